@@ -1,0 +1,83 @@
+//! Sessions, bearer tokens and one-time links: random secrets of which only a hash is stored.
+
+use base64::Engine;
+use base64::prelude::BASE64_URL_SAFE_NO_PAD;
+use bunko_shared::UserId;
+use chrono::{DateTime, TimeDelta, Utc};
+use sea_orm::{EntityTrait, IntoActiveModel};
+use serde::Serialize;
+use sha2::{Digest, Sha256};
+
+use super::entities::credential;
+use super::users::User;
+use crate::db::column::to_name;
+use crate::db::{Conn, WriteTx};
+use crate::error::Result;
+use crate::policy::Actor;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Kind {
+    Session,
+    Token,
+    PasswordLink,
+}
+
+fn hash(secret: &str) -> String {
+    hex::encode(Sha256::digest(secret))
+}
+
+/// Derived from the session's secret, which scripts on other sites cannot read.
+pub fn csrf_token(session_secret: &str) -> String {
+    hash(&format!("csrf:{session_secret}"))
+}
+
+/// Gives the secret. It cannot be had again.
+pub async fn issue(
+    tx: &WriteTx<'_>,
+    kind: Kind,
+    user: UserId,
+    label: &str,
+    lifetime: Option<TimeDelta>,
+) -> Result<String> {
+    tx.run("DELETE FROM credentials WHERE expires_at < $1", [tx.timestamp().into()]).await?;
+    let secret = format!("bk_{}", BASE64_URL_SAFE_NO_PAD.encode(rand::random::<[u8; 32]>()));
+    let row = credential::Model {
+        secret_hash: hash(&secret),
+        kind: to_name(kind),
+        user_id: user.0,
+        label: label.to_owned(),
+        created_at: tx.timestamp(),
+        expires_at: lifetime.map(|lifetime| (tx.now + lifetime).timestamp_millis()),
+    };
+    credential::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
+    Ok(secret)
+}
+
+/// The active user whose secret this is, unless it has expired.
+pub async fn holder(
+    conn: &Conn,
+    kind: Kind,
+    secret: &str,
+    now: DateTime<Utc>,
+) -> Result<Option<Actor>> {
+    let sql = "SELECT users.* FROM credentials c JOIN users ON users.id = c.user_id \
+               WHERE c.secret_hash = $1 AND c.kind = $2 AND users.active AND (c.expires_at IS NULL OR c.expires_at > $3)";
+    let users: Vec<User> = conn
+        .rows(sql, [hash(secret).into(), to_name(kind).into(), now.timestamp_millis().into()])
+        .await?;
+    users.first().map(User::actor).transpose()
+}
+
+pub async fn revoke(tx: &WriteTx<'_>, secret: &str) -> Result<()> {
+    tx.run("DELETE FROM credentials WHERE secret_hash = $1", [hash(secret).into()]).await.map(drop)
+}
+
+pub async fn revoke_all(tx: &WriteTx<'_>, kind: Kind, user: UserId) -> Result<()> {
+    tx.run(
+        "DELETE FROM credentials WHERE kind = $1 AND user_id = $2",
+        [to_name(kind).into(), user.0.into()],
+    )
+    .await
+    .map(drop)
+}

@@ -1,0 +1,104 @@
+//! User rows.
+
+use std::collections::HashMap;
+
+use bunko_shared::UserId;
+use bunko_shared::accounts::{Role, UserName};
+use sea_orm::{ColumnTrait, Condition, EntityTrait, IntoActiveModel, QueryFilter};
+
+use super::entities::user;
+use crate::db::column::{from_name, to_name};
+use crate::db::{Conn, WriteTx};
+use crate::error::{Error, Result};
+use crate::policy::Actor;
+
+pub type User = user::Model;
+
+pub struct NewUser {
+    pub name: String,
+    pub display_name: String,
+    pub email: Option<String>,
+    pub role: Role,
+    pub community: Option<i64>,
+}
+
+impl NewUser {
+    pub fn new(name: &str, display_name: &str, role: Role) -> Self {
+        Self {
+            name: name.to_owned(),
+            display_name: display_name.to_owned(),
+            email: None,
+            role,
+            community: None,
+        }
+    }
+}
+
+impl User {
+    pub fn actor(&self) -> Result<Actor> {
+        Ok(Actor {
+            user: Some(UserId(self.id)),
+            role: from_name(&self.role)?,
+            community: self.community_id,
+        })
+    }
+
+    pub fn user_name(&self) -> UserName {
+        UserName {
+            id: UserId(self.id),
+            name: self.name.clone(),
+            display_name: self.display_name.clone(),
+        }
+    }
+}
+
+/// The user starts with no password, so no one can sign in as them yet.
+pub async fn insert(tx: &WriteTx<'_>, new: NewUser) -> Result<User> {
+    let row = User {
+        id: tx.next_id("users").await?,
+        name: new.name.to_lowercase(),
+        display_name: new.display_name,
+        email: new.email.map(|email| email.to_lowercase()),
+        role: to_name(new.role),
+        community_id: new.community,
+        password_hash: None,
+        active: true,
+        created_at: tx.timestamp(),
+    };
+    user::Entity::insert(row.clone().into_active_model()).exec_without_returning(tx.conn()).await?;
+    Ok(row)
+}
+
+pub async fn get(conn: &Conn, id: UserId) -> Result<User> {
+    user::Entity::find_by_id(id.0).one(conn).await?.ok_or_else(Error::not_found)
+}
+
+/// The active user with this name or e-mail address, in any letter case.
+pub async fn find(conn: &Conn, name: &str) -> Result<Option<User>> {
+    let name = name.trim().to_lowercase();
+    let is_named =
+        Condition::any().add(user::Column::Name.eq(&name)).add(user::Column::Email.eq(&name));
+    Ok(user::Entity::find()
+        .filter(is_named)
+        .filter(user::Column::Active.eq(true))
+        .one(conn)
+        .await?)
+}
+
+/// Names by id, for a list that mentions several users.
+pub struct Names(HashMap<i64, UserName>);
+
+impl Names {
+    pub async fn load(conn: &Conn, ids: impl IntoIterator<Item = i64>) -> Result<Self> {
+        let users = user::Entity::find().filter(user::Column::Id.is_in(ids)).all(conn).await?;
+        Ok(Self(users.iter().map(|user| (user.id, user.user_name())).collect()))
+    }
+
+    pub fn get(&self, id: i64) -> UserName {
+        self.0.get(&id).cloned().unwrap_or_else(|| UserName {
+            id: UserId(id),
+            name: String::new(),
+            display_name: String::new(),
+        })
+    }
+}

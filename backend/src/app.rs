@@ -1,0 +1,54 @@
+//! An open repository: what every route, job and command works with.
+
+use std::fs;
+use std::sync::Arc;
+
+use anyhow::Context;
+
+use crate::clock::Clock;
+use crate::config::{self, Config};
+use crate::db::Db;
+use crate::error::Result;
+use crate::files::Blobs;
+use crate::policy::{Actor, Viewer};
+use crate::site;
+
+pub struct App {
+    pub config: Arc<Config>,
+    pub db: Db,
+    pub blobs: Blobs,
+}
+
+impl App {
+    /// Sets up whatever the data folder lacks.
+    pub async fn open(config: Config, clock: Clock) -> anyhow::Result<Arc<Self>> {
+        create_data_folder(&config)
+            .with_context(|| format!("cannot set up the data folder {}", config.data.display()))?;
+        let config = Arc::new(config);
+        let app = Self {
+            db: Db::open(config.clone(), clock).await?,
+            blobs: Blobs::open(&config)?,
+            config,
+        };
+        site::set_up(&app.db).await?;
+        Ok(Arc::new(app))
+    }
+
+    /// What `actor` may see right now.
+    pub async fn viewer(&self, actor: Actor) -> Result<Viewer> {
+        Ok(Viewer { actor, site: self.db.site().await?, today: self.db.today() })
+    }
+}
+
+fn create_data_folder(config: &Config) -> std::io::Result<()> {
+    let mut folder = fs::DirBuilder::new();
+    // It holds closed files and password hashes.
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut folder, 0o700);
+    folder.recursive(true).create(&config.data)?;
+    let settings = config.data.join(config::FILE_NAME);
+    if !settings.exists() {
+        fs::write(settings, config::TEMPLATE)?;
+    }
+    Ok(())
+}

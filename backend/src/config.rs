@@ -1,0 +1,193 @@
+//! The operator's settings: `bunko.toml` in the data folder, overridden by `BUNKO_*` variables.
+//! What librarians set in the browser is in the database instead (see `site::settings`).
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, anyhow, bail, ensure};
+use bunko_shared::doi::{self, Agency, SuffixMethod};
+use chrono_tz::Tz;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+pub const FILE_NAME: &str = "bunko.toml";
+/// Written to a new data folder. It lists every setting with its default.
+pub const TEMPLATE: &str = include_str!("../bunko.toml");
+pub const DEFAULT_LISTEN: &str = "127.0.0.1:8080";
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Config {
+    #[serde(skip)]
+    pub data: PathBuf,
+    /// Without a final slash. Empty means the address that the server listens on.
+    pub public_url: String,
+    pub time_zone: Tz,
+    pub database_url: Option<String>,
+    pub storage_url: Option<String>,
+    pub max_upload_bytes: u64,
+    pub session_hours: u32,
+
+    pub doi_suffix_method: SuffixMethod,
+    pub doi_root_jalc: String,
+    pub doi_root_crossref: String,
+    pub doi_root_datacite: String,
+    pub doi_root_ndl_jalc: String,
+    pub handle_root: String,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self {
+            data: PathBuf::new(),
+            public_url: String::new(),
+            time_zone: chrono_tz::Asia::Tokyo,
+            database_url: None,
+            storage_url: None,
+            max_upload_bytes: 50 << 30,
+            session_hours: 12,
+
+            doi_suffix_method: SuffixMethod::Automatic,
+            doi_root_jalc: doi::RESOLVER.to_owned(),
+            doi_root_crossref: doi::RESOLVER.to_owned(),
+            doi_root_datacite: doi::RESOLVER.to_owned(),
+            doi_root_ndl_jalc: doi::RESOLVER.to_owned(),
+            handle_root: "http://hdl.handle.net".to_owned(),
+        }
+    }
+}
+
+impl Config {
+    pub fn load(data: &Path) -> anyhow::Result<Self> {
+        let path = data.join(FILE_NAME);
+        let file = match std::fs::read_to_string(&path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => String::new(),
+            read => {
+                read.with_context(|| format!("cannot read {} as UTF-8 text", path.display()))?
+            }
+        };
+        let config = Self::parse(&file, |name| std::env::var(name).ok())?;
+        Ok(Self { data: data.to_owned(), ..config })
+    }
+
+    fn parse(file: &str, variable: impl Fn(&str) -> Option<String>) -> anyhow::Result<Self> {
+        let Value::Object(mut settings) = serde_json::to_value(Self::default())? else {
+            bail!("the settings are not a table");
+        };
+        // The parser's own message quotes the line, which may hold a password.
+        let table: toml::Table =
+            file.trim_start_matches('\u{FEFF}').parse().map_err(|error: toml::de::Error| {
+                let line = error.span().map_or(1, |span| {
+                    file.bytes().take(span.start).filter(|b| *b == b'\n').count() + 1
+                });
+                anyhow!("{FILE_NAME}, line {line}: {}", error.message())
+            })?;
+        for (name, value) in table {
+            *settings
+                .get_mut(&name)
+                .with_context(|| format!("{FILE_NAME}: there is no setting named `{name}`"))? =
+                serde_json::to_value(value)?;
+        }
+        for (name, setting) in &mut settings {
+            if let Some(text) =
+                variable(&format!("BUNKO_{}", name.to_uppercase())).filter(|text| !text.is_empty())
+            {
+                *setting = from_variable(setting, text);
+            }
+        }
+        let mut config: Self =
+            serde_path_to_error::deserialize(Value::Object(settings)).map_err(|error| {
+                let name = error.path().to_string();
+                anyhow!(
+                    "the setting `{name}` (BUNKO_{}) is wrong: {}",
+                    name.to_uppercase(),
+                    error.inner()
+                )
+            })?;
+        config.public_url.truncate(config.public_url.trim_end_matches('/').len());
+        let is_site = |url: url::Url| {
+            matches!(url.scheme(), "http" | "https") && url.path() == "/" && url.query().is_none()
+        };
+        ensure!(
+            config.public_url.is_empty() || url::Url::parse(&config.public_url).is_ok_and(is_site),
+            "the setting `public_url` (BUNKO_PUBLIC_URL) is wrong: write it like https://repo.example.ac.jp, with no path"
+        );
+        Ok(config)
+    }
+
+    /// Takes the listening address as the public one, unless that is set.
+    pub fn listening_on(mut self, address: &str) -> Self {
+        if self.public_url.is_empty() {
+            self.public_url = format!("http://{address}");
+        }
+        self
+    }
+
+    pub fn host(&self) -> String {
+        url::Url::parse(&self.public_url)
+            .ok()
+            .and_then(|url| url.host_str().map(str::to_owned))
+            .unwrap_or_default()
+    }
+
+    /// The absolute form of a path of this site.
+    pub fn url(&self, path: &str) -> String {
+        format!("{}{path}", self.public_url)
+    }
+
+    pub fn doi_root(&self, agency: Agency) -> &str {
+        match agency {
+            Agency::Jalc => &self.doi_root_jalc,
+            Agency::Crossref => &self.doi_root_crossref,
+            Agency::DataCite => &self.doi_root_datacite,
+            Agency::NdlJalc => &self.doi_root_ndl_jalc,
+        }
+    }
+}
+
+/// Reads a variable as the kind of value that the setting has.
+fn from_variable(setting: &Value, text: String) -> Value {
+    match (setting, text.as_str()) {
+        (Value::Bool(_), "on" | "true" | "1") => Value::Bool(true),
+        (Value::Bool(_), "off" | "false" | "0") => Value::Bool(false),
+        (Value::Number(_), _) => serde_json::from_str(&text).unwrap_or(Value::String(text)),
+        (Value::Array(_), _) => text.split(',').map(str::trim).collect(),
+        _ => Value::String(text),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(file: &str, method: &str) -> anyhow::Result<Config> {
+        Config::parse(file, |name| (name == "BUNKO_DOI_SUFFIX_METHOD").then(|| method.to_owned()))
+    }
+
+    #[test]
+    fn a_variable_overrides_the_file() {
+        let config =
+            parse("doi_suffix_method = 1\npublic_url = 'https://a.example/'", "2").unwrap();
+        assert_eq!(config.doi_suffix_method, SuffixMethod::Free);
+        assert_eq!(config.public_url, "https://a.example");
+    }
+
+    #[test]
+    fn a_wrong_setting_is_named() {
+        let complaint = |file, method| parse(file, method).err().unwrap().to_string();
+        assert!(complaint("", "3").contains("BUNKO_DOI_SUFFIX_METHOD"));
+        assert!(complaint("publicurl = 'x'", "0").contains("`publicurl`"));
+        assert!(complaint("public_url = 'repo.example'", "0").contains("`public_url`"));
+        let broken = complaint("\ndatabase_url = postgres://u:hunter2@db", "0");
+        assert!(broken.contains("line 2") && !broken.contains("hunter2"), "{broken}");
+    }
+
+    #[test]
+    fn the_template_lists_every_setting() {
+        for name in serde_json::to_value(Config::default()).unwrap().as_object().unwrap().keys() {
+            assert!(
+                TEMPLATE.contains(&format!("# {name} = ")),
+                "{name} is missing from bunko.toml"
+            );
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! The database: any number of readers, and one door for writes.
+
+pub mod column;
+mod conn;
+mod open;
+mod write;
+
+use std::sync::Arc;
+
+use arc_swap::ArcSwapOption;
+use chrono::{DateTime, NaiveDate, Utc};
+pub use conn::{Conn, in_list};
+use sea_orm::{DatabaseConnection, FromQueryResult};
+use tokio::sync::{Mutex, watch};
+pub use write::WriteTx;
+
+use crate::clock::{Clock, day_in};
+use crate::config::Config;
+use crate::error::Result;
+use crate::site::Site;
+
+pub struct Db {
+    /// Its connections are read-only, so nothing can write past [`Db::write`].
+    reader: Conn,
+    writer: DatabaseConnection,
+    /// Queues this process's writers in order of arrival.
+    turn: Mutex<()>,
+    snapshot: ArcSwapOption<Site>,
+    commits: watch::Sender<i64>,
+    config: Arc<Config>,
+    clock: Clock,
+}
+
+/// The single row that every write raises.
+#[derive(Clone, Copy, Debug, FromQueryResult)]
+pub struct Revisions {
+    pub revision: i64,
+    /// The revision that last changed the tree, an item type or a setting.
+    pub snapshot_revision: i64,
+}
+
+impl Db {
+    pub fn read(&self) -> &Conn {
+        &self.reader
+    }
+
+    pub fn now(&self) -> DateTime<Utc> {
+        self.clock.now()
+    }
+
+    pub fn today(&self) -> NaiveDate {
+        day_in(self.config.time_zone, self.now())
+    }
+
+    pub async fn revisions(&self) -> Result<Revisions> {
+        self.reader.one("SELECT revision, snapshot_revision FROM site_state", []).await
+    }
+
+    /// The current snapshot. Costs one query, which is how another process's change is noticed.
+    pub async fn site(&self) -> Result<Arc<Site>> {
+        self.site_at(&self.reader, self.revisions().await?.snapshot_revision).await
+    }
+
+    /// Ticks when this process commits. Other processes' commits show only by asking.
+    pub fn commits(&self) -> watch::Receiver<i64> {
+        self.commits.subscribe()
+    }
+
+    async fn site_at(&self, conn: &Conn, mut revision: i64) -> Result<Arc<Site>> {
+        if let Some(site) = self.snapshot.load_full().filter(|site| site.revision >= revision) {
+            return Ok(site);
+        }
+        // Loading takes several queries, so go again if a change landed among them.
+        loop {
+            let site = Arc::new(Site::load(conn, self.config.clone(), revision).await?);
+            let after: i64 = conn.value("SELECT snapshot_revision FROM site_state", []).await?;
+            if after == revision {
+                self.publish(site.clone());
+                return Ok(site);
+            }
+            revision = after;
+        }
+    }
+
+    fn publish(&self, site: Arc<Site>) {
+        self.snapshot.rcu(|current| match current {
+            Some(current) if current.revision >= site.revision => Some(current.clone()),
+            _ => Some(site.clone()),
+        });
+    }
+}

@@ -1,0 +1,72 @@
+//! A stored file as an HTTP answer, with ranges and revalidation.
+
+use actix_web::body::SizedStream;
+use actix_web::http::header::{self, Header, Range};
+use actix_web::{HttpRequest, HttpResponse};
+use bunko_shared::files::ItemFile;
+
+use super::Blobs;
+use crate::error::Result;
+use crate::http::content_disposition;
+
+/// Types that a browser shows without running anything. HTML and SVG are not among them.
+pub fn is_safe_inline(media_type: &str) -> bool {
+    matches!(
+        media_type,
+        "application/pdf" | "image/png" | "image/jpeg" | "image/gif" | "image/webp" | "image/bmp"
+    ) || media_type.starts_with("audio/")
+        || media_type.starts_with("video/")
+}
+
+/// The caller has already applied the visibility rule.
+pub async fn serve(
+    blobs: &Blobs,
+    request: &HttpRequest,
+    file: &ItemFile,
+    inline: bool,
+) -> Result<HttpResponse> {
+    let etag = format!("\"{}\"", file.sha256);
+    let sent = |name: header::HeaderName| {
+        request.headers().get(name).and_then(|value| value.to_str().ok())
+    };
+    if sent(header::IF_NONE_MATCH).is_some_and(|tags| tags.contains(&etag)) {
+        return Ok(HttpResponse::NotModified().insert_header((header::ETAG, etag)).finish());
+    }
+    let asked = match Range::parse(request) {
+        Ok(Range::Bytes(ranges))
+            if ranges.len() == 1 && sent(header::IF_RANGE).is_none_or(|tag| tag == etag) =>
+        {
+            Some(ranges[0].to_satisfiable_range(file.size))
+        }
+        _ => None,
+    };
+    let (mut response, range) = match asked {
+        None => (HttpResponse::Ok(), 0..file.size),
+        Some(Some((first, last))) => {
+            let mut response = HttpResponse::PartialContent();
+            response.insert_header((
+                header::CONTENT_RANGE,
+                format!("bytes {first}-{last}/{}", file.size),
+            ));
+            (response, first..last + 1)
+        }
+        Some(None) => {
+            return Ok(HttpResponse::RangeNotSatisfiable()
+                .insert_header((header::CONTENT_RANGE, format!("bytes */{}", file.size)))
+                .finish());
+        }
+    };
+    let is_safe = is_safe_inline(&file.media_type);
+    if !is_safe {
+        response.insert_header((header::CONTENT_SECURITY_POLICY, "sandbox; default-src 'none'"));
+    }
+    Ok(response
+        .content_type(file.media_type.as_str())
+        .insert_header((header::ETAG, etag))
+        .insert_header((header::ACCEPT_RANGES, "bytes"))
+        .insert_header(content_disposition(
+            if inline && is_safe { "inline" } else { "attachment" },
+            &file.name,
+        ))
+        .body(SizedStream::new(range.end - range.start, blobs.read(&file.sha256, range).await?)))
+}

@@ -1,0 +1,9 @@
+//! Files: stored by their SHA-256, named by items, and served under the visibility rule.
+
+mod blobs;
+pub mod download;
+mod entities;
+pub mod routes;
+pub mod service;
+
+pub use blobs::{Blob, Blobs};

@@ -1,0 +1,69 @@
+//! From stored bytes to a file of an item.
+
+use bunko_shared::files::{ItemFile, Upload};
+use bunko_shared::{Message, UserId};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryTrait};
+
+use super::Blob;
+use super::entities::upload;
+use crate::db::WriteTx;
+use crate::error::{Error, Result};
+use crate::policy::Actor;
+
+const NOT_UPLOADED: Message = Message::new(
+    "file_not_uploaded",
+    "「{name}」のアップロードが見つかりません。もう一度アップロードしてください",
+    "The upload of “{name}” was not found. Upload it again",
+);
+
+/// Notes that the user has these bytes, which lets them name the checksum in a deposit.
+pub async fn record_upload(tx: &WriteTx<'_>, user: UserId, blob: &Blob) -> Result<Upload> {
+    let sql = "INSERT INTO uploads (sha256, user_id, size, sniffed_type, created_at) VALUES ($1, $2, $3, $4, $5) \
+               ON CONFLICT (sha256, user_id) DO UPDATE SET created_at = $5";
+    let values = [
+        (&blob.sha256).into(),
+        user.0.into(),
+        (blob.size as i64).into(),
+        (&blob.sniffed_type).into(),
+        tx.timestamp().into(),
+    ];
+    tx.run(sql, values).await?;
+    Ok(Upload { sha256: blob.sha256.clone(), size: blob.size })
+}
+
+/// Fills in each file's size and type. Knowing a checksum is not enough to get at a closed file:
+/// it must be among `known`, or the actor's own upload.
+pub async fn attach(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    files: &mut [ItemFile],
+    known: &[ItemFile],
+) -> Result<()> {
+    for (position, file) in files.iter_mut().enumerate() {
+        if let Some(same) = known.iter().find(|other| other.sha256 == file.sha256) {
+            file.size = same.size;
+            file.media_type = media_type(&file.name, &same.media_type);
+            continue;
+        }
+        let uploader = actor.user.filter(|_| !actor.role.is_administrator());
+        let upload = upload::Entity::find()
+            .filter(upload::Column::Sha256.eq(&file.sha256))
+            .apply_if(uploader, |query, user| query.filter(upload::Column::UserId.eq(user.0)))
+            .one(tx.conn())
+            .await?
+            .ok_or_else(|| {
+                Error::refused(
+                    NOT_UPLOADED.with("name", &file.name).at(format!("/files/{position}")),
+                )
+            })?;
+        file.size = upload.size as u64;
+        file.media_type = media_type(&file.name, &upload.sniffed_type);
+    }
+    Ok(())
+}
+
+/// By the name's extension, since most formats cannot be told by their first bytes.
+fn media_type(name: &str, sniffed: &str) -> String {
+    let fallback = if sniffed.is_empty() { "application/octet-stream" } else { sniffed };
+    mime_guess::from_path(name).first_raw().unwrap_or(fallback).to_owned()
+}

@@ -1,0 +1,8 @@
+//! Records as other programs read and write them. Each format is a pure function of the JPCOAR record.
+
+pub mod dublin_core;
+pub mod jpcoar;
+pub mod jpcoar_reader;
+pub mod scholar;
+pub mod text_encoding;
+pub mod xml;

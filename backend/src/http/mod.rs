@@ -1,0 +1,12 @@
+//! The parts of HTTP that every feature's routes share.
+
+mod caller;
+mod headers;
+mod json;
+pub mod middleware;
+mod paging;
+
+pub use caller::{SESSION_COOKIE, SignedIn, session_secret};
+pub use headers::{IfMatch, Language, content_disposition, with_etag};
+pub use json::{Json, limited, read_body};
+pub use paging::Paging;

@@ -1,0 +1,158 @@
+//! One JPCOAR record to one item.
+
+use bunko_shared::doi::{self, Agency};
+use bunko_shared::item_types::{FULL, ItemType, ready_type_for};
+use bunko_shared::items::{Deposit, VersionMode};
+use bunko_shared::{ItemId, Message, Node, Text};
+use sha2::{Digest, Sha256};
+
+use super::Options;
+use super::receipt::{Change, Imported};
+use crate::db::WriteTx;
+use crate::error::{Error, Result};
+use crate::items::service::{Channel, NewItem};
+use crate::items::{self, Item};
+use crate::policy::Actor;
+use crate::site::Site;
+use crate::{indexes, pids};
+
+const REGISTRATION: &str = "jpcoar:identifierRegistration";
+
+const NOT_A_DOI: Message = Message::new(
+    "bad_doi",
+    "jpcoar:identifierRegistration の「{value}」は DOI ではありません",
+    "“{value}” in jpcoar:identifierRegistration is not a DOI",
+);
+const DOI_NEEDS_INDEX: Message = Message::new(
+    "doi_needs_index",
+    "DOI を持つレコードは公開する必要があります。登録先のインデックスを指定してください (--index)",
+    "A record with a DOI has to be public. Name an index to file it in (--index)",
+);
+const KEPT_PRIVATE: Message = Message::new(
+    "kept_private",
+    "インデックスの指定がないため、非公開で登録しました",
+    "No index was named, so it is stored as private",
+);
+
+/// What identifies the record when it comes again: its identifiers, or else its content.
+pub fn keys(record: &Node) -> Vec<String> {
+    let identifiers = record.all("jpcoar:identifier").iter().filter(|node| !node.text.is_empty());
+    let keys: Vec<String> = identifiers
+        .map(|node| {
+            doi::bare(&node.text).map_or_else(|| node.text.clone(), |doi| doi.to_ascii_lowercase())
+        })
+        .collect();
+    if keys.is_empty() {
+        vec![format!(
+            "sha256:{}",
+            hex::encode(Sha256::digest(serde_json::json!(record).to_string()))
+        )]
+    } else {
+        keys
+    }
+}
+
+pub async fn import(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    mut record: Node,
+    keys: &[String],
+    options: &Options,
+) -> Result<Imported> {
+    let doi = take_doi(&mut record)?;
+    let before = find(tx, keys).await?;
+    let site = tx.site();
+    let item_type = item_type_for(&site, &record, before.as_ref())?;
+    let unfiled = || Deposit { public: false, ..Deposit::new(item_type.id, Node::default()) };
+    let mut deposit = Deposit {
+        item_type: item_type.id,
+        metadata: item_type.metadata_from(&record),
+        ..before.as_ref().map_or_else(unfiled, Item::deposit)
+    };
+    let path = options
+        .index
+        .iter()
+        .flat_map(|path| path.split("///"))
+        .map(str::trim)
+        .filter(|name| !name.is_empty());
+    let path: Vec<Text> = path.map(|name| Text::new(name, name)).collect();
+    if !path.is_empty() {
+        // An item that staff have hidden stays hidden.
+        deposit.public |= deposit.indexes.is_empty();
+        deposit.indexes.push(indexes::service::find_or_add(tx, actor, &path, true).await?);
+    }
+    let is_unfiled = deposit.indexes.is_empty();
+    if is_unfiled && doi.is_some() {
+        return Err(Error::refused(DOI_NEEDS_INDEX));
+    }
+    let mut saved = match &before {
+        Some(before) => {
+            items::service::update(tx, actor, before, deposit, VersionMode::Keep, Channel::Direct)
+                .await?
+        }
+        None => items::service::create(tx, actor, NewItem::new(deposit, Channel::Direct)).await?,
+    };
+    saved.warnings.extend(is_unfiled.then(|| bunko_shared::Finding::from(KEPT_PRIVATE).warning()));
+    if let Some((agency, value)) = doi.filter(|(_, value)| {
+        saved.item.live_doi().is_none_or(|own| !own.value.eq_ignore_ascii_case(value))
+    }) {
+        saved
+            .warnings
+            .extend(pids::service::adopt(tx, actor, &mut saved.item, agency, &value).await?);
+        saved.changed = true;
+    }
+    for key in keys {
+        let sql = "INSERT INTO import_keys (name, item_id) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET item_id = $2";
+        tx.run(sql, [key.into(), saved.item.id().0.into()]).await?;
+    }
+    let change = match before {
+        None => Change::Created,
+        Some(_) if saved.changed => Change::Updated,
+        Some(_) => Change::Unchanged,
+    };
+    Ok(Imported { item: saved.item.id(), change, warnings: saved.warnings })
+}
+
+/// A DOI is kept apart from the metadata, with the other identifiers of the site.
+fn take_doi(record: &mut Node) -> Result<Option<(Agency, String)>> {
+    let [registration] = record.all(REGISTRATION) else {
+        return Ok(None);
+    };
+    let Some(agency) = registration
+        .attr("identifierType")
+        .and_then(Agency::from_id)
+        .filter(|_| !registration.text.is_empty())
+    else {
+        return Ok(None);
+    };
+    let doi = doi::bare(&registration.text)
+        .ok_or_else(|| Error::refused(NOT_A_DOI.with("value", &registration.text)))?;
+    record.take(REGISTRATION);
+    Ok(Some((agency, doi)))
+}
+
+async fn find(tx: &WriteTx<'_>, keys: &[String]) -> Result<Option<Item>> {
+    for key in keys {
+        for id in tx.column("SELECT item_id FROM import_keys WHERE name = $1", [key.into()]).await?
+        {
+            if let Some(item) =
+                items::store::find(tx, ItemId(id)).await?.filter(|item| !item.filing.deleted)
+            {
+                return Ok(Some(item));
+            }
+        }
+    }
+    Ok(None)
+}
+
+/// The item's own type or the one that suits the record, if it has room for every element.
+fn item_type_for<'a>(site: &'a Site, record: &Node, before: Option<&Item>) -> Result<&'a ItemType> {
+    let suited = before.map_or_else(
+        || ready_type_for(record.text_of("dc:type").unwrap_or_default()),
+        |item| item.version.item_type,
+    );
+    site.item_types
+        .get(&suited)
+        .filter(|item_type| item_type.holds(record))
+        .map_or_else(|| site.item_type(FULL), Ok)
+}

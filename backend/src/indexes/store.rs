@@ -1,0 +1,84 @@
+//! Index rows. Only `service::apply` writes through this, so every change meets its checks.
+
+use std::sync::Arc;
+
+use bunko_shared::indexes::Index;
+use bunko_shared::{IndexId, Text, UserId};
+use sea_orm::sea_query::OnConflict;
+use sea_orm::{EntityTrait, IntoActiveModel, Iterable};
+
+use super::Tree;
+use super::entities::index;
+use crate::db::column::{from_json, to_json};
+use crate::db::{Conn, WriteTx, in_list};
+use crate::error::Result;
+
+pub const COUNTER: &str = "indexes";
+const ROWS_PER_STATEMENT: usize = 500;
+
+pub async fn load_tree(conn: &Conn) -> Result<Tree> {
+    let indexes = index::Entity::find()
+        .all(conn)
+        .await?
+        .into_iter()
+        .map(from_row)
+        .collect::<Result<Vec<_>>>()?;
+    Ok(Tree::default().changed(indexes, &[]))
+}
+
+pub(super) async fn write(tx: &WriteTx<'_>, saved: Vec<Index>, removed: &[IndexId]) -> Result<()> {
+    for chunk in saved.chunks(ROWS_PER_STATEMENT) {
+        let rows = chunk
+            .iter()
+            .map(|index| Ok(to_row(index)?.into_active_model()))
+            .collect::<Result<Vec<_>>>()?;
+        let replace = OnConflict::column(index::Column::Id)
+            .update_columns(index::Column::iter().skip(1))
+            .to_owned();
+        index::Entity::insert_many(rows)
+            .on_conflict(replace)
+            .exec_without_returning(tx.conn())
+            .await?;
+    }
+    if !removed.is_empty() {
+        tx.run(
+            &format!("DELETE FROM indexes WHERE id IN {}", in_list(removed.iter().map(|id| id.0))),
+            [],
+        )
+        .await?;
+    }
+    tx.update_site(|site| site.tree = Arc::new(site.tree.changed(saved, removed))).await
+}
+
+fn from_row(row: index::Model) -> Result<Index> {
+    Ok(Index {
+        id: IndexId(row.id),
+        parent: IndexId(row.parent_id),
+        position: row.position,
+        name: Text::new(row.name_ja, row.name_en),
+        public: row.public,
+        public_date: row.public_date,
+        harvest: row.harvest,
+        browsing: from_json(&row.browsing)?,
+        posting: from_json(&row.posting)?,
+        owner: row.owner_id.map(UserId),
+        revision: row.revision,
+    })
+}
+
+fn to_row(index: &Index) -> Result<index::Model> {
+    Ok(index::Model {
+        id: index.id.0,
+        parent_id: index.parent.0,
+        position: index.position,
+        name_ja: index.name.ja.clone(),
+        name_en: index.name.en.clone(),
+        public: index.public,
+        public_date: index.public_date,
+        harvest: index.harvest,
+        browsing: to_json(&index.browsing)?,
+        posting: to_json(&index.posting)?,
+        owner_id: index.owner.map(|owner| owner.0),
+        revision: index.revision,
+    })
+}

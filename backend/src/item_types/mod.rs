@@ -1,0 +1,5 @@
+//! Item types, kept in the snapshot.
+
+mod entities;
+pub mod routes;
+pub mod store;

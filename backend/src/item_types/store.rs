@@ -1,0 +1,42 @@
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use bunko_shared::item_types::ItemType;
+use sea_orm::EntityTrait;
+
+use super::entities::item_type;
+use crate::db::column::{from_json, to_json};
+use crate::db::{Conn, WriteTx};
+use crate::error::Result;
+
+pub const COUNTER: &str = "item_types";
+
+pub async fn load_all(conn: &Conn) -> Result<BTreeMap<i64, ItemType>> {
+    let rows = item_type::Entity::find().all(conn).await?;
+    rows.into_iter()
+        .map(|row| {
+            Ok((
+                row.id,
+                ItemType {
+                    id: row.id,
+                    name: from_json(&row.name)?,
+                    fields: from_json(&row.fields)?,
+                },
+            ))
+        })
+        .collect()
+}
+
+pub async fn save(tx: &WriteTx<'_>, item_type: &ItemType) -> Result<()> {
+    let sql = "INSERT INTO item_types (id, name, fields) VALUES ($1, $2, $3) ON CONFLICT (id) DO UPDATE SET name = $2, fields = $3";
+    tx.run(
+        sql,
+        [item_type.id.into(), to_json(&item_type.name)?.into(), to_json(&item_type.fields)?.into()],
+    )
+    .await?;
+    tx.raise_counter(COUNTER, item_type.id).await?;
+    tx.update_site(|site| {
+        drop(Arc::make_mut(&mut site.item_types).insert(item_type.id, item_type.clone()))
+    })
+    .await
+}

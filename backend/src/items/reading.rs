@@ -1,0 +1,158 @@
+//! Items as readers get them. Everything here starts from a [`Visible`] item.
+
+use bunko_shared::display::{self, Order};
+use bunko_shared::files::ItemFile;
+use bunko_shared::items::{FieldValues, FileView, ItemSummary, ItemView};
+use bunko_shared::paging::Page;
+use bunko_shared::{IndexId, ItemId, Text, paths, record};
+
+use super::{Item, ItemAddress, store};
+use crate::db::Conn;
+use crate::error::{Error, Result};
+use crate::http::Paging;
+use crate::policy::{Viewer, Visible};
+
+const CREATORS_IN_LISTS: usize = 5;
+
+/// 404 unless the item, and the version if one is named, exists and the viewer may see it.
+pub async fn visible(conn: &Conn, viewer: &Viewer, address: ItemAddress) -> Result<Visible<Item>> {
+    let mut item = store::get(conn, address.id).await?;
+    if let Some(number) = address.version.filter(|number| *number != item.latest_version) {
+        let mut version =
+            store::find_version(conn, address.id, number).await?.ok_or_else(Error::not_found)?;
+        // Closing a file must not leave it open under an older version's address.
+        for file in &mut version.files {
+            if let Some(current) = item
+                .version
+                .files
+                .iter()
+                .find(|current| current.sha256 == file.sha256 && !current.is_open(viewer.today))
+            {
+                (file.access, file.opens_on, file.groups) =
+                    (current.access, current.opens_on, current.groups.clone());
+            }
+        }
+        item.version = version;
+    }
+    viewer.visible(item).ok_or_else(Error::not_found)
+}
+
+pub fn view(viewer: &Viewer, item: &Visible<Item>) -> Result<ItemView> {
+    let (site, version) = (&viewer.site, &item.version);
+    let shown = site
+        .item_type(version.item_type)?
+        .fields
+        .iter()
+        .filter(|field| !field.hidden && !version.metadata.all(&field.id).is_empty());
+    let fields = shown.map(|field| FieldValues {
+        id: field.id.clone(),
+        property: field.property.clone(),
+        label: field.label.clone(),
+        values: version.metadata.all(&field.id).iter().map(record::for_readers).collect(),
+    });
+    let fixed_version = Some(version.number).filter(|number| *number != item.latest_version);
+    let files = version.files.iter().filter(|file| viewer.may_list(item, file)).map(|file| {
+        let downloadable = viewer.may_download(item, file);
+        FileView {
+            file: ItemFile {
+                sha256: if downloadable { file.sha256.clone() } else { String::new() },
+                ..file.clone()
+            },
+            url: paths::file(item.id(), fixed_version, &file.name),
+            downloadable,
+            embargo: file.embargo(viewer.today),
+        }
+    });
+    let mut view = ItemView {
+        id: item.id(),
+        version: version.number,
+        latest_version: item.latest_version,
+        revision: item.revision,
+        item_type: version.item_type,
+        title: String::new(),
+        fields: fields.collect(),
+        files: files.collect(),
+        indexes: item
+            .filing
+            .indexes
+            .iter()
+            .filter(|index| viewer.may_browse(**index))
+            .map(|index| site.tree.path(*index))
+            .collect(),
+        permalink: item.permalink(site),
+        doi: item.public_doi(site),
+        handle: item.handle.clone(),
+        access: None,
+        public: item.filing.public,
+        publish_date: item.filing.publish_date,
+        updated_at: item.updated_at,
+        can_edit: viewer.may_edit(&item.filing),
+    };
+    let record = view.record();
+    view.title = record.text_of("dc:title").unwrap_or_default().to_owned();
+    view.access = record::access_rights(&record, &version.files, viewer.today).map(str::to_owned);
+    Ok(view)
+}
+
+pub fn summary(viewer: &Viewer, item: &Visible<Item>) -> Result<ItemSummary> {
+    let record =
+        record::describe(viewer.site.item_type(item.version.item_type)?, &item.version.metadata);
+    let creators = record.all("jpcoar:creator");
+    let name = |person| {
+        Text::from_fn(|lang| {
+            display::person_name(person, lang, Order::List).unwrap_or_default().text
+        })
+    };
+    Ok(ItemSummary {
+        id: item.id(),
+        title: record.text_of("dc:title").unwrap_or_default().to_owned(),
+        titles: Text::from_fn(|lang| {
+            display::choose(record.all("dc:title"), lang, Order::List)
+                .map(|title| title.text.clone())
+                .unwrap_or_default()
+        }),
+        creators: creators.iter().take(CREATORS_IN_LISTS).map(name).collect(),
+        creator_count: creators.len(),
+        source: Text::from_fn(|lang| display::source_line(&record, lang)),
+        resource_type: record.text_of("dc:type").map(str::to_owned),
+        access: record::access_rights(&record, &item.version.files, viewer.today)
+            .map(str::to_owned),
+        doi: item.live_doi().map(|doi| doi.value.clone()),
+        public: viewer.as_guest().may_see(&item.filing),
+        publish_date: item.filing.publish_date,
+    })
+}
+
+/// In the order of `ids`, without those that the viewer may not see.
+pub async fn summaries(conn: &Conn, viewer: &Viewer, ids: &[ItemId]) -> Result<Vec<ItemSummary>> {
+    store::many(conn, ids)
+        .await?
+        .into_iter()
+        .filter_map(|item| viewer.visible(item))
+        .map(|item| summary(viewer, &item))
+        .collect()
+}
+
+/// The newest items that the viewer may see, in the whole site or directly in one index.
+pub async fn newest(
+    conn: &Conn,
+    viewer: &Viewer,
+    index: Option<IndexId>,
+    paging: Paging,
+) -> Result<Page<ItemSummary>> {
+    let mut condition = viewer.sql_condition();
+    if let Some(index) = index {
+        if !viewer.may_browse(index) {
+            return Err(Error::not_found());
+        }
+        condition = format!("{} AND {condition}", store::filed_in(&[index]));
+    }
+    let total: i64 =
+        conn.value(&format!("SELECT COUNT(*) FROM items WHERE {condition}"), []).await?;
+    let sql = format!(
+        "SELECT id FROM items WHERE {condition} ORDER BY publish_date DESC, id DESC {}",
+        paging.sql()
+    );
+    let ids: Vec<ItemId> = conn.column(&sql, []).await?.into_iter().map(ItemId).collect();
+    Ok(paging.of(total as u64, summaries(conn, viewer, &ids).await?))
+}

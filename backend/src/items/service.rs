@@ -1,0 +1,282 @@
+//! Every change to an item. The workflow, the API and imports all come through here, and so all
+//! meet the same validation and the DOI invariant.
+
+use bunko_shared::item_types::ItemType;
+use bunko_shared::items::{Deposit, ItemChange, VersionMode};
+use bunko_shared::{Finding, IndexId, ItemId, Message, UserId, validate};
+
+use super::{Item, Version, store};
+use crate::db::WriteTx;
+use crate::error::{Error, Result};
+use crate::policy::{Actor, Filing, Viewer};
+use crate::{audit, files, oai, pids};
+
+const NO_SUCH_TYPE: Message = Message::new(
+    "no_such_item_type",
+    "アイテムタイプ {id} はありません",
+    "There is no item type {id}",
+);
+const NO_SUCH_INDEX: Message = Message::new(
+    "no_such_index",
+    "インデックス {id} はありません。削除された可能性があります",
+    "There is no index {id}. It may have been deleted",
+);
+const CANNOT_POST: Message = Message::new(
+    "cannot_post",
+    "インデックス {id} に登録する権限がありません",
+    "You may not file items in index {id}",
+);
+const ID_TAKEN: Message = Message::new(
+    "item_id_taken",
+    "ID {id} のアイテムは既にあります",
+    "There is already an item with the id {id}",
+);
+
+/// The way by which a change arrives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Channel {
+    /// Staff, through the API or an import.
+    Direct,
+    /// An activity, whose steps have already authorised it and attached its files.
+    Workflow,
+    /// As `Direct`, but invalid values are kept and come back as warnings.
+    Migration,
+}
+
+pub struct NewItem {
+    pub deposit: Deposit,
+    pub channel: Channel,
+    /// By default the next free one.
+    pub id: Option<ItemId>,
+    /// By default the actor.
+    pub owner: Option<UserId>,
+    pub proxy: Option<UserId>,
+    /// By default made from the host name and the id.
+    pub oai_identifier: Option<String>,
+}
+
+impl NewItem {
+    pub fn new(deposit: Deposit, channel: Channel) -> Self {
+        Self { deposit, channel, id: None, owner: None, proxy: None, oai_identifier: None }
+    }
+}
+
+pub struct Saved {
+    pub item: Item,
+    /// False when the item already was as asked. Nothing is written then.
+    pub changed: bool,
+    pub warnings: Vec<Finding>,
+}
+
+pub async fn create(tx: &WriteTx<'_>, actor: &Actor, new: NewItem) -> Result<Saved> {
+    let NewItem { mut deposit, channel, .. } = new;
+    let user = authorise(&tx.viewer(actor), channel, &deposit.indexes)?;
+    let warnings = prepare(tx, actor, &mut deposit, None, channel).await?;
+    let id = match new.id {
+        Some(id) if store::find(tx, id).await?.is_some() => {
+            return Err(Error::conflict(ID_TAKEN.with("id", id)));
+        }
+        Some(id) => tx.raise_counter(store::COUNTER, id.0).await.map(|()| id)?,
+        None => ItemId(tx.next_id(store::COUNTER).await?),
+    };
+    let mut item = unsaved(tx, id, new.owner.unwrap_or(user), deposit);
+    item.filing.proxy = new.proxy;
+    item.oai_identifier = new
+        .oai_identifier
+        .unwrap_or_else(|| format!("oai:{}:{:08}", tx.site().config.host(), id.0));
+    store::insert(tx, &item, user).await?;
+    if channel == Channel::Workflow {
+        // Its activity may have taken identifiers under this id already.
+        item = store::get(tx, id).await?;
+    }
+    announce(tx, actor, &item, "item.create").await?;
+    Ok(Saved { item, changed: true, warnings })
+}
+
+/// The item that a deposit would make, for checks that come before it is stored.
+pub fn unsaved(tx: &WriteTx<'_>, id: ItemId, owner: UserId, deposit: Deposit) -> Item {
+    let Deposit { item_type, metadata, files, mut indexes, publish_date, public } = deposit;
+    indexes.sort_unstable();
+    Item {
+        filing: Filing {
+            id,
+            owner,
+            proxy: None,
+            public,
+            publish_date: publish_date.unwrap_or(tx.today),
+            deleted: false,
+            indexes,
+        },
+        revision: tx.revision,
+        updated_at: tx.now,
+        oai_identifier: String::new(),
+        latest_version: 1,
+        version: Version { number: 1, item_type, metadata, files },
+        doi: None,
+        handle: None,
+    }
+}
+
+/// The item as an edit would leave it.
+pub fn edited(tx: &WriteTx<'_>, before: &Item, mut deposit: Deposit) -> Item {
+    deposit.publish_date.get_or_insert(before.filing.publish_date);
+    let Item { filing, version, .. } = unsaved(tx, before.id(), before.filing.owner, deposit);
+    Item {
+        filing: Filing { proxy: before.filing.proxy, ..filing },
+        version: Version { number: before.version.number, ..version },
+        ..before.clone()
+    }
+}
+
+/// Replaces what was deposited. `before` must have been read in this transaction.
+pub async fn update(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    before: &Item,
+    mut deposit: Deposit,
+    mode: VersionMode,
+    channel: Channel,
+) -> Result<Saved> {
+    let viewer = tx.viewer(actor);
+    if before.filing.deleted || (channel != Channel::Workflow && !viewer.may_see(&before.filing)) {
+        return Err(Error::not_found());
+    }
+    authorise(&viewer, channel, &before.filing.indexes)?;
+    let mut warnings = prepare(tx, actor, &mut deposit, Some(&before.deposit()), channel).await?;
+    let mut item = edited(tx, before, deposit);
+    if mode == VersionMode::Upgrade && item.version != before.version {
+        item.version.number = store::next_version_number(tx, item.id()).await?;
+        item.latest_version = item.version.number;
+    }
+    let mut saved = save(tx, actor, before, item, "item.update").await?;
+    saved.warnings.append(&mut warnings);
+    Ok(saved)
+}
+
+/// Publishes, hides, redates or refiles an item. Its metadata is not judged again.
+pub async fn change(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    before: &Item,
+    change: ItemChange,
+) -> Result<Saved> {
+    let viewer = tx.viewer(actor);
+    viewer.require_editor(&before.filing)?;
+    let mut item = before.clone();
+    item.filing.public = change.public.unwrap_or(item.filing.public);
+    item.filing.publish_date = change.publish_date.unwrap_or(item.filing.publish_date);
+    if let Some(mut indexes) = change.indexes {
+        Error::unless_valid(check_indexes(&viewer, &indexes, &before.filing.indexes))?;
+        indexes.sort_unstable();
+        indexes.dedup();
+        item.filing.indexes = indexes;
+    }
+    if item.filing.public && item.filing.indexes.is_empty() {
+        return Err(Error::refused(validate::NO_INDEX.at("/indexes")));
+    }
+    save(tx, actor, before, item, "item.change").await
+}
+
+/// The item keeps its rows and files, so that it can be restored.
+pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, before: &Item) -> Result<()> {
+    tx.viewer(actor).require_editor(&before.filing)?;
+    let mut item = before.clone();
+    item.filing.deleted = true;
+    save(tx, actor, before, item, "item.delete").await.map(drop)
+}
+
+/// Tells search and harvesters that the item's record changed although its own rows did not.
+pub async fn touch(tx: &WriteTx<'_>, item: &Item) -> Result<()> {
+    store::touch(tx, item).await?;
+    oai::ledger::follow_edit(tx, &item.filing).await
+}
+
+async fn save(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    before: &Item,
+    mut item: Item,
+    action: &str,
+) -> Result<Saved> {
+    if item.filing == before.filing && item.version == before.version {
+        return Ok(Saved { item, changed: false, warnings: Vec::new() });
+    }
+    let warnings = pids::invariant::check_edit(&tx.viewer(actor), before, &item)?;
+    (item.revision, item.updated_at) = (tx.revision, tx.now);
+    store::update(tx, before, &item, actor.require_user()?).await?;
+    announce(tx, actor, &item, action).await?;
+    Ok(Saved { item, changed: true, warnings })
+}
+
+/// What follows from any change, in the same transaction.
+async fn announce(tx: &WriteTx<'_>, actor: &Actor, item: &Item, action: &str) -> Result<()> {
+    oai::ledger::follow_edit(tx, &item.filing).await?;
+    audit::record(tx, actor, action, format!("item:{}", item.id()), "").await
+}
+
+/// Without a workflow, and so without approval, only staff deposit.
+fn authorise(viewer: &Viewer, channel: Channel, indexes: &[IndexId]) -> Result<UserId> {
+    viewer.actor.require(channel == Channel::Workflow || viewer.is_staff_for(indexes))
+}
+
+pub fn item_type_of<'a>(viewer: &'a Viewer, deposit: &Deposit) -> Result<&'a ItemType> {
+    let item_type = viewer.site.item_types.get(&deposit.item_type);
+    item_type
+        .ok_or_else(|| Error::refused(NO_SUCH_TYPE.with("id", deposit.item_type).at("/item_type")))
+}
+
+/// Tidies and validates a deposit, and gives its warnings.
+async fn prepare(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    deposit: &mut Deposit,
+    before: Option<&Deposit>,
+    channel: Channel,
+) -> Result<Vec<Finding>> {
+    let viewer = tx.viewer(actor);
+    let item_type = item_type_of(&viewer, deposit)?;
+    validate::tidy(item_type, deposit);
+    let mut findings = validate::check(item_type, deposit);
+    if channel == Channel::Migration {
+        let is_about_metadata = |finding: &Finding| {
+            finding.pointer.as_deref().is_some_and(|pointer| pointer.starts_with("/metadata"))
+        };
+        findings = findings
+            .into_iter()
+            .map(|finding| if is_about_metadata(&finding) { finding.warning() } else { finding })
+            .collect();
+    }
+    let mut permitted = deposit.indexes.clone();
+    if channel != Channel::Workflow {
+        files::service::attach(
+            tx,
+            actor,
+            &mut deposit.files,
+            before.map_or(&[], |before| &before.files),
+        )
+        .await?;
+        // A community administrator's word stands in for approval only within their subtree.
+        let is_theirs = |id: &IndexId| {
+            viewer.administers(*id) || before.is_some_and(|before| before.indexes.contains(id))
+        };
+        findings.extend(
+            permitted
+                .extract_if(.., |id| !is_theirs(id))
+                .map(|id| CANNOT_POST.with("id", id).at("/indexes")),
+        );
+    }
+    findings.extend(check_indexes(&viewer, &permitted, &permitted));
+    Error::unless_valid(findings)
+}
+
+/// Each index must exist, and be one that the viewer may post in unless it is already `permitted`.
+pub fn check_indexes(viewer: &Viewer, indexes: &[IndexId], permitted: &[IndexId]) -> Vec<Finding> {
+    let fault = |id: &IndexId| match viewer.site.tree.get(*id) {
+        None => Some(NO_SUCH_INDEX.with("id", id)),
+        Some(index) if !permitted.contains(id) && !viewer.may_post(index) => {
+            Some(CANNOT_POST.with("id", id))
+        }
+        Some(_) => None,
+    };
+    indexes.iter().filter_map(fault).map(|finding| finding.at("/indexes")).collect()
+}

@@ -1,0 +1,283 @@
+//! Item rows. Reading an item, with its indexes and identifiers, is one query.
+
+use std::collections::HashMap;
+
+use bunko_shared::{IndexId, ItemId, UserId};
+use chrono::NaiveDate;
+use sea_orm::{
+    ColumnTrait, EntityTrait, FromQueryResult, IntoActiveModel, QueryFilter, QueryOrder, Value,
+};
+
+use super::entities::{item, version};
+use super::{Item, Version};
+use crate::clock::instant;
+use crate::db::column::{from_json, from_name, to_json};
+use crate::db::{Conn, WriteTx, in_list};
+use crate::error::{Error, Result};
+use crate::pids::StoredDoi;
+use crate::policy::Filing;
+
+pub const COUNTER: &str = "items";
+
+const FILING_COLUMNS: &str = "items.id, items.owner_id, items.proxy_id, items.public, items.publish_date, items.deleted_at, \
+    (SELECT string_agg(CAST(f.index_id AS TEXT), ' ') FROM item_indexes f WHERE f.item_id = items.id) AS indexes";
+
+const ITEM_COLUMNS: &str = "items.revision, items.updated_at, items.oai_identifier, \
+    v.number, v.item_type_id, v.metadata, v.files, d.value AS doi, d.status AS doi_status, \
+    d.agency AS doi_agency, d.class AS doi_class, d.waived AS doi_waived, h.value AS handle \
+    FROM items JOIN item_versions v ON v.item_id = items.id AND v.serial = items.serial \
+    LEFT JOIN pids d ON d.item_id = items.id AND d.kind = 'doi' \
+    LEFT JOIN pids h ON h.item_id = items.id AND h.kind = 'hdl' AND h.status = 'REGISTERED'";
+
+#[derive(FromQueryResult)]
+struct FilingRow {
+    id: i64,
+    owner_id: i64,
+    proxy_id: Option<i64>,
+    public: bool,
+    publish_date: NaiveDate,
+    deleted_at: Option<i64>,
+    indexes: Option<String>,
+}
+
+#[derive(FromQueryResult)]
+struct ItemRow {
+    #[sea_orm(nested)]
+    filing: FilingRow,
+    revision: i64,
+    updated_at: i64,
+    oai_identifier: String,
+    number: i32,
+    item_type_id: i64,
+    metadata: String,
+    files: String,
+    doi: Option<String>,
+    doi_status: Option<String>,
+    doi_agency: Option<String>,
+    doi_class: Option<String>,
+    doi_waived: Option<String>,
+    handle: Option<String>,
+}
+
+impl From<FilingRow> for Filing {
+    fn from(row: FilingRow) -> Self {
+        let mut indexes: Vec<IndexId> = row
+            .indexes
+            .iter()
+            .flat_map(|ids| ids.split(' '))
+            .filter_map(|id| id.parse().ok())
+            .map(IndexId)
+            .collect();
+        indexes.sort_unstable();
+        Self {
+            id: ItemId(row.id),
+            owner: UserId(row.owner_id),
+            proxy: row.proxy_id.map(UserId),
+            public: row.public,
+            publish_date: row.publish_date,
+            deleted: row.deleted_at.is_some(),
+            indexes,
+        }
+    }
+}
+
+impl ItemRow {
+    fn into_item(self) -> Result<Item> {
+        let doi = match (self.doi, self.doi_status, self.doi_agency, self.doi_waived) {
+            (Some(value), Some(status), Some(agency), Some(waived)) => Some(StoredDoi {
+                value,
+                status: from_name(&status)?,
+                agency: from_name(&agency)?,
+                class: self.doi_class.as_deref().map(from_name).transpose()?,
+                waived: from_json(&waived)?,
+            }),
+            _ => None,
+        };
+        Ok(Item {
+            filing: self.filing.into(),
+            revision: self.revision,
+            updated_at: instant(self.updated_at),
+            oai_identifier: self.oai_identifier,
+            latest_version: self.number,
+            version: Version {
+                number: self.number,
+                item_type: self.item_type_id,
+                metadata: from_json(&self.metadata)?,
+                files: from_json(&self.files)?,
+            },
+            doi,
+            handle: self.handle,
+        })
+    }
+}
+
+/// The items that `rest` (`WHERE …`, on the table `items`) picks, deleted ones included.
+pub async fn select(conn: &Conn, rest: &str, values: Vec<Value>) -> Result<Vec<Item>> {
+    let rows: Vec<ItemRow> =
+        conn.rows(&format!("SELECT {FILING_COLUMNS}, {ITEM_COLUMNS} {rest}"), values).await?;
+    rows.into_iter().map(ItemRow::into_item).collect()
+}
+
+/// As [`select`], without the cost of their metadata.
+pub async fn select_filings(conn: &Conn, rest: &str, values: Vec<Value>) -> Result<Vec<Filing>> {
+    let rows: Vec<FilingRow> =
+        conn.rows(&format!("SELECT {FILING_COLUMNS} FROM items {rest}"), values).await?;
+    Ok(rows.into_iter().map(Filing::from).collect())
+}
+
+pub async fn find(conn: &Conn, id: ItemId) -> Result<Option<Item>> {
+    Ok(select(conn, "WHERE items.id = $1", vec![id.0.into()]).await?.pop())
+}
+
+pub async fn get(conn: &Conn, id: ItemId) -> Result<Item> {
+    find(conn, id).await?.ok_or_else(Error::not_found)
+}
+
+/// In the order of `ids`, without those that do not exist.
+pub async fn many(conn: &Conn, ids: &[ItemId]) -> Result<Vec<Item>> {
+    let found = select(
+        conn,
+        &format!("WHERE items.id IN {}", in_list(ids.iter().map(|id| id.0))),
+        Vec::new(),
+    )
+    .await?;
+    let mut by_id: HashMap<ItemId, Item> =
+        found.into_iter().map(|item| (item.id(), item)).collect();
+    Ok(ids.iter().filter_map(|id| by_id.remove(id)).collect())
+}
+
+/// A condition on `items`: filed directly in one of the indexes.
+pub fn filed_in(indexes: &[IndexId]) -> String {
+    format!(
+        "items.id IN (SELECT item_id FROM item_indexes WHERE index_id IN {})",
+        in_list(indexes.iter().map(|id| id.0))
+    )
+}
+
+pub async fn filings_in(conn: &Conn, indexes: &[IndexId]) -> Result<Vec<Filing>> {
+    select_filings(conn, &format!("WHERE {} ORDER BY items.id", filed_in(indexes)), Vec::new())
+        .await
+}
+
+/// The last save of that version, unless the version is deleted.
+pub async fn find_version(conn: &Conn, id: ItemId, number: i32) -> Result<Option<Version>> {
+    let row = version::Entity::find()
+        .filter(version::Column::ItemId.eq(id.0))
+        .filter(version::Column::Number.eq(number))
+        .filter(version::Column::DeletedAt.is_null())
+        .order_by_desc(version::Column::Serial)
+        .one(conn)
+        .await?;
+    row.map(|row| {
+        Ok(Version {
+            number,
+            item_type: row.item_type_id,
+            metadata: from_json(&row.metadata)?,
+            files: from_json(&row.files)?,
+        })
+    })
+    .transpose()
+}
+
+async fn next_in(conn: &Conn, id: ItemId, column: &str) -> Result<i32> {
+    conn.value(
+        &format!("SELECT MAX({column}) + 1 FROM item_versions WHERE item_id = $1"),
+        [id.0.into()],
+    )
+    .await
+}
+
+/// A deleted version's number is not used again.
+pub(super) async fn next_version_number(conn: &Conn, id: ItemId) -> Result<i32> {
+    next_in(conn, id, "number").await
+}
+
+pub(super) async fn insert(tx: &WriteTx<'_>, item: &Item, by: UserId) -> Result<()> {
+    let Filing { id, owner, proxy, public, publish_date, .. } = item.filing;
+    let row = item::Model {
+        id: id.0,
+        owner_id: owner.0,
+        proxy_id: proxy.map(|user| user.0),
+        public,
+        publish_date,
+        serial: 1,
+        wakes_on: item.wakes_on(tx.today),
+        oai_identifier: item.oai_identifier.clone(),
+        revision: tx.revision,
+        created_at: tx.timestamp(),
+        updated_at: tx.timestamp(),
+        deleted_at: None,
+    };
+    item::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
+    insert_version(tx, item, 1, by).await?;
+    insert_filings(tx, &item.filing).await
+}
+
+/// Writes what differs. Version rows are only ever added.
+pub(super) async fn update(tx: &WriteTx<'_>, before: &Item, item: &Item, by: UserId) -> Result<()> {
+    let id = item.id();
+    let mut serial = None;
+    if item.version != before.version {
+        let next = next_in(tx, id, "serial").await?;
+        insert_version(tx, item, next, by).await?;
+        serial = Some(next);
+    }
+    if item.filing.indexes != before.filing.indexes {
+        tx.run("DELETE FROM item_indexes WHERE item_id = $1", [id.0.into()]).await?;
+        insert_filings(tx, &item.filing).await?;
+    }
+    let sql = "UPDATE items SET public = $2, publish_date = $3, serial = COALESCE($4, serial), deleted_at = $5 WHERE id = $1";
+    let Filing { public, publish_date, deleted, .. } = item.filing;
+    tx.run(
+        sql,
+        [
+            id.0.into(),
+            public.into(),
+            publish_date.into(),
+            serial.into(),
+            deleted.then(|| tx.timestamp()).into(),
+        ],
+    )
+    .await?;
+    touch(tx, item).await
+}
+
+async fn insert_version(tx: &WriteTx<'_>, item: &Item, serial: i32, by: UserId) -> Result<()> {
+    let row = version::Model {
+        item_id: item.id().0,
+        serial,
+        number: item.version.number,
+        item_type_id: item.version.item_type,
+        metadata: to_json(&item.version.metadata)?,
+        files: to_json(&item.version.files)?,
+        created_by: by.0,
+        created_at: tx.timestamp(),
+        deleted_at: None,
+    };
+    version::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
+    Ok(())
+}
+
+async fn insert_filings(tx: &WriteTx<'_>, filing: &Filing) -> Result<()> {
+    for index in &filing.indexes {
+        tx.run(
+            "INSERT INTO item_indexes (item_id, index_id) VALUES ($1, $2)",
+            [filing.id.0.into(), index.0.into()],
+        )
+        .await?;
+    }
+    Ok(())
+}
+
+/// Marks the item as changed in this revision.
+pub(super) async fn touch(tx: &WriteTx<'_>, item: &Item) -> Result<()> {
+    let values = [
+        item.id().0.into(),
+        item.wakes_on(tx.today).into(),
+        tx.revision.into(),
+        tx.timestamp().into(),
+    ];
+    tx.run("UPDATE items SET wakes_on = $2, revision = $3, updated_at = $4 WHERE id = $1", values)
+        .await
+        .map(drop)
+}

@@ -1,0 +1,9 @@
+//! Outside calls and slow work. A job is a row written in the transaction that causes it; it is
+//! claimed by an expiring lease, retried with back-off, and must be safe to run twice.
+
+pub mod entities;
+mod queue;
+mod worker;
+
+pub use queue::{FAILED, Job, WAITING, enqueue};
+pub use worker::{Handler, Outcome, run_due, work};

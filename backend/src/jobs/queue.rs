@@ -1,0 +1,77 @@
+//! The `jobs` table.
+
+use chrono::TimeDelta;
+use sea_orm::{EntityTrait, IntoActiveModel};
+use serde::Serialize;
+
+use super::entities::job;
+use crate::db::column::to_json;
+use crate::db::{Db, WriteTx};
+use crate::error::Result;
+
+pub type Job = job::Model;
+
+pub const WAITING: &str = "waiting";
+/// Given up on, until staff retry it. A job that is done is deleted.
+pub const FAILED: &str = "failed";
+pub(super) const LEASE: TimeDelta = TimeDelta::seconds(15);
+
+/// Replaces any job of this kind and subject that has failed or has never been run.
+pub async fn enqueue(
+    tx: &WriteTx<'_>,
+    kind: &str,
+    subject: &str,
+    payload: &impl Serialize,
+    delay: TimeDelta,
+) -> Result<()> {
+    let sql = "DELETE FROM jobs WHERE kind = $1 AND subject = $2 AND (status = $3 OR leased_until IS NULL)";
+    tx.run(sql, [kind.into(), subject.into(), FAILED.into()]).await?;
+    let row = Job {
+        id: tx.next_id("jobs").await?,
+        kind: kind.to_owned(),
+        subject: subject.to_owned(),
+        payload: to_json(payload)?,
+        status: WAITING.to_owned(),
+        attempts: 0,
+        run_at: (tx.now + delay).timestamp_millis(),
+        leased_until: None,
+        error: None,
+        created_at: tx.timestamp(),
+        updated_at: tx.timestamp(),
+    };
+    job::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
+    Ok(())
+}
+
+/// Due, not leased, and not behind a job for the same subject that has begun.
+const DUE: &str = "SELECT id FROM jobs j WHERE status = 'waiting' AND run_at <= $1 AND COALESCE(leased_until, 0) <= $1 \
+    AND NOT EXISTS (SELECT 1 FROM jobs o WHERE o.kind = j.kind AND o.subject = j.subject \
+    AND o.id < j.id AND o.status = 'waiting') ORDER BY run_at, id LIMIT 1";
+
+pub(super) async fn claim(db: &Db) -> Result<Option<Job>> {
+    // Asking first keeps an idle site from writing.
+    if db.read().column::<i64>(DUE, [db.now().timestamp_millis().into()]).await?.is_empty() {
+        return Ok(None);
+    }
+    let tx = db.write().await?;
+    let lock = if tx.is_postgres() { "FOR UPDATE SKIP LOCKED" } else { "" };
+    let sql = format!(
+        "UPDATE jobs SET leased_until = $2, updated_at = $1 WHERE id = ({DUE} {lock}) RETURNING *"
+    );
+    let job = tx
+        .rows(&sql, [tx.timestamp().into(), (tx.now + LEASE).timestamp_millis().into()])
+        .await?
+        .pop();
+    tx.commit().await?;
+    Ok(job)
+}
+
+pub(super) async fn renew(db: &Db, job: &Job) -> Result<()> {
+    let tx = db.write().await?;
+    tx.run(
+        "UPDATE jobs SET leased_until = $2 WHERE id = $1",
+        [job.id.into(), (tx.now + LEASE).timestamp_millis().into()],
+    )
+    .await?;
+    tx.commit().await
+}

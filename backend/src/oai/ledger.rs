@@ -1,0 +1,127 @@
+//! What harvesters have been offered: a row for each item that was ever public, with its datestamp
+//! and last sets. It changes in the transaction that changes the item or the tree.
+
+use std::collections::HashMap;
+
+use bunko_shared::IndexId;
+use chrono::NaiveDate;
+use sea_orm::sea_query::OnConflict;
+use sea_orm::{EntityTrait, IntoActiveModel};
+
+use super::entities::record;
+use crate::db::{Conn, Db, WriteTx, in_list};
+use crate::error::Result;
+use crate::indexes::Tree;
+use crate::items;
+use crate::policy::{Actor, Filing};
+
+const ROWS_PER_STATEMENT: usize = 1000;
+
+/// The ids from the top of the tree down, joined by `:`.
+pub fn set_spec(tree: &Tree, index: IndexId) -> String {
+    let mut ids: Vec<String> = tree.ancestors(index).map(|index| index.id.to_string()).collect();
+    ids.reverse();
+    ids.join(":")
+}
+
+/// After a change to the item itself.
+pub async fn follow_edit(tx: &WriteTx<'_>, item: &Filing) -> Result<()> {
+    follow(tx, std::slice::from_ref(item), true).await
+}
+
+/// After a change around the items. Only those whose sets or visibility changed get a new datestamp.
+pub async fn follow_visibility(tx: &WriteTx<'_>, items: &[Filing]) -> Result<()> {
+    follow(tx, items, false).await
+}
+
+async fn follow(tx: &WriteTx<'_>, items: &[Filing], edited: bool) -> Result<()> {
+    let guest = tx.viewer(&Actor::GUEST);
+    for items in items.chunks(ROWS_PER_STATEMENT) {
+        let offered: Vec<(i64, String)> = items
+            .iter()
+            .map(|item| {
+                (
+                    item.id.0,
+                    guest
+                        .harvested_in(item)
+                        .iter()
+                        .map(|index| format!(" {} ", set_spec(&guest.site.tree, *index)))
+                        .collect(),
+                )
+            })
+            .collect();
+        let to_compare = offered
+            .iter()
+            .filter(|(_, sets)| !edited || sets.is_empty())
+            .map(|(id, _)| *id)
+            .collect();
+        let mut known = rows_of(tx, to_compare).await?;
+        let datestamp = tx.now.timestamp();
+        let changed: Vec<record::ActiveModel> = offered
+            .into_iter()
+            .filter_map(|(item_id, sets)| match known.remove(&item_id).filter(|row| !row.deleted) {
+                Some(row) if sets.is_empty() => {
+                    Some(record::Model { datestamp, deleted: true, ..row })
+                }
+                Some(row) if row.sets == sets => None,
+                _ => (!sets.is_empty()).then_some(record::Model {
+                    item_id,
+                    datestamp,
+                    deleted: false,
+                    sets,
+                }),
+            })
+            .map(IntoActiveModel::into_active_model)
+            .collect();
+        if !changed.is_empty() {
+            let columns =
+                [record::Column::Datestamp, record::Column::Deleted, record::Column::Sets];
+            let replace =
+                OnConflict::column(record::Column::ItemId).update_columns(columns).to_owned();
+            record::Entity::insert_many(changed)
+                .on_conflict(replace)
+                .exec_without_returning(tx.conn())
+                .await?;
+        }
+    }
+    Ok(())
+}
+
+async fn rows_of(conn: &Conn, items: Vec<i64>) -> Result<HashMap<i64, record::Model>> {
+    if items.is_empty() {
+        return Ok(HashMap::new());
+    }
+    let rows: Vec<record::Model> = conn
+        .rows(&format!("SELECT * FROM oai_records WHERE item_id IN {}", in_list(items)), [])
+        .await?;
+    Ok(rows.into_iter().map(|row| (row.item_id, row)).collect())
+}
+
+async fn last_day(conn: &Conn) -> Result<Option<NaiveDate>> {
+    conn.value("SELECT day FROM site_state", []).await
+}
+
+/// Takes in what the calendar has changed since the last call, however long ago that was: items
+/// and indexes that opened, and embargoes that ended.
+pub async fn catch_up(db: &Db) -> Result<()> {
+    if last_day(db.read()).await? >= Some(db.today()) {
+        return Ok(());
+    }
+    let tx = db.write().await?;
+    let (since, site) = (last_day(&tx).await?, tx.site());
+    for item in
+        items::store::select(&tx, "WHERE items.wakes_on <= $1", vec![tx.today.into()]).await?
+    {
+        items::service::touch(&tx, &item).await?;
+    }
+    let opened = site
+        .tree
+        .subtree(IndexId::ROOT)
+        .into_iter()
+        .filter(|index| index.public_date > since && index.public_date <= Some(tx.today));
+    let below: Vec<IndexId> =
+        opened.flat_map(|index| site.tree.subtree(index.id)).map(|index| index.id).collect();
+    follow_visibility(&tx, &items::store::filings_in(&tx, &below).await?).await?;
+    tx.run("UPDATE site_state SET day = $1", [tx.today.into()]).await?;
+    tx.commit().await
+}

@@ -1,0 +1,68 @@
+//! The built client. A release has it inside; a debug build reads it from `frontend/dist`.
+
+use std::sync::LazyLock;
+
+use actix_web::body::BoxBody;
+use actix_web::http::header;
+use actix_web::{HttpRequest, HttpResponse};
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use rust_embed::RustEmbed;
+use sha2::{Digest, Sha256};
+
+#[derive(RustEmbed)]
+#[folder = "../frontend/dist"]
+#[allow_missing = true]
+struct Dist;
+
+/// What a page needs to load the client.
+pub struct Client {
+    /// The tags that Trunk put in the head of `index.html`. None in a build without the client.
+    pub tags: Option<String>,
+    pub content_security_policy: String,
+}
+
+pub static CLIENT: LazyLock<Client> = LazyLock::new(|| {
+    let index =
+        Dist::get("index.html").map(|file| String::from_utf8_lossy(&file.data).into_owned());
+    let tags = index
+        .as_deref()
+        .and_then(|html| between(html, "<!--client-->", "</head>"))
+        .map(|tags| tags.trim().to_owned());
+    let loader = tags
+        .as_deref()
+        .and_then(|tags| between(tags, "<script", "</script>")?.split_once('>'))
+        .map_or("", |(_, code)| code);
+    let content_security_policy = format!(
+        "default-src 'self'; script-src 'self' 'wasm-unsafe-eval' 'sha256-{}'; img-src 'self' data: blob:; \
+         object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'self'",
+        BASE64_STANDARD.encode(Sha256::digest(loader))
+    );
+    Client { tags, content_security_policy }
+});
+
+fn between<'a>(text: &'a str, start: &str, end: &str) -> Option<&'a str> {
+    Some(text.split_once(start)?.1.split_once(end)?.0)
+}
+
+/// Trunk puts a hash in each name, so an asset never changes.
+pub fn asset(request: &HttpRequest, name: &str) -> Option<HttpResponse> {
+    let accepts_gzip = request
+        .headers()
+        .get(header::ACCEPT_ENCODING)
+        .and_then(|value| value.to_str().ok())
+        .is_some_and(|value| value.contains("gzip"));
+    let mut response = HttpResponse::Ok();
+    let compressed = accepts_gzip.then(|| Dist::get(&format!("{name}.gz"))).flatten();
+    if compressed.is_some() {
+        response.insert_header((header::CONTENT_ENCODING, "gzip"));
+    }
+    let body = match compressed.or_else(|| Dist::get(name))?.data {
+        std::borrow::Cow::Borrowed(bytes) => BoxBody::new(bytes),
+        std::borrow::Cow::Owned(bytes) => BoxBody::new(bytes),
+    };
+    response
+        .insert_header((header::CACHE_CONTROL, "public, max-age=31536000, immutable"))
+        .insert_header((header::VARY, "Accept-Encoding"));
+    Some(response.content_type(mime_guess::from_path(name).first_or_octet_stream()).body(body))
+}

@@ -1,0 +1,10 @@
+//! Persistent identifiers. No path may duplicate a DOI, lose one, or hide the item behind it.
+
+pub mod entities;
+pub mod invariant;
+pub mod routes;
+pub mod service;
+pub mod settings;
+mod store;
+
+pub use store::{StoredDoi, holder, of_item};

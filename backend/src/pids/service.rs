@@ -1,0 +1,155 @@
+//! The life of a DOI: reserved, then registered.
+
+use bunko_shared::doi::{self, Agency, ContentClass, Grant, PidStatus, Strictness, messages};
+use bunko_shared::{Finding, ItemId, Message};
+
+use super::store::{self, StoredDoi};
+use super::{invariant, settings};
+use crate::audit;
+use crate::db::{Conn, WriteTx};
+use crate::error::{Error, Result};
+use crate::items::{self, Item};
+use crate::policy::Actor;
+use crate::site::Site;
+
+const SUFFIX_IS_AUTOMATIC: Message = Message::new(
+    "doi_suffix_automatic",
+    "このリポジトリではサフィックスを自動で付けます ({doi})。サフィックスは指定しないでください",
+    "This repository makes suffixes automatically ({doi}). Leave the suffix out",
+);
+const RESERVED_ELSEWHERE: Message = Message::new(
+    "doi_reserved",
+    "このアイテムには、進行中のアクティビティが {doi} を予約しています",
+    "An activity under way has reserved {doi} for this item",
+);
+
+/// The DOI that a request makes for the item, if it is well formed and free.
+pub async fn compose(
+    conn: &Conn,
+    site: &Site,
+    community: Option<i64>,
+    item: ItemId,
+    grant: &Grant,
+) -> Result<String> {
+    let offers = settings::offers(site, community, item)?;
+    let offer = offers.iter().find(|offer| offer.agency == grant.agency);
+    let offer = offer.ok_or_else(|| {
+        Error::refused(messages::AGENCY_OFF.with("agency", grant.agency.label()).at("/agency"))
+    })?;
+    let typed = grant.suffix.as_deref().unwrap_or_default().trim();
+    let doi = offer.compose(typed).map_err(|message| Error::refused(message.at("/suffix")))?;
+    if !offer.takes_input && !typed.is_empty() && !doi.ends_with(&format!("/{typed}")) {
+        return Err(Error::refused(SUFFIX_IS_AUTOMATIC.with("doi", doi).at("/suffix")));
+    }
+    require_free(conn, item, &doi).await?;
+    Ok(doi)
+}
+
+async fn require_free(conn: &Conn, item: ItemId, doi: &str) -> Result<()> {
+    match store::holder(conn, doi).await? {
+        Some((_, PidStatus::Deleted)) => Err(Error::conflict(messages::WITHDRAWN.at("/suffix"))),
+        Some((other, _)) if other != item => Err(Error::conflict(messages::TAKEN.at("/suffix"))),
+        _ => Ok(()),
+    }
+}
+
+/// An item gets one DOI, once.
+fn require_none(current: Option<&StoredDoi>) -> Result<()> {
+    let Some(doi) = current else {
+        return Ok(());
+    };
+    Err(Error::conflict(match doi.status {
+        PidStatus::Reserved => RESERVED_ELSEWHERE.with("doi", &doi.value),
+        PidStatus::Registered => messages::ALREADY_GRANTED.with("doi", &doi.value),
+        PidStatus::Deleted => messages::ITEM_WAS_WITHDRAWN.into(),
+    }))
+}
+
+/// Holds a DOI for an open activity's item, in place of any that it held before.
+pub async fn reserve(
+    tx: &WriteTx<'_>,
+    community: Option<i64>,
+    item: ItemId,
+    grant: &Grant,
+) -> Result<()> {
+    release(tx, item).await?;
+    require_none(store::of_item(tx, item).await?.as_ref())?;
+    let value = compose(tx, &tx.site(), community, item, grant).await?;
+    store::insert(
+        tx,
+        item,
+        &StoredDoi {
+            value,
+            status: PidStatus::Reserved,
+            agency: grant.agency,
+            class: None,
+            waived: Vec::new(),
+        },
+    )
+    .await
+}
+
+pub async fn release(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
+    store::remove_reservation(tx, item).await
+}
+
+/// Turns the item's reservation, if it has one, into its DOI.
+pub async fn confirm_reservation(tx: &WriteTx<'_>, actor: &Actor, item: &mut Item) -> Result<()> {
+    let Some(reserved) = item.doi.take_if(|doi| doi.status == PidStatus::Reserved) else {
+        return Ok(());
+    };
+    invariant::check_grant(&tx.viewer(actor), item, reserved.agency)?;
+    release(tx, item.id()).await?;
+    register(tx, actor, item, reserved.agency, reserved.value, Vec::new()).await
+}
+
+/// An administrator's grant, with no workflow.
+pub async fn grant(tx: &WriteTx<'_>, actor: &Actor, item: &mut Item, grant: &Grant) -> Result<()> {
+    let viewer = tx.viewer(actor);
+    actor.require(viewer.is_staff_for(&item.filing.indexes))?;
+    require_none(item.doi.as_ref())?;
+    let community = viewer.site.community_of(&item.filing.indexes).map(|community| community.id);
+    let value = compose(tx, &viewer.site, community, item.id(), grant).await?;
+    invariant::check_grant(&viewer, item, grant.agency)?;
+    register(tx, actor, item, grant.agency, value, Vec::new()).await
+}
+
+/// Keeps a DOI that an imported item already has. What its metadata lacks comes back as warnings.
+pub async fn adopt(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    item: &mut Item,
+    agency: Agency,
+    value: &str,
+) -> Result<Vec<Finding>> {
+    let viewer = tx.viewer(actor);
+    actor.require(viewer.is_staff_for(&item.filing.indexes))?;
+    require_none(item.doi.as_ref())?;
+    require_free(tx, item.id(), value).await?;
+    invariant::check_reachable(&viewer, &item.filing)?;
+    let assessment =
+        doi::assess(&item.record(&viewer.site, tx.today)?, agency, Strictness::Guideline);
+    let warnings = assessment
+        .errors(viewer.site.item_type(item.version.item_type)?)
+        .into_iter()
+        .map(Finding::warning)
+        .collect();
+    register(tx, actor, item, agency, value.to_owned(), assessment.missing).await?;
+    Ok(warnings)
+}
+
+async fn register(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    item: &mut Item,
+    agency: Agency,
+    value: String,
+    waived: Vec<doi::Requirement>,
+) -> Result<()> {
+    let class = ContentClass::of(&item.record(&tx.site(), tx.today)?);
+    let doi = StoredDoi { value, status: PidStatus::Registered, agency, class, waived };
+    store::insert(tx, item.id(), &doi).await?;
+    audit::record(tx, actor, "doi.register", format!("item:{}", item.id()), &doi.value).await?;
+    (item.doi, item.revision) = (Some(doi), tx.revision);
+    items::service::touch(tx, item).await
+}

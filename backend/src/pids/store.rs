@@ -1,0 +1,79 @@
+//! DOI rows. The table's two keys make a DOI unique in any letter case, and an item's only one.
+
+use bunko_shared::doi::{Agency, ContentClass, Doi, PidStatus, Requirement};
+use bunko_shared::{ItemId, paths};
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter};
+
+use super::entities::pid;
+use crate::config::Config;
+use crate::db::column::{from_json, from_name, to_json, to_name};
+use crate::db::{Conn, WriteTx};
+use crate::error::Result;
+
+const DOI: &str = "doi";
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct StoredDoi {
+    pub value: String,
+    pub status: PidStatus,
+    pub agency: Agency,
+    /// The content class at grant. An imported DOI may have none.
+    pub class: Option<ContentClass>,
+    /// Requirements that it missed on arrival, which stay warnings.
+    pub waived: Vec<Requirement>,
+}
+
+impl StoredDoi {
+    pub fn dto(&self, config: &Config) -> Doi {
+        let url = paths::resolver_url(config.doi_root(self.agency), &self.value);
+        Doi { doi: self.value.clone(), url, agency: self.agency, status: self.status }
+    }
+
+    fn from_row(row: pid::Model) -> Result<Self> {
+        Ok(Self {
+            value: row.value,
+            status: from_name(&row.status)?,
+            agency: from_name(&row.agency.unwrap_or_default())?,
+            class: row.class.as_deref().map(from_name).transpose()?,
+            waived: from_json(&row.waived)?,
+        })
+    }
+}
+
+pub async fn of_item(conn: &Conn, item: ItemId) -> Result<Option<StoredDoi>> {
+    let row = pid::Entity::find()
+        .filter(pid::Column::ItemId.eq(item.0))
+        .filter(pid::Column::Kind.eq(DOI))
+        .one(conn)
+        .await?;
+    row.map(StoredDoi::from_row).transpose()
+}
+
+/// The item that has, had or has reserved this DOI.
+pub async fn holder(conn: &Conn, doi: &str) -> Result<Option<(ItemId, PidStatus)>> {
+    let row = pid::Entity::find_by_id((DOI.to_owned(), doi.to_ascii_lowercase())).one(conn).await?;
+    row.map(|row| Ok((ItemId(row.item_id), from_name(&row.status)?))).transpose()
+}
+
+pub async fn insert(tx: &WriteTx<'_>, item: ItemId, doi: &StoredDoi) -> Result<()> {
+    let row = pid::Model {
+        kind: DOI.to_owned(),
+        folded: doi.value.to_ascii_lowercase(),
+        value: doi.value.clone(),
+        item_id: item.0,
+        status: to_name(doi.status),
+        agency: Some(to_name(doi.agency)),
+        class: doi.class.map(to_name),
+        waived: to_json(&doi.waived)?,
+        created_at: tx.timestamp(),
+        confirmed_at: None,
+    };
+    pid::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
+    Ok(())
+}
+
+/// Only a reservation is ever removed.
+pub async fn remove_reservation(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
+    let sql = "DELETE FROM pids WHERE kind = $1 AND item_id = $2 AND status = $3";
+    tx.run(sql, [DOI.into(), item.0.into(), to_name(PidStatus::Reserved).into()]).await.map(drop)
+}

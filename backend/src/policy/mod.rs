@@ -1,0 +1,7 @@
+//! Who may see and do what. Pages, files, lists, search, feeds and OAI-PMH all ask this module.
+
+mod actor;
+mod visibility;
+
+pub use actor::Actor;
+pub use visibility::{Closed, Filing, Viewer, Visible};

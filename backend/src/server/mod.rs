@@ -1,0 +1,48 @@
+//! Puts the features together: the one list of routes, and the work that runs beside them.
+
+pub mod background;
+mod openapi;
+
+use std::net::TcpListener;
+use std::sync::Arc;
+
+use actix_web::HttpServer;
+use actix_web::dev::Server;
+use actix_web::middleware::from_fn;
+use actix_web::web::{self, Data};
+pub use openapi::document;
+use utoipa_actix_web::service_config::ServiceConfig;
+
+use crate::app::App;
+use crate::{http, pages};
+
+/// Registering a route here also puts it in the OpenAPI document.
+fn routes(routes: &mut ServiceConfig<'_>) {
+    crate::pages::routes::configure(routes);
+    crate::items::routes::configure(routes);
+    crate::files::routes::configure(routes);
+
+    crate::accounts::routes::configure(routes);
+    crate::pids::routes::configure(routes);
+    crate::workflow::routes::configure(routes);
+
+    crate::indexes::routes::configure(routes);
+
+    crate::item_types::routes::configure(routes);
+
+    crate::oai::routes::configure(routes);
+
+    crate::site::routes::configure(routes);
+}
+
+pub fn serve(app: Arc<App>, listener: TcpListener, workers: usize) -> std::io::Result<Server> {
+    let server = HttpServer::new(move || {
+        actix_web::App::new()
+            .app_data(Data::from(app.clone()))
+            .wrap(from_fn(http::middleware::around))
+            .configure(|config| routes(&mut ServiceConfig::new(config)))
+            .configure(openapi::configure)
+            .default_service(web::to(pages::routes::fallback))
+    });
+    Ok(server.workers(workers).shutdown_timeout(10).listen(listener)?.run())
+}

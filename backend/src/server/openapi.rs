@@ -1,0 +1,87 @@
+//! The OpenAPI document, generated from the routes, and the page that shows it.
+
+use std::sync::LazyLock;
+
+use actix_web::{HttpResponse, web};
+use bunko_shared::Problem;
+use serde_json::{Value, json};
+use utoipa::OpenApi;
+use utoipa_actix_web::AppExt;
+use utoipa_swagger_ui::{Config, SwaggerUi};
+
+const DOCUMENT_PATH: &str = "/api/openapi.json";
+
+#[derive(OpenApi)]
+#[openapi(
+    info(
+        title = "Bunko",
+        description = "An institutional repository. Programs send a bearer token; browsers use a session cookie and \
+                       `X-CSRF-Token`. Errors are RFC 9457 problems with a stable `code`."
+    ),
+    components(schemas(Problem))
+)]
+struct Base;
+
+pub fn document() -> &'static str {
+    static DOCUMENT: LazyLock<String> = LazyLock::new(|| format!("{:#}\n", build()));
+    &DOCUMENT
+}
+
+fn build() -> Value {
+    let (_, api) = actix_web::App::new()
+        .into_utoipa_app()
+        .openapi(Base::openapi())
+        .configure(super::routes)
+        .split_for_parts();
+    let mut api = json!(api);
+    api["components"]["securitySchemes"] = json!({"token": {"type": "http", "scheme": "bearer"}});
+    api["security"] = json!([{"token": []}, {}]);
+    let paths = api["paths"].as_object_mut().into_iter().flat_map(|paths| paths.values_mut());
+    for operation in paths.filter_map(Value::as_object_mut).flat_map(|methods| methods.values_mut())
+    {
+        if let Some(responses) = operation["responses"].as_object_mut() {
+            responses.extend([("4XX".to_owned(), json!({})), ("5XX".to_owned(), json!({}))]);
+            responses.iter_mut().for_each(|(status, response)| complete(status, response));
+        }
+    }
+    api
+}
+
+/// Routes name only the statuses of their errors: every one is a `Problem`.
+fn complete(status: &str, response: &mut Value) {
+    if response["description"].as_str().is_none_or(str::is_empty) {
+        response["description"] = json!(match status {
+            "401" => "Not signed in",
+            "403" => "The caller may not do this",
+            "404" => "Not found, or not for the caller to know of",
+            "409" => "Clashes with what is stored",
+            "412" => "Changed since the `If-Match` revision",
+            "413" => "Over a size limit",
+            "422" => "Breaks a rule; `errors` points at the fields",
+            "4XX" => "The request is at fault",
+            "5XX" => "The server is at fault",
+            _ => status
+                .parse()
+                .ok()
+                .and_then(|status: actix_web::http::StatusCode| status.canonical_reason())
+                .unwrap_or(status),
+        });
+    }
+    if status >= "4" && response.get("content").is_none() {
+        response["content"] = json!({"application/problem+json": {"schema": {"$ref": "#/components/schemas/Problem"}}});
+    }
+}
+
+pub fn configure(config: &mut web::ServiceConfig) {
+    config
+        .route(
+            DOCUMENT_PATH,
+            web::get()
+                .to(async || HttpResponse::Ok().content_type("application/json").body(document())),
+        )
+        .service(web::redirect("/api/docs", "/api/docs/"))
+        .service(
+            SwaggerUi::new("/api/docs/{_:.*}")
+                .config(Config::from(DOCUMENT_PATH).validator_url("none")),
+        );
+}

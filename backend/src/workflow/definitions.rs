@@ -1,0 +1,94 @@
+//! Flows and workflows as data.
+
+use bunko_shared::accounts::Role;
+use bunko_shared::item_types::ItemType;
+use bunko_shared::workflow::{Action, Flow, Step, Workflow};
+use bunko_shared::{IndexId, Text};
+use sea_orm::{EntityTrait, IntoActiveModel, QueryOrder};
+
+use super::entities::{flow, workflow};
+use crate::db::column::{from_json, to_json};
+use crate::db::{Conn, WriteTx};
+use crate::error::Result;
+use crate::policy::Actor;
+
+pub fn default_steps() -> Vec<Step> {
+    [Action::ItemRegistration, Action::IdentifierGrant, Action::Approval].map(Step::from).to_vec()
+}
+
+/// The default flow, and a workflow on it for each item type.
+pub async fn install_defaults(tx: &WriteTx<'_>, item_types: &[ItemType]) -> Result<()> {
+    let flow_id = tx.next_id("flows").await?;
+    let row = flow::Model {
+        id: flow_id,
+        name: to_json(&Text::new("標準フロー", "Default flow"))?,
+        steps: to_json(&default_steps())?,
+    };
+    flow::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
+    for item_type in item_types {
+        let id = tx.next_id("workflows").await?;
+        let row = workflow::Model {
+            id,
+            name: to_json(&item_type.name)?,
+            flow_id,
+            item_type_id: item_type.id,
+            index_id: None,
+            community_id: None,
+        };
+        workflow::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
+    }
+    Ok(())
+}
+
+pub async fn flows(conn: &Conn) -> Result<Vec<Flow>> {
+    let rows = flow::Entity::find().order_by_asc(flow::Column::Id).all(conn).await?;
+    rows.into_iter()
+        .map(|row| {
+            Ok(Flow { id: row.id, name: from_json(&row.name)?, steps: from_json(&row.steps)? })
+        })
+        .collect()
+}
+
+pub async fn workflows(conn: &Conn) -> Result<Vec<Workflow>> {
+    let rows = workflow::Entity::find().order_by_asc(workflow::Column::Id).all(conn).await?;
+    let dto = |row: workflow::Model| {
+        Ok(Workflow {
+            id: row.id,
+            name: from_json(&row.name)?,
+            flow: row.flow_id,
+            item_type: row.item_type_id,
+            index: row.index_id.map(IndexId),
+            community: row.community_id,
+        })
+    };
+    rows.into_iter().map(dto).collect()
+}
+
+/// Whether a step's limits let the actor do it. `by_default` holds when it has none. A general
+/// user gets in only by name.
+pub fn admits(step: &Step, actor: &Actor, by_default: bool) -> bool {
+    let is_named = |users: &[bunko_shared::UserId]| users.iter().any(|user| actor.is(*user));
+    let Step { limited_to, denied_to, .. } = step;
+    if is_named(&denied_to.users) || denied_to.roles.contains(&actor.role) {
+        return false;
+    }
+    let is_open = limited_to.roles.is_empty() && limited_to.users.is_empty();
+    is_named(&limited_to.users)
+        || (actor.role >= Role::Contributor
+            && by_default
+            && (is_open || limited_to.roles.contains(&actor.role)))
+}
+
+/// The workflows that the actor may start, each with its steps.
+pub async fn startable(conn: &Conn, actor: &Actor) -> Result<Vec<(Workflow, Vec<Step>)>> {
+    let flows = flows(conn).await?;
+    let with_steps = |workflow: Workflow| {
+        let steps = &flows.iter().find(|flow| flow.id == workflow.flow)?.steps;
+        admits(steps.first()?, actor, true).then(|| (workflow, steps.clone()))
+    };
+    Ok(workflows(conn).await?.into_iter().filter_map(with_steps).collect())
+}
+
+pub async fn may_deposit(conn: &Conn, actor: &Actor) -> Result<bool> {
+    Ok(actor.role >= Role::Contributor || !startable(conn, actor).await?.is_empty())
+}

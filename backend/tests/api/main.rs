@@ -1,0 +1,14 @@
+//! The backend through HTTP, on a real database: SQLite, or PostgreSQL when
+//! `BUNKO_TEST_POSTGRES_URL` is set. `./dev test` runs it on both.
+
+mod support;
+
+mod accounts;
+mod commands;
+mod deposit;
+
+mod items;
+
+mod oai;
+
+mod openapi;

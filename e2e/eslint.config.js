@@ -1,0 +1,4 @@
+import js from "@eslint/js";
+import typescript from "typescript-eslint";
+
+export default [{ ignores: ["test-results"] }, js.configs.recommended, ...typescript.configs.recommended];

@@ -1,0 +1,64 @@
+import { AxeBuilder } from "@axe-core/playwright";
+import { type BrowserContext, type Page, test as base, expect } from "@playwright/test";
+import { Site, type SiteOptions, type User } from "./site";
+
+export { expect };
+export type Lang = "ja" | "en";
+export const LANGUAGES: Lang[] = ["ja", "en"];
+
+/** Picks one of two wordings. */
+export function wording(lang: Lang): (ja: string, en: string) => string {
+  return (ja, en) => (lang === "ja" ? ja : en);
+}
+
+interface Fixtures {
+  /** Starts a site that ends with the test. */
+  startSite: (options?: SiteOptions) => Promise<Site>;
+  /** A browser of its own, signed in unless it is a guest's. An error in the client fails the test. */
+  visitor: (site: Site, user: User | "guest", lang?: Lang) => Promise<Page>;
+}
+
+export const test = base.extend<Fixtures>({
+  // eslint-disable-next-line no-empty-pattern -- Playwright reads the pattern to find dependencies.
+  startSite: async ({}, use) => {
+    const sites: Site[] = [];
+    await use(async (options = {}) => {
+      const site = new Site(options);
+      sites.push(site);
+      await site.start();
+      return site;
+    });
+    await Promise.all(sites.map((site) => site.remove()));
+  },
+
+  visitor: async ({ browser }, use) => {
+    const contexts: BrowserContext[] = [];
+    const errors: string[] = [];
+    await use(async (site, user, lang = "ja") => {
+      const context = await browser.newContext({ baseURL: site.url, locale: lang });
+      contexts.push(context);
+      context.on("weberror", (error) => errors.push(String(error.error())));
+      context.on("console", (message) => {
+        if (/panicked|Content Security Policy/.test(message.text())) errors.push(message.text());
+      });
+      if (user !== "guest") {
+        const answer = await context.request.post("/api/v1/session", { data: { name: user, password: site.password(user) } });
+        expect(answer.status()).toBe(200);
+      }
+      return context.newPage();
+    });
+    await Promise.all(contexts.map((context) => context.close()));
+    expect(errors).toEqual([]);
+  },
+});
+
+/** Opens an address, and waits for the client to take over from the served page. */
+export async function open(page: Page, path: string): Promise<void> {
+  await page.goto(path);
+  await expect(page.locator("#served")).toHaveCount(0);
+}
+
+export async function expectAccessible(page: Page): Promise<void> {
+  const { violations } = await new AxeBuilder({ page }).analyze();
+  expect(violations.map(({ id, nodes }) => `${id}: ${nodes.map((node) => node.html).join(" ")}`)).toEqual([]);
+}

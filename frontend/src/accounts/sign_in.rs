@@ -1,0 +1,127 @@
+use std::cell::RefCell;
+use std::sync::LazyLock;
+
+use bunko_shared::accounts::{Role, Session, SignIn};
+use bunko_shared::paths;
+use futures_channel::oneshot;
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+use leptos_router::hooks::{use_location, use_navigate};
+
+use crate::api;
+use crate::i18n::t;
+use crate::state::{self, SESSION};
+use crate::ui::{Dialog, Form, Heading, Submit, TextField, bind, query_value};
+
+static IS_ASKING: LazyLock<ArcRwSignal<bool>> = LazyLock::new(ArcRwSignal::default);
+
+thread_local! {
+    /// The requests that wait for the dialog.
+    static WAITING: RefCell<Vec<oneshot::Sender<()>>> = RefCell::default();
+}
+
+/// Signing in from here comes back here.
+pub fn sign_in_address() -> String {
+    let location = use_location();
+    format!(
+        "/sign-in?next={}",
+        paths::encode(&format!(
+            "{}?{}",
+            location.pathname.get(),
+            location.search.get().trim_start_matches('?')
+        ))
+    )
+}
+
+pub fn sign_out() {
+    spawn_local(async {
+        if api::delete("/session").send::<()>().await.is_ok() {
+            // A fresh page keeps nothing that only the user could see.
+            let _ = location().set_href("/");
+        }
+    });
+}
+
+/// Gets a working session back, from another tab's sign-in or by asking. False if the user declines.
+pub async fn sign_in_again() -> bool {
+    if let Ok(session @ Session { user: Some(_), .. }) = Box::pin(api::get("/session")).await {
+        SESSION.set(session);
+        return true;
+    }
+    let (signed_in, waiting) = oneshot::channel();
+    WAITING.with_borrow_mut(|all| all.push(signed_in));
+    IS_ASKING.set(true);
+    waiting.await.is_ok()
+}
+
+#[component]
+fn SignInForm(#[prop(into)] then: Callback<()>) -> impl IntoView {
+    let name = SESSION
+        .with_untracked(|session| session.user.as_ref().map(|user| user.name.clone()))
+        .unwrap_or_default();
+    let (form, submit) = (RwSignal::new(SignIn { name, password: String::new() }), Submit::new());
+    let sign_in = move || {
+        submit.run(async move {
+            SESSION.set(api::post("/session", &form.get_untracked()).send().await?);
+            then.try_run(());
+            Ok(())
+        });
+    };
+    view! {
+        <Form submit on_submit=sign_in>
+            <TextField label=t("ユーザー名またはメールアドレス", "User name or e-mail address") pointer="/sign-in/name" value=bind!(form, name) autocomplete="username" />
+            <TextField label=t("パスワード", "Password") pointer="/sign-in/password" value=bind!(form, password) kind="password" autocomplete="current-password" />
+            <button class="button button-primary">{t("ログイン", "Sign in")}</button>
+        </Form>
+    }
+}
+
+#[component]
+pub fn SignInPage() -> impl IntoView {
+    let (next, navigate) = (query_value("next"), StoredValue::new_local(use_navigate()));
+    let go_on = move || {
+        let next = next.get_untracked();
+        let is_ours = next.starts_with('/')
+            && !next[1..].starts_with(['/', '\\', '\t', '\n', '\r'])
+            && !next.starts_with("/sign-in");
+        navigate.with_value(|navigate| {
+            navigate(if is_ours { next.trim_end_matches('?') } else { "/" }, Default::default())
+        });
+    };
+    view! { <div class="narrow"><Heading title=t("ログイン", "Sign in") /><SignInForm then=go_on /></div> }
+}
+
+#[component]
+pub fn SignInAgainDialog() -> impl IntoView {
+    let open = RwSignal::from(IS_ASKING.clone());
+    Effect::new(move || {
+        if !open.get() {
+            WAITING.take();
+        }
+    });
+    let resume = move || {
+        for request in WAITING.take() {
+            let _ = request.send(());
+        }
+        open.set(false);
+    };
+    view! {
+        <Dialog open title=t("もう一度ログインしてください", "Sign in again")>
+            <p>{t("ログインの有効期限が切れました。入力した内容は残っています。", "Your sign-in has expired. What you typed is still here.")}</p>
+            <SignInForm then=resume />
+        </Dialog>
+    }
+}
+
+/// Shows its content from the role `to` upwards. A guest gets the sign-in form in its place.
+#[component]
+pub fn Restricted(to: Role, children: ChildrenFn) -> impl IntoView {
+    let role = Memo::new(|_| state::role());
+    move || {
+        match role.get() {
+        role if role >= to => untrack(|| children()),
+        Role::Guest => view! { <div class="narrow"><Heading title=t("ログイン", "Sign in") /><SignInForm then=|| () /></div> }.into_any(),
+        _ => view! { <Heading title=t("このページを使う権限がありません", "This page is not open to you") /> }.into_any(),
+    }
+    }
+}

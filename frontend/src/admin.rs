@@ -1,0 +1,74 @@
+//! The administration screens, each at `/admin/{slug}`.
+
+use bunko_shared::Label;
+use bunko_shared::accounts::Role;
+use leptos::prelude::*;
+use leptos_router::hooks::use_params_map;
+
+use crate::accounts::Restricted;
+use crate::i18n::{label, t};
+use crate::state;
+use crate::ui::Heading;
+
+struct Screen {
+    slug: &'static str,
+    name: Label,
+    /// The lowest role that may use it.
+    role: Role,
+    view: fn() -> AnyView,
+}
+
+const fn screen(
+    slug: &'static str,
+    ja: &'static str,
+    en: &'static str,
+    role: Role,
+    view: fn() -> AnyView,
+) -> Screen {
+    Screen { slug, name: Label::new(ja, en), role, view }
+}
+
+const STAFF: Role = Role::CommunityAdministrator;
+const ADMINISTRATOR: Role = Role::RepositoryAdministrator;
+
+#[rustfmt::skip]
+const SCREENS: &[Screen] = &[
+    // The tree
+
+    // Items
+
+    // Authors
+
+    // Bulk work
+
+    // Harvesting
+
+    // Identifiers, workflows and people
+
+];
+
+#[component]
+pub fn AdminPage() -> impl IntoView {
+    let parameters = use_params_map();
+    let slug = Memo::new(move |_| parameters.read().get("page").unwrap_or_default());
+    let link = move |screen: &'static Screen| {
+        let current = move || (slug.get() == screen.slug).then_some("page");
+        view! { <a href=format!("/admin/{}", screen.slug) aria-current=current>{label(screen.name)}</a> }
+    };
+    let content = move || match SCREENS.iter().find(|screen| screen.slug == slug.get()) {
+        Some(screen) => {
+            view! { <Restricted to=screen.role>{untrack(screen.view)}</Restricted> }.into_any()
+        }
+        None => view! { <Heading title=t("管理", "Administration") /> }.into_any(),
+    };
+    view! {
+        <Restricted to=STAFF>
+            <div class="with-nav">
+                <nav class="side-nav" aria-label=t("管理メニュー", "Administration menu")>
+                    {move || SCREENS.iter().filter(|screen| state::role() >= screen.role).map(link).collect_view()}
+                </nav>
+                <div>{content}</div>
+            </div>
+        </Restricted>
+    }
+}

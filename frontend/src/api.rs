@@ -1,0 +1,169 @@
+//! The JSON API. Paths here start after `/api/v1`. Nothing else in the client touches the network.
+
+use bunko_shared::{Message, Problem};
+use gloo_net::http::{Method, RequestBuilder};
+use leptos::prelude::*;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use wasm_bindgen::JsCast;
+use wasm_bindgen::closure::Closure;
+use web_sys::{Blob, ProgressEvent, XmlHttpRequest};
+
+use crate::accounts::sign_in_again;
+use crate::i18n::lang;
+use crate::state::SESSION;
+
+const ROOT: &str = "/api/v1";
+const NO_ANSWER: Message = Message::new(
+    "no_answer",
+    "サーバーから応答がありません。接続を確かめて、もう一度お試しください",
+    "The server did not answer. Check the connection and try again",
+);
+
+pub type Answer<T> = Result<T, Box<Problem>>;
+
+/// A problem that the client found by itself.
+pub fn problem(
+    cause: impl Into<bunko_shared::Finding>,
+    errors: Vec<bunko_shared::Finding>,
+) -> Box<Problem> {
+    Box::new(Problem::new(0, "", cause.into(), errors, untrack(lang)))
+}
+
+fn no_answer<E>(_: E) -> Box<Problem> {
+    problem(NO_ANSWER, Vec::new())
+}
+
+pub async fn get<T: DeserializeOwned>(path: &str) -> Answer<T> {
+    Call::new(Method::GET, path, None).send().await
+}
+
+/// The answer that came with the served page, once.
+pub fn preloaded<T: DeserializeOwned>(path: &str) -> Option<T> {
+    let script = document().get_element_by_id("preloaded")?;
+    let json = script
+        .text_content()
+        .filter(|_| script.get_attribute("data-path").as_deref() == Some(path))?;
+    script.remove();
+    parse(&json).ok()
+}
+
+pub fn post(path: &str, body: &impl Serialize) -> Call {
+    Call::new(Method::POST, path, serde_json::to_string(body).ok())
+}
+
+pub fn put(path: &str, body: &impl Serialize) -> Call {
+    Call::new(Method::PUT, path, serde_json::to_string(body).ok())
+}
+
+pub fn patch(path: &str, body: &impl Serialize) -> Call {
+    Call::new(Method::PATCH, path, serde_json::to_string(body).ok())
+}
+
+pub fn delete(path: &str) -> Call {
+    Call::new(Method::DELETE, path, None)
+}
+
+pub struct Call {
+    method: Method,
+    path: String,
+    body: Option<String>,
+    revision: Option<i64>,
+}
+
+impl Call {
+    fn new(method: Method, path: &str, body: Option<String>) -> Self {
+        Self { method, path: path.to_owned(), body, revision: None }
+    }
+
+    pub fn if_match(self, revision: i64) -> Self {
+        Self { revision: Some(revision), ..self }
+    }
+
+    /// For an answer with no body, `T` is `()`.
+    pub async fn send<T: DeserializeOwned>(self) -> Answer<T> {
+        parse(&self.text().await?)
+    }
+
+    /// When the sign-in has expired, asks for it over the page and goes on, so nothing is lost.
+    async fn text(self) -> Answer<String> {
+        match self.attempt().await {
+            Err(problem) if is_signed_out(&problem) && sign_in_again().await => {
+                self.attempt().await
+            }
+            answer => answer,
+        }
+    }
+
+    async fn attempt(&self) -> Answer<String> {
+        let mut request =
+            RequestBuilder::new(&format!("{ROOT}{}", self.path)).method(self.method.clone());
+        for (name, value) in headers()
+            .into_iter()
+            .chain(self.revision.map(|revision| ("If-Match", format!("\"{revision}\""))))
+        {
+            request = request.header(name, &value);
+        }
+        let request = match &self.body {
+            Some(body) => request.header("Content-Type", "application/json").body(body),
+            None => request.build(),
+        };
+        let response = request.map_err(no_answer)?.send().await.map_err(no_answer)?;
+        outcome(response.status(), response.text().await.map_err(no_answer)?)
+    }
+}
+
+fn headers() -> [(&'static str, String); 2] {
+    [
+        ("Accept-Language", untrack(lang).code().to_owned()),
+        (
+            "X-CSRF-Token",
+            SESSION.with_untracked(|session| session.csrf_token.clone().unwrap_or_default()),
+        ),
+    ]
+}
+
+fn is_signed_out(problem: &Problem) -> bool {
+    matches!(problem.code.as_str(), "sign_in_required" | "csrf")
+}
+
+fn outcome(status: u16, body: String) -> Answer<String> {
+    if (200..300).contains(&status) { Ok(body) } else { Err(parse(&body)?) }
+}
+
+fn parse<T: DeserializeOwned>(json: &str) -> Answer<T> {
+    serde_json::from_str(if json.is_empty() { "null" } else { json }).map_err(no_answer)
+}
+
+/// Posts bytes, telling `progress` how many have gone. `fetch` cannot report that.
+pub async fn upload<T: DeserializeOwned>(
+    path: &str,
+    bytes: &Blob,
+    progress: Callback<f64>,
+) -> Answer<T> {
+    match post_bytes(path, bytes, progress).await {
+        Err(problem) if is_signed_out(&problem) && sign_in_again().await => {
+            parse(&post_bytes(path, bytes, progress).await?)
+        }
+        answer => parse(&answer?),
+    }
+}
+
+async fn post_bytes(path: &str, bytes: &Blob, progress: Callback<f64>) -> Answer<String> {
+    let request = XmlHttpRequest::new().map_err(no_answer)?;
+    request.open("POST", &format!("{ROOT}{path}")).map_err(no_answer)?;
+    for (name, value) in headers() {
+        request.set_request_header(name, &value).map_err(no_answer)?;
+    }
+    let on_progress = Closure::<dyn Fn(ProgressEvent)>::new(move |event: ProgressEvent| {
+        progress.try_run(event.loaded());
+    });
+    request.upload().map_err(no_answer)?.set_onprogress(Some(on_progress.as_ref().unchecked_ref()));
+    let ended = js_sys::Promise::new(&mut |resolve, _| request.set_onloadend(Some(&resolve)));
+    request.send_with_opt_blob(Some(bytes)).map_err(no_answer)?;
+    wasm_bindgen_futures::JsFuture::from(ended).await.map_err(no_answer)?;
+    outcome(
+        request.status().map_err(no_answer)?,
+        request.response_text().map_err(no_answer)?.unwrap_or_default(),
+    )
+}

@@ -1,0 +1,66 @@
+//! The header and footer around every page.
+
+use bunko_shared::Lang;
+use bunko_shared::accounts::Role;
+use leptos::prelude::*;
+use leptos_router::components::A;
+
+use crate::accounts::{SignInAgainDialog, sign_in_address, sign_out};
+use crate::i18n::{self, lang, t};
+use crate::state::{self, SESSION};
+use crate::ui::Announcements;
+
+#[component]
+pub fn Layout(children: Children) -> impl IntoView {
+    let site_name = move || state::site().profile.name.get(lang()).to_owned();
+    view! {
+        <div class="frame">
+            <header class="site-header">
+                <a class="skip-link" href="#main" rel="external">{t("本文へ", "Skip to the content")}</a>
+                <div class="container">
+                    <a class="site-name" href="/">{site_name}</a>
+                    <Menu />
+                </div>
+            </header>
+            <main id="main" class="container">{children()}</main>
+            <footer class="site-footer">
+                <div class="container">
+                    <span>{site_name}</span>
+                    <a href="/oai?verb=Identify" rel="external">"OAI-PMH"</a>
+                    <a href="/api/docs/" rel="external">"API"</a>
+                </div>
+            </footer>
+            <Announcements />
+            <SignInAgainDialog />
+        </div>
+    }
+}
+
+#[component]
+fn Menu() -> impl IntoView {
+    let user = Memo::new(|_| SESSION.with(|session| session.user.clone()));
+    let other = || lang().pick(Lang::En, Lang::Ja);
+    view! {
+        <nav aria-label=t("メニュー", "Menu")>
+            <Show when={|| state::role() >= Role::Contributor}>
+                <A href="/deposit">{t("登録する", "Deposit")}</A>
+            </Show>
+            <Show when=move || user.read().is_some()>
+                <A href="/activities">{t("ワークフロー", "Workflow")}</A>
+            </Show>
+            <Show when=|| state::role().is_staff()>
+                <A href="/admin">{t("管理", "Administration")}</A>
+            </Show>
+            <button type="button" class="link-button" lang=move || other().code() on:click=move |_| i18n::switch_to(untrack(other))>
+                {move || other().pick("日本語", "English")}
+            </button>
+            {move || match user.get() {
+                Some(user) => view! {
+                    <span class="muted">{user.display_name}</span>
+                    <button type="button" class="link-button" on:click=|_| sign_out()>{t("ログアウト", "Sign out")}</button>
+                }.into_any(),
+                None => view! { <a href=sign_in_address()>{t("ログイン", "Sign in")}</a> }.into_any(),
+            }}
+        </nav>
+    }
+}

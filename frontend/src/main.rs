@@ -1,0 +1,27 @@
+//! Bunko's browser client. It talks only to the JSON API, through `api`.
+
+mod accounts;
+mod admin;
+mod api;
+mod app;
+mod deposit;
+mod home;
+mod i18n;
+mod items;
+mod layout;
+mod state;
+mod ui;
+mod workflow;
+
+fn main() {
+    console_error_panic_hook::set_once();
+    wasm_bindgen_futures::spawn_local(async {
+        if state::boot().await {
+            leptos::mount::mount_to_body(app::App);
+            // The served page gives way in the same frame, so nothing jumps.
+            leptos::prelude::document()
+                .get_element_by_id("served")
+                .inspect(|served| served.remove());
+        }
+    });
+}

@@ -1,0 +1,18 @@
+//! The components that every screen is made of. Each wires up its own accessibility.
+
+mod announce;
+mod dialog;
+mod fields;
+mod load;
+mod page;
+mod pager;
+mod submit;
+
+pub use announce::{Announcements, announce};
+pub use dialog::Dialog;
+pub(crate) use fields::bind;
+pub use fields::{Bind, CheckField, DateField, FieldGroup, SelectField, TextField, field_id};
+pub use load::Load;
+pub use page::{Heading, NotFound, focus_soon, query_value, with_query};
+pub use pager::Pager;
+pub use submit::{ErrorSummary, Form, Submit, go_to_field};

@@ -1,0 +1,69 @@
+//! A page's heading, its focus, and the state that it keeps in the address.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use leptos::prelude::*;
+use leptos_router::hooks::{use_location, use_query_map};
+use wasm_bindgen::JsCast;
+use web_sys::{HtmlElement, UrlSearchParams};
+
+use crate::i18n::{Words, lang, t};
+use crate::state;
+
+/// Focuses the first match of a CSS selector, once the page has been drawn.
+pub fn focus_soon(selector: impl Into<String>) {
+    let selector = selector.into();
+    request_animation_frame(move || {
+        let _ = document()
+            .query_selector(&selector)
+            .ok()
+            .flatten()
+            .map(|element| element.unchecked_into::<HtmlElement>().focus());
+    });
+}
+
+/// The page's one `h1`. It also names the tab, and takes focus after a change of page.
+#[component]
+pub fn Heading(
+    title: Words,
+    #[prop(optional)] class: &'static str,
+    #[prop(optional, into)] language: Option<Words>,
+) -> impl IntoView {
+    static HAS_NAVIGATED: AtomicBool = AtomicBool::new(false);
+    Effect::new(move || {
+        document().set_title(&format!(
+            "{} | {}",
+            title.get(),
+            state::site().profile.name.get(lang())
+        ))
+    });
+    if HAS_NAVIGATED.swap(true, Ordering::Relaxed) {
+        focus_soon("main:not(:has(.error-summary, :focus)) h1");
+    }
+    view! { <h1 class=class tabindex="-1" lang=move || language.map(|language| language.get())>{title}</h1> }
+}
+
+#[component]
+pub fn NotFound() -> impl IntoView {
+    view! {
+        <Heading title=t("ページが見つかりません", "Page not found") />
+        <p>{t("削除されたか、閲覧する権限がありません。", "It may have been deleted, or you may not have access to it.")}</p>
+        <p><a href="/">{t("トップページへ", "Go to the top page")}</a></p>
+    }
+}
+
+/// A value of the address's query, or the empty string.
+pub fn query_value(name: &'static str) -> Memo<String> {
+    let query = use_query_map();
+    Memo::new(move |_| query.read().get(name).unwrap_or_default())
+}
+
+/// This page's address with some values of the query replaced. An empty value removes its name.
+pub fn with_query(changes: &[(&str, &str)]) -> String {
+    let location = use_location();
+    let query = UrlSearchParams::new_with_str(&location.search.get()).expect("any text is a query");
+    for (name, value) in changes {
+        if value.is_empty() { query.delete(name) } else { query.set(name, value) }
+    }
+    format!("{}?{}", location.pathname.get(), String::from(query.to_string()))
+}

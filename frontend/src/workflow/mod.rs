@@ -1,0 +1,7 @@
+use leptos::prelude::*;
+#[component]
+pub fn StartPage() -> impl IntoView {}
+#[component]
+pub fn ActivitiesPage() -> impl IntoView {}
+#[component]
+pub fn ActivityPage() -> impl IntoView {}

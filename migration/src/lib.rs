@@ -1,0 +1,21 @@
+//! The database schema, the same for SQLite and PostgreSQL. A released migration is never edited.
+//!
+//! Instants are Unix milliseconds, days are dates in the site's time zone, and documents are JSON
+//! text. Ids come from the `counters` table, so rows copy between the two databases as they are.
+
+mod m0001_spine;
+mod tables;
+
+pub use sea_orm_migration::MigratorTrait;
+use sea_orm_migration::prelude::*;
+
+pub struct Migrator;
+
+impl MigratorTrait for Migrator {
+    #[rustfmt::skip]
+    fn migrations() -> Vec<Box<dyn MigrationTrait>> {
+        vec![
+            Box::new(m0001_spine::Migration),
+        ]
+    }
+}

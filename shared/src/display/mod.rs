@@ -1,0 +1,67 @@
+//! How metadata reads on a page. The server's plain page and the client share these rules.
+
+mod languages;
+mod names;
+mod source;
+
+use chrono::{Datelike, NaiveDate};
+pub use languages::{Order, Shown, choose};
+pub use names::person_name;
+pub use source::{bibliographic_line, issued, source_line};
+
+use crate::catalog::vocabularies::ACCESS_RIGHTS;
+use crate::catalog::{Content, resource_types};
+use crate::{Lang, Node};
+
+/// The title, and its translation if it has one.
+pub fn titles(record: &Node, lang: Lang) -> (Shown, Option<Shown>) {
+    let all = record.all("dc:title");
+    let main = choose(all, lang, Order::ItemPage);
+    let translation =
+        all.iter().find(|title| Some(*title) != main && !languages::is_reading(title));
+    (main.map(Shown::from).unwrap_or_default(), translation.map(Shown::from))
+}
+
+/// The abstracts, the reader's language first.
+pub fn abstracts(record: &Node, lang: Lang) -> Vec<Shown> {
+    let mut all: Vec<&Node> =
+        record.all_where("datacite:description", "descriptionType", "Abstract").collect();
+    all.sort_by_key(|node| !languages::is_in(node, lang));
+    all.into_iter().map(Shown::from).collect()
+}
+
+pub fn resource_type_label(value: &str, lang: Lang) -> &str {
+    resource_types::find(value).map_or(value, |term| term.label.get(lang))
+}
+
+/// The words and the CSS class of an access badge.
+pub fn access_badge(value: &str, lang: Lang) -> (&str, &'static str) {
+    let class = match value {
+        "open access" => "badge badge-ok",
+        "embargoed access" => "badge badge-warn",
+        _ => "badge",
+    };
+    (Content::Choice(ACCESS_RIGHTS).term(value).map_or(value, |term| term.label.get(lang)), class)
+}
+
+/// `2026年4月1日` or `1 April 2026`.
+pub fn day(date: NaiveDate, lang: Lang) -> String {
+    const MONTHS: [&str; 12] = [
+        "January",
+        "February",
+        "March",
+        "April",
+        "May",
+        "June",
+        "July",
+        "August",
+        "September",
+        "October",
+        "November",
+        "December",
+    ];
+    match lang {
+        Lang::Ja => format!("{}年{}月{}日", date.year(), date.month(), date.day()),
+        Lang::En => format!("{} {} {}", date.day(), MONTHS[date.month0() as usize], date.year()),
+    }
+}

@@ -1,0 +1,120 @@
+//! Uploaded files and who may have them.
+
+use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
+
+use crate::Label;
+use crate::catalog::Term;
+use crate::catalog::vocabularies::linked;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum FileAccess {
+    /// Everyone, from `opens_on` if that is set.
+    #[default]
+    Open,
+    /// Signed-in users, narrowed to `groups` if any are listed.
+    SignedIn,
+    /// Only those who may edit the item. Readers do not see that it exists.
+    NotPublished,
+}
+
+impl FileAccess {
+    pub const ALL: [Self; 3] = [Self::Open, Self::SignedIn, Self::NotPublished];
+
+    pub fn label(self) -> Label {
+        match self {
+            Self::Open => Label::new("オープンアクセス", "Open access"),
+            Self::SignedIn => Label::new("ログインユーザーのみ", "Registered users only"),
+            Self::NotPublished => Label::new("公開しない", "Not published"),
+        }
+    }
+}
+
+/// A file of an item. Links to files elsewhere are metadata (`jpcoar:file`).
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(default)]
+pub struct ItemFile {
+    /// The last part of its address; unique within the item.
+    pub name: String,
+    /// From `POST /api/v1/uploads`.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub sha256: String,
+    /// In bytes. Set by the server.
+    pub size: u64,
+    /// Set by the server.
+    pub media_type: String,
+    pub access: FileAccess,
+    /// The first day of open access, in the site's time zone.
+    pub opens_on: Option<NaiveDate>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub groups: Vec<i64>,
+    /// An SPDX id of a Creative Commons licence, or terms in free text.
+    pub licence: String,
+    pub label: String,
+    /// JPCOAR's `objectType`, such as `fulltext` or `thumbnail`.
+    pub object_type: String,
+    pub version: String,
+}
+
+impl ItemFile {
+    /// The day it opens, while that is still to come.
+    pub fn embargo(&self, today: NaiveDate) -> Option<NaiveDate> {
+        self.opens_on.filter(|day| self.access == FileAccess::Open && *day > today)
+    }
+
+    pub fn is_open(&self, today: NaiveDate) -> bool {
+        self.access == FileAccess::Open && self.embargo(today).is_none()
+    }
+
+    pub fn known_licence(&self) -> Option<&'static Term> {
+        LICENCES.iter().find(|term| term.value == self.licence)
+    }
+}
+
+/// Stored bytes, ready to be named in a deposit.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Upload {
+    pub sha256: String,
+    pub size: u64,
+}
+
+macro_rules! creative_commons {
+    ($id:literal, $path:literal, $version:literal, $ja:literal) => {
+        linked(
+            concat!("CC-", $id, "-", $version),
+            concat!("CC ", $id, " ", $version, " (", $ja, ")"),
+            concat!("CC ", $id, " ", $version),
+            concat!("https://creativecommons.org/licenses/", $path, "/", $version, "/"),
+        )
+    };
+}
+
+/// In the order of WEKO's `license_0` to `license_12`.
+pub const LICENCES: &[Term] = &[
+    creative_commons!("BY", "by", "4.0", "表示"),
+    creative_commons!("BY-SA", "by-sa", "4.0", "表示-継承"),
+    creative_commons!("BY-ND", "by-nd", "4.0", "表示-改変禁止"),
+    creative_commons!("BY-NC", "by-nc", "4.0", "表示-非営利"),
+    creative_commons!("BY-NC-SA", "by-nc-sa", "4.0", "表示-非営利-継承"),
+    creative_commons!("BY-NC-ND", "by-nc-nd", "4.0", "表示-非営利-改変禁止"),
+    creative_commons!("BY", "by", "3.0", "表示"),
+    creative_commons!("BY-SA", "by-sa", "3.0", "表示-継承"),
+    creative_commons!("BY-ND", "by-nd", "3.0", "表示-改変禁止"),
+    creative_commons!("BY-NC", "by-nc", "3.0", "表示-非営利"),
+    creative_commons!("BY-NC-SA", "by-nc-sa", "3.0", "表示-非営利-継承"),
+    creative_commons!("BY-NC-ND", "by-nc-nd", "3.0", "表示-非営利-改変禁止"),
+    linked("CC0-1.0", "CC0 1.0", "CC0 1.0", "https://creativecommons.org/publicdomain/zero/1.0/"),
+];
+
+/// A size as people read it, such as `1.9 MB`.
+pub fn readable_size(bytes: u64) -> String {
+    let units = [(1 << 30, "GB"), (1 << 20, "MB"), (1 << 10, "KB")];
+    match units.into_iter().find(|(unit, _)| bytes >= *unit) {
+        Some((unit, name)) => format!("{}.{} {name}", bytes / unit, bytes % unit * 10 / unit),
+        None => format!("{bytes} B"),
+    }
+}

@@ -1,0 +1,120 @@
+//! Item types: ordered lists of fields, each a property of the catalog.
+
+mod json_schema;
+mod ready;
+
+pub use json_schema::json_schema;
+pub use ready::{FULL, ready_type_for, ready_types};
+use serde::{Deserialize, Serialize};
+
+use crate::catalog::{self, BIBLIOGRAPHIC, Element};
+use crate::{Node, Text};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ItemType {
+    pub id: i64,
+    pub name: Text,
+    pub fields: Vec<Field>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(default)]
+pub struct Field {
+    /// The key of its values in an item's metadata. Never changes.
+    pub id: String,
+    /// A catalog property, such as `dc:title` or `bunko:bibliographic`.
+    pub property: String,
+    pub label: Text,
+    pub required: bool,
+    pub multiple: bool,
+    /// Kept from readers in every channel.
+    pub hidden: bool,
+    pub shown_in_lists: bool,
+    /// Sits in a closed section of the form until it has a value.
+    pub folded: bool,
+    /// What a new deposit starts with.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub initial: Vec<Node>,
+}
+
+impl Field {
+    pub fn element(&self) -> Option<&'static Element> {
+        catalog::property(&self.property)
+    }
+
+    pub fn is_bibliographic(&self) -> bool {
+        self.property == BIBLIOGRAPHIC.name
+    }
+
+    /// The JSON Pointer of its values in a deposit.
+    pub fn pointer(&self) -> String {
+        format!("/metadata/{}", self.id)
+    }
+
+    /// The JSON Pointer of the list that holds the record's `element`, which this field feeds.
+    pub fn pointer_to(&self, element: &str) -> String {
+        if self.property == element {
+            self.pointer()
+        } else {
+            format!("{}/0/{element}", self.pointer())
+        }
+    }
+
+    /// Whether its values become the record's `element`.
+    pub fn feeds(&self, element: &str) -> bool {
+        !self.hidden
+            && (self.property == element
+                || (self.is_bibliographic() && BIBLIOGRAPHIC.child(element).is_some()))
+    }
+}
+
+impl ItemType {
+    pub fn field(&self, id: &str) -> Option<&Field> {
+        self.fields.iter().find(|field| field.id == id)
+    }
+
+    /// The field that takes the record's `element`: its own if there is one, else a compound one.
+    pub fn field_for(&self, element: &str) -> Option<&Field> {
+        let feeding = || self.fields.iter().filter(|field| field.feeds(element));
+        feeding().find(|field| field.property == element).or_else(|| feeding().next())
+    }
+
+    /// Where in the form the record's `element` is entered.
+    pub fn pointer_for(&self, element: &str) -> Option<String> {
+        self.field_for(element).map(|field| field.pointer_to(element))
+    }
+
+    pub fn initial_metadata(&self) -> Node {
+        let mut metadata = Node::default();
+        for field in self.fields.iter().filter(|field| !field.initial.is_empty()) {
+            metadata.all_mut(&field.id).clone_from(&field.initial);
+        }
+        metadata
+    }
+
+    /// Whether every element of the record has a field here.
+    pub fn holds(&self, record: &Node) -> bool {
+        record.children().all(|(element, _)| self.field_for(element).is_some())
+    }
+
+    /// Spreads a JPCOAR record over the fields. An element with no field stays under its own name,
+    /// where validation reports it.
+    pub fn metadata_from(&self, record: &Node) -> Node {
+        let mut metadata = Node::default();
+        for (element, nodes) in record.children() {
+            let values = match self.field_for(element) {
+                Some(field) if field.is_bibliographic() => {
+                    let compound = metadata.all_mut(&field.id);
+                    compound.resize_with(1, Node::default);
+                    compound[0].all_mut(element)
+                }
+                Some(field) => metadata.all_mut(&field.id),
+                None => metadata.all_mut(element),
+            };
+            values.extend_from_slice(nodes);
+        }
+        metadata
+    }
+}

@@ -1,0 +1,26 @@
+//! What the server and the browser agree on: DTOs, the JPCOAR catalog, and the rules that both
+//! apply. Nothing here does I/O, so all of it builds for WASM.
+
+pub mod accounts;
+pub mod catalog;
+pub mod display;
+pub mod doi;
+pub mod files;
+pub mod ids;
+pub mod indexes;
+pub mod item_types;
+pub mod items;
+pub mod lang;
+pub mod message;
+pub mod node;
+pub mod paging;
+pub mod paths;
+pub mod record;
+pub mod site;
+pub mod validate;
+pub mod workflow;
+
+pub use ids::{IndexId, ItemId, UserId};
+pub use lang::{Label, Lang, Text};
+pub use message::{Finding, Message, Problem};
+pub use node::Node;

@@ -1,0 +1,55 @@
+//! Public addresses, as WEKO3 has them. Each starts at the site's root.
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+
+use crate::{IndexId, ItemId};
+
+const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+const RESERVED_IN_IDENTIFIER: &AsciiSet =
+    &RESERVED.remove(b'/').remove(b'(').remove(b')').remove(b';').remove(b':');
+
+/// Text as one path segment or query value.
+pub fn encode(text: &str) -> String {
+    utf8_percent_encode(text, RESERVED).to_string()
+}
+
+pub fn item(id: ItemId) -> String {
+    format!("/records/{id}")
+}
+
+pub fn item_version(id: ItemId, version: i32) -> String {
+    format!("/records/{id}.{version}")
+}
+
+/// The download of a file of the latest version, or of a fixed one.
+pub fn file(id: ItemId, version: Option<i32>, name: &str) -> String {
+    let version = version.map(|number| format!(".{number}")).unwrap_or_default();
+    format!("/record/{id}{version}/files/{}", encode(name))
+}
+
+pub fn index(id: IndexId) -> String {
+    format!("/search?search_type=2&q={id}")
+}
+
+pub fn search(words: &str) -> String {
+    format!("/search?search_type=0&q={}", encode(words))
+}
+
+pub fn activity(id: &str) -> String {
+    format!("/activities/{id}")
+}
+
+/// A DOI or Handle as an address at its resolver.
+pub fn resolver_url(root: &str, identifier: &str) -> String {
+    format!(
+        "{}/{}",
+        root.trim_end_matches('/'),
+        utf8_percent_encode(identifier, RESERVED_IN_IDENTIFIER)
+    )
+}
+
+/// The text itself if it is safe to link to. `javascript:` and the like stay text.
+pub fn web_url(text: &str) -> Option<&str> {
+    let (scheme, _) = text.split_once("://")?;
+    (scheme.eq_ignore_ascii_case("http") || scheme.eq_ignore_ascii_case("https")).then_some(text)
+}

@@ -1,0 +1,181 @@
+//! An item projected to its one JPCOAR record. DOI checks, OAI-PMH, Scholar tags, citations and
+//! search are functions of this record, so what it leaves out reaches none of them.
+
+mod conform;
+
+use chrono::NaiveDate;
+pub use conform::conform;
+
+use crate::catalog::vocabularies::{ACCESS_RIGHTS, OBJECT_TYPES};
+use crate::catalog::{self, BIBLIOGRAPHIC, Content, EMAIL, RESOURCE};
+use crate::doi::{self, Doi};
+use crate::files::{FileAccess, ItemFile, readable_size};
+use crate::item_types::ItemType;
+use crate::{ItemId, Node, paths};
+
+/// What the repository adds to the depositor's metadata.
+#[derive(Clone, Copy, Debug)]
+pub struct Publication<'a> {
+    pub site_url: &'a str,
+    pub id: ItemId,
+    pub files: &'a [ItemFile],
+    /// Only a registered one.
+    pub doi: Option<&'a Doi>,
+    pub handle_url: Option<&'a str>,
+    pub today: NaiveDate,
+}
+
+/// A value as readers may have it: without e-mail addresses.
+pub fn for_readers(value: &Node) -> Node {
+    fn strip(node: &mut Node) {
+        node.take(EMAIL.name);
+        node.edit_children(|_, nodes| nodes.iter_mut().for_each(strip));
+    }
+    let mut value = value.clone();
+    strip(&mut value);
+    value
+}
+
+/// Puts a field's values where its property belongs in the record.
+pub fn add_values(record: &mut Node, property: &str, values: impl Iterator<Item = Node>) {
+    for value in values {
+        if property == BIBLIOGRAPHIC.name {
+            for (element, nodes) in value.children() {
+                record.all_mut(element).extend_from_slice(nodes);
+            }
+        } else if !catalog::is_local(property) {
+            record.push(property, value);
+        }
+    }
+}
+
+/// The part of the record that the depositor typed, without hidden fields.
+pub fn describe(item_type: &ItemType, metadata: &Node) -> Node {
+    let mut record = Node::default();
+    for field in item_type.fields.iter().filter(|field| !field.hidden) {
+        add_values(&mut record, &field.property, metadata.all(&field.id).iter().map(for_readers));
+    }
+    record
+}
+
+/// The whole record. It may hold invalid values; [`conform`] drops those.
+pub fn project(item_type: &ItemType, metadata: &Node, publication: Publication<'_>) -> Node {
+    let mut record = describe(item_type, metadata);
+    add_identifiers(&mut record, publication);
+    add_files(&mut record, publication);
+    record
+}
+
+fn add_identifiers(record: &mut Node, publication: Publication<'_>) {
+    let identifiers = record.all_mut("jpcoar:identifier");
+    let mut add = |kind: &str, url: &str| {
+        let is_same =
+            |known: &Node| known.text == url || (kind == "DOI" && doi::same(&known.text, url));
+        if !identifiers.iter().any(is_same) {
+            // A DOI resolves to the first address of its kind, which must be ours.
+            let first_of_kind =
+                identifiers.iter().position(|known| known.attr("identifierType") == Some(kind));
+            identifiers.insert(
+                first_of_kind.unwrap_or(identifiers.len()),
+                Node::new(url).with_attr("identifierType", kind),
+            );
+        }
+    };
+    if let Some(doi) = publication.doi {
+        add("DOI", &doi.url);
+    }
+    if let Some(handle_url) = publication.handle_url {
+        add("HDL", handle_url);
+    }
+    add("URI", &format!("{}{}", publication.site_url, paths::item(publication.id)));
+
+    // Only the repository registers DOIs: a typed one must never reach the agency.
+    let typed = record.take("jpcoar:identifierRegistration");
+    let granted = publication
+        .doi
+        .map(|doi| Node::new(&doi.doi).with_attr("identifierType", doi.agency.identifier_type()));
+    if let Some(registration) = granted
+        .or_else(|| typed.into_iter().find(|node| node.attr("identifierType") == Some("PMID")))
+    {
+        record.push("jpcoar:identifierRegistration", registration);
+    }
+}
+
+fn listed(files: &[ItemFile]) -> impl Iterator<Item = &ItemFile> + Clone {
+    files.iter().filter(|file| file.access != FileAccess::NotPublished)
+}
+
+/// The access rights as of today: as stated, unless the files show that an embargo has begun or
+/// ended; and from the files when nothing is stated.
+pub fn access_rights<'a>(
+    record: &'a Node,
+    files: &[ItemFile],
+    today: NaiveDate,
+) -> Option<&'a str> {
+    let contents = listed(files).filter(|file| file.object_type != "thumbnail");
+    let full_texts = contents.clone().filter(|file| file.object_type == "fulltext");
+    let deciding: Vec<&ItemFile> =
+        if full_texts.clone().next().is_some() { full_texts.collect() } else { contents.collect() };
+    let of_files = if deciding.is_empty() {
+        None
+    } else if deciding.iter().any(|file| file.is_open(today)) {
+        Some("open access")
+    } else if deciding.iter().any(|file| file.embargo(today).is_some()) {
+        Some("embargoed access")
+    } else {
+        Some("restricted access")
+    };
+    let is_dated = deciding.iter().any(|file| file.opens_on.is_some());
+    match record.text_of("dcterms:accessRights") {
+        Some("embargoed access" | "open access") if is_dated => of_files,
+        stated => stated.or(of_files),
+    }
+}
+
+fn add_files(record: &mut Node, publication: Publication<'_>) {
+    let Publication { files, today, .. } = publication;
+    let access = access_rights(record, files, today)
+        .and_then(|value| Content::Choice(ACCESS_RIGHTS).term(value));
+    if let Some(access) =
+        access.filter(|term| record.text_of("dcterms:accessRights") != Some(term.value))
+    {
+        *record.all_mut("dcterms:accessRights") =
+            vec![Node::new(access.value).with_attr(RESOURCE, access.uri)];
+    }
+    let available = |day: NaiveDate| Node::new(day.to_string()).with_attr("dateType", "Available");
+    // IRDB wants the end of an embargo at the top of the record.
+    if let Some(day) = listed(files).filter_map(|file| file.embargo(today)).min()
+        && record.all_where("datacite:date", "dateType", "Available").next().is_none()
+    {
+        record.push("datacite:date", available(day));
+    }
+    for (position, file) in listed(files).enumerate() {
+        let url =
+            format!("{}{}", publication.site_url, paths::file(publication.id, None, &file.name));
+        let label = if file.label.is_empty() { &file.name } else { &file.label };
+        let object_type =
+            Content::Choice(OBJECT_TYPES).term(&file.object_type).map_or("", |term| term.value);
+        let mut node = Node::default()
+            .with(
+                "jpcoar:URI",
+                Node::new(url).with_attr("label", label).with_attr("objectType", object_type),
+            )
+            .with("jpcoar:mimeType", Node::new(&file.media_type))
+            .with("jpcoar:extent", Node::new(readable_size(file.size)));
+        if let Some(day) = file.opens_on {
+            node.push("datacite:date", available(day));
+        }
+        if !file.version.is_empty() {
+            node.push("datacite:version", Node::new(&file.version));
+        }
+        record.all_mut("jpcoar:file").insert(position, node);
+        if let Some(licence) = file.known_licence()
+            && record.all_where("dc:rights", RESOURCE, licence.uri).next().is_none()
+        {
+            record.push(
+                "dc:rights",
+                Node::in_lang("en", licence.label.en).with_attr(RESOURCE, licence.uri),
+            );
+        }
+    }
+}

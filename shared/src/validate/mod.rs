@@ -1,0 +1,73 @@
+//! Checks that the browser and the server both run. Each finding points at its input.
+
+mod fields;
+mod metadata;
+
+use std::collections::HashSet;
+
+pub use fields::findings;
+pub use metadata::{check_metadata, tidy_metadata};
+
+use crate::catalog::Content;
+use crate::catalog::vocabularies::OBJECT_TYPES;
+use crate::item_types::ItemType;
+use crate::items::Deposit;
+use crate::{Finding, Label, Message};
+
+pub const INVALID: Message =
+    Message::new("invalid", "入力内容に問題があります", "There is a problem with what was entered");
+pub const REQUIRED: Message =
+    Message::new("required", "{field}を入力してください", "Enter {field}");
+pub const NO_INDEX: Message =
+    Message::new("no_index", "インデックスを1つ以上選んでください", "Choose at least one index");
+const BAD_FILE_NAME: Message = Message::new(
+    "bad_file_name",
+    "ファイル名「{name}」は使えません。255文字以内で、/ と \\ と制御文字を含まない名前にしてください",
+    "“{name}” cannot be a file name. Use up to 255 characters, without /, \\ or control characters",
+);
+const SAME_FILE_NAME: Message = Message::new(
+    "same_file_name",
+    "「{name}」という名前のファイルが2つあります。一方の名前を変えてください",
+    "Two files are named “{name}”. Rename one of them",
+);
+
+/// Brings a deposit into the form in which it is stored.
+pub fn tidy(item_type: &ItemType, deposit: &mut Deposit) {
+    tidy_metadata(item_type, &mut deposit.metadata);
+    let mut seen = HashSet::new();
+    deposit.indexes.retain(|index| seen.insert(*index));
+    for file in &mut deposit.files {
+        for text in [&mut file.name, &mut file.label, &mut file.licence, &mut file.version] {
+            *text = Content::Line.tidy(text);
+        }
+    }
+}
+
+/// Everything that is wrong with a tidied deposit.
+pub fn check(item_type: &ItemType, deposit: &Deposit) -> Vec<Finding> {
+    let mut findings = check_metadata(item_type, &deposit.metadata);
+    let mut names = HashSet::new();
+    for (position, file) in deposit.files.iter().enumerate() {
+        let name = file.name.as_str();
+        let pointer = format!("/files/{position}/name");
+        if matches!(name, "" | "." | "..")
+            || name.chars().count() > 255
+            || name.contains(|c: char| c.is_control() || c == '/' || c == '\\')
+        {
+            findings.push(BAD_FILE_NAME.with("name", name).at(pointer));
+        } else if !names.insert(name) {
+            findings.push(SAME_FILE_NAME.with("name", name).at(pointer));
+        }
+        let object_types = Content::Choice(OBJECT_TYPES);
+        if !file.object_type.is_empty() && !object_types.accepts(&file.object_type) {
+            let complaint = object_types
+                .complaint(&file.object_type)
+                .with_text("field", &Label::new("ファイルの種別", "File type").into());
+            findings.push(complaint.at(format!("/files/{position}/object_type")));
+        }
+    }
+    if deposit.public && deposit.indexes.is_empty() {
+        findings.push(NO_INDEX.at("/indexes"));
+    }
+    findings
+}

@@ -1,0 +1,272 @@
+//! Flows, workflows and activities, on WEKO's model.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+
+use crate::accounts::{Role, UserName};
+use crate::doi::{Doi, DoiOffer, Grant};
+use crate::items::{Deposit, VersionMode};
+use crate::{Finding, IndexId, ItemId, Label, Text, UserId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum Action {
+    ItemRegistration,
+    ItemLink,
+    IdentifierGrant,
+    Approval,
+}
+
+impl Action {
+    pub fn label(self) -> Label {
+        match self {
+            Self::ItemRegistration => Label::new("アイテム登録", "Item Registration"),
+            Self::ItemLink => Label::new("アイテムリンク", "Item Link"),
+            Self::IdentifierGrant => Label::new("識別子付与", "Identifier Grant"),
+            Self::Approval => Label::new("承認", "Approval"),
+        }
+    }
+}
+
+/// Roles and named users.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(default)]
+pub struct People {
+    pub roles: Vec<Role>,
+    pub users: Vec<UserId>,
+}
+
+/// One action of a flow. Unless it is limited, an approval is for staff and the others are for the
+/// depositor.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Step {
+    pub action: Action,
+    #[serde(default)]
+    pub limited_to: People,
+    #[serde(default)]
+    pub denied_to: People,
+}
+
+impl From<Action> for Step {
+    fn from(action: Action) -> Self {
+        Self { action, limited_to: People::default(), denied_to: People::default() }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Flow {
+    pub id: i64,
+    pub name: Text,
+    pub steps: Vec<Step>,
+}
+
+/// A flow bound to an item type.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Workflow {
+    pub id: i64,
+    pub name: Text,
+    pub flow: i64,
+    pub item_type: i64,
+    /// Where its items are filed. Without it, the depositor chooses.
+    pub index: Option<IndexId>,
+    pub community: Option<i64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum ActivityStatus {
+    InProgress,
+    Finished,
+    Cancelled,
+    Rejected,
+}
+
+impl ActivityStatus {
+    pub fn label(self) -> Label {
+        match self {
+            Self::InProgress => Label::new("作業中", "In progress"),
+            Self::Finished => Label::new("完了", "Finished"),
+            Self::Cancelled => Label::new("中止", "Cancelled"),
+            Self::Rejected => Label::new("却下", "Rejected"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum StepStatus {
+    NotDone,
+    Doing,
+    Done,
+    Retry,
+    ThrownOut,
+    Cancelled,
+}
+
+impl StepStatus {
+    pub fn label(self) -> Label {
+        match self {
+            Self::NotDone => Label::new("未実施", "Not done"),
+            Self::Doing => Label::new("作業中", "Doing"),
+            Self::Done => Label::new("完了", "Done"),
+            Self::Retry => Label::new("やり直し", "Retry"),
+            Self::ThrownOut => Label::new("却下", "Thrown out"),
+            Self::Cancelled => Label::new("中止", "Cancelled"),
+        }
+    }
+}
+
+/// A step of one activity: a copy, so that changing the flow leaves the activity alone.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ActivityStep {
+    pub step: Step,
+    pub status: StepStatus,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum Event {
+    Started,
+    Completed,
+    /// The DOI's conditions were not met, so the activity went back to Item Registration.
+    Refused,
+    Returned,
+    Rejected,
+    Cancelled,
+    Published,
+}
+
+impl Event {
+    pub fn label(self) -> Label {
+        match self {
+            Self::Started => Label::new("開始", "Started"),
+            Self::Completed => Label::new("完了", "Completed"),
+            Self::Refused => Label::new("やり直し", "Retry"),
+            Self::Returned => Label::new("差し戻し", "Returned"),
+            Self::Rejected => Label::new("却下", "Rejected"),
+            Self::Cancelled => Label::new("中止", "Cancelled"),
+            Self::Published => Label::new("公開", "Published"),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct HistoryEntry {
+    pub at: DateTime<Utc>,
+    pub user: UserName,
+    pub action: Action,
+    pub event: Event,
+    pub comment: String,
+}
+
+/// One run of a workflow for one item.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Activity {
+    /// `A-YYYYMMDD-NNNNN`.
+    pub id: String,
+    /// Also sent as the `ETag`.
+    pub revision: i64,
+    pub workflow: Text,
+    pub item: ItemId,
+    /// Whether it changes an item that is already published.
+    pub is_edit: bool,
+    pub owner: UserName,
+    pub status: ActivityStatus,
+    pub steps: Vec<ActivityStep>,
+    /// The position in `steps` of the one under way.
+    pub current: usize,
+    pub draft: Draft,
+    /// The item's DOI, or the one reserved for it.
+    pub doi: Option<Doi>,
+    pub doi_offers: Vec<DoiOffer>,
+    /// Why the activity came back to Item Registration: the reason, then the fields at fault.
+    pub findings: Vec<Finding>,
+    pub history: Vec<HistoryEntry>,
+    /// Whether the step under way is the caller's to do.
+    pub can_act: bool,
+    pub can_cancel: bool,
+}
+
+/// What has been entered so far. It may be incomplete or invalid.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Draft {
+    pub deposit: Deposit,
+    /// For an edit.
+    #[serde(default)]
+    pub version_mode: VersionMode,
+    /// The last choice in Identifier Grant.
+    #[serde(default)]
+    pub grant: Option<Grant>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ActivitySummary {
+    pub id: String,
+    pub revision: i64,
+    pub title: String,
+    pub item: ItemId,
+    pub workflow: Text,
+    pub owner: UserName,
+    pub status: ActivityStatus,
+    pub action: Action,
+    pub updated_at: DateTime<Utc>,
+    pub can_act: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum ActivityList {
+    /// Waiting for the caller.
+    #[default]
+    Todo,
+    /// The caller's, waiting for someone else.
+    Wait,
+    All,
+}
+
+/// Give `workflow` for a new item, or `item` to edit one.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(default, deny_unknown_fields)]
+pub struct StartActivity {
+    pub workflow: Option<i64>,
+    pub item: Option<ItemId>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum Decision {
+    /// Finish the step under way. In an approval, approve.
+    #[default]
+    Next,
+    /// Go back to Item Registration.
+    Return,
+    Reject,
+    Cancel,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(default, deny_unknown_fields)]
+pub struct Decide {
+    pub decision: Decision,
+    pub comment: String,
+    /// In Identifier Grant, the DOI to reserve. Without it, Not Grant.
+    pub grant: Option<Grant>,
+}
