@@ -73,9 +73,9 @@ fn parse(reader: &mut NsReader<&[u8]>) -> Result<Vec<Node>, String> {
             Event::CData(text) => text.xml10_content().into_owned(),
             Event::GeneralRef(reference) => resolve(&reference)?,
             Event::Eof => {
-                return open
-                    .pop()
-                    .map_or(Ok(records), |(name, _)| Err(format!("the file ends inside <{name}>")));
+                return open.pop().map_or(Ok(records), |(name, _)| {
+                    Err(format!("the file ends inside <{name}>"))
+                });
             }
             _ => continue,
         };

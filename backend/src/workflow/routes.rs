@@ -1,5 +1,5 @@
 use actix_web::web::{Data, Path, Query};
-use actix_web::{HttpResponse, HttpResponseBuilder, get, post, put};
+use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder, get, post, put};
 use bunko_shared::doi::{Grant, SuffixVerdict};
 use bunko_shared::paging::Page;
 use bunko_shared::workflow::{
@@ -12,7 +12,8 @@ use utoipa_actix_web::service_config::ServiceConfig;
 use super::{activity, definitions, reading, service};
 use crate::app::App;
 use crate::db::WriteTx;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::files::download;
 use crate::http::{IfMatch, Json, Paging, SignedIn, with_etag};
 use crate::pids;
 use crate::policy::Actor;
@@ -25,7 +26,8 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
         .service(get_activity)
         .service(save_draft)
         .service(decide_activity)
-        .service(check_suffix);
+        .service(check_suffix)
+        .service(download_draft_file);
 }
 
 async fn commit_with(
@@ -156,4 +158,20 @@ async fn check_suffix(
         }
         Err(error) => Err(error),
     }
+}
+
+/// A file of the draft, for the depositor and the approver to read before it is published.
+#[utoipa::path(tag = "workflow", responses((status = 200, content_type = "*/*"), (status = 404)))]
+#[get("/api/v1/activities/{id}/files/{name}")]
+async fn download_draft_file(
+    app: Data<App>,
+    actor: SignedIn,
+    request: HttpRequest,
+    path: Path<(String, String)>,
+) -> Result<HttpResponse> {
+    let (id, name) = path.into_inner();
+    let activity = activity::Activity::get(app.db.read(), &app.viewer(actor.0).await?, &id).await?;
+    let file =
+        activity.draft.deposit.files.iter().find(|file| file.name == name && activity.is_open());
+    download::serve(&app.blobs, &request, file.ok_or_else(Error::not_found)?, true).await
 }

@@ -1,1 +1,15 @@
-//! The deposit form.
+//! The deposit form, generated from the item type. All of it edits one `Deposit` signal.
+
+mod autosave;
+mod doi_panel;
+mod files;
+mod filing;
+mod metadata;
+mod place;
+mod values;
+
+pub use autosave::Autosave;
+pub use doi_panel::DoiPanel;
+pub use files::FilesField;
+pub use filing::{FilingFields, index_names};
+pub use metadata::MetadataForm;

@@ -1,7 +1,14 @@
-use leptos::prelude::*;
-#[component]
-pub fn StartPage() -> impl IntoView {}
-#[component]
-pub fn ActivitiesPage() -> impl IntoView {}
-#[component]
-pub fn ActivityPage() -> impl IntoView {}
+//! Activities: starting one, the lists of them, and a page for each step.
+
+mod activity;
+mod approval;
+mod decisions;
+mod grant;
+mod list;
+mod registration;
+mod review;
+mod start;
+
+pub use activity::ActivityPage;
+pub use list::ActivitiesPage;
+pub use start::StartPage;

@@ -1,0 +1,112 @@
+//! One activity: its steps, the form of the step under way, and its history.
+
+use bunko_shared::accounts::Role;
+use bunko_shared::item_types::ItemType;
+use bunko_shared::paths;
+use bunko_shared::workflow::{Action, Activity, ActivityStatus, HistoryEntry, StepStatus};
+use leptos::prelude::*;
+use leptos_router::hooks::use_params_map;
+
+use super::approval::Approval;
+use super::decisions::{CancelButton, Step};
+use super::grant::IdentifierGrant;
+use super::registration::Registration;
+use super::review::Review;
+use crate::accounts::Restricted;
+use crate::api;
+use crate::i18n::{label, t, text, time};
+use crate::ui::{ErrorSummary, Heading, Load, Submit};
+
+#[component]
+pub fn ActivityPage() -> impl IntoView {
+    view! { <Restricted to=Role::General><Loaded /></Restricted> }
+}
+
+#[component]
+fn Loaded() -> impl IntoView {
+    let parameters = use_params_map();
+    let load = Load::<Activity>::new(move || {
+        format!("/activities/{}", paths::encode(&parameters.read().get("id").unwrap_or_default()))
+    });
+    load.view(move |activity| {
+        let type_id = activity.draft.deposit.item_type;
+        let activity = StoredValue::new(activity);
+        Load::<ItemType>::new(move || format!("/item-types/{type_id}")).view(move |item_type| {
+            page(Step {
+                activity,
+                item_type: StoredValue::new(item_type),
+                submit: Submit::new(),
+                load,
+            })
+        })
+    })
+}
+
+fn page(step: Step) -> AnyView {
+    let activity = step.activity.get_value();
+    let action = activity.steps[activity.current].step.action;
+    if let Some((cause, errors)) = activity.findings.split_first().filter(|_| activity.can_act) {
+        let at_fields =
+            errors.iter().chain(cause.pointer.is_some().then_some(cause)).cloned().collect();
+        step.submit.problem.set(Some(api::problem(cause.clone(), at_fields)));
+    }
+    let body = match action {
+        _ if !activity.can_act => view! { <div class="narrow">{outcome(&activity)}<Review step /><div class="actions"><CancelButton step /></div></div> }.into_any(),
+        Action::ItemRegistration => view! { <Registration step /> }.into_any(),
+        Action::IdentifierGrant => view! { <IdentifierGrant step /> }.into_any(),
+        Action::ItemLink | Action::Approval => view! { <Approval step /> }.into_any(),
+    };
+    let is_open = activity.status == ActivityStatus::InProgress;
+    view! {
+        <ErrorSummary submit=step.submit />
+        <p class="muted small">{activity.id.clone()}" · "{text(activity.workflow.clone())}" · "{activity.owner.display_name.clone()}</p>
+        <Heading title=label(if is_open { action.label() } else { activity.status.label() }) />
+        {steps(&activity)}
+        {body}
+        <h2>{t("履歴", "History")}</h2>
+        <ol class="results narrow">{activity.history.into_iter().rev().map(history_entry).collect_view()}</ol>
+    }
+    .into_any()
+}
+
+fn steps(activity: &Activity) -> AnyView {
+    let items = activity.steps.iter().map(|step| {
+        let class = match step.status {
+            StepStatus::Done => "step-done",
+            StepStatus::Retry | StepStatus::ThrownOut => "step-retry",
+            _ => "",
+        };
+        view! {
+            <li class=class aria-current=(step.status == StepStatus::Doing).then_some("step")>
+                {label(step.step.action.label())}" "<span class="small">{label(step.status.label())}</span>
+            </li>
+        }
+    });
+    view! { <ol class="steps" aria-label=t("アクション", "Steps")>{items.collect_view()}</ol> }
+        .into_any()
+}
+
+fn outcome(activity: &Activity) -> AnyView {
+    match activity.status {
+        ActivityStatus::Finished => view! {
+            <p class="notice notice-ok">
+                {t("登録が完了しました。", "The registration is complete.")}" "
+                <a href=paths::item(activity.item)>{t("アイテムを見る", "View the item")}</a>
+            </p>
+        }
+        .into_any(),
+        ActivityStatus::InProgress => view! { <p class="notice">{t("担当者の対応を待っています。", "This is waiting for someone else.")}</p> }.into_any(),
+        _ => view! { <p class="notice notice-warn">{t("この内容は登録されませんでした。", "This was not registered.")}</p> }.into_any(),
+    }
+}
+
+fn history_entry(entry: HistoryEntry) -> AnyView {
+    view! {
+        <li>
+            <p><strong>{label(entry.action.label())}": "{label(entry.event.label())}</strong></p>
+            {(!entry.comment.is_empty()).then(|| view! { <p class="prose">{entry.comment}</p> })}
+            <p class="muted small">{entry.user.display_name}" · "{time(entry.at)}</p>
+        </li>
+    }
+    .into_any()
+}

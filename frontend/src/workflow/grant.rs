@@ -1,0 +1,118 @@
+//! Identifier Grant: the choice of agency, and the DOI that it would give.
+
+use bunko_shared::doi::{Agency, DoiOffer, Grant, PidStatus, SuffixVerdict, messages};
+use bunko_shared::workflow::{Decide, Decision};
+use bunko_shared::{Finding, doi};
+use gloo_timers::future::TimeoutFuture;
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+
+use super::decisions::{CancelButton, Step};
+use crate::api;
+use crate::i18n::{label, t, text, tf};
+use crate::ui::{Bind, CheckField, FieldGroup, Form, TextField};
+
+const PAUSE_MS: u32 = 250;
+
+#[component]
+pub fn IdentifierGrant(step: Step) -> impl IntoView {
+    let activity = step.activity.get_value();
+    let granted = activity.doi.filter(|doi| doi.status != PidStatus::Reserved);
+    let earlier = activity.draft.grant.filter(|grant| {
+        granted.is_none() && activity.doi_offers.iter().any(|offer| offer.agency == grant.agency)
+    });
+    let agency = RwSignal::new(earlier.as_ref().map(|grant| grant.agency));
+    let suffix = RwSignal::new(earlier.and_then(|grant| grant.suffix).unwrap_or_default());
+    let offer = Memo::new(move |_| {
+        step.activity
+            .read_value()
+            .doi_offers
+            .iter()
+            .find(|offer| Some(offer.agency) == agency.get())
+            .cloned()
+    });
+    let next = move || {
+        let grant = offer.get_untracked().map(|offer| Grant {
+            agency: offer.agency,
+            suffix: offer.takes_input.then(|| suffix.get_untracked()),
+        });
+        step.decide(Decide { grant, ..Decide::default() });
+    };
+    let choice = move |own: Option<Agency>| {
+        let name = own.map_or_else(
+            || t("付与しない (Not Grant)", "Not Grant"),
+            |agency| t(agency.label(), agency.label()),
+        );
+        view! { <CheckField radio="agency" label=name value=Bind::new(move || agency.get() == own, move |_| agency.set(own)) /> }
+    };
+    let agencies: Vec<Option<Agency>> = [None]
+        .into_iter()
+        .chain(activity.doi_offers.iter().map(|offer| Some(offer.agency)))
+        .collect();
+    let can_go_back = activity.current > 0;
+    view! {
+        <div class="narrow">
+            <Form submit=step.submit on_submit=next bare=true>
+                {match granted {
+                    Some(doi) if doi.status == PidStatus::Deleted => view! { <p class="notice notice-warn">{label(messages::ITEM_WAS_WITHDRAWN.text)}</p> }.into_any(),
+                    Some(doi) => view! { <p>{t("このアイテムのDOI", "This item's DOI")}</p><p class="doi-preview">{doi.url}</p> }.into_any(),
+                    None => view! {
+                        <FieldGroup label=t("付与するDOI", "The DOI to grant") pointer="/agency">{agencies.into_iter().map(choice).collect_view()}</FieldGroup>
+                        {move || offer.get().map(|offer| untrack(|| preview(step, offer, suffix)))}
+                    }.into_any(),
+                }}
+                <div class="actions">
+                    <button class="button button-primary">{t("次へ", "Next")}</button>
+                    {can_go_back.then(|| view! {
+                        <button type="button" class="button" on:click=move |_| step.decide(Decide { decision: Decision::Return, ..Decide::default() })>
+                            {t("アイテム登録に戻る", "Back to Item Registration")}
+                        </button>
+                    })}
+                    <CancelButton step />
+                </div>
+            </Form>
+        </div>
+    }
+}
+
+/// The suffix's form is judged here at each key; only the server knows whether it is taken.
+fn preview(step: Step, offer: DoiOffer, suffix: RwSignal<String>) -> AnyView {
+    let DoiOffer { agency, takes_input, start } = offer.clone();
+    let composed = Memo::new(move |_| offer.compose(&suffix.read()));
+    let taken = RwSignal::new(None::<Finding>);
+    Effect::new(move || {
+        taken.set(None);
+        let Ok(doi) = composed.get() else { return };
+        let grant = Grant { agency, suffix: takes_input.then(|| suffix.get_untracked()) };
+        let is_current = move || composed.try_get_untracked() == Some(Ok(doi.clone()));
+        spawn_local(async move {
+            TimeoutFuture::new(PAUSE_MS).await;
+            if is_current()
+                && let Ok(verdict) =
+                    api::post(&step.path("/suffix-check"), &grant).send::<SuffixVerdict>().await
+                && is_current()
+            {
+                taken.set(verdict.problem);
+            }
+        });
+    });
+    let verdict = move || match (composed.get(), taken.get()) {
+        (Err(message), _) => view! { <p class="field-error">{label(message.text)}</p> }.into_any(),
+        (_, Some(finding)) => {
+            view! { <p class="field-error">{text(finding.message)}</p> }.into_any()
+        }
+        (Ok(doi), None) => view! { <p class="doi-preview">{doi::url(&doi)}</p> }.into_any(),
+    };
+    let hint = tf(format!("{start} に続く部分"), format!("What follows {start}"));
+    view! {
+        {takes_input.then(|| view! { <TextField label=t("サフィックス", "Suffix") pointer="/suffix" value=suffix hint required=true /> })}
+        <div class="panel">
+            <div role="status" id="doi-verdict">{verdict}</div>
+            <p class="muted small">
+                {t("DOIは承認と同時に確定します。その後は変更できず、アイテムの非公開や削除もできなくなります。",
+                   "The DOI becomes final on approval. From then on it cannot be changed, and the item can be neither hidden nor deleted.")}
+            </p>
+        </div>
+    }
+    .into_any()
+}

@@ -1,0 +1,94 @@
+//! Item Registration: the deposit form, with what it still lacks beside it.
+
+use bunko_shared::indexes::IndexEntry;
+use bunko_shared::items::VersionMode;
+use bunko_shared::workflow::{Decide, Event};
+use bunko_shared::{Message, validate};
+use leptos::prelude::*;
+
+use super::decisions::{CancelButton, Step};
+use crate::api;
+use crate::deposit::{Autosave, DoiPanel, FilesField, FilingFields, MetadataForm};
+use crate::i18n::t;
+use crate::ui::{Bind, CheckField, FieldGroup, Form, Load, Submit};
+
+const STILL_UPLOADING: Message = Message::new(
+    "still_uploading",
+    "ファイルのアップロードが終わるまでお待ちください",
+    "Wait until the files have been uploaded",
+);
+
+#[component]
+pub fn Registration(step: Step) -> impl IntoView {
+    let activity = step.activity.get_value();
+    let autosave = Autosave::new(activity.clone());
+    let (deposit, uploading) = (autosave.deposit, RwSignal::new(0));
+    let tree = Load::<Vec<IndexEntry>>::new(|| "/indexes".to_owned());
+    let next = move || {
+        step.submit.run(async move {
+            if uploading.get_untracked() > 0 {
+                return Err(api::problem(STILL_UPLOADING, Vec::new()));
+            }
+            // Tidied in the form itself, so that each error's pointer is that of a row on screen.
+            deposit.update(|deposit| validate::tidy(&step.item_type.read_value(), deposit));
+            Submit::require_valid(validate::check(
+                &step.item_type.read_value(),
+                &deposit.read_untracked(),
+            ))?;
+            let revision = autosave.flush().await?;
+            step.send(Decide::default(), revision).await
+        });
+    };
+    let agencies: Vec<_> = activity.doi_offers.iter().map(|offer| offer.agency).collect();
+    let returned = activity.history.last().filter(|entry| entry.event == Event::Returned).cloned();
+    view! {
+        <div class="with-aside">
+            <Form submit=step.submit on_submit=next bare=true>
+                <div class="deposit-form narrow" on:keydown=keep_enter_from_submitting>
+                    {returned.map(|entry| view! {
+                        <div class="notice notice-warn">
+                            <p><strong>{t("差し戻されました", "Returned to you")}</strong>" · "{entry.user.display_name}</p>
+                            <p class="prose">{entry.comment}</p>
+                        </div>
+                    })}
+                    <FilesField deposit uploading />
+                    <h2>{t("メタデータ", "Metadata")}</h2>
+                    <MetadataForm item_type=step.item_type.get_value() deposit />
+                    <h2>{t("登録先と公開", "Filing and publication")}</h2>
+                    <FilingFields deposit tree />
+                    {activity.is_edit.then(|| version_choice(autosave.version_mode))}
+                    <div class="actions">
+                        <button class="button button-primary">{t("次へ", "Next")}</button>
+                        <CancelButton step />
+                    </div>
+                </div>
+            </Form>
+            <div class="deposit-aside">
+                {autosave.status(Callback::new(move |()| step.load.reload()))}
+                {(!agencies.is_empty()).then(|| view! { <DoiPanel item_type=step.item_type.get_value() deposit agencies tree /> })}
+            </div>
+        </div>
+    }
+}
+
+/// In a long form, Enter is more often the end of a word in an IME than a wish to go on.
+fn keep_enter_from_submitting(event: leptos::ev::KeyboardEvent) {
+    let target: web_sys::Element = event_target(&event);
+    if event.key() == "Enter"
+        && !event.is_composing()
+        && target.matches("input:not([type=file])").unwrap_or_default()
+    {
+        event.prevent_default();
+    }
+}
+
+fn version_choice(mode: RwSignal<VersionMode>) -> AnyView {
+    let is = move |own: VersionMode| Bind::new(move || mode.get() == own, move |_| mode.set(own));
+    view! {
+        <FieldGroup label=t("バージョン", "Version") pointer="/version_mode">
+            <CheckField radio="version" label=t("現在のバージョンを修正する", "Correct the current version") value=is(VersionMode::Keep) />
+            <CheckField radio="version" label=t("新しいバージョンにする", "Make a new version") value=is(VersionMode::Upgrade) />
+        </FieldGroup>
+    }
+    .into_any()
+}

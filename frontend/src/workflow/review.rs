@@ -1,0 +1,64 @@
+//! An activity's draft, to read.
+
+use bunko_shared::files::{ItemFile, readable_size};
+use bunko_shared::indexes::IndexEntry;
+use bunko_shared::items::FieldValues;
+use bunko_shared::workflow::ActivityStatus;
+use bunko_shared::{Text, display, paths, validate};
+use leptos::prelude::*;
+
+use super::decisions::Step;
+use crate::deposit::index_names;
+use crate::i18n::{t, text};
+use crate::items::Metadata;
+use crate::ui::Load;
+
+#[component]
+pub fn Review(step: Step) -> impl IntoView {
+    let (activity, item_type) = (step.activity.get_value(), step.item_type.get_value());
+    let mut deposit = activity.draft.deposit;
+    validate::tidy(&item_type, &mut deposit);
+    let fields = item_type.fields.into_iter().map(|field| FieldValues {
+        values: deposit.metadata.take(&field.id),
+        id: field.id,
+        property: field.property,
+        label: field.label,
+    });
+    let fields: Vec<FieldValues> = fields.filter(|field| !field.values.is_empty()).collect();
+    let chosen = deposit.indexes;
+    let indexes = Load::<Vec<IndexEntry>>::new(|| "/indexes".to_owned()).view(move |tree| {
+        index_names(&tree)
+            .into_iter()
+            .filter(|(id, _)| chosen.contains(id))
+            .map(|(_, name)| view! { <div>{text(name)}</div> })
+            .collect_view()
+    });
+    let is_open = activity.status == ActivityStatus::InProgress;
+    let file = move |file: ItemFile| {
+        let href = is_open.then(|| {
+            format!("/api/v1{}", step.path(&format!("/files/{}", paths::encode(&file.name))))
+        });
+        let notes = Text::from_fn(|lang| {
+            let day = file
+                .opens_on
+                .map(|day| format!(" ({})", display::day(day, lang)))
+                .unwrap_or_default();
+            format!(" {}, {}{day}", readable_size(file.size), file.access.label().get(lang))
+        });
+        view! { <div><a href=href rel="external" target="_blank">{file.name}</a><span class="muted">{text(notes)}</span></div> }
+    };
+    let opening = match (deposit.public, deposit.publish_date) {
+        (false, _) => t("非公開", "Private"),
+        (true, Some(day)) => text(Text::from_fn(|lang| display::day(day, lang))),
+        (true, None) => t("承認された日", "The day of approval"),
+    };
+    view! {
+        <dl class="metadata">
+            {activity.doi.map(|doi| view! { <div><dt>{doi.agency.label()}</dt><dd><strong>{doi.doi}</strong></dd></div> })}
+            {(!deposit.files.is_empty()).then(|| view! { <div><dt>{t("ファイル", "Files")}</dt><dd>{deposit.files.into_iter().map(file).collect_view()}</dd></div> })}
+            <div><dt>{t("インデックス", "Indexes")}</dt><dd>{indexes}</dd></div>
+            <div><dt>{t("公開日", "Publication date")}</dt><dd>{opening}</dd></div>
+        </dl>
+        <Metadata fields />
+    }
+}
