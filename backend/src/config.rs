@@ -24,6 +24,7 @@ pub struct Config {
     pub time_zone: Tz,
     pub database_url: Option<String>,
     pub storage_url: Option<String>,
+    pub redis_url: Option<String>,
     pub max_upload_bytes: u64,
     pub session_hours: u32,
 
@@ -33,6 +34,12 @@ pub struct Config {
     pub doi_root_datacite: String,
     pub doi_root_ndl_jalc: String,
     pub handle_root: String,
+    pub handle_credentials: Option<PathBuf>,
+    pub handle_server_certificate: Option<PathBuf>,
+    pub doi_resolver_url: String,
+
+    pub smtp_url: Option<String>,
+    pub mail_from: Option<String>,
 }
 
 impl Default for Config {
@@ -43,6 +50,7 @@ impl Default for Config {
             time_zone: chrono_tz::Asia::Tokyo,
             database_url: None,
             storage_url: None,
+            redis_url: None,
             max_upload_bytes: 50 << 30,
             session_hours: 12,
 
@@ -52,6 +60,12 @@ impl Default for Config {
             doi_root_datacite: doi::RESOLVER.to_owned(),
             doi_root_ndl_jalc: doi::RESOLVER.to_owned(),
             handle_root: "http://hdl.handle.net".to_owned(),
+            handle_credentials: None,
+            handle_server_certificate: None,
+            doi_resolver_url: doi::RESOLVER.to_owned(),
+
+            smtp_url: None,
+            mail_from: None,
         }
     }
 }

@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 use validator::Validate;
 
-use crate::{Label, UserId};
+use crate::doi::Prefixes;
+use crate::{IndexId, Label, Text, UserId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -76,11 +77,83 @@ impl Rank {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(default)]
 pub struct Group {
     pub id: i64,
+    /// For `If-Match`.
+    pub revision: i64,
     pub name: String,
+    /// Shown to administrators only.
+    pub members: Vec<GroupMember>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct GroupMember {
+    pub user: UserId,
+    #[serde(default)]
+    pub rank: Rank,
+}
+
+/// A subtree with administrators, and perhaps DOI prefixes, of its own.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(default)]
+pub struct Community {
+    pub id: i64,
+    /// For `If-Match`.
+    pub revision: i64,
+    /// A short name of letters, digits, `-` and `_`.
+    pub slug: String,
+    pub name: Text,
+    /// The top of its subtree.
+    pub index: IndexId,
+    /// Without them, it uses the repository's.
+    pub prefixes: Option<Prefixes>,
+}
+
+/// A user, as staff know them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(default)]
+pub struct Account {
+    pub id: UserId,
+    /// For `If-Match`.
+    pub revision: i64,
+    /// What they sign in with.
+    pub name: String,
+    pub display_name: String,
+    /// Shown to administrators only.
+    pub email: Option<String>,
+    pub role: Role,
+    /// For a community administrator.
+    pub community: Option<i64>,
+    /// A user who is not active cannot sign in, and their tokens do not work.
+    pub active: bool,
+}
+
+impl Default for Account {
+    fn default() -> Self {
+        Self {
+            id: UserId::default(),
+            revision: 0,
+            name: String::new(),
+            display_name: String::new(),
+            email: None,
+            role: Role::Contributor,
+            community: None,
+            active: true,
+        }
+    }
+}
+
+/// An address at which a user sets their password, once, within three days.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct PasswordLink {
+    pub url: String,
 }
 
 /// A user, as far as colleagues may know them.

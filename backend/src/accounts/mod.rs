@@ -1,7 +1,12 @@
 //! Users and how they prove who they are.
 
+mod administration;
+mod administration_routes;
+mod communities;
 pub mod credentials;
 pub mod entities;
+mod groups;
+pub mod naming;
 pub mod passwords;
 pub mod routes;
 pub mod users;

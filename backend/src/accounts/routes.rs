@@ -29,6 +29,7 @@ const LINK_SPENT: Message = Message::new(
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes.service(get_session).service(sign_in).service(sign_out).service(set_password);
+    super::administration_routes::configure(routes);
 }
 
 pub async fn describe_session(conn: &Conn, actor: &Actor, secret: Option<&str>) -> Result<Session> {

@@ -2,15 +2,18 @@
 
 use std::collections::HashMap;
 
-use bunko_shared::UserId;
 use bunko_shared::accounts::{Role, UserName};
+use bunko_shared::{Finding, Message, UserId};
 use sea_orm::{ColumnTrait, Condition, EntityTrait, IntoActiveModel, QueryFilter};
 
 use super::entities::user;
 use crate::db::column::{from_name, to_name};
-use crate::db::{Conn, WriteTx};
+use crate::db::{Conn, WriteTx, in_list};
 use crate::error::{Error, Result};
 use crate::policy::Actor;
+
+pub const NO_SUCH_USER: Message =
+    Message::new("no_such_user", "ユーザー「{name}」はいません", "There is no user “{name}”");
 
 pub type User = user::Model;
 
@@ -83,6 +86,18 @@ pub async fn find(conn: &Conn, name: &str) -> Result<Option<User>> {
         .filter(user::Column::Active.eq(true))
         .one(conn)
         .await?)
+}
+
+/// A finding at `pointer` for each id that is no user's.
+pub async fn unknown(
+    conn: &Conn,
+    ids: impl Iterator<Item = UserId> + Clone,
+    pointer: &str,
+) -> Result<Vec<Finding>> {
+    let sql = format!("SELECT id FROM users WHERE id IN {}", in_list(ids.clone().map(|id| id.0)));
+    let known: Vec<i64> = conn.column(&sql, []).await?;
+    let missing = ids.filter(|id| !known.contains(&id.0));
+    Ok(missing.map(|id| NO_SUCH_USER.with("name", id).at(pointer)).collect())
 }
 
 /// Names by id, for a list that mentions several users.

@@ -2,6 +2,7 @@
 
 pub mod column;
 mod conn;
+mod fingerprint;
 mod open;
 mod write;
 
@@ -10,6 +11,7 @@ use std::sync::Arc;
 use arc_swap::ArcSwapOption;
 use chrono::{DateTime, NaiveDate, Utc};
 pub use conn::{Conn, in_list};
+pub use fingerprint::fingerprint;
 use sea_orm::{DatabaseConnection, FromQueryResult};
 use tokio::sync::{Mutex, watch};
 pub use write::WriteTx;

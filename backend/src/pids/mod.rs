@@ -1,6 +1,7 @@
 //! Persistent identifiers. No path may duplicate a DOI, lose one, or hide the item behind it.
 
 pub mod entities;
+pub mod handle;
 pub mod invariant;
 pub mod routes;
 pub mod service;

@@ -1,4 +1,4 @@
-//! The life of a DOI: reserved, then registered.
+//! The life of a DOI: reserved, registered, and perhaps withdrawn.
 
 use bunko_shared::doi::{self, Agency, ContentClass, Grant, PidStatus, Strictness, messages};
 use bunko_shared::{Finding, ItemId, Message};
@@ -21,6 +21,12 @@ const RESERVED_ELSEWHERE: Message = Message::new(
     "doi_reserved",
     "このアイテムには、進行中のアクティビティが {doi} を予約しています",
     "An activity under way has reserved {doi} for this item",
+);
+
+const NOTHING_TO_WITHDRAW: Message = Message::new(
+    "doi_not_granted",
+    "このアイテムには、取り下げられるDOIがありません",
+    "This item has no DOI to withdraw",
 );
 
 /// The DOI that a request makes for the item, if it is well formed and free.
@@ -75,22 +81,11 @@ pub async fn reserve(
     release(tx, item).await?;
     require_none(store::of_item(tx, item).await?.as_ref())?;
     let value = compose(tx, &tx.site(), community, item, grant).await?;
-    store::insert(
-        tx,
-        item,
-        &StoredDoi {
-            value,
-            status: PidStatus::Reserved,
-            agency: grant.agency,
-            class: None,
-            waived: Vec::new(),
-        },
-    )
-    .await
+    store::insert(tx, item, &StoredDoi::new(value, PidStatus::Reserved, grant.agency)).await
 }
 
 pub async fn release(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
-    store::remove_reservation(tx, item).await
+    store::remove_reservation(tx, store::DOI, item).await
 }
 
 /// Turns the item's reservation, if it has one, into its DOI.
@@ -138,6 +133,35 @@ pub async fn adopt(
     Ok(warnings)
 }
 
+/// Withdraws the item's DOI for good. Those who may edit the item may do so.
+pub async fn withdraw(tx: &WriteTx<'_>, actor: &Actor, item: &mut Item) -> Result<()> {
+    tx.viewer(actor).require_editor(&item.filing)?;
+    let live = item.live_doi().cloned().ok_or_else(|| Error::conflict(NOTHING_TO_WITHDRAW))?;
+    store::mark_withdrawn(tx, item.id()).await?;
+    announce(tx, actor, item, StoredDoi { status: PidStatus::Deleted, ..live }).await
+}
+
+/// Keeps a DOI that was withdrawn before the item was migrated, so that it is never used again.
+pub async fn adopt_withdrawn(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    item: &mut Item,
+    agency: Agency,
+    value: &str,
+) -> Result<()> {
+    actor.require(tx.viewer(actor).is_staff_for(&item.filing.indexes))?;
+    let is_known =
+        |doi: &StoredDoi| doi.status == PidStatus::Deleted && doi.value.eq_ignore_ascii_case(value);
+    if item.doi.as_ref().is_some_and(is_known) {
+        return Ok(());
+    }
+    require_none(item.doi.as_ref())?;
+    require_free(tx, item.id(), value).await?;
+    let doi = StoredDoi::new(value.to_owned(), PidStatus::Deleted, agency);
+    store::insert(tx, item.id(), &doi).await?;
+    announce(tx, actor, item, doi).await
+}
+
 async fn register(
     tx: &WriteTx<'_>,
     actor: &Actor,
@@ -149,7 +173,13 @@ async fn register(
     let class = ContentClass::of(&item.record(&tx.site(), tx.today)?);
     let doi = StoredDoi { value, status: PidStatus::Registered, agency, class, waived };
     store::insert(tx, item.id(), &doi).await?;
-    audit::record(tx, actor, "doi.register", format!("item:{}", item.id()), &doi.value).await?;
+    announce(tx, actor, item, doi).await
+}
+
+/// Tells the history, search and harvesters of the DOI's new status.
+async fn announce(tx: &WriteTx<'_>, actor: &Actor, item: &mut Item, doi: StoredDoi) -> Result<()> {
+    let action = if doi.status == PidStatus::Deleted { "doi.withdraw" } else { "doi.register" };
+    audit::record(tx, actor, action, format!("item:{}", item.id()), &doi.value).await?;
     (item.doi, item.revision) = (Some(doi), tx.revision);
     items::service::touch(tx, item).await
 }

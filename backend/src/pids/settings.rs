@@ -1,12 +1,20 @@
 //! Prefixes and strictness, for the repository and its communities.
 
-use bunko_shared::ItemId;
-use bunko_shared::doi::{DoiOffer, Prefixes, Strictness};
+use bunko_shared::doi::{self, DoiOffer, Prefixes, Strictness, messages};
+use bunko_shared::{Finding, ItemId, Message};
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::site::Site;
 use crate::site::settings::Setting;
+
+const BAD_PREFIX: Message = Message::new(
+    "doi_prefix_malformed",
+    "{agency} のプレフィックスは 10.12345 の形式で入力してください",
+    "Enter the prefix of {agency} like 10.12345",
+);
+const AGENCY_TWICE: Message =
+    Message::new("doi_agency_twice", "{agency} が重複しています", "{agency} is listed twice");
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -25,4 +33,27 @@ pub fn offers(site: &Site, community: Option<i64>, item: ItemId) -> Result<Vec<D
     let prefixes =
         own.map_or_else(|| site.settings.get().map(|settings: DoiSettings| settings.prefixes), Ok)?;
     Ok(prefixes.offers(site.config.doi_suffix_method, item))
+}
+
+/// Trims what was typed, and gives its faults as found under `/prefixes`.
+pub fn check_prefixes(prefixes: &mut Prefixes) -> Vec<Finding> {
+    let (mut findings, mut seen) = (Vec::new(), Vec::new());
+    for (position, entry) in prefixes.agencies.iter_mut().enumerate() {
+        entry.prefix = entry.prefix.trim().to_owned();
+        let at = |message: Message| {
+            let pointer = format!("/prefixes/agencies/{position}/prefix");
+            message.with("agency", entry.agency.label()).at(pointer)
+        };
+        if seen.contains(&entry.agency) {
+            findings.push(at(AGENCY_TWICE));
+        } else if (entry.enabled || !entry.prefix.is_empty()) && !doi::is_prefix(&entry.prefix) {
+            findings.push(at(BAD_PREFIX));
+        }
+        seen.push(entry.agency);
+    }
+    prefixes.semi_automatic_suffix = prefixes.semi_automatic_suffix.trim().to_owned();
+    if !DoiOffer::has_valid_characters(&prefixes.semi_automatic_suffix) {
+        findings.push(messages::SUFFIX_CHARACTERS.at("/prefixes/semi_automatic_suffix"));
+    }
+    findings
 }

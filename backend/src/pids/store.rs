@@ -10,7 +10,7 @@ use crate::db::column::{from_json, from_name, to_json, to_name};
 use crate::db::{Conn, WriteTx};
 use crate::error::Result;
 
-const DOI: &str = "doi";
+pub const DOI: &str = "doi";
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct StoredDoi {
@@ -24,6 +24,10 @@ pub struct StoredDoi {
 }
 
 impl StoredDoi {
+    pub(super) fn new(value: String, status: PidStatus, agency: Agency) -> Self {
+        Self { value, status, agency, class: None, waived: Vec::new() }
+    }
+
     pub fn dto(&self, config: &Config) -> Doi {
         let url = paths::resolver_url(config.doi_root(self.agency), &self.value);
         Doi { doi: self.value.clone(), url, agency: self.agency, status: self.status }
@@ -73,7 +77,13 @@ pub async fn insert(tx: &WriteTx<'_>, item: ItemId, doi: &StoredDoi) -> Result<(
 }
 
 /// Only a reservation is ever removed.
-pub async fn remove_reservation(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
+pub async fn remove_reservation(tx: &WriteTx<'_>, kind: &str, item: ItemId) -> Result<()> {
     let sql = "DELETE FROM pids WHERE kind = $1 AND item_id = $2 AND status = $3";
-    tx.run(sql, [DOI.into(), item.0.into(), to_name(PidStatus::Reserved).into()]).await.map(drop)
+    tx.run(sql, [kind.into(), item.0.into(), to_name(PidStatus::Reserved).into()]).await.map(drop)
+}
+
+/// The agency has yet to catch up with this, whatever it knew before.
+pub async fn mark_withdrawn(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
+    let sql = "UPDATE pids SET status = $3, confirmed_at = NULL WHERE kind = $1 AND item_id = $2";
+    tx.run(sql, [DOI.into(), item.0.into(), to_name(PidStatus::Deleted).into()]).await.map(drop)
 }
