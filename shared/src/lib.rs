@@ -2,6 +2,7 @@
 //! apply. Nothing here does I/O, so all of it builds for WASM.
 
 pub mod accounts;
+pub mod analyzer;
 pub mod catalog;
 pub mod display;
 pub mod doi;
