@@ -4,6 +4,7 @@
 mod support;
 
 mod accounts;
+mod basics;
 mod commands;
 mod deposit;
 

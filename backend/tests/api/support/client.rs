@@ -34,6 +34,10 @@ impl Client {
         client
     }
 
+    pub fn header(&self, name: &str) -> &str {
+        self.headers[name].to_str().unwrap()
+    }
+
     pub async fn send(
         &self,
         method: Method,
