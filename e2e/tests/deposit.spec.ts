@@ -29,7 +29,6 @@ for (const lang of LANGUAGES) {
     await expect(page.getByRole("list", { name: t("アクション", "Steps") })).toContainText(t("やり直し", "Retry"));
     await page.getByRole("alert").getByRole("link", { name: t("開始ページ", "Start page") }).click();
     await expect(form.box("開始ページ", "Start page")).toBeFocused();
-    await page.screenshot({ path: `/tmp/form-${lang}.png`, fullPage: true }); // SHOT
     await page.keyboard.type("34");
     await expect(jalc).toContainText(t("付与できます", "Qualifies"));
     await form.next();
@@ -42,7 +41,6 @@ for (const lang of LANGUAGES) {
     await librarian.getByRole("link", { name: "琵琶湖の水質変動" }).click();
     await expect(librarian.getByText("10.5555/0000000001")).toBeVisible();
     await expectAccessible(librarian);
-    await librarian.screenshot({ path: `/tmp/approve-${lang}.png`, fullPage: true }); // SHOT
     await librarian.getByRole("button", { name: t("承認する", "Approve"), exact: true }).click();
     await expect(librarian.getByRole("link", { name: t("アイテムを見る", "View the item") })).toBeVisible();
 

@@ -15,7 +15,10 @@ fn folder() -> Option<PathBuf> {
     let folder = std::env::var_os("BUNKO_CONFORMANCE_DIR").map(PathBuf::from);
     if folder.is_none() {
         assert!(std::env::var_os("CI").is_none(), "CI must set BUNKO_CONFORMANCE_DIR");
-        let _ = writeln!(std::io::stderr(), "skipped a conformance test: BUNKO_CONFORMANCE_DIR is not set");
+        let _ = writeln!(
+            std::io::stderr(),
+            "skipped a conformance test: BUNKO_CONFORMANCE_DIR is not set"
+        );
     }
     folder
 }
@@ -27,7 +30,9 @@ fn add_present(record: &mut Node, description: &str) {
             let (attribute, text) = rest.split_once(']').unwrap();
             (path, attribute.split_once('='), text.strip_prefix('='))
         }
-        None => description.split_once('=').map_or((description, None, None), |(path, text)| (path, None, Some(text))),
+        None => description
+            .split_once('=')
+            .map_or((description, None, None), |(path, text)| (path, None, Some(text))),
     };
     let (mut element, mut node) = (&RECORD, record);
     for name in path.split('/') {
@@ -46,14 +51,29 @@ fn add_present(record: &mut Node, description: &str) {
 #[test]
 fn every_doi_case_gets_its_verdict() {
     let Some(folder) = folder() else { return };
-    let cases: Vec<Value> = serde_json::from_slice(&std::fs::read(folder.join("spec/doi-cases.json")).unwrap()).unwrap();
+    let cases: Vec<Value> =
+        serde_json::from_slice(&std::fs::read(folder.join("spec/doi-cases.json")).unwrap())
+            .unwrap();
     assert!(!cases.is_empty());
     for case in cases {
         let mut record = Node::default();
         record.all_mut("dc:type").extend(case["resource_type"].as_str().map(Node::new));
-        case["present"].as_array().unwrap().iter().for_each(|present| add_present(&mut record, present.as_str().unwrap()));
-        let assessment = doi::assess(&record, Agency::from_id(case["agency"].as_str().unwrap()).unwrap(), Strictness::Guideline);
-        assert_eq!(json!([assessment.refusal, assessment.missing]), json!([case["reason"], case["missing"]]), "{}", case["name"]);
+        case["present"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .for_each(|present| add_present(&mut record, present.as_str().unwrap()));
+        let assessment = doi::assess(
+            &record,
+            Agency::from_id(case["agency"].as_str().unwrap()).unwrap(),
+            Strictness::Guideline,
+        );
+        assert_eq!(
+            json!([assessment.refusal, assessment.missing]),
+            json!([case["reason"], case["missing"]]),
+            "{}",
+            case["name"]
+        );
     }
 }
 
@@ -75,9 +95,16 @@ fn target_namespace<'a>(document: &'a Document<'a>) -> &'a str {
 
 impl<'a> Schemas<'a> {
     fn global(&self, from: Xsd<'a>, reference: &str, is_type: bool) -> Option<Xsd<'a>> {
-        let (prefix, name) = reference.split_once(':').map_or((None, reference), |(prefix, name)| (Some(prefix), name));
-        let document = self.0.iter().find(|document| Some(target_namespace(document)) == from.lookup_namespace_uri(prefix))?;
-        let is_wanted = |node: &Xsd<'a>| node.attribute("name") == Some(name) && node.tag_name().name().ends_with("Type") == is_type;
+        let (prefix, name) = reference
+            .split_once(':')
+            .map_or((None, reference), |(prefix, name)| (Some(prefix), name));
+        let document = self.0.iter().find(|document| {
+            Some(target_namespace(document)) == from.lookup_namespace_uri(prefix)
+        })?;
+        let is_wanted = |node: &Xsd<'a>| {
+            node.attribute("name") == Some(name)
+                && node.tag_name().name().ends_with("Type") == is_type
+        };
         document.root_element().children().find(is_wanted)
     }
 
@@ -85,7 +112,11 @@ impl<'a> Schemas<'a> {
         let (mut shape, mut pending) = (Shape::default(), vec![start]);
         while let Some(node) = pending.pop() {
             pending.extend(node.attribute("ref").and_then(|name| self.global(node, name, false)));
-            pending.extend(node.attribute("type").or(node.attribute("base")).and_then(|name| self.global(node, name, true)));
+            pending.extend(
+                node.attribute("type")
+                    .or(node.attribute("base"))
+                    .and_then(|name| self.global(node, name, true)),
+            );
             for child in node.children().filter(Xsd::is_element) {
                 match child.tag_name().name() {
                     "element" => shape.children.push(child),
@@ -104,21 +135,47 @@ impl<'a> Schemas<'a> {
         assert!(!element.label.ja.is_empty() && !element.label.en.is_empty());
 
         let ours = element.attributes.iter().filter(|attribute| !catalog::is_local(attribute.name));
-        let ours: BTreeMap<_, _> = ours.map(|attribute| (attribute.name, (attribute.required, terms(attribute.content)))).collect();
+        let ours: BTreeMap<_, _> = ours
+            .map(|attribute| (attribute.name, (attribute.required, terms(attribute.content))))
+            .collect();
         let theirs = shape.attributes.iter().map(|node| {
-            (node.attribute("ref").or(node.attribute("name")).unwrap(), (node.attribute("use") == Some("required"), self.shape(*node).terms))
+            (
+                node.attribute("ref").or(node.attribute("name")).unwrap(),
+                (node.attribute("use") == Some("required"), self.shape(*node).terms),
+            )
         });
         assert_eq!(ours, theirs.collect(), "the attributes of {}", element.name);
 
-        let children: Vec<_> = element.children.iter().filter(|child| !catalog::is_local(child.element.name)).collect();
-        let ours: Vec<_> = children.iter().map(|child| (child.element.name.to_owned(), child.required, child.repeatable)).collect();
+        let children: Vec<_> = element
+            .children
+            .iter()
+            .filter(|child| !catalog::is_local(child.element.name))
+            .collect();
+        let ours: Vec<_> = children
+            .iter()
+            .map(|child| (child.element.name.to_owned(), child.required, child.repeatable))
+            .collect();
         let theirs = shape.children.iter().map(|node| {
-            let prefix = NAMESPACES.iter().find(|(_, uri)| *uri == target_namespace(node.document())).unwrap().0;
-            let name = node.attribute("ref").map_or_else(|| format!("{prefix}:{}", node.attribute("name").unwrap()), str::to_owned);
-            (name, node.attribute("minOccurs") != Some("0"), node.attribute("maxOccurs") == Some("unbounded"))
+            let prefix = NAMESPACES
+                .iter()
+                .find(|(_, uri)| *uri == target_namespace(node.document()))
+                .unwrap()
+                .0;
+            let name = node.attribute("ref").map_or_else(
+                || format!("{prefix}:{}", node.attribute("name").unwrap()),
+                str::to_owned,
+            );
+            (
+                name,
+                node.attribute("minOccurs") != Some("0"),
+                node.attribute("maxOccurs") == Some("unbounded"),
+            )
         });
         assert_eq!(ours, theirs.collect::<Vec<_>>(), "the children of {}", element.name);
-        children.iter().zip(shape.children).for_each(|(child, declaration)| self.compare(child.element, declaration));
+        children
+            .iter()
+            .zip(shape.children)
+            .for_each(|(child, declaration)| self.compare(child.element, declaration));
     }
 }
 
@@ -131,8 +188,12 @@ fn terms(content: Content) -> BTreeSet<&'static str> {
 fn the_catalog_has_every_element_attribute_and_term_of_the_schema_in_its_order() {
     let Some(folder) = folder() else { return };
     let files = ["jpcoar_scm", "dc", "dcterms", "datacite", "openaire", "dcndl", "rdf"];
-    let texts = files.map(|name| std::fs::read_to_string(folder.join(format!("data/jpcoar/2.0/{name}.xsd"))).unwrap());
-    let documents: Vec<Document> = texts.iter().map(|text| Document::parse(text).unwrap()).collect();
+    let texts = files.map(|name| {
+        std::fs::read_to_string(folder.join(format!("data/jpcoar/2.0/{name}.xsd"))).unwrap()
+    });
+    let documents: Vec<Document> =
+        texts.iter().map(|text| Document::parse(text).unwrap()).collect();
     let schemas = Schemas(&documents);
-    schemas.compare(&RECORD, schemas.global(documents[0].root_element(), RECORD.name, false).unwrap());
+    schemas
+        .compare(&RECORD, schemas.global(documents[0].root_element(), RECORD.name, false).unwrap());
 }

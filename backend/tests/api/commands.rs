@@ -19,9 +19,15 @@ fn facts(xml: &str) -> BTreeMap<String, usize> {
     let root = document.descendants().find(|node| node.has_tag_name("jpcoar")).unwrap();
     let mut facts = BTreeMap::new();
     for node in root.descendants().skip(1).filter(|node| node.is_element()) {
-        let path: Vec<_> = node.ancestors().take_while(|node| *node != root).map(|node| node.tag_name()).collect();
-        let attributes: BTreeMap<_, _> = node.attributes().map(|attribute| (attribute.name(), attribute.value().trim())).collect();
-        *facts.entry(format!("{path:?} {attributes:?} {}", node.text().unwrap_or_default().trim())).or_default() += 1;
+        let path: Vec<_> =
+            node.ancestors().take_while(|node| *node != root).map(|node| node.tag_name()).collect();
+        let attributes: BTreeMap<_, _> = node
+            .attributes()
+            .map(|attribute| (attribute.name(), attribute.value().trim()))
+            .collect();
+        *facts
+            .entry(format!("{path:?} {attributes:?} {}", node.text().unwrap_or_default().trim()))
+            .or_default() += 1;
     }
     facts
 }
@@ -29,7 +35,10 @@ fn facts(xml: &str) -> BTreeMap<String, usize> {
 #[actix_web::test]
 async fn each_official_sample_lands_on_a_page_and_is_harvested_whole() {
     let Some(folder) = conformance::folder() else { return };
-    let samples: Vec<_> = std::fs::read_dir(folder.join("data/jpcoar/2.0/samples")).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let samples: Vec<_> = std::fs::read_dir(folder.join("data/jpcoar/2.0/samples"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     assert!(!samples.is_empty());
     for sample in samples {
         let bunko = Bunko::new().await;
@@ -39,13 +48,15 @@ async fn each_official_sample_lands_on_a_page_and_is_harvested_whole() {
         let server = bunko.serve();
         assert!(server.guest.get("/records/1").await.text().contains("citation_title"));
 
-        let harvest = server.guest.get("/oai?verb=ListRecords&metadataPrefix=jpcoar_2.0").await.text();
+        let harvest =
+            server.guest.get("/oai?verb=ListRecords&metadataPrefix=jpcoar_2.0").await.text();
         assert_valid(&folder, "oai-pmh/response-jpcoar_2.0.xsd", &harvest);
         let harvested = facts(&harvest);
         for (fact, count) in facts(&std::fs::read_to_string(&sample).unwrap()) {
             assert_eq!(harvested.get(&fact), Some(&count), "{sample:?}: {fact}");
         }
-        let dublin_core = server.guest.get("/oai?verb=ListRecords&metadataPrefix=oai_dc").await.text();
+        let dublin_core =
+            server.guest.get("/oai?verb=ListRecords&metadataPrefix=oai_dc").await.text();
         assert_valid(&folder, "oai-pmh/response-oai_dc.xsd", &dublin_core);
     }
 }
@@ -62,7 +73,12 @@ async fn an_import_names_each_bad_file_and_keeps_the_good_ones() {
 
     let receipt = bunko.run(&["import", "in", "--index", "A"], 1);
     assert_eq!(receipt["created"], json!([1]));
-    let errors: Vec<_> = receipt["errors"].as_array().unwrap().iter().map(|error| json!([error["file"], error["code"]])).collect();
+    let errors: Vec<_> = receipt["errors"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|error| json!([error["file"], error["code"]]))
+        .collect();
     let expected = json!([
         ["in/2-broken.xml", "malformed_xml"],
         ["in/3-vocabulary.xml", "not_in_vocabulary"],
@@ -83,12 +99,26 @@ async fn check_judges_an_invalid_record_and_makes_no_data_folder() {
     let bunko = Bunko::new().await;
     let thesis = r#"<dc:type>doctoral thesis</dc:type><dc:title>題</dc:title><jpcoar:file><jpcoar:URI>https://a.example/1</jpcoar:URI></jpcoar:file>"#;
     bunko.write("bare.xml", jpcoar(thesis));
-    bunko.write("whole.xml", jpcoar(&format!("{thesis}<dcndl:dateGranted>2026</dcndl:dateGranted><dc:publisher>大学</dc:publisher>")));
+    bunko.write(
+        "whole.xml",
+        jpcoar(&format!(
+            "{thesis}<dcndl:dateGranted>2026</dcndl:dateGranted><dc:publisher>大学</dc:publisher>"
+        )),
+    );
 
     let refused = bunko.run(&["check", "bare.xml", "--agency", "NDL JaLC"], 1);
-    assert_eq!(refused, json!({"ok": false, "reason": "missing_metadata", "missing": ["date", "grantor"]}));
-    assert_eq!(bunko.run(&["check", "whole.xml", "--agency", "JaLC"], 0), json!({"ok": true, "reason": null, "missing": []}));
-    assert_eq!(bunko.run(&["check", "whole.xml", "--agency", "DataCite"], 1)["reason"], "type_not_eligible");
+    assert_eq!(
+        refused,
+        json!({"ok": false, "reason": "missing_metadata", "missing": ["date", "grantor"]})
+    );
+    assert_eq!(
+        bunko.run(&["check", "whole.xml", "--agency", "JaLC"], 0),
+        json!({"ok": true, "reason": null, "missing": []})
+    );
+    assert_eq!(
+        bunko.run(&["check", "whole.xml", "--agency", "DataCite"], 1)["reason"],
+        "type_not_eligible"
+    );
     bunko.run(&["check", "whole.xml", "--agency", "mEDRA"], 2);
     assert!(!bunko.folder.path().join("data").exists());
 }
