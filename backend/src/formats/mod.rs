@@ -4,5 +4,6 @@ pub mod dublin_core;
 pub mod jpcoar;
 pub mod jpcoar_reader;
 pub mod scholar;
+pub mod table;
 pub mod text_encoding;
 pub mod xml;

@@ -12,17 +12,12 @@ pub use receipt::{Note, Receipt};
 
 use crate::app::App;
 use crate::error::Result;
-use crate::formats::jpcoar_reader;
+use crate::formats::{jpcoar_reader, table};
 use crate::policy::Actor;
 
 /// Short enough that a deposit made meanwhile does not notice the wait.
 const COMMIT_EVERY: Duration = Duration::from_millis(100);
 
-const UNREADABLE: Message = Message::new(
-    "unreadable_file",
-    "ファイルを読み取れません: {reason}",
-    "The file cannot be read: {reason}",
-);
 const NOTHING_THERE: Message = Message::new(
     "nothing_to_import",
     "このフォルダーには取り込めるファイルがありません",
@@ -102,5 +97,5 @@ fn read(path: &Path) -> Result<Vec<Node>, Finding> {
     if path.is_dir() {
         return Err(NOTHING_THERE.into());
     }
-    jpcoar_reader::read(&std::fs::read(path).map_err(|error| UNREADABLE.with("reason", error))?)
+    jpcoar_reader::read(&std::fs::read(path).map_err(table::unreadable)?)
 }

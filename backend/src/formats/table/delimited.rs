@@ -1,0 +1,121 @@
+//! CSV and TSV.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::{self, BufReader, Read, Take};
+use std::iter::from_fn;
+use std::path::Path;
+
+use bunko_shared::{Finding, Message};
+use csv::{ByteRecord, Reader, ReaderBuilder};
+
+use super::{Row, Table, too_long, trimmed, unreadable};
+use crate::formats::text_encoding::{Charset, Utf8Reader, bad_bytes};
+
+const MAX_ROW_BYTES: u64 = 32 << 20;
+const SNIFFED_BYTES: u64 = 256 << 10;
+/// Follows the text as a row of its own. If it turns up inside a cell, a quote was left open.
+const END: u8 = 0xFE;
+
+const OPEN_QUOTE: Message = Message::new(
+    "unclosed_quote",
+    "{row} 行目で始まる引用符 (\") が閉じられていません",
+    "A quotation mark (\") in row {row} is never closed",
+);
+
+pub(super) fn open(path: &Path) -> io::Result<Table> {
+    let charset = Charset::detect(BufReader::new(File::open(path)?), None)?;
+    let mut text = Utf8Reader::new(File::open(path)?, charset);
+    let mut head = Vec::new();
+    (&mut text).take(SNIFFED_BYTES).read_to_end(&mut head)?;
+    let delimiter = match *head.as_slice() {
+        // Excel's own hint, which it does not show as a row.
+        [b's', b'e', b'p', b'=', delimiter, b'\n', ..] => {
+            head.drain(..6);
+            delimiter
+        }
+        _ => likeliest_delimiter(&head),
+    };
+    let whole = io::Cursor::new(head).chain(text).chain([b'\n', END, b'\n'].as_slice());
+    let mut rows = Records {
+        reader: reader(whole.take(0), delimiter),
+        record: ByteRecord::new(),
+        charset,
+        breaks_in_cells: 0,
+    };
+    let rows = from_fn(move || rows.next().transpose());
+    Ok(Table { sheet: None, encoding: charset.name(), rows: Some(Box::new(rows)) })
+}
+
+fn reader<R: Read>(text: R, delimiter: u8) -> Reader<R> {
+    ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text)
+}
+
+/// The one that cuts the most rows into the same number of cells. Text has commas and semicolons
+/// of its own, but hardly ever tabs, so tabs on most rows settle it.
+fn likeliest_delimiter(head: &[u8]) -> u8 {
+    let score = |delimiter: &u8| {
+        let (mut rows_by_width, mut rows) = (HashMap::new(), 0);
+        for record in reader(head, *delimiter).byte_records().take(50).flatten() {
+            rows += 1;
+            if record.len() > 1 {
+                *rows_by_width.entry(record.len()).or_insert(0) += 1;
+            }
+        }
+        let is_tabbed = *delimiter == b'\t' && rows_by_width.values().sum::<usize>() * 2 > rows;
+        (is_tabbed, rows_by_width.into_iter().map(|(width, rows)| rows * rows * (width - 1)).max())
+    };
+    [b'|', b';', b'\t', b','].into_iter().max_by_key(score).unwrap_or(b',')
+}
+
+struct Records<R> {
+    reader: Reader<Take<R>>,
+    record: ByteRecord,
+    charset: Charset,
+    breaks_in_cells: usize,
+}
+
+impl<R: Read> Records<R> {
+    fn next(&mut self) -> Result<Option<Row>, Finding> {
+        self.reader.get_mut().set_limit(MAX_ROW_BYTES);
+        let is_read = self.reader.read_byte_record(&mut self.record).map_err(unreadable)?;
+        let bytes = self.record.as_slice();
+        if !is_read || bytes == [END] {
+            return Ok(None);
+        }
+        self.breaks_in_cells += bytes.iter().filter(|byte| **byte == b'\n').count();
+        let number = self.reader.position().line() as usize - 1 - self.breaks_in_cells;
+        if bytes.contains(&END) {
+            return Err(OPEN_QUOTE.with("row", number + 1));
+        }
+        if self.reader.get_ref().limit() == 0 {
+            return Err(too_long(number + 1));
+        }
+        let mut row = Row { number, ..Row::default() };
+        for (position, cell) in self.record.iter().enumerate() {
+            let text = String::from_utf8_lossy(cell);
+            if matches!(text, Cow::Owned(_)) {
+                row.fault.get_or_insert_with(|| (position, bad_bytes(number, self.charset)));
+            }
+            let text = trimmed(&text);
+            row.cells
+                .push(text.strip_prefix('\'').filter(|rest| is_risky(rest)).unwrap_or(text).into());
+        }
+        Ok(Some(row))
+    }
+}
+
+/// A cell for CSV or TSV that no spreadsheet takes for a formula. Reading undoes it.
+pub fn defuse(cell: &str) -> Cow<'_, str> {
+    if is_risky(cell) { format!("'{cell}").into() } else { cell.into() }
+}
+
+fn is_risky(cell: &str) -> bool {
+    let is_number = cell.bytes().skip(1).all(|byte| byte.is_ascii_digit() || byte == b'.');
+    match cell.trim_start_matches('\'').chars().next() {
+        Some('=' | '@') => true,
+        Some('+' | '-') => !is_number,
+        _ => false,
+    }
+}

@@ -1,0 +1,182 @@
+//! Tables as people save them (XLSX, CSV or TSV, in any encoding), read one row at a time.
+
+mod delimited;
+mod workbook;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use bunko_shared::{Finding, Message};
+pub use delimited::defuse;
+
+pub const MAX_ROWS: usize = 2_000_000;
+pub const MAX_CELL_CHARACTERS: usize = 1_000_000;
+
+const UNREADABLE: Message = Message::new(
+    "unreadable_file",
+    "ファイルを読み取れません: {reason}",
+    "The file cannot be read: {reason}",
+);
+const OLD_OR_LOCKED: Message = Message::new(
+    "old_workbook",
+    "古い形式 (.xls) またはパスワード付きのブックです。パスワードなしの .xlsx で保存し直してください",
+    "This is an old (.xls) or password-protected workbook. Save it again as .xlsx without a password",
+);
+const TOO_MANY_ROWS: Message = Message::new(
+    "too_many_rows",
+    "表が {max} 行を超えています。ファイルを分けてください",
+    "The table has more than {max} rows. Split it into several files",
+);
+const CELL_TOO_LONG: Message = Message::new(
+    "cell_too_long",
+    "{row} 行目のセルが {max} 文字を超えています",
+    "A cell in row {row} is longer than {max} characters",
+);
+
+/// A row with something in it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Row {
+    /// As a spreadsheet shows it: from 1, counting empty rows.
+    pub number: usize,
+    /// Trimmed, with LF for line breaks and dates as `2027-04-01`. Empty ones at the end are left off.
+    pub cells: Vec<String>,
+    /// A cell that could not be read, by its position. Such a row must not be imported.
+    pub fault: Option<(usize, Finding)>,
+}
+
+impl Row {
+    pub fn cell(&self, position: usize) -> &str {
+        self.cells.get(position).map_or("", String::as_str)
+    }
+}
+
+type Rows = Box<dyn Iterator<Item = Result<Row, Finding>> + Send>;
+
+/// Gives its rows in order. An error is about the whole table, and ends it.
+pub struct Table {
+    /// The name of the sheet, if the file is a workbook.
+    pub sheet: Option<String>,
+    /// Such as `UTF-8`, `Shift_JIS` or `XLSX`.
+    pub encoding: &'static str,
+    rows: Option<Rows>,
+}
+
+/// The tables in a file: one for text, and one per visible sheet for a workbook. The content
+/// decides which it is, not the name.
+pub fn open(path: &Path) -> Result<Vec<Table>, Finding> {
+    let mut head = Vec::new();
+    File::open(path).and_then(|file| file.take(4).read_to_end(&mut head)).map_err(unreadable)?;
+    match head.as_slice() {
+        b"PK\x03\x04" => workbook::open(path),
+        b"\xD0\xCF\x11\xE0" => Err(OLD_OR_LOCKED.into()),
+        _ => Ok(vec![delimited::open(path).map_err(unreadable)?]),
+    }
+}
+
+pub fn unreadable(reason: impl std::fmt::Display) -> Finding {
+    UNREADABLE.with("reason", reason)
+}
+
+/// A column as a spreadsheet names it: `A` for 0, `AA` for 26.
+pub fn column_letters(position: usize) -> String {
+    let last = char::from(b'A' + (position % 26) as u8);
+    if position < 26 { last.into() } else { format!("{}{last}", column_letters(position / 26 - 1)) }
+}
+
+fn too_long(row: usize) -> Finding {
+    CELL_TOO_LONG.with("row", row).with("max", MAX_CELL_CHARACTERS)
+}
+
+/// Without the spaces, visible or not, that typing and pasting leave at either end.
+fn trimmed(cell: &str) -> &str {
+    cell.trim_matches(|c: char| {
+        c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\u{1A}')
+    })
+}
+
+impl Iterator for Table {
+    type Item = Result<Row, Finding>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let failure = loop {
+            let mut row = match self.rows.as_mut()?.next()? {
+                Ok(row) if row.number <= MAX_ROWS => row,
+                Ok(_) => break TOO_MANY_ROWS.with("max", MAX_ROWS),
+                Err(finding) => break finding,
+            };
+            row.cells.truncate(
+                row.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |at| at + 1),
+            );
+            let is_too_long = |cell: &String| {
+                cell.len() > MAX_CELL_CHARACTERS && cell.chars().count() > MAX_CELL_CHARACTERS
+            };
+            if let Some(position) = row.cells.iter().position(is_too_long) {
+                row.fault = Some((position, too_long(row.number)));
+            }
+            if !row.cells.is_empty() {
+                return Some(Ok(row));
+            }
+        };
+        self.rows = None;
+        Some(Err(failure))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(bytes: &[u8]) -> (&'static str, Vec<Result<Row, Finding>>) {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, bytes).unwrap();
+        let table = open(file.path()).unwrap().remove(0);
+        (table.encoding, table.collect())
+    }
+
+    fn cells(bytes: &[u8]) -> Vec<(usize, Vec<String>)> {
+        read(bytes).1.into_iter().map(Result::unwrap).map(|row| (row.number, row.cells)).collect()
+    }
+
+    #[test]
+    fn encodings_separators_and_line_ends_give_the_same_rows() {
+        let text = "題名,日付\n\n\"髙①～の\n研究\", 2027/4/1 ,\n,,\n紀要について,\n";
+        let expected = cells(text.as_bytes());
+        assert_eq!(expected[1], (3, vec!["髙①～の\n研究".to_owned(), "2027/4/1".to_owned()]));
+        assert_eq!(expected[2].0, 5);
+        for bytes in [
+            format!("\u{FEFF}{text}").into_bytes(),
+            text.replace('\n', "\r\n").replace(',', "\t").into_bytes(),
+            text.replace('\n', "\r").replace(',', ";").into_bytes(),
+            text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            format!("\u{FEFF}{text}").chars().flat_map(|c| u32::from(c).to_be_bytes()).collect(),
+            encoding_rs::SHIFT_JIS.encode(text).0.into_owned(),
+            encoding_rs::EUC_JP.encode(text).0.into_owned(),
+            encoding_rs::ISO_2022_JP.encode(text).0.into_owned(),
+        ] {
+            assert_eq!(cells(&bytes), expected, "{}", read(&bytes).0);
+        }
+    }
+
+    #[test]
+    fn a_bad_byte_spoils_only_its_row() {
+        let (_, rows) = read(&["題名,著者の氏名と所属\n紀要,".as_bytes(), b"\xFF\na,b"].concat());
+        let faults: Vec<_> =
+            rows.into_iter().map(|row| row.unwrap().fault.map(|fault| fault.0)).collect();
+        assert_eq!(faults, [None, Some(1), None]);
+    }
+
+    #[test]
+    fn a_quote_that_never_closes_is_named() {
+        let (_, rows) = read(b"a,b\n1,\"2\n3,4\n");
+        assert!(rows[1].as_ref().unwrap_err().message.en.contains("row 2"));
+    }
+
+    #[test]
+    fn defused_formulas_read_back_as_they_were() {
+        for cell in ["=1+1", "'=1", "-12.5", "@home", "'tis"] {
+            assert!(!defuse(cell).starts_with(['=', '@']));
+            assert_eq!(cells(defuse(cell).as_bytes())[0].1, [cell]);
+        }
+    }
+}

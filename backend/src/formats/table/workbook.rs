@@ -1,0 +1,116 @@
+//! XLSX. calamine's streaming reader borrows its workbook, so each sheet is read on a thread.
+
+use std::fs::File;
+use std::io::BufReader;
+use std::iter::once_with;
+use std::mem::replace;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{SyncSender, sync_channel};
+
+use bunko_shared::{Finding, Message};
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, open_workbook};
+use zip::ZipArchive;
+
+use super::{Row, Table, trimmed, unreadable};
+
+const MAX_UNPACKED_BYTES: u64 = 8 << 30;
+/// Every part but the sheets is held in memory.
+const MAX_HELD_BYTES: u64 = 512 << 20;
+const MAX_COLUMNS: usize = 16_384;
+
+const TOO_LARGE: Message = Message::new(
+    "workbook_too_large",
+    "ブックが大きすぎます。ファイルを分けるか、CSV で保存してください",
+    "The workbook is too large. Split it, or save it as CSV",
+);
+const FORMULA_ERROR: Message = Message::new(
+    "formula_error",
+    "セルが数式のエラー ({error}) になっています",
+    "The cell holds a formula's error ({error})",
+);
+
+type Sender = SyncSender<Result<Row, Finding>>;
+
+pub(super) fn open(path: &Path) -> Result<Vec<Table>, Finding> {
+    check_size(path)?;
+    let book: Xlsx<BufReader<File>> = open_workbook(path).map_err(unreadable)?;
+    let sheets = book.sheets_metadata().iter();
+    let shown = sheets.filter(|sheet| {
+        sheet.visible == SheetVisible::Visible && sheet.typ == SheetType::WorkSheet
+    });
+    Ok(shown.map(|sheet| table(path.to_owned(), sheet.name.clone())).collect())
+}
+
+fn check_size(path: &Path) -> Result<(), Finding> {
+    let archive = ZipArchive::new(File::open(path).map_err(unreadable)?).map_err(unreadable)?;
+    let (mut unpacked, mut held) = (0u64, 0u64);
+    for position in 0..archive.len() {
+        let entry = archive.by_index_data(position).map_err(unreadable)?;
+        unpacked = unpacked.saturating_add(entry.size());
+        if !entry.name_raw().starts_with(b"xl/worksheets/") {
+            held = held.saturating_add(entry.size());
+        }
+    }
+    if unpacked > MAX_UNPACKED_BYTES || held > MAX_HELD_BYTES {
+        Err(TOO_LARGE.into())
+    } else {
+        Ok(())
+    }
+}
+
+fn table(path: PathBuf, sheet: String) -> Table {
+    let name = Some(sheet.clone());
+    let start = move || {
+        let (sender, rows) = sync_channel(64);
+        std::thread::spawn(move || {
+            if let Err(finding) = send_rows(&path, &sheet, &sender) {
+                let _ = sender.send(Err(finding));
+            }
+        });
+        rows
+    };
+    Table { sheet: name, encoding: "XLSX", rows: Some(Box::new(once_with(start).flatten())) }
+}
+
+fn send_rows(path: &Path, sheet: &str, sender: &Sender) -> Result<(), Finding> {
+    let mut book: Xlsx<BufReader<File>> = open_workbook(path).map_err(unreadable)?;
+    let mut cells = book.worksheet_cells_reader(sheet).map_err(unreadable)?;
+    let mut row = Row::default();
+    while let Some(cell) = cells.next_cell().map_err(unreadable)? {
+        let (number, position) =
+            (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
+        if number != row.number
+            && sender.send(Ok(replace(&mut row, Row { number, ..Row::default() }))).is_err()
+        {
+            return Ok(());
+        }
+        if let DataRef::Error(error) = cell.get_value() {
+            row.fault.get_or_insert((position, FORMULA_ERROR.with("error", error)));
+        }
+        let text = text_of(cell.get_value());
+        if !text.is_empty() && position < MAX_COLUMNS {
+            row.cells.resize(row.cells.len().max(position + 1), String::new());
+            row.cells[position] = text;
+        }
+    }
+    let _ = sender.send(Ok(row));
+    Ok(())
+}
+
+fn text_of(value: &DataRef<'_>) -> String {
+    let tidy = |text: &str| trimmed(text).replace("\r\n", "\n").replace('\r', "\n");
+    match value {
+        DataRef::Empty => String::new(),
+        DataRef::String(text) | DataRef::DurationIso(text) => tidy(text),
+        DataRef::SharedString(text) => tidy(text),
+        DataRef::Int(number) => number.to_string(),
+        DataRef::Float(number) => number.to_string(),
+        DataRef::Bool(value) => if *value { "True" } else { "False" }.to_owned(),
+        DataRef::DateTime(moment) => {
+            let (year, month, day, ..) = moment.to_ymd_hms_milli();
+            format!("{year:04}-{month:02}-{day:02}")
+        }
+        DataRef::DateTimeIso(text) => text.split('T').next().unwrap_or_default().to_owned(),
+        DataRef::Error(error) => error.to_string(),
+    }
+}
