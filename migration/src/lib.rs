@@ -4,6 +4,7 @@
 //! text. Ids come from the `counters` table, so rows copy between the two databases as they are.
 
 mod m0001_spine;
+mod m0004_indexes;
 mod tables;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -16,6 +17,7 @@ impl MigratorTrait for Migrator {
     fn migrations() -> Vec<Box<dyn MigrationTrait>> {
         vec![
             Box::new(m0001_spine::Migration),
+            Box::new(m0004_indexes::Migration),
         ]
     }
 }

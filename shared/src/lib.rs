@@ -11,6 +11,7 @@ pub mod ids;
 pub mod indexes;
 pub mod item_types;
 pub mod items;
+pub mod journals;
 pub mod lang;
 pub mod message;
 pub mod node;
@@ -18,6 +19,7 @@ pub mod paging;
 pub mod paths;
 pub mod record;
 pub mod site;
+pub mod standard_numbers;
 pub mod validate;
 pub mod workflow;
 

@@ -17,6 +17,16 @@ pub mod index {
         pub posting: String,
         pub owner_id: Option<i64>,
         pub revision: i64,
+        pub comment: String,
+        pub more: Option<i32>,
+        pub rss: bool,
+        pub cover: bool,
+        pub online_issn: String,
+        pub display: String,
+        pub link: bool,
+        pub link_name_ja: String,
+        pub link_name_en: String,
+        pub thumbnail: Option<String>,
     }
 
     #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

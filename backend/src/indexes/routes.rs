@@ -31,6 +31,11 @@ async fn list_indexes(viewer: Viewer) -> Json<Vec<IndexEntry>> {
         harvest: index.harvest,
         can_post: viewer.may_post(index),
         qualifies_for_doi: harvested.contains(&index.id),
+        can_edit: viewer.may_edit_index(index),
+        personal: index.owner.is_some(),
+        more: index.more,
+        items: None,
+        revision: index.revision,
     };
     Json(viewer.browsable_indexes().into_iter().map(entry).collect())
 }

@@ -1,15 +1,46 @@
 //! Changes to the tree. Each is one call inside one transaction.
 
-use bunko_shared::indexes::{Index, IndexChange, Permission};
-use bunko_shared::validate::REQUIRED;
-use bunko_shared::{IndexId, Label, Message, Text};
+use std::collections::HashSet;
+
+use bunko_shared::indexes::{Index, IndexChange, Permission, TreeSettings};
+use bunko_shared::{IndexId, Message, Text, UserId};
 
 use super::store;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
 use crate::policy::{Actor, Viewer};
+use crate::site::settings::Setting;
 use crate::{audit, items, oai, pids};
 
+const MAX_PERSONAL_INDEXES: usize = 1000;
+
+const SIBLING_GONE: Message = Message::new(
+    "index_sibling_missing",
+    "位置の基準にしたインデックスがそこにありません。他のユーザーが移動または削除した可能性があります",
+    "The index to stand in front of is not there. Someone may have moved or deleted it",
+);
+const PERSONAL_TOP: Message = Message::new(
+    "personal_tree_top",
+    "個人ツリーの最上位のインデックスは、編集・移動・削除できません",
+    "The top of a personal tree cannot be edited, moved or deleted",
+);
+const PERSONAL_PERMISSIONS: Message = Message::new(
+    "personal_tree_permissions",
+    "個人ツリーのインデックスには権限を設定できません",
+    "An index in a personal tree has no permissions to set",
+);
+const PERSONAL_BORDER: Message = Message::new(
+    "personal_tree_border",
+    "個人ツリーの内外をまたぐ移動はできません。コピーしてから、アイテムの所属を変更してください",
+    "An index cannot be moved into or out of a personal tree. Copy it, and refile its items",
+);
+const PERSONAL_FULL: Message = Message::new(
+    "personal_tree_full",
+    "個人ツリーに置けるインデックスは {limit} 件までです",
+    "A personal tree holds at most {limit} indexes",
+);
+const NO_SUCH_GROUP: Message =
+    Message::new("no_such_group", "グループ {id} はありません", "There is no group {id}");
 const PARENT_GONE: Message = Message::new(
     "index_parent_missing",
     "親インデックスがありません。他のユーザーが削除した可能性があります",
@@ -20,6 +51,10 @@ const CYCLE: Message = Message::new(
     "インデックスをそれ自身や下位のインデックスの下へは移動できません",
     "An index cannot be moved under itself or one of its descendants",
 );
+
+impl Setting for TreeSettings {
+    const NAME: &'static str = "tree";
+}
 
 /// Adds an index with WEKO's initial values, then the given settings.
 pub async fn add(tx: &WriteTx<'_>, actor: &Actor, change: IndexChange) -> Result<Index> {
@@ -35,21 +70,10 @@ pub async fn add_with_id(
 ) -> Result<Index> {
     let viewer = tx.viewer(actor);
     let parent = change.parent.unwrap_or(IndexId::ROOT);
-    require_parent(&viewer, parent)?;
-    let mut index = Index {
-        id,
-        parent,
-        position: viewer.site.tree.next_position(parent),
-        name: Text::new("New Node", "New Node For English"),
-        public: false,
-        public_date: None,
-        harvest: true,
-        browsing: Permission::default(),
-        posting: Permission::default(),
-        owner: None,
-        revision: tx.revision,
-    };
-    set(&mut index, change)?;
+    let owner = owner_under(&viewer, parent, 1)?;
+    let position = place(tx, parent, change.before.flatten()).await?;
+    let mut index = Index { position, owner, ..Index::new(id, parent) };
+    set(tx, &mut index, change).await?;
     tx.raise_counter(store::COUNTER, id.0).await?;
     apply(tx, vec![index.clone()], &[]).await?;
     audit::record(tx, actor, "index.add", format!("index:{id}"), &index.name.en).await?;
@@ -93,67 +117,128 @@ pub async fn change(
     expected: Option<i64>,
 ) -> Result<Index> {
     let viewer = tx.viewer(actor);
-    let mut index = editable(&viewer, id)?.clone();
-    Error::unless_current(expected, index.revision)?;
-    if let Some(parent) = change.parent.filter(|parent| *parent != index.parent) {
-        require_parent(&viewer, parent)?;
+    let mut index = changeable(&viewer, id, expected)?.clone();
+    let parent = change.parent.unwrap_or(index.parent);
+    if parent != index.parent || change.before.is_some() {
+        if owner_under(&viewer, parent, 0)? != index.owner {
+            return Err(Error::refused(PERSONAL_BORDER.at("/parent")));
+        }
         if viewer.site.tree.is_within(parent, id) {
             return Err(Error::refused(CYCLE.at("/parent")));
         }
         index.parent = parent;
-        index.position = viewer.site.tree.next_position(parent);
+        index.position = place(tx, parent, change.before.flatten()).await?;
     }
-    audit::record(
-        tx,
-        actor,
-        "index.change",
-        format!("index:{id}"),
-        &serde_json::to_string(&change)?,
-    )
-    .await?;
-    set(&mut index, change)?;
-    index.revision = tx.revision;
-    apply(tx, vec![index.clone()], &[]).await?;
+    let detail = serde_json::to_string(&change)?;
+    audit::record(tx, actor, "index.change", format!("index:{id}"), &detail).await?;
+    let inherited = change.descendants.clone();
+    set(tx, &mut index, change).await?;
+    let mut saved = vec![index.clone()];
+    if !inherited.is_empty() {
+        for below in viewer.site.tree.subtree(id).into_iter().skip(1) {
+            let mut heir = below.clone();
+            inherited.iter().for_each(|setting| setting.hand_down(&index, &mut heir));
+            if heir != *below {
+                saved.push(Index { revision: tx.revision, ..heir });
+            }
+        }
+    }
+    apply(tx, saved, &[]).await?;
     Ok(index)
 }
 
+/// An index whose settings the viewer may read.
 pub fn editable(viewer: &Viewer, id: IndexId) -> Result<&Index> {
-    let index =
-        viewer.site.tree.get(id).filter(|_| viewer.may_browse(id)).ok_or_else(Error::not_found)?;
-    viewer.actor.require(viewer.administers(id))?;
+    let index = browsable(viewer, id)?;
+    viewer.actor.require(viewer.may_edit_index(index))?;
     Ok(index)
 }
 
-fn require_parent(viewer: &Viewer, parent: IndexId) -> Result<()> {
-    viewer.actor.require(viewer.administers(parent))?;
-    if parent != IndexId::ROOT && viewer.site.tree.get(parent).is_none() {
-        return Err(Error::refused(PARENT_GONE.at("/parent")));
-    }
-    Ok(())
+/// 404 for an index that the viewer may not know of.
+pub fn browsable(viewer: &Viewer, id: IndexId) -> Result<&Index> {
+    viewer.site.tree.get(id).filter(|_| viewer.may_browse(id)).ok_or_else(Error::not_found)
 }
 
-fn set(index: &mut Index, change: IndexChange) -> Result<()> {
-    if let Some(name) = change.name {
-        index.name = Text::new(name.ja.trim(), name.en.trim());
+/// An index that the viewer may change, and whose latest revision they have seen.
+pub(super) fn changeable(viewer: &Viewer, id: IndexId, expected: Option<i64>) -> Result<&Index> {
+    let index = editable(viewer, id)?;
+    if index.is_personal_top() {
+        return Err(Error::refused(PERSONAL_TOP));
     }
-    if index.name.en.is_empty() {
-        let field = Label::new("インデックス名（英）", "the index's English name");
-        return Err(Error::refused(REQUIRED.with_text("field", &field.into()).at("/name/en")));
+    Error::unless_current(expected, index.revision)?;
+    Ok(index)
+}
+
+/// Checks that the viewer may put `added` more indexes under `parent`, and gives the owner of the
+/// personal tree that they would be in.
+pub(super) fn owner_under(
+    viewer: &Viewer,
+    parent: IndexId,
+    added: usize,
+) -> Result<Option<UserId>> {
+    let tree = &viewer.site.tree;
+    let Some(index) = tree.get(parent) else {
+        if parent == IndexId::ROOT {
+            return viewer.actor.require_administrator().map(|_| None);
+        }
+        viewer.actor.require(viewer.actor.role.is_staff() || viewer.may_have_personal_tree())?;
+        return Err(Error::refused(PARENT_GONE.at("/parent")));
+    };
+    viewer.actor.require(viewer.may_edit_index(index))?;
+    let personal_top = index.owner.and_then(|_| tree.ancestors(parent).last());
+    if personal_top.is_some_and(|top| tree.subtree(top.id).len() + added > MAX_PERSONAL_INDEXES) {
+        return Err(Error::refused(PERSONAL_FULL.with("limit", MAX_PERSONAL_INDEXES)));
     }
-    index.public = change.public.unwrap_or(index.public);
-    index.public_date = change.public_date.unwrap_or(index.public_date);
-    index.harvest = change.harvest.unwrap_or(index.harvest);
-    if let Some(browsing) = change.browsing {
-        index.browsing = browsing;
+    Ok(index.owner)
+}
+
+/// A free position under `parent`: in front of `before`, or last.
+pub(super) async fn place(
+    tx: &WriteTx<'_>,
+    parent: IndexId,
+    before: Option<IndexId>,
+) -> Result<i32> {
+    let site = tx.site();
+    let Some(before) = before else {
+        return Ok(site.tree.next_position(parent));
+    };
+    let sibling = site.tree.get(before).filter(|sibling| sibling.parent == parent);
+    let position = sibling.ok_or_else(|| Error::conflict(SIBLING_GONE.at("/before")))?.position;
+    store::make_room(tx, parent, position, 1).await?;
+    Ok(position)
+}
+
+async fn set(tx: &WriteTx<'_>, index: &mut Index, change: IndexChange) -> Result<()> {
+    let mut findings = Vec::new();
+    for (pointer, asked, current) in [
+        ("/browsing", &change.browsing, &index.browsing),
+        ("/posting", &change.posting, &index.posting),
+    ] {
+        let Some(asked) = asked.as_ref().filter(|asked| *asked != current) else { continue };
+        if index.owner.is_some() {
+            return Err(Error::refused(PERSONAL_PERMISSIONS.at(pointer)));
+        }
+        let unknown = unknown_groups(tx, asked, current).await?.into_iter();
+        findings
+            .extend(unknown.map(|id| NO_SUCH_GROUP.with("id", id).at(format!("{pointer}/groups"))));
     }
-    if let Some(posting) = change.posting {
-        index.posting = posting;
-    }
-    Ok(())
+    findings.extend(change.apply_to(index));
+    index.revision = tx.revision;
+    Error::unless_valid(findings).map(drop)
+}
+
+async fn unknown_groups(
+    tx: &WriteTx<'_>,
+    asked: &Permission,
+    current: &Permission,
+) -> Result<Vec<i64>> {
+    let known: Vec<i64> = tx.column("SELECT id FROM user_groups", []).await?;
+    let is_unknown = |id: &i64| !known.contains(id) && !current.groups.contains(id);
+    Ok(asked.groups.iter().copied().filter(is_unknown).collect())
 }
 
 /// Writes a change, refuses it if it would hide a DOI, and tells harvesters what it did.
-async fn apply(tx: &WriteTx<'_>, saved: Vec<Index>, removed: &[IndexId]) -> Result<()> {
+pub(super) async fn apply(tx: &WriteTx<'_>, saved: Vec<Index>, removed: &[IndexId]) -> Result<()> {
     let before = tx.site();
     let visibility = |index: &Index| {
         (index.parent, index.public, index.public_date, index.harvest, index.browsing.clone())
@@ -161,14 +246,12 @@ async fn apply(tx: &WriteTx<'_>, saved: Vec<Index>, removed: &[IndexId]) -> Resu
     let is_reached = |index: &&Index| {
         before.tree.get(index.id).is_some_and(|old| visibility(old) != visibility(index))
     };
-    let reached: Vec<IndexId> = saved.iter().filter(is_reached).map(|index| index.id).collect();
+    let reached: HashSet<IndexId> = saved.iter().filter(is_reached).map(|index| index.id).collect();
     store::write(tx, saved, removed).await?;
     if reached.is_empty() {
         return Ok(());
     }
-    let after = tx.site();
-    let below: Vec<IndexId> =
-        reached.iter().flat_map(|id| after.tree.subtree(*id)).map(|index| index.id).collect();
+    let below = tx.site().tree.branches(reached);
     let filings = items::store::filings_in(tx, &below).await?;
     pids::invariant::check_tree_change(tx, before, &filings).await?;
     oai::ledger::follow_visibility(tx, &filings).await

@@ -1,4 +1,4 @@
-//! Index rows. Only `service::apply` writes through this, so every change meets its checks.
+//! Index rows. Only this folder writes through it, so every change meets its checks.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use sea_orm::{EntityTrait, IntoActiveModel, Iterable};
 
 use super::Tree;
 use super::entities::index;
-use crate::db::column::{from_json, to_json};
+use crate::db::column::{from_json, from_name, to_json, to_name};
 use crate::db::{Conn, WriteTx, in_list};
 use crate::error::Result;
 
@@ -50,6 +50,25 @@ pub(super) async fn write(tx: &WriteTx<'_>, saved: Vec<Index>, removed: &[IndexI
     tx.update_site(|site| site.tree = Arc::new(site.tree.changed(saved, removed))).await
 }
 
+/// Frees `count` places among the children of `parent`, from `position` on. The siblings that
+/// shift keep their revisions, so that whoever is editing one meets no conflict.
+pub(super) async fn make_room(
+    tx: &WriteTx<'_>,
+    parent: IndexId,
+    position: i32,
+    count: i32,
+) -> Result<()> {
+    let sql = "UPDATE indexes SET position = position + $3 WHERE parent_id = $1 AND position >= $2";
+    tx.run(sql, [parent.0.into(), position.into(), count.into()]).await?;
+    tx.update_site(|site| {
+        let later = site.tree.children(parent).filter(|index| index.position >= position);
+        let shifted =
+            later.map(|index| Index { position: index.position + count, ..index.clone() });
+        site.tree = Arc::new(site.tree.changed(shifted, &[]));
+    })
+    .await
+}
+
 fn from_row(row: index::Model) -> Result<Index> {
     Ok(Index {
         id: IndexId(row.id),
@@ -62,6 +81,15 @@ fn from_row(row: index::Model) -> Result<Index> {
         browsing: from_json(&row.browsing)?,
         posting: from_json(&row.posting)?,
         owner: row.owner_id.map(UserId),
+        comment: row.comment,
+        more: row.more.and_then(|shown| shown.try_into().ok()),
+        rss: row.rss,
+        cover: row.cover,
+        online_issn: row.online_issn,
+        display: from_name(&row.display)?,
+        link: row.link,
+        link_name: Text::new(row.link_name_ja, row.link_name_en),
+        thumbnail: row.thumbnail,
         revision: row.revision,
     })
 }
@@ -80,5 +108,15 @@ fn to_row(index: &Index) -> Result<index::Model> {
         posting: to_json(&index.posting)?,
         owner_id: index.owner.map(|owner| owner.0),
         revision: index.revision,
+        comment: index.comment.clone(),
+        more: index.more.map(i32::from),
+        rss: index.rss,
+        cover: index.cover,
+        online_issn: index.online_issn.clone(),
+        display: to_name(index.display),
+        link: index.link,
+        link_name_ja: index.link_name.ja.clone(),
+        link_name_en: index.link_name.en.clone(),
+        thumbnail: index.thumbnail.clone(),
     })
 }

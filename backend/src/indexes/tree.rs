@@ -1,6 +1,6 @@
 //! The tree in memory. Depth has no limit, so nothing here recurses.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::iter::successors;
 use std::sync::Arc;
 
@@ -77,6 +77,16 @@ impl Tree {
             }
         }
         found
+    }
+
+    /// The `tops` and all below them, each once.
+    pub fn branches(&self, tops: HashSet<IndexId>) -> Vec<IndexId> {
+        let mut pending: Vec<IndexId> = tops.iter().copied().collect();
+        let mut found = tops;
+        while let Some(id) = pending.pop() {
+            pending.extend(self.children(id).map(|child| child.id).filter(|id| found.insert(*id)));
+        }
+        found.into_iter().collect()
     }
 
     pub fn next_position(&self, parent: IndexId) -> i32 {

@@ -6,8 +6,10 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
+use bunko_shared::accounts::Role;
 use bunko_shared::files::{FileAccess, ItemFile};
-use bunko_shared::indexes::{Index, Permission};
+pub use bunko_shared::indexes::Closed;
+use bunko_shared::indexes::{Index, Permission, TreeSettings};
 use bunko_shared::{IndexId, ItemId, UserId};
 use chrono::NaiveDate;
 
@@ -35,15 +37,6 @@ pub struct Filing {
     pub publish_date: NaiveDate,
     pub deleted: bool,
     pub indexes: Vec<IndexId>,
-}
-
-/// The setting of an index that keeps someone out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Closed {
-    Private,
-    NotYetOpen,
-    Role,
-    Group,
 }
 
 /// Proof that the viewer may see it. Only this module makes one, and answers are built from it.
@@ -136,10 +129,23 @@ impl Viewer {
         indexes
     }
 
+    /// A personal tree is its owner's alone, and only while the site has personal trees.
+    pub fn may_edit_index(&self, index: &Index) -> bool {
+        match index.owner {
+            Some(owner) => self.actor.is(owner) && self.may_have_personal_tree(),
+            None => self.administers(index.id),
+        }
+    }
+
+    pub fn may_have_personal_tree(&self) -> bool {
+        self.actor.role >= Role::Contributor
+            && self.site.settings.get::<TreeSettings>().is_ok_and(|tree| tree.personal_trees)
+    }
+
     /// Posting needs no permission on the ancestors.
     pub fn may_post(&self, index: &Index) -> bool {
         match index.owner {
-            Some(owner) => self.actor.is(owner),
+            Some(_) => self.may_edit_index(index),
             None => {
                 self.actor.user.is_some()
                     && (self.refusal_by(&index.posting).is_none() || self.administers(index.id))

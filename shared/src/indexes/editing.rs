@@ -1,0 +1,276 @@
+//! What the tree's editors send and get.
+
+use chrono::{DateTime, NaiveDate, Utc};
+use serde::{Deserialize, Serialize};
+
+use super::{Index, IndexChange, IndexName};
+use crate::validate::REQUIRED;
+use crate::{Finding, IndexId, ItemId, Label, Message, Text, standard_numbers};
+
+const MAX_NAME_CHARACTERS: usize = 1000;
+const MAX_COMMENT_CHARACTERS: usize = 20_000;
+
+pub(crate) const TOO_LONG: Message = Message::new(
+    "too_long",
+    "{field}は {limit} 文字以内で入力してください",
+    "Keep {field} to {limit} characters or fewer",
+);
+const BAD_ISSN: Message = Message::new(
+    "invalid_issn",
+    "ONLINE ISSN は 1234-5679 の形式で入力し、末尾のチェック数字を確かめてください",
+    "Enter the online ISSN like 1234-5679, and check its last digit",
+);
+const BAD_MORE: Message = Message::new(
+    "invalid_more",
+    "初期表示数は 1 から 65535 までの整数で入力してください",
+    "Enter the number of children to show as a whole number from 1 to 65535",
+);
+
+impl IndexChange {
+    /// Sets and tidies the index's own settings, and gives what is wrong with them.
+    pub fn apply_to(self, index: &mut Index) -> Vec<Finding> {
+        macro_rules! take {
+            ($($member:ident),+) => {$(if let Some(value) = self.$member { index.$member = value; })+};
+        }
+        take!(name, public, public_date, harvest, browsing, posting, comment, more);
+        take!(rss, cover, online_issn, display, link, link_name);
+        let mut findings = Vec::new();
+        let (name, link) =
+            (Label::new("インデックス名", "the name"), Label::new("表示名", "the link's name"));
+        for (pointer, field, value, limit) in [
+            ("/name/ja", name, &mut index.name.ja, MAX_NAME_CHARACTERS),
+            ("/name/en", name, &mut index.name.en, MAX_NAME_CHARACTERS),
+            ("/link_name/ja", link, &mut index.link_name.ja, MAX_NAME_CHARACTERS),
+            ("/link_name/en", link, &mut index.link_name.en, MAX_NAME_CHARACTERS),
+            (
+                "/comment",
+                Label::new("コメント", "the comment"),
+                &mut index.comment,
+                MAX_COMMENT_CHARACTERS,
+            ),
+        ] {
+            *value = value.trim().to_owned();
+            if value.chars().count() > limit {
+                findings.push(
+                    TOO_LONG.with_text("field", &field.into()).with("limit", limit).at(pointer),
+                );
+            }
+        }
+        if index.name.en.is_empty() {
+            let field = Label::new("インデックス名（英）", "the index's English name");
+            findings.push(REQUIRED.with_text("field", &field.into()).at("/name/en"));
+        }
+        if index.more == Some(0) {
+            findings.push(BAD_MORE.at("/more"));
+        }
+        match standard_numbers::issn(&index.online_issn) {
+            Some(issn) => index.online_issn = issn,
+            None if index.online_issn.trim().is_empty() => index.online_issn.clear(),
+            None => findings.push(BAD_ISSN.at("/online_issn")),
+        }
+        findings
+    }
+}
+
+/// A setting that can be applied to all the indexes below.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum Inherited {
+    /// The public state with its date.
+    Public,
+    OnlineIssn,
+    PostingRoles,
+    PostingRank,
+    PostingGroups,
+}
+
+impl Inherited {
+    pub fn hand_down(self, from: &Index, to: &mut Index) {
+        match self {
+            Self::Public => (to.public, to.public_date) = (from.public, from.public_date),
+            Self::OnlineIssn => to.online_issn.clone_from(&from.online_issn),
+            Self::PostingRoles => to.posting.roles.clone_from(&from.posting.roles),
+            Self::PostingRank => to.posting.rank = from.posting.rank,
+            Self::PostingGroups => to.posting.groups.clone_from(&from.posting.groups),
+        }
+    }
+}
+
+/// Where a copy goes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct IndexPlace {
+    pub parent: IndexId,
+    /// The sibling to stand in front of. By default it comes last.
+    #[serde(default)]
+    pub before: Option<IndexId>,
+}
+
+/// What becomes of the items and indexes in an index that is deleted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum IndexChildren {
+    Delete,
+    /// To its parent.
+    Move,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum TreeEffectKind {
+    Deleted,
+    /// Taken out of the branch, and kept because it is also filed elsewhere.
+    Kept,
+    MovedToParent,
+    HiddenFromGuests,
+    ShownToGuests,
+    /// Hidden from some users, with no change for guests.
+    HiddenFromUsers,
+    /// Shown to some users, with no change for guests.
+    ShownToUsers,
+    /// Still public, but no longer offered over OAI-PMH.
+    Unharvested,
+    /// Already public, and now offered over OAI-PMH.
+    Harvested,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ItemTitle {
+    pub id: ItemId,
+    pub titles: Text,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct TreeEffect {
+    pub kind: TreeEffectKind,
+    pub total: u64,
+    /// The first 200.
+    pub items: Vec<ItemTitle>,
+}
+
+/// What a change of the tree would do today.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct TreePreview {
+    /// The indexes that would go.
+    pub deleted_indexes: u64,
+    pub effects: Vec<TreeEffect>,
+    /// Send it as `previewed` with the change, which is then refused if it would do anything else.
+    pub token: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(default, deny_unknown_fields)]
+pub struct TreeSettings {
+    /// Whether contributors and staff may each keep a tree of their own.
+    pub personal_trees: bool,
+    /// For how many days a deleted item can be restored.
+    pub restore_days: u16,
+    /// Refuse thumbnails over 16 × 16 pixels, as WEKO does, instead of scaling them.
+    pub tiny_thumbnails: bool,
+}
+
+impl Default for TreeSettings {
+    fn default() -> Self {
+        Self { personal_trees: false, restore_days: 90, tiny_thumbnails: false }
+    }
+}
+
+/// The setting of an index that keeps someone out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+#[cfg_attr(feature = "openapi", schema(as = IndexClosed))]
+pub enum Closed {
+    Private,
+    NotYetOpen,
+    Role,
+    Group,
+}
+
+/// Whether a reader gets through to one index.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct IndexVerdict {
+    pub path: Vec<IndexName>,
+    /// The indexes on the path whose settings keep them out, from the top down.
+    pub obstacles: Vec<IndexObstacle>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct IndexObstacle {
+    pub index: IndexName,
+    pub setting: Closed,
+    pub public_date: Option<NaiveDate>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum VisibilityReason {
+    /// Nothing keeps them out.
+    Open,
+    /// They see it only because they administer or own it.
+    Privileged,
+    ItemDeleted,
+    ItemPrivate,
+    ItemNotYetOpen,
+    IndexClosed,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct VisibilityVerdict {
+    pub visible: bool,
+    pub reason: VisibilityReason,
+    pub date: NaiveDate,
+    /// The index asked about, or each index of the item.
+    pub indexes: Vec<IndexVerdict>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct DeletedItem {
+    pub item: ItemTitle,
+    pub deleted_at: DateTime<Utc>,
+    pub restorable_until: DateTime<Utc>,
+    /// Where it would come back. With none, an index must be named.
+    pub indexes: Vec<IndexName>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct ItemRestoration {
+    pub items: Vec<ItemId>,
+    /// File them here instead of where they were.
+    #[serde(default)]
+    pub index: Option<IndexId>,
+}
+
+/// A PDF that was served without the cover page that its index asks for.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct CoverFault {
+    pub item: ItemTitle,
+    pub file: String,
+    pub reason: CoverObstacle,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum CoverObstacle {
+    Encrypted,
+    Signed,
+    TooLarge,
+    Unreadable,
+}
