@@ -40,7 +40,7 @@ impl App {
     }
 }
 
-fn create_data_folder(config: &Config) -> std::io::Result<()> {
+pub fn create_data_folder(config: &Config) -> std::io::Result<()> {
     let mut folder = fs::DirBuilder::new();
     // It holds closed files and password hashes.
     #[cfg(unix)]

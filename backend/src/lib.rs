@@ -18,6 +18,7 @@ pub mod item_types;
 pub mod items;
 pub mod jobs;
 pub mod oai;
+pub mod operations;
 pub mod pages;
 pub mod pids;
 pub mod policy;

@@ -8,7 +8,6 @@ use leptos_router::hooks::use_params_map;
 use crate::accounts::Restricted;
 use crate::i18n::{label, t};
 use crate::state;
-use crate::ui::Heading;
 
 struct Screen {
     slug: &'static str,
@@ -45,6 +44,9 @@ const SCREENS: &[Screen] = &[
 
     // Identifiers, workflows and people
 
+    // The site
+    screen("site", "サイト情報", "The site", ADMINISTRATOR, || crate::operations::ProfileForm().into_any()),
+    screen("audit-log", "操作ログ", "Audit log", ADMINISTRATOR, || crate::operations::AuditLog().into_any()),
 ];
 
 #[component]
@@ -59,7 +61,7 @@ pub fn AdminPage() -> impl IntoView {
         Some(screen) => {
             view! { <Restricted to=screen.role>{untrack(screen.view)}</Restricted> }.into_any()
         }
-        None => view! { <Heading title=t("管理", "Administration") /> }.into_any(),
+        None => crate::operations::Dashboard().into_any(),
     };
     view! {
         <Restricted to=STAFF>

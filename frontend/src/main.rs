@@ -9,6 +9,7 @@ mod home;
 mod i18n;
 mod items;
 mod layout;
+mod operations;
 mod state;
 mod ui;
 mod workflow;

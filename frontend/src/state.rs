@@ -16,6 +16,10 @@ pub fn site() -> SiteInfo {
     SITE.get().expect("the client boots before it renders").get()
 }
 
+pub fn set_site(site: SiteInfo) {
+    SITE.get().inspect(|current| current.set(site));
+}
+
 pub fn role() -> Role {
     SESSION.with(|session| session.role)
 }

@@ -15,6 +15,7 @@ pub mod journals;
 pub mod lang;
 pub mod message;
 pub mod node;
+pub mod operations;
 pub mod paging;
 pub mod paths;
 pub mod record;

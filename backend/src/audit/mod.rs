@@ -1,6 +1,7 @@
 //! Who changed what, written in the transaction that changes it.
 
 pub mod entities;
+pub mod routes;
 
 use sea_orm::{EntityTrait, IntoActiveModel};
 

@@ -3,6 +3,7 @@
 mod check;
 mod demo;
 mod import;
+mod operations;
 mod serve;
 mod token;
 
@@ -12,7 +13,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use anyhow::Context;
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 use serde::Serialize;
 use serde_json::{Value, json};
 use tracing_subscriber::EnvFilter;
@@ -59,6 +60,12 @@ enum Command {
     Token(token::Token),
     Check(check::Check),
     Import(import::Import),
+    #[command(flatten)]
+    Operations(operations::Operations),
+    /// Print the script that completes commands in a shell.
+    Completions {
+        shell: clap_complete::Shell,
+    },
     /// Print the OpenAPI document.
     Openapi,
 }
@@ -132,6 +139,13 @@ async fn run(common: &Common, command: Command) -> anyhow::Result<Option<Report>
         Command::Token(token) => token.run(common).await?,
         Command::Check(check) => check.run()?,
         Command::Import(import) => import.run(common).await?,
+        Command::Operations(operation) => operation.run(common).await?,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "bunko", &mut script);
+            let script = String::from_utf8(script)?;
+            Report::new(script.clone(), script)
+        }
         Command::Openapi => Report::new(
             server::document().trim_end().to_owned(),
             server::document().parse::<Value>()?,

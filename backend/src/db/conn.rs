@@ -51,6 +51,14 @@ impl Conn {
         self.get_database_backend() == DbBackend::Postgres
     }
 
+    /// Does nothing on a pool.
+    pub(super) async fn commit(self) -> Result<()> {
+        if let Self::Transaction(transaction) = self {
+            transaction.commit().await?;
+        }
+        Ok(())
+    }
+
     fn statement(&self, sql: &str, values: impl IntoIterator<Item = Value>) -> Statement {
         Statement::from_sql_and_values(self.get_database_backend(), sql, values)
     }

@@ -2,6 +2,7 @@
 
 pub mod column;
 mod conn;
+pub mod dump;
 mod fingerprint;
 mod open;
 mod write;

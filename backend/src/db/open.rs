@@ -9,11 +9,13 @@ use arc_swap::ArcSwapOption;
 use bunko_migration::{Migrator, MigratorTrait};
 use sea_orm::sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous};
 use sea_orm::{
-    ConnectOptions, ConnectionTrait, Database, DatabaseConnection, DbBackend, TransactionTrait,
+    ConnectOptions, ConnectionTrait, Database, DatabaseConnection, IsolationLevel, TransactionTrait,
 };
 use tokio::sync::{Mutex, watch};
 
-use super::{Conn, Db};
+use zip::{ZipArchive, ZipWriter};
+
+use super::{Conn, Db, dump};
 use crate::clock::Clock;
 use crate::config::Config;
 
@@ -32,7 +34,7 @@ impl Db {
         let setting_up =
             tokio::task::spawn_blocking(move || setting_up.lock().map(|()| setting_up)).await??;
         let writer = connect(&config, Access::Write).await?;
-        migrate(&writer).await.context("cannot bring the database up to date")?;
+        migrate(&config, &writer).await.context("cannot use the database")?;
         drop(setting_up);
         Ok(Self {
             reader: Conn::Pool(connect(&config, Access::Read).await?),
@@ -43,6 +45,32 @@ impl Db {
             config,
             clock,
         })
+    }
+
+    /// A transaction that sees one moment, however long it reads, and holds no writer up.
+    pub async fn frozen(&self) -> anyhow::Result<Conn> {
+        let Conn::Pool(pool) = &self.reader else { anyhow::bail!("the reader is not a pool") };
+        let isolation = self.reader.is_postgres().then_some(IsolationLevel::RepeatableRead);
+        Ok(Conn::Transaction(pool.begin_with_config(isolation, None).await?))
+    }
+
+    /// Fills an empty database from a dump. `meanwhile` runs before the commit, and its failure
+    /// leaves the database empty.
+    pub async fn restore(
+        config: &Config,
+        zip: &mut ZipArchive<File>,
+        meanwhile: impl AsyncFnOnce(&mut ZipArchive<File>) -> anyhow::Result<()>,
+    ) -> anyhow::Result<()> {
+        let writer = connect(config, Access::Write).await?;
+        let conn = begin_alone(&writer).await?;
+        ensure!(
+            dump::table_names(&conn).await?.is_empty(),
+            "there is already a site here; restore into a new data folder or an empty database"
+        );
+        dump::load(&conn, zip).await?;
+        meanwhile(zip).await?;
+        conn.commit().await?;
+        Ok(writer.close().await?)
     }
 
     pub async fn close(&self) {
@@ -95,17 +123,42 @@ fn sqlite(config: &Config, access: Access) -> ConnectOptions {
     options
 }
 
-/// All pending migrations or none.
-async fn migrate(writer: &DatabaseConnection) -> anyhow::Result<()> {
-    let transaction = writer.begin_with_options(super::write::IMMEDIATE).await?;
-    if writer.get_database_backend() == DbBackend::Postgres {
-        transaction.execute_unprepared("SELECT pg_advisory_xact_lock(8646)").await?;
+pub(super) fn new_database_id() -> String {
+    hex::encode(rand::random::<[u8; 16]>())
+}
+
+/// A transaction for changing the schema, which only one process at a time may do.
+async fn begin_alone(writer: &DatabaseConnection) -> anyhow::Result<Conn> {
+    let conn = Conn::Transaction(writer.begin_with_options(super::write::IMMEDIATE).await?);
+    if conn.is_postgres() {
+        conn.execute_unprepared("SELECT pg_advisory_xact_lock(8646)").await?;
     }
-    Migrator::up(&transaction, None).await?;
-    let database_id = hex::encode(rand::random::<[u8; 16]>());
-    let sql = format!(
-        "INSERT INTO site_state (id, revision, snapshot_revision, database_id) VALUES (1, 0, 0, '{database_id}') ON CONFLICT DO NOTHING"
-    );
-    transaction.execute_unprepared(&sql).await?;
-    Ok(transaction.commit().await?)
+    Ok(conn)
+}
+
+/// All pending migrations or none, after a backup of the database as it was.
+async fn migrate(config: &Config, writer: &DatabaseConnection) -> anyhow::Result<()> {
+    if dump::migrations_behind(&dump::applied_migrations(&Conn::Pool(writer.clone())).await?)? == 0
+    {
+        return Ok(());
+    }
+    let conn = begin_alone(writer).await?;
+    let applied = dump::applied_migrations(&conn).await?;
+    if let Some(last) =
+        applied.last().filter(|_| dump::migrations_behind(&applied).is_ok_and(|behind| behind > 0))
+    {
+        // Keeps the writers of nodes that are still running out of the dump.
+        conn.run("UPDATE site_state SET revision = revision", []).await?;
+        let path = config.data.join(format!("before-upgrade-from-{last}.zip"));
+        let mut zip = ZipWriter::new(File::create(&path)?);
+        dump::write(&conn, &mut zip).await?;
+        zip.finish()?.sync_all()?;
+        tracing::info!("upgrading the database; a backup of it is in {}", path.display());
+    }
+    if let Conn::Transaction(transaction) = &conn {
+        Migrator::up(transaction, None).await?;
+    }
+    let sql = "INSERT INTO site_state (id, revision, snapshot_revision, database_id) VALUES (1, 0, 0, $1) ON CONFLICT DO NOTHING";
+    conn.run(sql, [new_database_id().into()]).await?;
+    Ok(conn.commit().await?)
 }

@@ -131,9 +131,7 @@ impl WriteTx<'_> {
     }
 
     pub async fn commit(self) -> Result<()> {
-        if let Conn::Transaction(transaction) = self.conn {
-            transaction.commit().await?;
-        }
+        self.conn.commit().await?;
         self.db.publish(self.site.load_full());
         self.db.commits.send_replace(self.revision);
         Ok(())

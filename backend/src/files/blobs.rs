@@ -124,6 +124,20 @@ impl Blobs {
         })
     }
 
+    /// The checksum and size of everything stored.
+    pub async fn list(&self) -> Result<Vec<(String, u64)>> {
+        let mut all = Vec::new();
+        let mut objects = self.store.list(None);
+        while let Some(object) = objects.try_next().await? {
+            let name = object
+                .location
+                .filename()
+                .filter(|name| name.len() == 64 && location(name) == object.location);
+            all.extend(name.map(|name| (name.to_owned(), object.size)));
+        }
+        Ok(all)
+    }
+
     /// The whole blob in memory, so only for one that is known to be small.
     pub async fn bytes(&self, sha256: &str) -> Result<Bytes> {
         Ok(self.store.get(&location(sha256)).await?.bytes().await?)

@@ -17,6 +17,7 @@ pub static JOB_HANDLERS: &[Handler] = &[
 pub fn start(app: &Arc<App>) {
     spawn(jobs::work(app.clone(), JOB_HANDLERS));
     spawn(follow_the_calendar(app.clone()));
+    spawn(crate::operations::verify::weekly(app.clone()));
 }
 
 async fn follow_the_calendar(app: Arc<App>) {

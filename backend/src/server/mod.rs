@@ -33,6 +33,8 @@ fn routes(routes: &mut ServiceConfig<'_>) {
     crate::oai::routes::configure(routes);
 
     crate::site::routes::configure(routes);
+    crate::audit::routes::configure(routes);
+    crate::operations::routes::configure(routes);
 }
 
 pub fn serve(app: Arc<App>, listener: TcpListener, workers: usize) -> std::io::Result<Server> {

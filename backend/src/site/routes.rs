@@ -1,17 +1,17 @@
-use actix_web::get;
 use actix_web::web::Data;
-use bunko_shared::site::SiteInfo;
+use actix_web::{get, put};
+use bunko_shared::site::{Profile, SiteInfo};
 use chrono::Offset;
 use utoipa_actix_web::service_config::ServiceConfig;
 
-use super::Site;
+use super::{Site, settings};
 use crate::app::App;
-use crate::error::Result;
-use crate::http::Json;
+use crate::error::{Error, Result};
+use crate::http::{Json, SignedIn};
 use crate::pids::settings::DoiSettings;
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
-    routes.service(get_site).service(get_health);
+    routes.service(get_site).service(save_profile).service(get_health).service(get_readiness);
 }
 
 pub fn info(app: &App, site: &Site) -> Result<SiteInfo> {
@@ -43,4 +43,28 @@ async fn get_site(app: Data<App>) -> Result<Json<SiteInfo>> {
 #[get("/healthz")]
 async fn get_health() -> &'static str {
     "ok\n"
+}
+
+/// Whether the database answers, and so whether to send requests here.
+#[utoipa::path(tag = "site", responses((status = 200, body = String, content_type = "text/plain"), (status = 503)))]
+#[get("/readyz")]
+async fn get_readiness(app: Data<App>) -> Result<&'static str> {
+    app.db.revisions().await.map(|_| "ok\n")
+}
+
+/// Name the repository and its contact. For administrators.
+#[utoipa::path(tag = "site", request_body = Profile, responses((status = 200, body = SiteInfo), (status = 403), (status = 422)))]
+#[put("/api/v1/site/profile")]
+async fn save_profile(
+    app: Data<App>,
+    actor: SignedIn,
+    profile: Json<Profile>,
+) -> Result<Json<SiteInfo>> {
+    actor.require_administrator()?;
+    Error::unless_valid(profile.0.findings())?;
+    let tx = app.db.write().await?;
+    settings::save(&tx, &actor, &profile.0).await?;
+    let site = info(&app, &tx.site())?;
+    tx.commit().await?;
+    Ok(Json(site))
 }

@@ -43,9 +43,15 @@ impl Settings {
 
 pub async fn save<T: Setting>(tx: &WriteTx<'_>, actor: &Actor, value: &T) -> Result<()> {
     actor.require_administrator()?;
-    let sql = "INSERT INTO settings (name, value) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET value = $2";
-    tx.run(sql, [T::NAME.into(), to_json(value)?.into()]).await?;
     // Settings can hold keys, so their values stay out of the log.
     audit::record(tx, actor, "setting.save", format!("setting:{}", T::NAME), "").await?;
+    store(tx, value).await
+}
+
+/// For what Bunko notes by itself, with no one asking.
+pub async fn store<T: Setting>(tx: &WriteTx<'_>, value: &T) -> Result<()> {
+    let json = to_json(value)?;
+    let sql = "INSERT INTO settings (name, value) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET value = $2";
+    tx.run(sql, [T::NAME.into(), json.into()]).await?;
     tx.reload_site().await
 }

@@ -13,3 +13,4 @@ mod items;
 mod oai;
 
 mod openapi;
+mod operations;

@@ -1,0 +1,105 @@
+//! A whole site as one zip file: the database at one moment, the settings, and every file.
+
+use std::fs::{self, File};
+use std::io::{Read, Write};
+use std::iter::from_fn;
+use std::path::Path;
+
+use anyhow::{Context, ensure};
+use bytes::Bytes;
+use futures_util::{TryStreamExt, stream};
+use tempfile::NamedTempFile;
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipArchive, ZipWriter};
+
+use super::history;
+use crate::app::{App, create_data_folder};
+use crate::config::{self, Config};
+use crate::db::{Db, dump};
+use crate::files::Blobs;
+
+const FILES: &str = "files/";
+/// A copy must not reach the services of the site that it was made from.
+const SERVICE_SETTINGS: [&str; 4] = ["database_url", "storage_url", "meilisearch_url", "redis_url"];
+
+/// Gives the number of files. `path` is replaced only by a backup that is complete.
+pub async fn write(app: &App, path: &Path) -> anyhow::Result<usize> {
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let partial = NamedTempFile::new_in(folder)
+        .with_context(|| format!("cannot write in {}", folder.display()))?;
+    let mut zip = ZipWriter::new(partial);
+    let began = app.db.now();
+    dump::write(&app.db.frozen().await?, &mut zip).await?;
+    zip.start_file(config::FILE_NAME, SimpleFileOptions::default())?;
+    zip.write_all(&fs::read(app.config.data.join(config::FILE_NAME))?)?;
+
+    // Listed after the dump: a file is stored before the row that names it, so none is missed.
+    let blobs = app.blobs.list().await?;
+    for (sha256, size) in &blobs {
+        let options = SimpleFileOptions::default()
+            .compression_method(CompressionMethod::Stored)
+            .large_file(true);
+        zip.start_file(format!("{FILES}{sha256}"), options)?;
+        let mut chunks = app.blobs.read(sha256, 0..*size).await?;
+        while let Some(chunk) = chunks.try_next().await? {
+            zip.write_all(&chunk)?;
+        }
+    }
+    let partial = zip.finish()?;
+    partial.as_file().sync_all()?;
+    partial.persist(path)?;
+    history::update(app, |history| history.backup = Some(began)).await?;
+    Ok(blobs.len())
+}
+
+/// Makes a new site from a backup, on whichever database and file store `config` names.
+pub async fn restore(config: &Config, path: &Path) -> anyhow::Result<()> {
+    let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
+    let mut zip = ZipArchive::new(file)
+        .with_context(|| format!("{} is not a whole backup", path.display()))?;
+    create_data_folder(config)?;
+    let blobs = Blobs::open(config)?;
+    Db::restore(config, &mut zip, async |zip| {
+        restore_files(&blobs, zip).await?;
+        restore_settings(config, zip)
+    })
+    .await
+}
+
+async fn restore_files(blobs: &Blobs, zip: &mut ZipArchive<File>) -> anyhow::Result<()> {
+    for position in 0..zip.len() {
+        let mut entry = zip.by_index(position)?;
+        let Some(sha256) = entry.name()?.strip_prefix(FILES).map(str::to_owned) else { continue };
+        let chunks = from_fn(|| {
+            let mut chunk = Vec::new();
+            match entry.by_ref().take(1 << 20).read_to_end(&mut chunk) {
+                Ok(0) => None,
+                read => Some(read.map(|_| Bytes::from(chunk)).map_err(Into::into)),
+            }
+        });
+        let stored = blobs
+            .put(stream::iter(chunks))
+            .await
+            .with_context(|| format!("cannot restore the file {sha256}"))?;
+        ensure!(stored.sha256 == sha256, "the backup's copy of the file {sha256} is damaged");
+    }
+    Ok(())
+}
+
+/// Settings already made for the new site are kept, with the backup's beside them.
+fn restore_settings(config: &Config, zip: &mut ZipArchive<File>) -> anyhow::Result<()> {
+    let Ok(entry) = zip.by_name(config::FILE_NAME) else { return Ok(()) };
+    let line = |line: &str| {
+        let names_service = SERVICE_SETTINGS.iter().any(|name| line.trim_start().starts_with(name));
+        format!("{}{line}\n", if names_service { "# " } else { "" })
+    };
+    let settings: String = std::io::read_to_string(entry)?.lines().map(line).collect();
+    let own = config.data.join(config::FILE_NAME);
+    let target = if fs::read_to_string(&own)? == config::TEMPLATE {
+        own
+    } else {
+        own.with_extension("restored.toml")
+    };
+    Ok(fs::write(target, settings)?)
+}

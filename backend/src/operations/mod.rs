@@ -1,0 +1,6 @@
+//! Keeping a repository safe: backups, checks, and the dashboard that reports on them.
+
+pub mod backup;
+mod history;
+pub mod routes;
+pub mod verify;

@@ -1,0 +1,36 @@
+use actix_web::get;
+use actix_web::web::Data;
+use bunko_shared::operations::Dashboard;
+use utoipa_actix_web::service_config::ServiceConfig;
+
+use super::history::History;
+use crate::app::App;
+use crate::error::Result;
+use crate::http::{Json, SignedIn};
+
+pub fn configure(routes: &mut ServiceConfig<'_>) {
+    routes.service(get_dashboard);
+}
+
+/// Waiting work, failed jobs, disk space, and the last backup and check. For administrators.
+#[utoipa::path(tag = "operations", responses((status = 200, body = Dashboard), (status = 403)))]
+#[get("/api/v1/dashboard")]
+async fn get_dashboard(app: Data<App>, actor: SignedIn) -> Result<Json<Dashboard>> {
+    actor.require_administrator()?;
+    let count = async |rows: &str| {
+        app.db
+            .read()
+            .value::<i64>(&format!("SELECT COUNT(*) FROM {rows}"), [])
+            .await
+            .map(|count| count as u64)
+    };
+    let history: History = app.db.site().await?.settings.get()?;
+    Ok(Json(Dashboard {
+        items: count("items WHERE deleted_at IS NULL").await?,
+        open_activities: count("activities WHERE open_item_id IS NOT NULL").await?,
+        failed_jobs: count("jobs WHERE status = 'failed'").await?,
+        free_bytes: fs4::available_space(&app.config.data)?,
+        last_backup: history.backup,
+        last_verification: history.verification,
+    }))
+}

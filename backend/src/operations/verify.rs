@@ -1,0 +1,231 @@
+//! Checks that nothing is lost: every file against its checksum, and every invariant.
+
+use std::collections::{BTreeMap, HashSet};
+use std::sync::Arc;
+use std::time::Duration;
+
+use bunko_shared::files::ItemFile;
+use bunko_shared::operations::Verification;
+use bunko_shared::{Finding, IndexId, ItemId, Message};
+use chrono::TimeDelta;
+use futures_util::TryStreamExt;
+use sea_orm::FromQueryResult;
+use sha2::{Digest, Sha256};
+
+use super::history::{self, History};
+use crate::app::App;
+use crate::db::Conn;
+use crate::db::column::from_json;
+use crate::error::Result;
+use crate::items;
+use crate::policy::{Actor, Viewer};
+use crate::site::Site;
+
+const INTERVAL: TimeDelta = TimeDelta::days(7);
+const ITEMS_AT_A_TIME: usize = 500;
+/// The dashboard needs no more, and every request carries the settings.
+const FAULTS_KEPT: usize = 100;
+
+const DATABASE_DAMAGED: Message = Message::new(
+    "database_damaged",
+    "データベースが壊れています: {detail}",
+    "The database is damaged: {detail}",
+);
+const INDEX_ADRIFT: Message = Message::new(
+    "index_adrift",
+    "インデックス {id} がルートにつながっていません",
+    "Index {id} is not connected to the root",
+);
+const NO_VERSION: Message = Message::new(
+    "item_without_version",
+    "アイテム {id} の現在のバージョンがありません",
+    "Item {id} has no current version",
+);
+const NO_INDEX: Message = Message::new(
+    "item_without_index",
+    "公開アイテム {id} がどのインデックスにも属していません",
+    "Public item {id} is in no index",
+);
+const DOI_ADRIFT: Message = Message::new(
+    "doi_adrift",
+    "アイテム {id} のDOIに、対応するアイテムもアクティビティもありません",
+    "The DOI of item {id} has neither an item nor an open activity",
+);
+const DOI_HIDDEN: Message = Message::new(
+    "doi_hidden",
+    "DOIを持つアイテム {id} を閲覧またはハーベストできません",
+    "Item {id} has a DOI but cannot be read or harvested",
+);
+const FILE_MISSING: Message = Message::new(
+    "file_missing",
+    "アイテム {id} のファイル「{name}」がありません",
+    "The file “{name}” of item {id} is missing",
+);
+const FILE_DAMAGED: Message = Message::new(
+    "file_damaged",
+    "アイテム {id} のファイル「{name}」がチェックサムと一致しません",
+    "The file “{name}” of item {id} does not match its checksum",
+);
+
+/// Each query gives the ids of the items that break its rule.
+const ITEM_RULES: [(Message, &str); 4] = [
+    (
+        NO_VERSION,
+        "SELECT id FROM items i WHERE NOT EXISTS (SELECT 1 FROM item_versions v WHERE v.item_id = i.id AND v.serial = i.serial)",
+    ),
+    (
+        NO_INDEX,
+        "SELECT id FROM items i WHERE public AND deleted_at IS NULL AND NOT EXISTS (SELECT 1 FROM item_indexes f WHERE f.item_id = i.id)",
+    ),
+    (
+        DOI_ADRIFT,
+        "SELECT item_id FROM pids p WHERE kind = 'doi' AND (\
+        (status = 'REGISTERED' AND NOT EXISTS (SELECT 1 FROM items i WHERE i.id = p.item_id)) OR \
+        (status = 'RESERVED' AND NOT EXISTS (SELECT 1 FROM activities a WHERE a.open_item_id = p.item_id)))",
+    ),
+    (
+        DOI_HIDDEN,
+        "SELECT item_id FROM pids p WHERE kind = 'doi' AND status = 'REGISTERED' \
+        AND NOT EXISTS (SELECT 1 FROM oai_records r WHERE r.item_id = p.item_id AND NOT r.deleted)",
+    ),
+];
+
+/// Runs beside a serving site, and leaves its result for the dashboard.
+pub async fn verify(app: &App) -> Result<Verification> {
+    let conn = app.db.frozen().await?;
+    let guest = Viewer {
+        actor: Actor::GUEST,
+        site: Arc::new(Site::load(&conn, app.config.clone(), 0).await?),
+        today: app.db.today(),
+    };
+    let mut faults = broken_invariants(&conn, &guest).await?;
+    let items: i64 = conn.value("SELECT COUNT(*) FROM items", []).await?;
+    let files = named_files(&conn).await?;
+    drop(conn);
+
+    let stored: HashSet<String> =
+        app.blobs.list().await?.into_iter().map(|(sha256, _)| sha256).collect();
+    for (sha256, (item, file)) in &files {
+        let fault = match stored.contains(sha256) {
+            false => Some(FILE_MISSING),
+            true => {
+                (checksum(app, file).await.ok().as_ref() != Some(sha256)).then_some(FILE_DAMAGED)
+            }
+        };
+        faults.extend(
+            fault.map(|fault| fault.with("id", item).with("name", &file.name).about(*item)),
+        );
+    }
+    let verification =
+        Verification { at: app.db.now(), items: items as u64, files: files.len() as u64, faults };
+    let kept = Verification {
+        faults: verification.faults.iter().take(FAULTS_KEPT).cloned().collect(),
+        ..verification.clone()
+    };
+    history::update(app, |history| history.verification = Some(kept)).await?;
+    Ok(verification)
+}
+
+async fn broken_invariants(conn: &Conn, guest: &Viewer) -> Result<Vec<Finding>> {
+    let mut faults = Vec::new();
+    if !conn.is_postgres() {
+        let sql = "SELECT quick_check FROM pragma_quick_check WHERE quick_check <> 'ok' \
+                   UNION ALL SELECT 'a row of ' || \"table\" || ' has no ' || parent FROM pragma_foreign_key_check";
+        faults.extend(
+            conn.column::<String>(sql, [])
+                .await?
+                .into_iter()
+                .map(|detail| DATABASE_DAMAGED.with("detail", detail)),
+        );
+    }
+    // An orphan and a cycle look alike: no way leads to them from the root.
+    let connected: HashSet<i64> =
+        guest.site.tree.subtree(IndexId::ROOT).iter().map(|index| index.id.0).collect();
+    let indexes: Vec<i64> = conn.column("SELECT id FROM indexes ORDER BY id", []).await?;
+    faults.extend(
+        indexes
+            .into_iter()
+            .filter(|id| !connected.contains(id))
+            .map(|id| INDEX_ADRIFT.with("id", id)),
+    );
+    let about = |message: Message, id: i64| message.with("id", id).about(ItemId(id));
+    for (message, sql) in ITEM_RULES {
+        faults.extend(conn.column(sql, []).await?.into_iter().map(|id| about(message, id)));
+    }
+    let with_dois =
+        "WHERE items.id IN (SELECT item_id FROM pids WHERE kind = 'doi' AND status = 'REGISTERED')";
+    for filing in items::store::select_filings(conn, with_dois, Vec::new()).await? {
+        let is_reachable = filing.indexes.iter().all(|index| connected.contains(&index.0))
+            && !guest.harvested_in(&filing).is_empty();
+        let fault = about(DOI_HIDDEN, filing.id.0);
+        if !is_reachable && !faults.contains(&fault) {
+            faults.push(fault);
+        }
+    }
+    Ok(faults)
+}
+
+#[derive(FromQueryResult)]
+struct VersionFiles {
+    item_id: i64,
+    serial: i32,
+    files: String,
+}
+
+/// The files of every version, by checksum, each with one item that has it.
+async fn named_files(conn: &Conn) -> Result<BTreeMap<String, (ItemId, ItemFile)>> {
+    let sql = format!(
+        "SELECT item_id, serial, files FROM item_versions WHERE (item_id, serial) > ($1, $2) AND files <> '[]' ORDER BY item_id, serial LIMIT {ITEMS_AT_A_TIME}"
+    );
+    let (mut files, mut after) = (BTreeMap::new(), (0_i64, 0_i32));
+    loop {
+        let rows: Vec<VersionFiles> = conn.rows(&sql, [after.0.into(), after.1.into()]).await?;
+        let Some(last) = rows.last() else { return Ok(files) };
+        after = (last.item_id, last.serial);
+        for row in rows {
+            files.extend(
+                from_json::<Vec<ItemFile>>(&row.files)?
+                    .into_iter()
+                    .map(|file| (file.sha256.clone(), (ItemId(row.item_id), file))),
+            );
+        }
+    }
+}
+
+async fn checksum(app: &App, file: &ItemFile) -> Result<String> {
+    let (mut chunks, mut hasher) =
+        (app.blobs.read(&file.sha256, 0..file.size).await?, Sha256::new());
+    while let Some(chunk) = chunks.try_next().await? {
+        hasher.update(&chunk);
+    }
+    Ok(hex::encode(hasher.finalize()))
+}
+
+/// Verifies a serving site once a week. Of several nodes, the one that moves the date on does it.
+pub async fn weekly(app: Arc<App>) {
+    loop {
+        tokio::time::sleep(Duration::from_secs(3600)).await;
+        let now = app.db.now();
+        let claim = |history: &mut History| {
+            history
+                .verification_due
+                .is_none_or(|due| due <= now)
+                .then(|| history.verification_due = Some(now + INTERVAL))
+        };
+        let outcome: Result<()> = async {
+            let is_due = claim(&mut app.db.site().await?.settings.get()?).is_some();
+            if is_due && history::update(&app, claim).await?.is_some() {
+                verify(&app)
+                    .await?
+                    .faults
+                    .iter()
+                    .for_each(|fault| tracing::error!("{}", fault.message.en));
+            }
+            Ok(())
+        }
+        .await;
+        if let Err(error) = outcome {
+            tracing::warn!("cannot verify the site: {error}");
+        }
+    }
+}

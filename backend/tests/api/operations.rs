@@ -1,0 +1,128 @@
+use bunko::operations::verify::verify;
+use serde_json::{Value, json};
+
+use crate::support::command::Bunko;
+use crate::support::{Client, TestApp, fixtures};
+
+async fn contents(client: &Client) -> Value {
+    let item = client.get("/api/v1/items/1").await.expect(200);
+    let file = client.get(item["files"][0]["url"].as_str().unwrap()).await.body;
+    json!([
+        client.get("/api/v1/items?size=100").await.expect(200),
+        client.get("/api/v1/indexes").await.expect(200),
+        item["fields"],
+        item["doi"],
+        file
+    ])
+}
+
+#[actix_web::test]
+async fn a_live_backup_restores_whole_on_either_database() {
+    let source = Bunko::new().await;
+    source.run(&["demo", "--items", "12"], 0);
+    source.write("data/bunko.toml", "session_hours = 3\n");
+    let server = source.serve();
+    let admin = source.admin(&server);
+    admin.post("/api/v1/items/1/doi", json!({"agency": "JaLC"})).await.expect(201);
+    admin.patch("/api/v1/items/2", json!({"public": false})).await.expect(200);
+    let expected = contents(&server.guest).await;
+    let mut backup = source.folder.path().join("backup.zip");
+    source.run(&["backup", backup.to_str().unwrap()], 0);
+    assert!(admin.get("/api/v1/dashboard").await.expect(200)["last_backup"].is_string());
+    assert!(
+        source.run(&["restore", backup.to_str().unwrap()], 1)["error"]
+            .as_str()
+            .unwrap()
+            .contains("already a site")
+    );
+
+    // On PostgreSQL this goes to SQLite and back.
+    let copies = [Bunko { env: Vec::new(), ..Bunko::new().await }, Bunko::new().await];
+    for copy in &copies {
+        assert_eq!(copy.run(&["restore", backup.to_str().unwrap()], 0)["items"], 12);
+        assert_eq!(
+            std::fs::read_to_string(copy.folder.path().join("data/bunko.toml")).unwrap(),
+            "session_hours = 3\n"
+        );
+        let server = copy.serve();
+        assert_eq!(contents(&server.guest).await, expected);
+        backup = copy.folder.path().join("again.zip");
+        copy.run(&["backup", backup.to_str().unwrap()], 0);
+        assert_eq!(
+            copy.admin(&server).post("/api/v1/items", fixtures::paper("続き")).await.expect(201)["id"],
+            13
+        );
+    }
+}
+
+#[actix_web::test]
+async fn a_damaged_backup_restores_nothing() {
+    let (source, copy) = (Bunko::new().await, Bunko::new().await);
+    source.run(&["demo", "--items", "3"], 0);
+    source.run(&["backup", "backup.zip"], 0);
+    let sound = std::fs::read(source.folder.path().join("backup.zip")).unwrap();
+    let mut damaged = sound.clone();
+    damaged[sound.windows(4).position(|bytes| bytes == b"%PDF").unwrap()] = b'!';
+    copy.write("damaged.zip", damaged);
+    copy.write("cut.zip", &sound[..sound.len() / 2]);
+    copy.write("sound.zip", &sound);
+    copy.run(&["restore", "damaged.zip"], 1);
+    copy.run(&["restore", "cut.zip"], 1);
+    assert_eq!(copy.run(&["restore", "sound.zip"], 0)["ok"], true);
+}
+
+#[actix_web::test]
+async fn verify_finds_a_changed_file_a_lost_file_a_cycle_and_a_hidden_doi() {
+    let site = TestApp::start().await;
+    let mut paper = fixtures::paper("題");
+    paper["files"] = json!([
+        site.admin.upload("changed.txt", b"one").await,
+        site.admin.upload("lost.txt", b"two").await
+    ]);
+    site.publish(paper.clone()).await;
+    site.admin.post("/api/v1/items/1/doi", json!({"agency": "JaLC"})).await.expect(201);
+    assert_eq!(verify(&site.app).await.unwrap().faults, []);
+
+    let stored = |position: usize| {
+        let sha256 = paper["files"][position]["sha256"].as_str().unwrap();
+        site.data.path().join("files").join(&sha256[..2]).join(sha256)
+    };
+    std::fs::write(stored(0), b"ONE").unwrap();
+    std::fs::remove_file(stored(1)).unwrap();
+    let tx = site.app.db.write().await.unwrap();
+    tx.run("UPDATE indexes SET parent_id = id", []).await.unwrap();
+    tx.commit().await.unwrap();
+    let mut codes: Vec<String> =
+        verify(&site.app).await.unwrap().faults.into_iter().map(|fault| fault.code).collect();
+    codes.sort();
+    assert_eq!(codes, ["doi_hidden", "file_damaged", "file_missing", "index_adrift"]);
+}
+
+#[actix_web::test]
+async fn data_of_a_newer_version_is_refused() {
+    let site = TestApp::start().await;
+    let tx = site.app.db.write().await.unwrap();
+    tx.run("INSERT INTO seaql_migrations (version, applied_at) VALUES ('m9999_future', 0)", [])
+        .await
+        .unwrap();
+    tx.commit().await.unwrap();
+    let refusal =
+        bunko::app::App::open((*site.app.config).clone(), site.clock.clone()).await.err().unwrap();
+    assert!(format!("{refusal:#}").contains("newer Bunko"), "{refusal:#}");
+}
+
+#[actix_web::test]
+async fn the_audit_log_tells_who_changed_an_item() {
+    let site = TestApp::start().await;
+    let id = site.paper("題").await;
+    site.admin.patch(&format!("/api/v1/items/{id}"), json!({"public": false})).await.expect(200);
+    let log = site.admin.get(&format!("/api/v1/audit-log?q=item:{id}")).await.expect(200);
+    let entries: Vec<_> = log["hits"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|entry| json!([entry["action"], entry["user"]["name"]]))
+        .collect();
+    assert_eq!(json!(entries), json!([["item.change", "admin"], ["item.create", "admin"]]));
+    site.guest.get("/api/v1/audit-log").await.expect(401);
+}

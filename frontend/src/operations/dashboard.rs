@@ -1,0 +1,50 @@
+use bunko_shared::files::readable_size;
+use bunko_shared::operations::{self, Verification};
+use leptos::prelude::*;
+
+use crate::i18n::{Words, t, text, tf, time};
+use crate::state;
+use crate::ui::{Heading, Load};
+
+#[component]
+pub fn Dashboard() -> impl IntoView {
+    let figures = move || Load::new(|| "/dashboard".to_owned()).view(figures);
+    view! {
+        <Heading title=t("管理", "Administration") />
+        {untrack(state::role).is_administrator().then(figures)}
+    }
+}
+
+fn figures(dashboard: operations::Dashboard) -> AnyView {
+    let row = |name: Words, value: AnyView| view! { <div><dt>{name}</dt><dd>{value}</dd></div> };
+    let count = |count: u64, href: &'static str| view! { <a href=href>{count}</a> }.into_any();
+    let never = || {
+        view! { <span class="badge badge-warn">{t("まだありません", "None yet")}</span> }.into_any()
+    };
+    view! {
+        {untrack(state::site).profile.contact_email.is_empty().then(|| view! {
+            <p class="notice">
+                <a href="/admin/site">{t("はじめに、リポジトリ名と連絡先を設定してください。", "Start by giving the repository a name and a contact.")}</a>
+            </p>
+        })}
+        <dl class="metadata">
+            {row(t("アイテム", "Items"), dashboard.items.into_any())}
+            {row(t("進行中の作業", "Work under way"), count(dashboard.open_activities, "/activities?list=all"))}
+            {row(t("失敗したジョブ", "Failed jobs"), count(dashboard.failed_jobs, "/admin/jobs"))}
+            {row(t("ディスクの空き", "Free disk space"), readable_size(dashboard.free_bytes).into_any())}
+            {row(t("最後のバックアップ", "Last backup"), dashboard.last_backup.map_or_else(never, |at| time(at).into_any()))}
+            {row(t("最後の点検", "Last check"), dashboard.last_verification.map_or_else(never, verification))}
+        </dl>
+    }
+    .into_any()
+}
+
+fn verification(Verification { at, files, faults, .. }: Verification) -> AnyView {
+    let sound = tf(format!("{files}ファイル、異常なし"), format!("{files} files, no fault"));
+    view! {
+        {time(at)}" "
+        {faults.is_empty().then(|| view! { <span class="badge badge-ok">{sound}</span> })}
+        {faults.into_iter().map(|fault| view! { <p class="field-error">{text(fault.message)}</p> }).collect_view()}
+    }
+    .into_any()
+}

@@ -1,0 +1,9 @@
+//! How the repository is doing, and what it calls itself.
+
+mod audit_log;
+mod dashboard;
+mod profile;
+
+pub use audit_log::AuditLog;
+pub use dashboard::Dashboard;
+pub use profile::ProfileForm;

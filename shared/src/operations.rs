@@ -1,0 +1,42 @@
+//! How the repository is doing, for its administrators.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+
+use crate::Finding;
+use crate::accounts::UserName;
+
+/// The result of checking every file and invariant.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Verification {
+    pub at: DateTime<Utc>,
+    pub items: u64,
+    pub files: u64,
+    /// Empty when all is well.
+    pub faults: Vec<Finding>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Dashboard {
+    pub items: u64,
+    pub open_activities: u64,
+    pub failed_jobs: u64,
+    /// On the disk of the data folder.
+    pub free_bytes: u64,
+    pub last_backup: Option<DateTime<Utc>>,
+    pub last_verification: Option<Verification>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct AuditEntry {
+    pub at: DateTime<Utc>,
+    pub user: Option<UserName>,
+    /// Such as `item.update`.
+    pub action: String,
+    /// Such as `item:12`.
+    pub subject: String,
+    pub detail: String,
+}
