@@ -16,7 +16,7 @@ export interface SiteOptions {
 export class Site {
   url = "";
   readonly data: string = mkdtempSync(join(tmpdir(), "bunko-"));
-  private readonly binary: string = process.env.BUNKO_BINARY ?? "../target/debug/bunko";
+  readonly binary: string = process.env.BUNKO_BINARY ?? "../target/debug/bunko";
   private readonly env: NodeJS.ProcessEnv;
   private readonly users: { name: string; password: string }[];
   private readonly tokens = new Map<User, string>();
@@ -40,8 +40,16 @@ export class Site {
     this.url = `http://${JSON.parse(line).listen}`;
   }
 
-  async remove(): Promise<void> {
+  get pid(): number | undefined {
+    return this.server?.pid;
+  }
+
+  async stop(): Promise<void> {
     if (this.server?.kill("SIGKILL")) await once(this.server, "exit");
+  }
+
+  async remove(): Promise<void> {
+    await this.stop();
     rmSync(this.data, { recursive: true, force: true });
   }
 
@@ -49,10 +57,15 @@ export class Site {
     return this.users.find(({ name }) => name === user)?.password ?? "";
   }
 
+  /** The `Authorization` header of a user's token. */
+  authorization(user: User = "admin"): string {
+    if (!this.tokens.has(user)) this.tokens.set(user, this.run<{ token: string }>("token", "create", user).token);
+    return `Bearer ${this.tokens.get(user)}`;
+  }
+
   /** Calls the API with a user's token. The path starts after `/api/v1`. */
   fetch(method: string, path: string, body?: unknown, user: User = "admin"): Promise<Response> {
-    if (!this.tokens.has(user)) this.tokens.set(user, this.run<{ token: string }>("token", "create", user).token);
-    const headers = { authorization: `Bearer ${this.tokens.get(user)}`, "content-type": "application/json" };
+    const headers = { authorization: this.authorization(user), "content-type": "application/json" };
     return fetch(`${this.url}/api/v1${path}`, { method, headers, body: body === undefined ? undefined : JSON.stringify(body) });
   }
 
