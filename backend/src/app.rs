@@ -17,6 +17,7 @@ pub struct App {
     pub config: Arc<Config>,
     pub db: Db,
     pub blobs: Blobs,
+    pub usage: crate::usage::Meter,
 }
 
 impl App {
@@ -28,6 +29,7 @@ impl App {
         let app = Self {
             db: Db::open(config.clone(), clock).await?,
             blobs: Blobs::open(&config)?,
+            usage: crate::usage::Meter::default(),
             config,
         };
         site::set_up(&app.db).await?;

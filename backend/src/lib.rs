@@ -24,4 +24,5 @@ pub mod pids;
 pub mod policy;
 pub mod server;
 pub mod site;
+pub mod usage;
 pub mod workflow;

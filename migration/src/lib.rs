@@ -5,6 +5,7 @@
 
 mod m0001_spine;
 mod m0004_indexes;
+mod m0005_item_page;
 mod tables;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -18,6 +19,7 @@ impl MigratorTrait for Migrator {
         vec![
             Box::new(m0001_spine::Migration),
             Box::new(m0004_indexes::Migration),
+            Box::new(m0005_item_page::Migration),
         ]
     }
 }

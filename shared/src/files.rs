@@ -69,6 +69,14 @@ impl ItemFile {
         self.access == FileAccess::Open && self.embargo(today).is_none()
     }
 
+    pub fn is_thumbnail(&self) -> bool {
+        self.object_type == "thumbnail"
+    }
+
+    pub fn shown_name(&self) -> &str {
+        if self.label.is_empty() { &self.name } else { &self.label }
+    }
+
     pub fn known_licence(&self) -> Option<&'static Term> {
         LICENCES.iter().find(|term| term.value == self.licence)
     }
@@ -80,6 +88,25 @@ impl ItemFile {
 pub struct Upload {
     pub sha256: String,
     pub size: u64,
+}
+
+/// How far an upload in parts has come.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct UploadProgress {
+    /// The `offset` of the next part.
+    pub received: u64,
+    /// Set by the part that completes the file.
+    pub upload: Option<Upload>,
+}
+
+/// Types that a browser shows without running anything. HTML and SVG are not among them.
+pub fn is_safe_inline(media_type: &str) -> bool {
+    let is_playable = media_type.starts_with("audio/") || media_type.starts_with("video/");
+    matches!(
+        media_type,
+        "application/pdf" | "image/png" | "image/jpeg" | "image/gif" | "image/webp" | "image/bmp"
+    ) || (is_playable && !media_type.ends_with("xml"))
 }
 
 macro_rules! creative_commons {

@@ -113,9 +113,21 @@ pub struct ItemView {
     pub publish_date: NaiveDate,
     pub updated_at: DateTime<Utc>,
     pub can_edit: bool,
+    /// The greatest width at which to show a thumbnail, in pixels.
+    #[serde(default)]
+    pub thumbnail_width: u32,
 }
 
 impl ItemView {
+    pub fn is_latest(&self) -> bool {
+        self.version == self.latest_version
+    }
+
+    /// `12` for the latest version, and `12.1` for an earlier one.
+    pub fn address(&self) -> String {
+        if self.is_latest() { self.id.to_string() } else { format!("{}.{}", self.id, self.version) }
+    }
+
     /// The JPCOAR elements among its fields, for the display rules.
     pub fn record(&self) -> Node {
         let mut record = Node::default();
@@ -139,6 +151,9 @@ pub struct ItemSummary {
     pub creator_count: usize,
     /// Journal, volume, pages and date.
     pub source: Text,
+    /// The other fields that its type shows in lists, each as `label: values`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub listed: Vec<Text>,
     pub resource_type: Option<String>,
     pub access: Option<String>,
     pub doi: Option<String>,
@@ -146,3 +161,87 @@ pub struct ItemSummary {
     pub public: bool,
     pub publish_date: NaiveDate,
 }
+
+/// How item pages and lists look.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(default, deny_unknown_fields)]
+pub struct DisplaySettings {
+    /// In pixels.
+    pub thumbnail_width: u32,
+    /// Whether values with no language, which migrated items often have, count as Japanese.
+    pub assume_japanese: bool,
+}
+
+impl Default for DisplaySettings {
+    fn default() -> Self {
+        Self { thumbnail_width: 100, assume_japanese: false }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct VersionEntry {
+    pub number: i32,
+    pub created_on: NaiveDate,
+}
+
+/// How one field, or the list of files, differs between two versions.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct VersionDifference {
+    pub label: Text,
+    pub removed: Vec<Text>,
+    pub added: Vec<Text>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Citation {
+    /// Such as `SIST 02` or `APA`.
+    pub style: String,
+    pub text: String,
+}
+
+/// What the tombstone of a deleted item says.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(default, deny_unknown_fields)]
+pub struct Removal {
+    pub reason: String,
+    /// The item to read instead.
+    pub replaced_by: Option<ItemId>,
+    /// For when the title or the names are the trouble. Only staff may set it.
+    pub suppress_citation: bool,
+}
+
+/// What is left of an item that was public when it was deleted.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Tombstone {
+    pub id: ItemId,
+    pub removed_on: NaiveDate,
+    pub removal: Removal,
+    /// None when it is suppressed.
+    pub citation: Option<String>,
+    pub replacement: Option<ItemSummary>,
+    pub can_edit: bool,
+}
+
+/// A form in which an item can be had, at `/records/{id}/export/{id of the form}`.
+pub struct ExportFormat {
+    pub id: &'static str,
+    pub name: &'static str,
+    pub media_type: &'static str,
+    pub extension: &'static str,
+}
+
+#[rustfmt::skip]
+pub const EXPORT_FORMATS: &[ExportFormat] = &[
+    ExportFormat { id: "bibtex", name: "BibTeX", media_type: "application/x-bibtex", extension: "bib" },
+    ExportFormat { id: "ris", name: "RIS", media_type: "application/x-research-info-systems", extension: "ris" },
+    ExportFormat { id: "json", name: "JSON", media_type: "application/json", extension: "json" },
+    ExportFormat { id: "json-ld", name: "JSON-LD", media_type: "application/ld+json", extension: "jsonld" },
+    ExportFormat { id: "jpcoar_2.0", name: "JPCOAR 2.0", media_type: "application/xml", extension: "xml" },
+    ExportFormat { id: "oai_dc", name: "Dublin Core", media_type: "application/xml", extension: "xml" },
+];

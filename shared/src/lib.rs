@@ -21,6 +21,7 @@ pub mod paths;
 pub mod record;
 pub mod site;
 pub mod standard_numbers;
+pub mod usage;
 pub mod validate;
 pub mod workflow;
 

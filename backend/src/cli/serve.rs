@@ -46,7 +46,8 @@ impl Serve {
             json!({"url": app.config.public_url, "listen": address, "password_link": link}),
         )
         .print(common.json);
-        Ok(running.await?)
+        running.await?;
+        Ok(app.usage.save(&app.db).await?)
     }
 }
 

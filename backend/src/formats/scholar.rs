@@ -1,7 +1,9 @@
 //! Google Scholar's `<meta>` tags.
 
-use bunko_shared::display::{self, Order};
 use bunko_shared::{Lang, Node};
+use chrono::NaiveDate;
+
+use super::work::{Kind, Work, date_parts};
 
 /// The language of the work itself. Title and authors are given once, in that language.
 pub fn language_of(record: &Node) -> Lang {
@@ -17,54 +19,47 @@ pub fn language_of(record: &Node) -> Lang {
 }
 
 /// `pdf_urls` are the full texts that a guest can download today.
-pub fn tags(record: &Node, page_url: &str, pdf_urls: &[String]) -> Vec<(&'static str, String)> {
-    let lang = language_of(record);
-    let chosen = |path: &str| {
-        display::choose(record.select(path), lang, Order::ItemPage).map(|node| node.text.clone())
-    };
+pub fn tags(work: &Work<'_>, page_url: &str, online_since: NaiveDate, pdf_urls: &[String]) -> Vec<(&'static str, String)> {
     let mut tags = Vec::new();
-    let mut add = |name: &'static str, content: Option<String>| {
-        tags.extend(content.map(|content| (name, content)))
+    let mut add = |name: &'static str, content: Option<&str>| {
+        tags.extend(content.filter(|content| !content.is_empty()).map(|content| (name, content.to_owned())))
     };
-    add("citation_title", chosen("dc:title"));
-    for creator in record.all("jpcoar:creator") {
-        add(
-            "citation_author",
-            display::person_name(creator, lang, Order::ItemPage).map(|name| name.text),
-        );
+    add("citation_title", Some(work.title()));
+    work.authors.iter().for_each(|author| add("citation_author", Some(&author.name)));
+    let online = date_parts(&online_since.to_string());
+    // Scholar ignores every tag of a page that has no date. A work with none was issued here.
+    add("citation_publication_date", Some(&date(if work.date.is_empty() { &online } else { &work.date })));
+    add("citation_online_date", Some(&date(&online)));
+    match work.kind {
+        Kind::ConferencePaper => add("citation_conference_title", work.container()),
+        Kind::Chapter => add("citation_inbook_title", work.container()),
+        _ if work.text("jpcoar:sourceTitle").is_none() => add("citation_conference_title", work.conference()),
+        _ => add("citation_journal_title", work.container()),
     }
-    add("citation_publication_date", display::issued(record).map(date));
-    add("citation_journal_title", chosen("jpcoar:sourceTitle"));
-    add("citation_conference_title", chosen("jpcoar:conference/jpcoar:conferenceName"));
-    for issn in record
-        .all("jpcoar:sourceIdentifier")
-        .iter()
-        .filter(|id| id.attr("identifierType").is_some_and(|kind| kind.ends_with("ISSN")))
-    {
-        add("citation_issn", Some(issn.text.clone()));
+    work.issns().for_each(|issn| add("citation_issn", Some(issn)));
+    add("citation_isbn", work.isbn());
+    add("citation_volume", work.text("jpcoar:volume"));
+    add("citation_issue", work.text("jpcoar:issue"));
+    add("citation_firstpage", work.text("jpcoar:pageStart"));
+    add("citation_lastpage", work.text("jpcoar:pageEnd"));
+    add("citation_publisher", work.text("dc:publisher"));
+    if work.kind.is_thesis() {
+        add("citation_dissertation_institution", work.publisher());
+    } else if work.kind == Kind::Report {
+        add("citation_technical_report_institution", work.publisher());
+        add("citation_technical_report_number", work.text("jpcoar:issue"));
     }
-    add("citation_volume", chosen("jpcoar:volume"));
-    add("citation_issue", chosen("jpcoar:issue"));
-    add("citation_firstpage", chosen("jpcoar:pageStart"));
-    add("citation_lastpage", chosen("jpcoar:pageEnd"));
-    add("citation_publisher", chosen("dc:publisher"));
-    add(
-        "citation_dissertation_institution",
-        chosen("jpcoar:degreeGrantor/jpcoar:degreeGrantorName"),
-    );
-    add("citation_doi", chosen("jpcoar:identifierRegistration").filter(|id| id.starts_with("10.")));
-    add("citation_abstract_html_url", Some(page_url.to_owned()));
-    for url in pdf_urls {
-        add("citation_pdf_url", Some(url.clone()));
-    }
+    add("citation_keywords", Some(&work.keywords().join("; ")));
+    add("citation_doi", work.doi());
+    add("citation_abstract_html_url", Some(page_url));
+    pdf_urls.iter().for_each(|url| add("citation_pdf_url", Some(url)));
     tags
 }
 
 /// `2010/5/12`, or the year when the day is unknown.
-fn date(iso: &str) -> String {
-    let day = iso.split(['/', 'T']).find(|part| !part.is_empty()).unwrap_or_default();
-    match day.split('-').map(|part| part.trim_start_matches('0')).collect::<Vec<_>>()[..] {
+fn date(parts: &[u16]) -> String {
+    match parts {
         [year, month, day] => format!("{year}/{month}/{day}"),
-        _ => day.chars().take(4).collect(),
+        _ => parts.first().map(u16::to_string).unwrap_or_default(),
     }
 }

@@ -18,6 +18,7 @@ pub fn start(app: &Arc<App>) {
     spawn(jobs::work(app.clone(), JOB_HANDLERS));
     spawn(follow_the_calendar(app.clone()));
     spawn(crate::operations::verify::weekly(app.clone()));
+    spawn(crate::usage::keep_saving(app.clone()));
 }
 
 async fn follow_the_calendar(app: Arc<App>) {

@@ -29,6 +29,7 @@ fn routes(routes: &mut ServiceConfig<'_>) {
     crate::indexes::routes::configure(routes);
 
     crate::item_types::routes::configure(routes);
+    crate::usage::routes::configure(routes);
 
     crate::oai::routes::configure(routes);
 

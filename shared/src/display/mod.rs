@@ -1,13 +1,19 @@
 //! How metadata reads on a page. The server's plain page and the client share these rules.
 
+mod files;
 mod languages;
 mod names;
+mod person;
 mod source;
+mod values;
 
 use chrono::{Datelike, NaiveDate};
 pub use languages::{Order, Shown, choose};
-pub use names::person_name;
-pub use source::{bibliographic_line, issued, source_line};
+pub use files::{FileRow, Preview, file_rows, thumbnails};
+pub use names::{CREATORS_UNFOLDED, is_alphabetic, person_name};
+pub use person::{Affiliation, Identifier, PersonCard, PersonInLanguage, identifiers, person_card};
+pub use values::{assume_japanese, bibliographic_lines, listed_text, whole_text};
+pub use source::{SUMMARISED, bibliographic_line, issued, source_line};
 
 use crate::catalog::vocabularies::ACCESS_RIGHTS;
 use crate::catalog::{Content, resource_types};
@@ -28,6 +34,18 @@ pub fn abstracts(record: &Node, lang: Lang) -> Vec<Shown> {
         record.all_where("datacite:description", "descriptionType", "Abstract").collect();
     all.sort_by_key(|node| !languages::is_in(node, lang));
     all.into_iter().map(Shown::from).collect()
+}
+
+/// Each keyword once. Class numbers, such as NDC's, mean little to a reader and are left out.
+pub fn keywords(record: &Node) -> Vec<Shown> {
+    let mut keywords: Vec<Shown> = Vec::new();
+    for subject in record.all("jpcoar:subject") {
+        let is_class = matches!(subject.attr("subjectScheme"), Some("NDC" | "NDLC" | "DDC" | "LCC" | "UDC"));
+        if !is_class && !subject.text.is_empty() && keywords.iter().all(|known| known.text != subject.text) {
+            keywords.push(subject.into());
+        }
+    }
+    keywords
 }
 
 pub fn resource_type_label(value: &str, lang: Lang) -> &str {

@@ -3,28 +3,46 @@
 use super::{Order, Shown, choose};
 use crate::{Lang, Node};
 
-/// Chooses the language first. Within it a full name wins over its parts, and they over an alias.
-pub fn person_name(person: &Node, lang: Lang, order: Order) -> Option<Shown> {
-    let full =
-        || person.all("jpcoar:creatorName").iter().chain(person.all("jpcoar:contributorName"));
-    let (family, given) = (person.all("jpcoar:familyName"), person.all("jpcoar:givenName"));
-    let aliases = person
-        .all("jpcoar:creatorAlternative")
-        .iter()
-        .chain(person.all("jpcoar:contributorAlternative"));
-    let Some(chosen) = choose(full().chain(family).chain(given), lang, order) else {
-        return choose(aliases, lang, order).map(Shown::from);
-    };
-    let same_language = |name: &&Node| name.lang() == chosen.lang() && !name.text.is_empty();
-    if let Some(name) = full().find(same_language) {
-        return Some(name.into());
+/// The item page names this many creators before it folds the rest away.
+pub const CREATORS_UNFOLDED: usize = 20;
+
+fn full_names(person: &Node) -> impl Iterator<Item = &Node> {
+    person.all("jpcoar:creatorName").iter().chain(person.all("jpcoar:contributorName"))
+}
+
+pub(super) fn names(person: &Node) -> impl Iterator<Item = &Node> {
+    full_names(person).chain(person.all("jpcoar:familyName")).chain(person.all("jpcoar:givenName"))
+}
+
+pub(super) fn aliases(person: &Node) -> impl Iterator<Item = &Node> {
+    person.all("jpcoar:creatorAlternative").iter().chain(person.all("jpcoar:contributorAlternative"))
+}
+
+/// Whether a name is written in letters, not in kanji, kana or hangul.
+pub fn is_alphabetic(name: &str) -> bool {
+    name.chars().all(|c| c < '\u{2E80}')
+}
+
+/// The name in exactly that language: the full name, else its parts.
+pub(super) fn name_in(person: &Node, tag: Option<&str>) -> Option<String> {
+    let same_language = |name: &&Node| name.lang() == tag && !name.text.is_empty();
+    if let Some(name) = full_names(person).find(same_language) {
+        return Some(name.text.clone());
     }
-    let parts: Vec<&str> = [family, given]
+    let parts: Vec<&str> = ["jpcoar:familyName", "jpcoar:givenName"]
         .into_iter()
-        .filter_map(|names| names.iter().find(same_language))
+        .filter_map(|part| person.all(part).iter().find(same_language))
         .map(|name| name.text.as_str())
         .collect();
-    // Latin letters need the comma to show that the family name comes first.
-    let is_latin = parts.iter().all(|part| part.chars().all(|c| c < '\u{2E80}'));
-    Some(Shown { text: parts.join(if is_latin { ", " } else { " " }), ..chosen.into() })
+    // Letters need the comma to show that the family name comes first.
+    let separator = if parts.iter().all(|part| is_alphabetic(part)) { ", " } else { " " };
+    (!parts.is_empty()).then(|| parts.join(separator))
+}
+
+/// Chooses the language first. Within it a full name wins over its parts, and they over an alias.
+pub fn person_name(person: &Node, lang: Lang, order: Order) -> Option<Shown> {
+    match choose(names(person), lang, order) {
+        Some(chosen) => Some(Shown { text: name_in(person, chosen.lang())?, ..chosen.into() }),
+        None => choose(aliases(person), lang, order).map(Shown::from),
+    }
 }

@@ -1,5 +1,6 @@
 //! Item types: ordered lists of fields, each a property of the catalog.
 
+mod check;
 mod json_schema;
 mod ready;
 
@@ -8,11 +9,13 @@ pub use ready::{FULL, ready_type_for, ready_types};
 use serde::{Deserialize, Serialize};
 
 use crate::catalog::{self, BIBLIOGRAPHIC, Element};
-use crate::{Node, Text};
+use crate::{Node, Text, record};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct ItemType {
+    /// Set by the server.
+    #[serde(default)]
     pub id: i64,
     pub name: Text,
     pub fields: Vec<Field>,
@@ -32,6 +35,12 @@ pub struct Field {
     /// Kept from readers in every channel.
     pub hidden: bool,
     pub shown_in_lists: bool,
+    /// The property's child elements that are kept from readers, when the field is not.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub hidden_parts: Vec<String>,
+    /// The property's child elements that lists leave out.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub unlisted_parts: Vec<String>,
     /// Sits in a closed section of the form until it has a value.
     pub folded: bool,
     /// What a new deposit starts with.
@@ -42,6 +51,19 @@ pub struct Field {
 impl Field {
     pub fn element(&self) -> Option<&'static Element> {
         catalog::property(&self.property)
+    }
+
+    /// Its values as readers may have them: nothing hidden, and no e-mail address.
+    pub fn for_readers<'a>(&'a self, metadata: &'a Node) -> impl Iterator<Item = Node> + 'a {
+        let values = if self.hidden { &[] } else { metadata.all(&self.id) };
+        values.iter().map(record::for_readers).filter_map(|mut value| {
+            value.edit_children(|name, parts| {
+                if self.hidden_parts.iter().any(|hidden| hidden == name) {
+                    parts.clear();
+                }
+            });
+            (self.hidden_parts.is_empty() || value.has_children()).then_some(value)
+        })
     }
 
     pub fn is_bibliographic(&self) -> bool {
@@ -71,6 +93,13 @@ impl Field {
 }
 
 impl ItemType {
+    /// A checksum of the definition (FNV-1a), which serves as its `ETag`.
+    pub fn revision(&self) -> i64 {
+        let json = serde_json::to_string(self).unwrap_or_default();
+        let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+        (json.bytes().fold(0xcbf2_9ce4_8422_2325, step) >> 1) as i64
+    }
+
     pub fn field(&self, id: &str) -> Option<&Field> {
         self.fields.iter().find(|field| field.id == id)
     }

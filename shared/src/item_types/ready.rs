@@ -2,6 +2,7 @@
 
 use super::{Field, ItemType};
 use crate::catalog::{self, BIBLIOGRAPHIC, RECORD, RESOURCE, resource_types};
+use crate::display::SUMMARISED;
 use crate::{Label, Node};
 
 /// The id of the type that has every element.
@@ -144,9 +145,7 @@ fn fields(shown: &[&str], folded: &[&str], resource_type: Option<&str>) -> Vec<F
             label: element.label.into(),
             required: matches!(element.name, "dc:title" | "dc:type"),
             multiple: RECORD.child(element.name).is_some_and(|child| child.repeatable),
-            shown_in_lists: LEADING.contains(&element.name)
-                || BIBLIOGRAPHIC.name == element.name
-                || BIBLIOGRAPHIC.child(element.name).is_some(),
+            shown_in_lists: SUMMARISED.contains(&element.name),
             folded: !shown.contains(&element.name),
             initial: initial(element.name, resource_type),
             ..Field::default()

@@ -52,8 +52,8 @@ pub fn add_values(record: &mut Node, property: &str, values: impl Iterator<Item 
 /// The part of the record that the depositor typed, without hidden fields.
 pub fn describe(item_type: &ItemType, metadata: &Node) -> Node {
     let mut record = Node::default();
-    for field in item_type.fields.iter().filter(|field| !field.hidden) {
-        add_values(&mut record, &field.property, metadata.all(&field.id).iter().map(for_readers));
+    for field in &item_type.fields {
+        add_values(&mut record, &field.property, field.for_readers(metadata));
     }
     record
 }

@@ -1,0 +1,124 @@
+//! Counting. A request only touches memory; the counts reach the database a few seconds later.
+
+use std::collections::HashMap;
+use std::hash::{BuildHasher, RandomState};
+use std::sync::{Arc, LazyLock};
+use std::time::Duration;
+
+use actix_web::http::header;
+use actix_web::{HttpMessage, HttpRequest};
+use bunko_shared::ItemId;
+use isbot::Bots;
+use parking_lot::Mutex;
+use quick_cache::sync::Cache;
+
+use super::store::{self, Tally};
+use crate::app::App;
+use crate::db::Db;
+use crate::error::Result;
+use crate::http::middleware::WasHead;
+
+/// COUNTER's window for a double click.
+const REPEAT_MILLISECONDS: i64 = 30_000;
+const SAVE_EVERY: Duration = Duration::from_secs(10);
+const VISITS_REMEMBERED: usize = 20_000;
+const AGENTS_REMEMBERED: usize = 2_000;
+
+static ROBOTS: LazyLock<Bots> = LazyLock::new(Bots::default);
+
+pub struct Meter {
+    unsaved: Mutex<HashMap<Tally, i64>>,
+    /// When each recent visit was last made. A visit is known only by a hash under `key`.
+    visits: Cache<u64, i64>,
+    /// Whether each recent user agent is a robot's.
+    agents: Cache<u64, bool>,
+    /// Random, and never stored, so no address can be had from a hash.
+    key: RandomState,
+}
+
+impl Default for Meter {
+    fn default() -> Self {
+        Self {
+            unsaved: Mutex::default(),
+            visits: Cache::new(VISITS_REMEMBERED),
+            agents: Cache::new(AGENTS_REMEMBERED),
+            key: RandomState::new(),
+        }
+    }
+}
+
+impl Meter {
+    pub fn count_view(&self, db: &Db, request: &HttpRequest, item: ItemId) {
+        self.count(db, request, item, "");
+    }
+
+    pub fn count_download(&self, db: &Db, request: &HttpRequest, item: ItemId, file: &str) {
+        // A viewer or a download manager fetches one file in many ranges.
+        let range = request.headers().get(header::RANGE);
+        if range.is_none_or(|range| range.as_bytes().starts_with(b"bytes=0-")) {
+            self.count(db, request, item, file);
+        }
+    }
+
+    fn count(&self, db: &Db, request: &HttpRequest, item: ItemId, file: &str) {
+        let agent = request.headers().get(header::USER_AGENT).and_then(|agent| agent.to_str().ok());
+        let was_head = request.extensions().contains::<WasHead>();
+        if was_head || agent.is_none_or(|agent| self.is_robot(agent)) {
+            return;
+        }
+        let visit = self.key.hash_one((request.connection_info().realip_remote_addr(), agent, item, file));
+        let now = db.now().timestamp_millis();
+        let mut unsaved = self.unsaved.lock();
+        if self.visits.get(&visit).is_none_or(|last| now - last > REPEAT_MILLISECONDS) {
+            *unsaved.entry(Tally::new(item, db.today(), file)).or_default() += 1;
+        }
+        self.visits.insert(visit, now);
+    }
+
+    fn is_robot(&self, agent: &str) -> bool {
+        let hash = self.key.hash_one(agent);
+        self.agents.get(&hash).unwrap_or_else(|| {
+            // Every browser calls itself Mozilla, and few scripts do.
+            let is_robot = !agent.starts_with("Mozilla/") || ROBOTS.is_bot(agent);
+            self.agents.insert(hash, is_robot);
+            is_robot
+        })
+    }
+
+    pub(super) fn unsaved_for(&self, item: ItemId) -> Vec<(Tally, i64)> {
+        let unsaved = self.unsaved.lock();
+        let own = unsaved.iter().filter(|(tally, _)| tally.item == item);
+        own.map(|(tally, hits)| (tally.clone(), *hits)).collect()
+    }
+
+    /// Counts that cannot be saved now are kept for the next try.
+    pub async fn save(&self, db: &Db) -> Result<()> {
+        if self.unsaved.lock().is_empty() {
+            return Ok(());
+        }
+        let tx = db.write().await?;
+        let taken = std::mem::take(&mut *self.unsaved.lock());
+        let saved = match store::add(&tx, &taken).await {
+            Ok(()) => tx.commit().await,
+            failed => failed,
+        };
+        if saved.is_err() {
+            let mut unsaved = self.unsaved.lock();
+            for (tally, hits) in taken {
+                *unsaved.entry(tally).or_default() += hits;
+            }
+        }
+        saved
+    }
+}
+
+pub async fn keep_saving(app: Arc<App>) {
+    // Compiling the list of robots takes a moment, which no reader should wait for.
+    tokio::task::spawn_blocking(|| LazyLock::force(&ROBOTS));
+    loop {
+        tokio::time::sleep(SAVE_EVERY).await;
+        if let Err(error) = app.usage.save(&app.db).await {
+            tracing::warn!("cannot save the usage counts: {error}");
+        }
+    }
+}

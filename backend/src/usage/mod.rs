@@ -1,0 +1,11 @@
+//! Views and downloads: counted in memory, saved by day, and summed for charts and reports.
+
+mod meter;
+mod reading;
+mod report;
+pub mod routes;
+mod store;
+mod workbook;
+
+pub use meter::{Meter, keep_saving};
+pub use store::add_opening_totals;

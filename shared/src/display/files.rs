@@ -1,0 +1,104 @@
+//! The rows of an item page's list of files.
+
+use super::day;
+use crate::files::{FileAccess, is_safe_inline, readable_size};
+use crate::items::{FileView, ItemView};
+use crate::{Lang, Node, paths};
+
+/// A stored file, or a link to a file elsewhere.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct FileRow {
+    pub name: String,
+    /// A few letters for the icon, such as `PDF`.
+    pub format: String,
+    /// None when the reader may not have it.
+    pub url: Option<String>,
+    pub is_external: bool,
+    /// The file's name under its label, its size and its version.
+    pub facts: String,
+    /// Why not everyone can download it.
+    pub restriction: Option<String>,
+    pub licence: String,
+    pub licence_url: Option<&'static str>,
+    pub preview: Option<Preview>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Preview {
+    pub url: String,
+    pub media_type: String,
+}
+
+fn preview(entry: &FileView) -> Option<Preview> {
+    (entry.downloadable && is_safe_inline(&entry.file.media_type)).then(|| Preview {
+        url: entry.url.replacen("/files/", "/file_preview/", 1),
+        media_type: entry.file.media_type.clone(),
+    })
+}
+
+/// The address of the file as a picture beside the title, if it is such a picture.
+fn thumbnail_url(entry: &FileView) -> Option<String> {
+    let is_picture = entry.file.is_thumbnail() && entry.file.media_type.starts_with("image/");
+    preview(entry).filter(|_| is_picture).map(|preview| preview.url)
+}
+
+/// The name and address of each thumbnail.
+pub fn thumbnails(item: &ItemView) -> Vec<(String, String)> {
+    let named = |entry: &FileView| Some((entry.file.shown_name().to_owned(), thumbnail_url(entry)?));
+    item.files.iter().filter_map(named).collect()
+}
+
+pub fn file_rows(item: &ItemView, record: &Node, lang: Lang) -> Vec<FileRow> {
+    let stored = item.files.iter().filter(|entry| thumbnail_url(entry).is_none());
+    let external = record.all("jpcoar:file").iter().filter_map(external_row);
+    stored.map(|entry| stored_row(entry, lang)).chain(external).collect()
+}
+
+fn joined<'a>(facts: impl IntoIterator<Item = &'a str>) -> String {
+    facts.into_iter().filter(|fact| !fact.is_empty()).collect::<Vec<_>>().join(" · ")
+}
+
+fn stored_row(entry: &FileView, lang: Lang) -> FileRow {
+    let file = &entry.file;
+    let extension = file.name.rsplit_once('.').map(|(_, extension)| extension);
+    let format = extension.filter(|letters| letters.is_ascii() && (1..=4).contains(&letters.len()));
+    let restriction = match (entry.embargo, file.access) {
+        (Some(opens), _) => {
+            let opens = day(opens, lang);
+            Some(lang.pick(format!("{opens}に公開"), format!("Opens on {opens}")))
+        }
+        (None, FileAccess::Open) => None,
+        (None, FileAccess::SignedIn) if !file.groups.is_empty() => {
+            Some(lang.pick("指定グループのみ", "Certain groups only").to_owned())
+        }
+        (None, access) => Some(access.label().get(lang).to_owned()),
+    };
+    let own_name = if file.label.is_empty() { "" } else { &file.name };
+    let licence = file.known_licence();
+    FileRow {
+        name: file.shown_name().to_owned(),
+        format: format.unwrap_or("file").to_ascii_uppercase(),
+        url: entry.downloadable.then(|| entry.url.clone()),
+        is_external: false,
+        facts: joined([own_name, &readable_size(file.size), &file.version]),
+        restriction,
+        licence: licence.map_or(file.licence.as_str(), |term| term.label.get(lang)).to_owned(),
+        licence_url: licence.map(|term| term.uri),
+        preview: preview(entry),
+    }
+}
+
+fn external_row(file: &Node) -> Option<FileRow> {
+    let uri = file.first("jpcoar:URI")?;
+    let url = paths::web_url(&uri.text)?;
+    let label = uri.attr("label");
+    let facts = [label.and(Some(url)), file.text_of("jpcoar:extent")];
+    Some(FileRow {
+        name: label.unwrap_or(url).to_owned(),
+        format: "URL".to_owned(),
+        url: Some(url.to_owned()),
+        is_external: true,
+        facts: joined(facts.into_iter().flatten()),
+        ..FileRow::default()
+    })
+}

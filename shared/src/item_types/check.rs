@@ -1,0 +1,75 @@
+//! What an item type must be, whatever items it has.
+
+use super::{Field, ItemType};
+use crate::catalog;
+use crate::{Finding, Message, Text};
+
+const MAX_FIELDS: usize = 300;
+
+const NO_NAME: Message = Message::new("required", "名前を入力してください", "Enter a name");
+const NO_LABEL: Message =
+    Message::new("required", "項目「{id}」の表示名を入力してください", "Enter a label for the field “{id}”");
+const TOO_MANY: Message = Message::new("too_many_fields", "項目は {max} 個までです", "An item type takes at most {max} fields");
+const BAD_ID: Message = Message::new(
+    "bad_field_id",
+    "項目 ID「{id}」は使えません。半角英数字、_、- の64文字以内で、value 以外の重複しない ID にしてください",
+    "“{id}” cannot be a field id. Use up to 64 letters, digits, _ or -, other than “value” and the ids of other fields",
+);
+const NO_PROPERTY: Message =
+    Message::new("no_such_property", "「{property}」というプロパティはありません", "There is no property “{property}”");
+const BAD_PART: Message = Message::new(
+    "no_such_part",
+    "{field}の「{part}」には、非表示や一覧表示を設定できません",
+    "“{part}” of {field} cannot be hidden or left out of lists by itself",
+);
+const ESSENTIAL: Message = Message::new(
+    "essential_field",
+    "{field}の項目を、必須かつ非表示でない設定で1つ以上入れてください",
+    "Keep at least one {field} field that is required and not hidden",
+);
+
+impl ItemType {
+    pub fn check(&self) -> Vec<Finding> {
+        if self.fields.len() > MAX_FIELDS {
+            return vec![TOO_MANY.with("max", MAX_FIELDS).at("/fields")];
+        }
+        let mut findings = Vec::from_iter(is_blank(&self.name).then(|| NO_NAME.at("/name/ja")));
+        for (position, field) in self.fields.iter().enumerate() {
+            let is_repeated = self.fields[..position].iter().any(|earlier| earlier.id == field.id);
+            let faults = faults(field, is_repeated).into_iter();
+            findings.extend(faults.map(|(fault, member)| fault.at(format!("/fields/{position}/{member}"))));
+        }
+        // No JPCOAR record is valid without these.
+        for element in ["dc:title", "dc:type"].into_iter().filter_map(catalog::property) {
+            if !self.fields.iter().any(|field| field.required && field.feeds(element.name)) {
+                findings.push(ESSENTIAL.with_text("field", &element.label.into()).at("/fields"));
+            }
+        }
+        findings
+    }
+}
+
+fn is_blank(text: &Text) -> bool {
+    text.ja.trim().is_empty() && text.en.trim().is_empty()
+}
+
+/// Each with the member of the field that is at fault.
+fn faults(field: &Field, is_repeated: bool) -> Vec<(Finding, &'static str)> {
+    let mut faults = Vec::new();
+    let is_plain = field.id.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_' || b == b'-');
+    if is_repeated || !is_plain || !(1..=64).contains(&field.id.len()) || field.id == "value" {
+        faults.push((BAD_ID.with("id", &field.id), "id"));
+    }
+    if is_blank(&field.label) {
+        faults.push((NO_LABEL.with("id", &field.id), "label/ja"));
+    }
+    let Some(element) = field.element() else {
+        faults.push((NO_PROPERTY.with("property", &field.property), "property"));
+        return faults;
+    };
+    for (parts, member) in [(&field.hidden_parts, "hidden_parts"), (&field.unlisted_parts, "unlisted_parts")] {
+        let unknown = parts.iter().filter(|part| element.child(part).is_none());
+        faults.extend(unknown.map(|part| (BAD_PART.with("part", part).with_text("field", &field.label), member)));
+    }
+    faults
+}
