@@ -35,6 +35,8 @@ const SCREENS: &[Screen] = &[
     // The tree
 
     // Items
+    screen("display", "アイテムの表示", "Item display", ADMINISTRATOR, || crate::items::DisplayScreen().into_any()),
+    screen("usage", "利用統計", "Usage", STAFF, || crate::usage::ReportScreen().into_any()),
 
     // Authors
 

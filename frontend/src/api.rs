@@ -76,6 +76,10 @@ impl Call {
         Self { method, path: path.to_owned(), body, revision: None }
     }
 
+    pub fn with_body(self, body: &impl Serialize) -> Self {
+        Self { body: serde_json::to_string(body).ok(), ..self }
+    }
+
     pub fn if_match(self, revision: i64) -> Self {
         Self { revision: Some(revision), ..self }
     }

@@ -12,6 +12,7 @@ mod layout;
 mod operations;
 mod state;
 mod ui;
+mod usage;
 mod workflow;
 
 fn main() {

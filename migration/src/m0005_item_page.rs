@@ -28,7 +28,12 @@ fn tables() -> Vec<NewTable> {
             name: "usage_counts",
             // `day` is written like 20260401, which both databases can group by month. `file` is
             // empty for views of the item's page.
-            columns: vec![big_integer("item_id"), integer("day"), text("file"), big_integer("hits")],
+            columns: vec![
+                big_integer("item_id"),
+                integer("day"),
+                text("file"),
+                big_integer("hits"),
+            ],
             primary_key: &["item_id", "day", "file"],
             indexed: &[&["day"]],
             ..NewTable::default()

@@ -104,6 +104,7 @@ pub struct UsageReport {
 /// The first and last day of the year from April to March that holds `day`.
 pub fn fiscal_year(day: NaiveDate) -> (NaiveDate, NaiveDate) {
     let year = day.year() - i32::from(day.month() < 4);
-    let date = |year, month, of_month| NaiveDate::from_ymd_opt(year, month, of_month).unwrap_or(day);
+    let date =
+        |year, month, of_month| NaiveDate::from_ymd_opt(year, month, of_month).unwrap_or(day);
     (date(year, 4, 1), date(year + 1, 3, 31))
 }

@@ -3,20 +3,11 @@
 use actix_web::body::SizedStream;
 use actix_web::http::header::{self, Header, Range};
 use actix_web::{HttpRequest, HttpResponse};
-use bunko_shared::files::ItemFile;
+use bunko_shared::files::{ItemFile, is_safe_inline};
 
 use super::Blobs;
 use crate::error::Result;
 use crate::http::content_disposition;
-
-/// Types that a browser shows without running anything. HTML and SVG are not among them.
-pub fn is_safe_inline(media_type: &str) -> bool {
-    matches!(
-        media_type,
-        "application/pdf" | "image/png" | "image/jpeg" | "image/gif" | "image/webp" | "image/bmp"
-    ) || media_type.starts_with("audio/")
-        || media_type.starts_with("video/")
-}
 
 /// The caller has already applied the visibility rule.
 pub async fn serve(

@@ -3,6 +3,7 @@
 mod blobs;
 pub mod download;
 mod entities;
+mod partial;
 pub mod routes;
 pub mod service;
 

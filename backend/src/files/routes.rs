@@ -1,14 +1,17 @@
-use actix_web::http::StatusCode;
-use actix_web::web::{Data, Path, Payload};
+use actix_web::http::{StatusCode, header};
+use actix_web::web::{Data, Path, Payload, Query};
 use actix_web::{HttpRequest, HttpResponse, get, post};
-use bunko_shared::Message;
-use bunko_shared::files::Upload;
+use bunko_shared::files::{Upload, UploadProgress};
+use bunko_shared::{Message, UserId};
+use serde::Deserialize;
+use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 
-use super::{download, service};
+use super::partial::PartialUpload;
+use super::{Blob, download, service};
 use crate::app::App;
 use crate::error::{Error, Result};
-use crate::http::{SignedIn, limited};
+use crate::http::{Json, SignedIn, limited};
 use crate::items::{self, ItemAddress};
 use crate::policy::Viewer;
 use crate::workflow;
@@ -20,7 +23,13 @@ const FILE_CLOSED: Message = Message::new(
 );
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
-    routes.service(upload_file).service(download_file);
+    routes
+        .service(upload_file)
+        .service(get_upload_progress)
+        .service(upload_part)
+        .service(download_file)
+        .service(download_file_below_page)
+        .service(preview_file);
 }
 
 /// Store a file's bytes. Name the checksum in a deposit's `files` to attach it.
@@ -32,17 +41,78 @@ async fn upload_file(
     request: HttpRequest,
     body: Payload,
 ) -> Result<HttpResponse> {
-    let user = actor.require(workflow::definitions::may_deposit(app.db.read(), &actor).await?)?;
+    let user = uploader(&app, &actor).await?;
     let blob =
         app.blobs.put(limited(&request, body.into_inner(), app.config.max_upload_bytes)?).await?;
+    Ok(HttpResponse::Created().json(keep(&app, user, &blob).await?))
+}
+
+async fn uploader(app: &App, actor: &SignedIn) -> Result<UserId> {
+    actor.require(workflow::definitions::may_deposit(app.db.read(), actor).await?)
+}
+
+async fn keep(app: &App, user: UserId, blob: &Blob) -> Result<Upload> {
     let tx = app.db.write().await?;
-    let upload = service::record_upload(&tx, user, &blob).await?;
+    let upload = service::record_upload(&tx, user, blob).await?;
     tx.commit().await?;
-    Ok(HttpResponse::Created().json(upload))
+    Ok(upload)
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct WholeFile {
+    /// Any text by which the caller knows this file, such as its name and time of change.
+    key: String,
+    /// Of the whole file, in bytes.
+    size: u64,
+}
+
+/// How much of an upload in parts has arrived, and so where to resume.
+#[utoipa::path(tag = "files", params(WholeFile), responses((status = 200, body = UploadProgress), (status = 403), (status = 413)))]
+#[get("/api/v1/uploads/parts")]
+async fn get_upload_progress(
+    app: Data<App>,
+    actor: SignedIn,
+    file: Query<WholeFile>,
+) -> Result<Json<UploadProgress>> {
+    let partial =
+        PartialUpload::new(&app.config, uploader(&app, &actor).await?, &file.key, file.size)?;
+    Ok(Json(UploadProgress { received: partial.received().await?, upload: None }))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct Part {
+    /// Where in the file these bytes begin: at most `received`.
+    offset: u64,
+}
+
+/// Send part of a file. What arrives before a break is kept for a week. The part that completes
+/// the file answers with its checksum.
+#[utoipa::path(tag = "files", params(WholeFile, Part), request_body(content_type = "application/octet-stream"), responses((status = 200, body = UploadProgress), (status = 400), (status = 403), (status = 409), (status = 413)))]
+#[post("/api/v1/uploads/parts")]
+async fn upload_part(
+    app: Data<App>,
+    actor: SignedIn,
+    request: HttpRequest,
+    file: Query<WholeFile>,
+    part: Query<Part>,
+    body: Payload,
+) -> Result<Json<UploadProgress>> {
+    let user = uploader(&app, &actor).await?;
+    let partial = PartialUpload::new(&app.config, user, &file.key, file.size)?;
+    let chunks = limited(&request, body.into_inner(), file.size.saturating_sub(part.offset))?;
+    let received = partial.write(part.offset, chunks).await?;
+    let mut upload = None;
+    if received == file.size {
+        upload = Some(keep(&app, user, &partial.store(&app.blobs).await?).await?);
+        partial.discard().await;
+    }
+    Ok(Json(UploadProgress { received, upload }))
 }
 
 /// Download a file of an item (`12`) or of one version (`12.1`). Takes `Range` and `If-None-Match`.
-#[utoipa::path(tag = "files", responses((status = 200, content_type = "*/*"), (status = 206), (status = 304), (status = 403), (status = 404)))]
+#[utoipa::path(tag = "files", responses((status = 200, content_type = "*/*"), (status = 206), (status = 304), (status = 403), (status = 404), (status = 410)))]
 #[get("/record/{id}/files/{name}")]
 async fn download_file(
     app: Data<App>,
@@ -50,9 +120,43 @@ async fn download_file(
     request: HttpRequest,
     path: Path<(String, String)>,
 ) -> Result<HttpResponse> {
-    let (address, name) = path.into_inner();
+    send_file(&app, &viewer, &request, path.into_inner(), false).await
+}
+
+/// The same download below the item's page, where Google Scholar wants it.
+#[utoipa::path(tag = "files", responses((status = 200, content_type = "*/*"), (status = 206), (status = 304), (status = 403), (status = 404), (status = 410)))]
+#[get("/records/{id}/files/{name}")]
+async fn download_file_below_page(
+    app: Data<App>,
+    viewer: Viewer,
+    request: HttpRequest,
+    path: Path<(String, String)>,
+) -> Result<HttpResponse> {
+    send_file(&app, &viewer, &request, path.into_inner(), false).await
+}
+
+/// A PDF, image, sound or video to show in the browser. Any other file comes as a download.
+#[utoipa::path(tag = "files", responses((status = 200, content_type = "*/*"), (status = 206), (status = 304), (status = 403), (status = 404), (status = 410)))]
+#[get("/record/{id}/file_preview/{name}")]
+async fn preview_file(
+    app: Data<App>,
+    viewer: Viewer,
+    request: HttpRequest,
+    path: Path<(String, String)>,
+) -> Result<HttpResponse> {
+    send_file(&app, &viewer, &request, path.into_inner(), true).await
+}
+
+async fn send_file(
+    app: &App,
+    viewer: &Viewer,
+    request: &HttpRequest,
+    (address, name): (String, String),
+    inline: bool,
+) -> Result<HttpResponse> {
     let item =
-        items::reading::visible(app.db.read(), &viewer, ItemAddress::parse(&address)?).await?;
+        items::reading::visible_or_gone(app.db.read(), viewer, ItemAddress::parse(&address)?)
+            .await?;
     let file = item
         .version
         .files
@@ -62,5 +166,14 @@ async fn download_file(
     if !viewer.may_download(&item, file) {
         return Err(Error::new(StatusCode::FORBIDDEN, FILE_CLOSED));
     }
-    download::serve(&app.blobs, &request, file, false).await
+    let mut response = download::serve(&app.blobs, request, file, inline).await?;
+    if !file.is_thumbnail() {
+        app.usage.count_download(&app.db, request, item.id(), &file.name);
+    }
+    if let Ok(link) =
+        format!("<{}>; rel=\"collection\"; type=\"text/html\"", item.url(&viewer.site)).parse()
+    {
+        response.headers_mut().insert(header::LINK, link);
+    }
+    Ok(response)
 }

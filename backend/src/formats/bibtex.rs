@@ -31,13 +31,17 @@ pub fn write(work: &Work<'_>, key: &str) -> String {
         ("doi", work.doi().map(verbatim)),
         ("url", Some(verbatim(work.permalink))),
     ];
-    let lines: String = fields.into_iter().filter_map(|(field, value)| Some(format!("  {field} = {{{}}},\n", value?))).collect();
+    let lines: String = fields
+        .into_iter()
+        .filter_map(|(field, value)| Some(format!("  {field} = {{{}}},\n", value?)))
+        .collect();
     format!("@{entry}{{{key},\n{lines}}}\n")
 }
 
 /// Braces keep BibTeX from splitting a name that is no `Family, Given`.
 fn name(author: &Author<'_>) -> String {
-    let has_separator = author.name.to_ascii_lowercase().contains(" and ") || author.name.matches(',').count() > 1;
+    let has_separator =
+        author.name.to_ascii_lowercase().contains(" and ") || author.name.matches(',').count() > 1;
     match author.parts() {
         Some((family, given)) if !has_separator => format!("{}, {}", escape(family), escape(given)),
         _ => format!("{{{}}}", escape(&author.name)),

@@ -7,7 +7,9 @@ use bunko_shared::{Lang, Node, display};
 use hayagriva::archive::{ArchivedStyle, locales};
 use hayagriva::citationberg::{IndependentStyle, Locale, Style};
 use hayagriva::types::{Date, EntryType, FormatString, MaybeTyped, Person, Publisher, StringChunk};
-use hayagriva::{BibliographyDriver, BibliographyRequest, BufWriteFormat, CitationItem, CitationRequest, Entry};
+use hayagriva::{
+    BibliographyDriver, BibliographyRequest, BufWriteFormat, CitationItem, CitationRequest, Entry,
+};
 
 use super::scholar::language_of;
 use super::work::{Author, Kind, Work, on_one_line};
@@ -32,25 +34,42 @@ static STYLES: LazyLock<Vec<(&str, IndependentStyle)>> = LazyLock::new(|| {
 });
 
 static LOCALES: LazyLock<Vec<Locale>> = LazyLock::new(|| {
-    let is_used = |locale: &Locale| locale.lang.as_ref().is_some_and(|code| matches!(code.0.as_str(), "en-US" | "ja-JP"));
+    let is_used = |locale: &Locale| {
+        locale.lang.as_ref().is_some_and(|code| matches!(code.0.as_str(), "en-US" | "ja-JP"))
+    };
     locales().into_iter().filter(is_used).collect()
 });
 
 /// Lazily, starting with the usual style for the reader's language. A work is cited in its own
 /// language, but a reader of English gets the Western styles in English where the record allows.
-pub fn citations<'a>(record: &'a Node, permalink: &'a str, reader: Lang) -> impl Iterator<Item = Citation> + 'a {
+pub fn citations<'a>(
+    record: &'a Node,
+    permalink: &'a str,
+    reader: Lang,
+) -> impl Iterator<Item = Citation> + 'a {
     let mut styles: Vec<_> = STYLES.iter().collect();
     styles.sort_by_key(|(name, _)| (*name == JAPANESE_STYLE) != (reader == Lang::Ja));
     styles.into_iter().map(move |(name, style)| {
-        let lang = if reader == Lang::En && *name != JAPANESE_STYLE { Lang::En } else { language_of(record) };
-        Citation { style: (*name).to_owned(), text: render(&Work::new(record, lang, permalink), style) }
+        let lang = if reader == Lang::En && *name != JAPANESE_STYLE {
+            Lang::En
+        } else {
+            language_of(record)
+        };
+        Citation {
+            style: (*name).to_owned(),
+            text: render(&Work::new(record, lang, permalink), style),
+        }
     })
 }
 
 fn render(work: &Work<'_>, style: &IndependentStyle) -> String {
     let entry = entry(work);
     let mut driver = BibliographyDriver::new();
-    driver.citation(CitationRequest::from_items(vec![CitationItem::with_entry(&entry)], style, &LOCALES));
+    driver.citation(CitationRequest::from_items(
+        vec![CitationItem::with_entry(&entry)],
+        style,
+        &LOCALES,
+    ));
     let rendered = driver.finish(BibliographyRequest::new(style, None, &LOCALES));
     let mut text = String::new();
     for item in rendered.bibliography.iter().flat_map(|bibliography| &bibliography.items) {
@@ -73,7 +92,9 @@ fn verbatim(text: &str) -> FormatString {
 
 fn person(author: &Author<'_>) -> Person {
     let (name, given_name) = match author.parts() {
-        Some((family, given)) if display::is_alphabetic(&author.name) => (family.to_owned(), Some(given.to_owned())),
+        Some((family, given)) if display::is_alphabetic(&author.name) => {
+            (family.to_owned(), Some(given.to_owned()))
+        }
         // A Japanese name is neither turned round nor cut to an initial.
         Some((family, given)) => (format!("{family}{given}"), None),
         None => (author.name.clone(), None),
@@ -99,7 +120,13 @@ fn entry(work: &Work<'_>) -> Entry {
     if let Some(year) = work.date.first() {
         // hayagriva counts months and days from 0.
         let part = |position: usize| work.date.get(position).map(|number| (number - 1) as u8);
-        entry.set_date(Date { year: (*year).into(), month: part(1), day: part(2), approximate: false, season: None });
+        entry.set_date(Date {
+            year: (*year).into(),
+            month: part(1),
+            day: part(2),
+            approximate: false,
+            season: None,
+        });
     }
     if let Some(pages) = work.pages("-") {
         let is_plain = pages.split('-').all(|page| page.parse::<u16>().is_ok());
@@ -107,7 +134,8 @@ fn entry(work: &Work<'_>) -> Entry {
         entry.set_page_range(range.map_or(MaybeTyped::String(pages), MaybeTyped::Typed));
     }
     if work.kind.is_thesis() {
-        let genre = display::resource_type_label(work.text("dc:type").unwrap_or_default(), work.lang);
+        let genre =
+            display::resource_type_label(work.text("dc:type").unwrap_or_default(), work.lang);
         entry.set_genre(verbatim(genre));
     }
     match (work.doi(), work.permalink.parse()) {

@@ -1,9 +1,14 @@
 //! Records as other programs read and write them. Each format is a pure function of the JPCOAR record.
 
+pub mod bibtex;
+pub mod citation;
 pub mod dublin_core;
 pub mod jpcoar;
 pub mod jpcoar_reader;
+pub mod ris;
+pub mod schema_org;
 pub mod scholar;
 pub mod table;
 pub mod text_encoding;
+pub mod work;
 pub mod xml;

@@ -15,7 +15,9 @@ pub fn write(work: &Work<'_>) -> String {
         Kind::Other => "GEN",
     };
     let mut ris = String::new();
-    let mut add = |tag: &str, value: Option<&str>| ris.extend(value.map(|value| format!("{tag}  - {}\r\n", on_one_line(value))));
+    let mut add = |tag: &str, value: Option<&str>| {
+        ris.extend(value.map(|value| format!("{tag}  - {}\r\n", on_one_line(value))))
+    };
     add("TY", Some(kind));
     add("TI", Some(work.title()));
     work.authors.iter().for_each(|author| add("AU", Some(&author.name)));

@@ -11,6 +11,8 @@ pub const VOCABULARY: &str = "https://schema.org";
 pub struct OpenFile<'a> {
     pub url: String,
     pub media_type: &'a str,
+    /// Not an abstract, a summary or a supplement.
+    pub is_full_text: bool,
 }
 
 pub fn class(kind: Kind) -> &'static str {
@@ -27,8 +29,11 @@ pub fn class(kind: Kind) -> &'static str {
 }
 
 pub fn describe(work: &Work<'_>, page_url: &str, files: &[OpenFile<'_>]) -> Value {
-    let (files_member, file_class) =
-        if work.kind == Kind::Dataset { ("distribution", "DataDownload") } else { ("encoding", "MediaObject") };
+    let (files_member, file_class) = if work.kind == Kind::Dataset {
+        ("distribution", "DataDownload")
+    } else {
+        ("encoding", "MediaObject")
+    };
     let files = files.iter().map(|file| json!({"@type": file_class, "contentUrl": file.url, "encodingFormat": file.media_type}));
     let mut description = json!({
         "@context": VOCABULARY,
@@ -68,12 +73,15 @@ fn container(work: &Work<'_>) -> Option<Value> {
     if work.kind != Kind::Article {
         return Some(json!({"@type": "CreativeWork", "name": name}));
     }
-    let mut container = json!({"@type": "Periodical", "name": name, "issn": work.issns().collect::<Value>()});
+    let mut container =
+        json!({"@type": "Periodical", "name": name, "issn": work.issns().collect::<Value>()});
     if let Some(volume) = work.text("jpcoar:volume") {
-        container = json!({"@type": "PublicationVolume", "volumeNumber": volume, "isPartOf": container});
+        container =
+            json!({"@type": "PublicationVolume", "volumeNumber": volume, "isPartOf": container});
     }
     if let Some(issue) = work.text("jpcoar:issue") {
-        container = json!({"@type": "PublicationIssue", "issueNumber": issue, "isPartOf": container});
+        container =
+            json!({"@type": "PublicationIssue", "issueNumber": issue, "isPartOf": container});
     }
     Some(container)
 }
@@ -82,7 +90,9 @@ fn container(work: &Work<'_>) -> Option<Value> {
 fn prune(value: &mut Value) {
     match value {
         Value::Object(members) => {
-            members.retain(|_, member| !member.is_null() && member.as_array().is_none_or(|list| !list.is_empty()));
+            members.retain(|_, member| {
+                !member.is_null() && member.as_array().is_none_or(|list| !list.is_empty())
+            });
             members.values_mut().for_each(prune);
         }
         Value::Array(entries) => entries.iter_mut().for_each(prune),

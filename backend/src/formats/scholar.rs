@@ -19,21 +19,33 @@ pub fn language_of(record: &Node) -> Lang {
 }
 
 /// `pdf_urls` are the full texts that a guest can download today.
-pub fn tags(work: &Work<'_>, page_url: &str, online_since: NaiveDate, pdf_urls: &[String]) -> Vec<(&'static str, String)> {
+pub fn tags(
+    work: &Work<'_>,
+    page_url: &str,
+    online_since: NaiveDate,
+    pdf_urls: &[String],
+) -> Vec<(&'static str, String)> {
     let mut tags = Vec::new();
     let mut add = |name: &'static str, content: Option<&str>| {
-        tags.extend(content.filter(|content| !content.is_empty()).map(|content| (name, content.to_owned())))
+        tags.extend(
+            content.filter(|content| !content.is_empty()).map(|content| (name, content.to_owned())),
+        )
     };
     add("citation_title", Some(work.title()));
     work.authors.iter().for_each(|author| add("citation_author", Some(&author.name)));
     let online = date_parts(&online_since.to_string());
     // Scholar ignores every tag of a page that has no date. A work with none was issued here.
-    add("citation_publication_date", Some(&date(if work.date.is_empty() { &online } else { &work.date })));
+    add(
+        "citation_publication_date",
+        Some(&date(if work.date.is_empty() { &online } else { &work.date })),
+    );
     add("citation_online_date", Some(&date(&online)));
     match work.kind {
         Kind::ConferencePaper => add("citation_conference_title", work.container()),
         Kind::Chapter => add("citation_inbook_title", work.container()),
-        _ if work.text("jpcoar:sourceTitle").is_none() => add("citation_conference_title", work.conference()),
+        _ if work.text("jpcoar:sourceTitle").is_none() => {
+            add("citation_conference_title", work.conference())
+        }
         _ => add("citation_journal_title", work.container()),
     }
     work.issns().for_each(|issn| add("citation_issn", Some(issn)));

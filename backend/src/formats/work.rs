@@ -53,8 +53,10 @@ pub struct Author<'a> {
 impl Author<'_> {
     /// The family and given names, when the name says which is which.
     pub fn parts(&self) -> Option<(&str, &str)> {
-        let (family, given) = self.name.split_once([',', '，']).filter(|_| !self.is_organisation)?;
-        Some((family.trim(), given.trim())).filter(|(family, given)| !family.is_empty() && !given.is_empty())
+        let (family, given) =
+            self.name.split_once([',', '，']).filter(|_| !self.is_organisation)?;
+        Some((family.trim(), given.trim()))
+            .filter(|(family, given)| !family.is_empty() && !given.is_empty())
     }
 
     pub fn urls(&self) -> impl Iterator<Item = String> {
@@ -77,7 +79,8 @@ impl<'a> Work<'a> {
     pub fn new(record: &'a Node, lang: Lang, permalink: &'a str) -> Self {
         let author = |node: &'a Node| {
             let name = display::person_name(node, lang, Order::ItemPage)?.text;
-            let is_organisation = node.all_where("jpcoar:creatorName", "nameType", "Organizational").next().is_some();
+            let is_organisation =
+                node.all_where("jpcoar:creatorName", "nameType", "Organizational").next().is_some();
             Some(Author { name, is_organisation, node })
         };
         Self {
@@ -91,7 +94,8 @@ impl<'a> Work<'a> {
     }
 
     pub fn text(&self, path: &str) -> Option<&'a str> {
-        display::choose(self.record.select(path), self.lang, Order::ItemPage).map(|node| node.text.as_str())
+        display::choose(self.record.select(path), self.lang, Order::ItemPage)
+            .map(|node| node.text.as_str())
     }
 
     pub fn title(&self) -> &'a str {
@@ -123,7 +127,8 @@ impl<'a> Work<'a> {
     }
 
     pub fn issns(&self) -> impl Iterator<Item = &'a str> + use<'a> {
-        let is_issn = |id: &&Node| id.attr("identifierType").is_some_and(|kind| kind.ends_with("ISSN"));
+        let is_issn =
+            |id: &&Node| id.attr("identifierType").is_some_and(|kind| kind.ends_with("ISSN"));
         self.record.all("jpcoar:sourceIdentifier").iter().filter(is_issn).map(|id| id.text.as_str())
     }
 
@@ -131,8 +136,12 @@ impl<'a> Work<'a> {
     pub fn isbn(&self) -> Option<&'a str> {
         let relations = self.record.all("jpcoar:relation").iter();
         relations
-            .filter(|relation| matches!(relation.attr("relationType"), None | Some("isIdenticalTo" | "isPartOf")))
-            .find_map(|relation| relation.all_where("jpcoar:relatedIdentifier", "identifierType", "ISBN").next())
+            .filter(|relation| {
+                matches!(relation.attr("relationType"), None | Some("isIdenticalTo" | "isPartOf"))
+            })
+            .find_map(|relation| {
+                relation.all_where("jpcoar:relatedIdentifier", "identifierType", "ISBN").next()
+            })
             .map(|isbn| isbn.text.as_str())
     }
 
@@ -150,7 +159,10 @@ impl<'a> Work<'a> {
     }
 
     pub fn licence_url(&self) -> Option<&'a str> {
-        self.record.all("dc:rights").iter().find_map(|rights| paths::web_url(rights.attr(RESOURCE)?))
+        self.record
+            .all("dc:rights")
+            .iter()
+            .find_map(|rights| paths::web_url(rights.attr(RESOURCE)?))
     }
 
     /// Such as `2026-03` with the separator `-`.
@@ -164,7 +176,9 @@ impl<'a> Work<'a> {
 pub fn date_parts(iso: &str) -> Vec<u16> {
     let day = iso.split(['/', 'T']).find(|part| !part.is_empty()).unwrap_or_default();
     let parts = day.split('-').zip([9999, 12, 31]);
-    parts.map_while(|(part, max)| part.parse().ok().filter(|number| (1..=max).contains(number))).collect()
+    parts
+        .map_while(|(part, max)| part.parse().ok().filter(|number| (1..=max).contains(number)))
+        .collect()
 }
 
 /// For formats in which a line break or a control character would end the value.

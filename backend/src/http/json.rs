@@ -73,6 +73,24 @@ impl<T: DeserializeOwned + 'static> FromRequest for Json<T> {
     }
 }
 
+/// A body that may be left out. One that is sent must be right.
+pub struct OptionalJson<T>(pub Option<T>);
+
+impl<T: DeserializeOwned + 'static> FromRequest for OptionalJson<T> {
+    type Error = Error;
+    type Future = LocalBoxFuture<'static, Result<Self>>;
+
+    fn from_request(request: &HttpRequest, payload: &mut Payload) -> Self::Future {
+        let has_length =
+            request.headers().get(header::CONTENT_LENGTH).is_some_and(|length| length != "0");
+        if !has_length && !request.chunked().unwrap_or_default() {
+            return Box::pin(async { Ok(Self(None)) });
+        }
+        let body = Json::from_request(request, payload);
+        Box::pin(async { Ok(Self(Some(body.await?.0))) })
+    }
+}
+
 async fn read_json(request: HttpRequest, payload: Payload) -> Result<Vec<u8>> {
     // A form on another site cannot send this type, which keeps sign-in safe from it.
     let media_type = request.content_type().to_ascii_lowercase();

@@ -8,5 +8,5 @@ mod paging;
 
 pub use caller::{SESSION_COOKIE, SignedIn, session_secret};
 pub use headers::{IfMatch, Language, content_disposition, with_etag};
-pub use json::{Json, limited, read_body};
+pub use json::{Json, OptionalJson, limited, read_body};
 pub use paging::Paging;

@@ -2,4 +2,5 @@
 
 mod entities;
 pub mod routes;
+pub mod service;
 pub mod store;

@@ -40,3 +40,8 @@ pub async fn save(tx: &WriteTx<'_>, item_type: &ItemType) -> Result<()> {
     })
     .await
 }
+
+pub(super) async fn delete(tx: &WriteTx<'_>, id: i64) -> Result<()> {
+    item_type::Entity::delete_by_id(id).exec(tx.conn()).await?;
+    tx.update_site(|site| drop(Arc::make_mut(&mut site.item_types).remove(&id))).await
+}

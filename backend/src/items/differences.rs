@@ -21,7 +21,11 @@ pub fn between(site: &Site, from: &Version, to: &Version) -> Result<Vec<VersionD
     let files = |version: &Version| version.files.iter().map(file).collect();
     let others = [
         difference(Text::new("ファイル", "Files"), files(from), files(to)),
-        difference(Text::new("アイテムタイプ", "Item type"), vec![old_type.name.clone()], vec![new_type.name.clone()]),
+        difference(
+            Text::new("アイテムタイプ", "Item type"),
+            vec![old_type.name.clone()],
+            vec![new_type.name.clone()],
+        ),
     ];
     Ok(fields.chain(others).flatten().collect())
 }
@@ -44,7 +48,8 @@ fn file(file: &ItemFile) -> Text {
             file.groups.iter().map(|group| format!("#{group}")).collect::<Vec<_>>().join(" "),
         ];
         let typed = [&file.licence, &file.label, &file.object_type, &file.version];
-        let facts: Vec<&str> = facts.iter().chain(typed).map(String::as_str).filter(|fact| !fact.is_empty()).collect();
+        let facts: Vec<&str> =
+            facts.iter().chain(typed).map(String::as_str).filter(|fact| !fact.is_empty()).collect();
         format!("{} ({})", file.name, facts.join(", "))
     })
 }
@@ -57,7 +62,11 @@ fn difference(label: Text, before: Vec<Text>, after: Vec<Text>) -> Option<Versio
     let (removed, added) = (only_in(&before, &after), only_in(&after, &before));
     if removed.is_empty() && added.is_empty() {
         // At most the order changed, which only the whole lists can show.
-        return (before != after).then_some(VersionDifference { label, removed: before, added: after });
+        return (before != after).then_some(VersionDifference {
+            label,
+            removed: before,
+            added: after,
+        });
     }
     Some(VersionDifference { label, removed, added })
 }

@@ -19,9 +19,15 @@ use crate::policy::Viewer;
 /// The files that a guest can download today, at addresses below the item's page, where Google
 /// Scholar wants them.
 pub fn open_files<'a>(viewer: &Viewer, item: &'a Item) -> Vec<OpenFile<'a>> {
-    let open = item.version.files.iter().filter(|file| file.is_open(viewer.today) && !file.is_thumbnail());
+    let open =
+        item.version.files.iter().filter(|file| file.is_open(viewer.today) && !file.is_thumbnail());
     let page = viewer.site.config.url(&item.version_path());
-    open.map(|file| OpenFile { url: format!("{page}/files/{}", paths::encode(&file.name)), media_type: &file.media_type }).collect()
+    open.map(|file| OpenFile {
+        url: format!("{page}/files/{}", paths::encode(&file.name)),
+        media_type: &file.media_type,
+        is_full_text: matches!(file.object_type.as_str(), "" | "fulltext"),
+    })
+    .collect()
 }
 
 fn xml(write: fn(&mut XmlWriter, Node), record: &Node) -> String {
@@ -34,17 +40,31 @@ fn xml(write: fn(&mut XmlWriter, Node), record: &Node) -> String {
 /// `jpcoar_1.0` or `oai_dc`.
 #[utoipa::path(tag = "items", responses((status = 200, content_type = "*/*"), (status = 404), (status = 410)))]
 #[get("/records/{id}/export/{format}")]
-pub async fn export_item(app: Data<App>, viewer: Viewer, path: Path<(String, String)>) -> Result<HttpResponse> {
+pub async fn export_item(
+    app: Data<App>,
+    viewer: Viewer,
+    path: Path<(String, String)>,
+) -> Result<HttpResponse> {
     let (address, format) = path.into_inner();
-    let format = EXPORT_FORMATS.iter().find(|known| known.id == format).ok_or_else(Error::not_found)?;
-    let item = reading::visible_or_gone(app.db.read(), &viewer, ItemAddress::parse(&address)?).await?;
+    let format =
+        EXPORT_FORMATS.iter().find(|known| known.id == format).ok_or_else(Error::not_found)?;
+    let item =
+        reading::visible_or_gone(app.db.read(), &viewer, ItemAddress::parse(&address)?).await?;
     let site = &viewer.site;
-    let (record, permalink, url) = (item.record(site, viewer.today)?, item.permalink(site), item.url(site));
+    let (record, permalink, url) =
+        (item.record(site, viewer.today)?, item.permalink(site), item.url(site));
     let work = Work::new(&record, scholar::language_of(&record), &permalink);
     let body = match format.id {
-        "bibtex" => bibtex::write(&work, &item.oai_identifier.replace(|c: char| !c.is_ascii_alphanumeric() && !":.".contains(c), "-")),
+        "bibtex" => bibtex::write(
+            &work,
+            &item
+                .oai_identifier
+                .replace(|c: char| !c.is_ascii_alphanumeric() && !":.".contains(c), "-"),
+        ),
         "ris" => ris::write(&work),
-        "json-ld" => format!("{:#}\n", schema_org::describe(&work, &url, &open_files(&viewer, &item))),
+        "json-ld" => {
+            format!("{:#}\n", schema_org::describe(&work, &url, &open_files(&viewer, &item)))
+        }
         "jpcoar_2.0" => xml(jpcoar::write, &record),
         "oai_dc" => xml(dublin_core::write, &record),
         _ => serde_json::to_string_pretty(&reading::view(&viewer, &item)?)?,
@@ -60,14 +80,23 @@ pub async fn export_item(app: Data<App>, viewer: Viewer, path: Path<(String, Str
 /// caller's language first. `?lang=ja` or `en` overrides `Accept-Language`.
 #[utoipa::path(tag = "items", responses((status = 200, body = Vec<Citation>), (status = 404)))]
 #[get("/api/v1/items/{id}/citations")]
-pub async fn list_citations(app: Data<App>, viewer: Viewer, request: HttpRequest, id: Path<String>) -> Result<Json<Vec<Citation>>> {
+pub async fn list_citations(
+    app: Data<App>,
+    viewer: Viewer,
+    request: HttpRequest,
+    id: Path<String>,
+) -> Result<Json<Vec<Citation>>> {
     let item = reading::visible(app.db.read(), &viewer, ItemAddress::parse(&id)?).await?;
-    let (mut record, mut link) = (item.record(&viewer.site, viewer.today)?, item.permalink(&viewer.site));
+    let (mut record, mut link) =
+        (item.record(&viewer.site, viewer.today)?, item.permalink(&viewer.site));
     if item.version.number != item.latest_version {
         // The DOI leads to the latest version, which is not the one cited.
         record.take("jpcoar:identifierRegistration");
         link = viewer.site.config.url(&item.version_path());
     }
     let lang = Language::chosen(&request);
-    Ok(Json(tokio::task::spawn_blocking(move || citation::citations(&record, &link, lang).collect()).await?))
+    Ok(Json(
+        tokio::task::spawn_blocking(move || citation::citations(&record, &link, lang).collect())
+            .await?,
+    ))
 }

@@ -74,6 +74,26 @@ impl Item {
         site.config.url(&paths::item(self.id()))
     }
 
+    /// The page of the version at hand.
+    pub fn version_path(&self) -> String {
+        match self.version.number {
+            number if number == self.latest_version => paths::item(self.id()),
+            number => paths::item_version(self.id(), number),
+        }
+    }
+
+    /// Closing a file must not leave it open in an earlier version.
+    pub fn close_files_of(&self, earlier: &mut Version, today: NaiveDate) {
+        for file in &mut earlier.files {
+            let is_closed_copy =
+                |current: &&ItemFile| current.sha256 == file.sha256 && !current.is_open(today);
+            if let Some(current) = self.version.files.iter().find(is_closed_copy) {
+                (file.access, file.opens_on, file.groups) =
+                    (current.access, current.opens_on, current.groups.clone());
+            }
+        }
+    }
+
     pub fn permalink(&self, site: &Site) -> String {
         self.public_doi(site)
             .map(|doi| doi.url)

@@ -1,10 +1,16 @@
 //! Items and their versions.
 
+mod differences;
 pub mod entities;
+pub mod exports;
 mod item;
 pub mod reading;
 pub mod routes;
 pub mod service;
+mod settings;
 pub mod store;
+pub mod summary;
+pub mod tombstones;
+mod versions;
 
 pub use item::{Item, ItemAddress, Version};

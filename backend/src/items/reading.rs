@@ -1,18 +1,17 @@
 //! Items as readers get them. Everything here starts from a [`Visible`] item.
 
-use bunko_shared::display::{self, Order};
 use bunko_shared::files::ItemFile;
-use bunko_shared::items::{FieldValues, FileView, ItemSummary, ItemView};
+use bunko_shared::item_types::Field;
+use bunko_shared::items::{DisplaySettings, FieldValues, FileView, ItemSummary, ItemView};
 use bunko_shared::paging::Page;
-use bunko_shared::{IndexId, ItemId, Text, paths, record};
+use bunko_shared::{IndexId, ItemId, Node, display, paths, record};
 
-use super::{Item, ItemAddress, store};
+pub use super::summary::summary;
+use super::{Item, ItemAddress, store, tombstones};
 use crate::db::Conn;
 use crate::error::{Error, Result};
 use crate::http::Paging;
 use crate::policy::{Viewer, Visible};
-
-const CREATORS_IN_LISTS: usize = 5;
 
 /// 404 unless the item, and the version if one is named, exists and the viewer may see it.
 pub async fn visible(conn: &Conn, viewer: &Viewer, address: ItemAddress) -> Result<Visible<Item>> {
@@ -20,35 +19,47 @@ pub async fn visible(conn: &Conn, viewer: &Viewer, address: ItemAddress) -> Resu
     if let Some(number) = address.version.filter(|number| *number != item.latest_version) {
         let mut version =
             store::find_version(conn, address.id, number).await?.ok_or_else(Error::not_found)?;
-        // Closing a file must not leave it open under an older version's address.
-        for file in &mut version.files {
-            if let Some(current) = item
-                .version
-                .files
-                .iter()
-                .find(|current| current.sha256 == file.sha256 && !current.is_open(viewer.today))
-            {
-                (file.access, file.opens_on, file.groups) =
-                    (current.access, current.opens_on, current.groups.clone());
-            }
-        }
+        item.close_files_of(&mut version, viewer.today);
         item.version = version;
     }
     viewer.visible(item).ok_or_else(Error::not_found)
 }
 
+/// As [`visible`], but 410 for an item that has a tombstone.
+pub async fn visible_or_gone(
+    conn: &Conn,
+    viewer: &Viewer,
+    address: ItemAddress,
+) -> Result<Visible<Item>> {
+    match visible(conn, viewer, address).await {
+        Err(error) => Err(tombstones::explain(conn, address.id, error).await),
+        found => found,
+    }
+}
+
+pub(super) fn readable_values(
+    field: &Field,
+    metadata: &Node,
+    settings: &DisplaySettings,
+) -> Vec<Node> {
+    let mut values: Vec<Node> = field.for_readers(metadata).collect();
+    if let Some(element) = settings.assume_japanese.then(|| field.element()).flatten() {
+        values.iter_mut().for_each(|value| display::assume_japanese(element, value));
+    }
+    values
+}
+
 pub fn view(viewer: &Viewer, item: &Visible<Item>) -> Result<ItemView> {
     let (site, version) = (&viewer.site, &item.version);
-    let shown = site
-        .item_type(version.item_type)?
-        .fields
-        .iter()
-        .filter(|field| !field.hidden && !version.metadata.all(&field.id).is_empty());
-    let fields = shown.map(|field| FieldValues {
-        id: field.id.clone(),
-        property: field.property.clone(),
-        label: field.label.clone(),
-        values: version.metadata.all(&field.id).iter().map(record::for_readers).collect(),
+    let settings: DisplaySettings = site.settings.get()?;
+    let fields = site.item_type(version.item_type)?.fields.iter().filter_map(|field| {
+        let values = readable_values(field, &version.metadata, &settings);
+        (!values.is_empty()).then(|| FieldValues {
+            id: field.id.clone(),
+            property: field.property.clone(),
+            label: field.label.clone(),
+            values,
+        })
     });
     let fixed_version = Some(version.number).filter(|number| *number != item.latest_version);
     let files = version.files.iter().filter(|file| viewer.may_list(item, file)).map(|file| {
@@ -87,40 +98,12 @@ pub fn view(viewer: &Viewer, item: &Visible<Item>) -> Result<ItemView> {
         publish_date: item.filing.publish_date,
         updated_at: item.updated_at,
         can_edit: viewer.may_edit(&item.filing),
+        thumbnail_width: settings.thumbnail_width,
     };
     let record = view.record();
     view.title = record.text_of("dc:title").unwrap_or_default().to_owned();
     view.access = record::access_rights(&record, &version.files, viewer.today).map(str::to_owned);
     Ok(view)
-}
-
-pub fn summary(viewer: &Viewer, item: &Visible<Item>) -> Result<ItemSummary> {
-    let record =
-        record::describe(viewer.site.item_type(item.version.item_type)?, &item.version.metadata);
-    let creators = record.all("jpcoar:creator");
-    let name = |person| {
-        Text::from_fn(|lang| {
-            display::person_name(person, lang, Order::List).unwrap_or_default().text
-        })
-    };
-    Ok(ItemSummary {
-        id: item.id(),
-        title: record.text_of("dc:title").unwrap_or_default().to_owned(),
-        titles: Text::from_fn(|lang| {
-            display::choose(record.all("dc:title"), lang, Order::List)
-                .map(|title| title.text.clone())
-                .unwrap_or_default()
-        }),
-        creators: creators.iter().take(CREATORS_IN_LISTS).map(name).collect(),
-        creator_count: creators.len(),
-        source: Text::from_fn(|lang| display::source_line(&record, lang)),
-        resource_type: record.text_of("dc:type").map(str::to_owned),
-        access: record::access_rights(&record, &item.version.files, viewer.today)
-            .map(str::to_owned),
-        doi: item.live_doi().map(|doi| doi.value.clone()),
-        public: viewer.as_guest().may_see(&item.filing),
-        publish_date: item.filing.publish_date,
-    })
 }
 
 /// In the order of `ids`, without those that the viewer may not see.

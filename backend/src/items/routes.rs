@@ -1,7 +1,7 @@
 use actix_web::http::header;
 use actix_web::web::{Data, Path, Query};
-use actix_web::{HttpResponse, HttpResponseBuilder, delete, get, patch, post, put};
-use bunko_shared::items::{Deposit, ItemChange, ItemSummary, ItemView, VersionMode};
+use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder, delete, get, patch, post, put};
+use bunko_shared::items::{Deposit, ItemChange, ItemSummary, ItemView, Removal, VersionMode};
 use bunko_shared::paging::Page;
 use bunko_shared::{IndexId, ItemId};
 use serde::Deserialize;
@@ -9,11 +9,11 @@ use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::service::{self, Channel, NewItem};
-use super::{Item, ItemAddress, reading, store};
+use super::{Item, ItemAddress, exports, reading, settings, store, tombstones, versions};
 use crate::app::App;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
-use crate::http::{IfMatch, Json, Paging, SignedIn, with_etag};
+use crate::http::{IfMatch, Json, OptionalJson, Paging, SignedIn, with_etag};
 use crate::policy::{Actor, Viewer};
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
@@ -24,7 +24,16 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
         .service(get_item_deposit)
         .service(replace_item)
         .service(change_item)
-        .service(delete_item);
+        .service(delete_item)
+        .service(tombstones::get_tombstone)
+        .service(tombstones::change_tombstone)
+        .service(versions::list_versions)
+        .service(versions::compare_versions)
+        .service(versions::delete_version)
+        .service(exports::export_item)
+        .service(exports::list_citations)
+        .service(settings::get_display_settings)
+        .service(settings::save_display_settings);
 }
 
 /// The item that a request is about to change, if the caller may edit it and has seen its latest.
@@ -88,10 +97,16 @@ async fn create_item(
 }
 
 /// An item (`12`) or one of its versions (`12.1`).
-#[utoipa::path(tag = "items", responses((status = 200, body = ItemView), (status = 404)))]
+#[utoipa::path(tag = "items", responses((status = 200, body = ItemView), (status = 404), (status = 410, description = "Deleted; `/tombstone` says why")))]
 #[get("/api/v1/items/{id}")]
-async fn get_item(app: Data<App>, viewer: Viewer, id: Path<String>) -> Result<HttpResponse> {
-    let item = reading::visible(app.db.read(), &viewer, ItemAddress::parse(&id)?).await?;
+async fn get_item(
+    app: Data<App>,
+    viewer: Viewer,
+    request: HttpRequest,
+    id: Path<String>,
+) -> Result<HttpResponse> {
+    let item = reading::visible_or_gone(app.db.read(), &viewer, ItemAddress::parse(&id)?).await?;
+    app.usage.count_view(&app.db, &request, item.id());
     Ok(with_etag(HttpResponse::Ok(), item.revision, &reading::view(&viewer, &item)?))
 }
 
@@ -152,17 +167,23 @@ async fn change_item(
     commit_with(tx, &actor, saved.item, HttpResponse::Ok()).await
 }
 
-/// Delete an item. One with a DOI cannot be deleted.
-#[utoipa::path(tag = "items", params(IfMatch), responses((status = 204), (status = 403), (status = 404), (status = 409), (status = 412)))]
+/// Delete an item. A public one leaves a tombstone, and one with a DOI cannot be deleted. The body,
+/// which is optional, words the tombstone.
+#[utoipa::path(tag = "items", request_body = Option<Removal>, params(IfMatch), responses((status = 204), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
 #[delete("/api/v1/items/{id}")]
 async fn delete_item(
     app: Data<App>,
     actor: SignedIn,
     id: Path<i64>,
     expected: IfMatch,
+    removal: OptionalJson<Removal>,
 ) -> Result<HttpResponse> {
     let tx = app.db.write().await?;
-    service::delete(&tx, &actor, &for_change(&tx, &actor, *id, expected).await?).await?;
+    let item = for_change(&tx, &actor, *id, expected).await?;
+    service::delete(&tx, &actor, &item).await?;
+    if let Some(removal) = removal.0 {
+        tombstones::inscribe(&tx, &actor, &item, removal).await?;
+    }
     tx.commit().await?;
     Ok(HttpResponse::NoContent().finish())
 }

@@ -5,7 +5,7 @@ use bunko_shared::item_types::ItemType;
 use bunko_shared::items::{Deposit, ItemChange, VersionMode};
 use bunko_shared::{Finding, IndexId, ItemId, Message, UserId, validate};
 
-use super::{Item, Version, store};
+use super::{Item, Version, store, tombstones};
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
 use crate::policy::{Actor, Filing, Viewer};
@@ -30,6 +30,12 @@ const ID_TAKEN: Message = Message::new(
     "item_id_taken",
     "ID {id} のアイテムは既にあります",
     "There is already an item with the id {id}",
+);
+
+const ONLY_VERSION: Message = Message::new(
+    "only_version",
+    "唯一のバージョンは削除できません。アイテムを削除してください",
+    "The only version cannot be deleted. Delete the item instead",
 );
 
 /// The way by which a change arrives.
@@ -182,7 +188,38 @@ pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, before: &Item) -> Result<()
     tx.viewer(actor).require_editor(&before.filing)?;
     let mut item = before.clone();
     item.filing.deleted = true;
-    save(tx, actor, before, item, "item.delete").await.map(drop)
+    save(tx, actor, before, item, "item.delete").await?;
+    tombstones::raise(tx, &before.filing).await
+}
+
+/// Deleting the latest makes the one before it current, if that meets what a DOI requires.
+pub async fn delete_version(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    before: &Item,
+    number: i32,
+) -> Result<Item> {
+    tx.viewer(actor).require_editor(&before.filing)?;
+    let (id, mut item) = (before.id(), before.clone());
+    let numbers: Vec<i32> = store::versions(tx, id).await?.iter().map(|row| row.number).collect();
+    if !numbers.contains(&number) {
+        return Err(Error::not_found());
+    }
+    let latest = numbers
+        .into_iter()
+        .find(|other| *other != number)
+        .ok_or_else(|| Error::conflict(ONLY_VERSION))?;
+    if latest != before.latest_version {
+        let mut version =
+            store::find_version(tx, id, latest).await?.ok_or_else(Error::not_found)?;
+        before.close_files_of(&mut version, tx.today);
+        (item.version, item.latest_version) = (version, latest);
+        item = save(tx, actor, before, item, "item.update").await?.item;
+    }
+    store::delete_version(tx, id, number).await?;
+    audit::record(tx, actor, "item.delete_version", format!("item:{id}"), &number.to_string())
+        .await?;
+    Ok(item)
 }
 
 /// Tells search and harvesters that the item's record changed although its own rows did not.

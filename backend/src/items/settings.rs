@@ -31,7 +31,11 @@ pub async fn get_display_settings(viewer: Viewer) -> Result<Json<DisplaySettings
 /// Change how item pages and lists look. For administrators.
 #[utoipa::path(tag = "items", request_body = DisplaySettings, responses((status = 200, body = DisplaySettings), (status = 403), (status = 422)))]
 #[put("/api/v1/settings/display")]
-pub async fn save_display_settings(app: Data<App>, actor: SignedIn, new: Json<DisplaySettings>) -> Result<Json<DisplaySettings>> {
+pub async fn save_display_settings(
+    app: Data<App>,
+    actor: SignedIn,
+    new: Json<DisplaySettings>,
+) -> Result<Json<DisplaySettings>> {
     actor.require_administrator()?;
     if !(16..=600).contains(&new.0.thumbnail_width) {
         return Err(Error::refused(BAD_WIDTH.at("/thumbnail_width")));

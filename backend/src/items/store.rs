@@ -179,6 +179,24 @@ pub async fn find_version(conn: &Conn, id: ItemId, number: i32) -> Result<Option
     .transpose()
 }
 
+#[derive(FromQueryResult)]
+pub struct VersionRow {
+    pub number: i32,
+    pub created_at: i64,
+}
+
+/// Newest first, without the deleted ones.
+pub async fn versions(conn: &Conn, id: ItemId) -> Result<Vec<VersionRow>> {
+    let sql = "SELECT number, MIN(created_at) AS created_at FROM item_versions \
+               WHERE item_id = $1 AND deleted_at IS NULL GROUP BY number ORDER BY number DESC";
+    conn.rows(sql, [id.0.into()]).await
+}
+
+pub(super) async fn delete_version(tx: &WriteTx<'_>, id: ItemId, number: i32) -> Result<()> {
+    let sql = "UPDATE item_versions SET deleted_at = $3 WHERE item_id = $1 AND number = $2";
+    tx.run(sql, [id.0.into(), number.into(), tx.timestamp().into()]).await.map(drop)
+}
+
 async fn next_in(conn: &Conn, id: ItemId, column: &str) -> Result<i32> {
     conn.value(
         &format!("SELECT MAX({column}) + 1 FROM item_versions WHERE item_id = $1"),

@@ -40,7 +40,11 @@ pub fn summary(viewer: &Viewer, item: &Visible<Item>) -> Result<ItemSummary> {
         }
     }
     let creators = record.all("jpcoar:creator");
-    let name = |person| Text::from_fn(|lang| display::person_name(person, lang, Order::List).unwrap_or_default().text);
+    let name = |person| {
+        Text::from_fn(|lang| {
+            display::person_name(person, lang, Order::List).unwrap_or_default().text
+        })
+    };
     Ok(ItemSummary {
         id: item.id(),
         title: record.text_of("dc:title").unwrap_or_default().to_owned(),
@@ -50,7 +54,8 @@ pub fn summary(viewer: &Viewer, item: &Visible<Item>) -> Result<ItemSummary> {
         source: Text::from_fn(|lang| display::source_line(&record, lang)),
         listed,
         resource_type: record.text_of("dc:type").map(str::to_owned),
-        access: record::access_rights(&record, &item.version.files, viewer.today).map(str::to_owned),
+        access: record::access_rights(&record, &item.version.files, viewer.today)
+            .map(str::to_owned),
         doi: item.live_doi().map(|doi| doi.value.clone()),
         public: viewer.as_guest().may_see(&item.filing),
         publish_date: item.filing.publish_date,

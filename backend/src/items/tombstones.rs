@@ -20,9 +20,13 @@ use crate::policy::{Actor, Filing, Viewer};
 
 const MAX_REASON_CHARS: usize = 2000;
 
-const REMOVED: Message = Message::new("item_removed", "このアイテムは削除されました", "This item has been removed");
-const REASON_TOO_LONG: Message =
-    Message::new("too_long", "理由は {max} 文字以内で入力してください", "Give the reason in at most {max} characters");
+const REMOVED: Message =
+    Message::new("item_removed", "このアイテムは削除されました", "This item has been removed");
+const REASON_TOO_LONG: Message = Message::new(
+    "too_long",
+    "理由は {max} 文字以内で入力してください",
+    "Give the reason in at most {max} characters",
+);
 const BAD_REPLACEMENT: Message = Message::new(
     "bad_replacement",
     "アイテム {id} は代わりのアイテムにできません。公開中の別のアイテムの ID を入力してください",
@@ -53,7 +57,12 @@ pub(super) async fn raise(tx: &WriteTx<'_>, item: &Filing) -> Result<()> {
 }
 
 /// Words the tombstone of a deleted item. The caller has checked that the actor may edit it.
-pub async fn inscribe(tx: &WriteTx<'_>, actor: &Actor, item: &Item, mut removal: Removal) -> Result<()> {
+pub async fn inscribe(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    item: &Item,
+    mut removal: Removal,
+) -> Result<()> {
     let viewer = tx.viewer(actor);
     actor.require(!removal.suppress_citation || viewer.is_staff_for(&item.filing.indexes))?;
     removal.reason = removal.reason.trim().to_owned();
@@ -66,7 +75,11 @@ pub async fn inscribe(tx: &WriteTx<'_>, actor: &Actor, item: &Item, mut removal:
         return Err(Error::refused(BAD_REPLACEMENT.with("id", id).at("/replaced_by")));
     }
     let removal = to_json(&removal)?;
-    tx.run("UPDATE tombstones SET removal = $2 WHERE item_id = $1", [item.id().0.into(), (&removal).into()]).await?;
+    tx.run(
+        "UPDATE tombstones SET removal = $2 WHERE item_id = $1",
+        [item.id().0.into(), (&removal).into()],
+    )
+    .await?;
     audit::record(tx, actor, "item.tombstone", format!("item:{}", item.id()), &removal).await
 }
 
@@ -104,14 +117,23 @@ pub(super) async fn explain(conn: &Conn, id: ItemId, error: Error) -> Error {
 /// What is left of an item that was public when it was deleted.
 #[utoipa::path(tag = "items", responses((status = 200, body = Tombstone), (status = 404)))]
 #[get("/api/v1/items/{id}/tombstone")]
-pub async fn get_tombstone(app: Data<App>, viewer: Viewer, id: Path<i64>) -> Result<Json<Tombstone>> {
+pub async fn get_tombstone(
+    app: Data<App>,
+    viewer: Viewer,
+    id: Path<i64>,
+) -> Result<Json<Tombstone>> {
     find(app.db.read(), &viewer, ItemId(*id)).await?.map(Json).ok_or_else(Error::not_found)
 }
 
 /// Change a tombstone's reason or replacement, or suppress its citation. For staff.
 #[utoipa::path(tag = "items", request_body = Removal, responses((status = 200, body = Tombstone), (status = 403), (status = 404), (status = 422)))]
 #[put("/api/v1/items/{id}/tombstone")]
-pub async fn change_tombstone(app: Data<App>, actor: SignedIn, id: Path<i64>, removal: Json<Removal>) -> Result<Json<Tombstone>> {
+pub async fn change_tombstone(
+    app: Data<App>,
+    actor: SignedIn,
+    id: Path<i64>,
+    removal: Json<Removal>,
+) -> Result<Json<Tombstone>> {
     let (tx, id) = (app.db.write().await?, ItemId(*id));
     row_of(&tx, id).await?.ok_or_else(Error::not_found)?;
     let (item, viewer) = (store::get(&tx, id).await?, tx.viewer(&actor));

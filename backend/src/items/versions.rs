@@ -2,8 +2,8 @@
 
 use actix_web::web::{Data, Path, Query};
 use actix_web::{HttpResponse, delete, get};
-use bunko_shared::items::{VersionDifference, VersionEntry};
 use bunko_shared::ItemId;
+use bunko_shared::items::{VersionDifference, VersionEntry};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
@@ -18,7 +18,11 @@ use crate::policy::Viewer;
 /// An item's versions, newest first. Deleted ones leave gaps in the numbers.
 #[utoipa::path(tag = "items", responses((status = 200, body = Vec<VersionEntry>), (status = 404)))]
 #[get("/api/v1/items/{id}/versions")]
-pub async fn list_versions(app: Data<App>, viewer: Viewer, id: Path<i64>) -> Result<Json<Vec<VersionEntry>>> {
+pub async fn list_versions(
+    app: Data<App>,
+    viewer: Viewer,
+    id: Path<i64>,
+) -> Result<Json<Vec<VersionEntry>>> {
     let item = reading::visible(app.db.read(), &viewer, ItemId(*id).into()).await?;
     let entry = |row: store::VersionRow| VersionEntry {
         number: row.number,
@@ -37,18 +41,29 @@ pub struct Compared {
 /// What differs between two versions, hidden fields included. For those who may edit the item.
 #[utoipa::path(tag = "items", params(Compared), responses((status = 200, body = Vec<VersionDifference>), (status = 403), (status = 404)))]
 #[get("/api/v1/items/{id}/differences")]
-pub async fn compare_versions(app: Data<App>, viewer: Viewer, id: Path<i64>, compared: Query<Compared>) -> Result<Json<Vec<VersionDifference>>> {
+pub async fn compare_versions(
+    app: Data<App>,
+    viewer: Viewer,
+    id: Path<i64>,
+    compared: Query<Compared>,
+) -> Result<Json<Vec<VersionDifference>>> {
     let (conn, id) = (app.db.read(), ItemId(*id));
     viewer.require_editor(&store::get(conn, id).await?.filing)?;
     let from = store::find_version(conn, id, compared.from).await?;
-    let (from, to) = from.zip(store::find_version(conn, id, compared.to).await?).ok_or_else(Error::not_found)?;
+    let (from, to) =
+        from.zip(store::find_version(conn, id, compared.to).await?).ok_or_else(Error::not_found)?;
     Ok(Json(differences::between(&viewer.site, &from, &to)?))
 }
 
 /// Delete one version. If it is the latest, the one before it becomes current.
 #[utoipa::path(tag = "items", params(IfMatch), responses((status = 200, body = bunko_shared::items::ItemView), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
 #[delete("/api/v1/items/{id}/versions/{number}")]
-pub async fn delete_version(app: Data<App>, actor: SignedIn, path: Path<(i64, i32)>, expected: IfMatch) -> Result<HttpResponse> {
+pub async fn delete_version(
+    app: Data<App>,
+    actor: SignedIn,
+    path: Path<(i64, i32)>,
+    expected: IfMatch,
+) -> Result<HttpResponse> {
     let (id, number) = path.into_inner();
     let tx = app.db.write().await?;
     let before = for_change(&tx, &actor, id, expected).await?;

@@ -4,3 +4,4 @@ mod client;
 mod item;
 pub mod routes;
 pub mod shell;
+mod signposts;

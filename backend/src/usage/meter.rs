@@ -66,7 +66,8 @@ impl Meter {
         if was_head || agent.is_none_or(|agent| self.is_robot(agent)) {
             return;
         }
-        let visit = self.key.hash_one((request.connection_info().realip_remote_addr(), agent, item, file));
+        let visit =
+            self.key.hash_one((request.connection_info().realip_remote_addr(), agent, item, file));
         let now = db.now().timestamp_millis();
         let mut unsaved = self.unsaved.lock();
         if self.visits.get(&visit).is_none_or(|last| now - last > REPEAT_MILLISECONDS) {

@@ -28,7 +28,11 @@ pub async fn of_item(app: &App, viewer: &Viewer, item: &Visible<Item>) -> Result
                WHERE item_id = $1 GROUP BY day / 100, file";
     let mut counted: Vec<MonthOfFile> = app.db.read().rows(sql, [item.id().0.into()]).await?;
     let unsaved = app.usage.unsaved_for(item.id()).into_iter();
-    counted.extend(unsaved.map(|(tally, hits)| MonthOfFile { month: tally.day / 100, file: tally.file, hits }));
+    counted.extend(unsaved.map(|(tally, hits)| MonthOfFile {
+        month: tally.day / 100,
+        file: tally.file,
+        hits,
+    }));
     let sum = |belongs: &dyn Fn(&MonthOfFile) -> bool| {
         let mut counts = UsageCounts::default();
         for row in counted.iter().filter(|row| belongs(row)) {
@@ -43,13 +47,19 @@ pub async fn of_item(app: &App, viewer: &Viewer, item: &Visible<Item>) -> Result
         let month = day.year() * 100 + day.month() as i32;
         row(store::month_name(month.into()), sum(&|row| row.month == month))
     });
-    let files = item.version.files.iter().filter(|file| viewer.may_list(item, file) && !file.is_thumbnail());
+    let files = item
+        .version
+        .files
+        .iter()
+        .filter(|file| viewer.may_list(item, file) && !file.is_thumbnail());
     let mut total = store::opening_totals(app.db.read(), item.id()).await?;
     total += sum(&|_| true);
     Ok(ItemUsage {
         total,
         months: months.collect(),
-        files: files.map(|file| row(file.name.clone(), sum(&|row| row.file == file.name))).collect(),
+        files: files
+            .map(|file| row(file.name.clone(), sum(&|row| row.file == file.name)))
+            .collect(),
     })
 }
 
@@ -83,6 +93,8 @@ pub async fn ranking(
     let ids: Vec<ItemId> = sums.iter().map(|sum| ItemId(sum.id)).collect();
     let summaries = items::reading::summaries(conn, viewer, &ids).await?.into_iter();
     Ok(summaries
-        .filter_map(|item| Some(RankedItem { counts: sums.iter().find(|sum| sum.id == item.id.0)?.counts(), item }))
+        .filter_map(|item| {
+            Some(RankedItem { counts: sums.iter().find(|sum| sum.id == item.id.0)?.counts(), item })
+        })
         .collect())
 }

@@ -14,7 +14,12 @@ use crate::policy::Viewer;
 
 const ITEMS_AT_ONCE: usize = 500;
 
-pub async fn build(conn: &Conn, viewer: &Viewer, (from, to): (NaiveDate, NaiveDate), by: UsageGrouping) -> Result<UsageReport> {
+pub async fn build(
+    conn: &Conn,
+    viewer: &Viewer,
+    (from, to): (NaiveDate, NaiveDate),
+    by: UsageGrouping,
+) -> Result<UsageReport> {
     let mut condition = store::between(from, to);
     if !viewer.actor.role.is_administrator() {
         let own: Vec<IndexId> = viewer.community_indexes().iter().map(|index| index.id).collect();
@@ -34,9 +39,14 @@ pub async fn build(conn: &Conn, viewer: &Viewer, (from, to): (NaiveDate, NaiveDa
     let mut total = UsageCounts::default();
     sums.iter().for_each(|sum| total += sum.counts());
     let rows = match by {
-        UsageGrouping::Month => sums.iter().map(|sum| row(store::month_name(sum.id), Text::default(), sum.counts())).collect(),
+        UsageGrouping::Month => sums
+            .iter()
+            .map(|sum| row(store::month_name(sum.id), Text::default(), sum.counts()))
+            .collect(),
         UsageGrouping::Type => {
-            let named = |sum: &Sum| Ok(row(sum.id, viewer.site.item_type(sum.id)?.name.clone(), sum.counts()));
+            let named = |sum: &Sum| {
+                Ok(row(sum.id, viewer.site.item_type(sum.id)?.name.clone(), sum.counts()))
+            };
             sums.iter().map(named).collect::<Result<_>>()?
         }
         UsageGrouping::Item => by_item(conn, viewer, &sums).await?,
@@ -61,7 +71,10 @@ async fn by_item(conn: &Conn, viewer: &Viewer, sums: &[Sum]) -> Result<Vec<Usage
         let ids: Vec<ItemId> = sums.iter().map(|sum| ItemId(sum.id)).collect();
         let counts = counts_by_item(sums);
         for item in items::store::many(conn, &ids).await? {
-            let record = record::describe(viewer.site.item_type(item.version.item_type)?, &item.version.metadata);
+            let record = record::describe(
+                viewer.site.item_type(item.version.item_type)?,
+                &item.version.metadata,
+            );
             rows.push(row(item.id(), items::summary::titles(&record), counts[&item.id()]));
         }
     }
@@ -98,7 +111,9 @@ fn by_index(viewer: &Viewer, filed: &[(Vec<IndexId>, UsageCounts)]) -> Vec<Usage
     let own = tree.subtree(IndexId::ROOT).into_iter().filter(|index| viewer.administers(index.id));
     own.filter_map(|index| {
         let (counts, path) = (*totals.get(&index.id)?, tree.path(index.id));
-        let name = Text::from_fn(|lang| path.iter().map(|step| step.name.get(lang)).collect::<Vec<_>>().join(" > "));
+        let name = Text::from_fn(|lang| {
+            path.iter().map(|step| step.name.get(lang)).collect::<Vec<_>>().join(" > ")
+        });
         Some(row(index.id, name, counts))
     })
     .collect()
@@ -113,7 +128,8 @@ fn by_issn(viewer: &Viewer, filed: &[(Vec<IndexId>, UsageCounts)]) -> Vec<UsageR
     });
     let indexes = tree.subtree(IndexId::ROOT);
     let named = |(issn, counts): (&str, UsageCounts)| {
-        let journal = indexes.iter().find(|index| index.online_issn == issn && viewer.administers(index.id));
+        let journal =
+            indexes.iter().find(|index| index.online_issn == issn && viewer.administers(index.id));
         row(issn, journal.map(|index| index.name.clone()).unwrap_or_default(), counts)
     };
     totals.into_iter().map(named).collect()

@@ -22,7 +22,11 @@ const BACKWARDS: Message = Message::new(
 );
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
-    routes.service(get_item_usage).service(get_usage_ranking).service(get_usage_report).service(download_usage_report);
+    routes
+        .service(get_item_usage)
+        .service(get_usage_ranking)
+        .service(get_usage_report)
+        .service(download_usage_report);
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -63,9 +67,17 @@ struct Ranking {
 /// The most used of the items that the caller may see.
 #[utoipa::path(tag = "usage", params(Period, Ranking), responses((status = 200, body = Vec<RankedItem>), (status = 422)))]
 #[get("/api/v1/usage/ranking")]
-async fn get_usage_ranking(app: Data<App>, viewer: Viewer, period: Query<Period>, ranking: Query<Ranking>) -> Result<Json<Vec<RankedItem>>> {
+async fn get_usage_ranking(
+    app: Data<App>,
+    viewer: Viewer,
+    period: Query<Period>,
+    ranking: Query<Ranking>,
+) -> Result<Json<Vec<RankedItem>>> {
     let (days, size) = (period.days(viewer.today)?, ranking.size.unwrap_or(20).min(100));
-    Ok(Json(reading::ranking(app.db.read(), &viewer, days, ranking.by.unwrap_or_default(), size).await?))
+    Ok(Json(
+        reading::ranking(app.db.read(), &viewer, days, ranking.by.unwrap_or_default(), size)
+            .await?,
+    ))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -76,7 +88,12 @@ struct Grouping {
     by: Option<UsageGrouping>,
 }
 
-async fn report_for(app: &App, viewer: &Viewer, period: &Period, grouping: &Grouping) -> Result<UsageReport> {
+async fn report_for(
+    app: &App,
+    viewer: &Viewer,
+    period: &Period,
+    grouping: &Grouping,
+) -> Result<UsageReport> {
     viewer.actor.require_staff()?;
     let days = period.days(viewer.today)?;
     app.usage.save(&app.db).await?;
@@ -86,15 +103,27 @@ async fn report_for(app: &App, viewer: &Viewer, period: &Period, grouping: &Grou
 /// Views and downloads in a period. For staff; a community administrator gets their subtree's.
 #[utoipa::path(tag = "usage", params(Period, Grouping), responses((status = 200, body = UsageReport), (status = 403), (status = 422)))]
 #[get("/api/v1/usage/report")]
-async fn get_usage_report(app: Data<App>, viewer: Viewer, period: Query<Period>, grouping: Query<Grouping>) -> Result<Json<UsageReport>> {
+async fn get_usage_report(
+    app: Data<App>,
+    viewer: Viewer,
+    period: Query<Period>,
+    grouping: Query<Grouping>,
+) -> Result<Json<UsageReport>> {
     Ok(Json(report_for(&app, &viewer, &period, &grouping).await?))
 }
 
 /// The same report as an Excel workbook.
 #[utoipa::path(tag = "usage", params(Period, Grouping), responses((status = 200, content_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"), (status = 403), (status = 422)))]
 #[get("/api/v1/usage/report.xlsx")]
-async fn download_usage_report(app: Data<App>, viewer: Viewer, request: HttpRequest, period: Query<Period>, grouping: Query<Grouping>) -> Result<HttpResponse> {
-    let (report, lang) = (report_for(&app, &viewer, &period, &grouping).await?, Language::chosen(&request));
+async fn download_usage_report(
+    app: Data<App>,
+    viewer: Viewer,
+    request: HttpRequest,
+    period: Query<Period>,
+    grouping: Query<Grouping>,
+) -> Result<HttpResponse> {
+    let (report, lang) =
+        (report_for(&app, &viewer, &period, &grouping).await?, Language::chosen(&request));
     let name = format!("usage_{}_{}_{}.xlsx", report.by.id(), report.from, report.to);
     let bytes = tokio::task::spawn_blocking(move || workbook::write(&report, lang)).await?;
     Ok(HttpResponse::Ok()

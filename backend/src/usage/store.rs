@@ -71,7 +71,12 @@ pub async fn add(tx: &WriteTx<'_>, counts: &HashMap<Tally, i64>) -> Result<()> {
 
 /// Gives an item the totals that it had in another system. They belong to no period. Loading them
 /// again replaces them, so an import can be repeated.
-pub async fn add_opening_totals(tx: &WriteTx<'_>, item: ItemId, views: u64, downloads: u64) -> Result<()> {
+pub async fn add_opening_totals(
+    tx: &WriteTx<'_>,
+    item: ItemId,
+    views: u64,
+    downloads: u64,
+) -> Result<()> {
     let sql = "INSERT INTO usage_openings (item_id, views, downloads) VALUES ($1, $2, $3) \
                ON CONFLICT (item_id) DO UPDATE SET views = $2, downloads = $3";
     let [views, downloads] = [views, downloads].map(|total| total.min(MAX_OPENING_TOTAL) as i64);

@@ -24,9 +24,19 @@ pub fn write(report: &UsageReport, lang: Lang) -> Result<Vec<u8>, XlsxError> {
         UsageGrouping::Issn => (grouping, UsageGrouping::Index.label().get(lang)),
         _ => ("ID", grouping),
     };
-    let headings = [(key, 16), (name, 60), (lang.pick("閲覧数", "Views"), 14), (lang.pick("ダウンロード数", "Downloads"), 16)];
+    let headings = [
+        (key, 16),
+        (name, 60),
+        (lang.pick("閲覧数", "Views"), 14),
+        (lang.pick("ダウンロード数", "Downloads"), 16),
+    ];
     for (column, (heading, width)) in (0..).zip(headings) {
-        sheet.write_string_with_format(HEADER_ROW, column, heading, &bold.clone().set_border_bottom(FormatBorder::Thin))?;
+        sheet.write_string_with_format(
+            HEADER_ROW,
+            column,
+            heading,
+            &bold.clone().set_border_bottom(FormatBorder::Thin),
+        )?;
         sheet.set_column_width(column, if heading.is_empty() { 2 } else { width })?;
     }
     sheet.set_freeze_panes(HEADER_ROW + 1, 0)?;

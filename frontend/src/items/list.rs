@@ -23,6 +23,7 @@ pub fn ItemRow(item: ItemSummary) -> impl IntoView {
         <a class="result-title" href=paths::item(item.id)>{text(item.titles)}</a>
         <p>{text(creators)}</p>
         <p class="muted small">{text(item.source)}</p>
+        {item.listed.into_iter().map(|field| view! { <p class="result-listed small">{text(field)}</p> }).collect_view()}
         <Badges resource_type=item.resource_type access=item.access public=item.public />
     }
 }

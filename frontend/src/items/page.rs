@@ -1,68 +1,149 @@
 //! The item page. It begins as the served page does (`backend/templates/item.html`).
 
-use bunko_shared::display::{self, Order, Shown};
-use bunko_shared::files::readable_size;
-use bunko_shared::items::{FileView, ItemView};
-use bunko_shared::paths;
+use bunko_shared::display::{self, Shown};
+use bunko_shared::indexes::IndexName;
+use bunko_shared::items::{ItemView, Tombstone};
+use bunko_shared::{Node, Text, paths};
 use leptos::prelude::*;
 use leptos_router::hooks::use_params_map;
 
 use super::Metadata;
+use super::cite::{Citations, Exports};
+use super::creators::Creators;
+use super::files::Files;
 use super::list::Badges;
-use crate::i18n::{lang, t};
+use super::manage::Manage;
+use super::tombstone::Removed;
+use super::versions::Versions;
+use crate::api;
+use crate::i18n::{lang, t, text};
 use crate::ui::{Heading, Load};
+use crate::usage::UsagePanel;
 
 #[component]
 pub fn ItemPage() -> impl IntoView {
     let parameters = use_params_map();
-    Load::new(move || {
-        format!("/items/{}", paths::encode(&parameters.read().get("id").unwrap_or_default()))
-    })
-    .view(|item| view! { <Item item /> })
-}
-
-#[component]
-fn Item(item: ItemView) -> impl IntoView {
-    let record = StoredValue::new(item.record());
-    let titles = Memo::new(move |_| display::titles(&record.read_value(), lang()));
-    let creators = move || {
-        let record = record.read_value();
-        let names = record
-            .all("jpcoar:creator")
-            .iter()
-            .filter_map(|creator| display::person_name(creator, lang(), Order::ItemPage));
-        names.map(|name| view! { <li lang=name.lang>{name.text}</li> }).collect_view()
-    };
-    let paragraph = |class: &'static str, shown: Shown| view! { <p class=class lang=shown.lang>{shown.text}</p> };
-    let abstracts = move || {
-        let all = display::abstracts(&record.read_value(), lang());
-        (!all.is_empty()).then(|| view! { <h2>{t("抄録", "Abstract")}</h2> {all.into_iter().map(|shown| paragraph("prose", shown)).collect_view()} })
-    };
-    view! {
-        <div class="with-aside">
-            <article class="item">
-                <Badges resource_type=record.read_value().text_of("dc:type").map(str::to_owned) access=item.access public=item.public />
-                <Heading class="item-title" title=Signal::derive(move || titles.get().0.text) language=Signal::derive(move || titles.get().0.lang) />
-                {move || titles.get().1.map(|shown| paragraph("item-translation", shown))}
-                <ul class="item-creators">{creators}</ul>
-                <p class="muted">{move || display::source_line(&record.read_value(), lang())}</p>
-                <p class="permalink"><a href=item.permalink.clone() rel="external">{item.permalink.clone()}</a></p>
-                {(!item.files.is_empty()).then(|| view! {
-                    <h2>{t("ファイル", "Files")}</h2>
-                    <ul class="files">{item.files.into_iter().map(file_row).collect_view()}</ul>
-                })}
-                {abstracts}
-                <h2>{t("詳細情報", "Details")}</h2>
-                <Metadata fields=item.fields />
-            </article>
-        </div>
+    let address =
+        Memo::new(move |_| paths::encode(&parameters.read().get("id").unwrap_or_default()));
+    move || {
+        let address = address.get();
+        untrack(|| item_or_tombstone(address))
     }
 }
 
-fn file_row(entry: FileView) -> impl IntoView {
-    let name = match entry.downloadable {
-        true => view! { <a href=entry.url rel="external">{entry.file.name}</a> }.into_any(),
-        false => entry.file.name.into_any(),
+fn item_or_tombstone(address: String) -> AnyView {
+    let tombstone_path =
+        format!("/items/{}/tombstone", address.split('.').next().unwrap_or_default());
+    let removed = |tombstone: Tombstone| view! { <Removed tombstone /> }.into_any();
+    if let Some(tombstone) = api::preloaded(&tombstone_path) {
+        return removed(tombstone);
+    }
+    let load = Load::new(move || format!("/items/{address}"));
+    let is_gone = Memo::new(move |_| {
+        load.problem.read().as_ref().is_some_and(|problem| problem.status == 410)
+    });
+    let content = move || {
+        let path = tombstone_path.clone();
+        if is_gone.get() {
+            Load::new(move || path.clone()).view(removed)
+        } else {
+            load.view(move |item| view! { <Item item load /> })
+        }
     };
-    view! { <li><span class="file-name">{name}</span><span class="muted">{readable_size(entry.file.size)}</span></li> }
+    content.into_any()
+}
+
+#[component]
+fn Item(item: ItemView, load: Load<ItemView>) -> impl IntoView {
+    let record = StoredValue::new(item.record());
+    let (id, is_latest, can_edit) = (item.id, item.is_latest(), item.can_edit);
+    let (indexes, fields, address) = (item.indexes.clone(), item.fields.clone(), item.address());
+    let item = StoredValue::new(item);
+    view! {
+        {index_paths(indexes)}
+        {(!is_latest).then(|| view! {
+            <p class="notice notice-warn">
+                {t("これは過去のバージョンです。", "This is an earlier version.")} " "
+                <a href=paths::item(id)>{t("最新バージョンに戻る", "Back to the latest version")}</a>
+            </p>
+        })}
+        <div class="with-aside">
+            <article class="item">
+                {header(&item.read_value(), record)}
+                <Files item record />
+                {move || summary(&record.read_value())}
+
+                <h2>{t("詳細情報", "Details")}</h2>
+                <Metadata fields />
+            </article>
+            <aside class="item-aside" aria-label=t("このアイテムについて", "About this item")>
+                {can_edit.then(|| view! { <Manage item load /> })}
+
+                <Citations address=address.clone() />
+                <Versions item />
+                <Exports address />
+                <UsagePanel id />
+            </aside>
+        </div>
+    }
+    .into_any()
+}
+
+fn index_paths(indexes: Vec<Vec<IndexName>>) -> AnyView {
+    let step =
+        |step: IndexName| view! { <li><a href=paths::index(step.id)>{text(step.name)}</a></li> };
+    let path = |path: Vec<IndexName>| view! { <ol class="breadcrumbs">{path.into_iter().map(step).collect_view()}</ol> };
+    let paths = (!indexes.is_empty()).then(|| view! {
+        <nav class="item-paths" aria-label=t("インデックス", "Indexes")>{indexes.into_iter().map(path).collect_view()}</nav>
+    });
+    paths.into_any()
+}
+
+fn paragraph(class: &'static str, shown: Shown) -> AnyView {
+    view! { <p class=class lang=shown.lang>{shown.text}</p> }.into_any()
+}
+
+fn header(item: &ItemView, record: StoredValue<Node>) -> AnyView {
+    let titles = Memo::new(move |_| display::titles(&record.read_value(), lang()));
+    let resource_type = record.read_value().text_of("dc:type").map(str::to_owned);
+    let (access, public, permalink) = (item.access.clone(), item.public, item.permalink.clone());
+    let thumbnail = |(name, url): (String, String)| {
+        view! {
+            <figure class="thumbnail"><img src=url alt="" width=item.thumbnail_width /><figcaption>{name}</figcaption></figure>
+        }
+    };
+    let thumbnails = display::thumbnails(item).into_iter().map(thumbnail).collect_view();
+    let source = Text::from_fn(|lang| display::source_line(&record.read_value(), lang));
+    view! {
+        <header class="item-header">
+            <div>
+                <Badges resource_type access public />
+                <Heading class="item-title" title=Signal::derive(move || titles.get().0.text)
+                    language=Signal::derive(move || titles.get().0.lang) />
+                {move || titles.get().1.map(|shown| paragraph("item-translation", shown))}
+                <Creators record />
+                <p class="item-source">{text(source)}</p>
+                <p class="permalink"><a href=permalink.clone() rel="external">{permalink.clone()}</a></p>
+            </div>
+            {thumbnails}
+        </header>
+    }
+    .into_any()
+}
+
+/// The abstracts and keywords.
+fn summary(record: &Node) -> AnyView {
+    let (abstracts, keywords) = (display::abstracts(record, lang()), display::keywords(record));
+    let keyword = |word: Shown| {
+        let href = paths::search(&word.text);
+        view! { <li lang=word.lang><a href=href rel="nofollow">{word.text}</a></li> }
+    };
+    view! {
+        {(!abstracts.is_empty()).then(|| view! { <h2>{t("抄録", "Abstract")}</h2> })}
+        {abstracts.into_iter().map(|shown| paragraph("prose", shown)).collect_view()}
+        {(!keywords.is_empty()).then(|| view! {
+            <ul class="keywords" aria-label=t("キーワード", "Keywords")>{keywords.into_iter().map(keyword).collect_view()}</ul>
+        })}
+    }
+    .into_any()
 }

@@ -3,7 +3,7 @@
 use super::day;
 use crate::files::{FileAccess, is_safe_inline, readable_size};
 use crate::items::{FileView, ItemView};
-use crate::{Lang, Node, paths};
+use crate::{Label, Lang, Node, paths};
 
 /// A stored file, or a link to a file elsewhere.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -21,6 +21,17 @@ pub struct FileRow {
     pub licence: String,
     pub licence_url: Option<&'static str>,
     pub preview: Option<Preview>,
+}
+
+impl FileRow {
+    /// The words on its button.
+    pub fn action(&self) -> Label {
+        if self.is_external {
+            Label::new("開く", "Open")
+        } else {
+            Label::new("ダウンロード", "Download")
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -44,7 +55,8 @@ fn thumbnail_url(entry: &FileView) -> Option<String> {
 
 /// The name and address of each thumbnail.
 pub fn thumbnails(item: &ItemView) -> Vec<(String, String)> {
-    let named = |entry: &FileView| Some((entry.file.shown_name().to_owned(), thumbnail_url(entry)?));
+    let named =
+        |entry: &FileView| Some((entry.file.shown_name().to_owned(), thumbnail_url(entry)?));
     item.files.iter().filter_map(named).collect()
 }
 

@@ -8,12 +8,12 @@ mod source;
 mod values;
 
 use chrono::{Datelike, NaiveDate};
-pub use languages::{Order, Shown, choose};
 pub use files::{FileRow, Preview, file_rows, thumbnails};
-pub use names::{CREATORS_UNFOLDED, is_alphabetic, person_name};
+pub use languages::{Order, Shown, choose};
+pub use names::{CREATORS_UNFOLDED, is_alphabetic, others, person_name};
 pub use person::{Affiliation, Identifier, PersonCard, PersonInLanguage, identifiers, person_card};
-pub use values::{assume_japanese, bibliographic_lines, listed_text, whole_text};
 pub use source::{SUMMARISED, bibliographic_line, issued, source_line};
+pub use values::{assume_japanese, bibliographic_lines, listed_text, whole_text};
 
 use crate::catalog::vocabularies::ACCESS_RIGHTS;
 use crate::catalog::{Content, resource_types};
@@ -40,8 +40,12 @@ pub fn abstracts(record: &Node, lang: Lang) -> Vec<Shown> {
 pub fn keywords(record: &Node) -> Vec<Shown> {
     let mut keywords: Vec<Shown> = Vec::new();
     for subject in record.all("jpcoar:subject") {
-        let is_class = matches!(subject.attr("subjectScheme"), Some("NDC" | "NDLC" | "DDC" | "LCC" | "UDC"));
-        if !is_class && !subject.text.is_empty() && keywords.iter().all(|known| known.text != subject.text) {
+        let is_class =
+            matches!(subject.attr("subjectScheme"), Some("NDC" | "NDLC" | "DDC" | "LCC" | "UDC"));
+        if !is_class
+            && !subject.text.is_empty()
+            && keywords.iter().all(|known| known.text != subject.text)
+        {
             keywords.push(subject.into());
         }
     }
@@ -60,6 +64,15 @@ pub fn access_badge(value: &str, lang: Lang) -> (&str, &'static str) {
         _ => "badge",
     };
     (Content::Choice(ACCESS_RIGHTS).term(value).map_or(value, |term| term.label.get(lang)), class)
+}
+
+/// `12,345`.
+pub fn grouped(count: u64) -> String {
+    if count < 1000 {
+        count.to_string()
+    } else {
+        format!("{},{:03}", grouped(count / 1000), count % 1000)
+    }
 }
 
 /// `2026年4月1日` or `1 April 2026`.

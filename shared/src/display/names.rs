@@ -6,6 +6,11 @@ use crate::{Lang, Node};
 /// The item page names this many creators before it folds the rest away.
 pub const CREATORS_UNFOLDED: usize = 20;
 
+/// Stands for the creators that are folded away.
+pub fn others(count: usize, lang: Lang) -> String {
+    lang.pick(format!("ほか {count} 名"), format!("and {count} more"))
+}
+
 fn full_names(person: &Node) -> impl Iterator<Item = &Node> {
     person.all("jpcoar:creatorName").iter().chain(person.all("jpcoar:contributorName"))
 }
@@ -15,7 +20,10 @@ pub(super) fn names(person: &Node) -> impl Iterator<Item = &Node> {
 }
 
 pub(super) fn aliases(person: &Node) -> impl Iterator<Item = &Node> {
-    person.all("jpcoar:creatorAlternative").iter().chain(person.all("jpcoar:contributorAlternative"))
+    person
+        .all("jpcoar:creatorAlternative")
+        .iter()
+        .chain(person.all("jpcoar:contributorAlternative"))
 }
 
 /// Whether a name is written in letters, not in kanji, kana or hangul.

@@ -44,7 +44,8 @@ pub fn identifiers(named: &Node) -> Vec<Identifier> {
         let url = given.or_else(|| paths::web_url(&node.text)).map(str::to_owned);
         Identifier {
             scheme: scheme.to_owned(),
-            value: if node.text.is_empty() { given.unwrap_or_default() } else { &node.text }.to_owned(),
+            value: if node.text.is_empty() { given.unwrap_or_default() } else { &node.text }
+                .to_owned(),
             url: url.or_else(|| Some(paths::resolver_url(root?, &node.text))),
         }
     };
@@ -76,7 +77,8 @@ pub fn person_card(person: &Node, lang: Lang) -> PersonCard {
     tags.sort_by_key(|tag| rank(*tag, lang));
     let in_language = |tag: Option<&str>| {
         let affiliation = |institution: &Node| {
-            let named = institution.all("jpcoar:affiliationName").iter().find(|name| name.lang() == tag);
+            let named =
+                institution.all("jpcoar:affiliationName").iter().find(|name| name.lang() == tag);
             (named.is_some() || (tag.is_none() && is_unnamed(institution))).then(|| Affiliation {
                 name: named.map(|name| name.text.clone()).unwrap_or_default(),
                 identifiers: identifiers(institution),
@@ -85,9 +87,15 @@ pub fn person_card(person: &Node, lang: Lang) -> PersonCard {
         PersonInLanguage {
             tag: tag.unwrap_or_default().to_owned(),
             name: name_in(person, tag),
-            aliases: aliases(person).filter(|alias| alias.lang() == tag).map(|alias| alias.text.clone()).collect(),
+            aliases: aliases(person)
+                .filter(|alias| alias.lang() == tag)
+                .map(|alias| alias.text.clone())
+                .collect(),
             affiliations: institutions.iter().filter_map(affiliation).collect(),
         }
     };
-    PersonCard { identifiers: identifiers(person), languages: tags.into_iter().map(in_language).collect() }
+    PersonCard {
+        identifiers: identifiers(person),
+        languages: tags.into_iter().map(in_language).collect(),
+    }
 }

@@ -5,9 +5,22 @@ use crate::{Lang, Node};
 
 /// The properties that have a set place in a list's row: its title, names, badge and source line.
 pub const SUMMARISED: &[&str] = &[
-    "dc:title", "jpcoar:creator", "dc:type", "bunko:bibliographic", "jpcoar:sourceTitle", "jpcoar:volume", "jpcoar:issue",
-    "jpcoar:pageStart", "jpcoar:pageEnd", "jpcoar:numPages", "datacite:date", "dc:publisher", "jpcoar:conference",
-    "jpcoar:degreeGrantor", "dcndl:degreeName", "dcndl:dateGranted",
+    "dc:title",
+    "jpcoar:creator",
+    "dc:type",
+    "bunko:bibliographic",
+    "jpcoar:sourceTitle",
+    "jpcoar:volume",
+    "jpcoar:issue",
+    "jpcoar:pageStart",
+    "jpcoar:pageEnd",
+    "jpcoar:numPages",
+    "datacite:date",
+    "dc:publisher",
+    "jpcoar:conference",
+    "jpcoar:degreeGrantor",
+    "dcndl:degreeName",
+    "dcndl:dateGranted",
 ];
 
 /// The date that stands for the work: issued, granted, or created.

@@ -16,7 +16,10 @@ pub fn listed_text(element: &Element, values: &[Node], lang: Lang) -> String {
         if let Some(name) = person_name(value, lang, Order::List) {
             return name.text;
         }
-        let parts = element.children.iter().map(|child| listed_text(child.element, value.all(child.element.name), lang));
+        let parts = element
+            .children
+            .iter()
+            .map(|child| listed_text(child.element, value.all(child.element.name), lang));
         parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ")
     };
     let shown = values.iter().filter(|value| tag.is_none_or(|tag| value.lang() == tag));
@@ -43,7 +46,11 @@ pub fn whole_text(element: &Element, value: &Node, lang: Lang) -> String {
         })
     });
     let own = Some(value.text.clone()).filter(|text| !text.is_empty());
-    let parts: Vec<String> = own.into_iter().chain(attributes.map(|(_, text)| format!("[{text}]"))).chain(children).collect();
+    let parts: Vec<String> = own
+        .into_iter()
+        .chain(attributes.map(|(_, text)| format!("[{text}]")))
+        .chain(children)
+        .collect();
     parts.join(" ").trim_end_matches(';').to_owned()
 }
 

@@ -7,16 +7,26 @@ use crate::{Finding, Message, Text};
 const MAX_FIELDS: usize = 300;
 
 const NO_NAME: Message = Message::new("required", "名前を入力してください", "Enter a name");
-const NO_LABEL: Message =
-    Message::new("required", "項目「{id}」の表示名を入力してください", "Enter a label for the field “{id}”");
-const TOO_MANY: Message = Message::new("too_many_fields", "項目は {max} 個までです", "An item type takes at most {max} fields");
+const NO_LABEL: Message = Message::new(
+    "required",
+    "項目「{id}」の表示名を入力してください",
+    "Enter a label for the field “{id}”",
+);
+const TOO_MANY: Message = Message::new(
+    "too_many_fields",
+    "項目は {max} 個までです",
+    "An item type takes at most {max} fields",
+);
 const BAD_ID: Message = Message::new(
     "bad_field_id",
     "項目 ID「{id}」は使えません。半角英数字、_、- の64文字以内で、value 以外の重複しない ID にしてください",
     "“{id}” cannot be a field id. Use up to 64 letters, digits, _ or -, other than “value” and the ids of other fields",
 );
-const NO_PROPERTY: Message =
-    Message::new("no_such_property", "「{property}」というプロパティはありません", "There is no property “{property}”");
+const NO_PROPERTY: Message = Message::new(
+    "no_such_property",
+    "「{property}」というプロパティはありません",
+    "There is no property “{property}”",
+);
 const BAD_PART: Message = Message::new(
     "no_such_part",
     "{field}の「{part}」には、非表示や一覧表示を設定できません",
@@ -37,7 +47,9 @@ impl ItemType {
         for (position, field) in self.fields.iter().enumerate() {
             let is_repeated = self.fields[..position].iter().any(|earlier| earlier.id == field.id);
             let faults = faults(field, is_repeated).into_iter();
-            findings.extend(faults.map(|(fault, member)| fault.at(format!("/fields/{position}/{member}"))));
+            findings.extend(
+                faults.map(|(fault, member)| fault.at(format!("/fields/{position}/{member}"))),
+            );
         }
         // No JPCOAR record is valid without these.
         for element in ["dc:title", "dc:type"].into_iter().filter_map(catalog::property) {
@@ -67,9 +79,14 @@ fn faults(field: &Field, is_repeated: bool) -> Vec<(Finding, &'static str)> {
         faults.push((NO_PROPERTY.with("property", &field.property), "property"));
         return faults;
     };
-    for (parts, member) in [(&field.hidden_parts, "hidden_parts"), (&field.unlisted_parts, "unlisted_parts")] {
+    for (parts, member) in
+        [(&field.hidden_parts, "hidden_parts"), (&field.unlisted_parts, "unlisted_parts")]
+    {
         let unknown = parts.iter().filter(|part| element.child(part).is_none());
-        faults.extend(unknown.map(|part| (BAD_PART.with("part", part).with_text("field", &field.label), member)));
+        faults
+            .extend(unknown.map(|part| {
+                (BAD_PART.with("part", part).with_text("field", &field.label), member)
+            }));
     }
     faults
 }

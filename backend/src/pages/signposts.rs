@@ -1,0 +1,56 @@
+//! FAIR Signposting, level 1: typed links from an item's page.
+
+use bunko_shared::items::EXPORT_FORMATS;
+use url::Url;
+
+use crate::formats::schema_org::{self, OpenFile, VOCABULARY};
+use crate::formats::work::Work;
+
+/// Proxies refuse answers whose headers pass 4 KB. The page's head has every link.
+const MAX_HEADER_BYTES: usize = 2000;
+
+pub struct Signpost {
+    pub rel: &'static str,
+    pub url: Url,
+    pub media_type: Option<String>,
+}
+
+/// The most needed first.
+pub fn of(work: &Work<'_>, page_url: &str, files: &[OpenFile<'_>]) -> Vec<Signpost> {
+    let mut signposts = Vec::new();
+    // Parsing escapes whatever could end a link in a header.
+    let mut add = |rel, url: &str, media_type: Option<&str>| {
+        signposts.extend(Url::parse(url).map(|url| Signpost {
+            rel,
+            url,
+            media_type: media_type.map(str::to_owned),
+        }))
+    };
+    add("cite-as", work.permalink, None);
+    for class in ["AboutPage", schema_org::class(work.kind)] {
+        add("type", &format!("{VOCABULARY}/{class}"), None);
+    }
+    for format in EXPORT_FORMATS.iter().filter(|format| format.id != "jpcoar_1.0") {
+        add("describedby", &format!("{page_url}/export/{}", format.id), Some(format.media_type));
+    }
+    work.licence_url().into_iter().for_each(|url| add("license", url, None));
+    files.iter().for_each(|file| add("item", &file.url, Some(file.media_type)));
+    work.authors
+        .iter()
+        .filter_map(|author| author.urls().next())
+        .for_each(|url| add("author", &url, None));
+    signposts
+}
+
+pub fn header(signposts: &[Signpost]) -> String {
+    let mut length = 0;
+    let links = signposts.iter().map(|Signpost { rel, url, media_type }| match media_type {
+        Some(media_type) => format!("<{url}>; rel=\"{rel}\"; type=\"{media_type}\""),
+        None => format!("<{url}>; rel=\"{rel}\""),
+    });
+    let fitting = links.take_while(|link| {
+        length += link.len() + 2;
+        length <= MAX_HEADER_BYTES
+    });
+    fitting.collect::<Vec<_>>().join(", ")
+}
