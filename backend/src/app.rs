@@ -18,6 +18,7 @@ pub struct App {
     pub db: Db,
     pub blobs: Blobs,
     pub usage: crate::usage::Meter,
+    pub researchmap_token: crate::researchmap::client::TokenCache,
 }
 
 impl App {
@@ -30,6 +31,7 @@ impl App {
             db: Db::open(config.clone(), clock).await?,
             blobs: Blobs::open(&config)?,
             usage: crate::usage::Meter::default(),
+            researchmap_token: Default::default(),
             config,
         };
         site::set_up(&app.db).await?;

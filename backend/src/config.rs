@@ -28,6 +28,15 @@ pub struct Config {
     pub max_upload_bytes: u64,
     pub session_hours: u32,
 
+    pub researchmap_url: String,
+    pub researchmap_client_id: Option<String>,
+    pub researchmap_key_file: Option<PathBuf>,
+    pub lookup_doi_url: String,
+    pub lookup_crossref_url: String,
+    pub lookup_jalc_url: String,
+    pub lookup_datacite_url: String,
+    pub lookup_contact: Option<String>,
+
     pub doi_suffix_method: SuffixMethod,
     pub doi_root_jalc: String,
     pub doi_root_crossref: String,
@@ -53,6 +62,15 @@ impl Default for Config {
             redis_url: None,
             max_upload_bytes: 50 << 30,
             session_hours: 12,
+
+            researchmap_url: "https://api.researchmap.jp".to_owned(),
+            researchmap_client_id: None,
+            researchmap_key_file: None,
+            lookup_doi_url: "https://doi.org".to_owned(),
+            lookup_crossref_url: "https://api.crossref.org".to_owned(),
+            lookup_jalc_url: "https://api.japanlinkcenter.org".to_owned(),
+            lookup_datacite_url: "https://api.datacite.org".to_owned(),
+            lookup_contact: None,
 
             doi_suffix_method: SuffixMethod::Automatic,
             doi_root_jalc: doi::RESOLVER.to_owned(),

@@ -6,6 +6,7 @@
 mod m0001_spine;
 mod m0004_indexes;
 mod m0005_item_page;
+mod m0007_authors;
 mod tables;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -20,6 +21,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0001_spine::Migration),
             Box::new(m0004_indexes::Migration),
             Box::new(m0005_item_page::Migration),
+            Box::new(m0007_authors::Migration),
         ]
     }
 }

@@ -30,6 +30,9 @@ pub struct Deposit {
     pub publish_date: Option<NaiveDate>,
     #[serde(default = "yes")]
     pub public: bool,
+    /// Send it to the researchmap of each linked author, and keep it up to date there.
+    #[serde(default)]
+    pub researchmap: bool,
 }
 
 impl Deposit {
@@ -41,6 +44,7 @@ impl Deposit {
             indexes: Vec::new(),
             publish_date: None,
             public: true,
+            researchmap: false,
         }
     }
 }

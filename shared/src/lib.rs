@@ -3,6 +3,7 @@
 
 pub mod accounts;
 pub mod analyzer;
+pub mod authors;
 pub mod catalog;
 pub mod display;
 pub mod doi;
@@ -13,12 +14,14 @@ pub mod item_types;
 pub mod items;
 pub mod journals;
 pub mod lang;
+pub mod lookup;
 pub mod message;
 pub mod node;
 pub mod operations;
 pub mod paging;
 pub mod paths;
 pub mod record;
+pub mod researchmap;
 pub mod site;
 pub mod standard_numbers;
 pub mod usage;

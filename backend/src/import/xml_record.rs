@@ -69,6 +69,7 @@ pub async fn import(
         metadata: item_type.metadata_from(&record),
         ..before.as_ref().map_or_else(unfiled, Item::deposit)
     };
+    crate::authors::link_by_identifier(tx, item_type, &mut deposit.metadata).await?;
     let path = options
         .index
         .iter()

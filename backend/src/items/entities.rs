@@ -11,6 +11,7 @@ pub mod item {
         pub proxy_id: Option<i64>,
         pub public: bool,
         pub publish_date: Date,
+        pub researchmap: bool,
         /// Its current row in `item_versions`.
         pub serial: i32,
         /// The next day on which it changes with no edit: it opens, or an embargo ends.

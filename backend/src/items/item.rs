@@ -25,6 +25,8 @@ pub struct Item {
     pub doi: Option<StoredDoi>,
     /// Only once the Handle server has it.
     pub handle: Option<String>,
+    /// The deposit's researchmap switch.
+    pub researchmap: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -54,6 +56,7 @@ impl Item {
             indexes: self.filing.indexes.clone(),
             publish_date: Some(self.filing.publish_date),
             public: self.filing.public,
+            researchmap: self.researchmap,
         }
     }
 

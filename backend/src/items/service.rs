@@ -9,7 +9,9 @@ use super::{Item, Version, store, tombstones};
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
 use crate::policy::{Actor, Filing, Viewer};
-use crate::{audit, files, oai, pids};
+use crate::{audit, authors, files, oai, pids};
+
+const CREATE: &str = "item.create";
 
 const NO_SUCH_TYPE: Message = Message::new(
     "no_such_item_type",
@@ -95,13 +97,14 @@ pub async fn create(tx: &WriteTx<'_>, actor: &Actor, new: NewItem) -> Result<Sav
         // Its activity may have taken identifiers under this id already.
         item = store::get(tx, id).await?;
     }
-    announce(tx, actor, &item, "item.create").await?;
+    announce(tx, actor, &item, CREATE, channel).await?;
     Ok(Saved { item, changed: true, warnings })
 }
 
 /// The item that a deposit would make, for checks that come before it is stored.
 pub fn unsaved(tx: &WriteTx<'_>, id: ItemId, owner: UserId, deposit: Deposit) -> Item {
-    let Deposit { item_type, metadata, files, mut indexes, publish_date, public } = deposit;
+    let Deposit { item_type, metadata, files, mut indexes, publish_date, public, researchmap } =
+        deposit;
     indexes.sort_unstable();
     Item {
         filing: Filing {
@@ -120,16 +123,19 @@ pub fn unsaved(tx: &WriteTx<'_>, id: ItemId, owner: UserId, deposit: Deposit) ->
         version: Version { number: 1, item_type, metadata, files },
         doi: None,
         handle: None,
+        researchmap,
     }
 }
 
 /// The item as an edit would leave it.
 pub fn edited(tx: &WriteTx<'_>, before: &Item, mut deposit: Deposit) -> Item {
     deposit.publish_date.get_or_insert(before.filing.publish_date);
-    let Item { filing, version, .. } = unsaved(tx, before.id(), before.filing.owner, deposit);
+    let Item { filing, version, researchmap, .. } =
+        unsaved(tx, before.id(), before.filing.owner, deposit);
     Item {
         filing: Filing { proxy: before.filing.proxy, ..filing },
         version: Version { number: before.version.number, ..version },
+        researchmap,
         ..before.clone()
     }
 }
@@ -154,7 +160,7 @@ pub async fn update(
         item.version.number = store::next_version_number(tx, item.id()).await?;
         item.latest_version = item.version.number;
     }
-    let mut saved = save(tx, actor, before, item, "item.update").await?;
+    let mut saved = save(tx, actor, before, item, "item.update", channel).await?;
     saved.warnings.append(&mut warnings);
     Ok(saved)
 }
@@ -180,7 +186,20 @@ pub async fn change(
     if item.filing.public && item.filing.indexes.is_empty() {
         return Err(Error::refused(validate::NO_INDEX.at("/indexes")));
     }
-    save(tx, actor, before, item, "item.change").await
+    save(tx, actor, before, item, "item.change", Channel::Direct).await
+}
+
+/// Stores metadata in which only author links and names differ. The rest is not judged again.
+pub async fn relink(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    before: &Item,
+    metadata: bunko_shared::Node,
+) -> Result<Saved> {
+    tx.viewer(actor).require_editor(&before.filing)?;
+    let mut item = before.clone();
+    item.version.metadata = metadata;
+    save(tx, actor, before, item, "item.relink", Channel::Direct).await
 }
 
 /// The item keeps its rows and files, so that it can be restored.
@@ -188,7 +207,7 @@ pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, before: &Item) -> Result<()
     tx.viewer(actor).require_editor(&before.filing)?;
     let mut item = before.clone();
     item.filing.deleted = true;
-    save(tx, actor, before, item, "item.delete").await?;
+    save(tx, actor, before, item, "item.delete", Channel::Direct).await?;
     tombstones::raise(tx, &before.filing).await
 }
 
@@ -214,7 +233,7 @@ pub async fn delete_version(
             store::find_version(tx, id, latest).await?.ok_or_else(Error::not_found)?;
         before.close_files_of(&mut version, tx.today);
         (item.version, item.latest_version) = (version, latest);
-        item = save(tx, actor, before, item, "item.update").await?.item;
+        item = save(tx, actor, before, item, "item.update", Channel::Direct).await?.item;
     }
     store::delete_version(tx, id, number).await?;
     audit::record(tx, actor, "item.delete_version", format!("item:{id}"), &number.to_string())
@@ -225,6 +244,7 @@ pub async fn delete_version(
 /// Tells search and harvesters that the item's record changed although its own rows did not.
 pub async fn touch(tx: &WriteTx<'_>, item: &Item) -> Result<()> {
     store::touch(tx, item).await?;
+    authors::follow_record(tx, item).await?;
     oai::ledger::follow_edit(tx, &item.filing).await
 }
 
@@ -234,19 +254,30 @@ async fn save(
     before: &Item,
     mut item: Item,
     action: &str,
+    channel: Channel,
 ) -> Result<Saved> {
-    if item.filing == before.filing && item.version == before.version {
+    if item.filing == before.filing
+        && item.version == before.version
+        && item.researchmap == before.researchmap
+    {
         return Ok(Saved { item, changed: false, warnings: Vec::new() });
     }
     let warnings = pids::invariant::check_edit(&tx.viewer(actor), before, &item)?;
     (item.revision, item.updated_at) = (tx.revision, tx.now);
     store::update(tx, before, &item, actor.require_user()?).await?;
-    announce(tx, actor, &item, action).await?;
+    announce(tx, actor, &item, action, channel).await?;
     Ok(Saved { item, changed: true, warnings })
 }
 
 /// What follows from any change, in the same transaction.
-async fn announce(tx: &WriteTx<'_>, actor: &Actor, item: &Item, action: &str) -> Result<()> {
+async fn announce(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    item: &Item,
+    action: &str,
+    channel: Channel,
+) -> Result<()> {
+    authors::follow_edit(tx, item, action == CREATE, channel).await?;
     oai::ledger::follow_edit(tx, &item.filing).await?;
     audit::record(tx, actor, action, format!("item:{}", item.id()), "").await
 }

@@ -22,7 +22,7 @@ pub const COUNTER: &str = "items";
 const FILING_COLUMNS: &str = "items.id, items.owner_id, items.proxy_id, items.public, items.publish_date, items.deleted_at, \
     (SELECT string_agg(CAST(f.index_id AS TEXT), ' ') FROM item_indexes f WHERE f.item_id = items.id) AS indexes";
 
-const ITEM_COLUMNS: &str = "items.revision, items.updated_at, items.oai_identifier, \
+const ITEM_COLUMNS: &str = "items.revision, items.updated_at, items.oai_identifier, items.researchmap, \
     v.number, v.item_type_id, v.metadata, v.files, d.value AS doi, d.status AS doi_status, \
     d.agency AS doi_agency, d.class AS doi_class, d.waived AS doi_waived, h.value AS handle \
     FROM items JOIN item_versions v ON v.item_id = items.id AND v.serial = items.serial \
@@ -47,6 +47,7 @@ struct ItemRow {
     revision: i64,
     updated_at: i64,
     oai_identifier: String,
+    researchmap: bool,
     number: i32,
     item_type_id: i64,
     metadata: String,
@@ -107,6 +108,7 @@ impl ItemRow {
             },
             doi,
             handle: self.handle,
+            researchmap: self.researchmap,
         })
     }
 }
@@ -218,6 +220,7 @@ pub(super) async fn insert(tx: &WriteTx<'_>, item: &Item, by: UserId) -> Result<
         proxy_id: proxy.map(|user| user.0),
         public,
         publish_date,
+        researchmap: item.researchmap,
         serial: 1,
         wakes_on: item.wakes_on(tx.today),
         oai_identifier: item.oai_identifier.clone(),
@@ -244,7 +247,7 @@ pub(super) async fn update(tx: &WriteTx<'_>, before: &Item, item: &Item, by: Use
         tx.run("DELETE FROM item_indexes WHERE item_id = $1", [id.0.into()]).await?;
         insert_filings(tx, &item.filing).await?;
     }
-    let sql = "UPDATE items SET public = $2, publish_date = $3, serial = COALESCE($4, serial), deleted_at = $5 WHERE id = $1";
+    let sql = "UPDATE items SET public = $2, publish_date = $3, serial = COALESCE($4, serial), deleted_at = $5, researchmap = $6 WHERE id = $1";
     let Filing { public, publish_date, deleted, .. } = item.filing;
     tx.run(
         sql,
@@ -254,6 +257,7 @@ pub(super) async fn update(tx: &WriteTx<'_>, before: &Item, item: &Item, by: Use
             publish_date.into(),
             serial.into(),
             deleted.then(|| tx.timestamp()).into(),
+            item.researchmap.into(),
         ],
     )
     .await?;

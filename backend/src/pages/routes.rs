@@ -15,6 +15,7 @@ const CLIENT_PAGES: &[&str] = &[
     "account",
     "activities",
     "admin",
+    "authors",
     "deposit",
     "ranking",
     "search",

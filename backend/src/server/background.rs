@@ -12,6 +12,7 @@ use crate::oai;
 /// Every kind of job.
 #[rustfmt::skip]
 pub static JOB_HANDLERS: &[Handler] = &[
+    crate::researchmap::job::HANDLER,
 ];
 
 pub fn start(app: &Arc<App>) {
@@ -19,6 +20,7 @@ pub fn start(app: &Arc<App>) {
     spawn(follow_the_calendar(app.clone()));
     spawn(crate::operations::verify::weekly(app.clone()));
     spawn(crate::usage::keep_saving(app.clone()));
+    spawn(crate::researchmap::queue::watch_for_openings(app.clone()));
 }
 
 async fn follow_the_calendar(app: Arc<App>) {

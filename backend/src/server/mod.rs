@@ -33,6 +33,10 @@ fn routes(routes: &mut ServiceConfig<'_>) {
 
     crate::oai::routes::configure(routes);
 
+    crate::authors::routes::configure(routes);
+    crate::lookup::routes::configure(routes);
+    crate::researchmap::routes::configure(routes);
+
     crate::site::routes::configure(routes);
     crate::audit::routes::configure(routes);
     crate::operations::routes::configure(routes);

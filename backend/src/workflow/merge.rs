@@ -21,5 +21,6 @@ pub fn merge(base: &Deposit, draft: &Deposit, current: Deposit) -> Deposit {
         indexes: pick(&base.indexes, &draft.indexes, current.indexes),
         publish_date: pick(&base.publish_date, &draft.publish_date, current.publish_date),
         public: pick(&base.public, &draft.public, current.public),
+        researchmap: pick(&base.researchmap, &draft.researchmap, current.researchmap),
     }
 }

@@ -1,0 +1,140 @@
+//! Which items an author has. The metadata says so, and `item_authors` mirrors it.
+
+use bunko_shared::authors::identifiers::{LINKING, RESEARCHMAP, WEKO};
+use bunko_shared::authors::{Author, CONTRIBUTOR, CREATOR, linked_author};
+use bunko_shared::catalog::AUTHOR_ID;
+use bunko_shared::item_types::{Field, ItemType};
+use bunko_shared::items::ItemSummary;
+use bunko_shared::paging::Page;
+use bunko_shared::{ItemId, Node};
+
+use super::{keys, store};
+use crate::db::{Conn, WriteTx};
+use crate::error::Result;
+use crate::http::Paging;
+use crate::items::{self, Item};
+use crate::policy::Viewer;
+use crate::site::Site;
+
+const IDENTIFIER: &str = "jpcoar:nameIdentifier";
+const SCHEME: &str = "nameIdentifierScheme";
+
+pub fn person_fields(item_type: &ItemType) -> impl Iterator<Item = &Field> {
+    item_type.fields.iter().filter(|field| matches!(field.property.as_str(), CREATOR | CONTRIBUTOR))
+}
+
+/// The authors that readers can see the item name.
+pub fn named_in(site: &Site, item: &Item) -> Result<Vec<i64>> {
+    let shown =
+        person_fields(site.item_type(item.version.item_type)?).filter(|field| !field.hidden);
+    Ok(shown
+        .flat_map(|field| item.version.metadata.all(&field.id))
+        .filter_map(linked_author)
+        .collect())
+}
+
+/// Mirrors the item's links, and tells whether it has or had any.
+pub async fn mirror(tx: &WriteTx<'_>, item: &Item, is_new: bool) -> Result<bool> {
+    let (id, named) = (item.id().0, named_in(&tx.site(), item)?);
+    let had =
+        !is_new && tx.run("DELETE FROM item_authors WHERE item_id = $1", [id.into()]).await? > 0;
+    if named.is_empty() {
+        return Ok(had);
+    }
+    let sql = format!(
+        "INSERT INTO item_authors (item_id, author_id) SELECT {id}, id FROM ({}) named",
+        store::survivors(named)
+    );
+    Ok(tx.run(&sql, []).await? > 0 || had)
+}
+
+/// Links each creator and contributor to the author who shares an identifier with them.
+pub async fn link_by_identifier(
+    conn: &Conn,
+    item_type: &ItemType,
+    metadata: &mut Node,
+) -> Result<()> {
+    for field in person_fields(item_type) {
+        link_people(conn, metadata, &field.id).await?;
+    }
+    Ok(())
+}
+
+/// As [`link_by_identifier`], for the children of one name.
+pub async fn link_people(conn: &Conn, parent: &mut Node, name: &str) -> Result<()> {
+    if parent.all(name).is_empty() {
+        return Ok(());
+    }
+    for person in parent.all_mut(name) {
+        if linked_author(person).is_none() {
+            let Some(author) = identify(conn, person).await? else { continue };
+            person.set_attr(AUTHOR_ID, author.to_string());
+        }
+        // JPCOAR has no such schemes, and the link now says the same.
+        person.edit_children(|_, nodes| {
+            nodes.retain(|node| !matches!(node.attr(SCHEME), Some(WEKO | RESEARCHMAP)))
+        });
+    }
+    Ok(())
+}
+
+async fn identify(conn: &Conn, person: &Node) -> Result<Option<i64>> {
+    for scheme in [WEKO]
+        .into_iter()
+        .chain(LINKING.into_iter().filter(|scheme| *scheme != WEKO))
+        .chain(["e-Rad"])
+    {
+        for id in person.all_where(IDENTIFIER, SCHEME, scheme) {
+            let written = if id.text.is_empty() {
+                id.attr("nameIdentifierURI").unwrap_or_default()
+            } else {
+                &id.text
+            };
+            let Some(key) = keys::of_identifier(scheme, written) else { continue };
+            let mut author: Option<i64> = conn
+                .value("SELECT MIN(author_id) FROM author_keys WHERE name = $1", [key.into()])
+                .await?;
+            if let (None, WEKO, Ok(id)) = (author, scheme, written.trim().parse()) {
+                author = conn.column(&store::survivors([id]), []).await?.pop();
+            }
+            if author.is_some() {
+                return Ok(author);
+            }
+        }
+    }
+    Ok(None)
+}
+
+pub async fn authors_of(conn: &Conn, item: ItemId) -> Result<Vec<Author>> {
+    let rest = "AND id IN (SELECT author_id FROM item_authors WHERE item_id = $1) ORDER BY id";
+    store::select(conn, rest, vec![item.0.into()]).await
+}
+
+/// A condition on `items`.
+pub fn linked_to(author: i64) -> String {
+    format!("items.id IN (SELECT item_id FROM item_authors WHERE author_id = {author})")
+}
+
+/// Whoever may see them, but without deleted ones.
+pub async fn all_items_of(conn: &Conn, author: i64) -> Result<Vec<Item>> {
+    let rest =
+        format!("WHERE {} AND items.deleted_at IS NULL ORDER BY items.id", linked_to(author));
+    items::store::select(conn, &rest, Vec::new()).await
+}
+
+/// Newest first.
+pub async fn items_of(
+    conn: &Conn,
+    viewer: &Viewer,
+    author: &Author,
+    paging: Paging,
+) -> Result<Page<ItemSummary>> {
+    let sql = format!(
+        "SELECT id FROM items WHERE {} AND {} ORDER BY publish_date DESC, id DESC {}",
+        linked_to(author.id),
+        viewer.sql_condition(),
+        paging.sql()
+    );
+    let ids: Vec<ItemId> = conn.column(&sql, []).await?.into_iter().map(ItemId).collect();
+    Ok(paging.of(author.items, items::reading::summaries(conn, viewer, &ids).await?))
+}

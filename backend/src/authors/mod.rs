@@ -1,0 +1,15 @@
+//! The author database, and its links to the creators and contributors of items.
+
+mod duplicates;
+mod follow;
+pub mod keys;
+pub mod links;
+mod merge;
+pub mod routes;
+pub mod schemes;
+pub mod service;
+pub mod store;
+pub mod table;
+
+pub use follow::{follow_edit, follow_record};
+pub use links::link_by_identifier;

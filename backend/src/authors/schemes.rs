@@ -1,0 +1,83 @@
+//! The table of identifier schemes, which administrators edit.
+
+use bunko_shared::authors::IdentifierScheme;
+use bunko_shared::authors::identifiers::{LINKING, ready_schemes};
+use bunko_shared::{Message, paths};
+use serde::{Deserialize, Serialize};
+
+use super::{keys, store};
+use crate::db::WriteTx;
+use crate::error::{Error, Result};
+use crate::policy::Actor;
+use crate::site::settings::{self, Setting};
+
+const BAD_NAME: Message = Message::new(
+    "bad_scheme_name",
+    "種別の名前を、ほかと重ならず「:」を含まないものにしてください",
+    "Give the scheme a name of its own, without “:”",
+);
+const BAD_URL: Message = Message::new(
+    "bad_scheme_url",
+    "URL は https://example.org/## の形式で入力してください。## が識別子に置き換わります",
+    "Write the URL like https://example.org/##, where ## stands for the identifier",
+);
+const IN_USE: Message = Message::new(
+    "scheme_in_use",
+    "種別「{scheme}」は使われているため、削除も名前の変更もできません",
+    "The scheme “{scheme}” is in use, so it cannot be removed or renamed",
+);
+
+#[derive(Serialize, Deserialize)]
+pub struct Schemes {
+    pub list: Vec<IdentifierScheme>,
+    pub revision: i64,
+}
+
+impl Default for Schemes {
+    fn default() -> Self {
+        Self { list: ready_schemes(), revision: 0 }
+    }
+}
+
+impl Setting for Schemes {
+    const NAME: &'static str = "author_schemes";
+}
+
+pub async fn replace(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    mut list: Vec<IdentifierScheme>,
+    expected: Option<i64>,
+) -> Result<Schemes> {
+    actor.require_administrator()?;
+    let before: Schemes = tx.site().settings.get()?;
+    Error::unless_current(expected, before.revision)?;
+    let (mut findings, mut taken) =
+        (Vec::new(), vec![String::new(), keys::NAME.to_owned(), keys::EMAIL.to_owned()]);
+    for (at, scheme) in list.iter_mut().enumerate() {
+        (scheme.name, scheme.url) = (scheme.name.trim().to_owned(), scheme.url.trim().to_owned());
+        if taken.contains(&scheme.name.to_lowercase()) || scheme.name.contains(':') {
+            findings.push(BAD_NAME.at(format!("/{at}/name")));
+        }
+        taken.push(scheme.name.to_lowercase());
+        if !scheme.url.is_empty()
+            && !paths::web_url(&scheme.url).is_some_and(|url| url.contains("##"))
+        {
+            findings.push(BAD_URL.at(format!("/{at}/url")));
+        }
+    }
+    Error::unless_valid(findings)?;
+    let authors = store::select(tx, "", Vec::new()).await?;
+    for IdentifierScheme { name, .. } in &before.list {
+        let is_used = || {
+            LINKING.contains(&name.as_str())
+                || authors.iter().any(|author| author.details.identifier(name).is_some())
+        };
+        if list.iter().all(|scheme| scheme.name != *name) && is_used() {
+            return Err(Error::conflict(IN_USE.with("scheme", name)));
+        }
+    }
+    let schemes = Schemes { list, revision: tx.revision };
+    settings::save(tx, actor, &schemes).await?;
+    Ok(schemes)
+}

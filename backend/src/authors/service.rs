@@ -1,0 +1,73 @@
+//! Adding, changing and deleting authors.
+
+use bunko_shared::authors::identifiers::RESEARCHMAP;
+use bunko_shared::authors::{self, Author, AuthorDetails};
+use bunko_shared::{Finding, Message};
+
+use super::schemes::Schemes;
+use super::{links, store};
+use crate::db::WriteTx;
+use crate::error::{Error, Result};
+use crate::items::service::Channel;
+use crate::policy::Actor;
+use crate::{audit, researchmap};
+
+const HAS_ITEMS: Message = Message::new(
+    "author_has_items",
+    "この著者は {count} 件のアイテムに紐づいているため削除できません。別の著者に統合するか、アイテム側の紐づけを外してください",
+    "This author is linked to {count} items, so it cannot be deleted. Merge it into another author, or unlink those items",
+);
+
+/// Tidies the details, and gives their faults.
+pub fn check(tx: &WriteTx<'_>, details: &mut AuthorDetails) -> Result<Vec<Finding>> {
+    Ok(authors::check(details, &tx.site().settings.get::<Schemes>()?.list))
+}
+
+/// Takes checked details. With no `id`, the author gets the next free one.
+pub async fn create(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    id: Option<i64>,
+    details: AuthorDetails,
+) -> Result<Author> {
+    actor.require_staff()?;
+    let id = match id {
+        Some(id) => tx.raise_counter(store::COUNTER, id).await.map(|()| id)?,
+        None => tx.next_id(store::COUNTER).await?,
+    };
+    audit::record(tx, actor, "author.create", format!("author:{id}"), "").await?;
+    store::save(tx, id, details).await
+}
+
+/// Takes checked details. Linked items keep the names that they were published with.
+pub async fn update(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    before: &Author,
+    details: AuthorDetails,
+    channel: Channel,
+) -> Result<Author> {
+    actor.require_staff()?;
+    let author = store::save(tx, before.id, details).await?;
+    if channel != Channel::Migration
+        && author.details.identifier(RESEARCHMAP) != before.details.identifier(RESEARCHMAP)
+    {
+        researchmap::queue::follow_author(tx, author.id).await?;
+    }
+    audit::record(tx, actor, "author.update", format!("author:{}", author.id), "").await?;
+    Ok(author)
+}
+
+pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, author: &Author) -> Result<()> {
+    actor.require_administrator()?;
+    let sql = format!(
+        "SELECT COUNT(*) FROM items WHERE {} AND deleted_at IS NULL",
+        links::linked_to(author.id)
+    );
+    let count: i64 = tx.value(&sql, []).await?;
+    if count > 0 {
+        return Err(Error::conflict(HAS_ITEMS.with("count", count)));
+    }
+    store::delete(tx, author.id).await?;
+    audit::record(tx, actor, "author.delete", format!("author:{}", author.id), "").await
+}

@@ -1,0 +1,70 @@
+//! Finds the agency that holds a DOI, and reads the work from it.
+
+use actix_web::http::StatusCode;
+use bunko_shared::catalog::Content;
+use bunko_shared::{Message, Node, doi, paths};
+use serde_json::Value;
+
+use super::service::{PATIENCE, Service, bad_gateway, text};
+use super::{crossref, datacite, jalc};
+use crate::config::Config;
+use crate::error::{Error, Result};
+
+const NOT_A_DOI: Message = Message::new(
+    "not_a_doi",
+    "DOI は 10.1234/abcd または https://doi.org/10.1234/abcd の形式で入力してください",
+    "Enter a DOI like 10.1234/abcd or https://doi.org/10.1234/abcd",
+);
+const UNKNOWN_DOI: Message = Message::new(
+    "doi_not_found",
+    "DOI {doi} は見つかりません。打ち間違いがないか確かめてください",
+    "The DOI {doi} was not found. Check it for a slip",
+);
+const OTHER_AGENCY: Message = Message::new(
+    "doi_of_other_agency",
+    "この DOI は {agency} に登録されています。取得できるのは Crossref、JaLC、DataCite の DOI です",
+    "This DOI is registered with {agency}. Only those of Crossref, JaLC and DataCite can be looked up",
+);
+
+/// The agency's name, and the work.
+pub async fn find(config: &Config, typed: &str) -> Result<(&'static str, Node)> {
+    let doi = doi::bare(&Content::Page.tidy(typed))
+        // A segment of dots would lead out of the agency's path for works.
+        .filter(|doi| doi.split('/').all(|segment| !matches!(segment, "." | "..")))
+        .ok_or_else(|| Error::refused(NOT_A_DOI.at("/doi")))?;
+    let unknown = || Error::new(StatusCode::NOT_FOUND, UNKNOWN_DOI.with("doi", &doi));
+    let fetch = async |service: Service<'_>, path: String| {
+        let reply = service.call(service.get(&path), PATIENCE).await.map_err(bad_gateway)?;
+        match (reply.status, reply.json()) {
+            (404, _) => Err(unknown()),
+            (200, answer) if !answer.is_null() => Ok(answer),
+            _ => Err(bad_gateway(service.trouble(&reply))),
+        }
+    };
+    let prefix = doi.split('/').next().unwrap_or_default();
+    let agency =
+        fetch(Service { name: "doi.org", base: &config.lookup_doi_url }, format!("/ra/{prefix}"))
+            .await?;
+    let (name, base, folder, pointer, read): (_, _, _, _, fn(&Value) -> Node) =
+        match text(&agency[0]["RA"]).as_str() {
+            "Crossref" => {
+                ("Crossref", &config.lookup_crossref_url, "/works", "/message", crossref::read)
+            }
+            "DataCite" => (
+                "DataCite",
+                &config.lookup_datacite_url,
+                "/dois",
+                "/data/attributes",
+                datacite::read,
+            ),
+            "JaLC" => ("JaLC", &config.lookup_jalc_url, "/dois", "/data", jalc::read),
+            "" => return Err(unknown()),
+            other => return Err(Error::refused(OTHER_AGENCY.with("agency", other))),
+        };
+    let mut path = paths::resolver_url(folder, &doi);
+    if let Some(address) = config.lookup_contact.as_deref().filter(|_| name == "Crossref") {
+        path.extend(["?mailto=", &paths::encode(address)]);
+    }
+    let answer = fetch(Service { name, base }, path).await?;
+    Ok((name, read(answer.pointer(pointer).filter(|work| work.is_object()).ok_or_else(unknown)?)))
+}

@@ -1,0 +1,13 @@
+//! Fills in the deposit form from a DOI or from researchmap. Each reader turns one service's
+//! answer into JPCOAR elements, and takes every field as optional and all text as untrusted.
+
+mod achievement;
+mod crossref;
+mod datacite;
+mod doi;
+mod elements;
+pub mod held;
+mod jalc;
+mod researcher;
+pub mod routes;
+pub mod service;

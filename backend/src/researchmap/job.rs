@@ -1,0 +1,284 @@
+//! Sends one item. Each run takes one step from what the database says, so a run can be cut off
+//! or repeated at any point: it polls the job under way, or else sends what is pending.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use bunko_shared::researchmap::{AchievementType, SendingStatus};
+use bunko_shared::{Finding, ItemId, paths};
+use chrono::TimeDelta;
+use sea_orm::FromQueryResult;
+use serde_json::Value;
+
+use super::achievement::Fields;
+use super::bulk::{self, Progress, Verdict};
+use super::client::{Client, Failure};
+use super::ledger::{self, Action, Flight, Known, Line, PENDING};
+use super::plan::{self, Plan, Step};
+use super::reasons;
+use crate::app::App;
+use crate::db::column::from_json;
+use crate::db::{Conn, WriteTx};
+use crate::error::Result;
+use crate::items;
+use crate::jobs::{Handler, Job, Outcome};
+use crate::lookup::service::{list, text};
+use crate::policy::Actor;
+
+pub const KIND: &str = "researchmap";
+const RETRIES: i32 = 5;
+const FIRST_POLL: TimeDelta = TimeDelta::seconds(1);
+const SLOWEST_POLL: TimeDelta = TimeDelta::minutes(10);
+const DEADLINE: TimeDelta = TimeDelta::hours(12);
+
+pub const HANDLER: Handler =
+    Handler { kind: KIND, retries: RETRIES, run: |app, job| Box::pin(run(app, job)) };
+
+/// How long until the next step, or none when nothing is left to do.
+type Next = Result<Option<TimeDelta>, Failure>;
+
+async fn run(app: Arc<App>, job: Job) -> Result<Outcome> {
+    let item: ItemId = from_json(&job.payload)?;
+    let (status, reason) = match step(&app, item).await {
+        Ok(None) => return Ok(Outcome::Done),
+        Ok(Some(after)) => return Ok(Outcome::Continue { after, payload: job.payload }),
+        Err(Failure::Passing(reason)) if job.attempts < RETRIES => (SendingStatus::Running, reason),
+        Err(failure) => (SendingStatus::Failed, failure.into()),
+    };
+    let tx = app.db.write().await?;
+    if status == SendingStatus::Failed {
+        ledger::mark(&tx, item, PENDING, status, Some(&reason)).await?;
+    } else {
+        let sql = format!(
+            "UPDATE researchmap_deliveries SET reason = $2 WHERE item_id = $1 AND {PENDING}"
+        );
+        tx.run(&sql, [item.0.into(), crate::db::column::to_json(&reason)?.into()]).await?;
+    }
+    tx.commit().await?;
+    // A failure is shown, and sent again, by author. So the job itself has nothing left to do.
+    Ok(if status == SendingStatus::Failed { Outcome::Done } else { Outcome::Retry(reason) })
+}
+
+async fn step(app: &App, item: ItemId) -> Next {
+    let client = Client::new(app, &*app.db.site().await?).await?.map_err(Failure::Lasting)?;
+    match ledger::flight(app.db.read(), item).await? {
+        Some(flight) => poll(app, &client, item, flight).await,
+        None if pending(app.db.read(), item).await?.is_empty() => Ok(None),
+        None => send(app, &client, item).await,
+    }
+}
+
+/// The authors still to be sent for, each with whether someone asked for it.
+async fn pending(conn: &Conn, item: ItemId) -> Result<HashMap<i64, bool>> {
+    #[derive(FromQueryResult)]
+    struct Row {
+        author_id: i64,
+        requested: bool,
+    }
+    let sql = format!(
+        "SELECT author_id, requested FROM researchmap_deliveries WHERE item_id = $1 AND {PENDING}"
+    );
+    Ok(conn
+        .rows::<Row>(&sql, [item.0.into()])
+        .await?
+        .into_iter()
+        .map(|row| (row.author_id, row.requested))
+        .collect())
+}
+
+async fn send(app: &App, client: &Client<'_>, item: ItemId) -> Next {
+    recover_ids(app, client, item).await?;
+    let tx = app.db.write().await?;
+    let prepared = prepare(&tx, item).await?;
+    tx.commit().await?;
+    let Some((mut flight, body)) = prepared else { return Ok(None) };
+    let submitted = client.submit(body).await;
+    let tx = app.db.write().await?;
+    match &submitted {
+        Ok(url) => {
+            (flight.url, flight.sent_at) = (url.clone(), tx.timestamp());
+            ledger::set_flight(&tx, item, Some(&flight)).await?;
+        }
+        Err(Failure::Lasting(_)) => {
+            for line in &flight.lines {
+                note_unwritten(&tx, item, line).await?;
+            }
+        }
+        Err(Failure::Passing(_)) => {}
+    }
+    tx.commit().await?;
+    submitted.map(|_| Some(FIRST_POLL))
+}
+
+/// Settles the authors that need no call, and gives the request for the rest.
+async fn prepare(tx: &WriteTx<'_>, id: ItemId) -> Result<Option<(Flight, String)>> {
+    let (guest, item) = (tx.viewer(&Actor::GUEST), items::store::get(tx, id).await?);
+    if !guest.may_see(&item.filing) {
+        ledger::mark(tx, id, PENDING, SendingStatus::NotSent, Some(&reasons::NOT_PUBLIC.into()))
+            .await?;
+        tx.run("UPDATE researchmap_items SET held = TRUE WHERE item_id = $1", [id.0.into()])
+            .await?;
+        return Ok(None);
+    }
+    let (plan, pending) = (Plan::load(tx, &guest, &item).await?, pending(tx, id).await?);
+    let (mut lines, mut body) = (Vec::new(), String::new());
+    for author in &plan.authors {
+        let Some(requested) = pending.get(&author.id) else { continue };
+        let (status, reason) = match plan.step(author, *requested) {
+            Step::Settle(status, reason) => (status, reason),
+            // It goes in the next request.
+            Step::Send(_, line)
+                if lines.len() == bulk::MOST_LINES
+                    || body.len() + line.len() >= bulk::MOST_BYTES =>
+            {
+                continue;
+            }
+            Step::Send(line, json) => {
+                lines.push(line);
+                body.extend([&json, "\n"]);
+                (SendingStatus::Running, None)
+            }
+        };
+        ledger::mark(tx, id, &format!("author_id = {}", author.id), status, reason.as_ref())
+            .await?;
+    }
+    let Some(achievement) = plan.achievement.ok().filter(|_| !lines.is_empty()) else {
+        return Ok(None);
+    };
+    for line in lines.iter().filter(|line| line.action == Action::Insert) {
+        ledger::remember(tx, id, &unconfirmed(&line.researcher, achievement.kind, None)).await?;
+    }
+    Ok(Some((
+        Flight {
+            url: String::new(),
+            sent_at: 0,
+            kind: achievement.kind,
+            fields: achievement.fields,
+            lines,
+        },
+        body,
+    )))
+}
+
+fn unconfirmed(researcher: &str, kind: AchievementType, id: Option<String>) -> Known {
+    Known {
+        researcher: researcher.to_ascii_lowercase(),
+        kind,
+        id,
+        fields: Fields::new(),
+        kept: false,
+    }
+}
+
+/// Looks for achievements whose ids were lost. Ours are those that link to the item.
+async fn recover_ids(app: &App, client: &Client<'_>, id: ItemId) -> Result<(), Failure> {
+    let (conn, guest) = (app.db.read(), app.viewer(Actor::GUEST).await?);
+    let Some(item) = guest.visible(items::store::get(conn, id).await?) else { return Ok(()) };
+    let (plan, pending) = (Plan::load(conn, &guest, &item).await?, pending(conn, id).await?);
+    let Ok(achievement) = &plan.achievement else { return Ok(()) };
+    let permalinks: Vec<&str> = plan
+        .authors
+        .iter()
+        .filter(|author| pending.contains_key(&author.id))
+        .filter_map(plan::permalink)
+        .collect();
+    if !permalinks.is_empty() {
+        // Failing to sign in must not count as a sending whose outcome is unknown.
+        client.token().await?;
+    }
+    let url = item.url(&guest.site);
+    for permalink in permalinks.into_iter().filter(|permalink| plan.is_in_doubt(permalink)) {
+        let kind = plan.known_of(permalink).map_or(achievement.kind, |known| known.kind);
+        let reply = client
+            .get(&format!("/{}/{}?sort=-modified&limit=1000", paths::encode(permalink), kind.id()))
+            .await?;
+        if let (401 | 500.., Failure::Passing(reason)) = (reply.status, client.failure(&reply)) {
+            return Err(Failure::Passing(reason));
+        }
+        let is_ours =
+            |entry: &&Value| list(&entry["see_also"]).iter().any(|link| link["@id"] == url);
+        if let Some(ours) = list(&reply.json()["items"]).iter().find(is_ours) {
+            let tx = app.db.write().await?;
+            ledger::remember(&tx, id, &unconfirmed(permalink, kind, Some(text(&ours["rm:id"]))))
+                .await?;
+            tx.commit().await?;
+        }
+    }
+    Ok(())
+}
+
+async fn poll(app: &App, client: &Client<'_>, item: ItemId, flight: Flight) -> Next {
+    let waited = TimeDelta::milliseconds(app.db.now().timestamp_millis() - flight.sent_at);
+    let verdicts = match client.own_address(&flight.url) {
+        Some(url) => match bulk::poll(client, &url, flight.lines.len()).await {
+            Ok(Progress::Working) if waited < DEADLINE => {
+                return Ok(Some((waited / 2).clamp(FIRST_POLL, SLOWEST_POLL)));
+            }
+            Ok(Progress::Working) => Err(reasons::NO_RESULT.into()),
+            Ok(Progress::Finished(verdicts)) => Ok(verdicts),
+            Err(Failure::Lasting(reason)) => Err(reason),
+            Err(passing) => return Err(passing),
+        },
+        None => Err(reasons::FOREIGN_ADDRESS.into()),
+    };
+    let tx = app.db.write().await?;
+    ledger::set_flight(&tx, item, None).await?;
+    let mut again = None;
+    for (line, verdict) in flight.lines.iter().zip(verdicts.iter().flatten()) {
+        again = record(&tx, item, &flight, line, verdict).await?.or(again);
+    }
+    tx.commit().await?;
+    verdicts.map_err(Failure::Lasting)?;
+    again.map_or(Ok(Some(TimeDelta::zero())), |reason| Err(Failure::Passing(reason)))
+}
+
+/// An insert that is known to have failed leaves no doubt of its own.
+async fn note_unwritten(tx: &WriteTx<'_>, item: ItemId, line: &Line) -> Result<()> {
+    if line.action == Action::Insert && !line.in_doubt {
+        ledger::forget(tx, item, &line.researcher).await?;
+    }
+    Ok(())
+}
+
+/// Gives a reason if the line calls for a retry.
+async fn record(
+    tx: &WriteTx<'_>,
+    item: ItemId,
+    flight: &Flight,
+    line: &Line,
+    verdict: &Verdict,
+) -> Result<Option<Finding>> {
+    if !matches!(verdict, Verdict::Done { .. } | Verdict::Unknown) {
+        note_unwritten(tx, item, line).await?;
+    }
+    let (status, reason) = match (verdict, line.action) {
+        (
+            Verdict::Done { kept: false, .. } | Verdict::Refused { not_found: true, .. },
+            Action::Delete,
+        ) => {
+            return ledger::forget(tx, item, &line.researcher).await.map(|()| None);
+        }
+        (Verdict::Done { .. }, Action::Delete) => plan::settled(true),
+        (Verdict::Done { id, kept }, _) => {
+            let known = unconfirmed(&line.researcher, flight.kind, line.id.clone().or(id.clone()));
+            ledger::remember(
+                tx,
+                item,
+                &Known { fields: flight.fields.clone(), kept: *kept, ..known },
+            )
+            .await?;
+            plan::settled(*kept)
+        }
+        (Verdict::Refused { not_found: true, .. }, Action::Update) => {
+            ledger::remember(tx, item, &unconfirmed(&line.researcher, flight.kind, None)).await?;
+            (SendingStatus::Failed, Some(reasons::ACHIEVEMENT_GONE.into()))
+        }
+        (Verdict::Refused { reason, .. }, _) => (SendingStatus::Failed, Some(reason.clone())),
+        (Verdict::NotTried, _) => return Ok(None),
+        (Verdict::Clashed, _) => return Ok(Some(reasons::CONFLICT.into())),
+        (Verdict::Unknown, _) => return Ok(Some(reasons::NO_RESULT.into())),
+    };
+    // An author who is waiting again has a newer edit to be sent.
+    let still_running = format!("author_id = {} AND status = 'running'", line.author);
+    ledger::mark(tx, item, &still_running, status, reason.as_ref()).await.map(|()| None)
+}

@@ -1,0 +1,143 @@
+//! What Bunko remembers of researchmap: each achievement, each author's status, and the job under way.
+
+use bunko_shared::researchmap::{AchievementType, SendingStatus};
+use bunko_shared::{Finding, ItemId};
+use sea_orm::FromQueryResult;
+use serde::{Deserialize, Serialize};
+
+use super::achievement::Fields;
+use crate::db::column::{from_json, from_name, to_json};
+use crate::db::{Conn, WriteTx};
+use crate::error::Result;
+
+/// A condition on `researchmap_deliveries`.
+pub const PENDING: &str = "status IN ('waiting', 'running')";
+
+/// An item's achievement in one researcher's list. It is noted before it is first sent, so one
+/// with no id may or may not exist there.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Known {
+    /// The permalink in lower case.
+    pub researcher: String,
+    pub kind: AchievementType,
+    pub id: Option<String>,
+    /// As last sent.
+    pub fields: Fields,
+    pub kept: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Action {
+    Insert,
+    Update,
+    Delete,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Line {
+    pub author: i64,
+    pub researcher: String,
+    pub action: Action,
+    pub id: Option<String>,
+    /// Whether an earlier insert may have got through.
+    pub in_doubt: bool,
+}
+
+/// A job that researchmap has accepted. It is stored so that polling survives a restart.
+#[derive(Serialize, Deserialize)]
+pub struct Flight {
+    pub url: String,
+    pub sent_at: i64,
+    pub kind: AchievementType,
+    pub fields: Fields,
+    pub lines: Vec<Line>,
+}
+
+pub async fn known(conn: &Conn, item: ItemId) -> Result<Vec<Known>> {
+    #[derive(FromQueryResult)]
+    struct Row {
+        researcher: String,
+        kind: String,
+        achievement_id: Option<String>,
+        fields: String,
+        kept: bool,
+    }
+    let rows: Vec<Row> = conn
+        .rows("SELECT * FROM researchmap_achievements WHERE item_id = $1", [item.0.into()])
+        .await?;
+    let known = |row: Row| {
+        Ok(Known {
+            researcher: row.researcher,
+            kind: from_name(&row.kind)?,
+            id: row.achievement_id,
+            fields: from_json(&row.fields)?,
+            kept: row.kept,
+        })
+    };
+    rows.into_iter().map(known).collect()
+}
+
+pub async fn remember(tx: &WriteTx<'_>, item: ItemId, known: &Known) -> Result<()> {
+    let sql = "INSERT INTO researchmap_achievements (item_id, researcher, kind, achievement_id, fields, kept) \
+               VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT (item_id, researcher) \
+               DO UPDATE SET kind = $3, achievement_id = $4, fields = $5, kept = $6";
+    let Known { researcher, kind, id, fields, kept } = known;
+    let values = [
+        item.0.into(),
+        researcher.into(),
+        kind.id().into(),
+        id.clone().into(),
+        to_json(fields)?.into(),
+        (*kept).into(),
+    ];
+    tx.run(sql, values).await.map(drop)
+}
+
+pub async fn forget(tx: &WriteTx<'_>, item: ItemId, researcher: &str) -> Result<()> {
+    let sql = "DELETE FROM researchmap_achievements WHERE item_id = $1 AND researcher = $2";
+    tx.run(sql, [item.0.into(), researcher.into()]).await.map(drop)
+}
+
+pub async fn flight(conn: &Conn, item: ItemId) -> Result<Option<Flight>> {
+    let sql = "SELECT flight FROM researchmap_items WHERE item_id = $1 AND flight IS NOT NULL";
+    conn.column::<String>(sql, [item.0.into()]).await?.pop().as_deref().map(from_json).transpose()
+}
+
+pub async fn set_flight(tx: &WriteTx<'_>, item: ItemId, flight: Option<&Flight>) -> Result<()> {
+    let flight = flight.map(to_json).transpose()?;
+    tx.run(
+        "UPDATE researchmap_items SET flight = $2 WHERE item_id = $1",
+        [item.0.into(), flight.into()],
+    )
+    .await
+    .map(drop)
+}
+
+/// Sets the status of those of the item's authors that `which`, a condition, picks.
+pub async fn mark(
+    tx: &WriteTx<'_>,
+    item: ItemId,
+    which: &str,
+    status: SendingStatus,
+    reason: Option<&Finding>,
+) -> Result<()> {
+    let is_pending = matches!(status, SendingStatus::Waiting | SendingStatus::Running);
+    let sql = format!(
+        "UPDATE researchmap_deliveries SET status = $2, reason = $3, updated_at = $4, requested = (requested AND $5) \
+         WHERE item_id = $1 AND {which}"
+    );
+    let reason = reason.map(to_json).transpose()?;
+    tx.run(
+        &sql,
+        [
+            item.0.into(),
+            status.id().into(),
+            reason.into(),
+            tx.timestamp().into(),
+            is_pending.into(),
+        ],
+    )
+    .await
+    .map(drop)
+}

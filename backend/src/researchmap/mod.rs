@@ -1,0 +1,14 @@
+//! Keeps each linked author's researchmap in step with the repository's public items.
+
+mod achievement;
+mod bulk;
+pub mod client;
+pub mod job;
+mod ledger;
+pub mod mapping;
+mod plan;
+pub mod queue;
+mod reasons;
+mod report;
+pub mod routes;
+mod settings;
