@@ -7,14 +7,18 @@ use anyhow::Context;
 
 use crate::clock::Clock;
 use crate::config::{self, Config};
+use crate::covers::Covers;
 use crate::db::Db;
 use crate::error::Result;
 use crate::files::Blobs;
+use crate::indexes::ItemCounts;
 use crate::policy::{Actor, Viewer};
 use crate::site;
 
 pub struct App {
     pub config: Arc<Config>,
+    pub covers: Covers,
+    pub index_counts: ItemCounts,
     pub db: Db,
     pub blobs: Blobs,
     pub usage: crate::usage::Meter,
@@ -28,6 +32,8 @@ impl App {
             .with_context(|| format!("cannot set up the data folder {}", config.data.display()))?;
         let config = Arc::new(config);
         let app = Self {
+            covers: Covers::default(),
+            index_counts: ItemCounts::default(),
             db: Db::open(config.clone(), clock).await?,
             blobs: Blobs::open(&config)?,
             usage: crate::usage::Meter::default(),

@@ -18,7 +18,27 @@ pub async fn record(
     subject: String,
     detail: &str,
 ) -> Result<()> {
-    let row = entry::Model {
+    insert(tx, vec![row(tx, actor, action, subject, detail)]).await
+}
+
+/// One action on many subjects, in few statements.
+pub async fn record_each(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    action: &str,
+    subjects: impl Iterator<Item = String>,
+) -> Result<()> {
+    insert(tx, subjects.map(|subject| row(tx, actor, action, subject, "")).collect()).await
+}
+
+fn row(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    action: &str,
+    subject: String,
+    detail: &str,
+) -> entry::Model {
+    entry::Model {
         revision: tx.revision,
         position: tx.next_position(),
         at: tx.timestamp(),
@@ -26,7 +46,14 @@ pub async fn record(
         action: action.to_owned(),
         subject,
         detail: detail.to_owned(),
-    };
-    entry::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
+    }
+}
+
+async fn insert(tx: &WriteTx<'_>, rows: Vec<entry::Model>) -> Result<()> {
+    const ROWS_PER_STATEMENT: usize = 500;
+    for rows in rows.chunks(ROWS_PER_STATEMENT) {
+        let rows = rows.iter().cloned().map(IntoActiveModel::into_active_model);
+        entry::Entity::insert_many(rows).exec_without_returning(tx.conn()).await?;
+    }
     Ok(())
 }

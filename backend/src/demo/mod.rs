@@ -1,6 +1,6 @@
 //! A generated repository: the first thing a newcomer sees, and the benchmark's corpus.
 
-mod pdf;
+pub mod pdf;
 mod words;
 mod works;
 

@@ -166,7 +166,8 @@ async fn send_file(
     if !viewer.may_download(&item, file) {
         return Err(Error::new(StatusCode::FORBIDDEN, FILE_CLOSED));
     }
-    let mut response = download::serve(&app.blobs, request, file, inline).await?;
+    let cover = crate::covers::appendix(app, &viewer.site, &item, file).await?;
+    let mut response = download::serve_with_appendix(&app.blobs, request, file, inline, cover).await?;
     if !file.is_thumbnail() {
         app.usage.count_download(&app.db, request, item.id(), &file.name);
     }

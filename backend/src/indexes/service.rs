@@ -160,7 +160,7 @@ pub fn browsable(viewer: &Viewer, id: IndexId) -> Result<&Index> {
 }
 
 /// An index that the viewer may change, and whose latest revision they have seen.
-pub(super) fn changeable(viewer: &Viewer, id: IndexId, expected: Option<i64>) -> Result<&Index> {
+pub fn changeable(viewer: &Viewer, id: IndexId, expected: Option<i64>) -> Result<&Index> {
     let index = editable(viewer, id)?;
     if index.is_personal_top() {
         return Err(Error::refused(PERSONAL_TOP));
@@ -238,7 +238,7 @@ async fn unknown_groups(
 }
 
 /// Writes a change, refuses it if it would hide a DOI, and tells harvesters what it did.
-pub(super) async fn apply(tx: &WriteTx<'_>, saved: Vec<Index>, removed: &[IndexId]) -> Result<()> {
+async fn apply(tx: &WriteTx<'_>, saved: Vec<Index>, removed: &[IndexId]) -> Result<()> {
     let before = tx.site();
     let visibility = |index: &Index| {
         (index.parent, index.public, index.public_date, index.harvest, index.browsing.clone())

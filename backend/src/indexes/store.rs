@@ -41,13 +41,20 @@ pub(super) async fn write(tx: &WriteTx<'_>, saved: Vec<Index>, removed: &[IndexI
             .await?;
     }
     if !removed.is_empty() {
-        tx.run(
-            &format!("DELETE FROM indexes WHERE id IN {}", in_list(removed.iter().map(|id| id.0))),
-            [],
-        )
-        .await?;
+        let ids = in_list(removed.iter().map(|id| id.0));
+        for table in ["index_thumbnails", "index_item_orders", "journals"] {
+            tx.run(&format!("DELETE FROM {table} WHERE index_id IN {ids}"), []).await?;
+        }
+        tx.run(&format!("DELETE FROM indexes WHERE id IN {ids}"), []).await?;
     }
     tx.update_site(|site| site.tree = Arc::new(site.tree.changed(saved, removed))).await
+}
+
+/// Raises the revision, after a change to something that the index has in another table.
+pub async fn touch(tx: &WriteTx<'_>, index: &Index) -> Result<Index> {
+    let index = Index { revision: tx.revision, ..index.clone() };
+    write(tx, vec![index.clone()], &[]).await?;
+    Ok(index)
 }
 
 /// Frees `count` places among the children of `parent`, from `position` on. The siblings that

@@ -52,10 +52,7 @@ impl Tree {
 
     /// From the top of the tree down to the index.
     pub fn path(&self, id: IndexId) -> Vec<IndexName> {
-        let mut path: Vec<IndexName> = self
-            .ancestors(id)
-            .map(|index| IndexName { id: index.id, name: index.name.clone() })
-            .collect();
+        let mut path: Vec<IndexName> = self.ancestors(id).map(IndexName::from).collect();
         path.reverse();
         path
     }

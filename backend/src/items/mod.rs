@@ -12,5 +12,6 @@ pub mod store;
 pub mod summary;
 pub mod tombstones;
 mod versions;
+pub mod trash;
 
 pub use item::{Item, ItemAddress, Version};

@@ -248,7 +248,7 @@ pub async fn touch(tx: &WriteTx<'_>, item: &Item) -> Result<()> {
     oai::ledger::follow_edit(tx, &item.filing).await
 }
 
-async fn save(
+pub(super) async fn save(
     tx: &WriteTx<'_>,
     actor: &Actor,
     before: &Item,

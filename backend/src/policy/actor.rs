@@ -5,7 +5,7 @@ use bunko_shared::accounts::Role;
 
 use crate::error::{Error, Result};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Actor {
     /// None for a guest.
     pub user: Option<UserId>,

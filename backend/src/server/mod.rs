@@ -27,6 +27,8 @@ fn routes(routes: &mut ServiceConfig<'_>) {
     crate::workflow::routes::configure(routes);
 
     crate::indexes::routes::configure(routes);
+    crate::journals::routes::configure(routes);
+    crate::covers::routes::configure(routes);
 
     crate::item_types::routes::configure(routes);
     crate::usage::routes::configure(routes);

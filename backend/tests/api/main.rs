@@ -8,6 +8,8 @@ mod basics;
 mod commands;
 mod deposit;
 
+mod indexes;
+
 mod items;
 
 mod oai;

@@ -175,11 +175,13 @@ pub struct TreeSettings {
     pub restore_days: u16,
     /// Refuse thumbnails over 16 × 16 pixels, as WEKO does, instead of scaling them.
     pub tiny_thumbnails: bool,
+    /// For `If-Match`. Set by the server.
+    pub revision: i64,
 }
 
 impl Default for TreeSettings {
     fn default() -> Self {
-        Self { personal_trees: false, restore_days: 90, tiny_thumbnails: false }
+        Self { personal_trees: false, restore_days: 90, tiny_thumbnails: false, revision: 0 }
     }
 }
 

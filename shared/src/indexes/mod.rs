@@ -108,6 +108,12 @@ impl Index {
         }
     }
 
+    /// The address changes with the index, so that a browser loads a new picture.
+    pub fn thumbnail_path(&self) -> Option<String> {
+        let path = || format!("/api/v1/indexes/{}/thumbnail?revision={}", self.id, self.revision);
+        self.thumbnail.is_some().then(path)
+    }
+
     /// Whether it is the top of a personal tree, which no one edits, moves or deletes.
     pub fn is_personal_top(&self) -> bool {
         self.owner.is_some() && self.parent == IndexId::ROOT
@@ -151,6 +157,12 @@ pub struct IndexEntry {
 pub struct IndexName {
     pub id: IndexId,
     pub name: Text,
+}
+
+impl From<&Index> for IndexName {
+    fn from(index: &Index) -> Self {
+        Self { id: index.id, name: index.name.clone() }
+    }
 }
 
 /// The settings to change; what is left out stays as it is.

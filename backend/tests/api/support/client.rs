@@ -62,6 +62,12 @@ impl Client {
         self.send(Method::DELETE, path, |request| request).await
     }
 
+    /// Gives the status, unless the server goes away first.
+    pub async fn try_delete(&self, path: &str) -> Option<u16> {
+        let request = self.http.delete(format!("{}{path}", self.url)).headers(self.headers.clone());
+        request.send().await.ok().map(|response| response.status().as_u16())
+    }
+
     pub async fn post(&self, path: &str, body: Value) -> Answer {
         self.send(Method::POST, path, |request| request.json(&body)).await
     }

@@ -1,0 +1,10 @@
+//! Cover pages. A cover is an incremental update of the PDF: a few kilobytes that are sent after
+//! the stored bytes, which stay as they are.
+
+mod font;
+mod layout;
+mod pdf;
+pub mod routes;
+mod service;
+
+pub use service::{Covers, appendix};

@@ -1,0 +1,73 @@
+use super::*;
+
+fn journal(id: i64) -> String {
+    format!("{}/journal", at(id))
+}
+
+#[actix_web::test]
+async fn every_wrong_value_of_a_journal_is_named_at_once() {
+    let site = TestApp::start().await;
+    let wrong = json!({
+        "publication_title": "", "print_identifier": "1234-5678", "online_identifier": "978-0-306-40615-8",
+        "date_first_issue_online": "2026-02-30", "embargo_info": "1Y", "coverage_depth": "All",
+        "notes": "注".repeat(256), "language": "ja", "ncid": "AN123", "ndl_callno": "紀要", "ichushi_code": "12345",
+        "preceding_publication_title_id": "7", "num_first_vol_online": "",
+    });
+    let mut fields = wrong.clone();
+    fields["num_first_issue_online"] = json!("1");
+    let problem = site.admin.put(&journal(1), json!({"fields": fields})).await.expect(422);
+    let errors = problem["errors"].as_array().unwrap();
+    assert_eq!(errors.len(), wrong.as_object().unwrap().len(), "{problem}");
+    for name in wrong.as_object().unwrap().keys() {
+        assert!(errors.iter().any(|error| error["pointer"] == format!("/fields/{name}")), "{name}");
+    }
+    assert_eq!(site.admin.get(&journal(1)).await.expect(200), Value::Null);
+}
+
+#[actix_web::test]
+async fn kbart_lists_the_journals_marked_for_output() {
+    let site =
+        TestApp::start_with(|config| config.public_url = "https://repo.example.ac.jp".to_owned())
+            .await;
+    site.set_time("2027-03-31T15:00:00Z");
+    let fields = json!({
+        "publication_title": "見本大学\t紀要", "print_identifier": "0-306-40615-2", "online_identifier": "12345679",
+        "date_first_issue_online": "１９９８/4", "num_first_vol_online": "1", "embargo_info": "r10y;p30d",
+        "coverage_depth": "FullText", "notes": "=1+1", "ncid": "an1234567x", "ichushi_code": "J01234",
+    });
+    site.admin.put(&journal(1), json!({"output": true, "fields": fields})).await.expect(200);
+    for (title, output, public) in
+        [("Annals", true, true), ("Unmarked", false, true), ("Closed", true, false)]
+    {
+        let id = id_of(&site.admin.post(INDEXES, json!({"public": public})).await.expect(201));
+        site.admin
+            .put(&journal(id), json!({"output": output, "fields": {"publication_title": title}}))
+            .await
+            .expect(200);
+    }
+    let name = site.guest.get("/weko/kbart/filelist.txt").await.text();
+    assert_eq!(name, "repoexampleacjp_Global_AllTitles_2027-04-01.txt");
+    let pulled = site.guest.get(&format!("/weko/kbart/{name}")).await.text();
+    let rows: Vec<Vec<&str>> = pulled.lines().map(|line| line.split('\t').collect()).collect();
+    assert!(rows.iter().all(|row| row.len() == 34));
+    assert_eq!(
+        rows.iter().map(|row| row[0]).collect::<Vec<_>>(),
+        ["publication_title", "Annals", "見本大学 紀要"]
+    );
+    assert_eq!(
+        rows[2].join("|"),
+        "見本大学 紀要|9780306406157|1234-5679|1998-04|1|||||https://repo.example.ac.jp/search?search_type=2&q=1||1|R10Y;P30D|Fulltext| =1+1||Serial||||||||F|jpn|||AN1234567X||||J01234|"
+    );
+    let download = site.admin.get("/api/v1/kbart").await;
+    assert!(download.header("content-disposition").contains(&name));
+    assert_eq!(download.text().lines().count(), 4);
+    site.guest.get("/api/v1/kbart").await.expect(401);
+    site.guest.get("/weko/kbart/other.txt").await.expect(404);
+
+    let shown =
+        async |id| site.guest.get(&format!("{}/view", at(id))).await.expect(200)["journal"].clone();
+    assert_eq!(shown(2).await["fields"]["publication_title"], "Annals");
+    assert_eq!(shown(3).await, Value::Null);
+    site.admin.delete(&journal(2)).await.expect(200);
+    assert_eq!(shown(2).await, Value::Null);
+}
