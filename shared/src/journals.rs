@@ -135,6 +135,15 @@ impl Form {
         }
     }
 
+    /// A stored value as readers get it.
+    pub fn wording(self, value: &str) -> Text {
+        match (self, value) {
+            (Self::Choice(_), "F") => Text::new("F（無料）", "F (free)"),
+            (Self::Choice(_), "P") => Text::new("P（有料）", "P (paid)"),
+            _ => Text::new(value, value),
+        }
+    }
+
     /// What to enter.
     pub fn hint(self) -> Option<Label> {
         let (ja, en) = match self {

@@ -64,4 +64,6 @@ pub struct SiteInfo {
     pub utc_offset: i32,
     pub doi_strictness: Strictness,
     pub max_upload_bytes: u64,
+    #[serde(default)]
+    pub personal_trees: bool,
 }

@@ -18,6 +18,7 @@ const CLIENT_PAGES: &[&str] = &[
     "authors",
     "deposit",
     "ranking",
+    "personal-tree",
     "search",
     "set-password",
     "sign-in",

@@ -1,6 +1,8 @@
 use actix_web::web::Data;
 use actix_web::{get, put};
 use bunko_shared::site::{Profile, SiteInfo};
+use bunko_shared::indexes::TreeSettings;
+use bunko_shared::site::SiteInfo;
 use chrono::Offset;
 use utoipa_actix_web::service_config::ServiceConfig;
 
@@ -28,6 +30,7 @@ pub fn info(app: &App, site: &Site) -> Result<SiteInfo> {
             .local_minus_utc(),
         doi_strictness: site.settings.get::<DoiSettings>()?.strictness,
         max_upload_bytes: app.config.max_upload_bytes,
+        personal_trees: site.settings.get::<TreeSettings>()?.personal_trees,
     })
 }
 

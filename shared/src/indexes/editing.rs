@@ -26,14 +26,31 @@ const BAD_MORE: Message = Message::new(
     "Enter the number of children to show as a whole number from 1 to 65535",
 );
 
+/// Calls a macro with the members that an index and a change both have.
+macro_rules! with_settings {
+    ($each:ident) => {
+        $each!(name, public, public_date, harvest, browsing, posting, comment, more);
+        $each!(rss, cover, online_issn, display, link, link_name);
+    };
+}
+
 impl IndexChange {
+    /// The settings in which `new` differs from `old`.
+    pub fn between(old: &Index, new: &Index) -> Self {
+        let mut change = Self::default();
+        macro_rules! compare {
+            ($($member:ident),+) => {$(change.$member = (old.$member != new.$member).then(|| new.$member.to_owned());)+};
+        }
+        with_settings!(compare);
+        change
+    }
+
     /// Sets and tidies the index's own settings, and gives what is wrong with them.
     pub fn apply_to(self, index: &mut Index) -> Vec<Finding> {
         macro_rules! take {
             ($($member:ident),+) => {$(if let Some(value) = self.$member { index.$member = value; })+};
         }
-        take!(name, public, public_date, harvest, browsing, posting, comment, more);
-        take!(rss, cover, online_issn, display, link, link_name);
+        with_settings!(take);
         let mut findings = Vec::new();
         let (name, link) =
             (Label::new("インデックス名", "the name"), Label::new("表示名", "the link's name"));

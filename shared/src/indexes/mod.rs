@@ -121,7 +121,7 @@ impl Index {
 }
 
 /// An index in the caller's tree. Parents come before their children, siblings in order.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct IndexEntry {
     pub id: IndexId,

@@ -1,0 +1,70 @@
+//! The selected index, beside the tree.
+
+use bunko_shared::indexes::Index;
+use bunko_shared::{IndexId, paths};
+use leptos::prelude::*;
+
+use super::item_order::ItemOrder;
+use super::journal::JournalForm;
+use super::settings::Settings;
+use super::state::{Editor, is_changeable};
+use crate::i18n::{Words, t, text};
+use crate::indexes::visibility::VisibilityCheck;
+use crate::ui::{Load, Submit};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Tab {
+    Settings,
+    Journal,
+    Order,
+    Visibility,
+}
+
+#[component]
+pub fn Details(editor: Editor) -> impl IntoView {
+    let tab = RwSignal::new(Tab::Settings);
+    let selected = Memo::new(move |_| editor.selected.get());
+    let content = move || {
+        let Some(entry) = editor.entry(selected.get()).filter(is_changeable) else {
+            let words = t(
+                "このインデックスの設定は変更できません。ツリーから別のインデックスを選んでください。",
+                "This index has no settings that you can change. Select another in the tree.",
+            );
+            return view! { <p class="muted">{words}</p> }.into_any();
+        };
+        untrack(|| tabs(editor, entry.id, entry.personal, tab))
+    };
+    view! { <section class="index-details" aria-label=t("選択したインデックス", "The selected index")>{content}</section> }
+}
+
+fn tabs(editor: Editor, id: IndexId, is_personal: bool, tab: RwSignal<Tab>) -> AnyView {
+    let entry = Memo::new(move |_| editor.outline.read().get(id).map(|node| node.entry.clone()).unwrap_or_default());
+    // A new revision in the tree makes a new address, which loads the index again.
+    let index = Load::<Index>::new(move || format!("/indexes/{id}?revision={}", entry.read().revision));
+    let current = Memo::new(move |_| Some(tab.get()).filter(|tab| !is_personal || *tab == Tab::Order).unwrap_or(Tab::Settings));
+    let button = move |own: Tab, label: Words| {
+        view! { <button type="button" aria-current=move || (current.get() == own).then_some("true") on:click=move |_| tab.set(own)>{label}</button> }
+    };
+    let content = move || {
+        // Made here, so that a refusal outlives the form that a conflict renews.
+        let submit = Submit::new();
+        match current.get() {
+            Tab::Settings => index.view(move |index| view! { <Settings editor index submit /> }),
+            Tab::Journal => index.view(move |index| view! { <JournalForm editor index submit /> }),
+            Tab::Order => index.view(move |index| view! { <ItemOrder editor index submit /> }),
+            Tab::Visibility => view! { <VisibilityCheck index=format!("/indexes/{id}") /> }.into_any(),
+        }
+    };
+    view! {
+        <h2>{move || text(entry.get().name)}</h2>
+        <p class="row small"><span class="muted">"ID " {id.0}</span> <a href=paths::index(id)>{t("ページを見る", "See its page")}</a></p>
+        <div class="tabs">
+            {button(Tab::Settings, t("設定", "Settings"))}
+            {(!is_personal).then(|| button(Tab::Journal, t("雑誌情報", "Journal")))}
+            {button(Tab::Order, t("表示順", "Item order"))}
+            {(!is_personal).then(|| button(Tab::Visibility, t("公開範囲の確認", "Who can see this")))}
+        </div>
+        {content}
+    }
+    .into_any()
+}

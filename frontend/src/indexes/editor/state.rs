@@ -1,0 +1,240 @@
+//! What the editor's parts share, and the changes that they can ask for.
+
+use std::collections::{HashMap, HashSet};
+
+use bunko_shared::indexes::{Index, IndexChange, IndexChildren, IndexEntry, IndexPlace, TreePreview};
+use bunko_shared::journals::Journal;
+use bunko_shared::{IndexId, Lang, Text};
+use leptos::prelude::*;
+
+use crate::api::{self, Answer};
+use crate::indexes::outline::Outline;
+use crate::state;
+use crate::ui::{Submit, announce};
+
+pub const TREE: &str = "/indexes?counts=true";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Transfer {
+    Move,
+    Copy,
+}
+
+#[derive(Clone)]
+pub enum Operation {
+    Save(IndexChange),
+    Move(IndexPlace),
+    Delete(IndexChildren),
+}
+
+/// Changes that wait for a decision, each with what it would do. The user picks one.
+#[derive(Clone)]
+pub struct Proposal {
+    pub index: IndexEntry,
+    pub choices: Vec<(Operation, TreePreview)>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Editor {
+    pub outline: RwSignal<Outline>,
+    pub selected: RwSignal<IndexId>,
+    pub open: RwSignal<HashSet<IndexId>>,
+    pub clipboard: RwSignal<Option<(Transfer, IndexId)>>,
+    pub proposal: RwSignal<Option<Proposal>>,
+    /// For changes of the tree's shape.
+    pub submit: Submit,
+    /// What was typed and not saved, kept while other indexes are looked at.
+    pub drafts: RwSignal<HashMap<IndexId, IndexChange>>,
+    pub journal_drafts: StoredValue<HashMap<IndexId, Journal>>,
+    /// Whether it shows the user's personal tree and nothing else.
+    pub is_personal: bool,
+}
+
+impl Operation {
+    fn request(&self, index: &IndexEntry, token: Option<&str>) -> api::Call {
+        let path = format!("/indexes/{}", index.id);
+        let change = |change: &IndexChange| match token {
+            Some(token) => api::patch(&format!("{path}?previewed={token}"), change),
+            None => api::post(&format!("{path}/change-preview"), change),
+        };
+        let call = match self {
+            Self::Save(settings) => change(settings),
+            Self::Move(place) => change(&IndexChange { parent: Some(place.parent), before: Some(place.before), ..IndexChange::default() }),
+            Self::Delete(children) => {
+                let children = if *children == IndexChildren::Move { "move" } else { "delete" };
+                match token {
+                    Some(token) => api::delete(&format!("{path}?children={children}&previewed={token}")),
+                    None => api::post(&format!("{path}/deletion-preview?children={children}"), &()),
+                }
+            }
+        };
+        call.if_match(index.revision)
+    }
+}
+
+impl Editor {
+    pub fn new(entries: Vec<IndexEntry>, is_personal: bool) -> Self {
+        let editor = Self {
+            outline: RwSignal::default(),
+            selected: RwSignal::new(IndexId::ROOT),
+            open: RwSignal::new([IndexId::ROOT].into()),
+            clipboard: RwSignal::new(None),
+            proposal: RwSignal::new(None),
+            submit: Submit::new(),
+            drafts: RwSignal::default(),
+            journal_drafts: StoredValue::default(),
+            is_personal,
+        };
+        editor.show(entries);
+        editor
+    }
+
+    fn show(self, mut entries: Vec<IndexEntry>) {
+        if self.is_personal {
+            entries.retain(|entry| entry.personal && entry.can_edit);
+        }
+        let can_edit = !self.is_personal && untrack(state::role).is_administrator();
+        entries.push(IndexEntry { name: Text::new("ルート", "Root"), public: true, can_edit, ..IndexEntry::default() });
+        self.outline.try_set(Outline::new(&entries));
+        if self.selected.try_get_untracked().is_some_and(|id| self.entry(id).is_none()) {
+            self.selected.set(IndexId::ROOT);
+        }
+    }
+
+    pub async fn refresh(self) -> Answer<()> {
+        self.show(api::get(TREE).await?);
+        Ok(())
+    }
+
+    pub fn entry(self, id: IndexId) -> Option<IndexEntry> {
+        self.outline.try_read_untracked()?.get(id).map(|node| node.entry.clone())
+    }
+
+    /// Selects the index, and unfolds the way to it.
+    pub fn reveal(self, id: IndexId) {
+        if self.entry(id).is_some() {
+            self.open.write().extend(self.outline.read_untracked().ancestors(id).skip(1).map(|node| node.entry.id));
+            self.selected.set(id);
+        }
+    }
+
+    /// Runs a change. If someone else came first, the latest tree is shown with the refusal.
+    pub fn run(self, submit: Submit, work: impl Future<Output = Answer<()>> + 'static) {
+        submit.run(async move {
+            let outcome = work.await;
+            if outcome.as_ref().is_err_and(|problem| matches!(problem.status, 404 | 409 | 412) || problem.code == "index_parent_missing") {
+                self.refresh().await?;
+            }
+            // The form of an index that is gone goes too, so the news is told above the tree.
+            if outcome.as_ref().is_err_and(|problem| problem.status == 404) {
+                self.submit.problem.try_set(outcome.clone().err());
+            }
+            outcome
+        });
+    }
+
+    /// Previews each operation. A lone one that touches no item is carried out without asking.
+    pub async fn propose(self, index: IndexEntry, operations: Vec<Operation>) -> Answer<()> {
+        let (mut choices, mut refusal) = (Vec::new(), None);
+        for operation in operations {
+            match operation.request(&index, None).send::<TreePreview>().await {
+                Ok(preview) => choices.push((operation, preview)),
+                Err(problem) => refusal = Some(problem),
+            }
+        }
+        match (&choices[..], refusal) {
+            ([], Some(problem)) => Err(problem),
+            ([(operation, preview)], None) if preview.effects.is_empty() && preview.deleted_indexes <= 1 => {
+                self.carry_out(&index, operation, preview).await
+            }
+            _ => {
+                self.proposal.try_set(Some(Proposal { index, choices }));
+                Ok(())
+            }
+        }
+    }
+
+    pub async fn carry_out(self, index: &IndexEntry, operation: &Operation, preview: &TreePreview) -> Answer<()> {
+        operation.request(index, Some(&preview.token)).send::<Option<Index>>().await?;
+        let (ja, en, selected) = match operation {
+            Operation::Save(_) => {
+                self.drafts.try_update(|drafts| drafts.remove(&index.id));
+                ("を保存しました", "Saved", None)
+            }
+            Operation::Move(_) => ("を移動しました", "Moved", Some(index.id)),
+            Operation::Delete(_) => ("を削除しました", "Deleted", Some(index.parent)),
+        };
+        self.finish(&index.name, ja, en, selected).await
+    }
+
+    async fn finish(self, name: &Text, ja: &str, en: &str, selected: Option<IndexId>) -> Answer<()> {
+        self.refresh().await?;
+        selected.inspect(|id| self.reveal(*id));
+        announce(format!("「{}」{ja}", name.get(Lang::Ja)), format!("{en} “{}”", name.en));
+        Ok(())
+    }
+
+    pub fn add(self) {
+        let change = IndexChange { parent: Some(self.selected.get_untracked()), ..IndexChange::default() };
+        self.run(self.submit, async move {
+            let added: Index = api::post("/indexes", &change).send().await?;
+            self.finish(&added.name, "を追加しました", "Added", Some(added.id)).await
+        });
+    }
+
+    pub fn transfer(self, how: Transfer, id: IndexId, place: IndexPlace) {
+        let Some(index) = self.entry(id) else { return };
+        self.run(self.submit, async move {
+            if how == Transfer::Move {
+                return self.propose(index, vec![Operation::Move(place)]).await;
+            }
+            let copy: Index = api::post(&format!("/indexes/{id}/copies"), &place).if_match(index.revision).send().await?;
+            self.finish(&copy.name, "をコピーしました", "Copied", Some(copy.id)).await
+        });
+    }
+
+    /// The selected index, if it can be moved or deleted.
+    pub fn movable(self) -> Option<IndexEntry> {
+        let entry = self.outline.read().get(self.selected.get())?.entry.clone();
+        Some(entry).filter(is_changeable)
+    }
+
+    /// The place one step up or down among the selected index's siblings, if there is one.
+    pub fn step(self, is_up: bool) -> Option<IndexPlace> {
+        let (entry, outline) = (self.movable()?, self.outline.read());
+        let node = outline.get(entry.id)?;
+        outline.parent(node).filter(|parent| parent.entry.can_edit)?;
+        let neighbour = outline.sibling(node, if is_up { -1 } else { 1 })?;
+        Some(IndexPlace { parent: entry.parent, before: if is_up { Some(neighbour) } else { outline.sibling(node, 2) } })
+    }
+
+    pub fn reorder(self, is_up: bool) {
+        if let Some(place) = self.step(is_up) {
+            self.transfer(Transfer::Move, self.selected.get_untracked(), place);
+        }
+    }
+
+    pub fn pick_up(self, how: Transfer) {
+        self.clipboard.set(self.movable().map(|entry| (how, entry.id)));
+    }
+
+    pub fn paste(self) {
+        if let Some((how, id)) = self.clipboard.get_untracked().filter(|_| !self.submit.busy.get_untracked()) {
+            self.clipboard.set(None);
+            self.transfer(how, id, IndexPlace { parent: self.selected.get_untracked(), before: None });
+        }
+    }
+
+    pub fn delete(self) {
+        let Some(index) = self.movable() else { return };
+        let has_children = self.outline.read().get(index.id).is_some_and(|node| !node.children.is_empty());
+        let can_move = (has_children || index.items > Some(0)) && self.entry(index.parent).is_some_and(|parent| is_changeable(&parent));
+        let ways = can_move.then_some(IndexChildren::Move).into_iter().chain([IndexChildren::Delete]);
+        self.run(self.submit, self.propose(index, ways.map(Operation::Delete).collect()));
+    }
+}
+
+/// The root and the top of a personal tree only take children.
+pub fn is_changeable(entry: &IndexEntry) -> bool {
+    entry.can_edit && entry.id != IndexId::ROOT && !(entry.personal && entry.parent == IndexId::ROOT)
+}

@@ -1,0 +1,146 @@
+//! An index's own page.
+
+use bunko_shared::indexes::{CommentPart, IndexCard, IndexDisplay, IndexItem, IndexName, IndexView, comment_parts};
+use bunko_shared::journals::{FIELDS, Field, Form, Journal};
+use bunko_shared::paging::Page;
+use bunko_shared::{IndexId, paths};
+use leptos::prelude::*;
+
+use super::ReaderTree;
+use crate::i18n::{label, lang, t, text, tf};
+use crate::items::{ItemList, ItemRow};
+use crate::state;
+use crate::ui::{Heading, Load, Pager, query_value};
+
+/// A table of contents is read whole, so its pages are longer.
+const CONTENTS_PER_PAGE: u32 = 100;
+const LISTED_PER_PAGE: u32 = 20;
+
+#[component]
+pub fn IndexPage(id: IndexId) -> impl IntoView {
+    let index = Load::<IndexView>::new(move || format!("/indexes/{id}/view"));
+    view! {
+        <div class="with-aside">
+            <div>{index.view(content)}</div>
+            <ReaderTree current=id />
+        </div>
+    }
+}
+
+fn content(page: IndexView) -> impl IntoView {
+    let IndexView { index, ancestors, children, display, journal, opensearch, can_edit, .. } = page;
+    let crumb = |above: IndexName| view! { <li><a href=paths::index(above.id)>{text(above.name)}</a></li> };
+    let editor = if state::role().is_staff() { "/admin/indexes" } else { "/personal-tree" };
+    let has_children = !children.is_empty();
+    view! {
+        <nav aria-label=t("現在の位置", "Breadcrumbs")>
+            <ol class="breadcrumbs">
+                <li><a href="/">{t("トップ", "Top")}</a></li>
+                {ancestors.into_iter().map(crumb).collect_view()}
+                <li aria-current="page">{text(index.name.clone())}</li>
+            </ol>
+        </nav>
+        <Heading title=text(index.name.clone()) />
+        <div class="index-card">
+            {picture(&index)}
+            <div>
+                {comment(&index.comment)}
+                <p class="row small">
+                    {facts(&index)}
+                    {can_edit.then(|| view! {
+                        <a href=format!("{editor}?index={}", index.id)>{t("このインデックスを編集", "Edit this index")}</a>
+                    })}
+                </p>
+            </div>
+        </div>
+        {journal.map(journal_information)}
+        {has_children.then(|| view! {
+            <h2>{t("インデックスリスト", "Indexes")}</h2>
+            <ul class="plain child-indexes">{children.iter().map(child).collect_view()}</ul>
+        })}
+        <Items id=index.id display has_children />
+        <p class="opensearch small muted">"OpenSearch: " <a href=opensearch.clone() rel="external">{opensearch.clone()}</a></p>
+    }
+}
+
+fn picture(index: &IndexCard) -> AnyView {
+    index.thumbnail.clone().map(|address| view! { <img src=address alt="" loading="lazy" /> }).into_any()
+}
+
+fn comment(comment: &str) -> AnyView {
+    let part = |part| match part {
+        CommentPart::Text(words) => words.to_owned().into_any(),
+        CommentPart::Link { url, name } => {
+            view! { <a href=url.to_owned() rel="external noopener">{name.to_owned()}</a> }.into_any()
+        }
+    };
+    let parts: Vec<AnyView> = comment_parts(comment).into_iter().map(part).collect();
+    (!parts.is_empty()).then(|| view! { <p class="prose">{parts}</p> }).into_any()
+}
+
+fn facts(index: &IndexCard) -> AnyView {
+    let (count, name) = (index.items, text(index.name.clone()));
+    let feed = move |address: String| {
+        let address = move || format!("{address}&lang={}", lang().code());
+        view! { <a class="rss" href=address rel="external" aria-label=move || format!("RSS: {}", name.get())>"RSS"</a> }
+    };
+    view! {
+        <span class="muted">{tf(format!("{count}件"), format!("{count} item{}", if count == 1 { "" } else { "s" }))}</span>
+        {(!index.public).then(|| view! { <span class="badge badge-warn">{t("非公開", "Not public")}</span> })}
+        {index.rss.clone().map(feed)}
+    }
+    .into_any()
+}
+
+fn child(index: &IndexCard) -> AnyView {
+    view! {
+        <li class="index-card">
+            {picture(index)}
+            <div>
+                <p class="row small"><a class="result-title" href=paths::index(index.id)>{text(index.name.clone())}</a>{facts(index)}</p>
+                {comment(&index.comment)}
+            </div>
+        </li>
+    }
+    .into_any()
+}
+
+fn journal_information(journal: Journal) -> AnyView {
+    let row = |field: &Field| {
+        let value = journal.fields.get(field.name)?.clone();
+        let value = match (field.form, value.parse()) {
+            (Form::IndexId, Ok(id)) => view! { <a href=paths::index(IndexId(id))>{value}</a> }.into_any(),
+            _ => text(field.form.wording(&value)).into_any(),
+        };
+        Some(view! { <dt>{label(field.label)}</dt><dd>{value}</dd> })
+    };
+    view! {
+        <section class="panel">
+            <h2>{t("雑誌情報", "Journal information")}</h2>
+            <dl class="journal">{FIELDS.iter().filter_map(row).collect_view()}</dl>
+        </section>
+    }
+    .into_any()
+}
+
+#[component]
+fn Items(id: IndexId, display: IndexDisplay, has_children: bool) -> impl IntoView {
+    let (page, is_contents) = (query_value("page"), display == IndexDisplay::Contents);
+    let size = if is_contents { CONTENTS_PER_PAGE } else { LISTED_PER_PAGE };
+    let items = Load::<Page<IndexItem>>::new(move || {
+        format!("/indexes/{id}/items?size={size}&page={}", page.read().parse().unwrap_or(1_u32))
+    });
+    let entry = |IndexItem { item, pages }| view! { <li><div><ItemRow item /></div><span class="number">{pages}</span></li> };
+    items.view(move |Page { total, page, size, hits }| {
+        let list = if is_contents && total > 0 {
+            view! { <ol class="results contents">{hits.into_iter().map(entry).collect_view()}</ol> }.into_any()
+        } else {
+            view! { <ItemList items={hits.into_iter().map(|entry| entry.item).collect()} /> }.into_any()
+        };
+        (total > 0 || !has_children).then(|| view! {
+            <h2>{if is_contents { t("目次", "Contents") } else { t("アイテム", "Items") }}</h2>
+            {list}
+            <Pager total page size />
+        })
+    })
+}
