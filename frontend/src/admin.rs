@@ -33,6 +33,10 @@ const ADMINISTRATOR: Role = Role::RepositoryAdministrator;
 #[rustfmt::skip]
 const SCREENS: &[Screen] = &[
     // The tree
+    screen("indexes", "インデックスツリー", "Index tree", STAFF, || crate::indexes::TreeEditorPage().into_any()),
+    screen("visibility", "公開範囲の確認", "Who can see an item", STAFF, || crate::indexes::ItemVisibilityPage().into_any()),
+    screen("deleted-items", "削除したアイテム", "Deleted items", STAFF, || crate::indexes::DeletedItemsPage().into_any()),
+    screen("tree-settings", "ツリーの設定", "Tree settings", ADMINISTRATOR, || crate::indexes::TreeSettingsPage().into_any()),
 
     // Items
     screen("display", "アイテムの表示", "Item display", ADMINISTRATOR, || crate::items::DisplayScreen().into_any()),

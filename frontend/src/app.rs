@@ -26,6 +26,7 @@ pub fn App() -> impl IntoView {
                     <Route path=path!("/activities") view=workflow::ActivitiesPage />
                     <Route path=path!("/activities/:id") view=workflow::ActivityPage />
 
+                    <Route path=path!("/personal-tree") view=crate::indexes::PersonalTreePage />
                     <Route path=path!("/admin/:page?") view=admin::AdminPage />
                 </FlatRoutes>
             </Layout>

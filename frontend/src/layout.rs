@@ -48,6 +48,9 @@ fn Menu() -> impl IntoView {
             <Show when=move || user.read().is_some()>
                 <A href="/activities">{t("ワークフロー", "Workflow")}</A>
             </Show>
+            <Show when={|| state::role() >= Role::Contributor && state::site().personal_trees}>
+                <A href="/personal-tree">{t("個人ツリー", "Personal tree")}</A>
+            </Show>
             <Show when=|| state::role().is_staff()>
                 <A href="/admin">{t("管理", "Administration")}</A>
             </Show>

@@ -7,6 +7,7 @@ mod app;
 mod deposit;
 mod home;
 mod i18n;
+mod indexes;
 mod items;
 mod layout;
 mod operations;

@@ -111,7 +111,7 @@ pub async fn faults(conn: &Conn, viewer: &Viewer) -> Result<Vec<CoverFault>> {
         Some((row, item, item.version.files.iter().find(|file| file.sha256 == row.sha256)?))
     });
     let faults = standing.map(|(row, item, file)| {
-        let item = items::reading::title(&viewer.site, item)?;
+        let item = items::summary::title(&viewer.site, item)?;
         Ok(CoverFault { item, file: file.name.clone(), reason: from_name(&row.reason)? })
     });
     faults.collect()

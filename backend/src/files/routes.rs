@@ -167,7 +167,8 @@ async fn send_file(
         return Err(Error::new(StatusCode::FORBIDDEN, FILE_CLOSED));
     }
     let cover = crate::covers::appendix(app, &viewer.site, &item, file).await?;
-    let mut response = download::serve_with_appendix(&app.blobs, request, file, inline, cover).await?;
+    let mut response =
+        download::serve_with_appendix(&app.blobs, request, file, inline, cover).await?;
     if !file.is_thumbnail() {
         app.usage.count_download(&app.db, request, item.id(), &file.name);
     }

@@ -11,7 +11,7 @@ use super::service;
 use crate::accounts::users::User;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
-use crate::items::{reading, store, trash};
+use crate::items::{store, summary, trash};
 use crate::policy::{Actor, Filing, Viewer};
 
 const ITEMS_LISTED: usize = 200;
@@ -72,7 +72,7 @@ pub async fn of<T>(
         let listed: Vec<ItemId> =
             ids.iter().copied().filter(|id| known.contains(id)).take(ITEMS_LISTED).collect();
         let items = store::many(tx, &listed).await?;
-        let items = items.iter().map(|item| reading::title(&before.viewer.site, item));
+        let items = items.iter().map(|item| summary::title(&before.viewer.site, item));
         effects.push(TreeEffect {
             kind: *kind,
             total: ids.len() as u64,

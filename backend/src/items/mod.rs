@@ -11,7 +11,7 @@ mod settings;
 pub mod store;
 pub mod summary;
 pub mod tombstones;
-mod versions;
 pub mod trash;
+mod versions;
 
 pub use item::{Item, ItemAddress, Version};

@@ -208,7 +208,7 @@ pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, before: &Item) -> Result<()
     let mut item = before.clone();
     item.filing.deleted = true;
     save(tx, actor, before, item, "item.delete", Channel::Direct).await?;
-    tombstones::raise(tx, &before.filing).await
+    tombstones::raise(tx, &[&before.filing]).await
 }
 
 /// Deleting the latest makes the one before it current, if that meets what a DOI requires.

@@ -1,6 +1,7 @@
 //! An item as a row of a list: what its type marks as shown in lists.
 
 use bunko_shared::display::{self, Order, SUMMARISED};
+use bunko_shared::indexes::ItemTitle;
 use bunko_shared::items::{DisplaySettings, ItemSummary};
 use bunko_shared::{Node, Text, record};
 
@@ -8,6 +9,7 @@ use super::Item;
 use super::reading::readable_values;
 use crate::error::Result;
 use crate::policy::{Viewer, Visible};
+use crate::site::Site;
 
 const CREATORS_IN_LISTS: usize = 5;
 /// A row needs these whatever their flags say.
@@ -16,6 +18,12 @@ const ALWAYS_READ: [&str; 2] = ["dc:title", "dcterms:accessRights"];
 pub fn titles(record: &Node) -> Text {
     let title = |lang| display::choose(record.all("dc:title"), lang, Order::List);
     Text::from_fn(|lang| title(lang).map(|title| title.text.clone()).unwrap_or_default())
+}
+
+/// For lists that only its staff get, where it may be deleted or about to be hidden.
+pub fn title(site: &Site, item: &Item) -> Result<ItemTitle> {
+    let record = record::describe(site.item_type(item.version.item_type)?, &item.version.metadata);
+    Ok(ItemTitle { id: item.id(), titles: titles(&record) })
 }
 
 pub fn summary(viewer: &Viewer, item: &Visible<Item>) -> Result<ItemSummary> {

@@ -12,7 +12,7 @@ use crate::app::App;
 use crate::audit;
 use crate::clock::{day_in, instant};
 use crate::db::column::{from_json, to_json};
-use crate::db::{Conn, WriteTx};
+use crate::db::{Conn, WriteTx, in_list};
 use crate::error::{Error, Result};
 use crate::formats::citation;
 use crate::http::{Json, SignedIn};
@@ -46,14 +46,15 @@ async fn row_of(conn: &Conn, id: ItemId) -> Result<Option<Row>> {
     Ok(conn.rows(sql, [id.0.into()]).await?.pop())
 }
 
-/// For an item that this transaction deletes, as it was before.
-pub(super) async fn raise(tx: &WriteTx<'_>, item: &Filing) -> Result<()> {
-    if !tx.viewer(&Actor::GUEST).may_see(item) {
-        return Ok(());
-    }
-    let sql = "INSERT INTO tombstones (item_id, deleted_at, removal) VALUES ($1, $2, '{}') \
-               ON CONFLICT (item_id) DO UPDATE SET deleted_at = $2, removal = '{}'";
-    tx.run(sql, [item.id.0.into(), tx.timestamp().into()]).await.map(drop)
+/// For items that this transaction deletes, as they were before.
+pub(super) async fn raise(tx: &WriteTx<'_>, items: &[&Filing]) -> Result<()> {
+    let guest = tx.viewer(&Actor::GUEST);
+    let public = in_list(items.iter().filter(|item| guest.may_see(item)).map(|item| item.id.0));
+    let sql = format!(
+        "INSERT INTO tombstones (item_id, deleted_at, removal) SELECT id, $1, '{{}}' FROM items WHERE id IN {public} \
+         ON CONFLICT (item_id) DO UPDATE SET deleted_at = $1, removal = '{{}}'"
+    );
+    tx.run(&sql, [tx.timestamp().into()]).await.map(drop)
 }
 
 /// Words the tombstone of a deleted item. The caller has checked that the actor may edit it.

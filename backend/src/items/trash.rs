@@ -6,7 +6,7 @@ use bunko_shared::{IndexId, ItemId, Message};
 use chrono::{DateTime, TimeDelta, Utc};
 use sea_orm::FromQueryResult;
 
-use super::{reading, service, store};
+use super::{service, store, summary, tombstones};
 use crate::clock::instant;
 use crate::db::{Conn, WriteTx, in_list};
 use crate::error::{Error, Result};
@@ -61,6 +61,7 @@ pub async fn delete_all(tx: &WriteTx<'_>, actor: &Actor, items: &[&Filing]) -> R
     let live = || items.iter().copied().filter(|item| !item.deleted);
     let sql = format!("UPDATE items SET deleted_at = $1 WHERE id IN {}", id_list(live()));
     tx.run(&sql, [tx.timestamp().into()]).await?;
+    tombstones::raise(tx, items).await?;
     audit::record_each(tx, actor, "item.delete", live().map(|item| format!("item:{}", item.id)))
         .await
 }
@@ -103,7 +104,7 @@ pub async fn list(
     let entries = items.iter().zip(deletions).map(|(item, deletion)| {
         let indexes = item.filing.indexes.iter().filter(|id| viewer.may_browse(**id));
         Ok(DeletedItem {
-            item: reading::title(&viewer.site, item)?,
+            item: summary::title(&viewer.site, item)?,
             deleted_at: instant(deletion.deleted_at),
             restorable_until: instant(deletion.deleted_at) + time,
             indexes: indexes
@@ -140,7 +141,7 @@ pub async fn restore(tx: &WriteTx<'_>, actor: &Actor, request: ItemRestoration) 
         if item.filing.indexes.is_empty() {
             return Err(Error::refused(NEEDS_INDEX.with("id", item.id()).at("/index")));
         }
-        service::save(tx, actor, &before, item, "item.restore").await?;
+        service::save(tx, actor, &before, item, "item.restore", service::Channel::Direct).await?;
     }
     Ok(())
 }

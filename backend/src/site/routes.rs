@@ -1,8 +1,7 @@
 use actix_web::web::Data;
 use actix_web::{get, put};
-use bunko_shared::site::{Profile, SiteInfo};
 use bunko_shared::indexes::TreeSettings;
-use bunko_shared::site::SiteInfo;
+use bunko_shared::site::{Profile, SiteInfo};
 use chrono::Offset;
 use utoipa_actix_web::service_config::ServiceConfig;
 

@@ -9,10 +9,15 @@ use super::editor::membership;
 use super::outline::Outline;
 use crate::api;
 use crate::i18n::{t, text, time};
-use crate::ui::{Bind, CheckField, Form, Heading, Load, Pager, SelectField, Submit, announce, query_value};
+use crate::ui::{
+    Bind, CheckField, Form, Heading, Load, Pager, SelectField, Submit, announce, query_value,
+};
 
-const NONE_CHOSEN: Message =
-    Message::new("no_item_chosen", "復元するアイテムを選んでください", "Choose the items to restore");
+const NONE_CHOSEN: Message = Message::new(
+    "no_item_chosen",
+    "復元するアイテムを選んでください",
+    "Choose the items to restore",
+);
 const NAMES_IN_A_PATH: usize = 4;
 
 #[component]
@@ -22,7 +27,8 @@ pub fn DeletedItemsPage() -> impl IntoView {
         format!("/deleted-items?size=200&page={}", page.read().parse().unwrap_or(1_u32))
     });
     let tree = Load::<Vec<IndexEntry>>::new(|| "/indexes".to_owned());
-    let options = Signal::derive(move || destinations(tree.data.read().as_deref().unwrap_or_default()));
+    let options =
+        Signal::derive(move || destinations(tree.data.read().as_deref().unwrap_or_default()));
     view! {
         <Heading title=t("削除したアイテム", "Deleted items") />
         {deleted.view(move |page| restoration(page, deleted, options))}
@@ -33,24 +39,42 @@ fn destinations(entries: &[IndexEntry]) -> Vec<(String, Text)> {
     let outline = Outline::new(entries);
     let path = |id| {
         Text::from_fn(|lang| {
-            let mut names: Vec<&str> = outline.ancestors(id).take(NAMES_IN_A_PATH).map(|node| node.entry.name.get(lang)).collect();
+            let mut names: Vec<&str> = outline
+                .ancestors(id)
+                .take(NAMES_IN_A_PATH)
+                .map(|node| node.entry.name.get(lang))
+                .collect();
             names.reverse();
             names.join(" › ")
         })
     };
-    let own = entries.iter().filter(|entry| entry.can_edit).map(|entry| (entry.id.to_string(), path(entry.id)));
-    [(String::new(), Text::new("表にあるインデックス", "The indexes in the table"))].into_iter().chain(own).collect()
+    let own = entries
+        .iter()
+        .filter(|entry| entry.can_edit)
+        .map(|entry| (entry.id.to_string(), path(entry.id)));
+    [(String::new(), Text::new("表にあるインデックス", "The indexes in the table"))]
+        .into_iter()
+        .chain(own)
+        .collect()
 }
 
-fn restoration(page: Page<DeletedItem>, deleted: Load<Page<DeletedItem>>, options: Signal<Vec<(String, Text)>>) -> AnyView {
+fn restoration(
+    page: Page<DeletedItem>,
+    deleted: Load<Page<DeletedItem>>,
+    options: Signal<Vec<(String, Text)>>,
+) -> AnyView {
     let Page { total, page, size, hits } = page;
     if total == 0 {
         return view! { <p class="muted">{t("復元できるアイテムはありません", "There are no items to restore")}</p> }.into_any();
     }
-    let (submit, chosen, index) = (Submit::new(), RwSignal::new(Vec::<ItemId>::new()), RwSignal::new(String::new()));
+    let (submit, chosen, index) =
+        (Submit::new(), RwSignal::new(Vec::<ItemId>::new()), RwSignal::new(String::new()));
     let restore = move || {
         submit.run(async move {
-            let request = ItemRestoration { items: chosen.get_untracked(), index: index.read_untracked().parse().ok().map(IndexId) };
+            let request = ItemRestoration {
+                items: chosen.get_untracked(),
+                index: index.read_untracked().parse().ok().map(IndexId),
+            };
             let count = request.items.len();
             if count == 0 {
                 return Err(api::problem(NONE_CHOSEN, Vec::new()));
@@ -61,11 +85,17 @@ fn restoration(page: Page<DeletedItem>, deleted: Load<Page<DeletedItem>>, option
             Ok(())
         });
     };
-    let (count, all): (usize, Vec<ItemId>) = (hits.len(), hits.iter().map(|hit| hit.item.id).collect());
-    let every = Bind::new(move || chosen.read().len() == count, move |on| chosen.set(if on { all.clone() } else { Vec::new() }));
+    let (count, all): (usize, Vec<ItemId>) =
+        (hits.len(), hits.iter().map(|hit| hit.item.id).collect());
+    let every = Bind::new(
+        move || chosen.read().len() == count,
+        move |on| chosen.set(if on { all.clone() } else { Vec::new() }),
+    );
     let listed = Bind::from(chosen);
     let row = move |hit: DeletedItem| {
-        let indexes = Text::from_fn(|lang| hit.indexes.iter().map(|index| index.name.get(lang)).collect::<Vec<_>>().join("; "));
+        let indexes = Text::from_fn(|lang| {
+            hit.indexes.iter().map(|index| index.name.get(lang)).collect::<Vec<_>>().join("; ")
+        });
         view! {
             <tr>
                 <td><CheckField label=text(hit.item.titles) value=membership(listed, hit.item.id) /></td>

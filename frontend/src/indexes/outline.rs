@@ -28,11 +28,14 @@ impl Outline {
         let mut children: HashMap<Option<IndexId>, Vec<&IndexEntry>> = HashMap::new();
         let mut rows: HashMap<IndexId, usize> = entries.iter().map(|entry| (entry.id, 0)).collect();
         for entry in entries {
-            let parent = Some(entry.parent).filter(|parent| *parent != entry.id && rows.contains_key(parent));
+            let parent = Some(entry.parent)
+                .filter(|parent| *parent != entry.id && rows.contains_key(parent));
             children.entry(parent).or_default().push(entry);
         }
         let below = |parent| children.get(&parent).map_or(&[][..], Vec::as_slice);
-        let to_visit = |parent, depth| below(parent).iter().enumerate().rev().map(move |(place, entry)| (*entry, depth, place));
+        let to_visit = |parent, depth| {
+            below(parent).iter().enumerate().rev().map(move |(place, entry)| (*entry, depth, place))
+        };
         let mut pending: Vec<_> = to_visit(None, 0).collect();
         let mut nodes = Vec::new();
         while let Some((entry, depth, place)) = pending.pop() {

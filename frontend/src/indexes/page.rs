@@ -1,6 +1,8 @@
 //! An index's own page.
 
-use bunko_shared::indexes::{CommentPart, IndexCard, IndexDisplay, IndexItem, IndexName, IndexView, comment_parts};
+use bunko_shared::indexes::{
+    CommentPart, IndexCard, IndexDisplay, IndexItem, IndexName, IndexView, comment_parts,
+};
 use bunko_shared::journals::{FIELDS, Field, Form, Journal};
 use bunko_shared::paging::Page;
 use bunko_shared::{IndexId, paths};
@@ -29,7 +31,8 @@ pub fn IndexPage(id: IndexId) -> impl IntoView {
 
 fn content(page: IndexView) -> impl IntoView {
     let IndexView { index, ancestors, children, display, journal, opensearch, can_edit, .. } = page;
-    let crumb = |above: IndexName| view! { <li><a href=paths::index(above.id)>{text(above.name)}</a></li> };
+    let crumb =
+        |above: IndexName| view! { <li><a href=paths::index(above.id)>{text(above.name)}</a></li> };
     let editor = if state::role().is_staff() { "/admin/indexes" } else { "/personal-tree" };
     let has_children = !children.is_empty();
     view! {
@@ -64,14 +67,19 @@ fn content(page: IndexView) -> impl IntoView {
 }
 
 fn picture(index: &IndexCard) -> AnyView {
-    index.thumbnail.clone().map(|address| view! { <img src=address alt="" loading="lazy" /> }).into_any()
+    index
+        .thumbnail
+        .clone()
+        .map(|address| view! { <img src=address alt="" loading="lazy" /> })
+        .into_any()
 }
 
 fn comment(comment: &str) -> AnyView {
     let part = |part| match part {
         CommentPart::Text(words) => words.to_owned().into_any(),
         CommentPart::Link { url, name } => {
-            view! { <a href=url.to_owned() rel="external noopener">{name.to_owned()}</a> }.into_any()
+            view! { <a href=url.to_owned() rel="external noopener">{name.to_owned()}</a> }
+                .into_any()
         }
     };
     let parts: Vec<AnyView> = comment_parts(comment).into_iter().map(part).collect();
@@ -109,7 +117,9 @@ fn journal_information(journal: Journal) -> AnyView {
     let row = |field: &Field| {
         let value = journal.fields.get(field.name)?.clone();
         let value = match (field.form, value.parse()) {
-            (Form::IndexId, Ok(id)) => view! { <a href=paths::index(IndexId(id))>{value}</a> }.into_any(),
+            (Form::IndexId, Ok(id)) => {
+                view! { <a href=paths::index(IndexId(id))>{value}</a> }.into_any()
+            }
             _ => text(field.form.wording(&value)).into_any(),
         };
         Some(view! { <dt>{label(field.label)}</dt><dd>{value}</dd> })
@@ -133,14 +143,18 @@ fn Items(id: IndexId, display: IndexDisplay, has_children: bool) -> impl IntoVie
     let entry = |IndexItem { item, pages }| view! { <li><div><ItemRow item /></div><span class="number">{pages}</span></li> };
     items.view(move |Page { total, page, size, hits }| {
         let list = if is_contents && total > 0 {
-            view! { <ol class="results contents">{hits.into_iter().map(entry).collect_view()}</ol> }.into_any()
+            view! { <ol class="results contents">{hits.into_iter().map(entry).collect_view()}</ol> }
+                .into_any()
         } else {
-            view! { <ItemList items={hits.into_iter().map(|entry| entry.item).collect()} /> }.into_any()
+            view! { <ItemList items={hits.into_iter().map(|entry| entry.item).collect()} /> }
+                .into_any()
         };
-        (total > 0 || !has_children).then(|| view! {
-            <h2>{if is_contents { t("目次", "Contents") } else { t("アイテム", "Items") }}</h2>
-            {list}
-            <Pager total page size />
+        (total > 0 || !has_children).then(|| {
+            view! {
+                <h2>{if is_contents { t("目次", "Contents") } else { t("アイテム", "Items") }}</h2>
+                {list}
+                <Pager total page size />
+            }
         })
     })
 }

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use bunko_shared::indexes::{IndexEntry, IndexName};
 use bunko_shared::{IndexId, Text, paths};
+use leptos::attr::custom::custom_attribute;
 use leptos::prelude::*;
 use leptos_router::hooks::use_navigate;
 
@@ -36,19 +37,32 @@ fn branches(outline: Outline, current: IndexId) -> AnyView {
     if outline.all().is_empty() {
         return view! { <p class="muted">{t("インデックスはまだありません", "There are no indexes yet")}</p> }.into_any();
     }
-    let is_past = |node: &Node, parent: &Node| parent.entry.more.is_some_and(|shown| node.place >= shown.into());
+    let is_past = |node: &Node, parent: &Node| {
+        parent.entry.more.is_some_and(|shown| node.place >= shown.into())
+    };
     let open: HashSet<IndexId> = outline.ancestors(current).map(|node| node.entry.id).collect();
-    let folded_away = outline.ancestors(current).filter(|node| outline.parent(node).is_some_and(|parent| is_past(node, parent)));
+    let folded_away = outline
+        .ancestors(current)
+        .filter(|node| outline.parent(node).is_some_and(|parent| is_past(node, parent)));
     let unfolded: HashSet<IndexId> = folded_away.map(|node| node.entry.parent).collect();
-    let (outline, open, unfolded) = (StoredValue::new(outline), RwSignal::new(open), RwSignal::new(unfolded));
+    let (outline, open, unfolded) =
+        (StoredValue::new(outline), RwSignal::new(open), RwSignal::new(unfolded));
     let rows = move || {
         let (outline, open, unfolded) = (outline.read_value(), open.read(), unfolded.read());
         let limit = |node: &Node| {
             let parent = outline.parent(node).filter(|parent| !unfolded.contains(&parent.entry.id));
             parent.and_then(|parent| parent.entry.more).map_or(usize::MAX, usize::from)
         };
-        let is_shown = |node: &Node| node.depth == 0 || (open.contains(&node.entry.parent) && node.place <= limit(node));
-        let row = |node: &Node| if node.place == limit(node) { Row::More(node.entry.id) } else { Row::Index(node.entry.id) };
+        let is_shown = |node: &Node| {
+            node.depth == 0 || (open.contains(&node.entry.parent) && node.place <= limit(node))
+        };
+        let row = |node: &Node| {
+            if node.place == limit(node) {
+                Row::More(node.entry.id)
+            } else {
+                Row::Index(node.entry.id)
+            }
+        };
         outline.shown(is_shown).into_iter().map(row).collect::<Vec<Row>>()
     };
     let show = move |row: Row| {
@@ -65,7 +79,9 @@ fn branches(outline: Outline, current: IndexId) -> AnyView {
             Row::More(_) => view! { <button type="button" class="link-button" on:click=unfold>{t("もっと見る…", "More…")}</button> }.into_any(),
         };
         let indent = format!("{}rem", node.depth.min(DEEPEST_INDENT));
-        Some(view! { <li aria-level=node.depth + 1 style:margin-left=indent>{content}</li> })
+        Some(
+            view! { <li {..custom_attribute("aria-level", node.depth + 1)} style:margin-left=indent>{content}</li> },
+        )
     };
     view! { <ul class="plain"><For each=rows key=|row| *row children=show /></ul> }.into_any()
 }
@@ -98,10 +114,12 @@ pub fn LinkedIndexes() -> impl IntoView {
     move || {
         let links = links.data.get().filter(|links| !links.is_empty())?;
         let chosen = RwSignal::new(links[0].id.to_string());
-        let options: Vec<(String, Text)> = links.into_iter().map(|link| (link.id.to_string(), link.name)).collect();
+        let options: Vec<(String, Text)> =
+            links.into_iter().map(|link| (link.id.to_string(), link.name)).collect();
         let go = move |event: leptos::ev::SubmitEvent| {
             event.prevent_default();
-            let address = paths::index(IndexId(chosen.read_untracked().parse().unwrap_or_default()));
+            let address =
+                paths::index(IndexId(chosen.read_untracked().parse().unwrap_or_default()));
             navigate.with_value(|navigate| navigate(&address, Default::default()));
         };
         Some(view! {

@@ -24,11 +24,13 @@ pub fn TreeSettingsPage() -> impl IntoView {
 }
 
 fn settings_form(settings: TreeSettings) -> impl IntoView {
-    let (submit, days, form) = (Submit::new(), RwSignal::new(settings.restore_days.to_string()), RwSignal::new(settings));
+    let (submit, days, form) =
+        (Submit::new(), RwSignal::new(settings.restore_days.to_string()), RwSignal::new(settings));
     let save = move || {
         submit.run(async move {
             let restore_days = days.read_untracked().parse();
-            let restore_days = restore_days.map_err(|_| api::problem(BAD_DAYS, vec![BAD_DAYS.at("/restore_days")]))?;
+            let restore_days = restore_days
+                .map_err(|_| api::problem(BAD_DAYS, vec![BAD_DAYS.at("/restore_days")]))?;
             let settings = TreeSettings { restore_days, ..form.get_untracked() };
             form.try_set(api::put(PATH, &settings).if_match(settings.revision).send().await?);
             state::set_site(api::get("/site").await?);

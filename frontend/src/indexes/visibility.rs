@@ -1,7 +1,9 @@
 //! "Who can see this, and why".
 
 use bunko_shared::accounts::Account;
-use bunko_shared::indexes::{Closed, IndexObstacle, IndexVerdict, VisibilityReason, VisibilityVerdict};
+use bunko_shared::indexes::{
+    Closed, IndexObstacle, IndexVerdict, VisibilityReason, VisibilityVerdict,
+};
 use bunko_shared::{Message, Text, display, paths};
 use leptos::prelude::*;
 
@@ -26,18 +28,22 @@ pub fn ItemVisibilityPage() -> impl IntoView {
 /// Asks about the index at the API path `index` or, without one, about an item.
 #[component]
 pub fn VisibilityCheck(#[prop(optional)] index: Option<String>) -> impl IntoView {
-    let (item, user) = (RwSignal::new(query_value("item").get_untracked()), RwSignal::new(String::new()));
+    let (item, user) =
+        (RwSignal::new(query_value("item").get_untracked()), RwSignal::new(String::new()));
     let date = RwSignal::new(Some(untrack(state::site).today));
     let (submit, verdict) = (Submit::new(), RwSignal::new(None::<VisibilityVerdict>));
     let users = Load::<Vec<Account>>::new(|| "/users".to_owned());
     let asks_for_item = index.is_none();
     let ask = move || {
-        let subject = index.clone().or_else(|| Some(format!("/items/{}", item.read_untracked().trim().parse::<i64>().ok()?)));
+        let subject = index.clone().or_else(|| {
+            Some(format!("/items/{}", item.read_untracked().trim().parse::<i64>().ok()?))
+        });
         submit.run(async move {
             verdict.set(None);
             let subject = subject.ok_or_else(|| api::problem(BAD_ID, vec![BAD_ID.at("/item")]))?;
             let day = date.get_untracked().map(|day| format!("&date={day}")).unwrap_or_default();
-            let path = format!("{subject}/visibility?user={}{day}", paths::encode(&user.get_untracked()));
+            let path =
+                format!("{subject}/visibility?user={}{day}", paths::encode(&user.get_untracked()));
             verdict.try_set(Some(api::get(&path).await?));
             Ok(())
         });
@@ -59,17 +65,25 @@ pub fn VisibilityCheck(#[prop(optional)] index: Option<String>) -> impl IntoView
 fn explanation(verdict: VisibilityVerdict) -> impl IntoView {
     let words = match verdict.reason {
         VisibilityReason::Open => t("閲覧できます。", "They can see it."),
-        VisibilityReason::Privileged => {
-            t("閲覧できます。管理者または登録者本人であるためです。", "They can see it, but only as its staff or its owner.")
+        VisibilityReason::Privileged => t(
+            "閲覧できます。管理者または登録者本人であるためです。",
+            "They can see it, but only as its staff or its owner.",
+        ),
+        VisibilityReason::ItemDeleted => t(
+            "閲覧できません。アイテムは削除されています。",
+            "They cannot see it: the item is deleted.",
+        ),
+        VisibilityReason::ItemPrivate => {
+            t("閲覧できません。アイテムが非公開です。", "They cannot see it: the item is private.")
         }
-        VisibilityReason::ItemDeleted => t("閲覧できません。アイテムは削除されています。", "They cannot see it: the item is deleted."),
-        VisibilityReason::ItemPrivate => t("閲覧できません。アイテムが非公開です。", "They cannot see it: the item is private."),
-        VisibilityReason::ItemNotYetOpen => {
-            t("閲覧できません。アイテムの公開日より前です。", "They cannot see it: the item's publication date is later.")
-        }
-        VisibilityReason::IndexClosed => {
-            t("閲覧できません。インデックスの設定によります。", "They cannot see it, because of an index's settings.")
-        }
+        VisibilityReason::ItemNotYetOpen => t(
+            "閲覧できません。アイテムの公開日より前です。",
+            "They cannot see it: the item's publication date is later.",
+        ),
+        VisibilityReason::IndexClosed => t(
+            "閲覧できません。インデックスの設定によります。",
+            "They cannot see it, because of an index's settings.",
+        ),
     };
     view! {
         <div class=if verdict.visible { "notice notice-ok" } else { "notice notice-warn" }>
@@ -80,7 +94,9 @@ fn explanation(verdict: VisibilityVerdict) -> impl IntoView {
 }
 
 fn way(way: IndexVerdict) -> impl IntoView {
-    let path = Text::from_fn(|lang| way.path.iter().map(|index| index.name.get(lang)).collect::<Vec<_>>().join(" › "));
+    let path = Text::from_fn(|lang| {
+        way.path.iter().map(|index| index.name.get(lang)).collect::<Vec<_>>().join(" › ")
+    });
     let is_open = way.obstacles.is_empty();
     view! {
         <p>{text(path)}</p>

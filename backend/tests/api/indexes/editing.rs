@@ -186,5 +186,5 @@ async fn a_chain_2048_deep_is_shown_moved_copied_and_deleted() {
     assert_eq!((ids(&tree).len(), &tree[0]["items"]), (4097, &json!(1)));
     site.admin.delete(&format!("{}?children=delete", at(top))).await.expect(204);
     assert_eq!(ids(&site.guest.get(INDEXES).await.expect(200)).len(), 2049);
-    assert_ne!(site.guest.get(&item(paper)).await.status, 200);
+    site.guest.get(&item(paper)).await.expect(410);
 }

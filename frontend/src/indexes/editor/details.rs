@@ -38,10 +38,15 @@ pub fn Details(editor: Editor) -> impl IntoView {
 }
 
 fn tabs(editor: Editor, id: IndexId, is_personal: bool, tab: RwSignal<Tab>) -> AnyView {
-    let entry = Memo::new(move |_| editor.outline.read().get(id).map(|node| node.entry.clone()).unwrap_or_default());
+    let entry = Memo::new(move |_| {
+        editor.outline.read().get(id).map(|node| node.entry.clone()).unwrap_or_default()
+    });
     // A new revision in the tree makes a new address, which loads the index again.
-    let index = Load::<Index>::new(move || format!("/indexes/{id}?revision={}", entry.read().revision));
-    let current = Memo::new(move |_| Some(tab.get()).filter(|tab| !is_personal || *tab == Tab::Order).unwrap_or(Tab::Settings));
+    let index =
+        Load::<Index>::new(move || format!("/indexes/{id}?revision={}", entry.read().revision));
+    let current = Memo::new(move |_| {
+        Some(tab.get()).filter(|tab| !is_personal || *tab == Tab::Order).unwrap_or(Tab::Settings)
+    });
     let button = move |own: Tab, label: Words| {
         view! { <button type="button" aria-current=move || (current.get() == own).then_some("true") on:click=move |_| tab.set(own)>{label}</button> }
     };
@@ -52,7 +57,9 @@ fn tabs(editor: Editor, id: IndexId, is_personal: bool, tab: RwSignal<Tab>) -> A
             Tab::Settings => index.view(move |index| view! { <Settings editor index submit /> }),
             Tab::Journal => index.view(move |index| view! { <JournalForm editor index submit /> }),
             Tab::Order => index.view(move |index| view! { <ItemOrder editor index submit /> }),
-            Tab::Visibility => view! { <VisibilityCheck index=format!("/indexes/{id}") /> }.into_any(),
+            Tab::Visibility => {
+                view! { <VisibilityCheck index=format!("/indexes/{id}") /> }.into_any()
+            }
         }
     };
     view! {

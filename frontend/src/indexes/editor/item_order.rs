@@ -15,7 +15,10 @@ pub fn ItemOrder(editor: Editor, index: Index, submit: Submit) -> impl IntoView 
     let (id, revision) = (index.id, index.revision);
     let send = move |items: Vec<ItemId>| {
         editor.run(submit, async move {
-            api::put(&format!("/indexes/{id}/item-order"), &IndexItemOrder { items }).if_match(revision).send::<Index>().await?;
+            api::put(&format!("/indexes/{id}/item-order"), &IndexItemOrder { items })
+                .if_match(revision)
+                .send::<Index>()
+                .await?;
             editor.refresh().await?;
             announce("表示順を保存しました", "The order is saved");
             Ok(())

@@ -16,7 +16,9 @@ pub fn JournalForm(editor: Editor, index: Index, submit: Submit) -> impl IntoVie
     let send = move |journal: Option<Journal>| {
         editor.run(submit, async move {
             let call = match journal {
-                Some(mut journal) => Submit::require_valid(journal.tidy()).map(|()| api::put(&path(), &journal))?,
+                Some(mut journal) => {
+                    Submit::require_valid(journal.tidy()).map(|()| api::put(&path(), &journal))?
+                }
                 None => api::delete(&path()),
             };
             call.if_match(revision).send::<Index>().await?;
@@ -53,12 +55,21 @@ pub fn JournalForm(editor: Editor, index: Index, submit: Submit) -> impl IntoVie
 
 fn input(field: &'static Field, form: RwSignal<Journal>) -> AnyView {
     let value = Bind::new(
-        move || form.read().fields.get(field.name).map_or(field.form.default_value(), String::as_str).to_owned(),
+        move || {
+            form.read()
+                .fields
+                .get(field.name)
+                .map_or(field.form.default_value(), String::as_str)
+                .to_owned()
+        },
         move |typed| drop(form.write().fields.insert(field.name.to_owned(), typed)),
     );
     let (label, pointer) = (label(field.label), field.pointer());
     if let journals::Form::Choice(choices) = field.form {
-        let options: Vec<_> = choices.iter().map(|choice| ((*choice).to_owned(), field.form.wording(choice))).collect();
+        let options: Vec<_> = choices
+            .iter()
+            .map(|choice| ((*choice).to_owned(), field.form.wording(choice)))
+            .collect();
         return view! { <SelectField label pointer value options /> }.into_any();
     }
     let hint = MaybeProp::derive(move || field.form.hint().map(|hint| hint.get(lang()).to_owned()));

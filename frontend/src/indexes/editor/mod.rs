@@ -55,12 +55,14 @@ fn workbench(entries: Vec<IndexEntry>, is_personal: bool) -> AnyView {
             Ok(())
         });
     };
-    let offer = move || view! {
-        <p>{t(
-            "個人ツリーは、あなただけが編集できるインデックスです。最上位のインデックスは、あなたの表示名で公開されます。",
-            "A personal tree holds indexes that only you can edit. Its top is public, under your display name.",
-        )}</p>
-        <button type="button" class="button button-primary" on:click=create>{t("個人ツリーを作成", "Create my personal tree")}</button>
+    let offer = move || {
+        view! {
+            <p>{t(
+                "個人ツリーは、あなただけが編集できるインデックスです。最上位のインデックスは、あなたの表示名で公開されます。",
+                "A personal tree holds indexes that only you can edit. Its top is public, under your display name.",
+            )}</p>
+            <button type="button" class="button button-primary" on:click=create>{t("個人ツリーを作成", "Create my personal tree")}</button>
+        }
     };
     view! {
         <ErrorSummary submit=editor.submit />
@@ -94,13 +96,21 @@ fn Toolbar(editor: Editor) -> impl IntoView {
                 on:click=move |_| if is_possible(editor) { act(editor) }>{label}</button>
         }
     };
-    let takes_children = |editor: Editor| editor.outline.read().get(editor.selected.get()).is_some_and(|node| node.entry.can_edit);
+    let takes_children = |editor: Editor| {
+        editor.outline.read().get(editor.selected.get()).is_some_and(|node| node.entry.can_edit)
+    };
     let is_movable = |editor: Editor| editor.movable().is_some();
     let held = move || {
         let (how, id) = editor.clipboard.get()?;
         let words = match how {
-            Transfer::Move => lang().pick("「{}」の移動先を選び、貼り付けてください", "Select where “{}” is to move, then paste"),
-            Transfer::Copy => lang().pick("「{}」のコピー先を選び、貼り付けてください", "Select where the copy of “{}” is to go, then paste"),
+            Transfer::Move => lang().pick(
+                "「{}」の移動先を選び、貼り付けてください",
+                "Select where “{}” is to move, then paste",
+            ),
+            Transfer::Copy => lang().pick(
+                "「{}」のコピー先を選び、貼り付けてください",
+                "Select where the copy of “{}” is to go, then paste",
+            ),
         };
         Some(words.replace("{}", editor.entry(id)?.name.get(lang())))
     };
@@ -129,14 +139,21 @@ fn CoverFaults() -> impl IntoView {
             CoverObstacle::Encrypted => t("暗号化されています", "it is encrypted"),
             CoverObstacle::Signed => t("電子署名されています", "it is digitally signed"),
             CoverObstacle::TooLarge => t("200 MB を超えています", "it is over 200 MB"),
-            CoverObstacle::Unreadable => t("PDF として読み込めません", "it cannot be read as a PDF"),
+            CoverObstacle::Unreadable => {
+                t("PDF として読み込めません", "it cannot be read as a PDF")
+            }
         };
         view! { <li>{item_link(fault.item)} " " {fault.file} ": " {reason}</li> }
     };
     move || {
         let faults = faults.data.get().filter(|faults| !faults.is_empty())?;
         let count = faults.len();
-        let summary = tf(format!("カバーページを付けずに配信した PDF: {count}件"), format!("PDFs served without their cover page: {count}"));
-        Some(view! { <details class="notice notice-warn"><summary>{summary}</summary><ul>{faults.into_iter().map(entry).collect_view()}</ul></details> })
+        let summary = tf(
+            format!("カバーページを付けずに配信した PDF: {count}件"),
+            format!("PDFs served without their cover page: {count}"),
+        );
+        Some(
+            view! { <details class="notice notice-warn"><summary>{summary}</summary><ul>{faults.into_iter().map(entry).collect_view()}</ul></details> },
+        )
     }
 }

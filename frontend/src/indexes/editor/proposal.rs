@@ -1,6 +1,8 @@
 //! The dialog that says what a change will do before it is made.
 
-use bunko_shared::indexes::{IndexChildren, ItemTitle, TreeEffect, TreeEffectKind, TreePreview, TreeSettings};
+use bunko_shared::indexes::{
+    IndexChildren, ItemTitle, TreeEffect, TreeEffectKind, TreePreview, TreeSettings,
+};
 use bunko_shared::{Text, paths};
 use leptos::prelude::*;
 
@@ -18,7 +20,9 @@ pub fn ProposalDialog(editor: Editor) -> impl IntoView {
     let title = Signal::derive(move || {
         let Some(proposal) = &*editor.proposal.read() else { return String::new() };
         let question = match proposal.choices[0].0 {
-            Operation::Save(_) => lang().pick("「{}」の変更を保存しますか？", "Save the changes to “{}”?"),
+            Operation::Save(_) => {
+                lang().pick("「{}」の変更を保存しますか？", "Save the changes to “{}”?")
+            }
             Operation::Move(_) => lang().pick("「{}」を移動しますか？", "Move “{}”?"),
             Operation::Delete(_) => lang().pick("「{}」を削除しますか？", "Delete “{}”?"),
         };
@@ -31,11 +35,17 @@ fn decision(editor: Editor, proposal: Proposal) -> impl IntoView {
     let (submit, chosen) = (Submit::new(), RwSignal::new(0_usize));
     let way = |(at, (operation, _)): (usize, &(Operation, TreePreview))| {
         let label = match operation {
-            Operation::Delete(IndexChildren::Move) => t("子要素は親インデックスに移動", "Move them to the parent index"),
-            Operation::Delete(IndexChildren::Delete) => t("子要素を含めて削除", "Delete them with the index"),
+            Operation::Delete(IndexChildren::Move) => {
+                t("子要素は親インデックスに移動", "Move them to the parent index")
+            }
+            Operation::Delete(IndexChildren::Delete) => {
+                t("子要素を含めて削除", "Delete them with the index")
+            }
             _ => return None,
         };
-        Some(view! { <CheckField label radio="children" value=Bind::new(move || chosen.get() == at, move |_| chosen.set(at)) /> })
+        Some(
+            view! { <CheckField label radio="children" value=Bind::new(move || chosen.get() == at, move |_| chosen.set(at)) /> },
+        )
     };
     let ways: Vec<_> = proposal.choices.iter().enumerate().filter_map(way).collect();
     let (is_deletion, proposal) = (!ways.is_empty(), StoredValue::new(proposal));
@@ -76,14 +86,31 @@ fn consequences(preview: TreePreview) -> impl IntoView {
 fn effect(TreeEffect { kind, total, items }: TreeEffect) -> impl IntoView {
     let (ja, en) = match kind {
         TreeEffectKind::Deleted => ("削除されるアイテム", "Items to be deleted"),
-        TreeEffectKind::Kept => ("他のインデックスにもあるため残るアイテム", "Items that stay, being filed elsewhere too"),
-        TreeEffectKind::MovedToParent => ("親インデックスに移動するアイテム", "Items that move to the parent"),
-        TreeEffectKind::HiddenFromGuests => ("ゲストが閲覧できなくなるアイテム", "Items that guests will no longer see"),
-        TreeEffectKind::ShownToGuests => ("ゲストが閲覧できるようになるアイテム", "Items that guests will now see"),
-        TreeEffectKind::HiddenFromUsers => ("一部のユーザーが閲覧できなくなるアイテム", "Items that some users will no longer see"),
-        TreeEffectKind::ShownToUsers => ("一部のユーザーが閲覧できるようになるアイテム", "Items that some users will now see"),
-        TreeEffectKind::Unharvested => ("ハーベストの対象から外れるアイテム", "Items that harvesters will lose"),
-        TreeEffectKind::Harvested => ("ハーベストの対象になるアイテム", "Items that harvesters will get"),
+        TreeEffectKind::Kept => (
+            "他のインデックスにもあるため残るアイテム",
+            "Items that stay, being filed elsewhere too",
+        ),
+        TreeEffectKind::MovedToParent => {
+            ("親インデックスに移動するアイテム", "Items that move to the parent")
+        }
+        TreeEffectKind::HiddenFromGuests => {
+            ("ゲストが閲覧できなくなるアイテム", "Items that guests will no longer see")
+        }
+        TreeEffectKind::ShownToGuests => {
+            ("ゲストが閲覧できるようになるアイテム", "Items that guests will now see")
+        }
+        TreeEffectKind::HiddenFromUsers => {
+            ("一部のユーザーが閲覧できなくなるアイテム", "Items that some users will no longer see")
+        }
+        TreeEffectKind::ShownToUsers => {
+            ("一部のユーザーが閲覧できるようになるアイテム", "Items that some users will now see")
+        }
+        TreeEffectKind::Unharvested => {
+            ("ハーベストの対象から外れるアイテム", "Items that harvesters will lose")
+        }
+        TreeEffectKind::Harvested => {
+            ("ハーベストの対象になるアイテム", "Items that harvesters will get")
+        }
     };
     let rest = total - items.len() as u64;
     view! {

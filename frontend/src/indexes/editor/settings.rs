@@ -1,13 +1,17 @@
 //! The form for one index.
 
 use bunko_shared::accounts::{Group, Rank, Role};
-use bunko_shared::indexes::{Index, IndexChange, IndexDisplay, IndexEntry, Inherited, Permission, opensearch_path};
+use bunko_shared::indexes::{
+    Index, IndexChange, IndexDisplay, IndexEntry, Inherited, Permission, opensearch_path,
+};
 use bunko_shared::{Text, paths};
 use leptos::prelude::*;
 
 use super::state::{Editor, Operation};
 use crate::i18n::{Words, label, t, text};
-use crate::ui::{Bind, CheckField, DateField, FieldGroup, Form, Load, SelectField, Submit, TextField, bind};
+use crate::ui::{
+    Bind, CheckField, DateField, FieldGroup, Form, Load, SelectField, Submit, TextField, bind,
+};
 use crate::{api, state};
 
 const FIRST_MORE: u16 = 5;
@@ -31,24 +35,47 @@ pub fn Settings(editor: Editor, index: Index, submit: Submit) -> impl IntoView {
     let mut edited = index.clone();
     draft.apply_to(&mut edited);
     let (form, saved) = (RwSignal::new(edited), StoredValue::new(index));
-    let change = move || IndexChange { descendants: descendants.get(), ..IndexChange::between(&saved.read_value(), &form.read()) };
+    let change = move || IndexChange {
+        descendants: descendants.get(),
+        ..IndexChange::between(&saved.read_value(), &form.read())
+    };
     Effect::new(move || {
         let (change, mut drafts) = (change(), editor.drafts.write());
-        if change == IndexChange::default() { drafts.remove(&id) } else { drafts.insert(id, change) };
+        if change == IndexChange::default() {
+            drafts.remove(&id)
+        } else {
+            drafts.insert(id, change)
+        };
     });
     let save = move || {
         let (change, mut index) = (untrack(change), saved.get_value());
         editor.run(submit, async move {
             Submit::require_valid(change.clone().apply_to(&mut index))?;
-            let entry = IndexEntry { id, name: index.name, revision: index.revision, ..IndexEntry::default() };
+            let entry = IndexEntry {
+                id,
+                name: index.name,
+                revision: index.revision,
+                ..IndexEntry::default()
+            };
             editor.propose(entry, vec![Operation::Save(change)]).await
         });
     };
     let descendants = Bind::from(descendants);
-    let display = move |own: IndexDisplay| Bind::new(move || form.read().display == own, move |_| form.write().display = own);
-    let folds = Bind::new(move || form.read().more.is_some(), move |on: bool| form.write().more = on.then_some(FIRST_MORE));
+    let display = move |own: IndexDisplay| {
+        Bind::new(move || form.read().display == own, move |_| form.write().display = own)
+    };
+    let folds = Bind::new(
+        move || form.read().more.is_some(),
+        move |on: bool| form.write().more = on.then_some(FIRST_MORE),
+    );
     let shown = Bind::new(
-        move || form.read().more.filter(|shown| *shown > 0).map(|shown| shown.to_string()).unwrap_or_default(),
+        move || {
+            form.read()
+                .more
+                .filter(|shown| *shown > 0)
+                .map(|shown| shown.to_string())
+                .unwrap_or_default()
+        },
         move |typed: String| form.write().more = Some(typed.parse().unwrap_or(0)),
     );
     let links = Memo::new(move |_| form.read().link);
@@ -122,20 +149,34 @@ fn permissions(form: RwSignal<Index>, descendants: Bind<Vec<Inherited>>) -> AnyV
     .into_any()
 }
 
-fn permission(whole: Bind<Permission>, pointer: &'static str, roles: &'static [Role], groups: Load<Vec<Group>>) -> AnyView {
+fn permission(
+    whole: Bind<Permission>,
+    pointer: &'static str,
+    roles: &'static [Role],
+    groups: Load<Vec<Group>>,
+) -> AnyView {
     let now = move || whole.get.get();
-    let chosen_roles = Bind::new(move || now().roles, move |roles| whole.set.run(Permission { roles, ..now() }));
-    let chosen_groups = Bind::new(move || now().groups, move |groups| whole.set.run(Permission { groups, ..now() }));
+    let chosen_roles =
+        Bind::new(move || now().roles, move |roles| whole.set.run(Permission { roles, ..now() }));
+    let chosen_groups = Bind::new(
+        move || now().groups,
+        move |groups| whole.set.run(Permission { groups, ..now() }),
+    );
     let rank = Bind::new(
         move || (now().rank as usize).to_string(),
-        move |place: String| whole.set.run(Permission { rank: Rank::ALL[place.parse().unwrap_or(0)], ..now() }),
+        move |place: String| {
+            whole.set.run(Permission { rank: Rank::ALL[place.parse().unwrap_or(0)], ..now() })
+        },
     );
-    let ranks: Vec<(String, Text)> = Rank::ALL.map(|rank| ((rank as usize).to_string(), rank.label().into())).into();
+    let ranks: Vec<(String, Text)> =
+        Rank::ALL.map(|rank| ((rank as usize).to_string(), rank.label().into())).into();
     let role = move |role: &Role| view! { <CheckField label=label(role.label()) value=membership(chosen_roles, *role) /> };
     let group = move |group: Group| view! { <CheckField label=text(Text::new(group.name, "")) value=membership(chosen_groups, group.id) /> };
-    let all_groups = move |groups: Vec<Group>| view! {
-        {groups.is_empty().then(|| t("グループはまだありません", "There are no groups yet"))}
-        {groups.into_iter().map(group).collect_view()}
+    let all_groups = move |groups: Vec<Group>| {
+        view! {
+            {groups.is_empty().then(|| t("グループはまだありません", "There are no groups yet"))}
+            {groups.into_iter().map(group).collect_view()}
+        }
     };
     view! {
         <FieldGroup label=t("ロール", "Roles") pointer=format!("{pointer}/roles")>{roles.iter().map(role).collect_view()}</FieldGroup>
@@ -163,7 +204,10 @@ fn Thumbnail(editor: Editor, index: Index, submit: Submit) -> impl IntoView {
     };
     let remove = move |_| {
         editor.run(submit, async move {
-            api::delete(&format!("/indexes/{id}/thumbnail")).if_match(revision).send::<Index>().await?;
+            api::delete(&format!("/indexes/{id}/thumbnail"))
+                .if_match(revision)
+                .send::<Index>()
+                .await?;
             editor.refresh().await
         });
     };

@@ -2,7 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use bunko_shared::indexes::{Index, IndexChange, IndexChildren, IndexEntry, IndexPlace, TreePreview};
+use bunko_shared::indexes::{
+    Index, IndexChange, IndexChildren, IndexEntry, IndexPlace, TreePreview,
+};
 use bunko_shared::journals::Journal;
 use bunko_shared::{IndexId, Lang, Text};
 use leptos::prelude::*;
@@ -59,11 +61,17 @@ impl Operation {
         };
         let call = match self {
             Self::Save(settings) => change(settings),
-            Self::Move(place) => change(&IndexChange { parent: Some(place.parent), before: Some(place.before), ..IndexChange::default() }),
+            Self::Move(place) => change(&IndexChange {
+                parent: Some(place.parent),
+                before: Some(place.before),
+                ..IndexChange::default()
+            }),
             Self::Delete(children) => {
                 let children = if *children == IndexChildren::Move { "move" } else { "delete" };
                 match token {
-                    Some(token) => api::delete(&format!("{path}?children={children}&previewed={token}")),
+                    Some(token) => {
+                        api::delete(&format!("{path}?children={children}&previewed={token}"))
+                    }
                     None => api::post(&format!("{path}/deletion-preview?children={children}"), &()),
                 }
             }
@@ -94,7 +102,12 @@ impl Editor {
             entries.retain(|entry| entry.personal && entry.can_edit);
         }
         let can_edit = !self.is_personal && untrack(state::role).is_administrator();
-        entries.push(IndexEntry { name: Text::new("ルート", "Root"), public: true, can_edit, ..IndexEntry::default() });
+        entries.push(IndexEntry {
+            name: Text::new("ルート", "Root"),
+            public: true,
+            can_edit,
+            ..IndexEntry::default()
+        });
         self.outline.try_set(Outline::new(&entries));
         if self.selected.try_get_untracked().is_some_and(|id| self.entry(id).is_none()) {
             self.selected.set(IndexId::ROOT);
@@ -113,7 +126,9 @@ impl Editor {
     /// Selects the index, and unfolds the way to it.
     pub fn reveal(self, id: IndexId) {
         if self.entry(id).is_some() {
-            self.open.write().extend(self.outline.read_untracked().ancestors(id).skip(1).map(|node| node.entry.id));
+            self.open.write().extend(
+                self.outline.read_untracked().ancestors(id).skip(1).map(|node| node.entry.id),
+            );
             self.selected.set(id);
         }
     }
@@ -122,7 +137,9 @@ impl Editor {
     pub fn run(self, submit: Submit, work: impl Future<Output = Answer<()>> + 'static) {
         submit.run(async move {
             let outcome = work.await;
-            if outcome.as_ref().is_err_and(|problem| matches!(problem.status, 404 | 409 | 412) || problem.code == "index_parent_missing") {
+            if outcome.as_ref().is_err_and(|problem| {
+                matches!(problem.status, 404 | 409 | 412) || problem.code == "index_parent_missing"
+            }) {
                 self.refresh().await?;
             }
             // The form of an index that is gone goes too, so the news is told above the tree.
@@ -144,7 +161,9 @@ impl Editor {
         }
         match (&choices[..], refusal) {
             ([], Some(problem)) => Err(problem),
-            ([(operation, preview)], None) if preview.effects.is_empty() && preview.deleted_indexes <= 1 => {
+            ([(operation, preview)], None)
+                if preview.effects.is_empty() && preview.deleted_indexes <= 1 =>
+            {
                 self.carry_out(&index, operation, preview).await
             }
             _ => {
@@ -154,7 +173,12 @@ impl Editor {
         }
     }
 
-    pub async fn carry_out(self, index: &IndexEntry, operation: &Operation, preview: &TreePreview) -> Answer<()> {
+    pub async fn carry_out(
+        self,
+        index: &IndexEntry,
+        operation: &Operation,
+        preview: &TreePreview,
+    ) -> Answer<()> {
         operation.request(index, Some(&preview.token)).send::<Option<Index>>().await?;
         let (ja, en, selected) = match operation {
             Operation::Save(_) => {
@@ -167,7 +191,13 @@ impl Editor {
         self.finish(&index.name, ja, en, selected).await
     }
 
-    async fn finish(self, name: &Text, ja: &str, en: &str, selected: Option<IndexId>) -> Answer<()> {
+    async fn finish(
+        self,
+        name: &Text,
+        ja: &str,
+        en: &str,
+        selected: Option<IndexId>,
+    ) -> Answer<()> {
         self.refresh().await?;
         selected.inspect(|id| self.reveal(*id));
         announce(format!("「{}」{ja}", name.get(Lang::Ja)), format!("{en} “{}”", name.en));
@@ -175,7 +205,8 @@ impl Editor {
     }
 
     pub fn add(self) {
-        let change = IndexChange { parent: Some(self.selected.get_untracked()), ..IndexChange::default() };
+        let change =
+            IndexChange { parent: Some(self.selected.get_untracked()), ..IndexChange::default() };
         self.run(self.submit, async move {
             let added: Index = api::post("/indexes", &change).send().await?;
             self.finish(&added.name, "を追加しました", "Added", Some(added.id)).await
@@ -188,7 +219,10 @@ impl Editor {
             if how == Transfer::Move {
                 return self.propose(index, vec![Operation::Move(place)]).await;
             }
-            let copy: Index = api::post(&format!("/indexes/{id}/copies"), &place).if_match(index.revision).send().await?;
+            let copy: Index = api::post(&format!("/indexes/{id}/copies"), &place)
+                .if_match(index.revision)
+                .send()
+                .await?;
             self.finish(&copy.name, "をコピーしました", "Copied", Some(copy.id)).await
         });
     }
@@ -205,7 +239,10 @@ impl Editor {
         let node = outline.get(entry.id)?;
         outline.parent(node).filter(|parent| parent.entry.can_edit)?;
         let neighbour = outline.sibling(node, if is_up { -1 } else { 1 })?;
-        Some(IndexPlace { parent: entry.parent, before: if is_up { Some(neighbour) } else { outline.sibling(node, 2) } })
+        Some(IndexPlace {
+            parent: entry.parent,
+            before: if is_up { Some(neighbour) } else { outline.sibling(node, 2) },
+        })
     }
 
     pub fn reorder(self, is_up: bool) {
@@ -219,22 +256,33 @@ impl Editor {
     }
 
     pub fn paste(self) {
-        if let Some((how, id)) = self.clipboard.get_untracked().filter(|_| !self.submit.busy.get_untracked()) {
+        if let Some((how, id)) =
+            self.clipboard.get_untracked().filter(|_| !self.submit.busy.get_untracked())
+        {
             self.clipboard.set(None);
-            self.transfer(how, id, IndexPlace { parent: self.selected.get_untracked(), before: None });
+            self.transfer(
+                how,
+                id,
+                IndexPlace { parent: self.selected.get_untracked(), before: None },
+            );
         }
     }
 
     pub fn delete(self) {
         let Some(index) = self.movable() else { return };
-        let has_children = self.outline.read().get(index.id).is_some_and(|node| !node.children.is_empty());
-        let can_move = (has_children || index.items > Some(0)) && self.entry(index.parent).is_some_and(|parent| is_changeable(&parent));
-        let ways = can_move.then_some(IndexChildren::Move).into_iter().chain([IndexChildren::Delete]);
+        let has_children =
+            self.outline.read().get(index.id).is_some_and(|node| !node.children.is_empty());
+        let can_move = (has_children || index.items > Some(0))
+            && self.entry(index.parent).is_some_and(|parent| is_changeable(&parent));
+        let ways =
+            can_move.then_some(IndexChildren::Move).into_iter().chain([IndexChildren::Delete]);
         self.run(self.submit, self.propose(index, ways.map(Operation::Delete).collect()));
     }
 }
 
 /// The root and the top of a personal tree only take children.
 pub fn is_changeable(entry: &IndexEntry) -> bool {
-    entry.can_edit && entry.id != IndexId::ROOT && !(entry.personal && entry.parent == IndexId::ROOT)
+    entry.can_edit
+        && entry.id != IndexId::ROOT
+        && !(entry.personal && entry.parent == IndexId::ROOT)
 }

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use bunko_shared::IndexId;
 use bunko_shared::indexes::IndexPlace;
+use leptos::attr::custom::custom_attribute;
 use leptos::ev::{DragEvent, KeyboardEvent};
 use leptos::html;
 use leptos::prelude::*;
@@ -41,7 +42,9 @@ fn matches(outline: &Outline, typed: &str) -> HashSet<IndexId> {
     let mut found = HashSet::new();
     for Node { entry, .. } in outline.all() {
         let names = [&entry.name.ja, &entry.name.en].map(|name| name.to_ascii_lowercase());
-        if narrow.parse() == Ok(entry.id.0) || names.iter().any(|name| wanted.iter().any(|part| name.contains(part))) {
+        if narrow.parse() == Ok(entry.id.0)
+            || names.iter().any(|name| wanted.iter().any(|part| name.contains(part)))
+        {
             outline.ancestors(entry.id).all(|node| found.insert(node.entry.id));
         }
     }
@@ -52,7 +55,9 @@ fn matches(outline: &Outline, typed: &str) -> HashSet<IndexId> {
 pub fn TreeView(editor: Editor, filter: RwSignal<String>) -> impl IntoView {
     let rows = Memo::new(move |_| {
         let (outline, open, filter) = (editor.outline.read(), editor.open.read(), filter.read());
-        let found = Some(filter.trim()).filter(|typed| !typed.is_empty()).map(|typed| matches(&outline, typed));
+        let found = Some(filter.trim())
+            .filter(|typed| !typed.is_empty())
+            .map(|typed| matches(&outline, typed));
         let is_shown = |node: &Node| match &found {
             Some(found) => found.contains(&node.entry.id),
             None => node.depth == 0 || open.contains(&node.entry.parent),
@@ -60,25 +65,43 @@ pub fn TreeView(editor: Editor, filter: RwSignal<String>) -> impl IntoView {
         outline.shown(is_shown).iter().map(|node| node.entry.id).collect::<Vec<IndexId>>()
     });
     let (frame, scrolled_rows) = (NodeRef::<html::Div>::new(), RwSignal::new(0_usize));
-    let first = Memo::new(move |_| scrolled_rows.get().min(rows.read().len()).saturating_sub(ROWS_ABOVE));
-    let drawn = Memo::new(move |_| rows.read().iter().copied().skip(first.get()).take(ROWS_DRAWN).collect::<Vec<_>>());
+    let first =
+        Memo::new(move |_| scrolled_rows.get().min(rows.read().len()).saturating_sub(ROWS_ABOVE));
+    let drawn = Memo::new(move |_| {
+        rows.read().iter().copied().skip(first.get()).take(ROWS_DRAWN).collect::<Vec<_>>()
+    });
     let margin = Memo::new(move |_| {
         let outline = editor.outline.read();
-        let shallowest = drawn.read().iter().skip(first.get().min(ROWS_ABOVE)).filter_map(|id| Some(outline.get(*id)?.depth)).min();
+        let shallowest = drawn
+            .read()
+            .iter()
+            .skip(first.get().min(ROWS_ABOVE))
+            .filter_map(|id| Some(outline.get(*id)?.depth))
+            .min();
         shallowest.filter(|depth| *depth > LEVELS_IN_SIGHT).unwrap_or(0)
     });
-    let selected_row = Memo::new(move |_| rows.read().iter().position(|id| *id == editor.selected.get()));
+    let selected_row =
+        Memo::new(move |_| rows.read().iter().position(|id| *id == editor.selected.get()));
     Effect::new(move || {
         if let (Some(frame), Some(row)) = (frame.get(), selected_row.get()) {
             // After the rows are laid out, so that there is room to scroll.
             request_animation_frame(move || {
                 let (top, height) = ((row * ROW_PIXELS) as i32, ROW_PIXELS as i32);
-                frame.set_scroll_top(frame.scroll_top().max(top + height - frame.client_height()).min(top));
+                frame.set_scroll_top(
+                    frame.scroll_top().max(top + height - frame.client_height()).min(top),
+                );
             });
         }
     });
-    let scroll = move |_| scrolled_rows.set(frame.get_untracked().map_or(0, |frame| frame.scroll_top() as usize / ROW_PIXELS));
-    let active = move || Some(editor.selected.get()).filter(|id| drawn.read().contains(id)).map(|id| format!("index-{id}"));
+    let scroll = move |_| {
+        scrolled_rows
+            .set(frame.get_untracked().map_or(0, |frame| frame.scroll_top() as usize / ROW_PIXELS))
+    };
+    let active = move || {
+        Some(editor.selected.get())
+            .filter(|id| drawn.read().contains(id))
+            .map(|id| format!("index-{id}"))
+    };
     let drag = Drag { source: StoredValue::new(None), target: RwSignal::new(None) };
     let pixels = |rows: usize| format!("{}px", rows * ROW_PIXELS);
     view! {
@@ -97,17 +120,25 @@ pub fn TreeView(editor: Editor, filter: RwSignal<String>) -> impl IntoView {
 
 fn set_open(editor: Editor, id: IndexId, is_open: bool) {
     let mut open = editor.open.write();
-    if is_open { open.insert(id) } else { open.remove(&id) };
+    if is_open {
+        open.insert(id)
+    } else {
+        open.remove(&id)
+    };
 }
 
 fn on_key(editor: Editor, rows: &[IndexId], event: &KeyboardEvent) {
     const PAGE: isize = 15;
     let id = editor.selected.get_untracked();
     let go = |steps: isize| {
-        let row = rows.iter().position(|other| *other == id).map_or(0, |row| row.saturating_add_signed(steps));
+        let row = rows
+            .iter()
+            .position(|other| *other == id)
+            .map_or(0, |row| row.saturating_add_signed(steps));
         rows.get(row).or(rows.last()).inspect(|next| editor.selected.set(**next));
     };
-    let has_children = editor.outline.read_untracked().get(id).is_some_and(|node| !node.children.is_empty());
+    let has_children =
+        editor.outline.read_untracked().get(id).is_some_and(|node| !node.children.is_empty());
     let is_open = has_children && editor.open.read_untracked().contains(&id);
     match (event.key().as_str(), event.ctrl_key() || event.meta_key(), event.alt_key()) {
         ("ArrowUp", false, true) => editor.reorder(true),
@@ -125,7 +156,9 @@ fn on_key(editor: Editor, rows: &[IndexId], event: &KeyboardEvent) {
         ("ArrowRight", ..) if is_open => go(1),
         ("ArrowRight", ..) => set_open(editor, id, true),
         ("ArrowLeft", ..) if is_open => set_open(editor, id, false),
-        ("ArrowLeft", ..) => editor.entry(id).into_iter().for_each(|entry| editor.reveal(entry.parent)),
+        ("ArrowLeft", ..) => {
+            editor.entry(id).into_iter().for_each(|entry| editor.reveal(entry.parent))
+        }
         ("Delete", ..) => editor.delete(),
         ("Escape", ..) => editor.clipboard.set(None),
         _ => return,
@@ -138,14 +171,22 @@ fn transfer_of(event: &DragEvent) -> Transfer {
 }
 
 impl Drag {
-    fn destination(self, editor: Editor, id: IndexId, event: &DragEvent) -> Option<(Zone, IndexPlace)> {
+    fn destination(
+        self,
+        editor: Editor,
+        id: IndexId,
+        event: &DragEvent,
+    ) -> Option<(Zone, IndexPlace)> {
         let (source, outline) = (self.source.get_value()?, editor.outline.read_untracked());
-        let node = outline.get(id).filter(|_| source != id || transfer_of(event) == Transfer::Copy)?;
+        let node =
+            outline.get(id).filter(|_| source != id || transfer_of(event) == Transfer::Copy)?;
         let parent = node.entry.parent;
         let (zone, place) = match event.offset_y().max(0) as usize * 4 / ROW_PIXELS {
             0 if node.depth > 0 => (Zone::Before, IndexPlace { parent, before: Some(id) }),
             // Below an unfolded row, "after" would look like "first inside".
-            3.. if node.depth > 0 && (node.children.is_empty() || !editor.open.read_untracked().contains(&id)) => {
+            3.. if node.depth > 0
+                && (node.children.is_empty() || !editor.open.read_untracked().contains(&id)) =>
+            {
                 (Zone::After, IndexPlace { parent, before: outline.sibling(node, 1) })
             }
             _ => (Zone::Inside, IndexPlace { parent: id, before: None }),
@@ -157,7 +198,11 @@ impl Drag {
         let target = self.destination(editor, id, event).map(|(zone, _)| (id, zone));
         if let (Some(_), Some(data)) = (target, event.data_transfer()) {
             event.prevent_default();
-            data.set_drop_effect(if transfer_of(event) == Transfer::Copy { "copy" } else { "move" });
+            data.set_drop_effect(if transfer_of(event) == Transfer::Copy {
+                "copy"
+            } else {
+                "move"
+            });
         }
         if self.target.get_untracked() != target {
             self.target.set(target);
@@ -170,7 +215,13 @@ impl Drag {
     }
 }
 
-fn row(editor: Editor, drag: Drag, id: IndexId, margin: Memo<usize>, filter: RwSignal<String>) -> AnyView {
+fn row(
+    editor: Editor,
+    drag: Drag,
+    id: IndexId,
+    margin: Memo<usize>,
+    filter: RwSignal<String>,
+) -> AnyView {
     let facts = Memo::new(move |_| {
         let outline = editor.outline.read();
         let node = outline.get(id)?;
@@ -184,7 +235,9 @@ fn row(editor: Editor, drag: Drag, id: IndexId, margin: Memo<usize>, filter: RwS
     };
     let dropped = move |event: DragEvent| {
         event.prevent_default();
-        if let (Some(source), Some((_, place))) = (drag.source.get_value(), drag.destination(editor, id, &event)) {
+        if let (Some(source), Some((_, place))) =
+            (drag.source.get_value(), drag.destination(editor, id, &event))
+        {
             editor.transfer(transfer_of(&event), source, place);
         }
         drag.end();
@@ -199,13 +252,18 @@ fn row(editor: Editor, drag: Drag, id: IndexId, margin: Memo<usize>, filter: RwS
     let content = move || {
         let (entry, depth, place, siblings, has_children) = facts.get()?;
         let opens_later = entry.public_date > Some(state::site().today);
-        let status = if entry.public { opens_later.then(|| t("公開前", "Not yet open")) } else { Some(t("非公開", "Private")) };
+        let status = if entry.public {
+            opens_later.then(|| t("公開前", "Not yet open"))
+        } else {
+            Some(t("非公開", "Private"))
+        };
         let indent = move || format!("{}rem", depth.saturating_sub(margin.get()));
-        let (draggable, name) = (is_changeable(&entry).to_string(), entry.name.get(lang()).to_owned());
+        let (draggable, name) =
+            (is_changeable(&entry).to_string(), entry.name.get(lang()).to_owned());
         let toggle = move |_| set_open(editor, id, !is_open());
         Some(view! {
             <div id=format!("index-{id}") role="treeitem" class=class draggable=draggable style:padding-left=indent title=name.clone()
-                aria-level=depth + 1 aria-posinset=place + 1 aria-setsize=siblings
+                {..custom_attribute("aria-level", depth + 1)} aria-posinset=place + 1 aria-setsize=siblings
                 aria-selected=move || (editor.selected.get() == id).to_string()
                 aria-expanded=move || has_children.then(|| is_open().to_string())
                 on:click=move |_| editor.reveal(id) on:dblclick=toggle on:dragstart=start on:dragend=move |_| drag.end()
