@@ -41,6 +41,7 @@ const SCREENS: &[Screen] = &[
     // Items
     screen("display", "アイテムの表示", "Item display", ADMINISTRATOR, || crate::items::DisplayScreen().into_any()),
     screen("usage", "利用統計", "Usage", STAFF, || crate::usage::ReportScreen().into_any()),
+    screen("item-types", "アイテムタイプ", "Item types", ADMINISTRATOR, || crate::item_types::ItemTypesScreen().into_any()),
 
     // Authors
 

@@ -8,6 +8,7 @@ mod deposit;
 mod home;
 mod i18n;
 mod indexes;
+mod item_types;
 mod items;
 mod layout;
 mod operations;

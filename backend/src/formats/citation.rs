@@ -5,8 +5,10 @@ use std::sync::LazyLock;
 use bunko_shared::items::Citation;
 use bunko_shared::{Lang, Node, display};
 use hayagriva::archive::{ArchivedStyle, locales};
-use hayagriva::citationberg::{IndependentStyle, Locale, Style};
-use hayagriva::types::{Date, EntryType, FormatString, MaybeTyped, Person, Publisher, StringChunk};
+use hayagriva::citationberg::{IndependentStyle, Locale, LocaleCode, Style};
+use hayagriva::types::{
+    Date, EntryType, FormatString, MaybeTyped, Numeric, Person, Publisher, StringChunk,
+};
 use hayagriva::{
     BibliographyDriver, BibliographyRequest, BufWriteFormat, CitationItem, CitationRequest, Entry,
 };
@@ -15,8 +17,8 @@ use super::scholar::language_of;
 use super::work::{Author, Kind, Work, on_one_line};
 
 const JAPANESE_STYLE: &str = "SIST 02";
-/// No style names more than the first twenty and the last, unless it names them all.
-const MAX_AUTHORS: usize = 100;
+/// No style names more than this many authors. From one more on, each abridges the list.
+const AUTHORS_NAMED: u8 = 20;
 
 static STYLES: LazyLock<Vec<(&str, IndependentStyle)>> = LazyLock::new(|| {
     let archived = [
@@ -27,17 +29,23 @@ static STYLES: LazyLock<Vec<(&str, IndependentStyle)>> = LazyLock::new(|| {
         ("IEEE", ArchivedStyle::InstituteOfElectricalAndElectronicsEngineers),
     ];
     let load = |(name, style): (&'static str, ArchivedStyle)| match style.get() {
-        Style::Independent(style) => Some((name, style)),
+        Style::Independent(mut style) => {
+            let names = &mut style.bibliography.as_mut()?.name_options;
+            // SIST 02 allows "et al." and sets no number for it.
+            if name == JAPANESE_STYLE {
+                (names.et_al_min, names.et_al_use_first) =
+                    (Some((AUTHORS_NAMED + 1).into()), Some(1));
+            }
+            Some((name, style))
+        }
         Style::Dependent(_) => None,
     };
     archived.into_iter().filter_map(load).collect()
 });
 
+/// SIST 02 writes `vol.` and `no.` in Japanese references too, so every style takes English terms.
 static LOCALES: LazyLock<Vec<Locale>> = LazyLock::new(|| {
-    let is_used = |locale: &Locale| {
-        locale.lang.as_ref().is_some_and(|code| matches!(code.0.as_str(), "en-US" | "ja-JP"))
-    };
-    locales().into_iter().filter(is_used).collect()
+    locales().into_iter().filter(|locale| locale.lang == Some(LocaleCode::en_us())).collect()
 });
 
 /// Lazily, starting with the usual style for the reader's language. A work is cited in its own
@@ -55,10 +63,12 @@ pub fn citations<'a>(
         } else {
             language_of(record)
         };
-        Citation {
-            style: (*name).to_owned(),
-            text: render(&Work::new(record, lang, permalink), style),
+        let mut text = render(&Work::new(record, lang, permalink), style);
+        // SIST 02 has no plural of `p.`.
+        if let Some(at) = text.rfind(", pp. ").filter(|_| *name == JAPANESE_STYLE) {
+            text.remove(at + 2);
         }
+        Citation { style: (*name).to_owned(), text }
     })
 }
 
@@ -70,7 +80,8 @@ fn render(work: &Work<'_>, style: &IndependentStyle) -> String {
         style,
         &LOCALES,
     ));
-    let rendered = driver.finish(BibliographyRequest::new(style, None, &LOCALES));
+    let rendered =
+        driver.finish(BibliographyRequest::new(style, Some(LocaleCode::en_us()), &LOCALES));
     let mut text = String::new();
     for item in rendered.bibliography.iter().flat_map(|bibliography| &bibliography.items) {
         // Writing to a string cannot fail.
@@ -88,6 +99,12 @@ fn render(work: &Work<'_>, style: &IndependentStyle) -> String {
 /// Styles leave its capitals alone.
 fn verbatim(text: &str) -> FormatString {
     StringChunk::verbatim(text).into()
+}
+
+/// Some styles label a volume or an issue only when it is a number.
+fn number(text: &str) -> MaybeTyped<Numeric> {
+    text.parse()
+        .map_or_else(|_| MaybeTyped::String(text.to_owned()), |number| Numeric::new(number).into())
 }
 
 fn person(author: &Author<'_>) -> Person {
@@ -115,7 +132,9 @@ fn entry(work: &Work<'_>) -> Entry {
     let mut entry = Entry::new("item", own_type);
     entry.set_title(verbatim(work.title()));
     if let Some((last, others)) = work.authors.split_last() {
-        entry.set_authors(others.iter().take(MAX_AUTHORS - 1).chain([last]).map(person).collect());
+        entry.set_authors(
+            others.iter().take(AUTHORS_NAMED.into()).chain([last]).map(person).collect(),
+        );
     }
     if let Some(year) = work.date.first() {
         // hayagriva counts months and days from 0.
@@ -150,10 +169,10 @@ fn entry(work: &Work<'_>) -> Entry {
     });
     let published = container.as_mut().unwrap_or(&mut entry);
     if let Some(volume) = work.text("jpcoar:volume") {
-        published.set_volume(MaybeTyped::String(volume.to_owned()));
+        published.set_volume(number(volume));
     }
     if let Some(issue) = work.text("jpcoar:issue") {
-        published.set_issue(MaybeTyped::String(issue.to_owned()));
+        published.set_issue(number(issue));
     }
     if let Some(publisher) = work.publisher().filter(|_| work.kind != Kind::Article) {
         published.set_publisher(Publisher::new(Some(verbatim(publisher)), None));

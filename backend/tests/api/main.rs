@@ -10,7 +10,12 @@ mod deposit;
 
 mod indexes;
 
+mod files;
+mod item_page;
+mod item_types;
+mod item_versions;
 mod items;
+mod usage;
 
 mod oai;
 

@@ -1,24 +1,24 @@
 //! Uploading a deposit's files, and saying who may have each.
 
+use bunko_shared::Text;
+use bunko_shared::accounts::Group;
 use bunko_shared::catalog::vocabularies::OBJECT_TYPES;
 use bunko_shared::files::{FileAccess, ItemFile, LICENCES, Upload, readable_size};
 use bunko_shared::items::Deposit;
-use bunko_shared::{Message, Text};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use web_sys::{File, FileList, HtmlInputElement};
 
+use super::transfer;
 use super::values::term_options;
-use crate::api::{self, Answer};
+use crate::api::Answer;
 use crate::i18n::{t, text, tf};
-use crate::state;
-use crate::ui::{Bind, DateField, FieldGroup, SelectField, TextField, announce, focus_soon};
+use crate::ui::{
+    Bind, CheckField, DateField, FieldGroup, Load, SelectField, TextField, announce, focus_soon,
+};
 
-const TOO_LARGE: Message = Message::new(
-    "too_large",
-    "ファイルが上限の {limit} を超えています",
-    "The file is over the limit of {limit}",
-);
+/// Takes chosen files, and the name of the file that they replace.
+type Add = Callback<(Option<FileList>, Option<String>)>;
 
 #[derive(Clone, PartialEq)]
 struct Transfer {
@@ -32,7 +32,7 @@ struct Transfer {
 pub fn FilesField(deposit: RwSignal<Deposit>, uploading: RwSignal<usize>) -> impl IntoView {
     let transfers = RwSignal::new(Vec::<Transfer>::new());
     let failures = RwSignal::new(Vec::<Text>::new());
-    let add = move |chosen: Option<FileList>| {
+    let add: Add = Callback::new(move |(chosen, replaced): (Option<FileList>, Option<String>)| {
         let files: Vec<File> = chosen
             .iter()
             .flat_map(|list| (0..list.length()).filter_map(|position| list.get(position)))
@@ -41,7 +41,7 @@ pub fn FilesField(deposit: RwSignal<Deposit>, uploading: RwSignal<usize>) -> imp
         *uploading.write() += files.len();
         spawn_local(async move {
             for file in files {
-                if let Err(problem) = upload(&file, deposit, transfers).await {
+                if let Err(problem) = upload(&file, replaced.as_deref(), deposit, transfers).await {
                     failures.try_update(|all| {
                         all.push(Text::from_fn(|lang| {
                             format!("{}: {}", file.name(), problem.message.get(lang))
@@ -51,15 +51,10 @@ pub fn FilesField(deposit: RwSignal<Deposit>, uploading: RwSignal<usize>) -> imp
                 uploading.try_update(|count| *count -= 1);
             }
         });
-    };
-    let choose = move |event| {
-        let input: HtmlInputElement = event_target(&event);
-        add(input.files());
-        input.set_value("");
-    };
+    });
     let dropped = move |event: leptos::ev::DragEvent| {
         event.prevent_default();
-        add(event.data_transfer().and_then(|transfer| transfer.files()));
+        add.run((event.data_transfer().and_then(|transfer| transfer.files()), None));
     };
     let count = Memo::new(move |_| deposit.read().files.len());
     let bar = |Transfer { name, done }| view! { <label>{name}<progress value=done /></label> };
@@ -67,25 +62,33 @@ pub fn FilesField(deposit: RwSignal<Deposit>, uploading: RwSignal<usize>) -> imp
         <FieldGroup label=t("ファイル", "Files") pointer="/files" class="values">
             <div class="drop-zone" on:dragover=|event| event.prevent_default() on:drop=dropped>
                 <label for="choose-files">{t("ファイルを選ぶか、ここにドロップしてください", "Choose files, or drop them here")}</label>
-                <input id="choose-files" type="file" multiple on:change=choose />
+                <input id="choose-files" type="file" multiple on:change=move |event| choose(&event, add, None) />
                 {move || transfers.get().into_iter().map(bar).collect_view()}
                 {move || failures.get().into_iter().map(|failure| view! { <p class="field-error" role="alert">{text(failure)}</p> }).collect_view()}
             </div>
-            <For each=move || 0..count.get() key=|position| *position children=move |position| entry(deposit, position) />
+            <For each=move || 0..count.get() key=|position| *position children=move |position| entry(deposit, position, add) />
         </FieldGroup>
     }
 }
 
-/// A file with the name of one that is already there replaces it, and keeps its settings.
+fn choose(event: &web_sys::Event, add: Add, replaced: Option<String>) {
+    let input: HtmlInputElement = event_target(event);
+    add.run((input.files(), replaced));
+    input.set_value("");
+}
+
+fn extension(name: &str) -> Option<String> {
+    name.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase())
+}
+
+/// Takes the place of the file named `replaced`, or else of one with the same name. That file's
+/// settings stay, and so does its name, which is its address, unless the format changes.
 async fn upload(
     file: &File,
+    replaced: Option<&str>,
     deposit: RwSignal<Deposit>,
     transfers: RwSignal<Vec<Transfer>>,
 ) -> Answer<()> {
-    let limit = untrack(state::site).max_upload_bytes;
-    if file.size() > limit as f64 {
-        return Err(api::problem(TOO_LARGE.with("limit", readable_size(limit)), Vec::new()));
-    }
     // macOS hands over names with their accents and voicing marks split off.
     let name = String::from(js_sys::JsString::from(file.name()).normalize("NFC"));
     transfers.try_update(|all| all.push(Transfer { name: name.clone(), done: 0.0 }));
@@ -97,13 +100,18 @@ async fn upload(
                 .for_each(|transfer| transfer.done = sent / size)
         });
     });
-    let uploaded = api::upload::<Upload>("/uploads", file, progress).await;
+    let uploaded = transfer::send(file, progress).await;
     transfers.try_update(|all| all.retain(|transfer| transfer.name != name));
     let Upload { sha256, size } = uploaded?;
     announce(format!("{name} をアップロードしました"), format!("{name} is uploaded"));
     deposit.try_update(|Deposit { files, .. }| {
-        match files.iter_mut().find(|known| known.name == name) {
-            Some(known) => (known.sha256, known.size) = (sha256, size),
+        match files.iter_mut().find(|known| known.name == replaced.unwrap_or(&name)) {
+            Some(known) => {
+                (known.sha256, known.size, known.media_type) = (sha256, size, file.type_());
+                if extension(&known.name) != extension(&name) {
+                    known.name = name;
+                }
+            }
             None => {
                 let object_type = if files.is_empty() && file.type_() == "application/pdf" {
                     "fulltext"
@@ -125,7 +133,7 @@ async fn upload(
     Ok(())
 }
 
-fn entry(deposit: RwSignal<Deposit>, position: usize) -> AnyView {
+fn entry(deposit: RwSignal<Deposit>, position: usize, add: Add) -> AnyView {
     let file = Memo::new(move |_| deposit.read().files.get(position).cloned().unwrap_or_default());
     let edit = move |change: &dyn Fn(&mut ItemFile)| {
         deposit.update(|deposit| deposit.files.get_mut(position).into_iter().for_each(change))
@@ -155,6 +163,10 @@ fn entry(deposit: RwSignal<Deposit>, position: usize) -> AnyView {
     let opens_on =
         Bind::new(move || file.read().opens_on, move |day| edit(&|file| file.opens_on = day));
     let (licence, kind) = (member(|file| &mut file.licence), member(|file| &mut file.object_type));
+    let groups = Bind::new(
+        move || file.read().groups.clone(),
+        move |ids: Vec<i64>| edit(&|file| file.groups.clone_from(&ids)),
+    );
     let none = || Text::new("(未選択)", "(none)");
     let remove = move |_| {
         focus_soon("#choose-files");
@@ -166,6 +178,10 @@ fn entry(deposit: RwSignal<Deposit>, position: usize) -> AnyView {
             <p class="row">
                 <span class="file-name">{name}</span>
                 <span class="muted">{move || readable_size(file.read().size)}</span>
+                <label class="button button-small file-replace">
+                    {t("差し替え", "Replace")}
+                    <input type="file" class="visually-hidden" on:change=move |event| choose(&event, add, Some(name())) />
+                </label>
                 <button type="button" class="button button-small button-danger" on:click=remove
                     aria-label=move || tf(format!("{} を削除", name()), format!("Remove {}", name())).get()>{t("削除", "Remove")}</button>
             </p>
@@ -173,11 +189,31 @@ fn entry(deposit: RwSignal<Deposit>, position: usize) -> AnyView {
             <TextField label=t("表示名", "Label") pointer=at("label") value=member(|file| &mut file.label) />
             <SelectField label=t("種別", "Type") pointer=at("object_type") value=kind options=term_options(OBJECT_TYPES, none(), kind) />
             <SelectField label=t("ライセンス", "Licence") pointer=at("licence") value=licence options=term_options(LICENCES, none(), licence) />
+            <Show when=move || file.read().known_licence().is_none()>
+                <TextField label=t("その他の利用条件", "Other terms of use") pointer=at("terms") value=licence />
+            </Show>
             <SelectField label=t("アクセス", "Access") pointer=at("access") value=access options=accesses />
             <Show when=move || file.read().access == FileAccess::Open>
                 <DateField label=t("エンバーゴ解除日 (任意)", "Embargoed until (optional)") pointer=at("opens_on") value=opens_on />
             </Show>
+            <Show when=move || file.read().access == FileAccess::SignedIn>{group_choices(at("groups"), groups)}</Show>
         </div>
     }
     .into_any()
+}
+
+fn group_choices(pointer: String, chosen: Bind<Vec<i64>>) -> AnyView {
+    let choice = move |Group { id, name, .. }| {
+        let set = move |ticked: bool| {
+            let others = chosen.get.get_untracked().into_iter().filter(|other| *other != id);
+            chosen.set.run(others.chain(ticked.then_some(id)).collect());
+        };
+        view! { <CheckField label=name.into() value=Bind::new(move || chosen.get.read().contains(&id), set) /> }
+    };
+    Load::new(|| "/groups".to_owned()).view(move |groups: Vec<Group>| {
+        let (pointer, hint) = (pointer.clone(), t("選ばなければ、すべてのログインユーザー", "With none chosen, every signed-in user"));
+        (!groups.is_empty()).then(|| view! {
+            <FieldGroup label=t("グループを限定", "Only these groups") pointer hint>{groups.into_iter().map(choice).collect_view()}</FieldGroup>
+        })
+    })
 }

@@ -6,6 +6,7 @@ mod files;
 mod filing;
 mod metadata;
 mod place;
+mod transfer;
 mod values;
 
 pub use autosave::Autosave;

@@ -8,7 +8,7 @@ use leptos_router::hooks::use_navigate;
 
 use super::tombstone::RemovalForm;
 use crate::i18n::{t, text, tf};
-use crate::ui::{Dialog, ErrorSummary, Form, Load, Submit, announce};
+use crate::ui::{Dialog, ErrorSummary, Form, Load, Submit, announce, focus_soon};
 use crate::{api, state};
 
 #[component]
@@ -20,6 +20,8 @@ pub fn Manage(item: StoredValue<ItemView>, load: Load<ItemView>) -> impl IntoVie
         submit.run(async move {
             let change = ItemChange { public: Some(!public), ..ItemChange::default() };
             load.set(api::patch(&format!("/items/{id}"), &change).if_match(revision).send().await?);
+            // The new answer draws the whole page again.
+            focus_soon("#switch-public");
             if public {
                 announce("非公開にしました", "The item is now private")
             } else {
@@ -60,7 +62,7 @@ pub fn Manage(item: StoredValue<ItemView>, load: Load<ItemView>) -> impl IntoVie
             <div class="row">
                 {is_latest.then(|| view! {
 
-                    <button type="button" class="button button-small" on:click=switch>
+                    <button type="button" id="switch-public" class="button button-small" on:click=switch>
                         {if public { t("非公開にする", "Make private") } else { t("公開する", "Publish") }}
                     </button>
                     <button type="button" class="button button-small button-danger" on:click=ask_to_delete>{t("削除", "Delete")}</button>

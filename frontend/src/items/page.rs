@@ -2,7 +2,7 @@
 
 use bunko_shared::display::{self, Shown};
 use bunko_shared::indexes::IndexName;
-use bunko_shared::items::{ItemView, Tombstone};
+use bunko_shared::items::{FieldValues, ItemView, Tombstone};
 use bunko_shared::{Node, Text, paths};
 use leptos::prelude::*;
 use leptos_router::hooks::use_params_map;
@@ -57,7 +57,7 @@ fn item_or_tombstone(address: String) -> AnyView {
 fn Item(item: ItemView, load: Load<ItemView>) -> impl IntoView {
     let record = StoredValue::new(item.record());
     let (id, is_latest, can_edit) = (item.id, item.is_latest(), item.can_edit);
-    let (indexes, fields, address) = (item.indexes.clone(), item.fields.clone(), item.address());
+    let (indexes, fields, address) = (item.indexes.clone(), details(&item), item.address());
     let item = StoredValue::new(item);
     view! {
         {index_paths(indexes)}
@@ -87,6 +87,16 @@ fn Item(item: ItemView, load: Load<ItemView>) -> impl IntoView {
         </div>
     }
     .into_any()
+}
+
+/// The fields, without the abstracts, which stand above them.
+fn details(item: &ItemView) -> Vec<FieldValues> {
+    let mut fields = item.fields.clone();
+    fields.retain_mut(|field| {
+        field.values.retain(|value| value.attr("descriptionType") != Some("Abstract"));
+        !field.values.is_empty()
+    });
+    fields
 }
 
 fn index_paths(indexes: Vec<Vec<IndexName>>) -> AnyView {

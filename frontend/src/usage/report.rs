@@ -38,7 +38,7 @@ pub fn ReportScreen() -> impl IntoView {
             "Robots, and repeats within 30 seconds, are not counted.",
         )}</p>
         <p class="row">{year_button(t("今年度", "This fiscal year"), this_year)}{year_button(t("前年度", "Last fiscal year"), last_year)}</p>
-        <div class="row">
+        <div class="row usage-choices">
             <DateField label=t("開始日", "First day") pointer="/from" value=from />
             <DateField label=t("終了日", "Last day") pointer="/to" value=to />
             <SelectField label=t("集計単位", "Group by") pointer="/by" value=by options=groupings />

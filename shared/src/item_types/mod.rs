@@ -104,6 +104,15 @@ impl ItemType {
         self.fields.iter().find(|field| field.id == id)
     }
 
+    /// A field for a property of the catalog, with an id that no field here has.
+    pub fn new_field(&self, property: &str) -> Option<Field> {
+        let field = ready::field(catalog::property(property)?);
+        let numbered = (2..).map(|number| format!("{}{number}", field.id));
+        let id =
+            [field.id.clone()].into_iter().chain(numbered).find(|id| self.field(id).is_none())?;
+        Some(Field { id, ..field })
+    }
+
     /// The field that takes the record's `element`: its own if there is one, else a compound one.
     pub fn field_for(&self, element: &str) -> Option<&Field> {
         let feeding = || self.fields.iter().filter(|field| field.feeds(element));

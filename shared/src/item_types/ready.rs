@@ -1,7 +1,7 @@
 //! The item types that a new site starts with.
 
 use super::{Field, ItemType};
-use crate::catalog::{self, BIBLIOGRAPHIC, RECORD, RESOURCE, resource_types};
+use crate::catalog::{self, BIBLIOGRAPHIC, Element, RECORD, RESOURCE, resource_types};
 use crate::display::SUMMARISED;
 use crate::{Label, Node};
 
@@ -140,17 +140,24 @@ fn fields(shown: &[&str], folded: &[&str], resource_type: Option<&str>) -> Vec<F
     let elements = shown.iter().chain(folded).filter_map(|property| catalog::property(property));
     elements
         .map(|element| Field {
-            id: field_id(element.name).to_owned(),
-            property: element.name.to_owned(),
-            label: element.label.into(),
             required: matches!(element.name, "dc:title" | "dc:type"),
-            multiple: RECORD.child(element.name).is_some_and(|child| child.repeatable),
-            shown_in_lists: SUMMARISED.contains(&element.name),
             folded: !shown.contains(&element.name),
             initial: initial(element.name, resource_type),
-            ..Field::default()
+            ..field(element)
         })
         .collect()
+}
+
+/// A field for the element, as the catalog would have it.
+pub(super) fn field(element: &Element) -> Field {
+    Field {
+        id: field_id(element.name).to_owned(),
+        property: element.name.to_owned(),
+        label: element.label.into(),
+        multiple: RECORD.child(element.name).is_some_and(|child| child.repeatable),
+        shown_in_lists: SUMMARISED.contains(&element.name),
+        ..Field::default()
+    }
 }
 
 /// The element's name without its prefix, unless two elements share that.

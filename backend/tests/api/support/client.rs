@@ -38,6 +38,11 @@ impl Client {
         self.headers[name].to_str().unwrap()
     }
 
+    /// For a request that is written by hand.
+    pub fn authorization(&self) -> &str {
+        self.headers["authorization"].to_str().unwrap()
+    }
+
     pub async fn send(
         &self,
         method: Method,

@@ -1,0 +1,123 @@
+//! One item type, beside the deposit form that it makes.
+
+use bunko_shared::item_types::ItemType;
+use bunko_shared::items::Deposit;
+use bunko_shared::{Text, catalog};
+use leptos::prelude::*;
+use leptos_router::hooks::use_navigate;
+
+use super::SCREEN;
+use super::field::field_editor;
+use crate::api;
+use crate::deposit::MetadataForm;
+use crate::i18n::t;
+use crate::ui::{
+    Dialog, FieldGroup, Form, Heading, SelectField, Submit, TextField, announce, bind, go_to_field,
+};
+
+/// A `saved` with the id 0 is a new type.
+#[component]
+pub fn Editor(saved: ItemType) -> impl IntoView {
+    let (id, revision) = (saved.id, StoredValue::new(saved.revision()));
+    let (form, submit, navigate) =
+        (RwSignal::new(saved), Submit::new(), StoredValue::new_local(use_navigate()));
+    let save = move |()| {
+        let (item_type, navigate) = (form.get(), navigate.get_value());
+        submit.run(async move {
+            Submit::require_valid(item_type.check())?;
+            if id == 0 {
+                let created: ItemType = api::post("/item-types", &item_type).send().await?;
+                navigate(&format!("{SCREEN}?edit={}", created.id), Default::default());
+            } else {
+                let saved: ItemType = api::put(&format!("/item-types/{id}"), &item_type)
+                    .if_match(revision.get_value())
+                    .send()
+                    .await?;
+                revision.try_set_value(saved.revision());
+            }
+            announce("アイテムタイプを保存しました", "The item type is saved");
+            Ok(())
+        })
+    };
+    let (removal, removing) = (Submit::new(), RwSignal::new(false));
+    let delete = move |()| {
+        let navigate = navigate.get_value();
+        removal.run(async move {
+            api::delete(&format!("/item-types/{id}"))
+                .if_match(revision.get_value())
+                .send::<()>()
+                .await?;
+            announce("アイテムタイプを削除しました", "The item type is deleted");
+            navigate(SCREEN, Default::default());
+            Ok(())
+        })
+    };
+    let rows = move || {
+        form.read().fields.iter().map(|field| field.id.clone()).enumerate().collect::<Vec<_>>()
+    };
+    let preview = move || {
+        let item_type = form.get();
+        let deposit = RwSignal::new(Deposit::new(id, item_type.initial_metadata()));
+        untrack(|| view! { <MetadataForm item_type deposit /> }.into_any())
+    };
+    view! {
+        <ol class="breadcrumbs"><li><a href=SCREEN>{t("アイテムタイプ", "Item types")}</a></li></ol>
+        <Heading title=if id == 0 { t("新しいアイテムタイプ", "New item type") } else { t("アイテムタイプの編集", "Edit an item type") } />
+        <div class="type-editor">
+            <Form submit on_submit=save>
+                <TextField label=t("名前 (日本語)", "Name in Japanese") pointer="/name/ja" value=bind!(form, name.ja) />
+                <TextField label=t("名前 (英語)", "Name in English") pointer="/name/en" value=bind!(form, name.en) />
+                <FieldGroup label=t("項目", "Fields") pointer="/fields">
+                    <ol class="plain">
+                        <For each=rows key=Clone::clone children=move |(position, id)| field_editor(form, position, id) />
+                    </ol>
+                </FieldGroup>
+                {adder(form)}
+                <div class="actions">
+                    <button type="submit" class="button button-primary">{t("保存", "Save")}</button>
+                    <button type="button" class="button button-danger" hidden=id == 0 on:click=move |_| removing.set(true)>
+                        {t("このタイプを削除", "Delete this type")}
+                    </button>
+                </div>
+                <p class="hint">{t(
+                    "登録画面で選べるようにするには、このタイプのワークフローを作成してください。",
+                    "Depositors can choose a type once it has a workflow.",
+                )}</p>
+            </Form>
+            <section class="panel type-preview" aria-labelledby="preview">
+                <h2 id="preview">{t("登録フォームのプレビュー", "Preview of the form")}</h2>
+                {preview}
+            </section>
+        </div>
+        <Dialog open=removing title=t("このアイテムタイプを削除しますか?", "Delete this item type?")>
+            <Form submit=removal on_submit=delete>
+                <div class="actions">
+                    <button type="submit" class="button button-danger">{t("削除する", "Delete")}</button>
+                    <button type="button" class="link-button" on:click=move |_| removing.set(false)>{t("キャンセル", "Cancel")}</button>
+                </div>
+            </Form>
+        </Dialog>
+    }
+    .into_any()
+}
+
+fn adder(form: RwSignal<ItemType>) -> AnyView {
+    let property = RwSignal::new("jpcoar:creator".to_owned());
+    let option = |element: &catalog::Element| {
+        (
+            element.name.to_owned(),
+            Text::from_fn(|lang| format!("{} ({})", element.label.get(lang), element.name)),
+        )
+    };
+    let options: Vec<(String, Text)> = catalog::properties().map(option).collect();
+    let add = move |_| {
+        form.update(|item_type| item_type.fields.extend(item_type.new_field(&property.get())));
+        let pointer = format!("/fields/{}/label/ja", form.read().fields.len() - 1);
+        request_animation_frame(move || go_to_field(&pointer));
+    };
+    view! {
+        <SelectField label=t("追加するプロパティ", "Property to add") pointer="/property" value=property options />
+        <button type="button" class="button" on:click=add>{t("項目を追加", "Add the field")}</button>
+    }
+    .into_any()
+}
