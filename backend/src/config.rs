@@ -27,6 +27,11 @@ pub struct Config {
     pub redis_url: Option<String>,
     pub max_upload_bytes: u64,
     pub session_hours: u32,
+    pub rate_limit: bool,
+    pub requests_per_minute: u32,
+    pub rate_limit_spares: Vec<String>,
+    pub trusted_proxies: Vec<String>,
+    pub cors_origins: Vec<String>,
 
     pub researchmap_url: String,
     pub researchmap_client_id: Option<String>,
@@ -62,6 +67,11 @@ impl Default for Config {
             redis_url: None,
             max_upload_bytes: 50 << 30,
             session_hours: 12,
+            rate_limit: true,
+            requests_per_minute: 12_000,
+            rate_limit_spares: Vec::new(),
+            trusted_proxies: Vec::new(),
+            cors_origins: Vec::new(),
 
             researchmap_url: "https://api.researchmap.jp".to_owned(),
             researchmap_client_id: None,

@@ -20,6 +20,7 @@ pub fn App() -> impl IntoView {
                     <Route path=path!("/ranking") view=crate::usage::RankingPage />
 
                     <Route path=path!("/sign-in") view=accounts::SignInPage />
+                    <Route path=path!("/account") view=accounts::AccountPage />
                     <Route path=path!("/set-password") view=accounts::SetPasswordPage />
 
                     <Route path=path!("/deposit") view=workflow::StartPage />

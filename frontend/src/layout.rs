@@ -59,7 +59,7 @@ fn Menu() -> impl IntoView {
             </button>
             {move || match user.get() {
                 Some(user) => view! {
-                    <span class="muted">{user.display_name}</span>
+                    <A href="/account">{user.display_name}</A>
                     <button type="button" class="link-button" on:click=|_| sign_out()>{t("ログアウト", "Sign out")}</button>
                 }.into_any(),
                 None => view! { <a href=sign_in_address()>{t("ログイン", "Sign in")}</a> }.into_any(),

@@ -18,6 +18,7 @@ pub mod lookup;
 pub mod message;
 pub mod node;
 pub mod operations;
+pub mod own_account;
 pub mod paging;
 pub mod paths;
 pub mod record;

@@ -10,16 +10,22 @@ use sha2::{Digest, Sha256};
 
 use super::entities::credential;
 use super::users::User;
+use crate::clock::instant;
 use crate::db::column::to_name;
 use crate::db::{Conn, WriteTx};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::policy::Actor;
+use bunko_shared::own_account::Token;
+
+const TOKEN_ID_LENGTH: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Kind {
     Session,
     Token,
+    /// A token for `GET` and `HEAD` alone.
+    ReadToken,
     PasswordLink,
 }
 
@@ -80,4 +86,32 @@ pub async fn revoke_all(tx: &WriteTx<'_>, kind: Kind, user: UserId) -> Result<()
     )
     .await
     .map(drop)
+}
+
+/// Names a token in lists: the start of its hash, which tells nothing of the secret.
+pub fn token_id(secret: &str) -> String {
+    hash(secret)[..TOKEN_ID_LENGTH].to_owned()
+}
+
+pub async fn tokens(conn: &Conn, user: UserId) -> Result<Vec<Token>> {
+    let sql = "SELECT * FROM credentials WHERE user_id = $1 AND kind IN ('token', 'read_token') ORDER BY created_at";
+    let token = |row: credential::Model| Token {
+        id: row.secret_hash[..TOKEN_ID_LENGTH].to_owned(),
+        label: row.label,
+        read_only: row.kind == to_name(Kind::ReadToken),
+        created_at: instant(row.created_at),
+        secret: None,
+    };
+    Ok(conn.rows(sql, [user.0.into()]).await?.into_iter().map(token).collect())
+}
+
+pub async fn revoke_token(tx: &WriteTx<'_>, user: UserId, id: &str) -> Result<()> {
+    let sql = format!(
+        "DELETE FROM credentials WHERE user_id = $1 AND substr(secret_hash, 1, {TOKEN_ID_LENGTH}) = $2"
+    );
+    if tx.run(&sql, [user.0.into(), id.into()]).await? == 0 {
+        Err(Error::not_found())
+    } else {
+        Ok(())
+    }
 }

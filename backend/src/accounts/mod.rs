@@ -7,6 +7,7 @@ pub mod credentials;
 pub mod entities;
 mod groups;
 pub mod naming;
+pub mod own_account;
 pub mod passwords;
 pub mod routes;
 pub mod users;

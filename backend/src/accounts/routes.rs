@@ -54,7 +54,11 @@ fn cookie(app: &App, secret: String) -> Cookie<'static> {
         .finish()
 }
 
-async fn start_session(app: &App, tx: WriteTx<'_>, actor: &Actor) -> Result<HttpResponse> {
+pub(super) async fn start_session(
+    app: &App,
+    tx: WriteTx<'_>,
+    actor: &Actor,
+) -> Result<HttpResponse> {
     let lifetime = TimeDelta::hours(app.config.session_hours.into());
     let secret =
         credentials::issue(&tx, Kind::Session, actor.require_user()?, "", Some(lifetime)).await?;
@@ -77,9 +81,9 @@ async fn get_session(
 }
 
 /// Sign in, and get a session cookie.
-#[utoipa::path(tag = "accounts", request_body = SignIn, responses((status = 200, body = Session), (status = 401)))]
+#[utoipa::path(tag = "accounts", request_body = SignIn, responses((status = 200, body = Session), (status = 401), (status = 429)))]
 #[post("/api/v1/session")]
-async fn sign_in(app: Data<App>, form: Json<SignIn>) -> Result<HttpResponse> {
+async fn sign_in(app: Data<App>, request: HttpRequest, form: Json<SignIn>) -> Result<HttpResponse> {
     let user = users::find(app.db.read(), &form.0.name).await?;
     let is_right = passwords::verify(
         form.0.password,

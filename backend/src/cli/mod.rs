@@ -46,7 +46,7 @@ struct Common {
         value_name = "DIR"
     )]
     data: PathBuf,
-    /// Print the result as one JSON value.
+    /// Print the result as one JSON value, and the log as lines of JSON.
     #[arg(long, global = true)]
     json: bool,
 }
@@ -114,11 +114,12 @@ pub fn main() -> ExitCode {
     let Cli { common, command } = Cli::parse();
     let filter =
         EnvFilter::try_from_env("BUNKO_LOG").unwrap_or_else(|_| EnvFilter::new("warn,bunko=info"));
-    tracing_subscriber::fmt()
-        .with_env_filter(filter)
-        .with_writer(std::io::stderr)
-        .with_ansi(std::io::stderr().is_terminal())
-        .init();
+    let log = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr);
+    if common.json {
+        log.json().init()
+    } else {
+        log.with_ansi(std::io::stderr().is_terminal()).init()
+    }
     // Dependencies bring two TLS providers, so rustls must be told which to use.
     let _ = rustls::crypto::aws_lc_rs::default_provider().install_default();
     let report =

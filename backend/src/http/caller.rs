@@ -20,6 +20,8 @@ pub const SESSION_COOKIE: &str = "bunko_session";
 
 const BAD_TOKEN: Message =
     Message::new("invalid_token", "アクセストークンが無効です", "The bearer token is not valid");
+const READ_ONLY: Message =
+    Message::new("read_only_token", "このトークンは読み取り専用です", "This token is read only");
 const BAD_CSRF: Message = Message::new(
     "csrf",
     "ログイン状態を確認できませんでした。もう一度ログインしてください",
@@ -55,8 +57,19 @@ async fn identify(request: &HttpRequest) -> Result<Actor> {
     if let Some((_, token)) =
         authorization.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
     {
-        let holder = credentials::holder(db.read(), Kind::Token, token.trim(), db.now()).await?;
-        return holder.ok_or_else(|| Error::new(StatusCode::UNAUTHORIZED, BAD_TOKEN));
+        let holder =
+            async |kind: Kind| credentials::holder(db.read(), kind, token.trim(), db.now()).await;
+        if let Some(actor) = holder(Kind::Token).await? {
+            return Ok(actor);
+        }
+        let reader = holder(Kind::ReadToken)
+            .await?
+            .ok_or_else(|| Error::new(StatusCode::UNAUTHORIZED, BAD_TOKEN))?;
+        return if request.method().is_safe() {
+            Ok(reader)
+        } else {
+            Err(Error::new(StatusCode::FORBIDDEN, READ_ONLY))
+        };
     }
     let Some(secret) = session_secret(request) else {
         return Ok(Actor::GUEST);
@@ -95,6 +108,12 @@ impl FromRequest for Viewer {
 
     fn from_request(request: &HttpRequest, _: &mut Payload) -> Self::Future {
         let request = request.clone();
-        Box::pin(async move { app(&request)?.viewer(identify(&request).await?).await })
+        Box::pin(async move {
+            let (app, actor) = (app(&request)?, identify(&request).await?);
+            if actor.user.is_none() {
+                app.traffic.admit_guest(&request, app.db.now()).await?;
+            }
+            app.viewer(actor).await
+        })
     }
 }

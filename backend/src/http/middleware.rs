@@ -1,15 +1,19 @@
 //! What happens around every request: errors become problem+json in the caller's language, and
 //! answers get their safety headers.
 
+use std::time::Instant;
+
 use actix_web::body::BoxBody;
 use actix_web::dev::{ServiceRequest, ServiceResponse};
-use actix_web::http::header::{self, HeaderValue};
+use actix_web::http::header::{self, HeaderName, HeaderValue};
 use actix_web::http::{Method, StatusCode};
 use actix_web::middleware::Next;
+use actix_web::web::Data;
 use actix_web::{HttpMessage, HttpResponse, ResponseError};
 use bunko_shared::{Lang, Message};
 
 use super::Language;
+use crate::app::App;
 use crate::error::Error;
 
 const MAX_ADDRESS_BYTES: usize = 16 << 10;
@@ -43,6 +47,7 @@ fn problem(error: &Error, lang: Lang) -> HttpResponse {
     match error.status() {
         StatusCode::UNAUTHORIZED => response.insert_header((header::WWW_AUTHENTICATE, "Bearer")),
         StatusCode::SERVICE_UNAVAILABLE => response.insert_header((header::RETRY_AFTER, "5")),
+        StatusCode::TOO_MANY_REQUESTS => response.insert_header((header::RETRY_AFTER, "60")),
         _ => &mut response,
     };
     response.content_type("application/problem+json").json(error.problem(lang))
@@ -52,6 +57,7 @@ pub async fn around(
     mut request: ServiceRequest,
     next: Next<BoxBody>,
 ) -> actix_web::Result<ServiceResponse> {
+    let (began, id) = (Instant::now(), format!("{:016x}", rand::random::<u64>()));
     if request.method() == Method::HEAD {
         // Every GET route answers HEAD too. The connection already knows to send no body.
         request.head_mut().method = Method::GET;
@@ -63,10 +69,15 @@ pub async fn around(
     } else {
         next.call(request).await?
     };
-    if let Some(answer) = response.response().error().map(|error| answer_to(error, &response)) {
+    if let Some(answer) = response.response().error().map(|error| answer_to(error, &response, &id))
+    {
         response = response.into_response(answer);
     }
+    let (request, status, taken) = (response.request(), response.status(), began.elapsed());
+    request.app_data::<Data<App>>().inspect(|app| app.traffic.metrics.record(status, taken));
+    tracing::debug!(id, method = %request.method(), path = request.path(), status = status.as_u16(), microseconds = taken.as_micros() as u64);
     let headers = response.headers_mut();
+    headers.insert(HeaderName::from_static("x-request-id"), HeaderValue::from_str(&id)?);
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     if !headers.contains_key(header::CACHE_CONTROL) {
         // Most answers depend on who asks.
@@ -75,7 +86,7 @@ pub async fn around(
     Ok(response)
 }
 
-fn answer_to(error: &actix_web::Error, response: &ServiceResponse) -> HttpResponse {
+fn answer_to(error: &actix_web::Error, response: &ServiceResponse, id: &str) -> HttpResponse {
     let request = response.request();
     let lang = Language::of(request);
     if response.status().is_server_error() {
@@ -83,7 +94,7 @@ fn answer_to(error: &actix_web::Error, response: &ServiceResponse) -> HttpRespon
         if request.uri().to_string().contains("%00") {
             return problem(&Error::bad_request(BAD_REQUEST.with("reason", "%00")), lang);
         }
-        tracing::error!(method = %request.method(), path = request.path(), "{error}");
+        tracing::error!(id, method = %request.method(), path = request.path(), "{error}");
     }
     match error.as_error::<Error>() {
         Some(ours) => problem(ours, lang),

@@ -6,9 +6,10 @@ mod openapi;
 use std::net::TcpListener;
 use std::sync::Arc;
 
+use actix_cors::Cors;
 use actix_web::HttpServer;
 use actix_web::dev::Server;
-use actix_web::middleware::from_fn;
+use actix_web::middleware::{Condition, from_fn};
 use actix_web::web::{self, Data};
 pub use openapi::document;
 use utoipa_actix_web::service_config::ServiceConfig;
@@ -41,7 +42,22 @@ fn routes(routes: &mut ServiceConfig<'_>) {
 
     crate::site::routes::configure(routes);
     crate::audit::routes::configure(routes);
+    crate::accounts::own_account::configure(routes);
+    crate::traffic::metrics::configure(routes);
     crate::operations::routes::configure(routes);
+}
+
+/// Cookies are never allowed along, so another site's script acts as a guest or with its own token.
+fn cors(origins: &[String]) -> Cors {
+    let origins = origins.to_vec();
+    let is_listed = move |origin: &[u8]| {
+        origins.iter().any(|listed| listed == "*" || listed.as_bytes() == origin)
+    };
+    Cors::default()
+        .allowed_origin_fn(move |origin, _| is_listed(origin.as_bytes()))
+        .allow_any_method()
+        .allow_any_header()
+        .expose_any_header()
 }
 
 pub fn serve(app: Arc<App>, listener: TcpListener, workers: usize) -> std::io::Result<Server> {
@@ -49,6 +65,10 @@ pub fn serve(app: Arc<App>, listener: TcpListener, workers: usize) -> std::io::R
         actix_web::App::new()
             .app_data(Data::from(app.clone()))
             .wrap(from_fn(http::middleware::around))
+            .wrap(Condition::new(
+                !app.config.cors_origins.is_empty(),
+                cors(&app.config.cors_origins),
+            ))
             .configure(|config| routes(&mut ServiceConfig::new(config)))
             .configure(openapi::configure)
             .default_service(web::to(pages::routes::fallback))

@@ -21,3 +21,4 @@ mod oai;
 
 mod openapi;
 mod operations;
+mod traffic;

@@ -1,0 +1,134 @@
+//! Who is asking how often: client addresses, rate limits and metrics.
+
+mod counters;
+pub mod metrics;
+
+use std::net::{IpAddr, Ipv6Addr};
+use std::sync::Arc;
+
+use actix_web::HttpRequest;
+use actix_web::http::StatusCode;
+use anyhow::Context;
+use bunko_shared::Message;
+use chrono::{DateTime, Utc};
+use ipnet::IpNet;
+
+use self::counters::{Counters, Window};
+use self::metrics::Metrics;
+use crate::config::Config;
+use crate::error::{Error, Result};
+use crate::redis::Redis;
+
+const REQUESTS: Window = Window { seconds: 60 };
+const SIGN_INS: Window = Window { seconds: 15 * 60 };
+const ATTEMPTS_FROM_ONE_ADDRESS: i64 = 10;
+/// Higher, so that a stranger cannot easily lock a user out.
+const ATTEMPTS_FROM_ANYWHERE: i64 = 100;
+
+const TOO_MANY_REQUESTS: Message = Message::new(
+    "too_many_requests",
+    "アクセスが上限 (1分あたり {limit} 回) を超えました。少し待ってからお試しください",
+    "Over the limit of {limit} requests a minute. Wait a little and try again",
+);
+const TOO_MANY_ATTEMPTS: Message = Message::new(
+    "too_many_attempts",
+    "パスワードの誤りが続いたため、最長15分間ログインを止めています",
+    "After too many wrong passwords, signing in is paused for up to 15 minutes",
+);
+
+pub struct Traffic {
+    proxies: Vec<IpNet>,
+    spared: Vec<IpNet>,
+    /// None when rate limits are off.
+    requests_per_minute: Option<i64>,
+    counters: Counters,
+    pub metrics: Metrics,
+}
+
+fn networks(setting: &str, texts: &[String]) -> anyhow::Result<Vec<IpNet>> {
+    let parse =
+        |text: &String| text.parse().ok().or_else(|| text.parse::<IpAddr>().ok().map(IpNet::from));
+    texts.iter().map(|text| parse(text).with_context(|| format!("the setting `{setting}` is wrong: `{text}` is not like 192.0.2.1 or 192.0.2.0/24"))).collect()
+}
+
+fn is_in(networks: &[IpNet], address: IpAddr) -> bool {
+    networks.iter().any(|network| network.contains(&address))
+}
+
+impl Traffic {
+    pub fn open(config: &Config, redis: Option<Arc<Redis>>) -> anyhow::Result<Self> {
+        Ok(Self {
+            proxies: networks("trusted_proxies", &config.trusted_proxies)?,
+            spared: networks("rate_limit_spares", &config.rate_limit_spares)?,
+            requests_per_minute: config.rate_limit.then_some(config.requests_per_minute.into()),
+            counters: Counters::new(redis),
+            metrics: Metrics::default(),
+        })
+    }
+
+    /// The nearest address that is not one of our proxies. Anything beyond it may be made up.
+    pub fn client_address(&self, request: &HttpRequest) -> IpAddr {
+        let mut address = request
+            .peer_addr()
+            .map_or(Ipv6Addr::UNSPECIFIED.into(), |peer| peer.ip().to_canonical());
+        let forwarded =
+            request.headers().get_all("x-forwarded-for").filter_map(|value| value.to_str().ok());
+        for hop in forwarded.flat_map(|hops| hops.split(',')).rev() {
+            match hop.trim().parse::<IpAddr>() {
+                Ok(earlier) if is_in(&self.proxies, address) => address = earlier.to_canonical(),
+                _ => break,
+            }
+        }
+        address
+    }
+
+    /// Counts a guest's request. Signed-in users and OAI-PMH are never limited.
+    pub async fn admit_guest(&self, request: &HttpRequest, now: DateTime<Utc>) -> Result<()> {
+        let Some(limit) = self.requests_per_minute else { return Ok(()) };
+        let address = self.client_address(request);
+        if !is_in(&self.spared, address)
+            && self.counters.add(&format!("requests:{}", client(address)), REQUESTS, now, 1).await
+                > limit
+        {
+            return Err(Error::new(
+                StatusCode::TOO_MANY_REQUESTS,
+                TOO_MANY_REQUESTS.with("limit", limit),
+            ));
+        }
+        Ok(())
+    }
+
+    /// Runs a password check, unless too many for this account have failed.
+    pub async fn throttled(
+        &self,
+        request: &HttpRequest,
+        account: &str,
+        now: DateTime<Utc>,
+        check: impl Future<Output = Result<bool>>,
+    ) -> Result<bool> {
+        let account: String = account.trim().to_lowercase().chars().take(100).collect();
+        let (here, anywhere) = (
+            format!("sign-in:{}:{account}", client(self.client_address(request))),
+            format!("sign-in:{account}"),
+        );
+        // Counted first and given back on success, so that parallel guesses cannot slip past.
+        if self.counters.add(&here, SIGN_INS, now, 1).await > ATTEMPTS_FROM_ONE_ADDRESS
+            || self.counters.add(&anywhere, SIGN_INS, now, 1).await > ATTEMPTS_FROM_ANYWHERE
+        {
+            return Err(Error::new(StatusCode::TOO_MANY_REQUESTS, TOO_MANY_ATTEMPTS));
+        }
+        let is_right = check.await?;
+        for key in [here, anywhere].iter().filter(|_| is_right) {
+            self.counters.add(key, SIGN_INS, now, -1).await;
+        }
+        Ok(is_right)
+    }
+}
+
+/// An IPv6 client has a whole /64 to choose from.
+fn client(address: IpAddr) -> IpAddr {
+    match address {
+        IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
+        IpAddr::V4(_) => address,
+    }
+}

@@ -1,0 +1,84 @@
+use serde_json::json;
+
+use crate::support::TestApp;
+
+#[actix_web::test]
+async fn a_crawler_is_limited_and_harvesters_users_and_the_campus_are_not() {
+    let site = TestApp::start_with(|config| {
+        config.requests_per_minute = 2;
+        config.trusted_proxies = vec!["127.0.0.1".into()];
+        config.rate_limit_spares = vec!["192.0.2.0/24".into()];
+    })
+    .await;
+    site.set_time("2027-04-01T00:00:00Z");
+    let from = |addresses: &str| site.guest.with_header("x-forwarded-for", addresses);
+    for status in [200, 200, 429] {
+        // The first address is the client's own claim.
+        from("192.0.2.1, 198.51.100.7").get("/api/v1/items").await.expect(status);
+        from("192.0.2.1").get("/api/v1/items").await.expect(200);
+        from("198.51.100.7").get("/oai?verb=Identify").await.expect(200);
+        site.admin.get("/api/v1/items").await.expect(200);
+    }
+    from("198.51.100.8").get("/api/v1/items").await.expect(200);
+    site.set_time("2027-04-01T00:01:00Z");
+    from("198.51.100.7").get("/api/v1/items").await.expect(200);
+    assert!(
+        site.admin.get("/metrics").await.text().contains("bunko_answers_total{status=\"4xx\"} 1\n")
+    );
+}
+
+#[actix_web::test]
+async fn guessing_passwords_is_paused_whatever_address_is_claimed() {
+    let site = TestApp::start().await;
+    site.set_time("2027-04-01T00:00:00Z");
+    let guess = async |n: u8| {
+        site.guest
+            .with_header("x-forwarded-for", &format!("192.0.2.{n}"))
+            .post("/api/v1/session", json!({"name": "admin", "password": "guess"}))
+            .await
+    };
+    for n in 0..10 {
+        guess(n).await.problem(401, "wrong_sign_in");
+    }
+    guess(10).await.problem(429, "too_many_attempts");
+    site.set_time("2027-04-01T00:15:00Z");
+    guess(11).await.problem(401, "wrong_sign_in");
+}
+
+#[actix_web::test]
+async fn a_read_only_token_cannot_write_and_a_revoked_one_cannot_read() {
+    let site = TestApp::start().await;
+    let token = site
+        .admin
+        .post("/api/v1/tokens", json!({"label": "統計", "read_only": true}))
+        .await
+        .expect(201);
+    let secret = token["secret"].as_str().unwrap();
+    let reader = site.guest.with_header("authorization", &format!("Bearer {secret}"));
+    assert!(!reader.get("/api/v1/tokens").await.expect(200).to_string().contains(secret));
+    reader.post("/api/v1/indexes", json!({})).await.problem(403, "read_only_token");
+    site.admin
+        .delete(&format!("/api/v1/tokens/{}", token["id"].as_str().unwrap()))
+        .await
+        .expect(204);
+    reader.get("/api/v1/tokens").await.problem(401, "invalid_token");
+}
+
+#[actix_web::test]
+async fn only_listed_origins_may_read_answers() {
+    let site =
+        TestApp::start_with(|config| config.cors_origins = vec!["https://library.example".into()])
+            .await;
+    for (origin, allowed) in
+        [("https://library.example", "https://library.example"), ("https://other.example", "")]
+    {
+        let answer = site.guest.with_header("origin", origin).get("/api/v1/items").await;
+        assert_eq!(
+            (
+                answer.header("access-control-allow-origin"),
+                answer.header("access-control-allow-credentials")
+            ),
+            (allowed, "")
+        );
+    }
+}
