@@ -7,6 +7,7 @@ mod accounts;
 mod basics;
 mod commands;
 mod deposit;
+mod documented;
 
 mod indexes;
 
