@@ -6,6 +6,7 @@ mod support;
 mod accounts;
 mod basics;
 mod commands;
+mod crashes;
 mod deposit;
 mod documented;
 
