@@ -85,9 +85,12 @@ async fn get_session(
 #[post("/api/v1/session")]
 async fn sign_in(app: Data<App>, request: HttpRequest, form: Json<SignIn>) -> Result<HttpResponse> {
     let user = users::find(app.db.read(), &form.0.name).await?;
-    let check = passwords::verify(form.0.password, user.as_ref().and_then(|user| user.password_hash.clone()));
- let account = user.as_ref().map_or(&form.0.name, |user| &user.name);
- let is_right = app.traffic.throttled(&request, account, app.db.now(), check).await?;
+    let check = passwords::verify(
+        form.0.password,
+        user.as_ref().and_then(|user| user.password_hash.clone()),
+    );
+    let account = user.as_ref().map_or(&form.0.name, |user| &user.name);
+    let is_right = app.traffic.throttled(&request, account, app.db.now(), check).await?;
     let user = user
         .filter(|_| is_right)
         .ok_or_else(|| Error::new(StatusCode::UNAUTHORIZED, WRONG_SIGN_IN))?;

@@ -1,11 +1,16 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+
+use actix_web::test::{TestRequest, call_service, init_service};
 
 use clap::Subcommand;
 use serde_json::json;
 
 use super::{Common, Report};
-use crate::config::Config;
-use crate::operations::{backup, verify};
+use crate::app::App;
+use crate::clock::Clock;
+use crate::config::{Config, DEFAULT_LISTEN};
+use crate::operations::{backup, static_site, verify};
+use crate::server;
 
 #[derive(Subcommand)]
 pub enum Operations {
@@ -19,6 +24,9 @@ pub enum Operations {
     Restore { file: PathBuf },
     /// Check every file against its checksum, and the tree, the items and the DOIs against their rules.
     Verify,
+    /// Write the public pages and open files under their own paths, for any web server to serve.
+    #[command(after_help = "Example:\n  bunko export-static /var/www/standby")]
+    ExportStatic { folder: PathBuf },
 }
 
 impl Operations {
@@ -36,6 +44,7 @@ impl Operations {
                 verified(common).await?
             }
             Self::Verify => verified(common).await?,
+            Self::ExportStatic { folder } => export_static(common, &folder).await?,
         })
     }
 }
@@ -54,4 +63,23 @@ async fn verified(common: &Common) -> anyhow::Result<Report> {
     let mut json = json!(verification);
     json["ok"] = json!(is_sound);
     Ok(Report::new(text, json).refused_if(!is_sound))
+}
+
+async fn export_static(common: &Common, folder: &Path) -> anyhow::Result<Report> {
+    let config = Config { rate_limit: false, ..Config::load(&common.data)? };
+    let app = App::open(config.listening_on(DEFAULT_LISTEN), Clock::default()).await?;
+    let site = init_service(server::application(app.clone())).await;
+    let get = async |path: &str| {
+        call_service(&site, TestRequest::with_uri(path).to_request()).await.map_into_boxed_body()
+    };
+    let exported = static_site::export(&app, folder, get).await?;
+    let mut text: String =
+        exported.errors.iter().map(|error| format!("error: {error}\n")).collect();
+    text += &format!(
+        "Wrote {} pages and {} files to {}",
+        exported.pages,
+        exported.files,
+        folder.display()
+    );
+    Ok(Report::new(text, &exported).refused_if(!exported.errors.is_empty()))
 }

@@ -3,4 +3,5 @@
 pub mod backup;
 mod history;
 pub mod routes;
+pub mod static_site;
 pub mod verify;

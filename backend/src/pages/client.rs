@@ -66,3 +66,19 @@ pub fn asset(request: &HttpRequest, name: &str) -> Option<HttpResponse> {
         .insert_header((header::VARY, "Accept-Encoding"));
     Some(response.content_type(mime_guess::from_path(name).first_or_octet_stream()).body(body))
 }
+
+/// The paths of the stylesheet and the icon, which a page needs even with no client.
+pub fn page_assets() -> impl Iterator<Item = String> {
+    Dist::iter()
+        .filter(|name| name.ends_with(".css") || name.ends_with(".svg"))
+        .map(|name| format!("/assets/{name}"))
+}
+
+/// A served page with the tags that load the client taken out, for where no API stands behind it.
+pub fn without_client(page: &str) -> String {
+    let Some(tags) = &CLIENT.tags else { return page.to_owned() };
+    let kept = tags
+        .split_inclusive('>')
+        .filter(|tag| tag.contains("rel=\"stylesheet\"") || tag.contains("rel=\"icon\""));
+    page.replacen(tags, &kept.collect::<String>(), 1)
+}

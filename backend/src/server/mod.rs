@@ -8,7 +8,8 @@ use std::sync::Arc;
 
 use actix_cors::Cors;
 use actix_web::HttpServer;
-use actix_web::dev::Server;
+use actix_web::body::MessageBody;
+use actix_web::dev::{Server, ServiceFactory, ServiceRequest, ServiceResponse};
 use actix_web::middleware::{Condition, from_fn};
 use actix_web::web::{self, Data};
 pub use openapi::document;
@@ -60,18 +61,28 @@ fn cors(origins: &[String]) -> Cors {
         .expose_any_header()
 }
 
+pub fn application(
+    app: Arc<App>,
+) -> actix_web::App<
+    impl ServiceFactory<
+        ServiceRequest,
+        Config = (),
+        Response = ServiceResponse<impl MessageBody>,
+        Error = actix_web::Error,
+        InitError = (),
+    >,
+> {
+    let origins = &app.config.cors_origins;
+    actix_web::App::new()
+        .wrap(from_fn(http::middleware::around))
+        .wrap(Condition::new(!origins.is_empty(), cors(origins)))
+        .app_data(Data::from(app))
+        .configure(|config| routes(&mut ServiceConfig::new(config)))
+        .configure(openapi::configure)
+        .default_service(web::to(pages::routes::fallback))
+}
+
 pub fn serve(app: Arc<App>, listener: TcpListener, workers: usize) -> std::io::Result<Server> {
-    let server = HttpServer::new(move || {
-        actix_web::App::new()
-            .app_data(Data::from(app.clone()))
-            .wrap(from_fn(http::middleware::around))
-            .wrap(Condition::new(
-                !app.config.cors_origins.is_empty(),
-                cors(&app.config.cors_origins),
-            ))
-            .configure(|config| routes(&mut ServiceConfig::new(config)))
-            .configure(openapi::configure)
-            .default_service(web::to(pages::routes::fallback))
-    });
+    let server = HttpServer::new(move || application(app.clone()));
     Ok(server.workers(workers).shutdown_timeout(10).listen(listener)?.run())
 }

@@ -126,3 +126,31 @@ async fn the_audit_log_tells_who_changed_an_item() {
     assert_eq!(json!(entries), json!([["item.change", "admin"], ["item.create", "admin"]]));
     site.guest.get("/api/v1/audit-log").await.expect(401);
 }
+
+#[actix_web::test]
+async fn a_static_export_has_the_public_pages_and_files_and_nothing_hidden() {
+    let bunko = Bunko::new().await;
+    bunko.run(&["demo", "--items", "0"], 0);
+    let server = bunko.serve();
+    let admin = bunko.admin(&server);
+    let mut paper = fixtures::paper("公開の題");
+    paper["files"] = json!([
+        admin.upload("本文 1.txt", b"open").await,
+        admin.upload("closed.txt", b"closed").await
+    ]);
+    paper["files"][1]["access"] = json!("signed_in");
+    for public in [true, false] {
+        paper["public"] = json!(public);
+        admin.post("/api/v1/items", paper.clone()).await.expect(201);
+    }
+    assert_eq!(
+        bunko.run(&["export-static", "out"], 0),
+        json!({"pages": 2, "files": 1, "errors": []})
+    );
+    let read =
+        |path: &str| std::fs::read_to_string(bunko.folder.path().join("out").join(path)).unwrap();
+    let page = read("records/1/index.html");
+    assert!(page.contains("公開の題") && !page.contains(".wasm"), "{page}");
+    assert_eq!(read("record/1/files/本文 1.txt"), "open");
+    bunko.run(&["export-static", "out"], 1);
+}

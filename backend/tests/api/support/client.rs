@@ -49,14 +49,24 @@ impl Client {
         path: &str,
         complete: impl FnOnce(RequestBuilder) -> RequestBuilder,
     ) -> Answer {
+        self.try_send(method, path, complete).await.unwrap()
+    }
+
+    /// For a server that may be gone.
+    pub async fn try_send(
+        &self,
+        method: Method,
+        path: &str,
+        complete: impl FnOnce(RequestBuilder) -> RequestBuilder,
+    ) -> reqwest::Result<Answer> {
         let request =
             self.http.request(method, format!("{}{path}", self.url)).headers(self.headers.clone());
-        let response = complete(request).send().await.unwrap();
-        Answer {
+        let response = complete(request).send().await?;
+        Ok(Answer {
             status: response.status().as_u16(),
             headers: response.headers().clone(),
-            body: response.bytes().await.unwrap().into(),
-        }
+            body: response.bytes().await?.into(),
+        })
     }
 
     pub async fn get(&self, path: &str) -> Answer {

@@ -1,0 +1,97 @@
+//! The public pages and open files as plain files, so that any web server can keep DOIs landing
+//! during an outage. Each is what the site itself answers to a guest.
+
+use std::future::poll_fn;
+use std::path::{Path, PathBuf};
+use std::pin::pin;
+
+use actix_web::body::MessageBody;
+use actix_web::dev::ServiceResponse;
+use actix_web::http::StatusCode;
+use anyhow::{Context, anyhow, ensure};
+use bunko_shared::{ItemId, paths};
+use percent_encoding::percent_decode_str;
+use serde::Serialize;
+use tokio::fs::{self, File};
+use tokio::io::AsyncWriteExt;
+
+use crate::app::App;
+use crate::items;
+use crate::pages::client;
+use crate::policy::Actor;
+
+#[derive(Default, Serialize)]
+pub struct Exported {
+    pub pages: usize,
+    pub files: usize,
+    /// What could not be written, such as a name too long for the file system.
+    pub errors: Vec<String>,
+}
+
+/// `get` asks the site for a path, as a guest.
+pub async fn export(
+    app: &App,
+    folder: &Path,
+    get: impl AsyncFn(&str) -> ServiceResponse,
+) -> anyhow::Result<Exported> {
+    // Pages left from an earlier export could show what has since been hidden.
+    ensure!(
+        std::fs::read_dir(folder).map_or(true, |mut entries| entries.next().is_none()),
+        "{} is not empty",
+        folder.display()
+    );
+    let guest = app.viewer(Actor::GUEST).await?;
+    let mut exported = Exported::default();
+    exported.pages += save_page(get("/").await, folder).await?;
+    for asset in client::page_assets() {
+        save_file(get(&asset).await, &place(folder, &asset)).await?;
+    }
+    for id in
+        app.db.read().column("SELECT id FROM items ORDER BY id", []).await?.into_iter().map(ItemId)
+    {
+        exported.pages +=
+            save_page(get(&paths::item(id)).await, &place(folder, &paths::item(id))).await?;
+        let Some(item) = guest.visible(items::store::get(app.db.read(), id).await?) else {
+            continue;
+        };
+        for file in item.version.files.iter().filter(|file| guest.may_download(&item, file)) {
+            let path = paths::file(id, None, &file.name);
+            match save_file(get(&path).await, &place(folder, &path)).await {
+                Ok(()) => exported.files += 1,
+                Err(error) => exported.errors.push(format!("item {id}, {}: {error:#}", file.name)),
+            }
+        }
+    }
+    Ok(exported)
+}
+
+fn place(folder: &Path, path: &str) -> PathBuf {
+    folder.join(&*percent_decode_str(path.trim_start_matches('/')).decode_utf8_lossy())
+}
+
+/// Gives 1 for a page or a tombstone, and 0 for what a guest may not know of.
+async fn save_page(answer: ServiceResponse, folder: &Path) -> anyhow::Result<usize> {
+    if answer.status() == StatusCode::NOT_FOUND {
+        return Ok(0);
+    }
+    ensure!(
+        matches!(answer.status(), StatusCode::OK | StatusCode::GONE),
+        "{} answered {}",
+        answer.request().path(),
+        answer.status()
+    );
+    let html = actix_web::test::read_body(answer).await;
+    fs::create_dir_all(folder).await?;
+    fs::write(folder.join("index.html"), client::without_client(str::from_utf8(&html)?)).await?;
+    Ok(1)
+}
+
+async fn save_file(answer: ServiceResponse, path: &Path) -> anyhow::Result<()> {
+    ensure!(answer.status().is_success(), "the site answered {}", answer.status());
+    fs::create_dir_all(path.parent().context("a file has no folder")?).await?;
+    let (mut file, mut body) = (File::create(path).await?, pin!(answer.into_body()));
+    while let Some(chunk) = poll_fn(|context| body.as_mut().poll_next(context)).await {
+        file.write_all(&chunk.map_err(|error| anyhow!("{error}"))?).await?;
+    }
+    Ok(file.flush().await?)
+}
