@@ -22,6 +22,7 @@ pub struct App {
     pub db: Db,
     pub blobs: Blobs,
     pub usage: crate::usage::Meter,
+    pub traffic: crate::traffic::Traffic,
     pub researchmap_token: crate::researchmap::client::TokenCache,
 }
 
@@ -37,6 +38,7 @@ impl App {
             db: Db::open(config.clone(), clock).await?,
             blobs: Blobs::open(&config)?,
             usage: crate::usage::Meter::default(),
+            traffic: crate::traffic::Traffic::open(&config, None)?,
             researchmap_token: Default::default(),
             config,
         };
