@@ -44,6 +44,9 @@ const SCREENS: &[Screen] = &[
     screen("item-types", "アイテムタイプ", "Item types", ADMINISTRATOR, || crate::item_types::ItemTypesScreen().into_any()),
 
     // Authors
+    screen("authors", "著者", "Authors", STAFF, || crate::authors::AuthorsScreen().into_any()),
+    screen("researchmap-status", "researchmap の送信状況", "researchmap status", STAFF, || crate::researchmap::SendingsScreen().into_any()),
+    screen("researchmap", "researchmap の設定", "researchmap settings", ADMINISTRATOR, || crate::researchmap::ResearchmapScreen().into_any()),
 
     // Bulk work
 

@@ -17,6 +17,7 @@ pub fn App() -> impl IntoView {
                     <Route path=path!("/") view=home::HomePage />
 
                     <Route path=path!("/records/:id") view=items::ItemPage />
+                    <Route path=path!("/authors/:id") view=crate::authors::AuthorPage />
                     <Route path=path!("/ranking") view=crate::usage::RankingPage />
 
                     <Route path=path!("/sign-in") view=accounts::SignInPage />

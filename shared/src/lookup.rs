@@ -2,8 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::catalog::{BIBLIOGRAPHIC, RECORD};
+use crate::item_types::{Field, ItemType};
 use crate::items::ItemSummary;
-use crate::{ItemId, Node, Text};
+use crate::{ItemId, Node, Text, validate};
+
+const RELATION: &str = "jpcoar:relation";
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -26,4 +30,60 @@ pub struct AchievementSummary {
     pub source: Text,
     /// Items that hold the same work, among those that the caller may see.
     pub held: Vec<ItemId>,
+}
+
+/// Whether a relation names the record's own work.
+pub fn is_same_work(relation: &Node) -> bool {
+    matches!(relation.attr("relationType"), Some("isIdenticalTo" | "isVersionOf"))
+}
+
+/// The values that a look-up has for one element of the form.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Filling {
+    pub element: String,
+    /// What they would replace.
+    pub typed: Vec<Node>,
+    pub found: Vec<Node>,
+    /// Relations to other works, which stay.
+    kept: Vec<Node>,
+}
+
+fn values_of<'a>(metadata: &'a mut Node, field: &Field, element: &str) -> &'a mut Vec<Node> {
+    let values = metadata.all_mut(&field.id);
+    if !field.is_bibliographic() {
+        return values;
+    }
+    values.resize_with(values.len().max(1), Node::default);
+    values[0].all_mut(element)
+}
+
+/// One for each element of `record` that has a field, and that the form does not already agree with.
+pub fn fillings(item_type: &ItemType, metadata: &Node, record: &Node) -> Vec<Filling> {
+    let mut entered = metadata.clone();
+    validate::tidy_metadata(item_type, &mut entered);
+    let filling = |element: &str| {
+        let (field, mut found) = (item_type.field_for(element)?, record.all(element).to_vec());
+        let is_repeatable = if field.is_bibliographic() {
+            BIBLIOGRAPHIC.child(element)?.repeatable
+        } else {
+            field.multiple
+        };
+        found.truncate(if is_repeatable { usize::MAX } else { 1 });
+        let values = std::mem::take(values_of(&mut entered, field, element));
+        let adds_something = found.iter().any(|value| !values.contains(value));
+        let stays = |value: &Node| element == RELATION && is_repeatable && !is_same_work(value);
+        let (mut kept, typed): (Vec<Node>, Vec<Node>) = values.into_iter().partition(stays);
+        kept.retain(|value| !found.contains(value));
+        adds_something.then(|| Filling { element: element.to_owned(), typed, found, kept })
+    };
+    RECORD.children.iter().map(|child| child.element.name).filter_map(filling).collect()
+}
+
+impl Filling {
+    pub fn apply(&self, item_type: &ItemType, metadata: &mut Node) {
+        if let Some(field) = item_type.field_for(&self.element) {
+            *values_of(metadata, field, &self.element) =
+                [self.found.as_slice(), &self.kept].concat();
+        }
+    }
 }

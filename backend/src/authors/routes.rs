@@ -3,7 +3,7 @@ use actix_web::web::{self, Data, Path, Query};
 use actix_web::{HttpRequest, HttpResponse, delete, get, post, put};
 use bunko_shared::authors::{
     Author, AuthorDetails, AuthorImport, AuthorMerge, AuthorMergeResult, IdentifierScheme,
-    LikelyDuplicate,
+    LikelyDuplicate, SchemeTable,
 };
 use bunko_shared::items::ItemSummary;
 use bunko_shared::paging::Page;
@@ -11,8 +11,7 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 
-use super::schemes::{self, Schemes};
-use super::{duplicates, links, merge, service, store, table};
+use super::{duplicates, links, merge, schemes, service, store, table};
 use crate::app::App;
 use crate::db::{Conn, WriteTx};
 use crate::error::{Error, Result};
@@ -194,15 +193,15 @@ async fn list_duplicate_authors(
 }
 
 /// The kinds of identifier that authors can have.
-#[utoipa::path(tag = "authors", responses((status = 200, body = Vec<IdentifierScheme>)))]
+#[utoipa::path(tag = "authors", responses((status = 200, body = SchemeTable)))]
 #[get("/api/v1/author-schemes")]
 async fn list_author_schemes(viewer: Viewer) -> Result<HttpResponse> {
-    let schemes: Schemes = viewer.site.settings.get()?;
-    Ok(with_etag(HttpResponse::Ok(), schemes.revision, &schemes.list))
+    let schemes: SchemeTable = viewer.site.settings.get()?;
+    Ok(with_etag(HttpResponse::Ok(), schemes.revision, &schemes))
 }
 
 /// Replace the table of schemes. One that is in use must stay. For administrators.
-#[utoipa::path(tag = "authors", request_body = Vec<IdentifierScheme>, params(IfMatch), responses((status = 200, body = Vec<IdentifierScheme>), (status = 403), (status = 409), (status = 412), (status = 422)))]
+#[utoipa::path(tag = "authors", request_body = Vec<IdentifierScheme>, params(IfMatch), responses((status = 200, body = SchemeTable), (status = 403), (status = 409), (status = 412), (status = 422)))]
 #[put("/api/v1/author-schemes")]
 async fn replace_author_schemes(
     app: Data<App>,
@@ -213,7 +212,7 @@ async fn replace_author_schemes(
     let tx = app.db.write().await?;
     let schemes = schemes::replace(&tx, &actor, list.0, expected.0).await?;
     tx.commit().await?;
-    Ok(with_etag(HttpResponse::Ok(), schemes.revision, &schemes.list))
+    Ok(with_etag(HttpResponse::Ok(), schemes.revision, &schemes))
 }
 
 /// Every author, as WEKO's author table. For administrators.

@@ -1,9 +1,8 @@
 //! The table of identifier schemes, which administrators edit.
 
-use bunko_shared::authors::IdentifierScheme;
-use bunko_shared::authors::identifiers::{LINKING, ready_schemes};
+use bunko_shared::authors::identifiers::LINKING;
+use bunko_shared::authors::{IdentifierScheme, SchemeTable};
 use bunko_shared::{Message, paths};
-use serde::{Deserialize, Serialize};
 
 use super::{keys, store};
 use crate::db::WriteTx;
@@ -27,19 +26,7 @@ const IN_USE: Message = Message::new(
     "The scheme “{scheme}” is in use, so it cannot be removed or renamed",
 );
 
-#[derive(Serialize, Deserialize)]
-pub struct Schemes {
-    pub list: Vec<IdentifierScheme>,
-    pub revision: i64,
-}
-
-impl Default for Schemes {
-    fn default() -> Self {
-        Self { list: ready_schemes(), revision: 0 }
-    }
-}
-
-impl Setting for Schemes {
+impl Setting for SchemeTable {
     const NAME: &'static str = "author_schemes";
 }
 
@@ -48,9 +35,9 @@ pub async fn replace(
     actor: &Actor,
     mut list: Vec<IdentifierScheme>,
     expected: Option<i64>,
-) -> Result<Schemes> {
+) -> Result<SchemeTable> {
     actor.require_administrator()?;
-    let before: Schemes = tx.site().settings.get()?;
+    let before: SchemeTable = tx.site().settings.get()?;
     Error::unless_current(expected, before.revision)?;
     let (mut findings, mut taken) =
         (Vec::new(), vec![String::new(), keys::NAME.to_owned(), keys::EMAIL.to_owned()]);
@@ -68,7 +55,7 @@ pub async fn replace(
     }
     Error::unless_valid(findings)?;
     let authors = store::select(tx, "", Vec::new()).await?;
-    for IdentifierScheme { name, .. } in &before.list {
+    for IdentifierScheme { name, .. } in &before.schemes {
         let is_used = || {
             LINKING.contains(&name.as_str())
                 || authors.iter().any(|author| author.details.identifier(name).is_some())
@@ -77,7 +64,7 @@ pub async fn replace(
             return Err(Error::conflict(IN_USE.with("scheme", name)));
         }
     }
-    let schemes = Schemes { list, revision: tx.revision };
+    let schemes = SchemeTable { schemes: list, revision: tx.revision };
     settings::save(tx, actor, &schemes).await?;
     Ok(schemes)
 }

@@ -1,10 +1,9 @@
 //! Adding, changing and deleting authors.
 
 use bunko_shared::authors::identifiers::RESEARCHMAP;
-use bunko_shared::authors::{self, Author, AuthorDetails};
+use bunko_shared::authors::{self, Author, AuthorDetails, SchemeTable};
 use bunko_shared::{Finding, Message};
 
-use super::schemes::Schemes;
 use super::{links, store};
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
@@ -20,7 +19,7 @@ const HAS_ITEMS: Message = Message::new(
 
 /// Tidies the details, and gives their faults.
 pub fn check(tx: &WriteTx<'_>, details: &mut AuthorDetails) -> Result<Vec<Finding>> {
-    Ok(authors::check(details, &tx.site().settings.get::<Schemes>()?.list))
+    Ok(authors::check(details, &tx.site().settings.get::<SchemeTable>()?.schemes))
 }
 
 /// Takes checked details. With no `id`, the author gets the next free one.

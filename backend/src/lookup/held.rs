@@ -1,6 +1,7 @@
 //! Whether the repository already holds a work. `item_works` lists the outside names of each item's
 //! work: its DOIs, and its achievements on researchmap.
 
+use bunko_shared::lookup::is_same_work;
 use bunko_shared::{ItemId, Node, doi, record};
 
 use crate::db::{Conn, WriteTx};
@@ -12,10 +13,7 @@ const LONGEST: usize = 500;
 
 /// The related identifiers that name the record's own work.
 pub fn same_work(record: &Node) -> impl Iterator<Item = &Node> {
-    let relations = record.all("jpcoar:relation").iter();
-    let same = relations.filter(|relation| {
-        matches!(relation.attr("relationType"), Some("isIdenticalTo" | "isVersionOf"))
-    });
+    let same = record.all("jpcoar:relation").iter().filter(|relation| is_same_work(relation));
     same.flat_map(|relation| relation.all("jpcoar:relatedIdentifier"))
 }
 

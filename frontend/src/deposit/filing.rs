@@ -21,6 +21,13 @@ pub fn FilingFields(deposit: RwSignal<Deposit>, tree: Load<Vec<IndexEntry>>) -> 
         <DateField label=t("公開日", "Publication date") pointer="/publish_date" value=bind!(deposit, publish_date)
             hint=t("空欄のときは、承認された日に公開します", "Left empty, it is the day of approval") />
         <div class="field" id="f-public"><CheckField label=t("このアイテムを公開する", "Make this item public") value=bind!(deposit, public) /></div>
+        <div class="field">
+            <CheckField label=t("researchmap に送る", "Send to researchmap") value=bind!(deposit, researchmap) />
+            <p class="hint">{t(
+                "著者データベースから選んだ作成者と寄与者の researchmap に、公開後に業績として登録し、その後の修正も反映します",
+                "Once public, it goes to the researchmap of each creator and contributor picked from the authors, and so do later corrections",
+            )}</p>
+        </div>
     }
 }
 

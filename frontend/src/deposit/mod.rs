@@ -1,5 +1,6 @@
 //! The deposit form, generated from the item type. All of it edits one `Deposit` signal.
 
+mod author_link;
 mod autosave;
 mod doi_panel;
 mod files;
@@ -14,3 +15,4 @@ pub use doi_panel::DoiPanel;
 pub use files::FilesField;
 pub use filing::{FilingFields, index_names};
 pub use metadata::MetadataForm;
+pub use values::term_options;

@@ -184,7 +184,9 @@ fn group(row: Row, name: Text, buttons: AnyView) -> AnyView {
         view! { <details><summary>{text(summary)}</summary>{attributes}{parts(&rest)}</details> }
             .into_any()
     };
-    view! { <div class="group" role="group" id=field_id(&row.pointer()) aria-label=text(name)>{parts(&usual)}{others}{buttons}</div> }.into_any()
+    let link =
+        element.attribute(catalog::AUTHOR_ID).map(|_| super::author_link::author_link(row.clone()));
+    view! { <div class="group" role="group" id=field_id(&row.pointer()) aria-label=text(name)>{link}{parts(&usual)}{others}{buttons}</div> }.into_any()
 }
 
 fn bound(

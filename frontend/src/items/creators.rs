@@ -1,16 +1,15 @@
 //! The creators under the title, each with a pop-up about them.
 
+use bunko_shared::authors::CREATOR;
 use bunko_shared::display::{
     self, Affiliation, CREATORS_UNFOLDED, Identifier, Order, PersonInLanguage,
 };
-use bunko_shared::{Node, paths};
+use bunko_shared::{Node, authors, paths};
 use leptos::prelude::*;
 
 use super::metadata::linked;
 use crate::i18n::{lang, t};
 use crate::ui::{Dialog, focus_soon};
-
-const CREATOR: &str = "jpcoar:creator";
 
 #[component]
 pub fn Creators(record: StoredValue<Node>) -> impl IntoView {
@@ -60,6 +59,9 @@ pub fn Creators(record: StoredValue<Node>) -> impl IntoView {
         <Dialog open title=name>
             {move || card(&chosen.read())}
             <div class="actions">
+                {move || authors::linked_author(&chosen.read()).map(|id| view! {
+                    <a class="button" href=authors::path(id)>{t("著者のページ", "The author's page")}</a>
+                })}
                 <a class="button" href=move || paths::search(&name.get())>{t("リポジトリを検索する", "Search the repository")}</a>
                 <button type="button" class="link-button" on:click=move |_| open.set(false)>{t("閉じる", "Close")}</button>
             </div>

@@ -78,6 +78,7 @@ fn Item(item: ItemView, load: Load<ItemView>) -> impl IntoView {
             </article>
             <aside class="item-aside" aria-label=t("このアイテムについて", "About this item")>
                 {can_edit.then(|| view! { <Manage item load /> })}
+                {can_edit.then(|| view! { <crate::researchmap::ResearchmapPanel id /> })}
 
                 <Citations address=address.clone() />
                 <Versions item />

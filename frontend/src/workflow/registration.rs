@@ -10,6 +10,7 @@ use super::decisions::{CancelButton, Step};
 use crate::api;
 use crate::deposit::{Autosave, DoiPanel, FilesField, FilingFields, MetadataForm};
 use crate::i18n::t;
+use crate::lookup::FillIn;
 use crate::ui::{Bind, CheckField, FieldGroup, Form, Load, Submit};
 
 const STILL_UPLOADING: Message = Message::new(
@@ -43,26 +44,29 @@ pub fn Registration(step: Step) -> impl IntoView {
     let returned = activity.history.last().filter(|entry| entry.event == Event::Returned).cloned();
     view! {
         <div class="with-aside">
-            <Form submit=step.submit on_submit=next bare=true>
-                <div class="deposit-form narrow" on:keydown=keep_enter_from_submitting>
-                    {returned.map(|entry| view! {
-                        <div class="notice notice-warn">
-                            <p><strong>{t("差し戻されました", "Returned to you")}</strong>" · "{entry.user.display_name}</p>
-                            <p class="prose">{entry.comment}</p>
+            <div>
+                <FillIn item_type=step.item_type.get_value() deposit />
+                <Form submit=step.submit on_submit=next bare=true>
+                    <div class="deposit-form narrow" on:keydown=keep_enter_from_submitting>
+                        {returned.map(|entry| view! {
+                            <div class="notice notice-warn">
+                                <p><strong>{t("差し戻されました", "Returned to you")}</strong>" · "{entry.user.display_name}</p>
+                                <p class="prose">{entry.comment}</p>
+                            </div>
+                        })}
+                        <FilesField deposit uploading />
+                        <h2>{t("メタデータ", "Metadata")}</h2>
+                        <MetadataForm item_type=step.item_type.get_value() deposit />
+                        <h2>{t("登録先と公開", "Filing and publication")}</h2>
+                        <FilingFields deposit tree />
+                        {activity.is_edit.then(|| version_choice(autosave.version_mode))}
+                        <div class="actions">
+                            <button class="button button-primary">{t("次へ", "Next")}</button>
+                            <CancelButton step />
                         </div>
-                    })}
-                    <FilesField deposit uploading />
-                    <h2>{t("メタデータ", "Metadata")}</h2>
-                    <MetadataForm item_type=step.item_type.get_value() deposit />
-                    <h2>{t("登録先と公開", "Filing and publication")}</h2>
-                    <FilingFields deposit tree />
-                    {activity.is_edit.then(|| version_choice(autosave.version_mode))}
-                    <div class="actions">
-                        <button class="button button-primary">{t("次へ", "Next")}</button>
-                        <CancelButton step />
                     </div>
-                </div>
-            </Form>
+                </Form>
+            </div>
             <div class="deposit-aside">
                 {autosave.status(Callback::new(move |()| step.load.reload()))}
                 {(!agencies.is_empty()).then(|| view! { <DoiPanel item_type=step.item_type.get_value() deposit agencies tree /> })}

@@ -58,6 +58,7 @@ pub fn Review(step: Step) -> impl IntoView {
             {(!deposit.files.is_empty()).then(|| view! { <div><dt>{t("ファイル", "Files")}</dt><dd>{deposit.files.into_iter().map(file).collect_view()}</dd></div> })}
             <div><dt>{t("インデックス", "Indexes")}</dt><dd>{indexes}</dd></div>
             <div><dt>{t("公開日", "Publication date")}</dt><dd>{opening}</dd></div>
+            {deposit.researchmap.then(|| view! { <div><dt>"researchmap"</dt><dd>{t("公開後に送る", "Sent once it is public")}</dd></div> })}
         </dl>
         <Metadata fields />
     }

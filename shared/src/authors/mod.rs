@@ -103,6 +103,19 @@ pub struct IdentifierScheme {
     pub url: String,
 }
 
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct SchemeTable {
+    pub schemes: Vec<IdentifierScheme>,
+    pub revision: i64,
+}
+
+impl Default for SchemeTable {
+    fn default() -> Self {
+        Self { schemes: identifiers::ready_schemes(), revision: 0 }
+    }
+}
+
 /// Two authors who may be one person.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]

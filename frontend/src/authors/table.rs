@@ -1,0 +1,79 @@
+//! WEKO's author table: a download, and an upload that is checked before it goes in.
+
+use bunko_shared::Text;
+use bunko_shared::authors::{AuthorImport, AuthorRowNote};
+use leptos::prelude::*;
+use web_sys::{File, HtmlInputElement};
+
+use crate::api;
+use crate::i18n::{t, text, tf};
+use crate::ui::{ErrorSummary, Submit};
+
+pub fn author_table() -> AnyView {
+    let (submit, file) = (Submit::new(), StoredValue::new_local(None::<File>));
+    let report = RwSignal::new(None::<(bool, AuthorImport)>);
+    let send = move |dry_run: bool| {
+        submit.run(async move {
+            report.set(None);
+            if let Some(file) = file.get_value() {
+                let answer = api::upload(
+                    &format!("/author-table?dry_run={dry_run}"),
+                    &file,
+                    Callback::new(drop),
+                )
+                .await?;
+                report.try_set(Some((dry_run, answer)));
+            }
+            Ok(())
+        });
+    };
+    let choose = move |event| {
+        let input: HtmlInputElement = event_target(&event);
+        file.set_value(input.files().and_then(|files| files.get(0)));
+        // Lets the same file be chosen again once it is corrected.
+        input.set_value("");
+        send(true);
+    };
+    let outcome =
+        move |(dry_run, AuthorImport { created, updated, unchanged, deleted, notes }): (
+            bool,
+            AuthorImport,
+        )| {
+            let [created, updated, unchanged, deleted] =
+                [created, updated, unchanged, deleted].map(|ids| ids.len());
+            let note = |AuthorRowNote { row, finding }| {
+                let kind = if finding.is_error() {
+                    Text::new("取り込みません", "left out")
+                } else {
+                    Text::new("注意", "warning")
+                };
+                view! { <li>{tf(format!("{row}行目 ({}): ", kind.ja), format!("Row {row} ({}): ", kind.en))}{text(finding.message)}</li> }
+            };
+            view! {
+                <p class="notice" class:notice-ok=!dry_run>
+                    <strong>{if dry_run { t("確認結果 (まだ取り込んでいません)", "Checked, and not yet imported") } else { t("取り込みました", "Imported") }}</strong><br />
+                    {tf(
+                        format!("追加 {created}、更新 {updated}、変更なし {unchanged}、削除 {deleted}"),
+                        format!("{created} new, {updated} updated, {unchanged} unchanged, {deleted} deleted"),
+                    )}
+                </p>
+                {(dry_run && created + updated + deleted > 0).then(|| view! {
+                    <p><button type="button" class="button button-primary" on:click=move |_| send(false)>{t("取り込む", "Import")}</button></p>
+                })}
+                <ul>{notes.into_iter().map(note).collect_view()}</ul>
+            }
+        };
+    view! {
+        <p><a class="button" href="/api/v1/author-table" rel="external">{t("すべての著者をダウンロード (TSV)", "Download every author (TSV)")}</a></p>
+        <ErrorSummary submit />
+        <div class="drop-zone">
+            <label for="author-table">{t("WEKO の著者の表 (TSV、CSV、XLSX) を選ぶと、取り込む前に確認します", "Choose a WEKO author table (TSV, CSV or XLSX). It is checked first")}</label>
+            <input id="author-table" type="file" on:change=choose />
+        </div>
+        <div role="status">
+            {move || submit.busy.get().then(|| t("処理しています…", "Working…"))}
+            {move || report.get().map(outcome)}
+        </div>
+    }
+    .into_any()
+}
