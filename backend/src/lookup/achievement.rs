@@ -64,8 +64,8 @@ fn group_of<'a>(record: &'a mut Node, name: &str) -> &'a mut Node {
 /// The same words under both languages count once, in the language of their script.
 fn in_both(value: &Value) -> Vec<Node> {
     let (ja, en) = (text(&value["ja"]), text(&value["en"]));
-    let nodes = if ja == en || en.is_empty() {
-        vec![worded("", ja)]
+    let nodes = if ja == en || ja.is_empty() || en.is_empty() {
+        vec![worded("", ja.max(en))]
     } else {
         vec![Node::in_lang("ja", ja), Node::in_lang("en", en)]
     };

@@ -4,6 +4,7 @@
 mod support;
 
 mod accounts;
+mod authors;
 mod basics;
 mod commands;
 mod crashes;
@@ -17,6 +18,7 @@ mod item_page;
 mod item_types;
 mod item_versions;
 mod items;
+mod lookup;
 mod usage;
 
 mod oai;
@@ -24,3 +26,4 @@ mod oai;
 mod openapi;
 mod operations;
 mod traffic;
+mod researchmap;

@@ -19,6 +19,10 @@ use tempfile::TempDir;
 
 use super::{Client, fixtures};
 
+/// A job behind an older one for the same subject is not due, whatever its time.
+const NEXT_DUE: &str = "SELECT MIN(run_at) FROM jobs WHERE id IN \
+    (SELECT MIN(id) FROM jobs WHERE status = 'waiting' GROUP BY kind, subject)";
+
 /// A running site with the prefix 10.5555 and one public index, number 1. Nothing runs in the
 /// background: a test that wants jobs run says so.
 pub struct TestApp {
@@ -119,13 +123,7 @@ impl TestApp {
     pub async fn run_jobs(&self) {
         for _ in 0..200 {
             jobs::run_due(&self.app, server::background::JOB_HANDLERS).await.unwrap();
-            let next: Option<i64> = self
-                .app
-                .db
-                .read()
-                .value("SELECT MIN(run_at) FROM jobs WHERE status = 'waiting'", [])
-                .await
-                .unwrap();
+            let next: Option<i64> = self.app.db.read().value(NEXT_DUE, []).await.unwrap();
             let Some(next) = next else { return };
             self.clock.set(bunko::clock::instant(next).max(self.clock.now()));
         }

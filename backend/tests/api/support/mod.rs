@@ -5,6 +5,8 @@ mod client;
 pub mod command;
 pub mod conformance;
 pub mod fixtures;
+mod researchmap_rules;
+pub mod researchmap_stand_in;
 
 pub use app::TestApp;
 pub use client::Client;
