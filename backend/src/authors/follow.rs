@@ -1,5 +1,7 @@
 //! What a change to an item means for its authors. A new item with no link costs no query.
 
+use bunko_shared::authors::linked_author;
+
 use super::links;
 use crate::db::WriteTx;
 use crate::error::Result;
@@ -21,10 +23,12 @@ pub async fn follow_edit(
     Ok(())
 }
 
-/// After a change to the item's record alone, such as a new DOI.
+/// After a change to the item's record alone, such as a new DOI or a field that is now hidden.
 pub async fn follow_record(tx: &WriteTx<'_>, item: &Item) -> Result<()> {
-    if links::named_in(&tx.site(), item)?.is_empty() {
+    let people = item.version.metadata.children().flat_map(|(_, values)| values);
+    if people.filter_map(linked_author).next().is_none() {
         return Ok(());
     }
+    links::mirror(tx, item, false).await?;
     researchmap::queue::follow_record(tx, item.id()).await
 }

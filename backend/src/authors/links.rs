@@ -24,7 +24,7 @@ pub fn person_fields(item_type: &ItemType) -> impl Iterator<Item = &Field> {
 }
 
 /// The authors that readers can see the item name.
-pub fn named_in(site: &Site, item: &Item) -> Result<Vec<i64>> {
+fn named_in(site: &Site, item: &Item) -> Result<Vec<i64>> {
     let shown =
         person_fields(site.item_type(item.version.item_type)?).filter(|field| !field.hidden);
     Ok(shown
