@@ -58,3 +58,12 @@ start_postgres() {
     "${as_user[@]}" "$bin/postgres" -D data -h 127.0.0.1 -p "$PORT" -k "$FOLDER" -c fsync=off -c max_connections=500
   POSTGRES_URL=postgres://bunko@127.0.0.1:$PORT
 }
+
+# Exports BUNKO_TEST_MEILISEARCH_URL, so that the search tests run on both engines.
+start_meilisearch() {
+  [ -z "${BUNKO_TEST_MEILISEARCH_URL:-}" ] || return 0
+  need_program meilisearch - meilisearch
+  prepare_service
+  start_service "is_listening $PORT" meilisearch --no-analytics --http-addr "127.0.0.1:$PORT" --max-indexing-memory 256MB
+  export BUNKO_TEST_MEILISEARCH_URL=http://127.0.0.1:$PORT
+}

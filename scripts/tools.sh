@@ -68,3 +68,12 @@ need_browser() {
   [ -n "${BUNKO_CHROMIUM:-}" ] || has chromium || apt_install chromium fonts-noto-cjk ||
     fail "install Chromium, or name a Chrome in BUNKO_CHROMIUM, and try again"
 }
+
+# Exports BUNKO_TEST_SICKLE_PYTHON: a Python with Sickle, the harvester that the tests run.
+need_sickle() {
+  export BUNKO_TEST_SICKLE_PYTHON=$CACHE/sickle/bin/python
+  "$BUNKO_TEST_SICKLE_PYTHON" -c 'import sickle' 2>/dev/null && return
+  python3 -m venv "$CACHE/sickle" 2>/dev/null || { rm -rf "$CACHE/sickle"; conda_install sickle python pip; } ||
+    fail "install Python 3 with venv and try again"
+  "$BUNKO_TEST_SICKLE_PYTHON" -m pip install --quiet sickle==0.7.0
+}

@@ -12,7 +12,9 @@ use crate::db::Db;
 use crate::error::Result;
 use crate::files::Blobs;
 use crate::indexes::ItemCounts;
+use crate::oai::harvests::Harvests;
 use crate::policy::{Actor, Viewer};
+use crate::search::Search;
 use crate::site;
 
 pub struct App {
@@ -21,6 +23,8 @@ pub struct App {
     pub index_counts: ItemCounts,
     pub db: Db,
     pub blobs: Blobs,
+    pub search: Search,
+    pub harvests: Harvests,
     pub usage: crate::usage::Meter,
     pub traffic: crate::traffic::Traffic,
     pub researchmap_token: crate::researchmap::client::TokenCache,
@@ -37,6 +41,8 @@ impl App {
             index_counts: ItemCounts::default(),
             db: Db::open(config.clone(), clock).await?,
             blobs: Blobs::open(&config)?,
+            search: Search::new(&config)?,
+            harvests: Harvests::default(),
             usage: crate::usage::Meter::default(),
             traffic: crate::traffic::Traffic::open(&config, None)?,
             researchmap_token: Default::default(),

@@ -19,6 +19,9 @@ pub const DEFAULT_LISTEN: &str = "127.0.0.1:8080";
 pub struct Config {
     #[serde(skip)]
     pub data: PathBuf,
+    /// The `bunko` program, which is run again to read each PDF.
+    #[serde(skip, default = "this_program")]
+    pub program: PathBuf,
     /// Without a final slash. Empty means the address that the server listens on.
     pub public_url: String,
     pub time_zone: Tz,
@@ -41,6 +44,11 @@ pub struct Config {
     pub lookup_jalc_url: String,
     pub lookup_datacite_url: String,
     pub lookup_contact: Option<String>,
+    pub meilisearch_url: Option<String>,
+    pub meilisearch_key: Option<String>,
+    pub meilisearch_index: String,
+    pub extraction_seconds: u64,
+    pub extraction_megabytes: u64,
 
     pub doi_suffix_method: SuffixMethod,
     pub doi_root_jalc: String,
@@ -56,10 +64,15 @@ pub struct Config {
     pub mail_from: Option<String>,
 }
 
+fn this_program() -> PathBuf {
+    std::env::current_exe().unwrap_or_else(|_| "bunko".into())
+}
+
 impl Default for Config {
     fn default() -> Self {
         Self {
             data: PathBuf::new(),
+            program: this_program(),
             public_url: String::new(),
             time_zone: chrono_tz::Asia::Tokyo,
             database_url: None,
@@ -81,6 +94,11 @@ impl Default for Config {
             lookup_jalc_url: "https://api.japanlinkcenter.org".to_owned(),
             lookup_datacite_url: "https://api.datacite.org".to_owned(),
             lookup_contact: None,
+            meilisearch_url: None,
+            meilisearch_key: None,
+            meilisearch_index: "bunko".to_owned(),
+            extraction_seconds: 60,
+            extraction_megabytes: 512,
 
             doi_suffix_method: SuffixMethod::Automatic,
             doi_root_jalc: doi::RESOLVER.to_owned(),

@@ -51,6 +51,7 @@ const SCREENS: &[Screen] = &[
     // Bulk work
 
     // Harvesting
+    screen("irdb", "IRDB チェック", "IRDB check", STAFF, || crate::irdb::ReportScreen().into_any()),
 
     // Identifiers, workflows and people
 

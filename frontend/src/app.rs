@@ -15,6 +15,7 @@ pub fn App() -> impl IntoView {
             <Layout>
                 <FlatRoutes fallback=NotFound>
                     <Route path=path!("/") view=home::HomePage />
+                    <Route path=path!("/search") view=crate::search::SearchPage />
 
                     <Route path=path!("/records/:id") view=items::ItemPage />
                     <Route path=path!("/authors/:id") view=crate::authors::AuthorPage />

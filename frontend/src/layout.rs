@@ -4,14 +4,18 @@ use bunko_shared::Lang;
 use bunko_shared::accounts::Role;
 use leptos::prelude::*;
 use leptos_router::components::A;
+use leptos_router::hooks::use_location;
 
 use crate::accounts::{SignInAgainDialog, sign_in_address, sign_out};
 use crate::i18n::{self, lang, t};
+use crate::search::SearchBox;
 use crate::state::{self, SESSION};
 use crate::ui::Announcements;
 
 #[component]
 pub fn Layout(children: Children) -> impl IntoView {
+    // The top page has a search box of its own.
+    let path = use_location().pathname;
     let site_name = move || state::site().profile.name.get(lang()).to_owned();
     view! {
         <div class="frame">
@@ -19,6 +23,7 @@ pub fn Layout(children: Children) -> impl IntoView {
                 <a class="skip-link" href="#main" rel="external">{t("本文へ", "Skip to the content")}</a>
                 <div class="container">
                     <a class="site-name" href="/">{site_name}</a>
+                    <Show when=move || path.get() != "/"><SearchBox /></Show>
                     <Menu />
                 </div>
             </header>

@@ -6,6 +6,7 @@
 mod m0001_spine;
 mod m0004_indexes;
 mod m0005_item_page;
+mod m0006_search;
 mod m0007_authors;
 mod tables;
 
@@ -22,6 +23,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0004_indexes::Migration),
             Box::new(m0005_item_page::Migration),
             Box::new(m0007_authors::Migration),
+            Box::new(m0006_search::Migration),
         ]
     }
 }

@@ -20,6 +20,7 @@ impl Demo {
         let progress = ProgressBar::new(self.items.into());
         let sign_ins =
             demo::fill(&app, &operator(&app).await?, self.items, || progress.inc(1)).await?;
+        crate::search::indexer::finish(&app).await;
         progress.finish_and_clear();
         let mut text = format!("Made a demo repository with {} items. Sign in as:\n", self.items);
         text.extend(sign_ins.iter().map(|user| {

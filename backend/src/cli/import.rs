@@ -30,6 +30,9 @@ impl Import {
             &Options { index: self.index, dry_run: self.dry_run },
         )
         .await?;
+        if !self.dry_run {
+            crate::search::indexer::finish(&app).await;
+        }
         let line = |kind: &str, note: &Note| format!("{kind}: {}: {}\n", note.file, note.detail);
         let mut text: String = receipt
             .warnings

@@ -4,6 +4,7 @@ mod check;
 mod demo;
 mod import;
 mod operations;
+mod search;
 mod serve;
 mod token;
 
@@ -59,6 +60,9 @@ enum Command {
     #[command(subcommand)]
     Token(token::Token),
     Check(check::Check),
+    Reindex(search::Reindex),
+    #[command(hide = true)]
+    ExtractText(search::ExtractText),
     Import(import::Import),
     #[command(flatten)]
     Operations(operations::Operations),
@@ -139,6 +143,8 @@ async fn run(common: &Common, command: Command) -> anyhow::Result<Option<Report>
         Command::Demo(demo) => demo.run(common).await?,
         Command::Token(token) => token.run(common).await?,
         Command::Check(check) => check.run()?,
+        Command::Reindex(reindex) => reindex.run(common).await?,
+        Command::ExtractText(extract) => return extract.run().map(|()| None),
         Command::Import(import) => import.run(common).await?,
         Command::Operations(operation) => operation.run(common).await?,
         Command::Completions { shell } => {

@@ -4,6 +4,7 @@ pub mod bibtex;
 pub mod citation;
 pub mod dublin_core;
 pub mod jpcoar;
+pub mod jpcoar_1;
 pub mod jpcoar_reader;
 pub mod ris;
 pub mod schema_org;

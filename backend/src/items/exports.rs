@@ -66,6 +66,7 @@ pub async fn export_item(
             format!("{:#}\n", schema_org::describe(&work, &url, &open_files(&viewer, &item)))
         }
         "jpcoar_2.0" => xml(jpcoar::write, &record),
+        "jpcoar_1.0" => xml(crate::formats::jpcoar_1::write, &record),
         "oai_dc" => xml(dublin_core::write, &record),
         _ => serde_json::to_string_pretty(&reading::view(&viewer, &item)?)?,
     };

@@ -279,6 +279,7 @@ async fn announce(
 ) -> Result<()> {
     authors::follow_edit(tx, item, action == CREATE, channel).await?;
     oai::ledger::follow_edit(tx, &item.filing).await?;
+    crate::fulltext::request(tx, item).await?;
     audit::record(tx, actor, action, format!("item:{}", item.id()), "").await
 }
 

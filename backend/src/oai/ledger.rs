@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use bunko_shared::IndexId;
+use bunko_shared::{IndexId, ItemId};
 use chrono::NaiveDate;
 use sea_orm::sea_query::OnConflict;
 use sea_orm::{EntityTrait, IntoActiveModel};
@@ -124,4 +124,19 @@ pub async fn catch_up(db: &Db) -> Result<()> {
     follow_visibility(&tx, &items::store::filings_in(&tx, &below).await?).await?;
     tx.run("UPDATE site_state SET day = $1", [tx.today.into()]).await?;
     tx.commit().await
+}
+
+/// Moves the datestamps of those items that the actor administers, and tells how many moved.
+pub async fn offer_again(tx: &WriteTx<'_>, actor: &Actor, ids: &[ItemId]) -> Result<u64> {
+    let viewer = tx.viewer(actor);
+    let chosen = format!("WHERE items.id IN {}", in_list(ids.iter().map(|id| id.0)));
+    let filings = items::store::select_filings(tx, &chosen, Vec::new()).await?;
+    let theirs = filings.iter().filter(|item| viewer.is_staff_for(&item.indexes));
+    let sql = format!(
+        "UPDATE oai_records SET datestamp = $1 WHERE item_id IN {}",
+        in_list(theirs.map(|item| item.id.0))
+    );
+    let moved = tx.run(&sql, [tx.now.timestamp().into()]).await?;
+    crate::audit::record(tx, actor, "oai.reharvest", "oai".to_owned(), &moved.to_string()).await?;
+    Ok(moved)
 }

@@ -1,3 +1,4 @@
+use actix_web::http::header;
 use actix_web::web::{Data, Payload};
 use actix_web::{HttpRequest, HttpResponse, get, post};
 use utoipa_actix_web::service_config::ServiceConfig;
@@ -21,17 +22,17 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
 #[utoipa::path(tag = "harvesting", params(("verb" = String, Query, example = "Identify")), responses((status = 200, content_type = "text/xml")))]
 #[get("/oai")]
 async fn get_oai(app: Data<App>, request: HttpRequest) -> Result<HttpResponse> {
-    respond(&app, request.query_string().as_bytes()).await
+    respond(&app, &request, request.query_string().as_bytes()).await
 }
 
 /// OAI-PMH 2.0, with the arguments as a form.
 #[utoipa::path(tag = "harvesting", request_body(content_type = "application/x-www-form-urlencoded"), responses((status = 200, content_type = "text/xml")))]
 #[post("/oai")]
 async fn post_oai(app: Data<App>, request: HttpRequest, body: Payload) -> Result<HttpResponse> {
-    respond(&app, &read_body(&request, body.into_inner(), MAX_FORM_BYTES).await?).await
+    respond(&app, &request, &read_body(&request, body.into_inner(), MAX_FORM_BYTES).await?).await
 }
 
-async fn respond(app: &App, query: &[u8]) -> Result<HttpResponse> {
+async fn respond(app: &App, sent: &HttpRequest, query: &[u8]) -> Result<HttpResponse> {
     let arguments: Vec<(String, String)> =
         url::form_urlencoded::parse(query).into_owned().collect();
     let request = request::parse(&arguments);
@@ -68,7 +69,9 @@ async fn respond(app: &App, query: &[u8]) -> Result<HttpResponse> {
         &app.config.url("/oai"),
     );
     match answer {
-        Ok(content) => {
+        Ok((content, harvested)) => {
+            let agent = sent.headers().get(header::USER_AGENT).and_then(|name| name.to_str().ok());
+            app.harvests.note(now.timestamp(), agent.unwrap_or_default(), harvested);
             let verb =
                 arguments.iter().find(|(name, _)| name == "verb").map_or("", |(_, verb)| verb);
             xml.open(verb, []);

@@ -10,7 +10,7 @@ use super::request::{Fault, Request, Selection, TIME_FORMAT};
 use crate::db::Conn;
 use crate::error::Result;
 use crate::formats::xml::XmlWriter;
-use crate::formats::{dublin_core, jpcoar};
+use crate::formats::{dublin_core, jpcoar, jpcoar_1};
 use crate::items::{self, Item};
 use crate::policy::Viewer;
 
@@ -23,6 +23,13 @@ struct Format {
     write: fn(&mut XmlWriter, Node),
 }
 
+const JPCOAR_1: Format = Format {
+    prefix: "jpcoar_1.0",
+    schema: jpcoar_1::SCHEMA,
+    namespace: jpcoar_1::NAMESPACE,
+    write: jpcoar_1::write,
+};
+
 static FORMATS: &[Format] = &[
     Format {
         prefix: "jpcoar_2.0",
@@ -30,6 +37,8 @@ static FORMATS: &[Format] = &[
         namespace: jpcoar::NAMESPACE,
         write: jpcoar::write,
     },
+    JPCOAR_1,
+    Format { prefix: "jpcoar", ..JPCOAR_1 },
     Format {
         prefix: "oai_dc",
         schema: dublin_core::SCHEMA,
@@ -42,13 +51,13 @@ pub fn datestamp(seconds: i64) -> String {
     DateTime::from_timestamp(seconds, 0).unwrap_or_default().format(TIME_FORMAT).to_string()
 }
 
-/// The content of the verb's element. Harvesters are guests, whoever is signed in.
+/// The content of the verb's element, and the items that it lists with their metadata. Harvesters are guests, whoever is signed in.
 pub async fn answer(
     conn: &Conn,
     guest: &Viewer,
     request: Request,
-) -> Result<Result<XmlWriter, Fault>> {
-    let mut answer = Answer { conn, guest, xml: XmlWriter::default() };
+) -> Result<Result<(XmlWriter, Vec<ItemId>), Fault>> {
+    let mut answer = Answer { conn, guest, xml: XmlWriter::default(), harvested: Vec::new() };
     let fault = match request {
         Request::Identify => answer.identify().await?,
         Request::ListMetadataFormats { identifier } => answer.list_formats(identifier).await?,
@@ -58,7 +67,7 @@ pub async fn answer(
         }
         Request::List { with_metadata, selection } => answer.list(with_metadata, selection).await?,
     };
-    Ok(fault.map_or(Ok(answer.xml), Err))
+    Ok(fault.map_or(Ok((answer.xml, answer.harvested)), Err))
 }
 
 fn format(prefix: &str) -> Option<&'static Format> {
@@ -69,6 +78,10 @@ fn unknown_format() -> Fault {
     Fault::new("cannotDisseminateFormat", "ListMetadataFormats gives the prefixes on offer.")
 }
 
+fn no_sets() -> Fault {
+    Fault::new("noSetHierarchy", "No index is open to harvesting.")
+}
+
 fn unknown_identifier() -> Fault {
     Fault::new("idDoesNotExist", "There is no record with this identifier.")
 }
@@ -77,6 +90,7 @@ struct Answer<'a> {
     conn: &'a Conn,
     guest: &'a Viewer,
     xml: XmlWriter,
+    harvested: Vec<ItemId>,
 }
 
 impl Answer<'_> {
@@ -139,7 +153,7 @@ impl Answer<'_> {
             self.xml.element("setName", [], index.name.get(Lang::Ja));
             self.xml.close("set");
         }
-        sets.is_empty().then(|| Fault::new("noSetHierarchy", "No index is open to harvesting."))
+        sets.is_empty().then(no_sets)
     }
 
     async fn get_record(&mut self, identifier: &str, prefix: &str) -> Result<Option<Fault>> {
@@ -156,6 +170,9 @@ impl Answer<'_> {
         };
         let (after, served) = selection.after.unwrap_or_default();
         let mut rows = self.page(&selection, after).await?;
+        if rows.is_empty() && selection.set.is_some() && self.guest.harvested_indexes().is_empty() {
+            return Ok(Some(no_sets()));
+        }
         if rows.is_empty() {
             return Ok(Some(Fault::new("noRecordsMatch", "No record matches.")));
         }
@@ -175,6 +192,9 @@ impl Answer<'_> {
                 [("cursor", served.to_string().as_str())],
                 &if has_more { next.token() } else { String::new() },
             );
+        }
+        if with_metadata {
+            self.harvested = ids;
         }
         Ok(None)
     }

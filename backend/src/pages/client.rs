@@ -19,6 +19,8 @@ struct Dist;
 pub struct Client {
     /// The tags that Trunk put in the head of `index.html`. None in a build without the client.
     pub tags: Option<String>,
+    /// Those of them that load the styles and the icon.
+    pub styles: String,
     pub content_security_policy: String,
 }
 
@@ -38,7 +40,11 @@ pub static CLIENT: LazyLock<Client> = LazyLock::new(|| {
          object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'self'",
         BASE64_STANDARD.encode(Sha256::digest(loader))
     );
-    Client { tags, content_security_policy }
+    let links = tags.iter().flat_map(|tags| tags.split_inclusive('>'));
+    let styles = links
+        .filter(|tag| tag.contains("rel=\"stylesheet\"") || tag.contains("rel=\"icon\""))
+        .collect();
+    Client { tags, styles, content_security_policy }
 });
 
 fn between<'a>(text: &'a str, start: &str, end: &str) -> Option<&'a str> {

@@ -11,7 +11,6 @@ use crate::policy::Viewer;
 
 /// The first segments of the addresses that only the client fills.
 const CLIENT_PAGES: &[&str] = &[
-    "",
     "account",
     "activities",
     "admin",
@@ -19,12 +18,12 @@ const CLIENT_PAGES: &[&str] = &[
     "deposit",
     "ranking",
     "personal-tree",
-    "search",
     "set-password",
     "sign-in",
 ];
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
+    super::browse::configure(routes);
     routes
         .service(item::get_item_page)
         .service(item::show_file_viewer)

@@ -24,6 +24,8 @@ pub struct Content {
     pub body: String,
     /// An API path and its answer as JSON, which saves the client that request.
     pub preloaded: Option<(String, String)>,
+    /// Whether it stays as it is served, with the styles but without the client.
+    pub plain: bool,
 }
 
 #[derive(Template)]
@@ -73,7 +75,10 @@ pub async fn page(
     let shell = Shell {
         lang,
         site_name: viewer.site.profile.name.get(lang),
-        client: CLIENT.tags.as_deref(),
+        client: CLIENT
+            .tags
+            .as_deref()
+            .map(|tags| if content.plain { &CLIENT.styles } else { tags }),
         boot: script_safe(&json!([site::routes::info(app, &viewer.site)?, session]).to_string()),
         preloaded: content
             .preloaded

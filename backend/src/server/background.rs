@@ -13,11 +13,14 @@ use crate::oai;
 #[rustfmt::skip]
 pub static JOB_HANDLERS: &[Handler] = &[
     crate::researchmap::job::HANDLER,
+    crate::fulltext::HANDLER,
 ];
 
 pub fn start(app: &Arc<App>) {
     spawn(jobs::work(app.clone(), JOB_HANDLERS));
     spawn(follow_the_calendar(app.clone()));
+    spawn(oai::harvests::keep_saving(app.clone()));
+    spawn(crate::search::indexer::follow(app.clone()));
     spawn(crate::operations::verify::weekly(app.clone()));
     spawn(crate::usage::keep_saving(app.clone()));
     spawn(crate::researchmap::queue::watch_for_openings(app.clone()));

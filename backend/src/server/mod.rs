@@ -36,6 +36,9 @@ fn routes(routes: &mut ServiceConfig<'_>) {
     crate::usage::routes::configure(routes);
 
     crate::oai::routes::configure(routes);
+    crate::search::routes::configure(routes);
+    crate::feeds::routes::configure(routes);
+    crate::irdb::routes::configure(routes);
 
     crate::authors::routes::configure(routes);
     crate::lookup::routes::configure(routes);

@@ -21,9 +21,14 @@ mod items;
 mod lookup;
 mod usage;
 
+mod browse;
+mod hidden;
+mod irdb;
 mod oai;
+mod search;
+mod search_upkeep;
 
 mod openapi;
 mod operations;
-mod traffic;
 mod researchmap;
+mod traffic;

@@ -5,7 +5,7 @@ use bunko_shared::indexes::IndexEntry;
 use bunko_shared::item_types::ItemType;
 use bunko_shared::items::Deposit;
 use bunko_shared::record::{self, Publication};
-use bunko_shared::{Finding, ItemId, Message, validate};
+use bunko_shared::{Finding, ItemId, Message, Node, validate};
 use leptos::prelude::*;
 
 use crate::i18n::{t, text};
@@ -28,6 +28,21 @@ struct Verdict {
     findings: Vec<Finding>,
 }
 
+/// The JPCOAR record that the draft would be published as.
+pub fn draft_record(item_type: &ItemType, mut deposit: Deposit) -> Node {
+    let site = state::site();
+    validate::tidy(item_type, &mut deposit);
+    let publication = Publication {
+        site_url: &site.url,
+        id: ItemId(0),
+        files: &deposit.files,
+        doi: None,
+        handle_url: None,
+        today: site.today,
+    };
+    record::project(item_type, &deposit.metadata, publication)
+}
+
 #[component]
 pub fn DoiPanel(
     item_type: ItemType,
@@ -36,17 +51,8 @@ pub fn DoiPanel(
     tree: Load<Vec<IndexEntry>>,
 ) -> impl IntoView {
     let verdicts = Memo::new(move |_| {
-        let (mut deposit, site) = (deposit.get(), state::site());
-        validate::tidy(&item_type, &mut deposit);
-        let publication = Publication {
-            site_url: &site.url,
-            id: ItemId(0),
-            files: &deposit.files,
-            doi: None,
-            handle_url: None,
-            today: site.today,
-        };
-        let record = record::project(&item_type, &deposit.metadata, publication);
+        let (deposit, site) = (deposit.get(), state::site());
+        let record = draft_record(&item_type, deposit.clone());
         let is_harvested = tree
             .data
             .read()

@@ -11,7 +11,7 @@ mod transfer;
 mod values;
 
 pub use autosave::Autosave;
-pub use doi_panel::DoiPanel;
+pub use doi_panel::{DoiPanel, draft_record};
 pub use files::FilesField;
 pub use filing::{FilingFields, index_names};
 pub use metadata::MetadataForm;

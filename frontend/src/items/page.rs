@@ -79,6 +79,7 @@ fn Item(item: ItemView, load: Load<ItemView>) -> impl IntoView {
             <aside class="item-aside" aria-label=t("このアイテムについて", "About this item")>
                 {can_edit.then(|| view! { <Manage item load /> })}
                 {can_edit.then(|| view! { <crate::researchmap::ResearchmapPanel id /> })}
+                {(can_edit && crate::state::role().is_staff()).then(|| view! { <crate::irdb::DeliveryPanel id /> })}
 
                 <Citations address=address.clone() />
                 <Versions item />

@@ -70,6 +70,7 @@ pub fn Registration(step: Step) -> impl IntoView {
             <div class="deposit-aside">
                 {autosave.status(Callback::new(move |()| step.load.reload()))}
                 {(!agencies.is_empty()).then(|| view! { <DoiPanel item_type=step.item_type.get_value() deposit agencies tree /> })}
+                <crate::irdb::IrdbPanel item_type=step.item_type.get_value() deposit />
             </div>
         </div>
     }

@@ -57,6 +57,7 @@ impl TestApp {
         let address = listener.local_addr().unwrap().to_string();
         let mut config = Config {
             data: data.path().to_owned(),
+            program: env!("CARGO_BIN_EXE_bunko").into(),
             database_url: new_database_url().await,
             ..Config::default()
         };

@@ -7,6 +7,7 @@ pub mod conformance;
 pub mod fixtures;
 mod researchmap_rules;
 pub mod researchmap_stand_in;
+pub mod searching;
 
 pub use app::TestApp;
 pub use client::Client;

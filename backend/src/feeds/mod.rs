@@ -1,0 +1,6 @@
+//! RSS, OpenSearch, sitemaps and `robots.txt`, at WEKO's addresses. All show what a guest may see.
+
+mod entry;
+pub mod routes;
+pub mod sitemaps;
+mod syndication;

@@ -1,0 +1,103 @@
+//! What tells crawlers where to go.
+
+use actix_web::web::{Data, Path};
+use actix_web::{HttpResponse, get};
+use bunko_shared::search::browse;
+use bunko_shared::{ItemId, paths};
+use chrono::SecondsFormat;
+use sea_orm::FromQueryResult;
+use utoipa_actix_web::service_config::ServiceConfig;
+
+use crate::app::App;
+use crate::clock::instant;
+use crate::error::{Error, Result};
+use crate::formats::xml::XmlWriter;
+use crate::policy::Actor;
+
+const ITEMS_PER_SITEMAP: i64 = 10_000;
+
+pub fn configure(routes: &mut ServiceConfig<'_>) {
+    routes.service(get_robots).service(get_sitemap_index).service(get_sitemap);
+}
+
+/// Lets crawlers at items, indexes and browse pages, and keeps them out of endless searches.
+#[utoipa::path(tag = "harvesting", responses((status = 200, content_type = "text/plain")))]
+#[get("/robots.txt")]
+async fn get_robots(app: Data<App>) -> HttpResponse {
+    let closed = ["/search", "/account", "/activities", "/admin", "/deposit", "/sign-in"];
+    let rules = closed.map(|path| format!("Disallow: {path}\n")).concat();
+    let sitemap = app.config.url("/weko/sitemaps/sitemapindex.xml");
+    let text =
+        format!("User-agent: *\nAllow: /search?search_type=2&q=\n{rules}\nSitemap: {sitemap}\n");
+    HttpResponse::Ok().content_type("text/plain; charset=utf-8").body(text)
+}
+
+/// `places` are paths, each perhaps with the time of its last change.
+fn listing(
+    app: &App,
+    root: &str,
+    entry: &str,
+    places: impl Iterator<Item = (String, Option<i64>)>,
+) -> HttpResponse {
+    let mut xml = XmlWriter::document();
+    xml.open(root, [("xmlns", "http://www.sitemaps.org/schemas/sitemap/0.9")]);
+    for (path, changed) in places {
+        xml.open(entry, []);
+        xml.element("loc", [], &app.config.url(&path));
+        if let Some(changed) = changed {
+            xml.element(
+                "lastmod",
+                [],
+                &instant(changed).to_rfc3339_opts(SecondsFormat::Secs, true),
+            );
+        }
+        xml.close(entry);
+    }
+    xml.close(root);
+    HttpResponse::Ok().content_type("application/xml; charset=utf-8").body(xml.finish())
+}
+
+/// The list of sitemaps.
+#[utoipa::path(tag = "harvesting", responses((status = 200, content_type = "application/xml")))]
+#[get("/weko/sitemaps/sitemapindex.xml")]
+async fn get_sitemap_index(app: Data<App>) -> Result<HttpResponse> {
+    let condition = app.viewer(Actor::GUEST).await?.sql_condition();
+    let items: i64 =
+        app.db.read().value(&format!("SELECT COUNT(*) FROM items WHERE {condition}"), []).await?;
+    let numbers = 0..=(items + ITEMS_PER_SITEMAP - 1) / ITEMS_PER_SITEMAP;
+    let sitemaps = numbers.map(|number| (format!("/weko/sitemaps/sitemap_{number:04}.xml"), None));
+    Ok(listing(&app, "sitemapindex", "sitemap", sitemaps))
+}
+
+#[derive(FromQueryResult)]
+struct Row {
+    id: i64,
+    updated_at: i64,
+}
+
+/// Sitemap 0 has the top page and the indexes, and each later one up to 10,000 items.
+#[utoipa::path(tag = "harvesting", responses((status = 200, content_type = "application/xml"), (status = 404)))]
+#[get("/weko/sitemaps/sitemap_{number}.xml")]
+async fn get_sitemap(app: Data<App>, number: Path<u32>) -> Result<HttpResponse> {
+    let guest = app.viewer(Actor::GUEST).await?;
+    let Some(earlier) = number.checked_sub(1) else {
+        let indexes = guest.browsable_indexes().into_iter().map(|index| paths::index(index.id));
+        let pages = ["/".to_owned(), browse::PATH.to_owned()].into_iter().chain(indexes);
+        return Ok(listing(&app, "urlset", "url", pages.map(|path| (path, None))));
+    };
+    let sql = format!(
+        "SELECT id, updated_at FROM items WHERE {} ORDER BY id LIMIT {ITEMS_PER_SITEMAP} OFFSET {}",
+        guest.sql_condition(),
+        i64::from(earlier) * ITEMS_PER_SITEMAP
+    );
+    let rows: Vec<Row> = app.db.read().rows(&sql, []).await?;
+    if rows.is_empty() {
+        return Err(Error::not_found());
+    }
+    Ok(listing(
+        &app,
+        "urlset",
+        "url",
+        rows.iter().map(|row| (paths::item(ItemId(row.id)), Some(row.updated_at))),
+    ))
+}

@@ -1,0 +1,8 @@
+//! The text of PDFs, read by a job in a child process so that a bad file cannot hurt the server.
+
+pub mod extractor;
+mod job;
+mod process;
+pub mod store;
+
+pub use job::{HANDLER, finish_waiting, request};

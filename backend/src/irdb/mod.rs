@@ -1,0 +1,5 @@
+//! What staff see of harvesting: what IRDB would refuse, and how far each item has got.
+
+mod delivery;
+mod report;
+pub mod routes;

@@ -1,0 +1,122 @@
+//! A search, from its address to its results.
+
+use std::sync::atomic::Ordering;
+
+use bunko_shared::search::{SearchAddress, SearchResults};
+use bunko_shared::{IndexId, ItemId};
+use chrono::NaiveDate;
+
+use super::card::Card;
+use super::document::Field;
+use super::query::Query;
+use super::selection::{self, Found, Selection};
+use super::shelf::{self, Shelf};
+use super::{facets, hits, indexer};
+use crate::app::App;
+use crate::error::Result;
+use crate::http::Paging;
+use crate::policy::Viewer;
+
+/// A query whose words have been looked up.
+struct LookedUp {
+    query: Query,
+    found: Vec<Vec<Found>>,
+    indexed: i64,
+}
+
+impl LookedUp {
+    /// A search with no words does not need the engine.
+    async fn new(app: &App, address: &SearchAddress, revision: i64) -> Result<Self> {
+        let query = Query::read(address)?;
+        if query.groups.iter().any(|group| !group.is_empty()) {
+            indexer::reach(app, revision).await?;
+        }
+        let (engine, indexed) = (&app.search.engine, app.search.indexed.load(Ordering::Acquire));
+        let mut found = Vec::new();
+        for group in &query.groups {
+            let mut alternatives = Vec::new();
+            for term in group {
+                let places =
+                    engine.find(&term.phrase, term.fields).await.map_err(indexer::unavailable)?;
+                let mut hints = Vec::new();
+                for (phrase, field) in term.hints.iter().filter(|_| places.len() > 1) {
+                    let mut more =
+                        engine.find(phrase, &[*field]).await.map_err(indexer::unavailable)?;
+                    more.sort_unstable_by_key(|(id, _)| *id);
+                    more.dedup();
+                    hints.append(&mut more);
+                }
+                alternatives.push(Found { negated: term.negated, places, hints });
+            }
+            found.push(alternatives);
+        }
+        Ok(Self { query, found, indexed })
+    }
+
+    fn select(&self, shelf: &Shelf, viewer: &Viewer) -> Selection {
+        selection::select(shelf, viewer, &self.query, &self.found, self.indexed)
+    }
+}
+
+/// One page of hits, with the total and the facets.
+pub async fn find(
+    app: &App,
+    viewer: &Viewer,
+    address: &SearchAddress,
+    paging: Paging,
+) -> Result<SearchResults> {
+    find_as_of(app, viewer, address, paging, shelf::refresh(app).await?).await
+}
+
+pub(super) async fn find_as_of(
+    app: &App,
+    viewer: &Viewer,
+    address: &SearchAddress,
+    paging: Paging,
+    revision: i64,
+) -> Result<SearchResults> {
+    let search = LookedUp::new(app, address, revision).await?;
+    let (total, facets, page) = {
+        let shelf = app.search.shelf.read();
+        let selection = search.select(&shelf, viewer);
+        let (total, facets) =
+            (selection.hits.len() as u64, facets::count(&shelf, viewer, &search.query, &selection));
+        let places = paging.offset() as usize..(paging.offset() + paging.size()) as usize;
+        let cards = selection.ordered(&shelf, &search.query, places);
+        (total, facets, Vec::from_iter(cards.into_iter().map(|card| (card.id, card.revision))))
+    };
+    let in_files =
+        |id| search.found.iter().flatten().any(|found| found.places.contains(&(id, Field::Body)));
+    let hits = hits::of(app, viewer, &search.query, &page, in_files).await?;
+    Ok(SearchResults { total, page: paging.page(), size: paging.size(), hits, facets })
+}
+
+/// Every item that the viewer finds with a search's query string, such as `q=湖&year=2026`, in its
+/// order. `page` and `size` are ignored.
+pub async fn matching_ids(app: &App, viewer: &Viewer, query_string: &str) -> Result<Vec<ItemId>> {
+    ids_where(app, viewer, query_string, |_| true).await
+}
+
+/// The items in and below an index, newest first, as far back as a day.
+pub async fn newest_ids(
+    app: &App,
+    viewer: &Viewer,
+    index: IndexId,
+    since: Option<NaiveDate>,
+) -> Result<Vec<ItemId>> {
+    let is_recent = |card: &Card| Some(card.publish_date) >= since;
+    ids_where(app, viewer, &format!("iid={index}&sort=-publish_date"), is_recent).await
+}
+
+async fn ids_where(
+    app: &App,
+    viewer: &Viewer,
+    query_string: &str,
+    is_kept: impl Fn(&Card) -> bool,
+) -> Result<Vec<ItemId>> {
+    let search =
+        LookedUp::new(app, &SearchAddress::parse(query_string), shelf::refresh(app).await?).await?;
+    let shelf = app.search.shelf.read();
+    let cards = search.select(&shelf, viewer).ordered(&shelf, &search.query, 0..usize::MAX);
+    Ok(cards.into_iter().filter(|card| is_kept(card)).map(|card| card.id).collect())
+}

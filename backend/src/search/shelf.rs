@@ -1,0 +1,130 @@
+//! A card for every item, in memory. It is brought up to date before each search, so what a search
+//! shows and counts never lags behind the database, however far behind the engine is.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use bunko_shared::search::Facet;
+use bunko_shared::{IndexId, ItemId, Text, UserId};
+use chrono::NaiveDate;
+
+use super::card::{Card, NewCard};
+use crate::app::App;
+use crate::error::Result;
+use crate::policy::Filing;
+use crate::{items, oai};
+
+const ITEMS_PER_READ: usize = 500;
+
+#[derive(Default)]
+pub struct Shelf {
+    /// In the order of their ids.
+    pub cards: Vec<Card>,
+    /// Filings that differ in more than id and date. There are few, so the visibility rule is asked
+    /// once for each and not once for each item.
+    pub audiences: Vec<Filing>,
+    pub values: Vec<Value>,
+    audience_numbers: HashMap<AudienceKey, u32>,
+    /// By facet, the first of `values` with each text.
+    firsts: [HashMap<Arc<str>, u32>; Facet::ALL.len()],
+    /// Those that repeat an earlier one with another English label.
+    relabelled: HashMap<(u32, Box<str>), u32>,
+    revision: i64,
+    day: NaiveDate,
+}
+
+type AudienceKey = (UserId, Option<UserId>, bool, bool, Vec<IndexId>);
+
+/// A value of a facet. Labels are kept apart, so that a hidden item lends its wording to no one.
+pub struct Value {
+    pub facet: Facet,
+    /// The first value with this text, under which all of them are counted.
+    pub first: u32,
+    pub text: Arc<str>,
+    pub english: Box<str>,
+}
+
+impl Shelf {
+    pub fn slot_of(&self, id: ItemId) -> Option<usize> {
+        // Ids seldom have gaps.
+        let guess = usize::try_from(id.0 - self.cards.first()?.id.0).ok()?;
+        let is_right = self.cards.get(guess).is_some_and(|card| card.id == id);
+        is_right
+            .then_some(guess)
+            .or_else(|| self.cards.binary_search_by_key(&id, |card| card.id).ok())
+    }
+
+    pub fn first_value(&self, facet: Facet, text: &str) -> Option<u32> {
+        self.firsts[facet as usize].get(text).copied()
+    }
+
+    fn number_value(&mut self, facet: Facet, value: Text) -> u32 {
+        let next = self.values.len() as u32;
+        let english: Box<str> = if value.en == value.ja { Box::default() } else { value.en.into() };
+        let (first, text) = match self.first_value(facet, &value.ja) {
+            Some(first) if self.values[first as usize].english == english => return first,
+            Some(first) => match *self.relabelled.entry((first, english.clone())).or_insert(next) {
+                known if known != next => return known,
+                _ => (first, self.values[first as usize].text.clone()),
+            },
+            None => {
+                let text: Arc<str> = value.ja.into();
+                self.firsts[facet as usize].insert(text.clone(), next);
+                (next, text)
+            }
+        };
+        self.values.push(Value { facet, first, text, english });
+        next
+    }
+
+    fn put(&mut self, NewCard { mut card, filing, values }: NewCard) {
+        let key =
+            (filing.owner, filing.proxy, filing.public, filing.deleted, filing.indexes.clone());
+        card.audience = *self.audience_numbers.entry(key).or_insert_with(|| {
+            self.audiences.push(filing);
+            self.audiences.len() as u32 - 1
+        });
+        let mut numbers: Vec<u32> =
+            values.into_iter().map(|(facet, value)| self.number_value(facet, value)).collect();
+        numbers.sort_unstable_by_key(|number| self.values[*number as usize].first);
+        numbers.dedup_by_key(|number| self.values[*number as usize].first);
+        card.values = numbers.as_slice().into();
+        match self.cards.binary_search_by_key(&card.id, |known| known.id) {
+            Ok(slot) => self.cards[slot] = card,
+            Err(slot) => self.cards.insert(slot, card),
+        }
+    }
+}
+
+/// Brings the shelf up to date, and gives the revision of the last change to an item or its text.
+pub async fn refresh(app: &App) -> Result<i64> {
+    let (search, conn, today) = (&app.search, app.db.read(), app.db.today());
+    if search.shelf.read().day != today {
+        oai::ledger::catch_up(&app.db).await?;
+        search.shelf.write().day = today;
+    }
+    let latest = super::indexer::latest_change(conn).await?;
+    if search.shelf.read().revision >= latest {
+        return Ok(latest);
+    }
+    let _turn = search.shelving.lock().await;
+    let since = search.shelf.read().revision;
+    if since >= latest {
+        return Ok(latest);
+    }
+    let mut changed: Vec<i64> =
+        conn.column("SELECT id FROM items WHERE revision > $1", [since.into()]).await?;
+    changed.sort_unstable();
+    for ids in changed.chunks(ITEMS_PER_READ) {
+        let items =
+            items::store::many(conn, &Vec::from_iter(ids.iter().copied().map(ItemId))).await?;
+        // Read after the items, so that it has their types.
+        let site = app.db.site().await?;
+        let cards = items.into_iter().map(|item| NewCard::of(&site, item, today));
+        let cards = cards.collect::<Result<Vec<_>>>()?;
+        let mut shelf = search.shelf.write();
+        cards.into_iter().for_each(|card| shelf.put(card));
+    }
+    search.shelf.write().revision = latest;
+    Ok(latest)
+}

@@ -1,0 +1,10 @@
+//! The IRDB check in the form and over the repository, and an item's delivery.
+
+mod delivery;
+mod findings;
+mod panel;
+mod report;
+
+pub use delivery::{DeliveryPanel, ReharvestButton};
+pub use panel::IrdbPanel;
+pub use report::ReportScreen;

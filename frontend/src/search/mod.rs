@@ -1,0 +1,9 @@
+//! Searching. All of its state is in the address.
+
+mod advanced;
+mod facets;
+mod page;
+mod search_box;
+
+pub use page::{SearchPage, hit_list};
+pub use search_box::SearchBox;
