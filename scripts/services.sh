@@ -67,3 +67,11 @@ start_meilisearch() {
   start_service "is_listening $PORT" meilisearch --no-analytics --http-addr "127.0.0.1:$PORT" --max-indexing-memory 256MB
   export BUNKO_TEST_MEILISEARCH_URL=http://127.0.0.1:$PORT
 }
+
+# Sets REDIS_URL. Valkey is Redis under a free licence.
+start_redis() {
+  need_program valkey-server valkey-server valkey-server
+  prepare_service
+  start_service "is_listening $PORT" valkey-server --bind 127.0.0.1 --port "$PORT" --save ""
+  REDIS_URL=redis://127.0.0.1:$PORT
+}

@@ -12,6 +12,7 @@ use crate::db::Db;
 use crate::error::Result;
 use crate::files::Blobs;
 use crate::indexes::ItemCounts;
+use crate::leases::Leases;
 use crate::oai::harvests::Harvests;
 use crate::policy::{Actor, Viewer};
 use crate::search::Search;
@@ -28,6 +29,7 @@ pub struct App {
     pub usage: crate::usage::Meter,
     pub traffic: crate::traffic::Traffic,
     pub researchmap_token: crate::researchmap::client::TokenCache,
+    pub leases: Leases,
 }
 
 impl App {
@@ -35,10 +37,12 @@ impl App {
     pub async fn open(config: Config, clock: Clock) -> anyhow::Result<Arc<Self>> {
         create_data_folder(&config)
             .with_context(|| format!("cannot set up the data folder {}", config.data.display()))?;
+        crate::mail::check_settings(&config)?;
         let config = Arc::new(config);
         let app = Self {
             covers: Covers::default(),
             index_counts: ItemCounts::default(),
+            leases: Leases::open(&config, clock.clone())?,
             db: Db::open(config.clone(), clock).await?,
             blobs: Blobs::open(&config)?,
             search: Search::new(&config)?,

@@ -54,6 +54,15 @@ const SCREENS: &[Screen] = &[
     screen("irdb", "IRDB チェック", "IRDB check", STAFF, || crate::irdb::ReportScreen().into_any()),
 
     // Identifiers, workflows and people
+    screen("identifiers", "永続識別子", "Persistent identifiers", STAFF, crate::identifiers::register_screen),
+    screen("doi-grants", "DOIの一括付与", "Grant DOIs", STAFF, crate::identifiers::grants_screen),
+    screen("prefixes", "識別子の設定", "Identifier settings", ADMINISTRATOR, crate::identifiers::settings_screen),
+    screen("flows", "フロー", "Flows", ADMINISTRATOR, crate::workflow::flows_screen),
+    screen("workflows", "ワークフローの設定", "Workflows", ADMINISTRATOR, crate::workflow::workflows_screen),
+    screen("users", "ユーザー", "Users", ADMINISTRATOR, crate::accounts::users_screen),
+    screen("groups", "グループ", "Groups", ADMINISTRATOR, crate::accounts::groups_screen),
+    screen("communities", "コミュニティ", "Communities", ADMINISTRATOR, crate::accounts::communities_screen),
+    screen("jobs", "失敗したジョブ", "Failed jobs", ADMINISTRATOR, crate::jobs::failed_jobs_screen),
 
     // The site
     screen("site", "サイト情報", "The site", ADMINISTRATOR, || crate::operations::ProfileForm().into_any()),

@@ -4,6 +4,7 @@
 //! text. Ids come from the `counters` table, so rows copy between the two databases as they are.
 
 mod m0001_spine;
+mod m0003_item_links;
 mod m0004_indexes;
 mod m0005_item_page;
 mod m0006_search;
@@ -24,6 +25,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0005_item_page::Migration),
             Box::new(m0007_authors::Migration),
             Box::new(m0006_search::Migration),
+            Box::new(m0003_item_links::Migration),
         ]
     }
 }

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::accounts::{Role, UserName};
 use crate::doi::{Doi, DoiOffer, Grant};
+use crate::item_links::{ItemLink, LinkedItem};
 use crate::items::{Deposit, VersionMode};
 use crate::{Finding, IndexId, ItemId, Label, Text, UserId};
 
@@ -19,6 +20,9 @@ pub enum Action {
 }
 
 impl Action {
+    pub const ALL: [Self; 4] =
+        [Self::ItemRegistration, Self::ItemLink, Self::IdentifierGrant, Self::Approval];
+
     pub fn label(self) -> Label {
         match self {
             Self::ItemRegistration => Label::new("アイテム登録", "Item Registration"),
@@ -56,19 +60,25 @@ impl From<Action> for Step {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(default)]
 pub struct Flow {
     pub id: i64,
+    /// For `If-Match`.
+    pub revision: i64,
     pub name: Text,
     pub steps: Vec<Step>,
 }
 
 /// A flow bound to an item type.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(default)]
 pub struct Workflow {
     pub id: i64,
+    /// For `If-Match`.
+    pub revision: i64,
     pub name: Text,
     pub flow: i64,
     pub item_type: i64,
@@ -88,6 +98,8 @@ pub enum ActivityStatus {
 }
 
 impl ActivityStatus {
+    pub const ALL: [Self; 4] = [Self::InProgress, Self::Finished, Self::Cancelled, Self::Rejected];
+
     pub fn label(self) -> Label {
         match self {
             Self::InProgress => Label::new("作業中", "In progress"),
@@ -143,6 +155,7 @@ pub enum Event {
     Rejected,
     Cancelled,
     Published,
+    DoiWithdrawn,
 }
 
 impl Event {
@@ -155,6 +168,7 @@ impl Event {
             Self::Rejected => Label::new("却下", "Rejected"),
             Self::Cancelled => Label::new("中止", "Cancelled"),
             Self::Published => Label::new("公開", "Published"),
+            Self::DoiWithdrawn => Label::new("DOIの取り下げ", "DOI withdrawn"),
         }
     }
 }
@@ -196,6 +210,24 @@ pub struct Activity {
     /// Whether the step under way is the caller's to do.
     pub can_act: bool,
     pub can_cancel: bool,
+    /// What Item Link has linked the item to.
+    #[serde(default)]
+    pub links: Vec<LinkedItem>,
+    /// What an edit under way changes.
+    #[serde(default)]
+    pub changes: Vec<EditChange>,
+    /// Someone else who holds the edit lease.
+    #[serde(default)]
+    pub editor: Option<UserName>,
+}
+
+/// One part of an item before and after an edit, a line for each value.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct EditChange {
+    pub label: Text,
+    pub before: Vec<Text>,
+    pub after: Vec<Text>,
 }
 
 /// What has been entered so far. It may be incomplete or invalid.
@@ -246,6 +278,8 @@ pub enum ActivityList {
 pub struct StartActivity {
     pub workflow: Option<i64>,
     pub item: Option<ItemId>,
+    /// The user name or e-mail address of the one who is to own a new item.
+    pub on_behalf_of: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -269,4 +303,33 @@ pub struct Decide {
     pub comment: String,
     /// In Identifier Grant, the DOI to reserve. Without it, Not Grant.
     pub grant: Option<Grant>,
+    /// In Item Link, all of the item's links. Without it, they stay as they are.
+    pub links: Option<Vec<ItemLink>>,
+}
+
+/// Approves a selection of activities at once.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct BulkApproval {
+    pub activities: Vec<SeenActivity>,
+    #[serde(default)]
+    pub comment: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct SeenActivity {
+    pub id: String,
+    /// As `If-Match`: if it has changed since, it is not approved.
+    #[serde(default)]
+    pub revision: Option<i64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ApprovalOutcome {
+    pub id: String,
+    /// Why it was not approved. Empty if it was.
+    pub errors: Vec<Finding>,
 }

@@ -88,6 +88,11 @@ pub async fn find(conn: &Conn, name: &str) -> Result<Option<User>> {
         .await?)
 }
 
+/// The active users who can be sent mail.
+pub async fn with_email(conn: &Conn) -> Result<Vec<User>> {
+    conn.rows("SELECT * FROM users WHERE active AND email IS NOT NULL ORDER BY id", []).await
+}
+
 /// A finding at `pointer` for each id that is no user's.
 pub async fn unknown(
     conn: &Conn,

@@ -3,6 +3,7 @@
 pub mod column;
 mod conn;
 pub mod dump;
+mod filter;
 mod fingerprint;
 mod open;
 mod write;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 use arc_swap::ArcSwapOption;
 use chrono::{DateTime, NaiveDate, Utc};
 pub use conn::{Conn, in_list};
+pub use filter::{all_of, containing};
 pub use fingerprint::fingerprint;
 use sea_orm::{DatabaseConnection, FromQueryResult};
 use tokio::sync::{Mutex, watch};

@@ -80,6 +80,9 @@ pub async fn create(tx: &WriteTx<'_>, actor: &Actor, new: NewItem) -> Result<Sav
     let NewItem { mut deposit, channel, .. } = new;
     let user = authorise(&tx.viewer(actor), channel, &deposit.indexes)?;
     let warnings = prepare(tx, actor, &mut deposit, None, channel).await?;
+    if let Some(id) = new.id.filter(|_| channel != Channel::Workflow) {
+        crate::workflow::require_id_unclaimed(tx, id).await?;
+    }
     let id = match new.id {
         Some(id) if store::find(tx, id).await?.is_some() => {
             return Err(Error::conflict(ID_TAKEN.with("id", id)));

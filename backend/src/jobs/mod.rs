@@ -2,7 +2,9 @@
 //! claimed by an expiring lease, retried with back-off, and must be safe to run twice.
 
 pub mod entities;
+mod failures;
 mod queue;
+pub mod routes;
 mod worker;
 
 pub use queue::{FAILED, Job, WAITING, enqueue};

@@ -23,6 +23,11 @@ const MALFORMED: Message = Message::new(
     "「{handle}」はハンドルではありません。20.500.12345/0000000001 の形式で入力してください",
     "“{handle}” is not a Handle. Write it like 20.500.12345/0000000001",
 );
+pub const OFF: Message = Message::new(
+    "handles_off",
+    "ハンドルは設定されていません。設定 handle_credentials を確認してください",
+    "Handles are not switched on. See the setting handle_credentials",
+);
 const TAKEN: Message = Message::new(
     "handle_taken",
     "ハンドル {handle} は、アイテム {id} で既に使用されています",
@@ -66,6 +71,23 @@ pub async fn request(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
     jobs::enqueue(tx, JOB, &item.to_string(), &item, TimeDelta::zero()).await
 }
 
+/// Staff's request, which does not wait out the pause after a failure.
+pub async fn request_now(tx: &WriteTx<'_>, actor: &Actor, item: ItemId) -> Result<()> {
+    actor.require_staff()?;
+    let viewer = tx.viewer(actor);
+    // The Handle of a draft has a row, but no item yet.
+    let sql = "SELECT EXISTS (SELECT 1 FROM pids WHERE kind = $1 AND item_id = $2)";
+    if !(actor.role.is_administrator() && tx.value(sql, [HANDLE.into(), item.0.into()]).await?) {
+        let item = items::reading::visible(tx, &viewer, item.into()).await?;
+        actor.require(viewer.is_staff_for(&item.filing.indexes))?;
+    }
+    if viewer.site.config.handle_credentials.is_none() {
+        return Err(Error::conflict(OFF));
+    }
+    remove_jobs(tx, item).await?;
+    request(tx, item).await
+}
+
 /// Keeps a Handle that an imported item already has. Nothing outside is called.
 pub async fn adopt(tx: &WriteTx<'_>, actor: &Actor, item: &mut Item, handle: &str) -> Result<()> {
     actor.require(tx.viewer(actor).is_staff_for(&item.filing.indexes))?;
@@ -83,9 +105,13 @@ pub async fn adopt(tx: &WriteTx<'_>, actor: &Actor, item: &mut Item, handle: &st
 
 /// Forgets a request that the server has not yet granted.
 pub async fn abandon(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
-    let sql = "DELETE FROM jobs WHERE kind = $1 AND subject = $2";
-    tx.run(sql, [JOB.into(), item.to_string().into()]).await?;
+    remove_jobs(tx, item).await?;
     remove_reservation(tx, item).await
+}
+
+async fn remove_jobs(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
+    let sql = "DELETE FROM jobs WHERE kind = $1 AND subject = $2";
+    tx.run(sql, [JOB.into(), item.to_string().into()]).await.map(drop)
 }
 
 /// Holds the name while the server is called. False when the item already has its Handle.

@@ -3,6 +3,8 @@
 pub mod entities;
 pub mod handle;
 pub mod invariant;
+mod register;
+pub mod resolver;
 pub mod routes;
 pub mod service;
 pub mod settings;

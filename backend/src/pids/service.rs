@@ -1,5 +1,6 @@
 //! The life of a DOI: reserved, registered, and perhaps withdrawn.
 
+use bunko_shared::doi::register::{BulkGrant, GrantOutcome, WITHDRAWAL_WORD, Withdrawal};
 use bunko_shared::doi::{self, Agency, ContentClass, Grant, PidStatus, Strictness, messages};
 use bunko_shared::{Finding, ItemId, Message};
 
@@ -12,6 +13,13 @@ use crate::items::{self, Item};
 use crate::policy::Actor;
 use crate::site::Site;
 
+const MOST_GRANTS: usize = 500;
+
+const TOO_MANY: Message = Message::new(
+    "too_many_items",
+    "一度に付与できるのは{most}件までです",
+    "At most {most} items can be granted a DOI at once",
+);
 const SUFFIX_IS_AUTOMATIC: Message = Message::new(
     "doi_suffix_automatic",
     "このリポジトリではサフィックスを自動で付けます ({doi})。サフィックスは指定しないでください",
@@ -23,7 +31,7 @@ const RESERVED_ELSEWHERE: Message = Message::new(
     "An activity under way has reserved {doi} for this item",
 );
 
-const NOTHING_TO_WITHDRAW: Message = Message::new(
+pub const NOTHING_TO_WITHDRAW: Message = Message::new(
     "doi_not_granted",
     "このアイテムには、取り下げられるDOIがありません",
     "This item has no DOI to withdraw",
@@ -74,17 +82,24 @@ fn require_none(current: Option<&StoredDoi>) -> Result<()> {
 /// Holds a DOI for an open activity's item, in place of any that it held before.
 pub async fn reserve(
     tx: &WriteTx<'_>,
+    actor: &Actor,
     community: Option<i64>,
     item: ItemId,
     grant: &Grant,
 ) -> Result<()> {
-    release(tx, item).await?;
+    release(tx, actor, item).await?;
     require_none(store::of_item(tx, item).await?.as_ref())?;
     let value = compose(tx, &tx.site(), community, item, grant).await?;
+    audit::record(tx, actor, "doi.reserve", format!("item:{item}"), &value).await?;
     store::insert(tx, item, &StoredDoi::new(value, PidStatus::Reserved, grant.agency)).await
 }
 
-pub async fn release(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
+pub async fn release(tx: &WriteTx<'_>, actor: &Actor, item: ItemId) -> Result<()> {
+    let doi = store::of_item(tx, item).await?;
+    let Some(reserved) = doi.filter(|doi| doi.status == PidStatus::Reserved) else {
+        return Ok(());
+    };
+    audit::record(tx, actor, "doi.release", format!("item:{item}"), &reserved.value).await?;
     store::remove_reservation(tx, store::DOI, item).await
 }
 
@@ -94,7 +109,7 @@ pub async fn confirm_reservation(tx: &WriteTx<'_>, actor: &Actor, item: &mut Ite
         return Ok(());
     };
     invariant::check_grant(&tx.viewer(actor), item, reserved.agency)?;
-    release(tx, item.id()).await?;
+    store::remove_reservation(tx, store::DOI, item.id()).await?;
     register(tx, actor, item, reserved.agency, reserved.value, Vec::new()).await
 }
 
@@ -107,6 +122,48 @@ pub async fn grant(tx: &WriteTx<'_>, actor: &Actor, item: &mut Item, grant: &Gra
     let value = compose(tx, &viewer.site, community, item.id(), grant).await?;
     invariant::check_grant(&viewer, item, grant.agency)?;
     register(tx, actor, item, grant.agency, value, Vec::new()).await
+}
+
+/// [`grant`] for each item, which succeeds or fails by itself.
+pub async fn grant_all(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    request: &BulkGrant,
+) -> Result<Vec<GrantOutcome>> {
+    actor.require_staff()?;
+    if request.items.len() > MOST_GRANTS {
+        return Err(Error::refused(TOO_MANY.with("most", MOST_GRANTS).at("/items")));
+    }
+    let (viewer, mut outcomes) = (tx.viewer(actor), Vec::new());
+    for wanted in &request.items {
+        let mut title = String::new();
+        let granting = async {
+            let seen = items::reading::visible(tx, &viewer, wanted.item.into()).await?;
+            title = items::reading::summary(&viewer, &seen)?.title;
+            let mut item = Item::clone(&seen);
+            grant(
+                tx,
+                actor,
+                &mut item,
+                &Grant { agency: request.agency, suffix: wanted.suffix.clone() },
+            )
+            .await?;
+            Ok(item.doi.map(|doi| doi.value))
+        };
+        let (doi, errors) = match tx.attempt(granting).await {
+            Err(refusal) if refusal.is_refusal() => (None, refusal.findings().cloned().collect()),
+            doi => (doi?, Vec::new()),
+        };
+        outcomes.push(GrantOutcome { item: wanted.item, title, doi, errors });
+    }
+    Ok(outcomes)
+}
+
+pub fn require_withdrawal_word(request: &Withdrawal) -> Result<()> {
+    if request.word != WITHDRAWAL_WORD {
+        return Err(Error::refused(messages::WRONG_WITHDRAWAL_WORD.at("/word")));
+    }
+    Ok(())
 }
 
 /// Keeps a DOI that an imported item already has. What its metadata lacks comes back as warnings.

@@ -1,12 +1,15 @@
 //! Prefixes and strictness, for the repository and its communities.
 
+use bunko_shared::doi::register::IdentifierSettings;
 use bunko_shared::doi::{self, DoiOffer, Prefixes, Strictness, messages};
 use bunko_shared::{Finding, ItemId, Message};
 use serde::{Deserialize, Serialize};
 
-use crate::error::Result;
+use crate::db::{WriteTx, fingerprint};
+use crate::error::{Error, Result};
+use crate::policy::Actor;
 use crate::site::Site;
-use crate::site::settings::Setting;
+use crate::site::settings::{self, Setting};
 
 const BAD_PREFIX: Message = Message::new(
     "doi_prefix_malformed",
@@ -21,10 +24,41 @@ const AGENCY_TWICE: Message =
 pub struct DoiSettings {
     pub prefixes: Prefixes,
     pub strictness: Strictness,
+    pub check_resolver: bool,
 }
 
 impl Setting for DoiSettings {
     const NAME: &'static str = "doi";
+}
+
+pub fn describe(site: &Site) -> Result<IdentifierSettings> {
+    let stored: DoiSettings = site.settings.get()?;
+    Ok(IdentifierSettings {
+        revision: fingerprint(&stored)?,
+        prefixes: stored.prefixes,
+        strictness: stored.strictness,
+        check_resolver: stored.check_resolver,
+        suffix_method: site.config.doi_suffix_method.into(),
+        handles: site.config.handle_credentials.is_some(),
+    })
+}
+
+/// DOIs already granted or reserved keep their prefix.
+pub async fn save(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    new: IdentifierSettings,
+    expected: Option<i64>,
+) -> Result<()> {
+    actor.require_administrator()?;
+    Error::unless_current(expected, describe(&tx.site())?.revision)?;
+    let IdentifierSettings { mut prefixes, strictness, check_resolver, .. } = new;
+    Error::unless_valid(check_prefixes(&mut prefixes))?;
+    settings::save(tx, actor, &DoiSettings { prefixes, strictness, check_resolver }).await?;
+    if check_resolver {
+        super::resolver::check_soon(tx).await?;
+    }
+    Ok(())
 }
 
 /// The DOIs on offer to an item: by its community's prefixes if that has any, else the repository's.

@@ -14,6 +14,9 @@ use crate::oai;
 pub static JOB_HANDLERS: &[Handler] = &[
     crate::researchmap::job::HANDLER,
     crate::fulltext::HANDLER,
+    crate::handles::HANDLER,
+    crate::mail::HANDLER,
+    crate::pids::resolver::HANDLER,
 ];
 
 pub fn start(app: &Arc<App>) {

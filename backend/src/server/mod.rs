@@ -25,6 +25,7 @@ fn routes(routes: &mut ServiceConfig<'_>) {
     crate::files::routes::configure(routes);
 
     crate::accounts::routes::configure(routes);
+    crate::jobs::routes::configure(routes);
     crate::pids::routes::configure(routes);
     crate::workflow::routes::configure(routes);
 

@@ -1,5 +1,6 @@
 //! An activity as it is stored, and who may do what with it.
 
+use bunko_shared::item_links::ItemLink;
 use bunko_shared::items::Deposit;
 use bunko_shared::workflow::{Action, ActivityStatus, ActivityStep, Draft, Event, StepStatus};
 use bunko_shared::{Finding, IndexId, ItemId, Text, UserId, record};
@@ -30,6 +31,7 @@ pub struct Activity {
     /// For an edit, the deposit as it was when the activity began.
     pub base: Option<Deposit>,
     pub findings: Vec<Finding>,
+    pub links: Vec<ItemLink>,
     pub revision: i64,
     pub created_at: i64,
     pub updated_at: i64,
@@ -52,6 +54,7 @@ impl Activity {
             draft: from_json(&row.draft)?,
             base: row.base.as_deref().map(from_json).transpose()?,
             findings: from_json(&row.findings)?,
+            links: from_json(&row.links)?,
             revision: row.revision,
             created_at: row.created_at,
             updated_at: row.updated_at,
@@ -88,6 +91,7 @@ impl Activity {
             draft: to_json(&self.draft)?,
             base: self.base.as_ref().map(to_json).transpose()?,
             findings: to_json(&self.findings)?,
+            links: to_json(&self.links)?,
             revision: self.revision,
             created_at: self.created_at,
             updated_at: self.updated_at,
@@ -141,6 +145,21 @@ impl Activity {
             .iter()
             .position(|step| step.step.action == Action::ItemRegistration)
             .unwrap_or_default()
+    }
+
+    /// Whether Identifier Grant comes after Item Registration, and so can grant a DOI.
+    pub fn grants_dois(&self) -> bool {
+        let later = &self.steps[self.registration_step()..];
+        later.iter().any(|step| step.step.action == Action::IdentifierGrant)
+    }
+
+    pub fn return_to_registration(&mut self) {
+        let registration = self.registration_step();
+        for step in &mut self.steps[registration..] {
+            step.status = StepStatus::NotDone;
+        }
+        self.mark(StepStatus::Retry);
+        self.go_to(registration);
     }
 
     pub fn mark(&mut self, status: StepStatus) {

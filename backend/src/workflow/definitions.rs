@@ -8,7 +8,7 @@ use sea_orm::{EntityTrait, IntoActiveModel, QueryOrder};
 
 use super::entities::{flow, workflow};
 use crate::db::column::{from_json, to_json};
-use crate::db::{Conn, WriteTx};
+use crate::db::{Conn, WriteTx, fingerprint};
 use crate::error::Result;
 use crate::policy::Actor;
 
@@ -44,7 +44,9 @@ pub async fn flows(conn: &Conn) -> Result<Vec<Flow>> {
     let rows = flow::Entity::find().order_by_asc(flow::Column::Id).all(conn).await?;
     rows.into_iter()
         .map(|row| {
-            Ok(Flow { id: row.id, name: from_json(&row.name)?, steps: from_json(&row.steps)? })
+            let (name, steps) = (from_json(&row.name)?, from_json(&row.steps)?);
+            let flow = Flow { id: row.id, revision: 0, name, steps };
+            Ok(Flow { revision: fingerprint(&flow)?, ..flow })
         })
         .collect()
 }
@@ -52,14 +54,16 @@ pub async fn flows(conn: &Conn) -> Result<Vec<Flow>> {
 pub async fn workflows(conn: &Conn) -> Result<Vec<Workflow>> {
     let rows = workflow::Entity::find().order_by_asc(workflow::Column::Id).all(conn).await?;
     let dto = |row: workflow::Model| {
-        Ok(Workflow {
+        let workflow = Workflow {
             id: row.id,
+            revision: 0,
             name: from_json(&row.name)?,
             flow: row.flow_id,
             item_type: row.item_type_id,
             index: row.index_id.map(IndexId),
             community: row.community_id,
-        })
+        };
+        Ok(Workflow { revision: fingerprint(&workflow)?, ..workflow })
     };
     rows.into_iter().map(dto).collect()
 }

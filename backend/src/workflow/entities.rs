@@ -61,6 +61,7 @@ pub mod activity {
         /// For an edit, the deposit as it was when the activity began.
         pub base: Option<String>,
         pub findings: String,
+        pub links: String,
         pub revision: i64,
         pub created_at: i64,
         pub updated_at: i64,

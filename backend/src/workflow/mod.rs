@@ -1,9 +1,20 @@
 //! Flows, workflows, and the activities that carry a deposit from draft to publication.
 
 mod activity;
+mod administration;
+mod administration_routes;
+mod changes;
 pub mod definitions;
+mod editing;
 mod entities;
+mod links;
+mod listing;
 mod merge;
+mod notices;
 mod reading;
 pub mod routes;
 pub mod service;
+mod start;
+mod steps;
+
+pub use start::require_id_unclaimed;

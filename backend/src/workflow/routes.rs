@@ -1,22 +1,27 @@
 use actix_web::web::{Data, Path, Query};
 use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder, get, post, put};
+use bunko_shared::ItemId;
+use bunko_shared::doi::register::Withdrawal;
 use bunko_shared::doi::{Grant, SuffixVerdict};
+use bunko_shared::item_links::LinkedItem;
 use bunko_shared::paging::Page;
 use bunko_shared::workflow::{
-    Activity, ActivityList, ActivitySummary, Decide, Draft, StartActivity, Workflow,
+    Activity, ActivitySummary, ApprovalOutcome, BulkApproval, Decide, Decision, Draft,
+    StartActivity, Workflow,
 };
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 
-use super::{activity, definitions, reading, service};
+use super::listing::{self, ActivityFilter};
+use super::{activity, definitions, editing, links, reading, service, start};
 use crate::app::App;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
 use crate::files::download;
 use crate::http::{IfMatch, Json, Paging, SignedIn, with_etag};
-use crate::pids;
-use crate::policy::Actor;
+use crate::policy::{Actor, Viewer};
+use crate::{items, pids};
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes
@@ -26,8 +31,13 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
         .service(get_activity)
         .service(save_draft)
         .service(decide_activity)
+        .service(approve_activities)
+        .service(take_over_edit)
+        .service(withdraw_doi_in_activity)
+        .service(list_item_links)
         .service(check_suffix)
         .service(download_draft_file);
+    super::administration_routes::configure(routes);
 }
 
 async fn commit_with(
@@ -41,72 +51,76 @@ async fn commit_with(
     Ok(with_etag(response, activity.revision, &activity))
 }
 
-/// The workflows that the caller may start.
-#[utoipa::path(tag = "workflow", responses((status = 200, body = Vec<Workflow>), (status = 401)))]
-#[get("/api/v1/workflows")]
-async fn list_workflows(app: Data<App>, actor: SignedIn) -> Result<Json<Vec<Workflow>>> {
-    Ok(Json(
-        definitions::startable(app.db.read(), &actor)
-            .await?
-            .into_iter()
-            .map(|(workflow, _)| workflow)
-            .collect(),
-    ))
+#[derive(Deserialize, IntoParams)]
+struct WorkflowChoice {
+    /// Every workflow. For administrators.
+    all: Option<bool>,
 }
 
-#[derive(Deserialize, IntoParams)]
-struct ListChoice {
-    /// `todo` by default.
-    #[param(inline)]
-    list: Option<ActivityList>,
+/// The workflows that the caller may start.
+#[utoipa::path(tag = "workflow", params(WorkflowChoice), responses((status = 200, body = Vec<Workflow>), (status = 401), (status = 403)))]
+#[get("/api/v1/workflows")]
+async fn list_workflows(
+    app: Data<App>,
+    actor: SignedIn,
+    choice: Query<WorkflowChoice>,
+) -> Result<Json<Vec<Workflow>>> {
+    if choice.all == Some(true) {
+        actor.require_administrator()?;
+        return Ok(Json(definitions::workflows(app.db.read()).await?));
+    }
+    let startable = definitions::startable(app.db.read(), &actor).await?;
+    Ok(Json(startable.into_iter().map(|(workflow, _)| workflow).collect()))
 }
 
 /// Activities, the latest change first.
-#[utoipa::path(tag = "workflow", params(ListChoice, Paging), responses((status = 200, body = Page<ActivitySummary>), (status = 401)))]
+#[utoipa::path(tag = "workflow", params(ActivityFilter, Paging), responses((status = 200, body = Page<ActivitySummary>), (status = 400), (status = 401)))]
 #[get("/api/v1/activities")]
 async fn list_activities(
     app: Data<App>,
     actor: SignedIn,
-    choice: Query<ListChoice>,
+    filter: Query<ActivityFilter>,
     paging: Query<Paging>,
 ) -> Result<Json<Page<ActivitySummary>>> {
-    Ok(Json(
-        reading::list(
-            app.db.read(),
-            &app.viewer(actor.0).await?,
-            choice.list.unwrap_or_default(),
-            *paging,
-        )
-        .await?,
-    ))
+    let viewer = app.viewer(actor.0).await?;
+    Ok(Json(listing::list(app.db.read(), &viewer, &filter, *paging).await?))
 }
 
-/// Start a deposit, or an edit of a published item.
-#[utoipa::path(tag = "workflow", request_body = StartActivity, responses((status = 201, body = Activity), (status = 403), (status = 404), (status = 409), (status = 422)))]
+/// Start a deposit, or an edit of a published item. An edit takes the item's edit lease.
+#[utoipa::path(tag = "workflow", request_body = StartActivity, responses((status = 201, body = Activity), (status = 401), (status = 403), (status = 404), (status = 409), (status = 422)))]
 #[post("/api/v1/activities")]
 async fn start_activity(
     app: Data<App>,
     actor: SignedIn,
     request: Json<StartActivity>,
 ) -> Result<HttpResponse> {
-    let tx = app.db.write().await?;
-    let activity = service::start(&tx, &actor, &request.0).await?;
-    commit_with(tx, &actor, activity, HttpResponse::Created()).await
+    let starting = async {
+        let tx = app.db.write().await?;
+        let activity = start::start(&tx, &actor, &request.0).await?;
+        commit_with(tx, &actor, activity, HttpResponse::Created()).await
+    };
+    match request.0.item {
+        Some(item) => editing::begin(&app, &actor, item, starting).await,
+        None => starting.await,
+    }
 }
 
 /// An activity with its draft, steps and history.
 #[utoipa::path(tag = "workflow", responses((status = 200, body = Activity), (status = 401), (status = 404)))]
 #[get("/api/v1/activities/{id}")]
 async fn get_activity(app: Data<App>, actor: SignedIn, id: Path<String>) -> Result<HttpResponse> {
-    let (conn, viewer) = (app.db.read(), app.viewer(actor.0).await?);
-    let activity =
-        reading::describe(conn, &viewer, activity::Activity::get(conn, &viewer, &id).await?)
-            .await?;
+    answer_with(&app, &app.viewer(actor.0).await?, &id).await
+}
+
+async fn answer_with(app: &App, viewer: &Viewer, id: &str) -> Result<HttpResponse> {
+    let activity = activity::Activity::get(app.db.read(), viewer, id).await?;
+    let editor = editing::other_editor(app, viewer, &activity).await?;
+    let activity = Activity { editor, ..reading::describe(app.db.read(), viewer, activity).await? };
     Ok(with_etag(HttpResponse::Ok(), activity.revision, &activity))
 }
 
-/// Save the draft during Item Registration. It need not be complete or valid.
-#[utoipa::path(tag = "workflow", request_body = Draft, params(IfMatch), responses((status = 200, body = Activity), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
+/// Save the draft during Item Registration, and renew the edit lease. It need not be complete or valid.
+#[utoipa::path(tag = "workflow", request_body = Draft, params(IfMatch), responses((status = 200, body = Activity), (status = 401), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
 #[put("/api/v1/activities/{id}/draft")]
 async fn save_draft(
     app: Data<App>,
@@ -115,6 +129,7 @@ async fn save_draft(
     expected: IfMatch,
     draft: Json<Draft>,
 ) -> Result<HttpResponse> {
+    editing::hold(&app, &actor, &id).await?;
     let tx = app.db.write().await?;
     let activity = service::save_draft(&tx, &actor, &id, draft.0, expected.0).await?;
     commit_with(tx, &actor, activity, HttpResponse::Ok()).await
@@ -124,7 +139,7 @@ async fn save_draft(
 ///
 /// When the item misses the conditions of the chosen DOI, the answer is still 200: the activity is
 /// back in Item Registration, and its `findings` say why.
-#[utoipa::path(tag = "workflow", request_body = Decide, params(IfMatch), responses((status = 200, body = Activity), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
+#[utoipa::path(tag = "workflow", request_body = Decide, params(IfMatch), responses((status = 200, body = Activity), (status = 401), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
 #[post("/api/v1/activities/{id}/decisions")]
 async fn decide_activity(
     app: Data<App>,
@@ -133,9 +148,66 @@ async fn decide_activity(
     expected: IfMatch,
     request: Json<Decide>,
 ) -> Result<HttpResponse> {
+    if request.0.decision == Decision::Next {
+        editing::hold(&app, &actor, &id).await?;
+    }
     let tx = app.db.write().await?;
     let activity = service::decide(&tx, &actor, &id, request.0, expected.0).await?;
+    let item = activity.item;
+    let response = commit_with(tx, &actor, activity, HttpResponse::Ok()).await?;
+    app.leases.release(item).await;
+    Ok(response)
+}
+
+/// Approve up to 200 activities. Each succeeds or fails by itself.
+#[utoipa::path(tag = "workflow", request_body = BulkApproval, responses((status = 200, body = Vec<ApprovalOutcome>), (status = 401), (status = 422)))]
+#[post("/api/v1/approvals")]
+async fn approve_activities(
+    app: Data<App>,
+    actor: SignedIn,
+    request: Json<BulkApproval>,
+) -> Result<Json<Vec<ApprovalOutcome>>> {
+    let tx = app.db.write().await?;
+    let outcomes = service::approve_all(&tx, &actor, request.0).await?;
+    tx.commit().await?;
+    Ok(Json(outcomes))
+}
+
+/// Take the edit lease from whoever holds it. For staff.
+#[utoipa::path(tag = "workflow", responses((status = 200, body = Activity), (status = 401), (status = 403), (status = 404)))]
+#[post("/api/v1/activities/{id}/lease")]
+async fn take_over_edit(app: Data<App>, actor: SignedIn, id: Path<String>) -> Result<HttpResponse> {
+    let viewer = app.viewer(actor.0).await?;
+    editing::take_over(&app, &viewer, &id).await?;
+    answer_with(&app, &viewer, &id).await
+}
+
+/// Withdraw the item's DOI during Identifier Grant. It takes effect at once, and for good.
+#[utoipa::path(tag = "workflow", request_body = Withdrawal, params(IfMatch), responses((status = 200, body = Activity), (status = 401), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
+#[post("/api/v1/activities/{id}/doi-withdrawal")]
+async fn withdraw_doi_in_activity(
+    app: Data<App>,
+    actor: SignedIn,
+    id: Path<String>,
+    expected: IfMatch,
+    request: Json<Withdrawal>,
+) -> Result<HttpResponse> {
+    pids::service::require_withdrawal_word(&request.0)?;
+    let tx = app.db.write().await?;
+    let activity = service::withdraw_doi(&tx, &actor, &id, expected.0).await?;
     commit_with(tx, &actor, activity, HttpResponse::Ok()).await
+}
+
+/// The items linked to or from this one that the caller may see.
+#[utoipa::path(tag = "items", responses((status = 200, body = Vec<LinkedItem>), (status = 404)))]
+#[get("/api/v1/items/{id}/links")]
+async fn list_item_links(
+    app: Data<App>,
+    viewer: Viewer,
+    id: Path<i64>,
+) -> Result<Json<Vec<LinkedItem>>> {
+    let item = items::reading::visible(app.db.read(), &viewer, ItemId(*id).into()).await?;
+    Ok(Json(links::both_ways(app.db.read(), &viewer, item.id()).await?))
 }
 
 /// The DOI that a suffix would make, or why it makes none. Nothing is reserved.

@@ -10,6 +10,13 @@ mod commands;
 mod crashes;
 mod deposit;
 mod documented;
+mod doi_grant;
+mod doi_promise;
+mod handles;
+mod leases;
+mod mail;
+mod people;
+mod workflow;
 
 mod indexes;
 

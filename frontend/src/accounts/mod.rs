@@ -1,11 +1,17 @@
-//! Signing in and out.
+//! Signing in and out, one's own account, and the administration of users, groups and communities.
 
+mod communities;
+mod groups;
 mod own_account;
 mod set_password;
 mod sign_in;
+mod users;
 
+pub use communities::communities_screen;
+pub use groups::groups_screen;
 pub use own_account::AccountPage;
 pub use set_password::SetPasswordPage;
 pub use sign_in::{
     Restricted, SignInAgainDialog, SignInPage, sign_in_address, sign_in_again, sign_out,
 };
+pub use users::{UserAdder, users_screen};

@@ -46,6 +46,16 @@ pub fn index_names(tree: &[IndexEntry]) -> Vec<(IndexId, Text)> {
     tree.iter().map(|index| (index.id, name(index))).collect()
 }
 
+/// The caller's tree as the options of a `<select>`.
+pub fn index_options() -> Signal<Vec<(i64, Text)>> {
+    let tree = Load::<Vec<IndexEntry>>::new(|| "/indexes".to_owned());
+    let options = Memo::new(move |_| {
+        let names = index_names(tree.data.read().as_deref().unwrap_or_default());
+        names.into_iter().map(|(id, name)| (id.0, name)).collect()
+    });
+    options.into()
+}
+
 fn choices(deposit: RwSignal<Deposit>, tree: &[IndexEntry]) -> AnyView {
     let is_chosen = move |id: IndexId| deposit.read().indexes.contains(&id);
     let mut offered: Vec<(IndexId, Text)> = index_names(tree)

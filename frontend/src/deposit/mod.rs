@@ -13,6 +13,6 @@ mod values;
 pub use autosave::Autosave;
 pub use doi_panel::{DoiPanel, draft_record};
 pub use files::FilesField;
-pub use filing::{FilingFields, index_names};
+pub use filing::{FilingFields, index_names, index_options};
 pub use metadata::MetadataForm;
 pub use values::term_options;

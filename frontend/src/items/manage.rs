@@ -9,6 +9,7 @@ use leptos_router::hooks::use_navigate;
 use super::tombstone::RemovalForm;
 use crate::i18n::{t, text, tf};
 use crate::ui::{Dialog, ErrorSummary, Form, Load, Submit, announce, focus_soon};
+use crate::workflow::EditButton;
 use crate::{api, state};
 
 #[component]
@@ -61,7 +62,7 @@ pub fn Manage(item: StoredValue<ItemView>, load: Load<ItemView>) -> impl IntoVie
             <p class="muted">{text(status)}</p>
             <div class="row">
                 {is_latest.then(|| view! {
-
+                    <EditButton item=id />
                     <button type="button" id="switch-public" class="button button-small" on:click=switch>
                         {if public { t("非公開にする", "Make private") } else { t("公開する", "Publish") }}
                     </button>

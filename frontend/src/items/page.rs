@@ -19,6 +19,7 @@ use crate::api;
 use crate::i18n::{lang, t, text};
 use crate::ui::{Heading, Load};
 use crate::usage::UsagePanel;
+use crate::workflow::LinkedItems;
 
 #[component]
 pub fn ItemPage() -> impl IntoView {
@@ -75,6 +76,7 @@ fn Item(item: ItemView, load: Load<ItemView>) -> impl IntoView {
 
                 <h2>{t("詳細情報", "Details")}</h2>
                 <Metadata fields />
+                <LinkedItems item=id />
             </article>
             <aside class="item-aside" aria-label=t("このアイテムについて", "About this item")>
                 {can_edit.then(|| view! { <Manage item load /> })}

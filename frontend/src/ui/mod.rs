@@ -3,16 +3,20 @@
 mod announce;
 mod dialog;
 mod fields;
+mod filters;
 mod load;
 mod page;
 mod pager;
+mod records;
 mod submit;
 
 pub use announce::{Announcements, announce};
 pub use dialog::Dialog;
 pub(crate) use fields::bind;
 pub use fields::{Bind, CheckField, DateField, FieldGroup, SelectField, TextField, field_id};
+pub use filters::{Filter, Filters, filter_query};
 pub use load::Load;
 pub use page::{Heading, NotFound, focus_soon, query_value, with_query};
 pub use pager::Pager;
+pub use records::{IdField, NameFields, Record, name_in, options_of, records, small_button, table};
 pub use submit::{ErrorSummary, Form, Submit, go_to_field};

@@ -2,20 +2,21 @@
 
 use bunko_shared::accounts::Role;
 use bunko_shared::item_types::ItemType;
-use bunko_shared::paths;
 use bunko_shared::workflow::{Action, Activity, ActivityStatus, HistoryEntry, StepStatus};
+use bunko_shared::{Problem, paths};
 use leptos::prelude::*;
 use leptos_router::hooks::use_params_map;
 
 use super::approval::Approval;
 use super::decisions::{CancelButton, Step};
 use super::grant::IdentifierGrant;
+use super::links::ItemLinkStep;
 use super::registration::Registration;
 use super::review::Review;
 use crate::accounts::Restricted;
-use crate::api;
-use crate::i18n::{label, t, text, time};
+use crate::i18n::{label, t, text, tf, time};
 use crate::ui::{ErrorSummary, Heading, Load, Submit};
+use crate::{api, state};
 
 #[component]
 pub fn ActivityPage() -> impl IntoView {
@@ -28,6 +29,7 @@ fn Loaded() -> impl IntoView {
     let load = Load::<Activity>::new(move || {
         format!("/activities/{}", paths::encode(&parameters.read().get("id").unwrap_or_default()))
     });
+    let comment = RwSignal::new(String::new());
     load.view(move |activity| {
         let type_id = activity.draft.deposit.item_type;
         let activity = StoredValue::new(activity);
@@ -37,6 +39,7 @@ fn Loaded() -> impl IntoView {
                 item_type: StoredValue::new(item_type),
                 submit: Submit::new(),
                 load,
+                comment,
             })
         })
     })
@@ -52,19 +55,69 @@ fn page(step: Step) -> AnyView {
     }
     let body = match action {
         _ if !activity.can_act => view! { <div class="narrow">{outcome(&activity)}<Review step /><div class="actions"><CancelButton step /></div></div> }.into_any(),
+        _ if activity.editor.is_some() => held_by_another(step),
         Action::ItemRegistration => view! { <Registration step /> }.into_any(),
         Action::IdentifierGrant => view! { <IdentifierGrant step /> }.into_any(),
-        Action::ItemLink | Action::Approval => view! { <Approval step /> }.into_any(),
+        Action::ItemLink => view! { <ItemLinkStep step /> }.into_any(),
+        Action::Approval => view! { <Approval step /> }.into_any(),
+    };
+    // The deposit form has its own way out of a clash, which keeps what was typed.
+    let is_behind = move || {
+        let is_clash = |problem: &Problem| {
+            matches!(problem.code.as_str(), "stale_revision" | "activity_closed")
+        };
+        action != Action::ItemRegistration
+            && step.submit.problem.read().as_deref().is_some_and(is_clash)
     };
     let is_open = activity.status == ActivityStatus::InProgress;
     view! {
         <ErrorSummary submit=step.submit />
-        <p class="muted small">{activity.id.clone()}" · "{text(activity.workflow.clone())}" · "{activity.owner.display_name.clone()}</p>
+        {move || is_behind().then(|| view! {
+            <p><button type="button" class="button" on:click=move |_| step.load.reload()>{t("最新の内容を読み込む", "Load the latest")}</button></p>
+        })}
+        <p class="muted small">
+            <a href="/activities">{t("アクティビティの一覧", "All activities")}</a>" › "
+            {activity.id.clone()}" · "{text(activity.workflow.clone())}" · "{activity.owner.display_name.clone()}
+        </p>
         <Heading title=label(if is_open { action.label() } else { activity.status.label() }) />
         {steps(&activity)}
         {body}
         <h2>{t("履歴", "History")}</h2>
         <ol class="results narrow">{activity.history.into_iter().rev().map(history_entry).collect_view()}</ol>
+    }
+    .into_any()
+}
+
+/// In place of the form, while someone else has the edit lease.
+fn held_by_another(step: Step) -> AnyView {
+    let name = step
+        .activity
+        .read_value()
+        .editor
+        .clone()
+        .map(|editor| editor.display_name)
+        .unwrap_or_default();
+    let take_over = move |_| {
+        step.submit.run(async move {
+            step.load.set(api::post(&step.path("/lease"), &()).send().await?);
+            Ok(())
+        });
+    };
+    view! {
+        <div class="narrow">
+            <div class="notice notice-warn">
+                <p>{tf(format!("{name} さんが編集中です。その保存がしばらく途絶えると、編集できるようになります。"),
+                       format!("{name} is editing this. You can edit it once they have stopped saving for a while."))}</p>
+                <p class="row">
+                    <button type="button" class="button" on:click=move |_| step.load.reload()>{t("もう一度確認する", "Check again")}</button>
+                    {state::role().is_staff().then(|| view! {
+                        <button type="button" class="button" on:click=take_over>{t("編集を引き継ぐ", "Take over")}</button>
+                    })}
+                </p>
+            </div>
+            <Review step />
+            <div class="actions"><CancelButton step /></div>
+        </div>
     }
     .into_any()
 }

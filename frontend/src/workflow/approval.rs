@@ -10,7 +10,7 @@ use crate::ui::{Form, TextField};
 
 #[component]
 pub fn Approval(step: Step) -> impl IntoView {
-    let comment = RwSignal::new(String::new());
+    let comment = step.comment;
     let decide = move |decision: Decision| {
         step.decide(Decide { decision, comment: comment.get_untracked(), ..Decide::default() })
     };

@@ -1,7 +1,7 @@
 //! What every step's form has: the activity, and the means to move it on.
 
 use bunko_shared::item_types::ItemType;
-use bunko_shared::workflow::{Activity, Decide, Decision};
+use bunko_shared::workflow::{Action, Activity, Decide, Decision};
 use leptos::prelude::*;
 
 use crate::api::{self, Answer};
@@ -14,6 +14,8 @@ pub struct Step {
     pub item_type: StoredValue<ItemType>,
     pub submit: Submit,
     pub load: Load<Activity>,
+    /// Outlives a reload of the activity, so that a clash with another tab loses no comment.
+    pub comment: RwSignal<String>,
 }
 
 impl Step {
@@ -25,6 +27,7 @@ impl Step {
     pub async fn send(self, decide: Decide, revision: i64) -> Answer<()> {
         self.load
             .set(api::post(&self.path("/decisions"), &decide).if_match(revision).send().await?);
+        self.comment.try_set(String::new());
         window().scroll_to_with_x_and_y(0.0, 0.0);
         Ok(())
     }
@@ -32,6 +35,18 @@ impl Step {
     pub fn decide(self, decide: Decide) {
         self.submit.run(self.send(decide, self.activity.read_value().revision));
     }
+}
+
+/// Shown only in a step that comes after Item Registration.
+#[component]
+pub fn BackButton(step: Step) -> impl IntoView {
+    let follows = step.activity.with_value(|activity| {
+        activity.steps[..activity.current]
+            .iter()
+            .any(|earlier| earlier.step.action == Action::ItemRegistration)
+    });
+    let back = move |_| step.decide(Decide { decision: Decision::Return, ..Decide::default() });
+    follows.then(|| view! { <button type="button" class="button" on:click=back>{t("アイテム登録に戻る", "Back to Item Registration")}</button> })
 }
 
 #[component]

@@ -1,15 +1,16 @@
 //! Identifier Grant: the choice of agency, and the DOI that it would give.
 
 use bunko_shared::doi::{Agency, DoiOffer, Grant, PidStatus, SuffixVerdict, messages};
-use bunko_shared::workflow::{Decide, Decision};
+use bunko_shared::workflow::Decide;
 use bunko_shared::{Finding, doi};
 use gloo_timers::future::TimeoutFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use super::decisions::{CancelButton, Step};
+use super::decisions::{BackButton, CancelButton, Step};
 use crate::api;
 use crate::i18n::{label, t, text, tf};
+use crate::identifiers::WithdrawDialog;
 use crate::ui::{Bind, CheckField, FieldGroup, Form, TextField};
 
 const PAUSE_MS: u32 = 250;
@@ -49,7 +50,11 @@ pub fn IdentifierGrant(step: Step) -> impl IntoView {
         .into_iter()
         .chain(activity.doi_offers.iter().map(|offer| Some(offer.agency)))
         .collect();
-    let can_go_back = activity.current > 0;
+    let (withdrawing, is_live) = (
+        RwSignal::new(false),
+        granted.as_ref().is_some_and(|doi| doi.status == PidStatus::Registered),
+    );
+    let (path, revision) = (step.path("/doi-withdrawal"), Some(activity.revision));
     view! {
         <div class="narrow">
             <Form submit=step.submit on_submit=next bare=true>
@@ -63,14 +68,14 @@ pub fn IdentifierGrant(step: Step) -> impl IntoView {
                 }}
                 <div class="actions">
                     <button class="button button-primary">{t("次へ", "Next")}</button>
-                    {can_go_back.then(|| view! {
-                        <button type="button" class="button" on:click=move |_| step.decide(Decide { decision: Decision::Return, ..Decide::default() })>
-                            {t("アイテム登録に戻る", "Back to Item Registration")}
-                        </button>
+                    <BackButton step />
+                    {is_live.then(|| view! {
+                        <button type="button" class="button button-danger" on:click=move |_| withdrawing.set(true)>{t("DOIの取り下げ", "Withdraw DOI")}</button>
                     })}
                     <CancelButton step />
                 </div>
             </Form>
+            <WithdrawDialog open=withdrawing path revision on_done=Callback::new(move |()| step.load.reload()) />
         </div>
     }
 }

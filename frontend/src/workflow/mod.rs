@@ -2,13 +2,22 @@
 
 mod activity;
 mod approval;
+mod changes;
 mod decisions;
+mod edit_button;
+mod flows;
 mod grant;
+mod links;
 mod list;
 mod registration;
 mod review;
 mod start;
+mod workflows;
 
 pub use activity::ActivityPage;
+pub use edit_button::EditButton;
+pub use flows::flows_screen;
+pub use links::LinkedItems;
 pub use list::ActivitiesPage;
 pub use start::StartPage;
+pub use workflows::workflows_screen;

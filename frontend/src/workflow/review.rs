@@ -1,5 +1,6 @@
 //! An activity's draft, to read.
 
+use bunko_shared::doi::PidStatus;
 use bunko_shared::files::{ItemFile, readable_size};
 use bunko_shared::indexes::IndexEntry;
 use bunko_shared::items::FieldValues;
@@ -7,7 +8,9 @@ use bunko_shared::workflow::ActivityStatus;
 use bunko_shared::{Text, display, paths, validate};
 use leptos::prelude::*;
 
+use super::changes::changes;
 use super::decisions::Step;
+use super::links::link_list;
 use crate::deposit::index_names;
 use crate::i18n::{t, text};
 use crate::items::Metadata;
@@ -53,12 +56,14 @@ pub fn Review(step: Step) -> impl IntoView {
         (true, None) => t("承認された日", "The day of approval"),
     };
     view! {
+        {(activity.is_edit && is_open).then(|| changes(activity.changes))}
         <dl class="metadata">
-            {activity.doi.map(|doi| view! { <div><dt>{doi.agency.label()}</dt><dd><strong>{doi.doi}</strong></dd></div> })}
+            {activity.doi.filter(|doi| doi.status != PidStatus::Deleted).map(|doi| view! { <div><dt>{doi.agency.label()}</dt><dd><strong>{doi.doi}</strong></dd></div> })}
             {(!deposit.files.is_empty()).then(|| view! { <div><dt>{t("ファイル", "Files")}</dt><dd>{deposit.files.into_iter().map(file).collect_view()}</dd></div> })}
             <div><dt>{t("インデックス", "Indexes")}</dt><dd>{indexes}</dd></div>
             <div><dt>{t("公開日", "Publication date")}</dt><dd>{opening}</dd></div>
             {deposit.researchmap.then(|| view! { <div><dt>"researchmap"</dt><dd>{t("公開後に送る", "Sent once it is public")}</dd></div> })}
+            {(!activity.links.is_empty()).then(|| view! { <div><dt>{t("アイテムリンク", "Item links")}</dt><dd>{link_list(activity.links)}</dd></div> })}
         </dl>
         <Metadata fields />
     }

@@ -7,7 +7,7 @@ use leptos_router::hooks::use_navigate;
 use crate::accounts::Restricted;
 use crate::api;
 use crate::i18n::{t, text};
-use crate::ui::{ErrorSummary, Heading, Load, Submit};
+use crate::ui::{ErrorSummary, Form, Heading, Load, Submit, TextField};
 
 #[component]
 pub fn StartPage() -> impl IntoView {
@@ -17,9 +17,14 @@ pub fn StartPage() -> impl IntoView {
 #[component]
 fn Choices() -> impl IntoView {
     let (submit, navigate) = (Submit::new(), StoredValue::new_local(use_navigate()));
+    let owner = RwSignal::new(String::new());
     let start = move |workflow: i64| {
         submit.run(async move {
-            let request = StartActivity { workflow: Some(workflow), ..StartActivity::default() };
+            let request = StartActivity {
+                workflow: Some(workflow),
+                on_behalf_of: Some(owner.get_untracked()),
+                item: None,
+            };
             let activity: Activity = api::post("/activities", &request).send().await?;
             navigate.try_with_value(|navigate| {
                 navigate(&paths::activity(&activity.id), Default::default())
@@ -35,6 +40,13 @@ fn Choices() -> impl IntoView {
     view! {
         <ErrorSummary submit />
         <Heading title=t("新しいアイテムの登録", "Deposit a new item") />
+        <Form submit on_submit=|| () bare=true>
+            <details class="narrow field">
+                <summary>{t("他のユーザーの代理で登録する", "Deposit on behalf of someone else")}</summary>
+                <TextField label=t("所有者のユーザー名またはメールアドレス", "The owner's user name or e-mail address") pointer="/on_behalf_of" value=owner
+                    hint=t("登録後は、そのユーザーもあなたも編集できます。", "Afterwards, both they and you can edit the item.") />
+            </details>
+        </Form>
         <p>{t("登録するものの種類を選んでください。", "Choose what you are depositing.")}</p>
         {choices}
     }

@@ -3,6 +3,7 @@
 mod assess;
 mod classes;
 pub mod messages;
+pub mod register;
 mod requirements;
 mod suffix;
 

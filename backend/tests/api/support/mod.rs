@@ -1,10 +1,12 @@
 //! A whole site for each test.
 
+pub mod activities;
 mod app;
 mod client;
 pub mod command;
 pub mod conformance;
 pub mod fixtures;
+pub mod handle_server;
 mod researchmap_rules;
 pub mod researchmap_stand_in;
 pub mod searching;

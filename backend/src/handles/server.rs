@@ -1,0 +1,132 @@
+//! Calls to a Local Handle Server.
+
+use std::path::Path;
+use std::time::Duration;
+
+use bunko_shared::{ItemId, Message, paths};
+use reqwest::header::AUTHORIZATION;
+use reqwest::redirect::Policy;
+use reqwest::{Client, RequestBuilder, StatusCode};
+use serde_json::json;
+
+use super::credentials::{Credentials, Proof};
+use super::record::{self, Record};
+use super::tls;
+use crate::jobs::Outcome;
+
+const TIMEOUT: Duration = Duration::from_secs(30);
+/// As PyHandle gives them.
+const OWNER_PERMISSIONS: &str = "011111110011";
+
+const UNREACHABLE: Message = Message::new(
+    "handle_server_unreachable",
+    "ハンドルサーバーに接続できません: {cause}",
+    "The Handle server cannot be reached: {cause}",
+);
+const SERVER_FAILED: Message = Message::new(
+    "handle_server_failed",
+    "ハンドルサーバーでエラーが起きました ({cause})",
+    "The Handle server ran into an error ({cause})",
+);
+const NOT_AUTHENTICATED: Message = Message::new(
+    "handle_not_authenticated",
+    "ハンドルサーバーが認証を受け付けません。証明書またはパスワードを確認してください ({cause})",
+    "The Handle server does not accept our identity. Check the certificate or the password ({cause})",
+);
+const NOT_ALLOWED: Message = Message::new(
+    "handle_not_allowed",
+    "この認証情報には、ハンドルを登録する権限がありません ({cause})",
+    "These credentials may not register Handles ({cause})",
+);
+const REFUSED: Message = Message::new(
+    "handle_refused",
+    "ハンドルサーバーが登録を拒否しました。プレフィックスとサーバーのURLを確認してください ({cause})",
+    "The Handle server refused the request. Check the prefix and the server's address ({cause})",
+);
+const POINTS_ELSEWHERE: Message = Message::new(
+    "handle_points_elsewhere",
+    "ハンドル {handle} は既に存在し、別の場所 ({url}) を指しています。ハンドルサーバーで修正してから、再試行してください",
+    "The Handle {handle} already exists and points elsewhere ({url}). Correct it on the Handle server, then retry",
+);
+
+pub struct HandleServer {
+    credentials: Credentials,
+    client: Client,
+}
+
+impl HandleServer {
+    pub fn new(credentials: Credentials, pinned: Option<&Path>) -> anyhow::Result<Self> {
+        let client = Client::builder().timeout(TIMEOUT).redirect(Policy::none());
+        Ok(Self { client: tls::configure(client, &credentials, pinned)?.build()?, credentials })
+    }
+
+    pub fn name_for(&self, item: ItemId) -> String {
+        format!("{}/{:010}", self.credentials.prefix, item.0)
+    }
+
+    /// Never overwrites. A Handle that exists and already points at `url` is done.
+    pub async fn create(&self, handle: &str, url: &str) -> Outcome {
+        self.try_create(handle, url).await.unwrap_or_else(|error| {
+            Outcome::Retry(
+                UNREACHABLE
+                    .with("cause", format!("{:#}", anyhow::Error::from(error.without_url()))),
+            )
+        })
+    }
+
+    async fn try_create(&self, handle: &str, url: &str) -> reqwest::Result<Outcome> {
+        let address = record::address(&self.credentials.server_url, handle);
+        let (index, owner) = &self.credentials.owner;
+        let admin = json!({"handle": owner, "index": index, "permissions": OWNER_PERMISSIONS});
+        let body = json!({"values": [
+            {"index": 100, "type": "HS_ADMIN", "data": {"format": "admin", "value": admin}},
+            {"index": 1, "type": "URL", "data": {"format": "string", "value": url}},
+        ]});
+        let put = self.client.put(&address).query(&[("overwrite", "false")]).json(&body);
+        let (status, answer) = self.send(put).await?;
+        if status != StatusCode::CONFLICT {
+            return Ok(judge(status, &answer));
+        }
+        let (status, existing) = self.send(self.client.get(&address)).await?;
+        Ok(match judge(status, &existing) {
+            Outcome::Done if existing.url().map(|own| own.trim_end_matches('/')) != Some(url) => {
+                Outcome::GiveUp(
+                    POINTS_ELSEWHERE
+                        .with("handle", handle)
+                        .with("url", existing.url().unwrap_or("-")),
+                )
+            }
+            outcome => outcome,
+        })
+    }
+
+    async fn send(&self, request: RequestBuilder) -> reqwest::Result<(StatusCode, Record)> {
+        let request = match &self.credentials.proof {
+            Proof::Certificate(_) => request.header(AUTHORIZATION, r#"Handle clientCert="true""#),
+            // The identity has a colon of its own.
+            Proof::Password { user, password } => {
+                request.basic_auth(paths::encode(user).replace("%2F", "/"), Some(password))
+            }
+        };
+        let response = request.send().await?;
+        // A refusal may have no body, and a proxy's is not JSON.
+        Ok((response.status(), response.json().await.unwrap_or_default()))
+    }
+}
+
+fn judge(status: StatusCode, answer: &Record) -> Outcome {
+    let cause = format!(
+        "HTTP {}, responseCode {} {:.200}",
+        status.as_u16(),
+        answer.response_code,
+        answer.message
+    );
+    let because = |message: Message| message.with("cause", cause.trim_end());
+    match status.as_u16() {
+        200 | 201 if answer.response_code == record::SUCCESS => Outcome::Done,
+        401 => Outcome::GiveUp(because(NOT_AUTHENTICATED)),
+        403 => Outcome::GiveUp(because(NOT_ALLOWED)),
+        200..300 | 408 | 429 | 500.. => Outcome::Retry(because(SERVER_FAILED)),
+        _ => Outcome::GiveUp(because(REFUSED)),
+    }
+}

@@ -1,0 +1,139 @@
+//! Starting an activity: for a new item, or to edit a published one.
+
+use bunko_shared::items::Deposit;
+use bunko_shared::workflow::{
+    ActivityStatus, ActivityStep, Draft, Event, StartActivity, Step, StepStatus, Workflow,
+};
+use bunko_shared::{ItemId, Message, UserId};
+
+use super::activity::Activity;
+use super::{definitions, links};
+use crate::accounts::users;
+use crate::db::WriteTx;
+use crate::error::{Error, Result};
+use crate::items::{self, Item};
+use crate::policy::Actor;
+
+const NO_WORKFLOW: Message = Message::new(
+    "no_workflow",
+    "利用できるワークフローを選んでください",
+    "Choose a workflow that is open to you",
+);
+const ID_CLAIMED: Message = Message::new(
+    "item_id_claimed",
+    "ID {id} は、作業中のアクティビティ {activity} が使っています。先にそれを中止してください",
+    "The id {id} belongs to the open activity {activity}. Cancel that first",
+);
+const BEING_EDITED: Message = Message::new(
+    "item_being_edited",
+    "このアイテムは、アクティビティ {activity} で編集中です",
+    "This item is being edited in activity {activity}",
+);
+
+/// An item imported under the id of an open deposit would take over its DOI and its Handle.
+pub async fn require_id_unclaimed(tx: &WriteTx<'_>, id: ItemId) -> Result<()> {
+    let sql = "SELECT id FROM activities WHERE open_item_id = $1 AND base IS NULL";
+    match tx.column::<String>(sql, [id.0.into()]).await?.pop() {
+        Some(open) => Err(Error::conflict(ID_CLAIMED.with("id", id).with("activity", open))),
+        None => Ok(()),
+    }
+}
+
+async fn item_to_edit(tx: &WriteTx<'_>, actor: &Actor, id: ItemId) -> Result<Item> {
+    let item = items::store::get(tx, id).await?;
+    tx.viewer(actor).require_editor(&item.filing)?;
+    let sql = "SELECT id FROM activities WHERE open_item_id = $1";
+    match tx.column::<String>(sql, [id.0.into()]).await?.pop() {
+        Some(open) => Err(Error::conflict(BEING_EDITED.with("activity", open))),
+        None => Ok(item),
+    }
+}
+
+/// For an edit, only those of the item's type will do, unless the actor may start none of them.
+async fn choose_workflow(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    wanted: Option<i64>,
+    edited: Option<&Item>,
+) -> Result<(Workflow, Vec<Step>)> {
+    let mut startable = definitions::startable(tx, actor).await?;
+    actor.require(!startable.is_empty())?;
+    if let Some(item) = edited {
+        let indexes = &item.filing.indexes;
+        let community = tx.site().community_of(indexes).map(|community| community.id);
+        let is_its_type = |workflow: &Workflow| workflow.item_type == item.version.item_type;
+        if startable.iter().any(|(workflow, _)| is_its_type(workflow)) {
+            startable.retain(|(workflow, _)| is_its_type(workflow));
+        }
+        // Another community's workflow would give the item that community's prefix.
+        startable.retain(|(workflow, _)| {
+            workflow.community.is_none() || workflow.community == community
+        });
+        startable.sort_by_key(|(workflow, _)| {
+            let distance =
+                workflow.index.map_or(1, |index| if indexes.contains(&index) { 0 } else { 2 });
+            (workflow.community != community, distance)
+        });
+    }
+    let is_chosen = |workflow: &Workflow| wanted.map_or(edited.is_some(), |id| workflow.id == id);
+    let chosen = startable.into_iter().find(|(workflow, _)| is_chosen(workflow));
+    chosen.ok_or_else(|| Error::refused(NO_WORKFLOW.at("/workflow")))
+}
+
+async fn owner_named(tx: &WriteTx<'_>, name: &str) -> Result<UserId> {
+    let unknown = || Error::refused(users::NO_SUCH_USER.with("name", name).at("/on_behalf_of"));
+    Ok(UserId(users::find(tx, name).await?.ok_or_else(unknown)?.id))
+}
+
+pub async fn start(tx: &WriteTx<'_>, actor: &Actor, request: &StartActivity) -> Result<Activity> {
+    let (site, user) = (tx.site(), actor.require_user()?);
+    let edited = match request.item {
+        Some(id) => Some(item_to_edit(tx, actor, id).await?),
+        None => None,
+    };
+    let (workflow, steps) = choose_workflow(tx, actor, request.workflow, edited.as_ref()).await?;
+    let fixed_index =
+        workflow.index.filter(|index| edited.is_none() && site.tree.get(*index).is_some());
+    let owner = match request.on_behalf_of.as_deref().map(str::trim) {
+        Some(name) if edited.is_none() && !name.is_empty() => owner_named(tx, name).await?,
+        _ => user,
+    };
+    let (item, deposit) = match &edited {
+        Some(item) => (item.id(), item.deposit()),
+        None => {
+            let metadata = site.item_type(workflow.item_type)?.initial_metadata();
+            let blank = Deposit::new(workflow.item_type, metadata);
+            let id = ItemId(tx.next_id(items::store::COUNTER).await?);
+            (id, Deposit { indexes: fixed_index.into_iter().collect(), ..blank })
+        }
+    };
+    // As in WEKO, the date is UTC's and the number starts again each day.
+    let day = tx.now.format("%Y%m%d").to_string();
+    let mut activity = Activity {
+        id: format!("A-{day}-{:05}", tx.next_id(&format!("activities:{day}")).await?),
+        workflow_name: workflow.name,
+        community: workflow.community,
+        fixed_index,
+        item,
+        owner,
+        started_by: user,
+        status: ActivityStatus::InProgress,
+        steps: steps
+            .into_iter()
+            .map(|step| ActivityStep { step, status: StepStatus::NotDone })
+            .collect(),
+        current: 0,
+        title: String::new(),
+        base: edited.is_some().then(|| deposit.clone()),
+        draft: Draft { deposit, version_mode: Default::default(), grant: None },
+        findings: Vec::new(),
+        links: links::of_item(tx, item).await?,
+        revision: tx.revision,
+        created_at: tx.timestamp(),
+        updated_at: tx.timestamp(),
+    };
+    activity.go_to(0);
+    activity.save(tx).await?;
+    activity.log(tx, actor, Event::Started, "").await?;
+    Ok(activity)
+}

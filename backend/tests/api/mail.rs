@@ -1,0 +1,127 @@
+use std::sync::Arc;
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use bunko_shared::accounts::Role;
+use parking_lot::Mutex;
+use serde_json::json;
+use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
+use tokio::net::{TcpListener, TcpStream};
+
+use crate::deposit::decide;
+use crate::support::activities::{advance, submitted};
+use crate::support::{Client, TestApp};
+
+/// A loopback SMTP server's mail, and the refusals that it is to give first.
+#[derive(Default)]
+struct Mailbox {
+    messages: Vec<String>,
+    refusals: Vec<&'static str>,
+}
+
+async fn converse(stream: TcpStream, mailbox: &Mutex<Mailbox>) -> std::io::Result<()> {
+    let (reader, mut writer) = stream.into_split();
+    let mut lines = BufReader::new(reader).lines();
+    writer.write_all(b"220 ready\r\n").await?;
+    while let Some(line) = lines.next_line().await? {
+        let reply = match &line[..4] {
+            "RCPT" => mailbox.lock().refusals.pop().unwrap_or("250 ok"),
+            "DATA" => {
+                writer.write_all(b"354 go on\r\n").await?;
+                let mut message = String::new();
+                while let Some(line) = lines.next_line().await?.filter(|line| line != ".") {
+                    message += &format!("{line}\n");
+                }
+                mailbox.lock().messages.push(message);
+                "250 queued"
+            }
+            _ => "250 ok",
+        };
+        writer.write_all(format!("{reply}\r\n").as_bytes()).await?;
+    }
+    Ok(())
+}
+
+async fn site_with_mail() -> (TestApp, Arc<Mutex<Mailbox>>, Client) {
+    let (listener, mailbox) = (TcpListener::bind("127.0.0.1:0").await.unwrap(), Arc::default());
+    let (url, served) =
+        (format!("smtp://{}", listener.local_addr().unwrap()), Arc::clone(&mailbox));
+    actix_web::rt::spawn(async move {
+        while let Ok((stream, _)) = listener.accept().await {
+            let _ = converse(stream, &served).await;
+        }
+    });
+    let site = TestApp::start_with(|config| {
+        (config.smtp_url, config.mail_from) =
+            (Some(url), Some("Repository <repo@example.ac.jp>".to_owned()));
+    })
+    .await;
+    let depositor = site.user("hanako", Role::Contributor).await;
+    site.user("bystander", Role::Contributor).await;
+    let tx = site.app.db.write().await.unwrap();
+    tx.run("UPDATE users SET email = name || '@example.ac.jp'", []).await.unwrap();
+    tx.commit().await.unwrap();
+    (site, mailbox, depositor)
+}
+
+/// Sends what is queued, which must be one message, and gives its headers and its text.
+async fn only_mail(site: &TestApp, mailbox: &Mutex<Mailbox>) -> (String, String) {
+    site.run_jobs().await;
+    let [message] = <[String; 1]>::try_from(std::mem::take(&mut mailbox.lock().messages)).unwrap();
+    let (headers, body) = message.split_once("\n\n").unwrap();
+    let body = BASE64_STANDARD.decode(body.replace('\n', "")).unwrap();
+    (headers.to_owned(), String::from_utf8(body).unwrap())
+}
+
+#[actix_web::test]
+async fn mail_goes_to_the_one_who_waits_is_returned_to_or_is_published() {
+    let (site, mailbox, depositor) = site_with_mail().await;
+    let activity = submitted(&depositor, "琵琶湖\r\nBcc: x@example.org").await;
+    let (headers, text) = only_mail(&site, &mailbox).await;
+    assert!(headers.contains("To: admin@example.ac.jp") && !headers.contains("\nBcc"), "{headers}");
+    assert!(
+        text.starts_with("対応をお願いします")
+            && text.contains(&activity.replace("/api/v1", &site.guest.url)),
+        "{text}"
+    );
+
+    decide(
+        &site.admin,
+        &activity,
+        json!({"decision": "return", "comment": "巻号を確認してください"}),
+    )
+    .await;
+    let (headers, text) = only_mail(&site, &mailbox).await;
+    assert!(headers.contains("To: hanako@") && text.contains("巻号を確認してください"), "{text}");
+
+    advance(&depositor, &activity, 2).await;
+    only_mail(&site, &mailbox).await;
+    advance(&site.admin, &activity, 1).await;
+    let (headers, text) = only_mail(&site, &mailbox).await;
+    assert!(headers.contains("To: hanako@") && text.contains("/records/1"), "{text}");
+}
+
+#[actix_web::test]
+async fn a_busy_mail_server_delays_mail_and_a_refusal_waits_for_staff() {
+    let (site, mailbox, depositor) = site_with_mail().await;
+    mailbox.lock().refusals = vec!["550 no such user", "451 busy", "451 busy"];
+    submitted(&depositor, "琵琶湖").await;
+    site.run_jobs().await;
+    let job = site.admin.get("/api/v1/failed-jobs").await.expect(200)["hits"][0].take();
+    assert_eq!((&job["attempts"], &job["next_attempt"]), (&json!(3), &json!(null)));
+    assert!(job["error"]["message"]["en"].as_str().unwrap().contains("no such user"));
+
+    let retry = format!("/api/v1/failed-jobs/{}/retries", job["id"]);
+    depositor.get("/api/v1/failed-jobs").await.expect(403);
+    depositor.post(&retry, json!({})).await.expect(403);
+    site.admin.post(&retry, json!({})).await.expect(202);
+    only_mail(&site, &mailbox).await;
+    site.admin.post(&retry, json!({})).await.expect(404);
+
+    mailbox.lock().refusals = vec!["550 no such user"];
+    submitted(&depositor, "霞ヶ浦").await;
+    site.run_jobs().await;
+    let id = site.admin.get("/api/v1/failed-jobs").await.expect(200)["hits"][0]["id"].take();
+    site.admin.delete(&format!("/api/v1/failed-jobs/{id}")).await.expect(204);
+    assert_eq!(site.admin.get("/api/v1/failed-jobs").await.expect(200)["total"], 0);
+}

@@ -1,0 +1,123 @@
+//! Administration of users.
+
+use bunko_shared::accounts::{Account, Community, PasswordLink, Role};
+use bunko_shared::{Label, Text, UserId};
+use leptos::prelude::*;
+
+use crate::i18n::{label, t};
+use crate::ui::{
+    Bind, CheckField, ErrorSummary, FieldGroup, IdField, Load, Record, Submit, TextField, bind,
+    options_of, records, small_button,
+};
+use crate::{api, state};
+
+impl Record for Account {
+    const PATH: &'static str = "/users";
+    const TITLE: Label = Label::new("ユーザー", "Users");
+    const ADD: Label = Label::new("ユーザーを追加", "Add a user");
+    const CAN_DELETE: bool = false;
+
+    fn key(&self) -> (i64, i64) {
+        (self.id.0, self.revision)
+    }
+
+    fn name(&self) -> Text {
+        Text::from_fn(|_| format!("{} ({})", self.display_name, self.name))
+    }
+}
+
+pub fn users_screen() -> AnyView {
+    let communities = options_of(Load::<Vec<Community>>::new(|| Community::PATH.to_owned()));
+    let cells = |user: &Account| {
+        let state = if user.active {
+            Text::new("有効", "Active")
+        } else {
+            Text::new("無効", "Deactivated")
+        };
+        vec![Text::new(user.email.clone().unwrap_or_default(), ""), user.role.label().into(), state]
+    };
+    let columns =
+        vec![t("メールアドレス", "E-mail address"), t("ロール", "Role"), t("状態", "State")];
+    records(Load::new(|| Account::PATH.to_owned()), columns, cells, move |form| {
+        fields(form, communities)
+    })
+}
+
+fn fields(form: RwSignal<Account>, communities: Signal<Vec<(i64, Text)>>) -> AnyView {
+    let email = Bind::new(
+        move || form.read().email.clone().unwrap_or_default(),
+        move |email| form.write().email = Some(email),
+    );
+    let community = Bind::new(
+        move || form.read().community.unwrap_or_default(),
+        move |id| form.write().community = Some(id),
+    );
+    let needs_community = Memo::new(move |_| form.read().role == Role::CommunityAdministrator);
+    let role = move |role: Role| {
+        let value = Bind::new(move || form.read().role == role, move |_| form.write().role = role);
+        view! { <CheckField radio="role" label=label(role.label()) value /> }
+    };
+    let roles = Role::ALL.into_iter().filter(|role| (Role::General..=state::role()).contains(role));
+    view! {
+        <TextField label=t("ユーザー名", "User name") pointer="/name" value=bind!(form, name) required=true />
+        <TextField label=t("表示名", "Display name") pointer="/display_name" value=bind!(form, display_name) required=true />
+        <TextField label=t("メールアドレス", "E-mail address") pointer="/email" value=email kind="email" />
+        <FieldGroup label=t("ロール", "Role") pointer="/role">{roles.map(role).collect_view()}</FieldGroup>
+        {move || needs_community.get().then(|| view! {
+            <IdField label=t("管理するコミュニティ", "Their community") pointer="/community" value=community options=communities />
+        })}
+        <div class="field"><CheckField label=t("ログインを許可する", "May sign in") value=bind!(form, active) /></div>
+        {password_link(form.read_untracked().id)}
+    }
+    .into_any()
+}
+
+fn password_link(user: UserId) -> AnyView {
+    if user == UserId::default() {
+        return view! {
+            <p class="hint">{t("保存した後にこのユーザーを開くと、パスワード設定用のリンクを作成できます。", "After saving, open the user to make the link that sets their password.")}</p>
+        }
+        .into_any();
+    }
+    let (submit, link) = (Submit::new(), RwSignal::new(None::<PasswordLink>));
+    let make = Callback::new(move |()| {
+        submit.run(async move {
+            link.try_set(Some(
+                api::post(&format!("/users/{user}/password-link"), &()).send().await?,
+            ));
+            Ok(())
+        });
+    });
+    view! {
+        <ErrorSummary submit />
+        <p>{small_button(t("パスワード設定用のリンクを作成", "Make a password link"), make)}</p>
+        <div role="status">{move || link.get().map(|link| view! {
+            <div class="notice">
+                <p>{t("このリンクを本人に伝えてください。3日以内に1回だけ使えます。", "Pass this link on. It works once, within three days.")}</p>
+                <p><code class="secret-link">{link.url}</code></p>
+            </div>
+        })}</div>
+    }
+    .into_any()
+}
+
+/// Picks a user to add to a list.
+#[component]
+pub fn UserAdder(
+    pointer: String,
+    users: Signal<Vec<(i64, Text)>>,
+    add: Callback<i64>,
+) -> impl IntoView {
+    let chosen = RwSignal::new(0);
+    let add_chosen = move |_| {
+        if let Some(id) = chosen.try_update(std::mem::take).filter(|id| *id != 0) {
+            add.run(id);
+        }
+    };
+    view! {
+        <div class="filters">
+            <IdField label=t("ユーザー", "User") pointer value=chosen.into() options=users />
+            <button type="button" class="button" on:click=add_chosen>{t("追加", "Add")}</button>
+        </div>
+    }
+}

@@ -1,0 +1,189 @@
+//! The direct grant for a selection of published items: choose, preview, then grant.
+
+use bunko_shared::doi::Agency;
+use bunko_shared::doi::register::{BulkGrant, BulkGrantItem, GrantOutcome, IdentifierSettings};
+use bunko_shared::items::ItemSummary;
+use bunko_shared::paging::Page;
+use bunko_shared::{ItemId, Label, Message, paths};
+use leptos::prelude::*;
+
+use crate::api;
+use crate::deposit::index_options;
+use crate::i18n::{t, text, tf};
+use crate::ui::{
+    Bind, CheckField, FieldGroup, Form, Heading, IdField, Load, Pager, Submit, TextField,
+    focus_soon, query_value, small_button, table,
+};
+
+const NONE_CHOSEN: Message =
+    Message::new("no_item_chosen", "アイテムを選んでください", "Choose at least one item");
+
+#[derive(Clone, Copy)]
+struct Choices {
+    takes_input: Memo<bool>,
+    items: RwSignal<Vec<BulkGrantItem>>,
+}
+
+pub fn grants_screen() -> AnyView {
+    let settings = Load::<IdentifierSettings>::new(|| super::settings::PATH.to_owned());
+    let (agency, index, page) =
+        (RwSignal::new(Agency::Jalc), RwSignal::new(0_i64), query_value("page"));
+    let takes_input = Memo::new(move |_| {
+        agency.get() == Agency::NdlJalc
+            || settings.data.read().as_ref().is_some_and(|settings| settings.suffix_method != 0)
+    });
+    let choices = Choices { takes_input, items: RwSignal::default() };
+    let candidates = Load::<Page<ItemSummary>>::new(move || {
+        let within = Some(index.get())
+            .filter(|id| *id != 0)
+            .map(|id| format!("&index={id}"))
+            .unwrap_or_default();
+        format!("/items?size=100&page={}{within}", page.read().parse().unwrap_or(1_u32))
+    });
+    let (submit, result) = (Submit::new(), RwSignal::new(None::<(BulkGrant, Vec<GrantOutcome>)>));
+    let send = Callback::new(move |request: BulkGrant| {
+        submit.run(async move {
+            if request.items.is_empty() {
+                return Err(api::problem(NONE_CHOSEN, Vec::new()));
+            }
+            let outcomes = api::post("/doi-grants", &request).send().await?;
+            if !request.preview {
+                choices.items.try_set(Vec::new());
+                candidates.reload();
+            }
+            result.try_set(Some((request, outcomes)));
+            focus_soon("#grant-result");
+            Ok(())
+        });
+    });
+    let preview = move || {
+        let mut items = choices.items.get_untracked();
+        items
+            .iter_mut()
+            .for_each(|item| drop(item.suffix.take_if(|_| !takes_input.get_untracked())));
+        send.run(BulkGrant { agency: agency.get_untracked(), items, preview: true });
+    };
+    let agency_choice = move |own: Agency| {
+        view! { <CheckField radio="agency" label=t(own.label(), own.label()) value=Bind::new(move || agency.get() == own, move |_| agency.set(own)) /> }
+    };
+    let back = Callback::new(move |()| {
+        result.set(None);
+        focus_soon("h1");
+    });
+    view! {
+        <Heading title=t("DOIの一括付与", "Grant DOIs") />
+        <Form submit on_submit=preview>
+            <div hidden=move || result.read().is_some()>
+                <FieldGroup label=t("付与するDOI", "The DOI to grant") pointer="/agency">{Agency::ALL.into_iter().map(agency_choice).collect_view()}</FieldGroup>
+                <div class="narrow">
+                    <IdField label=t("インデックス", "Index") pointer="/index" value=index.into() options=index_options() none=Label::new("すべて (新しい順)", "All, the newest first") />
+                </div>
+                {candidates.view(move |page| candidate_list(page, choices))}
+                <div class="actions"><button class="button button-primary">{t("付与する内容を確認する", "Preview")}</button></div>
+            </div>
+            {move || result.get().map(|(request, outcomes)| result_view(request, outcomes, send, back))}
+        </Form>
+    }
+    .into_any()
+}
+
+impl Choices {
+    fn choose(self, item: ItemId, is_chosen: bool) {
+        let mut items = self.items.write();
+        match items.iter().position(|chosen| chosen.item == item) {
+            None if is_chosen => items.push(BulkGrantItem { item, suffix: None }),
+            Some(position) if !is_chosen => drop(items.remove(position)),
+            _ => {}
+        }
+    }
+}
+
+fn candidate_list(
+    Page { total, page, size, hits }: Page<ItemSummary>,
+    choices: Choices,
+) -> AnyView {
+    let ids: Vec<ItemId> =
+        hits.iter().filter(|item| item.doi.is_none()).map(|item| item.id).collect();
+    let choose_all = Callback::new(move |()| ids.iter().for_each(|id| choices.choose(*id, true)));
+    let row = |item: ItemSummary| {
+        let id = item.id;
+        if let Some(doi) = item.doi {
+            return vec![text(item.titles).into_any(), doi.into_any()];
+        }
+        let chosen = move || choices.items.read().iter().find(|chosen| chosen.item == id).cloned();
+        let value =
+            Bind::new(move || chosen().is_some(), move |is_chosen| choices.choose(id, is_chosen));
+        let suffix = Bind::new(
+            move || chosen().and_then(|chosen| chosen.suffix).unwrap_or_default(),
+            move |typed: String| {
+                choices
+                    .items
+                    .write()
+                    .iter_mut()
+                    .filter(|chosen| chosen.item == id)
+                    .for_each(|chosen| chosen.suffix = Some(typed.clone()));
+            },
+        );
+        let input = move || {
+            (choices.takes_input.get() && value.get.get())
+                .then(|| view! { <TextField label=tf(format!("#{id} のサフィックス"), format!("Suffix of #{id}")) pointer=format!("/suffix/{id}") value=suffix /> })
+        };
+        vec![view! { <CheckField label=text(item.titles) value /> }.into_any(), input.into_any()]
+    };
+    view! {
+        <p>{small_button(t("DOIのないアイテムをすべて選択", "Select all without a DOI"), choose_all)}</p>
+        {table(vec![t("アイテム", "Item"), t("DOI", "DOI")], hits.into_iter().map(row).collect())}
+        <Pager total page size />
+    }
+    .into_any()
+}
+
+fn result_view(
+    mut request: BulkGrant,
+    outcomes: Vec<GrantOutcome>,
+    send: Callback<BulkGrant>,
+    back: Callback<()>,
+) -> AnyView {
+    // Only what the preview showed as ready is granted.
+    let mut ready = outcomes.iter().map(|outcome| outcome.doi.is_some());
+    request.items.retain(|_| ready.next() == Some(true));
+    let (count, all, is_preview) =
+        (request.items.len(), outcomes.len(), std::mem::take(&mut request.preview));
+    let heading = match is_preview {
+        true => tf(
+            format!("{all}件中{count}件に付与できます"),
+            format!("{count} of {all} can be granted a DOI"),
+        ),
+        false => tf(
+            format!("{all}件中{count}件に付与しました"),
+            format!("{count} of {all} were granted a DOI"),
+        ),
+    };
+    let row = |outcome: GrantOutcome| {
+        let errors = outcome
+            .errors
+            .into_iter()
+            .map(|error| view! { <p class="field-error">{text(error.message)}</p> });
+        vec![
+            view! { <a href=paths::item(outcome.item) target="_blank">{format!("#{} {}", outcome.item, outcome.title)}</a> }.into_any(),
+            view! { {outcome.doi}{errors.collect_view()} }.into_any(),
+        ]
+    };
+    let can_grant = is_preview && count > 0;
+    view! {
+        <h2 id="grant-result" tabindex="-1">{heading}</h2>
+        {table(vec![t("アイテム", "Item"), t("DOI", "DOI")], outcomes.into_iter().map(row).collect())}
+        {can_grant.then(|| view! {
+            <p class="notice notice-warn grant-warning">
+                {t("付与したDOIは変更できず、アイテムの非公開や削除もできなくなります。", "A DOI cannot be changed, and its item can be neither hidden nor deleted.")}
+            </p>
+        })}
+        <div class="actions">
+            {can_grant.then(|| view! {
+                <button type="button" class="button button-primary" on:click=move |_| send.run(request.clone())>{t("付与する", "Grant")}</button>
+            })}
+            <button type="button" class="button" on:click=move |_| back.run(())>{t("選択に戻る", "Back to the selection")}</button>
+        </div>
+    }
+    .into_any()
+}

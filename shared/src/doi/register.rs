@@ -1,0 +1,102 @@
+//! What staff see and set of persistent identifiers.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+
+use super::{Agency, PidStatus, Prefixes, Strictness};
+use crate::{Finding, ItemId};
+
+/// The word that confirms a withdrawal, in capitals.
+pub const WITHDRAWAL_WORD: &str = "DELETE";
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Withdrawal {
+    /// `DELETE`.
+    pub word: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(default)]
+pub struct IdentifierSettings {
+    /// For `If-Match`.
+    pub revision: i64,
+    pub prefixes: Prefixes,
+    pub strictness: Strictness,
+    /// Ask the DOI resolver each day about DOIs that it has not yet confirmed.
+    pub check_resolver: bool,
+    /// 0, 1 or 2. Set by the operator, and ignored here.
+    pub suffix_method: u8,
+    /// Whether Handles are on. Set by the operator, and ignored here.
+    pub handles: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum PidKind {
+    Doi,
+    Hdl,
+}
+
+/// A DOI or a Handle.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Pid {
+    pub kind: PidKind,
+    pub value: String,
+    pub url: String,
+    pub status: PidStatus,
+    pub agency: Option<Agency>,
+    pub item: ItemId,
+    pub title: String,
+    /// The open activity, while the item is only a draft.
+    pub activity: Option<String>,
+    /// When the resolver or the Handle server was seen to agree with `status`.
+    pub confirmed_at: Option<DateTime<Utc>>,
+    /// Why the Handle server does not have it yet.
+    pub failure: Option<Finding>,
+    pub history: Vec<PidEvent>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct PidEvent {
+    pub at: DateTime<Utc>,
+    /// The status that it took. None when a reservation was released.
+    pub status: Option<PidStatus>,
+    /// Who did it. Empty when a job did.
+    pub user: String,
+}
+
+/// A direct grant to a selection of items.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct BulkGrant {
+    pub agency: Agency,
+    pub items: Vec<BulkGrantItem>,
+    /// Say what would happen, and change nothing.
+    #[serde(default)]
+    pub preview: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct BulkGrantItem {
+    pub item: ItemId,
+    #[serde(default)]
+    pub suffix: Option<String>,
+}
+
+/// The DOI that an item got or would get, or why it gets none.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct GrantOutcome {
+    pub item: ItemId,
+    pub title: String,
+    pub doi: Option<String>,
+    pub errors: Vec<Finding>,
+}

@@ -1,0 +1,58 @@
+//! Links between two items of the repository, made in the Item Link action.
+
+use serde::{Deserialize, Serialize};
+
+use crate::catalog::vocabularies::RELATION_TYPES;
+use crate::{ItemId, Label, Text};
+
+/// WEKO's relation for a link that says no more than that.
+pub const RELATED: &str = "relateTo";
+
+/// Each relation with how it reads from the other item.
+const OPPOSITES: [(&str, &str); 11] = [
+    (RELATED, RELATED),
+    ("isIdenticalTo", "isIdenticalTo"),
+    ("isVersionOf", "hasVersion"),
+    ("isPartOf", "hasPart"),
+    ("isCitedBy", "Cites"),
+    ("isReferencedBy", "references"),
+    ("isFormatOf", "hasFormat"),
+    ("isReplacedBy", "replaces"),
+    ("isRequiredBy", "requires"),
+    ("isSupplementTo", "isSupplementedBy"),
+    ("isDerivedFrom", "isSourceOf"),
+];
+
+/// None for what is not a relation between items.
+pub fn opposite(relation: &str) -> Option<&'static str> {
+    let mut both_ways = OPPOSITES.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]);
+    both_ways.find(|(one, _)| *one == relation).map(|(_, other)| other)
+}
+
+pub fn relations() -> impl Iterator<Item = &'static str> {
+    let of_jpcoar = RELATION_TYPES.iter().map(|term| term.value);
+    [RELATED].into_iter().chain(of_jpcoar.filter(|relation| opposite(relation).is_some()))
+}
+
+pub fn label(relation: &str) -> Label {
+    let term = RELATION_TYPES.iter().find(|term| term.value == relation);
+    term.map_or(Label::new("関連する", "Is related to"), |term| term.label)
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ItemLink {
+    pub item: ItemId,
+    /// `relateTo`, or a JPCOAR `relationType` other than `inSeries`.
+    pub relation: String,
+}
+
+/// The item at the other end of a link, with the relation as it reads from this end.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct LinkedItem {
+    pub item: ItemId,
+    pub relation: String,
+    /// Empty when the caller may not see the item.
+    pub titles: Text,
+}
