@@ -57,5 +57,5 @@ pub struct IndexItemOrder {
 }
 
 pub fn opensearch_path(id: IndexId) -> String {
-    format!("/api/opensearch/search?index_id={id}")
+    format!("/api/opensearch/search?index_id={id}&format=atom")
 }
