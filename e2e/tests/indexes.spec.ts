@@ -193,7 +193,8 @@ for (const lang of LANGUAGES) {
     await expect(tree.getByRole("link", { name: "2巻" })).toBeFocused();
     await expectAccessible(reader);
     for (const address of [reader.getByRole("link", { name: "RSS: 湖沼研究" }), reader.locator(".opensearch a")]) {
-      expect(await (await reader.request.get((await address.getAttribute("href")) ?? "")).text()).toContain("琵琶湖の水質");
+      const feed = (await address.getAttribute("href")) ?? "";
+      await expect.poll(async () => (await reader.request.get(feed)).text()).toContain("琵琶湖の水質");
     }
 
     await editor.button("表示順", "Item order").click();

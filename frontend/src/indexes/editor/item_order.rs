@@ -19,7 +19,7 @@ pub fn ItemOrder(editor: Editor, index: Index, submit: Submit) -> impl IntoView 
                 .if_match(revision)
                 .send::<Index>()
                 .await?;
-            editor.refresh().await?;
+            editor.renew_form().await?;
             announce("表示順を保存しました", "The order is saved");
             Ok(())
         });

@@ -23,7 +23,7 @@ pub fn JournalForm(editor: Editor, index: Index, submit: Submit) -> impl IntoVie
             };
             call.if_match(revision).send::<Index>().await?;
             editor.journal_drafts.try_update_value(|drafts| drafts.remove(&id));
-            editor.refresh().await?;
+            editor.renew_form().await?;
             announce("雑誌情報を更新しました", "The journal information is updated");
             Ok(())
         });

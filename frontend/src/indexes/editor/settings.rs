@@ -199,7 +199,7 @@ fn Thumbnail(editor: Editor, index: Index, submit: Submit) -> impl IntoView {
         editor.run(submit, async move {
             let path = format!("/indexes/{id}/thumbnail?name={}", paths::encode(&file.name()));
             api::upload::<Index>(&path, &file, Callback::new(drop)).await?;
-            editor.refresh().await
+            editor.renew_form().await
         });
     };
     let remove = move |_| {
@@ -208,7 +208,7 @@ fn Thumbnail(editor: Editor, index: Index, submit: Submit) -> impl IntoView {
                 .if_match(revision)
                 .send::<Index>()
                 .await?;
-            editor.refresh().await
+            editor.renew_form().await
         });
     };
     view! {

@@ -12,7 +12,7 @@ use leptos::prelude::*;
 use crate::api::{self, Answer};
 use crate::indexes::outline::Outline;
 use crate::state;
-use crate::ui::{Submit, announce};
+use crate::ui::{Submit, announce, focus_soon};
 
 pub const TREE: &str = "/indexes?counts=true";
 
@@ -119,6 +119,12 @@ impl Editor {
         Ok(())
     }
 
+    /// After a form is saved. It is made anew, so the focus goes to its tab.
+    pub async fn renew_form(self) -> Answer<()> {
+        focus_soon(".index-details .tabs [aria-current]");
+        self.refresh().await
+    }
+
     pub fn entry(self, id: IndexId) -> Option<IndexEntry> {
         self.outline.try_read_untracked()?.get(id).map(|node| node.entry.clone())
     }
@@ -198,8 +204,10 @@ impl Editor {
         en: &str,
         selected: Option<IndexId>,
     ) -> Answer<()> {
-        self.refresh().await?;
-        selected.inspect(|id| self.reveal(*id));
+        match selected {
+            Some(id) => self.refresh().await.map(|()| self.reveal(id))?,
+            None => self.renew_form().await?,
+        }
         announce(format!("「{}」{ja}", name.get(Lang::Ja)), format!("{en} “{}”", name.en));
         Ok(())
     }
