@@ -247,5 +247,6 @@ pub const EXPORT_FORMATS: &[ExportFormat] = &[
     ExportFormat { id: "json", name: "JSON", media_type: "application/json", extension: "json" },
     ExportFormat { id: "json-ld", name: "JSON-LD", media_type: "application/ld+json", extension: "jsonld" },
     ExportFormat { id: "jpcoar_2.0", name: "JPCOAR 2.0", media_type: "application/xml", extension: "xml" },
+    ExportFormat { id: "jpcoar_1.0", name: "JPCOAR 1.0", media_type: "application/xml", extension: "xml" },
     ExportFormat { id: "oai_dc", name: "Dublin Core", media_type: "application/xml", extension: "xml" },
 ];

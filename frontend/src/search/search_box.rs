@@ -32,7 +32,7 @@ pub fn SearchBox(#[prop(optional)] large: bool) -> impl IntoView {
     view! {
         <form class="search-box" class:search-box-large=large role="search" on:submit=search>
             <input type="search" name="q" bind:value=words aria-label=t("検索語", "Search words")
-                placeholder=t("タイトル、著者、本文、DOI", "Title, author, full text, DOI") />
+                placeholder=t("語句、著者、DOI", "Words, author, DOI") />
             <button class="button" class:button-primary=large>{t("検索", "Search")}</button>
         </form>
     }
