@@ -49,6 +49,9 @@ const SCREENS: &[Screen] = &[
     screen("researchmap", "researchmap の設定", "researchmap settings", ADMINISTRATOR, || crate::researchmap::ResearchmapScreen().into_any()),
 
     // Bulk work
+    screen("import", "インポート", "Import", STAFF, || crate::bulk::ImportScreen().into_any()),
+    screen("issue", "号の一括公開", "Publish an issue", STAFF, || crate::bulk::IssueScreen().into_any()),
+    screen("bulk", "エクスポート・一括編集", "Export and bulk edit", STAFF, || crate::bulk::BulkScreen().into_any()),
 
     // Harvesting
     screen("irdb", "IRDB チェック", "IRDB check", STAFF, || crate::irdb::ReportScreen().into_any()),

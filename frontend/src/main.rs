@@ -5,6 +5,7 @@ mod admin;
 mod api;
 mod app;
 mod authors;
+mod bulk;
 mod deposit;
 mod home;
 mod i18n;

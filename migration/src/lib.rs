@@ -9,6 +9,7 @@ mod m0004_indexes;
 mod m0005_item_page;
 mod m0006_search;
 mod m0007_authors;
+mod m0008_bulk;
 mod tables;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -26,6 +27,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0007_authors::Migration),
             Box::new(m0006_search::Migration),
             Box::new(m0003_item_links::Migration),
+            Box::new(m0008_bulk::Migration),
         ]
     }
 }

@@ -4,6 +4,7 @@
 pub mod accounts;
 pub mod analyzer;
 pub mod authors;
+pub mod bulk;
 pub mod catalog;
 pub mod display;
 pub mod doi;

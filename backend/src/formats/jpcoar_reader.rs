@@ -27,10 +27,16 @@ const NO_RECORD: Message = Message::new(
 
 /// Every record in the document, which may also be a saved OAI-PMH answer.
 pub fn read(bytes: &[u8]) -> Result<Vec<Node>, Finding> {
+    let records = elements(bytes, RECORD.name)?;
+    if records.is_empty() { Err(NO_RECORD.into()) } else { Ok(records) }
+}
+
+/// Every element of that name, at any depth.
+pub fn elements(bytes: &[u8], name: &str) -> Result<Vec<Node>, Finding> {
     let text = text_encoding::decode(bytes, declared_encoding(bytes))?;
     let mut reader = NsReader::from_str(&text);
     reader.config_mut().expand_empty_elements = true;
-    let records = parse(&mut reader).map_err(|reason| {
+    parse(&mut reader, name).map_err(|reason| {
         let line = text
             .bytes()
             .take(reader.buffer_position() as usize)
@@ -38,8 +44,7 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Node>, Finding> {
             .count()
             + 1;
         MALFORMED.with("line", line).with("reason", reason)
-    })?;
-    if records.is_empty() { Err(NO_RECORD.into()) } else { Ok(records) }
+    })
 }
 
 fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
@@ -47,7 +52,7 @@ fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     Encoding::for_label(head.split_once("encoding")?.1.split(['"', '\'']).nth(1)?.as_bytes())
 }
 
-fn parse(reader: &mut NsReader<&[u8]>) -> Result<Vec<Node>, String> {
+fn parse(reader: &mut NsReader<&[u8]>, wanted: &str) -> Result<Vec<Node>, String> {
     let mut records = Vec::new();
     let mut open: Vec<(String, Node)> = Vec::new();
     loop {
@@ -63,7 +68,7 @@ fn parse(reader: &mut NsReader<&[u8]>) -> Result<Vec<Node>, String> {
                 let (name, mut node) = open.pop().ok_or("an end tag has no start")?;
                 node.text = node.text.trim().to_owned();
                 match open.last_mut() {
-                    _ if name == RECORD.name => records.push(node),
+                    _ if name == wanted => records.push(node),
                     Some((_, parent)) => parent.push(&name, node),
                     None => {}
                 }

@@ -11,5 +11,6 @@ pub mod schema_org;
 pub mod scholar;
 pub mod table;
 pub mod text_encoding;
+pub mod weko;
 pub mod work;
 pub mod xml;

@@ -1,101 +1,172 @@
-//! Records from files. Each goes through the same service functions as the form.
+//! Items, and what they need, from files. A survey finds what the files hold, `reading` turns that
+//! into steps, and `writing` takes them through the same service functions as the form.
 
-mod receipt;
+mod entry;
+mod identifiers;
+pub mod job;
+mod journal_issue;
+mod own_record;
+mod package;
+mod placement;
+mod reading;
+pub mod receipt;
+pub mod routes;
+mod row_files;
+mod row_item;
+mod row_keys;
+mod sheet;
+mod side_tables;
+mod similar;
+mod source;
+mod step;
+mod store;
+mod survey;
+mod weko;
+mod writing;
+mod wrong_rows;
 mod xml_record;
+mod xml_versions;
 
-use std::collections::HashMap;
-use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::path::PathBuf;
 
-use bunko_shared::{Finding, Message, Node};
+use bunko_shared::authors::AuthorImport;
+use bunko_shared::bulk::{ImportOptions, ImportSource, RowReport};
+pub use entry::licence;
+use indicatif::ProgressBar;
 pub use receipt::{Note, Receipt};
+pub use writing::COMMIT_EVERY;
 
+use self::placement::Placement;
+use self::reading::Reader;
+use self::source::{Content, Source};
+use self::survey::Survey;
+use self::writing::Writer;
 use crate::app::App;
+use crate::db::WriteTx;
 use crate::error::Result;
-use crate::formats::{jpcoar_reader, table};
 use crate::policy::Actor;
 
-/// Short enough that a deposit made meanwhile does not notice the wait.
-const COMMIT_EVERY: Duration = Duration::from_millis(100);
-
-const NOTHING_THERE: Message = Message::new(
-    "nothing_to_import",
-    "このフォルダーには取り込めるファイルがありません",
-    "This folder holds no file to import",
-);
-const SAME_IDENTIFIER: Message = Message::new(
-    "duplicate_identifier",
-    "識別子 {identifier} が {other} のレコードと重複しています",
-    "The identifier {identifier} is also that of the record in {other}",
-);
-
-pub struct Options {
-    /// Index names from the top, joined by `///`.
-    pub index: Option<String>,
+pub struct Plan {
+    pub actor: Actor,
+    pub options: ImportOptions,
     pub dry_run: bool,
+    /// By an earlier attempt, which was interrupted.
+    pub steps_taken: u64,
 }
 
-pub async fn run(
-    app: &App,
-    actor: &Actor,
-    paths: &[PathBuf],
-    options: &Options,
-) -> Result<Receipt> {
-    let mut receipt = Receipt::default();
-    let mut seen: HashMap<String, String> = HashMap::new();
-    let (mut tx, mut began) = (app.db.write().await?, Instant::now());
-    for path in paths.iter().flat_map(|path| files_at(path)) {
-        let file = path.display().to_string();
-        let records = read(&path).unwrap_or_else(|finding| {
-            receipt.note(&file, finding);
-            Vec::new()
-        });
-        for record in records {
-            let keys = xml_record::keys(&record);
-            if let Some((key, other)) = keys.iter().find_map(|key| seen.get_key_value(key)) {
-                receipt.note(&file, SAME_IDENTIFIER.with("identifier", key).with("other", other));
-                continue;
-            }
-            let outcome = tx.attempt(xml_record::import(&tx, actor, record, &keys, options)).await;
-            if receipt.add(&file, outcome)? {
-                seen.extend(keys.into_iter().map(|key| (key, file.clone())));
-            }
-            if !options.dry_run && began.elapsed() > COMMIT_EVERY {
-                tx.commit().await?;
-                (tx, began) = (app.db.write().await?, Instant::now());
-            }
+/// A step's report, with the cells of a header or a wrong row, from which a table to fix is made.
+struct Reported {
+    report: RowReport,
+    cells: Vec<Vec<String>>,
+    authors: Option<AuthorImport>,
+}
+
+/// Where reports go.
+enum Journal {
+    Command(Box<Receipt>, ProgressBar),
+    Stored(Box<store::Log>),
+}
+
+impl Journal {
+    /// Inside the transaction that took the steps.
+    async fn keep(&mut self, tx: &WriteTx<'_>, reports: &[Reported]) -> Result<()> {
+        match self {
+            Self::Command(..) => Ok(()),
+            Self::Stored(log) => log.append(tx, reports).await,
         }
     }
-    if !options.dry_run {
-        tx.commit().await?;
+
+    /// After that transaction.
+    async fn tell(&mut self, app: &App, reports: Vec<Reported>, was_undone: bool) -> Result<()> {
+        match self {
+            Self::Command(receipt, progress) => {
+                progress.inc(reports.len() as u64);
+                for Reported { report, authors, .. } in reports {
+                    match authors {
+                        Some(authors) => receipt.add_authors(report, authors),
+                        None => receipt.add(report),
+                    }
+                }
+            }
+            Self::Stored(log) if was_undone => {
+                let tx = app.db.write().await?;
+                log.append(&tx, &reports).await?;
+                tx.commit().await?;
+            }
+            Self::Stored(_) => {}
+        }
+        Ok(())
     }
+}
+
+impl Survey {
+    fn steps(&self) -> u64 {
+        let steps = |source: &Source| {
+            if matches!(source.content, Content::Authors(_)) { 1 } else { source.summary.rows + 1 }
+        };
+        self.sources.iter().map(steps).sum()
+    }
+
+    fn summaries(&self) -> Vec<ImportSource> {
+        self.sources
+            .iter()
+            .map(|source| source.summary.clone())
+            .filter(|summary| !summary.kind.is_empty())
+            .collect()
+    }
+}
+
+pub async fn from_paths(
+    app: &App,
+    plan: &Plan,
+    paths: &[PathBuf],
+    progress: ProgressBar,
+) -> Result<Receipt> {
+    let mut survey = Survey::new(&app.config.data, &plan.options)?;
+    paths.iter().for_each(|path| survey.add_path(path));
+    progress.set_length(survey.steps());
+    let sources = survey.summaries();
+    let mut journal = Journal::Command(Box::default(), progress);
+    let files = run(app, plan, survey, &mut journal).await?;
+    let mut receipt =
+        if let Journal::Command(receipt, _) = journal { *receipt } else { Receipt::default() };
+    if sources.iter().all(|source| source.kind == "authors") {
+        let ids = |authors: &[i64]| authors.iter().copied().map(bunko_shared::ItemId).collect();
+        let AuthorImport { created, updated, unchanged, .. } = &receipt.authors;
+        (receipt.created, receipt.updated, receipt.unchanged) =
+            (ids(created), ids(updated), ids(unchanged));
+    }
+    (receipt.sources, receipt.files) = (sources, files);
     Ok(receipt)
 }
 
-/// A folder stands for the XML files below it, or for itself if it has none.
-fn files_at(path: &Path) -> Vec<PathBuf> {
-    let (mut files, mut folders) = (Vec::new(), vec![path.to_owned()]);
-    while let Some(folder) = folders.pop() {
-        let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-        for entry in entries.filter(|entry| !entry.file_name().to_string_lossy().starts_with('.')) {
-            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-                folders.push(entry.path());
-            } else if entry
-                .path()
-                .extension()
-                .is_some_and(|extension| extension.eq_ignore_ascii_case("xml"))
-            {
-                files.push(entry.path());
-            }
+async fn run(
+    app: &App,
+    plan: &Plan,
+    mut survey: Survey,
+    journal: &mut Journal,
+) -> Result<receipt::FileTotals> {
+    survey.sources.sort_by_key(Source::turn);
+    let names = &survey.facts.index_names;
+    let mut placement = Placement::new(&plan.options, names);
+    // What gets a new id must not take one that a later row brings.
+    let mut highest = (0, 0);
+    if plan.options.migrate {
+        highest = (survey.facts.highest_item, names.keys().map(|id| id.0).max().unwrap_or(0));
+    }
+    for source in &survey.sources {
+        if let Content::Tree(branches, _) = &source.content {
+            placement.plan(branches, names);
+            highest.1 = branches.iter().fold(highest.1, |highest, (id, _)| highest.max(id.0));
         }
     }
-    files.sort();
-    if files.is_empty() { vec![path.to_owned()] } else { files }
-}
-
-fn read(path: &Path) -> Result<Vec<Node>, Finding> {
-    if path.is_dir() {
-        return Err(NOTHING_THERE.into());
+    let mappings = app.db.site().await?.settings.get()?;
+    let mut writer = Writer::new(app, plan, journal, placement, highest).await?;
+    let mut reader = Reader::new(&mut writer, std::mem::take(&mut survey.packages), mappings);
+    for source in &survey.sources {
+        reader.read(source).await?;
     }
-    jpcoar_reader::read(&std::fs::read(path).map_err(table::unreadable)?)
+    let files = reader.files;
+    writer.finish().await?;
+    Ok(files)
 }

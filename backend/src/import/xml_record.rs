@@ -3,18 +3,19 @@
 use bunko_shared::doi::{self, Agency};
 use bunko_shared::item_types::{FULL, ItemType, ready_type_for};
 use bunko_shared::items::{Deposit, VersionMode};
-use bunko_shared::{ItemId, Message, Node, Text};
+use bunko_shared::{Message, Node};
 use sha2::{Digest, Sha256};
 
-use super::Options;
-use super::receipt::{Change, Imported};
+use super::placement::Placement;
+use super::receipt::Imported;
+use super::{own_record, row_keys, xml_versions};
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
 use crate::items::service::{Channel, NewItem};
 use crate::items::{self, Item};
+use crate::pids;
 use crate::policy::Actor;
 use crate::site::Site;
-use crate::{indexes, pids};
 
 const REGISTRATION: &str = "jpcoar:identifierRegistration";
 
@@ -57,10 +58,15 @@ pub async fn import(
     actor: &Actor,
     mut record: Node,
     keys: &[String],
-    options: &Options,
+    placement: &Placement,
+    channel: Channel,
 ) -> Result<Imported> {
+    if let Some(own) = own_record::find(tx, &record).await? {
+        return own_record::import(tx, actor, &own, record).await;
+    }
+    let translated = xml_versions::translate(&mut record);
     let doi = take_doi(&mut record)?;
-    let before = find(tx, keys).await?;
+    let before = row_keys::find(tx, keys).await?;
     let site = tx.site();
     let item_type = item_type_for(&site, &record, before.as_ref())?;
     let unfiled = || Deposit { public: false, ..Deposit::new(item_type.id, Node::default()) };
@@ -70,17 +76,10 @@ pub async fn import(
         ..before.as_ref().map_or_else(unfiled, Item::deposit)
     };
     crate::authors::link_by_identifier(tx, item_type, &mut deposit.metadata).await?;
-    let path = options
-        .index
-        .iter()
-        .flat_map(|path| path.split("///"))
-        .map(str::trim)
-        .filter(|name| !name.is_empty());
-    let path: Vec<Text> = path.map(|name| Text::new(name, name)).collect();
-    if !path.is_empty() {
+    if let Some(index) = placement.fallback(tx, actor).await? {
         // An item that staff have hidden stays hidden.
         deposit.public |= deposit.indexes.is_empty();
-        deposit.indexes.push(indexes::service::find_or_add(tx, actor, &path, true).await?);
+        deposit.indexes.push(index);
     }
     let is_unfiled = deposit.indexes.is_empty();
     if is_unfiled && doi.is_some() {
@@ -88,10 +87,9 @@ pub async fn import(
     }
     let mut saved = match &before {
         Some(before) => {
-            items::service::update(tx, actor, before, deposit, VersionMode::Keep, Channel::Direct)
-                .await?
+            items::service::update(tx, actor, before, deposit, VersionMode::Keep, channel).await?
         }
-        None => items::service::create(tx, actor, NewItem::new(deposit, Channel::Direct)).await?,
+        None => items::service::create(tx, actor, NewItem::new(deposit, channel)).await?,
     };
     saved.warnings.extend(is_unfiled.then(|| bunko_shared::Finding::from(KEPT_PRIVATE).warning()));
     if let Some((agency, value)) = doi.filter(|(_, value)| {
@@ -102,16 +100,12 @@ pub async fn import(
             .extend(pids::service::adopt(tx, actor, &mut saved.item, agency, &value).await?);
         saved.changed = true;
     }
-    for key in keys {
-        let sql = "INSERT INTO import_keys (name, item_id) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET item_id = $2";
-        tx.run(sql, [key.into(), saved.item.id().0.into()]).await?;
+    if saved.changed && channel != Channel::Migration {
+        pids::handle::request(tx, saved.item.id()).await?;
     }
-    let change = match before {
-        None => Change::Created,
-        Some(_) if saved.changed => Change::Updated,
-        Some(_) => Change::Unchanged,
-    };
-    Ok(Imported { item: saved.item.id(), change, warnings: saved.warnings })
+    row_keys::remember(tx, keys, saved.item.id()).await?;
+    saved.warnings.extend(translated);
+    Ok(Imported::new(&tx.site(), before.as_ref(), saved))
 }
 
 /// A DOI is kept apart from the metadata, with the other identifiers of the site.
@@ -130,20 +124,6 @@ fn take_doi(record: &mut Node) -> Result<Option<(Agency, String)>> {
         .ok_or_else(|| Error::refused(NOT_A_DOI.with("value", &registration.text)))?;
     record.take(REGISTRATION);
     Ok(Some((agency, doi)))
-}
-
-async fn find(tx: &WriteTx<'_>, keys: &[String]) -> Result<Option<Item>> {
-    for key in keys {
-        for id in tx.column("SELECT item_id FROM import_keys WHERE name = $1", [key.into()]).await?
-        {
-            if let Some(item) =
-                items::store::find(tx, ItemId(id)).await?.filter(|item| !item.filing.deleted)
-            {
-                return Ok(Some(item));
-            }
-        }
-    }
-    Ok(None)
 }
 
 /// The item's own type or the one that suits the record, if it has room for every element.

@@ -48,7 +48,15 @@ pub enum Channel {
     /// An activity, whose steps have already authorised it and attached its files.
     Workflow,
     /// As `Direct`, but invalid values are kept and come back as warnings.
+    Lenient,
+    /// As `Lenient`, and nothing outside is called.
     Migration,
+}
+
+impl Channel {
+    pub fn lenient(self) -> Self {
+        if self == Self::Migration { self } else { Self::Lenient }
+    }
 }
 
 pub struct NewItem {
@@ -309,7 +317,7 @@ async fn prepare(
     let item_type = item_type_of(&viewer, deposit)?;
     validate::tidy(item_type, deposit);
     let mut findings = validate::check(item_type, deposit);
-    if channel == Channel::Migration {
+    if matches!(channel, Channel::Lenient | Channel::Migration) {
         let is_about_metadata = |finding: &Finding| {
             finding.pointer.as_deref().is_some_and(|pointer| pointer.starts_with("/metadata"))
         };

@@ -40,6 +40,9 @@ pub async fn fallback(app: Data<App>, request: HttpRequest) -> Result<HttpRespon
     if first_segment == "api" || request.method() != Method::GET {
         return Err(Error::not_found());
     }
+    if let Some(redirect) = crate::redirects::routes::follow(&app, &request).await? {
+        return Ok(redirect);
+    }
     let viewer = <Viewer as actix_web::FromRequest>::extract(&request).await?;
     if CLIENT_PAGES.contains(&first_segment) {
         shell::page(&app, &viewer, &request, StatusCode::OK, Content::default()).await

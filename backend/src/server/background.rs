@@ -17,6 +17,7 @@ pub static JOB_HANDLERS: &[Handler] = &[
     crate::handles::HANDLER,
     crate::mail::HANDLER,
     crate::pids::resolver::HANDLER,
+    crate::import::job::HANDLER,
 ];
 
 pub fn start(app: &Arc<App>) {

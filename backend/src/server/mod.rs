@@ -36,6 +36,11 @@ fn routes(routes: &mut ServiceConfig<'_>) {
     crate::item_types::routes::configure(routes);
     crate::usage::routes::configure(routes);
 
+    crate::import::routes::configure(routes);
+    crate::export::routes::configure(routes);
+    crate::bulk_edit::routes::configure(routes);
+    crate::redirects::routes::configure(routes);
+
     crate::oai::routes::configure(routes);
     crate::search::routes::configure(routes);
     crate::feeds::routes::configure(routes);
@@ -81,6 +86,7 @@ pub fn application(
         .wrap(from_fn(http::middleware::around))
         .wrap(Condition::new(!origins.is_empty(), cors(origins)))
         .app_data(Data::from(app))
+        .configure(crate::redirects::routes::take_query_links)
         .configure(|config| routes(&mut ServiceConfig::new(config)))
         .configure(openapi::configure)
         .default_service(web::to(pages::routes::fallback))

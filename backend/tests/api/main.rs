@@ -18,6 +18,9 @@ mod mail;
 mod people;
 mod workflow;
 
+mod bulk_export;
+mod bulk_import;
+mod bulk_migration;
 mod indexes;
 
 mod files;

@@ -14,7 +14,8 @@ use super::values::term_options;
 use crate::api::Answer;
 use crate::i18n::{t, text, tf};
 use crate::ui::{
-    Bind, CheckField, DateField, FieldGroup, Load, SelectField, TextField, announce, focus_soon,
+    Bind, CheckField, DateField, DropZone, FieldGroup, Load, SelectField, TextField, announce,
+    focus_soon,
 };
 
 /// Takes chosen files, and the name of the file that they replace.
@@ -52,20 +53,15 @@ pub fn FilesField(deposit: RwSignal<Deposit>, uploading: RwSignal<usize>) -> imp
             }
         });
     });
-    let dropped = move |event: leptos::ev::DragEvent| {
-        event.prevent_default();
-        add.run((event.data_transfer().and_then(|transfer| transfer.files()), None));
-    };
+    let added = move |files: Option<FileList>| add.run((files, None));
     let count = Memo::new(move |_| deposit.read().files.len());
     let bar = |Transfer { name, done }| view! { <label>{name}<progress value=done /></label> };
     view! {
         <FieldGroup label=t("ファイル", "Files") pointer="/files" class="values">
-            <div class="drop-zone" on:dragover=|event| event.prevent_default() on:drop=dropped>
-                <label for="choose-files">{t("ファイルを選ぶか、ここにドロップしてください", "Choose files, or drop them here")}</label>
-                <input id="choose-files" type="file" multiple on:change=move |event| choose(&event, add, None) />
+            <DropZone on_files=added>
                 {move || transfers.get().into_iter().map(bar).collect_view()}
                 {move || failures.get().into_iter().map(|failure| view! { <p class="field-error" role="alert">{text(failure)}</p> }).collect_view()}
-            </div>
+            </DropZone>
             <For each=move || 0..count.get() key=|position| *position children=move |position| entry(deposit, position, add) />
         </FieldGroup>
     }

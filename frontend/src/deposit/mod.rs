@@ -7,7 +7,7 @@ mod files;
 mod filing;
 mod metadata;
 mod place;
-mod transfer;
+pub mod transfer;
 mod values;
 
 pub use autosave::Autosave;

@@ -53,6 +53,7 @@ fn content(page: IndexView) -> impl IntoView {
                     {can_edit.then(|| view! {
                         <a href=format!("{editor}?index={}", index.id)>{t("このインデックスを編集", "Edit this index")}</a>
                     })}
+                    <crate::bulk::BulkLink by="index" value=index.id.to_string() />
                 </p>
             </div>
         </div>

@@ -89,6 +89,7 @@ fn result_actions(query: String, total: u64) -> AnyView {
         <div class="actions small no-print">
             <a href=feed rel="external">{t("この検索のフィード", "Feed of this search")}</a>
             {state::role().is_staff().then(|| view! { <ReharvestButton words=again search=query.clone() /> })}
+            <crate::bulk::BulkLink by="search" value=query.clone() />
         </div>
     }
     .into_any()

@@ -2,6 +2,7 @@
 
 mod announce;
 mod dialog;
+mod drop_zone;
 mod fields;
 mod filters;
 mod load;
@@ -12,6 +13,7 @@ mod submit;
 
 pub use announce::{Announcements, announce};
 pub use dialog::Dialog;
+pub use drop_zone::DropZone;
 pub(crate) use fields::bind;
 pub use fields::{Bind, CheckField, DateField, FieldGroup, SelectField, TextField, field_id};
 pub use filters::{Filter, Filters, filter_query};

@@ -89,7 +89,7 @@ fn too_long(row: usize) -> Finding {
 }
 
 /// Without the spaces, visible or not, that typing and pasting leave at either end.
-fn trimmed(cell: &str) -> &str {
+pub fn trimmed(cell: &str) -> &str {
     cell.trim_matches(|c: char| {
         c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\u{1A}')
     })

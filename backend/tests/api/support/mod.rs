@@ -7,6 +7,7 @@ pub mod command;
 pub mod conformance;
 pub mod fixtures;
 pub mod handle_server;
+pub mod imports;
 mod researchmap_rules;
 pub mod researchmap_stand_in;
 pub mod searching;

@@ -1,0 +1,4 @@
+//! One change to many items. Each item meets the same rules as when it is changed alone.
+
+pub mod routes;
+mod service;

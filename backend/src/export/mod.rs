@@ -1,0 +1,9 @@
+//! Many items as one download: a WEKO package, a workbook, or JPCOAR XML.
+
+mod bag;
+pub mod routes;
+pub mod selection;
+mod tables;
+mod writers;
+
+pub const XLSX: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";

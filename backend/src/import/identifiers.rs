@@ -1,0 +1,106 @@
+//! The DOI and Handle of an imported row.
+
+use bunko_shared::doi::{self, Agency, Grant};
+use bunko_shared::{Finding, Message};
+
+use super::entry::Entry;
+use crate::db::WriteTx;
+use crate::error::{Error, Result};
+use crate::items::service::Saved;
+use crate::pids;
+use crate::policy::Actor;
+
+pub const NOT_A_DOI: Message = Message::new(
+    "bad_doi",
+    "「{value}」は DOI ではありません。10.1234/abc の形式にしてください",
+    "“{value}” is not a DOI, which looks like 10.1234/abc",
+);
+const NEEDS_AGENCY: Message = Message::new(
+    "doi_needs_agency",
+    "DOI を書いた行には登録機関 (JaLC など) も必要です",
+    "A row with a DOI needs its agency too, such as JaLC",
+);
+const OTHER_DOI: Message = Message::new(
+    "doi_differs",
+    "このアイテムの DOI は {doi} ({agency}) です。変更はできません",
+    "This item's DOI is {doi} ({agency}), and cannot be changed",
+);
+const OTHER_PREFIX: Message = Message::new(
+    "doi_prefix_differs",
+    "プレフィックス {prefix} は、このリポジトリの設定と違います",
+    "The prefix {prefix} is not the one that this repository has",
+);
+
+fn is_prefix_alone(cell: &str) -> bool {
+    doi::is_prefix(cell.trim_end_matches('/'))
+}
+
+/// What is wrong with the cells themselves.
+pub fn check(entry: &Entry) -> Option<Finding> {
+    match entry.doi.as_str() {
+        "" => None,
+        _ if entry.agency.is_none() => Some(NEEDS_AGENCY.at("/agency")),
+        cell if !is_prefix_alone(cell) && doi::bare(cell).is_none() => {
+            Some(NOT_A_DOI.with("value", cell).at("/suffix"))
+        }
+        _ => None,
+    }
+}
+
+pub async fn apply(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    saved: &mut Saved,
+    entry: &Entry,
+    is_migration: bool,
+) -> Result<()> {
+    let before = (saved.item.doi.clone(), saved.item.handle.clone());
+    if let Some(agency) = entry.agency {
+        give_doi(tx, actor, saved, agency, &entry.doi, is_migration).await?;
+    }
+    if !entry.handle.is_empty() {
+        pids::handle::adopt(tx, actor, &mut saved.item, &entry.handle).await?;
+    } else if saved.changed && !is_migration {
+        pids::handle::request(tx, saved.item.id()).await?;
+    }
+    saved.changed |= before != (saved.item.doi.clone(), saved.item.handle.clone());
+    Ok(())
+}
+
+async fn give_doi(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    saved: &mut Saved,
+    agency: Agency,
+    cell: &str,
+    is_migration: bool,
+) -> Result<()> {
+    let (item, given) = (&mut saved.item, doi::bare(cell));
+    if let Some(own) = item.live_doi() {
+        let is_same = own.agency == agency
+            && given.is_none_or(|given| given.eq_ignore_ascii_case(&own.value));
+        let other =
+            || OTHER_DOI.with("doi", &own.value).with("agency", own.agency.id()).at("/suffix");
+        return if is_same { Ok(()) } else { Err(Error::refused(other())) };
+    }
+    let suffix = match given {
+        // NDL's DOIs are always written whole, so a whole one is still a new grant.
+        Some(given) if agency == Agency::NdlJalc && !is_migration => {
+            given.split_once('/').map(|(_, suffix)| suffix.to_owned())
+        }
+        Some(given) => {
+            saved.warnings.extend(pids::service::adopt(tx, actor, item, agency, &given).await?);
+            return Ok(());
+        }
+        None => None,
+    };
+    pids::service::grant(tx, actor, item, &Grant { agency, suffix }).await?;
+    let stated = doi::bare(cell).unwrap_or_else(|| cell.to_owned());
+    let prefix = stated.split('/').next().unwrap_or_default();
+    if !prefix.is_empty()
+        && item.live_doi().is_some_and(|own| !own.value.starts_with(&format!("{prefix}/")))
+    {
+        return Err(Error::refused(OTHER_PREFIX.with("prefix", prefix).at("/suffix")));
+    }
+    Ok(())
+}

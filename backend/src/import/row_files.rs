@@ -1,0 +1,132 @@
+//! The files of a row: from the package, from the item as it is, or as links.
+
+use bunko_shared::files::{FileAccess, ItemFile};
+use bunko_shared::{Finding, Message, Node};
+use chrono::NaiveDate;
+use unicode_normalization::UnicodeNormalization;
+
+use super::entry::{FileEntry, cell_pointer};
+use super::package::folded;
+use crate::formats::weko::cells::{groups_cell, is_same_text};
+
+const MISSING: Message = Message::new(
+    "file_missing",
+    "ファイル「{path}」が見つかりません。表と一緒に渡すか、同じ ZIP に入れてください",
+    "The file “{path}” was not found. Give it with the table, or put both in one zip",
+);
+const KEPT: Message = Message::new(
+    "file_kept",
+    "ファイルが同梱されていないため、登録済みのものをそのまま使います",
+    "The file did not come with the table, so the stored one stays",
+);
+const ONLY_LINKED: Message = Message::new(
+    "file_only_linked",
+    "ファイルが同梱されていないため、元のサイトへのリンクとして保存します",
+    "The file did not come with the table, so it is kept as a link to the old site",
+);
+const GROUPS_DROPPED: Message = Message::new(
+    "file_groups_dropped",
+    "WEKO のグループは引き継げないため、グループ限定のファイルは「公開しない」として保存します",
+    "WEKO's groups cannot be carried over, so a file for one group is stored as not published",
+);
+
+pub struct Settled {
+    pub files: Vec<ItemFile>,
+    /// Each with its field.
+    pub links: Vec<(String, Node)>,
+    pub findings: Vec<Finding>,
+}
+
+/// `has_column` tells whether the table has a column whose pointer ends so. `stored` is None for a new item.
+pub fn settle(
+    entries: &[FileEntry],
+    stored: Option<&[ItemFile]>,
+    has_column: &dyn Fn(&str) -> bool,
+    today: NaiveDate,
+) -> Settled {
+    let mut settled = Settled { files: Vec::new(), links: Vec::new(), findings: Vec::new() };
+    let (mut missing, known) = (Vec::new(), stored.unwrap_or_default());
+    for entry in entries {
+        let about = |finding: Finding| finding.at(cell_pointer(entry.column));
+        let exact = known.iter().find(|file| is_same_text(&file.name, &entry.file.name));
+        let old = exact
+            .or_else(|| known.iter().find(|file| folded(&file.name) == folded(&entry.file.name)));
+        match (&entry.link, old) {
+            (_, None) if !entry.file.sha256.is_empty() => {}
+            (_, Some(_)) => settled.findings.extend(
+                (entry.file.sha256.is_empty() && !entry.path.is_empty())
+                    .then(|| about(KEPT.into()).warning()),
+            ),
+            (Some(link), None) if entry.path.is_empty() => {
+                let is_upload = link
+                    .1
+                    .text_of("jpcoar:URI")
+                    .is_some_and(|url| url.contains("/record/") && url.contains("/files/"));
+                settled.findings.extend(
+                    (is_upload && !entry.file.name.is_empty())
+                        .then(|| about(ONLY_LINKED.into()).warning()),
+                );
+                settled.links.push(link.clone());
+                continue;
+            }
+            (_, None) => {
+                missing.push(about(MISSING.with(
+                    "path",
+                    if entry.path.is_empty() { &entry.file.name } else { &entry.path },
+                )));
+                continue;
+            }
+        }
+        let mut file = ItemFile { name: entry.file.name.nfc().collect(), ..entry.file.clone() };
+        let is_closed_until =
+            |day: &NaiveDate| *day > today || old.is_some_and(|old| old.opens_on == Some(*day));
+        file.opens_on = file.opens_on.or(entry.dated.filter(is_closed_until));
+        if let Some(old) = old {
+            keep_unstated(&mut file, old, entry, has_column);
+        }
+        if file.access == FileAccess::SignedIn && !entry.groups.is_empty() && file.groups.is_empty()
+        {
+            file.access = FileAccess::NotPublished;
+            settled.findings.push(about(GROUPS_DROPPED.into()).warning());
+        }
+        settled.files.push(file);
+    }
+    if stored.is_some() && !has_column("/name") && !has_column("/files") {
+        settled.files.splice(..0, known.iter().cloned());
+    }
+    // A misspelt name must not cost the item a file that it has.
+    let loses_nothing = stored.is_some()
+        && known.iter().all(|old| settled.files.iter().any(|file| file.name == old.name));
+    settled.findings.extend(
+        missing.into_iter().map(|finding| if loses_nothing { finding.warning() } else { finding }),
+    );
+    settled
+}
+
+fn keep_unstated(
+    file: &mut ItemFile,
+    old: &ItemFile,
+    entry: &FileEntry,
+    has_column: &dyn Fn(&str) -> bool,
+) {
+    file.name.clone_from(&old.name);
+    if file.sha256.is_empty() {
+        file.sha256.clone_from(&old.sha256);
+    }
+    if !entry.states_access {
+        (file.access, file.opens_on) = (old.access, file.opens_on.or(old.opens_on));
+    }
+    if entry.groups == groups_cell(old) || !has_column("/groups") {
+        file.groups.clone_from(&old.groups);
+    }
+    for (text, old, column) in [
+        (&mut file.licence, &old.licence, "/licence"),
+        (&mut file.label, &old.label, "URI/label"),
+        (&mut file.object_type, &old.object_type, "URI/objectType"),
+        (&mut file.version, &old.version, "version/value"),
+    ] {
+        if is_same_text(old, text) || (text.is_empty() && !has_column(column)) {
+            text.clone_from(old);
+        }
+    }
+}

@@ -1,0 +1,260 @@
+//! One document or table, recognised by what it holds.
+
+use std::path::{Path, PathBuf};
+
+use bunko_shared::bulk::{ImportOptions, ImportSource};
+use bunko_shared::{Finding, Message, Node};
+use serde_json::Value;
+
+use super::entry::CellReader;
+use super::survey::{Facts, RO_CRATE};
+use super::weko::header::{Header, is_key_row};
+use super::weko::item_type_export::{self, SiteMappings};
+use super::weko::{self, tree};
+use super::{sheet, side_tables};
+use crate::authors;
+use crate::formats::table::{self, Row, Table, unreadable};
+use crate::formats::{jpcoar_reader, text_encoding};
+
+/// XML and JSON are read whole.
+const MAX_DOCUMENT_BYTES: u64 = 256 << 20;
+/// How many rows may come before the first item.
+const TOP_ROWS: usize = 30;
+
+const UNRECOGNISED: Message = Message::new(
+    "unrecognised_file",
+    "見出し行が見つかりません。WEKO 形式のキーの行か、テンプレートの見出し (「タイトル」など) が必要です",
+    "No header was found. A table needs WEKO's row of keys, or the template's headings, such as “Title”",
+);
+const UNRECOGNISED_JSON: Message = Message::new(
+    "unrecognised_file",
+    "この JSON は WEKO のアイテムタイプでもインデックスツリーでもありません。アイテムは TSV または CSV で書き出してください",
+    "This JSON is neither a WEKO item type nor an index tree. Export items as TSV or CSV",
+);
+const TOO_LARGE: Message = Message::new(
+    "document_too_large",
+    "XML と JSON は 256 MB までです。ファイルを分けてください",
+    "XML and JSON are limited to 256 MB. Split the file",
+);
+
+pub struct Source {
+    pub summary: ImportSource,
+    pub path: PathBuf,
+    /// Where its files are: a package of the survey, and the table's folder in it.
+    pub package: usize,
+    pub base: String,
+    pub content: Content,
+}
+
+pub enum Content {
+    Refused(Finding),
+    ItemType(Value),
+    Tree(tree::Branches, Vec<Finding>),
+    Records,
+    /// From the row of keys on.
+    Authors(Vec<Row>),
+    Table(TableContent),
+}
+
+pub struct TableContent {
+    sheet: usize,
+    /// The rows before the first item.
+    pub top: Vec<Row>,
+    pub form: Form,
+    /// By column: whether any row fills it.
+    pub used: Vec<bool>,
+}
+
+pub enum Form {
+    Weko(Header),
+    Sheet(sheet::Layout),
+    Side(side_tables::Layout),
+}
+
+fn document(path: &Path) -> Result<Vec<u8>, Finding> {
+    if path.metadata().map_err(unreadable)?.len() > MAX_DOCUMENT_BYTES {
+        return Err(TOO_LARGE.into());
+    }
+    std::fs::read(path).map_err(unreadable)
+}
+
+impl Source {
+    pub fn refused(name: &str, finding: Finding) -> Self {
+        let summary = ImportSource {
+            file: name.to_owned(),
+            kind: String::new(),
+            encoding: None,
+            rows: 0,
+            sha256: String::new(),
+        };
+        Self {
+            summary,
+            path: PathBuf::new(),
+            package: 0,
+            base: String::new(),
+            content: Content::Refused(finding),
+        }
+    }
+
+    pub fn is_unrecognised(&self) -> bool {
+        matches!(&self.content, Content::Refused(finding) if finding.code == UNRECOGNISED.code)
+    }
+
+    /// What others build on comes first.
+    pub fn turn(&self) -> u8 {
+        match &self.content {
+            Content::ItemType(_) | Content::Tree(..) => 0,
+            Content::Authors(_) => 1,
+            Content::Table(TableContent { form: Form::Side(_), .. }) => 3,
+            _ => 2,
+        }
+    }
+
+    pub fn records(&self) -> Result<Vec<Node>, Finding> {
+        jpcoar_reader::read(&document(&self.path)?)
+    }
+
+    pub fn rows(
+        &self,
+        content: &TableContent,
+    ) -> Result<impl Iterator<Item = Result<Row, Finding>> + use<>, Finding> {
+        Ok(table::open(&self.path)?
+            .into_iter()
+            .nth(content.sheet)
+            .into_iter()
+            .flatten()
+            .skip(content.top.len()))
+    }
+
+    fn holding(&self, kind: &str, rows: usize, content: Content) -> Self {
+        let summary =
+            ImportSource { kind: kind.to_owned(), rows: rows as u64, ..self.summary.clone() };
+        Self {
+            summary,
+            path: self.path.clone(),
+            package: self.package,
+            base: self.base.clone(),
+            content,
+        }
+    }
+
+    /// The sources in this file, which starts with `head`. A workbook has one for each sheet.
+    pub fn examine(
+        self,
+        head: &[u8],
+        extension: &str,
+        options: &ImportOptions,
+        facts: &mut Facts,
+    ) -> Result<Vec<Self>, Finding> {
+        let first = head.iter().find(|byte| byte.is_ascii_graphic());
+        match (extension, first) {
+            ("xml", _) | ("" | "txt", Some(b'<')) => return Ok(vec![self.examine_xml()?]),
+            ("json", _) | ("" | "txt", Some(b'{' | b'[')) => return Ok(vec![self.examine_json()?]),
+            _ => {}
+        }
+        let mut sources = Vec::new();
+        for (sheet, mut table) in table::open(&self.path)?.into_iter().enumerate() {
+            let name = table.sheet.as_ref().map_or_else(
+                || self.summary.file.clone(),
+                |sheet| format!("{} [{sheet}]", self.summary.file),
+            );
+            let mut source = match self.examine_table(sheet, &mut table, options, facts) {
+                Ok(Some(source)) => source,
+                Ok(None) => continue,
+                Err(finding) => Self::refused(&name, finding),
+            };
+            (source.summary.file, source.summary.encoding) =
+                (name, Some(table.encoding.to_owned()));
+            sources.push(source);
+        }
+        if sources.is_empty() { Err(UNRECOGNISED.into()) } else { Ok(sources) }
+    }
+
+    fn examine_xml(&self) -> Result<Self, Finding> {
+        let bytes = document(&self.path)?;
+        match jpcoar_reader::read(&bytes) {
+            Ok(records) => Ok(self.holding("jpcoar_xml", records.len(), Content::Records)),
+            Err(finding) => match tree::from_sets(&jpcoar_reader::elements(&bytes, "set")?) {
+                branches if branches.is_empty() => Err(finding),
+                branches => Ok(self.holding(
+                    "index_tree",
+                    branches.len(),
+                    Content::Tree(branches, Vec::new()),
+                )),
+            },
+        }
+    }
+
+    fn examine_json(&self) -> Result<Self, Finding> {
+        let text = text_encoding::decode(&document(&self.path)?, None)?;
+        let json: Value = serde_json::from_str(&text).map_err(unreadable)?;
+        if json.get("@graph").is_some() {
+            return Err(RO_CRATE.into());
+        }
+        if item_type_export::mapping(&json).is_some() || json["properties"].get("pubdate").is_some()
+        {
+            return Ok(self.holding("item_type", 0, Content::ItemType(json)));
+        }
+        let mut findings = Vec::new();
+        match tree::from_json(&json, &mut findings) {
+            branches if branches.is_empty() => Err(UNRECOGNISED_JSON.into()),
+            branches => {
+                Ok(self.holding("index_tree", branches.len(), Content::Tree(branches, findings)))
+            }
+        }
+    }
+
+    /// None if it is empty.
+    fn examine_table(
+        &self,
+        sheet: usize,
+        table: &mut Table,
+        options: &ImportOptions,
+        facts: &mut Facts,
+    ) -> Result<Option<Self>, Finding> {
+        let mut top: Vec<Row> = table.take(TOP_ROWS).collect::<Result<_, _>>()?;
+        if top.is_empty() {
+            return Ok(None);
+        }
+        if let Some(at) = top.iter().position(authors::table::is_author_header) {
+            let rows: Vec<Row> = top.drain(at..).map(Ok).chain(table).collect::<Result<_, _>>()?;
+            let count = rows[1..].iter().filter(|row| !row.cell(0).starts_with('#')).count();
+            return Ok(Some(self.holding("authors", count, Content::Authors(rows))));
+        }
+        let (kind, length, form) = if let Some(at) = top.iter().position(is_key_row) {
+            let header = Header::read(&top, at)?;
+            ("weko_table", header.length, Form::Weko(header))
+        } else if let Some((length, side)) = side_tables::Layout::find(&top) {
+            (side.kind(), length, Form::Side(side))
+        } else {
+            let (length, layout) =
+                sheet::Layout::find(&top, table.sheet.as_deref(), options)?.ok_or(UNRECOGNISED)?;
+            ("simple_sheet", length, Form::Sheet(layout))
+        };
+        let keys = match &form {
+            Form::Weko(header) => {
+                Some(weko::row::Layout::new(header, &SiteMappings::default(), &|_| false))
+            }
+            _ => None,
+        };
+        let (mut used, mut rows) = (Vec::new(), 0);
+        for row in top.split_off(length).into_iter().map(Ok).chain(table) {
+            let row = row?;
+            rows += 1;
+            used.resize(used.len().max(row.cells.len()), false);
+            used.iter_mut()
+                .zip(&row.cells)
+                .for_each(|(is_used, cell)| *is_used |= !cell.is_empty());
+            if let Form::Sheet(layout) = &form {
+                layout.file_paths(&row).into_iter().for_each(|path| facts.attach(path));
+            } else if let Some(keys) = &keys {
+                keys.file_names(&row).for_each(|path| facts.attach(path));
+                let mut cells = CellReader::new(&row);
+                facts.highest_item = facts.highest_item.max(keys.id(&mut cells).unwrap_or(0));
+                let named = keys.indexes(&mut cells).into_iter();
+                facts.index_names.extend(named.filter_map(|index| Some((index.id?, index.names))));
+            }
+        }
+        Ok(Some(self.holding(kind, rows, Content::Table(TableContent { sheet, top, form, used }))))
+    }
+}

@@ -1,0 +1,118 @@
+//! The pieces of an import, each of which goes in whole or not at all.
+
+use std::borrow::Cow;
+use std::rc::Rc;
+
+use bunko_shared::bulk::Remark;
+use bunko_shared::item_types::ItemType;
+use bunko_shared::{Finding, IndexId, Node};
+
+use super::entry::{TypeOfRow, date_text, loose};
+use super::row_item::ItemRow;
+use super::source::{Form, TableContent};
+use super::weko::item_type_export::SiteMappings;
+use super::{side_tables, weko};
+use crate::formats::table::{Row, column_letters};
+use crate::site::Site;
+
+pub struct Step<'a> {
+    pub file: &'a str,
+    /// The table that it is part of, and the row unless it is the header.
+    pub table: Option<Rc<OpenTable<'a>>>,
+    pub row: Option<Row>,
+    pub findings: Vec<Finding>,
+    pub work: Work,
+}
+
+pub enum Work {
+    Nothing,
+    ItemType { item_type: Option<ItemType>, mappings: Option<SiteMappings> },
+    Index(IndexId, String),
+    Authors(Vec<Row>),
+    Record(Node),
+    Item(Box<ItemRow>),
+    Side(side_tables::Layout),
+}
+
+pub struct OpenTable<'a> {
+    pub content: &'a TableContent,
+    pub weko: Option<weko::row::Layout>,
+}
+
+impl<'a> Step<'a> {
+    pub fn new(file: &'a str, work: Work) -> Self {
+        Self { file, table: None, row: None, findings: Vec::new(), work }
+    }
+
+    /// Says which cell a remark is about.
+    pub fn locate(&self, site: &Site, remark: &mut Remark) {
+        let (Some(table), Some(pointer)) = (&self.table, &remark.finding.pointer) else { return };
+        let direct = pointer.strip_prefix("/cells/").and_then(|column| column.parse().ok());
+        let column = direct
+            .or_else(|| self.column_of(site, table, pointer))
+            .filter(|column| *column != usize::MAX);
+        remark.column = column.map(|column| {
+            format!("{} ({})", column_letters(column), table.heading(column)).replace(" ()", "")
+        });
+    }
+
+    fn column_of(&self, site: &Site, table: &OpenTable<'_>, pointer: &str) -> Option<usize> {
+        let (Work::Item(item), Some(row)) = (&self.work, &self.row) else { return None };
+        let origins = match (&table.weko, &table.content.form, &item.item_type) {
+            (Some(layout), ..) => Cow::Borrowed(&layout.origins),
+            (_, Form::Sheet(layout), TypeOfRow::Known(id)) => {
+                Cow::Owned(layout.origins(site.item_types.get(id)?))
+            }
+            _ => return None,
+        };
+        let value = text_at(&item.entry.metadata, pointer).map(loose);
+        let names: Vec<&str> =
+            pointer.split('/').filter(|name| name.parse::<usize>().is_err()).collect();
+        (2 + usize::from(names.get(1) == Some(&"metadata"))..=names.len()).rev().find_map(
+            |length| {
+                let start = names[..length].join("/");
+                let within = origins.iter().filter(|(shape, _)| {
+                    shape
+                        .strip_prefix(&start)
+                        .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+                });
+                let fit = |column: &usize| {
+                    let cell = row.cell(*column);
+                    (
+                        value.as_ref().is_none_or(|value| {
+                            cell.is_empty() || loose(&date_text(cell)) != *value
+                        }),
+                        cell.is_empty(),
+                    )
+                };
+                within.map(|(_, column)| *column).min_by_key(fit)
+            },
+        )
+    }
+}
+
+fn text_at<'a>(metadata: &'a Node, pointer: &str) -> Option<&'a str> {
+    let (mut parts, mut node) = (pointer.strip_prefix("/metadata/")?.split('/'), metadata);
+    loop {
+        match (parts.next()?, parts.next()) {
+            ("value", None) => return Some(&node.text),
+            (attribute, None) => return node.attr(attribute),
+            (name, Some(position)) => node = node.all(name).get(position.parse::<usize>().ok()?)?,
+        }
+    }
+}
+
+impl OpenTable<'_> {
+    fn heading(&self, column: usize) -> &str {
+        match &self.content.form {
+            Form::Weko(header) => {
+                let key = header.keys.iter().find(|key| key.column == column);
+                key.map_or(
+                    "",
+                    |key| if key.label.is_empty() { &key.parts[0].name } else { &key.label },
+                )
+            }
+            _ => self.content.top.last().map_or("", |row| row.cell(column)),
+        }
+    }
+}

@@ -1,0 +1,285 @@
+//! The first pass: finds what the given files hold, and refuses those that cannot be read whole,
+//! before anything is written.
+
+use std::collections::{HashMap, HashSet};
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use bunko_shared::bulk::{ImportOptions, ImportSource};
+use bunko_shared::{Finding, IndexId, Message};
+use sha2::{Digest, Sha256};
+use tempfile::TempDir;
+
+use super::package::{Package, Zip, folded, last_segment};
+use super::source::{Content, Source};
+use crate::files::Blob;
+use crate::formats::table::unreadable;
+
+const EXTENSIONS: [&str; 8] = ["tsv", "csv", "xlsx", "xlsm", "xls", "xml", "json", "zip"];
+/// Parts of WEKO's item type export that add nothing to the others.
+const NEEDLESS: [&str; 3] = ["ItemTypeName.json", "ItemTypeProperty.json", "form.json"];
+
+const SCRATCH: &str = ".import";
+const ABANDONED_AFTER: Duration = Duration::from_secs(3 * 24 * 3600);
+
+const NOTHING_THERE: Message = Message::new(
+    "nothing_to_import",
+    "取り込める表 (XLSX、CSV、TSV) や XML がありません",
+    "This holds no table (XLSX, CSV or TSV) or XML to import",
+);
+pub const RO_CRATE: Message = Message::new(
+    "ro_crate_not_supported",
+    "RO-Crate の取り込みには対応していません。WEKO 形式の表または JPCOAR XML で書き出してください",
+    "RO-Crate cannot be imported. Export the items as a WEKO table or as JPCOAR XML",
+);
+
+/// What the rows of all the tables say together.
+#[derive(Default)]
+pub struct Facts {
+    pub highest_item: i64,
+    pub index_names: HashMap<IndexId, Vec<String>>,
+    /// The files that rows name. These are content, even if they are tables themselves.
+    attachments: HashSet<String>,
+}
+
+impl Facts {
+    pub fn attach(&mut self, path: &str) {
+        self.attachments.insert(folded(&path.replace('\\', "/")));
+    }
+
+    /// Uploads are flat: they have lost their folders.
+    fn attaches(&self, path: &str, is_flat: bool) -> bool {
+        let path = folded(path);
+        let mut ends =
+            std::iter::successors(Some(path.as_str()), |end| Some(end.split_once('/')?.1));
+        ends.any(|end| self.attachments.contains(end))
+            || (is_flat && self.attachments.iter().any(|named| last_segment(named) == path))
+    }
+}
+
+pub struct Survey {
+    pub sources: Vec<Source>,
+    pub packages: Vec<Package>,
+    pub facts: Facts,
+    options: ImportOptions,
+    scratch: TempDir,
+    scratch_files: usize,
+}
+
+fn extension(name: &str) -> String {
+    name.rsplit_once('.').map(|(_, extension)| extension.to_lowercase()).unwrap_or_default()
+}
+
+/// Whether a file in a folder or zip may be something to import.
+pub fn is_candidate(name: &str) -> bool {
+    let is_litter =
+        |part: &str| ["__MACOSX", ".", "~$"].iter().any(|start| part.starts_with(start));
+    let is_content = name.rsplit('/').skip(1).any(|folder| folder.starts_with("recid_"));
+    EXTENSIONS.contains(&extension(name).as_str())
+        && !name.split('/').any(is_litter)
+        && !is_content
+        && !NEEDLESS.contains(&last_segment(name))
+}
+
+impl Survey {
+    /// Unpacks below `folder`, since a system's temporary folder is often small.
+    pub fn new(folder: &Path, options: &ImportOptions) -> io::Result<Self> {
+        remove_abandoned(folder)?;
+        let scratch = tempfile::Builder::new().prefix(SCRATCH).tempdir_in(folder)?;
+        let options = options.clone();
+        Ok(Self {
+            sources: Vec::new(),
+            packages: Vec::new(),
+            facts: Facts::default(),
+            options,
+            scratch,
+            scratch_files: 0,
+        })
+    }
+
+    pub fn scratch_file(&mut self) -> PathBuf {
+        self.scratch_files += 1;
+        self.scratch.path().join(self.scratch_files.to_string())
+    }
+
+    pub fn add_path(&mut self, path: &Path) {
+        let name = path.display().to_string();
+        let absolute = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if absolute.is_dir() {
+            let names = files_below(&absolute);
+            self.packages.push(Package::Folder(absolute.clone()));
+            self.add_members(&name, names, |_, member| Ok(absolute.join(member)));
+        } else {
+            self.packages.push(Package::Folder(absolute.parent().unwrap_or(path).to_owned()));
+            self.add_file(&name, path, self.packages.len() - 1, "", true);
+        }
+    }
+
+    /// `fetched` has the candidates among the uploads, as local files.
+    pub fn add_uploads(
+        &mut self,
+        uploads: HashMap<String, Blob>,
+        fetched: HashMap<String, PathBuf>,
+    ) {
+        self.packages.push(Package::Uploads(uploads));
+        self.add_members("", fetched.keys().cloned().collect(), |_, member| {
+            Ok(fetched[member].clone())
+        });
+    }
+
+    /// Looks through the newest package, tables near the top first.
+    fn add_members(
+        &mut self,
+        name: &str,
+        mut members: Vec<String>,
+        fetch: impl Fn(&mut Self, &str) -> io::Result<PathBuf>,
+    ) {
+        let (package, first) = (self.packages.len() - 1, self.sources.len());
+        if members.iter().any(|member| last_segment(member) == "ro-crate-metadata.json") {
+            return self.sources.push(Source::refused(name, RO_CRATE.into()));
+        }
+        let is_flat = matches!(self.packages[package], Package::Uploads(_));
+        members.retain(|member| is_flat || is_candidate(member));
+        let is_table = |member: &str| !matches!(extension(member).as_str(), "xml" | "json" | "zip");
+        members.sort_by_cached_key(|member| {
+            (
+                !is_table(member),
+                is_table(member).then(|| member.matches('/').count()),
+                member.clone(),
+            )
+        });
+        let takes_zips = !matches!(self.packages[package], Package::Zip(_));
+        for member in members {
+            let shown = if name.is_empty() {
+                member.clone()
+            } else {
+                format!("{}/{member}", name.trim_end_matches('/'))
+            };
+            if !self.facts.attaches(&member, is_flat) && (takes_zips || extension(&member) != "zip")
+            {
+                let base = member.rsplit_once('/').map_or("", |(base, _)| base);
+                match fetch(self, &member) {
+                    Ok(path) => self.add_file(&shown, &path, package, base, takes_zips),
+                    Err(error) => self.sources.push(Source::refused(&shown, unreadable(error))),
+                }
+            }
+        }
+        let mut added = self.sources.split_off(first);
+        // A file may have been looked at before the table that names it.
+        added.retain(|source| {
+            let file = &source.summary.file;
+            let file = file
+                .strip_suffix(']')
+                .and_then(|file| file.rsplit_once(" ["))
+                .map_or(&**file, |(file, _)| file);
+            source.summary.kind == "weko_table" || !self.facts.attaches(file, is_flat)
+        });
+        tolerate_strangers(&mut added);
+        if added.is_empty() {
+            added.push(Source::refused(name, NOTHING_THERE.into()));
+        }
+        self.sources.append(&mut added);
+    }
+
+    fn add_file(&mut self, name: &str, path: &Path, package: usize, base: &str, takes_zips: bool) {
+        let added = (|| {
+            let mut head = Vec::new();
+            File::open(path)
+                .and_then(|file| file.take(1024).read_to_end(&mut head))
+                .map_err(unreadable)?;
+            if head.starts_with(b"PK")
+                && (head.starts_with(b"PK\x03\x04") || extension(name) == "zip")
+            {
+                let zip = Zip::open(path)?;
+                if takes_zips && !zip.names.iter().any(|(name, _)| name == "[Content_Types].xml") {
+                    self.add_zip(name, zip);
+                    return Ok(Vec::new());
+                }
+            }
+            let sha256 = checksum(path).map_err(unreadable)?;
+            let summary = ImportSource {
+                file: name.to_owned(),
+                kind: String::new(),
+                encoding: None,
+                rows: 0,
+                sha256,
+            };
+            let blank = Source {
+                summary,
+                path: path.to_owned(),
+                package,
+                base: base.to_owned(),
+                content: Content::Records,
+            };
+            blank.examine(&head, &extension(name), &self.options, &mut self.facts)
+        })();
+        let mut added =
+            added.unwrap_or_else(|finding: Finding| vec![Source::refused(name, finding)]);
+        tolerate_strangers(&mut added);
+        self.sources.append(&mut added);
+    }
+
+    fn add_zip(&mut self, name: &str, zip: Zip) {
+        let positions: HashMap<String, usize> = zip.names.iter().cloned().collect();
+        let package = self.packages.len();
+        self.packages.push(Package::Zip(zip));
+        // Entries are unpacked under names of our own, never under theirs.
+        self.add_members(name, positions.keys().cloned().collect(), |survey, member| {
+            let path = survey.scratch_file();
+            if let Package::Zip(zip) = &mut survey.packages[package] {
+                io::copy(&mut zip.entry(positions[member])?, &mut File::create(&path)?)?;
+            }
+            Ok(path)
+        });
+    }
+}
+
+/// Beside something that can be imported, a sheet of notes or a stray file is only a warning.
+fn tolerate_strangers(sources: &mut [Source]) {
+    if sources.iter().any(|source| !source.is_unrecognised()) {
+        for source in sources.iter_mut().filter(|source| source.is_unrecognised()) {
+            if let Content::Refused(finding) = &mut source.content {
+                *finding = finding.clone().warning();
+            }
+        }
+    }
+}
+
+/// What an import that was killed left behind.
+fn remove_abandoned(folder: &Path) -> io::Result<()> {
+    for entry in std::fs::read_dir(folder)?.flatten() {
+        let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
+        if entry.file_name().to_string_lossy().starts_with(SCRATCH) && age() > Some(ABANDONED_AFTER)
+        {
+            let _ = std::fs::remove_dir_all(entry.path());
+        }
+    }
+    Ok(())
+}
+
+fn files_below(root: &Path) -> Vec<String> {
+    let (mut files, mut folders) = (Vec::new(), vec![String::new()]);
+    while let Some(folder) = folders.pop() {
+        for entry in std::fs::read_dir(root.join(&folder)).into_iter().flatten().flatten() {
+            let name = format!("{folder}{}", entry.file_name().to_string_lossy());
+            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                folders.push(name + "/");
+            } else {
+                files.push(name);
+            }
+        }
+    }
+    files
+}
+
+fn checksum(path: &Path) -> io::Result<String> {
+    let (mut file, mut hasher, mut chunk) = (File::open(path)?, Sha256::new(), vec![0; 256 << 10]);
+    loop {
+        match file.read(&mut chunk)? {
+            0 => return Ok(hex::encode(hasher.finalize())),
+            size => hasher.update(&chunk[..size]),
+        }
+    }
+}

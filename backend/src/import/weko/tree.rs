@@ -1,0 +1,121 @@
+//! Another site's indexes, from the JSON of its `/api/tree` or a saved OAI-PMH `ListSets`.
+
+use bunko_shared::accounts::Role;
+use bunko_shared::indexes::{IndexChange, Permission};
+use bunko_shared::{Finding, IndexId, Message, Node, Text};
+use chrono::NaiveDate;
+use serde_json::Value;
+
+const GROUPS_DROPPED: Message = Message::new(
+    "index_groups_dropped",
+    "インデックス {id} を閲覧できたグループは引き継げません。インデックスの設定で指定し直してください",
+    "The groups that could browse index {id} cannot be carried over. Set them again in its settings",
+);
+
+/// Parents come before their children.
+pub type Branches = Vec<(IndexId, IndexChange)>;
+
+fn number(value: &Value) -> Option<i64> {
+    value.as_i64().or_else(|| value.as_str()?.parse().ok()).filter(|id| (1..1 << 53).contains(id))
+}
+
+pub fn from_json(document: &Value, findings: &mut Vec<Finding>) -> Branches {
+    let mut branches = Vec::new();
+    collect(document.get("index").unwrap_or(document), IndexId::ROOT, &mut branches, findings);
+    branches
+}
+
+fn collect(node: &Value, parent: IndexId, branches: &mut Branches, findings: &mut Vec<Finding>) {
+    if let Some(siblings) = node.as_array() {
+        return siblings.iter().for_each(|node| collect(node, parent, branches, findings));
+    }
+    let first = |names: &[&str]| {
+        names.iter().filter_map(|name| node[name].as_str()).find(|text| !text.is_empty())
+    };
+    let id = number(&node["cid"]).or_else(|| number(&node["id"])).map(IndexId);
+    let is_index = node.get("children").is_some() || node.get("pid").is_some();
+    let (Some(id), Some(name), true) =
+        (id, first(&["index_name", "name", "value", "index_name_english"]), is_index)
+    else {
+        // The root, or the "more…" entry of a folded list.
+        return node
+            .get("children")
+            .into_iter()
+            .for_each(|children| collect(children, parent, branches, findings));
+    };
+    let browsing = permission(&node["browsing_role"]);
+    if first(&["browsing_group"]).is_some()
+        && browsing.as_ref().is_some_and(|allowed| !allowed.roles.contains(&Role::Guest))
+    {
+        findings.push(GROUPS_DROPPED.with("id", id).warning());
+    }
+    let is_for_groups = first(&["browsing_group"]).is_some();
+    let change = IndexChange {
+        parent: Some(
+            number(&node["pid"])
+                .map(IndexId)
+                .filter(|pid| branches.iter().any(|(known, _)| known == pid))
+                .unwrap_or(parent),
+        ),
+        name: Some(Text::new(name, first(&["index_name_english"]).unwrap_or(name))),
+        public: node["public_state"].as_bool(),
+        public_date: first(&["public_date"]).map(day),
+        harvest: node["harvest_public_state"].as_bool(),
+        browsing: browsing.map(|mut allowed| {
+            // Without its groups it would open to everyone who signs in.
+            if is_for_groups && !allowed.roles.contains(&Role::Guest) {
+                allowed.roles.retain(|role| role.is_staff());
+            }
+            allowed
+        }),
+        posting: permission(&node["contribute_role"]),
+        ..IndexChange::default()
+    };
+    branches.push((id, change));
+    collect(&node["children"], id, branches, findings);
+}
+
+/// WEKO writes this date in three ways.
+fn day(text: &str) -> Option<NaiveDate> {
+    ["%Y-%m-%d", "%Y%m%d", "%a, %d %b %Y"]
+        .iter()
+        .find_map(|format| Some(NaiveDate::parse_and_remainder(text, format).ok()?.0))
+}
+
+fn permission(role_ids: &Value) -> Option<Permission> {
+    let listed: Vec<&str> = role_ids.as_str()?.split(',').map(str::trim).collect();
+    let is_allowed = |role: &Role| match role {
+        Role::Guest => listed.contains(&"-99"),
+        Role::General => listed.contains(&"-98"),
+        Role::Contributor => listed.contains(&"3"),
+        Role::CommunityAdministrator => listed.contains(&"4"),
+        Role::RepositoryAdministrator | Role::SystemAdministrator => true,
+    };
+    Some(Permission {
+        roles: Role::ALL.into_iter().filter(is_allowed).collect(),
+        ..Permission::default()
+    })
+}
+
+/// Only public, harvested indexes are sets, so that is what these are.
+pub fn from_sets(sets: &[Node]) -> Branches {
+    let mut branches: Vec<(usize, IndexId, IndexChange)> = Vec::new();
+    for set in sets {
+        let ids: Option<Vec<IndexId>> = set
+            .text_of("setSpec")
+            .and_then(|spec| spec.split(':').map(|id| number(&id.into()).map(IndexId)).collect());
+        let (Some([above @ .., id]), Some(name)) = (ids.as_deref(), set.text_of("setName")) else {
+            continue;
+        };
+        let name = name.rsplit("->").next().unwrap_or(name).trim();
+        let change = IndexChange {
+            parent: Some(above.last().copied().unwrap_or(IndexId::ROOT)),
+            name: Some(Text::new(name, name)),
+            public: Some(true),
+            ..IndexChange::default()
+        };
+        branches.push((above.len(), *id, change));
+    }
+    branches.sort_by_key(|(depth, ..)| *depth);
+    branches.into_iter().map(|(_, id, change)| (id, change)).collect()
+}

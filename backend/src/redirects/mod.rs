@@ -1,0 +1,5 @@
+//! Addresses of an earlier site that are printed in papers: WEKO2's query strings, `/r/{id}`, and
+//! whatever a site's own table lists.
+
+pub mod routes;
+pub mod store;

@@ -1,0 +1,232 @@
+//! Work on many items at once: imports, exports and bulk edits.
+
+use chrono::{DateTime, NaiveDate, Utc};
+use serde::{Deserialize, Serialize};
+
+use crate::doi::Agency;
+use crate::{Finding, IndexId, ItemId, Node, Text};
+
+/// What happens, or would happen, to one row.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum RowOutcome {
+    New,
+    Changed,
+    Unchanged,
+    Wrong,
+    /// It is no item: a remark on a whole file, or a row of a table of another kind.
+    #[default]
+    Noted,
+}
+
+/// A finding, with the cell that it is about.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Remark {
+    pub finding: Finding,
+    /// The column's letters and heading, such as `K (公開日)`.
+    pub column: Option<String>,
+}
+
+impl From<Finding> for Remark {
+    fn from(finding: Finding) -> Self {
+        Self { finding, column: None }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct CellDifference {
+    pub label: Text,
+    pub before: String,
+    pub after: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct RowReport {
+    pub file: String,
+    /// As a spreadsheet numbers it.
+    pub row: Option<usize>,
+    pub outcome: RowOutcome,
+    /// In a check, the id and DOI of a new item are a forecast.
+    pub item: Option<ItemId>,
+    pub doi: Option<String>,
+    pub title: String,
+    pub start_page: String,
+    pub differences: Vec<CellDifference>,
+    pub remarks: Vec<Remark>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct RowCounts {
+    pub new: u64,
+    pub changed: u64,
+    pub unchanged: u64,
+    pub wrong: u64,
+}
+
+impl RowCounts {
+    pub fn add(&mut self, outcome: RowOutcome) {
+        match outcome {
+            RowOutcome::New => self.new += 1,
+            RowOutcome::Changed => self.changed += 1,
+            RowOutcome::Unchanged => self.unchanged += 1,
+            RowOutcome::Wrong => self.wrong += 1,
+            RowOutcome::Noted => {}
+        }
+    }
+}
+
+/// A file from `POST /api/v1/uploads`, with the name by which tables refer to it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ImportFile {
+    pub name: String,
+    pub sha256: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum NewIndexes {
+    Public,
+    Private,
+}
+
+/// What all the articles of one issue share. It fills the cells that their sheet leaves empty.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(default, deny_unknown_fields)]
+pub struct JournalIssue {
+    pub journal: Text,
+    pub issn: String,
+    pub publisher: String,
+    pub volume: String,
+    pub number: String,
+    /// Like `2026-03-31` or `2026-03`.
+    pub issued: String,
+    /// The journal's index. The issue gets a public index of its own below it.
+    pub parent: IndexId,
+    pub agency: Option<Agency>,
+    pub licence: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(default, deny_unknown_fields)]
+pub struct ImportOptions {
+    /// Where XML records, and new rows that name no index, are filed: names joined by `///`.
+    pub index: Option<String>,
+    /// Whether indexes that a table names and the site lacks are created, and how.
+    pub new_indexes: Option<NewIndexes>,
+    /// Keeps another site's ids and identifiers. For administrators.
+    pub migrate: bool,
+    pub issue: Option<JournalIssue>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct ImportRequest {
+    pub files: Vec<ImportFile>,
+    #[serde(default)]
+    pub options: ImportOptions,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum ImportStage {
+    Checking,
+    /// Nothing has changed yet.
+    Checked,
+    Running,
+    Done,
+}
+
+/// A file that an import read.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ImportSource {
+    pub file: String,
+    /// Such as `weko_table`, `simple_sheet`, `jpcoar_xml`, `index_tree` or `redirects`.
+    pub kind: String,
+    pub encoding: Option<String>,
+    pub rows: u64,
+    pub sha256: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ImportView {
+    pub id: i64,
+    pub name: String,
+    pub options: ImportOptions,
+    pub stage: ImportStage,
+    /// Steps of this stage: one for each file and each row.
+    pub total: u64,
+    pub done: u64,
+    pub counts: RowCounts,
+    pub sources: Vec<ImportSource>,
+    /// Why its job has stopped, if it has.
+    pub failure: Option<Finding>,
+    pub created_at: DateTime<Utc>,
+}
+
+/// Items, named in one of three ways.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema, utoipa::IntoParams))]
+#[cfg_attr(feature = "openapi", into_params(parameter_in = Query))]
+#[serde(default)]
+pub struct ItemSelection {
+    /// Item ids, separated by commas.
+    pub ids: Option<String>,
+    /// An index with all below it. 0 is the whole site.
+    pub index: Option<IndexId>,
+    /// The query string of a search, as `GET /api/v1/search` takes it.
+    pub search: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum BulkChange {
+    Publish,
+    Hide,
+    /// Files the items in this index and no other.
+    Move(IndexId),
+    PublishDate(NaiveDate),
+    /// Replaces the values of a JPCOAR element, such as `dc:publisher`. No values clear it.
+    SetField {
+        property: String,
+        values: Vec<Node>,
+    },
+    /// For every file of the items.
+    SetLicence(String),
+    Delete,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct BulkEdit {
+    pub selection: ItemSelection,
+    pub change: BulkChange,
+    /// Reports what would happen, and changes nothing.
+    pub preview: bool,
+    /// From the preview. The edit is refused if the selection no longer holds the same items.
+    #[serde(default)]
+    pub fingerprint: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct BulkResult {
+    pub counts: RowCounts,
+    /// The first 500 refused items, then the first 500 changed ones.
+    pub rows: Vec<RowReport>,
+    pub fingerprint: String,
+}
