@@ -52,14 +52,16 @@ test("a manuscript is deposited from its DOI, reaches researchmap, and a correct
   await form.button("フォームに入力", "").click();
   await expect(form.box("タイトル", "")).toHaveValue("Water qualty of a lake");
   await expect(form.box("巻", "")).toHaveValue("8");
+  await expect(form.box("日付", "").first()).toHaveValue("2026-04");
   await expect(page.getByRole("link", { name: "著者: 見本, 花子" })).toBeVisible();
   for (const [group, query, name] of [["作成者 2", "高崎", "髙﨑, 花子"], ["作成者 3", "例示", "例示, 花子"]]) {
     const creator = page.getByRole("group", { name: group, exact: true });
     await creator.getByRole("button", { name: "著者データベースから選ぶ" }).click();
     await creator.getByRole("searchbox").fill(query);
     await creator.getByRole("button", { name }).click();
-    await expect(creator.getByRole("textbox", { name: "姓名", exact: true })).toHaveValue(name);
+    await expect(creator.getByRole("textbox", { name: "姓名", exact: true }).first()).toHaveValue(name);
   }
+  await expect(form.box("姓名 2", "").first()).toHaveValue("Takasaki");
   await page.getByRole("checkbox", { name: "見本大学人文学紀要" }).first().check();
   await page.getByRole("checkbox", { name: "researchmap に送る" }).check();
   await expectAccessible(page);

@@ -48,6 +48,11 @@ pub struct Filling {
     kept: Vec<Node>,
 }
 
+/// A date has two fields in some forms, and belongs in the one that is not folded away.
+fn field_in_view<'a>(item_type: &'a ItemType, element: &str) -> Option<&'a Field> {
+    item_type.fields.iter().filter(|field| field.feeds(element)).min_by_key(|field| field.folded)
+}
+
 fn values_of<'a>(metadata: &'a mut Node, field: &Field, element: &str) -> &'a mut Vec<Node> {
     let values = metadata.all_mut(&field.id);
     if !field.is_bibliographic() {
@@ -62,7 +67,7 @@ pub fn fillings(item_type: &ItemType, metadata: &Node, record: &Node) -> Vec<Fil
     let mut entered = metadata.clone();
     validate::tidy_metadata(item_type, &mut entered);
     let filling = |element: &str| {
-        let (field, mut found) = (item_type.field_for(element)?, record.all(element).to_vec());
+        let (field, mut found) = (field_in_view(item_type, element)?, record.all(element).to_vec());
         let is_repeatable = if field.is_bibliographic() {
             BIBLIOGRAPHIC.child(element)?.repeatable
         } else {
@@ -81,7 +86,7 @@ pub fn fillings(item_type: &ItemType, metadata: &Node, record: &Node) -> Vec<Fil
 
 impl Filling {
     pub fn apply(&self, item_type: &ItemType, metadata: &mut Node) {
-        if let Some(field) = item_type.field_for(&self.element) {
+        if let Some(field) = field_in_view(item_type, &self.element) {
             *values_of(metadata, field, &self.element) =
                 [self.found.as_slice(), &self.kept].concat();
         }

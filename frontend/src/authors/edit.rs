@@ -240,7 +240,7 @@ pub fn editor(author: Author) -> AnyView {
         <Form submit on_submit=save>
             <p class="hint">{t(
                 "各言語の最初の氏名がアイテムに入ります。「非表示」の値は、著者ページにもアイテムにも出ません。",
-                "The first name of each language goes into items. A hidden value appears neither there nor on the author's page.",
+                "In each language, the topmost name goes into items. A hidden value appears neither there nor on the author's page.",
             )}</p>
             {Load::new(|| "/author-schemes".to_owned()).view(move |schemes| inputs(form, schemes))}
             {(is_administrator && count > 0).then(|| view! { <CheckField label=renaming value=rewrite_names /> })}

@@ -22,18 +22,12 @@ pub fn author_link(row: Row) -> AnyView {
         let on_pick = Callback::new(move |author: Author| {
             let row = row.get_value();
             let schemes = schemes.get_untracked().map(|table| table.schemes).unwrap_or_default();
-            let mut person = author.person(
+            let person = author.person(
                 row.list.element.name,
                 &schemes,
                 &untrack(state::site).today.to_string(),
             );
-            row.edit(|node| {
-                // The role belongs to this work, not to the author.
-                node.attributes()
-                    .filter(|(name, _)| *name != AUTHOR_ID)
-                    .for_each(|(name, value)| person.set_attr(name, value));
-                *node = person;
-            });
+            row.edit(|entered| authors::fill_in(entered, person));
             refocus();
             open.set(false);
         });

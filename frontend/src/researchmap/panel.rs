@@ -26,7 +26,7 @@ pub fn ResearchmapPanel(id: ItemId) -> impl IntoView {
         |sending: &Sending| view! { <li>{text(sending.name.clone())}" "{status(sending)}</li> };
     view! {
         <Show when=move || sendings.read().iter().flatten().next().is_some()>
-            <section class="panel" aria-labelledby="researchmap-panel">
+            <section class="no-print" aria-labelledby="researchmap-panel">
                 <h2 id="researchmap-panel">"researchmap"</h2>
                 <ErrorSummary submit />
                 <ul class="plain sendings">{move || sendings.read().iter().flatten().map(entry).collect_view()}</ul>

@@ -9,6 +9,27 @@ pub fn linked_author(person: &Node) -> Option<i64> {
     person.attr(AUTHOR_ID)?.parse().ok()
 }
 
+/// Puts a picked author in a row of the form. What was entered of the same person and the author
+/// lacks stays: the role, a name in another language, an identifier or an affiliation.
+pub fn fill_in(entered: &mut Node, mut picked: Node) {
+    if linked_author(entered).is_none_or(|id| Some(id) == linked_author(&picked)) {
+        let kind = |node: &Node| {
+            [node.lang(), node.attr("nameIdentifierScheme")].map(|part| part.map(str::to_owned))
+        };
+        for (name, nodes) in entered.children() {
+            let known: Vec<_> = picked.all(name).iter().map(kind).collect();
+            let is_extra = |node: &&Node| {
+                !known.contains(&kind(node)) && (!node.text.is_empty() || node.has_children())
+            };
+            nodes.iter().filter(is_extra).for_each(|node| picked.push(name, node.clone()));
+        }
+    }
+    for (name, value) in entered.attributes().filter(|(name, _)| *name != AUTHOR_ID) {
+        picked.set_attr(name, value);
+    }
+    *entered = picked;
+}
+
 impl AuthorDetails {
     /// The first shown name of each language, for `element`: a creator or a contributor.
     pub fn names_as(&self, element: &str) -> Node {
