@@ -25,6 +25,10 @@ pub fn read(kind: AchievementType, source: &Value) -> Node {
     for (name, path, form, _) in FIELDS.iter().filter(|field| field.3.contains(&kind)) {
         for node in values(name, *form, &source[name]) {
             match path.split_once('/') {
+                // JPCOAR gives such a place no language.
+                Some((group @ "datacite:geoLocation", child)) => {
+                    add(group_of(&mut record, group), child, Node::new(node.text));
+                }
                 Some((group, child)) => add(group_of(&mut record, group), child, node),
                 None if *name == "description" => add_abstract(&mut record, node),
                 None => add(&mut record, path, node),
