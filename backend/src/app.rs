@@ -15,6 +15,7 @@ use crate::indexes::ItemCounts;
 use crate::leases::Leases;
 use crate::oai::harvests::Harvests;
 use crate::policy::{Actor, Viewer};
+use crate::redis::Redis;
 use crate::search::Search;
 use crate::site;
 
@@ -38,17 +39,18 @@ impl App {
         create_data_folder(&config)
             .with_context(|| format!("cannot set up the data folder {}", config.data.display()))?;
         crate::mail::check_settings(&config)?;
+        let redis = config.redis_url.as_deref().map(Redis::open).transpose()?.map(Arc::new);
         let config = Arc::new(config);
         let app = Self {
             covers: Covers::default(),
             index_counts: ItemCounts::default(),
-            leases: Leases::open(&config, clock.clone())?,
+            leases: Leases::new(redis.clone(), clock.clone()),
             db: Db::open(config.clone(), clock).await?,
             blobs: Blobs::open(&config)?,
             search: Search::new(&config)?,
             harvests: Harvests::default(),
             usage: crate::usage::Meter::default(),
-            traffic: crate::traffic::Traffic::open(&config, None)?,
+            traffic: crate::traffic::Traffic::open(&config, redis)?,
             researchmap_token: Default::default(),
             config,
         };

@@ -4,6 +4,7 @@
 mod redis;
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use bunko_shared::{ItemId, UserId};
 use chrono::{DateTime, TimeDelta, Utc};
@@ -11,7 +12,7 @@ use parking_lot::Mutex;
 
 use self::redis::RedisLeases;
 use crate::clock::Clock;
-use crate::config::Config;
+use crate::redis::Redis;
 
 /// From the last save.
 pub const LIFETIME: TimeDelta = TimeDelta::minutes(5);
@@ -29,11 +30,11 @@ pub enum Leases {
 }
 
 impl Leases {
-    pub fn open(config: &Config, clock: Clock) -> anyhow::Result<Self> {
-        Ok(match &config.redis_url {
-            Some(url) => Self::Redis(RedisLeases::open(url)?),
-            None => Self::InProcess(Mutex::default(), clock),
-        })
+    pub fn new(redis: Option<Arc<Redis>>, clock: Clock) -> Self {
+        redis.map_or_else(
+            || Self::InProcess(Mutex::default(), clock),
+            |redis| Self::Redis(RedisLeases(redis)),
+        )
     }
 
     pub async fn take(&self, item: ItemId, user: UserId) -> Lease {

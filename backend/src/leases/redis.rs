@@ -1,5 +1,7 @@
 //! Leases that several servers share, under WEKO's key.
 
+use std::sync::Arc;
+
 use bunko_shared::{ItemId, UserId};
 use deadpool_redis::redis::cmd;
 
@@ -11,17 +13,13 @@ const TAKE: &str = "local holder = redis.call('GET', KEYS[1]) \
     if not holder or holder == ARGV[1] then redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2]) end \
     return holder";
 
-pub struct RedisLeases(Redis);
+pub struct RedisLeases(pub Arc<Redis>);
 
 fn key(item: ItemId) -> String {
     format!("pid_{item}_will_be_edit")
 }
 
 impl RedisLeases {
-    pub fn open(url: &str) -> anyhow::Result<Self> {
-        Redis::open(url).map(Self)
-    }
-
     /// Gives the earlier holder.
     pub async fn take(&self, item: ItemId, user: UserId) -> Option<UserId> {
         let lifetime = LIFETIME.num_milliseconds();

@@ -1,0 +1,167 @@
+//! Every operation of the OpenAPI document, tried as each role against `access.txt`.
+
+use std::collections::BTreeMap;
+
+use bunko::accounts::users::{self, NewUser};
+use bunko_shared::UserId;
+use bunko_shared::accounts::Role;
+use serde_json::{Value, json};
+
+use crate::deposit::drafted;
+use crate::support::{Client, TestApp, fixtures};
+
+/// The lowest role that may call each operation.
+fn table() -> BTreeMap<String, Role> {
+    let lines = include_str!("access.txt")
+        .lines()
+        .filter(|line| !line.is_empty() && !line.starts_with('#'));
+    lines
+        .map(|line| {
+            let [role, method, path] = line.split_whitespace().collect::<Vec<_>>()[..] else {
+                panic!("{line}")
+            };
+            let role = match role {
+                "anyone" => Role::Guest,
+                "user" => Role::General,
+                "contributor" => Role::Contributor,
+                "staff" => Role::CommunityAdministrator,
+                "administrator" => Role::RepositoryAdministrator,
+                "system" => Role::SystemAdministrator,
+                _ => panic!("{line}"),
+            };
+            (format!("{method} {path}"), role)
+        })
+        .collect()
+}
+
+/// The least value that fits a schema, so that a request gets as far as its permission check.
+fn example(api: &Value, schema: &Value) -> Value {
+    if let Some(reference) = schema["$ref"].as_str() {
+        return example(api, api.pointer(&reference[1..]).unwrap());
+    }
+    if let Some(parts) = schema["allOf"].as_array() {
+        return Value::Object(
+            parts
+                .iter()
+                .flat_map(|part| example(api, part).as_object().cloned().unwrap())
+                .collect(),
+        );
+    }
+    if let Some(first) = schema["oneOf"].get(0) {
+        return example(api, first);
+    }
+    match (
+        schema["enum"].get(0),
+        schema["type"].as_str().or(schema["type"][0].as_str()),
+        schema["format"].as_str(),
+    ) {
+        (Some(first), ..) => first.clone(),
+        (_, Some("string"), Some("date")) => json!("2026-04-01"),
+        (_, Some("string"), Some("date-time")) => json!("2026-04-01T00:00:00Z"),
+        (_, Some("string"), _) => json!("example"),
+        (_, Some("integer" | "number"), _) => json!(1),
+        (_, Some("boolean"), _) => json!(false),
+        (_, Some("array"), _) => json!([]),
+        _ => {
+            let required = schema["required"]
+                .as_array()
+                .into_iter()
+                .flatten()
+                .map(|name| name.as_str().unwrap());
+            Value::Object(
+                required
+                    .map(|name| (name.to_owned(), example(api, &schema["properties"][name])))
+                    .collect(),
+            )
+        }
+    }
+}
+
+async fn call(client: &Client, api: &Value, name: &str, activity: &str) -> u16 {
+    let (method, template) = name.split_once(' ').unwrap();
+    let operation = &api["paths"][template][method.to_lowercase()];
+    let template = template.replace("/api/v1/activities/{id}", activity);
+    let mut address: String = template
+        .split(['{', '}'])
+        .enumerate()
+        .map(|(n, part)| if n % 2 == 0 { part } else { "1" })
+        .collect();
+    for parameter in operation["parameters"]
+        .as_array()
+        .into_iter()
+        .flatten()
+        .filter(|parameter| parameter["in"] == "query" && parameter["required"] == true)
+    {
+        let separator = if address.contains('?') { '&' } else { '?' };
+        address +=
+            &format!("{separator}{}={}", parameter["name"], example(api, &parameter["schema"]))
+                .replace('"', "");
+    }
+    let body = operation
+        .pointer("/requestBody/content/application~1json/schema")
+        .map(|schema| example(api, schema));
+    client
+        .send(method.parse().unwrap(), &address, |request| {
+            body.iter().fold(request, |request, body| request.json(body))
+        })
+        .await
+        .status
+}
+
+/// A community administrator looks after index 1.
+async fn someone(site: &TestApp, role: Role) -> Client {
+    if role == Role::Guest {
+        return site.guest.clone();
+    }
+    let community = json!({"slug": "law", "name": {"en": "Law"}, "index": 1});
+    let community = site.admin.post("/api/v1/communities", community).await.expect(201);
+    let new = NewUser {
+        community: community["id"].as_i64().filter(|_| role == Role::CommunityAdministrator),
+        ..NewUser::new("someone", "Someone", role)
+    };
+    let tx = site.app.db.write().await.unwrap();
+    let user = users::insert(&tx, new).await.unwrap();
+    tx.commit().await.unwrap();
+    site.client_for(UserId(user.id)).await
+}
+
+#[actix_web::test]
+async fn each_operation_is_open_to_the_roles_in_the_table_and_no_others() {
+    let api: Value = bunko::server::document().parse().unwrap();
+    let table = table();
+    let paths = api["paths"].as_object().unwrap().iter();
+    let documented: Vec<String> = paths
+        .flat_map(|(path, methods)| {
+            methods
+                .as_object()
+                .unwrap()
+                .keys()
+                .map(move |method| format!("{} {path}", method.to_uppercase()))
+        })
+        .collect();
+    let unlisted: Vec<_> = documented.iter().filter(|name| !table.contains_key(*name)).collect();
+    assert!(unlisted.is_empty(), "missing from access.txt: {unlisted:#?}");
+    assert_eq!(table.len(), documented.len(), "access.txt lists an operation that does not exist");
+
+    let mut faults = Vec::new();
+    for role in Role::ALL {
+        let site = TestApp::start().await;
+        site.paper("題").await;
+        let activity = drafted(&site.admin, fixtures::paper("下書き")).await;
+        let client = someone(&site, role).await;
+        // Deletions come last, so that the other operations still find their object.
+        let (deletions, others): (Vec<_>, Vec<_>) =
+            table.iter().partition(|(name, _)| name.starts_with("DELETE"));
+        for (name, lowest) in others.into_iter().chain(deletions.into_iter().rev()) {
+            let status = call(&client, &api, name, &activity).await;
+            let is_wrong_password = name == "POST /api/v1/session" && status == 401;
+            let is_right = if role >= *lowest {
+                !matches!(status, 401 | 403 | 500) || is_wrong_password
+            } else {
+                matches!(status, 401 | 403 | 404)
+            };
+            faults.extend((!is_right).then(|| format!("{name} as {role:?}: {status}")));
+        }
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
+}
