@@ -55,10 +55,18 @@ impl TestApp {
         let data = TempDir::new().unwrap();
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let address = listener.local_addr().unwrap().to_string();
+        // No test reaches an outside service: without a stand-in, it gets this site's own 404.
+        let nowhere = format!("http://{address}/nowhere");
         let mut config = Config {
             data: data.path().to_owned(),
             program: env!("CARGO_BIN_EXE_bunko").into(),
             database_url: new_database_url().await,
+            researchmap_url: nowhere.clone(),
+            lookup_doi_url: nowhere.clone(),
+            lookup_crossref_url: nowhere.clone(),
+            lookup_jalc_url: nowhere.clone(),
+            lookup_datacite_url: nowhere.clone(),
+            doi_resolver_url: nowhere,
             ..Config::default()
         };
         configure(&mut config);
