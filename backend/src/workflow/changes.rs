@@ -52,6 +52,9 @@ pub async fn of(conn: &Conn, viewer: &Viewer, activity: &Activity) -> Result<Vec
             let (public, private) = (Label::new("公開", "Public"), Label::new("非公開", "Private"));
             vec![if deposit.public { public.into() } else { private.into() }]
         }),
+        change(Text::new("researchmap", "researchmap"), &|deposit| {
+            Vec::from_iter(deposit.researchmap.then(|| Text::new("送る", "Send")))
+        }),
         EditChange {
             label: Text::new("アイテムリンク", "Item links"),
             before: links::of_item(conn, activity.item).await?.iter().map(link_line).collect(),
