@@ -87,7 +87,7 @@ fn render(work: &Work<'_>, style: &IndependentStyle) -> String {
         // Writing to a string cannot fail.
         let _ = item.content.write_buf(&mut text, BufWriteFormat::Plain);
     }
-    let text = on_one_line(text.trim());
+    let text = on_one_line(text.trim()).replace("  ", " ");
     // Some styles leave out where a printed work can be found online.
     if text.contains(work.doi().unwrap_or(work.permalink)) || text.contains(work.permalink) {
         text
@@ -126,8 +126,8 @@ fn entry(work: &Work<'_>) -> Entry {
         Kind::Chapter => (EntryType::Chapter, Some(EntryType::Book)),
         Kind::DoctoralThesis | Kind::MasterThesis | Kind::Thesis => (EntryType::Thesis, None),
         Kind::Book => (EntryType::Book, None),
-        Kind::Report => (EntryType::Report, None),
-        Kind::Dataset | Kind::Software | Kind::Other => (EntryType::Misc, None),
+        // For a miscellaneous entry, SIST 02 would print neither the publisher nor the year.
+        Kind::Report | Kind::Dataset | Kind::Software | Kind::Other => (EntryType::Report, None),
     };
     let mut entry = Entry::new("item", own_type);
     entry.set_title(verbatim(work.title()));

@@ -248,14 +248,14 @@ async fn every_resource_type_gets_tags_and_citations() {
             term.value
         );
         let citations = site.guest.get(&format!("/api/v1/items/{id}/citations")).await.expect(200);
-        assert!(
-            citations
-                .as_array()
-                .unwrap()
-                .iter()
-                .all(|citation| citation["text"].as_str().unwrap().contains("題名")),
-            "{citations}"
-        );
+        for citation in citations.as_array().unwrap() {
+            let has = |part: &str| citation["text"].as_str().unwrap().contains(part);
+            assert!(
+                ["題名", "見本大学", "2026"].into_iter().all(has),
+                "{}: {citation}",
+                term.value
+            );
+        }
     }
 }
 
