@@ -1,4 +1,5 @@
 import type { Page } from "@playwright/test";
+import { DepositForm } from "../src/deposit";
 import { LANGUAGES, expect, expectAccessible, open, test, wording } from "../src/fixtures";
 import { BROWSER, both, paper, publish, stored } from "../src/items";
 
@@ -131,4 +132,38 @@ test("an item type is copied, extended and ordered beside its form", async ({ st
   await page.getByRole("button", { name: "タイトル: 削除", exact: true }).click();
   await page.getByRole("button", { name: "保存", exact: true }).click();
   await expect(page.getByRole("alert")).toContainText("タイトルの項目を");
+});
+
+test("a depositor keeps a file for one group, on terms of their own", async ({ startSite, visitor }) => {
+  const site = await startSite();
+  const { id } = await site.api<{ id: number }>("POST", "/groups", { name: "湖沼研究室" });
+  const page = await visitor(site, "contributor");
+  const form = new DepositForm(page);
+  await form.start();
+  await form.attach("内部資料.pdf");
+  await form.box("その他の利用条件", "Other terms of use").fill("学内利用に限る");
+  await page.getByRole("combobox", { name: "アクセス", exact: true }).selectOption({ label: "ログインユーザーのみ" });
+  const saved = page.waitForResponse((response) => response.request().postData()?.includes('"groups"') ?? false);
+  await page.getByRole("checkbox", { name: "湖沼研究室" }).check();
+  expect((await saved).request().postDataJSON().deposit.files).toMatchObject([{ access: "signed_in", groups: [id], licence: "学内利用に限る" }]);
+  await expectAccessible(page);
+});
+
+test("a thumbnail keeps to its width, and a picture is previewed in the page", async ({ startSite, visitor }) => {
+  const site = await startSite();
+  const page = await visitor(site, "guest");
+  const picture = await page.screenshot();
+  const { token } = site.run<{ token: string }>("token", "create", "admin");
+  const upload = await page.request.post("/api/v1/uploads", { data: picture, headers: { authorization: `Bearer ${token}` } });
+  const { sha256 } = await upload.json();
+  const deposit = await paper(site, "図のある論文");
+  deposit.files = [{ name: "表紙.png", sha256, object_type: "thumbnail" }, { name: "図1.png", sha256 }];
+  await publish(site, deposit);
+  await open(page, "/records/1");
+  const thumbnail = page.getByRole("figure", { name: "表紙.png" }).locator("img");
+  await expect(thumbnail).toHaveJSProperty("naturalWidth", 1280);
+  expect(await thumbnail.boundingBox()).toMatchObject({ width: 100, height: 56.25 });
+  await page.getByRole("button", { name: "プレビュー" }).click();
+  await expect(page.getByRole("img", { name: "図1.png" })).toHaveJSProperty("naturalWidth", 1280);
+  await expectAccessible(page);
 });
