@@ -56,7 +56,14 @@ pub async fn export(
         };
         for file in item.version.files.iter().filter(|file| guest.may_download(&item, file)) {
             let path = paths::file(id, None, &file.name);
-            match save_file(get(&path).await, &place(folder, &path)).await {
+            let saved = async {
+                save_file(get(&path).await, &place(folder, &path)).await?;
+                // Scholar's tags name the file below the page's own address.
+                let below_page = place(folder, &path.replacen("/record/", "/records/", 1));
+                fs::create_dir_all(below_page.with_file_name("")).await?;
+                anyhow::Ok(fs::hard_link(place(folder, &path), below_page).await?)
+            };
+            match saved.await {
                 Ok(()) => exported.files += 1,
                 Err(error) => exported.errors.push(format!("item {id}, {}: {error:#}", file.name)),
             }

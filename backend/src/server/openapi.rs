@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use actix_web::{HttpResponse, web};
-use bunko_shared::Problem;
+use bunko_shared::{Lang, Problem};
 use serde_json::{Value, json};
 use utoipa::OpenApi;
 use utoipa_actix_web::AppExt;
@@ -18,7 +18,7 @@ const DOCUMENT_PATH: &str = "/api/openapi.json";
         description = "An institutional repository. Programs send a bearer token; browsers use a session cookie and \
                        `X-CSRF-Token`. Errors are RFC 9457 problems with a stable `code`."
     ),
-    components(schemas(Problem))
+    components(schemas(Problem, Lang))
 )]
 struct Base;
 

@@ -80,7 +80,8 @@ fn example(api: &Value, schema: &Value) -> Value {
 async fn call(client: &Client, api: &Value, name: &str, activity: &str) -> u16 {
     let (method, template) = name.split_once(' ').unwrap();
     let operation = &api["paths"][template][method.to_lowercase()];
-    let template = template.replace("/api/v1/activities/{id}", activity);
+    let template =
+        template.replace("/api/v1/activities/{id}", activity).replace("/users/{id}", "/users/2");
     let mut address: String = template
         .split(['{', '}'])
         .enumerate()
@@ -97,9 +98,15 @@ async fn call(client: &Client, api: &Value, name: &str, activity: &str) -> u16 {
             &format!("{separator}{}={}", parameter["name"], example(api, &parameter["schema"]))
                 .replace('"', "");
     }
-    let body = operation
-        .pointer("/requestBody/content/application~1json/schema")
-        .map(|schema| example(api, schema));
+    let body =
+        operation.pointer("/requestBody/content/application~1json/schema").map(
+            |schema| match name {
+                // Within the community administrator's subtree.
+                "POST /api/v1/indexes" => json!({"parent": 1}),
+                "POST /api/v1/items" => fixtures::paper("題"),
+                _ => example(api, schema),
+            },
+        );
     client
         .send(method.parse().unwrap(), &address, |request| {
             body.iter().fold(request, |request, body| request.json(body))
@@ -147,6 +154,10 @@ async fn each_operation_is_open_to_the_roles_in_the_table_and_no_others() {
     for role in Role::ALL {
         let site = TestApp::start().await;
         site.paper("題").await;
+        site.user("other", Role::General).await;
+        let mut tree = site.admin.get("/api/v1/settings/tree").await.expect(200);
+        tree["personal_trees"] = json!(true);
+        site.admin.put("/api/v1/settings/tree", tree).await.expect(200);
         let activity = drafted(&site.admin, fixtures::paper("下書き")).await;
         let client = someone(&site, role).await;
         // Deletions come last, so that the other operations still find their object.

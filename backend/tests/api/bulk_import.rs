@@ -175,7 +175,7 @@ fn issue() -> Value {
 async fn an_issue_is_checked_fixed_and_published_once() {
     let site = TestApp::start().await;
     let pasted = "後の論文\t見本, 花子\t11\t20\tb.pdf\n先の論文\t見本, 太郎\t1\t10\ta.pdf\n";
-    let (a, b): ((&str, &[u8]), (&str, &[u8])) = (("a.pdf", b"a"), ("b.pdf", b"b"));
+    let (a, b) = (("a.pdf", &b"a"[..]), ("b.pdf", &b"b"[..]));
     let import = site.check_import(&[("articles.tsv", pasted.as_bytes()), b], issue()).await;
     let rows = site.import_rows(&import).await;
     assert_eq!(rows[0]["remarks"][0]["finding"]["code"], "file_missing");

@@ -152,5 +152,6 @@ async fn a_static_export_has_the_public_pages_and_files_and_nothing_hidden() {
     let page = read("records/1/index.html");
     assert!(page.contains("公開の題") && !page.contains(".wasm"), "{page}");
     assert_eq!(read("record/1/files/本文 1.txt"), "open");
+    assert_eq!(read("records/1/files/本文 1.txt"), "open");
     bunko.run(&["export-static", "out"], 1);
 }
