@@ -119,10 +119,12 @@ test("the week's faults are one list, and each leads to its field", async ({ sta
   await expectAccessible(page);
 
   await page.getByRole("button", { name: /同じ言語のタイトル/ }).click();
-  await expect(page.locator(":focus")).toHaveValue("副題");
+  const second: Locator = page.getByRole("textbox", { name: "タイトル 2", exact: true });
+  await expect(second).toBeFocused();
+  await expect(second).toHaveValue("副題");
   const panel: Locator = page.getByRole("region", { name: "IRDB チェック" });
   await expect(panel).toContainText("IRDB はこのレコードを登録しません");
-  await page.locator(":focus").fill("");
+  await second.fill("");
   await expect(panel).toContainText("問題ありません");
 
   await page.request.get("/oai?verb=ListRecords&metadataPrefix=jpcoar_2.0");

@@ -275,3 +275,24 @@ async fn a_table_that_a_row_attaches_is_content() {
     );
     assert_eq!(site.guest.get("/record/1/files/books.csv").await.body, data);
 }
+
+#[actix_web::test]
+async fn an_import_cannot_hide_an_item_with_a_doi() {
+    let site = TestApp::start().await;
+    let id = site.paper("題").await;
+    site.admin
+        .post(&format!("/api/v1/items/{id}/doi"), json!({"agency": "JaLC"}))
+        .await
+        .expect(201);
+    let exported = site.admin.get("/api/v1/export?format=weko&index=0").await.body;
+    let entries = crate::support::imports::unzip(&exported);
+    let (name, table) = entries.iter().find(|(name, _)| name.ends_with(".tsv")).unwrap();
+    let hidden = String::from_utf8_lossy(table).replace("\tpublic\t", "\tprivate\t");
+
+    let import =
+        site.check_import(&[("a.zip", &zip(&[(name, hidden.as_bytes())]))], json!({})).await;
+    let rows = site.import_rows(&import).await;
+    assert!(rows.to_string().contains("doi_keeps_item_public"), "{rows}");
+    assert_eq!(site.admin.get(&import).await.expect(200)["counts"], counts(0, 0, 0, 1));
+    site.guest.get(&format!("/records/{id}")).await.expect(200);
+}
