@@ -64,6 +64,7 @@ async function million(site: Site): Promise<void> {
 
 function client(): void {
   const compressed = readdirSync("../frontend/dist").filter((name) => name.endsWith(".gz"));
+  if (compressed.length === 0) throw new Error("there is no release client; run ./dev bench");
   const size = compressed.reduce((sum, name) => sum + statSync(join("../frontend/dist", name)).size, 0) / 1024;
   report("The client's first load, gzip", `${whole(size)} KB`, "at most 700 KB", size <= 700);
 }
