@@ -47,6 +47,7 @@ pub struct Config {
     pub meilisearch_url: Option<String>,
     pub meilisearch_key: Option<String>,
     pub meilisearch_index: String,
+    pub search_cache: bool,
     pub extraction_seconds: u64,
     pub extraction_megabytes: u64,
 
@@ -97,6 +98,7 @@ impl Default for Config {
             meilisearch_url: None,
             meilisearch_key: None,
             meilisearch_index: "bunko".to_owned(),
+            search_cache: true,
             extraction_seconds: 60,
             extraction_megabytes: 512,
 

@@ -152,6 +152,11 @@ impl Error {
         error
     }
 
+    /// The database or the file store does not answer.
+    pub fn unavailable(source: impl Into<anyhow::Error>) -> Self {
+        Self::failure(StatusCode::SERVICE_UNAVAILABLE, UNAVAILABLE, source)
+    }
+
     pub fn internal(source: impl Into<anyhow::Error>) -> Self {
         Self::failure(StatusCode::INTERNAL_SERVER_ERROR, INTERNAL, source)
     }
@@ -177,6 +182,8 @@ impl std::error::Error for Error {}
 impl From<DbErr> for Error {
     fn from(error: DbErr) -> Self {
         const SQLITE_FULL: &str = "13";
+        /// Its shared-memory file cannot grow.
+        const SQLITE_IOERR_SHMSIZE: &str = "4874";
         const POSTGRES_FULL: &str = "53100";
         let driver = match &error {
             DbErr::Conn(RuntimeErr::SqlxError(e))
@@ -189,10 +196,10 @@ impl From<DbErr> for Error {
             || matches!(driver, Some(sqlx::Error::Io(_) | sqlx::Error::PoolTimedOut))
             || code.as_deref().is_some_and(|code| code.starts_with("57P"));
         match code.as_deref() {
-            Some(SQLITE_FULL | POSTGRES_FULL) => {
+            Some(SQLITE_FULL | SQLITE_IOERR_SHMSIZE | POSTGRES_FULL) => {
                 Self::failure(StatusCode::INSUFFICIENT_STORAGE, DISK_FULL, error)
             }
-            _ if is_down => Self::failure(StatusCode::SERVICE_UNAVAILABLE, UNAVAILABLE, error),
+            _ if is_down => Self::unavailable(error),
             _ => Self::internal(error),
         }
     }
@@ -211,10 +218,13 @@ impl From<std::io::Error> for Error {
 
 impl From<object_store::Error> for Error {
     fn from(error: object_store::Error) -> Self {
-        match error {
-            object_store::Error::Generic { .. } => {
-                Self::failure(StatusCode::SERVICE_UNAVAILABLE, UNAVAILABLE, error)
+        let mut causes =
+            std::iter::successors(std::error::Error::source(&error), |cause| cause.source());
+        match causes.find_map(|cause| Some(cause.downcast_ref::<std::io::Error>()?.kind())) {
+            Some(ErrorKind::StorageFull | ErrorKind::QuotaExceeded) => {
+                Self::failure(StatusCode::INSUFFICIENT_STORAGE, DISK_FULL, error)
             }
+            _ if matches!(error, object_store::Error::Generic { .. }) => Self::unavailable(error),
             _ => Self::internal(error),
         }
     }
@@ -230,4 +240,10 @@ macro_rules! internal_errors {
     )+};
 }
 
-internal_errors!(anyhow::Error, askama::Error, serde_json::Error, tokio::task::JoinError);
+internal_errors!(
+    anyhow::Error,
+    askama::Error,
+    rusqlite::Error,
+    serde_json::Error,
+    tokio::task::JoinError
+);

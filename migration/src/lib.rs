@@ -10,6 +10,7 @@ mod m0005_item_page;
 mod m0006_search;
 mod m0007_authors;
 mod m0008_bulk;
+mod m0010_housekeeping;
 mod tables;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -28,6 +29,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0006_search::Migration),
             Box::new(m0003_item_links::Migration),
             Box::new(m0008_bulk::Migration),
+            Box::new(m0010_housekeeping::Migration),
         ]
     }
 }

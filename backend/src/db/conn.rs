@@ -2,22 +2,27 @@
 
 use anyhow::Context;
 use sea_orm::{
-    ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, DbErr, ExecResult,
-    FromQueryResult, QueryResult, Statement, TryGetable, Value,
+    ConnectionTrait, DatabaseTransaction, DbBackend, DbErr, ExecResult, FromQueryResult,
+    QueryResult, Statement, TryGetable, Value,
 };
 
+use super::direct::Columns;
+use super::pool::Pool;
 use crate::error::Result;
 
 pub enum Conn {
-    Pool(DatabaseConnection),
+    Pool(Box<Pool>),
     Transaction(DatabaseTransaction),
 }
 
 macro_rules! forward {
     ($conn:expr, $inner:ident => $call:expr) => {
         match $conn {
-            Conn::Pool($inner) => $call,
-            Conn::Transaction($inner) => $call,
+            Conn::Pool(pool) => {
+                let $inner = &pool.connections;
+                pool.run($call).await
+            }
+            Conn::Transaction($inner) => $call.await,
         }
     };
 }
@@ -25,23 +30,26 @@ macro_rules! forward {
 #[async_trait::async_trait]
 impl ConnectionTrait for Conn {
     fn get_database_backend(&self) -> DbBackend {
-        forward!(self, inner => ConnectionTrait::get_database_backend(inner))
+        match self {
+            Self::Pool(pool) => pool.connections.get_database_backend(),
+            Self::Transaction(transaction) => transaction.get_database_backend(),
+        }
     }
 
     async fn execute_raw(&self, statement: Statement) -> Result<ExecResult, DbErr> {
-        forward!(self, inner => inner.execute_raw(statement).await)
+        forward!(self, inner => inner.execute_raw(statement))
     }
 
     async fn execute_unprepared(&self, sql: &str) -> Result<ExecResult, DbErr> {
-        forward!(self, inner => inner.execute_unprepared(sql).await)
+        forward!(self, inner => inner.execute_unprepared(sql))
     }
 
     async fn query_one_raw(&self, statement: Statement) -> Result<Option<QueryResult>, DbErr> {
-        forward!(self, inner => inner.query_one_raw(statement).await)
+        forward!(self, inner => inner.query_one_raw(statement))
     }
 
     async fn query_all_raw(&self, statement: Statement) -> Result<Vec<QueryResult>, DbErr> {
-        forward!(self, inner => inner.query_all_raw(statement).await)
+        forward!(self, inner => inner.query_all_raw(statement))
     }
 }
 
@@ -75,6 +83,23 @@ impl Conn {
     ) -> Result<Vec<T>> {
         let rows = self.query_all_raw(self.statement(sql, values)).await?;
         rows.iter().map(|row| Ok(T::from_query_result(row, "")?)).collect()
+    }
+
+    /// For what most requests ask. On SQLite it holds up the thread, so an index should answer it.
+    pub async fn look_up<T>(
+        &self,
+        sql: &str,
+        values: Vec<Value>,
+        read: impl Fn(&mut Columns<'_>) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        if let Self::Pool(pool) = self
+            && let Some(direct) = &pool.direct
+        {
+            pool.count_use();
+            return direct.rows(sql, &values, read);
+        }
+        let rows = self.query_all_raw(self.statement(sql, values)).await?;
+        rows.iter().map(|row| read(&mut Columns::of(row))).collect()
     }
 
     pub async fn one<T: FromQueryResult>(

@@ -2,20 +2,25 @@
 
 pub mod column;
 mod conn;
+mod direct;
 pub mod dump;
 mod filter;
 mod fingerprint;
 mod open;
+mod pool;
 mod write;
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
+use anyhow::Context;
 use arc_swap::ArcSwapOption;
 use chrono::{DateTime, NaiveDate, Utc};
 pub use conn::{Conn, in_list};
+pub use direct::Columns;
 pub use filter::{all_of, containing};
 pub use fingerprint::fingerprint;
-use sea_orm::{DatabaseConnection, FromQueryResult};
+use sea_orm::FromQueryResult;
 use tokio::sync::{Mutex, watch};
 pub use write::WriteTx;
 
@@ -27,7 +32,7 @@ use crate::site::Site;
 pub struct Db {
     /// Its connections are read-only, so nothing can write past [`Db::write`].
     reader: Conn,
-    writer: DatabaseConnection,
+    writer: pool::Pool,
     /// Queues this process's writers in order of arrival.
     turn: Mutex<()>,
     snapshot: ArcSwapOption<Site>,
@@ -58,7 +63,24 @@ impl Db {
     }
 
     pub async fn revisions(&self) -> Result<Revisions> {
-        self.reader.one("SELECT revision, snapshot_revision FROM site_state", []).await
+        let read = |row: &mut Columns<'_>| {
+            Ok(Revisions { revision: row.take()?, snapshot_revision: row.take()? })
+        };
+        let sql = "SELECT revision, snapshot_revision FROM site_state";
+        Ok(self
+            .reader
+            .look_up(sql, Vec::new(), read)
+            .await?
+            .pop()
+            .context("the site has no state")?)
+    }
+
+    /// How many queries the readers have made.
+    pub fn reads(&self) -> u64 {
+        match &self.reader {
+            Conn::Pool(pool) => pool.uses.load(Ordering::Relaxed),
+            Conn::Transaction(_) => 0,
+        }
     }
 
     /// The current snapshot. Costs one query, which is how another process's change is noticed.

@@ -15,6 +15,8 @@ use tokio::sync::{Mutex, watch};
 
 use zip::{ZipArchive, ZipWriter};
 
+use super::direct::Direct;
+use super::pool::Pool;
 use super::{Conn, Db, dump};
 use crate::clock::Clock;
 use crate::config::Config;
@@ -36,9 +38,11 @@ impl Db {
         let writer = connect(&config, Access::Write).await?;
         migrate(&config, &writer).await.context("cannot use the database")?;
         drop(setting_up);
+        let direct =
+            config.database_url.is_none().then(|| Direct::new(config.data.join(SQLITE_FILE)));
         Ok(Self {
-            reader: Conn::Pool(connect(&config, Access::Read).await?),
-            writer,
+            reader: Conn::Pool(Box::new(Pool::new(connect(&config, Access::Read).await?, direct))),
+            writer: Pool::new(writer, None),
             turn: Mutex::new(()),
             snapshot: ArcSwapOption::empty(),
             commits: watch::Sender::new(0),
@@ -51,7 +55,7 @@ impl Db {
     pub async fn frozen(&self) -> anyhow::Result<Conn> {
         let Conn::Pool(pool) = &self.reader else { anyhow::bail!("the reader is not a pool") };
         let isolation = self.reader.is_postgres().then_some(IsolationLevel::RepeatableRead);
-        Ok(Conn::Transaction(pool.begin_with_config(isolation, None).await?))
+        Ok(Conn::Transaction(pool.run(pool.connections.begin_with_config(isolation, None)).await?))
     }
 
     /// Fills an empty database from a dump. `meanwhile` runs before the commit, and its failure
@@ -75,9 +79,10 @@ impl Db {
 
     pub async fn close(&self) {
         if let Conn::Pool(reader) = &self.reader {
-            let _ = reader.close_by_ref().await;
+            reader.direct.iter().for_each(Direct::close);
+            let _ = reader.connections.close_by_ref().await;
         }
-        let _ = self.writer.close_by_ref().await;
+        let _ = self.writer.connections.close_by_ref().await;
     }
 }
 
@@ -97,13 +102,18 @@ fn postgres(url: &str, access: Access) -> anyhow::Result<ConnectOptions> {
     );
     let mut options = ConnectOptions::new(url);
     options
-        .acquire_timeout(Duration::from_secs(5))
+        .acquire_timeout(Duration::from_secs(3))
         .test_before_acquire_if_idle_for(Duration::from_secs(1));
-    if access == Access::Read {
-        options.map_sqlx_postgres_opts(|postgres| {
-            postgres.options([("default_transaction_read_only", "on")])
-        });
-    }
+    let settings: &[(&str, &str)] = match access {
+        Access::Read => &[("default_transaction_read_only", "on")],
+        // A node that vanishes while it writes would otherwise hold the others up for hours.
+        Access::Write => &[
+            ("tcp_keepalives_idle", "10"),
+            ("tcp_keepalives_interval", "5"),
+            ("tcp_keepalives_count", "3"),
+        ],
+    };
+    options.map_sqlx_postgres_opts(|postgres| postgres.options(settings.iter().copied()));
     Ok(options)
 }
 
@@ -138,8 +148,8 @@ async fn begin_alone(writer: &DatabaseConnection) -> anyhow::Result<Conn> {
 
 /// All pending migrations or none, after a backup of the database as it was.
 async fn migrate(config: &Config, writer: &DatabaseConnection) -> anyhow::Result<()> {
-    if dump::migrations_behind(&dump::applied_migrations(&Conn::Pool(writer.clone())).await?)? == 0
-    {
+    let pool = Conn::Pool(Box::new(Pool::new(writer.clone(), None)));
+    if dump::migrations_behind(&dump::applied_migrations(&pool).await?)? == 0 {
         return Ok(());
     }
     let conn = begin_alone(writer).await?;

@@ -38,7 +38,8 @@ pub struct WriteTx<'db> {
 impl Db {
     pub async fn write(&self) -> Result<WriteTx<'_>> {
         let turn = self.turn.lock().await;
-        let conn = Conn::Transaction(self.writer.begin_with_options(IMMEDIATE).await?);
+        let beginning = self.writer.connections.begin_with_options(IMMEDIATE);
+        let conn = Conn::Transaction(self.writer.run(beginning).await?);
         // On PostgreSQL, this row's lock is what makes writes serial.
         let revisions: Revisions = conn.one("UPDATE site_state SET revision = revision + 1 RETURNING revision, snapshot_revision", []).await?;
         let site = self.site_at(&conn, revisions.snapshot_revision).await?;

@@ -3,8 +3,10 @@
 mod blobs;
 pub mod download;
 mod entities;
+pub mod orphans;
 mod partial;
 pub mod routes;
 pub mod service;
+mod store;
 
 pub use blobs::{Blob, Blobs};

@@ -1,28 +1,24 @@
-//! A file that arrives in parts, so that a broken upload can go on. Its length on disk is all
-//! the state there is.
+//! A file that arrives in parts, so that a broken upload can go on, on any node. Each part is an
+//! object named by its place in the file, and those names are all the state there is.
 
-use std::io::{ErrorKind, SeekFrom};
-use std::path::{Path, PathBuf};
-use std::pin::pin;
-use std::time::Duration;
+use std::ops::Range;
 
 use actix_web::http::StatusCode;
 use bunko_shared::files::readable_size;
 use bunko_shared::{Message, UserId};
 use bytes::Bytes;
-use futures_util::{Stream, StreamExt, TryStreamExt};
+use chrono::TimeDelta;
+use futures_util::{Stream, StreamExt, TryStreamExt, stream};
+use object_store::ObjectMeta;
+use object_store::path::Path;
 use sha2::{Digest, Sha256};
-use tokio::fs::{self, File, OpenOptions};
-use tokio::io::{AsyncSeekExt, AsyncWriteExt, BufWriter};
-use tokio_util::io::ReaderStream;
 
 use super::{Blob, Blobs};
-use crate::config::Config;
+use crate::app::App;
 use crate::error::{Error, Result};
 
-const FOLDER: &str = "partial-uploads";
-const KEPT_FOR: Duration = Duration::from_secs(7 * 24 * 60 * 60);
-const BUFFER_BYTES: usize = 512 << 10;
+const FOLDER: &str = "partial";
+const KEPT_FOR: TimeDelta = TimeDelta::days(7);
 
 const TOO_LARGE: Message = Message::new(
     "too_large",
@@ -35,80 +31,94 @@ const GAP: Message = Message::new(
     "Only {received} bytes have arrived. Send from there",
 );
 
-pub struct PartialUpload {
-    folder: PathBuf,
-    path: PathBuf,
+pub struct PartialUpload<'a> {
+    blobs: &'a Blobs,
+    folder: Path,
+    /// Each part's place in the file, in order. They overlap where one was sent twice.
+    parts: Vec<Range<u64>>,
 }
 
-impl PartialUpload {
-    pub fn new(config: &Config, user: UserId, key: &str, size: u64) -> Result<Self> {
-        if size > config.max_upload_bytes {
-            let limit = readable_size(config.max_upload_bytes);
+impl<'a> PartialUpload<'a> {
+    pub async fn open(app: &'a App, user: UserId, key: &str, size: u64) -> Result<Self> {
+        if size > app.config.max_upload_bytes {
+            let limit = readable_size(app.config.max_upload_bytes);
             return Err(Error::new(StatusCode::PAYLOAD_TOO_LARGE, TOO_LARGE.with("limit", limit)));
         }
-        let folder = config.data.join(FOLDER);
-        let name = hex::encode(Sha256::digest(format!("{user} {size} {key}")));
-        Ok(Self { path: folder.join(name), folder })
+        let folder =
+            Path::from_iter([FOLDER, &hex::encode(Sha256::digest(format!("{user} {size} {key}")))]);
+        let place = |object: ObjectMeta| {
+            let (start, end) = object.location.filename()?.split_once('-')?;
+            Some(start.parse().ok()?..end.parse().ok()?)
+        };
+        let mut parts: Vec<Range<u64>> = app.blobs.store.list(Some(&folder), place).await?;
+        parts.sort_unstable_by_key(|part| part.start);
+        Ok(Self { blobs: &app.blobs, folder, parts })
     }
 
-    pub async fn received(&self) -> Result<u64> {
-        match fs::metadata(&self.path).await {
-            Err(error) if error.kind() == ErrorKind::NotFound => Ok(0),
-            found => Ok(found?.len()),
-        }
+    fn location(&self, part: &Range<u64>) -> Path {
+        self.folder.clone().join(format!("{}-{}", part.start, part.end))
     }
 
-    /// Gives how much has now been received. Sending a part twice does no harm.
+    /// The parts that make the start of the file, each with where its new bytes begin.
+    fn run(&self) -> impl Iterator<Item = (&Range<u64>, u64)> {
+        let mut reached = 0;
+        self.parts.iter().filter_map(move |part| {
+            let from = Some(reached).filter(|from| part.contains(from))?;
+            reached = part.end;
+            Some((part, from))
+        })
+    }
+
+    pub fn received(&self) -> u64 {
+        self.run().last().map_or(0, |(part, _)| part.end)
+    }
+
+    /// Sending a part twice does no harm.
     pub async fn write(
-        &self,
+        &mut self,
         offset: u64,
         chunks: impl Stream<Item = Result<Bytes>>,
-    ) -> Result<u64> {
-        if offset == 0 {
-            fs::create_dir_all(&self.folder).await?;
-            remove_abandoned(&self.folder).await?;
-        }
-        let received = self.received().await?;
+    ) -> Result<()> {
+        let received = self.received();
         if offset > received {
             return Err(Error::conflict(GAP.with("received", received)));
         }
-        let mut file =
-            OpenOptions::new().write(true).create(true).truncate(false).open(&self.path).await?;
-        file.seek(SeekFrom::Start(offset)).await?;
-        let (mut file, mut chunks) = (BufWriter::with_capacity(BUFFER_BYTES, file), pin!(chunks));
-        let outcome = loop {
-            match chunks.next().await {
-                Some(Ok(chunk)) => file.write_all(&chunk).await?,
-                ended => break ended.transpose(),
-            }
-        };
-        file.flush().await?;
-        // After a power cut the length must not promise bytes that never reached the disk.
-        file.get_ref().sync_data().await?;
-        outcome?;
-        Ok(file.get_ref().metadata().await?.len())
+        let mut spool = self.blobs.store.spool()?;
+        let outcome = spool.fill(chunks).await;
+        let part = offset..offset + spool.size;
+        // What came before the sender broke off is whole, unlike what a failed write left.
+        if part.end > received && outcome.as_ref().err().is_none_or(Error::is_refusal) {
+            self.blobs.store.keep(spool, &self.location(&part)).await?;
+            self.parts.insert(self.parts.partition_point(|other| other.start <= offset), part);
+        }
+        outcome
     }
 
-    /// Copies rather than renames, so a late part cannot change bytes that have their checksum.
-    pub async fn store(&self, blobs: &Blobs) -> Result<Blob> {
-        let file = File::open(&self.path).await?;
-        blobs.put(ReaderStream::with_capacity(file, BUFFER_BYTES).map_err(Error::from)).await
+    pub async fn store(&self) -> Result<Blob> {
+        let read = async |(part, from): (&Range<u64>, u64)| {
+            let chunks = self
+                .blobs
+                .store
+                .read(&self.location(part), from - part.start..part.end - part.start)
+                .await?;
+            Ok::<_, Error>(chunks.map_err(Error::unavailable))
+        };
+        self.blobs.put(stream::iter(self.run()).then(read).try_flatten()).await
     }
 
     /// What cannot be removed now goes with the abandoned uploads.
     pub async fn discard(self) {
-        let _ = fs::remove_file(self.path).await;
+        for part in &self.parts {
+            let _ = self.blobs.store.remove(&self.location(part)).await;
+        }
     }
 }
 
-async fn remove_abandoned(folder: &Path) -> Result<()> {
-    let mut entries = fs::read_dir(folder).await?;
-    while let Some(entry) = entries.next_entry().await? {
-        let changed = entry.metadata().await.and_then(|facts| facts.modified());
-        if changed.is_ok_and(|changed| changed.elapsed().is_ok_and(|age| age > KEPT_FOR)) {
-            // Another request may be removing it too.
-            let _ = fs::remove_file(entry.path()).await;
-        }
+pub(super) async fn remove_abandoned(app: &App) -> Result<()> {
+    let oldest = app.db.now() - KEPT_FOR;
+    let abandoned = |part: ObjectMeta| (part.last_modified < oldest).then_some(part.location);
+    for location in app.blobs.store.list(Some(&FOLDER.into()), abandoned).await? {
+        app.blobs.store.remove(&location).await?;
     }
     Ok(())
 }

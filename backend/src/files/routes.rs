@@ -4,6 +4,7 @@ use actix_web::{HttpRequest, HttpResponse, get, post};
 use bunko_shared::files::{Upload, UploadProgress};
 use bunko_shared::{Message, UserId};
 use serde::Deserialize;
+use unicode_normalization::UnicodeNormalization;
 use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 
@@ -76,8 +77,8 @@ async fn get_upload_progress(
     file: Query<WholeFile>,
 ) -> Result<Json<UploadProgress>> {
     let partial =
-        PartialUpload::new(&app.config, uploader(&app, &actor).await?, &file.key, file.size)?;
-    Ok(Json(UploadProgress { received: partial.received().await?, upload: None }))
+        PartialUpload::open(&app, uploader(&app, &actor).await?, &file.key, file.size).await?;
+    Ok(Json(UploadProgress { received: partial.received(), upload: None }))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -100,12 +101,13 @@ async fn upload_part(
     body: Payload,
 ) -> Result<Json<UploadProgress>> {
     let user = uploader(&app, &actor).await?;
-    let partial = PartialUpload::new(&app.config, user, &file.key, file.size)?;
+    let mut partial = PartialUpload::open(&app, user, &file.key, file.size).await?;
     let chunks = limited(&request, body.into_inner(), file.size.saturating_sub(part.offset))?;
-    let received = partial.write(part.offset, chunks).await?;
+    partial.write(part.offset, chunks).await?;
+    let received = partial.received();
     let mut upload = None;
     if received == file.size {
-        upload = Some(keep(&app, user, &partial.store(&app.blobs).await?).await?);
+        upload = Some(keep(&app, user, &partial.store().await?).await?);
         partial.discard().await;
     }
     Ok(Json(UploadProgress { received, upload }))
@@ -157,11 +159,11 @@ async fn send_file(
     let item =
         items::reading::visible_or_gone(app.db.read(), viewer, ItemAddress::parse(&address)?)
             .await?;
-    let file = item
-        .version
-        .files
-        .iter()
-        .find(|file| file.name == name && viewer.may_list(&item, file))
+    let listed = || item.version.files.iter().filter(|file| viewer.may_list(&item, file));
+    // An address from a site that kept macOS's decomposed names must still lead to its file.
+    let file = listed().find(|file| file.name == name);
+    let file = file
+        .or_else(|| listed().find(|file| file.name.nfc().eq(name.nfc())))
         .ok_or_else(Error::not_found)?;
     if !viewer.may_download(&item, file) {
         return Err(Error::new(StatusCode::FORBIDDEN, FILE_CLOSED));
@@ -170,7 +172,7 @@ async fn send_file(
     let mut response =
         download::serve_with_appendix(&app.blobs, request, file, inline, cover).await?;
     if !file.is_thumbnail() {
-        app.usage.count_download(&app.db, request, item.id(), &file.name);
+        app.usage.count_download(app, request, item.id(), &file.name);
     }
     if let Ok(link) =
         format!("<{}>; rel=\"collection\"; type=\"text/html\"", item.url(&viewer.site)).parse()

@@ -3,5 +3,6 @@
 pub mod backup;
 mod history;
 pub mod routes;
+pub mod schedule;
 pub mod static_site;
 pub mod verify;

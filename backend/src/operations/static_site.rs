@@ -43,7 +43,8 @@ pub async fn export(
     let guest = app.viewer(Actor::GUEST).await?;
     let mut exported = Exported::default();
     exported.pages += save_page(get("/").await, folder).await?;
-    for asset in client::page_assets() {
+    let logo = guest.site.logo.as_ref().map(|_| crate::site::logo::PATH.to_owned());
+    for asset in client::page_assets().chain(logo) {
         save_file(get(&asset).await, &place(folder, &asset)).await?;
     }
     for id in

@@ -2,17 +2,15 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
-use std::time::Duration;
 
 use bunko_shared::files::ItemFile;
 use bunko_shared::operations::Verification;
 use bunko_shared::{Finding, IndexId, ItemId, Message};
-use chrono::TimeDelta;
 use futures_util::TryStreamExt;
 use sea_orm::FromQueryResult;
 use sha2::{Digest, Sha256};
 
-use super::history::{self, History};
+use super::history;
 use crate::app::App;
 use crate::db::Conn;
 use crate::db::column::from_json;
@@ -21,7 +19,6 @@ use crate::items;
 use crate::policy::{Actor, Viewer};
 use crate::site::Site;
 
-const INTERVAL: TimeDelta = TimeDelta::days(7);
 const ITEMS_AT_A_TIME: usize = 500;
 /// The dashboard needs no more, and every request carries the settings.
 const FAULTS_KEPT: usize = 100;
@@ -199,33 +196,4 @@ async fn checksum(app: &App, file: &ItemFile) -> Result<String> {
         hasher.update(&chunk);
     }
     Ok(hex::encode(hasher.finalize()))
-}
-
-/// Verifies a serving site once a week. Of several nodes, the one that moves the date on does it.
-pub async fn weekly(app: Arc<App>) {
-    loop {
-        tokio::time::sleep(Duration::from_secs(3600)).await;
-        let now = app.db.now();
-        let claim = |history: &mut History| {
-            history
-                .verification_due
-                .is_none_or(|due| due <= now)
-                .then(|| history.verification_due = Some(now + INTERVAL))
-        };
-        let outcome: Result<()> = async {
-            let is_due = claim(&mut app.db.site().await?.settings.get()?).is_some();
-            if is_due && history::update(&app, claim).await?.is_some() {
-                verify(&app)
-                    .await?
-                    .faults
-                    .iter()
-                    .for_each(|fault| tracing::error!("{}", fault.message.en));
-            }
-            Ok(())
-        }
-        .await;
-        if let Err(error) = outcome {
-            tracing::warn!("cannot verify the site: {error}");
-        }
-    }
 }

@@ -1,5 +1,7 @@
 //! What is kept in memory about each item: enough to filter, count and sort it, and no more.
 
+use std::ops::Range;
+
 use bunko_shared::display::{self, Order};
 use bunko_shared::search::{Facet, browse};
 use bunko_shared::{ItemId, Lang, Node, Text, analyzer, record};
@@ -17,17 +19,22 @@ pub struct Card {
     pub publish_date: NaiveDate,
     /// A [`day_number`], or 0.
     pub issued: u32,
-    pub title: [u16; 12],
-    pub creator: [u16; 6],
     /// Its place in the shelf's `audiences`.
     pub audience: u32,
-    /// Places in the shelf's `values`.
-    pub values: Box<[u32]>,
+    /// Its stretch of the shelf's `value_numbers`.
+    pub values: Range<u32>,
+}
+
+/// Apart from the card, so that a search that does not sort by them has less memory to pass over.
+pub struct SortKeys {
+    pub title: [u16; 12],
+    pub creator: [u16; 6],
 }
 
 /// A card before the shelf has given numbers to what it shares with others.
 pub struct NewCard {
     pub card: Card,
+    pub keys: SortKeys,
     pub filing: Filing,
     /// The Japanese is the value, and the English its label.
     pub values: Vec<(Facet, Text)>,
@@ -89,10 +96,12 @@ impl NewCard {
                 item_type: item.version.item_type,
                 publish_date: item.filing.publish_date,
                 issued: issued.unwrap_or_default(),
+                audience: 0,
+                values: 0..0,
+            },
+            keys: SortKeys {
                 title: sort_key(&record.select("dc:title")),
                 creator: sort_key(&Vec::from_iter(first_names)),
-                audience: 0,
-                values: Box::default(),
             },
             values: values.filter(|(_, value)| !value.ja.is_empty()).collect(),
             filing: item.filing,

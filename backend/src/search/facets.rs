@@ -35,21 +35,26 @@ pub fn count(
     selection: &Selection,
 ) -> Vec<FacetCounts> {
     let mut counts = vec![0_u32; shelf.values.len()];
-    // Each counted value, as the first card that had it labels it.
+    for hit in &selection.hits {
+        shelf.numbers(&hit.values).iter().for_each(|number| counts[*number as usize] += 1);
+    }
+    for (slot, facet) in &selection.near_misses {
+        let numbers = shelf
+            .numbers(&shelf.cards[*slot as usize].values)
+            .iter()
+            .map(|number| *number as usize);
+        numbers
+            .filter(|number| shelf.values[*number].facet == *facet)
+            .for_each(|number| counts[number] += 1);
+    }
+    // Each counted text, with the earliest label that a counted card gives it.
     let mut seen = [const { Vec::new() }; Facet::ALL.len()];
-    let hits = selection.hits.iter().map(|(slot, _)| (*slot, None));
-    for (slot, only) in
-        hits.chain(selection.near_misses.iter().map(|(slot, facet)| (*slot, Some(*facet))))
-    {
-        for number in &shelf.cards[slot as usize].values {
-            let value = &shelf.values[*number as usize];
-            if only.is_none_or(|facet| facet == value.facet) {
-                let count = &mut counts[value.first as usize];
-                if *count == 0 {
-                    seen[value.facet as usize].push(value);
-                }
-                *count += 1;
-            }
+    for (number, value) in shelf.values.iter().enumerate() {
+        let count = std::mem::take(&mut counts[number]);
+        if count > 0 {
+            let total = &mut counts[value.first as usize];
+            seen[value.facet as usize].extend((*total == 0).then_some(value));
+            *total += count;
         }
     }
     let listed = Facet::ALL.into_iter().zip(seen).map(|(facet, mut values)| {
@@ -103,8 +108,8 @@ fn by_index(
 ) -> Vec<FacetValue> {
     let tree = &viewer.site.tree;
     let mut by_audience = vec![0_u32; shelf.audiences.len()];
-    for (slot, _) in &selection.hits {
-        by_audience[shelf.cards[*slot as usize].audience as usize] += 1;
+    for hit in &selection.hits {
+        by_audience[hit.audience as usize] += 1;
     }
     let mut counts: HashMap<IndexId, u32> = HashMap::new();
     let mut above = Vec::new();

@@ -48,8 +48,8 @@ impl Weighter<Key, Arc<Source>> for SourceBytes {
     }
 }
 
-pub fn sources() -> Sources {
-    Cache::with_weighter(10_000, CACHE_BYTES, SourceBytes)
+pub fn sources(is_on: bool) -> Sources {
+    Cache::with_weighter(10_000, CACHE_BYTES * u64::from(is_on), SourceBytes)
 }
 
 /// `page` has each item with the revision on its card.

@@ -48,7 +48,7 @@ pub(super) fn unavailable(source: anyhow::Error) -> Error {
 pub(super) async fn latest_change(conn: &Conn) -> Result<i64> {
     let sql = "SELECT COALESCE(MAX(revision), 0) FROM \
                (SELECT MAX(revision) AS revision FROM items UNION ALL SELECT MAX(revision) FROM file_texts) latest";
-    conn.value(sql, []).await
+    Ok(conn.look_up(sql, Vec::new(), |row| row.take()).await?.pop().unwrap_or_default())
 }
 
 #[derive(FromQueryResult)]

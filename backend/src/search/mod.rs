@@ -7,12 +7,12 @@ mod engine;
 mod facets;
 mod hits;
 pub mod indexer;
-mod query;
+pub mod query;
 pub mod routes;
 mod selection;
 mod service;
 mod shelf;
-mod snippet;
+pub mod snippet;
 mod terms;
 
 use std::sync::Arc;
@@ -44,8 +44,8 @@ impl Search {
             indexing: Mutex::default(),
             shelf: RwLock::default(),
             shelving: Mutex::default(),
-            sources: hits::sources(),
-            answers: routes::answers(),
+            sources: hits::sources(config.search_cache),
+            answers: routes::answers(config.search_cache),
         })
     }
 }

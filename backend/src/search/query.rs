@@ -18,6 +18,14 @@ const BAD_DATE: Message = Message::new(
     "The date “{value}” cannot be read. Enter it like 2026-04-01, 2026-04 or 2026",
 );
 
+/// Above a pasted citation.
+const MOST_TERMS: usize = 100;
+const TOO_MANY_TERMS: Message = Message::new(
+    "too_many_words",
+    "検索語が上限の {limit} 語を超えています",
+    "The search has more than the limit of {limit} words",
+);
+
 pub struct Term {
     pub phrase: Phrase,
     pub fields: &'static [Field],
@@ -69,6 +77,9 @@ impl Query {
                     groups.extend(read_groups(text, &Field::ALL[at..=at]));
                 }
             }
+        }
+        if groups.iter().map(|group| group.len().max(1)).sum::<usize>() > MOST_TERMS {
+            return Err(Error::bad_request(TOO_MANY_TERMS.with("limit", MOST_TERMS)));
         }
         let chosen = |facet: Facet| {
             address.all(facet.parameter()).map(move |value| (facet, value.to_owned()))

@@ -35,8 +35,8 @@ impl Weighter<Key, Bytes> for AnswerBytes {
     }
 }
 
-pub(super) fn answers() -> Answers {
-    Cache::with_weighter(1000, CACHE_BYTES, AnswerBytes)
+pub(super) fn answers(is_on: bool) -> Answers {
+    Cache::with_weighter(1000, CACHE_BYTES * u64::from(is_on), AnswerBytes)
 }
 
 /// Documents what a [`SearchAddress`] may hold.

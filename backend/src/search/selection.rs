@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use bunko_shared::search::Facet;
 use bunko_shared::{IndexId, ItemId};
+use chrono::NaiveDate;
 
 use super::card::Card;
 use super::document::Field;
@@ -20,9 +21,17 @@ pub struct Found {
     pub hints: Vec<(ItemId, Field)>,
 }
 
+/// With what counting and the usual orders need, so that they do not go back to the card.
+pub struct Hit {
+    slot: u32,
+    score: u16,
+    publish_date: NaiveDate,
+    pub audience: u32,
+    pub values: Range<u32>,
+}
+
 pub struct Selection {
-    /// Slots on the shelf, each with its score.
-    pub hits: Vec<(u32, u16)>,
+    pub hits: Vec<Hit>,
     /// Cards that would be hits but for the choices in one facet.
     pub near_misses: Vec<(u32, Facet)>,
 }
@@ -68,6 +77,18 @@ fn scores(shelf: &Shelf, groups: &[Vec<Found>], indexed: i64) -> Vec<u16> {
     total
 }
 
+/// The slots with a score. It has no branch, since which ones match cannot be predicted.
+fn matching(scores: &[u16]) -> Vec<(u32, u16)> {
+    let count = scores.iter().filter(|score| **score > 0).count();
+    let (mut slots, mut next) = (vec![(0, 0); count + 1], 0);
+    for (slot, score) in (0..).zip(scores) {
+        slots[next] = (slot, *score);
+        next += usize::from(*score > 0);
+    }
+    slots.truncate(count);
+    slots
+}
+
 /// The chosen indexes with their descendants, as far as the viewer may know of them.
 fn scope(viewer: &Viewer, chosen: &[IndexId]) -> HashSet<IndexId> {
     let open = chosen.iter().filter(|id| viewer.may_browse(**id));
@@ -106,10 +127,12 @@ pub fn select(
     let chosen: Vec<u32> =
         query.choices.iter().filter_map(|(facet, text)| shelf.first_value(*facet, text)).collect();
 
-    let mut selection = Selection { hits: Vec::new(), near_misses: Vec::new() };
-    for (slot, (card, score)) in shelf.cards.iter().zip(scores(shelf, found, indexed)).enumerate() {
-        if score == 0
-            || !is_shown(card)
+    let matching = matching(&scores(shelf, found, indexed));
+    let mut selection =
+        Selection { hits: Vec::with_capacity(matching.len()), near_misses: Vec::new() };
+    for (slot, score) in matching {
+        let card = &shelf.cards[slot as usize];
+        if !is_shown(card)
             || item_types.as_ref().is_some_and(|ids| !ids.contains(&card.item_type))
             || query.issued.as_ref().is_some_and(|period| !is_within(card.issued, period))
         {
@@ -117,16 +140,21 @@ pub fn select(
         }
         let mut unmet = narrowed;
         if unmet != 0 {
-            let values = card.values.iter().map(|number| &shelf.values[*number as usize]);
+            let values =
+                shelf.numbers(&card.values).iter().map(|number| &shelf.values[*number as usize]);
             values
                 .filter(|value| chosen.contains(&value.first))
                 .for_each(|value| unmet &= !bit(value.facet));
         }
         match unmet.count_ones() {
-            0 => selection.hits.push((slot as u32, score)),
-            1 => selection
-                .near_misses
-                .push((slot as u32, Facet::ALL[unmet.trailing_zeros() as usize])),
+            0 => selection.hits.push(Hit {
+                slot,
+                score,
+                publish_date: card.publish_date,
+                audience: card.audience,
+                values: card.values.clone(),
+            }),
+            1 => selection.near_misses.push((slot, Facet::ALL[unmet.trailing_zeros() as usize])),
             _ => {}
         }
     }
@@ -149,24 +177,26 @@ impl Selection {
         query: &Query,
         places: Range<usize>,
     ) -> Vec<&'a Card> {
-        let compare = |(a, a_score): &(u32, u16), (b, b_score): &(u32, u16)| -> Ordering {
-            let (a, b) = (&shelf.cards[*a as usize], &shelf.cards[*b as usize]);
+        let compare = |a: &Hit, b: &Hit| -> Ordering {
+            let (one, other) = (a.slot as usize, b.slot as usize);
+            // Slots are in the order of ids.
+            let by_age = || (a.publish_date, one).cmp(&(b.publish_date, other));
             let rising = match query.order {
-                Order::Relevance => a_score.cmp(b_score),
-                Order::Published => (a.publish_date, a.id).cmp(&(b.publish_date, b.id)),
-                Order::Issued => a.issued.cmp(&b.issued),
-                Order::Title => a.title.cmp(&b.title),
-                Order::Creator => a.creator.cmp(&b.creator),
-                Order::Id => a.id.cmp(&b.id),
+                Order::Relevance => a.score.cmp(&b.score),
+                Order::Published => by_age(),
+                Order::Issued => shelf.cards[one].issued.cmp(&shelf.cards[other].issued),
+                Order::Title => shelf.keys[one].title.cmp(&shelf.keys[other].title),
+                Order::Creator => shelf.keys[one].creator.cmp(&shelf.keys[other].creator),
+                Order::Id => one.cmp(&other),
             };
             let asked = if query.descending { rising.reverse() } else { rising };
-            asked.then_with(|| (b.publish_date, b.id).cmp(&(a.publish_date, a.id)))
+            asked.then_with(|| by_age().reverse())
         };
         if places.end < self.hits.len() {
             self.hits.select_nth_unstable_by(places.end, compare);
             self.hits.truncate(places.end);
         }
         self.hits.sort_unstable_by(compare);
-        self.hits.iter().skip(places.start).map(|(slot, _)| &shelf.cards[*slot as usize]).collect()
+        self.hits.iter().skip(places.start).map(|hit| &shelf.cards[hit.slot as usize]).collect()
     }
 }

@@ -2,13 +2,14 @@
 //! shows and counts never lags behind the database, however far behind the engine is.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 use bunko_shared::search::Facet;
 use bunko_shared::{IndexId, ItemId, Text, UserId};
 use chrono::NaiveDate;
 
-use super::card::{Card, NewCard};
+use super::card::{Card, NewCard, SortKeys};
 use crate::app::App;
 use crate::error::Result;
 use crate::policy::Filing;
@@ -20,6 +21,10 @@ const ITEMS_PER_READ: usize = 500;
 pub struct Shelf {
     /// In the order of their ids.
     pub cards: Vec<Card>,
+    /// Of the card in each slot.
+    pub keys: Vec<SortKeys>,
+    /// Every card's places in `values`, end to end, so that counting reads memory in order.
+    value_numbers: Vec<u32>,
     /// Filings that differ in more than id and date. There are few, so the visibility rule is asked
     /// once for each and not once for each item.
     pub audiences: Vec<Filing>,
@@ -46,12 +51,20 @@ pub struct Value {
 
 impl Shelf {
     pub fn slot_of(&self, id: ItemId) -> Option<usize> {
+        let (first, last) = (self.cards.first()?.id.0, self.cards.last()?.id.0);
+        let guess = usize::try_from(id.0 - first).ok()?;
         // Ids seldom have gaps.
-        let guess = usize::try_from(id.0 - self.cards.first()?.id.0).ok()?;
+        if last - first + 1 == self.cards.len() as i64 {
+            return (id.0 <= last).then_some(guess);
+        }
         let is_right = self.cards.get(guess).is_some_and(|card| card.id == id);
         is_right
             .then_some(guess)
             .or_else(|| self.cards.binary_search_by_key(&id, |card| card.id).ok())
+    }
+
+    pub fn numbers(&self, values: &Range<u32>) -> &[u32] {
+        &self.value_numbers[values.start as usize..values.end as usize]
     }
 
     pub fn first_value(&self, facet: Facet, text: &str) -> Option<u32> {
@@ -77,7 +90,7 @@ impl Shelf {
         next
     }
 
-    fn put(&mut self, NewCard { mut card, filing, values }: NewCard) {
+    fn put(&mut self, NewCard { mut card, keys, filing, values }: NewCard) {
         let key =
             (filing.owner, filing.proxy, filing.public, filing.deleted, filing.indexes.clone());
         card.audience = *self.audience_numbers.entry(key).or_insert_with(|| {
@@ -88,10 +101,20 @@ impl Shelf {
             values.into_iter().map(|(facet, value)| self.number_value(facet, value)).collect();
         numbers.sort_unstable_by_key(|number| self.values[*number as usize].first);
         numbers.dedup_by_key(|number| self.values[*number as usize].first);
-        card.values = numbers.as_slice().into();
-        match self.cards.binary_search_by_key(&card.id, |known| known.id) {
-            Ok(slot) => self.cards[slot] = card,
-            Err(slot) => self.cards.insert(slot, card),
+        let slot = self.cards.binary_search_by_key(&card.id, |known| known.id);
+        let roomy =
+            slot.ok().map(|slot| &self.cards[slot].values).filter(|old| old.len() >= numbers.len());
+        let start = roomy.map_or(self.value_numbers.len(), |old| old.start as usize);
+        let end = start + numbers.len();
+        self.value_numbers.resize(self.value_numbers.len().max(end), 0);
+        self.value_numbers[start..end].copy_from_slice(&numbers);
+        card.values = start as u32..end as u32;
+        match slot {
+            Ok(slot) => (self.cards[slot], self.keys[slot]) = (card, keys),
+            Err(slot) => {
+                self.cards.insert(slot, card);
+                self.keys.insert(slot, keys);
+            }
         }
     }
 }

@@ -1,8 +1,5 @@
 //! What is typed into a search box: words, "quoted phrases", OR, and NOT or a leading minus.
 
-/// Words beyond these are ignored.
-const MOST_TERMS: usize = 64;
-
 #[derive(Debug, PartialEq, Eq)]
 pub struct Typed<'a> {
     pub text: &'a str,
@@ -35,7 +32,7 @@ fn pieces(mut text: &str) -> impl Iterator<Item = (Typed<'_>, bool)> {
 /// Groups that must all match, each of alternatives. An operator with nothing to work on is a word.
 pub fn parse(text: &str) -> Vec<Vec<Typed<'_>>> {
     let worded = pieces(text).filter(|(piece, _)| piece.text.contains(char::is_alphanumeric));
-    let mut pieces = worded.take(MOST_TERMS).peekable();
+    let mut pieces = worded.peekable();
     let mut groups: Vec<Vec<Typed<'_>>> = Vec::new();
     let (mut joins, mut negates) = (false, false);
     while let Some((piece, is_quoted)) = pieces.next() {

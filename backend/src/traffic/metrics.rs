@@ -64,7 +64,12 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
 #[get("/metrics")]
 async fn get_metrics(app: Data<App>, actor: SignedIn) -> Result<String> {
     actor.require_administrator()?;
-    let mut text = app.traffic.metrics.text() + "# TYPE bunko_jobs gauge\n";
+    let mut text = app.traffic.metrics.text();
+    text += &format!(
+        "# TYPE bunko_database_reads_total counter\nbunko_database_reads_total {}\n",
+        app.db.reads()
+    );
+    text += "# TYPE bunko_jobs gauge\n";
     for status in [crate::jobs::WAITING, crate::jobs::FAILED] {
         let count: i64 = app
             .db

@@ -36,6 +36,12 @@ const TOO_MANY_ATTEMPTS: Message = Message::new(
     "After too many wrong passwords, signing in is paused for up to 15 minutes",
 );
 
+const TOO_MANY_RESETS: Message = Message::new(
+    "too_many_resets",
+    "再設定の依頼が続いたため、最長15分間受け付けを止めています",
+    "After too many requests, password resets are paused for up to 15 minutes",
+);
+
 pub struct Traffic {
     proxies: Vec<IpNet>,
     spared: Vec<IpNet>,
@@ -94,6 +100,18 @@ impl Traffic {
                 StatusCode::TOO_MANY_REQUESTS,
                 TOO_MANY_REQUESTS.with("limit", limit),
             ));
+        }
+        Ok(())
+    }
+
+    pub async fn admit_password_reset(
+        &self,
+        request: &HttpRequest,
+        now: DateTime<Utc>,
+    ) -> Result<()> {
+        let key = format!("password-resets:{}", client(self.client_address(request)));
+        if self.counters.add(&key, SIGN_INS, now, 1).await > ATTEMPTS_FROM_ONE_ADDRESS {
+            return Err(Error::new(StatusCode::TOO_MANY_REQUESTS, TOO_MANY_RESETS));
         }
         Ok(())
     }

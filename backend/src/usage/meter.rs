@@ -48,30 +48,29 @@ impl Default for Meter {
 }
 
 impl Meter {
-    pub fn count_view(&self, db: &Db, request: &HttpRequest, item: ItemId) {
-        self.count(db, request, item, "");
+    pub fn count_view(&self, app: &App, request: &HttpRequest, item: ItemId) {
+        self.count(app, request, item, "");
     }
 
-    pub fn count_download(&self, db: &Db, request: &HttpRequest, item: ItemId, file: &str) {
+    pub fn count_download(&self, app: &App, request: &HttpRequest, item: ItemId, file: &str) {
         // A viewer or a download manager fetches one file in many ranges.
         let range = request.headers().get(header::RANGE);
         if range.is_none_or(|range| range.as_bytes().starts_with(b"bytes=0-")) {
-            self.count(db, request, item, file);
+            self.count(app, request, item, file);
         }
     }
 
-    fn count(&self, db: &Db, request: &HttpRequest, item: ItemId, file: &str) {
+    fn count(&self, app: &App, request: &HttpRequest, item: ItemId, file: &str) {
         let agent = request.headers().get(header::USER_AGENT).and_then(|agent| agent.to_str().ok());
         let was_head = request.extensions().contains::<WasHead>();
         if was_head || agent.is_none_or(|agent| self.is_robot(agent)) {
             return;
         }
-        let visit =
-            self.key.hash_one((request.connection_info().realip_remote_addr(), agent, item, file));
-        let now = db.now().timestamp_millis();
+        let visit = self.key.hash_one((app.traffic.client_address(request), agent, item, file));
+        let now = app.db.now().timestamp_millis();
         let mut unsaved = self.unsaved.lock();
         if self.visits.get(&visit).is_none_or(|last| now - last > REPEAT_MILLISECONDS) {
-            *unsaved.entry(Tally::new(item, db.today(), file)).or_default() += 1;
+            *unsaved.entry(Tally::new(item, app.db.today(), file)).or_default() += 1;
         }
         self.visits.insert(visit, now);
     }

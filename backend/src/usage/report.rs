@@ -119,12 +119,12 @@ fn by_index(viewer: &Viewer, filed: &[(Vec<IndexId>, UsageCounts)]) -> Vec<Usage
     .collect()
 }
 
-/// An item goes by the ISSN of its index, or of the nearest index above that has one.
+/// An item goes by the ISSN of the index that it is directly in.
 fn by_issn(viewer: &Viewer, filed: &[(Vec<IndexId>, UsageCounts)]) -> Vec<UsageRow> {
     let tree = &viewer.site.tree;
     let totals = spread(filed, |index| {
-        let above = tree.ancestors(index).filter(|index| viewer.administers(index.id));
-        above.map(|index| index.online_issn.as_str()).find(|issn| !issn.is_empty())
+        let own = tree.get(index).filter(|index| viewer.administers(index.id));
+        own.map(|index| index.online_issn.as_str()).filter(|issn| !issn.is_empty())
     });
     let indexes = tree.subtree(IndexId::ROOT);
     let named = |(issn, counts): (&str, UsageCounts)| {

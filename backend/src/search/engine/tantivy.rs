@@ -170,7 +170,7 @@ impl Engine for Tantivy {
     async fn find(&self, phrase: &Phrase, fields: &[Field]) -> Result<Vec<(ItemId, Field)>> {
         let searcher =
             self.0.reader.load().as_ref().context("there is no search index")?.0.searcher();
-        let mut found = Vec::new();
+        let (mut found, mut block) = (Vec::new(), Vec::new());
         for segment in searcher.segment_readers() {
             let mut ids = None;
             for name in fields {
@@ -192,10 +192,13 @@ impl Engine for Tantivy {
                 };
                 let weight = query.weight(EnableScoring::disabled_from_searcher(&searcher))?;
                 weight.for_each_no_score(segment, &mut |documents| {
-                    let alive = documents.iter().filter(|document| !segment.is_deleted(**document));
-                    found.extend(
-                        alive.filter_map(|document| Some((ItemId(ids.first(*document)?), *name))),
-                    );
+                    block.resize(documents.len(), None);
+                    ids.first_vals(documents, &mut block);
+                    let alive = documents
+                        .iter()
+                        .zip(&block)
+                        .filter(|(document, _)| !segment.is_deleted(**document));
+                    found.extend(alive.filter_map(|(_, id)| Some((ItemId((*id)?), *name))));
                 })?;
             }
         }

@@ -1,0 +1,50 @@
+//! The weekly round of a serving site: verify it, and if it is sound, clear away what has expired.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use chrono::TimeDelta;
+
+use super::history::{self, History};
+use super::verify::verify;
+use crate::app::App;
+use crate::error::Result;
+use crate::files::orphans;
+use crate::items::trash;
+
+const INTERVAL: TimeDelta = TimeDelta::days(7);
+/// After a round that was begun and never ended.
+const SECOND_TRY: TimeDelta = TimeDelta::days(1);
+
+pub async fn keep(app: Arc<App>) {
+    loop {
+        tokio::time::sleep(Duration::from_secs(3600)).await;
+        if let Err(error) = run_if_due(&app).await {
+            tracing::warn!("cannot check the site: {error}");
+        }
+    }
+}
+
+/// Of several nodes, the one that moves the date on does the round.
+pub async fn run_if_due(app: &App) -> Result<()> {
+    orphans::remove_leftovers(app)?;
+    let now = app.db.now();
+    let claim = |history: &mut History| {
+        let is_due = history.verification_due.is_none_or(|due| due <= now);
+        is_due.then(|| history.verification_due = Some(now + SECOND_TRY))
+    };
+    let seems_due = claim(&mut app.db.site().await?.settings.get()?).is_some();
+    if !seems_due || history::update(app, claim).await?.is_none() {
+        return Ok(());
+    }
+    let faults = verify(app).await?.faults;
+    faults.iter().for_each(|fault| tracing::error!("{}", fault.message.en));
+    if faults.is_empty() {
+        let tx = app.db.write().await?;
+        trash::erase_expired(&tx).await?;
+        tx.commit().await?;
+        let removed = orphans::collect(app).await?;
+        tracing::info!("the site is sound; {removed} unused files removed");
+    }
+    history::update(app, |history| history.verification_due = Some(now + INTERVAL)).await
+}
