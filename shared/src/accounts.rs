@@ -187,6 +187,13 @@ pub struct Session {
 pub const MIN_PASSWORD_LENGTH: u64 = 10;
 pub const MAX_PASSWORD_LENGTH: u64 = 200;
 
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct PasswordReset {
+    /// A user name or e-mail address.
+    pub name: String,
+}
+
 /// Sets a password through a one-time link.
 #[derive(Clone, Debug, Serialize, Deserialize, Validate)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]

@@ -199,14 +199,18 @@ pub enum BulkChange {
     /// Files the items in this index and no other.
     Move(IndexId),
     PublishDate(NaiveDate),
-    /// Replaces the values of a JPCOAR element, such as `dc:publisher`. No values clear it.
-    SetField {
-        property: String,
-        values: Vec<Node>,
-    },
+    SetField(FieldSetting),
     /// For every file of the items.
     SetLicence(String),
     Delete,
+}
+
+/// Replaces the values of a JPCOAR element, such as `dc:publisher`. No values clear it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct FieldSetting {
+    pub property: String,
+    pub values: Vec<Node>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -3,9 +3,9 @@
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
-use crate::Label;
 use crate::catalog::Term;
 use crate::catalog::vocabularies::linked;
+use crate::{Label, Node};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -57,6 +57,9 @@ pub struct ItemFile {
     /// JPCOAR's `objectType`, such as `fulltext` or `thumbnail`.
     pub object_type: String,
     pub version: String,
+    /// The file's own dates, as JPCOAR's `datacite:date`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub dates: Vec<Node>,
 }
 
 impl ItemFile {
@@ -67,6 +70,11 @@ impl ItemFile {
 
     pub fn is_open(&self, today: NaiveDate) -> bool {
         self.access == FileAccess::Open && self.embargo(today).is_none()
+    }
+
+    pub fn take_access_of(&mut self, other: &Self) {
+        (self.access, self.opens_on, self.groups) =
+            (other.access, other.opens_on, other.groups.clone());
     }
 
     pub fn is_thumbnail(&self) -> bool {

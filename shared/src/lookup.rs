@@ -92,3 +92,23 @@ impl Filling {
         }
     }
 }
+
+/// The related identifiers that name the record's own work.
+pub fn same_work(record: &Node) -> impl Iterator<Item = &Node> {
+    let same = record.all("jpcoar:relation").iter().filter(|relation| is_same_work(relation));
+    same.flat_map(|relation| relation.all("jpcoar:relatedIdentifier"))
+}
+
+/// Bare, and the publisher's before the repository's.
+pub fn dois_of(record: &Node) -> Vec<String> {
+    let mut dois: Vec<String> = Vec::new();
+    for doi in same_work(record)
+        .chain(record.all("jpcoar:identifier"))
+        .filter_map(|id| crate::doi::bare(&id.text))
+    {
+        if !dois.iter().any(|known| known.eq_ignore_ascii_case(&doi)) {
+            dois.push(doi);
+        }
+    }
+    dois
+}

@@ -53,3 +53,18 @@ pub fn web_url(text: &str) -> Option<&str> {
     let (scheme, _) = text.split_once("://")?;
     (scheme.eq_ignore_ascii_case("http") || scheme.eq_ignore_ascii_case("https")).then_some(text)
 }
+
+/// Whether a path is that of a page for signing in or for signed-in work, which only the whole client has.
+pub fn is_workspace(path: &str) -> bool {
+    const FIRST_SEGMENTS: [&str; 8] = [
+        "account",
+        "activities",
+        "admin",
+        "deposit",
+        "forgot-password",
+        "personal-tree",
+        "set-password",
+        "sign-in",
+    ];
+    path.split('/').nth(1).is_some_and(|segment| FIRST_SEGMENTS.contains(&segment))
+}

@@ -43,6 +43,13 @@ impl AchievementType {
         }
     }
 
+    /// The type and id in an address that [`page`](Self::page) made, with its encoded permalink.
+    pub fn of_page(address: &str) -> Option<(&str, Self, &str)> {
+        let (permalink, rest) = address.strip_prefix("https://researchmap.jp/")?.split_once('/')?;
+        let (kind, id) = rest.split_once('/').filter(|(_, id)| id.parse::<u64>().is_ok())?;
+        Some((permalink, Self::ALL.into_iter().find(|known| known.id() == kind)?, id))
+    }
+
     /// Where a person sees the achievement.
     pub fn page(self, permalink: &str, id: &str) -> String {
         format!("https://researchmap.jp/{}/{}/{id}", crate::paths::encode(permalink), self.id())
@@ -71,6 +78,8 @@ pub enum MergeMode {
 pub struct ResearchmapOptions {
     pub client_id: String,
     pub merge_mode: MergeMode,
+    /// Sends the resource type "other" to Others, as WEKO3 2.0 does, and not to Misc.
+    pub other_to_others: bool,
     /// The time of day, in the site's zone, at which changes are sent. Null sends them at once.
     #[cfg_attr(feature = "openapi", schema(value_type = Option<String>, example = "02:30:00"))]
     pub daily_at: Option<NaiveTime>,

@@ -56,6 +56,10 @@ impl Default for Profile {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct SiteInfo {
     pub profile: Profile,
+    /// The logo's path, if there is one.
+    pub logo: Option<String>,
+    /// Whether a forgotten password can be reset by mail.
+    pub sends_mail: bool,
     /// The address that links start with.
     pub url: String,
     /// In the site's time zone.

@@ -9,10 +9,9 @@ use serde::Serialize;
 use sha2::{Digest, Sha256};
 
 use super::entities::credential;
-use super::users::User;
 use crate::clock::instant;
-use crate::db::column::to_name;
-use crate::db::{Conn, WriteTx};
+use crate::db::column::{from_name, to_name};
+use crate::db::{Columns, Conn, WriteTx};
 use crate::error::{Error, Result};
 use crate::policy::Actor;
 use bunko_shared::own_account::Token;
@@ -67,12 +66,17 @@ pub async fn holder(
     secret: &str,
     now: DateTime<Utc>,
 ) -> Result<Option<Actor>> {
-    let sql = "SELECT users.* FROM credentials c JOIN users ON users.id = c.user_id \
+    let sql = "SELECT users.id, users.role, users.community_id FROM credentials c JOIN users ON users.id = c.user_id \
                WHERE c.secret_hash = $1 AND c.kind = $2 AND users.active AND (c.expires_at IS NULL OR c.expires_at > $3)";
-    let users: Vec<User> = conn
-        .rows(sql, [hash(secret).into(), to_name(kind).into(), now.timestamp_millis().into()])
-        .await?;
-    users.first().map(User::actor).transpose()
+    let values = vec![hash(secret).into(), to_name(kind).into(), now.timestamp_millis().into()];
+    let actor = |row: &mut Columns<'_>| {
+        Ok(Actor {
+            user: Some(UserId(row.take()?)),
+            role: from_name(&row.take::<String>()?)?,
+            community: row.take()?,
+        })
+    };
+    Ok(conn.look_up(sql, values, actor).await?.pop())
 }
 
 pub async fn revoke(tx: &WriteTx<'_>, secret: &str) -> Result<()> {

@@ -8,6 +8,7 @@ pub mod entities;
 mod groups;
 pub mod naming;
 pub mod own_account;
+pub mod password_reset;
 pub mod passwords;
 pub mod routes;
 pub mod users;

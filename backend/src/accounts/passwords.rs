@@ -53,8 +53,16 @@ pub async fn set(tx: &WriteTx<'_>, user: UserId, hash: String) -> Result<()> {
 
 /// An address at which the user can set a password, once, within three days.
 pub async fn link(tx: &WriteTx<'_>, user: UserId) -> Result<String> {
-    let secret =
-        credentials::issue(tx, Kind::PasswordLink, user, "", Some(TimeDelta::days(3))).await?;
+    link_lasting(tx, user, "", TimeDelta::days(3)).await
+}
+
+pub(super) async fn link_lasting(
+    tx: &WriteTx<'_>,
+    user: UserId,
+    label: &str,
+    lifetime: TimeDelta,
+) -> Result<String> {
+    let secret = credentials::issue(tx, Kind::PasswordLink, user, label, Some(lifetime)).await?;
     // A fragment reaches no server log.
     Ok(tx.site().config.url(&format!("/set-password#{secret}")))
 }

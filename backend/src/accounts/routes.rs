@@ -29,12 +29,13 @@ const LINK_SPENT: Message = Message::new(
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes.service(get_session).service(sign_in).service(sign_out).service(set_password);
+    routes.service(super::password_reset::request_password_reset);
     super::administration_routes::configure(routes);
 }
 
 pub async fn describe_session(conn: &Conn, actor: &Actor, secret: Option<&str>) -> Result<Session> {
     let user = match actor.user {
-        Some(id) => Some(users::get(conn, id).await?.user_name()),
+        Some(id) => users::name_of(conn, id).await?,
         None => None,
     };
     Ok(Session {

@@ -8,7 +8,7 @@ use sea_orm::{ColumnTrait, Condition, EntityTrait, IntoActiveModel, QueryFilter}
 
 use super::entities::user;
 use crate::db::column::{from_name, to_name};
-use crate::db::{Conn, WriteTx, in_list};
+use crate::db::{Columns, Conn, WriteTx, in_list};
 use crate::error::{Error, Result};
 use crate::policy::Actor;
 
@@ -74,6 +74,15 @@ pub async fn insert(tx: &WriteTx<'_>, new: NewUser) -> Result<User> {
 
 pub async fn get(conn: &Conn, id: UserId) -> Result<User> {
     user::Entity::find_by_id(id.0).one(conn).await?.ok_or_else(Error::not_found)
+}
+
+pub async fn name_of(conn: &Conn, id: UserId) -> Result<Option<UserName>> {
+    let name =
+        |row: &mut Columns<'_>| Ok(UserName { id, name: row.take()?, display_name: row.take()? });
+    Ok(conn
+        .look_up("SELECT name, display_name FROM users WHERE id = $1", vec![id.0.into()], name)
+        .await?
+        .pop())
 }
 
 /// The active user with this name or e-mail address, in any letter case.

@@ -1,7 +1,6 @@
 //! The author database, and its links to the creators and contributors of items.
 
 mod duplicates;
-mod follow;
 pub mod keys;
 pub mod links;
 mod merge;
@@ -11,5 +10,4 @@ pub mod service;
 pub mod store;
 pub mod table;
 
-pub use follow::{follow_edit, follow_record};
 pub use links::link_by_identifier;

@@ -1,6 +1,5 @@
 //! Adding, changing and deleting authors.
 
-use bunko_shared::authors::identifiers::RESEARCHMAP;
 use bunko_shared::authors::{self, Author, AuthorDetails, SchemeTable};
 use bunko_shared::{Finding, Message};
 
@@ -49,7 +48,7 @@ pub async fn update(
     actor.require_staff()?;
     let author = store::save(tx, before.id, details).await?;
     if channel != Channel::Migration
-        && author.details.identifier(RESEARCHMAP) != before.details.identifier(RESEARCHMAP)
+        && author.details.researchmap_permalink() != before.details.researchmap_permalink()
     {
         researchmap::queue::follow_author(tx, author.id).await?;
     }

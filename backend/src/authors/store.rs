@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use bunko_shared::authors::identifiers::RESEARCHMAP;
 use bunko_shared::authors::{Author, AuthorDetails};
 use bunko_shared::paging::Page;
 use sea_orm::{FromQueryResult, Value};
@@ -35,7 +34,7 @@ fn assemble(id: i64, revision: i64, details: AuthorDetails) -> Author {
     Author {
         id,
         revision,
-        on_researchmap: details.identifier(RESEARCHMAP).is_some(),
+        on_researchmap: details.researchmap_permalink().is_some(),
         details,
         items: 0,
     }

@@ -1,6 +1,6 @@
 use std::time::{Duration, Instant};
 
-use bunko_shared::bulk::{BulkChange, BulkEdit, BulkResult, RowOutcome, RowReport};
+use bunko_shared::bulk::{BulkChange, BulkEdit, BulkResult, FieldSetting, RowOutcome, RowReport};
 use bunko_shared::items::{Deposit, ItemChange, VersionMode};
 use bunko_shared::{Message, Node, Text, catalog, validate};
 use sha2::{Digest, Sha256};
@@ -92,7 +92,7 @@ async fn apply(
         BulkChange::PublishDate(day) => {
             set(ItemChange { publish_date: Some(*day), ..ItemChange::default() }).await?
         }
-        BulkChange::SetField { property, values } => {
+        BulkChange::SetField(FieldSetting { property, values }) => {
             update(tx, actor, item, with_values(tx, item, property, values)?).await?
         }
         BulkChange::SetLicence(terms) => {
@@ -128,6 +128,9 @@ fn with_values(tx: &WriteTx<'_>, item: &Item, property: &str, values: &[Node]) -
                 .map_or_else(|| Text::new(property, property), |element| element.label.into());
             Error::refused(NO_FIELD.with_text("type", &item_type.name).with_text("field", &label))
         })?;
+    for other in item_type.fields.iter().filter(|other| other.id != field.id) {
+        other.clear(property, &mut deposit.metadata);
+    }
     let mut list = deposit.metadata.all_mut(&field.id);
     if field.property != property {
         list.resize_with(list.len().max(1), Node::default);

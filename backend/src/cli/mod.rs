@@ -4,6 +4,7 @@ mod check;
 mod demo;
 mod import;
 mod operations;
+mod password_link;
 mod search;
 mod serve;
 mod token;
@@ -23,6 +24,7 @@ use crate::accounts::users;
 use crate::app::App;
 use crate::clock::Clock;
 use crate::config::{Config, DEFAULT_LISTEN};
+use crate::db::Conn;
 use crate::policy::Actor;
 use crate::{server, site};
 
@@ -59,6 +61,7 @@ enum Command {
     /// Manage bearer tokens.
     #[command(subcommand)]
     Token(token::Token),
+    PasswordLink(password_link::PasswordLink),
     Check(check::Check),
     Reindex(search::Reindex),
     #[command(hide = true)]
@@ -108,16 +111,19 @@ impl Common {
 
 /// Whoever can run commands on the data folder acts as the user `admin`.
 async fn operator(app: &App) -> anyhow::Result<Actor> {
-    Ok(users::find(app.db.read(), site::ADMIN)
+    Ok(user_named(app.db.read(), site::ADMIN).await?.actor()?)
+}
+
+async fn user_named(conn: &Conn, name: &str) -> anyhow::Result<users::User> {
+    users::find(conn, name)
         .await?
-        .context("the user `admin` is missing or switched off")?
-        .actor()?)
+        .with_context(|| format!("there is no active user named `{name}`"))
 }
 
 pub fn main() -> ExitCode {
     let Cli { common, command } = Cli::parse();
-    let filter =
-        EnvFilter::try_from_env("BUNKO_LOG").unwrap_or_else(|_| EnvFilter::new("warn,bunko=info"));
+    let filter = EnvFilter::try_from_env("BUNKO_LOG")
+        .unwrap_or_else(|_| EnvFilter::new("warn,bunko=info,meilisearch_sdk=off"));
     let log = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr);
     if common.json {
         log.json().init()
@@ -142,6 +148,7 @@ async fn run(common: &Common, command: Command) -> anyhow::Result<Option<Report>
         Command::Serve(serve) => return serve.run(common).await.map(|()| None),
         Command::Demo(demo) => demo.run(common).await?,
         Command::Token(token) => token.run(common).await?,
+        Command::PasswordLink(link) => link.run(common).await?,
         Command::Check(check) => check.run()?,
         Command::Reindex(reindex) => reindex.run(common).await?,
         Command::ExtractText(extract) => return extract.run().map(|()| None),

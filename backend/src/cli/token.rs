@@ -1,11 +1,9 @@
-use anyhow::Context;
 use bunko_shared::UserId;
 use clap::Subcommand;
 use serde_json::json;
 
-use super::{Common, Report};
+use super::{Common, Report, user_named};
 use crate::accounts::credentials::{self, Kind};
-use crate::accounts::users;
 use crate::audit;
 
 #[derive(Subcommand)]
@@ -23,9 +21,7 @@ impl Token {
         let Self::Create { user } = self;
         let app = common.open().await?;
         let tx = app.db.write().await?;
-        let user = users::find(&tx, &user)
-            .await?
-            .with_context(|| format!("there is no active user named `{user}`"))?;
+        let user = user_named(&tx, &user).await?;
         let token =
             credentials::issue(&tx, Kind::Token, UserId(user.id), "command line", None).await?;
         audit::record(&tx, &user.actor()?, "token.create", format!("user:{}", user.id), "").await?;

@@ -55,7 +55,7 @@ impl Write for Download {
 }
 
 /// Download the selected items that the caller may edit, hidden fields and closed files included.
-#[utoipa::path(tag = "bulk", params(Wanted, ItemSelection), responses((status = 200, content_type = "application/octet-stream"), (status = 400), (status = 403), (status = 404), (status = 422)))]
+#[utoipa::path(tag = "bulk", params(Wanted, ItemSelection), responses((status = 200, content(("application/zip"), ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"))), (status = 400), (status = 403), (status = 404), (status = 422)))]
 #[get("/api/v1/export")]
 async fn export_items(
     app: Data<App>,

@@ -71,6 +71,13 @@ impl Table {
                 item.filing.publish_date.to_string(),
             ),
         ];
+        // WEKO has no such column, so it is there only for an item that has moved from another host.
+        if !item.oai_identifier.starts_with(&format!("oai:{}:", site.config.host())) {
+            cells.push((
+                System(10, None, ".oai_identifier", ".OAI_IDENTIFIER"),
+                item.oai_identifier.clone(),
+            ));
+        }
         for (number, index) in item.filing.indexes.iter().enumerate() {
             let names =
                 index_path(site, *index, if audience == Audience::Weko { Lang::En } else { lang });

@@ -6,6 +6,7 @@ pub mod dublin_core;
 pub mod jpcoar;
 pub mod jpcoar_1;
 pub mod jpcoar_reader;
+pub mod picture;
 pub mod ris;
 pub mod schema_org;
 pub mod scholar;

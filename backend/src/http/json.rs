@@ -152,7 +152,12 @@ fn unreadable<'a>(path: impl Iterator<Item = &'a Segment>, error: &serde_json::E
         .collect();
     let cause = BAD_JSON
         .with("path", if pointer.is_empty() { "/" } else { &pointer })
-        .with("reason", error)
+        .with(
+            "reason",
+            error
+                .to_string()
+                .replace("recursion limit exceeded", "it is nested over the limit of 128 levels"),
+        )
         .at(pointer);
     if error.is_data() { Error::refused(cause) } else { Error::bad_request(cause) }
 }

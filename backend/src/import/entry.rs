@@ -8,11 +8,12 @@ use bunko_shared::files::{ItemFile, LICENCES};
 use bunko_shared::item_types::ItemType;
 use bunko_shared::items::VersionMode;
 use bunko_shared::{Finding, IndexId, ItemId, Message, Node};
-use chrono::{NaiveDate, TimeDelta};
+use chrono::NaiveDate;
 use serde::Serialize;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::formats::table::Row;
+use super::unmapped::Unmapped;
+use crate::formats::table::{Row, date_text, whole_number};
 use crate::formats::weko::INDEX_SEPARATOR;
 
 const BAD_CELL: Message = Message::new(
@@ -71,6 +72,9 @@ pub struct FileEntry {
     pub link: Option<(String, Node)>,
     #[serde(skip)]
     pub states_access: bool,
+    /// Its property is one that WEKO hides.
+    #[serde(skip)]
+    pub is_hidden: bool,
 }
 
 /// All that is serialised identifies a row that has no id.
@@ -94,6 +98,9 @@ pub struct Entry {
     pub handle: String,
     #[serde(skip)]
     pub researchmap: bool,
+    /// Left out here, so that a corrected remark in the margin does not make the row a new one.
+    #[serde(skip)]
+    pub unmapped: Vec<Unmapped>,
     #[serde(skip)]
     pub findings: Vec<Finding>,
 }
@@ -107,35 +114,6 @@ pub fn cell_pointer(column: usize) -> String {
 pub fn loose(text: &str) -> String {
     let kept = text.nfkc().filter(|c| !c.is_whitespace() && !matches!(c, '_' | '-' | '*' | '#'));
     kept.flat_map(char::to_lowercase).collect()
-}
-
-/// A whole number as spreadsheets write it: `1,234`, `12.0` or in full width.
-pub fn whole_number(cell: &str) -> Option<i64> {
-    let digits: String = cell.nfkc().filter(|c| *c != ',').collect();
-    let whole = digits.split_once('.').filter(|(_, rest)| rest.bytes().all(|byte| byte == b'0'));
-    // Larger ones would not survive as JSON numbers, nor leave the counters room.
-    whole
-        .map_or(&*digits, |(whole, _)| whole)
-        .parse()
-        .ok()
-        .filter(|number| (0..1 << 53).contains(number))
-}
-
-/// Undoes what spreadsheets do to a date: a time of midnight, or the number of days since 1900.
-pub fn date_text(cell: &str) -> String {
-    let narrow: String = cell.nfkc().collect();
-    let serial = narrow.parse::<i64>().ok().filter(|days| (10_000..100_000).contains(days));
-    let midnight = [" 00:00:00", " 0:00:00", " 00:00", " 0:00", "T00:00:00"];
-    match (serial, NaiveDate::from_ymd_opt(1899, 12, 30)) {
-        (Some(days), Some(epoch)) => (epoch + TimeDelta::days(days)).to_string(),
-        _ if narrow.len() == 8 && narrow.bytes().all(|byte| byte.is_ascii_digit()) => {
-            format!("{}-{}-{}", &narrow[..4], &narrow[4..6], &narrow[6..])
-        }
-        _ => {
-            let day = midnight.iter().find_map(|time| narrow.strip_suffix(time));
-            Content::DateSpan.tidy(day.unwrap_or(cell))
-        }
-    }
 }
 
 /// A licence's id from WEKO's code, or from its name or address. Anything else is terms of use.

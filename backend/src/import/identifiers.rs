@@ -1,14 +1,15 @@
 //! The DOI and Handle of an imported row.
 
-use bunko_shared::doi::{self, Agency, Grant};
+use bunko_shared::doi::{self, Agency, DoiOffer, Grant};
 use bunko_shared::{Finding, Message};
 
 use super::entry::Entry;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
+use crate::items::Item;
 use crate::items::service::Saved;
 use crate::pids;
-use crate::policy::Actor;
+use crate::policy::{Actor, Viewer};
 
 pub const NOT_A_DOI: Message = Message::new(
     "bad_doi",
@@ -45,6 +46,19 @@ pub fn check(entry: &Entry) -> Option<Finding> {
         }
         _ => None,
     }
+}
+
+/// What would stand in the way of the DOI of a row that is wrong already, so that all its errors show at once.
+pub fn foresee(
+    viewer: &Viewer,
+    item: &Item,
+    entry: &Entry,
+) -> impl Iterator<Item = Finding> + use<> {
+    let refusal = entry.agency.and_then(|agency| match doi::bare(&entry.doi) {
+        Some(_) => pids::invariant::check_reachable(viewer, &item.filing).err(),
+        None => pids::invariant::check_grant(viewer, item, agency).err(),
+    });
+    Vec::from_iter(refusal.iter().flat_map(Error::findings).cloned()).into_iter()
 }
 
 pub async fn apply(
@@ -89,6 +103,20 @@ async fn give_doi(
             given.split_once('/').map(|(_, suffix)| suffix.to_owned())
         }
         Some(given) => {
+            // One that another site has registered must be kept, however it is spelt.
+            match DoiOffer::fault(&given, &given).map(|fault| fault.at("/suffix")) {
+                Some(fault) if !is_migration => return Err(Error::refused(fault)),
+                fault => saved.warnings.extend(fault.map(Finding::warning)),
+            }
+            let (site, prefix) = (tx.site(), given.split('/').next().unwrap_or_default());
+            let community = site.community_of(&item.filing.indexes).map(|community| community.id);
+            let offers = pids::settings::offers(&site, community, item.id())?;
+            let is_other = |offer: &DoiOffer| {
+                offer.agency == agency && offer.start.split('/').next() != Some(prefix)
+            };
+            if offers.iter().any(is_other) {
+                saved.warnings.push(OTHER_PREFIX.with("prefix", prefix).at("/suffix").warning());
+            }
             saved.warnings.extend(pids::service::adopt(tx, actor, item, agency, &given).await?);
             return Ok(());
         }

@@ -6,9 +6,9 @@ use bunko_shared::indexes::{IndexChange, IndexDisplay};
 use bunko_shared::validate::{NO_INDEX, REQUIRED};
 use bunko_shared::{Finding, IndexId, Label, Text};
 
-use super::entry::date_text;
 use crate::db::WriteTx;
 use crate::error::Result;
+use crate::formats::table::date_text;
 use crate::indexes;
 use crate::policy::{Actor, Viewer};
 

@@ -21,6 +21,7 @@ mod source;
 mod step;
 mod store;
 mod survey;
+mod unmapped;
 mod weko;
 mod writing;
 mod wrong_rows;
@@ -58,7 +59,7 @@ pub struct Plan {
 struct Reported {
     report: RowReport,
     cells: Vec<Vec<String>>,
-    authors: Option<AuthorImport>,
+    authors: AuthorImport,
 }
 
 /// Where reports go.
@@ -82,10 +83,8 @@ impl Journal {
             Self::Command(receipt, progress) => {
                 progress.inc(reports.len() as u64);
                 for Reported { report, authors, .. } in reports {
-                    match authors {
-                        Some(authors) => receipt.add_authors(report, authors),
-                        None => receipt.add(report),
-                    }
+                    receipt.add(report);
+                    receipt.add_authors(authors);
                 }
             }
             Self::Stored(log) if was_undone => {
@@ -101,10 +100,7 @@ impl Journal {
 
 impl Survey {
     fn steps(&self) -> u64 {
-        let steps = |source: &Source| {
-            if matches!(source.content, Content::Authors(_)) { 1 } else { source.summary.rows + 1 }
-        };
-        self.sources.iter().map(steps).sum()
+        self.sources.iter().map(|source| source.summary.rows + 1).sum()
     }
 
     fn summaries(&self) -> Vec<ImportSource> {

@@ -5,20 +5,26 @@ use bunko_shared::items::VersionMode;
 use bunko_shared::{ItemId, Node, record};
 
 use super::receipt::Imported;
+use super::weko::header::host_of;
 use crate::db::WriteTx;
 use crate::error::Result;
 use crate::items::service::{Channel, Saved};
 use crate::items::{self, Item};
 use crate::policy::Actor;
 
-/// The item whose address is among the record's identifiers.
-pub async fn find(tx: &WriteTx<'_>, record: &Node) -> Result<Option<Item>> {
-    let start = tx.site().config.url("/records/");
-    let mut addresses = record.all("jpcoar:identifier").iter();
-    let Some(id) = addresses.find_map(|node| node.text.strip_prefix(&start)?.parse().ok()) else {
+/// The item whose address is among the record's identifiers, and the site's address as it stands
+/// there. A command may not know on which port the server listens.
+pub async fn find<'a>(tx: &WriteTx<'_>, record: &'a Node) -> Result<Option<(Item, &'a str)>> {
+    let host = Some(tx.site().config.host());
+    let addresses =
+        record.all("jpcoar:identifier").iter().filter_map(|node| node.text.split_once("/records/"));
+    let mut own = addresses.filter(|(site_url, _)| host_of(site_url) == host);
+    let Some((id, site_url)) = own.find_map(|(site_url, id)| Some((id.parse().ok()?, site_url)))
+    else {
         return Ok(None);
     };
-    Ok(items::store::find(tx, ItemId(id)).await?.filter(|item| !item.filing.deleted))
+    let item = items::store::find(tx, ItemId(id)).await?;
+    Ok(item.filter(|item| !item.filing.deleted).map(|item| (item, site_url)))
 }
 
 /// Only edited elements are replaced, since a record lacks hidden and local fields, and has
@@ -27,6 +33,7 @@ pub async fn import(
     tx: &WriteTx<'_>,
     actor: &Actor,
     before: &Item,
+    site_url: &str,
     mut incoming: Node,
 ) -> Result<Imported> {
     let site = tx.site();
@@ -34,7 +41,8 @@ pub async fn import(
     let item_type = site.item_type(before.version.item_type)?;
     let mut xml = crate::formats::xml::XmlWriter::default();
     crate::formats::jpcoar::write(&mut xml, before.record(&site, tx.today)?);
-    let written = crate::formats::jpcoar_reader::read(xml.finish().as_bytes())
+    let xml = xml.finish().replace(&site.config.url("/record"), &format!("{site_url}/record"));
+    let written = crate::formats::jpcoar_reader::read(xml.as_bytes())
         .unwrap_or_default()
         .pop()
         .unwrap_or_default();
@@ -53,14 +61,7 @@ pub async fn import(
                 })
         };
         edits.all_mut(name).extend(incoming.take(name).into_iter().filter(|node| !is_added(node)));
-        for field in item_type.fields.iter().filter(|field| field.feeds(name)) {
-            match deposit.metadata.all_mut(&field.id) {
-                values if field.is_bibliographic() => {
-                    values.iter_mut().for_each(|value| drop(value.take(name)))
-                }
-                values => values.clear(),
-            }
-        }
+        item_type.fields.iter().for_each(|field| field.clear(name, &mut deposit.metadata));
     }
     for (id, values) in item_type.metadata_from(&edits).children() {
         let is_compound = item_type.field(id).is_some_and(|field| field.is_bibliographic());

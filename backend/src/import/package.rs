@@ -16,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::files::{Blob, Blobs};
 use crate::formats::table::unreadable;
 
+const MANIFEST: &str = "manifest-sha256.txt";
 const MAX_ENTRIES: usize = 1_000_000;
 const MAX_UNPACKED_BYTES: u64 = 4 << 40;
 /// Above a gigabyte, no real package shrinks by more.
@@ -38,8 +39,8 @@ const LOCKED: Message = Message::new(
 );
 
 pub enum Package {
-    /// Nothing outside it is read.
-    Folder(PathBuf),
+    /// Nothing outside it is read. With what the manifests of unpacked bags say of their files.
+    Folder(PathBuf, HashMap<PathBuf, String>),
     Zip(Zip),
     /// By [`folded`] name.
     Uploads(HashMap<String, Blob>),
@@ -80,6 +81,20 @@ fn confined(path: &str) -> Option<String> {
     (!is_rooted && !parts.contains(&"..")).then(|| parts.join("/"))
 }
 
+/// The paths and checksums in the manifest that lies at `name`.
+fn manifest_entries<'a>(
+    name: &'a str,
+    text: &'a str,
+) -> impl Iterator<Item = (String, String)> + 'a {
+    let (root, lines) = (
+        name.trim_end_matches(MANIFEST),
+        text.lines().filter_map(|line| line.split_once([' ', '\t'])),
+    );
+    lines.map(move |(checksum, path)| {
+        (format!("{root}{}", path.trim().replace("%25", "%")), checksum.to_ascii_lowercase())
+    })
+}
+
 impl Zip {
     pub fn open(path: &Path) -> Result<Self, Finding> {
         let file = File::open(path).map_err(unreadable)?;
@@ -118,20 +133,16 @@ impl Zip {
     }
 
     fn read_manifest(&mut self) {
-        let manifests =
-            self.names.iter().filter(|(name, _)| last_segment(name) == "manifest-sha256.txt");
+        let manifests = self.names.iter().filter(|(name, _)| last_segment(name) == MANIFEST);
         let Some((name, position)) = manifests.min_by_key(|(name, _)| name.len()).cloned() else {
             return;
         };
         let mut text = String::new();
         let _ =
             self.entry(position).and_then(|entry| entry.take(256 << 20).read_to_string(&mut text));
-        let root = name.trim_end_matches("manifest-sha256.txt");
-        for (checksum, path) in text.lines().filter_map(|line| line.split_once([' ', '\t'])) {
-            if let Some(position) =
-                self.position(&format!("{root}{}", path.trim().replace("%25", "%")))
-            {
-                self.checksums.insert(position, checksum.to_ascii_lowercase());
+        for (path, checksum) in manifest_entries(&name, &text) {
+            if let Some(position) = self.position(&path) {
+                self.checksums.insert(position, checksum);
             }
         }
     }
@@ -150,6 +161,19 @@ impl Zip {
 }
 
 impl Package {
+    /// `root` is canonical, and `names` are the files below it.
+    pub fn folder(root: &Path, names: &[String]) -> Self {
+        let mut checksums = HashMap::new();
+        for name in names.iter().filter(|name| last_segment(name) == MANIFEST) {
+            let text = std::fs::read_to_string(root.join(name)).unwrap_or_default();
+            checksums.extend(
+                manifest_entries(name, &text)
+                    .filter_map(|(path, checksum)| Some((on_disk(root, &path)?, checksum))),
+            );
+        }
+        Self::Folder(root.to_owned(), checksums)
+    }
+
     /// `base` is the folder of the table, within the package.
     pub fn find(&self, base: &str, path: &str) -> Option<Place> {
         if let Self::Uploads(uploads) = self {
@@ -162,7 +186,9 @@ impl Package {
         let mut candidates =
             beside.into_iter().filter_map(|path| confined(&format!("./{base}/{path}")));
         match self {
-            Self::Folder(root) => candidates.find_map(|path| on_disk(root, &path)).map(Place::Path),
+            Self::Folder(root, _) => {
+                candidates.find_map(|path| on_disk(root, &path)).map(Place::Path)
+            }
             Self::Zip(zip) => {
                 candidates.find_map(|path| zip.position(&path)).map(Place::Entry).or_else(|| {
                     // A sheet gives only the name, wherever in the zip the file was put.
@@ -180,6 +206,9 @@ impl Package {
 
     pub fn stated_checksum(&self, place: &Place) -> Option<&str> {
         match (self, place) {
+            (Self::Folder(_, checksums), Place::Path(path)) => {
+                checksums.get(path).map(String::as_str)
+            }
             (Self::Zip(zip), Place::Entry(position)) => {
                 zip.checksums.get(position).map(String::as_str)
             }

@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
+use bunko_shared::accounts::Role;
 use bunko_shared::bulk::{ImportOptions, NewIndexes};
-use bunko_shared::indexes::{Index, IndexChange};
+use bunko_shared::indexes::{Index, IndexChange, Permission};
 use bunko_shared::{Finding, IndexId, Message, Text};
 
 use super::entry::IndexReference;
@@ -29,6 +30,11 @@ const OTHER_NAME: Message = Message::new(
     "index_name_differs",
     "インデックス {id} の名前は「{name}」ではありません。ID のほうを使います。名前で指定するには ID を空にします",
     "Index {id} is not named “{name}”. The id is what counts; leave it empty to go by the name",
+);
+const ALIGNED: Message = Message::new(
+    "index_changed",
+    "インデックス {id} の位置または公開範囲を、ツリーのファイルに合わせて変更します",
+    "The place or the openness of index {id} is changed to that in the tree file",
 );
 
 /// Adds indexes as rows need them, so that a check can undo them and have them again.
@@ -91,6 +97,40 @@ impl Placement {
                 .await?;
         }
         Ok(())
+    }
+
+    /// In a migration, gives an index that the site already has the place and openness that the tree
+    /// file states. Permissions set here since stay, unless they let in guests whom it keeps out.
+    pub async fn align(
+        &self,
+        tx: &WriteTx<'_>,
+        actor: &Actor,
+        id: IndexId,
+    ) -> Result<Option<Finding>> {
+        let site = tx.site();
+        let Some((index, planned)) =
+            site.tree.get(id).zip(self.planned.get(&id)).filter(|_| self.options.migrate)
+        else {
+            return Ok(None);
+        };
+        let admits_guests = |browsing: &Permission| browsing.roles.contains(&Role::Guest);
+        let change = IndexChange {
+            parent: planned.parent.filter(|parent| *parent != index.parent),
+            public: planned.public.filter(|public| *public != index.public),
+            public_date: planned.public_date.filter(|day| *day != index.public_date),
+            harvest: planned.harvest.filter(|harvest| *harvest != index.harvest),
+            browsing: planned
+                .browsing
+                .clone()
+                .filter(|browsing| !admits_guests(browsing) && admits_guests(&index.browsing)),
+            ..IndexChange::default()
+        };
+        if change == IndexChange::default() {
+            return Ok(None);
+        }
+        self.provide(tx, actor, change.parent.unwrap_or_default()).await?;
+        indexes::service::change(tx, actor, id, change, None).await?;
+        Ok(Some(ALIGNED.with("id", id).warning()))
     }
 
     /// Warns if the site has this id under another name.

@@ -16,6 +16,7 @@ use super::step::{OpenTable, Step, Work};
 use super::weko::item_type_export::{self, SiteMappings};
 use super::weko::row::Layout;
 use super::writing::Writer;
+use crate::authors;
 use crate::error::Result;
 use crate::files::Blob;
 use crate::formats::table::Row;
@@ -81,9 +82,7 @@ impl<'a, 'w> Reader<'a, 'w> {
                 }
                 Ok(())
             }
-            Content::Authors(rows) => {
-                self.writer.push(Step::new(file, Work::Authors(rows.clone()))).await
-            }
+            Content::Authors(rows) => self.read_authors(file, rows).await,
             Content::Records => {
                 let records = source.records();
                 self.writer
@@ -96,6 +95,24 @@ impl<'a, 'w> Reader<'a, 'w> {
             }
             Content::Table(content) => self.read_table(source, content).await,
         }
+    }
+
+    async fn read_authors(&mut self, file: &'a str, rows: &[Row]) -> Result<()> {
+        let keys = Step::new(file, Work::AuthorKeys(rows[0].clone()));
+        let (header, rows) = match authors::table::open(rows) {
+            Ok((header, rows)) => (Rc::new(header), rows),
+            Err(fault) => return self.writer.push(Step { findings: vec![fault], ..keys }).await,
+        };
+        self.writer.push(Step { findings: header.findings.clone(), ..keys }).await?;
+        for row in rows {
+            self.writer
+                .push(Step {
+                    row: Some(row.clone()),
+                    ..Step::new(file, Work::Author(header.clone()))
+                })
+                .await?;
+        }
+        Ok(())
     }
 
     fn item_type(&mut self, source: &Source, document: &Value) -> Work {

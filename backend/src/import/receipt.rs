@@ -7,6 +7,7 @@ use bunko_shared::bulk::{CellDifference, ImportSource, Remark, RowOutcome, RowRe
 use bunko_shared::{Finding, ItemId, record};
 use serde::Serialize;
 
+use crate::authors::table::Importer;
 use crate::error::{Error, Result};
 use crate::formats::weko::cells::differences;
 use crate::items::Item;
@@ -80,6 +81,32 @@ pub fn describe(site: &Site, item: &Item) -> RowReport {
     }
 }
 
+/// After it has taken one row.
+pub fn describe_author(
+    Importer { report, names: (name, earlier), .. }: &Importer<'_>,
+) -> RowReport {
+    let lists = [
+        (&report.created, RowOutcome::New),
+        (&report.updated, RowOutcome::Changed),
+        (&report.deleted, RowOutcome::Changed),
+        (&report.unchanged, RowOutcome::Unchanged),
+    ];
+    let renamed = earlier.iter().filter(|earlier| *earlier != name).map(|earlier| CellDifference {
+        label: bunko_shared::Text::new("氏名", "Name"),
+        before: earlier.clone(),
+        after: name.clone(),
+    });
+    RowReport {
+        outcome: lists
+            .into_iter()
+            .find(|(ids, _)| !ids.is_empty())
+            .map_or(RowOutcome::Noted, |(_, outcome)| outcome),
+        title: name.clone(),
+        differences: renamed.collect(),
+        ..RowReport::default()
+    }
+}
+
 /// A refusal as the remarks of a wrong row. A fault of the server stays an error.
 pub fn refusal(error: Error) -> Result<Vec<Remark>> {
     if !error.is_refusal() {
@@ -138,14 +165,7 @@ pub struct Change {
 }
 
 impl Receipt {
-    pub fn add_authors(&mut self, table: RowReport, mut authors: AuthorImport) {
-        for note in authors.notes {
-            self.add(RowReport {
-                row: Some(note.row),
-                remarks: vec![note.finding.into()],
-                ..table.clone()
-            });
-        }
+    pub fn add_authors(&mut self, mut authors: AuthorImport) {
         self.authors.created.append(&mut authors.created);
         self.authors.updated.append(&mut authors.updated);
         self.authors.unchanged.append(&mut authors.unchanged);

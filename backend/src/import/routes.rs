@@ -110,7 +110,7 @@ async fn list_import_rows(
 }
 
 /// The wrong rows with their reasons, as a workbook that can be fixed and imported.
-#[utoipa::path(tag = "imports", params(Wording), responses((status = 200, content_type = "application/octet-stream"), (status = 403), (status = 404)))]
+#[utoipa::path(tag = "imports", params(Wording), responses((status = 200, content_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"), (status = 403), (status = 404)))]
 #[get("/api/v1/imports/{id}/wrong-rows")]
 async fn download_wrong_rows(
     app: Data<App>,
@@ -127,7 +127,7 @@ async fn download_wrong_rows(
 }
 
 /// An empty sheet for new items of a type, with plain headings.
-#[utoipa::path(tag = "imports", params(Wording), responses((status = 200, content_type = "application/octet-stream"), (status = 403), (status = 404)))]
+#[utoipa::path(tag = "imports", params(Wording), responses((status = 200, content_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"), (status = 403), (status = 404)))]
 #[get("/api/v1/item-types/{id}/sheet")]
 async fn download_sheet_template(
     app: Data<App>,

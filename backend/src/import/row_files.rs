@@ -1,12 +1,13 @@
 //! The files of a row: from the package, from the item as it is, or as links.
 
 use bunko_shared::files::{FileAccess, ItemFile};
-use bunko_shared::{Finding, Message, Node};
+use bunko_shared::{Finding, Message, Node, Text};
 use chrono::NaiveDate;
 use unicode_normalization::UnicodeNormalization;
 
 use super::entry::{FileEntry, cell_pointer};
 use super::package::folded;
+use super::unmapped::Unmapped;
 use crate::formats::weko::cells::{groups_cell, is_same_text};
 
 const MISSING: Message = Message::new(
@@ -24,16 +25,24 @@ const ONLY_LINKED: Message = Message::new(
     "ファイルが同梱されていないため、元のサイトへのリンクとして保存します",
     "The file did not come with the table, so it is kept as a link to the old site",
 );
+const LINK_CLOSED: Message = Message::new(
+    "file_link_closed",
+    "{url} は公開されていないファイルへのリンクのため、非表示の独自項目に保存します",
+    "{url} is a link to a file that is not open, so it is kept in a hidden local field",
+);
 const GROUPS_DROPPED: Message = Message::new(
     "file_groups_dropped",
     "WEKO のグループは引き継げないため、グループ限定のファイルは「公開しない」として保存します",
     "WEKO's groups cannot be carried over, so a file for one group is stored as not published",
 );
 
+#[derive(Default)]
 pub struct Settled {
     pub files: Vec<ItemFile>,
     /// Each with its field.
     pub links: Vec<(String, Node)>,
+    /// Links that readers may not have. A link has no access setting, so they are kept for staff alone.
+    pub closed_links: Vec<Unmapped>,
     pub findings: Vec<Finding>,
 }
 
@@ -44,7 +53,7 @@ pub fn settle(
     has_column: &dyn Fn(&str) -> bool,
     today: NaiveDate,
 ) -> Settled {
-    let mut settled = Settled { files: Vec::new(), links: Vec::new(), findings: Vec::new() };
+    let mut settled = Settled::default();
     let (mut missing, known) = (Vec::new(), stored.unwrap_or_default());
     for entry in entries {
         let about = |finding: Finding| finding.at(cell_pointer(entry.column));
@@ -57,6 +66,18 @@ pub fn settle(
                 (entry.file.sha256.is_empty() && !entry.path.is_empty())
                     .then(|| about(KEPT.into()).warning()),
             ),
+            (Some((_, link)), None)
+                if entry.path.is_empty()
+                    && (!entry.file.is_open(today) || entry.dated > Some(today)) =>
+            {
+                let text = link.text_of("jpcoar:URI").unwrap_or(&entry.file.name).to_owned();
+                settled.findings.push(about(LINK_CLOSED.with("url", &text)).warning());
+                settled.closed_links.push(Unmapped {
+                    label: Text::new("非公開のファイルの URL", "Address of a closed file"),
+                    text,
+                });
+                continue;
+            }
             (Some(link), None) if entry.path.is_empty() => {
                 let is_upload = link
                     .1
@@ -81,8 +102,16 @@ pub fn settle(
         let is_closed_until =
             |day: &NaiveDate| *day > today || old.is_some_and(|old| old.opens_on == Some(*day));
         file.opens_on = file.opens_on.or(entry.dated.filter(is_closed_until));
-        if let Some(old) = old {
-            keep_unstated(&mut file, old, entry, has_column);
+        let is_dropped = |old: &&ItemFile| {
+            entries.iter().all(|entry| folded(&entry.file.name) != folded(&old.name))
+        };
+        let replaced = known.iter().filter(is_dropped).find(|old| !old.is_open(today));
+        match (old, replaced) {
+            (Some(old), _) => keep_unstated(&mut file, old, entry, has_column),
+            (None, _) if entry.is_hidden => file.access = FileAccess::NotPublished,
+            // No cell asks for what was closed to be opened.
+            (None, Some(closed)) if !entry.states_access => file.take_access_of(closed),
+            (None, _) => {}
         }
         if file.access == FileAccess::SignedIn && !entry.groups.is_empty() && file.groups.is_empty()
         {
@@ -118,6 +147,9 @@ fn keep_unstated(
     }
     if entry.groups == groups_cell(old) || !has_column("/groups") {
         file.groups.clone_from(&old.groups);
+    }
+    if !has_column("datacite:date/value") {
+        file.dates.clone_from(&old.dates);
     }
     for (text, old, column) in [
         (&mut file.licence, &old.licence, "/licence"),

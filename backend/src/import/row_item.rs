@@ -8,7 +8,7 @@ use super::entry::{Entry, TypeOfRow};
 use super::placement::Placement;
 use super::receipt::Imported;
 use super::weko::{header, types};
-use super::{identifiers, row_files, row_keys};
+use super::{identifiers, row_files, row_keys, unmapped};
 use crate::authors;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
@@ -104,7 +104,7 @@ impl Context<'_> {
             (entry.public.is_none() && before.is_none() && !is_status_unread)
                 .then(|| NO_STATUS.at("/public")),
         );
-        let mut metadata = entry.metadata.clone();
+        let (mut metadata, mut unmapped) = (entry.metadata.clone(), entry.unmapped.clone());
         if let Some(entries) = &entry.files {
             let has_column =
                 |end: &str| self.origins.iter().any(|(pointer, _)| pointer.ends_with(end));
@@ -116,10 +116,14 @@ impl Context<'_> {
             );
             settled.links.into_iter().for_each(|(field, link)| metadata.push(&field, link));
             deposit.files = settled.files;
+            unmapped.extend(settled.closed_links);
             findings.extend(settled.findings);
         }
         self.replace_fields(item_type, described.unwrap_or(item_type), metadata, &mut deposit)
             .await?;
+        findings.extend(unmapped::keep(tx, actor, &unmapped, &mut deposit).await?);
+        let site = tx.site();
+        let item_type = site.item_type(type_id)?;
         validate::tidy(item_type, &mut deposit);
         let has_index_fault = findings
             .iter()
@@ -136,6 +140,20 @@ impl Context<'_> {
             } else {
                 findings.push(fault);
             }
+        }
+        if findings.iter().any(Finding::is_error)
+            && before.as_ref().is_none_or(|item| item.doi.is_none())
+        {
+            let item = items::service::unsaved(
+                tx,
+                entry.id.unwrap_or_default(),
+                actor.require_user()?,
+                deposit.clone(),
+            );
+            let foreseen = identifiers::foresee(&tx.viewer(actor), &item, entry);
+            findings.extend(foreseen.filter(|fault| {
+                !(has_index_fault && fault.pointer.as_deref() == Some("/indexes"))
+            }));
         }
         let mut warnings = Error::unless_valid(findings)?;
         for blob in &row.blobs {
@@ -267,6 +285,11 @@ impl Context<'_> {
         for given in &described.fields {
             let Some(field) = types::counterpart(item_type, given) else { continue };
             let values = read.take(&given.id);
+            let states_links =
+                || self.origins.iter().any(|(pointer, _)| pointer.ends_with("URI/value"));
+            if field.property == FILE && values.is_empty() && !states_links() {
+                continue;
+            }
             // A migration may find authors that the first run lacked.
             if self.is_migration || !survives_as(field, deposit.metadata.all(&field.id), &values) {
                 edited.all_mut(&field.id).extend(values);

@@ -68,15 +68,6 @@ impl Layout {
     ) -> Result<()> {
         actor.require_administrator()?;
         let mut cells = CellReader::new(row);
-        let item = async |cells: CellReader<'_>, id: Option<i64>, column: usize| {
-            Error::unless_valid(cells.findings)?;
-            match items::store::find(tx, ItemId(id.unwrap_or(0))).await? {
-                None if !id.map(ItemId).is_some_and(is_forecast) => Err(Error::refused(
-                    NO_SUCH_ITEM.with("id", row.cell(column)).at(cell_pointer(column)),
-                )),
-                found => Ok(found),
-            }
-        };
         match *self {
             Self::Redirects { from, to } => {
                 Error::unless_valid(cells.findings)?;
@@ -85,9 +76,23 @@ impl Layout {
             Self::Usage { item: column, views, downloads } => {
                 let (id, views, downloads) =
                     (cells.id(column), cells.count(views), cells.count(downloads));
-                let Some(item) = item(cells, id, column).await? else { return Ok(()) };
-                usage::add_opening_totals(tx, item.id(), views.unwrap_or(0), downloads.unwrap_or(0))
-                    .await
+                Error::unless_valid(cells.findings)?;
+                let id = ItemId(id.unwrap_or(0));
+                match items::store::find(tx, id).await? {
+                    Some(_) => {
+                        usage::add_opening_totals(
+                            tx,
+                            id,
+                            views.unwrap_or(0),
+                            downloads.unwrap_or(0),
+                        )
+                        .await
+                    }
+                    None if is_forecast(id) => Ok(()),
+                    None => Err(Error::refused(
+                        NO_SUCH_ITEM.with("id", row.cell(column)).at(cell_pointer(column)),
+                    )),
+                }
             }
             Self::WithdrawnDois { item: column, doi: at, agency } => {
                 let (id, agency, doi) =
@@ -96,17 +101,11 @@ impl Layout {
                     doi.is_none()
                         .then(|| NOT_A_DOI.with("value", row.cell(at)).at(cell_pointer(at))),
                 );
-                let Some((mut item, doi)) = item(cells, id, column).await?.zip(doi) else {
-                    return Ok(());
-                };
-                pids::service::adopt_withdrawn(
-                    tx,
-                    actor,
-                    &mut item,
-                    agency.unwrap_or(Agency::Jalc),
-                    &doi,
-                )
-                .await
+                Error::unless_valid(cells.findings)?;
+                let no_id = || Error::refused(NO_SUCH_ITEM.with("id", "").at(cell_pointer(column)));
+                let (id, agency) = (ItemId(id.ok_or_else(no_id)?), agency.unwrap_or(Agency::Jalc));
+                pids::service::adopt_withdrawn(tx, actor, id, agency, &doi.unwrap_or_default())
+                    .await
             }
         }
     }

@@ -7,12 +7,13 @@ use bunko_shared::bulk::Remark;
 use bunko_shared::item_types::ItemType;
 use bunko_shared::{Finding, IndexId, Node};
 
-use super::entry::{TypeOfRow, date_text, loose};
+use super::entry::{TypeOfRow, loose};
 use super::row_item::ItemRow;
 use super::source::{Form, TableContent};
 use super::weko::item_type_export::SiteMappings;
 use super::{side_tables, weko};
-use crate::formats::table::{Row, column_letters};
+use crate::authors;
+use crate::formats::table::{Row, column_letters, date_text};
 use crate::site::Site;
 
 pub struct Step<'a> {
@@ -26,9 +27,14 @@ pub struct Step<'a> {
 
 pub enum Work {
     Nothing,
-    ItemType { item_type: Option<ItemType>, mappings: Option<SiteMappings> },
+    ItemType {
+        item_type: Option<ItemType>,
+        mappings: Option<SiteMappings>,
+    },
     Index(IndexId, String),
-    Authors(Vec<Row>),
+    /// The row of keys of an author table.
+    AuthorKeys(Row),
+    Author(Rc<authors::table::Header>),
     Record(Node),
     Item(Box<ItemRow>),
     Side(side_tables::Layout),

@@ -1,9 +1,8 @@
 //! Imports made in the browser, and the report of each step.
 
-use bunko_shared::authors::AuthorImport;
+use bunko_shared::UserId;
 use bunko_shared::bulk::{ImportFile, ImportStage, ImportView, RowOutcome, RowReport};
 use bunko_shared::paging::Page;
-use bunko_shared::{Finding, Message, UserId};
 use sea_orm::{FromQueryResult, Value};
 
 use super::{Reported, job};
@@ -16,13 +15,6 @@ use crate::jobs;
 pub const COUNTER: &str = "imports";
 /// The reports of older imports are dropped.
 const KEPT_IMPORTS: i64 = 100;
-
-const AUTHORS: Message = Message::new(
-    "authors_imported",
-    "著者: 新規 {new} 名、変更 {changed} 名",
-    "Authors: {new} new, {changed} changed",
-);
-const IN_ROW: Message = Message::new("in_row", "{row} 行目: {message}", "Row {row}: {message}");
 
 #[derive(FromQueryResult)]
 struct StateRow {
@@ -100,10 +92,7 @@ pub struct Log(pub ImportView);
 
 impl Log {
     pub(super) async fn append(&mut self, tx: &WriteTx<'_>, reports: &[Reported]) -> Result<()> {
-        for Reported { report, cells, authors } in reports {
-            let report = &authors
-                .as_ref()
-                .map_or_else(|| report.clone(), |authors| with_authors(report, authors));
+        for Reported { report, cells, .. } in reports {
             self.0.done += 1;
             self.0.counts.add(report.outcome);
             let is_silent = report.outcome == RowOutcome::Noted && report.remarks.is_empty();
@@ -122,19 +111,6 @@ impl Log {
             .await?;
         }
         save(tx, &self.0).await
-    }
-}
-
-fn with_authors(table: &RowReport, authors: &AuthorImport) -> RowReport {
-    let summary = AUTHORS.with("new", authors.created.len()).with("changed", authors.updated.len());
-    let notes = authors.notes.iter().map(|note| {
-        let message =
-            IN_ROW.with("row", note.row).with_text("message", &note.finding.message).message;
-        Finding { message, ..note.finding.clone() }
-    });
-    RowReport {
-        remarks: [summary.warning()].into_iter().chain(notes).map(Into::into).collect(),
-        ..table.clone()
     }
 }
 
@@ -172,7 +148,7 @@ pub(super) async fn with_cells(conn: &Conn, id: i64) -> Result<Vec<Reported>> {
             Ok(Reported {
                 report: from_json(&row.report)?,
                 cells: from_json(&row.cells)?,
-                authors: None,
+                authors: Default::default(),
             })
         })
         .collect()

@@ -109,10 +109,10 @@ impl Survey {
         let absolute = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         if absolute.is_dir() {
             let names = files_below(&absolute);
-            self.packages.push(Package::Folder(absolute.clone()));
+            self.packages.push(Package::folder(&absolute, &names));
             self.add_members(&name, names, |_, member| Ok(absolute.join(member)));
         } else {
-            self.packages.push(Package::Folder(absolute.parent().unwrap_or(path).to_owned()));
+            self.packages.push(Package::folder(absolute.parent().unwrap_or(path), &[]));
             self.add_file(&name, path, self.packages.len() - 1, "", true);
         }
     }
@@ -137,7 +137,11 @@ impl Survey {
         fetch: impl Fn(&mut Self, &str) -> io::Result<PathBuf>,
     ) {
         let (package, first) = (self.packages.len() - 1, self.sources.len());
-        if members.iter().any(|member| last_segment(member) == "ro-crate-metadata.json") {
+        // Below `recid_…` it is one item's file in a WEKO package.
+        let describes_a_crate = |member: &String| {
+            last_segment(member) == "ro-crate-metadata.json" && !member.contains("recid_")
+        };
+        if members.iter().any(describes_a_crate) {
             return self.sources.push(Source::refused(name, RO_CRATE.into()));
         }
         let is_flat = matches!(self.packages[package], Package::Uploads(_));

@@ -4,6 +4,7 @@
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::time::{Duration, Instant};
 
+use bunko_shared::authors::AuthorImport;
 use bunko_shared::bulk::{Remark, RowOutcome, RowReport};
 use bunko_shared::{Finding, ItemId, Message};
 
@@ -14,8 +15,9 @@ use super::similar::Titles;
 use super::step::{Step, Work};
 use super::weko::item_type_export::SiteMappings;
 use super::weko::types;
-use super::{Journal, Plan, Reported, xml_record};
+use super::{Journal, Plan, Reported, own_record, xml_record};
 use crate::app::App;
+use crate::authors::table::Importer;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
 use crate::items::service::Channel;
@@ -47,6 +49,7 @@ pub struct Writer<'a> {
     /// The highest item and index ids that are spoken for.
     highest: (i64, i64),
     record_keys: HashMap<String, &'a str>,
+    authors_seen: HashSet<i64>,
     forecast: HashSet<ItemId>,
 }
 
@@ -69,6 +72,7 @@ impl<'a> Writer<'a> {
             to_skip: plan.steps_taken,
             highest,
             record_keys: HashMap::new(),
+            authors_seen: HashSet::new(),
             forecast: HashSet::new(),
         })
     }
@@ -135,17 +139,28 @@ impl<'a> Writer<'a> {
         mut step: Step<'a>,
     ) -> Result<(Reported, Option<Imported>)> {
         let mut findings = std::mem::take(&mut step.findings);
-        let mut authors = None;
-        let outcome = match &step.work {
-            Work::Nothing => Ok(None),
-            Work::Authors(rows) => {
-                let imported =
-                    crate::authors::table::import(tx, &self.plan.actor, rows, self.channel()).await;
-                imported.map(|imported| authors = Some(imported)).map(|()| None)
+        let (mut report, mut authors, mut new) =
+            (RowReport::default(), AuthorImport::default(), None);
+        let outcome = match (&step.work, &step.row) {
+            (Work::Nothing, _) => Ok(None),
+            (Work::AuthorKeys(_), _) => {
+                self.authors_seen.clear();
+                Ok(None)
+            }
+            (Work::Author(header), Some(row)) => {
+                let mut importer = Importer::new(
+                    tx,
+                    &self.plan.actor,
+                    self.channel(),
+                    header,
+                    &mut self.authors_seen,
+                );
+                findings.extend(importer.take(row).await?);
+                (report, authors) = (receipt::describe_author(&importer), importer.report);
+                Ok(None)
             }
             _ => tx.attempt(self.work(tx, &step, &mut findings)).await,
         };
-        let (mut report, mut new) = (RowReport::default(), None);
         match outcome {
             Ok(Some(imported)) => {
                 report = imported.report.clone();
@@ -172,6 +187,8 @@ impl<'a> Writer<'a> {
                 report.title = row.title(&site);
             }
             cells.extend(step.row.map(|row| row.cells));
+        } else if let Work::AuthorKeys(keys) = step.work {
+            cells.push(keys.cells);
         } else if let Some(table) = step.table.filter(|_| step.row.is_none()) {
             cells.extend(table.content.top.iter().map(|row| row.cells.clone()));
         }
@@ -186,7 +203,7 @@ impl<'a> Writer<'a> {
     ) -> Result<Option<Imported>> {
         let (actor, is_migration) = (&self.plan.actor, self.plan.options.migrate);
         match &step.work {
-            Work::Nothing | Work::Authors(_) => {}
+            Work::Nothing | Work::AuthorKeys(_) | Work::Author(_) => {}
             Work::ItemType { item_type, mappings } => {
                 let site = tx.site();
                 if let Some(mappings) = mappings
@@ -211,6 +228,9 @@ impl<'a> Writer<'a> {
             }
             Work::Index(id, name) => {
                 findings.extend(Placement::compare(tx, *id, name));
+                if findings.is_empty() {
+                    findings.extend(self.placement.align(tx, actor, *id).await?);
+                }
                 self.placement.provide(tx, actor, *id).await?;
             }
             Work::Side(layout) => {
@@ -230,7 +250,12 @@ impl<'a> Writer<'a> {
                     .map(Some);
             }
             Work::Record(record) => {
-                let keys = xml_record::keys(record);
+                let own = own_record::find(tx, record).await?;
+                // The site's own items may share any other identifier.
+                let keys = own.as_ref().map_or_else(
+                    || xml_record::keys(record),
+                    |(item, _)| vec![item.url(&tx.site())],
+                );
                 if let Some((key, other)) =
                     keys.iter().find_map(|key| self.record_keys.get_key_value(key))
                 {
@@ -238,15 +263,16 @@ impl<'a> Writer<'a> {
                         SAME_IDENTIFIER.with("identifier", key).with("other", other),
                     ));
                 }
-                let imported = xml_record::import(
-                    tx,
-                    actor,
-                    record.clone(),
-                    &keys,
-                    &self.placement,
-                    self.channel(),
-                )
-                .await?;
+                let (whole, channel) = (record.clone(), self.channel());
+                let imported = match own {
+                    Some((item, site_url)) => {
+                        own_record::import(tx, actor, &item, site_url, whole).await?
+                    }
+                    None => {
+                        xml_record::import(tx, actor, whole, &keys, &self.placement, channel)
+                            .await?
+                    }
+                };
                 self.record_keys.extend(keys.into_iter().map(|key| (key, step.file)));
                 return Ok(Some(imported));
             }

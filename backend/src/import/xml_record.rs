@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 
 use super::placement::Placement;
 use super::receipt::Imported;
-use super::{own_record, row_keys, xml_versions};
+use super::{row_keys, unmapped, xml_versions};
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
 use crate::items::service::{Channel, NewItem};
@@ -61,10 +61,7 @@ pub async fn import(
     placement: &Placement,
     channel: Channel,
 ) -> Result<Imported> {
-    if let Some(own) = own_record::find(tx, &record).await? {
-        return own_record::import(tx, actor, &own, record).await;
-    }
-    let translated = xml_versions::translate(&mut record);
+    let (mut translated, unmapped) = xml_versions::translate(&mut record);
     let doi = take_doi(&mut record)?;
     let before = row_keys::find(tx, keys).await?;
     let site = tx.site();
@@ -76,6 +73,7 @@ pub async fn import(
         ..before.as_ref().map_or_else(unfiled, Item::deposit)
     };
     crate::authors::link_by_identifier(tx, item_type, &mut deposit.metadata).await?;
+    translated.extend(unmapped::keep(tx, actor, &unmapped, &mut deposit).await?);
     if let Some(index) = placement.fallback(tx, actor).await? {
         // An item that staff have hidden stays hidden.
         deposit.public |= deposit.indexes.is_empty();

@@ -1,7 +1,9 @@
 //! Puts a record of JPCOAR 1.0 or 2.1 in the terms of 2.0.
 
 use bunko_shared::catalog::{RESOURCE, resource_types};
-use bunko_shared::{Finding, Message, Node};
+use bunko_shared::{Finding, Message, Node, Text};
+
+use super::unmapped::Unmapped;
 
 const TRANSLATED: Message = Message::new(
     "term_translated",
@@ -12,6 +14,11 @@ const DROPPED: Message = Message::new(
     "term_dropped",
     "JPCOAR 2.0 にない「{from}」は取り込みません",
     "JPCOAR 2.0 has no “{from}”, so it is left out",
+);
+const KEPT_LOCAL: Message = Message::new(
+    "term_kept_local",
+    "JPCOAR 2.0 にない「{from}」は、非表示の独自項目として保存します",
+    "JPCOAR 2.0 has no “{from}”, so it is kept as a hidden local field",
 );
 
 const RENAMED: [(&str, &str); 2] = [
@@ -56,9 +63,9 @@ fn news(from: &str, to: &str) -> Finding {
     (if to.is_empty() { DROPPED } else { TRANSLATED }).with("from", from).with("to", to).warning()
 }
 
-/// Tells of each change that loses something.
-pub fn translate(record: &mut Node) -> Vec<Finding> {
-    let mut findings = Vec::new();
+/// Tells of each change that loses something, and gives what has no place in the record.
+pub fn translate(record: &mut Node) -> (Vec<Finding>, Vec<Unmapped>) {
+    let (mut findings, mut unmapped) = (Vec::new(), Vec::new());
     record.edit_children(|name, values| match name {
         "dc:type" => {
             for value in values {
@@ -71,12 +78,16 @@ pub fn translate(record: &mut Node) -> Vec<Finding> {
                 }
             }
         }
-        _ if name.ends_with(":apc") => findings
-            .extend(values.drain(..).map(|value| news(&format!("{name}: {}", value.text), ""))),
+        _ if name.ends_with(":apc") => {
+            for Node { text, .. } in values.drain(..) {
+                findings.push(KEPT_LOCAL.with("from", name).warning());
+                unmapped.push(Unmapped { label: Text::new("APC", "APC"), text });
+            }
+        }
         _ => {}
     });
     translate_parts(record, &mut findings);
-    findings
+    (findings, unmapped)
 }
 
 fn translate_parts(node: &mut Node, findings: &mut Vec<Finding>) {

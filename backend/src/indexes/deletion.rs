@@ -12,7 +12,7 @@ use crate::db::{WriteTx, in_list};
 use crate::error::{Error, Result};
 use crate::items::{self, trash};
 use crate::policy::{Actor, Filing, Viewer};
-use crate::{audit, pids};
+use crate::{audit, journals, pids, workflow};
 
 const NOT_EMPTY: Message = Message::new(
     "index_not_empty",
@@ -33,6 +33,11 @@ const OF_WORKFLOW: Message = Message::new(
     "index_of_workflow",
     "ワークフロー「{name}」の登録先が含まれるため削除できません。先にワークフローの設定を変更してください",
     "The workflow “{name}” would lose the index that it files in. Change the workflow first",
+);
+const OF_ACTIVITY: Message = Message::new(
+    "index_of_activity",
+    "登録中の「{title}」({id}) の登録先が含まれるため削除できません。先に承認、差し戻し、または中止してください",
+    "The deposit “{title}” ({id}) is on its way into this index. Approve, return or cancel it first",
 );
 
 pub async fn delete(
@@ -65,6 +70,8 @@ pub async fn delete(
         }
         let direct: Vec<&Filing> =
             filings.iter().filter(|item| item.indexes.contains(&id)).collect();
+        // No preview lists the deleted ones, those of child indexes included.
+        trash::keep_closed(tx, filings.iter().filter(|item| item.deleted)).await?;
         trash::refile(tx, &gone, &direct, index.parent).await?;
         lifted = lift_children(tx, &viewer, index).await?;
     } else {
@@ -75,12 +82,13 @@ pub async fn delete(
         trash::delete_all(tx, actor, &doomed).await?;
         trash::refile(tx, &gone, &doomed, index.parent).await?;
     }
-    // An open activity keeps its draft, and its depositor chooses another index.
+    // A deposit that is still being typed keeps its draft, and its depositor chooses another index.
     let release = format!(
         "UPDATE activities SET fixed_index_id = NULL WHERE fixed_index_id IN {}",
         in_list(gone.iter().map(|id| id.0))
     );
     tx.run(&release, []).await?;
+    journals::service::forget_links_to(tx, &gone).await?;
     store::write(tx, lifted, &gone).await?;
     trash::announce(tx, &filings).await?;
     audit::record(tx, actor, "index.delete", format!("index:{id}"), &index.name.en).await
@@ -90,6 +98,9 @@ async fn require_unused(tx: &WriteTx<'_>, viewer: &Viewer, gone: &[IndexId]) -> 
     let mut communities = viewer.site.communities.values();
     if let Some(community) = communities.find(|community| gone.contains(&community.index)) {
         return Err(Error::conflict(OF_COMMUNITY.with_text("name", &community.name)));
+    }
+    if let Some((id, title)) = workflow::submitted_to(tx, gone).await? {
+        return Err(Error::conflict(OF_ACTIVITY.with("id", id).with("title", title)));
     }
     let sql = format!(
         "SELECT name FROM workflows WHERE index_id IN {}",

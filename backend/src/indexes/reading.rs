@@ -2,8 +2,10 @@
 
 use std::collections::HashSet;
 
+use bunko_shared::accounts::Role;
 use bunko_shared::indexes::{Index, IndexCard, IndexEntry, IndexName, IndexView, opensearch_path};
 use bunko_shared::{IndexId, Text};
+use chrono::NaiveDate;
 
 use super::counts::Counts;
 use super::{contents, service};
@@ -16,7 +18,8 @@ fn count_of(counts: &Counts, index: &Index) -> u64 {
     counts.get(&index.id).copied().unwrap_or_default()
 }
 
-pub fn entries(viewer: &Viewer, counts: Option<Counts>) -> Vec<IndexEntry> {
+/// `upcoming` adds the indexes that only their opening date still closes, for those who deposit.
+pub fn entries(viewer: &Viewer, counts: Option<Counts>, upcoming: bool) -> Vec<IndexEntry> {
     let harvested: HashSet<IndexId> =
         viewer.harvested_indexes().iter().map(|index| index.id).collect();
     let entry = |index: &Index| IndexEntry {
@@ -34,7 +37,12 @@ pub fn entries(viewer: &Viewer, counts: Option<Counts>) -> Vec<IndexEntry> {
         items: counts.as_ref().map(|counts| count_of(counts, index)),
         revision: index.revision,
     };
-    viewer.browsable_indexes().into_iter().map(entry).collect()
+    let today = if upcoming && viewer.actor.role >= Role::Contributor {
+        NaiveDate::MAX
+    } else {
+        viewer.today
+    };
+    Viewer { today, ..viewer.clone() }.browsable_indexes().into_iter().map(entry).collect()
 }
 
 /// The indexes of the top page's drop-down, under the names that they have there.

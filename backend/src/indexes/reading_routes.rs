@@ -28,6 +28,8 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
 struct Counting {
     /// Whether to count each index's items.
     counts: Option<bool>,
+    /// For contributors: also the indexes that will be open to them once their date has come.
+    upcoming: Option<bool>,
 }
 
 /// The caller's tree, flat: parents first, siblings in order. The root is 0.
@@ -42,7 +44,7 @@ async fn list_indexes(
         Some(true) => Some(app.index_counts.get(app.db.read(), &viewer).await?),
         _ => None,
     };
-    Ok(Json(reading::entries(&viewer, counts)))
+    Ok(Json(reading::entries(&viewer, counts, asked.upcoming == Some(true))))
 }
 
 /// The indexes of the top page's drop-down.

@@ -14,6 +14,7 @@ use super::{contents, copying, deletion, personal, preview, service, thumbnails}
 use crate::app::App;
 use crate::db::WriteTx;
 use crate::error::Result;
+use crate::formats::picture;
 use crate::http::{IfMatch, Json, SignedIn, read_body, with_etag};
 use crate::policy::Viewer;
 
@@ -195,8 +196,8 @@ async fn set_index_thumbnail(
     let (viewer, id) = (app.viewer(actor.0).await?, IndexId(*id));
     service::changeable(&viewer, id, expected.0)?;
     let only_tiny = viewer.site.settings.get::<TreeSettings>()?.tiny_thumbnails;
-    let bytes = read_body(&request, body.into_inner(), thumbnails::MAX_BYTES).await?;
-    let png = tokio::task::spawn_blocking(move || thumbnails::to_png(&bytes, only_tiny)).await??;
+    let bytes = read_body(&request, body.into_inner(), picture::MAX_BYTES).await?;
+    let png = tokio::task::spawn_blocking(move || picture::to_png(&bytes, only_tiny)).await??;
     let thumbnail = (file.name.as_deref().unwrap_or("thumbnail.png"), &png[..]);
     let tx = app.db.write().await?;
     let index = thumbnails::set(&tx, &viewer.actor, id, Some(thumbnail), expected.0).await?;

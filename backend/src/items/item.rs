@@ -1,6 +1,6 @@
 //! An item as it is stored, and its projection to a JPCOAR record.
 
-use bunko_shared::doi::{Doi, PidStatus};
+use bunko_shared::doi::{self, Doi, PidStatus};
 use bunko_shared::files::ItemFile;
 use bunko_shared::items::Deposit;
 use bunko_shared::record::{self, Publication};
@@ -87,14 +87,13 @@ impl Item {
 
     /// Closing a file must not leave it open in an earlier version.
     pub fn close_files_of(&self, earlier: &mut Version, today: NaiveDate) {
-        for file in &mut earlier.files {
-            let is_closed_copy =
-                |current: &&ItemFile| current.sha256 == file.sha256 && !current.is_open(today);
-            if let Some(current) = self.version.files.iter().find(is_closed_copy) {
-                (file.access, file.opens_on, file.groups) =
-                    (current.access, current.opens_on, current.groups.clone());
-            }
-        }
+        close_copies(&self.version.files, &mut earlier.files, today);
+    }
+
+    /// An imported record may state its DOI among its identifiers too.
+    pub fn is_withdrawn_doi(&self, identifier: &Node) -> bool {
+        let withdrawn = self.doi.as_ref().filter(|doi| doi.status == PidStatus::Deleted);
+        withdrawn.is_some_and(|doi| doi::same(&identifier.text, &doi.value))
     }
 
     pub fn permalink(&self, site: &Site) -> String {
@@ -115,17 +114,30 @@ impl Item {
             handle_url: handle_url.as_deref(),
             today,
         };
-        Ok(record::project(
+        let mut record = record::project(
             site.item_type(self.version.item_type)?,
             &self.version.metadata,
             publication,
-        ))
+        );
+        record.all_mut("jpcoar:identifier").retain(|identifier| !self.is_withdrawn_doi(identifier));
+        Ok(record)
     }
 
     /// The next day on which readers' view of it changes with no edit.
     pub fn wakes_on(&self, today: NaiveDate) -> Option<NaiveDate> {
         let embargoes = self.version.files.iter().filter_map(|file| file.embargo(today));
         embargoes.chain(Some(self.filing.publish_date).filter(|day| *day > today)).min()
+    }
+}
+
+/// Gives each of `files` the access of a closed one among `current` that has the same bytes.
+pub(super) fn close_copies(current: &[ItemFile], files: &mut [ItemFile], today: NaiveDate) {
+    for file in files {
+        let is_closed_copy =
+            |other: &&ItemFile| other.sha256 == file.sha256 && !other.is_open(today);
+        if let Some(closed) = current.iter().find(is_closed_copy) {
+            file.take_access_of(closed);
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 mod differences;
 pub mod entities;
 pub mod exports;
+mod followers;
 mod item;
 pub mod reading;
 pub mod routes;

@@ -53,7 +53,10 @@ pub fn view(viewer: &Viewer, item: &Visible<Item>) -> Result<ItemView> {
     let (site, version) = (&viewer.site, &item.version);
     let settings: DisplaySettings = site.settings.get()?;
     let fields = site.item_type(version.item_type)?.fields.iter().filter_map(|field| {
-        let values = readable_values(field, &version.metadata, &settings);
+        let mut values = readable_values(field, &version.metadata, &settings);
+        if field.property == "jpcoar:identifier" {
+            values.retain(|identifier| !item.is_withdrawn_doi(identifier));
+        }
         (!values.is_empty()).then(|| FieldValues {
             id: field.id.clone(),
             property: field.property.clone(),

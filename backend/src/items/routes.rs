@@ -106,7 +106,7 @@ async fn get_item(
     id: Path<String>,
 ) -> Result<HttpResponse> {
     let item = reading::visible_or_gone(app.db.read(), &viewer, ItemAddress::parse(&id)?).await?;
-    app.usage.count_view(&app.db, &request, item.id());
+    app.usage.count_view(&app, &request, item.id());
     Ok(with_etag(HttpResponse::Ok(), item.revision, &reading::view(&viewer, &item)?))
 }
 

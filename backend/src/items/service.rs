@@ -5,13 +5,14 @@ use bunko_shared::item_types::ItemType;
 use bunko_shared::items::{Deposit, ItemChange, VersionMode};
 use bunko_shared::{Finding, IndexId, ItemId, Message, UserId, validate};
 
-use super::{Item, Version, store, tombstones};
-use crate::db::WriteTx;
+use super::{Item, Version, followers, store, tombstones};
+use crate::db::{Conn, WriteTx};
 use crate::error::{Error, Result};
 use crate::policy::{Actor, Filing, Viewer};
-use crate::{audit, authors, files, oai, pids};
+use crate::{audit, files, pids};
 
 const CREATE: &str = "item.create";
+const MIGRATED: &str = "migration";
 
 const NO_SUCH_TYPE: Message = Message::new(
     "no_such_item_type",
@@ -190,10 +191,15 @@ pub async fn change(
     item.filing.publish_date = change.publish_date.unwrap_or(item.filing.publish_date);
     if let Some(mut indexes) = change.indexes {
         Error::unless_valid(check_indexes(&viewer, &indexes, &before.filing.indexes))?;
+        let is_own = [Some(before.filing.owner), before.filing.proxy].contains(&actor.user);
+        if !is_own {
+            Error::unless_valid(beyond_reach(&viewer, &indexes, &before.filing.indexes))?;
+        }
         indexes.sort_unstable();
         indexes.dedup();
         item.filing.indexes = indexes;
     }
+    Error::unless_valid(Vec::from_iter(validate::day(change.publish_date, "/publish_date")))?;
     if item.filing.public && item.filing.indexes.is_empty() {
         return Err(Error::refused(validate::NO_INDEX.at("/indexes")));
     }
@@ -255,8 +261,7 @@ pub async fn delete_version(
 /// Tells search and harvesters that the item's record changed although its own rows did not.
 pub async fn touch(tx: &WriteTx<'_>, item: &Item) -> Result<()> {
     store::touch(tx, item).await?;
-    authors::follow_record(tx, item).await?;
-    oai::ledger::follow_edit(tx, &item.filing).await
+    followers::follow_record(tx, item).await
 }
 
 pub(super) async fn save(
@@ -288,10 +293,15 @@ async fn announce(
     action: &str,
     channel: Channel,
 ) -> Result<()> {
-    authors::follow_edit(tx, item, action == CREATE, channel).await?;
-    oai::ledger::follow_edit(tx, &item.filing).await?;
-    crate::fulltext::request(tx, item).await?;
-    audit::record(tx, actor, action, format!("item:{}", item.id()), "").await
+    followers::follow_edit(tx, item, action == CREATE, channel).await?;
+    let detail = if channel == Channel::Migration { MIGRATED } else { "" };
+    audit::record(tx, actor, action, format!("item:{}", item.id()), detail).await
+}
+
+/// Whether the item had a life on another site.
+pub async fn was_migrated(conn: &Conn, id: ItemId) -> Result<bool> {
+    let sql = "SELECT EXISTS (SELECT 1 FROM audit_log WHERE subject = $1 AND action = $2 AND detail = $3)";
+    conn.value(sql, [format!("item:{id}").into(), CREATE.into(), MIGRATED.into()]).await
 }
 
 /// Without a workflow, and so without approval, only staff deposit.
@@ -326,7 +336,7 @@ async fn prepare(
             .map(|finding| if is_about_metadata(&finding) { finding.warning() } else { finding })
             .collect();
     }
-    let mut permitted = deposit.indexes.clone();
+    let mut misfiled = check_indexes(&viewer, &deposit.indexes, &deposit.indexes);
     if channel != Channel::Workflow {
         files::service::attach(
             tx,
@@ -335,18 +345,21 @@ async fn prepare(
             before.map_or(&[], |before| &before.files),
         )
         .await?;
-        // A community administrator's word stands in for approval only within their subtree.
-        let is_theirs = |id: &IndexId| {
-            viewer.administers(*id) || before.is_some_and(|before| before.indexes.contains(id))
-        };
-        findings.extend(
-            permitted
-                .extract_if(.., |id| !is_theirs(id))
-                .map(|id| CANNOT_POST.with("id", id).at("/indexes")),
-        );
+        let beyond =
+            beyond_reach(&viewer, &deposit.indexes, before.map_or(&[], |before| &before.indexes));
+        // They may not learn whether an index outside their subtree exists.
+        if !beyond.is_empty() {
+            misfiled = beyond;
+        }
     }
-    findings.extend(check_indexes(&viewer, &permitted, &permitted));
+    findings.append(&mut misfiled);
     Error::unless_valid(findings)
+}
+
+/// A community administrator's word stands in for approval only within their subtree.
+fn beyond_reach(viewer: &Viewer, indexes: &[IndexId], before: &[IndexId]) -> Vec<Finding> {
+    let foreign = indexes.iter().filter(|id| !viewer.administers(**id) && !before.contains(id));
+    foreign.map(|id| CANNOT_POST.with("id", id).at("/indexes")).collect()
 }
 
 /// Each index must exist, and be one that the viewer may post in unless it is already `permitted`.

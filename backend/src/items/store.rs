@@ -2,17 +2,18 @@
 
 use std::collections::HashMap;
 
+use bunko_shared::files::ItemFile;
 use bunko_shared::{IndexId, ItemId, UserId};
-use chrono::NaiveDate;
 use sea_orm::{
     ColumnTrait, EntityTrait, FromQueryResult, IntoActiveModel, QueryFilter, QueryOrder, Value,
 };
 
 use super::entities::{item, version};
+use super::item::close_copies;
 use super::{Item, Version};
 use crate::clock::instant;
 use crate::db::column::{from_json, from_name, to_json};
-use crate::db::{Conn, WriteTx, in_list};
+use crate::db::{Columns, Conn, WriteTx, in_list};
 use crate::error::{Error, Result};
 use crate::pids::StoredDoi;
 use crate::policy::Filing;
@@ -20,111 +21,74 @@ use crate::policy::Filing;
 pub const COUNTER: &str = "items";
 
 const FILING_COLUMNS: &str = "items.id, items.owner_id, items.proxy_id, items.public, items.publish_date, items.deleted_at, \
-    (SELECT string_agg(CAST(f.index_id AS TEXT), ' ') FROM item_indexes f WHERE f.item_id = items.id) AS indexes";
+    (SELECT string_agg(CAST(f.index_id AS TEXT), ' ') FROM item_indexes f WHERE f.item_id = items.id)";
 
-const ITEM_COLUMNS: &str = "items.revision, items.updated_at, items.oai_identifier, items.researchmap, \
-    v.number, v.item_type_id, v.metadata, v.files, d.value AS doi, d.status AS doi_status, \
-    d.agency AS doi_agency, d.class AS doi_class, d.waived AS doi_waived, h.value AS handle \
+const ITEM_COLUMNS: &str = "v.number, v.item_type_id, v.metadata, v.files, \
+    items.revision, items.updated_at, items.oai_identifier, items.researchmap, \
+    h.value, d.value, d.status, d.agency, d.class, d.waived \
     FROM items JOIN item_versions v ON v.item_id = items.id AND v.serial = items.serial \
     LEFT JOIN pids d ON d.item_id = items.id AND d.kind = 'doi' \
     LEFT JOIN pids h ON h.item_id = items.id AND h.kind = 'hdl' AND h.status = 'REGISTERED'";
 
-#[derive(FromQueryResult)]
-struct FilingRow {
-    id: i64,
-    owner_id: i64,
-    proxy_id: Option<i64>,
-    public: bool,
-    publish_date: NaiveDate,
-    deleted_at: Option<i64>,
-    indexes: Option<String>,
+/// From [`FILING_COLUMNS`].
+fn read_filing(row: &mut Columns<'_>) -> Result<Filing> {
+    let mut filing = Filing {
+        id: ItemId(row.take()?),
+        owner: UserId(row.take()?),
+        proxy: row.take::<Option<i64>>()?.map(UserId),
+        public: row.take()?,
+        publish_date: row.take()?,
+        deleted: row.take::<Option<i64>>()?.is_some(),
+        indexes: Vec::new(),
+    };
+    let indexes = row.take::<Option<String>>()?.unwrap_or_default();
+    filing.indexes.extend(indexes.split(' ').filter_map(|id| id.parse().ok()).map(IndexId));
+    filing.indexes.sort_unstable();
+    Ok(filing)
 }
 
-#[derive(FromQueryResult)]
-struct ItemRow {
-    #[sea_orm(nested)]
-    filing: FilingRow,
-    revision: i64,
-    updated_at: i64,
-    oai_identifier: String,
-    researchmap: bool,
-    number: i32,
-    item_type_id: i64,
-    metadata: String,
-    files: String,
-    doi: Option<String>,
-    doi_status: Option<String>,
-    doi_agency: Option<String>,
-    doi_class: Option<String>,
-    doi_waived: Option<String>,
-    handle: Option<String>,
+/// From [`FILING_COLUMNS`] and [`ITEM_COLUMNS`].
+fn read_item(row: &mut Columns<'_>) -> Result<Item> {
+    let filing = read_filing(row)?;
+    let version = Version {
+        number: row.take()?,
+        item_type: row.take()?,
+        metadata: from_json(&row.take::<String>()?)?,
+        files: from_json(&row.take::<String>()?)?,
+    };
+    Ok(Item {
+        filing,
+        latest_version: version.number,
+        version,
+        revision: row.take()?,
+        updated_at: instant(row.take()?),
+        oai_identifier: row.take()?,
+        researchmap: row.take()?,
+        handle: row.take()?,
+        doi: read_doi(row)?,
+    })
 }
 
-impl From<FilingRow> for Filing {
-    fn from(row: FilingRow) -> Self {
-        let mut indexes: Vec<IndexId> = row
-            .indexes
-            .iter()
-            .flat_map(|ids| ids.split(' '))
-            .filter_map(|id| id.parse().ok())
-            .map(IndexId)
-            .collect();
-        indexes.sort_unstable();
-        Self {
-            id: ItemId(row.id),
-            owner: UserId(row.owner_id),
-            proxy: row.proxy_id.map(UserId),
-            public: row.public,
-            publish_date: row.publish_date,
-            deleted: row.deleted_at.is_some(),
-            indexes,
-        }
-    }
-}
-
-impl ItemRow {
-    fn into_item(self) -> Result<Item> {
-        let doi = match (self.doi, self.doi_status, self.doi_agency, self.doi_waived) {
-            (Some(value), Some(status), Some(agency), Some(waived)) => Some(StoredDoi {
-                value,
-                status: from_name(&status)?,
-                agency: from_name(&agency)?,
-                class: self.doi_class.as_deref().map(from_name).transpose()?,
-                waived: from_json(&waived)?,
-            }),
-            _ => None,
-        };
-        Ok(Item {
-            filing: self.filing.into(),
-            revision: self.revision,
-            updated_at: instant(self.updated_at),
-            oai_identifier: self.oai_identifier,
-            latest_version: self.number,
-            version: Version {
-                number: self.number,
-                item_type: self.item_type_id,
-                metadata: from_json(&self.metadata)?,
-                files: from_json(&self.files)?,
-            },
-            doi,
-            handle: self.handle,
-            researchmap: self.researchmap,
-        })
-    }
+fn read_doi(row: &mut Columns<'_>) -> Result<Option<StoredDoi>> {
+    let Some(value) = row.take()? else { return Ok(None) };
+    Ok(Some(StoredDoi {
+        value,
+        status: from_name(&row.take::<String>()?)?,
+        agency: from_name(&row.take::<String>()?)?,
+        class: row.take::<Option<String>>()?.as_deref().map(from_name).transpose()?,
+        waived: from_json(&row.take::<String>()?)?,
+    }))
 }
 
 /// The items that `rest` (`WHERE …`, on the table `items`) picks, deleted ones included.
 pub async fn select(conn: &Conn, rest: &str, values: Vec<Value>) -> Result<Vec<Item>> {
-    let rows: Vec<ItemRow> =
-        conn.rows(&format!("SELECT {FILING_COLUMNS}, {ITEM_COLUMNS} {rest}"), values).await?;
-    rows.into_iter().map(ItemRow::into_item).collect()
+    conn.look_up(&format!("SELECT {FILING_COLUMNS}, {ITEM_COLUMNS} {rest}"), values, read_item)
+        .await
 }
 
 /// As [`select`], without the cost of their metadata.
 pub async fn select_filings(conn: &Conn, rest: &str, values: Vec<Value>) -> Result<Vec<Filing>> {
-    let rows: Vec<FilingRow> =
-        conn.rows(&format!("SELECT {FILING_COLUMNS} FROM items {rest}"), values).await?;
-    Ok(rows.into_iter().map(Filing::from).collect())
+    conn.look_up(&format!("SELECT {FILING_COLUMNS} FROM items {rest}"), values, read_filing).await
 }
 
 pub async fn find(conn: &Conn, id: ItemId) -> Result<Option<Item>> {
@@ -234,7 +198,7 @@ pub(super) async fn insert(tx: &WriteTx<'_>, item: &Item, by: UserId) -> Result<
     insert_filings(tx, &item.filing).await
 }
 
-/// Writes what differs. Version rows are only ever added.
+/// Writes what differs. Metadata is never overwritten: a change adds a version row.
 pub(super) async fn update(tx: &WriteTx<'_>, before: &Item, item: &Item, by: UserId) -> Result<()> {
     let id = item.id();
     let mut serial = None;
@@ -242,6 +206,7 @@ pub(super) async fn update(tx: &WriteTx<'_>, before: &Item, item: &Item, by: Use
         let next = next_in(tx, id, "serial").await?;
         insert_version(tx, item, next, by).await?;
         serial = Some(next);
+        keep_closed(tx, before, item).await?;
     }
     if item.filing.indexes != before.filing.indexes {
         tx.run("DELETE FROM item_indexes WHERE item_id = $1", [id.0.into()]).await?;
@@ -262,6 +227,26 @@ pub(super) async fn update(tx: &WriteTx<'_>, before: &Item, item: &Item, by: Use
     )
     .await?;
     touch(tx, item).await
+}
+
+/// Earlier versions follow the latest in what they close, so a closed file that leaves the latest
+/// has to be closed in their own rows.
+async fn keep_closed(tx: &WriteTx<'_>, before: &Item, item: &Item) -> Result<()> {
+    let has_left = |old: &ItemFile| item.version.files.iter().all(|file| file.sha256 != old.sha256);
+    let left = before.version.files.iter().filter(|old| !old.is_open(tx.today) && has_left(old));
+    let closed: Vec<ItemFile> = left.cloned().collect();
+    if closed.is_empty() {
+        return Ok(());
+    }
+    let (id, sql) = (item.id().0, "SELECT serial, files FROM item_versions WHERE item_id = $1");
+    let read = |row: &mut Columns<'_>| Ok((row.take::<i32>()?, row.take::<String>()?));
+    for (serial, files) in tx.look_up(sql, vec![id.into()], read).await? {
+        let mut files: Vec<ItemFile> = from_json(&files)?;
+        close_copies(&closed, &mut files, tx.today);
+        let sql = "UPDATE item_versions SET files = $3 WHERE item_id = $1 AND serial = $2";
+        tx.run(sql, [id.into(), serial.into(), to_json(&files)?.into()]).await?;
+    }
+    Ok(())
 }
 
 async fn insert_version(tx: &WriteTx<'_>, item: &Item, serial: i32, by: UserId) -> Result<()> {

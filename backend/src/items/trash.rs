@@ -51,13 +51,17 @@ pub async fn refile(
     Ok(())
 }
 
-/// Deletes items that are about to lose their last index. Those that guests cannot see become
-/// private, so that restoring one to an open index does not expose it.
-pub async fn delete_all(tx: &WriteTx<'_>, actor: &Actor, items: &[&Filing]) -> Result<()> {
+/// Makes private those that guests cannot reach, so that restoring one to an open index does not expose it.
+pub async fn keep_closed(tx: &WriteTx<'_>, items: impl Iterator<Item = &Filing>) -> Result<()> {
     let guest = tx.viewer(&Actor::GUEST);
     let is_closed = |item: &&Filing| !item.indexes.iter().any(|index| guest.may_browse(*index));
-    let closed = id_list(items.iter().copied().filter(is_closed));
-    tx.run(&format!("UPDATE items SET public = FALSE WHERE id IN {closed}"), []).await?;
+    let closed = id_list(items.filter(is_closed));
+    tx.run(&format!("UPDATE items SET public = FALSE WHERE id IN {closed}"), []).await.map(drop)
+}
+
+/// Deletes items that are about to lose their last index.
+pub async fn delete_all(tx: &WriteTx<'_>, actor: &Actor, items: &[&Filing]) -> Result<()> {
+    keep_closed(tx, items.iter().copied()).await?;
     let live = || items.iter().copied().filter(|item| !item.deleted);
     let sql = format!("UPDATE items SET deleted_at = $1 WHERE id IN {}", id_list(live()));
     tx.run(&sql, [tx.timestamp().into()]).await?;
@@ -73,8 +77,10 @@ fn time_to_restore(viewer: &Viewer) -> Result<TimeDelta> {
 /// A condition on `items`: deleted, still restorable, and the viewer's to restore.
 fn restorable(viewer: &Viewer, now: DateTime<Utc>) -> Result<String> {
     viewer.actor.require_staff()?;
-    let in_time =
-        format!("items.deleted_at > {}", (now - time_to_restore(viewer)?).timestamp_millis());
+    let in_time = format!(
+        "NOT items.erased AND items.deleted_at > {}",
+        (now - time_to_restore(viewer)?).timestamp_millis()
+    );
     if viewer.actor.role.is_administrator() {
         return Ok(in_time);
     }
@@ -144,6 +150,19 @@ pub async fn restore(tx: &WriteTx<'_>, actor: &Actor, request: ItemRestoration) 
         service::save(tx, actor, &before, item, "item.restore", service::Channel::Direct).await?;
     }
     Ok(())
+}
+
+/// Takes the files from the items whose time to be restored has passed. Their metadata stays, for
+/// tombstones and harvesters.
+pub async fn erase_expired(tx: &WriteTx<'_>) -> Result<()> {
+    let expiry = tx.now - time_to_restore(&tx.viewer(&Actor::GUEST))?;
+    let sql = "UPDATE items SET erased = TRUE WHERE NOT erased AND deleted_at <= $1 RETURNING id";
+    let ids: Vec<i64> = tx.column(sql, [expiry.timestamp_millis().into()]).await?;
+    let erased = in_list(ids.iter().copied());
+    tx.run(&format!("UPDATE item_versions SET files = '[]' WHERE item_id IN {erased}"), []).await?;
+    tx.run(&format!("UPDATE file_texts SET text = '' WHERE item_id IN {erased}"), []).await?;
+    audit::record_each(tx, &Actor::GUEST, "item.erase", ids.iter().map(|id| format!("item:{id}")))
+        .await
 }
 
 /// The items as they are now, deleted ones included.

@@ -60,7 +60,24 @@ pub async fn set(
         Error::unless_valid(findings)?;
         let sql = "INSERT INTO journals (index_id, journal) VALUES ($1, $2)";
         tx.run(sql, [id.0.into(), to_json(&journal)?.into()]).await?;
+    } else {
+        forget_links_to(tx, &[id]).await?;
     }
     audit::record(tx, actor, "index.journal", format!("index:{id}"), "").await?;
     indexes::store::touch(tx, index).await
+}
+
+/// Takes journals that are gone out of the others' preceding and parent titles.
+pub async fn forget_links_to(tx: &WriteTx<'_>, gone: &[IndexId]) -> Result<()> {
+    let is_stale = |name: &String, value: &String| {
+        FIELDS.iter().any(|field| field.name == name && field.form == Form::IndexId)
+            && value.parse().is_ok_and(|id| gone.contains(&IndexId(id)))
+    };
+    for (id, mut journal) in all(tx).await? {
+        if journal.fields.extract_if(.., |name, value| is_stale(name, value)).count() > 0 {
+            let sql = "UPDATE journals SET journal = $2 WHERE index_id = $1";
+            tx.run(sql, [id.0.into(), to_json(&journal)?.into()]).await?;
+        }
+    }
+    Ok(())
 }

@@ -7,7 +7,7 @@ use bunko_shared::{Node, paths};
 use serde_json::Value;
 
 use super::elements::*;
-use super::service::{list, text};
+use crate::outside::{list, text};
 use crate::researchmap::mapping::{self, FIELDS, Form};
 
 pub fn read(kind: AchievementType, source: &Value) -> Node {

@@ -6,7 +6,7 @@ use bunko_shared::authors::{CONTRIBUTOR, CREATOR};
 use serde_json::Value;
 
 use super::elements::*;
-use super::service::{list, text};
+use crate::outside::{list, text};
 
 fn resource_type(kind: &str) -> &'static str {
     match kind {

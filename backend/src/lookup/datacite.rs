@@ -8,7 +8,7 @@ use bunko_shared::{Node, paths};
 use serde_json::Value;
 
 use super::elements::*;
-use super::service::{list, text};
+use crate::outside::{list, text};
 
 fn resource_type(general: &str) -> &'static str {
     match general {

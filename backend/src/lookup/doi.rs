@@ -5,10 +5,10 @@ use bunko_shared::catalog::Content;
 use bunko_shared::{Message, Node, doi, paths};
 use serde_json::Value;
 
-use super::service::{PATIENCE, Service, bad_gateway, text};
 use super::{crossref, datacite, jalc};
 use crate::config::Config;
 use crate::error::{Error, Result};
+use crate::outside::{PATIENCE, Service, bad_gateway, text};
 
 const NOT_A_DOI: Message = Message::new(
     "not_a_doi",

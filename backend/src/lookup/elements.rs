@@ -5,7 +5,7 @@ use bunko_shared::catalog::{Content, RESOURCE, resource_types};
 use bunko_shared::{Node, doi};
 use serde_json::Value;
 
-use super::service::text;
+use crate::outside::text;
 
 /// The tags of HTML and JATS that part words, where inline ones do not.
 const BLOCKS: &[&str] = &[

@@ -1,8 +1,8 @@
 //! Whether the repository already holds a work. `item_works` lists the outside names of each item's
 //! work: its DOIs, and its achievements on researchmap.
 
-use bunko_shared::lookup::is_same_work;
-use bunko_shared::{ItemId, Node, doi, record};
+use bunko_shared::lookup::{dois_of, same_work};
+use bunko_shared::{ItemId, Node, record};
 
 use crate::db::{Conn, WriteTx};
 use crate::error::Result;
@@ -10,26 +10,6 @@ use crate::items::Item;
 
 /// Keeps a name within what PostgreSQL can index.
 const LONGEST: usize = 500;
-
-/// The related identifiers that name the record's own work.
-pub fn same_work(record: &Node) -> impl Iterator<Item = &Node> {
-    let same = record.all("jpcoar:relation").iter().filter(|relation| is_same_work(relation));
-    same.flat_map(|relation| relation.all("jpcoar:relatedIdentifier"))
-}
-
-/// Bare, and the publisher's before the repository's.
-pub fn dois_of(record: &Node) -> Vec<String> {
-    let mut dois: Vec<String> = Vec::new();
-    for doi in same_work(record)
-        .chain(record.all("jpcoar:identifier"))
-        .filter_map(|id| doi::bare(&id.text))
-    {
-        if !dois.iter().any(|known| known.eq_ignore_ascii_case(&doi)) {
-            dois.push(doi);
-        }
-    }
-    dois
-}
 
 fn names_of(record: &Node) -> Vec<String> {
     let achievements = same_work(record)

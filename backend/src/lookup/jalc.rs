@@ -6,7 +6,7 @@ use bunko_shared::authors::identifiers::{E_RAD, ORCID};
 use serde_json::Value;
 
 use super::elements::*;
-use super::service::{list, text};
+use crate::outside::{list, text};
 
 pub fn read(work: &Value) -> Node {
     let mut record = Node::default();

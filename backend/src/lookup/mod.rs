@@ -10,4 +10,3 @@ pub mod held;
 mod jalc;
 mod researcher;
 pub mod routes;
-pub mod service;

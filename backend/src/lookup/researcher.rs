@@ -14,13 +14,13 @@ use bunko_shared::{ItemId, Message, Node, Text, paths, record};
 use serde_json::Value;
 
 use super::elements::add_relation;
-use super::service::{PATIENCE, bad_gateway, list, text};
 use super::{achievement, held};
 use crate::app::App;
 use crate::authors::{self, keys};
 use crate::db::in_list;
 use crate::error::{Error, Result};
 use crate::http::Paging;
+use crate::outside::{PATIENCE, bad_gateway, list, text};
 use crate::policy::Viewer;
 use crate::researchmap::client::{self, Client};
 

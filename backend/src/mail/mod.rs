@@ -1,6 +1,5 @@
 //! Mail over SMTP. Each message is a job, so a mail server that is down holds nothing up.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, anyhow};
@@ -19,8 +18,11 @@ use crate::error::Result;
 use crate::jobs::{self, Handler, Job, Outcome};
 
 /// With the growing pauses, it tries for about a day.
-pub const HANDLER: Handler =
-    Handler { kind: "mail", retries: 34, run: |app, job| Box::pin(deliver(app, job)) };
+pub const HANDLER: Handler = Handler {
+    kind: "mail",
+    retries: 34,
+    run: |app, job| Box::pin(async move { deliver(&app, &job, &from_json(&job.payload)?).await }),
+};
 const TIMEOUT: Duration = Duration::from_secs(60);
 
 const NOT_SENT: Message = Message::new(
@@ -65,8 +67,7 @@ pub async fn enqueue(tx: &WriteTx<'_>, about: &str, mail: &Mail) -> Result<()> {
     jobs::enqueue(tx, HANDLER.kind, &subject, mail, TimeDelta::zero()).await
 }
 
-async fn deliver(app: Arc<App>, job: Job) -> Result<Outcome> {
-    let mail: Mail = from_json(&job.payload)?;
+pub async fn deliver(app: &App, job: &Job, mail: &Mail) -> Result<Outcome> {
     let not_sent =
         |cause: &dyn std::fmt::Display| NOT_SENT.with("to", &mail.to).with("cause", cause);
     let prepare = || -> anyhow::Result<_> {

@@ -3,6 +3,6 @@
 mod entities;
 pub mod harvests;
 pub mod ledger;
-mod request;
+pub mod request;
 pub mod routes;
 mod verbs;

@@ -35,6 +35,8 @@ struct Listing<'a> {
     title: String,
     ancestors: Vec<IndexName>,
     notice: String,
+    /// An index's, with its links.
+    comment: String,
     /// What the search box holds, if the page has one.
     words: Option<&'a str>,
     years: Vec<FacetValue>,
@@ -113,7 +115,7 @@ async fn get_top_page(
 }
 
 /// The results of a search or, with `search_type=2`, the page of the index `q`.
-#[utoipa::path(tag = "pages", params(SearchParameters), responses((status = 200, content_type = "text/html"), (status = 404, content_type = "text/html")))]
+#[utoipa::path(tag = "pages", params(SearchParameters), responses((status = 200, content_type = "text/html"), (status = 400, content(("text/html"), (bunko_shared::Problem = "application/problem+json"))), (status = 404, content_type = "text/html")))]
 #[get("/search")]
 async fn get_search_page(
     app: Data<App>,
@@ -163,7 +165,7 @@ async fn index_listing(
             .into_iter()
             .filter(|above| viewer.may_browse(above.id))
             .collect(),
-        notice: index.comment.clone(),
+        comment: index.comment.clone(),
         results: Some(search::find(app, viewer, &address, paging).await?),
         pages: Some(format!("{}?size={}&page=", plain_index_path(id), paging.size())),
         ..Listing::new(request, |lang| index.name.get(lang).to_owned()).with_children(viewer, id)

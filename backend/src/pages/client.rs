@@ -24,9 +24,12 @@ pub struct Client {
     pub content_security_policy: String,
 }
 
-pub static CLIENT: LazyLock<Client> = LazyLock::new(|| {
-    let index =
-        Dist::get("index.html").map(|file| String::from_utf8_lossy(&file.data).into_owned());
+pub static WHOLE: LazyLock<Client> = LazyLock::new(|| load("index.html"));
+/// Only the pages that a guest reads.
+pub static READER: LazyLock<Client> = LazyLock::new(|| load("reader/index.html"));
+
+fn load(page: &str) -> Client {
+    let index = Dist::get(page).map(|file| String::from_utf8_lossy(&file.data).into_owned());
     let tags = index
         .as_deref()
         .and_then(|html| between(html, "<!--client-->", "</head>"))
@@ -45,7 +48,7 @@ pub static CLIENT: LazyLock<Client> = LazyLock::new(|| {
         .filter(|tag| tag.contains("rel=\"stylesheet\"") || tag.contains("rel=\"icon\""))
         .collect();
     Client { tags, styles, content_security_policy }
-});
+}
 
 fn between<'a>(text: &'a str, start: &str, end: &str) -> Option<&'a str> {
     Some(text.split_once(start)?.1.split_once(end)?.0)
@@ -53,16 +56,19 @@ fn between<'a>(text: &'a str, start: &str, end: &str) -> Option<&'a str> {
 
 /// Trunk puts a hash in each name, so an asset never changes.
 pub fn asset(request: &HttpRequest, name: &str) -> Option<HttpResponse> {
-    let accepts_gzip = request
+    let accepted = request
         .headers()
         .get(header::ACCEPT_ENCODING)
         .and_then(|value| value.to_str().ok())
-        .is_some_and(|value| value.contains("gzip"));
+        .unwrap_or_default();
+    let mut offered = [("br", "br"), ("gzip", "gz")]
+        .into_iter()
+        .filter(|(encoding, _)| accepted.contains(encoding));
     let mut response = HttpResponse::Ok();
-    let compressed = accepts_gzip.then(|| Dist::get(&format!("{name}.gz"))).flatten();
-    if compressed.is_some() {
-        response.insert_header((header::CONTENT_ENCODING, "gzip"));
-    }
+    let compressed = offered.find_map(|(encoding, ending)| {
+        Dist::get(&format!("{name}.{ending}"))
+            .inspect(|_| _ = response.insert_header((header::CONTENT_ENCODING, encoding)))
+    });
     let body = match compressed.or_else(|| Dist::get(name))?.data {
         std::borrow::Cow::Borrowed(bytes) => BoxBody::new(bytes),
         std::borrow::Cow::Owned(bytes) => BoxBody::new(bytes),
@@ -80,11 +86,10 @@ pub fn page_assets() -> impl Iterator<Item = String> {
         .map(|name| format!("/assets/{name}"))
 }
 
-/// A served page with the tags that load the client taken out, for where no API stands behind it.
+/// A guest's page with the tags that load the client taken out, for where no API stands behind it.
 pub fn without_client(page: &str) -> String {
-    let Some(tags) = &CLIENT.tags else { return page.to_owned() };
-    let kept = tags
-        .split_inclusive('>')
-        .filter(|tag| tag.contains("rel=\"stylesheet\"") || tag.contains("rel=\"icon\""));
-    page.replacen(tags, &kept.collect::<String>(), 1)
+    READER
+        .tags
+        .as_ref()
+        .map_or_else(|| page.to_owned(), |tags| page.replacen(tags, &READER.styles, 1))
 }

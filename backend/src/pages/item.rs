@@ -83,7 +83,7 @@ pub async fn get_item_page(
         }
         found => found?,
     };
-    app.usage.count_view(&app.db, &request, item.id());
+    app.usage.count_view(&app, &request, item.id());
     let (content, links) = content(&viewer, &item, &id, lang)?;
     let mut response = shell::page(&app, &viewer, &request, StatusCode::OK, content).await?;
     if let Ok(links) = links.parse() {
@@ -173,7 +173,7 @@ fn content(
             Vec::new()
         },
         signposts: &signposts,
-        json_ld: script_safe(&schema_org::describe(&work, &url, &files).to_string()),
+        json_ld: script_safe(&serde_json::to_string(&schema_org::describe(&work, &url, &files))?),
     };
     let content = Content {
         head: head.render()?,

@@ -1,6 +1,7 @@
 use actix_web::http::{Method, StatusCode};
-use actix_web::web::Data;
-use actix_web::{HttpRequest, HttpResponse};
+use actix_web::web::{self, Data};
+use actix_web::{HttpRequest, HttpResponse, guard};
+use bunko_shared::paths;
 use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::shell::{self, Content};
@@ -8,19 +9,6 @@ use super::{client, item};
 use crate::app::App;
 use crate::error::{Error, Result};
 use crate::policy::Viewer;
-
-/// The first segments of the addresses that only the client fills.
-const CLIENT_PAGES: &[&str] = &[
-    "account",
-    "activities",
-    "admin",
-    "authors",
-    "deposit",
-    "ranking",
-    "personal-tree",
-    "set-password",
-    "sign-in",
-];
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     super::browse::configure(routes);
@@ -44,9 +32,18 @@ pub async fn fallback(app: Data<App>, request: HttpRequest) -> Result<HttpRespon
         return Ok(redirect);
     }
     let viewer = <Viewer as actix_web::FromRequest>::extract(&request).await?;
-    if CLIENT_PAGES.contains(&first_segment) {
+    // Pages that only the client fills.
+    if paths::is_workspace(request.path()) || matches!(first_segment, "authors" | "ranking") {
         shell::page(&app, &viewer, &request, StatusCode::OK, Content::default()).await
     } else {
         shell::not_found(&app, &viewer, &request).await
     }
+}
+
+/// WEKO2's links share the top page's path, so they have to be taken before it.
+pub fn take_query_links(config: &mut web::ServiceConfig) {
+    let has_action = guard::fn_guard(|request| {
+        request.head().uri.query().is_some_and(|query| query.contains("action=repository_"))
+    });
+    config.service(web::resource("/").guard(has_action).to(fallback));
 }

@@ -3,11 +3,10 @@
 use actix_web::http::{StatusCode, header};
 use actix_web::{HttpRequest, HttpResponse};
 use askama::Template;
-use bunko_shared::Lang;
+use bunko_shared::{Lang, paths};
 use serde::Serialize;
-use serde_json::json;
 
-use super::client::CLIENT;
+use super::client::{READER, WHOLE};
 use crate::app::App;
 use crate::error::{NOT_FOUND, Result};
 use crate::http::{Language, session_secret};
@@ -33,6 +32,7 @@ pub struct Content {
 struct Shell<'a> {
     lang: Lang,
     site_name: &'a str,
+    logo: Option<&'a str>,
     content: &'a Content,
     client: Option<&'a str>,
     boot: String,
@@ -72,14 +72,20 @@ pub async fn page(
         session_secret(request).as_deref(),
     )
     .await?;
+    let is_reading = viewer.actor.user.is_none() && !paths::is_workspace(request.path());
+    let client = if is_reading { &*READER } else { &*WHOLE };
     let shell = Shell {
         lang,
         site_name: viewer.site.profile.name.get(lang),
-        client: CLIENT
+        logo: viewer.site.logo.as_deref(),
+        client: client
             .tags
             .as_deref()
-            .map(|tags| if content.plain { &CLIENT.styles } else { tags }),
-        boot: script_safe(&json!([site::routes::info(app, &viewer.site)?, session]).to_string()),
+            .map(|tags| if content.plain { &client.styles } else { tags }),
+        boot: script_safe(&serde_json::to_string(&(
+            site::routes::info(app, &viewer.site)?,
+            session,
+        ))?),
         preloaded: content
             .preloaded
             .as_ref()
@@ -88,7 +94,7 @@ pub async fn page(
     };
     Ok(HttpResponse::build(status)
         .content_type("text/html; charset=utf-8")
-        .insert_header((header::CONTENT_SECURITY_POLICY, CLIENT.content_security_policy.as_str()))
+        .insert_header((header::CONTENT_SECURITY_POLICY, client.content_security_policy.as_str()))
         .insert_header((header::VARY, "Accept-Language, Cookie"))
         .body(shell.render()?))
 }

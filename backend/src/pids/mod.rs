@@ -2,6 +2,7 @@
 
 pub mod entities;
 pub mod handle;
+pub mod handle_server;
 pub mod invariant;
 mod register;
 pub mod resolver;

@@ -36,6 +36,7 @@ pub struct PidFilter {
 struct Row {
     #[sea_orm(nested)]
     pid: pid::Model,
+    revision: Option<i64>,
     activity: Option<String>,
     draft_title: Option<String>,
     failure: Option<String>,
@@ -76,7 +77,7 @@ pub async fn list(
     let count = format!("SELECT COUNT(*) FROM pids p WHERE {condition}");
     let total: i64 = conn.value(&count, values.clone()).await?;
     let sql = format!(
-        "SELECT p.*, a.id AS activity, a.title AS draft_title, \
+        "SELECT p.*, (SELECT revision FROM items WHERE id = p.item_id) AS revision, a.id AS activity, a.title AS draft_title, \
          (SELECT MAX(j.error) FROM jobs j WHERE p.kind = 'hdl' AND j.kind = '{}' AND j.subject = CAST(p.item_id AS TEXT)) AS failure \
          FROM pids p LEFT JOIN activities a ON a.open_item_id = p.item_id AND a.base IS NULL \
          WHERE {condition} ORDER BY p.created_at DESC, p.item_id DESC, p.kind {}",
@@ -88,7 +89,7 @@ pub async fn list(
     ids.dedup();
     let items = items::reading::summaries(conn, viewer, &ids).await?;
     let mut pids = Vec::new();
-    for Row { pid, activity, draft_title, failure } in rows {
+    for Row { pid, revision, activity, draft_title, failure } in rows {
         let (item, config) = (ItemId(pid.item_id), &viewer.site.config);
         let agency = pid.agency.as_deref().map(from_name).transpose()?;
         let title =
@@ -102,6 +103,7 @@ pub async fn list(
             status: from_name(&pid.status)?,
             agency,
             item,
+            revision,
             title: title.or(draft_title).unwrap_or_default(),
             activity,
             confirmed_at: pid.confirmed_at.map(instant),

@@ -7,16 +7,17 @@ use std::time::Duration;
 use bunko_shared::Message;
 use bunko_shared::doi::PidStatus;
 use chrono::TimeDelta;
-use reqwest::Client;
+use reqwest::Method;
 
 use super::entities::pid;
+use super::handle_server::record::{self, Record};
 use super::settings::DoiSettings;
 use crate::app::App;
 use crate::db::WriteTx;
 use crate::db::column::{from_json, from_name, to_json};
 use crate::error::Result;
-use crate::handles::record::{self, Record};
 use crate::jobs::{self, Handler, Job, Outcome};
+use crate::outside::Service;
 
 pub const HANDLER: Handler =
     Handler { kind: "doi_check", retries: 34, run: |app, job| Box::pin(check_some(app, job)) };
@@ -47,9 +48,8 @@ async fn check_some(app: Arc<App>, job: Job) -> Result<Outcome> {
     );
     let after: String = from_json(&job.payload)?;
     let dois: Vec<pid::Model> = app.db.read().rows(&sql, [after.into()]).await?;
-    let client = Client::builder().timeout(TIMEOUT).build().map_err(anyhow::Error::from)?;
     for doi in &dois {
-        let target = match resolve(&client, &app.config.doi_resolver_url, &doi.value).await {
+        let target = match resolve(&app.config.doi_resolver_url, &doi.value).await {
             Ok(target) => target,
             Err(error) => {
                 return Ok(Outcome::Retry(
@@ -81,8 +81,10 @@ async fn check_some(app: Arc<App>, job: Job) -> Result<Outcome> {
 }
 
 /// Where the DOI leads, or None if the resolver does not know it.
-async fn resolve(client: &Client, resolver: &str, doi: &str) -> anyhow::Result<Option<String>> {
-    let answer: Record = client.get(record::address(resolver, doi)).send().await?.json().await?;
+async fn resolve(base: &str, doi: &str) -> anyhow::Result<Option<String>> {
+    let request =
+        Service { name: "doi.org", base }.request(Method::GET, &record::address(base, doi));
+    let answer: Record = request.timeout(TIMEOUT).send().await?.json().await?;
     match answer.response_code {
         record::SUCCESS => Ok(Some(answer.url().unwrap_or_default().to_owned())),
         // The others: no values, an invalid name, and a prefix that no server holds.

@@ -198,25 +198,33 @@ pub async fn withdraw(tx: &WriteTx<'_>, actor: &Actor, item: &mut Item) -> Resul
     announce(tx, actor, item, StoredDoi { status: PidStatus::Deleted, ..live }).await
 }
 
-/// Keeps a DOI that was withdrawn before the item was migrated, so that it is never used again.
+/// Keeps a DOI that was withdrawn before a migration, so that it is never used again. Its item
+/// may have been deleted, and so not have come along.
 pub async fn adopt_withdrawn(
     tx: &WriteTx<'_>,
     actor: &Actor,
-    item: &mut Item,
+    id: ItemId,
     agency: Agency,
     value: &str,
 ) -> Result<()> {
-    actor.require(tx.viewer(actor).is_staff_for(&item.filing.indexes))?;
-    let is_known =
-        |doi: &StoredDoi| doi.status == PidStatus::Deleted && doi.value.eq_ignore_ascii_case(value);
-    if item.doi.as_ref().is_some_and(is_known) {
+    actor.require_administrator()?;
+    let current = store::of_item(tx, id).await?;
+    if current.as_ref().is_some_and(|doi| {
+        doi.status == PidStatus::Deleted && doi.value.eq_ignore_ascii_case(value)
+    }) {
         return Ok(());
     }
-    require_none(item.doi.as_ref())?;
-    require_free(tx, item.id(), value).await?;
+    require_none(current.as_ref())?;
+    require_free(tx, id, value).await?;
     let doi = StoredDoi::new(value.to_owned(), PidStatus::Deleted, agency);
-    store::insert(tx, item.id(), &doi).await?;
-    announce(tx, actor, item, doi).await
+    store::insert(tx, id, &doi).await?;
+    match items::store::find(tx, id).await? {
+        Some(mut item) => announce(tx, actor, &mut item, doi).await,
+        None => {
+            tx.raise_counter(items::store::COUNTER, id.0).await?;
+            audit::record(tx, actor, "doi.withdraw", format!("item:{id}"), value).await
+        }
+    }
 }
 
 async fn register(

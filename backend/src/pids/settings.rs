@@ -66,7 +66,11 @@ pub fn offers(site: &Site, community: Option<i64>, item: ItemId) -> Result<Vec<D
     let own = community.and_then(|id| site.communities.get(&id)?.prefixes.clone());
     let prefixes =
         own.map_or_else(|| site.settings.get().map(|settings: DoiSettings| settings.prefixes), Ok)?;
-    Ok(prefixes.offers(site.config.doi_suffix_method, item))
+    let resolved = |offer: DoiOffer| DoiOffer {
+        resolver: site.config.doi_root(offer.agency).to_owned(),
+        ..offer
+    };
+    Ok(prefixes.offers(site.config.doi_suffix_method, item).into_iter().map(resolved).collect())
 }
 
 /// Trims what was typed, and gives its faults as found under `/prefixes`.

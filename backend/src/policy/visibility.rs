@@ -3,6 +3,7 @@
 //! A reader sees an item when it is public, its date has come, and they may browse one of its
 //! indexes together with all that index's ancestors. Those who may edit an item always see it.
 
+use std::collections::HashSet;
 use std::ops::Deref;
 use std::sync::Arc;
 
@@ -122,10 +123,15 @@ impl Viewer {
         if self.actor.role.is_administrator() {
             return tree.subtree(IndexId::ROOT);
         }
-        let own = self.community_root();
-        let mut indexes = tree
-            .walk(IndexId::ROOT, |index| Some(index.id) != own && self.closed_by(index).is_none());
-        indexes.extend(self.community_indexes());
+        let own = self.community_indexes();
+        let is_own: HashSet<IndexId> = own.iter().map(|index| index.id).collect();
+        let mut indexes = tree.walk(IndexId::ROOT, |index| {
+            is_own.contains(&index.id) || self.closed_by(index).is_none()
+        });
+        // Their subtree may lie under an index that is closed to them.
+        if !indexes.iter().any(|index| is_own.contains(&index.id)) {
+            indexes.extend(own);
+        }
         indexes
     }
 

@@ -1,6 +1,6 @@
 use actix_web::http::header::LOCATION;
-use actix_web::web::{self, Data, Path};
-use actix_web::{HttpRequest, HttpResponse, get, guard};
+use actix_web::web::{Data, Path};
+use actix_web::{HttpRequest, HttpResponse, get};
 use bunko_shared::{IndexId, ItemId, paths};
 use utoipa_actix_web::service_config::ServiceConfig;
 
@@ -8,18 +8,9 @@ use super::store::{self, Address};
 use crate::app::App;
 use crate::error::Result;
 use crate::items::ItemAddress;
-use crate::pages;
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes.service(follow_short_link);
-}
-
-/// WEKO2's links share the top page's path, so they have to be taken before it.
-pub fn take_query_links(config: &mut web::ServiceConfig) {
-    let has_action = guard::fn_guard(|request| {
-        request.head().uri.query().is_some_and(|query| query.contains("action=repository_"))
-    });
-    config.service(web::resource("/").guard(has_action).to(pages::routes::fallback));
 }
 
 fn redirect(target: String) -> HttpResponse {

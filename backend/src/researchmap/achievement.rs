@@ -2,13 +2,13 @@
 
 use bunko_shared::catalog::Content;
 use bunko_shared::display::{self, Order};
+use bunko_shared::lookup::{dois_of, same_work};
 use bunko_shared::researchmap::AchievementType;
-use bunko_shared::{Finding, Lang, Node, Text};
+use bunko_shared::{Finding, Lang, Node, Text, standard_numbers};
 use serde_json::{Map, Value, json};
 
 use super::mapping::{self, FIELDS, Form, LONGEST_PLAIN, LONGEST_TEXT};
 use super::reasons;
-use crate::lookup::held;
 
 pub type Fields = Map<String, Value>;
 
@@ -26,14 +26,21 @@ struct Builder<'a> {
     notes: Vec<Finding>,
 }
 
-/// `links` are the item's own addresses. An error says why the record cannot go.
-pub fn build(record: &Node, links: &[String]) -> Result<Achievement, Finding> {
+/// `links` are the item's own addresses. `other` is where the resource type "other" goes, if not
+/// to its usual list. An error says why the record cannot go.
+pub fn build(
+    record: &Node,
+    links: &[String],
+    other: Option<AchievementType>,
+) -> Result<Achievement, Finding> {
     let resource_type = record.text_of("dc:type").unwrap_or_default();
-    let (kind, subtype) = mapping::achievement_type(resource_type).ok_or_else(|| {
-        let label =
-            Text::from_fn(|lang| display::resource_type_label(resource_type, lang).to_owned());
-        reasons::UNSUPPORTED_TYPE.with_text("type", &label)
-    })?;
+    let elsewhere = other.filter(|_| resource_type == "other").map(|kind| (kind, ""));
+    let (kind, subtype) =
+        elsewhere.or_else(|| mapping::achievement_type(resource_type)).ok_or_else(|| {
+            let label =
+                Text::from_fn(|lang| display::resource_type_label(resource_type, lang).to_owned());
+            reasons::UNSUPPORTED_TYPE.with_text("type", &label)
+        })?;
     let shape = mapping::shape(kind);
     let mut titles = record.select("dc:title");
     let mut languages: Vec<Lang> = [Lang::Ja, Lang::En]
@@ -212,25 +219,22 @@ impl Builder<'_> {
     fn identifiers(&mut self, writable: &[&str]) {
         let record = self.record;
         let mut found: Vec<(&str, String)> =
-            held::dois_of(record).into_iter().map(|doi| ("doi", doi)).collect();
-        for number in record.all("jpcoar:sourceIdentifier").iter().chain(held::same_work(record)) {
-            let (name, is_valid): (_, fn(&[u32]) -> bool) = match number.attr("identifierType") {
-                Some("PISSN" | "ISSN") => ("issn", is_issn),
-                Some("EISSN") => ("e_issn", is_issn),
-                Some("ISBN") => ("isbn", is_isbn),
+            dois_of(record).into_iter().map(|doi| ("doi", doi)).collect();
+        for number in record.all("jpcoar:sourceIdentifier").iter().chain(same_work(record)) {
+            let (name, read): (_, fn(&str) -> Option<String>) = match number.attr("identifierType")
+            {
+                Some("PISSN" | "ISSN") => ("issn", standard_numbers::issn),
+                Some("EISSN") => ("e_issn", standard_numbers::issn),
+                Some("ISBN") => {
+                    ("isbn", |typed| Some(standard_numbers::isbn(typed)?.replace('-', "")))
+                }
                 _ => continue,
             };
-            let value: String = number
-                .text
-                .to_ascii_uppercase()
-                .chars()
-                .filter(|c| c.is_ascii_digit() || *c == 'X')
-                .collect();
-            let digits: Vec<u32> = value.chars().map(|c| c.to_digit(10).unwrap_or(10)).collect();
-            match is_valid(&digits) {
-                true if name == "isbn" => found.push((name, value)),
-                true => found.push((name, format!("{}-{}", &value[..4], &value[4..]))),
-                false => self.notes.push(reasons::BAD_NUMBER.with("value", &number.text).warning()),
+            let digits: String =
+                number.text.chars().filter(|c| matches!(c, '0'..='9' | 'X' | 'x')).collect();
+            match read(&digits) {
+                Some(value) => found.push((name, value)),
+                None => self.notes.push(reasons::BAD_NUMBER.with("value", &number.text).warning()),
             }
         }
         let list = |name: &&str| {
@@ -251,26 +255,6 @@ fn calendar_date(value: &str) -> Option<String> {
     Content::Date.accepts(&date).then_some(date)
 }
 
-/// 10 stands for `X`, which only the last digit may be.
-fn checks_modulo_11(digits: &[u32]) -> bool {
-    digits.iter().rev().skip(1).all(|digit| *digit < 10)
-        && digits.iter().rev().zip(1..).map(|(digit, weight)| digit * weight).sum::<u32>() % 11 == 0
-}
-
-fn is_issn(digits: &[u32]) -> bool {
-    digits.len() == 8 && checks_modulo_11(digits)
-}
-
-fn is_isbn(digits: &[u32]) -> bool {
-    let ean: u32 =
-        digits.iter().zip([1, 3].iter().cycle()).map(|(digit, weight)| digit * weight).sum();
-    match digits.len() {
-        10 => checks_modulo_11(digits),
-        13 => !digits.contains(&10) && ean.is_multiple_of(10),
-        _ => false,
-    }
-}
-
 /// The body of an update: what differs from `sent`, or else everything, and `""` for what has gone.
 pub fn changes(sent: &Fields, now: &Fields, everything: bool) -> Fields {
     let mut doc = Fields::new();
@@ -287,4 +271,15 @@ pub fn changes(sent: &Fields, now: &Fields, everything: bool) -> Fields {
         sent.keys().filter(|name| !now.contains_key(*name)).map(|name| (name.clone(), "".into())),
     );
     doc
+}
+
+/// What is known of an achievement while an update may or may not have reached it: its fields
+/// and their parts, with values that match nothing.
+pub fn blur(sent: &mut Fields, doc: &Fields) {
+    for (name, value) in doc {
+        let earlier = sent.get(name).and_then(Value::as_object);
+        let parts = earlier.into_iter().chain(value.as_object()).flat_map(Fields::keys);
+        let unknown: Fields = parts.map(|part| (part.clone(), Value::Null)).collect();
+        sent.insert(name.clone(), unknown.into());
+    }
 }

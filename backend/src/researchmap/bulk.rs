@@ -8,7 +8,7 @@ use url::Url;
 
 use super::client::{self, Client, Failure};
 use super::reasons;
-use crate::lookup::service::{list, text};
+use crate::outside::{list, text};
 
 pub const MOST_BYTES: usize = 10_000_000;
 /// As many as one page of results holds.

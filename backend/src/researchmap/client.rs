@@ -14,7 +14,7 @@ use super::reasons;
 use super::settings::{Credentials, Stored};
 use crate::app::App;
 use crate::error::Result;
-use crate::lookup::service::{self, Reply, Service};
+use crate::outside::{self, Reply, Service};
 use crate::site::Site;
 
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -23,6 +23,12 @@ pub enum Failure {
     /// Worth trying again.
     Passing(Finding),
     Lasting(Finding),
+}
+
+pub struct Unsent {
+    pub failure: Failure,
+    /// False when the job may have been queued all the same.
+    pub is_certain: bool,
 }
 
 impl From<Failure> for Finding {
@@ -59,12 +65,12 @@ pub fn accepting_json(request: RequestBuilder) -> RequestBuilder {
 
 /// The name of an error, and everything that researchmap says of it.
 pub fn describe(error: &Value) -> (String, String) {
-    let name = service::text(&error["error"]);
-    let fields = service::list(&error["field_name"]).iter().map(service::text);
+    let name = outside::text(&error["error"]);
+    let fields = outside::list(&error["field_name"]).iter().map(outside::text);
     let parts = [name.clone()]
         .into_iter()
         .chain(fields)
-        .chain([service::text(&error["error_description"])]);
+        .chain([outside::text(&error["error_description"])]);
     (
         name,
         parts
@@ -106,7 +112,7 @@ impl<'a> Client<'a> {
         let request = self.service.request(Method::POST, &url).form(&form);
         let reply = self
             .service
-            .call(accepting_json(request), service::PATIENCE)
+            .call(accepting_json(request), outside::PATIENCE)
             .await
             .map_err(Failure::Passing)?;
         let answer = reply.json();
@@ -118,12 +124,12 @@ impl<'a> Client<'a> {
                 _ => self.failure(&reply),
             });
         };
-        let scope = service::text(&answer["scope"]);
+        let scope = outside::text(&answer["scope"]);
         if scope.split(' ').any(|level| matches!(level, "read" | "public_only")) {
             return Err(Failure::Lasting(reasons::READ_ONLY.into()));
         }
         let lifetime =
-            service::text(&answer["expires_in"]).parse::<u32>().unwrap_or(0).saturating_sub(60);
+            outside::text(&answer["expires_in"]).parse::<u32>().unwrap_or(0).saturating_sub(60);
         *self.cache.0.lock() = Some((
             self.credentials.clone(),
             token.to_owned(),
@@ -171,14 +177,22 @@ impl<'a> Client<'a> {
     }
 
     /// Queues a job at researchmap, and gives the address of its results.
-    pub async fn submit(&self, lines: String) -> Result<String, Failure> {
+    pub async fn submit(&self, lines: String) -> Result<String, Unsent> {
         let request = self.service.request(Method::POST, &self.service.url("/_bulk"));
-        let reply = self.call(request.header(CONTENT_TYPE, "application/json").body(lines)).await?;
+        let reply = self.call(request.header(CONTENT_TYPE, "application/json").body(lines)).await;
+        let reply = reply.map_err(|failure| Unsent {
+            is_certain: matches!(failure, Failure::Lasting(_)),
+            failure,
+        })?;
+        let unsent = || Unsent {
+            failure: self.failure(&reply),
+            is_certain: (300..500).contains(&reply.status),
+        };
         reply.json()["url"]
             .as_str()
             .filter(|_| reply.status < 300)
             .map(str::to_owned)
-            .ok_or_else(|| self.failure(&reply))
+            .ok_or_else(unsent)
     }
 
     /// None for an address outside the configured origin.

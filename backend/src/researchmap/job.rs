@@ -10,7 +10,7 @@ use chrono::TimeDelta;
 use sea_orm::FromQueryResult;
 use serde_json::Value;
 
-use super::achievement::Fields;
+use super::achievement::{self, Fields};
 use super::bulk::{self, Progress, Verdict};
 use super::client::{Client, Failure};
 use super::ledger::{self, Action, Flight, Known, Line, PENDING};
@@ -22,7 +22,7 @@ use crate::db::{Conn, WriteTx};
 use crate::error::Result;
 use crate::items;
 use crate::jobs::{Handler, Job, Outcome};
-use crate::lookup::service::{list, text};
+use crate::outside::{list, text};
 use crate::policy::Actor;
 
 pub const KIND: &str = "researchmap";
@@ -99,15 +99,15 @@ async fn send(app: &App, client: &Client<'_>, item: ItemId) -> Next {
             (flight.url, flight.sent_at) = (url.clone(), tx.timestamp());
             ledger::set_flight(&tx, item, Some(&flight)).await?;
         }
-        Err(Failure::Lasting(_)) => {
+        Err(unsent) if unsent.is_certain => {
             for line in &flight.lines {
                 note_unwritten(&tx, item, line).await?;
             }
         }
-        Err(Failure::Passing(_)) => {}
+        Err(_) => {}
     }
     tx.commit().await?;
-    submitted.map(|_| Some(FIRST_POLL))
+    submitted.map(|_| Some(FIRST_POLL)).map_err(|unsent| unsent.failure)
 }
 
 /// Settles the authors that need no call, and gives the request for the rest.
@@ -142,20 +142,26 @@ async fn prepare(tx: &WriteTx<'_>, id: ItemId) -> Result<Option<(Flight, String)
         ledger::mark(tx, id, &format!("author_id = {}", author.id), status, reason.as_ref())
             .await?;
     }
-    let Some(achievement) = plan.achievement.ok().filter(|_| !lines.is_empty()) else {
+    let Some(achievement) = plan.achievement.as_ref().ok().filter(|_| !lines.is_empty()) else {
         return Ok(None);
     };
-    for line in lines.iter().filter(|line| line.action == Action::Insert) {
-        ledger::remember(tx, id, &unconfirmed(&line.researcher, achievement.kind, None)).await?;
+    // Noted beforehand, since the answer may be lost.
+    for line in &lines {
+        let noted = match (line.action, plan.known_of(&line.researcher)) {
+            (Action::Insert, _) => unconfirmed(&line.researcher, achievement.kind, None),
+            (Action::Update, Some(known)) => {
+                let mut known = known.clone();
+                let doc = achievement::changes(&known.fields, &achievement.fields, false);
+                achievement::blur(&mut known.fields, &doc);
+                known
+            }
+            _ => continue,
+        };
+        ledger::remember(tx, id, &noted).await?;
     }
+    let (kind, fields) = (achievement.kind, achievement.fields.clone());
     Ok(Some((
-        Flight {
-            url: String::new(),
-            sent_at: 0,
-            kind: achievement.kind,
-            fields: achievement.fields,
-            lines,
-        },
+        Flight { url: String::new(), sent_at: 0, kind, fields, lines, failed_polls: 0 },
         body,
     )))
 }
@@ -170,7 +176,8 @@ fn unconfirmed(researcher: &str, kind: AchievementType, id: Option<String>) -> K
     }
 }
 
-/// Looks for achievements whose ids were lost. Ours are those that link to the item.
+/// Looks for achievements whose ids were lost, or that the item's earlier site sent. Ours are
+/// those that link to the item or, in the list that has no links, bear its title.
 async fn recover_ids(app: &App, client: &Client<'_>, id: ItemId) -> Result<(), Failure> {
     let (conn, guest) = (app.db.read(), app.viewer(Actor::GUEST).await?);
     let Some(item) = guest.visible(items::store::get(conn, id).await?) else { return Ok(()) };
@@ -186,17 +193,26 @@ async fn recover_ids(app: &App, client: &Client<'_>, id: ItemId) -> Result<(), F
         // Failing to sign in must not count as a sending whose outcome is unknown.
         client.token().await?;
     }
-    let url = item.url(&guest.site);
-    for permalink in permalinks.into_iter().filter(|permalink| plan.is_in_doubt(permalink)) {
+    let was_migrated = items::service::was_migrated(conn, id).await?;
+    let may_be_there = |permalink: &&str| {
+        plan.is_in_doubt(permalink) || (was_migrated && plan.known_of(permalink).is_none())
+    };
+    for permalink in permalinks.into_iter().filter(may_be_there) {
         let kind = plan.known_of(permalink).map_or(achievement.kind, |known| known.kind);
         let reply = client
             .get(&format!("/{}/{}?sort=-modified&limit=1000", paths::encode(permalink), kind.id()))
             .await?;
-        if let (401 | 500.., Failure::Passing(reason)) = (reply.status, client.failure(&reply)) {
+        if let (300.., Failure::Passing(reason)) = (reply.status, client.failure(&reply)) {
             return Err(Failure::Passing(reason));
         }
-        let is_ours =
-            |entry: &&Value| list(&entry["see_also"]).iter().any(|link| link["@id"] == url);
+        let is_ours = |entry: &&Value| match kind {
+            AchievementType::Others => {
+                entry.get("other_title") == achievement.fields.get("other_title")
+            }
+            _ => list(&entry["see_also"])
+                .iter()
+                .any(|link| plan.links.iter().any(|url| link["@id"] == *url)),
+        };
         if let Some(ours) = list(&reply.json()["items"]).iter().find(is_ours) {
             let tx = app.db.write().await?;
             ledger::remember(&tx, id, &unconfirmed(permalink, kind, Some(text(&ours["rm:id"]))))
@@ -207,17 +223,30 @@ async fn recover_ids(app: &App, client: &Client<'_>, id: ItemId) -> Result<(), F
     Ok(())
 }
 
-async fn poll(app: &App, client: &Client<'_>, item: ItemId, flight: Flight) -> Next {
+async fn poll(app: &App, client: &Client<'_>, item: ItemId, mut flight: Flight) -> Next {
     let waited = TimeDelta::milliseconds(app.db.now().timestamp_millis() - flight.sent_at);
     let verdicts = match client.own_address(&flight.url) {
         Some(url) => match bulk::poll(client, &url, flight.lines.len()).await {
             Ok(Progress::Working) if waited < DEADLINE => {
+                if std::mem::take(&mut flight.failed_polls) > 0 {
+                    save(app, item, &flight).await?;
+                }
                 return Ok(Some((waited / 2).clamp(FIRST_POLL, SLOWEST_POLL)));
             }
             Ok(Progress::Working) => Err(reasons::NO_RESULT.into()),
             Ok(Progress::Finished(verdicts)) => Ok(verdicts),
             Err(Failure::Lasting(reason)) => Err(reason),
-            Err(passing) => return Err(passing),
+            Err(Failure::Passing(reason)) => {
+                let failed = flight.failed_polls;
+                // The flight stays, so that sending again first reads its result.
+                flight.failed_polls = (failed + 1) % (RETRIES + 1);
+                save(app, item, &flight).await?;
+                return if failed < RETRIES {
+                    Ok(Some(FIRST_POLL * (1 << failed)))
+                } else {
+                    Err(Failure::Lasting(reason))
+                };
+            }
         },
         None => Err(reasons::FOREIGN_ADDRESS.into()),
     };
@@ -230,6 +259,12 @@ async fn poll(app: &App, client: &Client<'_>, item: ItemId, flight: Flight) -> N
     tx.commit().await?;
     verdicts.map_err(Failure::Lasting)?;
     again.map_or(Ok(Some(TimeDelta::zero())), |reason| Err(Failure::Passing(reason)))
+}
+
+async fn save(app: &App, item: ItemId, flight: &Flight) -> Result<()> {
+    let tx = app.db.write().await?;
+    ledger::set_flight(&tx, item, Some(flight)).await?;
+    tx.commit().await
 }
 
 /// An insert that is known to have failed leaves no doubt of its own.
@@ -259,6 +294,13 @@ async fn record(
             return ledger::forget(tx, item, &line.researcher).await.map(|()| None);
         }
         (Verdict::Done { .. }, Action::Delete) => plan::settled(true),
+        (Verdict::Done { id: Some(id), .. }, Action::Insert)
+            if let Some(other) = ledger::other_holder(tx, item, &line.researcher, id).await? =>
+        {
+            // Two items that shared an achievement would overwrite and delete each other's.
+            ledger::forget(tx, item, &line.researcher).await?;
+            (SendingStatus::Failed, Some(reasons::TAKEN_FOR_ANOTHER.with("id", other)))
+        }
         (Verdict::Done { id, kept }, _) => {
             let known = unconfirmed(&line.researcher, flight.kind, line.id.clone().or(id.clone()));
             ledger::remember(
@@ -270,7 +312,12 @@ async fn record(
             plan::settled(*kept)
         }
         (Verdict::Refused { not_found: true, .. }, Action::Update) => {
-            ledger::remember(tx, item, &unconfirmed(&line.researcher, flight.kind, None)).await?;
+            ledger::remember(
+                tx,
+                item,
+                &Known { kept: true, ..unconfirmed(&line.researcher, flight.kind, None) },
+            )
+            .await?;
             (SendingStatus::Failed, Some(reasons::ACHIEVEMENT_GONE.into()))
         }
         (Verdict::Refused { reason, .. }, _) => (SendingStatus::Failed, Some(reason.clone())),

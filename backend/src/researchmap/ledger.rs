@@ -23,6 +23,7 @@ pub struct Known {
     pub id: Option<String>,
     /// As last sent.
     pub fields: Fields,
+    /// The researcher had the last word: they edited it or, if it has no id, deleted it.
     pub kept: bool,
 }
 
@@ -52,6 +53,9 @@ pub struct Flight {
     pub kind: AchievementType,
     pub fields: Fields,
     pub lines: Vec<Line>,
+    /// Polls in a row that got no answer. They have a count of their own, since polling may last hours.
+    #[serde(default)]
+    pub failed_polls: i32,
 }
 
 pub async fn known(conn: &Conn, item: ItemId) -> Result<Vec<Known>> {
@@ -92,6 +96,18 @@ pub async fn remember(tx: &WriteTx<'_>, item: ItemId, known: &Known) -> Result<(
         (*kept).into(),
     ];
     tx.run(sql, values).await.map(drop)
+}
+
+/// Another item that is this achievement of the researcher's.
+pub async fn other_holder(
+    conn: &Conn,
+    item: ItemId,
+    researcher: &str,
+    id: &str,
+) -> Result<Option<ItemId>> {
+    let sql = "SELECT item_id FROM researchmap_achievements a JOIN items ON items.id = a.item_id \
+               WHERE researcher = $1 AND achievement_id = $2 AND item_id <> $3 AND items.deleted_at IS NULL";
+    Ok(conn.column(sql, [researcher.into(), id.into(), item.0.into()]).await?.pop().map(ItemId))
 }
 
 pub async fn forget(tx: &WriteTx<'_>, item: ItemId, researcher: &str) -> Result<()> {

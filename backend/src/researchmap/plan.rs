@@ -1,15 +1,15 @@
 //! What to send for each author of an item. The job and the preview share it.
 
 use bunko_shared::authors::Author;
-use bunko_shared::authors::identifiers::{self, RESEARCHMAP};
-use bunko_shared::researchmap::{MergeMode, SendingStatus};
+use bunko_shared::lookup::same_work;
+use bunko_shared::researchmap::{AchievementType, MergeMode, SendingStatus};
 use bunko_shared::{Finding, record};
 use serde_json::json;
 
 use super::achievement::{self, Achievement};
 use super::ledger::{self, Action, Known, Line};
 use super::settings::Stored;
-use super::{bulk, reasons};
+use super::{bulk, mapping, reasons};
 use crate::authors::links;
 use crate::db::Conn;
 use crate::error::Result;
@@ -21,6 +21,8 @@ pub struct Plan {
     pub known: Vec<Known>,
     /// Or why there can be none.
     pub achievement: Result<Achievement, Finding>,
+    /// The item's own addresses.
+    pub links: Vec<String>,
     mode: MergeMode,
 }
 
@@ -30,10 +32,7 @@ pub enum Step {
 }
 
 pub fn permalink(author: &Author) -> Option<&str> {
-    author
-        .details
-        .identifier(RESEARCHMAP)
-        .filter(|value| identifiers::fault(RESEARCHMAP, value).is_none())
+    author.details.researchmap_permalink()
 }
 
 pub fn settled(kept: bool) -> (SendingStatus, Option<Finding>) {
@@ -52,12 +51,42 @@ impl Plan {
         *record.all_mut("dc:type") = resource_type;
         let links: Vec<String> =
             [item.url(site)].into_iter().chain(item.handle_url(site)).collect();
-        Ok(Self {
+        let options = site.settings.get::<Stored>()?.options;
+        let sources: Vec<_> =
+            same_work(&record).filter_map(|id| AchievementType::of_page(&id.text)).collect();
+        // Several lists are read as "other", and such a work stays in the one that it came from.
+        let other = sources
+            .first()
+            .map(|(_, kind, _)| *kind)
+            .filter(|kind| *kind != AchievementType::PublishedPapers);
+        let mut plan = Self {
             authors: links::authors_of(conn, item.id()).await?,
             known: ledger::known(conn, item.id()).await?,
-            achievement: achievement::build(&record, &links),
-            mode: site.settings.get::<Stored>()?.options.merge_mode,
-        })
+            achievement: achievement::build(
+                &record,
+                &links,
+                other.or(options.other_to_others.then_some(AchievementType::Others)),
+            ),
+            links,
+            mode: options.merge_mode,
+        };
+        sources.into_iter().for_each(|(researcher, kind, id)| plan.adopt(researcher, kind, id));
+        Ok(plan)
+    }
+
+    /// The achievement that the form was filled in from is the one to update.
+    fn adopt(&mut self, researcher: &str, kind: AchievementType, id: &str) {
+        let Ok(achievement) = &self.achievement else { return };
+        if achievement.kind == kind
+            && self.known_of(researcher).is_none()
+            && self.first_with(researcher).is_some()
+        {
+            // Its own subtype is finer than the one that a resource type gives back.
+            let mut fields = achievement.fields.clone();
+            fields.retain(|name, _| Some(name.as_str()) == mapping::shape(kind).subtype);
+            let (researcher, id) = (researcher.to_ascii_lowercase(), Some(id.to_owned()));
+            self.known.push(Known { researcher, kind, id, fields, kept: false });
+        }
     }
 
     pub fn known_of(&self, permalink: &str) -> Option<&Known> {
@@ -94,6 +123,13 @@ impl Plan {
         };
         let (known, in_doubt) = (self.known_of(permalink), self.is_in_doubt(permalink));
         let (action, body) = match known {
+            Some(Known { id: None, kept: true, .. }) if !requested => {
+                return Step::Settle(SendingStatus::Failed, Some(reasons::ACHIEVEMENT_GONE.into()));
+            }
+            Some(Known { id: Some(_), kind: old, kept: true, .. }) if old != kind => {
+                let (status, reason) = settled(true);
+                return Step::Settle(status, reason);
+            }
             // An achievement cannot move to another list, so it goes and is then added anew.
             Some(Known { id: Some(id), kind: old, .. }) if old != kind => {
                 (Action::Delete, json!({"delete": {"type": old.id(), "id": id}}))

@@ -14,8 +14,9 @@ use crate::oai;
 pub static JOB_HANDLERS: &[Handler] = &[
     crate::researchmap::job::HANDLER,
     crate::fulltext::HANDLER,
-    crate::handles::HANDLER,
+    crate::pids::handle_server::HANDLER,
     crate::mail::HANDLER,
+    crate::accounts::password_reset::HANDLER,
     crate::pids::resolver::HANDLER,
     crate::import::job::HANDLER,
 ];
@@ -25,7 +26,7 @@ pub fn start(app: &Arc<App>) {
     spawn(follow_the_calendar(app.clone()));
     spawn(oai::harvests::keep_saving(app.clone()));
     spawn(crate::search::indexer::follow(app.clone()));
-    spawn(crate::operations::verify::weekly(app.clone()));
+    spawn(crate::operations::schedule::keep(app.clone()));
     spawn(crate::usage::keep_saving(app.clone()));
     spawn(crate::researchmap::queue::watch_for_openings(app.clone()));
 }

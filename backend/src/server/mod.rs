@@ -86,7 +86,7 @@ pub fn application(
         .wrap(from_fn(http::middleware::around))
         .wrap(Condition::new(!origins.is_empty(), cors(origins)))
         .app_data(Data::from(app))
-        .configure(crate::redirects::routes::take_query_links)
+        .configure(pages::routes::take_query_links)
         .configure(|config| routes(&mut ServiceConfig::new(config)))
         .configure(openapi::configure)
         .default_service(web::to(pages::routes::fallback))

@@ -43,6 +43,7 @@ fn build() -> Value {
             responses.extend([("4XX".to_owned(), json!({})), ("5XX".to_owned(), json!({}))]);
             responses.iter_mut().for_each(|(status, response)| complete(status, response));
         }
+        operation.get_mut("requestBody").into_iter().for_each(describe_content);
     }
     api
 }
@@ -69,6 +70,26 @@ fn complete(status: &str, response: &mut Value) {
     }
     if status >= "4" && response.get("content").is_none() {
         response["content"] = json!({"application/problem+json": {"schema": {"$ref": "#/components/schemas/Problem"}}});
+    }
+    describe_content(response);
+}
+
+/// Routes name only the media type of what is not JSON, and generators skip a body that has no schema.
+fn describe_content(body: &mut Value) {
+    for (media_type, content) in
+        body.get_mut("content").and_then(Value::as_object_mut).into_iter().flatten()
+    {
+        if content.get("schema").is_none() {
+            content["schema"] = match media_type.as_str() {
+                "application/x-www-form-urlencoded" => {
+                    json!({"type": "object", "additionalProperties": {"type": "string"}})
+                }
+                text if text.starts_with("text/") || text.ends_with("xml") => {
+                    json!({"type": "string"})
+                }
+                _ => json!({"type": "string", "format": "binary"}),
+            };
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The repository as a whole: its settings, and the snapshot of all that rarely changes.
 
 mod entities;
+pub mod logo;
 pub mod routes;
 pub mod settings;
 mod setup;

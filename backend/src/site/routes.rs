@@ -5,7 +5,8 @@ use bunko_shared::site::{Profile, SiteInfo};
 use chrono::Offset;
 use utoipa_actix_web::service_config::ServiceConfig;
 
-use super::{Site, settings};
+use super::settings::{self, Setting};
+use super::{Site, logo};
 use crate::app::App;
 use crate::error::{Error, Result};
 use crate::http::{Json, SignedIn};
@@ -13,11 +14,14 @@ use crate::pids::settings::DoiSettings;
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes.service(get_site).service(save_profile).service(get_health).service(get_readiness);
+    routes.service(logo::get_logo).service(logo::set_logo).service(logo::remove_logo);
 }
 
 pub fn info(app: &App, site: &Site) -> Result<SiteInfo> {
     Ok(SiteInfo {
         profile: site.profile.clone(),
+        logo: site.logo.clone(),
+        sends_mail: crate::mail::is_on(&app.config),
         url: app.config.public_url.clone(),
         today: app.db.today(),
         utc_offset: app
@@ -64,9 +68,17 @@ async fn save_profile(
 ) -> Result<Json<SiteInfo>> {
     actor.require_administrator()?;
     Error::unless_valid(profile.0.findings())?;
+    save_setting(&app, &actor, &profile.0).await
+}
+
+pub(super) async fn save_setting(
+    app: &App,
+    actor: &SignedIn,
+    setting: &impl Setting,
+) -> Result<Json<SiteInfo>> {
     let tx = app.db.write().await?;
-    settings::save(&tx, &actor, &profile.0).await?;
-    let site = info(&app, &tx.site())?;
+    settings::save(&tx, actor, setting).await?;
+    let site = info(app, &tx.site())?;
     tx.commit().await?;
     Ok(Json(site))
 }

@@ -12,6 +12,7 @@ use bunko_shared::site::Profile;
 use bunko_shared::{IndexId, Text, UserId};
 use sea_orm::EntityTrait;
 
+use super::logo::Logo;
 use super::settings::Settings;
 use crate::accounts::entities::{community, member};
 use crate::config::Config;
@@ -26,6 +27,8 @@ pub struct Site {
     pub revision: i64,
     pub config: Arc<Config>,
     pub profile: Profile,
+    /// The logo's path, if there is one.
+    pub logo: Option<String>,
     pub settings: Arc<Settings>,
     pub tree: Arc<Tree>,
     pub item_types: Arc<BTreeMap<i64, ItemType>>,
@@ -68,6 +71,7 @@ impl Site {
             revision,
             config,
             profile: settings.get()?,
+            logo: settings.get::<Logo>()?.address()?,
             settings: Arc::new(settings),
             tree: Arc::new(indexes::store::load_tree(conn).await?),
             item_types: Arc::new(item_types::store::load_all(conn).await?),

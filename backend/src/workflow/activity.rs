@@ -217,3 +217,16 @@ impl Activity {
             || self.steps.iter().any(|step| self.may_do(viewer, step))
     }
 }
+
+/// The id and title of an activity that has left its first step, and will file its item in one of these indexes.
+pub async fn submitted_to(conn: &Conn, indexes: &[IndexId]) -> Result<Option<(String, String)>> {
+    let sql = "SELECT * FROM activities WHERE open_item_id IS NOT NULL AND current > 0 ORDER BY id";
+    for row in conn.rows(sql, []).await? {
+        let Activity { id, title, draft, base, .. } = Activity::from_row(row)?;
+        let is_chosen = base.is_none_or(|base| base.indexes != draft.deposit.indexes);
+        if is_chosen && draft.deposit.indexes.iter().any(|index| indexes.contains(index)) {
+            return Ok(Some((id, title)));
+        }
+    }
+    Ok(None)
+}

@@ -17,4 +17,5 @@ pub mod service;
 mod start;
 mod steps;
 
+pub use activity::submitted_to;
 pub use start::require_id_unclaimed;

@@ -187,6 +187,14 @@ impl AuthorDetails {
         self.identifiers.iter().find(|id| id.scheme == scheme).map(|id| id.value.as_str())
     }
 
+    /// The first that is well formed. Imported ones may not be.
+    pub fn researchmap_permalink(&self) -> Option<&str> {
+        let stated = self.identifiers.iter().filter(|id| id.scheme == identifiers::RESEARCHMAP);
+        stated
+            .map(|id| id.value.as_str())
+            .find(|value| identifiers::fault(identifiers::RESEARCHMAP, value).is_none())
+    }
+
     /// Without what is kept for staff.
     pub fn for_readers(mut self) -> Self {
         self.names.retain(|name| !name.hidden);

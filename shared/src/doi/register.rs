@@ -50,6 +50,8 @@ pub struct Pid {
     pub status: PidStatus,
     pub agency: Option<Agency>,
     pub item: ItemId,
+    /// The item's, for `If-Match`.
+    pub revision: Option<i64>,
     pub title: String,
     /// The open activity, while the item is only a draft.
     pub activity: Option<String>,

@@ -80,6 +80,7 @@ impl Prefixes {
                 };
                 DoiOffer {
                     agency: *agency,
+                    resolver: super::RESOLVER.to_owned(),
                     start: format!("{prefix}/{fixed}"),
                     takes_input: method != SuffixMethod::Automatic,
                 }
@@ -96,6 +97,8 @@ pub struct DoiOffer {
     /// The prefix and the part of the suffix that is not typed.
     pub start: String,
     pub takes_input: bool,
+    /// What the DOI is appended to in its link.
+    pub resolver: String,
 }
 
 impl DoiOffer {
@@ -108,12 +111,17 @@ impl DoiOffer {
         let doi = format!("{}{input}", self.start);
         if input.is_empty() {
             Err(messages::SUFFIX_EMPTY)
-        } else if !Self::has_valid_characters(input) {
-            Err(messages::SUFFIX_CHARACTERS)
-        } else if "info:doi/".len() + doi.len() > MAX_LENGTH {
-            Err(messages::SUFFIX_TOO_LONG)
         } else {
-            Ok(doi)
+            Self::fault(&doi, input).map_or(Ok(doi), Err)
+        }
+    }
+
+    /// What makes a DOI unusable, given the part of it that someone wrote.
+    pub fn fault(doi: &str, written: &str) -> Option<Message> {
+        if !Self::has_valid_characters(written) {
+            Some(messages::SUFFIX_CHARACTERS)
+        } else {
+            ("info:doi/".len() + doi.len() > MAX_LENGTH).then_some(messages::SUFFIX_TOO_LONG)
         }
     }
 

@@ -84,6 +84,15 @@ impl Field {
         }
     }
 
+    /// Removes whatever it gives to the record's `element`.
+    pub fn clear(&self, element: &str, metadata: &mut Node) {
+        if self.feeds(element) && self.is_bibliographic() {
+            metadata.all_mut(&self.id).iter_mut().for_each(|value| drop(value.take(element)));
+        } else if self.feeds(element) {
+            metadata.take(&self.id);
+        }
+    }
+
     /// Whether its values become the record's `element`.
     pub fn feeds(&self, element: &str) -> bool {
         !self.hidden

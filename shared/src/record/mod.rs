@@ -165,6 +165,12 @@ fn add_files(record: &mut Node, publication: Publication<'_>) {
         if let Some(day) = file.opens_on {
             node.push("datacite:date", available(day));
         }
+        let is_stated =
+            |date: &&Node| file.opens_on.is_none() || date.attr("dateType") != Some("Available");
+        file.dates
+            .iter()
+            .filter(is_stated)
+            .for_each(|date| node.push("datacite:date", date.clone()));
         if !file.version.is_empty() {
             node.push("datacite:version", Node::new(&file.version));
         }

@@ -5,6 +5,7 @@ mod metadata;
 
 use std::collections::HashSet;
 
+use chrono::{Datelike, NaiveDate};
 pub use fields::findings;
 pub use metadata::{check_metadata, tidy_metadata};
 
@@ -31,6 +32,14 @@ const SAME_FILE_NAME: Message = Message::new(
     "Two files are named “{name}”. Rename one of them",
 );
 
+const BAD_YEAR: Message =
+    Message::new("bad_year", "年は西暦4桁で入力してください", "Enter the year in four digits");
+
+/// SQLite compares days as text, which holds only for years of four digits.
+pub fn day(day: Option<NaiveDate>, pointer: &str) -> Option<Finding> {
+    day.filter(|day| !(0..=9999).contains(&day.year())).map(|_| BAD_YEAR.at(pointer))
+}
+
 /// Brings a deposit into the form in which it is stored.
 pub fn tidy(item_type: &ItemType, deposit: &mut Deposit) {
     tidy_metadata(item_type, &mut deposit.metadata);
@@ -46,6 +55,7 @@ pub fn tidy(item_type: &ItemType, deposit: &mut Deposit) {
 /// Everything that is wrong with a tidied deposit.
 pub fn check(item_type: &ItemType, deposit: &Deposit) -> Vec<Finding> {
     let mut findings = check_metadata(item_type, &deposit.metadata);
+    findings.extend(day(deposit.publish_date, "/publish_date"));
     let mut names = HashSet::new();
     for (position, file) in deposit.files.iter().enumerate() {
         let name = file.name.as_str();
@@ -58,6 +68,7 @@ pub fn check(item_type: &ItemType, deposit: &Deposit) -> Vec<Finding> {
         } else if !names.insert(name) {
             findings.push(SAME_FILE_NAME.with("name", name).at(pointer));
         }
+        findings.extend(day(file.opens_on, &format!("/files/{position}/opens_on")));
         let object_types = Content::Choice(OBJECT_TYPES);
         if !file.object_type.is_empty() && !object_types.accepts(&file.object_type) {
             let complaint = object_types

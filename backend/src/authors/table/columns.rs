@@ -107,7 +107,7 @@ impl Column {
             .map(|number| number.parse().ok().filter(|number| *number < MOST_REPEATS));
         let pattern = pieces.iter().step_by(2).copied().collect::<Vec<_>>().join("[]");
         Some(Self {
-            kind: KINDS.iter().find(|kind| kind.key == pattern)?,
+            kind: KINDS.iter().find(|kind| kind.key.eq_ignore_ascii_case(&pattern))?,
             numbers: numbers.collect::<Option<_>>()?,
         })
     }
@@ -125,7 +125,10 @@ impl Column {
 }
 
 pub fn is_author_header(row: &Row) -> bool {
-    row.cells.iter().any(|key| key.trim_start_matches('#') == ID || key.contains("authorNameInfo["))
+    row.cells.iter().any(|key| {
+        key.trim_start_matches('#').eq_ignore_ascii_case(ID)
+            || key.to_ascii_lowercase().contains("authornameinfo[")
+    })
 }
 
 #[derive(Default)]
@@ -140,9 +143,12 @@ impl Header {
     pub fn read(row: &Row) -> Self {
         let (mut header, mut seen) = (Self::default(), std::collections::HashSet::new());
         for (position, key) in row.cells.iter().map(|key| key.trim_start_matches('#')).enumerate() {
-            match (key, Column::parse(key)) {
+            let lower = key.to_ascii_lowercase();
+            match (lower.as_str(), Column::parse(key)) {
                 ("", _) => {}
-                _ if !seen.insert(key) => header.findings.push(REPEATED_KEY.with("key", key)),
+                _ if !seen.insert(lower.clone()) => {
+                    header.findings.push(REPEATED_KEY.with("key", key))
+                }
                 (ID, _) => header.id = Some(position),
                 (DELETE, _) => header.delete = Some(position),
                 (_, Some(column)) => header.columns.push((position, column)),

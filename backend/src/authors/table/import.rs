@@ -1,19 +1,15 @@
 use std::collections::HashSet;
 
 use bunko_shared::authors::{Author, AuthorDetails, AuthorImport, AuthorRowNote};
-use bunko_shared::catalog::Content;
-use bunko_shared::{Finding, Message};
+use bunko_shared::{Finding, Lang, Message};
 
 use super::columns::{Header, Slot, is_author_header};
 use crate::authors::{keys, service, store};
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
-use crate::formats::table::Row;
+use crate::formats::table::{Row, date_text, whole_number};
 use crate::items::service::Channel;
 use crate::policy::Actor;
-
-/// Larger ids would not survive as JSON numbers.
-const IDS: std::ops::Range<i64> = 1..1 << 53;
 
 const NOT_AUTHORS: Message = Message::new(
     "not_an_author_table",
@@ -43,7 +39,23 @@ const MERGED: Message = Message::new(
     "Author {id} was merged into author {into}, so this row is ignored",
 );
 
-/// `rows` start with the keys. A bad row is noted and the others go in.
+/// The header, and the rows of authors in the order in which they go in. `rows` start with the keys.
+pub fn open(rows: &[Row]) -> Result<(Header, Vec<&Row>), Finding> {
+    let header = Header::read(rows.first().filter(|row| is_author_header(row)).ok_or(NOT_AUTHORS)?);
+    if let Some(fault) = header.findings.iter().find(|finding| finding.is_error()) {
+        return Err(fault.clone());
+    }
+    let mut rows: Vec<&Row> =
+        rows[1..].iter().filter(|row| !row.cell(0).starts_with('#')).collect();
+    if rows.is_empty() {
+        return Err(NO_ROWS.into());
+    }
+    // Rows with ids go first, so that a new author cannot take the id of a later row.
+    rows.sort_by_key(|row| header.id.is_none_or(|column| row.cell(column).is_empty()));
+    Ok((header, rows))
+}
+
+/// A whole table. A bad row is noted and the others go in.
 pub async fn import(
     tx: &WriteTx<'_>,
     actor: &Actor,
@@ -51,56 +63,67 @@ pub async fn import(
     channel: Channel,
 ) -> Result<AuthorImport> {
     actor.require_administrator()?;
-    let keys = rows
-        .first()
-        .filter(|row| is_author_header(row))
-        .ok_or_else(|| Error::refused(NOT_AUTHORS))?;
-    let header = Header::read(keys);
-    if let Some(fault) = header.findings.iter().find(|finding| finding.is_error()) {
-        return Err(Error::refused(fault.clone()));
+    let (header, authors) = open(rows).map_err(Error::refused)?;
+    let noted = |row: &Row, findings: Vec<Finding>| {
+        Vec::from_iter(
+            findings.into_iter().map(|finding| AuthorRowNote { row: row.number, finding }),
+        )
+    };
+    let (mut notes, mut seen) = (noted(&rows[0], header.findings.clone()), HashSet::new());
+    let mut importer = Importer::new(tx, actor, channel, &header, &mut seen);
+    for row in authors {
+        notes.extend(noted(row, importer.take(row).await?));
     }
-    let mut rows: Vec<&Row> =
-        rows[1..].iter().filter(|row| !row.cell(0).starts_with('#')).collect();
-    if rows.is_empty() {
-        return Err(Error::refused(NO_ROWS));
-    }
-    // Rows with ids go first, so that a new author cannot take the id of a later row.
-    rows.sort_by_key(|row| header.id.is_none_or(|column| row.cell(column).is_empty()));
-    let notes = header
-        .findings
-        .iter()
-        .map(|finding| AuthorRowNote { row: keys.number, finding: finding.clone() });
-    let report = AuthorImport { notes: notes.collect(), ..AuthorImport::default() };
-    let mut importer = Importer { tx, actor, channel, header, seen: HashSet::new(), report };
-    for row in rows {
-        let findings = match tx.attempt(importer.row(row)).await {
-            Ok(warnings) => warnings,
-            Err(error) if !error.is_refusal() => return Err(error),
-            Err(error) if error.errors().is_empty() => vec![error.cause().clone()],
-            Err(error) => error.errors().to_vec(),
-        };
-        importer
-            .report
-            .notes
-            .extend(findings.into_iter().map(|finding| AuthorRowNote { row: row.number, finding }));
-    }
-    importer.report.notes.sort_by_key(|note| note.row);
-    Ok(importer.report)
+    notes.sort_by_key(|note| note.row);
+    Ok(AuthorImport { notes, ..importer.report })
 }
 
-struct Importer<'a> {
+pub struct Importer<'a> {
     tx: &'a WriteTx<'a>,
     actor: &'a Actor,
     channel: Channel,
-    header: Header,
+    header: &'a Header,
     /// The authors that earlier rows stood for.
-    seen: HashSet<i64>,
-    report: AuthorImport,
+    seen: &'a mut HashSet<i64>,
+    /// Without notes.
+    pub report: AuthorImport,
+    /// The name in the last row that went in, and the one that its author had before.
+    pub names: (String, Option<String>),
 }
 
-impl Importer<'_> {
+impl<'a> Importer<'a> {
+    pub fn new(
+        tx: &'a WriteTx<'a>,
+        actor: &'a Actor,
+        channel: Channel,
+        header: &'a Header,
+        seen: &'a mut HashSet<i64>,
+    ) -> Self {
+        Self {
+            tx,
+            actor,
+            channel,
+            header,
+            seen,
+            report: AuthorImport::default(),
+            names: Default::default(),
+        }
+    }
+
+    /// Gives the row's warnings or, if it did not go in, its errors.
+    pub async fn take(&mut self, row: &Row) -> Result<Vec<Finding>> {
+        match self.tx.attempt(self.row(row)).await {
+            Err(error) if error.is_refusal() && error.errors().is_empty() => {
+                Ok(vec![error.cause().clone()])
+            }
+            Err(error) if error.is_refusal() => Ok(error.errors().to_vec()),
+            outcome => outcome,
+        }
+    }
+
     /// Gives the row's warnings.
     async fn row(&mut self, row: &Row) -> Result<Vec<Finding>> {
+        self.actor.require_administrator()?;
         if let Some((_, fault)) = &row.fault {
             return Err(Error::refused(fault.clone()));
         }
@@ -132,6 +155,8 @@ impl Importer<'_> {
         if id.is_none() {
             before = self.twin_of(&details).await?;
         }
+        self.names =
+            (details.name(Lang::Ja), before.as_ref().map(|author| author.details.name(Lang::Ja)));
         let (list, author) = match before {
             Some(before) if before.details == details => (&mut self.report.unchanged, before),
             Some(before) => (
@@ -151,7 +176,7 @@ impl Importer<'_> {
         else {
             return Ok(None);
         };
-        match Content::Page.tidy(cell).parse().ok().filter(|id| IDS.contains(id)) {
+        match whole_number(cell).filter(|id| *id > 0) {
             Some(id) if self.seen.contains(&id) => Err(Error::refused(REPEATED_ID.with("id", id))),
             Some(id) => Ok(Some(id)),
             None => Err(Error::refused(BAD_ID.with("value", cell))),
@@ -176,6 +201,9 @@ impl Importer<'_> {
             self.header.columns.iter().filter(|(position, _)| !row.cell(*position).is_empty())
         {
             match (column.slot(&mut details), row.cell(*position)) {
+                (Slot::Text(text), cell) if column.kind.key.contains(".period") => {
+                    *text = date_text(cell)
+                }
                 (Slot::Text(text), cell) => cell.clone_into(text),
                 (Slot::Hidden(hidden), "N" | "n") => *hidden = true,
                 (Slot::Hidden(_), "Y" | "y") | (Slot::Fixed(_), _) => {}

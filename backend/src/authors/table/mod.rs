@@ -4,6 +4,6 @@ mod columns;
 mod export;
 mod import;
 
-pub use columns::is_author_header;
+pub use columns::{Header, is_author_header};
 pub use export::export;
-pub use import::import;
+pub use import::{Importer, import, open};

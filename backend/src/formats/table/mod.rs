@@ -1,6 +1,7 @@
 //! Tables as people save them (XLSX, CSV or TSV, in any encoding), read one row at a time.
 
 mod delimited;
+mod values;
 mod workbook;
 
 use std::fs::File;
@@ -9,6 +10,7 @@ use std::path::Path;
 
 use bunko_shared::{Finding, Message};
 pub use delimited::defuse;
+pub use values::{date_text, looks_like_a_date, whole_number};
 
 pub const MAX_ROWS: usize = 2_000_000;
 pub const MAX_CELL_CHARACTERS: usize = 1_000_000;

@@ -200,7 +200,11 @@ fn file_node(file: &ItemFile, audience: Audience) -> Node {
     };
     let address =
         Node::default().with_attr("label", &file.label).with_attr("objectType", &file.object_type);
-    Node::default()
+    let dated = file
+        .dates
+        .iter()
+        .fold(Node::default(), |node, date| node.with("datacite:date", date.clone()));
+    dated
         .with_attr("name", &file.name)
         .with_attr("access", access)
         .with_attr("opens", file.opens_on.map(|day| day.to_string()).unwrap_or_default())

@@ -8,16 +8,15 @@ use bunko_shared::catalog::vocabularies::COMMON_LANGUAGE_CODES;
 use bunko_shared::catalog::{self, Content};
 use bunko_shared::files::ItemFile;
 use bunko_shared::item_types::{FULL, ItemType, ready_type_for};
-use bunko_shared::{Finding, Message, Node};
+use bunko_shared::{Finding, Message, Node, Text};
 use unicode_normalization::UnicodeNormalization;
 
 use self::columns::{COLUMNS, Column, Meaning};
-use super::entry::{
-    CellReader, Entry, FileEntry, IndexReference, cell_pointer, date_text, licence, loose,
-};
+use super::entry::{CellReader, Entry, FileEntry, IndexReference, cell_pointer, licence, loose};
 use super::package::last_segment;
+use super::unmapped::Unmapped;
 use crate::error::Result;
-use crate::formats::table::{Row, column_letters};
+use crate::formats::table::{Row, column_letters, date_text, looks_like_a_date};
 use crate::site::Site;
 
 /// The order of the columns when articles are pasted without their headings.
@@ -29,10 +28,20 @@ const REPEATED: Message = Message::new(
     "見出し「{heading}」が {column} 列で重複しています",
     "The heading “{heading}” is repeated in column {column}",
 );
+const KEPT_LOCAL: Message = Message::new(
+    "column_kept_local",
+    "この列は見出しがテンプレートにないため、非表示の独自項目として保存します",
+    "The template has no such heading, so this column is kept as a hidden local field",
+);
 const NOT_READ: Message = Message::new(
     "column_not_read",
-    "この列は見出しがテンプレートにないため、取り込みません",
-    "This column is left out, since the template has no such heading",
+    "この列は取り込みません。見出しがないか、エラーの列です",
+    "This column is left out: it has no heading, or lists errors",
+);
+const TURNED_INTO_DATE: Message = Message::new(
+    "turned_into_date",
+    "「{value}」は日付です。Excel が 1-2 などを日付に変えた可能性があります。列の書式を文字列にして、入力し直してください",
+    "“{value}” is a date. Excel may have made it from the like of 1-2. Format the column as text, and type it again",
 );
 const UNEVEN: Message = Message::new(
     "uneven_authors",
@@ -43,9 +52,11 @@ const UNEVEN: Message = Message::new(
 pub struct Layout {
     /// In the order of [`COLUMNS`], so that the sheet's own order changes nothing.
     columns: Vec<(usize, &'static Column)>,
+    /// The columns whose headings are not the template's.
+    others: Vec<(usize, String)>,
     /// The sheet's name and the lines above its headings, one of which may name an item type.
     titles: Vec<String>,
-    issue: Option<JournalIssue>,
+    issue: Option<Box<JournalIssue>>,
 }
 
 fn split(cell: &str) -> impl Iterator<Item = &str> {
@@ -90,13 +101,26 @@ impl Layout {
             .iter()
             .flat_map(|row| row.cells.iter().map(String::as_str));
         let titles = above.chain(sheet).map(loose).collect();
-        Ok(Some((length, Self { columns, titles, issue: options.issue.clone() })))
+        let headings =
+            top[..length].last().into_iter().flat_map(|row| row.cells.iter().cloned().enumerate());
+        // A table of wrong rows comes back with its column of reasons.
+        let is_other = |(_, heading): &(usize, String)| {
+            !matches!(&**heading, "" | "エラー" | "Error") && Column::named(heading).is_none()
+        };
+        let others = headings.filter(is_other).collect();
+        Ok(Some((
+            length,
+            Self { columns, others, titles, issue: options.issue.clone().map(Box::new) },
+        )))
     }
 
     pub fn findings(&self, used: &[bool]) -> Vec<Finding> {
         let unread = (0..used.len())
             .filter(|at| used[*at] && !self.columns.iter().any(|(known, _)| known == at));
-        unread.map(|at| NOT_READ.at(cell_pointer(at)).warning()).collect()
+        let fate = |at: usize| {
+            if self.others.iter().any(|(other, _)| *other == at) { KEPT_LOCAL } else { NOT_READ }
+        };
+        unread.map(|at| fate(at).at(cell_pointer(at)).warning()).collect()
     }
 
     fn column(&self, setting: &str) -> usize {
@@ -126,6 +150,15 @@ impl Layout {
         let mut people = None;
         for (at, column) in self.columns.iter().filter(|(at, _)| !row.cell(*at).is_empty()) {
             let count = add(&mut record, column, row.cell(*at));
+            let is_number = matches!(
+                column.element(),
+                Some("jpcoar:volume" | "jpcoar:issue" | "jpcoar:pageStart" | "jpcoar:pageEnd")
+            );
+            if is_number && looks_like_a_date(row.cell(*at)) {
+                cells
+                    .findings
+                    .push(TURNED_INTO_DATE.with("value", row.cell(*at)).at(cell_pointer(*at)));
+            }
             let is_name =
                 matches!(column.meaning, Meaning::List(path, _) if path.ends_with("creatorName"));
             if is_name && *people.get_or_insert(count) != count {
@@ -157,7 +190,13 @@ impl Layout {
                 ..FileEntry::default()
             }
         });
+        let filled = self.others.iter().filter(|(at, _)| !row.cell(*at).is_empty());
+        let unmapped = filled.map(|(at, heading)| Unmapped {
+            label: Text::new(heading, heading),
+            text: row.cell(*at).to_owned(),
+        });
         let entry = Entry {
+            unmapped: unmapped.collect(),
             metadata: item_type.metadata_from(&record),
             files: Some(files.collect()),
             indexes: row

@@ -13,10 +13,10 @@ use bunko_shared::{Finding, IndexId, ItemId, Message, Node, Text};
 use super::header::{Header, Key, host_of};
 use super::item_type_export::SiteMappings;
 use super::properties::{self, Slot};
-use crate::formats::table::Row;
+use crate::formats::table::{Row, date_text};
 use crate::formats::weko::cells::{FILE, with_line_breaks};
 use crate::import::entry::{
-    CellReader, Entry, FileEntry, IndexReference, TypeOfRow, cell_pointer, date_text, licence,
+    CellReader, Entry, FileEntry, IndexReference, TypeOfRow, cell_pointer, licence,
 };
 use crate::import::package::{folded, last_segment};
 
@@ -50,10 +50,10 @@ const RESTRICTED: Message = Message::new(
     "利用申請が必要なファイルは「公開しない」として保存します",
     "A file that needed an application is stored as not published",
 );
-const FILE_DATE_DROPPED: Message = Message::new(
-    "file_date_dropped",
-    "ファイルごとの日付は保存しません (ファイルの公開日は保存します)",
-    "A stored file's own dates are not kept, except the day it opens",
+const FILE_UNNAMED: Message = Message::new(
+    "file_unnamed",
+    "どのファイルの設定かわかりません。ファイル名の列も表に残してください",
+    "This does not say which file it is about. Keep the column of file names in the table too",
 );
 const NEEDS_DAY: Message = Message::new(
     "file_needs_date",
@@ -222,10 +222,19 @@ impl Layout {
     ) -> Vec<FileEntry> {
         let row = cells.row;
         let mut files: Vec<(usize, FileEntry)> = Vec::new();
+        let names_files = self.origins.iter().any(|(pointer, _)| {
+            ["/name", "/files", "URI/value"].iter().any(|end| pointer.ends_with(end))
+        });
         for ((field, number), (value, settings)) in values {
+            let unnamed = settings.first().filter(|_| !names_files);
+            cells.findings.extend(unnamed.map(|slot| FILE_UNNAMED.at(cell_pointer(slot.column))));
+            let field = &self.described.fields[field];
             files.push((
                 number,
-                file_entry(cells, &self.described.fields[field].id, value, &settings),
+                FileEntry {
+                    is_hidden: field.hidden,
+                    ..file_entry(cells, &field.id, value, &settings)
+                },
             ));
         }
         for (kind, object_type) in [("file_path", ""), ("thumbnail_path", "thumbnail")] {
@@ -346,11 +355,6 @@ fn file_entry(
         .findings
         .extend((role == Some("open_restricted")).then(|| about_access(RESTRICTED).warning()));
     let address = value.first("jpcoar:URI").cloned().unwrap_or_default();
-    if value.text_of("datacite:date").is_some() && !text("name").is_empty() {
-        cells
-            .findings
-            .push(FILE_DATE_DROPPED.at(format!("/metadata/{field}/datacite:date")).warning());
-    }
     let file = ItemFile {
         name: text("name").to_owned(),
         access: match role {
@@ -366,6 +370,12 @@ fn file_entry(
         label: address.attr("label").unwrap_or_default().to_owned(),
         object_type: address.attr("objectType").unwrap_or_default().to_lowercase(),
         version: value.text_of("datacite:version").unwrap_or_default().to_owned(),
+        dates: value
+            .all("datacite:date")
+            .iter()
+            .filter(|date| !date.text.is_empty())
+            .cloned()
+            .collect(),
         ..ItemFile::default()
     };
     let is_link = !address.text.is_empty()

@@ -1,8 +1,8 @@
 //! Another site's indexes, from the JSON of its `/api/tree` or a saved OAI-PMH `ListSets`.
 
 use bunko_shared::accounts::Role;
-use bunko_shared::indexes::{IndexChange, Permission};
-use bunko_shared::{Finding, IndexId, Message, Node, Text};
+use bunko_shared::indexes::{IndexChange, IndexDisplay, Permission};
+use bunko_shared::{Finding, IndexId, Message, Node, Text, standard_numbers};
 use chrono::NaiveDate;
 use serde_json::Value;
 
@@ -10,6 +10,11 @@ const GROUPS_DROPPED: Message = Message::new(
     "index_groups_dropped",
     "インデックス {id} を閲覧できたグループは引き継げません。インデックスの設定で指定し直してください",
     "The groups that could browse index {id} cannot be carried over. Set them again in its settings",
+);
+const SETTING_DROPPED: Message = Message::new(
+    "index_setting_dropped",
+    "インデックス {id} の {name} ({value}) は引き継げません",
+    "The {name} of index {id} ({value}) cannot be carried over",
 );
 
 /// Parents come before their children.
@@ -69,8 +74,23 @@ fn collect(node: &Value, parent: IndexId, branches: &mut Branches, findings: &mu
             allowed
         }),
         posting: permission(&node["contribute_role"]),
+        comment: first(&["comment"]).map(str::to_owned),
+        rss: node["rss_status"].as_bool(),
+        online_issn: first(&["online_issn"]).and_then(standard_numbers::issn),
+        display: (number(&node["display_format"]) == Some(2)).then_some(IndexDisplay::Contents),
         ..IndexChange::default()
     };
+    let is_unread = |name: &&str| {
+        first(&[name]).is_some() && (*name != "online_issn" || change.online_issn.is_none())
+    };
+    let unread = ["online_issn", "cnri", "image_name"].into_iter().filter(is_unread);
+    findings.extend(unread.map(|name| {
+        SETTING_DROPPED
+            .with("id", id)
+            .with("name", name)
+            .with("value", first(&[name]).unwrap_or_default())
+            .warning()
+    }));
     branches.push((id, change));
     collect(&node["children"], id, branches, findings);
 }
