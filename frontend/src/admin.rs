@@ -31,46 +31,48 @@ const STAFF: Role = Role::CommunityAdministrator;
 const ADMINISTRATOR: Role = Role::RepositoryAdministrator;
 
 #[rustfmt::skip]
-const SCREENS: &[Screen] = &[
-    // The tree
-    screen("indexes", "インデックスツリー", "Index tree", STAFF, || crate::indexes::TreeEditorPage().into_any()),
-    screen("visibility", "公開範囲の確認", "Who can see an item", STAFF, || crate::indexes::ItemVisibilityPage().into_any()),
-    screen("deleted-items", "削除したアイテム", "Deleted items", STAFF, || crate::indexes::DeletedItemsPage().into_any()),
-    screen("tree-settings", "ツリーの設定", "Tree settings", ADMINISTRATOR, || crate::indexes::TreeSettingsPage().into_any()),
-
-    // Items
-    screen("display", "アイテムの表示", "Item display", ADMINISTRATOR, || crate::items::DisplayScreen().into_any()),
-    screen("usage", "利用統計", "Usage", STAFF, || crate::usage::ReportScreen().into_any()),
-    screen("item-types", "アイテムタイプ", "Item types", ADMINISTRATOR, || crate::item_types::ItemTypesScreen().into_any()),
-
-    // Authors
-    screen("authors", "著者", "Authors", STAFF, || crate::authors::AuthorsScreen().into_any()),
-    screen("researchmap-status", "researchmap の送信状況", "researchmap status", STAFF, || crate::researchmap::SendingsScreen().into_any()),
-    screen("researchmap", "researchmap の設定", "researchmap settings", ADMINISTRATOR, || crate::researchmap::ResearchmapScreen().into_any()),
-
-    // Bulk work
-    screen("import", "インポート", "Import", STAFF, || crate::bulk::ImportScreen().into_any()),
-    screen("issue", "号の一括公開", "Publish an issue", STAFF, || crate::bulk::IssueScreen().into_any()),
-    screen("bulk", "エクスポート・一括編集", "Export and bulk edit", STAFF, || crate::bulk::BulkScreen().into_any()),
-
-    // Harvesting
-    screen("irdb", "IRDB チェック", "IRDB check", STAFF, || crate::irdb::ReportScreen().into_any()),
-
-    // Identifiers, workflows and people
-    screen("identifiers", "永続識別子", "Persistent identifiers", STAFF, crate::identifiers::register_screen),
-    screen("doi-grants", "DOIの一括付与", "Grant DOIs", STAFF, crate::identifiers::grants_screen),
-    screen("prefixes", "識別子の設定", "Identifier settings", ADMINISTRATOR, crate::identifiers::settings_screen),
-    screen("flows", "フロー", "Flows", ADMINISTRATOR, crate::workflow::flows_screen),
-    screen("workflows", "ワークフローの設定", "Workflows", ADMINISTRATOR, crate::workflow::workflows_screen),
-    screen("users", "ユーザー", "Users", ADMINISTRATOR, crate::accounts::users_screen),
-    screen("groups", "グループ", "Groups", ADMINISTRATOR, crate::accounts::groups_screen),
-    screen("communities", "コミュニティ", "Communities", ADMINISTRATOR, crate::accounts::communities_screen),
-    screen("jobs", "失敗したジョブ", "Failed jobs", ADMINISTRATOR, crate::jobs::failed_jobs_screen),
-
-    // The site
-    screen("site", "サイト情報", "The site", ADMINISTRATOR, || crate::operations::ProfileForm().into_any()),
-    screen("audit-log", "操作ログ", "Audit log", ADMINISTRATOR, || crate::operations::AuditLog().into_any()),
+const MENU: &[(Label, &[Screen])] = &[
+    (Label::new("アイテム", "Items"), &[
+        screen("import", "インポート", "Import", STAFF, || crate::bulk::ImportScreen().into_any()),
+        screen("issue", "号の一括公開", "Publish an issue", STAFF, || crate::bulk::IssueScreen().into_any()),
+        screen("bulk", "エクスポート・一括編集", "Export and bulk edit", STAFF, || crate::bulk::BulkScreen().into_any()),
+        screen("irdb", "IRDB チェック", "IRDB check", STAFF, || crate::irdb::ReportScreen().into_any()),
+        screen("usage", "利用統計", "Usage", STAFF, || crate::usage::ReportScreen().into_any()),
+        screen("deleted-items", "削除したアイテム", "Deleted items", STAFF, || crate::indexes::DeletedItemsPage().into_any()),
+        screen("item-types", "アイテムタイプ", "Item types", ADMINISTRATOR, || crate::item_types::ItemTypesScreen().into_any()),
+        screen("display", "アイテムの表示", "Item display", ADMINISTRATOR, || crate::items::DisplayScreen().into_any()),
+    ]),
+    (Label::new("インデックス", "Indexes"), &[
+        screen("indexes", "インデックスツリー", "Index tree", STAFF, || crate::indexes::TreeEditorPage().into_any()),
+        screen("visibility", "公開範囲の確認", "Who can see an item", STAFF, || crate::indexes::ItemVisibilityPage().into_any()),
+        screen("tree-settings", "ツリーの設定", "Tree settings", ADMINISTRATOR, || crate::indexes::TreeSettingsPage().into_any()),
+    ]),
+    (Label::new("識別子", "Identifiers"), &[
+        screen("identifiers", "永続識別子", "Persistent identifiers", STAFF, crate::identifiers::register_screen),
+        screen("doi-grants", "DOIの一括付与", "Grant DOIs", STAFF, crate::identifiers::grants_screen),
+        screen("prefixes", "識別子の設定", "Identifier settings", ADMINISTRATOR, crate::identifiers::settings_screen),
+    ]),
+    (Label::new("著者", "Authors"), &[
+        screen("authors", "著者", "Authors", STAFF, || crate::authors::AuthorsScreen().into_any()),
+        screen("researchmap-status", "researchmap の送信状況", "researchmap status", STAFF, || crate::researchmap::SendingsScreen().into_any()),
+        screen("researchmap", "researchmap の設定", "researchmap settings", ADMINISTRATOR, || crate::researchmap::ResearchmapScreen().into_any()),
+    ]),
+    (Label::new("ユーザーとワークフロー", "Users and workflows"), &[
+        screen("users", "ユーザー", "Users", ADMINISTRATOR, crate::accounts::users_screen),
+        screen("groups", "グループ", "Groups", ADMINISTRATOR, crate::accounts::groups_screen),
+        screen("communities", "コミュニティ", "Communities", ADMINISTRATOR, crate::accounts::communities_screen),
+        screen("flows", "フロー", "Flows", ADMINISTRATOR, crate::workflow::flows_screen),
+        screen("workflows", "ワークフローの設定", "Workflows", ADMINISTRATOR, crate::workflow::workflows_screen),
+    ]),
+    (Label::new("運用", "Operation"), &[
+        screen("site", "サイト情報", "The site", ADMINISTRATOR, || crate::operations::ProfileForm().into_any()),
+        screen("jobs", "失敗したジョブ", "Failed jobs", ADMINISTRATOR, crate::jobs::failed_jobs_screen),
+        screen("audit-log", "操作ログ", "Audit log", ADMINISTRATOR, || crate::operations::AuditLog().into_any()),
+    ]),
 ];
+/// Not in the menu: a new site leads there by itself.
+const SETUP: Screen =
+    screen("setup", "はじめの設定", "Set up", ADMINISTRATOR, crate::operations::setup_screen);
 
 #[component]
 pub fn AdminPage() -> impl IntoView {
@@ -80,7 +82,13 @@ pub fn AdminPage() -> impl IntoView {
         let current = move || (slug.get() == screen.slug).then_some("page");
         view! { <a href=format!("/admin/{}", screen.slug) aria-current=current>{label(screen.name)}</a> }
     };
-    let content = move || match SCREENS.iter().find(|screen| screen.slug == slug.get()) {
+    let group = move |(name, screens): &'static (Label, &'static [Screen])| {
+        let links: Vec<_> =
+            screens.iter().filter(|screen| state::role() >= screen.role).map(link).collect();
+        (!links.is_empty()).then(|| view! { <p>{label(*name)}</p>{links} })
+    };
+    let screens = || MENU.iter().flat_map(|(_, screens)| *screens).chain([&SETUP]);
+    let content = move || match screens().find(|screen| screen.slug == slug.get()) {
         Some(screen) => {
             view! { <Restricted to=screen.role>{untrack(screen.view)}</Restricted> }.into_any()
         }
@@ -90,7 +98,7 @@ pub fn AdminPage() -> impl IntoView {
         <Restricted to=STAFF>
             <div class="with-nav">
                 <nav class="side-nav" aria-label=t("管理メニュー", "Administration menu")>
-                    {move || SCREENS.iter().filter(|screen| state::role() >= screen.role).map(link).collect_view()}
+                    {move || MENU.iter().map(group).collect_view()}
                 </nav>
                 <div>{content}</div>
             </div>

@@ -102,10 +102,7 @@ impl Call {
     async fn attempt(&self) -> Answer<String> {
         let mut request =
             RequestBuilder::new(&format!("{ROOT}{}", self.path)).method(self.method.clone());
-        for (name, value) in headers()
-            .into_iter()
-            .chain(self.revision.map(|revision| ("If-Match", format!("\"{revision}\""))))
-        {
+        for (name, value) in self.headers() {
             request = request.header(name, &value);
         }
         let request = match &self.body {
@@ -115,16 +112,26 @@ impl Call {
         let response = request.map_err(no_answer)?.send().await.map_err(no_answer)?;
         outcome(response.status(), response.text().await.map_err(no_answer)?)
     }
-}
 
-fn headers() -> [(&'static str, String); 2] {
-    [
-        ("Accept-Language", untrack(lang).code().to_owned()),
-        (
-            "X-CSRF-Token",
-            SESSION.with_untracked(|session| session.csrf_token.clone().unwrap_or_default()),
-        ),
-    ]
+    async fn upload(self, bytes: &Blob, progress: Callback<f64>) -> Answer<String> {
+        match post_bytes(&self, bytes, progress).await {
+            Err(problem) if is_signed_out(&problem) && sign_in_again().await => {
+                post_bytes(&self, bytes, progress).await
+            }
+            answer => answer,
+        }
+    }
+
+    fn headers(&self) -> Vec<(&'static str, String)> {
+        let csrf_token =
+            SESSION.with_untracked(|session| session.csrf_token.clone().unwrap_or_default());
+        let mut headers = vec![
+            ("Accept-Language", untrack(lang).code().to_owned()),
+            ("X-CSRF-Token", csrf_token),
+        ];
+        headers.extend(self.revision.map(|revision| ("If-Match", format!("\"{revision}\""))));
+        headers
+    }
 }
 
 fn is_signed_out(problem: &Problem) -> bool {
@@ -145,18 +152,27 @@ pub async fn upload<T: DeserializeOwned>(
     bytes: &Blob,
     progress: Callback<f64>,
 ) -> Answer<T> {
-    match post_bytes(path, bytes, progress).await {
-        Err(problem) if is_signed_out(&problem) && sign_in_again().await => {
-            parse(&post_bytes(path, bytes, progress).await?)
-        }
-        answer => parse(&answer?),
-    }
+    parse(&Call::new(Method::POST, path, None).upload(bytes, progress).await?)
 }
 
-async fn post_bytes(path: &str, bytes: &Blob, progress: Callback<f64>) -> Answer<String> {
+/// Posts a picture, if what it belongs to is still at that revision.
+pub async fn upload_if_match<T: DeserializeOwned>(
+    path: &str,
+    bytes: &Blob,
+    revision: i64,
+) -> Answer<T> {
+    parse(
+        &Call::new(Method::POST, path, None)
+            .if_match(revision)
+            .upload(bytes, Callback::new(drop))
+            .await?,
+    )
+}
+
+async fn post_bytes(call: &Call, bytes: &Blob, progress: Callback<f64>) -> Answer<String> {
     let request = XmlHttpRequest::new().map_err(no_answer)?;
-    request.open("POST", &format!("{ROOT}{path}")).map_err(no_answer)?;
-    for (name, value) in headers() {
+    request.open("POST", &format!("{ROOT}{}", call.path)).map_err(no_answer)?;
+    for (name, value) in call.headers() {
         request.set_request_header(name, &value).map_err(no_answer)?;
     }
     let on_progress = Closure::<dyn Fn(ProgressEvent)>::new(move |event: ProgressEvent| {

@@ -1,38 +1,63 @@
 //! The client's addresses.
 
+use bunko_shared::paths;
 use leptos::prelude::*;
+use leptos_router::any_nested_route::IntoAnyNestedRoute;
 use leptos_router::components::{FlatRoutes, Route, Router};
+use leptos_router::hooks::use_location;
 use leptos_router::path;
 
 use crate::layout::Layout;
 use crate::ui::NotFound;
-use crate::{accounts, admin, home, items, workflow};
+use crate::{accounts, admin, authors, home, indexes, items, search, usage, workflow};
 
-#[component]
-pub fn App() -> impl IntoView {
+pub fn frame(pages: fn() -> AnyView) -> impl IntoView {
+    view! { <Router><Layout>{pages()}</Layout></Router> }
+}
+
+#[component(transparent)]
+fn ReadersRoutes() -> impl leptos_router::MatchNestedRoutes + Clone {
     view! {
-        <Router>
-            <Layout>
-                <FlatRoutes fallback=NotFound>
-                    <Route path=path!("/") view=home::HomePage />
-                    <Route path=path!("/search") view=crate::search::SearchPage />
-
-                    <Route path=path!("/records/:id") view=items::ItemPage />
-                    <Route path=path!("/authors/:id") view=crate::authors::AuthorPage />
-                    <Route path=path!("/ranking") view=crate::usage::RankingPage />
-
-                    <Route path=path!("/sign-in") view=accounts::SignInPage />
-                    <Route path=path!("/account") view=accounts::AccountPage />
-                    <Route path=path!("/set-password") view=accounts::SetPasswordPage />
-
-                    <Route path=path!("/deposit") view=workflow::StartPage />
-                    <Route path=path!("/activities") view=workflow::ActivitiesPage />
-                    <Route path=path!("/activities/:id") view=workflow::ActivityPage />
-
-                    <Route path=path!("/personal-tree") view=crate::indexes::PersonalTreePage />
-                    <Route path=path!("/admin/:page?") view=admin::AdminPage />
-                </FlatRoutes>
-            </Layout>
-        </Router>
+        <Route path=path!("/") view=home::HomePage />
+        <Route path=path!("/search") view=search::SearchPage />
+        <Route path=path!("/records/:id") view=items::ItemPage />
+        <Route path=path!("/authors/:id") view=authors::AuthorPage />
+        <Route path=path!("/ranking") view=usage::RankingPage />
     }
+    .into_inner()
+    .into_any_nested_route()
+}
+
+pub fn readers_pages() -> AnyView {
+    let elsewhere = || {
+        let here = use_location();
+        let path = here.pathname.get_untracked();
+        if paths::is_workspace(&path) {
+            // The server sends the whole client with such a page.
+            let _ = location().replace(&format!(
+                "{path}?{}",
+                here.search.get_untracked().trim_start_matches('?')
+            ));
+        }
+        (!paths::is_workspace(&path)).then(NotFound)
+    };
+    view! { <FlatRoutes fallback=elsewhere><ReadersRoutes /></FlatRoutes> }.into_any()
+}
+
+pub fn all_pages() -> AnyView {
+    view! {
+        <FlatRoutes fallback=NotFound>
+            <ReadersRoutes />
+            <Route path=path!("/sign-in") view=accounts::SignInPage />
+            <Route path=path!("/forgot-password") view=accounts::ForgotPasswordPage />
+            <Route path=path!("/account") view=accounts::AccountPage />
+            <Route path=path!("/set-password") view=accounts::SetPasswordPage />
+            <Route path=path!("/deposit") view=workflow::StartPage />
+            <Route path=path!("/activities") view=workflow::ActivitiesPage />
+            <Route path=path!("/activities/:id") view=workflow::ActivityPage />
+            <Route path=path!("/personal-tree") view=indexes::PersonalTreePage />
+            <Route path=path!("/admin/:page?") view=admin::AdminPage />
+        </FlatRoutes>
+    }
+    .into_any()
 }

@@ -22,7 +22,7 @@ pub fn Layout(children: Children) -> impl IntoView {
             <header class="site-header">
                 <a class="skip-link" href="#main" rel="external">{t("本文へ", "Skip to the content")}</a>
                 <div class="container">
-                    <a class="site-name" href="/">{site_name}</a>
+                    <a class="site-name" href="/">{move || state::site().logo.map(|logo| view! { <img src=logo alt="" /> })}{site_name}</a>
                     <Show when=move || path.get() != "/"><SearchBox /></Show>
                     <Menu />
                 </div>
@@ -67,7 +67,7 @@ fn Menu() -> impl IntoView {
                     <A href="/account">{user.display_name}</A>
                     <button type="button" class="link-button" on:click=|_| sign_out()>{t("ログアウト", "Sign out")}</button>
                 }.into_any(),
-                None => view! { <a href=sign_in_address()>{t("ログイン", "Sign in")}</a> }.into_any(),
+                None => view! { <a href=sign_in_address() rel="external">{t("ログイン", "Sign in")}</a> }.into_any(),
             }}
         </nav>
     }

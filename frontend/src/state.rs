@@ -24,6 +24,11 @@ pub fn role() -> Role {
     SESSION.with(|session| session.role)
 }
 
+/// Whether this is an administrator of a site that has not yet been given its contact.
+pub fn needs_setting_up() -> bool {
+    role().is_administrator() && site().profile.contact_email.is_empty()
+}
+
 /// Takes both from the served page or, when the client is hosted apart, from the API.
 pub async fn boot() -> bool {
     let served = document()

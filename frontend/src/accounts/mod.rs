@@ -1,6 +1,7 @@
 //! Signing in and out, one's own account, and the administration of users, groups and communities.
 
 mod communities;
+mod forgot_password;
 mod groups;
 mod own_account;
 mod set_password;
@@ -8,6 +9,7 @@ mod sign_in;
 mod users;
 
 pub use communities::communities_screen;
+pub use forgot_password::ForgotPasswordPage;
 pub use groups::groups_screen;
 pub use own_account::AccountPage;
 pub use set_password::SetPasswordPage;

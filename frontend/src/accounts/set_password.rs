@@ -5,7 +5,7 @@ use leptos_router::hooks::use_navigate;
 
 use crate::api;
 use crate::i18n::{t, tf};
-use crate::state::SESSION;
+use crate::state::{self, SESSION};
 use crate::ui::{Form, Heading, Submit, TextField, announce, bind};
 
 /// Where a one-time link leads.
@@ -20,7 +20,8 @@ pub fn SetPasswordPage() -> impl IntoView {
             Submit::require_valid(validate::findings(&form))?;
             SESSION.set(api::post("/password", &form).send().await?);
             announce("パスワードを設定しました", "Your password is set");
-            navigate.with_value(|navigate| navigate("/", Default::default()));
+            let next = if untrack(state::needs_setting_up) { "/admin/setup" } else { "/" };
+            navigate.with_value(|navigate| navigate(next, Default::default()));
             Ok(())
         });
     };

@@ -88,7 +88,18 @@ pub fn SignInPage() -> impl IntoView {
             navigate(if is_ours { next.trim_end_matches('?') } else { "/" }, Default::default())
         });
     };
-    view! { <div class="narrow"><Heading title=t("ログイン", "Sign in") /><SignInForm then=go_on /></div> }
+    sign_in_page(Callback::new(move |()| go_on()))
+}
+
+fn sign_in_page(then: Callback<()>) -> AnyView {
+    view! {
+        <div class="narrow">
+            <Heading title=t("ログイン", "Sign in") />
+            <SignInForm then />
+            <p class="actions"><a href="/forgot-password">{t("パスワードを忘れたとき", "Forgot your password?")}</a></p>
+        </div>
+    }
+    .into_any()
 }
 
 #[component]
@@ -120,7 +131,7 @@ pub fn Restricted(to: Role, children: ChildrenFn) -> impl IntoView {
     move || {
         match role.get() {
         role if role >= to => untrack(|| children()),
-        Role::Guest => view! { <div class="narrow"><Heading title=t("ログイン", "Sign in") /><SignInForm then=|| () /></div> }.into_any(),
+        Role::Guest => untrack(|| sign_in_page(Callback::new(|()| ()))),
         _ => view! { <Heading title=t("このページを使う権限がありません", "This page is not open to you") /> }.into_any(),
     }
     }

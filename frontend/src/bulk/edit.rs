@@ -1,6 +1,6 @@
 //! One change to the selected items, previewed first.
 
-use bunko_shared::bulk::{BulkChange, BulkEdit, BulkResult, ItemSelection};
+use bunko_shared::bulk::{BulkChange, BulkEdit, BulkResult, FieldSetting, ItemSelection};
 use bunko_shared::catalog::{Content, Element, RECORD};
 use bunko_shared::node::LANG;
 use bunko_shared::{IndexId, Message, Node};
@@ -54,7 +54,7 @@ impl Inputs {
             "date" => BulkChange::PublishDate(value.parse().ok()?),
             "licence" => BulkChange::SetLicence(value),
             "delete" => BulkChange::Delete,
-            _ => BulkChange::SetField {
+            _ => BulkChange::SetField(FieldSetting {
                 property: self.property.get(),
                 values: match self.has_languages() {
                     true => {
@@ -62,7 +62,7 @@ impl Inputs {
                     }
                     false => vec![Node::new(value)],
                 },
-            },
+            }),
         })
     }
 

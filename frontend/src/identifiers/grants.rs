@@ -25,7 +25,7 @@ struct Choices {
 }
 
 pub fn grants_screen() -> AnyView {
-    let settings = Load::<IdentifierSettings>::new(|| super::settings::PATH.to_owned());
+    let settings = Load::<IdentifierSettings>::new(|| super::settings::SETTINGS_PATH.to_owned());
     let (agency, index, page) =
         (RwSignal::new(Agency::Jalc), RwSignal::new(0_i64), query_value("page"));
     let takes_input = Memo::new(move |_| {

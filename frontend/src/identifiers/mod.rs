@@ -7,5 +7,5 @@ mod withdraw;
 
 pub use grants::grants_screen;
 pub use register::register_screen;
-pub use settings::{PrefixFields, settings_screen};
+pub use settings::{PrefixFields, SETTINGS_PATH, settings_screen};
 pub use withdraw::WithdrawDialog;

@@ -105,7 +105,7 @@ fn row(pid: Pid, pids: Load<Page<Pid>>, start_job: Callback<String>) -> Vec<AnyV
         (PidKind::Doi, PidStatus::Registered | PidStatus::Deleted) => view! {
             <div class="muted small">{label(if pid.confirmed_at.is_some() { CONFIRMED } else { UNCONFIRMED })}</div>
             {(status == PidStatus::Registered).then(|| small_button(t("DOIの取り下げ", "Withdraw DOI"), Callback::new(move |()| withdrawing.set(true))))}
-            <WithdrawDialog open=withdrawing path=format!("/items/{item}/doi-withdrawal") revision=None on_done=Callback::new(move |()| pids.reload()) />
+            <WithdrawDialog open=withdrawing path=format!("/items/{item}/doi-withdrawal") revision=pid.revision on_done=Callback::new(move |()| pids.reload()) />
         }
         .into_any(),
         _ => ().into_any(),

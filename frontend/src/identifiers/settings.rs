@@ -10,12 +10,12 @@ use crate::ui::{
     Bind, CheckField, FieldGroup, Form, Heading, Load, Submit, TextField, announce, bind,
 };
 
-pub const PATH: &str = "/identifiers/settings";
+pub const SETTINGS_PATH: &str = "/identifiers/settings";
 
 pub fn settings_screen() -> AnyView {
     view! {
         <Heading title=t("識別子の設定", "Identifier settings") />
-        {Load::new(|| PATH.to_owned()).view(settings_form)}
+        {Load::new(|| SETTINGS_PATH.to_owned()).view(settings_form)}
     }
     .into_any()
 }
@@ -31,7 +31,9 @@ fn settings_form(settings: IdentifierSettings) -> AnyView {
     let save = move || {
         let settings = form.get_untracked();
         submit.run(async move {
-            form.try_set(api::put(PATH, &settings).if_match(settings.revision).send().await?);
+            form.try_set(
+                api::put(SETTINGS_PATH, &settings).if_match(settings.revision).send().await?,
+            );
             announce("保存しました", "Saved");
             Ok(())
         });

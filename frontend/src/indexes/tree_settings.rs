@@ -46,7 +46,8 @@ fn settings_form(settings: TreeSettings) -> impl IntoView {
                     value=bind!(form, personal_trees) />
             </FieldGroup>
             <TextField label=t("削除したアイテムを復元できる日数", "Days for which a deleted item can be restored")
-                pointer="/restore_days" value=days kind="number" />
+                pointer="/restore_days" value=days kind="number"
+                hint=t("この日数を過ぎたアイテムのファイルは、完全に消去されます", "After that, its files are erased for good") />
             <FieldGroup label=t("サムネイル", "Thumbnails") pointer="/tiny_thumbnails">
                 <CheckField label=t("16 × 16 px を超える画像は、縮小せずに拒否する", "Refuse images over 16 × 16 pixels instead of scaling them")
                     value=bind!(form, tiny_thumbnails) />

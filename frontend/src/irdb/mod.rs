@@ -7,4 +7,4 @@ mod report;
 
 pub use delivery::{DeliveryPanel, ReharvestButton};
 pub use panel::IrdbPanel;
-pub use report::ReportScreen;
+pub use report::{ReportScreen, recent_findings};

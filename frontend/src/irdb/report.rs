@@ -17,6 +17,23 @@ fn period_query(from: Option<NaiveDate>, until: Option<NaiveDate>) -> String {
     Vec::from_iter(bounds.filter_map(|(name, day)| Some(format!("{name}={}", day?)))).join("&")
 }
 
+fn last_week() -> String {
+    period_query(untrack(state::site).today.checked_sub_days(Days::new(7)), None)
+}
+
+/// A line for the dashboard.
+pub fn recent_findings() -> AnyView {
+    Load::new(|| format!("/irdb/report?size=1&{}", last_week())).view(
+        |IrdbReport { checked, records, .. }| {
+            let count = tf(
+                format!("{checked} 件中 {} 件", records.total),
+                format!("{} of {checked} records", records.total),
+            );
+            view! { <a href=format!("/admin/irdb?{}", last_week())>{count}</a> }
+        },
+    )
+}
+
 #[component]
 pub fn ReportScreen() -> impl IntoView {
     let (asked_from, asked_until, page) =
@@ -44,10 +61,6 @@ pub fn ReportScreen() -> impl IntoView {
         );
         report.reload();
     };
-    let last_week = format!(
-        "/admin/irdb?{}",
-        period_query(untrack(state::site).today.checked_sub_days(Days::new(7)), None)
-    );
     view! {
         <Heading title=t("IRDB チェック", "IRDB check") />
         <p class="narrow">
@@ -59,7 +72,7 @@ pub fn ReportScreen() -> impl IntoView {
             <DateField label=t("変更日 (まで)", "Changed until") pointer="/until" value=until />
             <div class="row field">
                 <button class="button button-primary">{t("点検する", "Check")}</button>
-                <a href=last_week>{t("過去7日間", "The last 7 days")}</a>
+                <a href=format!("/admin/irdb?{}", last_week())>{t("過去7日間", "The last 7 days")}</a>
                 <a href="/admin/irdb">{t("すべて", "Everything")}</a>
             </div>
         </form>

@@ -3,8 +3,8 @@ use bunko_shared::operations::{self, Verification};
 use leptos::prelude::*;
 
 use crate::i18n::{Words, t, text, tf, time};
-use crate::state;
 use crate::ui::{Heading, Load};
+use crate::{irdb, state};
 
 #[component]
 pub fn Dashboard() -> impl IntoView {
@@ -22,15 +22,16 @@ fn figures(dashboard: operations::Dashboard) -> AnyView {
         view! { <span class="badge badge-warn">{t("まだありません", "None yet")}</span> }.into_any()
     };
     view! {
-        {untrack(state::site).profile.contact_email.is_empty().then(|| view! {
+        {untrack(state::needs_setting_up).then(|| view! {
             <p class="notice">
-                <a href="/admin/site">{t("はじめに、リポジトリ名と連絡先を設定してください。", "Start by giving the repository a name and a contact.")}</a>
+                <a href="/admin/setup">{t("はじめに、リポジトリの名前、DOI のプレフィックス、最初のインデックスを設定してください。", "Start by giving the repository a name, its DOI prefixes and a first index.")}</a>
             </p>
         })}
         <dl class="metadata">
             {row(t("アイテム", "Items"), dashboard.items.into_any())}
             {row(t("進行中の作業", "Work under way"), count(dashboard.open_activities, "/activities?list=all"))}
             {row(t("失敗したジョブ", "Failed jobs"), count(dashboard.failed_jobs, "/admin/jobs"))}
+            {row(t("IRDB の指摘 (過去7日間)", "IRDB findings (last 7 days)"), irdb::recent_findings())}
             {row(t("ディスクの空き", "Free disk space"), readable_size(dashboard.free_bytes).into_any())}
             {row(t("最後のバックアップ", "Last backup"), dashboard.last_backup.map_or_else(never, |at| time(at).into_any()))}
             {row(t("最後の点検", "Last check"), dashboard.last_verification.map_or_else(never, verification))}

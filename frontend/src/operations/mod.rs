@@ -3,7 +3,9 @@
 mod audit_log;
 mod dashboard;
 mod profile;
+mod setup;
 
 pub use audit_log::AuditLog;
 pub use dashboard::Dashboard;
 pub use profile::ProfileForm;
+pub use setup::setup_screen;

@@ -104,6 +104,9 @@ fn form(setup: ResearchmapSetup) -> AnyView {
                 hint=t("最初の送信にだけ使います。その後の修正は、同じ業績を更新します", "It applies to the first sending. Later corrections update that same achievement")>
                 {MODES.map(mode)}
             </FieldGroup>
+            <div class="field">
+                <CheckField label=t("資源タイプ「その他」を、MISC ではなく業績種別「その他」に送る", "Send the resource type “other” to Others, not to Misc") value=bind!(options, other_to_others) />
+            </div>
             <FieldGroup label=t("送るタイミング", "When to send") pointer="/options/schedule">
                 <CheckField radio="schedule" label=t("すぐに", "At once") value=schedule(false) />
                 <CheckField radio="schedule" label=t("毎日決まった時刻に", "Daily at a set time") value=schedule(true) />

@@ -2,7 +2,7 @@
 
 use bunko_shared::doi::{Agency, DoiOffer, Grant, PidStatus, SuffixVerdict, messages};
 use bunko_shared::workflow::Decide;
-use bunko_shared::{Finding, doi};
+use bunko_shared::{Finding, paths};
 use gloo_timers::future::TimeoutFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -82,7 +82,7 @@ pub fn IdentifierGrant(step: Step) -> impl IntoView {
 
 /// The suffix's form is judged here at each key; only the server knows whether it is taken.
 fn preview(step: Step, offer: DoiOffer, suffix: RwSignal<String>) -> AnyView {
-    let DoiOffer { agency, takes_input, start } = offer.clone();
+    let DoiOffer { agency, takes_input, start, resolver } = offer.clone();
     let composed = Memo::new(move |_| offer.compose(&suffix.read()));
     let taken = RwSignal::new(None::<Finding>);
     Effect::new(move || {
@@ -106,7 +106,9 @@ fn preview(step: Step, offer: DoiOffer, suffix: RwSignal<String>) -> AnyView {
         (_, Some(finding)) => {
             view! { <p class="field-error">{text(finding.message)}</p> }.into_any()
         }
-        (Ok(doi), None) => view! { <p class="doi-preview">{doi::url(&doi)}</p> }.into_any(),
+        (Ok(doi), None) => {
+            view! { <p class="doi-preview">{paths::resolver_url(&resolver, &doi)}</p> }.into_any()
+        }
     };
     let hint = tf(format!("{start} に続く部分"), format!("What follows {start}"));
     view! {

@@ -24,7 +24,7 @@ pub fn Registration(step: Step) -> impl IntoView {
     let activity = step.activity.get_value();
     let autosave = Autosave::new(activity.clone());
     let (deposit, uploading) = (autosave.deposit, RwSignal::new(0));
-    let tree = Load::<Vec<IndexEntry>>::new(|| "/indexes".to_owned());
+    let tree = Load::<Vec<IndexEntry>>::new(|| "/indexes?upcoming=true".to_owned());
     let next = move || {
         step.submit.run(async move {
             if uploading.get_untracked() > 0 {

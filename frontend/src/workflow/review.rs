@@ -29,13 +29,14 @@ pub fn Review(step: Step) -> impl IntoView {
     });
     let fields: Vec<FieldValues> = fields.filter(|field| !field.values.is_empty()).collect();
     let chosen = deposit.indexes;
-    let indexes = Load::<Vec<IndexEntry>>::new(|| "/indexes".to_owned()).view(move |tree| {
-        index_names(&tree)
-            .into_iter()
-            .filter(|(id, _)| chosen.contains(id))
-            .map(|(_, name)| view! { <div>{text(name)}</div> })
-            .collect_view()
-    });
+    let indexes =
+        Load::<Vec<IndexEntry>>::new(|| "/indexes?upcoming=true".to_owned()).view(move |tree| {
+            index_names(&tree)
+                .into_iter()
+                .filter(|(id, _)| chosen.contains(id))
+                .map(|(_, name)| view! { <div>{text(name)}</div> })
+                .collect_view()
+        });
     let is_open = activity.status == ActivityStatus::InProgress;
     let file = move |file: ItemFile| {
         let href = is_open.then(|| {

@@ -198,7 +198,7 @@ fn Thumbnail(editor: Editor, index: Index, submit: Submit) -> impl IntoView {
         input.set_value("");
         editor.run(submit, async move {
             let path = format!("/indexes/{id}/thumbnail?name={}", paths::encode(&file.name()));
-            api::upload::<Index>(&path, &file, Callback::new(drop)).await?;
+            api::upload_if_match::<Index>(&path, &file, revision).await?;
             editor.renew_form().await
         });
     };

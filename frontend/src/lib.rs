@@ -1,4 +1,6 @@
 //! Bunko's browser client. It talks only to the JSON API, through `api`.
+//!
+//! It is linked twice: whole, and with only the pages that a guest reads, which is far smaller.
 
 mod accounts;
 mod admin;
@@ -25,11 +27,14 @@ mod ui;
 mod usage;
 mod workflow;
 
-fn main() {
+pub use app::{all_pages, readers_pages};
+use leptos::prelude::AnyView;
+
+pub fn start(pages: fn() -> AnyView) {
     console_error_panic_hook::set_once();
-    wasm_bindgen_futures::spawn_local(async {
+    wasm_bindgen_futures::spawn_local(async move {
         if state::boot().await {
-            leptos::mount::mount_to_body(app::App);
+            leptos::mount::mount_to_body(move || app::frame(pages));
             // The served page gives way in the same frame, so nothing jumps.
             leptos::prelude::document()
                 .get_element_by_id("served")
