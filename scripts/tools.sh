@@ -5,7 +5,7 @@ TARGET=${CARGO_TARGET_DIR:-$PWD/target}
 WASM=wasm32-unknown-unknown
 # conda-forge has the WASM standard library for this version.
 CONDA_RUST=1.96.0
-PATH=$PATH:$CACHE/programs/bin
+PATH=$PATH:/usr/sbin:$CACHE/programs/bin
 
 has() { command -v "$1" >/dev/null; }
 fail() { echo "dev: $*" >&2; exit 1; }
@@ -69,11 +69,13 @@ need_browser() {
     fail "install Chromium, or name a Chrome in BUNKO_CHROMIUM, and try again"
 }
 
-# Exports BUNKO_TEST_SICKLE_PYTHON: a Python with Sickle, the harvester that the tests run.
-need_sickle() {
-  export BUNKO_TEST_SICKLE_PYTHON=$CACHE/sickle/bin/python
-  "$BUNKO_TEST_SICKLE_PYTHON" -c 'import sickle' 2>/dev/null && return
-  python3 -m venv "$CACHE/sickle" 2>/dev/null || { rm -rf "$CACHE/sickle"; conda_install sickle python pip; } ||
+# Exports BUNKO_TEST_PYTHON: a Python with the harvester, the API tester and the client generator that the tests run.
+need_python_tools() {
+  local folder=$CACHE/python wanted=scripts/python-tools.txt
+  export BUNKO_TEST_PYTHON=$folder/bin/python
+  cmp -s "$wanted" "$folder/installed.txt" && return
+  python3 -m venv "$folder" 2>/dev/null || { rm -rf "$folder"; conda_install python python pip; } ||
     fail "install Python 3 with venv and try again"
-  "$BUNKO_TEST_SICKLE_PYTHON" -m pip install --quiet sickle==0.7.0
+  "$BUNKO_TEST_PYTHON" -m pip install --quiet --disable-pip-version-check --requirement "$wanted"
+  cp "$wanted" "$folder/installed.txt"
 }

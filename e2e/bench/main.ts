@@ -2,80 +2,132 @@
 import { randomBytes } from "node:crypto";
 import { readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { Cluster } from "../src/cluster";
 import { Site } from "../src/site";
-import { MB, load, memory, nginxLoads, peakMemory, report, seconds, whole } from "./measure";
-import { type Reading, harvest, reading, reportReading, untilIndexed } from "./reading";
+import { growth } from "./growth";
+import { type Load, MB, load, memory, nginxLoads, peakMemory, seconds, whole } from "./measure";
+import { type Reading, harvest, reading, reportReading, reportShare, searching, untilIndexed } from "./reading";
+import { type Report, printTable, report, reportCluster } from "./table";
 import { importing, largeFile, publishFile, publishing, treeChanges } from "./writing";
 
+const ENV = { BUNKO_RATE_LIMIT: "off" };
+const FILE: Buffer = randomBytes(8 * MB);
+
+/** A site's figures, with the search that no cache helped. */
+interface Figures extends Reading {
+  coldSearch: Load;
+}
+
 async function withSite<T>(items: number, use: (site: Site) => Promise<T>): Promise<T> {
-  const site = new Site({ items, env: { BUNKO_RATE_LIMIT: "off" } });
+  const site = new Site({ items, env: ENV });
   try {
     await site.start();
-    await untilIndexed(site, items);
+    if (items >= 1000) await untilIndexed(site, items);
     return await use(site);
   } finally {
     await site.remove();
   }
 }
 
-async function small(site: Site): Promise<Reading> {
-  const file = randomBytes(8 * MB);
-  const [nginx, nginxFile] = await nginxLoads([[randomBytes(12 * 1024), 32], [file, 4]]);
+async function withoutCache<T>(nodes: Site[], items: number, measure: () => Promise<T>): Promise<T> {
+  const restart = async (cache: string): Promise<void> => {
+    for (const node of nodes) {
+      await node.stop();
+      await node.start({ BUNKO_SEARCH_CACHE: cache });
+      await untilIndexed(node, items);
+    }
+  };
+  await restart("off");
+  return measure().finally(() => restart("on"));
+}
+
+/** `site` is where requests go, and `nodes` are the servers behind it. */
+async function small(report: Report, site: Site, nodes: Site[]): Promise<Figures> {
+  const [nginx, nginxFile] = await nginxLoads([[randomBytes(12 * 1024), 32], [FILE, 4]]);
   report("nginx, a 12 KB file", `${whole(nginx.rate)}/s`);
   const base: Reading = { page: nginx, json: nginx, search: nginx };
   const guest = await reading(site, 10_000);
-  reportReading("10,000 items", guest, base, "nginx", [20, 20, 2]);
-  reportReading("10,000 items, signed in", await reading(site, 10_000, site.authorization("contributor")), base, "nginx", [20, 20, 2]);
+  reportReading(report, "10,000 items", guest, base, "nginx", [20, 20, 2]);
+  const coldSearch = await withoutCache(nodes, 10_000, () => searching(site));
+  reportShare(report, "Search, 10,000 items, no cache", coldSearch, nginx, "nginx", 2);
+  reportReading(report, "10,000 items, signed in", await reading(site, 10_000, { authorization: site.authorization("contributor") }), base, "nginx", [20, 20, 2]);
 
   const { records, pages } = await harvest(site);
   const rate = records / pages.reduce((sum, time) => sum + time);
   report("Full harvest in `jpcoar_2.0`", `${whole(rate)} records/s`, "5,000/s", rate >= 5000);
 
-  writeFileSync(join(site.data, "file.bin"), file);
+  writeFileSync(join(site.data, "file.bin"), FILE);
   const download = await load(site.url, { path: `"${await publishFile(site, join(site.data, "file.bin"))}"`, connections: 4 });
   const share = (100 * download.bytesPerSecond) / nginxFile.bytesPerSecond;
   report("Download of an 8 MB file", `${whole(download.bytesPerSecond / MB)} MB/s, ${share.toFixed(0)}%`, "50% of nginx", share >= 50);
-  await publishing(site);
-  return guest;
+  await publishing(report, site);
+  return { ...guest, coldSearch };
 }
 
-async function large(site: Site, base: Reading): Promise<void> {
+async function large(site: Site, base: Figures): Promise<void> {
   await site.stop();
   const start = await seconds(async () => {
     await site.start();
     if (!(await fetch(`${site.url}/records/50000`)).ok) throw new Error("the first page failed");
   });
+  const firstSearch = start + (await seconds(() => untilIndexed(site, 100_000)));
   report("Start to first page, 100,000 items", `${start.toFixed(2)} s`, "under 1 s", start < 1);
-  await untilIndexed(site, 100_000);
+  report("Start to first search, 100,000 items", `${firstSearch.toFixed(1)} s`);
   const idle = memory(site.pid);
-  const busy = await peakMemory(site.pid, async () => reportReading("100,000 items", await reading(site, 100_000), base, "that at 10,000", [50, 50, 20]));
+  const busy = await peakMemory(site.pid, async () => reportReading(report, "100,000 items", await reading(site, 100_000), base, "that at 10,000", [50, 50, 20]));
+  reportShare(report, "Search, 100,000 items, no cache", await withoutCache([site], 100_000, () => searching(site)), base.coldSearch, "that at 10,000", 20);
   report("Memory, 100,000 items", `${whole(idle)} MB idle, ${whole(busy)} MB under load`, "under 100 and 300 MB", idle < 100 && busy < 300);
   await treeChanges(site);
 }
 
 async function million(site: Site): Promise<void> {
-  const { page, search } = await reading(site, 1_000_000);
-  report("Item page p99, 1,000,000 items", `${page.p99Milliseconds.toFixed(1)} ms`, "under 20 ms", page.p99Milliseconds < 20);
-  report("Search p99, 1,000,000 items", `${whole(search.p99Milliseconds)} ms`, "under 200 ms", search.p99Milliseconds < 200);
+  const p99 = (name: string, { p99Milliseconds, rate }: Load, limit: number): void =>
+    report(`${name}, 1,000,000 items`, `p99 ${p99Milliseconds.toFixed(1)} ms at ${whole(rate)}/s`, `p99 under ${limit} ms`, p99Milliseconds < limit);
+  const { page, search } = await reading(site, 1_000_000, { connections: 8 });
+  p99("Item page", page, 20);
+  p99("Search", search, 200);
+  report("Memory, 1,000,000 items", `${whole(memory(site.pid))} MB after the load`);
+  p99("Search with no cache", await withoutCache([site], 1_000_000, () => searching(site, { connections: 8 })), 200);
   const { pages } = await harvest(site);
   const [first, last] = [pages.slice(0, 100), pages.slice(-100)].map((times) => times.reduce((sum, time) => sum + time) * 10);
-  report("An OAI-PMH page, of the first and last 100", `${first.toFixed(1)} and ${last.toFixed(1)} ms`, "within 25%", last < first * 1.25);
+  report("An OAI-PMH page, of the first and the last 100", `${first.toFixed(1)} and ${last.toFixed(1)} ms`, "as fast, within 25%", last < first * 1.25);
+}
+
+async function cluster(): Promise<void> {
+  const cluster = await Cluster.start({ items: 10_000, env: ENV });
+  try {
+    const { front, nodes, services } = cluster;
+    for (const node of nodes) await untilIndexed(node, 10_000);
+    await small(reportCluster, front, nodes);
+    for (const [name, label, path] of [["s3", "S3", "/record/1/files/mihon_0001.pdf"], ["postgres", "PostgreSQL", "/records/1"]] as const) {
+      await services[name].stop();
+      const refusal = (): Promise<number> => seconds(async () => {
+        if ((await fetch(nodes[0].url + path)).status !== 503) throw new Error(`${path} did not answer 503`);
+      });
+      reportCluster(`503 without ${label}: the first, and the next`, `${(await refusal()).toFixed(1)} s, ${whole(1000 * (await refusal()))} ms`);
+    }
+  } finally {
+    await cluster.remove();
+  }
 }
 
 function client(): void {
-  const compressed = readdirSync("../frontend/dist").filter((name) => name.endsWith(".gz"));
-  if (compressed.length === 0) throw new Error("there is no release client; run ./dev bench");
-  const size = compressed.reduce((sum, name) => sum + statSync(join("../frontend/dist", name)).size, 0) / 1024;
-  report("The client's first load, gzip", `${whole(size)} KB`, "at most 700 KB", size <= 700);
+  for (const [folder, name, target] of [["../frontend/dist/reader", "The client's first load", "at most 700 KB"], ["../frontend/dist", "The whole client, on signing in", ""]]) {
+    const size = (ending: string): number => readdirSync(folder).filter((file) => file.endsWith(ending)).reduce((sum, file) => sum + statSync(join(folder, file)).size, 0) / 1024;
+    if (size(".br") === 0) throw new Error("there is no release client; run ./dev bench");
+    report(name, `${whole(size(".br"))} KB in Brotli, ${whole(size(".gz"))} KB in gzip`, target, !target || size(".gz") <= 700);
+  }
 }
 
-const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "file", "import"];
-console.log("| Case | Measured | Target | |\n|---|---|---|---|");
-client();
+const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "file", "import", "growth", "client", "cluster"];
 if (parts.includes("small") || parts.includes("large")) {
-  const base = await withSite(10_000, small);
+  const base = await withSite(10_000, (site) => small(report, site, [site]));
   if (parts.includes("large")) await withSite(100_000, (site) => large(site, base));
 }
+if (parts.includes("million")) await withSite(1_000_000, million);
 if (parts.includes("file")) await withSite(0, largeFile);
 if (parts.includes("import")) await withSite(1, (site) => importing(site, 100_000));
-if (parts.includes("million")) await withSite(1_000_000, million);
+if (parts.includes("growth")) await withSite(10_000, growth);
+if (parts.includes("client")) client();
+if (parts.includes("cluster")) await cluster();
+printTable();

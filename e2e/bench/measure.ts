@@ -1,14 +1,14 @@
-import { execFile, spawn } from "node:child_process";
-import { once } from "node:events";
-import { chmodSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { type AddressInfo, createServer } from "node:net";
-import { availableParallelism, tmpdir } from "node:os";
+import { execFile } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
+import { freePort, nginx } from "../src/service";
 
 export const MB: number = 1024 * 1024;
-const SECONDS: string = process.env.BENCH_SECONDS ?? "3";
+const SECONDS: string = process.env.BENCH_SECONDS ?? "5";
+/** So that views are counted, as a reader's are. */
+const BROWSER: string = "Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0";
 
 export interface Load {
   rate: number;
@@ -31,7 +31,9 @@ export async function load(url: string, { path, authorization, body, connections
   const script = join(folder, "requests.lua");
   writeFileSync(
     script,
-    `${authorization ? `wrk.headers["Authorization"] = "${authorization}"` : ""}
+    `wrk.headers["User-Agent"] = "${BROWSER}"
+     math.randomseed(os.time())
+     ${authorization ? `wrk.headers["Authorization"] = "${authorization}"` : ""}
      ${body ? `wrk.method = "POST"; wrk.body = [==[${body}]==]; wrk.headers["Content-Type"] = "application/json"` : ""}
      request = function() return wrk.format(nil, ${path}) end
      done = function(s, latency)
@@ -70,36 +72,17 @@ export async function peakMemory(pid: number | undefined, work: () => Promise<un
 
 /** What nginx does on this machine with each of some static files. */
 export async function nginxLoads(files: [Buffer, number][]): Promise<Load[]> {
-  const probe = createServer().listen(0, "127.0.0.1");
-  await once(probe, "listening");
-  const address = `127.0.0.1:${(probe.address() as AddressInfo).port}`;
-  probe.close();
-  const folder = mkdtempSync(join(tmpdir(), "bunko-nginx-"));
-  chmodSync(folder, 0o755);
-  files.forEach(([content], name) => writeFileSync(join(folder, String(name)), content));
-  const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((kind) => `${kind}_temp_path ${folder}/${kind};`).join(" ");
-  writeFileSync(
-    join(folder, "nginx.conf"),
-    `daemon off; pid ${folder}/pid; worker_processes ${availableParallelism()}; events {}
-     http { access_log off; sendfile on; tcp_nopush on; keepalive_requests 1000000; ${temporary}
-            server { listen ${address} reuseport; root ${folder}; } }`,
-  );
-  const nginx = spawn("nginx", ["-e", "stderr", "-c", join(folder, "nginx.conf")], { stdio: "inherit" });
+  const port = await freePort();
+  const server = nginx(port, (folder) => `server { listen 127.0.0.1:${port} reuseport; root ${folder}; }`);
+  files.forEach(([content], name) => writeFileSync(join(server.folder, String(name)), content));
   try {
-    await sleep(500);
+    await server.start();
     const loads: Load[] = [];
-    for (const [name, [, connections]] of files.entries()) loads.push(await load(`http://${address}`, { path: `"/${name}"`, connections }));
+    for (const [name, [, connections]] of files.entries()) loads.push(await load(server.url, { path: `"/${name}"`, connections }));
     return loads;
   } finally {
-    nginx.kill();
-    await once(nginx, "exit");
-    rmSync(folder, { recursive: true });
+    await server.remove();
   }
-}
-
-/** Prints a row of the table as soon as it is measured. */
-export function report(name: string, measured: string, target = "", isMet?: boolean): void {
-  console.log(`| ${name} | ${measured} | ${target} | ${isMet === undefined ? "" : isMet ? "met" : "**missed**"} |`);
 }
 
 export function whole(value: number): string {

@@ -1,6 +1,7 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { until } from "../src/service";
 import type { Site } from "../src/site";
-import { type Load, load, report, seconds, whole } from "./measure";
+import { type Load, type Requests, load, seconds, whole } from "./measure";
+import type { Report } from "./table";
 
 export interface Reading {
   page: Load;
@@ -12,32 +13,34 @@ export interface Reading {
 const COMMON_WORDS: string[] = ["実態", "議論", "文脈", "仮説", "地点", "収集", "関心", "整理"];
 
 export async function untilIndexed(site: Site, items: number): Promise<void> {
-  for (let attempt = 0; attempt < 36_000; attempt++) {
-    const answer = await fetch(`${site.url}/api/v1/search?q=&size=1`);
-    if (answer.ok && ((await answer.json()) as { total: number }).total >= items) return;
-    await sleep(200);
-  }
-  throw new Error("the search index never caught up");
+  const found = async (words: string): Promise<number> => (await site.api<{ total: number }>("GET", `/search?size=1&q=${words}`)).total;
+  await until("the search index", async () => (await found("")) >= items && (await found(COMMON_WORDS[0])) > items / 8, 3600);
 }
 
-/** Random items and varied queries, as a guest unless `authorization` is given. */
-export async function reading(site: Site, items: number, authorization?: string): Promise<Reading> {
+/** One of the common words, and one of the first five pages. */
+export function searching(site: Site, requests: Partial<Requests> = {}): Promise<Load> {
   const words = COMMON_WORDS.map((word) => `"${encodeURIComponent(word)}"`).join(",");
-  const query = `"/api/v1/search?size=10&page=" .. math.random(5) .. "&q=" .. ({${words}})[math.random(${COMMON_WORDS.length})]`;
+  return load(site.url, { ...requests, path: `"/api/v1/search?size=10&page=" .. math.random(5) .. "&q=" .. ({${words}})[math.random(${COMMON_WORDS.length})]` });
+}
+
+/** Random items and varied queries, as a guest unless `requests` has an authorization. */
+export async function reading(site: Site, items: number, requests: Partial<Requests> = {}): Promise<Reading> {
   return {
-    page: await load(site.url, { path: `"/records/" .. math.random(${items})`, authorization }),
-    json: await load(site.url, { path: `"/api/v1/items/" .. math.random(${items})`, authorization }),
-    search: await load(site.url, { path: query, authorization }),
+    page: await load(site.url, { ...requests, path: `"/records/" .. math.random(${items})` }),
+    json: await load(site.url, { ...requests, path: `"/api/v1/items/" .. math.random(${items})` }),
+    search: await searching(site, requests),
   };
 }
 
-/** Rows for the three kinds of request, each as a share of its `base` with the least share wanted. */
-export function reportReading(setting: string, measured: Reading, base: Reading, baseName: string, wanted: [number, number, number]): void {
+/** A rate as a share of `base`, with the least share wanted. */
+export function reportShare(report: Report, name: string, measured: Load, base: Load, baseName: string, wanted: number): void {
+  const share = (100 * measured.rate) / base.rate;
+  report(name, `${whole(measured.rate)}/s, ${share.toFixed(share < 1 ? 2 : 1)}%`, `${wanted}% of ${baseName}`, share >= wanted);
+}
+
+export function reportReading(report: Report, setting: string, measured: Reading, base: Reading, baseName: string, wanted: [number, number, number]): void {
   const kinds = [["page", "Item page"], ["json", "Item JSON"], ["search", "Search"]] as const;
-  kinds.forEach(([kind, name], position) => {
-    const share = (100 * measured[kind].rate) / base[kind].rate;
-    report(`${name}, ${setting}`, `${whole(measured[kind].rate)}/s, ${share.toFixed(1)}%`, `${wanted[position]}% of ${baseName}`, share >= wanted[position]);
-  });
+  kinds.forEach(([kind, name], position) => reportShare(report, `${name}, ${setting}`, measured[kind], base[kind], baseName, wanted[position]));
 }
 
 /** Harvests everything as one client, and gives the time of each page with the count of records. */

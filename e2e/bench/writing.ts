@@ -5,18 +5,21 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import type { Site } from "../src/site";
-import { MB, load, memory, peakMemory, report, seconds, whole } from "./measure";
+import { wekoTable } from "../src/weko-table";
+import { MB, load, memory, peakMemory, seconds, whole } from "./measure";
+import { type Report, report } from "./table";
 
 interface Index {
   id: number;
   name: { en: string };
 }
 
-function deposit(files: object[] = []): object {
+export function deposit(files: object[] = [], more: object = {}): object {
   const metadata = {
     title: [{ value: "琵琶湖の水質変動", "xml:lang": "ja" }],
     creator: [{ "jpcoar:creatorName": [{ value: "見本, 花子", "xml:lang": "ja" }] }],
     type: [{ value: "departmental bulletin paper" }],
+    ...more,
   };
   return { item_type: 2, indexes: [1], metadata, files };
 }
@@ -32,7 +35,7 @@ export async function publishFile(site: Site, path: string): Promise<string> {
   return item.files[0].url;
 }
 
-export async function publishing(site: Site): Promise<void> {
+export async function publishing(report: Report, site: Site): Promise<void> {
   const { rate } = await load(site.url, { path: '"/api/v1/items"', authorization: site.authorization(), body: JSON.stringify(deposit()), connections: 8 });
   report("Create and publish, durable", `${whole(rate)}/s`, "300/s", rate >= 300);
 }
@@ -66,22 +69,6 @@ export async function treeChanges(site: Site): Promise<void> {
   let count = 0;
   const time = await seconds(async () => (count = (await site.api<Index[]>("GET", "/indexes")).length));
   report("The tree's JSON", `${whole(count)} indexes in ${time.toFixed(2)} s`, "one request", count >= 10_000);
-}
-
-function wekoTable(rows: number): string {
-  const keys = [
-    "#.id", ".pos_index[0]", ".publish_status", ".metadata.pubdate",
-    ".metadata.item_30002_title0[0].subitem_title",
-    ".metadata.item_30002_title0[0].subitem_title_language",
-    ".metadata.item_30002_creator2[0].creatorNames[0].creatorName",
-    ".metadata.item_30002_description9[0].subitem_description",
-    ".metadata.item_30002_description9[0].subitem_description_type",
-    ".metadata.item_30002_resource_type13.resourcetype",
-  ];
-  const summary = "過去二十年分の資料を整理し、三つの地点の違いを調べた。".repeat(4);
-  const row = (n: number): string[] => ["", `Imported///Part ${n % 50}`, "public", "2026-04-01", `水質の記録 第${n}報`, "ja", "見本, 花子", summary, "Abstract", "journal article"];
-  const head = [["#ItemType", "Full(30002)", "https://repo.example.ac.jp/items/jsonschema/30002"], keys, ["#ID"], ["#"], ["#"]];
-  return [...head, ...Array.from({ length: rows }, (_, n) => row(n))].map((cells) => cells.join("\t")).join("\n");
 }
 
 export async function importing(site: Site, rows: number): Promise<void> {

@@ -1,5 +1,6 @@
 import { AxeBuilder } from "@axe-core/playwright";
 import { type BrowserContext, type Page, test as base, expect } from "@playwright/test";
+import { Cluster } from "./cluster";
 import { Site, type SiteOptions, type User } from "./site";
 
 export { expect };
@@ -14,6 +15,8 @@ export function wording(lang: Lang): (ja: string, en: string) => string {
 interface Fixtures {
   /** Starts a site that ends with the test. */
   startSite: (options?: SiteOptions) => Promise<Site>;
+  /** Starts two nodes and their four services, which end with the test. */
+  startCluster: (options?: SiteOptions) => Promise<Cluster>;
   /** A browser of its own, signed in unless it is a guest's. An error in the client fails the test. */
   visitor: (site: Site, user: User | "guest", lang?: Lang) => Promise<Page>;
 }
@@ -29,6 +32,13 @@ export const test = base.extend<Fixtures>({
       return site;
     });
     await Promise.all(sites.map((site) => site.remove()));
+  },
+
+  // eslint-disable-next-line no-empty-pattern -- as above
+  startCluster: async ({}, use) => {
+    const clusters: Cluster[] = [];
+    await use(async (options) => clusters[clusters.push(await Cluster.start(options)) - 1]);
+    await Promise.all(clusters.map((cluster) => cluster.remove()));
   },
 
   visitor: async ({ browser }, use) => {

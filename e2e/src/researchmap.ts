@@ -21,10 +21,13 @@ export class OutsideServices {
   readonly answers = new Map<string, unknown>();
   /** How many bulk requests to answer with 503. */
   outages: number = 0;
+  /** While it is set, a request for results gets no answer, and this is called. */
+  onHeld?: () => void;
   private readonly jobs: unknown[][] = [];
   private readonly keys = generateKeyPairSync("rsa", { modulusLength: 2048 });
   private url: string = "";
   private readonly server = createServer(async (request, response) => {
+    if (this.onHeld && request.url?.startsWith("/_bulk_results")) return this.onHeld();
     const [status, ...documents] = this.answer(new URL(request.url ?? "", this.url), await text(request));
     response.writeHead(status).end(documents.map((document) => JSON.stringify(document)).join("\n"));
   });
@@ -37,7 +40,7 @@ export class OutsideServices {
   async start(): Promise<Record<string, string>> {
     await once(this.server.listen(0, "127.0.0.1").unref(), "listening");
     this.url = `http://127.0.0.1:${(this.server.address() as AddressInfo).port}`;
-    const services = ["RESEARCHMAP", "LOOKUP_DOI", "LOOKUP_CROSSREF", "LOOKUP_JALC", "LOOKUP_DATACITE"];
+    const services = ["RESEARCHMAP", "LOOKUP_DOI", "LOOKUP_CROSSREF", "LOOKUP_JALC", "LOOKUP_DATACITE", "DOI_RESOLVER"];
     return Object.fromEntries(services.map((service) => [`BUNKO_${service}_URL`, this.url]));
   }
 

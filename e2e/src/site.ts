@@ -10,21 +10,47 @@ export type User = "admin" | "librarian" | "community" | "contributor" | "genera
 export interface SiteOptions {
   items?: number;
   env?: Record<string, string>;
+  /** By default a free one, which changes at each start. */
+  port?: number;
+  /** A backup to restore, in place of the demo. */
+  backup?: string;
+  /** A new site, in place of the demo. */
+  empty?: boolean;
+}
+
+interface SignIn {
+  name: string;
+  password: string;
 }
 
 /** A demo repository served by the real program, on a data folder of its own. */
 export class Site {
-  url = "";
+  url: string = "";
+  /** Printed while `admin` has no password. */
+  passwordLink: string = "";
   readonly data: string = mkdtempSync(join(tmpdir(), "bunko-"));
   readonly binary: string = process.env.BUNKO_BINARY ?? "../target/debug/bunko";
+  readonly users: SignIn[];
   private readonly env: NodeJS.ProcessEnv;
-  private readonly users: { name: string; password: string }[];
-  private readonly tokens = new Map<User, string>();
+  private readonly tokens: Map<User, string>;
   private server?: ChildProcess;
 
-  constructor({ items = 0, env = {} }: SiteOptions) {
+  /** With `original`, it is another node of that site. */
+  constructor(private readonly options: SiteOptions, original?: Site) {
+    const { items = 0, env, backup, empty } = options;
     this.env = { ...process.env, ...env };
-    this.users = this.run<{ users: Site["users"] }>("demo", "--items", String(items)).users;
+    this.tokens = original?.tokens ?? new Map();
+    const filling = backup ? ["restore", backup] : ["demo", "--items", String(items)];
+    this.users = original?.users ?? (empty ? [] : (this.run<{ users?: SignIn[] }>(...filling).users ?? []));
+  }
+
+  twin(port: number): Site {
+    return new Site({ ...this.options, port }, this);
+  }
+
+  /** The same site, called at a proxy's address. */
+  through(url: string): Site {
+    return Object.assign(Object.create(this) as Site, { url });
   }
 
   /** Runs a command of `bunko` on this site, and gives its JSON. */
@@ -32,12 +58,13 @@ export class Site {
     return JSON.parse(execFileSync(this.binary, [...command, "--data", this.data, "--json"], { env: this.env }).toString());
   }
 
-  async start(): Promise<void> {
-    const command = ["serve", "--listen", "127.0.0.1:0", "--data", this.data, "--json"];
-    const server = spawn(this.binary, command, { env: this.env, stdio: ["ignore", "pipe", "inherit"] });
+  async start(env: Record<string, string> = {}): Promise<void> {
+    const command = ["serve", "--listen", `127.0.0.1:${this.options.port ?? 0}`, "--data", this.data, "--json"];
+    const server = spawn(this.binary, command, { env: { ...this.env, ...env }, stdio: ["ignore", "pipe", "inherit"] });
     this.server = server;
     const [line] = await once(createInterface(server.stdout), "line");
-    this.url = `http://${JSON.parse(line).listen}`;
+    const { listen, password_link } = JSON.parse(line);
+    [this.url, this.passwordLink] = [`http://${listen}`, password_link ?? ""];
   }
 
   get pid(): number | undefined {
@@ -65,8 +92,16 @@ export class Site {
 
   /** Calls the API with a user's token. The path starts after `/api/v1`. */
   fetch(method: string, path: string, body?: unknown, user: User = "admin"): Promise<Response> {
-    const headers = { authorization: this.authorization(user), "content-type": "application/json" };
+    // While a command runs, this process cannot see the server close an idle connection.
+    const headers = { connection: "close", authorization: this.authorization(user), "content-type": "application/json" };
     return fetch(`${this.url}/api/v1${path}`, { method, headers, body: body === undefined ? undefined : JSON.stringify(body) });
+  }
+
+  /** Gives an entry for the `files` of a deposit or an import. */
+  async upload(name: string, content: string | Buffer<ArrayBuffer>): Promise<{ name: string; sha256: string }> {
+    const response = await fetch(`${this.url}/api/v1/uploads`, { method: "POST", headers: { authorization: this.authorization() }, body: content });
+    if (!response.ok) throw new Error(`the upload of ${name}: ${response.status} ${await response.text()}`);
+    return { name, sha256: ((await response.json()) as { sha256: string }).sha256 };
   }
 
   /** As `fetch`, for a call that must succeed. */

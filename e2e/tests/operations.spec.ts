@@ -1,4 +1,7 @@
+import { execFile } from "node:child_process";
+import { promisify } from "node:util";
 import { LANGUAGES, expect, expectAccessible, open, test, wording } from "../src/fixtures";
+import type { Site } from "../src/site";
 
 for (const lang of LANGUAGES) {
   test(`an administrator names the site, reads its state and keeps an account (${lang})`, async ({ startSite, visitor }) => {
@@ -33,3 +36,36 @@ for (const lang of LANGUAGES) {
     expect(signIn.status()).toBe(200);
   });
 }
+
+test("a live backup, restored elsewhere, is harvested whole while a crawler asks for pages", async ({ startSite }) => {
+  const items = 250;
+  const site = await startSite({ items });
+  await site.api("POST", "/doi-grants", { agency: "JaLC", items: [{ item: 1 }, { item: 2 }] });
+  const statuses = new Set<number>();
+  const crawled = async <T>(target: Site, work: Promise<T>): Promise<T> => {
+    const pages: Promise<unknown>[] = [];
+    const crawler = setInterval(() => pages.push(fetch(`${target.url}/records/${1 + (pages.length % items)}`).then((page) => statuses.add(page.status) && page.text())), 10);
+    const result = await work.finally(() => clearInterval(crawler));
+    await Promise.all(pages);
+    return result;
+  };
+  const harvest = async (target: Site) => {
+    const records: string[] = [];
+    for (let query: string | undefined = "metadataPrefix=jpcoar_2.0"; query; ) {
+      const xml: string = await (await fetch(`${target.url}/oai?verb=ListRecords&${query}`)).text();
+      records.push(...(xml.replaceAll(target.url, "").match(/<record>.*?<\/record>/gs) ?? []));
+      query = /<resumptionToken[^>]*>([^<]+)</.exec(xml)?.[1].replace(/^/, "resumptionToken=");
+    }
+    return records;
+  };
+
+  const backup = test.info().outputPath("backup.zip");
+  await crawled(site, promisify(execFile)(site.binary, ["backup", backup, "--data", site.data]));
+  const copy = await startSite({ backup });
+  const records = await crawled(copy, harvest(copy));
+  expect(records).toHaveLength(items);
+  expect(records).toEqual(await harvest(site));
+  expect(records[1]).toContain("10.5555/0000000002");
+  expect(copy.run("verify")).toMatchObject({ ok: true, files: site.run<{ files: number }>("verify").files });
+  expect([...statuses]).toEqual([200]);
+});

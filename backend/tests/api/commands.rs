@@ -135,3 +135,27 @@ async fn a_demo_is_public_ready_for_dois_and_never_overwrites_a_site() {
         admin.post(&format!("/api/v1/items/{id}/doi"), json!({"agency": "JaLC"})).await.expect(201);
     }
 }
+
+#[actix_web::test]
+async fn an_operator_can_let_a_locked_out_administrator_in() {
+    let bunko = Bunko::new().await;
+    let server = bunko.serve();
+    let link = bunko.run(&["password-link", "admin"], 0)["password_link"].take();
+    let form = json!({"token": link.as_str().unwrap().split_once('#').unwrap().1, "password": "a new long password"});
+    server.guest.post("/api/v1/password", form).await.expect(200);
+    bunko.run(&["password-link", "nobody"], 1);
+}
+
+#[actix_web::test]
+async fn sigterm_stops_the_server_cleanly_with_its_counts_saved() {
+    let bunko = Bunko::new().await;
+    bunko.run(&["demo", "--items", "1"], 0);
+    let server = bunko.serve();
+    let browser = "Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0";
+    server.guest.with_header("user-agent", browser).get("/records/1").await.expect(200);
+    assert!(server.terminate().success());
+    assert_eq!(
+        bunko.serve().guest.get("/api/v1/items/1/usage").await.expect(200)["total"]["views"],
+        1
+    );
+}

@@ -1,32 +1,40 @@
 //! The server killed at arbitrary moments, with writes of several kinds under way.
 
 use std::cell::RefCell;
+use std::time::Duration;
 
 use futures_util::future::join_all;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use reqwest::Method;
+use sea_orm::{ConnectionTrait, Database};
 use serde_json::{Value, json};
 
 use crate::support::command::Bunko;
-use crate::support::{Client, fixtures};
+use crate::support::imports::counts;
+use crate::support::{Client, fixtures, until};
 
 const KILLS: usize = 100;
 const WRITERS: usize = 3;
+const ROWS: u64 = 60;
 
 /// An address to read, a pointer into its answer, and what the server said would be there.
 type Promise = (String, &'static str, Value);
 
+/// None if the server is gone.
+async fn send(admin: &Client, method: Method, path: &str, body: Value) -> Option<Value> {
+    let answer = admin
+        .try_send(method, &format!("/api/v1{path}"), |request| request.json(&body))
+        .await
+        .ok()?;
+    assert!(answer.status < 300, "{}", answer.text());
+    Some(answer.expect(answer.status))
+}
+
 /// Writes until the server is gone, noting each thing that it acknowledged.
 async fn keep_writing(admin: &Client, promises: &RefCell<Vec<Promise>>) -> Option<()> {
-    let send = async |method: Method, path: &str, body: Value| {
-        let answer = admin
-            .try_send(method, &format!("/api/v1{path}"), |request| request.json(&body))
-            .await
-            .ok()?;
-        assert!(answer.status < 300, "{}", answer.text());
-        Some(answer.expect(answer.status))
-    };
+    let send =
+        async |method: Method, path: &str, body: Value| send(admin, method, path, body).await;
     let promise = |path: String, pointer, value: &Value| {
         promises.borrow_mut().push((format!("/api/v1{path}"), pointer, value.clone()))
     };
@@ -48,6 +56,58 @@ async fn keep_writing(admin: &Client, promises: &RefCell<Vec<Promise>>) -> Optio
     }
 }
 
+#[derive(Default)]
+struct Imports {
+    /// The address of each whose run was acknowledged.
+    runs: Vec<String>,
+    /// The last one, as it was last seen.
+    latest: Value,
+}
+
+/// Until the server is gone, takes imports through their check and their run.
+async fn keep_importing(admin: &Client, imports: &RefCell<Imports>) -> Option<()> {
+    loop {
+        let latest = send(admin, Method::GET, "/imports", Value::Null).await?[0].clone();
+        imports.borrow_mut().latest = latest.clone();
+        match latest["stage"].as_str() {
+            Some("checked") => {
+                send(admin, Method::POST, &format!("/imports/{}/run", latest["id"]), json!({}))
+                    .await?;
+                imports.borrow_mut().runs.push(format!("/api/v1/imports/{}", latest["id"]));
+            }
+            Some("checking" | "running") => tokio::time::sleep(Duration::from_millis(20)).await,
+            _ => {
+                let rows: String =
+                    (0..ROWS).map(|row| format!("取込 {} {row},book\n", latest["id"])).collect();
+                let sheet = admin.try_send(Method::POST, "/api/v1/uploads", |request| {
+                    request.body(format!("Title,Resource type\n{rows}"))
+                });
+                let file =
+                    json!({"name": "a.csv", "sha256": sheet.await.ok()?.expect(201)["sha256"]});
+                send(
+                    admin,
+                    Method::POST,
+                    "/imports",
+                    json!({"files": [file], "options": {"index": "Imported"}}),
+                )
+                .await?;
+            }
+        }
+    }
+}
+
+/// Spares the test the wait for the leases of the jobs that were killed.
+async fn end_leases(bunko: &Bunko) {
+    let sqlite = format!("sqlite://{}/data/bunko.sqlite", bunko.folder.path().display());
+    let database =
+        Database::connect(bunko.env.first().map_or(&sqlite, |(_, url)| url)).await.unwrap();
+    database
+        .execute_unprepared("UPDATE jobs SET leased_until = 0 WHERE leased_until > 0")
+        .await
+        .unwrap();
+    database.close().await.unwrap();
+}
+
 #[actix_web::test]
 async fn whatever_was_acknowledged_survives_being_killed() {
     let bunko = Bunko::new().await;
@@ -57,22 +117,43 @@ async fn whatever_was_acknowledged_survives_being_killed() {
         bunko.run(&["token", "create", "admin"], 0)["token"].as_str().unwrap()
     );
     let (mut rng, promises) = (StdRng::seed_from_u64(10), RefCell::new(Vec::new()));
-    for _ in 0..KILLS {
+    let (imports, mut kills_in_a_run) = (RefCell::new(Imports::default()), 0);
+    for kill in 0..KILLS {
         let server = bunko.serve();
         let admin = server.guest.with_header("authorization", &authorization);
         let enough = promises.borrow().len() + rng.random_range(1..10);
+        // An import is slower than a deposit, so some of the kills wait for it to move on.
+        let progress = || {
+            let latest = &imports.borrow().latest;
+            (
+                latest["stage"].clone(),
+                (latest["stage"] == "running").then(|| latest["done"].clone()),
+            )
+        };
+        let earlier = progress();
         let killing = async {
-            while promises.borrow().len() < enough {
-                tokio::time::sleep(std::time::Duration::from_millis(3)).await;
+            while promises.borrow().len() < enough || (kill % 4 == 0 && progress() == earlier) {
+                tokio::time::sleep(Duration::from_millis(3)).await;
             }
             drop(server);
         };
-        tokio::join!(killing, join_all((0..WRITERS).map(|_| keep_writing(&admin, &promises))));
+        tokio::join!(
+            killing,
+            keep_importing(&admin, &imports),
+            join_all((0..WRITERS).map(|_| keep_writing(&admin, &promises)))
+        );
+        kills_in_a_run += usize::from(imports.borrow().latest["stage"] == "running");
+        end_leases(&bunko).await;
     }
     let server = bunko.serve();
     let admin = bunko.admin(&server);
     for (path, pointer, value) in promises.take() {
         assert_eq!(admin.get(&path).await.expect(200).pointer(pointer), Some(&value), "{path}");
+    }
+    assert!(kills_in_a_run > 0);
+    for run in imports.take().runs {
+        until(async || admin.get(&run).await.expect(200)["stage"] == "done").await;
+        assert_eq!(admin.get(&run).await.expect(200)["counts"], counts(ROWS, 0, 0, 0), "{run}");
     }
     assert_eq!(bunko.run(&["verify"], 0)["faults"], json!([]));
 }

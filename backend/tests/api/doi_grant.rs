@@ -73,8 +73,8 @@ async fn each_method_offers_its_suffix_and_ndl_is_always_typed() {
         site.admin.put("/api/v1/identifiers/settings", settings).await.expect(200);
         let activity = registered(&site.admin, "論文").await;
         let offers = json!([
-            {"agency": "JaLC", "start": start, "takes_input": takes_input},
-            {"agency": "NDL JaLC", "start": "10.3333/", "takes_input": true},
+            {"agency": "JaLC", "start": start, "takes_input": takes_input, "resolver": "https://doi.example/"},
+            {"agency": "NDL JaLC", "start": "10.3333/", "takes_input": true, "resolver": "https://doi.org"},
         ]);
         assert_eq!(site.admin.get(&activity).await.expect(200)["doi_offers"], offers);
         assert!(

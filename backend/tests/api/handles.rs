@@ -179,7 +179,7 @@ async fn a_cancelled_deposit_and_migrated_identifiers_cause_no_call() {
     pids::handle::adopt(&tx, &admin, &mut both[0], "http://hdl.handle.net/2433/Old1")
         .await
         .unwrap();
-    pids::service::adopt_withdrawn(&tx, &admin, &mut both[0], Agency::Jalc, "10.5555/0000000003")
+    pids::service::adopt_withdrawn(&tx, &admin, both[0].id(), Agency::Jalc, "10.5555/0000000003")
         .await
         .unwrap();
     let twice = pids::handle::adopt(&tx, &admin, &mut both[1], "2433/old1").await.unwrap_err();

@@ -125,3 +125,35 @@ async fn a_busy_mail_server_delays_mail_and_a_refusal_waits_for_staff() {
     site.admin.delete(&format!("/api/v1/failed-jobs/{id}")).await.expect(204);
     assert_eq!(site.admin.get("/api/v1/failed-jobs").await.expect(200)["total"], 0);
 }
+
+#[actix_web::test]
+async fn a_forgotten_password_is_reset_by_a_mailed_link_that_works_once() {
+    let (site, mailbox, _) = site_with_mail().await;
+    site.set_time("2027-04-01T00:00:00Z");
+    let ask =
+        async |name: &str| site.guest.post("/api/v1/password-resets", json!({"name": name})).await;
+    for name in ["nobody", "Hanako@example.ac.jp", "hanako"] {
+        ask(name).await.expect(202);
+    }
+    let (headers, text) = only_mail(&site, &mailbox).await;
+    assert!(headers.contains("To: hanako@"), "{headers}");
+    for _ in 0..7 {
+        ask("hanako").await.expect(202);
+    }
+    ask("hanako").await.problem(429, "too_many_resets");
+    site.run_jobs().await;
+    assert!(mailbox.lock().messages.is_empty());
+
+    let form = json!({"token": text.split_once("/set-password#").unwrap().1.trim(), "password": "a new long password"});
+    assert_eq!(
+        site.guest.post("/api/v1/password", form.clone()).await.expect(200)["user"]["name"],
+        "hanako"
+    );
+    site.guest.post("/api/v1/password", form).await.problem(422, "link_spent");
+    TestApp::start()
+        .await
+        .guest
+        .post("/api/v1/password-resets", json!({"name": "admin"}))
+        .await
+        .problem(409, "mail_is_off");
+}

@@ -153,10 +153,9 @@ async fn an_edit_and_a_restart_between_pages_lose_and_repeat_nothing() {
     assert_eq!(Vec::from_iter(numbers), Vec::from_iter(1..=120));
 
     // Sickle, an independent harvester, takes the whole site in each format.
-    let Some((python, folder)) =
-        std::env::var_os("BUNKO_TEST_SICKLE_PYTHON").zip(conformance::folder())
+    let Some((python, folder)) = std::env::var_os("BUNKO_TEST_PYTHON").zip(conformance::folder())
     else {
-        assert!(std::env::var_os("CI").is_none(), "CI must set BUNKO_TEST_SICKLE_PYTHON");
+        assert!(std::env::var_os("CI").is_none(), "CI must set BUNKO_TEST_PYTHON");
         return;
     };
     for prefix in ["jpcoar_2.0", "jpcoar_1.0", "jpcoar", "oai_dc"] {

@@ -1,5 +1,3 @@
-use std::time::Duration;
-
 use bunko::researchmap::queue;
 use bunko::{jobs, server};
 use bunko_shared::accounts::Role;
@@ -7,8 +5,9 @@ use serde_json::{Value, json};
 
 use crate::authors::{author, paper_by};
 use crate::support::command::Bunko;
+use crate::support::imports::{TITLE, TYPE, weko_table};
 use crate::support::researchmap_stand_in::{CLIENT_ID, ELSEWHERE, FORBIDS, KEY, StandIn, new_key};
-use crate::support::{Client, TestApp};
+use crate::support::{Client, TestApp, until};
 
 const SETTINGS: &str = "/api/v1/researchmap/settings";
 const HANAKO: &str = "mihon_hanako";
@@ -328,15 +327,6 @@ async fn the_key_is_checked_tested_and_never_returned() {
         .problem(409, "researchmap_not_set_up");
 }
 
-async fn until(mut holds: impl AsyncFnMut() -> bool) {
-    let wait = async {
-        while !holds().await {
-            tokio::time::sleep(Duration::from_millis(100)).await;
-        }
-    };
-    tokio::time::timeout(Duration::from_secs(180), wait).await.unwrap();
-}
-
 #[actix_web::test]
 async fn killing_the_server_between_sending_and_polling_loses_and_repeats_nothing() {
     let (service, mut bunko) = (StandIn::start(), Bunko::new().await);
@@ -370,4 +360,127 @@ async fn killing_the_server_between_sending_and_polling_loses_and_repeats_nothin
     let admin = bunko.admin(&server);
     until(async || statuses(&admin).await == ["written"; 2]).await;
     assert_eq!(service.state().entries.len(), 2);
+}
+
+#[actix_web::test]
+async fn the_achievement_that_the_form_was_filled_in_from_is_updated_and_not_repeated() {
+    let symposium = json!({"paper_title": {"ja": "元の題"}, "publication_date": "2020", "published_paper_type": "symposium"});
+    for (kind, title, resource_type, fields) in [
+        ("published_papers", "paper_title", "conference paper", symposium),
+        ("others", "other_title", "other", json!({"other_title": {"ja": "元の題"}})),
+    ] {
+        let (scene, subtype) =
+            (Scene::usual(&[HANAKO]).await, fields["published_paper_type"].clone());
+        let page = format!(
+            "https://researchmap.jp/{HANAKO}/{kind}/{}",
+            scene.service.add(HANAKO, kind, fields, false)
+        );
+        let mut paper = scene.paper("直した題");
+        paper["item_type"] = json!(7);
+        paper["metadata"]["type"] = json!([{"value": resource_type}]);
+        paper["metadata"]["relation"] = json!([{"relationType": "isVersionOf", "jpcoar:relatedIdentifier": [{"value": page, "identifierType": "URI"}]}]);
+        assert_eq!(scene.publish(paper).await, ["written"]);
+        let fields = scene.service.only(HANAKO).fields;
+        assert_eq!(
+            (&fields[title]["ja"], &fields["published_paper_type"]),
+            (&json!("直した題"), &subtype)
+        );
+    }
+}
+
+#[actix_web::test]
+async fn other_goes_to_misc_or_by_a_setting_to_others() {
+    for (other_to_others, kind) in [(false, "misc"), (true, "others")] {
+        let scene = Scene::usual(&[HANAKO]).await;
+        let options = json!({"client_id": CLIENT_ID, "other_to_others": other_to_others});
+        scene.site.admin.put(SETTINGS, json!({"options": options})).await.expect(200);
+        let mut paper = scene.paper("資料");
+        paper["metadata"]["type"] = json!([{"value": "other"}]);
+        assert_eq!(scene.publish(paper).await, ["written"]);
+        assert_eq!(scene.service.only(HANAKO).kind, kind);
+    }
+}
+
+#[actix_web::test]
+async fn two_items_never_share_an_achievement() {
+    let scene = Scene::usual(&[HANAKO]).await;
+    scene.publish(scene.paper("編集後記")).await;
+    scene.publish(scene.paper("編集後記")).await;
+    let second = scene.site.admin.get("/api/v1/items/2/researchmap").await.expect(200);
+    assert_eq!(second[0]["reason"]["code"], "researchmap_taken_for_another");
+    scene.site.admin.put("/api/v1/items/2", scene.paper("編集後記 (第2号)")).await.expect(200);
+    scene.settled().await;
+    let titles = Vec::from_iter(
+        scene
+            .service
+            .state()
+            .entries
+            .values()
+            .map(|entry| entry.fields["paper_title"]["ja"].clone()),
+    );
+    assert_eq!(titles, ["編集後記", "編集後記 (第2号)"]);
+}
+
+#[actix_web::test]
+async fn an_edit_that_is_undone_after_a_lost_answer_is_undone_there_too() {
+    let scene = Scene::usual(&[HANAKO]).await;
+    scene.publish(scene.paper("甲")).await;
+    scene.service.state().loses_answer = true;
+    scene.site.admin.put("/api/v1/items/1", scene.paper("乙")).await.expect(200);
+    scene.run_due().await;
+    assert_eq!(scene.edit(scene.paper("甲")).await, ["written"]);
+    assert_eq!(scene.service.only(HANAKO).fields["paper_title"], json!({"ja": "甲"}));
+}
+
+#[actix_web::test]
+async fn a_request_that_was_turned_away_is_repeated_in_the_same_merge_mode() {
+    let scene = Scene::new("force", &[HANAKO]).await;
+    scene.service.state().outages.extend([429, 409]);
+    assert_eq!(scene.publish(scene.paper("論文")).await, ["written"]);
+    assert!(scene.service.state().requests[2][0]["force"].is_object());
+}
+
+#[actix_web::test]
+async fn what_the_researcher_deleted_or_owns_is_left_alone() {
+    let scene = Scene::usual(&[HANAKO, "owner"]).await;
+    scene.service.add(
+        "owner",
+        "published_papers",
+        json!({"paper_title": {"ja": "論文"}, "publication_date": "2026-03-31"}),
+        true,
+    );
+    scene.publish(scene.paper("論文")).await;
+    scene.service.state().entries.retain(|_, entry| entry.own);
+    let mut paper = scene.paper("改題");
+    for resource_type in ["departmental bulletin paper", "technical report"] {
+        paper["metadata"]["type"] = json!([{"value": resource_type}]);
+        assert_eq!(
+            scene.edit(paper.clone()).await,
+            ["failed achievement_gone", "kept researchers_own"]
+        );
+    }
+    assert!(scene.service.state().requests.iter().flatten().all(|line| line["delete"].is_null()));
+}
+
+#[actix_web::test]
+async fn a_migrated_item_corrects_what_its_earlier_site_sent() {
+    let scene = Scene::usual(&[HANAKO]).await;
+    let table = weko_table(
+        &["#.id", ".metadata.path[0]", ".publish_status", TITLE, TYPE],
+        &["1|1|public|誤った題|journal article"],
+    );
+    let site = &scene.site;
+    site.run_import(
+        &site.check_import(&[("a.tsv", table.as_bytes())], json!({"migrate": true})).await,
+    )
+    .await;
+    let link = json!([{"@id": format!("{}/records/1", site.guest.url), "label": "url"}]);
+    scene.service.add(
+        HANAKO,
+        "published_papers",
+        json!({"paper_title": {"ja": "誤った題"}, "publication_date": "2020", "see_also": link}),
+        false,
+    );
+    assert_eq!(scene.edit(scene.paper("正しい題")).await, ["written"]);
+    assert_eq!(scene.service.only(HANAKO).fields["paper_title"]["ja"], "正しい題");
 }

@@ -28,7 +28,8 @@ async fn paper_in(site: &TestApp, title: &str, indexes: &[i64]) -> i64 {
 
 #[actix_web::test]
 async fn robots_repeats_and_later_ranges_are_not_counted() {
-    let site = TestApp::start().await;
+    let site =
+        TestApp::start_with(|config| config.trusted_proxies = vec!["127.0.0.1".into()]).await;
     site.set_time("2027-01-10T00:00:00Z");
     paper_in(&site, "論文", &[1]).await;
     let agent = |name| site.guest.with_header("user-agent", name);
@@ -76,7 +77,13 @@ async fn reports_run_from_april_to_march_and_hold_no_formula() {
     let site = TestApp::start().await;
     site.set_time("2026-03-01T00:00:00Z");
     let (spring, autumn) = (site.index(1, "Spring").await, site.index(1, "Autumn").await);
-    site.admin.patch("/api/v1/indexes/1", json!({"online_issn": "1880-697X"})).await.expect(200);
+    site.admin
+        .patch(
+            "/api/v1/indexes/1",
+            json!({"online_issn": "1880-697X", "descendants": ["online_issn"]}),
+        )
+        .await
+        .expect(200);
     paper_in(&site, FORMULA, &[spring, autumn]).await;
     paper_in(&site, "秋の論文", &[autumn]).await;
     // In Japan: 31 March, 1 April, 1 October, 31 March and 1 April.

@@ -143,3 +143,17 @@ async fn a_server_killed_during_a_deletion_leaves_all_or_nothing() {
         assert_eq!((state, answered), (json!([2, 500, 0]), None));
     }
 }
+
+#[actix_web::test]
+async fn an_index_cannot_be_deleted_under_a_deposit_that_waits_for_approval() {
+    let site = TestApp::start().await;
+    let activity = crate::support::activities::submitted(
+        &site.user("hanako", Role::Contributor).await,
+        "承認待ち",
+    )
+    .await;
+    let refusal = site.admin.delete(&at(1)).await.problem(409, "index_of_activity");
+    assert!(refusal["detail"].as_str().unwrap().contains("承認待ち"));
+    crate::deposit::decide(&site.admin, &activity, json!({"decision": "cancel"})).await;
+    site.admin.delete(&at(1)).await.expect(204);
+}

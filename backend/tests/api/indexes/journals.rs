@@ -71,3 +71,15 @@ async fn kbart_lists_the_journals_marked_for_output() {
     site.admin.delete(&journal(2)).await.expect(200);
     assert_eq!(shown(2).await, Value::Null);
 }
+
+#[actix_web::test]
+async fn a_deleted_journal_is_no_longer_anothers_preceding_title() {
+    let site = TestApp::start().await;
+    let (later, path) = (site.index(0, "Later").await, |id| format!("{}/journal", at(id)));
+    let journal = |preceding: &str| json!({"output": true, "fields": {"publication_title": "紀要", "date_first_issue_online": "2020", "preceding_publication_title_id": preceding}});
+    site.admin.put(&path(1), journal("")).await.expect(200);
+    site.admin.put(&path(later), journal("1")).await.expect(200);
+    site.admin.delete(&at(1)).await.expect(204);
+    let kept = site.admin.get(&path(later)).await.text();
+    assert!(kept.contains("紀要") && !kept.contains("preceding"), "{kept}");
+}

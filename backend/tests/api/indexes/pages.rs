@@ -118,3 +118,11 @@ async fn a_thumbnail_is_judged_by_its_content_and_scaled() {
     site.guest.get(&copied).await.expect(404);
     site.admin.delete(&at(copy)).await.expect(204);
 }
+
+#[actix_web::test]
+async fn the_served_index_page_has_the_comments_links() {
+    let site = TestApp::start().await;
+    site.change_index(1, json!({"comment": "<b>[[https://example.jp/|規程]]"})).await;
+    let page = site.guest.get("/search?search_type=2&q=1").await.text();
+    assert!(page.contains("&#60;b&#62;<a href=\"https://example.jp/\">規程</a>"), "{page}");
+}

@@ -131,3 +131,27 @@ async fn the_verdict_names_the_index_and_the_setting_that_decide_it() {
         .problem(422, "no_such_reader");
     reader.get(&format!("{}/visibility", item(paper))).await.expect(403);
 }
+
+#[actix_web::test]
+async fn a_community_administrator_sees_the_tree_in_order_and_refiles_only_within_their_part() {
+    let site = TestApp::start().await;
+    let (other, below) = (site.index(0, "Other").await, site.index(1, "Below").await);
+    let (staff, path) = (site.administrator_of(1).await, item(site.paper_in(&[1]).await));
+    assert_eq!(children(&staff, 0).await, [1, other]);
+    let refusal = staff.patch(&path, json!({"indexes": [1, other]})).await.problem(422, "invalid");
+    assert_eq!(refusal["errors"][0]["code"], "cannot_post");
+    staff.patch(&path, json!({"indexes": [below]})).await.expect(200);
+    staff.patch(&path, json!({"publish_date": "+12345-01-01"})).await.problem(422, "invalid");
+}
+
+#[actix_web::test]
+async fn a_contributor_is_offered_next_months_issue_but_no_private_index() {
+    let site = TestApp::start().await;
+    let (upcoming, private) = (site.index(0, "Next").await, site.index(0, "Private").await);
+    site.change_index(upcoming, json!({"public_date": "2090-04-01"})).await;
+    site.change_index(private, json!({"public": false})).await;
+    let offered =
+        async |client: &Client| ids(&client.get("/api/v1/indexes?upcoming=true").await.expect(200));
+    assert_eq!(offered(&site.user("hanako", Role::Contributor).await).await, [1, upcoming]);
+    assert_eq!(offered(&site.guest).await, [1]);
+}

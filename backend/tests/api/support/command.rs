@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -64,11 +64,16 @@ impl Bunko {
     }
 
     pub fn serve(&self) -> Running {
-        let mut child = self
-            .command(&["serve", "--listen", "127.0.0.1:0"])
-            .stdout(Stdio::piped())
-            .spawn()
-            .unwrap();
+        self.serve_under(&[])
+    }
+
+    /// `wrapper` is a command that ends by becoming the program that follows it, such as `prlimit`.
+    pub fn serve_under(&self, wrapper: &[&str]) -> Running {
+        let plain = self.command(&["serve", "--listen", "127.0.0.1:0"]);
+        let mut command = Command::new("env");
+        command.args(wrapper).arg(plain.get_program()).args(plain.get_args());
+        command.current_dir(&self.folder).envs(self.env.clone());
+        let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
         let line = BufReader::new(child.stdout.take().unwrap())
             .lines()
             .next()
@@ -87,6 +92,23 @@ impl Bunko {
         server
             .guest
             .with_header("authorization", &format!("Bearer {}", token["token"].as_str().unwrap()))
+    }
+}
+
+impl Running {
+    pub fn id(&self) -> u32 {
+        self.child.id()
+    }
+
+    pub fn terminate(mut self) -> ExitStatus {
+        assert!(
+            Command::new("sh")
+                .args(["-c", &format!("kill {}", self.id())])
+                .status()
+                .unwrap()
+                .success()
+        );
+        self.child.wait().unwrap()
     }
 }
 

@@ -1,0 +1,159 @@
+//! Input past a limit, and a disk with no room. Linux has the means to set both up.
+#![cfg(target_os = "linux")]
+
+use reqwest::Method;
+use serde_json::json;
+
+use crate::support::command::Bunko;
+use crate::support::imports::zip;
+use crate::support::{Client, fixtures};
+
+/// Far less than any of these inputs would take if it were unfolded.
+const CAPS: [&str; 3] = ["prlimit", "--data=1500000000", "--cpu=60"];
+
+/// The header of a BMP of 30,000 by 30,000 pixels.
+fn huge_picture() -> Vec<u8> {
+    let numbers: [u32; 13] = [54, 0, 54, 40, 30_000, 30_000, 24 << 16 | 1, 0, 0, 0, 0, 0, 0];
+    b"BM".iter().copied().chain(numbers.into_iter().flat_map(u32::to_le_bytes)).collect()
+}
+
+#[actix_web::test]
+async fn a_request_past_a_limit_is_refused_by_name_under_a_cap_on_memory_and_time() {
+    let bunko = Bunko::new().await;
+    bunko.run(&["demo", "--items", "1"], 0);
+    let server = bunko.serve_under(&CAPS);
+    let admin = bunko.admin(&server).with_header("accept-language", "en");
+    let deep = format!(r#"{{"item_type": 2, "metadata": {}"#, r#"{"a": ["#.repeat(1_000_000));
+    let wide = json!({"item_type": 2, "metadata": serde_json::Value::from_iter((0..200_000).map(|n| (n.to_string(), "a")))});
+    for (method, path, body, status, words) in [
+        (Method::POST, "/api/v1/items".to_owned(), deep.into_bytes(), 400, "128 levels"),
+        (
+            Method::POST,
+            "/api/v1/items".to_owned(),
+            wide.to_string().into_bytes(),
+            422,
+            "1000 members",
+        ),
+        (Method::POST, "/api/v1/site/logo".to_owned(), huge_picture(), 422, "160 MB"),
+        (Method::GET, format!("/api/v1/search?q={}", "a".repeat(17_000)), Vec::new(), 414, "16 KB"),
+        (
+            Method::GET,
+            format!("/api/v1/search?{}", "q=a+b&".repeat(2000)),
+            Vec::new(),
+            400,
+            "100 words",
+        ),
+    ] {
+        let answer = admin
+            .send(method, &path, |request| {
+                request.header("content-type", "application/json").body(body)
+            })
+            .await;
+        let detail = answer.expect(status)["detail"].to_string();
+        assert!(detail.contains(words), "{detail}");
+    }
+    server.guest.get("/records/1").await.expect(200);
+}
+
+#[actix_web::test]
+async fn a_file_past_a_limit_is_refused_by_name_under_a_cap_on_memory_and_time() {
+    let bunko = Bunko::new().await;
+    let entities: String = (1..10)
+        .map(|n| format!("<!ENTITY e{n} \"{}\">", format!("&e{};", n - 1).repeat(10)))
+        .collect();
+    let declared = |definitions: &str| {
+        fixtures::jpcoar("<dc:title>&e9;</dc:title>")
+            .replace("?>", &format!("?><!DOCTYPE a [{definitions}]>"))
+    };
+    bunko.write("secret.txt", "kept from readers");
+    let mut swollen = zip(&[("items.tsv", b"a"), ("b.pdf", b"b")]);
+    let entry = swollen.windows(4).rposition(|bytes| bytes == b"PK\x01\x02").unwrap();
+    swollen[entry + 24..entry + 28].copy_from_slice(&4_000_000_000_u32.to_le_bytes());
+    for (name, content, words) in [
+        ("laughs.xml", declared(&format!("<!ENTITY e0 \"ha\">{entities}")).into_bytes(), "entit"),
+        ("outside.xml", declared("<!ENTITY e9 SYSTEM \"secret.txt\">").into_bytes(), "entit"),
+        ("deep.xml", fixtures::jpcoar(&"<jpcoar:creator>".repeat(1_000_000)).into_bytes(), "32"),
+        (
+            "cell.csv",
+            format!("Title\n{}\n", "a".repeat(5_000_000)).into_bytes(),
+            "1000000 characters",
+        ),
+        ("swollen.zip", swollen, "300 times"),
+    ] {
+        bunko.write(name, content);
+        let import = bunko.command(&["import", name, "--index", "A"]);
+        let mut capped = std::process::Command::new(CAPS[0]);
+        capped.args(&CAPS[1..]).arg(import.get_program()).args(import.get_args());
+        let output = capped.current_dir(&bunko.folder).envs(bunko.env.clone()).output().unwrap();
+        assert_eq!(output.status.code(), Some(1), "{name}: {output:?}");
+        let receipt: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert!(
+            receipt["errors"][0]["detail"].as_str().unwrap().contains(words),
+            "{name}: {receipt}"
+        );
+        assert_eq!(receipt["created"], json!([]));
+    }
+}
+
+async fn upload(admin: &Client, bytes: usize) -> u16 {
+    admin.send(Method::POST, "/api/v1/uploads", |request| request.body(vec![7; bytes])).await.status
+}
+
+#[actix_web::test]
+async fn a_full_disk_gives_a_clear_error_and_damages_nothing() {
+    // The data folder is a small file system that only the server's own namespace has.
+    let bunko = Bunko { env: Vec::new(), ..Bunko::new().await };
+    let mounting = "mkdir data && mount -t tmpfs -o size=24m small data && exec \"$@\"";
+    let server =
+        bunko.serve_under(&["unshare", "--map-root-user", "--mount", "sh", "-c", mounting, "-"]);
+    let link = server.started["password_link"].as_str().unwrap().split_once('#').unwrap().1;
+    let session = server
+        .guest
+        .post("/api/v1/password", json!({"token": link, "password": "a new long password"}))
+        .await;
+    let admin =
+        server.guest.with_header("cookie", session.header("set-cookie").split(';').next().unwrap());
+    let admin =
+        admin.with_header("x-csrf-token", session.expect(200)["csrf_token"].as_str().unwrap());
+    admin.post("/api/v1/indexes", json!({"public": true})).await.expect(201);
+    let mut paper = fixtures::paper("題");
+    paper["files"] = json!([admin.upload("a.txt", b"thesis").await]);
+    admin.post("/api/v1/items", paper.clone()).await.expect(201);
+
+    let ballast = format!("/proc/{}/cwd/data/ballast", server.id());
+    assert_eq!(
+        std::fs::write(&ballast, vec![0; 24 << 20]).unwrap_err().kind(),
+        std::io::ErrorKind::StorageFull
+    );
+    assert_eq!(upload(&admin, 100_000).await, 507);
+    let mut saved = 1;
+    let refusal = loop {
+        match admin.post("/api/v1/items", paper.clone()).await {
+            answer if answer.status == 201 => saved += 1,
+            answer => break answer,
+        }
+    };
+    refusal.problem(507, "disk_full");
+    assert_eq!(server.guest.get("/record/1/files/a.txt").await.text(), "thesis");
+
+    std::fs::remove_file(ballast).unwrap();
+    assert_eq!(upload(&admin, 100_000).await, 201);
+    admin.post("/api/v1/items", paper).await.expect(201);
+    assert_eq!(server.guest.get("/api/v1/search?q=題").await.expect(200)["total"], saved + 1);
+    let mut verify = std::process::Command::new("nsenter");
+    verify.args([
+        "--user",
+        "--mount",
+        "--preserve-credentials",
+        "--wd",
+        "--target",
+        &server.id().to_string(),
+    ]);
+    let verified =
+        verify.args([env!("CARGO_BIN_EXE_bunko"), "verify", "--data", "data"]).output().unwrap();
+    assert!(
+        String::from_utf8_lossy(&verified.stdout)
+            .contains(&format!("{} items and 1 files: 0 faults", saved + 1)),
+        "{verified:?}"
+    );
+}

@@ -1,0 +1,130 @@
+//! The two promises to every release: its data opens, and its clients keep working. `./dev freeze`
+//! adds a release to `tests/released`.
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use bunko_migration::{Migrator, MigratorTrait};
+use sea_orm::{ConnectionTrait, Database};
+use serde_json::{Value, json};
+
+use crate::support::command::Bunko;
+use crate::support::compatibility::breaks;
+
+/// Unpacked: `data`, a backup of it, what it answered, and the API document.
+async fn releases() -> Vec<Bunko> {
+    let mut releases = Vec::new();
+    for archive in
+        PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("tests/released").read_dir().unwrap()
+    {
+        let bunko = Bunko { env: Vec::new(), ..Bunko::new().await };
+        assert!(
+            Command::new("tar")
+                .arg("-xzf")
+                .arg(archive.unwrap().path())
+                .current_dir(&bunko.folder)
+                .status()
+                .unwrap()
+                .success()
+        );
+        releases.push(bunko);
+    }
+    assert!(!releases.is_empty());
+    releases
+}
+
+fn read(release: &Bunko, name: &str) -> Value {
+    std::fs::read_to_string(release.folder.path().join(name)).unwrap().parse().unwrap()
+}
+
+/// A later release may add members, and nothing else.
+fn assert_holds(now: &Value, then: &Value, place: &str) {
+    match (now, then) {
+        (Value::Object(_), Value::Object(then)) => then
+            .iter()
+            .for_each(|(name, value)| assert_holds(&now[name], value, &format!("{place}/{name}"))),
+        (Value::Array(now), Value::Array(then)) if now.len() == then.len() => {
+            now.iter().zip(then).for_each(|(now, then)| assert_holds(now, then, place))
+        }
+        _ => assert_eq!(now, then, "{place}"),
+    }
+}
+
+#[actix_web::test]
+async fn each_releases_data_folder_and_backup_open_whole() {
+    for release in releases().await {
+        let restored = Bunko::new().await;
+        restored.run(&["restore", release.folder.path().join("backup.zip").to_str().unwrap()], 0);
+        for site in [&release, &restored] {
+            let server = site.serve();
+            let admin = site.admin(&server);
+            for (path, answer) in read(&release, "answers.json").as_object().unwrap() {
+                assert_holds(&admin.get(path).await.expect(200), answer, path);
+            }
+            assert_eq!(site.run(&["verify"], 0)["faults"], json!([]));
+        }
+    }
+}
+
+#[actix_web::test]
+async fn the_api_breaks_no_client_of_a_release() {
+    let current: Value = bunko::server::document().parse().unwrap();
+    for release in releases().await {
+        assert_eq!(breaks(&read(&release, "openapi.json"), &current), [""; 0]);
+    }
+}
+
+#[test]
+fn each_kind_of_break_is_noticed_and_an_addition_is_none() {
+    let document: Value = bunko::server::document().parse().unwrap();
+    let changed = |pointer: &str, value: Value| {
+        let mut later = document.clone();
+        *later.pointer_mut(pointer).expect(pointer) = value;
+        breaks(&document, &later)
+    };
+    for (pointer, value) in [
+        ("/paths/~1healthz", json!({})),
+        ("/paths/~1api~1v1~1search/get/parameters/0/name", json!("query")),
+        ("/paths/~1api~1v1~1search/get/parameters/0/required", json!(true)),
+        ("/components/schemas/Problem/properties/code/type", json!("integer")),
+        ("/components/schemas/ItemView/required", json!([])),
+        ("/components/schemas/SignIn/required", json!(["name", "password", "code"])),
+        ("/components/schemas/FileAccess/enum", json!(["open"])),
+    ] {
+        assert!(!changed(pointer, value).is_empty(), "{pointer}");
+    }
+    assert_eq!(changed("/components/schemas/SignIn/required", json!(["name"])), [""; 0]);
+    assert_eq!(
+        changed(
+            "/components/schemas/FileAccess/enum",
+            json!(["open", "signed_in", "not_published", "on_request"])
+        ),
+        [""; 0]
+    );
+}
+
+#[actix_web::test]
+async fn an_upgrade_first_writes_a_backup_that_restores() {
+    let (old, copy) = (Bunko::new().await, Bunko::new().await);
+    old.write("data/bunko.toml", "");
+    let sqlite = format!("sqlite://{}/data/bunko.sqlite?mode=rwc", old.folder.path().display());
+    let database =
+        Database::connect(old.env.first().map_or(&sqlite, |(_, url)| url)).await.unwrap();
+    let earlier = Migrator::migrations().len() - 1;
+    Migrator::up(&database, Some(earlier as u32)).await.unwrap();
+    let rows = "INSERT INTO site_state (id, revision, snapshot_revision, database_id) VALUES (1, 0, 0, 'old'); \
+                INSERT INTO user_groups (id, name) VALUES (1, '附属図書館')";
+    database.execute_unprepared(rows).await.unwrap();
+    database.close().await.unwrap();
+
+    old.run(&["verify"], 0);
+    let backup = old.folder.path().join(format!(
+        "data/before-upgrade-from-{}.zip",
+        Migrator::migrations()[earlier - 1].name()
+    ));
+    copy.run(&["restore", backup.to_str().unwrap()], 0);
+    for site in [old, copy] {
+        let server = site.serve();
+        assert!(site.admin(&server).get("/api/v1/groups").await.text().contains("附属図書館"));
+    }
+}

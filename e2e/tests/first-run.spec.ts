@@ -1,0 +1,54 @@
+import { LANGUAGES, expect, expectAccessible, open, test, wording } from "../src/fixtures";
+
+const PIXEL = Buffer.from("R0lGODlhAQABAIAAABtKfgAAACwAAAAAAQABAAACAkQBADs=", "base64");
+
+for (const lang of LANGUAGES) {
+  const w = wording(lang);
+  test(`a new site is set up from its first link to its first index (${lang})`, async ({ startSite, visitor }) => {
+    const site = await startSite({ empty: true });
+    const page = await visitor(site, "guest", lang);
+    await open(page, site.passwordLink);
+    await page.getByLabel(w("新しいパスワード", "New password")).fill("a long first password");
+    await page.keyboard.press("Enter");
+    await expect(page.getByRole("heading", { level: 1 })).toHaveText(w("はじめの設定", "Set up the repository"));
+
+    await page.getByLabel(w("リポジトリ名 (日本語)", "Repository name (Japanese)")).fill("湖畔大学リポジトリ");
+    await page.getByLabel(w("リポジトリ名 (英語)", "Repository name (English)")).fill("Kohan Repository");
+    await page.getByLabel(w("ロゴ", "Logo"), { exact: true }).setInputFiles({ name: "logo.gif", mimeType: "image/gif", buffer: PIXEL });
+    await expect(page.locator(".site-name img")).toHaveJSProperty("naturalWidth", 1);
+    await page.getByLabel(w("JaLC DOI のプレフィックス", "Prefix of JaLC DOI"), { exact: true }).fill("10.12345");
+    await page.getByLabel(w("JaLC DOI を使う", "Offer JaLC DOI"), { exact: true }).check();
+    await page.getByLabel(w("インデックス名 (日本語)", "Index name (Japanese)")).fill("紀要");
+    await page.keyboard.press("Enter");
+    await expect(page.getByRole("alert")).toContainText(w("連絡先メールアドレス", "contact e-mail address"));
+    await expectAccessible(page);
+    await page.getByRole("textbox", { name: w("連絡先メールアドレス", "Contact e-mail address") }).fill("library@example.ac.jp");
+    await page.keyboard.press("Enter");
+
+    await expect(page.getByRole("link", { name: w("0 件中 0 件", "0 of 0 records") })).toBeVisible();
+    expect(await site.api("GET", "/indexes")).toMatchObject([{ name: { ja: "紀要" }, public: true }]);
+    expect(JSON.stringify(await site.api("GET", "/identifiers/settings"))).toContain("10.12345");
+    const served = await (await fetch(site.url, { headers: { "accept-language": lang } })).text();
+    expect(served).toMatch(new RegExp(`<img src="/logo.png\\?v=\\d+" alt="">${w("湖畔大学リポジトリ", "Kohan Repository")}`));
+  });
+}
+
+test("a guest loads only the reader's client, and the whole one on the way to signing in", async ({ startSite, visitor }) => {
+  const site = await startSite({ items: 1, env: { BUNKO_SMTP_URL: "smtp://127.0.0.1:1", BUNKO_MAIL_FROM: "repository@example.ac.jp" } });
+  const page = await visitor(site, "guest", "en");
+  const loaded: string[] = [];
+  page.on("request", (request) => loaded.push(.../(\w+)-\w+_bg\.wasm$/.exec(request.url())?.slice(1) ?? []));
+  await open(page, "/records/1");
+  await page.getByRole("link", { name: "Mihon University Repository" }).click();
+  await page.getByRole("link", { name: "Ranking" }).click();
+  await expect(page.getByRole("heading", { level: 1 })).toHaveText("Ranking");
+  expect(loaded).toEqual(["reader"]);
+
+  await page.getByRole("link", { name: "Sign in" }).click();
+  await page.getByRole("link", { name: "Forgot your password?" }).click();
+  await page.getByLabel("User name or e-mail address").fill("nobody");
+  await page.keyboard.press("Enter");
+  await expect(page.getByText("a link is on its way")).toBeVisible();
+  await expectAccessible(page);
+  expect(loaded).toEqual(["reader", "whole"]);
+});
