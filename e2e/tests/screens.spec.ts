@@ -10,6 +10,9 @@ for (const lang of LANGUAGES) {
     const site = await startSite({ items: 40 });
     await site.api("POST", "/items/1/doi", { agency: "JaLC" });
     await site.api("POST", "/authors", { names: [{ family: "見本", given: "花子", lang: "ja" }] });
+    const linked = await site.api<{ metadata: { creator: object[] } }>("GET", "/items/2/deposit");
+    Object.assign(linked.metadata.creator[0], { "bunko:authorId": "1" });
+    await site.api("PUT", "/items/2", linked);
     await site.api("PUT", "/settings/tree", { personal_trees: true });
     await site.api("DELETE", "/items/40");
     const steps = [await deposited(site, "入力中の論文", 0, "admin"), await deposited(site, "識別子を選ぶ論文", 1, "admin"), await deposited(site, "承認待ちの論文", 2)];

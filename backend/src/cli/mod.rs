@@ -70,6 +70,7 @@ enum Command {
     #[command(flatten)]
     Operations(operations::Operations),
     /// Print the script that completes commands in a shell.
+    #[command(after_help = "Example:\n  bunko completions bash > /etc/bash_completion.d/bunko")]
     Completions {
         shell: clap_complete::Shell,
     },

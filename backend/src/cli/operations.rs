@@ -23,6 +23,7 @@ pub enum Operations {
     )]
     Restore { file: PathBuf },
     /// Check every file against its checksum, and the tree, the items and the DOIs against their rules.
+    #[command(after_help = "Example:\n  bunko verify --data /var/lib/bunko")]
     Verify,
     /// Write the public pages and open files under their own paths, for any web server to serve.
     #[command(after_help = "Example:\n  bunko export-static /var/www/standby")]

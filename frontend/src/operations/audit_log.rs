@@ -4,7 +4,8 @@ use bunko_shared::paths;
 use leptos::prelude::*;
 use leptos_router::hooks::use_navigate;
 
-use crate::i18n::{t, time};
+use super::actions;
+use crate::i18n::{label, t, time};
 use crate::ui::{Form, Heading, Load, Pager, Submit, TextField, query_value};
 
 #[component]
@@ -40,10 +41,16 @@ pub fn AuditLog() -> impl IntoView {
 
 fn list(Page { total, page, size, hits }: Page<AuditEntry>) -> AnyView {
     let entry = |entry: AuditEntry| {
+        let subject = match entry.subject.strip_prefix("item:") {
+            Some(id) => {
+                view! { <a href=format!("/records/{id}")>{entry.subject.clone()}</a> }.into_any()
+            }
+            None => entry.subject.into_any(),
+        };
         view! {
             <li>
-                <p><code>{entry.action}" "{entry.subject}</code>" "<span class="small permalink">{entry.detail}</span></p>
-                <p class="muted small">{time(entry.at)}" · "{entry.user.map(|user| user.name)}</p>
+                <p><strong>{actions::wording(&entry.action).map(label)}</strong>" "{subject}" "<span class="small permalink">{entry.detail}</span></p>
+                <p class="muted small">{time(entry.at)}" · "{entry.user.map(|user| format!("{} · ", user.name))}<code>{entry.action}</code></p>
             </li>
         }
     };

@@ -1,5 +1,6 @@
 //! How the repository is doing, and what it calls itself.
 
+mod actions;
 mod audit_log;
 mod dashboard;
 mod profile;

@@ -1,0 +1,61 @@
+//! The audit log's actions in words.
+
+use bunko_shared::Label;
+
+#[rustfmt::skip]
+const ACTIONS: &[(&str, Label)] = &[
+    ("author.create", Label::new("著者を追加", "Added an author")),
+    ("author.delete", Label::new("著者を削除", "Deleted an author")),
+    ("author.merge", Label::new("著者を統合", "Merged authors")),
+    ("author.update", Label::new("著者を変更", "Changed an author")),
+    ("community.delete", Label::new("コミュニティを削除", "Deleted a community")),
+    ("community.save", Label::new("コミュニティを保存", "Saved a community")),
+    ("doi.register", Label::new("DOIを付与", "Granted a DOI")),
+    ("doi.release", Label::new("DOIの予約を解除", "Released a DOI")),
+    ("doi.reserve", Label::new("DOIを予約", "Reserved a DOI")),
+    ("doi.withdraw", Label::new("DOIを取り下げ", "Withdrew a DOI")),
+    ("flow.delete", Label::new("フローを削除", "Deleted a flow")),
+    ("flow.save", Label::new("フローを保存", "Saved a flow")),
+    ("group.delete", Label::new("グループを削除", "Deleted a group")),
+    ("group.save", Label::new("グループを保存", "Saved a group")),
+    ("hdl.register", Label::new("ハンドルを登録", "Registered a Handle")),
+    ("import.run", Label::new("インポートを実行", "Ran an import")),
+    ("index.add", Label::new("インデックスを追加", "Added an index")),
+    ("index.change", Label::new("インデックスを変更", "Changed an index")),
+    ("index.copy", Label::new("インデックスをコピー", "Copied an index")),
+    ("index.delete", Label::new("インデックスを削除", "Deleted an index")),
+    ("index.journal", Label::new("雑誌情報を変更", "Changed journal information")),
+    ("index.order", Label::new("アイテムの表示順を変更", "Reordered an index's items")),
+    ("index.thumbnail", Label::new("サムネイルを変更", "Changed a thumbnail")),
+    ("item.change", Label::new("アイテムの公開設定を変更", "Changed an item's publication or indexes")),
+    ("item.create", Label::new("アイテムを登録", "Added an item")),
+    ("item.delete", Label::new("アイテムを削除", "Deleted an item")),
+    ("item.delete_version", Label::new("バージョンを削除", "Deleted a version")),
+    ("item.erase", Label::new("復元期限を過ぎたファイルを消去", "Erased the files of an item past restoring")),
+    ("item.relink", Label::new("著者とのリンクを変更", "Relinked an item's authors")),
+    ("item.restore", Label::new("アイテムを復元", "Restored an item")),
+    ("item.take_over", Label::new("編集を引き継ぎ", "Took over an edit")),
+    ("item.tombstone", Label::new("削除の表示を変更", "Reworded a tombstone")),
+    ("item.update", Label::new("アイテムを編集", "Edited an item")),
+    ("item_type.create", Label::new("アイテムタイプを追加", "Added an item type")),
+    ("item_type.delete", Label::new("アイテムタイプを削除", "Deleted an item type")),
+    ("item_type.import", Label::new("アイテムタイプを取り込み", "Imported an item type")),
+    ("item_type.update", Label::new("アイテムタイプを変更", "Changed an item type")),
+    ("job.discard", Label::new("ジョブを破棄", "Discarded a job")),
+    ("job.retry", Label::new("ジョブを再試行", "Retried a job")),
+    ("oai.reharvest", Label::new("再ハーベストの対象に指定", "Offered records for harvest again")),
+    ("researchmap.send", Label::new("researchmap に送信", "Sent to researchmap")),
+    ("setting.save", Label::new("設定を保存", "Saved a setting")),
+    ("token.create", Label::new("トークンを作成", "Made a token")),
+    ("token.revoke", Label::new("トークンを無効化", "Revoked a token")),
+    ("user.create", Label::new("ユーザーを追加", "Added a user")),
+    ("user.password_link", Label::new("パスワード設定リンクを発行", "Issued a password link")),
+    ("user.set_password", Label::new("パスワードを設定", "Set a password")),
+    ("user.update", Label::new("ユーザーを変更", "Changed a user")),
+    ("workflow.delete", Label::new("ワークフローを削除", "Deleted a workflow")),
+    ("workflow.save", Label::new("ワークフローを保存", "Saved a workflow")),
+];
+
+pub fn wording(action: &str) -> Option<Label> {
+    ACTIONS.iter().find(|(code, _)| *code == action).map(|(_, label)| *label)
+}
