@@ -21,7 +21,10 @@ function python(...options: string[]): Promise<string> {
 }
 
 async function schemathesis(site: Site, settings: string) {
-  writeFileSync(test.info().outputPath("schemathesis.toml"), settings);
+  // Left to itself, it finds its own token in the list and revokes that.
+  const spare = await site.api<{ id: string }>("POST", "/tokens", { label: "spare" });
+  const revoking = `[[operations]]\ninclude-operation-id = "revoke_token"\nparameters = { "path.id" = "${spare.id}" }\n`;
+  writeFileSync(test.info().outputPath("schemathesis.toml"), settings + revoking);
   await deposited(site, "承認待ちの論文", 2);
   for (const family of ["見本", "例示"]) await site.api("POST", "/authors", { names: [{ family }] });
   await site.api("POST", "/items/2/doi", { agency: "JaLC" });

@@ -18,7 +18,7 @@ for (const lang of LANGUAGES) {
     await page.keyboard.press("Enter");
     await expect(page.getByRole("banner")).toContainText("Bunko 文庫");
     await open(page, "/admin/audit-log?q=librarian");
-    await expect(page.getByText("setting.save setting:profile")).toBeVisible();
+    await expect(page.getByText(t("設定を保存 setting:profile", "Saved a setting setting:profile"))).toBeVisible();
     await expectAccessible(page);
 
     await open(page, "/account");

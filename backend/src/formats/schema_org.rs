@@ -43,7 +43,6 @@ pub fn describe(work: &Work<'_>, page_url: &str, files: &[OpenFile<'_>]) -> Valu
         "url": page_url,
         "name": work.title(),
         "alternateName": display::titles(work.record, work.lang).1.map(|title| title.text),
-        "creator": work.authors.iter().map(creator).collect::<Value>(),
         "datePublished": work.date_text("-"),
         "description": work.summary().as_deref().or_else(|| work.text("datacite:description")),
         "keywords": work.keywords(),
@@ -53,12 +52,14 @@ pub fn describe(work: &Work<'_>, page_url: &str, files: &[OpenFile<'_>]) -> Valu
             other => other,
         }),
         "publisher": work.publisher().map(|name| json!({"@type": "Organization", "name": name})),
-        "isPartOf": container(work),
         "pagination": work.pages("-"),
         "license": work.licence_url(),
         "isAccessibleForFree": work.text("dcterms:accessRights").map(|access| access == "open access"),
-        files_member: files.collect::<Value>(),
     });
+    // Apart, since `json!` would copy them.
+    description["creator"] = work.authors.iter().map(creator).collect();
+    description["isPartOf"] = container(work).into();
+    description[files_member] = files.collect();
     prune(&mut description);
     description
 }

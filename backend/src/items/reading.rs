@@ -50,6 +50,11 @@ pub(super) fn readable_values(
 }
 
 pub fn view(viewer: &Viewer, item: &Visible<Item>) -> Result<ItemView> {
+    Ok(view_with_record(viewer, item)?.0)
+}
+
+/// With [`ItemView::record`], which is made on the way.
+pub fn view_with_record(viewer: &Viewer, item: &Visible<Item>) -> Result<(ItemView, Node)> {
     let (site, version) = (&viewer.site, &item.version);
     let settings: DisplaySettings = site.settings.get()?;
     let fields = site.item_type(version.item_type)?.fields.iter().filter_map(|field| {
@@ -106,7 +111,7 @@ pub fn view(viewer: &Viewer, item: &Visible<Item>) -> Result<ItemView> {
     let record = view.record();
     view.title = record.text_of("dc:title").unwrap_or_default().to_owned();
     view.access = record::access_rights(&record, &version.files, viewer.today).map(str::to_owned);
-    Ok(view)
+    Ok((view, record))
 }
 
 /// In the order of `ids`, without those that the viewer may not see.

@@ -115,7 +115,7 @@ async fn get_top_page(
 }
 
 /// The results of a search or, with `search_type=2`, the page of the index `q`.
-#[utoipa::path(tag = "pages", params(SearchParameters), responses((status = 200, content_type = "text/html"), (status = 400, content(("text/html"), (bunko_shared::Problem = "application/problem+json"))), (status = 404, content_type = "text/html")))]
+#[utoipa::path(tag = "pages", params(SearchParameters), responses((status = 200, content_type = "text/html"), (status = 400, content_type = "text/html"), (status = 404, content_type = "text/html")))]
 #[get("/search")]
 async fn get_search_page(
     app: Data<App>,

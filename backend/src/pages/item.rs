@@ -131,8 +131,7 @@ fn content(
     address: &str,
     lang: Lang,
 ) -> Result<(Content, String)> {
-    let view = items::reading::view(viewer, item)?;
-    let shown = view.record();
+    let (view, shown) = items::reading::view_with_record(viewer, item)?;
     let (title, translation) = display::titles(&shown, lang);
     let creators = shown.all("jpcoar:creator");
     let body = Body {

@@ -16,6 +16,7 @@ use crate::policy::Filing;
 use crate::{items, oai};
 
 const ITEMS_PER_READ: usize = 500;
+const USUAL_VALUES_PER_CARD: usize = 8;
 
 #[derive(Default)]
 pub struct Shelf {
@@ -90,6 +91,15 @@ impl Shelf {
         next
     }
 
+    /// Growing step by step at the start would leave as much again with the allocator.
+    fn make_room(&mut self, cards: usize) {
+        if self.cards.is_empty() {
+            self.cards.reserve(cards);
+            self.keys.reserve(cards);
+            self.value_numbers.reserve(cards * USUAL_VALUES_PER_CARD);
+        }
+    }
+
     fn put(&mut self, NewCard { mut card, keys, filing, values }: NewCard) {
         let key =
             (filing.owner, filing.proxy, filing.public, filing.deleted, filing.indexes.clone());
@@ -138,6 +148,7 @@ pub async fn refresh(app: &App) -> Result<i64> {
     let mut changed: Vec<i64> =
         conn.column("SELECT id FROM items WHERE revision > $1", [since.into()]).await?;
     changed.sort_unstable();
+    search.shelf.write().make_room(changed.len());
     for ids in changed.chunks(ITEMS_PER_READ) {
         let items =
             items::store::many(conn, &Vec::from_iter(ids.iter().copied().map(ItemId))).await?;

@@ -68,8 +68,10 @@ fn complete(status: &str, response: &mut Value) {
                 .unwrap_or(status),
         });
     }
-    if status >= "4" && response.get("content").is_none() {
-        response["content"] = json!({"application/problem+json": {"schema": {"$ref": "#/components/schemas/Problem"}}});
+    // A page's route too, for what is refused before its handler runs.
+    if status >= "4" {
+        response["content"]["application/problem+json"] =
+            json!({"schema": {"$ref": "#/components/schemas/Problem"}});
     }
     describe_content(response);
 }
