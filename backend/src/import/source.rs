@@ -218,7 +218,8 @@ impl Source {
         }
         if let Some(at) = top.iter().position(authors::table::is_author_header) {
             let rows: Vec<Row> = top.drain(at..).map(Ok).chain(table).collect::<Result<_, _>>()?;
-            let count = rows[1..].iter().filter(|row| !row.cell(0).starts_with('#')).count();
+            let header = authors::table::Header::read(&rows[0]);
+            let count = rows[1..].iter().filter(|row| header.is_author(row)).count();
             return Ok(Some(self.holding("authors", count, Content::Authors(rows))));
         }
         let (kind, length, form) = if let Some(at) = top.iter().position(is_key_row) {

@@ -225,6 +225,18 @@ async fn the_author_table_survives_a_round_trip_and_bad_rows_are_named() {
 }
 
 #[actix_web::test]
+async fn label_rows_are_no_authors_when_the_id_column_is_moved_or_removed() {
+    let site = TestApp::start().await;
+    let moved =
+        "authorNameInfo[0].familyName,#pk_id\nFamily Name[0],#WEKO ID\n姓[0],#WEKO ID\n見本,7\n";
+    let removed = "authorNameInfo[0].familyName\nFamily Name[0]\n姓[0]\n例示\n";
+    for (rows, id) in [(moved, 7), (removed, 8)] {
+        let report = load_table(&site.admin, "", rows).await;
+        assert_eq!((&report["created"], &report["notes"]), (&json!([id]), &json!([])));
+    }
+}
+
+#[actix_web::test]
 async fn wekos_own_author_tables_are_read_or_refused() {
     let Some(folder) = conformance::folder() else { return };
     let site = TestApp::start().await;

@@ -140,6 +140,14 @@ pub struct Header {
 }
 
 impl Header {
+    /// A row of labels has its `#` only while the id is the first column. Without it, they still
+    /// end as the keys do, in `[0]`.
+    pub fn is_author(&self, row: &Row) -> bool {
+        let is_label = |(position, _): &(usize, Column)| row.cell(*position).ends_with(']');
+        let has_only_labels = !self.columns.is_empty() && self.columns.iter().all(is_label);
+        !(row.cell(0).starts_with('#') || has_only_labels)
+    }
+
     pub fn read(row: &Row) -> Self {
         let (mut header, mut seen) = (Self::default(), std::collections::HashSet::new());
         for (position, key) in row.cells.iter().map(|key| key.trim_start_matches('#')).enumerate() {

@@ -45,8 +45,7 @@ pub fn open(rows: &[Row]) -> Result<(Header, Vec<&Row>), Finding> {
     if let Some(fault) = header.findings.iter().find(|finding| finding.is_error()) {
         return Err(fault.clone());
     }
-    let mut rows: Vec<&Row> =
-        rows[1..].iter().filter(|row| !row.cell(0).starts_with('#')).collect();
+    let mut rows: Vec<&Row> = rows[1..].iter().filter(|row| header.is_author(row)).collect();
     if rows.is_empty() {
         return Err(NO_ROWS.into());
     }
