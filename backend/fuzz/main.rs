@@ -3,6 +3,7 @@
 
 use std::sync::{Arc, LazyLock};
 
+use bunko::accounts;
 use bunko::app::App;
 use bunko::clock::Clock;
 use bunko::config::{Config, DEFAULT_LISTEN};
@@ -12,7 +13,6 @@ use bunko::import::{self, Plan};
 use bunko::oai::request::{self, Request};
 use bunko::search::query::Query;
 use bunko::search::snippet::Passage;
-use bunko::{accounts, site};
 use bunko_shared::bulk::{ImportOptions, NewIndexes};
 use bunko_shared::indexes::{CommentPart, comment_parts};
 use bunko_shared::search::SearchAddress;
@@ -53,7 +53,7 @@ fn tables(bytes: &[u8]) {
             .block_on(App::open(config.listening_on(DEFAULT_LISTEN), Clock::default()))
             .expect("a site");
         let admin =
-            runtime.block_on(accounts::users::find(app.db.read(), site::ADMIN)).ok().flatten();
+            runtime.block_on(accounts::users::find(app.db.read(), accounts::ADMIN)).ok().flatten();
         let actor = admin.and_then(|admin| admin.actor().ok()).expect("an administrator");
         let options = ImportOptions {
             new_indexes: Some(NewIndexes::Public),

@@ -1,5 +1,5 @@
 //! The operator's settings: `bunko.toml` in the data folder, overridden by `BUNKO_*` variables.
-//! What librarians set in the browser is in the database instead (see `site::settings`).
+//! What librarians set in the browser is in the database instead (see `settings`).
 
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};

@@ -40,7 +40,7 @@ const MENU: &[(Label, &[Screen])] = &[
         screen("usage", "利用統計", "Usage", STAFF, || crate::usage::ReportScreen().into_any()),
         screen("deleted-items", "削除したアイテム", "Deleted items", STAFF, || crate::indexes::DeletedItemsPage().into_any()),
         screen("item-types", "アイテムタイプ", "Item types", ADMINISTRATOR, || crate::item_types::ItemTypesScreen().into_any()),
-        screen("display", "アイテムの表示", "Item display", ADMINISTRATOR, || crate::items::DisplayScreen().into_any()),
+        screen("display", "アイテムの表示", "Item display", ADMINISTRATOR, || crate::item_page::DisplayScreen().into_any()),
     ]),
     (Label::new("インデックス", "Indexes"), &[
         screen("indexes", "インデックスツリー", "Index tree", STAFF, || crate::indexes::TreeEditorPage().into_any()),

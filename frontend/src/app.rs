@@ -9,7 +9,7 @@ use leptos_router::path;
 
 use crate::layout::Layout;
 use crate::ui::NotFound;
-use crate::{accounts, admin, authors, home, indexes, items, search, usage, workflow};
+use crate::{accounts, admin, authors, home, indexes, item_page, search, usage, workflow};
 
 pub fn frame(pages: fn() -> AnyView) -> impl IntoView {
     view! { <Router><Layout>{pages()}</Layout></Router> }
@@ -20,7 +20,7 @@ fn ReadersRoutes() -> impl leptos_router::MatchNestedRoutes + Clone {
     view! {
         <Route path=path!("/") view=home::HomePage />
         <Route path=path!("/search") view=search::SearchPage />
-        <Route path=path!("/records/:id") view=items::ItemPage />
+        <Route path=path!("/records/:id") view=item_page::ItemPage />
         <Route path=path!("/authors/:id") view=authors::AuthorPage />
         <Route path=path!("/ranking") view=usage::RankingPage />
     }

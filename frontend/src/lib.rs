@@ -14,6 +14,7 @@ mod i18n;
 mod identifiers;
 mod indexes;
 mod irdb;
+mod item_page;
 mod item_types;
 mod items;
 mod jobs;
@@ -28,17 +29,32 @@ mod usage;
 mod workflow;
 
 pub use app::{all_pages, readers_pages};
-use leptos::prelude::AnyView;
+use bunko_shared::accounts::Session;
+use bunko_shared::site::SiteInfo;
+use leptos::prelude::*;
 
 pub fn start(pages: fn() -> AnyView) {
     console_error_panic_hook::set_once();
     wasm_bindgen_futures::spawn_local(async move {
-        if state::boot().await {
+        if boot().await {
             leptos::mount::mount_to_body(move || app::frame(pages));
             // The served page gives way in the same frame, so nothing jumps.
-            leptos::prelude::document()
-                .get_element_by_id("served")
-                .inspect(|served| served.remove());
+            document().get_element_by_id("served").inspect(|served| served.remove());
         }
     });
+}
+
+/// Takes the site and the session from the served page or, when the client is hosted apart, from the API.
+async fn boot() -> bool {
+    let served = document()
+        .get_element_by_id("boot")
+        .and_then(|script| serde_json::from_str(&script.text_content()?).ok());
+    let known: Option<(SiteInfo, Session)> = match served {
+        Some(known) => Some(known),
+        None => api::get("/site").await.ok().zip(api::get("/session").await.ok()),
+    };
+    let Some((site, session)) = known else { return false };
+    state::SESSION.set(session);
+    state::set_site(site);
+    true
 }

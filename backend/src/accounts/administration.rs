@@ -5,11 +5,11 @@ use bunko_shared::{Finding, Message, UserId};
 use sea_orm::{EntityTrait, QueryOrder};
 use validator::ValidateEmail;
 
-use super::credentials::{self, Kind};
 use super::entities::user;
 use super::users::{self, NewUser, User};
 use super::{naming, passwords};
 use crate::audit;
+use crate::credentials::{self, Kind};
 use crate::db::column::{from_name, to_name};
 use crate::db::{Conn, WriteTx, fingerprint};
 use crate::error::{Error, Result};

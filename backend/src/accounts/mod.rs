@@ -3,7 +3,6 @@
 mod administration;
 mod administration_routes;
 mod communities;
-pub mod credentials;
 pub mod entities;
 mod groups;
 pub mod naming;
@@ -12,3 +11,6 @@ pub mod password_reset;
 pub mod passwords;
 pub mod routes;
 pub mod users;
+
+/// The user that every site starts with.
+pub const ADMIN: &str = "admin";

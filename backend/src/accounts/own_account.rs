@@ -7,11 +7,11 @@ use bunko_shared::own_account::{ChangePassword, NewToken, Token};
 use bunko_shared::{Message, validate};
 use utoipa_actix_web::service_config::ServiceConfig;
 
-use super::credentials::{self, Kind};
 use super::routes::start_session;
 use super::{passwords, users};
 use crate::app::App;
 use crate::audit;
+use crate::credentials::{self, Kind};
 use crate::error::{Error, Result};
 use crate::http::{Json, SignedIn};
 

@@ -11,7 +11,7 @@ use chrono::TimeDelta;
 use tokio::sync::Semaphore;
 use tokio::task::spawn_blocking;
 
-use super::credentials::{self, Kind};
+use crate::credentials::{self, Kind};
 use crate::db::WriteTx;
 use crate::error::Result;
 

@@ -7,10 +7,10 @@ use bunko_shared::{Message, validate};
 use chrono::TimeDelta;
 use utoipa_actix_web::service_config::ServiceConfig;
 
-use super::credentials::{self, Kind};
 use super::{passwords, users};
 use crate::app::App;
 use crate::audit;
+use crate::credentials::{self, Kind};
 use crate::db::{Conn, WriteTx};
 use crate::error::{Error, Result};
 use crate::http::{Json, SESSION_COOKIE, session_secret};

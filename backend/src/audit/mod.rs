@@ -1,7 +1,6 @@
 //! Who changed what, written in the transaction that changes it.
 
 pub mod entities;
-pub mod routes;
 
 use sea_orm::{EntityTrait, IntoActiveModel};
 

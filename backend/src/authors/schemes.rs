@@ -8,7 +8,8 @@ use super::{keys, store};
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
 use crate::policy::Actor;
-use crate::site::settings::{self, Setting};
+use crate::settings;
+use crate::site::Setting;
 
 const BAD_NAME: Message = Message::new(
     "bad_scheme_name",

@@ -8,7 +8,7 @@ use crate::db::WriteTx;
 use crate::error::{Error, Result};
 use crate::items::service::Channel;
 use crate::policy::Actor;
-use crate::{audit, researchmap};
+use crate::{audit, followers};
 
 const HAS_ITEMS: Message = Message::new(
     "author_has_items",
@@ -50,7 +50,7 @@ pub async fn update(
     if channel != Channel::Migration
         && author.details.researchmap_permalink() != before.details.researchmap_permalink()
     {
-        researchmap::queue::follow_author(tx, author.id).await?;
+        followers::follow_author(tx, author.id).await?;
     }
     audit::record(tx, actor, "author.update", format!("author:{}", author.id), "").await?;
     Ok(author)

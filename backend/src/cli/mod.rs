@@ -26,7 +26,7 @@ use crate::clock::Clock;
 use crate::config::{Config, DEFAULT_LISTEN};
 use crate::db::Conn;
 use crate::policy::Actor;
-use crate::{server, site};
+use crate::{accounts, server};
 
 /// An institutional repository in one program.
 #[derive(Parser)]
@@ -112,7 +112,7 @@ impl Common {
 
 /// Whoever can run commands on the data folder acts as the user `admin`.
 async fn operator(app: &App) -> anyhow::Result<Actor> {
-    Ok(user_named(app.db.read(), site::ADMIN).await?.actor()?)
+    Ok(user_named(app.db.read(), accounts::ADMIN).await?.actor()?)
 }
 
 async fn user_named(conn: &Conn, name: &str) -> anyhow::Result<users::User> {

@@ -11,7 +11,7 @@ use crate::accounts::{passwords, users};
 use crate::app::App;
 use crate::clock::Clock;
 use crate::config::{Config, DEFAULT_LISTEN};
-use crate::{server, site};
+use crate::{accounts, server};
 
 /// Serve the site, the API and OAI-PMH.
 #[derive(Args)]
@@ -52,7 +52,7 @@ impl Serve {
 }
 
 async fn first_password_link(app: &App) -> anyhow::Result<Option<String>> {
-    let Some(admin) = users::find(app.db.read(), site::ADMIN)
+    let Some(admin) = users::find(app.db.read(), accounts::ADMIN)
         .await?
         .filter(|admin| admin.password_hash.is_none())
     else {

@@ -3,8 +3,8 @@ use clap::Subcommand;
 use serde_json::json;
 
 use super::{Common, Report, user_named};
-use crate::accounts::credentials::{self, Kind};
 use crate::audit;
+use crate::credentials::{self, Kind};
 
 #[derive(Subcommand)]
 pub enum Token {

@@ -20,6 +20,7 @@ pub use conn::{Conn, in_list};
 pub use direct::Columns;
 pub use filter::{all_of, containing};
 pub use fingerprint::fingerprint;
+use futures_util::future::BoxFuture;
 use sea_orm::FromQueryResult;
 use tokio::sync::{Mutex, watch};
 pub use write::WriteTx;
@@ -29,6 +30,9 @@ use crate::config::Config;
 use crate::error::Result;
 use crate::site::Site;
 
+/// Reads the snapshot as of a revision.
+pub type LoadSite = fn(&Conn, Arc<Config>, i64) -> BoxFuture<'_, Result<Site>>;
+
 pub struct Db {
     /// Its connections are read-only, so nothing can write past [`Db::write`].
     reader: Conn,
@@ -36,6 +40,7 @@ pub struct Db {
     /// Queues this process's writers in order of arrival.
     turn: Mutex<()>,
     snapshot: ArcSwapOption<Site>,
+    load_site: LoadSite,
     commits: watch::Sender<i64>,
     config: Arc<Config>,
     clock: Clock,
@@ -99,7 +104,7 @@ impl Db {
         }
         // Loading takes several queries, so go again if a change landed among them.
         loop {
-            let site = Arc::new(Site::load(conn, self.config.clone(), revision).await?);
+            let site = Arc::new((self.load_site)(conn, self.config.clone(), revision).await?);
             let after: i64 = conn.value("SELECT snapshot_revision FROM site_state", []).await?;
             if after == revision {
                 self.publish(site.clone());

@@ -17,7 +17,7 @@ use zip::{ZipArchive, ZipWriter};
 
 use super::direct::Direct;
 use super::pool::Pool;
-use super::{Conn, Db, dump};
+use super::{Conn, Db, LoadSite, dump};
 use crate::clock::Clock;
 use crate::config::Config;
 
@@ -30,7 +30,11 @@ enum Access {
 }
 
 impl Db {
-    pub async fn open(config: Arc<Config>, clock: Clock) -> anyhow::Result<Self> {
+    pub async fn open(
+        config: Arc<Config>,
+        clock: Clock,
+        load_site: LoadSite,
+    ) -> anyhow::Result<Self> {
         // Two commands may meet an empty folder at once.
         let setting_up = File::create(config.data.join("setup.lock"))?;
         let setting_up =
@@ -48,6 +52,7 @@ impl Db {
             commits: watch::Sender::new(0),
             config,
             clock,
+            load_site,
         })
     }
 

@@ -105,7 +105,8 @@ impl WriteTx<'_> {
 
     /// Reads the snapshot again, after a change to a table that it holds.
     pub async fn reload_site(&self) -> Result<()> {
-        self.replace_site(Site::load(self, self.db.config.clone(), self.revision).await?).await
+        self.replace_site((self.db.load_site)(self, self.db.config.clone(), self.revision).await?)
+            .await
     }
 
     async fn replace_site(&self, mut site: Site) -> Result<()> {

@@ -30,8 +30,7 @@ use crate::error::Result;
 use crate::items::service::{Channel, NewItem};
 use crate::pids::settings::DoiSettings;
 use crate::policy::Actor;
-use crate::site::{self, settings};
-use crate::{files, indexes, items};
+use crate::{accounts, files, indexes, items, settings};
 
 /// Later items link to a file elsewhere, so that a large demo fills no disk.
 const ITEMS_WITH_PDFS: u32 = 300;
@@ -117,14 +116,15 @@ async fn add_users(tx: &WriteTx<'_>, admin: &Actor) -> Result<Vec<SignIn>> {
     tx.reload_site().await?;
 
     let mut sign_ins = Vec::new();
-    for (name, role) in
-        [site::ADMIN, "librarian", "community", "contributor", "general"].into_iter().zip(Role::ALL)
+    for (name, role) in [accounts::ADMIN, "librarian", "community", "contributor", "general"]
+        .into_iter()
+        .zip(Role::ALL)
     {
         let new = NewUser {
             community: (role == Role::CommunityAdministrator).then_some(community),
             ..NewUser::new(name, role.label().ja, role)
         };
-        let user = if name == site::ADMIN {
+        let user = if name == accounts::ADMIN {
             admin.require_user()?
         } else {
             UserId(users::insert(tx, new).await?.id)

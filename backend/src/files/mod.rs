@@ -1,11 +1,10 @@
-//! Files: stored by their SHA-256, named by items, and served under the visibility rule.
+//! Files: stored by their SHA-256, and named by items.
 
 mod blobs;
 pub mod download;
 mod entities;
 pub mod orphans;
-mod partial;
-pub mod routes;
+pub mod partial;
 pub mod service;
 mod store;
 

@@ -11,8 +11,8 @@ use bunko_shared::Message;
 use futures_util::future::LocalBoxFuture;
 use subtle::ConstantTimeEq;
 
-use crate::accounts::credentials::{self, Kind};
 use crate::app::App;
+use crate::credentials::{self, Kind};
 use crate::error::{Error, Result};
 use crate::policy::{Actor, Viewer};
 

@@ -21,7 +21,7 @@ use crate::authors::table::Importer;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
 use crate::items::service::Channel;
-use crate::{indexes, items, site};
+use crate::{indexes, items, settings};
 
 /// Short enough that a deposit made meanwhile does not notice the wait.
 pub const COMMIT_EVERY: Duration = Duration::from_millis(100);
@@ -210,7 +210,7 @@ impl<'a> Writer<'a> {
                     .as_ref()
                     .filter(|new| site.settings.get::<SiteMappings>().ok().as_ref() != Some(new))
                 {
-                    site::settings::save(tx, actor, mappings).await?;
+                    settings::save(tx, actor, mappings).await?;
                 }
                 if let Some(described) = item_type {
                     findings.extend(

@@ -6,13 +6,14 @@ use bunko_shared::doi::messages::KEEP_INDEX;
 use bunko_shared::indexes::{Index, IndexChildren};
 use bunko_shared::{IndexId, Message, Text};
 
+use super::journals;
 use super::{service, store};
 use crate::db::column::from_json;
 use crate::db::{WriteTx, in_list};
 use crate::error::{Error, Result};
 use crate::items::{self, trash};
 use crate::policy::{Actor, Filing, Viewer};
-use crate::{audit, journals, pids, workflow};
+use crate::{audit, pids, workflow};
 
 const NOT_EMPTY: Message = Message::new(
     "index_not_empty",

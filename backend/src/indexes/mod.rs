@@ -5,6 +5,7 @@ mod copying;
 mod counts;
 pub mod deletion;
 mod entities;
+mod journals;
 mod personal;
 mod preview;
 pub mod reading;
@@ -13,8 +14,6 @@ pub mod routes;
 pub mod service;
 pub mod store;
 mod thumbnails;
-mod tree;
 mod upkeep_routes;
 
 pub use counts::ItemCounts;
-pub use tree::Tree;

@@ -8,10 +8,10 @@ use bunko_shared::{IndexId, Text};
 use chrono::NaiveDate;
 
 use super::counts::Counts;
+use super::journals;
 use super::{contents, service};
 use crate::app::App;
 use crate::error::Result;
-use crate::journals;
 use crate::policy::Viewer;
 
 fn count_of(counts: &Counts, index: &Index) -> u64 {

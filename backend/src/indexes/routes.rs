@@ -21,6 +21,7 @@ use crate::policy::Viewer;
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     super::reading_routes::configure(routes);
     super::upkeep_routes::configure(routes);
+    super::journals::routes::configure(routes);
     routes
         .service(add_index)
         .service(get_index)

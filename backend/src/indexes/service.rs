@@ -9,7 +9,7 @@ use super::store;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
 use crate::policy::{Actor, Viewer};
-use crate::site::settings::Setting;
+use crate::site::Setting;
 use crate::{audit, items, oai, pids};
 
 const MAX_PERSONAL_INDEXES: usize = 1000;

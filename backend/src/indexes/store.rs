@@ -7,11 +7,11 @@ use bunko_shared::{IndexId, Text, UserId};
 use sea_orm::sea_query::OnConflict;
 use sea_orm::{EntityTrait, IntoActiveModel, Iterable};
 
-use super::Tree;
 use super::entities::index;
 use crate::db::column::{from_json, from_name, to_json, to_name};
 use crate::db::{Conn, WriteTx, in_list};
 use crate::error::Result;
+use crate::site::Tree;
 
 pub const COUNTER: &str = "indexes";
 const ROWS_PER_STATEMENT: usize = 500;

@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::http::{IfMatch, Json, Paging, SignedIn, with_etag};
 use crate::items::{store, trash};
 use crate::policy::{Actor, Viewer};
-use crate::site::settings;
+use crate::settings;
 
 const NO_SUCH_READER: Message = Message::new(
     "no_such_reader",

@@ -7,8 +7,8 @@ use bunko_shared::record::{self, Publication};
 use bunko_shared::{ItemId, Node, paths};
 use chrono::{DateTime, NaiveDate, Utc};
 
+use super::StoredDoi;
 use crate::error::{Error, Result};
-use crate::pids::StoredDoi;
 use crate::policy::Filing;
 use crate::site::Site;
 

@@ -1,9 +1,9 @@
 //! Items and their versions.
 
 mod differences;
+mod doi;
 pub mod entities;
 pub mod exports;
-mod followers;
 mod item;
 pub mod reading;
 pub mod routes;
@@ -15,4 +15,5 @@ pub mod tombstones;
 pub mod trash;
 mod versions;
 
+pub use doi::StoredDoi;
 pub use item::{Item, ItemAddress, Version};

@@ -9,7 +9,8 @@ use crate::app::App;
 use crate::error::{Error, Result};
 use crate::http::{Json, SignedIn};
 use crate::policy::Viewer;
-use crate::site::settings::{self, Setting};
+use crate::settings;
+use crate::site::Setting;
 
 const BAD_WIDTH: Message = Message::new(
     "bad_number",

@@ -8,6 +8,7 @@ use sea_orm::{
     ColumnTrait, EntityTrait, FromQueryResult, IntoActiveModel, QueryFilter, QueryOrder, Value,
 };
 
+use super::StoredDoi;
 use super::entities::{item, version};
 use super::item::close_copies;
 use super::{Item, Version};
@@ -15,7 +16,6 @@ use crate::clock::instant;
 use crate::db::column::{from_json, from_name, to_json};
 use crate::db::{Columns, Conn, WriteTx, in_list};
 use crate::error::{Error, Result};
-use crate::pids::StoredDoi;
 use crate::policy::Filing;
 
 pub const COUNTER: &str = "items";

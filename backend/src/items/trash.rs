@@ -12,7 +12,7 @@ use crate::db::{Conn, WriteTx, in_list};
 use crate::error::{Error, Result};
 use crate::http::Paging;
 use crate::policy::{Actor, Filing, Viewer};
-use crate::{audit, oai};
+use crate::{audit, followers};
 
 const NOT_RESTORABLE: Message = Message::new(
     "not_restorable",
@@ -173,5 +173,5 @@ pub async fn filings_again(conn: &Conn, items: &[Filing]) -> Result<Vec<Filing>>
 
 /// Tells harvesters what became of the items.
 pub async fn announce(tx: &WriteTx<'_>, items: &[Filing]) -> Result<()> {
-    oai::ledger::follow_visibility(tx, &filings_again(tx, items).await?).await
+    followers::follow_visibility(tx, &filings_again(tx, items).await?).await
 }

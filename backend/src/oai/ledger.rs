@@ -11,9 +11,9 @@ use sea_orm::{EntityTrait, IntoActiveModel};
 use super::entities::record;
 use crate::db::{Conn, Db, WriteTx, in_list};
 use crate::error::Result;
-use crate::indexes::Tree;
 use crate::items;
 use crate::policy::{Actor, Filing};
+use crate::site::Tree;
 
 const ROWS_PER_STATEMENT: usize = 1000;
 

@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::app::App;
 use crate::error::Result;
-use crate::site::settings::{self, Setting};
+use crate::settings;
+use crate::site::Setting;
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]

@@ -1,5 +1,6 @@
 //! Keeping a repository safe: backups, checks, and the dashboard that reports on them.
 
+mod audit_routes;
 pub mod backup;
 mod history;
 pub mod routes;

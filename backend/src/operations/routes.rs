@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::http::{Json, SignedIn};
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
+    super::audit_routes::configure(routes);
     routes.service(get_dashboard);
 }
 

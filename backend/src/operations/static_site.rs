@@ -43,7 +43,7 @@ pub async fn export(
     let guest = app.viewer(Actor::GUEST).await?;
     let mut exported = Exported::default();
     exported.pages += save_page(get("/").await, folder).await?;
-    let logo = guest.site.logo.as_ref().map(|_| crate::site::logo::PATH.to_owned());
+    let logo = guest.site.logo.as_ref().map(|_| crate::profile::logo::PATH.to_owned());
     for asset in client::page_assets().chain(logo) {
         save_file(get(&asset).await, &place(folder, &asset)).await?;
     }

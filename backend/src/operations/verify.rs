@@ -11,13 +11,12 @@ use sea_orm::FromQueryResult;
 use sha2::{Digest, Sha256};
 
 use super::history;
-use crate::app::App;
+use crate::app::{App, snapshot};
 use crate::db::Conn;
 use crate::db::column::from_json;
 use crate::error::Result;
 use crate::items;
 use crate::policy::{Actor, Viewer};
-use crate::site::Site;
 
 const ITEMS_AT_A_TIME: usize = 500;
 /// The dashboard needs no more, and every request carries the settings.
@@ -92,7 +91,7 @@ pub async fn verify(app: &App) -> Result<Verification> {
     let conn = app.db.frozen().await?;
     let guest = Viewer {
         actor: Actor::GUEST,
-        site: Arc::new(Site::load(&conn, app.config.clone(), 0).await?),
+        site: Arc::new(snapshot::load(&conn, app.config.clone(), 0).await?),
         today: app.db.today(),
     };
     let mut faults = broken_invariants(&conn, &guest).await?;

@@ -11,7 +11,7 @@ use crate::app::App;
 use crate::error::{NOT_FOUND, Result};
 use crate::http::{Language, session_secret};
 use crate::policy::Viewer;
-use crate::{accounts, site};
+use crate::{accounts, profile};
 
 /// What one page puts in the shell. The default is a page that only the client fills.
 #[derive(Default)]
@@ -83,7 +83,7 @@ pub async fn page(
             .as_deref()
             .map(|tags| if content.plain { &client.styles } else { tags }),
         boot: script_safe(&serde_json::to_string(&(
-            site::routes::info(app, &viewer.site)?,
+            profile::routes::info(app, &viewer.site)?,
             session,
         ))?),
         preloaded: content

@@ -11,4 +11,4 @@ pub mod service;
 pub mod settings;
 mod store;
 
-pub use store::{StoredDoi, holder, of_item};
+pub use store::{holder, of_item};

@@ -4,11 +4,12 @@ use bunko_shared::doi::register::{BulkGrant, GrantOutcome, WITHDRAWAL_WORD, With
 use bunko_shared::doi::{self, Agency, ContentClass, Grant, PidStatus, Strictness, messages};
 use bunko_shared::{Finding, ItemId, Message};
 
-use super::store::{self, StoredDoi};
+use super::store;
 use super::{invariant, settings};
 use crate::audit;
 use crate::db::{Conn, WriteTx};
 use crate::error::{Error, Result};
+use crate::items::StoredDoi;
 use crate::items::{self, Item};
 use crate::policy::Actor;
 use crate::site::Site;

@@ -8,8 +8,9 @@ use serde::{Deserialize, Serialize};
 use crate::db::{WriteTx, fingerprint};
 use crate::error::{Error, Result};
 use crate::policy::Actor;
+use crate::settings;
+use crate::site::Setting;
 use crate::site::Site;
-use crate::site::settings::{self, Setting};
 
 const BAD_PREFIX: Message = Message::new(
     "doi_prefix_malformed",

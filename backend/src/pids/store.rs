@@ -1,47 +1,25 @@
 //! DOI rows. The table's two keys make a DOI unique in any letter case, and an item's only one.
 
-use bunko_shared::doi::{Agency, ContentClass, Doi, PidStatus, Requirement};
-use bunko_shared::{ItemId, paths};
+use bunko_shared::ItemId;
+use bunko_shared::doi::PidStatus;
 use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter};
 
 use super::entities::pid;
-use crate::config::Config;
 use crate::db::column::{from_json, from_name, to_json, to_name};
 use crate::db::{Conn, WriteTx};
 use crate::error::Result;
+use crate::items::StoredDoi;
 
 pub const DOI: &str = "doi";
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct StoredDoi {
-    pub value: String,
-    pub status: PidStatus,
-    pub agency: Agency,
-    /// The content class at grant. An imported DOI may have none.
-    pub class: Option<ContentClass>,
-    /// Requirements that it missed on arrival, which stay warnings.
-    pub waived: Vec<Requirement>,
-}
-
-impl StoredDoi {
-    pub(super) fn new(value: String, status: PidStatus, agency: Agency) -> Self {
-        Self { value, status, agency, class: None, waived: Vec::new() }
-    }
-
-    pub fn dto(&self, config: &Config) -> Doi {
-        let url = paths::resolver_url(config.doi_root(self.agency), &self.value);
-        Doi { doi: self.value.clone(), url, agency: self.agency, status: self.status }
-    }
-
-    fn from_row(row: pid::Model) -> Result<Self> {
-        Ok(Self {
-            value: row.value,
-            status: from_name(&row.status)?,
-            agency: from_name(&row.agency.unwrap_or_default())?,
-            class: row.class.as_deref().map(from_name).transpose()?,
-            waived: from_json(&row.waived)?,
-        })
-    }
+fn from_row(row: pid::Model) -> Result<StoredDoi> {
+    Ok(StoredDoi {
+        value: row.value,
+        status: from_name(&row.status)?,
+        agency: from_name(&row.agency.unwrap_or_default())?,
+        class: row.class.as_deref().map(from_name).transpose()?,
+        waived: from_json(&row.waived)?,
+    })
 }
 
 pub async fn of_item(conn: &Conn, item: ItemId) -> Result<Option<StoredDoi>> {
@@ -50,7 +28,7 @@ pub async fn of_item(conn: &Conn, item: ItemId) -> Result<Option<StoredDoi>> {
         .filter(pid::Column::Kind.eq(DOI))
         .one(conn)
         .await?;
-    row.map(StoredDoi::from_row).transpose()
+    row.map(from_row).transpose()
 }
 
 /// The item that has, had or has reserved this DOI.

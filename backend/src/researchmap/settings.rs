@@ -11,8 +11,9 @@ use super::reasons;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
 use crate::policy::Actor;
+use crate::settings;
+use crate::site::Setting;
 use crate::site::Site;
-use crate::site::settings::{self, Setting};
 
 /// Has no `Debug`, so that the key cannot reach a log.
 #[derive(Default, Serialize, Deserialize)]

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::items::Item;
 use crate::site::Site;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Field {
     Title,
     Creator,

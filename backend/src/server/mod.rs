@@ -22,7 +22,8 @@ use crate::{http, pages};
 fn routes(routes: &mut ServiceConfig<'_>) {
     crate::pages::routes::configure(routes);
     crate::items::routes::configure(routes);
-    crate::files::routes::configure(routes);
+    crate::transfers::uploads::configure(routes);
+    crate::transfers::downloads::configure(routes);
 
     crate::accounts::routes::configure(routes);
     crate::jobs::routes::configure(routes);
@@ -30,7 +31,6 @@ fn routes(routes: &mut ServiceConfig<'_>) {
     crate::workflow::routes::configure(routes);
 
     crate::indexes::routes::configure(routes);
-    crate::journals::routes::configure(routes);
     crate::covers::routes::configure(routes);
 
     crate::item_types::routes::configure(routes);
@@ -50,8 +50,7 @@ fn routes(routes: &mut ServiceConfig<'_>) {
     crate::lookup::routes::configure(routes);
     crate::researchmap::routes::configure(routes);
 
-    crate::site::routes::configure(routes);
-    crate::audit::routes::configure(routes);
+    crate::profile::routes::configure(routes);
     crate::accounts::own_account::configure(routes);
     crate::traffic::metrics::configure(routes);
     crate::operations::routes::configure(routes);

@@ -13,7 +13,5 @@ pub use forgot_password::ForgotPasswordPage;
 pub use groups::groups_screen;
 pub use own_account::AccountPage;
 pub use set_password::SetPasswordPage;
-pub use sign_in::{
-    Restricted, SignInAgainDialog, SignInPage, sign_in_address, sign_in_again, sign_out,
-};
+pub use sign_in::{Restricted, SignInAgainDialog, SignInPage, sign_in_address, sign_out};
 pub use users::{UserAdder, users_screen};

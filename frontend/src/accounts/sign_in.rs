@@ -1,24 +1,13 @@
-use std::cell::RefCell;
-use std::sync::LazyLock;
-
-use bunko_shared::accounts::{Role, Session, SignIn};
+use bunko_shared::accounts::{Role, SignIn};
 use bunko_shared::paths;
-use futures_channel::oneshot;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use leptos_router::hooks::{use_location, use_navigate};
 
-use crate::api;
+use crate::api::{self, expiry};
 use crate::i18n::t;
 use crate::state::{self, SESSION};
 use crate::ui::{Dialog, Form, Heading, Submit, TextField, bind, query_value};
-
-static IS_ASKING: LazyLock<ArcRwSignal<bool>> = LazyLock::new(ArcRwSignal::default);
-
-thread_local! {
-    /// The requests that wait for the dialog.
-    static WAITING: RefCell<Vec<oneshot::Sender<()>>> = RefCell::default();
-}
 
 /// Signing in from here comes back here.
 pub fn sign_in_address() -> String {
@@ -40,18 +29,6 @@ pub fn sign_out() {
             let _ = location().set_href("/");
         }
     });
-}
-
-/// Gets a working session back, from another tab's sign-in or by asking. False if the user declines.
-pub async fn sign_in_again() -> bool {
-    if let Ok(session @ Session { user: Some(_), .. }) = Box::pin(api::get("/session")).await {
-        SESSION.set(session);
-        return true;
-    }
-    let (signed_in, waiting) = oneshot::channel();
-    WAITING.with_borrow_mut(|all| all.push(signed_in));
-    IS_ASKING.set(true);
-    waiting.await.is_ok()
 }
 
 #[component]
@@ -104,16 +81,14 @@ fn sign_in_page(then: Callback<()>) -> AnyView {
 
 #[component]
 pub fn SignInAgainDialog() -> impl IntoView {
-    let open = RwSignal::from(IS_ASKING.clone());
+    let open = RwSignal::from(expiry::IS_ASKING.clone());
     Effect::new(move || {
         if !open.get() {
-            WAITING.take();
+            expiry::give_up();
         }
     });
     let resume = move || {
-        for request in WAITING.take() {
-            let _ = request.send(());
-        }
+        expiry::resume();
         open.set(false);
     };
     view! {

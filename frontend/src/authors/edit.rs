@@ -9,11 +9,10 @@ use leptos_router::hooks::use_navigate;
 
 use super::merge::MergeButton;
 use super::picker::name_of;
-use crate::deposit::term_options;
 use crate::i18n::{Words, t, text, tf};
 use crate::ui::{
     Bind, CheckField, Dialog, FieldGroup, Form, Heading, Load, SelectField, Submit, TextField,
-    announce, field_id, focus_soon,
+    announce, field_id, focus_soon, term_options,
 };
 use crate::{api, state};
 

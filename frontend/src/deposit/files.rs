@@ -10,12 +10,11 @@ use leptos::task::spawn_local;
 use web_sys::{File, FileList, HtmlInputElement};
 
 use super::transfer;
-use super::values::term_options;
 use crate::api::Answer;
 use crate::i18n::{t, text, tf};
 use crate::ui::{
     Bind, CheckField, DateField, DropZone, FieldGroup, Load, SelectField, TextField, announce,
-    focus_soon,
+    focus_soon, term_options,
 };
 
 /// Takes chosen files, and the name of the file that they replace.

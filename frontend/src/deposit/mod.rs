@@ -15,4 +15,3 @@ pub use doi_panel::{DoiPanel, draft_record};
 pub use files::FilesField;
 pub use filing::{FilingFields, index_names, index_options};
 pub use metadata::MetadataForm;
-pub use values::term_options;

@@ -7,7 +7,7 @@ use leptos::prelude::*;
 
 use super::place::{List, Row};
 use crate::i18n::{t, text, tf};
-use crate::ui::{Bind, FieldGroup, SelectField, TextField, field_id, focus_soon};
+use crate::ui::{Bind, FieldGroup, SelectField, TextField, field_id, focus_soon, term_options};
 
 /// A paper can have thousands of creators; their inputs are drawn on request.
 const ROWS_AT_A_TIME: usize = 50;
@@ -224,23 +224,6 @@ fn input(content: Content, name: Text, pointer: String, value: Bind<String>) -> 
     };
     view! { <SelectField label pointer value options=term_options(terms, none, value) /> }
         .into_any()
-}
-
-/// A vocabulary as options. A stored value outside it is offered too, so that it is not lost unseen.
-pub fn term_options(
-    terms: &'static [Term],
-    none: Text,
-    value: Bind<String>,
-) -> Signal<Vec<(String, Text)>> {
-    let stranger = Memo::new(move |_| {
-        Some(value.get.get())
-            .filter(|value| !value.is_empty() && Content::Choice(terms).term(value).is_none())
-    });
-    Signal::derive(move || {
-        let known = terms.iter().map(|term| (term.value.to_owned(), term.label.into()));
-        let stranger = stranger.get().map(|value| (value.clone(), Text::new(value, "")));
-        [(String::new(), none.clone())].into_iter().chain(known).chain(stranger).collect()
-    })
 }
 
 const LANGUAGE_CODES: &str = "language-codes";

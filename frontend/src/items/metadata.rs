@@ -20,7 +20,7 @@ pub fn Metadata(fields: Vec<FieldValues>) -> impl IntoView {
 }
 
 /// Words, as a link if they have an address.
-pub(super) fn linked(words: String, url: Option<&str>) -> AnyView {
+pub fn linked(words: String, url: Option<&str>) -> AnyView {
     match url {
         Some(url) => view! { <a href=url.to_owned() rel="external">{words}</a> }.into_any(),
         None => view! { <span>{words}</span> }.into_any(),

@@ -1,17 +1,7 @@
-//! Items as readers see them.
+//! An item's row and metadata, wherever they are shown.
 
-mod cite;
-mod creators;
-mod files;
 mod list;
-mod manage;
 mod metadata;
-mod page;
-mod settings;
-mod tombstone;
-mod versions;
 
-pub use list::{ItemList, ItemRow};
-pub use metadata::Metadata;
-pub use page::ItemPage;
-pub use settings::DisplayScreen;
+pub use list::{Badges, ItemList, ItemRow};
+pub use metadata::{Metadata, linked};

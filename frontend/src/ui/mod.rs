@@ -10,6 +10,7 @@ mod page;
 mod pager;
 mod records;
 mod submit;
+mod vocabulary;
 
 pub use announce::{Announcements, announce};
 pub use dialog::Dialog;
@@ -22,3 +23,4 @@ pub use page::{Heading, NotFound, focus_soon, query_value, with_query};
 pub use pager::Pager;
 pub use records::{IdField, NameFields, Record, name_in, options_of, records, small_button, table};
 pub use submit::{ErrorSummary, Form, Submit, go_to_field};
+pub use vocabulary::term_options;

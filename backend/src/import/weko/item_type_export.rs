@@ -11,7 +11,7 @@ use serde_json::Value;
 use super::header::{Key, Part};
 use super::properties;
 use crate::formats::weko::keys::{self, unprefixed};
-use crate::site::settings::Setting;
+use crate::site::Setting;
 
 /// By property key, in lower case.
 pub type Mapping = BTreeMap<String, PropertyMapping>;

@@ -2,14 +2,14 @@ use std::net::TcpListener;
 use std::sync::Arc;
 
 use actix_web::dev::ServerHandle;
-use bunko::accounts::credentials::{self, Kind};
 use bunko::accounts::users::{self, NewUser};
 use bunko::app::App;
 use bunko::clock::Clock;
 use bunko::config::Config;
+use bunko::credentials::{self, Kind};
 use bunko::pids::settings::DoiSettings;
 use bunko::policy::Actor;
-use bunko::{jobs, server, site};
+use bunko::{accounts, jobs, server, settings};
 use bunko_shared::UserId;
 use bunko_shared::accounts::Role;
 use bunko_shared::doi::Prefixes;
@@ -81,14 +81,14 @@ impl TestApp {
         site.admin = site.client_for(site.admin_actor().await.user.unwrap()).await;
         let tx = site.app.db.write().await.unwrap();
         let settings = DoiSettings { prefixes: Prefixes::all("10.5555"), ..DoiSettings::default() };
-        site::settings::save(&tx, &site.admin_actor().await, &settings).await.unwrap();
+        settings::save(&tx, &site.admin_actor().await, &settings).await.unwrap();
         tx.commit().await.unwrap();
         site.index(0, "Bulletin").await;
         site
     }
 
     pub async fn admin_actor(&self) -> Actor {
-        users::find(self.app.db.read(), site::ADMIN).await.unwrap().unwrap().actor().unwrap()
+        users::find(self.app.db.read(), accounts::ADMIN).await.unwrap().unwrap().actor().unwrap()
     }
 
     pub async fn user(&self, name: &str, role: Role) -> Client {

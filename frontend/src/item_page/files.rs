@@ -5,8 +5,8 @@ use bunko_shared::display::{self, FileRow, Preview};
 use bunko_shared::items::ItemView;
 use leptos::prelude::*;
 
-use super::metadata::linked;
 use crate::i18n::{label, lang, t};
+use crate::items::linked;
 
 #[component]
 pub fn Files(item: StoredValue<ItemView>, record: StoredValue<Node>) -> impl IntoView {

@@ -1,14 +1,19 @@
-//! What other features do about a change to an item, in the transaction that makes it. A new item
-//! with no linked author costs them few queries.
+//! What other features say and do about a change to an item or an author, in the transaction that
+//! makes it. Only here do those two reach the features that are built on them.
 
 use bunko_shared::authors::linked_author;
 
-use super::Item;
-use super::service::Channel;
 use crate::db::WriteTx;
 use crate::error::Result;
+use crate::items::Item;
+use crate::items::service::Channel;
+pub use crate::oai::ledger::follow_visibility;
+pub use crate::pids::invariant::check_edit;
+pub use crate::researchmap::queue::follow_author;
+pub use crate::workflow::require_id_unclaimed;
 use crate::{authors, fulltext, lookup, oai, researchmap};
 
+/// A new item with no linked author costs few queries.
 pub async fn follow_edit(
     tx: &WriteTx<'_>,
     item: &Item,

@@ -7,8 +7,8 @@ use bunko_shared::display::{
 use bunko_shared::{Node, authors, paths};
 use leptos::prelude::*;
 
-use super::metadata::linked;
 use crate::i18n::{lang, t};
+use crate::items::linked;
 use crate::ui::{Dialog, focus_soon};
 
 #[component]

@@ -1,5 +1,8 @@
 //! An open repository: what every route, job and command works with.
 
+mod first_start;
+pub mod snapshot;
+
 use std::fs;
 use std::sync::Arc;
 
@@ -8,7 +11,7 @@ use anyhow::Context;
 use crate::clock::Clock;
 use crate::config::{self, Config};
 use crate::covers::Covers;
-use crate::db::Db;
+use crate::db::{Db, LoadSite};
 use crate::error::Result;
 use crate::files::Blobs;
 use crate::indexes::ItemCounts;
@@ -17,7 +20,6 @@ use crate::oai::harvests::Harvests;
 use crate::policy::{Actor, Viewer};
 use crate::redis::Redis;
 use crate::search::Search;
-use crate::site;
 
 pub struct App {
     pub config: Arc<Config>,
@@ -41,11 +43,13 @@ impl App {
         crate::mail::check_settings(&config)?;
         let redis = config.redis_url.as_deref().map(Redis::open).transpose()?.map(Arc::new);
         let config = Arc::new(config);
+        let load_site: LoadSite =
+            |conn, config, revision| Box::pin(snapshot::load(conn, config, revision));
         let app = Self {
             covers: Covers::default(),
             index_counts: ItemCounts::default(),
             leases: Leases::new(redis.clone(), clock.clone()),
-            db: Db::open(config.clone(), clock).await?,
+            db: Db::open(config.clone(), clock, load_site).await?,
             blobs: Blobs::open(&config)?,
             search: Search::new(&config)?,
             harvests: Harvests::default(),
@@ -54,7 +58,7 @@ impl App {
             researchmap_token: Default::default(),
             config,
         };
-        site::set_up(&app.db).await?;
+        first_start::set_up(&app.db).await?;
         Ok(Arc::new(app))
     }
 

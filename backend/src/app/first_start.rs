@@ -3,12 +3,11 @@
 use bunko_shared::accounts::Role;
 use bunko_shared::item_types::ready_types;
 
+use crate::accounts::ADMIN;
 use crate::accounts::users::{self, NewUser};
 use crate::db::{Conn, Db};
 use crate::error::Result;
 use crate::{item_types, workflow};
-
-pub const ADMIN: &str = "admin";
 
 pub async fn set_up(db: &Db) -> Result<()> {
     if is_set_up(db.read()).await? {

@@ -1,5 +1,7 @@
 //! The JSON API. Paths here start after `/api/v1`. Nothing else in the client touches the network.
 
+pub mod expiry;
+
 use bunko_shared::{Message, Problem};
 use gloo_net::http::{Method, RequestBuilder};
 use leptos::prelude::*;
@@ -9,7 +11,7 @@ use wasm_bindgen::JsCast;
 use wasm_bindgen::closure::Closure;
 use web_sys::{Blob, ProgressEvent, XmlHttpRequest};
 
-use crate::accounts::sign_in_again;
+use self::expiry::sign_in_again;
 use crate::i18n::lang;
 use crate::state::SESSION;
 

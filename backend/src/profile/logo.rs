@@ -9,12 +9,12 @@ use bunko_shared::site::SiteInfo;
 use serde::{Deserialize, Serialize};
 
 use super::routes::save_setting;
-use super::settings::Setting;
 use crate::app::App;
 use crate::db::fingerprint;
 use crate::error::{Error, Result};
 use crate::formats::picture;
 use crate::http::{Json, SignedIn, read_body};
+use crate::site::Setting;
 
 pub const PATH: &str = "/logo.png";
 
@@ -29,7 +29,7 @@ impl Setting for Logo {
 
 impl Logo {
     /// It changes with the picture, so that browsers can keep each one.
-    pub(super) fn address(&self) -> Result<Option<String>> {
+    pub fn address(&self) -> Result<Option<String>> {
         self.png_base64
             .as_ref()
             .map(|png| Ok(format!("{PATH}?v={}", fingerprint(png)?)))

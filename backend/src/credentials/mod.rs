@@ -1,5 +1,7 @@
 //! Sessions, bearer tokens and one-time links: random secrets of which only a hash is stored.
 
+mod entities;
+
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use bunko_shared::UserId;
@@ -8,7 +10,7 @@ use sea_orm::{EntityTrait, IntoActiveModel};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
-use super::entities::credential;
+use self::entities::credential;
 use crate::clock::instant;
 use crate::db::column::{from_name, to_name};
 use crate::db::{Columns, Conn, WriteTx};

@@ -7,16 +7,15 @@ use bunko_shared::{Node, Text, paths};
 use leptos::prelude::*;
 use leptos_router::hooks::use_params_map;
 
-use super::Metadata;
 use super::cite::{Citations, Exports};
 use super::creators::Creators;
 use super::files::Files;
-use super::list::Badges;
 use super::manage::Manage;
 use super::tombstone::Removed;
 use super::versions::Versions;
 use crate::api;
 use crate::i18n::{lang, t, text};
+use crate::items::{Badges, Metadata};
 use crate::ui::{Heading, Load};
 use crate::usage::UsagePanel;
 use crate::workflow::LinkedItems;

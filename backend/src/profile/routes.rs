@@ -5,12 +5,13 @@ use bunko_shared::site::{Profile, SiteInfo};
 use chrono::Offset;
 use utoipa_actix_web::service_config::ServiceConfig;
 
-use super::settings::{self, Setting};
-use super::{Site, logo};
+use super::logo;
 use crate::app::App;
 use crate::error::{Error, Result};
 use crate::http::{Json, SignedIn};
 use crate::pids::settings::DoiSettings;
+use crate::settings;
+use crate::site::{Setting, Site};
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes.service(get_site).service(save_profile).service(get_health).service(get_readiness);

@@ -6,9 +6,9 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 
-use super::entities::entry;
 use crate::accounts::users::Names;
 use crate::app::App;
+use crate::audit::entities::entry;
 use crate::clock::instant;
 use crate::error::Result;
 use crate::http::{Json, Paging, SignedIn};

@@ -1,0 +1,47 @@
+//! Gathers the snapshot from the features that own its tables.
+
+use std::sync::Arc;
+
+use bunko_shared::{IndexId, UserId};
+use sea_orm::EntityTrait;
+
+use crate::accounts::entities::{community, member};
+use crate::config::Config;
+use crate::db::Conn;
+use crate::db::column::{from_json, from_name};
+use crate::error::Result;
+use crate::profile::logo::Logo;
+use crate::site::{Community, Site};
+use crate::{indexes, item_types, settings};
+
+pub async fn load(conn: &Conn, config: Arc<Config>, revision: i64) -> Result<Site> {
+    let settings = settings::load(conn).await?;
+    let members = member::Entity::find().all(conn).await?;
+    let ranks = members
+        .into_iter()
+        .map(|row| Ok(((UserId(row.user_id), row.group_id), from_name(&row.rank)?)));
+    let communities = community::Entity::find().all(conn).await?.into_iter().map(|row| {
+        let prefixes = row.prefixes.as_deref().map(from_json).transpose()?;
+        Ok((
+            row.id,
+            Community {
+                id: row.id,
+                slug: row.slug,
+                name: from_json(&row.name)?,
+                index: IndexId(row.index_id),
+                prefixes,
+            },
+        ))
+    });
+    Ok(Site {
+        revision,
+        config,
+        profile: settings.get()?,
+        logo: settings.get::<Logo>()?.address()?,
+        settings: Arc::new(settings),
+        tree: Arc::new(indexes::store::load_tree(conn).await?),
+        item_types: Arc::new(item_types::store::load_all(conn).await?),
+        communities: Arc::new(communities.collect::<Result<_>>()?),
+        ranks: Arc::new(ranks.collect::<Result<_>>()?),
+    })
+}

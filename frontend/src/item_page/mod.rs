@@ -1,0 +1,13 @@
+//! An item's page, and the settings of how it looks.
+
+mod cite;
+mod creators;
+mod files;
+mod manage;
+mod page;
+mod settings;
+mod tombstone;
+mod versions;
+
+pub use page::ItemPage;
+pub use settings::DisplayScreen;
