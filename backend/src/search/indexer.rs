@@ -69,6 +69,12 @@ async fn marks(app: &App) -> Result<(Mark, Option<Mark>)> {
     app.search
         .indexed
         .store(usable.as_ref().map_or(NOTHING, |mark| mark.revision), Ordering::Release);
+    let rebuilt = usable.as_ref().map_or(NOTHING, |mark| mark.rebuilds);
+    // A rebuild mends the index without raising a revision.
+    if app.search.rebuilt.swap(rebuilt, Ordering::AcqRel) != rebuilt {
+        app.search.places.clear();
+        app.search.answers.clear();
+    }
     Ok((goal, usable))
 }
 

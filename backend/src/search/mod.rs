@@ -7,6 +7,7 @@ mod engine;
 mod facets;
 mod hits;
 pub mod indexer;
+mod places;
 pub mod query;
 pub mod routes;
 mod selection;
@@ -28,9 +29,12 @@ pub struct Search {
     engine: Arc<dyn engine::Engine>,
     /// The revision that the engine is known to have reached.
     indexed: AtomicI64,
+    /// The last rebuild that the engine is known to have served.
+    rebuilt: AtomicI64,
     indexing: Mutex<()>,
     shelf: RwLock<shelf::Shelf>,
     shelving: Mutex<()>,
+    places: places::Known,
     sources: hits::Sources,
     answers: routes::Answers,
 }
@@ -41,9 +45,11 @@ impl Search {
         Ok(Self {
             engine: engine::open(config)?,
             indexed: AtomicI64::new(indexer::NOTHING),
+            rebuilt: AtomicI64::new(indexer::NOTHING),
             indexing: Mutex::default(),
             shelf: RwLock::default(),
             shelving: Mutex::default(),
+            places: places::known(config.search_cache),
             sources: hits::sources(config.search_cache),
             answers: routes::answers(config.search_cache),
         })

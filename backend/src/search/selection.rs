@@ -10,6 +10,7 @@ use chrono::NaiveDate;
 
 use super::card::Card;
 use super::document::Field;
+use super::places::Places;
 use super::query::{Order, Query};
 use super::shelf::Shelf;
 use crate::policy::{Filing, Viewer};
@@ -17,7 +18,7 @@ use crate::policy::{Filing, Viewer};
 /// What the engine found for one term.
 pub struct Found {
     pub negated: bool,
-    pub places: Vec<(ItemId, Field)>,
+    pub places: Places,
     pub hints: Vec<(ItemId, Field)>,
 }
 

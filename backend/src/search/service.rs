@@ -11,7 +11,7 @@ use super::document::Field;
 use super::query::Query;
 use super::selection::{self, Found, Selection};
 use super::shelf::{self, Shelf};
-use super::{facets, hits, indexer};
+use super::{facets, hits, indexer, places};
 use crate::app::App;
 use crate::error::Result;
 use crate::http::Paging;
@@ -31,17 +31,16 @@ impl LookedUp {
         if query.groups.iter().any(|group| !group.is_empty()) {
             indexer::reach(app, revision).await?;
         }
-        let (engine, indexed) = (&app.search.engine, app.search.indexed.load(Ordering::Acquire));
+        let indexed = app.search.indexed.load(Ordering::Acquire);
         let mut found = Vec::new();
         for group in &query.groups {
             let mut alternatives = Vec::new();
             for term in group {
-                let places =
-                    engine.find(&term.phrase, term.fields).await.map_err(indexer::unavailable)?;
+                let places = places::of(&app.search, &term.phrase, term.fields, indexed).await?;
                 let mut hints = Vec::new();
                 for (phrase, field) in term.hints.iter().filter(|_| places.len() > 1) {
                     let mut more =
-                        engine.find(phrase, &[*field]).await.map_err(indexer::unavailable)?;
+                        places::of(&app.search, phrase, &[*field], indexed).await?.to_vec();
                     more.sort_unstable_by_key(|(id, _)| *id);
                     more.dedup();
                     hints.append(&mut more);

@@ -65,6 +65,12 @@ async fn a_cached_search_is_never_stale_and_never_shows_a_hidden_item() {
     expect_titles(&["琵琶湖の水質"]).await;
     site.admin.put("/api/v1/items/1", fixtures::paper("琵琶湖の魚")).await.expect(200);
     expect_titles(&["琵琶湖の魚"]).await;
+    // Where a word occurs is kept for signed-in users too.
+    for (title, found) in [("琵琶湖の魚", &[1][..]), ("淡水の魚", &[]), ("琵琶湖の魚", &[1])]
+    {
+        site.admin.put("/api/v1/items/1", fixtures::paper(title)).await.expect(200);
+        assert_eq!(site.admin.finds("琵琶湖").await, found);
+    }
     for (path, change, titles) in [
         ("/api/v1/items/1", json!({"public": false}), &[][..]),
         ("/api/v1/items/1", json!({"public": true}), &["琵琶湖の魚"]),

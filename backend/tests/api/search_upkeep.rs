@@ -83,6 +83,7 @@ async fn commands_leave_search_complete_with_or_without_a_server() {
         let mut bunko = Bunko::new().await;
         bunko.env.extend(engine.map(|url| ("BUNKO_MEILISEARCH_URL", url)));
         bunko.env.push(("BUNKO_MEILISEARCH_INDEX", format!("test_{}", rand::random::<u64>())));
+        bunko.env.push(("BUNKO_SEARCH_CACHE", "off".to_owned()));
         bunko.run(&["demo", "--items", "3"], 0);
         bunko.write("a.xml", record("鳰の海", 1));
         bunko.write("b.xml", record("鳰の巣", 2));
@@ -95,17 +96,12 @@ async fn commands_leave_search_complete_with_or_without_a_server() {
         let mut rebuilding =
             bunko.command(&["reindex"]).stdout(std::process::Stdio::null()).spawn().unwrap();
         while rebuilding.try_wait().unwrap().is_none() {
-            assert_eq!(fresh_hits(&server.guest).await, [4, 5]);
+            assert_eq!(server.guest.finds("鳰").await, [4, 5]);
+            tokio::time::sleep(std::time::Duration::from_millis(50)).await;
         }
         assert!(rebuilding.wait().unwrap().success());
-        assert_eq!(fresh_hits(&server.guest).await, [4, 5]);
+        assert_eq!(server.guest.finds("鳰").await, [4, 5]);
     }
-}
-
-/// With a query string of its own each time, so that no kept answer serves.
-async fn fresh_hits(guest: &crate::support::Client) -> Vec<i64> {
-    tokio::time::sleep(std::time::Duration::from_millis(50)).await;
-    guest.hits(&format!("q=鳰&sort=controlnumber&n={}", rand::random::<u32>())).await
 }
 
 #[actix_web::test]

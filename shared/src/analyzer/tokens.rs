@@ -65,7 +65,7 @@ pub fn tokens(folded: &str) -> impl Iterator<Item = Token<'_>> {
 }
 
 /// Tokens that must stand at these distances from one another. Never empty.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Phrase(Vec<(usize, String)>);
 
 impl Phrase {
