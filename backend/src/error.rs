@@ -134,6 +134,11 @@ impl Error {
         self.0.status.is_client_error()
     }
 
+    /// Whether one of the site's own services does not answer.
+    pub fn is_outage(&self) -> bool {
+        self.0.status == StatusCode::SERVICE_UNAVAILABLE
+    }
+
     pub fn problem(&self, lang: Lang) -> Problem {
         let Details { status, cause, errors, .. } = &*self.0;
         Problem::new(

@@ -39,6 +39,7 @@ pub mod policy;
 pub mod profile;
 pub mod redirects;
 pub mod redis;
+pub mod renewal;
 pub mod researchmap;
 pub mod search;
 pub mod server;

@@ -73,8 +73,12 @@ for (const service of SERVICES) {
     }
 
     KINDS.forEach((kind, at) => expect([...everAnswered[at]].sort(), kind).toEqual(NEEDED_FOR[service].includes(kind) ? [200, 503] : [200]));
-    const { hits } = await front.api<{ hits: { id: number }[] }>("GET", "/search?q=障害中&sort=-controlnumber&size=1");
-    expect(hits[0].id).toBeGreaterThanOrEqual(Math.max(...saved));
+    const found: number[] = [];
+    for (let page = 1; found.length === (page - 1) * 100; page++) {
+      const { hits } = await front.api<{ hits: { id: number }[] }>("GET", `/search?q=障害中&sort=controlnumber&size=100&page=${page}`);
+      found.push(...hits.map((hit) => hit.id));
+    }
+    expect(found).toEqual(expect.arrayContaining(saved));
     for (const item of saved) await front.api("GET", `/items/${item}`);
     const files = [...uploaded.keys()].map((sha256) => ({ name: sha256, sha256 }));
     const holder = await front.api<{ id: number }>("POST", "/items", { ...deposit, files });

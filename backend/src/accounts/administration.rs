@@ -127,6 +127,7 @@ pub async fn update(
     }
     if !account.active {
         credentials::revoke_all(tx, Kind::Session, account.id).await?;
+        credentials::revoke_tokens(tx, account.id).await?;
     }
     store(tx, actor, account, "user.update").await
 }

@@ -117,12 +117,21 @@ async fn sign_out(app: Data<App>, viewer: Viewer, request: HttpRequest) -> Resul
 #[post("/api/v1/password")]
 async fn set_password(app: Data<App>, form: Json<SetPassword>) -> Result<HttpResponse> {
     Error::unless_valid(validate::findings(&form.0))?;
-    let hash = passwords::hash(form.0.password).await?;
+    let holder = async |conn: &Conn| {
+        let actor =
+            credentials::holder(conn, Kind::PasswordLink, &form.0.token, app.db.now()).await?;
+        actor.ok_or_else(|| Error::refused(LINK_SPENT))
+    };
+    // Asked first too, so that a stranger cannot keep the server hashing.
+    holder(app.db.read()).await?;
+    let hash = passwords::hash(form.0.password.clone()).await?;
     let tx = app.db.write().await?;
-    let actor = credentials::holder(&tx, Kind::PasswordLink, &form.0.token, tx.now)
-        .await?
-        .ok_or_else(|| Error::refused(LINK_SPENT))?;
+    let actor = holder(&tx).await?;
     let user = actor.require_user()?;
+    // A reset must also lock out whoever made tokens with the old password.
+    if users::get(&tx, user).await?.password_hash.is_some() {
+        credentials::revoke_tokens(&tx, user).await?;
+    }
     passwords::set(&tx, user, hash).await?;
     audit::record(&tx, &actor, "user.set_password", format!("user:{user}"), "").await?;
     start_session(&app, tx, &actor).await

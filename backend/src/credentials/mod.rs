@@ -94,6 +94,11 @@ pub async fn revoke_all(tx: &WriteTx<'_>, kind: Kind, user: UserId) -> Result<()
     .map(drop)
 }
 
+pub async fn revoke_tokens(tx: &WriteTx<'_>, user: UserId) -> Result<()> {
+    revoke_all(tx, Kind::Token, user).await?;
+    revoke_all(tx, Kind::ReadToken, user).await
+}
+
 /// Names a token in lists: the start of its hash, which tells nothing of the secret.
 pub fn token_id(secret: &str) -> String {
     hash(secret)[..TOKEN_ID_LENGTH].to_owned()

@@ -6,6 +6,7 @@ mod direct;
 pub mod dump;
 mod filter;
 mod fingerprint;
+mod high_water;
 mod open;
 mod pool;
 mod write;
@@ -41,6 +42,7 @@ pub struct Db {
     turn: Mutex<()>,
     snapshot: ArcSwapOption<Site>,
     load_site: LoadSite,
+    high_water: high_water::HighWater,
     commits: watch::Sender<i64>,
     config: Arc<Config>,
     clock: Clock,
@@ -72,12 +74,11 @@ impl Db {
             Ok(Revisions { revision: row.take()?, snapshot_revision: row.take()? })
         };
         let sql = "SELECT revision, snapshot_revision FROM site_state";
-        Ok(self
-            .reader
-            .look_up(sql, Vec::new(), read)
-            .await?
-            .pop()
-            .context("the site has no state")?)
+        let query = async {
+            let rows = self.reader.look_up(sql, Vec::new(), read).await?.pop();
+            Ok(rows.context("the site has no state")?)
+        };
+        self.high_water.check(0, query).await
     }
 
     /// How many queries the readers have made.

@@ -53,6 +53,7 @@ impl Db {
             config,
             clock,
             load_site,
+            high_water: Default::default(),
         })
     }
 

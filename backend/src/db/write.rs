@@ -10,7 +10,7 @@ use chrono::{DateTime, NaiveDate, Utc};
 use sea_orm::{SqliteTransactionMode, TransactionOptions, TransactionTrait};
 use tokio::sync::MutexGuard;
 
-use super::{Conn, Db, Revisions};
+use super::{Conn, Db};
 use crate::clock::day_in;
 use crate::error::Result;
 use crate::site::Site;
@@ -41,7 +41,9 @@ impl Db {
         let beginning = self.writer.connections.begin_with_options(IMMEDIATE);
         let conn = Conn::Transaction(self.writer.run(beginning).await?);
         // On PostgreSQL, this row's lock is what makes writes serial.
-        let revisions: Revisions = conn.one("UPDATE site_state SET revision = revision + 1 RETURNING revision, snapshot_revision", []).await?;
+        let sql =
+            "UPDATE site_state SET revision = revision + 1 RETURNING revision, snapshot_revision";
+        let revisions = self.high_water.check(1, conn.one(sql, [])).await?;
         let site = self.site_at(&conn, revisions.snapshot_revision).await?;
         let now = self.now();
         Ok(WriteTx {
@@ -134,6 +136,7 @@ impl WriteTx<'_> {
 
     pub async fn commit(self) -> Result<()> {
         self.conn.commit().await?;
+        self.db.high_water.raise(self.revision);
         self.db.publish(self.site.load_full());
         self.db.commits.send_replace(self.revision);
         Ok(())

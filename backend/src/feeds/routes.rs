@@ -12,8 +12,8 @@ use super::syndication::{Feed, OPENSEARCH};
 use crate::app::App;
 use crate::error::{Error, Result};
 use crate::formats::xml::XmlWriter;
-use crate::http::{Language, Paging};
-use crate::policy::{Actor, Viewer};
+use crate::http::{AsGuest, Language, Paging};
+use crate::policy::Viewer;
 use crate::{items, search};
 
 const MOST_ENTRIES: u32 = 100;
@@ -83,8 +83,12 @@ struct NewItems {
     term: Option<String>,
 }
 
-async fn new_items(app: &App, request: &HttpRequest, asked: &NewItems) -> Result<HttpResponse> {
-    let guest = app.viewer(Actor::GUEST).await?;
+async fn new_items(
+    app: &App,
+    guest: Viewer,
+    request: &HttpRequest,
+    asked: &NewItems,
+) -> Result<HttpResponse> {
     let index = open_index(&guest, asked.index_id.as_deref().filter(|id| !id.is_empty()))?;
     let [page, count, term] =
         [&asked.page, &asked.count, &asked.term].map(|text| text.as_ref()?.parse::<u32>().ok());
@@ -101,10 +105,11 @@ async fn new_items(app: &App, request: &HttpRequest, asked: &NewItems) -> Result
 #[get("/api/rss.xml")]
 async fn get_index_feed(
     app: Data<App>,
+    guest: AsGuest,
     request: HttpRequest,
     asked: Query<NewItems>,
 ) -> Result<HttpResponse> {
-    new_items(&app, &request, &asked).await
+    new_items(&app, guest.0, &request, &asked).await
 }
 
 /// The newest items of the site, as RSS 1.0. `lang` chooses the language.
@@ -112,10 +117,11 @@ async fn get_index_feed(
 #[get("/rss/records")]
 async fn get_site_feed(
     app: Data<App>,
+    guest: AsGuest,
     request: HttpRequest,
     asked: Query<NewItems>,
 ) -> Result<HttpResponse> {
-    new_items(&app, &request, &asked).await
+    new_items(&app, guest.0, &request, &asked).await
 }
 
 /// Tells browsers and catalogues how to search the site.
@@ -159,9 +165,12 @@ async fn describe_opensearch(app: Data<App>, language: Language) -> Result<HttpR
     (status = 400), (status = 404), (status = 503),
 ))]
 #[get("/api/opensearch/search")]
-async fn run_opensearch(app: Data<App>, request: HttpRequest) -> Result<HttpResponse> {
-    let (guest, asked) =
-        (app.viewer(Actor::GUEST).await?, SearchAddress::parse(request.query_string()));
+async fn run_opensearch(
+    app: Data<App>,
+    guest: AsGuest,
+    request: HttpRequest,
+) -> Result<HttpResponse> {
+    let (guest, asked) = (guest.0, SearchAddress::parse(request.query_string()));
     let numeric = asked.get("q").filter(|text| text.parse::<i64>().is_ok());
     let index = open_index(&guest, asked.get("index_id").or(numeric))?;
     let mut address = if numeric.is_some() { asked.clone().without("q") } else { asked.clone() };

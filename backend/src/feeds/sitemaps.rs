@@ -12,7 +12,7 @@ use crate::app::App;
 use crate::clock::instant;
 use crate::error::{Error, Result};
 use crate::formats::xml::XmlWriter;
-use crate::policy::Actor;
+use crate::http::AsGuest;
 
 const ITEMS_PER_SITEMAP: i64 = 10_000;
 
@@ -60,8 +60,8 @@ fn listing(
 /// The list of sitemaps.
 #[utoipa::path(tag = "harvesting", responses((status = 200, content_type = "application/xml")))]
 #[get("/weko/sitemaps/sitemapindex.xml")]
-async fn get_sitemap_index(app: Data<App>) -> Result<HttpResponse> {
-    let condition = app.viewer(Actor::GUEST).await?.sql_condition();
+async fn get_sitemap_index(app: Data<App>, guest: AsGuest) -> Result<HttpResponse> {
+    let condition = guest.0.sql_condition();
     let items: i64 =
         app.db.read().value(&format!("SELECT COUNT(*) FROM items WHERE {condition}"), []).await?;
     let numbers = 0..=(items + ITEMS_PER_SITEMAP - 1) / ITEMS_PER_SITEMAP;
@@ -78,8 +78,8 @@ struct Row {
 /// Sitemap 0 has the top page and the indexes, and each later one up to 10,000 items.
 #[utoipa::path(tag = "harvesting", responses((status = 200, content_type = "application/xml"), (status = 404)))]
 #[get("/weko/sitemaps/sitemap_{number}.xml")]
-async fn get_sitemap(app: Data<App>, number: Path<u32>) -> Result<HttpResponse> {
-    let guest = app.viewer(Actor::GUEST).await?;
+async fn get_sitemap(app: Data<App>, guest: AsGuest, number: Path<u32>) -> Result<HttpResponse> {
+    let guest = guest.0;
     let Some(earlier) = number.checked_sub(1) else {
         let indexes = guest.browsable_indexes().into_iter().map(|index| paths::index(index.id));
         let pages = ["/".to_owned(), browse::PATH.to_owned()].into_iter().chain(indexes);

@@ -39,6 +39,9 @@ impl Deref for SignedIn {
     }
 }
 
+/// For what is the same to everyone: a guest's view, within the caller's rate limit.
+pub struct AsGuest(pub Viewer);
+
 pub fn session_secret(request: &HttpRequest) -> Option<String> {
     request.cookie(SESSION_COOKIE).map(|cookie| cookie.value().to_owned())
 }
@@ -115,5 +118,15 @@ impl FromRequest for Viewer {
             }
             app.viewer(actor).await
         })
+    }
+}
+
+impl FromRequest for AsGuest {
+    type Error = Error;
+    type Future = LocalBoxFuture<'static, Result<Self>>;
+
+    fn from_request(request: &HttpRequest, payload: &mut Payload) -> Self::Future {
+        let caller = Viewer::from_request(request, payload);
+        Box::pin(async move { Ok(Self(Viewer { actor: Actor::GUEST, ..caller.await? })) })
     }
 }

@@ -6,7 +6,7 @@ mod json;
 pub mod middleware;
 mod paging;
 
-pub use caller::{SESSION_COOKIE, SignedIn, session_secret};
+pub use caller::{AsGuest, SESSION_COOKIE, SignedIn, session_secret};
 pub use headers::{IfMatch, Language, content_disposition, with_etag};
 pub use json::{Json, OptionalJson, limited, read_body};
 pub use paging::Paging;

@@ -66,12 +66,15 @@ pub(super) async fn claim(db: &Db) -> Result<Option<Job>> {
     Ok(job)
 }
 
-pub(super) async fn renew(db: &Db, job: &Job) -> Result<()> {
+/// False once the job has been claimed again: `updated_at` tells one claim from the next.
+pub(super) async fn renew(db: &Db, job: &Job) -> Result<bool> {
     let tx = db.write().await?;
-    tx.run(
-        "UPDATE jobs SET leased_until = $2 WHERE id = $1",
-        [job.id.into(), (tx.now + LEASE).timestamp_millis().into()],
-    )
-    .await?;
-    tx.commit().await
+    let sql = "UPDATE jobs SET leased_until = $3 WHERE id = $1 AND updated_at = $2";
+    let until = (tx.now + LEASE).timestamp_millis();
+    tx.run(sql, [job.id.into(), job.updated_at.into(), until.into()]).await?;
+    // A job that its own handler has deleted is no one else's.
+    let sql = "SELECT NOT EXISTS (SELECT 1 FROM jobs WHERE id = $1 AND updated_at <> $2)";
+    let is_ours = tx.value(sql, [job.id.into(), job.updated_at.into()]).await?;
+    tx.commit().await?;
+    Ok(is_ours)
 }

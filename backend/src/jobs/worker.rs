@@ -1,22 +1,25 @@
 //! Runs jobs. No transaction is open while a handler works.
 
-use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
 
 use bunko_shared::Finding;
 use chrono::TimeDelta;
 use futures_util::future::{LocalBoxFuture, join_all};
-use tokio::time::{sleep, timeout};
+use tokio::time::sleep;
 
 use super::queue::{self, FAILED, Job, WAITING};
 use crate::app::App;
+use crate::clock::instant;
 use crate::db::column::to_json;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::renewal;
 
 const CONCURRENT_JOBS: usize = 4;
 const POLL: Duration = Duration::from_millis(500);
-const RENEWAL: Duration = Duration::from_secs(5);
+/// Until a job is this old, an outage of the database or the file store costs it no retry.
+const PATIENCE: TimeDelta = TimeDelta::days(1);
+const PAUSE_IN_OUTAGE: TimeDelta = TimeDelta::seconds(5);
 const LONGEST_BACK_OFF: TimeDelta = TimeDelta::hours(1);
 
 pub struct Handler {
@@ -27,6 +30,7 @@ pub struct Handler {
     pub run: fn(Arc<App>, Job) -> LocalBoxFuture<'static, Result<Outcome>>,
 }
 
+#[derive(Clone)]
 pub enum Outcome {
     Done,
     /// Not finished, and nothing is wrong: run again after this long, with this payload.
@@ -58,33 +62,37 @@ pub async fn run_due(app: &Arc<App>, handlers: &[Handler]) -> Result<()> {
         let Some(handler) = handlers.iter().find(|handler| handler.kind == job.kind) else {
             continue;
         };
-        let (finished, mut is_finished) = tokio::sync::oneshot::channel::<()>();
-        let running = async {
-            let outcome = (handler.run)(app.clone(), job.clone()).await;
-            drop(finished);
-            outcome
-        };
-        // Renewal runs beside the job, which may be holding the write lock that renewal waits for.
-        let renewing = async {
-            while timeout(RENEWAL, pin!(&mut is_finished)).await.is_err() {
-                let _ = queue::renew(&app.db, &job).await;
+        let running = (handler.run)(app.clone(), job.clone());
+        let renew = async || queue::renew(&app.db, &job).await;
+        let Some(outcome) = renewal::while_held(running, renew).await else { continue };
+        let outcome = outcome.unwrap_or_else(|error| after_error(app, &job, &error));
+        // Work that is done must not be done again for want of a note.
+        while let Err(error) = settle(app, &job, handler, outcome.clone()).await {
+            if !error.is_outage() {
+                return Err(error);
             }
-        };
-        let outcome = tokio::join!(running, renewing).0.unwrap_or_else(|error| {
-            tracing::warn!(kind = job.kind, subject = job.subject, "a job failed: {error}");
-            Outcome::Retry(error.cause().clone())
-        });
-        settle(app, job, handler, outcome).await?;
+            sleep(POLL).await;
+        }
     }
     Ok(())
 }
 
-async fn settle(app: &App, job: Job, handler: &Handler, outcome: Outcome) -> Result<()> {
+fn after_error(app: &App, job: &Job, error: &Error) -> Outcome {
+    tracing::warn!(kind = job.kind, subject = job.subject, "a job failed: {error}");
+    if error.is_outage() && app.db.now() < instant(job.created_at) + PATIENCE {
+        return Outcome::Continue { after: PAUSE_IN_OUTAGE, payload: job.payload.clone() };
+    }
+    Outcome::Retry(error.cause().clone())
+}
+
+/// Changes nothing if the job has been claimed again.
+async fn settle(app: &App, job: &Job, handler: &Handler, outcome: Outcome) -> Result<()> {
     let tx = app.db.write().await?;
     let back_off = TimeDelta::seconds(1 << job.attempts.min(20)).min(LONGEST_BACK_OFF);
     let (status, delay, payload, error) = match outcome {
         Outcome::Done => {
-            tx.run("DELETE FROM jobs WHERE id = $1", [job.id.into()]).await?;
+            let sql = "DELETE FROM jobs WHERE id = $1 AND updated_at = $2";
+            tx.run(sql, [job.id.into(), job.updated_at.into()]).await?;
             return tx.commit().await;
         }
         Outcome::Continue { after, payload } => (WAITING, after, Some(payload), None),
@@ -96,7 +104,7 @@ async fn settle(app: &App, job: Job, handler: &Handler, outcome: Outcome) -> Res
         }
     };
     let sql = "UPDATE jobs SET status = $2, run_at = $3, payload = COALESCE($4, payload), attempts = $5, error = $6, \
-               leased_until = 0, updated_at = $7 WHERE id = $1";
+               leased_until = 0, updated_at = $7 WHERE id = $1 AND updated_at = $8";
     let attempts = job.attempts + i32::from(error.is_some());
     let error = error.as_ref().map(to_json).transpose()?;
     let run_at = (tx.now + delay).timestamp_millis();
@@ -110,6 +118,7 @@ async fn settle(app: &App, job: Job, handler: &Handler, outcome: Outcome) -> Res
             attempts.into(),
             error.into(),
             tx.timestamp().into(),
+            job.updated_at.into(),
         ],
     )
     .await?;

@@ -1,18 +1,22 @@
 //! A whole site as one zip file: the database at one moment, the settings, and every file.
 
+use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::iter::from_fn;
 use std::path::Path;
 
 use anyhow::{Context, ensure};
+use bunko_shared::Finding;
 use bytes::Bytes;
-use futures_util::{TryStreamExt, stream};
+use futures_util::stream;
+use serde::Serialize;
 use tempfile::NamedTempFile;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use super::history;
+use super::named_files::{self, NamedFiles};
 use crate::app::{App, create_data_folder};
 use crate::config::{self, Config};
 use crate::db::{Db, dump};
@@ -22,35 +26,52 @@ const FILES: &str = "files/";
 /// A copy must not reach the services of the site that it was made from.
 const SERVICE_SETTINGS: [&str; 4] = ["database_url", "storage_url", "meilisearch_url", "redis_url"];
 
-/// Gives the number of files. `path` is replaced only by a backup that is complete.
-pub async fn write(app: &App, path: &Path) -> anyhow::Result<usize> {
+#[derive(Serialize)]
+pub struct Written {
+    pub items: i64,
+    pub files: usize,
+    /// The site's files that are missing or damaged. The backup has all the rest.
+    pub faults: Vec<Finding>,
+}
+
+/// `path` is replaced only by a backup that is complete.
+pub async fn write(app: &App, path: &Path) -> anyhow::Result<Written> {
+    let (began, conn) = (app.db.now(), app.db.frozen().await?);
+    let items: i64 = conn.value("SELECT COUNT(*) FROM items", []).await?;
+    // A wrong `--data` sets up an empty site.
+    ensure!(
+        items > 0 || !path.exists(),
+        "the site in {} has no items, so {} was not replaced; check --data",
+        app.config.data.display(),
+        path.display()
+    );
     let folder =
         path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let partial = NamedTempFile::new_in(folder)
         .with_context(|| format!("cannot write in {}", folder.display()))?;
     let mut zip = ZipWriter::new(partial);
-    let began = app.db.now();
-    dump::write(&app.db.frozen().await?, &mut zip).await?;
+    dump::write(&conn, &mut zip).await?;
+    let named = NamedFiles::read(&conn).await?;
+    drop(conn);
     zip.start_file(config::FILE_NAME, SimpleFileOptions::default())?;
     zip.write_all(&fs::read(app.config.data.join(config::FILE_NAME))?)?;
 
     // Listed after the dump: a file is stored before the row that names it, so none is missed.
-    let blobs = app.blobs.list().await?;
-    for (sha256, size) in &blobs {
+    let mut stored = HashMap::new();
+    for (sha256, size) in app.blobs.list().await? {
         let options = SimpleFileOptions::default()
             .compression_method(CompressionMethod::Stored)
             .large_file(true);
         zip.start_file(format!("{FILES}{sha256}"), options)?;
-        let mut chunks = app.blobs.read(sha256, 0..*size).await?;
-        while let Some(chunk) = chunks.try_next().await? {
-            zip.write_all(&chunk)?;
-        }
+        let copying = named_files::copy(&app.blobs, &sha256, size, &mut zip);
+        let condition = copying.await.with_context(|| format!("cannot copy the file {sha256}"))?;
+        stored.insert(sha256, condition);
     }
     let partial = zip.finish()?;
     partial.as_file().sync_all()?;
     partial.persist(path)?;
     history::update(app, |history| history.backup = Some(began)).await?;
-    Ok(blobs.len())
+    Ok(Written { items, files: stored.len(), faults: named.faults(&stored) })
 }
 
 /// Makes a new site from a backup, on whichever database and file store `config` names.
@@ -78,11 +99,10 @@ async fn restore_files(blobs: &Blobs, zip: &mut ZipArchive<File>) -> anyhow::Res
                 read => Some(read.map(|_| Bytes::from(chunk)).map_err(Into::into)),
             }
         });
-        let stored = blobs
-            .put(stream::iter(chunks))
-            .await
-            .with_context(|| format!("cannot restore the file {sha256}"))?;
-        ensure!(stored.sha256 == sha256, "the backup's copy of the file {sha256} is damaged");
+        // The zip's own checksum guards the entry. A file that was damaged before the backup is stored
+        // under another name, and so the closing check reports it missing.
+        let storing = blobs.put(stream::iter(chunks));
+        storing.await.with_context(|| format!("cannot restore the file {sha256}"))?;
     }
     Ok(())
 }

@@ -3,6 +3,7 @@
 mod audit_routes;
 pub mod backup;
 mod history;
+mod named_files;
 pub mod routes;
 pub mod schedule;
 pub mod static_site;

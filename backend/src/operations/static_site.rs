@@ -20,10 +20,19 @@ use crate::items;
 use crate::pages::client;
 use crate::policy::Actor;
 
+/// A plain web server would run these, or have the browser run them as the site's own pages.
+const ACTIVE_ENDINGS: [&str; 15] = [
+    "config", "php", "phtml", "phar", "cgi", "shtml", "asp", "aspx", "jsp", "htm", "html", "xht",
+    "xhtml", "svg", "svgz",
+];
+
 #[derive(Default, Serialize)]
 pub struct Exported {
     pub pages: usize,
     pub files: usize,
+    /// The paths of files that could run.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub left_out: Vec<String>,
     /// What could not be written, such as a name too long for the file system.
     pub errors: Vec<String>,
 }
@@ -57,6 +66,10 @@ pub async fn export(
         };
         for file in item.version.files.iter().filter(|file| guest.may_download(&item, file)) {
             let path = paths::file(id, None, &file.name);
+            if could_run(&file.name) {
+                exported.left_out.push(path);
+                continue;
+            }
             let saved = async {
                 save_file(get(&path).await, &place(folder, &path)).await?;
                 // Scholar's tags name the file below the page's own address.
@@ -71,6 +84,12 @@ pub async fn export(
         }
     }
     Ok(exported)
+}
+
+/// Apache goes by any of a name's endings, not only the last.
+fn could_run(name: &str) -> bool {
+    name.starts_with('.')
+        || name.to_lowercase().split('.').skip(1).any(|ending| ACTIVE_ENDINGS.contains(&ending))
 }
 
 fn place(folder: &Path, path: &str) -> PathBuf {

@@ -1,24 +1,19 @@
 //! Checks that nothing is lost: every file against its checksum, and every invariant.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use bunko_shared::files::ItemFile;
 use bunko_shared::operations::Verification;
 use bunko_shared::{Finding, IndexId, ItemId, Message};
-use futures_util::TryStreamExt;
-use sea_orm::FromQueryResult;
-use sha2::{Digest, Sha256};
 
 use super::history;
+use super::named_files::{self, Condition, NamedFiles};
 use crate::app::{App, snapshot};
 use crate::db::Conn;
-use crate::db::column::from_json;
 use crate::error::Result;
 use crate::items;
 use crate::policy::{Actor, Viewer};
 
-const ITEMS_AT_A_TIME: usize = 500;
 /// The dashboard needs no more, and every request carries the settings.
 const FAULTS_KEPT: usize = 100;
 
@@ -52,15 +47,10 @@ const DOI_HIDDEN: Message = Message::new(
     "DOIを持つアイテム {id} を閲覧またはハーベストできません",
     "Item {id} has a DOI but cannot be read or harvested",
 );
-const FILE_MISSING: Message = Message::new(
-    "file_missing",
-    "アイテム {id} のファイル「{name}」がありません",
-    "The file “{name}” of item {id} is missing",
-);
-const FILE_DAMAGED: Message = Message::new(
-    "file_damaged",
-    "アイテム {id} のファイル「{name}」がチェックサムと一致しません",
-    "The file “{name}” of item {id} does not match its checksum",
+const UNFINISHED: Message = Message::new(
+    "verification_unfinished",
+    "点検を最後まで行えませんでした: {detail}",
+    "The check could not be finished: {detail}",
 );
 
 /// Each query gives the ids of the items that break its rule.
@@ -86,8 +76,24 @@ const ITEM_RULES: [(Message, &str); 4] = [
     ),
 ];
 
-/// Runs beside a serving site, and leaves its result for the dashboard.
+/// Runs beside a serving site, and leaves its result, or its failure, for the dashboard.
 pub async fn verify(app: &App) -> Result<Verification> {
+    let outcome = examine(app).await;
+    let kept = match &outcome {
+        Ok(found) => Verification {
+            faults: found.faults.iter().take(FAULTS_KEPT).cloned().collect(),
+            ..*found
+        },
+        Err(error) => {
+            let faults = vec![UNFINISHED.with("detail", error)];
+            Verification { at: app.db.now(), items: 0, files: 0, faults }
+        }
+    };
+    let noted = history::update(app, |history| history.verification = Some(kept)).await;
+    outcome.and_then(|found| noted.map(|()| found))
+}
+
+async fn examine(app: &App) -> Result<Verification> {
     let conn = app.db.frozen().await?;
     let guest = Viewer {
         actor: Actor::GUEST,
@@ -96,30 +102,18 @@ pub async fn verify(app: &App) -> Result<Verification> {
     };
     let mut faults = broken_invariants(&conn, &guest).await?;
     let items: i64 = conn.value("SELECT COUNT(*) FROM items", []).await?;
-    let files = named_files(&conn).await?;
+    let named = NamedFiles::read(&conn).await?;
     drop(conn);
 
-    let stored: HashSet<String> =
-        app.blobs.list().await?.into_iter().map(|(sha256, _)| sha256).collect();
-    for (sha256, (item, file)) in &files {
-        let fault = match stored.contains(sha256) {
-            false => Some(FILE_MISSING),
-            true => {
-                (checksum(app, file).await.ok().as_ref() != Some(sha256)).then_some(FILE_DAMAGED)
-            }
-        };
-        faults.extend(
-            fault.map(|fault| fault.with("id", item).with("name", &file.name).about(*item)),
-        );
+    let mut stored = HashMap::new();
+    for (sha256, size) in
+        app.blobs.list().await?.into_iter().filter(|(sha256, _)| named.has(sha256))
+    {
+        let read = named_files::copy(&app.blobs, &sha256, size, &mut std::io::sink()).await;
+        stored.insert(sha256, read.unwrap_or(Condition::Unreadable));
     }
-    let verification =
-        Verification { at: app.db.now(), items: items as u64, files: files.len() as u64, faults };
-    let kept = Verification {
-        faults: verification.faults.iter().take(FAULTS_KEPT).cloned().collect(),
-        ..verification.clone()
-    };
-    history::update(app, |history| history.verification = Some(kept)).await?;
-    Ok(verification)
+    faults.extend(named.faults(&stored));
+    Ok(Verification { at: app.db.now(), items: items as u64, files: named.count(), faults })
 }
 
 async fn broken_invariants(conn: &Conn, guest: &Viewer) -> Result<Vec<Finding>> {
@@ -159,40 +153,4 @@ async fn broken_invariants(conn: &Conn, guest: &Viewer) -> Result<Vec<Finding>> 
         }
     }
     Ok(faults)
-}
-
-#[derive(FromQueryResult)]
-struct VersionFiles {
-    item_id: i64,
-    serial: i32,
-    files: String,
-}
-
-/// The files of every version, by checksum, each with one item that has it.
-async fn named_files(conn: &Conn) -> Result<BTreeMap<String, (ItemId, ItemFile)>> {
-    let sql = format!(
-        "SELECT item_id, serial, files FROM item_versions WHERE (item_id, serial) > ($1, $2) AND files <> '[]' ORDER BY item_id, serial LIMIT {ITEMS_AT_A_TIME}"
-    );
-    let (mut files, mut after) = (BTreeMap::new(), (0_i64, 0_i32));
-    loop {
-        let rows: Vec<VersionFiles> = conn.rows(&sql, [after.0.into(), after.1.into()]).await?;
-        let Some(last) = rows.last() else { return Ok(files) };
-        after = (last.item_id, last.serial);
-        for row in rows {
-            files.extend(
-                from_json::<Vec<ItemFile>>(&row.files)?
-                    .into_iter()
-                    .map(|file| (file.sha256.clone(), (ItemId(row.item_id), file))),
-            );
-        }
-    }
-}
-
-async fn checksum(app: &App, file: &ItemFile) -> Result<String> {
-    let (mut chunks, mut hasher) =
-        (app.blobs.read(&file.sha256, 0..file.size).await?, Sha256::new());
-    while let Some(chunk) = chunks.try_next().await? {
-        hasher.update(&chunk);
-    }
-    Ok(hex::encode(hasher.finalize()))
 }

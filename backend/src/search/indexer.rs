@@ -17,7 +17,7 @@ use super::shelf;
 use crate::app::App;
 use crate::db::Conn;
 use crate::error::{Error, Result};
-use crate::{fulltext, items};
+use crate::{fulltext, items, renewal};
 
 /// Below every revision.
 pub const NOTHING: i64 = -1;
@@ -87,10 +87,22 @@ async fn changed_since(conn: &Conn, revision: i64) -> Result<Vec<ItemId>> {
     Ok(conn.column(sql, [revision.into()]).await?.into_iter().map(ItemId).collect())
 }
 
+/// A write to the engine, made only with the right to it, however long it takes.
+async fn as_writer(app: &App, write: impl Future<Output = Result<()>>) -> Result<()> {
+    let written = match claim(app).await? {
+        true => renewal::while_held(write, async || claim(app).await).await,
+        false => None,
+    };
+    written
+        .unwrap_or_else(|| Err(unavailable(anyhow!("another process has taken over the indexing"))))
+}
+
+async fn commit(app: &App, mark: &Mark) -> Result<()> {
+    as_writer(app, async { app.search.engine.commit(mark).await.map_err(unavailable) }).await
+}
+
 async fn put(app: &App, ids: &[ItemId]) -> Result<()> {
-    if !claim(app).await? {
-        return Err(unavailable(anyhow!("another process has taken over the indexing")));
-    }
+    let revision = app.db.revisions().await?.revision;
     let items = items::store::many(app.db.read(), ids).await?;
     let texts =
         fulltext::store::open_texts(app.db.read(), &Vec::from_iter(&items), app.db.today()).await?;
@@ -99,7 +111,7 @@ async fn put(app: &App, ids: &[ItemId]) -> Result<()> {
         items.iter().zip(texts).map(|(item, texts)| Document::new(&site, item, texts)).collect()
     };
     let documents: Result<Vec<Document>> = tokio::task::spawn_blocking(analyze).await?;
-    app.search.engine.put(documents?).await.map_err(unavailable)
+    app.search.engine.put(documents?, revision).await.map_err(unavailable)
 }
 
 /// Indexes what has changed, unless another process is the one to do so. The caller has the turn.
@@ -108,24 +120,27 @@ async fn catch_up(app: &App) -> Result<()> {
     if mark.is_some_and(|mark| mark.revision == goal.revision) || !claim(app).await? {
         return Ok(());
     }
-    let engine = &app.search.engine;
-    let writing = async {
-        // Another process may have written before the claim.
-        let (mut goal, mark) = marks(app).await?;
-        match &mark {
-            Some(mark) => goal.rebuilds = mark.rebuilds,
-            None => engine.clear().await.map_err(unavailable)?,
+    let written = write_changes(app).await;
+    written.and(app.search.engine.release(&app.db).await.map_err(unavailable))
+}
+
+async fn write_changes(app: &App) -> Result<()> {
+    // Read again: another process may have written before the claim.
+    let (mut goal, mark) = marks(app).await?;
+    match &mark {
+        Some(mark) if mark.revision == goal.revision => return Ok(()),
+        Some(mark) => goal.rebuilds = mark.rebuilds,
+        None => {
+            as_writer(app, async { app.search.engine.clear().await.map_err(unavailable) }).await?
         }
-        let since = mark.map_or(NOTHING, |mark| mark.revision);
-        for ids in changed_since(app.db.read(), since).await?.chunks(ITEMS_PER_PUT) {
-            put(app, ids).await?;
-        }
-        engine.commit(&goal).await.map_err(unavailable)?;
-        app.search.indexed.store(goal.revision, Ordering::Release);
-        Ok(())
-    };
-    let written: Result<()> = writing.await;
-    written.and(engine.release(&app.db).await.map_err(unavailable))
+    }
+    let since = mark.map_or(NOTHING, |mark| mark.revision);
+    for ids in changed_since(app.db.read(), since).await?.chunks(ITEMS_PER_PUT) {
+        as_writer(app, put(app, ids)).await?;
+    }
+    commit(app, &goal).await?;
+    app.search.indexed.store(goal.revision, Ordering::Release);
+    Ok(())
 }
 
 /// Returns once the engine holds every change up to `revision`.
@@ -164,11 +179,12 @@ async fn tend(app: &App) -> Result<i64> {
     // Items are replaced in place, a few to a turn, so searches go on and new changes get in.
     for ids in changed_since(app.db.read(), NOTHING).await?.chunks(ITEMS_PER_PUT) {
         let _turn = search.indexing.lock().await;
-        put(app, ids).await?;
+        as_writer(app, put(app, ids)).await?;
+        write_changes(app).await?;
     }
     let _turn = search.indexing.lock().await;
     let Some(mark) = marks(app).await?.1 else { return Ok(NOTHING) };
-    search.engine.commit(&Mark { rebuilds: goal.rebuilds, ..mark }).await.map_err(unavailable)?;
+    commit(app, &Mark { rebuilds: goal.rebuilds, ..mark }).await?;
     search.engine.release(&app.db).await.map_err(unavailable)?;
     Ok(goal.rebuilds)
 }

@@ -24,6 +24,8 @@ const SIGN_INS: Window = Window { seconds: 15 * 60 };
 const ATTEMPTS_FROM_ONE_ADDRESS: i64 = 10;
 /// Higher, so that a stranger cannot easily lock a user out.
 const ATTEMPTS_FROM_ANYWHERE: i64 = 100;
+/// For all accounts together, so that one password cannot be tried on each.
+const ATTEMPTS_ON_ANY_ACCOUNT: i64 = 200;
 
 const TOO_MANY_REQUESTS: Message = Message::new(
     "too_many_requests",
@@ -77,10 +79,9 @@ impl Traffic {
         let mut address = request
             .peer_addr()
             .map_or(Ipv6Addr::UNSPECIFIED.into(), |peer| peer.ip().to_canonical());
-        let forwarded =
-            request.headers().get_all("x-forwarded-for").filter_map(|value| value.to_str().ok());
-        for hop in forwarded.flat_map(|hops| hops.split(',')).rev() {
-            match hop.trim().parse::<IpAddr>() {
+        let forwarded = request.headers().get_all("x-forwarded-for");
+        for hop in forwarded.flat_map(|hops| hops.as_bytes().split(|byte| *byte == b',')).rev() {
+            match String::from_utf8_lossy(hop).trim().parse::<IpAddr>() {
                 Ok(earlier) if is_in(&self.proxies, address) => address = earlier.to_canonical(),
                 _ => break,
             }
@@ -125,18 +126,23 @@ impl Traffic {
         check: impl Future<Output = Result<bool>>,
     ) -> Result<bool> {
         let account: String = account.trim().to_lowercase().chars().take(100).collect();
-        let (here, anywhere) = (
-            format!("sign-in:{}:{account}", client(self.client_address(request))),
-            format!("sign-in:{account}"),
-        );
+        let address = self.client_address(request);
+        let mut limits = vec![
+            (format!("sign-in:{} {account}", client(address)), ATTEMPTS_FROM_ONE_ADDRESS),
+            (format!("sign-in-as:{account}"), ATTEMPTS_FROM_ANYWHERE),
+        ];
+        if !is_in(&self.spared, address) {
+            limits
+                .insert(1, (format!("sign-in-from:{}", client(address)), ATTEMPTS_ON_ANY_ACCOUNT));
+        }
         // Counted first and given back on success, so that parallel guesses cannot slip past.
-        if self.counters.add(&here, SIGN_INS, now, 1).await > ATTEMPTS_FROM_ONE_ADDRESS
-            || self.counters.add(&anywhere, SIGN_INS, now, 1).await > ATTEMPTS_FROM_ANYWHERE
-        {
-            return Err(Error::new(StatusCode::TOO_MANY_REQUESTS, TOO_MANY_ATTEMPTS));
+        for (key, limit) in &limits {
+            if self.counters.add(key, SIGN_INS, now, 1).await > *limit {
+                return Err(Error::new(StatusCode::TOO_MANY_REQUESTS, TOO_MANY_ATTEMPTS));
+            }
         }
         let is_right = check.await?;
-        for key in [here, anywhere].iter().filter(|_| is_right) {
+        for (key, _) in limits.iter().filter(|_| is_right) {
             self.counters.add(key, SIGN_INS, now, -1).await;
         }
         Ok(is_right)

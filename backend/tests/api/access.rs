@@ -1,13 +1,12 @@
 //! Every operation of the OpenAPI document, tried as each role against `access.txt`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use bunko::accounts::users::{self, NewUser};
 use bunko_shared::UserId;
 use bunko_shared::accounts::Role;
 use serde_json::{Value, json};
 
-use crate::deposit::drafted;
 use crate::support::{Client, TestApp, fixtures};
 
 /// The lowest role that may call each operation.
@@ -80,8 +79,10 @@ fn example(api: &Value, schema: &Value) -> Value {
 async fn call(client: &Client, api: &Value, name: &str, activity: &str) -> u16 {
     let (method, template) = name.split_once(' ').unwrap();
     let operation = &api["paths"][template][method.to_lowercase()];
-    let template =
-        template.replace("/api/v1/activities/{id}", activity).replace("/users/{id}", "/users/2");
+    let template = template
+        .replace("/api/v1/activities/{id}", activity)
+        .replace("/users/{id}", "/users/2")
+        .replace("{id}/tombstone", "2/tombstone");
     let mut address: String = template
         .split(['{', '}'])
         .enumerate()
@@ -104,6 +105,7 @@ async fn call(client: &Client, api: &Value, name: &str, activity: &str) -> u16 {
                 // Within the community administrator's subtree.
                 "POST /api/v1/indexes" => json!({"parent": 1}),
                 "POST /api/v1/items" => fixtures::paper("題"),
+                _ if name.ends_with("/doi-withdrawal") => json!({"word": "DELETE"}),
                 _ => example(api, schema),
             },
         );
@@ -151,6 +153,8 @@ async fn each_operation_is_open_to_the_roles_in_the_table_and_no_others() {
     assert_eq!(table.len(), documented.len(), "access.txt lists an operation that does not exist");
 
     let mut faults = Vec::new();
+    // A 404 counts as a refusal only where the highest role finds the object.
+    let mut absent = BTreeSet::new();
     for role in Role::ALL {
         let site = TestApp::start().await;
         site.paper("題").await;
@@ -158,7 +162,14 @@ async fn each_operation_is_open_to_the_roles_in_the_table_and_no_others() {
         let mut tree = site.admin.get("/api/v1/settings/tree").await.expect(200);
         tree["personal_trees"] = json!(true);
         site.admin.put("/api/v1/settings/tree", tree).await.expect(200);
-        let activity = drafted(&site.admin, fixtures::paper("下書き")).await;
+        site.paper("削除済み").await;
+        site.admin.delete("/api/v1/items/2").await.expect(204);
+        let mut draft = fixtures::paper("下書き");
+        draft["files"] = json!([site.admin.upload("1", b"text").await]);
+        let edit = json!({"item": site.paper("編集中").await});
+        let edit = site.admin.post("/api/v1/activities", edit).await.expect(201);
+        let activity = format!("/api/v1/activities/{}", edit["id"].as_str().unwrap());
+        site.admin.put(&format!("{activity}/draft"), json!({"deposit": draft})).await.expect(200);
         let client = someone(&site, role).await;
         // Deletions come last, so that the other operations still find their object.
         let (deletions, others): (Vec<_>, Vec<_>) =
@@ -166,11 +177,14 @@ async fn each_operation_is_open_to_the_roles_in_the_table_and_no_others() {
         for (name, lowest) in others.into_iter().chain(deletions.into_iter().rev()) {
             let status = call(&client, &api, name, &activity).await;
             let is_wrong_password = name == "POST /api/v1/session" && status == 401;
-            let is_right = if role >= *lowest {
-                !matches!(status, 401 | 403 | 500) || is_wrong_password
-            } else {
-                matches!(status, 401 | 403 | 404)
+            if role == Role::SystemAdministrator && status == 404 {
+                absent.insert(name);
+            }
+            let is_refused = match status {
+                401 | 403 => !is_wrong_password,
+                _ => status == 404 && !absent.contains(name),
             };
+            let is_right = status != 500 && is_refused == (role < *lowest);
             faults.extend((!is_right).then(|| format!("{name} as {role:?}: {status}")));
         }
     }

@@ -1,6 +1,38 @@
+use bunko_shared::UserId;
+use bunko_shared::accounts::Role;
+use chrono::TimeDelta;
 use serde_json::json;
 
 use crate::support::command::Bunko;
+use crate::support::{Client, TestApp};
+
+/// Gives the browser that is signed in by it.
+async fn set_password_by_link(site: &TestApp, user: i64) -> Client {
+    let tx = site.app.db.write().await.unwrap();
+    let link = bunko::accounts::passwords::link(&tx, UserId(user)).await.unwrap();
+    tx.commit().await.unwrap();
+    let form = json!({"token": link.split_once('#').unwrap().1, "password": "correct horse"});
+    let answer = site.guest.post("/api/v1/password", form).await;
+    site.guest.with_header("cookie", answer.header("set-cookie").split(';').next().unwrap())
+}
+
+#[actix_web::test]
+async fn a_reset_ends_sessions_and_tokens_and_a_session_expires() {
+    let site = TestApp::start_with(|config| config.session_hours = 2).await;
+    let program = site.user("depositor", Role::Contributor).await;
+    let first = set_password_by_link(&site, program.user).await;
+    for client in [&first, &program] {
+        client.get("/api/v1/tokens").await.expect(200);
+    }
+    let second = set_password_by_link(&site, program.user).await;
+    for client in [&first, &program] {
+        client.get("/api/v1/tokens").await.expect(401);
+    }
+    for (minutes, status) in [(110, 200), (20, 401)] {
+        site.clock.set(site.clock.now() + TimeDelta::minutes(minutes));
+        second.get("/api/v1/tokens").await.expect(status);
+    }
+}
 
 #[actix_web::test]
 async fn a_new_site_has_no_password_until_its_link_is_used_once() {

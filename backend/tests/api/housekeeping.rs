@@ -78,7 +78,7 @@ async fn only_files_that_nothing_has_named_for_a_month_are_removed() {
         .problem(409, "not_restorable");
     site.guest.get("/records/2").await.expect(410);
     let check = site.admin.get("/api/v1/dashboard").await.expect(200)["last_verification"].take();
-    assert_eq!((&check["files"], &check["faults"]), (&json!(3), &json!([])));
+    assert_eq!((&check["files"], &check["faults"]), (&json!(4), &json!([])));
 }
 
 #[actix_web::test]

@@ -27,6 +27,7 @@ mod irdb;
 mod item_page;
 mod item_types;
 mod item_versions;
+mod jobs;
 mod leases;
 mod limits;
 mod lookup;

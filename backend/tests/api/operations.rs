@@ -1,6 +1,8 @@
+use bunko::app::App;
 use bunko::operations::verify::verify;
 use serde_json::{Value, json};
 
+use crate::deposit::drafted;
 use crate::support::command::Bunko;
 use crate::support::{Client, TestApp, fixtures};
 
@@ -72,6 +74,76 @@ async fn a_damaged_backup_restores_nothing() {
 }
 
 #[actix_web::test]
+async fn one_rotten_file_is_named_and_spoils_no_backup() {
+    let (source, copy) = (Bunko::new().await, Bunko::new().await);
+    source.run(&["demo", "--items", "3"], 0);
+    let server = source.serve();
+    let item = source.admin(&server).get("/api/v1/items/1/deposit").await.expect(200);
+    let sha256 = item["files"][0]["sha256"].as_str().unwrap();
+    source.write(format!("data/files/{}/{sha256}", &sha256[..2]), "rotten");
+    let backup = copy.folder.path().join("backup.zip");
+    let written = source.run(&["backup", backup.to_str().unwrap()], 1);
+    assert_eq!(written["faults"][0]["code"], "file_damaged");
+    let restored = copy.run(&["restore", "backup.zip"], 1);
+    assert_eq!(
+        (&restored["items"], &restored["faults"][0]["code"]),
+        (&json!(3), &json!("file_missing"))
+    );
+}
+
+#[actix_web::test]
+async fn an_empty_site_replaces_no_backup_and_a_restored_one_can_skip_lost_ids() {
+    let (source, wrong, copy) = (Bunko::new().await, Bunko::new().await, Bunko::new().await);
+    source.run(&["demo", "--items", "1"], 0);
+    let backup = copy.folder.path().join("backup.zip");
+    source.run(&["backup", backup.to_str().unwrap()], 0);
+    wrong.run(&["backup", backup.to_str().unwrap()], 1);
+    assert_eq!(copy.run(&["restore", "backup.zip", "--next-item-id", "500"], 0)["items"], 1);
+    let server = copy.serve();
+    let next = copy.admin(&server).post("/api/v1/items", fixtures::paper("続き")).await;
+    assert_eq!(next.expect(201)["id"], 500);
+}
+
+#[actix_web::test]
+async fn the_dashboard_shows_a_drafts_lost_file_and_a_check_that_broke_off() {
+    let site = TestApp::start().await;
+    let shown = async || {
+        site.admin.get("/api/v1/dashboard").await.expect(200)["last_verification"]["faults"][0]["code"].take()
+    };
+    let mut paper = fixtures::paper("題");
+    paper["files"] = json!([site.admin.upload("thesis.txt", b"one").await]);
+    drafted(&site.admin, paper.clone()).await;
+    let sha256 = paper["files"][0]["sha256"].as_str().unwrap();
+    std::fs::remove_file(site.data.path().join("files").join(&sha256[..2]).join(sha256)).unwrap();
+    verify(&site.app).await.unwrap();
+    assert_eq!(shown().await, "file_missing");
+
+    site.paper("題").await;
+    let tx = site.app.db.write().await.unwrap();
+    tx.run("UPDATE item_versions SET files = '{'", []).await.unwrap();
+    tx.commit().await.unwrap();
+    verify(&site.app).await.unwrap_err();
+    assert_eq!(shown().await, "verification_unfinished");
+}
+
+#[actix_web::test]
+async fn a_database_put_back_under_a_running_server_is_not_served_from() {
+    let site = TestApp::start().await;
+    site.paper("題").await;
+    let set_revision = async |revision: i64| {
+        let other = App::open((*site.app.config).clone(), site.clock.clone()).await.unwrap();
+        let tx = other.db.write().await.unwrap();
+        tx.run("UPDATE site_state SET revision = $1", [revision.into()]).await.unwrap();
+        tx.commit().await.unwrap();
+    };
+    for revision in [1, 1000] {
+        set_revision(revision).await;
+        site.guest.get("/api/v1/items/1").await.problem(503, "database_went_back");
+        site.admin.post("/api/v1/indexes", json!({})).await.problem(503, "database_went_back");
+    }
+}
+
+#[actix_web::test]
 async fn verify_finds_a_changed_file_a_lost_file_a_cycle_and_a_hidden_doi() {
     let site = TestApp::start().await;
     let mut paper = fixtures::paper("題");
@@ -106,8 +178,7 @@ async fn data_of_a_newer_version_is_refused() {
         .await
         .unwrap();
     tx.commit().await.unwrap();
-    let refusal =
-        bunko::app::App::open((*site.app.config).clone(), site.clock.clone()).await.err().unwrap();
+    let refusal = App::open((*site.app.config).clone(), site.clock.clone()).await.err().unwrap();
     assert!(format!("{refusal:#}").contains("newer Bunko"), "{refusal:#}");
 }
 
@@ -136,7 +207,8 @@ async fn a_static_export_has_the_public_pages_and_files_and_nothing_hidden() {
     let mut paper = fixtures::paper("公開の題");
     paper["files"] = json!([
         admin.upload("本文 1.txt", b"open").await,
-        admin.upload("closed.txt", b"closed").await
+        admin.upload("closed.txt", b"closed").await,
+        admin.upload("demo.PHP.txt", b"<?php").await
     ]);
     paper["files"][1]["access"] = json!("signed_in");
     for public in [true, false] {
@@ -145,7 +217,7 @@ async fn a_static_export_has_the_public_pages_and_files_and_nothing_hidden() {
     }
     assert_eq!(
         bunko.run(&["export-static", "out"], 0),
-        json!({"pages": 2, "files": 1, "errors": []})
+        json!({"pages": 2, "files": 1, "left_out": ["/record/1/files/demo.PHP.txt"], "errors": []})
     );
     let read =
         |path: &str| std::fs::read_to_string(bunko.folder.path().join("out").join(path)).unwrap();
@@ -153,5 +225,6 @@ async fn a_static_export_has_the_public_pages_and_files_and_nothing_hidden() {
     assert!(page.contains("公開の題") && !page.contains(".wasm"), "{page}");
     assert_eq!(read("record/1/files/本文 1.txt"), "open");
     assert_eq!(read("records/1/files/本文 1.txt"), "open");
+    assert_eq!(bunko.folder.path().join("out/record/1/files").read_dir().unwrap().count(), 1);
     bunko.run(&["export-static", "out"], 1);
 }

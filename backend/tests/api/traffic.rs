@@ -1,3 +1,4 @@
+use actix_web::test::TestRequest;
 use serde_json::json;
 
 use crate::support::TestApp;
@@ -19,11 +20,14 @@ async fn a_crawler_is_limited_and_harvesters_users_and_the_campus_are_not() {
         from("198.51.100.7").get("/oai?verb=Identify").await.expect(200);
         site.admin.get("/api/v1/items").await.expect(200);
     }
+    for path in ["/api/opensearch/search", "/rss/records", "/weko/sitemaps/sitemapindex.xml"] {
+        from("é, 198.51.100.7").get(path).await.expect(429);
+    }
     from("198.51.100.8").get("/api/v1/items").await.expect(200);
     site.set_time("2027-04-01T00:01:00Z");
     from("198.51.100.7").get("/api/v1/items").await.expect(200);
     assert!(
-        site.admin.get("/metrics").await.text().contains("bunko_answers_total{status=\"4xx\"} 1\n")
+        site.admin.get("/metrics").await.text().contains("bunko_answers_total{status=\"4xx\"} 4\n")
     );
 }
 
@@ -43,6 +47,34 @@ async fn guessing_passwords_is_paused_whatever_address_is_claimed() {
     guess(10).await.problem(429, "too_many_attempts");
     site.set_time("2027-04-01T00:15:00Z");
     guess(11).await.problem(401, "wrong_sign_in");
+}
+
+#[actix_web::test]
+async fn one_password_cannot_be_tried_on_every_account() {
+    let site = TestApp::start().await;
+    site.set_time("2027-04-01T00:00:00Z");
+    let (traffic, now) = (&site.app.traffic, site.clock.now());
+    let from = |address: &str| {
+        TestRequest::default().peer_addr(address.parse().unwrap()).to_http_request()
+    };
+    let (crawler, user) = (from("198.51.100.7:1"), from("192.0.2.7:1"));
+    for n in 0..=200 {
+        // The first ten names pose as another address's count.
+        let name = if n < 10 { "192.0.2.7 admin".to_owned() } else { format!("user{n}") };
+        let outcome = traffic.throttled(&crawler, &name, now, async { Ok(false) }).await;
+        assert_eq!(outcome.is_ok(), n < 200);
+    }
+    assert!(traffic.throttled(&user, "admin", now, async { Ok(true) }).await.unwrap());
+}
+
+#[actix_web::test]
+async fn pages_run_no_script_but_the_sites_own() {
+    let site = TestApp::start().await;
+    let page = site.guest.get("/").await;
+    let policy = page.header("content-security-policy");
+    assert!(policy.contains("default-src 'self'"), "{policy}");
+    let scripts = policy.split(';').find(|part| part.contains("script-src")).unwrap();
+    assert!(!scripts.contains("'unsafe-") && !scripts.contains('*'), "{policy}");
 }
 
 #[actix_web::test]

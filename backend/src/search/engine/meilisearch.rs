@@ -48,8 +48,8 @@ struct Passage {
     key: String,
     item: i64,
     field: usize,
-    /// Tells an item's new passages from its old ones.
-    batch: u32,
+    /// The revision at which it was put. It tells an item's new passages from its old ones.
+    batch: i64,
     words: String,
     text: String,
 }
@@ -88,7 +88,7 @@ fn word(token: &str) -> String {
     format!("t{}", hex::encode(token))
 }
 
-fn passages(item: ItemId, field: Field, text: &str, batch: u32) -> Vec<Passage> {
+fn passages(item: ItemId, field: Field, text: &str, batch: i64) -> Vec<Passage> {
     let tokens: Vec<Token<'_>> = analyzer::tokens(text).collect();
     let from = |position: usize| tokens.partition_point(|token| token.position < position);
     let starts = (0..tokens.last().map_or(0, |last| last.position + 1)).step_by(PASSAGE_STEP);
@@ -160,17 +160,17 @@ impl Engine for Meilisearch {
         self.run(self.index.delete_all_documents()).await
     }
 
-    async fn put(&self, documents: Vec<Document>) -> Result<()> {
+    async fn put(&self, documents: Vec<Document>, revision: i64) -> Result<()> {
         let ids: Vec<i64> = documents.iter().map(|document| document.id.0).collect();
-        let (mut all, batch) = (Vec::new(), rand::random());
+        let mut all = Vec::new();
         for Document { id, texts } in documents {
-            all.extend(texts.iter().flat_map(|(field, text)| passages(id, *field, text, batch)));
+            all.extend(texts.iter().flat_map(|(field, text)| passages(id, *field, text, revision)));
         }
         // New passages go in before old ones go out, so that a rebuild hides no item for a moment.
         if !all.is_empty() {
             self.run(self.index.add_or_replace(&all, Some(KEY))).await?;
         }
-        let outdated = format!("item IN {ids:?} AND batch != {batch}");
+        let outdated = format!("item IN {ids:?} AND batch < {revision}");
         let mut deletion = DocumentDeletionQuery::new(&self.index);
         self.run(self.index.delete_documents_with(deletion.with_filter(&outdated))).await
     }

@@ -40,8 +40,8 @@ pub trait Engine: Send + Sync {
     /// Starts an empty index.
     async fn clear(&self) -> Result<()>;
 
-    /// Replaces what is held of these items.
-    async fn put(&self, documents: Vec<Document>) -> Result<()>;
+    /// Replaces what is held of these items, which were read at `revision` or later.
+    async fn put(&self, documents: Vec<Document>, revision: i64) -> Result<()>;
 
     /// Makes what was put searchable and durable.
     async fn commit(&self, mark: &Mark) -> Result<()>;

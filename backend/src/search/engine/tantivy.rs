@@ -138,7 +138,7 @@ impl Engine for Tantivy {
         .await
     }
 
-    async fn put(&self, documents: Vec<Document>) -> Result<()> {
+    async fn put(&self, documents: Vec<Document>, _: i64) -> Result<()> {
         let put_all = move |writer: &mut IndexWriter| {
             for Document { id, texts } in documents {
                 writer.delete_term(Term::from_field_i64(ID_FIELD, id.0));

@@ -30,7 +30,7 @@ impl Client {
 
     pub fn with_header(&self, name: &'static str, value: &str) -> Self {
         let mut client = self.clone();
-        client.headers.insert(name, value.parse().unwrap());
+        client.headers.insert(name, value.as_bytes().try_into().unwrap());
         client
     }
 
