@@ -29,16 +29,16 @@ async function withSite<T>(items: number, use: (site: Site) => Promise<T>): Prom
   }
 }
 
-async function withoutCache<T>(nodes: Site[], items: number, measure: () => Promise<T>): Promise<T> {
-  const restart = async (cache: string): Promise<void> => {
+async function withoutCache<T>(nodes: Site[], items: number, measure: () => Promise<T>, settings: Record<string, string> = {}): Promise<T> {
+  const restart = async (env: Record<string, string>): Promise<void> => {
     for (const node of nodes) {
       await node.stop();
-      await node.start({ BUNKO_SEARCH_CACHE: cache });
+      await node.start(env);
       await untilIndexed(node, items);
     }
   };
-  await restart("off");
-  return measure().finally(() => restart("on"));
+  await restart({ ...settings, BUNKO_SEARCH_CACHE: "off" });
+  return measure().finally(() => restart({}));
 }
 
 /** `site` is where requests go, and `nodes` are the servers behind it. */
@@ -48,12 +48,17 @@ async function small(report: Report, site: Site, nodes: Site[]): Promise<Figures
   const base: Reading = { page: nginx, json: nginx, search: nginx };
   const guest = await reading(site, 10_000);
   reportReading(report, "10,000 items", guest, base, "nginx", [20, 20, 2]);
-  const coldSearch = await withoutCache(nodes, 10_000, () => searching(site));
+  const signedIn = { authorization: site.authorization("contributor") };
+  reportReading(report, "10,000 items, signed in", await reading(site, 10_000, signedIn), base, "nginx", [20, 20, 2]);
+  const [coldSearch, coldSignedIn] = await withoutCache(nodes, 10_000, async () => [await searching(site), await searching(site, signedIn)]);
   reportShare(report, "Search, 10,000 items, no cache", coldSearch, nginx, "nginx", 2);
-  reportReading(report, "10,000 items, signed in", await reading(site, 10_000, { authorization: site.authorization("contributor") }), base, "nginx", [20, 20, 2]);
+  reportShare(report, "Search, 10,000 items, no cache, signed in", coldSignedIn, nginx, "nginx", 2);
+  if (nodes.length > 1) {
+    const embedded = await withoutCache(nodes, 10_000, () => searching(site), { BUNKO_MEILISEARCH_URL: "" });
+    reportShare(report, "Search, 10,000 items, no cache, tantivy on each node", embedded, nginx, "nginx", 2);
+  }
 
-  const { records, pages } = await harvest(site);
-  const rate = records / pages.reduce((sum, time) => sum + time);
+  const rate = 10_000 / (await harvest(site, 10_000)).reduce((sum, time) => sum + time);
   report("Full harvest in `jpcoar_2.0`", `${whole(rate)} records/s`, "5,000/s", rate >= 5000);
 
   writeFileSync(join(site.data, "file.bin"), FILE);
@@ -70,11 +75,18 @@ async function large(site: Site, base: Figures): Promise<void> {
     await site.start();
     if (!(await fetch(`${site.url}/records/50000`)).ok) throw new Error("the first page failed");
   });
-  const firstSearch = start + (await seconds(() => untilIndexed(site, 100_000)));
-  report("Start to first page, 100,000 items", `${start.toFixed(2)} s`, "under 1 s", start < 1);
-  report("Start to first search, 100,000 items", `${firstSearch.toFixed(1)} s`);
+  const top = start + (await seconds(async () => {
+    if (!(await fetch(site.url)).ok) throw new Error("the top page failed");
+  }));
+  report("Start to first item page, 100,000 items", `${start.toFixed(2)} s`, "under 1 s", start < 1);
+  report("Start to top page and search, 100,000 items", `${top.toFixed(1)} s`, "under 1 s", top < 1);
+  await untilIndexed(site, 100_000);
   const idle = memory(site.pid);
-  const busy = await peakMemory(site.pid, async () => reportReading(report, "100,000 items", await reading(site, 100_000), base, "that at 10,000", [50, 50, 20]));
+  const busy = await peakMemory(site.pid, async () => {
+    reportReading(report, "100,000 items", await reading(site, 100_000), base, "that at 10,000", [50, 50, 20]);
+    // Far more answers than the caches hold.
+    await searching(site, {}, 1000);
+  });
   reportShare(report, "Search, 100,000 items, no cache", await withoutCache([site], 100_000, () => searching(site)), base.coldSearch, "that at 10,000", 20);
   report("Memory, 100,000 items", `${whole(idle)} MB idle, ${whole(busy)} MB under load`, "under 100 and 300 MB", idle < 100 && busy < 300);
   await treeChanges(site);
@@ -88,7 +100,7 @@ async function million(site: Site): Promise<void> {
   p99("Search", search, 200);
   report("Memory, 1,000,000 items", `${whole(memory(site.pid))} MB after the load`);
   p99("Search with no cache", await withoutCache([site], 1_000_000, () => searching(site, { connections: 8 })), 200);
-  const { pages } = await harvest(site);
+  const pages = await harvest(site, 1_000_000);
   const [first, last] = [pages.slice(0, 100), pages.slice(-100)].map((times) => times.reduce((sum, time) => sum + time) * 10);
   report("An OAI-PMH page, of the first and the last 100", `${first.toFixed(1)} and ${last.toFixed(1)} ms`, "as fast, within 25%", last < first * 1.25);
 }

@@ -17,14 +17,19 @@ export async function untilIndexed(site: Site, items: number): Promise<void> {
   await until("the search index", async () => (await found("")) >= items && (await found(COMMON_WORDS[0])) > items / 8, 3600);
 }
 
-/** One of the common words, and one of the first five pages. */
-export function searching(site: Site, requests: Partial<Requests> = {}): Promise<Load> {
+/** One of the common words, and one of the first pages. */
+export function searching(site: Site, requests: Partial<Requests> = {}, pages = 5): Promise<Load> {
   const words = COMMON_WORDS.map((word) => `"${encodeURIComponent(word)}"`).join(",");
-  return load(site.url, { ...requests, path: `"/api/v1/search?size=10&page=" .. math.random(5) .. "&q=" .. ({${words}})[math.random(${COMMON_WORDS.length})]` });
+  return load(site.url, { ...requests, path: `"/api/v1/search?size=10&page=" .. math.random(${pages}) .. "&q=" .. ({${words}})[math.random(${COMMON_WORDS.length})]` });
 }
 
 /** Random items and varied queries, as a guest unless `requests` has an authorization. */
 export async function reading(site: Site, items: number, requests: Partial<Requests> = {}): Promise<Reading> {
+  // wrk would count a redirect as a success.
+  for (const path of ["/records/1", "/api/v1/items/1", "/api/v1/search?q=1"]) {
+    const { status } = await fetch(site.url + path, { redirect: "manual", headers: requests.authorization ? { authorization: requests.authorization } : {} });
+    if (status !== 200) throw new Error(`${path} answered ${status}`);
+  }
   return {
     page: await load(site.url, { ...requests, path: `"/records/" .. math.random(${items})` }),
     json: await load(site.url, { ...requests, path: `"/api/v1/items/" .. math.random(${items})` }),
@@ -43,8 +48,8 @@ export function reportReading(report: Report, setting: string, measured: Reading
   kinds.forEach(([kind, name], position) => reportShare(report, `${name}, ${setting}`, measured[kind], base[kind], baseName, wanted[position]));
 }
 
-/** Harvests everything as one client, and gives the time of each page with the count of records. */
-export async function harvest(site: Site): Promise<{ records: number; pages: number[] }> {
+/** Harvests everything as one client, and gives the time of each page. */
+export async function harvest(site: Site, items: number): Promise<number[]> {
   const pages: number[] = [];
   let records = 0;
   for (let query: string | undefined = "metadataPrefix=jpcoar_2.0"; query; ) {
@@ -55,5 +60,6 @@ export async function harvest(site: Site): Promise<{ records: number; pages: num
     const token: string | undefined = /<resumptionToken[^>]*>([^<]+)</.exec(xml.subarray(-1000).toString())?.[1];
     query = token && `resumptionToken=${encodeURIComponent(token)}`;
   }
-  return { records, pages };
+  if (records !== items) throw new Error(`a harvest gave ${records} of ${items} records`);
+  return pages;
 }

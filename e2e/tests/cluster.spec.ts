@@ -19,23 +19,25 @@ async function found(node: Site, words: string) {
   return (await (await fetch(`${node.url}/api/v1/search?q=${words}`)).json()).total;
 }
 
-test("what is hidden on one node is at once hidden on the other", async ({ startCluster }) => {
-  const [one, other] = (await startCluster()).nodes;
-  const index = (await one.api<{ id: number }>("POST", "/indexes", { public: true })).id;
-  const id = await publish(one, "琵琶湖の魚", { indexes: [index], files: [await one.upload("a.txt", "本文")] });
-  const seen = async () => {
-    const paths = [`/records/${id}`, `/api/v1/items/${id}`, `/record/${id}/files/a.txt`];
-    const statuses = await Promise.all(paths.map(async (path) => (await fetch(other.url + path)).status));
-    const feed = await (await fetch(`${other.url}/oai?verb=ListRecords&metadataPrefix=oai_dc`)).text();
-    return [...statuses, await found(other, "琵琶湖"), feed.includes("琵琶湖")];
-  };
-  for (const path of [`/items/${id}`, `/indexes/${index}`]) {
-    expect(await seen()).toEqual([200, 200, 200, 1, true]);
-    await one.api("PATCH", path, { public: false });
-    expect(await seen()).toEqual([404, 404, 404, 0, false]);
-    await one.api("PATCH", path, { public: true });
-  }
-});
+for (const [engine, env] of [["Meilisearch", {}], ["tantivy on each node", { BUNKO_MEILISEARCH_URL: "" }]] as const) {
+  test(`what is hidden on one node is at once hidden on the other, with ${engine}`, async ({ startCluster }) => {
+    const [one, other] = (await startCluster({ env })).nodes;
+    const index = (await one.api<{ id: number }>("POST", "/indexes", { public: true })).id;
+    const id = await publish(one, "琵琶湖の魚", { indexes: [index], files: [await one.upload("a.txt", "本文")] });
+    const seen = async () => {
+      const paths = [`/records/${id}`, `/api/v1/items/${id}`, `/record/${id}/files/a.txt`];
+      const statuses = await Promise.all(paths.map(async (path) => (await fetch(other.url + path)).status));
+      const feed = await (await fetch(`${other.url}/oai?verb=ListRecords&metadataPrefix=oai_dc`)).text();
+      return [...statuses, await found(other, "琵琶湖"), feed.includes("琵琶湖")];
+    };
+    for (const path of [`/items/${id}`, `/indexes/${index}`]) {
+      expect(await seen()).toEqual([200, 200, 200, 1, true]);
+      await one.api("PATCH", path, { public: false });
+      expect(await seen()).toEqual([404, 404, 404, 0, false]);
+      await one.api("PATCH", path, { public: true });
+    }
+  });
+}
 
 test("grants that race on two nodes have one winner", async ({ startCluster }) => {
   const { nodes } = await startCluster({ env: { BUNKO_DOI_SUFFIX_METHOD: "2" } });
