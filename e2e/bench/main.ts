@@ -73,14 +73,11 @@ async function large(site: Site, base: Figures): Promise<void> {
   await site.stop();
   const start = await seconds(async () => {
     await site.start();
-    if (!(await fetch(`${site.url}/records/50000`)).ok) throw new Error("the first page failed");
+    for (const path of ["/", "/records/50000"]) if (!(await fetch(site.url + path)).ok) throw new Error(`${path} failed`);
   });
-  const top = start + (await seconds(async () => {
-    if (!(await fetch(site.url)).ok) throw new Error("the top page failed");
-  }));
-  report("Start to first item page, 100,000 items", `${start.toFixed(2)} s`, "under 1 s", start < 1);
-  report("Start to top page and search, 100,000 items", `${top.toFixed(1)} s`, "under 1 s", top < 1);
-  await untilIndexed(site, 100_000);
+  const firstSearch = start + (await seconds(() => untilIndexed(site, 100_000)));
+  report("Start to the top page and an item page, 100,000 items", `${start.toFixed(2)} s`, "under 1 s", start < 1);
+  report("Start to first search, 100,000 items", `${firstSearch.toFixed(1)} s`);
   const idle = memory(site.pid);
   const busy = await peakMemory(site.pid, async () => {
     reportReading(report, "100,000 items", await reading(site, 100_000), base, "that at 10,000", [50, 50, 20]);

@@ -16,9 +16,9 @@ use tokio::fs::{self, File};
 use tokio::io::AsyncWriteExt;
 
 use crate::app::App;
-use crate::items;
 use crate::pages::client;
 use crate::policy::Actor;
+use crate::{items, search};
 
 /// A plain web server would run these, or have the browser run them as the site's own pages.
 const ACTIVE_ENDINGS: [&str; 15] = [
@@ -51,6 +51,8 @@ pub async fn export(
     );
     let guest = app.viewer(Actor::GUEST).await?;
     let mut exported = Exported::default();
+    // Or a large site's top page would lack its new items.
+    search::shelf::refresh(app).await?;
     exported.pages += save_page(get("/").await, folder).await?;
     let logo = guest.site.logo.as_ref().map(|_| crate::profile::logo::PATH.to_owned());
     for asset in client::page_assets().chain(logo) {

@@ -102,15 +102,18 @@ async fn get_top_page(
     request: HttpRequest,
 ) -> Result<HttpResponse> {
     let newest = SearchAddress::parse(browse::NEW_ITEMS);
-    let results = search::find(&app, &viewer, &newest, paging(&newest, None)).await?;
-    let listing = Listing::new(&request, |lang| viewer.site.profile.name.get(lang).to_owned());
-    let listing = Listing {
-        words: Some(""),
-        results: Some(results),
-        ..listing.with_children(&viewer, IndexId::ROOT)
+    // Without them, the client asks for the new items itself.
+    let results = match search::shelf::is_far_behind(&app).await? {
+        true => None,
+        false => Some(search::find(&app, &viewer, &newest, paging(&newest, None)).await?),
     };
-    let content = Content { title: String::new(), ..listing.content()? };
-    let content = content.preloading(format!("/search?{newest}"), &listing.results)?;
+    let listing = Listing::new(&request, |lang| viewer.site.profile.name.get(lang).to_owned());
+    let listing =
+        Listing { words: Some(""), results, ..listing.with_children(&viewer, IndexId::ROOT) };
+    let mut content = Content { title: String::new(), ..listing.content()? };
+    if let Some(results) = &listing.results {
+        content = content.preloading(format!("/search?{newest}"), results)?;
+    }
     shell::page(&app, &viewer, &request, StatusCode::OK, content).await
 }
 

@@ -12,7 +12,7 @@ pub mod query;
 pub mod routes;
 mod selection;
 mod service;
-mod shelf;
+pub mod shelf;
 pub mod snippet;
 mod terms;
 

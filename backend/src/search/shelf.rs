@@ -16,6 +16,8 @@ use crate::policy::Filing;
 use crate::{items, oai};
 
 const ITEMS_PER_READ: usize = 500;
+/// About half a second's work.
+const ITEMS_WORTH_WAITING_FOR: i64 = 15_000;
 const USUAL_VALUES_PER_CARD: usize = 8;
 
 #[derive(Default)]
@@ -127,6 +129,15 @@ impl Shelf {
             }
         }
     }
+}
+
+/// Whether a search would now keep its caller waiting: a large site has only just started.
+pub async fn is_far_behind(app: &App) -> Result<bool> {
+    if app.search.shelf.read().revision > 0 {
+        return Ok(false);
+    }
+    let sql = "SELECT EXISTS (SELECT 1 FROM items LIMIT 1 OFFSET $1)";
+    app.db.read().value(sql, [ITEMS_WORTH_WAITING_FOR.into()]).await
 }
 
 /// Brings the shelf up to date, and gives the revision of the last change to an item or its text.

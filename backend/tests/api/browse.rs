@@ -17,6 +17,23 @@ async fn texts(client: &Client, address: &str, element: &str) -> Vec<String> {
 }
 
 #[actix_web::test]
+async fn a_large_sites_top_page_does_not_wait_for_search_after_a_start() {
+    let site = TestApp::start().await;
+    site.paper("新着の論文").await;
+    // Rows that count as items, but cost nothing to read.
+    let sql = "WITH RECURSIVE numbers (n) AS (SELECT 2 UNION ALL SELECT n + 1 FROM numbers WHERE n < 20000) \
+        INSERT INTO items (id, owner_id, public, publish_date, researchmap, serial, oai_identifier, revision, created_at, updated_at) \
+        SELECT n, owner_id, public, publish_date, researchmap, serial, 'oai:' || n, 0, 0, 0 FROM numbers, items";
+    let tx = site.app.db.write().await.unwrap();
+    tx.run(sql, []).await.unwrap();
+    tx.commit().await.unwrap();
+    let early = site.guest.get("/").await.text();
+    assert!(early.contains("Bulletin") && !early.contains("新着の論文"), "{early}");
+    site.guest.get("/api/v1/search").await.expect(200);
+    assert!(site.guest.get("/").await.text().contains("新着の論文"));
+}
+
+#[actix_web::test]
 async fn plain_links_lead_to_every_item_by_index_and_by_year() {
     let site = TestApp::start().await;
     let issue = site.index(1, "Issue").await;
