@@ -41,10 +41,16 @@ pub async fn begin<T>(
     app.viewer(actor.clone()).await?.require_editor(&filing)?;
     let lease = take(app, actor, item).await?;
     let started = start.await;
-    if started.is_err() && lease == Lease::Taken {
+    if started.is_err() && lease == Lease::Taken && !is_typing_in(app, actor, item).await? {
         app.leases.release(item).await;
     }
     started
+}
+
+/// Of a double click, the request that took the lease may be the one that is refused.
+async fn is_typing_in(app: &App, actor: &Actor, item: ItemId) -> Result<bool> {
+    let sql = "SELECT EXISTS (SELECT 1 FROM activities WHERE open_item_id = $1 AND started_by = $2 AND current = 0)";
+    app.db.read().value(sql, [item.0.into(), actor.require_user()?.0.into()]).await
 }
 
 fn is_typing_step(activity: &Activity) -> bool {

@@ -119,6 +119,17 @@ async fn a_lease_expires_and_a_refused_start_takes_none() {
 }
 
 #[actix_web::test]
+async fn the_refused_half_of_a_double_click_leaves_the_lease_to_the_other() {
+    let site = TestApp::start().await;
+    let owner = owner_of_item(&site).await;
+    let activity = started(&owner, json!({"item": 1})).await;
+    // So that it is the refused request that takes the lease.
+    site.app.leases.release(ItemId(1)).await;
+    owner.post("/api/v1/activities", json!({"item": 1})).await.problem(409, "item_being_edited");
+    assert_eq!(save(&site.admin, &activity).await, 409);
+}
+
+#[actix_web::test]
 async fn after_a_restart_someone_else_finishes_the_kept_draft() {
     let site = TestApp::start().await;
     let owner = owner_of_item(&site).await;
