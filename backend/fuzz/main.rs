@@ -5,6 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use bunko::accounts;
 use bunko::app::App;
+use bunko::assembly;
 use bunko::clock::Clock;
 use bunko::config::{Config, DEFAULT_LISTEN};
 use bunko::formats::xml::XmlWriter;
@@ -50,7 +51,7 @@ fn tables(bytes: &[u8]) {
         let config =
             Config { data: format!("site-{}", std::process::id()).into(), ..Config::default() };
         let app = runtime
-            .block_on(App::open(config.listening_on(DEFAULT_LISTEN), Clock::default()))
+            .block_on(assembly::open(config.listening_on(DEFAULT_LISTEN), Clock::default()))
             .expect("a site");
         let admin =
             runtime.block_on(accounts::users::find(app.db.read(), accounts::ADMIN)).ok().flatten();

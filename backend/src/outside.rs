@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use actix_web::http::StatusCode;
 use bunko_shared::{Finding, Message};
+use reqwest::header::HeaderMap;
 use reqwest::{Client, ClientBuilder, Method, RequestBuilder};
 use serde_json::Value;
 use url::{Host, Url};
@@ -58,6 +59,7 @@ pub struct Service<'a> {
 
 pub struct Reply {
     pub status: u16,
+    pub headers: HeaderMap,
     pub body: Vec<u8>,
 }
 
@@ -101,7 +103,11 @@ impl Service<'_> {
             message.with("service", self.name)
         };
         let mut response = request.timeout(patience).send().await.map_err(failed)?;
-        let mut reply = Reply { status: response.status().as_u16(), body: Vec::new() };
+        let mut reply = Reply {
+            status: response.status().as_u16(),
+            headers: response.headers().clone(),
+            body: Vec::new(),
+        };
         while let Some(chunk) = response.chunk().await.map_err(failed)? {
             reply.body.extend(chunk);
             if reply.body.len() > LONGEST_REPLY {

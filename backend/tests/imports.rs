@@ -1,4 +1,4 @@
-//! Imports between the folders of the server, and of the client, run one way.
+//! Imports between the folders of each crate run one way.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -50,16 +50,21 @@ fn tangled(mut left: Imports) -> Vec<String> {
 }
 
 #[test]
-fn only_app_and_followers_reach_back_into_the_servers_features() {
+fn a_cycle_is_noticed() {
     let mut server = imports("src");
-    assert!(tangled(server.clone()).contains(&"items".to_owned()));
-    server.retain(|module, _| !["app", "followers"].contains(&module.as_str()));
-    assert_eq!(tangled(server), [""; 0]);
+    server.get_mut("items").unwrap().insert("workflow".to_owned());
+    assert!(tangled(server).contains(&"workflow".to_owned()));
 }
 
 #[test]
-fn the_clients_folders_form_no_cycle() {
-    let client = imports("../frontend/src");
-    assert!(client["workflow"].contains("deposit"));
-    assert_eq!(tangled(client), [""; 0]);
+fn the_folders_of_a_crate_form_no_cycle() {
+    for (folder, user, used) in [
+        ("src", "workflow", "items"),
+        ("../frontend/src", "workflow", "deposit"),
+        ("../shared/src", "record", "catalog"),
+    ] {
+        let modules = imports(folder);
+        assert!(modules[user].contains(used));
+        assert_eq!(tangled(modules), [""; 0], "{folder}");
+    }
 }

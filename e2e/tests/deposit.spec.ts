@@ -116,7 +116,7 @@ test("the browser and the API give the same verdict on a suffix", async ({ start
   await page.route("**/suffix-check", (route) => route.abort());
 
   const longest = "x".repeat(255 - "info:doi/10.5555/".length);
-  const suffixes = ["%p", "a-b_c.(2);3/x", "vol 3, 12", longest, "１２３", `${longest}x`, "紀要1", " Kiyo.A1 ", " "];
+  const suffixes = ["%p", "a-b_c.(2);3/x", "vol 3, 12", longest, "１２３", `${longest}x`, "紀要1", " Kiyo.A1 ", " ", "../10.1/x"];
   const statuses = [];
   for (const [position, suffix] of suffixes.entries()) {
     const answer = await site.fetch("POST", `/items/${position + 1}/doi`, { agency: "JaLC", suffix });
@@ -125,5 +125,5 @@ test("the browser and the API give the same verdict on a suffix", async ({ start
     await page.getByLabel("サフィックス").fill(suffix);
     await expect(page.locator("#doi-verdict")).toHaveText(answer.ok ? verdict.url : verdict.detail);
   }
-  expect(statuses).toEqual([422, 201, 422, 201, 422, 422, 422, 201, 422]);
+  expect(statuses).toEqual([422, 201, 422, 201, 422, 422, 422, 201, 422, 422]);
 });

@@ -206,6 +206,43 @@ for (const lang of LANGUAGES) {
   });
 }
 
+test("the editor loses neither a date, nor a colleague's change, nor a way to delete", async ({ startSite, visitor }) => {
+  const site = await startSite();
+  const shelves = new Shelves(site);
+  const id = await shelves.index(await shelves.index(0, "湖沼研究"), "1巻", { public_date: "2090-04-30" });
+  const editor = new TreeEditor(await visitor(site, "librarian"));
+  const { page } = editor;
+  await editor.open(id);
+
+  const date = page.locator("#f-public-date");
+  const storedDate = async () => (await site.api<{ public_date: string | null }>("GET", `/indexes/${id}`)).public_date;
+  await date.press("Backspace");
+  await editor.button("保存").click();
+  await expect(page.getByRole("alert")).toContainText("日付が入力途中か、存在しない日です");
+  await page.screenshot({ path: test.info().outputPath("date.png") });
+  expect(await storedDate()).toBe("2090-04-30");
+  await date.focus();
+  for (const key of ["Backspace", "ArrowRight", "Backspace", "ArrowRight", "Backspace"]) await page.keyboard.press(key);
+  await editor.button("保存").click();
+  await expect.poll(storedDate).toBeNull();
+  await editor.expectNews("を保存しました");
+
+  await editor.button("雑誌情報").click();
+  await page.locator("#f-fields-publisher-name").fill("見本大学");
+  await site.api("PUT", `/indexes/${id}/journal`, { output: true, fields: { publication_title: "湖沼研究年報" } });
+  await page.locator("#f-fields-publication-title").fill("湖沼研究");
+  await editor.button("保存").click();
+  await expect(page.getByRole("alert")).toContainText("先に変更しました");
+  await expect(page.getByLabel("雑誌情報を出力する")).toBeChecked();
+  await editor.button("保存").click();
+  await editor.expectNews("雑誌情報を更新しました");
+  expect(await site.api("GET", `/indexes/${id}/journal`)).toMatchObject({ output: true, fields: { publisher_name: "見本大学" } });
+
+  await shelves.paper("琵琶湖の水質", [id]);
+  await editor.button("削除").click();
+  await expect(editor.dialog.getByRole("radio")).toHaveCount(2);
+});
+
 test("a contributor keeps a personal tree once the site allows it", async ({ startSite, visitor }) => {
   const site = await startSite();
   const librarian = new TreeEditor(await visitor(site, "librarian"));
@@ -222,6 +259,10 @@ test("a contributor keeps a personal tree once the site allows it", async ({ sta
     await editor.button("子インデックスを追加").click();
     await expect(editor.page.getByRole("treeitem", { selected: true })).toHaveAttribute("aria-level", level);
   }
+  await open(librarian.page, "/admin/indexes");
+  await librarian.page.getByRole("treeitem").last().click();
+  await expect(librarian.button("保存")).toBeDisabled();
+  await expectAccessible(librarian.page);
   await editor.page.getByRole("treeitem").nth(2).click();
   await editor.button("削除").click();
   await expect(editor.dialog.getByRole("radio")).toHaveCount(1);

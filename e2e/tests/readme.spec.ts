@@ -6,6 +6,8 @@ import { expect, test } from "../src/fixtures";
 import { freePort, until } from "../src/service";
 
 const ADDRESS = "127.0.0.1:8080";
+/** Installing builds a release, which takes too long for every run. Without it, the debug binary stands in. */
+const INSTALLS = Boolean(process.env.BUNKO_TEST_INSTALL);
 
 /** The commands in a README's examples, without their comments. */
 function commands(name: string): string[] {
@@ -25,12 +27,13 @@ async function expectToServe(command: string, cwd: string, env: NodeJS.ProcessEn
 }
 
 test("the README's examples run, and the Japanese README has the same", async () => {
-  test.setTimeout(600_000);
+  test.setTimeout(INSTALLS ? 3_600_000 : 600_000);
   const examples = commands("README.md");
   expect(commands("README.ja.md")).toEqual(examples);
   const cwd = test.info().outputPath();
   mkdirSync(cwd, { recursive: true });
-  const env = { ...process.env, PATH: `${dirname(resolve(process.env.BUNKO_BINARY ?? "../target/debug/bunko"))}:${process.env.PATH}` };
+  const bin = INSTALLS ? resolve(cwd, "bin") : dirname(resolve(process.env.BUNKO_BINARY ?? "../target/debug/bunko"));
+  const env = { ...process.env, PATH: `${bin}:${process.env.PATH}`, URL: `file://${resolve("..")}` };
   const usage = spawnSync("../dev").stdout.toString();
 
   expect(examples.filter((command) => command.startsWith("bunko ")).length).toBeGreaterThan(2);
@@ -38,7 +41,8 @@ test("the README's examples run, and the Japanese README has the same", async ()
     if (command === "./dev run") await expectToServe(`${command} ${ADDRESS}`, "..", process.env);
     else if (command.startsWith("bunko serve")) await expectToServe(command, cwd, env);
     else if (command.startsWith("bunko ")) execFileSync("bash", ["-c", command], { cwd, env });
-    // `./dev test` is what runs this, and a release takes too long to build here.
+    else if (INSTALLS && command.endsWith("dev install")) execFileSync("bash", ["-c", `${command} "$0"`, bin], { cwd, env });
+    // `./dev test` is what runs this.
     else expect(usage).toContain(`./dev ${/\/dev (\w+)/.exec(command)?.[1]} `);
   }
 });

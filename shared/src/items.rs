@@ -5,7 +5,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::doi::Doi;
 use crate::files::ItemFile;
-use crate::indexes::IndexName;
 use crate::{IndexId, ItemId, Node, Text, record};
 
 fn yes() -> bool {
@@ -90,6 +89,13 @@ pub struct FileView {
     pub downloadable: bool,
     /// The day it opens, while that is still to come.
     pub embargo: Option<NaiveDate>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct IndexName {
+    pub id: IndexId,
+    pub name: Text,
 }
 
 /// One version of an item, as the caller may see it.

@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
-use crate::indexes::TOO_LONG;
-use crate::validate::REQUIRED;
+use crate::validate::{REQUIRED, TOO_LONG};
 use crate::{Finding, Label, Message, Text, standard_numbers};
 
 const MAX_CHARACTERS: usize = 255;
@@ -195,7 +194,10 @@ impl Form {
                 .find(|choice| choice.eq_ignore_ascii_case(&code))
                 .map(|choice| (*choice).to_owned()),
             Self::IndexId => code.parse::<i64>().ok().map(|id| id.to_string()),
-            Self::Language => has_shape(&capitals, "AAA").then(|| code.to_ascii_lowercase()),
+            Self::Language => include_str!("iso_639_2.txt")
+                .split_whitespace()
+                .find(|known| known.eq_ignore_ascii_case(&code))
+                .map(str::to_owned),
             Self::Ncid => has_shape(&capitals, "AA9999999X").then_some(capitals),
             Self::Code => (code.is_ascii() && code.len() <= 20).then_some(code),
             Self::Ichushi => has_shape(&capitals, "J99999").then_some(capitals),

@@ -104,6 +104,7 @@ pub fn dois_of(record: &Node) -> Vec<String> {
     let mut dois: Vec<String> = Vec::new();
     for doi in same_work(record)
         .chain(record.all("jpcoar:identifier"))
+        .chain(record.all("jpcoar:identifierRegistration"))
         .filter_map(|id| crate::doi::bare(&id.text))
     {
         if !dois.iter().any(|known| known.eq_ignore_ascii_case(&doi)) {

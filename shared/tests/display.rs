@@ -62,6 +62,8 @@ fn a_full_name_wins_over_its_parts_and_they_over_an_alias() {
         (&[("familyName", "ja", "見本"), ("creatorName", "ja", "見本花子")], Ja, "見本花子"),
         (&[("givenName", "en", "Hanako"), ("creatorAlternative", "en", "H. M.")], En, "Hanako"),
         (&[("familyName", "en", "Mihon")], En, "Mihon"),
+        (&[("familyName", "ja", "見本"), ("givenName", "", "花子")], Ja, "見本 花子"),
+        (&[("creatorName", "ja", "見本"), ("creatorAlternative", "en", "H. M.")], En, "H. M."),
         (&[("creatorAlternative", "ja", "花")], Ja, "花"),
         (&[("creatorName", "ja", "見本大学附属図書館")], En, "見本大学附属図書館"),
     ];
@@ -185,4 +187,14 @@ fn the_fiscal_year_runs_from_april_to_march() {
         );
     }
     assert_eq!([0, 999, 1_002_030].map(display::grouped), ["0", "999", "1,002,030"]);
+}
+
+#[test]
+fn a_date_shows_once_and_whatever_its_type() {
+    let date = |kind| json!({"value": "2026-03-31", "dateType": kind});
+    let source = node(json!({"datacite:date": [date("Issued"), date("Issued"), date("Created")]}));
+    assert_eq!(
+        display::bibliographic_lines(&source, En),
+        ["Issued Date 2026-03-31", "Created 2026-03-31"]
+    );
 }

@@ -3,10 +3,11 @@
 use bunko_shared::authors::identifiers::{LINKING, RESEARCHMAP, WEKO};
 use bunko_shared::authors::{Author, CONTRIBUTOR, CREATOR, linked_author};
 use bunko_shared::catalog::AUTHOR_ID;
+use bunko_shared::display::{self, Order};
 use bunko_shared::item_types::{Field, ItemType};
 use bunko_shared::items::ItemSummary;
 use bunko_shared::paging::Page;
-use bunko_shared::{ItemId, Node};
+use bunko_shared::{Finding, ItemId, Lang, Message, Node};
 
 use super::{keys, store};
 use crate::db::{Conn, WriteTx};
@@ -18,6 +19,12 @@ use crate::site::Site;
 
 const IDENTIFIER: &str = "jpcoar:nameIdentifier";
 const SCHEME: &str = "nameIdentifierScheme";
+
+const OTHER_NAME: Message = Message::new(
+    "author_name_differs",
+    "「{name}」は、識別子により著者 {id} ({author}) にリンクされます。別人なら、識別子を空にしてください",
+    "“{name}” is linked by an identifier to author {id} ({author}). If that is someone else, empty the identifier",
+);
 
 pub fn person_fields(item_type: &ItemType) -> impl Iterator<Item = &Field> {
     item_type.fields.iter().filter(|field| matches!(field.property.as_str(), CREATOR | CONTRIBUTOR))
@@ -76,6 +83,33 @@ pub async fn link_people(conn: &Conn, parent: &mut Node, name: &str) -> Result<(
         });
     }
     Ok(())
+}
+
+/// Warns of each person who bears none of their author's names. Another site's WEKO ID means someone else here.
+pub async fn unlike_their_authors(
+    conn: &Conn,
+    item_type: &ItemType,
+    metadata: &Node,
+) -> Result<Vec<Finding>> {
+    let mut findings = Vec::new();
+    for field in person_fields(item_type) {
+        for person in metadata.all(&field.id) {
+            let Some(id) = linked_author(person) else { continue };
+            let Some(author) = store::find(conn, id).await? else { continue };
+            let names =
+                [Lang::Ja, Lang::En].map(|lang| display::person_name(person, lang, Order::List));
+            let names = Vec::from_iter(names.into_iter().flatten().map(|name| name.text));
+            let is_known = |name: &String| {
+                keys::spellings(&author.details).any(|known| known == keys::compact(name))
+            };
+            if let Some(name) = names.first().filter(|_| !names.iter().any(is_known)) {
+                let finding =
+                    OTHER_NAME.with("id", id).with("author", author.details.name(Lang::Ja));
+                findings.push(finding.with("name", name).at(field.pointer()).warning());
+            }
+        }
+    }
+    Ok(findings)
 }
 
 async fn identify(conn: &Conn, person: &Node) -> Result<Option<i64>> {

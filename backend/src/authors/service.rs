@@ -4,11 +4,12 @@ use bunko_shared::authors::{self, Author, AuthorDetails, SchemeTable};
 use bunko_shared::{Finding, Message};
 
 use super::{links, store};
+use crate::audit;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
+use crate::items::followers;
 use crate::items::service::Channel;
 use crate::policy::Actor;
-use crate::{audit, followers};
 
 const HAS_ITEMS: Message = Message::new(
     "author_has_items",
@@ -50,7 +51,7 @@ pub async fn update(
     if channel != Channel::Migration
         && author.details.researchmap_permalink() != before.details.researchmap_permalink()
     {
-        followers::follow_author(tx, author.id).await?;
+        followers(tx).follow_author(tx, author.id).await?;
     }
     audit::record(tx, actor, "author.update", format!("author:{}", author.id), "").await?;
     Ok(author)

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use bunko_shared::authors::identifiers::LINKING;
 use bunko_shared::authors::{Author, AuthorDetails};
 use bunko_shared::paging::Page;
 use sea_orm::{FromQueryResult, Value};
@@ -111,7 +112,15 @@ pub async fn search(
     let has_words: String =
         (1..=values.len()).map(|n| format!(" AND search_text LIKE ${n}")).collect();
     let id: i64 = keys::compact(query).parse().unwrap_or(-1);
-    let condition = format!("AND (id = {id} OR (TRUE{has_words}))");
+    let mut has_key = String::new();
+    for key in LINKING.iter().filter_map(|scheme| keys::of_identifier(scheme, query)) {
+        values.push(key.into());
+        has_key += &format!(
+            " OR id IN (SELECT author_id FROM author_keys WHERE name = ${})",
+            values.len()
+        );
+    }
+    let condition = format!("AND (id = {id} OR (TRUE{has_words}){has_key})");
     let count = format!("SELECT COUNT(*) FROM authors WHERE merged_into IS NULL {condition}");
     let total: i64 = conn.value(&count, values.clone()).await?;
     values.push(keys::of_name(query).into());

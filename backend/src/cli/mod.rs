@@ -22,6 +22,7 @@ use tracing_subscriber::EnvFilter;
 
 use crate::accounts::users;
 use crate::app::App;
+use crate::assembly;
 use crate::clock::Clock;
 use crate::config::{Config, DEFAULT_LISTEN};
 use crate::db::Conn;
@@ -106,7 +107,8 @@ impl Report {
 
 impl Common {
     async fn open(&self) -> anyhow::Result<Arc<App>> {
-        App::open(Config::load(&self.data)?.listening_on(DEFAULT_LISTEN), Clock::default()).await
+        assembly::open(Config::load(&self.data)?.listening_on(DEFAULT_LISTEN), Clock::default())
+            .await
     }
 }
 

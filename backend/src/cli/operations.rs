@@ -7,6 +7,7 @@ use serde_json::json;
 
 use super::{Common, Report};
 use crate::app::App;
+use crate::assembly;
 use crate::clock::Clock;
 use crate::config::{Config, DEFAULT_LISTEN};
 use crate::operations::{backup, static_site, verify};
@@ -21,7 +22,7 @@ pub enum Operations {
     Backup { file: PathBuf },
     /// Make a new site from a backup, on SQLite or PostgreSQL, whichever the settings name.
     #[command(
-        after_help = "Example:\n  bunko restore /backups/bunko-2027-04-01.zip --data /var/lib/bunko"
+        after_help = "Example:\n  bunko restore /backups/bunko-2027-04-01.zip --data /var/lib/bunko --next-item-id 5000"
     )]
     Restore {
         file: PathBuf,
@@ -79,7 +80,7 @@ async fn restore(
     tx.commit().await?;
     let mut report = verified(&app).await?;
     report.text += &format!(
-        "\nThe next item will be number {}. If that id has been given out since the backup, see --next-item-id",
+        "\nThe next item will be number {}. If that id was given out after the backup, restore again into an empty site, with --next-item-id",
         last + 1
     );
     report.json["next_item_id"] = json!(last + 1);
@@ -103,7 +104,7 @@ async fn verified(app: &App) -> anyhow::Result<Report> {
 
 async fn export_static(common: &Common, folder: &Path) -> anyhow::Result<Report> {
     let config = Config { rate_limit: false, ..Config::load(&common.data)? };
-    let app = App::open(config.listening_on(DEFAULT_LISTEN), Clock::default()).await?;
+    let app = assembly::open(config.listening_on(DEFAULT_LISTEN), Clock::default()).await?;
     let site = init_service(server::application(app.clone())).await;
     let get = async |path: &str| {
         call_service(&site, TestRequest::with_uri(path).to_request()).await.map_into_boxed_body()

@@ -9,6 +9,7 @@ use serde_json::json;
 use super::{Common, Report};
 use crate::accounts::{passwords, users};
 use crate::app::App;
+use crate::assembly;
 use crate::clock::Clock;
 use crate::config::{Config, DEFAULT_LISTEN};
 use crate::{accounts, server};
@@ -28,7 +29,7 @@ impl Serve {
         let listener = TcpListener::bind(&self.listen)
             .with_context(|| format!("cannot listen on {}", self.listen))?;
         let address = listener.local_addr()?.to_string();
-        let app = App::open(config.listening_on(&address), Clock::default()).await?;
+        let app = assembly::open(config.listening_on(&address), Clock::default()).await?;
         let link = first_password_link(&app).await?;
         let running = server::serve(
             app.clone(),
@@ -47,7 +48,7 @@ impl Serve {
         )
         .print(common.json);
         running.await?;
-        Ok(app.usage.save(&app.db).await?)
+        Ok(crate::usage::save(&app).await?)
     }
 }
 

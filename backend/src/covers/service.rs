@@ -54,14 +54,14 @@ pub async fn appendix(app: &App, site: &Site, item: &Item, file: &ItemFile) -> R
         }
         Ok::<_, Error>(Bytes::from(outcome.unwrap_or_default()))
     };
-    app.covers.made.get_or_insert_async(&key, make).await
+    app.part::<Covers>().made.get_or_insert_async(&key, make).await
 }
 
 async fn make(app: &App, file: &ItemFile, cover: Cover) -> Result<Result<Vec<u8>, CoverObstacle>> {
     if file.size > MAX_PDF_BYTES {
         return Ok(Err(CoverObstacle::TooLarge));
     }
-    let _turn = app.covers.turn.lock().await;
+    let _turn = app.part::<Covers>().turn.lock().await;
     let original = app.blobs.bytes(&file.sha256).await?;
     let made = tokio::task::spawn_blocking(move || pdf::appendix(original.into(), &cover)).await;
     // The parser may panic on a damaged file.

@@ -29,6 +29,7 @@ pub use write::WriteTx;
 use crate::clock::{Clock, day_in};
 use crate::config::Config;
 use crate::error::Result;
+use crate::parts::Parts;
 use crate::site::Site;
 
 /// Reads the snapshot as of a revision.
@@ -42,6 +43,7 @@ pub struct Db {
     turn: Mutex<()>,
     snapshot: ArcSwapOption<Site>,
     load_site: LoadSite,
+    pub parts: Parts,
     high_water: high_water::HighWater,
     commits: watch::Sender<i64>,
     config: Arc<Config>,
@@ -94,6 +96,11 @@ impl Db {
         self.site_at(&self.reader, self.revisions().await?.snapshot_revision).await
     }
 
+    /// A snapshot read afresh through `conn`, and kept by no one else.
+    pub async fn site_in(&self, conn: &Conn, revision: i64) -> Result<Site> {
+        (self.load_site)(conn, self.config.clone(), revision).await
+    }
+
     /// Ticks when this process commits. Other processes' commits show only by asking.
     pub fn commits(&self) -> watch::Receiver<i64> {
         self.commits.subscribe()
@@ -105,7 +112,7 @@ impl Db {
         }
         // Loading takes several queries, so go again if a change landed among them.
         loop {
-            let site = Arc::new((self.load_site)(conn, self.config.clone(), revision).await?);
+            let site = Arc::new(self.site_in(conn, revision).await?);
             let after: i64 = conn.value("SELECT snapshot_revision FROM site_state", []).await?;
             if after == revision {
                 self.publish(site.clone());

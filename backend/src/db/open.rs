@@ -20,6 +20,7 @@ use super::pool::Pool;
 use super::{Conn, Db, LoadSite, dump};
 use crate::clock::Clock;
 use crate::config::Config;
+use crate::parts::Parts;
 
 const SQLITE_FILE: &str = "bunko.sqlite";
 
@@ -34,6 +35,7 @@ impl Db {
         config: Arc<Config>,
         clock: Clock,
         load_site: LoadSite,
+        parts: Parts,
     ) -> anyhow::Result<Self> {
         // Two commands may meet an empty folder at once.
         let setting_up = File::create(config.data.join("setup.lock"))?;
@@ -53,6 +55,7 @@ impl Db {
             config,
             clock,
             load_site,
+            parts,
             high_water: Default::default(),
         })
     }

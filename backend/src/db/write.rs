@@ -1,6 +1,7 @@
 //! The one door for writes. They are serial on both databases, so a check made inside a
 //! transaction still holds when it commits.
 
+use std::any::Any;
 use std::ops::Deref;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI32, Ordering};
@@ -72,6 +73,10 @@ impl WriteTx<'_> {
         &self.conn
     }
 
+    pub fn part<T: Any>(&self) -> &T {
+        self.db.parts.get()
+    }
+
     /// The snapshot as this transaction has it.
     pub fn site(&self) -> Arc<Site> {
         self.site.load_full()
@@ -107,8 +112,7 @@ impl WriteTx<'_> {
 
     /// Reads the snapshot again, after a change to a table that it holds.
     pub async fn reload_site(&self) -> Result<()> {
-        self.replace_site((self.db.load_site)(self, self.db.config.clone(), self.revision).await?)
-            .await
+        self.replace_site(self.db.site_in(self, self.revision).await?).await
     }
 
     async fn replace_site(&self, mut site: Site) -> Result<()> {

@@ -1,7 +1,7 @@
 //! A one-page PDF to stand for a full text.
 
 use lopdf::content::{Content, Operation};
-use lopdf::{Document, Object, Stream, dictionary};
+use lopdf::{Document, Object, ObjectId, Stream, dictionary};
 
 pub fn paper(title: &str, body: &str) -> anyhow::Result<Vec<u8>> {
     let mut operations =
@@ -19,12 +19,21 @@ pub fn paper(title: &str, body: &str) -> anyhow::Result<Vec<u8>> {
     operations.push(Operation::new("ET", vec![]));
 
     let mut document = Document::with_version("1.5");
-    let pages = document.new_object_id();
     let font = document.add_object(
         dictionary! {"Type" => "Font", "Subtype" => "Type1", "BaseFont" => "Helvetica"},
     );
     let contents =
         document.add_object(Stream::new(dictionary! {}, Content { operations }.encode()?));
+    one_page(document, contents, font)
+}
+
+/// Finishes a document with an A4 page, on which `font` is named `F`.
+pub fn one_page(
+    mut document: Document,
+    contents: ObjectId,
+    font: ObjectId,
+) -> anyhow::Result<Vec<u8>> {
+    let pages = document.new_object_id();
     let page = document.add_object(dictionary! {
         "Type" => "Page",
         "Parent" => pages,

@@ -8,9 +8,9 @@ use bytes::Bytes;
 use futures_util::{StreamExt, stream};
 use sha2::{Digest, Sha256};
 
-use super::Blobs;
 use crate::error::Result;
 use crate::http::content_disposition;
+use crate::storage::Blobs;
 
 /// The caller has already applied the visibility rule.
 pub async fn serve(

@@ -1,11 +1,7 @@
-//! Files: stored by their SHA-256, and named by items.
+//! Files as uploads and items name them. Their bytes are in `storage`.
 
-mod blobs;
 pub mod download;
 mod entities;
 pub mod orphans;
 pub mod partial;
 pub mod service;
-mod store;
-
-pub use blobs::{Blob, Blobs};

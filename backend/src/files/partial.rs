@@ -13,9 +13,9 @@ use object_store::ObjectMeta;
 use object_store::path::Path;
 use sha2::{Digest, Sha256};
 
-use super::{Blob, Blobs};
 use crate::app::App;
 use crate::error::{Error, Result};
+use crate::storage::{Blob, Blobs};
 
 const FOLDER: &str = "partial";
 const KEPT_FOR: TimeDelta = TimeDelta::days(7);

@@ -4,11 +4,11 @@ use bunko_shared::files::{ItemFile, Upload};
 use bunko_shared::{Message, UserId};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryTrait};
 
-use super::Blob;
 use super::entities::upload;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
 use crate::policy::Actor;
+use crate::storage::Blob;
 
 const NOT_UPLOADED: Message = Message::new(
     "file_not_uploaded",

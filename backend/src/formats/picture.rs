@@ -14,8 +14,8 @@ const TINY_PIXELS: u32 = 16;
 
 const NOT_AN_IMAGE: Message = Message::new(
     "thumbnail_unreadable",
-    "画像として読み込めません。GIF、JPEG、PNG、BMP、TIFF のファイルを選んでください",
-    "This cannot be read as an image. Choose a GIF, JPEG, PNG, BMP or TIFF file",
+    "画像として読み込めません。GIF、JPEG、PNG、BMP、TIFF (パレット形式を除く) のファイルを選んでください",
+    "This cannot be read as an image. Choose a GIF, JPEG, PNG, BMP or TIFF file. Save a TIFF with a palette as PNG",
 );
 const TOO_MANY_PIXELS: Message = Message::new(
     "thumbnail_too_many_pixels",

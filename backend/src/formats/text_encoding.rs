@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Read};
 
 use bunko_shared::{Finding, Message};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Decoder, DecoderResult, EUC_JP, Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE};
 
 const BAD_BYTES: Message = Message::new(
     "bad_encoding",
@@ -111,9 +111,23 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
         .utf8_chunks()
         .map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count())
         .sum();
-    if sound > 4 * bytes.utf8_chunks().count() {
+    let lines = || bytes.split_inclusive(|byte| *byte == b'\n');
+    let sound_lines = lines().filter(|line| !line.is_ascii() && is_utf8(line)).count();
+    if sound > 4 * bytes.utf8_chunks().count()
+        || (sound_lines > 0 && sound_lines * 2 >= lines().count())
+    {
         return UTF_8;
     }
+    // One such byte would rule the right encoding out, so it is judged by the other lines.
+    let fits_the_rest = |encoding: &&'static Encoding| {
+        let (sound, broken): (Vec<&[u8]>, Vec<&[u8]>) =
+            lines().partition(|line| !encoding.decode_without_bom_handling(line).1);
+        (1..=sound.len() / 3).contains(&broken.len()) && likeliest(&sound.concat()) == *encoding
+    };
+    [EUC_JP, SHIFT_JIS].into_iter().find(fits_the_rest).unwrap_or_else(|| likeliest(bytes))
+}
+
+fn likeliest(bytes: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Allow);
     detector.feed(bytes, true);
     detector.guess(Some(b"jp"), Utf8Detection::Allow)

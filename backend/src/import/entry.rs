@@ -13,7 +13,7 @@ use serde::Serialize;
 use unicode_normalization::UnicodeNormalization;
 
 use super::unmapped::Unmapped;
-use crate::formats::table::{Row, date_text, whole_number};
+use crate::formats::table::{Row, date_text, looks_like_a_date, whole_number};
 use crate::formats::weko::INDEX_SEPARATOR;
 
 const BAD_CELL: Message = Message::new(
@@ -25,6 +25,11 @@ const BAD_ID: Message = Message::new(
     "bad_id",
     "「{value}」は ID ではありません。正の整数にしてください。Excel が 1.7E+12 のように丸めた場合は、列の書式を文字列にします",
     "“{value}” is not an id, which is a positive whole number. If Excel rounded it to the like of 1.7E+12, format the column as text",
+);
+const TURNED_INTO_DATE: Message = Message::new(
+    "turned_into_date",
+    "「{value}」は日付です。Excel が 1-2 などを日付に変えた可能性があります。列の書式を文字列にして、入力し直してください",
+    "“{value}” is a date. Excel may have made it from the like of 1-2. Format the column as text, and type it again",
 );
 const BAD_DAY: Message = Message::new(
     "bad_date",
@@ -168,6 +173,17 @@ impl<'a> CellReader<'a> {
             || BAD_DAY.into(),
             |cell| Some(date_text(cell)).filter(|day| Content::Date.accepts(day))?.parse().ok(),
         )
+    }
+
+    /// If the cell is a volume, issue or page that a spreadsheet seems to have made a date of.
+    pub fn turned_into_date(&self, element: &str, column: usize) -> Option<Finding> {
+        let cell = self.row.cell(column);
+        let is_number = matches!(
+            element,
+            "jpcoar:volume" | "jpcoar:issue" | "jpcoar:pageStart" | "jpcoar:pageEnd"
+        );
+        (is_number && looks_like_a_date(cell))
+            .then(|| TURNED_INTO_DATE.with("value", cell).at(cell_pointer(column)))
     }
 
     pub fn choice<T: Copy>(&mut self, column: usize, choices: &[(&str, T)]) -> Option<T> {

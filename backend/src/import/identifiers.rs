@@ -4,6 +4,7 @@ use bunko_shared::doi::{self, Agency, DoiOffer, Grant};
 use bunko_shared::{Finding, Message};
 
 use super::entry::Entry;
+use super::weko::header::host_of;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
 use crate::items::Item;
@@ -30,6 +31,11 @@ const OTHER_PREFIX: Message = Message::new(
     "doi_prefix_differs",
     "プレフィックス {prefix} は、このリポジトリの設定と違います",
     "The prefix {prefix} is not the one that this repository has",
+);
+const NOT_A_HANDLE: Message = Message::new(
+    "handle_left_out",
+    "{value} は WEKO2 のアドレス (Yハンドル) で、ハンドルではないため取り込みません",
+    "{value} is a WEKO2 address and no Handle, so it is left out",
 );
 
 fn is_prefix_alone(cell: &str) -> bool {
@@ -72,7 +78,11 @@ pub async fn apply(
     if let Some(agency) = entry.agency {
         give_doi(tx, actor, saved, agency, &entry.doi, is_migration).await?;
     }
-    if !entry.handle.is_empty() {
+    let is_weko2_address = host_of(&entry.handle).as_deref() == Some("id.nii.ac.jp");
+    saved.warnings.extend(
+        is_weko2_address.then(|| NOT_A_HANDLE.with("value", &entry.handle).at("/handle").warning()),
+    );
+    if !entry.handle.is_empty() && !is_weko2_address {
         pids::handle::adopt(tx, actor, &mut saved.item, &entry.handle).await?;
     } else if saved.changed && !is_migration {
         pids::handle::request(tx, saved.item.id()).await?;

@@ -19,9 +19,10 @@ use crate::app::App;
 use crate::audit;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
-use crate::files::{self, Blob};
+use crate::files;
 use crate::jobs::{self, Handler, Job, Outcome};
 use crate::policy::Actor;
+use crate::storage::Blob;
 
 pub const KIND: &str = "import";
 pub const HANDLER: Handler =

@@ -13,8 +13,8 @@ use unicode_normalization::UnicodeNormalization;
 use zip::ZipArchive;
 
 use crate::error::{Error, Result};
-use crate::files::{Blob, Blobs};
 use crate::formats::table::unreadable;
+use crate::storage::{Blob, Blobs};
 
 const MANIFEST: &str = "manifest-sha256.txt";
 const MAX_ENTRIES: usize = 1_000_000;
@@ -39,8 +39,13 @@ const LOCKED: Message = Message::new(
 );
 
 pub enum Package {
-    /// Nothing outside it is read. With what the manifests of unpacked bags say of their files.
-    Folder(PathBuf, HashMap<PathBuf, String>),
+    /// Nothing outside it is read.
+    Folder {
+        root: PathBuf,
+        names: Vec<String>,
+        /// What the manifests of unpacked bags say of their files.
+        checksums: HashMap<PathBuf, String>,
+    },
     Zip(Zip),
     /// By [`folded`] name.
     Uploads(HashMap<String, Blob>),
@@ -171,7 +176,7 @@ impl Package {
                     .filter_map(|(path, checksum)| Some((on_disk(root, &path)?, checksum))),
             );
         }
-        Self::Folder(root.to_owned(), checksums)
+        Self::Folder { root: root.to_owned(), names: names.to_vec(), checksums }
     }
 
     /// `base` is the folder of the table, within the package.
@@ -186,19 +191,14 @@ impl Package {
         let mut candidates =
             beside.into_iter().filter_map(|path| confined(&format!("./{base}/{path}")));
         match self {
-            Self::Folder(root, _) => {
-                candidates.find_map(|path| on_disk(root, &path)).map(Place::Path)
+            Self::Folder { root, names, .. } => {
+                let anywhere = || on_disk(root, only_one_named(&path, names.iter())?);
+                candidates.find_map(|path| on_disk(root, &path)).or_else(anywhere).map(Place::Path)
             }
             Self::Zip(zip) => {
-                candidates.find_map(|path| zip.position(&path)).map(Place::Entry).or_else(|| {
-                    // A sheet gives only the name, wherever in the zip the file was put.
-                    let (name, is_bare) = (folded(&path), !path.contains('/'));
-                    let mut same = zip
-                        .names
-                        .iter()
-                        .filter(|(other, _)| is_bare && folded(last_segment(other)) == name);
-                    same.next().filter(|_| same.next().is_none()).map(|(_, at)| Place::Entry(*at))
-                })
+                let names = zip.names.iter().map(|(name, _)| name);
+                let anywhere = || zip.position(only_one_named(&path, names)?);
+                candidates.find_map(|path| zip.position(&path)).or_else(anywhere).map(Place::Entry)
             }
             Self::Uploads(_) => None,
         }
@@ -206,7 +206,7 @@ impl Package {
 
     pub fn stated_checksum(&self, place: &Place) -> Option<&str> {
         match (self, place) {
-            (Self::Folder(_, checksums), Place::Path(path)) => {
+            (Self::Folder { checksums, .. }, Place::Path(path)) => {
                 checksums.get(path).map(String::as_str)
             }
             (Self::Zip(zip), Place::Entry(position)) => {
@@ -245,6 +245,13 @@ impl Package {
         }
         Ok(Blob { sha256: hex::encode(hasher.finalize()), size, sniffed_type: String::new() })
     }
+}
+
+/// A sheet gives only the name, in whichever folder the file was put.
+fn only_one_named<'a>(name: &str, paths: impl Iterator<Item = &'a String>) -> Option<&'a String> {
+    let name = Some(folded(name)).filter(|name| !name.contains('/'))?;
+    let mut same = paths.filter(|path| folded(last_segment(path)) == name);
+    same.next().filter(|_| same.next().is_none())
 }
 
 /// Follows no link out of `root`, which is canonical.

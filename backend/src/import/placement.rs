@@ -64,7 +64,11 @@ impl Placement {
     /// WEKO gives its tree in one language, and its tables name the same indexes in English.
     pub fn plan(&mut self, branches: &Branches, names: &HashMap<IndexId, Vec<String>>) {
         for (id, change) in branches {
-            self.planned.entry(*id).or_insert_with(|| change.clone());
+            let known = self.planned.entry(*id).or_insert_with(|| change.clone());
+            // A list of sets says nothing of who may browse, so a tree that does wins.
+            if known.browsing.is_none() && change.browsing.is_some() {
+                known.clone_from(change);
+            }
         }
         for (leaf, path) in names {
             let mut id = *leaf;
@@ -176,7 +180,14 @@ impl Placement {
                     };
                     match kept_id {
                         Some(id) => indexes::service::add_with_id(tx, actor, id, new).await?.id,
-                        None => indexes::service::add(tx, actor, new).await?.id,
+                        None => {
+                            if self.options.migrate {
+                                // A later table may bring any id of the old site's, and WEKO's
+                                // highest are the times at which they were made.
+                                tx.raise_counter(indexes::store::COUNTER, tx.timestamp()).await?;
+                            }
+                            indexes::service::add(tx, actor, new).await?.id
+                        }
                     }
                 }
             };

@@ -18,8 +18,8 @@ use super::weko::row::Layout;
 use super::writing::Writer;
 use crate::authors;
 use crate::error::Result;
-use crate::files::Blob;
 use crate::formats::table::Row;
+use crate::storage::Blob;
 
 const REPEATED: Message = Message::new(
     "repeated_in_import",
@@ -88,8 +88,9 @@ impl<'a, 'w> Reader<'a, 'w> {
                 self.writer
                     .push(noting(records.as_ref().err().cloned().into_iter().collect()))
                     .await?;
-                for record in records.unwrap_or_default() {
-                    self.writer.push(Step::new(file, Work::Record(record))).await?;
+                for (record, place) in records.unwrap_or_default().into_iter().zip(1..) {
+                    let place = (source.summary.rows > 1).then_some(place);
+                    self.writer.push(Step::new(file, Work::Record(record, place))).await?;
                 }
                 Ok(())
             }

@@ -3,10 +3,11 @@
 use bunko_shared::files::{FileAccess, ItemFile};
 use bunko_shared::{Finding, Message, Node, Text};
 use chrono::NaiveDate;
+use percent_encoding::percent_decode_str;
 use unicode_normalization::UnicodeNormalization;
 
 use super::entry::{FileEntry, cell_pointer};
-use super::package::folded;
+use super::package::{folded, last_segment};
 use super::unmapped::Unmapped;
 use crate::formats::weko::cells::{groups_cell, is_same_text};
 
@@ -22,8 +23,18 @@ const KEPT: Message = Message::new(
 );
 const ONLY_LINKED: Message = Message::new(
     "file_only_linked",
-    "ファイルが同梱されていないため、元のサイトへのリンクとして保存します",
-    "The file did not come with the table, so it is kept as a link to the old site",
+    "ファイルが同梱されていないため、元のサイトへのリンクとして保存します。元のサイトを止めると切れます。表の隣の recid_ID フォルダーにファイルを入れて、取り込み直してください",
+    "The file did not come with the table, so it is only a link, which ends with the old site. Put it in the folder recid_ID beside the table, and import again",
+);
+const LINK_SETTINGS: Message = Message::new(
+    "link_settings_dropped",
+    "外部ファイルへのリンクには、ファイル名とライセンスは保存されません",
+    "A link to a file elsewhere keeps no file name or licence",
+);
+const NEW_ADDRESS: Message = Message::new(
+    "file_address_changed",
+    "ファイル名が元の URL ({url}) と違うため、アドレスが変わります。必要なら転送の表に加えてください",
+    "The file's name is not the one in its old address ({url}), so the address changes. Add a redirect if it is cited",
 );
 const LINK_CLOSED: Message = Message::new(
     "file_link_closed",
@@ -61,7 +72,16 @@ pub fn settle(
         let old = exact
             .or_else(|| known.iter().find(|file| folded(&file.name) == folded(&entry.file.name)));
         match (&entry.link, old) {
-            (_, None) if !entry.file.sha256.is_empty() => {}
+            (_, None) if !entry.file.sha256.is_empty() => {
+                let differs = |url: &&str| {
+                    let name = percent_decode_str(last_segment(url)).decode_utf8_lossy();
+                    !name.nfc().eq(entry.file.name.nfc())
+                };
+                let old = upload_address(entry).filter(differs);
+                settled
+                    .findings
+                    .extend(old.map(|url| about(NEW_ADDRESS.with("url", url)).warning()));
+            }
             (_, Some(_)) => settled.findings.extend(
                 (entry.file.sha256.is_empty() && !entry.path.is_empty())
                     .then(|| about(KEPT.into()).warning()),
@@ -79,14 +99,11 @@ pub fn settle(
                 continue;
             }
             (Some(link), None) if entry.path.is_empty() => {
-                let is_upload = link
-                    .1
-                    .text_of("jpcoar:URI")
-                    .is_some_and(|url| url.contains("/record/") && url.contains("/files/"));
-                settled.findings.extend(
-                    (is_upload && !entry.file.name.is_empty())
-                        .then(|| about(ONLY_LINKED.into()).warning()),
-                );
+                if upload_address(entry).is_some() && !entry.file.name.is_empty() {
+                    settled.findings.push(about(ONLY_LINKED.into()).warning());
+                } else if !(entry.file.name.is_empty() && entry.file.licence.is_empty()) {
+                    settled.findings.push(about(LINK_SETTINGS.into()).warning());
+                }
                 settled.links.push(link.clone());
                 continue;
             }
@@ -130,6 +147,12 @@ pub fn settle(
         missing.into_iter().map(|finding| if loses_nothing { finding.warning() } else { finding }),
     );
     settled
+}
+
+/// Where the old site served a file that was uploaded to it.
+fn upload_address(entry: &FileEntry) -> Option<&str> {
+    let url = entry.link.as_ref()?.1.text_of("jpcoar:URI")?;
+    (url.contains("/record/") && url.contains("/files/")).then_some(url)
 }
 
 fn keep_unstated(

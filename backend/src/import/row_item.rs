@@ -12,11 +12,12 @@ use super::{identifiers, row_files, row_keys, unmapped};
 use crate::authors;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
-use crate::files::{self, Blob};
+use crate::files;
 use crate::formats::weko::cells::{FILE, survives_as};
 use crate::items::service::{Channel, NewItem, Saved};
 use crate::items::{self, Item};
 use crate::policy::Actor;
+use crate::storage::Blob;
 
 const NOT_HERE: Message = Message::new(
     "no_such_item",
@@ -121,6 +122,11 @@ impl Context<'_> {
         }
         self.replace_fields(item_type, described.unwrap_or(item_type), metadata, &mut deposit)
             .await?;
+        if before.is_none() && !self.is_migration && described.is_some() {
+            findings.extend(
+                authors::links::unlike_their_authors(tx, item_type, &deposit.metadata).await?,
+            );
+        }
         findings.extend(unmapped::keep(tx, actor, &unmapped, &mut deposit).await?);
         let site = tx.site();
         let item_type = site.item_type(type_id)?;

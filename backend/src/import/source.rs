@@ -100,6 +100,14 @@ impl Source {
         matches!(&self.content, Content::Refused(finding) if finding.code == UNRECOGNISED.code)
     }
 
+    pub fn holds_items(&self) -> bool {
+        matches!(
+            &self.content,
+            Content::Records
+                | Content::Table(TableContent { form: Form::Weko(_) | Form::Sheet(_), .. })
+        )
+    }
+
     /// What others build on comes first.
     pub fn turn(&self) -> u8 {
         match &self.content {

@@ -35,7 +35,8 @@ pub enum Work {
     /// The row of keys of an author table.
     AuthorKeys(Row),
     Author(Rc<authors::table::Header>),
-    Record(Node),
+    /// With its place in a file that has several, from 1.
+    Record(Node, Option<usize>),
     Item(Box<ItemRow>),
     Side(side_tables::Layout),
 }
@@ -52,6 +53,9 @@ impl<'a> Step<'a> {
 
     /// Says which cell a remark is about.
     pub fn locate(&self, site: &Site, remark: &mut Remark) {
+        if let Work::Author(header) = &self.work {
+            remark.column = header.column_of(&remark.finding);
+        }
         let (Some(table), Some(pointer)) = (&self.table, &remark.finding.pointer) else { return };
         let direct = pointer.strip_prefix("/cells/").and_then(|column| column.parse().ok());
         let column = direct

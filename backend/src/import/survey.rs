@@ -14,8 +14,8 @@ use tempfile::TempDir;
 
 use super::package::{Package, Zip, folded, last_segment};
 use super::source::{Content, Source};
-use crate::files::Blob;
 use crate::formats::table::unreadable;
+use crate::storage::Blob;
 
 const EXTENSIONS: [&str; 8] = ["tsv", "csv", "xlsx", "xlsm", "xls", "xml", "json", "zip"];
 /// Parts of WEKO's item type export that add nothing to the others.
@@ -28,6 +28,11 @@ const NOTHING_THERE: Message = Message::new(
     "nothing_to_import",
     "取り込める表 (XLSX、CSV、TSV) や XML がありません",
     "This holds no table (XLSX, CSV or TSV) or XML to import",
+);
+const INNER_ZIP: Message = Message::new(
+    "zip_in_zip",
+    "ZIP の中の ZIP は開きません。外側の ZIP を展開してから取り込んでください",
+    "A zip inside a zip is not opened. Unpack the outer one, and import what it holds",
 );
 pub const RO_CRATE: Message = Message::new(
     "ro_crate_not_supported",
@@ -74,13 +79,16 @@ fn extension(name: &str) -> String {
 
 /// Whether a file in a folder or zip may be something to import.
 pub fn is_candidate(name: &str) -> bool {
-    let is_litter =
+    EXTENSIONS.contains(&extension(name).as_str()) && !is_litter(name)
+}
+
+/// What a system leaves behind, a part that adds nothing, or an item's own file.
+fn is_litter(name: &str) -> bool {
+    let is_hidden =
         |part: &str| ["__MACOSX", ".", "~$"].iter().any(|start| part.starts_with(start));
-    let is_content = name.rsplit('/').skip(1).any(|folder| folder.starts_with("recid_"));
-    EXTENSIONS.contains(&extension(name).as_str())
-        && !name.split('/').any(is_litter)
-        && !is_content
-        && !NEEDLESS.contains(&last_segment(name))
+    name.split('/').any(is_hidden)
+        || name.rsplit('/').skip(1).any(|folder| folder.starts_with("recid_"))
+        || NEEDLESS.contains(&last_segment(name))
 }
 
 impl Survey {
@@ -145,10 +153,14 @@ impl Survey {
             return self.sources.push(Source::refused(name, RO_CRATE.into()));
         }
         let is_flat = matches!(self.packages[package], Package::Uploads(_));
-        members.retain(|member| is_flat || is_candidate(member));
+        // Excel calls its TSV `.txt`.
+        let takes_text = !members.iter().any(|member| is_candidate(member));
+        let is_text = |member: &str| extension(member) == "txt" && !is_litter(member);
+        members.retain(|member| is_flat || is_candidate(member) || (takes_text && is_text(member)));
         let is_table = |member: &str| !matches!(extension(member).as_str(), "xml" | "json" | "zip");
         members.sort_by_cached_key(|member| {
             (
+                extension(member) == "zip",
                 !is_table(member),
                 is_table(member).then(|| member.matches('/').count()),
                 member.clone(),
@@ -161,13 +173,23 @@ impl Survey {
             } else {
                 format!("{}/{member}", name.trim_end_matches('/'))
             };
-            if !self.facts.attaches(&member, is_flat) && (takes_zips || extension(&member) != "zip")
-            {
-                let base = member.rsplit_once('/').map_or("", |(base, _)| base);
-                match fetch(self, &member) {
-                    Ok(path) => self.add_file(&shown, &path, package, base, takes_zips),
-                    Err(error) => self.sources.push(Source::refused(&shown, unreadable(error))),
-                }
+            if self.facts.attaches(&member, is_flat) {
+                continue;
+            }
+            if !takes_zips && extension(&member) == "zip" {
+                // Beside the tables or records, which came first, it is only a stray file.
+                let is_stray = self.sources[first..].iter().any(Source::holds_items);
+                let finding = Finding::from(INNER_ZIP);
+                self.sources.push(Source::refused(
+                    &shown,
+                    if is_stray { finding.warning() } else { finding },
+                ));
+                continue;
+            }
+            let base = member.rsplit_once('/').map_or("", |(base, _)| base);
+            match fetch(self, &member) {
+                Ok(path) => self.add_file(&shown, &path, package, base, takes_zips),
+                Err(error) => self.sources.push(Source::refused(&shown, unreadable(error))),
             }
         }
         let mut added = self.sources.split_off(first);

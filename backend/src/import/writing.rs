@@ -180,6 +180,10 @@ impl<'a> Writer<'a> {
         });
         report.remarks.iter_mut().for_each(|remark| step.locate(&site, remark));
         (report.file, report.row) = (step.file.to_owned(), step.row.as_ref().map(|row| row.number));
+        if let Work::Record(record, place) = &step.work {
+            report.row = *place;
+            record.text_of("dc:title").unwrap_or_default().clone_into(&mut report.title);
+        }
         let mut cells = Vec::new();
         if report.remarks.iter().any(|remark| remark.finding.is_error()) {
             report.outcome = RowOutcome::Wrong;
@@ -249,7 +253,7 @@ impl<'a> Writer<'a> {
                     .await
                     .map(Some);
             }
-            Work::Record(record) => {
+            Work::Record(record, _) => {
                 let own = own_record::find(tx, record).await?;
                 // The site's own items may share any other identifier.
                 let keys = own.as_ref().map_or_else(

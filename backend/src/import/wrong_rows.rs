@@ -16,7 +16,7 @@ pub(super) fn workbook(reported: &[Reported], lang: Lang) -> Result<Vec<u8>, Xls
     );
     for table in reported.chunk_by(|_, next| next.report.row.is_some()) {
         let [header, wrong @ ..] = table else { continue };
-        if wrong.is_empty() {
+        if wrong.is_empty() || header.cells.is_empty() {
             continue;
         }
         let sheet = book.add_worksheet().set_column_width(0, 60)?;
@@ -28,6 +28,9 @@ pub(super) fn workbook(reported: &[Reported], lang: Lang) -> Result<Vec<u8>, Xls
             .map_or((header.cells.len().saturating_sub(1), lang.pick("エラー", "Error")), |at| {
                 (at, ".error")
             });
+        // A table that came from here has such a column already.
+        let first = header.cells[heading.0].first().map(String::as_str);
+        let stale = usize::from(matches!(first, Some("エラー" | "Error" | ".error")));
         let top = header.cells.iter().enumerate().map(|(at, cells)| {
             (if at == heading.0 { heading.1.to_owned() } else { String::new() }, cells)
         });
@@ -36,7 +39,7 @@ pub(super) fn workbook(reported: &[Reported], lang: Lang) -> Result<Vec<u8>, Xls
             rows.filter_map(|row| Some((reasons(&row.report.remarks, lang), row.cells.first()?)));
         for (number, (reason, cells)) in (0..).zip(top.chain(rows)) {
             sheet.write_string_with_format(number, 0, fitted_to_xlsx(&reason), &red)?;
-            for (column, cell) in (1..).zip(cells) {
+            for (column, cell) in (1..).zip(cells.iter().skip(stale)) {
                 sheet.write_string_with_format(number, column, fitted_to_xlsx(cell), &text)?;
             }
         }

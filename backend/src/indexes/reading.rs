@@ -7,6 +7,7 @@ use bunko_shared::indexes::{Index, IndexCard, IndexEntry, IndexName, IndexView, 
 use bunko_shared::{IndexId, Text};
 use chrono::NaiveDate;
 
+use super::ItemCounts;
 use super::counts::Counts;
 use super::journals;
 use super::{contents, service};
@@ -59,13 +60,14 @@ pub fn linked(viewer: &Viewer) -> Vec<IndexName> {
 
 pub async fn view(app: &App, viewer: &Viewer, id: IndexId) -> Result<IndexView> {
     let (conn, index, guest) = (app.db.read(), service::browsable(viewer, id)?, viewer.as_guest());
-    let counts = app.index_counts.get(conn, viewer).await?;
+    let counts = app.part::<ItemCounts>().get(conn, viewer).await?;
     let card = |index: &Index| IndexCard {
         id: index.id,
         name: index.name.clone(),
         comment: index.comment.clone(),
         thumbnail: index.thumbnail_path(),
-        rss: index.rss.then(|| format!("/api/rss.xml?index_id={}", index.id)),
+        rss: (index.rss && guest.may_browse(index.id))
+            .then(|| format!("/api/rss.xml?index_id={}", index.id)),
         items: count_of(&counts, index),
         public: guest.may_browse(index.id),
     };

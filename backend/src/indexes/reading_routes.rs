@@ -9,6 +9,7 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 
+use super::ItemCounts;
 use super::{contents, reading, service, thumbnails};
 use crate::app::App;
 use crate::error::Result;
@@ -41,7 +42,7 @@ async fn list_indexes(
     asked: Query<Counting>,
 ) -> Result<Json<Vec<IndexEntry>>> {
     let counts = match asked.counts {
-        Some(true) => Some(app.index_counts.get(app.db.read(), &viewer).await?),
+        Some(true) => Some(app.part::<ItemCounts>().get(app.db.read(), &viewer).await?),
         _ => None,
     };
     Ok(Json(reading::entries(&viewer, counts, asked.upcoming == Some(true))))

@@ -59,11 +59,12 @@ async fn add_index(
     commit_with(tx, index, HttpResponse::Created()).await
 }
 
-/// An index's settings, for those who may change them.
+/// An index's settings, for those who may change them and for administrators.
 #[utoipa::path(tag = "indexes", responses((status = 200, body = Index), (status = 403), (status = 404)))]
 #[get("/api/v1/indexes/{id}")]
 async fn get_index(viewer: Viewer, id: Path<i64>) -> Result<HttpResponse> {
-    let index = service::editable(&viewer, IndexId(*id))?;
+    let index = service::browsable(&viewer, IndexId(*id))?;
+    viewer.actor.require(viewer.may_edit_index(index) || viewer.administers(index.id))?;
     Ok(with_etag(HttpResponse::Ok(), index.revision, index))
 }
 

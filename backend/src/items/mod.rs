@@ -4,6 +4,7 @@ mod differences;
 mod doi;
 pub mod entities;
 pub mod exports;
+mod followers;
 mod item;
 pub mod reading;
 pub mod routes;
@@ -16,4 +17,5 @@ pub mod trash;
 mod versions;
 
 pub use doi::StoredDoi;
+pub use followers::{Followers, followers};
 pub use item::{Item, ItemAddress, Version};

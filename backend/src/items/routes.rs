@@ -9,7 +9,9 @@ use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::service::{self, Channel, NewItem};
-use super::{Item, ItemAddress, exports, reading, settings, store, tombstones, versions};
+use super::{
+    Followers, Item, ItemAddress, exports, reading, settings, store, tombstones, versions,
+};
 use crate::app::App;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
@@ -91,6 +93,7 @@ async fn create_item(
 ) -> Result<HttpResponse> {
     let tx = app.db.write().await?;
     let item = service::create(&tx, &actor, NewItem::new(deposit.0, Channel::Direct)).await?.item;
+    super::followers(&tx).follow_direct_deposit(&tx, item.id()).await?;
     let mut response = HttpResponse::Created();
     response.insert_header((header::LOCATION, format!("/api/v1/items/{}", item.id())));
     commit_with(tx, &actor, item, response).await
@@ -106,7 +109,7 @@ async fn get_item(
     id: Path<String>,
 ) -> Result<HttpResponse> {
     let item = reading::visible_or_gone(app.db.read(), &viewer, ItemAddress::parse(&id)?).await?;
-    app.usage.count_view(&app, &request, item.id());
+    app.part::<&dyn Followers>().follow_view(&app, &request, item.id());
     Ok(with_etag(HttpResponse::Ok(), item.revision, &reading::view(&viewer, &item)?))
 }
 

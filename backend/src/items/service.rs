@@ -5,11 +5,11 @@ use bunko_shared::item_types::ItemType;
 use bunko_shared::items::{Deposit, ItemChange, VersionMode};
 use bunko_shared::{Finding, IndexId, ItemId, Message, UserId, validate};
 
-use super::{Item, Version, store, tombstones};
+use super::{Item, Version, followers, store, tombstones};
 use crate::db::{Conn, WriteTx};
 use crate::error::{Error, Result};
 use crate::policy::{Actor, Filing, Viewer};
-use crate::{audit, files, followers};
+use crate::{audit, files};
 
 const CREATE: &str = "item.create";
 const MIGRATED: &str = "migration";
@@ -90,7 +90,7 @@ pub async fn create(tx: &WriteTx<'_>, actor: &Actor, new: NewItem) -> Result<Sav
     let user = authorise(&tx.viewer(actor), channel, &deposit.indexes)?;
     let warnings = prepare(tx, actor, &mut deposit, None, channel).await?;
     if let Some(id) = new.id.filter(|_| channel != Channel::Workflow) {
-        followers::require_id_unclaimed(tx, id).await?;
+        followers(tx).require_id_unclaimed(tx, id).await?;
     }
     let id = match new.id {
         Some(id) if store::find(tx, id).await?.is_some() => {
@@ -261,7 +261,7 @@ pub async fn delete_version(
 /// Tells search and harvesters that the item's record changed although its own rows did not.
 pub async fn touch(tx: &WriteTx<'_>, item: &Item) -> Result<()> {
     store::touch(tx, item).await?;
-    followers::follow_record(tx, item).await
+    followers(tx).follow_record(tx, item).await
 }
 
 pub(super) async fn save(
@@ -278,7 +278,7 @@ pub(super) async fn save(
     {
         return Ok(Saved { item, changed: false, warnings: Vec::new() });
     }
-    let warnings = followers::check_edit(&tx.viewer(actor), before, &item)?;
+    let warnings = followers(tx).check_edit(&tx.viewer(actor), before, &item)?;
     (item.revision, item.updated_at) = (tx.revision, tx.now);
     store::update(tx, before, &item, actor.require_user()?).await?;
     announce(tx, actor, &item, action, channel).await?;
@@ -293,7 +293,7 @@ async fn announce(
     action: &str,
     channel: Channel,
 ) -> Result<()> {
-    followers::follow_edit(tx, item, action == CREATE, channel).await?;
+    followers(tx).follow_edit(tx, item, action == CREATE, channel != Channel::Migration).await?;
     let detail = if channel == Channel::Migration { MIGRATED } else { "" };
     audit::record(tx, actor, action, format!("item:{}", item.id()), detail).await
 }

@@ -6,13 +6,14 @@ use bunko_shared::{IndexId, ItemId, Message};
 use chrono::{DateTime, TimeDelta, Utc};
 use sea_orm::FromQueryResult;
 
+use super::followers;
 use super::{service, store, summary, tombstones};
+use crate::audit;
 use crate::clock::instant;
 use crate::db::{Conn, WriteTx, in_list};
 use crate::error::{Error, Result};
 use crate::http::Paging;
 use crate::policy::{Actor, Filing, Viewer};
-use crate::{audit, followers};
 
 const NOT_RESTORABLE: Message = Message::new(
     "not_restorable",
@@ -173,5 +174,5 @@ pub async fn filings_again(conn: &Conn, items: &[Filing]) -> Result<Vec<Filing>>
 
 /// Tells harvesters what became of the items.
 pub async fn announce(tx: &WriteTx<'_>, items: &[Filing]) -> Result<()> {
-    followers::follow_visibility(tx, &filings_again(tx, items).await?).await
+    followers(tx).follow_visibility(tx, &filings_again(tx, items).await?).await
 }

@@ -76,13 +76,20 @@ fn in_both(value: &Value) -> Vec<Node> {
     nodes.into_iter().filter(|node| !node.text.is_empty()).collect()
 }
 
-/// One `name` can hold several people, and a comma can also part a family name from a given one.
+/// One `name` can hold several people.
 fn split_names(written: &str) -> Vec<String> {
-    let pieces: Vec<&str> = written
-        .split([',', '，', '、', ';', '；'])
-        .map(str::trim)
-        .filter(|piece| !piece.is_empty())
-        .collect();
+    let groups = written.split(['、', ';', '；']).flat_map(|group| {
+        // With no comma and a lone word on one side, as in "Fish and Wildlife Service", it is one body.
+        let sides: Vec<&str> = group.split(" and ").flat_map(|side| side.split(" & ")).collect();
+        if sides.iter().all(|side| side.trim().contains([' ', ','])) { sides } else { vec![group] }
+    });
+    groups.flat_map(split_at_commas).collect()
+}
+
+/// A comma parts people, or a family name from a given one.
+fn split_at_commas(written: &str) -> Vec<String> {
+    let pieces: Vec<&str> =
+        written.split([',', '，']).map(str::trim).filter(|piece| !piece.is_empty()).collect();
     let is_initials = |piece: &str| {
         piece.split(['.', ' ', '-']).all(|part| part.chars().count() <= 1) && !is_japanese(piece)
     };
@@ -91,11 +98,7 @@ fn split_names(written: &str) -> Vec<String> {
         // Two names of four characters or more each are two people, as in 見本太郎,架空花子.
         let are_whole =
             is_japanese(written) && [family, given].iter().all(|piece| piece.chars().count() > 3);
-        if !written.contains(['、', ';', '；'])
-            && !are_whole
-            && is_one_word(family)
-            && (is_one_word(given) || !is_japanese(given))
-        {
+        if !are_whole && is_one_word(family) && (is_one_word(given) || !is_japanese(given)) {
             return vec![format!("{family}, {given}")];
         }
     }
@@ -206,6 +209,13 @@ mod tests {
             ("Mihon, H., Mihon, T. J.", vec!["Mihon, H.", "Mihon, T. J."]),
             ("Mihon H., Mihon T.,", vec!["Mihon H.", "Mihon T."]),
             ("Mihon, Hanako Jane", vec!["Mihon, Hanako Jane"]),
+            ("見本, 太郎; 架空, 花子", vec!["見本, 太郎", "架空, 花子"]),
+            (
+                "Taro Mihon, Hanako Kaku, and Jiro Rei",
+                vec!["Taro Mihon", "Hanako Kaku", "Jiro Rei"],
+            ),
+            ("Mihon, T. & Kaku, H.", vec!["Mihon, T.", "Kaku, H."]),
+            ("Lakes and Rivers Group", vec!["Lakes and Rivers Group"]),
         ] {
             assert_eq!(split_names(written), people);
         }

@@ -1,14 +1,17 @@
 //! Finds the agency that holds a DOI, and reads the work from it.
 
+use std::time::Duration;
+
 use actix_web::http::StatusCode;
 use bunko_shared::catalog::Content;
 use bunko_shared::{Message, Node, doi, paths};
 use serde_json::Value;
 
+use super::pace::Pace;
 use super::{crossref, datacite, jalc};
-use crate::config::Config;
+use crate::app::App;
 use crate::error::{Error, Result};
-use crate::outside::{PATIENCE, Service, bad_gateway, text};
+use crate::outside::{Service, bad_gateway, text};
 
 const NOT_A_DOI: Message = Message::new(
     "not_a_doi",
@@ -26,15 +29,35 @@ const OTHER_AGENCY: Message = Message::new(
     "This DOI is registered with {agency}. Only those of Crossref, JaLC and DataCite can be looked up",
 );
 
+pub struct Paces {
+    resolver: Pace,
+    crossref: Pace,
+    datacite: Pace,
+    jalc: Pace,
+}
+
+impl Default for Paces {
+    fn default() -> Self {
+        Self {
+            resolver: Pace::default(),
+            // Cautious, until its first answer says which pool we are in.
+            crossref: Pace::new(Duration::from_millis(200), 1),
+            datacite: Pace::default(),
+            jalc: Pace::default(),
+        }
+    }
+}
+
 /// The agency's name, and the work.
-pub async fn find(config: &Config, typed: &str) -> Result<(&'static str, Node)> {
+pub async fn find(app: &App, typed: &str) -> Result<(&'static str, Node)> {
+    let (config, paces) = (&app.config, app.part::<Paces>());
     let doi = doi::bare(&Content::Page.tidy(typed))
         // A segment of dots would lead out of the agency's path for works.
         .filter(|doi| doi.split('/').all(|segment| !matches!(segment, "." | "..")))
         .ok_or_else(|| Error::refused(NOT_A_DOI.at("/doi")))?;
     let unknown = || Error::new(StatusCode::NOT_FOUND, UNKNOWN_DOI.with("doi", &doi));
-    let fetch = async |service: Service<'_>, path: String| {
-        let reply = service.call(service.get(&path), PATIENCE).await.map_err(bad_gateway)?;
+    let fetch = async |service: Service<'_>, pace: &Pace, path: String| {
+        let reply = pace.get(service, &path).await.map_err(bad_gateway)?;
         match (reply.status, reply.json()) {
             (404, _) => Err(unknown()),
             (200, answer) if !answer.is_null() => Ok(answer),
@@ -42,22 +65,31 @@ pub async fn find(config: &Config, typed: &str) -> Result<(&'static str, Node)> 
         }
     };
     let prefix = doi.split('/').next().unwrap_or_default();
-    let agency =
-        fetch(Service { name: "doi.org", base: &config.lookup_doi_url }, format!("/ra/{prefix}"))
-            .await?;
-    let (name, base, folder, pointer, read): (_, _, _, _, fn(&Value) -> Node) =
+    let agency = fetch(
+        Service { name: "doi.org", base: &config.lookup_doi_url },
+        &paces.resolver,
+        format!("/ra/{prefix}"),
+    )
+    .await?;
+    let (name, base, pace, folder, pointer, read): (_, _, _, _, _, fn(&Value) -> Node) =
         match text(&agency[0]["RA"]).as_str() {
-            "Crossref" => {
-                ("Crossref", &config.lookup_crossref_url, "/works", "/message", crossref::read)
-            }
+            "Crossref" => (
+                "Crossref",
+                &config.lookup_crossref_url,
+                &paces.crossref,
+                "/works",
+                "/message",
+                crossref::read,
+            ),
             "DataCite" => (
                 "DataCite",
                 &config.lookup_datacite_url,
+                &paces.datacite,
                 "/dois",
                 "/data/attributes",
                 datacite::read,
             ),
-            "JaLC" => ("JaLC", &config.lookup_jalc_url, "/dois", "/data", jalc::read),
+            "JaLC" => ("JaLC", &config.lookup_jalc_url, &paces.jalc, "/dois", "/data", jalc::read),
             "" => return Err(unknown()),
             other => return Err(Error::refused(OTHER_AGENCY.with("agency", other))),
         };
@@ -65,6 +97,6 @@ pub async fn find(config: &Config, typed: &str) -> Result<(&'static str, Node)> 
     if let Some(address) = config.lookup_contact.as_deref().filter(|_| name == "Crossref") {
         path.extend(["?mailto=", &paths::encode(address)]);
     }
-    let answer = fetch(Service { name, base }, path).await?;
+    let answer = fetch(Service { name, base }, pace, path).await?;
     Ok((name, read(answer.pointer(pointer).filter(|work| work.is_object()).ok_or_else(unknown)?)))
 }

@@ -8,12 +8,18 @@ use serde_json::Value;
 use super::elements::*;
 use crate::outside::{list, text};
 
+fn in_sequence(entries: &Value) -> Vec<&Value> {
+    let mut entries = Vec::from_iter(list(entries));
+    entries.sort_by_key(|entry| text(&entry["sequence"]).parse().unwrap_or(u32::MAX));
+    entries
+}
+
 pub fn read(work: &Value) -> Node {
     let mut record = Node::default();
     for title in list(&work["title_list"]) {
         add_title(&mut record, &text(&title["lang"]), &title["title"], &title["subtitle"]);
     }
-    for creator in list(&work["creator_list"]) {
+    for creator in in_sequence(&work["creator_list"]) {
         add_person(&mut record, CREATOR, person(creator));
     }
     let resource_type = match work["content_type"].as_str() {
@@ -28,8 +34,8 @@ pub fn read(work: &Value) -> Node {
     list(&work["description_list"])
         .iter()
         .for_each(|description| add_abstract(&mut record, member(description, "description")));
-    list(&work["keyword_list"])
-        .iter()
+    in_sequence(&work["keyword_list"])
+        .into_iter()
         .for_each(|keyword| add_keyword(&mut record, member(keyword, "keyword")));
     list(&work["publisher_list"]).iter().for_each(|publisher| {
         add(&mut record, "dc:publisher", member(publisher, "publisher_name"))

@@ -8,5 +8,8 @@ mod doi;
 mod elements;
 pub mod held;
 mod jalc;
+mod pace;
 mod researcher;
 pub mod routes;
+
+pub use doi::Paces;

@@ -54,7 +54,7 @@ async fn look_up_doi(
     query: Query<DoiQuery>,
 ) -> Result<Json<FoundWork>> {
     viewer.actor.require_user()?;
-    let (agency, record) = doi::find(&app.config, &query.doi).await?;
+    let (agency, record) = doi::find(&app, &query.doi).await?;
     let held = held::items_holding(app.db.read(), &record).await?;
     found(&app, &viewer, agency, record, held).await
 }

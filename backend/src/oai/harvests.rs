@@ -29,7 +29,7 @@ impl Harvests {
 }
 
 pub async fn save(app: &App) -> Result<()> {
-    let mut noted = Vec::from_iter(app.harvests.0.lock().drain());
+    let mut noted = Vec::from_iter(app.part::<Harvests>().0.lock().drain());
     if noted.is_empty() {
         return Ok(());
     }

@@ -3,6 +3,7 @@ use actix_web::web::{Data, Payload};
 use actix_web::{HttpRequest, HttpResponse, get, post};
 use utoipa_actix_web::service_config::ServiceConfig;
 
+use super::harvests::Harvests;
 use super::request::{self, Fault, Request};
 use super::{ledger, verbs};
 use crate::app::App;
@@ -71,7 +72,7 @@ async fn respond(app: &App, sent: &HttpRequest, query: &[u8]) -> Result<HttpResp
     match answer {
         Ok((content, harvested)) => {
             let agent = sent.headers().get(header::USER_AGENT).and_then(|name| name.to_str().ok());
-            app.harvests.note(now.timestamp(), agent.unwrap_or_default(), harvested);
+            app.part::<Harvests>().note(now.timestamp(), agent.unwrap_or_default(), harvested);
             let verb =
                 arguments.iter().find(|(name, _)| name == "verb").map_or("", |(_, verb)| verb);
             xml.open(verb, []);

@@ -20,7 +20,7 @@ use super::named_files::{self, NamedFiles};
 use crate::app::{App, create_data_folder};
 use crate::config::{self, Config};
 use crate::db::{Db, dump};
-use crate::files::Blobs;
+use crate::storage::Blobs;
 
 const FILES: &str = "files/";
 /// A copy must not reach the services of the site that it was made from.

@@ -1,6 +1,6 @@
 //! The files that items and open drafts name, held against what is stored.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::io::Write;
 
 use bunko_shared::files::ItemFile;
@@ -13,7 +13,7 @@ use sha2::{Digest, Sha256};
 use crate::db::column::from_json;
 use crate::db::{Columns, Conn};
 use crate::error::Result;
-use crate::files::Blobs;
+use crate::storage::Blobs;
 
 const VERSIONS_AT_A_TIME: usize = 500;
 
@@ -32,6 +32,11 @@ const FILE_UNREADABLE: Message = Message::new(
     "アイテム {id} のファイル「{name}」を保管先から読み出せません",
     "The file “{name}” of item {id} cannot be read from the store",
 );
+const LIST_GARBLED: Message = Message::new(
+    "file_list_damaged",
+    "アイテム {id} のファイル一覧がデータベース上で壊れています",
+    "The list of item {id}'s files is damaged in the database",
+);
 
 #[derive(Clone, Copy)]
 pub enum Condition {
@@ -40,8 +45,13 @@ pub enum Condition {
     Unreadable,
 }
 
-/// By checksum, each with one item that has it, and its name there.
-pub struct NamedFiles(BTreeMap<String, (ItemId, String)>);
+#[derive(Default)]
+pub struct NamedFiles {
+    /// Each with one item that has it, and its name there.
+    by_checksum: BTreeMap<String, (ItemId, String)>,
+    /// The items with a row that cannot be read. One of those must not stop a backup.
+    garbled: BTreeSet<ItemId>,
+}
 
 #[derive(FromQueryResult)]
 struct VersionFiles {
@@ -52,7 +62,7 @@ struct VersionFiles {
 
 impl NamedFiles {
     pub async fn read(conn: &Conn) -> Result<Self> {
-        let mut named = Self(BTreeMap::new());
+        let mut named = Self::default();
         named.add_drafts(conn).await?;
         named.add_versions(conn).await?;
         Ok(named)
@@ -62,11 +72,12 @@ impl NamedFiles {
         let sql = "SELECT open_item_id, draft FROM activities WHERE open_item_id IS NOT NULL";
         let row = |row: &mut Columns<'_>| Ok((ItemId(row.take()?), row.take::<String>()?));
         for (item, draft) in conn.look_up(sql, Vec::new(), row).await? {
-            for ItemFile { sha256, name, .. } in from_json::<Draft>(&draft)?.deposit.files {
+            let files = from_json::<Draft>(&draft).map(|draft| draft.deposit.files);
+            for ItemFile { sha256, name, .. } in self.unless_garbled(item, files) {
                 // A draft is saved unchecked, so it may name what was never uploaded.
                 let sql = "SELECT EXISTS (SELECT 1 FROM uploads WHERE sha256 = $1)";
                 if conn.value(sql, [sha256.as_str().into()]).await? {
-                    self.0.insert(sha256, (item, name));
+                    self.by_checksum.insert(sha256, (item, name));
                 }
             }
         }
@@ -84,19 +95,27 @@ impl NamedFiles {
             let Some(last) = rows.last() else { return Ok(()) };
             after = (last.item_id, last.serial);
             for row in rows {
-                for ItemFile { sha256, name, .. } in from_json::<Vec<ItemFile>>(&row.files)? {
-                    self.0.insert(sha256, (ItemId(row.item_id), name));
+                let item = ItemId(row.item_id);
+                for ItemFile { sha256, name, .. } in
+                    self.unless_garbled(item, from_json(&row.files))
+                {
+                    self.by_checksum.insert(sha256, (item, name));
                 }
             }
         }
     }
 
+    fn unless_garbled(&mut self, item: ItemId, files: Result<Vec<ItemFile>>) -> Vec<ItemFile> {
+        self.garbled.extend(files.is_err().then_some(item));
+        files.unwrap_or_default()
+    }
+
     pub fn count(&self) -> u64 {
-        self.0.len() as u64
+        self.by_checksum.len() as u64
     }
 
     pub fn has(&self, sha256: &str) -> bool {
-        self.0.contains_key(sha256)
+        self.by_checksum.contains_key(sha256)
     }
 
     /// A file that `stored` lacks is missing.
@@ -110,7 +129,8 @@ impl NamedFiles {
             };
             Some(message.with("id", item).with("name", name).about(*item))
         };
-        self.0.iter().filter_map(fault).collect()
+        let garbled = self.garbled.iter().map(|item| LIST_GARBLED.with("id", item).about(*item));
+        garbled.chain(self.by_checksum.iter().filter_map(fault)).collect()
     }
 }
 

@@ -7,8 +7,10 @@ use super::history::History;
 use crate::app::App;
 use crate::error::Result;
 use crate::http::{Json, SignedIn};
+use crate::jobs;
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
+    routes.service(get_metrics);
     super::audit_routes::configure(routes);
     routes.service(get_dashboard);
 }
@@ -34,4 +36,26 @@ async fn get_dashboard(app: Data<App>, actor: SignedIn) -> Result<Json<Dashboard
         last_backup: history.backup,
         last_verification: history.verification,
     }))
+}
+
+/// Counts and times of this server's answers, and the job queue, for Prometheus. For administrators.
+#[utoipa::path(tag = "operations", responses((status = 200, body = String, content_type = "text/plain"), (status = 403)))]
+#[get("/metrics")]
+async fn get_metrics(app: Data<App>, actor: SignedIn) -> Result<String> {
+    actor.require_administrator()?;
+    let mut text = app.traffic.metrics.text();
+    text += &format!(
+        "# TYPE bunko_database_reads_total counter\nbunko_database_reads_total {}\n",
+        app.db.reads()
+    );
+    text += "# TYPE bunko_jobs gauge\n";
+    for status in [jobs::WAITING, jobs::FAILED] {
+        let count: i64 = app
+            .db
+            .read()
+            .value("SELECT COUNT(*) FROM jobs WHERE status = $1", [status.into()])
+            .await?;
+        text += &format!("bunko_jobs{{status=\"{status}\"}} {count}\n");
+    }
+    Ok(text)
 }

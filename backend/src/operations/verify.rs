@@ -8,7 +8,7 @@ use bunko_shared::{Finding, IndexId, ItemId, Message};
 
 use super::history;
 use super::named_files::{self, Condition, NamedFiles};
-use crate::app::{App, snapshot};
+use crate::app::App;
 use crate::db::Conn;
 use crate::error::Result;
 use crate::items;
@@ -97,7 +97,7 @@ async fn examine(app: &App) -> Result<Verification> {
     let conn = app.db.frozen().await?;
     let guest = Viewer {
         actor: Actor::GUEST,
-        site: Arc::new(snapshot::load(&conn, app.config.clone(), 0).await?),
+        site: Arc::new(app.db.site_in(&conn, 0).await?),
         today: app.db.today(),
     };
     let mut faults = broken_invariants(&conn, &guest).await?;

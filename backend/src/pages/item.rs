@@ -17,6 +17,7 @@ use crate::formats::{schema_org, scholar};
 use crate::http::Language;
 use crate::items::{self, Item, ItemAddress, tombstones};
 use crate::policy::{Viewer, Visible};
+use crate::usage;
 
 #[derive(Template)]
 #[template(path = "item_head.html")]
@@ -53,7 +54,7 @@ struct Removed<'a> {
 
 /// The page of an item (`12`) or of one version (`12.1`): where its DOI lands. A public item that
 /// was deleted answers 410 with its tombstone.
-#[utoipa::path(tag = "pages", responses((status = 200, content_type = "text/html"), (status = 404, content_type = "text/html"), (status = 410, content_type = "text/html")))]
+#[utoipa::path(tag = "pages", responses((status = 200, content_type = "text/html"), (status = 302), (status = 404, content_type = "text/html"), (status = 410, content_type = "text/html")))]
 #[get("/records/{id}")]
 pub async fn get_item_page(
     app: Data<App>,
@@ -83,7 +84,7 @@ pub async fn get_item_page(
         }
         found => found?,
     };
-    app.usage.count_view(&app, &request, item.id());
+    usage::count_view(&app, &request, item.id());
     let (content, links) = content(&viewer, &item, &id, lang)?;
     let mut response = shell::page(&app, &viewer, &request, StatusCode::OK, content).await?;
     if let Ok(links) = links.parse() {

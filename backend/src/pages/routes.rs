@@ -28,9 +28,6 @@ pub async fn fallback(app: Data<App>, request: HttpRequest) -> Result<HttpRespon
     if first_segment == "api" || request.method() != Method::GET {
         return Err(Error::not_found());
     }
-    if let Some(redirect) = crate::redirects::routes::follow(&app, &request).await? {
-        return Ok(redirect);
-    }
     let viewer = <Viewer as actix_web::FromRequest>::extract(&request).await?;
     // Pages that only the client fills.
     if paths::is_workspace(request.path()) || matches!(first_segment, "authors" | "ranking") {

@@ -100,6 +100,9 @@ pub async fn page(
 }
 
 pub async fn not_found(app: &App, viewer: &Viewer, request: &HttpRequest) -> Result<HttpResponse> {
+    if let Some(redirect) = crate::redirects::routes::follow(app, request).await? {
+        return Ok(redirect);
+    }
     let lang = Language::chosen(request);
     let heading = lang.pick("ページが見つかりません", "Page not found");
     let body = Notice { heading, text: NOT_FOUND.text.get(lang) }.render()?;

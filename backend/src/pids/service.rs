@@ -191,9 +191,9 @@ pub async fn adopt(
     Ok(warnings)
 }
 
-/// Withdraws the item's DOI for good. Those who may edit the item may do so.
+/// Withdraws the item's DOI for good. The caller has checked that the actor is staff, or has
+/// the Identifier Grant to do.
 pub async fn withdraw(tx: &WriteTx<'_>, actor: &Actor, item: &mut Item) -> Result<()> {
-    tx.viewer(actor).require_editor(&item.filing)?;
     let live = item.live_doi().cloned().ok_or_else(|| Error::conflict(NOTHING_TO_WITHDRAW))?;
     store::mark_withdrawn(tx, item.id()).await?;
     announce(tx, actor, item, StoredDoi { status: PidStatus::Deleted, ..live }).await

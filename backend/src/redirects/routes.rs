@@ -1,5 +1,5 @@
 use actix_web::http::header::LOCATION;
-use actix_web::web::{Data, Path};
+use actix_web::web::Path;
 use actix_web::{HttpRequest, HttpResponse, get};
 use bunko_shared::{IndexId, ItemId, paths};
 use utoipa_actix_web::service_config::ServiceConfig;
@@ -25,8 +25,8 @@ async fn follow_short_link(id: Path<String>) -> Result<HttpResponse> {
     Ok(redirect(version.map_or_else(|| paths::item(id), |number| paths::item_version(id, number))))
 }
 
-/// Where an address that no route takes leads, if anywhere. The site's table comes first.
-pub async fn follow(app: &Data<App>, request: &HttpRequest) -> Result<Option<HttpResponse>> {
+/// Where an address that would be a 404 leads, if anywhere. The site's table comes first.
+pub async fn follow(app: &App, request: &HttpRequest) -> Result<Option<HttpResponse>> {
     let Some(address) =
         request.uri().path_and_query().and_then(|asked| Address::parse(asked.as_str()))
     else {

@@ -9,6 +9,7 @@ use serde_json::{Map, Value, json};
 
 use super::mapping::{self, FIELDS, Form, LONGEST_PLAIN, LONGEST_TEXT};
 use super::reasons;
+use crate::outside::list;
 
 pub type Fields = Map<String, Value>;
 
@@ -76,6 +77,27 @@ pub fn build(
     Ok(Achievement { kind, fields: built.fields, notes: built.notes })
 }
 
+impl Achievement {
+    /// Whether it has the DOI of what was sent for another item, or its title and date. That is
+    /// how researchmap tells that two are the same.
+    pub fn resembles(&self, sent: &Fields) -> bool {
+        let dois = |fields: &Fields| {
+            list(&fields.get("identifiers").unwrap_or(&Value::Null)["doi"]).to_vec()
+        };
+        let tells_apart = |name: &&String| {
+            name.ends_with("_title")
+                || matches!(name.as_str(), "publication_date" | "from_date")
+                || (self.kind == AchievementType::Others && *name == "description")
+        };
+        dois(&self.fields).iter().any(|doi| dois(sent).contains(doi))
+            || self
+                .fields
+                .keys()
+                .filter(tells_apart)
+                .all(|name| sent.get(name) == self.fields.get(name))
+    }
+}
+
 /// Text with no language counts as Japanese, and a reading as no language.
 fn is_in(node: &Node, lang: Lang) -> bool {
     !node.text.is_empty() && language_of(node.lang().unwrap_or_default()) == Some(lang)
@@ -132,6 +154,8 @@ impl Builder<'_> {
         let (kept, others): (Vec<Lang>, Vec<Lang>) =
             present.into_iter().partition(|lang| self.languages.contains(lang));
         if kept.is_empty() {
+            let refiled = reasons::LANGUAGE_REFILED.with("language", self.languages[0].code());
+            self.notes.extend(others.first().map(|_| refiled.with("field", field).warning()));
             return others.into_iter().map(|lang| (lang, self.languages[0])).collect();
         }
         for lang in others {
@@ -152,6 +176,9 @@ impl Builder<'_> {
         for (lang, under) in self.filing(name, present) {
             let value = first_in(lang).map(|node| self.cut(name, &node.text, limit));
             text.insert(under.code().to_owned(), value.into());
+        }
+        if text.is_empty() && nodes.iter().any(|node| !node.text.is_empty()) {
+            self.notes.push(reasons::OTHER_LANGUAGE.with("field", name).warning());
         }
         self.set(name, text);
     }

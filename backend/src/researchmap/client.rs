@@ -90,7 +90,7 @@ impl<'a> Client<'a> {
         Ok(credentials.map(|credentials| Self {
             service: service(app),
             credentials,
-            cache: &app.researchmap_token,
+            cache: app.part::<TokenCache>(),
         }))
     }
 
@@ -164,10 +164,10 @@ impl<'a> Client<'a> {
             401 if error == "invalid_token" => {
                 Failure::Passing(reasons::KEY_REFUSED.with("error", description))
             }
-            400..=499 if !error.is_empty() && !matches!(reply.status, 409 | 429) => {
+            400..=499 if !error.is_empty() && reply.status != 409 => {
                 Failure::Lasting(reasons::for_refusal(reply.status, &error, &description))
             }
-            200 | 409 | 429 | 500.. => Failure::Passing(self.service.trouble(reply)),
+            200 | 409 | 500.. => Failure::Passing(self.service.trouble(reply)),
             _ => Failure::Lasting(self.service.trouble(reply)),
         }
     }

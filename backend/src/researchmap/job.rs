@@ -4,25 +4,23 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use bunko_shared::researchmap::{AchievementType, SendingStatus};
-use bunko_shared::{Finding, ItemId, paths};
+use bunko_shared::researchmap::SendingStatus;
+use bunko_shared::{Finding, ItemId};
 use chrono::TimeDelta;
 use sea_orm::FromQueryResult;
-use serde_json::Value;
 
-use super::achievement::{self, Fields};
+use super::achievement;
 use super::bulk::{self, Progress, Verdict};
 use super::client::{Client, Failure};
 use super::ledger::{self, Action, Flight, Known, Line, PENDING};
 use super::plan::{self, Plan, Step};
-use super::reasons;
+use super::{queue, reasons, recovery};
 use crate::app::App;
 use crate::db::column::from_json;
 use crate::db::{Conn, WriteTx};
 use crate::error::Result;
 use crate::items;
 use crate::jobs::{Handler, Job, Outcome};
-use crate::outside::{list, text};
 use crate::policy::Actor;
 
 pub const KIND: &str = "researchmap";
@@ -87,7 +85,7 @@ async fn pending(conn: &Conn, item: ItemId) -> Result<HashMap<i64, bool>> {
 }
 
 async fn send(app: &App, client: &Client<'_>, item: ItemId) -> Next {
-    recover_ids(app, client, item).await?;
+    recovery::find_ids(app, client, item, &pending(app.db.read(), item).await?).await?;
     let tx = app.db.write().await?;
     let prepared = prepare(&tx, item).await?;
     tx.commit().await?;
@@ -148,7 +146,7 @@ async fn prepare(tx: &WriteTx<'_>, id: ItemId) -> Result<Option<(Flight, String)
     // Noted beforehand, since the answer may be lost.
     for line in &lines {
         let noted = match (line.action, plan.known_of(&line.researcher)) {
-            (Action::Insert, _) => unconfirmed(&line.researcher, achievement.kind, None),
+            (Action::Insert, _) => Known::unconfirmed(&line.researcher, achievement.kind, None),
             (Action::Update, Some(known)) => {
                 let mut known = known.clone();
                 let doc = achievement::changes(&known.fields, &achievement.fields, false);
@@ -164,63 +162,6 @@ async fn prepare(tx: &WriteTx<'_>, id: ItemId) -> Result<Option<(Flight, String)
         Flight { url: String::new(), sent_at: 0, kind, fields, lines, failed_polls: 0 },
         body,
     )))
-}
-
-fn unconfirmed(researcher: &str, kind: AchievementType, id: Option<String>) -> Known {
-    Known {
-        researcher: researcher.to_ascii_lowercase(),
-        kind,
-        id,
-        fields: Fields::new(),
-        kept: false,
-    }
-}
-
-/// Looks for achievements whose ids were lost, or that the item's earlier site sent. Ours are
-/// those that link to the item or, in the list that has no links, bear its title.
-async fn recover_ids(app: &App, client: &Client<'_>, id: ItemId) -> Result<(), Failure> {
-    let (conn, guest) = (app.db.read(), app.viewer(Actor::GUEST).await?);
-    let Some(item) = guest.visible(items::store::get(conn, id).await?) else { return Ok(()) };
-    let (plan, pending) = (Plan::load(conn, &guest, &item).await?, pending(conn, id).await?);
-    let Ok(achievement) = &plan.achievement else { return Ok(()) };
-    let permalinks: Vec<&str> = plan
-        .authors
-        .iter()
-        .filter(|author| pending.contains_key(&author.id))
-        .filter_map(plan::permalink)
-        .collect();
-    if !permalinks.is_empty() {
-        // Failing to sign in must not count as a sending whose outcome is unknown.
-        client.token().await?;
-    }
-    let was_migrated = items::service::was_migrated(conn, id).await?;
-    let may_be_there = |permalink: &&str| {
-        plan.is_in_doubt(permalink) || (was_migrated && plan.known_of(permalink).is_none())
-    };
-    for permalink in permalinks.into_iter().filter(may_be_there) {
-        let kind = plan.known_of(permalink).map_or(achievement.kind, |known| known.kind);
-        let reply = client
-            .get(&format!("/{}/{}?sort=-modified&limit=1000", paths::encode(permalink), kind.id()))
-            .await?;
-        if let (300.., Failure::Passing(reason)) = (reply.status, client.failure(&reply)) {
-            return Err(Failure::Passing(reason));
-        }
-        let is_ours = |entry: &&Value| match kind {
-            AchievementType::Others => {
-                entry.get("other_title") == achievement.fields.get("other_title")
-            }
-            _ => list(&entry["see_also"])
-                .iter()
-                .any(|link| plan.links.iter().any(|url| link["@id"] == *url)),
-        };
-        if let Some(ours) = list(&reply.json()["items"]).iter().find(is_ours) {
-            let tx = app.db.write().await?;
-            ledger::remember(&tx, id, &unconfirmed(permalink, kind, Some(text(&ours["rm:id"]))))
-                .await?;
-            tx.commit().await?;
-        }
-    }
-    Ok(())
 }
 
 async fn poll(app: &App, client: &Client<'_>, item: ItemId, mut flight: Flight) -> Next {
@@ -275,6 +216,16 @@ async fn note_unwritten(tx: &WriteTx<'_>, item: ItemId, line: &Line) -> Result<(
     Ok(())
 }
 
+/// Has an item write its achievement again, after the flight of another was merged into it.
+async fn repair(tx: &WriteTx<'_>, item: ItemId, researcher: &str, flight: &Flight) -> Result<()> {
+    let all = ledger::known(tx, item).await?;
+    for mut known in all.into_iter().filter(|known| known.researcher == researcher) {
+        achievement::blur(&mut known.fields, &flight.fields);
+        ledger::remember(tx, item, &known).await?;
+    }
+    queue::follow_record(tx, item).await
+}
+
 /// Gives a reason if the line calls for a retry.
 async fn record(
     tx: &WriteTx<'_>,
@@ -299,10 +250,12 @@ async fn record(
         {
             // Two items that shared an achievement would overwrite and delete each other's.
             ledger::forget(tx, item, &line.researcher).await?;
+            repair(tx, other, &line.researcher, flight).await?;
             (SendingStatus::Failed, Some(reasons::TAKEN_FOR_ANOTHER.with("id", other)))
         }
         (Verdict::Done { id, kept }, _) => {
-            let known = unconfirmed(&line.researcher, flight.kind, line.id.clone().or(id.clone()));
+            let known =
+                Known::unconfirmed(&line.researcher, flight.kind, line.id.clone().or(id.clone()));
             ledger::remember(
                 tx,
                 item,
@@ -315,7 +268,7 @@ async fn record(
             ledger::remember(
                 tx,
                 item,
-                &Known { kept: true, ..unconfirmed(&line.researcher, flight.kind, None) },
+                &Known { kept: true, ..Known::unconfirmed(&line.researcher, flight.kind, None) },
             )
             .await?;
             (SendingStatus::Failed, Some(reasons::ACHIEVEMENT_GONE.into()))

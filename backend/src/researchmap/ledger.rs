@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::achievement::Fields;
 use crate::db::column::{from_json, from_name, to_json};
-use crate::db::{Conn, WriteTx};
+use crate::db::{Columns, Conn, WriteTx};
 use crate::error::Result;
 
 /// A condition on `researchmap_deliveries`.
@@ -25,6 +25,18 @@ pub struct Known {
     pub fields: Fields,
     /// The researcher had the last word: they edited it or, if it has no id, deleted it.
     pub kept: bool,
+}
+
+impl Known {
+    pub fn unconfirmed(researcher: &str, kind: AchievementType, id: Option<String>) -> Self {
+        Self {
+            researcher: researcher.to_ascii_lowercase(),
+            kind,
+            id,
+            fields: Fields::new(),
+            kept: false,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -108,6 +120,21 @@ pub async fn other_holder(
     let sql = "SELECT item_id FROM researchmap_achievements a JOIN items ON items.id = a.item_id \
                WHERE researcher = $1 AND achievement_id = $2 AND item_id <> $3 AND items.deleted_at IS NULL";
     Ok(conn.column(sql, [researcher.into(), id.into(), item.0.into()]).await?.pop().map(ItemId))
+}
+
+/// What other items have sent to one of the researcher's lists.
+pub async fn of_other_items(
+    conn: &Conn,
+    item: ItemId,
+    researcher: &str,
+    kind: AchievementType,
+) -> Result<Vec<(ItemId, Fields)>> {
+    let sql = "SELECT item_id, fields FROM researchmap_achievements a JOIN items ON items.id = a.item_id \
+               WHERE researcher = $1 AND kind = $2 AND item_id <> $3 AND items.deleted_at IS NULL";
+    let read = |row: &mut Columns<'_>| Ok((ItemId(row.take()?), row.take::<String>()?));
+    let rows =
+        conn.look_up(sql, vec![researcher.into(), kind.id().into(), item.0.into()], read).await?;
+    rows.into_iter().map(|(other, fields)| Ok((other, from_json(&fields)?))).collect()
 }
 
 pub async fn forget(tx: &WriteTx<'_>, item: ItemId, researcher: &str) -> Result<()> {

@@ -9,6 +9,7 @@ pub mod mapping;
 mod plan;
 pub mod queue;
 mod reasons;
+mod recovery;
 mod report;
 pub mod routes;
 mod settings;

@@ -1,9 +1,11 @@
 //! What to send for each author of an item. The job and the preview share it.
 
+use std::collections::HashMap;
+
 use bunko_shared::authors::Author;
 use bunko_shared::lookup::same_work;
 use bunko_shared::researchmap::{AchievementType, MergeMode, SendingStatus};
-use bunko_shared::{Finding, record};
+use bunko_shared::{Finding, ItemId, record};
 use serde_json::json;
 
 use super::achievement::{self, Achievement};
@@ -19,6 +21,11 @@ use crate::policy::Viewer;
 pub struct Plan {
     pub authors: Vec<Author>,
     pub known: Vec<Known>,
+    /// The achievements that the form was filled in from. Anyone can type such a relation, so each
+    /// is known only once researchmap has confirmed whose it is.
+    pub sources: Vec<Known>,
+    /// By researcher, another item whose achievement researchmap would take this one for.
+    twins: HashMap<String, ItemId>,
     /// Or why there can be none.
     pub achievement: Result<Achievement, Finding>,
     /// The item's own addresses.
@@ -62,6 +69,8 @@ impl Plan {
         let mut plan = Self {
             authors: links::authors_of(conn, item.id()).await?,
             known: ledger::known(conn, item.id()).await?,
+            sources: Vec::new(),
+            twins: HashMap::new(),
             achievement: achievement::build(
                 &record,
                 &links,
@@ -70,23 +79,38 @@ impl Plan {
             links,
             mode: options.merge_mode,
         };
-        sources.into_iter().for_each(|(researcher, kind, id)| plan.adopt(researcher, kind, id));
+        for (researcher, kind, id) in sources {
+            let Some(source) = plan.source(researcher, kind, id) else { continue };
+            if ledger::other_holder(conn, item.id(), &source.researcher, id).await?.is_none() {
+                plan.sources.push(source);
+            }
+        }
+        plan.twins = plan.find_twins(conn, item.id()).await?;
         Ok(plan)
     }
 
-    /// The achievement that the form was filled in from is the one to update.
-    fn adopt(&mut self, researcher: &str, kind: AchievementType, id: &str) {
-        let Ok(achievement) = &self.achievement else { return };
-        if achievement.kind == kind
-            && self.known_of(researcher).is_none()
-            && self.first_with(researcher).is_some()
-        {
-            // Its own subtype is finer than the one that a resource type gives back.
-            let mut fields = achievement.fields.clone();
-            fields.retain(|name, _| Some(name.as_str()) == mapping::shape(kind).subtype);
-            let (researcher, id) = (researcher.to_ascii_lowercase(), Some(id.to_owned()));
-            self.known.push(Known { researcher, kind, id, fields, kept: false });
+    fn source(&self, researcher: &str, kind: AchievementType, id: &str) -> Option<Known> {
+        let achievement = self.achievement.as_ref().ok().filter(|own| own.kind == kind)?;
+        self.first_with(researcher).filter(|_| self.known_of(researcher).is_none())?;
+        // Its own subtype is finer than the one that a resource type gives back.
+        let mut fields = achievement.fields.clone();
+        fields.retain(|name, _| Some(name.as_str()) == mapping::shape(kind).subtype);
+        let (researcher, id) = (researcher.to_ascii_lowercase(), Some(id.to_owned()));
+        Some(Known { researcher, kind, id, fields, kept: false })
+    }
+
+    async fn find_twins(&self, conn: &Conn, item: ItemId) -> Result<HashMap<String, ItemId>> {
+        let mut twins = HashMap::new();
+        let Ok(own) = &self.achievement else { return Ok(twins) };
+        let is_new =
+            |researcher: &&str| self.known_of(researcher).is_none_or(|known| known.id.is_none());
+        for researcher in self.authors.iter().filter_map(permalink).filter(is_new) {
+            let researcher = researcher.to_ascii_lowercase();
+            let others = ledger::of_other_items(conn, item, &researcher, own.kind).await?;
+            let twin = others.into_iter().find(|(_, sent)| own.resembles(sent));
+            twins.extend(twin.map(|(other, _)| (researcher, other)));
         }
+        Ok(twins)
     }
 
     pub fn known_of(&self, permalink: &str) -> Option<&Known> {
@@ -99,13 +123,14 @@ impl Plan {
             .find(|author| permalink(author).is_some_and(|own| own.eq_ignore_ascii_case(wanted)))
     }
 
-    /// Whether the researcher may have our achievement although its id is not known: an answer
-    /// was lost, or it went under a permalink that no author of the item has any more.
+    /// Whether an answer was lost, so that the researcher may have our achievement or not.
     pub fn is_in_doubt(&self, permalink: &str) -> bool {
-        match self.known_of(permalink) {
-            Some(known) => known.id.is_none(),
-            None => self.known.iter().any(|known| self.first_with(&known.researcher).is_none()),
-        }
+        self.known_of(permalink).is_some_and(|known| known.id.is_none())
+    }
+
+    /// Whether it went under a permalink that no author of the item has any more.
+    pub fn has_lost_a_researcher(&self) -> bool {
+        self.known.iter().any(|known| self.first_with(&known.researcher).is_none())
     }
 
     /// `requested`: someone asked for this sending, so every field goes, changed or not.
@@ -135,7 +160,12 @@ impl Plan {
                 (Action::Delete, json!({"delete": {"type": old.id(), "id": id}}))
             }
             Some(known @ Known { id: Some(id), .. }) => {
-                let doc = achievement::changes(&known.fields, fields, requested);
+                let mut doc = achievement::changes(&known.fields, fields, requested);
+                // The researcher's subtype may be finer than ours, so only a change replaces it.
+                let subtype = mapping::shape(*kind).subtype;
+                doc.retain(|name, value| {
+                    Some(name.as_str()) != subtype || known.fields.get(name) != Some(value)
+                });
                 if doc.is_empty() {
                     let (status, reason) = settled(known.kept);
                     return Step::Settle(status, reason);
@@ -145,16 +175,19 @@ impl Plan {
             _ => {
                 let target = json!({"type": kind.id(), "permalink": permalink});
                 let similar = |priority: &str| json!({"insert": target, "similar_merge": fields, "priority": priority});
-                // Only a similar merge is safe to repeat.
-                let body = match (self.mode, in_doubt) {
-                    (MergeMode::SimilarMergeSimilarData, _) | (MergeMode::Merge, true) => {
-                        similar("similar_data")
+                let twin = self.twins.get(&permalink.to_ascii_lowercase());
+                let body = match (self.mode, in_doubt, twin) {
+                    (MergeMode::Force, false, _) | (MergeMode::Force, _, Some(_)) => {
+                        json!({"insert": target, "force": fields})
                     }
-                    (MergeMode::SimilarMergeInputData, _) | (MergeMode::Force, true) => {
-                        similar("input_data")
+                    (.., Some(other)) => {
+                        let reason = reasons::TAKEN_FOR_ANOTHER.with("id", other);
+                        return Step::Settle(SendingStatus::Failed, Some(reason));
                     }
-                    (MergeMode::Merge, false) => json!({"insert": target, "merge": fields}),
-                    (MergeMode::Force, false) => json!({"insert": target, "force": fields}),
+                    (MergeMode::SimilarMergeInputData, ..) => similar("input_data"),
+                    (MergeMode::Merge, false, _) => json!({"insert": target, "merge": fields}),
+                    // Only a similar merge is safe to repeat, and this one overwrites nothing.
+                    _ => similar("similar_data"),
                 };
                 (Action::Insert, body)
             }

@@ -60,6 +60,12 @@ messages! {
     LANGUAGE_LEFT_OUT, "language_left_out",
         "タイトルがない言語の値は researchmap が受け付けないため、{field} は送りません",
         "{field} is left out, because researchmap takes only the languages that the title has";
+    LANGUAGE_REFILED, "language_refiled",
+        "{field} は、タイトルの言語 ({language}) の値として送ります",
+        "{field} is sent under the title's language ({language})";
+    OTHER_LANGUAGE, "other_language",
+        "researchmap は日本語と英語だけを受け付けるため、{field} は送りません",
+        "{field} is left out, because researchmap takes only Japanese and English";
     SHORTENED, "shortened",
         "{field} は上限の {limit} 文字に縮めて送ります",
         "{field} is cut to the limit of {limit} characters";
@@ -82,8 +88,8 @@ messages! {
         "researchmap によく似た業績が既にあります。重複を整理するか、マージモードを「類似データをマージ」にして再送してください",
         "researchmap already has a similar achievement. Remove the duplicate, or send again in a similar merge mode";
     TAKEN_FOR_ANOTHER, "taken_for_another",
-        "researchmap が、アイテム {id} の業績と同じものと判定しました。別の業績なら、タイトルか日付で区別するか、マージモードを「強制追加」にして再送してください",
-        "researchmap took this for the achievement of item {id}. If it is another work, tell them apart by title or date, or send again in force mode";
+        "researchmap では、アイテム {id} の業績と同じものと判定されます。別の業績なら、タイトルか日付で区別するか、マージモードを「強制追加」にして再送してください",
+        "researchmap takes this for the achievement of item {id}. If it is another work, tell them apart by title or date, or send again in force mode";
     CONFLICT, "conflict",
         "researchmap 側の更新と重なったか、一時的な障害のため、書き込めませんでした",
         "It clashed with another change or a passing fault at researchmap";

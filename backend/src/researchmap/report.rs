@@ -138,6 +138,7 @@ async fn describe(conn: &Conn, viewer: &Viewer, rows: Vec<Row>) -> Result<Vec<Se
 
 pub async fn preview(conn: &Conn, viewer: &Viewer, item: &Item) -> Result<ItemPreview> {
     let mut plan = Plan::load(conn, viewer, item).await?;
+    plan.known.append(&mut plan.sources);
     let mut authors = Vec::new();
     for author in plan.authors.clone() {
         let mut preview = SendingPreview {

@@ -11,6 +11,7 @@ use chrono::NaiveDate;
 use quick_cache::Weighter;
 use quick_cache::sync::Cache;
 
+use super::Search;
 use super::document::{self, Field};
 use super::query::Query;
 use super::snippet::Passage;
@@ -54,7 +55,7 @@ pub fn sources(is_on: bool) -> Sources {
 
 /// `page` has each item with the revision on its card.
 async fn load(app: &App, viewer: &Viewer, page: &[(ItemId, i64)]) -> Result<Vec<Arc<Source>>> {
-    let cache = &app.search.sources;
+    let cache = &app.part::<Search>().sources;
     let key = |id: ItemId, revision: i64| (id, revision, viewer.site.revision, viewer.today);
     let mut known: HashMap<ItemId, Arc<Source>> = page
         .iter()

@@ -11,6 +11,7 @@ use bunko_shared::{ItemId, Message};
 use sea_orm::FromQueryResult;
 use tokio::time::{Instant, sleep, timeout, timeout_at};
 
+use super::Search;
 use super::document::Document;
 use super::engine::Mark;
 use super::shelf;
@@ -22,7 +23,7 @@ use crate::{fulltext, items, renewal};
 /// Below every revision.
 pub const NOTHING: i64 = -1;
 /// Raise it when the same item would give other tokens, and every index is built again.
-const ANALYZER_VERSION: u32 = 1;
+const ANALYZER_VERSION: u32 = 2;
 const REBUILD_COUNTER: &str = "search_rebuilds";
 const ITEMS_PER_PUT: usize = 250;
 const POLL: Duration = Duration::from_millis(500);
@@ -59,27 +60,27 @@ struct State {
 
 /// The mark that a complete index would have now, and the engine's own if it can be built upon.
 async fn marks(app: &App) -> Result<(Mark, Option<Mark>)> {
-    let stored = app.search.engine.mark().await.map_err(unavailable)?;
+    let stored = app.part::<Search>().engine.mark().await.map_err(unavailable)?;
     let sql = "SELECT database_id, COALESCE((SELECT value FROM counters WHERE name = $1), 0) AS rebuilds FROM site_state";
     let State { database_id, rebuilds } = app.db.read().one(sql, [REBUILD_COUNTER.into()]).await?;
     let source = format!("{database_id}/{ANALYZER_VERSION}");
     let goal = Mark { source, revision: latest_change(app.db.read()).await?, rebuilds };
     // An index that is ahead was made before the database was put back from a copy.
     let usable = stored.filter(|mark| mark.source == goal.source && mark.revision <= goal.revision);
-    app.search
+    app.part::<Search>()
         .indexed
         .store(usable.as_ref().map_or(NOTHING, |mark| mark.revision), Ordering::Release);
     let rebuilt = usable.as_ref().map_or(NOTHING, |mark| mark.rebuilds);
     // A rebuild mends the index without raising a revision.
-    if app.search.rebuilt.swap(rebuilt, Ordering::AcqRel) != rebuilt {
-        app.search.places.clear();
-        app.search.answers.clear();
+    if app.part::<Search>().rebuilt.swap(rebuilt, Ordering::AcqRel) != rebuilt {
+        app.part::<Search>().places.clear();
+        app.part::<Search>().answers.clear();
     }
     Ok((goal, usable))
 }
 
 async fn claim(app: &App) -> Result<bool> {
-    app.search.engine.claim(&app.db).await.map_err(unavailable)
+    app.part::<Search>().engine.claim(&app.db).await.map_err(unavailable)
 }
 
 async fn changed_since(conn: &Conn, revision: i64) -> Result<Vec<ItemId>> {
@@ -98,7 +99,8 @@ async fn as_writer(app: &App, write: impl Future<Output = Result<()>>) -> Result
 }
 
 async fn commit(app: &App, mark: &Mark) -> Result<()> {
-    as_writer(app, async { app.search.engine.commit(mark).await.map_err(unavailable) }).await
+    as_writer(app, async { app.part::<Search>().engine.commit(mark).await.map_err(unavailable) })
+        .await
 }
 
 async fn put(app: &App, ids: &[ItemId]) -> Result<()> {
@@ -111,7 +113,7 @@ async fn put(app: &App, ids: &[ItemId]) -> Result<()> {
         items.iter().zip(texts).map(|(item, texts)| Document::new(&site, item, texts)).collect()
     };
     let documents: Result<Vec<Document>> = tokio::task::spawn_blocking(analyze).await?;
-    app.search.engine.put(documents?, revision).await.map_err(unavailable)
+    app.part::<Search>().engine.put(documents?, revision).await.map_err(unavailable)
 }
 
 /// Indexes what has changed, unless another process is the one to do so. The caller has the turn.
@@ -121,7 +123,7 @@ async fn catch_up(app: &App) -> Result<()> {
         return Ok(());
     }
     let written = write_changes(app).await;
-    written.and(app.search.engine.release(&app.db).await.map_err(unavailable))
+    written.and(app.part::<Search>().engine.release(&app.db).await.map_err(unavailable))
 }
 
 async fn write_changes(app: &App) -> Result<()> {
@@ -131,7 +133,8 @@ async fn write_changes(app: &App) -> Result<()> {
         Some(mark) if mark.revision == goal.revision => return Ok(()),
         Some(mark) => goal.rebuilds = mark.rebuilds,
         None => {
-            as_writer(app, async { app.search.engine.clear().await.map_err(unavailable) }).await?
+            as_writer(app, async { app.part::<Search>().engine.clear().await.map_err(unavailable) })
+                .await?
         }
     }
     let since = mark.map_or(NOTHING, |mark| mark.revision);
@@ -139,16 +142,16 @@ async fn write_changes(app: &App) -> Result<()> {
         as_writer(app, put(app, ids)).await?;
     }
     commit(app, &goal).await?;
-    app.search.indexed.store(goal.revision, Ordering::Release);
+    app.part::<Search>().indexed.store(goal.revision, Ordering::Release);
     Ok(())
 }
 
 /// Returns once the engine holds every change up to `revision`.
 pub(super) async fn reach(app: &App, revision: i64) -> Result<()> {
-    let is_behind = || app.search.indexed.load(Ordering::Acquire) < revision;
+    let is_behind = || app.part::<Search>().indexed.load(Ordering::Acquire) < revision;
     let deadline = Instant::now() + LONGEST_WAIT;
     while is_behind() {
-        let turn = timeout_at(deadline, app.search.indexing.lock()).await;
+        let turn = timeout_at(deadline, app.part::<Search>().indexing.lock()).await;
         if turn.is_err() || Instant::now() > deadline {
             let source = anyhow!("the search index is behind");
             return Err(Error::failure(StatusCode::SERVICE_UNAVAILABLE, CATCHING_UP, source));
@@ -166,7 +169,7 @@ pub(super) async fn reach(app: &App, revision: i64) -> Result<()> {
 
 /// Catches up, and serves a request for a rebuild. Gives the number of the last request served.
 async fn tend(app: &App) -> Result<i64> {
-    let search = &app.search;
+    let search = app.part::<Search>();
     let (goal, mark) = {
         let _turn = search.indexing.lock().await;
         catch_up(app).await?;

@@ -10,6 +10,7 @@ use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn};
 use utoipa::openapi::{ObjectBuilder, Required, Type};
 use utoipa_actix_web::service_config::ServiceConfig;
 
+use super::Search;
 use super::{service, shelf};
 use crate::app::App;
 use crate::error::Result;
@@ -95,7 +96,7 @@ async fn search_items(
         .user
         .is_none()
         .then(|| (query.to_owned(), revision, viewer.site.revision, viewer.today));
-    let answer = match key.as_ref().and_then(|key| app.search.answers.get(key)) {
+    let answer = match key.as_ref().and_then(|key| app.part::<Search>().answers.get(key)) {
         Some(answer) => answer,
         None => {
             let results =
@@ -103,7 +104,7 @@ async fn search_items(
                     .await?;
             let answer = Bytes::from(serde_json::to_vec(&results)?.into_boxed_slice());
             if let Some(key) = key {
-                app.search.answers.insert(key, answer.clone());
+                app.part::<Search>().answers.insert(key, answer.clone());
             }
             answer
         }

@@ -6,6 +6,7 @@ use bunko_shared::search::{SearchAddress, SearchResults};
 use bunko_shared::{IndexId, ItemId};
 use chrono::NaiveDate;
 
+use super::Search;
 use super::card::Card;
 use super::document::Field;
 use super::query::Query;
@@ -31,16 +32,18 @@ impl LookedUp {
         if query.groups.iter().any(|group| !group.is_empty()) {
             indexer::reach(app, revision).await?;
         }
-        let indexed = app.search.indexed.load(Ordering::Acquire);
+        let indexed = app.part::<Search>().indexed.load(Ordering::Acquire);
         let mut found = Vec::new();
         for group in &query.groups {
             let mut alternatives = Vec::new();
             for term in group {
-                let places = places::of(&app.search, &term.phrase, term.fields, indexed).await?;
+                let places =
+                    places::of(app.part::<Search>(), &term.phrase, term.fields, indexed).await?;
                 let mut hints = Vec::new();
                 for (phrase, field) in term.hints.iter().filter(|_| places.len() > 1) {
-                    let mut more =
-                        places::of(&app.search, phrase, &[*field], indexed).await?.to_vec();
+                    let mut more = places::of(app.part::<Search>(), phrase, &[*field], indexed)
+                        .await?
+                        .to_vec();
                     more.sort_unstable_by_key(|(id, _)| *id);
                     more.dedup();
                     hints.append(&mut more);
@@ -76,7 +79,7 @@ pub(super) async fn find_as_of(
 ) -> Result<SearchResults> {
     let search = LookedUp::new(app, address, revision).await?;
     let (total, facets, page) = {
-        let shelf = app.search.shelf.read();
+        let shelf = app.part::<Search>().shelf.read();
         let selection = search.select(&shelf, viewer);
         let (total, facets) =
             (selection.hits.len() as u64, facets::count(&shelf, viewer, &search.query, &selection));
@@ -115,7 +118,7 @@ async fn ids_where(
 ) -> Result<Vec<ItemId>> {
     let search =
         LookedUp::new(app, &SearchAddress::parse(query_string), shelf::refresh(app).await?).await?;
-    let shelf = app.search.shelf.read();
+    let shelf = app.part::<Search>().shelf.read();
     let cards = search.select(&shelf, viewer).ordered(&shelf, &search.query, 0..usize::MAX);
     Ok(cards.into_iter().filter(|card| is_kept(card)).map(|card| card.id).collect())
 }

@@ -9,6 +9,7 @@ use bunko_shared::search::Facet;
 use bunko_shared::{IndexId, ItemId, Text, UserId};
 use chrono::NaiveDate;
 
+use super::Search;
 use super::card::{Card, NewCard, SortKeys};
 use crate::app::App;
 use crate::error::Result;
@@ -133,7 +134,7 @@ impl Shelf {
 
 /// Whether a search would now keep its caller waiting: a large site has only just started.
 pub async fn is_far_behind(app: &App) -> Result<bool> {
-    if app.search.shelf.read().revision > 0 {
+    if app.part::<Search>().shelf.read().revision > 0 {
         return Ok(false);
     }
     let sql = "SELECT EXISTS (SELECT 1 FROM items LIMIT 1 OFFSET $1)";
@@ -142,7 +143,7 @@ pub async fn is_far_behind(app: &App) -> Result<bool> {
 
 /// Brings the shelf up to date, and gives the revision of the last change to an item or its text.
 pub async fn refresh(app: &App) -> Result<i64> {
-    let (search, conn, today) = (&app.search, app.db.read(), app.db.today());
+    let (search, conn, today) = (app.part::<Search>(), app.db.read(), app.db.today());
     if search.shelf.read().day != today {
         oai::ledger::catch_up(&app.db).await?;
         search.shelf.write().day = today;

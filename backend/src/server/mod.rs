@@ -52,7 +52,6 @@ fn routes(routes: &mut ServiceConfig<'_>) {
 
     crate::profile::routes::configure(routes);
     crate::accounts::own_account::configure(routes);
-    crate::traffic::metrics::configure(routes);
     crate::operations::routes::configure(routes);
 }
 

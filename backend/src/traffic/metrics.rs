@@ -4,14 +4,7 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use actix_web::get;
 use actix_web::http::StatusCode;
-use actix_web::web::Data;
-use utoipa_actix_web::service_config::ServiceConfig;
-
-use crate::app::App;
-use crate::error::Result;
-use crate::http::SignedIn;
 
 const BUCKET_SECONDS: [f64; 7] = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, f64::INFINITY];
 
@@ -31,7 +24,7 @@ impl Metrics {
         self.microseconds.fetch_add(taken.as_micros() as u64, Relaxed);
     }
 
-    fn text(&self) -> String {
+    pub fn text(&self) -> String {
         let mut text = "# TYPE bunko_answers_total counter\n".to_owned();
         text.extend((2..=5).map(|class| {
             format!(
@@ -53,30 +46,4 @@ impl Metrics {
             self.microseconds.load(Relaxed) as f64 / 1e6
         )
     }
-}
-
-pub fn configure(routes: &mut ServiceConfig<'_>) {
-    routes.service(get_metrics);
-}
-
-/// Counts and times of this server's answers, and the job queue, for Prometheus. For administrators.
-#[utoipa::path(tag = "operations", responses((status = 200, body = String, content_type = "text/plain"), (status = 403)))]
-#[get("/metrics")]
-async fn get_metrics(app: Data<App>, actor: SignedIn) -> Result<String> {
-    actor.require_administrator()?;
-    let mut text = app.traffic.metrics.text();
-    text += &format!(
-        "# TYPE bunko_database_reads_total counter\nbunko_database_reads_total {}\n",
-        app.db.reads()
-    );
-    text += "# TYPE bunko_jobs gauge\n";
-    for status in [crate::jobs::WAITING, crate::jobs::FAILED] {
-        let count: i64 = app
-            .db
-            .read()
-            .value("SELECT COUNT(*) FROM jobs WHERE status = $1", [status.into()])
-            .await?;
-        text += &format!("bunko_jobs{{status=\"{status}\"}} {count}\n");
-    }
-    Ok(text)
 }

@@ -10,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::files::download;
 use crate::items::{self, ItemAddress};
 use crate::policy::Viewer;
+use crate::usage;
 
 const FILE_CLOSED: Message = Message::new(
     "file_closed",
@@ -22,7 +23,7 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
 }
 
 /// Download a file of an item (`12`) or of one version (`12.1`). Takes `Range` and `If-None-Match`.
-#[utoipa::path(tag = "files", responses((status = 200, content_type = "*/*"), (status = 206), (status = 304), (status = 403), (status = 404), (status = 410)))]
+#[utoipa::path(tag = "files", responses((status = 200, content_type = "*/*"), (status = 206), (status = 302), (status = 304), (status = 403), (status = 404), (status = 410)))]
 #[get("/record/{id}/files/{name}")]
 async fn download_file(
     app: Data<App>,
@@ -34,7 +35,7 @@ async fn download_file(
 }
 
 /// The same download below the item's page, where Google Scholar wants it.
-#[utoipa::path(tag = "files", responses((status = 200, content_type = "*/*"), (status = 206), (status = 304), (status = 403), (status = 404), (status = 410)))]
+#[utoipa::path(tag = "files", responses((status = 200, content_type = "*/*"), (status = 206), (status = 302), (status = 304), (status = 403), (status = 404), (status = 410)))]
 #[get("/records/{id}/files/{name}")]
 async fn download_file_below_page(
     app: Data<App>,
@@ -46,7 +47,7 @@ async fn download_file_below_page(
 }
 
 /// A PDF, image, sound or video to show in the browser. Any other file comes as a download.
-#[utoipa::path(tag = "files", responses((status = 200, content_type = "*/*"), (status = 206), (status = 304), (status = 403), (status = 404), (status = 410)))]
+#[utoipa::path(tag = "files", responses((status = 200, content_type = "*/*"), (status = 206), (status = 302), (status = 304), (status = 403), (status = 404), (status = 410)))]
 #[get("/record/{id}/file_preview/{name}")]
 async fn preview_file(
     app: Data<App>,
@@ -58,6 +59,21 @@ async fn preview_file(
 }
 
 async fn send_file(
+    app: &App,
+    viewer: &Viewer,
+    request: &HttpRequest,
+    path: (String, String),
+    inline: bool,
+) -> Result<HttpResponse> {
+    match stored_file(app, viewer, request, path, inline).await {
+        Err(error) if error.status() == StatusCode::NOT_FOUND => {
+            crate::redirects::routes::follow(app, request).await?.ok_or(error)
+        }
+        answer => answer,
+    }
+}
+
+async fn stored_file(
     app: &App,
     viewer: &Viewer,
     request: &HttpRequest,
@@ -80,7 +96,7 @@ async fn send_file(
     let mut response =
         download::serve_with_appendix(&app.blobs, request, file, inline, cover).await?;
     if !file.is_thumbnail() {
-        app.usage.count_download(app, request, item.id(), &file.name);
+        usage::count_download(app, request, item.id(), &file.name);
     }
     if let Ok(link) =
         format!("<{}>; rel=\"collection\"; type=\"text/html\"", item.url(&viewer.site)).parse()

@@ -9,8 +9,9 @@ use utoipa_actix_web::service_config::ServiceConfig;
 use crate::app::App;
 use crate::error::Result;
 use crate::files::partial::PartialUpload;
-use crate::files::{Blob, service};
+use crate::files::service;
 use crate::http::{Json, SignedIn, limited};
+use crate::storage::Blob;
 use crate::workflow;
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {

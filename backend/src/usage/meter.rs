@@ -47,19 +47,23 @@ impl Default for Meter {
     }
 }
 
+pub fn count_view(app: &App, request: &HttpRequest, item: ItemId) {
+    app.part::<Meter>().count(app, request, item, "");
+}
+
+pub fn count_download(app: &App, request: &HttpRequest, item: ItemId, file: &str) {
+    // A viewer or a download manager fetches one file in many ranges.
+    let range = request.headers().get(header::RANGE);
+    if range.is_none_or(|range| range.as_bytes().starts_with(b"bytes=0-")) {
+        app.part::<Meter>().count(app, request, item, file);
+    }
+}
+
+pub async fn save(app: &App) -> Result<()> {
+    app.part::<Meter>().save(&app.db).await
+}
+
 impl Meter {
-    pub fn count_view(&self, app: &App, request: &HttpRequest, item: ItemId) {
-        self.count(app, request, item, "");
-    }
-
-    pub fn count_download(&self, app: &App, request: &HttpRequest, item: ItemId, file: &str) {
-        // A viewer or a download manager fetches one file in many ranges.
-        let range = request.headers().get(header::RANGE);
-        if range.is_none_or(|range| range.as_bytes().starts_with(b"bytes=0-")) {
-            self.count(app, request, item, file);
-        }
-    }
-
     fn count(&self, app: &App, request: &HttpRequest, item: ItemId, file: &str) {
         let agent = request.headers().get(header::USER_AGENT).and_then(|agent| agent.to_str().ok());
         let was_head = request.extensions().contains::<WasHead>();
@@ -92,7 +96,7 @@ impl Meter {
     }
 
     /// Counts that cannot be saved now are kept for the next try.
-    pub async fn save(&self, db: &Db) -> Result<()> {
+    async fn save(&self, db: &Db) -> Result<()> {
         if self.unsaved.lock().is_empty() {
             return Ok(());
         }
@@ -117,7 +121,7 @@ pub async fn keep_saving(app: Arc<App>) {
     tokio::task::spawn_blocking(|| LazyLock::force(&ROBOTS));
     loop {
         tokio::time::sleep(SAVE_EVERY).await;
-        if let Err(error) = app.usage.save(&app.db).await {
+        if let Err(error) = save(&app).await {
             tracing::warn!("cannot save the usage counts: {error}");
         }
     }

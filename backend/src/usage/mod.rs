@@ -7,5 +7,5 @@ pub mod routes;
 mod store;
 mod workbook;
 
-pub use meter::{Meter, keep_saving};
+pub use meter::{Meter, count_download, count_view, keep_saving, save};
 pub use store::add_opening_totals;

@@ -7,6 +7,7 @@ use sea_orm::FromQueryResult;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
+use super::Meter;
 use super::store::{self, SUMS, Sum};
 use crate::app::App;
 use crate::db::Conn;
@@ -27,7 +28,7 @@ pub async fn of_item(app: &App, viewer: &Viewer, item: &Visible<Item>) -> Result
     let sql = "SELECT day / 100 AS month, file, CAST(SUM(hits) AS BIGINT) AS hits FROM usage_counts \
                WHERE item_id = $1 GROUP BY day / 100, file";
     let mut counted: Vec<MonthOfFile> = app.db.read().rows(sql, [item.id().0.into()]).await?;
-    let unsaved = app.usage.unsaved_for(item.id()).into_iter();
+    let unsaved = app.part::<Meter>().unsaved_for(item.id()).into_iter();
     counted.extend(unsaved.map(|(tally, hits)| MonthOfFile {
         month: tally.day / 100,
         file: tally.file,

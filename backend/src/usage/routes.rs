@@ -96,7 +96,7 @@ async fn report_for(
 ) -> Result<UsageReport> {
     viewer.actor.require_staff()?;
     let days = period.days(viewer.today)?;
-    app.usage.save(&app.db).await?;
+    super::save(app).await?;
     report::build(app.db.read(), viewer, days, grouping.by.unwrap_or_default()).await
 }
 

@@ -49,8 +49,9 @@ pub async fn begin<T>(
 
 /// Of a double click, the request that took the lease may be the one that is refused.
 async fn is_typing_in(app: &App, actor: &Actor, item: ItemId) -> Result<bool> {
-    let sql = "SELECT EXISTS (SELECT 1 FROM activities WHERE open_item_id = $1 AND started_by = $2 AND current = 0)";
-    app.db.read().value(sql, [item.0.into(), actor.require_user()?.0.into()]).await
+    let sql = "SELECT * FROM activities WHERE open_item_id = $1";
+    let open = app.db.read().rows(sql, [item.0.into()]).await?.pop().map(Activity::from_row);
+    Ok(open.transpose()?.is_some_and(|open| actor.is(open.started_by) && is_typing_step(&open)))
 }
 
 fn is_typing_step(activity: &Activity) -> bool {

@@ -1,5 +1,6 @@
 //! Starting an activity: for a new item, or to edit a published one.
 
+use actix_web::http::StatusCode;
 use bunko_shared::items::Deposit;
 use bunko_shared::workflow::{
     ActivityStatus, ActivityStep, Draft, Event, StartActivity, Step, StepStatus, Workflow,
@@ -14,6 +15,11 @@ use crate::error::{Error, Result};
 use crate::items::{self, Item};
 use crate::policy::Actor;
 
+const NONE_OPEN: Message = Message::new(
+    "forbidden",
+    "利用できるワークフローがありません。登録や編集をするには、管理者に「登録ユーザー」の権限を依頼してください",
+    "No workflow is open to you. To deposit or edit, ask an administrator to make you a contributor",
+);
 const NO_WORKFLOW: Message = Message::new(
     "no_workflow",
     "利用できるワークフローを選んでください",
@@ -57,7 +63,9 @@ async fn choose_workflow(
     edited: Option<&Item>,
 ) -> Result<(Workflow, Vec<Step>)> {
     let mut startable = definitions::startable(tx, actor).await?;
-    actor.require(!startable.is_empty())?;
+    if startable.is_empty() {
+        return Err(Error::new(StatusCode::FORBIDDEN, NONE_OPEN));
+    }
     if let Some(item) = edited {
         let indexes = &item.filing.indexes;
         let community = tx.site().community_of(indexes).map(|community| community.id);

@@ -15,6 +15,11 @@ use crate::items::{self, Item};
 use crate::pids;
 use crate::policy::Actor;
 
+const ITEM_DELETED: Message = Message::new(
+    "item_deleted",
+    "編集中にアイテムが削除されました。アイテムを復元するか、このアクティビティを中止してください",
+    "The item was deleted while it was being edited. Restore it, or cancel this activity",
+);
 const GRANT_TOO_EARLY: Message = Message::new(
     "doi_before_registration",
     "アイテム登録の前の識別子付与では、Not Grant のみ選べます",
@@ -59,14 +64,9 @@ async fn register(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> R
     let deposit = &mut activity.draft.deposit;
     let item_type = items::service::item_type_of(&viewer, deposit)?;
     validate::tidy(item_type, deposit);
-    let permitted: Vec<_> = activity
-        .base
-        .iter()
-        .flat_map(|base| base.indexes.iter().copied())
-        .chain(activity.fixed_index)
-        .collect();
+    let permitted = activity.base.as_ref().map_or(&[][..], |base| &base.indexes);
     let mut findings = validate::check(item_type, deposit);
-    findings.extend(items::service::check_indexes(&viewer, &deposit.indexes, &permitted));
+    findings.extend(items::service::check_indexes(&viewer, &deposit.indexes, permitted));
     if activity.base.is_none() {
         findings.extend(administration::check_within(
             tx,
@@ -138,6 +138,7 @@ pub async fn outcome(conn: &Conn, activity: &Activity) -> Result<(Option<Item>, 
 
 async fn publish(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> Result<()> {
     let mut saved = match outcome(tx, activity).await? {
+        (Some(before), _) if before.filing.deleted => return Err(Error::conflict(ITEM_DELETED)),
         (Some(before), deposit) => {
             items::service::update(
                 tx,

@@ -215,11 +215,15 @@ async fn the_author_table_survives_a_round_trip_and_bad_rows_are_named() {
         .as_array()
         .unwrap()
         .iter()
-        .map(|note| json!([note["row"], note["finding"]["code"]]))
+        .map(|note| json!([note["row"], note["column"], note["finding"]["code"]]))
         .collect();
     assert_eq!(
         notes,
-        json!([[4, "repeated_author_id"], [5, "no_author_name"], [6, "bad_author_id"]])
+        json!([
+            [4, "A (pk_id)", "repeated_author_id"],
+            [5, "B (authorNameInfo[0].familyName)", "no_author_name"],
+            [6, "A (pk_id)", "bad_author_id"]
+        ])
     );
     assert_eq!(load_table(&new.admin, "", rows).await["unchanged"], json!([50, 51]));
 }
@@ -271,4 +275,18 @@ async fn imported_creators_are_linked_by_identifier_and_never_by_name() {
         (&creators[0]["bunko:authorId"], &creators[1]["bunko:authorId"]),
         (&Value::Null, &json!("7"))
     );
+}
+
+#[actix_web::test]
+async fn the_picker_takes_an_identifier_in_any_of_its_forms() {
+    let site = TestApp::start().await;
+    let identifiers = json!([{"scheme": "researchmap", "value": "mihon_h"}, {"scheme": "e-Rad_Researcher", "value": "12345678"}]);
+    author(&site.admin, "花子", identifiers).await;
+    for typed in ["https://researchmap.jp/mihon_h/misc?lang=en", "1000012345678"] {
+        let found = site
+            .admin
+            .get(&format!("/api/v1/authors?q={}", bunko_shared::paths::encode(typed)))
+            .await;
+        assert_eq!(found.expect(200)["total"], 1, "{typed}");
+    }
 }

@@ -296,3 +296,15 @@ async fn an_import_cannot_hide_an_item_with_a_doi() {
     assert_eq!(site.admin.get(&import).await.expect(200)["counts"], counts(0, 0, 0, 1));
     site.guest.get(&format!("/records/{id}")).await.expect(200);
 }
+
+#[actix_web::test]
+async fn wrong_rows_can_be_downloaded_and_checked_again_and_again() {
+    let site = TestApp::start().await;
+    let mut table = "Title,Type\n題,no type\n".as_bytes().to_vec();
+    for name in ["a.csv", "b.xlsx", "c.xlsx"] {
+        let import = site.check_import(&[(name, &table)], json!({})).await;
+        let rows = site.import_rows(&import).await;
+        assert!(rows.to_string().contains("not_in_vocabulary"), "{rows}");
+        table = site.admin.get(&format!("{import}/wrong-rows")).await.body.to_vec();
+    }
+}

@@ -3,7 +3,7 @@ use serde_json::json;
 use crate::support::command::Bunko;
 use crate::support::conformance::{self, assert_valid};
 use crate::support::fixtures;
-use crate::support::imports::{TITLE, TYPE, notes, weko_table};
+use crate::support::imports::{TITLE, TYPE, notes, weko_table, zip};
 
 const FEED: &str = "/oai?verb=ListRecords&metadataPrefix=jpcoar_2.0";
 
@@ -45,7 +45,7 @@ fn write_old_site(bunko: &Bunko) {
     let download = "https://old.example.ac.jp/?action=repository_action_common_download&item_id=12&attribute_id=2&file_no=1";
     bunko.write(
         "old/redirects.csv",
-        format!("old_url,new_url\n{download},/record/12/files/表紙.pdf\n/kiyo/,/records/12\n"),
+        format!("old_url,new_url\n{download},/record/12/files/表紙.pdf\n/kiyo/,/records/12\n/records/55,/records/12\n/record/12/files/old.pdf,/records/12\n"),
     );
 }
 
@@ -103,6 +103,8 @@ async fn a_migration_keeps_ids_and_identifiers_and_counters_resume_above_them() 
         ),
         ("/?action=repository_opensearch&index_id=7", "/search?search_type=2&q=7"),
         ("/kiyo/", "/records/12"),
+        ("/records/55", "/records/12"),
+        ("/record/12/files/old.pdf", "/records/12"),
         ("/r/12.1", "/records/12.1"),
     ] {
         let answer = guest.get(old).await;
@@ -187,4 +189,111 @@ async fn records_of_other_jpcoar_versions_import() {
             assert_eq!(receipt["created"], json!([1]), "{sample:?}");
         }
     }
+}
+
+#[actix_web::test]
+async fn the_receipt_names_a_switch_that_is_kept_hidden_and_the_cell_of_a_bad_author() {
+    let bunko = Bunko::new().await;
+    let file = ["url.url", "displaytype"].map(|key| format!(".metadata.item_files[0].{key}"));
+    let keys = ["#.id", ".pos_index[0]", ".publish_status", TITLE, TYPE, &file[0], &file[1]];
+    let row = "5|紀要|public|題|book|https://example.org/a.pdf|preview";
+    bunko.write("items.tsv", weko_table(&keys, &[row]));
+    let import = ["import", "items.tsv", "--migrate", "--new-indexes", "public"];
+    let warnings = notes(&bunko.run(&import, 0)["warnings"]);
+    assert!(warnings.as_array().unwrap().contains(&json!([null, "G", "column_not_mapped"])));
+    assert_eq!(bunko.run(&import, 0)["unchanged"], json!([5]));
+
+    let keys = "#pk_id,authorNameInfo[0].familyName,emailInfo[0].email,emailInfo[1].email";
+    bunko.write("authors.csv", format!("{keys}\n1,見本,,nobody\n"));
+    let errors = &bunko.run(&["import", "authors.csv"], 1)["errors"];
+    assert_eq!(errors[0]["column"], "D (emailInfo[1].email)");
+
+    let server = bunko.serve();
+    assert!(bunko.admin(&server).get("/api/v1/items/5/deposit").await.text().contains("preview"));
+    assert!(!server.guest.get("/api/v1/items/5").await.expect(200).to_string().contains("preview"));
+}
+
+#[actix_web::test]
+async fn a_closed_index_stays_closed_whatever_else_the_migration_brings() {
+    let bunko = Bunko::new().await;
+    let keys = ["#.id", ".metadata.path[0]", ".pos_index[0]", ".publish_status", TITLE, TYPE];
+    let migrate = |name: &str, row: &str, new_indexes: &str| {
+        bunko.write(name, weko_table(&keys, &[row]));
+        let folder = name.split('/').next().unwrap();
+        bunko.run(&["import", folder, "--migrate", "--new-indexes", new_indexes], 0);
+    };
+    migrate("a/items.tsv", "1|25|Bulletin///No. 1|public|題|book", "public");
+    migrate("b/items.tsv", "2|26|Staff only|public|題|book", "private");
+    let set = "<set><setSpec>9</setSpec><setName>R&amp;D</setName></set>";
+    bunko.write("c/ListSets.xml", format!("<OAI-PMH><ListSets>{set}</ListSets></OAI-PMH>"));
+    let index = json!({"cid": 9, "name": "R&amp;D", "public_state": true, "browsing_role": "3", "more_check": true, "display_no": 3, "children": []});
+    bunko.write("c/tree.json", json!([index]).to_string());
+    migrate("c/items.tsv", "3|9|R&D|public|題|book", "private");
+
+    let server = bunko.serve();
+    for (id, status) in [(1, 200), (2, 404), (3, 404)] {
+        server.guest.get(&format!("/api/v1/items/{id}")).await.expect(status);
+    }
+    let index = bunko.admin(&server).get("/api/v1/indexes/9").await.expect(200);
+    assert_eq!((&index["name"]["ja"], &index["more"]), (&json!("R&D"), &json!(3)));
+}
+
+#[actix_web::test]
+async fn what_a_row_cannot_bring_as_it_was_is_reported() {
+    let bunko = Bunko::new().await;
+    bunko.write("authors.tsv", "#pk_id\tauthorNameInfo[0].familyName\n11\t見本\n");
+    let metadata = [
+        "item_creator[0].creatorNames[0].creatorName",
+        "item_creator[0].nameIdentifiers[0].nameIdentifier",
+        "item_creator[0].nameIdentifiers[0].nameIdentifierScheme",
+        "item_x[0].names[0].name",
+        "item_x[0].nameIdentifiers[0].nameIdentifier",
+        "item_b.bibliographicVolumeNumber",
+        "item_t.subitem_thumbnail[0].thumbnail_url",
+        "item_files[0].url.url",
+        "item_files[0].licensetype",
+    ]
+    .map(|key| format!(".metadata.{key}"));
+    let system = [".pos_index[0]", ".publish_status", TITLE, TYPE, ".cnri"];
+    let keys: Vec<&str> = system.into_iter().chain(metadata.iter().map(String::as_str)).collect();
+    let row = "紀要|public|題|book|http://id.nii.ac.jp/1234/00000001/|架空, 花子|11|WEKO|別名|123|1月2日|/t.png|https://example.org/a|license_0";
+    bunko.write("items.tsv", weko_table(&keys, &[row]));
+    let receipt = bunko.run(&["import", "authors.tsv", "items.tsv", "--new-indexes", "public"], 0);
+    let warnings = notes(&receipt["warnings"]).to_string();
+    for expected in [
+        r#""E","handle_left_out""#,
+        "author_name_differs",
+        r#""J","column_not_mapped""#,
+        r#""K","turned_into_date""#,
+        r#""L","column_not_mapped""#,
+        "link_settings_dropped",
+    ] {
+        assert!(warnings.contains(expected), "{expected} in {warnings}");
+    }
+}
+
+#[actix_web::test]
+async fn nothing_in_a_folder_or_zip_is_passed_over_in_silence() {
+    let bunko = Bunko::new().await;
+    let sheet = "Title\tType\tIndex\tFiles\n題\tbook\t紀要\ta.bin\n";
+    let inner = zip(&[("list.txt", sheet.as_bytes()), ("a.bin", b"one")]);
+    let tree =
+        json!([{"cid": 9, "name": "学内", "public_state": false, "children": []}]).to_string();
+    bunko.write("outer.zip", zip(&[("export.zip", &inner), ("tree.json", tree.as_bytes())]));
+    assert_eq!(bunko.run(&["import", "outer.zip"], 1)["errors"][0]["code"], "zip_in_zip");
+    bunko.write("inner.zip", inner);
+    bunko.write("folder/list.tsv", sheet);
+    bunko.write("folder/files/a.bin", "two");
+    for source in ["inner.zip", "folder"] {
+        let receipt = bunko.run(&["import", source, "--new-indexes", "public"], 0);
+        assert_eq!(receipt["files"]["count"], 1, "{source}");
+    }
+
+    let record = |kind: &str| {
+        format!(
+            r#"<jpcoar:jpcoar xmlns:jpcoar="https://github.com/JPCOAR/schema/blob/master/2.0/" xmlns:dc="http://purl.org/dc/elements/1.1/"><dc:title>題</dc:title><dc:type>{kind}</dc:type></jpcoar:jpcoar>"#
+        )
+    };
+    bunko.write("records.xml", format!("<all>{}{}</all>", record("book"), record("no type")));
+    assert_eq!(bunko.run(&["import", "records.xml"], 1)["errors"][0]["row"], 2);
 }

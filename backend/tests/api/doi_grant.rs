@@ -349,3 +349,17 @@ async fn a_withdrawn_doi_is_never_used_again_and_its_item_gets_no_other() {
     );
     user.get("/api/v1/identifiers").await.expect(403);
 }
+
+#[actix_web::test]
+async fn a_user_who_is_named_on_identifier_grant_can_withdraw() {
+    let site = site_with(SuffixMethod::Free).await;
+    let owner = depositor_with_doi(&site, "Kiyo.A1").await;
+    let named = site.user("named", Role::General).await;
+    let steps = json!([{"action": "item_registration"}, {"action": "identifier_grant", "limited_to": {"users": [named.user]}}, {"action": "approval"}]);
+    set_flow(&site, steps).await;
+    let activity = edited(&owner, 1, |_| {}).await;
+    advance(&owner, &activity, 1).await;
+    let withdrawal = format!("{activity}/doi-withdrawal");
+    owner.post(&withdrawal, json!({"word": "DELETE"})).await.expect(403);
+    named.post(&withdrawal, json!({"word": "DELETE"})).await.expect(200);
+}

@@ -197,3 +197,11 @@ async fn a_cancelled_deposit_and_migrated_identifiers_cause_no_call() {
         .await
         .problem(409, "doi_withdrawn");
 }
+
+#[actix_web::test]
+async fn an_item_that_is_published_with_no_workflow_gets_a_handle() {
+    let (site, _server) = start(Some("server.pem")).await;
+    site.paper("論文").await;
+    site.run_jobs().await;
+    assert!(has_handle(&site).await);
+}

@@ -160,9 +160,10 @@ async fn a_migration_follows_the_tree_checks_the_bag_and_keeps_addresses_and_wit
     let closed = json!({"cid": 7, "name": "7", "public_state": false, "children": []});
     let top = json!({"cid": 4, "name": "紀要", "public_state": true, "online_issn": "1880-697X", "display_format": "2", "children": [closed]});
     bunko.write("tree.json", json!([top]).to_string());
+    let warnings = bunko.run(&["import", "tree.json", "--migrate"], 0)["warnings"].take();
     assert_eq!(
-        bunko.run(&["import", "tree.json", "--migrate"], 0)["warnings"][0]["code"],
-        "index_changed"
+        [&warnings[0]["code"], &warnings[1]["code"]],
+        ["index_harvest_unstated", "index_changed"]
     );
     server.guest.get("/records/5").await.expect(404);
     let top = admin.get("/api/v1/indexes/4").await.expect(200);

@@ -85,6 +85,25 @@ async fn a_failed_look_up_says_why() {
 }
 
 #[actix_web::test]
+async fn after_a_429_crossref_is_asked_again_but_not_before_it_allows() {
+    let (site, service) = start().await;
+    let work = "/crossref/works/10.5556/a";
+    let calls = || service.state().paths.iter().filter(|path| *path == work).count();
+    register(&service, "Crossref", "10.5556/a", json!({"message": {"title": ["Lakes"]}}));
+    register(&service, "JaLC", "10.3/a", json!({"data": {"title_list": [{"title": "湖"}]}}));
+    service.state().too_many.insert(work.to_owned(), vec![1]);
+    site.admin.get(&by_doi("10.5556/a")).await.expect(200);
+    assert_eq!(calls(), 2);
+
+    service.state().too_many.insert(work.to_owned(), vec![600]);
+    for _ in 0..2 {
+        site.admin.get(&by_doi("10.5556/a")).await.problem(502, "service_busy");
+    }
+    assert_eq!(calls(), 3);
+    site.admin.get(&by_doi("10.3/a")).await.expect(200);
+}
+
+#[actix_web::test]
 async fn achievements_are_listed_with_those_held_and_without_closed_ones() {
     let (site, service) = start().await;
     author(&site.admin, "太郎", json!([{"scheme": "researchmap", "value": "Mihon_Taro"}])).await;

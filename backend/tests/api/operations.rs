@@ -1,4 +1,4 @@
-use bunko::app::App;
+use bunko::assembly;
 use bunko::operations::verify::verify;
 use serde_json::{Value, json};
 
@@ -105,7 +105,7 @@ async fn an_empty_site_replaces_no_backup_and_a_restored_one_can_skip_lost_ids()
 }
 
 #[actix_web::test]
-async fn the_dashboard_shows_a_drafts_lost_file_and_a_check_that_broke_off() {
+async fn damage_shows_on_the_dashboard_and_stops_no_backup() {
     let site = TestApp::start().await;
     let shown = async || {
         site.admin.get("/api/v1/dashboard").await.expect(200)["last_verification"]["faults"][0]["code"].take()
@@ -119,9 +119,19 @@ async fn the_dashboard_shows_a_drafts_lost_file_and_a_check_that_broke_off() {
     assert_eq!(shown().await, "file_missing");
 
     site.paper("題").await;
-    let tx = site.app.db.write().await.unwrap();
-    tx.run("UPDATE item_versions SET files = '{'", []).await.unwrap();
-    tx.commit().await.unwrap();
+    let damage = async |sql| {
+        let tx = site.app.db.write().await.unwrap();
+        tx.run(sql, []).await.unwrap();
+        tx.commit().await.unwrap();
+    };
+    damage("UPDATE item_versions SET files = '{'").await;
+    let backup = site.data.path().join("backup.zip");
+    let written = bunko::operations::backup::write(&site.app, &backup).await.unwrap();
+    assert_eq!((written.items, written.faults[0].code.as_str()), (1, "file_list_damaged"));
+    verify(&site.app).await.unwrap();
+    assert_eq!(shown().await, "file_list_damaged");
+
+    damage("ALTER TABLE uploads RENAME TO gone").await;
     verify(&site.app).await.unwrap_err();
     assert_eq!(shown().await, "verification_unfinished");
 }
@@ -131,7 +141,7 @@ async fn a_database_put_back_under_a_running_server_is_not_served_from() {
     let site = TestApp::start().await;
     site.paper("題").await;
     let set_revision = async |revision: i64| {
-        let other = App::open((*site.app.config).clone(), site.clock.clone()).await.unwrap();
+        let other = assembly::open((*site.app.config).clone(), site.clock.clone()).await.unwrap();
         let tx = other.db.write().await.unwrap();
         tx.run("UPDATE site_state SET revision = $1", [revision.into()]).await.unwrap();
         tx.commit().await.unwrap();
@@ -178,7 +188,8 @@ async fn data_of_a_newer_version_is_refused() {
         .await
         .unwrap();
     tx.commit().await.unwrap();
-    let refusal = App::open((*site.app.config).clone(), site.clock.clone()).await.err().unwrap();
+    let refusal =
+        assembly::open((*site.app.config).clone(), site.clock.clone()).await.err().unwrap();
     assert!(format!("{refusal:#}").contains("newer Bunko"), "{refusal:#}");
 }
 

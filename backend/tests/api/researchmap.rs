@@ -380,6 +380,7 @@ async fn the_achievement_that_the_form_was_filled_in_from_is_updated_and_not_rep
         paper["metadata"]["type"] = json!([{"value": resource_type}]);
         paper["metadata"]["relation"] = json!([{"relationType": "isVersionOf", "jpcoar:relatedIdentifier": [{"value": page, "identifierType": "URI"}]}]);
         assert_eq!(scene.publish(paper).await, ["written"]);
+        assert_eq!(scene.send_now().await, ["written"]);
         let fields = scene.service.only(HANAKO).fields;
         assert_eq!(
             (&fields[title]["ja"], &fields["published_paper_type"]),
@@ -435,7 +436,7 @@ async fn an_edit_that_is_undone_after_a_lost_answer_is_undone_there_too() {
 #[actix_web::test]
 async fn a_request_that_was_turned_away_is_repeated_in_the_same_merge_mode() {
     let scene = Scene::new("force", &[HANAKO]).await;
-    scene.service.state().outages.extend([429, 409]);
+    scene.service.state().outages.extend([409, 409]);
     assert_eq!(scene.publish(scene.paper("論文")).await, ["written"]);
     assert!(scene.service.state().requests[2][0]["force"].is_object());
 }
@@ -483,4 +484,53 @@ async fn a_migrated_item_corrects_what_its_earlier_site_sent() {
     );
     assert_eq!(scene.edit(scene.paper("正しい題")).await, ["written"]);
     assert_eq!(scene.service.only(HANAKO).fields["paper_title"]["ja"], "正しい題");
+}
+
+#[actix_web::test]
+async fn an_item_with_the_same_title_and_date_leaves_the_others_achievement_as_it_was() {
+    for is_at_once in [false, true] {
+        let scene = Scene::new("similar_merge_input_data", &[HANAKO]).await;
+        let mut second = scene.paper("編集後記");
+        second["metadata"]["publisher"] = json!([{"value": "別の出版者", "xml:lang": "ja"}]);
+        scene.site.publish(scene.paper("編集後記")).await;
+        if is_at_once {
+            scene.run_due().await;
+        } else {
+            scene.settled().await;
+        }
+        assert_eq!(scene.publish(second).await, ["written"]);
+        let first_sent = scene.service.state().requests[0][0]["similar_merge"].clone();
+        assert_eq!(scene.service.only(HANAKO).fields, first_sent, "{is_at_once}");
+        assert_eq!(scene.requests(), if is_at_once { 3 } else { 1 });
+    }
+}
+
+#[actix_web::test]
+async fn a_relation_takes_over_no_achievement_of_another_researcher_or_item() {
+    let scene = Scene::usual(&[HANAKO]).await;
+    let add = |permalink| {
+        let fields = json!({"paper_title": {"ja": "元の題"}, "publication_date": "2020"});
+        scene.service.add(permalink, "published_papers", fields, false)
+    };
+    let (foreign, own) = (add(TARO), add(HANAKO));
+    for (title, id) in [("甲", foreign), ("乙", own), ("丙", own)] {
+        let page = format!("https://researchmap.jp/{HANAKO}/published_papers/{id}");
+        let mut paper = scene.paper(title);
+        paper["metadata"]["relation"] = json!([{"relationType": "isVersionOf", "jpcoar:relatedIdentifier": [{"value": page, "identifierType": "URI"}]}]);
+        scene.publish(paper).await;
+    }
+    let entries = scene.service.state().entries.clone();
+    let titles = Vec::from_iter(entries.values().map(|entry| &entry.fields["paper_title"]["ja"]));
+    assert_eq!(titles, ["元の題", "乙", "甲", "丙"]);
+}
+
+#[actix_web::test]
+async fn force_never_overwrites_a_similar_achievement() {
+    let scene = Scene::new("force", &[HANAKO]).await;
+    let fields =
+        json!({"paper_title": {"ja": "論文"}, "publication_date": "2026-03-31", "volume": "99"});
+    let similar = scene.service.add(HANAKO, "published_papers", fields, false);
+    scene.service.state().outages.push_back(503);
+    scene.publish(scene.paper("論文")).await;
+    assert_eq!(scene.service.state().entries[&similar].fields["volume"], "99");
 }

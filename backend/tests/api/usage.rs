@@ -50,7 +50,7 @@ async fn robots_repeats_and_later_ranges_are_not_counted() {
         .await
         .expect(206);
     reader(&site, 3).send(Method::HEAD, "/records/1", |request| request).await.expect(200);
-    site.app.usage.save(&site.app.db).await.unwrap();
+    bunko::usage::save(&site.app).await.unwrap();
 
     site.set_time("2027-02-10T00:00:00Z");
     reader(&site, 1).get("/api/v1/items/1").await.expect(200);

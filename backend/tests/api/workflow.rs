@@ -307,3 +307,28 @@ async fn a_migrated_item_cannot_take_the_id_of_an_open_deposit() {
     let refusal = service::create(&tx, &admin, new).await.err().unwrap();
     assert_eq!(refusal.cause().code, "item_id_claimed");
 }
+
+#[actix_web::test]
+async fn a_workflow_that_names_an_index_gives_no_right_to_post_in_it() {
+    let site = TestApp::start().await;
+    let workflow = json!({"name": {"ja": "紀要"}, "flow": 1, "item_type": 2, "index": 1});
+    let workflow = site.admin.post("/api/v1/workflows", workflow).await.expect(201)["id"].take();
+    let staff_only = json!({"posting": {"roles": ["repository_administrator"]}});
+    site.admin.patch("/api/v1/indexes/1", staff_only).await.expect(200);
+    let user = site.user("depositor", Role::Contributor).await;
+    let activity = started(&user, json!({"workflow": workflow})).await;
+    let draft = json!({"deposit": fixtures::paper("論文")});
+    user.put(&format!("{activity}/draft"), draft).await.expect(200);
+    let refusal = user.post(&format!("{activity}/decisions"), json!({})).await.expect(422);
+    assert_eq!(refusal["errors"][0]["code"], "cannot_post");
+}
+
+#[actix_web::test]
+async fn an_edit_of_an_item_that_was_deleted_meanwhile_says_so() {
+    let site = TestApp::start().await;
+    site.paper("論文").await;
+    let activity = edited(&site.admin, 1, |_| {}).await;
+    advance(&site.admin, &activity, 2).await;
+    site.admin.delete("/api/v1/items/1").await.expect(204);
+    site.admin.post(&format!("{activity}/decisions"), json!({})).await.problem(409, "item_deleted");
+}

@@ -41,13 +41,14 @@ pub fn author_table() -> AnyView {
         )| {
             let [created, updated, unchanged, deleted] =
                 [created, updated, unchanged, deleted].map(|ids| ids.len());
-            let note = |AuthorRowNote { row, finding }| {
+            let note = |AuthorRowNote { row, column, finding }| {
+                let column = column.map(|column| format!(" {column}")).unwrap_or_default();
                 let kind = if finding.is_error() {
                     Text::new("取り込みません", "left out")
                 } else {
                     Text::new("注意", "warning")
                 };
-                view! { <li>{tf(format!("{row}行目 ({}): ", kind.ja), format!("Row {row} ({}): ", kind.en))}{text(finding.message)}</li> }
+                view! { <li>{tf(format!("{row}行目{column} — {}: ", kind.ja), format!("Row {row}{column} — {}: ", kind.en))}{text(finding.message)}</li> }
             };
             view! {
                 <p class="notice" class:notice-ok=!dry_run>

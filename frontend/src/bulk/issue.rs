@@ -26,6 +26,8 @@ pub fn IssueScreen() -> impl IntoView {
             Submit::require_valid(
                 pasted.trim().is_empty().then(|| NO_ARTICLES.at("/articles")).into_iter().collect(),
             )?;
+            // Excel parts cells with tabs, so text with none is one column, whatever commas it has.
+            let pasted = if pasted.contains('\t') { pasted } else { format!("sep=\t\n{pasted}") };
             let options = ImportOptions { issue: Some(issue), ..ImportOptions::default() };
             checked.try_set(Some(chosen.check(options, Some(pasted)).await?.id));
             Ok(())

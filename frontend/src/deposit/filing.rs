@@ -20,7 +20,9 @@ pub fn FilingFields(deposit: RwSignal<Deposit>, tree: Load<Vec<IndexEntry>>) -> 
         </FieldGroup>
         <DateField label=t("公開日", "Publication date") pointer="/publish_date" value=bind!(deposit, publish_date)
             hint=t("空欄のときは、承認された日に公開します", "Left empty, it is the day of approval") />
-        <div class="field" id="f-public"><CheckField label=t("このアイテムを公開する", "Make this item public") value=bind!(deposit, public) /></div>
+        <FieldGroup label=t("公開状態", "Status") pointer="/public">
+            <CheckField label=t("このアイテムを公開する", "Make this item public") value=bind!(deposit, public) />
+        </FieldGroup>
         <div class="field">
             <CheckField label=t("researchmap に送る", "Send to researchmap") value=bind!(deposit, researchmap) />
             <p class="hint">{t(

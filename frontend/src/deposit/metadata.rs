@@ -8,6 +8,7 @@ use leptos::prelude::*;
 use super::place::List;
 use super::values::{language_suggestions, values};
 use crate::i18n::label;
+use crate::ui::Submit;
 
 #[rustfmt::skip]
 const SECTIONS: [(Label, &[&str]); 5] = [
@@ -54,8 +55,16 @@ pub fn MetadataForm(item_type: ItemType, deposit: RwSignal<Deposit>) -> impl Int
             let has_values = fields_in(Some(section)).any(|field| {
                 deposit.with_untracked(|deposit| !deposit.metadata.all(&field.id).is_empty())
             });
+            let pointers: Vec<String> = fields_in(Some(section)).map(Field::pointer).collect();
+            let submit = use_context::<Submit>();
+            // It stays open once it has shown an error.
+            let is_open = Memo::new(move |was_open| {
+                has_values
+                    || was_open == Some(&true)
+                    || submit.is_some_and(|submit| submit.has_error_in(&pointers))
+            });
             view! {
-                <details class="section" open=has_values>
+                <details class="section" open=is_open>
                     <summary>{label(*name)}</summary>
                     {fields_in(Some(section)).filter_map(inputs).collect_view()}
                 </details>

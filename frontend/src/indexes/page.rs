@@ -31,6 +31,8 @@ pub fn IndexPage(id: IndexId) -> impl IntoView {
 
 fn content(page: IndexView) -> impl IntoView {
     let IndexView { index, ancestors, children, display, journal, opensearch, can_edit, .. } = page;
+    // Feeds show only what a guest may see.
+    let is_public = index.public;
     let crumb =
         |above: IndexName| view! { <li><a href=paths::index(above.id)>{text(above.name)}</a></li> };
     let editor = if state::role().is_staff() { "/admin/indexes" } else { "/personal-tree" };
@@ -63,7 +65,9 @@ fn content(page: IndexView) -> impl IntoView {
             <ul class="plain child-indexes">{children.iter().map(child).collect_view()}</ul>
         })}
         <Items id=index.id display has_children />
-        <p class="opensearch small muted">"OpenSearch: " <a href=opensearch.clone() rel="external">{opensearch.clone()}</a></p>
+        {is_public.then(|| view! {
+            <p class="opensearch small muted">"OpenSearch: " <a href=opensearch.clone() rel="external">{opensearch.clone()}</a></p>
+        })}
     }
 }
 

@@ -115,6 +115,10 @@ impl Frame {
     }
 }
 
+fn changing(hint: MaybeProp<String>) -> Option<Words> {
+    hint.get_untracked().map(|_| Signal::derive(move || hint.get().unwrap_or_default()))
+}
+
 fn required_mark() -> AnyView {
     view! { <span class="required">{t("必須", "Required")}</span> }.into_any()
 }
@@ -133,10 +137,7 @@ pub fn TextField(
     #[prop(optional)]
     list: &'static str,
 ) -> impl IntoView {
-    let frame = Frame::new(
-        pointer,
-        hint.get_untracked().map(|_| Signal::derive(move || hint.get().unwrap_or_default())),
-    );
+    let frame = Frame::new(pointer, changing(hint));
     let (id, typed) =
         (frame.id.get_value(), move |event| value.set.run(event_target_value(&event)));
     let control = if kind == "textarea" {
@@ -158,11 +159,23 @@ pub fn DateField(
     #[prop(into)] value: Bind<Option<NaiveDate>>,
     #[prop(optional, into)] hint: MaybeProp<String>,
 ) -> impl IntoView {
-    let value = Bind::new(
-        move || value.get.get().map(|day| day.to_string()).unwrap_or_default(),
-        move |typed| value.set.run(typed.parse().ok()),
-    );
-    view! { <TextField label pointer value hint kind="date" /> }
+    let frame = Frame::new(pointer.clone(), changing(hint));
+    // A day that is half typed or impossible reads as empty. It must not remove the stored one.
+    let take = move |input: web_sys::HtmlInputElement| {
+        let day = input.value().parse().ok();
+        if input.check_validity() && value.get.try_get_untracked().is_some_and(|old| old != day) {
+            value.set.run(day);
+        }
+    };
+    // Emptying its last part raises no `input` event.
+    let control = view! {
+        <input id=frame.id.get_value() type="date" max="9999-12-31" autocomplete="off" data-pointer=pointer
+            prop:value=move || value.get.get().map(|day| day.to_string()).unwrap_or_default()
+            on:input=move |event| take(event_target(&event)) on:keyup=move |event| take(event_target(&event))
+            on:blur=move |event| take(event_target(&event))
+            aria-invalid=frame.invalid() aria-describedby=frame.described_by() />
+    };
+    frame.around(label, false, control.into_any())
 }
 
 /// `options` are values with their labels.

@@ -2,7 +2,7 @@
 
 use std::pin::Pin;
 
-use bunko_shared::{Finding, Problem, validate};
+use bunko_shared::{Finding, Message, Problem, validate};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use wasm_bindgen::JsCast;
@@ -11,6 +11,12 @@ use web_sys::HtmlElement;
 use super::{field_id, focus_soon};
 use crate::api::{self, Answer};
 use crate::i18n::{lang, text};
+
+const NO_SUCH_DAY: Message = Message::new(
+    "bad_date",
+    "日付が入力途中か、存在しない日です",
+    "The date is unfinished, or there is no such day",
+);
 
 /// The state of one form or button. Inside a [`Form`], fields show its errors by their pointer.
 #[derive(Clone, Copy)]
@@ -40,6 +46,16 @@ impl Submit {
         });
     }
 
+    /// Whether an error is at one of the pointers, or below it.
+    pub fn has_error_in(self, pointers: &[String]) -> bool {
+        let problem = self.problem.read();
+        let mut faulty =
+            problem.iter().flat_map(|problem| &problem.errors).flat_map(|error| &error.pointer);
+        faulty.any(|at| {
+            pointers.iter().any(|pointer| format!("{at}/").starts_with(&format!("{pointer}/")))
+        })
+    }
+
     /// Fails as the server would, if a `shared` validator found errors.
     pub fn require_valid(mut findings: Vec<Finding>) -> Answer<()> {
         findings.retain(Finding::is_error);
@@ -58,7 +74,13 @@ pub fn Form(
 ) -> impl IntoView {
     let send = move |event: leptos::ev::SubmitEvent| {
         event.prevent_default();
-        on_submit.run(());
+        let unfinished = event_target::<HtmlElement>(&event).query_selector("[type=date]:invalid");
+        match unfinished.ok().flatten().and_then(|input| input.get_attribute("data-pointer")) {
+            Some(pointer) => {
+                submit.problem.set(Submit::require_valid(vec![NO_SUCH_DAY.at(pointer)]).err())
+            }
+            None => on_submit.run(()),
+        }
     };
     view! {
         <leptos::context::Provider value=submit>

@@ -48,7 +48,8 @@ fn Loaded() -> impl IntoView {
 fn page(step: Step) -> AnyView {
     let activity = step.activity.get_value();
     let action = activity.steps[activity.current].step.action;
-    if let Some((cause, errors)) = activity.findings.split_first().filter(|_| activity.can_act) {
+    let is_open = activity.status == ActivityStatus::InProgress;
+    if let Some((cause, errors)) = activity.findings.split_first().filter(|_| is_open) {
         let at_fields =
             errors.iter().chain(cause.pointer.is_some().then_some(cause)).cloned().collect();
         step.submit.problem.set(Some(api::problem(cause.clone(), at_fields)));
@@ -69,7 +70,6 @@ fn page(step: Step) -> AnyView {
         action != Action::ItemRegistration
             && step.submit.problem.read().as_deref().is_some_and(is_clash)
     };
-    let is_open = activity.status == ActivityStatus::InProgress;
     view! {
         <ErrorSummary submit=step.submit />
         {move || is_behind().then(|| view! {

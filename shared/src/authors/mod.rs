@@ -161,6 +161,8 @@ pub struct AuthorMergeResult {
 pub struct AuthorRowNote {
     /// As a spreadsheet shows it.
     pub row: usize,
+    /// Its letters and key, when the note is about one cell.
+    pub column: Option<String>,
     pub finding: Finding,
 }
 

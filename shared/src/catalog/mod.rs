@@ -13,6 +13,26 @@ pub use elements::{BIBLIOGRAPHIC, EMAIL, LOCAL_PROPERTIES, RECORD};
 
 use crate::Label;
 
+/// The properties that have a set place in a list's row: its title, names, badge and source line.
+pub const SUMMARISED: &[&str] = &[
+    "dc:title",
+    "jpcoar:creator",
+    "dc:type",
+    "bunko:bibliographic",
+    "jpcoar:sourceTitle",
+    "jpcoar:volume",
+    "jpcoar:issue",
+    "jpcoar:pageStart",
+    "jpcoar:pageEnd",
+    "jpcoar:numPages",
+    "datacite:date",
+    "dc:publisher",
+    "jpcoar:conference",
+    "jpcoar:degreeGrantor",
+    "dcndl:degreeName",
+    "dcndl:dateGranted",
+];
+
 /// Prefixes as the catalog spells them, with their namespaces.
 pub const NAMESPACES: [(&str, &str); 7] = [
     ("jpcoar", "https://github.com/JPCOAR/schema/blob/master/2.0/"),

@@ -37,20 +37,23 @@ pub(super) fn name_in(person: &Node, tag: Option<&str>) -> Option<String> {
     if let Some(name) = full_names(person).find(same_language) {
         return Some(name.text.clone());
     }
-    let parts: Vec<&str> = ["jpcoar:familyName", "jpcoar:givenName"]
+    let halves = ["jpcoar:familyName", "jpcoar:givenName"].map(|part| person.all(part));
+    halves.into_iter().flatten().find(same_language)?;
+    // A half whose language was left out completes the other.
+    let unmarked = |name: &&Node| name.lang().is_none() && !name.text.is_empty();
+    let parts: Vec<&str> = halves
         .into_iter()
-        .filter_map(|part| person.all(part).iter().find(same_language))
+        .filter_map(|half| half.iter().find(same_language).or_else(|| half.iter().find(unmarked)))
         .map(|name| name.text.as_str())
         .collect();
     // Letters need the comma to show that the family name comes first.
     let separator = if parts.iter().all(|part| is_alphabetic(part)) { ", " } else { " " };
-    (!parts.is_empty()).then(|| parts.join(separator))
+    Some(parts.join(separator))
 }
 
 /// Chooses the language first. Within it a full name wins over its parts, and they over an alias.
 pub fn person_name(person: &Node, lang: Lang, order: Order) -> Option<Shown> {
-    match choose(names(person), lang, order) {
-        Some(chosen) => Some(Shown { text: name_in(person, chosen.lang())?, ..chosen.into() }),
-        None => choose(aliases(person), lang, order).map(Shown::from),
-    }
+    let chosen = choose(names(person).chain(aliases(person)), lang, order)?;
+    let text = name_in(person, chosen.lang()).unwrap_or_else(|| chosen.text.clone());
+    Some(Shown { text, ..chosen.into() })
 }

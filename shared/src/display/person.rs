@@ -54,13 +54,14 @@ pub fn identifiers(named: &Node) -> Vec<Identifier> {
 
 /// The reader's language, the interface's other language, then the rest as entered. A reading
 /// follows Japanese, and values with no language come last.
-fn rank(tag: Option<&str>, lang: Lang) -> (u8, bool) {
+fn rank(tag: Option<&str>, lang: Lang) -> (u8, bool, bool) {
     let place = match tag.map(Lang::from_tag) {
         Some(Some(known)) => u8::from(known != lang),
         Some(None) => 2,
         None => 3,
     };
-    (place, place < 2 && tag.is_some_and(|tag| tag.contains('-')))
+    let variant = tag.filter(|tag| place < 2 && tag.contains('-'));
+    (place, variant.is_some(), variant.is_some_and(|tag| !tag.eq_ignore_ascii_case("ja-Kana")))
 }
 
 pub fn person_card(person: &Node, lang: Lang) -> PersonCard {

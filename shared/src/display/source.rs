@@ -3,26 +3,6 @@
 use super::{Order, choose};
 use crate::{Lang, Node};
 
-/// The properties that have a set place in a list's row: its title, names, badge and source line.
-pub const SUMMARISED: &[&str] = &[
-    "dc:title",
-    "jpcoar:creator",
-    "dc:type",
-    "bunko:bibliographic",
-    "jpcoar:sourceTitle",
-    "jpcoar:volume",
-    "jpcoar:issue",
-    "jpcoar:pageStart",
-    "jpcoar:pageEnd",
-    "jpcoar:numPages",
-    "datacite:date",
-    "dc:publisher",
-    "jpcoar:conference",
-    "jpcoar:degreeGrantor",
-    "dcndl:degreeName",
-    "dcndl:dateGranted",
-];
-
 /// The date that stands for the work: issued, granted, or created.
 pub fn issued(record: &Node) -> Option<&str> {
     let dated = |kind: &'static str| {
@@ -40,10 +20,11 @@ pub fn bibliographic_line(source: &Node, lang: Lang) -> String {
         .into_iter()
         .filter_map(|element| source.text_of(element))
         .collect();
-    let dates: Vec<&str> = source
+    let mut dates: Vec<&str> = source
         .all_where("datacite:date", "dateType", "Issued")
         .map(|date| date.text.as_str())
         .collect();
+    dates.dedup();
     let parts = [
         labelled("jpcoar:volume", "巻", "Volume"),
         labelled("jpcoar:issue", "号", "Issue"),

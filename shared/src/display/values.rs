@@ -1,6 +1,7 @@
 //! A field's values as lines of plain text: for lists, and for comparing versions.
 
 use super::{Order, bibliographic_line, choose, person_name};
+use crate::catalog::vocabularies::DATE_TYPES;
 use crate::catalog::{Content, Element, RESOURCE};
 use crate::node::LANG;
 use crate::{Lang, Node};
@@ -32,7 +33,21 @@ pub fn bibliographic_lines(source: &Node, lang: Lang) -> Vec<String> {
         Some(tag) => format!("{tag} : {}", title.text),
         None => title.text.clone(),
     });
-    titles.chain([bibliographic_line(source, lang)]).filter(|line| !line.is_empty()).collect()
+    let other_dates =
+        source.all("datacite:date").iter().filter_map(|date| match date.attr("dateType") {
+            Some("Issued") => None,
+            Some(kind) => Some(format!(
+                "{} {}",
+                Content::Choice(DATE_TYPES).term(kind).map_or(kind, |term| term.label.get(lang)),
+                date.text
+            )),
+            None => Some(date.text.clone()),
+        });
+    titles
+        .chain([bibliographic_line(source, lang)])
+        .chain(other_dates)
+        .filter(|line| !line.is_empty())
+        .collect()
 }
 
 /// Everything in a value, so that values that differ read differently.

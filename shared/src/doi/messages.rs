@@ -64,6 +64,11 @@ pub const SUFFIX_CHARACTERS: Message = Message::new(
     "DOIに使えるのは、半角英数字と半角記号 - . _ ; ( ) / だけです。",
     "Only half-width letters, digits and the symbols - . _ ; ( ) / are allowed.",
 );
+pub const SUFFIX_DOTS: Message = Message::new(
+    "doi_suffix_dots",
+    "/ で区切った部分を . や .. だけにはできません。リンクが別のDOIを指してしまいます。",
+    "A part between slashes cannot be only . or .., since the link would lead to another DOI.",
+);
 pub const SUFFIX_TOO_LONG: Message = Message::new(
     "doi_too_long",
     "入力値が255文字を超えています",

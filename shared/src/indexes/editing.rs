@@ -4,17 +4,12 @@ use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
 
 use super::{Index, IndexChange, IndexName};
-use crate::validate::REQUIRED;
+use crate::validate::{self, REQUIRED, TOO_LONG};
 use crate::{Finding, IndexId, ItemId, Label, Message, Text, standard_numbers};
 
 const MAX_NAME_CHARACTERS: usize = 1000;
 const MAX_COMMENT_CHARACTERS: usize = 20_000;
 
-pub(crate) const TOO_LONG: Message = Message::new(
-    "too_long",
-    "{field}は {limit} 文字以内で入力してください",
-    "Keep {field} to {limit} characters or fewer",
-);
 const BAD_ISSN: Message = Message::new(
     "invalid_issn",
     "ONLINE ISSN は 1234-5679 の形式で入力し、末尾のチェック数字を確かめてください",
@@ -77,6 +72,7 @@ impl IndexChange {
             let field = Label::new("インデックス名（英）", "the index's English name");
             findings.push(REQUIRED.with_text("field", &field.into()).at("/name/en"));
         }
+        findings.extend(validate::day(index.public_date, "/public_date"));
         if index.more == Some(0) {
             findings.push(BAD_MORE.at("/more"));
         }

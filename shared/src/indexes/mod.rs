@@ -11,6 +11,7 @@ pub use reading::*;
 use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::accounts::{Rank, Role};
+pub use crate::items::IndexName;
 use crate::{IndexId, Text, UserId};
 
 /// Passes when the role is listed and, if groups are listed, the user is in one of them with at
@@ -150,13 +151,6 @@ pub struct IndexEntry {
     /// For `If-Match`.
     #[serde(default)]
     pub revision: i64,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
-pub struct IndexName {
-    pub id: IndexId,
-    pub name: Text,
 }
 
 impl From<&Index> for IndexName {

@@ -9,7 +9,7 @@ pub use ready::{FULL, ready_type_for, ready_types};
 use serde::{Deserialize, Serialize};
 
 use crate::catalog::{self, BIBLIOGRAPHIC, Element};
-use crate::{Node, Text, record};
+use crate::{Node, Text};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -56,7 +56,7 @@ impl Field {
     /// Its values as readers may have them: nothing hidden, and no e-mail address.
     pub fn for_readers<'a>(&'a self, metadata: &'a Node) -> impl Iterator<Item = Node> + 'a {
         let values = if self.hidden { &[] } else { metadata.all(&self.id) };
-        values.iter().map(record::for_readers).filter_map(|mut value| {
+        values.iter().map(without_email).filter_map(|mut value| {
             value.edit_children(|name, parts| {
                 if self.hidden_parts.iter().any(|hidden| hidden == name) {
                     parts.clear();
@@ -164,4 +164,14 @@ impl ItemType {
         }
         metadata
     }
+}
+
+fn without_email(value: &Node) -> Node {
+    fn strip(node: &mut Node) {
+        node.take(catalog::EMAIL.name);
+        node.edit_children(|_, nodes| nodes.iter_mut().for_each(strip));
+    }
+    let mut value = value.clone();
+    strip(&mut value);
+    value
 }

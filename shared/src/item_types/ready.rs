@@ -1,8 +1,7 @@
 //! The item types that a new site starts with.
 
 use super::{Field, ItemType};
-use crate::catalog::{self, BIBLIOGRAPHIC, Element, RECORD, RESOURCE, resource_types};
-use crate::display::SUMMARISED;
+use crate::catalog::{self, BIBLIOGRAPHIC, Element, RECORD, RESOURCE, SUMMARISED, resource_types};
 use crate::{Label, Node};
 
 /// The id of the type that has every element.

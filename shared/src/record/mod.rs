@@ -7,7 +7,7 @@ use chrono::NaiveDate;
 pub use conform::conform;
 
 use crate::catalog::vocabularies::{ACCESS_RIGHTS, OBJECT_TYPES};
-use crate::catalog::{self, BIBLIOGRAPHIC, Content, EMAIL, RESOURCE};
+use crate::catalog::{self, BIBLIOGRAPHIC, Content, RESOURCE};
 use crate::doi::{self, Doi};
 use crate::files::{FileAccess, ItemFile, readable_size};
 use crate::item_types::ItemType;
@@ -23,17 +23,6 @@ pub struct Publication<'a> {
     pub doi: Option<&'a Doi>,
     pub handle_url: Option<&'a str>,
     pub today: NaiveDate,
-}
-
-/// A value as readers may have it: without e-mail addresses.
-pub fn for_readers(value: &Node) -> Node {
-    fn strip(node: &mut Node) {
-        node.take(EMAIL.name);
-        node.edit_children(|_, nodes| nodes.iter_mut().for_each(strip));
-    }
-    let mut value = value.clone();
-    strip(&mut value);
-    value
 }
 
 /// Puts a field's values where its property belongs in the record.

@@ -19,6 +19,11 @@ pub const INVALID: Message =
     Message::new("invalid", "入力内容に問題があります", "There is a problem with what was entered");
 pub const REQUIRED: Message =
     Message::new("required", "{field}を入力してください", "Enter {field}");
+pub(crate) const TOO_LONG: Message = Message::new(
+    "too_long",
+    "{field}は {limit} 文字以内で入力してください",
+    "Keep {field} to {limit} characters or fewer",
+);
 pub const NO_INDEX: Message =
     Message::new("no_index", "インデックスを1つ以上選んでください", "Choose at least one index");
 const BAD_FILE_NAME: Message = Message::new(

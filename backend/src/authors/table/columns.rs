@@ -3,10 +3,12 @@
 use bunko_shared::authors::AuthorDetails;
 use bunko_shared::{Finding, Label, Message};
 
-use crate::formats::table::Row;
+use crate::formats::table::{Row, column_letters};
 
 pub const ID: &str = "pk_id";
 pub const DELETE: &str = "is_deleted";
+pub const ID_POINTER: &str = "/id";
+pub const DELETE_POINTER: &str = "/deleted";
 /// Of any repeated part. It keeps a slip in a key from making a huge author.
 const MOST_REPEATS: usize = 200;
 
@@ -33,13 +35,21 @@ type Place = for<'a> fn(&'a mut AuthorDetails, usize, usize) -> Slot<'a>;
 pub struct Kind {
     /// With `[]` for each number.
     pub key: &'static str,
+    /// Of the findings that are about it, likewise.
+    pointer: &'static str,
     pub label: Label,
     /// The value that a column stands for. Missing parts are added on the way.
     pub place: Place,
 }
 
-const fn kind(key: &'static str, ja: &'static str, en: &'static str, place: Place) -> Kind {
-    Kind { key, label: Label::new(ja, en), place }
+const fn kind(
+    key: &'static str,
+    pointer: &'static str,
+    ja: &'static str,
+    en: &'static str,
+    place: Place,
+) -> Kind {
+    Kind { key, pointer, label: Label::new(ja, en), place }
 }
 
 fn nth<T: Default>(list: &mut Vec<T>, position: usize) -> &mut T {
@@ -51,24 +61,24 @@ use Slot::{Fixed, Hidden, Text};
 
 #[rustfmt::skip]
 pub static KINDS: [Kind; 18] = [
-    kind("authorNameInfo[].familyName", "姓", "Family Name", |a, n, _| Text(&mut nth(&mut a.names, n).family)),
-    kind("authorNameInfo[].firstName", "名", "Given Name", |a, n, _| Text(&mut nth(&mut a.names, n).given)),
-    kind("authorNameInfo[].language", "言語", "Language", |a, n, _| Text(&mut nth(&mut a.names, n).lang)),
-    kind("authorNameInfo[].nameFormat", "フォーマット", "Name Format", |_, _, _| Fixed("familyNmAndNm")),
-    kind("authorNameInfo[].nameShowFlg", "姓名・言語 表示／非表示", "Name Display", |a, n, _| Hidden(&mut nth(&mut a.names, n).hidden)),
-    kind("authorIdInfo[].idType", "外部著者ID 識別子", "Identifier Scheme", |a, n, _| Text(&mut nth(&mut a.identifiers, n).scheme)),
-    kind("authorIdInfo[].authorId", "外部著者ID", "Identifier", |a, n, _| Text(&mut nth(&mut a.identifiers, n).value)),
-    kind("authorIdInfo[].authorIdShowFlg", "外部著者ID 表示／非表示", "Identifier Display", |a, n, _| Hidden(&mut nth(&mut a.identifiers, n).hidden)),
-    kind("emailInfo[].email", "メールアドレス", "Mail Address", |a, n, _| Text(nth(&mut a.emails, n))),
-    kind("affiliationInfo[].identifierInfo[].affiliationIdType", "所属機関 識別子", "Affiliation Identifier Scheme", |a, n, m| Text(&mut nth(&mut nth(&mut a.affiliations, n).identifiers, m).scheme)),
-    kind("affiliationInfo[].identifierInfo[].affiliationId", "所属機関ID", "Affiliation Identifier", |a, n, m| Text(&mut nth(&mut nth(&mut a.affiliations, n).identifiers, m).value)),
-    kind("affiliationInfo[].identifierInfo[].identifierShowFlg", "所属機関ID 表示／非表示", "Affiliation Identifier Display", |a, n, m| Hidden(&mut nth(&mut nth(&mut a.affiliations, n).identifiers, m).hidden)),
-    kind("affiliationInfo[].affiliationNameInfo[].affiliationName", "所属機関名", "Affiliation Name", |a, n, m| Text(&mut nth(&mut nth(&mut a.affiliations, n).names, m).name)),
-    kind("affiliationInfo[].affiliationNameInfo[].affiliationNameLang", "所属機関名の言語", "Affiliation Name Language", |a, n, m| Text(&mut nth(&mut nth(&mut a.affiliations, n).names, m).lang)),
-    kind("affiliationInfo[].affiliationNameInfo[].affiliationNameShowFlg", "所属機関名 表示／非表示", "Affiliation Name Display", |a, n, m| Hidden(&mut nth(&mut nth(&mut a.affiliations, n).names, m).hidden)),
-    kind("affiliationInfo[].affiliationPeriodInfo[].periodStart", "所属開始日", "Period Start", |a, n, m| Text(&mut nth(&mut nth(&mut a.affiliations, n).periods, m).start)),
-    kind("affiliationInfo[].affiliationPeriodInfo[].periodEnd", "所属終了日", "Period End", |a, n, m| Text(&mut nth(&mut nth(&mut a.affiliations, n).periods, m).end)),
-    kind("communityIds[]", "コミュニティID", "Community ID", |a, n, _| Text(nth(&mut a.communities, n))),
+    kind("authorNameInfo[].familyName", "/names/[]/family", "姓", "Family Name", |a, n, _| Text(&mut nth(&mut a.names, n).family)),
+    kind("authorNameInfo[].firstName", "/names/[]/given", "名", "Given Name", |a, n, _| Text(&mut nth(&mut a.names, n).given)),
+    kind("authorNameInfo[].language", "/names/[]/lang", "言語", "Language", |a, n, _| Text(&mut nth(&mut a.names, n).lang)),
+    kind("authorNameInfo[].nameFormat", "", "フォーマット", "Name Format", |_, _, _| Fixed("familyNmAndNm")),
+    kind("authorNameInfo[].nameShowFlg", "/names/[]/hidden", "姓名・言語 表示／非表示", "Name Display", |a, n, _| Hidden(&mut nth(&mut a.names, n).hidden)),
+    kind("authorIdInfo[].idType", "/identifiers/[]/scheme", "外部著者ID 識別子", "Identifier Scheme", |a, n, _| Text(&mut nth(&mut a.identifiers, n).scheme)),
+    kind("authorIdInfo[].authorId", "/identifiers/[]/value", "外部著者ID", "Identifier", |a, n, _| Text(&mut nth(&mut a.identifiers, n).value)),
+    kind("authorIdInfo[].authorIdShowFlg", "/identifiers/[]/hidden", "外部著者ID 表示／非表示", "Identifier Display", |a, n, _| Hidden(&mut nth(&mut a.identifiers, n).hidden)),
+    kind("emailInfo[].email", "/emails/[]", "メールアドレス", "Mail Address", |a, n, _| Text(nth(&mut a.emails, n))),
+    kind("affiliationInfo[].identifierInfo[].affiliationIdType", "/affiliations/[]/identifiers/[]/scheme", "所属機関 識別子", "Affiliation Identifier Scheme", |a, n, m| Text(&mut nth(&mut nth(&mut a.affiliations, n).identifiers, m).scheme)),
+    kind("affiliationInfo[].identifierInfo[].affiliationId", "/affiliations/[]/identifiers/[]/value", "所属機関ID", "Affiliation Identifier", |a, n, m| Text(&mut nth(&mut nth(&mut a.affiliations, n).identifiers, m).value)),
+    kind("affiliationInfo[].identifierInfo[].identifierShowFlg", "/affiliations/[]/identifiers/[]/hidden", "所属機関ID 表示／非表示", "Affiliation Identifier Display", |a, n, m| Hidden(&mut nth(&mut nth(&mut a.affiliations, n).identifiers, m).hidden)),
+    kind("affiliationInfo[].affiliationNameInfo[].affiliationName", "/affiliations/[]/names/[]/name", "所属機関名", "Affiliation Name", |a, n, m| Text(&mut nth(&mut nth(&mut a.affiliations, n).names, m).name)),
+    kind("affiliationInfo[].affiliationNameInfo[].affiliationNameLang", "/affiliations/[]/names/[]/lang", "所属機関名の言語", "Affiliation Name Language", |a, n, m| Text(&mut nth(&mut nth(&mut a.affiliations, n).names, m).lang)),
+    kind("affiliationInfo[].affiliationNameInfo[].affiliationNameShowFlg", "/affiliations/[]/names/[]/hidden", "所属機関名 表示／非表示", "Affiliation Name Display", |a, n, m| Hidden(&mut nth(&mut nth(&mut a.affiliations, n).names, m).hidden)),
+    kind("affiliationInfo[].affiliationPeriodInfo[].periodStart", "/affiliations/[]/periods/[]/start", "所属開始日", "Period Start", |a, n, m| Text(&mut nth(&mut nth(&mut a.affiliations, n).periods, m).start)),
+    kind("affiliationInfo[].affiliationPeriodInfo[].periodEnd", "/affiliations/[]/periods/[]/end", "所属終了日", "Period End", |a, n, m| Text(&mut nth(&mut nth(&mut a.affiliations, n).periods, m).end)),
+    kind("communityIds[]", "/communities/[]", "コミュニティID", "Community ID", |a, n, _| Text(nth(&mut a.communities, n))),
 ];
 
 pub struct Column {
@@ -118,6 +128,12 @@ impl Column {
         })
     }
 
+    pub fn pointer(&self) -> String {
+        self.numbers.iter().fold(self.kind.pointer.to_owned(), |pointer, number| {
+            pointer.replacen("[]", &number.to_string(), 1)
+        })
+    }
+
     pub fn slot<'a>(&self, author: &'a mut AuthorDetails) -> Slot<'a> {
         let number = |at: usize| self.numbers.get(at).copied().unwrap_or(0);
         (self.kind.place)(author, number(0), number(1))
@@ -146,6 +162,21 @@ impl Header {
         let is_label = |(position, _): &(usize, Column)| row.cell(*position).ends_with(']');
         let has_only_labels = !self.columns.is_empty() && self.columns.iter().all(is_label);
         !(row.cell(0).starts_with('#') || has_only_labels)
+    }
+
+    /// The letters and the key of the column that a finding is about.
+    pub fn column_of(&self, finding: &Finding) -> Option<String> {
+        let pointer = finding.pointer.as_deref()?;
+        let (position, key) = match pointer {
+            ID_POINTER => (self.id?, ID.to_owned()),
+            DELETE_POINTER => (self.delete?, DELETE.to_owned()),
+            _ => {
+                let (position, column) =
+                    self.columns.iter().find(|(_, column)| column.pointer() == pointer)?;
+                (*position, column.key())
+            }
+        };
+        Some(format!("{} ({key})", column_letters(position)))
     }
 
     pub fn read(row: &Row) -> Self {

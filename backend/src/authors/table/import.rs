@@ -3,7 +3,7 @@ use std::collections::HashSet;
 use bunko_shared::authors::{Author, AuthorDetails, AuthorImport, AuthorRowNote};
 use bunko_shared::{Finding, Lang, Message};
 
-use super::columns::{Header, Slot, is_author_header};
+use super::columns::{DELETE, DELETE_POINTER, Header, ID_POINTER, Slot, is_author_header};
 use crate::authors::{keys, service, store};
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
@@ -64,9 +64,11 @@ pub async fn import(
     actor.require_administrator()?;
     let (header, authors) = open(rows).map_err(Error::refused)?;
     let noted = |row: &Row, findings: Vec<Finding>| {
-        Vec::from_iter(
-            findings.into_iter().map(|finding| AuthorRowNote { row: row.number, finding }),
-        )
+        Vec::from_iter(findings.into_iter().map(|finding| AuthorRowNote {
+            row: row.number,
+            column: header.column_of(&finding),
+            finding,
+        }))
     };
     let (mut notes, mut seen) = (noted(&rows[0], header.findings.clone()), HashSet::new());
     let mut importer = Importer::new(tx, actor, channel, &header, &mut seen);
@@ -137,7 +139,7 @@ impl<'a> Importer<'a> {
         match self.header.delete.map_or("", |column| row.cell(column)) {
             "" => {}
             "D" | "d" => return self.delete(id, before).await.map(|()| Vec::new()),
-            other => return Err(bad_flag("is_deleted", other, "D")),
+            other => return Err(bad_flag(DELETE, DELETE_POINTER, other, "D")),
         }
         let mut details = self.details(row, before.as_ref())?;
         // WEKO checks neither, so real tables have such values. They are kept, and link nothing.
@@ -176,14 +178,16 @@ impl<'a> Importer<'a> {
             return Ok(None);
         };
         match whole_number(cell).filter(|id| *id > 0) {
-            Some(id) if self.seen.contains(&id) => Err(Error::refused(REPEATED_ID.with("id", id))),
+            Some(id) if self.seen.contains(&id) => {
+                Err(Error::refused(REPEATED_ID.with("id", id).at(ID_POINTER)))
+            }
             Some(id) => Ok(Some(id)),
-            None => Err(Error::refused(BAD_ID.with("value", cell))),
+            None => Err(Error::refused(BAD_ID.with("value", cell).at(ID_POINTER))),
         }
     }
 
     async fn delete(&mut self, id: Option<i64>, author: Option<Author>) -> Result<()> {
-        let id = id.ok_or_else(|| Error::refused(BAD_ID.with("value", "")))?;
+        let id = id.ok_or_else(|| Error::refused(BAD_ID.with("value", "").at(ID_POINTER)))?;
         // Items of the old site may still name this id, so no new author may get it.
         self.tx.raise_counter(store::COUNTER, id).await?;
         if let Some(author) = author {
@@ -206,7 +210,9 @@ impl<'a> Importer<'a> {
                 (Slot::Text(text), cell) => cell.clone_into(text),
                 (Slot::Hidden(hidden), "N" | "n") => *hidden = true,
                 (Slot::Hidden(_), "Y" | "y") | (Slot::Fixed(_), _) => {}
-                (Slot::Hidden(_), other) => return Err(bad_flag(&column.key(), other, "Y, N")),
+                (Slot::Hidden(_), other) => {
+                    return Err(bad_flag(&column.key(), &column.pointer(), other, "Y, N"));
+                }
             }
         }
         details.communities.retain(|community| !community.is_empty());
@@ -223,6 +229,8 @@ impl<'a> Importer<'a> {
     }
 }
 
-fn bad_flag(key: &str, value: &str, expected: &str) -> Error {
-    Error::refused(BAD_FLAG.with("key", key).with("expected", expected).with("value", value))
+fn bad_flag(key: &str, pointer: &str, value: &str, expected: &str) -> Error {
+    Error::refused(
+        BAD_FLAG.with("key", key).with("expected", expected).with("value", value).at(pointer),
+    )
 }

@@ -10,10 +10,11 @@ use std::path::Path;
 use bunko_shared::{Finding, Message};
 use csv::{ByteRecord, Reader, ReaderBuilder};
 
+use super::quotes::Requoted;
 use super::{Row, Table, too_long, trimmed, unreadable};
 use crate::formats::text_encoding::{Charset, Utf8Reader, bad_bytes};
 
-const MAX_ROW_BYTES: u64 = 32 << 20;
+pub(super) const MAX_ROW_BYTES: u64 = 32 << 20;
 const SNIFFED_BYTES: u64 = 256 << 10;
 /// Follows the text as a row of its own. If it turns up inside a cell, a quote was left open.
 const END: u8 = 0xFE;
@@ -37,7 +38,8 @@ pub(super) fn open(path: &Path) -> io::Result<Table> {
         }
         _ => likeliest_delimiter(&head),
     };
-    let whole = io::Cursor::new(head).chain(text).chain([b'\n', END, b'\n'].as_slice());
+    let text = Requoted::new(BufReader::new(io::Cursor::new(head).chain(text)), delimiter);
+    let whole = text.chain([b'\n', END, b'\n'].as_slice());
     let mut rows = Records {
         reader: reader(whole.take(0), delimiter),
         record: ByteRecord::new(),

@@ -1,6 +1,7 @@
 //! Tables as people save them (XLSX, CSV or TSV, in any encoding), read one row at a time.
 
 mod delimited;
+mod quotes;
 mod values;
 mod workbook;
 
@@ -166,6 +167,39 @@ mod tests {
         let faults: Vec<_> =
             rows.into_iter().map(|row| row.unwrap().fault.map(|fault| fault.0)).collect();
         assert_eq!(faults, [None, Some(1), None]);
+    }
+
+    #[test]
+    fn a_bad_byte_does_not_change_the_encoding_of_the_other_rows() {
+        let rows = "題名\n琵琶湖の水質に関する研究\n日本語教育の現状と課題\n地域社会と図書館\n";
+        for (encoding, text) in [
+            (encoding_rs::EUC_JP, rows),
+            (encoding_rs::SHIFT_JIS, rows),
+            (encoding_rs::UTF_8, "Author\nMüller\n"),
+        ] {
+            let (name, rows) = read(&[&*encoding.encode(text).0, b"a\xFF\n"].concat());
+            assert_eq!(name, encoding.name());
+            assert!(rows.last().unwrap().as_ref().unwrap().fault.is_some());
+        }
+    }
+
+    #[test]
+    fn a_cell_that_begins_with_a_quotation_keeps_its_marks() {
+        let text = "\"Kokoro\" and \"Mon\"\t\"a \"\"b\"\"\n\"\"c\"\" d\" \t\"e\" f\n\"\"\tg\"\n";
+        let rows = cells(text.as_bytes());
+        assert_eq!(rows[0].1, ["\"Kokoro\" and \"Mon\"", "a \"b\"\n\"c\" d", "\"e\" f"]);
+        assert_eq!(rows[1].1, ["", "g\""]);
+    }
+
+    #[test]
+    fn a_merged_cell_is_named_in_the_rows_that_it_leaves_empty() {
+        let mut book = rust_xlsxwriter::Workbook::new();
+        let sheet = book.add_worksheet();
+        sheet.merge_range(0, 1, 2, 1, "12", &rust_xlsxwriter::Format::new()).unwrap();
+        sheet.write_column(0, 0, ["a", "b", "c", "d"]).unwrap();
+        let (_, rows) = read(&book.save_to_buffer().unwrap());
+        let faults = rows.into_iter().map(|row| row.unwrap().fault.map(|fault| fault.0));
+        assert_eq!(Vec::from_iter(faults), [None, Some(1), Some(1), None]);
     }
 
     #[test]

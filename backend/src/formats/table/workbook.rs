@@ -28,6 +28,11 @@ const FORMULA_ERROR: Message = Message::new(
     "セルが数式のエラー ({error}) になっています",
     "The cell holds a formula's error ({error})",
 );
+const MERGED: Message = Message::new(
+    "merged_cell",
+    "セルが上の行と結合されています。結合を解除して、各行に値を入力してください",
+    "The cell is merged with one above. Unmerge them, and give each row its value",
+);
 
 type Sender = SyncSender<Result<Row, Finding>>;
 
@@ -74,14 +79,23 @@ fn table(path: PathBuf, sheet: String) -> Table {
 
 fn send_rows(path: &Path, sheet: &str, sender: &Sender) -> Result<(), Finding> {
     let mut book: Xlsx<BufReader<File>> = open_workbook(path).map_err(unreadable)?;
+    let mut merged = book.merge_cells_by_sheet_name(sheet).map_err(unreadable)?;
+    merged.sort_by_key(|range| range.start.0);
+    let (mut merged, mut covered) = (merged.into_iter().peekable(), (0, 0));
+    // Only the first row of a merged range holds its value.
+    let mut begin = |number: usize| {
+        while let Some(range) = merged.next_if(|range| range.start.0 as usize + 1 < number) {
+            covered = covered.max((range.end.0 as usize + 1, range.start.1 as usize));
+        }
+        let fault = (number <= covered.0).then(|| (covered.1, MERGED.into()));
+        Row { number, fault, ..Row::default() }
+    };
     let mut cells = book.worksheet_cells_reader(sheet).map_err(unreadable)?;
     let mut row = Row::default();
     while let Some(cell) = cells.next_cell().map_err(unreadable)? {
         let (number, position) =
             (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
-        if number != row.number
-            && sender.send(Ok(replace(&mut row, Row { number, ..Row::default() }))).is_err()
-        {
+        if number != row.number && sender.send(Ok(replace(&mut row, begin(number)))).is_err() {
             return Ok(());
         }
         if let DataRef::Error(error) = cell.get_value() {

@@ -16,7 +16,7 @@ use super::entry::{CellReader, Entry, FileEntry, IndexReference, cell_pointer, l
 use super::package::last_segment;
 use super::unmapped::Unmapped;
 use crate::error::Result;
-use crate::formats::table::{Row, column_letters, date_text, looks_like_a_date};
+use crate::formats::table::{Row, column_letters, date_text};
 use crate::site::Site;
 
 /// The order of the columns when articles are pasted without their headings.
@@ -37,11 +37,6 @@ const NOT_READ: Message = Message::new(
     "column_not_read",
     "この列は取り込みません。見出しがないか、エラーの列です",
     "This column is left out: it has no heading, or lists errors",
-);
-const TURNED_INTO_DATE: Message = Message::new(
-    "turned_into_date",
-    "「{value}」は日付です。Excel が 1-2 などを日付に変えた可能性があります。列の書式を文字列にして、入力し直してください",
-    "“{value}” is a date. Excel may have made it from the like of 1-2. Format the column as text, and type it again",
 );
 const UNEVEN: Message = Message::new(
     "uneven_authors",
@@ -150,15 +145,8 @@ impl Layout {
         let mut people = None;
         for (at, column) in self.columns.iter().filter(|(at, _)| !row.cell(*at).is_empty()) {
             let count = add(&mut record, column, row.cell(*at));
-            let is_number = matches!(
-                column.element(),
-                Some("jpcoar:volume" | "jpcoar:issue" | "jpcoar:pageStart" | "jpcoar:pageEnd")
-            );
-            if is_number && looks_like_a_date(row.cell(*at)) {
-                cells
-                    .findings
-                    .push(TURNED_INTO_DATE.with("value", row.cell(*at)).at(cell_pointer(*at)));
-            }
+            let mangled = column.element().and_then(|name| cells.turned_into_date(name, *at));
+            cells.findings.extend(mangled);
             let is_name =
                 matches!(column.meaning, Meaning::List(path, _) if path.ends_with("creatorName"));
             if is_name && *people.get_or_insert(count) != count {

@@ -13,6 +13,10 @@ use crate::formats::weko::cells::FILE;
 use crate::formats::weko::keys::{self, Target};
 use crate::import::entry::cell_pointer;
 
+/// Sub-keys that steer WEKO's own screens.
+const SWITCHES: [&str; 3] = ["displaytype", "iscreator", THUMBNAIL];
+pub const THUMBNAIL: &str = "subitem_thumbnail";
+
 const KEPT_LOCAL: Message = Message::new(
     "column_not_mapped",
     "「{label}」は JPCOAR に対応する要素がないため、独自項目として保存します。ハーベストには含まれません",
@@ -88,7 +92,15 @@ fn element_of(
         };
         // Reversed, so that the first of equals wins: names alone make a creator.
         let best = keys::properties().iter().rev().max_by_key(matches);
-        best.filter(|best| matches(best) > 0).map(|best| best.element)
+        // Any property about a person has identifiers, so they tell only when nothing else is there.
+        let is_telling = |key: &str| !key.starts_with("nameidentifiers.");
+        let has_others = sub_keys.iter().any(|key| is_telling(key));
+        let fits = |best: &&keys::Property| {
+            sub_keys
+                .iter()
+                .any(|key| best.sub_key(key).is_some() && (is_telling(key) || !has_others))
+        };
+        best.filter(fits).map(|best| best.element)
     })
 }
 
@@ -175,13 +187,7 @@ impl Resolved {
         texts.into_iter().for_each(|key| by_sub_key.entry(sub_key(key)).or_default().push(key));
         let Some(element) = catalog::property("bunko:text") else { return };
         for (name, keys) in by_sub_key {
-            let Some(first) = keys
-                .iter()
-                .find(|key| is_used(key.column))
-                .filter(|_| !name.starts_with("subitem_thumbnail"))
-            else {
-                continue;
-            };
+            let Some(first) = keys.iter().find(|key| is_used(key.column)) else { continue };
             let (field, label) = (self.fields.len(), label_parts(first).join(" / "));
             self.warn(KEPT_LOCAL, &label, first);
             for key in &keys {
@@ -210,7 +216,10 @@ impl Resolved {
                 label: Text::new(&label, &label),
                 multiple: true,
                 // What is no metadata, such as who gets usage mail, was never shown to readers.
-                hidden: first.is_hidden || !first.is_metadata || id.to_lowercase().contains("mail"),
+                hidden: first.is_hidden
+                    || !first.is_metadata
+                    || SWITCHES.iter().any(|switch| name.starts_with(switch))
+                    || id.to_lowercase().contains("mail"),
                 folded: true,
                 ..Field::default()
             });

@@ -95,6 +95,14 @@ impl Layout {
                 None => others.push(key),
             }
         }
+        // These only repeat the name of a thumbnail that comes as a file.
+        if system.iter().any(|(name, _, column)| name == "thumbnail_path" && is_used(*column)) {
+            others.retain(|key| {
+                key.parts
+                    .get(1)
+                    .is_none_or(|part| !part.name.to_lowercase().starts_with(properties::THUMBNAIL))
+            });
+        }
         let name = header.type_name.as_deref().unwrap_or("WEKO");
         let resolved = properties::resolve(&others, &mappings.of(name), is_used);
         let shape = |slot: &Slot| {
@@ -172,13 +180,12 @@ impl Layout {
             } else {
                 nth(&mut entry.metadata, &field.id, slot.positions[0])
             };
-            let content = slot
-                .target
-                .steps
-                .last()
-                .copied()
-                .or_else(|| field.element())
-                .map(|element| element.content);
+            let element = slot.target.steps.last().copied().or_else(|| field.element());
+            // Only a warning, since an old site may have stored it so.
+            let mangled =
+                element.and_then(|element| cells.turned_into_date(element.name, slot.column));
+            cells.findings.extend(mangled.map(Finding::warning));
+            let content = element.map(|element| element.content);
             put(value, slot, content, slot.fixed.as_deref().unwrap_or(row.cell(slot.column)));
         }
         let has_files = self.described.fields.iter().any(|field| field.property == FILE)

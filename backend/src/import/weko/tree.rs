@@ -16,6 +16,11 @@ const SETTING_DROPPED: Message = Message::new(
     "インデックス {id} の {name} ({value}) は引き継げません",
     "The {name} of index {id} ({value}) cannot be carried over",
 );
+const HARVEST_UNSTATED: Message = Message::new(
+    "index_harvest_unstated",
+    "ツリーにハーベストの設定がないインデックスは、ハーベスト対象になります。対象外にするものは、取り込み後に設定してください",
+    "An index whose harvest setting the tree does not give is harvested. Switch off afterwards those that should not be",
+);
 
 /// Parents come before their children.
 pub type Branches = Vec<(IndexId, IndexChange)>;
@@ -27,6 +32,9 @@ fn number(value: &Value) -> Option<i64> {
 pub fn from_json(document: &Value, findings: &mut Vec<Finding>) -> Branches {
     let mut branches = Vec::new();
     collect(document.get("index").unwrap_or(document), IndexId::ROOT, &mut branches, findings);
+    if branches.iter().any(|(_, change)| change.harvest.is_none()) {
+        findings.push(Finding::from(HARVEST_UNSTATED).warning());
+    }
     branches
 }
 
@@ -62,7 +70,7 @@ fn collect(node: &Value, parent: IndexId, branches: &mut Branches, findings: &mu
                 .filter(|pid| branches.iter().any(|(known, _)| known == pid))
                 .unwrap_or(parent),
         ),
-        name: Some(Text::new(name, first(&["index_name_english"]).unwrap_or(name))),
+        name: Some(Text::new(plain(name), plain(first(&["index_name_english"]).unwrap_or(name)))),
         public: node["public_state"].as_bool(),
         public_date: first(&["public_date"]).map(day),
         harvest: node["harvest_public_state"].as_bool(),
@@ -78,6 +86,16 @@ fn collect(node: &Value, parent: IndexId, branches: &mut Branches, findings: &mu
         rss: node["rss_status"].as_bool(),
         online_issn: first(&["online_issn"]).and_then(standard_numbers::issn),
         display: (number(&node["display_format"]) == Some(2)).then_some(IndexDisplay::Contents),
+        cover: node["coverpage_state"].as_bool(),
+        more: node["more_check"]
+            .as_bool()
+            .map(|folds| number(&node["display_no"]).filter(|_| folds)?.try_into().ok()),
+        link: node["index_link_enabled"].as_bool(),
+        link_name: first(&["index_link_name", "link_name", "index_link_name_english"]).map(
+            |name| {
+                Text::new(plain(name), plain(first(&["index_link_name_english"]).unwrap_or(name)))
+            },
+        ),
         ..IndexChange::default()
     };
     let is_unread = |name: &&str| {
@@ -93,6 +111,11 @@ fn collect(node: &Value, parent: IndexId, branches: &mut Branches, findings: &mu
     }));
     branches.push((id, change));
     collect(&node["children"], id, branches, findings);
+}
+
+/// WEKO gives names ready for its own HTML.
+fn plain(name: &str) -> String {
+    html_escape::decode_html_entities(&name.replace("<br\\>", " ")).into_owned()
 }
 
 /// WEKO writes this date in three ways.

@@ -10,7 +10,7 @@ async fn every_wrong_value_of_a_journal_is_named_at_once() {
     let wrong = json!({
         "publication_title": "", "print_identifier": "1234-5678", "online_identifier": "978-0-306-40615-8",
         "date_first_issue_online": "2026-02-30", "embargo_info": "1Y", "coverage_depth": "All",
-        "notes": "注".repeat(256), "language": "ja", "ncid": "AN123", "ndl_callno": "紀要", "ichushi_code": "12345",
+        "notes": "注".repeat(256), "language": "zzz", "ncid": "AN123", "ndl_callno": "紀要", "ichushi_code": "12345",
         "preceding_publication_title_id": "7", "num_first_vol_online": "",
     });
     let mut fields = wrong.clone();

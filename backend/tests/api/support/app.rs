@@ -4,6 +4,7 @@ use std::sync::Arc;
 use actix_web::dev::ServerHandle;
 use bunko::accounts::users::{self, NewUser};
 use bunko::app::App;
+use bunko::assembly;
 use bunko::clock::Clock;
 use bunko::config::Config;
 use bunko::credentials::{self, Kind};
@@ -71,7 +72,7 @@ impl TestApp {
         };
         configure(&mut config);
         let clock = Clock::default();
-        let app = App::open(config.listening_on(&address), clock.clone()).await.unwrap();
+        let app = assembly::open(config.listening_on(&address), clock.clone()).await.unwrap();
         let running = server::serve(app.clone(), listener, 2).unwrap();
         let server = running.handle();
         actix_web::rt::spawn(running);

@@ -56,6 +56,8 @@ pub struct State {
     pub results_origin: Option<String>,
     /// By path.
     pub answers: HashMap<String, (u16, String)>,
+    /// By path, the `Retry-After` of each 429 that is still to come.
+    pub too_many: HashMap<String, Vec<u32>>,
     pub paths: Vec<String>,
 }
 
@@ -72,7 +74,13 @@ impl StandIn {
         let state = Arc::new(Mutex::new(State { url: url.clone(), ..State::default() }));
         let data = Data::from(state.clone());
         let answer = async |state: Data<Mutex<State>>, request: HttpRequest, body: Bytes| {
-            let (status, body) = state.lock().answer(&request, &body);
+            let mut state = state.lock();
+            let (status, body) = state.answer(&request, &body);
+            if let Some(pause) = state.too_many.get_mut(request.path()).and_then(Vec::pop) {
+                return HttpResponse::TooManyRequests()
+                    .insert_header(("retry-after", pause))
+                    .finish();
+            }
             HttpResponse::build(StatusCode::from_u16(status).unwrap()).body(body)
         };
         let app = move || {

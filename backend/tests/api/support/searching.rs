@@ -97,19 +97,5 @@ pub fn pdf(lines: &[&str]) -> Vec<u8> {
         "Type" => "Font", "Subtype" => "Type0", "BaseFont" => "Mincho", "Encoding" => "Identity-H",
         "DescendantFonts" => vec![glyphs.into()], "ToUnicode" => map,
     });
-    let pages = document.new_object_id();
-    let page = document.add_object(dictionary! {
-        "Type" => "Page", "Parent" => pages, "Contents" => contents,
-        "MediaBox" => [0, 0, 595, 842].map(Object::from).to_vec(),
-        "Resources" => dictionary! {"Font" => dictionary! {"F" => font}},
-    });
-    document.set_object(
-        pages,
-        dictionary! {"Type" => "Pages", "Kids" => vec![page.into()], "Count" => 1},
-    );
-    let catalog = document.add_object(dictionary! {"Type" => "Catalog", "Pages" => pages});
-    document.trailer.set("Root", catalog);
-    let mut bytes = Vec::new();
-    document.save_to(&mut bytes).unwrap();
-    bytes
+    bunko::demo::pdf::one_page(document, contents, font).unwrap()
 }

@@ -1,6 +1,6 @@
 //! The selected index, beside the tree.
 
-use bunko_shared::indexes::Index;
+use bunko_shared::indexes::{Index, IndexEntry};
 use bunko_shared::{IndexId, paths};
 use leptos::prelude::*;
 
@@ -10,6 +10,7 @@ use super::settings::Settings;
 use super::state::{Editor, is_changeable};
 use crate::i18n::{Words, t, text};
 use crate::indexes::visibility::VisibilityCheck;
+use crate::state;
 use crate::ui::{Load, Submit};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -25,7 +26,14 @@ pub fn Details(editor: Editor) -> impl IntoView {
     let tab = RwSignal::new(Tab::Settings);
     let selected = Memo::new(move |_| editor.selected.get());
     let content = move || {
-        let Some(entry) = editor.entry(selected.get()).filter(is_changeable) else {
+        let entry = editor.entry(selected.get());
+        let may_read = |entry: &&IndexEntry| {
+            entry.personal && (entry.can_edit || untrack(state::role).is_administrator())
+        };
+        if let Some(entry) = entry.as_ref().filter(may_read).filter(|entry| !is_changeable(entry)) {
+            return untrack(|| read_only(editor, entry.clone()));
+        }
+        let Some(entry) = entry.filter(is_changeable) else {
             let words = t(
                 "このインデックスの設定は変更できません。ツリーから別のインデックスを選んでください。",
                 "This index has no settings that you can change. Select another in the tree.",
@@ -35,6 +43,17 @@ pub fn Details(editor: Editor) -> impl IntoView {
         untrack(|| tabs(editor, entry.id, entry.personal, tab))
     };
     view! { <section class="index-details" aria-label=t("選択したインデックス", "The selected index")>{content}</section> }
+}
+
+/// Someone else's personal index, or the top of one's own tree.
+fn read_only(editor: Editor, entry: IndexEntry) -> AnyView {
+    let index = Load::<Index>::new(move || format!("/indexes/{}", entry.id));
+    view! {
+        <h2>{text(entry.name)}</h2>
+        <p class="muted">{t("このインデックスの設定は変更できません。", "You cannot change this index's settings.")}</p>
+        <fieldset class="field" disabled>{index.view(move |index| view! { <Settings editor index submit=Submit::new() /> })}</fieldset>
+    }
+    .into_any()
 }
 
 fn tabs(editor: Editor, id: IndexId, is_personal: bool, tab: RwSignal<Tab>) -> AnyView {

@@ -4,7 +4,7 @@ use bunko_shared::indexes::Index;
 use bunko_shared::journals::{self, FIELDS, Field, Journal, TITLE};
 use leptos::prelude::*;
 
-use super::state::Editor;
+use super::state::{Editor, JournalDraft};
 use crate::api;
 use crate::i18n::{label, lang, t};
 use crate::ui::{Bind, CheckField, Form, Load, SelectField, Submit, TextField, announce, bind};
@@ -30,8 +30,11 @@ pub fn JournalForm(editor: Editor, index: Index, submit: Submit) -> impl IntoVie
     };
     Load::<Option<Journal>>::new(path).view(move |stored| {
         let exists = stored.is_some();
-        let form = RwSignal::new(editor.journal_drafts.read_value().get(&id).cloned().or(stored).unwrap_or_default());
-        Effect::watch(move || form.get(), move |typed, _, _| drop(editor.journal_drafts.write_value().insert(id, typed.clone())), false);
+        let stored = stored.unwrap_or_default();
+        let draft = editor.journal_drafts.read_value().get(&id).cloned().unwrap_or_default();
+        let form = RwSignal::new(draft.over(stored.clone()));
+        let keep = move |typed: &Journal| editor.journal_drafts.write_value().insert(id, JournalDraft::between(&stored, typed));
+        Effect::watch(move || form.get(), move |typed, _, _| drop(keep(typed)), false);
         view! {
             <Form submit on_submit=move || send(Some(form.get_untracked()))>
                 <p class="hint">{t("巻や号ではなく、雑誌名のインデックスに登録してください。", "It belongs on the journal's own index, not on its volumes.")}</p>

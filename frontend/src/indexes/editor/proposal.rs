@@ -50,7 +50,8 @@ fn decision(editor: Editor, proposal: Proposal) -> impl IntoView {
     let ways: Vec<_> = proposal.choices.iter().enumerate().filter_map(way).collect();
     let (is_deletion, proposal) = (!ways.is_empty(), StoredValue::new(proposal));
     let confirm = move || {
-        let (Proposal { index, choices }, chosen) = (proposal.get_value(), chosen.get_untracked());
+        let (Proposal { index, choices, .. }, chosen) =
+            (proposal.get_value(), chosen.get_untracked());
         editor.run(submit, async move {
             let (operation, preview) = &choices[chosen];
             editor.carry_out(&index, operation, preview).await?;
@@ -63,6 +64,9 @@ fn decision(editor: Editor, proposal: Proposal) -> impl IntoView {
         <Form submit on_submit=confirm>
             {is_deletion.then(|| view! {
                 <FieldGroup label=t("中のアイテムと子インデックス", "The items and indexes in it") pointer="/children">{ways}</FieldGroup>
+            })}
+            {proposal.read_value().refusal.clone().map(|why| view! {
+                <p class="notice notice-warn">{t("もう一方の方法は選べません: ", "The other way is not possible: ")}{text(why)}</p>
             })}
             <div aria-live="polite">{move || consequences(proposal.read_value().choices[chosen.get()].1.clone())}</div>
             <div class="actions">

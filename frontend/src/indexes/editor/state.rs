@@ -34,6 +34,31 @@ pub enum Operation {
 pub struct Proposal {
     pub index: IndexEntry,
     pub choices: Vec<(Operation, TreePreview)>,
+    /// Why another way is not among them.
+    pub refusal: Option<Text>,
+}
+
+/// Only what was typed, so that it does not undo what someone else has saved meanwhile.
+#[derive(Clone, Default)]
+pub struct JournalDraft {
+    output: Option<bool>,
+    fields: Vec<(String, String)>,
+}
+
+impl JournalDraft {
+    pub fn between(stored: &Journal, typed: &Journal) -> Self {
+        let fields = typed.fields.clone().into_iter();
+        Self {
+            output: (typed.output != stored.output).then_some(typed.output),
+            fields: fields.filter(|(name, value)| stored.fields.get(name) != Some(value)).collect(),
+        }
+    }
+
+    pub fn over(self, mut journal: Journal) -> Journal {
+        journal.output = self.output.unwrap_or(journal.output);
+        journal.fields.extend(self.fields);
+        journal
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -47,7 +72,7 @@ pub struct Editor {
     pub submit: Submit,
     /// What was typed and not saved, kept while other indexes are looked at.
     pub drafts: RwSignal<HashMap<IndexId, IndexChange>>,
-    pub journal_drafts: StoredValue<HashMap<IndexId, Journal>>,
+    pub journal_drafts: StoredValue<HashMap<IndexId, JournalDraft>>,
     /// Whether it shows the user's personal tree and nothing else.
     pub is_personal: bool,
 }
@@ -172,8 +197,9 @@ impl Editor {
             {
                 self.carry_out(&index, operation, preview).await
             }
-            _ => {
-                self.proposal.try_set(Some(Proposal { index, choices }));
+            (_, refusal) => {
+                let refusal = refusal.map(|problem| problem.message);
+                self.proposal.try_set(Some(Proposal { index, choices, refusal }));
                 Ok(())
             }
         }
@@ -278,13 +304,20 @@ impl Editor {
 
     pub fn delete(self) {
         let Some(index) = self.movable() else { return };
-        let has_children =
-            self.outline.read().get(index.id).is_some_and(|node| !node.children.is_empty());
-        let can_move = (has_children || index.items > Some(0))
-            && self.entry(index.parent).is_some_and(|parent| is_changeable(&parent));
-        let ways =
-            can_move.then_some(IndexChildren::Move).into_iter().chain([IndexChildren::Delete]);
-        self.run(self.submit, self.propose(index, ways.map(Operation::Delete).collect()));
+        self.run(self.submit, async move {
+            // Items may have been filed in it since the tree was loaded.
+            self.refresh().await?;
+            let has_contents = self.outline.try_read_untracked().is_some_and(|outline| {
+                outline
+                    .get(index.id)
+                    .is_some_and(|node| !node.children.is_empty() || node.entry.items > Some(0))
+            });
+            let can_move = has_contents
+                && self.entry(index.parent).is_some_and(|parent| is_changeable(&parent));
+            let ways =
+                can_move.then_some(IndexChildren::Move).into_iter().chain([IndexChildren::Delete]);
+            self.propose(index, ways.map(Operation::Delete).collect()).await
+        });
     }
 }
 

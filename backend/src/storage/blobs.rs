@@ -16,7 +16,7 @@ use crate::error::Result;
 const SNIFFED_BYTES: usize = 512;
 
 pub struct Blobs {
-    pub(super) store: Store,
+    pub(crate) store: Store,
 }
 
 #[derive(Clone, Debug)]
@@ -75,11 +75,11 @@ impl Blobs {
     }
 
     /// When these bytes last arrived.
-    pub(super) async fn stored_at(&self, sha256: &str) -> Result<DateTime<Utc>> {
+    pub(crate) async fn stored_at(&self, sha256: &str) -> Result<DateTime<Utc>> {
         Ok(self.store.describe(&location(sha256)).await?.last_modified)
     }
 
-    pub(super) async fn remove(&self, sha256: &str) -> Result<()> {
+    pub(crate) async fn remove(&self, sha256: &str) -> Result<()> {
         self.store.remove(&location(sha256)).await
     }
 }

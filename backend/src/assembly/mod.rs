@@ -1,0 +1,53 @@
+//! Puts a repository together from its features, so that nothing below them has to name one.
+
+mod first_start;
+mod followers;
+mod snapshot;
+
+use std::sync::Arc;
+
+use anyhow::Context;
+
+use crate::app::{App, create_data_folder};
+use crate::clock::Clock;
+use crate::config::Config;
+use crate::db::{Db, LoadSite};
+use crate::leases::Leases;
+use crate::parts::Parts;
+use crate::redis::Redis;
+use crate::storage::Blobs;
+use crate::traffic::Traffic;
+use crate::{covers, indexes, items, lookup, mail, oai, researchmap, search, usage};
+
+/// Sets up whatever the data folder lacks.
+pub async fn open(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
+    create_data_folder(&config)
+        .with_context(|| format!("cannot set up the data folder {}", config.data.display()))?;
+    mail::check_settings(&config)?;
+    let redis = config.redis_url.as_deref().map(Redis::open).transpose()?.map(Arc::new);
+    let config = Arc::new(config);
+    let load_site: LoadSite =
+        |conn, config, revision| Box::pin(snapshot::load(conn, config, revision));
+    let app = App {
+        leases: Leases::new(redis.clone(), clock.clone()),
+        db: Db::open(config.clone(), clock, load_site, parts(&config)?).await?,
+        blobs: Blobs::open(&config)?,
+        traffic: Traffic::open(&config, redis)?,
+        config,
+    };
+    first_start::set_up(&app.db).await?;
+    Ok(Arc::new(app))
+}
+
+fn parts(config: &Config) -> anyhow::Result<Parts> {
+    let followers: &'static dyn items::Followers = &followers::Features;
+    Ok(Parts::default()
+        .with(followers)
+        .with(search::Search::new(config)?)
+        .with(usage::Meter::default())
+        .with(indexes::ItemCounts::default())
+        .with(covers::Covers::default())
+        .with(oai::harvests::Harvests::default())
+        .with(lookup::Paces::default())
+        .with(researchmap::client::TokenCache::default()))
+}

@@ -1,0 +1,6 @@
+//! Where the bytes of files are kept.
+
+mod blobs;
+mod store;
+
+pub use blobs::{Blob, Blobs};
