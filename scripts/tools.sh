@@ -65,8 +65,10 @@ need_node_modules() {
 
 need_browser() {
   need_node_modules
-  [ -n "${BUNKO_CHROMIUM:-}" ] || has chromium || apt_install chromium fonts-noto-cjk ||
+  [ -n "${BUNKO_CHROMIUM:-}" ] || has chromium || apt_install chromium ||
     fail "install Chromium, or name a Chrome in BUNKO_CHROMIUM, and try again"
+  # Only screenshots need it.
+  [ -n "$(fc-list :lang=ja 2>/dev/null)" ] || apt_install fonts-noto-cjk || true
 }
 
 # Exports BUNKO_TEST_PYTHON: a Python with the harvester, the API tester and the client generator that the tests run.

@@ -219,7 +219,6 @@ test("the editor loses neither a date, nor a colleague's change, nor a way to de
   await date.press("Backspace");
   await editor.button("保存").click();
   await expect(page.getByRole("alert")).toContainText("日付が入力途中か、存在しない日です");
-  await page.screenshot({ path: test.info().outputPath("date.png") });
   expect(await storedDate()).toBe("2090-04-30");
   await date.focus();
   for (const key of ["Backspace", "ArrowRight", "Backspace", "ArrowRight", "Backspace"]) await page.keyboard.press(key);

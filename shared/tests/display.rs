@@ -63,7 +63,12 @@ fn a_full_name_wins_over_its_parts_and_they_over_an_alias() {
         (&[("givenName", "en", "Hanako"), ("creatorAlternative", "en", "H. M.")], En, "Hanako"),
         (&[("familyName", "en", "Mihon")], En, "Mihon"),
         (&[("familyName", "ja", "見本"), ("givenName", "", "花子")], Ja, "見本 花子"),
-        (&[("creatorName", "ja", "見本"), ("creatorAlternative", "en", "H. M.")], En, "H. M."),
+        (&[("creatorName", "ja", "見本"), ("creatorAlternative", "en", "H. M.")], En, "見本"),
+        (
+            &[("familyName", "", "見本"), ("givenName", "", "花子"), ("familyName", "en", "Mihon")],
+            En,
+            "Mihon",
+        ),
         (&[("creatorAlternative", "ja", "花")], Ja, "花"),
         (&[("creatorName", "ja", "見本大学附属図書館")], En, "見本大学附属図書館"),
     ];

@@ -192,12 +192,12 @@ impl Package {
             beside.into_iter().filter_map(|path| confined(&format!("./{base}/{path}")));
         match self {
             Self::Folder { root, names, .. } => {
-                let anywhere = || on_disk(root, only_one_named(&path, names.iter())?);
+                let anywhere = || on_disk(root, only_one_named(&path, base, names.iter())?);
                 candidates.find_map(|path| on_disk(root, &path)).or_else(anywhere).map(Place::Path)
             }
             Self::Zip(zip) => {
                 let names = zip.names.iter().map(|(name, _)| name);
-                let anywhere = || zip.position(only_one_named(&path, names)?);
+                let anywhere = || zip.position(only_one_named(&path, base, names)?);
                 candidates.find_map(|path| zip.position(&path)).or_else(anywhere).map(Place::Entry)
             }
             Self::Uploads(_) => None,
@@ -247,10 +247,21 @@ impl Package {
     }
 }
 
-/// A sheet gives only the name, in whichever folder the file was put.
-fn only_one_named<'a>(name: &str, paths: impl Iterator<Item = &'a String>) -> Option<&'a String> {
+/// A sheet gives only the name, in whichever folder the file was put. Outside `base`, the sheet's own
+/// folder, the file could be that of another sheet.
+fn only_one_named<'a>(
+    name: &str,
+    base: &str,
+    paths: impl Iterator<Item = &'a String> + Clone,
+) -> Option<&'a String> {
     let name = Some(folded(name)).filter(|name| !name.contains('/'))?;
-    let mut same = paths.filter(|path| folded(last_segment(path)) == name);
+    let is_near = |path: &&String| Path::new(path).starts_with(base);
+    let is_table = |path: &String| {
+        [".csv", ".tsv", ".xlsx", ".txt"].iter().any(|end| path.to_lowercase().ends_with(end))
+    };
+    let is_alone = !paths.clone().any(|path| !is_near(&path) && is_table(path));
+    let mut same =
+        paths.filter(|path| (is_alone || is_near(path)) && folded(last_segment(path)) == name);
     same.next().filter(|_| same.next().is_none())
 }
 

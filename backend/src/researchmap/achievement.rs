@@ -78,23 +78,25 @@ pub fn build(
 }
 
 impl Achievement {
-    /// Whether it has the DOI of what was sent for another item, or its title and date. That is
-    /// how researchmap tells that two are the same.
+    /// Whether it has the DOI or ISBN of what was sent for another item, or else its title and date.
+    /// That is how researchmap tells that two are the same.
     pub fn resembles(&self, sent: &Fields) -> bool {
-        let dois = |fields: &Fields| {
-            list(&fields.get("identifiers").unwrap_or(&Value::Null)["doi"]).to_vec()
+        let shares = |name: &str| {
+            let [own, other] = [&self.fields, sent]
+                .map(|fields| list(&fields.get("identifiers").unwrap_or(&Value::Null)[name]));
+            (!own.is_empty() && !other.is_empty()).then(|| own.iter().any(|id| other.contains(id)))
         };
-        let tells_apart = |name: &&String| {
-            name.ends_with("_title")
-                || matches!(name.as_str(), "publication_date" | "from_date")
-                || (self.kind == AchievementType::Others && *name == "description")
+        let agrees = |(name, own): (&String, &Value)| match name.as_str() {
+            title if title.ends_with("_title") => ["ja", "en"].iter().any(|lang| {
+                own.get(lang)
+                    .is_some_and(|own| sent.get(name).is_some_and(|sent| sent[lang] == *own))
+            }),
+            "publication_date" | "from_date" => sent.get(name) == Some(own),
+            "description" if self.kind == AchievementType::Others => sent.get(name) == Some(own),
+            _ => true,
         };
-        dois(&self.fields).iter().any(|doi| dois(sent).contains(doi))
-            || self
-                .fields
-                .keys()
-                .filter(tells_apart)
-                .all(|name| sent.get(name) == self.fields.get(name))
+        shares("doi") == Some(true)
+            || shares("isbn").unwrap_or_else(|| self.fields.iter().all(agrees))
     }
 }
 

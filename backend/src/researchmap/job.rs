@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use bunko_shared::researchmap::SendingStatus;
+use bunko_shared::researchmap::{MergeMode, SendingStatus};
 use bunko_shared::{Finding, ItemId};
 use chrono::TimeDelta;
 use sea_orm::FromQueryResult;
@@ -14,6 +14,7 @@ use super::bulk::{self, Progress, Verdict};
 use super::client::{Client, Failure};
 use super::ledger::{self, Action, Flight, Known, Line, PENDING};
 use super::plan::{self, Plan, Step};
+use super::settings::Stored;
 use super::{queue, reasons, recovery};
 use crate::app::App;
 use crate::db::column::from_json;
@@ -216,7 +217,7 @@ async fn note_unwritten(tx: &WriteTx<'_>, item: ItemId, line: &Line) -> Result<(
     Ok(())
 }
 
-/// Has an item write its achievement again, after the flight of another was merged into it.
+/// Has an item write its achievement again, after the flight of another has overwritten it.
 async fn repair(tx: &WriteTx<'_>, item: ItemId, researcher: &str, flight: &Flight) -> Result<()> {
     let all = ledger::known(tx, item).await?;
     for mut known in all.into_iter().filter(|known| known.researcher == researcher) {
@@ -245,12 +246,15 @@ async fn record(
             return ledger::forget(tx, item, &line.researcher).await.map(|()| None);
         }
         (Verdict::Done { .. }, Action::Delete) => plan::settled(true),
-        (Verdict::Done { id: Some(id), .. }, Action::Insert)
+        (Verdict::Done { id: Some(id), kept }, Action::Insert)
             if let Some(other) = ledger::other_holder(tx, item, &line.researcher, id).await? =>
         {
             // Two items that shared an achievement would overwrite and delete each other's.
             ledger::forget(tx, item, &line.researcher).await?;
-            repair(tx, other, &line.researcher, flight).await?;
+            let mode = tx.site().settings.get::<Stored>()?.options.merge_mode;
+            if mode == MergeMode::SimilarMergeInputData && !kept {
+                repair(tx, other, &line.researcher, flight).await?;
+            }
             (SendingStatus::Failed, Some(reasons::TAKEN_FOR_ANOTHER.with("id", other)))
         }
         (Verdict::Done { id, kept }, _) => {

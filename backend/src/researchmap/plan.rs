@@ -177,8 +177,16 @@ impl Plan {
                 let similar = |priority: &str| json!({"insert": target, "similar_merge": fields, "priority": priority});
                 let twin = self.twins.get(&permalink.to_ascii_lowercase());
                 let body = match (self.mode, in_doubt, twin) {
-                    (MergeMode::Force, false, _) | (MergeMode::Force, _, Some(_)) => {
+                    (MergeMode::Force, false, _) => json!({"insert": target, "force": fields}),
+                    // A similar merge would go into the twin, so a person decides.
+                    (MergeMode::Force, true, Some(_)) if requested => {
                         json!({"insert": target, "force": fields})
+                    }
+                    (MergeMode::Force, true, Some(_)) => {
+                        return Step::Settle(
+                            SendingStatus::Failed,
+                            Some(reasons::OUTCOME_UNKNOWN.into()),
+                        );
                     }
                     (.., Some(other)) => {
                         let reason = reasons::TAKEN_FOR_ANOTHER.with("id", other);

@@ -30,6 +30,9 @@ messages! {
     NO_RESULT, "no_result",
         "researchmap から処理結果を受け取れませんでした。再送しても重複はしません",
         "researchmap gave no result. Sending again makes no duplicate";
+    OUTCOME_UNKNOWN, "outcome_unknown",
+        "researchmap に追加されたかどうかわかりません。researchmap に業績がないことを確かめてから、再送してください",
+        "It is not known whether researchmap added it. See that it is not there, and send again";
     SWITCHED_OFF, "switched_off",
         "このアイテムは researchmap 連携がオフです",
         "researchmap is switched off for this item";

@@ -85,8 +85,8 @@ async fn read(
     let reply = client.get(&format!("/{}/{}{rest}", paths::encode(permalink), kind.id())).await?;
     match (reply.status, client.failure(&reply)) {
         (..300, _) => Ok(reply.json()),
-        (_, Failure::Lasting(_)) => Ok(Value::Null),
-        (_, passing) => Err(passing),
+        (status, Failure::Lasting(_)) if status != 429 => Ok(Value::Null),
+        (_, failure) => Err(failure),
     }
 }
 

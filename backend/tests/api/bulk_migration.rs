@@ -289,6 +289,11 @@ async fn nothing_in_a_folder_or_zip_is_passed_over_in_silence() {
         assert_eq!(receipt["files"]["count"], 1, "{source}");
     }
 
+    bunko.write("issues/1/list.tsv", sheet.replace('題', "甲"));
+    bunko.write("issues/1/a.bin", "three");
+    bunko.write("issues/2/list.tsv", sheet.replace('題', "乙"));
+    assert_eq!(bunko.run(&["import", "issues"], 1)["errors"][0]["code"], "file_missing");
+
     let record = |kind: &str| {
         format!(
             r#"<jpcoar:jpcoar xmlns:jpcoar="https://github.com/JPCOAR/schema/blob/master/2.0/" xmlns:dc="http://purl.org/dc/elements/1.1/"><dc:title>題</dc:title><dc:type>{kind}</dc:type></jpcoar:jpcoar>"#

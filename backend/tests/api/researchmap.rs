@@ -534,3 +534,20 @@ async fn force_never_overwrites_a_similar_achievement() {
     scene.publish(scene.paper("論文")).await;
     assert_eq!(scene.service.state().entries[&similar].fields["volume"], "99");
 }
+
+#[actix_web::test]
+async fn a_force_with_an_unknown_outcome_is_not_repeated_beside_a_twin_until_someone_asks() {
+    let scene = Scene::new("force", &[HANAKO]).await;
+    scene.publish(scene.paper("編集後記")).await;
+    scene.service.state().outages.push_back(503);
+    scene.publish(scene.paper("編集後記")).await;
+    let second = "/api/v1/items/2/researchmap";
+    let status = scene.site.admin.get(second).await.expect(200);
+    assert_eq!(
+        (&status[0]["reason"]["code"], scene.requests()),
+        (&json!("researchmap_outcome_unknown"), 2)
+    );
+    scene.site.admin.post(second, json!({})).await.expect(202);
+    scene.settled().await;
+    assert_eq!(scene.service.state().entries.len(), 2);
+}

@@ -39,8 +39,10 @@ pub(super) fn name_in(person: &Node, tag: Option<&str>) -> Option<String> {
     }
     let halves = ["jpcoar:familyName", "jpcoar:givenName"].map(|part| person.all(part));
     halves.into_iter().flatten().find(same_language)?;
-    // A half whose language was left out completes the other.
-    let unmarked = |name: &&Node| name.lang().is_none() && !name.text.is_empty();
+    // A half whose language was left out completes the other, unless it is part of a whole name.
+    let is_unmarked = |name: &Node| name.lang().is_none() && !name.text.is_empty();
+    let is_whole = halves.iter().all(|half| half.iter().any(is_unmarked));
+    let unmarked = |name: &&Node| !is_whole && is_unmarked(name);
     let parts: Vec<&str> = halves
         .into_iter()
         .filter_map(|half| half.iter().find(same_language).or_else(|| half.iter().find(unmarked)))
@@ -51,9 +53,11 @@ pub(super) fn name_in(person: &Node, tag: Option<&str>) -> Option<String> {
     Some(parts.join(separator))
 }
 
-/// Chooses the language first. Within it a full name wins over its parts, and they over an alias.
+/// Chooses the language first, and within it a full name wins over its parts. An alias stands in
+/// only for no name at all, since citations and researchmap take this name too.
 pub fn person_name(person: &Node, lang: Lang, order: Order) -> Option<Shown> {
-    let chosen = choose(names(person).chain(aliases(person)), lang, order)?;
-    let text = name_in(person, chosen.lang()).unwrap_or_else(|| chosen.text.clone());
-    Some(Shown { text, ..chosen.into() })
+    match choose(names(person), lang, order) {
+        Some(chosen) => Some(Shown { text: name_in(person, chosen.lang())?, ..chosen.into() }),
+        None => choose(aliases(person), lang, order).map(Shown::from),
+    }
 }

@@ -189,6 +189,7 @@ mod tests {
         let rows = cells(text.as_bytes());
         assert_eq!(rows[0].1, ["\"Kokoro\" and \"Mon\"", "a \"b\"\n\"c\" d", "\"e\" f"]);
         assert_eq!(rows[1].1, ["", "g\""]);
+        assert_eq!(cells("\"a, b\"\u{3000},\"c\"\u{1A}".as_bytes())[0].1, ["a, b", "c"]);
     }
 
     #[test]
@@ -196,6 +197,7 @@ mod tests {
         let mut book = rust_xlsxwriter::Workbook::new();
         let sheet = book.add_worksheet();
         sheet.merge_range(0, 1, 2, 1, "12", &rust_xlsxwriter::Format::new()).unwrap();
+        sheet.merge_range(0, 5, 8, 7, "", &rust_xlsxwriter::Format::new()).unwrap();
         sheet.write_column(0, 0, ["a", "b", "c", "d"]).unwrap();
         let (_, rows) = read(&book.save_to_buffer().unwrap());
         let faults = rows.into_iter().map(|row| row.unwrap().fault.map(|fault| fault.0));

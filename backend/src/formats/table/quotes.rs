@@ -34,7 +34,7 @@ impl<R: BufRead> Requoted<R> {
                 .next()
                 .unwrap_or_default();
             let (cell, after) = rest.split_at(closed + tail.len());
-            if opens && !tail.trim_ascii().is_empty() {
+            if opens && !super::trimmed(&String::from_utf8_lossy(tail)).is_empty() {
                 line.push(b'"');
                 line.extend(
                     cell.iter()

@@ -1,5 +1,6 @@
 //! XLSX. calamine's streaming reader borrows its workbook, so each sheet is read on a thread.
 
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::BufReader;
 use std::iter::once_with;
@@ -79,24 +80,22 @@ fn table(path: PathBuf, sheet: String) -> Table {
 
 fn send_rows(path: &Path, sheet: &str, sender: &Sender) -> Result<(), Finding> {
     let mut book: Xlsx<BufReader<File>> = open_workbook(path).map_err(unreadable)?;
-    let mut merged = book.merge_cells_by_sheet_name(sheet).map_err(unreadable)?;
-    merged.sort_by_key(|range| range.start.0);
-    let (mut merged, mut covered) = (merged.into_iter().peekable(), (0, 0));
-    // Only the first row of a merged range holds its value.
-    let mut begin = |number: usize| {
-        while let Some(range) = merged.next_if(|range| range.start.0 as usize + 1 < number) {
-            covered = covered.max((range.end.0 as usize + 1, range.start.1 as usize));
-        }
-        let fault = (number <= covered.0).then(|| (covered.1, MERGED.into()));
-        Row { number, fault, ..Row::default() }
-    };
+    let merged = book.merge_cells_by_sheet_name(sheet).map_err(unreadable)?;
+    let last_rows: HashMap<_, _> =
+        merged.iter().map(|range| (range.start, range.end.0 as usize + 1)).collect();
+    // The last row and the column of a merged value, which only its first row holds.
+    let mut covered = (0, 0);
     let mut cells = book.worksheet_cells_reader(sheet).map_err(unreadable)?;
     let mut row = Row::default();
     while let Some(cell) = cells.next_cell().map_err(unreadable)? {
         let (number, position) =
             (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
-        if number != row.number && sender.send(Ok(replace(&mut row, begin(number)))).is_err() {
-            return Ok(());
+        if number != row.number {
+            let fault = (number <= covered.0).then(|| (covered.1, MERGED.into()));
+            if sender.send(Ok(replace(&mut row, Row { number, fault, cells: Vec::new() }))).is_err()
+            {
+                return Ok(());
+            }
         }
         if let DataRef::Error(error) = cell.get_value() {
             row.fault.get_or_insert((position, FORMULA_ERROR.with("error", error)));
@@ -105,6 +104,7 @@ fn send_rows(path: &Path, sheet: &str, sender: &Sender) -> Result<(), Finding> {
         if !text.is_empty() && position < MAX_COLUMNS {
             row.cells.resize(row.cells.len().max(position + 1), String::new());
             row.cells[position] = text;
+            covered = covered.max((*last_rows.get(&cell.get_position()).unwrap_or(&0), position));
         }
     }
     let _ = sender.send(Ok(row));
