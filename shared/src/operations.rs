@@ -23,6 +23,8 @@ pub struct Dashboard {
     pub items: u64,
     pub open_activities: u64,
     pub failed_jobs: u64,
+    /// To researchmap, counted by item and author.
+    pub failed_sendings: u64,
     /// On the disk of the data folder.
     pub free_bytes: u64,
     pub last_backup: Option<DateTime<Utc>>,

@@ -7,7 +7,7 @@ use super::history::History;
 use crate::app::App;
 use crate::error::Result;
 use crate::http::{Json, SignedIn};
-use crate::jobs;
+use crate::{jobs, researchmap};
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes.service(get_metrics);
@@ -32,6 +32,7 @@ async fn get_dashboard(app: Data<App>, actor: SignedIn) -> Result<Json<Dashboard
         items: count("items WHERE deleted_at IS NULL").await?,
         open_activities: count("activities WHERE open_item_id IS NOT NULL").await?,
         failed_jobs: count("jobs WHERE status = 'failed'").await?,
+        failed_sendings: researchmap::count_failed(app.db.read()).await?,
         free_bytes: fs4::available_space(&app.config.data)?,
         last_backup: history.backup,
         last_verification: history.verification,

@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use bunko_shared::researchmap::{MergeMode, SendingStatus};
+use bunko_shared::researchmap::SendingStatus;
 use bunko_shared::{Finding, ItemId};
 use chrono::TimeDelta;
 use sea_orm::FromQueryResult;
@@ -13,8 +13,7 @@ use super::achievement;
 use super::bulk::{self, Progress, Verdict};
 use super::client::{Client, Failure};
 use super::ledger::{self, Action, Flight, Known, Line, PENDING};
-use super::plan::{self, Plan, Step};
-use super::settings::Stored;
+use super::plan::{self, Plan, Step, Twin};
 use super::{queue, reasons, recovery};
 use crate::app::App;
 use crate::db::column::from_json;
@@ -86,9 +85,9 @@ async fn pending(conn: &Conn, item: ItemId) -> Result<HashMap<i64, bool>> {
 }
 
 async fn send(app: &App, client: &Client<'_>, item: ItemId) -> Next {
-    recovery::find_ids(app, client, item, &pending(app.db.read(), item).await?).await?;
+    let twins = recovery::find_ids(app, client, item, &pending(app.db.read(), item).await?).await?;
     let tx = app.db.write().await?;
-    let prepared = prepare(&tx, item).await?;
+    let prepared = prepare(&tx, item, twins).await?;
     tx.commit().await?;
     let Some((mut flight, body)) = prepared else { return Ok(None) };
     let submitted = client.submit(body).await;
@@ -110,7 +109,11 @@ async fn send(app: &App, client: &Client<'_>, item: ItemId) -> Next {
 }
 
 /// Settles the authors that need no call, and gives the request for the rest.
-async fn prepare(tx: &WriteTx<'_>, id: ItemId) -> Result<Option<(Flight, String)>> {
+async fn prepare(
+    tx: &WriteTx<'_>,
+    id: ItemId,
+    twins: HashMap<String, Twin>,
+) -> Result<Option<(Flight, String)>> {
     let (guest, item) = (tx.viewer(&Actor::GUEST), items::store::get(tx, id).await?);
     if !guest.may_see(&item.filing) {
         ledger::mark(tx, id, PENDING, SendingStatus::NotSent, Some(&reasons::NOT_PUBLIC.into()))
@@ -119,7 +122,9 @@ async fn prepare(tx: &WriteTx<'_>, id: ItemId) -> Result<Option<(Flight, String)
             .await?;
         return Ok(None);
     }
-    let (plan, pending) = (Plan::load(tx, &guest, &item).await?, pending(tx, id).await?);
+    let (mut plan, pending) = (Plan::load(tx, &guest, &item).await?, pending(tx, id).await?);
+    plan.twins = twins;
+    plan.find_twins(tx).await?;
     let (mut lines, mut body) = (Vec::new(), String::new());
     for author in &plan.authors {
         let Some(requested) = pending.get(&author.id) else { continue };
@@ -144,10 +149,14 @@ async fn prepare(tx: &WriteTx<'_>, id: ItemId) -> Result<Option<(Flight, String)
     let Some(achievement) = plan.achievement.as_ref().ok().filter(|_| !lines.is_empty()) else {
         return Ok(None);
     };
-    // Noted beforehand, since the answer may be lost.
+    // Noted beforehand, since the answer may be lost and a twin may be sent meanwhile.
     for line in &lines {
         let noted = match (line.action, plan.known_of(&line.researcher)) {
-            (Action::Insert, _) => Known::unconfirmed(&line.researcher, achievement.kind, None),
+            (Action::Insert, _) => {
+                ledger::spend_request(tx, id, line.author).await?;
+                let unconfirmed = Known::unconfirmed(&line.researcher, achievement.kind, None);
+                Known { fields: achievement.fields.clone(), ..unconfirmed }
+            }
             (Action::Update, Some(known)) => {
                 let mut known = known.clone();
                 let doc = achievement::changes(&known.fields, &achievement.fields, false);
@@ -217,7 +226,7 @@ async fn note_unwritten(tx: &WriteTx<'_>, item: ItemId, line: &Line) -> Result<(
     Ok(())
 }
 
-/// Has an item write its achievement again, after the flight of another has overwritten it.
+/// Has an item write its achievement again, after the flight of another has gone into it.
 async fn repair(tx: &WriteTx<'_>, item: ItemId, researcher: &str, flight: &Flight) -> Result<()> {
     let all = ledger::known(tx, item).await?;
     for mut known in all.into_iter().filter(|known| known.researcher == researcher) {
@@ -251,8 +260,7 @@ async fn record(
         {
             // Two items that shared an achievement would overwrite and delete each other's.
             ledger::forget(tx, item, &line.researcher).await?;
-            let mode = tx.site().settings.get::<Stored>()?.options.merge_mode;
-            if mode == MergeMode::SimilarMergeInputData && !kept {
+            if !kept {
                 repair(tx, other, &line.researcher, flight).await?;
             }
             (SendingStatus::Failed, Some(reasons::TAKEN_FOR_ANOTHER.with("id", other)))

@@ -122,7 +122,7 @@ pub async fn other_holder(
     Ok(conn.column(sql, [researcher.into(), id.into(), item.0.into()]).await?.pop().map(ItemId))
 }
 
-/// What other items have sent to one of the researcher's lists.
+/// What other items have sent, or are sending, to one of the researcher's lists.
 pub async fn of_other_items(
     conn: &Conn,
     item: ItemId,
@@ -155,6 +155,13 @@ pub async fn set_flight(tx: &WriteTx<'_>, item: ItemId, flight: Option<&Flight>)
     )
     .await
     .map(drop)
+}
+
+/// A request covers one insert. The job's own retries are no one's decision.
+pub async fn spend_request(tx: &WriteTx<'_>, item: ItemId, author: i64) -> Result<()> {
+    let sql =
+        "UPDATE researchmap_deliveries SET requested = FALSE WHERE item_id = $1 AND author_id = $2";
+    tx.run(sql, [item.0.into(), author.into()]).await.map(drop)
 }
 
 /// Sets the status of those of the item's authors that `which`, a condition, picks.

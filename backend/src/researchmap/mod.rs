@@ -13,3 +13,5 @@ mod recovery;
 mod report;
 pub mod routes;
 mod settings;
+
+pub use report::count_failed;

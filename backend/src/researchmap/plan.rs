@@ -19,18 +19,25 @@ use crate::items::Item;
 use crate::policy::Viewer;
 
 pub struct Plan {
+    item: ItemId,
     pub authors: Vec<Author>,
     pub known: Vec<Known>,
-    /// The achievements that the form was filled in from. Anyone can type such a relation, so each
-    /// is known only once researchmap has confirmed whose it is.
-    pub sources: Vec<Known>,
-    /// By researcher, another item whose achievement researchmap would take this one for.
-    twins: HashMap<String, ItemId>,
+    /// The researcher, list and id of each achievement that the record names as the same work.
+    cited: Vec<(String, AchievementType, String)>,
+    /// By researcher, in lower case.
+    pub twins: HashMap<String, Twin>,
     /// Or why there can be none.
     pub achievement: Result<Achievement, Finding>,
     /// The item's own addresses.
     pub links: Vec<String>,
     mode: MergeMode,
+}
+
+/// An achievement that researchmap would take this one for.
+pub enum Twin {
+    OfItem(ItemId),
+    /// One that this site did not send.
+    Foreign,
 }
 
 pub enum Step {
@@ -59,17 +66,20 @@ impl Plan {
         let links: Vec<String> =
             [item.url(site)].into_iter().chain(item.handle_url(site)).collect();
         let options = site.settings.get::<Stored>()?.options;
-        let sources: Vec<_> =
-            same_work(&record).filter_map(|id| AchievementType::of_page(&id.text)).collect();
+        let cited: Vec<_> = same_work(&record)
+            .filter_map(|id| AchievementType::of_page(&id.text))
+            .map(|(researcher, kind, id)| (researcher.to_owned(), kind, id.to_owned()))
+            .collect();
         // Several lists are read as "other", and such a work stays in the one that it came from.
-        let other = sources
+        let other = cited
             .first()
             .map(|(_, kind, _)| *kind)
             .filter(|kind| *kind != AchievementType::PublishedPapers);
-        let mut plan = Self {
+        Ok(Self {
+            item: item.id(),
             authors: links::authors_of(conn, item.id()).await?,
             known: ledger::known(conn, item.id()).await?,
-            sources: Vec::new(),
+            cited,
             twins: HashMap::new(),
             achievement: achievement::build(
                 &record,
@@ -78,15 +88,20 @@ impl Plan {
             ),
             links,
             mode: options.merge_mode,
-        };
-        for (researcher, kind, id) in sources {
-            let Some(source) = plan.source(researcher, kind, id) else { continue };
-            if ledger::other_holder(conn, item.id(), &source.researcher, id).await?.is_none() {
-                plan.sources.push(source);
+        })
+    }
+
+    /// The achievements that the form was filled in from. Anyone can type such a relation, so each
+    /// is known only once researchmap has confirmed whose it is.
+    pub async fn sources(&self, conn: &Conn) -> Result<Vec<Known>> {
+        let mut sources = Vec::new();
+        for (researcher, kind, id) in &self.cited {
+            let Some(source) = self.source(researcher, *kind, id) else { continue };
+            if ledger::other_holder(conn, self.item, &source.researcher, id).await?.is_none() {
+                sources.push(source);
             }
         }
-        plan.twins = plan.find_twins(conn, item.id()).await?;
-        Ok(plan)
+        Ok(sources)
     }
 
     fn source(&self, researcher: &str, kind: AchievementType, id: &str) -> Option<Known> {
@@ -99,18 +114,19 @@ impl Plan {
         Some(Known { researcher, kind, id, fields, kept: false })
     }
 
-    async fn find_twins(&self, conn: &Conn, item: ItemId) -> Result<HashMap<String, ItemId>> {
-        let mut twins = HashMap::new();
-        let Ok(own) = &self.achievement else { return Ok(twins) };
-        let is_new =
-            |researcher: &&str| self.known_of(researcher).is_none_or(|known| known.id.is_none());
-        for researcher in self.authors.iter().filter_map(permalink).filter(is_new) {
+    /// Adds the twins among what other items have sent, or are sending.
+    pub async fn find_twins(&mut self, conn: &Conn) -> Result<()> {
+        let Ok(own) = &self.achievement else { return Ok(()) };
+        for researcher in self.authors.iter().filter_map(permalink) {
+            if self.known_of(researcher).is_some_and(|known| known.id.is_some()) {
+                continue;
+            }
             let researcher = researcher.to_ascii_lowercase();
-            let others = ledger::of_other_items(conn, item, &researcher, own.kind).await?;
+            let others = ledger::of_other_items(conn, self.item, &researcher, own.kind).await?;
             let twin = others.into_iter().find(|(_, sent)| own.resembles(sent));
-            twins.extend(twin.map(|(other, _)| (researcher, other)));
+            self.twins.extend(twin.map(|(other, _)| (researcher, Twin::OfItem(other))));
         }
-        Ok(twins)
+        Ok(())
     }
 
     pub fn known_of(&self, permalink: &str) -> Option<&Known> {
@@ -146,7 +162,11 @@ impl Plan {
             Ok(achievement) => achievement,
             Err(reason) => return not_sent(reason.clone()),
         };
-        let (known, in_doubt) = (self.known_of(permalink), self.is_in_doubt(permalink));
+        let known = self.known_of(permalink);
+        let twin = self.twins.get(&permalink.to_ascii_lowercase());
+        // Whoever asks for a force beside a twin has been told to see that the last one added nothing.
+        let is_vouched_for = requested && self.mode == MergeMode::Force && twin.is_some();
+        let in_doubt = self.is_in_doubt(permalink) && !is_vouched_for;
         let (action, body) = match known {
             Some(Known { id: None, kept: true, .. }) if !requested => {
                 return Step::Settle(SendingStatus::Failed, Some(reasons::ACHIEVEMENT_GONE.into()));
@@ -175,20 +195,16 @@ impl Plan {
             _ => {
                 let target = json!({"type": kind.id(), "permalink": permalink});
                 let similar = |priority: &str| json!({"insert": target, "similar_merge": fields, "priority": priority});
-                let twin = self.twins.get(&permalink.to_ascii_lowercase());
                 let body = match (self.mode, in_doubt, twin) {
                     (MergeMode::Force, false, _) => json!({"insert": target, "force": fields}),
                     // A similar merge would go into the twin, so a person decides.
-                    (MergeMode::Force, true, Some(_)) if requested => {
-                        json!({"insert": target, "force": fields})
-                    }
                     (MergeMode::Force, true, Some(_)) => {
                         return Step::Settle(
                             SendingStatus::Failed,
                             Some(reasons::OUTCOME_UNKNOWN.into()),
                         );
                     }
-                    (.., Some(other)) => {
+                    (.., Some(Twin::OfItem(other))) => {
                         let reason = reasons::TAKEN_FOR_ANOTHER.with("id", other);
                         return Step::Settle(SendingStatus::Failed, Some(reason));
                     }

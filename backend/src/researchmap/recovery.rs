@@ -10,44 +10,40 @@ use serde_json::Value;
 use super::achievement::Achievement;
 use super::client::{Client, Failure};
 use super::ledger::{self, Known};
-use super::plan::{self, Plan};
+use super::plan::{self, Plan, Twin};
 use crate::app::App;
+use crate::db::Conn;
 use crate::items;
 use crate::outside::{list, text};
 use crate::policy::Actor;
 
-/// `pending` has the authors who are still to be sent for.
+/// `pending` has the authors who are still to be sent for. Gives the twins that it saw on the way.
 pub async fn find_ids(
     app: &App,
     client: &Client<'_>,
     id: ItemId,
     pending: &HashMap<i64, bool>,
-) -> Result<(), Failure> {
-    let (conn, guest) = (app.db.read(), app.viewer(Actor::GUEST).await?);
-    let Some(item) = guest.visible(items::store::get(conn, id).await?) else { return Ok(()) };
+) -> Result<HashMap<String, Twin>, Failure> {
+    let (conn, guest, mut twins) = (app.db.read(), app.viewer(Actor::GUEST).await?, HashMap::new());
+    let Some(item) = guest.visible(items::store::get(conn, id).await?) else { return Ok(twins) };
     let plan = Plan::load(conn, &guest, &item).await?;
-    let Ok(achievement) = &plan.achievement else { return Ok(()) };
+    let Ok(own) = &plan.achievement else { return Ok(twins) };
+    let sources = plan.sources(conn).await?;
     let has_a_past = plan.has_lost_a_researcher() || items::service::was_migrated(conn, id).await?;
     let authors = plan.authors.iter().filter(|author| pending.contains_key(&author.id));
     for permalink in authors.filter_map(plan::permalink) {
         // Failing to sign in must not count as a sending whose outcome is unknown.
         client.token().await?;
-        let mut found = confirmed_source(client, &plan, permalink).await?;
-        if found.is_none()
-            && (plan.is_in_doubt(permalink) || (has_a_past && plan.known_of(permalink).is_none()))
-        {
-            let kind = plan.known_of(permalink).map_or(achievement.kind, |known| known.kind);
-            let entries = read(client, permalink, kind, "?sort=-modified&limit=1000").await?;
-            for entry in list(&entries["items"])
-                .iter()
-                .filter(|entry| is_ours(entry, kind, achievement, &plan.links))
-            {
-                let (researcher, entry_id) =
-                    (permalink.to_ascii_lowercase(), text(&entry["rm:id"]));
-                if ledger::other_holder(conn, id, &researcher, &entry_id).await?.is_none() {
-                    found = Some(Known::unconfirmed(permalink, kind, Some(entry_id)));
-                    break;
-                }
+        let (mut found, known) =
+            (confirmed_source(client, &sources, permalink).await?, plan.known_of(permalink));
+        if found.is_none() && (plan.is_in_doubt(permalink) || (has_a_past && known.is_none())) {
+            let kind = known.map_or(own.kind, |known| known.kind);
+            let listed = read(client, permalink, kind, "?sort=-modified&limit=1000").await?;
+            let entries = list(&listed["items"]);
+            let ours = entries.iter().filter(|entry| is_ours(entry, kind, own, &plan.links));
+            found = first_unclaimed(conn, id, permalink, kind, ours).await?;
+            if entries.iter().filter_map(Value::as_object).any(|entry| own.resembles(entry)) {
+                twins.insert(permalink.to_ascii_lowercase(), Twin::Foreign);
             }
         }
         if let Some(known) = found {
@@ -56,16 +52,30 @@ pub async fn find_ids(
             tx.commit().await?;
         }
     }
-    Ok(())
+    Ok(twins)
+}
+
+async fn first_unclaimed(
+    conn: &Conn,
+    item: ItemId,
+    permalink: &str,
+    kind: AchievementType,
+    entries: impl Iterator<Item = &Value>,
+) -> Result<Option<Known>, Failure> {
+    for id in entries.map(|entry| text(&entry["rm:id"])) {
+        if ledger::other_holder(conn, item, &permalink.to_ascii_lowercase(), &id).await?.is_none() {
+            return Ok(Some(Known::unconfirmed(permalink, kind, Some(id))));
+        }
+    }
+    Ok(None)
 }
 
 async fn confirmed_source(
     client: &Client<'_>,
-    plan: &Plan,
+    sources: &[Known],
     permalink: &str,
 ) -> Result<Option<Known>, Failure> {
-    for source in
-        plan.sources.iter().filter(|source| source.researcher.eq_ignore_ascii_case(permalink))
+    for source in sources.iter().filter(|source| source.researcher.eq_ignore_ascii_case(permalink))
     {
         let path = format!("/{}", paths::encode(source.id.as_deref().unwrap_or_default()));
         if read(client, permalink, source.kind, &path).await?.is_object() {

@@ -43,6 +43,12 @@ struct Row {
 const COLUMNS: &str = "l.item_id, l.author_id, d.status, d.reason, d.updated_at";
 const LINKS: &str = "FROM item_authors l JOIN items ON items.id = l.item_id \
                      LEFT JOIN researchmap_deliveries d ON d.item_id = l.item_id AND d.author_id = l.author_id";
+const LISTED: &str = "d.status IS NOT NULL AND items.deleted_at IS NULL";
+
+pub async fn count_failed(conn: &Conn) -> Result<u64> {
+    let sql = format!("SELECT COUNT(*) {LINKS} WHERE {LISTED} AND d.status = $1");
+    Ok(conn.value::<i64>(&sql, [SendingStatus::Failed.id().into()]).await? as u64)
+}
 
 /// Every linked author, also those that nothing was ever queued for.
 pub async fn of_item(conn: &Conn, viewer: &Viewer, item: &Item) -> Result<Vec<Sending>> {
@@ -70,7 +76,7 @@ pub async fn overview(
     filter: &SendingFilter,
     paging: Paging,
 ) -> Result<Page<Sending>> {
-    let mut conditions = vec!["d.status IS NOT NULL AND items.deleted_at IS NULL".to_owned()];
+    let mut conditions = vec![LISTED.to_owned()];
     conditions.extend(filter.status.map(|status| format!("d.status = '{}'", status.id())));
     conditions.extend(filter.author.map(|author| format!("l.author_id = {author}")));
     conditions.extend(filter.item.map(|item| format!("l.item_id = {item}")));
@@ -138,7 +144,8 @@ async fn describe(conn: &Conn, viewer: &Viewer, rows: Vec<Row>) -> Result<Vec<Se
 
 pub async fn preview(conn: &Conn, viewer: &Viewer, item: &Item) -> Result<ItemPreview> {
     let mut plan = Plan::load(conn, viewer, item).await?;
-    plan.known.append(&mut plan.sources);
+    plan.known.extend(plan.sources(conn).await?);
+    plan.find_twins(conn).await?;
     let mut authors = Vec::new();
     for author in plan.authors.clone() {
         let mut preview = SendingPreview {

@@ -31,6 +31,7 @@ fn figures(dashboard: operations::Dashboard) -> AnyView {
             {row(t("アイテム", "Items"), dashboard.items.into_any())}
             {row(t("進行中の作業", "Work under way"), count(dashboard.open_activities, "/activities?list=all"))}
             {row(t("失敗したジョブ", "Failed jobs"), count(dashboard.failed_jobs, "/admin/jobs"))}
+            {row(t("researchmap への送信の失敗", "Failed sendings to researchmap"), count(dashboard.failed_sendings, "/admin/researchmap-status?status=failed"))}
             {row(t("IRDB の指摘 (7日間)", "IRDB findings, 7 days"), irdb::recent_findings())}
             {row(t("ディスクの空き", "Free disk space"), readable_size(dashboard.free_bytes).into_any())}
             {row(t("最後のバックアップ", "Last backup"), dashboard.last_backup.map_or_else(never, |at| time(at).into_any()))}

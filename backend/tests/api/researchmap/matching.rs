@@ -1,0 +1,145 @@
+//! Which achievement is the item's own.
+
+use super::*;
+
+#[actix_web::test]
+async fn the_achievement_that_the_form_was_filled_in_from_is_updated_and_not_repeated() {
+    let symposium = json!({"paper_title": {"ja": "元の題"}, "publication_date": "2020", "published_paper_type": "symposium"});
+    for (kind, title, resource_type, fields) in [
+        ("published_papers", "paper_title", "conference paper", symposium),
+        ("others", "other_title", "other", json!({"other_title": {"ja": "元の題"}})),
+    ] {
+        let (scene, subtype) =
+            (Scene::usual(&[HANAKO]).await, fields["published_paper_type"].clone());
+        let page = format!(
+            "https://researchmap.jp/{HANAKO}/{kind}/{}",
+            scene.service.add(HANAKO, kind, fields, false)
+        );
+        let mut paper = scene.paper("直した題");
+        paper["item_type"] = json!(7);
+        paper["metadata"]["type"] = json!([{"value": resource_type}]);
+        paper["metadata"]["relation"] = json!([{"relationType": "isVersionOf", "jpcoar:relatedIdentifier": [{"value": page, "identifierType": "URI"}]}]);
+        assert_eq!(scene.publish(paper).await, ["written"]);
+        assert_eq!(scene.send_now().await, ["written"]);
+        let fields = scene.service.only(HANAKO).fields;
+        assert_eq!(
+            (&fields[title]["ja"], &fields["published_paper_type"]),
+            (&json!("直した題"), &subtype)
+        );
+    }
+}
+
+#[actix_web::test]
+async fn two_items_never_share_an_achievement() {
+    let scene = Scene::usual(&[HANAKO]).await;
+    scene.publish(scene.paper("編集後記")).await;
+    scene.publish(scene.paper("編集後記")).await;
+    let second = scene.site.admin.get("/api/v1/items/2/researchmap").await.expect(200);
+    assert_eq!(second[0]["reason"]["code"], "researchmap_taken_for_another");
+    scene.site.admin.put("/api/v1/items/2", scene.paper("編集後記 (第2号)")).await.expect(200);
+    scene.settled().await;
+    let titles = Vec::from_iter(
+        scene
+            .service
+            .state()
+            .entries
+            .values()
+            .map(|entry| entry.fields["paper_title"]["ja"].clone()),
+    );
+    assert_eq!(titles, ["編集後記", "編集後記 (第2号)"]);
+}
+
+#[actix_web::test]
+async fn what_the_researcher_deleted_or_owns_is_left_alone() {
+    let scene = Scene::usual(&[HANAKO, "owner"]).await;
+    scene.service.add(
+        "owner",
+        "published_papers",
+        json!({"paper_title": {"ja": "論文"}, "publication_date": "2026-03-31"}),
+        true,
+    );
+    scene.publish(scene.paper("論文")).await;
+    scene.service.state().entries.retain(|_, entry| entry.own);
+    let mut paper = scene.paper("改題");
+    for resource_type in ["departmental bulletin paper", "technical report"] {
+        paper["metadata"]["type"] = json!([{"value": resource_type}]);
+        assert_eq!(
+            scene.edit(paper.clone()).await,
+            ["failed achievement_gone", "kept researchers_own"]
+        );
+    }
+    assert!(scene.service.state().requests.iter().flatten().all(|line| line["delete"].is_null()));
+}
+
+#[actix_web::test]
+async fn a_migrated_item_corrects_what_its_earlier_site_sent() {
+    let scene = Scene::usual(&[HANAKO]).await;
+    let table = weko_table(
+        &["#.id", ".metadata.path[0]", ".publish_status", TITLE, TYPE],
+        &["1|1|public|誤った題|journal article"],
+    );
+    let site = &scene.site;
+    site.run_import(
+        &site.check_import(&[("a.tsv", table.as_bytes())], json!({"migrate": true})).await,
+    )
+    .await;
+    let link = json!([{"@id": format!("{}/records/1", site.guest.url), "label": "url"}]);
+    scene.service.add(
+        HANAKO,
+        "published_papers",
+        json!({"paper_title": {"ja": "誤った題"}, "publication_date": "2020", "see_also": link}),
+        false,
+    );
+    assert_eq!(scene.edit(scene.paper("正しい題")).await, ["written"]);
+    assert_eq!(scene.service.only(HANAKO).fields["paper_title"]["ja"], "正しい題");
+}
+
+#[actix_web::test]
+async fn an_item_with_the_same_title_and_date_leaves_the_others_achievement_as_it_was() {
+    let with_isbn = |mut paper: Value, isbn: &str| {
+        paper["metadata"]["relation"] = json!([{"relationType": "isIdenticalTo", "jpcoar:relatedIdentifier": [{"value": isbn, "identifierType": "ISBN"}]}]);
+        paper
+    };
+    for mode in ["similar_merge_input_data", "similar_merge_similar_data"] {
+        // Bunko tells two ISBNs apart and the stand-in does not, so that one has to be undone.
+        for (is_at_once, isbn, requests) in
+            [(false, "9780306406157", 1), (true, "9780306406157", 1), (true, "9784101010014", 3)]
+        {
+            let scene = Scene::new(mode, &[HANAKO]).await;
+            let mut second = with_isbn(scene.paper("編集後記"), isbn);
+            second["metadata"]["description"] =
+                json!([{"value": "別の要旨", "xml:lang": "ja", "descriptionType": "Abstract"}]);
+            let mut first = with_isbn(scene.paper("編集後記"), "9780306406157");
+            first["metadata"]["description"] = json!([]);
+            scene.site.publish(first).await;
+            if is_at_once {
+                scene.run_due().await;
+            } else {
+                scene.settled().await;
+            }
+            assert_eq!(scene.publish(second).await, ["written"]);
+            let first_sent = scene.service.state().requests[0][0]["similar_merge"].clone();
+            assert_eq!(scene.service.only(HANAKO).fields, first_sent, "{mode} {is_at_once} {isbn}");
+            assert_eq!(scene.requests(), requests, "{mode} {is_at_once} {isbn}");
+        }
+    }
+}
+
+#[actix_web::test]
+async fn a_relation_takes_over_no_achievement_of_another_researcher_or_item() {
+    let scene = Scene::usual(&[HANAKO]).await;
+    let add = |permalink| {
+        let fields = json!({"paper_title": {"ja": "元の題"}, "publication_date": "2020"});
+        scene.service.add(permalink, "published_papers", fields, false)
+    };
+    let (foreign, own) = (add(TARO), add(HANAKO));
+    for (title, id) in [("甲", foreign), ("乙", own), ("丙", own)] {
+        let page = format!("https://researchmap.jp/{HANAKO}/published_papers/{id}");
+        let mut paper = scene.paper(title);
+        paper["metadata"]["relation"] = json!([{"relationType": "isVersionOf", "jpcoar:relatedIdentifier": [{"value": page, "identifierType": "URI"}]}]);
+        scene.publish(paper).await;
+    }
+    let entries = scene.service.state().entries.clone();
+    let titles = Vec::from_iter(entries.values().map(|entry| &entry.fields["paper_title"]["ja"]));
+    assert_eq!(titles, ["元の題", "乙", "甲", "丙"]);
+}
