@@ -28,7 +28,7 @@ fn named_in(source: &str) -> BTreeSet<String> {
 }
 
 fn imports(folder: &str) -> Imports {
-    let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
+    let entries = fs::read_dir(folder).unwrap();
     let module = |path: &Path| {
         (path.file_stem().unwrap().to_str().unwrap().to_owned(), named_in(&source_in(path)))
     };

@@ -267,4 +267,10 @@ test("a contributor keeps a personal tree once the site allows it", async ({ sta
   await expect(editor.dialog.getByRole("radio")).toHaveCount(1);
   await editor.button("削除する").click();
   await expect(editor.page.getByRole("treeitem")).toHaveCount(2);
+
+  await editor.page.getByRole("treeitem").nth(1).click();
+  await expect(editor.button("切り取り")).toHaveAttribute("aria-disabled", "true");
+  await editor.button("コピー").click();
+  await editor.button("貼り付け").click();
+  await expect(editor.page.getByRole("treeitem", { selected: true })).toHaveAttribute("aria-level", "3");
 });

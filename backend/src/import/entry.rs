@@ -13,7 +13,7 @@ use serde::Serialize;
 use unicode_normalization::UnicodeNormalization;
 
 use super::unmapped::Unmapped;
-use crate::formats::table::{Row, date_text, looks_like_a_date, whole_number};
+use crate::formats::table::{Row, cell_pointer, date_text, looks_like_a_date, whole_number};
 use crate::formats::weko::INDEX_SEPARATOR;
 
 const BAD_CELL: Message = Message::new(
@@ -110,11 +110,6 @@ pub struct Entry {
     pub findings: Vec<Finding>,
 }
 
-/// The pointer of a finding about one cell.
-pub fn cell_pointer(column: usize) -> String {
-    format!("/cells/{column}")
-}
-
 /// A heading or a keyword without what does not tell it apart: width, case, spaces and underscores.
 pub fn loose(text: &str) -> String {
     let kept = text.nfkc().filter(|c| !c.is_whitespace() && !matches!(c, '_' | '-' | '*' | '#'));
@@ -141,7 +136,7 @@ pub struct CellReader<'a> {
 impl<'a> CellReader<'a> {
     pub fn new(row: &'a Row) -> Self {
         let unreadable =
-            row.fault.iter().map(|(column, fault)| fault.clone().at(cell_pointer(*column)));
+            row.faults.iter().map(|(column, fault)| fault.clone().at(cell_pointer(*column)));
         Self { row, findings: unreadable.collect() }
     }
 
@@ -182,7 +177,7 @@ impl<'a> CellReader<'a> {
             element,
             "jpcoar:volume" | "jpcoar:issue" | "jpcoar:pageStart" | "jpcoar:pageEnd"
         );
-        (is_number && looks_like_a_date(cell))
+        (is_number && (self.row.dates.contains(&column) || looks_like_a_date(cell)))
             .then(|| TURNED_INTO_DATE.with("value", cell).at(cell_pointer(column)))
     }
 

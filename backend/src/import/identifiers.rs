@@ -4,7 +4,6 @@ use bunko_shared::doi::{self, Agency, DoiOffer, Grant};
 use bunko_shared::{Finding, Message};
 
 use super::entry::Entry;
-use super::weko::header::host_of;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
 use crate::items::Item;
@@ -78,7 +77,7 @@ pub async fn apply(
     if let Some(agency) = entry.agency {
         give_doi(tx, actor, saved, agency, &entry.doi, is_migration).await?;
     }
-    let is_weko2_address = host_of(&entry.handle).as_deref() == Some("id.nii.ac.jp");
+    let is_weko2_address = pids::handle::is_weko2_address(&entry.handle);
     saved.warnings.extend(
         is_weko2_address.then(|| NOT_A_HANDLE.with("value", &entry.handle).at("/handle").warning()),
     );
@@ -106,6 +105,9 @@ async fn give_doi(
         let other =
             || OTHER_DOI.with("doi", &own.value).with("agency", own.agency.id()).at("/suffix");
         return if is_same { Ok(()) } else { Err(Error::refused(other())) };
+    }
+    if is_migration && pids::service::has_withdrawn(tx, item.id(), cell).await? {
+        return Ok(());
     }
     let suffix = match given {
         // NDL's DOIs are always written whole, so a whole one is still a new grant.

@@ -10,9 +10,10 @@ use chrono::TimeDelta;
 use futures_util::FutureExt;
 use tokio_util::io::StreamReader;
 
+use super::members::candidates;
 use super::package::folded;
 use super::store::{self, Log};
-use super::survey::{Survey, is_candidate};
+use super::survey::Survey;
 use super::{Journal, Plan, journal_issue};
 use crate::accounts::users;
 use crate::app::App;
@@ -59,12 +60,12 @@ pub async fn begin(tx: &WriteTx<'_>, actor: &Actor, request: ImportRequest) -> R
     );
     Error::unless_valid(findings)?;
     uploads(tx, actor, &files).await?;
-    let main = files.iter().find(|file| is_candidate(&file.name)).unwrap_or(&files[0]);
+    let main = candidates(files.iter().map(|file| file.name.as_str())).first().copied();
     let name = match &options.issue {
         Some(issue) => {
             format!("{} {}", issue.journal.get(Default::default()), journal_issue::name(issue).ja)
         }
-        None => main.name.clone(),
+        None => main.unwrap_or(&files[0].name).to_owned(),
     };
     let view = ImportView {
         id: tx.next_id(store::COUNTER).await?,
@@ -142,10 +143,9 @@ async fn work(app: Arc<App>, job: Job) -> Result<Outcome> {
 async fn survey(app: &App, view: &ImportView, files: Vec<ItemFile>) -> Result<Survey> {
     let mut survey = Survey::new(&app.config.data, &view.options)?;
     let (mut uploads, mut fetched) = (HashMap::new(), HashMap::new());
-    // Excel calls its TSV `.txt`.
-    let takes_text = !files.iter().any(|file| is_candidate(&file.name));
-    for ItemFile { name, sha256, size, media_type, .. } in files {
-        if is_candidate(&name) || (takes_text && media_type == "text/plain") {
+    let wanted = candidates(files.iter().map(|file| file.name.as_str()));
+    for ItemFile { name, sha256, size, media_type, .. } in files.iter().cloned() {
+        if wanted.contains(&name.as_str()) {
             let path = survey.scratch_file();
             let mut copy = tokio::fs::File::create(&path).await?;
             tokio::io::copy_buf(

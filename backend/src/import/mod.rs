@@ -5,6 +5,7 @@ mod entry;
 mod identifiers;
 pub mod job;
 mod journal_issue;
+mod members;
 mod own_record;
 mod package;
 mod placement;
@@ -158,7 +159,8 @@ async fn run(
     }
     let mappings = app.db.site().await?.settings.get()?;
     let mut writer = Writer::new(app, plan, journal, placement, highest).await?;
-    let mut reader = Reader::new(&mut writer, std::mem::take(&mut survey.packages), mappings);
+    let mut reader =
+        Reader::new(&mut writer, std::mem::take(&mut survey.packages), mappings, &survey.facts);
     for source in &survey.sources {
         reader.read(source).await?;
     }

@@ -12,6 +12,7 @@ use sha2::{Digest, Sha256};
 use unicode_normalization::UnicodeNormalization;
 use zip::ZipArchive;
 
+use super::members::{last_segment, may_be_table};
 use crate::error::{Error, Result};
 use crate::formats::table::unreadable;
 use crate::storage::{Blob, Blobs};
@@ -42,7 +43,7 @@ pub enum Package {
     /// Nothing outside it is read.
     Folder {
         root: PathBuf,
-        names: Vec<String>,
+        by_name: ByName,
         /// What the manifests of unpacked bags say of their files.
         checksums: HashMap<PathBuf, String>,
     },
@@ -56,6 +57,7 @@ pub struct Zip {
     /// With `/` between folders, and each with its place in the archive.
     pub names: Vec<(String, usize)>,
     by_folded_name: HashMap<String, usize>,
+    by_name: ByName,
     /// What a bag's manifest says of each entry.
     checksums: HashMap<usize, String>,
 }
@@ -71,10 +73,6 @@ pub enum Place {
 /// Names as Windows compares them, whichever way macOS composed them.
 pub fn folded(name: &str) -> String {
     name.nfc().collect::<String>().to_lowercase()
-}
-
-pub fn last_segment(path: &str) -> &str {
-    path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
 /// The path with `/`, or None if it climbs out or starts at a root.
@@ -132,7 +130,8 @@ impl Zip {
         let exact = names.iter().cloned();
         let by_folded_name =
             names.iter().map(|(name, at)| (folded(name), *at)).chain(exact).collect();
-        let mut zip = Self { archive, names, by_folded_name, checksums: HashMap::new() };
+        let by_name = ByName::new(names.iter().map(|(name, _)| name));
+        let mut zip = Self { archive, names, by_folded_name, by_name, checksums: HashMap::new() };
         zip.read_manifest();
         Ok(zip)
     }
@@ -176,7 +175,7 @@ impl Package {
                     .filter_map(|(path, checksum)| Some((on_disk(root, &path)?, checksum))),
             );
         }
-        Self::Folder { root: root.to_owned(), names: names.to_vec(), checksums }
+        Self::Folder { root: root.to_owned(), by_name: ByName::new(names.iter()), checksums }
     }
 
     /// `base` is the folder of the table, within the package.
@@ -191,13 +190,12 @@ impl Package {
         let mut candidates =
             beside.into_iter().filter_map(|path| confined(&format!("./{base}/{path}")));
         match self {
-            Self::Folder { root, names, .. } => {
-                let anywhere = || on_disk(root, only_one_named(&path, base, names.iter())?);
+            Self::Folder { root, by_name, .. } => {
+                let anywhere = || on_disk(root, by_name.only_one(&path, base)?);
                 candidates.find_map(|path| on_disk(root, &path)).or_else(anywhere).map(Place::Path)
             }
             Self::Zip(zip) => {
-                let names = zip.names.iter().map(|(name, _)| name);
-                let anywhere = || zip.position(only_one_named(&path, base, names)?);
+                let anywhere = || zip.position(zip.by_name.only_one(&path, base)?);
                 candidates.find_map(|path| zip.position(&path)).or_else(anywhere).map(Place::Entry)
             }
             Self::Uploads(_) => None,
@@ -247,22 +245,32 @@ impl Package {
     }
 }
 
-/// A sheet gives only the name, in whichever folder the file was put. Outside `base`, the sheet's own
-/// folder, the file could be that of another sheet.
-fn only_one_named<'a>(
-    name: &str,
-    base: &str,
-    paths: impl Iterator<Item = &'a String> + Clone,
-) -> Option<&'a String> {
-    let name = Some(folded(name)).filter(|name| !name.contains('/'))?;
-    let is_near = |path: &&String| Path::new(path).starts_with(base);
-    let is_table = |path: &String| {
-        [".csv", ".tsv", ".xlsx", ".txt"].iter().any(|end| path.to_lowercase().ends_with(end))
-    };
-    let is_alone = !paths.clone().any(|path| !is_near(&path) && is_table(path));
-    let mut same =
-        paths.filter(|path| (is_alone || is_near(path)) && folded(last_segment(path)) == name);
-    same.next().filter(|_| same.next().is_none())
+/// A package's paths, for a sheet that gives only a file's name, in whichever folder it was put.
+#[derive(Default)]
+pub struct ByName {
+    /// By [`folded`] last segment.
+    paths: HashMap<String, Vec<String>>,
+    tables: Vec<String>,
+}
+
+impl ByName {
+    fn new<'a>(paths: impl Iterator<Item = &'a String>) -> Self {
+        let mut all = Self::default();
+        for path in paths {
+            all.paths.entry(folded(last_segment(path))).or_default().push(path.clone());
+            all.tables.extend(may_be_table(path).then(|| path.clone()));
+        }
+        all
+    }
+
+    /// Outside `base`, the sheet's own folder, the file could be that of another sheet.
+    fn only_one(&self, name: &str, base: &str) -> Option<&String> {
+        let is_near = |path: &String| Path::new(path).starts_with(base);
+        let named = self.paths.get(&folded(name))?;
+        let is_alone = self.tables.iter().all(is_near);
+        let mut same = named.iter().filter(|path| is_alone || is_near(path));
+        same.next().filter(|_| same.next().is_none())
+    }
 }
 
 /// Follows no link out of `root`, which is canonical.

@@ -31,6 +31,11 @@ const OTHER_NAME: Message = Message::new(
     "インデックス {id} の名前は「{name}」ではありません。ID のほうを使います。名前で指定するには ID を空にします",
     "Index {id} is not named “{name}”. The id is what counts; leave it empty to go by the name",
 );
+const ID_TAKEN: Message = Message::new(
+    "index_id_taken",
+    "インデックス ID {id} は、このリポジトリで作成した「{own}」が使っています。移行は空のリポジトリに行ってください。同じインデックスなら、名前を「{name}」に変えてください",
+    "The index id {id} belongs to “{own}”, which was made here. Migrate into an empty repository or, if it is the same index, rename it “{name}”",
+);
 const ALIGNED: Message = Message::new(
     "index_changed",
     "インデックス {id} の位置または公開範囲を、ツリーのファイルに合わせて変更します",
@@ -94,7 +99,12 @@ impl Placement {
             self.planned.get(&id).filter(|_| site.tree.get(id).is_none()).map(|change| (id, change))
         };
         let line = std::iter::successors(planned(id), |(_, change)| planned(change.parent?));
-        for (id, change) in line.take(self.planned.len()).collect::<Vec<_>>().into_iter().rev() {
+        let line: Vec<_> = line.take(self.planned.len()).collect();
+        let present = line.last().map_or(id, |(_, top)| top.parent.unwrap_or_default());
+        if let Some(name) = self.planned.get(&present).and_then(|change| change.name.as_ref()) {
+            self.compare(tx, present, &[&name.ja, &name.en]).await?;
+        }
+        for (id, change) in line.into_iter().rev() {
             let name = change.name.clone().unwrap_or_default().ja;
             let public = Some(change.public.map_or_else(|| self.visibility(&name), Ok)?);
             indexes::service::add_with_id(tx, actor, id, IndexChange { public, ..change.clone() })
@@ -137,12 +147,29 @@ impl Placement {
         Ok(Some(ALIGNED.with("id", id).warning()))
     }
 
-    /// Warns if the site has this id under another name.
-    pub fn compare(tx: &WriteTx<'_>, id: IndexId, name: &str) -> Option<Finding> {
-        let differs = tx.site().tree.get(id).is_some_and(|index| {
-            !is_named(index, name) && !index.name.en.contains('/') && !index.name.ja.contains('/')
-        });
-        differs.then(|| OTHER_NAME.with("id", id).with("name", name).at("/indexes").warning())
+    /// Warns if the site has this id under none of these names. A migration is refused instead if
+    /// that index was made here, since the old site's items would land in a stranger.
+    pub async fn compare(
+        &self,
+        tx: &WriteTx<'_>,
+        id: IndexId,
+        names: &[&str],
+    ) -> Result<Option<Finding>> {
+        let site = tx.site();
+        // A path of names cannot be told from a name with slashes in it.
+        let differs = |index: &&Index| {
+            !names.iter().any(|name| is_named(index, name))
+                && !index.name.en.contains('/')
+                && !index.name.ja.contains('/')
+        };
+        let Some((index, name)) = site.tree.get(id).filter(differs).zip(names.first()) else {
+            return Ok(None);
+        };
+        let about = |finding: Finding| finding.with("id", id).with("name", name).at("/indexes");
+        if self.options.migrate && !indexes::service::was_migrated(tx, id).await? {
+            return Err(Error::refused(about(ID_TAKEN.with_text("own", &index.name))));
+        }
+        Ok(Some(about(OTHER_NAME.into()).warning()))
     }
 
     pub async fn find(
@@ -155,7 +182,9 @@ impl Placement {
         if let Some(id) = wanted.id {
             self.provide(tx, actor, id).await?;
             if tx.site().tree.get(id).is_some() {
-                findings.extend(wanted.names.last().and_then(|name| Self::compare(tx, id, name)));
+                if let Some(name) = wanted.names.last() {
+                    findings.extend(self.compare(tx, id, &[name]).await?);
+                }
                 return Ok(id);
             }
         }
@@ -212,6 +241,7 @@ impl Placement {
         }
         let site = tx.site();
         if let Some(id) = kept_id {
+            self.compare(tx, id, &[name]).await?;
             return Ok(site.tree.get(id).map(|index| index.id));
         }
         let children = || site.tree.children(parent);

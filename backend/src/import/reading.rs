@@ -3,22 +3,23 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use bunko_shared::{Finding, ItemId, Message, validate};
+use bunko_shared::{Finding, ItemId, Message, doi, validate};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
-use super::entry::{Entry, TypeOfRow, cell_pointer};
+use super::entry::{Entry, TypeOfRow};
 use super::package::{Package, Place};
 use super::receipt::FileTotals;
 use super::row_item::ItemRow;
 use super::source::{Content, Form, Source, TableContent};
 use super::step::{OpenTable, Step, Work};
+use super::survey::Facts;
 use super::weko::item_type_export::{self, SiteMappings};
 use super::weko::row::Layout;
 use super::writing::Writer;
 use crate::authors;
 use crate::error::Result;
-use crate::formats::table::Row;
+use crate::formats::table::{Row, cell_pointer};
 use crate::storage::Blob;
 
 const REPEATED: Message = Message::new(
@@ -36,6 +37,7 @@ pub struct Reader<'a, 'w> {
     writer: &'w mut Writer<'a>,
     packages: Vec<Package>,
     mappings: SiteMappings,
+    withdrawn_dois: &'a HashMap<ItemId, String>,
     /// The name of the last item type read, to which a mapping file beside it belongs.
     type_name: (usize, String),
     blobs: HashMap<(usize, Place), Blob>,
@@ -47,11 +49,17 @@ pub struct Reader<'a, 'w> {
 }
 
 impl<'a, 'w> Reader<'a, 'w> {
-    pub fn new(writer: &'w mut Writer<'a>, packages: Vec<Package>, mappings: SiteMappings) -> Self {
+    pub fn new(
+        writer: &'w mut Writer<'a>,
+        packages: Vec<Package>,
+        mappings: SiteMappings,
+        facts: &'a Facts,
+    ) -> Self {
         Self {
             writer,
             packages,
             mappings,
+            withdrawn_dois: &facts.withdrawn_dois,
             type_name: Default::default(),
             blobs: HashMap::new(),
             occurrences: HashMap::new(),
@@ -164,7 +172,8 @@ impl<'a, 'w> Reader<'a, 'w> {
         self.writer.push(step(None, findings, work)).await?;
         let site = self.writer.app.db.site().await?;
         for row in source.rows(content).map_err(crate::error::Error::refused)? {
-            let row = row.map_err(crate::error::Error::refused)?;
+            let mut row = row.map_err(crate::error::Error::refused)?;
+            row.faults.retain(|(column, _)| content.form.reads(*column));
             let (item_type, mut entry) = match (&table.weko, &content.form) {
                 (Some(layout), _) => (layout.item_type.clone(), layout.entry(&row)),
                 (_, Form::Sheet(layout)) => {
@@ -183,6 +192,11 @@ impl<'a, 'w> Reader<'a, 'w> {
                 TypeOfRow::Described { item_type, .. } => {
                     validate::tidy_metadata(item_type, &mut entry.metadata)
                 }
+            }
+            // WEKO leaves a withdrawn DOI in the metadata, so the table of those has the last word.
+            let withdrawn = entry.id.and_then(|id| self.withdrawn_dois.get(&id));
+            if withdrawn.is_some_and(|withdrawn| doi::same(withdrawn, &entry.doi)) {
+                (entry.agency, entry.doi) = (None, String::new());
             }
             let blobs = self.load_files(source, &mut entry).await?;
             let key = self.identify(&row, &mut entry)?;
@@ -239,8 +253,7 @@ impl<'a, 'w> Reader<'a, 'w> {
 
     /// Gives the key of a row with no id: a checksum of what it says, and its place among its twins.
     fn identify(&mut self, row: &Row, entry: &mut Entry) -> Result<String> {
-        let doi =
-            bunko_shared::doi::bare(&entry.doi).map(|doi| (doi.to_ascii_lowercase(), "/suffix"));
+        let doi = doi::bare(&entry.doi).map(|doi| (doi.to_ascii_lowercase(), "/suffix"));
         for (value, pointer) in
             entry.id.map(|id| (format!("ID {id}"), "/id")).into_iter().chain(doi)
         {

@@ -6,9 +6,11 @@ use chrono::NaiveDate;
 use percent_encoding::percent_decode_str;
 use unicode_normalization::UnicodeNormalization;
 
-use super::entry::{FileEntry, cell_pointer};
-use super::package::{folded, last_segment};
+use super::entry::FileEntry;
+use super::members::last_segment;
+use super::package::folded;
 use super::unmapped::Unmapped;
+use crate::formats::table::cell_pointer;
 use crate::formats::weko::cells::{groups_cell, is_same_text};
 
 const MISSING: Message = Message::new(

@@ -13,6 +13,7 @@ use crate::authors;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
 use crate::files;
+use crate::formats::table::cell_pointer;
 use crate::formats::weko::cells::{FILE, survives_as};
 use crate::items::service::{Channel, NewItem, Saved};
 use crate::items::{self, Item};
@@ -97,9 +98,7 @@ impl Context<'_> {
         deposit.researchmap |= entry.researchmap;
         let is_status_unread = self.origins.iter().any(|(pointer, column)| {
             pointer == "/public"
-                && findings
-                    .iter()
-                    .any(|finding| finding.pointer == Some(super::entry::cell_pointer(*column)))
+                && findings.iter().any(|finding| finding.pointer == Some(cell_pointer(*column)))
         });
         findings.extend(
             (entry.public.is_none() && before.is_none() && !is_status_unread)

@@ -3,11 +3,11 @@
 use bunko_shared::doi::{self, Agency};
 use bunko_shared::{ItemId, Message};
 
-use super::entry::{CellReader, cell_pointer, loose};
+use super::entry::{CellReader, loose};
 use super::identifiers::NOT_A_DOI;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
-use crate::formats::table::Row;
+use crate::formats::table::{Row, cell_pointer};
 use crate::policy::Actor;
 use crate::{items, pids, redirects, usage};
 
@@ -56,6 +56,20 @@ impl Layout {
             Self::Redirects { .. } => "redirects",
             Self::Usage { .. } => "usage_totals",
         }
+    }
+
+    pub fn reads(&self, column: usize) -> bool {
+        match *self {
+            Self::WithdrawnDois { item, doi, agency } => [item, doi, agency].contains(&column),
+            Self::Redirects { from, to } => [from, to].contains(&column),
+            Self::Usage { item, views, downloads } => [item, views, downloads].contains(&column),
+        }
+    }
+
+    /// The item and the DOI that the row says was withdrawn.
+    pub fn withdrawal(&self, row: &Row) -> Option<(ItemId, String)> {
+        let Self::WithdrawnDois { item, doi, .. } = *self else { return None };
+        Some((ItemId(CellReader::new(row).id(item)?), row.cell(doi).to_owned()))
     }
 
     /// `is_forecast` tells the items that a check has found good without storing them.

@@ -71,6 +71,16 @@ pub enum Form {
     Side(side_tables::Layout),
 }
 
+impl Form {
+    pub fn reads(&self, column: usize) -> bool {
+        match self {
+            Self::Weko(header) => header.keys.iter().any(|key| key.column == column),
+            Self::Sheet(layout) => layout.reads(column),
+            Self::Side(layout) => layout.reads(column),
+        }
+    }
+}
+
 fn document(path: &Path) -> Result<Vec<u8>, Finding> {
     if path.metadata().map_err(unreadable)?.len() > MAX_DOCUMENT_BYTES {
         return Err(TOO_LARGE.into());
@@ -256,6 +266,8 @@ impl Source {
                 .for_each(|(is_used, cell)| *is_used |= !cell.is_empty());
             if let Form::Sheet(layout) = &form {
                 layout.file_paths(&row).into_iter().for_each(|path| facts.attach(path));
+            } else if let Form::Side(layout) = &form {
+                facts.withdrawn_dois.extend(layout.withdrawal(&row));
             } else if let Some(keys) = &keys {
                 keys.file_names(&row).for_each(|path| facts.attach(path));
                 let mut cells = CellReader::new(&row);

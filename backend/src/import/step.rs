@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 use std::rc::Rc;
 
-use bunko_shared::bulk::Remark;
 use bunko_shared::item_types::ItemType;
 use bunko_shared::{Finding, IndexId, Node};
 
@@ -13,7 +12,7 @@ use super::source::{Form, TableContent};
 use super::weko::item_type_export::SiteMappings;
 use super::{side_tables, weko};
 use crate::authors;
-use crate::formats::table::{Row, column_letters, date_text};
+use crate::formats::table::{Row, column_name, date_text, pointed_column};
 use crate::site::Site;
 
 pub struct Step<'a> {
@@ -51,19 +50,14 @@ impl<'a> Step<'a> {
         Self { file, table: None, row: None, findings: Vec::new(), work }
     }
 
-    /// Says which cell a remark is about.
-    pub fn locate(&self, site: &Site, remark: &mut Remark) {
+    /// The name of the column that a finding is about.
+    pub fn locate(&self, site: &Site, finding: &Finding) -> Option<String> {
         if let Work::Author(header) = &self.work {
-            remark.column = header.column_of(&remark.finding);
+            return header.locate(finding);
         }
-        let (Some(table), Some(pointer)) = (&self.table, &remark.finding.pointer) else { return };
-        let direct = pointer.strip_prefix("/cells/").and_then(|column| column.parse().ok());
-        let column = direct
-            .or_else(|| self.column_of(site, table, pointer))
-            .filter(|column| *column != usize::MAX);
-        remark.column = column.map(|column| {
-            format!("{} ({})", column_letters(column), table.heading(column)).replace(" ()", "")
-        });
+        let (table, pointer) = (self.table.as_ref()?, finding.pointer.as_deref()?);
+        let column = pointed_column(pointer).or_else(|| self.column_of(site, table, pointer))?;
+        (column != usize::MAX).then(|| column_name(column, table.heading(column)))
     }
 
     fn column_of(&self, site: &Site, table: &OpenTable<'_>, pointer: &str) -> Option<usize> {

@@ -8,18 +8,15 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use bunko_shared::bulk::{ImportOptions, ImportSource};
-use bunko_shared::{Finding, IndexId, Message};
+use bunko_shared::{Finding, IndexId, ItemId, Message};
 use sha2::{Digest, Sha256};
 use tempfile::TempDir;
 
-use super::package::{Package, Zip, folded, last_segment};
+use super::members::{candidates, extension, last_segment, may_be_table};
+use super::package::{Package, Zip, folded};
 use super::source::{Content, Source};
 use crate::formats::table::unreadable;
 use crate::storage::Blob;
-
-const EXTENSIONS: [&str; 8] = ["tsv", "csv", "xlsx", "xlsm", "xls", "xml", "json", "zip"];
-/// Parts of WEKO's item type export that add nothing to the others.
-const NEEDLESS: [&str; 3] = ["ItemTypeName.json", "ItemTypeProperty.json", "form.json"];
 
 const SCRATCH: &str = ".import";
 const ABANDONED_AFTER: Duration = Duration::from_secs(3 * 24 * 3600);
@@ -45,6 +42,7 @@ pub const RO_CRATE: Message = Message::new(
 pub struct Facts {
     pub highest_item: i64,
     pub index_names: HashMap<IndexId, Vec<String>>,
+    pub withdrawn_dois: HashMap<ItemId, String>,
     /// The files that rows name. These are content, even if they are tables themselves.
     attachments: HashSet<String>,
 }
@@ -71,24 +69,6 @@ pub struct Survey {
     options: ImportOptions,
     scratch: TempDir,
     scratch_files: usize,
-}
-
-fn extension(name: &str) -> String {
-    name.rsplit_once('.').map(|(_, extension)| extension.to_lowercase()).unwrap_or_default()
-}
-
-/// Whether a file in a folder or zip may be something to import.
-pub fn is_candidate(name: &str) -> bool {
-    EXTENSIONS.contains(&extension(name).as_str()) && !is_litter(name)
-}
-
-/// What a system leaves behind, a part that adds nothing, or an item's own file.
-fn is_litter(name: &str) -> bool {
-    let is_hidden =
-        |part: &str| ["__MACOSX", ".", "~$"].iter().any(|start| part.starts_with(start));
-    name.split('/').any(is_hidden)
-        || name.rsplit('/').skip(1).any(|folder| folder.starts_with("recid_"))
-        || NEEDLESS.contains(&last_segment(name))
 }
 
 impl Survey {
@@ -141,7 +121,7 @@ impl Survey {
     fn add_members(
         &mut self,
         name: &str,
-        mut members: Vec<String>,
+        members: Vec<String>,
         fetch: impl Fn(&mut Self, &str) -> io::Result<PathBuf>,
     ) {
         let (package, first) = (self.packages.len() - 1, self.sources.len());
@@ -153,30 +133,26 @@ impl Survey {
             return self.sources.push(Source::refused(name, RO_CRATE.into()));
         }
         let is_flat = matches!(self.packages[package], Package::Uploads(_));
-        // Excel calls its TSV `.txt`.
-        let takes_text = !members.iter().any(|member| is_candidate(member));
-        let is_text = |member: &str| extension(member) == "txt" && !is_litter(member);
-        members.retain(|member| is_flat || is_candidate(member) || (takes_text && is_text(member)));
-        let is_table = |member: &str| !matches!(extension(member).as_str(), "xml" | "json" | "zip");
+        let mut members = candidates(members.iter().map(String::as_str));
         members.sort_by_cached_key(|member| {
             (
                 extension(member) == "zip",
-                !is_table(member),
-                is_table(member).then(|| member.matches('/').count()),
-                member.clone(),
+                !may_be_table(member),
+                may_be_table(member).then(|| member.matches('/').count()),
+                *member,
             )
         });
         let takes_zips = !matches!(self.packages[package], Package::Zip(_));
         for member in members {
             let shown = if name.is_empty() {
-                member.clone()
+                member.to_owned()
             } else {
                 format!("{}/{member}", name.trim_end_matches('/'))
             };
-            if self.facts.attaches(&member, is_flat) {
+            if self.facts.attaches(member, is_flat) {
                 continue;
             }
-            if !takes_zips && extension(&member) == "zip" {
+            if !takes_zips && extension(member) == "zip" {
                 // Beside the tables or records, which came first, it is only a stray file.
                 let is_stray = self.sources[first..].iter().any(Source::holds_items);
                 let finding = Finding::from(INNER_ZIP);
@@ -187,7 +163,7 @@ impl Survey {
                 continue;
             }
             let base = member.rsplit_once('/').map_or("", |(base, _)| base);
-            match fetch(self, &member) {
+            match fetch(self, member) {
                 Ok(path) => self.add_file(&shown, &path, package, base, takes_zips),
                 Err(error) => self.sources.push(Source::refused(&shown, unreadable(error))),
             }

@@ -178,7 +178,10 @@ impl<'a> Writer<'a> {
         report.remarks.retain(|remark| {
             remark.finding.is_error() || said.insert(remark.finding.message.en.clone())
         });
-        report.remarks.iter_mut().for_each(|remark| step.locate(&site, remark));
+        report
+            .remarks
+            .iter_mut()
+            .for_each(|remark| remark.column = step.locate(&site, &remark.finding));
         (report.file, report.row) = (step.file.to_owned(), step.row.as_ref().map(|row| row.number));
         if let Work::Record(record, place) = &step.work {
             report.row = *place;
@@ -231,7 +234,7 @@ impl<'a> Writer<'a> {
                 }
             }
             Work::Index(id, name) => {
-                findings.extend(Placement::compare(tx, *id, name));
+                findings.extend(self.placement.compare(tx, *id, &[name]).await?);
                 if findings.is_empty() {
                     findings.extend(self.placement.align(tx, actor, *id).await?);
                 }

@@ -1,6 +1,6 @@
-//! Puts a record of JPCOAR 1.0 or 2.1 in the terms of 2.0.
+//! Puts a record of JPCOAR 1.0 or 2.1 in the terms of 2.0, and sets aside what 2.0 has no place for.
 
-use bunko_shared::catalog::{RESOURCE, resource_types};
+use bunko_shared::catalog::{Element, RECORD, RESOURCE, resource_types};
 use bunko_shared::{Finding, Message, Node, Text};
 
 use super::unmapped::Unmapped;
@@ -66,28 +66,44 @@ fn news(from: &str, to: &str) -> Finding {
 /// Tells of each change that loses something, and gives what has no place in the record.
 pub fn translate(record: &mut Node) -> (Vec<Finding>, Vec<Unmapped>) {
     let (mut findings, mut unmapped) = (Vec::new(), Vec::new());
-    record.edit_children(|name, values| match name {
-        "dc:type" => {
-            for value in values {
-                let newer = NEWER_TYPES.iter().find(|(name, _)| *name == value.text);
-                if let Some(term) = resource_types::successor(&value.text)
-                    .or_else(|| resource_types::find(newer?.1))
-                {
-                    findings.push(news(&value.text, term.value));
-                    *value = Node::new(term.value).with_attr(RESOURCE, term.uri);
-                }
-            }
+    for value in record.all_mut("dc:type") {
+        let newer = NEWER_TYPES.iter().find(|(name, _)| *name == value.text);
+        if let Some(term) =
+            resource_types::successor(&value.text).or_else(|| resource_types::find(newer?.1))
+        {
+            findings.push(news(&value.text, term.value));
+            *value = Node::new(term.value).with_attr(RESOURCE, term.uri);
         }
-        _ if name.ends_with(":apc") => {
-            for Node { text, .. } in values.drain(..) {
-                findings.push(KEPT_LOCAL.with("from", name).warning());
-                unmapped.push(Unmapped { label: Text::new("APC", "APC"), text });
-            }
-        }
-        _ => {}
-    });
+    }
     translate_parts(record, &mut findings);
+    set_aside_unknown(record, &RECORD, &mut unmapped);
+    findings
+        .extend(unmapped.iter().map(|value| KEPT_LOCAL.with_text("from", &value.label).warning()));
     (findings, unmapped)
+}
+
+fn set_aside_unknown(node: &mut Node, element: &Element, unmapped: &mut Vec<Unmapped>) {
+    node.edit_children(|name, values| match element.child(name) {
+        Some(child) => {
+            values.iter_mut().for_each(|value| set_aside_unknown(value, child.element, unmapped))
+        }
+        None => {
+            let name = if name.ends_with(":apc") { "APC" } else { name };
+            let texts =
+                values.drain(..).map(|value| said_by(&value)).filter(|text| !text.is_empty());
+            unmapped.extend(texts.map(|text| Unmapped { label: Text::new(name, name), text }));
+        }
+    });
+}
+
+/// Its text, followed by its attributes and children in brackets.
+fn said_by(node: &Node) -> String {
+    let attributes = node.attributes().map(|(name, value)| format!("[{name}: {value}]"));
+    let children = node.children().flat_map(|(name, children)| {
+        children.iter().map(move |child| format!("[{name}: {}]", said_by(child)))
+    });
+    let parts = [node.text.clone()].into_iter().chain(attributes).chain(children);
+    parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ")
 }
 
 fn translate_parts(node: &mut Node, findings: &mut Vec<Finding>) {

@@ -2,10 +2,8 @@
 
 use std::collections::HashSet;
 
-use bunko_shared::accounts::Role;
 use bunko_shared::indexes::{Index, IndexCard, IndexEntry, IndexName, IndexView, opensearch_path};
 use bunko_shared::{IndexId, Text};
-use chrono::NaiveDate;
 
 use super::ItemCounts;
 use super::counts::Counts;
@@ -19,7 +17,7 @@ fn count_of(counts: &Counts, index: &Index) -> u64 {
     counts.get(&index.id).copied().unwrap_or_default()
 }
 
-/// `upcoming` adds the indexes that only their opening date still closes, for those who deposit.
+/// `upcoming` adds the closed indexes that the deposit form offers.
 pub fn entries(viewer: &Viewer, counts: Option<Counts>, upcoming: bool) -> Vec<IndexEntry> {
     let harvested: HashSet<IndexId> =
         viewer.harvested_indexes().iter().map(|index| index.id).collect();
@@ -38,12 +36,8 @@ pub fn entries(viewer: &Viewer, counts: Option<Counts>, upcoming: bool) -> Vec<I
         items: counts.as_ref().map(|counts| count_of(counts, index)),
         revision: index.revision,
     };
-    let today = if upcoming && viewer.actor.role >= Role::Contributor {
-        NaiveDate::MAX
-    } else {
-        viewer.today
-    };
-    Viewer { today, ..viewer.clone() }.browsable_indexes().into_iter().map(entry).collect()
+    let indexes = if upcoming { viewer.indexes_for_deposits() } else { viewer.browsable_indexes() };
+    indexes.into_iter().map(entry).collect()
 }
 
 /// The indexes of the top page's drop-down, under the names that they have there.

@@ -29,7 +29,8 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
 struct Counting {
     /// Whether to count each index's items.
     counts: Option<bool>,
-    /// For contributors: also the indexes that will be open to them once their date has come.
+    /// For depositors: also the indexes that will open to them on a date, and closed ones whose
+    /// posting permission names a group of theirs.
     upcoming: Option<bool>,
 }
 

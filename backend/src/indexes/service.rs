@@ -6,11 +6,13 @@ use bunko_shared::indexes::{Index, IndexChange, Permission, TreeSettings};
 use bunko_shared::{IndexId, Message, Text, UserId};
 
 use super::store;
-use crate::db::WriteTx;
+use crate::db::{Conn, WriteTx};
 use crate::error::{Error, Result};
 use crate::policy::{Actor, Viewer};
 use crate::site::Setting;
 use crate::{audit, items, oai, pids};
+
+const MIGRATE: &str = "index.migrate";
 
 const MAX_PERSONAL_INDEXES: usize = 1000;
 
@@ -58,7 +60,7 @@ impl Setting for TreeSettings {
 
 /// Adds an index with WEKO's initial values, then the given settings.
 pub async fn add(tx: &WriteTx<'_>, actor: &Actor, change: IndexChange) -> Result<Index> {
-    add_with_id(tx, actor, IndexId(tx.next_id(store::COUNTER).await?), change).await
+    insert(tx, actor, IndexId(tx.next_id(store::COUNTER).await?), change, "index.add").await
 }
 
 /// For a migration, which keeps ids. The id must be free.
@@ -68,6 +70,22 @@ pub async fn add_with_id(
     id: IndexId,
     change: IndexChange,
 ) -> Result<Index> {
+    insert(tx, actor, id, change, MIGRATE).await
+}
+
+/// Whether the index has its id from another site.
+pub async fn was_migrated(conn: &Conn, id: IndexId) -> Result<bool> {
+    let sql = "SELECT EXISTS (SELECT 1 FROM audit_log WHERE subject = $1 AND action = $2)";
+    conn.value(sql, [format!("index:{id}").into(), MIGRATE.into()]).await
+}
+
+async fn insert(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    id: IndexId,
+    change: IndexChange,
+    action: &str,
+) -> Result<Index> {
     let viewer = tx.viewer(actor);
     let parent = change.parent.unwrap_or(IndexId::ROOT);
     let owner = owner_under(&viewer, parent, 1)?;
@@ -76,7 +94,7 @@ pub async fn add_with_id(
     set(tx, &mut index, change).await?;
     tx.raise_counter(store::COUNTER, id.0).await?;
     apply(tx, vec![index.clone()], &[]).await?;
-    audit::record(tx, actor, "index.add", format!("index:{id}"), &index.name.en).await?;
+    audit::record(tx, actor, action, format!("index:{id}"), &index.name.en).await?;
     Ok(index)
 }
 

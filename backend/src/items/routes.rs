@@ -8,7 +8,7 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 
-use super::service::{self, Channel, NewItem};
+use super::service::{self, Channel};
 use super::{
     Followers, Item, ItemAddress, exports, reading, settings, store, tombstones, versions,
 };
@@ -92,8 +92,7 @@ async fn create_item(
     deposit: Json<Deposit>,
 ) -> Result<HttpResponse> {
     let tx = app.db.write().await?;
-    let item = service::create(&tx, &actor, NewItem::new(deposit.0, Channel::Direct)).await?.item;
-    super::followers(&tx).follow_direct_deposit(&tx, item.id()).await?;
+    let item = service::deposit(&tx, &actor, deposit.0).await?;
     let mut response = HttpResponse::Created();
     response.insert_header((header::LOCATION, format!("/api/v1/items/{}", item.id())));
     commit_with(tx, &actor, item, response).await

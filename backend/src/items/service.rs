@@ -113,6 +113,13 @@ pub async fn create(tx: &WriteTx<'_>, actor: &Actor, new: NewItem) -> Result<Sav
     Ok(Saved { item, changed: true, warnings })
 }
 
+/// Staff's deposit with no workflow. An import instead settles the item's identifiers itself.
+pub async fn deposit(tx: &WriteTx<'_>, actor: &Actor, deposit: Deposit) -> Result<Item> {
+    let item = create(tx, actor, NewItem::new(deposit, Channel::Direct)).await?.item;
+    followers(tx).follow_direct_deposit(tx, item.id()).await?;
+    Ok(item)
+}
+
 /// The item that a deposit would make, for checks that come before it is stored.
 pub fn unsaved(tx: &WriteTx<'_>, id: ItemId, owner: UserId, deposit: Deposit) -> Item {
     let Deposit { item_type, metadata, files, mut indexes, publish_date, public, researchmap } =

@@ -4,7 +4,7 @@ use bunko_shared::catalog::SUMMARISED;
 use bunko_shared::display::{self, Order};
 use bunko_shared::indexes::ItemTitle;
 use bunko_shared::items::{DisplaySettings, ItemSummary};
-use bunko_shared::{Lang, Node, Text, record};
+use bunko_shared::{Node, Text, record};
 
 use super::Item;
 use super::reading::readable_values;
@@ -48,8 +48,7 @@ pub fn summary(viewer: &Viewer, item: &Visible<Item>) -> Result<ItemSummary> {
             listed.extend((!shown.is_empty()).then(|| Text::from_fn(labelled)));
         }
     }
-    let is_named = |person: &&Node| display::person_name(person, Lang::Ja, Order::List).is_some();
-    let creators = Vec::from_iter(record.all("jpcoar:creator").iter().filter(is_named));
+    let creators = record.all("jpcoar:creator").iter().filter(|person| display::is_named(person));
     let name = |person| {
         Text::from_fn(|lang| {
             display::person_name(person, lang, Order::List).unwrap_or_default().text
@@ -59,8 +58,8 @@ pub fn summary(viewer: &Viewer, item: &Visible<Item>) -> Result<ItemSummary> {
         id: item.id(),
         title: record.text_of("dc:title").unwrap_or_default().to_owned(),
         titles: titles(&record),
-        creators: creators.iter().copied().take(CREATORS_IN_LISTS).map(name).collect(),
-        creator_count: creators.len(),
+        creators: creators.clone().take(CREATORS_IN_LISTS).map(name).collect(),
+        creator_count: creators.count(),
         source: Text::from_fn(|lang| display::source_line(&record, lang)),
         listed,
         resource_type: record.text_of("dc:type").map(str::to_owned),

@@ -52,8 +52,7 @@ impl Default for Paces {
 pub async fn find(app: &App, typed: &str) -> Result<(&'static str, Node)> {
     let (config, paces) = (&app.config, app.part::<Paces>());
     let doi = doi::bare(&Content::Page.tidy(typed))
-        // A segment of dots would lead out of the agency's path for works.
-        .filter(|doi| doi.split('/').all(|segment| !matches!(segment, "." | "..")))
+        .filter(|doi| !doi::has_dot_segment(doi))
         .ok_or_else(|| Error::refused(NOT_A_DOI.at("/doi")))?;
     let unknown = || Error::new(StatusCode::NOT_FOUND, UNKNOWN_DOI.with("doi", &doi));
     let fetch = async |service: Service<'_>, pace: &Pace, path: String| {

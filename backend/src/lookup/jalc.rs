@@ -91,10 +91,21 @@ fn person(source: &Value) -> Node {
         }
     }
     // The names of one affiliation share a sequence number.
-    let mut affiliations: Vec<&Value> = list(&source["affiliation_list"]).iter().collect();
-    affiliations.sort_by_key(|affiliation| text(&affiliation["sequence"]));
+    let affiliations = in_sequence(&source["affiliation_list"]);
     for names in affiliations.chunk_by(|a, b| a["sequence"] == b["sequence"]) {
         add_affiliation(&mut person, names.iter().map(|name| member(name, "affiliation_name")));
     }
     person
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn creators_come_in_their_sequence_however_they_are_listed() {
+        let creator = |sequence, name| serde_json::json!({"sequence": sequence, "names": [{"last_name": name}]});
+        let creators = [creator("10", "丙"), creator("2", "乙"), creator("1", "甲")];
+        let record = super::read(&serde_json::json!({"creator_list": creators}));
+        let names = record.select("jpcoar:creator/jpcoar:creatorName");
+        assert_eq!(Vec::from_iter(names.iter().map(|name| &name.text)), ["甲", "乙", "丙"]);
+    }
 }

@@ -52,6 +52,11 @@ pub fn bare(text: &str) -> Option<String> {
     (is_prefix && !name.is_empty() && !name.contains(char::is_control)).then(|| handle.to_string())
 }
 
+/// WEKO2's "Y handle" looks like a resolver's address, but no Handle server knows it.
+pub fn is_weko2_address(text: &str) -> bool {
+    url::Url::parse(text).is_ok_and(|address| address.host_str() == Some("id.nii.ac.jp"))
+}
+
 /// The item's Handle, once the server has it.
 async fn registered(conn: &Conn, item: ItemId) -> Result<Option<String>> {
     let row = pid::Entity::find()

@@ -199,6 +199,11 @@ pub async fn withdraw(tx: &WriteTx<'_>, actor: &Actor, item: &mut Item) -> Resul
     announce(tx, actor, item, StoredDoi { status: PidStatus::Deleted, ..live }).await
 }
 
+pub async fn has_withdrawn(conn: &Conn, item: ItemId, value: &str) -> Result<bool> {
+    let own = store::of_item(conn, item).await?;
+    Ok(own.is_some_and(|own| own.status == PidStatus::Deleted && doi::same(&own.value, value)))
+}
+
 /// Keeps a DOI that was withdrawn before a migration, so that it is never used again. Its item
 /// may have been deleted, and so not have come along.
 pub async fn adopt_withdrawn(
@@ -209,17 +214,22 @@ pub async fn adopt_withdrawn(
     value: &str,
 ) -> Result<()> {
     actor.require_administrator()?;
-    let current = store::of_item(tx, id).await?;
-    if current.as_ref().is_some_and(|doi| {
-        doi.status == PidStatus::Deleted && doi.value.eq_ignore_ascii_case(value)
-    }) {
+    if has_withdrawn(tx, id, value).await? {
         return Ok(());
     }
-    require_none(current.as_ref())?;
+    let mut found = items::store::find(tx, id).await?;
+    // An earlier run of the migration took it for a live one.
+    if let Some(item) = &mut found
+        && item.live_doi().is_some_and(|live| doi::same(&live.value, value))
+        && items::service::was_migrated(tx, id).await?
+    {
+        return withdraw(tx, actor, item).await;
+    }
+    require_none(store::of_item(tx, id).await?.as_ref())?;
     require_free(tx, id, value).await?;
     let doi = StoredDoi::new(value.to_owned(), PidStatus::Deleted, agency);
     store::insert(tx, id, &doi).await?;
-    match items::store::find(tx, id).await? {
+    match found {
         Some(mut item) => announce(tx, actor, &mut item, doi).await,
         None => {
             tx.raise_counter(items::store::COUNTER, id.0).await?;

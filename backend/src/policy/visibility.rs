@@ -159,6 +159,20 @@ impl Viewer {
         }
     }
 
+    /// The indexes that the deposit form may name: those that the viewer may browse now or, as a
+    /// contributor, once their date has come, and closed ones that ask a group of theirs to post.
+    pub fn indexes_for_deposits(&self) -> Vec<&Index> {
+        let today = if self.actor.role >= Role::Contributor { NaiveDate::MAX } else { self.today };
+        let later = Self { today, ..self.clone() };
+        let open: HashSet<IndexId> =
+            later.browsable_indexes().iter().map(|index| index.id).collect();
+        let mut indexes = self.site.tree.subtree(IndexId::ROOT);
+        indexes.retain(|index| {
+            open.contains(&index.id) || (!index.posting.groups.is_empty() && self.may_post(index))
+        });
+        indexes
+    }
+
     /// Whether a guest may browse the index and it is harvested, with all its ancestors. Such an
     /// index is an OAI-PMH set, and an item with a DOI needs one.
     pub fn is_harvested(&self, index: IndexId) -> bool {

@@ -7,7 +7,7 @@ use bunko_shared::{Finding, IndexId, ItemId, Text, UserId, record};
 use sea_orm::sea_query::OnConflict;
 use sea_orm::{EntityTrait, IntoActiveModel, Iterable};
 
-use super::definitions::admits;
+use super::definitions::{Claim, admits};
 use super::entities::activity;
 use crate::db::column::{from_json, from_name, to_json, to_name};
 use crate::db::{Conn, WriteTx};
@@ -192,7 +192,12 @@ impl Activity {
         } else {
             self.is_depositor(&viewer.actor)
         };
-        admits(step, &viewer.actor, is_theirs || self.is_staff(viewer))
+        let claim = match is_theirs {
+            true if self.base.is_some() && step.action != Action::Approval => Claim::OwnItem,
+            _ if is_theirs || self.is_staff(viewer) => Claim::ByRole,
+            _ => Claim::None,
+        };
+        admits(step, &viewer.actor, claim)
     }
 
     pub fn may_act(&self, viewer: &Viewer) -> bool {

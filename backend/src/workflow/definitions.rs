@@ -68,31 +68,48 @@ pub async fn workflows(conn: &Conn) -> Result<Vec<Workflow>> {
     rows.into_iter().map(dto).collect()
 }
 
-/// Whether a step's limits let the actor do it. `by_default` holds when it has none. A general
-/// user gets in only by name.
-pub fn admits(step: &Step, actor: &Actor, by_default: bool) -> bool {
+/// Why an actor may do a step that does not name them.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Claim {
+    None,
+    /// It is their deposit, or theirs as staff. A general user has no such claim.
+    ByRole,
+    /// They are editing an item of their own, and so count as a contributor at least.
+    OwnItem,
+}
+
+/// Whether a step's limits let the actor do it.
+pub fn admits(step: &Step, actor: &Actor, claim: Claim) -> bool {
     let is_named = |users: &[bunko_shared::UserId]| users.iter().any(|user| actor.is(*user));
     let Step { limited_to, denied_to, .. } = step;
     if is_named(&denied_to.users) || denied_to.roles.contains(&actor.role) {
         return false;
     }
+    let role = if claim == Claim::OwnItem { actor.role.max(Role::Contributor) } else { actor.role };
     let is_open = limited_to.roles.is_empty() && limited_to.users.is_empty();
     is_named(&limited_to.users)
-        || (actor.role >= Role::Contributor
-            && by_default
-            && (is_open || limited_to.roles.contains(&actor.role)))
+        || (role >= Role::Contributor
+            && claim != Claim::None
+            && (is_open || limited_to.roles.contains(&role)))
 }
 
 /// The workflows that the actor may start, each with its steps.
-pub async fn startable(conn: &Conn, actor: &Actor) -> Result<Vec<(Workflow, Vec<Step>)>> {
+pub async fn startable(
+    conn: &Conn,
+    actor: &Actor,
+    claim: Claim,
+) -> Result<Vec<(Workflow, Vec<Step>)>> {
     let flows = flows(conn).await?;
     let with_steps = |workflow: Workflow| {
         let steps = &flows.iter().find(|flow| flow.id == workflow.flow)?.steps;
-        admits(steps.first()?, actor, true).then(|| (workflow, steps.clone()))
+        admits(steps.first()?, actor, claim).then(|| (workflow, steps.clone()))
     };
     Ok(workflows(conn).await?.into_iter().filter_map(with_steps).collect())
 }
 
 pub async fn may_deposit(conn: &Conn, actor: &Actor) -> Result<bool> {
-    Ok(actor.role >= Role::Contributor || !startable(conn, actor).await?.is_empty())
+    let sql = "SELECT EXISTS (SELECT 1 FROM activities WHERE open_item_id IS NOT NULL AND started_by = $1)";
+    Ok(actor.role >= Role::Contributor
+        || !startable(conn, actor, Claim::ByRole).await?.is_empty()
+        || conn.value(sql, [actor.user.map(|user| user.0).into()]).await?)
 }

@@ -69,7 +69,8 @@ async fn list_workflows(
         actor.require_administrator()?;
         return Ok(Json(definitions::workflows(app.db.read()).await?));
     }
-    let startable = definitions::startable(app.db.read(), &actor).await?;
+    let startable =
+        definitions::startable(app.db.read(), &actor, definitions::Claim::ByRole).await?;
     Ok(Json(startable.into_iter().map(|(workflow, _)| workflow).collect()))
 }
 

@@ -8,7 +8,8 @@ use bunko_shared::workflow::{
 use bunko_shared::{ItemId, Message, UserId};
 
 use super::activity::Activity;
-use super::{definitions, links};
+use super::definitions::{self, Claim};
+use super::links;
 use crate::accounts::users;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
@@ -17,8 +18,8 @@ use crate::policy::Actor;
 
 const NONE_OPEN: Message = Message::new(
     "forbidden",
-    "利用できるワークフローがありません。登録や編集をするには、管理者に「登録ユーザー」の権限を依頼してください",
-    "No workflow is open to you. To deposit or edit, ask an administrator to make you a contributor",
+    "利用できるワークフローがありません。登録するには、管理者に「登録ユーザー」の権限を依頼してください",
+    "No workflow is open to you. To deposit, ask an administrator to make you a contributor",
 );
 const NO_WORKFLOW: Message = Message::new(
     "no_workflow",
@@ -62,7 +63,8 @@ async fn choose_workflow(
     wanted: Option<i64>,
     edited: Option<&Item>,
 ) -> Result<(Workflow, Vec<Step>)> {
-    let mut startable = definitions::startable(tx, actor).await?;
+    let claim = if edited.is_some() { Claim::OwnItem } else { Claim::ByRole };
+    let mut startable = definitions::startable(tx, actor, claim).await?;
     if startable.is_empty() {
         return Err(Error::new(StatusCode::FORBIDDEN, NONE_OPEN));
     }

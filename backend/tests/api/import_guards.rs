@@ -36,6 +36,7 @@ async fn a_sheet_tells_of_unusable_dois_excels_dates_and_all_errors_of_a_row_at_
         "二,book,2026/1/2,,",
         "三,book,1月2日,JaLC,",
         "四,book,1-2,JaLC,10.1016/j.1",
+        "五,book,Dec-34,,",
     ];
     bunko.write("a.csv", format!("Title,Resource type,Issue,DOI agency,DOI\n{}", rows.join("\n")));
     let receipt = bunko.run(&["import", "a.csv", "--index", "A"], 1);
@@ -49,8 +50,31 @@ async fn a_sheet_tells_of_unusable_dois_excels_dates_and_all_errors_of_a_row_at_
             [4, null, "missing_metadata"]
         ])
     );
+    assert_eq!(errors.as_array().unwrap().last().unwrap(), &json!([6, "C", "turned_into_date"]));
     assert_eq!(receipt["created"].as_array().unwrap().len(), 1);
     assert!(receipt["warnings"].to_string().contains("doi_prefix_differs"));
+}
+
+#[actix_web::test]
+async fn a_workbooks_months_stay_months_and_its_margin_refuses_no_row() {
+    use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
+    let (bunko, mut book) = (Bunko::new().await, Workbook::new());
+    let sheet = book.add_worksheet();
+    sheet.write_row(0, 0, ["Title", "Resource type", "Date issued", "Start page"]).unwrap();
+    for (row, title) in [(1, "一"), (2, "二"), (3, "三")] {
+        sheet.write_row(row, 0, [title, "book"]).unwrap();
+    }
+    sheet.merge_range(1, 5, 3, 5, "余白のメモ", &Format::new()).unwrap();
+    let (april, month) =
+        (ExcelDateTime::from_ymd(2026, 4, 1).unwrap(), Format::new().set_num_format("mmm-yy"));
+    sheet.write_datetime_with_format(2, 2, &april, &month).unwrap();
+    sheet.write_datetime_with_format(3, 3, &april, &month).unwrap();
+    bunko.write("a.xlsx", book.save_to_buffer().unwrap());
+    let receipt = bunko.run(&["import", "a.xlsx", "--index", "A"], 1);
+    assert_eq!(notes(&receipt["errors"]), json!([[4, "D", "turned_into_date"]]));
+    let server = bunko.serve();
+    let feed = server.guest.get(FEED).await.text();
+    assert!(feed.contains(r#"dateType="Issued">2026-04<"#), "{feed}");
 }
 
 #[actix_web::test]
@@ -66,10 +90,14 @@ async fn what_has_no_element_or_is_closed_is_kept_for_staff_and_from_readers() {
     let record = fixtures::jpcoar(
         r#"<dc:title>記録</dc:title><dc:type>book</dc:type><rioxxterms:apc xmlns:rioxxterms="http://www.rioxx.net/schema/v2.0/rioxxterms/">Fully waived</rioxxterms:apc>"#,
     );
+    let extended = fixtures::jpcoar(
+        r#"<dc:title>拡張</dc:title><jpcoar:creator><jpcoar:creatorName>見本</jpcoar:creatorName><post code="7">PD<note>退職</note></post></jpcoar:creator><dc:type>book</dc:type>"#,
+    );
     for (id, name, content, kept) in [
         (1, "a.csv", "Title,Resource type,備考\n表,book,許諾済み\n", "許諾済み"),
         (2, "a.xml", &record, "Fully waived"),
-        (3, "a.tsv", &links, "https://a.example/closed"),
+        (3, "b.xml", &extended, "PD [code: 7] [note: 退職]"),
+        (4, "a.tsv", &links, "https://a.example/closed"),
     ] {
         assert_eq!(site.import(&[(name, content)]).await["wrong"], 0, "{name}");
         assert_eq!(site.import(&[(name, content)]).await["changed"], 0, "{name}");

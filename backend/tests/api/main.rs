@@ -32,6 +32,7 @@ mod leases;
 mod limits;
 mod lookup;
 mod mail;
+mod migration_conflicts;
 mod oai;
 mod openapi;
 mod operations;

@@ -2,9 +2,7 @@ use crate::support::TestApp;
 
 #[test]
 fn the_committed_document_is_current() {
-    let committed =
-        std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../openapi/openapi.json"))
-            .unwrap();
+    let committed = std::fs::read_to_string("../openapi/openapi.json").unwrap();
     assert!(
         committed == bunko::server::document(),
         "openapi/openapi.json is stale; run ./dev openapi"

@@ -1,7 +1,6 @@
 //! The two promises to every release: its data opens, and its clients keep working. `./dev freeze`
 //! adds a release to `tests/released`.
 
-use std::path::PathBuf;
 use std::process::Command;
 
 use bunko_migration::{Migrator, MigratorTrait};
@@ -14,9 +13,7 @@ use crate::support::compatibility::breaks;
 /// Unpacked: `data`, a backup of it, what it answered, and the API document.
 async fn releases() -> Vec<Bunko> {
     let mut releases = Vec::new();
-    for archive in
-        PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("tests/released").read_dir().unwrap()
-    {
+    for archive in std::path::absolute("tests/released").unwrap().read_dir().unwrap() {
         let bunko = Bunko { env: Vec::new(), ..Bunko::new().await };
         assert!(
             Command::new("tar")

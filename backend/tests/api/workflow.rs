@@ -165,9 +165,22 @@ async fn an_item_deposited_on_behalf_belongs_to_both() {
     advance(&assistant, &activity, 2).await;
     assert_eq!(author.get(&activity).await.expect(200)["owner"]["name"], "author");
     advance(&site.admin, &activity, 1).await;
-    for user in [assistant, author] {
+    for user in [&assistant, &author] {
         assert_eq!(user.get("/api/v1/items/1").await.expect(200)["can_edit"], true);
     }
+
+    // A general user deposits nothing, yet corrects what is theirs, subject to approval.
+    author.post("/api/v1/activities", json!({"workflow": 2})).await.problem(403, "forbidden");
+    let edit = started(&author, json!({"item": 1})).await;
+    let mut paper = fixtures::paper("訂正");
+    paper["files"] = json!([author.upload("errata.txt", b"p. 3").await]);
+    author.put(&format!("{edit}/draft"), json!({"deposit": paper})).await.expect(200);
+    assert_eq!(advance(&author, &edit, 2).await["can_act"], false);
+    advance(&site.admin, &edit, 1).await;
+    assert_eq!(site.guest.get("/record/1/files/errata.txt").await.text(), "p. 3");
+    let denied = json!([{"action": "item_registration", "denied_to": {"roles": ["general"]}}]);
+    set_flow(&site, denied).await;
+    author.post("/api/v1/activities", json!({"item": 1})).await.problem(403, "forbidden");
 }
 
 #[actix_web::test]

@@ -25,6 +25,7 @@ const ACTIONS: &[(&str, Label)] = &[
     ("index.copy", Label::new("インデックスをコピー", "Copied an index")),
     ("index.delete", Label::new("インデックスを削除", "Deleted an index")),
     ("index.journal", Label::new("雑誌情報を変更", "Changed journal information")),
+    ("index.migrate", Label::new("インデックスを移行", "Migrated an index")),
     ("index.order", Label::new("アイテムの表示順を変更", "Reordered an index's items")),
     ("index.thumbnail", Label::new("サムネイルを変更", "Changed a thumbnail")),
     ("item.change", Label::new("アイテムの公開設定を変更", "Changed an item's publication or indexes")),

@@ -53,6 +53,11 @@ pub(super) fn name_in(person: &Node, tag: Option<&str>) -> Option<String> {
     Some(parts.join(separator))
 }
 
+/// Whether [`person_name`] finds one.
+pub fn is_named(person: &Node) -> bool {
+    names(person).chain(aliases(person)).any(|name| !name.text.is_empty())
+}
+
 /// Chooses the language first, and within it a full name wins over its parts. An alias stands in
 /// only for no name at all, since citations and researchmap take this name too.
 pub fn person_name(person: &Node, lang: Lang, order: Order) -> Option<Shown> {

@@ -126,6 +126,11 @@ pub fn is_prefix(text: &str) -> bool {
     text.strip_prefix("10.").is_some_and(|rest| rest.split('.').all(is_number))
 }
 
+/// In an address, such a segment would lead to another DOI or out of an agency's path for works.
+pub fn has_dot_segment(doi: &str) -> bool {
+    doi.split('/').any(|segment| matches!(segment, "." | ".."))
+}
+
 /// Whether two texts name one DOI. Letter case does not count.
 pub fn same(a: &str, b: &str) -> bool {
     bare(a).zip(bare(b)).is_some_and(|(a, b)| a.eq_ignore_ascii_case(&b))

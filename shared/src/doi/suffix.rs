@@ -120,7 +120,7 @@ impl DoiOffer {
     pub fn fault(doi: &str, written: &str) -> Option<Message> {
         if !Self::has_valid_characters(written) {
             Some(messages::SUFFIX_CHARACTERS)
-        } else if doi.split('/').any(|segment| matches!(segment, "." | "..")) {
+        } else if super::has_dot_segment(doi) {
             Some(messages::SUFFIX_DOTS)
         } else {
             ("info:doi/".len() + doi.len() > MAX_LENGTH).then_some(messages::SUFFIX_TOO_LONG)

@@ -3,7 +3,7 @@
 use bunko_shared::authors::AuthorDetails;
 use bunko_shared::{Finding, Label, Message};
 
-use crate::formats::table::{Row, column_letters};
+use crate::formats::table::{Row, cell_pointer, column_name, pointed_column};
 
 pub const ID: &str = "pk_id";
 pub const DELETE: &str = "is_deleted";
@@ -164,19 +164,26 @@ impl Header {
         !(row.cell(0).starts_with('#') || has_only_labels)
     }
 
-    /// The letters and the key of the column that a finding is about.
-    pub fn column_of(&self, finding: &Finding) -> Option<String> {
+    /// The position, the pointer and the key of each column that is read.
+    fn read_columns(&self) -> impl Iterator<Item = (usize, String, String)> {
+        let own = [(self.id, ID_POINTER, ID), (self.delete, DELETE_POINTER, DELETE)];
+        own.into_iter()
+            .filter_map(|(at, pointer, key)| Some((at?, pointer.to_owned(), key.to_owned())))
+            .chain(self.columns.iter().map(|(at, column)| (*at, column.pointer(), column.key())))
+    }
+
+    /// Those of the row's unreadable cells that matter.
+    pub fn faults(&self, row: &Row) -> Vec<Finding> {
+        let read = row.faults.iter().filter(|(at, _)| self.read_columns().any(|own| own.0 == *at));
+        read.map(|(at, fault)| fault.clone().at(cell_pointer(*at))).collect()
+    }
+
+    /// The name of the column that a finding is about.
+    pub fn locate(&self, finding: &Finding) -> Option<String> {
         let pointer = finding.pointer.as_deref()?;
-        let (position, key) = match pointer {
-            ID_POINTER => (self.id?, ID.to_owned()),
-            DELETE_POINTER => (self.delete?, DELETE.to_owned()),
-            _ => {
-                let (position, column) =
-                    self.columns.iter().find(|(_, column)| column.pointer() == pointer)?;
-                (*position, column.key())
-            }
-        };
-        Some(format!("{} ({key})", column_letters(position)))
+        self.read_columns()
+            .find(|(at, own, _)| own == pointer || pointed_column(pointer) == Some(*at))
+            .map(|(at, _, key)| column_name(at, &key))
     }
 
     pub fn read(row: &Row) -> Self {

@@ -66,7 +66,7 @@ pub async fn import(
     let noted = |row: &Row, findings: Vec<Finding>| {
         Vec::from_iter(findings.into_iter().map(|finding| AuthorRowNote {
             row: row.number,
-            column: header.column_of(&finding),
+            column: header.locate(&finding),
             finding,
         }))
     };
@@ -125,9 +125,7 @@ impl<'a> Importer<'a> {
     /// Gives the row's warnings.
     async fn row(&mut self, row: &Row) -> Result<Vec<Finding>> {
         self.actor.require_administrator()?;
-        if let Some((_, fault)) = &row.fault {
-            return Err(Error::refused(fault.clone()));
-        }
+        Error::unless_valid(self.header.faults(row))?;
         let (tx, id) = (self.tx, self.id_of(row)?);
         let mut before = match id {
             Some(id) => store::find(tx, id).await?,

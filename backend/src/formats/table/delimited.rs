@@ -98,7 +98,7 @@ impl<R: Read> Records<R> {
         for (position, cell) in self.record.iter().enumerate() {
             let text = String::from_utf8_lossy(cell);
             if matches!(text, Cow::Owned(_)) {
-                row.fault.get_or_insert_with(|| (position, bad_bytes(number, self.charset)));
+                row.faults.push((position, bad_bytes(number, self.charset)));
             }
             let text = trimmed(&text);
             row.cells

@@ -1,5 +1,6 @@
 //! Tables as people save them (XLSX, CSV or TSV, in any encoding), read one row at a time.
 
+mod date_cells;
 mod delimited;
 mod quotes;
 mod values;
@@ -42,10 +43,12 @@ const CELL_TOO_LONG: Message = Message::new(
 pub struct Row {
     /// As a spreadsheet shows it: from 1, counting empty rows.
     pub number: usize,
-    /// Trimmed, with LF for line breaks and dates as `2027-04-01`. Empty ones at the end are left off.
+    /// Trimmed, with LF for line breaks and dates as `2027-04-01` or `2027-04`. Empty ones at the end are left off.
     pub cells: Vec<String>,
-    /// A cell that could not be read, by its position. Such a row must not be imported.
-    pub fault: Option<(usize, Finding)>,
+    /// The cells that could not be read, by position. A row that needs one must not be imported.
+    pub faults: Vec<(usize, Finding)>,
+    /// The positions of the cells that a workbook holds as dates.
+    pub dates: Vec<usize>,
 }
 
 impl Row {
@@ -87,6 +90,22 @@ pub fn column_letters(position: usize) -> String {
     if position < 26 { last.into() } else { format!("{}{last}", column_letters(position / 26 - 1)) }
 }
 
+/// A column as a report names it: `B (Title)`.
+pub fn column_name(position: usize, heading: &str) -> String {
+    let letters = column_letters(position);
+    if heading.is_empty() { letters } else { format!("{letters} ({heading})") }
+}
+
+/// The pointer of a finding about one cell.
+pub fn cell_pointer(column: usize) -> String {
+    format!("/cells/{column}")
+}
+
+/// Undoes [`cell_pointer`].
+pub fn pointed_column(pointer: &str) -> Option<usize> {
+    pointer.strip_prefix("/cells/")?.parse().ok()
+}
+
 fn too_long(row: usize) -> Finding {
     CELL_TOO_LONG.with("row", row).with("max", MAX_CELL_CHARACTERS)
 }
@@ -114,9 +133,8 @@ impl Iterator for Table {
             let is_too_long = |cell: &String| {
                 cell.len() > MAX_CELL_CHARACTERS && cell.chars().count() > MAX_CELL_CHARACTERS
             };
-            if let Some(position) = row.cells.iter().position(is_too_long) {
-                row.fault = Some((position, too_long(row.number)));
-            }
+            let long = (0..row.cells.len()).filter(|at| is_too_long(&row.cells[*at]));
+            row.faults.extend(long.map(|at| (at, too_long(row.number))));
             if !row.cells.is_empty() {
                 return Some(Ok(row));
             }
@@ -139,6 +157,12 @@ mod tests {
 
     fn cells(bytes: &[u8]) -> Vec<(usize, Vec<String>)> {
         read(bytes).1.into_iter().map(Result::unwrap).map(|row| (row.number, row.cells)).collect()
+    }
+
+    fn faulty(rows: Vec<Result<Row, Finding>>) -> Vec<Vec<usize>> {
+        rows.into_iter()
+            .map(|row| row.unwrap().faults.iter().map(|(at, _)| *at).collect())
+            .collect()
     }
 
     #[test]
@@ -164,9 +188,7 @@ mod tests {
     #[test]
     fn a_bad_byte_spoils_only_its_row() {
         let (_, rows) = read(&["題名,著者の氏名と所属\n紀要,".as_bytes(), b"\xFF\na,b"].concat());
-        let faults: Vec<_> =
-            rows.into_iter().map(|row| row.unwrap().fault.map(|fault| fault.0)).collect();
-        assert_eq!(faults, [None, Some(1), None]);
+        assert_eq!(faulty(rows), [vec![], vec![1], vec![]]);
     }
 
     #[test]
@@ -179,7 +201,7 @@ mod tests {
         ] {
             let (name, rows) = read(&[&*encoding.encode(text).0, b"a\xFF\n"].concat());
             assert_eq!(name, encoding.name());
-            assert!(rows.last().unwrap().as_ref().unwrap().fault.is_some());
+            assert_eq!(faulty(rows).pop().unwrap(), [0]);
         }
     }
 
@@ -197,11 +219,35 @@ mod tests {
         let mut book = rust_xlsxwriter::Workbook::new();
         let sheet = book.add_worksheet();
         sheet.merge_range(0, 1, 2, 1, "12", &rust_xlsxwriter::Format::new()).unwrap();
+        sheet.merge_range(0, 3, 1, 3, "note", &rust_xlsxwriter::Format::new()).unwrap();
         sheet.merge_range(0, 5, 8, 7, "", &rust_xlsxwriter::Format::new()).unwrap();
         sheet.write_column(0, 0, ["a", "b", "c", "d"]).unwrap();
         let (_, rows) = read(&book.save_to_buffer().unwrap());
-        let faults = rows.into_iter().map(|row| row.unwrap().fault.map(|fault| fault.0));
-        assert_eq!(Vec::from_iter(faults), [None, Some(1), Some(1), None]);
+        assert_eq!(faulty(rows), [vec![], vec![1, 3], vec![1], vec![]]);
+    }
+
+    #[test]
+    fn a_date_cell_is_as_exact_as_it_is_shown() {
+        use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
+        let custom = |code| Format::new().set_num_format(code);
+        let built_in = |id| Format::new().set_num_format_index(id);
+        for (format, month, day, read) in [
+            (built_in(14), 4, 1, "2027-04-01"),
+            (built_in(17), 4, 1, "2027-04"),
+            (built_in(31), 4, 1, "2027-04-01"),
+            (built_in(55), 4, 1, "2027-04"),
+            (custom("yyyy\"年\"m\"月\";@"), 4, 1, "2027-04"),
+            (custom("[$-ja-JP-x-gannen]ggge\"年\"m\"月\""), 4, 1, "2027-04"),
+            (custom("[Red]\"issued \"mmmm\\ yyyy"), 4, 1, "2027-04"),
+            (custom("[$-F800]dddd\\,\\ mmmm\\ dd\\,\\ yyyy"), 4, 1, "2027-04-01"),
+            (custom("yyyy/mm"), 4, 15, "2027-04-15"),
+            (custom("yyyy"), 1, 1, "2027"),
+            (custom("yyyy"), 4, 1, "2027-04"),
+        ] {
+            let (mut book, date) = (Workbook::new(), ExcelDateTime::from_ymd(2027, month, day));
+            book.add_worksheet().write_datetime_with_format(0, 0, date.unwrap(), &format).unwrap();
+            assert_eq!(cells(&book.save_to_buffer().unwrap())[0].1, [read], "{format:?}");
+        }
     }
 
     #[test]

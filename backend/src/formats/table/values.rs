@@ -42,4 +42,5 @@ pub fn looks_like_a_date(cell: &str) -> bool {
         || ["%Y %m月%d日", "%Y %d-%b", "%Y %b-%d"]
             .iter()
             .any(|format| NaiveDate::parse_from_str(&in_year, format).is_ok())
+        || NaiveDate::parse_from_str(&format!("1 {cell}"), "%d %b-%y").is_ok()
 }

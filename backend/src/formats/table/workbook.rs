@@ -12,6 +12,7 @@ use bunko_shared::{Finding, Message};
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, open_workbook};
 use zip::ZipArchive;
 
+use super::date_cells::Shown;
 use super::{Row, Table, trimmed, unreadable};
 
 const MAX_UNPACKED_BYTES: u64 = 8 << 30;
@@ -83,35 +84,43 @@ fn send_rows(path: &Path, sheet: &str, sender: &Sender) -> Result<(), Finding> {
     let merged = book.merge_cells_by_sheet_name(sheet).map_err(unreadable)?;
     let last_rows: HashMap<_, _> =
         merged.iter().map(|range| (range.start, range.end.0 as usize + 1)).collect();
-    // The last row and the column of a merged value, which only its first row holds.
-    let mut covered = (0, 0);
+    // The last row and the column of each merged value under way. Only its first row holds it.
+    let mut covered: Vec<(usize, usize)> = Vec::new();
     let mut cells = book.worksheet_cells_reader(sheet).map_err(unreadable)?;
+    let shown_by_style: Vec<Shown> = cells.styles().iter().map(Shown::by).collect();
     let mut row = Row::default();
-    while let Some(cell) = cells.next_cell().map_err(unreadable)? {
+    while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(unreadable)? {
         let (number, position) =
             (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
         if number != row.number {
-            let fault = (number <= covered.0).then(|| (covered.1, MERGED.into()));
-            if sender.send(Ok(replace(&mut row, Row { number, fault, cells: Vec::new() }))).is_err()
+            covered.retain(|(last, _)| number <= *last);
+            let faults = covered.iter().map(|(_, column)| (*column, MERGED.into())).collect();
+            if sender.send(Ok(replace(&mut row, Row { number, faults, ..Row::default() }))).is_err()
             {
                 return Ok(());
             }
         }
-        if let DataRef::Error(error) = cell.get_value() {
-            row.fault.get_or_insert((position, FORMULA_ERROR.with("error", error)));
+        let text =
+            text_of(cell.get_value(), shown_by_style.get(style).copied().unwrap_or_default());
+        if text.is_empty() || position >= MAX_COLUMNS {
+            continue;
         }
-        let text = text_of(cell.get_value());
-        if !text.is_empty() && position < MAX_COLUMNS {
-            row.cells.resize(row.cells.len().max(position + 1), String::new());
-            row.cells[position] = text;
-            covered = covered.max((*last_rows.get(&cell.get_position()).unwrap_or(&0), position));
+        match cell.get_value() {
+            DataRef::Error(error) => {
+                row.faults.push((position, FORMULA_ERROR.with("error", error)))
+            }
+            DataRef::DateTime(_) => row.dates.push(position),
+            _ => {}
         }
+        row.cells.resize(row.cells.len().max(position + 1), String::new());
+        row.cells[position] = text;
+        covered.extend(last_rows.get(&cell.get_position()).map(|last| (*last, position)));
     }
     let _ = sender.send(Ok(row));
     Ok(())
 }
 
-fn text_of(value: &DataRef<'_>) -> String {
+fn text_of(value: &DataRef<'_>, shown: Shown) -> String {
     let tidy = |text: &str| trimmed(text).replace("\r\n", "\n").replace('\r', "\n");
     match value {
         DataRef::Empty => String::new(),
@@ -122,7 +131,7 @@ fn text_of(value: &DataRef<'_>) -> String {
         DataRef::Bool(value) => if *value { "True" } else { "False" }.to_owned(),
         DataRef::DateTime(moment) => {
             let (year, month, day, ..) = moment.to_ymd_hms_milli();
-            format!("{year:04}-{month:02}-{day:02}")
+            shown.text(year, month, day)
         }
         DataRef::DateTimeIso(text) => text.split('T').next().unwrap_or_default().to_owned(),
         DataRef::Error(error) => error.to_string(),

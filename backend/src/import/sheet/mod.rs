@@ -12,11 +12,11 @@ use bunko_shared::{Finding, Message, Node, Text};
 use unicode_normalization::UnicodeNormalization;
 
 use self::columns::{COLUMNS, Column, Meaning};
-use super::entry::{CellReader, Entry, FileEntry, IndexReference, cell_pointer, licence, loose};
-use super::package::last_segment;
+use super::entry::{CellReader, Entry, FileEntry, IndexReference, licence, loose};
+use super::members::last_segment;
 use super::unmapped::Unmapped;
 use crate::error::Result;
-use crate::formats::table::{Row, column_letters, date_text};
+use crate::formats::table::{Row, cell_pointer, column_letters, date_text};
 use crate::site::Site;
 
 /// The order of the columns when articles are pasted without their headings.
@@ -109,12 +109,15 @@ impl Layout {
         )))
     }
 
+    pub fn reads(&self, column: usize) -> bool {
+        self.columns.iter().any(|(at, _)| *at == column)
+            || self.others.iter().any(|(at, _)| *at == column)
+    }
+
     pub fn findings(&self, used: &[bool]) -> Vec<Finding> {
         let unread = (0..used.len())
             .filter(|at| used[*at] && !self.columns.iter().any(|(known, _)| known == at));
-        let fate = |at: usize| {
-            if self.others.iter().any(|(other, _)| *other == at) { KEPT_LOCAL } else { NOT_READ }
-        };
+        let fate = |at: usize| if self.reads(at) { KEPT_LOCAL } else { NOT_READ };
         unread.map(|at| fate(at).at(cell_pointer(at)).warning()).collect()
     }
 

@@ -9,9 +9,9 @@ use bunko_shared::{Finding, Message, Text};
 
 use super::header::Key;
 use super::item_type_export::{Mapping, PropertyMapping};
+use crate::formats::table::cell_pointer;
 use crate::formats::weko::cells::FILE;
 use crate::formats::weko::keys::{self, Target};
-use crate::import::entry::cell_pointer;
 
 /// Sub-keys that steer WEKO's own screens.
 const SWITCHES: [&str; 3] = ["displaytype", "iscreator", THUMBNAIL];

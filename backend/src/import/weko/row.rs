@@ -13,12 +13,11 @@ use bunko_shared::{Finding, IndexId, ItemId, Message, Node, Text};
 use super::header::{Header, Key, host_of};
 use super::item_type_export::SiteMappings;
 use super::properties::{self, Slot};
-use crate::formats::table::{Row, date_text};
+use crate::formats::table::{Row, cell_pointer, date_text};
 use crate::formats::weko::cells::{FILE, with_line_breaks};
-use crate::import::entry::{
-    CellReader, Entry, FileEntry, IndexReference, TypeOfRow, cell_pointer, licence,
-};
-use crate::import::package::{folded, last_segment};
+use crate::import::entry::{CellReader, Entry, FileEntry, IndexReference, TypeOfRow, licence};
+use crate::import::members::last_segment;
+use crate::import::package::folded;
 
 const REGISTRATION: &str = "jpcoar:identifierRegistration";
 /// Keys that are no property, with the pointer of the findings that are about each.

@@ -145,13 +145,22 @@ async fn a_community_administrator_sees_the_tree_in_order_and_refiles_only_withi
 }
 
 #[actix_web::test]
-async fn a_contributor_is_offered_next_months_issue_but_no_private_index() {
+async fn a_contributor_is_offered_next_months_issue_and_only_a_closed_index_that_invites_them() {
     let site = TestApp::start().await;
     let (upcoming, private) = (site.index(0, "Next").await, site.index(0, "Private").await);
     site.change_index(upcoming, json!({"public_date": "2090-04-01"})).await;
     site.change_index(private, json!({"public": false})).await;
     let offered =
         async |client: &Client| ids(&client.get("/api/v1/indexes?upcoming=true").await.expect(200));
-    assert_eq!(offered(&site.user("hanako", Role::Contributor).await).await, [1, upcoming]);
+    let hanako = site.user("hanako", Role::Contributor).await;
+    assert_eq!(offered(&hanako).await, [1, upcoming]);
+
+    let invited = site.index(private, "Submissions").await;
+    let group = site.group_of("Editors", &[(&hanako, "member")]).await;
+    site.change_index(invited, json!({"posting": {"roles": ["contributor"], "groups": [group]}}))
+        .await;
+    assert_eq!(offered(&hanako).await, [1, upcoming, invited]);
+    assert_eq!(ids(&hanako.get(INDEXES).await.expect(200)), [1]);
+    assert_eq!(offered(&site.user("taro", Role::Contributor).await).await, [1, upcoming]);
     assert_eq!(offered(&site.guest).await, [1]);
 }

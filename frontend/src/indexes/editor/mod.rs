@@ -120,7 +120,7 @@ fn Toolbar(editor: Editor) -> impl IntoView {
             {button(t("上へ", "Up"), |editor| editor.step(true).is_some(), |editor| editor.reorder(true))}
             {button(t("下へ", "Down"), |editor| editor.step(false).is_some(), |editor| editor.reorder(false))}
             {button(t("切り取り", "Cut"), is_movable, |editor| editor.pick_up(Transfer::Move))}
-            {button(t("コピー", "Copy"), is_movable, |editor| editor.pick_up(Transfer::Copy))}
+            {button(t("コピー", "Copy"), |editor| editor.selection_to(Transfer::Copy).is_some(), |editor| editor.pick_up(Transfer::Copy))}
             {button(t("貼り付け", "Paste"), |editor| editor.clipboard.read().is_some(), Editor::paste)}
             {button(t("削除", "Delete"), is_movable, Editor::delete)}
             {(!editor.is_personal).then(|| view! {

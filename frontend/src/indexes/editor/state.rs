@@ -22,6 +22,15 @@ pub enum Transfer {
     Copy,
 }
 
+impl Transfer {
+    pub fn takes(self, entry: &IndexEntry) -> bool {
+        match self {
+            Self::Move => is_changeable(entry),
+            Self::Copy => entry.can_edit && entry.id != IndexId::ROOT,
+        }
+    }
+}
+
 #[derive(Clone)]
 pub enum Operation {
     Save(IndexChange),
@@ -261,10 +270,15 @@ impl Editor {
         });
     }
 
+    /// The selected index, if it can be taken that way.
+    pub fn selection_to(self, how: Transfer) -> Option<IndexEntry> {
+        let entry = self.outline.read().get(self.selected.get())?.entry.clone();
+        Some(entry).filter(|entry| how.takes(entry))
+    }
+
     /// The selected index, if it can be moved or deleted.
     pub fn movable(self) -> Option<IndexEntry> {
-        let entry = self.outline.read().get(self.selected.get())?.entry.clone();
-        Some(entry).filter(is_changeable)
+        self.selection_to(Transfer::Move)
     }
 
     /// The place one step up or down among the selected index's siblings, if there is one.
@@ -286,7 +300,7 @@ impl Editor {
     }
 
     pub fn pick_up(self, how: Transfer) {
-        self.clipboard.set(self.movable().map(|entry| (how, entry.id)));
+        self.clipboard.set(self.selection_to(how).map(|entry| (how, entry.id)));
     }
 
     pub fn paste(self) {
@@ -321,7 +335,7 @@ impl Editor {
     }
 }
 
-/// The root and the top of a personal tree only take children.
+/// The root and the top of a personal tree stay as and where they are.
 pub fn is_changeable(entry: &IndexEntry) -> bool {
     entry.can_edit
         && entry.id != IndexId::ROOT

@@ -9,7 +9,7 @@ use leptos::ev::{DragEvent, KeyboardEvent};
 use leptos::html;
 use leptos::prelude::*;
 
-use super::state::{Editor, Transfer, is_changeable};
+use super::state::{Editor, Transfer};
 use crate::i18n::{lang, t};
 use crate::indexes::outline::{Node, Outline};
 use crate::state;
@@ -178,8 +178,9 @@ impl Drag {
         event: &DragEvent,
     ) -> Option<(Zone, IndexPlace)> {
         let (source, outline) = (self.source.get_value()?, editor.outline.read_untracked());
-        let node =
-            outline.get(id).filter(|_| source != id || transfer_of(event) == Transfer::Copy)?;
+        let how = transfer_of(event);
+        outline.get(source).filter(|source| how.takes(&source.entry))?;
+        let node = outline.get(id).filter(|_| source != id || how == Transfer::Copy)?;
         let parent = node.entry.parent;
         let (zone, place) = match event.offset_y().max(0) as usize * 4 / ROW_PIXELS {
             0 if node.depth > 0 => (Zone::Before, IndexPlace { parent, before: Some(id) }),
@@ -259,7 +260,7 @@ fn row(
         };
         let indent = move || format!("{}rem", depth.saturating_sub(margin.get()));
         let (draggable, name) =
-            (is_changeable(&entry).to_string(), entry.name.get(lang()).to_owned());
+            (Transfer::Copy.takes(&entry).to_string(), entry.name.get(lang()).to_owned());
         let toggle = move |_| set_open(editor, id, !is_open());
         Some(view! {
             <div id=format!("index-{id}") role="treeitem" class=class draggable=draggable style:padding-left=indent title=name.clone()
