@@ -156,23 +156,34 @@ impl Config {
                 *setting = from_variable(setting, text);
             }
         }
-        let mut config: Self =
-            serde_path_to_error::deserialize(Value::Object(settings)).map_err(|error| {
-                let name = error.path().to_string();
-                anyhow!(
-                    "the setting `{name}` (BUNKO_{}) is wrong: {}",
-                    name.to_uppercase(),
-                    error.inner()
-                )
-            })?;
+        let mut config: Self = serde_path_to_error::deserialize(Value::Object(settings))
+            .map_err(|error| anyhow!(wrong(&error.path().to_string(), error.inner())))?;
         config.public_url.truncate(config.public_url.trim_end_matches('/').len());
-        let is_site = |url: url::Url| {
+        let is_site = |url: &url::Url| {
             matches!(url.scheme(), "http" | "https") && url.path() == "/" && url.query().is_none()
         };
         ensure!(
-            config.public_url.is_empty() || url::Url::parse(&config.public_url).is_ok_and(is_site),
-            "the setting `public_url` (BUNKO_PUBLIC_URL) is wrong: write it like https://repo.example.ac.jp, with no path"
+            config.public_url.is_empty()
+                || url::Url::parse(&config.public_url).as_ref().is_ok_and(is_site),
+            wrong("public_url", "write it like https://repo.example.ac.jp, with no path")
         );
+        // As a browser sends it, since that is what it is compared with.
+        for origin in config.cors_origins.iter_mut().filter(|origin| *origin != "*") {
+            let url = url::Url::parse(origin).ok().filter(is_site);
+            let url = url.with_context(|| {
+                wrong("cors_origins", "write each like https://library.example.ac.jp, or *")
+            })?;
+            *origin = url.origin().ascii_serialization();
+        }
+        for (name, value) in [
+            ("max_upload_bytes", config.max_upload_bytes),
+            ("session_hours", config.session_hours.into()),
+            ("requests_per_minute", config.requests_per_minute.into()),
+            ("extraction_seconds", config.extraction_seconds),
+            ("extraction_megabytes", config.extraction_megabytes),
+        ] {
+            ensure!(value > 0, wrong(name, "it must be at least 1"));
+        }
         Ok(config)
     }
 
@@ -206,6 +217,10 @@ impl Config {
     }
 }
 
+fn wrong(name: &str, reason: impl std::fmt::Display) -> String {
+    format!("the setting `{name}` (BUNKO_{}) is wrong: {reason}", name.to_uppercase())
+}
+
 /// Reads a variable as the kind of value that the setting has.
 fn from_variable(setting: &Value, text: String) -> Value {
     match (setting, text.as_str()) {
@@ -234,11 +249,19 @@ mod tests {
     }
 
     #[test]
+    fn an_origin_is_kept_as_a_browser_sends_it() {
+        let config = parse("cors_origins = ['https://A.example:443/', '*']", "0").unwrap();
+        assert_eq!(config.cors_origins, ["https://a.example", "*"]);
+    }
+
+    #[test]
     fn a_wrong_setting_is_named() {
         let complaint = |file, method| parse(file, method).err().unwrap().to_string();
         assert!(complaint("", "3").contains("BUNKO_DOI_SUFFIX_METHOD"));
         assert!(complaint("publicurl = 'x'", "0").contains("`publicurl`"));
         assert!(complaint("public_url = 'repo.example'", "0").contains("`public_url`"));
+        assert!(complaint("cors_origins = ['library.example']", "0").contains("`cors_origins`"));
+        assert!(complaint("session_hours = 0", "0").contains("`session_hours`"));
         let broken = complaint("\ndatabase_url = postgres://u:hunter2@db", "0");
         assert!(broken.contains("line 2") && !broken.contains("hunter2"), "{broken}");
     }

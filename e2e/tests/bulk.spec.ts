@@ -39,6 +39,10 @@ test("a bulletin's issue is published from one screen, once", async ({ startSite
   await expect(page.getByText("「77.pdf」が見つかりません")).toBeVisible();
   await expectAccessible(page);
 
+  await page.getByLabel("論文の一覧").fill("Lakes, rivers, and seas\n巻頭言");
+  await check.click();
+  await expect(page.getByRole("cell", { name: /^Lakes, rivers, and seas/ })).toBeVisible({ timeout: 60_000 });
+
   await page.getByLabel("論文の一覧").fill(articles());
   await check.click();
   await page.getByRole("button", { name: "30 件を公開する" }).click({ timeout: 60_000 });

@@ -104,6 +104,19 @@ test("rows are added, moved and removed, and errors lead to their field", async 
   await expect(form.box("", "Date")).toHaveValue("31/03/2026");
 });
 
+test("a folded section opens when it holds an error", async ({ startSite, visitor }) => {
+  const page = await visitor(await startSite(), "contributor", "en");
+  const form = new DepositForm(page, "en");
+  await form.start();
+  const section = page.locator("details", { hasText: "Identifiers, relations and external files" });
+  await section.locator("summary").first().click();
+  await section.locator("input[id^=f-metadata-file-]").first().fill("not an address");
+  await section.locator("summary").first().click();
+  await expect(section).not.toHaveAttribute("open");
+  await form.next();
+  await expect(section.locator(".field-error").first()).toBeVisible();
+});
+
 test("the browser and the API give the same verdict on a suffix", async ({ startSite, visitor }) => {
   const site = await startSite({ items: 12, env: { BUNKO_DOI_SUFFIX_METHOD: "2" } });
   const page = await visitor(site, "contributor");

@@ -240,6 +240,12 @@ test("the editor loses neither a date, nor a colleague's change, nor a way to de
   await shelves.paper("琵琶湖の水質", [id]);
   await editor.button("削除").click();
   await expect(editor.dialog.getByRole("radio")).toHaveCount(2);
+  await editor.button("中止").click();
+
+  await site.api("POST", "/workflows", { name: { ja: "投稿" }, flow: 1, item_type: 1, index: await shelves.index(id, "1号") });
+  await editor.button("削除").click();
+  await expect(editor.dialog).toContainText("もう一方の方法は選べません: ワークフロー「投稿」");
+  await expect(editor.dialog.getByRole("radio")).toHaveCount(1);
 });
 
 test("a contributor keeps a personal tree once the site allows it", async ({ startSite, visitor }) => {

@@ -55,14 +55,20 @@ fn lines(faults: &[Finding]) -> String {
     faults.iter().map(|fault| format!("{}\n", fault.message.en)).collect()
 }
 
+/// A wrong `--data` sets up an empty site. On standard error, so that a scheduler passes it on.
+fn warn_if_empty(data: &Path, items: u64) {
+    if items == 0 {
+        eprintln!("warning: the site in {} has no items; check --data", data.display());
+    }
+}
+
 async fn back_up(common: &Common, file: &Path) -> anyhow::Result<Report> {
     let written = backup::write(&*common.open().await?, file).await?;
-    let backup::Written { items, files, faults } = &written;
+    let backup::Written { file, items, files, faults } = &written;
+    warn_if_empty(&common.data, *items as u64);
     let text =
         format!("{}Wrote {}, with {items} items and {files} files", lines(faults), file.display());
-    let mut json = json!(written);
-    json["file"] = json!(file);
-    Ok(Report::new(text, json).refused_if(!faults.is_empty()))
+    Ok(Report::new(text, &written).refused_if(!faults.is_empty()))
 }
 
 async fn restore(
@@ -89,6 +95,7 @@ async fn restore(
 
 async fn verified(app: &App) -> anyhow::Result<Report> {
     let verification = verify::verify(app).await?;
+    warn_if_empty(&app.config.data, verification.items);
     let is_sound = verification.faults.is_empty();
     let mut text = lines(&verification.faults);
     text += &format!(

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::iter::from_fn;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use bunko_shared::Finding;
@@ -28,13 +28,14 @@ const SERVICE_SETTINGS: [&str; 4] = ["database_url", "storage_url", "meilisearch
 
 #[derive(Serialize)]
 pub struct Written {
+    pub file: PathBuf,
     pub items: i64,
     pub files: usize,
     /// The site's files that are missing or damaged. The backup has all the rest.
     pub faults: Vec<Finding>,
 }
 
-/// `path` is replaced only by a backup that is complete.
+/// `path` is replaced only by a backup that is complete. One with faults goes beside it.
 pub async fn write(app: &App, path: &Path) -> anyhow::Result<Written> {
     let (began, conn) = (app.db.now(), app.db.frozen().await?);
     let items: i64 = conn.value("SELECT COUNT(*) FROM items", []).await?;
@@ -69,9 +70,15 @@ pub async fn write(app: &App, path: &Path) -> anyhow::Result<Written> {
     }
     let partial = zip.finish()?;
     partial.as_file().sync_all()?;
-    partial.persist(path)?;
-    history::update(app, |history| history.backup = Some(began)).await?;
-    Ok(Written { items, files: stored.len(), faults: named.faults(&stored) })
+    let faults = named.faults(&stored);
+    // The earlier backup may hold the only sound copy of a file.
+    let spares_earlier = !faults.is_empty() && path.exists();
+    let file = if spares_earlier { path.with_extension("incomplete.zip") } else { path.to_owned() };
+    partial.persist(&file)?;
+    if faults.is_empty() {
+        history::update(app, |history| history.backup = Some(began)).await?;
+    }
+    Ok(Written { file, items, files: stored.len(), faults })
 }
 
 /// Makes a new site from a backup, on whichever database and file store `config` names.

@@ -74,10 +74,13 @@ pub async fn export(
             }
             let saved = async {
                 save_file(get(&path).await, &place(folder, &path)).await?;
-                // Scholar's tags name the file below the page's own address.
-                let below_page = place(folder, &path.replacen("/record/", "/records/", 1));
-                fs::create_dir_all(below_page.with_file_name("")).await?;
-                anyhow::Ok(fs::hard_link(place(folder, &path), below_page).await?)
+                // Scholar's tags and the page's previews name it by other addresses.
+                for (own, other) in [("/record/", "/records/"), ("/files/", "/file_preview/")] {
+                    let alias = place(folder, &path.replacen(own, other, 1));
+                    fs::create_dir_all(alias.with_file_name("")).await?;
+                    fs::hard_link(place(folder, &path), alias).await?;
+                }
+                anyhow::Ok(())
             };
             match saved.await {
                 Ok(()) => exported.files += 1,

@@ -192,8 +192,10 @@ impl Activity {
         } else {
             self.is_depositor(&viewer.actor)
         };
-        let claim = match is_theirs {
-            true if self.base.is_some() && step.action != Action::Approval => Claim::OwnItem,
+        let claim = match step.action {
+            Action::ItemRegistration | Action::ItemLink if is_theirs && self.base.is_some() => {
+                Claim::OwnItem
+            }
             _ if is_theirs || self.is_staff(viewer) => Claim::ByRole,
             _ => Claim::None,
         };

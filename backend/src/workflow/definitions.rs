@@ -82,15 +82,29 @@ pub enum Claim {
 pub fn admits(step: &Step, actor: &Actor, claim: Claim) -> bool {
     let is_named = |users: &[bunko_shared::UserId]| users.iter().any(|user| actor.is(*user));
     let Step { limited_to, denied_to, .. } = step;
-    if is_named(&denied_to.users) || denied_to.roles.contains(&actor.role) {
+    let role = if claim == Claim::OwnItem { actor.role.max(Role::Contributor) } else { actor.role };
+    if is_named(&denied_to.users)
+        || denied_to.roles.iter().any(|denied| [actor.role, role].contains(denied))
+    {
         return false;
     }
-    let role = if claim == Claim::OwnItem { actor.role.max(Role::Contributor) } else { actor.role };
     let is_open = limited_to.roles.is_empty() && limited_to.users.is_empty();
     is_named(&limited_to.users)
         || (role >= Role::Contributor
             && claim != Claim::None
             && (is_open || limited_to.roles.contains(&role)))
+}
+
+/// The steps as the actor would go through them, if they may begin.
+fn steps_for(flow: &Flow, actor: &Actor, claim: Claim) -> Option<Vec<Step>> {
+    let (mut steps, first) = (flow.steps.clone(), flow.steps.first()?);
+    // A general user grants and withdraws DOIs only by name.
+    if !admits(first, actor, Claim::ByRole) {
+        steps.retain(|step| {
+            step.action != Action::IdentifierGrant || admits(step, actor, Claim::None)
+        });
+    }
+    admits(first, actor, claim).then_some(steps)
 }
 
 /// The workflows that the actor may start, each with its steps.
@@ -101,8 +115,8 @@ pub async fn startable(
 ) -> Result<Vec<(Workflow, Vec<Step>)>> {
     let flows = flows(conn).await?;
     let with_steps = |workflow: Workflow| {
-        let steps = &flows.iter().find(|flow| flow.id == workflow.flow)?.steps;
-        admits(steps.first()?, actor, claim).then(|| (workflow, steps.clone()))
+        let steps = steps_for(flows.iter().find(|flow| flow.id == workflow.flow)?, actor, claim)?;
+        Some((workflow, steps))
     };
     Ok(workflows(conn).await?.into_iter().filter_map(with_steps).collect())
 }

@@ -8,6 +8,7 @@ use bunko_shared::{Message, validate};
 use super::activity::Activity;
 use super::merge::merge;
 use super::{administration, links};
+use crate::audit;
 use crate::db::{Conn, WriteTx};
 use crate::error::{Error, Result};
 use crate::items::service::{Channel, NewItem};
@@ -76,6 +77,9 @@ async fn register(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> R
         ));
     }
     Error::unless_valid(findings)?;
+    // The change itself is logged under whoever does the last step.
+    audit::record(tx, actor, "item.submit", format!("item:{}", activity.item), &activity.id)
+        .await?;
     match outcome(tx, activity).await? {
         (None, _) => pids::handle::request(tx, activity.item).await,
         // With no Identifier Grant to do it, the depositor would hear of a fault only from the approver.

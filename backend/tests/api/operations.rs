@@ -80,11 +80,17 @@ async fn one_rotten_file_is_named_and_spoils_no_backup() {
     let server = source.serve();
     let item = source.admin(&server).get("/api/v1/items/1/deposit").await.expect(200);
     let sha256 = item["files"][0]["sha256"].as_str().unwrap();
-    source.write(format!("data/files/{}/{sha256}", &sha256[..2]), "rotten");
     let backup = copy.folder.path().join("backup.zip");
+    source.run(&["backup", backup.to_str().unwrap()], 0);
+    let last_backup = async || {
+        source.admin(&server).get("/api/v1/dashboard").await.expect(200)["last_backup"].take()
+    };
+    let (sound, sound_at) = (std::fs::read(&backup).unwrap(), last_backup().await);
+    source.write(format!("data/files/{}/{sha256}", &sha256[..2]), "rotten");
     let written = source.run(&["backup", backup.to_str().unwrap()], 1);
     assert_eq!(written["faults"][0]["code"], "file_damaged");
-    let restored = copy.run(&["restore", "backup.zip"], 1);
+    assert!(std::fs::read(&backup).unwrap() == sound && last_backup().await == sound_at);
+    let restored = copy.run(&["restore", written["file"].as_str().unwrap()], 1);
     assert_eq!(
         (&restored["items"], &restored["faults"][0]["code"]),
         (&json!(3), &json!("file_missing"))
@@ -236,6 +242,7 @@ async fn a_static_export_has_the_public_pages_and_files_and_nothing_hidden() {
     assert!(page.contains("公開の題") && !page.contains(".wasm"), "{page}");
     assert_eq!(read("record/1/files/本文 1.txt"), "open");
     assert_eq!(read("records/1/files/本文 1.txt"), "open");
+    assert_eq!(read("record/1/file_preview/本文 1.txt"), "open");
     assert_eq!(bunko.folder.path().join("out/record/1/files").read_dir().unwrap().count(), 1);
     bunko.run(&["export-static", "out"], 1);
 }

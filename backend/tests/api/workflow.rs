@@ -175,12 +175,22 @@ async fn an_item_deposited_on_behalf_belongs_to_both() {
     let mut paper = fixtures::paper("訂正");
     paper["files"] = json!([author.upload("errata.txt", b"p. 3").await]);
     author.put(&format!("{edit}/draft"), json!({"deposit": paper})).await.expect(200);
-    assert_eq!(advance(&author, &edit, 2).await["can_act"], false);
+    let waiting = advance(&author, &edit, 1).await;
+    assert!(
+        waiting["can_act"] == false && !waiting["steps"].to_string().contains("identifier_grant")
+    );
     advance(&site.admin, &edit, 1).await;
     assert_eq!(site.guest.get("/record/1/files/errata.txt").await.text(), "p. 3");
-    let denied = json!([{"action": "item_registration", "denied_to": {"roles": ["general"]}}]);
-    set_flow(&site, denied).await;
-    author.post("/api/v1/activities", json!({"item": 1})).await.problem(403, "forbidden");
+    let log = site.admin.get("/api/v1/audit-log?q=item.submit").await.expect(200);
+    assert_eq!(
+        Vec::from_iter(each(&log["hits"], "user").iter().map(|user| &user["name"])),
+        ["author", "assistant"]
+    );
+    for role in ["general", "contributor"] {
+        set_flow(&site, json!([{"action": "item_registration", "denied_to": {"roles": [role]}}]))
+            .await;
+        author.post("/api/v1/activities", json!({"item": 1})).await.problem(403, "forbidden");
+    }
 }
 
 #[actix_web::test]

@@ -35,6 +35,7 @@ const ACTIONS: &[(&str, Label)] = &[
     ("item.erase", Label::new("復元期限を過ぎたファイルを消去", "Erased the files of an item past restoring")),
     ("item.relink", Label::new("著者とのリンクを変更", "Relinked an item's authors")),
     ("item.restore", Label::new("アイテムを復元", "Restored an item")),
+    ("item.submit", Label::new("登録・編集の内容を提出", "Submitted a deposit or an edit")),
     ("item.take_over", Label::new("編集を引き継ぎ", "Took over an edit")),
     ("item.tombstone", Label::new("削除の表示を変更", "Reworded a tombstone")),
     ("item.update", Label::new("アイテムを編集", "Edited an item")),

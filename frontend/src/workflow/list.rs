@@ -3,7 +3,7 @@
 use bunko_shared::accounts::Role;
 use bunko_shared::paging::Page;
 use bunko_shared::workflow::{
-    Action, ActivityStatus, ActivitySummary, ApprovalOutcome, BulkApproval, SeenActivity,
+    Action, ActivityStatus, ActivitySummary, ApprovalOutcome, BulkApproval, SeenActivity, Workflow,
 };
 use bunko_shared::{Label, Message, paths};
 use leptos::prelude::*;
@@ -83,9 +83,12 @@ fn list(
     submit: Submit,
 ) -> AnyView {
     if hits.is_empty() {
+        let workflows = Load::<Vec<Workflow>>::new(|| "/workflows".to_owned());
         return view! {
             <p class="muted">{t("この一覧にアクティビティはありません。", "There is no activity in this list.")}</p>
-            <p><a href="/deposit">{t("新しいアイテムを登録する", "Deposit a new item")}</a></p>
+            <Show when=move || workflows.data.read().as_ref().is_some_and(|open| !open.is_empty())>
+                <p><a href="/deposit">{t("新しいアイテムを登録する", "Deposit a new item")}</a></p>
+            </Show>
         }
         .into_any();
     }
