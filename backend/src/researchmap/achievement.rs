@@ -9,7 +9,6 @@ use serde_json::{Map, Value, json};
 
 use super::mapping::{self, FIELDS, Form, LONGEST_PLAIN, LONGEST_TEXT};
 use super::reasons;
-use crate::outside::list;
 
 pub type Fields = Map<String, Value>;
 
@@ -75,29 +74,6 @@ pub fn build(
         );
     }
     Ok(Achievement { kind, fields: built.fields, notes: built.notes })
-}
-
-impl Achievement {
-    /// Whether it has the DOI or ISBN of what was sent for another item, or else its title and date.
-    /// That is how researchmap tells that two are the same.
-    pub fn resembles(&self, sent: &Fields) -> bool {
-        let shares = |name: &str| {
-            let [own, other] = [&self.fields, sent]
-                .map(|fields| list(&fields.get("identifiers").unwrap_or(&Value::Null)[name]));
-            (!own.is_empty() && !other.is_empty()).then(|| own.iter().any(|id| other.contains(id)))
-        };
-        let agrees = |(name, own): (&String, &Value)| match name.as_str() {
-            title if title.ends_with("_title") => ["ja", "en"].iter().any(|lang| {
-                own.get(lang)
-                    .is_some_and(|own| sent.get(name).is_some_and(|sent| sent[lang] == *own))
-            }),
-            "publication_date" | "from_date" => sent.get(name) == Some(own),
-            "description" if self.kind == AchievementType::Others => sent.get(name) == Some(own),
-            _ => true,
-        };
-        shares("doi") == Some(true)
-            || shares("isbn").unwrap_or_else(|| self.fields.iter().all(agrees))
-    }
 }
 
 /// Text with no language counts as Japanese, and a reading as no language.
@@ -282,33 +258,4 @@ impl Builder<'_> {
 fn calendar_date(value: &str) -> Option<String> {
     let date = Content::Date.tidy(Content::DateSpan.tidy(value).split(['T', '/']).next()?);
     Content::Date.accepts(&date).then_some(date)
-}
-
-/// The body of an update: what differs from `sent`, or else everything, and `""` for what has gone.
-pub fn changes(sent: &Fields, now: &Fields, everything: bool) -> Fields {
-    let mut doc = Fields::new();
-    for (name, value) in
-        now.iter().filter(|(name, value)| everything || sent.get(*name) != Some(value))
-    {
-        let value = match (sent.get(name), value) {
-            (Some(Value::Object(sent)), Value::Object(now)) => changes(sent, now, true).into(),
-            _ => value.clone(),
-        };
-        doc.insert(name.clone(), value);
-    }
-    doc.extend(
-        sent.keys().filter(|name| !now.contains_key(*name)).map(|name| (name.clone(), "".into())),
-    );
-    doc
-}
-
-/// What is known of an achievement while an update may or may not have reached it: its fields
-/// and their parts, with values that match nothing.
-pub fn blur(sent: &mut Fields, doc: &Fields) {
-    for (name, value) in doc {
-        let earlier = sent.get(name).and_then(Value::as_object);
-        let parts = earlier.into_iter().chain(value.as_object()).flat_map(Fields::keys);
-        let unknown: Fields = parts.map(|part| (part.clone(), Value::Null)).collect();
-        sent.insert(name.clone(), unknown.into());
-    }
 }

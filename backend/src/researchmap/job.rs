@@ -4,17 +4,16 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use bunko_shared::ItemId;
 use bunko_shared::researchmap::SendingStatus;
-use bunko_shared::{Finding, ItemId};
 use chrono::TimeDelta;
 use sea_orm::FromQueryResult;
 
-use super::achievement;
-use super::bulk::{self, Progress, Verdict};
+use super::bulk::{self, Progress};
 use super::client::{Client, Failure};
-use super::ledger::{self, Action, Flight, Known, Line, PENDING};
-use super::plan::{self, Plan, Step, Twin};
-use super::{queue, reasons, recovery};
+use super::ledger::{self, Action, Flight, PENDING};
+use super::plan::{Plan, Step, Twin};
+use super::{comparison, reasons, recovery, results};
 use crate::app::App;
 use crate::db::column::from_json;
 use crate::db::{Conn, WriteTx};
@@ -99,7 +98,7 @@ async fn send(app: &App, client: &Client<'_>, item: ItemId) -> Next {
         }
         Err(unsent) if unsent.is_certain => {
             for line in &flight.lines {
-                note_unwritten(&tx, item, line).await?;
+                results::note_unwritten(&tx, item, line).await?;
             }
         }
         Err(_) => {}
@@ -149,29 +148,26 @@ async fn prepare(
     let Some(achievement) = plan.achievement.as_ref().ok().filter(|_| !lines.is_empty()) else {
         return Ok(None);
     };
+    let (kind, fields) = (achievement.kind, achievement.fields.clone());
+    let flight = Flight { url: String::new(), sent_at: 0, kind, fields, lines, failed_polls: 0 };
     // Noted beforehand, since the answer may be lost and a twin may be sent meanwhile.
-    for line in &lines {
+    for line in &flight.lines {
         let noted = match (line.action, plan.known_of(&line.researcher)) {
             (Action::Insert, _) => {
                 ledger::spend_request(tx, id, line.author).await?;
-                let unconfirmed = Known::unconfirmed(&line.researcher, achievement.kind, None);
-                Known { fields: achievement.fields.clone(), ..unconfirmed }
+                flight.carried_by(line)
             }
             (Action::Update, Some(known)) => {
                 let mut known = known.clone();
-                let doc = achievement::changes(&known.fields, &achievement.fields, false);
-                achievement::blur(&mut known.fields, &doc);
+                let doc = comparison::changes(&known.fields, &flight.fields, false);
+                comparison::blur(&mut known.fields, &doc);
                 known
             }
             _ => continue,
         };
         ledger::remember(tx, id, &noted).await?;
     }
-    let (kind, fields) = (achievement.kind, achievement.fields.clone());
-    Ok(Some((
-        Flight { url: String::new(), sent_at: 0, kind, fields, lines, failed_polls: 0 },
-        body,
-    )))
+    Ok(Some((flight, body)))
 }
 
 async fn poll(app: &App, client: &Client<'_>, item: ItemId, mut flight: Flight) -> Next {
@@ -201,11 +197,15 @@ async fn poll(app: &App, client: &Client<'_>, item: ItemId, mut flight: Flight) 
         },
         None => Err(reasons::FOREIGN_ADDRESS.into()),
     };
+    let answered = || flight.lines.iter().zip(verdicts.iter().flatten());
+    for (line, verdict) in answered() {
+        results::repair_twin(app, client, item, &flight, line, verdict).await?;
+    }
     let tx = app.db.write().await?;
     ledger::set_flight(&tx, item, None).await?;
     let mut again = None;
-    for (line, verdict) in flight.lines.iter().zip(verdicts.iter().flatten()) {
-        again = record(&tx, item, &flight, line, verdict).await?.or(again);
+    for (line, verdict) in answered() {
+        again = results::record(&tx, item, &flight, line, verdict).await?.or(again);
     }
     tx.commit().await?;
     verdicts.map_err(Failure::Lasting)?;
@@ -216,81 +216,4 @@ async fn save(app: &App, item: ItemId, flight: &Flight) -> Result<()> {
     let tx = app.db.write().await?;
     ledger::set_flight(&tx, item, Some(flight)).await?;
     tx.commit().await
-}
-
-/// An insert that is known to have failed leaves no doubt of its own.
-async fn note_unwritten(tx: &WriteTx<'_>, item: ItemId, line: &Line) -> Result<()> {
-    if line.action == Action::Insert && !line.in_doubt {
-        ledger::forget(tx, item, &line.researcher).await?;
-    }
-    Ok(())
-}
-
-/// Has an item write its achievement again, after the flight of another has gone into it.
-async fn repair(tx: &WriteTx<'_>, item: ItemId, researcher: &str, flight: &Flight) -> Result<()> {
-    let all = ledger::known(tx, item).await?;
-    for mut known in all.into_iter().filter(|known| known.researcher == researcher) {
-        achievement::blur(&mut known.fields, &flight.fields);
-        ledger::remember(tx, item, &known).await?;
-    }
-    queue::follow_record(tx, item).await
-}
-
-/// Gives a reason if the line calls for a retry.
-async fn record(
-    tx: &WriteTx<'_>,
-    item: ItemId,
-    flight: &Flight,
-    line: &Line,
-    verdict: &Verdict,
-) -> Result<Option<Finding>> {
-    if !matches!(verdict, Verdict::Done { .. } | Verdict::Unknown) {
-        note_unwritten(tx, item, line).await?;
-    }
-    let (status, reason) = match (verdict, line.action) {
-        (
-            Verdict::Done { kept: false, .. } | Verdict::Refused { not_found: true, .. },
-            Action::Delete,
-        ) => {
-            return ledger::forget(tx, item, &line.researcher).await.map(|()| None);
-        }
-        (Verdict::Done { .. }, Action::Delete) => plan::settled(true),
-        (Verdict::Done { id: Some(id), kept }, Action::Insert)
-            if let Some(other) = ledger::other_holder(tx, item, &line.researcher, id).await? =>
-        {
-            // Two items that shared an achievement would overwrite and delete each other's.
-            ledger::forget(tx, item, &line.researcher).await?;
-            if !kept {
-                repair(tx, other, &line.researcher, flight).await?;
-            }
-            (SendingStatus::Failed, Some(reasons::TAKEN_FOR_ANOTHER.with("id", other)))
-        }
-        (Verdict::Done { id, kept }, _) => {
-            let known =
-                Known::unconfirmed(&line.researcher, flight.kind, line.id.clone().or(id.clone()));
-            ledger::remember(
-                tx,
-                item,
-                &Known { fields: flight.fields.clone(), kept: *kept, ..known },
-            )
-            .await?;
-            plan::settled(*kept)
-        }
-        (Verdict::Refused { not_found: true, .. }, Action::Update) => {
-            ledger::remember(
-                tx,
-                item,
-                &Known { kept: true, ..Known::unconfirmed(&line.researcher, flight.kind, None) },
-            )
-            .await?;
-            (SendingStatus::Failed, Some(reasons::ACHIEVEMENT_GONE.into()))
-        }
-        (Verdict::Refused { reason, .. }, _) => (SendingStatus::Failed, Some(reason.clone())),
-        (Verdict::NotTried, _) => return Ok(None),
-        (Verdict::Clashed, _) => return Ok(Some(reasons::CONFLICT.into())),
-        (Verdict::Unknown, _) => return Ok(Some(reasons::NO_RESULT.into())),
-    };
-    // An author who is waiting again has a newer edit to be sent.
-    let still_running = format!("author_id = {} AND status = 'running'", line.author);
-    ledger::mark(tx, item, &still_running, status, reason.as_ref()).await.map(|()| None)
 }

@@ -55,6 +55,9 @@ pub struct Line {
     pub id: Option<String>,
     /// Whether an earlier insert may have got through.
     pub in_doubt: bool,
+    /// That insert, if this line repeats it instead of carrying the flight's fields.
+    #[serde(default)]
+    pub repeats: Option<Known>,
 }
 
 /// A job that researchmap has accepted. It is stored so that polling survives a restart.
@@ -68,6 +71,16 @@ pub struct Flight {
     /// Polls in a row that got no answer. They have a count of their own, since polling may last hours.
     #[serde(default)]
     pub failed_polls: i32,
+}
+
+impl Flight {
+    /// What the line says the achievement is.
+    pub fn carried_by(&self, line: &Line) -> Known {
+        line.repeats.clone().unwrap_or_else(|| Known {
+            fields: self.fields.clone(),
+            ..Known::unconfirmed(&line.researcher, self.kind, None)
+        })
+    }
 }
 
 pub async fn known(conn: &Conn, item: ItemId) -> Result<Vec<Known>> {
@@ -108,6 +121,15 @@ pub async fn remember(tx: &WriteTx<'_>, item: ItemId, known: &Known) -> Result<(
         (*kept).into(),
     ];
     tx.run(sql, values).await.map(drop)
+}
+
+/// Takes an achievement from the deleted item that had it, which may yet be restored. Gives what
+/// that item sent.
+pub async fn take_over(tx: &WriteTx<'_>, item: ItemId, known: &Known) -> Result<Option<Fields>> {
+    let sql = "DELETE FROM researchmap_achievements \
+               WHERE researcher = $1 AND achievement_id = $2 AND item_id <> $3 RETURNING fields";
+    let values = [known.researcher.as_str().into(), known.id.clone().into(), item.0.into()];
+    tx.column::<String>(sql, values).await?.pop().as_deref().map(from_json).transpose()
 }
 
 /// Another item that is this achievement of the researcher's.

@@ -3,6 +3,7 @@
 mod achievement;
 mod bulk;
 pub mod client;
+mod comparison;
 pub mod job;
 mod ledger;
 pub mod mapping;
@@ -11,6 +12,7 @@ pub mod queue;
 mod reasons;
 mod recovery;
 mod report;
+mod results;
 pub mod routes;
 mod settings;
 

@@ -8,10 +8,10 @@ use bunko_shared::researchmap::{AchievementType, MergeMode, SendingStatus};
 use bunko_shared::{Finding, ItemId, record};
 use serde_json::json;
 
-use super::achievement::{self, Achievement};
+use super::achievement::{self, Achievement, Fields};
 use super::ledger::{self, Action, Known, Line};
 use super::settings::Stored;
-use super::{bulk, mapping, reasons};
+use super::{bulk, comparison, mapping, reasons};
 use crate::authors::links;
 use crate::db::Conn;
 use crate::error::Result;
@@ -122,8 +122,10 @@ impl Plan {
                 continue;
             }
             let researcher = researcher.to_ascii_lowercase();
-            let others = ledger::of_other_items(conn, self.item, &researcher, own.kind).await?;
-            let twin = others.into_iter().find(|(_, sent)| own.resembles(sent));
+            let (kind, fields) = self.to_insert(&researcher, own);
+            let others = ledger::of_other_items(conn, self.item, &researcher, kind).await?;
+            let twin =
+                others.into_iter().find(|(_, sent)| comparison::are_alike(kind, fields, sent));
             self.twins.extend(twin.map(|(other, _)| (researcher, Twin::OfItem(other))));
         }
         Ok(())
@@ -144,6 +146,20 @@ impl Plan {
         self.known_of(permalink).is_some_and(|known| known.id.is_none())
     }
 
+    /// An insert whose answer was lost.
+    fn unanswered(&self, permalink: &str) -> Option<&Known> {
+        self.known_of(permalink).filter(|known| known.id.is_none() && !known.fields.is_empty())
+    }
+
+    /// An unanswered insert may still be queued, so it is repeated as it was, and edits follow by id.
+    pub fn to_insert<'a>(
+        &'a self,
+        permalink: &str,
+        own: &'a Achievement,
+    ) -> (AchievementType, &'a Fields) {
+        self.unanswered(permalink).map_or((own.kind, &own.fields), |sent| (sent.kind, &sent.fields))
+    }
+
     /// Whether it went under a permalink that no author of the item has any more.
     pub fn has_lost_a_researcher(&self) -> bool {
         self.known.iter().any(|known| self.first_with(&known.researcher).is_none())
@@ -158,7 +174,7 @@ impl Plan {
         if self.first_with(permalink).is_some_and(|first| first.id != author.id) {
             return not_sent(reasons::SAME_RESEARCHER.into());
         }
-        let Achievement { kind, fields, .. } = match &self.achievement {
+        let own @ Achievement { kind, fields, .. } = match &self.achievement {
             Ok(achievement) => achievement,
             Err(reason) => return not_sent(reason.clone()),
         };
@@ -180,7 +196,7 @@ impl Plan {
                 (Action::Delete, json!({"delete": {"type": old.id(), "id": id}}))
             }
             Some(known @ Known { id: Some(id), .. }) => {
-                let mut doc = achievement::changes(&known.fields, fields, requested);
+                let mut doc = comparison::changes(&known.fields, fields, requested);
                 // The researcher's subtype may be finer than ours, so only a change replaces it.
                 let subtype = mapping::shape(*kind).subtype;
                 doc.retain(|name, value| {
@@ -193,6 +209,7 @@ impl Plan {
                 (Action::Update, json!({"update": {"type": kind.id(), "id": id}, "doc": doc}))
             }
             _ => {
+                let (kind, fields) = self.to_insert(permalink, own);
                 let target = json!({"type": kind.id(), "permalink": permalink});
                 let similar = |priority: &str| json!({"insert": target, "similar_merge": fields, "priority": priority});
                 let body = match (self.mode, in_doubt, twin) {
@@ -209,7 +226,9 @@ impl Plan {
                         return Step::Settle(SendingStatus::Failed, Some(reason));
                     }
                     (MergeMode::SimilarMergeInputData, ..) => similar("input_data"),
-                    (MergeMode::Merge, false, _) => json!({"insert": target, "merge": fields}),
+                    (MergeMode::Merge, false, _) | (MergeMode::Merge, _, Some(Twin::Foreign)) => {
+                        json!({"insert": target, "merge": fields})
+                    }
                     // Only a similar merge is safe to repeat, and this one overwrites nothing.
                     _ => similar("similar_data"),
                 };
@@ -228,6 +247,7 @@ impl Plan {
                 action,
                 id,
                 in_doubt,
+                repeats: self.unanswered(permalink).cloned(),
             },
             body,
         )

@@ -91,8 +91,8 @@ messages! {
         "researchmap によく似た業績が既にあります。重複を整理するか、マージモードを「類似データをマージ」にして再送してください",
         "researchmap already has a similar achievement. Remove the duplicate, or send again in a similar merge mode";
     TAKEN_FOR_ANOTHER, "taken_for_another",
-        "researchmap では、アイテム {id} の業績と同じものと判定されます。別の業績なら、タイトルか日付で区別するか、マージモードを「強制追加」にして再送してください",
-        "researchmap takes this for the achievement of item {id}. If it is another work, tell them apart by title or date, or send again in force mode";
+        "researchmap では、アイテム {id} の業績と同じものと判定されます。別の業績なら、タイトルか日付 (書籍はタイトルか ISBN) で区別するか、マージモードを「強制追加」にして再送してください",
+        "researchmap takes this for the achievement of item {id}. If it is another work, tell them apart by title or date (a book by title or ISBN), or send again in force mode";
     CONFLICT, "conflict",
         "researchmap 側の更新と重なったか、一時的な障害のため、書き込めませんでした",
         "It clashed with another change or a passing fault at researchmap";

@@ -7,8 +7,9 @@ use bunko_shared::researchmap::AchievementType;
 use bunko_shared::{ItemId, paths};
 use serde_json::Value;
 
-use super::achievement::Achievement;
+use super::achievement::Fields;
 use super::client::{Client, Failure};
+use super::comparison;
 use super::ledger::{self, Known};
 use super::plan::{self, Plan, Twin};
 use crate::app::App;
@@ -37,17 +38,23 @@ pub async fn find_ids(
         let (mut found, known) =
             (confirmed_source(client, &sources, permalink).await?, plan.known_of(permalink));
         if found.is_none() && (plan.is_in_doubt(permalink) || (has_a_past && known.is_none())) {
-            let kind = known.map_or(own.kind, |known| known.kind);
+            let (kind, fields) = plan.to_insert(permalink, own);
             let listed = read(client, permalink, kind, "?sort=-modified&limit=1000").await?;
             let entries = list(&listed["items"]);
-            let ours = entries.iter().filter(|entry| is_ours(entry, kind, own, &plan.links));
+            let ours = entries.iter().filter(|entry| is_ours(entry, kind, fields, &plan.links));
             found = first_unclaimed(conn, id, permalink, kind, ours).await?;
-            if entries.iter().filter_map(Value::as_object).any(|entry| own.resembles(entry)) {
+            // So that what an edit has removed since is cleared.
+            if let Some((found, known)) = found.as_mut().zip(known) {
+                comparison::blur(&mut found.fields, &known.fields);
+            }
+            let is_alike = |entry| comparison::are_alike(kind, fields, entry);
+            if entries.iter().filter_map(Value::as_object).any(is_alike) {
                 twins.insert(permalink.to_ascii_lowercase(), Twin::Foreign);
             }
         }
         if let Some(known) = found {
             let tx = app.db.write().await?;
+            ledger::take_over(&tx, id, &known).await?;
             ledger::remember(&tx, id, &known).await?;
             tx.commit().await?;
         }
@@ -77,12 +84,21 @@ async fn confirmed_source(
 ) -> Result<Option<Known>, Failure> {
     for source in sources.iter().filter(|source| source.researcher.eq_ignore_ascii_case(permalink))
     {
-        let path = format!("/{}", paths::encode(source.id.as_deref().unwrap_or_default()));
-        if read(client, permalink, source.kind, &path).await?.is_object() {
+        let id = source.id.as_deref().unwrap_or_default();
+        if read_one(client, permalink, source.kind, id).await?.is_object() {
             return Ok(Some(source.clone()));
         }
     }
     Ok(None)
+}
+
+pub async fn read_one(
+    client: &Client<'_>,
+    permalink: &str,
+    kind: AchievementType,
+    id: &str,
+) -> Result<Value, Failure> {
+    read(client, permalink, kind, &format!("/{}", paths::encode(id))).await
 }
 
 /// Null if researchmap has nothing there for us.
@@ -101,9 +117,9 @@ async fn read(
 }
 
 /// Ours link to the item or, in the list that has no links, bear its title and date.
-fn is_ours(entry: &Value, kind: AchievementType, own: &Achievement, links: &[String]) -> bool {
+fn is_ours(entry: &Value, kind: AchievementType, own: &Fields, links: &[String]) -> bool {
     if kind == AchievementType::Others {
-        ["other_title", "from_date"].iter().all(|name| entry.get(name) == own.fields.get(*name))
+        ["other_title", "from_date"].iter().all(|name| entry.get(name) == own.get(*name))
     } else {
         list(&entry["see_also"]).iter().any(|link| links.iter().any(|url| link["@id"] == *url))
     }

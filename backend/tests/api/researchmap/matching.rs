@@ -2,6 +2,10 @@
 
 use super::*;
 
+fn same_isbn(isbn: &str) -> Value {
+    json!({"relationType": "isIdenticalTo", "jpcoar:relatedIdentifier": [{"value": isbn, "identifierType": "ISBN"}]})
+}
+
 #[actix_web::test]
 async fn the_achievement_that_the_form_was_filled_in_from_is_updated_and_not_repeated() {
     let symposium = json!({"paper_title": {"ja": "元の題"}, "publication_date": "2020", "published_paper_type": "symposium"});
@@ -97,7 +101,7 @@ async fn a_migrated_item_corrects_what_its_earlier_site_sent() {
 #[actix_web::test]
 async fn an_item_with_the_same_title_and_date_leaves_the_others_achievement_as_it_was() {
     let with_isbn = |mut paper: Value, isbn: &str| {
-        paper["metadata"]["relation"] = json!([{"relationType": "isIdenticalTo", "jpcoar:relatedIdentifier": [{"value": isbn, "identifierType": "ISBN"}]}]);
+        paper["metadata"]["relation"] = json!([same_isbn(isbn)]);
         paper
     };
     for mode in ["similar_merge_input_data", "similar_merge_similar_data"] {
@@ -142,4 +146,44 @@ async fn a_relation_takes_over_no_achievement_of_another_researcher_or_item() {
     let entries = scene.service.state().entries.clone();
     let titles = Vec::from_iter(entries.values().map(|entry| &entry.fields["paper_title"]["ja"]));
     assert_eq!(titles, ["元の題", "乙", "甲", "丙"]);
+}
+
+#[actix_web::test]
+async fn undoing_a_twin_leaves_what_others_wrote() {
+    let scene = Scene::usual(&[HANAKO]).await;
+    let fields = json!({"book_title": {"ja": "年報"}, "description": {"ja": "出版社の紹介"}});
+    scene.service.add(HANAKO, "books_etc", fields, false);
+    let book = |date: &str, isbn: Option<&str>| {
+        let mut book = scene.paper("年報");
+        book["item_type"] = json!(7);
+        let metadata = &mut book["metadata"];
+        (metadata["type"], metadata["bibliographic"]) = (json!([{"value": "book"}]), json!([]));
+        metadata["date"] = json!([{"value": date, "dateType": "Issued"}]);
+        metadata["relation"] = isbn.map(same_isbn).into_iter().collect();
+        book
+    };
+    scene.publish(book("2020", Some("9780306406157"))).await;
+    let first = scene.service.only(HANAKO).fields;
+    scene.publish(book("2021", None)).await;
+    assert_eq!(scene.requests(), 1, "a book is known by its title alone");
+    let mut third = book("2022", Some("9784101010014"));
+    third["metadata"]["description"] =
+        json!([{"value": "別の要旨", "descriptionType": "Abstract"}]);
+    scene.publish(third).await;
+    assert_eq!((scene.service.only(HANAKO).fields, scene.requests()), (first, 3));
+}
+
+#[actix_web::test]
+async fn a_replacement_takes_over_the_achievement_of_a_deleted_item_for_good() {
+    let scene = Scene::usual(&[HANAKO]).await;
+    let admin = &scene.site.admin;
+    scene.publish(scene.paper("論文")).await;
+    admin.delete("/api/v1/items/1").await.expect(204);
+    scene.site.publish(scene.paper("論文")).await;
+    scene.site.run_jobs().await;
+    let link = scene.service.only(HANAKO).fields["see_also"][0]["@id"].clone();
+    assert_eq!(link, format!("{}/records/2", admin.url));
+    admin.post("/api/v1/deleted-items/restore", json!({"items": [1]})).await.expect(204);
+    assert_eq!(scene.edit(scene.paper("旧版")).await, ["written"]);
+    assert_eq!(scene.service.state().entries.len(), 2);
 }

@@ -125,3 +125,29 @@ async fn a_force_with_an_unknown_outcome_is_not_repeated_beside_a_twin_until_som
     // The 409 left no doubt, so that one was retried.
     assert_eq!((scene.requests(), scene.service.state().entries.len()), (5, 2));
 }
+
+#[actix_web::test]
+async fn an_edit_while_an_unanswered_job_waits_arrives_and_makes_no_duplicate() {
+    for mode in ["similar_merge_similar_data", "similar_merge_input_data", "merge", "force"] {
+        let scene = Scene::new(mode, &[HANAKO]).await;
+        scene.service.state().loses_answer = true;
+        scene.service.state().lists_lag = true;
+        scene.site.publish(scene.paper("誤った題")).await;
+        scene.run_due().await;
+        assert_eq!(scene.edit(scene.paper("正しい題")).await, ["written"], "{mode}");
+        assert_eq!(scene.service.only(HANAKO).fields["paper_title"]["ja"], "正しい題", "{mode}");
+    }
+}
+
+#[actix_web::test]
+async fn an_outage_does_not_turn_a_merge_into_a_similar_merge() {
+    let scene = Scene::new("merge", &[HANAKO]).await;
+    let fields = json!({"paper_title": {"ja": "論文"}, "publication_date": "2026-03-31"});
+    scene.service.add(HANAKO, "published_papers", fields.clone(), false);
+    scene.service.state().outages.push_back(503);
+    assert_eq!(scene.publish(scene.paper("論文")).await, ["failed similar"]);
+    assert_eq!(scene.service.only(HANAKO).fields, fields);
+    // What was refused does not stand in the way of an edit that mends it.
+    assert_eq!(scene.edit(scene.paper("別の論文")).await, ["written"]);
+    assert_eq!(scene.service.state().entries.len(), 2);
+}

@@ -78,7 +78,7 @@ pub fn check(kind: &str, fields: &Value) -> Result<(), &'static str> {
 
 pub fn are_similar(kind: &str, a: &Value, b: &Value) -> bool {
     let title = fields_of(kind)[0];
-    a[title] == b[title] && a["publication_date"] == b["publication_date"]
+    a[title] == b[title] && (kind == "books_etc" || a["publication_date"] == b["publication_date"])
 }
 
 /// `over` wins, and its `""` clears a field.

@@ -50,6 +50,8 @@ pub struct State {
     pub outages: VecDeque<u16>,
     /// The next bulk request is carried out, and answered with 502.
     pub loses_answer: bool,
+    /// Lists of achievements are empty, as they are while a job waits its turn.
+    pub lists_lag: bool,
     /// This researcher's next line clashes after the check.
     pub clashes: Option<String>,
     pub stays_busy: bool,
@@ -219,6 +221,7 @@ impl State {
             item
         });
         match segments {
+            [_, _] if self.lists_lag => (200, json!({"total_items": 0, "items": []}).to_string()),
             [_, _] => (200, json!({"total_items": items.clone().count().to_string(), "items": items.collect::<Value>()}).to_string()),
             [_, _, id] => items.find(|item| item["rm:id"] == *id).map_or(error(404, "not_found"), |item| (200, item.to_string())),
             _ => error(404, "not_found"),
