@@ -1,6 +1,6 @@
 //! An uploaded picture: judged by its content, scaled, and kept as a PNG of our own making.
 
-mod tiff_colours;
+mod rare_tiff;
 
 use std::io::Cursor;
 
@@ -43,7 +43,7 @@ fn decode(bytes: &[u8]) -> Result<DynamicImage, ImageError> {
     let is_tiff = reader.format() == Some(ImageFormat::Tiff);
     let (mut image, orientation) = match reader.into_decoder() {
         Err(refusal @ ImageError::Unsupported(_)) if is_tiff => {
-            tiff_colours::decode(bytes, &mut limits)?.ok_or(refusal)?
+            rare_tiff::decode(bytes, &mut limits)?.ok_or(refusal)?
         }
         decoder => {
             let mut decoder = decoder?;
@@ -61,7 +61,8 @@ fn decode(bytes: &[u8]) -> Result<DynamicImage, ImageError> {
 
 /// Slow, so it belongs on a blocking thread and outside a transaction.
 pub fn to_png(bytes: &[u8], only_tiny: bool) -> Result<Vec<u8>> {
-    let image = decode(bytes).map_err(|error| match error {
+    let reversed = rare_tiff::with_bits_reversed(bytes);
+    let image = decode(reversed.as_deref().unwrap_or(bytes)).map_err(|error| match error {
         ImageError::Limits(_) => Error::refused(TOO_MANY_PIXELS),
         ImageError::Unsupported(_)
             if bytes.starts_with(b"II*\0") || bytes.starts_with(b"MM\0*") =>
@@ -83,12 +84,13 @@ mod tests {
     use super::*;
 
     /// One row of two pixels, uncompressed.
-    fn tiff(model: u16, bits: &[u16], palette: &[u16], samples: &[u8]) -> Vec<u8> {
-        let tags: [(u16, &[u16]); 9] = [
+    fn tiff(model: u16, order: u16, bits: &[u16], palette: &[u16], samples: &[u8]) -> Vec<u8> {
+        let tags: [(u16, &[u16]); 10] = [
             (256, &[2]),
             (257, &[1]),
             (258, bits),
             (262, &[model]),
+            (266, &[order]),
             (273, &[8]),
             (277, &[bits.len() as u16]),
             (279, &[samples.len() as u16]),
@@ -116,15 +118,16 @@ mod tests {
     fn a_tiff_keeps_its_colours_in_each_colour_model() {
         let palette = [0, 0, 0xFFFF, 0, 0, 0, 0, 0x8080, 0, 0, 0, 0x4040];
         for (file, pixels) in [
-            (tiff(3, &[2], &palette, &[0b1011_0000]), [255, 0, 0, 255, 0, 128, 64, 255]),
-            (tiff(1, &[4], &[], &[0xF3]), [255, 255, 255, 255, 51, 51, 51, 255]),
-            (tiff(1, &[8, 8], &[], &[10, 255, 20, 0]), [10, 10, 10, 255, 20, 20, 20, 0]),
-            (tiff(6, &[8; 3], &[], &[76, 85, 255, 9, 128, 128]), [254, 0, 0, 255, 9, 9, 9, 255]),
+            (tiff(3, 1, &[2], &palette, &[0b1011_0000]), [255, 0, 0, 255, 0, 128, 64, 255]),
+            (tiff(1, 2, &[8], &[], &[0x01, 0x80]), [128, 128, 128, 255, 1, 1, 1, 255]),
+            (tiff(1, 1, &[4], &[], &[0xF3]), [255, 255, 255, 255, 51, 51, 51, 255]),
+            (tiff(1, 1, &[8, 8], &[], &[10, 255, 20, 0]), [10, 10, 10, 255, 20, 20, 20, 0]),
+            (tiff(6, 1, &[8; 3], &[], &[76, 85, 255, 9, 128, 128]), [254, 0, 0, 255, 9, 9, 9, 255]),
         ] {
             let shown = image::load_from_memory(&to_png(&file, false).unwrap()).unwrap();
             assert_eq!(shown.as_bytes(), pixels);
         }
-        let lab = to_png(&tiff(8, &[8; 3], &[], &[0; 6]), false).unwrap_err();
+        let lab = to_png(&tiff(8, 1, &[8; 3], &[], &[0; 6]), false).unwrap_err();
         assert!(lab.cause().message.en.contains("colour model"));
     }
 }

@@ -1,5 +1,5 @@
-//! The colour models of TIFF that the `image` crate lacks: a palette, few greys, grey with
-//! transparency, and the YCbCr of JPEG compression.
+//! What the `image` crate lacks of TIFF: a palette, few greys, grey with transparency, the YCbCr of
+//! JPEG compression, and a fax's order of bits.
 
 use std::io::Cursor;
 
@@ -9,7 +9,27 @@ use tiff::ColorType;
 use tiff::decoder::{Decoder, DecodingResult};
 use tiff::tags::{ByteOrder, PhotometricInterpretation, Tag, Type};
 
-/// None if it has none of those either.
+/// None unless it is a TIFF that has each byte's lowest bit first.
+pub fn with_bits_reversed(bytes: &[u8]) -> Option<Vec<u8>> {
+    let mut file = open(bytes)?;
+    (file.get_tag_u32(Tag::FillOrder).ok()? == 2).then_some(())?;
+    let mut numbers = |of_strips, of_tiles| {
+        let found = [of_strips, of_tiles].map(|tag| file.find_tag_unsigned_vec::<usize>(tag));
+        found.into_iter().find_map(|found| found.ok()?)
+    };
+    let starts = numbers(Tag::StripOffsets, Tag::TileOffsets)?;
+    let lengths = numbers(Tag::StripByteCounts, Tag::TileByteCounts)?;
+    // Strips that overlap would be a way to make this slow.
+    lengths.iter().try_fold(bytes.len(), |left, length| left.checked_sub(*length))?;
+    let mut bytes = bytes.to_vec();
+    for (start, length) in starts.into_iter().zip(lengths) {
+        let strip = bytes.get_mut(start..)?.get_mut(..length)?;
+        strip.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
+    }
+    Some(bytes)
+}
+
+/// None if it has none of those colour models.
 pub fn decode(
     bytes: &[u8],
     limits: &mut Limits,
