@@ -10,7 +10,7 @@ use chrono::TimeDelta;
 use futures_util::FutureExt;
 use tokio_util::io::StreamReader;
 
-use super::members::candidates;
+use super::members::{is_candidate, likeliest};
 use super::package::folded;
 use super::store::{self, Log};
 use super::survey::Survey;
@@ -60,7 +60,7 @@ pub async fn begin(tx: &WriteTx<'_>, actor: &Actor, request: ImportRequest) -> R
     );
     Error::unless_valid(findings)?;
     uploads(tx, actor, &files).await?;
-    let main = candidates(files.iter().map(|file| file.name.as_str())).first().copied();
+    let main = likeliest(files.iter().map(|file| file.name.as_str())).first().copied();
     let name = match &options.issue {
         Some(issue) => {
             format!("{} {}", issue.journal.get(Default::default()), journal_issue::name(issue).ja)
@@ -143,9 +143,8 @@ async fn work(app: Arc<App>, job: Job) -> Result<Outcome> {
 async fn survey(app: &App, view: &ImportView, files: Vec<ItemFile>) -> Result<Survey> {
     let mut survey = Survey::new(&app.config.data, &view.options)?;
     let (mut uploads, mut fetched) = (HashMap::new(), HashMap::new());
-    let wanted = candidates(files.iter().map(|file| file.name.as_str()));
-    for ItemFile { name, sha256, size, media_type, .. } in files.iter().cloned() {
-        if wanted.contains(&name.as_str()) {
+    for ItemFile { name, sha256, size, media_type, .. } in files {
+        if is_candidate(&name) {
             let path = survey.scratch_file();
             let mut copy = tokio::fs::File::create(&path).await?;
             tokio::io::copy_buf(

@@ -6,6 +6,7 @@ const OTHERS: [&str; 3] = ["xml", "json", "zip"];
 const TEXT: &str = "txt";
 /// Parts of WEKO's item type export that add nothing to the others.
 const NEEDLESS: [&str; 3] = ["ItemTypeName.json", "ItemTypeProperty.json", "form.json"];
+const BAG_FILES: [&str; 4] = ["bagit.", "bag-info.", "manifest-", "tagmanifest-"];
 
 pub fn last_segment(path: &str) -> &str {
     path.rsplit(['/', '\\']).next().unwrap_or(path)
@@ -20,12 +21,18 @@ pub fn may_be_table(name: &str) -> bool {
     extension == TEXT || TABLES.contains(&extension.as_str())
 }
 
-/// Text files count only when there is nothing else.
-pub fn candidates<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
-    let is_known = |name: &&str| may_be_table(name) || OTHERS.contains(&extension(name).as_str());
-    let (texts, others): (Vec<_>, Vec<_>) = names
-        .filter(|name| is_known(name) && !is_litter(name))
-        .partition(|name| extension(name) == TEXT);
+pub fn is_text(name: &str) -> bool {
+    extension(name) == TEXT
+}
+
+pub fn is_candidate(name: &str) -> bool {
+    (may_be_table(name) || OTHERS.contains(&extension(name).as_str())) && !is_litter(name)
+}
+
+/// The candidates, without the text files unless there is nothing else.
+pub fn likeliest<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
+    let (texts, others): (Vec<_>, Vec<_>) =
+        names.filter(|name| is_candidate(name)).partition(|name| is_text(name));
     if others.is_empty() { texts } else { others }
 }
 
@@ -36,4 +43,5 @@ fn is_litter(name: &str) -> bool {
     name.split('/').any(is_hidden)
         || name.rsplit('/').skip(1).any(|folder| folder.starts_with("recid_"))
         || NEEDLESS.contains(&last_segment(name))
+        || (is_text(name) && BAG_FILES.iter().any(|start| last_segment(name).starts_with(start)))
 }

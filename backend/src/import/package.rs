@@ -12,7 +12,7 @@ use sha2::{Digest, Sha256};
 use unicode_normalization::UnicodeNormalization;
 use zip::ZipArchive;
 
-use super::members::{last_segment, may_be_table};
+use super::members::{last_segment, likeliest, may_be_table};
 use crate::error::{Error, Result};
 use crate::formats::table::unreadable;
 use crate::storage::{Blob, Blobs};
@@ -246,7 +246,6 @@ impl Package {
 }
 
 /// A package's paths, for a sheet that gives only a file's name, in whichever folder it was put.
-#[derive(Default)]
 pub struct ByName {
     /// By [`folded`] last segment.
     paths: HashMap<String, Vec<String>>,
@@ -254,11 +253,12 @@ pub struct ByName {
 }
 
 impl ByName {
-    fn new<'a>(paths: impl Iterator<Item = &'a String>) -> Self {
-        let mut all = Self::default();
+    fn new<'a>(paths: impl Iterator<Item = &'a String> + Clone) -> Self {
+        let tables = likeliest(paths.clone().map(String::as_str).filter(|path| may_be_table(path)));
+        let mut all =
+            Self { paths: HashMap::new(), tables: tables.into_iter().map(str::to_owned).collect() };
         for path in paths {
             all.paths.entry(folded(last_segment(path))).or_default().push(path.clone());
-            all.tables.extend(may_be_table(path).then(|| path.clone()));
         }
         all
     }

@@ -92,8 +92,27 @@ impl Placement {
         chosen.ok_or_else(|| Error::refused(MISSING.with("name", name).at("/indexes")))
     }
 
+    /// Sees to an index of a tree file.
+    pub async fn follow_plan(
+        &self,
+        tx: &WriteTx<'_>,
+        actor: &Actor,
+        id: IndexId,
+    ) -> Result<Vec<Finding>> {
+        let findings = [self.compare_planned(tx, id).await?, self.align(tx, actor, id).await?];
+        self.provide(tx, actor, id).await?;
+        Ok(findings.into_iter().flatten().collect())
+    }
+
+    async fn compare_planned(&self, tx: &WriteTx<'_>, id: IndexId) -> Result<Option<Finding>> {
+        match self.planned.get(&id).and_then(|change| change.name.as_ref()) {
+            Some(name) => self.compare(tx, id, &[&name.ja, &name.en]).await,
+            None => Ok(None),
+        }
+    }
+
     /// Adds a planned index, and its planned ancestors, unless the site has them.
-    pub async fn provide(&self, tx: &WriteTx<'_>, actor: &Actor, id: IndexId) -> Result<()> {
+    async fn provide(&self, tx: &WriteTx<'_>, actor: &Actor, id: IndexId) -> Result<()> {
         let site = tx.site();
         let planned = |id: IndexId| {
             self.planned.get(&id).filter(|_| site.tree.get(id).is_none()).map(|change| (id, change))
@@ -101,9 +120,7 @@ impl Placement {
         let line = std::iter::successors(planned(id), |(_, change)| planned(change.parent?));
         let line: Vec<_> = line.take(self.planned.len()).collect();
         let present = line.last().map_or(id, |(_, top)| top.parent.unwrap_or_default());
-        if let Some(name) = self.planned.get(&present).and_then(|change| change.name.as_ref()) {
-            self.compare(tx, present, &[&name.ja, &name.en]).await?;
-        }
+        self.compare_planned(tx, present).await?;
         for (id, change) in line.into_iter().rev() {
             let name = change.name.clone().unwrap_or_default().ja;
             let public = Some(change.public.map_or_else(|| self.visibility(&name), Ok)?);
@@ -115,12 +132,7 @@ impl Placement {
 
     /// In a migration, gives an index that the site already has the place and openness that the tree
     /// file states. Permissions set here since stay, unless they let in guests whom it keeps out.
-    pub async fn align(
-        &self,
-        tx: &WriteTx<'_>,
-        actor: &Actor,
-        id: IndexId,
-    ) -> Result<Option<Finding>> {
+    async fn align(&self, tx: &WriteTx<'_>, actor: &Actor, id: IndexId) -> Result<Option<Finding>> {
         let site = tx.site();
         let Some((index, planned)) =
             site.tree.get(id).zip(self.planned.get(&id)).filter(|_| self.options.migrate)
@@ -149,7 +161,7 @@ impl Placement {
 
     /// Warns if the site has this id under none of these names. A migration is refused instead if
     /// that index was made here, since the old site's items would land in a stranger.
-    pub async fn compare(
+    async fn compare(
         &self,
         tx: &WriteTx<'_>,
         id: IndexId,

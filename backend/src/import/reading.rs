@@ -80,13 +80,8 @@ impl<'a, 'w> Reader<'a, 'w> {
             }
             Content::Tree(branches, findings) => {
                 self.writer.push(noting(findings.clone())).await?;
-                for (id, change) in branches {
-                    self.writer
-                        .push(Step::new(
-                            file,
-                            Work::Index(*id, change.name.clone().unwrap_or_default().ja),
-                        ))
-                        .await?;
+                for (id, _) in branches {
+                    self.writer.push(Step::new(file, Work::Index(*id))).await?;
                 }
                 Ok(())
             }

@@ -1,7 +1,7 @@
 //! What WEKO's export leaves behind, as small tables: withdrawn DOIs, redirects and usage totals.
 
 use bunko_shared::doi::{self, Agency};
-use bunko_shared::{ItemId, Message};
+use bunko_shared::{Finding, ItemId, Message};
 
 use super::entry::{CellReader, loose};
 use super::identifiers::NOT_A_DOI;
@@ -15,6 +15,16 @@ pub const NO_SUCH_ITEM: Message = Message::new(
     "no_such_item",
     "ID {id} のアイテムはありません",
     "There is no item with the id {id}",
+);
+const MADE_HERE: Message = Message::new(
+    "item_id_taken",
+    "ID {id} のアイテムは、移行したものではなく、このリポジトリで登録したものです",
+    "Item {id} was deposited here, and is not the one that was to be migrated",
+);
+const WITHDRAWS: Message = Message::new(
+    "doi_now_withdrawn",
+    "アイテム {id} の DOI {doi} を取り下げます。取り下げは元に戻せません",
+    "The DOI {doi} of item {id} is withdrawn, which cannot be undone",
 );
 
 /// Each holds the positions of its columns.
@@ -72,40 +82,41 @@ impl Layout {
         Some((ItemId(CellReader::new(row).id(item)?), row.cell(doi).to_owned()))
     }
 
-    /// `is_forecast` tells the items that a check has found good without storing them.
+    /// `is_forecast` tells the items that a check has found good without storing them. Gives a warning.
     pub async fn import(
         &self,
         tx: &WriteTx<'_>,
         actor: &Actor,
         row: &Row,
+        is_migration: bool,
         is_forecast: &dyn Fn(ItemId) -> bool,
-    ) -> Result<()> {
+    ) -> Result<Option<Finding>> {
         actor.require_administrator()?;
         let mut cells = CellReader::new(row);
+        let no_item = |column: usize| {
+            Error::refused(NO_SUCH_ITEM.with("id", row.cell(column)).at(cell_pointer(column)))
+        };
+        let find = async |id: ItemId, column: usize| {
+            let item = items::store::find(tx, id).await?;
+            if is_migration && item.is_some() && !items::service::was_migrated(tx, id).await? {
+                return Err(Error::refused(MADE_HERE.with("id", id).at(cell_pointer(column))));
+            }
+            Ok(item)
+        };
         match *self {
             Self::Redirects { from, to } => {
                 Error::unless_valid(cells.findings)?;
-                redirects::store::save(tx, row.cell(from), row.cell(to)).await
+                redirects::store::save(tx, row.cell(from), row.cell(to)).await?;
             }
             Self::Usage { item: column, views, downloads } => {
-                let (id, views, downloads) =
-                    (cells.id(column), cells.count(views), cells.count(downloads));
+                let id = cells.id(column);
+                let [views, downloads] = [views, downloads].map(|at| cells.count(at).unwrap_or(0));
                 Error::unless_valid(cells.findings)?;
-                let id = ItemId(id.unwrap_or(0));
-                match items::store::find(tx, id).await? {
-                    Some(_) => {
-                        usage::add_opening_totals(
-                            tx,
-                            id,
-                            views.unwrap_or(0),
-                            downloads.unwrap_or(0),
-                        )
-                        .await
-                    }
-                    None if is_forecast(id) => Ok(()),
-                    None => Err(Error::refused(
-                        NO_SUCH_ITEM.with("id", row.cell(column)).at(cell_pointer(column)),
-                    )),
+                let id = ItemId(id.ok_or_else(|| no_item(column))?);
+                match find(id, column).await? {
+                    Some(_) => usage::add_opening_totals(tx, id, views, downloads).await?,
+                    None if is_forecast(id) => {}
+                    None => return Err(no_item(column)),
                 }
             }
             Self::WithdrawnDois { item: column, doi: at, agency } => {
@@ -116,11 +127,19 @@ impl Layout {
                         .then(|| NOT_A_DOI.with("value", row.cell(at)).at(cell_pointer(at))),
                 );
                 Error::unless_valid(cells.findings)?;
-                let no_id = || Error::refused(NO_SUCH_ITEM.with("id", "").at(cell_pointer(column)));
-                let (id, agency) = (ItemId(id.ok_or_else(no_id)?), agency.unwrap_or(Agency::Jalc));
-                pids::service::adopt_withdrawn(tx, actor, id, agency, &doi.unwrap_or_default())
-                    .await
+                let (id, doi) =
+                    (ItemId(id.ok_or_else(|| no_item(column))?), doi.unwrap_or_default());
+                // An earlier run of the migration took it for a live one.
+                if let Some(mut item) = find(id, column).await?.filter(|_| is_migration)
+                    && item.live_doi().is_some_and(|live| doi::same(&live.value, &doi))
+                {
+                    pids::service::withdraw(tx, actor, &mut item).await?;
+                    return Ok(Some(WITHDRAWS.with("id", id).with("doi", doi).warning()));
+                }
+                let agency = agency.unwrap_or(Agency::Jalc);
+                pids::service::adopt_withdrawn(tx, actor, id, agency, &doi).await?;
             }
         }
+        Ok(None)
     }
 }

@@ -30,7 +30,7 @@ pub enum Work {
         item_type: Option<ItemType>,
         mappings: Option<SiteMappings>,
     },
-    Index(IndexId, String),
+    Index(IndexId),
     /// The row of keys of an author table.
     AuthorKeys(Row),
     Author(Rc<authors::table::Header>),

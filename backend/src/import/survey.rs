@@ -12,7 +12,7 @@ use bunko_shared::{Finding, IndexId, ItemId, Message};
 use sha2::{Digest, Sha256};
 use tempfile::TempDir;
 
-use super::members::{candidates, extension, last_segment, may_be_table};
+use super::members::{extension, is_candidate, is_text, last_segment, may_be_table};
 use super::package::{Package, Zip, folded};
 use super::source::{Content, Source};
 use crate::formats::table::unreadable;
@@ -133,11 +133,13 @@ impl Survey {
             return self.sources.push(Source::refused(name, RO_CRATE.into()));
         }
         let is_flat = matches!(self.packages[package], Package::Uploads(_));
-        let mut members = candidates(members.iter().map(String::as_str));
+        let mut members =
+            Vec::from_iter(members.iter().map(String::as_str).filter(|name| is_candidate(name)));
         members.sort_by_cached_key(|member| {
             (
                 extension(member) == "zip",
                 !may_be_table(member),
+                is_text(member),
                 may_be_table(member).then(|| member.matches('/').count()),
                 *member,
             )
@@ -240,8 +242,12 @@ impl Survey {
 
 /// Beside something that can be imported, a sheet of notes or a stray file is only a warning.
 fn tolerate_strangers(sources: &mut [Source]) {
-    if sources.iter().any(|source| !source.is_unrecognised()) {
-        for source in sources.iter_mut().filter(|source| source.is_unrecognised()) {
+    let is_stranger = |source: &Source| {
+        let is_refused = matches!(source.content, Content::Refused(_));
+        source.is_unrecognised() || (is_refused && is_text(&source.summary.file))
+    };
+    if !sources.iter().all(is_stranger) {
+        for source in sources.iter_mut().filter(|source| is_stranger(source)) {
             if let Content::Refused(finding) = &mut source.content {
                 *finding = finding.clone().warning();
             }

@@ -233,16 +233,12 @@ impl<'a> Writer<'a> {
                     );
                 }
             }
-            Work::Index(id, name) => {
-                findings.extend(self.placement.compare(tx, *id, &[name]).await?);
-                if findings.is_empty() {
-                    findings.extend(self.placement.align(tx, actor, *id).await?);
-                }
-                self.placement.provide(tx, actor, *id).await?;
-            }
+            Work::Index(id) => findings.extend(self.placement.follow_plan(tx, actor, *id).await?),
             Work::Side(layout) => {
                 if let Some(row) = &step.row {
-                    layout.import(tx, actor, row, &|id| self.forecast.contains(&id)).await?;
+                    let is_forecast = |id| self.forecast.contains(&id);
+                    findings
+                        .extend(layout.import(tx, actor, row, is_migration, &is_forecast).await?);
                 }
             }
             Work::Item(row) => {

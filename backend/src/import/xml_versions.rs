@@ -87,6 +87,8 @@ fn set_aside_unknown(node: &mut Node, element: &Element, unmapped: &mut Vec<Unma
         Some(child) => {
             values.iter_mut().for_each(|value| set_aside_unknown(value, child.element, unmapped))
         }
+        // Markup within a text. Taking it out would cut words, so validation refuses it.
+        None if element.children.is_empty() => {}
         None => {
             let name = if name.ends_with(":apc") { "APC" } else { name };
             let texts =

@@ -217,19 +217,11 @@ pub async fn adopt_withdrawn(
     if has_withdrawn(tx, id, value).await? {
         return Ok(());
     }
-    let mut found = items::store::find(tx, id).await?;
-    // An earlier run of the migration took it for a live one.
-    if let Some(item) = &mut found
-        && item.live_doi().is_some_and(|live| doi::same(&live.value, value))
-        && items::service::was_migrated(tx, id).await?
-    {
-        return withdraw(tx, actor, item).await;
-    }
     require_none(store::of_item(tx, id).await?.as_ref())?;
     require_free(tx, id, value).await?;
     let doi = StoredDoi::new(value.to_owned(), PidStatus::Deleted, agency);
     store::insert(tx, id, &doi).await?;
-    match found {
+    match items::store::find(tx, id).await? {
         Some(mut item) => announce(tx, actor, &mut item, doi).await,
         None => {
             tx.raise_counter(items::store::COUNTER, id.0).await?;

@@ -289,6 +289,19 @@ async fn nothing_in_a_folder_or_zip_is_passed_over_in_silence() {
         assert_eq!(receipt["files"]["count"], 1, "{source}");
     }
 
+    let (sheet_of_mac, note) = (sheet.replace('題', "丙"), b"\"Read me");
+    let entries: [(&str, &[u8]); 4] = [
+        ("top/list/s.csv", sheet_of_mac.as_bytes()),
+        ("top/pdf/a.bin", b"four"),
+        ("top/README.txt", note),
+        ("__MACOSX/top/list/._s.csv", b"\0"),
+    ];
+    bunko.write("mac.zip", zip(&entries));
+    let receipt = bunko.run(&["import", "mac.zip"], 0);
+    assert!(
+        receipt["files"]["count"] == 1 && receipt["warnings"].to_string().contains("README.txt")
+    );
+
     bunko.write("issues/1/list.tsv", sheet.replace('題', "甲"));
     bunko.write("issues/1/a.bin", "three");
     bunko.write("issues/2/list.tsv", sheet.replace('題', "乙"));
@@ -301,4 +314,6 @@ async fn nothing_in_a_folder_or_zip_is_passed_over_in_silence() {
     };
     bunko.write("records.xml", format!("<all>{}{}</all>", record("book"), record("no type")));
     assert_eq!(bunko.run(&["import", "records.xml"], 1)["errors"][0]["row"], 2);
+    bunko.write("marked.xml", record("book").replace('題', "Growth of <i>E. coli</i>"));
+    assert_eq!(bunko.run(&["import", "marked.xml"], 1)["errors"][0]["code"], "unknown_field");
 }
