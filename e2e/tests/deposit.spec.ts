@@ -110,7 +110,7 @@ test("a folded section opens when it holds an error", async ({ startSite, visito
   await form.start();
   const section = page.locator("details", { hasText: "Identifiers, relations and external files" });
   await section.locator("summary").first().click();
-  await section.locator("input[id^=f-metadata-file-]").first().fill("not an address");
+  await section.locator("input[id^=f-metadata-file-]").first().fill("https://example.jp/100%");
   await section.locator("summary").first().click();
   await expect(section).not.toHaveAttribute("open");
   await form.next();

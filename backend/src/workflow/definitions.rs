@@ -82,16 +82,15 @@ pub enum Claim {
 pub fn admits(step: &Step, actor: &Actor, claim: Claim) -> bool {
     let is_named = |users: &[bunko_shared::UserId]| users.iter().any(|user| actor.is(*user));
     let Step { limited_to, denied_to, .. } = step;
-    let role = if claim == Claim::OwnItem { actor.role.max(Role::Contributor) } else { actor.role };
-    if is_named(&denied_to.users)
-        || denied_to.roles.iter().any(|denied| [actor.role, role].contains(denied))
-    {
+    if is_named(&denied_to.users) || denied_to.roles.contains(&actor.role) {
         return false;
     }
+    let role = if claim == Claim::OwnItem { actor.role.max(Role::Contributor) } else { actor.role };
     let is_open = limited_to.roles.is_empty() && limited_to.users.is_empty();
     is_named(&limited_to.users)
         || (role >= Role::Contributor
             && claim != Claim::None
+            && !denied_to.roles.contains(&role)
             && (is_open || limited_to.roles.contains(&role)))
 }
 
@@ -99,12 +98,13 @@ pub fn admits(step: &Step, actor: &Actor, claim: Claim) -> bool {
 fn steps_for(flow: &Flow, actor: &Actor, claim: Claim) -> Option<Vec<Step>> {
     let (mut steps, first) = (flow.steps.clone(), flow.steps.first()?);
     // A general user grants and withdraws DOIs only by name.
-    if !admits(first, actor, Claim::ByRole) {
+    if claim == Claim::OwnItem && actor.role == Role::General && !admits(first, actor, Claim::None)
+    {
         steps.retain(|step| {
             step.action != Action::IdentifierGrant || admits(step, actor, Claim::None)
         });
     }
-    admits(first, actor, claim).then_some(steps)
+    admits(steps.first()?, actor, claim).then_some(steps)
 }
 
 /// The workflows that the actor may start, each with its steps.
