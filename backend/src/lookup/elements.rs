@@ -35,9 +35,22 @@ const LANGUAGES: &[(&str, &str)] = &[
     ("pt", "por"), ("ru", "rus"), ("la", "lat"), ("ar", "ara"), ("id", "ind"), ("th", "tha"), ("vi", "vie"), ("nl", "nld"),
 ];
 
+/// Publishers often escape their markup once too often. A tag that is never closed is the text's own.
+fn unescape_tags(mut marked: String) -> String {
+    for name in BLOCKS.iter().chain(INLINE) {
+        let end = format!("&lt;/{name}&gt;");
+        if marked.contains(&end) {
+            marked = marked
+                .replace(&format!("&lt;{name}&gt;"), &format!("<{name}>"))
+                .replace(&end, &format!("</{name}>"));
+        }
+    }
+    marked
+}
+
 /// Paragraphs of plain text. A `<` that opens no known tag stays, as in `p<0.05`.
 pub fn paragraphs(value: &Value) -> String {
-    let marked = text(value);
+    let marked = unescape_tags(text(value));
     let mut pieces = marked.split('<');
     let mut blocks = vec![pieces.next().unwrap_or_default().to_owned()];
     for piece in pieces {
@@ -246,5 +259,11 @@ mod tests {
     fn markup_goes_and_comparisons_stay() {
         let marked = "<jats:title>Abstract</jats:title><jats:p>CO<jats:sub>2</jats:sub> in\n Espa&ntilde;a</jats:p><p>p<0.05, x<y and z>1</p>";
         assert_eq!(paragraphs(&json!(marked)), "CO2 in España\np<0.05, x<y and z>1");
+    }
+
+    #[test]
+    fn escaped_markup_goes_only_in_pairs() {
+        let marked = "&lt;i&gt;Carassius&lt;/i&gt; and the &lt;b&gt; tag";
+        assert_eq!(plain(&json!(marked)), "Carassius and the <b> tag");
     }
 }

@@ -1,3 +1,5 @@
+use std::net::TcpListener;
+
 use bunko_shared::item_types::{FULL, ready_types};
 use bunko_shared::{Node, paths, validate};
 use serde_json::{Value, json};
@@ -82,6 +84,24 @@ async fn a_failed_look_up_says_why() {
     register(&service, "JaLC", "10.3/a", "<html>");
     site.admin.get(&by_doi("10.3/a")).await.problem(502, "service_failed");
     site.admin.get(&by_doi("10.3/missing")).await.problem(404, "doi_not_found");
+}
+
+#[actix_web::test]
+async fn a_service_that_hangs_is_told_from_one_that_hangs_up() {
+    // The system takes a connection to a socket that listens, even if nothing ever reads it.
+    let [silent, rude] = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
+    let url = |socket: &TcpListener| format!("http://{}", socket.local_addr().unwrap());
+    let service = StandIn::start();
+    let site = TestApp::start_with(|config| {
+        service.configure(config);
+        (config.lookup_crossref_url, config.lookup_jalc_url) = (url(&silent), url(&rude));
+    })
+    .await;
+    std::thread::spawn(move || drop(rude.accept()));
+    register(&service, "Crossref", "10.5556/a", "");
+    register(&service, "JaLC", "10.3/a", "");
+    site.admin.get(&by_doi("10.5556/a")).await.problem(504, "service_slow");
+    site.admin.get(&by_doi("10.3/a")).await.problem(502, "service_unreachable");
 }
 
 #[actix_web::test]
