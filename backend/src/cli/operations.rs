@@ -124,7 +124,7 @@ async fn export_static(common: &Common, folder: &Path) -> anyhow::Result<Report>
     );
     text += &format!(
         "Wrote {} pages and {} files to {}",
-        exported.pages,
+        exported.pages + exported.lists,
         exported.files,
         folder.display()
     );

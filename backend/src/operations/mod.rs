@@ -6,5 +6,6 @@ mod history;
 mod named_files;
 pub mod routes;
 pub mod schedule;
+mod static_lists;
 pub mod static_site;
 pub mod verify;

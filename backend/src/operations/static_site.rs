@@ -1,6 +1,7 @@
 //! The public pages and open files as plain files, so that any web server can keep DOIs landing
 //! during an outage. Each is what the site itself answers to a guest.
 
+use std::collections::HashSet;
 use std::future::poll_fn;
 use std::path::{Path, PathBuf};
 use std::pin::pin;
@@ -15,6 +16,7 @@ use serde::Serialize;
 use tokio::fs::{self, File};
 use tokio::io::AsyncWriteExt;
 
+use super::static_lists::{self, ListPage};
 use crate::app::App;
 use crate::pages::client;
 use crate::policy::Actor;
@@ -29,6 +31,8 @@ const ACTIVE_ENDINGS: [&str; 15] = [
 #[derive(Default, Serialize)]
 pub struct Exported {
     pub pages: usize,
+    /// The pages of the lists by year and index.
+    pub lists: usize,
     pub files: usize,
     /// The paths of files that could run.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -53,7 +57,7 @@ pub async fn export(
     let mut exported = Exported::default();
     // Or a large site's top page would lack its new items.
     search::shelf::refresh(app).await?;
-    exported.pages += save_page(get("/").await, folder).await?;
+    exported.pages += usize::from(save_page(get("/").await, folder).await?.is_some());
     let logo = guest.site.logo.as_ref().map(|_| crate::profile::logo::PATH.to_owned());
     for asset in client::page_assets().chain(logo) {
         save_file(get(&asset).await, &place(folder, &asset)).await?;
@@ -61,8 +65,8 @@ pub async fn export(
     for id in
         app.db.read().column("SELECT id FROM items ORDER BY id", []).await?.into_iter().map(ItemId)
     {
-        exported.pages +=
-            save_page(get(&paths::item(id)).await, &place(folder, &paths::item(id))).await?;
+        let page = save_page(get(&paths::item(id)).await, &place(folder, &paths::item(id))).await?;
+        exported.pages += usize::from(page.is_some());
         let Some(item) = guest.visible(items::store::get(app.db.read(), id).await?) else {
             continue;
         };
@@ -88,7 +92,25 @@ pub async fn export(
             }
         }
     }
+    exported.lists = save_lists(folder, get).await?;
     Ok(exported)
+}
+
+/// Follows the links from one list to the next, and counts the pages written.
+async fn save_lists(
+    folder: &Path,
+    get: impl AsyncFn(&str) -> ServiceResponse,
+) -> anyhow::Result<usize> {
+    let mut pending = vec![ListPage::overview()];
+    let (mut seen, mut written) = (HashSet::from([ListPage::overview()]), 0);
+    while let Some(list) = pending.pop() {
+        let answer = get(&list.address()).await;
+        if let Some(linked) = save_page(answer, &place(folder, &list.path())).await? {
+            pending.extend(linked.into_iter().filter(|list| seen.insert(list.clone())));
+            written += 1;
+        }
+    }
+    Ok(written)
 }
 
 /// Apache goes by any of a name's endings, not only the last.
@@ -101,10 +123,13 @@ fn place(folder: &Path, path: &str) -> PathBuf {
     folder.join(&*percent_decode_str(path.trim_start_matches('/')).decode_utf8_lossy())
 }
 
-/// Gives 1 for a page or a tombstone, and 0 for what a guest may not know of.
-async fn save_page(answer: ServiceResponse, folder: &Path) -> anyhow::Result<usize> {
+/// Gives the lists that a page or a tombstone links to, and none for what a guest may not know of.
+async fn save_page(
+    answer: ServiceResponse,
+    folder: &Path,
+) -> anyhow::Result<Option<Vec<ListPage>>> {
     if answer.status() == StatusCode::NOT_FOUND {
-        return Ok(0);
+        return Ok(None);
     }
     ensure!(
         matches!(answer.status(), StatusCode::OK | StatusCode::GONE),
@@ -113,9 +138,10 @@ async fn save_page(answer: ServiceResponse, folder: &Path) -> anyhow::Result<usi
         answer.status()
     );
     let html = actix_web::test::read_body(answer).await;
+    let (page, lists) = static_lists::relink(&client::without_client(str::from_utf8(&html)?));
     fs::create_dir_all(folder).await?;
-    fs::write(folder.join("index.html"), client::without_client(str::from_utf8(&html)?)).await?;
-    Ok(1)
+    fs::write(folder.join("index.html"), page).await?;
+    Ok(Some(lists))
 }
 
 async fn save_file(answer: ServiceResponse, path: &Path) -> anyhow::Result<()> {

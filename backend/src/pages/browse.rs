@@ -89,10 +89,6 @@ fn paging(address: &SearchAddress, size: Option<u32>) -> Paging {
     Paging { page: number("page"), size: size.or(number("size")) }
 }
 
-fn plain_index_path(id: IndexId) -> String {
-    format!("{}/indexes/{id}", browse::PATH)
-}
-
 /// The top page.
 #[utoipa::path(tag = "pages", responses((status = 200, content_type = "text/html")))]
 #[get("/")]
@@ -170,7 +166,7 @@ async fn index_listing(
             .collect(),
         comment: index.comment.clone(),
         results: Some(search::find(app, viewer, &address, paging).await?),
-        pages: Some(format!("{}?size={}&page=", plain_index_path(id), paging.size())),
+        pages: Some(format!("{}?size={}&page=", browse::index_path(id), paging.size())),
         ..Listing::new(request, |lang| index.name.get(lang).to_owned()).with_children(viewer, id)
     }))
 }
@@ -203,7 +199,7 @@ async fn get_browse_page(
             .iter()
             .filter(|step| viewer.may_browse(step.id))
             .map(|step| step.name.get(listing.lang));
-        (Vec::from_iter(names).join(" › "), plain_index_path(index.id))
+        (Vec::from_iter(names).join(" › "), browse::index_path(index.id))
     };
     listing.indexes = viewer.browsable_indexes().into_iter().map(link).collect();
     listing.plain(&app, &viewer, &request).await

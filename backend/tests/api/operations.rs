@@ -1,3 +1,5 @@
+use std::collections::BTreeSet;
+
 use bunko::assembly;
 use bunko::operations::verify::verify;
 use serde_json::{Value, json};
@@ -232,8 +234,10 @@ async fn a_static_export_has_the_public_pages_and_files_and_nothing_hidden() {
         paper["public"] = json!(public);
         admin.post("/api/v1/items", paper.clone()).await.expect(201);
     }
+    let mut report = bunko.run(&["export-static", "out"], 0);
+    assert!(report.as_object_mut().unwrap().remove("lists").unwrap().as_u64().unwrap() > 1);
     assert_eq!(
-        bunko.run(&["export-static", "out"], 0),
+        report,
         json!({"pages": 2, "files": 1, "left_out": ["/record/1/files/demo.PHP.txt"], "errors": []})
     );
     let read =
@@ -245,4 +249,34 @@ async fn a_static_export_has_the_public_pages_and_files_and_nothing_hidden() {
     assert_eq!(read("record/1/file_preview/本文 1.txt"), "open");
     assert_eq!(bunko.folder.path().join("out/record/1/files").read_dir().unwrap().count(), 1);
     bunko.run(&["export-static", "out"], 1);
+}
+
+#[actix_web::test]
+async fn a_static_exports_lists_lead_to_every_public_item_by_year_and_by_index() {
+    let bunko = Bunko::new().await;
+    bunko.run(&["demo", "--items", "0"], 0);
+    let server = bunko.serve();
+    let admin = bunko.admin(&server);
+    for number in 0..103 {
+        let mut paper = fixtures::paper("論文");
+        paper["public"] = json!(number < 102);
+        admin.post("/api/v1/items", paper).await.expect(201);
+    }
+    bunko.run(&["export-static", "out"], 0);
+    let out = bunko.folder.path().join("out");
+    for (start, way) in [("/browse", "/browse/years/"), ("/", "/browse/indexes/")] {
+        let (mut pending, mut seen) = (vec![start.to_owned()], BTreeSet::new());
+        while let Some(path) = pending.pop() {
+            let page = std::fs::read_to_string(out.join(&path[1..]).join("index.html")).unwrap();
+            assert!(!page.contains("search_type"), "{page}");
+            for link in page.split(" href=\"").skip(1) {
+                let link = link.split('"').next().unwrap();
+                if seen.insert(link.to_owned()) && link.starts_with(way) {
+                    pending.push(link.to_owned());
+                }
+            }
+        }
+        assert_eq!(seen.iter().filter(|link| link.starts_with("/records/")).count(), 102, "{way}");
+        assert!(!seen.contains("/records/103"));
+    }
 }

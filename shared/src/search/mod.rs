@@ -137,4 +137,8 @@ pub mod browse {
     pub const NEW_ITEMS: &str = "sort=-publish_date&size=10";
     /// The value of the year facet for an item with no date.
     pub const UNDATED: &str = "undated";
+
+    pub fn index_path(id: crate::IndexId) -> String {
+        format!("{PATH}/indexes/{id}")
+    }
 }
