@@ -9,6 +9,7 @@ mod fingerprint;
 mod high_water;
 mod open;
 mod pool;
+mod turnstile;
 mod write;
 
 use std::sync::Arc;
@@ -41,6 +42,7 @@ pub struct Db {
     writer: pool::Pool,
     /// Queues this process's writers in order of arrival.
     turn: Mutex<()>,
+    turnstile: turnstile::Turnstile,
     snapshot: ArcSwapOption<Site>,
     load_site: LoadSite,
     pub parts: Parts,

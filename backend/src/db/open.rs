@@ -50,6 +50,7 @@ impl Db {
             reader: Conn::Pool(Box::new(Pool::new(connect(&config, Access::Read).await?, direct))),
             writer: Pool::new(writer, None),
             turn: Mutex::new(()),
+            turnstile: super::turnstile::Turnstile::open(&config),
             snapshot: ArcSwapOption::empty(),
             commits: watch::Sender::new(0),
             config,

@@ -39,8 +39,10 @@ pub struct WriteTx<'db> {
 impl Db {
     pub async fn write(&self) -> Result<WriteTx<'_>> {
         let turn = self.turn.lock().await;
+        let standing = self.turnstile.enter().await;
         let beginning = self.writer.connections.begin_with_options(IMMEDIATE);
         let conn = Conn::Transaction(self.writer.run(beginning).await?);
+        drop(standing);
         // On PostgreSQL, this row's lock is what makes writes serial.
         let sql =
             "UPDATE site_state SET revision = revision + 1 RETURNING revision, snapshot_revision";
