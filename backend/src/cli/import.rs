@@ -1,5 +1,6 @@
 use std::path::PathBuf;
 
+use anyhow::Context;
 use bunko_shared::bulk::{ImportOptions, NewIndexes};
 use bunko_shared::files::readable_size;
 use clap::Args;
@@ -43,14 +44,34 @@ impl Import {
         // It draws on standard error, and only if that is a terminal.
         let progress = ProgressBar::no_length()
             .with_style(ProgressStyle::with_template("{wide_bar} {pos}/{len} ({eta} left)")?);
-        let receipt = import::from_paths(&app, &plan, &self.paths, progress.clone()).await;
+        let receipt = tokio::select! {
+            biased;
+            receipt = import::from_paths(&app, &plan, &self.paths, progress.clone()) => Some(receipt),
+            Ok(()) = asked_to_stop() => None,
+        };
         progress.finish_and_clear();
-        let receipt = receipt?;
+        let receipt = receipt.context(
+            "stopped. The rows that went in stay; run the same command again to import the rest",
+        )??;
         if !self.dry_run {
             crate::search::indexer::finish(&app).await;
         }
         Ok(Report::new(in_words(&receipt, &plan), &receipt).refused_if(!receipt.errors.is_empty()))
     }
+}
+
+async fn asked_to_stop() -> std::io::Result<()> {
+    #[cfg(unix)]
+    {
+        use tokio::signal::unix::{SignalKind, signal};
+        let mut terminated = signal(SignalKind::terminate())?;
+        tokio::select! {
+            _ = terminated.recv() => Ok(()),
+            interrupted = tokio::signal::ctrl_c() => interrupted,
+        }
+    }
+    #[cfg(not(unix))]
+    tokio::signal::ctrl_c().await
 }
 
 fn line(kind: &str, note: &Note) -> String {

@@ -36,7 +36,7 @@ impl Serve {
             listener,
             std::thread::available_parallelism().map_or(1, NonZero::get),
         )?;
-        server::background::start(&app);
+        let mut background = server::background::start(&app);
 
         let mut text = format!("Bunko is serving {}", app.config.public_url);
         text.extend(link.iter().map(|link| {
@@ -48,6 +48,7 @@ impl Serve {
         )
         .print(common.json);
         running.await?;
+        background.shutdown().await;
         Ok(crate::usage::save(&app).await?)
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use actix_web::rt::spawn;
+use tokio::task::JoinSet;
 
 use crate::app::App;
 use crate::jobs::{self, Handler};
@@ -21,14 +21,17 @@ pub static JOB_HANDLERS: &[Handler] = &[
     crate::import::job::HANDLER,
 ];
 
-pub fn start(app: &Arc<App>) {
-    spawn(jobs::work(app.clone(), JOB_HANDLERS));
-    spawn(follow_the_calendar(app.clone()));
-    spawn(oai::harvests::keep_saving(app.clone()));
-    spawn(crate::search::indexer::follow(app.clone()));
-    spawn(crate::operations::schedule::keep(app.clone()));
-    spawn(crate::usage::keep_saving(app.clone()));
-    spawn(crate::researchmap::queue::watch_for_openings(app.clone()));
+/// Shut the tasks down before the runtime ends: a transaction needs it to roll back.
+pub fn start(app: &Arc<App>) -> JoinSet<()> {
+    let mut tasks = JoinSet::new();
+    tasks.spawn_local(jobs::work(app.clone(), JOB_HANDLERS));
+    tasks.spawn_local(follow_the_calendar(app.clone()));
+    tasks.spawn_local(oai::harvests::keep_saving(app.clone()));
+    tasks.spawn_local(crate::search::indexer::follow(app.clone()));
+    tasks.spawn_local(crate::operations::schedule::keep(app.clone()));
+    tasks.spawn_local(crate::usage::keep_saving(app.clone()));
+    tasks.spawn_local(crate::researchmap::queue::watch_for_openings(app.clone()));
+    tasks
 }
 
 async fn follow_the_calendar(app: Arc<App>) {
