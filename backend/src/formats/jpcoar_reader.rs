@@ -1,17 +1,22 @@
 //! Reads JPCOAR XML without judging it: validation comes later, and names fields.
 
+use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
+
 use bunko_shared::catalog::{NAMESPACES, RECORD};
 use bunko_shared::{Finding, Message, Node};
 use encoding_rs::Encoding;
 use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::{BytesRef, BytesStart, Event};
-use quick_xml::name::{QName, ResolveResult};
+use quick_xml::name::{NamespaceResolver, QName, ResolveResult};
 use quick_xml::{NsReader, XmlVersion};
 
-use super::text_encoding;
+use super::table::unreadable;
+use super::text_encoding::{Charset, UNREADABLE, Utf8Reader, bad_bytes};
 
 /// JPCOAR nests 5 deep, and an OAI-PMH answer adds 4.
 const MAX_DEPTH: usize = 32;
+/// A paper with 5,000 authors and their affiliations fits.
+const MAX_RECORD_MB: usize = 4;
 const JPCOAR_NAMESPACES: &str = "https://github.com/JPCOAR/schema/blob/master/";
 
 const MALFORMED: Message = Message::new(
@@ -19,32 +24,58 @@ const MALFORMED: Message = Message::new(
     "{line} 行目の XML が正しくありません: {reason}",
     "The XML is malformed at line {line}: {reason}",
 );
-const NO_RECORD: Message = Message::new(
+const TOO_LARGE: Message = Message::new(
+    "record_too_large",
+    "{line} 行目から始まるレコードが、1件の上限 ({limit} MB) を超えています",
+    "The record that starts at line {line} is over the limit of {limit} MB for one record",
+);
+pub const NO_RECORD: Message = Message::new(
     "no_jpcoar_record",
     "JPCOAR のレコード (jpcoar:jpcoar 要素) がありません",
     "There is no JPCOAR record (a jpcoar:jpcoar element) in it",
 );
 
-/// Every record in the document, which may also be a saved OAI-PMH answer.
+/// Every record in a document that is in memory already.
 pub fn read(bytes: &[u8]) -> Result<Vec<Node>, Finding> {
-    let records = elements(bytes, RECORD.name)?;
+    let found = Elements::new(Cursor::new(bytes), RECORD.name)?;
+    let records: Vec<Node> = found.map(|found| Ok(found?.node)).collect::<Result<_, Finding>>()?;
     if records.is_empty() { Err(NO_RECORD.into()) } else { Ok(records) }
 }
 
-/// Every element of that name, at any depth.
-pub fn elements(bytes: &[u8], name: &str) -> Result<Vec<Node>, Finding> {
-    let text = text_encoding::decode(bytes, declared_encoding(bytes))?;
-    let mut reader = NsReader::from_str(&text);
-    reader.config_mut().expand_empty_elements = true;
-    parse(&mut reader, name).map_err(|reason| {
-        let line = text
-            .bytes()
-            .take(reader.buffer_position() as usize)
-            .filter(|byte| *byte == b'\n')
-            .count()
-            + 1;
-        MALFORMED.with("line", line).with("reason", reason)
-    })
+pub struct Element {
+    pub node: Node,
+    /// In the document, as UTF-8.
+    pub bytes: usize,
+    /// The last processing instruction between the element before it and its own end.
+    pub instruction: String,
+}
+
+/// The elements of one name, at any depth, read one at a time. Nothing else is kept, so a saved
+/// OAI-PMH answer of any length takes the memory of one record.
+pub struct Elements<R> {
+    reader: NsReader<Metered<Utf8Reader<R>>>,
+    charset: Charset,
+    wanted: &'static str,
+    open: Vec<(String, Node)>,
+    has_failed: bool,
+}
+
+impl<R: Read + Seek> Elements<R> {
+    pub fn new(mut source: R, wanted: &'static str) -> Result<Self, Finding> {
+        let charset = charset_of(&mut source).map_err(unreadable)?;
+        let text = BufReader::new(Utf8Reader::new(source, charset));
+        let mut reader = NsReader::from_reader(Metered { text, line: 1, bytes: 0, broken: None });
+        reader.config_mut().expand_empty_elements = true;
+        Ok(Self { reader, charset, wanted, open: Vec::new(), has_failed: false })
+    }
+}
+
+fn charset_of(source: &mut (impl Read + Seek)) -> io::Result<Charset> {
+    let mut bytes = BufReader::new(&mut *source);
+    let declared = declared_encoding(bytes.fill_buf()?);
+    let charset = Charset::detect(bytes, declared)?;
+    source.rewind()?;
+    Ok(charset)
 }
 
 fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
@@ -52,41 +83,123 @@ fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     Encoding::for_label(head.split_once("encoding")?.1.split(['"', '\'']).nth(1)?.as_bytes())
 }
 
-fn parse(reader: &mut NsReader<&[u8]>, wanted: &str) -> Result<Vec<Node>, String> {
-    let mut records = Vec::new();
-    let mut open: Vec<(String, Node)> = Vec::new();
-    loop {
-        let text = match reader.read_event().map_err(|error| error.to_string())? {
-            Event::Start(_) if open.len() == MAX_DEPTH => {
-                return Err(format!("elements nest deeper than {MAX_DEPTH}"));
-            }
-            Event::Start(start) => {
-                open.push(start_node(reader, &start)?);
-                continue;
-            }
-            Event::End(_) => {
-                let (name, mut node) = open.pop().ok_or("an end tag has no start")?;
-                node.text = node.text.trim().to_owned();
-                match open.last_mut() {
-                    _ if name == wanted => records.push(node),
-                    Some((_, parent)) => parent.push(&name, node),
-                    None => {}
-                }
-                continue;
-            }
-            Event::Text(text) => text.xml10_content().into_owned(),
-            Event::CData(text) => text.xml10_content().into_owned(),
-            Event::GeneralRef(reference) => resolve(&reference)?,
-            Event::Eof => {
-                return open.pop().map_or(Ok(records), |(name, _)| {
-                    Err(format!("the file ends inside <{name}>"))
-                });
-            }
-            _ => continue,
-        };
-        if let Some((_, node)) = open.last_mut() {
-            node.text.push_str(&text);
+impl<R: Read> Iterator for Elements<R> {
+    type Item = Result<Element, Finding>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.has_failed {
+            return None;
         }
+        let mut first_line = 1;
+        let parsed = self.parse(&mut first_line);
+        let text = self.reader.get_mut();
+        let found = match (text.broken, parsed) {
+            (Some(line), _) => Err(bad_bytes(line, self.charset)),
+            (_, Err(_)) if text.is_spent() => {
+                Err(TOO_LARGE.with("line", first_line).with("limit", MAX_RECORD_MB))
+            }
+            (_, parsed) => {
+                parsed.map_err(|reason| MALFORMED.with("line", text.line).with("reason", reason))
+            }
+        };
+        self.has_failed = found.is_err();
+        found.transpose()
+    }
+}
+
+impl<R: Read> Elements<R> {
+    fn parse(&mut self, first_line: &mut usize) -> Result<Option<Element>, String> {
+        let Self { reader, open, wanted, .. } = self;
+        let (mut buffer, mut instruction) = (Vec::new(), String::new());
+        loop {
+            let is_within = open.iter().any(|(name, _)| name == wanted);
+            if !is_within {
+                let text = reader.get_mut();
+                (text.bytes, *first_line) = (0, text.line);
+            }
+            buffer.clear();
+            let text = match reader.read_event_into(&mut buffer).map_err(|e| e.to_string())? {
+                Event::Start(_) if open.len() == MAX_DEPTH => {
+                    return Err(format!("elements nest deeper than {MAX_DEPTH}"));
+                }
+                Event::Start(start) => {
+                    open.push(start_node(reader.resolver(), &start)?);
+                    continue;
+                }
+                Event::End(_) => {
+                    let (name, mut node) = open.pop().ok_or("an end tag has no start")?;
+                    node.text = node.text.trim().to_owned();
+                    if name == *wanted {
+                        return Ok(Some(Element {
+                            node,
+                            bytes: reader.get_mut().bytes,
+                            instruction,
+                        }));
+                    }
+                    if let Some((_, parent)) = open.last_mut().filter(|_| is_within) {
+                        parent.push(&name, node);
+                    }
+                    continue;
+                }
+                Event::PI(found) => {
+                    instruction = found.into_inner().into_owned();
+                    continue;
+                }
+                Event::Text(text) => text.xml10_content().into_owned(),
+                Event::CData(text) => text.xml10_content().into_owned(),
+                Event::GeneralRef(reference) => resolve(&reference)?,
+                Event::Eof => {
+                    let unclosed = |(name, _)| Err(format!("the file ends inside <{name}>"));
+                    return open.pop().map_or(Ok(None), unclosed);
+                }
+                _ => continue,
+            };
+            if let Some((_, node)) = open.last_mut().filter(|_| is_within) {
+                node.text.push_str(&text);
+            }
+        }
+    }
+}
+
+/// Counts what the parser takes, and gives it no more than one record may have.
+struct Metered<R> {
+    text: BufReader<R>,
+    line: usize,
+    /// Since the record began.
+    bytes: usize,
+    /// The first line with bytes that are not in the document's encoding.
+    broken: Option<usize>,
+}
+
+impl<R> Metered<R> {
+    fn is_spent(&self) -> bool {
+        self.bytes > MAX_RECORD_MB << 20
+    }
+}
+
+impl<R: Read> Read for Metered<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let size = self.fill_buf()?.read(buffer)?;
+        self.consume(size);
+        Ok(size)
+    }
+}
+
+impl<R: Read> BufRead for Metered<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.is_spent() { Err(io::ErrorKind::FileTooLarge.into()) } else { self.text.fill_buf() }
+    }
+
+    fn consume(&mut self, size: usize) {
+        for byte in self.text.buffer().iter().take(size) {
+            match *byte {
+                b'\n' => self.line += 1,
+                UNREADABLE => _ = self.broken.get_or_insert(self.line),
+                _ => {}
+            }
+        }
+        self.bytes += size;
+        self.text.consume(size);
     }
 }
 
@@ -101,12 +214,11 @@ fn resolve(reference: &BytesRef<'_>) -> Result<String, String> {
         .ok_or_else(|| format!("the entity &{name}; is not one of XML's own"))
 }
 
-fn start_node(reader: &NsReader<&[u8]>, start: &BytesStart<'_>) -> Result<(String, Node), String> {
+fn start_node(names: &NamespaceResolver, start: &BytesStart<'_>) -> Result<(String, Node), String> {
     let mut node = Node::default();
     for attribute in start.attributes() {
         let attribute = attribute.map_err(|error| error.to_string())?;
-        let name =
-            catalog_name(attribute.key, reader.resolver().resolve_attribute(attribute.key).0);
+        let name = catalog_name(attribute.key, names.resolve_attribute(attribute.key).0);
         if !name.starts_with("xmlns") && !name.starts_with("xsi:") {
             node.set_attr(
                 &name,
@@ -117,7 +229,7 @@ fn start_node(reader: &NsReader<&[u8]>, start: &BytesStart<'_>) -> Result<(Strin
             );
         }
     }
-    Ok((catalog_name(start.name(), reader.resolver().resolve_element(start.name()).0), node))
+    Ok((catalog_name(start.name(), names.resolve_element(start.name()).0), node))
 }
 
 /// The name with the catalog's prefix, whichever one the document uses.

@@ -14,7 +14,7 @@ const BAD_BYTES: Message = Message::new(
 );
 
 /// Stands in [`Utf8Reader`]'s output for bytes that could not be read. UTF-8 never has it.
-const UNREADABLE: u8 = 0xFF;
+pub const UNREADABLE: u8 = 0xFF;
 const SAMPLE_BYTES: usize = 256 << 10;
 
 #[derive(Clone, Copy, Debug)]

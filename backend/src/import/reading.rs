@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use bunko_shared::catalog::RECORD;
 use bunko_shared::{Finding, ItemId, Message, doi, validate};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
@@ -18,7 +19,7 @@ use super::weko::item_type_export::{self, SiteMappings};
 use super::weko::row::Layout;
 use super::writing::Writer;
 use crate::authors;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::table::{Row, cell_pointer};
 use crate::storage::Blob;
 
@@ -87,11 +88,11 @@ impl<'a, 'w> Reader<'a, 'w> {
             }
             Content::Authors(rows) => self.read_authors(file, rows).await,
             Content::Records => {
-                let records = source.records();
-                self.writer
-                    .push(noting(records.as_ref().err().cloned().into_iter().collect()))
-                    .await?;
-                for (record, place) in records.unwrap_or_default().into_iter().zip(1..) {
+                self.writer.push(noting(Vec::new())).await?;
+                for (record, place) in
+                    source.elements(RECORD.name).map_err(Error::refused)?.zip(1..)
+                {
+                    let record = record.map_err(Error::refused)?;
                     let place = (source.summary.rows > 1).then_some(place);
                     self.writer.push(Step::new(file, Work::Record(record, place))).await?;
                 }
@@ -166,8 +167,8 @@ impl<'a, 'w> Reader<'a, 'w> {
         };
         self.writer.push(step(None, findings, work)).await?;
         let site = self.writer.app.db.site().await?;
-        for row in source.rows(content).map_err(crate::error::Error::refused)? {
-            let mut row = row.map_err(crate::error::Error::refused)?;
+        for row in source.rows(content).map_err(Error::refused)? {
+            let mut row = row.map_err(Error::refused)?;
             row.faults.retain(|(column, _)| content.form.reads(*column));
             let (item_type, mut entry) = match (&table.weko, &content.form) {
                 (Some(layout), _) => (layout.item_type.clone(), layout.entry(&row)),

@@ -1,8 +1,10 @@
 //! One document or table, recognised by what it holds.
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use bunko_shared::bulk::{ImportOptions, ImportSource};
+use bunko_shared::catalog::RECORD;
 use bunko_shared::{Finding, Message, Node};
 use serde_json::Value;
 
@@ -13,11 +15,12 @@ use super::weko::item_type_export::{self, SiteMappings};
 use super::weko::{self, tree};
 use super::{sheet, side_tables};
 use crate::authors;
+use crate::formats::jpcoar_reader::{Elements, NO_RECORD};
 use crate::formats::table::{self, Row, Table, unreadable};
-use crate::formats::{jpcoar_reader, text_encoding};
+use crate::formats::text_encoding;
 
-/// XML and JSON are read whole.
-const MAX_DOCUMENT_BYTES: u64 = 256 << 20;
+/// JSON is read whole, and takes many times its size.
+const MAX_JSON_BYTES: u64 = 32 << 20;
 /// How many rows may come before the first item.
 const TOP_ROWS: usize = 30;
 
@@ -33,8 +36,8 @@ const UNRECOGNISED_JSON: Message = Message::new(
 );
 const TOO_LARGE: Message = Message::new(
     "document_too_large",
-    "XML と JSON は 256 MB までです。ファイルを分けてください",
-    "XML and JSON are limited to 256 MB. Split the file",
+    "JSON は 32 MB までです。ファイルを分けてください",
+    "JSON is limited to 32 MB. Split the file",
 );
 
 pub struct Source {
@@ -81,8 +84,8 @@ impl Form {
     }
 }
 
-fn document(path: &Path) -> Result<Vec<u8>, Finding> {
-    if path.metadata().map_err(unreadable)?.len() > MAX_DOCUMENT_BYTES {
+fn json_bytes(path: &Path) -> Result<Vec<u8>, Finding> {
+    if path.metadata().map_err(unreadable)?.len() > MAX_JSON_BYTES {
         return Err(TOO_LARGE.into());
     }
     std::fs::read(path).map_err(unreadable)
@@ -128,8 +131,8 @@ impl Source {
         }
     }
 
-    pub fn records(&self) -> Result<Vec<Node>, Finding> {
-        jpcoar_reader::read(&document(&self.path)?)
+    pub fn elements(&self, name: &'static str) -> Result<Elements<File>, Finding> {
+        Elements::new(File::open(&self.path).map_err(unreadable)?, name)
     }
 
     pub fn rows(
@@ -189,22 +192,22 @@ impl Source {
     }
 
     fn examine_xml(&self) -> Result<Self, Finding> {
-        let bytes = document(&self.path)?;
-        match jpcoar_reader::read(&bytes) {
-            Ok(records) => Ok(self.holding("jpcoar_xml", records.len(), Content::Records)),
-            Err(finding) => match tree::from_sets(&jpcoar_reader::elements(&bytes, "set")?) {
-                branches if branches.is_empty() => Err(finding),
-                branches => Ok(self.holding(
-                    "index_tree",
-                    branches.len(),
-                    Content::Tree(branches, Vec::new()),
-                )),
-            },
+        let records =
+            self.elements(RECORD.name)?.try_fold(0, |count, next| next.map(|_| count + 1))?;
+        if records > 0 {
+            return Ok(self.holding("jpcoar_xml", records, Content::Records));
+        }
+        let sets = self.elements("set")?.map(|set| Ok(set?.node));
+        match tree::from_sets(&sets.collect::<Result<Vec<Node>, Finding>>()?) {
+            branches if branches.is_empty() => Err(NO_RECORD.into()),
+            branches => {
+                Ok(self.holding("index_tree", branches.len(), Content::Tree(branches, Vec::new())))
+            }
         }
     }
 
     fn examine_json(&self) -> Result<Self, Finding> {
-        let text = text_encoding::decode(&document(&self.path)?, None)?;
+        let text = text_encoding::decode(&json_bytes(&self.path)?, None)?;
         let json: Value = serde_json::from_str(&text).map_err(unreadable)?;
         if json.get("@graph").is_some() {
             return Err(RO_CRATE.into());

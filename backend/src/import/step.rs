@@ -12,6 +12,7 @@ use super::source::{Form, TableContent};
 use super::weko::item_type_export::SiteMappings;
 use super::{side_tables, weko};
 use crate::authors;
+use crate::formats::jpcoar_reader::Element;
 use crate::formats::table::{Row, column_name, date_text, pointed_column};
 use crate::site::Site;
 
@@ -35,7 +36,7 @@ pub enum Work {
     AuthorKeys(Row),
     Author(Rc<authors::table::Header>),
     /// With its place in a file that has several, from 1.
-    Record(Node, Option<usize>),
+    Record(Element, Option<usize>),
     Item(Box<ItemRow>),
     Side(side_tables::Layout),
 }
@@ -48,6 +49,14 @@ pub struct OpenTable<'a> {
 impl<'a> Step<'a> {
     pub fn new(file: &'a str, work: Work) -> Self {
         Self { file, table: None, row: None, findings: Vec::new(), work }
+    }
+
+    /// Of what it was read from.
+    pub fn bytes(&self) -> usize {
+        match &self.work {
+            Work::Record(record, _) => record.bytes,
+            _ => self.row.iter().flat_map(|row| &row.cells).map(String::len).sum(),
+        }
     }
 
     /// The name of the column that a finding is about.

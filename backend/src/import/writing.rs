@@ -20,14 +20,14 @@ use crate::app::App;
 use crate::authors::table::Importer;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
+use crate::formats::jpcoar_reader::Element;
 use crate::items::service::Channel;
 use crate::{indexes, items, settings};
 
 /// Short enough that a deposit made meanwhile does not notice the wait.
 pub const COMMIT_EVERY: Duration = Duration::from_millis(100);
-/// Lets a writer in another process, which can only poll for the lock, find it free.
-const PAUSE: Duration = Duration::from_millis(6);
 const QUEUED_STEPS: usize = 400;
+const QUEUED_BYTES: usize = 2 << 20;
 const LONGEST_WAIT: Duration = Duration::from_secs(1);
 
 const SAME_IDENTIFIER: Message = Message::new(
@@ -43,6 +43,7 @@ pub struct Writer<'a> {
     placement: Placement,
     titles: Titles,
     queue: VecDeque<Step<'a>>,
+    queued_bytes: usize,
     last_written: Instant,
     /// Steps still to pass over, since an earlier attempt took them.
     to_skip: u64,
@@ -68,6 +69,7 @@ impl<'a> Writer<'a> {
             placement,
             titles: Titles::as_of(app.db.revisions().await?.revision),
             queue: VecDeque::new(),
+            queued_bytes: 0,
             last_written: Instant::now(),
             to_skip: plan.steps_taken,
             highest,
@@ -86,12 +88,18 @@ impl<'a> Writer<'a> {
     }
 
     pub async fn push(&mut self, step: Step<'a>) -> Result<()> {
+        // Other work on this thread may be holding the write lock.
+        tokio::task::yield_now().await;
         if self.to_skip > 0 {
             self.to_skip -= 1;
             return Ok(());
         }
+        self.queued_bytes += step.bytes();
         self.queue.push_back(step);
-        if self.queue.len() >= QUEUED_STEPS || self.last_written.elapsed() > LONGEST_WAIT {
+        while self.queue.len() >= QUEUED_STEPS
+            || self.queued_bytes >= QUEUED_BYTES
+            || self.last_written.elapsed() > LONGEST_WAIT && !self.queue.is_empty()
+        {
             self.write_some().await?;
         }
         Ok(())
@@ -105,13 +113,13 @@ impl<'a> Writer<'a> {
     }
 
     async fn write_some(&mut self) -> Result<()> {
-        tokio::time::sleep(PAUSE.saturating_sub(self.last_written.elapsed())).await;
         let (tx, began) = (self.app.db.write().await?, Instant::now());
         tx.raise_counter(items::store::COUNTER, self.highest.0).await?;
         tx.raise_counter(indexes::store::COUNTER, self.highest.1).await?;
         let (mut reports, mut added) = (Vec::new(), Vec::new());
         while began.elapsed() < COMMIT_EVERY || reports.is_empty() {
             let Some(step) = self.queue.pop_front() else { break };
+            self.queued_bytes -= step.bytes();
             let (report, new) = self.take(&tx, step).await?;
             added.extend(new.map(|new| (reports.len(), new)));
             reports.push(report);
@@ -185,7 +193,7 @@ impl<'a> Writer<'a> {
         (report.file, report.row) = (step.file.to_owned(), step.row.as_ref().map(|row| row.number));
         if let Work::Record(record, place) = &step.work {
             report.row = *place;
-            record.text_of("dc:title").unwrap_or_default().clone_into(&mut report.title);
+            record.node.text_of("dc:title").unwrap_or_default().clone_into(&mut report.title);
         }
         let mut cells = Vec::new();
         if report.remarks.iter().any(|remark| remark.finding.is_error()) {
@@ -252,7 +260,7 @@ impl<'a> Writer<'a> {
                     .await
                     .map(Some);
             }
-            Work::Record(record, _) => {
+            Work::Record(Element { node: record, .. }, _) => {
                 let own = own_record::find(tx, record).await?;
                 // The site's own items may share any other identifier.
                 let keys = own.as_ref().map_or_else(

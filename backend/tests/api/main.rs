@@ -22,6 +22,7 @@ mod handles;
 mod hidden;
 mod housekeeping;
 mod import_guards;
+mod import_limits;
 mod indexes;
 mod irdb;
 mod item_page;
