@@ -36,6 +36,7 @@ pub mod outside;
 pub mod pages;
 pub mod parts;
 pub mod pids;
+pub mod plans;
 pub mod policy;
 pub mod profile;
 pub mod redirects;

@@ -11,6 +11,7 @@ mod m0006_search;
 mod m0007_authors;
 mod m0008_bulk;
 mod m0010_housekeeping;
+mod m0012_plans;
 mod tables;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -30,6 +31,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0003_item_links::Migration),
             Box::new(m0008_bulk::Migration),
             Box::new(m0010_housekeeping::Migration),
+            Box::new(m0012_plans::Migration),
         ]
     }
 }

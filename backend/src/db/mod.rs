@@ -9,6 +9,8 @@ mod fingerprint;
 mod high_water;
 mod open;
 mod pool;
+mod read;
+mod turns;
 mod turnstile;
 mod write;
 
@@ -23,8 +25,10 @@ pub use direct::Columns;
 pub use filter::{all_of, containing};
 pub use fingerprint::fingerprint;
 use futures_util::future::BoxFuture;
+pub use read::ReadTx;
 use sea_orm::FromQueryResult;
 use tokio::sync::{Mutex, watch};
+pub use turns::Turns;
 pub use write::WriteTx;
 
 use crate::clock::{Clock, day_in};

@@ -1,18 +1,14 @@
 //! The one door for writes. They are serial on both databases, so a check made inside a
 //! transaction still holds when it commits.
 
-use std::any::Any;
 use std::ops::Deref;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI32, Ordering};
 
-use arc_swap::ArcSwap;
-use chrono::{DateTime, NaiveDate, Utc};
 use sea_orm::{SqliteTransactionMode, TransactionOptions, TransactionTrait};
 use tokio::sync::MutexGuard;
 
-use super::{Conn, Db};
-use crate::clock::day_in;
+use super::{Conn, Db, ReadTx};
 use crate::error::Result;
 use crate::site::Site;
 
@@ -24,15 +20,8 @@ pub(super) const IMMEDIATE: TransactionOptions = TransactionOptions {
 
 /// Dropping it without [`commit`](Self::commit) undoes everything.
 pub struct WriteTx<'db> {
-    conn: Conn,
-    site: ArcSwap<Site>,
+    read: ReadTx<'db>,
     position: AtomicI32,
-    /// The revision that this transaction makes.
-    pub revision: i64,
-    /// Taken under the write lock, so times rise with revisions.
-    pub now: DateTime<Utc>,
-    pub today: NaiveDate,
-    db: &'db Db,
     _turn: MutexGuard<'db, ()>,
 }
 
@@ -48,47 +37,20 @@ impl Db {
             "UPDATE site_state SET revision = revision + 1 RETURNING revision, snapshot_revision";
         let revisions = self.high_water.check(1, conn.one(sql, [])).await?;
         let site = self.site_at(&conn, revisions.snapshot_revision).await?;
-        let now = self.now();
-        Ok(WriteTx {
-            conn,
-            site: ArcSwap::new(site),
-            position: AtomicI32::new(0),
-            revision: revisions.revision,
-            now,
-            today: day_in(self.config.time_zone, now),
-            db: self,
-            _turn: turn,
-        })
+        let read = ReadTx::new(self, Some(conn), site, revisions.revision);
+        Ok(WriteTx { read, position: AtomicI32::new(0), _turn: turn })
     }
 }
 
-impl Deref for WriteTx<'_> {
-    type Target = Conn;
+impl<'db> Deref for WriteTx<'db> {
+    type Target = ReadTx<'db>;
 
-    fn deref(&self) -> &Conn {
-        &self.conn
+    fn deref(&self) -> &ReadTx<'db> {
+        &self.read
     }
 }
 
 impl WriteTx<'_> {
-    pub fn conn(&self) -> &Conn {
-        &self.conn
-    }
-
-    pub fn part<T: Any>(&self) -> &T {
-        self.db.parts.get()
-    }
-
-    /// The snapshot as this transaction has it.
-    pub fn site(&self) -> Arc<Site> {
-        self.site.load_full()
-    }
-
-    /// `now` as columns hold it.
-    pub fn timestamp(&self) -> i64 {
-        self.now.timestamp_millis()
-    }
-
     /// Rises with each call. With the revision, it orders log rows.
     pub fn next_position(&self) -> i32 {
         self.position.fetch_add(1, Ordering::Relaxed)
@@ -140,8 +102,10 @@ impl WriteTx<'_> {
         outcome
     }
 
-    pub async fn commit(self) -> Result<()> {
-        self.conn.commit().await?;
+    pub async fn commit(mut self) -> Result<()> {
+        if let Some(transaction) = self.read.transaction.take() {
+            transaction.commit().await?;
+        }
         self.db.high_water.raise(self.revision);
         self.db.publish(self.site.load_full());
         self.db.commits.send_replace(self.revision);

@@ -5,7 +5,7 @@ use bunko_shared::{Message, UserId};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryTrait};
 
 use super::entities::upload;
-use crate::db::WriteTx;
+use crate::db::{ReadTx, WriteTx};
 use crate::error::{Error, Result};
 use crate::policy::Actor;
 use crate::storage::Blob;
@@ -34,7 +34,7 @@ pub async fn record_upload(tx: &WriteTx<'_>, user: UserId, blob: &Blob) -> Resul
 /// Fills in each file's size and type. Knowing a checksum is not enough to get at a closed file:
 /// it must be among `known`, or the actor's own upload.
 pub async fn attach(
-    tx: &WriteTx<'_>,
+    tx: &ReadTx<'_>,
     actor: &Actor,
     files: &mut [ItemFile],
     known: &[ItemFile],

@@ -7,7 +7,7 @@ use bunko_shared::{Finding, ItemId};
 
 use super::Item;
 use crate::app::App;
-use crate::db::WriteTx;
+use crate::db::{ReadTx, WriteTx};
 use crate::error::Result;
 use crate::policy::{Filing, Viewer};
 
@@ -41,6 +41,6 @@ pub trait Followers: Sync {
     fn follow_view(&self, app: &App, request: &HttpRequest, item: ItemId);
 }
 
-pub fn followers(tx: &WriteTx<'_>) -> &'static dyn Followers {
+pub fn followers(tx: &ReadTx<'_>) -> &'static dyn Followers {
     *tx.part::<&'static dyn Followers>()
 }

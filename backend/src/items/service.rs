@@ -6,7 +6,7 @@ use bunko_shared::items::{Deposit, ItemChange, VersionMode};
 use bunko_shared::{Finding, IndexId, ItemId, Message, UserId, validate};
 
 use super::{Item, Version, followers, store, tombstones};
-use crate::db::{Conn, WriteTx};
+use crate::db::{Conn, ReadTx, WriteTx};
 use crate::error::{Error, Result};
 use crate::policy::{Actor, Filing, Viewer};
 use crate::{audit, files};
@@ -121,7 +121,7 @@ pub async fn deposit(tx: &WriteTx<'_>, actor: &Actor, deposit: Deposit) -> Resul
 }
 
 /// The item that a deposit would make, for checks that come before it is stored.
-pub fn unsaved(tx: &WriteTx<'_>, id: ItemId, owner: UserId, deposit: Deposit) -> Item {
+pub fn unsaved(tx: &ReadTx<'_>, id: ItemId, owner: UserId, deposit: Deposit) -> Item {
     let Deposit { item_type, metadata, files, mut indexes, publish_date, public, researchmap } =
         deposit;
     indexes.sort_unstable();
@@ -147,7 +147,7 @@ pub fn unsaved(tx: &WriteTx<'_>, id: ItemId, owner: UserId, deposit: Deposit) ->
 }
 
 /// The item as an edit would leave it.
-pub fn edited(tx: &WriteTx<'_>, before: &Item, mut deposit: Deposit) -> Item {
+pub fn edited(tx: &ReadTx<'_>, before: &Item, mut deposit: Deposit) -> Item {
     deposit.publish_date.get_or_insert(before.filing.publish_date);
     let Item { filing, version, researchmap, .. } =
         unsaved(tx, before.id(), before.filing.owner, deposit);
@@ -162,6 +162,19 @@ pub fn edited(tx: &WriteTx<'_>, before: &Item, mut deposit: Deposit) -> Item {
 /// Replaces what was deposited. `before` must have been read in this transaction.
 pub async fn update(
     tx: &WriteTx<'_>,
+    actor: &Actor,
+    before: &Item,
+    deposit: Deposit,
+    mode: VersionMode,
+    channel: Channel,
+) -> Result<Saved> {
+    let decided = decide_update(tx, actor, before, deposit, mode, channel).await?;
+    write(tx, actor, before, decided, "item.update", channel).await
+}
+
+/// What [`update`] would give.
+pub async fn decide_update(
+    tx: &ReadTx<'_>,
     actor: &Actor,
     before: &Item,
     mut deposit: Deposit,
@@ -179,7 +192,7 @@ pub async fn update(
         item.version.number = store::next_version_number(tx, item.id()).await?;
         item.latest_version = item.version.number;
     }
-    let mut saved = save(tx, actor, before, item, "item.update", channel).await?;
+    let mut saved = judge(tx, actor, before, item)?;
     saved.warnings.append(&mut warnings);
     Ok(saved)
 }
@@ -187,6 +200,17 @@ pub async fn update(
 /// Publishes, hides, redates or refiles an item. Its metadata is not judged again.
 pub async fn change(
     tx: &WriteTx<'_>,
+    actor: &Actor,
+    before: &Item,
+    change: ItemChange,
+) -> Result<Saved> {
+    let decided = decide_change(tx, actor, before, change).await?;
+    write(tx, actor, before, decided, "item.change", Channel::Direct).await
+}
+
+/// What [`change`] would give.
+pub async fn decide_change(
+    tx: &ReadTx<'_>,
     actor: &Actor,
     before: &Item,
     change: ItemChange,
@@ -210,7 +234,7 @@ pub async fn change(
     if item.filing.public && item.filing.indexes.is_empty() {
         return Err(Error::refused(validate::NO_INDEX.at("/indexes")));
     }
-    save(tx, actor, before, item, "item.change", Channel::Direct).await
+    judge(tx, actor, before, item)
 }
 
 /// Stores metadata in which only author links and names differ. The rest is not judged again.
@@ -220,19 +244,36 @@ pub async fn relink(
     before: &Item,
     metadata: bunko_shared::Node,
 ) -> Result<Saved> {
+    let decided = decide_relink(tx, actor, before, metadata)?;
+    write(tx, actor, before, decided, "item.relink", Channel::Direct).await
+}
+
+/// What [`relink`] would give.
+pub fn decide_relink(
+    tx: &ReadTx<'_>,
+    actor: &Actor,
+    before: &Item,
+    metadata: bunko_shared::Node,
+) -> Result<Saved> {
     tx.viewer(actor).require_editor(&before.filing)?;
     let mut item = before.clone();
     item.version.metadata = metadata;
-    save(tx, actor, before, item, "item.relink", Channel::Direct).await
+    judge(tx, actor, before, item)
 }
 
 /// The item keeps its rows and files, so that it can be restored.
 pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, before: &Item) -> Result<()> {
+    let decided = decide_delete(tx, actor, before)?;
+    write(tx, actor, before, decided, "item.delete", Channel::Direct).await?;
+    tombstones::raise(tx, &[&before.filing]).await
+}
+
+/// Refuses as [`delete`] would.
+pub fn decide_delete(tx: &ReadTx<'_>, actor: &Actor, before: &Item) -> Result<Saved> {
     tx.viewer(actor).require_editor(&before.filing)?;
     let mut item = before.clone();
     item.filing.deleted = true;
-    save(tx, actor, before, item, "item.delete", Channel::Direct).await?;
-    tombstones::raise(tx, &[&before.filing]).await
+    judge(tx, actor, before, item)
 }
 
 /// Deleting the latest makes the one before it current, if that meets what a DOI requires.
@@ -275,10 +316,15 @@ pub(super) async fn save(
     tx: &WriteTx<'_>,
     actor: &Actor,
     before: &Item,
-    mut item: Item,
+    item: Item,
     action: &str,
     channel: Channel,
 ) -> Result<Saved> {
+    write(tx, actor, before, judge(tx, actor, before, item)?, action, channel).await
+}
+
+/// The last word on any edit: whether it changes anything, and whether other features allow it.
+fn judge(tx: &ReadTx<'_>, actor: &Actor, before: &Item, mut item: Item) -> Result<Saved> {
     if item.filing == before.filing
         && item.version == before.version
         && item.researchmap == before.researchmap
@@ -287,9 +333,22 @@ pub(super) async fn save(
     }
     let warnings = followers(tx).check_edit(&tx.viewer(actor), before, &item)?;
     (item.revision, item.updated_at) = (tx.revision, tx.now);
-    store::update(tx, before, &item, actor.require_user()?).await?;
-    announce(tx, actor, &item, action, channel).await?;
     Ok(Saved { item, changed: true, warnings })
+}
+
+async fn write(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    before: &Item,
+    decided: Saved,
+    action: &str,
+    channel: Channel,
+) -> Result<Saved> {
+    if decided.changed {
+        store::update(tx, before, &decided.item, actor.require_user()?).await?;
+        announce(tx, actor, &decided.item, action, channel).await?;
+    }
+    Ok(decided)
 }
 
 /// What follows from any change, in the same transaction.
@@ -324,7 +383,7 @@ pub fn item_type_of<'a>(viewer: &'a Viewer, deposit: &Deposit) -> Result<&'a Ite
 
 /// Tidies and validates a deposit, and gives its warnings.
 async fn prepare(
-    tx: &WriteTx<'_>,
+    tx: &ReadTx<'_>,
     actor: &Actor,
     deposit: &mut Deposit,
     before: Option<&Deposit>,

@@ -15,7 +15,7 @@ use bunko_shared::{IndexId, ItemId, UserId};
 use chrono::NaiveDate;
 
 use super::Actor;
-use crate::db::{WriteTx, in_list};
+use crate::db::{ReadTx, in_list};
 use crate::error::{Error, Result};
 use crate::site::Site;
 
@@ -51,7 +51,7 @@ impl<T> Deref for Visible<T> {
     }
 }
 
-impl WriteTx<'_> {
+impl ReadTx<'_> {
     pub fn viewer(&self, actor: &Actor) -> Viewer {
         Viewer { actor: actor.clone(), site: self.site(), today: self.today }
     }

@@ -1,0 +1,12 @@
+//! A preview is a promise. It is worked out without the write lock and stored as a plan, tied to
+//! its user, its inputs and the revisions that it read. Applying claims the plan, once, and either
+//! does just what it says or is refused with what has moved since.
+
+mod aside;
+mod entities;
+mod moved;
+mod store;
+
+pub use aside::aside;
+pub use moved::{ItemRevisions, OUTDATED, outdated, unless_moved};
+pub use store::{Plan, claim, load, store};
