@@ -8,6 +8,7 @@ import { growth } from "./growth";
 import { type Load, MB, load, memory, nginxLoads, peakMemory, seconds, whole } from "./measure";
 import { type Reading, harvest, reading, reportReading, reportShare, searching, untilIndexed } from "./reading";
 import { type Report, printTable, report, reportCluster } from "./table";
+import { waits } from "./waits";
 import { importing, largeFile, publishFile, publishing, treeChanges } from "./writing";
 
 const ENV = { BUNKO_RATE_LIMIT: "off" };
@@ -128,7 +129,7 @@ function client(): void {
   }
 }
 
-const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "file", "import", "growth", "client", "cluster"];
+const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "file", "import", "waits", "growth", "client", "cluster"];
 if (parts.includes("small") || parts.includes("large")) {
   const base = await withSite(10_000, (site) => small(report, site, [site]));
   if (parts.includes("large")) await withSite(100_000, (site) => large(site, base));
@@ -136,6 +137,7 @@ if (parts.includes("small") || parts.includes("large")) {
 if (parts.includes("million")) await withSite(1_000_000, million);
 if (parts.includes("file")) await withSite(0, largeFile);
 if (parts.includes("import")) await withSite(1, (site) => importing(site, 100_000));
+if (parts.includes("waits")) await withSite(1, waits);
 if (parts.includes("growth")) await withSite(10_000, growth);
 if (parts.includes("client")) client();
 if (parts.includes("cluster")) await cluster();
