@@ -10,7 +10,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::{service, store};
 use crate::audit;
 use crate::db::column::{from_json, to_json};
-use crate::db::{Conn, WriteTx};
+use crate::db::{Conn, WriteTx, in_list};
 use crate::error::{Error, Result};
 use crate::http::Paging;
 use crate::items::{self, Item};
@@ -41,7 +41,9 @@ pub async fn set_manual_order(
 ) -> Result<Index> {
     let viewer = tx.viewer(actor);
     let index = service::changeable(&viewer, id, expected)?;
-    let filed = items::store::filings_in(tx, &[id]).await?;
+    let (asked, here) = (in_list(order.iter().map(|item| item.0)), items::store::filed_in(&[id]));
+    let rest = format!("WHERE items.id IN {asked} AND {here} ORDER BY items.id");
+    let filed = items::store::select_filings(tx, &rest, Vec::new()).await?;
     let is_stray = |item: &&ItemId| filed.binary_search_by_key(*item, |filing| filing.id).is_err();
     if let Some(stray) = order.iter().find(is_stray) {
         return Err(Error::refused(NOT_FILED_HERE.with("id", stray).at("/items")));

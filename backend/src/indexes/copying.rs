@@ -5,26 +5,32 @@ use std::collections::HashMap;
 use bunko_shared::IndexId;
 use bunko_shared::indexes::{Index, IndexPlace, Permission};
 
+use super::consequences::Forecast;
 use super::{service, store, thumbnails};
 use crate::audit;
-use crate::db::WriteTx;
+use crate::db::{ReadTx, WriteTx};
 use crate::error::{Error, Result};
 use crate::policy::Actor;
+use crate::site::Site;
 
-/// Gives the top of the copy.
-pub async fn copy(
-    tx: &WriteTx<'_>,
+/// A copy that has passed every check.
+pub(super) struct Duplicate {
+    originals: Vec<IndexId>,
+    copies: Vec<Index>,
+}
+
+pub(super) async fn decide(
+    tx: &ReadTx<'_>,
     actor: &Actor,
     id: IndexId,
-    place: IndexPlace,
+    place: &IndexPlace,
     expected: Option<i64>,
-) -> Result<Index> {
+) -> Result<Duplicate> {
     let viewer = tx.viewer(actor);
     Error::unless_current(expected, service::editable(&viewer, id)?.revision)?;
     let originals = viewer.site.tree.subtree(id);
     let owner = service::owner_under(&viewer, place.parent, originals.len())?;
-    let first = tx.next_id(store::COUNTER).await?;
-    tx.raise_counter(store::COUNTER, first + originals.len() as i64 - 1).await?;
+    let first = tx.last_id(store::COUNTER).await? + 1;
     let new_ids: HashMap<IndexId, IndexId> =
         originals.iter().map(|index| index.id).zip((first..).map(IndexId)).collect();
     let duplicate = |original: &&Index| {
@@ -41,13 +47,35 @@ pub async fn copy(
         copy
     };
     let mut copies: Vec<Index> = originals.iter().map(duplicate).collect();
-    copies[0].position = service::place(tx, place.parent, place.before).await?;
-    let top = copies[0].clone();
-    store::write(tx, copies, &[]).await?;
-    for original in originals.iter().filter(|index| index.thumbnail.is_some()) {
-        thumbnails::copy(tx, original.id, new_ids[&original.id]).await?;
+    copies[0].position = service::place(&viewer, place.parent, place.before)?;
+    Ok(Duplicate { originals: originals.iter().map(|index| index.id).collect(), copies })
+}
+
+impl Duplicate {
+    pub fn forecast(&self, site: &Site) -> Forecast<'_> {
+        let copies = self.copies.iter().map(|copy| copy.id);
+        Forecast {
+            touched: self.originals.clone(),
+            reached: self.originals.iter().copied().zip(copies).collect(),
+            items: Vec::new(),
+            after: service::site_after(site, self.copies.clone(), &[]),
+        }
     }
-    audit::record(tx, actor, "index.copy", format!("index:{}", top.id), &format!("index:{id}"))
-        .await?;
-    Ok(top)
+
+    /// Gives the top of the copy.
+    pub async fn write(self, tx: &WriteTx<'_>, actor: &Actor) -> Result<Index> {
+        let Self { originals, copies } = self;
+        let top = copies[0].clone();
+        tx.raise_counter(store::COUNTER, top.id.0 + copies.len() as i64 - 1).await?;
+        service::make_room_for(tx, &top).await?;
+        store::write(tx, copies.clone(), &[]).await?;
+        for (original, copy) in originals.iter().zip(copies) {
+            if copy.thumbnail.is_some() {
+                thumbnails::copy(tx, *original, copy.id).await?;
+            }
+        }
+        let (subject, detail) = (format!("index:{}", top.id), format!("index:{}", originals[0]));
+        audit::record(tx, actor, "index.copy", subject, &detail).await?;
+        Ok(top)
+    }
 }

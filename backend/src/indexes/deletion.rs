@@ -3,16 +3,17 @@
 use std::collections::HashSet;
 
 use bunko_shared::doi::messages::KEEP_INDEX;
-use bunko_shared::indexes::{Index, IndexChildren};
-use bunko_shared::{IndexId, Message, Text};
+use bunko_shared::indexes::{Index, IndexChildren, TreeEffectKind};
+use bunko_shared::{IndexId, ItemId, Message, Text};
 
-use super::journals;
-use super::{service, store};
+use super::consequences::Forecast;
+use super::{journals, service, store};
 use crate::db::column::from_json;
-use crate::db::{WriteTx, in_list};
+use crate::db::{ReadTx, WriteTx, in_list};
 use crate::error::{Error, Result};
 use crate::items::{self, trash};
 use crate::policy::{Actor, Filing, Viewer};
+use crate::site::Site;
 use crate::{audit, pids, workflow};
 
 const NOT_EMPTY: Message = Message::new(
@@ -41,13 +42,24 @@ const OF_ACTIVITY: Message = Message::new(
     "The deposit “{title}” ({id}) is on its way into this index. Approve, return or cancel it first",
 );
 
-pub async fn delete(
-    tx: &WriteTx<'_>,
+/// A deletion that has passed every check.
+pub(super) struct Deletion {
+    index: Index,
+    how: IndexChildren,
+    branch: Vec<IndexId>,
+    filings: Vec<Filing>,
+    gone: Vec<IndexId>,
+    /// The children that take the index's place among its siblings.
+    lifted: Vec<Index>,
+}
+
+pub(super) async fn decide(
+    tx: &ReadTx<'_>,
     actor: &Actor,
     id: IndexId,
     children: Option<IndexChildren>,
     expected: Option<i64>,
-) -> Result<()> {
+) -> Result<Deletion> {
     let viewer = tx.viewer(actor);
     let (index, tree) = (service::changeable(&viewer, id, expected)?, &viewer.site.tree);
     let branch: Vec<IndexId> = tree.subtree(id).iter().map(|index| index.id).collect();
@@ -62,40 +74,91 @@ pub async fn delete(
         Some(how) => how,
         None => return Err(Error::conflict(NOT_EMPTY)),
     };
-    let gone = if how == IndexChildren::Move { vec![id] } else { branch };
+    let gone = if how == IndexChildren::Move { vec![id] } else { branch.clone() };
     require_unused(tx, &viewer, &gone).await?;
     let mut lifted = Vec::new();
     if how == IndexChildren::Move {
         if tree.get(index.parent).is_none_or(Index::is_personal_top) {
             return Err(Error::refused(NO_PARENT));
         }
-        let direct: Vec<&Filing> =
-            filings.iter().filter(|item| item.indexes.contains(&id)).collect();
-        // No preview lists the deleted ones, those of child indexes included.
-        trash::keep_closed(tx, filings.iter().filter(|item| item.deleted)).await?;
-        trash::refile(tx, &gone, &direct, index.parent).await?;
-        lifted = lift_children(tx, &viewer, index).await?;
-    } else {
-        let within: HashSet<&IndexId> = gone.iter().collect();
-        let has_no_other = |item: &&Filing| item.indexes.iter().all(|index| within.contains(index));
-        let doomed: Vec<&Filing> = filings.iter().filter(has_no_other).collect();
-        actor.require(doomed.iter().all(|item| item.deleted || viewer.may_edit(item)))?;
-        trash::delete_all(tx, actor, &doomed).await?;
-        trash::refile(tx, &gone, &doomed, index.parent).await?;
+        let lift = |(child, position): (&Index, i32)| Index {
+            parent: index.parent,
+            position,
+            revision: tx.revision,
+            ..child.clone()
+        };
+        lifted = tree.children(id).zip(index.position..).map(lift).collect();
     }
-    // A deposit that is still being typed keeps its draft, and its depositor chooses another index.
-    let release = format!(
-        "UPDATE activities SET fixed_index_id = NULL WHERE fixed_index_id IN {}",
-        in_list(gone.iter().map(|id| id.0))
-    );
-    tx.run(&release, []).await?;
-    journals::service::forget_links_to(tx, &gone).await?;
-    store::write(tx, lifted, &gone).await?;
-    trash::announce(tx, &filings).await?;
-    audit::record(tx, actor, "index.delete", format!("index:{id}"), &index.name.en).await
+    let deletion = Deletion { index: index.clone(), how, branch, filings, gone, lifted };
+    if how == IndexChildren::Delete {
+        actor.require(deletion.heirs().iter().all(|item| item.deleted || viewer.may_edit(item)))?;
+    }
+    Ok(deletion)
 }
 
-async fn require_unused(tx: &WriteTx<'_>, viewer: &Viewer, gone: &[IndexId]) -> Result<()> {
+impl Deletion {
+    /// The items that go to the parent: moved there, or deleted and to be restored there.
+    fn heirs(&self) -> Vec<&Filing> {
+        let gone: HashSet<&IndexId> = self.gone.iter().collect();
+        let is_heir = |item: &&Filing| match self.how {
+            IndexChildren::Move => item.indexes.iter().any(|index| gone.contains(index)),
+            IndexChildren::Delete => item.indexes.iter().all(|index| gone.contains(index)),
+        };
+        self.filings.iter().filter(is_heir).collect()
+    }
+
+    pub fn forecast(&self, site: &Site) -> Forecast<'_> {
+        let gone: HashSet<&IndexId> = self.gone.iter().collect();
+        let heirs: HashSet<ItemId> = self.heirs().iter().map(|item| item.id).collect();
+        let refiled = |item: &Filing| {
+            let (mut item, count) = (item.clone(), item.indexes.len());
+            item.indexes.retain(|index| !gone.contains(index));
+            let has_left = item.indexes.len() < count;
+            if heirs.contains(&item.id) {
+                item.deleted |= self.how == IndexChildren::Delete;
+                item.indexes.push(self.index.parent);
+            }
+            let kind = match self.how {
+                IndexChildren::Move => TreeEffectKind::MovedToParent,
+                IndexChildren::Delete if item.deleted => TreeEffectKind::Deleted,
+                IndexChildren::Delete => TreeEffectKind::Kept,
+            };
+            has_left.then_some((kind, item))
+        };
+        let lifted = self.lifted.iter().map(|index| index.id);
+        Forecast {
+            touched: self.gone.iter().copied().chain(lifted).collect(),
+            reached: self.branch.iter().map(|id| (*id, *id)).collect(),
+            items: self.filings.iter().map(|item| (item, refiled(item))).collect(),
+            after: service::site_after(site, self.lifted.clone(), &self.gone),
+        }
+    }
+
+    pub async fn write(self, tx: &WriteTx<'_>, actor: &Actor) -> Result<()> {
+        let (Self { index, gone, filings, lifted, .. }, heirs) = (&self, self.heirs());
+        if self.how == IndexChildren::Move {
+            // No preview lists the deleted ones, those of child indexes included.
+            trash::keep_closed(tx, filings.iter().filter(|item| item.deleted)).await?;
+            store::make_room(tx, index.parent, index.position, lifted.len() as i32).await?;
+        } else {
+            trash::delete_all(tx, actor, &heirs).await?;
+        }
+        trash::refile(tx, gone, &heirs, index.parent).await?;
+        // A deposit that is still being typed keeps its draft, and its depositor chooses another index.
+        let release = format!(
+            "UPDATE activities SET fixed_index_id = NULL WHERE fixed_index_id IN {}",
+            in_list(gone.iter().map(|id| id.0))
+        );
+        tx.run(&release, []).await?;
+        journals::service::forget_links_to(tx, gone).await?;
+        store::write(tx, lifted.clone(), gone).await?;
+        trash::announce(tx, filings).await?;
+        audit::record(tx, actor, "index.delete", format!("index:{}", index.id), &index.name.en)
+            .await
+    }
+}
+
+async fn require_unused(tx: &ReadTx<'_>, viewer: &Viewer, gone: &[IndexId]) -> Result<()> {
     let mut communities = viewer.site.communities.values();
     if let Some(community) = communities.find(|community| gone.contains(&community.index)) {
         return Err(Error::conflict(OF_COMMUNITY.with_text("name", &community.name)));
@@ -114,18 +177,4 @@ async fn require_unused(tx: &WriteTx<'_>, viewer: &Viewer, gone: &[IndexId]) -> 
         }
         None => Ok(()),
     }
-}
-
-/// The children take the index's place among its siblings.
-async fn lift_children(tx: &WriteTx<'_>, viewer: &Viewer, index: &Index) -> Result<Vec<Index>> {
-    let lift = |(child, position): (&Index, i32)| Index {
-        parent: index.parent,
-        position,
-        revision: tx.revision,
-        ..child.clone()
-    };
-    let lifted: Vec<Index> =
-        viewer.site.tree.children(index.id).zip(index.position..).map(lift).collect();
-    store::make_room(tx, index.parent, index.position, lifted.len() as i32).await?;
-    Ok(lifted)
 }

@@ -1,11 +1,13 @@
 //! The index tree.
 
+mod consequences;
 pub mod contents;
 mod copying;
 mod counts;
-pub mod deletion;
+mod deletion;
 mod entities;
 mod journals;
+mod operation;
 mod personal;
 mod preview;
 pub mod reading;

@@ -1,190 +1,159 @@
-//! What a change of the tree does to items. A preview makes the real change, looks, and rolls
-//! back, so it cannot differ from the change.
+//! Previewing a change of the tree, and holding the change to its preview.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 
-use bunko_shared::indexes::{Index, TreeEffect, TreeEffectKind, TreePreview};
-use bunko_shared::{IndexId, ItemId, Message, UserId};
-use sha2::{Digest, Sha256};
+use bunko_shared::indexes::{Index, IndexName, TreeEffect, TreePreview};
+use bunko_shared::{Finding, IndexId, ItemId, Message, Text};
+use serde::{Deserialize, Serialize};
 
-use super::service;
-use crate::accounts::users::User;
-use crate::db::WriteTx;
-use crate::error::{Error, Result};
-use crate::items::{store, summary, trash};
-use crate::policy::{Actor, Filing, Viewer};
+use super::consequences::{Consequences, Effect, Forecast};
+use super::journals;
+use super::operation::Operation;
+use crate::db::{Db, ReadTx, WriteTx, fingerprint};
+use crate::error::Result;
+use crate::items::{self, store, summary};
+use crate::plans::{self, ItemRevisions, Plan};
+use crate::policy::{Actor, Viewer};
 
 const ITEMS_LISTED: usize = 200;
 
-const OUTDATED: Message = Message::new(
-    "preview_outdated",
-    "確認の後に、他のユーザーがこのインデックスの中身を変更しました。もう一度確認してください",
-    "Someone changed what is in this index after the preview. Preview the change again",
+const INDEX_MOVED: Message = Message::new(
+    "index_changed_since",
+    "インデックス「{name}」またはその公開範囲が、確認した後に変わりました",
+    "The index “{name}”, or who can see it, changed after the preview",
+);
+const UNSEEN_ITEMS: Message = Message::new(
+    "unseen_items_changed_since",
+    "あなたが閲覧できないアイテムが、確認した後に変わりました",
+    "Items that you cannot see changed after the preview",
 );
 
-/// A branch as it was before a change.
-struct Before {
-    viewer: Viewer,
-    branch: Vec<IndexId>,
-    items: Vec<Filing>,
+/// For each index and item to which anything happens, a fingerprint of that and of its revision.
+#[derive(Serialize, Deserialize)]
+struct TreePlan {
+    indexes: BTreeMap<i64, (Text, i64)>,
+    items: ItemRevisions,
+    /// One for all the items that the user may not know of.
+    unseen: i64,
 }
 
-struct Outcome {
-    deleted_indexes: Vec<IndexId>,
-    effects: BTreeMap<TreeEffectKind, Vec<ItemId>>,
+impl Plan for TreePlan {
+    const KIND: &'static str = "tree";
 }
 
-/// Runs `change`. With the token of a preview, it is refused unless it does what that showed.
-pub async fn as_previewed<T>(
-    tx: &WriteTx<'_>,
+pub async fn of(
+    db: &Db,
     actor: &Actor,
-    id: IndexId,
-    token: Option<&str>,
-    change: impl Future<Output = Result<T>>,
-) -> Result<T> {
-    let Some(token) = token else { return change.await };
-    let before = Before::take(tx, actor, id).await?;
-    let changed = change.await?;
-    if before.outcome(tx).await?.token() != token {
-        return Err(Error::conflict(OUTDATED));
-    }
-    Ok(changed)
-}
-
-/// Runs `change` and tells what it did. The caller must not commit.
-pub async fn of<T>(
-    tx: &WriteTx<'_>,
-    actor: &Actor,
-    id: IndexId,
-    change: impl Future<Output = Result<T>>,
+    operation: &Operation,
+    expected: Option<i64>,
 ) -> Result<TreePreview> {
-    let before = Before::take(tx, actor, id).await?;
-    change.await?;
-    let outcome = before.outcome(tx).await?;
-    let mut effects = Vec::new();
-    let known: HashSet<ItemId> = before
-        .items
-        .iter()
-        .filter(|item| before.viewer.may_see(item))
-        .map(|item| item.id)
-        .collect();
-    for (kind, ids) in &outcome.effects {
-        let listed: Vec<ItemId> =
-            ids.iter().copied().filter(|id| known.contains(id)).take(ITEMS_LISTED).collect();
-        let items = store::many(tx, &listed).await?;
-        let items = items.iter().map(|item| summary::title(&before.viewer.site, item));
-        effects.push(TreeEffect {
-            kind: *kind,
-            total: ids.len() as u64,
-            items: items.collect::<Result<_>>()?,
-        });
-    }
+    let tx = db.preview().await?;
+    let (viewer, decided) = (tx.viewer(actor), operation.decide(&tx, actor, expected).await?);
+    let forecast = decided.forecast(&viewer.site);
+    let consequences = forecast.consequences(&tx).await?;
+    let plan = TreePlan::new(&tx, &viewer, &forecast, &consequences).await?;
+    let is_gone = |id: &IndexId| forecast.after.tree.get(*id).is_none();
+    let journals = journals::service::all(&tx).await?.into_iter().filter(|(id, _)| is_gone(id));
+    let [effects, later_effects] = listed(&tx, &consequences, &plan).await?;
     Ok(TreePreview {
-        deleted_indexes: outcome.deleted_indexes.len() as u64,
+        deleted_indexes: forecast.touched.iter().filter(|id| is_gone(id)).count() as u64,
+        deleted_journals: journals
+            .filter_map(|(id, _)| viewer.site.tree.get(id))
+            .map(IndexName::from)
+            .collect(),
+        opened_indexes: consequences.openings,
         effects,
-        token: outcome.token(),
+        later_effects,
+        token: plans::store(db, actor, operation, &plan).await?,
     })
 }
 
-impl Outcome {
-    fn token(&self) -> String {
-        hex::encode(&Sha256::digest(format!("{:?}{:?}", self.deleted_indexes, self.effects))[..16])
-    }
-}
-
-/// The indexes that one reader reaches, before the change and after it.
-struct Reach([HashSet<IndexId>; 2]);
-
-impl Reach {
-    fn new(viewers: &[Viewer; 2], indexes: fn(&Viewer) -> Vec<&Index>) -> Self {
-        Self(
-            viewers.each_ref().map(|viewer| indexes(viewer).iter().map(|index| index.id).collect()),
-        )
-    }
-
-    /// `lost` or `gained`, if the item came out of reach or into it.
-    fn change(
-        &self,
-        item: [&Filing; 2],
-        lost: TreeEffectKind,
-        gained: TreeEffectKind,
-    ) -> Option<TreeEffectKind> {
-        let reaches = |at: usize| item[at].indexes.iter().any(|index| self.0[at].contains(index));
-        (reaches(0) != reaches(1)).then(|| if reaches(0) { lost } else { gained })
-    }
-}
-
-impl Before {
-    async fn take(tx: &WriteTx<'_>, actor: &Actor, id: IndexId) -> Result<Self> {
+/// With the token of a preview, it is refused unless it does what that showed.
+pub async fn carry_out(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    operation: &Operation,
+    expected: Option<i64>,
+    token: Option<&str>,
+) -> Result<Option<Index>> {
+    let decided = operation.decide(tx, actor, expected).await?;
+    if let Some(token) = token {
+        let promised: TreePlan = plans::claim(tx, actor, token, operation).await?;
         let viewer = tx.viewer(actor);
-        service::editable(&viewer, id)?;
-        let branch: Vec<IndexId> =
-            viewer.site.tree.subtree(id).iter().map(|index| index.id).collect();
-        let mut items = store::filings_in(tx, &branch).await?;
-        items.retain(|item| !item.deleted);
-        Ok(Self { viewer, branch, items })
+        let forecast = decided.forecast(&viewer.site);
+        let now = TreePlan::new(tx, &viewer, &forecast, &forecast.consequences(tx).await?).await?;
+        plans::unless_moved(promised.moved(&now))?;
     }
+    decided.write(tx, actor).await
+}
 
-    async fn outcome(&self, tx: &WriteTx<'_>) -> Result<Outcome> {
-        use TreeEffectKind::*;
-        let viewers = |actor: &Actor| {
-            [Viewer { actor: actor.clone(), ..self.viewer.clone() }, tx.viewer(actor)]
+/// The effects that come at once, and those that come later.
+async fn listed(
+    tx: &ReadTx<'_>,
+    consequences: &Consequences,
+    plan: &TreePlan,
+) -> Result<[Vec<TreeEffect>; 2]> {
+    let mut by_effect: BTreeMap<Effect, Vec<ItemId>> = BTreeMap::new();
+    for (id, effects) in &consequences.items {
+        effects.iter().for_each(|effect| by_effect.entry(*effect).or_default().push(*id));
+    }
+    let (site, known) = (tx.site(), plan.items.ids().collect::<HashSet<ItemId>>());
+    let (mut now, mut later) = (Vec::new(), Vec::new());
+    for (effect, ids) in by_effect {
+        let first: Vec<ItemId> =
+            ids.iter().copied().filter(|id| known.contains(id)).take(ITEMS_LISTED).collect();
+        let items = store::many(tx, &first).await?;
+        let items = items.iter().map(|item| summary::title(&site, item)).collect::<Result<_>>()?;
+        let (list, kind) = match effect {
+            Effect::Now(kind) => (&mut now, kind),
+            Effect::Later(kind) => (&mut later, kind),
         };
-        let guest = viewers(&Actor::GUEST);
-        let guests = Reach::new(&guest, Viewer::browsable_indexes);
-        let harvesters = Reach::new(&guest, Viewer::harvested_indexes);
-        let mut users = Vec::new();
-        if !self.items.is_empty() {
-            let reach = |actor: &Actor| Reach::new(&viewers(actor), Viewer::browsable_indexes);
-            users.extend(kinds_of_reader(tx).await?.iter().map(reach));
+        list.push(TreeEffect { kind, total: ids.len() as u64, items });
+    }
+    Ok([now, later])
+}
+
+impl TreePlan {
+    async fn new(
+        tx: &ReadTx<'_>,
+        viewer: &Viewer,
+        forecast: &Forecast<'_>,
+        consequences: &Consequences,
+    ) -> Result<Self> {
+        let mut openings: BTreeMap<IndexId, Vec<_>> =
+            forecast.touched.iter().map(|id| (*id, Vec::new())).collect();
+        for opening in &consequences.openings {
+            openings.entry(opening.index.id).or_default().push((opening.to_guests, opening.on));
         }
-        let is_gone = |id: &IndexId| guest[1].site.tree.get(*id).is_none();
-        let deleted_indexes: Vec<IndexId> = self.branch.iter().copied().filter(is_gone).collect();
-        let is_whole_branch = deleted_indexes.len() == self.branch.len();
-        let mut effects: BTreeMap<TreeEffectKind, Vec<ItemId>> = BTreeMap::new();
-        for (old, new) in self.items.iter().zip(&trash::filings_again(tx, &self.items).await?) {
-            let item = [old, new];
-            let mut kinds = Vec::new();
-            if new.deleted {
-                kinds.push(Deleted);
-            } else if old.indexes != new.indexes {
-                let is_moved =
-                    !is_whole_branch || new.indexes.iter().any(|id| !old.indexes.contains(id));
-                kinds.push(if is_moved { MovedToParent } else { Kept });
-            }
-            if guest[1].is_released(new) {
-                match guests.change(item, HiddenFromGuests, ShownToGuests) {
-                    Some(kind) => kinds.push(kind),
-                    None => {
-                        kinds.extend(harvesters.change(item, Unharvested, Harvested));
-                        kinds.extend(
-                            users.iter().filter_map(|user| {
-                                user.change(item, HiddenFromUsers, ShownToUsers)
-                            }),
-                        );
-                    }
+        let mut indexes = BTreeMap::new();
+        for (id, openings) in openings {
+            let Some(index) = viewer.site.tree.get(id) else { continue };
+            indexes.insert(id.0, (index.name.clone(), fingerprint(&(index.revision, openings))?));
+        }
+        let (mut items, mut unseen) = (ItemRevisions::default(), Vec::new());
+        if !consequences.items.is_empty() {
+            let reached: Vec<IndexId> = forecast.reached.iter().map(|(id, _)| *id).collect();
+            let revisions = items::revisions_in(tx, &reached).await?;
+            let filings = forecast.items.iter().map(|(item, _)| item);
+            let hidden: HashSet<ItemId> =
+                filings.filter(|item| !viewer.may_see(item)).map(|item| item.id).collect();
+            for (id, effects) in &consequences.items {
+                let stamp = fingerprint(&(revisions.get(id), effects))?;
+                if hidden.contains(id) {
+                    unseen.push((id, stamp))
+                } else {
+                    items.insert(*id, stamp)
                 }
             }
-            kinds.sort_unstable();
-            kinds.dedup();
-            for kind in kinds {
-                effects.entry(kind).or_default().push(old.id);
-            }
         }
-        Ok(Outcome { deleted_indexes, effects })
+        Ok(Self { indexes, items, unseen: fingerprint(&unseen)? })
     }
-}
 
-/// One user for each combination of role and groups, apart from administrators, who see all.
-async fn kinds_of_reader(tx: &WriteTx<'_>) -> Result<Vec<Actor>> {
-    let mut groups: HashMap<UserId, BTreeMap<_, _>> = HashMap::new();
-    for ((user, group), rank) in tx.site().ranks.iter() {
-        groups.entry(*user).or_default().insert(*group, *rank);
+    fn moved(&self, now: &Self) -> Vec<Finding> {
+        let left = self.indexes.iter().filter(|(id, _)| !now.indexes.contains_key(id));
+        let others = now.indexes.iter().filter(|(id, stamp)| self.indexes.get(id) != Some(stamp));
+        let indexes = others.chain(left).map(|(_, (name, _))| INDEX_MOVED.with_text("name", name));
+        let unseen = (self.unseen != now.unseen).then(|| UNSEEN_ITEMS.into());
+        indexes.chain(self.items.moved(&now.items)).chain(unseen).collect()
     }
-    let mut kinds = BTreeMap::new();
-    for user in tx.rows::<User>("SELECT * FROM users WHERE active ORDER BY id", []).await? {
-        let actor = user.actor()?;
-        kinds.insert((actor.role, actor.community, groups.remove(&UserId(user.id))), actor);
-    }
-    Ok(kinds.into_values().filter(|actor| !actor.role.is_administrator()).collect())
 }

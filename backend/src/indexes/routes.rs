@@ -10,12 +10,14 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 
-use super::{contents, copying, deletion, personal, preview, service, thumbnails};
+use super::operation::Operation;
+use super::{contents, personal, preview, service, thumbnails};
 use crate::app::App;
 use crate::db::WriteTx;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::picture;
 use crate::http::{IfMatch, Json, SignedIn, read_body, with_etag};
+use crate::plans;
 use crate::policy::Viewer;
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
@@ -28,6 +30,7 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
         .service(change_index)
         .service(preview_index_change)
         .service(copy_index)
+        .service(preview_index_copy)
         .service(delete_index)
         .service(preview_index_deletion)
         .service(order_index_items)
@@ -74,6 +77,35 @@ struct Previewed {
     previewed: Option<String>,
 }
 
+/// Gives the index that was changed or made.
+async fn carry_out(
+    app: Data<App>,
+    actor: SignedIn,
+    operation: Operation,
+    expected: IfMatch,
+    seen: Query<Previewed>,
+) -> Result<Option<Index>> {
+    plans::aside(async move || {
+        let tx = app.db.write().await?;
+        let index =
+            preview::carry_out(&tx, &actor, &operation, expected.0, seen.previewed.as_deref())
+                .await?;
+        tx.commit().await?;
+        Ok(index)
+    })
+    .await
+}
+
+async fn look_ahead(
+    app: Data<App>,
+    actor: SignedIn,
+    operation: Operation,
+    expected: IfMatch,
+) -> Result<Json<TreePreview>> {
+    let previewing = async move || preview::of(&app.db, &actor, &operation, expected.0).await;
+    plans::aside(previewing).await.map(Json)
+}
+
 /// Change or move an index. A change that would hide an item with a DOI is refused, and lists the items.
 #[utoipa::path(tag = "indexes", request_body = IndexChange, params(Previewed, IfMatch), responses((status = 200, body = Index), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
 #[patch("/api/v1/indexes/{id}")]
@@ -85,13 +117,13 @@ async fn change_index(
     expected: IfMatch,
     change: Json<IndexChange>,
 ) -> Result<HttpResponse> {
-    let (tx, id) = (app.db.write().await?, IndexId(*id));
-    let change = service::change(&tx, &actor, id, change.0, expected.0);
-    let index = preview::as_previewed(&tx, &actor, id, seen.previewed.as_deref(), change).await?;
-    commit_with(tx, index, HttpResponse::Ok()).await
+    let change = Operation::Change(IndexId(*id), Box::new(change.0));
+    let index =
+        carry_out(app, actor, change, expected, seen).await?.ok_or_else(Error::not_found)?;
+    Ok(with_etag(HttpResponse::Ok(), index.revision, &index))
 }
 
-/// What a change or move would do to items. Nothing is changed, and it is refused as the change would be.
+/// What a change or move would do to items and indexes. Nothing is changed, and it is refused as the change would be.
 #[utoipa::path(tag = "indexes", request_body = IndexChange, params(IfMatch), responses((status = 200, body = TreePreview), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
 #[post("/api/v1/indexes/{id}/change-preview")]
 async fn preview_index_change(
@@ -101,24 +133,36 @@ async fn preview_index_change(
     expected: IfMatch,
     change: Json<IndexChange>,
 ) -> Result<Json<TreePreview>> {
-    let (tx, id) = (app.db.write().await?, IndexId(*id));
-    let change = service::change(&tx, &actor, id, change.0, expected.0);
-    Ok(Json(preview::of(&tx, &actor, id, change).await?))
+    look_ahead(app, actor, Operation::Change(IndexId(*id), Box::new(change.0)), expected).await
 }
 
 /// Copy an index and those below it, without their items and journals.
-#[utoipa::path(tag = "indexes", request_body = IndexPlace, params(IfMatch), responses((status = 201, body = Index), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
+#[utoipa::path(tag = "indexes", request_body = IndexPlace, params(Previewed, IfMatch), responses((status = 201, body = Index), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
 #[post("/api/v1/indexes/{id}/copies")]
 async fn copy_index(
     app: Data<App>,
     actor: SignedIn,
     id: Path<i64>,
+    seen: Query<Previewed>,
     expected: IfMatch,
     place: Json<IndexPlace>,
 ) -> Result<HttpResponse> {
-    let tx = app.db.write().await?;
-    let index = copying::copy(&tx, &actor, IndexId(*id), place.0, expected.0).await?;
-    commit_with(tx, index, HttpResponse::Created()).await
+    let copy = Operation::Copy(IndexId(*id), place.0);
+    let index = carry_out(app, actor, copy, expected, seen).await?.ok_or_else(Error::not_found)?;
+    Ok(with_etag(HttpResponse::Created(), index.revision, &index))
+}
+
+/// Which indexes a copy would open. Nothing is changed, and it is refused as the copy would be.
+#[utoipa::path(tag = "indexes", request_body = IndexPlace, params(IfMatch), responses((status = 200, body = TreePreview), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
+#[post("/api/v1/indexes/{id}/copy-preview")]
+async fn preview_index_copy(
+    app: Data<App>,
+    actor: SignedIn,
+    id: Path<i64>,
+    expected: IfMatch,
+    place: Json<IndexPlace>,
+) -> Result<Json<TreePreview>> {
+    look_ahead(app, actor, Operation::Copy(IndexId(*id), place.0), expected).await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -139,10 +183,8 @@ async fn delete_index(
     seen: Query<Previewed>,
     expected: IfMatch,
 ) -> Result<HttpResponse> {
-    let (tx, id) = (app.db.write().await?, IndexId(*id));
-    let deletion = deletion::delete(&tx, &actor, id, contents.children, expected.0);
-    preview::as_previewed(&tx, &actor, id, seen.previewed.as_deref(), deletion).await?;
-    tx.commit().await?;
+    let deletion = Operation::Delete(IndexId(*id), contents.children);
+    carry_out(app, actor, deletion, expected, seen).await?;
     Ok(HttpResponse::NoContent().finish())
 }
 
@@ -156,9 +198,7 @@ async fn preview_index_deletion(
     contents: Query<Contents>,
     expected: IfMatch,
 ) -> Result<Json<TreePreview>> {
-    let (tx, id) = (app.db.write().await?, IndexId(*id));
-    let deletion = deletion::delete(&tx, &actor, id, contents.children, expected.0);
-    Ok(Json(preview::of(&tx, &actor, id, deletion).await?))
+    look_ahead(app, actor, Operation::Delete(IndexId(*id), contents.children), expected).await
 }
 
 /// Put the items of an index in an order of your own.

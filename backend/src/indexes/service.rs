@@ -1,15 +1,17 @@
 //! Changes to the tree. Each is one call inside one transaction.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use bunko_shared::indexes::{Index, IndexChange, Permission, TreeSettings};
 use bunko_shared::{IndexId, Message, Text, UserId};
 
+use super::consequences::Forecast;
 use super::store;
-use crate::db::{Conn, WriteTx};
+use crate::db::{Conn, ReadTx, WriteTx};
 use crate::error::{Error, Result};
-use crate::policy::{Actor, Viewer};
-use crate::site::Setting;
+use crate::policy::{Actor, Filing, Viewer};
+use crate::site::{Setting, Site};
 use crate::{audit, items, oai, pids};
 
 const MIGRATE: &str = "index.migrate";
@@ -89,11 +91,12 @@ async fn insert(
     let viewer = tx.viewer(actor);
     let parent = change.parent.unwrap_or(IndexId::ROOT);
     let owner = owner_under(&viewer, parent, 1)?;
-    let position = place(tx, parent, change.before.flatten()).await?;
+    let position = place(&viewer, parent, change.before.flatten())?;
     let mut index = Index { position, owner, ..Index::new(id, parent) };
     set(tx, &mut index, change).await?;
     tx.raise_counter(store::COUNTER, id.0).await?;
-    apply(tx, vec![index.clone()], &[]).await?;
+    make_room_for(tx, &index).await?;
+    store::write(tx, vec![index.clone()], &[]).await?;
     audit::record(tx, actor, action, format!("index:{id}"), &index.name.en).await?;
     Ok(index)
 }
@@ -134,10 +137,32 @@ pub async fn change(
     change: IndexChange,
     expected: Option<i64>,
 ) -> Result<Index> {
+    decide_change(tx, actor, id, change, expected).await?.write(tx, actor).await
+}
+
+/// A change of settings or place that has passed every check.
+pub(super) struct Change {
+    /// The index, then those below that take over its settings.
+    saved: Vec<Index>,
+    is_placed: bool,
+    detail: String,
+    /// The indexes, and their items, of which it may change who sees them.
+    reached: Vec<IndexId>,
+    filings: Vec<Filing>,
+}
+
+pub(super) async fn decide_change(
+    tx: &ReadTx<'_>,
+    actor: &Actor,
+    id: IndexId,
+    change: IndexChange,
+    expected: Option<i64>,
+) -> Result<Change> {
     let viewer = tx.viewer(actor);
     let mut index = changeable(&viewer, id, expected)?.clone();
     let parent = change.parent.unwrap_or(index.parent);
-    if parent != index.parent || change.before.is_some() {
+    let is_placed = parent != index.parent || change.before.is_some();
+    if is_placed {
         if owner_under(&viewer, parent, 0)? != index.owner {
             return Err(Error::refused(PERSONAL_BORDER.at("/parent")));
         }
@@ -145,10 +170,9 @@ pub async fn change(
             return Err(Error::refused(CYCLE.at("/parent")));
         }
         index.parent = parent;
-        index.position = place(tx, parent, change.before.flatten()).await?;
+        index.position = place(&viewer, parent, change.before.flatten())?;
     }
     let detail = serde_json::to_string(&change)?;
-    audit::record(tx, actor, "index.change", format!("index:{id}"), &detail).await?;
     let inherited = change.descendants.clone();
     set(tx, &mut index, change).await?;
     let mut saved = vec![index.clone()];
@@ -161,8 +185,41 @@ pub async fn change(
             }
         }
     }
-    apply(tx, saved, &[]).await?;
-    Ok(index)
+    let (reached, mut filings) = (reached_by(&viewer.site, &saved), Vec::new());
+    if !reached.is_empty() {
+        filings = items::store::filings_in(tx, &reached).await?;
+        let after = site_after(&viewer.site, saved.clone(), &[]);
+        pids::invariant::check_tree_change(tx, after, &filings).await?;
+    }
+    Ok(Change { saved, is_placed, detail, reached, filings })
+}
+
+impl Change {
+    pub fn forecast(&self, site: &Site) -> Forecast<'_> {
+        let saved = self.saved.iter().map(|index| index.id);
+        Forecast {
+            touched: saved.collect(),
+            reached: self.reached.iter().map(|id| (*id, *id)).collect(),
+            items: self.filings.iter().map(|item| (item, None)).collect(),
+            after: site_after(site, self.saved.clone(), &[]),
+        }
+    }
+
+    pub async fn write(self, tx: &WriteTx<'_>, actor: &Actor) -> Result<Index> {
+        let index = self.saved[0].clone();
+        if self.is_placed {
+            make_room_for(tx, &index).await?;
+        }
+        store::write(tx, self.saved, &[]).await?;
+        oai::ledger::follow_visibility(tx, &self.filings).await?;
+        audit::record(tx, actor, "index.change", format!("index:{}", index.id), &self.detail)
+            .await?;
+        Ok(index)
+    }
+}
+
+pub(super) fn site_after(site: &Site, saved: Vec<Index>, removed: &[IndexId]) -> Arc<Site> {
+    Arc::new(Site { tree: Arc::new(site.tree.changed(saved, removed)), ..site.clone() })
 }
 
 /// An index whose settings the viewer may read.
@@ -210,23 +267,25 @@ pub(super) fn owner_under(
     Ok(index.owner)
 }
 
-/// A free position under `parent`: in front of `before`, or last.
-pub(super) async fn place(
-    tx: &WriteTx<'_>,
-    parent: IndexId,
-    before: Option<IndexId>,
-) -> Result<i32> {
-    let site = tx.site();
+/// The position under `parent` of an index that is to stand in front of `before`, or last.
+pub(super) fn place(viewer: &Viewer, parent: IndexId, before: Option<IndexId>) -> Result<i32> {
+    let tree = &viewer.site.tree;
     let Some(before) = before else {
-        return Ok(site.tree.next_position(parent));
+        return Ok(tree.next_position(parent));
     };
-    let sibling = site.tree.get(before).filter(|sibling| sibling.parent == parent);
-    let position = sibling.ok_or_else(|| Error::conflict(SIBLING_GONE.at("/before")))?.position;
-    store::make_room(tx, parent, position, 1).await?;
-    Ok(position)
+    let sibling = tree.get(before).filter(|sibling| sibling.parent == parent);
+    Ok(sibling.ok_or_else(|| Error::conflict(SIBLING_GONE.at("/before")))?.position)
 }
 
-async fn set(tx: &WriteTx<'_>, index: &mut Index, change: IndexChange) -> Result<()> {
+/// Frees the position that [`place`] gave.
+pub(super) async fn make_room_for(tx: &WriteTx<'_>, index: &Index) -> Result<()> {
+    if index.position < tx.site().tree.next_position(index.parent) {
+        store::make_room(tx, index.parent, index.position, 1).await?;
+    }
+    Ok(())
+}
+
+async fn set(tx: &ReadTx<'_>, index: &mut Index, change: IndexChange) -> Result<()> {
     let mut findings = Vec::new();
     for (pointer, asked, current) in [
         ("/browsing", &change.browsing, &index.browsing),
@@ -246,7 +305,7 @@ async fn set(tx: &WriteTx<'_>, index: &mut Index, change: IndexChange) -> Result
 }
 
 async fn unknown_groups(
-    tx: &WriteTx<'_>,
+    tx: &ReadTx<'_>,
     asked: &Permission,
     current: &Permission,
 ) -> Result<Vec<i64>> {
@@ -255,9 +314,8 @@ async fn unknown_groups(
     Ok(asked.groups.iter().copied().filter(is_unknown).collect())
 }
 
-/// Writes a change, refuses it if it would hide a DOI, and tells harvesters what it did.
-async fn apply(tx: &WriteTx<'_>, saved: Vec<Index>, removed: &[IndexId]) -> Result<()> {
-    let before = tx.site();
+/// The branches in which saving these indexes can change who sees or harvests what.
+fn reached_by(before: &Site, saved: &[Index]) -> Vec<IndexId> {
     let visibility = |index: &Index| {
         (index.parent, index.public, index.public_date, index.harvest, index.browsing.clone())
     };
@@ -265,12 +323,5 @@ async fn apply(tx: &WriteTx<'_>, saved: Vec<Index>, removed: &[IndexId]) -> Resu
         before.tree.get(index.id).is_some_and(|old| visibility(old) != visibility(index))
     };
     let reached: HashSet<IndexId> = saved.iter().filter(is_reached).map(|index| index.id).collect();
-    store::write(tx, saved, removed).await?;
-    if reached.is_empty() {
-        return Ok(());
-    }
-    let below = tx.site().tree.branches(reached);
-    let filings = items::store::filings_in(tx, &below).await?;
-    pids::invariant::check_tree_change(tx, before, &filings).await?;
-    oai::ledger::follow_visibility(tx, &filings).await
+    before.tree.branches(reached)
 }

@@ -69,15 +69,26 @@ struct Reader {
 }
 
 impl Reader {
-    async fn viewer(&self, app: &App, asker: &Viewer) -> Result<Viewer> {
-        let actor = match self.user.as_deref().filter(|name| !name.trim().is_empty()) {
-            None => Actor::GUEST,
-            Some(name) => users::find(app.db.read(), name)
-                .await?
-                .ok_or_else(|| Error::refused(NO_SUCH_READER.with("name", name).at("/user")))?
-                .actor()?,
+    async fn verdict(
+        &self,
+        app: &App,
+        asker: &Viewer,
+        explain: impl FnOnce(&Viewer) -> VisibilityVerdict,
+    ) -> Result<VisibilityVerdict> {
+        let (actor, user) = match self.user.as_deref().filter(|name| !name.trim().is_empty()) {
+            None => (Actor::GUEST, None),
+            Some(name) => {
+                let user = users::find(app.db.read(), name)
+                    .await?
+                    .ok_or_else(|| Error::refused(NO_SUCH_READER.with("name", name).at("/user")))?;
+                (user.actor()?, Some(user.name))
+            }
         };
-        Ok(Viewer { actor, site: asker.site.clone(), today: self.date.unwrap_or(asker.today) })
+        let today = self.date.unwrap_or(asker.today);
+        Ok(VisibilityVerdict {
+            user,
+            ..explain(&Viewer { actor, site: asker.site.clone(), today })
+        })
     }
 }
 
@@ -92,7 +103,7 @@ async fn explain_index_visibility(
 ) -> Result<Json<VisibilityVerdict>> {
     let id = service::browsable(&viewer, IndexId(*id))?.id;
     viewer.actor.require(viewer.administers(id))?;
-    Ok(Json(reader.viewer(&app, &viewer).await?.explain_index(id)))
+    Ok(Json(reader.verdict(&app, &viewer, |reader| reader.explain_index(id)).await?))
 }
 
 /// Whether a guest or a user may see an item on a day, and why. For its staff.
@@ -109,7 +120,7 @@ async fn explain_item_visibility(
     if !viewer.is_staff_for(&item.indexes) {
         return Err(if viewer.may_see(&item) { Error::forbidden() } else { Error::not_found() });
     }
-    let mut verdict = reader.viewer(&app, &viewer).await?.explain_item(&item);
+    let mut verdict = reader.verdict(&app, &viewer, |reader| reader.explain_item(&item)).await?;
     verdict.indexes.retain(|way| way.path.last().is_some_and(|index| viewer.may_browse(index.id)));
     Ok(Json(verdict))
 }

@@ -8,7 +8,7 @@ use bunko_shared::{Finding, ItemId, Message};
 use sea_orm::FromQueryResult;
 
 use super::settings::DoiSettings;
-use crate::db::{Conn, WriteTx, in_list};
+use crate::db::{Conn, ReadTx, in_list};
 use crate::error::{Error, Result};
 use crate::items::Item;
 use crate::policy::{Actor, Filing, Viewer};
@@ -117,15 +117,15 @@ pub async fn with_live_doi(
     Ok(conn.rows(&sql, []).await?.into_iter().map(name).collect())
 }
 
-/// Refuses a change of the tree, already written in `tx`, that leaves one of these items with a
-/// DOI and no qualifying index.
+/// Refuses a change of the tree to `after` that leaves one of these items with a DOI and
+/// no qualifying index.
 pub async fn check_tree_change(
-    tx: &WriteTx<'_>,
-    before: Arc<Site>,
+    tx: &ReadTx<'_>,
+    after: Arc<Site>,
     filings: &[Filing],
 ) -> Result<()> {
-    let now = tx.viewer(&Actor::GUEST);
-    let then = Viewer { site: before, ..now.clone() };
+    let then = tx.viewer(&Actor::GUEST);
+    let now = Viewer { site: after, ..then.clone() };
     let lost = filings.iter().filter(|filing| {
         now.harvested_in(filing).is_empty() && !then.harvested_in(filing).is_empty()
     });

@@ -34,7 +34,7 @@ impl Viewer {
             Some(obstacle) => obstacle,
             None => VisibilityReason::Open,
         };
-        VisibilityVerdict { visible, reason, date: self.today, indexes }
+        VisibilityVerdict { visible, reason, user: None, date: self.today, indexes }
     }
 
     fn way_to(&self, id: IndexId) -> IndexVerdict {

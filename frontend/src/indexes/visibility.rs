@@ -8,7 +8,7 @@ use bunko_shared::{Message, Text, display, paths};
 use leptos::prelude::*;
 
 use crate::i18n::{t, text};
-use crate::ui::{DateField, Form, Heading, Load, Submit, TextField, query_value};
+use crate::ui::{DateField, Form, Heading, Load, Preview, TextField, query_value};
 use crate::{api, state};
 
 const BAD_ID: Message = Message::new(
@@ -31,26 +31,22 @@ pub fn VisibilityCheck(#[prop(optional)] index: Option<String>) -> impl IntoView
     let (item, user) =
         (RwSignal::new(query_value("item").get_untracked()), RwSignal::new(String::new()));
     let date = RwSignal::new(Some(untrack(state::site).today));
-    let (submit, verdict) = (Submit::new(), RwSignal::new(None::<VisibilityVerdict>));
     let users = Load::<Vec<Account>>::new(|| "/users".to_owned());
     let asks_for_item = index.is_none();
-    let ask = move || {
-        let subject = index.clone().or_else(|| {
-            Some(format!("/items/{}", item.read_untracked().trim().parse::<i64>().ok()?))
-        });
-        submit.run(async move {
-            verdict.set(None);
-            let subject = subject.ok_or_else(|| api::problem(BAD_ID, vec![BAD_ID.at("/item")]))?;
-            let day = date.get_untracked().map(|day| format!("&date={day}")).unwrap_or_default();
-            let path =
-                format!("{subject}/visibility?user={}{day}", paths::encode(&user.get_untracked()));
-            verdict.try_set(Some(api::get(&path).await?));
-            Ok(())
-        });
+    let question = move || {
+        let subject = index
+            .clone()
+            .or_else(|| Some(format!("/items/{}", item.read().trim().parse::<i64>().ok()?)))?;
+        let day = date.get().map(|day| format!("&date={day}")).unwrap_or_default();
+        Some(format!("{subject}/visibility?user={}{day}", paths::encode(&user.get())))
     };
+    let verdict = Preview::new(question, |path: Option<String>| async move {
+        let path = path.ok_or_else(|| api::problem(BAD_ID, vec![BAD_ID.at("/item")]))?;
+        api::get::<VisibilityVerdict>(&path).await
+    });
     let option = |user: Account| view! { <option value=user.name>{user.display_name}</option> };
     view! {
-        <Form submit on_submit=ask>
+        <Form submit=verdict.submit on_submit=move || verdict.request()>
             {asks_for_item.then(|| view! { <TextField label=t("アイテムID", "Item id") pointer="/item" value=item required=true /> })}
             <TextField label=t("ユーザー", "User") pointer="/user" value=user list="readers"
                 hint=t("空欄のときはゲストとして調べます", "Leave it empty to ask about a guest") />
@@ -85,8 +81,16 @@ fn explanation(verdict: VisibilityVerdict) -> impl IntoView {
             "They cannot see it, because of an index's settings.",
         ),
     };
+    let about = Text::from_fn(|lang| {
+        let (who, day) = (verdict.user.as_deref(), display::day(verdict.date, lang));
+        let who = who.unwrap_or(lang.pick("ゲスト", "A guest"));
+        lang.pick("{who}、{day}の時点", "{who}, on {day}")
+            .replace("{day}", &day)
+            .replace("{who}", who)
+    });
     view! {
         <div class=if verdict.visible { "notice notice-ok" } else { "notice notice-warn" }>
+            <p>{text(about)}</p>
             <p><strong>{words}</strong></p>
             {verdict.indexes.into_iter().map(way).collect_view()}
         </div>

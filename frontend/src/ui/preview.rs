@@ -69,6 +69,13 @@ impl<I: Clone + PartialEq + Send + Sync, T: Clone + Send + Sync> Preview<I, T> {
         self
     }
 
+    /// Starts with an answer that the caller has just had for the present inputs.
+    pub fn showing(self, answer: T) -> Self {
+        self.asked.set_value(Some(self.inputs.get_untracked()));
+        self.shown.set(Some(answer));
+        self
+    }
+
     /// The answer for the present inputs, if there is one.
     pub fn get(self) -> Option<T> {
         self.shown.get().filter(|_| Some(self.inputs.get()) == self.asked.get_value())

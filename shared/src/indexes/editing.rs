@@ -167,13 +167,31 @@ pub struct TreeEffect {
     pub items: Vec<ItemTitle>,
 }
 
-/// What a change of the tree would do today.
+/// An index that someone could not browse before, or only from a later day. For a copy, its original.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct IndexOpening {
+    pub index: IndexName,
+    /// Otherwise to some users only.
+    pub to_guests: bool,
+    /// None when it opens at once.
+    pub on: Option<NaiveDate>,
+}
+
+/// What a change of the tree would do.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct TreePreview {
     /// The indexes that would go.
     pub deleted_indexes: u64,
+    /// The indexes whose journal information would go with them.
+    pub deleted_journals: Vec<IndexName>,
+    /// The indexes that would open, whether or not they hold items.
+    pub opened_indexes: Vec<IndexOpening>,
+    /// What becomes of items at once.
     pub effects: Vec<TreeEffect>,
+    /// The items that it shows to guests or users from a later day.
+    pub later_effects: Vec<TreeEffect>,
     /// Send it as `previewed` with the change, which is then refused if it would do anything else.
     pub token: String,
 }
@@ -246,6 +264,8 @@ pub enum VisibilityReason {
 pub struct VisibilityVerdict {
     pub visible: bool,
     pub reason: VisibilityReason,
+    /// The name of the user that it is about. None for a guest.
+    pub user: Option<String>,
     pub date: NaiveDate,
     /// The index asked about, or each index of the item.
     pub indexes: Vec<IndexVerdict>,

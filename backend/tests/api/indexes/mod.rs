@@ -5,6 +5,7 @@ mod deletion;
 mod editing;
 mod journals;
 mod model;
+mod openings;
 mod pages;
 mod permissions;
 

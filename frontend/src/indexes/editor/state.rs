@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use bunko_shared::indexes::{
-    Index, IndexChange, IndexChildren, IndexEntry, IndexPlace, TreePreview,
+    Index, IndexChange, IndexChildren, IndexEntry, IndexOpening, IndexPlace, TreePreview,
 };
 use bunko_shared::journals::Journal;
 use bunko_shared::{IndexId, Lang, Text};
@@ -35,6 +35,7 @@ impl Transfer {
 pub enum Operation {
     Save(IndexChange),
     Move(IndexPlace),
+    Copy(IndexPlace),
     Delete(IndexChildren),
 }
 
@@ -87,6 +88,14 @@ pub struct Editor {
 }
 
 impl Operation {
+    /// For a deletion, what becomes of the contents.
+    pub fn way(&self) -> Option<IndexChildren> {
+        match self {
+            Self::Delete(children) => Some(*children),
+            _ => None,
+        }
+    }
+
     fn request(&self, index: &IndexEntry, token: Option<&str>) -> api::Call {
         let path = format!("/indexes/{}", index.id);
         let change = |change: &IndexChange| match token {
@@ -100,6 +109,10 @@ impl Operation {
                 before: Some(place.before),
                 ..IndexChange::default()
             }),
+            Self::Copy(place) => match token {
+                Some(token) => api::post(&format!("{path}/copies?previewed={token}"), place),
+                None => api::post(&format!("{path}/copy-preview"), place),
+            },
             Self::Delete(children) => {
                 let children = if *children == IndexChildren::Move { "move" } else { "delete" };
                 match token {
@@ -111,6 +124,37 @@ impl Operation {
             }
         };
         call.if_match(index.revision)
+    }
+}
+
+impl Proposal {
+    async fn new(index: IndexEntry, operations: Vec<Operation>) -> Answer<Self> {
+        let (mut choices, mut refusal) = (Vec::new(), None);
+        for operation in operations {
+            match operation.request(&index, None).send::<TreePreview>().await {
+                Ok(preview) => choices.push((operation, preview)),
+                Err(problem) => refusal = Some(problem),
+            }
+        }
+        match refusal {
+            Some(problem) if choices.is_empty() => Err(problem),
+            _ => Ok(Self { index, choices, refusal: refusal.map(|problem| problem.message) }),
+        }
+    }
+
+    /// Whether there is one way, which does nothing beyond what was asked for.
+    fn is_plain(&self) -> bool {
+        let ([(operation, preview)], None) = (&self.choices[..], &self.refusal) else {
+            return false;
+        };
+        let is_asked_for = |opening: &IndexOpening| {
+            matches!(operation, Operation::Save(_)) && opening.index.id == self.index.id
+        };
+        preview.effects.is_empty()
+            && preview.later_effects.is_empty()
+            && preview.deleted_indexes <= 1
+            && preview.deleted_journals.is_empty()
+            && preview.opened_indexes.iter().all(is_asked_for)
     }
 }
 
@@ -190,28 +234,26 @@ impl Editor {
         });
     }
 
-    /// Previews each operation. A lone one that touches no item is carried out without asking.
+    /// Previews each operation, and asks unless there is nothing to tell.
     pub async fn propose(self, index: IndexEntry, operations: Vec<Operation>) -> Answer<()> {
-        let (mut choices, mut refusal) = (Vec::new(), None);
-        for operation in operations {
-            match operation.request(&index, None).send::<TreePreview>().await {
-                Ok(preview) => choices.push((operation, preview)),
-                Err(problem) => refusal = Some(problem),
-            }
+        let proposal = Proposal::new(index, operations).await?;
+        if proposal.is_plain() {
+            let (operation, preview) = &proposal.choices[0];
+            return self.carry_out(&proposal.index, operation, preview).await;
         }
-        match (&choices[..], refusal) {
-            ([], Some(problem)) => Err(problem),
-            ([(operation, preview)], None)
-                if preview.effects.is_empty() && preview.deleted_indexes <= 1 =>
-            {
-                self.carry_out(&index, operation, preview).await
-            }
-            (_, refusal) => {
-                let refusal = refusal.map(|problem| problem.message);
-                self.proposal.try_set(Some(Proposal { index, choices, refusal }));
-                Ok(())
-            }
-        }
+        self.proposal.try_set(Some(proposal));
+        Ok(())
+    }
+
+    /// The same change, previewed for the tree as it now is.
+    pub async fn propose_again(self, index: IndexEntry, operation: Operation) -> Answer<Proposal> {
+        self.refresh().await?;
+        let index = self.entry(index.id).unwrap_or(index);
+        let operations = match operation {
+            Operation::Delete(_) => self.ways_to_delete(&index),
+            other => vec![other],
+        };
+        Proposal::new(index, operations).await
     }
 
     pub async fn carry_out(
@@ -220,13 +262,14 @@ impl Editor {
         operation: &Operation,
         preview: &TreePreview,
     ) -> Answer<()> {
-        operation.request(index, Some(&preview.token)).send::<Option<Index>>().await?;
+        let made: Option<Index> = operation.request(index, Some(&preview.token)).send().await?;
         let (ja, en, selected) = match operation {
             Operation::Save(_) => {
                 self.drafts.try_update(|drafts| drafts.remove(&index.id));
                 ("を保存しました", "Saved", None)
             }
             Operation::Move(_) => ("を移動しました", "Moved", Some(index.id)),
+            Operation::Copy(_) => ("をコピーしました", "Copied", made.map(|copy| copy.id)),
             Operation::Delete(_) => ("を削除しました", "Deleted", Some(index.parent)),
         };
         self.finish(&index.name, ja, en, selected).await
@@ -258,16 +301,11 @@ impl Editor {
 
     pub fn transfer(self, how: Transfer, id: IndexId, place: IndexPlace) {
         let Some(index) = self.entry(id) else { return };
-        self.run(self.submit, async move {
-            if how == Transfer::Move {
-                return self.propose(index, vec![Operation::Move(place)]).await;
-            }
-            let copy: Index = api::post(&format!("/indexes/{id}/copies"), &place)
-                .if_match(index.revision)
-                .send()
-                .await?;
-            self.finish(&copy.name, "をコピーしました", "Copied", Some(copy.id)).await
-        });
+        let operation = match how {
+            Transfer::Move => Operation::Move(place),
+            Transfer::Copy => Operation::Copy(place),
+        };
+        self.run(self.submit, self.propose(index, vec![operation]));
     }
 
     /// The selected index, if it can be taken that way.
@@ -321,17 +359,22 @@ impl Editor {
         self.run(self.submit, async move {
             // Items may have been filed in it since the tree was loaded.
             self.refresh().await?;
-            let has_contents = self.outline.try_read_untracked().is_some_and(|outline| {
-                outline
-                    .get(index.id)
-                    .is_some_and(|node| !node.children.is_empty() || node.entry.items > Some(0))
-            });
-            let can_move = has_contents
-                && self.entry(index.parent).is_some_and(|parent| is_changeable(&parent));
-            let ways =
-                can_move.then_some(IndexChildren::Move).into_iter().chain([IndexChildren::Delete]);
-            self.propose(index, ways.map(Operation::Delete).collect()).await
+            let ways = self.ways_to_delete(&index);
+            self.propose(index, ways).await
         });
+    }
+
+    fn ways_to_delete(self, index: &IndexEntry) -> Vec<Operation> {
+        let has_contents = self.outline.try_read_untracked().is_some_and(|outline| {
+            outline
+                .get(index.id)
+                .is_some_and(|node| !node.children.is_empty() || node.entry.items > Some(0))
+        });
+        let can_move =
+            has_contents && self.entry(index.parent).is_some_and(|parent| is_changeable(&parent));
+        let ways =
+            can_move.then_some(IndexChildren::Move).into_iter().chain([IndexChildren::Delete]);
+        ways.map(Operation::Delete).collect()
     }
 }
 
