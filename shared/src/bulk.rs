@@ -221,7 +221,8 @@ pub struct BulkEdit {
     pub change: BulkChange,
     /// Reports what would happen, and changes nothing.
     pub preview: bool,
-    /// From the preview. The edit is refused if the selection no longer holds the same items.
+    /// From the preview. The edit is refused unless it would do just that, to the same items at the
+    /// same revisions.
     #[serde(default)]
     pub fingerprint: Option<String>,
 }
@@ -232,5 +233,6 @@ pub struct BulkResult {
     pub counts: RowCounts,
     /// The first 500 refused items, then the first 500 changed ones.
     pub rows: Vec<RowReport>,
+    /// The token of the preview.
     pub fingerprint: String,
 }

@@ -10,7 +10,7 @@ use bunko_shared::paging::Page;
 use bunko_shared::{Finding, ItemId, Lang, Message, Node};
 
 use super::{keys, store};
-use crate::db::{Conn, WriteTx};
+use crate::db::{Conn, WriteTx, in_list};
 use crate::error::Result;
 use crate::http::Paging;
 use crate::items::{self, Item};
@@ -154,6 +154,26 @@ pub async fn all_items_of(conn: &Conn, author: i64) -> Result<Vec<Item>> {
     let rest =
         format!("WHERE {} AND items.deleted_at IS NULL ORDER BY items.id", linked_to(author));
     items::store::select(conn, &rest, Vec::new()).await
+}
+
+/// As [`all_items_of`], for any of several authors, and without the cost of their metadata.
+pub async fn item_ids_of(conn: &Conn, authors: &[i64]) -> Result<Vec<ItemId>> {
+    let sql = format!(
+        "SELECT id FROM items WHERE deleted_at IS NULL \
+         AND id IN (SELECT item_id FROM item_authors WHERE author_id IN {}) ORDER BY id",
+        in_list(authors.iter().copied())
+    );
+    Ok(conn.column(&sql, []).await?.into_iter().map(ItemId).collect())
+}
+
+/// Gives all the items of merged authors to the one that stays, ahead of their metadata.
+pub(super) async fn hand_over(tx: &WriteTx<'_>, from: &[i64], to: i64) -> Result<()> {
+    let theirs = format!("FROM item_authors WHERE author_id IN {}", in_list(from.iter().copied()));
+    let copy = format!(
+        "INSERT INTO item_authors (item_id, author_id) SELECT DISTINCT item_id, {to} {theirs} ON CONFLICT DO NOTHING"
+    );
+    tx.run(&copy, []).await?;
+    tx.run(&format!("DELETE {theirs}"), []).await.map(drop)
 }
 
 /// Newest first.

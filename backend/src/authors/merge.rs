@@ -1,16 +1,18 @@
-//! Merging authors. A preview is the same work in a transaction that is never committed.
+//! Merging authors. The authors change in one transaction, and their items follow in short ones.
 
-use bunko_shared::authors::{Author, AuthorMerge, AuthorMergeResult, RelinkedItem, linked_author};
-use bunko_shared::catalog::AUTHOR_ID;
-use bunko_shared::display::{self, Order};
-use bunko_shared::{Message, Node, Text};
+use std::collections::BTreeMap;
 
+use bunko_shared::Message;
+use bunko_shared::authors::{Author, AuthorMerge, AuthorMergeResult};
+use serde::{Deserialize, Serialize};
+
+use super::relink::{Foreseen, Relinking};
 use super::{duplicates, links, service, store};
 use crate::audit;
-use crate::db::{WriteTx, in_list};
+use crate::db::{Db, ReadTx};
 use crate::error::{Error, Result};
 use crate::items::service::Channel;
-use crate::items::{self, Item};
+use crate::plans::{self, ItemRevisions, Plan};
 use crate::policy::Actor;
 
 const NOTHING_TO_MERGE: Message = Message::new(
@@ -24,105 +26,105 @@ const GONE: Message = Message::new(
     "There is no author {id}. It may have been merged or deleted already",
 );
 
-pub async fn merge(
-    tx: &WriteTx<'_>,
-    actor: &Actor,
-    target: &Author,
-    request: &AuthorMerge,
-) -> Result<AuthorMergeResult> {
-    actor.require_administrator()?;
-    if request.from.is_empty() || request.from.contains(&target.id) {
-        return Err(Error::refused(NOTHING_TO_MERGE.at("/from")));
-    }
-    let sources = store::many(tx, request.from.iter().copied()).await?;
-    if let Some(id) = request.from.iter().find(|id| sources.iter().all(|source| source.id != **id))
-    {
-        return Err(Error::refused(GONE.with("id", id).at("/from")));
-    }
-    let from = in_list(request.from.iter().copied());
-    // An item can still name an author that went in an earlier merge.
-    let old_ids: Vec<i64> = tx
-        .column(&format!("SELECT id FROM authors WHERE COALESCE(merged_into, id) IN {from}"), [])
-        .await?;
-    let (mut details, mut conflicts) = (target.details.clone(), Vec::new());
-    for source in sources {
-        conflicts.extend(duplicates::conflicts(&details, &source.details));
-        details.absorb(source.details);
-        store::mark_merged(tx, source.id, target.id).await?;
-        audit::record(
-            tx,
-            actor,
-            "author.merge",
-            format!("author:{}", source.id),
-            &format!("author:{}", target.id),
-        )
-        .await?;
-    }
-    let author = service::update(tx, actor, target, details, Channel::Direct).await?;
-    let linked = format!(
-        "WHERE items.id IN (SELECT item_id FROM item_authors WHERE author_id IN {from}) ORDER BY items.id"
-    );
-    let mut items = Vec::new();
-    for item in items::store::select(tx, &linked, Vec::new()).await? {
-        items.extend(relink(tx, actor, &item, &old_ids, &author, request.rewrite_names).await?);
-    }
-    let author = store::for_viewer(tx, &tx.viewer(actor), vec![author]).await?.remove(0);
-    Ok(AuthorMergeResult { author, items, conflicts })
+#[derive(Serialize, Deserialize)]
+struct MergePlan {
+    authors: BTreeMap<i64, i64>,
+    items: ItemRevisions,
 }
 
-/// Puts the author's present names in every linked item.
-pub async fn rewrite_names(tx: &WriteTx<'_>, actor: &Actor, author: &Author) -> Result<()> {
-    actor.require_administrator()?;
-    let ids: Vec<i64> = tx
-        .column("SELECT id FROM authors WHERE id = $1 OR merged_into = $1", [author.id.into()])
-        .await?;
-    for item in links::all_items_of(tx, author.id).await? {
-        relink(tx, actor, &item, &ids, author, true).await?;
-    }
-    Ok(())
+impl Plan for MergePlan {
+    const KIND: &'static str = "author_merge";
 }
 
-async fn relink(
-    tx: &WriteTx<'_>,
-    actor: &Actor,
-    item: &Item,
-    old_ids: &[i64],
-    author: &Author,
-    rename: bool,
-) -> Result<Option<RelinkedItem>> {
-    if item.filing.deleted {
-        // Its metadata stays, and leads to the author through the merged record.
-        return links::mirror(tx, item, false).await.map(|_| None);
+/// The authors' side of a merge.
+struct Union {
+    target: Author,
+    /// The target, with what the others add.
+    merged: Author,
+    conflicts: Vec<String>,
+    revisions: BTreeMap<i64, i64>,
+}
+
+pub struct Merge<'a> {
+    pub actor: &'a Actor,
+    pub into: i64,
+    pub expected: Option<i64>,
+    pub request: &'a AuthorMerge,
+}
+
+impl Merge<'_> {
+    pub async fn preview(&self, db: &Db) -> Result<AuthorMergeResult> {
+        let (Union { mut merged, conflicts, revisions, .. }, foreseen) = self.foresee(db).await?;
+        let everyone: Vec<i64> = revisions.keys().copied().collect();
+        merged.items = links::item_ids_of(db.read(), &everyone).await?.len() as u64;
+        let plan = MergePlan { authors: revisions, items: foreseen.stamps };
+        let token = Some(plans::store(db, self.actor, &self.inputs(), &plan).await?);
+        Ok(AuthorMergeResult { author: merged, items: foreseen.items, conflicts, token })
     }
-    let viewer = tx.viewer(actor);
-    let name = |person: &Node| {
-        Text::from_fn(|lang| {
-            display::person_name(person, lang, Order::List).unwrap_or_default().text
-        })
-    };
-    let (mut metadata, mut name_before, mut name_after) =
-        (item.version.metadata.clone(), Text::default(), Text::default());
-    let item_type = viewer.site.item_type(item.version.item_type)?;
-    metadata.edit_children(|id, people| {
-        let Some(field) = links::person_fields(item_type).find(|field| field.id == id) else {
-            return;
-        };
-        for person in people
-            .iter_mut()
-            .filter(|person| linked_author(person).is_some_and(|id| old_ids.contains(&id)))
-        {
-            name_before = name(person);
-            person.set_attr(AUTHOR_ID, author.id.to_string());
-            if rename {
-                author.details.rename(&field.property, person);
+
+    pub async fn apply(&self, db: &Db) -> Result<AuthorMergeResult> {
+        let (actor, (earlier, foreseen)) = (self.actor, self.foresee(db).await?);
+        let mut turns = db.in_turns();
+        let tx = turns.tx().await?;
+        let Union { target, merged, conflicts, revisions } = self.unite(tx).await?;
+        let (authors, mut moved) = match &self.request.previewed {
+            Some(token) => {
+                let plan: MergePlan = plans::claim(tx, actor, token, &self.inputs()).await?;
+                (plan.authors, plan.items.moved(&foreseen.stamps))
             }
-            name_after = name(person);
+            None => (earlier.revisions, Vec::new()),
+        };
+        let changed = revisions.iter().filter(|(id, revision)| authors.get(id) != Some(revision));
+        moved.extend(changed.map(|(id, _)| service::CHANGED_SINCE.with("id", id)));
+        plans::unless_moved(moved)?;
+        for id in revisions.keys().filter(|id| **id != target.id) {
+            store::mark_merged(tx, *id, target.id).await?;
+            let (subject, detail) = (format!("author:{id}"), format!("author:{}", target.id));
+            audit::record(tx, actor, "author.merge", subject, &detail).await?;
         }
-    });
-    let saved = items::service::relink(tx, actor, item, metadata).await.map_err(|error| {
-        let about = error.cause().clone().about(item.id());
-        error.because([about])
-    })?;
-    let summary = viewer.visible(saved.item).map(|item| items::reading::summary(&viewer, &item));
-    Ok(summary.transpose()?.map(|item| RelinkedItem { item, name_before, name_after }))
+        let author = service::update(tx, actor, &target, merged.details, Channel::Direct).await?;
+        links::hand_over(tx, &self.request.from, author.id).await?;
+        let viewer = tx.viewer(actor);
+        let items = self.relinking(&author).apply(&mut turns, foreseen).await?;
+        turns.finish().await?;
+        let author = store::for_viewer(db.read(), &viewer, vec![author]).await?.remove(0);
+        Ok(AuthorMergeResult { author, items, conflicts, token: None })
+    }
+
+    fn inputs(&self) -> impl Serialize {
+        (self.into, &self.request.from, self.request.rewrite_names)
+    }
+
+    fn relinking<'a>(&'a self, to: &'a Author) -> Relinking<'a> {
+        let AuthorMerge { from, rewrite_names, .. } = self.request;
+        Relinking { actor: self.actor, from, to, rewrites_names: *rewrite_names }
+    }
+
+    async fn foresee(&self, db: &Db) -> Result<(Union, Foreseen)> {
+        let tx = db.preview().await?;
+        let union = self.unite(&tx).await?;
+        let foreseen = self.relinking(&union.merged).foresee(&tx).await?;
+        Ok((union, foreseen))
+    }
+
+    async fn unite(&self, tx: &ReadTx<'_>) -> Result<Union> {
+        let target = service::for_change(tx, self.actor, self.into, self.expected).await?;
+        self.actor.require_administrator()?;
+        let from = &self.request.from;
+        if from.is_empty() || from.contains(&target.id) {
+            return Err(Error::refused(NOTHING_TO_MERGE.at("/from")));
+        }
+        let (mut details, mut conflicts) = (target.details.clone(), Vec::new());
+        let mut revisions = BTreeMap::from([(target.id, target.revision)]);
+        for source in store::many(tx, from.iter().copied()).await? {
+            revisions.insert(source.id, source.revision);
+            conflicts.extend(duplicates::conflicts(&details, &source.details));
+            details.absorb(source.details);
+        }
+        if let Some(id) = from.iter().find(|id| !revisions.contains_key(id)) {
+            return Err(Error::refused(GONE.with("id", id).at("/from")));
+        }
+        let merged = store::assemble(target.id, target.revision, details);
+        Ok(Union { target, merged, conflicts, revisions })
+    }
 }

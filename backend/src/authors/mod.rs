@@ -4,6 +4,7 @@ mod duplicates;
 pub mod keys;
 pub mod links;
 mod merge;
+mod relink;
 pub mod routes;
 pub mod schemes;
 pub mod service;

@@ -8,16 +8,18 @@ use bunko_shared::authors::{
 use bunko_shared::items::ItemSummary;
 use bunko_shared::paging::Page;
 use serde::Deserialize;
+use sha2::{Digest, Sha256};
 use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 
-use super::{duplicates, links, merge, schemes, service, store, table};
+use super::merge::Merge;
+use super::{duplicates, links, schemes, service, store, table};
 use crate::app::App;
-use crate::db::{Conn, WriteTx};
+use crate::db::Conn;
 use crate::error::{Error, Result};
 use crate::http::{IfMatch, Json, Paging, SignedIn, content_disposition, read_body, with_etag};
-use crate::items::service::Channel;
-use crate::policy::{Actor, Viewer};
+use crate::plans;
+use crate::policy::Viewer;
 
 /// Room for some 50,000 authors.
 const MAX_TABLE_BYTES: u64 = 32 << 20;
@@ -44,14 +46,6 @@ pub async fn visible(conn: &Conn, viewer: &Viewer, id: i64) -> Result<Author> {
     author
         .filter(|author| author.items > 0 || viewer.actor.user.is_some())
         .ok_or_else(Error::not_found)
-}
-
-/// The id of a merged author is not followed here: a change meant for it must not hit another.
-async fn for_change(tx: &WriteTx<'_>, actor: &Actor, id: i64, expected: IfMatch) -> Result<Author> {
-    actor.require_staff()?;
-    let author = store::many(tx, [id]).await?.pop().ok_or_else(Error::not_found)?;
-    Error::unless_current(expected.0, author.revision)?;
-    Ok(author)
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -132,15 +126,12 @@ async fn replace_author(
     expected: IfMatch,
     details: Json<AuthorDetails>,
 ) -> Result<HttpResponse> {
-    let (tx, mut details) = (app.db.write().await?, details.0);
-    let before = for_change(&tx, &actor, *id, expected).await?;
-    Error::unless_valid(service::check(&tx, &mut details)?)?;
-    let author = service::update(&tx, &actor, &before, details, Channel::Direct).await?;
-    if renaming.rewrite_names == Some(true) {
-        merge::rewrite_names(&tx, &actor, &author).await?;
-    }
-    let author = visible(&tx, &tx.viewer(&actor), author.id).await?;
-    tx.commit().await?;
+    let (id, renames) = (*id, renaming.rewrite_names == Some(true));
+    let author = plans::aside(async move || {
+        service::replace(&app.db, &actor, id, details.0, renames, expected.0).await?;
+        visible(app.db.read(), &app.viewer(actor.0).await?, id).await
+    })
+    .await?;
     Ok(with_etag(HttpResponse::Ok(), author.revision, &author))
 }
 
@@ -154,13 +145,14 @@ async fn delete_author(
     expected: IfMatch,
 ) -> Result<HttpResponse> {
     let tx = app.db.write().await?;
-    service::delete(&tx, &actor, &for_change(&tx, &actor, *id, expected).await?).await?;
+    let author = service::for_change(&tx, &actor, *id, expected.0).await?;
+    service::delete(&tx, &actor, &author).await?;
     tx.commit().await?;
     Ok(HttpResponse::NoContent().finish())
 }
 
 /// Merge other authors into this one and relink their items, or preview that. For administrators.
-#[utoipa::path(tag = "authors", request_body = AuthorMerge, params(IfMatch), responses((status = 200, body = AuthorMergeResult), (status = 403), (status = 404), (status = 412), (status = 422)))]
+#[utoipa::path(tag = "authors", request_body = AuthorMerge, params(IfMatch), responses((status = 200, body = AuthorMergeResult), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
 #[post("/api/v1/authors/{id}/merge")]
 async fn merge_authors(
     app: Data<App>,
@@ -169,15 +161,11 @@ async fn merge_authors(
     expected: IfMatch,
     request: Json<AuthorMerge>,
 ) -> Result<Json<AuthorMergeResult>> {
-    let tx = app.db.write().await?;
-    let target = for_change(&tx, &actor, *id, expected).await?;
-    let mut result = merge::merge(&tx, &actor, &target, &request.0).await?;
-    if request.0.preview {
-        result.author.revision = target.revision;
-    } else {
-        tx.commit().await?;
-    }
-    Ok(Json(result))
+    let merging = async move || {
+        let merge = Merge { actor: &actor, into: *id, expected: expected.0, request: &request.0 };
+        if request.0.preview { merge.preview(&app.db).await } else { merge.apply(&app.db).await }
+    };
+    plans::aside(merging).await.map(Json)
 }
 
 /// Pairs of authors who may be one person. For staff.
@@ -209,9 +197,7 @@ async fn replace_author_schemes(
     expected: IfMatch,
     list: Json<Vec<IdentifierScheme>>,
 ) -> Result<HttpResponse> {
-    let tx = app.db.write().await?;
-    let schemes = schemes::replace(&tx, &actor, list.0, expected.0).await?;
-    tx.commit().await?;
+    let schemes = schemes::replace(&app.db, &actor, list.0, expected.0).await?;
     Ok(with_etag(HttpResponse::Ok(), schemes.revision, &schemes))
 }
 
@@ -231,10 +217,12 @@ async fn export_author_table(app: Data<App>, actor: SignedIn) -> Result<HttpResp
 struct TableOptions {
     /// Change nothing, and only tell what would happen.
     dry_run: Option<bool>,
+    /// The `token` of a dry run. If the table would now do anything else, the answer is 409.
+    previewed: Option<String>,
 }
 
 /// Load WEKO's author table. The body is the TSV, CSV or XLSX file. For administrators.
-#[utoipa::path(tag = "authors", params(TableOptions), request_body(content_type = "application/octet-stream"), responses((status = 200, body = AuthorImport), (status = 403), (status = 413), (status = 422)))]
+#[utoipa::path(tag = "authors", params(TableOptions), request_body(content_type = "application/octet-stream"), responses((status = 200, body = AuthorImport), (status = 403), (status = 409), (status = 413), (status = 422)))]
 #[post("/api/v1/author-table")]
 async fn import_author_table(
     app: Data<App>,
@@ -244,19 +232,22 @@ async fn import_author_table(
     body: web::Payload,
 ) -> Result<Json<AuthorImport>> {
     actor.require_administrator()?;
-    let (bytes, folder) =
-        (read_body(&request, body.into_inner(), MAX_TABLE_BYTES).await?, app.config.data.clone());
-    let read = move || -> Result<Vec<crate::formats::table::Row>> {
-        let file = tempfile::NamedTempFile::new_in(folder)?;
-        std::fs::write(&file, bytes)?;
+    let bytes = read_body(&request, body.into_inner(), MAX_TABLE_BYTES).await?;
+    let importing = async move || {
+        let file = tempfile::NamedTempFile::new_in(&app.config.data)?;
+        std::fs::write(&file, &bytes)?;
         let sheets = crate::formats::table::open(file.path()).map_err(Error::refused)?;
-        sheets.into_iter().take(1).flatten().collect::<Result<_, _>>().map_err(Error::refused)
+        let rows: Vec<_> = sheets
+            .into_iter()
+            .take(1)
+            .flatten()
+            .collect::<Result<_, _>>()
+            .map_err(Error::refused)?;
+        let table = table::Table { rows: &rows, sha256: hex::encode(Sha256::digest(&bytes)) };
+        match options.dry_run {
+            Some(true) => table.preview(&app.db, &actor).await,
+            _ => table.import(&app.db, &actor, options.previewed.as_deref()).await,
+        }
     };
-    let rows = tokio::task::spawn_blocking(read).await??;
-    let tx = app.db.write().await?;
-    let report = table::import(&tx, &actor, &rows, Channel::Direct).await?;
-    if options.dry_run != Some(true) {
-        tx.commit().await?;
-    }
-    Ok(Json(report))
+    plans::aside(importing).await.map(Json)
 }

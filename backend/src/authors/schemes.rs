@@ -5,7 +5,7 @@ use bunko_shared::authors::{IdentifierScheme, SchemeTable};
 use bunko_shared::{Message, paths};
 
 use super::{keys, store};
-use crate::db::WriteTx;
+use crate::db::{Conn, Db};
 use crate::error::{Error, Result};
 use crate::policy::Actor;
 use crate::settings;
@@ -32,13 +32,14 @@ impl Setting for SchemeTable {
 }
 
 pub async fn replace(
-    tx: &WriteTx<'_>,
+    db: &Db,
     actor: &Actor,
     mut list: Vec<IdentifierScheme>,
     expected: Option<i64>,
 ) -> Result<SchemeTable> {
     actor.require_administrator()?;
-    let before: SchemeTable = tx.site().settings.get()?;
+    let preview = db.preview().await?;
+    let before: SchemeTable = preview.site().settings.get()?;
     Error::unless_current(expected, before.revision)?;
     let (mut findings, mut taken) =
         (Vec::new(), vec![String::new(), keys::NAME.to_owned(), keys::EMAIL.to_owned()]);
@@ -55,17 +56,31 @@ pub async fn replace(
         }
     }
     Error::unless_valid(findings)?;
-    let authors = store::select(tx, "", Vec::new()).await?;
-    for IdentifierScheme { name, .. } in &before.schemes {
-        let is_used = || {
-            LINKING.contains(&name.as_str())
-                || authors.iter().any(|author| author.details.identifier(name).is_some())
-        };
-        if list.iter().all(|scheme| scheme.name != *name) && is_used() {
-            return Err(Error::conflict(IN_USE.with("scheme", name)));
-        }
-    }
+    let mut removed: Vec<&str> = before.schemes.iter().map(|scheme| scheme.name.as_str()).collect();
+    removed.retain(|name| list.iter().all(|scheme| scheme.name != *name));
+    // All authors are read before the write lock is taken, and under it only those saved since.
+    require_unused(&preview, &removed, 0).await?;
+    let tx = db.write().await?;
+    Error::unless_current(
+        Some(before.revision),
+        tx.site().settings.get::<SchemeTable>()?.revision,
+    )?;
+    require_unused(&tx, &removed, preview.revision).await?;
     let schemes = SchemeTable { schemes: list, revision: tx.revision };
-    settings::save(tx, actor, &schemes).await?;
+    settings::save(&tx, actor, &schemes).await?;
+    tx.commit().await?;
     Ok(schemes)
+}
+
+async fn require_unused(conn: &Conn, schemes: &[&str], since: i64) -> Result<()> {
+    if schemes.is_empty() {
+        return Ok(());
+    }
+    let authors = store::select(conn, "AND revision >= $1", vec![since.into()]).await?;
+    let is_used = |name: &&&str| {
+        LINKING.contains(name)
+            || authors.iter().any(|author| author.details.identifier(name).is_some())
+    };
+    let used = schemes.iter().find(is_used);
+    used.map_or(Ok(()), |name| Err(Error::conflict(IN_USE.with("scheme", name))))
 }

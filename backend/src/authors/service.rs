@@ -3,9 +3,10 @@
 use bunko_shared::authors::{self, Author, AuthorDetails, SchemeTable};
 use bunko_shared::{Finding, Message};
 
+use super::relink::Relinking;
 use super::{links, store};
 use crate::audit;
-use crate::db::WriteTx;
+use crate::db::{Conn, Db, ReadTx, WriteTx};
 use crate::error::{Error, Result};
 use crate::items::followers;
 use crate::items::service::Channel;
@@ -16,9 +17,27 @@ const HAS_ITEMS: Message = Message::new(
     "この著者は {count} 件のアイテムに紐づいているため削除できません。別の著者に統合するか、アイテム側の紐づけを外してください",
     "This author is linked to {count} items, so it cannot be deleted. Merge it into another author, or unlink those items",
 );
+pub(super) const CHANGED_SINCE: Message = Message::new(
+    "author_changed_since",
+    "著者 {id} は、確認した後に変更されました",
+    "Author {id} was changed after the preview",
+);
+
+/// The id of a merged author is not followed here: a change meant for it must not hit another.
+pub async fn for_change(
+    conn: &Conn,
+    actor: &Actor,
+    id: i64,
+    expected: Option<i64>,
+) -> Result<Author> {
+    actor.require_staff()?;
+    let author = store::many(conn, [id]).await?.pop().ok_or_else(Error::not_found)?;
+    Error::unless_current(expected, author.revision)?;
+    Ok(author)
+}
 
 /// Tidies the details, and gives their faults.
-pub fn check(tx: &WriteTx<'_>, details: &mut AuthorDetails) -> Result<Vec<Finding>> {
+pub fn check(tx: &ReadTx<'_>, details: &mut AuthorDetails) -> Result<Vec<Finding>> {
     Ok(authors::check(details, &tx.site().settings.get::<SchemeTable>()?.schemes))
 }
 
@@ -57,16 +76,50 @@ pub async fn update(
     Ok(author)
 }
 
-pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, author: &Author) -> Result<()> {
+/// Changes an author and then, in short transactions, perhaps the names in their items.
+pub async fn replace(
+    db: &Db,
+    actor: &Actor,
+    id: i64,
+    mut details: AuthorDetails,
+    rewrites_names: bool,
+    expected: Option<i64>,
+) -> Result<()> {
+    let preview = db.preview().await?;
+    for_change(&preview, actor, id, expected).await?;
+    Error::unless_valid(check(&preview, &mut details)?)?;
+    let renamed = store::assemble(id, preview.revision, details.clone());
+    let relinking = Relinking { actor, from: &[id], to: &renamed, rewrites_names };
+    let mut foreseen = None;
+    if rewrites_names {
+        actor.require_administrator()?;
+        foreseen = Some(relinking.foresee(&preview).await?);
+    }
+    let mut turns = db.in_turns();
+    let tx = turns.tx().await?;
+    let before = for_change(tx, actor, id, expected).await?;
+    update(tx, actor, &before, details, Channel::Direct).await?;
+    if let Some(foreseen) = foreseen {
+        relinking.apply(&mut turns, foreseen).await?;
+    }
+    turns.finish().await
+}
+
+pub async fn require_deletable(conn: &Conn, actor: &Actor, author: &Author) -> Result<()> {
     actor.require_administrator()?;
     let sql = format!(
         "SELECT COUNT(*) FROM items WHERE {} AND deleted_at IS NULL",
         links::linked_to(author.id)
     );
-    let count: i64 = tx.value(&sql, []).await?;
+    let count: i64 = conn.value(&sql, []).await?;
     if count > 0 {
         return Err(Error::conflict(HAS_ITEMS.with("count", count)));
     }
+    Ok(())
+}
+
+pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, author: &Author) -> Result<()> {
+    require_deletable(tx, actor, author).await?;
     store::delete(tx, author.id).await?;
     audit::record(tx, actor, "author.delete", format!("author:{}", author.id), "").await
 }

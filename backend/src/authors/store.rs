@@ -31,7 +31,7 @@ pub async fn select(conn: &Conn, rest: &str, values: Vec<Value>) -> Result<Vec<A
     conn.rows(&sql, values).await?.into_iter().map(author).collect()
 }
 
-fn assemble(id: i64, revision: i64, details: AuthorDetails) -> Author {
+pub(super) fn assemble(id: i64, revision: i64, details: AuthorDetails) -> Author {
     Author {
         id,
         revision,

@@ -7,6 +7,7 @@ use super::service;
 use crate::app::App;
 use crate::error::Result;
 use crate::http::Json;
+use crate::plans;
 use crate::policy::Viewer;
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
@@ -21,5 +22,6 @@ async fn edit_items_in_bulk(
     viewer: Viewer,
     edit: Json<BulkEdit>,
 ) -> Result<HttpResponse> {
-    Ok(HttpResponse::Ok().json(service::edit(&app, &viewer, &edit.0).await?))
+    let result = plans::aside(async move || service::edit(&app, &viewer, &edit.0).await).await?;
+    Ok(HttpResponse::Ok().json(result))
 }

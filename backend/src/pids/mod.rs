@@ -1,5 +1,6 @@
 //! Persistent identifiers. No path may duplicate a DOI, lose one, or hide the item behind it.
 
+mod bulk;
 pub mod entities;
 pub mod handle;
 pub mod handle_server;

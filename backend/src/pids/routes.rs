@@ -1,17 +1,19 @@
 use actix_web::web::{Data, Path, Query};
 use actix_web::{HttpResponse, get, post, put};
 use bunko_shared::ItemId;
-use bunko_shared::doi::register::{BulkGrant, GrantOutcome, IdentifierSettings, Pid, Withdrawal};
+use bunko_shared::doi::register::{
+    BulkGrant, GrantOutcome, IdentifierSettings, PREVIEW_TOKEN, Pid, Withdrawal,
+};
 use bunko_shared::doi::{Doi, Grant};
 use bunko_shared::paging::Page;
 use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::register::{self, PidFilter};
-use super::{handle, resolver, service, settings};
+use super::{bulk, handle, resolver, service, settings};
 use crate::app::App;
 use crate::error::Result;
 use crate::http::{IfMatch, Json, Paging, SignedIn, with_etag};
-use crate::items;
+use crate::{items, plans};
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes.service(grant_doi).service(grant_dois).service(withdraw_doi).service(request_handle);
@@ -38,20 +40,21 @@ async fn grant_doi(
 }
 
 /// Grant DOIs to up to 500 published items, or preview that. Each succeeds or fails by itself. For staff.
-#[utoipa::path(tag = "identifiers", request_body = BulkGrant, responses((status = 200, body = Vec<GrantOutcome>), (status = 401), (status = 403), (status = 422)))]
+#[utoipa::path(tag = "identifiers", request_body = BulkGrant, responses((status = 200, body = Vec<GrantOutcome>, headers(("Preview-Token" = String, description = "With a preview: what to send as `previewed`"))), (status = 401), (status = 403), (status = 409), (status = 422)))]
 #[post("/api/v1/doi-grants")]
 async fn grant_dois(
     app: Data<App>,
     actor: SignedIn,
     request: Json<BulkGrant>,
-) -> Result<Json<Vec<GrantOutcome>>> {
-    let tx = app.db.write().await?;
-    let outcomes = service::grant_all(&tx, &actor, &request.0).await?;
-    // A preview is the real thing undone, so the two cannot differ.
-    if !request.0.preview {
-        tx.commit().await?;
+) -> Result<HttpResponse> {
+    let (mut response, request) = (HttpResponse::Ok(), request.0);
+    if !request.preview {
+        let granting = async move || bulk::grant(&app.db, &actor, &request).await;
+        return Ok(response.json(plans::aside(granting).await?));
     }
-    Ok(Json(outcomes))
+    let (outcomes, token) =
+        plans::aside(async move || bulk::preview(&app.db, &actor, &request).await).await?;
+    Ok(response.insert_header((PREVIEW_TOKEN, token)).json(outcomes))
 }
 
 /// Withdraw an item's DOI for good, with no workflow. For staff.

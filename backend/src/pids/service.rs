@@ -1,26 +1,19 @@
 //! The life of a DOI: reserved, registered, and perhaps withdrawn.
 
-use bunko_shared::doi::register::{BulkGrant, GrantOutcome, WITHDRAWAL_WORD, Withdrawal};
+use bunko_shared::doi::register::{WITHDRAWAL_WORD, Withdrawal};
 use bunko_shared::doi::{self, Agency, ContentClass, Grant, PidStatus, Strictness, messages};
 use bunko_shared::{Finding, ItemId, Message};
 
 use super::store;
 use super::{invariant, settings};
 use crate::audit;
-use crate::db::{Conn, WriteTx};
+use crate::db::{Conn, ReadTx, WriteTx};
 use crate::error::{Error, Result};
 use crate::items::StoredDoi;
 use crate::items::{self, Item};
 use crate::policy::Actor;
 use crate::site::Site;
 
-const MOST_GRANTS: usize = 500;
-
-const TOO_MANY: Message = Message::new(
-    "too_many_items",
-    "一度に付与できるのは{most}件までです",
-    "At most {most} items can be granted a DOI at once",
-);
 const SUFFIX_IS_AUTOMATIC: Message = Message::new(
     "doi_suffix_automatic",
     "このリポジトリではサフィックスを自動で付けます ({doi})。サフィックスは指定しないでください",
@@ -116,48 +109,24 @@ pub async fn confirm_reservation(tx: &WriteTx<'_>, actor: &Actor, item: &mut Ite
 
 /// An administrator's grant, with no workflow.
 pub async fn grant(tx: &WriteTx<'_>, actor: &Actor, item: &mut Item, grant: &Grant) -> Result<()> {
+    let value = decide_grant(tx, actor, item, grant).await?;
+    register(tx, actor, item, grant.agency, value, Vec::new()).await
+}
+
+/// The DOI that [`grant`] would give.
+pub async fn decide_grant(
+    tx: &ReadTx<'_>,
+    actor: &Actor,
+    item: &Item,
+    grant: &Grant,
+) -> Result<String> {
     let viewer = tx.viewer(actor);
     actor.require(viewer.is_staff_for(&item.filing.indexes))?;
     require_none(item.doi.as_ref())?;
     let community = viewer.site.community_of(&item.filing.indexes).map(|community| community.id);
     let value = compose(tx, &viewer.site, community, item.id(), grant).await?;
     invariant::check_grant(&viewer, item, grant.agency)?;
-    register(tx, actor, item, grant.agency, value, Vec::new()).await
-}
-
-/// [`grant`] for each item, which succeeds or fails by itself.
-pub async fn grant_all(
-    tx: &WriteTx<'_>,
-    actor: &Actor,
-    request: &BulkGrant,
-) -> Result<Vec<GrantOutcome>> {
-    actor.require_staff()?;
-    if request.items.len() > MOST_GRANTS {
-        return Err(Error::refused(TOO_MANY.with("most", MOST_GRANTS).at("/items")));
-    }
-    let (viewer, mut outcomes) = (tx.viewer(actor), Vec::new());
-    for wanted in &request.items {
-        let mut title = String::new();
-        let granting = async {
-            let seen = items::reading::visible(tx, &viewer, wanted.item.into()).await?;
-            title = items::reading::summary(&viewer, &seen)?.title;
-            let mut item = Item::clone(&seen);
-            grant(
-                tx,
-                actor,
-                &mut item,
-                &Grant { agency: request.agency, suffix: wanted.suffix.clone() },
-            )
-            .await?;
-            Ok(item.doi.map(|doi| doi.value))
-        };
-        let (doi, errors) = match tx.attempt(granting).await {
-            Err(refusal) if refusal.is_refusal() => (None, refusal.findings().cloned().collect()),
-            doi => (doi?, Vec::new()),
-        };
-        outcomes.push(GrantOutcome { item: wanted.item, title, doi, errors });
-    }
-    Ok(outcomes)
+    Ok(value)
 }
 
 pub fn require_withdrawal_word(request: &Withdrawal) -> Result<()> {

@@ -24,7 +24,7 @@ async fn creator_of(site: &TestApp, item: i64) -> Value {
     site.admin.get(&format!("/api/v1/items/{item}/deposit")).await.expect(200)["metadata"]["creator"][0].take()
 }
 
-async fn load_table(admin: &Client, query: &str, table: impl Into<Vec<u8>>) -> Value {
+pub async fn load_table(admin: &Client, query: &str, table: impl Into<Vec<u8>>) -> Value {
     let answer = admin
         .send(Method::POST, &format!("/api/v1/author-table{query}"), |request| {
             request.body(table.into())

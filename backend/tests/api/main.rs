@@ -38,6 +38,7 @@ mod oai;
 mod openapi;
 mod operations;
 mod people;
+mod previews;
 mod queries;
 mod released;
 mod researchmap;

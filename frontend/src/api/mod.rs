@@ -3,7 +3,7 @@
 pub mod expiry;
 
 use bunko_shared::{Message, Problem};
-use gloo_net::http::{Method, RequestBuilder};
+use gloo_net::http::{Headers, Method, RequestBuilder};
 use leptos::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -88,11 +88,17 @@ impl Call {
 
     /// For an answer with no body, `T` is `()`.
     pub async fn send<T: DeserializeOwned>(self) -> Answer<T> {
-        parse(&self.text().await?)
+        parse(&self.text().await?.0)
+    }
+
+    /// The answer, and one of its headers.
+    pub async fn send_for<T: DeserializeOwned>(self, header: &str) -> Answer<(T, Option<String>)> {
+        let (body, headers) = self.text().await?;
+        Ok((parse(&body)?, headers.get(header)))
     }
 
     /// When the sign-in has expired, asks for it over the page and goes on, so nothing is lost.
-    async fn text(self) -> Answer<String> {
+    async fn text(self) -> Answer<(String, Headers)> {
         match self.attempt().await {
             Err(problem) if is_signed_out(&problem) && sign_in_again().await => {
                 self.attempt().await
@@ -101,7 +107,7 @@ impl Call {
         }
     }
 
-    async fn attempt(&self) -> Answer<String> {
+    async fn attempt(&self) -> Answer<(String, Headers)> {
         let mut request =
             RequestBuilder::new(&format!("{ROOT}{}", self.path)).method(self.method.clone());
         for (name, value) in self.headers() {
@@ -112,7 +118,8 @@ impl Call {
             None => request.build(),
         };
         let response = request.map_err(no_answer)?.send().await.map_err(no_answer)?;
-        outcome(response.status(), response.text().await.map_err(no_answer)?)
+        let body = outcome(response.status(), response.text().await.map_err(no_answer)?)?;
+        Ok((body, response.headers()))
     }
 
     async fn upload(self, bytes: &Blob, progress: Callback<f64>) -> Answer<String> {

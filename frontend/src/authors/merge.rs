@@ -3,11 +3,12 @@
 use bunko_shared::authors::{Author, AuthorMerge, AuthorMergeResult, RelinkedItem};
 use bunko_shared::{Text, paths};
 use leptos::prelude::*;
-use leptos::task::spawn_local;
 
 use super::picker::{AuthorPicker, name_of, particulars};
 use crate::i18n::{t, text, tf};
-use crate::ui::{Bind, CheckField, Dialog, ErrorSummary, FieldGroup, Submit, announce, focus_soon};
+use crate::ui::{
+    Bind, CheckField, Dialog, ErrorSummary, FieldGroup, Preview, announce, focus_soon,
+};
 use crate::{api, state};
 
 /// With one author, the dialog first asks for the other. `on_merged` gets the id that stays.
@@ -37,31 +38,23 @@ pub fn MergeButton(authors: Vec<Author>, on_merged: Callback<i64>) -> impl IntoV
 
 fn preview(pair: [Author; 2], open: RwSignal<bool>, on_merged: Callback<i64>) -> AnyView {
     let (staying, rewrite_names) = (RwSignal::new(0_usize), RwSignal::new(false));
-    let (pair, submit, result) =
-        (StoredValue::new(pair), Submit::new(), RwSignal::new(None::<AuthorMergeResult>));
-    let call = move |preview: bool| {
-        let pair = pair.read_value();
-        let (target, source) = (&pair[staying.get()], &pair[1 - staying.get()]);
+    let pair = StoredValue::new(pair);
+    let wanted = move || {
+        let (pair, staying) = (pair.read_value(), staying.get());
+        let from = vec![pair[1 - staying].id];
         let request =
-            AuthorMerge { from: vec![source.id], rewrite_names: rewrite_names.get(), preview };
-        api::post(&format!("/authors/{}/merge", target.id), &request)
-            .if_match(target.revision)
-            .send::<AuthorMergeResult>()
+            AuthorMerge { from, rewrite_names: rewrite_names.get(), ..AuthorMerge::default() };
+        (format!("/authors/{}/merge", pair[staying].id), request)
     };
-    Effect::new(move || {
-        let (answer, asked) = (call(true), (staying.get(), rewrite_names.get()));
-        result.set(None);
-        spawn_local(async move {
-            let answer = answer.await;
-            if staying.try_get_untracked().zip(rewrite_names.try_get_untracked()) == Some(asked) {
-                submit.problem.set(answer.map(|preview| result.set(Some(preview))).err());
-            }
-        });
-    });
+    let preview = Preview::new(wanted, |(path, request): (String, AuthorMerge)| {
+        api::post(&path, &AuthorMerge { preview: true, ..request }).send::<AuthorMergeResult>()
+    })
+    .automatic();
     let merge = move |_| {
-        let answer = untrack(|| call(false));
-        submit.run(async move {
-            let AuthorMergeResult { author, items, .. } = answer.await?;
+        preview.apply(move |(path, request), shown| async move {
+            let call = api::post(&path, &AuthorMerge { previewed: shown.token, ..request });
+            let AuthorMergeResult { author, items, .. } =
+                call.if_match(shown.author.revision).send().await?;
             announce(
                 format!("統合し、{}件のアイテムを付け替えました", items.len()),
                 format!("Merged. Items relinked: {}", items.len()),
@@ -80,12 +73,12 @@ fn preview(pair: [Author; 2], open: RwSignal<bool>, on_merged: Callback<i64>) ->
         view! { <CheckField radio="staying" label=text(name) value />{particulars(author)} }
     };
     view! {
-        <ErrorSummary submit />
+        <ErrorSummary submit=preview.submit />
         <FieldGroup label=t("残す著者", "The author that stays") pointer="/from">{choice(0)}{choice(1)}</FieldGroup>
         <CheckField label=t("アイテム上の氏名も、残す著者の氏名に書き換える", "Also rewrite the names in the items") value=rewrite_names />
-        {move || result.get().map(outcome)}
+        {move || preview.get().map(outcome)}
         <div class="actions">
-            <button type="button" class="button button-primary" disabled=move || result.read().is_none() on:click=merge>
+            <button type="button" class="button button-primary" disabled=move || preview.get().is_none() on:click=merge>
                 {t("統合する (元に戻せません)", "Merge for good")}
             </button>
             <button type="button" class="button" on:click=move |_| open.set(false)>{t("キャンセル", "Cancel")}</button>
@@ -94,7 +87,7 @@ fn preview(pair: [Author; 2], open: RwSignal<bool>, on_merged: Callback<i64>) ->
     .into_any()
 }
 
-fn outcome(AuthorMergeResult { author, items, conflicts }: AuthorMergeResult) -> AnyView {
+fn outcome(AuthorMergeResult { author, items, conflicts, .. }: AuthorMergeResult) -> AnyView {
     let (count, schemes) = (items.len(), conflicts.join(", "));
     let entry = |RelinkedItem { item, name_before, name_after }| {
         let names = Text::from_fn(|lang| match (name_before.get(lang), name_after.get(lang)) {

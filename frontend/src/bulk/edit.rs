@@ -7,9 +7,9 @@ use bunko_shared::{IndexId, Message, Node};
 use leptos::prelude::*;
 
 use super::{index_options, licences, option, rows};
-use crate::api;
+use crate::api::{self, Answer};
 use crate::i18n::{t, tf};
-use crate::ui::{Form, SelectField, Submit, TextField, focus_soon};
+use crate::ui::{Form, Preview, SelectField, TextField, focus_soon};
 
 const NO_VALUE: Message =
     Message::new("required", "変更後の値を指定してください", "Say what to change it to");
@@ -101,6 +101,16 @@ impl Inputs {
     }
 }
 
+/// With no `fingerprint`, it is a preview.
+async fn send(
+    (selection, change): (ItemSelection, Option<BulkChange>),
+    fingerprint: Option<String>,
+) -> Answer<BulkResult> {
+    let change = change.ok_or_else(|| api::problem(NO_VALUE, vec![NO_VALUE.at("/change")]))?;
+    let edit = BulkEdit { selection, change, preview: fingerprint.is_none(), fingerprint };
+    api::post("/bulk-edits", &edit).send().await
+}
+
 pub fn form(selection: Memo<ItemSelection>) -> AnyView {
     let text = |start: &str| RwSignal::new(start.to_owned());
     let inputs = Inputs {
@@ -109,38 +119,25 @@ pub fn form(selection: Memo<ItemSelection>) -> AnyView {
         value: text(""),
         english: text(""),
     };
-    // With whether it is only a preview.
-    let (result, submit) = (RwSignal::new(None::<(BulkResult, bool)>), Submit::new());
+    let wanted = move || (selection.get(), inputs.change());
+    let preview = Preview::new(wanted, |wanted| send(wanted, None));
+    let (submit, done) = (preview.submit, RwSignal::new(None::<BulkResult>));
     Effect::new(move || {
         inputs.action.track();
         inputs.property.track();
         inputs.value.set(String::new());
     });
     Effect::new(move || {
-        // A preview holds only for the selection and the change that it was made with.
-        selection.track();
-        inputs.change();
-        result.set(None);
+        wanted();
+        done.set(None);
     });
-    let send = move |fingerprint: Option<String>| {
-        submit.run(async move {
-            let change = untrack(|| inputs.change())
-                .ok_or_else(|| api::problem(NO_VALUE, vec![NO_VALUE.at("/change")]))?;
-            let edit = BulkEdit {
-                selection: selection.get_untracked(),
-                change,
-                preview: fingerprint.is_none(),
-                fingerprint,
-            };
-            let answer = api::post("/bulk-edits", &edit).send().await?;
-            // A preview of inputs that have changed meanwhile would mislead.
-            if !edit.preview
-                || (selection.try_get_untracked() == Some(edit.selection)
-                    && untrack(|| inputs.change()) == Some(edit.change))
-            {
-                result.try_set(Some((answer, edit.preview)));
-                focus_soon("#bulk-result");
-            }
+    let ask = move || {
+        done.set(None);
+        preview.request();
+    };
+    let apply = move |_| {
+        preview.apply(move |wanted, shown| async move {
+            done.try_set(Some(send(wanted, Some(shown.fingerprint)).await?));
             Ok(())
         });
     };
@@ -153,10 +150,10 @@ pub fn form(selection: Memo<ItemSelection>) -> AnyView {
         option("licence", "ファイルのライセンスを変える", "Set the files' licence"),
         option("delete", "削除する", "Delete"),
     ];
-    let outcome = move |(BulkResult { counts, rows, fingerprint }, is_preview): (
-        BulkResult,
-        bool,
-    )| {
+    let outcome = move |BulkResult { counts, rows, .. }, is_preview: bool| {
+        if submit.problem.read_untracked().is_none() {
+            focus_soon("#bulk-result");
+        }
         let (count, deletes) = (counts.changed, inputs.action.get_untracked() == "delete");
         let words = match deletes {
             true => tf(format!("{count} 件を削除する"), format!("Delete {count}")),
@@ -172,7 +169,7 @@ pub fn form(selection: Memo<ItemSelection>) -> AnyView {
             {rows::counts(counts)}
             {(is_preview && count > 0).then(|| view! {
                 <button type="button" class={if deletes { "button button-danger" } else { "button button-primary" }}
-                    on:click=move |_| send(Some(fingerprint.clone()))>{words}</button>
+                    on:click=apply>{words}</button>
             })}
             {((rows.len() as u64) < count + counts.wrong).then(|| view! { <p class="muted">{t("最初の 500 件を表示します。", "The first 500 are listed.")}</p> })}
             {rows::table(rows, true, t("ID", "Id"), |row| row.item.unwrap_or_default().to_string())}
@@ -180,14 +177,17 @@ pub fn form(selection: Memo<ItemSelection>) -> AnyView {
     };
     view! {
         <div class="prose">
-            <Form submit on_submit=move || send(None)>
+            <Form submit on_submit=ask>
                 <SelectField label=t("操作", "Action") pointer="/action" value=inputs.action options=actions />
                 {move || inputs.fields()}
                 <button class="button">{t("プレビュー", "Preview")}</button>
                 {move || submit.busy.get().then(|| view! { <progress aria-label=t("処理中", "Working") /> })}
             </Form>
         </div>
-        {move || result.get().map(outcome)}
+        {move || match done.get() {
+            Some(result) => Some(outcome(result, false)),
+            None => preview.get().map(|result| outcome(result, true)),
+        }}
     }
     .into_any()
 }

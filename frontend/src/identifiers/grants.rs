@@ -1,7 +1,9 @@
 //! The direct grant for a selection of published items: choose, preview, then grant.
 
 use bunko_shared::doi::Agency;
-use bunko_shared::doi::register::{BulkGrant, BulkGrantItem, GrantOutcome, IdentifierSettings};
+use bunko_shared::doi::register::{
+    BulkGrant, BulkGrantItem, GrantOutcome, IdentifierSettings, PREVIEW_TOKEN,
+};
 use bunko_shared::items::ItemSummary;
 use bunko_shared::paging::Page;
 use bunko_shared::{ItemId, Label, Message, paths};
@@ -11,7 +13,7 @@ use crate::api;
 use crate::deposit::index_options;
 use crate::i18n::{t, text, tf};
 use crate::ui::{
-    Bind, CheckField, FieldGroup, Form, Heading, IdField, Load, Pager, Submit, TextField,
+    Bind, CheckField, FieldGroup, Form, Heading, IdField, Load, Pager, Preview, TextField,
     focus_soon, query_value, small_button, table,
 };
 
@@ -40,40 +42,43 @@ pub fn grants_screen() -> AnyView {
             .unwrap_or_default();
         format!("/items?size=100&page={}{within}", page.read().parse().unwrap_or(1_u32))
     });
-    let (submit, result) = (Submit::new(), RwSignal::new(None::<(BulkGrant, Vec<GrantOutcome>)>));
-    let send = Callback::new(move |request: BulkGrant| {
-        submit.run(async move {
-            if request.items.is_empty() {
-                return Err(api::problem(NONE_CHOSEN, Vec::new()));
-            }
-            let outcomes = api::post("/doi-grants", &request).send().await?;
-            if !request.preview {
-                choices.items.try_set(Vec::new());
-                candidates.reload();
-            }
-            result.try_set(Some((request, outcomes)));
-            focus_soon("#grant-result");
+    let request = move || {
+        let mut items = choices.items.get();
+        items.iter_mut().for_each(|item| drop(item.suffix.take_if(|_| !takes_input.get())));
+        BulkGrant { agency: agency.get(), items, preview: true, previewed: None }
+    };
+    let preview = Preview::new(request, |request: BulkGrant| async move {
+        if request.items.is_empty() {
+            return Err(api::problem(NONE_CHOSEN, Vec::new()));
+        }
+        api::post("/doi-grants", &request).send_for::<Vec<GrantOutcome>>(PREVIEW_TOKEN).await
+    });
+    let (submit, granted) = (preview.submit, RwSignal::new(None::<Vec<GrantOutcome>>));
+    let grant = Callback::new(move |()| {
+        preview.apply(move |request, (_, previewed)| async move {
+            let request = BulkGrant { preview: false, previewed, ..request };
+            granted.try_set(Some(api::post("/doi-grants", &request).send().await?));
+            choices.items.try_set(Vec::new());
+            candidates.reload();
             Ok(())
         });
     });
-    let preview = move || {
-        let mut items = choices.items.get_untracked();
-        items
-            .iter_mut()
-            .for_each(|item| drop(item.suffix.take_if(|_| !takes_input.get_untracked())));
-        send.run(BulkGrant { agency: agency.get_untracked(), items, preview: true });
+    let result = move || match granted.get() {
+        Some(outcomes) => Some((outcomes, None)),
+        None => preview.get().map(|(outcomes, _)| (outcomes, Some(grant))),
     };
     let agency_choice = move |own: Agency| {
         view! { <CheckField radio="agency" label=t(own.label(), own.label()) value=Bind::new(move || agency.get() == own, move |_| agency.set(own)) /> }
     };
     let back = Callback::new(move |()| {
-        result.set(None);
+        granted.set(None);
+        preview.clear();
         focus_soon("h1");
     });
     view! {
         <Heading title=t("DOIの一括付与", "Grant DOIs") />
-        <Form submit on_submit=preview>
-            <div hidden=move || result.read().is_some()>
+        <Form submit on_submit=move || preview.request()>
+            <div hidden=move || result().is_some()>
                 <FieldGroup label=t("付与するDOI", "The DOI to grant") pointer="/agency">{Agency::ALL.into_iter().map(agency_choice).collect_view()}</FieldGroup>
                 <div class="narrow">
                     <IdField label=t("インデックス", "Index") pointer="/index" value=index.into() options=index_options() none=Label::new("すべて (新しい順)", "All, the newest first") />
@@ -81,7 +86,12 @@ pub fn grants_screen() -> AnyView {
                 {candidates.view(move |page| candidate_list(page, choices))}
                 <div class="actions"><button class="button button-primary">{t("付与する内容を確認する", "Preview")}</button></div>
             </div>
-            {move || result.get().map(|(request, outcomes)| result_view(request, outcomes, send, back))}
+            {move || result().map(|(outcomes, grant)| {
+                if submit.problem.read_untracked().is_none() {
+                    focus_soon("#grant-result");
+                }
+                result_view(outcomes, grant, back)
+            })}
         </Form>
     }
     .into_any()
@@ -138,18 +148,15 @@ fn candidate_list(
     .into_any()
 }
 
+/// With `grant`, it is a preview.
 fn result_view(
-    mut request: BulkGrant,
     outcomes: Vec<GrantOutcome>,
-    send: Callback<BulkGrant>,
+    grant: Option<Callback<()>>,
     back: Callback<()>,
 ) -> AnyView {
-    // Only what the preview showed as ready is granted.
-    let mut ready = outcomes.iter().map(|outcome| outcome.doi.is_some());
-    request.items.retain(|_| ready.next() == Some(true));
-    let (count, all, is_preview) =
-        (request.items.len(), outcomes.len(), std::mem::take(&mut request.preview));
-    let heading = match is_preview {
+    let count = outcomes.iter().filter(|outcome| outcome.doi.is_some()).count();
+    let all = outcomes.len();
+    let heading = match grant.is_some() {
         true => tf(
             format!("{all}件中{count}件に付与できます"),
             format!("{count} of {all} can be granted a DOI"),
@@ -169,18 +176,18 @@ fn result_view(
             view! { {outcome.doi}{errors.collect_view()} }.into_any(),
         ]
     };
-    let can_grant = is_preview && count > 0;
+    let grant = grant.filter(|_| count > 0);
     view! {
         <h2 id="grant-result" tabindex="-1">{heading}</h2>
         {table(vec![t("アイテム", "Item"), t("DOI", "DOI")], outcomes.into_iter().map(row).collect())}
-        {can_grant.then(|| view! {
+        {grant.map(|_| view! {
             <p class="notice notice-warn grant-warning">
                 {t("付与したDOIは変更できず、アイテムの非公開や削除もできなくなります。", "A DOI cannot be changed, and its item can be neither hidden nor deleted.")}
             </p>
         })}
         <div class="actions">
-            {can_grant.then(|| view! {
-                <button type="button" class="button button-primary" on:click=move |_| send.run(request.clone())>{t("付与する", "Grant")}</button>
+            {grant.map(|grant| view! {
+                <button type="button" class="button button-primary" on:click=move |_| grant.run(())>{t("付与する", "Grant")}</button>
             })}
             <button type="button" class="button" on:click=move |_| back.run(())>{t("選択に戻る", "Back to the selection")}</button>
         </div>

@@ -136,6 +136,9 @@ pub struct AuthorMerge {
     pub rewrite_names: bool,
     /// Change nothing, and only tell what would happen.
     pub preview: bool,
+    /// The `token` of a preview. If the merge would now do anything else, the answer is 409.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub previewed: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -154,6 +157,9 @@ pub struct AuthorMergeResult {
     pub items: Vec<RelinkedItem>,
     /// Schemes in which the authors have different identifiers, a sign of two people.
     pub conflicts: Vec<String>,
+    /// Of a preview. Send it as `previewed` with the merge.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub token: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -176,6 +182,9 @@ pub struct AuthorImport {
     pub deleted: Vec<i64>,
     /// A row with an error is left out. One with a warning goes in.
     pub notes: Vec<AuthorRowNote>,
+    /// Of a dry run. Send it as `previewed` with the same file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub token: Option<String>,
 }
 
 impl AuthorDetails {

@@ -82,7 +82,14 @@ pub struct BulkGrant {
     /// Say what would happen, and change nothing.
     #[serde(default)]
     pub preview: bool,
+    /// The `Preview-Token` of a preview. The request is refused unless it would grant just those
+    /// DOIs, to the same revisions of the items.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub previewed: Option<String>,
 }
+
+/// The header in which the preview of a [`BulkGrant`] gives its token.
+pub const PREVIEW_TOKEN: &str = "Preview-Token";
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]

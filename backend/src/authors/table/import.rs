@@ -1,14 +1,19 @@
+//! Loading the author table. A bad row is noted, and the others go in.
+
 use std::collections::HashSet;
 
-use bunko_shared::authors::{Author, AuthorDetails, AuthorImport, AuthorRowNote};
+use bunko_shared::authors::{AuthorImport, AuthorRowNote};
 use bunko_shared::{Finding, Lang, Message};
+use serde::{Deserialize, Serialize};
 
-use super::columns::{DELETE, DELETE_POINTER, Header, ID_POINTER, Slot, is_author_header};
-use crate::authors::{keys, service, store};
-use crate::db::WriteTx;
+use super::columns::{Header, is_author_header};
+use super::row::{Action, Decided, RowReader};
+use crate::authors::{service, store};
+use crate::db::{Db, ReadTx, WriteTx, fingerprint};
 use crate::error::{Error, Result};
-use crate::formats::table::{Row, date_text, whole_number};
+use crate::formats::table::Row;
 use crate::items::service::Channel;
+use crate::plans::{self, Plan};
 use crate::policy::Actor;
 
 const NOT_AUTHORS: Message = Message::new(
@@ -18,25 +23,10 @@ const NOT_AUTHORS: Message = Message::new(
 );
 const NO_ROWS: Message =
     Message::new("no_author_rows", "表に著者の行がありません", "The table has no author in it");
-const BAD_ID: Message = Message::new(
-    "bad_author_id",
-    "pk_id「{value}」は使えません。正の整数にするか、新しい著者なら空欄にしてください",
-    "“{value}” cannot be a pk_id. Write a positive whole number, or nothing for a new author",
-);
-const REPEATED_ID: Message = Message::new(
-    "repeated_author_id",
-    "pk_id {id} は上の行にもあります",
-    "An earlier row also has the pk_id {id}",
-);
-const BAD_FLAG: Message = Message::new(
-    "bad_author_flag",
-    "列「{key}」の「{value}」は使えません。{expected} または空欄にしてください",
-    "“{value}” cannot be used in the column “{key}”. Write {expected}, or nothing",
-);
-const MERGED: Message = Message::new(
-    "author_was_merged",
-    "著者 {id} は著者 {into} に統合されているため、この行は読み飛ばします",
-    "Author {id} was merged into author {into}, so this row is ignored",
+const ROW_MOVED: Message = Message::new(
+    "author_row_moved",
+    "{row}行目の著者は、確認した後に追加、変更または削除されました",
+    "The author in row {row} was added, changed or removed after the preview",
 );
 
 /// The header, and the rows of authors in the order in which they go in. `rows` start with the keys.
@@ -54,38 +44,126 @@ pub fn open(rows: &[Row]) -> Result<(Header, Vec<&Row>), Finding> {
     Ok((header, rows))
 }
 
-/// A whole table. A bad row is noted and the others go in.
-pub async fn import(
-    tx: &WriteTx<'_>,
-    actor: &Actor,
-    rows: &[Row],
-    channel: Channel,
-) -> Result<AuthorImport> {
-    actor.require_administrator()?;
-    let (header, authors) = open(rows).map_err(Error::refused)?;
-    let noted = |row: &Row, findings: Vec<Finding>| {
-        Vec::from_iter(findings.into_iter().map(|finding| AuthorRowNote {
-            row: row.number,
-            column: header.locate(&finding),
-            finding,
-        }))
-    };
-    let (mut notes, mut seen) = (noted(&rows[0], header.findings.clone()), HashSet::new());
-    let mut importer = Importer::new(tx, actor, channel, &header, &mut seen);
-    for row in authors {
-        notes.extend(noted(row, importer.take(row).await?));
-    }
-    notes.sort_by_key(|note| note.row);
-    Ok(AuthorImport { notes, ..importer.report })
+/// A fingerprint of what each row does, and of the author that it does it to.
+#[derive(Serialize, Deserialize)]
+struct TablePlan(Vec<i64>);
+
+impl Plan for TablePlan {
+    const KIND: &'static str = "author_table";
 }
 
+pub struct Table<'a> {
+    /// They start with the keys.
+    pub rows: &'a [Row],
+    pub sha256: String,
+}
+
+struct Forecast {
+    header: Header,
+    /// With their numbers, in the order in which they go in.
+    rows: Vec<(usize, Decided)>,
+}
+
+impl Table<'_> {
+    pub async fn preview(&self, db: &Db, actor: &Actor) -> Result<AuthorImport> {
+        let tx = db.preview().await?;
+        let (forecast, mut report) = (self.foresee(&tx, actor).await?, AuthorImport::default());
+        let mut new_ids = tx.last_id(store::COUNTER).await?.max(forecast.highest_id()) + 1..;
+        for (_, Decided { action, .. }) in &forecast.rows {
+            let is_new = matches!(action, Action::Create(None, _));
+            action.count(if is_new { new_ids.next() } else { action.id() }, &mut report);
+        }
+        report.token = Some(plans::store(db, actor, &self.sha256, &forecast.plan()?).await?);
+        Ok(self.with_notes(forecast, report))
+    }
+
+    pub async fn import(
+        &self,
+        db: &Db,
+        actor: &Actor,
+        token: Option<&str>,
+    ) -> Result<AuthorImport> {
+        let mut forecast = self.foresee(&db.preview().await?, actor).await?;
+        let (TablePlan(now), mut report) = (forecast.plan()?, AuthorImport::default());
+        let mut turns = db.in_turns();
+        let tx = turns.tx().await?;
+        if let Some(token) = token {
+            let TablePlan(promised) = plans::claim(tx, actor, token, &self.sha256).await?;
+            let rows = forecast.rows.iter().enumerate();
+            let moved = rows.filter(|(at, _)| promised.get(*at) != now.get(*at));
+            plans::unless_moved(moved.map(|(_, (row, _))| ROW_MOVED.with("row", row)).collect())?;
+        }
+        // So that an author who is added meanwhile cannot take the id of a later row.
+        tx.raise_counter(store::COUNTER, forecast.highest_id()).await?;
+        for (_, decided) in &mut forecast.rows {
+            if matches!(decided.action, Action::Nothing | Action::Keep(_)) {
+                decided.action.count(decided.action.id(), &mut report);
+                continue;
+            }
+            match write_unless_moved(turns.tx().await?, actor, &decided.action).await {
+                Ok(id) => decided.action.count(id, &mut report),
+                Err(error) => *decided = Decided::refused(error)?,
+            }
+        }
+        turns.finish().await?;
+        Ok(self.with_notes(forecast, report))
+    }
+
+    async fn foresee(&self, tx: &ReadTx<'_>, actor: &Actor) -> Result<Forecast> {
+        actor.require_administrator()?;
+        let (header, authors) = open(self.rows).map_err(Error::refused)?;
+        let (seen, mut rows) = (&mut HashSet::new(), Vec::new());
+        let mut reader = RowReader { tx, actor, channel: Channel::Direct, header: &header, seen };
+        for row in authors {
+            rows.push((row.number, reader.decide(row).await?));
+        }
+        Ok(Forecast { header, rows })
+    }
+
+    fn with_notes(
+        &self,
+        Forecast { header, rows }: Forecast,
+        mut report: AuthorImport,
+    ) -> AuthorImport {
+        let of_rows = rows.into_iter().map(|(row, decided)| (row, decided.findings));
+        for (row, findings) in of_rows.chain([(self.rows[0].number, header.findings.clone())]) {
+            let note = |finding| AuthorRowNote { row, column: header.locate(&finding), finding };
+            report.notes.extend(findings.into_iter().map(note));
+        }
+        report.notes.sort_by_key(|note| note.row);
+        report
+    }
+}
+
+impl Forecast {
+    fn plan(&self) -> Result<TablePlan> {
+        let stamps = self.rows.iter().map(|(_, decided)| fingerprint(&decided.action));
+        stamps.collect::<Result<_>>().map(TablePlan)
+    }
+
+    fn highest_id(&self) -> i64 {
+        self.rows.iter().filter_map(|(_, decided)| decided.action.id()).max().unwrap_or(0)
+    }
+}
+
+/// Any refusal comes before the first write, so a row needs no savepoint.
+async fn write_unless_moved(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    action: &Action,
+) -> Result<Option<i64>> {
+    if let Some(id) = action.id()
+        && store::find(tx, id).await?.as_ref() != action.before()
+    {
+        return Err(Error::conflict(service::CHANGED_SINCE.with("id", id)));
+    }
+    action.write(tx, actor, Channel::Direct).await
+}
+
+/// For a table that goes in row by row, among an import's other files.
 pub struct Importer<'a> {
     tx: &'a WriteTx<'a>,
-    actor: &'a Actor,
-    channel: Channel,
-    header: &'a Header,
-    /// The authors that earlier rows stood for.
-    seen: &'a mut HashSet<i64>,
+    reader: RowReader<'a>,
     /// Without notes.
     pub report: AuthorImport,
     /// The name in the last row that went in, and the one that its author had before.
@@ -100,135 +178,22 @@ impl<'a> Importer<'a> {
         header: &'a Header,
         seen: &'a mut HashSet<i64>,
     ) -> Self {
-        Self {
-            tx,
-            actor,
-            channel,
-            header,
-            seen,
-            report: AuthorImport::default(),
-            names: Default::default(),
-        }
+        let reader = RowReader { tx, actor, channel, header, seen };
+        Self { tx, reader, report: AuthorImport::default(), names: Default::default() }
     }
 
     /// Gives the row's warnings or, if it did not go in, its errors.
     pub async fn take(&mut self, row: &Row) -> Result<Vec<Finding>> {
-        match self.tx.attempt(self.row(row)).await {
-            Err(error) if error.is_refusal() && error.errors().is_empty() => {
-                Ok(vec![error.cause().clone()])
-            }
-            Err(error) if error.is_refusal() => Ok(error.errors().to_vec()),
-            outcome => outcome,
-        }
-    }
-
-    /// Gives the row's warnings.
-    async fn row(&mut self, row: &Row) -> Result<Vec<Finding>> {
-        self.actor.require_administrator()?;
-        Error::unless_valid(self.header.faults(row))?;
-        let (tx, id) = (self.tx, self.id_of(row)?);
-        let mut before = match id {
-            Some(id) => store::find(tx, id).await?,
-            None => None,
+        let Decided { action, findings } = self.reader.decide(row).await?;
+        let id = action.write(self.tx, self.reader.actor, self.reader.channel).await?;
+        self.reader.seen.extend(id);
+        action.count(id, &mut self.report);
+        let before = action.before().map(|author| author.details.name(Lang::Ja));
+        let name = match &action {
+            Action::Create(_, details) | Action::Update(_, details) => details.name(Lang::Ja),
+            _ => before.clone().unwrap_or_default(),
         };
-        if let Some((id, into)) = id.zip(before.as_ref()).filter(|(id, author)| author.id != *id) {
-            return Ok(vec![MERGED.with("id", id).with("into", into.id).warning()]);
-        }
-        match self.header.delete.map_or("", |column| row.cell(column)) {
-            "" => {}
-            "D" | "d" => return self.delete(id, before).await.map(|()| Vec::new()),
-            other => return Err(bad_flag(DELETE, DELETE_POINTER, other, "D")),
-        }
-        let mut details = self.details(row, before.as_ref())?;
-        // WEKO checks neither, so real tables have such values. They are kept, and link nothing.
-        let is_tolerated = |finding: &Finding| {
-            self.channel == Channel::Migration && finding.code != "no_author_name"
-                || matches!(finding.code.as_str(), "bad_orcid" | "bad_permalink")
-        };
-        let findings = service::check(tx, &mut details)?.into_iter();
-        let warnings = Error::unless_valid(
-            findings
-                .map(|finding| if is_tolerated(&finding) { finding.warning() } else { finding })
-                .collect(),
-        )?;
-        if id.is_none() {
-            before = self.twin_of(&details).await?;
-        }
-        self.names =
-            (details.name(Lang::Ja), before.as_ref().map(|author| author.details.name(Lang::Ja)));
-        let (list, author) = match before {
-            Some(before) if before.details == details => (&mut self.report.unchanged, before),
-            Some(before) => (
-                &mut self.report.updated,
-                service::update(tx, self.actor, &before, details, self.channel).await?,
-            ),
-            None => (&mut self.report.created, service::create(tx, self.actor, id, details).await?),
-        };
-        list.push(author.id);
-        self.seen.insert(author.id);
-        Ok(warnings)
+        self.names = (name, before);
+        Ok(findings)
     }
-
-    fn id_of(&self, row: &Row) -> Result<Option<i64>> {
-        let Some(cell) =
-            self.header.id.map(|column| row.cell(column)).filter(|cell| !cell.is_empty())
-        else {
-            return Ok(None);
-        };
-        match whole_number(cell).filter(|id| *id > 0) {
-            Some(id) if self.seen.contains(&id) => {
-                Err(Error::refused(REPEATED_ID.with("id", id).at(ID_POINTER)))
-            }
-            Some(id) => Ok(Some(id)),
-            None => Err(Error::refused(BAD_ID.with("value", cell).at(ID_POINTER))),
-        }
-    }
-
-    async fn delete(&mut self, id: Option<i64>, author: Option<Author>) -> Result<()> {
-        let id = id.ok_or_else(|| Error::refused(BAD_ID.with("value", "").at(ID_POINTER)))?;
-        // Items of the old site may still name this id, so no new author may get it.
-        self.tx.raise_counter(store::COUNTER, id).await?;
-        if let Some(author) = author {
-            service::delete(self.tx, self.actor, &author).await?;
-            self.report.deleted.push(id);
-        }
-        Ok(())
-    }
-
-    fn details(&self, row: &Row, before: Option<&Author>) -> Result<AuthorDetails> {
-        let mut details = before.map(|author| author.details.clone()).unwrap_or_default();
-        self.header.clear_covered(&mut details);
-        for (position, column) in
-            self.header.columns.iter().filter(|(position, _)| !row.cell(*position).is_empty())
-        {
-            match (column.slot(&mut details), row.cell(*position)) {
-                (Slot::Text(text), cell) if column.kind.key.contains(".period") => {
-                    *text = date_text(cell)
-                }
-                (Slot::Text(text), cell) => cell.clone_into(text),
-                (Slot::Hidden(hidden), "N" | "n") => *hidden = true,
-                (Slot::Hidden(_), "Y" | "y") | (Slot::Fixed(_), _) => {}
-                (Slot::Hidden(_), other) => {
-                    return Err(bad_flag(&column.key(), &column.pointer(), other, "Y, N"));
-                }
-            }
-        }
-        details.communities.retain(|community| !community.is_empty());
-        Ok(details)
-    }
-
-    /// The author that this row made when the table was last loaded.
-    async fn twin_of(&self, details: &AuthorDetails) -> Result<Option<Author>> {
-        let Some(key) = keys::of_author(details).pop() else { return Ok(None) };
-        Ok(store::with_key(self.tx, &key)
-            .await?
-            .into_iter()
-            .find(|author| author.details == *details && !self.seen.contains(&author.id)))
-    }
-}
-
-fn bad_flag(key: &str, pointer: &str, value: &str, expected: &str) -> Error {
-    Error::refused(
-        BAD_FLAG.with("key", key).with("expected", expected).with("value", value).at(pointer),
-    )
 }

@@ -3,7 +3,9 @@
 mod columns;
 mod export;
 mod import;
+mod row;
 
 pub use columns::{Header, is_author_header};
 pub use export::export;
-pub use import::{Importer, import, open};
+pub use import::{Importer, Table, open};
+pub use row::{Action, Decided, RowReader};
