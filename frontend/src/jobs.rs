@@ -7,8 +7,8 @@ use leptos::prelude::*;
 use crate::api::{self, Call};
 use crate::i18n::{t, text, tf, time};
 use crate::ui::{
-    ErrorSummary, Heading, Load, Pager, Submit, announce, filter_query, focus_soon, small_button,
-    table,
+    ConfirmButton, ErrorSummary, Heading, Load, Pager, Submit, announce, filter_query, focus_soon,
+    small_button, table,
 };
 
 pub fn failed_jobs_screen() -> AnyView {
@@ -44,7 +44,9 @@ pub fn failed_jobs_screen() -> AnyView {
                 <p>{job.next_attempt.map_or_else(|| t("自動では行いません", "Not by itself"), time)}</p>
                 <div class="row">
                     {small_button(t("再試行", "Try again"), retry)}
-                    {job.next_attempt.is_none().then(|| small_button(t("破棄", "Discard"), discard))}
+                    {job.next_attempt.is_none().then(|| view! {
+                        <ConfirmButton label=t("破棄", "Discard") title=t("このジョブを破棄しますか", "Discard this job?") small=true on_confirm=discard />
+                    })}
                 </div>
             }
             .into_any(),

@@ -19,6 +19,7 @@ pub mod jobs;
 pub mod journals;
 pub mod lang;
 pub mod lookup;
+pub mod merge;
 pub mod message;
 pub mod node;
 pub mod operations;

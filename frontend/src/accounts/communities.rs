@@ -14,6 +14,7 @@ use crate::ui::{
 
 impl Record for Community {
     const PATH: &'static str = "/communities";
+    const KIND: &'static str = "community";
     const TITLE: Label = Label::new("コミュニティ", "Communities");
     const ADD: Label = Label::new("コミュニティを追加", "Add a community");
 

@@ -13,6 +13,7 @@ use crate::ui::{
 
 impl Record for Group {
     const PATH: &'static str = "/groups";
+    const KIND: &'static str = "group";
     const TITLE: Label = Label::new("グループ", "Groups");
     const ADD: Label = Label::new("グループを追加", "Add a group");
 

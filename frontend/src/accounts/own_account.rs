@@ -9,7 +9,9 @@ use super::Restricted;
 use crate::api;
 use crate::i18n::{t, tf, time};
 use crate::state::SESSION;
-use crate::ui::{CheckField, Form, Heading, Load, Submit, TextField, announce, bind};
+use crate::ui::{
+    CheckField, ConfirmButton, Form, Heading, Load, Submit, TextField, announce, bind,
+};
 
 #[component]
 pub fn AccountPage() -> impl IntoView {
@@ -64,7 +66,7 @@ fn Tokens() -> impl IntoView {
         });
     };
     let row = move |Token { id, label, read_only, created_at, .. }| {
-        let revoke = move |_| {
+        let revoke = move || {
             let call = api::delete(&format!("/tokens/{id}"));
             submit.run(async move { call.send().await.map(|()| tokens.reload()) });
         };
@@ -73,8 +75,8 @@ fn Tokens() -> impl IntoView {
                 <span class="file-name">{label.clone()}</span>
                 {read_only.then(|| view! { <span class="badge">{t("読み取り専用", "Read only")}</span> })}
                 <span class="muted small">{time(created_at)}</span>
-                <button type="button" class="button button-small button-danger" on:click=revoke
-                    aria-label=tf(format!("{label} を無効にする"), format!("Revoke {label}"))>{t("無効にする", "Revoke")}</button>
+                <ConfirmButton label=t("無効にする", "Revoke") name=tf(format!("{label} を無効にする"), format!("Revoke {label}")) small=true
+                    title=t("このトークンを無効にしますか", "Revoke this token?") on_confirm=revoke />
             </li>
         }
     };

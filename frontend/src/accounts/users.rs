@@ -6,13 +6,14 @@ use leptos::prelude::*;
 
 use crate::i18n::{label, t};
 use crate::ui::{
-    Bind, CheckField, ErrorSummary, FieldGroup, IdField, Load, Record, Submit, TextField, bind,
-    options_of, records, small_button,
+    Adder, Bind, CheckField, ErrorSummary, FieldGroup, IdField, Load, Record, Submit, TextField,
+    bind, options_of, records, small_button,
 };
 use crate::{api, state};
 
 impl Record for Account {
     const PATH: &'static str = "/users";
+    const KIND: &'static str = "user";
     const TITLE: Label = Label::new("ユーザー", "Users");
     const ADD: Label = Label::new("ユーザーを追加", "Add a user");
     const CAN_DELETE: bool = false;
@@ -108,16 +109,9 @@ pub fn UserAdder(
     users: Signal<Vec<(i64, Text)>>,
     add: Callback<i64>,
 ) -> impl IntoView {
-    let chosen = RwSignal::new(0);
-    let add_chosen = move |_| {
-        if let Some(id) = chosen.try_update(std::mem::take).filter(|id| *id != 0) {
-            add.run(id);
-        }
-    };
-    view! {
-        <div class="filters">
-            <IdField label=t("ユーザー", "User") pointer value=chosen.into() options=users />
-            <button type="button" class="button" on:click=add_chosen>{t("追加", "Add")}</button>
-        </div>
-    }
+    let options = Signal::derive(move || {
+        users.get().into_iter().map(|(id, name)| (id.to_string(), name)).collect::<Vec<_>>()
+    });
+    let add = Callback::new(move |id: String| id.parse().map_or((), |id| add.run(id)));
+    view! { <Adder label=t("ユーザー", "User") pointer options action=t("追加", "Add") add /> }
 }

@@ -11,8 +11,8 @@ use super::merge::MergeButton;
 use super::picker::name_of;
 use crate::i18n::{Words, t, text, tf};
 use crate::ui::{
-    Bind, CheckField, Dialog, FieldGroup, Form, Heading, Load, SelectField, Submit, TextField,
-    announce, field_id, focus_soon, term_options,
+    Bind, CheckField, Confirm, FieldGroup, Form, Heading, Load, SelectField, Submit, TextField,
+    Unsaved, announce, field_id, focus_soon, term_options,
 };
 use crate::{api, state};
 
@@ -198,32 +198,32 @@ pub fn editor(author: Author) -> AnyView {
             .map(|lang| AuthorName { lang: lang.to_owned(), ..AuthorName::default() })
             .into();
     }
+    let unsaved = Unsaved::new(&format!("author:{id}"), form);
     let navigate = use_navigate();
     let show_in_list = Callback::new(move |query: String| {
         navigate(&format!("/admin/authors?q={query}"), Default::default())
     });
     let save = move || {
         submit.run(async move {
-            let details = form.get_untracked();
-            let call = match id {
-                0 => api::post("/authors", &details),
-                _ => api::put(
-                    &format!("/authors/{id}?rewrite_names={}", rewrite_names.get_untracked()),
-                    &details,
-                )
-                .if_match(revision),
+            let call = if id == 0 {
+                api::post("/authors", &form.get_untracked())
+            } else {
+                let path = format!("/authors/{id}?rewrite_names={}", rewrite_names.get_untracked());
+                let latest: Author = api::get(&format!("/authors/{id}")).await?;
+                api::put(&path, &unsaved.merge_with(&latest.details)?).if_match(latest.revision)
             };
             let saved: Author = call.send().await?;
+            unsaved.forget();
             announce("著者を保存しました", "The author is saved");
             show_in_list.run(saved.id.to_string());
             Ok(())
         });
     };
     let is_asking = RwSignal::new(false);
-    let delete = move |_| {
-        is_asking.set(false);
+    let delete = move || {
         submit.run(async move {
             api::delete(&format!("/authors/{id}")).if_match(revision).send::<()>().await?;
+            unsaved.forget();
             announce("著者を削除しました", "The author is deleted");
             show_in_list.run(String::new());
             Ok(())
@@ -237,6 +237,7 @@ pub fn editor(author: Author) -> AnyView {
     view! {
         <Heading title=if id == 0 { t("著者を追加", "Add an author") } else { text(name_of(&author)) } />
         <Form submit on_submit=save>
+            {unsaved.notice()}
             <p class="hint">{t(
                 "各言語の最初の氏名がアイテムに入ります。「非表示」の値は、著者ページにもアイテムにも出ません。",
                 "In each language, the topmost name goes into items. A hidden value appears neither there nor on the author's page.",
@@ -254,12 +255,7 @@ pub fn editor(author: Author) -> AnyView {
                 <button type="button" class="button button-small button-danger" on:click=move |_| is_asking.set(true)>{t("この著者を削除…", "Delete this author…")}</button>
             </div>
         })}
-        <Dialog open=is_asking title=t("この著者を削除しますか", "Delete this author?")>
-            <div class="actions">
-                <button type="button" class="button" on:click=move |_| is_asking.set(false)>{t("キャンセル", "Cancel")}</button>
-                <button type="button" class="button button-danger" on:click=delete>{t("削除する (元に戻せません)", "Delete for good")}</button>
-            </div>
-        </Dialog>
+        <Confirm open=is_asking title=t("この著者を削除しますか", "Delete this author?") action=t("削除する (元に戻せません)", "Delete for good") on_confirm=delete />
     }
     .into_any()
 }

@@ -5,16 +5,19 @@ use leptos::prelude::*;
 
 use crate::api;
 use crate::i18n::t;
-use crate::ui::{Bind, Form, Load, Submit, TextField, announce, field_id, focus_soon};
+use crate::ui::{Bind, Form, Load, Submit, TextField, Unsaved, announce, field_id, focus_soon};
 
 pub fn schemes() -> AnyView {
     let load = Load::<SchemeTable>::new(|| "/author-schemes".to_owned());
     load.view(move |table| {
         let (form, submit) = (RwSignal::new(table.schemes), Submit::new());
+        let unsaved = Unsaved::new("setting:author_schemes", form);
         let count = Memo::new(move |_| form.read().len());
         let save = move || {
             submit.run(async move {
-                load.set(api::put("/author-schemes", &form.get_untracked()).if_match(table.revision).send().await?);
+                let latest: SchemeTable = api::get("/author-schemes").await?;
+                load.set(api::put("/author-schemes", &unsaved.merge_with(&latest.schemes)?).if_match(latest.revision).send().await?);
+                unsaved.forget();
                 announce("保存しました", "Saved");
                 Ok(())
             });
@@ -44,6 +47,7 @@ pub fn schemes() -> AnyView {
         };
         view! {
             <Form submit on_submit=save>
+                {unsaved.notice()}
                 <div class="author-rows"><For each=move || 0..count.get() key=|row| *row children=row /></div>
                 <button type="button" class="link-button" id="add-scheme" on:click=add>{t("＋ 種別を追加", "+ Add a scheme")}</button>
                 <div class="actions"><button class="button button-primary">{t("保存", "Save")}</button></div>

@@ -8,7 +8,7 @@ use leptos_router::hooks::use_navigate;
 
 use super::tombstone::RemovalForm;
 use crate::i18n::{t, text, tf};
-use crate::ui::{Dialog, ErrorSummary, Form, Load, Submit, announce, focus_soon};
+use crate::ui::{Confirm, Dialog, ErrorSummary, Load, Submit, announce, focus_soon};
 use crate::workflow::EditButton;
 use crate::{api, state};
 
@@ -87,7 +87,7 @@ fn delete_version(item: StoredValue<ItemView>, load: Load<ItemView>) -> AnyView 
     let versions = Load::<Vec<VersionEntry>>::new(move || format!("/items/{id}/versions"));
     let (submit, open, navigate) =
         (Submit::new(), RwSignal::new(false), StoredValue::new_local(use_navigate()));
-    let delete = move |()| {
+    let delete = move || {
         let navigate = navigate.get_value();
         submit.run(async move {
             load.set(
@@ -109,18 +109,12 @@ fn delete_version(item: StoredValue<ItemView>, load: Load<ItemView>) -> AnyView 
             hidden={move || versions.data.read().as_ref().is_none_or(|all| all.len() < 2)}>
             {t("このバージョンを削除", "Delete this version")}
         </button>
-        <Dialog open title=tf(format!("バージョン {version} を削除しますか?"), format!("Delete version {version}?"))>
-            <Form submit on_submit=delete>
-                <p>{t(
-                    "この番号は欠番になります。最新バージョンを削除すると、ひとつ前のバージョンが最新になります。",
-                    "Its number is not used again. If it is the latest, the version before it becomes current.",
-                )}</p>
-                <div class="actions">
-                    <button type="submit" class="button button-danger">{t("削除する", "Delete the version")}</button>
-                    <button type="button" class="link-button" on:click=move |_| open.set(false)>{t("キャンセル", "Cancel")}</button>
-                </div>
-            </Form>
-        </Dialog>
+        <ErrorSummary submit />
+        <Confirm open title=tf(format!("バージョン {version} を削除しますか?"), format!("Delete version {version}?"))
+            action=t("削除する", "Delete the version") on_confirm=delete detail=Some(t(
+                "この番号は欠番になります。最新バージョンを削除すると、ひとつ前のバージョンが最新になります。",
+                "Its number is not used again. If it is the latest, the version before it becomes current.",
+            )) />
     }
     .into_any()
 }

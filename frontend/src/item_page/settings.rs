@@ -5,7 +5,9 @@ use leptos::prelude::*;
 
 use crate::api;
 use crate::i18n::t;
-use crate::ui::{CheckField, Form, Heading, Load, Submit, TextField, announce, bind};
+use crate::ui::{
+    Bind, CheckField, Form, Heading, Load, Submit, TextField, Unsaved, announce, bind,
+};
 
 const PATH: &str = "/settings/display";
 
@@ -15,21 +17,26 @@ pub fn DisplayScreen() -> impl IntoView {
 }
 
 fn form(settings: DisplaySettings) -> impl IntoView {
-    let (width, submit) = (RwSignal::new(settings.thumbnail_width.to_string()), Submit::new());
-    let form = RwSignal::new(settings);
+    let (form, submit) = (RwSignal::new(settings), Submit::new());
+    let unsaved = Unsaved::new("setting:display", form);
+    let width = Bind::new(
+        move || match form.read().thumbnail_width {
+            0 => String::new(),
+            width => width.to_string(),
+        },
+        move |typed: String| form.write().thumbnail_width = typed.parse().unwrap_or_default(),
+    );
     let save = move |()| {
-        let settings = DisplaySettings {
-            thumbnail_width: width.get().parse().unwrap_or_default(),
-            ..form.get()
-        };
         submit.run(async move {
-            api::put(PATH, &settings).send::<DisplaySettings>().await?;
+            let sent = unsaved.merge_with(&api::get(PATH).await?)?;
+            unsaved.saved_as(&sent, &api::put(PATH, &sent).send().await?);
             announce("保存しました", "Saved");
             Ok(())
         })
     };
     view! {
         <Form submit on_submit=save>
+            {unsaved.notice()}
             <TextField label=t("サムネイルの最大幅 (px)", "Greatest width of a thumbnail (px)") pointer="/thumbnail_width" value=width kind="number" />
             <CheckField label=t("言語のない値を日本語として表示する", "Show values that have no language as Japanese")
                 value=bind!(form, assume_japanese) />

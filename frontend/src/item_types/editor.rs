@@ -12,46 +12,48 @@ use crate::api;
 use crate::deposit::MetadataForm;
 use crate::i18n::t;
 use crate::ui::{
-    Dialog, FieldGroup, Form, Heading, SelectField, Submit, TextField, announce, bind, go_to_field,
+    Adder, Confirm, FieldGroup, Form, Heading, Submit, TextField, Unsaved, announce, bind,
+    go_to_field,
 };
 
-/// A `saved` with the id 0 is a new type.
+/// A `saved` with the id 0 is a new type. `object` names its unsaved work.
 #[component]
-pub fn Editor(saved: ItemType) -> impl IntoView {
+pub fn Editor(saved: ItemType, object: String) -> impl IntoView {
     let (id, revision) = (saved.id, StoredValue::new(saved.revision()));
     let (form, submit, navigate) =
         (RwSignal::new(saved), Submit::new(), StoredValue::new_local(use_navigate()));
+    let (unsaved, path) = (Unsaved::new(&object, form), move || format!("/item-types/{id}"));
     let save = move |()| {
         let (item_type, navigate) = (form.get(), navigate.get_value());
         submit.run(async move {
             Submit::require_valid(item_type.check())?;
             if id == 0 {
                 let created: ItemType = api::post("/item-types", &item_type).send().await?;
+                unsaved.forget();
                 navigate(&format!("{SCREEN}?edit={}", created.id), Default::default());
             } else {
-                let saved: ItemType = api::put(&format!("/item-types/{id}"), &item_type)
-                    .if_match(revision.get_value())
-                    .send()
-                    .await?;
+                let latest: ItemType = api::get(&path()).await?;
+                let sent = unsaved.merge_with(&latest)?;
+                let saved: ItemType =
+                    api::put(&path(), &sent).if_match(latest.revision()).send().await?;
+                unsaved.saved_as(&sent, &saved);
                 revision.try_set_value(saved.revision());
             }
             announce("アイテムタイプを保存しました", "The item type is saved");
             Ok(())
         })
     };
-    let (removal, removing) = (Submit::new(), RwSignal::new(false));
-    let delete = move |()| {
+    let delete = move || {
         let navigate = navigate.get_value();
-        removal.run(async move {
-            api::delete(&format!("/item-types/{id}"))
-                .if_match(revision.get_value())
-                .send::<()>()
-                .await?;
+        submit.run(async move {
+            api::delete(&path()).if_match(revision.get_value()).send::<()>().await?;
+            unsaved.forget();
             announce("アイテムタイプを削除しました", "The item type is deleted");
             navigate(SCREEN, Default::default());
             Ok(())
         })
     };
+    let removing = RwSignal::new(false);
     let rows = move || {
         form.read().fields.iter().map(|field| field.id.clone()).enumerate().collect::<Vec<_>>()
     };
@@ -65,6 +67,7 @@ pub fn Editor(saved: ItemType) -> impl IntoView {
         <Heading title=if id == 0 { t("新しいアイテムタイプ", "New item type") } else { t("アイテムタイプの編集", "Edit an item type") } />
         <div class="type-editor">
             <Form submit on_submit=save>
+                {unsaved.notice()}
                 <TextField label=t("名前 (日本語)", "Name in Japanese") pointer="/name/ja" value=bind!(form, name.ja) />
                 <TextField label=t("名前 (英語)", "Name in English") pointer="/name/en" value=bind!(form, name.en) />
                 <FieldGroup label=t("項目", "Fields") pointer="/fields">
@@ -89,20 +92,12 @@ pub fn Editor(saved: ItemType) -> impl IntoView {
                 {preview}
             </section>
         </div>
-        <Dialog open=removing title=t("このアイテムタイプを削除しますか?", "Delete this item type?")>
-            <Form submit=removal on_submit=delete>
-                <div class="actions">
-                    <button type="submit" class="button button-danger">{t("削除する", "Delete")}</button>
-                    <button type="button" class="link-button" on:click=move |_| removing.set(false)>{t("キャンセル", "Cancel")}</button>
-                </div>
-            </Form>
-        </Dialog>
+        <Confirm open=removing title=t("このアイテムタイプを削除しますか?", "Delete this item type?") action=t("削除する", "Delete") on_confirm=delete />
     }
     .into_any()
 }
 
 fn adder(form: RwSignal<ItemType>) -> AnyView {
-    let property = RwSignal::new("jpcoar:creator".to_owned());
     let option = |element: &catalog::Element| {
         (
             element.name.to_owned(),
@@ -110,14 +105,13 @@ fn adder(form: RwSignal<ItemType>) -> AnyView {
         )
     };
     let options: Vec<(String, Text)> = catalog::properties().map(option).collect();
-    let add = move |_| {
-        form.update(|item_type| item_type.fields.extend(item_type.new_field(&property.get())));
+    let add = Callback::new(move |property: String| {
+        form.update(|item_type| item_type.fields.extend(item_type.new_field(&property)));
         let pointer = format!("/fields/{}/label/ja", form.read().fields.len() - 1);
         request_animation_frame(move || go_to_field(&pointer));
-    };
+    });
     view! {
-        <SelectField label=t("追加するプロパティ", "Property to add") pointer="/property" value=property options />
-        <button type="button" class="button" on:click=add>{t("項目を追加", "Add the field")}</button>
+        <Adder label=t("追加するプロパティ", "Property to add") pointer="/property" options action=t("項目を追加", "Add the field") add />
     }
     .into_any()
 }

@@ -12,14 +12,17 @@ use crate::ui::{Heading, Load, query_value};
 #[component]
 pub fn ItemTypesScreen() -> impl IntoView {
     let (edited, copied, new) = (query_value("edit"), query_value("copy"), query_value("new"));
-    let open = |id: String, prepare: fn(ItemType) -> ItemType| {
+    let open = |id: String, kind: &str, prepare: fn(ItemType) -> ItemType| {
+        let object = format!("{kind}:{id}");
         Load::new(move || format!("/item-types/{id}"))
-            .view(move |saved| view! { <Editor saved=prepare(saved) /> })
+            .view(move |saved| view! { <Editor saved=prepare(saved) object=object.clone() /> })
     };
     move || match (edited.get(), copied.get(), new.get()) {
-        (id, _, _) if !id.is_empty() => open(id, |saved| saved),
-        (_, id, _) if !id.is_empty() => open(id, copy_of),
-        (_, _, new) if !new.is_empty() => untrack(|| view! { <Editor saved=blank() /> }.into_any()),
+        (id, _, _) if !id.is_empty() => open(id, "item_type", |saved| saved),
+        (_, id, _) if !id.is_empty() => open(id, "item_type_copy", copy_of),
+        (_, _, new) if !new.is_empty() => untrack(|| {
+            view! { <Editor saved=blank() object="item_type:0".to_owned() /> }.into_any()
+        }),
         _ => untrack(list),
     }
 }

@@ -8,7 +8,8 @@ use leptos::prelude::*;
 use crate::api;
 use crate::i18n::{label, t, tf};
 use crate::ui::{
-    Bind, CheckField, FieldGroup, Form, Heading, Load, Submit, TextField, announce, bind,
+    Bind, CheckField, ConfirmButton, FieldGroup, Form, Heading, Load, Submit, TextField, Unsaved,
+    announce, bind,
 };
 
 const PATH: &str = "/researchmap/settings";
@@ -33,15 +34,18 @@ fn form(setup: ResearchmapSetup) -> AnyView {
     let ResearchmapSetup { url, client_id_is_fixed, key_is_fixed, .. } = setup;
     let (options, key, submit) =
         (RwSignal::new(setup.options), RwSignal::new(String::new()), Submit::new());
-    let (revision, has_key, works) =
-        (StoredValue::new(setup.revision), RwSignal::new(setup.has_key), RwSignal::new(false));
+    let (has_key, works) = (RwSignal::new(setup.has_key), RwSignal::new(false));
+    // The key is a secret, so the browser keeps no copy of it.
+    let unsaved = Unsaved::new("setting:researchmap", options);
     let save = move |private_key: Option<String>, then_test: bool| {
         submit.run(async move {
             works.set(false);
-            let change = ResearchmapChange { options: options.get_untracked(), private_key };
+            let latest: ResearchmapSetup = api::get(PATH).await?;
+            let change =
+                ResearchmapChange { options: unsaved.merge_with(&latest.options)?, private_key };
             let saved: ResearchmapSetup =
-                api::put(PATH, &change).if_match(revision.get_value()).send().await?;
-            revision.try_set_value(saved.revision);
+                api::put(PATH, &change).if_match(latest.revision).send().await?;
+            unsaved.saved_as(&change.options, &saved.options);
             has_key.try_set(saved.has_key);
             key.try_set(String::new());
             announce("保存しました", "Saved");
@@ -93,6 +97,7 @@ fn form(setup: ResearchmapSetup) -> AnyView {
     let fixed = |name: &'static str| view! { <p class="notice">{tf(format!("{name} はサーバーの設定で指定されています。"), format!("{name} is set in the server's settings."))}</p> };
     view! {
         <Form submit on_submit=move || save(typed_key(), false)>
+            {unsaved.notice()}
             <p>{tf(format!("接続先: {url}"), format!("Connects to {url}"))}</p>
             {client_id_is_fixed.then(|| fixed("researchmap_client_id"))}
             {(!client_id_is_fixed).then(|| view! { <TextField label=t("クライアント ID", "Client id") pointer="/options/client_id" value=bind!(options, client_id) /> })}
@@ -119,7 +124,7 @@ fn form(setup: ResearchmapSetup) -> AnyView {
                 <button class="button button-primary">{t("保存", "Save")}</button>
                 <button type="button" class="button" on:click=move |_| save(typed_key(), true)>{t("保存して接続テスト", "Save and test the connection")}</button>
                 <Show when=move || has_key.get() && !key_is_fixed>
-                    <button type="button" class="button button-danger" on:click=move |_| save(Some(String::new()), false)>{t("秘密鍵を削除", "Remove the key")}</button>
+                    <ConfirmButton label=t("秘密鍵を削除", "Remove the key") title=t("秘密鍵を削除しますか", "Remove the key?") on_confirm=move || save(Some(String::new()), false) />
                 </Show>
             </div>
         </Form>

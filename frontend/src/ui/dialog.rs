@@ -16,8 +16,22 @@ pub fn Dialog(open: RwSignal<bool>, title: Words, children: ChildrenFn) -> impl 
         (None, _) => {}
     });
     let is_open = Memo::new(move |_| open.get());
+    // The second half of the double click that opened it must not press what is now under the pointer.
+    let is_armed = StoredValue::new(false);
+    let guard = move |click: leptos::ev::MouseEvent| {
+        if click.detail() <= 1 {
+            is_armed.set_value(true);
+        } else if !is_armed.get_value() {
+            click.prevent_default();
+            click.stop_propagation();
+        }
+    };
+    let closed = move |_| {
+        is_armed.try_set_value(false);
+        open.try_set(false);
+    };
     view! {
-        <dialog node_ref=dialog aria-label=title on:close=move |_| { open.try_set(false); }>
+        <dialog node_ref=dialog aria-label=title on:click:capture=guard on:close=closed>
             {move || is_open.get().then(|| view! { <h2>{title}</h2> {untrack(|| children())} })}
         </dialog>
     }

@@ -1,28 +1,37 @@
 //! The components that every screen is made of. Each wires up its own accessibility.
 
+mod adder;
 mod announce;
+mod clashes;
+mod confirm;
 mod dialog;
 mod drop_zone;
 mod fields;
 mod filters;
+mod kept;
 mod load;
 mod page;
 mod pager;
 mod preview;
 mod records;
 mod submit;
+mod unsaved;
 mod vocabulary;
 
+pub use adder::Adder;
 pub use announce::{Announcements, announce};
+pub use confirm::{Confirm, ConfirmButton};
 pub use dialog::Dialog;
 pub use drop_zone::DropZone;
 pub(crate) use fields::bind;
 pub use fields::{Bind, CheckField, DateField, FieldGroup, SelectField, TextField, field_id};
 pub use filters::{Filter, Filters, filter_query};
+pub use kept::Kept;
 pub use load::Load;
 pub use page::{Heading, NotFound, focus_soon, query_value, with_query};
 pub use pager::Pager;
 pub use preview::Preview;
 pub use records::{IdField, NameFields, Record, name_in, options_of, records, small_button, table};
 pub use submit::{ErrorSummary, Form, Submit, go_to_field};
+pub use unsaved::Unsaved;
 pub use vocabulary::term_options;

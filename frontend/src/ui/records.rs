@@ -1,18 +1,25 @@
 //! An administration screen for a short list of records: a table, and a dialog to add or change one.
 
-use bunko_shared::{Label, Text};
+use bunko_shared::{Label, Lang, Text};
 use leptos::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::{
-    Bind, Dialog, Form, Heading, Load, SelectField, Submit, TextField, announce, focus_soon,
+    Bind, ConfirmButton, Dialog, Form, Heading, Load, SelectField, Submit, TextField, Unsaved,
+    announce, focus_soon,
 };
-use crate::api;
-use crate::i18n::{Words, label, lang, t, text};
+use crate::api::{self, Answer};
+use crate::i18n::{Words, label, lang, t, text, tf};
 
-pub trait Record: Clone + Default + Serialize + DeserializeOwned + Send + Sync + 'static {
+pub trait Record:
+    Clone + Default + PartialEq + Serialize + DeserializeOwned + Send + Sync + 'static
+{
     const PATH: &'static str;
+    /// Where all of them are listed.
+    const LIST: &'static str = Self::PATH;
+    /// As the audit log names it.
+    const KIND: &'static str;
     const TITLE: Label;
     const ADD: Label;
     const CAN_DELETE: bool = true;
@@ -86,22 +93,29 @@ pub fn records<T: Record>(
     cells: impl Fn(&T) -> Vec<Text> + Send + Sync + 'static,
     fields: impl Fn(RwSignal<T>) -> AnyView + Send + Sync + 'static,
 ) -> AnyView {
-    let (form, cells) = (RwSignal::new(T::default()), StoredValue::new(cells));
+    let (opened, cells) = (StoredValue::new(T::default()), StoredValue::new(cells));
+    let fields = StoredValue::new(fields);
     let editor =
         Editor { open: RwSignal::new(false), name: RwSignal::new(None), submit: Submit::new() };
     let edit = move |record: T| {
         editor.begin((record.key().0 != 0).then(|| record.name()));
-        form.set(record);
+        opened.set_value(record);
     };
-    let send = Callback::new(move |deletes: bool| {
-        let record = form.get_untracked();
-        let (id, revision) = record.key();
-        let call = match (id, format!("{}/{id}", T::PATH)) {
-            (0, _) => api::post(T::PATH, &record),
-            (_, path) if deletes => api::delete(&path).if_match(revision),
-            (_, path) => api::put(&path, &record).if_match(revision),
-        };
-        editor.send(call, deletes, Callback::new(move |()| list.reload()));
+    let content = Callback::new(move |()| {
+        let form = RwSignal::new(opened.get_value());
+        let (id, _) = form.read_untracked().key();
+        let unsaved = Unsaved::new(&format!("{}:{id}", T::KIND), form);
+        let send = Callback::new(move |deletes: bool| {
+            editor.submit.run(async move {
+                let answer = send(form.get_untracked(), unsaved, deletes).await;
+                list.reload();
+                answer.map(|()| editor.finish(deletes))
+            })
+        });
+        let cancel = Callback::new(move |()| unsaved.forget());
+        let inputs =
+            Callback::new(move |()| (unsaved.notice(), fields.read_value()(form)).into_any());
+        editor.form(inputs, T::CAN_DELETE, send, cancel)
     });
     let rows = move |records: Vec<T>| {
         let row = |record: T| {
@@ -114,8 +128,25 @@ pub fn records<T: Record>(
             records.into_iter().map(row).collect(),
         )
     };
-    let dialog = editor.dialog(T::ADD, T::CAN_DELETE, send, Callback::new(move |()| fields(form)));
+    let dialog = editor.dialog(T::ADD, content);
     frame(T::TITLE, T::ADD, Callback::new(move |()| edit(T::default())), list.view(rows), dialog)
+}
+
+async fn send<T: Record>(record: T, unsaved: Unsaved<T>, deletes: bool) -> Answer<()> {
+    let (id, revision) = record.key();
+    let call = match (id, format!("{}/{id}", T::PATH)) {
+        (0, _) => api::post(T::PATH, &record),
+        (_, path) if deletes => api::delete(&path).if_match(revision),
+        (_, path) => {
+            let all: Vec<T> = api::get(T::LIST).await?;
+            let latest = all.iter().find(|other| other.key().0 == id);
+            let record = latest.map_or(Ok(record), |latest| unsaved.merge_with(latest))?;
+            api::put(&path, &record).if_match(record.key().1)
+        }
+    };
+    call.send::<serde::de::IgnoredAny>().await?;
+    unsaved.forget();
+    Ok(())
 }
 
 fn record_row(
@@ -162,54 +193,48 @@ impl Editor {
         self.open.set(true);
     }
 
-    fn send(self, call: api::Call, deletes: bool, reload: Callback<()>) {
-        self.submit.run(async move {
-            let answer = call.send::<serde::de::IgnoredAny>().await;
-            // Also after a failure: if someone else changed it, opening it again shows their version.
-            reload.try_run(());
-            answer?;
-            self.open.try_set(false);
-            if deletes {
-                announce("削除しました", "Deleted")
-            } else {
-                announce("保存しました", "Saved")
-            }
-            focus_soon("h1");
-            Ok(())
-        });
+    fn finish(self, deletes: bool) {
+        self.open.try_set(false);
+        if deletes {
+            announce("削除しました", "Deleted")
+        } else {
+            announce("保存しました", "Saved")
+        }
+        focus_soon("h1");
     }
 
-    fn dialog(
-        self,
-        add: Label,
-        can_delete: bool,
-        send: Callback<bool>,
-        fields: Callback<(), AnyView>,
-    ) -> AnyView {
+    fn dialog(self, add: Label, content: Callback<(), AnyView>) -> AnyView {
         let title = Signal::derive(move || {
             self.name.get().unwrap_or_else(|| add.into()).get(lang()).to_owned()
         });
-        let delete = move || {
-            let is_sure = RwSignal::new(false);
-            let click =
-                move |_| if is_sure.get_untracked() { send.run(true) } else { is_sure.set(true) };
-            view! {
-                <button type="button" class="button button-danger" aria-live="polite" on:click=click>
-                    {move || if is_sure.get() { t("本当に削除する", "Yes, delete it") } else { t("削除する", "Delete") }}
-                </button>
-            }
+        view! { <Dialog open=self.open title>{content.run(())}</Dialog> }.into_any()
+    }
+
+    /// Cancel gives up what was typed. Any other way out keeps it for the next time.
+    fn form(
+        self,
+        fields: Callback<(), AnyView>,
+        can_delete: bool,
+        send: Callback<bool>,
+        cancel: Callback<()>,
+    ) -> AnyView {
+        let delete = self.name.get_untracked().filter(|_| can_delete).map(|name| {
+            let title = tf(format!("「{}」を削除しますか", name.get(Lang::Ja)), format!("Delete “{}”?", name.get(Lang::En)));
+            view! { <ConfirmButton label=t("削除する", "Delete") title on_confirm=move || send.run(true) /> }
+        });
+        let close = move |_| {
+            cancel.run(());
+            self.open.set(false);
         };
         view! {
-            <Dialog open=self.open title>
-                <Form submit=self.submit on_submit=move || send.run(false)>
-                    {fields.run(())}
-                    <div class="actions">
-                        <button class="button button-primary">{t("保存する", "Save")}</button>
-                        <button type="button" class="button" on:click=move |_| self.open.set(false)>{t("キャンセル", "Cancel")}</button>
-                        {(can_delete && self.name.read_untracked().is_some()).then(delete)}
-                    </div>
-                </Form>
-            </Dialog>
+            <Form submit=self.submit on_submit=move || send.run(false)>
+                {fields.run(())}
+                <div class="actions">
+                    <button class="button button-primary">{t("保存する", "Save")}</button>
+                    <button type="button" class="button" on:click=close>{t("キャンセル", "Cancel")}</button>
+                    {delete}
+                </div>
+            </Form>
         }
         .into_any()
     }

@@ -8,6 +8,7 @@ use leptos::task::spawn_local;
 use wasm_bindgen::JsCast;
 use web_sys::HtmlElement;
 
+use super::adder::add_standing_choices;
 use super::{field_id, focus_soon};
 use crate::api::{self, Answer};
 use crate::i18n::{lang, text};
@@ -74,7 +75,9 @@ pub fn Form(
 ) -> impl IntoView {
     let send = move |event: leptos::ev::SubmitEvent| {
         event.prevent_default();
-        let unfinished = event_target::<HtmlElement>(&event).query_selector("[type=date]:invalid");
+        let form = event_target::<HtmlElement>(&event);
+        add_standing_choices(&form);
+        let unfinished = form.query_selector("[type=date]:invalid");
         match unfinished.ok().flatten().and_then(|input| input.get_attribute("data-pointer")) {
             Some(pointer) => {
                 submit.problem.set(Submit::require_valid(vec![NO_SUCH_DAY.at(pointer)]).err())

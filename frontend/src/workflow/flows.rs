@@ -16,6 +16,7 @@ type Users = Signal<Vec<(i64, Text)>>;
 
 impl Record for Flow {
     const PATH: &'static str = "/flows";
+    const KIND: &'static str = "flow";
     const TITLE: Label = Label::new("フロー", "Flows");
     const ADD: Label = Label::new("フローを追加", "Add a flow");
 

@@ -12,6 +12,8 @@ use crate::ui::{Bind, IdField, Load, NameFields, Record, bind, name_in, options_
 
 impl Record for Workflow {
     const PATH: &'static str = "/workflows";
+    const LIST: &'static str = "/workflows?all=true";
+    const KIND: &'static str = "workflow";
     const TITLE: Label = Label::new("ワークフローの設定", "Workflows");
     const ADD: Label = Label::new("ワークフローを追加", "Add a workflow");
 
@@ -65,7 +67,7 @@ pub fn workflows_screen() -> AnyView {
         .into_any()
     };
     records(
-        Load::new(|| "/workflows?all=true".to_owned()),
+        Load::new(|| Workflow::LIST.to_owned()),
         vec![flow, item_type, index, community],
         cells,
         fields,

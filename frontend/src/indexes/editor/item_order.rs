@@ -8,37 +8,45 @@ use leptos::prelude::*;
 use super::state::Editor;
 use crate::api;
 use crate::i18n::{lang, t, text};
-use crate::ui::{Form, Load, Submit, announce, focus_soon};
+use crate::ui::{Bind, ConfirmButton, Form, Load, Submit, Unsaved, announce, focus_soon};
 
 #[component]
 pub fn ItemOrder(editor: Editor, index: Index, submit: Submit) -> impl IntoView {
     let (id, revision) = (index.id, index.revision);
-    let send = move |items: Vec<ItemId>| {
-        editor.run(submit, async move {
-            api::put(&format!("/indexes/{id}/item-order"), &IndexItemOrder { items })
-                .if_match(revision)
-                .send::<Index>()
-                .await?;
-            editor.renew_form().await?;
-            announce("表示順を保存しました", "The order is saved");
-            Ok(())
-        });
-    };
     Load::<Page<IndexItem>>::new(move || format!("/indexes/{id}/items?size=1000")).view(move |page| {
         if page.hits.is_empty() {
             return view! { <p class="muted">{t("直下にアイテムはありません", "No item is filed directly in it")}</p> }.into_any();
         }
         let items = RwSignal::new(page.hits);
-        let save = move || send(items.read_untracked().iter().map(|entry| entry.item.id).collect());
+        let ids = move || items.read().iter().map(|entry| entry.item.id).collect::<Vec<_>>();
+        let arrange = move |order: Vec<ItemId>| {
+            items.write().sort_by_cached_key(|entry| order.iter().position(|id| *id == entry.item.id));
+        };
+        let unsaved = Unsaved::new(&format!("index:{id}#order"), Bind::new(ids, arrange));
+        let send = move |items: Vec<ItemId>| {
+            editor.run(submit, async move {
+                api::put(&format!("/indexes/{id}/item-order"), &IndexItemOrder { items })
+                    .if_match(revision)
+                    .send::<Index>()
+                    .await?;
+                unsaved.forget();
+                editor.renew_form().await?;
+                announce("表示順を保存しました", "The order is saved");
+                Ok(())
+            });
+        };
+        let save = move || send(untrack(ids));
         view! {
             <Form submit on_submit=save>
+                {unsaved.notice()}
                 <p class="hint">{t("保存すると、この順で表示します。後から加わるアイテムは末尾に並びます。", "Once saved, this is the order on its page. Later items come last.")}</p>
                 <ol class="item-order">
                     <For each=move || items.get() key=|entry| entry.item.id children=move |entry| row(entry, items) />
                 </ol>
                 <div class="actions">
                     <button class="button button-primary">{t("この順で保存", "Save this order")}</button>
-                    <button type="button" class="button" on:click=move |_| send(Vec::new())>{t("自動の順に戻す", "Use the automatic order")}</button>
+                    <ConfirmButton label=t("自動の順に戻す", "Use the automatic order") title=t("手で並べた順を消しますか", "Give up the order that was set by hand?")
+                        on_confirm=move || send(Vec::new()) />
                 </div>
             </Form>
         }

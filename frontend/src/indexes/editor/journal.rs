@@ -4,39 +4,44 @@ use bunko_shared::indexes::Index;
 use bunko_shared::journals::{self, FIELDS, Field, Journal, TITLE};
 use leptos::prelude::*;
 
-use super::state::{Editor, JournalDraft};
+use super::state::Editor;
 use crate::api;
 use crate::i18n::{label, lang, t};
-use crate::ui::{Bind, CheckField, Form, Load, SelectField, Submit, TextField, announce, bind};
+use crate::ui::{
+    Bind, CheckField, ConfirmButton, Form, Load, SelectField, Submit, TextField, Unsaved, announce,
+    bind,
+};
 
 #[component]
 pub fn JournalForm(editor: Editor, index: Index, submit: Submit) -> impl IntoView {
-    let (id, revision) = (index.id, index.revision);
+    let id = index.id;
     let path = move || format!("/indexes/{id}/journal");
-    let send = move |journal: Option<Journal>| {
-        editor.run(submit, async move {
-            let call = match journal {
-                Some(mut journal) => {
-                    Submit::require_valid(journal.tidy()).map(|()| api::put(&path(), &journal))?
-                }
-                None => api::delete(&path()),
-            };
-            call.if_match(revision).send::<Index>().await?;
-            editor.journal_drafts.try_update_value(|drafts| drafts.remove(&id));
-            editor.renew_form().await?;
-            announce("雑誌情報を更新しました", "The journal information is updated");
-            Ok(())
-        });
-    };
     Load::<Option<Journal>>::new(path).view(move |stored| {
         let exists = stored.is_some();
-        let stored = stored.unwrap_or_default();
-        let draft = editor.journal_drafts.read_value().get(&id).cloned().unwrap_or_default();
-        let form = RwSignal::new(draft.over(stored.clone()));
-        let keep = move |typed: &Journal| editor.journal_drafts.write_value().insert(id, JournalDraft::between(&stored, typed));
-        Effect::watch(move || form.get(), move |typed, _, _| drop(keep(typed)), false);
+        let form = RwSignal::new(stored.unwrap_or_default());
+        let unsaved = Unsaved::new(&format!("index:{id}#journal"), form);
+        let send = move |deletes: bool| {
+            editor.run(submit, async move {
+                let call = if deletes {
+                    api::delete(&path()).if_match(index.revision)
+                } else {
+                    // The revision first, so that it is never newer than the journal that is merged.
+                    let Index { revision, .. } = api::get(&format!("/indexes/{id}")).await?;
+                    let latest: Option<Journal> = api::get(&path()).await?;
+                    let mut journal = unsaved.merge_with(&latest.unwrap_or_default())?;
+                    Submit::require_valid(journal.tidy())?;
+                    api::put(&path(), &journal).if_match(revision)
+                };
+                call.send::<Index>().await?;
+                unsaved.forget();
+                editor.renew_form().await?;
+                announce("雑誌情報を更新しました", "The journal information is updated");
+                Ok(())
+            });
+        };
         view! {
-            <Form submit on_submit=move || send(Some(form.get_untracked()))>
+            <Form submit on_submit=move || send(false)>
+                {unsaved.notice()}
                 <p class="hint">{t("巻や号ではなく、雑誌名のインデックスに登録してください。", "It belongs on the journal's own index, not on its volumes.")}</p>
                 <div class="field">
                     <CheckField label=t("雑誌情報を出力する（KBART とインデックスのページ）", "Output it, in the KBART list and on the index's page")
@@ -46,9 +51,8 @@ pub fn JournalForm(editor: Editor, index: Index, submit: Submit) -> impl IntoVie
                 <div class="actions">
                     <button class="button button-primary">{t("保存", "Save")}</button>
                     {exists.then(|| view! {
-                        <button type="button" class="button button-danger" on:click=move |_| send(None)>
-                            {t("雑誌情報を削除", "Remove the journal information")}
-                        </button>
+                        <ConfirmButton label=t("雑誌情報を削除", "Remove the journal information")
+                            title=t("雑誌情報を削除しますか", "Remove the journal information?") on_confirm=move || send(true) />
                     })}
                 </div>
             </Form>

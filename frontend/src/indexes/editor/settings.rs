@@ -6,11 +6,13 @@ use bunko_shared::indexes::{
 };
 use bunko_shared::{Text, paths};
 use leptos::prelude::*;
+use serde::{Deserialize, Serialize};
 
-use super::state::{Editor, Operation};
+use super::state::{Editor, Operation, unsaved_settings};
 use crate::i18n::{Words, label, t, text};
 use crate::ui::{
-    Bind, CheckField, DateField, FieldGroup, Form, Load, SelectField, Submit, TextField, bind,
+    Bind, CheckField, ConfirmButton, DateField, FieldGroup, Form, Load, SelectField, Submit,
+    TextField, Unsaved, bind,
 };
 use crate::{api, state};
 
@@ -27,29 +29,38 @@ pub fn membership<T: Copy + PartialEq + Send + Sync>(list: Bind<Vec<T>>, member:
     )
 }
 
+#[derive(PartialEq, Serialize, Deserialize)]
+struct Typed {
+    index: Index,
+    descendants: Vec<Inherited>,
+}
+
 #[component]
 pub fn Settings(editor: Editor, index: Index, submit: Submit) -> impl IntoView {
     let (id, is_personal) = (index.id, index.owner.is_some());
-    let draft = editor.drafts.read_untracked().get(&id).cloned().unwrap_or_default();
-    let descendants = RwSignal::new(draft.descendants.clone());
-    let mut edited = index.clone();
-    draft.apply_to(&mut edited);
-    let (form, saved) = (RwSignal::new(edited), StoredValue::new(index));
-    let change = move || IndexChange {
-        descendants: descendants.get(),
-        ..IndexChange::between(&saved.read_value(), &form.read())
-    };
+    let (form, descendants) = (RwSignal::new(index.clone()), RwSignal::new(Vec::new()));
+    let typed = Bind::new(
+        move || Typed { index: form.get(), descendants: descendants.get() },
+        move |typed: Typed| {
+            form.set(typed.index);
+            descendants.set(typed.descendants);
+        },
+    );
+    let (unsaved, saved) = (Unsaved::new(&unsaved_settings(id), typed), StoredValue::new(index));
+    // After the copy is written, which is in an effect too.
     Effect::new(move || {
-        let (change, mut drafts) = (change(), editor.drafts.write());
-        if change == IndexChange::default() {
-            drafts.remove(&id)
-        } else {
-            drafts.insert(id, change)
-        };
+        unsaved.is_changed();
+        request_animation_frame(move || editor.drafted.notify());
     });
     let save = move || {
-        let (change, mut index) = (untrack(change), saved.get_value());
         editor.run(submit, async move {
+            let mut index: Index = api::get(&format!("/indexes/{id}")).await?;
+            let typed =
+                unsaved.merge_with(&Typed { index: index.clone(), descendants: Vec::new() })?;
+            let change = IndexChange {
+                descendants: typed.descendants,
+                ..IndexChange::between(&index, &typed.index)
+            };
             Submit::require_valid(change.clone().apply_to(&mut index))?;
             let entry = IndexEntry {
                 id,
@@ -81,6 +92,7 @@ pub fn Settings(editor: Editor, index: Index, submit: Submit) -> impl IntoView {
     let links = Memo::new(move |_| form.read().link);
     view! {
         <Form submit on_submit=save>
+            {unsaved.notice()}
             <TextField label=t("インデックス名（日）", "Name in Japanese") pointer="/name/ja" value=bind!(form, name.ja) />
             <TextField label=t("インデックス名（英）", "Name in English") pointer="/name/en" value=bind!(form, name.en) required=true />
             <TextField label=t("コメント", "Comment") pointer="/comment" value=bind!(form, comment) kind="textarea"
@@ -202,7 +214,7 @@ fn Thumbnail(editor: Editor, index: Index, submit: Submit) -> impl IntoView {
             editor.renew_form().await
         });
     };
-    let remove = move |_| {
+    let remove = move || {
         editor.run(submit, async move {
             api::delete(&format!("/indexes/{id}/thumbnail"))
                 .if_match(revision)
@@ -215,10 +227,10 @@ fn Thumbnail(editor: Editor, index: Index, submit: Submit) -> impl IntoView {
         <details class="index-section" open=address.is_some()>
             <summary>{t("サムネイル", "Thumbnail")}</summary>
             {address.clone().map(|address| view! {
-                <p class="index-card row">
+                <div class="index-card row">
                     <img src=address alt="" /> {index.thumbnail}
-                    <button type="button" class="button button-small" on:click=remove>{t("サムネイルを削除", "Remove the thumbnail")}</button>
-                </p>
+                    <ConfirmButton label=t("サムネイルを削除", "Remove the thumbnail") title=t("サムネイルを削除しますか", "Remove the thumbnail?") small=true on_confirm=remove />
+                </div>
             })}
             <label class="field">
                 <span class="hint">{t("GIF、JPEG、PNG、BMP、TIFF（2 MB まで）。選ぶとすぐに保存されます", "A GIF, JPEG, PNG, BMP or TIFF of up to 2 MB. It is saved at once")}</span>

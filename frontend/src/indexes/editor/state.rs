@@ -1,18 +1,17 @@
 //! What the editor's parts share, and the changes that they can ask for.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use bunko_shared::indexes::{
     Index, IndexChange, IndexChildren, IndexEntry, IndexOpening, IndexPlace, TreePreview,
 };
-use bunko_shared::journals::Journal;
 use bunko_shared::{IndexId, Lang, Text};
 use leptos::prelude::*;
 
 use crate::api::{self, Answer};
 use crate::indexes::outline::Outline;
 use crate::state;
-use crate::ui::{Submit, announce, focus_soon};
+use crate::ui::{Kept, Submit, announce, focus_soon};
 
 pub const TREE: &str = "/indexes?counts=true";
 
@@ -48,29 +47,6 @@ pub struct Proposal {
     pub refusal: Option<Text>,
 }
 
-/// Only what was typed, so that it does not undo what someone else has saved meanwhile.
-#[derive(Clone, Default)]
-pub struct JournalDraft {
-    output: Option<bool>,
-    fields: Vec<(String, String)>,
-}
-
-impl JournalDraft {
-    pub fn between(stored: &Journal, typed: &Journal) -> Self {
-        let fields = typed.fields.clone().into_iter();
-        Self {
-            output: (typed.output != stored.output).then_some(typed.output),
-            fields: fields.filter(|(name, value)| stored.fields.get(name) != Some(value)).collect(),
-        }
-    }
-
-    pub fn over(self, mut journal: Journal) -> Journal {
-        journal.output = self.output.unwrap_or(journal.output);
-        journal.fields.extend(self.fields);
-        journal
-    }
-}
-
 #[derive(Clone, Copy)]
 pub struct Editor {
     pub outline: RwSignal<Outline>,
@@ -80,9 +56,8 @@ pub struct Editor {
     pub proposal: RwSignal<Option<Proposal>>,
     /// For changes of the tree's shape.
     pub submit: Submit,
-    /// What was typed and not saved, kept while other indexes are looked at.
-    pub drafts: RwSignal<HashMap<IndexId, IndexChange>>,
-    pub journal_drafts: StoredValue<HashMap<IndexId, JournalDraft>>,
+    /// Tells the tree that an index's unsaved settings have come or gone.
+    pub drafted: Trigger,
     /// Whether it shows the user's personal tree and nothing else.
     pub is_personal: bool,
 }
@@ -167,8 +142,7 @@ impl Editor {
             clipboard: RwSignal::new(None),
             proposal: RwSignal::new(None),
             submit: Submit::new(),
-            drafts: RwSignal::default(),
-            journal_drafts: StoredValue::default(),
+            drafted: Trigger::new(),
             is_personal,
         };
         editor.show(entries);
@@ -265,7 +239,7 @@ impl Editor {
         let made: Option<Index> = operation.request(index, Some(&preview.token)).send().await?;
         let (ja, en, selected) = match operation {
             Operation::Save(_) => {
-                self.drafts.try_update(|drafts| drafts.remove(&index.id));
+                Kept::of(&unsaved_settings(index.id)).forget();
                 ("を保存しました", "Saved", None)
             }
             Operation::Move(_) => ("を移動しました", "Moved", Some(index.id)),
@@ -376,6 +350,11 @@ impl Editor {
             can_move.then_some(IndexChildren::Move).into_iter().chain([IndexChildren::Delete]);
         ways.map(Operation::Delete).collect()
     }
+}
+
+/// The name under which an index's unsaved settings are kept.
+pub fn unsaved_settings(id: IndexId) -> String {
+    format!("index:{id}")
 }
 
 /// The root and the top of a personal tree stay as and where they are.

@@ -273,10 +273,15 @@ fn row(
                 <span class="twisty" on:click=toggle on:dblclick=|event| event.stop_propagation() />
                 <span class="tree-name">{name.clone()}</span>
                 {status.map(|status| view! { <span class="badge badge-warn">{status}</span> })}
-                {move || editor.drafts.read().contains_key(&id).then(|| view! { <span class="badge">{t("未保存", "Unsaved")}</span> })}
+                {move || has_unsaved_settings(editor, id).then(|| view! { <span class="badge">{t("未保存", "Unsaved")}</span> })}
                 <span class="count">{entry.items}</span>
             </div>
         })
     };
     content.into_any()
+}
+
+fn has_unsaved_settings(editor: Editor, id: IndexId) -> bool {
+    editor.drafted.track();
+    crate::ui::Kept::of(&super::state::unsaved_settings(id)).read().is_some()
 }
