@@ -40,7 +40,7 @@ pub fn author_link(row: Row) -> AnyView {
     };
     let unlink = move |_| {
         refocus();
-        row.get_value().edit(|node| node.set_attr(AUTHOR_ID, ""));
+        row.get_value().edit(authors::unlink);
     };
     let status = move |id: i64| {
         let author = Load::<Author>::new(move || format!("/authors/{id}")).data;

@@ -5,7 +5,7 @@ pub mod identifiers;
 mod person;
 
 pub use check::check;
-pub use person::{fill_in, linked_author};
+pub use person::{fill_in, linked_author, unlink};
 use serde::{Deserialize, Serialize};
 
 use crate::display::{self, Order};

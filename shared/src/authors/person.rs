@@ -3,16 +3,54 @@
 use super::{Affiliation, Author, AuthorDetails, AuthorIdentifier, IdentifierScheme, identifiers};
 use crate::Node;
 use crate::catalog::vocabularies::NAME_SCHEMES;
-use crate::catalog::{AUTHOR_ID, Content};
+use crate::catalog::{AUTHOR_ID, Content, FORMER_AUTHOR_ID, is_local};
 
 pub fn linked_author(person: &Node) -> Option<i64> {
     person.attr(AUTHOR_ID)?.parse().ok()
 }
 
+/// Leaves the row's values, and notes whose they are until the deposit is tidied.
+pub fn unlink(person: &mut Node) {
+    person.set_attr(FORMER_AUTHOR_ID, person.attr(AUTHOR_ID).unwrap_or_default().to_owned());
+    person.set_attr(AUTHOR_ID, "");
+}
+
+/// Whether nothing shows that the row's values are another person's.
+fn may_be_same(entered: &Node, picked: &Node) -> bool {
+    if let Some(id) = entered.attr(AUTHOR_ID).or(entered.attr(FORMER_AUTHOR_ID)) {
+        return Some(id) == picked.attr(AUTHOR_ID);
+    }
+    let (mut alike, mut unlike) = (false, false);
+    for own in entered.all("jpcoar:nameIdentifier").iter().filter(|id| !id.text.is_empty()) {
+        let scheme = own.attr("nameIdentifierScheme").unwrap_or_default();
+        for other in picked.all_where("jpcoar:nameIdentifier", "nameIdentifierScheme", scheme) {
+            *(if own.text.contains(&other.text) { &mut alike } else { &mut unlike }) = true;
+        }
+    }
+    alike || !(unlike || has_another_name(entered, picked))
+}
+
+/// Whether they have names in one language, and no word of the entered names is in the author's.
+fn has_another_name(entered: &Node, picked: &Node) -> bool {
+    fn names(person: &Node) -> impl Iterator<Item = &Node> {
+        let lists = person.children().filter(|(name, _)| name.ends_with("Name"));
+        lists.flat_map(|(_, nodes)| nodes).filter(|name| !name.text.trim().is_empty())
+    }
+    let words = |person: &Node| {
+        let all = names(person).map(|name| name.text.to_lowercase()).collect::<Vec<_>>().join(" ");
+        let words = all.split(|c: char| !c.is_alphanumeric()).filter(|word| word.len() > 1);
+        words.map(str::to_owned).collect::<Vec<_>>()
+    };
+    let known = words(picked);
+    let is_known = |word: &String| known.iter().any(|own| own.contains(word) || word.contains(own));
+    names(entered).any(|own| names(picked).any(|other| other.lang() == own.lang()))
+        && !words(entered).iter().any(is_known)
+}
+
 /// Puts a picked author in a row of the form. What was entered of the same person and the author
 /// lacks stays: the role, a name in another language, an identifier or an affiliation.
 pub fn fill_in(entered: &mut Node, mut picked: Node) {
-    if linked_author(entered).is_none_or(|id| Some(id) == linked_author(&picked)) {
+    if may_be_same(entered, &picked) {
         let kind = |node: &Node| {
             [node.lang(), node.attr("nameIdentifierScheme")].map(|part| part.map(str::to_owned))
         };
@@ -24,7 +62,7 @@ pub fn fill_in(entered: &mut Node, mut picked: Node) {
             nodes.iter().filter(is_extra).for_each(|node| picked.push(name, node.clone()));
         }
     }
-    for (name, value) in entered.attributes().filter(|(name, _)| *name != AUTHOR_ID) {
+    for (name, value) in entered.attributes().filter(|(name, _)| !is_local(name)) {
         picked.set_attr(name, value);
     }
     *entered = picked;
@@ -104,6 +142,31 @@ fn add_identifiers(node: &mut Node, ids: &[AuthorIdentifier], schemes: &[Identif
             let url = identifiers::url(schemes, scheme, value).unwrap_or_default();
             let id = Node::new(value).with_attr("nameIdentifierScheme", scheme);
             node.push("jpcoar:nameIdentifier", id.with_attr("nameIdentifierURI", url));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn person(name: &str) -> Node {
+        Node::default().with("jpcoar:creatorName", Node::in_lang("ja", name))
+    }
+
+    #[test]
+    fn a_picked_author_gets_only_what_was_entered_of_the_same_person() {
+        let english = Node::in_lang("en", "Mihon, Hanako");
+        let picked = person("見本, 花子").with_attr(AUTHOR_ID, "2");
+        let mut namesake = person("見本, 花子").with_attr(AUTHOR_ID, "1");
+        unlink(&mut namesake);
+        for (entered, is_same) in
+            [(person("見本花子"), true), (namesake, false), (person("例題, 太郎"), false)]
+        {
+            let mut row = entered.with("jpcoar:creatorName", english.clone());
+            fill_in(&mut row, picked.clone());
+            let with_english = picked.clone().with("jpcoar:creatorName", english.clone());
+            assert_eq!(row, if is_same { with_english } else { picked.clone() });
         }
     }
 }

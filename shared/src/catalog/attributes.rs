@@ -7,6 +7,8 @@ use crate::{Label, node};
 pub const RESOURCE: &str = "rdf:resource";
 /// Links a creator or contributor to a record of the author database.
 pub const AUTHOR_ID: &str = "bunko:authorId";
+/// In a draft only: the author that a row was linked to.
+pub const FORMER_AUTHOR_ID: &str = "bunko:formerAuthorId";
 
 pub(super) const fn attribute(
     name: &'static str,

@@ -7,7 +7,7 @@ mod elements;
 pub mod resource_types;
 pub mod vocabularies;
 
-pub use attributes::{AUTHOR_ID, RESOURCE};
+pub use attributes::{AUTHOR_ID, FORMER_AUTHOR_ID, RESOURCE};
 pub use content::Content;
 pub use elements::{BIBLIOGRAPHIC, EMAIL, LOCAL_PROPERTIES, RECORD};
 

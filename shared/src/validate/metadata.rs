@@ -30,6 +30,7 @@ pub fn tidy_metadata(item_type: &ItemType, metadata: &mut Node) {
 /// Tells whether anything is left of the value.
 fn tidy_value(element: &Element, node: &mut Node) -> bool {
     node.text = element.content.tidy(&node.text);
+    node.set_attr(crate::catalog::FORMER_AUTHOR_ID, "");
     for attribute in element.attributes {
         if let Some(value) = node.attr(attribute.name) {
             node.set_attr(attribute.name, attribute.content.tidy(value));
