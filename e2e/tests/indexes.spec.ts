@@ -168,9 +168,7 @@ for (const lang of LANGUAGES) {
     await expect(page.getByText("表紙.png")).toBeVisible();
     await site.api("PATCH", `/indexes/${top}`, { rss: true });
     await editor.button("保存", "Save").click();
-    await expect(page.getByRole("alert")).toContainText(t("先に変更しました", "changed meanwhile"));
     await expect(editor.field("RSS アイコンを表示する", "Show the RSS icon")).toBeChecked();
-    await editor.button("保存", "Save").click();
     await expect(editor.dialog).toContainText(t("ゲストが閲覧できるようになるアイテム: 2件", "Items that guests will now see: 2"));
     await editor.button("実行する", "Go ahead").click();
     await editor.expectNews("を保存しました", "Saved");
@@ -231,7 +229,8 @@ test("the editor loses neither a date, nor a colleague's change, nor a way to de
   await site.api("PUT", `/indexes/${id}/journal`, { output: true, fields: { publication_title: "湖沼研究年報" } });
   await page.locator("#f-fields-publication-title").fill("湖沼研究");
   await editor.button("保存").click();
-  await expect(page.getByRole("alert")).toContainText("先に変更しました");
+  await expect(page.locator(".clash")).toHaveText(/あなたの入力湖沼研究.*湖沼研究年報/);
+  await editor.button("こちらを残す").first().click();
   await expect(page.getByLabel("雑誌情報を出力する")).toBeChecked();
   await editor.button("保存").click();
   await editor.expectNews("雑誌情報を更新しました");

@@ -31,6 +31,7 @@ for (const lang of LANGUAGES) {
     await expect(page.getByText(/^bk_/)).toBeVisible();
     await expectAccessible(page);
     await page.getByRole("button", { name: t("script を無効にする", "Revoke script") }).click();
+    await page.getByRole("dialog").getByRole("button", { name: t("無効にする", "Revoke") }).click();
     await expect(page.getByText("script", { exact: true })).toHaveCount(0);
     const signIn = await page.request.post("/api/v1/session", { data: { name: "librarian", password: "correct horse battery" } });
     expect(signIn.status()).toBe(200);

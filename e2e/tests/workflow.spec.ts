@@ -54,6 +54,7 @@ test("a librarian clears twelve deposits by keyboard, with two tabs and an expir
   await openFromList("論文12号");
   await comment(page, "論文1号と重複しています");
   await byKeyboard(button(page, "却下する"));
+  await byKeyboard(page.getByRole("dialog").getByRole("button", { name: "却下する" }));
   await backToList("却下");
 
   await openFromList("論文10号");

@@ -12,6 +12,7 @@ mod m0007_authors;
 mod m0008_bulk;
 mod m0010_housekeeping;
 mod m0012_plans;
+mod m0015_drafts;
 mod tables;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -32,6 +33,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0008_bulk::Migration),
             Box::new(m0010_housekeeping::Migration),
             Box::new(m0012_plans::Migration),
+            Box::new(m0015_drafts::Migration),
         ]
     }
 }

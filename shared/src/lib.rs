@@ -6,6 +6,7 @@ pub mod analyzer;
 pub mod authors;
 pub mod bulk;
 pub mod catalog;
+pub mod changes;
 pub mod display;
 pub mod doi;
 pub mod files;

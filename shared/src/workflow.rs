@@ -1,5 +1,7 @@
 //! Flows, workflows and activities, on WEKO's model.
 
+use std::collections::BTreeMap;
+
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
@@ -183,6 +185,12 @@ pub struct HistoryEntry {
     pub comment: String,
 }
 
+/// For an activity that withdrew a DOI and then does not finish.
+pub const WITHDRAWAL_STANDS: Label = Label::new(
+    "DOIの取り下げは確定しており、この編集をやめても元には戻りません。",
+    "The withdrawal of the DOI stands. Giving up this edit does not undo it.",
+);
+
 /// One run of a workflow for one item.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -219,6 +227,12 @@ pub struct Activity {
     /// Someone else who holds the edit lease.
     #[serde(default)]
     pub editor: Option<UserName>,
+    /// Who last changed each part of the draft, by its JSON Pointer there.
+    #[serde(default)]
+    pub written_by: BTreeMap<String, UserName>,
+    /// Whether the caller may start again from its content, as it was rejected or cancelled.
+    #[serde(default)]
+    pub can_start_again: bool,
 }
 
 /// One part of an item before and after an edit, a line for each value.
@@ -271,7 +285,7 @@ pub enum ActivityList {
     All,
 }
 
-/// Give `workflow` for a new item, or `item` to edit one.
+/// Give `workflow` for a new item, `item` to edit one, or `again`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(default, deny_unknown_fields)]
@@ -280,6 +294,8 @@ pub struct StartActivity {
     pub item: Option<ItemId>,
     /// The user name or e-mail address of the one who is to own a new item.
     pub on_behalf_of: Option<String>,
+    /// The id of a rejected or cancelled activity, whose content, files and owner the new one takes.
+    pub again: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

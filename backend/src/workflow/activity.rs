@@ -1,14 +1,16 @@
 //! An activity as it is stored, and who may do what with it.
 
+use std::collections::BTreeMap;
+
 use bunko_shared::item_links::ItemLink;
 use bunko_shared::items::Deposit;
 use bunko_shared::workflow::{Action, ActivityStatus, ActivityStep, Draft, Event, StepStatus};
 use bunko_shared::{Finding, IndexId, ItemId, Text, UserId, record};
 use sea_orm::sea_query::OnConflict;
-use sea_orm::{EntityTrait, IntoActiveModel, Iterable};
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, Iterable, QueryFilter};
 
 use super::definitions::{Claim, admits};
-use super::entities::activity;
+use super::entities::{activity, event};
 use crate::db::column::{from_json, from_name, to_json, to_name};
 use crate::db::{Conn, WriteTx};
 use crate::error::{Error, Result};
@@ -16,6 +18,8 @@ use crate::policy::{Actor, Viewer};
 
 pub struct Activity {
     pub id: String,
+    /// It may have been deleted since.
+    pub workflow: Option<i64>,
     pub workflow_name: Text,
     pub community: Option<i64>,
     /// The workflow's index, where the item goes whatever the posting permission.
@@ -32,6 +36,8 @@ pub struct Activity {
     pub base: Option<Deposit>,
     pub findings: Vec<Finding>,
     pub links: Vec<ItemLink>,
+    /// Who last changed each part of the draft, by its JSON Pointer.
+    pub writers: BTreeMap<String, UserId>,
     pub revision: i64,
     pub created_at: i64,
     pub updated_at: i64,
@@ -41,6 +47,8 @@ impl Activity {
     pub fn from_row(row: activity::Model) -> Result<Self> {
         Ok(Self {
             id: row.id,
+            workflow: row.workflow_id,
+            writers: from_json(&row.writers)?,
             workflow_name: from_json(&row.workflow_name)?,
             community: row.community_id,
             fixed_index: row.fixed_index_id.map(IndexId),
@@ -68,6 +76,33 @@ impl Activity {
         activity.filter(|activity| activity.may_see(viewer)).ok_or_else(Error::not_found)
     }
 
+    /// None for an item that was imported, or made through the API.
+    pub async fn that_deposited(conn: &Conn, item: ItemId) -> Result<Option<Self>> {
+        let deposit = activity::Entity::find()
+            .filter(activity::Column::ItemId.eq(item.0))
+            .filter(activity::Column::Base.is_null())
+            .filter(activity::Column::Status.eq(to_name(ActivityStatus::Finished)));
+        deposit.one(conn).await?.map(Self::from_row).transpose()
+    }
+
+    /// Takes the draft, and notes who changed which of its fields.
+    pub fn write(&mut self, user: UserId, draft: Draft) -> Result<()> {
+        let [old, new] = [&self.draft, &draft].map(serde_json::to_value);
+        let (old, new) = (old.map_err(Error::internal)?, new.map_err(Error::internal)?);
+        for parent in ["/deposit", "/deposit/metadata"] {
+            let members =
+                [&old, &new].into_iter().filter_map(|draft| draft.pointer(parent)?.as_object());
+            for name in members.flat_map(|members| members.keys()) {
+                let pointer = format!("{parent}/{name}");
+                if old.pointer(&pointer) != new.pointer(&pointer) {
+                    self.writers.insert(pointer, user);
+                }
+            }
+        }
+        self.draft = draft;
+        Ok(())
+    }
+
     pub async fn save(&mut self, tx: &WriteTx<'_>) -> Result<()> {
         (self.revision, self.updated_at) = (tx.revision, tx.timestamp());
         let described = record::describe(
@@ -77,6 +112,8 @@ impl Activity {
         described.text_of("dc:title").unwrap_or_default().clone_into(&mut self.title);
         let row = activity::Model {
             id: self.id.clone(),
+            workflow_id: self.workflow,
+            writers: to_json(&self.writers)?,
             workflow_name: to_json(&self.workflow_name)?,
             community_id: self.community,
             fixed_index_id: self.fixed_index.map(|index| index.0),
@@ -130,6 +167,13 @@ impl Activity {
         )
         .await
         .map(drop)
+    }
+
+    pub async fn has_withdrawn_doi(&self, conn: &Conn) -> Result<bool> {
+        let withdrawal = event::Entity::find()
+            .filter(event::Column::ActivityId.eq(&self.id))
+            .filter(event::Column::Event.eq(to_name(Event::DoiWithdrawn)));
+        Ok(withdrawal.one(conn).await?.is_some())
     }
 
     pub fn is_open(&self) -> bool {
@@ -216,6 +260,14 @@ impl Activity {
 
     pub fn may_cancel(&self, viewer: &Viewer) -> bool {
         self.is_open() && (self.is_depositor(&viewer.actor) || self.is_staff(viewer))
+    }
+
+    pub fn was_given_up(&self) -> bool {
+        matches!(self.status, ActivityStatus::Rejected | ActivityStatus::Cancelled)
+    }
+
+    pub fn may_start_again(&self, viewer: &Viewer) -> bool {
+        self.was_given_up() && (self.is_depositor(&viewer.actor) || self.is_staff(viewer))
     }
 
     pub fn may_see(&self, viewer: &Viewer) -> bool {

@@ -1,16 +1,16 @@
 //! What approving an edit would change, in words.
 
-use bunko_shared::catalog::is_local;
-use bunko_shared::files::{ItemFile, readable_size};
+use bunko_shared::files::ItemFile;
 use bunko_shared::item_links::{self, ItemLink};
-use bunko_shared::items::Deposit;
+use bunko_shared::items::VersionMode;
 use bunko_shared::workflow::EditChange;
-use bunko_shared::{IndexId, Label, Node, Text, display};
+use bunko_shared::{IndexId, Text, changes};
 
 use super::activity::Activity;
 use super::{links, steps};
 use crate::db::Conn;
 use crate::error::Result;
+use crate::items::Item;
 use crate::policy::Viewer;
 
 pub async fn of(conn: &Conn, viewer: &Viewer, activity: &Activity) -> Result<Vec<EditChange>> {
@@ -20,41 +20,11 @@ pub async fn of(conn: &Conn, viewer: &Viewer, activity: &Activity) -> Result<Vec
     let (Some(item), after) = steps::outcome(conn, activity).await? else {
         return Ok(Vec::new());
     };
-    let before = item.deposit();
-    let change = |label: Text, lines: &dyn Fn(&Deposit) -> Vec<Text>| EditChange {
-        label,
-        before: lines(&before),
-        after: lines(&after),
-    };
-    let fields = viewer.site.item_type(after.item_type)?.fields.iter();
-    let mut changes: Vec<EditChange> = fields
-        .map(|field| {
-            change(field.label.clone(), &|deposit| {
-                let lines = deposit.metadata.all(&field.id).iter().map(value_line);
-                lines.filter(|line| !line.is_empty()).map(|line| Text::new(&line, &line)).collect()
-            })
-        })
-        .collect();
+    let item_type = viewer.site.item_type(after.item_type)?;
+    let mut changes =
+        changes::between(item_type, &item.deposit(), &after, &|index| index_line(viewer, index));
     changes.extend([
-        change(Text::new("ファイル", "Files"), &|deposit| {
-            deposit.files.iter().map(file_line).collect()
-        }),
-        change(Text::new("インデックス", "Indexes"), &|deposit| {
-            let mut indexes = deposit.indexes.clone();
-            indexes.sort_unstable();
-            indexes.into_iter().map(|index| index_line(viewer, index)).collect()
-        }),
-        change(Text::new("公開日", "Publication date"), &|deposit| {
-            let day = deposit.publish_date.unwrap_or(item.filing.publish_date);
-            vec![Text::from_fn(|lang| display::day(day, lang))]
-        }),
-        change(Text::new("公開状態", "Status"), &|deposit| {
-            let (public, private) = (Label::new("公開", "Public"), Label::new("非公開", "Private"));
-            vec![if deposit.public { public.into() } else { private.into() }]
-        }),
-        change(Text::new("researchmap", "researchmap"), &|deposit| {
-            Vec::from_iter(deposit.researchmap.then(|| Text::new("送る", "Send")))
-        }),
+        fate_of_files(&item, &after.files, activity.draft.version_mode),
         EditChange {
             label: Text::new("アイテムリンク", "Item links"),
             before: links::of_item(conn, activity.item).await?.iter().map(link_line).collect(),
@@ -65,38 +35,31 @@ pub async fn of(conn: &Conn, viewer: &Viewer, activity: &Activity) -> Result<Vec
     Ok(changes)
 }
 
-/// Every text and attribute of a value, so that no change of it goes unseen.
-fn value_line(node: &Node) -> String {
-    let children = node.children().flat_map(|(_, nodes)| nodes).map(value_line);
-    let mut parts: Vec<String> =
-        [node.text.trim().to_owned()].into_iter().chain(children).collect();
-    parts.retain(|part| !part.is_empty());
-    let attributes = node.attributes().filter(|(name, _)| !is_local(name));
-    let attributes: Vec<&str> = attributes.map(|(_, value)| value).collect();
-    match (parts.join(" / "), attributes.join(", ")) {
-        (text, attributes) if text.is_empty() || attributes.is_empty() => text,
-        (text, attributes) => format!("{text} ({attributes})"),
+/// What becomes of each published file whose bytes the edit replaces or removes.
+fn fate_of_files(item: &Item, after: &[ItemFile], mode: VersionMode) -> EditChange {
+    let is_dropped = |old: &&ItemFile| {
+        let is_replaced = after.iter().any(|new| new.name == old.name && new.sha256 != old.sha256);
+        is_replaced || after.iter().all(|new| new.sha256 != old.sha256)
+    };
+    let fate = |ItemFile { name, .. }: &ItemFile| {
+        let (number, is_replaced) =
+            (item.version.number, after.iter().any(|new| new.name == *name));
+        let (ja, en) = match mode {
+            VersionMode::Upgrade => ("に残ります", "stays in"),
+            VersionMode::Keep if is_replaced => ("の中で上書きされます", "is overwritten in"),
+            VersionMode::Keep => ("から削除されます", "is removed from"),
+        };
+        Text::new(
+            format!("{name} はバージョン {number} {ja}"),
+            format!("{name} {en} version {number}"),
+        )
+    };
+    let dropped = || item.version.files.iter().filter(is_dropped);
+    EditChange {
+        label: Text::new("公開済みのファイル", "Published files"),
+        before: dropped().map(|file| Text::new(&file.name, &file.name)).collect(),
+        after: dropped().map(fate).collect(),
     }
-}
-
-fn file_line(file: &ItemFile) -> Text {
-    Text::from_fn(|lang| {
-        let groups: Vec<String> = file.groups.iter().map(|group| format!("#{group}")).collect();
-        let notes: [&str; _] = [
-            &readable_size(file.size),
-            file.access.label().get(lang),
-            &file.opens_on.map(|day| display::day(day, lang)).unwrap_or_default(),
-            &groups.join(" "),
-            &file.licence,
-            &file.label,
-            &file.object_type,
-            &file.version,
-            // Tells a replaced file from the one before it.
-            &format!("SHA-256 {:.8}", file.sha256),
-        ];
-        let notes: Vec<&str> = notes.into_iter().filter(|note| !note.is_empty()).collect();
-        format!("{} ({})", file.name, notes.join(", "))
-    })
 }
 
 fn index_line(viewer: &Viewer, index: IndexId) -> Text {

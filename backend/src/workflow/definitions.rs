@@ -68,6 +68,13 @@ pub async fn workflows(conn: &Conn) -> Result<Vec<Workflow>> {
     rows.into_iter().map(dto).collect()
 }
 
+/// The steps that a workflow has now, if it is still there.
+pub async fn steps_of(conn: &Conn, workflow: Option<i64>) -> Result<Option<Vec<Step>>> {
+    let workflow = workflows(conn).await?.into_iter().find(|other| Some(other.id) == workflow);
+    let flow_id = workflow.map(|workflow| workflow.flow);
+    Ok(flows(conn).await?.into_iter().find(|flow| Some(flow.id) == flow_id).map(|flow| flow.steps))
+}
+
 /// Why an actor may do a step that does not name them.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Claim {

@@ -45,6 +45,7 @@ pub mod activity {
     pub struct Model {
         #[sea_orm(primary_key, auto_increment = false)]
         pub id: String,
+        pub workflow_id: Option<i64>,
         pub workflow_name: String,
         pub community_id: Option<i64>,
         pub fixed_index_id: Option<i64>,
@@ -62,6 +63,7 @@ pub mod activity {
         pub base: Option<String>,
         pub findings: String,
         pub links: String,
+        pub writers: String,
         pub revision: i64,
         pub created_at: i64,
         pub updated_at: i64,

@@ -3,7 +3,9 @@
 mod activity;
 mod administration;
 mod administration_routes;
+mod again;
 mod changes;
+mod choice;
 pub mod definitions;
 mod editing;
 mod entities;

@@ -1,6 +1,6 @@
 //! Mail to those whom a decision concerns. No one is told what they did themselves.
 
-use bunko_shared::workflow::{ActivityStatus, Decide, Decision};
+use bunko_shared::workflow::{ActivityStatus, Decide, Decision, WITHDRAWAL_STANDS};
 use bunko_shared::{Label, Lang, paths};
 
 use super::activity::Activity;
@@ -34,8 +34,12 @@ pub async fn send(
     };
     let title = activity.title.split_whitespace().collect::<Vec<_>>().join(" ");
     let sender = users::get(tx, actor.require_user()?).await?;
+    let withdrawal = match activity.was_given_up() && activity.has_withdrawn_doi(tx).await? {
+        true => format!("\n{} / {}", WITHDRAWAL_STANDS.ja, WITHDRAWAL_STANDS.en),
+        false => String::new(),
+    };
     let paragraphs = [
-        format!("{} / {}", news.ja, news.en),
+        format!("{} / {}{withdrawal}", news.ja, news.en),
         format!("{title}\n{}\n{}", activity.id, site.config.url(&path)),
         format!("{}\n{}", sender.display_name, decision.comment.trim()),
         format!("-- \n{}", site.profile.name.get(Lang::Ja)),

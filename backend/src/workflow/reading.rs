@@ -21,9 +21,9 @@ pub async fn describe(conn: &Conn, viewer: &Viewer, activity: Activity) -> Resul
         .order_by_asc(event::Column::Position)
         .all(conn)
         .await?;
-    let names =
-        Names::load(conn, events.iter().map(|event| event.user_id).chain([activity.owner.0]))
-            .await?;
+    let people = activity.writers.values().chain([&activity.owner]).map(|user| user.0);
+    let people: Vec<i64> = people.chain(events.iter().map(|event| event.user_id)).collect();
+    let names = Names::load(conn, people).await?;
     let entry = |row: event::Model| {
         Ok(HistoryEntry {
             at: instant(row.at),
@@ -43,6 +43,12 @@ pub async fn describe(conn: &Conn, viewer: &Viewer, activity: Activity) -> Resul
         links: links::describe(conn, viewer, &activity.links).await?,
         changes: changes::of(conn, viewer, &activity).await?,
         editor: None,
+        can_start_again: activity.may_start_again(viewer),
+        written_by: activity
+            .writers
+            .into_iter()
+            .map(|(part, user)| (part, names.get(user.0)))
+            .collect(),
         doi: doi.map(|doi| doi.dto(&viewer.site.config)),
         doi_offers: if offers_dois {
             pids::settings::offers(&viewer.site, activity.community, activity.item)?

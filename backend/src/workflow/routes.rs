@@ -14,7 +14,7 @@ use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::listing::{self, ActivityFilter};
-use super::{activity, definitions, editing, links, reading, service, start};
+use super::{activity, again, definitions, editing, links, reading, service, start};
 use crate::app::App;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
@@ -88,6 +88,10 @@ async fn list_activities(
 }
 
 /// Start a deposit, or an edit of a published item. An edit takes the item's edit lease.
+///
+/// An edit runs the workflow that the item was deposited under. If `workflow` names another, the
+/// item's own approvals still apply. With `again`, the content of a rejected or cancelled activity
+/// is carried over, and `findings` names any file that was no longer kept.
 #[utoipa::path(tag = "workflow", request_body = StartActivity, responses((status = 201, body = Activity), (status = 401), (status = 403), (status = 404), (status = 409), (status = 422)))]
 #[post("/api/v1/activities")]
 async fn start_activity(
@@ -100,7 +104,9 @@ async fn start_activity(
         let activity = start::start(&tx, &actor, &request.0).await?;
         commit_with(tx, &actor, activity, HttpResponse::Created()).await
     };
-    match request.0.item {
+    let earlier =
+        again::earlier(app.db.read(), &app.viewer(actor.0.clone()).await?, &request.0).await?;
+    match again::edited_item(&request.0, earlier.as_ref()) {
         Some(item) => editing::begin(&app, &actor, item, starting).await,
         None => starting.await,
     }

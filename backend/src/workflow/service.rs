@@ -80,7 +80,7 @@ pub async fn save_draft(
     ]
     .concat();
     files::service::attach(tx, actor, &mut draft.deposit.files, &known).await?;
-    activity.draft = draft;
+    activity.write(actor.require_user()?, draft)?;
     activity.save(tx).await?;
     Ok(activity)
 }
@@ -103,6 +103,7 @@ pub async fn decide(
     match request.decision {
         Decision::Next => steps::complete(tx, actor, &mut activity, &request).await?,
         Decision::Return if activity.current > activity.registration_step() => {
+            steps::keep_links(tx, actor, &mut activity, &request).await?;
             activity.log(tx, actor, Event::Returned, comment).await?;
             activity.return_to_registration();
         }

@@ -1,31 +1,19 @@
 //! Starting an activity: for a new item, or to edit a published one.
 
-use actix_web::http::StatusCode;
 use bunko_shared::items::Deposit;
 use bunko_shared::workflow::{
-    ActivityStatus, ActivityStep, Draft, Event, StartActivity, Step, StepStatus, Workflow,
+    ActivityStatus, ActivityStep, Draft, Event, StartActivity, StepStatus,
 };
 use bunko_shared::{ItemId, Message, UserId};
 
 use super::activity::Activity;
-use super::definitions::{self, Claim};
-use super::links;
+use super::{again, choice, links};
 use crate::accounts::users;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
 use crate::items::{self, Item};
 use crate::policy::Actor;
 
-const NONE_OPEN: Message = Message::new(
-    "forbidden",
-    "利用できるワークフローがありません。登録するには、管理者に「登録ユーザー」の権限を依頼してください",
-    "No workflow is open to you. To deposit, ask an administrator to make you a contributor",
-);
-const NO_WORKFLOW: Message = Message::new(
-    "no_workflow",
-    "利用できるワークフローを選んでください",
-    "Choose a workflow that is open to you",
-);
 const ID_CLAIMED: Message = Message::new(
     "item_id_claimed",
     "ID {id} は、作業中のアクティビティ {activity} が使っています。先にそれを中止してください",
@@ -56,40 +44,6 @@ async fn item_to_edit(tx: &WriteTx<'_>, actor: &Actor, id: ItemId) -> Result<Ite
     }
 }
 
-/// For an edit, only those of the item's type will do, unless the actor may start none of them.
-async fn choose_workflow(
-    tx: &WriteTx<'_>,
-    actor: &Actor,
-    wanted: Option<i64>,
-    edited: Option<&Item>,
-) -> Result<(Workflow, Vec<Step>)> {
-    let claim = if edited.is_some() { Claim::OwnItem } else { Claim::ByRole };
-    let mut startable = definitions::startable(tx, actor, claim).await?;
-    if startable.is_empty() {
-        return Err(Error::new(StatusCode::FORBIDDEN, NONE_OPEN));
-    }
-    if let Some(item) = edited {
-        let indexes = &item.filing.indexes;
-        let community = tx.site().community_of(indexes).map(|community| community.id);
-        let is_its_type = |workflow: &Workflow| workflow.item_type == item.version.item_type;
-        if startable.iter().any(|(workflow, _)| is_its_type(workflow)) {
-            startable.retain(|(workflow, _)| is_its_type(workflow));
-        }
-        // Another community's workflow would give the item that community's prefix.
-        startable.retain(|(workflow, _)| {
-            workflow.community.is_none() || workflow.community == community
-        });
-        startable.sort_by_key(|(workflow, _)| {
-            let distance =
-                workflow.index.map_or(1, |index| if indexes.contains(&index) { 0 } else { 2 });
-            (workflow.community != community, distance)
-        });
-    }
-    let is_chosen = |workflow: &Workflow| wanted.map_or(edited.is_some(), |id| workflow.id == id);
-    let chosen = startable.into_iter().find(|(workflow, _)| is_chosen(workflow));
-    chosen.ok_or_else(|| Error::refused(NO_WORKFLOW.at("/workflow")))
-}
-
 async fn owner_named(tx: &WriteTx<'_>, name: &str) -> Result<UserId> {
     let unknown = || Error::refused(users::NO_SUCH_USER.with("name", name).at("/on_behalf_of"));
     Ok(UserId(users::find(tx, name).await?.ok_or_else(unknown)?.id))
@@ -97,16 +51,20 @@ async fn owner_named(tx: &WriteTx<'_>, name: &str) -> Result<UserId> {
 
 pub async fn start(tx: &WriteTx<'_>, actor: &Actor, request: &StartActivity) -> Result<Activity> {
     let (site, user) = (tx.site(), actor.require_user()?);
-    let edited = match request.item {
+    let earlier = again::earlier(tx, &tx.viewer(actor), request).await?;
+    let edited = match again::edited_item(request, earlier.as_ref()) {
         Some(id) => Some(item_to_edit(tx, actor, id).await?),
         None => None,
     };
-    let (workflow, steps) = choose_workflow(tx, actor, request.workflow, edited.as_ref()).await?;
+    let (workflow, steps) = match &edited {
+        Some(item) => choice::for_edit(tx, actor, request.workflow, item).await?,
+        None => choice::for_deposit(tx, actor, request.workflow, earlier.as_ref()).await?,
+    };
     let fixed_index =
         workflow.index.filter(|index| edited.is_none() && site.tree.get(*index).is_some());
     let owner = match request.on_behalf_of.as_deref().map(str::trim) {
         Some(name) if edited.is_none() && !name.is_empty() => owner_named(tx, name).await?,
-        _ => user,
+        _ => earlier.as_ref().filter(|_| edited.is_none()).map_or(user, |earlier| earlier.owner),
     };
     let (item, deposit) = match &edited {
         Some(item) => (item.id(), item.deposit()),
@@ -121,6 +79,7 @@ pub async fn start(tx: &WriteTx<'_>, actor: &Actor, request: &StartActivity) -> 
     let day = tx.now.format("%Y%m%d").to_string();
     let mut activity = Activity {
         id: format!("A-{day}-{:05}", tx.next_id(&format!("activities:{day}")).await?),
+        workflow: Some(workflow.id),
         workflow_name: workflow.name,
         community: workflow.community,
         fixed_index,
@@ -138,10 +97,14 @@ pub async fn start(tx: &WriteTx<'_>, actor: &Actor, request: &StartActivity) -> 
         draft: Draft { deposit, version_mode: Default::default(), grant: None },
         findings: Vec::new(),
         links: links::of_item(tx, item).await?,
+        writers: Default::default(),
         revision: tx.revision,
         created_at: tx.timestamp(),
         updated_at: tx.timestamp(),
     };
+    if let Some(earlier) = earlier {
+        again::take_content(tx, actor, earlier, &mut activity).await?;
+    }
     activity.go_to(0);
     activity.save(tx).await?;
     activity.log(tx, actor, Event::Started, "").await?;

@@ -35,11 +35,7 @@ pub async fn complete(
 ) -> Result<()> {
     match activity.action() {
         Action::ItemRegistration => register(tx, actor, activity).await?,
-        Action::ItemLink => {
-            if let Some(links) = &request.links {
-                activity.links = links::check(tx, &tx.viewer(actor), activity, links).await?;
-            }
-        }
+        Action::ItemLink => keep_links(tx, actor, activity, request).await?,
         Action::IdentifierGrant => {
             if let Some(refusal) = choose_doi(tx, actor, activity, request.grant.clone()).await? {
                 activity.findings = refusal.findings().cloned().collect();
@@ -58,6 +54,19 @@ pub async fn complete(
         return Ok(());
     }
     publish(tx, actor, activity).await
+}
+
+/// Whichever way Item Link is left, its links stay.
+pub async fn keep_links(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    activity: &mut Activity,
+    request: &Decide,
+) -> Result<()> {
+    if let (Action::ItemLink, Some(links)) = (activity.action(), &request.links) {
+        activity.links = links::check(tx, &tx.viewer(actor), activity, links).await?;
+    }
+    Ok(())
 }
 
 async fn register(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> Result<()> {

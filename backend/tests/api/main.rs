@@ -34,6 +34,7 @@ mod limits;
 mod lookup;
 mod mail;
 mod migration_conflicts;
+mod nothing_lost;
 mod oai;
 mod openapi;
 mod operations;

@@ -1,15 +1,17 @@
-//! Saves a draft as it is typed. Until the server has a change, the browser keeps it, so neither a
-//! reload nor an expired sign-in loses it.
+//! Saves a draft as it is typed, merged with whatever else was saved meanwhile. Until the server has
+//! a change, the browser keeps it, so neither a reload nor an expired sign-in loses it.
 
 use bunko_shared::Problem;
 use bunko_shared::items::{Deposit, VersionMode};
-use bunko_shared::workflow::{Activity, Draft};
+use bunko_shared::merge::{Side, merge};
+use bunko_shared::workflow::{Action, Activity, Draft};
 use gloo_timers::future::TimeoutFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 use crate::api::{self, Answer};
 use crate::i18n::{t, text};
+use crate::ui::{Bind, Kept, Load, Unsaved};
 
 const PAUSE_MS: u32 = 800;
 
@@ -17,72 +19,84 @@ const PAUSE_MS: u32 = 800;
 pub struct Autosave {
     pub deposit: RwSignal<Deposit>,
     pub version_mode: RwSignal<VersionMode>,
-    /// The activity as the server last answered.
-    saved: StoredValue<Activity>,
-    is_dirty: RwSignal<bool>,
+    pub unsaved: Unsaved<Draft>,
+    /// The activity as the server last gave it.
+    latest: StoredValue<Activity>,
+    /// The page, to be drawn anew when the activity has moved on.
+    page: Load<Activity>,
     is_saving: StoredValue<bool>,
     failure: RwSignal<Option<Box<Problem>>>,
 }
 
-fn storage() -> Option<web_sys::Storage> {
-    window().local_storage().ok()?
-}
-
-fn storage_key(activity: &Activity) -> String {
-    format!("bunko:draft:{}", activity.id)
+fn object(activity: &Activity) -> String {
+    format!("activity:{}#draft", activity.id)
 }
 
 impl Autosave {
-    pub fn new(mut activity: Activity) -> Self {
-        let kept: Option<(i64, Draft)> = storage().and_then(|storage| {
-            serde_json::from_str(&storage.get_item(&storage_key(&activity)).ok()??).ok()
-        });
-        let kept = kept.filter(|(_, draft)| *draft != activity.draft);
-        let is_dirty = kept.is_some();
-        // With its own revision, so that a newer draft on the server is a conflict and is not overwritten.
-        (activity.revision, activity.draft) = kept.unwrap_or((activity.revision, activity.draft));
+    pub fn new(activity: Activity, page: Load<Activity>) -> Self {
+        let Draft { deposit, version_mode, grant } = activity.draft.clone();
+        let (deposit, version_mode, grant) =
+            (RwSignal::new(deposit), RwSignal::new(version_mode), RwSignal::new(grant));
+        let draft = Bind::new(
+            move || Draft {
+                deposit: deposit.get(),
+                version_mode: version_mode.get(),
+                grant: grant.get(),
+            },
+            move |draft: Draft| {
+                deposit.set(draft.deposit);
+                version_mode.set(draft.version_mode);
+                grant.set(draft.grant);
+            },
+        );
         let autosave = Self {
-            deposit: RwSignal::new(activity.draft.deposit.clone()),
-            version_mode: RwSignal::new(activity.draft.version_mode),
-            saved: StoredValue::new(activity),
-            is_dirty: RwSignal::new(is_dirty),
+            deposit,
+            version_mode,
+            unsaved: Unsaved::new(&object(&activity), draft),
+            latest: StoredValue::new(activity.clone()),
+            page,
             is_saving: StoredValue::new(false),
             failure: RwSignal::new(None),
         };
+        autosave.learn(activity);
         let changes = StoredValue::new(0_u64);
-        Effect::new(move |earlier: Option<()>| {
-            let draft = autosave.draft();
-            if earlier.is_none() && !is_dirty {
-                return;
-            }
-            autosave.is_dirty.set(true);
-            autosave.keep(Some(&draft));
+        Effect::new(move || {
             let change = changes.get_value() + 1;
             changes.set_value(change);
-            spawn_local(async move {
-                TimeoutFuture::new(PAUSE_MS).await;
-                if changes.try_get_value() == Some(change) {
-                    let _ = autosave.flush().await;
-                }
-            });
+            if autosave.unsaved.is_changed() && !autosave.unsaved.has_clash() {
+                spawn_local(async move {
+                    TimeoutFuture::new(PAUSE_MS).await;
+                    if changes.try_get_value() == Some(change) {
+                        let _ = autosave.flush().await;
+                    }
+                });
+            }
         });
         autosave
     }
 
-    fn draft(self) -> Draft {
-        Draft {
-            deposit: self.deposit.get(),
-            version_mode: self.version_mode.get(),
-            ..self.saved.read_value().draft.clone()
-        }
+    /// Whether the activity is at the deposit form, and that is the user's to fill in.
+    pub fn is_open_in(activity: &Activity) -> bool {
+        activity.can_act && activity.steps[activity.current].step.action == Action::ItemRegistration
     }
 
-    fn keep(self, draft: Option<&Draft>) {
-        let (key, revision) = self.saved.with_value(|saved| (storage_key(saved), saved.revision));
-        let json = draft.and_then(|draft| serde_json::to_string(&(revision, draft)).ok());
-        let _ = storage().map(|storage| {
-            json.map_or_else(|| storage.remove_item(&key), |json| storage.set_item(&key, &json))
-        });
+    pub fn kept(activity: &Activity) -> Kept {
+        Kept::of(&object(activity))
+    }
+
+    /// The draft as it would be with what this browser could not save.
+    pub fn unsent(activity: &Activity) -> Option<Draft> {
+        let (work, saved) =
+            (Self::kept(activity).claim()?, serde_json::to_value(&activity.draft).ok()?);
+        serde_json::from_value(merge(&work.base, &work.typed, &saved, &mut |_| Side::Mine)).ok()
+    }
+
+    fn learn(self, activity: Activity) {
+        let writers = activity.written_by.iter();
+        self.unsaved.written_by(
+            writers.map(|(part, user)| (part.clone(), user.display_name.clone())).collect(),
+        );
+        self.latest.try_set_value(activity);
     }
 
     /// Saves now, and gives the revision that the server then has.
@@ -90,61 +104,49 @@ impl Autosave {
         while self.is_saving.try_get_value() == Some(true) {
             TimeoutFuture::new(50).await;
         }
-        let Some((id, revision)) =
-            self.saved.try_with_value(|saved| (saved.id.clone(), saved.revision))
-        else {
-            return Ok(0);
-        };
-        let sent = untrack(|| self.draft());
-        self.is_saving.set_value(true);
-        let answer = api::put(&format!("/activities/{id}/draft"), &sent)
-            .if_match(revision)
-            .send::<Activity>()
-            .await;
-        // The page may have been left meanwhile.
-        if self.is_saving.try_set_value(false).is_some() {
-            return answer.map(|activity| activity.revision);
-        }
-        self.failure.set(answer.as_ref().err().cloned());
-        let revision = answer?.revision;
-        self.saved.update_value(|saved| saved.revision = revision);
-        let newer = Some(untrack(|| self.draft())).filter(|draft| *draft != sent);
-        self.is_dirty.set(newer.is_some());
-        self.keep(newer.as_ref());
-        Ok(revision)
+        self.is_saving.try_set_value(true);
+        let answer = self.save().await;
+        self.is_saving.try_set_value(false);
+        self.failure.try_set(answer.as_ref().err().cloned());
+        answer
     }
 
-    /// Forgets what the browser kept, once the draft has gone on or been given up.
-    pub fn forget(self) {
-        self.keep(None);
-    }
-
-    /// Says whether the draft is saved and, after a clash with another tab, lets the user choose.
-    pub fn status(self, reload: Callback<()>) -> AnyView {
-        let take_theirs = move |_| {
-            self.forget();
-            reload.run(());
-        };
-        let keep_mine = move |_| {
-            let path = format!("/activities/{}", self.saved.read_value().id);
-            spawn_local(async move {
-                if let Ok(latest) = api::get::<Activity>(&path).await {
-                    self.saved.try_update_value(|saved| saved.revision = latest.revision);
+    async fn save(self) -> Answer<i64> {
+        // The page may be left at any pause.
+        while let Some(Activity { id, revision, draft, .. }) = self.latest.try_get_value() {
+            let (path, sent) = (format!("/activities/{id}"), self.unsaved.merge_with(&draft)?);
+            let call = api::put(&format!("{path}/draft"), &sent).if_match(revision);
+            let problem = match call.send::<Activity>().await {
+                Ok(stored) => {
+                    let revision = stored.revision;
+                    self.unsaved.saved_as(&sent, &stored.draft);
+                    self.learn(stored);
+                    return Ok(revision);
                 }
-                let _ = self.flush().await;
-            });
-        };
+                Err(problem) if matches!(problem.status, 403 | 409 | 412) => problem,
+                Err(problem) => return Err(problem),
+            };
+            let latest: Activity = api::get(&path).await?;
+            if !Self::is_open_in(&latest) && !self.latest.is_disposed() {
+                self.page.set(latest);
+                return Err(problem);
+            }
+            if problem.status != 412 || latest.revision == revision {
+                return Err(problem);
+            }
+            self.learn(latest);
+        }
+        Ok(0)
+    }
+
+    /// Says whether the draft is saved.
+    pub fn status(self) -> AnyView {
         let retry = move |_| spawn_local(async move { drop(self.flush().await) });
+        let failure = move || self.failure.get().filter(|problem| problem.code != "edits_clash");
         let state = move || {
-            match self.failure.get() {
-            Some(problem) if problem.status == 412 => view! {
-                <div class="notice notice-warn">
-                    <p>{t("この下書きは別の画面でも変更されました。どちらを残しますか。", "This draft was also changed elsewhere. Which one do you want to keep?")}</p>
-                    <p class="row">
-                        <button type="button" class="button button-small" on:click=keep_mine>{t("この画面の内容", "The one here")}</button>
-                        <button type="button" class="button button-small" on:click=take_theirs>{t("別の画面の内容", "The other one")}</button>
-                    </p>
-                </div>
+            match failure() {
+            _ if self.unsaved.has_clash() => view! {
+                <p class="notice notice-warn">{t("どちらの値を残すか選ぶと、下書きを保存します。", "The draft is saved once you choose which value to keep.")}</p>
             }
             .into_any(),
             Some(problem) => view! {
@@ -155,7 +157,7 @@ impl Autosave {
                 </div>
             }
             .into_any(),
-            None if self.is_dirty.get() => view! { <p class="muted">{t("保存しています…", "Saving…")}</p> }.into_any(),
+            None if self.unsaved.is_changed() => view! { <p class="muted">{t("保存しています…", "Saving…")}</p> }.into_any(),
             None => view! { <p class="muted">{t("下書きは保存済みです", "Draft saved")}</p> }.into_any(),
         }
         };

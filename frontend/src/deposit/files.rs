@@ -9,6 +9,7 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 use web_sys::{File, FileList, HtmlInputElement};
 
+use super::namesakes::{NamesakeDialog, replace};
 use super::transfer;
 use crate::api::Answer;
 use crate::i18n::{t, text, tf};
@@ -32,6 +33,7 @@ struct Transfer {
 pub fn FilesField(deposit: RwSignal<Deposit>, uploading: RwSignal<usize>) -> impl IntoView {
     let transfers = RwSignal::new(Vec::<Transfer>::new());
     let failures = RwSignal::new(Vec::<Text>::new());
+    let namesakes = RwSignal::new(Vec::<ItemFile>::new());
     let add: Add = Callback::new(move |(chosen, replaced): (Option<FileList>, Option<String>)| {
         let files: Vec<File> = chosen
             .iter()
@@ -41,12 +43,14 @@ pub fn FilesField(deposit: RwSignal<Deposit>, uploading: RwSignal<usize>) -> imp
         *uploading.write() += files.len();
         spawn_local(async move {
             for file in files {
-                if let Err(problem) = upload(&file, replaced.as_deref(), deposit, transfers).await {
-                    failures.try_update(|all| {
-                        all.push(Text::from_fn(|lang| {
+                match upload(&file, transfers).await {
+                    Ok(new) => place(new, replaced.as_deref(), deposit, namesakes),
+                    Err(problem) => {
+                        let failure = Text::from_fn(|lang| {
                             format!("{}: {}", file.name(), problem.message.get(lang))
-                        }))
-                    });
+                        });
+                        failures.try_update(|all| all.push(failure));
+                    }
                 }
                 uploading.try_update(|count| *count -= 1);
             }
@@ -63,6 +67,7 @@ pub fn FilesField(deposit: RwSignal<Deposit>, uploading: RwSignal<usize>) -> imp
             </DropZone>
             <For each=move || 0..count.get() key=|position| *position children=move |position| entry(deposit, position, add) />
         </FieldGroup>
+        <NamesakeDialog deposit namesakes />
     }
 }
 
@@ -72,18 +77,7 @@ fn choose(event: &web_sys::Event, add: Add, replaced: Option<String>) {
     input.set_value("");
 }
 
-fn extension(name: &str) -> Option<String> {
-    name.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase())
-}
-
-/// Takes the place of the file named `replaced`, or else of one with the same name. That file's
-/// settings stay, and so does its name, which is its address, unless the format changes.
-async fn upload(
-    file: &File,
-    replaced: Option<&str>,
-    deposit: RwSignal<Deposit>,
-    transfers: RwSignal<Vec<Transfer>>,
-) -> Answer<()> {
+async fn upload(file: &File, transfers: RwSignal<Vec<Transfer>>) -> Answer<ItemFile> {
     // macOS hands over names with their accents and voicing marks split off.
     let name = String::from(js_sys::JsString::from(file.name()).normalize("NFC"));
     transfers.try_update(|all| all.push(Transfer { name: name.clone(), done: 0.0 }));
@@ -99,33 +93,28 @@ async fn upload(
     transfers.try_update(|all| all.retain(|transfer| transfer.name != name));
     let Upload { sha256, size } = uploaded?;
     announce(format!("{name} をアップロードしました"), format!("{name} is uploaded"));
+    Ok(ItemFile { name, sha256, size, media_type: file.type_(), ..ItemFile::default() })
+}
+
+/// Takes the place of the file named `replaced`. Other bytes under a name that is taken wait for an answer.
+fn place(
+    mut new: ItemFile,
+    replaced: Option<&str>,
+    deposit: RwSignal<Deposit>,
+    namesakes: RwSignal<Vec<ItemFile>>,
+) {
     deposit.try_update(|Deposit { files, .. }| {
-        match files.iter_mut().find(|known| known.name == replaced.unwrap_or(&name)) {
-            Some(known) => {
-                (known.sha256, known.size, known.media_type) = (sha256, size, file.type_());
-                if extension(&known.name) != extension(&name) {
-                    known.name = name;
-                }
-            }
+        match files.iter_mut().find(|known| known.name == replaced.unwrap_or(&new.name)) {
+            Some(known) if replaced.is_some() || known.sha256 == new.sha256 => replace(known, new),
+            Some(_) => namesakes.write().push(new),
             None => {
-                let object_type = if files.is_empty() && file.type_() == "application/pdf" {
-                    "fulltext"
-                } else {
-                    ""
+                if files.is_empty() && new.media_type == "application/pdf" {
+                    new.object_type = "fulltext".to_owned();
                 }
-                .to_owned();
-                files.push(ItemFile {
-                    name,
-                    sha256,
-                    size,
-                    media_type: file.type_(),
-                    object_type,
-                    ..ItemFile::default()
-                });
+                files.push(new);
             }
         }
     });
-    Ok(())
 }
 
 fn entry(deposit: RwSignal<Deposit>, position: usize, add: Add) -> AnyView {

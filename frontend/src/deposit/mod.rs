@@ -6,6 +6,7 @@ mod doi_panel;
 mod files;
 mod filing;
 mod metadata;
+mod namesakes;
 mod place;
 pub mod transfer;
 mod values;

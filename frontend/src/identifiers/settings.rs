@@ -7,7 +7,7 @@ use leptos::prelude::*;
 use crate::api;
 use crate::i18n::{t, tf};
 use crate::ui::{
-    Bind, CheckField, FieldGroup, Form, Heading, Load, Submit, TextField, announce, bind,
+    Bind, CheckField, FieldGroup, Form, Heading, Load, Submit, TextField, Unsaved, announce, bind,
 };
 
 pub const SETTINGS_PATH: &str = "/identifiers/settings";
@@ -28,12 +28,12 @@ fn settings_form(settings: IdentifierSettings) -> AnyView {
     };
     let handles = if settings.handles { t("有効", "On") } else { t("無効", "Off") };
     let (submit, form) = (Submit::new(), RwSignal::new(settings));
+    let unsaved = Unsaved::new("setting:doi", form);
     let save = move || {
-        let settings = form.get_untracked();
         submit.run(async move {
-            form.try_set(
-                api::put(SETTINGS_PATH, &settings).if_match(settings.revision).send().await?,
-            );
+            let sent = unsaved.merge_with(&api::get(SETTINGS_PATH).await?)?;
+            let stored = api::put(SETTINGS_PATH, &sent).if_match(sent.revision).send().await?;
+            unsaved.saved_as(&sent, &stored);
             announce("保存しました", "Saved");
             Ok(())
         });
@@ -44,6 +44,7 @@ fn settings_form(settings: IdentifierSettings) -> AnyView {
     view! {
         <div class="narrow">
             <Form submit on_submit=save>
+                {unsaved.notice()}
                 <p>
                     {t("リポジトリ全体の設定です。付与済みのDOIには影響しません。", "These are for the whole repository, and do not affect DOIs already granted.")}" "
                     <a href="/admin/communities">{t("コミュニティごとのプレフィックス", "Prefixes for each community")}</a>
@@ -78,7 +79,18 @@ fn complete(prefixes: Prefixes) -> Prefixes {
 #[component]
 pub fn PrefixFields(value: Bind<Prefixes>) -> impl IntoView {
     let form = RwSignal::new(complete(value.get.get_untracked()));
-    Effect::new(move || value.set.run(form.get()));
+    // Each follows the other, and merely showing the fields changes nothing.
+    let differs = move || complete(value.get.get_untracked()) != form.get_untracked();
+    Effect::watch(
+        move || form.get(),
+        move |typed, _, _| differs().then(|| value.set.run(typed.clone())),
+        false,
+    );
+    Effect::watch(
+        move || value.get.get(),
+        move |given, _, _| differs().then(|| form.set(complete(given.clone()))),
+        false,
+    );
     let agency = move |(position, agency): (usize, Agency)| {
         let name = agency.label();
         let prefix = Bind::new(

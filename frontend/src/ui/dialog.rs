@@ -31,7 +31,7 @@ pub fn Dialog(open: RwSignal<bool>, title: Words, children: ChildrenFn) -> impl 
         open.try_set(false);
     };
     view! {
-        <dialog node_ref=dialog aria-label=title on:click:capture=guard on:close=closed>
+        <dialog node_ref=dialog aria-label=move || is_open.get().then(|| title.get()) on:click:capture=guard on:close=closed>
             {move || is_open.get().then(|| view! { <h2>{title}</h2> {untrack(|| children())} })}
         </dialog>
     }

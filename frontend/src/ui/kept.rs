@@ -51,6 +51,13 @@ impl Kept {
         }
     }
 
+    pub fn move_to(&self, other: &Self) {
+        if let Some(work) = self.claim() {
+            other.write(&work);
+            self.forget();
+        }
+    }
+
     /// Reads the work and makes it this tab's, so that `forget` reaches it.
     pub fn claim(&self) -> Option<Work> {
         self.read().inspect(|work| self.write(work))

@@ -13,7 +13,9 @@ use super::grant::IdentifierGrant;
 use super::links::ItemLinkStep;
 use super::registration::Registration;
 use super::review::Review;
+use super::unsent::{AgainButton, unsent};
 use crate::accounts::Restricted;
+use crate::deposit::Autosave;
 use crate::i18n::{label, t, text, tf, time};
 use crate::ui::{ErrorSummary, Heading, Load, Submit};
 use crate::{api, state};
@@ -29,7 +31,6 @@ fn Loaded() -> impl IntoView {
     let load = Load::<Activity>::new(move || {
         format!("/activities/{}", paths::encode(&parameters.read().get("id").unwrap_or_default()))
     });
-    let comment = RwSignal::new(String::new());
     load.view(move |activity| {
         let type_id = activity.draft.deposit.item_type;
         let activity = StoredValue::new(activity);
@@ -39,7 +40,6 @@ fn Loaded() -> impl IntoView {
                 item_type: StoredValue::new(item_type),
                 submit: Submit::new(),
                 load,
-                comment,
             })
         })
     })
@@ -54,8 +54,9 @@ fn page(step: Step) -> AnyView {
             errors.iter().chain(cause.pointer.is_some().then_some(cause)).cloned().collect();
         step.submit.problem.set(Some(api::problem(cause.clone(), at_fields)));
     }
+    let is_typing = Autosave::is_open_in(&activity) && activity.editor.is_none();
     let body = match action {
-        _ if !activity.can_act => view! { <div class="narrow">{outcome(&activity)}<Review step /><div class="actions"><CancelButton step /></div></div> }.into_any(),
+        _ if !activity.can_act => view! { <div class="narrow">{outcome(step, &activity)}<Review step /><div class="actions"><CancelButton step /></div></div> }.into_any(),
         _ if activity.editor.is_some() => held_by_another(step),
         Action::ItemRegistration => view! { <Registration step /> }.into_any(),
         Action::IdentifierGrant => view! { <IdentifierGrant step /> }.into_any(),
@@ -81,6 +82,7 @@ fn page(step: Step) -> AnyView {
         </p>
         <Heading title=label(if is_open { action.label() } else { activity.status.label() }) />
         {steps(&activity)}
+        {(!is_typing).then(|| unsent(step))}
         {body}
         <h2>{t("履歴", "History")}</h2>
         <ol class="results narrow">{activity.history.into_iter().rev().map(history_entry).collect_view()}</ol>
@@ -139,7 +141,7 @@ fn steps(activity: &Activity) -> AnyView {
         .into_any()
 }
 
-fn outcome(activity: &Activity) -> AnyView {
+fn outcome(step: Step, activity: &Activity) -> AnyView {
     match activity.status {
         ActivityStatus::Finished => view! {
             <p class="notice notice-ok">
@@ -149,7 +151,13 @@ fn outcome(activity: &Activity) -> AnyView {
         }
         .into_any(),
         ActivityStatus::InProgress => view! { <p class="notice">{t("担当者の対応を待っています。", "This is waiting for someone else.")}</p> }.into_any(),
-        _ => view! { <p class="notice notice-warn">{t("この内容は登録されませんでした。", "This was not registered.")}</p> }.into_any(),
+        _ => view! {
+            <div class="notice notice-warn">
+                <p>{t("この内容は登録されませんでした。", "This was not registered.")}" "{step.withdrawal().map(|words| view! { <strong>{words}</strong> })}</p>
+                {activity.can_start_again.then(|| view! { <p><AgainButton step /></p> })}
+            </div>
+        }
+        .into_any(),
     }
 }
 

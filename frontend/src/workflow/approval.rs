@@ -6,14 +6,20 @@ use leptos::prelude::*;
 use super::decisions::Step;
 use super::review::Review;
 use crate::i18n::t;
-use crate::ui::{Form, TextField};
+use crate::ui::{ConfirmButton, Form, TextField, Unsaved};
 
 #[component]
 pub fn Approval(step: Step) -> impl IntoView {
-    let comment = step.comment;
+    let comment = RwSignal::new(String::new());
+    let unsaved = Unsaved::new(&step.object("comment"), comment);
     let decide = move |decision: Decision| {
-        step.decide(Decide { decision, comment: comment.get_untracked(), ..Decide::default() })
+        let decide = Decide { decision, comment: comment.get_untracked(), ..Decide::default() };
+        step.decide(decide, move || unsaved.forget())
     };
+    let rejection = step.consequences(t(
+        "このアクティビティは終了します。修正してもらうには「差し戻す」を使ってください。",
+        "This ends the activity. To have it corrected, use Return.",
+    ));
     let has_doi = step.activity.read_value().draft.grant.is_some();
     view! {
         <div class="narrow">
@@ -30,7 +36,8 @@ pub fn Approval(step: Step) -> impl IntoView {
                 <div class="actions">
                     <button class="button button-primary">{t("承認する", "Approve")}</button>
                     <button type="button" class="button" on:click=move |_| decide(Decision::Return)>{t("差し戻す", "Return")}</button>
-                    <button type="button" class="button button-danger" on:click=move |_| decide(Decision::Reject)>{t("却下する", "Reject")}</button>
+                    <ConfirmButton label=t("却下する", "Reject") title=t("この登録を却下しますか", "Reject this deposit?") detail=rejection
+                        on_confirm=move || decide(Decision::Reject) />
                 </div>
             </Form>
         </div>

@@ -1,12 +1,12 @@
 //! What every step's form has: the activity, and the means to move it on.
 
 use bunko_shared::item_types::ItemType;
-use bunko_shared::workflow::{Action, Activity, Decide, Decision};
+use bunko_shared::workflow::{Action, Activity, Decide, Decision, Event, WITHDRAWAL_STANDS};
 use leptos::prelude::*;
 
 use crate::api::{self, Answer};
-use crate::i18n::t;
-use crate::ui::{Dialog, Load, Submit};
+use crate::i18n::{Words, label, lang, t};
+use crate::ui::{ConfirmButton, Load, Submit};
 
 #[derive(Clone, Copy)]
 pub struct Step {
@@ -14,8 +14,6 @@ pub struct Step {
     pub item_type: StoredValue<ItemType>,
     pub submit: Submit,
     pub load: Load<Activity>,
-    /// Outlives a reload of the activity, so that a clash with another tab loses no comment.
-    pub comment: RwSignal<String>,
 }
 
 impl Step {
@@ -27,33 +25,58 @@ impl Step {
     pub async fn send(self, decide: Decide, revision: i64) -> Answer<()> {
         self.load
             .set(api::post(&self.path("/decisions"), &decide).if_match(revision).send().await?);
-        self.comment.try_set(String::new());
         window().scroll_to_with_x_and_y(0.0, 0.0);
         Ok(())
     }
 
-    pub fn decide(self, decide: Decide) {
-        self.submit.run(self.send(decide, self.activity.read_value().revision));
+    /// The name under which a part of what is typed in this activity is kept.
+    pub fn object(self, part: &str) -> String {
+        format!("activity:{}#{part}", self.activity.read_value().id)
+    }
+
+    /// `sent` runs once the server has taken the decision.
+    pub fn decide(self, decide: Decide, sent: impl FnOnce() + 'static) {
+        let revision = self.activity.read_value().revision;
+        self.submit.run(async move { self.send(decide, revision).await.map(|()| sent()) });
+    }
+
+    /// What to say of an activity that is given up, if it has withdrawn a DOI.
+    pub fn withdrawal(self) -> Option<Words> {
+        let history = &self.activity.read_value().history;
+        history
+            .iter()
+            .any(|entry| entry.event == Event::DoiWithdrawn)
+            .then(|| label(WITHDRAWAL_STANDS))
+    }
+
+    /// `loss`, and what giving the activity up does not undo or lose.
+    pub fn consequences(self, loss: Words) -> Words {
+        let again = t(
+            "あとで同じ内容から、新しくやり直せます。",
+            "A new activity can be started from its content.",
+        );
+        let sentences: Vec<Words> =
+            [loss].into_iter().chain(self.withdrawal()).chain([again]).collect();
+        Signal::derive(move || {
+            sentences.iter().map(|words| words.get()).collect::<Vec<_>>().join(lang().pick("", " "))
+        })
     }
 }
 
 /// Shown only in a step that comes after Item Registration.
 #[component]
-pub fn BackButton(step: Step) -> impl IntoView {
+pub fn BackButton(step: Step, #[prop(into)] on_back: Callback<()>) -> impl IntoView {
     let follows = step.activity.with_value(|activity| {
         activity.steps[..activity.current]
             .iter()
             .any(|earlier| earlier.step.action == Action::ItemRegistration)
     });
-    let back = move |_| step.decide(Decide { decision: Decision::Return, ..Decide::default() });
-    follows.then(|| view! { <button type="button" class="button" on:click=back>{t("アイテム登録に戻る", "Back to Item Registration")}</button> })
+    follows.then(|| view! { <button type="button" class="button" on:click=move |_| on_back.run(())>{t("アイテム登録に戻る", "Back to Item Registration")}</button> })
 }
 
 #[component]
 pub fn CancelButton(step: Step) -> impl IntoView {
-    let open = RwSignal::new(false);
-    let cancel = move |_| {
-        open.set(false);
+    let cancel = move || {
         // The draft may have saved itself since the page loaded.
         step.submit.run(async move {
             let latest: Activity = api::get(&step.path("")).await?;
@@ -61,14 +84,11 @@ pub fn CancelButton(step: Step) -> impl IntoView {
                 .await
         });
     };
+    let detail = step.consequences(t(
+        "入力した内容は登録されず、予約したDOIは解放されます。",
+        "What was entered will not be registered, and a reserved DOI is released.",
+    ));
     step.activity.read_value().can_cancel.then(|| view! {
-        <button type="button" class="button button-danger" on:click=move |_| open.set(true)>{t("中止する", "Cancel the activity")}</button>
-        <Dialog open title=t("このアクティビティを中止しますか", "Cancel this activity?")>
-            <p>{t("入力した内容は登録されず、予約したDOIは解放されます。元には戻せません。", "What was entered will not be registered, and a reserved DOI is released. This cannot be undone.")}</p>
-            <div class="actions">
-                <button type="button" class="button" on:click=move |_| open.set(false)>{t("戻る", "Go back")}</button>
-                <button type="button" class="button button-danger" on:click=cancel>{t("中止する", "Cancel the activity")}</button>
-            </div>
-        </Dialog>
+        <ConfirmButton label=t("中止する", "Cancel the activity") title=t("このアクティビティを中止しますか", "Cancel this activity?") detail on_confirm=cancel />
     })
 }

@@ -1,7 +1,7 @@
 //! Identifier Grant: the choice of agency, and the DOI that it would give.
 
 use bunko_shared::doi::{Agency, DoiOffer, Grant, PidStatus, SuffixVerdict, messages};
-use bunko_shared::workflow::Decide;
+use bunko_shared::workflow::{Decide, Decision};
 use bunko_shared::{Finding, paths};
 use gloo_timers::future::TimeoutFuture;
 use leptos::prelude::*;
@@ -11,7 +11,7 @@ use super::decisions::{BackButton, CancelButton, Step};
 use crate::api;
 use crate::i18n::{label, t, text, tf};
 use crate::identifiers::WithdrawDialog;
-use crate::ui::{Bind, CheckField, FieldGroup, Form, TextField};
+use crate::ui::{Bind, CheckField, FieldGroup, Form, TextField, Unsaved};
 
 const PAUSE_MS: u32 = 250;
 
@@ -24,6 +24,16 @@ pub fn IdentifierGrant(step: Step) -> impl IntoView {
     });
     let agency = RwSignal::new(earlier.as_ref().map(|grant| grant.agency));
     let suffix = RwSignal::new(earlier.and_then(|grant| grant.suffix).unwrap_or_default());
+    let typed = Bind::new(
+        move || (agency.get(), suffix.get()),
+        move |typed| {
+            agency.set(typed.0);
+            suffix.set(typed.1);
+        },
+    );
+    let unsaved = Unsaved::new(&step.object("grant"), typed);
+    let back =
+        move || step.decide(Decide { decision: Decision::Return, ..Decide::default() }, || ());
     let offer = Memo::new(move |_| {
         step.activity
             .read_value()
@@ -37,7 +47,7 @@ pub fn IdentifierGrant(step: Step) -> impl IntoView {
             agency: offer.agency,
             suffix: offer.takes_input.then(|| suffix.get_untracked()),
         });
-        step.decide(Decide { grant, ..Decide::default() });
+        step.decide(Decide { grant, ..Decide::default() }, move || unsaved.forget());
     };
     let choice = move |own: Option<Agency>| {
         let name = own.map_or_else(
@@ -58,6 +68,7 @@ pub fn IdentifierGrant(step: Step) -> impl IntoView {
     view! {
         <div class="narrow">
             <Form submit=step.submit on_submit=next bare=true>
+                {unsaved.notice()}
                 {match granted {
                     Some(doi) if doi.status == PidStatus::Deleted => view! { <p class="notice notice-warn">{label(messages::ITEM_WAS_WITHDRAWN.text)}</p> }.into_any(),
                     Some(doi) => view! { <p>{t("このアイテムのDOI", "This item's DOI")}</p><p class="doi-preview">{doi.url}</p> }.into_any(),
@@ -68,7 +79,7 @@ pub fn IdentifierGrant(step: Step) -> impl IntoView {
                 }}
                 <div class="actions">
                     <button class="button button-primary">{t("次へ", "Next")}</button>
-                    <BackButton step />
+                    <BackButton step on_back=back />
                     {is_live.then(|| view! {
                         <button type="button" class="button button-danger" on:click=move |_| withdrawing.set(true)>{t("DOIの取り下げ", "Withdraw DOI")}</button>
                     })}

@@ -1,7 +1,7 @@
 //! Item Link: the step that links an item to others, and the list of those links.
 
 use bunko_shared::item_links::{self, ItemLink, LinkedItem};
-use bunko_shared::workflow::Decide;
+use bunko_shared::workflow::{Decide, Decision};
 use bunko_shared::{ItemId, Text, paths};
 use leptos::prelude::*;
 use serde::Deserialize;
@@ -10,7 +10,7 @@ use super::decisions::{BackButton, CancelButton, Step};
 use crate::api::{self, Answer};
 use crate::i18n::{label, t, text};
 use crate::ui::{
-    Bind, FieldGroup, Form, Load, SelectField, Submit, TextField, focus_soon, small_button,
+    Bind, FieldGroup, Form, Load, SelectField, Submit, TextField, Unsaved, focus_soon, small_button,
 };
 
 fn title_of(link: &LinkedItem) -> Text {
@@ -67,16 +67,18 @@ async fn find(words: &str) -> Answer<Vec<Found>> {
 #[component]
 pub fn ItemLinkStep(step: Step) -> impl IntoView {
     let links = RwSignal::new(step.activity.read_value().links.clone());
-    let count = Memo::new(move |_| links.read().len());
-    let next = move || {
+    let unsaved = Unsaved::new(&step.object("links"), links);
+    let items = Memo::new(move |_| links.read().iter().map(|link| link.item).collect::<Vec<_>>());
+    let leave = move |decision: Decision| {
         let links = links
             .get_untracked()
             .into_iter()
             .map(|link| ItemLink { item: link.item, relation: link.relation });
-        step.decide(Decide { links: Some(links.collect()), ..Decide::default() });
+        let decide = Decide { decision, links: Some(links.collect()), ..Decide::default() };
+        step.decide(decide, move || unsaved.forget());
     };
     let rows = move || {
-        match count.get() {
+        match items.read().len() {
         0 => view! { <p class="muted">{t("リンクはありません。このまま次へ進めます。", "There is no link. You can go on without one.")}</p> }.into_any(),
         count => untrack(|| (0..count).map(|position| link_fields(links, position)).collect_view().into_any()),
     }
@@ -85,11 +87,12 @@ pub fn ItemLinkStep(step: Step) -> impl IntoView {
         <div class="narrow">
             {finder(step.activity.read_value().item, links)}
             <h2>{t("このアイテムのリンク", "This item's links")}</h2>
-            <Form submit=step.submit on_submit=next bare=true>
+            <Form submit=step.submit on_submit=move || leave(Decision::Next) bare=true>
+                {unsaved.notice()}
                 {rows}
                 <div class="actions">
                     <button class="button button-primary">{t("次へ", "Next")}</button>
-                    <BackButton step />
+                    <BackButton step on_back=move || leave(Decision::Return) />
                     <CancelButton step />
                 </div>
             </Form>

@@ -12,6 +12,7 @@ mod list;
 mod registration;
 mod review;
 mod start;
+mod unsent;
 mod workflows;
 
 pub use activity::ActivityPage;

@@ -22,7 +22,7 @@ const STILL_UPLOADING: Message = Message::new(
 #[component]
 pub fn Registration(step: Step) -> impl IntoView {
     let activity = step.activity.get_value();
-    let autosave = Autosave::new(activity.clone());
+    let autosave = Autosave::new(activity.clone(), step.load);
     let (deposit, uploading) = (autosave.deposit, RwSignal::new(0));
     let tree = Load::<Vec<IndexEntry>>::new(|| "/indexes?upcoming=true".to_owned());
     let next = move || {
@@ -45,6 +45,7 @@ pub fn Registration(step: Step) -> impl IntoView {
     view! {
         <div class="with-aside">
             <div>
+                <div class="narrow draft-clashes">{autosave.unsaved.questions()}</div>
                 <FillIn item_type=step.item_type.get_value() deposit />
                 <Form submit=step.submit on_submit=next bare=true>
                     <div class="deposit-form narrow" on:keydown=keep_enter_from_submitting>
@@ -68,7 +69,7 @@ pub fn Registration(step: Step) -> impl IntoView {
                 </Form>
             </div>
             <div class="deposit-aside">
-                {autosave.status(Callback::new(move |()| step.load.reload()))}
+                {autosave.status()}
                 {(!agencies.is_empty()).then(|| view! { <DoiPanel item_type=step.item_type.get_value() deposit agencies tree /> })}
                 <crate::irdb::IrdbPanel item_type=step.item_type.get_value() deposit />
             </div>

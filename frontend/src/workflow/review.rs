@@ -57,7 +57,7 @@ pub fn Review(step: Step) -> impl IntoView {
         (true, None) => t("承認された日", "The day of approval"),
     };
     view! {
-        {(activity.is_edit && is_open).then(|| changes(activity.changes))}
+        {(activity.is_edit && is_open).then(|| changes(activity.changes, activity.draft.version_mode))}
         <dl class="metadata">
             {activity.doi.filter(|doi| doi.status != PidStatus::Deleted).map(|doi| view! { <div><dt>{doi.agency.label()}</dt><dd><strong>{doi.doi}</strong></dd></div> })}
             {(!deposit.files.is_empty()).then(|| view! { <div><dt>{t("ファイル", "Files")}</dt><dd>{deposit.files.into_iter().map(file).collect_view()}</dd></div> })}

@@ -23,7 +23,7 @@ fn Choices() -> impl IntoView {
             let request = StartActivity {
                 workflow: Some(workflow),
                 on_behalf_of: Some(owner.get_untracked()),
-                item: None,
+                ..StartActivity::default()
             };
             let activity: Activity = api::post("/activities", &request).send().await?;
             navigate.try_with_value(|navigate| {
