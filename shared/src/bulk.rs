@@ -4,6 +4,7 @@ use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
 
 use crate::doi::Agency;
+use crate::questions::{Answers, Asked};
 use crate::{Finding, IndexId, ItemId, Node, Text};
 
 /// What happens, or would happen, to one row.
@@ -125,6 +126,7 @@ pub struct ImportOptions {
     /// Keeps another site's ids and identifiers. For administrators.
     pub migrate: bool,
     pub issue: Option<JournalIssue>,
+    pub answers: Answers,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -171,6 +173,9 @@ pub struct ImportView {
     pub done: u64,
     pub counts: RowCounts,
     pub sources: Vec<ImportSource>,
+    /// What its rows ask: up to 200 open questions, and 200 answered ones.
+    #[serde(default)]
+    pub questions: Vec<Asked>,
     /// Why its job has stopped, if it has.
     pub failure: Option<Finding>,
     pub created_at: DateTime<Utc>,

@@ -27,6 +27,7 @@ pub mod operations;
 pub mod own_account;
 pub mod paging;
 pub mod paths;
+pub mod questions;
 pub mod record;
 pub mod researchmap;
 pub mod search;

@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use serde::{Deserialize, Serialize};
 
+use crate::questions::Question;
 use crate::{ItemId, Label, Lang, Text};
 
 /// A stable code with its wording. `{name}` in the wording is a placeholder.
@@ -54,6 +55,9 @@ pub struct Finding {
     /// The item that it is about, when a request touches several.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub item: Option<ItemId>,
+    /// What a row of an import asks. It is answered in the import's options.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub question: Option<Box<Question>>,
 }
 
 impl From<Message> for Finding {
@@ -64,6 +68,7 @@ impl From<Message> for Finding {
             severity: Severity::Error,
             pointer: None,
             item: None,
+            question: None,
         }
     }
 }

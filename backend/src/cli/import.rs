@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use anyhow::Context;
 use bunko_shared::bulk::{ImportOptions, NewIndexes};
 use bunko_shared::files::readable_size;
+use bunko_shared::questions::Answers;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -26,6 +27,9 @@ pub struct Import {
     /// Keep another site's item ids, index ids and identifiers.
     #[arg(long)]
     migrate: bool,
+    /// Answer what a row asks. Its error gives the id and the choices. Repeat it for each question.
+    #[arg(long = "answer", value_name = "ID=CHOICE", value_parser = answer)]
+    answers: Vec<(String, String)>,
     /// Report what would happen, and change nothing.
     #[arg(long)]
     dry_run: bool,
@@ -37,8 +41,13 @@ impl Import {
         let new_indexes = self.new_indexes.map(|chosen| {
             if chosen == "public" { NewIndexes::Public } else { NewIndexes::Private }
         });
-        let options =
-            ImportOptions { index: self.index, new_indexes, migrate: self.migrate, issue: None };
+        let options = ImportOptions {
+            index: self.index,
+            new_indexes,
+            migrate: self.migrate,
+            issue: None,
+            answers: Answers(self.answers.into_iter().collect()),
+        };
         let plan =
             Plan { actor: operator(&app).await?, options, dry_run: self.dry_run, steps_taken: 0 };
         // It draws on standard error, and only if that is a terminal.
@@ -72,6 +81,11 @@ async fn asked_to_stop() -> std::io::Result<()> {
     }
     #[cfg(not(unix))]
     tokio::signal::ctrl_c().await
+}
+
+fn answer(typed: &str) -> Result<(String, String), &'static str> {
+    let (id, choice) = typed.rsplit_once('=').ok_or("write it as ID=CHOICE")?;
+    Ok((id.to_owned(), choice.to_owned()))
 }
 
 fn line(kind: &str, note: &Note) -> String {

@@ -76,6 +76,7 @@ pub async fn begin(tx: &WriteTx<'_>, actor: &Actor, request: ImportRequest) -> R
         done: 0,
         counts: Default::default(),
         sources: Vec::new(),
+        questions: Vec::new(),
         failure: None,
         created_at: tx.now,
     };

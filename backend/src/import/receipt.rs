@@ -164,6 +164,20 @@ pub struct Change {
     pub after: String,
 }
 
+/// Nothing, unless it is an open question.
+fn how_to_answer(finding: &Finding) -> String {
+    let open = finding.question.iter().filter(|question| question.answer.is_none());
+    let options = open.flat_map(|question| {
+        let id = question.id.replace('\'', r"'\''");
+        let choices = question.choices.iter();
+        choices.map(move |choice| format!("--answer '{id}={}' ({})", choice.value, choice.label.en))
+    });
+    match options.collect::<Vec<_>>().join(" or ") {
+        options if options.is_empty() => options,
+        options => format!(" Give {options}"),
+    }
+}
+
 impl Receipt {
     pub fn add_authors(&mut self, mut authors: AuthorImport) {
         self.authors.created.append(&mut authors.created);
@@ -190,7 +204,7 @@ impl Receipt {
             self.changes.extend(differences.into_iter().map(change));
         }
         for Remark { mut finding, column } in remarks {
-            let detail = finding.message.en.clone();
+            let detail = finding.message.en.clone() + &how_to_answer(&finding);
             if let Some(row) = row.filter(|_| !finding.is_error()) {
                 let at = *self
                     .known_warnings

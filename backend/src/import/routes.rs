@@ -3,6 +3,7 @@ use actix_web::{HttpResponse, get, post, web};
 use bunko_shared::Lang;
 use bunko_shared::bulk::{ImportRequest, ImportView, RowOutcome, RowReport};
 use bunko_shared::paging::Page;
+use bunko_shared::questions::Answers;
 use rust_xlsxwriter::XlsxError;
 use serde::Deserialize;
 use utoipa::IntoParams;
@@ -21,6 +22,7 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
         .service(begin_import)
         .service(list_imports)
         .service(get_import)
+        .service(answer_import)
         .service(run_import)
         .service(list_import_rows)
         .service(download_wrong_rows)
@@ -74,8 +76,10 @@ async fn list_imports(app: Data<App>, actor: SignedIn) -> Result<HttpResponse> {
     actor.require_staff()?;
     let all = store::select(app.db.read(), "ORDER BY id DESC", Vec::new()).await?.into_iter();
     let own = all.filter(|(user, _)| actor.is(*user) || actor.role.is_administrator());
-    Ok(HttpResponse::Ok()
-        .json(own.map(|(_, view)| ImportView { sources: Vec::new(), ..view }).collect::<Vec<_>>()))
+    Ok(HttpResponse::Ok().json(
+        own.map(|(_, view)| ImportView { sources: Vec::new(), questions: Vec::new(), ..view })
+            .collect::<Vec<_>>(),
+    ))
 }
 
 /// An import's stage, progress and counts.
@@ -83,6 +87,24 @@ async fn list_imports(app: Data<App>, actor: SignedIn) -> Result<HttpResponse> {
 #[get("/api/v1/imports/{id}")]
 async fn get_import(app: Data<App>, actor: SignedIn, id: Path<i64>) -> Result<HttpResponse> {
     Ok(HttpResponse::Ok().json(visible(app.db.read(), &actor, *id).await?))
+}
+
+/// Have an import's files checked again, as a new import, with answers to its questions added to its options.
+#[utoipa::path(tag = "imports", request_body = Answers, responses((status = 202, body = ImportView), (status = 403), (status = 404), (status = 422)))]
+#[post("/api/v1/imports/{id}/answers")]
+async fn answer_import(
+    app: Data<App>,
+    actor: SignedIn,
+    id: Path<i64>,
+    answers: Json<Answers>,
+) -> Result<HttpResponse> {
+    let tx = app.db.write().await?;
+    let (mut options, Answers(given)) = (visible(&tx, &actor, *id).await?.options, answers.0);
+    options.answers.0.extend(given);
+    let request = ImportRequest { files: store::files(&tx, *id).await?, options };
+    let view = job::begin(&tx, &actor, request).await?;
+    tx.commit().await?;
+    Ok(HttpResponse::Accepted().json(view))
 }
 
 /// Import the good rows of a checked import, or go on with one that has failed.

@@ -83,6 +83,7 @@ pub async fn save(tx: &WriteTx<'_>, view: &ImportView) -> Result<()> {
 /// Begins a stage, with no step taken.
 pub async fn restart(tx: &WriteTx<'_>, view: &mut ImportView, stage: ImportStage) -> Result<()> {
     (view.stage, view.done, view.counts) = (stage, 0, Default::default());
+    view.questions.clear();
     tx.run("DELETE FROM import_rows WHERE import_id = $1", [view.id.into()]).await?;
     save(tx, view).await
 }
@@ -95,6 +96,7 @@ impl Log {
         for Reported { report, cells, .. } in reports {
             self.0.done += 1;
             self.0.counts.add(report.outcome);
+            bunko_shared::questions::gather(&mut self.0.questions, report);
             let is_silent = report.outcome == RowOutcome::Noted && report.remarks.is_empty();
             let outcome = if is_silent { String::new() } else { to_name(report.outcome) };
             let sql = "INSERT INTO import_rows (import_id, position, outcome, report, cells) VALUES ($1, $2, $3, $4, $5)";

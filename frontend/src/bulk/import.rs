@@ -14,11 +14,15 @@ use crate::ui::{CheckField, Form, Heading, Load, SelectField, Submit, TextField,
 #[component]
 pub fn ImportScreen() -> impl IntoView {
     let shown = query_value("import");
+    let navigate = StoredValue::new_local(use_navigate());
+    let show = Callback::new(move |id: i64| {
+        navigate.read_value()(&format!("/admin/import?import={id}"), Default::default());
+    });
     let content = move || match shown.get().parse() {
         Ok(id) => untrack(|| {
             view! {
             <p><a href="/admin/import">{t("別のファイルを取り込む", "Import other files")}</a></p>
-            {progress::import(id)}
+            {progress::import(id, show)}
         }.into_any()
         }),
         Err(_) => untrack(|| (form(), templates(), earlier()).into_any()),
@@ -42,7 +46,7 @@ fn form() -> AnyView {
                 index: Some(index.get_untracked()),
                 new_indexes,
                 migrate: migrate.get_untracked(),
-                issue: None,
+                ..ImportOptions::default()
             };
             let id = chosen.check(options, None).await?.id;
             navigate.try_with_value(|navigate| {

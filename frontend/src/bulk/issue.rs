@@ -68,7 +68,7 @@ pub fn IssueScreen() -> impl IntoView {
             {chosen.field(t("本文の PDF", "The PDFs"), t("一覧に書いた名前のファイルを、まとめて選べます", "Choose all the files that the list names at once"))}
             <button class="button" class:button-primary=move || checked.read().is_none()>{t("目次を確認する", "Check the contents")}</button>
         </Form>
-        {move || checked.get().map(|id| untrack(|| progress::import(id)))}
+        {move || checked.get().map(|id| untrack(|| progress::import(id, Callback::new(move |id| checked.set(Some(id))))))}
     }
 }
 

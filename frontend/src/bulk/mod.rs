@@ -5,6 +5,7 @@ mod files;
 mod import;
 mod issue;
 mod progress;
+mod questions;
 mod rows;
 mod selection;
 

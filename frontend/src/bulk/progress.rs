@@ -6,14 +6,15 @@ use bunko_shared::bulk::{ImportSource, ImportStage, ImportView, RowOutcome, RowR
 use bunko_shared::paging::Page;
 use leptos::prelude::*;
 
-use super::rows;
+use super::{questions, rows};
 use crate::api;
 use crate::i18n::{lang, t, text, tf};
 use crate::ui::{Form, Load, Pager, Submit, focus_soon, query_value};
 
 const POLL: Duration = Duration::from_millis(500);
 
-pub fn import(id: i64) -> AnyView {
+/// `on_answered` gets the id of the check that takes its place once its questions are answered.
+pub fn import(id: i64, on_answered: Callback<i64>) -> AnyView {
     let import = Load::<ImportView>::new(move || format!("/imports/{id}"));
     let is_busy = |view: &ImportView| {
         matches!(view.stage, ImportStage::Checking | ImportStage::Running) && view.failure.is_none()
@@ -44,7 +45,7 @@ pub fn import(id: i64) -> AnyView {
             <p class="muted">{t("この画面を閉じても処理は続きます。", "It goes on if you leave this page.")}</p>
         }
         .into_any(),
-        false => result(view, import),
+        false => questions::above(result(view.clone(), import), &view, on_answered),
     });
     view! { <section class="import-result"><h2 id="import-stage" tabindex="-1">{heading}</h2>{body}</section> }.into_any()
 }
