@@ -7,6 +7,7 @@ use crate::deposit::decide;
 use crate::support::TestApp;
 use crate::support::activities::{advance, each, edited, registered, submitted};
 use crate::support::handle_server::{Fault, HandleServer, PASSWORD, PREFIX};
+use crate::support::researchmap_stand_in::{KEY, new_key};
 
 const FIRST: &str = "20.500.12345/0000000001";
 
@@ -126,6 +127,7 @@ async fn a_refusal_waits_for_staff_and_someone_elses_handle_is_left_alone() {
 async fn wrong_credentials_are_named_and_basic_authentication_works() {
     let (site, server) = start(Some("server.pem")).await;
     let stranger = HandleServer::start().await;
+    stranger.write_identity(&new_key(), &format!("300:{PREFIX}/ADMIN"));
     published(&site).await;
     let basic = |password: &str| json!({"private_key": null, "username": format!("300:{PREFIX}/ADMIN"), "password": password});
     let unknown = json!({"private_key": stranger.path("privatekey.pem"), "certificate_only": stranger.path("certificate_only.pem")});
@@ -134,13 +136,24 @@ async fn wrong_credentials_are_named_and_basic_authentication_works() {
         (json!({"private_key": "./server.pem"}), "handle_settings"),
         (json!({"handleowner": "nobody"}), "handle_settings"),
         (json!({"prefix": "20.500.99999"}), "handle_refused"),
-        (unknown, "handle_server_unreachable"),
+        (unknown, "handle_not_authenticated"),
         (basic("wrong"), "handle_not_authenticated"),
     ] {
         server.write_credentials(changes.clone());
         assert_eq!(attempt(&site).await["error"]["code"], code, "{changes}");
     }
     server.write_credentials(basic(PASSWORD));
+    assert_eq!(attempt(&site).await, Value::Null);
+    assert!(has_handle(&site).await);
+}
+
+#[actix_web::test]
+async fn a_certificate_that_names_no_identity_signs_as_the_handles_owner() {
+    let (site, server) = start(Some("server.pem")).await;
+    server.write_identity(&KEY, "library");
+    published(&site).await;
+    assert_eq!(attempt(&site).await["error"]["code"], "handle_not_authenticated");
+    server.write_credentials(json!({"handleowner": format!("300:{PREFIX}/ADMIN")}));
     assert_eq!(attempt(&site).await, Value::Null);
     assert!(has_handle(&site).await);
 }

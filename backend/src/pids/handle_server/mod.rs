@@ -1,5 +1,6 @@
 //! The job that registers an item's Handle with a Handle.Net server. Its rows are in `pids::handle`.
 
+mod challenge;
 mod credentials;
 pub mod record;
 mod server;

@@ -3,18 +3,23 @@
 use std::path::Path;
 use std::time::Duration;
 
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
 use bunko_shared::{ItemId, Message, paths};
 use reqwest::header::AUTHORIZATION;
 use reqwest::redirect::Policy;
 use reqwest::{Client, RequestBuilder, StatusCode};
+use serde::de::DeserializeOwned;
 use serde_json::json;
 
+use super::challenge::{Session, Signatory};
 use super::credentials::{Credentials, Proof};
 use super::record::{self, Record};
 use super::tls;
 use crate::jobs::Outcome;
 
 const TIMEOUT: Duration = Duration::from_secs(30);
+const BY_CERTIFICATE: &str = r#"Handle clientCert="true""#;
 /// As PyHandle gives them.
 const OWNER_PERMISSIONS: &str = "011111110011";
 
@@ -51,13 +56,19 @@ const POINTS_ELSEWHERE: Message = Message::new(
 
 pub struct HandleServer {
     credentials: Credentials,
+    signatory: Option<Signatory>,
     client: Client,
 }
 
 impl HandleServer {
     pub fn new(credentials: Credentials, pinned: Option<&Path>) -> anyhow::Result<Self> {
         let client = Client::builder().timeout(TIMEOUT).redirect(Policy::none());
-        Ok(Self { client: tls::configure(client, &credentials, pinned)?.build()?, credentials })
+        let client = tls::configure(client, &credentials, pinned)?.build()?;
+        let signatory = match &credentials.proof {
+            Proof::Certificate(pem) => Signatory::new(pem, &credentials.owner)?,
+            Proof::Password { .. } => None,
+        };
+        Ok(Self { credentials, signatory, client })
     }
 
     pub fn name_for(&self, item: ItemId) -> String {
@@ -66,15 +77,15 @@ impl HandleServer {
 
     /// Never overwrites. A Handle that exists and already points at `url` is done.
     pub async fn create(&self, handle: &str, url: &str) -> Outcome {
-        self.try_create(handle, url).await.unwrap_or_else(|error| {
-            Outcome::Retry(
-                UNREACHABLE
-                    .with("cause", format!("{:#}", anyhow::Error::from(error.without_url()))),
-            )
-        })
+        let unreachable = |error| Outcome::Retry(UNREACHABLE.with("cause", format!("{error:#}")));
+        self.try_create(handle, url).await.unwrap_or_else(unreachable)
     }
 
-    async fn try_create(&self, handle: &str, url: &str) -> reqwest::Result<Outcome> {
+    async fn try_create(&self, handle: &str, url: &str) -> anyhow::Result<Outcome> {
+        let authorization = match self.sign_in().await? {
+            Ok(authorization) => authorization,
+            Err(refusal) => return Ok(refusal),
+        };
         let address = record::address(&self.credentials.server_url, handle);
         let (index, owner) = &self.credentials.owner;
         let admin = json!({"handle": owner, "index": index, "permissions": OWNER_PERMISSIONS});
@@ -83,11 +94,12 @@ impl HandleServer {
             {"index": 1, "type": "URL", "data": {"format": "string", "value": url}},
         ]});
         let put = self.client.put(&address).query(&[("overwrite", "false")]).json(&body);
-        let (status, answer) = self.send(put).await?;
+        let (status, answer) = send(put.header(AUTHORIZATION, &authorization)).await?;
         if status != StatusCode::CONFLICT {
             return Ok(judge(status, &answer));
         }
-        let (status, existing) = self.send(self.client.get(&address)).await?;
+        let get = self.client.get(&address).header(AUTHORIZATION, &authorization);
+        let (status, existing) = send(get).await?;
         Ok(match judge(status, &existing) {
             Outcome::Done if existing.url().map(|own| own.trim_end_matches('/')) != Some(url) => {
                 Outcome::GiveUp(
@@ -100,18 +112,42 @@ impl HandleServer {
         })
     }
 
-    async fn send(&self, request: RequestBuilder) -> reqwest::Result<(StatusCode, Record)> {
-        let request = match &self.credentials.proof {
-            Proof::Certificate(_) => request.header(AUTHORIZATION, r#"Handle clientCert="true""#),
+    /// The `Authorization` header for the calls that follow, or what a refusal means for the job.
+    async fn sign_in(&self) -> anyhow::Result<Result<String, Outcome>> {
+        if let Proof::Password { user, password } = &self.credentials.proof {
             // The identity has a colon of its own.
-            Proof::Password { user, password } => {
-                request.basic_auth(paths::encode(user).replace("%2F", "/"), Some(password))
-            }
-        };
-        let response = request.send().await?;
-        // A refusal may have no body, and a proxy's is not JSON.
-        Ok((response.status(), response.json().await.unwrap_or_default()))
+            let user = paths::encode(user).replace("%2F", "/");
+            return Ok(Ok(format!(
+                "Basic {}",
+                BASE64_STANDARD.encode(format!("{user}:{password}"))
+            )));
+        }
+        let Some(signatory) = &self.signatory else { return Ok(Ok(BY_CERTIFICATE.to_owned())) };
+        let sessions = format!("{}/api/sessions", self.credentials.server_url);
+        let (status, session): (_, Session) = send(self.client.post(&sessions)).await?;
+        if status == StatusCode::NOT_FOUND {
+            // A proxy that passes only `/api/handles` has taken the certificate itself.
+            return Ok(Ok(BY_CERTIFICATE.to_owned()));
+        } else if session.session_id.is_empty() {
+            return Ok(Err(judge(status, &Record::default())));
+        }
+        let answering = self.client.post(format!("{sessions}/this"));
+        let (status, answered): (_, Session) =
+            send(answering.header(AUTHORIZATION, signatory.answer(&session)?)).await?;
+        Ok(match (answered.authenticated, status.is_success()) {
+            (true, _) => Ok(session.authorization()),
+            (false, true) => Err(judge(StatusCode::UNAUTHORIZED, &Record::default())),
+            (false, false) => Err(judge(status, &Record::default())),
+        })
     }
+}
+
+async fn send<T: DeserializeOwned + Default>(
+    request: RequestBuilder,
+) -> reqwest::Result<(StatusCode, T)> {
+    let response = request.send().await.map_err(reqwest::Error::without_url)?;
+    // A refusal may have no body, and a proxy's is not JSON.
+    Ok((response.status(), response.json().await.unwrap_or_default()))
 }
 
 fn judge(status: StatusCode, answer: &Record) -> Outcome {

@@ -16,7 +16,7 @@ use rustls::{ClientConfig, DigitallySignedStruct, Error, SignatureScheme};
 
 use super::credentials::{Credentials, Proof, Trust, read_file};
 
-const BAD_IDENTITY: &str = "the client certificate and its unencrypted key must be in PEM";
+pub const BAD_IDENTITY: &str = "the client certificate and its unencrypted key must be in PEM";
 
 pub fn configure(
     client: ClientBuilder,
