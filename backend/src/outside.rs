@@ -1,14 +1,15 @@
-//! Calls to an outside service at its configured address. Redirects are never followed.
+//! Calls to an outside service at its configured address. No redirect leads anywhere else.
 
+use std::net::IpAddr;
 use std::sync::LazyLock;
 use std::time::Duration;
 
 use actix_web::http::StatusCode;
 use bunko_shared::{Finding, Message};
-use reqwest::header::HeaderMap;
+use reqwest::header::{HeaderMap, LOCATION};
 use reqwest::{Client, ClientBuilder, Method, RequestBuilder};
 use serde_json::Value;
-use url::{Host, Url};
+use url::Url;
 
 use crate::error::Error;
 
@@ -76,16 +77,20 @@ impl Service<'_> {
     }
 
     pub fn request(&self, method: Method, url: &str) -> RequestBuilder {
-        let is_local = Url::parse(self.base).is_ok_and(|base| match base.host() {
-            Some(Host::Ipv4(address)) => address.is_loopback(),
-            Some(Host::Ipv6(address)) => address.is_loopback(),
-            host => host == Some(Host::Domain("localhost")),
-        });
+        let is_local = Url::parse(self.base).is_ok_and(|base| is_loopback(&base));
         if is_local { LOCAL.request(method, url) } else { REMOTE.request(method, url) }
     }
 
     pub fn get(&self, path: &str) -> RequestBuilder {
         self.request(Method::GET, &self.url(path))
+    }
+
+    /// Where the reply to `url` redirects, if that is within the service's origin.
+    pub fn redirect(&self, url: &str, reply: &Reply) -> Option<String> {
+        let location =
+            reply.headers.get(LOCATION).filter(|_| (300..400).contains(&reply.status))?;
+        let target = Url::parse(url).ok()?.join(location.to_str().ok()?).ok()?;
+        (target.origin() == Url::parse(self.base).ok()?.origin()).then(|| target.into())
     }
 
     pub async fn call(
@@ -120,6 +125,11 @@ impl Service<'_> {
     pub fn trouble(&self, reply: &Reply) -> Finding {
         TROUBLE.with("service", self.name).with("status", reply.status)
     }
+}
+
+pub fn is_loopback(url: &Url) -> bool {
+    let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']);
+    host == "localhost" || host.parse::<IpAddr>().is_ok_and(|address| address.is_loopback())
 }
 
 pub fn bad_gateway(cause: Finding) -> Error {

@@ -5,29 +5,8 @@ use bunko_shared::catalog::{Content, RESOURCE, resource_types};
 use bunko_shared::{Node, doi};
 use serde_json::Value;
 
+use super::markup;
 use crate::outside::text;
-
-/// The tags of HTML and JATS that part words, where inline ones do not.
-const BLOCKS: &[&str] = &[
-    "p",
-    "br",
-    "div",
-    "sec",
-    "title",
-    "li",
-    "list-item",
-    "ul",
-    "ol",
-    "list",
-    "h1",
-    "h2",
-    "h3",
-    "h4",
-];
-const INLINE: &[&str] = &[
-    "i", "b", "u", "a", "em", "strong", "sub", "sup", "scp", "sc", "span", "italic", "bold", "tt",
-    "code", "font", "ovl",
-];
 
 #[rustfmt::skip]
 const LANGUAGES: &[(&str, &str)] = &[
@@ -35,50 +14,8 @@ const LANGUAGES: &[(&str, &str)] = &[
     ("pt", "por"), ("ru", "rus"), ("la", "lat"), ("ar", "ara"), ("id", "ind"), ("th", "tha"), ("vi", "vie"), ("nl", "nld"),
 ];
 
-/// Publishers often escape their markup once too often. A tag that is never closed is the text's own.
-fn unescape_tags(mut marked: String) -> String {
-    for name in BLOCKS.iter().chain(INLINE) {
-        let end = format!("&lt;/{name}&gt;");
-        if marked.contains(&end) {
-            marked = marked
-                .replace(&format!("&lt;{name}&gt;"), &format!("<{name}>"))
-                .replace(&end, &format!("</{name}>"));
-        }
-    }
-    marked
-}
-
-/// Paragraphs of plain text. A `<` that opens no known tag stays, as in `p<0.05`.
 pub fn paragraphs(value: &Value) -> String {
-    let marked = unescape_tags(text(value));
-    let mut pieces = marked.split('<');
-    let mut blocks = vec![pieces.next().unwrap_or_default().to_owned()];
-    for piece in pieces {
-        let (tag, rest) = piece.split_once('>').unwrap_or_default();
-        let name = tag
-            .trim_start_matches('/')
-            .split([' ', '/', '\n'])
-            .next()
-            .unwrap_or_default()
-            .to_ascii_lowercase();
-        let local = name.strip_prefix("jats:").or(name.strip_prefix("mml:"));
-        if BLOCKS.contains(&local.unwrap_or(&name)) {
-            blocks.push(rest.to_owned());
-        } else if let Some(block) = blocks.last_mut() {
-            block.extend(if local.is_some() || INLINE.contains(&name.as_str()) {
-                ["", rest]
-            } else {
-                ["<", piece]
-            });
-        }
-    }
-    let lines = blocks.iter().map(|block| {
-        html_escape::decode_html_entities(block)
-            .split_ascii_whitespace()
-            .collect::<Vec<_>>()
-            .join(" ")
-    });
-    lines.filter(|line| !line.is_empty() && line != "Abstract").collect::<Vec<_>>().join("\n")
+    markup::to_text(&text(value))
 }
 
 pub fn plain(value: &Value) -> String {
@@ -247,23 +184,4 @@ pub fn add_funding(record: &mut Node, funder: &Value, funder_id: &Value, award: 
     }
     add_text(&mut funding, "jpcoar:awardNumber", award);
     add(record, "jpcoar:fundingReference", funding);
-}
-
-#[cfg(test)]
-mod tests {
-    use serde_json::json;
-
-    use super::*;
-
-    #[test]
-    fn markup_goes_and_comparisons_stay() {
-        let marked = "<jats:title>Abstract</jats:title><jats:p>CO<jats:sub>2</jats:sub> in\n Espa&ntilde;a</jats:p><p>p<0.05, x<y and z>1</p>";
-        assert_eq!(paragraphs(&json!(marked)), "CO2 in España\np<0.05, x<y and z>1");
-    }
-
-    #[test]
-    fn escaped_markup_goes_only_in_pairs() {
-        let marked = "&lt;i&gt;Carassius&lt;/i&gt; and the &lt;b&gt; tag";
-        assert_eq!(plain(&json!(marked)), "Carassius and the <b> tag");
-    }
 }

@@ -8,6 +8,7 @@ mod doi;
 mod elements;
 pub mod held;
 mod jalc;
+mod markup;
 mod pace;
 mod researcher;
 pub mod routes;

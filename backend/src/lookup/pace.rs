@@ -5,6 +5,7 @@ use std::time::Duration;
 use bunko_shared::{Finding, Message};
 use chrono::{DateTime, Utc};
 use parking_lot::Mutex;
+use reqwest::Method;
 use reqwest::header::HeaderMap;
 use tokio::time::{Instant, sleep_until};
 
@@ -49,14 +50,25 @@ impl Pace {
         Self(Mutex::new(State::new(gap, at_once)))
     }
 
-    /// Waiting for a turn, and asking again after a 429, come out of the same [`PATIENCE`].
+    /// Follows one redirect, as Crossref gives for an aliased DOI.
     pub async fn get(&self, service: Service<'_>, path: &str) -> Result<Reply, Finding> {
+        let url = service.url(path);
+        let reply = self.get_once(service, &url).await?;
+        match service.redirect(&url, &reply) {
+            Some(target) => self.get_once(service, &target).await,
+            None => Ok(reply),
+        }
+    }
+
+    /// Waiting for a turn, and asking again after a 429, come out of the same [`PATIENCE`].
+    async fn get_once(&self, service: Service<'_>, url: &str) -> Result<Reply, Finding> {
         let deadline = Instant::now() + PATIENCE;
         loop {
             let _turn = self.turn(deadline - PATIENCE / 2).await.map_err(|wait| {
                 BUSY.with("service", service.name).with("seconds", wait.as_secs() + 1)
             })?;
-            let reply = service.call(service.get(path), deadline - Instant::now()).await?;
+            let request = service.request(Method::GET, url);
+            let reply = service.call(request, deadline - Instant::now()).await?;
             self.0.lock().learn(reply.status, &reply.headers, Instant::now());
             if reply.status != 429 {
                 return Ok(reply);

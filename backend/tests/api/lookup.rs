@@ -87,6 +87,23 @@ async fn a_failed_look_up_says_why() {
 }
 
 #[actix_web::test]
+async fn an_aliased_doi_is_followed_once_and_only_within_crossref() {
+    let ((site, service), elsewhere) = (start().await, StandIn::start());
+    let work = json!({"message": {"DOI": "10.5556/new", "type": "journal-article", "title": ["10<sup>5</sup> cells"]}});
+    register(&service, "Crossref", "10.5556/new", &work);
+    register(&elsewhere, "Crossref", "10.5556/new", &work);
+    service.lay_out("/crossref/works/10.5556/old", 301, "/crossref/works/10.5556/new");
+    assert_eq!(texts(&found(&site, &by_doi("10.5556/old")).await, "dc:title"), "10⁵ cells");
+
+    service.lay_out("/crossref/works/10.5556/older", 301, "old");
+    site.admin.get(&by_doi("10.5556/older")).await.problem(502, "service_failed");
+    let away = format!("{}/crossref/works/10.5556/new", elsewhere.url);
+    service.lay_out("/crossref/works/10.5556/away", 301, away);
+    site.admin.get(&by_doi("10.5556/away")).await.problem(502, "service_failed");
+    assert!(elsewhere.state().paths.is_empty());
+}
+
+#[actix_web::test]
 async fn a_service_that_hangs_is_told_from_one_that_hangs_up() {
     // The system takes a connection to a socket that listens, even if nothing ever reads it.
     let [silent, rude] = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());

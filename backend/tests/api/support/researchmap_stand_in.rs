@@ -56,7 +56,7 @@ pub struct State {
     pub clashes: Option<String>,
     pub stays_busy: bool,
     pub results_origin: Option<String>,
-    /// By path.
+    /// By path. The body of a 301 is its `Location`.
     pub answers: HashMap<String, (u16, String)>,
     /// By path, the `Retry-After` of each 429 that is still to come.
     pub too_many: HashMap<String, Vec<u32>>,
@@ -82,6 +82,9 @@ impl StandIn {
                 return HttpResponse::TooManyRequests()
                     .insert_header(("retry-after", pause))
                     .finish();
+            }
+            if status == 301 {
+                return HttpResponse::MovedPermanently().insert_header(("location", body)).finish();
             }
             HttpResponse::build(StatusCode::from_u16(status).unwrap()).body(body)
         };
