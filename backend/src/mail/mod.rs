@@ -2,13 +2,15 @@
 
 use std::time::Duration;
 
-use anyhow::{Context, anyhow};
+use anyhow::Context;
 use bunko_shared::Message;
 use chrono::TimeDelta;
-use lettre::message::Mailbox;
-use lettre::message::header::ContentType;
+use lettre::message::{Mailbox, SinglePart};
+use lettre::transport::smtp::AsyncSmtpTransportBuilder;
+use lettre::transport::smtp::extension::ClientId;
 use lettre::{AsyncSmtpTransport, AsyncTransport, Tokio1Executor};
 use serde::{Deserialize, Serialize};
+use url::{Host, Url};
 
 use crate::app::App;
 use crate::config::Config;
@@ -16,6 +18,7 @@ use crate::db::WriteTx;
 use crate::db::column::from_json;
 use crate::error::Result;
 use crate::jobs::{self, Handler, Job, Outcome};
+use crate::outside;
 
 /// With the growing pauses, it tries for about a day.
 pub const HANDLER: Handler = Handler {
@@ -49,15 +52,34 @@ pub fn check_settings(config: &Config) -> anyhow::Result<()> {
     if is_on(config) { post_office(config).map(drop) } else { Ok(()) }
 }
 
-fn post_office(config: &Config) -> anyhow::Result<(Transport, Mailbox)> {
+/// `smtp://` would send a password in the clear, so beyond this machine it must start TLS.
+fn protected(address: &str) -> Option<Url> {
+    let mut url = Url::parse(address).ok()?;
+    if url.scheme() == "smtp" && url.password().is_some() && !outside::is_loopback(&url) {
+        url.set_query(Some("tls=required"));
+    }
+    Some(url)
+}
+
+fn post_office(config: &Config) -> anyhow::Result<(AsyncSmtpTransportBuilder, Mailbox)> {
+    let url = config.smtp_url.as_deref().and_then(protected);
     // The library's own message may quote the URL, which holds a password.
-    let transport = Transport::from_url(config.smtp_url.as_deref().unwrap_or_default()).map_err(|_| {
-        anyhow!("the setting `smtp_url` (BUNKO_SMTP_URL) is wrong: write it like smtps://user:password@mail.example.ac.jp")
-    })?;
+    let transport = url.and_then(|url| Transport::from_url(url.as_str()).ok()).context(
+        "the setting `smtp_url` (BUNKO_SMTP_URL) is wrong: write it like smtps://user:password@mail.example.ac.jp",
+    )?;
     let from = config.mail_from.as_deref().and_then(|from| from.parse().ok()).context(
         "the setting `mail_from` (BUNKO_MAIL_FROM) is wrong: write it like Repository <repository@example.ac.jp>",
     )?;
-    Ok((transport.build(), from))
+    Ok((transport, from))
+}
+
+/// Servers distrust a client that greets them as `[127.0.0.1]`, which is the library's default.
+fn greeting(host: &str) -> ClientId {
+    match Host::parse(host) {
+        Ok(Host::Ipv4(address)) => ClientId::Ipv4(address),
+        Ok(Host::Ipv6(address)) => ClientId::Ipv6(address),
+        _ => ClientId::Domain(host.to_owned()),
+    }
 }
 
 /// `about` tells staff what the mail concerns.
@@ -76,8 +98,10 @@ pub async fn deliver(app: &App, job: &Job, mail: &Mail) -> Result<Outcome> {
         let id = format!("<{}.{}@{}>", job.id, job.created_at, app.config.host());
         let envelope =
             lettre::Message::builder().from(from).to(mail.to.parse()?).message_id(Some(id));
-        let heading = envelope.subject(&mail.subject).header(ContentType::TEXT_PLAIN);
-        Ok((transport, heading.body(mail.body.clone())?))
+        let message =
+            envelope.subject(&mail.subject).singlepart(SinglePart::plain(mail.body.clone()))?;
+        let transport: Transport = transport.hello_name(greeting(&app.config.host())).build();
+        Ok((transport, message))
     };
     let (transport, message) = match prepare() {
         Ok(prepared) => prepared,
@@ -89,4 +113,23 @@ pub async fn deliver(app: &App, job: &Job, mail: &Mail) -> Result<Outcome> {
         Ok(Err(error)) => Outcome::Retry(not_sent(&error)),
         Err(elapsed) => Outcome::Retry(not_sent(&elapsed)),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::protected;
+
+    #[test]
+    fn a_password_leaves_the_machine_only_under_tls() {
+        for (address, query) in [
+            ("smtp://user:secret@mail.example.ac.jp", Some("tls=required")),
+            ("smtp://user:secret@mail.example.ac.jp?tls=opportunistic", Some("tls=required")),
+            ("smtp://user:secret@127.0.0.1:25", None),
+            ("smtp://user:secret@localhost", None),
+            ("smtp://mail.example.ac.jp", None),
+            ("smtps://user:secret@mail.example.ac.jp", None),
+        ] {
+            assert_eq!(protected(address).unwrap().query(), query, "{address}");
+        }
+    }
 }

@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
+use bunko::config::Config;
 use bunko_shared::accounts::Role;
 use parking_lot::Mutex;
 use serde_json::json;
@@ -16,6 +17,7 @@ use crate::support::{Client, TestApp};
 #[derive(Default)]
 struct Mailbox {
     messages: Vec<String>,
+    greeting: String,
     refusals: Vec<&'static str>,
 }
 
@@ -25,6 +27,10 @@ async fn converse(stream: TcpStream, mailbox: &Mutex<Mailbox>) -> std::io::Resul
     writer.write_all(b"220 ready\r\n").await?;
     while let Some(line) = lines.next_line().await? {
         let reply = match &line[..4] {
+            "EHLO" => {
+                mailbox.lock().greeting = line;
+                "250 ok"
+            }
             "RCPT" => mailbox.lock().refusals.pop().unwrap_or("250 ok"),
             "DATA" => {
                 writer.write_all(b"354 go on\r\n").await?;
@@ -43,6 +49,10 @@ async fn converse(stream: TcpStream, mailbox: &Mutex<Mailbox>) -> std::io::Resul
 }
 
 async fn site_with_mail() -> (TestApp, Arc<Mutex<Mailbox>>, Client) {
+    site_with_mail_and(|_| {}).await
+}
+
+async fn site_with_mail_and(configure: fn(&mut Config)) -> (TestApp, Arc<Mutex<Mailbox>>, Client) {
     let (listener, mailbox) = (TcpListener::bind("127.0.0.1:0").await.unwrap(), Arc::default());
     let (url, served) =
         (format!("smtp://{}", listener.local_addr().unwrap()), Arc::clone(&mailbox));
@@ -54,6 +64,7 @@ async fn site_with_mail() -> (TestApp, Arc<Mutex<Mailbox>>, Client) {
     let site = TestApp::start_with(|config| {
         (config.smtp_url, config.mail_from) =
             (Some(url), Some("Repository <repo@example.ac.jp>".to_owned()));
+        configure(config);
     })
     .await;
     let depositor = site.user("hanako", Role::Contributor).await;
@@ -156,4 +167,15 @@ async fn a_forgotten_password_is_reset_by_a_mailed_link_that_works_once() {
         .post("/api/v1/password-resets", json!({"name": "admin"}))
         .await
         .problem(409, "mail_is_off");
+}
+
+#[actix_web::test]
+async fn mail_is_mime_and_comes_from_the_sites_host() {
+    let (site, mailbox, depositor) =
+        site_with_mail_and(|config| config.public_url = "https://repo.example.ac.jp".into()).await;
+    submitted(&depositor, "論文").await;
+    let (headers, _) = only_mail(&site, &mailbox).await;
+    assert!(headers.contains("MIME-Version: 1.0"), "{headers}");
+    assert!(headers.contains("Content-Type: text/plain; charset=utf-8"), "{headers}");
+    assert_eq!(mailbox.lock().greeting, "EHLO repo.example.ac.jp");
 }
