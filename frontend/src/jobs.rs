@@ -32,6 +32,7 @@ pub fn failed_jobs_screen() -> AnyView {
             "handle" => t("アイテムのハンドル登録", "Handle for item"),
             "mail" => t("メール", "Mail"),
             "doi_check" => t("DOIの確認", "DOI check"),
+            "researchmap" => t("researchmap からの取り下げ", "Retraction from researchmap"),
             other => tf(other.to_owned(), other.to_owned()),
         };
         let discard = Callback::new(move |()| send(api::delete(&format!("/failed-jobs/{id}"))));

@@ -13,6 +13,7 @@ mod m0008_bulk;
 mod m0010_housekeeping;
 mod m0012_plans;
 mod m0015_drafts;
+mod m0018_retractions;
 mod tables;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -34,6 +35,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0010_housekeeping::Migration),
             Box::new(m0012_plans::Migration),
             Box::new(m0015_drafts::Migration),
+            Box::new(m0018_retractions::Migration),
         ]
     }
 }

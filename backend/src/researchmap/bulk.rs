@@ -20,6 +20,8 @@ pub enum Verdict {
     Done {
         id: Option<String>,
         kept: bool,
+        /// It made a new entry.
+        added: bool,
     },
     Refused {
         reason: Finding,
@@ -107,7 +109,7 @@ fn success(row: &Value) -> Verdict {
     let is_kept = |message: &Value| {
         matches!(message["message"].as_str(), Some("not_modified" | "not_similar_modified"))
     };
-    Verdict::Done { id, kept: list(&row["messages"]).iter().any(is_kept) }
+    Verdict::Done { id, kept: list(&row["messages"]).iter().any(is_kept), added: code(row) == 201 }
 }
 
 fn refusal(row: &Value) -> Verdict {

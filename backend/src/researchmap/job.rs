@@ -1,5 +1,6 @@
 //! Sends one item. Each run takes one step from what the database says, so a run can be cut off
-//! or repeated at any point: it polls the job under way, or else sends what is pending.
+//! or repeated at any point: it polls the job under way, or else sends what is pending, or
+//! else takes back what no longer holds.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -13,7 +14,7 @@ use super::bulk::{self, Progress};
 use super::client::{Client, Failure};
 use super::ledger::{self, Action, Flight, PENDING};
 use super::plan::{Plan, Step, Twin};
-use super::{comparison, reasons, recovery, results};
+use super::{comparison, reasons, recovery, results, retraction};
 use crate::app::App;
 use crate::db::column::from_json;
 use crate::db::{Conn, WriteTx};
@@ -43,6 +44,13 @@ async fn run(app: Arc<App>, job: Job) -> Result<Outcome> {
         Err(failure) => (SendingStatus::Failed, failure.into()),
     };
     let tx = app.db.write().await?;
+    if status == SendingStatus::Failed && pending(&tx, item).await?.is_empty() {
+        // A retraction has no author to show its failure by.
+        let (guest, item) = (tx.viewer(&Actor::GUEST), items::store::get(&tx, item).await?);
+        if !retraction::due(&tx, &guest, &item).await?.is_empty() {
+            return Ok(Outcome::GiveUp(reason));
+        }
+    }
     if status == SendingStatus::Failed {
         ledger::mark(&tx, item, PENDING, status, Some(&reason)).await?;
     } else {
@@ -58,10 +66,16 @@ async fn run(app: Arc<App>, job: Job) -> Result<Outcome> {
 
 async fn step(app: &App, item: ItemId) -> Next {
     let client = Client::new(app, &*app.db.site().await?).await?.map_err(Failure::Lasting)?;
-    match ledger::flight(app.db.read(), item).await? {
-        Some(flight) => poll(app, &client, item, flight).await,
-        None if pending(app.db.read(), item).await?.is_empty() => Ok(None),
-        None => send(app, &client, item).await,
+    if let Some(flight) = ledger::flight(app.db.read(), item).await? {
+        return poll(app, &client, item, flight).await;
+    }
+    let prepared = match next_sending(app, &client, item).await? {
+        None => retraction::prepare(app, &client, item).await?,
+        sending => sending,
+    };
+    match prepared {
+        Some((flight, body)) => submit(app, &client, item, flight, body).await,
+        None => Ok(None),
     }
 }
 
@@ -83,12 +97,29 @@ async fn pending(conn: &Conn, item: ItemId) -> Result<HashMap<i64, bool>> {
         .collect())
 }
 
-async fn send(app: &App, client: &Client<'_>, item: ItemId) -> Next {
-    let twins = recovery::find_ids(app, client, item, &pending(app.db.read(), item).await?).await?;
+async fn next_sending(
+    app: &App,
+    client: &Client<'_>,
+    item: ItemId,
+) -> Result<Option<(Flight, String)>, Failure> {
+    let pending = pending(app.db.read(), item).await?;
+    if pending.is_empty() {
+        return Ok(None);
+    }
+    let twins = recovery::find_ids(app, client, item, &pending).await?;
     let tx = app.db.write().await?;
     let prepared = prepare(&tx, item, twins).await?;
     tx.commit().await?;
-    let Some((mut flight, body)) = prepared else { return Ok(None) };
+    Ok(prepared)
+}
+
+async fn submit(
+    app: &App,
+    client: &Client<'_>,
+    item: ItemId,
+    mut flight: Flight,
+    body: String,
+) -> Next {
     let submitted = client.submit(body).await;
     let tx = app.db.write().await?;
     match &submitted {
@@ -148,8 +179,7 @@ async fn prepare(
     let Some(achievement) = plan.achievement.as_ref().ok().filter(|_| !lines.is_empty()) else {
         return Ok(None);
     };
-    let (kind, fields) = (achievement.kind, achievement.fields.clone());
-    let flight = Flight { url: String::new(), sent_at: 0, kind, fields, lines, failed_polls: 0 };
+    let flight = Flight::new(achievement.kind, achievement.fields.clone(), lines);
     // Noted beforehand, since the answer may be lost and a twin may be sent meanwhile.
     for line in &flight.lines {
         let noted = match (line.action, plan.known_of(&line.researcher)) {

@@ -2,10 +2,12 @@
 
 use bunko_shared::researchmap::{AchievementType, SendingStatus};
 use bunko_shared::{Finding, ItemId};
-use sea_orm::FromQueryResult;
+use sea_orm::sea_query::OnConflict;
+use sea_orm::{ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, Set};
 use serde::{Deserialize, Serialize};
 
 use super::achievement::Fields;
+use super::entities::achievement::{ActiveModel, Column, Entity, Model};
 use crate::db::column::{from_json, from_name, to_json};
 use crate::db::{Columns, Conn, WriteTx};
 use crate::error::Result;
@@ -45,6 +47,10 @@ pub enum Action {
     Insert,
     Update,
     Delete,
+    /// Takes out what was sent for someone who is not an author.
+    Disown,
+    /// Takes out the link to an item that a guest cannot see.
+    Unlink,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -74,6 +80,10 @@ pub struct Flight {
 }
 
 impl Flight {
+    pub fn new(kind: AchievementType, fields: Fields, lines: Vec<Line>) -> Self {
+        Self { url: String::new(), sent_at: 0, kind, fields, lines, failed_polls: 0 }
+    }
+
     /// What the line says the achievement is.
     pub fn carried_by(&self, line: &Line) -> Known {
         line.repeats.clone().unwrap_or_else(|| Known {
@@ -84,18 +94,8 @@ impl Flight {
 }
 
 pub async fn known(conn: &Conn, item: ItemId) -> Result<Vec<Known>> {
-    #[derive(FromQueryResult)]
-    struct Row {
-        researcher: String,
-        kind: String,
-        achievement_id: Option<String>,
-        fields: String,
-        kept: bool,
-    }
-    let rows: Vec<Row> = conn
-        .rows("SELECT * FROM researchmap_achievements WHERE item_id = $1", [item.0.into()])
-        .await?;
-    let known = |row: Row| {
+    let rows = Entity::find().filter(Column::ItemId.eq(item.0)).all(conn).await?;
+    let known = |row: Model| {
         Ok(Known {
             researcher: row.researcher,
             kind: from_name(&row.kind)?,
@@ -108,19 +108,44 @@ pub async fn known(conn: &Conn, item: ItemId) -> Result<Vec<Known>> {
 }
 
 pub async fn remember(tx: &WriteTx<'_>, item: ItemId, known: &Known) -> Result<()> {
-    let sql = "INSERT INTO researchmap_achievements (item_id, researcher, kind, achievement_id, fields, kept) \
-               VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT (item_id, researcher) \
-               DO UPDATE SET kind = $3, achievement_id = $4, fields = $5, kept = $6";
-    let Known { researcher, kind, id, fields, kept } = known;
-    let values = [
-        item.0.into(),
-        researcher.into(),
-        kind.id().into(),
-        id.clone().into(),
-        to_json(fields)?.into(),
-        (*kept).into(),
-    ];
-    tx.run(sql, values).await.map(drop)
+    let row = Model {
+        item_id: item.0,
+        researcher: known.researcher.clone(),
+        kind: known.kind.id().to_owned(),
+        achievement_id: known.id.clone(),
+        fields: to_json(&known.fields)?,
+        kept: known.kept,
+        added: None,
+        retracted: None,
+    };
+    let replace = OnConflict::columns([Column::ItemId, Column::Researcher])
+        .update_columns([
+            Column::Kind,
+            Column::AchievementId,
+            Column::Fields,
+            Column::Kept,
+            Column::Retracted,
+        ])
+        .to_owned();
+    Entity::insert(row.into_active_model())
+        .on_conflict(replace)
+        .exec_without_returning(tx.conn())
+        .await?;
+    Ok(())
+}
+
+/// Notes whether an insert made the entry, if that is known.
+pub async fn note_origin(
+    tx: &WriteTx<'_>,
+    item: ItemId,
+    researcher: &str,
+    added: Option<bool>,
+) -> Result<()> {
+    let (item_id, researcher) = (Set(item.0), Set(researcher.to_owned()));
+    ActiveModel { item_id, researcher, added: Set(added), ..Default::default() }
+        .update(tx.conn())
+        .await?;
+    Ok(())
 }
 
 /// Takes an achievement from the deleted item that had it, which may yet be restored. Gives what
@@ -160,8 +185,8 @@ pub async fn of_other_items(
 }
 
 pub async fn forget(tx: &WriteTx<'_>, item: ItemId, researcher: &str) -> Result<()> {
-    let sql = "DELETE FROM researchmap_achievements WHERE item_id = $1 AND researcher = $2";
-    tx.run(sql, [item.0.into(), researcher.into()]).await.map(drop)
+    Entity::delete_by_id((item.0, researcher.to_owned())).exec(tx.conn()).await?;
+    Ok(())
 }
 
 pub async fn flight(conn: &Conn, item: ItemId) -> Result<Option<Flight>> {

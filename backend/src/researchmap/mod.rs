@@ -4,6 +4,7 @@ mod achievement;
 mod bulk;
 pub mod client;
 mod comparison;
+mod entities;
 pub mod job;
 mod ledger;
 pub mod mapping;
@@ -13,6 +14,7 @@ mod reasons;
 mod recovery;
 mod report;
 mod results;
+mod retraction;
 pub mod routes;
 mod settings;
 

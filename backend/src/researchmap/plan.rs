@@ -17,6 +17,7 @@ use crate::db::Conn;
 use crate::error::Result;
 use crate::items::Item;
 use crate::policy::Viewer;
+use crate::site::Site;
 
 pub struct Plan {
     item: ItemId,
@@ -49,6 +50,10 @@ pub fn permalink(author: &Author) -> Option<&str> {
     author.details.researchmap_permalink()
 }
 
+pub fn links_of(site: &Site, item: &Item) -> Vec<String> {
+    [item.url(site)].into_iter().chain(item.handle_url(site)).collect()
+}
+
 pub fn settled(kept: bool) -> (SendingStatus, Option<Finding>) {
     if kept {
         (SendingStatus::Kept, Some(reasons::RESEARCHERS_OWN.into()))
@@ -63,8 +68,7 @@ impl Plan {
         let mut record = item.record(site, viewer.today)?;
         let resource_type = record::conform(record.clone()).take("dc:type");
         *record.all_mut("dc:type") = resource_type;
-        let links: Vec<String> =
-            [item.url(site)].into_iter().chain(item.handle_url(site)).collect();
+        let links = links_of(site, item);
         let options = site.settings.get::<Stored>()?.options;
         let cited: Vec<_> = same_work(&record)
             .filter_map(|id| AchievementType::of_page(&id.text))

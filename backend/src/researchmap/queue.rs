@@ -10,18 +10,20 @@ use bunko_shared::researchmap::SendingStatus;
 use chrono::TimeDelta;
 
 use super::settings::Stored;
-use super::{job, ledger, reasons};
+use super::{job, ledger, reasons, retraction};
 use crate::app::App;
 use crate::db::{Db, WriteTx, in_list};
 use crate::error::Result;
 use crate::items::{self, Item};
 use crate::jobs;
-use crate::policy::Actor;
+use crate::policy::{Actor, Viewer};
 
 /// Why an item is followed, or that it no longer is.
 const SWITCH: &str = "switch";
 const REQUEST: &str = "request";
 const STOPPED: &str = "stopped";
+
+const ITEMS_PER_WRITE: usize = 200;
 
 /// After any change to an item that has, or had, a linked author.
 pub async fn follow_edit(tx: &WriteTx<'_>, item: &Item) -> Result<()> {
@@ -30,6 +32,9 @@ pub async fn follow_edit(tx: &WriteTx<'_>, item: &Item) -> Result<()> {
         .column("SELECT cause FROM researchmap_items WHERE item_id = $1", [id.0.into()])
         .await?
         .pop();
+    if cause.is_some() {
+        request_retraction(tx, item).await?;
+    }
     match (item.researchmap, cause.as_deref()) {
         (true, _) => set_cause(tx, id, SWITCH).await?,
         (false, Some(REQUEST)) => {}
@@ -48,6 +53,14 @@ pub async fn follow_edit(tx: &WriteTx<'_>, item: &Item) -> Result<()> {
         (false, _) => return Ok(()),
     }
     queue(tx, id, None, false).await
+}
+
+/// Whether or not the item is still followed: a wrong entry is often mended by switching it off too.
+async fn request_retraction(tx: &WriteTx<'_>, item: &Item) -> Result<()> {
+    if !retraction::due(tx, &tx.viewer(&Actor::GUEST), item).await?.is_empty() {
+        schedule(tx, item.id()).await?;
+    }
+    Ok(())
 }
 
 /// After a change to the item's record alone, such as a new DOI. It starts no following.
@@ -132,8 +145,7 @@ pub(super) async fn reschedule(tx: &WriteTx<'_>) -> Result<()> {
 
 /// Queues the items that were held back as not public, and that a guest can now see.
 pub async fn release_opened(db: &Db) -> Result<()> {
-    let guest =
-        crate::policy::Viewer { actor: Actor::GUEST, site: db.site().await?, today: db.today() };
+    let guest = Viewer { actor: Actor::GUEST, site: db.site().await?, today: db.today() };
     let rest = "WHERE items.id IN (SELECT item_id FROM researchmap_items WHERE held)";
     let mut opened = items::store::select_filings(db.read(), rest, Vec::new()).await?;
     opened.retain(|filing| guest.may_see(filing));
@@ -149,14 +161,33 @@ pub async fn release_opened(db: &Db) -> Result<()> {
     tx.commit().await
 }
 
-/// An item can open with no edit of its own: on a new day, or through a change to the tree.
-pub async fn watch_for_openings(app: Arc<App>) {
+/// Has the links taken out that lead to items which a guest can no longer see.
+pub async fn retract_closed(db: &Db) -> Result<()> {
+    let guest = Viewer { actor: Actor::GUEST, site: db.site().await?, today: db.today() };
+    let rest = "WHERE items.id IN (SELECT item_id FROM researchmap_achievements WHERE retracted IS NULL AND NOT kept)";
+    let mut closed = items::store::select_filings(db.read(), rest, Vec::new()).await?;
+    closed.retain(|filing| !guest.may_see(filing));
+    for closed in closed.chunks(ITEMS_PER_WRITE) {
+        let (tx, ids) = (db.write().await?, in_list(closed.iter().map(|filing| filing.id.0)));
+        tx.run(&format!("UPDATE researchmap_items SET held = TRUE WHERE item_id IN {ids}"), [])
+            .await?;
+        for filing in closed {
+            schedule(&tx, filing.id).await?;
+        }
+        tx.commit().await?;
+    }
+    Ok(())
+}
+
+/// An item can open or close with no edit of its own: on a new day, or through a change to the tree.
+pub async fn watch_visibility(app: Arc<App>) {
     let mut checked = None;
     loop {
         let check = async {
             let state = Some((app.db.revisions().await?.snapshot_revision, app.db.today()));
             if state != checked {
                 release_opened(&app.db).await?;
+                retract_closed(&app.db).await?;
             }
             Result::<_>::Ok(state)
         };

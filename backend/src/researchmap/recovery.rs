@@ -18,6 +18,8 @@ use crate::items;
 use crate::outside::{list, text};
 use crate::policy::Actor;
 
+const LATEST: &str = "?sort=-modified&limit=1000";
+
 /// `pending` has the authors who are still to be sent for. Gives the twins that it saw on the way.
 pub async fn find_ids(
     app: &App,
@@ -39,7 +41,7 @@ pub async fn find_ids(
             (confirmed_source(client, &sources, permalink).await?, plan.known_of(permalink));
         if found.is_none() && (plan.is_in_doubt(permalink) || (has_a_past && known.is_none())) {
             let (kind, fields) = plan.to_insert(permalink, own);
-            let listed = read(client, permalink, kind, "?sort=-modified&limit=1000").await?;
+            let listed = read(client, permalink, kind, LATEST).await?;
             let entries = list(&listed["items"]);
             let ours = entries.iter().filter(|entry| is_ours(entry, kind, fields, &plan.links));
             found = first_unclaimed(conn, id, permalink, kind, ours).await?;
@@ -99,6 +101,19 @@ pub async fn read_one(
     id: &str,
 ) -> Result<Value, Failure> {
     read(client, permalink, kind, &format!("/{}", paths::encode(id))).await
+}
+
+/// The entry that an unanswered insert made, or null.
+pub async fn find_linked(
+    client: &Client<'_>,
+    permalink: &str,
+    kind: AchievementType,
+    sent: &Fields,
+    links: &[String],
+) -> Result<Value, Failure> {
+    let listed = read(client, permalink, kind, LATEST).await?;
+    let ours = list(&listed["items"]).iter().find(|entry| is_ours(entry, kind, sent, links));
+    Ok(ours.cloned().unwrap_or_default())
 }
 
 /// Null if researchmap has nothing there for us.

@@ -6,7 +6,7 @@ use bunko_shared::{Finding, ItemId};
 use super::bulk::Verdict;
 use super::client::{Client, Failure};
 use super::ledger::{self, Action, Flight, Known, Line};
-use super::{comparison, plan, queue, reasons, recovery};
+use super::{comparison, plan, queue, reasons, recovery, retraction};
 use crate::app::App;
 use crate::db::WriteTx;
 use crate::error::Result;
@@ -28,7 +28,7 @@ pub async fn repair_twin(
     line: &Line,
     verdict: &Verdict,
 ) -> Result<(), Failure> {
-    let (Verdict::Done { id: Some(id), kept: false }, Action::Insert) = (verdict, line.action)
+    let (Verdict::Done { id: Some(id), kept: false, .. }, Action::Insert) = (verdict, line.action)
     else {
         return Ok(());
     };
@@ -55,6 +55,9 @@ pub async fn record(
     line: &Line,
     verdict: &Verdict,
 ) -> Result<Option<Finding>> {
+    if matches!(line.action, Action::Disown | Action::Unlink) {
+        return retraction::record(tx, item, line, verdict).await;
+    }
     if !matches!(verdict, Verdict::Done { .. } | Verdict::Unknown) {
         note_unwritten(tx, item, line).await?;
     }
@@ -75,15 +78,21 @@ pub async fn record(
             ledger::forget(tx, item, &line.researcher).await?;
             (SendingStatus::Failed, Some(reasons::TAKEN_FOR_ANOTHER.with("id", other)))
         }
-        (Verdict::Done { id, kept }, _) => {
+        (Verdict::Done { id, kept, added }, _) => {
+            // An insert that went into an entry may have met our own, if an answer was lost.
+            let mut origin = Some(*added).filter(|added| *added || !line.in_doubt);
             let mut known = Known { id: line.id.clone().or(id.clone()), kept: *kept, ..sent };
             if line.action == Action::Insert
                 && let Some(earlier) = ledger::take_over(tx, item, &known).await?
             {
                 // A merge keeps what it finds, but those values are this site's own.
                 comparison::blur(&mut known.fields, &earlier);
+                origin = None;
             }
             ledger::remember(tx, item, &known).await?;
+            if line.action == Action::Insert {
+                ledger::note_origin(tx, item, &line.researcher, origin).await?;
+            }
             if known.id.is_some() && !kept && !is_current(&known) {
                 return Ok(None);
             }

@@ -30,7 +30,7 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
     tasks.spawn_local(crate::search::indexer::follow(app.clone()));
     tasks.spawn_local(crate::operations::schedule::keep(app.clone()));
     tasks.spawn_local(crate::usage::keep_saving(app.clone()));
-    tasks.spawn_local(crate::researchmap::queue::watch_for_openings(app.clone()));
+    tasks.spawn_local(crate::researchmap::queue::watch_visibility(app.clone()));
     tasks
 }
 

@@ -1,6 +1,7 @@
 mod contents;
 mod matching;
 mod outages;
+mod retractions;
 mod sending;
 
 use bunko::researchmap::queue;
