@@ -15,9 +15,10 @@ pub fn all_of<'a>(
     (condition, values)
 }
 
-/// The pattern with which `LOWER(column) LIKE ? ESCAPE '\'` finds these words, wildcards and all.
+/// The pattern with which `LOWER(column) LIKE LOWER(?) ESCAPE '\'` finds these words, wildcards and
+/// all. The database lowers both sides, since which letters it lowers depends on its locale.
 pub fn containing(words: &str) -> Value {
     let literal =
         words.trim().replace('\0', "").replace('\\', r"\\").replace('%', r"\%").replace('_', r"\_");
-    format!("%{}%", literal.to_ascii_lowercase()).into()
+    format!("%{literal}%").into()
 }

@@ -41,7 +41,8 @@ use crate::site::Site;
 pub type LoadSite = fn(&Conn, Arc<Config>, i64) -> BoxFuture<'_, Result<Site>>;
 
 pub struct Db {
-    /// Its connections are read-only, so nothing can write past [`Db::write`].
+    /// Read-only on SQLite, so that the tests catch a write past [`Db::write`]. Not so on
+    /// PostgreSQL, where a pooler would hand the setting on to a writer.
     reader: Conn,
     writer: pool::Pool,
     /// Queues this process's writers in order of arrival.

@@ -7,6 +7,7 @@ use std::time::Duration;
 use anyhow::{Context, ensure};
 use arc_swap::ArcSwapOption;
 use bunko_migration::{Migrator, MigratorTrait};
+use sea_orm::sqlx::Executor;
 use sea_orm::sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous};
 use sea_orm::{
     ConnectOptions, ConnectionTrait, Database, DatabaseConnection, IsolationLevel, TransactionTrait,
@@ -23,6 +24,9 @@ use crate::config::Config;
 use crate::parts::Parts;
 
 const SQLITE_FILE: &str = "bunko.sqlite";
+/// A node that vanishes while it writes would otherwise hold the others up for hours.
+const KEEP_ALIVE: &str =
+    "SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Access {
@@ -114,16 +118,15 @@ fn postgres(url: &str, access: Access) -> anyhow::Result<ConnectOptions> {
     options
         .acquire_timeout(Duration::from_secs(3))
         .test_before_acquire_if_idle_for(Duration::from_secs(1));
-    let settings: &[(&str, &str)] = match access {
-        Access::Read => &[("default_transaction_read_only", "on")],
-        // A node that vanishes while it writes would otherwise hold the others up for hours.
-        Access::Write => &[
-            ("tcp_keepalives_idle", "10"),
-            ("tcp_keepalives_interval", "5"),
-            ("tcp_keepalives_count", "3"),
-        ],
-    };
-    options.map_sqlx_postgres_opts(|postgres| postgres.options(settings.iter().copied()));
+    // PgBouncer refuses start-up parameters, so settings are made once connected.
+    options.map_sqlx_postgres_opts(|postgres| postgres.extra_float_digits(None));
+    if access == Access::Write {
+        options.map_sqlx_postgres_pool_opts(|pool| {
+            pool.after_connect(|conn, _| {
+                Box::pin(async { conn.execute(KEEP_ALIVE).await.map(drop) })
+            })
+        });
+    }
     Ok(options)
 }
 

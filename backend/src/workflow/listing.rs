@@ -44,8 +44,8 @@ impl ActivityFilter {
                 day.and_time(NaiveTime::MIN).and_local_timezone(viewer.site.config.time_zone);
             Some(Value::from(local.earliest()?.timestamp_millis()))
         };
-        let words = r"(LOWER(title) LIKE ? ESCAPE '\' OR LOWER(id) LIKE ? ESCAPE '\' OR LOWER(workflow_name) LIKE ? ESCAPE '\'
-            OR owner_id IN (SELECT id FROM users WHERE LOWER(name || ' ' || display_name) LIKE ? ESCAPE '\'))";
+        let words = r"(LOWER(title) LIKE LOWER(?) ESCAPE '\' OR LOWER(id) LIKE LOWER(?) ESCAPE '\' OR LOWER(workflow_name) LIKE LOWER(?) ESCAPE '\'
+            OR owner_id IN (SELECT id FROM users WHERE LOWER(name || ' ' || display_name) LIKE LOWER(?) ESCAPE '\'))";
         let tests = [
             (words, self.q.as_deref().map(containing)),
             ("status = ?", self.status.map(|status| to_name(status).into())),

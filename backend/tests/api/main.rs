@@ -5,6 +5,7 @@ mod support;
 
 mod access;
 mod accounts;
+mod activity_search;
 mod authors;
 mod basics;
 mod browse;
