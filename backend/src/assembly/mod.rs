@@ -36,6 +36,7 @@ pub async fn open(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
         config,
     };
     first_start::set_up(&app.db).await?;
+    crate::files::ownership::refuse_foreign_store(&app).await?;
     Ok(Arc::new(app))
 }
 

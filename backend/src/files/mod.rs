@@ -3,5 +3,6 @@
 pub mod download;
 mod entities;
 pub mod orphans;
+pub mod ownership;
 pub mod partial;
 pub mod service;

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use chrono::{DateTime, TimeDelta, Utc};
 
-use super::partial;
+use super::{ownership, partial};
 use crate::app::App;
 use crate::clock::instant;
 use crate::db::{Columns, Conn, in_list};
@@ -43,6 +43,9 @@ async fn named(conn: &Conn, revision: i64, recent: DateTime<Utc>) -> Result<Hash
 
 /// Gives the number of files removed.
 pub async fn collect(app: &App) -> Result<usize> {
+    if !ownership::owns_store(app).await? {
+        return Ok(0);
+    }
     partial::remove_abandoned(app).await?;
     let (db, recent) = (&app.db, app.db.now() - GRACE);
     let revision = db.revisions().await?.revision;
@@ -69,7 +72,7 @@ pub async fn collect(app: &App) -> Result<usize> {
         .await?;
     }
     // Files older than the database are another site's: a setting points to the wrong place.
-    let founded = instant(tx.value("SELECT MIN(created_at) FROM users", []).await?);
+    let founded = ownership::founded(&tx).await?;
     tx.commit().await?;
 
     let mut removed = 0;

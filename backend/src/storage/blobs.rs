@@ -13,6 +13,8 @@ use super::store::{Chunks, Store};
 use crate::config::Config;
 use crate::error::Result;
 
+/// The object that names the store's site.
+const SITE_MARK: &str = "site";
 const SNIFFED_BYTES: usize = 512;
 
 pub struct Blobs {
@@ -34,6 +36,15 @@ fn location(sha256: &str) -> Path {
 impl Blobs {
     pub fn open(config: &Config) -> anyhow::Result<Self> {
         Ok(Self { store: Store::open(config)? })
+    }
+
+    /// Whether the store is this site's. One that has no site yet becomes so.
+    pub async fn claim(&self, site: &str) -> Result<bool> {
+        let mark = Path::from(SITE_MARK);
+        match self.store.find(&mark).await? {
+            Some(owner) => Ok(owner == site.as_bytes()),
+            None => self.store.put(&mark, site.to_owned().into()).await.map(|()| true),
+        }
     }
 
     /// Durable when this returns. A stream that fails leaves nothing behind.

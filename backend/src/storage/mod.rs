@@ -1,6 +1,7 @@
 //! Where the bytes of files are kept.
 
 mod blobs;
+mod multipart;
 mod store;
 
 pub use blobs::{Blob, Blobs};

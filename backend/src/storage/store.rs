@@ -12,7 +12,6 @@ use bytes::Bytes;
 use futures_util::stream::{self, BoxStream};
 use futures_util::{Stream, StreamExt, TryStreamExt};
 use object_store::aws::{AmazonS3Builder, AmazonS3ConfigKey};
-use object_store::buffered::BufWriter;
 use object_store::local::LocalFileSystem;
 use object_store::path::Path;
 use object_store::prefix::PrefixStore;
@@ -23,6 +22,7 @@ use object_store::{
 use tempfile::NamedTempFile;
 use tokio::io::AsyncWriteExt;
 
+use super::multipart;
 use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::outage::Outage;
@@ -62,10 +62,11 @@ impl Spool {
 fn s3(address: &str) -> anyhow::Result<Arc<dyn ObjectStore>> {
     let url = url::Url::parse(address)?;
     ensure!(url.scheme() == "s3", "it does not start with s3://");
-    // The defaults try for minutes, and end any download that takes over 30 seconds.
+    // A few quick tries, so that an outage shows at once. The time counts from the start of a
+    // transfer and bounds its resuming too, so it has to outlast the slowest reader.
     let retry = RetryConfig {
         max_retries: 3,
-        retry_timeout: Duration::from_secs(3),
+        retry_timeout: Duration::from_secs(24 * 3600),
         ..RetryConfig::default()
     };
     let mut client = ClientOptions::new()
@@ -119,19 +120,22 @@ impl Store {
                 .call(self.objects.rename(&Path::from_iter([INCOMING, &name]), location))
                 .await;
         }
-        // S3 takes at most 10,000 parts.
-        let part_bytes = (spool.size / 9000).max(10 << 20) as usize;
-        let mut upload =
-            BufWriter::with_capacity(self.objects.clone(), location.clone(), part_bytes)
-                .with_max_concurrency(2);
-        let mut chunks = read_file(spool.file.reopen()?, 0..spool.size)?;
-        let sending = async {
-            while let Some(chunk) = chunks.try_next().await.map_err(from_io)? {
-                upload.put(chunk).await?;
+        self.call(multipart::send(&*self.objects, location, spool.file.reopen()?, spool.size)).await
+    }
+
+    pub async fn put(&self, location: &Path, bytes: Bytes) -> Result<()> {
+        self.call(self.objects.put(location, bytes.into())).await.map(drop)
+    }
+
+    /// None when there is no such object.
+    pub async fn find(&self, location: &Path) -> Result<Option<Bytes>> {
+        let finding = async {
+            match self.objects.get(location).await {
+                Err(object_store::Error::NotFound { .. }) => Ok(None),
+                found => found?.bytes().await.map(Some),
             }
-            upload.shutdown().await.map_err(from_io)
         };
-        self.call(sending).await
+        self.call(finding).await
     }
 
     pub async fn read(&self, location: &Path, range: Range<u64>) -> Result<Chunks> {
@@ -175,13 +179,6 @@ impl Store {
         };
         self.call(removing).await
     }
-}
-
-fn from_io(error: io::Error) -> object_store::Error {
-    error.downcast().unwrap_or_else(|error| object_store::Error::Generic {
-        store: "spool",
-        source: error.into(),
-    })
 }
 
 fn read_file(mut file: std::fs::File, range: Range<u64>) -> io::Result<Chunks> {

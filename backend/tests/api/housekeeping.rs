@@ -95,3 +95,17 @@ async fn a_damaged_site_is_reported_on_the_dashboard_and_nothing_is_removed() {
     assert_eq!(dashboard["last_verification"]["faults"][0]["code"], "file_damaged");
     assert_eq!(stored(&site).await, ["THESIS", "orphan"]);
 }
+
+#[actix_web::test]
+async fn a_store_that_is_another_sites_is_refused_and_never_cleared() {
+    let (first, second) = (TestApp::start().await, TestApp::start().await);
+    second.admin.upload("a.txt", b"the other site's").await;
+    let mark = |site: &TestApp| site.data.path().join("files/site");
+    std::fs::copy(mark(&first), mark(&second)).unwrap();
+    weeks_pass(&second, 12).await;
+    assert_eq!(stored(&second).await, ["the other site's"]);
+
+    let config = bunko::config::Config::clone(&second.app.config);
+    let refusal = bunko::assembly::open(config, second.clock.clone()).await.err().unwrap();
+    assert!(refusal.to_string().contains("belong to another site"), "{refusal}");
+}
