@@ -9,6 +9,7 @@ use crate::db::Db;
 use crate::error::Result;
 use crate::leases::Leases;
 use crate::policy::{Actor, Viewer};
+use crate::room::Reserve;
 use crate::storage::Blobs;
 use crate::traffic::Traffic;
 
@@ -16,6 +17,7 @@ pub struct App {
     pub config: Arc<Config>,
     pub db: Db,
     pub blobs: Blobs,
+    pub reserve: Arc<Reserve>,
     pub traffic: Traffic,
     pub leases: Leases,
 }

@@ -29,6 +29,8 @@ pub struct Config {
     pub storage_url: Option<String>,
     pub redis_url: Option<String>,
     pub max_upload_bytes: u64,
+    pub upload_quota_bytes: u64,
+    pub stall_seconds: u64,
     pub session_hours: u32,
     pub rate_limit: bool,
     pub requests_per_minute: u32,
@@ -80,11 +82,13 @@ impl Default for Config {
             storage_url: None,
             redis_url: None,
             max_upload_bytes: 50 << 30,
+            upload_quota_bytes: 20 << 30,
+            stall_seconds: 30,
             session_hours: 12,
             rate_limit: true,
             requests_per_minute: 12_000,
             rate_limit_spares: Vec::new(),
-            trusted_proxies: Vec::new(),
+            trusted_proxies: vec!["127.0.0.1".to_owned(), "::1".to_owned()],
             cors_origins: Vec::new(),
 
             researchmap_url: "https://api.researchmap.jp".to_owned(),
@@ -177,6 +181,7 @@ impl Config {
         }
         for (name, value) in [
             ("max_upload_bytes", config.max_upload_bytes),
+            ("stall_seconds", config.stall_seconds),
             ("session_hours", config.session_hours.into()),
             ("requests_per_minute", config.requests_per_minute.into()),
             ("extraction_seconds", config.extraction_seconds),

@@ -45,6 +45,7 @@ struct Details {
     cause: Finding,
     errors: Vec<Finding>,
     source: Option<anyhow::Error>,
+    retry_after: Option<i64>,
 }
 
 impl Error {
@@ -54,7 +55,7 @@ impl Error {
             .then(|| cause.clone())
             .into_iter()
             .collect();
-        Self(Box::new(Details { status, cause, errors, source: None }))
+        Self(Box::new(Details { status, cause, errors, source: None, retry_after: None }))
     }
 
     /// Also for what the caller may not know of.
@@ -85,6 +86,13 @@ impl Error {
         Self::new(StatusCode::CONFLICT, cause)
     }
 
+    /// The caller is over a limit for so many more seconds.
+    pub fn too_many(cause: impl Into<Finding>, seconds: i64) -> Self {
+        let mut error = Self::new(StatusCode::TOO_MANY_REQUESTS, cause);
+        error.0.retry_after = Some(seconds);
+        error
+    }
+
     /// Refuses if any finding is an error, and otherwise hands back the warnings.
     pub fn unless_valid(findings: Vec<Finding>) -> Result<Vec<Finding>> {
         if findings.iter().any(Finding::is_error) {
@@ -112,6 +120,11 @@ impl Error {
 
     pub fn status(&self) -> StatusCode {
         self.0.status
+    }
+
+    /// In seconds, if waiting will help.
+    pub fn retry_after(&self) -> Option<i64> {
+        self.0.retry_after.or(self.is_outage().then_some(5))
     }
 
     pub fn cause(&self) -> &Finding {

@@ -14,6 +14,7 @@ mod m0010_housekeeping;
 mod m0012_plans;
 mod m0015_drafts;
 mod m0018_retractions;
+mod m0017_trouble;
 mod tables;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -36,6 +37,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0012_plans::Migration),
             Box::new(m0015_drafts::Migration),
             Box::new(m0018_retractions::Migration),
+            Box::new(m0017_trouble::Migration),
         ]
     }
 }

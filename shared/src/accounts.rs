@@ -132,6 +132,10 @@ pub struct Account {
     pub community: Option<i64>,
     /// A user who is not active cannot sign in, and their tokens do not work.
     pub active: bool,
+    /// How many bytes they may have uploaded that are not yet approved. With none, the setting
+    /// `upload_quota_bytes` holds. Staff have no quota.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub upload_quota: Option<u64>,
 }
 
 impl Default for Account {
@@ -145,6 +149,7 @@ impl Default for Account {
             role: Role::Contributor,
             community: None,
             active: true,
+            upload_quota: None,
         }
     }
 }

@@ -104,7 +104,7 @@ pub struct Upload {
 pub struct UploadProgress {
     /// The `offset` of the next part.
     pub received: u64,
-    /// Set by the part that completes the file.
+    /// Set once the file is complete, and for a week after.
     pub upload: Option<Upload>,
 }
 

@@ -51,6 +51,7 @@ fn describe(user: User) -> Result<Account> {
         role: from_name(&user.role)?,
         community: user.community_id,
         active: user.active,
+        upload_quota: user.upload_quota.map(|bytes| bytes as u64),
     };
     Ok(Account { revision: fingerprint(&account)?, ..account })
 }
@@ -133,9 +134,10 @@ pub async fn update(
 }
 
 async fn store(tx: &WriteTx<'_>, actor: &Actor, account: Account, action: &str) -> Result<Account> {
-    let Account { id, name, display_name, email, role, community, active, .. } = account;
+    let Account { id, name, display_name, email, role, community, active, upload_quota, .. } =
+        account;
     let sql = "UPDATE users SET name = $2, display_name = $3, email = $4, role = $5, community_id = $6, \
-               active = $7 WHERE id = $1";
+               active = $7, upload_quota = $8 WHERE id = $1";
     let role = to_name(role);
     audit::record(tx, actor, action, format!("user:{id}"), &role).await?;
     let values = [
@@ -146,6 +148,7 @@ async fn store(tx: &WriteTx<'_>, actor: &Actor, account: Account, action: &str) 
         role.into(),
         community.into(),
         active.into(),
+        upload_quota.map(|bytes| i64::try_from(bytes).unwrap_or(i64::MAX)).into(),
     ];
     tx.run(sql, values).await?;
     describe(users::get(tx, id).await?)

@@ -14,6 +14,8 @@ pub mod user {
         pub community_id: Option<i64>,
         pub password_hash: Option<String>,
         pub active: bool,
+        /// In bytes. None for the site's default.
+        pub upload_quota: Option<i64>,
         pub created_at: i64,
     }
 

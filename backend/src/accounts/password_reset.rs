@@ -12,7 +12,7 @@ use super::{passwords, users};
 use crate::app::App;
 use crate::db::column::from_json;
 use crate::error::{Error, Result};
-use crate::http::Json;
+use crate::http::GuestJson;
 use crate::jobs::{self, Handler, Job, Outcome};
 use crate::mail::{self, Mail};
 
@@ -33,7 +33,7 @@ const NO_MAIL: Message = Message::new(
 pub async fn request_password_reset(
     app: Data<App>,
     request: HttpRequest,
-    form: Json<PasswordReset>,
+    form: GuestJson<PasswordReset>,
 ) -> Result<HttpResponse> {
     if !mail::is_on(&app.config) {
         return Err(Error::conflict(NO_MAIL));

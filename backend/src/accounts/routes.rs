@@ -13,7 +13,7 @@ use crate::audit;
 use crate::credentials::{self, Kind};
 use crate::db::{Conn, WriteTx};
 use crate::error::{Error, Result};
-use crate::http::{Json, SESSION_COOKIE, session_secret};
+use crate::http::{GuestJson, Json, SESSION_COOKIE, session_secret};
 use crate::policy::{Actor, Viewer};
 
 const WRONG_SIGN_IN: Message = Message::new(
@@ -84,7 +84,11 @@ async fn get_session(
 /// Sign in, and get a session cookie.
 #[utoipa::path(tag = "accounts", request_body = SignIn, responses((status = 200, body = Session), (status = 401), (status = 429)))]
 #[post("/api/v1/session")]
-async fn sign_in(app: Data<App>, request: HttpRequest, form: Json<SignIn>) -> Result<HttpResponse> {
+async fn sign_in(
+    app: Data<App>,
+    request: HttpRequest,
+    form: GuestJson<SignIn>,
+) -> Result<HttpResponse> {
     let user = users::find(app.db.read(), &form.0.name).await?;
     let check = passwords::verify(
         form.0.password,
@@ -115,7 +119,7 @@ async fn sign_out(app: Data<App>, viewer: Viewer, request: HttpRequest) -> Resul
 /// Set a password with a one-time link's token, and sign in.
 #[utoipa::path(tag = "accounts", request_body = SetPassword, responses((status = 200, body = Session), (status = 422)))]
 #[post("/api/v1/password")]
-async fn set_password(app: Data<App>, form: Json<SetPassword>) -> Result<HttpResponse> {
+async fn set_password(app: Data<App>, form: GuestJson<SetPassword>) -> Result<HttpResponse> {
     Error::unless_valid(validate::findings(&form.0))?;
     let holder = async |conn: &Conn| {
         let actor =

@@ -66,6 +66,7 @@ pub async fn insert(tx: &WriteTx<'_>, new: NewUser) -> Result<User> {
         community_id: new.community,
         password_hash: None,
         active: true,
+        upload_quota: None,
         created_at: tx.timestamp(),
     };
     user::Entity::insert(row.clone().into_active_model()).exec_without_returning(tx.conn()).await?;

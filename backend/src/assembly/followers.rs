@@ -10,7 +10,7 @@ use crate::db::WriteTx;
 use crate::error::Result;
 use crate::items::{Followers, Item};
 use crate::policy::{Filing, Viewer};
-use crate::{authors, fulltext, lookup, oai, pids, researchmap, usage, workflow};
+use crate::{authors, files, fulltext, lookup, oai, pids, researchmap, usage, workflow};
 
 pub struct Features;
 
@@ -38,6 +38,7 @@ impl Followers for Features {
             researchmap::queue::follow_edit(tx, item).await?;
         }
         oai::ledger::follow_edit(tx, &item.filing).await?;
+        files::service::mark_published(tx, &item.version.files).await?;
         fulltext::request(tx, item).await
     }
 

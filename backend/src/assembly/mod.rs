@@ -15,9 +15,10 @@ use crate::db::{Db, LoadSite};
 use crate::leases::Leases;
 use crate::parts::Parts;
 use crate::redis::Redis;
+use crate::room::Reserve;
 use crate::storage::Blobs;
 use crate::traffic::Traffic;
-use crate::{covers, indexes, items, lookup, mail, oai, researchmap, search, usage};
+use crate::{covers, items, listings, lookup, mail, oai, researchmap, search, transfers, usage};
 
 /// Sets up whatever the data folder lacks.
 pub async fn open(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
@@ -28,7 +29,11 @@ pub async fn open(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
     let config = Arc::new(config);
     let load_site: LoadSite =
         |conn, config, revision| Box::pin(snapshot::load(conn, config, revision));
+    // SQLite needs a little room even to be read.
+    let reserve = Reserve::new(&config.data);
+    let _loan = reserve.lend();
     let app = App {
+        reserve,
         leases: Leases::new(redis.clone(), clock.clone()),
         db: Db::open(config.clone(), clock, load_site, parts(&config)?).await?,
         blobs: Blobs::open(&config)?,
@@ -46,7 +51,8 @@ fn parts(config: &Config) -> anyhow::Result<Parts> {
         .with(followers)
         .with(search::Search::new(config)?)
         .with(usage::Meter::default())
-        .with(indexes::ItemCounts::default())
+        .with(listings::ItemCounts::default())
+        .with(transfers::UnderWay::default())
         .with(covers::Covers::default())
         .with(oai::harvests::Harvests::default())
         .with(lookup::Paces::default())

@@ -1,5 +1,6 @@
 use actix_web::web::{Data, Query};
 use actix_web::{HttpRequest, HttpResponse, get};
+use bunko_shared::paging::Page;
 use bunko_shared::search::{SearchAddress, SearchResults};
 use bunko_shared::{IndexId, ItemId, paths};
 use chrono::Days;
@@ -14,6 +15,7 @@ use crate::error::{Error, Result};
 use crate::formats::xml::XmlWriter;
 use crate::http::{AsGuest, Language, Paging};
 use crate::policy::Viewer;
+use crate::search::lists::Within;
 use crate::{items, search};
 
 const MOST_ENTRIES: u32 = 100;
@@ -44,10 +46,10 @@ async fn feed(
     guest: &Viewer,
     request: &HttpRequest,
     index: IndexId,
-    all: Vec<ItemId>,
+    page: Page<ItemId>,
     paging: Paging,
 ) -> Result<Feed> {
-    let (lang, site, page) = (Language::chosen(request), &guest.site, paging.cut(all));
+    let (lang, site) = (Language::chosen(request), &guest.site);
     let items = items::store::many(app.db.read(), &page.hits).await?;
     let entries = items
         .into_iter()
@@ -93,11 +95,11 @@ async fn new_items(
     let [page, count, term] =
         [&asked.page, &asked.count, &asked.term].map(|text| text.as_ref()?.parse::<u32>().ok());
     let since = term.and_then(|days| guest.today.checked_sub_days(Days::new(days.into())));
-    let all = search::newest_ids(app, &guest, index, since).await?;
     let paging = Paging { page, size: count.map(|count| count.min(MOST_ENTRIES)) };
+    let page = search::lists::newest(app, &guest, Within::Branch(index), since, paging).await?;
     Ok(HttpResponse::Ok()
         .content_type(RSS)
-        .body(feed(app, &guest, request, index, all, paging).await?.rss()))
+        .body(feed(app, &guest, request, index, page, paging).await?.rss()))
 }
 
 /// The newest items of an index, as RSS 1.0. `lang` chooses the language.
@@ -190,5 +192,5 @@ async fn run_opensearch(
     let all = search::matching_ids(&app, &guest, &address.to_string()).await?;
     Ok(HttpResponse::Ok()
         .content_type(media_type)
-        .body(write(feed(&app, &guest, &request, index, all, paging).await?)))
+        .body(write(feed(&app, &guest, &request, index, paging.cut(all), paging).await?)))
 }

@@ -5,16 +5,17 @@ use actix_web::{HttpResponse, get};
 use bunko_shared::search::browse;
 use bunko_shared::{ItemId, paths};
 use chrono::SecondsFormat;
-use sea_orm::FromQueryResult;
 use utoipa_actix_web::service_config::ServiceConfig;
 
 use crate::app::App;
 use crate::clock::instant;
+use crate::db::{Columns, in_list};
 use crate::error::{Error, Result};
 use crate::formats::xml::XmlWriter;
 use crate::http::AsGuest;
+use crate::search::lists;
 
-const ITEMS_PER_SITEMAP: i64 = 10_000;
+const ITEMS_PER_SITEMAP: usize = 10_000;
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes.service(get_robots).service(get_sitemap_index).service(get_sitemap);
@@ -61,18 +62,10 @@ fn listing(
 #[utoipa::path(tag = "harvesting", responses((status = 200, content_type = "application/xml")))]
 #[get("/weko/sitemaps/sitemapindex.xml")]
 async fn get_sitemap_index(app: Data<App>, guest: AsGuest) -> Result<HttpResponse> {
-    let condition = guest.0.sql_condition();
-    let items: i64 =
-        app.db.read().value(&format!("SELECT COUNT(*) FROM items WHERE {condition}"), []).await?;
-    let numbers = 0..=(items + ITEMS_PER_SITEMAP - 1) / ITEMS_PER_SITEMAP;
+    let (items, _) = lists::by_id(&app, &guest.0, 0..0).await?;
+    let numbers = 0..=items.div_ceil(ITEMS_PER_SITEMAP);
     let sitemaps = numbers.map(|number| (format!("/weko/sitemaps/sitemap_{number:04}.xml"), None));
     Ok(listing(&app, "sitemapindex", "sitemap", sitemaps))
-}
-
-#[derive(FromQueryResult)]
-struct Row {
-    id: i64,
-    updated_at: i64,
 }
 
 /// Sitemap 0 has the top page and the indexes, and each later one up to 10,000 items.
@@ -85,19 +78,14 @@ async fn get_sitemap(app: Data<App>, guest: AsGuest, number: Path<u32>) -> Resul
         let pages = ["/".to_owned(), browse::PATH.to_owned()].into_iter().chain(indexes);
         return Ok(listing(&app, "urlset", "url", pages.map(|path| (path, None))));
     };
-    let sql = format!(
-        "SELECT id, updated_at FROM items WHERE {} ORDER BY id LIMIT {ITEMS_PER_SITEMAP} OFFSET {}",
-        guest.sql_condition(),
-        i64::from(earlier) * ITEMS_PER_SITEMAP
-    );
-    let rows: Vec<Row> = app.db.read().rows(&sql, []).await?;
-    if rows.is_empty() {
+    let first = earlier as usize * ITEMS_PER_SITEMAP;
+    let (_, ids) = lists::by_id(&app, &guest, first..first + ITEMS_PER_SITEMAP).await?;
+    if ids.is_empty() {
         return Err(Error::not_found());
     }
-    Ok(listing(
-        &app,
-        "urlset",
-        "url",
-        rows.iter().map(|row| (paths::item(ItemId(row.id)), Some(row.updated_at))),
-    ))
+    let ids = in_list(ids.into_iter().map(|id| id.0));
+    let sql = format!("SELECT id, updated_at FROM items WHERE id IN {ids} ORDER BY id");
+    let place = |row: &mut Columns<'_>| Ok((paths::item(ItemId(row.take()?)), row.take()?));
+    let places = app.db.read().look_up(&sql, Vec::new(), place).await?;
+    Ok(listing(&app, "urlset", "url", places.into_iter()))
 }

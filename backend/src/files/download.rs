@@ -1,16 +1,35 @@
 //! A stored file as an HTTP answer, with ranges and revalidation.
 
 use actix_web::body::SizedStream;
+use actix_web::http::StatusCode;
 use actix_web::http::header::{self, Header, Range};
 use actix_web::{HttpRequest, HttpResponse};
+use bunko_shared::Message;
 use bunko_shared::files::{ItemFile, is_safe_inline};
 use bytes::Bytes;
 use futures_util::{StreamExt, stream};
 use sha2::{Digest, Sha256};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::http::content_disposition;
 use crate::storage::Blobs;
+
+const REPLACED: Message = Message::new(
+    "file_replaced",
+    "ファイルが If-Match で指定されたものと異なります",
+    "The file is not the one that If-Match names",
+);
+
+/// Whether a header's list of tags has `*` or one that fits. None if the header was not sent.
+fn matches(
+    request: &HttpRequest,
+    name: header::HeaderName,
+    fits: impl Fn(&str) -> bool,
+) -> Option<bool> {
+    let lines = request.headers().get_all(&name).filter_map(|line| line.to_str().ok());
+    let mut tags = lines.flat_map(|line| line.split(',')).map(str::trim);
+    request.headers().contains_key(&name).then(|| tags.any(|tag| tag == "*" || fits(tag)))
+}
 
 /// The caller has already applied the visibility rule.
 pub async fn serve(
@@ -36,7 +55,12 @@ pub async fn serve_with_appendix(
     let sent = |name: header::HeaderName| {
         request.headers().get(name).and_then(|value| value.to_str().ok())
     };
-    if sent(header::IF_NONE_MATCH).is_some_and(|tags| tags.contains(&etag)) {
+    // In the order of RFC 9110, section 13.2.2.
+    if matches(request, header::IF_MATCH, |tag| tag == etag) == Some(false) {
+        return Err(Error::new(StatusCode::PRECONDITION_FAILED, REPLACED));
+    }
+    let is_held = |tag: &str| tag.trim_start_matches("W/") == etag;
+    if matches(request, header::IF_NONE_MATCH, is_held) == Some(true) {
         return Ok(HttpResponse::NotModified().insert_header((header::ETAG, etag)).finish());
     }
     let asked = match Range::parse(request) {

@@ -10,6 +10,8 @@ pub mod upload {
         pub user_id: i64,
         pub size: i64,
         pub sniffed_type: String,
+        /// Whether an item has had these bytes. Until then they count against the user's quota.
+        pub published: bool,
         pub created_at: i64,
     }
 

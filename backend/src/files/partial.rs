@@ -18,6 +18,8 @@ use crate::error::{Error, Result};
 use crate::storage::{Blob, Blobs};
 
 const FOLDER: &str = "partial";
+/// With the checksum, the name of an empty object that tells that the file is complete.
+const FINISHED: &str = "finished.";
 const KEPT_FOR: TimeDelta = TimeDelta::days(7);
 
 const TOO_LARGE: Message = Message::new(
@@ -36,6 +38,7 @@ pub struct PartialUpload<'a> {
     folder: Path,
     /// Each part's place in the file, in order. They overlap where one was sent twice.
     parts: Vec<Range<u64>>,
+    finished: Option<String>,
 }
 
 impl<'a> PartialUpload<'a> {
@@ -44,15 +47,26 @@ impl<'a> PartialUpload<'a> {
             let limit = readable_size(app.config.max_upload_bytes);
             return Err(Error::new(StatusCode::PAYLOAD_TOO_LARGE, TOO_LARGE.with("limit", limit)));
         }
-        let folder =
-            Path::from_iter([FOLDER, &hex::encode(Sha256::digest(format!("{user} {size} {key}")))]);
-        let place = |object: ObjectMeta| {
-            let (start, end) = object.location.filename()?.split_once('-')?;
+        let folder = folder_of(user).join(hex::encode(Sha256::digest(format!("{size} {key}"))));
+        let name = |object: ObjectMeta| object.location.filename().map(str::to_owned);
+        let names = app.blobs.store.list(Some(&folder), name).await?;
+        let place = |name: &String| {
+            let (start, end) = name.split_once('-')?;
             Some(start.parse().ok()?..end.parse().ok()?)
         };
-        let mut parts: Vec<Range<u64>> = app.blobs.store.list(Some(&folder), place).await?;
+        let mut parts: Vec<Range<u64>> = names.iter().filter_map(place).collect();
         parts.sort_unstable_by_key(|part| part.start);
-        Ok(Self { blobs: &app.blobs, folder, parts })
+        let finished = names.iter().find_map(|name| Some(name.strip_prefix(FINISHED)?.to_owned()));
+        Ok(Self { blobs: &app.blobs, folder, parts, finished })
+    }
+
+    /// The checksum of the whole file, once its parts were joined.
+    pub fn finished(&self) -> Option<&str> {
+        self.finished.as_deref()
+    }
+
+    fn receipt(&self, sha256: &str) -> Path {
+        self.folder.clone().join(format!("{FINISHED}{sha256}"))
     }
 
     fn location(&self, part: &Range<u64>) -> Path {
@@ -73,7 +87,7 @@ impl<'a> PartialUpload<'a> {
         self.run().last().map_or(0, |(part, _)| part.end)
     }
 
-    /// Sending a part twice does no harm.
+    /// Sending a part twice does no harm. Sending to a finished upload begins it again.
     pub async fn write(
         &mut self,
         offset: u64,
@@ -82,6 +96,9 @@ impl<'a> PartialUpload<'a> {
         let received = self.received();
         if offset > received {
             return Err(Error::conflict(GAP.with("received", received)));
+        }
+        if let Some(sha256) = self.finished.take() {
+            self.blobs.store.remove(&self.receipt(&sha256)).await?;
         }
         let mut spool = self.blobs.store.spool()?;
         let outcome = spool.fill(chunks).await;
@@ -106,12 +123,25 @@ impl<'a> PartialUpload<'a> {
         self.blobs.put(stream::iter(self.run()).then(read).try_flatten()).await
     }
 
-    /// What cannot be removed now goes with the abandoned uploads.
-    pub async fn discard(self) {
+    /// Leaves the checksum in place of the parts, for a sender who did not get the answer. What
+    /// cannot be removed now goes with the abandoned uploads.
+    pub async fn finish(self, blob: &Blob) -> Result<()> {
+        let store = &self.blobs.store;
+        store.keep(store.spool()?, &self.receipt(&blob.sha256)).await?;
         for part in &self.parts {
-            let _ = self.blobs.store.remove(&self.location(part)).await;
+            let _ = store.remove(&self.location(part)).await;
         }
+        Ok(())
     }
+}
+
+fn folder_of(user: UserId) -> Path {
+    Path::from_iter([FOLDER, &user.to_string()])
+}
+
+/// How much the user's unfinished uploads take up.
+pub async fn bytes_of(app: &App, user: UserId) -> Result<u64> {
+    Ok(app.blobs.store.list(Some(&folder_of(user)), |part| Some(part.size)).await?.iter().sum())
 }
 
 pub(super) async fn remove_abandoned(app: &App) -> Result<()> {

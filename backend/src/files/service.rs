@@ -2,10 +2,11 @@
 
 use bunko_shared::files::{ItemFile, Upload};
 use bunko_shared::{Message, UserId};
+use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryTrait};
 
 use super::entities::upload;
-use crate::db::{ReadTx, WriteTx};
+use crate::db::{Conn, ReadTx, WriteTx};
 use crate::error::{Error, Result};
 use crate::policy::Actor;
 use crate::storage::Blob;
@@ -29,6 +30,29 @@ pub async fn record_upload(tx: &WriteTx<'_>, user: UserId, blob: &Blob) -> Resul
     ];
     tx.run(sql, values).await?;
     Ok(Upload { sha256: blob.sha256.clone(), size: blob.size })
+}
+
+pub async fn find_upload(conn: &Conn, user: UserId, sha256: &str) -> Result<Option<Upload>> {
+    let row = upload::Entity::find_by_id((sha256.to_owned(), user.0)).one(conn).await?;
+    Ok(row.map(|row| Upload { sha256: row.sha256, size: row.size as u64 }))
+}
+
+/// Takes an item's files off their uploaders' quotas.
+pub async fn mark_published(tx: &WriteTx<'_>, files: &[ItemFile]) -> Result<()> {
+    if !files.is_empty() {
+        upload::Entity::update_many()
+            .col_expr(upload::Column::Published, Expr::value(true))
+            .filter(upload::Column::Sha256.is_in(files.iter().map(|file| &file.sha256)))
+            .filter(upload::Column::Published.eq(false))
+            .exec(tx.conn())
+            .await?;
+    }
+    Ok(())
+}
+
+pub async fn unpublished_bytes(conn: &Conn, user: UserId) -> Result<u64> {
+    let sql = "SELECT CAST(COALESCE(SUM(size), 0) AS BIGINT) FROM uploads WHERE user_id = $1 AND published = FALSE";
+    Ok(conn.value::<i64>(sql, [user.0.into()]).await? as u64)
 }
 
 /// Fills in each file's size and type. Knowing a checksum is not enough to get at a closed file:

@@ -46,11 +46,12 @@ pub fn session_secret(request: &HttpRequest) -> Option<String> {
     request.cookie(SESSION_COOKIE).map(|cookie| cookie.value().to_owned())
 }
 
-fn app(request: &HttpRequest) -> Result<&App> {
+pub(super) fn app(request: &HttpRequest) -> Result<&App> {
     Ok(request.app_data::<Data<App>>().context("the app is not registered")?)
 }
 
-async fn identify(request: &HttpRequest) -> Result<Actor> {
+/// Counts against no rate limit.
+pub async fn identify(request: &HttpRequest) -> Result<Actor> {
     let db = &app(request)?.db;
     let authorization = request
         .headers()

@@ -1,7 +1,10 @@
 //! Request bodies. One that cannot be read gets an error naming the member or the limit.
 
+use std::io::ErrorKind;
+
 use actix_web::body::BoxBody;
 use actix_web::dev::Payload;
+use actix_web::error::PayloadError;
 use actix_web::http::{StatusCode, header};
 use actix_web::{FromRequest, HttpMessage, HttpRequest, HttpResponse, Responder};
 use bunko_shared::Message;
@@ -11,12 +14,14 @@ use futures_util::future::LocalBoxFuture;
 use futures_util::{Stream, StreamExt, TryStreamExt};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde_ignored::Path;
 use serde_path_to_error::Segment;
 
 use crate::error::{Error, Result};
 
 /// Several times a paper with 3,000 creators, each with affiliations in two languages.
 const MAX_JSON_BYTES: u64 = 16 << 20;
+const MAX_GUEST_BYTES: u64 = 64 << 10;
 
 const TOO_LARGE: Message = Message::new(
     "too_large",
@@ -28,6 +33,11 @@ const CUT_OFF: Message = Message::new(
     "送信が途中で切れました。もう一度お試しください",
     "What was sent was cut off. Try again",
 );
+const STALLED: Message = Message::new(
+    "body_stalled",
+    "送信が途中で止まったため、受信を打ち切りました。もう一度お試しください",
+    "What was being sent stopped coming. Try again",
+);
 const NOT_JSON: Message = Message::new(
     "not_json",
     "Content-Type は application/json にしてください",
@@ -37,6 +47,11 @@ const BAD_JSON: Message = Message::new(
     "bad_json",
     "JSON の {path} を読み取れません: {reason}",
     "The JSON cannot be read at {path}: {reason}",
+);
+const UNKNOWN_MEMBER: Message = Message::new(
+    "bad_json",
+    "JSON の {path} を読み取れません: この名前の項目はありません",
+    "The JSON cannot be read at {path}: there is no member of that name",
 );
 const HAS_NUL: Message = Message::new(
     "nul_character",
@@ -59,17 +74,47 @@ impl<T: DeserializeOwned + 'static> FromRequest for Json<T> {
     type Future = LocalBoxFuture<'static, Result<Self>>;
 
     fn from_request(request: &HttpRequest, payload: &mut Payload) -> Self::Future {
-        let body = read_json(request.clone(), payload.take());
-        Box::pin(async move {
-            let body = body.await?;
-            let mut reader = serde_json::Deserializer::from_slice(
-                body.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&body),
-            );
-            let value = serde_path_to_error::deserialize(&mut reader)
-                .map_err(|error| unreadable(error.path().iter(), error.inner()))?;
-            reader.end().map_err(|error| unreadable([].iter(), &error))?;
-            Ok(Self(value))
-        })
+        let body = read_json(request.clone(), payload.take(), MAX_JSON_BYTES);
+        Box::pin(async { Ok(Self(parse(&body.await?)?)) })
+    }
+}
+
+/// A body that anyone may send, and so a small one.
+pub struct GuestJson<T>(pub T);
+
+impl<T: DeserializeOwned + 'static> FromRequest for GuestJson<T> {
+    type Error = Error;
+    type Future = LocalBoxFuture<'static, Result<Self>>;
+
+    fn from_request(request: &HttpRequest, payload: &mut Payload) -> Self::Future {
+        let body = read_json(request.clone(), payload.take(), MAX_GUEST_BYTES);
+        Box::pin(async { Ok(Self(parse(&body.await?)?)) })
+    }
+}
+
+/// Refuses a member that `T` has no place for: a misspelt `access` would leave its file open.
+fn parse<T: DeserializeOwned>(body: &[u8]) -> Result<T> {
+    let body = body.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(body);
+    let (mut reader, mut unknown) = (serde_json::Deserializer::from_slice(body), None);
+    let mut note = |path: Path<'_>| _ = unknown.get_or_insert_with(|| pointer_to(&path));
+    let value =
+        serde_path_to_error::deserialize(serde_ignored::Deserializer::new(&mut reader, &mut note))
+            .map_err(|error| unreadable(error.path().iter(), error.inner()))?;
+    reader.end().map_err(|error| unreadable([].iter(), &error))?;
+    match unknown {
+        Some(pointer) => Err(Error::refused(UNKNOWN_MEMBER.with("path", &pointer).at(pointer))),
+        None => Ok(value),
+    }
+}
+
+fn pointer_to(path: &Path<'_>) -> String {
+    match path {
+        Path::Root => String::new(),
+        Path::Seq { parent, index } => format!("{}/{index}", pointer_to(parent)),
+        Path::Map { parent, key } => format!("{}/{key}", pointer_to(parent)),
+        Path::Some { parent }
+        | Path::NewtypeStruct { parent }
+        | Path::NewtypeVariant { parent } => pointer_to(parent),
     }
 }
 
@@ -81,9 +126,7 @@ impl<T: DeserializeOwned + 'static> FromRequest for OptionalJson<T> {
     type Future = LocalBoxFuture<'static, Result<Self>>;
 
     fn from_request(request: &HttpRequest, payload: &mut Payload) -> Self::Future {
-        let has_length =
-            request.headers().get(header::CONTENT_LENGTH).is_some_and(|length| length != "0");
-        if !has_length && !request.chunked().unwrap_or_default() {
+        if declared_length(request) == 0 && !request.chunked().unwrap_or_default() {
             return Box::pin(async { Ok(Self(None)) });
         }
         let body = Json::from_request(request, payload);
@@ -91,14 +134,20 @@ impl<T: DeserializeOwned + 'static> FromRequest for OptionalJson<T> {
     }
 }
 
-async fn read_json(request: HttpRequest, payload: Payload) -> Result<Vec<u8>> {
+async fn read_json(request: HttpRequest, payload: Payload, limit: u64) -> Result<Vec<u8>> {
     // A form on another site cannot send this type, which keeps sign-in safe from it.
     let media_type = request.content_type().to_ascii_lowercase();
     if media_type != "application/json" && !media_type.ends_with("+json") {
         return Err(Error::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, NOT_JSON));
     }
-    let body = read_body(&request, payload, MAX_JSON_BYTES).await?;
+    let body = read_body(&request, payload, limit).await?;
     if has_nul_escape(&body) { Err(Error::bad_request(HAS_NUL)) } else { Ok(body) }
+}
+
+/// 0 for a body that does not tell its length.
+pub fn declared_length(request: &HttpRequest) -> u64 {
+    let length = request.headers().get(header::CONTENT_LENGTH);
+    length.and_then(|value| value.to_str().ok()?.parse().ok()).unwrap_or_default()
 }
 
 /// The body as a stream, refused as soon as it is known to be over `limit`.
@@ -110,16 +159,17 @@ pub fn limited(
     let too_large = move || {
         Error::new(StatusCode::PAYLOAD_TOO_LARGE, TOO_LARGE.with("limit", readable_size(limit)))
     };
-    let declared = request
-        .headers()
-        .get(header::CONTENT_LENGTH)
-        .and_then(|value| value.to_str().ok()?.parse::<u64>().ok());
-    if declared.is_some_and(|length| length > limit) {
+    if declared_length(request) > limit {
         return Err(too_large());
     }
     let mut received = 0;
     Ok(payload.map(move |chunk| {
-        let chunk = chunk.map_err(|_| Error::bad_request(CUT_OFF))?;
+        let chunk = chunk.map_err(|error| match error {
+            PayloadError::Io(error) if error.kind() == ErrorKind::TimedOut => {
+                Error::new(StatusCode::REQUEST_TIMEOUT, STALLED)
+            }
+            _ => Error::bad_request(CUT_OFF),
+        })?;
         received += chunk.len() as u64;
         if received > limit { Err(too_large()) } else { Ok(chunk) }
     }))

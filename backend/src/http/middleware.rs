@@ -44,13 +44,17 @@ impl ResponseError for Error {
 
 fn problem(error: &Error, lang: Lang) -> HttpResponse {
     let mut response = HttpResponse::build(error.status());
-    match error.status() {
-        StatusCode::UNAUTHORIZED => response.insert_header((header::WWW_AUTHENTICATE, "Bearer")),
-        StatusCode::SERVICE_UNAVAILABLE => response.insert_header((header::RETRY_AFTER, "5")),
-        StatusCode::TOO_MANY_REQUESTS => response.insert_header((header::RETRY_AFTER, "60")),
-        _ => &mut response,
-    };
-    response.content_type("application/problem+json").json(error.problem(lang))
+    if error.status() == StatusCode::UNAUTHORIZED {
+        response.insert_header((header::WWW_AUTHENTICATE, "Bearer"));
+    }
+    if let Some(seconds) = error.retry_after() {
+        response.insert_header((header::RETRY_AFTER, seconds));
+    }
+    let problem = error.problem(lang);
+    let mut response = response.content_type("application/problem+json").json(&problem);
+    // For a browser, a page is made of it.
+    response.extensions_mut().insert(problem);
+    response
 }
 
 pub async fn around(

@@ -5,8 +5,9 @@ mod headers;
 mod json;
 pub mod middleware;
 mod paging;
+pub mod stalls;
 
-pub use caller::{AsGuest, SESSION_COOKIE, SignedIn, session_secret};
+pub use caller::{AsGuest, SESSION_COOKIE, SignedIn, identify, session_secret};
 pub use headers::{IfMatch, Language, content_disposition, with_etag};
-pub use json::{Json, OptionalJson, limited, read_body};
+pub use json::{GuestJson, Json, OptionalJson, declared_length, limited, read_body};
 pub use paging::Paging;

@@ -3,7 +3,6 @@
 mod consequences;
 pub mod contents;
 mod copying;
-mod counts;
 mod deletion;
 mod entities;
 mod journals;
@@ -17,5 +16,3 @@ pub mod service;
 pub mod store;
 mod thumbnails;
 mod upkeep_routes;
-
-pub use counts::ItemCounts;

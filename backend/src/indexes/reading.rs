@@ -1,24 +1,25 @@
 //! The tree and an index's page, as the viewer may see them.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use bunko_shared::indexes::{Index, IndexCard, IndexEntry, IndexName, IndexView, opensearch_path};
 use bunko_shared::{IndexId, Text};
 
-use super::ItemCounts;
-use super::counts::Counts;
 use super::journals;
 use super::{contents, service};
 use crate::app::App;
 use crate::error::Result;
 use crate::policy::Viewer;
 
+/// How many items a reader finds in and below each index.
+pub type Counts = HashMap<IndexId, u64>;
+
 fn count_of(counts: &Counts, index: &Index) -> u64 {
     counts.get(&index.id).copied().unwrap_or_default()
 }
 
 /// `upcoming` adds the closed indexes that the deposit form offers.
-pub fn entries(viewer: &Viewer, counts: Option<Counts>, upcoming: bool) -> Vec<IndexEntry> {
+pub fn entries(viewer: &Viewer, counts: Option<&Counts>, upcoming: bool) -> Vec<IndexEntry> {
     let harvested: HashSet<IndexId> =
         viewer.harvested_indexes().iter().map(|index| index.id).collect();
     let entry = |index: &Index| IndexEntry {
@@ -33,7 +34,7 @@ pub fn entries(viewer: &Viewer, counts: Option<Counts>, upcoming: bool) -> Vec<I
         can_edit: viewer.may_edit_index(index),
         personal: index.owner.is_some(),
         more: index.more,
-        items: counts.as_ref().map(|counts| count_of(counts, index)),
+        items: counts.map(|counts| count_of(counts, index)),
         revision: index.revision,
     };
     let indexes = if upcoming { viewer.indexes_for_deposits() } else { viewer.browsable_indexes() };
@@ -52,9 +53,8 @@ pub fn linked(viewer: &Viewer) -> Vec<IndexName> {
     viewer.browsable_indexes().into_iter().filter(|index| index.link).map(named).collect()
 }
 
-pub async fn view(app: &App, viewer: &Viewer, id: IndexId) -> Result<IndexView> {
+pub async fn view(app: &App, viewer: &Viewer, id: IndexId, counts: &Counts) -> Result<IndexView> {
     let (conn, index, guest) = (app.db.read(), service::browsable(viewer, id)?, viewer.as_guest());
-    let counts = app.part::<ItemCounts>().get(conn, viewer).await?;
     let card = |index: &Index| IndexCard {
         id: index.id,
         name: index.name.clone(),
@@ -62,7 +62,7 @@ pub async fn view(app: &App, viewer: &Viewer, id: IndexId) -> Result<IndexView> 
         thumbnail: index.thumbnail_path(),
         rss: (index.rss && guest.may_browse(index.id))
             .then(|| format!("/api/rss.xml?index_id={}", index.id)),
-        items: count_of(&counts, index),
+        items: count_of(counts, index),
         public: guest.may_browse(index.id),
     };
     let tree = &viewer.site.tree;

@@ -3,14 +3,12 @@
 use bunko_shared::files::ItemFile;
 use bunko_shared::item_types::Field;
 use bunko_shared::items::{DisplaySettings, FieldValues, FileView, ItemSummary, ItemView};
-use bunko_shared::paging::Page;
-use bunko_shared::{IndexId, ItemId, Node, display, paths, record};
+use bunko_shared::{ItemId, Node, display, paths, record};
 
 pub use super::summary::summary;
 use super::{Item, ItemAddress, store, tombstones};
 use crate::db::Conn;
 use crate::error::{Error, Result};
-use crate::http::Paging;
 use crate::policy::{Viewer, Visible};
 
 /// 404 unless the item, and the version if one is named, exists and the viewer may see it.
@@ -122,28 +120,4 @@ pub async fn summaries(conn: &Conn, viewer: &Viewer, ids: &[ItemId]) -> Result<V
         .filter_map(|item| viewer.visible(item))
         .map(|item| summary(viewer, &item))
         .collect()
-}
-
-/// The newest items that the viewer may see, in the whole site or directly in one index.
-pub async fn newest(
-    conn: &Conn,
-    viewer: &Viewer,
-    index: Option<IndexId>,
-    paging: Paging,
-) -> Result<Page<ItemSummary>> {
-    let mut condition = viewer.sql_condition();
-    if let Some(index) = index {
-        if !viewer.may_browse(index) {
-            return Err(Error::not_found());
-        }
-        condition = format!("{} AND {condition}", store::filed_in(&[index]));
-    }
-    let total: i64 =
-        conn.value(&format!("SELECT COUNT(*) FROM items WHERE {condition}"), []).await?;
-    let sql = format!(
-        "SELECT id FROM items WHERE {condition} ORDER BY publish_date DESC, id DESC {}",
-        paging.sql()
-    );
-    let ids: Vec<ItemId> = conn.column(&sql, []).await?.into_iter().map(ItemId).collect();
-    Ok(paging.of(total as u64, summaries(conn, viewer, &ids).await?))
 }

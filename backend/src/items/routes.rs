@@ -1,9 +1,8 @@
 use actix_web::http::header;
 use actix_web::web::{Data, Path, Query};
 use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder, delete, get, patch, post, put};
-use bunko_shared::items::{Deposit, ItemChange, ItemSummary, ItemView, Removal, VersionMode};
-use bunko_shared::paging::Page;
-use bunko_shared::{IndexId, ItemId};
+use bunko_shared::ItemId;
+use bunko_shared::items::{Deposit, ItemChange, ItemView, Removal, VersionMode};
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
@@ -15,12 +14,11 @@ use super::{
 use crate::app::App;
 use crate::db::WriteTx;
 use crate::error::{Error, Result};
-use crate::http::{IfMatch, Json, OptionalJson, Paging, SignedIn, with_etag};
+use crate::http::{IfMatch, Json, OptionalJson, SignedIn, with_etag};
 use crate::policy::{Actor, Viewer};
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes
-        .service(list_items)
         .service(create_item)
         .service(get_item)
         .service(get_item_deposit)
@@ -63,24 +61,6 @@ pub async fn commit_with(
     let view = reading::view(&viewer, &viewer.visible(item).ok_or_else(Error::forbidden)?)?;
     tx.commit().await?;
     Ok(with_etag(response, view.revision, &view))
-}
-
-#[derive(Deserialize, IntoParams)]
-struct InIndex {
-    /// Only the items filed directly in this index.
-    index: Option<i64>,
-}
-
-/// The items that the caller may see, newest first.
-#[utoipa::path(tag = "items", params(InIndex, Paging), responses((status = 200, body = Page<ItemSummary>), (status = 404)))]
-#[get("/api/v1/items")]
-async fn list_items(
-    app: Data<App>,
-    viewer: Viewer,
-    filter: Query<InIndex>,
-    paging: Query<Paging>,
-) -> Result<Json<Page<ItemSummary>>> {
-    Ok(Json(reading::newest(app.db.read(), &viewer, filter.index.map(IndexId), *paging).await?))
 }
 
 /// Create and publish an item with no workflow. For staff.

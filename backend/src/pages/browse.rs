@@ -1,11 +1,13 @@
 //! The top, search, index and browse pages as they are served: plain links that lead a crawler, or
 //! a reader with no script, to every item.
 
+use std::collections::HashMap;
+
 use actix_web::http::StatusCode;
 use actix_web::web::{Data, Path};
 use actix_web::{HttpRequest, HttpResponse, get};
 use askama::Template;
-use bunko_shared::indexes::{Index, IndexName};
+use bunko_shared::indexes::IndexName;
 use bunko_shared::search::{Facet, FacetValue, SearchAddress, SearchResults, browse};
 use bunko_shared::{IndexId, Lang, paths};
 use utoipa_actix_web::service_config::ServiceConfig;
@@ -193,21 +195,22 @@ async fn get_browse_page(
         .filter(|counts| counts.facet == Facet::Year)
         .flat_map(|years| years.values)
         .collect();
-    let link = |index: &Index| {
-        let path = viewer.site.tree.path(index.id);
-        let names = path
-            .iter()
-            .filter(|step| viewer.may_browse(step.id))
-            .map(|step| step.name.get(listing.lang));
-        (Vec::from_iter(names).join(" › "), browse::index_path(index.id))
-    };
-    listing.indexes = viewer.browsable_indexes().into_iter().map(link).collect();
+    // Parents come first, so each path builds on one that is known.
+    let mut paths: HashMap<IndexId, String> = HashMap::new();
+    for index in viewer.browsable_indexes() {
+        let name = index.name.get(listing.lang);
+        let above = paths.get(&index.parent);
+        let path = above.map_or(name.to_owned(), |above| format!("{above} › {name}"));
+        listing.indexes.push((path.clone(), browse::index_path(index.id)));
+        paths.insert(index.id, path);
+    }
     listing.plain(&app, &viewer, &request).await
 }
 
 fn plain_paging(request: &HttpRequest) -> Paging {
     let asked = paging(&SearchAddress::parse(request.query_string()), None);
-    Paging { size: asked.size.or(Some(ITEMS_PER_PLAIN_PAGE)), ..asked }
+    let size = asked.size.unwrap_or(u32::MAX).min(ITEMS_PER_PLAIN_PAGE);
+    Paging { size: Some(size), ..asked }
 }
 
 /// The items issued in a year, or `undated`, as plain links.

@@ -3,6 +3,7 @@
 mod browse;
 pub mod client;
 mod item;
+pub mod refusal;
 pub mod routes;
 pub mod shell;
 mod signposts;

@@ -7,6 +7,7 @@ use bunko_shared::search::{Facet, browse};
 use bunko_shared::{ItemId, Lang, Node, Text, analyzer, record};
 use chrono::NaiveDate;
 
+use super::numbering::Numbering;
 use crate::error::Result;
 use crate::items::Item;
 use crate::policy::Filing;
@@ -29,6 +30,8 @@ pub struct Card {
 pub struct SortKeys {
     pub title: [u16; 12],
     pub creator: [u16; 6],
+    /// The volume, the issue and the first page.
+    pub printed: [Numbering; 3],
 }
 
 /// A card before the shelf has given numbers to what it shares with others.
@@ -102,6 +105,8 @@ impl NewCard {
             keys: SortKeys {
                 title: sort_key(&record.select("dc:title")),
                 creator: sort_key(&Vec::from_iter(first_names)),
+                printed: ["jpcoar:volume", "jpcoar:issue", "jpcoar:pageStart"]
+                    .map(|part| Numbering::of(record.text_of(part).unwrap_or_default())),
             },
             values: values.filter(|(_, value)| !value.ja.is_empty()).collect(),
             filing: item.filing,

@@ -146,10 +146,14 @@ async fn write_changes(app: &App) -> Result<()> {
     Ok(())
 }
 
-/// Returns once the engine holds every change up to `revision`.
-pub(super) async fn reach(app: &App, revision: i64) -> Result<()> {
+/// Returns true once the engine holds every change up to `revision`, or false if a full disk keeps
+/// it where it is.
+pub(super) async fn reach(app: &App, revision: i64) -> Result<bool> {
     let is_behind = || app.part::<Search>().indexed.load(Ordering::Acquire) < revision;
     let deadline = Instant::now() + LONGEST_WAIT;
+    if is_stuck(app, revision) && marks(app).await?.1.is_some() {
+        return Ok(!is_behind());
+    }
     while is_behind() {
         let turn = timeout_at(deadline, app.part::<Search>().indexing.lock()).await;
         if turn.is_err() || Instant::now() > deadline {
@@ -164,7 +168,12 @@ pub(super) async fn reach(app: &App, revision: i64) -> Result<()> {
             sleep(PAUSE).await;
         }
     }
-    Ok(())
+    Ok(true)
+}
+
+/// Whether the engine is short of `revision`, with no room to catch up.
+pub(super) fn is_stuck(app: &App, revision: i64) -> bool {
+    app.part::<Search>().indexed.load(Ordering::Acquire) < revision && app.reserve.is_disk_full()
 }
 
 /// Catches up, and serves a request for a rebuild. Gives the number of the last request served.

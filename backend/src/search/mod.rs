@@ -7,6 +7,8 @@ mod engine;
 mod facets;
 mod hits;
 pub mod indexer;
+pub mod lists;
+mod numbering;
 mod places;
 pub mod query;
 pub mod routes;
@@ -20,7 +22,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicI64;
 
 use parking_lot::RwLock;
-pub use service::{find, matching_ids, newest_ids};
+pub use service::{find, matching_ids};
 use tokio::sync::Mutex;
 
 use crate::config::Config;

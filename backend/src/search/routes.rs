@@ -91,10 +91,7 @@ async fn search_items(
     paging: Query<Paging>,
 ) -> Result<HttpResponse> {
     let (query, revision) = (request.query_string(), shelf::refresh(&app).await?);
-    let key = viewer
-        .actor
-        .user
-        .is_none()
+    let key = (viewer.actor.user.is_none() && !super::indexer::is_stuck(&app, revision))
         .then(|| (query.to_owned(), revision, viewer.site.revision, viewer.today));
     let answer = match key.as_ref().and_then(|key| app.part::<Search>().answers.get(key)) {
         Some(answer) => answer,

@@ -91,10 +91,29 @@ fn matching(scores: &[u16]) -> Vec<(u32, u16)> {
 }
 
 /// The chosen indexes with their descendants, as far as the viewer may know of them.
-fn scope(viewer: &Viewer, chosen: &[IndexId]) -> HashSet<IndexId> {
+pub fn scope(viewer: &Viewer, chosen: &[IndexId]) -> HashSet<IndexId> {
     let open = chosen.iter().filter(|id| viewer.may_browse(**id));
     let below = open.flat_map(|id| viewer.site.tree.subtree(*id)).map(|index| index.id);
     below.filter(|id| viewer.may_browse(*id)).collect()
+}
+
+/// Whether the viewer may see a card that, if there is a scope, is in one of its indexes.
+pub fn is_shown_to(
+    shelf: &Shelf,
+    viewer: &Viewer,
+    scope: Option<HashSet<IndexId>>,
+) -> impl FnMut(&Card) -> bool {
+    // For each audience, the verdict on a card whose date is still to come, and on one whose date has come.
+    let mut verdicts = vec![[None; 2]; shelf.audiences.len()];
+    move |card: &Card| {
+        let has_come = usize::from(card.publish_date <= viewer.today);
+        *verdicts[card.audience as usize][has_come].get_or_insert_with(|| {
+            let audience = shelf.audiences[card.audience as usize].clone();
+            let filing = Filing { id: card.id, publish_date: card.publish_date, ..audience };
+            scope.as_ref().is_none_or(|scope| filing.indexes.iter().any(|id| scope.contains(id)))
+                && viewer.may_see(&filing)
+        })
+    }
 }
 
 pub fn select(
@@ -105,17 +124,7 @@ pub fn select(
     indexed: i64,
 ) -> Selection {
     let scope = (!query.indexes.is_empty()).then(|| scope(viewer, &query.indexes));
-    // For each audience, the verdict on a card whose date is still to come, and on one whose date has come.
-    let mut verdicts = vec![[None; 2]; shelf.audiences.len()];
-    let mut is_shown = |card: &Card| {
-        let has_come = usize::from(card.publish_date <= viewer.today);
-        *verdicts[card.audience as usize][has_come].get_or_insert_with(|| {
-            let audience = shelf.audiences[card.audience as usize].clone();
-            let filing = Filing { id: card.id, publish_date: card.publish_date, ..audience };
-            scope.as_ref().is_none_or(|scope| filing.indexes.iter().any(|id| scope.contains(id)))
-                && viewer.may_see(&filing)
-        })
-    };
+    let mut is_shown = is_shown_to(shelf, viewer, scope);
     let is_named = |item_type: &&bunko_shared::item_types::ItemType| {
         let names = [&item_type.id.to_string(), &item_type.name.ja, &item_type.name.en];
         query.item_types.iter().any(|name| names.contains(&name))

@@ -2,13 +2,12 @@
 
 use std::sync::atomic::Ordering;
 
+use bunko_shared::ItemId;
 use bunko_shared::search::{SearchAddress, SearchResults};
-use bunko_shared::{IndexId, ItemId};
-use chrono::NaiveDate;
 
 use super::Search;
-use super::card::Card;
 use super::document::Field;
+use super::places::Places;
 use super::query::Query;
 use super::selection::{self, Found, Selection};
 use super::shelf::{self, Shelf};
@@ -29,16 +28,18 @@ impl LookedUp {
     /// A search with no words does not need the engine.
     async fn new(app: &App, address: &SearchAddress, revision: i64) -> Result<Self> {
         let query = Query::read(address)?;
-        if query.groups.iter().any(|group| !group.is_empty()) {
-            indexer::reach(app, revision).await?;
-        }
+        let has_words = query.groups.iter().any(|group| !group.is_empty());
+        let is_stale = has_words && !indexer::reach(app, revision).await?;
         let indexed = app.part::<Search>().indexed.load(Ordering::Acquire);
         let mut found = Vec::new();
         for group in &query.groups {
             let mut alternatives = Vec::new();
             for term in group {
-                let places =
+                let mut places =
                     places::of(app.part::<Search>(), &term.phrase, term.fields, indexed).await?;
+                if is_stale {
+                    places = unchanged(&app.part::<Search>().shelf.read(), &places, indexed);
+                }
                 let mut hints = Vec::new();
                 for (phrase, field) in term.hints.iter().filter(|_| places.len() > 1) {
                     let mut more = places::of(app.part::<Search>(), phrase, &[*field], indexed)
@@ -58,6 +59,13 @@ impl LookedUp {
     fn select(&self, shelf: &Shelf, viewer: &Viewer) -> Selection {
         selection::select(shelf, viewer, &self.query, &self.found, self.indexed)
     }
+}
+
+/// Without the items that changed after `indexed`, whose words may have been hidden since.
+fn unchanged(shelf: &Shelf, places: &Places, indexed: i64) -> Places {
+    let is_indexed =
+        |id| shelf.slot_of(id).is_some_and(|slot| shelf.cards[slot].revision <= indexed);
+    places.iter().copied().filter(|(id, _)| is_indexed(*id)).collect()
 }
 
 /// One page of hits, with the total and the facets.
@@ -96,29 +104,9 @@ pub(super) async fn find_as_of(
 /// Every item that the viewer finds with a search's query string, such as `q=湖&year=2026`, in its
 /// order. `page` and `size` are ignored.
 pub async fn matching_ids(app: &App, viewer: &Viewer, query_string: &str) -> Result<Vec<ItemId>> {
-    ids_where(app, viewer, query_string, |_| true).await
-}
-
-/// The items in and below an index, newest first, as far back as a day.
-pub async fn newest_ids(
-    app: &App,
-    viewer: &Viewer,
-    index: IndexId,
-    since: Option<NaiveDate>,
-) -> Result<Vec<ItemId>> {
-    let is_recent = |card: &Card| Some(card.publish_date) >= since;
-    ids_where(app, viewer, &format!("iid={index}&sort=-publish_date"), is_recent).await
-}
-
-async fn ids_where(
-    app: &App,
-    viewer: &Viewer,
-    query_string: &str,
-    is_kept: impl Fn(&Card) -> bool,
-) -> Result<Vec<ItemId>> {
     let search =
         LookedUp::new(app, &SearchAddress::parse(query_string), shelf::refresh(app).await?).await?;
     let shelf = app.part::<Search>().shelf.read();
     let cards = search.select(&shelf, viewer).ordered(&shelf, &search.query, 0..usize::MAX);
-    Ok(cards.into_iter().filter(|card| is_kept(card)).map(|card| card.id).collect())
+    Ok(cards.into_iter().map(|card| card.id).collect())
 }

@@ -24,6 +24,7 @@ pub static JOB_HANDLERS: &[Handler] = &[
 /// Shut the tasks down before the runtime ends: a transaction needs it to roll back.
 pub fn start(app: &Arc<App>) -> JoinSet<()> {
     let mut tasks = JoinSet::new();
+    tasks.spawn_local(keep_the_reserve(app.clone()));
     tasks.spawn_local(jobs::work(app.clone(), JOB_HANDLERS));
     tasks.spawn_local(follow_the_calendar(app.clone()));
     tasks.spawn_local(oai::harvests::keep_saving(app.clone()));
@@ -32,6 +33,15 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
     tasks.spawn_local(crate::usage::keep_saving(app.clone()));
     tasks.spawn_local(crate::researchmap::queue::watch_visibility(app.clone()));
     tasks
+}
+
+async fn keep_the_reserve(app: Arc<App>) {
+    loop {
+        if let Err(error) = app.reserve.top_up() {
+            tracing::debug!("cannot keep a reserve on the disk: {error}");
+        }
+        tokio::time::sleep(Duration::from_secs(10)).await;
+    }
 }
 
 async fn follow_the_calendar(app: Arc<App>) {

@@ -1,7 +1,9 @@
 //! Puts the features together: the one list of routes, and the work that runs beside them.
 
 pub mod background;
+mod essentials;
 mod openapi;
+mod parameters;
 
 use std::net::TcpListener;
 use std::sync::Arc;
@@ -42,6 +44,7 @@ fn routes(routes: &mut ServiceConfig<'_>) {
     crate::redirects::routes::configure(routes);
 
     crate::oai::routes::configure(routes);
+    crate::listings::routes::configure(routes);
     crate::search::routes::configure(routes);
     crate::feeds::routes::configure(routes);
     crate::irdb::routes::configure(routes);
@@ -81,8 +84,13 @@ pub fn application(
 > {
     let origins = &app.config.cors_origins;
     actix_web::App::new()
+        // A request meets the last of these first.
+        .wrap(from_fn(essentials::lend_reserve))
+        .wrap(from_fn(parameters::refuse_unknown))
         .wrap(from_fn(http::middleware::around))
+        .wrap(from_fn(pages::refusal::as_page))
         .wrap(Condition::new(!origins.is_empty(), cors(origins)))
+        .wrap(from_fn(http::stalls::time_out))
         .app_data(Data::from(app))
         .configure(pages::routes::take_query_links)
         .configure(|config| routes(&mut ServiceConfig::new(config)))
@@ -91,6 +99,11 @@ pub fn application(
 }
 
 pub fn serve(app: Arc<App>, listener: TcpListener, workers: usize) -> std::io::Result<Server> {
+    // Each connection is an open file, and the usual limit is 1,024.
+    #[cfg(unix)]
+    if let Err(error) = rlimit::increase_nofile_limit(u64::MAX) {
+        tracing::warn!("cannot raise the limit on open files: {error}");
+    }
     let server = HttpServer::new(move || application(app.clone()));
     Ok(server.workers(workers).shutdown_timeout(10).listen(listener)?.run())
 }

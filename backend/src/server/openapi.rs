@@ -27,7 +27,7 @@ pub fn document() -> &'static str {
     &DOCUMENT
 }
 
-fn build() -> Value {
+pub(super) fn build() -> Value {
     let (_, api) = actix_web::App::new()
         .into_utoipa_app()
         .openapi(Base::openapi())

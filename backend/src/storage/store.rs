@@ -52,6 +52,7 @@ impl Spool {
     pub async fn fill(&mut self, chunks: impl Stream<Item = Result<Bytes>>) -> Result<()> {
         let mut chunks = pin!(chunks);
         while let Some(chunk) = chunks.try_next().await? {
+            crate::room::admit(self.file.path(), chunk.len() as u64)?;
             self.writer.write_all(&chunk).await?;
             self.size += chunk.len() as u64;
         }

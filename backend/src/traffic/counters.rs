@@ -17,6 +17,13 @@ pub struct Window {
     pub seconds: i64,
 }
 
+impl Window {
+    /// Until counting starts again.
+    pub fn seconds_left(self, now: DateTime<Utc>) -> i64 {
+        self.seconds - now.timestamp() % self.seconds
+    }
+}
+
 pub struct Counters {
     redis: Option<Arc<Redis>>,
     local: Cache<String, Arc<AtomicI64>>,

@@ -7,7 +7,6 @@ use std::net::{IpAddr, Ipv6Addr};
 use std::sync::Arc;
 
 use actix_web::HttpRequest;
-use actix_web::http::StatusCode;
 use anyhow::Context;
 use bunko_shared::Message;
 use chrono::{DateTime, Utc};
@@ -34,14 +33,14 @@ const TOO_MANY_REQUESTS: Message = Message::new(
 );
 const TOO_MANY_ATTEMPTS: Message = Message::new(
     "too_many_attempts",
-    "パスワードの誤りが続いたため、最長15分間ログインを止めています",
-    "After too many wrong passwords, signing in is paused for up to 15 minutes",
+    "パスワードの誤りが続いたため、あと{minutes}分間ログインを止めています",
+    "After too many wrong passwords, signing in is paused for another {minutes} min",
 );
 
 const TOO_MANY_RESETS: Message = Message::new(
     "too_many_resets",
-    "再設定の依頼が続いたため、最長15分間受け付けを止めています",
-    "After too many requests, password resets are paused for up to 15 minutes",
+    "再設定の依頼が続いたため、あと{minutes}分間受け付けを止めています",
+    "After too many requests, password resets are paused for another {minutes} min",
 );
 
 pub struct Traffic {
@@ -97,10 +96,8 @@ impl Traffic {
             && self.counters.add(&format!("requests:{}", client(address)), REQUESTS, now, 1).await
                 > limit
         {
-            return Err(Error::new(
-                StatusCode::TOO_MANY_REQUESTS,
-                TOO_MANY_REQUESTS.with("limit", limit),
-            ));
+            let cause = TOO_MANY_REQUESTS.with("limit", limit);
+            return Err(Error::too_many(cause, REQUESTS.seconds_left(now)));
         }
         Ok(())
     }
@@ -112,7 +109,7 @@ impl Traffic {
     ) -> Result<()> {
         let key = format!("password-resets:{}", client(self.client_address(request)));
         if self.counters.add(&key, SIGN_INS, now, 1).await > ATTEMPTS_FROM_ONE_ADDRESS {
-            return Err(Error::new(StatusCode::TOO_MANY_REQUESTS, TOO_MANY_RESETS));
+            return Err(paused(TOO_MANY_RESETS, now));
         }
         Ok(())
     }
@@ -138,7 +135,7 @@ impl Traffic {
         // Counted first and given back on success, so that parallel guesses cannot slip past.
         for (key, limit) in &limits {
             if self.counters.add(key, SIGN_INS, now, 1).await > *limit {
-                return Err(Error::new(StatusCode::TOO_MANY_REQUESTS, TOO_MANY_ATTEMPTS));
+                return Err(paused(TOO_MANY_ATTEMPTS, now));
             }
         }
         let is_right = check.await?;
@@ -147,6 +144,11 @@ impl Traffic {
         }
         Ok(is_right)
     }
+}
+
+fn paused(message: Message, now: DateTime<Utc>) -> Error {
+    let seconds = SIGN_INS.seconds_left(now);
+    Error::too_many(message.with("minutes", (seconds + 59) / 60), seconds)
 }
 
 /// An IPv6 client has a whole /64 to choose from.

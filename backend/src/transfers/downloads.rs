@@ -1,7 +1,8 @@
 use actix_web::http::{StatusCode, header};
 use actix_web::web::{Data, Path};
 use actix_web::{HttpRequest, HttpResponse, get};
-use bunko_shared::Message;
+use bunko_shared::files::ItemFile;
+use bunko_shared::{Finding, Message, Text, display};
 use unicode_normalization::UnicodeNormalization;
 use utoipa_actix_web::service_config::ServiceConfig;
 
@@ -12,18 +13,26 @@ use crate::items::{self, ItemAddress};
 use crate::policy::Viewer;
 use crate::usage;
 
-const FILE_CLOSED: Message = Message::new(
+const EMBARGOED: Message =
+    Message::new("file_closed", "このファイルは{day}に公開されます", "This file opens on {day}");
+const FOR_USERS: Message = Message::new(
     "file_closed",
-    "このファイルは現在ダウンロードできません",
-    "This file is not open to you at present",
+    "このファイルは、ログインしたユーザーだけがダウンロードできます",
+    "Only users who have signed in can download this file",
+);
+const FOR_GROUPS: Message = Message::new(
+    "file_closed",
+    "このファイルは、指定されたグループのメンバーだけがダウンロードできます",
+    "Only members of certain groups can download this file",
 );
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes.service(download_file).service(download_file_below_page).service(preview_file);
 }
 
-/// Download a file of an item (`12`) or of one version (`12.1`). Takes `Range` and `If-None-Match`.
-#[utoipa::path(tag = "files", responses((status = 200, content_type = "*/*"), (status = 206), (status = 302), (status = 304), (status = 403), (status = 404), (status = 410)))]
+/// Download a file of an item (`12`) or of one version (`12.1`). Takes `Range`, `If-Range`,
+/// `If-Match` and `If-None-Match`.
+#[utoipa::path(tag = "files", responses((status = 200, content_type = "*/*"), (status = 206), (status = 302), (status = 304), (status = 403), (status = 404), (status = 410), (status = 412)))]
 #[get("/record/{id}/files/{name}")]
 async fn download_file(
     app: Data<App>,
@@ -35,7 +44,7 @@ async fn download_file(
 }
 
 /// The same download below the item's page, where Google Scholar wants it.
-#[utoipa::path(tag = "files", responses((status = 200, content_type = "*/*"), (status = 206), (status = 302), (status = 304), (status = 403), (status = 404), (status = 410)))]
+#[utoipa::path(tag = "files", responses((status = 200, content_type = "*/*"), (status = 206), (status = 302), (status = 304), (status = 403), (status = 404), (status = 410), (status = 412)))]
 #[get("/records/{id}/files/{name}")]
 async fn download_file_below_page(
     app: Data<App>,
@@ -47,7 +56,7 @@ async fn download_file_below_page(
 }
 
 /// A PDF, image, sound or video to show in the browser. Any other file comes as a download.
-#[utoipa::path(tag = "files", responses((status = 200, content_type = "*/*"), (status = 206), (status = 302), (status = 304), (status = 403), (status = 404), (status = 410)))]
+#[utoipa::path(tag = "files", responses((status = 200, content_type = "*/*"), (status = 206), (status = 302), (status = 304), (status = 403), (status = 404), (status = 410), (status = 412)))]
 #[get("/record/{id}/file_preview/{name}")]
 async fn preview_file(
     app: Data<App>,
@@ -73,6 +82,14 @@ async fn send_file(
     }
 }
 
+fn why_closed(viewer: &Viewer, file: &ItemFile) -> Finding {
+    match file.embargo(viewer.today) {
+        Some(day) => EMBARGOED.with_text("day", &Text::from_fn(|lang| display::day(day, lang))),
+        None if file.groups.is_empty() => FOR_USERS.into(),
+        None => FOR_GROUPS.into(),
+    }
+}
+
 async fn stored_file(
     app: &App,
     viewer: &Viewer,
@@ -90,7 +107,7 @@ async fn stored_file(
         .or_else(|| listed().find(|file| file.name.nfc().eq(name.nfc())))
         .ok_or_else(Error::not_found)?;
     if !viewer.may_download(&item, file) {
-        return Err(Error::new(StatusCode::FORBIDDEN, FILE_CLOSED));
+        return Err(Error::new(StatusCode::FORBIDDEN, why_closed(viewer, file)));
     }
     let cover = crate::covers::appendix(app, &viewer.site, &item, file).await?;
     let mut response =

@@ -12,6 +12,7 @@ use isbot::Bots;
 use parking_lot::Mutex;
 use quick_cache::sync::Cache;
 
+use super::digests::Digester;
 use super::store::{self, Tally};
 use crate::app::App;
 use crate::db::Db;
@@ -34,6 +35,7 @@ pub struct Meter {
     agents: Cache<u64, bool>,
     /// Random, and never stored, so no address can be had from a hash.
     key: RandomState,
+    pub(super) digester: Digester,
 }
 
 impl Default for Meter {
@@ -43,6 +45,7 @@ impl Default for Meter {
             visits: Cache::new(VISITS_REMEMBERED),
             agents: Cache::new(AGENTS_REMEMBERED),
             key: RandomState::new(),
+            digester: Digester::default(),
         }
     }
 }
@@ -61,6 +64,13 @@ pub fn count_download(app: &App, request: &HttpRequest, item: ItemId, file: &str
 
 pub async fn save(app: &App) -> Result<()> {
     app.part::<Meter>().save(&app.db).await
+}
+
+/// For those who must go on when nothing can be written.
+pub(super) async fn save_or_keep(app: &App) {
+    if let Err(error) = save(app).await {
+        tracing::warn!("cannot save the usage counts: {error}");
+    }
 }
 
 impl Meter {
@@ -119,10 +129,16 @@ impl Meter {
 pub async fn keep_saving(app: Arc<App>) {
     // Compiling the list of robots takes a moment, which no reader should wait for.
     tokio::task::spawn_blocking(|| LazyLock::force(&ROBOTS));
+    let mut digested_on = None;
     loop {
-        tokio::time::sleep(SAVE_EVERY).await;
-        if let Err(error) = save(&app).await {
-            tracing::warn!("cannot save the usage counts: {error}");
+        let today = Some(app.db.today());
+        save_or_keep(&app).await;
+        if digested_on != today {
+            match app.part::<Meter>().digester.catch_up(&app.db).await {
+                Ok(()) => digested_on = today,
+                Err(error) => tracing::warn!("cannot sum the usage counts: {error}"),
+            }
         }
+        tokio::time::sleep(SAVE_EVERY).await;
     }
 }

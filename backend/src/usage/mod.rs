@@ -1,5 +1,7 @@
 //! Views and downloads: counted in memory, saved by day, and summed for charts and reports.
 
+mod digests;
+mod entities;
 mod meter;
 mod reading;
 mod report;

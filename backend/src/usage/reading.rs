@@ -1,66 +1,63 @@
 //! Usage as readers see it: one item's, and the ranking.
 
+use std::cmp::Reverse;
+use std::collections::HashMap;
+
 use bunko_shared::usage::{ItemUsage, RankedItem, UsageCounts, UsageRow};
 use bunko_shared::{ItemId, Text};
-use chrono::{Datelike, Months, NaiveDate};
-use sea_orm::FromQueryResult;
+use chrono::{Months, NaiveDate};
 use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::Meter;
-use super::store::{self, SUMS, Sum};
+use super::store::{self, ALL_TIME};
 use crate::app::App;
-use crate::db::Conn;
 use crate::error::Result;
 use crate::items::{self, Item};
 use crate::policy::{Viewer, Visible};
+use crate::search;
 
 const MONTHS_CHARTED: u32 = 12;
 
-#[derive(FromQueryResult)]
-struct MonthOfFile {
-    month: i32,
-    file: String,
-    hits: i64,
-}
-
 pub async fn of_item(app: &App, viewer: &Viewer, item: &Visible<Item>) -> Result<ItemUsage> {
-    let sql = "SELECT day / 100 AS month, file, CAST(SUM(hits) AS BIGINT) AS hits FROM usage_counts \
-               WHERE item_id = $1 GROUP BY day / 100, file";
-    let mut counted: Vec<MonthOfFile> = app.db.read().rows(sql, [item.id().0.into()]).await?;
-    let unsaved = app.part::<Meter>().unsaved_for(item.id()).into_iter();
-    counted.extend(unsaved.map(|(tally, hits)| MonthOfFile {
-        month: tally.day / 100,
-        file: tally.file,
-        hits,
-    }));
-    let sum = |belongs: &dyn Fn(&MonthOfFile) -> bool| {
-        let mut counts = UsageCounts::default();
-        for row in counted.iter().filter(|row| belongs(row)) {
-            let count = if row.file.is_empty() { &mut counts.views } else { &mut counts.downloads };
-            *count += row.hits as u64;
+    let month_of = |ago: u32| store::day_number(viewer.today - Months::new(ago)) / 100;
+    let saved = store::months_of(app.db.read(), item.id(), month_of(MONTHS_CHARTED - 1)).await?;
+    let saved = saved.into_iter().map(|row| (row.month, row.file, row.hits));
+    let unsaved =
+        app.part::<Meter>().unsaved_for(item.id()).into_iter().flat_map(|(tally, hits)| {
+            [tally.day / 100, ALL_TIME].map(|month| (month, tally.file.clone(), hits))
+        });
+    let mut by_month: HashMap<i32, UsageCounts> = HashMap::new();
+    let mut by_file: HashMap<String, UsageCounts> = HashMap::new();
+    for (month, file, hits) in saved.chain(unsaved) {
+        let counts = match file.is_empty() {
+            true => UsageCounts { views: hits as u64, downloads: 0 },
+            false => UsageCounts { views: 0, downloads: hits as u64 },
+        };
+        *by_month.entry(month).or_default() += counts;
+        if month == ALL_TIME {
+            *by_file.entry(file).or_default() += counts;
         }
-        counts
+    }
+    let row = |key: String, counts: Option<&UsageCounts>| UsageRow {
+        key,
+        name: Text::default(),
+        counts: counts.copied().unwrap_or_default(),
     };
-    let row = |key: String, counts| UsageRow { key, name: Text::default(), counts };
-    let months = (0..MONTHS_CHARTED).rev().map(|ago| {
-        let day = viewer.today - Months::new(ago);
-        let month = day.year() * 100 + day.month() as i32;
-        row(store::month_name(month.into()), sum(&|row| row.month == month))
-    });
+    let months = (0..MONTHS_CHARTED).rev().map(month_of);
     let files = item
         .version
         .files
         .iter()
         .filter(|file| viewer.may_list(item, file) && !file.is_thumbnail());
     let mut total = store::opening_totals(app.db.read(), item.id()).await?;
-    total += sum(&|_| true);
+    total += by_month.get(&ALL_TIME).copied().unwrap_or_default();
     Ok(ItemUsage {
         total,
-        months: months.collect(),
-        files: files
-            .map(|file| row(file.name.clone(), sum(&|row| row.file == file.name)))
+        months: months
+            .map(|month| row(store::month_name(month.into()), by_month.get(&month)))
             .collect(),
+        files: files.map(|file| row(file.name.clone(), by_file.get(&file.name))).collect(),
     })
 }
 
@@ -73,29 +70,30 @@ pub enum UsageMeasure {
 }
 
 pub async fn ranking(
-    conn: &Conn,
+    app: &App,
     viewer: &Viewer,
-    (from, to): (NaiveDate, NaiveDate),
+    period: (NaiveDate, NaiveDate),
     measure: UsageMeasure,
-    size: u32,
+    size: usize,
 ) -> Result<Vec<RankedItem>> {
-    let column = match measure {
-        UsageMeasure::Downloads => "downloads",
-        UsageMeasure::Views => "views",
+    let measured = |counts: &UsageCounts| match measure {
+        UsageMeasure::Downloads => counts.downloads,
+        UsageMeasure::Views => counts.views,
     };
-    let sql = format!(
-        "SELECT items.id, s.views, s.downloads FROM items \
-         JOIN (SELECT u.item_id, {SUMS} FROM usage_counts u WHERE {} GROUP BY u.item_id) s ON s.item_id = items.id \
-         WHERE s.{column} > 0 AND {} ORDER BY s.{column} DESC, items.id LIMIT {size}",
-        store::between(from, to),
-        viewer.sql_condition()
-    );
-    let sums: Vec<Sum> = conn.rows(&sql, []).await?;
-    let ids: Vec<ItemId> = sums.iter().map(|sum| ItemId(sum.id)).collect();
-    let summaries = items::reading::summaries(conn, viewer, &ids).await?.into_iter();
+    let mut used = app.part::<Meter>().digester.between(&app.db, period).await?;
+    let (_, shown) = search::lists::by_id(app, viewer, 0..usize::MAX).await?;
+    used.retain(|(id, counts)| measured(counts) > 0 && shown.binary_search(id).is_ok());
+    let rank = |(id, counts): &(ItemId, UsageCounts)| (Reverse(measured(counts)), *id);
+    if size < used.len() {
+        used.select_nth_unstable_by_key(size, rank);
+        used.truncate(size);
+    }
+    used.sort_unstable_by_key(rank);
+    let ids: Vec<ItemId> = used.iter().map(|(id, _)| *id).collect();
+    let summaries = items::reading::summaries(app.db.read(), viewer, &ids).await?.into_iter();
     Ok(summaries
         .filter_map(|item| {
-            Some(RankedItem { counts: sums.iter().find(|sum| sum.id == item.id.0)?.counts(), item })
+            Some(RankedItem { counts: used.iter().find(|(id, _)| *id == item.id)?.1, item })
         })
         .collect())
 }

@@ -75,7 +75,7 @@ async fn get_usage_ranking(
 ) -> Result<Json<Vec<RankedItem>>> {
     let (days, size) = (period.days(viewer.today)?, ranking.size.unwrap_or(20).min(100));
     Ok(Json(
-        reading::ranking(app.db.read(), &viewer, days, ranking.by.unwrap_or_default(), size)
+        reading::ranking(&app, &viewer, days, ranking.by.unwrap_or_default(), size as usize)
             .await?,
     ))
 }
@@ -96,7 +96,7 @@ async fn report_for(
 ) -> Result<UsageReport> {
     viewer.actor.require_staff()?;
     let days = period.days(viewer.today)?;
-    super::save(app).await?;
+    super::meter::save_or_keep(app).await;
     report::build(app.db.read(), viewer, days, grouping.by.unwrap_or_default()).await
 }
 

@@ -1,17 +1,22 @@
 //! The counts in the database.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use bunko_shared::ItemId;
 use bunko_shared::usage::UsageCounts;
 use chrono::{Datelike, NaiveDate};
-use sea_orm::FromQueryResult;
+use sea_orm::{ColumnTrait, EntityTrait, FromQueryResult, QueryFilter};
 
+use super::digests;
+use super::entities::month;
 use crate::db::{Conn, WriteTx};
 use crate::error::Result;
 
 /// Far above any real count, and far from overflowing when summed.
 const MAX_OPENING_TOTAL: u64 = 1 << 40;
+
+/// The month under which every month is summed.
+pub const ALL_TIME: i32 = 0;
 
 /// The columns of a [`Sum`], from `usage_counts u`.
 pub const SUMS: &str = "CAST(SUM(CASE WHEN u.file = '' THEN u.hits ELSE 0 END) AS BIGINT) AS views, \
@@ -33,7 +38,7 @@ impl Tally {
 }
 
 /// 1 April 2026 is 20260401, and so its month is 202604.
-fn day_number(day: NaiveDate) -> i32 {
+pub fn day_number(day: NaiveDate) -> i32 {
     day.year().clamp(0, 9999) * 10_000 + (day.month() * 100 + day.day()) as i32
 }
 
@@ -63,10 +68,24 @@ impl Sum {
 pub async fn add(tx: &WriteTx<'_>, counts: &HashMap<Tally, i64>) -> Result<()> {
     let sql = "INSERT INTO usage_counts (item_id, day, file, hits) VALUES ($1, $2, $3, $4) \
                ON CONFLICT (item_id, day, file) DO UPDATE SET hits = usage_counts.hits + $4";
+    let months = "INSERT INTO usage_months (item_id, month, file, hits) VALUES ($1, $2, $3, $4), ($1, 0, $3, $4) \
+                  ON CONFLICT (item_id, month, file) DO UPDATE SET hits = usage_months.hits + $4";
     for (Tally { item, day, file }, hits) in counts {
         tx.run(sql, [item.0.into(), (*day).into(), file.into(), (*hits).into()]).await?;
+        tx.run(months, [item.0.into(), (day / 100).into(), file.into(), (*hits).into()]).await?;
+    }
+    for day in BTreeSet::from_iter(counts.keys().map(|tally| tally.day)) {
+        digests::forget(tx, day).await?;
     }
     Ok(())
+}
+
+/// An item's counts for all time, and for each month from `first` on.
+pub async fn months_of(conn: &Conn, item: ItemId, first: i32) -> Result<Vec<month::Model>> {
+    let own = || month::Entity::find().filter(month::Column::ItemId.eq(item.0));
+    let mut rows = own().filter(month::Column::Month.eq(ALL_TIME)).all(conn).await?;
+    rows.extend(own().filter(month::Column::Month.gte(first)).all(conn).await?);
+    Ok(rows)
 }
 
 /// Gives an item the totals that it had in another system. They belong to no period. Loading them

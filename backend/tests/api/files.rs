@@ -91,6 +91,72 @@ async fn downloads_keep_their_names_and_take_ranges() {
 }
 
 #[actix_web::test]
+async fn downloads_honour_their_conditions() {
+    let site = TestApp::start().await;
+    publish(&site, &[json!({"name": "a.txt"})]).await;
+    let tag = site.guest.get("/record/1/files/a.txt").await.header("etag").to_owned();
+    let (weak, listed) = (format!("W/{tag}"), format!("\"other\", {tag}"));
+    for (name, value, status) in [
+        ("if-match", "*", 200),
+        ("if-match", &listed, 200),
+        ("if-match", "\"other\"", 412),
+        ("if-match", &weak, 412),
+        ("if-none-match", "*", 304),
+        ("if-none-match", &listed, 304),
+        ("if-none-match", &weak, 304),
+        ("if-none-match", "\"other\"", 200),
+    ] {
+        let reader = site.guest.with_header(name, value);
+        assert_eq!(reader.get("/record/1/files/a.txt").await.status, status, "{name}: {value}");
+        reader.get("/record/1/files/none.txt").await.expect(404);
+    }
+    let resuming = site.guest.with_header("range", "bytes=5-").with_header("if-none-match", "*");
+    let refused = resuming.with_header("if-match", "\"other\"").get("/record/1/files/a.txt").await;
+    refused.problem(412, "file_replaced");
+}
+
+#[actix_web::test]
+async fn a_refused_download_is_a_page_for_a_browser_and_a_problem_for_a_program() {
+    let site = TestApp::start().await;
+    let files = [
+        json!({"name": "later.pdf", "opens_on": "2999-04-01"}),
+        json!({"name": "members.pdf", "access": "signed_in"}),
+        json!({"name": "secret.pdf", "access": "not_published"}),
+    ];
+    publish(&site, &files).await;
+    let browser = site.guest.with_header("accept", "text/html,application/xml;q=0.9,*/*;q=0.8");
+    let page = async |path: &str, status: u16| {
+        let answer = browser.get(path).await;
+        assert_eq!(
+            (answer.status, answer.header("content-type")),
+            (status, "text/html; charset=utf-8")
+        );
+        answer.text()
+    };
+    let (item, sign_in) = ("<a href=\"/records/1\">ファイル</a>", "/sign-in?next=%2Frecords%2F1");
+    for (path, status, code, reason) in [
+        ("/record/1/files/later.pdf", 403, "file_closed", "2999年4月1日に公開されます"),
+        ("/records/1.1/files/members.pdf?lang=en", 403, "file_closed", "users who have signed in"),
+        ("/record/1/file_preview/secret.pdf", 404, "not_found", "見つかりません"),
+    ] {
+        let text = page(path, status).await;
+        assert!([reason, item, sign_in].iter().all(|part| text.contains(part)), "{text}");
+        site.guest.get(path).await.problem(status, code);
+    }
+    assert!(page("/api/v1/usage/report.xlsx", 401).await.contains("/sign-in?next="));
+    site.admin
+        .with_header("accept", "text/html")
+        .get("/api/v1/items/9")
+        .await
+        .problem(404, "not_found");
+
+    // A hidden item's page says no more than that of one that never was.
+    site.admin.patch("/api/v1/items/1", json!({"public": false})).await.expect(200);
+    let absent = page("/record/9/files/later.pdf", 404).await.replace("records%2F9", "records%2F1");
+    assert_eq!(page("/record/1/files/later.pdf", 404).await, absent);
+}
+
+#[actix_web::test]
 async fn only_harmless_types_show_in_the_browser() {
     let site = TestApp::start().await;
     let table = [

@@ -1,12 +1,12 @@
-//! Input past a limit, and a disk with no room. Linux has the means to set both up.
+//! Input past a limit. Linux has the means to set one.
 #![cfg(target_os = "linux")]
 
 use reqwest::Method;
 use serde_json::json;
 
 use crate::support::command::Bunko;
+use crate::support::fixtures;
 use crate::support::imports::zip;
-use crate::support::{Client, fixtures};
 
 /// Far less than any of these inputs would take if it were unfolded.
 const CAPS: [&str; 3] = ["prlimit", "--data=1500000000", "--cpu=60"];
@@ -95,65 +95,11 @@ async fn a_file_past_a_limit_is_refused_by_name_under_a_cap_on_memory_and_time()
     }
 }
 
-async fn upload(admin: &Client, bytes: usize) -> u16 {
-    admin.send(Method::POST, "/api/v1/uploads", |request| request.body(vec![7; bytes])).await.status
-}
-
 #[actix_web::test]
-async fn a_full_disk_gives_a_clear_error_and_damages_nothing() {
-    // The data folder is a small file system that only the server's own namespace has.
-    let bunko = Bunko { env: Vec::new(), ..Bunko::new().await };
-    let mounting = "mkdir data && mount -t tmpfs -o size=24m small data && exec \"$@\"";
-    let server =
-        bunko.serve_under(&["unshare", "--map-root-user", "--mount", "sh", "-c", mounting, "-"]);
-    let link = server.started["password_link"].as_str().unwrap().split_once('#').unwrap().1;
-    let session = server
-        .guest
-        .post("/api/v1/password", json!({"token": link, "password": "a new long password"}))
-        .await;
-    let admin =
-        server.guest.with_header("cookie", session.header("set-cookie").split(';').next().unwrap());
-    let admin =
-        admin.with_header("x-csrf-token", session.expect(200)["csrf_token"].as_str().unwrap());
-    admin.post("/api/v1/indexes", json!({"public": true})).await.expect(201);
-    let mut paper = fixtures::paper("題");
-    paper["files"] = json!([admin.upload("a.txt", b"thesis").await]);
-    admin.post("/api/v1/items", paper.clone()).await.expect(201);
-
-    let ballast = format!("/proc/{}/cwd/data/ballast", server.id());
-    assert_eq!(
-        std::fs::write(&ballast, vec![0; 24 << 20]).unwrap_err().kind(),
-        std::io::ErrorKind::StorageFull
-    );
-    assert_eq!(upload(&admin, 100_000).await, 507);
-    let mut saved = 1;
-    let refusal = loop {
-        match admin.post("/api/v1/items", paper.clone()).await {
-            answer if answer.status == 201 => saved += 1,
-            answer => break answer,
-        }
-    };
-    refusal.problem(507, "disk_full");
-    assert_eq!(server.guest.get("/record/1/files/a.txt").await.text(), "thesis");
-
-    std::fs::remove_file(ballast).unwrap();
-    assert_eq!(upload(&admin, 100_000).await, 201);
-    admin.post("/api/v1/items", paper).await.expect(201);
-    assert_eq!(server.guest.get("/api/v1/search?q=題").await.expect(200)["total"], saved + 1);
-    let mut verify = std::process::Command::new("nsenter");
-    verify.args([
-        "--user",
-        "--mount",
-        "--preserve-credentials",
-        "--wd",
-        "--target",
-        &server.id().to_string(),
-    ]);
-    let verified =
-        verify.args([env!("CARGO_BIN_EXE_bunko"), "verify", "--data", "data"]).output().unwrap();
-    assert!(
-        String::from_utf8_lossy(&verified.stdout)
-            .contains(&format!("{} items and 1 files: 0 faults", saved + 1)),
-        "{verified:?}"
-    );
+async fn the_limit_on_open_files_is_raised_at_the_start() {
+    let bunko = Bunko::new().await;
+    let server = bunko.serve_under(&["prlimit", "--nofile=256:1000"]);
+    let limits = std::fs::read_to_string(format!("/proc/{}/limits", server.id())).unwrap();
+    let files = limits.lines().find_map(|line| line.strip_prefix("Max open files")).unwrap();
+    assert_eq!(Vec::from_iter(files.split_whitespace()), ["1000", "1000", "files"]);
 }

@@ -1,5 +1,11 @@
+use std::time::Duration;
+
 use actix_web::test::TestRequest;
+use chrono::TimeDelta;
 use serde_json::json;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::TcpStream;
+use tokio::time::timeout;
 
 use crate::support::TestApp;
 
@@ -33,7 +39,8 @@ async fn a_crawler_is_limited_and_harvesters_users_and_the_campus_are_not() {
 
 #[actix_web::test]
 async fn guessing_passwords_is_paused_whatever_address_is_claimed() {
-    let site = TestApp::start().await;
+    // Here the test is a reader, and no proxy.
+    let site = TestApp::start_with(|config| config.trusted_proxies.clear()).await;
     site.set_time("2027-04-01T00:00:00Z");
     let guess = async |n: u8| {
         site.guest
@@ -47,6 +54,61 @@ async fn guessing_passwords_is_paused_whatever_address_is_claimed() {
     guess(10).await.problem(429, "too_many_attempts");
     site.set_time("2027-04-01T00:15:00Z");
     guess(11).await.problem(401, "wrong_sign_in");
+}
+
+#[actix_web::test]
+async fn behind_a_proxy_one_readers_wrong_passwords_pause_only_that_reader() {
+    const PASSWORD: &str = "a new long password";
+    let site = TestApp::start().await;
+    let link = site.admin.post("/api/v1/users/1/password-link", json!({})).await.expect(201);
+    let token = link["url"].as_str().unwrap().split_once('#').unwrap().1;
+    let chosen = json!({"token": token, "password": PASSWORD});
+    site.guest.post("/api/v1/password", chosen).await.expect(200);
+    site.set_time("2027-04-01T00:02:00Z");
+    let sign_in = async |addresses: &str, password: &str| {
+        let reader = site.guest.with_header("x-forwarded-for", addresses);
+        reader.post("/api/v1/session", json!({"name": "admin", "password": password})).await
+    };
+    // The first address is the reader's own claim, which here is the librarian's.
+    for _ in 0..10 {
+        sign_in("192.0.2.1, 198.51.100.7", "guess").await.problem(401, "wrong_sign_in");
+    }
+    sign_in("192.0.2.1", PASSWORD).await.expect(200);
+    site.set_time("2027-04-01T00:03:00Z");
+    let paused = sign_in("192.0.2.2, 198.51.100.7", PASSWORD).await;
+    paused.problem(429, "too_many_attempts");
+    let seconds: i64 = paused.header("retry-after").parse().unwrap();
+    assert!((661..=720).contains(&seconds), "{seconds}");
+    site.clock.set(site.clock.now() + TimeDelta::seconds(seconds));
+    sign_in("198.51.100.7", PASSWORD).await.expect(200);
+}
+
+#[actix_web::test]
+async fn a_body_that_stalls_is_given_up_and_its_connection_closed() {
+    let site = TestApp::start_with(|config| config.stall_seconds = 1).await;
+    let stalled = async |line: &str, framing: &str, status: &str| {
+        let address = site.guest.url.trim_start_matches("http://");
+        let mut socket = TcpStream::connect(address).await.unwrap();
+        let start = format!(
+            "{line} HTTP/1.1\r\nHost: bunko\r\nContent-Type: application/json\r\n{framing}"
+        );
+        socket.write_all(start.as_bytes()).await.unwrap();
+        let mut answer = String::new();
+        let closed = timeout(Duration::from_secs(60), socket.read_to_string(&mut answer));
+        closed.await.unwrap().unwrap();
+        assert!(answer.starts_with(&format!("HTTP/1.1 {status}")), "{answer}");
+        assert!(answer.contains("connection: close"), "{answer}");
+    };
+    let (sized, chunked) =
+        ("Content-Length: 100\r\n\r\n{", "Transfer-Encoding: chunked\r\n\r\n1\r\n{\r\n");
+    tokio::join!(
+        stalled("POST /api/v1/session", sized, "408"),
+        stalled("POST /api/v1/session", chunked, "408"),
+        stalled("POST /oai", sized, "408"),
+        // These are answered before their bodies are read.
+        stalled("POST /api/v1/uploads", chunked, "401"),
+        stalled("GET /healthz", chunked, "200"),
+    );
 }
 
 #[actix_web::test]

@@ -4,6 +4,7 @@ mod communities;
 mod forgot_password;
 mod groups;
 mod own_account;
+mod quota;
 mod set_password;
 mod sign_in;
 mod users;

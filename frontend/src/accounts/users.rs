@@ -67,6 +67,7 @@ fn fields(form: RwSignal<Account>, communities: Signal<Vec<(i64, Text)>>) -> Any
         {move || needs_community.get().then(|| view! {
             <IdField label=t("管理するコミュニティ", "Their community") pointer="/community" value=community options=communities />
         })}
+        {super::quota::quota_field(form)}
         <div class="field"><CheckField label=t("ログインを許可する", "May sign in") value=bind!(form, active) /></div>
         {password_link(form.read_untracked().id)}
     }

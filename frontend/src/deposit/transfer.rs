@@ -36,7 +36,7 @@ pub async fn send(file: &File, progress: Callback<f64>) -> Answer<Upload> {
         };
         if !matches!(
             problem.code.as_str(),
-            "no_answer" | "body_cut_off" | "upload_gap" | "unavailable"
+            "no_answer" | "body_cut_off" | "body_stalled" | "upload_gap" | "unavailable"
         ) {
             return Err(problem);
         }

@@ -14,7 +14,7 @@ pub mod researchmap_stand_in;
 pub mod searching;
 
 pub use app::TestApp;
-pub use client::Client;
+pub use client::{Answer, Client};
 
 pub async fn until(mut holds: impl AsyncFnMut() -> bool) {
     let wait = async {
