@@ -6,6 +6,9 @@ use std::sync::atomic::{AtomicI64, Ordering};
 use chrono::{DateTime, NaiveDate, TimeDelta, Utc};
 use chrono_tz::Tz;
 
+/// How far the clocks of two nodes may differ. A stored time that is further ahead was set by a wrong clock.
+pub const DRIFT: TimeDelta = TimeDelta::minutes(10);
+
 #[derive(Clone, Debug, Default)]
 pub struct Clock {
     milliseconds_ahead: Arc<AtomicI64>,

@@ -3,9 +3,11 @@
 
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, anyhow, bail, ensure};
 use bunko_shared::doi::{self, Agency, SuffixMethod};
+use bunko_shared::site::is_local_host;
 use chrono_tz::Tz;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -22,8 +24,11 @@ pub struct Config {
     /// The `bunko` program, which is run again to read each PDF.
     #[serde(skip, default = "this_program")]
     pub program: PathBuf,
-    /// Without a final slash. Empty means the address that the server listens on.
+    /// Without a final slash. The snapshot's settings have the address that the site keeps now.
     pub public_url: String,
+    /// Whether the operator left `public_url` open, so that it holds the kept or the listening address.
+    #[serde(skip)]
+    pub url_is_default: bool,
     pub time_zone: Tz,
     pub database_url: Option<String>,
     pub storage_url: Option<String>,
@@ -77,6 +82,7 @@ impl Default for Config {
             data: PathBuf::new(),
             program: this_program(),
             public_url: String::new(),
+            url_is_default: false,
             time_zone: chrono_tz::Asia::Tokyo,
             database_url: None,
             storage_url: None,
@@ -163,21 +169,15 @@ impl Config {
         let mut config: Self = serde_path_to_error::deserialize(Value::Object(settings))
             .map_err(|error| anyhow!(wrong(&error.path().to_string(), error.inner())))?;
         config.public_url.truncate(config.public_url.trim_end_matches('/').len());
-        let is_site = |url: &url::Url| {
-            matches!(url.scheme(), "http" | "https") && url.path() == "/" && url.query().is_none()
-        };
         ensure!(
-            config.public_url.is_empty()
-                || url::Url::parse(&config.public_url).as_ref().is_ok_and(is_site),
+            config.public_url.is_empty() || origin_of(&config.public_url).is_some(),
             wrong("public_url", "write it like https://repo.example.ac.jp, with no path")
         );
         // As a browser sends it, since that is what it is compared with.
         for origin in config.cors_origins.iter_mut().filter(|origin| *origin != "*") {
-            let url = url::Url::parse(origin).ok().filter(is_site);
-            let url = url.with_context(|| {
+            *origin = origin_of(origin).with_context(|| {
                 wrong("cors_origins", "write each like https://library.example.ac.jp, or *")
             })?;
-            *origin = url.origin().ascii_serialization();
         }
         for (name, value) in [
             ("max_upload_bytes", config.max_upload_bytes),
@@ -195,16 +195,26 @@ impl Config {
     /// Takes the listening address as the public one, unless that is set.
     pub fn listening_on(mut self, address: &str) -> Self {
         if self.public_url.is_empty() {
-            self.public_url = format!("http://{address}");
+            (self.public_url, self.url_is_default) = (format!("http://{address}"), true);
         }
         self
     }
 
+    /// With the address that the site keeps, unless the operator has set one.
+    pub fn keeping(self: Arc<Self>, address: Option<String>) -> Arc<Self> {
+        match address.filter(|_| self.url_is_default) {
+            Some(public_url) => Arc::new(Self { public_url, ..Self::clone(&self) }),
+            None => self,
+        }
+    }
+
+    /// The operator's address, if others can reach it.
+    pub fn lasting_url(&self) -> Option<&str> {
+        (!self.url_is_default && !is_local_host(&self.host())).then_some(&self.public_url)
+    }
+
     pub fn host(&self) -> String {
-        url::Url::parse(&self.public_url)
-            .ok()
-            .and_then(|url| url.host_str().map(str::to_owned))
-            .unwrap_or_default()
+        host_of(&self.public_url)
     }
 
     /// The absolute form of a path of this site.
@@ -220,6 +230,20 @@ impl Config {
             Agency::NdlJalc => &self.doi_root_ndl_jalc,
         }
     }
+}
+
+/// The address of a whole site, in its standard form.
+pub fn origin_of(address: &str) -> Option<String> {
+    let url = url::Url::parse(address).ok()?;
+    let is_site =
+        matches!(url.scheme(), "http" | "https") && url.path() == "/" && url.query().is_none();
+    is_site.then(|| url.origin().ascii_serialization())
+}
+
+/// Empty for what is no address.
+pub fn host_of(address: &str) -> String {
+    let url = url::Url::parse(address).ok();
+    url.and_then(|url| url.host_str().map(str::to_owned)).unwrap_or_default()
 }
 
 fn wrong(name: &str, reason: impl std::fmt::Display) -> String {

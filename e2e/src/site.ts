@@ -14,6 +14,8 @@ export interface SiteOptions {
   port?: number;
   /** A backup to restore, in place of the demo. */
   backup?: string;
+  /** An archive of `./dev freeze`, whose data folder is served in place of the demo. */
+  release?: string;
   /** A new site, in place of the demo. */
   empty?: boolean;
 }
@@ -37,11 +39,12 @@ export class Site {
 
   /** With `original`, it is another node of that site. */
   constructor(private readonly options: SiteOptions, original?: Site) {
-    const { items = 0, env, backup, empty } = options;
+    const { items = 0, env, backup, release, empty } = options;
+    if (release) execFileSync("tar", ["-xzf", release, "-C", this.data, "--strip-components=2", "./data"]);
     this.env = { ...process.env, ...env };
     this.tokens = original?.tokens ?? new Map();
     const filling = backup ? ["restore", backup] : ["demo", "--items", String(items)];
-    this.users = original?.users ?? (empty ? [] : (this.run<{ users?: SignIn[] }>(...filling).users ?? []));
+    this.users = original?.users ?? (empty || release ? [] : (this.run<{ users?: SignIn[] }>(...filling).users ?? []));
   }
 
   twin(port: number): Site {

@@ -161,6 +161,7 @@ test("a backup of one machine restores into a cluster, and back", async ({ start
   const { nodes, front } = await startCluster({ backup: backedUp(alone) });
   expect(await contents(front)).toEqual(await contents(alone));
 
-  expect(await publish(front, "続きの研究")).toBe(21);
+  // The original may have gone on from 21.
+  expect(await publish(front, "続きの研究")).toBeGreaterThan(1_000_000);
   expect(await contents(await startSite({ backup: backedUp(nodes[1]) }))).toEqual(await contents(front));
 });

@@ -17,17 +17,24 @@ for (const lang of LANGUAGES) {
     await page.getByLabel(w("ロゴ", "Logo"), { exact: true }).setInputFiles({ name: "logo.gif", mimeType: "image/gif", buffer: PIXEL });
     await expect(page.locator(".site-name img")).toHaveJSProperty("naturalWidth", 1);
     await page.getByLabel(w("JaLC DOI のプレフィックス", "Prefix of JaLC DOI"), { exact: true }).fill("10.12345");
-    await page.getByLabel(w("JaLC DOI を使う", "Offer JaLC DOI"), { exact: true }).check();
+    const address = page.getByRole("textbox", { name: w("サイトのアドレス", "The site's address") });
+    await expect(address).toHaveValue("");
+    await address.fill(site.url);
     await page.getByLabel(w("インデックス名 (日本語)", "Index name (Japanese)")).fill("紀要");
     await page.keyboard.press("Enter");
     await expect(page.getByRole("alert")).toContainText(w("連絡先メールアドレス", "contact e-mail address"));
     await expectAccessible(page);
     await page.getByRole("textbox", { name: w("連絡先メールアドレス", "Contact e-mail address") }).fill("library@example.ac.jp");
     await page.keyboard.press("Enter");
+    await expect(page.getByRole("alert")).toContainText(w("学外から接続できません", "cannot be reached from outside"));
+    await address.fill("https://repo.example.ac.jp");
+    await page.keyboard.press("Enter");
 
     await expect(page.getByRole("link", { name: w("0 件中 0 件", "0 of 0 records") })).toBeVisible();
     expect(await site.api("GET", "/indexes")).toMatchObject([{ name: { ja: "紀要" }, public: true }]);
-    expect(JSON.stringify(await site.api("GET", "/identifiers/settings"))).toContain("10.12345");
+    const { prefixes } = await site.api<{ prefixes: { agencies: object[] } }>("GET", "/identifiers/settings");
+    expect(prefixes.agencies[0]).toEqual({ agency: "JaLC", prefix: "10.12345", enabled: true });
+    expect(site.run<{ password_link: string }>("password-link", "admin").password_link).toContain("https://repo.example.ac.jp/");
     const served = await (await fetch(site.url, { headers: { "accept-language": lang } })).text();
     expect(served).toMatch(new RegExp(`<img src="/logo.png\\?v=\\d+" alt="">${w("湖畔大学リポジトリ", "Kohan Repository")}`));
   });

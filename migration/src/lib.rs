@@ -13,8 +13,9 @@ mod m0008_bulk;
 mod m0010_housekeeping;
 mod m0012_plans;
 mod m0015_drafts;
-mod m0018_retractions;
+mod m0016_identity;
 mod m0017_trouble;
+mod m0018_retractions;
 mod tables;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -38,6 +39,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0015_drafts::Migration),
             Box::new(m0018_retractions::Migration),
             Box::new(m0017_trouble::Migration),
+            Box::new(m0016_identity::Migration),
         ]
     }
 }

@@ -29,6 +29,12 @@ pub struct Dashboard {
     pub free_bytes: u64,
     pub last_backup: Option<DateTime<Utc>>,
     pub last_verification: Option<Verification>,
+    /// A copy calls no outside service until an administrator says that it is the live site.
+    pub is_copy: bool,
+    /// Whether the site has an address that others can reach.
+    pub has_address: bool,
+    /// Whether typed suffixes wait for the list of DOIs that were granted after the backup.
+    pub awaits_lost_dois: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

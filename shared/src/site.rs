@@ -1,5 +1,7 @@
 //! What a client needs to know about the repository.
 
+use std::net::IpAddr;
+
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
@@ -70,4 +72,27 @@ pub struct SiteInfo {
     pub max_upload_bytes: u64,
     #[serde(default)]
     pub personal_trees: bool,
+}
+
+/// Where readers and harvesters reach the site.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(default)]
+pub struct Address {
+    /// Like `https://repo.example.ac.jp`. Empty while the site has none.
+    pub url: String,
+    /// Whether the operator's `public_url` decides it. Ignored when saving.
+    pub is_fixed: bool,
+}
+
+/// Whether a host means something only on one machine or one private network.
+pub fn is_local_host(host: &str) -> bool {
+    let host = host.trim_matches(['[', ']', '.']).to_ascii_lowercase();
+    match host.parse().map(|address: IpAddr| address.to_canonical()) {
+        Ok(IpAddr::V4(ip)) => {
+            ip.is_loopback() || ip.is_unspecified() || ip.is_private() || ip.is_link_local()
+        }
+        Ok(IpAddr::V6(ip)) => ip.is_loopback() || ip.is_unspecified() || ip.is_unique_local(),
+        Err(_) => matches!(host.rsplit('.').next(), Some("localhost" | "")),
+    }
 }

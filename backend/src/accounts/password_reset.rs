@@ -17,8 +17,12 @@ use crate::jobs::{self, Handler, Job, Outcome};
 use crate::mail::{self, Mail};
 
 /// The link is made when the mail is sent, so that no job row holds a secret.
-pub const HANDLER: Handler =
-    Handler { kind: "password_reset", retries: 10, run: |app, job| Box::pin(send_link(app, job)) };
+pub const HANDLER: Handler = Handler {
+    kind: "password_reset",
+    calls_out: true,
+    retries: 10,
+    run: |app, job| Box::pin(send_link(app, job)),
+};
 
 const NO_MAIL: Message = Message::new(
     "mail_is_off",

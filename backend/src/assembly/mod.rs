@@ -16,14 +16,23 @@ use crate::leases::Leases;
 use crate::parts::Parts;
 use crate::redis::Redis;
 use crate::room::Reserve;
+use crate::site::KeptAddress;
 use crate::storage::Blobs;
 use crate::traffic::Traffic;
-use crate::{covers, items, listings, lookup, mail, oai, researchmap, search, transfers, usage};
+use crate::{
+    covers, items, listings, lookup, mail, oai, profile, researchmap, search, transfers, usage,
+};
 
 /// Sets up whatever the data folder lacks.
 pub async fn open(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
-    create_data_folder(&config)
-        .with_context(|| format!("cannot set up the data folder {}", config.data.display()))?;
+    let data = config.data.clone();
+    assemble(config, clock)
+        .await
+        .with_context(|| format!("cannot open the site in {}", data.display()))
+}
+
+async fn assemble(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
+    create_data_folder(&config)?;
     mail::check_settings(&config)?;
     let redis = config.redis_url.as_deref().map(Redis::open).transpose()?.map(Arc::new);
     let config = Arc::new(config);
@@ -32,7 +41,7 @@ pub async fn open(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
     // SQLite needs a little room even to be read.
     let reserve = Reserve::new(&config.data);
     let _loan = reserve.lend();
-    let app = App {
+    let mut app = App {
         reserve,
         leases: Leases::new(redis.clone(), clock.clone()),
         db: Db::open(config.clone(), clock, load_site, parts(&config)?).await?,
@@ -42,6 +51,11 @@ pub async fn open(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
     };
     first_start::set_up(&app.db).await?;
     crate::files::ownership::refuse_foreign_store(&app).await?;
+    let site = app.db.site().await?;
+    if site.settings.get::<KeptAddress>()?.0.is_none() {
+        profile::address::keep_operators(&app.db).await;
+    }
+    app.config = site.config.clone();
     Ok(Arc::new(app))
 }
 

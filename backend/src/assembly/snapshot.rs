@@ -11,7 +11,7 @@ use crate::db::Conn;
 use crate::db::column::{from_json, from_name};
 use crate::error::Result;
 use crate::profile::logo::Logo;
-use crate::site::{Community, Site};
+use crate::site::{Community, KeptAddress, Site};
 use crate::{indexes, item_types, settings};
 
 pub async fn load(conn: &Conn, config: Arc<Config>, revision: i64) -> Result<Site> {
@@ -35,7 +35,7 @@ pub async fn load(conn: &Conn, config: Arc<Config>, revision: i64) -> Result<Sit
     });
     Ok(Site {
         revision,
-        config,
+        config: config.keeping(settings.get::<KeptAddress>()?.0),
         profile: settings.get()?,
         logo: settings.get::<Logo>()?.address()?,
         settings: Arc::new(settings),

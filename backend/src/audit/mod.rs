@@ -2,10 +2,12 @@
 
 pub mod entities;
 
+use chrono::{DateTime, Utc};
 use sea_orm::{EntityTrait, IntoActiveModel};
 
 use self::entities::entry;
-use crate::db::WriteTx;
+use crate::clock::instant;
+use crate::db::{Conn, WriteTx};
 use crate::error::Result;
 use crate::policy::Actor;
 
@@ -28,6 +30,12 @@ pub async fn record_each(
     subjects: impl Iterator<Item = String>,
 ) -> Result<()> {
     insert(tx, subjects.map(|subject| row(tx, actor, action, subject, "")).collect()).await
+}
+
+/// When anything was last changed.
+pub async fn last_change(conn: &Conn) -> Result<Option<DateTime<Utc>>> {
+    let sql = "SELECT at FROM audit_log ORDER BY revision DESC LIMIT 1";
+    Ok(conn.column(sql, []).await?.pop().map(instant))
 }
 
 fn row(

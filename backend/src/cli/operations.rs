@@ -1,17 +1,24 @@
 use std::path::{Path, PathBuf};
 
+use actix_web::rt::signal::unix::{SignalKind, signal};
 use actix_web::test::{TestRequest, call_service, init_service};
+use anyhow::{Context, bail};
 use bunko_shared::Finding;
 use clap::Subcommand;
+use futures_util::future::{Either, select};
 use serde_json::json;
 
-use super::{Common, Report};
+use super::{Common, Report, operator};
 use crate::app::App;
 use crate::assembly;
 use crate::clock::Clock;
 use crate::config::{Config, DEFAULT_LISTEN};
+use crate::operations::copy::{self, Since};
 use crate::operations::{backup, static_site, verify};
-use crate::{items, server};
+use crate::{items, pids, server};
+
+pub(super) const IS_COPY: &str = "This site is a copy: it sends no mail and calls no outside service. \
+    When it takes the original's place, run `bunko go-live`, or say so under Administration";
 
 #[derive(Subcommand)]
 pub enum Operations {
@@ -21,15 +28,24 @@ pub enum Operations {
     )]
     Backup { file: PathBuf },
     /// Make a new site from a backup, on SQLite or PostgreSQL, whichever the settings name.
+    ///
+    /// It is a copy, which calls nobody until `go-live`. Its new ids begin far above any that the
+    /// original may have given out since the backup.
     #[command(
-        after_help = "Example:\n  bunko restore /backups/bunko-2027-04-01.zip --data /var/lib/bunko --next-item-id 5000"
+        after_help = "Example:\n  bunko restore /backups/bunko-2027-04-01.zip --data /var/lib/bunko"
     )]
     Restore {
         file: PathBuf,
-        /// Number new items from here, so that no id or DOI given out since the backup is given again.
-        #[arg(long, value_name = "ID", value_parser = clap::value_parser!(u32).range(1..))]
-        next_item_id: Option<u32>,
+        /// Number new items from here, if you know that the original never reached this id.
+        #[arg(long, value_name = "ID", value_parser = clap::value_parser!(i64).range(1..1 << 52))]
+        next_item_id: Option<i64>,
+        /// Go on with the next ids, since the original was stopped before the backup, as for a move.
+        #[arg(long, conflicts_with = "next_item_id")]
+        nothing_lost: bool,
     },
+    /// Say that a restored copy is now the live site, so that it sends mail and calls outside services.
+    #[command(after_help = "Example:\n  bunko go-live --data /var/lib/bunko")]
+    GoLive,
     /// Check every file against its checksum, and the tree, the items and the DOIs against their rules.
     #[command(after_help = "Example:\n  bunko verify --data /var/lib/bunko")]
     Verify,
@@ -44,7 +60,11 @@ impl Operations {
     pub(super) async fn run(self, common: &Common) -> anyhow::Result<Report> {
         Ok(match self {
             Self::Backup { file } => back_up(common, &file).await?,
-            Self::Restore { file, next_item_id } => restore(common, &file, next_item_id).await?,
+            Self::Restore { file, next_item_id, nothing_lost } => {
+                let known = next_item_id.map_or(Since::Unknown, Since::ItemsBelow);
+                restore(common, &file, if nothing_lost { Since::Nothing } else { known }).await?
+            }
+            Self::GoLive => go_live(&*common.open().await?).await?,
             Self::Verify => verified(&*common.open().await?).await?,
             Self::ExportStatic { folder } => export_static(common, &folder).await?,
         })
@@ -63,7 +83,15 @@ fn warn_if_empty(data: &Path, items: u64) {
 }
 
 async fn back_up(common: &Common, file: &Path) -> anyhow::Result<Report> {
-    let written = backup::write(&*common.open().await?, file).await?;
+    let app = common.open().await?;
+    let (mut interrupt, mut terminate) =
+        (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    let stop = select(Box::pin(interrupt.recv()), Box::pin(terminate.recv()));
+    // Dropping the work removes its temporary file.
+    let written = match select(Box::pin(backup::write(&app, file)), stop).await {
+        Either::Left((written, _)) => written?,
+        Either::Right(_) => bail!("the backup was stopped"),
+    };
     let backup::Written { file, items, files, faults } = &written;
     warn_if_empty(&common.data, *items as u64);
     let text =
@@ -71,26 +99,28 @@ async fn back_up(common: &Common, file: &Path) -> anyhow::Result<Report> {
     Ok(Report::new(text, &written).refused_if(!faults.is_empty()))
 }
 
-async fn restore(
-    common: &Common,
-    file: &Path,
-    next_item_id: Option<u32>,
-) -> anyhow::Result<Report> {
-    backup::restore(&Config::load(&common.data)?, file).await?;
+async fn restore(common: &Common, file: &Path, since: Since) -> anyhow::Result<Report> {
+    backup::restore_knowing(&Config::load(&common.data)?, file, since)
+        .await
+        .with_context(|| format!("cannot restore into {}", common.data.display()))?;
     let app = common.open().await?;
-    let tx = app.db.write().await?;
-    tx.raise_counter(items::store::COUNTER, i64::from(next_item_id.unwrap_or(1)) - 1).await?;
-    let last: i64 = tx
-        .value("SELECT value FROM counters WHERE name = $1", [items::store::COUNTER.into()])
-        .await?;
-    tx.commit().await?;
+    let next = app.db.read().last_id(items::store::COUNTER).await? + 1;
     let mut report = verified(&app).await?;
-    report.text += &format!(
-        "\nThe next item will be number {}. If that id was given out after the backup, restore again into an empty site, with --next-item-id",
-        last + 1
-    );
-    report.json["next_item_id"] = json!(last + 1);
+    report.text += &format!("\nThe next item will be number {next}\n{IS_COPY}");
+    if pids::lost::is_awaited(&*app.db.site().await?)? {
+        report.text += "\nTyped DOI suffixes wait until those granted since the backup are listed, under Administration › Identifier settings";
+    }
+    report.json["next_item_id"] = json!(next);
     Ok(report)
+}
+
+async fn go_live(app: &App) -> anyhow::Result<Report> {
+    let (actor, tx) = (operator(app).await?, app.db.write().await?);
+    let was_copy = copy::go_live(&tx, &actor).await?;
+    tx.commit().await?;
+    let text =
+        if was_copy { "This is now the live site" } else { "This already was the live site" };
+    Ok(Report::new(text.to_owned(), json!({"was_copy": was_copy})))
 }
 
 async fn verified(app: &App) -> anyhow::Result<Report> {

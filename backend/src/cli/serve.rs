@@ -12,7 +12,7 @@ use crate::app::App;
 use crate::assembly;
 use crate::clock::Clock;
 use crate::config::{Config, DEFAULT_LISTEN};
-use crate::{accounts, server};
+use crate::{accounts, profile, server};
 
 /// Serve the site, the API and OAI-PMH.
 #[derive(Args)]
@@ -30,6 +30,7 @@ impl Serve {
             .with_context(|| format!("cannot listen on {}", self.listen))?;
         let address = listener.local_addr()?.to_string();
         let app = assembly::open(config.listening_on(&address), Clock::default()).await?;
+        profile::address::keep_operators(&app.db).await;
         let link = first_password_link(&app).await?;
         let running = server::serve(
             app.clone(),
@@ -38,7 +39,10 @@ impl Serve {
         )?;
         let mut background = server::background::start(&app);
 
-        let mut text = format!("Bunko is serving {}", app.config.public_url);
+        let mut text = format!("Bunko is serving {} on {address}", app.config.public_url);
+        if app.db.site().await?.is_copy()? {
+            text += &format!("\n{}", super::operations::IS_COPY);
+        }
         text.extend(link.iter().map(|link| {
             format!("\nSet the password of the user `admin` with this one-time link:\n  {link}")
         }));

@@ -2,6 +2,7 @@
 
 pub mod column;
 mod conn;
+mod counters;
 mod direct;
 pub mod dump;
 mod filter;
@@ -75,7 +76,11 @@ impl Db {
     }
 
     pub fn today(&self) -> NaiveDate {
-        day_in(self.config.time_zone, self.now())
+        self.day_of(self.now())
+    }
+
+    pub fn day_of(&self, instant: DateTime<Utc>) -> NaiveDate {
+        day_in(self.config.time_zone, instant)
     }
 
     pub async fn revisions(&self) -> Result<Revisions> {

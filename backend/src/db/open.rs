@@ -77,7 +77,7 @@ impl Db {
     pub async fn restore(
         config: &Config,
         zip: &mut ZipArchive<File>,
-        meanwhile: impl AsyncFnOnce(&mut ZipArchive<File>) -> anyhow::Result<()>,
+        meanwhile: impl AsyncFnOnce(&Conn, &mut ZipArchive<File>) -> anyhow::Result<()>,
     ) -> anyhow::Result<()> {
         let writer = connect(config, Access::Write).await?;
         let conn = begin_alone(&writer).await?;
@@ -86,7 +86,7 @@ impl Db {
             "there is already a site here; restore into a new data folder or an empty database"
         );
         dump::load(&conn, zip).await?;
-        meanwhile(zip).await?;
+        meanwhile(&conn, zip).await?;
         conn.commit().await?;
         Ok(writer.close().await?)
     }

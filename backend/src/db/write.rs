@@ -61,12 +61,6 @@ impl WriteTx<'_> {
         self.value(sql, [counter.into()]).await
     }
 
-    /// Makes the counter resume above an id that came from elsewhere.
-    pub async fn raise_counter(&self, counter: &str, used: i64) -> Result<()> {
-        let sql = "INSERT INTO counters (name, value) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET value = $2 WHERE counters.value < $2";
-        self.run(sql, [counter.into(), used.into()]).await.map(drop)
-    }
-
     /// Mirrors in the snapshot a change just written. Others see it only after the commit.
     pub async fn update_site(&self, change: impl FnOnce(&mut Site)) -> Result<()> {
         let mut site = Site::clone(&self.site());

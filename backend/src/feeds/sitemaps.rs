@@ -24,13 +24,13 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
 /// Lets crawlers at items, indexes and browse pages, and keeps them out of endless searches.
 #[utoipa::path(tag = "harvesting", responses((status = 200, content_type = "text/plain")))]
 #[get("/robots.txt")]
-async fn get_robots(app: Data<App>) -> HttpResponse {
+async fn get_robots(app: Data<App>) -> Result<HttpResponse> {
     let closed = ["/search", "/account", "/activities", "/admin", "/deposit", "/sign-in"];
     let rules = closed.map(|path| format!("Disallow: {path}\n")).concat();
-    let sitemap = app.config.url("/weko/sitemaps/sitemapindex.xml");
+    let sitemap = app.db.site().await?.config.url("/weko/sitemaps/sitemapindex.xml");
     let text =
         format!("User-agent: *\nAllow: /search?search_type=2&q=\n{rules}\nSitemap: {sitemap}\n");
-    HttpResponse::Ok().content_type("text/plain; charset=utf-8").body(text)
+    Ok(HttpResponse::Ok().content_type("text/plain; charset=utf-8").body(text))
 }
 
 /// `places` are paths, each perhaps with the time of its last change.

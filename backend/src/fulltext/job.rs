@@ -18,6 +18,7 @@ const KIND: &str = "fulltext";
 
 pub const HANDLER: Handler = Handler {
     kind: KIND,
+    calls_out: false,
     retries: 8,
     run: |app, job| {
         Box::pin(async move { read_files(&app, &job.subject).await.map(|()| Outcome::Done) })

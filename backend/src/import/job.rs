@@ -26,8 +26,12 @@ use crate::policy::Actor;
 use crate::storage::Blob;
 
 pub const KIND: &str = "import";
-pub const HANDLER: Handler =
-    Handler { kind: KIND, retries: 3, run: |app, job| work(app, job).boxed_local() };
+pub const HANDLER: Handler = Handler {
+    kind: KIND,
+    calls_out: false,
+    retries: 3,
+    run: |app, job| work(app, job).boxed_local(),
+};
 
 const NO_FILES: Message = Message::new("required", "ファイルを選んでください", "Choose a file");
 const SAME_NAME: Message = Message::new(

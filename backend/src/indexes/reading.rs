@@ -78,7 +78,7 @@ pub async fn view(app: &App, viewer: &Viewer, id: IndexId, counts: &Counts) -> R
         display: index.display,
         manual_order: !contents::manual_order(conn, id).await?.is_empty(),
         journal: journals::service::find(conn, id).await?.filter(|journal| journal.output),
-        opensearch: app.config.url(&opensearch_path(id)),
+        opensearch: viewer.site.config.url(&opensearch_path(id)),
         can_edit: viewer.may_edit_index(index) && !index.is_personal_top(),
     })
 }

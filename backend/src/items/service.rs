@@ -101,9 +101,7 @@ pub async fn create(tx: &WriteTx<'_>, actor: &Actor, new: NewItem) -> Result<Sav
     };
     let mut item = unsaved(tx, id, new.owner.unwrap_or(user), deposit);
     item.filing.proxy = new.proxy;
-    item.oai_identifier = new
-        .oai_identifier
-        .unwrap_or_else(|| format!("oai:{}:{:08}", tx.site().config.host(), id.0));
+    item.oai_identifier = tx.site().oai_identifier(id, new.oai_identifier.as_deref())?;
     store::insert(tx, &item, user).await?;
     if channel == Channel::Workflow {
         // Its activity may have taken identifiers under this id already.
@@ -304,6 +302,14 @@ pub async fn delete_version(
     audit::record(tx, actor, "item.delete_version", format!("item:{id}"), &number.to_string())
         .await?;
     Ok(item)
+}
+
+/// Gives the item another OAI identifier, unless that is taken. It is no edit, so the revision stays.
+pub async fn rename_in_oai(tx: &WriteTx<'_>, item: &Item, identifier: &str) -> Result<()> {
+    if store::set_oai_identifier(tx, item.id(), identifier).await? {
+        followers(tx).follow_record(tx, item).await?;
+    }
+    Ok(())
 }
 
 /// Tells search and harvesters that the item's record changed although its own rows did not.

@@ -125,6 +125,23 @@ pub async fn filings_in(conn: &Conn, indexes: &[IndexId]) -> Result<Vec<Filing>>
         .await
 }
 
+/// False, with nothing changed, when another item has that identifier.
+pub(super) async fn set_oai_identifier(
+    tx: &WriteTx<'_>,
+    id: ItemId,
+    identifier: &str,
+) -> Result<bool> {
+    let sql = "UPDATE items SET oai_identifier = $2 WHERE id = $1 \
+               AND NOT EXISTS (SELECT 1 FROM items WHERE oai_identifier = $2)";
+    Ok(tx.run(sql, [id.0.into(), identifier.into()]).await? > 0)
+}
+
+/// Has the calendar look again at the items that `condition` (on `items`) picks.
+pub async fn wake_today(tx: &WriteTx<'_>, condition: &str) -> Result<()> {
+    let sql = format!("UPDATE items SET wakes_on = $1 WHERE {condition}");
+    tx.run(&sql, [tx.today.into()]).await.map(drop)
+}
+
 /// The last save of that version, unless the version is deleted.
 pub async fn find_version(conn: &Conn, id: ItemId, number: i32) -> Result<Option<Version>> {
     let row = version::Entity::find()

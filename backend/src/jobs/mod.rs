@@ -5,6 +5,7 @@ pub mod entities;
 mod failures;
 mod queue;
 pub mod routes;
+pub mod sweep;
 mod worker;
 
 pub use queue::{FAILED, Job, WAITING, enqueue};

@@ -5,6 +5,7 @@ use sea_orm::{EntityTrait, IntoActiveModel};
 use serde::Serialize;
 
 use super::entities::job;
+use crate::clock::DRIFT;
 use crate::db::column::to_json;
 use crate::db::{Db, WriteTx};
 use crate::error::Result;
@@ -43,20 +44,31 @@ pub async fn enqueue(
     Ok(())
 }
 
-/// Due, not leased, and not behind a job for the same subject that has begun.
-const DUE: &str = "SELECT id FROM jobs j WHERE status = 'waiting' AND run_at <= $1 AND COALESCE(leased_until, 0) <= $1 \
-    AND NOT EXISTS (SELECT 1 FROM jobs o WHERE o.kind = j.kind AND o.subject = j.subject \
-    AND o.id < j.id AND o.status = 'waiting') ORDER BY run_at, id LIMIT 1";
+/// The next job that is due at `$1`, not leased, and not behind one for the same subject that has
+/// begun. A time that was set while the clock ran ahead holds nothing back.
+fn next_due(held_kinds: &[&str]) -> String {
+    format!(
+        "SELECT id FROM jobs j WHERE status = 'waiting' AND kind NOT IN ('{}') \
+         AND (run_at <= $1 AND COALESCE(leased_until, 0) <= $1 OR updated_at - {} > $1) \
+         AND NOT EXISTS (SELECT 1 FROM jobs o WHERE o.kind = j.kind AND o.subject = j.subject \
+         AND o.id < j.id AND o.status = 'waiting') ORDER BY run_at, id LIMIT 1",
+        held_kinds.join("', '"),
+        DRIFT.num_milliseconds()
+    )
+}
 
-pub(super) async fn claim(db: &Db) -> Result<Option<Job>> {
+/// A copy leaves the kinds that are `calling_out` waiting.
+pub(super) async fn claim(db: &Db, calling_out: &[&str]) -> Result<Option<Job>> {
+    let due = next_due(if db.site().await?.is_copy()? { calling_out } else { &[] });
     // Asking first keeps an idle site from writing.
-    if db.read().column::<i64>(DUE, [db.now().timestamp_millis().into()]).await?.is_empty() {
+    if db.read().column::<i64>(&due, [db.now().timestamp_millis().into()]).await?.is_empty() {
         return Ok(None);
     }
     let tx = db.write().await?;
     let lock = if tx.is_postgres() { "FOR UPDATE SKIP LOCKED" } else { "" };
     let sql = format!(
-        "UPDATE jobs SET leased_until = $2, updated_at = $1 WHERE id = ({DUE} {lock}) RETURNING *"
+        "UPDATE jobs SET leased_until = $2, updated_at = $1, run_at = CASE WHEN run_at < $1 THEN run_at ELSE $1 END \
+         WHERE id = ({due} {lock}) RETURNING *"
     );
     let job = tx
         .rows(&sql, [tx.timestamp().into(), (tx.now + LEASE).timestamp_millis().into()])

@@ -24,6 +24,8 @@ const LONGEST_BACK_OFF: TimeDelta = TimeDelta::hours(1);
 
 pub struct Handler {
     pub kind: &'static str,
+    /// Such a job waits for as long as the site is a copy.
+    pub calls_out: bool,
     /// How often to try again before giving up.
     pub retries: i32,
     /// An error counts as [`Outcome::Retry`].
@@ -57,7 +59,9 @@ pub async fn work(app: Arc<App>, handlers: &[Handler]) {
 
 /// Runs jobs until none is due.
 pub async fn run_due(app: &Arc<App>, handlers: &[Handler]) -> Result<()> {
-    while let Some(job) = queue::claim(&app.db).await? {
+    let calling_out = handlers.iter().filter(|handler| handler.calls_out);
+    let calling_out: Vec<&str> = calling_out.map(|handler| handler.kind).collect();
+    while let Some(job) = queue::claim(&app.db, &calling_out).await? {
         // A newer node may know the kind; it gets the job when the lease ends.
         let Some(handler) = handlers.iter().find(|handler| handler.kind == job.kind) else {
             continue;

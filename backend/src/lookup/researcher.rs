@@ -59,6 +59,7 @@ fn titles_of(record: &Node) -> impl Iterator<Item = String> {
 
 impl<'a> Researcher<'a> {
     pub async fn new(app: &'a App, viewer: &'a Viewer, typed: &str) -> Result<Self> {
+        viewer.site.require_live()?;
         let (conn, permalink) = (app.db.read(), identifiers::tidy(RESEARCHMAP, typed));
         if let Some(fault) = identifiers::fault(RESEARCHMAP, &permalink) {
             return Err(Error::refused(fault.with("value", permalink).at("/permalink")));

@@ -54,6 +54,7 @@ async fn look_up_doi(
     query: Query<DoiQuery>,
 ) -> Result<Json<FoundWork>> {
     viewer.actor.require_user()?;
+    viewer.site.require_live()?;
     let (agency, record) = doi::find(&app, &query.doi).await?;
     let held = held::items_holding(app.db.read(), &record).await?;
     found(&app, &viewer, agency, record, held).await

@@ -23,6 +23,7 @@ use crate::outside;
 /// With the growing pauses, it tries for about a day.
 pub const HANDLER: Handler = Handler {
     kind: "mail",
+    calls_out: true,
     retries: 34,
     run: |app, job| Box::pin(async move { deliver(&app, &job, &from_json(&job.payload)?).await }),
 };

@@ -4,12 +4,11 @@
 use std::collections::HashMap;
 
 use bunko_shared::{IndexId, ItemId};
-use chrono::NaiveDate;
 use sea_orm::sea_query::OnConflict;
 use sea_orm::{EntityTrait, IntoActiveModel};
 
 use super::entities::record;
-use crate::db::{Conn, Db, WriteTx, in_list};
+use crate::db::{Conn, WriteTx, in_list};
 use crate::error::Result;
 use crate::items;
 use crate::policy::{Actor, Filing};
@@ -97,33 +96,9 @@ async fn rows_of(conn: &Conn, items: Vec<i64>) -> Result<HashMap<i64, record::Mo
     Ok(rows.into_iter().map(|row| (row.item_id, row)).collect())
 }
 
-async fn last_day(conn: &Conn) -> Result<Option<NaiveDate>> {
-    conn.value("SELECT day FROM site_state", []).await
-}
-
-/// Takes in what the calendar has changed since the last call, however long ago that was: items
-/// and indexes that opened, and embargoes that ended.
-pub async fn catch_up(db: &Db) -> Result<()> {
-    if last_day(db.read()).await? >= Some(db.today()) {
-        return Ok(());
-    }
-    let tx = db.write().await?;
-    let (since, site) = (last_day(&tx).await?, tx.site());
-    for item in
-        items::store::select(&tx, "WHERE items.wakes_on <= $1", vec![tx.today.into()]).await?
-    {
-        items::service::touch(&tx, &item).await?;
-    }
-    let opened = site
-        .tree
-        .subtree(IndexId::ROOT)
-        .into_iter()
-        .filter(|index| index.public_date > since && index.public_date <= Some(tx.today));
-    let below: Vec<IndexId> =
-        opened.flat_map(|index| site.tree.subtree(index.id)).map(|index| index.id).collect();
-    follow_visibility(&tx, &items::store::filings_in(&tx, &below).await?).await?;
-    tx.run("UPDATE site_state SET day = $1", [tx.today.into()]).await?;
-    tx.commit().await
+/// No change that is yet to be committed has an earlier datestamp than this.
+pub(super) async fn last_datestamp(conn: &Conn) -> Result<i64> {
+    conn.value("SELECT COALESCE(MAX(datestamp), 0) FROM oai_records", []).await
 }
 
 /// Moves the datestamps of those items that the actor administers, and tells how many moved.

@@ -1,8 +1,11 @@
 //! OAI-PMH 2.0, by which IRDB collects records and passes DOIs on to JaLC.
 
+pub mod calendar;
 mod entities;
 pub mod harvests;
 pub mod ledger;
+mod page;
+pub mod reoffer;
 pub mod request;
 pub mod routes;
 mod verbs;

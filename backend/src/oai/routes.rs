@@ -5,8 +5,9 @@ use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::harvests::Harvests;
 use super::request::{self, Fault, Request};
-use super::{ledger, verbs};
+use super::{calendar, ledger, verbs};
 use crate::app::App;
+use crate::db::Db;
 use crate::error::Result;
 use crate::formats::xml::{XSI, XmlWriter};
 use crate::http::read_body;
@@ -33,23 +34,29 @@ async fn post_oai(app: Data<App>, request: HttpRequest, body: Payload) -> Result
     respond(&app, &request, &read_body(&request, body.into_inner(), MAX_FORM_BYTES).await?).await
 }
 
+/// The next harvest starts from this date, so it must not be later than the datestamp of a change
+/// that this one misses. The time under the write lock is such a date, and so is the last datestamp.
+async fn start_of_harvest(db: &Db) -> Result<i64> {
+    match calendar::write_soon(db).await {
+        Some(tx) => Ok(tx.now.timestamp()),
+        None => Ok(ledger::last_datestamp(db.read()).await?.min(db.now().timestamp())),
+    }
+}
+
 async fn respond(app: &App, sent: &HttpRequest, query: &[u8]) -> Result<HttpResponse> {
     let arguments: Vec<(String, String)> =
         url::form_urlencoded::parse(query).into_owned().collect();
     let request = request::parse(&arguments);
-    ledger::catch_up(&app.db).await?;
+    calendar::keep_up(&app.db).await;
     let now = match &request {
-        // The next harvest starts from this date. Taken under the write lock, it cannot be later
-        // than the datestamp of a change that this harvest misses.
         Ok(Request::List { selection, .. }) if selection.after.is_none() => {
-            app.db.write().await?.now
+            start_of_harvest(&app.db).await?
         }
-        _ => app.db.now(),
+        _ => app.db.now().timestamp(),
     };
+    let guest = app.viewer(Actor::GUEST).await?;
     let answer = match request {
-        Ok(request) => {
-            verbs::answer(app.db.read(), &app.viewer(Actor::GUEST).await?, request).await?
-        }
+        Ok(request) => verbs::answer(app.db.read(), &guest, request).await?,
         Err(fault) => Err(fault),
     };
 
@@ -62,17 +69,17 @@ async fn respond(app: &App, sent: &HttpRequest, query: &[u8]) -> Result<HttpResp
             ("xsi:schemaLocation", &format!("{NAMESPACE} {NAMESPACE}OAI-PMH.xsd")),
         ],
     );
-    xml.element("responseDate", [], &verbs::datestamp(now.timestamp()));
+    xml.element("responseDate", [], &verbs::datestamp(now));
     let is_echoed = !matches!(answer, Err(Fault("badVerb" | "badArgument", _)));
     xml.element(
         "request",
         arguments.iter().filter(|_| is_echoed).map(|(name, value)| (name.as_str(), value.as_str())),
-        &app.config.url("/oai"),
+        &guest.site.config.url("/oai"),
     );
     match answer {
         Ok((content, harvested)) => {
             let agent = sent.headers().get(header::USER_AGENT).and_then(|name| name.to_str().ok());
-            app.part::<Harvests>().note(now.timestamp(), agent.unwrap_or_default(), harvested);
+            app.part::<Harvests>().note(now, agent.unwrap_or_default(), harvested);
             let verb =
                 arguments.iter().find(|(name, _)| name == "verb").map_or("", |(_, verb)| verb);
             xml.open(verb, []);

@@ -2,10 +2,11 @@
 
 use bunko_shared::{ItemId, Lang, Node};
 use chrono::DateTime;
-use sea_orm::{EntityTrait, Value};
+use sea_orm::EntityTrait;
 
 use super::entities::record;
 use super::ledger::set_spec;
+use super::page;
 use super::request::{Fault, Request, Selection, TIME_FORMAT};
 use crate::db::Conn;
 use crate::error::Result;
@@ -169,7 +170,8 @@ impl Answer<'_> {
             return Ok(Some(unknown_format()));
         };
         let (after, served) = selection.after.unwrap_or_default();
-        let mut rows = self.page(&selection, after).await?;
+        let mut rows =
+            page::find(self.conn, &self.guest.site.tree, &selection, after, PAGE_SIZE + 1).await?;
         if rows.is_empty() && selection.set.is_some() && self.guest.harvested_indexes().is_empty() {
             return Ok(Some(no_sets()));
         }
@@ -197,27 +199,6 @@ impl Answer<'_> {
             self.harvested = ids;
         }
         Ok(None)
-    }
-
-    /// By item id, which no edit changes, so a record that stays as it is comes exactly once.
-    async fn page(&self, selection: &Selection, after: i64) -> Result<Vec<record::Model>> {
-        let mut values: Vec<Value> = vec![
-            after.into(),
-            selection.from.unwrap_or(i64::MIN).into(),
-            selection.until.unwrap_or(i64::MAX).into(),
-        ];
-        let mut in_set = "";
-        if let Some(set) = &selection.set {
-            // `_` would match any character, and no set of ours has one.
-            let set = set.replace('_', "-");
-            values.extend([format!("% {set} %").into(), format!("% {set}:%").into()]);
-            in_set = "AND (sets LIKE $4 OR sets LIKE $5)";
-        }
-        let sql = format!(
-            "SELECT * FROM oai_records WHERE item_id > $1 AND datestamp + 0 BETWEEN $2 AND $3 {in_set} ORDER BY item_id LIMIT {}",
-            PAGE_SIZE + 1
-        );
-        self.conn.rows(&sql, values).await
     }
 
     /// With no format, the header alone.

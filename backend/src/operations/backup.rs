@@ -9,14 +9,15 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, ensure};
 use bunko_shared::Finding;
 use bytes::Bytes;
+use chrono::Utc;
 use futures_util::stream;
 use serde::Serialize;
-use tempfile::NamedTempFile;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
-use super::history;
+use super::copy::{self, Since};
 use super::named_files::{self, NamedFiles};
+use super::{history, partial_backup};
 use crate::app::{App, create_data_folder};
 use crate::config::{self, Config};
 use crate::db::{Db, dump};
@@ -48,7 +49,7 @@ pub async fn write(app: &App, path: &Path) -> anyhow::Result<Written> {
     );
     let folder =
         path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let partial = NamedTempFile::new_in(folder)
+    let partial = partial_backup::create(folder)
         .with_context(|| format!("cannot write in {}", folder.display()))?;
     let mut zip = ZipWriter::new(partial);
     dump::write(&conn, &mut zip).await?;
@@ -76,20 +77,26 @@ pub async fn write(app: &App, path: &Path) -> anyhow::Result<Written> {
     let file = if spares_earlier { path.with_extension("incomplete.zip") } else { path.to_owned() };
     partial.persist(&file)?;
     if faults.is_empty() {
-        history::update(app, |history| history.backup = Some(began)).await?;
+        history::note(app, |history| history.backup = Some(began)).await;
     }
     Ok(Written { file, items, files: stored.len(), faults })
 }
 
-/// Makes a new site from a backup, on whichever database and file store `config` names.
+/// Makes a new site from a backup, on whichever database and file store `config` names. It is a
+/// copy, and gives out no id that the original may have.
 pub async fn restore(config: &Config, path: &Path) -> anyhow::Result<()> {
+    restore_knowing(config, path, Since::Unknown).await
+}
+
+pub async fn restore_knowing(config: &Config, path: &Path, since: Since) -> anyhow::Result<()> {
     let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
     let mut zip = ZipArchive::new(file)
         .with_context(|| format!("{} is not a whole backup", path.display()))?;
     create_data_folder(config)?;
     let blobs = Blobs::open(config)?;
-    Db::restore(config, &mut zip, async |zip| {
+    Db::restore(config, &mut zip, async |conn, zip| {
         restore_files(&blobs, zip).await?;
+        copy::set_apart(conn, since, Utc::now()).await?;
         restore_settings(config, zip)
     })
     .await

@@ -30,3 +30,10 @@ pub async fn update<T>(app: &App, change: impl FnOnce(&mut History) -> T) -> Res
     tx.commit().await?;
     Ok(outcome)
 }
+
+/// For the result of work that only reads, which a full disk must not turn into a failure.
+pub async fn note(app: &App, change: impl FnOnce(&mut History)) {
+    if let Err(error) = update(app, change).await {
+        tracing::warn!("cannot note this on the dashboard: {error}");
+    }
+}

@@ -2,8 +2,10 @@
 
 mod audit_routes;
 pub mod backup;
+pub mod copy;
 mod history;
 mod named_files;
+mod partial_backup;
 pub mod routes;
 pub mod schedule;
 mod static_lists;

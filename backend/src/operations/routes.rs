@@ -1,18 +1,19 @@
-use actix_web::get;
 use actix_web::web::Data;
+use actix_web::{HttpResponse, get, post};
 use bunko_shared::operations::Dashboard;
 use utoipa_actix_web::service_config::ServiceConfig;
 
+use super::copy;
 use super::history::History;
 use crate::app::App;
 use crate::error::Result;
 use crate::http::{Json, SignedIn};
-use crate::{jobs, researchmap};
+use crate::{jobs, pids, researchmap};
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes.service(get_metrics);
     super::audit_routes::configure(routes);
-    routes.service(get_dashboard);
+    routes.service(get_dashboard).service(go_live);
 }
 
 /// Waiting work, failed jobs, disk space, and the last backup and check. For administrators.
@@ -27,7 +28,8 @@ async fn get_dashboard(app: Data<App>, actor: SignedIn) -> Result<Json<Dashboard
             .await
             .map(|count| count as u64)
     };
-    let history: History = app.db.site().await?.settings.get()?;
+    let site = app.db.site().await?;
+    let history: History = site.settings.get()?;
     Ok(Json(Dashboard {
         items: count("items WHERE deleted_at IS NULL").await?,
         open_activities: count("activities WHERE open_item_id IS NOT NULL").await?,
@@ -36,7 +38,21 @@ async fn get_dashboard(app: Data<App>, actor: SignedIn) -> Result<Json<Dashboard
         free_bytes: fs4::available_space(&app.config.data)?,
         last_backup: history.backup,
         last_verification: history.verification,
+        is_copy: site.is_copy()?,
+        has_address: site.lasting_address()?.is_some(),
+        awaits_lost_dois: pids::lost::is_awaited(&site)?,
     }))
+}
+
+/// Say that this copy is now the live site. Its waiting mail, Handles and sendings to researchmap
+/// go out, and every record is offered to harvesters again. For administrators.
+#[utoipa::path(tag = "operations", responses((status = 204), (status = 401), (status = 403)))]
+#[post("/api/v1/site/go-live")]
+async fn go_live(app: Data<App>, actor: SignedIn) -> Result<HttpResponse> {
+    let tx = app.db.write().await?;
+    copy::go_live(&tx, &actor).await?;
+    tx.commit().await?;
+    Ok(HttpResponse::NoContent().finish())
 }
 
 /// Counts and times of this server's answers, and the job queue, for Prometheus. For administrators.

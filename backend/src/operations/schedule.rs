@@ -8,6 +8,7 @@ use chrono::TimeDelta;
 use super::history::{self, History};
 use super::verify::verify;
 use crate::app::App;
+use crate::clock::DRIFT;
 use crate::error::Result;
 use crate::files::orphans;
 use crate::items::trash;
@@ -29,17 +30,21 @@ pub async fn keep(app: Arc<App>) {
 pub async fn run_if_due(app: &App) -> Result<()> {
     orphans::remove_leftovers(app)?;
     let now = app.db.now();
+    // Gives when the round was due.
     let claim = |history: &mut History| {
-        let is_due = history.verification_due.is_none_or(|due| due <= now);
-        is_due.then(|| history.verification_due = Some(now + SECOND_TRY))
+        let due = history.verification_due;
+        let is_ahead = due.is_some_and(|due| now < due && due <= now + INTERVAL + DRIFT);
+        (!is_ahead).then(|| history.verification_due.replace(now + SECOND_TRY))
     };
-    let seems_due = claim(&mut app.db.site().await?.settings.get()?).is_some();
-    if !seems_due || history::update(app, claim).await?.is_none() {
+    if claim(&mut app.db.site().await?.settings.get()?).is_none() {
         return Ok(());
     }
+    let Some(due) = history::update(app, claim).await? else { return Ok(()) };
+    // What is cleared away goes by its age, so the clock must agree with the last round's.
+    let is_on_time = due.is_some_and(|due| (due..due + INTERVAL).contains(&now));
     let faults = verify(app).await?.faults;
     faults.iter().for_each(|fault| tracing::error!("{}", fault.message.en));
-    if faults.is_empty() {
+    if faults.is_empty() && is_on_time {
         let tx = app.db.write().await?;
         trash::erase_expired(&tx).await?;
         tx.commit().await?;

@@ -89,8 +89,8 @@ pub async fn verify(app: &App) -> Result<Verification> {
             Verification { at: app.db.now(), items: 0, files: 0, faults }
         }
     };
-    let noted = history::update(app, |history| history.verification = Some(kept)).await;
-    outcome.and_then(|found| noted.map(|()| found))
+    history::note(app, |history| history.verification = Some(kept)).await;
+    outcome
 }
 
 async fn examine(app: &App) -> Result<Verification> {

@@ -79,7 +79,7 @@ pub async fn get_item_page(
                     )
                     .await
                 }
-                None => shell::not_found(&app, &viewer, &request).await,
+                None => super::unfinished::or_not_found(&app, &viewer, &request, address.id).await,
             };
         }
         found => found?,

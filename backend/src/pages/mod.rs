@@ -7,3 +7,4 @@ pub mod refusal;
 pub mod routes;
 pub mod shell;
 mod signposts;
+mod unfinished;

@@ -1,6 +1,7 @@
 //! An item's Handle: asked for, reserved while the server is being called, then registered.
 
 use bunko_shared::doi::PidStatus;
+use bunko_shared::doi::register::UnfinishedDeposit;
 use bunko_shared::{ItemId, Message};
 use chrono::TimeDelta;
 use percent_encoding::percent_decode_str;
@@ -66,6 +67,15 @@ async fn registered(conn: &Conn, item: ItemId) -> Result<Option<String>> {
         .one(conn)
         .await?;
     Ok(row.map(|row| row.value))
+}
+
+/// What a Handle leads to when its deposit has ended without an item.
+pub async fn unfinished_deposit(conn: &Conn, item: ItemId) -> Result<Option<UnfinishedDeposit>> {
+    let Some(handle) = registered(conn, item).await? else { return Ok(None) };
+    let sql = "SELECT EXISTS (SELECT 1 FROM activities WHERE open_item_id = $1)";
+    let is_under_way: bool = conn.value(sql, [item.0.into()]).await?;
+    let has_ended = !is_under_way && items::store::find(conn, item).await?.is_none();
+    Ok(has_ended.then_some(UnfinishedDeposit { handle }))
 }
 
 /// Has a Handle registered in the background, if Handles are switched on and the item has none.

@@ -5,6 +5,7 @@ pub mod entities;
 pub mod handle;
 pub mod handle_server;
 pub mod invariant;
+pub mod lost;
 mod register;
 pub mod resolver;
 pub mod routes;

@@ -19,8 +19,12 @@ use crate::error::Result;
 use crate::jobs::{self, Handler, Job, Outcome};
 use crate::outside::Service;
 
-pub const HANDLER: Handler =
-    Handler { kind: "doi_check", retries: 34, run: |app, job| Box::pin(check_some(app, job)) };
+pub const HANDLER: Handler = Handler {
+    kind: "doi_check",
+    calls_out: true,
+    retries: 34,
+    run: |app, job| Box::pin(check_some(app, job)),
+};
 const SUBJECT: &str = "resolver";
 const BATCH: usize = 20;
 const PAUSE: TimeDelta = TimeDelta::seconds(5);
@@ -48,6 +52,7 @@ async fn check_some(app: Arc<App>, job: Job) -> Result<Outcome> {
     );
     let after: String = from_json(&job.payload)?;
     let dois: Vec<pid::Model> = app.db.read().rows(&sql, [after.into()]).await?;
+    let here = app.db.site().await?.config.url("/");
     for doi in &dois {
         let target = match resolve(&app.config.doi_resolver_url, &doi.value).await {
             Ok(target) => target,
@@ -59,7 +64,7 @@ async fn check_some(app: Arc<App>, job: Job) -> Result<Outcome> {
         };
         // An agency may keep a withdrawn DOI and point it at a notice of its own.
         let is_confirmed = match from_name(&doi.status)? {
-            PidStatus::Deleted => target.is_none_or(|url| !url.starts_with(&app.config.url("/"))),
+            PidStatus::Deleted => target.is_none_or(|url| !url.starts_with(&here)),
             _ => target.is_some(),
         };
         if is_confirmed {

@@ -2,16 +2,17 @@ use actix_web::web::{Data, Path, Query};
 use actix_web::{HttpResponse, get, post, put};
 use bunko_shared::ItemId;
 use bunko_shared::doi::register::{
-    BulkGrant, GrantOutcome, IdentifierSettings, PREVIEW_TOKEN, Pid, Withdrawal,
+    BulkGrant, GrantOutcome, IdentifierSettings, LostDois, PREVIEW_TOKEN, Pid, UnfinishedDeposit,
+    Withdrawal,
 };
 use bunko_shared::doi::{Doi, Grant};
 use bunko_shared::paging::Page;
 use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::register::{self, PidFilter};
-use super::{bulk, handle, resolver, service, settings};
+use super::{bulk, handle, lost, resolver, service, settings};
 use crate::app::App;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::http::{IfMatch, Json, Paging, SignedIn, with_etag};
 use crate::{items, plans};
 
@@ -19,6 +20,7 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes.service(grant_doi).service(grant_dois).service(withdraw_doi).service(request_handle);
     routes.service(list_identifiers).service(check_identifiers);
     routes.service(get_identifier_settings).service(save_identifier_settings);
+    routes.service(get_lost_dois).service(save_lost_dois).service(get_unfinished_deposit);
 }
 
 /// Grant a DOI to a published item, with no workflow. For staff.
@@ -86,6 +88,14 @@ async fn request_handle(app: Data<App>, actor: SignedIn, id: Path<i64>) -> Resul
     Ok(HttpResponse::Accepted().finish())
 }
 
+/// What is left of a deposit that got a Handle, and was then cancelled or rejected.
+#[utoipa::path(tag = "identifiers", responses((status = 200, body = UnfinishedDeposit), (status = 404)))]
+#[get("/api/v1/items/{id}/unfinished-deposit")]
+async fn get_unfinished_deposit(app: Data<App>, id: Path<i64>) -> Result<Json<UnfinishedDeposit>> {
+    let found = handle::unfinished_deposit(app.db.read(), ItemId(*id)).await?;
+    found.map(Json).ok_or_else(Error::not_found)
+}
+
 /// DOIs and Handles with their histories, the newest first. For staff.
 #[utoipa::path(tag = "identifiers", params(PidFilter, Paging), responses((status = 200, body = Page<Pid>), (status = 400), (status = 401), (status = 403)))]
 #[get("/api/v1/identifiers")]
@@ -133,4 +143,27 @@ async fn save_identifier_settings(
     let settings = settings::describe(&tx.site())?;
     tx.commit().await?;
     Ok(with_etag(HttpResponse::Ok(), settings.revision, &settings))
+}
+
+/// The typed DOIs that were granted after the backup from which this site was restored. For staff.
+#[utoipa::path(tag = "identifiers", responses((status = 200, body = LostDois), (status = 401), (status = 403)))]
+#[get("/api/v1/identifiers/lost-dois")]
+async fn get_lost_dois(app: Data<App>, actor: SignedIn) -> Result<Json<LostDois>> {
+    actor.require_staff()?;
+    Ok(Json(lost::list(&*app.db.site().await?)?))
+}
+
+/// List those DOIs, or none. A restored site grants no typed suffix until then. For administrators.
+#[utoipa::path(tag = "identifiers", request_body = LostDois, responses((status = 200, body = LostDois), (status = 401), (status = 403), (status = 422)))]
+#[put("/api/v1/identifiers/lost-dois")]
+async fn save_lost_dois(
+    app: Data<App>,
+    actor: SignedIn,
+    new: Json<LostDois>,
+) -> Result<Json<LostDois>> {
+    let tx = app.db.write().await?;
+    lost::save(&tx, &actor, &new.0.dois).await?;
+    let saved = lost::list(&tx.site())?;
+    tx.commit().await?;
+    Ok(Json(saved))
 }

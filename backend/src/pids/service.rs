@@ -5,7 +5,7 @@ use bunko_shared::doi::{self, Agency, ContentClass, Grant, PidStatus, Strictness
 use bunko_shared::{Finding, ItemId, Message};
 
 use super::store;
-use super::{invariant, settings};
+use super::{invariant, lost, settings};
 use crate::audit;
 use crate::db::{Conn, ReadTx, WriteTx};
 use crate::error::{Error, Result};
@@ -50,6 +50,7 @@ pub async fn compose(
         return Err(Error::refused(SUFFIX_IS_AUTOMATIC.with("doi", doi).at("/suffix")));
     }
     require_free(conn, item, &doi).await?;
+    lost::require_not_granted(site, item, &doi)?;
     Ok(doi)
 }
 
@@ -103,6 +104,8 @@ pub async fn confirm_reservation(tx: &WriteTx<'_>, actor: &Actor, item: &mut Ite
         return Ok(());
     };
     invariant::check_grant(&tx.viewer(actor), item, reserved.agency)?;
+    // The reservation may have come from a backup, and have been given up after it.
+    lost::require_not_granted(&tx.site(), item.id(), &reserved.value)?;
     store::remove_reservation(tx, store::DOI, item.id()).await?;
     register(tx, actor, item, reserved.agency, reserved.value, Vec::new()).await
 }

@@ -1,7 +1,7 @@
 //! Prefixes and strictness, for the repository and its communities.
 
 use bunko_shared::doi::register::IdentifierSettings;
-use bunko_shared::doi::{self, DoiOffer, Prefixes, Strictness, messages};
+use bunko_shared::doi::{self, DoiOffer, Prefixes, Strictness};
 use bunko_shared::{Finding, ItemId, Message};
 use serde::{Deserialize, Serialize};
 
@@ -91,8 +91,9 @@ pub fn check_prefixes(prefixes: &mut Prefixes) -> Vec<Finding> {
         seen.push(entry.agency);
     }
     prefixes.semi_automatic_suffix = prefixes.semi_automatic_suffix.trim().to_owned();
-    if !DoiOffer::has_valid_characters(&prefixes.semi_automatic_suffix) {
-        findings.push(messages::SUFFIX_CHARACTERS.at("/prefixes/semi_automatic_suffix"));
-    }
+    // A text that spoils even the plainest suffix would spoil them all.
+    let plainest = format!("{}a", prefixes.semi_automatic_suffix);
+    let fault = DoiOffer::fault(&format!("10.5555/{plainest}"), &plainest);
+    findings.extend(fault.map(|fault| fault.at("/prefixes/semi_automatic_suffix")));
     findings
 }

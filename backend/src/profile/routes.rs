@@ -5,7 +5,7 @@ use bunko_shared::site::{Profile, SiteInfo};
 use chrono::Offset;
 use utoipa_actix_web::service_config::ServiceConfig;
 
-use super::logo;
+use super::{address, logo};
 use crate::app::App;
 use crate::error::{Error, Result};
 use crate::http::{Json, SignedIn};
@@ -15,6 +15,7 @@ use crate::site::{Setting, Site};
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes.service(get_site).service(save_profile).service(get_health).service(get_readiness);
+    routes.service(address::get_site_address).service(address::save_site_address);
     routes.service(logo::get_logo).service(logo::set_logo).service(logo::remove_logo);
 }
 
@@ -22,8 +23,8 @@ pub fn info(app: &App, site: &Site) -> Result<SiteInfo> {
     Ok(SiteInfo {
         profile: site.profile.clone(),
         logo: site.logo.clone(),
-        sends_mail: crate::mail::is_on(&app.config),
-        url: app.config.public_url.clone(),
+        sends_mail: crate::mail::is_on(&app.config) && !site.is_copy()?,
+        url: site.config.public_url.clone(),
         today: app.db.today(),
         utc_offset: app
             .db

@@ -29,8 +29,12 @@ const FIRST_POLL: TimeDelta = TimeDelta::seconds(1);
 const SLOWEST_POLL: TimeDelta = TimeDelta::minutes(10);
 const DEADLINE: TimeDelta = TimeDelta::hours(12);
 
-pub const HANDLER: Handler =
-    Handler { kind: KIND, retries: RETRIES, run: |app, job| Box::pin(run(app, job)) };
+pub const HANDLER: Handler = Handler {
+    kind: KIND,
+    calls_out: true,
+    retries: RETRIES,
+    run: |app, job| Box::pin(run(app, job)),
+};
 
 /// How long until the next step, or none when nothing is left to do.
 type Next = Result<Option<TimeDelta>, Failure>;

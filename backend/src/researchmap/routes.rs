@@ -39,6 +39,7 @@ async fn editable(conn: &Conn, viewer: &Viewer, id: ItemId) -> Result<Item> {
 }
 
 async fn set_up_client<'a>(app: &'a App, viewer: &Viewer) -> Result<Client<'a>> {
+    viewer.site.require_live()?;
     Client::new(app, &viewer.site).await?.map_err(Error::conflict)
 }
 

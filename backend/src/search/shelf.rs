@@ -144,8 +144,8 @@ pub async fn is_far_behind(app: &App) -> Result<bool> {
 /// Brings the shelf up to date, and gives the revision of the last change to an item or its text.
 pub async fn refresh(app: &App) -> Result<i64> {
     let (search, conn, today) = (app.part::<Search>(), app.db.read(), app.db.today());
-    if search.shelf.read().day != today {
-        oai::ledger::catch_up(&app.db).await?;
+    let is_new_day = search.shelf.read().day != today;
+    if is_new_day && oai::calendar::keep_up(&app.db).await {
         search.shelf.write().day = today;
     }
     let latest = super::indexer::latest_change(conn).await?;

@@ -18,6 +18,8 @@ pub static JOB_HANDLERS: &[Handler] = &[
     crate::mail::HANDLER,
     crate::accounts::password_reset::HANDLER,
     crate::pids::resolver::HANDLER,
+    crate::oai::reoffer::HANDLER,
+    crate::profile::address::HANDLER,
     crate::import::job::HANDLER,
 ];
 
@@ -46,7 +48,7 @@ async fn keep_the_reserve(app: Arc<App>) {
 
 async fn follow_the_calendar(app: Arc<App>) {
     loop {
-        if let Err(error) = oai::ledger::catch_up(&app.db).await {
+        if let Err(error) = oai::calendar::catch_up(&app.db).await {
             tracing::warn!("cannot take in the new day: {error}");
         }
         tokio::time::sleep(Duration::from_secs(1)).await;

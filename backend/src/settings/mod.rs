@@ -26,8 +26,12 @@ pub async fn save<T: Setting>(tx: &WriteTx<'_>, actor: &Actor, value: &T) -> Res
 
 /// For what Bunko notes by itself, with no one asking.
 pub async fn store<T: Setting>(tx: &WriteTx<'_>, value: &T) -> Result<()> {
-    let json = to_json(value)?;
-    let sql = "INSERT INTO settings (name, value) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET value = $2";
-    tx.run(sql, [T::NAME.into(), json.into()]).await?;
+    put(tx, value).await?;
     tx.reload_site().await
+}
+
+/// Writes the row alone, for a database that no snapshot has been read from yet.
+pub async fn put<T: Setting>(conn: &Conn, value: &T) -> Result<()> {
+    let sql = "INSERT INTO settings (name, value) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET value = $2";
+    conn.run(sql, [T::NAME.into(), to_json(value)?.into()]).await.map(drop)
 }

@@ -1,12 +1,15 @@
 //! The tree, item types, groups and settings as of one revision. Immutable and in memory, so the
 //! visibility rule costs no queries.
 
+mod address;
 mod settings;
+mod standing;
 mod tree;
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
+pub use address::KeptAddress;
 use anyhow::Context;
 use bunko_shared::accounts::Rank;
 use bunko_shared::doi::Prefixes;
@@ -14,6 +17,7 @@ use bunko_shared::item_types::ItemType;
 use bunko_shared::site::Profile;
 use bunko_shared::{IndexId, Text, UserId};
 pub use settings::{Setting, Settings};
+pub use standing::Standing;
 pub use tree::Tree;
 
 use crate::config::Config;

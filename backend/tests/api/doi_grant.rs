@@ -127,7 +127,16 @@ async fn a_bad_suffix_is_named_and_the_step_stays() {
             "{unusable}"
         );
     }
-    for usable in [longest.as_str(), "a-b_c.(2);3/x"] {
+    for pasted in ["10.5555/abc", "10.12345/abc", "https://doi.org/10.5555/abc"] {
+        assert!(
+            refusal(&user, &activity, jalc(pasted)).await.contains("プレフィックス"),
+            "{pasted}"
+        );
+    }
+    for slashes in ["/", "abc/", "/abc", "a//b"] {
+        assert!(refusal(&user, &activity, jalc(slashes)).await.contains("先頭や末尾"), "{slashes}");
+    }
+    for usable in [longest.as_str(), "a-b_c.(2);3/x", "10.2/3"] {
         assert_eq!(
             decide(&user, &activity, jalc(usable)).await["doi"]["doi"],
             format!("10.5555/{usable}")

@@ -218,3 +218,30 @@ async fn an_item_that_is_published_with_no_workflow_gets_a_handle() {
     site.run_jobs().await;
     assert!(has_handle(&site).await);
 }
+
+#[actix_web::test]
+async fn the_handle_of_a_cancelled_deposit_leads_to_a_page_that_says_so() {
+    let (site, _server) = start(Some("server.pem")).await;
+    let (cancelled, rejected) =
+        (registered(&site.admin, "秘密の題").await, submitted(&site.admin, "秘密の題").await);
+    published(&site).await;
+    site.admin.patch("/api/v1/items/3", json!({"public": false})).await.expect(200);
+    site.run_jobs().await;
+    site.guest.get("/records/1").await.expect(404);
+    decide(&site.admin, &cancelled, json!({"decision": "cancel"})).await;
+    decide(&site.admin, &rejected, json!({"decision": "reject", "comment": "対象外"})).await;
+
+    for id in [1, 2] {
+        let page =
+            site.guest.with_header("accept-language", "en").get(&format!("/records/{id}")).await;
+        assert_eq!(page.status, 410);
+        assert!(
+            page.text().contains("This deposit was not completed") && !page.text().contains("秘密")
+        );
+    }
+    assert_eq!(
+        site.guest.get("/api/v1/items/1/unfinished-deposit").await.expect(200)["handle"],
+        FIRST
+    );
+    site.guest.get("/records/3").await.expect(404);
+}

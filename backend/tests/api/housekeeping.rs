@@ -10,6 +10,7 @@ use crate::deposit::drafted;
 use crate::support::{TestApp, fixtures};
 
 async fn weeks_pass(site: &TestApp, weeks: u32) {
+    schedule::run_if_due(&site.app).await.unwrap();
     for _ in 0..weeks {
         site.clock.set(site.clock.now() + TimeDelta::weeks(1));
         schedule::run_if_due(&site.app).await.unwrap();

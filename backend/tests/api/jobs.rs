@@ -28,7 +28,9 @@ async fn an_outage_costs_a_job_no_retry_for_a_day() {
     let run = |_, _| Box::pin(async { Err(Error::unavailable(anyhow!("S3 is down"))) }) as _;
     for (hours, status) in [(0, jobs::WAITING), (23, jobs::WAITING), (2, jobs::FAILED)] {
         site.clock.set(site.clock.now() + TimeDelta::hours(hours));
-        jobs::run_due(&site.app, &[Handler { kind: "test", retries: 0, run }]).await.unwrap();
+        jobs::run_due(&site.app, &[Handler { kind: "test", calls_out: false, retries: 0, run }])
+            .await
+            .unwrap();
         assert_eq!(statuses(&site).await, [status]);
     }
 }
@@ -43,8 +45,12 @@ async fn a_worker_that_lost_its_lease_leaves_the_job_to_the_new_one() {
         Ok(Outcome::Done)
     }
     let site = site_with_a_job().await;
-    let handler =
-        Handler { kind: "test", retries: 0, run: |app, job| Box::pin(overtaken(app, job)) };
+    let handler = Handler {
+        kind: "test",
+        calls_out: false,
+        retries: 0,
+        run: |app, job| Box::pin(overtaken(app, job)),
+    };
     jobs::run_due(&site.app, &[handler]).await.unwrap();
     assert_eq!(statuses(&site).await, [jobs::WAITING]);
 }

@@ -12,7 +12,7 @@ use serde_json::json;
 use crate::support::command::Bunko;
 use crate::support::{Client, TestApp, conformance, fixtures};
 
-fn texts(xml: &str, element: &str) -> Vec<String> {
+pub fn texts(xml: &str, element: &str) -> Vec<String> {
     let document = Document::parse(xml).unwrap();
     let named = document
         .descendants()
@@ -21,7 +21,7 @@ fn texts(xml: &str, element: &str) -> Vec<String> {
 }
 
 /// Such as `2 deleted 1:2`: each header's item, status and sets.
-async fn headers(guest: &Client, arguments: &str) -> Vec<String> {
+pub async fn headers(guest: &Client, arguments: &str) -> Vec<String> {
     let xml = guest
         .get(&format!("/oai?verb=ListIdentifiers&metadataPrefix=oai_dc&{arguments}"))
         .await

@@ -43,7 +43,10 @@ async fn a_live_backup_restores_whole_on_either_database() {
     // On PostgreSQL this goes to SQLite and back.
     let copies = [Bunko { env: Vec::new(), ..Bunko::new().await }, Bunko::new().await];
     for copy in &copies {
-        assert_eq!(copy.run(&["restore", backup.to_str().unwrap()], 0)["items"], 12);
+        assert_eq!(
+            copy.run(&["restore", backup.to_str().unwrap(), "--nothing-lost"], 0)["items"],
+            12
+        );
         assert_eq!(
             std::fs::read_to_string(copy.folder.path().join("data/bunko.toml")).unwrap(),
             "session_hours = 3\n"

@@ -1,6 +1,7 @@
 //! DOIs and Handles, for staff: their list, their settings, direct grants and withdrawal.
 
 mod grants;
+mod lost;
 mod register;
 mod settings;
 mod withdraw;

@@ -15,6 +15,7 @@ pub const SETTINGS_PATH: &str = "/identifiers/settings";
 pub fn settings_screen() -> AnyView {
     view! {
         <Heading title=t("識別子の設定", "Identifier settings") />
+        {super::lost::section()}
         {Load::new(|| SETTINGS_PATH.to_owned()).view(settings_form)}
     }
     .into_any()
@@ -95,7 +96,14 @@ pub fn PrefixFields(value: Bind<Prefixes>) -> impl IntoView {
         let name = agency.label();
         let prefix = Bind::new(
             move || form.read().agencies[position].prefix.clone(),
-            move |typed| form.write().agencies[position].prefix = typed,
+            move |typed: String| {
+                let entry = &mut form.write().agencies[position];
+                // The box follows a prefix that comes or goes, and is left alone while one is corrected.
+                if entry.prefix.trim().is_empty() || typed.trim().is_empty() {
+                    entry.enabled = !typed.trim().is_empty();
+                }
+                entry.prefix = typed;
+            },
         );
         let enabled = Bind::new(
             move || form.read().agencies[position].enabled,

@@ -7,6 +7,7 @@ mod manage;
 mod page;
 mod settings;
 mod tombstone;
+mod unfinished;
 mod versions;
 
 pub use page::ItemPage;

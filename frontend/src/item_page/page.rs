@@ -38,6 +38,9 @@ fn item_or_tombstone(address: String) -> AnyView {
     if let Some(tombstone) = api::preloaded(&tombstone_path) {
         return removed(tombstone);
     }
+    if let Some(deposit) = api::preloaded(&format!("/items/{address}/unfinished-deposit")) {
+        return super::unfinished::page(deposit);
+    }
     let load = Load::new(move || format!("/items/{address}"));
     let is_gone = Memo::new(move |_| {
         load.problem.read().as_ref().is_some_and(|problem| problem.status == 410)

@@ -48,6 +48,7 @@ const ACTIONS: &[(&str, Label)] = &[
     ("oai.reharvest", Label::new("再ハーベストの対象に指定", "Offered records for harvest again")),
     ("researchmap.send", Label::new("researchmap に送信", "Sent to researchmap")),
     ("setting.save", Label::new("設定を保存", "Saved a setting")),
+    ("site.go_live", Label::new("コピーを本番のサイトに切り替え", "Made the copy the live site")),
     ("token.create", Label::new("トークンを作成", "Made a token")),
     ("token.revoke", Label::new("トークンを無効化", "Revoked a token")),
     ("user.create", Label::new("ユーザーを追加", "Added a user")),

@@ -2,17 +2,38 @@ use bunko_shared::files::readable_size;
 use bunko_shared::operations::{self, Verification};
 use leptos::prelude::*;
 
+use super::copy::CopyNotice;
 use crate::i18n::{Words, t, text, tf, time};
 use crate::ui::{Heading, Load};
 use crate::{irdb, state};
 
 #[component]
 pub fn Dashboard() -> impl IntoView {
-    let figures = move || Load::new(|| "/dashboard".to_owned()).view(figures);
+    let figures = move || {
+        let load = Load::new(|| "/dashboard".to_owned());
+        load.view(move |dashboard| (notices(&dashboard, load), figures(dashboard)))
+    };
     view! {
         <Heading title=t("管理", "Administration") />
         {untrack(state::role).is_administrator().then(figures)}
     }
+}
+
+/// What waits for an administrator's word.
+fn notices(dashboard: &operations::Dashboard, load: Load<operations::Dashboard>) -> AnyView {
+    let notice =
+        |href: &'static str, words: Words| view! { <p class="notice"><a href=href>{words}</a></p> };
+    let is_new = untrack(state::needs_setting_up);
+    view! {
+        {dashboard.is_copy.then(|| view! { <CopyNotice on_live=Callback::new(move |()| load.reload()) /> })}
+        {dashboard.awaits_lost_dois.then(|| notice("/admin/prefixes",
+            t("サフィックスを入力してDOIを付与する前に、バックアップの後に付与したDOIを登録してください。", "List the DOIs that were granted after the backup, before any suffix is typed.")))}
+        {is_new.then(|| notice("/admin/setup",
+            t("はじめに、リポジトリの名前とアドレス、DOI のプレフィックス、最初のインデックスを設定してください。", "Start by giving the repository a name, an address, its DOI prefixes and a first index.")))}
+        {(!is_new && !dashboard.has_address).then(|| notice("/admin/site",
+            t("公開する前に、サイトのアドレスを設定してください。", "Give the site its address before you open it to readers.")))}
+    }
+    .into_any()
 }
 
 fn figures(dashboard: operations::Dashboard) -> AnyView {
@@ -22,11 +43,6 @@ fn figures(dashboard: operations::Dashboard) -> AnyView {
         view! { <span class="badge badge-warn">{t("まだありません", "None yet")}</span> }.into_any()
     };
     view! {
-        {untrack(state::needs_setting_up).then(|| view! {
-            <p class="notice">
-                <a href="/admin/setup">{t("はじめに、リポジトリの名前、DOI のプレフィックス、最初のインデックスを設定してください。", "Start by giving the repository a name, its DOI prefixes and a first index.")}</a>
-            </p>
-        })}
         <dl class="metadata">
             {row(t("アイテム", "Items"), dashboard.items.into_any())}
             {row(t("進行中の作業", "Work under way"), count(dashboard.open_activities, "/activities?list=all"))}

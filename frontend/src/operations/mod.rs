@@ -1,7 +1,9 @@
 //! How the repository is doing, and what it calls itself.
 
 mod actions;
+mod address;
 mod audit_log;
+mod copy;
 mod dashboard;
 mod profile;
 mod setup;

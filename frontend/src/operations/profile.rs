@@ -1,31 +1,40 @@
 use bunko_shared::site::Profile;
 use leptos::prelude::*;
 
+use super::address::{self, AddressForm};
 use crate::i18n::t;
-use crate::ui::{ErrorSummary, Form, Heading, Submit, TextField, announce, bind};
+use crate::ui::{ErrorSummary, Form, Heading, Load, Submit, TextField, announce, bind};
 use crate::{api, state};
 
 #[component]
 pub fn ProfileForm() -> impl IntoView {
+    view! {
+        <div class="narrow">
+            <Heading title=t("サイト情報", "The site") />
+            {Load::new(|| address::PATH.to_owned()).view(|address| form(AddressForm::new(address)))}
+            <LogoField />
+        </div>
+    }
+}
+
+fn form(address: AddressForm) -> impl IntoView {
     let (form, submit) = (RwSignal::new(untrack(state::site).profile), Submit::new());
     let save = move || {
         submit.run(async move {
             let profile = form.get_untracked();
             Submit::require_valid(profile.findings())?;
+            address.save().await?;
             state::set_site(api::put("/site/profile", &profile).send().await?);
             announce("保存しました", "Saved");
             Ok(())
         });
     };
     view! {
-        <div class="narrow">
-            <Heading title=t("サイト情報", "The site") />
-            <Form submit on_submit=save>
-                <ProfileFields form />
-                <button class="button button-primary">{t("保存する", "Save")}</button>
-            </Form>
-            <LogoField />
-        </div>
+        <Form submit on_submit=save>
+            <ProfileFields form />
+            {address.field()}
+            <button class="button button-primary">{t("保存する", "Save")}</button>
+        </Form>
     }
 }
 

@@ -7,6 +7,7 @@ use leptos::prelude::*;
 use leptos_router::hooks::use_navigate;
 use serde::de::IgnoredAny;
 
+use super::address::{self, AddressForm};
 use super::profile::{LogoField, ProfileFields};
 use crate::i18n::t;
 use crate::identifiers::{PrefixFields, SETTINGS_PATH};
@@ -14,17 +15,21 @@ use crate::ui::{Form, Heading, Load, Submit, TextField, announce, bind};
 use crate::{api, state};
 
 pub fn setup_screen() -> AnyView {
+    let with_address = |identifiers: IdentifierSettings| {
+        Load::new(|| address::PATH.to_owned())
+            .view(move |address| form(identifiers.clone(), AddressForm::new(address)))
+    };
     view! {
         <div class="narrow">
             <Heading title=t("はじめの設定", "Set up the repository") />
             <p>{t("どれも後から管理メニューで変更できます。", "You can change all of this later, under Administration.")}</p>
-            {Load::new(|| SETTINGS_PATH.to_owned()).view(form)}
+            {Load::new(|| SETTINGS_PATH.to_owned()).view(with_address)}
         </div>
     }
     .into_any()
 }
 
-fn form(identifiers: IdentifierSettings) -> AnyView {
+fn form(identifiers: IdentifierSettings, address: AddressForm) -> AnyView {
     let (profile, identifiers) =
         (RwSignal::new(untrack(state::site).profile), RwSignal::new(identifiers));
     let (index, submit, navigate) =
@@ -37,6 +42,7 @@ fn form(identifiers: IdentifierSettings) -> AnyView {
                 .with_text("field", &Text::new("連絡先メールアドレス", "a contact e-mail address"));
             let no_contact = profile.contact_email.is_empty().then(|| contact.at("/contact_email"));
             Submit::require_valid(profile.findings().into_iter().chain(no_contact).collect())?;
+            address.save().await?;
             // The one call that cannot be repeated comes last.
             settings =
                 api::put(SETTINGS_PATH, &settings).if_match(settings.revision).send().await?;
@@ -57,6 +63,7 @@ fn form(identifiers: IdentifierSettings) -> AnyView {
         <Form submit on_submit=save>
             <h2>{t("1. 名前と連絡先", "1. Name and contact")}</h2>
             <ProfileFields form=profile />
+            {address.field()}
             <LogoField />
             <h2>{t("2. DOI のプレフィックス", "2. DOI prefixes")}</h2>
             <p class="hint">{t("登録機関から割り当てられた 10.12345 の形の番号です。まだなければ空欄のままにします。", "The number like 10.12345 that an agency has given you. Leave them empty if you have none yet.")}</p>

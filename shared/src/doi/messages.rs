@@ -69,6 +69,16 @@ pub const SUFFIX_DOTS: Message = Message::new(
     "/ で区切った部分を . や .. だけにはできません。リンクが別のDOIを指してしまいます。",
     "A part between slashes cannot be only . or .., since the link would lead to another DOI.",
 );
+pub const SUFFIX_HAS_PREFIX: Message = Message::new(
+    "doi_suffix_has_prefix",
+    "サフィックスにプレフィックス (10.12345/ の部分) が含まれています。その後ろの部分だけを入力してください。",
+    "The suffix holds a prefix (the part like 10.12345/). Enter only what follows it.",
+);
+pub const SUFFIX_SLASHES: Message = Message::new(
+    "doi_suffix_slashes",
+    "/ はサフィックスの先頭や末尾には置けず、続けて使うこともできません。リンクが正しく開かなくなります。",
+    "A suffix cannot begin or end with /, or have two in a row, since its link would not open reliably.",
+);
 pub const SUFFIX_TOO_LONG: Message = Message::new(
     "doi_too_long",
     "入力値が255文字を超えています",

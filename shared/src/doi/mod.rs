@@ -12,7 +12,7 @@ pub use classes::ContentClass;
 use percent_encoding::percent_decode_str;
 pub use requirements::Requirement;
 use serde::{Deserialize, Serialize};
-pub use suffix::{AgencyPrefix, DoiOffer, Prefixes, SuffixMethod};
+pub use suffix::{AgencyPrefix, DoiOffer, Prefixes, SuffixMethod, automatic_suffix};
 
 use crate::{Finding, paths};
 

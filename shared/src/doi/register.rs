@@ -4,7 +4,7 @@ use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
 use super::{Agency, PidStatus, Prefixes, Strictness};
-use crate::{Finding, ItemId};
+use crate::{Finding, ItemId, Label};
 
 /// The word that confirms a withdrawal, in capitals.
 pub const WITHDRAWAL_WORD: &str = "DELETE";
@@ -108,4 +108,31 @@ pub struct GrantOutcome {
     pub title: String,
     pub doi: Option<String>,
     pub errors: Vec<Finding>,
+}
+
+/// The typed DOIs that a lost site granted after the backup from which this one was restored.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct LostDois {
+    /// They are given to no other work.
+    pub dois: Vec<String>,
+    /// The backup's last change, until an administrator has given the list. Ignored when saving.
+    #[serde(default)]
+    pub unknown_since: Option<DateTime<Utc>>,
+}
+
+/// A deposit that got a Handle, and was then cancelled or rejected.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct UnfinishedDeposit {
+    pub handle: String,
+}
+
+impl UnfinishedDeposit {
+    pub const HEADING: Label =
+        Label::new("この登録は完了しませんでした", "This deposit was not completed");
+    pub const TEXT: Label = Label::new(
+        "このハンドルは登録の途中で発行されましたが、登録は完了せず、何も公開されていません。",
+        "This Handle was issued during a deposit that was not completed, so nothing was published under it.",
+    );
 }

@@ -74,7 +74,7 @@ impl Prefixes {
                 // NDL has already given the thesis its DOI, so it is always typed whole.
                 let method = if *agency == Agency::NdlJalc { SuffixMethod::Free } else { method };
                 let fixed = match method {
-                    SuffixMethod::Automatic => format!("{:010}", item.0),
+                    SuffixMethod::Automatic => automatic_suffix(item),
                     SuffixMethod::SemiAutomatic => self.semi_automatic_suffix.clone(),
                     SuffixMethod::Free => String::new(),
                 };
@@ -87,6 +87,10 @@ impl Prefixes {
             })
             .collect()
     }
+}
+
+pub fn automatic_suffix(item: ItemId) -> String {
+    format!("{:010}", item.0)
 }
 
 /// A DOI that an item could get.
@@ -118,8 +122,17 @@ impl DoiOffer {
 
     /// What makes a DOI unusable, given the part of it that someone wrote.
     pub fn fault(doi: &str, written: &str) -> Option<Message> {
-        if !Self::has_valid_characters(written) {
+        let (prefix, suffix) = doi.split_once('/').unwrap_or_default();
+        // A whole DOI was pasted: this site's anywhere, or another's in place of the suffix.
+        let is_agency_prefix = |part: &str| part.len() >= "10.1234".len() && super::is_prefix(part);
+        let has_prefix = suffix.contains(&format!("{prefix}/"))
+            || suffix.split_once('/').is_some_and(|(first, _)| is_agency_prefix(first));
+        if has_prefix {
+            Some(messages::SUFFIX_HAS_PREFIX)
+        } else if !Self::has_valid_characters(written) {
             Some(messages::SUFFIX_CHARACTERS)
+        } else if suffix.split('/').any(str::is_empty) {
+            Some(messages::SUFFIX_SLASHES)
         } else if super::has_dot_segment(doi) {
             Some(messages::SUFFIX_DOTS)
         } else {
@@ -127,7 +140,7 @@ impl DoiOffer {
         }
     }
 
-    pub fn has_valid_characters(suffix: &str) -> bool {
+    fn has_valid_characters(suffix: &str) -> bool {
         suffix.bytes().all(|b| b.is_ascii_alphanumeric() || b"-._;()/".contains(&b))
     }
 }

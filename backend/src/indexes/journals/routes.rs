@@ -73,9 +73,9 @@ async fn list_of(app: &App, viewer: &Viewer) -> Result<HttpResponse> {
         .content_type("text/tab-separated-values; charset=utf-8")
         .insert_header(content_disposition(
             "attachment",
-            &kbart::file_name(&app.config, viewer.today),
+            &kbart::file_name(&viewer.site.config, viewer.today),
         ))
-        .body(kbart::list(&app.config, journals)))
+        .body(kbart::list(&viewer.site.config, journals)))
 }
 
 /// The KBART list of every journal that is marked for output. For staff.
@@ -89,8 +89,9 @@ async fn download_kbart(app: Data<App>, viewer: Viewer) -> Result<HttpResponse> 
 /// The name of the current KBART file, for ERDB-JP.
 #[utoipa::path(tag = "journals", responses((status = 200, body = String, content_type = "text/plain")))]
 #[get("/weko/kbart/filelist.txt")]
-async fn get_kbart_file_list(app: Data<App>) -> HttpResponse {
-    HttpResponse::Ok().content_type(PLAIN_TEXT).body(kbart::file_name(&app.config, app.db.today()))
+async fn get_kbart_file_list(app: Data<App>) -> Result<HttpResponse> {
+    let name = kbart::file_name(&app.db.site().await?.config, app.db.today());
+    Ok(HttpResponse::Ok().content_type(PLAIN_TEXT).body(name))
 }
 
 /// The KBART file that ERDB-JP pulls: the journals marked for output whose index a guest may browse.
@@ -100,7 +101,7 @@ async fn get_kbart_file(app: Data<App>, name: Path<String>) -> Result<HttpRespon
     let guest = app.viewer(Actor::GUEST).await?;
     // Midnight may fall between reading the name and asking for the file.
     let mut days = [Some(guest.today), guest.today.pred_opt()].into_iter().flatten();
-    if !days.any(|day| kbart::file_name(&app.config, day) == *name) {
+    if !days.any(|day| kbart::file_name(&guest.site.config, day) == *name) {
         return Err(Error::not_found());
     }
     list_of(&app, &guest).await

@@ -19,8 +19,12 @@ use crate::jobs::{Handler, Job, Outcome};
 use crate::pids::handle;
 
 /// With the growing pauses, it tries for about three days: longer than a weekend's outage.
-pub const HANDLER: Handler =
-    Handler { kind: handle::JOB, retries: 84, run: |app, job| Box::pin(register(app, job)) };
+pub const HANDLER: Handler = Handler {
+    kind: handle::JOB,
+    calls_out: true,
+    retries: 84,
+    run: |app, job| Box::pin(register(app, job)),
+};
 
 const BAD_SETTINGS: Message = Message::new(
     "handle_settings",
@@ -53,7 +57,7 @@ async fn register(app: Arc<App>, job: Job) -> Result<Outcome> {
         }
         Err(error) => return Err(error),
     }
-    let outcome = server.create(&name, &app.config.url(&paths::item(item))).await;
+    let outcome = server.create(&name, &app.db.site().await?.config.url(&paths::item(item))).await;
     if matches!(outcome, Outcome::Done) {
         let tx = app.db.write().await?;
         handle::confirm(&tx, item, &name).await?;

@@ -1,0 +1,18 @@
+//! Where the Handle of a cancelled or rejected deposit leads (as `backend/src/pages/unfinished.rs`).
+
+use bunko_shared::doi::register::UnfinishedDeposit;
+use leptos::prelude::*;
+
+use crate::i18n::label;
+use crate::ui::Heading;
+
+pub fn page(deposit: UnfinishedDeposit) -> AnyView {
+    view! {
+        <article class="narrow">
+            <Heading title=label(UnfinishedDeposit::HEADING) />
+            <p>{label(UnfinishedDeposit::TEXT)}</p>
+            <p class="muted">"hdl:"{deposit.handle}</p>
+        </article>
+    }
+    .into_any()
+}

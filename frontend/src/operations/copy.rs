@@ -1,0 +1,43 @@
+//! Tells administrators that the site is a copy, and lets them make it the live one.
+
+use leptos::prelude::*;
+use serde::de::IgnoredAny;
+
+use crate::i18n::t;
+use crate::ui::{Dialog, Form, Submit, announce, focus_soon};
+use crate::{api, state};
+
+#[component]
+pub fn CopyNotice(on_live: Callback<()>) -> impl IntoView {
+    let (open, submit) = (RwSignal::new(false), Submit::new());
+    let go_live = move || {
+        submit.run(async move {
+            api::post("/site/go-live", &()).send::<IgnoredAny>().await?;
+            state::set_site(api::get("/site").await?);
+            open.try_set(false);
+            announce("本番のサイトになりました", "This is now the live site");
+            focus_soon("h1");
+            on_live.try_run(());
+            Ok(())
+        });
+    };
+    view! {
+        <div class="notice notice-warn">
+            <p>
+                <strong>{t("このサイトはコピーです。", "This site is a copy. ")}</strong>
+                {t("メールの送信、ハンドルの登録、researchmap への送信など、外部への接続はすべて止まっています。", "It sends no mail, registers no Handle, and calls neither researchmap nor any other service.")}
+            </p>
+            <button type="button" class="button" on:click=move |_| open.set(true)>{t("本番のサイトにする", "Make this the live site")}</button>
+        </div>
+        <Dialog open title=t("本番のサイトにしますか？", "Make this the live site?")>
+            <Form submit on_submit=go_live>
+                <p>{t("元のサイトが止まっていることを確かめてください。待っているメール、ハンドルの登録、researchmap への送信がすぐに始まり、すべてのレコードが再ハーベストの対象になります。元には戻せません。",
+                      "Make sure that the original site has stopped. Waiting mail, Handles and sendings to researchmap go out at once, and every record is offered to harvesters again. This cannot be undone.")}</p>
+                <div class="actions">
+                    <button type="button" class="button" on:click=move |_| open.set(false)>{t("キャンセル", "Cancel")}</button>
+                    <button class="button button-primary">{t("本番にする", "Go live")}</button>
+                </div>
+            </Form>
+        </Dialog>
+    }
+}
