@@ -11,6 +11,7 @@ mod m0006_search;
 mod m0007_authors;
 mod m0008_bulk;
 mod m0010_housekeeping;
+mod m0011_closures;
 mod m0012_plans;
 mod m0015_drafts;
 mod m0016_identity;
@@ -40,6 +41,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0018_retractions::Migration),
             Box::new(m0017_trouble::Migration),
             Box::new(m0016_identity::Migration),
+            Box::new(m0011_closures::Migration),
         ]
     }
 }

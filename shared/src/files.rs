@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::catalog::Term;
 use crate::catalog::vocabularies::linked;
-use crate::{Label, Node};
+use crate::{Label, Lang, Node};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -47,10 +47,13 @@ pub struct ItemFile {
     /// Set by the server.
     pub media_type: String,
     pub access: FileAccess,
-    /// The first day of open access, in the site's time zone.
+    /// The first day of open access, in the site's time zone. Cleared under any other access.
     pub opens_on: Option<NaiveDate>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub groups: Vec<i64>,
+    /// Closing a file closes what it replaced in earlier versions, unless this is set.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub leaves_earlier_open: bool,
     /// An SPDX id of a Creative Commons licence, or terms in free text.
     pub licence: String,
     pub label: String,
@@ -75,6 +78,35 @@ impl ItemFile {
     pub fn take_access_of(&mut self, other: &Self) {
         (self.access, self.opens_on, self.groups) =
             (other.access, other.opens_on, other.groups.clone());
+    }
+
+    /// Whether its settings keep anyone out, now or at an earlier time.
+    pub fn has_limits(&self) -> bool {
+        self.access != FileAccess::Open || self.opens_on.is_some()
+    }
+
+    /// Shuts out whoever `other` shuts out, today or later, and lets in no one new.
+    pub fn narrow_to(&mut self, other: &Self, today: NaiveDate) {
+        use FileAccess::{NotPublished, Open, SignedIn};
+        match (self.access, other.access) {
+            _ if other.is_open(today) => {}
+            _ if self.is_open(today) => self.take_access_of(other),
+            (Open, Open) => self.opens_on = self.opens_on.max(other.opens_on),
+            (SignedIn, SignedIn) if other.groups.is_empty() => {}
+            (SignedIn, SignedIn) if self.groups.is_empty() => self.take_access_of(other),
+            (SignedIn, SignedIn) if self.groups.iter().any(|id| other.groups.contains(id)) => {
+                self.groups.retain(|id| other.groups.contains(id))
+            }
+            _ => (self.access, self.opens_on) = (NotPublished, None),
+        }
+    }
+
+    /// For those who compare files, or approve a change to one. Empty in the usual case.
+    pub fn earlier_versions_note(&self, lang: Lang) -> &'static str {
+        match self.leaves_earlier_open {
+            true => lang.pick("差し替え前のファイルは公開のまま", "what it replaced stays open"),
+            false => "",
+        }
     }
 
     pub fn is_thumbnail(&self) -> bool {

@@ -67,6 +67,7 @@ pub enum VersionMode {
 pub struct ItemChange {
     pub public: Option<bool>,
     pub publish_date: Option<NaiveDate>,
+    /// For staff. An owner refiles an item by an edit, which goes through the workflow.
     pub indexes: Option<Vec<IndexId>>,
 }
 
@@ -123,6 +124,12 @@ pub struct ItemView {
     pub publish_date: NaiveDate,
     pub updated_at: DateTime<Utc>,
     pub can_edit: bool,
+    /// False for its owner too, while staff keep it private.
+    #[serde(default)]
+    pub can_publish: bool,
+    /// False for a community administrator too, if it is also filed outside their subtree.
+    #[serde(default)]
+    pub can_delete: bool,
     /// The greatest width at which to show a thumbnail, in pixels.
     #[serde(default)]
     pub thumbnail_width: u32,

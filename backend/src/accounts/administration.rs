@@ -130,7 +130,12 @@ pub async fn update(
         credentials::revoke_all(tx, Kind::Session, account.id).await?;
         credentials::revoke_tokens(tx, account.id).await?;
     }
-    store(tx, actor, account, "user.update").await
+    let account = store(tx, actor, account, "user.update").await?;
+    if account.display_name != before.display_name {
+        // The snapshot names a personal tree after its owner.
+        tx.reload_site().await?;
+    }
+    Ok(account)
 }
 
 async fn store(tx: &WriteTx<'_>, actor: &Actor, account: Account, action: &str) -> Result<Account> {

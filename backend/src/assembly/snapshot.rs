@@ -39,7 +39,9 @@ pub async fn load(conn: &Conn, config: Arc<Config>, revision: i64) -> Result<Sit
         profile: settings.get()?,
         logo: settings.get::<Logo>()?.address()?,
         settings: Arc::new(settings),
-        tree: Arc::new(indexes::store::load_tree(conn).await?),
+        tree: Arc::new(
+            indexes::personal::named(conn, indexes::store::load_tree(conn).await?).await?,
+        ),
         item_types: Arc::new(item_types::store::load_all(conn).await?),
         communities: Arc::new(communities.collect::<Result<_>>()?),
         ranks: Arc::new(ranks.collect::<Result<_>>()?),

@@ -95,7 +95,8 @@ pub async fn for_viewer(conn: &Conn, viewer: &Viewer, authors: Vec<Author>) -> R
     Ok(authors.into_iter().map(shown).collect())
 }
 
-/// Authors with every word in a name, a reading or an identifier. A whole name comes first.
+/// Authors with every word in a name, a reading or an identifier that the viewer may see. A whole
+/// name comes first.
 pub async fn search(
     conn: &Conn,
     viewer: &Viewer,
@@ -107,34 +108,40 @@ pub async fn search(
         |word: &str| keys::compact(word.trim_end_matches('/').rsplit('/').next().unwrap_or(word));
     let words =
         query.split([' ', '　', ',', '、', '，']).map(last_segment).filter(|word| !word.is_empty());
-    let mut values: Vec<Value> =
+    let values: Vec<Value> =
         words.take(MOST_WORDS).map(|word| format!("%{word}%").into()).collect();
+    let is_staff = viewer.actor.role.is_staff();
+    let column = if is_staff { "search_text" } else { "shown_text" };
     let has_words: String =
-        (1..=values.len()).map(|n| format!(" AND search_text LIKE ${n}")).collect();
+        (1..=values.len()).map(|n| format!(" AND {column} LIKE ${n}")).collect();
     let id: i64 = keys::compact(query).parse().unwrap_or(-1);
-    let mut has_key = String::new();
-    for key in LINKING.iter().filter_map(|scheme| keys::of_identifier(scheme, query)) {
-        values.push(key.into());
-        has_key += &format!(
-            " OR id IN (SELECT author_id FROM author_keys WHERE name = ${})",
-            values.len()
-        );
-    }
-    let condition = format!("AND (id = {id} OR (TRUE{has_words}){has_key})");
+    let identifiers = LINKING.iter().filter_map(|scheme| keys::of_identifier(scheme, query));
+    let identified = known_by(conn, identifiers.collect(), is_staff).await?;
+    let named = known_by(conn, vec![keys::of_name(query)], is_staff).await?;
+    let condition = format!("AND (id = {id} OR (TRUE{has_words}) OR id IN {identified})");
     let count = format!("SELECT COUNT(*) FROM authors WHERE merged_into IS NULL {condition}");
     let total: i64 = conn.value(&count, values.clone()).await?;
-    values.push(keys::of_name(query).into());
-    let rest = format!(
-        "{condition} ORDER BY (id = {id} OR id IN (SELECT author_id FROM author_keys WHERE name = ${})) DESC, id {}",
-        values.len(),
-        paging.sql()
-    );
+    let rest =
+        format!("{condition} ORDER BY (id = {id} OR id IN {named}) DESC, id {}", paging.sql());
     Ok(paging.of(total as u64, for_viewer(conn, viewer, select(conn, &rest, values).await?).await?))
 }
 
+/// The ids, for an `IN`, of the authors who have one of the keys. Only staff find a hidden one.
+async fn known_by(conn: &Conn, wanted: Vec<String>, is_staff: bool) -> Result<String> {
+    let mut ids = Vec::new();
+    for key in &wanted {
+        for Author { id, details, .. } in with_key(conn, key).await? {
+            if is_staff || keys::of_author(&details.for_readers()).contains(key) {
+                ids.push(id);
+            }
+        }
+    }
+    Ok(in_list(ids))
+}
+
 pub(super) async fn save(tx: &WriteTx<'_>, id: i64, details: AuthorDetails) -> Result<Author> {
-    let sql = "INSERT INTO authors (id, details, search_text, revision) VALUES ($1, $2, $3, $4) \
-               ON CONFLICT (id) DO UPDATE SET details = $2, search_text = $3, revision = $4";
+    let sql = "INSERT INTO authors (id, details, search_text, revision, shown_text) VALUES ($1, $2, $3, $4, $5) \
+               ON CONFLICT (id) DO UPDATE SET details = $2, search_text = $3, revision = $4, shown_text = $5";
     tx.run(
         sql,
         [
@@ -142,6 +149,7 @@ pub(super) async fn save(tx: &WriteTx<'_>, id: i64, details: AuthorDetails) -> R
             to_json(&details)?.into(),
             keys::search_text(&details).into(),
             tx.revision.into(),
+            keys::search_text(&details.clone().for_readers()).into(),
         ],
     )
     .await?;

@@ -164,6 +164,7 @@ fn keep_unstated(
     has_column: &dyn Fn(&str) -> bool,
 ) {
     file.name.clone_from(&old.name);
+    file.leaves_earlier_open = old.leaves_earlier_open;
     if file.sha256.is_empty() {
         file.sha256.clone_from(&old.sha256);
     }

@@ -46,7 +46,8 @@ pub async fn keep(
     let (mut findings, mut kept) = (Vec::new(), Node::default());
     for value in values {
         let (site, field) = (tx.site(), value.field());
-        let (known, id) = (site.item_type(deposit.item_type)?, field.id.clone());
+        let known = site.item_type(deposit.item_type)?;
+        let id = known.id_for_key(&field.id);
         if known.field(&id).is_none() {
             if !actor.role.is_administrator() {
                 findings.push(NOT_KEPT.with_text("label", &value.label).warning());

@@ -7,7 +7,7 @@ use bunko_shared::indexes::{Index, IndexChildren, TreeEffectKind};
 use bunko_shared::{IndexId, ItemId, Message, Text};
 
 use super::consequences::Forecast;
-use super::{journals, service, store};
+use super::{journals, personal, service, store};
 use crate::db::column::from_json;
 use crate::db::{ReadTx, WriteTx, in_list};
 use crate::error::{Error, Result};
@@ -61,7 +61,7 @@ pub(super) async fn decide(
     expected: Option<i64>,
 ) -> Result<Deletion> {
     let viewer = tx.viewer(actor);
-    let (index, tree) = (service::changeable(&viewer, id, expected)?, &viewer.site.tree);
+    let (index, tree) = (personal::deletable(tx, &viewer, id, expected).await?, &viewer.site.tree);
     let branch: Vec<IndexId> = tree.subtree(id).iter().map(|index| index.id).collect();
     let filings = items::store::filings_in(tx, &branch).await?;
     let held = pids::invariant::with_live_doi(tx, filings.iter()).await?;
@@ -91,7 +91,8 @@ pub(super) async fn decide(
     }
     let deletion = Deletion { index: index.clone(), how, branch, filings, gone, lifted };
     if how == IndexChildren::Delete {
-        actor.require(deletion.heirs().iter().all(|item| item.deleted || viewer.may_edit(item)))?;
+        actor
+            .require(deletion.heirs().iter().all(|item| item.deleted || viewer.may_delete(item)))?;
     }
     Ok(deletion)
 }
@@ -137,8 +138,6 @@ impl Deletion {
     pub async fn write(self, tx: &WriteTx<'_>, actor: &Actor) -> Result<()> {
         let (Self { index, gone, filings, lifted, .. }, heirs) = (&self, self.heirs());
         if self.how == IndexChildren::Move {
-            // No preview lists the deleted ones, those of child indexes included.
-            trash::keep_closed(tx, filings.iter().filter(|item| item.deleted)).await?;
             store::make_room(tx, index.parent, index.position, lifted.len() as i32).await?;
         } else {
             trash::delete_all(tx, actor, &heirs).await?;

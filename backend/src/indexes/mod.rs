@@ -7,7 +7,7 @@ mod deletion;
 mod entities;
 mod journals;
 mod operation;
-mod personal;
+pub mod personal;
 mod preview;
 pub mod reading;
 mod reading_routes;

@@ -7,7 +7,7 @@ use bunko_shared::indexes::{Index, IndexChange, Permission, TreeSettings};
 use bunko_shared::{IndexId, Message, Text, UserId};
 
 use super::consequences::Forecast;
-use super::store;
+use super::{personal, store};
 use crate::db::{Conn, ReadTx, WriteTx};
 use crate::error::{Error, Result};
 use crate::policy::{Actor, Filing, Viewer};
@@ -159,7 +159,7 @@ pub(super) async fn decide_change(
     expected: Option<i64>,
 ) -> Result<Change> {
     let viewer = tx.viewer(actor);
-    let mut index = changeable(&viewer, id, expected)?.clone();
+    let mut index = personal::changeable(&viewer, id, &change, expected)?.clone();
     let parent = change.parent.unwrap_or(index.parent);
     let is_placed = parent != index.parent || change.before.is_some();
     if is_placed {

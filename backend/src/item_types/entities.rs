@@ -8,6 +8,7 @@ pub mod item_type {
         pub id: i64,
         pub name: String,
         pub fields: String,
+        pub retired_ids: String,
     }
 
     #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

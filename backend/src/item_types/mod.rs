@@ -1,6 +1,8 @@
 //! Item types, kept in the snapshot.
 
 mod entities;
+pub mod follow_up;
 pub mod routes;
 pub mod service;
 pub mod store;
+mod survey;

@@ -62,6 +62,7 @@ async fn create_item_type(
 }
 
 /// Change an item type. Refused if stored values would be lost, or a DOI's required field hidden.
+/// The id of a removed field cannot be given to another.
 #[utoipa::path(tag = "item types", request_body = ItemType, params(IfMatch), responses((status = 200, body = ItemType), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
 #[put("/api/v1/item-types/{id}")]
 async fn replace_item_type(
@@ -71,9 +72,8 @@ async fn replace_item_type(
     expected: IfMatch,
     new: Json<ItemType>,
 ) -> Result<HttpResponse> {
-    let (tx, item_type) = (app.db.write().await?, ItemType { id: *id, ..new.0 });
-    service::replace(&tx, &actor, &item_type, expected.0).await?;
-    tx.commit().await?;
+    let asked = ItemType { id: *id, ..new.0 };
+    let item_type = service::replace(&app.db, &actor, &asked, expected.0).await?;
     Ok(with_etag(HttpResponse::Ok(), item_type.revision(), &item_type))
 }
 

@@ -21,6 +21,7 @@ pub async fn load_all(conn: &Conn) -> Result<BTreeMap<i64, ItemType>> {
                     id: row.id,
                     name: from_json(&row.name)?,
                     fields: from_json(&row.fields)?,
+                    retired_ids: from_json(&row.retired_ids)?,
                 },
             ))
         })
@@ -28,10 +29,16 @@ pub async fn load_all(conn: &Conn) -> Result<BTreeMap<i64, ItemType>> {
 }
 
 pub async fn save(tx: &WriteTx<'_>, item_type: &ItemType) -> Result<()> {
-    let sql = "INSERT INTO item_types (id, name, fields) VALUES ($1, $2, $3) ON CONFLICT (id) DO UPDATE SET name = $2, fields = $3";
+    let sql = "INSERT INTO item_types (id, name, fields, retired_ids) VALUES ($1, $2, $3, $4) \
+               ON CONFLICT (id) DO UPDATE SET name = $2, fields = $3, retired_ids = $4";
     tx.run(
         sql,
-        [item_type.id.into(), to_json(&item_type.name)?.into(), to_json(&item_type.fields)?.into()],
+        [
+            item_type.id.into(),
+            to_json(&item_type.name)?.into(),
+            to_json(&item_type.fields)?.into(),
+            to_json(&item_type.retired_ids)?.into(),
+        ],
     )
     .await?;
     tx.raise_counter(COUNTER, item_type.id).await?;

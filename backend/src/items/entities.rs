@@ -12,6 +12,8 @@ pub mod item {
         pub public: bool,
         pub publish_date: Date,
         pub researchmap: bool,
+        /// What staff have closed, as JSON.
+        pub hold: String,
         /// Its current row in `item_versions`.
         pub serial: i32,
         /// The next day on which it changes with no edit: it opens, or an embargo ends.

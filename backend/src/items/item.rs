@@ -7,7 +7,7 @@ use bunko_shared::record::{self, Publication};
 use bunko_shared::{ItemId, Node, paths};
 use chrono::{DateTime, NaiveDate, Utc};
 
-use super::StoredDoi;
+use super::{Hold, StoredDoi};
 use crate::error::{Error, Result};
 use crate::policy::Filing;
 use crate::site::Site;
@@ -27,6 +27,7 @@ pub struct Item {
     pub handle: Option<String>,
     /// The deposit's researchmap switch.
     pub researchmap: bool,
+    pub hold: Hold,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -85,11 +86,6 @@ impl Item {
         }
     }
 
-    /// Closing a file must not leave it open in an earlier version.
-    pub fn close_files_of(&self, earlier: &mut Version, today: NaiveDate) {
-        close_copies(&self.version.files, &mut earlier.files, today);
-    }
-
     /// An imported record may state its DOI among its identifiers too.
     pub fn is_withdrawn_doi(&self, identifier: &Node) -> bool {
         let withdrawn = self.doi.as_ref().filter(|doi| doi.status == PidStatus::Deleted);
@@ -127,17 +123,6 @@ impl Item {
     pub fn wakes_on(&self, today: NaiveDate) -> Option<NaiveDate> {
         let embargoes = self.version.files.iter().filter_map(|file| file.embargo(today));
         embargoes.chain(Some(self.filing.publish_date).filter(|day| *day > today)).min()
-    }
-}
-
-/// Gives each of `files` the access of a closed one among `current` that has the same bytes.
-pub(super) fn close_copies(current: &[ItemFile], files: &mut [ItemFile], today: NaiveDate) {
-    for file in files {
-        let is_closed_copy =
-            |other: &&ItemFile| other.sha256 == file.sha256 && !other.is_open(today);
-        if let Some(closed) = current.iter().find(is_closed_copy) {
-            file.take_access_of(closed);
-        }
     }
 }
 

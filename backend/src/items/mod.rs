@@ -2,9 +2,12 @@
 
 mod differences;
 mod doi;
+mod earlier;
 pub mod entities;
 pub mod exports;
+mod filings;
 mod followers;
+mod hold;
 mod item;
 pub mod reading;
 mod revisions;
@@ -19,5 +22,6 @@ mod versions;
 
 pub use doi::StoredDoi;
 pub use followers::{Followers, followers};
+pub use hold::Hold;
 pub use item::{Item, ItemAddress, Version};
 pub use revisions::revisions_in;

@@ -6,7 +6,7 @@ use bunko_shared::items::{DisplaySettings, FieldValues, FileView, ItemSummary, I
 use bunko_shared::{ItemId, Node, display, paths, record};
 
 pub use super::summary::summary;
-use super::{Item, ItemAddress, store, tombstones};
+use super::{Item, ItemAddress, earlier, store, tombstones};
 use crate::db::Conn;
 use crate::error::{Error, Result};
 use crate::policy::{Viewer, Visible};
@@ -15,10 +15,7 @@ use crate::policy::{Viewer, Visible};
 pub async fn visible(conn: &Conn, viewer: &Viewer, address: ItemAddress) -> Result<Visible<Item>> {
     let mut item = store::get(conn, address.id).await?;
     if let Some(number) = address.version.filter(|number| *number != item.latest_version) {
-        let mut version =
-            store::find_version(conn, address.id, number).await?.ok_or_else(Error::not_found)?;
-        item.close_files_of(&mut version, viewer.today);
-        item.version = version;
+        item.version = earlier::version(conn, address.id, number, viewer.today).await?;
     }
     viewer.visible(item).ok_or_else(Error::not_found)
 }
@@ -104,6 +101,9 @@ pub fn view_with_record(viewer: &Viewer, item: &Visible<Item>) -> Result<(ItemVi
         publish_date: item.filing.publish_date,
         updated_at: item.updated_at,
         can_edit: viewer.may_edit(&item.filing),
+        can_publish: viewer.is_staff_for(&item.filing.indexes)
+            || (viewer.may_edit(&item.filing) && !item.hold.keeps_private()),
+        can_delete: viewer.may_delete(&item.filing),
         thumbnail_width: settings.thumbnail_width,
     };
     let record = view.record();

@@ -133,7 +133,8 @@ async fn replace_item(
     commit_with(tx, &actor, saved.item, HttpResponse::Ok()).await
 }
 
-/// Publish, hide, redate or refile an item. One with a DOI cannot be hidden.
+/// Publish, hide, redate or refile an item. One with a DOI cannot be hidden. Only staff refile, and
+/// only staff open what staff have hidden or postponed.
 #[utoipa::path(tag = "items", request_body = ItemChange, params(IfMatch), responses((status = 200, body = ItemView), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
 #[patch("/api/v1/items/{id}")]
 async fn change_item(

@@ -1,17 +1,23 @@
 //! Every change to an item. The workflow, the API and imports all come through here, and so all
 //! meet the same validation and the DOI invariant.
 
-use bunko_shared::item_types::ItemType;
+use actix_web::http::StatusCode;
+use bunko_shared::item_types::{Field, ItemType};
 use bunko_shared::items::{Deposit, ItemChange, VersionMode};
-use bunko_shared::{Finding, IndexId, ItemId, Message, UserId, validate};
+use bunko_shared::{Finding, IndexId, ItemId, Message, Node, UserId, validate};
 
-use super::{Item, Version, followers, store, tombstones};
+pub use super::filings::check_indexes;
+use super::filings::{beyond_reach, keep_foreign};
+use super::{Hold, Item, Version, earlier, followers, hold, store, tombstones};
+use crate::accounts::users;
 use crate::db::{Conn, ReadTx, WriteTx};
 use crate::error::{Error, Result};
 use crate::policy::{Actor, Filing, Viewer};
 use crate::{audit, files};
 
 const CREATE: &str = "item.create";
+/// The workflow logs it when a draft leaves Item Registration.
+pub const SUBMIT: &str = "item.submit";
 const MIGRATED: &str = "migration";
 
 const NO_SUCH_TYPE: Message = Message::new(
@@ -19,22 +25,26 @@ const NO_SUCH_TYPE: Message = Message::new(
     "アイテムタイプ {id} はありません",
     "There is no item type {id}",
 );
-const NO_SUCH_INDEX: Message = Message::new(
-    "no_such_index",
-    "インデックス {id} はありません。削除された可能性があります",
-    "There is no index {id}. It may have been deleted",
-);
-const CANNOT_POST: Message = Message::new(
-    "cannot_post",
-    "インデックス {id} に登録する権限がありません",
-    "You may not file items in index {id}",
-);
 const ID_TAKEN: Message = Message::new(
     "item_id_taken",
     "ID {id} のアイテムは既にあります",
     "There is already an item with the id {id}",
 );
-
+const REFILING_IS_AN_EDIT: Message = Message::new(
+    "needs_workflow",
+    "インデックスの変更はアイテムの編集にあたります。「編集」からワークフローで変更してください",
+    "Changing an item's indexes is an edit. Start one, and it goes through the workflow",
+);
+const FILED_ELSEWHERE: Message = Message::new(
+    "filed_elsewhere",
+    "このアイテムは担当外のインデックスにも登録されているため、削除できません。担当のインデックスから外すか、リポジトリ管理者に依頼してください",
+    "The item is also filed outside your community, so you cannot delete it. Take it out of your indexes, or ask a repository administrator",
+);
+const TYPE_WOULD_SHOW: Message = Message::new(
+    "hidden_value_shown",
+    "「{field}」の非表示の値が、新しいアイテムタイプでは表示されます。先に値を削除するか、新しいアイテムタイプでも非表示にしてください",
+    "The new item type would show what is hidden in “{field}”. Remove the value first, or hide it in that type too",
+);
 const ONLY_VERSION: Message = Message::new(
     "only_version",
     "唯一のバージョンは削除できません。アイテムを削除してください",
@@ -102,6 +112,7 @@ pub async fn create(tx: &WriteTx<'_>, actor: &Actor, new: NewItem) -> Result<Sav
     let mut item = unsaved(tx, id, new.owner.unwrap_or(user), deposit);
     item.filing.proxy = new.proxy;
     item.oai_identifier = tx.site().oai_identifier(id, new.oai_identifier.as_deref())?;
+    item.hold = hold::of_new(&asker(tx, actor, id, channel).await?, &item);
     store::insert(tx, &item, user).await?;
     if channel == Channel::Workflow {
         // Its activity may have taken identifiers under this id already.
@@ -140,6 +151,7 @@ pub fn unsaved(tx: &ReadTx<'_>, id: ItemId, owner: UserId, deposit: Deposit) -> 
         version: Version { number: 1, item_type, metadata, files },
         doi: None,
         handle: None,
+        hold: Hold::default(),
         researchmap,
     }
 }
@@ -184,13 +196,19 @@ pub async fn decide_update(
         return Err(Error::not_found());
     }
     authorise(&viewer, channel, &before.filing.indexes)?;
+    let asker = asker(tx, actor, before.id(), channel).await?;
+    let is_own_edit = channel == Channel::Workflow && asker.is_depositor_of(&before.filing);
+    if asker.is_staff_for(&before.filing.indexes) && !is_own_edit {
+        keep_foreign(&asker, &mut deposit.indexes, &before.filing.indexes);
+    }
     let mut warnings = prepare(tx, actor, &mut deposit, Some(&before.deposit()), channel).await?;
+    Error::unless_valid(shown_by_retyping(&viewer, &before.version, &deposit)?)?;
     let mut item = edited(tx, before, deposit);
     if mode == VersionMode::Upgrade && item.version != before.version {
         item.version.number = store::next_version_number(tx, item.id()).await?;
         item.latest_version = item.version.number;
     }
-    let mut saved = judge(tx, actor, before, item)?;
+    let mut saved = judge_for(tx, actor, &asker, before, item)?;
     saved.warnings.append(&mut warnings);
     Ok(saved)
 }
@@ -218,15 +236,11 @@ pub async fn decide_change(
     let mut item = before.clone();
     item.filing.public = change.public.unwrap_or(item.filing.public);
     item.filing.publish_date = change.publish_date.unwrap_or(item.filing.publish_date);
-    if let Some(mut indexes) = change.indexes {
-        Error::unless_valid(check_indexes(&viewer, &indexes, &before.filing.indexes))?;
-        let is_own = [Some(before.filing.owner), before.filing.proxy].contains(&actor.user);
-        if !is_own {
-            Error::unless_valid(beyond_reach(&viewer, &indexes, &before.filing.indexes))?;
-        }
-        indexes.sort_unstable();
-        indexes.dedup();
-        item.filing.indexes = indexes;
+    if hold::can_be_placed_by(&viewer, &before.filing) {
+        item.hold.place(&change, tx.today);
+    }
+    if let Some(indexes) = change.indexes {
+        item.filing.indexes = refiled(&viewer, &before.filing.indexes, indexes)?;
     }
     Error::unless_valid(Vec::from_iter(validate::day(change.publish_date, "/publish_date")))?;
     if item.filing.public && item.filing.indexes.is_empty() {
@@ -235,12 +249,27 @@ pub async fn decide_change(
     judge(tx, actor, before, item)
 }
 
+fn refiled(viewer: &Viewer, before: &[IndexId], mut asked: Vec<IndexId>) -> Result<Vec<IndexId>> {
+    let is_staff = viewer.is_staff_for(before);
+    if is_staff {
+        Error::unless_valid(check_indexes(viewer, &asked, before))?;
+        Error::unless_valid(beyond_reach(viewer, &asked, before))?;
+        keep_foreign(viewer, &mut asked, before);
+    }
+    asked.sort_unstable();
+    asked.dedup();
+    if !is_staff && asked != before {
+        return Err(Error::new(StatusCode::FORBIDDEN, REFILING_IS_AN_EDIT.at("/indexes")));
+    }
+    Ok(asked)
+}
+
 /// Stores metadata in which only author links and names differ. The rest is not judged again.
 pub async fn relink(
     tx: &WriteTx<'_>,
     actor: &Actor,
     before: &Item,
-    metadata: bunko_shared::Node,
+    metadata: Node,
 ) -> Result<Saved> {
     let decided = decide_relink(tx, actor, before, metadata)?;
     write(tx, actor, before, decided, "item.relink", Channel::Direct).await
@@ -251,7 +280,7 @@ pub fn decide_relink(
     tx: &ReadTx<'_>,
     actor: &Actor,
     before: &Item,
-    metadata: bunko_shared::Node,
+    metadata: Node,
 ) -> Result<Saved> {
     tx.viewer(actor).require_editor(&before.filing)?;
     let mut item = before.clone();
@@ -268,7 +297,11 @@ pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, before: &Item) -> Result<()
 
 /// Refuses as [`delete`] would.
 pub fn decide_delete(tx: &ReadTx<'_>, actor: &Actor, before: &Item) -> Result<Saved> {
-    tx.viewer(actor).require_editor(&before.filing)?;
+    let viewer = tx.viewer(actor);
+    viewer.require_editor(&before.filing)?;
+    if !viewer.may_delete(&before.filing) {
+        return Err(Error::new(StatusCode::FORBIDDEN, FILED_ELSEWHERE));
+    }
     let mut item = before.clone();
     item.filing.deleted = true;
     judge(tx, actor, before, item)
@@ -292,9 +325,7 @@ pub async fn delete_version(
         .find(|other| *other != number)
         .ok_or_else(|| Error::conflict(ONLY_VERSION))?;
     if latest != before.latest_version {
-        let mut version =
-            store::find_version(tx, id, latest).await?.ok_or_else(Error::not_found)?;
-        before.close_files_of(&mut version, tx.today);
+        let version = earlier::version(tx, id, latest, tx.today).await?;
         (item.version, item.latest_version) = (version, latest);
         item = save(tx, actor, before, item, "item.update", Channel::Direct).await?.item;
     }
@@ -329,15 +360,29 @@ pub(super) async fn save(
     write(tx, actor, before, judge(tx, actor, before, item)?, action, channel).await
 }
 
-/// The last word on any edit: whether it changes anything, and whether other features allow it.
-fn judge(tx: &ReadTx<'_>, actor: &Actor, before: &Item, mut item: Item) -> Result<Saved> {
+fn judge(tx: &ReadTx<'_>, actor: &Actor, before: &Item, item: Item) -> Result<Saved> {
+    judge_for(tx, actor, &tx.viewer(actor), before, item)
+}
+
+/// The last word on any edit: whether it changes anything, and whether staff's hold and other
+/// features allow it.
+fn judge_for(
+    tx: &ReadTx<'_>,
+    actor: &Actor,
+    asker: &Viewer,
+    before: &Item,
+    mut item: Item,
+) -> Result<Saved> {
+    let viewer = tx.viewer(actor);
+    item.hold = hold::after_edit(&viewer, asker, before, &item)?;
     if item.filing == before.filing
+        && item.hold == before.hold
         && item.version == before.version
         && item.researchmap == before.researchmap
     {
         return Ok(Saved { item, changed: false, warnings: Vec::new() });
     }
-    let warnings = followers(tx).check_edit(&tx.viewer(actor), before, &item)?;
+    let warnings = followers(tx).check_edit(&viewer, before, &item)?;
     (item.revision, item.updated_at) = (tx.revision, tx.now);
     Ok(Saved { item, changed: true, warnings })
 }
@@ -355,6 +400,35 @@ async fn write(
         announce(tx, actor, &decided.item, action, channel).await?;
     }
     Ok(decided)
+}
+
+/// Whose change it is. In a workflow the actor only does the last step of someone's draft.
+async fn asker(tx: &ReadTx<'_>, actor: &Actor, id: ItemId, channel: Channel) -> Result<Viewer> {
+    if channel == Channel::Workflow
+        && let Some(user) = audit::last_by(tx, SUBMIT, &format!("item:{id}")).await?
+    {
+        return Ok(tx.viewer(&users::get(tx, user).await?.actor()?));
+    }
+    Ok(tx.viewer(actor))
+}
+
+/// Values keep their field ids when an item changes its type, and the new type may not hide them.
+fn shown_by_retyping(viewer: &Viewer, before: &Version, after: &Deposit) -> Result<Vec<Finding>> {
+    let (old_type, new_type) =
+        (viewer.site.item_type(before.item_type)?, item_type_of(viewer, after)?);
+    let is_shown = |old: &&Field| {
+        let Some(new) = new_type.field(&old.id).filter(|new| !new.hidden) else { return false };
+        let opens = |part: &String| !new.hidden_parts.contains(part);
+        let has_secret = |value: &Node| {
+            old.hidden
+                || old.hidden_parts.iter().any(|part| opens(part) && !value.all(part).is_empty())
+        };
+        let kept = after.metadata.all(&old.id);
+        before.metadata.all(&old.id).iter().any(|value| has_secret(value) && kept.contains(value))
+    };
+    let fault =
+        |field: &Field| TYPE_WOULD_SHOW.with_text("field", &field.label).at(field.pointer());
+    Ok(old_type.fields.iter().filter(is_shown).map(fault).collect())
 }
 
 /// What follows from any change, in the same transaction.
@@ -426,22 +500,4 @@ async fn prepare(
     }
     findings.append(&mut misfiled);
     Error::unless_valid(findings)
-}
-
-/// A community administrator's word stands in for approval only within their subtree.
-fn beyond_reach(viewer: &Viewer, indexes: &[IndexId], before: &[IndexId]) -> Vec<Finding> {
-    let foreign = indexes.iter().filter(|id| !viewer.administers(**id) && !before.contains(id));
-    foreign.map(|id| CANNOT_POST.with("id", id).at("/indexes")).collect()
-}
-
-/// Each index must exist, and be one that the viewer may post in unless it is already `permitted`.
-pub fn check_indexes(viewer: &Viewer, indexes: &[IndexId], permitted: &[IndexId]) -> Vec<Finding> {
-    let fault = |id: &IndexId| match viewer.site.tree.get(*id) {
-        None => Some(NO_SUCH_INDEX.with("id", id)),
-        Some(index) if !permitted.contains(id) && !viewer.may_post(index) => {
-            Some(CANNOT_POST.with("id", id))
-        }
-        Some(_) => None,
-    };
-    indexes.iter().filter_map(fault).map(|finding| finding.at("/indexes")).collect()
 }

@@ -10,7 +10,6 @@ use sea_orm::{
 
 use super::StoredDoi;
 use super::entities::{item, version};
-use super::item::close_copies;
 use super::{Item, Version};
 use crate::clock::instant;
 use crate::db::column::{from_json, from_name, to_json};
@@ -24,7 +23,7 @@ const FILING_COLUMNS: &str = "items.id, items.owner_id, items.proxy_id, items.pu
     (SELECT string_agg(CAST(f.index_id AS TEXT), ' ') FROM item_indexes f WHERE f.item_id = items.id)";
 
 const ITEM_COLUMNS: &str = "v.number, v.item_type_id, v.metadata, v.files, \
-    items.revision, items.updated_at, items.oai_identifier, items.researchmap, \
+    items.revision, items.updated_at, items.oai_identifier, items.researchmap, items.hold, \
     h.value, d.value, d.status, d.agency, d.class, d.waived \
     FROM items JOIN item_versions v ON v.item_id = items.id AND v.serial = items.serial \
     LEFT JOIN pids d ON d.item_id = items.id AND d.kind = 'doi' \
@@ -64,6 +63,7 @@ fn read_item(row: &mut Columns<'_>) -> Result<Item> {
         updated_at: instant(row.take()?),
         oai_identifier: row.take()?,
         researchmap: row.take()?,
+        hold: from_json(&row.take::<String>()?)?,
         handle: row.take()?,
         doi: read_doi(row)?,
     })
@@ -162,6 +162,18 @@ pub async fn find_version(conn: &Conn, id: ItemId, number: i32) -> Result<Option
     .transpose()
 }
 
+/// The files of that version's last save and of every save after it, deleted versions included.
+pub(super) async fn files_since(
+    conn: &Conn,
+    id: ItemId,
+    number: i32,
+) -> Result<Vec<Vec<ItemFile>>> {
+    let sql = "SELECT files FROM item_versions WHERE item_id = $1 AND serial >= \
+               (SELECT MAX(serial) FROM item_versions WHERE item_id = $1 AND number = $2) ORDER BY serial";
+    let saves: Vec<String> = conn.column(sql, [id.0.into(), number.into()]).await?;
+    saves.iter().map(|files| from_json(files)).collect()
+}
+
 #[derive(FromQueryResult)]
 pub struct VersionRow {
     pub number: i32,
@@ -202,6 +214,7 @@ pub(super) async fn insert(tx: &WriteTx<'_>, item: &Item, by: UserId) -> Result<
         public,
         publish_date,
         researchmap: item.researchmap,
+        hold: to_json(&item.hold)?,
         serial: 1,
         wakes_on: item.wakes_on(tx.today),
         oai_identifier: item.oai_identifier.clone(),
@@ -223,13 +236,12 @@ pub(super) async fn update(tx: &WriteTx<'_>, before: &Item, item: &Item, by: Use
         let next = next_in(tx, id, "serial").await?;
         insert_version(tx, item, next, by).await?;
         serial = Some(next);
-        keep_closed(tx, before, item).await?;
     }
     if item.filing.indexes != before.filing.indexes {
         tx.run("DELETE FROM item_indexes WHERE item_id = $1", [id.0.into()]).await?;
         insert_filings(tx, &item.filing).await?;
     }
-    let sql = "UPDATE items SET public = $2, publish_date = $3, serial = COALESCE($4, serial), deleted_at = $5, researchmap = $6 WHERE id = $1";
+    let sql = "UPDATE items SET public = $2, publish_date = $3, serial = COALESCE($4, serial), deleted_at = $5, researchmap = $6, hold = $7 WHERE id = $1";
     let Filing { public, publish_date, deleted, .. } = item.filing;
     tx.run(
         sql,
@@ -240,30 +252,11 @@ pub(super) async fn update(tx: &WriteTx<'_>, before: &Item, item: &Item, by: Use
             serial.into(),
             deleted.then(|| tx.timestamp()).into(),
             item.researchmap.into(),
+            to_json(&item.hold)?.into(),
         ],
     )
     .await?;
     touch(tx, item).await
-}
-
-/// Earlier versions follow the latest in what they close, so a closed file that leaves the latest
-/// has to be closed in their own rows.
-async fn keep_closed(tx: &WriteTx<'_>, before: &Item, item: &Item) -> Result<()> {
-    let has_left = |old: &ItemFile| item.version.files.iter().all(|file| file.sha256 != old.sha256);
-    let left = before.version.files.iter().filter(|old| !old.is_open(tx.today) && has_left(old));
-    let closed: Vec<ItemFile> = left.cloned().collect();
-    if closed.is_empty() {
-        return Ok(());
-    }
-    let (id, sql) = (item.id().0, "SELECT serial, files FROM item_versions WHERE item_id = $1");
-    let read = |row: &mut Columns<'_>| Ok((row.take::<i32>()?, row.take::<String>()?));
-    for (serial, files) in tx.look_up(sql, vec![id.into()], read).await? {
-        let mut files: Vec<ItemFile> = from_json(&files)?;
-        close_copies(&closed, &mut files, tx.today);
-        let sql = "UPDATE item_versions SET files = $3 WHERE item_id = $1 AND serial = $2";
-        tx.run(sql, [id.into(), serial.into(), to_json(&files)?.into()]).await?;
-    }
-    Ok(())
 }
 
 async fn insert_version(tx: &WriteTx<'_>, item: &Item, serial: i32, by: UserId) -> Result<()> {
@@ -291,6 +284,13 @@ async fn insert_filings(tx: &WriteTx<'_>, filing: &Filing) -> Result<()> {
         .await?;
     }
     Ok(())
+}
+
+/// Marks them all as changed in this revision, in one statement.
+pub async fn touch_all(tx: &WriteTx<'_>, ids: &[ItemId]) -> Result<()> {
+    let ids = in_list(ids.iter().map(|id| id.0));
+    let sql = format!("UPDATE items SET revision = $1, updated_at = $2 WHERE id IN {ids}");
+    tx.run(&sql, [tx.revision.into(), tx.timestamp().into()]).await.map(drop)
 }
 
 /// Marks the item as changed in this revision.

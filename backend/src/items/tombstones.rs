@@ -46,6 +46,11 @@ async fn row_of(conn: &Conn, id: ItemId) -> Result<Option<Row>> {
     Ok(conn.rows(sql, [id.0.into()]).await?.pop())
 }
 
+/// Whether guests could see a deleted item when it was deleted.
+pub(super) async fn was_public(conn: &Conn, id: ItemId) -> Result<bool> {
+    Ok(row_of(conn, id).await?.is_some())
+}
+
 /// For items that this transaction deletes, as they were before.
 pub(super) async fn raise(tx: &WriteTx<'_>, items: &[&Filing]) -> Result<()> {
     let guest = tx.viewer(&Actor::GUEST);

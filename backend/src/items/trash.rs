@@ -52,17 +52,8 @@ pub async fn refile(
     Ok(())
 }
 
-/// Makes private those that guests cannot reach, so that restoring one to an open index does not expose it.
-pub async fn keep_closed(tx: &WriteTx<'_>, items: impl Iterator<Item = &Filing>) -> Result<()> {
-    let guest = tx.viewer(&Actor::GUEST);
-    let is_closed = |item: &&Filing| !item.indexes.iter().any(|index| guest.may_browse(*index));
-    let closed = id_list(items.filter(is_closed));
-    tx.run(&format!("UPDATE items SET public = FALSE WHERE id IN {closed}"), []).await.map(drop)
-}
-
 /// Deletes items that are about to lose their last index.
 pub async fn delete_all(tx: &WriteTx<'_>, actor: &Actor, items: &[&Filing]) -> Result<()> {
-    keep_closed(tx, items.iter().copied()).await?;
     let live = || items.iter().copied().filter(|item| !item.deleted);
     let sql = format!("UPDATE items SET deleted_at = $1 WHERE id IN {}", id_list(live()));
     tx.run(&sql, [tx.timestamp().into()]).await?;
@@ -86,7 +77,12 @@ fn restorable(viewer: &Viewer, now: DateTime<Utc>) -> Result<String> {
         return Ok(in_time);
     }
     let theirs: Vec<IndexId> = viewer.community_indexes().iter().map(|index| index.id).collect();
-    Ok(format!("{in_time} AND {}", store::filed_in(&theirs)))
+    // As with deleting, every filing must be theirs.
+    Ok(format!(
+        "{in_time} AND {} AND NOT EXISTS (SELECT 1 FROM item_indexes f WHERE f.item_id = items.id AND f.index_id NOT IN {})",
+        store::filed_in(&theirs),
+        in_list(theirs.iter().map(|id| id.0))
+    ))
 }
 
 #[derive(FromQueryResult)]
@@ -123,7 +119,8 @@ pub async fn list(
     Ok(paging.of(total as u64, entries.collect::<Result<_>>()?))
 }
 
-/// Brings back all the items, with their versions and files, or none.
+/// Brings back all the items, with their versions and files, or none. One that guests could not see
+/// when it was deleted comes back private.
 pub async fn restore(tx: &WriteTx<'_>, actor: &Actor, request: ItemRestoration) -> Result<()> {
     let viewer = tx.viewer(actor);
     let asked = in_list(request.items.iter().map(|id| id.0));
@@ -142,6 +139,8 @@ pub async fn restore(tx: &WriteTx<'_>, actor: &Actor, request: ItemRestoration) 
     for before in items {
         let mut item = before.clone();
         item.filing.deleted = false;
+        // Its index, the tree above it or the date may have opened since.
+        item.filing.public &= tombstones::was_public(tx, item.id()).await?;
         if let Some(index) = request.index {
             item.filing.indexes = vec![index];
         }

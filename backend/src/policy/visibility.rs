@@ -191,14 +191,24 @@ impl Viewer {
 /// Items and their files.
 impl Viewer {
     pub fn may_edit(&self, item: &Filing) -> bool {
-        self.actor.is(item.owner)
-            || item.proxy.is_some_and(|proxy| self.actor.is(proxy))
-            || self.is_staff_for(&item.indexes)
+        self.is_depositor_of(item) || self.is_staff_for(&item.indexes)
+    }
+
+    /// Its owner, or whoever deposited it for them.
+    pub fn is_depositor_of(&self, item: &Filing) -> bool {
+        self.actor.is(item.owner) || item.proxy.is_some_and(|proxy| self.actor.is(proxy))
     }
 
     /// An administrator, or a community administrator with one of the indexes in their subtree.
     pub fn is_staff_for(&self, indexes: &[IndexId]) -> bool {
         self.actor.role.is_administrator() || indexes.iter().any(|index| self.administers(*index))
+    }
+
+    /// Deleting takes an item from every index, so staff need all of them.
+    pub fn may_delete(&self, item: &Filing) -> bool {
+        self.is_depositor_of(item)
+            || (self.is_staff_for(&item.indexes)
+                && item.indexes.iter().all(|index| self.administers(*index)))
     }
 
     /// Whether the item's own settings let readers in today.

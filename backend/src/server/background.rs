@@ -21,6 +21,7 @@ pub static JOB_HANDLERS: &[Handler] = &[
     crate::oai::reoffer::HANDLER,
     crate::profile::address::HANDLER,
     crate::import::job::HANDLER,
+    crate::item_types::follow_up::HANDLER,
 ];
 
 /// Shut the tasks down before the runtime ends: a transaction needs it to roll back.

@@ -47,6 +47,8 @@ fn merge_files(base: &[ItemFile], draft: &[ItemFile], current: Vec<ItemFile>) ->
         {
             file.take_access_of(now);
         }
+        file.leaves_earlier_open =
+            pick(&old.leaves_earlier_open, &drafted.leaves_earlier_open, now.leaves_earlier_open);
         if drafted.sha256 == old.sha256 {
             (file.sha256, file.size) = (now.sha256.clone(), now.size);
         }

@@ -87,8 +87,14 @@ async fn register(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> R
     }
     Error::unless_valid(findings)?;
     // The change itself is logged under whoever does the last step.
-    audit::record(tx, actor, "item.submit", format!("item:{}", activity.item), &activity.id)
-        .await?;
+    audit::record(
+        tx,
+        actor,
+        items::service::SUBMIT,
+        format!("item:{}", activity.item),
+        &activity.id,
+    )
+    .await?;
     match outcome(tx, activity).await? {
         (None, _) => pids::handle::request(tx, activity.item).await,
         // With no Identifier Grant to do it, the depositor would hear of a fault only from the approver.

@@ -12,6 +12,7 @@ mod browse;
 mod bulk_export;
 mod bulk_import;
 mod bulk_migration;
+mod closures;
 mod commands;
 mod crashes;
 mod deposit;

@@ -30,7 +30,11 @@ struct Transfer {
 
 /// `uploading` counts the files that are on their way.
 #[component]
-pub fn FilesField(deposit: RwSignal<Deposit>, uploading: RwSignal<usize>) -> impl IntoView {
+pub fn FilesField(
+    deposit: RwSignal<Deposit>,
+    uploading: RwSignal<usize>,
+    is_edit: bool,
+) -> impl IntoView {
     let transfers = RwSignal::new(Vec::<Transfer>::new());
     let failures = RwSignal::new(Vec::<Text>::new());
     let namesakes = RwSignal::new(Vec::<ItemFile>::new());
@@ -65,7 +69,7 @@ pub fn FilesField(deposit: RwSignal<Deposit>, uploading: RwSignal<usize>) -> imp
                 {move || transfers.get().into_iter().map(bar).collect_view()}
                 {move || failures.get().into_iter().map(|failure| view! { <p class="field-error" role="alert">{text(failure)}</p> }).collect_view()}
             </DropZone>
-            <For each=move || 0..count.get() key=|position| *position children=move |position| entry(deposit, position, add) />
+            <For each=move || 0..count.get() key=|position| *position children=move |position| entry(deposit, position, add, is_edit) />
         </FieldGroup>
         <NamesakeDialog deposit namesakes />
     }
@@ -117,7 +121,7 @@ fn place(
     });
 }
 
-fn entry(deposit: RwSignal<Deposit>, position: usize, add: Add) -> AnyView {
+fn entry(deposit: RwSignal<Deposit>, position: usize, add: Add, is_edit: bool) -> AnyView {
     let file = Memo::new(move |_| deposit.read().files.get(position).cloned().unwrap_or_default());
     let edit = move |change: &dyn Fn(&mut ItemFile)| {
         deposit.update(|deposit| deposit.files.get_mut(position).into_iter().for_each(change))
@@ -151,6 +155,10 @@ fn entry(deposit: RwSignal<Deposit>, position: usize, add: Add) -> AnyView {
         move || file.read().groups.clone(),
         move |ids: Vec<i64>| edit(&|file| file.groups.clone_from(&ids)),
     );
+    let leaves_earlier_open = Bind::new(
+        move || file.read().leaves_earlier_open,
+        move |leaves: bool| edit(&|file| file.leaves_earlier_open = leaves),
+    );
     let none = || Text::new("(未選択)", "(none)");
     let remove = move |_| {
         focus_soon("#choose-files");
@@ -181,6 +189,12 @@ fn entry(deposit: RwSignal<Deposit>, position: usize, add: Add) -> AnyView {
                 <DateField label=t("エンバーゴ解除日 (任意)", "Embargoed until (optional)") pointer=at("opens_on") value=opens_on />
             </Show>
             <Show when=move || file.read().access == FileAccess::SignedIn>{group_choices(at("groups"), groups)}</Show>
+            <Show when=move || is_edit && file.read().has_limits()>
+                <CheckField value=leaves_earlier_open label=t(
+                    "過去のバージョンにある差し替え前のファイルは、公開のままにする",
+                    "Leave open the files that this one replaced in earlier versions",
+                ) />
+            </Show>
         </div>
     }
     .into_any()

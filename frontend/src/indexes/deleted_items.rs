@@ -107,8 +107,8 @@ fn restoration(
     };
     view! {
         <p>{t(
-            "バージョンとファイルも元に戻ります。非公開のインデックスと一緒に削除したアイテムは、非公開で復元されます。",
-            "Versions and files come back too. An item that was deleted with a closed index comes back private.",
+            "バージョンとファイルも元に戻ります。削除の時点でゲストが閲覧できなかったアイテムは、非公開で復元されます。",
+            "Versions and files come back too. An item that guests could not see when it was deleted comes back private.",
         )}</p>
         <Form submit on_submit=restore>
             <CheckField label=t("このページのすべてを選択", "Choose all on this page") value=every />

@@ -16,6 +16,7 @@ use crate::{api, state};
 pub fn Manage(item: StoredValue<ItemView>, load: Load<ItemView>) -> impl IntoView {
     let ItemView { id, revision, public, publish_date, latest_version, .. } = *item.read_value();
     let (is_latest, has_doi) = (item.read_value().is_latest(), item.read_value().doi.is_some());
+    let ItemView { can_publish, can_delete, .. } = *item.read_value();
     let (submit, deleting) = (Submit::new(), RwSignal::new(false));
     let switch = move |_| {
         submit.run(async move {
@@ -49,6 +50,12 @@ pub fn Manage(item: StoredValue<ItemView>, load: Load<ItemView>) -> impl IntoVie
         })
     };
     let status = Text::from_fn(|lang| match (public, display::day(publish_date, lang)) {
+        (false, _) if !can_publish => lang
+            .pick(
+                "管理者が非公開にしています。公開するには、管理者に依頼してください",
+                "Staff have made it private. Ask them to publish it",
+            )
+            .to_owned(),
         (false, _) => lang.pick("非公開です", "Private").to_owned(),
         (true, day) if publish_date > untrack(state::site).today => {
             lang.pick(format!("{day}に公開されます"), format!("Opens on {day}"))
@@ -63,10 +70,14 @@ pub fn Manage(item: StoredValue<ItemView>, load: Load<ItemView>) -> impl IntoVie
             <div class="row">
                 {is_latest.then(|| view! {
                     <EditButton item=id />
-                    <button type="button" id="switch-public" class="button button-small" on:click=switch>
-                        {if public { t("非公開にする", "Make private") } else { t("公開する", "Publish") }}
-                    </button>
-                    <button type="button" class="button button-small button-danger" on:click=ask_to_delete>{t("削除", "Delete")}</button>
+                    {can_publish.then(|| view! {
+                        <button type="button" id="switch-public" class="button button-small" on:click=switch>
+                            {if public { t("非公開にする", "Make private") } else { t("公開する", "Publish") }}
+                        </button>
+                    })}
+                    {can_delete.then(|| view! {
+                        <button type="button" class="button button-small button-danger" on:click=ask_to_delete>{t("削除", "Delete")}</button>
+                    })}
                 })}
                 {(latest_version > 1).then(|| delete_version(item, load))}
             </div>

@@ -50,9 +50,9 @@ pub fn field_editor(form: RwSignal<ItemType>, position: usize, id: String) -> An
     let name = Signal::derive(move || field.read().label.get(lang()).to_owned());
     let button = move |sign: &'static str, verb: Words, target: Option<usize>| {
         let act = move |_| {
-            form.update(|ItemType { fields, .. }| match target {
-                Some(target) => fields.swap(position, target),
-                None => drop(fields.remove(position)),
+            form.update(|item_type| match target {
+                Some(target) => item_type.fields.swap(position, target),
+                None => item_type.remove_field(position),
             });
             focus_soon(target.map_or("#f-property".to_owned(), |target| {
                 format!(

@@ -36,7 +36,7 @@ fn copy_of(original: ItemType) -> ItemType {
 
 /// Only what every item must have.
 fn blank() -> ItemType {
-    let mut item_type = ItemType { id: 0, name: Text::default(), fields: Vec::new() };
+    let mut item_type = ItemType::default();
     for field in
         ["dc:title", "dc:type"].map(|property| item_type.new_field(property)).into_iter().flatten()
     {
@@ -46,7 +46,7 @@ fn blank() -> ItemType {
 }
 
 fn list() -> AnyView {
-    let row = |ItemType { id, name, fields }| {
+    let row = |ItemType { id, name, fields, .. }| {
         let copy = tf(format!("{} をコピー", name.ja), format!("Copy {}", name.en));
         view! {
             <tr>

@@ -55,7 +55,7 @@ pub fn Registration(step: Step) -> impl IntoView {
                                 <p class="prose">{entry.comment}</p>
                             </div>
                         })}
-                        <FilesField deposit uploading />
+                        <FilesField deposit uploading is_edit=activity.is_edit />
                         <h2>{t("メタデータ", "Metadata")}</h2>
                         <MetadataForm item_type=step.item_type.get_value() deposit />
                         <h2>{t("登録先と公開", "Filing and publication")}</h2>

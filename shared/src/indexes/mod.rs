@@ -115,7 +115,7 @@ impl Index {
         self.thumbnail.is_some().then(path)
     }
 
-    /// Whether it is the top of a personal tree, which no one edits, moves or deletes.
+    /// Whether it is the top of a personal tree, which no one edits or moves.
     pub fn is_personal_top(&self) -> bool {
         self.owner.is_some() && self.parent == IndexId::ROOT
     }

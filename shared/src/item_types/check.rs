@@ -22,6 +22,11 @@ const BAD_ID: Message = Message::new(
     "項目 ID「{id}」は使えません。半角英数字、_、- の64文字以内で、value 以外の重複しない ID にしてください",
     "“{id}” cannot be a field id. Use up to 64 letters, digits, _ or -, other than “value” and the ids of other fields",
 );
+const RETIRED_ID: Message = Message::new(
+    "field_id_retired",
+    "項目 ID「{id}」は、削除した項目のものです。以前の値を引き継がないよう、別の ID にしてください",
+    "“{id}” was the id of a field that has been removed. Use another, so that no old value comes with it",
+);
 const NO_PROPERTY: Message = Message::new(
     "no_such_property",
     "「{property}」というプロパティはありません",
@@ -46,7 +51,9 @@ impl ItemType {
         let mut findings = Vec::from_iter(is_blank(&self.name).then(|| NO_NAME.at("/name/ja")));
         for (position, field) in self.fields.iter().enumerate() {
             let is_repeated = self.fields[..position].iter().any(|earlier| earlier.id == field.id);
+            let retired = self.is_retired(&field.id).then(|| RETIRED_ID.with("id", &field.id));
             let faults = faults(field, is_repeated).into_iter();
+            let faults = faults.chain(retired.map(|fault| (fault, "id")));
             findings.extend(
                 faults.map(|(fault, member)| fault.at(format!("/fields/{position}/{member}"))),
             );

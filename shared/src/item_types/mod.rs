@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::catalog::{self, BIBLIOGRAPHIC, Element};
 use crate::{Node, Text};
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct ItemType {
     /// Set by the server.
@@ -19,6 +19,9 @@ pub struct ItemType {
     pub id: i64,
     pub name: Text,
     pub fields: Vec<Field>,
+    /// The ids of fields that were removed. No field gets one again, so none inherits old values.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub retired_ids: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -113,13 +116,25 @@ impl ItemType {
         self.fields.iter().find(|field| field.id == id)
     }
 
-    /// A field for a property of the catalog, with an id that no field here has.
+    /// A field for a property of the catalog, with an id that no field here has or had.
     pub fn new_field(&self, property: &str) -> Option<Field> {
         let field = ready::field(catalog::property(property)?);
-        let numbered = (2..).map(|number| format!("{}{number}", field.id));
-        let id =
-            [field.id.clone()].into_iter().chain(numbered).find(|id| self.field(id).is_none())?;
+        let is_free = |id: &String| self.field(id).is_none() && !self.is_retired(id);
+        let id = numbered(&field.id, "").find(is_free)?;
         Some(Field { id, ..field })
+    }
+
+    pub fn remove_field(&mut self, position: usize) {
+        self.retired_ids.push(self.fields.remove(position).id);
+    }
+
+    pub fn is_retired(&self, id: &str) -> bool {
+        self.retired_ids.iter().any(|retired| retired.eq_ignore_ascii_case(id))
+    }
+
+    /// The id that stands here for a key from outside: the key itself, unless that is retired.
+    pub fn id_for_key(&self, key: &str) -> String {
+        numbered(key, "-").find(|id| !self.is_retired(id)).unwrap_or_default()
     }
 
     /// The field that takes the record's `element`: its own if there is one, else a compound one.
@@ -164,6 +179,10 @@ impl ItemType {
         }
         metadata
     }
+}
+
+fn numbered(id: &str, joint: &str) -> impl Iterator<Item = String> {
+    [id.to_owned()].into_iter().chain((2..).map(move |number| format!("{id}{joint}{number}")))
 }
 
 fn without_email(value: &Node) -> Node {

@@ -121,6 +121,7 @@ pub fn ready_types() -> Vec<ItemType> {
         id,
         name: ready.name.into(),
         fields: fields(ready.shown, FOLDED, ready.resource_types.first().copied()),
+        retired_ids: Vec::new(),
     });
     let mut everything: Vec<&str> =
         RECORD.children.iter().map(|child| child.element.name).collect();
@@ -129,6 +130,7 @@ pub fn ready_types() -> Vec<ItemType> {
         id: FULL,
         name: Label::new("全項目", "All elements").into(),
         fields: fields(&["dc:publisher", "datacite:date"], &everything, None),
+        retired_ids: Vec::new(),
     };
     specific.chain([full]).collect()
 }

@@ -11,6 +11,7 @@ pub use metadata::{check_metadata, tidy_metadata};
 
 use crate::catalog::Content;
 use crate::catalog::vocabularies::OBJECT_TYPES;
+use crate::files::FileAccess;
 use crate::item_types::ItemType;
 use crate::items::Deposit;
 use crate::{Finding, Label, Message};
@@ -54,6 +55,9 @@ pub fn tidy(item_type: &ItemType, deposit: &mut Deposit) {
         for text in [&mut file.name, &mut file.label, &mut file.licence, &mut file.version] {
             *text = Content::Line.tidy(text);
         }
+        // The form shows neither of these once it has no meaning.
+        file.opens_on = file.opens_on.filter(|_| file.access == FileAccess::Open);
+        file.leaves_earlier_open &= file.has_limits();
     }
 }
 

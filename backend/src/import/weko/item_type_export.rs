@@ -137,7 +137,7 @@ pub fn item_type(document: &Value, name: &str, mapping: &Mapping) -> Option<Item
         field.folded = !field.required && !field.shown_in_lists;
     }
     let has_title = fields.iter().any(|field| field.property == "dc:title");
-    has_title.then(|| ItemType { id: 0, name: Text::new(name, name), fields })
+    has_title.then(|| ItemType { name: Text::new(name, name), fields, ..ItemType::default() })
 }
 
 fn collect_keys(keys: &mut Vec<Key>, mut key: Key, name: &str, schema: &Value) {

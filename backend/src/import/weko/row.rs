@@ -108,8 +108,11 @@ impl Layout {
             format!("{}{}", resolved.fields[slot.field].pointer(), slot.target.shape())
         };
         origins.extend(resolved.slots.iter().map(|slot| (shape(slot), slot.column)));
-        let described =
-            Arc::new(ItemType { id: 0, name: Text::new(name, name), fields: resolved.fields });
+        let described = Arc::new(ItemType {
+            name: Text::new(name, name),
+            fields: resolved.fields,
+            ..ItemType::default()
+        });
         Self {
             item_type: TypeOfRow::Described {
                 item_type: described.clone(),

@@ -22,7 +22,8 @@ const EXTENDED: Message = Message::new(
 
 /// Keys may have been retyped in another letter case.
 pub fn counterpart<'a>(item_type: &'a ItemType, field: &Field) -> Option<&'a Field> {
-    item_type.fields.iter().find(|known| known.id.eq_ignore_ascii_case(&field.id))
+    let id = item_type.id_for_key(&field.id);
+    item_type.fields.iter().find(|known| known.id.eq_ignore_ascii_case(&id))
 }
 
 /// How many fields the two share, or None if one key means different things in them.
@@ -60,8 +61,12 @@ pub async fn provide(
                 .fields
                 .iter()
                 .filter(|field| needed(field) && counterpart(known, field).is_none());
-            let lacking: Vec<Field> =
-                lacking.map(|field| Field { required: false, ..field.clone() }).collect();
+            let added = |field: &Field| Field {
+                id: known.id_for_key(&field.id),
+                required: false,
+                ..field.clone()
+            };
+            let lacking: Vec<Field> = lacking.map(added).collect();
             if lacking.is_empty() {
                 return Ok((known.id, None));
             }

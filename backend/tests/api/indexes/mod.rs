@@ -44,21 +44,21 @@ async fn children(client: &Client, parent: i64) -> Vec<i64> {
 }
 
 impl TestApp {
-    async fn paper_in(&self, indexes: &[i64]) -> i64 {
+    pub async fn paper_in(&self, indexes: &[i64]) -> i64 {
         let mut paper = fixtures::paper("琵琶湖の水質変動");
         paper["indexes"] = json!(indexes);
         self.publish(paper).await
     }
 
-    async fn change_index(&self, id: i64, change: Value) -> Value {
+    pub async fn change_index(&self, id: i64, change: Value) -> Value {
         self.admin.patch(&at(id), change).await.expect(200)
     }
 
-    async fn set_tree(&self, settings: Value) {
+    pub async fn set_tree(&self, settings: Value) {
         self.admin.put("/api/v1/settings/tree", settings).await.expect(200);
     }
 
-    async fn group_of(&self, name: &str, members: &[(&Client, &str)]) -> i64 {
+    pub async fn group_of(&self, name: &str, members: &[(&Client, &str)]) -> i64 {
         let members: Vec<Value> = members
             .iter()
             .map(|(client, rank)| json!({"user": client.user, "rank": rank}))
@@ -72,7 +72,7 @@ impl TestApp {
         )
     }
 
-    async fn administrator_of(&self, index: i64) -> Client {
+    pub async fn administrator_of(&self, index: i64) -> Client {
         let community =
             json!({"slug": "letters", "name": {"ja": "文学部", "en": "Letters"}, "index": index});
         let community = id_of(&self.admin.post("/api/v1/communities", community).await.expect(201));

@@ -6,6 +6,7 @@ use leptos::prelude::*;
 
 use super::item_order::ItemOrder;
 use super::journal::JournalForm;
+use super::personal::oversight;
 use super::settings::Settings;
 use super::state::{Editor, is_changeable};
 use crate::i18n::{Words, t, text};
@@ -47,9 +48,14 @@ pub fn Details(editor: Editor) -> impl IntoView {
 
 /// Someone else's personal index, or the top of one's own tree.
 fn read_only(editor: Editor, entry: IndexEntry) -> AnyView {
-    let index = Load::<Index>::new(move || format!("/indexes/{}", entry.id));
+    let index = Load::<Index>::new(move || {
+        let revision = editor.outline.read().get(entry.id).map(|node| node.entry.revision);
+        format!("/indexes/{}?revision={}", entry.id, revision.unwrap_or_default())
+    });
+    let is_overseen = entry.parent == IndexId::ROOT && state::role().is_administrator();
     view! {
         <h2>{text(entry.name)}</h2>
+        {is_overseen.then(|| oversight(editor, entry.id))}
         <p class="muted">{t("このインデックスの設定は変更できません。", "You cannot change this index's settings.")}</p>
         <fieldset class="field" disabled>{index.view(move |index| view! { <Settings editor index submit=Submit::new() /> })}</fieldset>
     }

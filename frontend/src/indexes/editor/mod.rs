@@ -3,6 +3,7 @@
 mod details;
 mod item_order;
 mod journal;
+mod personal;
 mod proposal;
 mod settings;
 mod state;
