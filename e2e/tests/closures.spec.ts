@@ -32,7 +32,6 @@ test("a field that is swapped for another, and an embargo on a replaced file, op
     await editor.getByLabel("エンバーゴ解除日").fill("2999-04-01");
     await expect(leavesOpen).not.toBeChecked();
     await leavesOpen.setChecked(status === 200);
-    await editor.screenshot({ path: "/tmp/access-file.png" });
     await form.next();
     await form.expectStep("識別子付与", "Identifier Grant");
     await form.next();
@@ -66,7 +65,6 @@ test("an owner cannot publish what staff hid, and staff hide and remove a person
   await tree.button("ツリーを削除").click();
   await expect(tree.page.getByRole("alert")).toContainText("所有者のアカウントを無効にした後");
   await expectAccessible(tree.page);
-  await tree.page.screenshot({ path: "/tmp/access-tree.png" });
 
   const account = (await site.api<{ id: number }[]>("GET", "/users")).find(({ id }) => id === top.owner);
   await site.api("PUT", `/users/${top.owner}`, { ...account, active: false });
