@@ -18,6 +18,7 @@ const ITEMS_PER_WRITE: usize = 100;
 
 pub const HANDLER: Handler = Handler {
     kind: KIND,
+    calls_out: false,
     retries: 20,
     run: |app, job| {
         Box::pin(
