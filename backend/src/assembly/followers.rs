@@ -6,7 +6,7 @@ use bunko_shared::authors::linked_author;
 use bunko_shared::{Finding, ItemId};
 
 use crate::app::App;
-use crate::db::WriteTx;
+use crate::db::{Conn, WriteTx};
 use crate::error::Result;
 use crate::items::{Followers, Item};
 use crate::policy::{Filing, Viewer};
@@ -20,7 +20,7 @@ impl Followers for Features {
         pids::invariant::check_edit(viewer, before, after)
     }
 
-    async fn require_id_unclaimed(&self, tx: &WriteTx<'_>, id: ItemId) -> Result<()> {
+    async fn require_id_unclaimed(&self, tx: &Conn, id: ItemId) -> Result<()> {
         workflow::require_id_unclaimed(tx, id).await
     }
 

@@ -35,8 +35,16 @@ pub async fn decide(
     let saved = match edit_of(tx, item, change)? {
         Edit::Change(change) => service::decide_change(tx, actor, item, change).await?,
         Edit::Update(deposit) => {
-            service::decide_update(tx, actor, item, deposit, VersionMode::Keep, Channel::Lenient)
-                .await?
+            service::decide_update(
+                tx,
+                actor,
+                item,
+                deposit,
+                &[],
+                VersionMode::Keep,
+                Channel::Lenient,
+            )
+            .await?
         }
         Edit::Delete => {
             service::decide_delete(tx, actor, item)?;

@@ -68,6 +68,14 @@ impl<'db> ReadTx<'db> {
         self.site.load_full()
     }
 
+    /// Has the rest of a preview go on as if the snapshot had changed. Nobody else sees it.
+    pub fn suppose(&self, change: impl FnOnce(&mut Site)) {
+        debug_assert!(self.transaction.is_none(), "a write would publish it");
+        let mut site = Site::clone(&self.site());
+        change(&mut site);
+        self.site.store(Arc::new(site));
+    }
+
     /// `now` as columns hold it.
     pub fn timestamp(&self) -> i64 {
         self.now.timestamp_millis()

@@ -81,12 +81,12 @@ pub async fn was_migrated(conn: &Conn, id: IndexId) -> Result<bool> {
     conn.value(sql, [format!("index:{id}").into(), MIGRATE.into()]).await
 }
 
-async fn insert(
-    tx: &WriteTx<'_>,
+/// The index that [`add_with_id`] would give.
+pub async fn decide_add(
+    tx: &ReadTx<'_>,
     actor: &Actor,
     id: IndexId,
     change: IndexChange,
-    action: &str,
 ) -> Result<Index> {
     let viewer = tx.viewer(actor);
     let parent = change.parent.unwrap_or(IndexId::ROOT);
@@ -94,6 +94,17 @@ async fn insert(
     let position = place(&viewer, parent, change.before.flatten())?;
     let mut index = Index { position, owner, ..Index::new(id, parent) };
     set(tx, &mut index, change).await?;
+    Ok(index)
+}
+
+async fn insert(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    id: IndexId,
+    change: IndexChange,
+    action: &str,
+) -> Result<Index> {
+    let index = decide_add(tx, actor, id, change).await?;
     tx.raise_counter(store::COUNTER, id.0).await?;
     make_room_for(tx, &index).await?;
     store::write(tx, vec![index.clone()], &[]).await?;
@@ -138,6 +149,16 @@ pub async fn change(
     expected: Option<i64>,
 ) -> Result<Index> {
     decide_change(tx, actor, id, change, expected).await?.write(tx, actor).await
+}
+
+/// The index that [`change`] would give.
+pub async fn changed(
+    tx: &ReadTx<'_>,
+    actor: &Actor,
+    id: IndexId,
+    change: IndexChange,
+) -> Result<Index> {
+    Ok(decide_change(tx, actor, id, change, None).await?.saved.swap_remove(0))
 }
 
 /// A change of settings or place that has passed every check.

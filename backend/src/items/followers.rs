@@ -7,7 +7,7 @@ use bunko_shared::{Finding, ItemId};
 
 use super::Item;
 use crate::app::App;
-use crate::db::{ReadTx, WriteTx};
+use crate::db::{Conn, ReadTx, WriteTx};
 use crate::error::Result;
 use crate::policy::{Filing, Viewer};
 
@@ -16,7 +16,7 @@ pub trait Followers: Sync {
     /// Refuses an edit, or gives its warnings.
     fn check_edit(&self, viewer: &Viewer, before: &Item, after: &Item) -> Result<Vec<Finding>>;
 
-    async fn require_id_unclaimed(&self, tx: &WriteTx<'_>, id: ItemId) -> Result<()>;
+    async fn require_id_unclaimed(&self, tx: &Conn, id: ItemId) -> Result<()>;
 
     /// With `may_call_out` false, nothing is queued for an outside service.
     async fn follow_edit(

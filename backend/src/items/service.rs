@@ -2,6 +2,7 @@
 //! meet the same validation and the DOI invariant.
 
 use actix_web::http::StatusCode;
+use bunko_shared::files::ItemFile;
 use bunko_shared::item_types::{Field, ItemType};
 use bunko_shared::items::{Deposit, ItemChange, VersionMode};
 use bunko_shared::{Finding, IndexId, ItemId, Message, Node, UserId, validate};
@@ -95,17 +96,31 @@ pub struct Saved {
     pub warnings: Vec<Finding>,
 }
 
-pub async fn create(tx: &WriteTx<'_>, actor: &Actor, new: NewItem) -> Result<Saved> {
-    let NewItem { mut deposit, channel, .. } = new;
-    let user = authorise(&tx.viewer(actor), channel, &deposit.indexes)?;
-    let warnings = prepare(tx, actor, &mut deposit, None, channel).await?;
-    if let Some(id) = new.id.filter(|_| channel != Channel::Workflow) {
-        followers(tx).require_id_unclaimed(tx, id).await?;
-    }
-    let id = match new.id {
-        Some(id) if store::find(tx, id).await?.is_some() => {
+/// Refuses as [`create`] would, and gives the depositor and the warnings. `brought` are files that
+/// are not uploaded yet.
+pub async fn admit(
+    tx: &ReadTx<'_>,
+    actor: &Actor,
+    new: &mut NewItem,
+    brought: &[ItemFile],
+) -> Result<(UserId, Vec<Finding>)> {
+    let user = authorise(&tx.viewer(actor), new.channel, &new.deposit.indexes)?;
+    let warnings = prepare(tx, actor, &mut new.deposit, None, brought, new.channel).await?;
+    if let Some(id) = new.id {
+        if new.channel != Channel::Workflow {
+            followers(tx).require_id_unclaimed(tx, id).await?;
+        }
+        if store::find(tx, id).await?.is_some() {
             return Err(Error::conflict(ID_TAKEN.with("id", id)));
         }
+    }
+    Ok((user, warnings))
+}
+
+pub async fn create(tx: &WriteTx<'_>, actor: &Actor, mut new: NewItem) -> Result<Saved> {
+    let (user, warnings) = admit(tx, actor, &mut new, &[]).await?;
+    let NewItem { deposit, channel, .. } = new;
+    let id = match new.id {
         Some(id) => tx.raise_counter(store::COUNTER, id.0).await.map(|()| id)?,
         None => ItemId(tx.next_id(store::COUNTER).await?),
     };
@@ -178,7 +193,7 @@ pub async fn update(
     mode: VersionMode,
     channel: Channel,
 ) -> Result<Saved> {
-    let decided = decide_update(tx, actor, before, deposit, mode, channel).await?;
+    let decided = decide_update(tx, actor, before, deposit, &[], mode, channel).await?;
     write(tx, actor, before, decided, "item.update", channel).await
 }
 
@@ -188,6 +203,7 @@ pub async fn decide_update(
     actor: &Actor,
     before: &Item,
     mut deposit: Deposit,
+    brought: &[ItemFile],
     mode: VersionMode,
     channel: Channel,
 ) -> Result<Saved> {
@@ -201,7 +217,8 @@ pub async fn decide_update(
     if asker.is_staff_for(&before.filing.indexes) && !is_own_edit {
         keep_foreign(&asker, &mut deposit.indexes, &before.filing.indexes);
     }
-    let mut warnings = prepare(tx, actor, &mut deposit, Some(&before.deposit()), channel).await?;
+    let mut warnings =
+        prepare(tx, actor, &mut deposit, Some(&before.deposit()), brought, channel).await?;
     Error::unless_valid(shown_by_retyping(&viewer, &before.version, &deposit)?)?;
     let mut item = edited(tx, before, deposit);
     if mode == VersionMode::Upgrade && item.version != before.version {
@@ -467,6 +484,7 @@ async fn prepare(
     actor: &Actor,
     deposit: &mut Deposit,
     before: Option<&Deposit>,
+    brought: &[ItemFile],
     channel: Channel,
 ) -> Result<Vec<Finding>> {
     let viewer = tx.viewer(actor);
@@ -488,7 +506,7 @@ async fn prepare(
             tx,
             actor,
             &mut deposit.files,
-            before.map_or(&[], |before| &before.files),
+            &[before.map_or(&[][..], |before| &before.files), brought].concat(),
         )
         .await?;
         let beyond =

@@ -9,7 +9,7 @@ use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter};
 
 use super::entities::pid;
 use crate::db::column::to_name;
-use crate::db::{Conn, WriteTx};
+use crate::db::{Conn, ReadTx, WriteTx};
 use crate::error::{Error, Result};
 use crate::items::{self, Item};
 use crate::policy::Actor;
@@ -103,15 +103,35 @@ pub async fn request_now(tx: &WriteTx<'_>, actor: &Actor, item: ItemId) -> Resul
     request(tx, item).await
 }
 
-/// Keeps a Handle that an imported item already has. Nothing outside is called.
-pub async fn adopt(tx: &WriteTx<'_>, actor: &Actor, item: &mut Item, handle: &str) -> Result<()> {
+/// The Handle that [`adopt`] would give, unless the item has it already.
+pub async fn decide_adopt(
+    tx: &ReadTx<'_>,
+    actor: &Actor,
+    item: &Item,
+    handle: &str,
+) -> Result<Option<String>> {
     actor.require(tx.viewer(actor).is_staff_for(&item.filing.indexes))?;
     let handle = bare(handle).ok_or_else(|| Error::refused(MALFORMED.with("handle", handle)))?;
     match &item.handle {
-        Some(own) if own.eq_ignore_ascii_case(&handle) => return Ok(()),
-        Some(own) => return Err(Error::conflict(HAS_ANOTHER.with("handle", own))),
-        None => abandon(tx, item.id()).await?,
+        Some(own) if own.eq_ignore_ascii_case(&handle) => Ok(None),
+        Some(own) => Err(Error::conflict(HAS_ANOTHER.with("handle", own))),
+        None => require_free(tx, item.id(), &handle).await.map(|()| Some(handle)),
     }
+}
+
+async fn require_free(conn: &Conn, item: ItemId, handle: &str) -> Result<()> {
+    let holder =
+        pid::Entity::find_by_id((HANDLE.to_owned(), handle.to_ascii_lowercase())).one(conn).await?;
+    match holder.filter(|holder| holder.item_id != item.0) {
+        Some(other) => Err(Error::conflict(TAKEN.with("id", other.item_id).with("handle", handle))),
+        None => Ok(()),
+    }
+}
+
+/// Keeps a Handle that an imported item already has. Nothing outside is called.
+pub async fn adopt(tx: &WriteTx<'_>, actor: &Actor, item: &mut Item, handle: &str) -> Result<()> {
+    let Some(handle) = decide_adopt(tx, actor, item, handle).await? else { return Ok(()) };
+    abandon(tx, item.id()).await?;
     store(tx, item.id(), &handle, PidStatus::Registered).await?;
     audit::record(tx, actor, "hdl.register", format!("item:{}", item.id()), &handle).await?;
     (item.handle, item.revision) = (Some(handle), tx.revision);

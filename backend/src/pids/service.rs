@@ -147,6 +147,19 @@ pub async fn adopt(
     agency: Agency,
     value: &str,
 ) -> Result<Vec<Finding>> {
+    let (warnings, waived) = decide_adopt(tx, actor, item, agency, value).await?;
+    register(tx, actor, item, agency, value.to_owned(), waived).await?;
+    Ok(warnings)
+}
+
+/// The warnings that [`adopt`] would give, and the requirements that it would waive.
+pub async fn decide_adopt(
+    tx: &ReadTx<'_>,
+    actor: &Actor,
+    item: &Item,
+    agency: Agency,
+    value: &str,
+) -> Result<(Vec<Finding>, Vec<doi::Requirement>)> {
     let viewer = tx.viewer(actor);
     actor.require(viewer.is_staff_for(&item.filing.indexes))?;
     require_none(item.doi.as_ref())?;
@@ -159,8 +172,7 @@ pub async fn adopt(
         .into_iter()
         .map(Finding::warning)
         .collect();
-    register(tx, actor, item, agency, value.to_owned(), assessment.missing).await?;
-    Ok(warnings)
+    Ok((warnings, assessment.missing))
 }
 
 /// Withdraws the item's DOI for good. The caller has checked that the actor is staff, or has
@@ -176,6 +188,15 @@ pub async fn has_withdrawn(conn: &Conn, item: ItemId, value: &str) -> Result<boo
     Ok(own.is_some_and(|own| own.status == PidStatus::Deleted && doi::same(&own.value, value)))
 }
 
+/// Whether [`adopt_withdrawn`] has anything to do. It refuses as that would.
+pub async fn lacks_withdrawn(conn: &Conn, id: ItemId, value: &str) -> Result<bool> {
+    if has_withdrawn(conn, id, value).await? {
+        return Ok(false);
+    }
+    require_none(store::of_item(conn, id).await?.as_ref())?;
+    require_free(conn, id, value).await.map(|()| true)
+}
+
 /// Keeps a DOI that was withdrawn before a migration, so that it is never used again. Its item
 /// may have been deleted, and so not have come along.
 pub async fn adopt_withdrawn(
@@ -186,11 +207,9 @@ pub async fn adopt_withdrawn(
     value: &str,
 ) -> Result<()> {
     actor.require_administrator()?;
-    if has_withdrawn(tx, id, value).await? {
+    if !lacks_withdrawn(tx, id, value).await? {
         return Ok(());
     }
-    require_none(store::of_item(tx, id).await?.as_ref())?;
-    require_free(tx, id, value).await?;
     let doi = StoredDoi::new(value.to_owned(), PidStatus::Deleted, agency);
     store::insert(tx, id, &doi).await?;
     match items::store::find(tx, id).await? {

@@ -8,6 +8,7 @@ use url::Url;
 
 use crate::db::{Conn, WriteTx};
 use crate::error::{Error, Result};
+use crate::site::Site;
 
 /// PostgreSQL cannot index much more.
 const MAX_ADDRESS_BYTES: usize = 2000;
@@ -63,17 +64,23 @@ impl Address {
 }
 
 pub async fn save(tx: &WriteTx<'_>, from: &str, to: &str) -> Result<()> {
+    let (address, target) = decide(&tx.site(), from, to)?;
+    let sql = "INSERT INTO redirects (address, target) VALUES ($1, $2) ON CONFLICT (address) DO UPDATE SET target = $2";
+    tx.run(sql, [address.into(), target.into()]).await.map(drop)
+}
+
+/// The address and the target that [`save`] would store.
+pub fn decide(site: &Site, from: &str, to: &str) -> Result<(String, String)> {
     let refused =
         |message: Message, address: &str| Error::refused(message.with("address", address));
     let old = Address::parse(from).ok_or_else(|| refused(BAD_ADDRESS, from))?;
     let new = parse(to).ok_or_else(|| refused(BAD_ADDRESS, to))?;
-    let is_here = to.starts_with('/') || to.starts_with(&tx.site().config.url("/"));
+    let is_here = to.starts_with('/') || to.starts_with(&site.config.url("/"));
     if is_here && Address::parse(to).is_some_and(|new| new.key() == old.key()) {
         return Err(refused(LOOP, from));
     }
     let target = if to.starts_with('/') { &new[url::Position::BeforePath..] } else { new.as_str() };
-    let sql = "INSERT INTO redirects (address, target) VALUES ($1, $2) ON CONFLICT (address) DO UPDATE SET target = $2";
-    tx.run(sql, [old.key().into(), target.into()]).await.map(drop)
+    Ok((old.key(), target.to_owned()))
 }
 
 pub async fn find(conn: &Conn, address: &Address) -> Result<Option<String>> {

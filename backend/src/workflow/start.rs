@@ -9,7 +9,7 @@ use bunko_shared::{ItemId, Message, UserId};
 use super::activity::Activity;
 use super::{again, choice, links};
 use crate::accounts::users;
-use crate::db::WriteTx;
+use crate::db::{Conn, WriteTx};
 use crate::error::{Error, Result};
 use crate::items::{self, Item};
 use crate::policy::Actor;
@@ -26,7 +26,7 @@ const BEING_EDITED: Message = Message::new(
 );
 
 /// An item imported under the id of an open deposit would take over its DOI and its Handle.
-pub async fn require_id_unclaimed(tx: &WriteTx<'_>, id: ItemId) -> Result<()> {
+pub async fn require_id_unclaimed(tx: &Conn, id: ItemId) -> Result<()> {
     let sql = "SELECT id FROM activities WHERE open_item_id = $1 AND base IS NULL";
     match tx.column::<String>(sql, [id.0.into()]).await?.pop() {
         Some(open) => Err(Error::conflict(ID_CLAIMED.with("id", id).with("activity", open))),
