@@ -13,6 +13,7 @@ mod m0008_bulk;
 mod m0010_housekeeping;
 mod m0011_closures;
 mod m0012_plans;
+mod m0013_imports;
 mod m0015_drafts;
 mod m0016_identity;
 mod m0017_trouble;
@@ -42,6 +43,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0017_trouble::Migration),
             Box::new(m0016_identity::Migration),
             Box::new(m0011_closures::Migration),
+            Box::new(m0013_imports::Migration),
         ]
     }
 }

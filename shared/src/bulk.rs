@@ -51,11 +51,19 @@ pub struct RowReport {
     /// As a spreadsheet numbers it.
     pub row: Option<usize>,
     pub outcome: RowOutcome,
-    /// In a check, the id and DOI of a new item are a forecast.
+    /// In a check, the id of a new item is a forecast, unless it gets a DOI: that is held for it.
     pub item: Option<ItemId>,
     pub doi: Option<String>,
     pub title: String,
+    /// The first 30.
+    #[serde(default)]
+    pub authors: Vec<String>,
     pub start_page: String,
+    #[serde(default)]
+    pub end_page: String,
+    /// The names of its files.
+    #[serde(default)]
+    pub files: Vec<String>,
     pub differences: Vec<CellDifference>,
     pub remarks: Vec<Remark>,
 }

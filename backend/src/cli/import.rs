@@ -48,8 +48,13 @@ impl Import {
             issue: None,
             answers: Answers(self.answers.into_iter().collect()),
         };
-        let plan =
-            Plan { actor: operator(&app).await?, options, dry_run: self.dry_run, steps_taken: 0 };
+        let plan = Plan {
+            actor: operator(&app).await?,
+            options,
+            dry_run: self.dry_run,
+            steps_taken: 0,
+            promised: None,
+        };
         // It draws on standard error, and only if that is a terminal.
         let progress = ProgressBar::no_length()
             .with_style(ProgressStyle::with_template("{wide_bar} {pos}/{len} ({eta} left)")?);

@@ -8,9 +8,14 @@ use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
 use bunko_shared::Lang;
 use bunko_shared::item_types::ItemType;
 
+use crate::error::Result;
 use crate::formats::weko::cells::{Audience, Column, Columns, index_path};
 use crate::items::Item;
+use crate::items::stamp::Stamp;
 use crate::site::Site;
+
+/// The key of the column that tells an import what the item was like when it was exported.
+pub const REVISION: &str = ".revision";
 
 /// In the order of the table.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,13 +48,7 @@ impl Table {
         })
     }
 
-    pub fn add(
-        &mut self,
-        site: &Site,
-        item: &Item,
-        audience: Audience,
-        lang: Lang,
-    ) -> io::Result<()> {
+    pub fn add(&mut self, site: &Site, item: &Item, audience: Audience, lang: Lang) -> Result<()> {
         use Heading::System;
         let doi = item.live_doi();
         let mut cells = vec![
@@ -70,6 +69,7 @@ impl Table {
                 System(8, None, ".metadata.pubdate", lang.pick("公開日", "PubDate")),
                 item.filing.publish_date.to_string(),
             ),
+            (System(11, None, REVISION, ".REVISION"), Stamp::of(item)?.to_string()),
         ];
         // WEKO has no such column, so it is there only for an item that has moved from another host.
         if !item.oai_identifier.starts_with(&format!("oai:{}:", site.config.host())) {
@@ -105,7 +105,7 @@ impl Table {
             })
             .collect();
         serde_json::to_writer(&mut self.spool, &numbered)?;
-        self.spool.write_all(b"\n")
+        Ok(self.spool.write_all(b"\n")?)
     }
 
     /// Such as `紀要論文(2)`.

@@ -11,13 +11,14 @@ use rust_xlsxwriter::{Format, Workbook, XlsxError};
 use tokio::runtime::Handle;
 
 use super::bag::Bag;
-use super::tables::{Table, file_path};
+use super::tables::{REVISION, Table, file_path};
 use crate::app::App;
 use crate::error::{Error, Result};
 use crate::formats::jpcoar;
 use crate::formats::table::defuse;
 use crate::formats::weko::cells::{Audience, fitted_to_xlsx};
 use crate::formats::xml::XmlWriter;
+use crate::items::stamp::Stamp;
 use crate::items::{self, Item};
 use crate::site::Site;
 
@@ -100,6 +101,7 @@ impl Export {
         let (mut bag, today) = (Bag::new(output), self.app.db.today());
         self.each_item(|item| {
             let mut xml = XmlWriter::document();
+            xml.instruction(&format!("{}{}", Stamp::INSTRUCTION, Stamp::of(item)?));
             jpcoar::write(&mut xml, item.record(&self.site, today)?);
             Ok(bag.add(&format!("{}.xml", item.id()), None, |content| {
                 content.write_all(xml.finish().as_bytes())
@@ -146,6 +148,9 @@ impl Export {
             .set_column_range_width(1, last, 24)?
             .set_freeze_panes(4, 1)?;
         sheet.set_row_hidden(0)?.set_row_hidden(1)?.set_row_hidden(3)?;
+        for (column, _) in (0..).zip(&keys).filter(|(_, key)| *key == REVISION) {
+            sheet.set_column_hidden(column)?;
+        }
         let header = [item_type, keys, labels, options].into_iter().map(io::Result::Ok);
         for (number, row) in (0..).zip(header.chain(table.rows()?)) {
             for (column, cell) in (0..).zip(row?).filter(|(_, cell)| !cell.is_empty()) {

@@ -42,6 +42,7 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Node>, Finding> {
     if records.is_empty() { Err(NO_RECORD.into()) } else { Ok(records) }
 }
 
+#[derive(Clone)]
 pub struct Element {
     pub node: Node,
     /// In the document, as UTF-8.

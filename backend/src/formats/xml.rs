@@ -32,6 +32,11 @@ impl XmlWriter {
         self.0.push('>');
     }
 
+    /// `content` is the program's own text, never a user's.
+    pub fn instruction(&mut self, content: &str) {
+        self.0.extend(["<?", content, "?>\n"]);
+    }
+
     pub fn close(&mut self, name: &str) {
         self.0.extend(["</", name, ">"]);
     }

@@ -15,6 +15,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::unmapped::Unmapped;
 use crate::formats::table::{Row, cell_pointer, date_text, looks_like_a_date, whole_number};
 use crate::formats::weko::INDEX_SEPARATOR;
+use crate::site::Site;
 
 const BAD_CELL: Message = Message::new(
     "bad_cell",
@@ -45,6 +46,15 @@ pub enum TypeOfRow {
         item_type: Arc<ItemType>,
         is_named: bool,
     },
+}
+
+impl TypeOfRow {
+    pub fn of<'a>(&'a self, site: &'a Site) -> crate::error::Result<&'a ItemType> {
+        match self {
+            Self::Known(id) => site.item_type(*id),
+            Self::Described { item_type, .. } => Ok(item_type),
+        }
+    }
 }
 
 /// An index by id, by names from the top, or by both.
@@ -90,6 +100,9 @@ pub struct Entry {
     #[serde(skip)]
     pub host: Option<String>,
     pub oai_identifier: Option<String>,
+    /// The stamp of the item as it was exported.
+    #[serde(skip)]
+    pub revision: String,
     pub metadata: Node,
     /// None if the table has no column for them.
     pub files: Option<Vec<FileEntry>>,

@@ -3,8 +3,8 @@
 use bunko_shared::doi::{self, Agency, DoiOffer, Grant};
 use bunko_shared::{Finding, Message};
 
+use super::desk::Desk;
 use super::entry::Entry;
-use crate::db::WriteTx;
 use crate::error::{Error, Result};
 use crate::items::Item;
 use crate::items::service::Saved;
@@ -67,7 +67,7 @@ pub fn foresee(
 }
 
 pub async fn apply(
-    tx: &WriteTx<'_>,
+    desk: Desk<'_>,
     actor: &Actor,
     saved: &mut Saved,
     entry: &Entry,
@@ -75,23 +75,23 @@ pub async fn apply(
 ) -> Result<()> {
     let before = (saved.item.doi.clone(), saved.item.handle.clone());
     if let Some(agency) = entry.agency {
-        give_doi(tx, actor, saved, agency, &entry.doi, is_migration).await?;
+        give_doi(desk, actor, saved, agency, &entry.doi, is_migration).await?;
     }
     let is_weko2_address = pids::handle::is_weko2_address(&entry.handle);
     saved.warnings.extend(
         is_weko2_address.then(|| NOT_A_HANDLE.with("value", &entry.handle).at("/handle").warning()),
     );
     if !entry.handle.is_empty() && !is_weko2_address {
-        pids::handle::adopt(tx, actor, &mut saved.item, &entry.handle).await?;
+        desk.adopt_handle(actor, &mut saved.item, &entry.handle).await?;
     } else if saved.changed && !is_migration {
-        pids::handle::request(tx, saved.item.id()).await?;
+        desk.request_handle(saved.item.id()).await?;
     }
     saved.changed |= before != (saved.item.doi.clone(), saved.item.handle.clone());
     Ok(())
 }
 
 async fn give_doi(
-    tx: &WriteTx<'_>,
+    desk: Desk<'_>,
     actor: &Actor,
     saved: &mut Saved,
     agency: Agency,
@@ -106,7 +106,7 @@ async fn give_doi(
             || OTHER_DOI.with("doi", &own.value).with("agency", own.agency.id()).at("/suffix");
         return if is_same { Ok(()) } else { Err(Error::refused(other())) };
     }
-    if is_migration && pids::service::has_withdrawn(tx, item.id(), cell).await? {
+    if is_migration && pids::service::has_withdrawn(&desk, item.id(), cell).await? {
         return Ok(());
     }
     let suffix = match given {
@@ -120,7 +120,7 @@ async fn give_doi(
                 Some(fault) if !is_migration => return Err(Error::refused(fault)),
                 fault => saved.warnings.extend(fault.map(Finding::warning)),
             }
-            let (site, prefix) = (tx.site(), given.split('/').next().unwrap_or_default());
+            let (site, prefix) = (desk.site(), given.split('/').next().unwrap_or_default());
             let community = site.community_of(&item.filing.indexes).map(|community| community.id);
             let offers = pids::settings::offers(&site, community, item.id())?;
             let is_other = |offer: &DoiOffer| {
@@ -129,12 +129,12 @@ async fn give_doi(
             if offers.iter().any(is_other) {
                 saved.warnings.push(OTHER_PREFIX.with("prefix", prefix).at("/suffix").warning());
             }
-            saved.warnings.extend(pids::service::adopt(tx, actor, item, agency, &given).await?);
+            saved.warnings.extend(desk.adopt_doi(actor, item, agency, &given).await?);
             return Ok(());
         }
         None => None,
     };
-    pids::service::grant(tx, actor, item, &Grant { agency, suffix }).await?;
+    desk.grant_doi(actor, item, &Grant { agency, suffix }).await?;
     let stated = doi::bare(cell).unwrap_or_else(|| cell.to_owned());
     let prefix = stated.split('/').next().unwrap_or_default();
     if !prefix.is_empty()

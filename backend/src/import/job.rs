@@ -12,16 +12,18 @@ use tokio_util::io::StreamReader;
 
 use super::members::{is_candidate, likeliest};
 use super::package::folded;
+use super::promise::Promises;
 use super::store::{self, Log};
 use super::survey::Survey;
 use super::{Journal, Plan, journal_issue};
 use crate::accounts::users;
 use crate::app::App;
 use crate::audit;
-use crate::db::WriteTx;
+use crate::db::{ReadTx, WriteTx};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::jobs::{self, Handler, Job, Outcome};
+use crate::plans;
 use crate::policy::Actor;
 use crate::storage::Blob;
 
@@ -95,6 +97,7 @@ pub async fn proceed(tx: &WriteTx<'_>, actor: &Actor, mut view: ImportView) -> R
         if view.stage != ImportStage::Checked {
             return Err(Error::conflict(NOT_CHECKED));
         }
+        promised(tx, &view).await?.ok_or_else(|| Error::conflict(plans::OUTDATED))?;
         store::restart(tx, &mut view, ImportStage::Running).await?;
         audit::record(tx, actor, "import.run", format!("import:{}", view.id), &view.name).await?;
     }
@@ -102,12 +105,19 @@ pub async fn proceed(tx: &WriteTx<'_>, actor: &Actor, mut view: ImportView) -> R
     Ok(view)
 }
 
+/// The plan of its check, which is tied to its maker, its files' checksums and its options.
+async fn promised(tx: &ReadTx<'_>, view: &ImportView) -> Result<Option<Promises>> {
+    let Some((user, token)) = store::plan(tx, view.id).await? else { return Ok(None) };
+    let (maker, files) = (users::get(tx, user).await?.actor()?, store::files(tx, view.id).await?);
+    plans::load(tx, &maker, &token, &(&files, &view.options), tx.now).await.map(Some)
+}
+
 async fn enqueue(tx: &WriteTx<'_>, view: &ImportView) -> Result<()> {
     jobs::enqueue(tx, KIND, &view.id.to_string(), &view.id, TimeDelta::zero()).await
 }
 
 /// Refuses a checksum that is not one of the actor's uploads.
-async fn uploads(tx: &WriteTx<'_>, actor: &Actor, named: &[ImportFile]) -> Result<Vec<ItemFile>> {
+async fn uploads(tx: &ReadTx<'_>, actor: &Actor, named: &[ImportFile]) -> Result<Vec<ItemFile>> {
     let file = |named: &ImportFile| ItemFile {
         name: named.name.clone(),
         sha256: named.sha256.clone(),
@@ -127,18 +137,30 @@ async fn work(app: Arc<App>, job: Job) -> Result<Outcome> {
     };
     let actor = users::get(app.db.read(), user).await?.actor()?;
     let named = store::files(app.db.read(), view.id).await?;
-    let files = uploads(&app.db.write().await?, &actor, &named).await?;
+    let files = uploads(&app.db.preview().await?, &actor, &named).await?;
     let survey = survey(&app, &view, files).await?;
     (view.total, view.sources) = (survey.steps(), survey.summaries());
-    let tx = app.db.write().await?;
+    let mut promises = None;
     if dry_run {
+        let tx = app.db.write().await?;
         store::restart(&tx, &mut view, ImportStage::Checking).await?;
+        tx.commit().await?;
+    } else {
+        promises = promised(&app.db.preview().await?, &view).await?;
     }
-    tx.commit().await?;
-    let plan = Plan { actor, options: view.options.clone(), dry_run, steps_taken: view.done };
-    let id = view.id;
-    super::run(&app, &plan, survey, &mut Journal::Stored(Box::new(Log(view)))).await?;
+    store::drop_old_reports(&app.db, view.id).await?;
+    let (id, options, steps_taken) = (view.id, view.options.clone(), view.done);
+    let plan = Plan { actor, options, dry_run, steps_taken, promised: promises };
+    let journal = &mut Journal::Stored(Box::new(Log(view)));
+    let (_, promises) = super::run(&app, &plan, survey, journal).await?;
+    let token = match dry_run {
+        true => {
+            Some(plans::store(&app.db, &plan.actor, &(&named, &plan.options), &promises).await?)
+        }
+        false => None,
+    };
     let tx = app.db.write().await?;
+    store::set_plan(&tx, id, token).await?;
     store::save(&tx, &ImportView { stage: next, ..store::get(&tx, id).await?.1 }).await?;
     tx.commit().await?;
     Ok(Outcome::Done)
@@ -147,7 +169,7 @@ async fn work(app: Arc<App>, job: Job) -> Result<Outcome> {
 /// Tables and zips are read from local copies, since the file store may be S3.
 async fn survey(app: &App, view: &ImportView, files: Vec<ItemFile>) -> Result<Survey> {
     let mut survey = Survey::new(&app.config.data, &view.options)?;
-    let (mut uploads, mut fetched) = (HashMap::new(), HashMap::new());
+    let (mut uploads, mut fetched) = (Vec::new(), HashMap::new());
     for ItemFile { name, sha256, size, media_type, .. } in files {
         if is_candidate(&name) {
             let path = survey.scratch_file();
@@ -159,10 +181,11 @@ async fn survey(app: &App, view: &ImportView, files: Vec<ItemFile>) -> Result<Su
             .await?;
             fetched.insert(name.clone(), path);
         }
-        uploads.insert(folded(&name), Blob { sha256, size, sniffed_type: media_type });
+        uploads.push((name, Blob { sha256, size, sniffed_type: media_type }));
     }
     let looking = move || {
         survey.add_uploads(uploads, fetched);
+        survey.finish();
         survey
     };
     Ok(tokio::task::spawn_blocking(looking).await?)

@@ -2,15 +2,16 @@
 
 use bunko_shared::bulk::JournalIssue;
 use bunko_shared::catalog::Content;
-use bunko_shared::indexes::{IndexChange, IndexDisplay};
+use bunko_shared::indexes::{Index, IndexChange, IndexDisplay};
 use bunko_shared::validate::{NO_INDEX, REQUIRED};
 use bunko_shared::{Finding, IndexId, Label, Text};
+use unicode_normalization::UnicodeNormalization;
 
-use crate::db::WriteTx;
+use super::desk::Desk;
 use crate::error::Result;
 use crate::formats::table::date_text;
-use crate::indexes;
 use crate::policy::{Actor, Viewer};
+use crate::site::Site;
 
 pub fn check(viewer: &Viewer, issue: &JournalIssue) -> Vec<Finding> {
     let about = |finding: Finding, ja, en, pointer: &str| {
@@ -34,35 +35,42 @@ pub fn check(viewer: &Viewer, issue: &JournalIssue) -> Vec<Finding> {
 }
 
 pub fn name(issue: &JournalIssue) -> Text {
-    let part = |value: &str, unit: &str, short: &str| match value.trim() {
-        "" => Text::default(),
-        value if value.chars().all(char::is_numeric) => {
-            Text::new(format!("第{value}{unit}"), format!("{short} {value}"))
-        }
-        value => Text::new(value, value),
-    };
+    let part =
+        |value: &str, unit: &str, short: &str| match &*value.trim().nfkc().collect::<String>() {
+            "" => Text::default(),
+            value if value.chars().all(char::is_numeric) => {
+                Text::new(format!("第{value}{unit}"), format!("{short} {value}"))
+            }
+            value => Text::new(value, value),
+        };
     let (volume, number) = (part(&issue.volume, "巻", "Vol."), part(&issue.number, "号", "No."));
     let joined = |volume: &str, number: &str| format!("{volume} {number}").trim().to_owned();
     Text::new(joined(&volume.ja, &number.ja), joined(&volume.en, &number.en))
 }
 
-/// It is added, public and shown as a table of contents, unless it is there already.
-pub async fn index(tx: &WriteTx<'_>, actor: &Actor, issue: &JournalIssue) -> Result<IndexId> {
+/// The issue's index, however wide its digits and spaces were typed.
+pub fn find(site: &Site, issue: &JournalIssue) -> Option<IndexId> {
     let name = name(issue);
-    if let Some(index) = tx
-        .site()
-        .tree
-        .children(issue.parent)
-        .find(|index| index.name.ja == name.ja || index.name.en == name.en)
-    {
-        return Ok(index.id);
+    let is_same = |one: &str, other: &str| {
+        let plain = |text: &str| text.nfkc().filter(|c| !c.is_whitespace()).collect::<String>();
+        plain(one) == plain(other)
+    };
+    let is_it =
+        |index: &&Index| is_same(&index.name.ja, &name.ja) || is_same(&index.name.en, &name.en);
+    site.tree.children(issue.parent).find(is_it).map(|index| index.id)
+}
+
+/// It is added, public and shown as a table of contents, unless it is there already.
+pub async fn index(desk: Desk<'_>, actor: &Actor, issue: &JournalIssue) -> Result<IndexId> {
+    if let Some(id) = find(&desk.site(), issue) {
+        return Ok(id);
     }
     let new = IndexChange {
         parent: Some(issue.parent),
-        name: Some(name),
+        name: Some(name(issue)),
         public: Some(true),
         display: Some(IndexDisplay::Contents),
         ..IndexChange::default()
     };
-    Ok(indexes::service::add(tx, actor, new).await?.id)
+    desk.add_index(actor, None, new).await
 }

@@ -25,6 +25,10 @@ pub fn is_text(name: &str) -> bool {
     extension(name) == TEXT
 }
 
+pub fn is_pdf(name: &str) -> bool {
+    extension(name) == "pdf"
+}
+
 pub fn is_candidate(name: &str) -> bool {
     (may_be_table(name) || OTHERS.contains(&extension(name).as_str())) && !is_litter(name)
 }
@@ -37,7 +41,7 @@ pub fn likeliest<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
 }
 
 /// What a system leaves behind, a part that adds nothing, or an item's own file.
-fn is_litter(name: &str) -> bool {
+pub fn is_litter(name: &str) -> bool {
     let is_hidden =
         |part: &str| ["__MACOSX", ".", "~$"].iter().any(|start| part.starts_with(start));
     name.split('/').any(is_hidden)

@@ -1,28 +1,41 @@
 //! Items, and what they need, from files. A survey finds what the files hold, `reading` turns that
 //! into steps, and `writing` takes them through the same service functions as the form.
 
+mod desk;
+mod doubts;
+mod entities;
 mod entry;
+mod harvest;
+mod holds;
 mod identifiers;
 pub mod job;
 mod journal_issue;
+mod later_changes;
+mod likeness;
+mod loading;
 mod members;
+mod new_rows;
 mod own_record;
 mod package;
 mod placement;
+mod promise;
 mod reading;
 pub mod receipt;
+mod recognition;
 pub mod routes;
+mod row_basis;
+mod row_fields;
 mod row_files;
 mod row_item;
 mod row_keys;
 mod sheet;
 mod side_tables;
-mod similar;
 mod source;
 mod step;
 mod store;
 mod survey;
 mod unmapped;
+mod unstated;
 mod weko;
 mod writing;
 mod wrong_rows;
@@ -36,11 +49,14 @@ use bunko_shared::bulk::{ImportOptions, ImportSource, RowReport};
 pub use entry::licence;
 use indicatif::ProgressBar;
 pub use receipt::{Note, Receipt};
-pub use writing::COMMIT_EVERY;
 
+use self::desk::Forecast;
+use self::loading::Loader;
+use self::new_rows::NewRows;
 use self::placement::Placement;
+use self::promise::Promises;
 use self::reading::Reader;
-use self::source::{Content, Source};
+use self::source::Content;
 use self::survey::Survey;
 use self::writing::Writer;
 use crate::app::App;
@@ -54,6 +70,8 @@ pub struct Plan {
     pub dry_run: bool,
     /// By an earlier attempt, which was interrupted.
     pub steps_taken: u64,
+    /// By its check, if it had one.
+    pub promised: Option<Promises>,
 }
 
 /// A step's report, with the cells of a header or a wrong row, from which a table to fix is made.
@@ -78,8 +96,8 @@ impl Journal {
         }
     }
 
-    /// After that transaction.
-    async fn tell(&mut self, app: &App, reports: Vec<Reported>, was_undone: bool) -> Result<()> {
+    /// After that transaction. A check has none.
+    async fn tell(&mut self, app: &App, reports: Vec<Reported>, is_check: bool) -> Result<()> {
         match self {
             Self::Command(receipt, progress) => {
                 progress.inc(reports.len() as u64);
@@ -88,7 +106,7 @@ impl Journal {
                     receipt.add_authors(authors);
                 }
             }
-            Self::Stored(log) if was_undone => {
+            Self::Stored(log) if is_check => {
                 let tx = app.db.write().await?;
                 log.append(&tx, &reports).await?;
                 tx.commit().await?;
@@ -121,10 +139,11 @@ pub async fn from_paths(
 ) -> Result<Receipt> {
     let mut survey = Survey::new(&app.config.data, &plan.options)?;
     paths.iter().for_each(|path| survey.add_path(path));
+    survey.finish();
     progress.set_length(survey.steps());
     let sources = survey.summaries();
     let mut journal = Journal::Command(Box::default(), progress);
-    let files = run(app, plan, survey, &mut journal).await?;
+    let (files, _) = run(app, plan, survey, &mut journal).await?;
     let mut receipt =
         if let Journal::Command(receipt, _) = journal { *receipt } else { Receipt::default() };
     if sources.iter().all(|source| source.kind == "authors") {
@@ -142,8 +161,7 @@ async fn run(
     plan: &Plan,
     mut survey: Survey,
     journal: &mut Journal,
-) -> Result<receipt::FileTotals> {
-    survey.sources.sort_by_key(Source::turn);
+) -> Result<(receipt::FileTotals, Promises)> {
     let names = &survey.facts.index_names;
     let mut placement = Placement::new(&plan.options, names);
     // What gets a new id must not take one that a later row brings.
@@ -157,14 +175,17 @@ async fn run(
             highest.1 = branches.iter().fold(highest.1, |highest, (id, _)| highest.max(id.0));
         }
     }
-    let mappings = app.db.site().await?.settings.get()?;
-    let mut writer = Writer::new(app, plan, journal, placement, highest).await?;
-    let mut reader =
-        Reader::new(&mut writer, std::mem::take(&mut survey.packages), mappings, &survey.facts);
-    for source in &survey.sources {
-        reader.read(source).await?;
-    }
-    let files = reader.files;
-    writer.finish().await?;
-    Ok(files)
+    let forecast = if plan.dry_run { Some(Forecast::new(app.db.preview().await?)) } else { None };
+    let mut writer = Writer::new(app, plan, journal, placement, forecast.as_ref(), highest);
+    let reader = Reader {
+        writer: &mut writer,
+        sources: &survey.sources,
+        loader: Loader::new(std::mem::take(&mut survey.packages), &plan.options, &survey.facts),
+        new_rows: NewRows::new(&app.db, &plan.actor, &plan.options).await?,
+        mappings: app.db.site().await?.settings.get()?,
+        withdrawn_dois: &survey.facts.withdrawn_dois,
+        type_name: Default::default(),
+        claims: Default::default(),
+    };
+    Ok((reader.read_all().await?, writer.finish().await?))
 }

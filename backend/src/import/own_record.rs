@@ -1,21 +1,24 @@
 //! A JPCOAR record that this site wrote, coming back.
 
 use bunko_shared::catalog::RECORD;
-use bunko_shared::items::VersionMode;
+use bunko_shared::items::{Deposit, VersionMode};
 use bunko_shared::{ItemId, Node, record};
 
+use super::desk::Desk;
+use super::later_changes;
 use super::receipt::Imported;
 use super::weko::header::host_of;
-use crate::db::WriteTx;
 use crate::error::Result;
+use crate::formats::jpcoar_reader::Element;
 use crate::items::service::{Channel, Saved};
-use crate::items::{self, Item};
+use crate::items::stamp::Stamp;
+use crate::items::{self, Item, Version};
 use crate::policy::Actor;
 
 /// The item whose address is among the record's identifiers, and the site's address as it stands
 /// there. A command may not know on which port the server listens.
-pub async fn find<'a>(tx: &WriteTx<'_>, record: &'a Node) -> Result<Option<(Item, &'a str)>> {
-    let host = Some(tx.site().config.host());
+pub async fn find<'a>(desk: Desk<'_>, record: &'a Node) -> Result<Option<(Item, &'a str)>> {
+    let host = Some(desk.site().config.host());
     let addresses =
         record.all("jpcoar:identifier").iter().filter_map(|node| node.text.split_once("/records/"));
     let mut own = addresses.filter(|(site_url, _)| host_of(site_url) == host);
@@ -23,31 +26,37 @@ pub async fn find<'a>(tx: &WriteTx<'_>, record: &'a Node) -> Result<Option<(Item
     else {
         return Ok(None);
     };
-    let item = items::store::find(tx, ItemId(id)).await?;
+    let item = items::store::find(&desk, ItemId(id)).await?;
     Ok(item.filter(|item| !item.filing.deleted).map(|item| (item, site_url)))
 }
 
 /// Only edited elements are replaced, since a record lacks hidden and local fields, and has
 /// addresses and files that the site added.
 pub async fn import(
-    tx: &WriteTx<'_>,
+    desk: Desk<'_>,
     actor: &Actor,
     before: &Item,
     site_url: &str,
-    mut incoming: Node,
+    Element { node: mut incoming, instruction, .. }: Element,
 ) -> Result<Imported> {
-    let site = tx.site();
-    tx.viewer(actor).require_editor(&before.filing)?;
-    let item_type = site.item_type(before.version.item_type)?;
+    let site = desk.site();
+    desk.viewer(actor).require_editor(&before.filing)?;
+    let stamp = instruction.strip_prefix(Stamp::INSTRUCTION).unwrap_or_default();
+    let known = later_changes::as_exported(&desk, before, stamp).await?;
+    let mut deposit = known.clone().unwrap_or_else(|| before.deposit());
+    let Deposit { item_type, metadata, files, .. } = deposit.clone();
+    let version = Version { item_type, metadata, files, ..before.version.clone() };
+    let exported = Item { version, ..before.clone() };
+    let item_type = site.item_type(item_type)?;
     let mut xml = crate::formats::xml::XmlWriter::default();
-    crate::formats::jpcoar::write(&mut xml, before.record(&site, tx.today)?);
+    crate::formats::jpcoar::write(&mut xml, exported.record(&site, desk.today)?);
     let xml = xml.finish().replace(&site.config.url("/record"), &format!("{site_url}/record"));
     let written = crate::formats::jpcoar_reader::read(xml.as_bytes())
         .unwrap_or_default()
         .pop()
         .unwrap_or_default();
-    let typed = record::conform(record::describe(item_type, &before.version.metadata));
-    let (mut deposit, mut edits) = (before.deposit(), Node::default());
+    let typed = record::conform(record::describe(item_type, &deposit.metadata));
+    let mut edits = Node::default();
     for name in RECORD.children.iter().map(|child| child.element.name) {
         if incoming.all(name) == written.all(name) {
             continue;
@@ -72,12 +81,13 @@ pub async fn import(
             None => deposit.metadata.all_mut(id).extend_from_slice(values),
         }
     }
-    let saved = match deposit == before.deposit() {
+    let kept = later_changes::keep(&site, known.as_ref(), &mut deposit, before)?;
+    let mut saved = match deposit == before.deposit() {
         true => Saved { item: before.clone(), changed: false, warnings: Vec::new() },
         false => {
-            items::service::update(tx, actor, before, deposit, VersionMode::Keep, Channel::Direct)
-                .await?
+            desk.update(actor, before, deposit, (VersionMode::Keep, Channel::Direct), &[]).await?
         }
     };
+    saved.warnings.extend(kept);
     Ok(Imported::new(&site, Some(before), saved))
 }

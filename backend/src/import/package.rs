@@ -202,6 +202,24 @@ impl Package {
         }
     }
 
+    /// Whether it is below `recid_…`, and so the file of one item of a WEKO package.
+    pub fn is_in_an_items_folder(&self, place: &Place) -> bool {
+        let path = match (self, place) {
+            (Self::Folder { root, .. }, Place::Path(path)) => {
+                path.strip_prefix(root).unwrap_or(path)
+            }
+            (Self::Zip(zip), Place::Entry(position)) => {
+                let at = zip.names.binary_search_by_key(position, |(_, position)| *position);
+                Path::new(at.map_or("", |at| &zip.names[at].0))
+            }
+            _ => return false,
+        };
+        path.parent()
+            .into_iter()
+            .flatten()
+            .any(|folder| folder.to_string_lossy().starts_with("recid_"))
+    }
+
     pub fn stated_checksum(&self, place: &Place) -> Option<&str> {
         match (self, place) {
             (Self::Folder { checksums, .. }, Place::Path(path)) => {

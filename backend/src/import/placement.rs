@@ -6,15 +6,18 @@ use bunko_shared::accounts::Role;
 use bunko_shared::bulk::{ImportOptions, NewIndexes};
 use bunko_shared::indexes::{Index, IndexChange, Permission};
 use bunko_shared::{Finding, IndexId, Message, Text};
+use unicode_normalization::UnicodeNormalization;
 
+use super::desk::Desk;
 use super::entry::IndexReference;
-use super::package::folded;
 use super::weko::tree::Branches;
-use crate::db::WriteTx;
+use super::{harvest, journal_issue};
+use crate::db::fingerprint;
 use crate::error::{Error, Result};
 use crate::formats::weko::INDEX_SEPARATOR;
 use crate::indexes;
 use crate::policy::Actor;
+use crate::site::Site;
 
 const MISSING: Message = Message::new(
     "no_such_index",
@@ -42,7 +45,7 @@ const ALIGNED: Message = Message::new(
     "The place or the openness of index {id} is changed to that in the tree file",
 );
 
-/// Adds indexes as rows need them, so that a check can undo them and have them again.
+/// Adds indexes as rows need them, so that a wrong row leaves none behind.
 pub struct Placement {
     options: ImportOptions,
     /// From a tree file.
@@ -53,6 +56,21 @@ pub struct Placement {
 
 fn is_named(index: &Index, name: &str) -> bool {
     [&index.name.ja, &index.name.en].iter().any(|known| *known == name)
+}
+
+/// Exactly so or, failing that, in another case or width.
+fn children_named<'a>(site: &'a Site, parent: IndexId, name: &str) -> Vec<&'a Index> {
+    let exact: Vec<&Index> =
+        site.tree.children(parent).filter(|index| is_named(index, name)).collect();
+    if !exact.is_empty() {
+        return exact;
+    }
+    let plain = |name: &str| name.nfkc().collect::<String>().to_lowercase();
+    let name = plain(name);
+    site.tree
+        .children(parent)
+        .filter(|index| plain(&index.name.ja) == name || plain(&index.name.en) == name)
+        .collect()
 }
 
 impl Placement {
@@ -71,9 +89,13 @@ impl Placement {
         for (id, change) in branches {
             let known = self.planned.entry(*id).or_insert_with(|| change.clone());
             // A list of sets says nothing of who may browse, so a tree that does wins.
-            if known.browsing.is_none() && change.browsing.is_some() {
-                known.clone_from(change);
+            let (mut winner, mut other) = (known.clone(), change.clone());
+            if known.browsing.is_none()
+                && (change.browsing.is_some() || change.public == Some(false))
+            {
+                std::mem::swap(&mut winner, &mut other);
             }
+            *known = IndexChange { harvest: winner.harvest.or(other.harvest), ..winner };
         }
         for (leaf, path) in names {
             let mut id = *leaf;
@@ -95,50 +117,57 @@ impl Placement {
     /// Sees to an index of a tree file.
     pub async fn follow_plan(
         &self,
-        tx: &WriteTx<'_>,
+        desk: Desk<'_>,
         actor: &Actor,
         id: IndexId,
     ) -> Result<Vec<Finding>> {
-        let findings = [self.compare_planned(tx, id).await?, self.align(tx, actor, id).await?];
-        self.provide(tx, actor, id).await?;
+        let findings = [self.compare_planned(desk, id).await?, self.align(desk, actor, id).await?];
+        self.provide(desk, actor, id).await?;
         Ok(findings.into_iter().flatten().collect())
     }
 
-    async fn compare_planned(&self, tx: &WriteTx<'_>, id: IndexId) -> Result<Option<Finding>> {
+    async fn compare_planned(&self, desk: Desk<'_>, id: IndexId) -> Result<Option<Finding>> {
         match self.planned.get(&id).and_then(|change| change.name.as_ref()) {
-            Some(name) => self.compare(tx, id, &[&name.ja, &name.en]).await,
+            Some(name) => self.compare(desk, id, &[&name.ja, &name.en]).await,
             None => Ok(None),
         }
     }
 
     /// Adds a planned index, and its planned ancestors, unless the site has them.
-    async fn provide(&self, tx: &WriteTx<'_>, actor: &Actor, id: IndexId) -> Result<()> {
-        let site = tx.site();
+    async fn provide(&self, desk: Desk<'_>, actor: &Actor, id: IndexId) -> Result<()> {
+        let site = desk.site();
         let planned = |id: IndexId| {
             self.planned.get(&id).filter(|_| site.tree.get(id).is_none()).map(|change| (id, change))
         };
         let line = std::iter::successors(planned(id), |(_, change)| planned(change.parent?));
         let line: Vec<_> = line.take(self.planned.len()).collect();
         let present = line.last().map_or(id, |(_, top)| top.parent.unwrap_or_default());
-        self.compare_planned(tx, present).await?;
+        self.compare_planned(desk, present).await?;
         for (id, change) in line.into_iter().rev() {
             let name = change.name.clone().unwrap_or_default().ja;
             let public = Some(change.public.map_or_else(|| self.visibility(&name), Ok)?);
-            indexes::service::add_with_id(tx, actor, id, IndexChange { public, ..change.clone() })
-                .await?;
+            let new =
+                IndexChange { public, harvest: change.harvest.or(Some(false)), ..change.clone() };
+            desk.add_index(actor, Some(id), new).await?;
+            if change.harvest.is_none() {
+                harvest::note(desk, id, true).await?;
+            }
         }
         Ok(())
     }
 
     /// In a migration, gives an index that the site already has the place and openness that the tree
     /// file states. Permissions set here since stay, unless they let in guests whom it keeps out.
-    async fn align(&self, tx: &WriteTx<'_>, actor: &Actor, id: IndexId) -> Result<Option<Finding>> {
-        let site = tx.site();
+    async fn align(&self, desk: Desk<'_>, actor: &Actor, id: IndexId) -> Result<Option<Finding>> {
+        let site = desk.site();
         let Some((index, planned)) =
             site.tree.get(id).zip(self.planned.get(&id)).filter(|_| self.options.migrate)
         else {
             return Ok(None);
         };
+        if planned.harvest.is_some() {
+            harvest::note(desk, id, false).await?;
+        }
         let admits_guests = |browsing: &Permission| browsing.roles.contains(&Role::Guest);
         let change = IndexChange {
             parent: planned.parent.filter(|parent| *parent != index.parent),
@@ -154,8 +183,8 @@ impl Placement {
         if change == IndexChange::default() {
             return Ok(None);
         }
-        self.provide(tx, actor, change.parent.unwrap_or_default()).await?;
-        indexes::service::change(tx, actor, id, change, None).await?;
+        self.provide(desk, actor, change.parent.unwrap_or_default()).await?;
+        desk.change_index(actor, id, change).await?;
         Ok(Some(ALIGNED.with("id", id).warning()))
     }
 
@@ -163,11 +192,11 @@ impl Placement {
     /// that index was made here, since the old site's items would land in a stranger.
     async fn compare(
         &self,
-        tx: &WriteTx<'_>,
+        desk: Desk<'_>,
         id: IndexId,
         names: &[&str],
     ) -> Result<Option<Finding>> {
-        let site = tx.site();
+        let site = desk.site();
         // A path of names cannot be told from a name with slashes in it.
         let differs = |index: &&Index| {
             !names.iter().any(|name| is_named(index, name))
@@ -178,7 +207,7 @@ impl Placement {
             return Ok(None);
         };
         let about = |finding: Finding| finding.with("id", id).with("name", name).at("/indexes");
-        if self.options.migrate && !indexes::service::was_migrated(tx, id).await? {
+        if self.options.migrate && !desk.is_migrated_index(id).await? {
             return Err(Error::refused(about(ID_TAKEN.with_text("own", &index.name))));
         }
         Ok(Some(about(OTHER_NAME.into()).warning()))
@@ -186,16 +215,16 @@ impl Placement {
 
     pub async fn find(
         &self,
-        tx: &WriteTx<'_>,
+        desk: Desk<'_>,
         actor: &Actor,
         wanted: &IndexReference,
         findings: &mut Vec<Finding>,
     ) -> Result<IndexId> {
         if let Some(id) = wanted.id {
-            self.provide(tx, actor, id).await?;
-            if tx.site().tree.get(id).is_some() {
+            self.provide(desk, actor, id).await?;
+            if desk.site().tree.get(id).is_some() {
                 if let Some(name) = wanted.names.last() {
-                    findings.extend(self.compare(tx, id, &[name]).await?);
+                    findings.extend(self.compare(desk, id, &[name]).await?);
                 }
                 return Ok(id);
             }
@@ -209,7 +238,7 @@ impl Placement {
         for (depth, name) in names.iter().enumerate() {
             let own_id = wanted.id.filter(|_| self.options.migrate && depth + 1 == names.len());
             let kept_id = own_id.or_else(|| self.ids.get(&names[..=depth]).copied());
-            parent = match self.child(tx, actor, parent, name, kept_id).await? {
+            parent = match self.child(desk, actor, parent, name, kept_id).await? {
                 Some(id) => id,
                 None => {
                     let public = Some(self.visibility(&names.join(INDEX_SEPARATOR))?);
@@ -219,17 +248,12 @@ impl Placement {
                         public,
                         ..IndexChange::default()
                     };
-                    match kept_id {
-                        Some(id) => indexes::service::add_with_id(tx, actor, id, new).await?.id,
-                        None => {
-                            if self.options.migrate {
-                                // A later table may bring any id of the old site's, and WEKO's
-                                // highest are the times at which they were made.
-                                tx.raise_counter(indexes::store::COUNTER, tx.timestamp()).await?;
-                            }
-                            indexes::service::add(tx, actor, new).await?.id
-                        }
+                    if self.options.migrate && kept_id.is_none() {
+                        // A later table may bring any id of the old site's, and WEKO's highest are
+                        // the times at which they were made.
+                        desk.raise_counter(indexes::store::COUNTER, desk.timestamp()).await?;
                     }
+                    desk.add_index(actor, kept_id, new).await?
                 }
             };
         }
@@ -238,7 +262,7 @@ impl Placement {
 
     async fn child(
         &self,
-        tx: &WriteTx<'_>,
+        desk: Desk<'_>,
         actor: &Actor,
         parent: IndexId,
         name: &str,
@@ -249,40 +273,67 @@ impl Placement {
                 && change.name.as_ref().is_some_and(|own| own.ja == name || own.en == name)
         };
         for (id, _) in self.planned.iter().filter(|(_, change)| is_planned_here(change)) {
-            self.provide(tx, actor, *id).await?;
+            self.provide(desk, actor, *id).await?;
         }
-        let site = tx.site();
+        let site = desk.site();
         if let Some(id) = kept_id {
-            self.compare(tx, id, &[name]).await?;
+            self.compare(desk, id, &[name]).await?;
             return Ok(site.tree.get(id).map(|index| index.id));
         }
-        let children = || site.tree.children(parent);
-        let mut same: Vec<&Index> = children().filter(|index| is_named(index, name)).collect();
-        if same.is_empty() {
-            let name = folded(name);
-            same.extend(
-                children().filter(|index| {
-                    folded(&index.name.ja) == name || folded(&index.name.en) == name
-                }),
-            );
-        }
-        match same.as_slice() {
+        match children_named(&site, parent, name).as_slice() {
             [_, _, ..] => Err(Error::refused(AMBIGUOUS.with("name", name).at("/indexes"))),
             only => Ok(only.first().map(|index| index.id)),
         }
     }
 
+    /// The path that is given for items that name no index.
+    fn given_path(&self) -> IndexReference {
+        IndexReference::named(self.options.index.as_deref().unwrap_or_default())
+    }
+
+    pub fn is_for_an_issue(&self) -> bool {
+        self.options.issue.is_some()
+    }
+
+    /// Of where a row that names these indexes goes.
+    pub fn checksum(&self, wanted: &[IndexReference]) -> Result<i64> {
+        match &self.options.issue {
+            _ if !wanted.is_empty() => fingerprint(&wanted),
+            Some(issue) => fingerprint(&(issue.parent, journal_issue::name(issue))),
+            None => fingerprint(&[self.given_path()]),
+        }
+    }
+
+    /// The indexes that such a row goes to, and that are there already.
+    pub fn known(&self, site: &Site, wanted: &[IndexReference]) -> Vec<IndexId> {
+        let find = |wanted: &IndexReference| {
+            let step = |parent, name: &String| Some(children_named(site, parent, name).first()?.id);
+            let by_name = || wanted.names.iter().try_fold(IndexId::ROOT, step);
+            let is_there = |id: &IndexId| site.tree.get(*id).is_some();
+            wanted.id.filter(is_there).or_else(by_name).filter(is_there)
+        };
+        match &self.options.issue {
+            _ if !wanted.is_empty() => wanted.iter().filter_map(find).collect(),
+            Some(issue) => Vec::from_iter(journal_issue::find(site, issue)),
+            None => Vec::from_iter(find(&self.given_path())),
+        }
+    }
+
     /// Where an item goes that names no index: the issue's own, or the one given for the import.
-    pub async fn fallback(&self, tx: &WriteTx<'_>, actor: &Actor) -> Result<Option<IndexId>> {
+    pub async fn fallback(&self, desk: Desk<'_>, actor: &Actor) -> Result<Option<IndexId>> {
         if let Some(issue) = &self.options.issue {
-            return super::journal_issue::index(tx, actor, issue).await.map(Some);
+            return journal_issue::index(desk, actor, issue).await.map(Some);
         }
-        let names = IndexReference::named(self.options.index.as_deref().unwrap_or_default()).names;
-        let path: Vec<Text> = names.iter().map(|name| Text::new(name, name)).collect();
-        if path.is_empty() {
-            Ok(None)
-        } else {
-            indexes::service::find_or_add(tx, actor, &path, true).await.map(Some)
+        let mut parent = IndexId::ROOT;
+        for name in self.given_path().names {
+            let known = children_named(&desk.site(), parent, &name).first().map(|index| index.id);
+            let (name, public) = (Some(Text::new(&name, &name)), Some(true));
+            let new = IndexChange { parent: Some(parent), name, public, ..IndexChange::default() };
+            parent = match known {
+                Some(id) => id,
+                None => desk.add_index(actor, None, new).await?,
+            };
         }
+        Ok(Some(parent).filter(|id| *id != IndexId::ROOT))
     }
 }

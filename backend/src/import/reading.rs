@@ -4,73 +4,54 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use bunko_shared::catalog::RECORD;
-use bunko_shared::{Finding, ItemId, Message, doi, validate};
+use bunko_shared::{Finding, ItemId, Message, doi};
 use serde_json::Value;
-use sha2::{Digest, Sha256};
 
 use super::entry::{Entry, TypeOfRow};
-use super::package::{Package, Place};
+use super::loading::Loader;
+use super::new_rows::{Keys, NewRows};
 use super::receipt::FileTotals;
+use super::recognition::Rows;
 use super::row_item::ItemRow;
 use super::source::{Content, Form, Source, TableContent};
 use super::step::{OpenTable, Step, Work};
-use super::survey::Facts;
 use super::weko::item_type_export::{self, SiteMappings};
 use super::weko::row::Layout;
 use super::writing::Writer;
 use crate::authors;
 use crate::error::{Error, Result};
-use crate::formats::table::{Row, cell_pointer};
-use crate::storage::Blob;
+use crate::formats::table::Row;
+use crate::site::Site;
 
 const REPEATED: Message = Message::new(
     "repeated_in_import",
     "{value} は、この取り込みの {row} 行目にもあります",
     "{value} is in row {row} of this import too",
 );
-const OTHER_CHECKSUM: Message = Message::new(
-    "checksum_differs",
-    "「{path}」のチェックサムがパッケージのマニフェストと違います。差し替えていなければ、壊れています",
-    "“{path}” does not have the checksum in the package's manifest. Unless you replaced it, it is damaged",
-);
 
 pub struct Reader<'a, 'w> {
-    writer: &'w mut Writer<'a>,
-    packages: Vec<Package>,
-    mappings: SiteMappings,
-    withdrawn_dois: &'a HashMap<ItemId, String>,
+    pub writer: &'w mut Writer<'a>,
+    pub sources: &'a [Source],
+    pub loader: Loader<'a>,
+    pub new_rows: NewRows<'a>,
+    pub mappings: SiteMappings,
+    pub withdrawn_dois: &'a HashMap<ItemId, String>,
     /// The name of the last item type read, to which a mapping file beside it belongs.
-    type_name: (usize, String),
-    blobs: HashMap<(usize, Place), Blob>,
-    /// How often each row without an id has come.
-    occurrences: HashMap<[u8; 32], u32>,
+    pub type_name: (usize, String),
     /// The row that first gave each id and DOI.
-    claims: HashMap<String, usize>,
-    pub files: FileTotals,
+    pub claims: HashMap<String, usize>,
 }
 
-impl<'a, 'w> Reader<'a, 'w> {
-    pub fn new(
-        writer: &'w mut Writer<'a>,
-        packages: Vec<Package>,
-        mappings: SiteMappings,
-        facts: &'a Facts,
-    ) -> Self {
-        Self {
-            writer,
-            packages,
-            mappings,
-            withdrawn_dois: &facts.withdrawn_dois,
-            type_name: Default::default(),
-            blobs: HashMap::new(),
-            occurrences: HashMap::new(),
-            claims: HashMap::new(),
-            files: FileTotals::default(),
+impl<'a> Reader<'a, '_> {
+    pub async fn read_all(mut self) -> Result<FileTotals> {
+        for source in self.sources {
+            self.read(source).await?;
         }
+        Ok(self.loader.totals)
     }
 
     /// Makes one step for the source, and one for each of its rows.
-    pub async fn read(&mut self, source: &'a Source) -> Result<()> {
+    async fn read(&mut self, source: &'a Source) -> Result<()> {
         let file = source.summary.file.as_str();
         let noting = |findings: Vec<Finding>| Step { findings, ..Step::new(file, Work::Nothing) };
         match &source.content {
@@ -138,18 +119,22 @@ impl<'a, 'w> Reader<'a, 'w> {
         }
     }
 
-    async fn read_table(&mut self, source: &'a Source, content: &'a TableContent) -> Result<()> {
+    fn open(&self, content: &'a TableContent) -> OpenTable<'a> {
         let is_used = |column: usize| content.used.get(column) == Some(&true);
-        let (weko, findings) = match &content.form {
-            Form::Weko(header) => {
-                let layout = Layout::new(header, &self.mappings, &is_used);
-                let findings = layout.findings.clone();
-                (Some(layout), findings)
-            }
-            Form::Sheet(layout) => (None, layout.findings(&content.used)),
-            _ => (None, Vec::new()),
+        let weko = match &content.form {
+            Form::Weko(header) => Some(Layout::new(header, &self.mappings, &is_used)),
+            _ => None,
         };
-        let table = Rc::new(OpenTable { content, weko });
+        OpenTable { content, weko }
+    }
+
+    async fn read_table(&mut self, source: &'a Source, content: &'a TableContent) -> Result<()> {
+        let table = Rc::new(self.open(content));
+        let findings = match (&table.weko, &content.form) {
+            (Some(layout), _) => layout.findings.clone(),
+            (_, Form::Sheet(layout)) => layout.findings(&content.used),
+            _ => Vec::new(),
+        };
         let step = |row, findings, work| Step {
             table: Some(table.clone()),
             row,
@@ -166,89 +151,48 @@ impl<'a, 'w> Reader<'a, 'w> {
             _ => Work::Nothing,
         };
         self.writer.push(step(None, findings, work)).await?;
-        let site = self.writer.app.db.site().await?;
+        let (app, columns) = (self.writer.app, content.columns()?);
+        let site = app.db.site().await?;
         for row in source.rows(content).map_err(Error::refused)? {
             let mut row = row.map_err(Error::refused)?;
             row.faults.retain(|(column, _)| content.form.reads(*column));
-            let (item_type, mut entry) = match (&table.weko, &content.form) {
-                (Some(layout), _) => (layout.item_type.clone(), layout.entry(&row)),
-                (_, Form::Sheet(layout)) => {
-                    layout.entry(&site, &row).map(|(id, entry)| (TypeOfRow::Known(id), entry))?
+            let work = match (item_row(&site, &table, &row)?, &content.form) {
+                (Some(mut item), _) => {
+                    let store = self.writer.stores_files().then_some(&app.blobs);
+                    item.blobs = self.loader.load(source, &mut item.entry, store).await?;
+                    item.columns = columns;
+                    self.identify(&site, row.number, &mut item).await?;
+                    Work::Item(Box::new(item))
                 }
-                (_, Form::Side(layout)) => {
-                    self.writer.push(step(Some(row), Vec::new(), Work::Side(*layout))).await?;
-                    continue;
-                }
-                (None, Form::Weko(_)) => continue,
+                (None, Form::Side(layout)) => Work::Side(*layout),
+                (None, _) => continue,
             };
-            match &item_type {
-                TypeOfRow::Known(id) => {
-                    validate::tidy_metadata(site.item_type(*id)?, &mut entry.metadata)
-                }
-                TypeOfRow::Described { item_type, .. } => {
-                    validate::tidy_metadata(item_type, &mut entry.metadata)
-                }
-            }
-            // WEKO leaves a withdrawn DOI in the metadata, so the table of those has the last word.
-            let withdrawn = entry.id.and_then(|id| self.withdrawn_dois.get(&id));
-            if withdrawn.is_some_and(|withdrawn| doi::same(withdrawn, &entry.doi)) {
-                (entry.agency, entry.doi) = (None, String::new());
-            }
-            let blobs = self.load_files(source, &mut entry).await?;
-            let key = self.identify(&row, &mut entry)?;
-            self.writer
-                .push(step(
-                    Some(row),
-                    Vec::new(),
-                    Work::Item(Box::new(ItemRow { item_type, entry, blobs, key })),
-                ))
-                .await?;
+            self.writer.push(step(Some(row), Vec::new(), work)).await?;
         }
         Ok(())
     }
 
-    async fn load_files(&mut self, source: &Source, entry: &mut Entry) -> Result<Vec<Blob>> {
-        let (package, mut blobs) = (&mut self.packages[source.package], Vec::new());
-        for wanted in entry.files.iter_mut().flatten() {
-            let path = match entry.id {
-                _ if !wanted.path.is_empty() => wanted.path.clone(),
-                // A stray file of the same name must not replace an item's own.
-                Some(_) if matches!(package, Package::Uploads(_)) => continue,
-                Some(ItemId(id)) => format!("recid_{id}/{}", wanted.file.name),
-                None if wanted.link.is_none() => wanted.file.name.clone(),
-                None => continue,
-            };
-            let Some(place) = package.find(&source.base, &path) else { continue };
-            let known = (source.package, place.clone());
-            if !self.blobs.contains_key(&known) {
-                let blob = match package
-                    .load(&place, self.writer.stores_files().then_some(&self.writer.app.blobs))
-                    .await
-                {
-                    Ok(blob) => blob,
-                    Err(error) if error.is_refusal() => {
-                        entry.findings.push(error.cause().clone().at(cell_pointer(wanted.column)));
-                        continue;
-                    }
-                    Err(error) => return Err(error),
-                };
-                let agrees = package.stated_checksum(&place).map(|stated| stated == blob.sha256);
-                entry.findings.extend((agrees == Some(false)).then(|| {
-                    OTHER_CHECKSUM.with("path", &path).at(cell_pointer(wanted.column)).warning()
-                }));
-                self.files.count += 1;
-                self.files.bytes += blob.size;
-                self.files.verified += u64::from(agrees == Some(true));
-                self.blobs.insert(known.clone(), blob);
-            }
-            wanted.file.sha256.clone_from(&self.blobs[&known].sha256);
-            blobs.push(self.blobs[&known].clone());
+    async fn identify(&mut self, site: &Site, number: usize, item: &mut ItemRow) -> Result<()> {
+        let entry = &mut item.entry;
+        // WEKO leaves a withdrawn DOI in the metadata, so the table of those has the last word.
+        let withdrawn = entry.id.and_then(|id| self.withdrawn_dois.get(&id));
+        if withdrawn.is_some_and(|withdrawn| doi::same(withdrawn, &entry.doi)) {
+            (entry.agency, entry.doi) = (None, String::new());
         }
-        Ok(blobs)
+        self.claim(number, entry);
+        if entry.id.is_none()
+            && let Some(search) =
+                self.new_rows.begin(site, &self.writer.placement, number, item).await?
+        {
+            if search.needs_all_rows && self.new_rows.all.is_none() {
+                self.new_rows.all = Some(self.all_rows(site).await?);
+            }
+            self.new_rows.finish(site, search, item).await?;
+        }
+        Ok(())
     }
 
-    /// Gives the key of a row with no id: a checksum of what it says, and its place among its twins.
-    fn identify(&mut self, row: &Row, entry: &mut Entry) -> Result<String> {
+    fn claim(&mut self, number: usize, entry: &mut Entry) {
         let doi = doi::bare(&entry.doi).map(|doi| (doi.to_ascii_lowercase(), "/suffix"));
         for (value, pointer) in
             entry.id.map(|id| (format!("ID {id}"), "/id")).into_iter().chain(doi)
@@ -257,15 +201,40 @@ impl<'a, 'w> Reader<'a, 'w> {
                 Some(first) => entry
                     .findings
                     .push(REPEATED.with("row", first).with("value", &value).at(pointer)),
-                None => _ = self.claims.insert(value, row.number),
+                None => _ = self.claims.insert(value, number),
             }
         }
-        if entry.id.is_some() {
-            return Ok(String::new());
-        }
-        let checksum: [u8; 32] = Sha256::digest(serde_json::to_vec(entry)?).into();
-        let occurrence = self.occurrences.entry(checksum).or_default();
-        *occurrence += 1;
-        Ok(format!("row:{}:{occurrence}", hex::encode(checksum)))
     }
+
+    /// Reads ahead through every table, which most imports never need.
+    async fn all_rows(&mut self, site: &Site) -> Result<Rows> {
+        let (mut all, mut keys) = (Rows::default(), Keys::default());
+        for source in self.sources {
+            let Content::Table(content) = &source.content else { continue };
+            let table = self.open(content);
+            for row in source.rows(content).map_err(Error::refused)? {
+                let row = row.map_err(Error::refused)?;
+                if let Some(mut item) =
+                    item_row(site, &table, &row)?.filter(|item| item.entry.id.is_none())
+                {
+                    item.blobs = self.loader.load(source, &mut item.entry, None).await?;
+                    all.add(row.number, keys.next(&item.entry)?, item.marks(site)?);
+                }
+                tokio::task::yield_now().await;
+            }
+        }
+        Ok(all)
+    }
+}
+
+/// None in a table that holds no items.
+fn item_row(site: &Site, table: &OpenTable<'_>, row: &Row) -> Result<Option<ItemRow>> {
+    let (item_type, entry) = match (&table.weko, &table.content.form) {
+        (Some(layout), _) => (layout.item_type.clone(), layout.entry(row)),
+        (_, Form::Sheet(layout)) => {
+            layout.entry(site, row).map(|(id, entry)| (TypeOfRow::Known(id), entry))?
+        }
+        _ => return Ok(None),
+    };
+    ItemRow::new(site, item_type, entry).map(Some)
 }

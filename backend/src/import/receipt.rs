@@ -4,21 +4,27 @@ use std::collections::HashMap;
 
 use bunko_shared::authors::AuthorImport;
 use bunko_shared::bulk::{CellDifference, ImportSource, Remark, RowOutcome, RowReport};
-use bunko_shared::{Finding, ItemId, record};
+use bunko_shared::files::ItemFile;
+use bunko_shared::{Finding, ItemId, Lang, Node};
 use serde::Serialize;
 
-use crate::authors::table::Importer;
+use super::likeness::heading_of;
+use crate::authors::table::Action;
 use crate::error::{Error, Result};
 use crate::formats::weko::cells::differences;
 use crate::items::Item;
 use crate::items::service::Saved;
 use crate::site::Site;
 
+const MOST_AUTHORS: usize = 30;
+
 /// One item that went in, or was there already.
 pub struct Imported {
     /// Without its file and row.
     pub report: RowReport,
     pub item: Item,
+    /// As it was, unless it is new.
+    pub read: Option<Item>,
 }
 
 impl Imported {
@@ -52,59 +58,63 @@ impl Imported {
                 }));
             }
         }
-        Self { report, item }
+        Self { report, item, read: before.cloned() }
     }
 }
 
 /// What tells the item apart in a report.
 pub fn describe(site: &Site, item: &Item) -> RowReport {
-    let mut shown = bunko_shared::Node::default();
-    let fields = site
-        .item_types
-        .get(&item.version.item_type)
-        .into_iter()
-        .flat_map(|item_type| &item_type.fields);
-    for field in fields.filter(|field| field.feeds("dc:title") || field.feeds("jpcoar:pageStart")) {
-        record::add_values(
-            &mut shown,
-            &field.property,
-            item.version.metadata.all(&field.id).iter().cloned(),
-        );
-    }
-    let text = |element| shown.text_of(element).unwrap_or_default().to_owned();
+    let item_type = site.item_types.get(&item.version.item_type);
+    let heading = item_type.map(|item_type| heading_of(item_type, &item.version.metadata));
     RowReport {
         item: Some(item.id()),
         doi: item.live_doi().map(|doi| doi.value.clone()),
+        ..contents_line(&heading.unwrap_or_default(), &item.version.files)
+    }
+}
+
+/// A work as a table of contents shows it.
+pub fn contents_line<'a>(
+    heading: &Node,
+    files: impl IntoIterator<Item = &'a ItemFile>,
+) -> RowReport {
+    let text = |element| heading.text_of(element).unwrap_or_default().to_owned();
+    let name = |person: &Node| {
+        let parts = || {
+            ["jpcoar:familyName", "jpcoar:givenName"]
+                .into_iter()
+                .filter_map(|part| person.text_of(part))
+        };
+        person
+            .text_of("jpcoar:creatorName")
+            .map_or_else(|| Vec::from_iter(parts()).join(", "), str::to_owned)
+    };
+    RowReport {
         title: text("dc:title"),
+        authors: heading.all("jpcoar:creator").iter().take(MOST_AUTHORS).map(name).collect(),
         start_page: text("jpcoar:pageStart"),
+        end_page: text("jpcoar:pageEnd"),
+        files: files.into_iter().map(|file| file.name.clone()).collect(),
         ..RowReport::default()
     }
 }
 
-/// After it has taken one row.
-pub fn describe_author(
-    Importer { report, names: (name, earlier), .. }: &Importer<'_>,
-) -> RowReport {
-    let lists = [
-        (&report.created, RowOutcome::New),
-        (&report.updated, RowOutcome::Changed),
-        (&report.deleted, RowOutcome::Changed),
-        (&report.unchanged, RowOutcome::Unchanged),
-    ];
-    let renamed = earlier.iter().filter(|earlier| *earlier != name).map(|earlier| CellDifference {
+pub fn describe_author(action: &Action) -> RowReport {
+    let earlier = action.before().map(|author| author.details.name(Lang::Ja));
+    let (outcome, name) = match action {
+        Action::Nothing | Action::Delete(_, None) => (RowOutcome::Noted, None),
+        Action::Keep(_) => (RowOutcome::Unchanged, earlier.clone()),
+        Action::Create(_, details) => (RowOutcome::New, Some(details.name(Lang::Ja))),
+        Action::Update(_, details) => (RowOutcome::Changed, Some(details.name(Lang::Ja))),
+        Action::Delete(..) => (RowOutcome::Changed, earlier.clone()),
+    };
+    let title = name.unwrap_or_default();
+    let renamed = earlier.filter(|earlier| *earlier != title).map(|before| CellDifference {
         label: bunko_shared::Text::new("氏名", "Name"),
-        before: earlier.clone(),
-        after: name.clone(),
+        before,
+        after: title.clone(),
     });
-    RowReport {
-        outcome: lists
-            .into_iter()
-            .find(|(ids, _)| !ids.is_empty())
-            .map_or(RowOutcome::Noted, |(_, outcome)| outcome),
-        title: name.clone(),
-        differences: renamed.collect(),
-        ..RowReport::default()
-    }
+    RowReport { outcome, title, differences: Vec::from_iter(renamed), ..RowReport::default() }
 }
 
 /// A refusal as the remarks of a wrong row. A fault of the server stays an error.

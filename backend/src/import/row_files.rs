@@ -6,12 +6,14 @@ use chrono::NaiveDate;
 use percent_encoding::percent_decode_str;
 use unicode_normalization::UnicodeNormalization;
 
-use super::entry::FileEntry;
-use super::members::last_segment;
+use super::entry::{Entry, FileEntry};
+use super::members::{is_pdf, last_segment};
 use super::package::folded;
 use super::unmapped::Unmapped;
 use crate::formats::table::cell_pointer;
 use crate::formats::weko::cells::{groups_cell, is_same_text};
+use crate::items::Item;
+use crate::storage::Blob;
 
 const MISSING: Message = Message::new(
     "file_missing",
@@ -22,6 +24,16 @@ const KEPT: Message = Message::new(
     "file_kept",
     "ファイルが同梱されていないため、登録済みのものをそのまま使います",
     "The file did not come with the table, so the stored one stays",
+);
+const REPLACED: Message = Message::new(
+    "file_replaced",
+    "登録済みのファイル「{name}」を、一緒に渡されたファイルで差し替えます",
+    "The stored file “{name}” is replaced by the one that came with the table",
+);
+const EMPTY: Message = Message::new(
+    "file_empty",
+    "ファイル「{name}」が空 (0 バイト) です",
+    "The file “{name}” is empty (0 bytes)",
 );
 const ONLY_LINKED: Message = Message::new(
     "file_only_linked",
@@ -59,11 +71,32 @@ pub struct Settled {
     pub findings: Vec<Finding>,
 }
 
-/// `has_column` tells whether the table has a column whose pointer ends so. `stored` is None for a new item.
+/// An empty PDF is a download or a copy that failed. What an old site had is brought as it was.
+pub fn empty_ones(
+    entry: &Entry,
+    blobs: &[Blob],
+    before: Option<&Item>,
+    is_migration: bool,
+) -> Vec<Finding> {
+    let stored = before.map_or(&[][..], |item| &item.version.files);
+    let is_empty = |FileEntry { file, .. }: &&FileEntry| {
+        blobs.iter().any(|blob| blob.size == 0 && blob.sha256 == file.sha256)
+            && !stored.iter().any(|old| old.size == 0 && old.name == file.name)
+    };
+    let fault = |FileEntry { file, column, .. }: &FileEntry| {
+        let finding = EMPTY.with("name", &file.name).at(cell_pointer(*column));
+        if is_pdf(&file.name) && !is_migration { finding } else { finding.warning() }
+    };
+    entry.files.iter().flatten().filter(is_empty).map(fault).collect()
+}
+
+/// `stored` is None for a new item. `has_column` tells whether the table has a column whose pointer
+/// ends so, and `is_listed` whether it has one for the stored file at a position.
 pub fn settle(
     entries: &[FileEntry],
     stored: Option<&[ItemFile]>,
     has_column: &dyn Fn(&str) -> bool,
+    is_listed: &dyn Fn(usize) -> bool,
     today: NaiveDate,
 ) -> Settled {
     let mut settled = Settled::default();
@@ -83,6 +116,9 @@ pub fn settle(
                 settled
                     .findings
                     .extend(old.map(|url| about(NEW_ADDRESS.with("url", url)).warning()));
+            }
+            (_, Some(old)) if !entry.file.sha256.is_empty() && entry.file.sha256 != old.sha256 => {
+                settled.findings.push(about(REPLACED.with("name", &old.name)).warning())
             }
             (_, Some(_)) => settled.findings.extend(
                 (entry.file.sha256.is_empty() && !entry.path.is_empty())
@@ -139,8 +175,17 @@ pub fn settle(
         }
         settled.files.push(file);
     }
-    if stored.is_some() && !has_column("/name") && !has_column("/files") {
-        settled.files.splice(..0, known.iter().cloned());
+    // A table with room for only some of the files may name any of them, and so drops none.
+    let is_stored = |file: &ItemFile| known.iter().any(|old| old.name == file.name);
+    let is_a_selection = !(0..known.len()).all(is_listed)
+        && !settled.files.is_empty()
+        && settled.files.iter().all(is_stored);
+    for (position, old) in known.iter().enumerate() {
+        let is_renamed = |file: &ItemFile| file.sha256 == old.sha256 && !is_stored(file);
+        let is_there = settled.files.iter().any(|file| file.name == old.name || is_renamed(file));
+        if !is_there && (is_a_selection || !is_listed(position)) {
+            settled.files.insert(position.min(settled.files.len()), old.clone());
+        }
     }
     // A misspelt name must not cost the item a file that it has.
     let loses_nothing = stored.is_some()

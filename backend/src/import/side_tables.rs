@@ -3,9 +3,9 @@
 use bunko_shared::doi::{self, Agency};
 use bunko_shared::{Finding, ItemId, Message};
 
+use super::desk::Desk;
 use super::entry::{CellReader, loose};
 use super::identifiers::NOT_A_DOI;
-use crate::db::WriteTx;
 use crate::error::{Error, Result};
 use crate::formats::table::{Row, cell_pointer};
 use crate::policy::Actor;
@@ -82,23 +82,24 @@ impl Layout {
         Some((ItemId(CellReader::new(row).id(item)?), row.cell(doi).to_owned()))
     }
 
-    /// `is_forecast` tells the items that a check has found good without storing them. Gives a warning.
+    /// Gives a warning.
     pub async fn import(
         &self,
-        tx: &WriteTx<'_>,
+        desk: Desk<'_>,
         actor: &Actor,
         row: &Row,
         is_migration: bool,
-        is_forecast: &dyn Fn(ItemId) -> bool,
     ) -> Result<Option<Finding>> {
         actor.require_administrator()?;
         let mut cells = CellReader::new(row);
+        let is_forecast =
+            |id| matches!(desk, Desk::Check(forecast) if forecast.items.borrow().contains(&id));
         let no_item = |column: usize| {
             Error::refused(NO_SUCH_ITEM.with("id", row.cell(column)).at(cell_pointer(column)))
         };
         let find = async |id: ItemId, column: usize| {
-            let item = items::store::find(tx, id).await?;
-            if is_migration && item.is_some() && !items::service::was_migrated(tx, id).await? {
+            let item = items::store::find(&desk, id).await?;
+            if is_migration && item.is_some() && !items::service::was_migrated(&desk, id).await? {
                 return Err(Error::refused(MADE_HERE.with("id", id).at(cell_pointer(column))));
             }
             Ok(item)
@@ -106,17 +107,22 @@ impl Layout {
         match *self {
             Self::Redirects { from, to } => {
                 Error::unless_valid(cells.findings)?;
-                redirects::store::save(tx, row.cell(from), row.cell(to)).await?;
+                let (from, to) = (row.cell(from), row.cell(to));
+                match desk.writing() {
+                    Some(tx) => redirects::store::save(tx, from, to).await?,
+                    None => _ = redirects::store::decide(&desk.site(), from, to)?,
+                }
             }
             Self::Usage { item: column, views, downloads } => {
                 let id = cells.id(column);
                 let [views, downloads] = [views, downloads].map(|at| cells.count(at).unwrap_or(0));
                 Error::unless_valid(cells.findings)?;
                 let id = ItemId(id.ok_or_else(|| no_item(column))?);
-                match find(id, column).await? {
-                    Some(_) => usage::add_opening_totals(tx, id, views, downloads).await?,
-                    None if is_forecast(id) => {}
-                    None => return Err(no_item(column)),
+                if find(id, column).await?.is_none() && !is_forecast(id) {
+                    return Err(no_item(column));
+                }
+                if let Some(tx) = desk.writing() {
+                    usage::add_opening_totals(tx, id, views, downloads).await?;
                 }
             }
             Self::WithdrawnDois { item: column, doi: at, agency } => {
@@ -133,11 +139,16 @@ impl Layout {
                 if let Some(mut item) = find(id, column).await?.filter(|_| is_migration)
                     && item.live_doi().is_some_and(|live| doi::same(&live.value, &doi))
                 {
-                    pids::service::withdraw(tx, actor, &mut item).await?;
+                    if let Some(tx) = desk.writing() {
+                        pids::service::withdraw(tx, actor, &mut item).await?;
+                    }
                     return Ok(Some(WITHDRAWS.with("id", id).with("doi", doi).warning()));
                 }
                 let agency = agency.unwrap_or(Agency::Jalc);
-                pids::service::adopt_withdrawn(tx, actor, id, agency, &doi).await?;
+                match desk.writing() {
+                    Some(tx) => pids::service::adopt_withdrawn(tx, actor, id, agency, &doi).await?,
+                    None => _ = pids::service::lacks_withdrawn(&desk, id, &doi).await?,
+                }
             }
         }
         Ok(None)

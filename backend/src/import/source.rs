@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use bunko_shared::bulk::{ImportOptions, ImportSource};
 use bunko_shared::catalog::RECORD;
-use bunko_shared::{Finding, Message, Node};
+use bunko_shared::{Finding, ItemId, Message, Node};
 use serde_json::Value;
 
 use super::entry::CellReader;
@@ -15,6 +15,7 @@ use super::weko::item_type_export::{self, SiteMappings};
 use super::weko::{self, tree};
 use super::{sheet, side_tables};
 use crate::authors;
+use crate::db::fingerprint;
 use crate::formats::jpcoar_reader::{Elements, NO_RECORD};
 use crate::formats::table::{self, Row, Table, unreadable};
 use crate::formats::text_encoding;
@@ -66,6 +67,20 @@ pub struct TableContent {
     pub form: Form,
     /// By column: whether any row fills it.
     pub used: Vec<bool>,
+}
+
+impl TableContent {
+    /// A checksum of which columns it has. Pasted rows have no headings, only a width.
+    pub fn columns(&self) -> crate::error::Result<i64> {
+        match (&self.form, self.top.last()) {
+            (Form::Weko(header), _) => {
+                let parts = header.keys.iter().flat_map(|key| &key.parts);
+                fingerprint(&Vec::from_iter(parts.map(|part| (&part.name, part.number))))
+            }
+            (_, Some(headings)) => fingerprint(&headings.cells),
+            (_, None) => fingerprint(&self.used.len()),
+        }
+    }
 }
 
 pub enum Form {
@@ -274,7 +289,11 @@ impl Source {
             } else if let Some(keys) = &keys {
                 keys.file_names(&row).for_each(|path| facts.attach(path));
                 let mut cells = CellReader::new(&row);
-                facts.highest_item = facts.highest_item.max(keys.id(&mut cells).unwrap_or(0));
+                if let Some(id) = keys.id(&mut cells) {
+                    facts.highest_item = facts.highest_item.max(id);
+                    let files = keys.every_file(&row).filter(|_| !options.migrate);
+                    files.for_each(|path| facts.attach_to(ItemId(id), path));
+                }
                 let named = keys.indexes(&mut cells).into_iter();
                 facts.index_names.extend(named.filter_map(|index| Some((index.id?, index.names))));
             }

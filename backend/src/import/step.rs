@@ -1,16 +1,20 @@
 //! The pieces of an import, each of which goes in whole or not at all.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::rc::Rc;
 
+use bunko_shared::authors::AuthorImport;
+use bunko_shared::bulk::{Remark, RowOutcome, RowReport};
 use bunko_shared::item_types::ItemType;
 use bunko_shared::{Finding, IndexId, Node};
 
 use super::entry::{TypeOfRow, loose};
+use super::receipt::contents_line;
 use super::row_item::ItemRow;
 use super::source::{Form, TableContent};
 use super::weko::item_type_export::SiteMappings;
-use super::{side_tables, weko};
+use super::{Reported, side_tables, weko};
 use crate::authors;
 use crate::formats::jpcoar_reader::Element;
 use crate::formats::table::{Row, column_name, date_text, pointed_column};
@@ -59,8 +63,45 @@ impl<'a> Step<'a> {
         }
     }
 
+    /// Completes the report of its work with its own findings, its place, and the cells to fix.
+    pub(super) fn reported(
+        mut self,
+        site: &Site,
+        mut report: RowReport,
+        authors: AuthorImport,
+    ) -> Reported {
+        let (mut remarks, mut said) = (std::mem::take(&mut report.remarks), HashSet::new());
+        remarks.extend(self.findings.drain(..).map(Remark::from));
+        remarks.retain(|remark| {
+            remark.finding.is_error() || said.insert(remark.finding.message.en.clone())
+        });
+        remarks.iter_mut().for_each(|remark| remark.column = self.locate(site, &remark.finding));
+        let (mut row, mut cells) = (self.row.as_ref().map(|row| row.number), Vec::new());
+        if let Work::Record(record, place) = &self.work {
+            row = *place;
+            record.node.text_of("dc:title").unwrap_or_default().clone_into(&mut report.title);
+        }
+        if remarks.iter().any(|remark| remark.finding.is_error()) {
+            if let Work::Item(item) = &self.work {
+                let files = item.entry.files.iter().flatten().map(|wanted| &wanted.file);
+                report = contents_line(&item.heading(site).unwrap_or_default(), files);
+            }
+            report.outcome = RowOutcome::Wrong;
+            cells.extend(self.row.map(|row| row.cells));
+        } else if let Work::AuthorKeys(keys) = self.work {
+            cells.push(keys.cells);
+        } else if let Some(table) = self.table.filter(|_| self.row.is_none()) {
+            cells.extend(table.content.top.iter().map(|row| row.cells.clone()));
+        }
+        Reported {
+            report: RowReport { file: self.file.to_owned(), row, remarks, ..report },
+            cells,
+            authors,
+        }
+    }
+
     /// The name of the column that a finding is about.
-    pub fn locate(&self, site: &Site, finding: &Finding) -> Option<String> {
+    fn locate(&self, site: &Site, finding: &Finding) -> Option<String> {
         if let Work::Author(header) = &self.work {
             return header.locate(finding);
         }

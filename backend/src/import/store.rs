@@ -7,7 +7,7 @@ use sea_orm::{FromQueryResult, Value};
 
 use super::{Reported, job};
 use crate::db::column::{from_json, to_json, to_name};
-use crate::db::{Conn, WriteTx};
+use crate::db::{Conn, Db, WriteTx};
 use crate::error::{Error, Result};
 use crate::http::Paging;
 use crate::jobs;
@@ -55,9 +55,6 @@ pub async fn insert(
     view: &ImportView,
     files: &[ImportFile],
 ) -> Result<()> {
-    tx.run("DELETE FROM import_rows WHERE import_id <= $1", [(view.id - KEPT_IMPORTS).into()])
-        .await?;
-    tx.run("DELETE FROM imports WHERE id <= $1", [(view.id - KEPT_IMPORTS).into()]).await?;
     let sql =
         "INSERT INTO imports (id, user_id, files, state, created_at) VALUES ($1, $2, $3, $4, $5)";
     tx.run(
@@ -84,8 +81,40 @@ pub async fn save(tx: &WriteTx<'_>, view: &ImportView) -> Result<()> {
 pub async fn restart(tx: &WriteTx<'_>, view: &mut ImportView, stage: ImportStage) -> Result<()> {
     (view.stage, view.done, view.counts) = (stage, 0, Default::default());
     view.questions.clear();
-    tx.run("DELETE FROM import_rows WHERE import_id = $1", [view.id.into()]).await?;
     save(tx, view).await
+}
+
+/// Drops the reports of an import that begins a stage, and the imports that are no longer kept.
+/// There may be millions, so they go a slice at a time.
+pub async fn drop_old_reports(db: &Db, id: i64) -> Result<()> {
+    let mut turns = db.in_turns();
+    let sql = "SELECT id FROM imports WHERE id <= $1";
+    let old: Vec<i64> = db.read().column(sql, [(id - KEPT_IMPORTS).into()]).await?;
+    let sql = "DELETE FROM import_rows WHERE import_id = $1 AND position > \
+               (SELECT MAX(position) FROM import_rows WHERE import_id = $1) - 1000";
+    for id in old {
+        while turns.tx().await?.run(sql, [id.into()]).await? > 0 {}
+        turns.tx().await?.run("DELETE FROM imports WHERE id = $1", [id.into()]).await?;
+    }
+    loop {
+        let tx = turns.tx().await?;
+        if get(tx, id).await?.1.done > 0 || tx.run(sql, [id.into()]).await? == 0 {
+            return turns.finish().await;
+        }
+    }
+}
+
+/// Its maker, and the token of its check's plan.
+pub async fn plan(conn: &Conn, id: i64) -> Result<Option<(UserId, String)>> {
+    let sql = "SELECT user_id, plan FROM imports WHERE id = $1 AND plan IS NOT NULL";
+    Ok(conn
+        .look_up(sql, vec![id.into()], |row| Ok((UserId(row.take()?), row.take()?)))
+        .await?
+        .pop())
+}
+
+pub async fn set_plan(tx: &WriteTx<'_>, id: i64, token: Option<String>) -> Result<()> {
+    tx.run("UPDATE imports SET plan = $2 WHERE id = $1", [id.into(), token.into()]).await.map(drop)
 }
 
 /// Adds reports to an import. Should two workers ever have the same import, the key stops the second.

@@ -12,7 +12,9 @@ use bunko_shared::{Finding, IndexId, ItemId, Message};
 use sha2::{Digest, Sha256};
 use tempfile::TempDir;
 
-use super::members::{extension, is_candidate, is_text, last_segment, may_be_table};
+use super::members::{
+    extension, is_candidate, is_litter, is_pdf, is_text, last_segment, may_be_table,
+};
 use super::package::{Package, Zip, folded};
 use super::source::{Content, Source};
 use crate::formats::table::unreadable;
@@ -31,6 +33,11 @@ const INNER_ZIP: Message = Message::new(
     "ZIP の中の ZIP は開きません。外側の ZIP を展開してから取り込んでください",
     "A zip inside a zip is not opened. Unpack the outer one, and import what it holds",
 );
+const UNNAMED: Message = Message::new(
+    "file_not_named",
+    "この PDF はどの行にも書かれていないため、登録されません。行の抜けや、ファイル名の誤りはありませんか?",
+    "No row names this PDF, so it is left out. Is a row missing, or a file's name mistyped?",
+);
 pub const RO_CRATE: Message = Message::new(
     "ro_crate_not_supported",
     "RO-Crate の取り込みには対応していません。WEKO 形式の表または JPCOAR XML で書き出してください",
@@ -43,6 +50,8 @@ pub struct Facts {
     pub highest_item: i64,
     pub index_names: HashMap<IndexId, Vec<String>>,
     pub withdrawn_dois: HashMap<ItemId, String>,
+    /// The rows with ids that name each file, by its folded name.
+    pub files_of_items: HashMap<String, Vec<ItemId>>,
     /// The files that rows name. These are content, even if they are tables themselves.
     attachments: HashSet<String>,
 }
@@ -50,6 +59,13 @@ pub struct Facts {
 impl Facts {
     pub fn attach(&mut self, path: &str) {
         self.attachments.insert(folded(&path.replace('\\', "/")));
+    }
+
+    /// A file of this name beside the table replaces the item's own.
+    pub fn attach_to(&mut self, item: ItemId, path: &str) {
+        self.attach(last_segment(path));
+        let items = self.files_of_items.entry(folded(last_segment(path))).or_default();
+        items.extend((items.last() != Some(&item)).then_some(item));
     }
 
     /// Uploads are flat: they have lost their folders.
@@ -66,6 +82,8 @@ pub struct Survey {
     pub sources: Vec<Source>,
     pub packages: Vec<Package>,
     pub facts: Facts,
+    /// Every PDF that was given, as a report names it.
+    pdfs: Vec<String>,
     options: ImportOptions,
     scratch: TempDir,
     scratch_files: usize,
@@ -81,6 +99,7 @@ impl Survey {
             sources: Vec::new(),
             packages: Vec::new(),
             facts: Facts::default(),
+            pdfs: Vec::new(),
             options,
             scratch,
             scratch_files: 0,
@@ -105,16 +124,28 @@ impl Survey {
         }
     }
 
-    /// `fetched` has the candidates among the uploads, as local files.
-    pub fn add_uploads(
-        &mut self,
-        uploads: HashMap<String, Blob>,
-        fetched: HashMap<String, PathBuf>,
-    ) {
-        self.packages.push(Package::Uploads(uploads));
-        self.add_members("", fetched.keys().cloned().collect(), |_, member| {
-            Ok(fetched[member].clone())
-        });
+    /// By name. `fetched` has the candidates among the uploads, as local files.
+    pub fn add_uploads(&mut self, uploads: Vec<(String, Blob)>, fetched: HashMap<String, PathBuf>) {
+        let names = uploads.iter().map(|(name, _)| name.clone()).collect();
+        let by_name = uploads.into_iter().map(|(name, blob)| (folded(&name), blob));
+        self.packages.push(Package::Uploads(by_name.collect()));
+        self.add_members("", names, |_, member| Ok(fetched[member].clone()));
+    }
+
+    /// Once everything has been added. Puts the sources in the order in which they go in.
+    pub fn finish(&mut self) {
+        let has_rows =
+            |source: &Source| source.holds_items() && matches!(source.content, Content::Table(_));
+        if self.sources.iter().any(has_rows) && !self.options.migrate {
+            let named: HashSet<&str> =
+                self.facts.attachments.iter().map(|path| last_segment(path)).collect();
+            self.pdfs.sort_unstable();
+            let unnamed =
+                self.pdfs.iter().filter(|pdf| !named.contains(&*folded(last_segment(pdf))));
+            self.sources
+                .extend(unnamed.map(|pdf| Source::refused(pdf, Finding::from(UNNAMED).warning())));
+        }
+        self.sources.sort_by_key(Source::turn);
     }
 
     /// Looks through the newest package, tables near the top first.
@@ -133,6 +164,13 @@ impl Survey {
             return self.sources.push(Source::refused(name, RO_CRATE.into()));
         }
         let is_flat = matches!(self.packages[package], Package::Uploads(_));
+        let shown = |member: &str| match name.trim_end_matches('/') {
+            "" => member.to_owned(),
+            folder => format!("{folder}/{member}"),
+        };
+        self.pdfs.extend(
+            members.iter().filter(|name| is_pdf(name) && !is_litter(name)).map(|name| shown(name)),
+        );
         let mut members =
             Vec::from_iter(members.iter().map(String::as_str).filter(|name| is_candidate(name)));
         members.sort_by_cached_key(|member| {
@@ -146,11 +184,7 @@ impl Survey {
         });
         let takes_zips = !matches!(self.packages[package], Package::Zip(_));
         for member in members {
-            let shown = if name.is_empty() {
-                member.to_owned()
-            } else {
-                format!("{}/{member}", name.trim_end_matches('/'))
-            };
+            let shown = shown(member);
             if self.facts.attaches(member, is_flat) {
                 continue;
             }

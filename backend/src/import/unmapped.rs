@@ -5,8 +5,8 @@ use bunko_shared::items::Deposit;
 use bunko_shared::{Finding, Message, Node, Text};
 use sha2::{Digest, Sha256};
 
+use super::desk::Desk;
 use super::weko::types;
-use crate::db::WriteTx;
 use crate::error::Result;
 use crate::policy::Actor;
 
@@ -38,14 +38,14 @@ impl Unmapped {
 
 /// Puts the values into the deposit, and any fields that its type lacks into the type. Tells of those.
 pub async fn keep(
-    tx: &WriteTx<'_>,
+    desk: Desk<'_>,
     actor: &Actor,
     values: &[Unmapped],
     deposit: &mut Deposit,
 ) -> Result<Vec<Finding>> {
     let (mut findings, mut kept) = (Vec::new(), Node::default());
     for value in values {
-        let (site, field) = (tx.site(), value.field());
+        let (site, field) = (desk.site(), value.field());
         let known = site.item_type(deposit.item_type)?;
         let id = known.id_for_key(&field.id);
         if known.field(&id).is_none() {
@@ -54,7 +54,7 @@ pub async fn keep(
                 continue;
             }
             let wanted = ItemType { fields: vec![field], ..known.clone() };
-            findings.extend(types::provide(tx, actor, Some(known), &wanted, |_| true).await?.1);
+            findings.extend(types::provide(desk, actor, Some(known), &wanted, |_| true).await?.1);
         }
         kept.push(&id, Node::new(&value.text));
     }

@@ -1,31 +1,32 @@
-//! Takes steps in short transactions, with a savepoint for each. A check takes the same steps and
-//! undoes each transaction, so it tells exactly what a run would do and holds up nobody.
+//! Takes steps a batch at a time. A run gives each batch a short transaction, and each step a
+//! savepoint. A check takes the same steps at its own desk, and keeps what each one promises.
 
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::time::{Duration, Instant};
 
 use bunko_shared::authors::AuthorImport;
-use bunko_shared::bulk::{Remark, RowOutcome, RowReport};
-use bunko_shared::{Finding, ItemId, Message};
+use bunko_shared::bulk::{Remark, RowReport};
+use bunko_shared::{Finding, Message};
 
+use super::desk::{Desk, Forecast};
 use super::placement::Placement;
+use super::promise::{Promise, Promises};
 use super::receipt::{self, Imported};
 use super::row_item::Context;
-use super::similar::Titles;
 use super::step::{Step, Work};
 use super::weko::item_type_export::SiteMappings;
 use super::weko::types;
 use super::{Journal, Plan, Reported, own_record, xml_record};
 use crate::app::App;
-use crate::authors::table::Importer;
-use crate::db::WriteTx;
+use crate::authors::table::{Action, Header, RowReader};
 use crate::error::{Error, Result};
 use crate::formats::jpcoar_reader::Element;
+use crate::formats::table::Row;
 use crate::items::service::Channel;
-use crate::{indexes, items, settings};
+use crate::{authors, indexes, items, settings};
 
 /// Short enough that a deposit made meanwhile does not notice the wait.
-pub const COMMIT_EVERY: Duration = Duration::from_millis(100);
+const COMMIT_EVERY: Duration = Duration::from_millis(100);
 const QUEUED_STEPS: usize = 400;
 const QUEUED_BYTES: usize = 2 << 20;
 const LONGEST_WAIT: Duration = Duration::from_secs(1);
@@ -40,43 +41,73 @@ pub struct Writer<'a> {
     pub app: &'a App,
     plan: &'a Plan,
     journal: &'a mut Journal,
-    placement: Placement,
-    titles: Titles,
+    pub placement: Placement,
+    /// Only in a check.
+    forecast: Option<&'a Forecast<'a>>,
+    promises: Promises,
     queue: VecDeque<Step<'a>>,
     queued_bytes: usize,
     last_written: Instant,
     /// Steps still to pass over, since an earlier attempt took them.
     to_skip: u64,
+    taken: usize,
     /// The highest item and index ids that are spoken for.
     highest: (i64, i64),
     record_keys: HashMap<String, &'a str>,
     authors_seen: HashSet<i64>,
-    forecast: HashSet<ItemId>,
+}
+
+/// What became of one step.
+#[derive(Default)]
+struct Done {
+    report: RowReport,
+    promise: Promise,
+    authors: AuthorImport,
+    record_keys: Vec<String>,
+}
+
+impl Done {
+    fn item(desk: Desk<'_>, imported: Imported) -> Result<Self> {
+        let promise = Promise::of(&desk, &imported)?;
+        Ok(Self { report: imported.report, promise, ..Self::default() })
+    }
+
+    /// Its warnings tell what it does.
+    fn telling(news: Vec<Finding>) -> Result<Self> {
+        let promise = Promise::to_do(&Vec::from_iter(news.iter().map(|finding| &finding.code)))?;
+        let report = RowReport {
+            remarks: news.into_iter().map(Remark::from).collect(),
+            ..RowReport::default()
+        };
+        Ok(Self { report, promise, ..Self::default() })
+    }
 }
 
 impl<'a> Writer<'a> {
-    pub async fn new(
+    pub fn new(
         app: &'a App,
         plan: &'a Plan,
         journal: &'a mut Journal,
         placement: Placement,
+        forecast: Option<&'a Forecast<'a>>,
         highest: (i64, i64),
-    ) -> Result<Self> {
-        Ok(Self {
+    ) -> Self {
+        Self {
             app,
             plan,
             journal,
             placement,
-            titles: Titles::as_of(app.db.revisions().await?.revision),
+            forecast,
+            promises: Promises::default(),
             queue: VecDeque::new(),
             queued_bytes: 0,
             last_written: Instant::now(),
             to_skip: plan.steps_taken,
+            taken: plan.steps_taken as usize,
             highest,
             record_keys: HashMap::new(),
             authors_seen: HashSet::new(),
-            forecast: HashSet::new(),
-        })
+        }
     }
 
     fn channel(&self) -> Channel {
@@ -105,189 +136,175 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    pub async fn finish(&mut self) -> Result<()> {
+    /// Gives what a check promises.
+    pub async fn finish(mut self) -> Result<Promises> {
         while !self.queue.is_empty() {
             self.write_some().await?;
         }
-        Ok(())
+        Ok(self.promises)
     }
 
     async fn write_some(&mut self) -> Result<()> {
-        let (tx, began) = (self.app.db.write().await?, Instant::now());
-        tx.raise_counter(items::store::COUNTER, self.highest.0).await?;
-        tx.raise_counter(indexes::store::COUNTER, self.highest.1).await?;
-        let (mut reports, mut added) = (Vec::new(), Vec::new());
-        while began.elapsed() < COMMIT_EVERY || reports.is_empty() {
-            let Some(step) = self.queue.pop_front() else { break };
-            self.queued_bytes -= step.bytes();
-            let (report, new) = self.take(&tx, step).await?;
-            added.extend(new.map(|new| (reports.len(), new)));
-            reports.push(report);
-        }
-        // A run's reports commit with its items, so that it can go on exactly where it stopped.
-        if self.plan.dry_run {
-            drop(tx);
-        } else {
-            self.journal.keep(&tx, &reports).await?;
-            tx.commit().await?;
-        }
+        let reports = match self.forecast {
+            Some(forecast) => {
+                self.hold_ids().await?;
+                self.take_some(Desk::Check(forecast)).await?
+            }
+            None => {
+                let tx = self.app.db.write().await?;
+                let reports = self.take_some(Desk::Run(&tx)).await?;
+                // A run's reports commit with its items, so that it can go on exactly where it stopped.
+                self.journal.keep(&tx, &reports).await?;
+                tx.commit().await?;
+                reports
+            }
+        };
         self.last_written = Instant::now();
-        for (at, new) in added {
-            reports[at]
-                .report
-                .remarks
-                .extend(self.titles.warning(&self.app.db, &new).await?.map(Remark::from));
-        }
         self.journal.tell(self.app, reports, self.plan.dry_run).await
     }
 
-    async fn take(
-        &mut self,
-        tx: &WriteTx<'_>,
-        mut step: Step<'a>,
-    ) -> Result<(Reported, Option<Imported>)> {
-        let mut findings = std::mem::take(&mut step.findings);
-        let (mut report, mut authors, mut new) =
-            (RowReport::default(), AuthorImport::default(), None);
-        let outcome = match (&step.work, &step.row) {
-            (Work::Nothing, _) => Ok(None),
-            (Work::AuthorKeys(_), _) => {
-                self.authors_seen.clear();
-                Ok(None)
-            }
-            (Work::Author(header), Some(row)) => {
-                let mut importer = Importer::new(
-                    tx,
-                    &self.plan.actor,
-                    self.channel(),
-                    header,
-                    &mut self.authors_seen,
-                );
-                findings.extend(importer.take(row).await?);
-                (report, authors) = (receipt::describe_author(&importer), importer.report);
-                Ok(None)
-            }
-            _ => tx.attempt(self.work(tx, &step, &mut findings)).await,
-        };
-        match outcome {
-            Ok(Some(imported)) => {
-                report = imported.report.clone();
-                new = Some(imported).filter(|_| report.outcome == RowOutcome::New);
-            }
-            Ok(None) => {}
-            Err(error) => report.remarks = receipt::refusal(error)?,
+    /// A command's dry run promises nothing, and so holds nothing.
+    async fn hold_ids(&mut self) -> Result<()> {
+        if matches!(self.journal, Journal::Command(..)) {
+            return Ok(());
         }
-        if let Some(id) = report.item.filter(|_| self.plan.dry_run && new.is_some()) {
-            self.highest.0 = self.highest.0.max(id.0);
-            self.forecast.insert(id);
-        }
-        report.remarks.extend(findings.into_iter().map(Remark::from));
-        let (site, mut said) = (tx.site(), HashSet::new());
-        report.remarks.retain(|remark| {
-            remark.finding.is_error() || said.insert(remark.finding.message.en.clone())
-        });
-        report
-            .remarks
-            .iter_mut()
-            .for_each(|remark| remark.column = step.locate(&site, &remark.finding));
-        (report.file, report.row) = (step.file.to_owned(), step.row.as_ref().map(|row| row.number));
-        if let Work::Record(record, place) = &step.work {
-            report.row = *place;
-            record.node.text_of("dc:title").unwrap_or_default().clone_into(&mut report.title);
-        }
-        let mut cells = Vec::new();
-        if report.remarks.iter().any(|remark| remark.finding.is_error()) {
-            report.outcome = RowOutcome::Wrong;
-            if let Work::Item(row) = &step.work {
-                report.title = row.title(&site);
+        let mut turns = self.app.db.in_turns();
+        for step in &mut self.queue {
+            if let Work::Item(row) = &mut step.work
+                && let Some(hold) = row.hold.as_mut().filter(|hold| !hold.is_saved)
+            {
+                hold.save(turns.tx().await?).await?;
             }
-            cells.extend(step.row.map(|row| row.cells));
-        } else if let Work::AuthorKeys(keys) = step.work {
-            cells.push(keys.cells);
-        } else if let Some(table) = step.table.filter(|_| step.row.is_none()) {
-            cells.extend(table.content.top.iter().map(|row| row.cells.clone()));
         }
-        Ok((Reported { report, cells, authors }, new))
+        turns.finish().await
     }
 
-    async fn work(
-        &mut self,
-        tx: &WriteTx<'_>,
-        step: &Step<'a>,
-        findings: &mut Vec<Finding>,
-    ) -> Result<Option<Imported>> {
-        let (actor, is_migration) = (&self.plan.actor, self.plan.options.migrate);
-        match &step.work {
-            Work::Nothing | Work::AuthorKeys(_) | Work::Author(_) => {}
-            Work::ItemType { item_type, mappings } => {
-                let site = tx.site();
-                if let Some(mappings) = mappings
-                    .as_ref()
-                    .filter(|new| site.settings.get::<SiteMappings>().ok().as_ref() != Some(new))
-                {
-                    settings::save(tx, actor, mappings).await?;
-                }
-                if let Some(described) = item_type {
-                    findings.extend(
-                        types::provide(
-                            tx,
-                            actor,
-                            types::find(&site, described, true),
-                            described,
-                            |_| true,
-                        )
-                        .await?
-                        .1,
-                    );
-                }
-            }
-            Work::Index(id) => findings.extend(self.placement.follow_plan(tx, actor, *id).await?),
-            Work::Side(layout) => {
-                if let Some(row) = &step.row {
-                    let is_forecast = |id| self.forecast.contains(&id);
-                    findings
-                        .extend(layout.import(tx, actor, row, is_migration, &is_forecast).await?);
-                }
-            }
-            Work::Item(row) => {
-                let origins = step
-                    .table
-                    .as_ref()
-                    .and_then(|table| table.weko.as_ref())
-                    .map_or(&[][..], |layout| &layout.origins);
-                return Context { tx, actor, placement: &self.placement, is_migration, origins }
-                    .import(row)
-                    .await
-                    .map(Some);
-            }
-            Work::Record(Element { node: record, .. }, _) => {
-                let own = own_record::find(tx, record).await?;
-                // The site's own items may share any other identifier.
-                let keys = own.as_ref().map_or_else(
-                    || xml_record::keys(record),
-                    |(item, _)| vec![item.url(&tx.site())],
-                );
-                if let Some((key, other)) =
-                    keys.iter().find_map(|key| self.record_keys.get_key_value(key))
-                {
-                    return Err(Error::refused(
-                        SAME_IDENTIFIER.with("identifier", key).with("other", other),
-                    ));
-                }
-                let (whole, channel) = (record.clone(), self.channel());
-                let imported = match own {
-                    Some((item, site_url)) => {
-                        own_record::import(tx, actor, &item, site_url, whole).await?
-                    }
-                    None => {
-                        xml_record::import(tx, actor, whole, &keys, &self.placement, channel)
-                            .await?
-                    }
-                };
-                self.record_keys.extend(keys.into_iter().map(|key| (key, step.file)));
-                return Ok(Some(imported));
-            }
+    async fn take_some(&mut self, desk: Desk<'_>) -> Result<Vec<Reported>> {
+        let (began, mut reports) = (Instant::now(), Vec::new());
+        desk.raise_counter(items::store::COUNTER, self.highest.0).await?;
+        desk.raise_counter(indexes::store::COUNTER, self.highest.1).await?;
+        while began.elapsed() < COMMIT_EVERY || reports.is_empty() {
+            let Some(step) = self.queue.pop_front() else { break };
+            self.queued_bytes -= step.bytes();
+            reports.push(self.take(desk, step).await?);
+            self.taken += 1;
         }
-        Ok(None)
+        Ok(reports)
+    }
+
+    async fn take(&mut self, desk: Desk<'_>, step: Step<'a>) -> Result<Reported> {
+        let done = match &step.work {
+            Work::Nothing => Ok(Done::default()),
+            Work::AuthorKeys(_) => {
+                self.authors_seen.clear();
+                Ok(Done::default())
+            }
+            _ => desk.attempt(self.work_as_promised(desk, &step)).await,
+        };
+        let Done { report, promise, authors, record_keys } = match done {
+            Ok(done) => done,
+            Err(error) => {
+                let report =
+                    RowReport { remarks: receipt::refusal(error)?, ..RowReport::default() };
+                Done { report, promise: Promise::wrong(), ..Done::default() }
+            }
+        };
+        self.record_keys.extend(record_keys.into_iter().map(|key| (key, step.file)));
+        if let Desk::Check(forecast) = desk {
+            forecast.items.borrow_mut().extend(report.item);
+            self.promises.0.push(promise);
+        }
+        Ok(step.reported(&desk.site(), report, authors))
+    }
+
+    async fn work_as_promised(&mut self, desk: Desk<'_>, step: &Step<'a>) -> Result<Done> {
+        let promised = self.plan.promised.as_ref().and_then(|all| all.0.get(self.taken));
+        let Some(promise) = promised else { return self.work(desk, step).await };
+        promise.require_unmoved(&desk).await?;
+        let done = self.work(desk, step).await?;
+        promise.require_kept(&done.promise).map(|()| done)
+    }
+
+    async fn work(&mut self, desk: Desk<'_>, step: &Step<'a>) -> Result<Done> {
+        let (actor, is_migration) = (&self.plan.actor, self.plan.options.migrate);
+        match (&step.work, &step.row) {
+            (Work::ItemType { item_type, mappings }, _) => {
+                let site = desk.site();
+                let is_new = |new: &&SiteMappings| {
+                    site.settings.get::<SiteMappings>().ok().as_ref() != Some(new)
+                };
+                match (mappings.as_ref().filter(is_new), desk.writing()) {
+                    (Some(mappings), Some(tx)) => settings::save(tx, actor, mappings).await?,
+                    (Some(_), None) => _ = actor.require_administrator()?,
+                    (None, _) => {}
+                }
+                let Some(described) = item_type else { return Ok(Done::default()) };
+                let known = types::find(&site, described, true);
+                Done::telling(Vec::from_iter(
+                    types::provide(desk, actor, known, described, |_| true).await?.1,
+                ))
+            }
+            (Work::Index(id), _) => {
+                Done::telling(self.placement.follow_plan(desk, actor, *id).await?)
+            }
+            (Work::Side(layout), Some(row)) => {
+                Done::telling(Vec::from_iter(layout.import(desk, actor, row, is_migration).await?))
+            }
+            (Work::Author(header), Some(row)) => self.author(desk, header, row).await,
+            (Work::Item(row), _) => {
+                let layout = step.table.as_ref().and_then(|table| table.weko.as_ref());
+                let context =
+                    Context { desk, actor, placement: &self.placement, is_migration, layout };
+                Done::item(desk, context.import(row).await?)
+            }
+            (Work::Record(record, _), _) => self.record(desk, record).await,
+            _ => Ok(Done::default()),
+        }
+    }
+
+    async fn author(&mut self, desk: Desk<'_>, header: &Header, row: &Row) -> Result<Done> {
+        let (actor, channel, seen) = (&self.plan.actor, self.channel(), &mut self.authors_seen);
+        let decided = RowReader { tx: &desk, actor, channel, header, seen }.decide(row).await?;
+        let (action, warnings) = (decided.action, Error::unless_valid(decided.findings)?);
+        let id = match (desk.writing(), action.id()) {
+            (Some(tx), _) => action.write(tx, actor, channel).await?,
+            (None, Some(id)) => {
+                desk.raise_counter(authors::store::COUNTER, id).await.map(|()| Some(id))?
+            }
+            (None, None) if matches!(action, Action::Nothing) => None,
+            (None, None) => Some(desk.next_id(authors::store::COUNTER).await?),
+        };
+        self.authors_seen.extend(id);
+        let remarks = warnings.into_iter().map(Remark::from).collect();
+        let report = RowReport { remarks, ..receipt::describe_author(&action) };
+        let mut done = Done { report, promise: Promise::to_do(&action)?, ..Done::default() };
+        action.count(id, &mut done.authors);
+        Ok(done)
+    }
+
+    async fn record(&self, desk: Desk<'_>, record: &Element) -> Result<Done> {
+        let (actor, own) = (&self.plan.actor, own_record::find(desk, &record.node).await?);
+        // The site's own items may share any other identifier.
+        let keys = own.as_ref().map_or_else(
+            || xml_record::keys(&record.node),
+            |(item, _)| vec![item.url(&desk.site())],
+        );
+        if let Some((key, other)) = keys.iter().find_map(|key| self.record_keys.get_key_value(key))
+        {
+            return Err(Error::refused(
+                SAME_IDENTIFIER.with("identifier", key).with("other", other),
+            ));
+        }
+        let imported = match own {
+            Some((item, site_url)) => {
+                own_record::import(desk, actor, &item, site_url, record.clone()).await?
+            }
+            None => {
+                let whole = record.node.clone();
+                xml_record::import(desk, actor, whole, &keys, &self.placement, self.channel())
+                    .await?
+            }
+        };
+        Ok(Done { record_keys: keys, ..Done::item(desk, imported)? })
     }
 }

@@ -6,14 +6,13 @@ use bunko_shared::items::{Deposit, VersionMode};
 use bunko_shared::{Message, Node};
 use sha2::{Digest, Sha256};
 
+use super::desk::Desk;
 use super::placement::Placement;
 use super::receipt::Imported;
-use super::{row_keys, unmapped, xml_versions};
-use crate::db::WriteTx;
+use super::{harvest, row_keys, unmapped, xml_versions};
 use crate::error::{Error, Result};
+use crate::items::Item;
 use crate::items::service::{Channel, NewItem};
-use crate::items::{self, Item};
-use crate::pids;
 use crate::policy::Actor;
 use crate::site::Site;
 
@@ -54,7 +53,7 @@ pub fn keys(record: &Node) -> Vec<String> {
 }
 
 pub async fn import(
-    tx: &WriteTx<'_>,
+    desk: Desk<'_>,
     actor: &Actor,
     mut record: Node,
     keys: &[String],
@@ -63,8 +62,8 @@ pub async fn import(
 ) -> Result<Imported> {
     let (mut translated, unmapped) = xml_versions::translate(&mut record);
     let doi = take_doi(&mut record)?;
-    let before = row_keys::find(tx, keys).await?;
-    let site = tx.site();
+    let before = row_keys::find(&desk, keys).await?;
+    let site = desk.site();
     let item_type = item_type_for(&site, &record, before.as_ref())?;
     let unfiled = || Deposit { public: false, ..Deposit::new(item_type.id, Node::default()) };
     let mut deposit = Deposit {
@@ -72,9 +71,9 @@ pub async fn import(
         metadata: item_type.metadata_from(&record),
         ..before.as_ref().map_or_else(unfiled, Item::deposit)
     };
-    crate::authors::link_by_identifier(tx, item_type, &mut deposit.metadata).await?;
-    translated.extend(unmapped::keep(tx, actor, &unmapped, &mut deposit).await?);
-    if let Some(index) = placement.fallback(tx, actor).await? {
+    crate::authors::link_by_identifier(&desk, item_type, &mut deposit.metadata).await?;
+    translated.extend(unmapped::keep(desk, actor, &unmapped, &mut deposit).await?);
+    if let Some(index) = placement.fallback(desk, actor).await? {
         // An item that staff have hidden stays hidden.
         deposit.public |= deposit.indexes.is_empty();
         deposit.indexes.push(index);
@@ -83,27 +82,30 @@ pub async fn import(
     if is_unfiled && doi.is_some() {
         return Err(Error::refused(DOI_NEEDS_INDEX));
     }
+    if doi.is_some() && deposit.public {
+        translated.extend(harvest::provide_for_doi(desk, actor, &deposit.indexes).await?);
+    }
     let mut saved = match &before {
         Some(before) => {
-            items::service::update(tx, actor, before, deposit, VersionMode::Keep, channel).await?
+            desk.update(actor, before, deposit, (VersionMode::Keep, channel), &[]).await?
         }
-        None => items::service::create(tx, actor, NewItem::new(deposit, channel)).await?,
+        None => desk.create(actor, NewItem::new(deposit, channel), &[]).await?,
     };
     saved.warnings.extend(is_unfiled.then(|| bunko_shared::Finding::from(KEPT_PRIVATE).warning()));
     if let Some((agency, value)) = doi.filter(|(_, value)| {
         saved.item.live_doi().is_none_or(|own| !own.value.eq_ignore_ascii_case(value))
     }) {
-        saved
-            .warnings
-            .extend(pids::service::adopt(tx, actor, &mut saved.item, agency, &value).await?);
+        saved.warnings.extend(desk.adopt_doi(actor, &mut saved.item, agency, &value).await?);
         saved.changed = true;
     }
     if saved.changed && channel != Channel::Migration {
-        pids::handle::request(tx, saved.item.id()).await?;
+        desk.request_handle(saved.item.id()).await?;
     }
-    row_keys::remember(tx, keys, saved.item.id()).await?;
+    if let Some(tx) = desk.writing() {
+        row_keys::remember(tx, keys, saved.item.id()).await?;
+    }
     saved.warnings.extend(translated);
-    Ok(Imported::new(&tx.site(), before.as_ref(), saved))
+    Ok(Imported::new(&desk.site(), before.as_ref(), saved))
 }
 
 /// A DOI is kept apart from the metadata, with the other identifiers of the site.

@@ -14,6 +14,7 @@ mod revisions;
 pub mod routes;
 pub mod service;
 mod settings;
+pub mod stamp;
 pub mod store;
 pub mod summary;
 pub mod tombstones;

@@ -133,7 +133,7 @@ async fn all_errors_come_at_once_and_a_corrected_table_loads_whole() {
     bunko.write("a.tsv", weko_table(&keys, &[twin, "良い行|book|public|A///B|2026/2/1", twin]));
     let again = bunko.run(&import, 0);
     assert_eq!((&again["created"], &again["unchanged"]), (&json!([3]), &json!([1, 2])));
-    assert_eq!(notes(&again["warnings"]), json!([[7, null, "same_title"]]));
+    assert_eq!(again["warnings"], json!([]), "the items of that title are other rows'");
 }
 
 #[actix_web::test]

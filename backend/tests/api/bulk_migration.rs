@@ -282,7 +282,7 @@ async fn nothing_in_a_folder_or_zip_is_passed_over_in_silence() {
     bunko.write("outer.zip", zip(&[("export.zip", &inner), ("tree.json", tree.as_bytes())]));
     assert_eq!(bunko.run(&["import", "outer.zip"], 1)["errors"][0]["code"], "zip_in_zip");
     bunko.write("inner.zip", inner);
-    bunko.write("folder/list.tsv", sheet);
+    bunko.write("folder/list.tsv", sheet.replace('題', "丁"));
     bunko.write("folder/files/a.bin", "two");
     for source in ["inner.zip", "folder"] {
         let receipt = bunko.run(&["import", source, "--new-indexes", "public"], 0);

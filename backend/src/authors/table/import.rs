@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use bunko_shared::authors::{AuthorImport, AuthorRowNote};
-use bunko_shared::{Finding, Lang, Message};
+use bunko_shared::{Finding, Message};
 use serde::{Deserialize, Serialize};
 
 use super::columns::{Header, is_author_header};
@@ -158,42 +158,4 @@ async fn write_unless_moved(
         return Err(Error::conflict(service::CHANGED_SINCE.with("id", id)));
     }
     action.write(tx, actor, Channel::Direct).await
-}
-
-/// For a table that goes in row by row, among an import's other files.
-pub struct Importer<'a> {
-    tx: &'a WriteTx<'a>,
-    reader: RowReader<'a>,
-    /// Without notes.
-    pub report: AuthorImport,
-    /// The name in the last row that went in, and the one that its author had before.
-    pub names: (String, Option<String>),
-}
-
-impl<'a> Importer<'a> {
-    pub fn new(
-        tx: &'a WriteTx<'a>,
-        actor: &'a Actor,
-        channel: Channel,
-        header: &'a Header,
-        seen: &'a mut HashSet<i64>,
-    ) -> Self {
-        let reader = RowReader { tx, actor, channel, header, seen };
-        Self { tx, reader, report: AuthorImport::default(), names: Default::default() }
-    }
-
-    /// Gives the row's warnings or, if it did not go in, its errors.
-    pub async fn take(&mut self, row: &Row) -> Result<Vec<Finding>> {
-        let Decided { action, findings } = self.reader.decide(row).await?;
-        let id = action.write(self.tx, self.reader.actor, self.reader.channel).await?;
-        self.reader.seen.extend(id);
-        action.count(id, &mut self.report);
-        let before = action.before().map(|author| author.details.name(Lang::Ja));
-        let name = match &action {
-            Action::Create(_, details) | Action::Update(_, details) => details.name(Lang::Ja),
-            _ => before.clone().unwrap_or_default(),
-        };
-        self.names = (name, before);
-        Ok(findings)
-    }
 }

@@ -7,5 +7,5 @@ mod row;
 
 pub use columns::{Header, is_author_header};
 pub use export::export;
-pub use import::{Importer, Table, open};
+pub use import::{Table, open};
 pub use row::{Action, Decided, RowReader};

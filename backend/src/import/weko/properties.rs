@@ -37,6 +37,8 @@ pub struct Slot {
     pub number: usize,
     /// In the field's values, then in each step of the target. They have no gaps.
     pub positions: Vec<usize>,
+    /// As `positions`, but as the key has them. Empty for a local field.
+    pub numbers: Vec<usize>,
     pub target: Target,
     /// What the site's mapping puts here in place of a cell.
     pub fixed: Option<String>,
@@ -202,6 +204,7 @@ impl Resolved {
                         field,
                         number: 0,
                         positions: vec![key.column],
+                        numbers: Vec::new(),
                         target,
                         fixed: None,
                     });
@@ -232,11 +235,12 @@ impl Resolved {
 
     fn add_slot(&mut self, key: &Key, field: usize, target: Target, fixed: Option<String>) {
         let number = |depth: usize| key.parts.get(depth).and_then(|part| part.number).unwrap_or(0);
-        let positions = (0..=target.steps.len()).map(number).collect();
+        let positions: Vec<usize> = (0..=target.steps.len()).map(number).collect();
         self.slots.push(Slot {
             column: key.column,
             field,
             number: number(0),
+            numbers: positions.clone(),
             positions,
             target,
             fixed,

@@ -21,7 +21,7 @@ use crate::import::package::folded;
 
 const REGISTRATION: &str = "jpcoar:identifierRegistration";
 /// Keys that are no property, with the pointer of the findings that are about each.
-const SYSTEM_KEYS: [(&str, &str); 15] = [
+const SYSTEM_KEYS: [(&str, &str); 16] = [
     ("id", "/id"),
     ("uri", "/uri"),
     ("pos_index", "/indexes"),
@@ -36,6 +36,7 @@ const SYSTEM_KEYS: [(&str, &str); 15] = [
     ("oai_identifier", "/oai_identifier"),
     ("file_path", "/files"),
     ("thumbnail_path", "/thumbnail"),
+    ("revision", "/revision"),
     ("error", "/error"),
 ];
 
@@ -148,6 +149,7 @@ impl Layout {
             id: cells.id(column("id")).map(ItemId),
             host: host_of(text("uri")).or_else(|| self.host.clone()),
             oai_identifier: Some(text("oai_identifier").to_owned()).filter(|name| !name.is_empty()),
+            revision: text("revision").to_owned(),
             indexes: self.indexes(&mut cells),
             public: cells.status(column("publish_status")),
             publish_date: cells.day(column("pubdate")),
@@ -212,6 +214,30 @@ impl Layout {
     pub fn id(&self, cells: &mut CellReader<'_>) -> Option<i64> {
         let (_, column) = self.filled(cells.row, "id").next()?;
         cells.id(column)
+    }
+
+    /// Of the field at this position among the table's.
+    pub fn slots_of(&self, field: usize) -> Vec<&Slot> {
+        self.slots.iter().filter(|slot| slot.field == field).collect()
+    }
+
+    /// Whether it has a column for this part of the value with this number.
+    pub fn has_cell(&self, number: usize, shape: &str) -> bool {
+        self.slots.iter().any(|slot| slot.number == number && slot.target.shape() == shape)
+    }
+
+    /// Whether it has a column for the name or the path of the file with this number.
+    pub fn lists_file(&self, number: usize) -> bool {
+        self.has_cell(number, "/name")
+            || self.system.iter().any(|(name, own, _)| name == "file_path" && *own == number)
+    }
+
+    /// The names and paths of its files, whether or not it has an id.
+    pub fn every_file<'a>(&'a self, row: &'a Row) -> impl Iterator<Item = &'a str> {
+        let names = self.slots.iter().filter(|slot| slot.target.setting == Some("name"));
+        let paths = self.filled(row, "file_path").chain(self.filled(row, "thumbnail_path"));
+        let columns = names.map(|slot| slot.column).chain(paths.map(|(_, column)| column));
+        columns.map(|column| row.cell(column)).filter(|cell| !cell.is_empty())
     }
 
     pub fn file_names<'a>(&'a self, row: &'a Row) -> impl Iterator<Item = &'a str> {

@@ -18,8 +18,8 @@ const SETTING_DROPPED: Message = Message::new(
 );
 const HARVEST_UNSTATED: Message = Message::new(
     "index_harvest_unstated",
-    "ツリーにハーベストの設定がないインデックスは、ハーベスト対象になります。対象外にするものは、取り込み後に設定してください",
-    "An index whose harvest setting the tree does not give is harvested. Switch off afterwards those that should not be",
+    "ツリーにハーベストの設定がないインデックスは、ListSets にあるものと DOI に必要なものだけをハーベスト対象にします。WEKO と同じにするには、/oai?verb=ListSets を保存して一緒に取り込んでください",
+    "Of the indexes whose harvest setting the tree does not give, only those in a list of sets or that a DOI needs are harvested. To offer what WEKO did, save its /oai?verb=ListSets and import that too",
 );
 
 /// Parents come before their children.
@@ -155,6 +155,7 @@ pub fn from_sets(sets: &[Node]) -> Branches {
             parent: Some(above.last().copied().unwrap_or(IndexId::ROOT)),
             name: Some(Text::new(name, name)),
             public: Some(true),
+            harvest: Some(true),
             ..IndexChange::default()
         };
         branches.push((above.len(), *id, change));

@@ -3,11 +3,11 @@
 use bunko_shared::item_types::{Field, ItemType};
 use bunko_shared::{Finding, Message, Text};
 
-use crate::db::WriteTx;
 use crate::error::Result;
+use crate::import::desk::Desk;
+use crate::item_types;
 use crate::policy::Actor;
 use crate::site::Site;
-use crate::{audit, item_types};
 
 const ADDED: Message = Message::new(
     "item_type_added",
@@ -49,7 +49,7 @@ pub fn find<'a>(site: &'a Site, described: &ItemType, is_named: bool) -> Option<
 
 /// Makes `known`, or a new type, hold the fields that are `needed`. Tells what that took.
 pub async fn provide(
-    tx: &WriteTx<'_>,
+    desk: Desk<'_>,
     actor: &Actor,
     known: Option<&ItemType>,
     described: &ItemType,
@@ -79,8 +79,8 @@ pub async fn provide(
             )
         }
         None => {
-            let id = tx.next_id(item_types::store::COUNTER).await?;
-            let is_taken = tx
+            let id = desk.next_id(item_types::store::COUNTER).await?;
+            let is_taken = desk
                 .site()
                 .item_types
                 .values()
@@ -93,15 +93,7 @@ pub async fn provide(
             (ItemType { id, name: Text::new(&name, &name), ..described.clone() }, ADDED.into())
         }
     };
-    actor.require_administrator()?;
-    item_types::store::save(tx, &item_type).await?;
-    audit::record(
-        tx,
-        actor,
-        "item_type.import",
-        format!("item_type:{}", item_type.id),
-        &item_type.name.ja,
-    )
-    .await?;
-    Ok((item_type.id, Some(news.with_text("name", &item_type.name).warning())))
+    let (id, news) = (item_type.id, news.with_text("name", &item_type.name).warning());
+    desk.save_item_type(actor, item_type).await?;
+    Ok((id, Some(news)))
 }

@@ -82,3 +82,45 @@ impl TestApp {
 pub fn counts(new: u64, changed: u64, unchanged: u64, wrong: u64) -> Value {
     json!({"new": new, "changed": changed, "unchanged": unchanged, "wrong": wrong})
 }
+
+/// The options of an issue in the site's first index, with `changes` over them.
+pub fn issue_with(changes: Value) -> Value {
+    let mut issue = json!({"journal": {"ja": "見本大学紀要"}, "publisher": "見本大学", "volume": "20", "issued": "2026-03-31", "parent": 1, "agency": "JaLC"});
+    issue.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
+    json!({"issue": issue})
+}
+
+/// The code of each remark of a row.
+pub fn remarks(row: &Value) -> Vec<&str> {
+    let remarks = row["remarks"].as_array().unwrap().iter();
+    remarks.map(|remark| remark["finding"]["code"].as_str().unwrap()).collect()
+}
+
+impl TestApp {
+    /// As [`check_import`](Self::check_import), for texts. `|` stands for a tab.
+    pub async fn check_texts(&self, files: &[(&str, &str)], options: Value) -> String {
+        let texts =
+            Vec::from_iter(files.iter().map(|(name, text)| (*name, text.replace('|', "\t"))));
+        let files = Vec::from_iter(texts.iter().map(|(name, text)| (*name, text.as_bytes())));
+        self.check_import(&files, options).await
+    }
+
+    /// Gives the counts, which the check must have foreseen.
+    pub async fn import_texts(&self, files: &[(&str, &str)], options: Value) -> Value {
+        let import = self.check_texts(files, options).await;
+        let foreseen = self.admin.get(&import).await.expect(200)["counts"].take();
+        assert_eq!(self.run_import(&import).await, foreseen, "{}", self.import_rows(&import).await);
+        foreseen
+    }
+
+    pub async fn stored(&self, id: i64) -> Value {
+        self.admin.get(&format!("/api/v1/items/{id}/deposit")).await.expect(200)
+    }
+
+    /// As staff would in the form.
+    pub async fn edit_stored(&self, id: i64, edit: impl FnOnce(&mut Value)) {
+        let mut deposit = self.stored(id).await;
+        edit(&mut deposit);
+        self.admin.put(&format!("/api/v1/items/{id}"), deposit).await.expect(200);
+    }
+}
