@@ -47,7 +47,9 @@ test("a bulletin's issue is published from one screen, once", async ({ startSite
   await check.click();
   await page.getByRole("button", { name: "30 件を公開する" }).click({ timeout: 60_000 });
   await expect(page.getByRole("heading", { name: "完了しました" })).toBeVisible({ timeout: 60_000 });
-  await expect(page.getByRole("row").nth(1)).toContainText("論文その110.5555/0000000030");
+  const first = page.getByRole("row").nth(1);
+  await expect(first).toContainText("論文その1");
+  await expect(first).toContainText("10.5555/0000000030");
   await check.click();
   await expectCounts(page, "新規 0", "変更なし 30");
 
@@ -107,4 +109,61 @@ test("a bulk edit is previewed before it is made", async ({ startSite, visitor }
   await page.getByRole("button", { name: "Change 3" }).click();
   await expect(page.getByRole("heading", { name: "Done" })).toBeVisible();
   expect(JSON.stringify(await site.api("GET", "/items/2"))).toContain("Sample Society");
+});
+
+test("an issue's check stands only for what is on the screen, and its DOIs are the ones granted", async ({ startSite, visitor }) => {
+  test.slow();
+  const site = await startSite();
+  await site.api("POST", "/indexes", { name: { ja: "見本論集", en: "Sample Review" }, public: true });
+  const page = await visitor(site, "librarian");
+  await open(page, "/admin/issue");
+  const list = page.getByLabel("論文の一覧");
+  const rows = "湖の水質\t見本, 花子\t1\t10\ta.pdf\n縦書きの論文\t例示, 太郎\t40\t30\tb.pdf";
+  await page.getByLabel(/^誌名必須/).fill("見本論集");
+  await page.getByLabel("出版者").fill("見本大学");
+  await page.getByLabel("巻", { exact: true }).fill("２０");
+  await page.getByLabel("発行日").fill("2026-03-31");
+  await page.getByLabel("雑誌のインデックス").selectOption({ label: "見本論集" });
+  await page.getByLabel("DOI", { exact: true }).selectOption("JaLC");
+  await list.fill(rows);
+  await page.reload();
+  await expect(list).toHaveValue(rows);
+  await expect(page.getByLabel("雑誌のインデックス").locator("option:checked")).toHaveText("見本論集");
+
+  const files = page.getByLabel("ファイルを選ぶか");
+  const check = page.getByRole("button", { name: "目次を確認する" });
+  const result = page.locator(".import-result");
+  await files.setInputFiles([pdf("a.pdf"), pdf("b.pdf"), pdf("forgotten.pdf")]);
+  let answer = (): void => {};
+  const edited = new Promise<void>((resolve) => (answer = resolve));
+  await page.route("**/api/v1/imports", (route) => edited.then(() => route.continue()), { times: 1 });
+  await Promise.all([page.waitForRequest("**/api/v1/imports"), check.click()]);
+  await list.fill(rows.replace("湖の", "琵琶湖の"));
+  const late = page.waitForResponse("**/api/v1/imports");
+  answer();
+  await (await late).finished();
+  await expect(check).toHaveClass(/button-primary/);
+  await expect(result).toHaveCount(0);
+
+  await check.click();
+  await expectCounts(page, "新規 1", "エラー 1");
+  await expect(page.getByRole("row", { name: /forgotten\.pdf/ })).toContainText("どの行にも書かれていない");
+  await expect(page.getByRole("row", { name: /琵琶湖の水質/ })).toContainText(/1–10.*見本, 花子 · a\.pdf.*10\.5555\/0000000001/);
+  await page.screenshot({ path: "/tmp/imports-issue.png", fullPage: true });
+  await files.setInputFiles({ ...pdf("a.pdf"), buffer: Buffer.from("%PDF-1.4 with its DOI") });
+  await expect(result).toHaveCount(0);
+
+  await check.click();
+  await page.getByLabel("このままでよい").check({ timeout: 60_000 });
+  await page.getByRole("button", { name: "この回答で確認し直す" }).click();
+  await expectCounts(page, "新規 2", "エラー 0");
+  await site.api("POST", "/items", { item_type: 7, public: false, metadata: { title: [{ value: "割り込み" }], type: [{ value: "book" }] } });
+  await page.getByRole("button", { name: "2 件を公開する" }).click();
+  await expect(page.getByRole("heading", { name: "完了しました" })).toBeVisible({ timeout: 60_000 });
+  await expect(page.getByRole("row", { name: /琵琶湖の水質/ })).toContainText("10.5555/0000000001");
+  expect(await (await page.request.get("/record/1/files/a.pdf")).text()).toBe("%PDF-1.4 with its DOI");
+  await page.setViewportSize({ width: 360, height: 800 });
+  await page.screenshot({ path: "/tmp/imports-phone.png", fullPage: true });
+  await page.reload();
+  await expect(list).toHaveValue("");
 });

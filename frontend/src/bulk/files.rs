@@ -14,16 +14,27 @@ use crate::ui::{DropZone, FieldGroup};
 pub struct Chosen {
     /// Each with its checksum, once the server has it.
     files: RwSignal<Vec<(File, Option<String>)>, LocalStorage>,
+    /// Rises whenever a file is chosen or removed, since a corrected one has the same name.
+    edition: RwSignal<u32>,
     /// From 0 to 1, while files are on their way.
     sent: RwSignal<Option<f64>>,
 }
 
 impl Chosen {
     pub fn new() -> Self {
-        Self { files: RwSignal::new_local(Vec::new()), sent: RwSignal::new(None) }
+        Self {
+            files: RwSignal::new_local(Vec::new()),
+            edition: RwSignal::new(0),
+            sent: RwSignal::new(None),
+        }
     }
 
-    pub fn names(self) -> Vec<String> {
+    /// Stands for the files among the inputs of a preview.
+    pub fn edition(self) -> u32 {
+        self.edition.get()
+    }
+
+    fn names(self) -> Vec<String> {
         self.files.read().iter().map(|(file, _)| file.name()).collect()
     }
 
@@ -64,7 +75,10 @@ impl Chosen {
     }
 
     pub fn field(self, label: Words, hint: Words) -> AnyView {
-        let remove = move |name: &str| self.files.write().retain(|(file, _)| file.name() != name);
+        let remove = move |name: &str| {
+            self.files.write().retain(|(file, _)| file.name() != name);
+            *self.edition.write() += 1;
+        };
         let add = move |chosen: Option<FileList>| {
             for file in
                 chosen.iter().flat_map(|list| (0..list.length()).filter_map(|at| list.get(at)))

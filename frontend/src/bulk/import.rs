@@ -9,7 +9,7 @@ use super::files::Chosen;
 use super::{option, progress};
 use crate::i18n::{lang, t, text, time};
 use crate::state;
-use crate::ui::{CheckField, Form, Heading, Load, SelectField, Submit, TextField, query_value};
+use crate::ui::{CheckField, Form, Heading, Load, Preview, SelectField, TextField, query_value};
 
 #[component]
 pub fn ImportScreen() -> impl IntoView {
@@ -22,7 +22,7 @@ pub fn ImportScreen() -> impl IntoView {
         Ok(id) => untrack(|| {
             view! {
             <p><a href="/admin/import">{t("別のファイルを取り込む", "Import other files")}</a></p>
-            {progress::import(id, show)}
+            {progress::import(id, show, || ())}
         }.into_any()
         }),
         Err(_) => untrack(|| (form(), templates(), earlier()).into_any()),
@@ -31,30 +31,28 @@ pub fn ImportScreen() -> impl IntoView {
 }
 
 fn form() -> AnyView {
-    let (chosen, submit, navigate) =
-        (Chosen::new(), Submit::new(), StoredValue::new_local(use_navigate()));
+    let (chosen, navigate) = (Chosen::new(), use_navigate());
     let (index, new_indexes, migrate) =
         (RwSignal::new(String::new()), RwSignal::new(String::new()), RwSignal::new(false));
-    let check = move || {
-        submit.run(async move {
-            let new_indexes = match new_indexes.get_untracked().as_str() {
-                "" => None,
-                "public" => Some(NewIndexes::Public),
-                _ => Some(NewIndexes::Private),
-            };
-            let options = ImportOptions {
-                index: Some(index.get_untracked()),
-                new_indexes,
-                migrate: migrate.get_untracked(),
-                ..ImportOptions::default()
-            };
-            let id = chosen.check(options, None).await?.id;
-            navigate.try_with_value(|navigate| {
-                navigate(&format!("/admin/import?import={id}"), Default::default())
-            });
-            Ok(())
-        });
+    let options = move || ImportOptions {
+        index: Some(index.get()),
+        new_indexes: match new_indexes.get().as_str() {
+            "" => None,
+            "public" => Some(NewIndexes::Public),
+            _ => Some(NewIndexes::Private),
+        },
+        migrate: migrate.get(),
+        ..ImportOptions::default()
     };
+    let checked = Preview::new(
+        move || (options(), chosen.edition()),
+        move |(options, _)| async move { Ok(chosen.check(options, None).await?.id) },
+    );
+    Effect::new(move || {
+        if let Some(id) = checked.get() {
+            untrack(|| navigate(&format!("/admin/import?import={id}"), Default::default()));
+        }
+    });
     let ways = vec![
         option("", "作らない (その行はエラー)", "Do not create it (the row is wrong)"),
         option("private", "非公開で作る", "Create it as private"),
@@ -62,7 +60,7 @@ fn form() -> AnyView {
     ];
     view! {
         <div class="prose">
-            <Form submit on_submit=check>
+            <Form submit=checked.submit on_submit=move || checked.request()>
                 {chosen.field(t("ファイル", "Files"), t("表 (XLSX、CSV、TSV) と本文ファイル、WEKO の ZIP、または JPCOAR XML",
                     "A table (XLSX, CSV or TSV) with its files, a WEKO zip, or JPCOAR XML"))}
                 <SelectField label=t("表に書かれたインデックスがないとき", "If a table names an index that does not exist")

@@ -4,34 +4,58 @@ use bunko_shared::bulk::{ImportOptions, ImportStage, ImportView, JournalIssue};
 use bunko_shared::doi::Agency;
 use bunko_shared::{IndexId, Message};
 use leptos::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::files::Chosen;
 use super::{index_options, licences, option, progress};
+use crate::api::Answer;
 use crate::i18n::t;
-use crate::ui::{Bind, Form, Heading, Load, SelectField, Submit, TextField, announce, bind};
+use crate::ui::{
+    Bind, Form, Heading, Load, Preview, SelectField, Submit, TextField, Unsaved, announce, bind,
+};
 
 const NO_ARTICLES: Message =
     Message::new("required", "論文の一覧を貼り付けてください", "Paste the list of articles");
 
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+struct Typed {
+    issue: JournalIssue,
+    articles: String,
+}
+
+/// Gives the id of the import.
+async fn check(Typed { issue, articles }: Typed, chosen: Chosen) -> Answer<i64> {
+    Submit::require_valid(Vec::from_iter(
+        articles.trim().is_empty().then(|| NO_ARTICLES.at("/articles")),
+    ))?;
+    // Excel parts cells with tabs, so text with none is one column, whatever commas it has.
+    let pasted = if articles.contains('\t') { articles } else { format!("sep=\t\n{articles}") };
+    let options = ImportOptions { issue: Some(issue), ..ImportOptions::default() };
+    Ok(chosen.check(options, Some(pasted)).await?.id)
+}
+
 #[component]
 pub fn IssueScreen() -> impl IntoView {
     let (issue, pasted) = (RwSignal::new(JournalIssue::default()), RwSignal::new(String::new()));
-    let (chosen, submit, checked) = (Chosen::new(), Submit::new(), RwSignal::new(None::<i64>));
-    // What was checked no longer stands once anything is changed.
-    let inputs = Memo::new(move |_| (issue.get(), pasted.get(), chosen.names()));
-    Effect::new(move || inputs.with(|_| checked.set(None)));
-    let check = move || {
-        submit.run(async move {
-            let (issue, pasted, _) = inputs.get_untracked();
-            Submit::require_valid(
-                pasted.trim().is_empty().then(|| NO_ARTICLES.at("/articles")).into_iter().collect(),
-            )?;
-            // Excel parts cells with tabs, so text with none is one column, whatever commas it has.
-            let pasted = if pasted.contains('\t') { pasted } else { format!("sep=\t\n{pasted}") };
-            let options = ImportOptions { issue: Some(issue), ..ImportOptions::default() };
-            checked.try_set(Some(chosen.check(options, Some(pasted)).await?.id));
-            Ok(())
-        });
+    let typed = move || Typed { issue: issue.get(), articles: pasted.get() };
+    let restore = move |typed: Typed| {
+        issue.set(typed.issue);
+        pasted.set(typed.articles);
+    };
+    let (unsaved, chosen) = (Unsaved::new("issue", Bind::new(typed, restore)), Chosen::new());
+    let checked =
+        Preview::new(move || (typed(), chosen.edition()), move |(typed, _)| check(typed, chosen));
+    // What was published is not offered again. Once it is corrected, all of it is unsaved work.
+    let on_published = move || unsaved.forget();
+    Effect::watch(typed, move |_, _, _: Option<()>| unsaved.saved(&Typed::default()), false);
+    let import = Memo::new(move |_| checked.get());
+    let result = move || {
+        let shown = RwSignal::new(import.get()?);
+        let on_answered = Callback::new(move |id| shown.set(id));
+        Some(move || {
+            let id = shown.get();
+            untrack(|| progress::import(id, on_answered, on_published))
+        })
     };
     let parent = Bind::new(
         move || issue.read().parent.to_string(),
@@ -47,7 +71,8 @@ pub fn IssueScreen() -> impl IntoView {
     view! {
         <Heading title=t("号の一括公開", "Publish an issue") />
         {last_issues(issue)}
-        <Form submit on_submit=check>
+        {unsaved.notice()}
+        <Form submit=checked.submit on_submit=move || checked.request()>
             <div class="issue-fields">
                 <TextField label=t("誌名", "Journal") pointer="/options/issue/journal/ja" value=bind!(issue, journal.ja) required=true />
                 <TextField label=t("誌名 (英)", "Journal (English)") pointer="/options/issue/journal/en" value=bind!(issue, journal.en) />
@@ -66,9 +91,9 @@ pub fn IssueScreen() -> impl IntoView {
                 hint=t("Excel からコピーして貼り付けます。列は タイトル、著者、開始ページ、終了ページ、ファイル の順です。テンプレートの見出し行を付ければ、他の列も使えます",
                     "Copy them from Excel, in the order Title, Authors, Start page, End page, Files. With the template's headings on top, any of its columns will do") />
             {chosen.field(t("本文の PDF", "The PDFs"), t("一覧に書いた名前のファイルを、まとめて選べます", "Choose all the files that the list names at once"))}
-            <button class="button" class:button-primary=move || checked.read().is_none()>{t("目次を確認する", "Check the contents")}</button>
+            <button class="button" class:button-primary=move || import.read().is_none()>{t("目次を確認する", "Check the contents")}</button>
         </Form>
-        {move || checked.get().map(|id| untrack(|| progress::import(id, Callback::new(move |id| checked.set(Some(id))))))}
+        {result}
     }
 }
 

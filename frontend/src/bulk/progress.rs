@@ -14,7 +14,8 @@ use crate::ui::{Form, Load, Pager, Submit, focus_soon, query_value};
 const POLL: Duration = Duration::from_millis(500);
 
 /// `on_answered` gets the id of the check that takes its place once its questions are answered.
-pub fn import(id: i64, on_answered: Callback<i64>) -> AnyView {
+/// `on_imported` is called once every row is in.
+pub fn import(id: i64, on_answered: Callback<i64>, on_imported: impl Fn() + 'static) -> AnyView {
     let import = Load::<ImportView>::new(move || format!("/imports/{id}"));
     let is_busy = |view: &ImportView| {
         matches!(view.stage, ImportStage::Checking | ImportStage::Running) && view.failure.is_none()
@@ -39,6 +40,13 @@ pub fn import(id: i64, on_answered: Callback<i64>) -> AnyView {
         Some(ImportStage::Done) => t("完了しました", "Done"),
     };
     Effect::new(move || stage.with(|_| focus_soon("#import-stage")));
+    Effect::new(move || {
+        let is_whole =
+            |view: &ImportView| view.stage == ImportStage::Done && view.counts.wrong == 0;
+        if import.data.with(|view| view.as_ref().is_some_and(is_whole)) {
+            untrack(&on_imported);
+        }
+    });
     let body = import.view(move |view| match is_busy(&view) {
         true => view! {
             <progress aria-label=t("進み具合", "Progress") max=view.total.max(1) value=view.done />
@@ -74,11 +82,14 @@ fn result(view: ImportView, import: Load<ImportView>) -> AnyView {
     let source = |ImportSource { file, encoding, rows, .. }| {
         encoding.map(|encoding| view! { <li>{tf(format!("{file}: {rows} 行 ({encoding})"), format!("{file}: {rows} rows ({encoding})"))}</li> })
     };
+    // An issue's contents are read before it is published, so they come before the button.
+    let reports = move || reports(id, is_issue, stage == ImportStage::Done);
     let wrong_rows = move || format!("/api/v1/imports/{id}/wrong-rows?lang={}", lang().code());
     view! {
         {view.failure.map(|failure| view! { <p class="notice notice-warn" role="alert">{text(failure.message)}</p> })}
         <ul class="plain small muted">{(!is_issue).then(|| view.sources.into_iter().map(source).collect_view())}</ul>
         {rows::counts(counts)}
+        {is_issue.then(reports)}
         <Form submit on_submit=run>
             {(action.is_some() && counts.wrong > 0).then(|| view! { <p>{t("エラーのある行は取り込まれません。直してから同じ表をもう一度読み込んでも、重複はしません。",
                 "Wrong rows are left out. Fix them and load the same table again: nothing will be added twice.")}</p> })}
@@ -91,7 +102,7 @@ fn result(view: ImportView, import: Load<ImportView>) -> AnyView {
                 })}
             </div>
         </Form>
-        {reports(id, is_issue, stage == ImportStage::Done)}
+        {(!is_issue).then(reports)}
     }
     .into_any()
 }
@@ -112,7 +123,7 @@ fn reports(id: i64, is_issue: bool, are_stored: bool) -> AnyView {
         view! {
             {rows::table(others, are_stored, t("行", "Row"), number)}
             {(!contents.is_empty()).then(|| view! { <h3>{t("目次", "Contents")}</h3> })}
-            {rows::table(contents, are_stored, t("ページ", "Page"), |row| row.start_page.clone())}
+            {rows::table(contents, are_stored, t("ページ", "Page"), rows::pages)}
             <Pager total page size />
         }
     })

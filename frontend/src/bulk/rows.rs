@@ -31,6 +31,13 @@ pub fn counts(counts: RowCounts) -> AnyView {
         .into_any()
 }
 
+pub fn pages(row: &RowReport) -> String {
+    match &*row.end_page {
+        "" => row.start_page.clone(),
+        end => format!("{}–{end}", row.start_page),
+    }
+}
+
 /// `are_stored` says whether new items exist by now.
 pub fn table(
     rows: Vec<RowReport>,
@@ -44,7 +51,11 @@ pub fn table(
     let has_several_files = rows.iter().any(|row| row.file != rows[0].file);
     let line = move |row: RowReport| {
         let (words, class) = wording(row.outcome);
-        let first = first_cell(&row);
+        let (first, pages) = (first_cell(&row), pages(&row));
+        let pages =
+            if pages == first || pages.is_empty() { String::new() } else { format!("pp. {pages}") };
+        let about = [row.authors.join("; "), pages, row.files.join(", ")];
+        let about = Vec::from_iter(about.into_iter().filter(|part| !part.is_empty())).join(" · ");
         let title = match row.item.filter(|_| are_stored || row.outcome != RowOutcome::New) {
             Some(id) => view! { <a href=paths::item(id)>{if row.title.is_empty() { id.to_string() } else { row.title }}</a> }.into_any(),
             None => row.title.into_any(),
@@ -56,7 +67,7 @@ pub fn table(
                 <td><span class=class>{words}</span></td>
                 <td>
                     {title}
-                    {file.into_iter().chain(row.doi).map(|fact| view! { <p class="muted">{fact}</p> }).collect_view()}
+                    {file.into_iter().chain((!about.is_empty()).then_some(about)).chain(row.doi).map(|fact| view! { <p class="muted">{fact}</p> }).collect_view()}
                     {row.remarks.into_iter().map(remark).collect_view()}
                     {row.differences.into_iter().map(difference).collect_view()}
                 </td>
