@@ -81,8 +81,7 @@ pub async fn load<P: Plan>(
     now: DateTime<Utc>,
 ) -> Result<P> {
     let (user, inputs) = (actor.require_user()?, checksum(inputs)?);
-    // PostgreSQL takes no NUL in a text.
-    let row = plan::Entity::find_by_id(token.replace('\0', " ")).one(conn).await?;
+    let row = plan::Entity::find_by_id(token.to_owned()).one(conn).await?;
     let row = row
         .filter(|row| row.user_id == user.0 && row.expires_at > now.timestamp_millis())
         .ok_or_else(|| Error::conflict(EXPIRED))?;

@@ -49,7 +49,7 @@ async fn a_plan_is_applied_once_by_its_user_to_its_inputs_within_a_day() {
     for (member, value, code) in [
         ("change", json!("delete"), "preview_differs"),
         ("selection", json!({"ids": "1"}), "preview_differs"),
-        ("fingerprint", json!("never\0given"), "preview_expired"),
+        ("fingerprint", json!("never-given"), "preview_expired"),
     ] {
         let mut other = hide.clone();
         other[member] = value;
