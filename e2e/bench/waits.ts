@@ -33,12 +33,13 @@ function expectCount(what: string, found: number, wanted: number): void {
   if (found !== wanted) throw new Error(`${found} ${what}, not ${wanted}`);
 }
 
-async function command(site: Site, ...words: string[]): Promise<void> {
-  await promisify(execFile)(site.binary, [...words, "--data", site.data], { maxBuffer: Infinity });
+/** Unlike `Site.run`, it lets this process go on depositing. */
+async function command<T>(site: Site, ...words: string[]): Promise<T> {
+  return JSON.parse((await promisify(execFile)(site.binary, [...words, "--data", site.data, "--json"], { maxBuffer: Infinity })).stdout);
 }
 
 async function bulkEdit(site: Site, branch: number, ids: number[]): Promise<void> {
-  const change = { set_field: { property: "dc:publisher", values: [{ value: "見本学会", "xml:lang": "ja" }] } };
+  const change = { set_field: { property: "datacite:description", values: [{ value: "三つの地点の水質を比べた。", descriptionType: "Abstract" }] } };
   const send = (edit: object) => site.api<{ counts: { changed: number }; fingerprint: string }>("POST", "/bulk-edits", { change, preview: true, ...edit });
   const all = await beside(site, `the preview of a bulk edit of ${whole(ITEMS)} items`, () => send({ selection: { index: branch } }));
   expectCount("items would change", all.counts.changed, ITEMS);
@@ -95,15 +96,9 @@ export async function waits(site: Site): Promise<void> {
   const table = join(site.data, "items.tsv");
   writeFileSync(table, wekoTable(ITEMS));
   site.authorization();
-  await beside(site, `an import of ${whole(ITEMS)} rows`, () => command(site, "import", table, "--new-indexes", "public"));
-  const indexes = await site.api<(Made & { name: { en: string } })[]>("GET", "/indexes");
-  const branch = indexes.find(({ name }) => name.en === "Imported")?.id ?? 0;
-  const ids: number[] = [];
-  for (let page = 1; ids.length < EDITED; page++) {
-    const { hits } = await site.api<{ hits: Made[] }>("GET", `/items?index=${branch}&size=100&page=${page}`);
-    if (hits.length === 0) throw new Error("the imported items are missing");
-    ids.push(...hits.map(({ id }) => id));
-  }
+  const { created: ids } = await beside(site, `an import of ${whole(ITEMS)} rows`, () => command<{ created: number[] }>(site, "import", table, "--new-indexes", "public"));
+  const { indexes } = await site.api<{ indexes: number[] }>("GET", `/items/${ids[0]}/deposit`);
+  const { parent: branch } = await site.api<{ parent: number }>("GET", `/indexes/${indexes[0]}`);
 
   await bulkEdit(site, branch, ids.slice(0, EDITED));
   await hideField(site, ids[0]);
