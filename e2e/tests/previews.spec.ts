@@ -48,7 +48,6 @@ test("the tree's dialog names what opens, asks about a journal, and follows what
   await expect(dialog.getByRole("alert")).toContainText(`アイテム ${newcomer} が、確認した後に対象に加わりました`);
   await expect(dialog).toContainText(/削除されるアイテム: 1件\s*諏訪湖の結氷/);
   await expectAccessible(page);
-  await page.screenshot({ path: "/tmp/plans-tree.png" });
   await dialog.getByLabel("子要素は親インデックスに移動").check();
   await editor.button("削除する").click();
   await editor.expectNews("「年報」を削除しました");
@@ -82,7 +81,6 @@ test("a preview goes with its inputs, and comes afresh when an item has moved", 
   await button("Change 1").click();
   await expect(page.getByRole("alert")).toContainText(`Item ${second} came in after the preview`);
   await expect(button("Change 2")).toBeVisible();
-  await page.screenshot({ path: "/tmp/plans-bulk.png", fullPage: true });
   expect((await fetch(`${site.url}/records/${first}`)).status).toBe(200);
 
   await open(page, "/admin/doi-grants");
@@ -94,5 +92,5 @@ test("a preview goes with its inputs, and comes afresh when an item has moved", 
   await expect(page.getByRole("alert")).toContainText(`Item ${second} dropped out after the preview`);
   await expect(page.getByRole("heading", { name: "1 of 2 can be granted a DOI" })).toBeVisible();
   await button("Grant").click();
-  await expect(page.getByRole("heading", { name: "1 of 2 were granted a DOI" })).toBeVisible();
+  await expect(page.getByRole("heading", { name: "1 of 1 were granted a DOI" })).toBeVisible();
 });

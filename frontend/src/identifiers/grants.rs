@@ -55,9 +55,13 @@ pub fn grants_screen() -> AnyView {
     });
     let (submit, granted) = (preview.submit, RwSignal::new(None::<Vec<GrantOutcome>>));
     let grant = Callback::new(move |()| {
-        preview.apply(move |request, (_, previewed)| async move {
+        preview.apply(move |request, (shown, previewed)| async move {
             let request = BulkGrant { preview: false, previewed, ..request };
-            granted.try_set(Some(api::post("/doi-grants", &request).send().await?));
+            let mut outcomes: Vec<GrantOutcome> = api::post("/doi-grants", &request).send().await?;
+            // The others were never to get one.
+            let mut was_ready = shown.iter().map(|outcome| outcome.doi.is_some());
+            outcomes.retain(|_| was_ready.next() == Some(true));
+            granted.try_set(Some(outcomes));
             choices.items.try_set(Vec::new());
             candidates.reload();
             Ok(())
