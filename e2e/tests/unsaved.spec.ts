@@ -18,12 +18,17 @@ async function confirm(page: Page, name: string): Promise<void> {
   const sure = button(page.locator("dialog[open]").last(), name);
   await expect(sure).toBeVisible();
   await sure.evaluate((element) => element.dispatchEvent(new MouseEvent("click", { bubbles: true, detail: 2 })));
+  await expect(sure).toBeVisible();
   await sure.click();
 }
 
 test("two people's changes to a draft are merged, and text that comes too late is kept", async ({ startSite, visitor }) => {
   const site = await startSite();
   const path = await deposited(site, "旧題", 0);
+  // Next tidies the blank row away, which is no change that could clash with hers.
+  const start = (await paper(site, "旧題")) as { metadata: object };
+  const publisher = [{ value: "見本大学" }, { "xml:lang": "en" }];
+  await site.api("PUT", `${path}/draft`, { deposit: { ...start, metadata: { ...start.metadata, publisher } } }, "contributor");
   const hers = new DepositForm(await visitor(site, "contributor"));
   const his = new DepositForm(await visitor(site, "librarian"));
   await open(hers.page, path);

@@ -1,10 +1,11 @@
 //! Saves a draft as it is typed, merged with whatever else was saved meanwhile. Until the server has
 //! a change, the browser keeps it, so neither a reload nor an expired sign-in loses it.
 
-use bunko_shared::Problem;
+use bunko_shared::item_types::ItemType;
 use bunko_shared::items::{Deposit, VersionMode};
 use bunko_shared::merge::{Side, merge};
 use bunko_shared::workflow::{Action, Activity, Draft};
+use bunko_shared::{Problem, validate};
 use gloo_timers::future::TimeoutFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -33,7 +34,7 @@ fn object(activity: &Activity) -> String {
 }
 
 impl Autosave {
-    pub fn new(activity: Activity, page: Load<Activity>) -> Self {
+    pub fn new(activity: Activity, item_type: ItemType, page: Load<Activity>) -> Self {
         let Draft { deposit, version_mode, grant } = activity.draft.clone();
         let (deposit, version_mode, grant) =
             (RwSignal::new(deposit), RwSignal::new(version_mode), RwSignal::new(grant));
@@ -52,7 +53,9 @@ impl Autosave {
         let autosave = Self {
             deposit,
             version_mode,
-            unsaved: Unsaved::new(&object(&activity), draft),
+            unsaved: Unsaved::tidied(&object(&activity), draft, move |draft| {
+                validate::tidy(&item_type, &mut draft.deposit)
+            }),
             latest: StoredValue::new(activity.clone()),
             page,
             is_saving: StoredValue::new(false),

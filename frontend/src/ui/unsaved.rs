@@ -51,12 +51,26 @@ impl<T: Serialize + DeserializeOwned + Send + Sync + 'static> Unsaved<T> {
     /// `form` holds what is saved, and gets back what this user left unsaved of `object`. Name that
     /// as the audit log does, such as `flow:3` or `index:7#journal`, and a clash can say who saved the other value.
     pub fn new(object: &str, form: impl Into<Bind<T>>) -> Self {
-        let form: Bind<T> = form.into();
+        Self::tidied(object, form.into(), |_| ())
+    }
+
+    /// For a record that is tidied on its way: what `tidy` would even out is no clash.
+    pub fn tidied(
+        object: &str,
+        form: Bind<T>,
+        tidy: impl Fn(&mut T) + Send + Sync + 'static,
+    ) -> Self {
+        let tidy = Callback::new(move |value: Value| {
+            T::deserialize(&value).map_or(value.clone(), |mut record| {
+                tidy(&mut record);
+                json(&record)
+            })
+        });
         let typed = Bind::new(
             move || form.get.with(json),
             move |value| serde_json::from_value(value).map_or((), |record| form.set.run(record)),
         );
-        Self { work: Tracker::new(object, typed), record: PhantomData }
+        Self { work: Tracker::new(object, typed, tidy), record: PhantomData }
     }
 
     /// The form, with what others have changed in `latest`. Fails while a clash is unanswered.
@@ -108,11 +122,21 @@ impl<T: Serialize + DeserializeOwned + Send + Sync + 'static> Unsaved<T> {
     }
 }
 
+fn clashes_in([base, mine, theirs]: &[Value; 3]) -> bool {
+    let mut clashes = false;
+    merge(base, mine, theirs, &mut |_| {
+        clashes = true;
+        Side::Mine
+    });
+    clashes
+}
+
 /// The part that is the same for every kind of record, and so is compiled once.
 #[derive(Clone, Copy)]
 struct Tracker {
     kept: StoredValue<Kept>,
     typed: Bind<Value>,
+    tidy: Callback<Value, Value>,
     base: RwSignal<Value>,
     /// A newer saved version that clashes. Until that is settled, the form and its base stay.
     theirs: RwSignal<Option<Value>>,
@@ -122,12 +146,13 @@ struct Tracker {
 }
 
 impl Tracker {
-    fn new(object: &str, typed: Bind<Value>) -> Self {
+    fn new(object: &str, typed: Bind<Value>, tidy: Callback<Value, Value>) -> Self {
         let (saved, kept) = (typed.get.get_untracked(), Kept::of(object));
         let work = kept.claim();
         let tracker = Self {
             kept: StoredValue::new(kept),
             typed,
+            tidy,
             base: RwSignal::new(saved.clone()),
             theirs: RwSignal::new(None),
             answers: RwSignal::default(),
@@ -171,9 +196,15 @@ impl Tracker {
 
     /// The merge with `theirs`, and the clashes that still have no answer.
     fn merged(self) -> (Value, Vec<Clash>) {
-        let (base, answers, mut open) = (self.base.get(), self.answers.get(), Vec::new());
-        let theirs = self.theirs.get().unwrap_or_else(|| base.clone());
-        let merged = merge(&base, &self.typed.get.get(), &theirs, &mut |clash| {
+        let (answers, mut open) = (self.answers.get(), Vec::new());
+        let theirs = self.theirs.get().unwrap_or_else(|| self.base.get());
+        let mut versions = [self.base.get(), self.typed.get.get(), theirs];
+        // Tidying moves rows under the user's hands, so it is done only where it can save a question.
+        if clashes_in(&versions) {
+            versions = versions.map(|version| self.tidy.run(version));
+        }
+        let [base, mine, theirs] = &versions;
+        let merged = merge(base, mine, theirs, &mut |clash| {
             answers.get(&clash.pointer).copied().unwrap_or_else(|| {
                 open.push(clash);
                 Side::Mine

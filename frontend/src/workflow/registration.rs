@@ -22,7 +22,7 @@ const STILL_UPLOADING: Message = Message::new(
 #[component]
 pub fn Registration(step: Step) -> impl IntoView {
     let activity = step.activity.get_value();
-    let autosave = Autosave::new(activity.clone(), step.load);
+    let autosave = Autosave::new(activity.clone(), step.item_type.get_value(), step.load);
     let (deposit, uploading) = (autosave.deposit, RwSignal::new(0));
     let tree = Load::<Vec<IndexEntry>>::new(|| "/indexes?upcoming=true".to_owned());
     let next = move || {
