@@ -1,9 +1,11 @@
-use bunko_shared::site::Profile;
+use bunko_shared::site::{Profile, SiteInfo};
 use leptos::prelude::*;
 
 use super::address::{self, AddressForm};
 use crate::i18n::t;
-use crate::ui::{ErrorSummary, Form, Heading, Load, Submit, TextField, announce, bind};
+use crate::ui::{
+    ConfirmButton, ErrorSummary, Form, Heading, Load, Submit, TextField, Unsaved, announce, bind,
+};
 use crate::{api, state};
 
 #[component]
@@ -19,18 +21,21 @@ pub fn ProfileForm() -> impl IntoView {
 
 fn form(address: AddressForm) -> impl IntoView {
     let (form, submit) = (RwSignal::new(untrack(state::site).profile), Submit::new());
+    let unsaved = Unsaved::new("setting:profile", form);
     let save = move || {
         submit.run(async move {
-            let profile = form.get_untracked();
+            let profile = unsaved.merge_with(&api::get::<SiteInfo>("/site").await?.profile)?;
             Submit::require_valid(profile.findings())?;
             address.save().await?;
             state::set_site(api::put("/site/profile", &profile).send().await?);
+            unsaved.saved_as(&profile, &untrack(state::site).profile);
             announce("保存しました", "Saved");
             Ok(())
         });
     };
     view! {
         <Form submit on_submit=save>
+            {unsaved.notice()}
             <ProfileFields form />
             {address.field()}
             <button class="button button-primary">{t("保存する", "Save")}</button>
@@ -64,7 +69,7 @@ pub(super) fn LogoField() -> impl IntoView {
         });
     };
     let remove =
-        move |_| submit.run(async { api::delete("/site/logo").send().await.map(state::set_site) });
+        move || submit.run(async { api::delete("/site/logo").send().await.map(state::set_site) });
     view! {
         <div class="field logo-field">
             <label for="logo">{t("ロゴ", "Logo")}</label>
@@ -73,7 +78,7 @@ pub(super) fn LogoField() -> impl IntoView {
             <div class="row">
                 <input id="logo" type="file" accept=".gif,.jpg,.jpeg,.png,.bmp,.tiff,.tif" aria-describedby="logo-hint" on:change=upload />
                 <Show when=|| state::site().logo.is_some()>
-                    <button type="button" class="button button-small" on:click=remove>{t("ロゴを削除", "Remove the logo")}</button>
+                    <ConfirmButton label=t("ロゴを削除", "Remove the logo") title=t("ロゴを削除しますか", "Remove the logo?") small=true on_confirm=remove />
                 </Show>
             </div>
         </div>
