@@ -133,6 +133,9 @@ pub struct ItemView {
     /// The greatest width at which to show a thumbnail, in pixels.
     #[serde(default)]
     pub thumbnail_width: u32,
+    /// In the answer to a write: what was taken out of the values that were sent.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<crate::Finding>,
 }
 
 impl ItemView {

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
+use crate::catalog::Content;
 use crate::validate::{REQUIRED, TOO_LONG};
-use crate::{Finding, Label, Message, Text, standard_numbers};
+use crate::{Finding, Label, Message, Text, standard_numbers, typed};
 
 const MAX_CHARACTERS: usize = 255;
 
@@ -106,12 +106,7 @@ fn has_shape(value: &str, shape: &str) -> bool {
 }
 
 fn date(typed: &str) -> Option<String> {
-    let parts: Vec<u32> =
-        typed.split(['-', '/']).map(|part| part.parse().ok()).collect::<Option<_>>()?;
-    let part = |at: usize| parts.get(at).copied().unwrap_or(1);
-    let day = NaiveDate::from_ymd_opt(part(0).try_into().ok()?, part(1), part(2))?;
-    let is_plausible = parts.len() <= 3 && (1700..=9999).contains(&part(0));
-    is_plausible.then(|| day.to_string()[..1 + 3 * parts.len()].to_owned())
+    Some(typed::date(typed)).filter(|date| Content::Date.accepts(date) && date.as_str() >= "1700")
 }
 
 fn is_embargo(value: &str) -> bool {
@@ -176,11 +171,7 @@ impl Form {
 
     /// The value as KBART has it, unless it is wrong.
     fn tidy(self, typed: &str) -> Option<String> {
-        let narrow = |c: char| match c {
-            '！'..='～' => char::from_u32(c as u32 - 0xFEE0).unwrap_or(c),
-            _ => c,
-        };
-        let code: String = typed.chars().map(narrow).collect();
+        let code = typed::half_width(typed);
         let capitals = code.to_ascii_uppercase();
         match self {
             Self::Text => Some(typed.to_owned()),
@@ -194,10 +185,11 @@ impl Form {
                 .find(|choice| choice.eq_ignore_ascii_case(&code))
                 .map(|choice| (*choice).to_owned()),
             Self::IndexId => code.parse::<i64>().ok().map(|id| id.to_string()),
-            Self::Language => include_str!("iso_639_2.txt")
-                .split_whitespace()
-                .find(|known| known.eq_ignore_ascii_case(&code))
-                .map(str::to_owned),
+            Self::Language => {
+                [code.to_ascii_lowercase(), typed::language_code(typed)].into_iter().find(|code| {
+                    include_str!("iso_639_2.txt").split_whitespace().any(|known| known == code)
+                })
+            }
             Self::Ncid => has_shape(&capitals, "AA9999999X").then_some(capitals),
             Self::Code => (code.is_ascii() && code.len() <= 20).then_some(code),
             Self::Ichushi => has_shape(&capitals, "J99999").then_some(capitals),

@@ -33,6 +33,7 @@ pub mod researchmap;
 pub mod search;
 pub mod site;
 pub mod standard_numbers;
+pub mod typed;
 pub mod usage;
 pub mod validate;
 pub mod workflow;

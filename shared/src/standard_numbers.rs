@@ -1,13 +1,13 @@
 //! ISSNs and ISBNs, as people type them and as lists want them.
 
+use crate::typed;
+
 /// The values of the digits, with 10 for a final X. Hyphens, spaces and full width are forgiven.
 fn digits(typed: &str) -> Option<Vec<u32>> {
-    let significant = typed.chars().filter(|c| !c.is_whitespace() && !"-‐‑–—−－ー".contains(*c));
-    let values = significant.map(|c| match c {
-        '０'..='９' => Some(c as u32 - '０' as u32),
-        'X' | 'x' | 'Ｘ' | 'ｘ' => Some(10),
-        _ => c.to_digit(10),
-    });
+    let narrow = typed::half_width(typed);
+    let significant = narrow.chars().filter(|c| !c.is_whitespace() && *c != '-');
+    let values =
+        significant.map(|c| if matches!(c, 'X' | 'x') { Some(10) } else { c.to_digit(10) });
     values.collect::<Option<Vec<u32>>>().filter(|all| !all.iter().rev().skip(1).any(|d| *d == 10))
 }
 

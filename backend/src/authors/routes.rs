@@ -236,7 +236,7 @@ async fn import_author_table(
     let importing = async move || {
         let file = tempfile::NamedTempFile::new_in(&app.config.data)?;
         std::fs::write(&file, &bytes)?;
-        let sheets = crate::formats::table::open(file.path()).map_err(Error::refused)?;
+        let sheets = crate::formats::table::open(file.path(), |_| 0).map_err(Error::refused)?;
         let rows: Vec<_> = sheets
             .into_iter()
             .take(1)

@@ -25,13 +25,9 @@ pub async fn ids(app: &App, viewer: &Viewer, selection: &ItemSelection) -> Resul
     viewer.actor.require_staff()?;
     let condition = match selection {
         ItemSelection { ids: Some(list), index: None, search: None } => {
-            let parts =
-                list.split([',', '、', ' ', '\n']).map(str::trim).filter(|part| !part.is_empty());
-            let ids = parts.map(|part| {
-                part.parse()
-                    .map_err(|_| Error::refused(BAD_ID.with("value", part).at("/selection/ids")))
-            });
-            format!("items.id IN {}", in_list(ids.collect::<Result<Vec<i64>>>()?))
+            let ids = bunko_shared::typed::ids(list)
+                .map_err(|part| Error::refused(BAD_ID.with("value", part).at("/selection/ids")))?;
+            format!("items.id IN {}", in_list(ids))
         }
         ItemSelection { ids: None, index: Some(IndexId::ROOT), search: None } => "1 = 1".to_owned(),
         ItemSelection { ids: None, index: Some(top), search: None } => {

@@ -2,19 +2,23 @@
 
 use std::sync::Arc;
 
-use bunko_shared::catalog::Content;
+use bunko_shared::catalog::{Content, Element};
 use bunko_shared::doi::Agency;
 use bunko_shared::files::{ItemFile, LICENCES};
 use bunko_shared::item_types::ItemType;
 use bunko_shared::items::VersionMode;
-use bunko_shared::{Finding, IndexId, ItemId, Message, Node};
+use bunko_shared::questions::{Answers, Question};
+pub use bunko_shared::typed::loose;
+use bunko_shared::typed::whole_number;
+use bunko_shared::{Finding, IndexId, ItemId, Message, Node, Text};
 use chrono::NaiveDate;
 use serde::Serialize;
-use unicode_normalization::UnicodeNormalization;
+use sha2::{Digest, Sha256};
 
 use super::unmapped::Unmapped;
-use crate::formats::table::{Row, cell_pointer, date_text, looks_like_a_date, whole_number};
+use crate::formats::table::{Row, cell_pointer, date_text, looks_like_a_date};
 use crate::formats::weko::INDEX_SEPARATOR;
+use crate::formats::weko::keys::unprefixed;
 use crate::site::Site;
 
 const BAD_CELL: Message = Message::new(
@@ -36,6 +40,11 @@ const BAD_DAY: Message = Message::new(
     "bad_date",
     "「{value}」は日付として読めません。2026-04-01 のように年、月、日の順で入力してください",
     "“{value}” cannot be read as a day. Write the year, month and day in that order, like 2026-04-01",
+);
+const WHICH_NUMBER: Message = Message::new(
+    "number_unclear",
+    "Excel は数値の末尾の 0 を残しません。「{value}」と「{value}0」のどちらですか。",
+    "A spreadsheet drops the final zero of a number. Is this “{value}” or “{value}0”?",
 );
 
 #[derive(Clone)]
@@ -123,10 +132,9 @@ pub struct Entry {
     pub findings: Vec<Finding>,
 }
 
-/// A heading or a keyword without what does not tell it apart: width, case, spaces and underscores.
-pub fn loose(text: &str) -> String {
-    let kept = text.nfkc().filter(|c| !c.is_whitespace() && !matches!(c, '_' | '-' | '*' | '#'));
-    kept.flat_map(char::to_lowercase).collect()
+/// Stands for a long text in the id of a question.
+pub fn short_id(text: &str) -> String {
+    hex::encode(&Sha256::digest(text)[..4])
 }
 
 /// A licence's id from WEKO's code, or from its name or address. Anything else is terms of use.
@@ -144,13 +152,49 @@ pub fn licence(cell: &str) -> String {
 pub struct CellReader<'a> {
     pub row: &'a Row,
     pub findings: Vec<Finding>,
+    answers: &'a Answers,
 }
 
 impl<'a> CellReader<'a> {
     pub fn new(row: &'a Row) -> Self {
+        static NONE: Answers = Answers(std::collections::BTreeMap::new());
+        Self::answered(row, &NONE)
+    }
+
+    pub fn answered(row: &'a Row, answers: &'a Answers) -> Self {
         let unreadable =
             row.faults.iter().map(|(column, fault)| fault.clone().at(cell_pointer(*column)));
-        Self { row, findings: unreadable.collect() }
+        Self { row, findings: unreadable.collect(), answers }
+    }
+
+    /// Asks about a cell, and gives the answer if there is one.
+    pub fn ask(&mut self, question: Question, wording: Finding, column: usize) -> Option<&'a str> {
+        self.answers.ask(question, wording.at(cell_pointer(column)), &mut self.findings)
+    }
+
+    /// The text for an element, without what a spreadsheet did to it.
+    pub fn text(&mut self, element: &Element, column: usize) -> String {
+        let mut cell = self.row.cell(column);
+        let is_date = matches!(element.content, Content::Date | Content::DateSpan);
+        let may_lack_zero = match unprefixed(element.name) {
+            "volume" | "issue" | "version" | "edition" | "pageStart" | "pageEnd" => {
+                self.row.decimals.contains(&column)
+            }
+            // Also as text, since this is how a spreadsheet saves `2020.10` as CSV.
+            _ => is_date && cell.len() == 6 && cell.ends_with(".1"),
+        };
+        if may_lack_zero {
+            let question = Question::new(format!("{}:{cell}", unprefixed(element.name)));
+            let question = [cell.to_owned(), format!("{cell}0")].into_iter().fold(
+                question,
+                |question, number| {
+                    let shown = if is_date { date_text(&number) } else { number.clone() };
+                    question.choice(number, Text::new(&shown, &shown))
+                },
+            );
+            cell = self.ask(question, WHICH_NUMBER.with("value", cell), column).unwrap_or(cell);
+        }
+        if is_date { date_text(cell) } else { cell.to_owned() }
     }
 
     fn parse<T>(
@@ -181,6 +225,13 @@ impl<'a> CellReader<'a> {
             || BAD_DAY.into(),
             |cell| Some(date_text(cell)).filter(|day| Content::Date.accepts(day))?.parse().ok(),
         )
+    }
+
+    /// As [`Self::day`], in a column where people also write that there is no embargo.
+    pub fn opening_day(&mut self, column: usize) -> Option<NaiveDate> {
+        let says_none =
+            ["", "なし", "無し", "無", "none", "no"].contains(&&*loose(self.row.cell(column)));
+        if says_none { None } else { self.day(column) }
     }
 
     /// If the cell is a volume, issue or page that a spreadsheet seems to have made a date of.

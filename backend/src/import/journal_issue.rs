@@ -4,12 +4,11 @@ use bunko_shared::bulk::JournalIssue;
 use bunko_shared::catalog::Content;
 use bunko_shared::indexes::{Index, IndexChange, IndexDisplay};
 use bunko_shared::validate::{NO_INDEX, REQUIRED};
-use bunko_shared::{Finding, IndexId, Label, Text};
+use bunko_shared::{Finding, IndexId, Label, Text, typed};
 use unicode_normalization::UnicodeNormalization;
 
 use super::desk::Desk;
 use crate::error::Result;
-use crate::formats::table::date_text;
 use crate::policy::{Actor, Viewer};
 use crate::site::Site;
 
@@ -19,7 +18,7 @@ pub fn check(viewer: &Viewer, issue: &JournalIssue) -> Vec<Finding> {
             .with_text("field", &Label::new(ja, en).into())
             .at(format!("/options/issue/{pointer}"))
     };
-    let has_no_date = !Content::Date.accepts(&date_text(issue.issued.trim()));
+    let has_no_date = !Content::Date.accepts(&typed::date(&issue.issued));
     let faults = [
         issue
             .journal
@@ -35,15 +34,20 @@ pub fn check(viewer: &Viewer, issue: &JournalIssue) -> Vec<Finding> {
 }
 
 pub fn name(issue: &JournalIssue) -> Text {
-    let part =
-        |value: &str, unit: &str, short: &str| match &*value.trim().nfkc().collect::<String>() {
-            "" => Text::default(),
-            value if value.chars().all(char::is_numeric) => {
-                Text::new(format!("第{value}{unit}"), format!("{short} {value}"))
-            }
-            value => Text::new(value, value),
-        };
-    let (volume, number) = (part(&issue.volume, "巻", "Vol."), part(&issue.number, "号", "No."));
+    let part = |element: &str, value: &str, unit: &str, short: &str| match &*typed::numbering(
+        element,
+        value.trim(),
+    ) {
+        "" => Text::default(),
+        value if value.chars().all(char::is_numeric) => {
+            Text::new(format!("第{value}{unit}"), format!("{short} {value}"))
+        }
+        value => Text::new(value, value),
+    };
+    let (volume, number) = (
+        part("jpcoar:volume", &issue.volume, "巻", "Vol."),
+        part("jpcoar:issue", &issue.number, "号", "No."),
+    );
     let joined = |volume: &str, number: &str| format!("{volume} {number}").trim().to_owned();
     Text::new(joined(&volume.ja, &number.ja), joined(&volume.en, &number.en))
 }

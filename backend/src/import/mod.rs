@@ -3,9 +3,11 @@
 
 mod desk;
 mod doubts;
+mod embargo;
 mod entities;
 mod entry;
 mod harvest;
+mod headings;
 mod holds;
 mod identifiers;
 pub mod job;

@@ -129,10 +129,10 @@ impl<'a> Reader<'a, '_> {
     }
 
     async fn read_table(&mut self, source: &'a Source, content: &'a TableContent) -> Result<()> {
-        let table = Rc::new(self.open(content));
+        let (table, site) = (Rc::new(self.open(content)), self.writer.app.db.site().await?);
         let findings = match (&table.weko, &content.form) {
             (Some(layout), _) => layout.findings.clone(),
-            (_, Form::Sheet(layout)) => layout.findings(&content.used),
+            (_, Form::Sheet(layout)) => layout.findings(&site, &content.used),
             _ => Vec::new(),
         };
         let step = |row, findings, work| Step {
@@ -152,11 +152,10 @@ impl<'a> Reader<'a, '_> {
         };
         self.writer.push(step(None, findings, work)).await?;
         let (app, columns) = (self.writer.app, content.columns()?);
-        let site = app.db.site().await?;
         for row in source.rows(content).map_err(Error::refused)? {
             let mut row = row.map_err(Error::refused)?;
             row.faults.retain(|(column, _)| content.form.reads(*column));
-            let work = match (item_row(&site, &table, &row)?, &content.form) {
+            let work = match (self.item_row(&site, &table, &row)?, &content.form) {
                 (Some(mut item), _) => {
                     let store = self.writer.stores_files().then_some(&app.blobs);
                     item.blobs = self.loader.load(source, &mut item.entry, store).await?;
@@ -215,7 +214,7 @@ impl<'a> Reader<'a, '_> {
             for row in source.rows(content).map_err(Error::refused)? {
                 let row = row.map_err(Error::refused)?;
                 if let Some(mut item) =
-                    item_row(site, &table, &row)?.filter(|item| item.entry.id.is_none())
+                    self.item_row(site, &table, &row)?.filter(|item| item.entry.id.is_none())
                 {
                     item.blobs = self.loader.load(source, &mut item.entry, None).await?;
                     all.add(row.number, keys.next(&item.entry)?, item.marks(site)?);
@@ -225,16 +224,17 @@ impl<'a> Reader<'a, '_> {
         }
         Ok(all)
     }
-}
 
-/// None in a table that holds no items.
-fn item_row(site: &Site, table: &OpenTable<'_>, row: &Row) -> Result<Option<ItemRow>> {
-    let (item_type, entry) = match (&table.weko, &table.content.form) {
-        (Some(layout), _) => (layout.item_type.clone(), layout.entry(row)),
-        (_, Form::Sheet(layout)) => {
-            layout.entry(site, row).map(|(id, entry)| (TypeOfRow::Known(id), entry))?
-        }
-        _ => return Ok(None),
-    };
-    ItemRow::new(site, item_type, entry).map(Some)
+    /// None in a table that holds no items.
+    fn item_row(&self, site: &Site, table: &OpenTable<'_>, row: &Row) -> Result<Option<ItemRow>> {
+        let (options, today) = (&self.writer.plan.options, self.writer.app.db.today());
+        let (item_type, entry) = match (&table.weko, &table.content.form) {
+            (Some(layout), _) => (layout.item_type.clone(), layout.entry(row, options, today)),
+            (_, Form::Sheet(layout)) => layout
+                .entry(site, row, options, today)
+                .map(|(id, entry)| (TypeOfRow::Known(id), entry))?,
+            _ => return Ok(None),
+        };
+        ItemRow::new(site, item_type, entry).map(Some)
+    }
 }

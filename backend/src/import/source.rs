@@ -154,7 +154,7 @@ impl Source {
         &self,
         content: &TableContent,
     ) -> Result<impl Iterator<Item = Result<Row, Finding>> + use<>, Finding> {
-        Ok(table::open(&self.path)?
+        Ok(table::open(&self.path, super::headings::known)?
             .into_iter()
             .nth(content.sheet)
             .into_iter()
@@ -189,7 +189,9 @@ impl Source {
             _ => {}
         }
         let mut sources = Vec::new();
-        for (sheet, mut table) in table::open(&self.path)?.into_iter().enumerate() {
+        for (sheet, mut table) in
+            table::open(&self.path, super::headings::known)?.into_iter().enumerate()
+        {
             let name = table.sheet.as_ref().map_or_else(
                 || self.summary.file.clone(),
                 |sheet| format!("{} [{sheet}]", self.summary.file),

@@ -39,7 +39,7 @@ const SAME_IDENTIFIER: Message = Message::new(
 
 pub struct Writer<'a> {
     pub app: &'a App,
-    plan: &'a Plan,
+    pub plan: &'a Plan,
     journal: &'a mut Journal,
     pub placement: Placement,
     /// Only in a check.

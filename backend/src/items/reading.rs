@@ -97,6 +97,7 @@ pub fn view_with_record(viewer: &Viewer, item: &Visible<Item>) -> Result<(ItemVi
         doi: item.public_doi(site),
         handle: item.handle.clone(),
         access: None,
+        warnings: Vec::new(),
         public: item.filing.public,
         publish_date: item.filing.publish_date,
         updated_at: item.updated_at,

@@ -1,8 +1,8 @@
 use actix_web::http::header;
 use actix_web::web::{Data, Path, Query};
 use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder, delete, get, patch, post, put};
-use bunko_shared::ItemId;
 use bunko_shared::items::{Deposit, ItemChange, ItemView, Removal, VersionMode};
+use bunko_shared::{Finding, ItemId, validate};
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
@@ -56,11 +56,21 @@ pub async fn commit_with(
     item: Item,
     response: HttpResponseBuilder,
 ) -> Result<HttpResponse> {
+    commit_warning(tx, actor, item, response, Vec::new()).await
+}
+
+async fn commit_warning(
+    tx: WriteTx<'_>,
+    actor: &Actor,
+    item: Item,
+    response: HttpResponseBuilder,
+    warnings: Vec<Finding>,
+) -> Result<HttpResponse> {
     let viewer = tx.viewer(actor);
     // No one may move an item beyond their own sight.
     let view = reading::view(&viewer, &viewer.visible(item).ok_or_else(Error::forbidden)?)?;
     tx.commit().await?;
-    Ok(with_etag(response, view.revision, &view))
+    Ok(with_etag(response, view.revision, &ItemView { warnings, ..view }))
 }
 
 /// Create and publish an item with no workflow. For staff.
@@ -72,10 +82,11 @@ async fn create_item(
     deposit: Json<Deposit>,
 ) -> Result<HttpResponse> {
     let tx = app.db.write().await?;
+    let warnings = validate::removals(&deposit.0.metadata, "/metadata");
     let item = service::deposit(&tx, &actor, deposit.0).await?;
     let mut response = HttpResponse::Created();
     response.insert_header((header::LOCATION, format!("/api/v1/items/{}", item.id())));
-    commit_with(tx, &actor, item, response).await
+    commit_warning(tx, &actor, item, response, warnings).await
 }
 
 /// An item (`12`) or one of its versions (`12.1`).
@@ -121,6 +132,7 @@ async fn replace_item(
 ) -> Result<HttpResponse> {
     let tx = app.db.write().await?;
     let before = for_change(&tx, &actor, *id, expected).await?;
+    let warnings = validate::removals(&deposit.0.metadata, "/metadata");
     let saved = service::update(
         &tx,
         &actor,
@@ -130,7 +142,7 @@ async fn replace_item(
         Channel::Direct,
     )
     .await?;
-    commit_with(tx, &actor, saved.item, HttpResponse::Ok()).await
+    commit_warning(tx, &actor, saved.item, HttpResponse::Ok(), warnings).await
 }
 
 /// Publish, hide, redate or refile an item. One with a DOI cannot be hidden. Only staff refile, and

@@ -489,8 +489,9 @@ async fn prepare(
 ) -> Result<Vec<Finding>> {
     let viewer = tx.viewer(actor);
     let item_type = item_type_of(&viewer, deposit)?;
+    let mut findings = validate::removals(&deposit.metadata, "/metadata");
     validate::tidy(item_type, deposit);
-    let mut findings = validate::check(item_type, deposit);
+    findings.extend(validate::check(item_type, deposit));
     if matches!(channel, Channel::Lenient | Channel::Migration) {
         let is_about_metadata = |finding: &Finding| {
             finding.pointer.as_deref().is_some_and(|pointer| pointer.starts_with("/metadata"))

@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use actix_web::http::StatusCode;
-use bunko_shared::catalog::Content;
 use bunko_shared::{Message, Node, doi, paths};
 use serde_json::Value;
 
@@ -51,7 +50,7 @@ impl Default for Paces {
 /// The agency's name, and the work.
 pub async fn find(app: &App, typed: &str) -> Result<(&'static str, Node)> {
     let (config, paces) = (&app.config, app.part::<Paces>());
-    let doi = doi::bare(&Content::Page.tidy(typed))
+    let doi = doi::bare(&bunko_shared::typed::half_width(typed))
         .filter(|doi| !doi::has_dot_segment(doi))
         .ok_or_else(|| Error::refused(NOT_A_DOI.at("/doi")))?;
     let unknown = || Error::new(StatusCode::NOT_FOUND, UNKNOWN_DOI.with("doi", &doi));

@@ -8,12 +8,6 @@ use serde_json::Value;
 use super::markup;
 use crate::outside::text;
 
-#[rustfmt::skip]
-const LANGUAGES: &[(&str, &str)] = &[
-    ("ja", "jpn"), ("en", "eng"), ("zh", "zho"), ("ko", "kor"), ("fr", "fra"), ("de", "deu"), ("es", "spa"), ("it", "ita"),
-    ("pt", "por"), ("ru", "rus"), ("la", "lat"), ("ar", "ara"), ("id", "ind"), ("th", "tha"), ("vi", "vie"), ("nl", "nld"),
-];
-
 pub fn paragraphs(value: &Value) -> String {
     markup::to_text(&text(value))
 }
@@ -66,10 +60,8 @@ pub fn add_type(record: &mut Node, resource_type: &str) {
 }
 
 pub fn add_language(record: &mut Node, tag: &str) {
-    let tag = tag.split('-').next().unwrap_or_default().to_ascii_lowercase();
-    let code =
-        LANGUAGES.iter().find(|(short, _)| *short == tag).map_or(tag.as_str(), |(_, code)| code);
-    if Content::LanguageCode.accepts(code) {
+    let code = Content::LanguageCode.tidy(tag);
+    if Content::LanguageCode.accepts(&code) {
         add(record, "dc:language", Node::new(code));
     }
 }

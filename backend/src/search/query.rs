@@ -156,11 +156,7 @@ fn read_period(address: &SearchAddress) -> Result<Option<RangeInclusive<u32>>> {
         let Some(typed) = names.into_iter().find_map(|name| address.get(name)) else {
             return Ok(None);
         };
-        let mut date = Content::Date.tidy(typed);
-        // WEKO writes 20260401.
-        if date.len() == 8 && date.bytes().all(|b| b.is_ascii_digit()) {
-            date = format!("{}-{}-{}", &date[..4], &date[4..6], &date[6..]);
-        }
+        let date = Content::Date.tidy(typed);
         let number = day_number(&date, missing_part).filter(|_| Content::Date.accepts(&date));
         number.map(Some).ok_or_else(|| {
             Error::bad_request(BAD_DATE.with("value", typed).at(format!("/{}", names[0])))

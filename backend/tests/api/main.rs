@@ -41,6 +41,7 @@ mod lookup;
 mod mail;
 mod migration_conflicts;
 mod misspellings;
+mod no_guess;
 mod nothing_lost;
 mod oai;
 mod oai_in_trouble;

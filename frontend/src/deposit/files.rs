@@ -36,6 +36,7 @@ pub fn FilesField(
     is_edit: bool,
 ) -> impl IntoView {
     let transfers = RwSignal::new(Vec::<Transfer>::new());
+    super::typed::assume_full_text(deposit);
     let failures = RwSignal::new(Vec::<Text>::new());
     let namesakes = RwSignal::new(Vec::<ItemFile>::new());
     let add: Add = Callback::new(move |(chosen, replaced): (Option<FileList>, Option<String>)| {
@@ -102,7 +103,7 @@ async fn upload(file: &File, transfers: RwSignal<Vec<Transfer>>) -> Answer<ItemF
 
 /// Takes the place of the file named `replaced`. Other bytes under a name that is taken wait for an answer.
 fn place(
-    mut new: ItemFile,
+    new: ItemFile,
     replaced: Option<&str>,
     deposit: RwSignal<Deposit>,
     namesakes: RwSignal<Vec<ItemFile>>,
@@ -111,12 +112,7 @@ fn place(
         match files.iter_mut().find(|known| known.name == replaced.unwrap_or(&new.name)) {
             Some(known) if replaced.is_some() || known.sha256 == new.sha256 => replace(known, new),
             Some(_) => namesakes.write().push(new),
-            None => {
-                if files.is_empty() && new.media_type == "application/pdf" {
-                    new.object_type = "fulltext".to_owned();
-                }
-                files.push(new);
-            }
+            None => files.push(new),
         }
     });
 }

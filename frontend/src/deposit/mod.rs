@@ -9,6 +9,7 @@ mod metadata;
 mod namesakes;
 mod place;
 pub mod transfer;
+mod typed;
 mod values;
 
 pub use autosave::Autosave;

@@ -124,12 +124,13 @@ fn value(row: Row, name: Text, buttons: AnyView) -> AnyView {
             </div>
         }
     });
+    let typed = row.clone();
     let more = move || {
         let inputs =
             || rest.iter().map(|attribute| attribute_input(&row, attribute, None)).collect_view();
         open.get().then(|| view! { <div class="value-more">{untrack(inputs)}</div> })
     };
-    view! { <div class="value" id=id>{main}{beside}{toggle}{buttons}{more}</div> }.into_any()
+    view! { <div class="value" id=id on:change=move |_| super::typed::settle(&typed)>{main}{beside}{toggle}{buttons}{more}</div> }.into_any()
 }
 
 /// Which parts of a compound value show without being asked for.
@@ -186,7 +187,8 @@ fn group(row: Row, name: Text, buttons: AnyView) -> AnyView {
     };
     let link =
         element.attribute(catalog::AUTHOR_ID).map(|_| super::author_link::author_link(row.clone()));
-    view! { <div class="group" role="group" id=field_id(&row.pointer()) aria-label=text(name)>{link}{parts(&usual)}{others}{buttons}</div> }.into_any()
+    let typed = row.clone();
+    view! { <div class="group" role="group" id=field_id(&row.pointer()) aria-label=text(name) on:change=move |_| super::typed::settle(&typed)>{link}{parts(&usual)}{others}{buttons}</div> }.into_any()
 }
 
 fn bound(

@@ -1,6 +1,5 @@
 //! The page of a deleted item (as `backend/templates/tombstone.html`), and the form that words it.
 
-use bunko_shared::catalog::Content;
 use bunko_shared::items::{Removal, Tombstone};
 use bunko_shared::{ItemId, Message, Text, display, paths};
 use leptos::prelude::*;
@@ -70,7 +69,7 @@ pub fn RemovalForm(
         RwSignal::new(initial.replaced_by.map(|id| id.to_string()).unwrap_or_default());
     let form = RwSignal::new(initial);
     let send = move |()| {
-        let typed = Content::Page.tidy(&replacement.get());
+        let typed = bunko_shared::typed::half_width(replacement.get().trim());
         let replaced_by =
             typed.rsplit("/records/").next().and_then(|id| id.parse().ok()).map(ItemId);
         if replaced_by.is_none() && !typed.is_empty() {

@@ -1,8 +1,7 @@
 //! The identifiers of people: how each is written, checked and linked.
 
 use super::IdentifierScheme;
-use crate::catalog::Content;
-use crate::{Message, paths};
+use crate::{Message, paths, typed};
 
 pub const WEKO: &str = "WEKO";
 pub const ORCID: &str = "ORCID";
@@ -53,24 +52,7 @@ pub fn url(schemes: &[IdentifierScheme], scheme: &str, value: &str) -> Option<St
 
 /// The identifier itself, from a pasted address or full-width characters.
 pub fn tidy(scheme: &str, value: &str) -> String {
-    if !LINKING.contains(&scheme) {
-        return Content::Line.tidy(value);
-    }
-    let value = Content::Page.tidy(value);
-    let host = match scheme {
-        ORCID => "orcid.org/",
-        RESEARCHMAP => "researchmap.jp/",
-        _ => "/nrid/",
-    };
-    let bare = value
-        .split_once(host)
-        .and_then(|(_, rest)| rest.split(['/', '?', '#']).next())
-        .unwrap_or(&value);
-    let digits = bare.replace(['-', ' '], "").to_ascii_uppercase();
-    if scheme == ORCID && digits.len() == 16 && digits.is_ascii() {
-        return [0, 4, 8, 12].map(|at| &digits[at..at + 4]).join("-");
-    }
-    bare.to_owned()
+    typed::identifier(scheme, value)
 }
 
 /// What is wrong with a tidied identifier. `{value}` is left to fill in.

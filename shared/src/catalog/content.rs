@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 
 use super::Term;
-use crate::{Finding, Message};
+use crate::{Finding, Message, typed};
 
 const NOT_IN_VOCABULARY: Message = Message::new(
     "not_in_vocabulary",
@@ -74,20 +74,27 @@ impl Content {
 
     /// The value as it is stored. Only spellings with one possible meaning are changed.
     pub fn tidy(self, value: &str) -> String {
-        let value = value.trim();
+        let value = typed::text(value);
         match self {
-            Self::Date | Self::DateSpan => tidy_date(&half_width(value)),
-            Self::Number { .. } | Self::Page | Self::Degrees(_) | Self::LanguageTag => {
-                half_width(value)
+            Self::Date | Self::DateSpan => typed::date(&value),
+            Self::Number { .. } => typed::whole_number(&value)
+                .map_or_else(|| typed::half_width(&value), |number| number.to_string()),
+            Self::Page => typed::numbering("", &value),
+            Self::Degrees(_) => typed::half_width(&value),
+            Self::LanguageTag => typed::language_tag(&value),
+            Self::LanguageCode => typed::language_code(&value),
+            Self::CountryCode => typed::half_width(&value).to_ascii_uppercase(),
+            Self::Choice(terms) if self.term(&value).is_none() => {
+                let wanted = typed::loose(&value);
+                let by = |name: fn(&Term) -> &str| {
+                    terms.iter().find(|term| typed::loose(name(term)) == wanted)
+                };
+                let term = by(|term| term.value)
+                    .or_else(|| by(|term| term.label.ja))
+                    .or_else(|| by(|term| term.label.en));
+                term.map_or(value, |term| term.value.to_owned())
             }
-            Self::LanguageCode => half_width(value).to_ascii_lowercase(),
-            Self::CountryCode => half_width(value).to_ascii_uppercase(),
-            Self::Choice(terms) => {
-                let term = terms.iter().find(|term| term.value.eq_ignore_ascii_case(value));
-                term.map_or(value, |term| term.value).to_owned()
-            }
-            // PostgreSQL cannot store NUL, and no one means to type it.
-            _ => value.replace('\0', ""),
+            _ => value,
         }
     }
 
@@ -134,35 +141,6 @@ impl Content {
                 NOT_IN_VOCABULARY.with("value", value)
             }
         }
-    }
-}
-
-/// ASCII for what a Japanese keyboard types in full width.
-fn half_width(value: &str) -> String {
-    let narrow = |c: char| match c {
-        '！'..='～' => char::from_u32(u32::from(c) - 0xFEE0).unwrap_or(c),
-        '−' | 'ー' | '‐' => '-',
-        _ => c,
-    };
-    value.chars().map(narrow).collect()
-}
-
-/// `2027/4/1`, `2027.4` and `2027年4月1日` in ISO form. A span such as `1777/1830` is left alone.
-fn tidy_date(value: &str) -> String {
-    let parts: Vec<&str> =
-        value.trim_end_matches(['年', '月', '日']).split(['-', '/', '.', '年', '月']).collect();
-    let digits = |part: &str, lengths: &[usize]| {
-        lengths.contains(&part.len()) && part.bytes().all(|b| b.is_ascii_digit())
-    };
-    match parts.split_first() {
-        Some((year, rest))
-            if digits(year, &[4])
-                && rest.len() <= 2
-                && rest.iter().all(|part| digits(part, &[1, 2])) =>
-        {
-            rest.iter().fold((*year).to_owned(), |date, part| format!("{date}-{part:0>2}"))
-        }
-        _ => value.to_owned(),
     }
 }
 
@@ -243,7 +221,7 @@ mod tests {
             ("2027/4/1", "2027-04-01"),
             ("２０２７－０４－０１", "2027-04-01"),
             ("2027年4月1日", "2027-04-01"),
-            ("2027年", "2027"),
+            ("令和9年", "2027"),
             (" 2027.4 ", "2027-04"),
             ("1777/1830", "1777/1830"),
             ("2020-01-01/", "2020-01-01/"),
@@ -256,7 +234,7 @@ mod tests {
 
     #[test]
     fn impossible_and_ambiguous_dates_are_refused() {
-        for typed in ["2027-02-30", "2027-13", "01/02/2024", "/", "令和9年", "0000"] {
+        for typed in ["2027-02-30", "2027-13", "01/02/2024", "/", "2027年度", "0000"] {
             assert!(!Content::DateSpan.accepts(&Content::DateSpan.tidy(typed)), "{typed}");
         }
         assert!(!Content::Date.accepts("1777/1830"));

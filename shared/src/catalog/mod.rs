@@ -11,7 +11,7 @@ pub use attributes::{AUTHOR_ID, FORMER_AUTHOR_ID, RESOURCE};
 pub use content::Content;
 pub use elements::{BIBLIOGRAPHIC, EMAIL, LOCAL_PROPERTIES, RECORD};
 
-use crate::Label;
+use crate::{Label, typed};
 
 /// The properties that have a set place in a list's row: its title, names, badge and source line.
 pub const SUMMARISED: &[&str] = &[
@@ -78,6 +78,15 @@ pub struct Term {
 }
 
 impl Element {
+    /// Its text as it is stored.
+    pub fn tidy(&self, text: &str) -> String {
+        let text = self.content.tidy(text);
+        match self.name {
+            "jpcoar:volume" | "jpcoar:issue" => typed::numbering(self.name, &text),
+            _ => text,
+        }
+    }
+
     pub fn child(&self, name: &str) -> Option<&'static Child> {
         self.children.iter().find(|child| child.element.name == name)
     }

@@ -157,6 +157,12 @@ impl Requirement {
         }
     }
 
+    /// Whether some agency asks for a top-level element.
+    pub fn is_about(element: &str) -> bool {
+        let mut all = TABLE.iter().flat_map(|row| row.core.iter().chain(row.guideline));
+        all.any(|requirement| requirement.elements().contains(&element))
+    }
+
     /// The top-level elements that can satisfy it.
     fn elements(self) -> &'static [&'static str] {
         match self {

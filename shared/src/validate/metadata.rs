@@ -3,7 +3,7 @@
 use super::REQUIRED;
 use crate::catalog::{Content, Element, RESOURCE};
 use crate::item_types::ItemType;
-use crate::{Finding, Message, Node, Text, doi};
+use crate::{Finding, Message, Node, Text, typed};
 
 const UNKNOWN: Message = Message::new(
     "unknown_field",
@@ -27,9 +27,23 @@ pub fn tidy_metadata(item_type: &ItemType, metadata: &mut Node) {
     });
 }
 
+/// A warning for each value from which tidying will remove a control character.
+pub fn removals(node: &Node, pointer: &str) -> Vec<Finding> {
+    let texts = [("value", node.text.as_str())].into_iter().chain(node.attributes());
+    let mut found: Vec<Finding> = texts
+        .filter_map(|(name, text)| Some(typed::removal(text)?.at(format!("{pointer}/{name}"))))
+        .collect();
+    for (name, children) in node.children() {
+        for (position, child) in children.iter().enumerate() {
+            found.extend(removals(child, &format!("{pointer}/{name}/{position}")));
+        }
+    }
+    found
+}
+
 /// Tells whether anything is left of the value.
 fn tidy_value(element: &Element, node: &mut Node) -> bool {
-    node.text = element.content.tidy(&node.text);
+    node.text = element.tidy(&node.text);
     node.set_attr(crate::catalog::FORMER_AUTHOR_ID, "");
     for attribute in element.attributes {
         if let Some(value) = node.attr(attribute.name) {
@@ -39,8 +53,8 @@ fn tidy_value(element: &Element, node: &mut Node) -> bool {
     if let Some(term) = element.content.term(&node.text).filter(|_| node.attr(RESOURCE).is_none()) {
         node.set_attr(RESOURCE, term.uri);
     }
-    if element.name == "jpcoar:relatedIdentifier" && node.text.starts_with("doi:") {
-        node.text = doi::bare(&node.text).map_or(node.text.clone(), |bare| doi::url(&bare));
+    if let Some(scheme) = node.attr("identifierType").or(node.attr("nameIdentifierScheme")) {
+        node.text = typed::identifier(scheme, &node.text);
     }
     node.edit_children(|name, nodes| {
         if let Some(child) = element.child(name) {

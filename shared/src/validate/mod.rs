@@ -7,7 +7,7 @@ use std::collections::HashSet;
 
 use chrono::{Datelike, NaiveDate};
 pub use fields::findings;
-pub use metadata::{check_metadata, tidy_metadata};
+pub use metadata::{check_metadata, removals, tidy_metadata};
 
 use crate::catalog::Content;
 use crate::catalog::vocabularies::OBJECT_TYPES;

@@ -3,14 +3,14 @@
 use std::collections::HashSet;
 
 use bunko_shared::authors::{Author, AuthorDetails, AuthorImport};
-use bunko_shared::{Finding, Message};
+use bunko_shared::{Finding, Message, typed};
 use serde::Serialize;
 
 use super::columns::{DELETE, DELETE_POINTER, Header, ID_POINTER, Slot};
 use crate::authors::{keys, service, store};
 use crate::db::{ReadTx, WriteTx};
 use crate::error::{Error, Result};
-use crate::formats::table::{Row, date_text, whole_number};
+use crate::formats::table::{Row, date_text};
 use crate::items::service::Channel;
 use crate::policy::Actor;
 
@@ -140,7 +140,7 @@ impl RowReader<'_> {
 
     async fn read(&self, row: &Row) -> Result<Decided> {
         self.actor.require_administrator()?;
-        Error::unless_valid(self.header.faults(row))?;
+        let removals = Error::unless_valid(self.header.faults(row))?;
         let (tx, id) = (self.tx, self.id_of(row)?);
         let mut before = match id {
             Some(id) => store::find(tx, id).await?,
@@ -152,7 +152,7 @@ impl RowReader<'_> {
         }
         match self.header.delete.map_or("", |column| row.cell(column)) {
             "" => {}
-            "D" | "d" => return self.deletion(id, before).await,
+            "D" | "d" | "Ｄ" | "ｄ" => return self.deletion(id, before).await,
             other => return Err(bad_flag(DELETE, DELETE_POINTER, other, "D")),
         }
         let mut details = self.details(row, before.as_ref())?;
@@ -175,7 +175,7 @@ impl RowReader<'_> {
             Some(before) => Action::Update(before, details),
             None => Action::Create(id, details),
         };
-        Ok(Decided { action, findings: warnings })
+        Ok(Decided { action, findings: [removals, warnings].concat() })
     }
 
     fn id_of(&self, row: &Row) -> Result<Option<i64>> {
@@ -184,7 +184,7 @@ impl RowReader<'_> {
         else {
             return Ok(None);
         };
-        match whole_number(cell).filter(|id| *id > 0) {
+        match typed::whole_number(cell).filter(|id| *id > 0) {
             Some(id) if self.seen.contains(&id) => {
                 Err(Error::refused(REPEATED_ID.with("id", id).at(ID_POINTER)))
             }
@@ -212,8 +212,8 @@ impl RowReader<'_> {
                     *text = date_text(cell)
                 }
                 (Slot::Text(text), cell) => cell.clone_into(text),
-                (Slot::Hidden(hidden), "N" | "n") => *hidden = true,
-                (Slot::Hidden(_), "Y" | "y") | (Slot::Fixed(_), _) => {}
+                (Slot::Hidden(hidden), "N" | "n" | "Ｎ" | "ｎ") => *hidden = true,
+                (Slot::Hidden(_), "Y" | "y" | "Ｙ" | "ｙ") | (Slot::Fixed(_), _) => {}
                 (Slot::Hidden(_), other) => {
                     return Err(bad_flag(&column.key(), &column.pointer(), other, "Y, N"));
                 }

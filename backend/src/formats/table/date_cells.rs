@@ -40,7 +40,7 @@ impl Shown {
 }
 
 /// A format's code in lower case, without quoted or escaped text, colours and locales.
-fn placeholders(code: &str) -> String {
+pub fn placeholders(code: &str) -> String {
     let (mut characters, mut letters) = (code.chars(), String::new());
     while let Some(character) = characters.next() {
         match character {

@@ -1,6 +1,7 @@
 //! CSV and TSV.
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Take};
@@ -11,10 +12,15 @@ use bunko_shared::{Finding, Message};
 use csv::{ByteRecord, Reader, ReaderBuilder};
 
 use super::quotes::Requoted;
-use super::{Row, Table, too_long, trimmed, unreadable};
+use super::workbook::FORMULA_ERROR;
+use super::{KnownHeadings, Row, Table, too_long, trimmed, unreadable};
 use crate::formats::text_encoding::{Charset, Utf8Reader, bad_bytes};
 
 pub(super) const MAX_ROW_BYTES: u64 = 32 << 20;
+const DELIMITERS: [u8; 4] = [b'|', b';', b'\t', b','];
+/// As a spreadsheet saves them in text.
+const FORMULA_ERRORS: [&str; 7] =
+    ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
 const SNIFFED_BYTES: u64 = 256 << 10;
 /// Follows the text as a row of its own. If it turns up inside a cell, a quote was left open.
 const END: u8 = 0xFE;
@@ -25,7 +31,7 @@ const OPEN_QUOTE: Message = Message::new(
     "A quotation mark (\") in row {row} is never closed",
 );
 
-pub(super) fn open(path: &Path) -> io::Result<Table> {
+pub(super) fn open(path: &Path, known_headings: KnownHeadings) -> io::Result<Table> {
     let charset = Charset::detect(BufReader::new(File::open(path)?), None)?;
     let mut text = Utf8Reader::new(File::open(path)?, charset);
     let mut head = Vec::new();
@@ -36,7 +42,9 @@ pub(super) fn open(path: &Path) -> io::Result<Table> {
             head.drain(..6);
             delimiter
         }
-        _ => likeliest_delimiter(&head),
+        _ => {
+            delimiter_of_header(&head, known_headings).unwrap_or_else(|| likeliest_delimiter(&head))
+        }
     };
     let text = Requoted::new(BufReader::new(io::Cursor::new(head).chain(text)), delimiter);
     let whole = text.chain([b'\n', END, b'\n'].as_slice());
@@ -54,7 +62,21 @@ fn reader<R: Read>(text: R, delimiter: u8) -> Reader<R> {
     ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text)
 }
 
-/// The one that cuts the most rows into the same number of cells. Text has commas and semicolons
+/// The one under which the earliest row has headings that are known, and has the most of them.
+fn delimiter_of_header(head: &[u8], known_headings: KnownHeadings) -> Option<u8> {
+    let headers = DELIMITERS.into_iter().filter_map(|delimiter| {
+        reader(head, delimiter).records().take(50).flatten().find_map(|record| {
+            let known = known_headings(&record.iter().map(trimmed).collect::<Vec<_>>());
+            let line = record.position()?.line();
+            // A table of one column has no separator, and a tab is the least likely to cut it.
+            let rank = (Reverse(line), known, record.len(), delimiter == b'\t');
+            (known > 0).then_some((rank, delimiter))
+        })
+    });
+    headers.max().map(|(_, delimiter)| delimiter)
+}
+
+/// With no header: the one that cuts the most rows into the same number of cells. Text has commas and semicolons
 /// of its own, but hardly ever tabs, so tabs on most rows settle it.
 fn likeliest_delimiter(head: &[u8]) -> u8 {
     let score = |delimiter: &u8| {
@@ -68,7 +90,7 @@ fn likeliest_delimiter(head: &[u8]) -> u8 {
         let is_tabbed = *delimiter == b'\t' && rows_by_width.values().sum::<usize>() * 2 > rows;
         (is_tabbed, rows_by_width.into_iter().map(|(width, rows)| rows * rows * (width - 1)).max())
     };
-    [b'|', b';', b'\t', b','].into_iter().max_by_key(score).unwrap_or(b',')
+    DELIMITERS.into_iter().max_by_key(score).unwrap_or(b',')
 }
 
 struct Records<R> {
@@ -101,6 +123,9 @@ impl<R: Read> Records<R> {
                 row.faults.push((position, bad_bytes(number, self.charset)));
             }
             let text = trimmed(&text);
+            if FORMULA_ERRORS.contains(&text) {
+                row.faults.push((position, FORMULA_ERROR.with("error", text)));
+            }
             row.cells
                 .push(text.strip_prefix('\'').filter(|rest| is_risky(rest)).unwrap_or(text).into());
         }

@@ -2,6 +2,7 @@
 
 mod date_cells;
 mod delimited;
+mod number_cells;
 mod quotes;
 mod values;
 mod workbook;
@@ -10,9 +11,9 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use bunko_shared::{Finding, Message};
+use bunko_shared::{Finding, Message, typed};
 pub use delimited::defuse;
-pub use values::{date_text, looks_like_a_date, whole_number};
+pub use values::{date_text, looks_like_a_date};
 
 pub const MAX_ROWS: usize = 2_000_000;
 pub const MAX_CELL_CHARACTERS: usize = 1_000_000;
@@ -45,10 +46,12 @@ pub struct Row {
     pub number: usize,
     /// Trimmed, with LF for line breaks and dates as `2027-04-01` or `2027-04`. Empty ones at the end are left off.
     pub cells: Vec<String>,
-    /// The cells that could not be read, by position. A row that needs one must not be imported.
+    /// What is amiss with its cells, by position. A row must not be imported if it needs one that has an error.
     pub faults: Vec<(usize, Finding)>,
     /// The positions of the cells that a workbook holds as dates.
     pub dates: Vec<usize>,
+    /// The positions of the numbers that may have been typed with one more zero, as `1.10` for `1.1`.
+    pub decimals: Vec<usize>,
 }
 
 impl Row {
@@ -68,15 +71,18 @@ pub struct Table {
     rows: Option<Rows>,
 }
 
+/// How many of a row's cells are headings, if it is a header.
+pub type KnownHeadings = fn(&[&str]) -> usize;
+
 /// The tables in a file: one for text, and one per visible sheet for a workbook. The content
 /// decides which it is, not the name.
-pub fn open(path: &Path) -> Result<Vec<Table>, Finding> {
+pub fn open(path: &Path, known_headings: KnownHeadings) -> Result<Vec<Table>, Finding> {
     let mut head = Vec::new();
     File::open(path).and_then(|file| file.take(4).read_to_end(&mut head)).map_err(unreadable)?;
     match head.as_slice() {
         b"PK\x03\x04" => workbook::open(path),
         b"\xD0\xCF\x11\xE0" => Err(OLD_OR_LOCKED.into()),
-        _ => Ok(vec![delimited::open(path).map_err(unreadable)?]),
+        _ => Ok(vec![delimited::open(path, known_headings).map_err(unreadable)?]),
     }
 }
 
@@ -127,6 +133,12 @@ impl Iterator for Table {
                 Ok(_) => break TOO_MANY_ROWS.with("max", MAX_ROWS),
                 Err(finding) => break finding,
             };
+            for (at, cell) in row.cells.iter_mut().enumerate() {
+                if let Some(warning) = typed::removal(cell) {
+                    *cell = trimmed(&typed::text(cell)).to_owned();
+                    row.faults.push((at, warning));
+                }
+            }
             row.cells.truncate(
                 row.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |at| at + 1),
             );
@@ -151,7 +163,7 @@ mod tests {
     fn read(bytes: &[u8]) -> (&'static str, Vec<Result<Row, Finding>>) {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, bytes).unwrap();
-        let table = open(file.path()).unwrap().remove(0);
+        let table = open(file.path(), |_| 0).unwrap().remove(0);
         (table.encoding, table.collect())
     }
 

@@ -1,35 +1,16 @@
-//! Numbers and dates as spreadsheets write them.
+//! What spreadsheets do to dates.
 
-use bunko_shared::catalog::Content;
+use bunko_shared::typed;
 use chrono::{NaiveDate, TimeDelta};
-use unicode_normalization::UnicodeNormalization;
 
-/// A whole number as spreadsheets write it: `1,234`, `12.0` or in full width.
-pub fn whole_number(cell: &str) -> Option<i64> {
-    let digits: String = cell.nfkc().filter(|c| *c != ',').collect();
-    let whole = digits.split_once('.').filter(|(_, rest)| rest.bytes().all(|byte| byte == b'0'));
-    // Larger ones would not survive as JSON numbers, nor leave the counters room.
-    whole
-        .map_or(&*digits, |(whole, _)| whole)
-        .parse()
-        .ok()
-        .filter(|number| (0..1 << 53).contains(number))
-}
-
-/// Undoes what spreadsheets do to a date: a time of midnight, or the number of days since 1900.
+/// A date as it is typed, or as the number of days since 1900 that a spreadsheet made of it.
 pub fn date_text(cell: &str) -> String {
-    let narrow: String = cell.nfkc().collect();
-    let serial = narrow.parse::<i64>().ok().filter(|days| (10_000..100_000).contains(days));
-    let midnight = [" 00:00:00", " 0:00:00", " 00:00", " 0:00", "T00:00:00"];
-    match (serial, NaiveDate::from_ymd_opt(1899, 12, 30)) {
+    // `20214` is more likely a slip for a recent month than a day in 1955.
+    let is_serial =
+        |days: &i64| (10_000..100_000).contains(days) && !(19_000..21_000).contains(days);
+    match (typed::whole_number(cell).filter(is_serial), NaiveDate::from_ymd_opt(1899, 12, 30)) {
         (Some(days), Some(epoch)) => (epoch + TimeDelta::days(days)).to_string(),
-        _ if narrow.len() == 8 && narrow.bytes().all(|byte| byte.is_ascii_digit()) => {
-            format!("{}-{}-{}", &narrow[..4], &narrow[4..6], &narrow[6..])
-        }
-        _ => {
-            let day = midnight.iter().find_map(|time| narrow.strip_suffix(time));
-            Content::DateSpan.tidy(day.unwrap_or(cell))
-        }
+        _ => typed::date(cell),
     }
 }
 

@@ -13,6 +13,7 @@ use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, open_workbook};
 use zip::ZipArchive;
 
 use super::date_cells::Shown;
+use super::number_cells::Zeros;
 use super::{Row, Table, trimmed, unreadable};
 
 const MAX_UNPACKED_BYTES: u64 = 8 << 30;
@@ -25,7 +26,7 @@ const TOO_LARGE: Message = Message::new(
     "ブックが大きすぎます。ファイルを分けるか、CSV で保存してください",
     "The workbook is too large. Split it, or save it as CSV",
 );
-const FORMULA_ERROR: Message = Message::new(
+pub(super) const FORMULA_ERROR: Message = Message::new(
     "formula_error",
     "セルが数式のエラー ({error}) になっています",
     "The cell holds a formula's error ({error})",
@@ -87,7 +88,8 @@ fn send_rows(path: &Path, sheet: &str, sender: &Sender) -> Result<(), Finding> {
     // The last row and the column of each merged value under way. Only its first row holds it.
     let mut covered: Vec<(usize, usize)> = Vec::new();
     let mut cells = book.worksheet_cells_reader(sheet).map_err(unreadable)?;
-    let shown_by_style: Vec<Shown> = cells.styles().iter().map(Shown::by).collect();
+    let formats: Vec<(Shown, Zeros)> =
+        cells.styles().iter().map(|style| (Shown::by(style), Zeros::by(style))).collect();
     let mut row = Row::default();
     while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(unreadable)? {
         let (number, position) =
@@ -100,8 +102,8 @@ fn send_rows(path: &Path, sheet: &str, sender: &Sender) -> Result<(), Finding> {
                 return Ok(());
             }
         }
-        let text =
-            text_of(cell.get_value(), shown_by_style.get(style).copied().unwrap_or_default());
+        let (shown, zeros) = formats.get(style).copied().unwrap_or_default();
+        let text = text_of(cell.get_value(), shown, zeros);
         if text.is_empty() || position >= MAX_COLUMNS {
             continue;
         }
@@ -110,6 +112,7 @@ fn send_rows(path: &Path, sheet: &str, sender: &Sender) -> Result<(), Finding> {
                 row.faults.push((position, FORMULA_ERROR.with("error", error)))
             }
             DataRef::DateTime(_) => row.dates.push(position),
+            DataRef::Float(number) if zeros.may_hide_one(*number) => row.decimals.push(position),
             _ => {}
         }
         row.cells.resize(row.cells.len().max(position + 1), String::new());
@@ -120,14 +123,14 @@ fn send_rows(path: &Path, sheet: &str, sender: &Sender) -> Result<(), Finding> {
     Ok(())
 }
 
-fn text_of(value: &DataRef<'_>, shown: Shown) -> String {
+fn text_of(value: &DataRef<'_>, shown: Shown, zeros: Zeros) -> String {
     let tidy = |text: &str| trimmed(text).replace("\r\n", "\n").replace('\r', "\n");
     match value {
         DataRef::Empty => String::new(),
         DataRef::String(text) | DataRef::DurationIso(text) => tidy(text),
         DataRef::SharedString(text) => tidy(text),
         DataRef::Int(number) => number.to_string(),
-        DataRef::Float(number) => number.to_string(),
+        DataRef::Float(number) => zeros.text(*number),
         DataRef::Bool(value) => if *value { "True" } else { "False" }.to_owned(),
         DataRef::DateTime(moment) => {
             let (year, month, day, ..) = moment.to_ymd_hms_milli();

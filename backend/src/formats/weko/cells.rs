@@ -143,7 +143,7 @@ fn setting_label(setting: &str) -> Label {
     match setting {
         "name" => Label::new("ファイル名", "Name"),
         "access" => Label::new("アクセス", "Access"),
-        "opens" => Label::new("公開日", "Opens on"),
+        "opens" | "accessdate" => Label::new("公開日", "Opens on"),
         "licence" => Label::new("ライセンス", "Licence"),
         "terms" => Label::new("自由ライセンス", "Terms of use"),
         _ => Label::new("グループ", "Groups"),
@@ -248,7 +248,7 @@ pub fn is_same_text(stored: &str, read: &str) -> bool {
 
 fn carried_text(text: &str) -> String {
     let text = with_line_breaks(&text.replace("\r\n", "\n").replace('\r', "\n"));
-    crate::formats::table::trimmed(&text).to_owned()
+    crate::formats::table::trimmed(&bunko_shared::typed::text(&text)).to_owned()
 }
 
 pub fn fitted_to_xlsx(text: &str) -> &str {

@@ -1,18 +1,28 @@
 //! The columns of the simple sheet, whose headings are plain words.
 
-use bunko_shared::Label;
-use bunko_shared::item_types::ItemType;
+use std::collections::HashMap;
+use std::sync::LazyLock;
 
-use crate::import::entry::loose;
+use bunko_shared::catalog::vocabularies::COMMON_LANGUAGE_TAGS;
+use bunko_shared::catalog::{self, Element};
+use bunko_shared::node::LANG;
+use bunko_shared::typed::lists::Kind;
+use bunko_shared::typed::{self, loose};
+use bunko_shared::{Label, Lang};
+
+use super::files::Role;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Meaning {
     /// An element, or a child of one after a slash, with attributes that every value gets.
     Value(&'static str, &'static [(&'static str, &'static str)]),
-    /// As `Value`, with `;` or line breaks between values.
-    List(&'static str, &'static [(&'static str, &'static str)]),
+    /// As `Value`, with several in a cell.
+    List(Kind, &'static str, &'static [(&'static str, &'static str)]),
     /// With the pointer of the findings that are about it.
     Setting(&'static str),
+    File(Role),
+    /// The day on which the file of that role opens.
+    Opens(Role),
 }
 
 pub struct Column {
@@ -21,15 +31,18 @@ pub struct Column {
     also: &'static str,
     pub meaning: Meaning,
     pub hint: Label,
+    /// The languages in which a template has it once more.
+    pub also_in: &'static [&'static str],
 }
 
-use Meaning::{List, Setting, Value};
+use Kind::{Codes, Keywords, Names};
+use Meaning::{File, List, Opens, Setting, Value};
 
-/// `auto` is Japanese or English, as the text shows.
-const OWN: &[(&str, &str)] = &[("xml:lang", "auto")];
-const ENGLISH: &[(&str, &str)] = &[("xml:lang", "en")];
-const READING: &[(&str, &str)] = &[("xml:lang", "ja-Kana")];
-const NAME: &str = "jpcoar:creator/jpcoar:creatorName";
+pub const READING: &str = "ja-Kana";
+pub const ORCID: &str = "jpcoar:creator/jpcoar:nameIdentifier";
+pub const RELATED: &str = "jpcoar:relation/jpcoar:relatedIdentifier";
+/// Words that give a heading its language without brackets, before it or after it.
+const LANGUAGE_WORDS: [&str; 7] = ["英文", "英語", "和文", "日本語", "ヨミ", "english", "japanese"];
 
 const NONE: Label = Label::new("", "");
 const NAMES: Label = Label::new(
@@ -38,6 +51,9 @@ const NAMES: Label = Label::new(
 );
 const SEVERAL: Label = Label::new("複数なら ; で区切ります", "Put ; between several");
 const DATE: Label = Label::new("2026-04-01 の形式", "Like 2026-04-01");
+const FILE_NAME: Label =
+    Label::new("この表と一緒に渡すファイルの名前", "The name of a file that comes with this sheet");
+const EMBARGO: Label = Label::new("エンバーゴがあるときだけ入力します", "Only for an embargo");
 
 const fn column(
     ja: &'static str,
@@ -46,43 +62,52 @@ const fn column(
     meaning: Meaning,
     hint: Label,
 ) -> Column {
-    Column { heading: Label::new(ja, en), also, meaning, hint }
+    Column { heading: Label::new(ja, en), also, meaning, hint, also_in: &[] }
 }
 
 #[rustfmt::skip]
 pub static COLUMNS: &[Column] = &[
-    column("タイトル", "Title", "題名|標題|論題|論文名|タイトル(日)", Value("dc:title", OWN), NONE),
-    column("タイトル (英)", "Title (English)", "英文タイトル|英語タイトル|タイトル(英語)|English title", Value("dc:title", ENGLISH), NONE),
-    column("タイトル (ヨミ)", "Title (reading)", "タイトルヨミ", Value("dc:title", READING), NONE),
-    column("著者", "Authors", "著者名|作成者|執筆者|Author|Creator|Creators", List(NAME, OWN), NAMES),
-    column("著者 (英)", "Authors (English)", "著者名(英)|著者(英語)", List(NAME, ENGLISH), NAMES),
-    column("著者 (ヨミ)", "Authors (reading)", "著者ヨミ|著者名(ヨミ)", List(NAME, READING), NAMES),
-    column("ORCID", "ORCID", "", List("jpcoar:creator/jpcoar:nameIdentifier", &[("nameIdentifierScheme", "ORCID")]), Label::new("著者と同じ順に ; で区切ります", "In the order of the authors, with ; between them")),
+    column("タイトル", "Title", "題名|標題|論題|論文名|題目|論文題目", Value("dc:title", &[]), NONE).and_in(&["en", READING]),
+    column("著者", "Authors", "著者名|作成者|執筆者|Author|Creator|Creators", List(Names, "jpcoar:creator/jpcoar:creatorName", &[]), NAMES).and_in(&["en", READING]),
+    column("ORCID", "ORCID", "ORCID iD", List(Codes, ORCID, &[("nameIdentifierScheme", "ORCID")]), Label::new("著者と同じ順に ; で区切ります", "In the order of the authors, with ; between them")),
     column("資源タイプ", "Resource type", "Type", Value("dc:type", &[]), Label::new("空欄ならこのアイテムタイプの標準の値", "If empty, the item type's usual one")),
-    column("言語", "Language", "本文の言語", List("dc:language", &[]), Label::new("jpn、eng など", "Such as jpn or eng")),
-    column("収録物名", "Journal", "雑誌名|誌名|Source title", Value("jpcoar:sourceTitle", OWN), NONE),
-    column("収録物名 (英)", "Journal (English)", "雑誌名(英)", Value("jpcoar:sourceTitle", ENGLISH), NONE),
-    column("ISSN", "ISSN", "", List("jpcoar:sourceIdentifier", &[("identifierType", "ISSN")]), NONE),
+    column("言語", "Language", "本文の言語", List(Codes, "dc:language", &[]), Label::new("jpn、eng など。タイトルなどの言語も、これで決まります", "Such as jpn or eng. It also tells the language of the title and other text")),
+    column("収録物名", "Journal", "雑誌名|誌名|Source title", Value("jpcoar:sourceTitle", &[]), NONE).and_in(&["en"]),
+    column("ISSN", "ISSN", "", List(Codes, "jpcoar:sourceIdentifier", &[("identifierType", "ISSN")]), NONE),
     column("巻", "Volume", "", Value("jpcoar:volume", &[]), NONE),
     column("号", "Issue", "", Value("jpcoar:issue", &[]), NONE),
     column("開始ページ", "Start page", "開始頁|First page", Value("jpcoar:pageStart", &[]), NONE),
     column("終了ページ", "End page", "終了頁|Last page", Value("jpcoar:pageEnd", &[]), NONE),
-    column("発行日", "Date issued", "発行年月日|発行年|Issued|Date", Value("datacite:date", &[("dateType", "Issued")]), Label::new("2026-04-01、2026-04、2026 のいずれか", "Like 2026-04-01, 2026-04 or 2026")),
-    column("出版者", "Publisher", "発行者|出版社", Value("dc:publisher", OWN), NONE),
-    column("出版者 (英)", "Publisher (English)", "", Value("dc:publisher", ENGLISH), NONE),
+    column("ページ数", "Number of pages", "", Value("jpcoar:numPages", &[]), NONE),
+    column("発行日", "Date issued", "発行年月日|発行年月|発行年|Issued|Date", Value("datacite:date", &[("dateType", "Issued")]), Label::new("2026-04-01、2026-04、2026 のいずれか", "Like 2026-04-01, 2026-04 or 2026")),
+    column("出版者", "Publisher", "発行者|出版社", Value("dc:publisher", &[]), NONE).and_in(&["en"]),
     column("出版タイプ", "Version type", "", Value("oaire:version", &[]), Label::new("VoR、AM など", "Such as VoR or AM")),
-    column("学位名", "Degree", "Degree name", Value("dcndl:degreeName", OWN), NONE),
+    column("関連情報", "Relation", "関連識別子|関連DOI|関連URL|出版社版DOI|Related identifier", Value(RELATED, &[]), Label::new("出版社版などの DOI、URL または ISBN", "The DOI, address or ISBN of a related work, such as the publisher's version")),
+    column("版", "Edition", "", Value("dcndl:edition", &[]), NONE),
+    column("バージョン情報", "Version", "バージョン", Value("datacite:version", &[]), NONE),
+    column("位置情報", "Place covered", "", Value("datacite:geoLocation/datacite:geoLocationPlace", &[]), Label::new("データが対象とする場所の名前", "The name of the place that the data are about")),
+    column("時間的範囲", "Temporal coverage", "", Value("dcterms:temporal", &[]), NONE),
+    column("学位名", "Degree", "Degree name", Value("dcndl:degreeName", &[]), NONE),
     column("学位授与番号", "Dissertation number", "", Value("dcndl:dissertationNumber", &[]), NONE),
     column("学位授与年月日", "Date granted", "学位授与日", Value("dcndl:dateGranted", &[]), DATE),
-    column("学位授与機関", "Degree grantor", "", Value("jpcoar:degreeGrantor/jpcoar:degreeGrantorName", OWN), NONE),
+    column("学位授与機関", "Degree grantor", "", Value("jpcoar:degreeGrantor/jpcoar:degreeGrantorName", &[]), NONE),
     column("学位授与機関の科研費機関番号", "Grantor's KAKENHI number", "", Value("jpcoar:degreeGrantor/jpcoar:nameIdentifier", &[("nameIdentifierScheme", "kakenhi")]), NONE),
-    column("会議名", "Conference", "", Value("jpcoar:conference/jpcoar:conferenceName", OWN), NONE),
-    column("抄録", "Abstract", "要旨|概要", Value("datacite:description", &[("xml:lang", "auto"), ("descriptionType", "Abstract")]), NONE),
-    column("抄録 (英)", "Abstract (English)", "英文抄録", Value("datacite:description", &[("xml:lang", "en"), ("descriptionType", "Abstract")]), NONE),
-    column("キーワード", "Keywords", "Keyword", List("jpcoar:subject", &[("xml:lang", "auto"), ("subjectScheme", "Other")]), SEVERAL),
+    column("会議名", "Conference", "", Value("jpcoar:conference/jpcoar:conferenceName", &[]), NONE),
+    column("開催期間", "Conference dates", "", Value("jpcoar:conference/jpcoar:conferenceDate", &[]), NONE),
+    column("開催地", "Conference place", "", Value("jpcoar:conference/jpcoar:conferencePlace", &[]), NONE),
+    column("抄録", "Abstract", "概要", Value("datacite:description", &[("descriptionType", "Abstract")]), NONE).and_in(&["en"]),
+    column("キーワード", "Keywords", "Keyword", List(Keywords, "jpcoar:subject", &[("subjectScheme", "Other")]), SEVERAL),
+    column("要旨", "Abstract file", "要旨ファイル|内容の要旨|論文内容の要旨", File(Role::Abstract), FILE_NAME),
+    column("要旨の公開日", "Abstract opens on", "要旨公開日", Opens(Role::Abstract), EMBARGO),
+    column("審査結果の要旨", "Examination report", "審査要旨|審査結果の要旨ファイル", File(Role::Examination), FILE_NAME),
+    column("審査結果の要旨の公開日", "Examination report opens on", "審査結果の要旨公開日|審査要旨公開日|審査要旨の公開日", Opens(Role::Examination), EMBARGO),
+    column("全文", "Full text", "全文ファイル|本文ファイル", File(Role::FullText), FILE_NAME),
+    column("全文の公開日", "Full text opens on", "全文公開日|本文公開日|本文の公開日", Opens(Role::FullText), EMBARGO),
+    column("要約", "Summary", "要約ファイル|Summary file", File(Role::Summary), FILE_NAME),
+    column("要約の公開日", "Summary opens on", "要約公開日", Opens(Role::Summary), EMBARGO),
     column("ファイル", "Files", "ファイル名|File|File name|PDF", Setting("/files"), Label::new("この表と一緒に渡すファイルの名前。複数なら ; で区切ります", "Names of files that come with this sheet. Put ; between several")),
     column("ライセンス", "Licence", "License", Setting("/licence"), Label::new("CC BY 4.0 など、または利用条件の文", "Such as CC BY 4.0, or terms of use")),
-    column("ファイル公開日", "Files open on", "エンバーゴ終了日", Setting("/opens_on"), Label::new("エンバーゴがあるときだけ入力します", "Only for an embargo")),
+    column("ファイル公開日", "Files open on", "エンバーゴ|エンバーゴ終了日|エンバーゴ解除日|エンバーゴ期限|Embargo|Embargo date|Embargo end|Embargo end date|Embargoed until", Setting("/opens_on"), EMBARGO),
     column("インデックス", "Indexes", "Index", Setting("/indexes"), Label::new("紀要///第1号 のように上から順に。複数なら改行で区切ります", "From the top, like Bulletin///No. 1. One to a line")),
     column("公開状態", "Status", "", Setting("/public"), Label::new("公開 または 非公開。空欄なら公開", "public or private. If empty, public")),
     column("公開日", "Publish on", "", Setting("/publish_date"), Label::new("空欄なら今日", "If empty, today")),
@@ -91,29 +116,90 @@ pub static COLUMNS: &[Column] = &[
     column("エラー", "Error", "", Setting("/error"), NONE),
 ];
 
+/// The position of each column by each of its names.
+static NAMED: LazyLock<HashMap<String, usize>> = LazyLock::new(|| {
+    let names = COLUMNS.iter().enumerate().flat_map(|(position, column)| {
+        let all = [column.heading.ja, column.heading.en].into_iter().chain(column.also.split('|'));
+        all.filter(|name| !name.is_empty()).map(move |name| (loose(name), position))
+    });
+    names.collect()
+});
+
 impl Column {
-    pub fn named(heading: &str) -> Option<&'static Self> {
-        let wanted = loose(heading);
-        COLUMNS.iter().find(|column| {
-            let mut names =
-                [column.heading.ja, column.heading.en].into_iter().chain(column.also.split('|'));
-            !wanted.is_empty() && names.any(|name| loose(name) == wanted)
-        })
+    const fn and_in(self, also_in: &'static [&'static str]) -> Self {
+        Self { also_in, ..self }
+    }
+
+    pub fn path(&self) -> Option<&'static str> {
+        match self.meaning {
+            Value(path, _) | List(_, path, _) => Some(path),
+            Setting(_) | File(_) | Opens(_) => None,
+        }
     }
 
     /// The top-level element that it fills.
     pub fn element(&self) -> Option<&'static str> {
-        match self.meaning {
-            Value(path, _) | List(path, _) => path.split('/').next(),
-            Setting(_) => None,
-        }
+        self.path()?.split('/').next()
     }
 
-    /// Whether the item type's template has it: it fills a field that the form shows at once.
-    pub fn is_common_in(&self, item_type: &ItemType) -> bool {
-        match self.element() {
-            Some(element) => item_type.field_for(element).is_some_and(|field| !field.folded),
-            None => self.meaning != Setting("/error"),
+    /// The element that holds its text.
+    pub fn leaf(&self) -> Option<&'static Element> {
+        let top = catalog::property(self.element()?)?;
+        self.path()?.split_once('/').map_or(Some(top), |(_, child)| Some(top.child(child)?.element))
+    }
+}
+
+/// A column, with the language that its heading states, as `タイトル (英)` does.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Heading {
+    /// In [`COLUMNS`].
+    position: usize,
+    is_reading: bool,
+    is_foreign: bool,
+    pub lang: Option<&'static str>,
+}
+
+impl Heading {
+    pub fn new(position: usize, lang: Option<&'static str>) -> Self {
+        let is_foreign = lang.is_some_and(|tag| tag != "ja");
+        Self { position, is_reading: lang == Some(READING), is_foreign, lang }
+    }
+
+    pub fn read(cell: &str) -> Option<Self> {
+        let wanted = Some(cell).filter(|cell| cell.len() < 200).map(loose)?;
+        if let Some(position) = NAMED.get(&wanted) {
+            return Some(Self::new(*position, None));
+        }
+        let bracketed = wanted.strip_suffix(')').and_then(|rest| rest.rsplit_once('('));
+        let (name, language) = bracketed.or_else(|| {
+            LANGUAGE_WORDS.into_iter().find_map(|word| {
+                Some((wanted.strip_prefix(word).or(wanted.strip_suffix(word))?, word))
+            })
+        })?;
+        // `(ID)` and `(No)` are not Indonesian and Norwegian.
+        let is_common =
+            |tag: &&str| COMMON_LANGUAGE_TAGS.iter().any(|term| term.value.starts_with(*tag));
+        let lang =
+            typed::named_language(language).filter(is_common).filter(|_| language != "id")?;
+        let position = match *NAMED.get(name)? {
+            position if COLUMNS[position].meaning == File(Role::Abstract) => NAMED["abstract"],
+            position => position,
+        };
+        COLUMNS[position].leaf()?.attribute(LANG).map(|_| Self::new(position, Some(lang)))
+    }
+
+    pub fn column(self) -> &'static Column {
+        &COLUMNS[self.position]
+    }
+
+    /// As a template writes it.
+    pub fn text(self, lang: Lang) -> String {
+        let name = self.column().heading.get(lang);
+        match self.lang {
+            None => name.to_owned(),
+            Some(READING) => format!("{name} ({})", lang.pick("ヨミ", "reading")),
+            Some("en") => format!("{name} ({})", lang.pick("英", "English")),
+            Some(tag) => format!("{name} ({tag})"),
         }
     }
 }

@@ -49,6 +49,8 @@ pub struct Resolved {
     pub fields: Vec<Field>,
     pub slots: Vec<Slot>,
     pub findings: Vec<Finding>,
+    /// The columns whose keys have no place in the catalog.
+    pub strays: BTreeSet<usize>,
 }
 
 fn sub_key(key: &Key) -> String {
@@ -56,7 +58,7 @@ fn sub_key(key: &Key) -> String {
 }
 
 /// `Title[0].Language` as `Title` and `Language`.
-fn label_parts(key: &Key) -> Vec<&str> {
+pub fn label_parts(key: &Key) -> Vec<&str> {
     let label = key.label.trim_start_matches(['#', '.']);
     let parts = label.split('.').map(|part| part.split('[').next().unwrap_or(part).trim());
     let mut parts: Vec<&str> = parts.filter(|part| !part.is_empty()).collect();
@@ -77,6 +79,7 @@ pub fn resolve(keys: &[&Key], mapping: &Mapping, is_used: &dyn Fn(usize) -> bool
     let mut resolved = Resolved::default();
     for (name, keys) in properties {
         let strays = resolved.add_property(&keys, mapping.get(&name), is_used);
+        resolved.strays.extend(strays.iter().map(|key| key.column));
         resolved.add_strays(&strays, is_used);
     }
     resolved.close_gaps();

@@ -1,20 +1,23 @@
 //! A row of a WEKO table as an [`Entry`].
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use bunko_shared::bulk::ImportOptions;
 use bunko_shared::catalog::{Content, RESOURCE, resource_types};
 use bunko_shared::doi::{self, Agency};
 use bunko_shared::files::{FileAccess, ItemFile};
 use bunko_shared::item_types::ItemType;
 use bunko_shared::items::VersionMode;
-use bunko_shared::{Finding, IndexId, ItemId, Message, Node, Text};
+use bunko_shared::{Finding, IndexId, ItemId, Message, Node, Text, typed};
+use chrono::NaiveDate;
 
 use super::header::{Header, Key, host_of};
 use super::item_type_export::SiteMappings;
 use super::properties::{self, Slot};
-use crate::formats::table::{Row, cell_pointer, date_text};
+use crate::formats::table::{Row, cell_pointer};
 use crate::formats::weko::cells::{FILE, with_line_breaks};
+use crate::import::embargo;
 use crate::import::entry::{CellReader, Entry, FileEntry, IndexReference, TypeOfRow, licence};
 use crate::import::members::last_segment;
 use crate::import::package::folded;
@@ -75,6 +78,9 @@ pub struct Layout {
     described: Arc<ItemType>,
     host: Option<String>,
     slots: Vec<Slot>,
+    /// The columns that have a place in the catalog or among the system keys.
+    known: BTreeSet<usize>,
+    headings: BTreeMap<usize, String>,
     /// Each with its number and column.
     system: Vec<(String, usize, usize)>,
 }
@@ -109,6 +115,12 @@ impl Layout {
             format!("{}{}", resolved.fields[slot.field].pointer(), slot.target.shape())
         };
         origins.extend(resolved.slots.iter().map(|slot| (shape(slot), slot.column)));
+        let placed = resolved.slots.iter().map(|slot| slot.column);
+        let known = placed
+            .filter(|column| !resolved.strays.contains(column))
+            .chain(system.iter().map(|(.., column)| *column))
+            .collect();
+        let heading = |key: &Key| (key.column, properties::label_parts(key).join(" / "));
         let described = Arc::new(ItemType {
             name: Text::new(name, name),
             fields: resolved.fields,
@@ -124,6 +136,8 @@ impl Layout {
             described,
             host: header.host.clone(),
             slots: resolved.slots,
+            known,
+            headings: header.keys.iter().map(heading).collect(),
             system,
         }
     }
@@ -141,8 +155,8 @@ impl Layout {
         columns.map(|(_, number, column)| (*number, *column))
     }
 
-    pub fn entry(&self, row: &Row) -> Entry {
-        let mut cells = CellReader::new(row);
+    pub fn entry(&self, row: &Row, options: &ImportOptions, today: NaiveDate) -> Entry {
+        let mut cells = CellReader::answered(row, &options.answers);
         let column = |name| self.filled(row, name).next().map_or(usize::MAX, |(_, column)| column);
         let text = |name| row.cell(column(name));
         let mut entry = Entry {
@@ -160,7 +174,7 @@ impl Layout {
                 )
                 .unwrap_or_default(),
             agency: cells.agency(column("doi_ra")),
-            doi: text("doi").to_owned(),
+            doi: typed::doi(text("doi")),
             handle: text("cnri").to_owned(),
             researchmap: !text("researchmap_linkage").is_empty(),
             ..Entry::default()
@@ -189,12 +203,23 @@ impl Layout {
             let mangled =
                 element.and_then(|element| cells.turned_into_date(element.name, slot.column));
             cells.findings.extend(mangled.map(Finding::warning));
-            let content = element.map(|element| element.content);
-            put(value, slot, content, slot.fixed.as_deref().unwrap_or(row.cell(slot.column)));
+            let text = match (&slot.fixed, element.filter(|_| slot.target.attribute.is_none())) {
+                (Some(fixed), _) => fixed.clone(),
+                (None, Some(element)) => cells.text(element, slot.column),
+                (None, None) => row.cell(slot.column).to_owned(),
+            };
+            let is_date =
+                element.is_some_and(|own| matches!(own.content, Content::Date | Content::DateSpan));
+            put(value, slot, is_date, &text);
         }
         let has_files = self.described.fields.iter().any(|field| field.property == FILE)
             || self.system.iter().any(|(name, ..)| name.ends_with("_path"));
         entry.files = has_files.then(|| self.files(&mut cells, files));
+        let unknown = (0..row.cells.len()).filter(|at| !self.known.contains(at));
+        let unknown = unknown.map(|at| (at, self.headings.get(&at).map_or("", String::as_str)));
+        // What the old site says that it served to everyone is open already.
+        let is_new = |file: &&mut FileEntry| !(options.migrate && file.states_access);
+        embargo::ask(&mut cells, unknown, entry.files.iter_mut().flatten().filter(is_new), today);
         entry.findings = cells.findings;
         self.take_registration(&mut entry);
         entry
@@ -330,20 +355,19 @@ fn nth<'a>(parent: &'a mut Node, name: &str, position: usize) -> &'a mut Node {
     &mut list[position]
 }
 
-fn put(value: &mut Node, slot: &Slot, content: Option<Content>, cell: &str) {
+fn put(value: &mut Node, slot: &Slot, is_date: bool, cell: &str) {
     let steps = slot.target.steps.iter().zip(&slot.positions[1..]);
     let node = steps.fold(value, |node, (step, position)| nth(node, step.name, *position));
-    match (slot.target.attribute, content) {
-        (Some(attribute), _) if attribute.name == "nameIdentifierScheme" && cell == "e-Rad" => {
+    match slot.target.attribute {
+        Some(attribute) if attribute.name == "nameIdentifierScheme" && cell == "e-Rad" => {
             node.set_attr(attribute.name, "e-Rad_Researcher");
         }
-        (Some(attribute), _) => node.set_attr(attribute.name, cell),
-        (None, Some(Content::Date | Content::DateSpan)) => node.text = date_text(cell),
+        Some(attribute) => node.set_attr(attribute.name, cell),
         // Several sub-keys may be mapped to one element.
-        (None, _) if !node.text.is_empty() => {
+        None if !node.text.is_empty() && !is_date => {
             node.text = format!("{} {}", node.text, with_line_breaks(cell))
         }
-        (None, _) => node.text = with_line_breaks(cell),
+        None => node.text = with_line_breaks(cell),
     }
 }
 
@@ -378,13 +402,13 @@ fn file_entry(
             .map_or(usize::MAX, |slot| slot.column)
     };
     let text = |name| row.cell(column(name));
-    let (role, day) = (
-        cells.choice(column("access"), &ROLES.map(|role| (role, role))),
-        cells.day(column("opens")),
-    );
+    // WEKO reads this key first.
+    let opens = if text("accessdate").is_empty() { "opens" } else { "accessdate" };
+    let (role, day) =
+        (cells.choice(column("access"), &ROLES.map(|role| (role, role))), cells.day(column(opens)));
     let about_access = |message: Message| message.at(cell_pointer(column("access")));
     cells.findings.extend(
-        (role == Some("open_date") && text("opens").is_empty()).then(|| about_access(NEEDS_DAY)),
+        (role == Some("open_date") && text(opens).is_empty()).then(|| about_access(NEEDS_DAY)),
     );
     cells
         .findings
