@@ -149,7 +149,6 @@ test("an issue's check stands only for what is on the screen, and its DOIs are t
   await expectCounts(page, "新規 1", "エラー 1");
   await expect(page.getByRole("row", { name: /forgotten\.pdf/ })).toContainText("どの行にも書かれていない");
   await expect(page.getByRole("row", { name: /琵琶湖の水質/ })).toContainText(/1–10.*見本, 花子 · a\.pdf.*10\.5555\/0000000001/);
-  await page.screenshot({ path: "/tmp/imports-issue.png", fullPage: true });
   await files.setInputFiles({ ...pdf("a.pdf"), buffer: Buffer.from("%PDF-1.4 with its DOI") });
   await expect(result).toHaveCount(0);
 
@@ -162,8 +161,6 @@ test("an issue's check stands only for what is on the screen, and its DOIs are t
   await expect(page.getByRole("heading", { name: "完了しました" })).toBeVisible({ timeout: 60_000 });
   await expect(page.getByRole("row", { name: /琵琶湖の水質/ })).toContainText("10.5555/0000000001");
   expect(await (await page.request.get("/record/1/files/a.pdf")).text()).toBe("%PDF-1.4 with its DOI");
-  await page.setViewportSize({ width: 360, height: 800 });
-  await page.screenshot({ path: "/tmp/imports-phone.png", fullPage: true });
   await page.reload();
   await expect(list).toHaveValue("");
 });
