@@ -31,6 +31,10 @@ pub fn failed_jobs_screen() -> AnyView {
         let kind = match job.kind.as_str() {
             "handle" => t("アイテムのハンドル登録", "Handle for item"),
             "mail" => t("メール", "Mail"),
+            "handle_addresses" | "oai_identifiers" => {
+                t("新しいアドレスの反映", "Following the new address")
+            }
+            "oai_reoffer" => t("再ハーベストの指定", "Offering records again"),
             "doi_check" => t("DOIの確認", "DOI check"),
             "researchmap" => t("researchmap からの取り下げ", "Retraction from researchmap"),
             other => tf(other.to_owned(), other.to_owned()),

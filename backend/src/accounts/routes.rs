@@ -15,6 +15,7 @@ use crate::db::{Conn, WriteTx};
 use crate::error::{Error, Result};
 use crate::http::{GuestJson, Json, SESSION_COOKIE, session_secret};
 use crate::policy::{Actor, Viewer};
+use crate::site::Site;
 
 const WRONG_SIGN_IN: Message = Message::new(
     "wrong_sign_in",
@@ -45,8 +46,8 @@ pub async fn describe_session(conn: &Conn, actor: &Actor, secret: Option<&str>) 
     })
 }
 
-fn cookie(app: &App, secret: String) -> Cookie<'static> {
-    let is_https = app.config.public_url.starts_with("https:");
+fn cookie(site: &Site, secret: String) -> Cookie<'static> {
+    let is_https = site.config.public_url.starts_with("https:");
     Cookie::build(SESSION_COOKIE, secret)
         .path("/")
         .http_only(true)
@@ -64,8 +65,9 @@ pub(super) async fn start_session(
     let secret =
         credentials::issue(&tx, Kind::Session, actor.require_user()?, "", Some(lifetime)).await?;
     let session = describe_session(&tx, actor, Some(&secret)).await?;
+    let cookie = cookie(&tx.site(), secret);
     tx.commit().await?;
-    Ok(HttpResponse::Ok().cookie(cookie(app, secret)).json(session))
+    Ok(HttpResponse::Ok().cookie(cookie).json(session))
 }
 
 /// Who the caller is.
@@ -111,7 +113,7 @@ async fn sign_out(app: Data<App>, viewer: Viewer, request: HttpRequest) -> Resul
         credentials::revoke(&tx, &secret).await?;
         tx.commit().await?;
     }
-    let mut removal = cookie(&app, String::new());
+    let mut removal = cookie(&viewer.site, String::new());
     removal.make_removal();
     Ok(HttpResponse::NoContent().cookie(removal).finish())
 }

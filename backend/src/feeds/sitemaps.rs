@@ -14,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::formats::xml::XmlWriter;
 use crate::http::AsGuest;
 use crate::search::lists;
+use crate::site::Site;
 
 const ITEMS_PER_SITEMAP: usize = 10_000;
 
@@ -35,7 +36,7 @@ async fn get_robots(app: Data<App>) -> Result<HttpResponse> {
 
 /// `places` are paths, each perhaps with the time of its last change.
 fn listing(
-    app: &App,
+    site: &Site,
     root: &str,
     entry: &str,
     places: impl Iterator<Item = (String, Option<i64>)>,
@@ -44,7 +45,7 @@ fn listing(
     xml.open(root, [("xmlns", "http://www.sitemaps.org/schemas/sitemap/0.9")]);
     for (path, changed) in places {
         xml.open(entry, []);
-        xml.element("loc", [], &app.config.url(&path));
+        xml.element("loc", [], &site.config.url(&path));
         if let Some(changed) = changed {
             xml.element(
                 "lastmod",
@@ -65,7 +66,7 @@ async fn get_sitemap_index(app: Data<App>, guest: AsGuest) -> Result<HttpRespons
     let (items, _) = lists::by_id(&app, &guest.0, 0..0).await?;
     let numbers = 0..=items.div_ceil(ITEMS_PER_SITEMAP);
     let sitemaps = numbers.map(|number| (format!("/weko/sitemaps/sitemap_{number:04}.xml"), None));
-    Ok(listing(&app, "sitemapindex", "sitemap", sitemaps))
+    Ok(listing(&guest.0.site, "sitemapindex", "sitemap", sitemaps))
 }
 
 /// Sitemap 0 has the top page and the indexes, and each later one up to 10,000 items.
@@ -76,7 +77,7 @@ async fn get_sitemap(app: Data<App>, guest: AsGuest, number: Path<u32>) -> Resul
     let Some(earlier) = number.checked_sub(1) else {
         let indexes = guest.browsable_indexes().into_iter().map(|index| paths::index(index.id));
         let pages = ["/".to_owned(), browse::PATH.to_owned()].into_iter().chain(indexes);
-        return Ok(listing(&app, "urlset", "url", pages.map(|path| (path, None))));
+        return Ok(listing(&guest.site, "urlset", "url", pages.map(|path| (path, None))));
     };
     let first = earlier as usize * ITEMS_PER_SITEMAP;
     let (_, ids) = lists::by_id(&app, &guest, first..first + ITEMS_PER_SITEMAP).await?;
@@ -87,5 +88,5 @@ async fn get_sitemap(app: Data<App>, guest: AsGuest, number: Path<u32>) -> Resul
     let sql = format!("SELECT id, updated_at FROM items WHERE id IN {ids} ORDER BY id");
     let place = |row: &mut Columns<'_>| Ok((paths::item(ItemId(row.take()?)), row.take()?));
     let places = app.db.read().look_up(&sql, Vec::new(), place).await?;
-    Ok(listing(&app, "urlset", "url", places.into_iter()))
+    Ok(listing(&guest.site, "urlset", "url", places.into_iter()))
 }

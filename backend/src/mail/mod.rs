@@ -93,15 +93,16 @@ pub async fn enqueue(tx: &WriteTx<'_>, about: &str, mail: &Mail) -> Result<()> {
 pub async fn deliver(app: &App, job: &Job, mail: &Mail) -> Result<Outcome> {
     let not_sent =
         |cause: &dyn std::fmt::Display| NOT_SENT.with("to", &mail.to).with("cause", cause);
+    let host = app.db.site().await?.config.host();
     let prepare = || -> anyhow::Result<_> {
         let (transport, from) = post_office(&app.config)?;
         // The same on each attempt, so that a mail sent twice can be shown once.
-        let id = format!("<{}.{}@{}>", job.id, job.created_at, app.config.host());
+        let id = format!("<{}.{}@{host}>", job.id, job.created_at);
         let envelope =
             lettre::Message::builder().from(from).to(mail.to.parse()?).message_id(Some(id));
         let message =
             envelope.subject(&mail.subject).singlepart(SinglePart::plain(mail.body.clone()))?;
-        let transport: Transport = transport.hello_name(greeting(&app.config.host())).build();
+        let transport: Transport = transport.hello_name(greeting(&host)).build();
         Ok((transport, message))
     };
     let (transport, message) = match prepare() {

@@ -44,7 +44,8 @@ pub async fn run_if_due(app: &App) -> Result<()> {
     let is_on_time = due.is_some_and(|due| (due..due + INTERVAL).contains(&now));
     let faults = verify(app).await?.faults;
     faults.iter().for_each(|fault| tracing::error!("{}", fault.message.en));
-    if faults.is_empty() && is_on_time {
+    // A copy may share its store with the live site, whose newer files it does not know.
+    if faults.is_empty() && is_on_time && !app.db.site().await?.is_copy()? {
         let tx = app.db.write().await?;
         trash::erase_expired(&tx).await?;
         tx.commit().await?;

@@ -12,12 +12,20 @@ use crate::db::column::to_name;
 use crate::db::{Conn, ReadTx, WriteTx};
 use crate::error::{Error, Result};
 use crate::items::{self, Item};
+use crate::jobs::{Handler, sweep};
 use crate::policy::Actor;
 use crate::{audit, jobs};
 
 const HANDLE: &str = "hdl";
 /// The kind of the job that registers a Handle. Its subject is the item's id.
 pub const JOB: &str = "handle";
+pub const ADDRESS_HANDLER: Handler = Handler {
+    kind: "handle_addresses",
+    calls_out: false,
+    retries: 34,
+    run: |app, job| Box::pin(async move { sweep::go_on(&app, &job, point_some_again).await }),
+};
+const HANDLES_PER_STEP: usize = 200;
 
 const MALFORMED: Message = Message::new(
     "handle_malformed",
@@ -59,7 +67,7 @@ pub fn is_weko2_address(text: &str) -> bool {
 }
 
 /// The item's Handle, once the server has it.
-async fn registered(conn: &Conn, item: ItemId) -> Result<Option<String>> {
+pub(super) async fn registered(conn: &Conn, item: ItemId) -> Result<Option<String>> {
     let row = pid::Entity::find()
         .filter(pid::Column::Kind.eq(HANDLE))
         .filter(pid::Column::ItemId.eq(item.0))
@@ -84,6 +92,23 @@ pub async fn request(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
         return Ok(());
     }
     jobs::enqueue(tx, JOB, &item.to_string(), &item, TimeDelta::zero()).await
+}
+
+/// Has the Handles that this site registered pointed at its new address.
+pub async fn follow_address(tx: &WriteTx<'_>) -> Result<()> {
+    sweep::begin(tx, &ADDRESS_HANDLER, point_some_again).await
+}
+
+async fn point_some_again(tx: &WriteTx<'_>, after: i64) -> Result<Option<i64>> {
+    // An imported Handle was never confirmed by the server.
+    let sql = format!(
+        "SELECT item_id FROM pids WHERE kind = $1 AND confirmed_at IS NOT NULL AND item_id > $2 ORDER BY item_id LIMIT {HANDLES_PER_STEP}"
+    );
+    let items: Vec<i64> = tx.column(&sql, [HANDLE.into(), after.into()]).await?;
+    for item in &items {
+        jobs::enqueue(tx, JOB, &item.to_string(), item, TimeDelta::zero()).await?;
+    }
+    Ok(items.get(HANDLES_PER_STEP - 1).copied())
 }
 
 /// Staff's request, which does not wait out the pause after a failure.

@@ -11,8 +11,8 @@ use crate::db::{Db, WriteTx};
 use crate::error::{Error, Result};
 use crate::http::{Json, SignedIn};
 use crate::jobs::{Handler, sweep};
-use crate::site::KeptAddress;
-use crate::{audit, items, oai, settings};
+use crate::site::{FormerAddresses, KeptAddress};
+use crate::{audit, items, oai, pids, settings};
 
 pub const HANDLER: Handler = Handler {
     kind: "oai_identifiers",
@@ -100,11 +100,13 @@ async fn keep(tx: &WriteTx<'_>, url: &str) -> Result<()> {
         return Ok(());
     }
     settings::store(tx, &KeptAddress(Some(url.to_owned()))).await?;
-    match before {
-        // Every harvested record has links to the old one.
-        Some(_) => oai::reoffer::everything(tx).await,
-        None => sweep::begin(tx, &HANDLER, rename_some).await,
-    }
+    pids::handle::follow_address(tx).await?;
+    let Some(before) = before else { return sweep::begin(tx, &HANDLER, rename_some).await };
+    let FormerAddresses(mut former) = tx.site().settings.get()?;
+    former.push(before);
+    settings::store(tx, &FormerAddresses(former)).await?;
+    // Every harvested record has links to the old one.
+    oai::reoffer::everything(tx).await
 }
 
 /// Replaces the OAI identifiers that name a local host.

@@ -18,6 +18,7 @@ pub static JOB_HANDLERS: &[Handler] = &[
     crate::mail::HANDLER,
     crate::accounts::password_reset::HANDLER,
     crate::pids::resolver::HANDLER,
+    crate::pids::handle::ADDRESS_HANDLER,
     crate::oai::reoffer::HANDLER,
     crate::profile::address::HANDLER,
     crate::import::job::HANDLER,

@@ -19,11 +19,29 @@ impl Setting for KeptAddress {
     const NAME: &'static str = "address";
 }
 
+/// Those that the site has kept before.
+#[derive(Default, Serialize, Deserialize)]
+pub struct FormerAddresses(pub Vec<String>);
+
+impl Setting for FormerAddresses {
+    const NAME: &'static str = "former_addresses";
+}
+
 impl Site {
     /// The address that may go into what outlives this server, if the site has one yet.
     pub fn lasting_address(&self) -> Result<Option<String>> {
         let KeptAddress(kept) = self.settings.get()?;
         Ok(self.config.lasting_url().map(str::to_owned).or(kept))
+    }
+
+    /// Whether the site has since left this address for a lasting one.
+    pub fn has_left(&self, address: &str) -> bool {
+        let was_here = is_local_host(&host_of(address))
+            || self
+                .settings
+                .get()
+                .is_ok_and(|FormerAddresses(all)| all.iter().any(|own| own == address));
+        was_here && self.lasting_address().is_ok_and(|now| now.is_some())
     }
 
     /// What the OAI identifiers that this site makes begin with.

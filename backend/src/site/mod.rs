@@ -9,7 +9,7 @@ mod tree;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-pub use address::KeptAddress;
+pub use address::{FormerAddresses, KeptAddress};
 use anyhow::Context;
 use bunko_shared::accounts::Rank;
 use bunko_shared::doi::Prefixes;

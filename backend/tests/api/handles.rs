@@ -245,3 +245,22 @@ async fn the_handle_of_a_cancelled_deposit_leads_to_a_page_that_says_so() {
     );
     site.guest.get("/records/3").await.expect(404);
 }
+
+#[actix_web::test]
+async fn handles_follow_the_sites_address_unless_someone_has_pointed_them_elsewhere() {
+    const SECOND: &str = "20.500.12345/0000000002";
+    let (site, server) = start(Some("server.pem")).await;
+    published(&site).await;
+    published(&site).await;
+    site.run_jobs().await;
+    let elsewhere = json!([{"index": 1, "type": "URL", "data": "https://other.example/records/2"}]);
+    server.state.lock().records.insert(SECOND.to_owned(), elsewhere.clone());
+    for url in ["https://repo.example.ac.jp", "https://new.example.ac.jp"] {
+        site.admin.put("/api/v1/site/address", json!({"url": url})).await.expect(200);
+        site.run_jobs().await;
+        let records = server.state.lock().records.clone();
+        let link = records[FIRST].as_array().unwrap().last().unwrap();
+        assert_eq!(link["data"]["value"], format!("{url}/records/1"));
+        assert_eq!(records[SECOND], elsewhere);
+    }
+}

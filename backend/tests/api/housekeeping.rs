@@ -110,3 +110,19 @@ async fn a_store_that_is_another_sites_is_refused_and_never_cleared() {
     let refusal = bunko::assembly::open(config, second.clock.clone()).await.err().unwrap();
     assert!(refusal.to_string().contains("belong to another site"), "{refusal}");
 }
+
+#[actix_web::test]
+async fn a_copy_removes_no_file_until_it_is_the_live_site() {
+    let site = TestApp::start().await;
+    let tx = site.app.db.write().await.unwrap();
+    bunko::settings::store(&tx, &bunko::site::Standing::Copy).await.unwrap();
+    tx.commit().await.unwrap();
+    // File times are coarser than the site's own.
+    tokio::time::sleep(std::time::Duration::from_millis(50)).await;
+    site.app.blobs.put_bytes("the live site's").await.unwrap();
+    weeks_pass(&site, 7).await;
+    assert_eq!(stored(&site).await, ["the live site's"]);
+    site.admin.post("/api/v1/site/go-live", json!({})).await.expect(204);
+    weeks_pass(&site, 7).await;
+    assert_eq!(stored(&site).await, [""; 0]);
+}

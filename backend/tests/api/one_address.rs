@@ -46,6 +46,7 @@ async fn an_address_given_in_the_browser_mends_what_was_deposited_before() {
         "/api/v1/indexes/1/view",
         "/api/rss.xml",
         "/robots.txt",
+        "/weko/sitemaps/sitemap_0001.xml",
     ] {
         let text = forged.get(path).await.text();
         assert!(text.contains("https://repo.example.ac.jp/"), "{path}");

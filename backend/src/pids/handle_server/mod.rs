@@ -51,13 +51,18 @@ async fn register(app: Arc<App>, job: Job) -> Result<Outcome> {
     let tx = app.db.write().await?;
     match handle::reserve(&tx, item, &name).await {
         Ok(true) => tx.commit().await?,
+        // Its own Handle may still point at an earlier address.
+        Ok(false) if handle::registered(&tx, item).await?.as_ref() == Some(&name) => drop(tx),
         Ok(false) => return Ok(Outcome::Done),
         Err(refusal) if refusal.is_refusal() => {
             return Ok(Outcome::GiveUp(refusal.cause().clone()));
         }
         Err(error) => return Err(error),
     }
-    let outcome = server.create(&name, &app.db.site().await?.config.url(&paths::item(item))).await;
+    let (site, path) = (app.db.site().await?, paths::item(item));
+    let address = site.lasting_address()?.unwrap_or_else(|| site.config.public_url.clone());
+    let is_outdated = |url: &str| url.strip_suffix(&path).is_some_and(|then| site.has_left(then));
+    let outcome = server.create(&name, &format!("{address}{path}"), &is_outdated).await;
     if matches!(outcome, Outcome::Done) {
         let tx = app.db.write().await?;
         handle::confirm(&tx, item, &name).await?;

@@ -75,13 +75,23 @@ impl HandleServer {
         format!("{}/{:010}", self.credentials.prefix, item.0)
     }
 
-    /// Never overwrites. A Handle that exists and already points at `url` is done.
-    pub async fn create(&self, handle: &str, url: &str) -> Outcome {
+    /// A Handle that exists is done if it points at `url`, and changed only if its own `is_outdated`.
+    pub async fn create(
+        &self,
+        handle: &str,
+        url: &str,
+        is_outdated: &dyn Fn(&str) -> bool,
+    ) -> Outcome {
         let unreachable = |error| Outcome::Retry(UNREACHABLE.with("cause", format!("{error:#}")));
-        self.try_create(handle, url).await.unwrap_or_else(unreachable)
+        self.try_create(handle, url, is_outdated).await.unwrap_or_else(unreachable)
     }
 
-    async fn try_create(&self, handle: &str, url: &str) -> anyhow::Result<Outcome> {
+    async fn try_create(
+        &self,
+        handle: &str,
+        url: &str,
+        is_outdated: &dyn Fn(&str) -> bool,
+    ) -> anyhow::Result<Outcome> {
         let authorization = match self.sign_in().await? {
             Ok(authorization) => authorization,
             Err(refusal) => return Ok(refusal),
@@ -89,9 +99,10 @@ impl HandleServer {
         let address = record::address(&self.credentials.server_url, handle);
         let (index, owner) = &self.credentials.owner;
         let admin = json!({"handle": owner, "index": index, "permissions": OWNER_PERMISSIONS});
+        let link = json!({"index": 1, "type": "URL", "data": {"format": "string", "value": url}});
         let body = json!({"values": [
             {"index": 100, "type": "HS_ADMIN", "data": {"format": "admin", "value": admin}},
-            {"index": 1, "type": "URL", "data": {"format": "string", "value": url}},
+            link,
         ]});
         let put = self.client.put(&address).query(&[("overwrite", "false")]).json(&body);
         let (status, answer) = send(put.header(AUTHORIZATION, &authorization)).await?;
@@ -99,7 +110,14 @@ impl HandleServer {
             return Ok(judge(status, &answer));
         }
         let get = self.client.get(&address).header(AUTHORIZATION, &authorization);
-        let (status, existing) = send(get).await?;
+        let (status, existing): (_, Record) = send(get).await?;
+        if existing.url().is_some_and(|own| own != url && is_outdated(own)) {
+            // With an index, the Handle's other values stay.
+            let put = self.client.put(&address).query(&[("index", "1"), ("overwrite", "true")]);
+            let put = put.header(AUTHORIZATION, &authorization).json(&json!({"values": [link]}));
+            let (status, answer) = send(put).await?;
+            return Ok(judge(status, &answer));
+        }
         Ok(match judge(status, &existing) {
             Outcome::Done if existing.url().map(|own| own.trim_end_matches('/')) != Some(url) => {
                 Outcome::GiveUp(
