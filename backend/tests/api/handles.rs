@@ -197,6 +197,8 @@ async fn a_cancelled_deposit_and_migrated_identifiers_cause_no_call() {
         .unwrap();
     let twice = pids::handle::adopt(&tx, &admin, &mut both[1], "2433/old1").await.unwrap_err();
     assert_eq!(twice.cause().code, "handle_taken");
+    // Its direct deposit asked for a Handle, which a migration would not have done.
+    pids::handle::abandon(&tx, both[1].id()).await.unwrap();
     tx.commit().await.unwrap();
 
     site.run_jobs().await;

@@ -108,7 +108,7 @@ async fn a_store_that_is_another_sites_is_refused_and_never_cleared() {
 
     let config = bunko::config::Config::clone(&second.app.config);
     let refusal = bunko::assembly::open(config, second.clock.clone()).await.err().unwrap();
-    assert!(refusal.to_string().contains("belong to another site"), "{refusal}");
+    assert!(format!("{refusal:#}").contains("belong to another site"), "{refusal:#}");
 }
 
 #[actix_web::test]
