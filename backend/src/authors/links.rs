@@ -55,6 +55,23 @@ pub async fn mirror(tx: &WriteTx<'_>, item: &Item, is_new: bool) -> Result<bool>
     Ok(tx.run(&sql, []).await? > 0 || had)
 }
 
+/// For a type that now hides a field of people: takes its items off every author's list at once.
+/// Mirroring each item again brings back the links that are still shown.
+pub async fn follow_type(
+    tx: &WriteTx<'_>,
+    old: &ItemType,
+    new: &ItemType,
+    items: &[ItemId],
+) -> Result<()> {
+    let is_now_hidden =
+        |field: &Field| !field.hidden && new.field(&field.id).is_some_and(|kept| kept.hidden);
+    if person_fields(old).any(is_now_hidden) {
+        let items = in_list(items.iter().map(|id| id.0));
+        tx.run(&format!("DELETE FROM item_authors WHERE item_id IN {items}"), []).await?;
+    }
+    Ok(())
+}
+
 /// Links each creator and contributor to the author who shares an identifier with them.
 pub async fn link_by_identifier(
     conn: &Conn,

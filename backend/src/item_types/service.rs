@@ -9,7 +9,7 @@ use crate::db::{Db, WriteTx};
 use crate::error::{Error, Result};
 use crate::policy::Actor;
 use crate::site::Site;
-use crate::{audit, items};
+use crate::{audit, authors, items};
 
 const TYPE_IN_USE: Message = Message::new(
     "item_type_in_use",
@@ -72,6 +72,7 @@ pub async fn replace(
         if !affected.is_empty() {
             // Pages and feeds read the type itself. Search goes by the items' revisions.
             items::store::touch_all(&tx, &affected).await?;
+            authors::links::follow_type(&tx, old, &new, &affected).await?;
             follow_up::begin(&tx, new.id, &affected).await?;
         }
         audit::record(&tx, actor, "item_type.update", format!("item_type:{}", new.id), "").await?;

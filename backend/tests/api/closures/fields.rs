@@ -1,4 +1,5 @@
 use bunko::items::service::{self, Channel, NewItem};
+use bunko_shared::catalog::AUTHOR_ID;
 use bunko_shared::item_types::{Field, ItemType};
 
 use super::*;
@@ -104,6 +105,8 @@ async fn hiding_a_field_of_many_items_closes_it_at_once_and_leaves_the_rest_to_a
     let mut paper = fixtures::paper("題");
     paper["metadata"]["description"] =
         json!([{"value": "confidential", "descriptionType": "Other"}]);
+    people::add_author(&site).await;
+    paper["metadata"]["creator"][0][AUTHOR_ID] = json!("1");
     let (actor, tx) = (site.admin_actor().await, site.app.db.write().await.unwrap());
     for _ in 0..ITEMS {
         let new = NewItem::new(serde_json::from_value(paper.clone()).unwrap(), Channel::Direct);
@@ -112,13 +115,17 @@ async fn hiding_a_field_of_many_items_closes_it_at_once_and_leaves_the_rest_to_a
     tx.commit().await.unwrap();
     let found =
         async || site.guest.get("/api/v1/search?q=confidential").await.expect(200)["total"].take();
-    assert_eq!(found().await, ITEMS);
+    let listed = async || site.admin.get("/api/v1/authors/1").await.expect(200)["items"].take();
+    assert_eq!([found().await, listed().await], [ITEMS; 2]);
 
     site.set_time("2027-02-01T00:00:00Z");
     let mut bulletin = read(&site, BULLETIN).await;
-    bulletin.fields.iter_mut().for_each(|field| field.hidden = field.id == "description");
+    bulletin
+        .fields
+        .iter_mut()
+        .for_each(|field| field.hidden = ["description", "creator"].contains(&&*field.id));
     site.admin.put(BULLETIN, json!(bulletin)).await.expect(200);
-    assert_eq!(found().await, 0);
+    assert_eq!([found().await, listed().await], [0; 2]);
     for path in [format!("/records/{ITEMS}"), RECORDS.to_owned()] {
         let text = site.guest.get(&path).await.text();
         assert!(text.contains("見本大学") && !text.contains("confidential"), "{text}");

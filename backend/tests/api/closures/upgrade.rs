@@ -38,6 +38,8 @@ async fn an_upgrade_closes_what_an_earlier_release_left_open() {
     owner.patch(ITEM, json!({"public": true})).await.problem(403, "closed_by_staff");
     assert_eq!(site.admin.get(BULLETIN).await.expect(200)["retired_ids"], json!(["rights"]));
     people::assert_only_staff_find_what_is_hidden(&site).await;
+    // The migration goes by the real clock.
+    site.set_time("2500-01-01T00:00:00Z");
     let record = site.guest.get(&format!("{RECORDS}&from=2021-01-01")).await.text();
     assert!(record.contains("restricted access") && !record.contains("2999-01-01"), "{record}");
 }
