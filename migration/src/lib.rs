@@ -37,13 +37,13 @@ impl MigratorTrait for Migrator {
             Box::new(m0003_item_links::Migration),
             Box::new(m0008_bulk::Migration),
             Box::new(m0010_housekeeping::Migration),
-            Box::new(m0012_plans::Migration),
-            Box::new(m0015_drafts::Migration),
-            Box::new(m0018_retractions::Migration),
-            Box::new(m0017_trouble::Migration),
-            Box::new(m0016_identity::Migration),
             Box::new(m0011_closures::Migration),
+            Box::new(m0012_plans::Migration),
             Box::new(m0013_imports::Migration),
+            Box::new(m0015_drafts::Migration),
+            Box::new(m0016_identity::Migration),
+            Box::new(m0017_trouble::Migration),
+            Box::new(m0018_retractions::Migration),
         ]
     }
 }
