@@ -9,6 +9,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 /** SeaweedFS needs a run of eight. */
 const PORTS_EACH: number = 8;
+/** Above 10080, the last port that `fetch` and browsers refuse. Tests that run side by side each have their own range. */
+const FIRST_PORT: number = 11_000 + 2000 * Number(process.env.TEST_PARALLEL_INDEX ?? 0);
 const taken = new Set<number>();
 
 function isListening(port: number): Promise<boolean> {
@@ -19,7 +21,7 @@ function isListening(port: number): Promise<boolean> {
 /** Below the ports that the system hands out, so that one stays free while its service is stopped. */
 export async function freePort(): Promise<number> {
   for (;;) {
-    const port = 10_000 + PORTS_EACH * randomInt(1000);
+    const port = FIRST_PORT + PORTS_EACH * randomInt(2000 / PORTS_EACH);
     if (taken.has(port)) continue;
     taken.add(port);
     const busy = await Promise.all(Array.from({ length: PORTS_EACH }, (_, offset) => isListening(port + offset)));

@@ -2,8 +2,6 @@
 //! in the folder that `BUNKO_CONFORMANCE_DIR` names.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::Write;
-use std::path::PathBuf;
 
 use bunko_shared::Node;
 use bunko_shared::catalog::{self, Content, Element, NAMESPACES, RECORD};
@@ -11,17 +9,9 @@ use bunko_shared::doi::{self, Agency, Strictness};
 use roxmltree::Document;
 use serde_json::{Value, json};
 
-fn folder() -> Option<PathBuf> {
-    let folder = std::env::var_os("BUNKO_CONFORMANCE_DIR").map(PathBuf::from);
-    if folder.is_none() {
-        assert!(std::env::var_os("CI").is_none(), "CI must set BUNKO_CONFORMANCE_DIR");
-        let _ = writeln!(
-            std::io::stderr(),
-            "skipped a conformance test: BUNKO_CONFORMANCE_DIR is not set"
-        );
-    }
-    folder
-}
+#[path = "support/conformance_folder.rs"]
+mod conformance_folder;
+use conformance_folder::folder;
 
 /// Adds what a string such as `dc:title[@xml:lang=ja]=text` describes.
 fn add_present(record: &mut Node, description: &str) {
