@@ -9,8 +9,8 @@ use anyhow::{Context, anyhow, bail, ensure};
 use bunko_shared::doi::{self, Agency, SuffixMethod};
 use bunko_shared::site::is_local_host;
 use chrono_tz::Tz;
+use config::Config as Layers;
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
 pub const FILE_NAME: &str = "bunko.toml";
 /// Written to a new data folder. It lists every setting with its default.
@@ -18,11 +18,12 @@ pub const TEMPLATE: &str = include_str!("../bunko.toml");
 pub const DEFAULT_LISTEN: &str = "127.0.0.1:8080";
 
 #[derive(Clone, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Config {
     #[serde(skip)]
     pub data: PathBuf,
     /// The `bunko` program, which is run again to read each PDF.
-    #[serde(skip, default = "this_program")]
+    #[serde(skip)]
     pub program: PathBuf,
     /// Without a final slash. The snapshot's settings have the address that the site keeps now.
     pub public_url: String,
@@ -72,15 +73,11 @@ pub struct Config {
     pub mail_from: Option<String>,
 }
 
-fn this_program() -> PathBuf {
-    std::env::current_exe().unwrap_or_else(|_| "bunko".into())
-}
-
 impl Default for Config {
     fn default() -> Self {
         Self {
             data: PathBuf::new(),
-            program: this_program(),
+            program: std::env::current_exe().unwrap_or_else(|_| "bunko".into()),
             public_url: String::new(),
             url_is_default: false,
             time_zone: chrono_tz::Asia::Tokyo,
@@ -142,9 +139,6 @@ impl Config {
     }
 
     fn parse(file: &str, variable: impl Fn(&str) -> Option<String>) -> anyhow::Result<Self> {
-        let Value::Object(mut settings) = serde_json::to_value(Self::default())? else {
-            bail!("the settings are not a table");
-        };
         // The parser's own message quotes the line, which may hold a password.
         let table: toml::Table =
             file.trim_start_matches('\u{FEFF}').parse().map_err(|error: toml::de::Error| {
@@ -153,20 +147,21 @@ impl Config {
                 });
                 anyhow!("{FILE_NAME}, line {line}: {}", error.message())
             })?;
-        for (name, value) in table {
-            *settings
-                .get_mut(&name)
-                .with_context(|| format!("{FILE_NAME}: there is no setting named `{name}`"))? =
-                serde_json::to_value(value)?;
+        let known = serde_json::to_value(Self::default())?;
+        if let Some(name) = table.keys().find(|name| known.get(name).is_none()) {
+            bail!("{FILE_NAME}: there is no setting named `{name}`");
         }
-        for (name, setting) in &mut settings {
-            if let Some(text) =
-                variable(&format!("BUNKO_{}", name.to_uppercase())).filter(|text| !text.is_empty())
-            {
-                *setting = from_variable(setting, text);
-            }
+        let mut layers = Layers::builder().add_source(Layers::try_from(&table)?);
+        for (name, default) in known.as_object().into_iter().flatten() {
+            let text = variable(&format!("BUNKO_{}", name.to_uppercase()));
+            layers = match text.filter(|text| !text.is_empty()) {
+                Some(list) if default.is_array() => {
+                    layers.set_override(name, Vec::from_iter(list.split(',').map(str::trim)))?
+                }
+                text => layers.set_override_option(name, text)?,
+            };
         }
-        let mut config: Self = serde_path_to_error::deserialize(Value::Object(settings))
+        let mut config: Self = serde_path_to_error::deserialize(layers.build()?)
             .map_err(|error| anyhow!(wrong(&error.path().to_string(), error.inner())))?;
         config.public_url.truncate(config.public_url.trim_end_matches('/').len());
         ensure!(
@@ -250,17 +245,6 @@ fn wrong(name: &str, reason: impl std::fmt::Display) -> String {
     format!("the setting `{name}` (BUNKO_{}) is wrong: {reason}", name.to_uppercase())
 }
 
-/// Reads a variable as the kind of value that the setting has.
-fn from_variable(setting: &Value, text: String) -> Value {
-    match (setting, text.as_str()) {
-        (Value::Bool(_), "on" | "true" | "1") => Value::Bool(true),
-        (Value::Bool(_), "off" | "false" | "0") => Value::Bool(false),
-        (Value::Number(_), _) => serde_json::from_str(&text).unwrap_or(Value::String(text)),
-        (Value::Array(_), _) => text.split(',').map(str::trim).collect(),
-        _ => Value::String(text),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -275,6 +259,23 @@ mod tests {
             parse("doi_suffix_method = 1\npublic_url = 'https://a.example/'", "2").unwrap();
         assert_eq!(config.doi_suffix_method, SuffixMethod::Free);
         assert_eq!(config.public_url, "https://a.example");
+    }
+
+    #[test]
+    fn a_variable_is_read_as_the_kind_of_value_that_its_setting_has() {
+        let variable = |name: &str| match name {
+            "BUNKO_RATE_LIMIT" => Some("off".to_owned()),
+            "BUNKO_MEILISEARCH_KEY" | "BUNKO_SESSION_HOURS" => Some("007".to_owned()),
+            "BUNKO_TRUSTED_PROXIES" => Some("127.0.0.1, ::1".to_owned()),
+            _ => None,
+        };
+        let config = Config::parse("time_zone = 'UTC'\ncors_origins = []", variable).unwrap();
+        assert_eq!(
+            (config.rate_limit, config.session_hours, config.time_zone),
+            (false, 7, Tz::UTC)
+        );
+        assert_eq!(config.meilisearch_key.as_deref(), Some("007"));
+        assert_eq!(config.trusted_proxies, ["127.0.0.1", "::1"]);
     }
 
     #[test]

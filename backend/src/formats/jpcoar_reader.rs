@@ -1,17 +1,14 @@
 //! Reads JPCOAR XML without judging it: validation comes later, and names fields.
 
-use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
+use std::io::{self, BufRead, BufReader, Read};
 
 use bunko_shared::catalog::{NAMESPACES, RECORD};
 use bunko_shared::{Finding, Message, Node};
-use encoding_rs::Encoding;
+use quick_xml::encoding::DecodingReader;
 use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::name::{NamespaceResolver, QName, ResolveResult};
 use quick_xml::{NsReader, XmlVersion};
-
-use super::table::unreadable;
-use super::text_encoding::{Charset, UNREADABLE, Utf8Reader, bad_bytes};
 
 /// JPCOAR nests 5 deep, and an OAI-PMH answer adds 4.
 const MAX_DEPTH: usize = 32;
@@ -23,6 +20,11 @@ const MALFORMED: Message = Message::new(
     "malformed_xml",
     "{line} 行目の XML が正しくありません: {reason}",
     "The XML is malformed at line {line}: {reason}",
+);
+const BAD_BYTES: Message = Message::new(
+    "bad_encoding",
+    "{line} 行目以降に {encoding} として読めないバイトがあります。XML 宣言の encoding を確かめるか、UTF-8 で保存し直してください",
+    "From line {line} on there are bytes that are not {encoding}. Check the encoding in the XML declaration, or save the file again as UTF-8",
 );
 const TOO_LARGE: Message = Message::new(
     "record_too_large",
@@ -37,7 +39,7 @@ pub const NO_RECORD: Message = Message::new(
 
 /// Every record in a document that is in memory already.
 pub fn read(bytes: &[u8]) -> Result<Vec<Node>, Finding> {
-    let found = Elements::new(Cursor::new(bytes), RECORD.name)?;
+    let found = Elements::new(bytes, RECORD.name);
     let records: Vec<Node> = found.map(|found| Ok(found?.node)).collect::<Result<_, Finding>>()?;
     if records.is_empty() { Err(NO_RECORD.into()) } else { Ok(records) }
 }
@@ -54,34 +56,20 @@ pub struct Element {
 /// The elements of one name, at any depth, read one at a time. Nothing else is kept, so a saved
 /// OAI-PMH answer of any length takes the memory of one record.
 pub struct Elements<R> {
-    reader: NsReader<Metered<Utf8Reader<R>>>,
-    charset: Charset,
+    reader: NsReader<Metered<R>>,
     wanted: &'static str,
     open: Vec<(String, Node)>,
     has_failed: bool,
 }
 
-impl<R: Read + Seek> Elements<R> {
-    pub fn new(mut source: R, wanted: &'static str) -> Result<Self, Finding> {
-        let charset = charset_of(&mut source).map_err(unreadable)?;
-        let text = BufReader::new(Utf8Reader::new(source, charset));
-        let mut reader = NsReader::from_reader(Metered { text, line: 1, bytes: 0, broken: None });
+impl<R: Read> Elements<R> {
+    pub fn new(source: R, wanted: &'static str) -> Self {
+        let text = DecodingReader::new(BufReader::new(source));
+        let mut reader =
+            NsReader::from_reader(Metered { text, line: 1, bytes: 0, is_broken: false });
         reader.config_mut().expand_empty_elements = true;
-        Ok(Self { reader, charset, wanted, open: Vec::new(), has_failed: false })
+        Self { reader, wanted, open: Vec::new(), has_failed: false }
     }
-}
-
-fn charset_of(source: &mut (impl Read + Seek)) -> io::Result<Charset> {
-    let mut bytes = BufReader::new(&mut *source);
-    let declared = declared_encoding(bytes.fill_buf()?);
-    let charset = Charset::detect(bytes, declared)?;
-    source.rewind()?;
-    Ok(charset)
-}
-
-fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
-    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(100)]);
-    Encoding::for_label(head.split_once("encoding")?.1.split(['"', '\'']).nth(1)?.as_bytes())
 }
 
 impl<R: Read> Iterator for Elements<R> {
@@ -94,12 +82,14 @@ impl<R: Read> Iterator for Elements<R> {
         let mut first_line = 1;
         let parsed = self.parse(&mut first_line);
         let text = self.reader.get_mut();
-        let found = match (text.broken, parsed) {
-            (Some(line), _) => Err(bad_bytes(line, self.charset)),
-            (_, Err(_)) if text.is_spent() => {
+        let found = match parsed {
+            Err(_) if text.is_broken => {
+                Err(BAD_BYTES.with("line", text.line).with("encoding", text.text.encoding().name()))
+            }
+            Err(_) if text.is_spent() => {
                 Err(TOO_LARGE.with("line", first_line).with("limit", MAX_RECORD_MB))
             }
-            (_, parsed) => {
+            parsed => {
                 parsed.map_err(|reason| MALFORMED.with("line", text.line).with("reason", reason))
             }
         };
@@ -119,6 +109,7 @@ impl<R: Read> Elements<R> {
                 (text.bytes, *first_line) = (0, text.line);
             }
             buffer.clear();
+            let is_first = reader.buffer_position() == 0;
             let text = match reader.read_event_into(&mut buffer).map_err(|e| e.to_string())? {
                 Event::Start(_) if open.len() == MAX_DEPTH => {
                     return Err(format!("elements nest deeper than {MAX_DEPTH}"));
@@ -139,6 +130,13 @@ impl<R: Read> Elements<R> {
                     }
                     if let Some((_, parent)) = open.last_mut().filter(|_| is_within) {
                         parent.push(&name, node);
+                    }
+                    continue;
+                }
+                // The decoder can change only at the first `>`.
+                Event::Decl(declaration) if is_first && !declaration.contains('>') => {
+                    if let Some(encoding) = declaration.encoder() {
+                        reader.get_mut().text.set_encoding(encoding);
                     }
                     continue;
                 }
@@ -164,12 +162,12 @@ impl<R: Read> Elements<R> {
 
 /// Counts what the parser takes, and gives it no more than one record may have.
 struct Metered<R> {
-    text: BufReader<R>,
+    text: DecodingReader<BufReader<R>>,
     line: usize,
     /// Since the record began.
     bytes: usize,
-    /// The first line with bytes that are not in the document's encoding.
-    broken: Option<usize>,
+    /// Whether it has met bytes that are not in the document's encoding.
+    is_broken: bool,
 }
 
 impl<R> Metered<R> {
@@ -188,16 +186,19 @@ impl<R: Read> Read for Metered<R> {
 
 impl<R: Read> BufRead for Metered<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.is_spent() { Err(io::ErrorKind::FileTooLarge.into()) } else { self.text.fill_buf() }
+        if self.is_spent() {
+            return Err(io::ErrorKind::FileTooLarge.into());
+        }
+        let is_broken = &mut self.is_broken;
+        self.text
+            .fill_buf()
+            .inspect_err(|error| *is_broken = error.kind() == io::ErrorKind::InvalidData)
     }
 
     fn consume(&mut self, size: usize) {
-        for byte in self.text.buffer().iter().take(size) {
-            match *byte {
-                b'\n' => self.line += 1,
-                UNREADABLE => _ = self.broken.get_or_insert(self.line),
-                _ => {}
-            }
+        if size > 0 {
+            let taken = self.text.fill_buf().unwrap_or_default().iter().take(size);
+            self.line += taken.filter(|byte| **byte == b'\n').count();
         }
         self.bytes += size;
         self.text.consume(size);

@@ -1,21 +1,31 @@
 //! Writes XML that is well-formed whatever the text holds.
 
-use quick_xml::escape::escape;
+use std::borrow::Cow;
 
-pub const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
+use quick_xml::Writer;
+use quick_xml::events::{BytesDecl, BytesEnd, BytesPI, BytesStart, BytesText, Event};
+
 pub const XSI: (&str, &str) = ("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance");
 
 #[derive(Default)]
-pub struct XmlWriter(String);
+pub struct XmlWriter(Vec<u8>);
 
-/// XML 1.0 cannot carry the others even when escaped.
-pub fn is_xml_char(c: char) -> bool {
-    matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)
+/// Without the characters that XML 1.0 cannot carry even when escaped.
+fn carried(text: &str) -> Cow<'_, str> {
+    let is_banned = |c| !matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..);
+    if text.contains(is_banned) { text.replace(is_banned, "").into() } else { text.into() }
 }
 
 impl XmlWriter {
     pub fn document() -> Self {
-        Self(DECLARATION.to_owned())
+        let mut xml = Self::default();
+        xml.write(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)));
+        xml.text("\n");
+        xml
+    }
+
+    fn write(&mut self, event: Event<'_>) {
+        Writer::new(&mut self.0).write_event(event).expect("memory takes every write");
     }
 
     pub fn open<'a>(
@@ -23,28 +33,25 @@ impl XmlWriter {
         name: &str,
         attributes: impl IntoIterator<Item = (&'a str, &'a str)>,
     ) {
-        self.0.extend(["<", name]);
+        let mut tag = BytesStart::new(name);
         for (name, value) in attributes {
-            self.0.extend([" ", name, "=\""]);
-            self.text(value);
-            self.0.push('"');
+            tag.push_attribute((name, &*carried(value)));
         }
-        self.0.push('>');
+        self.write(Event::Start(tag));
     }
 
     /// `content` is the program's own text, never a user's.
     pub fn instruction(&mut self, content: &str) {
-        self.0.extend(["<?", content, "?>\n"]);
+        self.write(Event::PI(BytesPI::new(content)));
+        self.text("\n");
     }
 
     pub fn close(&mut self, name: &str) {
-        self.0.extend(["</", name, ">"]);
+        self.write(Event::End(BytesEnd::new(name)));
     }
 
     pub fn text(&mut self, text: &str) {
-        for part in text.split(|c| !is_xml_char(c)) {
-            self.0.push_str(&escape(part));
-        }
+        self.write(Event::Text(BytesText::new(&carried(text))));
     }
 
     pub fn element<'a>(
@@ -59,10 +66,10 @@ impl XmlWriter {
     }
 
     pub fn append(&mut self, other: &Self) {
-        self.0.push_str(&other.0);
+        self.0.extend(&other.0);
     }
 
     pub fn finish(self) -> String {
-        self.0
+        String::from_utf8(self.0).expect("only text was written")
     }
 }

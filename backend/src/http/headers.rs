@@ -4,8 +4,9 @@ use std::future::{Ready, ready};
 
 use actix_web::dev::Payload;
 use actix_web::http::header::{self, AcceptLanguage, Header};
+use actix_web::http::header::{Charset, ContentDisposition, DispositionParam, ExtendedValue};
 use actix_web::{FromRequest, HttpRequest, HttpResponse, HttpResponseBuilder};
-use bunko_shared::{Lang, paths};
+use bunko_shared::Lang;
 use serde::Serialize;
 use utoipa::IntoParams;
 
@@ -78,13 +79,16 @@ impl FromRequest for Language {
 }
 
 /// `attachment` or `inline`, with an ASCII name for old clients and the real one in `filename*`.
-pub fn content_disposition(disposition: &str, name: &str) -> (header::HeaderName, String) {
-    let ascii: String = name
+pub fn content_disposition(disposition: &str, name: &str) -> ContentDisposition {
+    let ascii = name
         .chars()
         .map(|c| if c.is_ascii_alphanumeric() || " .-_()".contains(c) { c } else { '_' })
         .collect();
-    (
-        header::CONTENT_DISPOSITION,
-        format!("{disposition}; filename=\"{ascii}\"; filename*=UTF-8''{}", paths::encode(name)),
-    )
+    let real = ExtendedValue {
+        charset: Charset::Ext("UTF-8".into()),
+        language_tag: None,
+        value: name.into(),
+    };
+    let parameters = vec![DispositionParam::Filename(ascii), DispositionParam::FilenameExt(real)];
+    ContentDisposition { disposition: disposition.into(), parameters }
 }

@@ -18,7 +18,6 @@ use crate::authors;
 use crate::db::fingerprint;
 use crate::formats::jpcoar_reader::{Elements, NO_RECORD};
 use crate::formats::table::{self, Row, Table, unreadable};
-use crate::formats::text_encoding;
 
 /// JSON is read whole, and takes many times its size.
 const MAX_JSON_BYTES: u64 = 32 << 20;
@@ -147,7 +146,7 @@ impl Source {
     }
 
     pub fn elements(&self, name: &'static str) -> Result<Elements<File>, Finding> {
-        Elements::new(File::open(&self.path).map_err(unreadable)?, name)
+        Ok(Elements::new(File::open(&self.path).map_err(unreadable)?, name))
     }
 
     pub fn rows(
@@ -224,8 +223,10 @@ impl Source {
     }
 
     fn examine_json(&self) -> Result<Self, Finding> {
-        let text = text_encoding::decode(&json_bytes(&self.path)?, None)?;
-        let json: Value = serde_json::from_str(&text).map_err(unreadable)?;
+        let bytes = json_bytes(&self.path)?;
+        let json: Value =
+            serde_json::from_slice(bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&bytes))
+                .map_err(unreadable)?;
         if json.get("@graph").is_some() {
             return Err(RO_CRATE.into());
         }

@@ -60,19 +60,14 @@ async fn go_live(app: Data<App>, actor: SignedIn) -> Result<HttpResponse> {
 #[get("/metrics")]
 async fn get_metrics(app: Data<App>, actor: SignedIn) -> Result<String> {
     actor.require_administrator()?;
-    let mut text = app.traffic.metrics.text();
-    text += &format!(
-        "# TYPE bunko_database_reads_total counter\nbunko_database_reads_total {}\n",
-        app.db.reads()
-    );
-    text += "# TYPE bunko_jobs gauge\n";
+    let mut job_counts = Vec::new();
     for status in [jobs::WAITING, jobs::FAILED] {
         let count: i64 = app
             .db
             .read()
             .value("SELECT COUNT(*) FROM jobs WHERE status = $1", [status.into()])
             .await?;
-        text += &format!("bunko_jobs{{status=\"{status}\"}} {count}\n");
+        job_counts.push((status, count));
     }
-    Ok(text)
+    app.traffic.metrics.text(app.db.reads(), &job_counts).map_err(crate::error::Error::internal)
 }

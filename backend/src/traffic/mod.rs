@@ -69,7 +69,7 @@ impl Traffic {
             spared: networks("rate_limit_spares", &config.rate_limit_spares)?,
             requests_per_minute: config.rate_limit.then_some(config.requests_per_minute.into()),
             counters: Counters::new(redis),
-            metrics: Metrics::default(),
+            metrics: Metrics::new()?,
         })
     }
 

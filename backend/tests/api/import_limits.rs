@@ -29,7 +29,7 @@ fn the_records_of_a_harvest_are_read_one_at_a_time() {
         std::io::Cursor::new(harvest),
         "jpcoar:jpcoar",
     );
-    let titles = found.unwrap().map(|found| match found {
+    let titles = found.map(|found| match found {
         Ok(record) => record.node.text_of("dc:title").unwrap().to_owned(),
         Err(finding) => finding.code,
     });
@@ -103,4 +103,21 @@ async fn a_server_that_is_stopped_during_an_import_does_not_panic() {
     let mut log = String::new();
     server.stderr.take().unwrap().read_to_string(&mut log).unwrap();
     assert!(server.wait().unwrap().success() && !log.contains("panicked"), "{log}");
+}
+
+#[test]
+fn a_record_is_read_in_the_encoding_that_it_declares() {
+    let declaring =
+        |name| format!("<?xml version='1.0' encoding='{name}'?>\n{}", record("髙橋の研究"));
+    for bytes in [
+        format!("\u{FEFF}{}", declaring("UTF-8")).into_bytes(),
+        encoding_rs::SHIFT_JIS.encode(&declaring("Shift_JIS")).0.into_owned(),
+        format!("\u{FEFF}{}", declaring("UTF-16"))
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect(),
+    ] {
+        let records = bunko::formats::jpcoar_reader::read(&bytes).unwrap();
+        assert_eq!(records[0].text_of("dc:title"), Some("髙橋の研究"));
+    }
 }

@@ -3,18 +3,19 @@
 use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::HashMap;
-use std::fs::File;
 use std::io::{self, BufReader, Read, Take};
 use std::iter::from_fn;
 use std::path::Path;
 
 use bunko_shared::{Finding, Message};
 use csv::{ByteRecord, Reader, ReaderBuilder};
+use encoding_rs::{Encoding, UTF_8};
 
+use super::line_feeds::LineFeeds;
 use super::quotes::Requoted;
 use super::workbook::FORMULA_ERROR;
 use super::{KnownHeadings, Row, Table, too_long, trimmed, unreadable};
-use crate::formats::text_encoding::{Charset, Utf8Reader, bad_bytes};
+use crate::formats::text_encoding;
 
 pub(super) const MAX_ROW_BYTES: u64 = 32 << 20;
 const DELIMITERS: [u8; 4] = [b'|', b';', b'\t', b','];
@@ -23,19 +24,31 @@ const FORMULA_ERRORS: [&str; 7] =
     ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
 const SNIFFED_BYTES: u64 = 256 << 10;
 /// Follows the text as a row of its own. If it turns up inside a cell, a quote was left open.
-const END: u8 = 0xFE;
+const END: &str = "\u{FDD0}";
 
+const BAD_BYTES: Message = Message::new(
+    "bad_encoding",
+    "{line} 行目に {encoding} として読めないバイトがあります。UTF-8 で保存し直してください",
+    "Line {line} has bytes that are not {encoding}. Save the file again as UTF-8",
+);
+const WIDE_TEXT: Message = Message::new(
+    "bad_encoding",
+    "UTF-32、または BOM のない UTF-16 は読めません。UTF-8 で保存し直してください",
+    "UTF-32, and UTF-16 with no byte order mark, cannot be read. Save the file again as UTF-8",
+);
 const OPEN_QUOTE: Message = Message::new(
     "unclosed_quote",
     "{row} 行目で始まる引用符 (\") が閉じられていません",
     "A quotation mark (\") in row {row} is never closed",
 );
 
-pub(super) fn open(path: &Path, known_headings: KnownHeadings) -> io::Result<Table> {
-    let charset = Charset::detect(BufReader::new(File::open(path)?), None)?;
-    let mut text = Utf8Reader::new(File::open(path)?, charset);
-    let mut head = Vec::new();
-    (&mut text).take(SNIFFED_BYTES).read_to_end(&mut head)?;
+pub(super) fn open(path: &Path, known_headings: KnownHeadings) -> Result<Table, Finding> {
+    let (text, encoding) = text_encoding::open(path).map_err(unreadable)?;
+    let (mut text, mut head) = (LineFeeds::new(text), Vec::new());
+    (&mut text).take(SNIFFED_BYTES).read_to_end(&mut head).map_err(unreadable)?;
+    if head.iter().filter(|byte| **byte == 0).count() * 20 > head.len() {
+        return Err(WIDE_TEXT.into());
+    }
     let delimiter = match *head.as_slice() {
         // Excel's own hint, which it does not show as a row.
         [b's', b'e', b'p', b'=', delimiter, b'\n', ..] => {
@@ -47,15 +60,15 @@ pub(super) fn open(path: &Path, known_headings: KnownHeadings) -> io::Result<Tab
         }
     };
     let text = Requoted::new(BufReader::new(io::Cursor::new(head).chain(text)), delimiter);
-    let whole = text.chain([b'\n', END, b'\n'].as_slice());
+    let whole = text.chain(io::Cursor::new(format!("\n{END}\n")));
     let mut rows = Records {
         reader: reader(whole.take(0), delimiter),
         record: ByteRecord::new(),
-        charset,
+        encoding,
         breaks_in_cells: 0,
     };
     let rows = from_fn(move || rows.next().transpose());
-    Ok(Table { sheet: None, encoding: charset.name(), rows: Some(Box::new(rows)) })
+    Ok(Table { sheet: None, encoding: encoding.name(), rows: Some(Box::new(rows)) })
 }
 
 fn reader<R: Read>(text: R, delimiter: u8) -> Reader<R> {
@@ -96,7 +109,7 @@ fn likeliest_delimiter(head: &[u8]) -> u8 {
 struct Records<R> {
     reader: Reader<Take<R>>,
     record: ByteRecord,
-    charset: Charset,
+    encoding: &'static Encoding,
     breaks_in_cells: usize,
 }
 
@@ -105,12 +118,12 @@ impl<R: Read> Records<R> {
         self.reader.get_mut().set_limit(MAX_ROW_BYTES);
         let is_read = self.reader.read_byte_record(&mut self.record).map_err(unreadable)?;
         let bytes = self.record.as_slice();
-        if !is_read || bytes == [END] {
+        if !is_read || bytes == END.as_bytes() {
             return Ok(None);
         }
         self.breaks_in_cells += bytes.iter().filter(|byte| **byte == b'\n').count();
         let number = self.reader.position().line() as usize - 1 - self.breaks_in_cells;
-        if bytes.contains(&END) {
+        if bytes.trim_ascii_end().ends_with(END.as_bytes()) {
             return Err(OPEN_QUOTE.with("row", number + 1));
         }
         if self.reader.get_ref().limit() == 0 {
@@ -119,8 +132,11 @@ impl<R: Read> Records<R> {
         let mut row = Row { number, ..Row::default() };
         for (position, cell) in self.record.iter().enumerate() {
             let text = String::from_utf8_lossy(cell);
-            if matches!(text, Cow::Owned(_)) {
-                row.faults.push((position, bad_bytes(number, self.charset)));
+            if matches!(text, Cow::Owned(_))
+                || (self.encoding != UTF_8 && text.contains('\u{FFFD}'))
+            {
+                let fault = BAD_BYTES.with("line", number).with("encoding", self.encoding.name());
+                row.faults.push((position, fault));
             }
             let text = trimmed(&text);
             if FORMULA_ERRORS.contains(&text) {

@@ -2,6 +2,7 @@
 
 mod date_cells;
 mod delimited;
+mod line_feeds;
 mod number_cells;
 mod quotes;
 mod values;
@@ -82,7 +83,7 @@ pub fn open(path: &Path, known_headings: KnownHeadings) -> Result<Vec<Table>, Fi
     match head.as_slice() {
         b"PK\x03\x04" => workbook::open(path),
         b"\xD0\xCF\x11\xE0" => Err(OLD_OR_LOCKED.into()),
-        _ => Ok(vec![delimited::open(path, known_headings).map_err(unreadable)?]),
+        _ => Ok(vec![delimited::open(path, known_headings)?]),
     }
 }
 
@@ -187,13 +188,27 @@ mod tests {
             format!("\u{FEFF}{text}").into_bytes(),
             text.replace('\n', "\r\n").replace(',', "\t").into_bytes(),
             text.replace('\n', "\r").replace(',', ";").into_bytes(),
-            text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            format!("\u{FEFF}{text}").chars().flat_map(|c| u32::from(c).to_be_bytes()).collect(),
+            format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
             encoding_rs::SHIFT_JIS.encode(text).0.into_owned(),
             encoding_rs::EUC_JP.encode(text).0.into_owned(),
             encoding_rs::ISO_2022_JP.encode(text).0.into_owned(),
         ] {
             assert_eq!(cells(&bytes), expected, "{}", read(&bytes).0);
+        }
+    }
+
+    #[test]
+    fn wide_text_that_no_spreadsheet_writes_is_refused_with_the_cause() {
+        let text = "\u{FEFF}題名,日付\n紀要,2027\n";
+        for bytes in [
+            Vec::from_iter(text.chars().flat_map(|c| u32::from(c).to_be_bytes())),
+            Vec::from_iter(text.chars().flat_map(|c| u32::from(c).to_le_bytes())),
+            Vec::from_iter(text.encode_utf16().skip(1).flat_map(u16::to_le_bytes)),
+        ] {
+            let file = tempfile::NamedTempFile::new().unwrap();
+            std::fs::write(&file, bytes).unwrap();
+            assert!(open(file.path(), |_| 0).err().unwrap().message.en.starts_with("UTF-32"));
         }
     }
 

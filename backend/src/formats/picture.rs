@@ -1,11 +1,11 @@
 //! An uploaded picture: judged by its content, scaled, and kept as a PNG of our own making.
 
-mod rare_tiff;
-
 use std::io::Cursor;
 
 use bunko_shared::Message;
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
+use tiff::decoder::Decoder as TiffDecoder;
+use tiff::tags::Tag;
 
 use crate::error::{Error, Result};
 
@@ -40,18 +40,10 @@ fn decode(bytes: &[u8]) -> Result<DynamicImage, ImageError> {
     limits.max_alloc = Some(MAX_DECODED_BYTES);
     let mut reader = ImageReader::new(Cursor::new(bytes)).with_guessed_format()?;
     reader.limits(limits.clone());
-    let is_tiff = reader.format() == Some(ImageFormat::Tiff);
-    let (mut image, orientation) = match reader.into_decoder() {
-        Err(refusal @ ImageError::Unsupported(_)) if is_tiff => {
-            rare_tiff::decode(bytes, &mut limits)?.ok_or(refusal)?
-        }
-        decoder => {
-            let mut decoder = decoder?;
-            limits.reserve(decoder.total_bytes())?;
-            let orientation = decoder.orientation()?;
-            (DynamicImage::from_decoder(decoder)?, orientation)
-        }
-    };
+    let mut decoder = reader.into_decoder()?;
+    limits.reserve(decoder.total_bytes())?;
+    let orientation = decoder.orientation()?;
+    let mut image = DynamicImage::from_decoder(decoder)?;
     if image.width().max(image.height()) > SHOWN_PIXELS {
         image = image.thumbnail(SHOWN_PIXELS, SHOWN_PIXELS);
     }
@@ -59,10 +51,19 @@ fn decode(bytes: &[u8]) -> Result<DynamicImage, ImageError> {
     Ok(image)
 }
 
+/// The decoder takes no notice of that tag, and would give noise.
+fn has_fax_bit_order(bytes: &[u8]) -> bool {
+    let order =
+        TiffDecoder::new(Cursor::new(bytes)).and_then(|mut tiff| tiff.get_tag_u32(Tag::FillOrder));
+    order.is_ok_and(|order| order == 2)
+}
+
 /// Slow, so it belongs on a blocking thread and outside a transaction.
 pub fn to_png(bytes: &[u8], only_tiny: bool) -> Result<Vec<u8>> {
-    let reversed = rare_tiff::with_bits_reversed(bytes);
-    let image = decode(reversed.as_deref().unwrap_or(bytes)).map_err(|error| match error {
+    if has_fax_bit_order(bytes) {
+        return Err(Error::refused(RARE_KIND));
+    }
+    let image = decode(bytes).map_err(|error| match error {
         ImageError::Limits(_) => Error::refused(TOO_MANY_PIXELS),
         ImageError::Unsupported(_)
             if bytes.starts_with(b"II*\0") || bytes.starts_with(b"MM\0*") =>
@@ -115,19 +116,20 @@ mod tests {
     }
 
     #[test]
-    fn a_tiff_keeps_its_colours_in_each_colour_model() {
+    fn a_tiff_keeps_its_colours_or_is_refused_with_the_cause() {
+        let shown = to_png(&tiff(1, 1, &[8], &[], &[0x01, 0x80]), false).unwrap();
+        let shown = image::load_from_memory(&shown).unwrap();
+        assert_eq!(shown.as_bytes(), [1, 1, 1, 255, 128, 128, 128, 255]);
         let palette = [0, 0, 0xFFFF, 0, 0, 0, 0, 0x8080, 0, 0, 0, 0x4040];
-        for (file, pixels) in [
-            (tiff(3, 1, &[2], &palette, &[0b1011_0000]), [255, 0, 0, 255, 0, 128, 64, 255]),
-            (tiff(1, 2, &[8], &[], &[0x01, 0x80]), [128, 128, 128, 255, 1, 1, 1, 255]),
-            (tiff(1, 1, &[4], &[], &[0xF3]), [255, 255, 255, 255, 51, 51, 51, 255]),
-            (tiff(1, 1, &[8, 8], &[], &[10, 255, 20, 0]), [10, 10, 10, 255, 20, 20, 20, 0]),
-            (tiff(6, 1, &[8; 3], &[], &[76, 85, 255, 9, 128, 128]), [254, 0, 0, 255, 9, 9, 9, 255]),
+        for rare in [
+            tiff(3, 1, &[2], &palette, &[0b1011_0000]),
+            tiff(1, 2, &[8], &[], &[0x01, 0x80]),
+            tiff(1, 1, &[4], &[], &[0xF3]),
+            tiff(1, 1, &[8, 8], &[], &[10, 255, 20, 0]),
+            tiff(6, 1, &[8; 3], &[], &[76, 85, 255, 9, 128, 128]),
+            tiff(8, 1, &[8; 3], &[], &[0; 6]),
         ] {
-            let shown = image::load_from_memory(&to_png(&file, false).unwrap()).unwrap();
-            assert_eq!(shown.as_bytes(), pixels);
+            assert!(to_png(&rare, false).unwrap_err().cause().message.en.contains("colour model"));
         }
-        let lab = to_png(&tiff(8, 1, &[8; 3], &[], &[0; 6]), false).unwrap_err();
-        assert!(lab.cause().message.en.contains("colour model"));
     }
 }
