@@ -3,17 +3,16 @@
 
 use std::sync::{Arc, LazyLock};
 
-use bunko::accounts;
-use bunko::app::App;
-use bunko::assembly;
-use bunko::clock::Clock;
-use bunko::config::{Config, DEFAULT_LISTEN};
-use bunko::formats::xml::XmlWriter;
-use bunko::formats::{dublin_core, jpcoar, jpcoar_1, jpcoar_reader};
-use bunko::import::{self, Plan};
-use bunko::oai::request::{self, Request};
-use bunko::search::query::Query;
-use bunko::search::snippet::Passage;
+use bunko::app::{self, App};
+use bunko::exchange::import::{self, Plan};
+use bunko::platform::clock::Clock;
+use bunko::platform::config::{Config, DEFAULT_LISTEN};
+use bunko::platform::xml::XmlWriter;
+use bunko::reading::oai::request::{self, Request};
+use bunko::reading::search::query::Query;
+use bunko::reading::search::snippet::Passage;
+use bunko::records::accounts;
+use bunko::records::formats::{dublin_core, jpcoar, jpcoar_1, jpcoar_reader};
 use bunko_shared::bulk::{ImportOptions, NewIndexes};
 use bunko_shared::indexes::{CommentPart, comment_parts};
 use bunko_shared::search::SearchAddress;
@@ -51,7 +50,7 @@ fn tables(bytes: &[u8]) {
         let config =
             Config { data: format!("site-{}", std::process::id()).into(), ..Config::default() };
         let app = runtime
-            .block_on(assembly::open(config.listening_on(DEFAULT_LISTEN), Clock::default()))
+            .block_on(app::open(config.listening_on(DEFAULT_LISTEN), Clock::default()))
             .expect("a site");
         let admin =
             runtime.block_on(accounts::users::find(app.db.read(), accounts::ADMIN)).ok().flatten();

@@ -1,17 +1,33 @@
-//! An open repository: what every route, job and command works with. `assembly` makes it.
+//! An open repository: what every route, job and command works with.
+//! Every wing may use it, and it names what each keeps in memory.
 
-use std::any::Any;
 use std::fs;
 use std::sync::Arc;
 
-use crate::config::{self, Config};
-use crate::db::Db;
-use crate::error::Result;
-use crate::leases::Leases;
-use crate::policy::{Actor, Viewer};
-use crate::room::Reserve;
-use crate::storage::Blobs;
-use crate::traffic::Traffic;
+use anyhow::Context;
+
+use crate::exchange::lookup::Paces;
+use crate::exchange::researchmap::client::TokenCache;
+use crate::platform::clock::Clock;
+use crate::platform::config::{self, Config};
+use crate::platform::disk::Reserve;
+use crate::platform::error::Result;
+use crate::platform::leases::Leases;
+use crate::platform::redis::Redis;
+use crate::platform::storage::Blobs;
+use crate::platform::traffic::Traffic;
+use crate::program::address;
+use crate::program::first_start;
+use crate::reading::covers::Covers;
+use crate::reading::listings::ItemCounts;
+use crate::reading::oai::harvests::Harvests;
+use crate::reading::search::Search;
+use crate::reading::usage::Meter;
+use crate::records::files::{UnderWay, ownership};
+use crate::site::db::Db;
+use crate::site::mail;
+use crate::site::policy::{Actor, Viewer};
+use crate::site::settings::KeptAddress;
 
 pub struct App {
     pub config: Arc<Config>,
@@ -20,18 +36,63 @@ pub struct App {
     pub reserve: Arc<Reserve>,
     pub traffic: Traffic,
     pub leases: Leases,
+    pub search: Search,
+    pub usage: Meter,
+    pub item_counts: ItemCounts,
+    pub uploads: UnderWay,
+    pub covers: Covers,
+    pub harvests: Harvests,
+    pub lookup_paces: Paces,
+    pub researchmap_token: TokenCache,
 }
 
 impl App {
-    /// What a feature keeps in memory, such as its caches.
-    pub fn part<T: Any>(&self) -> &T {
-        self.db.parts.get()
-    }
-
     /// What `actor` may see right now.
     pub async fn viewer(&self, actor: Actor) -> Result<Viewer> {
         Ok(Viewer { actor, site: self.db.site().await?, today: self.db.today() })
     }
+}
+
+/// Sets up whatever the data folder lacks.
+pub async fn open(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
+    let data = config.data.clone();
+    assemble(config, clock)
+        .await
+        .with_context(|| format!("cannot open the site in {}", data.display()))
+}
+
+async fn assemble(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
+    create_data_folder(&config)?;
+    mail::check_settings(&config)?;
+    let redis = config.redis_url.as_deref().map(Redis::open).transpose()?.map(Arc::new);
+    let config = Arc::new(config);
+    // SQLite needs a little room even to be read.
+    let reserve = Reserve::new(&config.data);
+    let _loan = reserve.lend();
+    let mut app = App {
+        reserve,
+        leases: Leases::new(redis.clone(), clock.clone()),
+        db: Db::open(config.clone(), clock).await?,
+        blobs: Blobs::open(&config)?,
+        traffic: Traffic::open(&config, redis)?,
+        search: Search::new(&config)?,
+        usage: Meter::default(),
+        item_counts: ItemCounts::default(),
+        uploads: UnderWay::default(),
+        covers: Covers::default(),
+        harvests: Harvests::default(),
+        lookup_paces: Paces::default(),
+        researchmap_token: TokenCache::default(),
+        config,
+    };
+    first_start::set_up(&app.db).await?;
+    ownership::refuse_foreign_store(&app).await?;
+    let site = app.db.site().await?;
+    if site.settings.get::<KeptAddress>()?.0.is_none() {
+        address::keep_operators(&app.db).await;
+    }
+    app.config = site.config.clone();
+    Ok(Arc::new(app))
 }
 
 pub fn create_data_folder(config: &Config) -> std::io::Result<()> {

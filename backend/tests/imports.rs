@@ -1,14 +1,20 @@
-//! Imports between the folders of each crate run one way.
+//! Each wing of the backend uses only those below it, and the other crates' folders form no cycle.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
+
+/// Lowest first.
+const WINGS: [&str; 6] = ["platform", "site", "records", "reading", "exchange", "program"];
+/// The files that call upward, as `docs/architecture.md` explains.
+const UPWARD: [&str; 2] = ["src/site/snapshot/load.rs", "src/records/items/follow.rs"];
 
 type Imports = BTreeMap<String, BTreeSet<String>>;
 
 fn source_in(path: &Path) -> String {
     match fs::read_dir(path) {
         Ok(entries) => entries.map(|entry| source_in(&entry.unwrap().path())).collect(),
+        Err(_) if UPWARD.iter().any(|upward| path == Path::new(upward)) => String::new(),
         Err(_) if path.extension().is_some_and(|ending| ending == "rs") => {
             fs::read_to_string(path).unwrap()
         }
@@ -49,20 +55,36 @@ fn tangled(mut left: Imports) -> Vec<String> {
     }
 }
 
+fn upward_imports(server: &Imports) -> Vec<(&str, &str)> {
+    let pairs = (0..)
+        .zip(WINGS)
+        .flat_map(|(at, user)| WINGS[at + 1..].iter().map(move |used| (user, *used)));
+    pairs.filter(|(user, used)| server[*user].contains(*used)).collect()
+}
+
+#[test]
+fn each_wing_uses_only_those_below_it() {
+    let mut server = imports("src");
+    let beside = server.keys().filter(|name| !WINGS.contains(&name.as_str()));
+    assert_eq!(Vec::from_iter(beside), ["app", "lib", "main"]);
+    assert!(server["reading"].contains("records"));
+    assert_eq!(upward_imports(&server), []);
+    server.get_mut("site").unwrap().insert("reading".to_owned());
+    assert_eq!(upward_imports(&server), [("site", "reading")]);
+}
+
 #[test]
 fn a_cycle_is_noticed() {
-    let mut server = imports("src");
-    server.get_mut("items").unwrap().insert("workflow".to_owned());
-    assert!(tangled(server).contains(&"workflow".to_owned()));
+    let mut client = imports("../frontend/src");
+    client.get_mut("deposit").unwrap().insert("workflow".to_owned());
+    assert!(tangled(client).contains(&"workflow".to_owned()));
 }
 
 #[test]
 fn the_folders_of_a_crate_form_no_cycle() {
-    for (folder, user, used) in [
-        ("src", "workflow", "items"),
-        ("../frontend/src", "workflow", "deposit"),
-        ("../shared/src", "record", "catalog"),
-    ] {
+    for (folder, user, used) in
+        [("../frontend/src", "workflow", "deposit"), ("../shared/src", "record", "catalog")]
+    {
         let modules = imports(folder);
         assert!(modules[user].contains(used));
         assert_eq!(tangled(modules), [""; 0], "{folder}");

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use bunko::accounts::users::{self, NewUser};
+use bunko::records::accounts::users::{self, NewUser};
 use bunko_shared::UserId;
 use bunko_shared::accounts::Role;
 use serde_json::{Value, json};
@@ -136,7 +136,7 @@ async fn someone(site: &TestApp, role: Role) -> Client {
 
 #[actix_web::test]
 async fn each_operation_is_open_to_the_roles_in_the_table_and_no_others() {
-    let api: Value = bunko::server::document().parse().unwrap();
+    let api: Value = bunko::program::server::document().parse().unwrap();
     let table = table();
     let paths = api["paths"].as_object().unwrap().iter();
     let documented: Vec<String> = paths

@@ -9,7 +9,7 @@ use crate::support::{Client, TestApp};
 /// Gives the browser that is signed in by it.
 async fn set_password_by_link(site: &TestApp, user: i64) -> Client {
     let tx = site.app.db.write().await.unwrap();
-    let link = bunko::accounts::passwords::link(&tx, UserId(user)).await.unwrap();
+    let link = bunko::records::accounts::passwords::link(&tx, UserId(user)).await.unwrap();
     tx.commit().await.unwrap();
     let form = json!({"token": link.split_once('#').unwrap().1, "password": "correct horse"});
     let answer = site.guest.post("/api/v1/password", form).await;

@@ -212,7 +212,7 @@ async fn one_of_two_fields_for_an_element_is_enough() {
     let mut item_type = tx.site().item_type(fixtures::BULLETIN_PAPER).unwrap().clone();
     let second = json!({"id": "second_page", "property": "jpcoar:pageStart", "label": {"ja": "別の開始ページ"}});
     item_type.fields.push(serde_json::from_value(second).unwrap());
-    bunko::item_types::store::save(&tx, &item_type).await.unwrap();
+    bunko::records::item_types::store::save(&tx, &item_type).await.unwrap();
     tx.reload_site().await.unwrap();
     tx.commit().await.unwrap();
 

@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::net::TcpListener;
 
 use actix_web::{HttpResponse, HttpServer, web};
-use bunko::assembly;
-use bunko::clock::Clock;
-use bunko::config::Config;
-use bunko::{jobs, server};
+use bunko::app;
+use bunko::platform::clock::Clock;
+use bunko::platform::config::Config;
+use bunko::program::server;
+use bunko::site::jobs;
 use bunko_shared::doi::SuffixMethod;
 use futures_util::future::join_all;
 use rand::rngs::StdRng;
@@ -28,7 +29,7 @@ async fn race(site: &TestApp, grants: Vec<(i64, String)>) -> BTreeMap<String, us
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let mut second = site.admin.clone();
     second.url = format!("http://{}", listener.local_addr().unwrap());
-    let app = assembly::open(Config::clone(&site.app.config), Clock::default()).await.unwrap();
+    let app = app::open(Config::clone(&site.app.config), Clock::default()).await.unwrap();
     let running = server::serve(app, listener, 1).unwrap();
     let handle = running.handle();
     actix_web::rt::spawn(running);

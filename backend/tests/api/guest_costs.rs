@@ -52,7 +52,7 @@ async fn the_ranking_of_any_period_is_exact_and_reads_no_past_days_rows() {
     counted.extend([1, 2].map(|id| (id, "2027-03-20".parse().unwrap(), 1)));
     site.set_time("2027-04-05T00:00:00Z");
     assert_eq!(ranked(&site, "from=2027-03-20&to=2027-03-31").await, [(2, 1)]);
-    bunko::usage::save(&site.app).await.unwrap();
+    bunko::reading::usage::save(&site.app).await.unwrap();
     assert_eq!(ranked(&site, "from=2027-03-20&to=2027-03-31").await, [(1, 1), (2, 1)]);
 
     run(&site, "DELETE FROM usage_counts").await;

@@ -1,4 +1,6 @@
-use bunko::{items, jobs, pids, server};
+use bunko::program::server;
+use bunko::records::{identifiers, items};
+use bunko::site::jobs;
 use bunko_shared::ItemId;
 use bunko_shared::doi::Agency;
 use serde_json::{Value, json};
@@ -188,17 +190,24 @@ async fn a_cancelled_deposit_and_migrated_identifiers_cause_no_call() {
 
     let tx = site.app.db.write().await.unwrap();
     let mut both = items::store::many(&tx, &ids.map(ItemId)).await.unwrap();
-    pids::handle::request(&tx, both[0].id()).await.unwrap();
-    pids::handle::adopt(&tx, &admin, &mut both[0], "http://hdl.handle.net/2433/Old1")
+    identifiers::handle::request(&tx, both[0].id()).await.unwrap();
+    identifiers::handle::adopt(&tx, &admin, &mut both[0], "http://hdl.handle.net/2433/Old1")
         .await
         .unwrap();
-    pids::service::adopt_withdrawn(&tx, &admin, both[0].id(), Agency::Jalc, "10.5555/0000000003")
-        .await
-        .unwrap();
-    let twice = pids::handle::adopt(&tx, &admin, &mut both[1], "2433/old1").await.unwrap_err();
+    identifiers::service::adopt_withdrawn(
+        &tx,
+        &admin,
+        both[0].id(),
+        Agency::Jalc,
+        "10.5555/0000000003",
+    )
+    .await
+    .unwrap();
+    let twice =
+        identifiers::handle::adopt(&tx, &admin, &mut both[1], "2433/old1").await.unwrap_err();
     assert_eq!(twice.cause().code, "handle_taken");
     // Its direct deposit asked for a Handle, which a migration would not have done.
-    pids::handle::abandon(&tx, both[1].id()).await.unwrap();
+    identifiers::handle::abandon(&tx, both[1].id()).await.unwrap();
     tx.commit().await.unwrap();
 
     site.run_jobs().await;

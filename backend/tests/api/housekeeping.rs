@@ -1,6 +1,6 @@
 //! The weekly round: the check, and what it clears away.
 
-use bunko::operations::schedule;
+use bunko::program::operations::schedule;
 use bunko_shared::accounts::Role;
 use chrono::TimeDelta;
 use reqwest::Method;
@@ -106,8 +106,8 @@ async fn a_store_that_is_another_sites_is_refused_and_never_cleared() {
     weeks_pass(&second, 12).await;
     assert_eq!(stored(&second).await, ["the other site's"]);
 
-    let config = bunko::config::Config::clone(&second.app.config);
-    let refusal = bunko::assembly::open(config, second.clock.clone()).await.err().unwrap();
+    let config = bunko::platform::config::Config::clone(&second.app.config);
+    let refusal = bunko::app::open(config, second.clock.clone()).await.err().unwrap();
     assert!(format!("{refusal:#}").contains("belong to another site"), "{refusal:#}");
 }
 
@@ -115,7 +115,7 @@ async fn a_store_that_is_another_sites_is_refused_and_never_cleared() {
 async fn a_copy_removes_no_file_until_it_is_the_live_site() {
     let site = TestApp::start().await;
     let tx = site.app.db.write().await.unwrap();
-    bunko::settings::store(&tx, &bunko::site::Standing::Copy).await.unwrap();
+    bunko::site::settings::store(&tx, &bunko::site::settings::Standing::Copy).await.unwrap();
     tx.commit().await.unwrap();
     // File times are coarser than the site's own.
     tokio::time::sleep(std::time::Duration::from_millis(50)).await;

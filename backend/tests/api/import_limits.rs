@@ -25,7 +25,7 @@ async fn has_items(guest: &Client) -> bool {
 #[test]
 fn the_records_of_a_harvest_are_read_one_at_a_time() {
     let harvest = format!("<all>{}{}<broken></all>", record("一"), record("二"));
-    let found = bunko::formats::jpcoar_reader::Elements::new(
+    let found = bunko::records::formats::jpcoar_reader::Elements::new(
         std::io::Cursor::new(harvest),
         "jpcoar:jpcoar",
     );
@@ -117,7 +117,7 @@ fn a_record_is_read_in_the_encoding_that_it_declares() {
             .flat_map(u16::to_le_bytes)
             .collect(),
     ] {
-        let records = bunko::formats::jpcoar_reader::read(&bytes).unwrap();
+        let records = bunko::records::formats::jpcoar_reader::read(&bytes).unwrap();
         assert_eq!(records[0].text_of("dc:title"), Some("髙橋の研究"));
     }
 }

@@ -68,7 +68,7 @@ async fn a_run_takes_no_row_that_its_check_showed_otherwise() {
 
 #[actix_web::test]
 async fn a_check_is_worked_out_while_another_holds_the_write_lock() {
-    use bunko::import::{Plan, from_paths};
+    use bunko::exchange::import::{Plan, from_paths};
     let (site, folder) = (TestApp::start().await, tempfile::tempdir().unwrap());
     let keys =
         [TITLE, TYPE, ".publish_status", ".pos_index[0]", ".doi_ra", ".doi", ".file_path[0]"];
@@ -80,7 +80,8 @@ async fn a_check_is_worked_out_while_another_holds_the_write_lock() {
     std::fs::write(folder.path().join("a.pdf"), "%PDF").unwrap();
     std::fs::write(folder.path().join("b.tsv"), "#pk_id\tauthorNameInfo[0].familyName\n\t見本\n")
         .unwrap();
-    let admin = bunko::accounts::users::find(site.app.db.read(), "admin").await.unwrap().unwrap();
+    let admin =
+        bunko::records::accounts::users::find(site.app.db.read(), "admin").await.unwrap().unwrap();
     let options = serde_json::from_value(json!({"new_indexes": "public"})).unwrap();
     let plan = Plan {
         actor: admin.actor().unwrap(),

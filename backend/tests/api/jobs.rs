@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use anyhow::anyhow;
 use bunko::app::App;
-use bunko::error::{Error, Result};
-use bunko::jobs::{self, Handler, Job, Outcome};
+use bunko::platform::error::{Error, Result};
+use bunko::site::jobs::{self, Handler, Job, Outcome};
 use chrono::TimeDelta;
 
 use crate::support::TestApp;

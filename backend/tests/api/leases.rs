@@ -2,11 +2,11 @@
 
 use std::net::TcpListener;
 
-use bunko::assembly;
-use bunko::clock::Clock;
-use bunko::config::Config;
-use bunko::leases::{LIFETIME, Lease};
-use bunko::workflow;
+use bunko::app;
+use bunko::platform::clock::Clock;
+use bunko::platform::config::Config;
+use bunko::platform::leases::{LIFETIME, Lease};
+use bunko::records::workflow;
 use bunko_shared::accounts::Role;
 use bunko_shared::workflow::Decide;
 use bunko_shared::{ItemId, UserId};
@@ -76,8 +76,7 @@ async fn on_redis_the_lease_has_wekos_key_and_reaches_other_servers() {
     let left: i64 =
         cmd("PTTL").arg("pid_1_will_be_edit").query_async(&mut connection).await.unwrap();
     assert!((1..=LIFETIME.num_milliseconds()).contains(&left), "{left}");
-    let other_server =
-        assembly::open(Config::clone(&site.app.config), Clock::default()).await.unwrap();
+    let other_server = app::open(Config::clone(&site.app.config), Clock::default()).await.unwrap();
     assert_eq!(other_server.leases.take(ItemId(1), UserId(1)).await, Lease::HeldBy(UserId(2)));
 }
 
@@ -137,8 +136,7 @@ async fn after_a_restart_someone_else_finishes_the_kept_draft() {
     let activity = started(&owner, json!({"item": 1})).await;
     assert_eq!(save(&owner, &activity).await, 200);
 
-    let restarted =
-        assembly::open(Config::clone(&site.app.config), Clock::default()).await.unwrap();
+    let restarted = app::open(Config::clone(&site.app.config), Clock::default()).await.unwrap();
     assert_eq!(restarted.leases.take(ItemId(1), UserId(site.admin.user)).await, Lease::Taken);
     let (admin, id) = (site.admin_actor().await, activity.rsplit('/').next().unwrap());
     let tx = restarted.db.write().await.unwrap();

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use bunko::config::Config;
+use bunko::platform::config::Config;
 use bunko_shared::accounts::Role;
 use parking_lot::Mutex;
 use serde_json::json;

@@ -22,7 +22,7 @@ async fn every_write_refuses_an_unknown_parameter_by_name() {
     let upgraded = site.admin.put("/api/v1/items/1?version=upgrade", second).await;
     assert_eq!(upgraded.expect(200)["version"], 2);
 
-    let api: Value = bunko::server::document().parse().unwrap();
+    let api: Value = bunko::program::server::document().parse().unwrap();
     for (template, methods) in api["paths"].as_object().unwrap() {
         let parts = template.split('/').map(|part| if part.starts_with('{') { "1" } else { part });
         let path = format!("{}?dry=true", Vec::from_iter(parts).join("/"));

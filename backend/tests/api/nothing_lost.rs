@@ -53,7 +53,7 @@ async fn starting_again_names_the_files_that_are_no_longer_kept() {
     decide(&site.admin, &first, json!({"decision": "cancel"})).await;
     for day in ["2090-01-01", "2090-03-01"] {
         site.set_time(&format!("{day}T00:00:00Z"));
-        bunko::files::orphans::collect(&site.app).await.unwrap();
+        bunko::records::files::orphans::collect(&site.app).await.unwrap();
     }
     let second = site.admin.post(ACTIVITIES, again(&first)).await.expect(201);
     assert_eq!(second["draft"]["deposit"]["files"], json!([]));

@@ -203,8 +203,8 @@ fn filled(element: &Element, turn: usize) -> Node {
 fn nothing_new_in_jpcoar_2_leaks_into_1() {
     let Some(folder) = conformance::folder() else { return };
     for turn in 0..bunko_shared::catalog::resource_types::RESOURCE_TYPES.len() {
-        let mut xml = bunko::formats::xml::XmlWriter::document();
-        bunko::formats::jpcoar_1::write(&mut xml, filled(&RECORD, turn));
+        let mut xml = bunko::platform::xml::XmlWriter::document();
+        bunko::records::formats::jpcoar_1::write(&mut xml, filled(&RECORD, turn));
         let xml = xml.finish();
         assert!(xml.contains("<datacite:awardNumber") && xml.contains("<jpcoar:creatorName"));
         conformance::assert_valid(&folder, "jpcoar/1.0/jpcoar_scm.xsd", &xml);

@@ -1,7 +1,7 @@
 //! Harvesting goes on through a wrong clock, a database that takes no writes, and a large ledger.
 
-use bunko::oai::calendar;
-use bunko::operations::{backup, schedule};
+use bunko::program::operations::{backup, schedule};
+use bunko::reading::oai::calendar;
 use serde_json::json;
 
 use crate::oai::{headers, texts};
@@ -47,7 +47,9 @@ async fn what_opens_later_is_harvested_after_the_clock_has_been_400_days_ahead()
     assert_eq!(headers(&site.guest, "").await, ["1 deleted 1", "2 deleted 2", "3 deleted 1"]);
     // Nothing was purged for its age, and neither jobs nor the weekly round wait for that future.
     site.admin.post("/api/v1/deleted-items/restore", json!({"items": [deleted]})).await.expect(204);
-    bunko::jobs::run_due(&site.app, bunko::server::background::JOB_HANDLERS).await.unwrap();
+    bunko::site::jobs::run_due(&site.app, bunko::program::server::background::JOB_HANDLERS)
+        .await
+        .unwrap();
     let jobs = "SELECT COUNT(*) FROM jobs WHERE kind = 'doi_check'";
     assert_eq!(site.app.db.read().value::<i64>(jobs, []).await.unwrap(), 0);
     let dashboard = site.admin.get("/api/v1/dashboard").await.expect(200);

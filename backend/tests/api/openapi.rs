@@ -4,14 +4,14 @@ use crate::support::TestApp;
 fn the_committed_document_is_current() {
     let committed = std::fs::read_to_string("../openapi/openapi.json").unwrap();
     assert!(
-        committed == bunko::server::document(),
+        committed == bunko::program::server::document(),
         "openapi/openapi.json is stale; run ./dev openapi"
     );
 }
 
 #[test]
 fn every_schema_that_is_referred_to_exists() {
-    let document = bunko::server::document();
+    let document = bunko::program::server::document();
     let api: serde_json::Value = document.parse().unwrap();
     for name in
         document.split("#/components/schemas/").skip(1).map(|rest| rest.split('"').next().unwrap())

@@ -1,7 +1,7 @@
 use std::collections::BTreeSet;
 
-use bunko::assembly;
-use bunko::operations::verify::verify;
+use bunko::app;
+use bunko::program::operations::verify::verify;
 use serde_json::{Value, json};
 
 use crate::deposit::drafted;
@@ -137,7 +137,7 @@ async fn damage_shows_on_the_dashboard_and_stops_no_backup() {
     };
     damage("UPDATE item_versions SET files = '{'").await;
     let backup = site.data.path().join("backup.zip");
-    let written = bunko::operations::backup::write(&site.app, &backup).await.unwrap();
+    let written = bunko::program::operations::backup::write(&site.app, &backup).await.unwrap();
     assert_eq!((written.items, written.faults[0].code.as_str()), (1, "file_list_damaged"));
     verify(&site.app).await.unwrap();
     assert_eq!(shown().await, "file_list_damaged");
@@ -152,7 +152,7 @@ async fn a_database_put_back_under_a_running_server_is_not_served_from() {
     let site = TestApp::start().await;
     site.paper("題").await;
     let set_revision = async |revision: i64| {
-        let other = assembly::open((*site.app.config).clone(), site.clock.clone()).await.unwrap();
+        let other = app::open((*site.app.config).clone(), site.clock.clone()).await.unwrap();
         let tx = other.db.write().await.unwrap();
         tx.run("UPDATE site_state SET revision = $1", [revision.into()]).await.unwrap();
         tx.commit().await.unwrap();
@@ -199,8 +199,7 @@ async fn data_of_a_newer_version_is_refused() {
         .await
         .unwrap();
     tx.commit().await.unwrap();
-    let refusal =
-        assembly::open((*site.app.config).clone(), site.clock.clone()).await.err().unwrap();
+    let refusal = app::open((*site.app.config).clone(), site.clock.clone()).await.err().unwrap();
     assert!(format!("{refusal:#}").contains("newer Bunko"), "{refusal:#}");
 }
 

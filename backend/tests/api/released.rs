@@ -65,7 +65,7 @@ async fn each_releases_data_folder_and_backup_open_whole() {
 
 #[actix_web::test]
 async fn the_api_breaks_no_client_of_a_release() {
-    let current: Value = bunko::server::document().parse().unwrap();
+    let current: Value = bunko::program::server::document().parse().unwrap();
     for release in releases().await {
         assert_eq!(breaks(&read(&release, "openapi.json"), &current), [""; 0]);
     }
@@ -73,7 +73,7 @@ async fn the_api_breaks_no_client_of_a_release() {
 
 #[test]
 fn each_kind_of_break_is_noticed_and_an_addition_is_none() {
-    let document: Value = bunko::server::document().parse().unwrap();
+    let document: Value = bunko::program::server::document().parse().unwrap();
     let changed = |pointer: &str, value: Value| {
         let mut later = document.clone();
         *later.pointer_mut(pointer).expect(pointer) = value;

@@ -50,13 +50,13 @@ async fn robots_repeats_and_later_ranges_are_not_counted() {
         .await
         .expect(206);
     reader(&site, 3).send(Method::HEAD, "/records/1", |request| request).await.expect(200);
-    bunko::usage::save(&site.app).await.unwrap();
+    bunko::reading::usage::save(&site.app).await.unwrap();
 
     site.set_time("2027-02-10T00:00:00Z");
     reader(&site, 1).get("/api/v1/items/1").await.expect(200);
     let tx = site.app.db.write().await.unwrap();
     for _ in 0..2 {
-        bunko::usage::add_opening_totals(&tx, ItemId(1), 100, 50).await.unwrap();
+        bunko::reading::usage::add_opening_totals(&tx, ItemId(1), 100, 50).await.unwrap();
     }
     tx.commit().await.unwrap();
     let usage = site.guest.get("/api/v1/items/1/usage").await.expect(200);

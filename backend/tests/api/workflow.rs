@@ -1,4 +1,4 @@
-use bunko::items::service::{self, Channel, NewItem};
+use bunko::records::items::service::{self, Channel, NewItem};
 use bunko_shared::ItemId;
 use bunko_shared::accounts::Role;
 use serde_json::{Value, json};

@@ -1,4 +1,4 @@
-use bunko::items::service::{self, Channel, NewItem};
+use bunko::records::items::service::{self, Channel, NewItem};
 use bunko_shared::catalog::AUTHOR_ID;
 use bunko_shared::item_types::{Field, ItemType};
 

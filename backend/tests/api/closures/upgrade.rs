@@ -1,4 +1,4 @@
-use bunko::db::Conn;
+use bunko::site::db::Conn;
 use bunko_migration::{Migrator, MigratorTrait};
 
 use super::*;

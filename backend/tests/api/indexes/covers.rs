@@ -8,7 +8,8 @@ use super::*;
 const TITLE: &str = "髙﨑と𠮷田による琵琶湖の水質変動";
 
 fn body() -> Document {
-    Document::load_mem(&bunko::demo::pdf::paper("The body", "Its first page.").unwrap()).unwrap()
+    Document::load_mem(&bunko::program::demo::pdf::paper("The body", "Its first page.").unwrap())
+        .unwrap()
 }
 
 fn saved(mut document: Document) -> Vec<u8> {

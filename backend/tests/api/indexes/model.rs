@@ -161,14 +161,14 @@ impl Model {
     }
 
     async fn compare_rows(&self, site: &TestApp) {
-        let stored = bunko::indexes::store::load_tree(site.app.db.read()).await.unwrap();
+        let stored = bunko::records::indexes::store::load_tree(site.app.db.read()).await.unwrap();
         let reached =
             stored.subtree(IndexId::ROOT).into_iter().map(|index| (index.id.0, index.parent.0));
         let expected = self.branch(0).into_iter().skip(1).map(|id| (id, self.nodes[&id].parent));
         assert_eq!(reached.collect::<Vec<_>>(), expected.collect::<Vec<_>>());
         let rows: i64 = site.app.db.read().value("SELECT COUNT(*) FROM indexes", []).await.unwrap();
         assert_eq!(rows as usize, self.nodes.len(), "a cycle or an orphan");
-        let live = bunko::items::store::select_filings(
+        let live = bunko::records::items::store::select_filings(
             site.app.db.read(),
             "WHERE deleted_at IS NULL",
             Vec::new(),

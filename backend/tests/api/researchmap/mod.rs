@@ -4,8 +4,9 @@ mod outages;
 mod retractions;
 mod sending;
 
-use bunko::researchmap::queue;
-use bunko::{jobs, server};
+use bunko::exchange::researchmap::queue;
+use bunko::program::server;
+use bunko::site::jobs;
 use bunko_shared::accounts::Role;
 use serde_json::{Value, json};
 

@@ -1,16 +1,17 @@
+use bunko::site::settings::DoiSettings;
 use std::net::TcpListener;
 use std::sync::Arc;
 
 use actix_web::dev::ServerHandle;
-use bunko::accounts::users::{self, NewUser};
-use bunko::app::App;
-use bunko::assembly;
-use bunko::clock::Clock;
-use bunko::config::Config;
-use bunko::credentials::{self, Kind};
-use bunko::pids::settings::DoiSettings;
-use bunko::policy::Actor;
-use bunko::{accounts, jobs, server, settings};
+use bunko::app::{self, App};
+use bunko::platform::clock::Clock;
+use bunko::platform::config::Config;
+use bunko::program::server;
+use bunko::records::accounts;
+use bunko::records::accounts::users::{self, NewUser};
+use bunko::site::credentials::{self, Kind};
+use bunko::site::policy::Actor;
+use bunko::site::{jobs, settings};
 use bunko_shared::UserId;
 use bunko_shared::accounts::Role;
 use bunko_shared::doi::Prefixes;
@@ -72,7 +73,7 @@ impl TestApp {
         };
         configure(&mut config);
         let clock = Clock::default();
-        let app = assembly::open(config.listening_on(&address), clock.clone()).await.unwrap();
+        let app = app::open(config.listening_on(&address), clock.clone()).await.unwrap();
         let running = server::serve(app.clone(), listener, 2).unwrap();
         let server = running.handle();
         actix_web::rt::spawn(running);
@@ -135,7 +136,7 @@ impl TestApp {
             jobs::run_due(&self.app, server::background::JOB_HANDLERS).await.unwrap();
             let next: Option<i64> = self.app.db.read().value(NEXT_DUE, []).await.unwrap();
             let Some(next) = next else { return };
-            self.clock.set(bunko::clock::instant(next).max(self.clock.now()));
+            self.clock.set(bunko::platform::clock::instant(next).max(self.clock.now()));
         }
         panic!("a job never finishes");
     }

@@ -97,5 +97,5 @@ pub fn pdf(lines: &[&str]) -> Vec<u8> {
         "Type" => "Font", "Subtype" => "Type0", "BaseFont" => "Mincho", "Encoding" => "Identity-H",
         "DescendantFonts" => vec![glyphs.into()], "ToUnicode" => map,
     });
-    bunko::demo::pdf::one_page(document, contents, font).unwrap()
+    bunko::program::demo::pdf::one_page(document, contents, font).unwrap()
 }

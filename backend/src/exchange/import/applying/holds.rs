@@ -1,0 +1,49 @@
+//! An automatic DOI is made from the item's id, and people print it in the PDF before they publish.
+//! So a check takes the id of each new row that gets one, and later checks give the row the same id.
+
+use bunko_shared::ItemId;
+use sea_orm::sea_query::OnConflict;
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter};
+
+use crate::exchange::import::entities::held_id;
+use crate::exchange::import::matching::likeness::Mark;
+use crate::platform::error::Result;
+use crate::records::items;
+use crate::site::db::column::{from_json, to_json};
+use crate::site::db::{Conn, WriteTx};
+
+/// A row's wish for an id.
+pub struct Hold {
+    /// Known if an earlier check took it.
+    pub id: Option<ItemId>,
+    pub place: i64,
+    pub marks: Vec<Mark>,
+    pub is_saved: bool,
+}
+
+impl Hold {
+    pub async fn save(&mut self, tx: &WriteTx<'_>) -> Result<()> {
+        let item_id = match self.id {
+            Some(id) => id.0,
+            None => tx.next_id(items::store::COUNTER).await?,
+        };
+        let row = held_id::Model { item_id, place: self.place, marks: to_json(&self.marks)? };
+        let mut again = OnConflict::column(held_id::Column::ItemId);
+        let saving = held_id::Entity::insert(row.into_active_model())
+            .on_conflict(again.update_column(held_id::Column::Marks).to_owned());
+        saving.exec_without_returning(tx.conn()).await?;
+        (self.id, self.is_saved) = (Some(ItemId(item_id)), true);
+        Ok(())
+    }
+}
+
+pub async fn in_place(conn: &Conn, place: i64) -> Result<Vec<(ItemId, Vec<Mark>)>> {
+    let rows = held_id::Entity::find().filter(held_id::Column::Place.eq(place)).all(conn).await?;
+    rows.into_iter().map(|row| Ok((ItemId(row.item_id), from_json(&row.marks)?))).collect()
+}
+
+/// Once the item exists.
+pub async fn release(tx: &WriteTx<'_>, id: ItemId) -> Result<()> {
+    held_id::Entity::delete_by_id(id.0).exec(tx.conn()).await?;
+    Ok(())
+}

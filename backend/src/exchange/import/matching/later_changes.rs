@@ -1,0 +1,88 @@
+//! A row is an edit of the item as its writer knew it. What changed in the item since then stays.
+
+use bunko_shared::bulk::CellDifference;
+use bunko_shared::items::Deposit;
+use bunko_shared::merge::{Side, merge};
+use bunko_shared::{Finding, Message, Text};
+use serde_json::Value;
+
+use crate::platform::error::{Error, Result};
+use crate::records::formats::weko::cells::differences;
+use crate::records::items::Item;
+use crate::records::items::stamp::Stamp;
+use crate::site::db::Conn;
+use crate::site::snapshot::Site;
+
+const MOST_NAMED: usize = 8;
+
+const KEPT: Message = Message::new(
+    "later_changes_kept",
+    "この行が作られた後にアイテムに加えられた変更は、そのまま残します: {cells}",
+    "What was changed in the item after this row was made stays as it is: {cells}",
+);
+const CLASH: Message = Message::new(
+    "changed_in_both",
+    "この行で直した箇所は、アイテムでも後から変更されています (現在 → この行): {cells}。エクスポートし直してから編集してください",
+    "What this row changes was also changed in the item since (now → this row): {cells}. Export the item again, and edit that",
+);
+const UNKNOWN: Message = Message::new(
+    "export_outdated",
+    "エクスポートの後にアイテムが変更されていて、この行のどこが編集されたのか判別できません。エクスポートし直してください",
+    "The item has changed since the export, and what this row edits cannot be told. Export the item again",
+);
+
+/// Such as `Title[0] (old → new)`.
+pub fn in_words(cells: &[CellDifference]) -> Text {
+    Text::from_fn(|lang| {
+        let named = cells.iter().take(MOST_NAMED).map(|CellDifference { label, before, after }| {
+            format!("{} ({before:.60} → {after:.60})", label.get(lang))
+        });
+        let more = (cells.len() > MOST_NAMED).then(|| "…".to_owned());
+        named.chain(more).collect::<Vec<_>>().join(", ")
+    })
+}
+
+/// The item as an export had it. With no stamp that is how it is now, and None if nobody knows.
+pub async fn as_exported(conn: &Conn, item: &Item, stamp: &str) -> Result<Option<Deposit>> {
+    match Stamp::parse(stamp) {
+        Some(stamp) => stamp.deposit(conn, item).await,
+        None => Ok(stamp.is_empty().then(|| item.deposit())),
+    }
+}
+
+/// Without what the server fills in.
+fn comparable(deposit: &Deposit) -> Result<Value> {
+    let mut deposit = deposit.clone();
+    deposit.indexes.sort_unstable();
+    deposit.files.iter_mut().for_each(|file| (file.size, file.media_type) = Default::default());
+    Ok(serde_json::to_value(deposit)?)
+}
+
+/// Moves `edited`, which was made from `known`, on to the item as it is. Tells what stayed.
+pub fn keep(
+    site: &Site,
+    known: Option<&Deposit>,
+    edited: &mut Deposit,
+    item: &Item,
+) -> Result<Option<Finding>> {
+    let now = item.deposit();
+    if known == Some(&now) {
+        return Ok(None);
+    }
+    let (mine, theirs) = (comparable(edited)?, comparable(&now)?);
+    let Some(known) = known else {
+        return if mine == theirs { Ok(None) } else { Err(Error::refused(UNKNOWN)) };
+    };
+    let base = comparable(known)?;
+    let settled =
+        |side| serde_json::from_value::<Deposit>(merge(&base, &mine, &theirs, &mut |_| side));
+    let (merged, forced) = (settled(Side::Theirs)?, settled(Side::Mine)?);
+    if merged != forced {
+        let cells = in_words(&differences(site, &merged, &forced));
+        return Err(Error::refused(CLASH.with_text("cells", &cells)));
+    }
+    edited.indexes.sort_unstable();
+    let kept = differences(site, edited, &merged);
+    *edited = merged;
+    Ok((!kept.is_empty()).then(|| KEPT.with_text("cells", &in_words(&kept)).warning()))
+}

@@ -1,0 +1,109 @@
+//! What a row is an edit of: nothing, the item as it was exported, or what the row said last time.
+
+use bunko_shared::Node;
+use bunko_shared::items::Deposit;
+
+use super::later_changes;
+use super::row_keys::{self, Memory};
+use crate::exchange::import::applying::row_item::ItemRow;
+use crate::platform::error::Result;
+use crate::records::items::{Item, stamp};
+use crate::site::db::Conn;
+
+/// How a row's values go over those that are there.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Way {
+    /// It has all there is to each field of its table.
+    Whole,
+    /// Each cell replaces the part that its key names.
+    ByCell,
+    /// It may have only some of the values, so it takes none away.
+    Beside,
+}
+
+pub struct Basis {
+    /// The row is written over this.
+    pub deposit: Deposit,
+    /// False if the row comes from an export of a state that the item never had here.
+    pub is_known: bool,
+    pub way: Way,
+    /// The status that the row asks for.
+    pub public: Option<bool>,
+    /// Its files came from rows, so a row that names others replaces them.
+    pub owns_files: bool,
+}
+
+impl Basis {
+    pub fn new(item_type: i64, row: &ItemRow) -> Self {
+        let deposit = Deposit::new(item_type, Node::default());
+        Self {
+            deposit,
+            is_known: true,
+            way: Way::Whole,
+            public: row.entry.public,
+            owns_files: true,
+        }
+    }
+
+    /// A migration's table is the old site's whole record, and has the last word.
+    pub async fn by_id(
+        conn: &Conn,
+        item: &Item,
+        row: &ItemRow,
+        is_migration: bool,
+    ) -> Result<Self> {
+        let stamp = if is_migration { "" } else { &row.entry.revision };
+        let exported = later_changes::as_exported(conn, item, stamp).await?;
+        let exported = exported.filter(|then| then.item_type == item.version.item_type);
+        Ok(Self {
+            is_known: exported.is_some(),
+            deposit: exported.unwrap_or_else(|| item.deposit()),
+            way: if is_migration { Way::Whole } else { Way::ByCell },
+            ..Self::new(item.version.item_type, row)
+        })
+    }
+
+    /// A sheet's rows are public unless they say otherwise, so only a changed cell opens an item.
+    pub async fn recognised(
+        conn: &Conn,
+        item: &Item,
+        memory: Option<Memory>,
+        row: &ItemRow,
+    ) -> Result<Self> {
+        let (item_type, public) = (item.version.item_type, row.entry.public);
+        if let Some(memory) = memory.filter(|memory| memory.deposit.item_type == item_type) {
+            return Ok(Self {
+                is_known: true,
+                way: if memory.columns == Some(row.columns) { Way::Whole } else { Way::Beside },
+                public: public.filter(|_| public != memory.public),
+                owns_files: memory.owns_files,
+                deposit: memory.deposit,
+            });
+        }
+        let (mut said, mut owns_files) = (item.clone(), false);
+        if !row_keys::of(conn, item.id()).await?.is_empty()
+            && let Some(first) = stamp::saves(conn, item.id()).await?.into_iter().next()
+            && first.item_type == item_type
+        {
+            (said.version, owns_files) = (first, true);
+        }
+        let public = public.filter(|public| !public);
+        Ok(Self { deposit: said.deposit(), is_known: true, way: Way::Beside, public, owns_files })
+    }
+
+    pub fn known(&self) -> Option<&Deposit> {
+        self.is_known.then_some(&self.deposit)
+    }
+
+    /// `said` is the row written over this basis, and `item` what became of it.
+    pub fn memory(&self, row: &ItemRow, mut said: Deposit, item: &Item) -> Memory {
+        said.publish_date.get_or_insert(item.filing.publish_date);
+        Memory {
+            deposit: said,
+            public: row.entry.public,
+            columns: (self.way == Way::Whole).then_some(row.columns),
+            owns_files: self.owns_files,
+            margin: row.margin,
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! Items, and what they need, from files. A survey finds what the files hold, `reading` turns that
+//! into steps, and `writing` takes them through the same service functions as the form.
+
+pub mod applying;
+mod entities;
+pub mod job;
+pub mod matching;
+pub mod reports;
+pub mod routes;
+pub mod sources;
+pub mod steps;
+mod store;
+
+use crate::exchange::import::reports::receipt;
+use std::path::PathBuf;
+
+pub use crate::exchange::import::reports::receipt::{Note, Receipt};
+pub use crate::exchange::import::steps::entry::licence;
+use bunko_shared::authors::AuthorImport;
+use bunko_shared::bulk::{ImportOptions, ImportSource, RowReport};
+use indicatif::ProgressBar;
+
+use crate::app::App;
+use crate::exchange::import::applying::desk::Forecast;
+use crate::exchange::import::applying::placement::Placement;
+use crate::exchange::import::applying::promise::Promises;
+use crate::exchange::import::applying::writing::Writer;
+use crate::exchange::import::matching::new_rows::NewRows;
+use crate::exchange::import::sources::source::Content;
+use crate::exchange::import::sources::survey::Survey;
+use crate::exchange::import::steps::loading::Loader;
+use crate::exchange::import::steps::reading::Reader;
+use crate::platform::error::Result;
+use crate::site::db::WriteTx;
+use crate::site::policy::Actor;
+
+pub struct Plan {
+    pub actor: Actor,
+    pub options: ImportOptions,
+    pub dry_run: bool,
+    /// By an earlier attempt, which was interrupted.
+    pub steps_taken: u64,
+    /// By its check, if it had one.
+    pub promised: Option<Promises>,
+}
+
+/// A step's report, with the cells of a header or a wrong row, from which a table to fix is made.
+pub struct Reported {
+    report: RowReport,
+    cells: Vec<Vec<String>>,
+    authors: AuthorImport,
+}
+
+/// Where reports go.
+pub enum Journal {
+    Command(Box<Receipt>, ProgressBar),
+    Stored(Box<store::Log>),
+}
+
+impl Journal {
+    /// Inside the transaction that took the steps.
+    async fn keep(&mut self, tx: &WriteTx<'_>, reports: &[Reported]) -> Result<()> {
+        match self {
+            Self::Command(..) => Ok(()),
+            Self::Stored(log) => log.append(tx, reports).await,
+        }
+    }
+
+    /// After that transaction. A check has none.
+    async fn tell(&mut self, app: &App, reports: Vec<Reported>, is_check: bool) -> Result<()> {
+        match self {
+            Self::Command(receipt, progress) => {
+                progress.inc(reports.len() as u64);
+                for Reported { report, authors, .. } in reports {
+                    receipt.add(report);
+                    receipt.add_authors(authors);
+                }
+            }
+            Self::Stored(log) if is_check => {
+                let tx = app.db.write().await?;
+                log.append(&tx, &reports).await?;
+                tx.commit().await?;
+            }
+            Self::Stored(_) => {}
+        }
+        Ok(())
+    }
+}
+
+impl Survey {
+    fn steps(&self) -> u64 {
+        self.sources.iter().map(|source| source.summary.rows + 1).sum()
+    }
+
+    fn summaries(&self) -> Vec<ImportSource> {
+        self.sources
+            .iter()
+            .map(|source| source.summary.clone())
+            .filter(|summary| !summary.kind.is_empty())
+            .collect()
+    }
+}
+
+pub async fn from_paths(
+    app: &App,
+    plan: &Plan,
+    paths: &[PathBuf],
+    progress: ProgressBar,
+) -> Result<Receipt> {
+    let mut survey = Survey::new(&app.config.data, &plan.options)?;
+    paths.iter().for_each(|path| survey.add_path(path));
+    survey.finish();
+    progress.set_length(survey.steps());
+    let sources = survey.summaries();
+    let mut journal = Journal::Command(Box::default(), progress);
+    let (files, _) = run(app, plan, survey, &mut journal).await?;
+    let mut receipt =
+        if let Journal::Command(receipt, _) = journal { *receipt } else { Receipt::default() };
+    if sources.iter().all(|source| source.kind == "authors") {
+        let ids = |authors: &[i64]| authors.iter().copied().map(bunko_shared::ItemId).collect();
+        let AuthorImport { created, updated, unchanged, .. } = &receipt.authors;
+        (receipt.created, receipt.updated, receipt.unchanged) =
+            (ids(created), ids(updated), ids(unchanged));
+    }
+    (receipt.sources, receipt.files) = (sources, files);
+    Ok(receipt)
+}
+
+async fn run(
+    app: &App,
+    plan: &Plan,
+    mut survey: Survey,
+    journal: &mut Journal,
+) -> Result<(receipt::FileTotals, Promises)> {
+    let names = &survey.facts.index_names;
+    let mut placement = Placement::new(&plan.options, names);
+    // What gets a new id must not take one that a later row brings.
+    let mut highest = (0, 0);
+    if plan.options.migrate {
+        highest = (survey.facts.highest_item, names.keys().map(|id| id.0).max().unwrap_or(0));
+    }
+    for source in &survey.sources {
+        if let Content::Tree(branches, _) = &source.content {
+            placement.plan(branches, names);
+            highest.1 = branches.iter().fold(highest.1, |highest, (id, _)| highest.max(id.0));
+        }
+    }
+    let forecast = if plan.dry_run { Some(Forecast::new(app.db.preview().await?)) } else { None };
+    let mut writer = Writer::new(app, plan, journal, placement, forecast.as_ref(), highest);
+    let reader = Reader {
+        writer: &mut writer,
+        sources: &survey.sources,
+        loader: Loader::new(std::mem::take(&mut survey.packages), &plan.options, &survey.facts),
+        new_rows: NewRows::new(&app.db, &plan.actor, &plan.options).await?,
+        mappings: app.db.site().await?.settings.get()?,
+        withdrawn_dois: &survey.facts.withdrawn_dois,
+        type_name: Default::default(),
+        claims: Default::default(),
+    };
+    Ok((reader.read_all().await?, writer.finish().await?))
+}

@@ -1,0 +1,4 @@
+//! The last stage: tells what the import did.
+
+pub mod receipt;
+pub mod wrong_rows;

@@ -1,0 +1,6 @@
+//! The first stage: finds what the given files, folders and packages hold.
+
+pub mod members;
+pub mod package;
+pub mod source;
+pub mod survey;

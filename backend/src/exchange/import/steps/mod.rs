@@ -1,0 +1,12 @@
+//! The second stage: reads each source, in whichever format, into steps.
+
+pub mod embargo;
+pub mod entry;
+pub mod headings;
+pub mod loading;
+pub mod reading;
+pub mod sheet;
+pub mod step;
+pub mod unmapped;
+pub mod weko;
+pub mod xml_versions;

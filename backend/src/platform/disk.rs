@@ -1,0 +1,115 @@
+//! Room on the disk. Files stop coming in while some is left, and a reserve is kept for when
+//! something else takes the rest.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use actix_web::http::StatusCode;
+use anyhow::anyhow;
+use bunko_shared::Message;
+use fs4::fs_std::FileExt;
+use parking_lot::Mutex;
+
+use crate::platform::error::{Error, Result};
+
+/// Each is a tenth of the disk at most.
+const LEFT_BY_FILES: u64 = 512 << 20;
+const RESERVE_BYTES: u64 = 32 << 20;
+const RESERVE_FILE: &str = "reserve";
+/// With less, hardly a write succeeds.
+const LAST_BYTES: u64 = 1 << 20;
+
+const NO_ROOM: Message = Message::new(
+    "disk_full",
+    "ディスクの空きが足りないため、このファイルは保存できません。管理者に連絡してください",
+    "The disk has too little room left for this file. Tell the administrator",
+);
+
+/// How many more bytes of files the disk that holds `path` takes.
+fn for_files(path: &Path) -> io::Result<u64> {
+    let disk = fs4::statvfs(path)?;
+    Ok(disk.available_space().saturating_sub(LEFT_BY_FILES.min(disk.total_space() / 10)))
+}
+
+/// Refuses bytes that would leave the database and the search index no room to work.
+pub fn admit(path: &Path, bytes: u64) -> Result<()> {
+    if bytes > for_files(path)? {
+        let source = anyhow!("the disk of {} is nearly full", path.display());
+        return Err(Error::failure(StatusCode::INSUFFICIENT_STORAGE, NO_ROOM, source));
+    }
+    Ok(())
+}
+
+/// An empty stretch of the data folder's disk, held as a file.
+pub struct Reserve {
+    folder: PathBuf,
+    loans: Mutex<Loans>,
+}
+
+#[derive(Default)]
+struct Loans {
+    count: usize,
+    bytes: u64,
+}
+
+/// While one is held, a full disk has the reserve's room. What is left of it is taken back after.
+pub struct Loan(Arc<Reserve>);
+
+impl Reserve {
+    pub fn new(folder: &Path) -> Arc<Self> {
+        Arc::new(Self { folder: folder.to_owned(), loans: Mutex::default() })
+    }
+
+    pub fn is_disk_full(&self) -> bool {
+        fs4::available_space(&self.folder).is_ok_and(|free| free < LAST_BYTES)
+    }
+
+    /// Makes the reserve whole, if the disk can spare it.
+    pub fn top_up(&self) -> io::Result<()> {
+        let loans = self.loans.lock();
+        let whole = RESERVE_BYTES.min(fs4::total_space(&self.folder)? / 10);
+        if loans.count == 0 && self.size() < whole && for_files(&self.folder)? > 0 {
+            self.grow_to(whole)?;
+        }
+        Ok(())
+    }
+
+    pub fn lend(self: &Arc<Self>) -> Loan {
+        let (mut loans, size) = (self.loans.lock(), self.size());
+        loans.count += 1;
+        let is_needed = fs4::available_space(&self.folder).is_ok_and(|free| free < size);
+        if is_needed && File::create(self.path()).is_ok() {
+            loans.bytes = size;
+        }
+        Loan(self.clone())
+    }
+
+    fn path(&self) -> PathBuf {
+        self.folder.join(RESERVE_FILE)
+    }
+
+    fn size(&self) -> u64 {
+        fs::metadata(self.path()).map_or(0, |facts| facts.len())
+    }
+
+    /// Or as far as the disk lets it.
+    fn grow_to(&self, bytes: u64) -> io::Result<()> {
+        let bytes = bytes.min(self.size() + fs4::available_space(&self.folder)?);
+        File::options().create(true).append(true).open(self.path())?.allocate(bytes)
+    }
+}
+
+impl Drop for Loan {
+    fn drop(&mut self) {
+        let mut loans = self.0.loans.lock();
+        loans.count -= 1;
+        if loans.count == 0
+            && loans.bytes > 0
+            && let Err(error) = self.0.grow_to(std::mem::take(&mut loans.bytes))
+        {
+            tracing::warn!("the disk is full, and its reserve is spent: {error}");
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! What any server needs, with no knowledge of repositories: the operator's settings, the clock, errors,
+//! storage, Redis, leases, rate limits, the HTTP client, tables, pictures and XML. It uses no other wing.
+
+pub mod circuit_breaker;
+pub mod clock;
+pub mod config;
+pub mod disk;
+pub mod error;
+pub mod heartbeat;
+pub mod http_client;
+pub mod leases;
+pub mod picture;
+pub mod redis;
+pub mod storage;
+pub mod table;
+pub mod traffic;
+pub mod xml;

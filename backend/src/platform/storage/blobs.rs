@@ -1,0 +1,96 @@
+//! Bytes by checksum.
+
+use std::ops::Range;
+
+use bytes::Bytes;
+use chrono::{DateTime, Utc};
+use futures_util::{Stream, TryStreamExt, stream};
+use object_store::ObjectMeta;
+use object_store::path::Path;
+use sha2::{Digest, Sha256};
+
+use super::store::{Chunks, Store};
+use crate::platform::config::Config;
+use crate::platform::error::Result;
+
+/// The object that names the store's site.
+const SITE_MARK: &str = "site";
+const SNIFFED_BYTES: usize = 512;
+
+pub struct Blobs {
+    pub(crate) store: Store,
+}
+
+#[derive(Clone, Debug)]
+pub struct Blob {
+    pub sha256: String,
+    pub size: u64,
+    /// The media type that the first bytes suggest; empty when they suggest none.
+    pub sniffed_type: String,
+}
+
+fn location(sha256: &str) -> Path {
+    Path::from_iter([sha256.get(..2).unwrap_or_default(), sha256])
+}
+
+impl Blobs {
+    pub fn open(config: &Config) -> anyhow::Result<Self> {
+        Ok(Self { store: Store::open(config)? })
+    }
+
+    /// Whether the store is this site's. One that has no site yet becomes so.
+    pub async fn claim(&self, site: &str) -> Result<bool> {
+        let mark = Path::from(SITE_MARK);
+        match self.store.find(&mark).await? {
+            Some(owner) => Ok(owner == site.as_bytes()),
+            None => self.store.put(&mark, site.to_owned().into()).await.map(|()| true),
+        }
+    }
+
+    /// Durable when this returns. A stream that fails leaves nothing behind.
+    pub async fn put(&self, chunks: impl Stream<Item = Result<Bytes>>) -> Result<Blob> {
+        let (mut spool, mut hasher, mut head) = (self.store.spool()?, Sha256::new(), Vec::new());
+        let noting = |chunk: &Bytes| {
+            hasher.update(chunk);
+            head.extend(chunk.iter().take(SNIFFED_BYTES - head.len()));
+        };
+        spool.fill(chunks.inspect_ok(noting)).await?;
+        let (sha256, size) = (hex::encode(hasher.finalize()), spool.size);
+        self.store.keep(spool, &location(&sha256)).await?;
+        let sniffed_type =
+            infer::get(&head).map(|kind| kind.mime_type().to_owned()).unwrap_or_default();
+        Ok(Blob { sha256, size, sniffed_type })
+    }
+
+    pub async fn put_bytes(&self, bytes: impl Into<Bytes>) -> Result<Blob> {
+        self.put(stream::iter([Ok(bytes.into())])).await
+    }
+
+    pub async fn read(&self, sha256: &str, range: Range<u64>) -> Result<Chunks> {
+        self.store.read(&location(sha256), range).await
+    }
+
+    /// The checksum and size of everything stored.
+    pub async fn list(&self) -> Result<Vec<(String, u64)>> {
+        let blob = |object: ObjectMeta| {
+            let name = object.location.filename()?;
+            (name.len() == 64 && location(name) == object.location)
+                .then(|| (name.to_owned(), object.size))
+        };
+        self.store.list(None, blob).await
+    }
+
+    /// The whole blob in memory, so only for one that is known to be small.
+    pub async fn bytes(&self, sha256: &str) -> Result<Bytes> {
+        self.store.bytes(&location(sha256)).await
+    }
+
+    /// When these bytes last arrived.
+    pub(crate) async fn stored_at(&self, sha256: &str) -> Result<DateTime<Utc>> {
+        Ok(self.store.describe(&location(sha256)).await?.last_modified)
+    }
+
+    pub(crate) async fn remove(&self, sha256: &str) -> Result<()> {
+        self.store.remove(&location(sha256)).await
+    }
+}

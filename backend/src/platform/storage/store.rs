@@ -1,0 +1,206 @@
+//! Bytes by name, in a local folder or on S3.
+
+use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
+use std::path::PathBuf;
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, anyhow, ensure};
+use bytes::Bytes;
+use futures_util::stream::{self, BoxStream};
+use futures_util::{Stream, StreamExt, TryStreamExt};
+use object_store::aws::{AmazonS3Builder, AmazonS3ConfigKey};
+use object_store::local::LocalFileSystem;
+use object_store::path::Path;
+use object_store::prefix::PrefixStore;
+use object_store::{
+    ClientOptions, GetOptions, GetResultPayload, ObjectMeta, ObjectStore, ObjectStoreExt,
+    RetryConfig,
+};
+use tempfile::NamedTempFile;
+use tokio::io::AsyncWriteExt;
+
+use super::multipart;
+use crate::platform::circuit_breaker::CircuitBreaker;
+use crate::platform::config::Config;
+use crate::platform::error::{Error, Result};
+
+const INCOMING: &str = "incoming";
+const CHUNK_BYTES: u64 = 256 << 10;
+
+pub type Chunks = BoxStream<'static, io::Result<Bytes>>;
+
+pub struct Store {
+    objects: Arc<dyn ObjectStore>,
+    /// None for a local folder.
+    breaker: Option<CircuitBreaker>,
+    /// Where bytes wait until their name is known.
+    pub incoming: PathBuf,
+}
+
+/// Bytes on their way in. Dropping it leaves nothing behind.
+pub struct Spool {
+    file: NamedTempFile,
+    writer: tokio::io::BufWriter<tokio::fs::File>,
+    pub size: u64,
+}
+
+impl Spool {
+    /// What came before a failure of `chunks` stays.
+    pub async fn fill(&mut self, chunks: impl Stream<Item = Result<Bytes>>) -> Result<()> {
+        let mut chunks = pin!(chunks);
+        while let Some(chunk) = chunks.try_next().await? {
+            crate::platform::disk::admit(self.file.path(), chunk.len() as u64)?;
+            self.writer.write_all(&chunk).await?;
+            self.size += chunk.len() as u64;
+        }
+        Ok(())
+    }
+}
+
+fn s3(address: &str) -> anyhow::Result<Arc<dyn ObjectStore>> {
+    let url = url::Url::parse(address)?;
+    ensure!(url.scheme() == "s3", "it does not start with s3://");
+    // A few quick tries, so that an outage shows at once. The time counts from the start of a
+    // transfer and bounds its resuming too, so it has to outlast the slowest reader.
+    let retry = RetryConfig {
+        max_retries: 3,
+        retry_timeout: Duration::from_secs(24 * 3600),
+        ..RetryConfig::default()
+    };
+    let mut client = ClientOptions::new()
+        .with_timeout_disabled()
+        .with_connect_timeout(Duration::from_secs(2))
+        .with_read_timeout(Duration::from_secs(30));
+    for (name, value) in std::env::vars().filter(|(name, _)| name.starts_with("AWS_")) {
+        if let Ok(AmazonS3ConfigKey::Client(key)) = name.to_ascii_lowercase().parse() {
+            client = client.with_config(key, value);
+        }
+    }
+    let bucket =
+        AmazonS3Builder::from_env().with_url(address).with_retry(retry).with_client_options(client);
+    Ok(Arc::new(PrefixStore::new(bucket.build()?, url.path())))
+}
+
+impl Store {
+    pub fn open(config: &Config) -> anyhow::Result<Self> {
+        let folder = config.data.join("files");
+        let incoming = folder.join(INCOMING);
+        std::fs::create_dir_all(&incoming)?;
+        let objects = match &config.storage_url {
+            None => Arc::new(LocalFileSystem::new_with_prefix(&folder)?.with_fsync(true).with_automatic_cleanup(true)),
+            Some(address) => s3(address)
+                .context("the setting `storage_url` (BUNKO_STORAGE_URL) is wrong: write it like s3://bucket/prefix")?,
+        };
+        Ok(Self {
+            objects,
+            breaker: config.storage_url.is_some().then(CircuitBreaker::default),
+            incoming,
+        })
+    }
+
+    async fn call<T>(&self, call: impl Future<Output = object_store::Result<T>>) -> Result<T> {
+        let Some(breaker) = &self.breaker else { return Ok(call.await?) };
+        let outcome =
+            breaker.attempt(call, |error| matches!(error, object_store::Error::Generic { .. }));
+        Ok(outcome.await.ok_or_else(|| Error::unavailable(anyhow!("S3 does not answer")))??)
+    }
+
+    pub fn spool(&self) -> Result<Spool> {
+        let file = NamedTempFile::new_in(&self.incoming)?;
+        let writer =
+            tokio::io::BufWriter::with_capacity(2 * CHUNK_BYTES as usize, file.reopen()?.into());
+        Ok(Spool { file, writer, size: 0 })
+    }
+
+    /// Durable when this returns.
+    pub async fn keep(&self, mut spool: Spool, location: &Path) -> Result<()> {
+        spool.writer.flush().await?;
+        if self.breaker.is_none() {
+            spool.writer.get_ref().sync_all().await?;
+            let name = spool.file.path().file_name().unwrap_or_default().to_string_lossy();
+            return self
+                .call(self.objects.rename(&Path::from_iter([INCOMING, &name]), location))
+                .await;
+        }
+        self.call(multipart::send(&*self.objects, location, spool.file.reopen()?, spool.size)).await
+    }
+
+    pub async fn put(&self, location: &Path, bytes: Bytes) -> Result<()> {
+        self.call(self.objects.put(location, bytes.into())).await.map(drop)
+    }
+
+    /// None when there is no such object.
+    pub async fn find(&self, location: &Path) -> Result<Option<Bytes>> {
+        let finding = async {
+            match self.objects.get(location).await {
+                Err(object_store::Error::NotFound { .. }) => Ok(None),
+                found => found?.bytes().await.map(Some),
+            }
+        };
+        self.call(finding).await
+    }
+
+    pub async fn read(&self, location: &Path, range: Range<u64>) -> Result<Chunks> {
+        if range.is_empty() {
+            return Ok(stream::empty().boxed());
+        }
+        let options = GetOptions { range: Some(range.clone().into()), ..GetOptions::default() };
+        Ok(match self.call(self.objects.get_opts(location, options)).await?.payload {
+            // object_store reads local files 8 KB at a time, which is slow.
+            GetResultPayload::File(file, _) => read_file(file, range)?,
+            GetResultPayload::Stream(chunks) => chunks.map_err(io::Error::other).boxed(),
+        })
+    }
+
+    pub async fn bytes(&self, location: &Path) -> Result<Bytes> {
+        self.call(async { self.objects.get(location).await?.bytes().await }).await
+    }
+
+    pub async fn describe(&self, location: &Path) -> Result<ObjectMeta> {
+        self.call(self.objects.head(location)).await
+    }
+
+    /// What `pick` takes from each object in a folder, or in the whole store.
+    pub async fn list<T>(
+        &self,
+        folder: Option<&Path>,
+        pick: impl Fn(ObjectMeta) -> Option<T>,
+    ) -> Result<Vec<T>> {
+        let picked =
+            self.objects.list(folder).try_filter_map(|object| std::future::ready(Ok(pick(object))));
+        self.call(picked.try_collect()).await
+    }
+
+    /// One that is already gone is no failure.
+    pub async fn remove(&self, location: &Path) -> Result<()> {
+        let removing = async {
+            match self.objects.delete(location).await {
+                Err(object_store::Error::NotFound { .. }) => Ok(()),
+                removed => removed,
+            }
+        };
+        self.call(removing).await
+    }
+}
+
+fn read_file(mut file: std::fs::File, range: Range<u64>) -> io::Result<Chunks> {
+    file.seek(SeekFrom::Start(range.start))?;
+    let next = |mut rest: io::Take<std::fs::File>| {
+        let mut chunk = Vec::with_capacity(rest.limit().min(CHUNK_BYTES) as usize);
+        match rest.by_ref().take(CHUNK_BYTES).read_to_end(&mut chunk)? {
+            0 => Err(io::Error::from(io::ErrorKind::UnexpectedEof)),
+            _ => Ok(Some((Bytes::from(chunk), rest))),
+        }
+    };
+    let chunks = stream::try_unfold(file.take(range.end - range.start), move |rest| async move {
+        if rest.limit() == 0 {
+            Ok(None)
+        } else {
+            tokio::task::spawn_blocking(move || next(rest)).await?
+        }
+    });
+    Ok(chunks.boxed())
+}

@@ -1,0 +1,160 @@
+//! Who is asking how often: client addresses, rate limits and metrics.
+
+mod counters;
+pub mod metrics;
+
+use std::net::{IpAddr, Ipv6Addr};
+use std::sync::Arc;
+
+use actix_web::HttpRequest;
+use anyhow::Context;
+use bunko_shared::Message;
+use chrono::{DateTime, Utc};
+use ipnet::IpNet;
+
+use self::counters::{Counters, Window};
+use self::metrics::Metrics;
+use crate::platform::config::Config;
+use crate::platform::error::{Error, Result};
+use crate::platform::redis::Redis;
+
+const REQUESTS: Window = Window { seconds: 60 };
+const SIGN_INS: Window = Window { seconds: 15 * 60 };
+const ATTEMPTS_FROM_ONE_ADDRESS: i64 = 10;
+/// Higher, so that a stranger cannot easily lock a user out.
+const ATTEMPTS_FROM_ANYWHERE: i64 = 100;
+/// For all accounts together, so that one password cannot be tried on each.
+const ATTEMPTS_ON_ANY_ACCOUNT: i64 = 200;
+
+const TOO_MANY_REQUESTS: Message = Message::new(
+    "too_many_requests",
+    "アクセスが上限 (1分あたり {limit} 回) を超えました。少し待ってからお試しください",
+    "Over the limit of {limit} requests a minute. Wait a little and try again",
+);
+const TOO_MANY_ATTEMPTS: Message = Message::new(
+    "too_many_attempts",
+    "パスワードの誤りが続いたため、あと{minutes}分間ログインを止めています",
+    "After too many wrong passwords, signing in is paused for another {minutes} min",
+);
+
+const TOO_MANY_RESETS: Message = Message::new(
+    "too_many_resets",
+    "再設定の依頼が続いたため、あと{minutes}分間受け付けを止めています",
+    "After too many requests, password resets are paused for another {minutes} min",
+);
+
+pub struct Traffic {
+    proxies: Vec<IpNet>,
+    spared: Vec<IpNet>,
+    /// None when rate limits are off.
+    requests_per_minute: Option<i64>,
+    counters: Counters,
+    pub metrics: Metrics,
+}
+
+fn networks(setting: &str, texts: &[String]) -> anyhow::Result<Vec<IpNet>> {
+    let parse =
+        |text: &String| text.parse().ok().or_else(|| text.parse::<IpAddr>().ok().map(IpNet::from));
+    texts.iter().map(|text| parse(text).with_context(|| format!("the setting `{setting}` is wrong: `{text}` is not like 192.0.2.1 or 192.0.2.0/24"))).collect()
+}
+
+fn is_in(networks: &[IpNet], address: IpAddr) -> bool {
+    networks.iter().any(|network| network.contains(&address))
+}
+
+impl Traffic {
+    pub fn open(config: &Config, redis: Option<Arc<Redis>>) -> anyhow::Result<Self> {
+        Ok(Self {
+            proxies: networks("trusted_proxies", &config.trusted_proxies)?,
+            spared: networks("rate_limit_spares", &config.rate_limit_spares)?,
+            requests_per_minute: config.rate_limit.then_some(config.requests_per_minute.into()),
+            counters: Counters::new(redis),
+            metrics: Metrics::new()?,
+        })
+    }
+
+    /// The nearest address that is not one of our proxies. Anything beyond it may be made up.
+    pub fn client_address(&self, request: &HttpRequest) -> IpAddr {
+        let mut address = request
+            .peer_addr()
+            .map_or(Ipv6Addr::UNSPECIFIED.into(), |peer| peer.ip().to_canonical());
+        let forwarded = request.headers().get_all("x-forwarded-for");
+        for hop in forwarded.flat_map(|hops| hops.as_bytes().split(|byte| *byte == b',')).rev() {
+            match String::from_utf8_lossy(hop).trim().parse::<IpAddr>() {
+                Ok(earlier) if is_in(&self.proxies, address) => address = earlier.to_canonical(),
+                _ => break,
+            }
+        }
+        address
+    }
+
+    /// Counts a guest's request. Signed-in users and OAI-PMH are never limited.
+    pub async fn admit_guest(&self, request: &HttpRequest, now: DateTime<Utc>) -> Result<()> {
+        let Some(limit) = self.requests_per_minute else { return Ok(()) };
+        let address = self.client_address(request);
+        if !is_in(&self.spared, address)
+            && self.counters.add(&format!("requests:{}", client(address)), REQUESTS, now, 1).await
+                > limit
+        {
+            let cause = TOO_MANY_REQUESTS.with("limit", limit);
+            return Err(Error::too_many(cause, REQUESTS.seconds_left(now)));
+        }
+        Ok(())
+    }
+
+    pub async fn admit_password_reset(
+        &self,
+        request: &HttpRequest,
+        now: DateTime<Utc>,
+    ) -> Result<()> {
+        let key = format!("password-resets:{}", client(self.client_address(request)));
+        if self.counters.add(&key, SIGN_INS, now, 1).await > ATTEMPTS_FROM_ONE_ADDRESS {
+            return Err(paused(TOO_MANY_RESETS, now));
+        }
+        Ok(())
+    }
+
+    /// Runs a password check, unless too many for this account have failed.
+    pub async fn throttled(
+        &self,
+        request: &HttpRequest,
+        account: &str,
+        now: DateTime<Utc>,
+        check: impl Future<Output = Result<bool>>,
+    ) -> Result<bool> {
+        let account: String = account.trim().to_lowercase().chars().take(100).collect();
+        let address = self.client_address(request);
+        let mut limits = vec![
+            (format!("sign-in:{} {account}", client(address)), ATTEMPTS_FROM_ONE_ADDRESS),
+            (format!("sign-in-as:{account}"), ATTEMPTS_FROM_ANYWHERE),
+        ];
+        if !is_in(&self.spared, address) {
+            limits
+                .insert(1, (format!("sign-in-from:{}", client(address)), ATTEMPTS_ON_ANY_ACCOUNT));
+        }
+        // Counted first and given back on success, so that parallel guesses cannot slip past.
+        for (key, limit) in &limits {
+            if self.counters.add(key, SIGN_INS, now, 1).await > *limit {
+                return Err(paused(TOO_MANY_ATTEMPTS, now));
+            }
+        }
+        let is_right = check.await?;
+        for (key, _) in limits.iter().filter(|_| is_right) {
+            self.counters.add(key, SIGN_INS, now, -1).await;
+        }
+        Ok(is_right)
+    }
+}
+
+fn paused(message: Message, now: DateTime<Utc>) -> Error {
+    let seconds = SIGN_INS.seconds_left(now);
+    Error::too_many(message.with("minutes", (seconds + 59) / 60), seconds)
+}
+
+/// An IPv6 client has a whole /64 to choose from.
+fn client(address: IpAddr) -> IpAddr {
+    match address {
+        IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
+        IpAddr::V4(_) => address,
+    }
+}

@@ -1,0 +1,31 @@
+use clap::Args;
+use indicatif::ProgressBar;
+use serde_json::json;
+
+use super::{Common, Report, operator};
+use crate::program::demo;
+
+/// Fill a new site with users, a tree and generated items.
+#[derive(Args)]
+#[command(after_help = "Example:\n  bunko demo --data demo --items 200")]
+pub struct Demo {
+    /// How many public items to generate.
+    #[arg(long, default_value_t = 200, value_name = "N")]
+    items: u32,
+}
+
+impl Demo {
+    pub(super) async fn run(self, common: &Common) -> anyhow::Result<Report> {
+        let app = common.open().await?;
+        let progress = ProgressBar::new(self.items.into());
+        let sign_ins =
+            demo::fill(&app, &operator(&app).await?, self.items, || progress.inc(1)).await?;
+        crate::reading::search::indexer::finish(&app).await;
+        progress.finish_and_clear();
+        let mut text = format!("Made a demo repository with {} items. Sign in as:\n", self.items);
+        text.extend(sign_ins.iter().map(|user| {
+            format!("\n  {:<12} {}  {}", user.name, user.password, user.role.label().en)
+        }));
+        Ok(Report::new(text, json!({"items": self.items, "users": sign_ins})))
+    }
+}

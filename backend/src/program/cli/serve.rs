@@ -1,0 +1,72 @@
+use std::net::TcpListener;
+use std::num::NonZero;
+
+use anyhow::Context;
+use bunko_shared::UserId;
+use clap::Args;
+use serde_json::json;
+
+use super::{Common, Report};
+use crate::app::{self, App};
+use crate::platform::clock::Clock;
+use crate::platform::config::{Config, DEFAULT_LISTEN};
+use crate::program::address;
+use crate::program::server;
+use crate::records::accounts;
+use crate::records::accounts::{passwords, users};
+
+/// Serve the site, the API and OAI-PMH.
+#[derive(Args)]
+#[command(after_help = "Example:\n  bunko serve --data /var/lib/bunko --listen 127.0.0.1:8080")]
+pub struct Serve {
+    /// The address and port to listen on. Port 0 takes a free one.
+    #[arg(long, default_value = DEFAULT_LISTEN, value_name = "ADDRESS")]
+    listen: String,
+}
+
+impl Serve {
+    pub(super) async fn run(self, common: &Common) -> anyhow::Result<()> {
+        let config = Config::load(&common.data)?;
+        let listener = TcpListener::bind(&self.listen)
+            .with_context(|| format!("cannot listen on {}", self.listen))?;
+        let address = listener.local_addr()?.to_string();
+        let app = app::open(config.listening_on(&address), Clock::default()).await?;
+        address::keep_operators(&app.db).await;
+        let link = first_password_link(&app).await?;
+        let running = server::serve(
+            app.clone(),
+            listener,
+            std::thread::available_parallelism().map_or(1, NonZero::get),
+        )?;
+        let mut background = server::background::start(&app);
+
+        let mut text = format!("Bunko is serving {} on {address}", app.config.public_url);
+        if app.db.site().await?.is_copy()? {
+            text += &format!("\n{}", super::operations::IS_COPY);
+        }
+        text.extend(link.iter().map(|link| {
+            format!("\nSet the password of the user `admin` with this one-time link:\n  {link}")
+        }));
+        Report::new(
+            text,
+            json!({"url": app.config.public_url, "listen": address, "password_link": link}),
+        )
+        .print(common.json);
+        running.await?;
+        background.shutdown().await;
+        Ok(crate::reading::usage::save(&app).await?)
+    }
+}
+
+async fn first_password_link(app: &App) -> anyhow::Result<Option<String>> {
+    let Some(admin) = users::find(app.db.read(), accounts::ADMIN)
+        .await?
+        .filter(|admin| admin.password_hash.is_none())
+    else {
+        return Ok(None);
+    };
+    let tx = app.db.write().await?;
+    let link = passwords::link(&tx, UserId(admin.id)).await?;
+    tx.commit().await?;
+    Ok(Some(link))
+}

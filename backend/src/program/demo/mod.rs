@@ -1,0 +1,187 @@
+//! A generated repository: the first thing a newcomer sees, and the benchmark's corpus.
+
+pub mod pdf;
+mod words;
+mod works;
+
+use std::collections::HashMap;
+
+use anyhow::ensure;
+use bunko_shared::accounts::Role;
+use bunko_shared::doi::Prefixes;
+use bunko_shared::files::ItemFile;
+use bunko_shared::item_types::ready_type_for;
+use bunko_shared::items::Deposit;
+use bunko_shared::site::Profile;
+use bunko_shared::{IndexId, Lang, Node, Text, UserId, display};
+use chrono::NaiveDate;
+use rand::distr::{Alphanumeric, SampleString};
+use sea_orm::{EntityTrait, IntoActiveModel};
+use serde::Serialize;
+
+use self::works::Work;
+use crate::app::App;
+use crate::platform::error::Result;
+use crate::records::accounts::entities::community;
+use crate::records::accounts::passwords;
+use crate::records::accounts::users::{self, NewUser};
+use crate::records::items::service::{Channel, NewItem};
+use crate::records::{accounts, files, indexes, items};
+use crate::site::db::WriteTx;
+use crate::site::db::column::to_json;
+use crate::site::policy::Actor;
+use crate::site::settings;
+use crate::site::settings::DoiSettings;
+
+/// Later items link to a file elsewhere, so that a large demo fills no disk.
+const ITEMS_WITH_PDFS: u32 = 300;
+const ITEMS_PER_COMMIT: u32 = 200;
+
+#[derive(Serialize)]
+pub struct SignIn {
+    pub name: &'static str,
+    pub password: String,
+    pub role: Role,
+}
+
+pub async fn fill(
+    app: &App,
+    admin: &Actor,
+    count: u32,
+    progress: impl Fn(),
+) -> anyhow::Result<Vec<SignIn>> {
+    let mut tx = app.db.write().await?;
+    let is_used: bool = tx
+        .value("SELECT EXISTS (SELECT 1 FROM counters WHERE name IN ('items', 'indexes'))", [])
+        .await?;
+    let has_users: bool = tx
+        .value("SELECT EXISTS (SELECT 1 FROM users WHERE id > 1 OR password_hash IS NOT NULL)", [])
+        .await?;
+    ensure!(!is_used && !has_users, "this site is already in use; a demo needs a new data folder");
+    let profile = Profile {
+        name: Text::new("見本大学学術リポジトリ", "Mihon University Repository"),
+        institution: words::UNIVERSITY.into(),
+        contact_email: "repository@example.ac.jp".to_owned(),
+    };
+    settings::save(&tx, admin, &profile).await?;
+    settings::save(
+        &tx,
+        admin,
+        &DoiSettings { prefixes: Prefixes::all("10.5555"), ..DoiSettings::default() },
+    )
+    .await?;
+    let mut tree = HashMap::new();
+    for path in works::standing_indexes() {
+        index_at(&tx, admin, &mut tree, &path).await?;
+    }
+    let sign_ins = add_users(&tx, admin).await?;
+    for number in 1..=count {
+        let work = works::generate(number);
+        let index = index_at(&tx, admin, &mut tree, &work.index).await?;
+        add_item(app, &tx, admin, number, work, index).await?;
+        progress();
+        if number % ITEMS_PER_COMMIT == 0 {
+            tx.commit().await?;
+            tx = app.db.write().await?;
+        }
+    }
+    tx.commit().await?;
+    Ok(sign_ins)
+}
+
+async fn index_at(
+    tx: &WriteTx<'_>,
+    admin: &Actor,
+    known: &mut HashMap<String, IndexId>,
+    path: &[Text],
+) -> Result<IndexId> {
+    let key: String = path.iter().map(|name| name.en.as_str()).collect();
+    if !known.contains_key(&key) {
+        known.insert(key.clone(), indexes::service::find_or_add(tx, admin, path, true).await?);
+    }
+    Ok(known[&key])
+}
+
+async fn add_users(tx: &WriteTx<'_>, admin: &Actor) -> Result<Vec<SignIn>> {
+    let community = tx.next_id("communities").await?;
+    let faculty = &words::FIELDS[0];
+    let index = indexes::service::find_or_add(tx, admin, &[faculty.faculty.into()], true).await?;
+    let row = community::Model {
+        id: community,
+        slug: "letters".to_owned(),
+        name: to_json(&Text::from(faculty.faculty))?,
+        index_id: index.0,
+        prefixes: None,
+    };
+    community::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
+    tx.reload_site().await?;
+
+    let mut sign_ins = Vec::new();
+    for (name, role) in [accounts::ADMIN, "librarian", "community", "contributor", "general"]
+        .into_iter()
+        .zip(Role::ALL)
+    {
+        let new = NewUser {
+            community: (role == Role::CommunityAdministrator).then_some(community),
+            ..NewUser::new(name, role.label().ja, role)
+        };
+        let user = if name == accounts::ADMIN {
+            admin.require_user()?
+        } else {
+            UserId(users::insert(tx, new).await?.id)
+        };
+        let password = Alphanumeric.sample_string(&mut rand::rng(), 16);
+        passwords::set(tx, user, passwords::hash(password.clone()).await?).await?;
+        sign_ins.push(SignIn { name, password, role });
+    }
+    Ok(sign_ins)
+}
+
+async fn add_item(
+    app: &App,
+    tx: &WriteTx<'_>,
+    admin: &Actor,
+    number: u32,
+    work: Work,
+    index: IndexId,
+) -> Result<()> {
+    let Work { mut record, issued, .. } = work;
+    let mut files = Vec::new();
+    if number <= ITEMS_WITH_PDFS
+        && !number.is_multiple_of(4)
+        && record.text_of("dc:type") != Some("dataset")
+    {
+        let abstracts = display::abstracts(&record, Lang::En);
+        let blob = app
+            .blobs
+            .put_bytes(pdf::paper(&display::titles(&record, Lang::En).0.text, &abstracts[0].text)?)
+            .await?;
+        let sha256 = files::service::record_upload(tx, admin.require_user()?, &blob).await?.sha256;
+        files.push(ItemFile {
+            name: format!("mihon_{number:04}.pdf"),
+            sha256,
+            object_type: "fulltext".to_owned(),
+            licence: "CC-BY-4.0".to_owned(),
+            ..ItemFile::default()
+        });
+    } else {
+        record.push(
+            "jpcoar:file",
+            Node::default().with(
+                "jpcoar:URI",
+                Node::new(format!("https://archive.example.ac.jp/works/{number}")),
+            ),
+        );
+    }
+    let site = tx.site();
+    let item_type =
+        site.item_type(ready_type_for(record.text_of("dc:type").unwrap_or_default()))?;
+    let publish_date: NaiveDate = issued.min(tx.today);
+    let deposit = Deposit {
+        files,
+        indexes: vec![index],
+        publish_date: Some(publish_date),
+        ..Deposit::new(item_type.id, item_type.metadata_from(&record))
+    };
+    items::service::create(tx, admin, NewItem::new(deposit, Channel::Direct)).await.map(drop)
+}

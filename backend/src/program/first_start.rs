@@ -1,0 +1,31 @@
+//! What a new site starts with: the user `admin`, the ready item types and a workflow for each.
+
+use bunko_shared::accounts::Role;
+use bunko_shared::item_types::ready_types;
+
+use crate::platform::error::Result;
+use crate::records::accounts::ADMIN;
+use crate::records::accounts::users::{self, NewUser};
+use crate::records::{item_types, workflow};
+use crate::site::db::{Conn, Db};
+
+pub async fn set_up(db: &Db) -> Result<()> {
+    if is_set_up(db.read()).await? {
+        return Ok(());
+    }
+    let tx = db.write().await?;
+    if is_set_up(&tx).await? {
+        return Ok(());
+    }
+    users::insert(&tx, NewUser::new(ADMIN, "Administrator", Role::SystemAdministrator)).await?;
+    let types = ready_types();
+    for item_type in &types {
+        item_types::store::save(&tx, item_type).await?;
+    }
+    workflow::definitions::install_defaults(&tx, &types).await?;
+    tx.commit().await
+}
+
+async fn is_set_up(conn: &Conn) -> Result<bool> {
+    conn.value("SELECT EXISTS (SELECT 1 FROM users)", []).await
+}

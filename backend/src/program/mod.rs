@@ -1,0 +1,9 @@
+//! The `bunko` program: its commands, the server, a new site's first start, the demo, backup and
+//! verify. It uses every other wing.
+
+pub mod address;
+pub mod cli;
+pub mod demo;
+pub mod first_start;
+pub mod operations;
+pub mod server;

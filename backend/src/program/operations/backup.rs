@@ -1,0 +1,139 @@
+//! A whole site as one zip file: the database at one moment, the settings, and every file.
+
+use std::collections::HashMap;
+use std::fs::{self, File};
+use std::io::{Read, Write};
+use std::iter::from_fn;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, ensure};
+use bunko_shared::Finding;
+use bytes::Bytes;
+use chrono::Utc;
+use futures_util::stream;
+use serde::Serialize;
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipArchive, ZipWriter};
+
+use super::copy::{self, Since};
+use super::named_files::{self, NamedFiles};
+use super::{history, partial_backup};
+use crate::app::{App, create_data_folder};
+use crate::platform::config::{self, Config};
+use crate::platform::storage::Blobs;
+use crate::site::db::{Db, dump};
+
+const FILES: &str = "files/";
+/// A copy must not reach the services of the site that it was made from.
+const SERVICE_SETTINGS: [&str; 4] = ["database_url", "storage_url", "meilisearch_url", "redis_url"];
+
+#[derive(Serialize)]
+pub struct Written {
+    pub file: PathBuf,
+    pub items: i64,
+    pub files: usize,
+    /// The site's files that are missing or damaged. The backup has all the rest.
+    pub faults: Vec<Finding>,
+}
+
+/// `path` is replaced only by a backup that is complete. One with faults goes beside it.
+pub async fn write(app: &App, path: &Path) -> anyhow::Result<Written> {
+    let (began, conn) = (app.db.now(), app.db.frozen().await?);
+    let items: i64 = conn.value("SELECT COUNT(*) FROM items", []).await?;
+    // A wrong `--data` sets up an empty site.
+    ensure!(
+        items > 0 || !path.exists(),
+        "the site in {} has no items, so {} was not replaced; check --data",
+        app.config.data.display(),
+        path.display()
+    );
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let partial = partial_backup::create(folder)
+        .with_context(|| format!("cannot write in {}", folder.display()))?;
+    let mut zip = ZipWriter::new(partial);
+    dump::write(&conn, &mut zip).await?;
+    let named = NamedFiles::read(&conn).await?;
+    drop(conn);
+    zip.start_file(config::FILE_NAME, SimpleFileOptions::default())?;
+    zip.write_all(&fs::read(app.config.data.join(config::FILE_NAME))?)?;
+
+    // Listed after the dump: a file is stored before the row that names it, so none is missed.
+    let mut stored = HashMap::new();
+    for (sha256, size) in app.blobs.list().await? {
+        let options = SimpleFileOptions::default()
+            .compression_method(CompressionMethod::Stored)
+            .large_file(true);
+        zip.start_file(format!("{FILES}{sha256}"), options)?;
+        let copying = named_files::copy(&app.blobs, &sha256, size, &mut zip);
+        let condition = copying.await.with_context(|| format!("cannot copy the file {sha256}"))?;
+        stored.insert(sha256, condition);
+    }
+    let partial = zip.finish()?;
+    partial.as_file().sync_all()?;
+    let faults = named.faults(&stored);
+    // The earlier backup may hold the only sound copy of a file.
+    let spares_earlier = !faults.is_empty() && path.exists();
+    let file = if spares_earlier { path.with_extension("incomplete.zip") } else { path.to_owned() };
+    partial.persist(&file)?;
+    if faults.is_empty() {
+        history::note(app, |history| history.backup = Some(began)).await;
+    }
+    Ok(Written { file, items, files: stored.len(), faults })
+}
+
+/// Makes a new site from a backup, on whichever database and file store `config` names. It is a
+/// copy, and gives out no id that the original may have.
+pub async fn restore(config: &Config, path: &Path) -> anyhow::Result<()> {
+    restore_knowing(config, path, Since::Unknown).await
+}
+
+pub async fn restore_knowing(config: &Config, path: &Path, since: Since) -> anyhow::Result<()> {
+    let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
+    let mut zip = ZipArchive::new(file)
+        .with_context(|| format!("{} is not a whole backup", path.display()))?;
+    create_data_folder(config)?;
+    let blobs = Blobs::open(config)?;
+    Db::restore(config, &mut zip, async |conn, zip| {
+        restore_files(&blobs, zip).await?;
+        copy::set_apart(conn, since, Utc::now()).await?;
+        restore_settings(config, zip)
+    })
+    .await
+}
+
+async fn restore_files(blobs: &Blobs, zip: &mut ZipArchive<File>) -> anyhow::Result<()> {
+    for position in 0..zip.len() {
+        let mut entry = zip.by_index(position)?;
+        let Some(sha256) = entry.name()?.strip_prefix(FILES).map(str::to_owned) else { continue };
+        let chunks = from_fn(|| {
+            let mut chunk = Vec::new();
+            match entry.by_ref().take(1 << 20).read_to_end(&mut chunk) {
+                Ok(0) => None,
+                read => Some(read.map(|_| Bytes::from(chunk)).map_err(Into::into)),
+            }
+        });
+        // The zip's own checksum guards the entry. A file that was damaged before the backup is stored
+        // under another name, and so the closing check reports it missing.
+        let storing = blobs.put(stream::iter(chunks));
+        storing.await.with_context(|| format!("cannot restore the file {sha256}"))?;
+    }
+    Ok(())
+}
+
+/// Settings already made for the new site are kept, with the backup's beside them.
+fn restore_settings(config: &Config, zip: &mut ZipArchive<File>) -> anyhow::Result<()> {
+    let Ok(entry) = zip.by_name(config::FILE_NAME) else { return Ok(()) };
+    let line = |line: &str| {
+        let names_service = SERVICE_SETTINGS.iter().any(|name| line.trim_start().starts_with(name));
+        format!("{}{line}\n", if names_service { "# " } else { "" })
+    };
+    let settings: String = std::io::read_to_string(entry)?.lines().map(line).collect();
+    let own = config.data.join(config::FILE_NAME);
+    let target = if fs::read_to_string(&own)? == config::TEMPLATE {
+        own
+    } else {
+        own.with_extension("restored.toml")
+    };
+    Ok(fs::write(target, settings)?)
+}

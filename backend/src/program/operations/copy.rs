@@ -1,0 +1,61 @@
+//! What makes a restored site safe beside, or in place of, the one that it was made from.
+
+use chrono::{DateTime, Utc};
+
+use crate::platform::error::Result;
+use crate::reading::oai;
+use crate::records::{authors, identifiers, indexes, items};
+use crate::site::db::{Conn, WriteTx};
+use crate::site::policy::Actor;
+use crate::site::settings::Standing;
+use crate::site::{audit, settings};
+
+/// The ids that others keep: in links, DOIs, Handles, OAI identifiers, sets and exported tables.
+const PUBLIC_COUNTERS: [&str; 3] =
+    [items::store::COUNTER, indexes::store::COUNTER, authors::store::COUNTER];
+/// 1 December 2026, before any site was made. Counting from it keeps ids short.
+const EPOCH_MILLISECONDS: i64 = 1_796_083_200_000;
+
+/// What the operator knows of the original site since the backup.
+#[derive(Clone, Copy)]
+pub enum Since {
+    Unknown,
+    /// It gave out no item id from this one on.
+    ItemsBelow(i64),
+    /// It was stopped, as for a move.
+    Nothing,
+}
+
+/// Marks a database that is being restored, in the same transaction, so that it never exists unmarked.
+pub(super) async fn set_apart(conn: &Conn, since: Since, now: DateTime<Utc>) -> Result<()> {
+    settings::put(conn, &Standing::Copy).await?;
+    for counter in PUBLIC_COUNTERS {
+        let used = match since {
+            Since::Nothing => return Ok(()),
+            Since::ItemsBelow(next) if counter == items::store::COUNTER => next - 1,
+            _ => beyond_reach(conn.last_id(counter).await?, now),
+        };
+        conn.raise_counter(counter, used).await?;
+    }
+    identifiers::lost::ask(conn).await
+}
+
+/// An id that no other site from this backup has reached. They share nothing but the clock, so it
+/// is the time in milliseconds, which runs faster than a site can take ids.
+fn beyond_reach(last: i64, now: DateTime<Utc>) -> i64 {
+    let time = now.timestamp_millis();
+    // Ids from elsewhere may be ahead of it already.
+    if time - EPOCH_MILLISECONDS > last { time - EPOCH_MILLISECONDS } else { last + time }
+}
+
+/// Says that this is the live site, which lets its waiting calls go. False if it already was.
+pub async fn go_live(tx: &WriteTx<'_>, actor: &Actor) -> Result<bool> {
+    actor.require_administrator()?;
+    if !tx.site().is_copy()? {
+        return Ok(false);
+    }
+    settings::store(tx, &Standing::Live).await?;
+    audit::record(tx, actor, "site.go_live", "site".to_owned(), "").await?;
+    // Harvesters may hold later states of these records, from the site that this one replaces.
+    oai::reoffer::everything(tx).await.map(|()| true)
+}

@@ -1,0 +1,78 @@
+use actix_web::web::Data;
+use actix_web::{HttpResponse, get, post};
+use bunko_shared::operations::Dashboard;
+use utoipa_actix_web::service_config::ServiceConfig;
+
+use super::copy;
+use super::history::History;
+use crate::app::App;
+use crate::exchange::researchmap;
+use crate::platform::error::Result;
+use crate::records::identifiers;
+use crate::site::http::{Json, SignedIn};
+use crate::site::jobs;
+
+pub fn configure(routes: &mut ServiceConfig<'_>) {
+    routes.service(get_metrics);
+    super::audit_routes::configure(routes);
+    routes.service(get_dashboard).service(go_live);
+}
+
+/// Waiting work, failed jobs, disk space, and the last backup and check. For administrators.
+#[utoipa::path(tag = "operations", responses((status = 200, body = Dashboard), (status = 403)))]
+#[get("/api/v1/dashboard")]
+async fn get_dashboard(app: Data<App>, actor: SignedIn) -> Result<Json<Dashboard>> {
+    actor.require_administrator()?;
+    let count = async |rows: &str| {
+        app.db
+            .read()
+            .value::<i64>(&format!("SELECT COUNT(*) FROM {rows}"), [])
+            .await
+            .map(|count| count as u64)
+    };
+    let site = app.db.site().await?;
+    let history: History = site.settings.get()?;
+    Ok(Json(Dashboard {
+        items: count("items WHERE deleted_at IS NULL").await?,
+        open_activities: count("activities WHERE open_item_id IS NOT NULL").await?,
+        failed_jobs: count("jobs WHERE status = 'failed'").await?,
+        failed_sendings: researchmap::count_failed(app.db.read()).await?,
+        free_bytes: fs4::available_space(&app.config.data)?,
+        last_backup: history.backup,
+        last_verification: history.verification,
+        is_copy: site.is_copy()?,
+        has_address: site.lasting_address()?.is_some(),
+        awaits_lost_dois: identifiers::lost::is_awaited(&site)?,
+    }))
+}
+
+/// Say that this copy is now the live site. Its waiting mail, Handles and sendings to researchmap
+/// go out, and every record is offered to harvesters again. For administrators.
+#[utoipa::path(tag = "operations", responses((status = 204), (status = 401), (status = 403)))]
+#[post("/api/v1/site/go-live")]
+async fn go_live(app: Data<App>, actor: SignedIn) -> Result<HttpResponse> {
+    let tx = app.db.write().await?;
+    copy::go_live(&tx, &actor).await?;
+    tx.commit().await?;
+    Ok(HttpResponse::NoContent().finish())
+}
+
+/// Counts and times of this server's answers, and the job queue, for Prometheus. For administrators.
+#[utoipa::path(tag = "operations", responses((status = 200, body = String, content_type = "text/plain"), (status = 403)))]
+#[get("/metrics")]
+async fn get_metrics(app: Data<App>, actor: SignedIn) -> Result<String> {
+    actor.require_administrator()?;
+    let mut job_counts = Vec::new();
+    for status in [jobs::WAITING, jobs::FAILED] {
+        let count: i64 = app
+            .db
+            .read()
+            .value("SELECT COUNT(*) FROM jobs WHERE status = $1", [status.into()])
+            .await?;
+        job_counts.push((status, count));
+    }
+    app.traffic
+        .metrics
+        .text(app.db.reads(), &job_counts)
+        .map_err(crate::platform::error::Error::internal)
+}

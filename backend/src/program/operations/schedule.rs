@@ -1,0 +1,56 @@
+//! The weekly round of a serving site: verify it, and if it is sound, clear away what has expired.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use chrono::TimeDelta;
+
+use super::history::{self, History};
+use super::verify::verify;
+use crate::app::App;
+use crate::platform::clock::DRIFT;
+use crate::platform::error::Result;
+use crate::records::files::orphans;
+use crate::records::items::trash;
+
+const INTERVAL: TimeDelta = TimeDelta::days(7);
+/// After a round that was begun and never ended.
+const SECOND_TRY: TimeDelta = TimeDelta::days(1);
+
+pub async fn keep(app: Arc<App>) {
+    loop {
+        tokio::time::sleep(Duration::from_secs(3600)).await;
+        if let Err(error) = run_if_due(&app).await {
+            tracing::warn!("cannot check the site: {error}");
+        }
+    }
+}
+
+/// Of several nodes, the one that moves the date on does the round.
+pub async fn run_if_due(app: &App) -> Result<()> {
+    orphans::remove_leftovers(app)?;
+    let now = app.db.now();
+    // Gives when the round was due.
+    let claim = |history: &mut History| {
+        let due = history.verification_due;
+        let is_ahead = due.is_some_and(|due| now < due && due <= now + INTERVAL + DRIFT);
+        (!is_ahead).then(|| history.verification_due.replace(now + SECOND_TRY))
+    };
+    if claim(&mut app.db.site().await?.settings.get()?).is_none() {
+        return Ok(());
+    }
+    let Some(due) = history::update(app, claim).await? else { return Ok(()) };
+    // What is cleared away goes by its age, so the clock must agree with the last round's.
+    let is_on_time = due.is_some_and(|due| (due..due + INTERVAL).contains(&now));
+    let faults = verify(app).await?.faults;
+    faults.iter().for_each(|fault| tracing::error!("{}", fault.message.en));
+    // A copy may share its store with the live site, whose newer files it does not know.
+    if faults.is_empty() && is_on_time && !app.db.site().await?.is_copy()? {
+        let tx = app.db.write().await?;
+        trash::erase_expired(&tx).await?;
+        tx.commit().await?;
+        let removed = orphans::collect(app).await?;
+        tracing::info!("the site is sound; {removed} unused files removed");
+    }
+    history::update(app, |history| history.verification_due = Some(now + INTERVAL)).await
+}

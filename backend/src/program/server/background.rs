@@ -1,0 +1,58 @@
+//! What a server does between requests.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::task::JoinSet;
+
+use crate::app::App;
+use crate::reading::oai;
+use crate::site::jobs::{self, Handler};
+
+/// Every kind of job.
+#[rustfmt::skip]
+pub static JOB_HANDLERS: &[Handler] = &[
+    crate::exchange::researchmap::job::HANDLER,
+    crate::reading::fulltext::HANDLER,
+    crate::records::identifiers::handle_server::HANDLER,
+    crate::site::mail::HANDLER,
+    crate::records::accounts::password_reset::HANDLER,
+    crate::records::identifiers::resolver::HANDLER,
+    crate::records::identifiers::handle::ADDRESS_HANDLER,
+    crate::reading::oai::reoffer::HANDLER,
+    crate::program::address::HANDLER,
+    crate::exchange::import::job::HANDLER,
+    crate::records::item_types::follow_up::HANDLER,
+];
+
+/// Shut the tasks down before the runtime ends: a transaction needs it to roll back.
+pub fn start(app: &Arc<App>) -> JoinSet<()> {
+    let mut tasks = JoinSet::new();
+    tasks.spawn_local(keep_the_reserve(app.clone()));
+    tasks.spawn_local(jobs::work(app.clone(), JOB_HANDLERS));
+    tasks.spawn_local(follow_the_calendar(app.clone()));
+    tasks.spawn_local(oai::harvests::keep_saving(app.clone()));
+    tasks.spawn_local(crate::reading::search::indexer::follow(app.clone()));
+    tasks.spawn_local(crate::program::operations::schedule::keep(app.clone()));
+    tasks.spawn_local(crate::reading::usage::keep_saving(app.clone()));
+    tasks.spawn_local(crate::exchange::researchmap::queue::watch_visibility(app.clone()));
+    tasks
+}
+
+async fn keep_the_reserve(app: Arc<App>) {
+    loop {
+        if let Err(error) = app.reserve.top_up() {
+            tracing::debug!("cannot keep a reserve on the disk: {error}");
+        }
+        tokio::time::sleep(Duration::from_secs(10)).await;
+    }
+}
+
+async fn follow_the_calendar(app: Arc<App>) {
+    loop {
+        if let Err(error) = oai::calendar::catch_up(&app.db).await {
+            tracing::warn!("cannot take in the new day: {error}");
+        }
+        tokio::time::sleep(Duration::from_secs(1)).await;
+    }
+}

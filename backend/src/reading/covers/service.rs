@@ -1,0 +1,118 @@
+//! Which downloads get a cover, and the record of those that could not.
+
+use bunko_shared::ItemId;
+use bunko_shared::files::ItemFile;
+use bunko_shared::indexes::{CoverFault, CoverObstacle};
+use bytes::Bytes;
+use quick_cache::sync::Cache;
+use sea_orm::FromQueryResult;
+use tokio::sync::Mutex;
+
+use super::layout::Cover;
+use super::pdf;
+use crate::app::App;
+use crate::platform::error::{Error, Result};
+use crate::records::items::{self, Item};
+use crate::site::db::Conn;
+use crate::site::db::column::{from_name, to_name};
+use crate::site::policy::Viewer;
+use crate::site::snapshot::Site;
+
+const MAX_PDF_BYTES: u64 = 200 << 20;
+const COVERS_KEPT: usize = 500;
+const FAULTS_LISTED: usize = 500;
+
+pub struct Covers {
+    made: Cache<(ItemId, String, Cover), Bytes>,
+    /// Making one holds the whole PDF in memory, so they are made in turn.
+    turn: Mutex<()>,
+}
+
+impl Default for Covers {
+    fn default() -> Self {
+        Self { made: Cache::new(COVERS_KEPT), turn: Mutex::new(()) }
+    }
+}
+
+fn is_asked_for(site: &Site, item: &Item) -> bool {
+    item.filing.indexes.iter().any(|id| site.tree.get(*id).is_some_and(|index| index.cover))
+}
+
+/// What to send after the stored bytes of `file`: nothing, unless it gets a cover.
+pub async fn appendix(app: &App, site: &Site, item: &Item, file: &ItemFile) -> Result<Bytes> {
+    if file.media_type != "application/pdf" || !is_asked_for(site, item) {
+        return Ok(Bytes::new());
+    }
+    let cover = Cover::of(site, item, file)?;
+    let key = (item.id(), file.sha256.clone(), cover.clone());
+    let make = async {
+        let outcome = make(app, file, cover).await?;
+        if let Err(obstacle) = outcome
+            && let Err(error) = record_fault(app, item.id(), file, obstacle).await
+        {
+            tracing::warn!("cannot record that item {} has no cover: {error}", item.id());
+        }
+        Ok::<_, Error>(Bytes::from(outcome.unwrap_or_default()))
+    };
+    app.covers.made.get_or_insert_async(&key, make).await
+}
+
+async fn make(app: &App, file: &ItemFile, cover: Cover) -> Result<Result<Vec<u8>, CoverObstacle>> {
+    if file.size > MAX_PDF_BYTES {
+        return Ok(Err(CoverObstacle::TooLarge));
+    }
+    let _turn = app.covers.turn.lock().await;
+    let original = app.blobs.bytes(&file.sha256).await?;
+    let made = tokio::task::spawn_blocking(move || pdf::appendix(original.into(), &cover)).await;
+    // The parser may panic on a damaged file.
+    Ok(made.unwrap_or(Err(CoverObstacle::Unreadable)))
+}
+
+async fn record_fault(
+    app: &App,
+    item: ItemId,
+    file: &ItemFile,
+    obstacle: CoverObstacle,
+) -> Result<()> {
+    let tx = app.db.write().await?;
+    let sql = "INSERT INTO cover_faults (sha256, item_id, reason, at) VALUES ($1, $2, $3, $4) \
+               ON CONFLICT (sha256, item_id) DO UPDATE SET reason = $3, at = $4";
+    tx.run(
+        sql,
+        [(&file.sha256).into(), item.0.into(), to_name(obstacle).into(), tx.timestamp().into()],
+    )
+    .await?;
+    tx.commit().await
+}
+
+#[derive(FromQueryResult)]
+struct FaultRow {
+    sha256: String,
+    item_id: i64,
+    reason: String,
+}
+
+/// The faults that still stand among the viewer's items, latest first.
+pub async fn faults(conn: &Conn, viewer: &Viewer) -> Result<Vec<CoverFault>> {
+    viewer.actor.require_staff()?;
+    let sql = format!(
+        "SELECT sha256, item_id, reason FROM cover_faults ORDER BY at DESC LIMIT {FAULTS_LISTED}"
+    );
+    let rows: Vec<FaultRow> = conn.rows(&sql, []).await?;
+    let ids: Vec<ItemId> = rows.iter().map(|row| ItemId(row.item_id)).collect();
+    let mut items = items::store::many(conn, &ids).await?;
+    items.retain(|item| {
+        !item.filing.deleted
+            && viewer.is_staff_for(&item.filing.indexes)
+            && is_asked_for(&viewer.site, item)
+    });
+    let standing = rows.iter().filter_map(|row| {
+        let item = items.iter().find(|item| item.id().0 == row.item_id)?;
+        Some((row, item, item.version.files.iter().find(|file| file.sha256 == row.sha256)?))
+    });
+    let faults = standing.map(|(row, item, file)| {
+        let item = items::summary::title(&viewer.site, item)?;
+        Ok(CoverFault { item, file: file.name.clone(), reason: from_name(&row.reason)? })
+    });
+    faults.collect()
+}

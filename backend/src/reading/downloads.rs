@@ -1,0 +1,124 @@
+use actix_web::http::{StatusCode, header};
+use actix_web::web::{Data, Path};
+use actix_web::{HttpRequest, HttpResponse, get};
+use bunko_shared::files::ItemFile;
+use bunko_shared::{Finding, Message, Text, display};
+use unicode_normalization::UnicodeNormalization;
+use utoipa_actix_web::service_config::ServiceConfig;
+
+use crate::app::App;
+use crate::platform::error::{Error, Result};
+use crate::reading::usage;
+use crate::records::files::download;
+use crate::records::items::{self, ItemAddress};
+use crate::site::policy::Viewer;
+
+const EMBARGOED: Message =
+    Message::new("file_closed", "このファイルは{day}に公開されます", "This file opens on {day}");
+const FOR_USERS: Message = Message::new(
+    "file_closed",
+    "このファイルは、ログインしたユーザーだけがダウンロードできます",
+    "Only users who have signed in can download this file",
+);
+const FOR_GROUPS: Message = Message::new(
+    "file_closed",
+    "このファイルは、指定されたグループのメンバーだけがダウンロードできます",
+    "Only members of certain groups can download this file",
+);
+
+pub fn configure(routes: &mut ServiceConfig<'_>) {
+    routes.service(download_file).service(download_file_below_page).service(preview_file);
+}
+
+/// Download a file of an item (`12`) or of one version (`12.1`). Takes `Range`, `If-Range`,
+/// `If-Match` and `If-None-Match`.
+#[utoipa::path(tag = "files", responses((status = 200, content_type = "*/*"), (status = 206), (status = 302), (status = 304), (status = 403), (status = 404), (status = 410), (status = 412)))]
+#[get("/record/{id}/files/{name}")]
+async fn download_file(
+    app: Data<App>,
+    viewer: Viewer,
+    request: HttpRequest,
+    path: Path<(String, String)>,
+) -> Result<HttpResponse> {
+    send_file(&app, &viewer, &request, path.into_inner(), false).await
+}
+
+/// The same download below the item's page, where Google Scholar wants it.
+#[utoipa::path(tag = "files", responses((status = 200, content_type = "*/*"), (status = 206), (status = 302), (status = 304), (status = 403), (status = 404), (status = 410), (status = 412)))]
+#[get("/records/{id}/files/{name}")]
+async fn download_file_below_page(
+    app: Data<App>,
+    viewer: Viewer,
+    request: HttpRequest,
+    path: Path<(String, String)>,
+) -> Result<HttpResponse> {
+    send_file(&app, &viewer, &request, path.into_inner(), false).await
+}
+
+/// A PDF, image, sound or video to show in the browser. Any other file comes as a download.
+#[utoipa::path(tag = "files", responses((status = 200, content_type = "*/*"), (status = 206), (status = 302), (status = 304), (status = 403), (status = 404), (status = 410), (status = 412)))]
+#[get("/record/{id}/file_preview/{name}")]
+async fn preview_file(
+    app: Data<App>,
+    viewer: Viewer,
+    request: HttpRequest,
+    path: Path<(String, String)>,
+) -> Result<HttpResponse> {
+    send_file(&app, &viewer, &request, path.into_inner(), true).await
+}
+
+async fn send_file(
+    app: &App,
+    viewer: &Viewer,
+    request: &HttpRequest,
+    path: (String, String),
+    inline: bool,
+) -> Result<HttpResponse> {
+    match stored_file(app, viewer, request, path, inline).await {
+        Err(error) if error.status() == StatusCode::NOT_FOUND => {
+            crate::records::redirects::routes::follow(app, request).await?.ok_or(error)
+        }
+        answer => answer,
+    }
+}
+
+fn why_closed(viewer: &Viewer, file: &ItemFile) -> Finding {
+    match file.embargo(viewer.today) {
+        Some(day) => EMBARGOED.with_text("day", &Text::from_fn(|lang| display::day(day, lang))),
+        None if file.groups.is_empty() => FOR_USERS.into(),
+        None => FOR_GROUPS.into(),
+    }
+}
+
+async fn stored_file(
+    app: &App,
+    viewer: &Viewer,
+    request: &HttpRequest,
+    (address, name): (String, String),
+    inline: bool,
+) -> Result<HttpResponse> {
+    let item =
+        items::reading::visible_or_gone(app.db.read(), viewer, ItemAddress::parse(&address)?)
+            .await?;
+    let listed = || item.version.files.iter().filter(|file| viewer.may_list(&item, file));
+    // An address from a site that kept macOS's decomposed names must still lead to its file.
+    let file = listed().find(|file| file.name == name);
+    let file = file
+        .or_else(|| listed().find(|file| file.name.nfc().eq(name.nfc())))
+        .ok_or_else(Error::not_found)?;
+    if !viewer.may_download(&item, file) {
+        return Err(Error::new(StatusCode::FORBIDDEN, why_closed(viewer, file)));
+    }
+    let cover = crate::reading::covers::appendix(app, &viewer.site, &item, file).await?;
+    let mut response =
+        download::serve_with_appendix(&app.blobs, request, file, inline, cover).await?;
+    if !file.is_thumbnail() {
+        usage::count_download(app, request, item.id(), &file.name);
+    }
+    if let Ok(link) =
+        format!("<{}>; rel=\"collection\"; type=\"text/html\"", item.url(&viewer.site)).parse()
+    {
+        response.headers_mut().insert(header::LINK, link);
+    }
+    Ok(response)
+}

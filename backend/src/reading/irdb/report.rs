@@ -1,0 +1,75 @@
+//! IRDB's rules, run over the records on offer.
+
+use bunko_shared::display::{self, Order};
+use bunko_shared::irdb::{self, IrdbRecord, IrdbReport};
+use bunko_shared::{Finding, ItemId, Text};
+use chrono::{NaiveDate, NaiveTime, TimeDelta};
+
+use crate::platform::error::Result;
+use crate::records::items::{self, Item};
+use crate::site::db::Conn;
+use crate::site::http::Paging;
+use crate::site::policy::Viewer;
+use crate::site::settings::DoiSettings;
+
+const ITEMS_PER_READ: usize = 500;
+
+pub fn examine(viewer: &Viewer, item: &Item) -> Result<IrdbRecord> {
+    let site = &viewer.site;
+    let (item_type, record) =
+        (site.item_type(item.version.item_type)?, item.record(site, viewer.today)?);
+    let mut findings = Vec::new();
+    if let Some(doi) = item.public_doi(site) {
+        let settings: DoiSettings = site.settings.get()?;
+        let communities =
+            site.communities.values().filter_map(|community| community.prefixes.as_ref());
+        let all = communities.chain([&settings.prefixes]).flat_map(|prefixes| &prefixes.agencies);
+        // An NDL JaLC DOI reaches IRDB as a JaLC DOI.
+        let of_agency =
+            all.filter(|entry| entry.agency.identifier_type() == doi.agency.identifier_type());
+        let prefixes: Vec<&str> = of_agency.map(|entry| entry.prefix.as_str()).collect();
+        findings = irdb::check_doi(item_type, &record, &doi, &prefixes);
+    }
+    findings.extend(irdb::check(item_type, &item.version.metadata, &record));
+    findings.extend(irdb::left_out(item_type, &item.deposit()));
+    let title = Text::from_fn(|lang| {
+        let title = display::choose(record.all("dc:title"), lang, Order::List);
+        title.map_or_else(|| item.id().to_string(), |title| title.text.clone())
+    });
+    Ok(IrdbRecord { id: item.id(), title, findings })
+}
+
+/// The viewer's records whose datestamp falls on these days of the site's calendar.
+pub async fn report(
+    conn: &Conn,
+    viewer: &Viewer,
+    (from, until): (Option<NaiveDate>, Option<NaiveDate>),
+    paging: Paging,
+) -> Result<IrdbReport> {
+    let start_of = |day: NaiveDate| {
+        let midnight =
+            day.and_time(NaiveTime::MIN).and_local_timezone(viewer.site.config.time_zone);
+        midnight.earliest().map(|midnight| midnight.timestamp())
+    };
+    let end = until.and_then(|day| start_of(day.checked_add_signed(TimeDelta::days(1))?));
+    let sql = "SELECT item_id FROM oai_records WHERE NOT deleted AND datestamp >= $1 AND datestamp < $2 \
+               ORDER BY datestamp DESC, item_id DESC";
+    let bounds =
+        [from.and_then(start_of).unwrap_or(i64::MIN).into(), end.unwrap_or(i64::MAX).into()];
+    let ids: Vec<ItemId> = conn.column(sql, bounds).await?.into_iter().map(ItemId).collect();
+    let (mut checked, mut records) = (0, Vec::new());
+    for ids in ids.chunks(ITEMS_PER_READ) {
+        let mut items = items::store::many(conn, ids).await?;
+        items.retain(|item| viewer.is_staff_for(&item.filing.indexes));
+        checked += items.len() as u64;
+        let viewer = viewer.clone();
+        let examine_all =
+            move || items.iter().map(|item| examine(&viewer, item)).collect::<Result<Vec<_>>>();
+        let examined = tokio::task::spawn_blocking(examine_all).await??;
+        records.extend(examined.into_iter().filter(|record| !record.findings.is_empty()));
+    }
+    let is_rejected = |record: &IrdbRecord| record.findings.iter().any(Finding::is_error);
+    records.sort_by_key(|record| !is_rejected(record));
+    let rejected = records.partition_point(is_rejected) as u64;
+    Ok(IrdbReport { checked, rejected, records: paging.cut(records) })
+}

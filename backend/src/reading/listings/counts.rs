@@ -1,0 +1,51 @@
+//! How many items a reader finds in and below each index.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use bunko_shared::IndexId;
+use chrono::NaiveDate;
+use quick_cache::sync::Cache;
+
+use crate::app::App;
+use crate::platform::error::Result;
+use crate::reading::search;
+use crate::records::indexes::reading::Counts;
+use crate::site::policy::{Actor, Viewer};
+
+const READERS_KEPT: usize = 16;
+
+/// The result is kept until an item, the tree or the day changes.
+pub struct ItemCounts(Cache<(Actor, NaiveDate, i64, i64), Arc<Counts>>);
+
+impl Default for ItemCounts {
+    fn default() -> Self {
+        Self(Cache::new(READERS_KEPT))
+    }
+}
+
+impl ItemCounts {
+    pub async fn get(&self, app: &App, viewer: &Viewer) -> Result<Arc<Counts>> {
+        let last_change = search::shelf::refresh(app).await?;
+        let key = (viewer.actor.clone(), viewer.today, viewer.site.revision, last_change);
+        self.0.get_or_insert_async(&key, count(app, viewer)).await
+    }
+}
+
+async fn count(app: &App, viewer: &Viewer) -> Result<Arc<Counts>> {
+    let browsable: HashSet<IndexId> =
+        viewer.browsable_indexes().iter().map(|index| index.id).collect();
+    let mut counts = HashMap::new();
+    let mut counted = HashSet::new();
+    for (filed_in, items) in search::lists::filed_alike(app, viewer).await? {
+        counted.clear();
+        for id in filed_in.into_iter().filter(|id| browsable.contains(id)) {
+            // An item filed twice in a branch counts once where the two paths meet.
+            for index in viewer.site.tree.ancestors(id).take_while(|index| counted.insert(index.id))
+            {
+                *counts.entry(index.id).or_default() += items;
+            }
+        }
+    }
+    Ok(Arc::new(counts))
+}

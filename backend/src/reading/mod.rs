@@ -1,0 +1,13 @@
+//! What readers and harvesters are given: pages, lists, search and full text, downloads, feeds,
+//! OAI-PMH, usage and the IRDB report. It uses `records` and the wings below that.
+
+pub mod covers;
+pub mod downloads;
+pub mod feeds;
+pub mod fulltext;
+pub mod irdb;
+pub mod listings;
+pub mod oai;
+pub mod pages;
+pub mod search;
+pub mod usage;

@@ -1,0 +1,141 @@
+//! Takes in what the calendar has changed, however long ago: items and indexes that opened,
+//! embargoes that ended, and a clock that went back.
+
+use std::time::Duration;
+
+use bunko_shared::IndexId;
+use chrono::{DateTime, NaiveDate, Utc};
+use sea_orm::FromQueryResult;
+use tokio::time::timeout;
+
+use super::reoffer;
+use crate::platform::clock::DRIFT;
+use crate::platform::error::Result;
+use crate::records::items;
+use crate::records::items::ledger;
+use crate::site::db::{Conn, Db, WriteTx};
+
+const ITEMS_PER_STEP: usize = 50;
+const FILINGS_PER_STEP: usize = 1000;
+/// How long a reader waits for the write lock before doing without.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+#[derive(FromQueryResult)]
+struct Calendar {
+    /// The last day that was taken in.
+    day: Option<NaiveDate>,
+    /// The day that the clock showed before it went back.
+    went_back_from: Option<NaiveDate>,
+    last_datestamp: Option<i64>,
+}
+
+impl Calendar {
+    async fn read(conn: &Conn) -> Result<Self> {
+        let sql = "SELECT day, went_back_from, (SELECT MAX(datestamp) FROM oai_records) AS last_datestamp FROM site_state";
+        conn.one(sql, []).await
+    }
+
+    fn is_ahead_of(&self, now: DateTime<Utc>, db: &Db) -> bool {
+        self.day > Some(db.day_of(now + DRIFT))
+            || self.last_datestamp > Some((now + DRIFT).timestamp())
+    }
+}
+
+/// How far the items of the indexes that opened have been followed, and for which day.
+type Cursor = (NaiveDate, i64);
+
+async fn is_current(db: &Db) -> Result<bool> {
+    let calendar = Calendar::read(db.read()).await?;
+    Ok(calendar.day >= Some(db.today()) && !calendar.is_ahead_of(db.now(), db))
+}
+
+/// In short transactions, which let other writers through.
+pub async fn catch_up(db: &Db) -> Result<()> {
+    let mut cursor = None;
+    while !is_current(db).await? {
+        cursor = step(db, db.write().await?, cursor).await?;
+    }
+    Ok(())
+}
+
+/// For a reader, who must neither fail nor wait long for a write: takes one step if it can, and
+/// leaves the rest to the server's own catching up. Tells whether all is taken in.
+pub async fn keep_up(db: &Db) -> bool {
+    let trying = async {
+        if is_current(db).await? {
+            return Ok(true);
+        }
+        let Some(tx) = write_soon(db).await else { return Ok(false) };
+        step(db, tx, None).await.map(|cursor| cursor.is_none())
+    };
+    // The server's own catching up logs the cause.
+    trying.await.unwrap_or(false)
+}
+
+pub(super) async fn write_soon(db: &Db) -> Option<WriteTx<'_>> {
+    timeout(PATIENCE, db.write()).await.ok()?.ok()
+}
+
+/// Gives where to go on, unless the day is now taken in.
+async fn step(db: &Db, tx: WriteTx<'_>, cursor: Option<Cursor>) -> Result<Option<Cursor>> {
+    let mut calendar = Calendar::read(&tx).await?;
+    if calendar.is_ahead_of(tx.now, db) {
+        go_back(&tx, &mut calendar).await?;
+    }
+    let rest = format!("WHERE items.wakes_on <= $1 LIMIT {ITEMS_PER_STEP}");
+    let woken = items::store::select(&tx, &rest, vec![tx.today.into()]).await?;
+    for item in &woken {
+        items::service::touch(&tx, item).await?;
+    }
+    let after = cursor.filter(|(day, _)| *day == tx.today).map_or(0, |(_, after)| after);
+    let mut next = follow_opened(&tx, calendar.day, after).await?;
+    if woken.len() == ITEMS_PER_STEP {
+        next.get_or_insert(i64::MAX);
+    }
+    if next.is_none() {
+        calendar.day = calendar.day.max(Some(tx.today));
+        // Whichever of the two times was wrong, a harvester may have missed what lay between them.
+        if calendar.went_back_from.take_if(|day| *day <= tx.today).is_some() {
+            reoffer::everything(&tx).await?;
+        }
+    }
+    let sql = "UPDATE site_state SET day = $1, went_back_from = $2";
+    tx.run(sql, [calendar.day.into(), calendar.went_back_from.into()]).await?;
+    let cursor = next.map(|after| (tx.today, after));
+    tx.commit().await.map(|()| cursor)
+}
+
+/// Follows some items below the indexes that have opened, and gives the last if more may be left.
+async fn follow_opened(
+    tx: &WriteTx<'_>,
+    since: Option<NaiveDate>,
+    after: i64,
+) -> Result<Option<i64>> {
+    let tree = &tx.site().tree;
+    let indexes = tree.subtree(IndexId::ROOT).into_iter();
+    let opened =
+        indexes.filter(|index| index.public_date > since && index.public_date <= Some(tx.today));
+    let below = tree.branches(opened.map(|index| index.id).collect());
+    let rest = format!(
+        "WHERE items.id > $1 AND {} ORDER BY items.id LIMIT {FILINGS_PER_STEP}",
+        items::store::filed_in(&below)
+    );
+    let filings = items::store::select_filings(tx, &rest, vec![after.into()]).await?;
+    ledger::follow_visibility(tx, &filings).await?;
+    Ok(filings.get(FILINGS_PER_STEP - 1).map(|item| item.id.0))
+}
+
+/// What was done at a time that has not come was judged by the wrong day, so those items wake again.
+async fn go_back(tx: &WriteTx<'_>, calendar: &mut Calendar) -> Result<()> {
+    let (now, milliseconds) = (tx.now.timestamp(), tx.timestamp());
+    let judged_ahead = format!(
+        "items.updated_at > {milliseconds} OR items.id IN (SELECT item_id FROM oai_records WHERE datestamp > {now})"
+    );
+    items::store::wake_today(tx, &judged_ahead).await?;
+    tx.run("UPDATE oai_records SET datestamp = $1 WHERE datestamp > $1", [now.into()]).await?;
+    let reached = calendar.day.max(calendar.went_back_from);
+    calendar.went_back_from = reached.max(tx.today.succ_opt());
+    // Today is not yet taken in again.
+    calendar.day = calendar.day.min(tx.today.pred_opt());
+    Ok(())
+}

@@ -1,0 +1,93 @@
+use actix_web::http::header;
+use actix_web::web::{Data, Payload};
+use actix_web::{HttpRequest, HttpResponse, get, post};
+use utoipa_actix_web::service_config::ServiceConfig;
+
+use super::request::{self, Fault, Request};
+use super::{calendar, verbs};
+use crate::app::App;
+use crate::platform::error::Result;
+use crate::platform::xml::{XSI, XmlWriter};
+use crate::records::items::ledger;
+use crate::site::db::Db;
+use crate::site::http::read_body;
+use crate::site::policy::Actor;
+
+const NAMESPACE: &str = "http://www.openarchives.org/OAI/2.0/";
+const MAX_FORM_BYTES: u64 = 64 << 10;
+
+pub fn configure(routes: &mut ServiceConfig<'_>) {
+    routes.service(get_oai).service(post_oai);
+}
+
+/// OAI-PMH 2.0. Protocol errors come in the XML, with status 200.
+#[utoipa::path(tag = "harvesting", params(("verb" = String, Query, example = "Identify")), responses((status = 200, content_type = "text/xml")))]
+#[get("/oai")]
+async fn get_oai(app: Data<App>, request: HttpRequest) -> Result<HttpResponse> {
+    respond(&app, &request, request.query_string().as_bytes()).await
+}
+
+/// OAI-PMH 2.0, with the arguments as a form.
+#[utoipa::path(tag = "harvesting", request_body(content_type = "application/x-www-form-urlencoded"), responses((status = 200, content_type = "text/xml")))]
+#[post("/oai")]
+async fn post_oai(app: Data<App>, request: HttpRequest, body: Payload) -> Result<HttpResponse> {
+    respond(&app, &request, &read_body(&request, body.into_inner(), MAX_FORM_BYTES).await?).await
+}
+
+/// The next harvest starts from this date, so it must not be later than the datestamp of a change
+/// that this one misses. The time under the write lock is such a date, and so is the last datestamp.
+async fn start_of_harvest(db: &Db) -> Result<i64> {
+    match calendar::write_soon(db).await {
+        Some(tx) => Ok(tx.now.timestamp()),
+        None => Ok(ledger::last_datestamp(db.read()).await?.min(db.now().timestamp())),
+    }
+}
+
+async fn respond(app: &App, sent: &HttpRequest, query: &[u8]) -> Result<HttpResponse> {
+    let arguments: Vec<(String, String)> =
+        url::form_urlencoded::parse(query).into_owned().collect();
+    let request = request::parse(&arguments);
+    calendar::keep_up(&app.db).await;
+    let now = match &request {
+        Ok(Request::List { selection, .. }) if selection.after.is_none() => {
+            start_of_harvest(&app.db).await?
+        }
+        _ => app.db.now().timestamp(),
+    };
+    let guest = app.viewer(Actor::GUEST).await?;
+    let answer = match request {
+        Ok(request) => verbs::answer(app.db.read(), &guest, request).await?,
+        Err(fault) => Err(fault),
+    };
+
+    let mut xml = XmlWriter::document();
+    xml.open(
+        "OAI-PMH",
+        [
+            ("xmlns", NAMESPACE),
+            XSI,
+            ("xsi:schemaLocation", &format!("{NAMESPACE} {NAMESPACE}OAI-PMH.xsd")),
+        ],
+    );
+    xml.element("responseDate", [], &verbs::datestamp(now));
+    let is_echoed = !matches!(answer, Err(Fault("badVerb" | "badArgument", _)));
+    xml.element(
+        "request",
+        arguments.iter().filter(|_| is_echoed).map(|(name, value)| (name.as_str(), value.as_str())),
+        &guest.site.config.url("/oai"),
+    );
+    match answer {
+        Ok((content, harvested)) => {
+            let agent = sent.headers().get(header::USER_AGENT).and_then(|name| name.to_str().ok());
+            app.harvests.note(now, agent.unwrap_or_default(), harvested);
+            let verb =
+                arguments.iter().find(|(name, _)| name == "verb").map_or("", |(_, verb)| verb);
+            xml.open(verb, []);
+            xml.append(&content);
+            xml.close(verb);
+        }
+        Err(Fault(code, explanation)) => xml.element("error", [("code", code)], &explanation),
+    }
+    xml.close("OAI-PMH");
+    Ok(HttpResponse::Ok().content_type("text/xml; charset=utf-8").body(xml.finish()))
+}

@@ -1,0 +1,233 @@
+//! The answer to each verb.
+
+use bunko_shared::{ItemId, Lang, Node};
+use chrono::DateTime;
+use sea_orm::EntityTrait;
+
+use super::page;
+use super::request::{Fault, Request, Selection, TIME_FORMAT};
+use crate::platform::error::Result;
+use crate::platform::xml::XmlWriter;
+use crate::records::formats::{dublin_core, jpcoar, jpcoar_1};
+use crate::records::items::entities::record;
+use crate::records::items::ledger::set_spec;
+use crate::records::items::{self, Item};
+use crate::site::db::Conn;
+use crate::site::policy::Viewer;
+
+const PAGE_SIZE: usize = 100;
+
+struct Format {
+    prefix: &'static str,
+    schema: &'static str,
+    namespace: &'static str,
+    write: fn(&mut XmlWriter, Node),
+}
+
+const JPCOAR_1: Format = Format {
+    prefix: "jpcoar_1.0",
+    schema: jpcoar_1::SCHEMA,
+    namespace: jpcoar_1::NAMESPACE,
+    write: jpcoar_1::write,
+};
+
+static FORMATS: &[Format] = &[
+    Format {
+        prefix: "jpcoar_2.0",
+        schema: jpcoar::SCHEMA,
+        namespace: jpcoar::NAMESPACE,
+        write: jpcoar::write,
+    },
+    JPCOAR_1,
+    Format { prefix: "jpcoar", ..JPCOAR_1 },
+    Format {
+        prefix: "oai_dc",
+        schema: dublin_core::SCHEMA,
+        namespace: dublin_core::NAMESPACE,
+        write: dublin_core::write,
+    },
+];
+
+pub fn datestamp(seconds: i64) -> String {
+    DateTime::from_timestamp(seconds, 0).unwrap_or_default().format(TIME_FORMAT).to_string()
+}
+
+/// The content of the verb's element, and the items that it lists with their metadata. Harvesters are guests, whoever is signed in.
+pub async fn answer(
+    conn: &Conn,
+    guest: &Viewer,
+    request: Request,
+) -> Result<Result<(XmlWriter, Vec<ItemId>), Fault>> {
+    let mut answer = Answer { conn, guest, xml: XmlWriter::default(), harvested: Vec::new() };
+    let fault = match request {
+        Request::Identify => answer.identify().await?,
+        Request::ListMetadataFormats { identifier } => answer.list_formats(identifier).await?,
+        Request::ListSets => answer.list_sets(),
+        Request::GetRecord { identifier, prefix } => {
+            answer.get_record(&identifier, &prefix).await?
+        }
+        Request::List { with_metadata, selection } => answer.list(with_metadata, selection).await?,
+    };
+    Ok(fault.map_or(Ok((answer.xml, answer.harvested)), Err))
+}
+
+fn format(prefix: &str) -> Option<&'static Format> {
+    FORMATS.iter().find(|format| format.prefix == prefix)
+}
+
+fn unknown_format() -> Fault {
+    Fault::new("cannotDisseminateFormat", "ListMetadataFormats gives the prefixes on offer.")
+}
+
+fn no_sets() -> Fault {
+    Fault::new("noSetHierarchy", "No index is open to harvesting.")
+}
+
+fn unknown_identifier() -> Fault {
+    Fault::new("idDoesNotExist", "There is no record with this identifier.")
+}
+
+struct Answer<'a> {
+    conn: &'a Conn,
+    guest: &'a Viewer,
+    xml: XmlWriter,
+    harvested: Vec<ItemId>,
+}
+
+impl Answer<'_> {
+    async fn identify(&mut self) -> Result<Option<Fault>> {
+        let site = &self.guest.site;
+        let earliest: Option<i64> =
+            self.conn.value("SELECT MIN(datestamp) FROM oai_records", []).await?;
+        // The protocol demands an address even before the site has named one.
+        let email = Some(site.profile.contact_email.as_str())
+            .filter(|email| !email.is_empty())
+            .unwrap_or("unset@example.invalid");
+        for (name, text) in [
+            ("repositoryName", site.profile.name.get(Lang::Ja)),
+            ("baseURL", &site.config.url("/oai")),
+            ("protocolVersion", "2.0"),
+            ("adminEmail", email),
+            ("earliestDatestamp", &datestamp(earliest.unwrap_or_default())),
+            ("deletedRecord", "persistent"),
+            ("granularity", "YYYY-MM-DDThh:mm:ssZ"),
+        ] {
+            self.xml.element(name, [], text);
+        }
+        Ok(None)
+    }
+
+    async fn find(&self, identifier: &str) -> Result<Option<(record::Model, Item)>> {
+        let Some(item) = items::store::select(
+            self.conn,
+            "WHERE items.oai_identifier = $1",
+            vec![identifier.into()],
+        )
+        .await?
+        .pop() else {
+            return Ok(None);
+        };
+        Ok(record::Entity::find_by_id(item.id().0).one(self.conn).await?.map(|row| (row, item)))
+    }
+
+    async fn list_formats(&mut self, identifier: Option<String>) -> Result<Option<Fault>> {
+        if let Some(identifier) = identifier
+            && self.find(&identifier).await?.is_none()
+        {
+            return Ok(Some(unknown_identifier()));
+        }
+        for format in FORMATS {
+            self.xml.open("metadataFormat", []);
+            self.xml.element("metadataPrefix", [], format.prefix);
+            self.xml.element("schema", [], format.schema);
+            self.xml.element("metadataNamespace", [], format.namespace);
+            self.xml.close("metadataFormat");
+        }
+        Ok(None)
+    }
+
+    fn list_sets(&mut self) -> Option<Fault> {
+        let sets = self.guest.harvested_indexes();
+        for index in &sets {
+            self.xml.open("set", []);
+            self.xml.element("setSpec", [], &set_spec(&self.guest.site.tree, index.id));
+            self.xml.element("setName", [], index.name.get(Lang::Ja));
+            self.xml.close("set");
+        }
+        sets.is_empty().then(no_sets)
+    }
+
+    async fn get_record(&mut self, identifier: &str, prefix: &str) -> Result<Option<Fault>> {
+        match (self.find(identifier).await?, format(prefix)) {
+            (None, _) => Ok(Some(unknown_identifier())),
+            (_, None) => Ok(Some(unknown_format())),
+            (Some((row, item)), format) => self.write_record(&row, &item, format).map(|()| None),
+        }
+    }
+
+    async fn list(&mut self, with_metadata: bool, selection: Selection) -> Result<Option<Fault>> {
+        let Some(format) = format(&selection.prefix) else {
+            return Ok(Some(unknown_format()));
+        };
+        let (after, served) = selection.after.unwrap_or_default();
+        let mut rows =
+            page::find(self.conn, &self.guest.site.tree, &selection, after, PAGE_SIZE + 1).await?;
+        if rows.is_empty() && selection.set.is_some() && self.guest.harvested_indexes().is_empty() {
+            return Ok(Some(no_sets()));
+        }
+        if rows.is_empty() {
+            return Ok(Some(Fault::new("noRecordsMatch", "No record matches.")));
+        }
+        let has_more = rows.len() > PAGE_SIZE;
+        rows.truncate(PAGE_SIZE);
+        let ids: Vec<ItemId> = rows.iter().map(|row| ItemId(row.item_id)).collect();
+        for (row, item) in rows.iter().zip(items::store::many(self.conn, &ids).await?) {
+            self.write_record(row, &item, Some(format).filter(|_| with_metadata))?;
+        }
+        if has_more || selection.after.is_some() {
+            let next = Selection {
+                after: ids.last().map(|id| (id.0, served.saturating_add(ids.len() as u32))),
+                ..selection
+            };
+            self.xml.element(
+                "resumptionToken",
+                [("cursor", served.to_string().as_str())],
+                &if has_more { next.token() } else { String::new() },
+            );
+        }
+        if with_metadata {
+            self.harvested = ids;
+        }
+        Ok(None)
+    }
+
+    /// With no format, the header alone.
+    fn write_record(
+        &mut self,
+        row: &record::Model,
+        item: &Item,
+        format: Option<&Format>,
+    ) -> Result<()> {
+        // The item is read after its row, and may have been hidden in between.
+        let is_deleted = row.deleted || !self.guest.is_released(&item.filing);
+        if format.is_some() {
+            self.xml.open("record", []);
+        }
+        self.xml.open("header", is_deleted.then_some(("status", "deleted")));
+        self.xml.element("identifier", [], &item.oai_identifier);
+        self.xml.element("datestamp", [], &datestamp(row.datestamp));
+        for set in row.sets.split_whitespace() {
+            self.xml.element("setSpec", [], set);
+        }
+        self.xml.close("header");
+        if let Some(format) = format {
+            if !is_deleted {
+                self.xml.open("metadata", []);
+                (format.write)(&mut self.xml, item.record(&self.guest.site, self.guest.today)?);
+                self.xml.close("metadata");
+            }
+            self.xml.close("record");
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,185 @@
+//! The item page as it is served: where a DOI lands, readable with no script.
+
+use actix_web::http::{StatusCode, header};
+use actix_web::web::{Data, Path};
+use actix_web::{HttpRequest, HttpResponse, get};
+use askama::Template;
+use bunko_shared::display::{self, CREATORS_UNFOLDED, FileRow, Order, Shown};
+use bunko_shared::items::{ItemView, Tombstone};
+use bunko_shared::{Lang, paths};
+
+use super::shell::{self, Content, script_safe};
+use super::signposts::{self, Signpost};
+use crate::app::App;
+use crate::platform::error::Result;
+use crate::reading::usage;
+use crate::records::formats::work::Work;
+use crate::records::formats::{schema_org, scholar};
+use crate::records::items::{self, Item, ItemAddress, tombstones};
+use crate::site::http::Language;
+use crate::site::policy::{Viewer, Visible};
+
+#[derive(Template)]
+#[template(path = "item_head.html")]
+struct Head<'a> {
+    url: &'a str,
+    tags: Vec<(&'static str, String)>,
+    signposts: &'a [Signpost],
+    json_ld: String,
+}
+
+#[derive(Template)]
+#[template(path = "item.html")]
+struct Body<'a> {
+    lang: Lang,
+    view: &'a ItemView,
+    resource_type: Option<&'a str>,
+    title: &'a Shown,
+    translation: Option<Shown>,
+    creators: Vec<Shown>,
+    folded_creators: usize,
+    source: String,
+    files: Vec<FileRow>,
+    abstracts: Vec<Shown>,
+    keywords: Vec<Shown>,
+}
+
+#[derive(Template)]
+#[template(path = "tombstone.html")]
+struct Removed<'a> {
+    lang: Lang,
+    heading: &'a str,
+    tombstone: &'a Tombstone,
+}
+
+/// The page of an item (`12`) or of one version (`12.1`): where its DOI lands. A public item that
+/// was deleted answers 410 with its tombstone.
+#[utoipa::path(tag = "pages", responses((status = 200, content_type = "text/html"), (status = 302), (status = 404, content_type = "text/html"), (status = 410, content_type = "text/html")))]
+#[get("/records/{id}")]
+pub async fn get_item_page(
+    app: Data<App>,
+    viewer: Viewer,
+    request: HttpRequest,
+    id: Path<String>,
+) -> Result<HttpResponse> {
+    let (conn, lang) = (app.db.read(), Language::chosen(&request));
+    let Ok(address) = ItemAddress::parse(&id) else {
+        return shell::not_found(&app, &viewer, &request).await;
+    };
+    let item = match items::reading::visible(conn, &viewer, address).await {
+        Err(error) if error.is_refusal() => {
+            return match tombstones::find(conn, &viewer, address.id).await? {
+                Some(tombstone) => {
+                    shell::page(
+                        &app,
+                        &viewer,
+                        &request,
+                        StatusCode::GONE,
+                        removed(&tombstone, lang)?,
+                    )
+                    .await
+                }
+                None => super::unfinished::or_not_found(&app, &viewer, &request, address.id).await,
+            };
+        }
+        found => found?,
+    };
+    usage::count_view(&app, &request, item.id());
+    let (content, links) = content(&viewer, &item, &id, lang)?;
+    let mut response = shell::page(&app, &viewer, &request, StatusCode::OK, content).await?;
+    if let Ok(links) = links.parse() {
+        response.headers_mut().insert(header::LINK, links);
+    }
+    Ok(response)
+}
+
+/// WEKO's viewer page. The item page has the preview.
+#[utoipa::path(tag = "pages", responses((status = 301), (status = 404)))]
+#[get("/record/{id}/preview/{name}")]
+pub async fn show_file_viewer(path: Path<(String, String)>) -> Result<HttpResponse> {
+    to_files_of(&path.0)
+}
+
+/// WEKO's page about one file. The item page has its details and usage.
+#[utoipa::path(tag = "pages", responses((status = 301), (status = 404)))]
+#[get("/records/{id}/file_details/{name}")]
+pub async fn show_file_details(path: Path<(String, String)>) -> Result<HttpResponse> {
+    to_files_of(&path.0)
+}
+
+fn to_files_of(address: &str) -> Result<HttpResponse> {
+    let ItemAddress { id, version } = ItemAddress::parse(address)?;
+    let page = version.map_or_else(|| paths::item(id), |number| paths::item_version(id, number));
+    Ok(HttpResponse::MovedPermanently()
+        .insert_header((header::LOCATION, format!("{page}#files")))
+        .finish())
+}
+
+fn removed(tombstone: &Tombstone, lang: Lang) -> Result<Content> {
+    let heading = lang.pick("このアイテムは削除されました", "This item has been removed");
+    Content {
+        title: heading.to_owned(),
+        body: Removed { lang, heading, tombstone }.render()?,
+        ..Content::default()
+    }
+    .preloading(format!("/items/{}/tombstone", tombstone.id), tombstone)
+}
+
+/// The page, and its `Link` header.
+fn content(
+    viewer: &Viewer,
+    item: &Visible<Item>,
+    address: &str,
+    lang: Lang,
+) -> Result<(Content, String)> {
+    let (view, shown) = items::reading::view_with_record(viewer, item)?;
+    let (title, translation) = display::titles(&shown, lang);
+    let creators = shown.all("jpcoar:creator");
+    let body = Body {
+        lang,
+        view: &view,
+        resource_type: shown
+            .text_of("dc:type")
+            .map(|value| display::resource_type_label(value, lang)),
+        title: &title,
+        translation,
+        creators: creators
+            .iter()
+            .take(CREATORS_UNFOLDED)
+            .filter_map(|creator| display::person_name(creator, lang, Order::ItemPage))
+            .collect(),
+        folded_creators: creators.len().saturating_sub(CREATORS_UNFOLDED),
+        source: display::source_line(&shown, lang),
+        files: display::file_rows(&view, &shown, lang),
+        abstracts: display::abstracts(&shown, lang),
+        keywords: display::keywords(&shown),
+    };
+
+    let (record, url) = (item.record(&viewer.site, viewer.today)?, item.url(&viewer.site));
+    let work = Work::new(&record, scholar::language_of(&record), &view.permalink);
+    let files = items::exports::open_files(viewer, item);
+    let pdf_urls: Vec<String> = files
+        .iter()
+        .filter(|file| file.media_type == "application/pdf" && file.is_full_text)
+        .map(|file| file.url.clone())
+        .collect();
+    let signposts = signposts::of(&work, &viewer.site.config.url(&item.version_path()), &files);
+    let head = Head {
+        url: &url,
+        // Scholar wants one address for each paper.
+        tags: if view.is_latest() {
+            scholar::tags(&work, &url, view.publish_date, &pdf_urls)
+        } else {
+            Vec::new()
+        },
+        signposts: &signposts,
+        json_ld: script_safe(&serde_json::to_string(&schema_org::describe(&work, &url, &files))?),
+    };
+    let content = Content {
+        head: head.render()?,
+        body: body.render()?,
+        title: title.text.clone(),
+        ..Content::default()
+    };
+    Ok((content.preloading(format!("/items/{address}"), &view)?, signposts::header(&signposts)))
+}

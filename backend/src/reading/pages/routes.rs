@@ -1,0 +1,46 @@
+use actix_web::http::{Method, StatusCode};
+use actix_web::web::{self, Data};
+use actix_web::{HttpRequest, HttpResponse, guard};
+use bunko_shared::paths;
+use utoipa_actix_web::service_config::ServiceConfig;
+
+use super::shell::{self, Content};
+use super::{client, item};
+use crate::app::App;
+use crate::platform::error::{Error, Result};
+use crate::site::policy::Viewer;
+
+pub fn configure(routes: &mut ServiceConfig<'_>) {
+    super::browse::configure(routes);
+    routes
+        .service(item::get_item_page)
+        .service(item::show_file_viewer)
+        .service(item::show_file_details);
+}
+
+/// Whatever no route takes: the client's files and pages.
+pub async fn fallback(app: Data<App>, request: HttpRequest) -> Result<HttpResponse> {
+    let path = request.path().trim_start_matches('/');
+    if let Some(name) = path.strip_prefix("assets/") {
+        return client::asset(&request, name).ok_or_else(Error::not_found);
+    }
+    let first_segment = path.split('/').next().unwrap_or_default();
+    if first_segment == "api" || request.method() != Method::GET {
+        return Err(Error::not_found());
+    }
+    let viewer = <Viewer as actix_web::FromRequest>::extract(&request).await?;
+    // Pages that only the client fills.
+    if paths::is_workspace(request.path()) || matches!(first_segment, "authors" | "ranking") {
+        shell::page(&app, &viewer, &request, StatusCode::OK, Content::default()).await
+    } else {
+        shell::not_found(&app, &viewer, &request).await
+    }
+}
+
+/// WEKO2's links share the top page's path, so they have to be taken before it.
+pub fn take_query_links(config: &mut web::ServiceConfig) {
+    let has_action = guard::fn_guard(|request| {
+        request.head().uri.query().is_some_and(|query| query.contains("action=repository_"))
+    });
+    config.service(web::resource("/").guard(has_action).to(fallback));
+}

@@ -1,0 +1,198 @@
+//! An item's words, sorted into the fields that a search can name.
+
+use bunko_shared::analyzer::{self, VALUE_BREAK, is_cjk};
+use bunko_shared::catalog::{self, AUTHOR_ID};
+use bunko_shared::files::FileAccess;
+use bunko_shared::{ItemId, Node, record};
+use sha2::{Digest, Sha256};
+
+use crate::platform::error::Result;
+use crate::records::items::Item;
+use crate::site::snapshot::Site;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Field {
+    Title,
+    Creator,
+    Subject,
+    Description,
+    Source,
+    Publisher,
+    Contributor,
+    Identifier,
+    AuthorIdentifier,
+    DissertationNumber,
+    Degree,
+    Grantor,
+    Format,
+    Rights,
+    Other,
+    /// The text of open files.
+    Body,
+    /// Titles and creators with their kanji, kana and accents as written.
+    Spelling,
+    /// A [`key`] for each whole title and identifier.
+    Whole,
+}
+
+impl Field {
+    /// Those of the advanced search come first, in the order of `shared`'s `FIELDS`.
+    #[rustfmt::skip]
+    pub const ALL: [Self; 18] = [
+        Self::Title, Self::Creator, Self::Subject, Self::Description, Self::Source, Self::Publisher,
+        Self::Contributor, Self::Identifier, Self::AuthorIdentifier, Self::DissertationNumber, Self::Degree,
+        Self::Grantor, Self::Format, Self::Rights, Self::Other, Self::Body, Self::Spelling, Self::Whole,
+    ];
+
+    /// Where a value goes, given the element at the top of the record and its own.
+    fn of(top: &str, element: &str) -> Option<Self> {
+        Some(match (top, element) {
+            ("dc:type" | "dc:language" | "dcterms:accessRights" | "oaire:version", _) => {
+                return None;
+            }
+            ("dc:title" | "dcterms:alternative", _) => Self::Title,
+            (_, "jpcoar:affiliationName") => Self::Other,
+            ("jpcoar:creator" | "jpcoar:contributor", "jpcoar:nameIdentifier") => {
+                Self::AuthorIdentifier
+            }
+            ("jpcoar:creator", _) => Self::Creator,
+            ("jpcoar:contributor", _) => Self::Contributor,
+            ("jpcoar:subject", _) => Self::Subject,
+            ("datacite:description", _) => Self::Description,
+            ("jpcoar:sourceTitle", _) => Self::Source,
+            ("dc:publisher" | "jpcoar:publisher", _) => Self::Publisher,
+            ("dcndl:dissertationNumber", _) => Self::DissertationNumber,
+            ("dcndl:degreeName", _) => Self::Degree,
+            (_, "jpcoar:degreeGrantorName") => Self::Grantor,
+            (_, "jpcoar:mimeType") => Self::Format,
+            ("jpcoar:file", _) => return None,
+            ("dc:rights" | "jpcoar:rightsHolder", _) => Self::Rights,
+            _ if element.contains("dentifier") || element == "jpcoar:awardNumber" => {
+                Self::Identifier
+            }
+            _ => Self::Other,
+        })
+    }
+}
+
+/// What an engine holds of an item.
+pub struct Document {
+    pub id: ItemId,
+    /// Folded text by field. A deleted item has none.
+    pub texts: Vec<(Field, String)>,
+}
+
+/// An identifier without the address of its resolver, so that either form finds the other.
+pub fn bare_identifier(text: &str) -> &str {
+    const RESOLVERS: [&str; 9] = [
+        "https://",
+        "http://",
+        "dx.",
+        "doi.org/",
+        "hdl.handle.net/",
+        "orcid.org/",
+        "info:doi/",
+        "doi:",
+        "hdl:",
+    ];
+    RESOLVERS.iter().fold(text, |text, start| match text.split_at_checked(start.len()) {
+        Some((head, rest)) if head.eq_ignore_ascii_case(start) => rest,
+        _ => text,
+    })
+}
+
+/// One word that stands for a whole folded value, whatever its punctuation.
+pub fn key(folded: &str) -> String {
+    let letters: String = folded.chars().filter(|c| c.is_alphanumeric()).collect();
+    hex::encode(&Sha256::digest(letters)[..8])
+}
+
+/// Every value that readers see, as it is written, with its field.
+pub fn values(site: &Site, item: &Item) -> Result<Vec<(Field, String)>> {
+    let (item_type, metadata) = (site.item_type(item.version.item_type)?, &item.version.metadata);
+    let mut values = Vec::new();
+    for (top, nodes) in record::describe(item_type, metadata).children() {
+        for node in nodes {
+            collect(top, top, node, &mut values);
+        }
+    }
+    for field in &item_type.fields {
+        if !field.hidden && catalog::is_local(&field.property) && !field.is_bibliographic() {
+            values.extend(
+                metadata.all(&field.id).iter().map(|node| (Field::Other, node.text.clone())),
+            );
+        }
+    }
+    let granted = item.live_doi().map(|doi| &doi.value).into_iter().chain(&item.handle);
+    values.extend(granted.map(|identifier| (Field::Identifier, identifier.clone())));
+    for file in item.version.files.iter().filter(|file| file.access != FileAccess::NotPublished) {
+        let licence = file.known_licence();
+        values.push((Field::Format, file.media_type.clone()));
+        values
+            .push((Field::Rights, licence.map_or(&*file.licence, |term| term.label.ja).to_owned()));
+    }
+    Ok(values)
+}
+
+fn collect(top: &str, element: &str, node: &Node, values: &mut Vec<(Field, String)>) {
+    if let Some(field) = Field::of(top, element) {
+        values.extend((!node.text.is_empty()).then(|| (field, node.text.clone())));
+        // A name entered in parts is searched for whole.
+        for family in node.all("jpcoar:familyName") {
+            let given =
+                node.all("jpcoar:givenName").iter().filter(|name| name.lang() == family.lang());
+            values.extend(given.map(|given| (field, format!("{} {}", family.text, given.text))));
+        }
+    }
+    values.extend(node.attr(AUTHOR_ID).map(|id| (Field::AuthorIdentifier, id.to_owned())));
+    for (name, children) in node.children() {
+        for child in children {
+            collect(top, name, child, values);
+        }
+    }
+}
+
+impl Document {
+    pub fn new(site: &Site, item: &Item, file_texts: Vec<String>) -> Result<Self> {
+        let mut document = Self { id: item.id(), texts: Vec::new() };
+        if !item.filing.deleted {
+            let bodies = file_texts.into_iter().map(|text| (Field::Body, text));
+            for (field, value) in values(site, item)?.into_iter().chain(bodies) {
+                document.add(field, &value);
+            }
+        }
+        Ok(document)
+    }
+
+    fn add(&mut self, field: Field, value: &str) {
+        let is_identifier = matches!(field, Field::Identifier | Field::AuthorIdentifier);
+        let is_name = matches!(field, Field::Creator | Field::Contributor);
+        let value = if is_identifier { bare_identifier(value) } else { value };
+        // A name or a number is also typed without its separators: 見本花子, 12345678.
+        let joined: String = value.chars().filter(|c| c.is_alphanumeric()).collect();
+        let is_joinable = (is_name && joined.chars().all(is_cjk))
+            || (is_identifier
+                && joined.trim_end_matches(['X', 'x']).bytes().all(|b| b.is_ascii_digit()));
+        for form in
+            [Some(value), (is_joinable && joined != value).then_some(&joined)].into_iter().flatten()
+        {
+            self.push(field, &analyzer::fold(form));
+            if matches!(field, Field::Title | Field::Creator) {
+                self.push(Field::Spelling, &analyzer::spelling(form));
+            }
+        }
+        if is_identifier || field == Field::Title {
+            self.push(Field::Whole, &key(&analyzer::fold(value)));
+        }
+    }
+
+    fn push(&mut self, field: Field, folded: &str) {
+        match self.texts.iter_mut().find(|(known, _)| *known == field) {
+            Some((_, text)) => {
+                text.push(VALUE_BREAK);
+                text.push_str(folded);
+            }
+            None => self.texts.push((field, folded.to_owned())),
+        }
+    }
+}

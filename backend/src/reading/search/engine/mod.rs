@@ -1,0 +1,58 @@
+//! An engine answers one question: in which fields of which items does a phrase occur? Logic,
+//! visibility, facets and order are worked out above it, so both engines give the same results.
+
+mod meilisearch;
+mod tantivy;
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use bunko_shared::ItemId;
+use bunko_shared::analyzer::Phrase;
+use serde::{Deserialize, Serialize};
+
+use super::document::{Document, Field};
+use crate::platform::config::Config;
+use crate::site::db::Db;
+
+/// How far an index has come. It is stored with the documents that it speaks for.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Mark {
+    /// The database and the analyzer that it was made from.
+    pub source: String,
+    /// Every change up to this revision is in.
+    pub revision: i64,
+    /// The number of the last `bunko reindex` that it has served.
+    pub rebuilds: i64,
+}
+
+#[async_trait::async_trait]
+pub trait Engine: Send + Sync {
+    /// None until an index has been built. Also takes in what another process has written.
+    async fn mark(&self) -> Result<Option<Mark>>;
+
+    /// Takes or renews the sole right to write. False while another process has it.
+    async fn claim(&self, db: &Db) -> Result<bool>;
+
+    /// After a spell of writing.
+    async fn release(&self, db: &Db) -> Result<()>;
+
+    /// Starts an empty index.
+    async fn clear(&self) -> Result<()>;
+
+    /// Replaces what is held of these items, which were read at `revision` or later.
+    async fn put(&self, documents: Vec<Document>, revision: i64) -> Result<()>;
+
+    /// Makes what was put searchable and durable.
+    async fn commit(&self, mark: &Mark) -> Result<()>;
+
+    /// In any order, and perhaps with repeats.
+    async fn find(&self, phrase: &Phrase, fields: &[Field]) -> Result<Vec<(ItemId, Field)>>;
+}
+
+pub fn open(config: &Config) -> Result<Arc<dyn Engine>> {
+    Ok(match &config.meilisearch_url {
+        Some(url) => Arc::new(meilisearch::Meilisearch::new(url, config)?),
+        None => Arc::new(tantivy::Tantivy::new(config.data.join("search"))),
+    })
+}

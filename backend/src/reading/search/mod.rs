@@ -1,0 +1,59 @@
+//! Search. The [`engine`] knows where words occur, and the [`shelf`] knows the rest about each item.
+//! Both are derived from the database and follow it by revision; saving never waits for either.
+
+mod card;
+mod document;
+mod engine;
+mod facets;
+mod hits;
+pub mod indexer;
+pub mod lists;
+mod numbering;
+mod places;
+pub mod query;
+pub mod routes;
+mod selection;
+mod service;
+pub mod shelf;
+pub mod snippet;
+mod terms;
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicI64;
+
+use parking_lot::RwLock;
+pub use service::{find, matching_ids};
+use tokio::sync::Mutex;
+
+use crate::platform::config::Config;
+
+pub struct Search {
+    engine: Arc<dyn engine::Engine>,
+    /// The revision that the engine is known to have reached.
+    indexed: AtomicI64,
+    /// The last rebuild that the engine is known to have served.
+    rebuilt: AtomicI64,
+    indexing: Mutex<()>,
+    shelf: RwLock<shelf::Shelf>,
+    shelving: Mutex<()>,
+    places: places::Known,
+    sources: hits::Sources,
+    answers: routes::Answers,
+}
+
+impl Search {
+    /// Reads nothing yet, so a command that does not search pays nothing.
+    pub fn new(config: &Config) -> anyhow::Result<Self> {
+        Ok(Self {
+            engine: engine::open(config)?,
+            indexed: AtomicI64::new(indexer::NOTHING),
+            rebuilt: AtomicI64::new(indexer::NOTHING),
+            indexing: Mutex::default(),
+            shelf: RwLock::default(),
+            shelving: Mutex::default(),
+            places: places::known(config.search_cache),
+            sources: hits::sources(config.search_cache),
+            answers: routes::answers(config.search_cache),
+        })
+    }
+}

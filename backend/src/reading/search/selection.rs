@@ -1,0 +1,212 @@
+//! One pass over the shelf: which cards match, which of them the viewer may see, and in what order.
+
+use std::cmp::Ordering;
+use std::collections::HashSet;
+use std::ops::Range;
+
+use bunko_shared::search::Facet;
+use bunko_shared::{IndexId, ItemId};
+use chrono::NaiveDate;
+
+use super::card::Card;
+use super::document::Field;
+use super::places::Places;
+use super::query::{Order, Query};
+use super::shelf::Shelf;
+use crate::site::policy::{Filing, Viewer};
+
+/// What the engine found for one term.
+pub struct Found {
+    pub negated: bool,
+    pub places: Places,
+    pub hints: Vec<(ItemId, Field)>,
+}
+
+/// With what counting and the usual orders need, so that they do not go back to the card.
+pub struct Hit {
+    slot: u32,
+    score: u16,
+    publish_date: NaiveDate,
+    pub audience: u32,
+    pub values: Range<u32>,
+}
+
+pub struct Selection {
+    pub hits: Vec<Hit>,
+    /// Cards that would be hits but for the choices in one facet.
+    pub near_misses: Vec<(u32, Facet)>,
+}
+
+fn weight(field: Field) -> u16 {
+    match field {
+        Field::Whole => 64,
+        Field::Title => 16,
+        Field::Creator | Field::Identifier | Field::AuthorIdentifier => 8,
+        Field::Subject => 6,
+        Field::Spelling => 5,
+        Field::Body => 1,
+        _ => 2,
+    }
+}
+
+/// By slot: 0 for a card that does not match. Cards newer than `indexed` match by no file's text,
+/// as their files may have been closed since.
+fn scores(shelf: &Shelf, groups: &[Vec<Found>], indexed: i64) -> Vec<u16> {
+    let size = shelf.cards.len();
+    let mut total = vec![1_u16; size];
+    for group in groups {
+        let mut best = vec![0_u16; size];
+        for found in group {
+            let mut own = vec![0_u16; size];
+            let slotted = |(id, field): &(ItemId, Field)| Some((shelf.slot_of(*id)?, *field));
+            for (slot, field) in found.places.iter().filter_map(slotted) {
+                if field != Field::Body || shelf.cards[slot].revision <= indexed {
+                    own[slot] = own[slot].max(weight(field));
+                }
+            }
+            for (slot, field) in found.hints.iter().filter_map(slotted) {
+                own[slot] = own[slot].saturating_add(if own[slot] > 0 { weight(field) } else { 0 });
+            }
+            for (best, own) in best.iter_mut().zip(own) {
+                *best = best.saturating_add(if found.negated { u16::from(own == 0) } else { own });
+            }
+        }
+        for (total, best) in total.iter_mut().zip(best) {
+            *total = if *total == 0 || best == 0 { 0 } else { total.saturating_add(best) };
+        }
+    }
+    total
+}
+
+/// The slots with a score. It has no branch, since which ones match cannot be predicted.
+fn matching(scores: &[u16]) -> Vec<(u32, u16)> {
+    let count = scores.iter().filter(|score| **score > 0).count();
+    let (mut slots, mut next) = (vec![(0, 0); count + 1], 0);
+    for (slot, score) in (0..).zip(scores) {
+        slots[next] = (slot, *score);
+        next += usize::from(*score > 0);
+    }
+    slots.truncate(count);
+    slots
+}
+
+/// The chosen indexes with their descendants, as far as the viewer may know of them.
+pub fn scope(viewer: &Viewer, chosen: &[IndexId]) -> HashSet<IndexId> {
+    let open = chosen.iter().filter(|id| viewer.may_browse(**id));
+    let below = open.flat_map(|id| viewer.site.tree.subtree(*id)).map(|index| index.id);
+    below.filter(|id| viewer.may_browse(*id)).collect()
+}
+
+/// Whether the viewer may see a card that, if there is a scope, is in one of its indexes.
+pub fn is_shown_to(
+    shelf: &Shelf,
+    viewer: &Viewer,
+    scope: Option<HashSet<IndexId>>,
+) -> impl FnMut(&Card) -> bool {
+    // For each audience, the verdict on a card whose date is still to come, and on one whose date has come.
+    let mut verdicts = vec![[None; 2]; shelf.audiences.len()];
+    move |card: &Card| {
+        let has_come = usize::from(card.publish_date <= viewer.today);
+        *verdicts[card.audience as usize][has_come].get_or_insert_with(|| {
+            let audience = shelf.audiences[card.audience as usize].clone();
+            let filing = Filing { id: card.id, publish_date: card.publish_date, ..audience };
+            scope.as_ref().is_none_or(|scope| filing.indexes.iter().any(|id| scope.contains(id)))
+                && viewer.may_see(&filing)
+        })
+    }
+}
+
+pub fn select(
+    shelf: &Shelf,
+    viewer: &Viewer,
+    query: &Query,
+    found: &[Vec<Found>],
+    indexed: i64,
+) -> Selection {
+    let scope = (!query.indexes.is_empty()).then(|| scope(viewer, &query.indexes));
+    let mut is_shown = is_shown_to(shelf, viewer, scope);
+    let is_named = |item_type: &&bunko_shared::item_types::ItemType| {
+        let names = [&item_type.id.to_string(), &item_type.name.ja, &item_type.name.en];
+        query.item_types.iter().any(|name| names.contains(&name))
+    };
+    let item_types: Option<Vec<i64>> = (!query.item_types.is_empty()).then(|| {
+        viewer.site.item_types.values().filter(is_named).map(|item_type| item_type.id).collect()
+    });
+    let bit = |facet: Facet| 1_u32 << facet as u32;
+    let narrowed = query.choices.iter().fold(0, |facets, (facet, _)| facets | bit(*facet));
+    let chosen: Vec<u32> =
+        query.choices.iter().filter_map(|(facet, text)| shelf.first_value(*facet, text)).collect();
+
+    let matching = matching(&scores(shelf, found, indexed));
+    let mut selection =
+        Selection { hits: Vec::with_capacity(matching.len()), near_misses: Vec::new() };
+    for (slot, score) in matching {
+        let card = &shelf.cards[slot as usize];
+        if !is_shown(card)
+            || item_types.as_ref().is_some_and(|ids| !ids.contains(&card.item_type))
+            || query.issued.as_ref().is_some_and(|period| !is_within(card.issued, period))
+        {
+            continue;
+        }
+        let mut unmet = narrowed;
+        if unmet != 0 {
+            let values =
+                shelf.numbers(&card.values).iter().map(|number| &shelf.values[*number as usize]);
+            values
+                .filter(|value| chosen.contains(&value.first))
+                .for_each(|value| unmet &= !bit(value.facet));
+        }
+        match unmet.count_ones() {
+            0 => selection.hits.push(Hit {
+                slot,
+                score,
+                publish_date: card.publish_date,
+                audience: card.audience,
+                values: card.values.clone(),
+            }),
+            1 => selection.near_misses.push((slot, Facet::ALL[unmet.trailing_zeros() as usize])),
+            _ => {}
+        }
+    }
+    selection
+}
+
+/// A date with only a year or a month is within any period that it overlaps.
+fn is_within(issued: u32, period: &std::ops::RangeInclusive<u32>) -> bool {
+    let vagueness =
+        [(10_000, 1231), (100, 31)].into_iter().find(|(unit, _)| issued.is_multiple_of(*unit));
+    let last = issued + vagueness.map_or(0, |(_, span)| span);
+    issued != 0 && issued <= *period.end() && last >= *period.start()
+}
+
+impl Selection {
+    /// The cards at these places in the query's order. Ties go to the newer.
+    pub fn ordered<'a>(
+        mut self,
+        shelf: &'a Shelf,
+        query: &Query,
+        places: Range<usize>,
+    ) -> Vec<&'a Card> {
+        let compare = |a: &Hit, b: &Hit| -> Ordering {
+            let (one, other) = (a.slot as usize, b.slot as usize);
+            // Slots are in the order of ids.
+            let by_age = || (a.publish_date, one).cmp(&(b.publish_date, other));
+            let rising = match query.order {
+                Order::Relevance => a.score.cmp(&b.score),
+                Order::Published => by_age(),
+                Order::Issued => shelf.cards[one].issued.cmp(&shelf.cards[other].issued),
+                Order::Title => shelf.keys[one].title.cmp(&shelf.keys[other].title),
+                Order::Creator => shelf.keys[one].creator.cmp(&shelf.keys[other].creator),
+                Order::Id => one.cmp(&other),
+            };
+            let asked = if query.descending { rising.reverse() } else { rising };
+            asked.then_with(|| by_age().reverse())
+        };
+        if places.end < self.hits.len() {
+            self.hits.select_nth_unstable_by(places.end, compare);
+            self.hits.truncate(places.end);
+        }
+        self.hits.sort_unstable_by(compare);
+        self.hits.iter().skip(places.start).map(|hit| &shelf.cards[hit.slot as usize]).collect()
+    }
+}

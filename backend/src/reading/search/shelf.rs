@@ -1,0 +1,176 @@
+//! A card for every item, in memory. It is brought up to date before each search, so what a search
+//! shows and counts never lags behind the database, however far behind the engine is.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use bunko_shared::search::Facet;
+use bunko_shared::{IndexId, ItemId, Text, UserId};
+use chrono::NaiveDate;
+
+use super::card::{Card, NewCard, SortKeys};
+use crate::app::App;
+use crate::platform::error::Result;
+use crate::reading::oai;
+use crate::records::items;
+use crate::site::policy::Filing;
+
+const ITEMS_PER_READ: usize = 500;
+/// About half a second's work.
+const ITEMS_WORTH_WAITING_FOR: i64 = 15_000;
+const USUAL_VALUES_PER_CARD: usize = 8;
+
+#[derive(Default)]
+pub struct Shelf {
+    /// In the order of their ids.
+    pub cards: Vec<Card>,
+    /// Of the card in each slot.
+    pub keys: Vec<SortKeys>,
+    /// Every card's places in `values`, end to end, so that counting reads memory in order.
+    value_numbers: Vec<u32>,
+    /// Filings that differ in more than id and date. There are few, so the visibility rule is asked
+    /// once for each and not once for each item.
+    pub audiences: Vec<Filing>,
+    pub values: Vec<Value>,
+    audience_numbers: HashMap<AudienceKey, u32>,
+    /// By facet, the first of `values` with each text.
+    firsts: [HashMap<Arc<str>, u32>; Facet::ALL.len()],
+    /// Those that repeat an earlier one with another English label.
+    relabelled: HashMap<(u32, Box<str>), u32>,
+    revision: i64,
+    day: NaiveDate,
+}
+
+type AudienceKey = (UserId, Option<UserId>, bool, bool, Vec<IndexId>);
+
+/// A value of a facet. Labels are kept apart, so that a hidden item lends its wording to no one.
+pub struct Value {
+    pub facet: Facet,
+    /// The first value with this text, under which all of them are counted.
+    pub first: u32,
+    pub text: Arc<str>,
+    pub english: Box<str>,
+}
+
+impl Shelf {
+    pub fn slot_of(&self, id: ItemId) -> Option<usize> {
+        let (first, last) = (self.cards.first()?.id.0, self.cards.last()?.id.0);
+        let guess = usize::try_from(id.0 - first).ok()?;
+        // Ids seldom have gaps.
+        if last - first + 1 == self.cards.len() as i64 {
+            return (id.0 <= last).then_some(guess);
+        }
+        let is_right = self.cards.get(guess).is_some_and(|card| card.id == id);
+        is_right
+            .then_some(guess)
+            .or_else(|| self.cards.binary_search_by_key(&id, |card| card.id).ok())
+    }
+
+    pub fn numbers(&self, values: &Range<u32>) -> &[u32] {
+        &self.value_numbers[values.start as usize..values.end as usize]
+    }
+
+    pub fn first_value(&self, facet: Facet, text: &str) -> Option<u32> {
+        self.firsts[facet as usize].get(text).copied()
+    }
+
+    fn number_value(&mut self, facet: Facet, value: Text) -> u32 {
+        let next = self.values.len() as u32;
+        let english: Box<str> = if value.en == value.ja { Box::default() } else { value.en.into() };
+        let (first, text) = match self.first_value(facet, &value.ja) {
+            Some(first) if self.values[first as usize].english == english => return first,
+            Some(first) => match *self.relabelled.entry((first, english.clone())).or_insert(next) {
+                known if known != next => return known,
+                _ => (first, self.values[first as usize].text.clone()),
+            },
+            None => {
+                let text: Arc<str> = value.ja.into();
+                self.firsts[facet as usize].insert(text.clone(), next);
+                (next, text)
+            }
+        };
+        self.values.push(Value { facet, first, text, english });
+        next
+    }
+
+    /// Growing step by step at the start would leave as much again with the allocator.
+    fn make_room(&mut self, cards: usize) {
+        if self.cards.is_empty() {
+            self.cards.reserve(cards);
+            self.keys.reserve(cards);
+            self.value_numbers.reserve(cards * USUAL_VALUES_PER_CARD);
+        }
+    }
+
+    fn put(&mut self, NewCard { mut card, keys, filing, values }: NewCard) {
+        let key =
+            (filing.owner, filing.proxy, filing.public, filing.deleted, filing.indexes.clone());
+        card.audience = *self.audience_numbers.entry(key).or_insert_with(|| {
+            self.audiences.push(filing);
+            self.audiences.len() as u32 - 1
+        });
+        let mut numbers: Vec<u32> =
+            values.into_iter().map(|(facet, value)| self.number_value(facet, value)).collect();
+        numbers.sort_unstable_by_key(|number| self.values[*number as usize].first);
+        numbers.dedup_by_key(|number| self.values[*number as usize].first);
+        let slot = self.cards.binary_search_by_key(&card.id, |known| known.id);
+        let roomy =
+            slot.ok().map(|slot| &self.cards[slot].values).filter(|old| old.len() >= numbers.len());
+        let start = roomy.map_or(self.value_numbers.len(), |old| old.start as usize);
+        let end = start + numbers.len();
+        self.value_numbers.resize(self.value_numbers.len().max(end), 0);
+        self.value_numbers[start..end].copy_from_slice(&numbers);
+        card.values = start as u32..end as u32;
+        match slot {
+            Ok(slot) => (self.cards[slot], self.keys[slot]) = (card, keys),
+            Err(slot) => {
+                self.cards.insert(slot, card);
+                self.keys.insert(slot, keys);
+            }
+        }
+    }
+}
+
+/// Whether a search would now keep its caller waiting: a large site has only just started.
+pub async fn is_far_behind(app: &App) -> Result<bool> {
+    if app.search.shelf.read().revision > 0 {
+        return Ok(false);
+    }
+    let sql = "SELECT EXISTS (SELECT 1 FROM items LIMIT 1 OFFSET $1)";
+    app.db.read().value(sql, [ITEMS_WORTH_WAITING_FOR.into()]).await
+}
+
+/// Brings the shelf up to date, and gives the revision of the last change to an item or its text.
+pub async fn refresh(app: &App) -> Result<i64> {
+    let (search, conn, today) = (&app.search, app.db.read(), app.db.today());
+    let is_new_day = search.shelf.read().day != today;
+    if is_new_day && oai::calendar::keep_up(&app.db).await {
+        search.shelf.write().day = today;
+    }
+    let latest = super::indexer::latest_change(conn).await?;
+    if search.shelf.read().revision >= latest {
+        return Ok(latest);
+    }
+    let _turn = search.shelving.lock().await;
+    let since = search.shelf.read().revision;
+    if since >= latest {
+        return Ok(latest);
+    }
+    let mut changed: Vec<i64> =
+        conn.column("SELECT id FROM items WHERE revision > $1", [since.into()]).await?;
+    changed.sort_unstable();
+    search.shelf.write().make_room(changed.len());
+    for ids in changed.chunks(ITEMS_PER_READ) {
+        let items =
+            items::store::many(conn, &Vec::from_iter(ids.iter().copied().map(ItemId))).await?;
+        // Read after the items, so that it has their types.
+        let site = app.db.site().await?;
+        let cards = items.into_iter().map(|item| NewCard::of(&site, item, today));
+        let cards = cards.collect::<Result<Vec<_>>>()?;
+        let mut shelf = search.shelf.write();
+        cards.into_iter().for_each(|card| shelf.put(card));
+    }
+    search.shelf.write().revision = latest;
+    Ok(latest)
+}

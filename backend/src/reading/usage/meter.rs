@@ -1,0 +1,144 @@
+//! Counting. A request only touches memory; the counts reach the database a few seconds later.
+
+use std::collections::HashMap;
+use std::hash::{BuildHasher, RandomState};
+use std::sync::{Arc, LazyLock};
+use std::time::Duration;
+
+use actix_web::http::header;
+use actix_web::{HttpMessage, HttpRequest};
+use bunko_shared::ItemId;
+use isbot::Bots;
+use parking_lot::Mutex;
+use quick_cache::sync::Cache;
+
+use super::digests::Digester;
+use super::store::{self, Tally};
+use crate::app::App;
+use crate::platform::error::Result;
+use crate::site::db::Db;
+use crate::site::http::middleware::WasHead;
+
+/// COUNTER's window for a double click.
+const REPEAT_MILLISECONDS: i64 = 30_000;
+const SAVE_EVERY: Duration = Duration::from_secs(10);
+const VISITS_REMEMBERED: usize = 20_000;
+const AGENTS_REMEMBERED: usize = 2_000;
+
+static ROBOTS: LazyLock<Bots> = LazyLock::new(Bots::default);
+
+pub struct Meter {
+    unsaved: Mutex<HashMap<Tally, i64>>,
+    /// When each recent visit was last made. A visit is known only by a hash under `key`.
+    visits: Cache<u64, i64>,
+    /// Whether each recent user agent is a robot's.
+    agents: Cache<u64, bool>,
+    /// Random, and never stored, so no address can be had from a hash.
+    key: RandomState,
+    pub(super) digester: Digester,
+}
+
+impl Default for Meter {
+    fn default() -> Self {
+        Self {
+            unsaved: Mutex::default(),
+            visits: Cache::new(VISITS_REMEMBERED),
+            agents: Cache::new(AGENTS_REMEMBERED),
+            key: RandomState::new(),
+            digester: Digester::default(),
+        }
+    }
+}
+
+pub fn count_view(app: &App, request: &HttpRequest, item: ItemId) {
+    app.usage.count(app, request, item, "");
+}
+
+pub fn count_download(app: &App, request: &HttpRequest, item: ItemId, file: &str) {
+    // A viewer or a download manager fetches one file in many ranges.
+    let range = request.headers().get(header::RANGE);
+    if range.is_none_or(|range| range.as_bytes().starts_with(b"bytes=0-")) {
+        app.usage.count(app, request, item, file);
+    }
+}
+
+pub async fn save(app: &App) -> Result<()> {
+    app.usage.save(&app.db).await
+}
+
+/// For those who must go on when nothing can be written.
+pub(super) async fn save_or_keep(app: &App) {
+    if let Err(error) = save(app).await {
+        tracing::warn!("cannot save the usage counts: {error}");
+    }
+}
+
+impl Meter {
+    fn count(&self, app: &App, request: &HttpRequest, item: ItemId, file: &str) {
+        let agent = request.headers().get(header::USER_AGENT).and_then(|agent| agent.to_str().ok());
+        let was_head = request.extensions().contains::<WasHead>();
+        if was_head || agent.is_none_or(|agent| self.is_robot(agent)) {
+            return;
+        }
+        let visit = self.key.hash_one((app.traffic.client_address(request), agent, item, file));
+        let now = app.db.now().timestamp_millis();
+        let mut unsaved = self.unsaved.lock();
+        if self.visits.get(&visit).is_none_or(|last| now - last > REPEAT_MILLISECONDS) {
+            *unsaved.entry(Tally::new(item, app.db.today(), file)).or_default() += 1;
+        }
+        self.visits.insert(visit, now);
+    }
+
+    fn is_robot(&self, agent: &str) -> bool {
+        let hash = self.key.hash_one(agent);
+        self.agents.get(&hash).unwrap_or_else(|| {
+            // Every browser calls itself Mozilla, and few scripts do.
+            let is_robot = !agent.starts_with("Mozilla/") || ROBOTS.is_bot(agent);
+            self.agents.insert(hash, is_robot);
+            is_robot
+        })
+    }
+
+    pub(super) fn unsaved_for(&self, item: ItemId) -> Vec<(Tally, i64)> {
+        let unsaved = self.unsaved.lock();
+        let own = unsaved.iter().filter(|(tally, _)| tally.item == item);
+        own.map(|(tally, hits)| (tally.clone(), *hits)).collect()
+    }
+
+    /// Counts that cannot be saved now are kept for the next try.
+    async fn save(&self, db: &Db) -> Result<()> {
+        if self.unsaved.lock().is_empty() {
+            return Ok(());
+        }
+        let tx = db.write().await?;
+        let taken = std::mem::take(&mut *self.unsaved.lock());
+        let saved = match store::add(&tx, &taken).await {
+            Ok(()) => tx.commit().await,
+            failed => failed,
+        };
+        if saved.is_err() {
+            let mut unsaved = self.unsaved.lock();
+            for (tally, hits) in taken {
+                *unsaved.entry(tally).or_default() += hits;
+            }
+        }
+        saved
+    }
+}
+
+pub async fn keep_saving(app: Arc<App>) {
+    // Compiling the list of robots takes a moment, which no reader should wait for.
+    tokio::task::spawn_blocking(|| LazyLock::force(&ROBOTS));
+    let mut digested_on = None;
+    loop {
+        let today = Some(app.db.today());
+        save_or_keep(&app).await;
+        if digested_on != today {
+            match app.usage.digester.catch_up(&app.db).await {
+                Ok(()) => digested_on = today,
+                Err(error) => tracing::warn!("cannot sum the usage counts: {error}"),
+            }
+        }
+        tokio::time::sleep(SAVE_EVERY).await;
+    }
+}

@@ -1,0 +1,136 @@
+//! Usage in a period, for staff. Items that have since been hidden or deleted still count.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use bunko_shared::usage::{UsageCounts, UsageGrouping, UsageReport, UsageRow};
+use bunko_shared::{IndexId, ItemId, Text, record};
+use chrono::NaiveDate;
+
+use super::store::{self, SUMS, Sum};
+use crate::platform::error::Result;
+use crate::records::items;
+use crate::site::db::{Conn, in_list};
+use crate::site::policy::Viewer;
+
+const ITEMS_AT_ONCE: usize = 500;
+
+pub async fn build(
+    conn: &Conn,
+    viewer: &Viewer,
+    (from, to): (NaiveDate, NaiveDate),
+    by: UsageGrouping,
+) -> Result<UsageReport> {
+    let mut condition = store::between(from, to);
+    if !viewer.actor.role.is_administrator() {
+        let own: Vec<IndexId> = viewer.community_indexes().iter().map(|index| index.id).collect();
+        condition = format!("{condition} AND {}", items::store::filed_in(&own));
+    }
+    let key = match by {
+        UsageGrouping::Month => "u.day / 100",
+        UsageGrouping::Type => "v.item_type_id",
+        _ => "items.id",
+    };
+    let sql = format!(
+        "SELECT CAST({key} AS BIGINT) AS id, {SUMS} FROM usage_counts u JOIN items ON items.id = u.item_id \
+         JOIN item_versions v ON v.item_id = items.id AND v.serial = items.serial \
+         WHERE {condition} GROUP BY {key} ORDER BY 1"
+    );
+    let sums: Vec<Sum> = conn.rows(&sql, []).await?;
+    let mut total = UsageCounts::default();
+    sums.iter().for_each(|sum| total += sum.counts());
+    let rows = match by {
+        UsageGrouping::Month => sums
+            .iter()
+            .map(|sum| row(store::month_name(sum.id), Text::default(), sum.counts()))
+            .collect(),
+        UsageGrouping::Type => {
+            let named = |sum: &Sum| {
+                Ok(row(sum.id, viewer.site.item_type(sum.id)?.name.clone(), sum.counts()))
+            };
+            sums.iter().map(named).collect::<Result<_>>()?
+        }
+        UsageGrouping::Item => by_item(conn, viewer, &sums).await?,
+        UsageGrouping::Index => by_index(viewer, &filed(conn, &sums).await?),
+        UsageGrouping::Issn => by_issn(viewer, &filed(conn, &sums).await?),
+    };
+    Ok(UsageReport { from, to, by, total, rows })
+}
+
+fn row(key: impl ToString, name: Text, counts: UsageCounts) -> UsageRow {
+    UsageRow { key: key.to_string(), name, counts }
+}
+
+fn counts_by_item(sums: &[Sum]) -> HashMap<ItemId, UsageCounts> {
+    sums.iter().map(|sum| (ItemId(sum.id), sum.counts())).collect()
+}
+
+/// The most downloaded first.
+async fn by_item(conn: &Conn, viewer: &Viewer, sums: &[Sum]) -> Result<Vec<UsageRow>> {
+    let mut rows = Vec::with_capacity(sums.len());
+    for sums in sums.chunks(ITEMS_AT_ONCE) {
+        let ids: Vec<ItemId> = sums.iter().map(|sum| ItemId(sum.id)).collect();
+        let counts = counts_by_item(sums);
+        for item in items::store::many(conn, &ids).await? {
+            let record = record::describe(
+                viewer.site.item_type(item.version.item_type)?,
+                &item.version.metadata,
+            );
+            rows.push(row(item.id(), items::summary::titles(&record), counts[&item.id()]));
+        }
+    }
+    rows.sort_by_key(|row| std::cmp::Reverse((row.counts.downloads, row.counts.views)));
+    Ok(rows)
+}
+
+/// The indexes of each item, with its counts.
+async fn filed(conn: &Conn, sums: &[Sum]) -> Result<Vec<(Vec<IndexId>, UsageCounts)>> {
+    let counts = counts_by_item(sums);
+    let picked = format!("WHERE items.id IN {}", in_list(sums.iter().map(|sum| sum.id)));
+    let filings = items::store::select_filings(conn, &picked, Vec::new()).await?;
+    Ok(filings.into_iter().map(|filing| (filing.indexes, counts[&filing.id])).collect())
+}
+
+/// An item counts once under each key that its indexes give.
+fn spread<K: Ord, Keys: IntoIterator<Item = K>>(
+    filed: &[(Vec<IndexId>, UsageCounts)],
+    keys_of: impl Fn(IndexId) -> Keys,
+) -> BTreeMap<K, UsageCounts> {
+    let mut totals: BTreeMap<K, UsageCounts> = BTreeMap::new();
+    for (indexes, counts) in filed {
+        for key in indexes.iter().copied().flat_map(&keys_of).collect::<BTreeSet<K>>() {
+            *totals.entry(key).or_default() += *counts;
+        }
+    }
+    totals
+}
+
+/// In the tree's order. An index includes the items below it.
+fn by_index(viewer: &Viewer, filed: &[(Vec<IndexId>, UsageCounts)]) -> Vec<UsageRow> {
+    let tree = &viewer.site.tree;
+    let totals = spread(filed, |index| tree.ancestors(index).map(|index| index.id));
+    let own = tree.subtree(IndexId::ROOT).into_iter().filter(|index| viewer.administers(index.id));
+    own.filter_map(|index| {
+        let (counts, path) = (*totals.get(&index.id)?, tree.path(index.id));
+        let name = Text::from_fn(|lang| {
+            path.iter().map(|step| step.name.get(lang)).collect::<Vec<_>>().join(" > ")
+        });
+        Some(row(index.id, name, counts))
+    })
+    .collect()
+}
+
+/// An item goes by the ISSN of the index that it is directly in.
+fn by_issn(viewer: &Viewer, filed: &[(Vec<IndexId>, UsageCounts)]) -> Vec<UsageRow> {
+    let tree = &viewer.site.tree;
+    let totals = spread(filed, |index| {
+        let own = tree.get(index).filter(|index| viewer.administers(index.id));
+        own.map(|index| index.online_issn.as_str()).filter(|issn| !issn.is_empty())
+    });
+    let indexes = tree.subtree(IndexId::ROOT);
+    let named = |(issn, counts): (&str, UsageCounts)| {
+        let journal =
+            indexes.iter().find(|index| index.online_issn == issn && viewer.administers(index.id));
+        row(issn, journal.map(|index| index.name.clone()).unwrap_or_default(), counts)
+    };
+    totals.into_iter().map(named).collect()
+}

@@ -1,0 +1,109 @@
+//! The counts in the database.
+
+use std::collections::{BTreeSet, HashMap};
+
+use bunko_shared::ItemId;
+use bunko_shared::usage::UsageCounts;
+use chrono::{Datelike, NaiveDate};
+use sea_orm::{ColumnTrait, EntityTrait, FromQueryResult, QueryFilter};
+
+use super::digests;
+use super::entities::month;
+use crate::platform::error::Result;
+use crate::site::db::{Conn, WriteTx};
+
+/// Far above any real count, and far from overflowing when summed.
+const MAX_OPENING_TOTAL: u64 = 1 << 40;
+
+/// The month under which every month is summed.
+pub const ALL_TIME: i32 = 0;
+
+/// The columns of a [`Sum`], from `usage_counts u`.
+pub const SUMS: &str = "CAST(SUM(CASE WHEN u.file = '' THEN u.hits ELSE 0 END) AS BIGINT) AS views, \
+    CAST(SUM(CASE WHEN u.file = '' THEN 0 ELSE u.hits END) AS BIGINT) AS downloads";
+
+/// One thing that is counted.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Tally {
+    pub item: ItemId,
+    pub day: i32,
+    /// Empty for the item's page.
+    pub file: String,
+}
+
+impl Tally {
+    pub fn new(item: ItemId, day: NaiveDate, file: &str) -> Self {
+        Self { item, day: day_number(day), file: file.to_owned() }
+    }
+}
+
+/// 1 April 2026 is 20260401, and so its month is 202604.
+pub fn day_number(day: NaiveDate) -> i32 {
+    day.year().clamp(0, 9999) * 10_000 + (day.month() * 100 + day.day()) as i32
+}
+
+/// A condition on `usage_counts u`. Both days are included.
+pub fn between(from: NaiveDate, to: NaiveDate) -> String {
+    format!("u.day BETWEEN {} AND {}", day_number(from), day_number(to))
+}
+
+/// 202604 as `2026-04`.
+pub fn month_name(month: i64) -> String {
+    format!("{:04}-{:02}", month / 100, month % 100)
+}
+
+#[derive(FromQueryResult)]
+pub struct Sum {
+    pub id: i64,
+    views: i64,
+    downloads: i64,
+}
+
+impl Sum {
+    pub fn counts(&self) -> UsageCounts {
+        UsageCounts { views: self.views as u64, downloads: self.downloads as u64 }
+    }
+}
+
+pub async fn add(tx: &WriteTx<'_>, counts: &HashMap<Tally, i64>) -> Result<()> {
+    let sql = "INSERT INTO usage_counts (item_id, day, file, hits) VALUES ($1, $2, $3, $4) \
+               ON CONFLICT (item_id, day, file) DO UPDATE SET hits = usage_counts.hits + $4";
+    let months = "INSERT INTO usage_months (item_id, month, file, hits) VALUES ($1, $2, $3, $4), ($1, 0, $3, $4) \
+                  ON CONFLICT (item_id, month, file) DO UPDATE SET hits = usage_months.hits + $4";
+    for (Tally { item, day, file }, hits) in counts {
+        tx.run(sql, [item.0.into(), (*day).into(), file.into(), (*hits).into()]).await?;
+        tx.run(months, [item.0.into(), (day / 100).into(), file.into(), (*hits).into()]).await?;
+    }
+    for day in BTreeSet::from_iter(counts.keys().map(|tally| tally.day)) {
+        digests::forget(tx, day).await?;
+    }
+    Ok(())
+}
+
+/// An item's counts for all time, and for each month from `first` on.
+pub async fn months_of(conn: &Conn, item: ItemId, first: i32) -> Result<Vec<month::Model>> {
+    let own = || month::Entity::find().filter(month::Column::ItemId.eq(item.0));
+    let mut rows = own().filter(month::Column::Month.eq(ALL_TIME)).all(conn).await?;
+    rows.extend(own().filter(month::Column::Month.gte(first)).all(conn).await?);
+    Ok(rows)
+}
+
+/// Gives an item the totals that it had in another system. They belong to no period. Loading them
+/// again replaces them, so an import can be repeated.
+pub async fn add_opening_totals(
+    tx: &WriteTx<'_>,
+    item: ItemId,
+    views: u64,
+    downloads: u64,
+) -> Result<()> {
+    let sql = "INSERT INTO usage_openings (item_id, views, downloads) VALUES ($1, $2, $3) \
+               ON CONFLICT (item_id) DO UPDATE SET views = $2, downloads = $3";
+    let [views, downloads] = [views, downloads].map(|total| total.min(MAX_OPENING_TOTAL) as i64);
+    tx.run(sql, [item.0.into(), views.into(), downloads.into()]).await.map(drop)
+}
+
+pub async fn opening_totals(conn: &Conn, item: ItemId) -> Result<UsageCounts> {
+    let sql = "SELECT item_id AS id, views, downloads FROM usage_openings WHERE item_id = $1";
+    let rows: Vec<Sum> = conn.rows(sql, [item.0.into()]).await?;
+    Ok(rows.first().map(Sum::counts).unwrap_or_default())
+}

@@ -1,0 +1,169 @@
+//! Adding and changing users. None is ever deleted, since items and histories name them.
+
+use bunko_shared::accounts::{Account, Role};
+use bunko_shared::{Finding, Message, UserId};
+use sea_orm::{EntityTrait, QueryOrder};
+use validator::ValidateEmail;
+
+use super::entities::user;
+use super::users::{self, NewUser, User};
+use super::{naming, passwords};
+use crate::platform::error::{Error, Result};
+use crate::site::audit;
+use crate::site::credentials::{self, Kind};
+use crate::site::db::column::{from_name, to_name};
+use crate::site::db::{Conn, WriteTx, fingerprint};
+use crate::site::policy::Actor;
+
+const BAD_NAME: Message = Message::new(
+    "user_name_malformed",
+    "ユーザー名は、半角英数字と . _ - @ + で入力してください",
+    "Enter a user name of letters, digits and . _ - @ +",
+);
+const BAD_EMAIL: Message = Message::new(
+    "email_malformed",
+    "メールアドレスは name@example.ac.jp の形式で入力してください",
+    "Enter an e-mail address like name@example.ac.jp",
+);
+const NO_ROLE: Message = Message::new(
+    "role_required",
+    "ゲスト以外のロールを選んでください",
+    "Choose a role other than guest",
+);
+const NO_COMMUNITY: Message = Message::new(
+    "community_required",
+    "コミュニティ管理者が管理するコミュニティを選んでください",
+    "Choose the community that this community administrator looks after",
+);
+const OWN_ACCOUNT: Message = Message::new(
+    "own_account",
+    "自分のロールの変更と無効化はできません。別の管理者に依頼してください",
+    "You cannot change your own role or deactivate yourself. Ask another administrator",
+);
+
+fn describe(user: User) -> Result<Account> {
+    let account = Account {
+        id: UserId(user.id),
+        revision: 0,
+        name: user.name,
+        display_name: user.display_name,
+        email: user.email,
+        role: from_name(&user.role)?,
+        community: user.community_id,
+        active: user.active,
+        upload_quota: user.upload_quota.map(|bytes| bytes as u64),
+    };
+    Ok(Account { revision: fingerprint(&account)?, ..account })
+}
+
+pub async fn list(conn: &Conn, actor: &Actor) -> Result<Vec<Account>> {
+    actor.require_staff()?;
+    let users = user::Entity::find().order_by_asc(user::Column::Name).all(conn).await?;
+    let shown = |user: User| {
+        describe(User { email: user.email.filter(|_| actor.role.is_administrator()), ..user })
+    };
+    users.into_iter().map(shown).collect()
+}
+
+/// No administrator reaches above their own role.
+fn require_reach(actor: &Actor, role: Role) -> Result<UserId> {
+    actor.require(actor.role.is_administrator() && actor.role >= role)
+}
+
+async fn check(tx: &WriteTx<'_>, account: &mut Account) -> Result<()> {
+    account.name = account.name.trim().to_lowercase();
+    let email = account.email.as_deref().map(|email| email.trim().to_lowercase());
+    account.email = email.filter(|email| !email.is_empty());
+    let needs_community = account.role == Role::CommunityAdministrator;
+    account.community =
+        account.community.filter(|id| needs_community && tx.site().communities.contains_key(id));
+    let faults = [
+        (!naming::is_plain(&account.name, "._-@+")).then(|| BAD_NAME.at("/name")),
+        naming::check(&mut account.display_name, "/display_name"),
+        (!account.email.validate_email()).then(|| BAD_EMAIL.at("/email")),
+        (account.role == Role::Guest).then(|| NO_ROLE.at("/role")),
+        (needs_community && account.community.is_none()).then(|| NO_COMMUNITY.at("/community")),
+    ];
+    let mut findings: Vec<Finding> = faults.into_iter().flatten().collect();
+    Error::unless_valid(findings.clone())?;
+    // Either signs a user in, so neither may be another user's name or address.
+    for (pointer, name) in [("/name", Some(&account.name)), ("/email", account.email.as_ref())] {
+        let Some(name) = name else { continue };
+        let sql =
+            "SELECT EXISTS (SELECT 1 FROM users WHERE id <> $1 AND (name = $2 OR email = $2))";
+        if tx.value(sql, [account.id.0.into(), name.into()]).await? {
+            findings.push(naming::TAKEN.with("name", name).at(pointer));
+        }
+    }
+    Error::unless_valid(findings).map(drop)
+}
+
+pub async fn create(tx: &WriteTx<'_>, actor: &Actor, mut account: Account) -> Result<Account> {
+    require_reach(actor, account.role)?;
+    account.id = UserId::default();
+    check(tx, &mut account).await?;
+    let new = NewUser::new(&account.name, &account.display_name, account.role);
+    account.id = UserId(users::insert(tx, new).await?.id);
+    store(tx, actor, account, "user.create").await
+}
+
+pub async fn update(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    mut account: Account,
+    expected: Option<i64>,
+) -> Result<Account> {
+    require_reach(actor, account.role)?;
+    let before = describe(users::get(tx, account.id).await?)?;
+    require_reach(actor, before.role)?;
+    Error::unless_current(expected, before.revision)?;
+    // So there is always a system administrator left.
+    if actor.is(account.id) && (account.role != before.role || !account.active) {
+        return Err(Error::conflict(OWN_ACCOUNT));
+    }
+    check(tx, &mut account).await?;
+    if !account.active || account.role > before.role {
+        // Whoever made a link for the lower role must not get the higher one with it.
+        credentials::revoke_all(tx, Kind::PasswordLink, account.id).await?;
+    }
+    if !account.active {
+        credentials::revoke_all(tx, Kind::Session, account.id).await?;
+        credentials::revoke_tokens(tx, account.id).await?;
+    }
+    let account = store(tx, actor, account, "user.update").await?;
+    if account.display_name != before.display_name {
+        // The snapshot names a personal tree after its owner.
+        tx.reload_site().await?;
+    }
+    Ok(account)
+}
+
+async fn store(tx: &WriteTx<'_>, actor: &Actor, account: Account, action: &str) -> Result<Account> {
+    let Account { id, name, display_name, email, role, community, active, upload_quota, .. } =
+        account;
+    let sql = "UPDATE users SET name = $2, display_name = $3, email = $4, role = $5, community_id = $6, \
+               active = $7, upload_quota = $8 WHERE id = $1";
+    let role = to_name(role);
+    audit::record(tx, actor, action, format!("user:{id}"), &role).await?;
+    let values = [
+        id.0.into(),
+        name.into(),
+        display_name.into(),
+        email.into(),
+        role.into(),
+        community.into(),
+        active.into(),
+        upload_quota.map(|bytes| i64::try_from(bytes).unwrap_or(i64::MAX)).into(),
+    ];
+    tx.run(sql, values).await?;
+    describe(users::get(tx, id).await?)
+}
+
+/// Spends the user's earlier links.
+pub async fn password_link(tx: &WriteTx<'_>, actor: &Actor, user: UserId) -> Result<String> {
+    actor.require_administrator()?;
+    require_reach(actor, users::get(tx, user).await?.actor()?.role)?;
+    credentials::revoke_all(tx, Kind::PasswordLink, user).await?;
+    audit::record(tx, actor, "user.password_link", format!("user:{user}"), "").await?;
+    passwords::link(tx, user).await
+}

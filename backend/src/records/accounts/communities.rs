@@ -1,0 +1,102 @@
+//! Communities: subtrees with administrators, workflows and DOI prefixes of their own.
+
+use bunko_shared::Message;
+use bunko_shared::accounts::Community;
+
+use super::naming;
+use crate::platform::error::{Error, Result};
+use crate::records::identifiers;
+use crate::site::audit;
+use crate::site::db::column::to_json;
+use crate::site::db::{WriteTx, fingerprint};
+use crate::site::policy::Actor;
+use crate::site::snapshot::Site;
+
+const BAD_SLUG: Message = Message::new(
+    "slug_malformed",
+    "コミュニティIDは、半角英数字と - _ で入力してください",
+    "Enter a community id of letters, digits, - and _",
+);
+const BAD_INDEX: Message = Message::new(
+    "community_index",
+    "他のコミュニティが使っていないインデックスを選んでください",
+    "Choose an index that no other community has",
+);
+const IN_USE: Message = Message::new(
+    "community_in_use",
+    "管理者、ワークフロー、または作業中のアクティビティがあるため、このコミュニティは削除できません",
+    "This community cannot be deleted while it has administrators, workflows or open activities",
+);
+
+pub fn list(site: &Site) -> Result<Vec<Community>> {
+    site.communities.keys().map(|id| get(site, *id)).collect()
+}
+
+fn get(site: &Site, id: i64) -> Result<Community> {
+    let stored = site.communities.get(&id).ok_or_else(Error::not_found)?.clone();
+    let community = Community {
+        id,
+        revision: 0,
+        slug: stored.slug,
+        name: stored.name,
+        index: stored.index,
+        prefixes: stored.prefixes,
+    };
+    Ok(Community { revision: fingerprint(&community)?, ..community })
+}
+
+/// Adds a community, or with an `id` replaces that one.
+pub async fn save(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    id: Option<i64>,
+    community: Community,
+    expected: Option<i64>,
+) -> Result<Community> {
+    actor.require_administrator()?;
+    let site = tx.site();
+    let id = match id {
+        Some(id) => Error::unless_current(expected, get(&site, id)?.revision).map(|()| id)?,
+        None => tx.next_id("communities").await?,
+    };
+    let Community { slug, mut name, index, mut prefixes, .. } = community;
+    let slug = slug.trim();
+    let others = || site.communities.values().filter(|other| other.id != id);
+    let is_free = site.tree.get(index).is_some_and(|index| index.owner.is_none())
+        && others().all(|other| other.index != index);
+    let faults = [
+        (!naming::is_plain(slug, "-_")).then(|| BAD_SLUG.at("/slug")),
+        others()
+            .any(|other| other.slug.eq_ignore_ascii_case(slug))
+            .then(|| naming::TAKEN.with("name", slug).at("/slug")),
+        naming::check_both(&mut name),
+        (!is_free).then(|| BAD_INDEX.at("/index")),
+    ];
+    let in_prefixes = prefixes.iter_mut().flat_map(identifiers::settings::check_prefixes);
+    Error::unless_valid(faults.into_iter().flatten().chain(in_prefixes).collect())?;
+    let sql = "INSERT INTO communities (id, slug, name, index_id, prefixes) VALUES ($1, $2, $3, $4, $5) \
+               ON CONFLICT (id) DO UPDATE SET slug = $2, name = $3, index_id = $4, prefixes = $5";
+    let prefixes = prefixes.as_ref().map(to_json).transpose()?;
+    tx.run(sql, [id.into(), slug.into(), to_json(&name)?.into(), index.0.into(), prefixes.into()])
+        .await?;
+    audit::record(tx, actor, "community.save", format!("community:{id}"), slug).await?;
+    tx.reload_site().await?;
+    get(&tx.site(), id)
+}
+
+/// Its indexes and items stay.
+pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, id: i64, expected: Option<i64>) -> Result<()> {
+    actor.require_administrator()?;
+    let community = get(&tx.site(), id)?;
+    Error::unless_current(expected, community.revision)?;
+    let sql = "SELECT EXISTS (SELECT 1 FROM users WHERE community_id = $1 \
+               UNION ALL SELECT 1 FROM workflows WHERE community_id = $1 \
+               UNION ALL SELECT 1 FROM activities WHERE community_id = $1 AND open_item_id IS NOT NULL)";
+    if tx.value(sql, [id.into()]).await? {
+        return Err(Error::conflict(IN_USE));
+    }
+    tx.run("DELETE FROM communities WHERE id = $1", [id.into()]).await?;
+    audit::record(tx, actor, "community.delete", format!("community:{id}"), &community.slug)
+        .await?;
+    tx.reload_site().await
+}

@@ -1,0 +1,93 @@
+//! Groups of users, each with a rank. Indexes and files can be limited to them.
+
+use bunko_shared::accounts::{Group, GroupMember};
+use bunko_shared::{IndexId, Message};
+use sea_orm::{EntityTrait, QueryOrder};
+
+use super::entities::group;
+use super::naming;
+use crate::platform::error::{Error, Result};
+use crate::site::audit;
+use crate::site::db::column::to_name;
+use crate::site::db::{Conn, WriteTx, fingerprint};
+use crate::site::policy::{Actor, Viewer};
+
+const IN_USE: Message = Message::new(
+    "group_in_use",
+    "このグループは、インデックス「{name}」の権限に使われているため削除できません",
+    "This group cannot be deleted while the permissions of the index “{name}” use it",
+);
+
+pub async fn list(conn: &Conn, viewer: &Viewer) -> Result<Vec<Group>> {
+    let rows = group::Entity::find().order_by_asc(group::Column::Name).all(conn).await?;
+    let describe = |row: group::Model| {
+        let ranks = viewer.site.ranks.iter().filter(|_| viewer.actor.role.is_administrator());
+        let mut members: Vec<GroupMember> = ranks
+            .filter(|((_, group), _)| *group == row.id)
+            .map(|((user, _), rank)| GroupMember { user: *user, rank: *rank })
+            .collect();
+        members.sort_by_key(|member| member.user);
+        let group = Group { id: row.id, revision: 0, name: row.name, members };
+        Ok(Group { revision: fingerprint(&group)?, ..group })
+    };
+    rows.into_iter().map(describe).collect()
+}
+
+async fn get(tx: &WriteTx<'_>, actor: &Actor, id: i64) -> Result<Group> {
+    let groups = list(tx, &tx.viewer(actor)).await?;
+    groups.into_iter().find(|group| group.id == id).ok_or_else(Error::not_found)
+}
+
+/// Adds a group, or with an `id` replaces that one.
+pub async fn save(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    id: Option<i64>,
+    mut group: Group,
+    expected: Option<i64>,
+) -> Result<Group> {
+    actor.require_administrator()?;
+    let id = match id {
+        Some(id) => {
+            Error::unless_current(expected, get(tx, actor, id).await?.revision).map(|()| id)?
+        }
+        None => tx.next_id("user_groups").await?,
+    };
+    let mut findings = Vec::from_iter(naming::check(&mut group.name, "/name"));
+    let others = list(tx, &tx.viewer(actor)).await?;
+    if others.iter().any(|other| other.id != id && other.name == group.name) {
+        findings.push(naming::TAKEN.with("name", &group.name).at("/name"));
+    }
+    let members = group.members.iter().map(|member| member.user);
+    findings.extend(super::users::unknown(tx, members, "/members").await?);
+    Error::unless_valid(findings)?;
+    let sql = "INSERT INTO user_groups (id, name) VALUES ($1, $2) ON CONFLICT (id) DO UPDATE SET name = $2";
+    tx.run(sql, [id.into(), (&group.name).into()]).await?;
+    tx.run("DELETE FROM group_members WHERE group_id = $1", [id.into()]).await?;
+    for member in group.members {
+        let sql = "INSERT INTO group_members (group_id, user_id, rank) VALUES ($1, $2, $3) \
+                   ON CONFLICT (group_id, user_id) DO UPDATE SET rank = $3";
+        tx.run(sql, [id.into(), member.user.0.into(), to_name(member.rank).into()]).await?;
+    }
+    audit::record(tx, actor, "group.save", format!("group:{id}"), &group.name).await?;
+    tx.reload_site().await?;
+    get(tx, actor, id).await
+}
+
+/// A file that was limited to the group stays closed.
+pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, id: i64, expected: Option<i64>) -> Result<()> {
+    actor.require_administrator()?;
+    let group = get(tx, actor, id).await?;
+    Error::unless_current(expected, group.revision)?;
+    let site = tx.site();
+    let mut indexes = site.tree.subtree(IndexId::ROOT).into_iter();
+    if let Some(index) = indexes
+        .find(|index| index.browsing.groups.contains(&id) || index.posting.groups.contains(&id))
+    {
+        return Err(Error::conflict(IN_USE.with_text("name", &index.name)));
+    }
+    tx.run("DELETE FROM group_members WHERE group_id = $1", [id.into()]).await?;
+    tx.run("DELETE FROM user_groups WHERE id = $1", [id.into()]).await?;
+    audit::record(tx, actor, "group.delete", format!("group:{id}"), &group.name).await?;
+    tx.reload_site().await
+}

@@ -1,0 +1,144 @@
+use actix_web::cookie::{Cookie, SameSite};
+use actix_web::http::StatusCode;
+use actix_web::web::Data;
+use actix_web::{HttpRequest, HttpResponse, delete, get, post};
+use bunko_shared::accounts::{Session, SetPassword, SignIn};
+use bunko_shared::{Message, validate};
+use chrono::TimeDelta;
+use utoipa_actix_web::service_config::ServiceConfig;
+
+use super::{passwords, users};
+use crate::app::App;
+use crate::platform::error::{Error, Result};
+use crate::site::audit;
+use crate::site::credentials::{self, Kind};
+use crate::site::db::{Conn, WriteTx};
+use crate::site::http::{GuestJson, Json, SESSION_COOKIE, session_secret};
+use crate::site::policy::{Actor, Viewer};
+use crate::site::snapshot::Site;
+
+const WRONG_SIGN_IN: Message = Message::new(
+    "wrong_sign_in",
+    "ユーザー名またはパスワードが違います",
+    "The user name or password is wrong",
+);
+const LINK_SPENT: Message = Message::new(
+    "link_spent",
+    "このリンクは使用済みか、期限が切れています。管理者に再発行を依頼してください",
+    "This link has been used or has expired. Ask an administrator for a new one",
+);
+
+pub fn configure(routes: &mut ServiceConfig<'_>) {
+    routes.service(get_session).service(sign_in).service(sign_out).service(set_password);
+    routes.service(super::password_reset::request_password_reset);
+    super::administration_routes::configure(routes);
+}
+
+pub async fn describe_session(conn: &Conn, actor: &Actor, secret: Option<&str>) -> Result<Session> {
+    let user = match actor.user {
+        Some(id) => users::name_of(conn, id).await?,
+        None => None,
+    };
+    Ok(Session {
+        csrf_token: secret.filter(|_| user.is_some()).map(credentials::csrf_token),
+        user,
+        role: actor.role,
+    })
+}
+
+fn cookie(site: &Site, secret: String) -> Cookie<'static> {
+    let is_https = site.config.public_url.starts_with("https:");
+    Cookie::build(SESSION_COOKIE, secret)
+        .path("/")
+        .http_only(true)
+        .same_site(SameSite::Lax)
+        .secure(is_https)
+        .finish()
+}
+
+pub(super) async fn start_session(
+    app: &App,
+    tx: WriteTx<'_>,
+    actor: &Actor,
+) -> Result<HttpResponse> {
+    let lifetime = TimeDelta::hours(app.config.session_hours.into());
+    let secret =
+        credentials::issue(&tx, Kind::Session, actor.require_user()?, "", Some(lifetime)).await?;
+    let session = describe_session(&tx, actor, Some(&secret)).await?;
+    let cookie = cookie(&tx.site(), secret);
+    tx.commit().await?;
+    Ok(HttpResponse::Ok().cookie(cookie).json(session))
+}
+
+/// Who the caller is.
+#[utoipa::path(tag = "accounts", responses((status = 200, body = Session)))]
+#[get("/api/v1/session")]
+async fn get_session(
+    app: Data<App>,
+    viewer: Viewer,
+    request: HttpRequest,
+) -> Result<Json<Session>> {
+    Ok(Json(
+        describe_session(app.db.read(), &viewer.actor, session_secret(&request).as_deref()).await?,
+    ))
+}
+
+/// Sign in, and get a session cookie.
+#[utoipa::path(tag = "accounts", request_body = SignIn, responses((status = 200, body = Session), (status = 401), (status = 429)))]
+#[post("/api/v1/session")]
+async fn sign_in(
+    app: Data<App>,
+    request: HttpRequest,
+    form: GuestJson<SignIn>,
+) -> Result<HttpResponse> {
+    let user = users::find(app.db.read(), &form.0.name).await?;
+    let check = passwords::verify(
+        form.0.password,
+        user.as_ref().and_then(|user| user.password_hash.clone()),
+    );
+    let account = user.as_ref().map_or(&form.0.name, |user| &user.name);
+    let is_right = app.traffic.throttled(&request, account, app.db.now(), check).await?;
+    let user = user
+        .filter(|_| is_right)
+        .ok_or_else(|| Error::new(StatusCode::UNAUTHORIZED, WRONG_SIGN_IN))?;
+    start_session(&app, app.db.write().await?, &user.actor()?).await
+}
+
+/// Sign out.
+#[utoipa::path(tag = "accounts", responses((status = 204)))]
+#[delete("/api/v1/session")]
+async fn sign_out(app: Data<App>, viewer: Viewer, request: HttpRequest) -> Result<HttpResponse> {
+    if let Some(secret) = session_secret(&request).filter(|_| viewer.actor.user.is_some()) {
+        let tx = app.db.write().await?;
+        credentials::revoke(&tx, &secret).await?;
+        tx.commit().await?;
+    }
+    let mut removal = cookie(&viewer.site, String::new());
+    removal.make_removal();
+    Ok(HttpResponse::NoContent().cookie(removal).finish())
+}
+
+/// Set a password with a one-time link's token, and sign in.
+#[utoipa::path(tag = "accounts", request_body = SetPassword, responses((status = 200, body = Session), (status = 422)))]
+#[post("/api/v1/password")]
+async fn set_password(app: Data<App>, form: GuestJson<SetPassword>) -> Result<HttpResponse> {
+    Error::unless_valid(validate::findings(&form.0))?;
+    let holder = async |conn: &Conn| {
+        let actor =
+            credentials::holder(conn, Kind::PasswordLink, &form.0.token, app.db.now()).await?;
+        actor.ok_or_else(|| Error::refused(LINK_SPENT))
+    };
+    // Asked first too, so that a stranger cannot keep the server hashing.
+    holder(app.db.read()).await?;
+    let hash = passwords::hash(form.0.password.clone()).await?;
+    let tx = app.db.write().await?;
+    let actor = holder(&tx).await?;
+    let user = actor.require_user()?;
+    // A reset must also lock out whoever made tokens with the old password.
+    if users::get(&tx, user).await?.password_hash.is_some() {
+        credentials::revoke_tokens(&tx, user).await?;
+    }
+    passwords::set(&tx, user, hash).await?;
+    audit::record(&tx, &actor, "user.set_password", format!("user:{user}"), "").await?;
+    start_session(&app, tx, &actor).await
+}

@@ -1,0 +1,134 @@
+//! User rows.
+
+use std::collections::HashMap;
+
+use bunko_shared::accounts::{Role, UserName};
+use bunko_shared::{Finding, Message, UserId};
+use sea_orm::{ColumnTrait, Condition, EntityTrait, IntoActiveModel, QueryFilter};
+
+use super::entities::user;
+use crate::platform::error::{Error, Result};
+use crate::site::db::column::{from_name, to_name};
+use crate::site::db::{Columns, Conn, WriteTx, in_list};
+use crate::site::policy::Actor;
+
+pub const NO_SUCH_USER: Message =
+    Message::new("no_such_user", "ユーザー「{name}」はいません", "There is no user “{name}”");
+
+pub type User = user::Model;
+
+pub struct NewUser {
+    pub name: String,
+    pub display_name: String,
+    pub email: Option<String>,
+    pub role: Role,
+    pub community: Option<i64>,
+}
+
+impl NewUser {
+    pub fn new(name: &str, display_name: &str, role: Role) -> Self {
+        Self {
+            name: name.to_owned(),
+            display_name: display_name.to_owned(),
+            email: None,
+            role,
+            community: None,
+        }
+    }
+}
+
+impl User {
+    pub fn actor(&self) -> Result<Actor> {
+        Ok(Actor {
+            user: Some(UserId(self.id)),
+            role: from_name(&self.role)?,
+            community: self.community_id,
+        })
+    }
+
+    pub fn user_name(&self) -> UserName {
+        UserName {
+            id: UserId(self.id),
+            name: self.name.clone(),
+            display_name: self.display_name.clone(),
+        }
+    }
+}
+
+/// The user starts with no password, so no one can sign in as them yet.
+pub async fn insert(tx: &WriteTx<'_>, new: NewUser) -> Result<User> {
+    let row = User {
+        id: tx.next_id("users").await?,
+        name: new.name.to_lowercase(),
+        display_name: new.display_name,
+        email: new.email.map(|email| email.to_lowercase()),
+        role: to_name(new.role),
+        community_id: new.community,
+        password_hash: None,
+        active: true,
+        upload_quota: None,
+        created_at: tx.timestamp(),
+    };
+    user::Entity::insert(row.clone().into_active_model()).exec_without_returning(tx.conn()).await?;
+    Ok(row)
+}
+
+pub async fn get(conn: &Conn, id: UserId) -> Result<User> {
+    user::Entity::find_by_id(id.0).one(conn).await?.ok_or_else(Error::not_found)
+}
+
+pub async fn name_of(conn: &Conn, id: UserId) -> Result<Option<UserName>> {
+    let name =
+        |row: &mut Columns<'_>| Ok(UserName { id, name: row.take()?, display_name: row.take()? });
+    Ok(conn
+        .look_up("SELECT name, display_name FROM users WHERE id = $1", vec![id.0.into()], name)
+        .await?
+        .pop())
+}
+
+/// The active user with this name or e-mail address, in any letter case.
+pub async fn find(conn: &Conn, name: &str) -> Result<Option<User>> {
+    let name = name.trim().to_lowercase();
+    let is_named =
+        Condition::any().add(user::Column::Name.eq(&name)).add(user::Column::Email.eq(&name));
+    Ok(user::Entity::find()
+        .filter(is_named)
+        .filter(user::Column::Active.eq(true))
+        .one(conn)
+        .await?)
+}
+
+/// The active users who can be sent mail.
+pub async fn with_email(conn: &Conn) -> Result<Vec<User>> {
+    conn.rows("SELECT * FROM users WHERE active AND email IS NOT NULL ORDER BY id", []).await
+}
+
+/// A finding at `pointer` for each id that is no user's.
+pub async fn unknown(
+    conn: &Conn,
+    ids: impl Iterator<Item = UserId> + Clone,
+    pointer: &str,
+) -> Result<Vec<Finding>> {
+    let sql = format!("SELECT id FROM users WHERE id IN {}", in_list(ids.clone().map(|id| id.0)));
+    let known: Vec<i64> = conn.column(&sql, []).await?;
+    let missing = ids.filter(|id| !known.contains(&id.0));
+    Ok(missing.map(|id| NO_SUCH_USER.with("name", id).at(pointer)).collect())
+}
+
+/// Names by id, for a list that mentions several users.
+pub struct Names(HashMap<i64, UserName>);
+
+impl Names {
+    pub async fn load(conn: &Conn, ids: impl IntoIterator<Item = i64>) -> Result<Self> {
+        let users = user::Entity::find().filter(user::Column::Id.is_in(ids)).all(conn).await?;
+        Ok(Self(users.iter().map(|user| (user.id, user.user_name())).collect()))
+    }
+
+    pub fn get(&self, id: i64) -> UserName {
+        self.0.get(&id).cloned().unwrap_or_else(|| UserName {
+            id: UserId(id),
+            name: String::new(),
+            display_name: String::new(),
+        })
+    }
+}

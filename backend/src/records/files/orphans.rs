@@ -1,0 +1,115 @@
+//! Removes stored bytes that nothing names. Each is first noted, and goes only if it is still an
+//! orphan a grace period later.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use chrono::{DateTime, TimeDelta, Utc};
+
+use super::{ownership, partial};
+use crate::app::App;
+use crate::platform::clock::instant;
+use crate::platform::error::Result;
+use crate::site::db::{Columns, Conn, in_list};
+
+const GRACE: TimeDelta = TimeDelta::days(30);
+const LEFTOVERS_KEPT: TimeDelta = TimeDelta::days(2);
+const ITEMS_PER_READ: usize = 2000;
+const BLOBS_PER_WRITE: usize = 50;
+
+/// Whatever looks like a checksum, so that a new kind of reference cannot be overlooked.
+fn checksums_in(texts: Vec<String>, found: &mut HashSet<String>) {
+    let words = texts.iter().flat_map(|text| text.split(|c: char| !c.is_ascii_hexdigit()));
+    found.extend(words.filter(|word| word.len() == 64).map(str::to_owned));
+}
+
+/// What is named by recent uploads and drafts, and by any version of the items changed after `revision`.
+async fn named(conn: &Conn, revision: i64, recent: DateTime<Utc>) -> Result<HashSet<String>> {
+    let mut found = HashSet::new();
+    let sql = "SELECT sha256 FROM uploads WHERE created_at > $1 UNION ALL \
+               SELECT draft || ' ' || COALESCE(base, '') FROM activities WHERE open_item_id IS NOT NULL OR updated_at > $1";
+    checksums_in(conn.column(sql, [recent.timestamp_millis().into()]).await?, &mut found);
+    let sql = "SELECT id FROM items WHERE revision > $1 ORDER BY id";
+    let ids: Vec<i64> = conn.column(sql, [revision.into()]).await?;
+    for ids in ids.chunks(ITEMS_PER_READ) {
+        let sql = format!(
+            "SELECT files FROM item_versions WHERE item_id IN {}",
+            in_list(ids.iter().copied())
+        );
+        checksums_in(conn.column(&sql, []).await?, &mut found);
+    }
+    Ok(found)
+}
+
+/// Gives the number of files removed.
+pub async fn collect(app: &App) -> Result<usize> {
+    if !ownership::owns_store(app).await? {
+        return Ok(0);
+    }
+    partial::remove_abandoned(app).await?;
+    let (db, recent) = (&app.db, app.db.now() - GRACE);
+    let revision = db.revisions().await?.revision;
+    let in_use = named(&db.frozen().await?, -1, recent).await?;
+    let stored = app.blobs.list().await?.into_iter().map(|(sha256, _)| sha256);
+    let mut orphans: HashSet<String> = stored.filter(|sha256| !in_use.contains(sha256)).collect();
+
+    let (tx, mut due) = (db.write().await?, Vec::new());
+    let note = |row: &mut Columns<'_>| Ok((row.take::<String>()?, instant(row.take()?)));
+    for (sha256, noted) in
+        tx.look_up("SELECT sha256, noted_at FROM orphans", Vec::new(), note).await?
+    {
+        if !orphans.remove(&sha256) {
+            tx.run("DELETE FROM orphans WHERE sha256 = $1", [sha256.into()]).await?;
+        } else if noted <= recent {
+            due.push(sha256);
+        }
+    }
+    for sha256 in orphans {
+        tx.run(
+            "INSERT INTO orphans (sha256, noted_at) VALUES ($1, $2)",
+            [sha256.into(), tx.timestamp().into()],
+        )
+        .await?;
+    }
+    // Files older than the database are another site's: a setting points to the wrong place.
+    let founded = ownership::founded(&tx).await?;
+    tx.commit().await?;
+
+    let mut removed = 0;
+    for batch in due.chunks(BLOBS_PER_WRITE) {
+        // Under the write lock, nothing can come to name a file between this look and its removal.
+        let tx = db.write().await?;
+        let in_use = named(&tx, revision, recent).await?;
+        for sha256 in batch.iter().filter(|sha256| !in_use.contains(*sha256)) {
+            if (founded..recent).contains(&app.blobs.stored_at(sha256).await?) {
+                app.blobs.remove(sha256).await?;
+                tx.run("DELETE FROM uploads WHERE sha256 = $1", [sha256.into()]).await?;
+                tx.run("DELETE FROM orphans WHERE sha256 = $1", [sha256.into()]).await?;
+                removed += 1;
+            }
+        }
+        tx.commit().await?;
+    }
+    Ok(removed)
+}
+
+/// Removes the temporary files that a killed process left on this machine.
+pub fn remove_leftovers(app: &App) -> Result<()> {
+    let oldest = app.db.now() - LEFTOVERS_KEPT;
+    let is_leftover = |path: &Path| {
+        path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".tmp"))
+            && path
+                .metadata()
+                .and_then(|facts| facts.modified())
+                .is_ok_and(|at| DateTime::<Utc>::from(at) < oldest)
+    };
+    for folder in [&app.config.data, &app.blobs.store.incoming] {
+        for entry in std::fs::read_dir(folder)? {
+            let path = entry?.path();
+            if path.is_file() && is_leftover(&path) {
+                std::fs::remove_file(path)?;
+            }
+        }
+    }
+    Ok(())
+}

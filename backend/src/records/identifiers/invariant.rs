@@ -1,0 +1,145 @@
+//! The promise behind a DOI: a guest can read the item, IRDB can harvest it, its required fields
+//! are there, and it stays in its content class.
+
+use std::sync::Arc;
+
+use bunko_shared::doi::{self, Agency, ContentClass, Refusal, Strictness, messages};
+use bunko_shared::{Finding, ItemId, Message};
+use sea_orm::FromQueryResult;
+
+use crate::platform::error::{Error, Result};
+use crate::records::items::Item;
+use crate::site::db::{Conn, ReadTx, in_list};
+use crate::site::policy::{Actor, Filing, Viewer};
+use crate::site::settings::DoiSettings;
+use crate::site::snapshot::Site;
+
+fn strictness(viewer: &Viewer) -> Result<Strictness> {
+    Ok(viewer.site.settings.get::<DoiSettings>()?.strictness)
+}
+
+/// What keeps an item from being read and harvested, if anything.
+fn obstacle(viewer: &Viewer, filing: &Filing, no_index: Message) -> Option<Finding> {
+    if filing.deleted {
+        Some(messages::KEEP_ITEM.into())
+    } else if !filing.public {
+        Some(messages::KEEP_PUBLIC.at("/public"))
+    } else if filing.publish_date > viewer.today {
+        Some(messages::KEEP_DATE.at("/publish_date"))
+    } else {
+        viewer.harvested_in(filing).is_empty().then(|| no_index.at("/indexes"))
+    }
+}
+
+/// Whether the item can carry a DOI that it is about to get, new or imported.
+pub fn check_reachable(viewer: &Viewer, filing: &Filing) -> Result<()> {
+    obstacle(viewer, filing, messages::GRANT_NEEDS_OPEN_INDEX)
+        .map_or(Ok(()), |finding| Err(Error::refused(finding)))
+}
+
+/// Whether the item may be granted the agency's DOI.
+pub fn check_grant(viewer: &Viewer, item: &Item, agency: Agency) -> Result<()> {
+    let assessment =
+        doi::assess(&item.record(&viewer.site, viewer.today)?, agency, strictness(viewer)?);
+    let Some(refusal) = assessment.refusal else {
+        return check_reachable(viewer, &item.filing);
+    };
+    let errors = assessment.errors(viewer.site.item_type(item.version.item_type)?);
+    Err(Error::refused(refusal.message()).because(errors).because(obstacle(
+        viewer,
+        &item.filing,
+        messages::GRANT_NEEDS_OPEN_INDEX,
+    )))
+}
+
+/// Whether an item with a live DOI may become `after`. Gives the warnings.
+pub fn check_edit(viewer: &Viewer, before: &Item, after: &Item) -> Result<Vec<Finding>> {
+    let Some(granted) = after.live_doi() else {
+        return Ok(Vec::new());
+    };
+    if let Some(finding) = obstacle(viewer, &after.filing, messages::KEEP_OPEN_INDEX) {
+        return Err(Error::conflict(finding.about(after.id())));
+    }
+    if after.version == before.version {
+        return Ok(Vec::new());
+    }
+    let item_type = viewer.site.item_type(after.version.item_type)?;
+    let (old, new) =
+        (before.record(&viewer.site, viewer.today)?, after.record(&viewer.site, viewer.today)?);
+    let assessment = doi::assess_as(&new, granted.class, granted.agency, strictness(viewer)?);
+    if new.text_of("dc:type") != old.text_of("dc:type") {
+        let at_type = |message: Message| {
+            Error::refused(Finding { pointer: item_type.pointer_for("dc:type"), ..message.into() })
+        };
+        if granted.class.is_some() && ContentClass::of(&new) != granted.class {
+            return Err(at_type(messages::CLASS_CHANGED));
+        }
+        if assessment.refusal == Some(Refusal::NdlRequiresDoctoralThesis) {
+            return Err(at_type(messages::NDL_NEEDS_DOCTORAL_THESIS));
+        }
+    }
+    let findings = |waived: bool| -> Vec<Finding> {
+        let missing = assessment
+            .missing
+            .iter()
+            .filter(|requirement| granted.waived.contains(requirement) == waived);
+        missing.map(|requirement| requirement.finding(item_type)).collect()
+    };
+    match findings(false) {
+        errors if errors.is_empty() => {
+            Ok(findings(true).into_iter().map(Finding::warning).collect())
+        }
+        errors => Err(Error::refused(messages::CONDITIONS_NOT_MET).because(errors)),
+    }
+}
+
+#[derive(FromQueryResult)]
+struct Held {
+    item_id: i64,
+    value: String,
+}
+
+/// Names each of these items that has a live DOI.
+pub async fn with_live_doi(
+    conn: &Conn,
+    filings: impl Iterator<Item = &Filing>,
+) -> Result<Vec<Finding>> {
+    let ids = in_list(filings.map(|filing| filing.id.0));
+    let sql = format!(
+        "SELECT item_id, value FROM pids WHERE kind = 'doi' AND status = 'REGISTERED' AND item_id IN {ids} ORDER BY item_id"
+    );
+    let name = |held: Held| {
+        messages::HELD_ITEM
+            .with("id", held.item_id)
+            .with("doi", held.value)
+            .about(ItemId(held.item_id))
+    };
+    Ok(conn.rows(&sql, []).await?.into_iter().map(name).collect())
+}
+
+/// Refuses a change of the tree to `after` that leaves one of these items with a DOI and
+/// no qualifying index.
+pub async fn check_tree_change(
+    tx: &ReadTx<'_>,
+    after: Arc<Site>,
+    filings: &[Filing],
+) -> Result<()> {
+    let then = tx.viewer(&Actor::GUEST);
+    let now = Viewer { site: after, ..then.clone() };
+    let lost = filings.iter().filter(|filing| {
+        now.harvested_in(filing).is_empty() && !then.harvested_in(filing).is_empty()
+    });
+    let held = with_live_doi(tx, lost).await?;
+    let Some(first) = held
+        .first()
+        .and_then(|finding| filings.iter().find(|filing| finding.item == Some(filing.id)))
+    else {
+        return Ok(());
+    };
+    let cause = if now.may_see(first) {
+        messages::KEEP_INDEX_HARVESTED
+    } else {
+        messages::KEEP_INDEX_PUBLIC
+    };
+    Err(Error::conflict(cause).because(held))
+}

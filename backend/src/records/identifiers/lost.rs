@@ -1,0 +1,91 @@
+//! The DOIs that a lost site granted after its last backup. Automatic ones are safe, since a
+//! restored site skips their ids. Of typed ones only a person can know: the resolver hears of a
+//! grant a week late.
+
+use bunko_shared::doi::register::LostDois;
+use bunko_shared::doi::{self, Prefixes};
+use bunko_shared::{ItemId, Message};
+use serde::{Deserialize, Serialize};
+
+use crate::platform::error::{Error, Result};
+use crate::site::db::{Conn, WriteTx};
+use crate::site::policy::Actor;
+use crate::site::settings::DoiSettings;
+use crate::site::settings::Setting;
+use crate::site::snapshot::Site;
+use crate::site::{audit, settings};
+
+const NOT_LISTED_YET: Message = Message::new(
+    "lost_dois_unknown",
+    "このサイトはバックアップから復元されました。{doi} は、バックアップの後で別の論文に付与されたかもしれません。その間に付与したDOIを、管理者が「識別子の設定」で登録すると付与できます",
+    "This site was restored from a backup, and {doi} may have gone to another work since. It can be granted once an administrator has listed the DOIs of that time, in the identifier settings",
+);
+const WAS_GRANTED: Message = Message::new(
+    "doi_was_lost",
+    "{doi} は、このサイトを復元する前に付与されています。他のDOIを入力してください。同じ論文の登録し直しであれば、管理者が「識別子の設定」の一覧から外すと付与できます",
+    "{doi} was granted before this site was restored. Enter another DOI. If this is the same work again, an administrator can take it off the list in the identifier settings",
+);
+const NOT_A_DOI: Message = Message::new(
+    "doi_malformed",
+    "「{text}」はDOIではありません。10.12345/abc の形式で入力してください",
+    "“{text}” is not a DOI. Write it like 10.12345/abc",
+);
+
+#[derive(Default, Serialize, Deserialize)]
+struct Stored(LostDois);
+
+impl Setting for Stored {
+    const NAME: &'static str = "lost_dois";
+}
+
+pub fn list(site: &Site) -> Result<LostDois> {
+    site.settings.get().map(|Stored(lost)| lost)
+}
+
+/// Opens the question in a database that is being restored.
+pub async fn ask(conn: &Conn) -> Result<()> {
+    let Stored(mut lost) = settings::load(conn).await?.get()?;
+    // An earlier restore's question may still be open.
+    lost.unknown_since.get_or_insert(audit::last_change(conn).await?.unwrap_or_default());
+    settings::put(conn, &Stored(lost)).await
+}
+
+/// Whether the question is open, and stands in the way of a DOI that is on offer.
+pub fn is_awaited(site: &Site) -> Result<bool> {
+    let DoiSettings { prefixes, .. } = site.settings.get()?;
+    let is_typed = |prefixes: &Prefixes| {
+        let offers = prefixes.offers(site.config.doi_suffix_method, ItemId(0));
+        offers.iter().any(|offer| offer.takes_input)
+    };
+    let communities = site.communities.values().filter_map(|community| community.prefixes.as_ref());
+    Ok(list(site)?.unknown_since.is_some() && communities.chain([&prefixes]).any(is_typed))
+}
+
+/// An administrator's answer. An empty list says that there were none.
+pub async fn save(tx: &WriteTx<'_>, actor: &Actor, typed: &[String]) -> Result<()> {
+    actor.require_administrator()?;
+    let (mut dois, mut faults) = (Vec::new(), Vec::new());
+    for text in typed.iter().map(|text| text.trim()).filter(|text| !text.is_empty()) {
+        match doi::bare(text).filter(|doi| !doi.contains(char::is_whitespace)) {
+            Some(doi) => dois.push(doi),
+            None => faults.push(NOT_A_DOI.with("text", text).at("/dois")),
+        }
+    }
+    Error::unless_valid(faults)?;
+    settings::save(tx, actor, &Stored(LostDois { dois, unknown_since: None })).await
+}
+
+/// Refuses a DOI that the lost site has, or may have, given to another work.
+pub(super) fn require_not_granted(site: &Site, item: ItemId, doi: &str) -> Result<()> {
+    let lost = list(site)?;
+    let refusal = if doi.ends_with(&format!("/{}", doi::automatic_suffix(item))) {
+        return Ok(());
+    } else if lost.dois.iter().any(|granted| granted.eq_ignore_ascii_case(doi)) {
+        WAS_GRANTED
+    } else if lost.unknown_since.is_some() {
+        NOT_LISTED_YET
+    } else {
+        return Ok(());
+    };
+    Err(Error::conflict(refusal.with("doi", doi).at("/suffix")))
+}

@@ -1,0 +1,180 @@
+//! Deleting an index. An item goes only with its last index, and can be restored.
+
+use std::collections::HashSet;
+
+use bunko_shared::doi::messages::KEEP_INDEX;
+use bunko_shared::indexes::{Index, IndexChildren, TreeEffectKind};
+use bunko_shared::{IndexId, ItemId, Message, Text};
+
+use super::consequences::Forecast;
+use super::{journals, personal, service, store};
+use crate::platform::error::{Error, Result};
+use crate::records::items::{self, trash};
+use crate::records::{identifiers, workflow};
+use crate::site::audit;
+use crate::site::db::column::from_json;
+use crate::site::db::{ReadTx, WriteTx, in_list};
+use crate::site::policy::{Actor, Filing, Viewer};
+use crate::site::snapshot::Site;
+
+const NOT_EMPTY: Message = Message::new(
+    "index_not_empty",
+    "このインデックスにはアイテムまたは子インデックスがあります。一緒に削除するか、親インデックスに移動するかを選んでください",
+    "The index holds items or indexes. Say what becomes of them: children=delete or children=move",
+);
+const NO_PARENT: Message = Message::new(
+    "index_has_no_parent",
+    "最上位のインデックスと、個人ツリーの最上位の直下のインデックスでは、子要素を親に移動できません",
+    "Contents cannot be moved to the root, or to the top of a personal tree",
+);
+const OF_COMMUNITY: Message = Message::new(
+    "index_of_community",
+    "コミュニティ「{name}」のインデックスが含まれるため削除できません。先にコミュニティの設定を変更してください",
+    "The community “{name}” would lose its index. Change the community first",
+);
+const OF_WORKFLOW: Message = Message::new(
+    "index_of_workflow",
+    "ワークフロー「{name}」の登録先が含まれるため削除できません。先にワークフローの設定を変更してください",
+    "The workflow “{name}” would lose the index that it files in. Change the workflow first",
+);
+const OF_ACTIVITY: Message = Message::new(
+    "index_of_activity",
+    "登録中の「{title}」({id}) の登録先が含まれるため削除できません。先に承認、差し戻し、または中止してください",
+    "The deposit “{title}” ({id}) is on its way into this index. Approve, return or cancel it first",
+);
+
+/// A deletion that has passed every check.
+pub(super) struct Deletion {
+    index: Index,
+    how: IndexChildren,
+    branch: Vec<IndexId>,
+    filings: Vec<Filing>,
+    gone: Vec<IndexId>,
+    /// The children that take the index's place among its siblings.
+    lifted: Vec<Index>,
+}
+
+pub(super) async fn decide(
+    tx: &ReadTx<'_>,
+    actor: &Actor,
+    id: IndexId,
+    children: Option<IndexChildren>,
+    expected: Option<i64>,
+) -> Result<Deletion> {
+    let viewer = tx.viewer(actor);
+    let (index, tree) = (personal::deletable(tx, &viewer, id, expected).await?, &viewer.site.tree);
+    let branch: Vec<IndexId> = tree.subtree(id).iter().map(|index| index.id).collect();
+    let filings = items::store::filings_in(tx, &branch).await?;
+    let held = identifiers::invariant::with_live_doi(tx, filings.iter()).await?;
+    if !held.is_empty() {
+        return Err(Error::conflict(KEEP_INDEX).because(held));
+    }
+    let is_empty = branch.len() == 1 && filings.iter().all(|item| item.deleted);
+    let how = match children {
+        _ if is_empty => IndexChildren::Delete,
+        Some(how) => how,
+        None => return Err(Error::conflict(NOT_EMPTY)),
+    };
+    let gone = if how == IndexChildren::Move { vec![id] } else { branch.clone() };
+    require_unused(tx, &viewer, &gone).await?;
+    let mut lifted = Vec::new();
+    if how == IndexChildren::Move {
+        if tree.get(index.parent).is_none_or(Index::is_personal_top) {
+            return Err(Error::refused(NO_PARENT));
+        }
+        let lift = |(child, position): (&Index, i32)| Index {
+            parent: index.parent,
+            position,
+            revision: tx.revision,
+            ..child.clone()
+        };
+        lifted = tree.children(id).zip(index.position..).map(lift).collect();
+    }
+    let deletion = Deletion { index: index.clone(), how, branch, filings, gone, lifted };
+    if how == IndexChildren::Delete {
+        actor
+            .require(deletion.heirs().iter().all(|item| item.deleted || viewer.may_delete(item)))?;
+    }
+    Ok(deletion)
+}
+
+impl Deletion {
+    /// The items that go to the parent: moved there, or deleted and to be restored there.
+    fn heirs(&self) -> Vec<&Filing> {
+        let gone: HashSet<&IndexId> = self.gone.iter().collect();
+        let is_heir = |item: &&Filing| match self.how {
+            IndexChildren::Move => item.indexes.iter().any(|index| gone.contains(index)),
+            IndexChildren::Delete => item.indexes.iter().all(|index| gone.contains(index)),
+        };
+        self.filings.iter().filter(is_heir).collect()
+    }
+
+    pub fn forecast(&self, site: &Site) -> Forecast<'_> {
+        let gone: HashSet<&IndexId> = self.gone.iter().collect();
+        let heirs: HashSet<ItemId> = self.heirs().iter().map(|item| item.id).collect();
+        let refiled = |item: &Filing| {
+            let (mut item, count) = (item.clone(), item.indexes.len());
+            item.indexes.retain(|index| !gone.contains(index));
+            let has_left = item.indexes.len() < count;
+            if heirs.contains(&item.id) {
+                item.deleted |= self.how == IndexChildren::Delete;
+                item.indexes.push(self.index.parent);
+            }
+            let kind = match self.how {
+                IndexChildren::Move => TreeEffectKind::MovedToParent,
+                IndexChildren::Delete if item.deleted => TreeEffectKind::Deleted,
+                IndexChildren::Delete => TreeEffectKind::Kept,
+            };
+            has_left.then_some((kind, item))
+        };
+        let lifted = self.lifted.iter().map(|index| index.id);
+        Forecast {
+            touched: self.gone.iter().copied().chain(lifted).collect(),
+            reached: self.branch.iter().map(|id| (*id, *id)).collect(),
+            items: self.filings.iter().map(|item| (item, refiled(item))).collect(),
+            after: service::site_after(site, self.lifted.clone(), &self.gone),
+        }
+    }
+
+    pub async fn write(self, tx: &WriteTx<'_>, actor: &Actor) -> Result<()> {
+        let (Self { index, gone, filings, lifted, .. }, heirs) = (&self, self.heirs());
+        if self.how == IndexChildren::Move {
+            store::make_room(tx, index.parent, index.position, lifted.len() as i32).await?;
+        } else {
+            trash::delete_all(tx, actor, &heirs).await?;
+        }
+        trash::refile(tx, gone, &heirs, index.parent).await?;
+        // A deposit that is still being typed keeps its draft, and its depositor chooses another index.
+        let release = format!(
+            "UPDATE activities SET fixed_index_id = NULL WHERE fixed_index_id IN {}",
+            in_list(gone.iter().map(|id| id.0))
+        );
+        tx.run(&release, []).await?;
+        journals::service::forget_links_to(tx, gone).await?;
+        store::write(tx, lifted.clone(), gone).await?;
+        trash::announce(tx, filings).await?;
+        audit::record(tx, actor, "index.delete", format!("index:{}", index.id), &index.name.en)
+            .await
+    }
+}
+
+async fn require_unused(tx: &ReadTx<'_>, viewer: &Viewer, gone: &[IndexId]) -> Result<()> {
+    let mut communities = viewer.site.communities.values();
+    if let Some(community) = communities.find(|community| gone.contains(&community.index)) {
+        return Err(Error::conflict(OF_COMMUNITY.with_text("name", &community.name)));
+    }
+    if let Some((id, title)) = workflow::submitted_to(tx, gone).await? {
+        return Err(Error::conflict(OF_ACTIVITY.with("id", id).with("title", title)));
+    }
+    let sql = format!(
+        "SELECT name FROM workflows WHERE index_id IN {}",
+        in_list(gone.iter().map(|id| id.0))
+    );
+    match tx.column::<String>(&sql, []).await?.first() {
+        Some(name) => {
+            let name: Text = from_json(name)?;
+            Err(Error::conflict(OF_WORKFLOW.with_text("name", &name)))
+        }
+        None => Ok(()),
+    }
+}

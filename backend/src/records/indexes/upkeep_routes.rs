@@ -1,0 +1,151 @@
+//! Looking after the tree: its settings, who sees what, and deleted items.
+
+use actix_web::web::{Data, Path, Query};
+use actix_web::{HttpResponse, get, post, put};
+use bunko_shared::indexes::{DeletedItem, ItemRestoration, TreeSettings, VisibilityVerdict};
+use bunko_shared::paging::Page;
+use bunko_shared::{IndexId, ItemId, Message};
+use chrono::NaiveDate;
+use serde::Deserialize;
+use utoipa::IntoParams;
+use utoipa_actix_web::service_config::ServiceConfig;
+
+use super::service;
+use crate::app::App;
+use crate::platform::error::{Error, Result};
+use crate::records::accounts::users;
+use crate::records::items::{store, trash};
+use crate::site::http::{IfMatch, Json, Paging, SignedIn, with_etag};
+use crate::site::policy::{Actor, Viewer};
+use crate::site::settings;
+
+const NO_SUCH_READER: Message = Message::new(
+    "no_such_reader",
+    "「{name}」というユーザーはいないか、無効になっています",
+    "There is no active user “{name}”",
+);
+
+pub fn configure(routes: &mut ServiceConfig<'_>) {
+    routes
+        .service(get_tree_settings)
+        .service(set_tree_settings)
+        .service(explain_index_visibility)
+        .service(explain_item_visibility)
+        .service(list_deleted_items)
+        .service(restore_items);
+}
+
+/// The settings of the whole tree.
+#[utoipa::path(tag = "indexes", responses((status = 200, body = TreeSettings)))]
+#[get("/api/v1/settings/tree")]
+async fn get_tree_settings(app: Data<App>, _: SignedIn) -> Result<HttpResponse> {
+    let current: TreeSettings = app.db.site().await?.settings.get()?;
+    Ok(with_etag(HttpResponse::Ok(), current.revision, &current))
+}
+
+/// Change the settings of the whole tree. For administrators.
+#[utoipa::path(tag = "indexes", request_body = TreeSettings, params(IfMatch), responses((status = 200, body = TreeSettings), (status = 403), (status = 412), (status = 422)))]
+#[put("/api/v1/settings/tree")]
+async fn set_tree_settings(
+    app: Data<App>,
+    actor: SignedIn,
+    expected: IfMatch,
+    new: Json<TreeSettings>,
+) -> Result<HttpResponse> {
+    let tx = app.db.write().await?;
+    Error::unless_current(expected.0, tx.site().settings.get::<TreeSettings>()?.revision)?;
+    let new = TreeSettings { revision: tx.revision, ..new.0 };
+    settings::save(&tx, &actor, &new).await?;
+    tx.commit().await?;
+    Ok(with_etag(HttpResponse::Ok(), new.revision, &new))
+}
+
+#[derive(Deserialize, IntoParams)]
+struct Reader {
+    /// A user's name or e-mail address. By default, a guest.
+    user: Option<String>,
+    /// By default, today.
+    date: Option<NaiveDate>,
+}
+
+impl Reader {
+    async fn verdict(
+        &self,
+        app: &App,
+        asker: &Viewer,
+        explain: impl FnOnce(&Viewer) -> VisibilityVerdict,
+    ) -> Result<VisibilityVerdict> {
+        let (actor, user) = match self.user.as_deref().filter(|name| !name.trim().is_empty()) {
+            None => (Actor::GUEST, None),
+            Some(name) => {
+                let user = users::find(app.db.read(), name)
+                    .await?
+                    .ok_or_else(|| Error::refused(NO_SUCH_READER.with("name", name).at("/user")))?;
+                (user.actor()?, Some(user.name))
+            }
+        };
+        let today = self.date.unwrap_or(asker.today);
+        Ok(VisibilityVerdict {
+            user,
+            ..explain(&Viewer { actor, site: asker.site.clone(), today })
+        })
+    }
+}
+
+/// Whether a guest or a user may browse an index on a day, and why. For its staff.
+#[utoipa::path(tag = "indexes", params(Reader), responses((status = 200, body = VisibilityVerdict), (status = 403), (status = 404), (status = 422)))]
+#[get("/api/v1/indexes/{id}/visibility")]
+async fn explain_index_visibility(
+    app: Data<App>,
+    viewer: Viewer,
+    id: Path<i64>,
+    reader: Query<Reader>,
+) -> Result<Json<VisibilityVerdict>> {
+    let id = service::browsable(&viewer, IndexId(*id))?.id;
+    viewer.actor.require(viewer.administers(id))?;
+    Ok(Json(reader.verdict(&app, &viewer, |reader| reader.explain_index(id)).await?))
+}
+
+/// Whether a guest or a user may see an item on a day, and why. For its staff.
+#[utoipa::path(tag = "indexes", params(Reader), responses((status = 200, body = VisibilityVerdict), (status = 403), (status = 404), (status = 422)))]
+#[get("/api/v1/items/{id}/visibility")]
+async fn explain_item_visibility(
+    app: Data<App>,
+    viewer: Viewer,
+    id: Path<i64>,
+    reader: Query<Reader>,
+) -> Result<Json<VisibilityVerdict>> {
+    viewer.actor.require_staff()?;
+    let item = store::get(app.db.read(), ItemId(*id)).await?.filing;
+    if !viewer.is_staff_for(&item.indexes) {
+        return Err(if viewer.may_see(&item) { Error::forbidden() } else { Error::not_found() });
+    }
+    let mut verdict = reader.verdict(&app, &viewer, |reader| reader.explain_item(&item)).await?;
+    verdict.indexes.retain(|way| way.path.last().is_some_and(|index| viewer.may_browse(index.id)));
+    Ok(Json(verdict))
+}
+
+/// The deleted items that can still be restored, last deleted first. For staff.
+#[utoipa::path(tag = "items", params(Paging), responses((status = 200, body = Page<DeletedItem>), (status = 403)))]
+#[get("/api/v1/deleted-items")]
+async fn list_deleted_items(
+    app: Data<App>,
+    viewer: Viewer,
+    paging: Query<Paging>,
+) -> Result<Json<Page<DeletedItem>>> {
+    Ok(Json(trash::list(app.db.read(), &viewer, app.db.now(), *paging).await?))
+}
+
+/// Restore deleted items with their versions and files: all of them, or none. For staff.
+#[utoipa::path(tag = "items", request_body = ItemRestoration, responses((status = 204), (status = 403), (status = 409), (status = 422)))]
+#[post("/api/v1/deleted-items/restore")]
+async fn restore_items(
+    app: Data<App>,
+    actor: SignedIn,
+    request: Json<ItemRestoration>,
+) -> Result<HttpResponse> {
+    let tx = app.db.write().await?;
+    trash::restore(&tx, &actor, request.0).await?;
+    tx.commit().await?;
+    Ok(HttpResponse::NoContent().finish())
+}

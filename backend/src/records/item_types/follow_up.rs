@@ -1,0 +1,58 @@
+//! Tells harvesters, authors' pages and researchmap of the items that read differently after a
+//! change to their type. Each transaction takes a few, so that other writes get in between.
+
+use std::time::Duration;
+
+use bunko_shared::ItemId;
+use chrono::TimeDelta;
+
+use crate::app::App;
+use crate::platform::error::Result;
+use crate::records::items;
+use crate::site::db::WriteTx;
+use crate::site::db::column::from_json;
+use crate::site::jobs::{self, Handler, Outcome};
+
+const KIND: &str = "item_type";
+const ITEMS_PER_WRITE: usize = 100;
+
+pub const HANDLER: Handler = Handler {
+    kind: KIND,
+    calls_out: false,
+    retries: 20,
+    run: |app, job| {
+        Box::pin(
+            async move { finish(&app, from_json(&job.payload)?).await.map(|()| Outcome::Done) },
+        )
+    },
+};
+
+/// Sees to the first few in this transaction, and leaves the rest to a job.
+pub(super) async fn begin(tx: &WriteTx<'_>, item_type: i64, ids: &[ItemId]) -> Result<()> {
+    let (first, rest) = ids.split_at(ids.len().min(ITEMS_PER_WRITE));
+    follow(tx, first).await?;
+    if !rest.is_empty() {
+        // With the revision in it, a later change does not replace this job.
+        let subject = format!("item_type:{item_type}@{}", tx.revision);
+        jobs::enqueue(tx, KIND, &subject, &rest, TimeDelta::zero()).await?;
+    }
+    Ok(())
+}
+
+async fn finish(app: &App, ids: Vec<ItemId>) -> Result<()> {
+    for ids in ids.chunks(ITEMS_PER_WRITE) {
+        let tx = app.db.write().await?;
+        follow(&tx, ids).await?;
+        tx.commit().await?;
+        // Another process can only poll for the write lock.
+        tokio::time::sleep(Duration::from_millis(5)).await;
+    }
+    Ok(())
+}
+
+async fn follow(tx: &WriteTx<'_>, ids: &[ItemId]) -> Result<()> {
+    for item in items::store::many(tx, ids).await? {
+        items::follow::record(tx, &item).await?;
+    }
+    Ok(())
+}

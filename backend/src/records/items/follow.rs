@@ -1,0 +1,54 @@
+//! What follows a change to an item, in the transaction that makes it. This is the one place where
+//! the records call the wings above them.
+
+use actix_web::HttpRequest;
+use bunko_shared::ItemId;
+use bunko_shared::authors::linked_author;
+
+use super::Item;
+use crate::app::App;
+use crate::platform::error::Result;
+use crate::records::items::ledger;
+use crate::site::db::WriteTx;
+
+use crate::exchange::{lookup, researchmap};
+use crate::reading::{fulltext, usage};
+use crate::records::{authors, files, identifiers};
+
+/// A new item with no linked author costs few queries.
+/// With `may_call_out` false, nothing is queued for an outside service.
+pub async fn edit(tx: &WriteTx<'_>, item: &Item, is_new: bool, may_call_out: bool) -> Result<()> {
+    lookup::held::follow_edit(tx, item, is_new).await?;
+    let is_linked = authors::links::mirror(tx, item, is_new).await?;
+    if is_linked && may_call_out && (item.researchmap || !is_new) {
+        researchmap::queue::follow_edit(tx, item).await?;
+    }
+    ledger::follow_edit(tx, &item.filing).await?;
+    files::service::mark_published(tx, &item.version.files).await?;
+    fulltext::request(tx, item).await
+}
+
+/// After a deposit that neither a workflow nor an import has seen to.
+pub async fn direct_deposit(tx: &WriteTx<'_>, id: ItemId) -> Result<()> {
+    identifiers::handle::request(tx, id).await
+}
+
+/// After a change to the item's record alone, such as a new DOI or a field that is now hidden.
+pub async fn record(tx: &WriteTx<'_>, item: &Item) -> Result<()> {
+    let people = item.version.metadata.children().flat_map(|(_, values)| values);
+    if people.filter_map(linked_author).next().is_some() {
+        authors::links::mirror(tx, item, false).await?;
+        researchmap::queue::follow_record(tx, item.id()).await?;
+    }
+    ledger::follow_edit(tx, &item.filing).await
+}
+
+/// After a change to where a linked author's items are sent.
+pub async fn author(tx: &WriteTx<'_>, author: i64) -> Result<()> {
+    researchmap::queue::follow_author(tx, author).await
+}
+
+/// After a reader has been given the item.
+pub fn view(app: &App, request: &HttpRequest, item: ItemId) {
+    usage::count_view(app, request, item);
+}

@@ -1,0 +1,151 @@
+//! An item as it is stored, and its projection to a JPCOAR record.
+
+use bunko_shared::doi::{self, Doi, PidStatus};
+use bunko_shared::files::ItemFile;
+use bunko_shared::items::Deposit;
+use bunko_shared::record::{self, Publication};
+use bunko_shared::{ItemId, Node, paths};
+use chrono::{DateTime, NaiveDate, Utc};
+
+use super::{Hold, StoredDoi};
+use crate::platform::error::{Error, Result};
+use crate::site::policy::Filing;
+use crate::site::snapshot::Site;
+
+#[derive(Clone, Debug)]
+pub struct Item {
+    pub filing: Filing,
+    pub revision: i64,
+    pub updated_at: DateTime<Utc>,
+    pub oai_identifier: String,
+    pub latest_version: i32,
+    /// The latest, unless an older one was asked for.
+    pub version: Version,
+    /// In any status.
+    pub doi: Option<StoredDoi>,
+    /// Only once the Handle server has it.
+    pub handle: Option<String>,
+    /// The deposit's researchmap switch.
+    pub researchmap: bool,
+    pub hold: Hold,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Version {
+    pub number: i32,
+    pub item_type: i64,
+    pub metadata: Node,
+    pub files: Vec<ItemFile>,
+}
+
+impl AsRef<Filing> for Item {
+    fn as_ref(&self) -> &Filing {
+        &self.filing
+    }
+}
+
+impl Item {
+    pub fn id(&self) -> ItemId {
+        self.filing.id
+    }
+
+    pub fn deposit(&self) -> Deposit {
+        Deposit {
+            item_type: self.version.item_type,
+            metadata: self.version.metadata.clone(),
+            files: self.version.files.clone(),
+            indexes: self.filing.indexes.clone(),
+            publish_date: Some(self.filing.publish_date),
+            public: self.filing.public,
+            researchmap: self.researchmap,
+        }
+    }
+
+    /// The DOI that the world may rely on: granted, and not withdrawn.
+    pub fn live_doi(&self) -> Option<&StoredDoi> {
+        self.doi.as_ref().filter(|doi| doi.status == PidStatus::Registered)
+    }
+
+    pub fn public_doi(&self, site: &Site) -> Option<Doi> {
+        self.live_doi().map(|doi| doi.dto(&site.config))
+    }
+
+    pub fn handle_url(&self, site: &Site) -> Option<String> {
+        self.handle.as_ref().map(|handle| paths::resolver_url(&site.config.handle_root, handle))
+    }
+
+    pub fn url(&self, site: &Site) -> String {
+        site.config.url(&paths::item(self.id()))
+    }
+
+    /// The page of the version at hand.
+    pub fn version_path(&self) -> String {
+        match self.version.number {
+            number if number == self.latest_version => paths::item(self.id()),
+            number => paths::item_version(self.id(), number),
+        }
+    }
+
+    /// An imported record may state its DOI among its identifiers too.
+    pub fn is_withdrawn_doi(&self, identifier: &Node) -> bool {
+        let withdrawn = self.doi.as_ref().filter(|doi| doi.status == PidStatus::Deleted);
+        withdrawn.is_some_and(|doi| doi::same(&identifier.text, &doi.value))
+    }
+
+    pub fn permalink(&self, site: &Site) -> String {
+        self.public_doi(site)
+            .map(|doi| doi.url)
+            .or_else(|| self.handle_url(site))
+            .unwrap_or_else(|| self.url(site))
+    }
+
+    /// Its one JPCOAR record, as of `today`.
+    pub fn record(&self, site: &Site, today: NaiveDate) -> Result<Node> {
+        let (doi, handle_url) = (self.public_doi(site), self.handle_url(site));
+        let publication = Publication {
+            site_url: &site.config.public_url,
+            id: self.id(),
+            files: &self.version.files,
+            doi: doi.as_ref(),
+            handle_url: handle_url.as_deref(),
+            today,
+        };
+        let mut record = record::project(
+            site.item_type(self.version.item_type)?,
+            &self.version.metadata,
+            publication,
+        );
+        record.all_mut("jpcoar:identifier").retain(|identifier| !self.is_withdrawn_doi(identifier));
+        Ok(record)
+    }
+
+    /// The next day on which readers' view of it changes with no edit.
+    pub fn wakes_on(&self, today: NaiveDate) -> Option<NaiveDate> {
+        let embargoes = self.version.files.iter().filter_map(|file| file.embargo(today));
+        embargoes.chain(Some(self.filing.publish_date).filter(|day| *day > today)).min()
+    }
+}
+
+/// `12` for the latest version, or `12.1` for a fixed one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ItemAddress {
+    pub id: ItemId,
+    pub version: Option<i32>,
+}
+
+impl ItemAddress {
+    pub fn parse(text: &str) -> Result<Self> {
+        let (id, version) =
+            text.split_once('.').map_or((text, None), |(id, version)| (id, Some(version)));
+        match (id.parse(), version.map(str::parse).transpose()) {
+            (Ok(id), Ok(version)) => Ok(Self { id: ItemId(id), version }),
+            _ => Err(Error::not_found()),
+        }
+    }
+}
+
+impl From<ItemId> for ItemAddress {
+    fn from(id: ItemId) -> Self {
+        Self { id, version: None }
+    }
+}

@@ -1,0 +1,118 @@
+//! What harvesters have been offered: a row for each item that was ever public, with its datestamp
+//! and last sets. It changes in the transaction that changes the item or the tree.
+
+use std::collections::HashMap;
+
+use bunko_shared::{IndexId, ItemId};
+use sea_orm::sea_query::OnConflict;
+use sea_orm::{EntityTrait, IntoActiveModel};
+
+use crate::platform::error::Result;
+use crate::records::items;
+use crate::records::items::entities::record;
+use crate::site::db::{Conn, WriteTx, in_list};
+use crate::site::policy::{Actor, Filing};
+use crate::site::snapshot::Tree;
+
+const ROWS_PER_STATEMENT: usize = 1000;
+
+/// The ids from the top of the tree down, joined by `:`.
+pub fn set_spec(tree: &Tree, index: IndexId) -> String {
+    let mut ids: Vec<String> = tree.ancestors(index).map(|index| index.id.to_string()).collect();
+    ids.reverse();
+    ids.join(":")
+}
+
+/// After a change to the item itself.
+pub async fn follow_edit(tx: &WriteTx<'_>, item: &Filing) -> Result<()> {
+    follow(tx, std::slice::from_ref(item), true).await
+}
+
+/// After a change around the items. Only those whose sets or visibility changed get a new datestamp.
+pub async fn follow_visibility(tx: &WriteTx<'_>, items: &[Filing]) -> Result<()> {
+    follow(tx, items, false).await
+}
+
+async fn follow(tx: &WriteTx<'_>, items: &[Filing], edited: bool) -> Result<()> {
+    let guest = tx.viewer(&Actor::GUEST);
+    for items in items.chunks(ROWS_PER_STATEMENT) {
+        let offered: Vec<(i64, String)> = items
+            .iter()
+            .map(|item| {
+                (
+                    item.id.0,
+                    guest
+                        .harvested_in(item)
+                        .iter()
+                        .map(|index| format!(" {} ", set_spec(&guest.site.tree, *index)))
+                        .collect(),
+                )
+            })
+            .collect();
+        let to_compare = offered
+            .iter()
+            .filter(|(_, sets)| !edited || sets.is_empty())
+            .map(|(id, _)| *id)
+            .collect();
+        let mut known = rows_of(tx, to_compare).await?;
+        let datestamp = tx.now.timestamp();
+        let changed: Vec<record::ActiveModel> = offered
+            .into_iter()
+            .filter_map(|(item_id, sets)| match known.remove(&item_id).filter(|row| !row.deleted) {
+                Some(row) if sets.is_empty() => {
+                    Some(record::Model { datestamp, deleted: true, ..row })
+                }
+                Some(row) if row.sets == sets => None,
+                _ => (!sets.is_empty()).then_some(record::Model {
+                    item_id,
+                    datestamp,
+                    deleted: false,
+                    sets,
+                }),
+            })
+            .map(IntoActiveModel::into_active_model)
+            .collect();
+        if !changed.is_empty() {
+            let columns =
+                [record::Column::Datestamp, record::Column::Deleted, record::Column::Sets];
+            let replace =
+                OnConflict::column(record::Column::ItemId).update_columns(columns).to_owned();
+            record::Entity::insert_many(changed)
+                .on_conflict(replace)
+                .exec_without_returning(tx.conn())
+                .await?;
+        }
+    }
+    Ok(())
+}
+
+async fn rows_of(conn: &Conn, items: Vec<i64>) -> Result<HashMap<i64, record::Model>> {
+    if items.is_empty() {
+        return Ok(HashMap::new());
+    }
+    let rows: Vec<record::Model> = conn
+        .rows(&format!("SELECT * FROM oai_records WHERE item_id IN {}", in_list(items)), [])
+        .await?;
+    Ok(rows.into_iter().map(|row| (row.item_id, row)).collect())
+}
+
+/// No change that is yet to be committed has an earlier datestamp than this.
+pub async fn last_datestamp(conn: &Conn) -> Result<i64> {
+    conn.value("SELECT COALESCE(MAX(datestamp), 0) FROM oai_records", []).await
+}
+
+/// Moves the datestamps of those items that the actor administers, and tells how many moved.
+pub async fn offer_again(tx: &WriteTx<'_>, actor: &Actor, ids: &[ItemId]) -> Result<u64> {
+    let viewer = tx.viewer(actor);
+    let chosen = format!("WHERE items.id IN {}", in_list(ids.iter().map(|id| id.0)));
+    let filings = items::store::select_filings(tx, &chosen, Vec::new()).await?;
+    let theirs = filings.iter().filter(|item| viewer.is_staff_for(&item.indexes));
+    let sql = format!(
+        "UPDATE oai_records SET datestamp = $1 WHERE item_id IN {}",
+        in_list(theirs.map(|item| item.id.0))
+    );
+    let moved = tx.run(&sql, [tx.now.timestamp().into()]).await?;
+    crate::site::audit::record(tx, actor, "oai.reharvest", "oai".to_owned(), &moved.to_string())
+        .await?;
+    Ok(moved)
+}

@@ -1,0 +1,28 @@
+//! Items and their versions.
+
+mod differences;
+mod doi;
+mod earlier;
+pub mod entities;
+pub mod exports;
+mod filings;
+pub mod follow;
+mod hold;
+mod item;
+pub mod ledger;
+pub mod reading;
+mod revisions;
+pub mod routes;
+pub mod service;
+mod settings;
+pub mod stamp;
+pub mod store;
+pub mod summary;
+pub mod tombstones;
+pub mod trash;
+mod versions;
+
+pub use doi::StoredDoi;
+pub use hold::Hold;
+pub use item::{Item, ItemAddress, Version};
+pub use revisions::revisions_in;

@@ -1,0 +1,183 @@
+use actix_web::http::header;
+use actix_web::web::{Data, Path, Query};
+use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder, delete, get, patch, post, put};
+use bunko_shared::items::{Deposit, ItemChange, ItemView, Removal, VersionMode};
+use bunko_shared::{Finding, ItemId, validate};
+use serde::Deserialize;
+use utoipa::IntoParams;
+use utoipa_actix_web::service_config::ServiceConfig;
+
+use super::follow;
+use super::service::{self, Channel};
+use super::{Item, ItemAddress, exports, reading, settings, store, tombstones, versions};
+use crate::app::App;
+use crate::platform::error::{Error, Result};
+use crate::site::db::WriteTx;
+use crate::site::http::{IfMatch, Json, OptionalJson, SignedIn, with_etag};
+use crate::site::policy::{Actor, Viewer};
+
+pub fn configure(routes: &mut ServiceConfig<'_>) {
+    routes
+        .service(create_item)
+        .service(get_item)
+        .service(get_item_deposit)
+        .service(replace_item)
+        .service(change_item)
+        .service(delete_item)
+        .service(tombstones::get_tombstone)
+        .service(tombstones::change_tombstone)
+        .service(versions::list_versions)
+        .service(versions::compare_versions)
+        .service(versions::delete_version)
+        .service(exports::export_item)
+        .service(exports::list_citations)
+        .service(settings::get_display_settings)
+        .service(settings::save_display_settings);
+}
+
+/// The item that a request is about to change, if the caller may edit it and has seen its latest.
+pub async fn for_change(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    id: i64,
+    expected: IfMatch,
+) -> Result<Item> {
+    let item = store::get(tx, ItemId(id)).await?;
+    tx.viewer(actor).require_editor(&item.filing)?;
+    Error::unless_current(expected.0, item.revision)?;
+    Ok(item)
+}
+
+/// Commits, and answers with the item as it now is.
+pub async fn commit_with(
+    tx: WriteTx<'_>,
+    actor: &Actor,
+    item: Item,
+    response: HttpResponseBuilder,
+) -> Result<HttpResponse> {
+    commit_warning(tx, actor, item, response, Vec::new()).await
+}
+
+async fn commit_warning(
+    tx: WriteTx<'_>,
+    actor: &Actor,
+    item: Item,
+    response: HttpResponseBuilder,
+    warnings: Vec<Finding>,
+) -> Result<HttpResponse> {
+    let viewer = tx.viewer(actor);
+    // No one may move an item beyond their own sight.
+    let view = reading::view(&viewer, &viewer.visible(item).ok_or_else(Error::forbidden)?)?;
+    tx.commit().await?;
+    Ok(with_etag(response, view.revision, &ItemView { warnings, ..view }))
+}
+
+/// Create and publish an item with no workflow. For staff.
+#[utoipa::path(tag = "items", request_body = Deposit, responses((status = 201, body = ItemView), (status = 403), (status = 422)))]
+#[post("/api/v1/items")]
+async fn create_item(
+    app: Data<App>,
+    actor: SignedIn,
+    deposit: Json<Deposit>,
+) -> Result<HttpResponse> {
+    let tx = app.db.write().await?;
+    let warnings = validate::removals(&deposit.0.metadata, "/metadata");
+    let item = service::deposit(&tx, &actor, deposit.0).await?;
+    let mut response = HttpResponse::Created();
+    response.insert_header((header::LOCATION, format!("/api/v1/items/{}", item.id())));
+    commit_warning(tx, &actor, item, response, warnings).await
+}
+
+/// An item (`12`) or one of its versions (`12.1`).
+#[utoipa::path(tag = "items", responses((status = 200, body = ItemView), (status = 404), (status = 410, description = "Deleted; `/tombstone` says why")))]
+#[get("/api/v1/items/{id}")]
+async fn get_item(
+    app: Data<App>,
+    viewer: Viewer,
+    request: HttpRequest,
+    id: Path<String>,
+) -> Result<HttpResponse> {
+    let item = reading::visible_or_gone(app.db.read(), &viewer, ItemAddress::parse(&id)?).await?;
+    follow::view(&app, &request, item.id());
+    Ok(with_etag(HttpResponse::Ok(), item.revision, &reading::view(&viewer, &item)?))
+}
+
+/// The item in the form that `PUT` takes, hidden fields included. For those who may edit it.
+#[utoipa::path(tag = "items", responses((status = 200, body = Deposit), (status = 403), (status = 404)))]
+#[get("/api/v1/items/{id}/deposit")]
+async fn get_item_deposit(app: Data<App>, viewer: Viewer, id: Path<i64>) -> Result<HttpResponse> {
+    let item = store::get(app.db.read(), ItemId(*id)).await?;
+    viewer.require_editor(&item.filing)?;
+    Ok(with_etag(HttpResponse::Ok(), item.revision, &item.deposit()))
+}
+
+#[derive(Deserialize, IntoParams)]
+struct Versioning {
+    /// `keep` (the default) corrects the current version; `upgrade` adds one.
+    #[param(inline)]
+    version: Option<VersionMode>,
+}
+
+/// Replace an item's metadata and files with no workflow. For staff.
+#[utoipa::path(tag = "items", request_body = Deposit, params(Versioning, IfMatch), responses((status = 200, body = ItemView), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
+#[put("/api/v1/items/{id}")]
+async fn replace_item(
+    app: Data<App>,
+    actor: SignedIn,
+    id: Path<i64>,
+    versioning: Query<Versioning>,
+    expected: IfMatch,
+    deposit: Json<Deposit>,
+) -> Result<HttpResponse> {
+    let tx = app.db.write().await?;
+    let before = for_change(&tx, &actor, *id, expected).await?;
+    let warnings = validate::removals(&deposit.0.metadata, "/metadata");
+    let saved = service::update(
+        &tx,
+        &actor,
+        &before,
+        deposit.0,
+        versioning.version.unwrap_or_default(),
+        Channel::Direct,
+    )
+    .await?;
+    commit_warning(tx, &actor, saved.item, HttpResponse::Ok(), warnings).await
+}
+
+/// Publish, hide, redate or refile an item. One with a DOI cannot be hidden. Only staff refile, and
+/// only staff open what staff have hidden or postponed.
+#[utoipa::path(tag = "items", request_body = ItemChange, params(IfMatch), responses((status = 200, body = ItemView), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
+#[patch("/api/v1/items/{id}")]
+async fn change_item(
+    app: Data<App>,
+    actor: SignedIn,
+    id: Path<i64>,
+    expected: IfMatch,
+    change: Json<ItemChange>,
+) -> Result<HttpResponse> {
+    let tx = app.db.write().await?;
+    let before = for_change(&tx, &actor, *id, expected).await?;
+    let saved = service::change(&tx, &actor, &before, change.0).await?;
+    commit_with(tx, &actor, saved.item, HttpResponse::Ok()).await
+}
+
+/// Delete an item. A public one leaves a tombstone, and one with a DOI cannot be deleted. The body,
+/// which is optional, words the tombstone.
+#[utoipa::path(tag = "items", request_body = Option<Removal>, params(IfMatch), responses((status = 204), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
+#[delete("/api/v1/items/{id}")]
+async fn delete_item(
+    app: Data<App>,
+    actor: SignedIn,
+    id: Path<i64>,
+    expected: IfMatch,
+    removal: OptionalJson<Removal>,
+) -> Result<HttpResponse> {
+    let tx = app.db.write().await?;
+    let item = for_change(&tx, &actor, *id, expected).await?;
+    service::delete(&tx, &actor, &item).await?;
+    if let Some(removal) = removal.0 {
+        tombstones::inscribe(&tx, &actor, &item, removal).await?;
+    }
+    tx.commit().await?;
+    Ok(HttpResponse::NoContent().finish())
+}

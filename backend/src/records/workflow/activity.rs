@@ -1,0 +1,291 @@
+//! An activity as it is stored, and who may do what with it.
+
+use std::collections::BTreeMap;
+
+use bunko_shared::item_links::ItemLink;
+use bunko_shared::items::Deposit;
+use bunko_shared::workflow::{Action, ActivityStatus, ActivityStep, Draft, Event, StepStatus};
+use bunko_shared::{Finding, IndexId, ItemId, Text, UserId, record};
+use sea_orm::sea_query::OnConflict;
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, Iterable, QueryFilter};
+
+use super::definitions::{Claim, admits};
+use super::entities::{activity, event};
+use crate::platform::error::{Error, Result};
+use crate::site::db::column::{from_json, from_name, to_json, to_name};
+use crate::site::db::{Conn, WriteTx};
+use crate::site::policy::{Actor, Viewer};
+
+pub struct Activity {
+    pub id: String,
+    /// It may have been deleted since.
+    pub workflow: Option<i64>,
+    pub workflow_name: Text,
+    pub community: Option<i64>,
+    /// The workflow's index, where the item goes whatever the posting permission.
+    pub fixed_index: Option<IndexId>,
+    pub item: ItemId,
+    pub owner: UserId,
+    pub started_by: UserId,
+    pub status: ActivityStatus,
+    pub steps: Vec<ActivityStep>,
+    pub current: usize,
+    pub title: String,
+    pub draft: Draft,
+    /// For an edit, the deposit as it was when the activity began.
+    pub base: Option<Deposit>,
+    pub findings: Vec<Finding>,
+    pub links: Vec<ItemLink>,
+    /// Who last changed each part of the draft, by its JSON Pointer.
+    pub writers: BTreeMap<String, UserId>,
+    pub revision: i64,
+    pub created_at: i64,
+    pub updated_at: i64,
+}
+
+impl Activity {
+    pub fn from_row(row: activity::Model) -> Result<Self> {
+        Ok(Self {
+            id: row.id,
+            workflow: row.workflow_id,
+            writers: from_json(&row.writers)?,
+            workflow_name: from_json(&row.workflow_name)?,
+            community: row.community_id,
+            fixed_index: row.fixed_index_id.map(IndexId),
+            item: ItemId(row.item_id),
+            owner: UserId(row.owner_id),
+            started_by: UserId(row.started_by),
+            status: from_name(&row.status)?,
+            steps: from_json(&row.steps)?,
+            current: row.current as usize,
+            title: row.title,
+            draft: from_json(&row.draft)?,
+            base: row.base.as_deref().map(from_json).transpose()?,
+            findings: from_json(&row.findings)?,
+            links: from_json(&row.links)?,
+            revision: row.revision,
+            created_at: row.created_at,
+            updated_at: row.updated_at,
+        })
+    }
+
+    /// 404 unless the viewer has a part in it.
+    pub async fn get(conn: &Conn, viewer: &Viewer, id: &str) -> Result<Self> {
+        let activity =
+            activity::Entity::find_by_id(id).one(conn).await?.map(Self::from_row).transpose()?;
+        activity.filter(|activity| activity.may_see(viewer)).ok_or_else(Error::not_found)
+    }
+
+    /// None for an item that was imported, or made through the API.
+    pub async fn that_deposited(conn: &Conn, item: ItemId) -> Result<Option<Self>> {
+        let deposit = activity::Entity::find()
+            .filter(activity::Column::ItemId.eq(item.0))
+            .filter(activity::Column::Base.is_null())
+            .filter(activity::Column::Status.eq(to_name(ActivityStatus::Finished)));
+        deposit.one(conn).await?.map(Self::from_row).transpose()
+    }
+
+    /// Takes the draft, and notes who changed which of its fields.
+    pub fn write(&mut self, user: UserId, draft: Draft) -> Result<()> {
+        let [old, new] = [&self.draft, &draft].map(serde_json::to_value);
+        let (old, new) = (old.map_err(Error::internal)?, new.map_err(Error::internal)?);
+        for parent in ["/deposit", "/deposit/metadata"] {
+            let members =
+                [&old, &new].into_iter().filter_map(|draft| draft.pointer(parent)?.as_object());
+            for name in members.flat_map(|members| members.keys()) {
+                let pointer = format!("{parent}/{name}");
+                if old.pointer(&pointer) != new.pointer(&pointer) {
+                    self.writers.insert(pointer, user);
+                }
+            }
+        }
+        self.draft = draft;
+        Ok(())
+    }
+
+    pub async fn save(&mut self, tx: &WriteTx<'_>) -> Result<()> {
+        (self.revision, self.updated_at) = (tx.revision, tx.timestamp());
+        let described = record::describe(
+            tx.site().item_type(self.draft.deposit.item_type)?,
+            &self.draft.deposit.metadata,
+        );
+        described.text_of("dc:title").unwrap_or_default().clone_into(&mut self.title);
+        let row = activity::Model {
+            id: self.id.clone(),
+            workflow_id: self.workflow,
+            writers: to_json(&self.writers)?,
+            workflow_name: to_json(&self.workflow_name)?,
+            community_id: self.community,
+            fixed_index_id: self.fixed_index.map(|index| index.0),
+            item_id: self.item.0,
+            open_item_id: self.is_open().then_some(self.item.0),
+            owner_id: self.owner.0,
+            started_by: self.started_by.0,
+            status: to_name(self.status),
+            steps: to_json(&self.steps)?,
+            current: self.current as i32,
+            title: self.title.clone(),
+            draft: to_json(&self.draft)?,
+            base: self.base.as_ref().map(to_json).transpose()?,
+            findings: to_json(&self.findings)?,
+            links: to_json(&self.links)?,
+            revision: self.revision,
+            created_at: self.created_at,
+            updated_at: self.updated_at,
+        };
+        let replace = OnConflict::column(activity::Column::Id)
+            .update_columns(activity::Column::iter().skip(1))
+            .to_owned();
+        activity::Entity::insert(row.into_active_model())
+            .on_conflict(replace)
+            .exec_without_returning(tx.conn())
+            .await?;
+        Ok(())
+    }
+
+    /// Adds a line about the step under way to the history. The activity must have been saved once.
+    pub async fn log(
+        &self,
+        tx: &WriteTx<'_>,
+        actor: &Actor,
+        event: Event,
+        comment: &str,
+    ) -> Result<()> {
+        let sql = "INSERT INTO activity_events (activity_id, position, user_id, action, event, comment, at) \
+                   SELECT $1, COUNT(*), $2, $3, $4, $5, $6 FROM activity_events WHERE activity_id = $1";
+        let user = actor.require_user()?.0;
+        tx.run(
+            sql,
+            [
+                (&self.id).into(),
+                user.into(),
+                to_name(self.action()).into(),
+                to_name(event).into(),
+                comment.trim().into(),
+                tx.timestamp().into(),
+            ],
+        )
+        .await
+        .map(drop)
+    }
+
+    pub async fn has_withdrawn_doi(&self, conn: &Conn) -> Result<bool> {
+        let withdrawal = event::Entity::find()
+            .filter(event::Column::ActivityId.eq(&self.id))
+            .filter(event::Column::Event.eq(to_name(Event::DoiWithdrawn)));
+        Ok(withdrawal.one(conn).await?.is_some())
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.status == ActivityStatus::InProgress
+    }
+
+    pub fn action(&self) -> Action {
+        self.steps[self.current].step.action
+    }
+
+    pub fn registration_step(&self) -> usize {
+        self.steps
+            .iter()
+            .position(|step| step.step.action == Action::ItemRegistration)
+            .unwrap_or_default()
+    }
+
+    /// Whether Identifier Grant comes after Item Registration, and so can grant a DOI.
+    pub fn grants_dois(&self) -> bool {
+        let later = &self.steps[self.registration_step()..];
+        later.iter().any(|step| step.step.action == Action::IdentifierGrant)
+    }
+
+    pub fn return_to_registration(&mut self) {
+        let registration = self.registration_step();
+        for step in &mut self.steps[registration..] {
+            step.status = StepStatus::NotDone;
+        }
+        self.mark(StepStatus::Retry);
+        self.go_to(registration);
+    }
+
+    pub fn mark(&mut self, status: StepStatus) {
+        self.steps[self.current].status = status;
+    }
+
+    pub fn go_to(&mut self, step: usize) {
+        self.current = step;
+        self.mark(StepStatus::Doing);
+    }
+
+    pub fn is_depositor(&self, actor: &Actor) -> bool {
+        actor.is(self.owner) || actor.is(self.started_by)
+    }
+
+    /// An administrator, or the community administrator of every index that the item goes to.
+    pub fn is_staff(&self, viewer: &Viewer) -> bool {
+        let indexes = &self.draft.deposit.indexes;
+        viewer.actor.role.is_administrator()
+            || (!indexes.is_empty() && indexes.iter().all(|index| viewer.administers(*index)))
+    }
+
+    fn may_do(&self, viewer: &Viewer, step: &ActivityStep) -> bool {
+        let step = &step.step;
+        // A role named on an approval approves anyone's deposit; staff stay within their reach.
+        let is_named_role =
+            step.limited_to.roles.contains(&viewer.actor.role) && !viewer.actor.role.is_staff();
+        let is_theirs = if step.action == Action::Approval {
+            is_named_role
+        } else {
+            self.is_depositor(&viewer.actor)
+        };
+        let claim = match step.action {
+            Action::ItemRegistration | Action::ItemLink if is_theirs && self.base.is_some() => {
+                Claim::OwnItem
+            }
+            _ if is_theirs || self.is_staff(viewer) => Claim::ByRole,
+            _ => Claim::None,
+        };
+        admits(step, &viewer.actor, claim)
+    }
+
+    pub fn may_act(&self, viewer: &Viewer) -> bool {
+        self.is_open() && self.may_do(viewer, &self.steps[self.current])
+    }
+
+    /// Staff may step into a colleague's draft, yet it is not on their list unless it needs them.
+    pub fn waits_for(&self, viewer: &Viewer) -> bool {
+        let limits = &self.steps[self.current].step.limited_to;
+        let is_limited = !limits.roles.is_empty() || !limits.users.is_empty();
+        self.may_act(viewer)
+            && (self.action() == Action::Approval || is_limited || self.is_depositor(&viewer.actor))
+    }
+
+    pub fn may_cancel(&self, viewer: &Viewer) -> bool {
+        self.is_open() && (self.is_depositor(&viewer.actor) || self.is_staff(viewer))
+    }
+
+    pub fn was_given_up(&self) -> bool {
+        matches!(self.status, ActivityStatus::Rejected | ActivityStatus::Cancelled)
+    }
+
+    pub fn may_start_again(&self, viewer: &Viewer) -> bool {
+        self.was_given_up() && (self.is_depositor(&viewer.actor) || self.is_staff(viewer))
+    }
+
+    pub fn may_see(&self, viewer: &Viewer) -> bool {
+        self.is_depositor(&viewer.actor)
+            || self.is_staff(viewer)
+            || self.steps.iter().any(|step| self.may_do(viewer, step))
+    }
+}
+
+/// The id and title of an activity that has left its first step, and will file its item in one of these indexes.
+pub async fn submitted_to(conn: &Conn, indexes: &[IndexId]) -> Result<Option<(String, String)>> {
+    let sql = "SELECT * FROM activities WHERE open_item_id IS NOT NULL AND current > 0 ORDER BY id";
+    for row in conn.rows(sql, []).await? {
+        let Activity { id, title, draft, base, .. } = Activity::from_row(row)?;
+        let is_chosen = base.is_none_or(|base| base.indexes != draft.deposit.indexes);
+        if is_chosen && draft.deposit.indexes.iter().any(|index| indexes.contains(index)) {
+            return Ok(Some((id, title)));
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,194 @@
+//! What finishing each kind of step checks and does. After the last, the item is published.
+
+use bunko_shared::doi::Grant;
+use bunko_shared::items::Deposit;
+use bunko_shared::workflow::{Action, ActivityStatus, Decide, Event, StepStatus};
+use bunko_shared::{Message, validate};
+
+use super::activity::Activity;
+use super::merge::merge;
+use super::{administration, links};
+use crate::platform::error::{Error, Result};
+use crate::records::identifiers;
+use crate::records::items::service::{Channel, NewItem};
+use crate::records::items::{self, Item};
+use crate::site::audit;
+use crate::site::db::{Conn, WriteTx};
+use crate::site::policy::Actor;
+
+const ITEM_DELETED: Message = Message::new(
+    "item_deleted",
+    "編集中にアイテムが削除されました。アイテムを復元するか、このアクティビティを中止してください",
+    "The item was deleted while it was being edited. Restore it, or cancel this activity",
+);
+const GRANT_TOO_EARLY: Message = Message::new(
+    "doi_before_registration",
+    "アイテム登録の前の識別子付与では、Not Grant のみ選べます",
+    "Before Item Registration, only Not Grant can be chosen",
+);
+
+pub async fn complete(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    activity: &mut Activity,
+    request: &Decide,
+) -> Result<()> {
+    match activity.action() {
+        Action::ItemRegistration => register(tx, actor, activity).await?,
+        Action::ItemLink => keep_links(tx, actor, activity, request).await?,
+        Action::IdentifierGrant => {
+            if let Some(refusal) = choose_doi(tx, actor, activity, request.grant.clone()).await? {
+                activity.findings = refusal.findings().cloned().collect();
+                activity.log(tx, actor, Event::Refused, &request.comment).await?;
+                activity.return_to_registration();
+                return Ok(());
+            }
+        }
+        Action::Approval => {}
+    }
+    activity.findings.clear();
+    activity.mark(StepStatus::Done);
+    activity.log(tx, actor, Event::Completed, &request.comment).await?;
+    if activity.current + 1 < activity.steps.len() {
+        activity.go_to(activity.current + 1);
+        return Ok(());
+    }
+    publish(tx, actor, activity).await
+}
+
+/// Whichever way Item Link is left, its links stay.
+pub async fn keep_links(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    activity: &mut Activity,
+    request: &Decide,
+) -> Result<()> {
+    if let (Action::ItemLink, Some(links)) = (activity.action(), &request.links) {
+        activity.links = links::check(tx, &tx.viewer(actor), activity, links).await?;
+    }
+    Ok(())
+}
+
+async fn register(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> Result<()> {
+    let viewer = tx.viewer(actor);
+    let deposit = &mut activity.draft.deposit;
+    let item_type = items::service::item_type_of(&viewer, deposit)?;
+    validate::tidy(item_type, deposit);
+    let permitted = activity.base.as_ref().map_or(&[][..], |base| &base.indexes);
+    let mut findings = validate::check(item_type, deposit);
+    findings.extend(items::service::check_indexes(&viewer, &deposit.indexes, permitted));
+    if activity.base.is_none() {
+        findings.extend(administration::check_within(
+            tx,
+            activity.community,
+            &deposit.indexes,
+            "/indexes",
+        ));
+    }
+    Error::unless_valid(findings)?;
+    // The change itself is logged under whoever does the last step.
+    audit::record(
+        tx,
+        actor,
+        items::service::SUBMIT,
+        format!("item:{}", activity.item),
+        &activity.id,
+    )
+    .await?;
+    match outcome(tx, activity).await? {
+        (None, _) => identifiers::handle::request(tx, activity.item).await,
+        // With no Identifier Grant to do it, the depositor would hear of a fault only from the approver.
+        (Some(before), deposit) if !activity.grants_dois() => {
+            let after = items::service::edited(tx, &before, deposit);
+            identifiers::invariant::check_edit(&viewer, &before, &after).map(drop)
+        }
+        (Some(_), _) => Ok(()),
+    }
+}
+
+/// Reserves the chosen DOI. A bad suffix is an error; an item that misses the DOI's conditions
+/// comes back as the refusal that sends it to Item Registration.
+async fn choose_doi(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    activity: &mut Activity,
+    grant: Option<Grant>,
+) -> Result<Option<Error>> {
+    if activity.current < activity.registration_step() {
+        return if grant.is_some() {
+            Err(Error::refused(GRANT_TOO_EARLY.at("/agency")))
+        } else {
+            Ok(None)
+        };
+    }
+    match &grant {
+        Some(grant) => {
+            identifiers::service::reserve(tx, actor, activity.community, activity.item, grant)
+                .await?
+        }
+        None => identifiers::service::release(tx, actor, activity.item).await?,
+    }
+    let viewer = tx.viewer(actor);
+    let (before, deposit) = outcome(tx, activity).await?;
+    let after = match &before {
+        Some(before) => items::service::edited(tx, before, deposit),
+        None => items::service::unsaved(tx, activity.item, activity.owner, deposit),
+    };
+    let verdict = match (&grant, &before) {
+        (Some(grant), _) => identifiers::invariant::check_grant(&viewer, &after, grant.agency),
+        (None, Some(before)) => {
+            identifiers::invariant::check_edit(&viewer, before, &after).map(drop)
+        }
+        (None, None) => Ok(()),
+    };
+    activity.draft.grant = grant;
+    match verdict {
+        Err(refusal) if refusal.is_refusal() => Ok(Some(refusal)),
+        verdict => verdict.map(|()| None),
+    }
+}
+
+/// The item as it is now, if this is an edit, and what finishing the activity would store.
+pub async fn outcome(conn: &Conn, activity: &Activity) -> Result<(Option<Item>, Deposit)> {
+    let Some(base) = &activity.base else {
+        return Ok((None, activity.draft.deposit.clone()));
+    };
+    let before = items::store::get(conn, activity.item).await?;
+    let deposit = merge(base, &activity.draft.deposit, before.deposit());
+    Ok((Some(before), deposit))
+}
+
+async fn publish(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> Result<()> {
+    let mut saved = match outcome(tx, activity).await? {
+        (Some(before), _) if before.filing.deleted => return Err(Error::conflict(ITEM_DELETED)),
+        (Some(before), deposit) => {
+            items::service::update(
+                tx,
+                actor,
+                &before,
+                deposit,
+                activity.draft.version_mode,
+                Channel::Workflow,
+            )
+            .await?
+        }
+        (None, deposit) => {
+            let proxy = Some(activity.started_by).filter(|user| *user != activity.owner);
+            let new = NewItem {
+                id: Some(activity.item),
+                owner: Some(activity.owner),
+                proxy,
+                ..NewItem::new(deposit, Channel::Workflow)
+            };
+            items::service::create(tx, actor, new).await?
+        }
+    };
+    identifiers::service::confirm_reservation(tx, actor, &mut saved.item).await?;
+    links::replace(tx, activity.item, &activity.links).await?;
+    // A published item asks only now, so that its permalink does not change before the edit is approved.
+    if activity.base.is_some() {
+        identifiers::handle::request(tx, activity.item).await?;
+    }
+    activity.status = ActivityStatus::Finished;
+    activity.log(tx, actor, Event::Published, "").await
+}

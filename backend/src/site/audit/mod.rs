@@ -1,0 +1,75 @@
+//! Who changed what, written in the transaction that changes it.
+
+pub mod entities;
+
+use bunko_shared::UserId;
+use chrono::{DateTime, Utc};
+use sea_orm::{EntityTrait, IntoActiveModel};
+
+use self::entities::entry;
+use crate::platform::clock::instant;
+use crate::platform::error::Result;
+use crate::site::db::{Conn, WriteTx};
+use crate::site::policy::Actor;
+
+/// `action` reads like `item.publish`, and `subject` like `item:12`.
+pub async fn record(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    action: &str,
+    subject: String,
+    detail: &str,
+) -> Result<()> {
+    insert(tx, vec![row(tx, actor, action, subject, detail)]).await
+}
+
+/// One action on many subjects, in few statements.
+pub async fn record_each(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    action: &str,
+    subjects: impl Iterator<Item = String>,
+) -> Result<()> {
+    insert(tx, subjects.map(|subject| row(tx, actor, action, subject, "")).collect()).await
+}
+
+/// When anything was last changed.
+pub async fn last_change(conn: &Conn) -> Result<Option<DateTime<Utc>>> {
+    let sql = "SELECT at FROM audit_log ORDER BY revision DESC LIMIT 1";
+    Ok(conn.column(sql, []).await?.pop().map(instant))
+}
+
+/// The user who last did this to the subject.
+pub async fn last_by(conn: &Conn, action: &str, subject: &str) -> Result<Option<UserId>> {
+    let sql = "SELECT user_id FROM audit_log WHERE subject = $1 AND action = $2 \
+               ORDER BY revision DESC, position DESC LIMIT 1";
+    let users: Vec<Option<i64>> = conn.column(sql, [subject.into(), action.into()]).await?;
+    Ok(users.into_iter().flatten().next().map(UserId))
+}
+
+fn row(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    action: &str,
+    subject: String,
+    detail: &str,
+) -> entry::Model {
+    entry::Model {
+        revision: tx.revision,
+        position: tx.next_position(),
+        at: tx.timestamp(),
+        user_id: actor.user.map(|user| user.0),
+        action: action.to_owned(),
+        subject,
+        detail: detail.to_owned(),
+    }
+}
+
+async fn insert(tx: &WriteTx<'_>, rows: Vec<entry::Model>) -> Result<()> {
+    const ROWS_PER_STATEMENT: usize = 500;
+    for rows in rows.chunks(ROWS_PER_STATEMENT) {
+        let rows = rows.iter().cloned().map(IntoActiveModel::into_active_model);
+        entry::Entity::insert_many(rows).exec_without_returning(tx.conn()).await?;
+    }
+    Ok(())
+}

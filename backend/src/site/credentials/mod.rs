@@ -1,0 +1,128 @@
+//! Sessions, bearer tokens and one-time links: random secrets of which only a hash is stored.
+
+mod entities;
+
+use base64::Engine;
+use base64::prelude::BASE64_URL_SAFE_NO_PAD;
+use bunko_shared::UserId;
+use chrono::{DateTime, TimeDelta, Utc};
+use sea_orm::{EntityTrait, IntoActiveModel};
+use serde::Serialize;
+use sha2::{Digest, Sha256};
+
+use self::entities::credential;
+use crate::platform::clock::instant;
+use crate::platform::error::{Error, Result};
+use crate::site::db::column::{from_name, to_name};
+use crate::site::db::{Columns, Conn, WriteTx};
+use crate::site::policy::Actor;
+use bunko_shared::own_account::Token;
+
+const TOKEN_ID_LENGTH: usize = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Kind {
+    Session,
+    Token,
+    /// A token for `GET` and `HEAD` alone.
+    ReadToken,
+    PasswordLink,
+}
+
+fn hash(secret: &str) -> String {
+    hex::encode(Sha256::digest(secret))
+}
+
+/// Derived from the session's secret, which scripts on other sites cannot read.
+pub fn csrf_token(session_secret: &str) -> String {
+    hash(&format!("csrf:{session_secret}"))
+}
+
+/// Gives the secret. It cannot be had again.
+pub async fn issue(
+    tx: &WriteTx<'_>,
+    kind: Kind,
+    user: UserId,
+    label: &str,
+    lifetime: Option<TimeDelta>,
+) -> Result<String> {
+    tx.run("DELETE FROM credentials WHERE expires_at < $1", [tx.timestamp().into()]).await?;
+    let secret = format!("bk_{}", BASE64_URL_SAFE_NO_PAD.encode(rand::random::<[u8; 32]>()));
+    let row = credential::Model {
+        secret_hash: hash(&secret),
+        kind: to_name(kind),
+        user_id: user.0,
+        label: label.to_owned(),
+        created_at: tx.timestamp(),
+        expires_at: lifetime.map(|lifetime| (tx.now + lifetime).timestamp_millis()),
+    };
+    credential::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
+    Ok(secret)
+}
+
+/// The active user whose secret this is, unless it has expired.
+pub async fn holder(
+    conn: &Conn,
+    kind: Kind,
+    secret: &str,
+    now: DateTime<Utc>,
+) -> Result<Option<Actor>> {
+    let sql = "SELECT users.id, users.role, users.community_id FROM credentials c JOIN users ON users.id = c.user_id \
+               WHERE c.secret_hash = $1 AND c.kind = $2 AND users.active AND (c.expires_at IS NULL OR c.expires_at > $3)";
+    let values = vec![hash(secret).into(), to_name(kind).into(), now.timestamp_millis().into()];
+    let actor = |row: &mut Columns<'_>| {
+        Ok(Actor {
+            user: Some(UserId(row.take()?)),
+            role: from_name(&row.take::<String>()?)?,
+            community: row.take()?,
+        })
+    };
+    Ok(conn.look_up(sql, values, actor).await?.pop())
+}
+
+pub async fn revoke(tx: &WriteTx<'_>, secret: &str) -> Result<()> {
+    tx.run("DELETE FROM credentials WHERE secret_hash = $1", [hash(secret).into()]).await.map(drop)
+}
+
+pub async fn revoke_all(tx: &WriteTx<'_>, kind: Kind, user: UserId) -> Result<()> {
+    tx.run(
+        "DELETE FROM credentials WHERE kind = $1 AND user_id = $2",
+        [to_name(kind).into(), user.0.into()],
+    )
+    .await
+    .map(drop)
+}
+
+pub async fn revoke_tokens(tx: &WriteTx<'_>, user: UserId) -> Result<()> {
+    revoke_all(tx, Kind::Token, user).await?;
+    revoke_all(tx, Kind::ReadToken, user).await
+}
+
+/// Names a token in lists: the start of its hash, which tells nothing of the secret.
+pub fn token_id(secret: &str) -> String {
+    hash(secret)[..TOKEN_ID_LENGTH].to_owned()
+}
+
+pub async fn tokens(conn: &Conn, user: UserId) -> Result<Vec<Token>> {
+    let sql = "SELECT * FROM credentials WHERE user_id = $1 AND kind IN ('token', 'read_token') ORDER BY created_at";
+    let token = |row: credential::Model| Token {
+        id: row.secret_hash[..TOKEN_ID_LENGTH].to_owned(),
+        label: row.label,
+        read_only: row.kind == to_name(Kind::ReadToken),
+        created_at: instant(row.created_at),
+        secret: None,
+    };
+    Ok(conn.rows(sql, [user.0.into()]).await?.into_iter().map(token).collect())
+}
+
+pub async fn revoke_token(tx: &WriteTx<'_>, user: UserId, id: &str) -> Result<()> {
+    let sql = format!(
+        "DELETE FROM credentials WHERE user_id = $1 AND substr(secret_hash, 1, {TOKEN_ID_LENGTH}) = $2"
+    );
+    if tx.run(&sql, [user.0.into(), id.into()]).await? == 0 {
+        Err(Error::not_found())
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,137 @@
+//! One type for a pool and a transaction, so that a query function serves both and compiles once.
+
+use anyhow::Context;
+use sea_orm::{
+    ConnectionTrait, DatabaseTransaction, DbBackend, DbErr, ExecResult, FromQueryResult,
+    QueryResult, Statement, TryGetable, Value,
+};
+
+use super::direct::Columns;
+use super::pool::Pool;
+use crate::platform::error::Result;
+
+pub enum Conn {
+    Pool(Box<Pool>),
+    Transaction(DatabaseTransaction),
+}
+
+macro_rules! forward {
+    ($conn:expr, $inner:ident => $call:expr) => {
+        match $conn {
+            Conn::Pool(pool) => {
+                let $inner = &pool.connections;
+                pool.run($call).await
+            }
+            Conn::Transaction($inner) => $call.await,
+        }
+    };
+}
+
+#[async_trait::async_trait]
+impl ConnectionTrait for Conn {
+    fn get_database_backend(&self) -> DbBackend {
+        match self {
+            Self::Pool(pool) => pool.connections.get_database_backend(),
+            Self::Transaction(transaction) => transaction.get_database_backend(),
+        }
+    }
+
+    async fn execute_raw(&self, statement: Statement) -> Result<ExecResult, DbErr> {
+        forward!(self, inner => inner.execute_raw(statement))
+    }
+
+    async fn execute_unprepared(&self, sql: &str) -> Result<ExecResult, DbErr> {
+        forward!(self, inner => inner.execute_unprepared(sql))
+    }
+
+    async fn query_one_raw(&self, statement: Statement) -> Result<Option<QueryResult>, DbErr> {
+        forward!(self, inner => inner.query_one_raw(statement))
+    }
+
+    async fn query_all_raw(&self, statement: Statement) -> Result<Vec<QueryResult>, DbErr> {
+        forward!(self, inner => inner.query_all_raw(statement))
+    }
+}
+
+/// Plain SQL with `$1` parameters, for joins and hot paths. It must suit both databases.
+impl Conn {
+    pub fn is_postgres(&self) -> bool {
+        self.get_database_backend() == DbBackend::Postgres
+    }
+
+    /// Does nothing on a pool.
+    pub(super) async fn commit(self) -> Result<()> {
+        if let Self::Transaction(transaction) = self {
+            transaction.commit().await?;
+        }
+        Ok(())
+    }
+
+    fn statement(&self, sql: &str, values: impl IntoIterator<Item = Value>) -> Statement {
+        Statement::from_sql_and_values(self.get_database_backend(), sql, values)
+    }
+
+    /// Gives the number of rows changed.
+    pub async fn run(&self, sql: &str, values: impl IntoIterator<Item = Value>) -> Result<u64> {
+        Ok(self.execute_raw(self.statement(sql, values)).await?.rows_affected())
+    }
+
+    pub async fn rows<T: FromQueryResult>(
+        &self,
+        sql: &str,
+        values: impl IntoIterator<Item = Value>,
+    ) -> Result<Vec<T>> {
+        let rows = self.query_all_raw(self.statement(sql, values)).await?;
+        rows.iter().map(|row| Ok(T::from_query_result(row, "")?)).collect()
+    }
+
+    /// For what most requests ask. On SQLite it holds up the thread, so an index should answer it.
+    pub async fn look_up<T>(
+        &self,
+        sql: &str,
+        values: Vec<Value>,
+        read: impl Fn(&mut Columns<'_>) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        if let Self::Pool(pool) = self
+            && let Some(direct) = &pool.direct
+        {
+            pool.count_use();
+            return direct.rows(sql, &values, read);
+        }
+        let rows = self.query_all_raw(self.statement(sql, values)).await?;
+        rows.iter().map(|row| read(&mut Columns::of(row))).collect()
+    }
+
+    pub async fn one<T: FromQueryResult>(
+        &self,
+        sql: &str,
+        values: impl IntoIterator<Item = Value>,
+    ) -> Result<T> {
+        Ok(self.rows(sql, values).await?.pop().context("a query gave no row")?)
+    }
+
+    /// The first column of every row.
+    pub async fn column<T: TryGetable>(
+        &self,
+        sql: &str,
+        values: impl IntoIterator<Item = Value>,
+    ) -> Result<Vec<T>> {
+        let rows = self.query_all_raw(self.statement(sql, values)).await?;
+        rows.iter().map(|row| Ok(row.try_get_by_index(0)?)).collect()
+    }
+
+    pub async fn value<T: TryGetable>(
+        &self,
+        sql: &str,
+        values: impl IntoIterator<Item = Value>,
+    ) -> Result<T> {
+        Ok(self.column(sql, values).await?.pop().context("a query gave no row")?)
+    }
+}
+
+/// `(1,2,3)` for an `IN`. Numbers written out have no limit on their count, as parameters do.
+pub fn in_list(ids: impl IntoIterator<Item = i64>) -> String {
+    let list = ids.into_iter().map(|id| id.to_string()).collect::<Vec<_>>().join(",");
+    // No id is negative, and PostgreSQL takes no empty list.
+    format!("({})", if list.is_empty() { "-1" } else { &list })
+}

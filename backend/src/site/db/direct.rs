@@ -1,0 +1,108 @@
+//! SQLite read on the caller's own thread. SeaORM's driver hands each query to another thread and
+//! back, which takes several times as long as finding a row by its key.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, anyhow};
+use parking_lot::Mutex;
+use rusqlite::config::DbConfig;
+use rusqlite::types::{FromSql, ToSql};
+use rusqlite::{Connection, OpenFlags};
+use sea_orm::{QueryResult, TryGetable, Value};
+
+use crate::platform::error::Result;
+
+pub struct Direct {
+    path: PathBuf,
+    idle: Mutex<Vec<Connection>>,
+}
+
+/// A row from either driver, whose columns are taken from left to right.
+pub struct Columns<'a> {
+    row: Row<'a>,
+    taken: usize,
+}
+
+enum Row<'a> {
+    Pooled(&'a QueryResult),
+    Direct(&'a rusqlite::Row<'a>),
+}
+
+impl<'a> Columns<'a> {
+    pub(super) fn of(row: &'a QueryResult) -> Self {
+        Self { row: Row::Pooled(row), taken: 0 }
+    }
+
+    pub fn take<T: TryGetable + FromSql>(&mut self) -> Result<T> {
+        let at = self.taken;
+        self.taken += 1;
+        Ok(match self.row {
+            Row::Pooled(row) => row.try_get_by_index(at)?,
+            Row::Direct(row) => row.get(at)?,
+        })
+    }
+}
+
+impl Direct {
+    pub(super) fn new(path: PathBuf) -> Self {
+        Self { path, idle: Mutex::default() }
+    }
+
+    fn connect(&self) -> rusqlite::Result<Connection> {
+        let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+        let connection = Connection::open_with_flags(&self.path, flags)?;
+        // A statement is then planned once, whatever values are bound to it.
+        connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
+        Ok(connection)
+    }
+
+    pub(super) fn rows<T>(
+        &self,
+        sql: &str,
+        values: &[Value],
+        read: impl Fn(&mut Columns<'_>) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let idle = self.idle.lock().pop();
+        let connection = idle.map_or_else(|| self.connect(), Ok)?;
+        let found = query(&connection, sql, values, read);
+        self.idle.lock().push(connection);
+        found
+    }
+
+    pub(super) fn close(&self) {
+        self.idle.lock().clear();
+    }
+}
+
+fn query<T>(
+    connection: &Connection,
+    sql: &str,
+    values: &[Value],
+    read: impl Fn(&mut Columns<'_>) -> Result<T>,
+) -> Result<Vec<T>> {
+    let mut statement = connection.prepare_cached(sql)?;
+    // SQLite numbers `$2` and `$1` in the order in which it meets them.
+    for position in 1..=statement.parameter_count() {
+        let number =
+            statement.parameter_name(position).and_then(|name| name[1..].parse::<usize>().ok());
+        let value =
+            number.and_then(|number| values.get(number - 1)).context("a parameter has no value")?;
+        statement.raw_bind_parameter(position, parameter(value)?)?;
+    }
+    let (mut rows, mut found) = (statement.raw_query(), Vec::new());
+    while let Some(row) = rows.next()? {
+        found.push(read(&mut Columns { row: Row::Direct(row), taken: 0 })?);
+    }
+    Ok(found)
+}
+
+fn parameter(value: &Value) -> Result<&dyn ToSql> {
+    Ok(match value {
+        Value::Bool(value) => value,
+        Value::Int(value) => value,
+        Value::BigInt(value) => value,
+        Value::String(value) => value,
+        Value::ChronoDate(value) => value,
+        _ => return Err(anyhow!("no column has the type of {value:?}").into()),
+    })
+}

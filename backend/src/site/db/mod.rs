@@ -1,0 +1,136 @@
+//! The database: any number of readers, and one door for writes.
+
+pub mod column;
+mod conn;
+mod counters;
+mod direct;
+pub mod dump;
+mod filter;
+mod fingerprint;
+mod high_water;
+mod open;
+mod pool;
+mod read;
+mod turns;
+mod turnstile;
+mod write;
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use anyhow::Context;
+use arc_swap::ArcSwapOption;
+use chrono::{DateTime, NaiveDate, Utc};
+pub use conn::{Conn, in_list};
+pub use direct::Columns;
+pub use filter::{all_of, containing};
+pub use fingerprint::fingerprint;
+pub use read::ReadTx;
+use sea_orm::FromQueryResult;
+use tokio::sync::{Mutex, watch};
+pub use turns::Turns;
+pub use write::WriteTx;
+
+use crate::platform::clock::{Clock, day_in};
+use crate::platform::config::Config;
+use crate::platform::error::Result;
+use crate::site::snapshot::Site;
+
+pub struct Db {
+    /// Read-only on SQLite, so that the tests catch a write past [`Db::write`]. Not so on
+    /// PostgreSQL, where a pooler would hand the setting on to a writer.
+    reader: Conn,
+    writer: pool::Pool,
+    /// Queues this process's writers in order of arrival.
+    turn: Mutex<()>,
+    turnstile: turnstile::Turnstile,
+    snapshot: ArcSwapOption<Site>,
+    high_water: high_water::HighWater,
+    commits: watch::Sender<i64>,
+    config: Arc<Config>,
+    clock: Clock,
+}
+
+/// The single row that every write raises.
+#[derive(Clone, Copy, Debug, FromQueryResult)]
+pub struct Revisions {
+    pub revision: i64,
+    /// The revision that last changed the tree, an item type or a setting.
+    pub snapshot_revision: i64,
+}
+
+impl Db {
+    pub fn read(&self) -> &Conn {
+        &self.reader
+    }
+
+    pub fn now(&self) -> DateTime<Utc> {
+        self.clock.now()
+    }
+
+    pub fn today(&self) -> NaiveDate {
+        self.day_of(self.now())
+    }
+
+    pub fn day_of(&self, instant: DateTime<Utc>) -> NaiveDate {
+        day_in(self.config.time_zone, instant)
+    }
+
+    pub async fn revisions(&self) -> Result<Revisions> {
+        let read = |row: &mut Columns<'_>| {
+            Ok(Revisions { revision: row.take()?, snapshot_revision: row.take()? })
+        };
+        let sql = "SELECT revision, snapshot_revision FROM site_state";
+        let query = async {
+            let rows = self.reader.look_up(sql, Vec::new(), read).await?.pop();
+            Ok(rows.context("the site has no state")?)
+        };
+        self.high_water.check(0, query).await
+    }
+
+    /// How many queries the readers have made.
+    pub fn reads(&self) -> u64 {
+        match &self.reader {
+            Conn::Pool(pool) => pool.uses.load(Ordering::Relaxed),
+            Conn::Transaction(_) => 0,
+        }
+    }
+
+    /// The current snapshot. Costs one query, which is how another process's change is noticed.
+    pub async fn site(&self) -> Result<Arc<Site>> {
+        self.site_at(&self.reader, self.revisions().await?.snapshot_revision).await
+    }
+
+    /// A snapshot read afresh through `conn`, and kept by no one else.
+    pub async fn site_in(&self, conn: &Conn, revision: i64) -> Result<Site> {
+        Box::pin(Site::load(conn, self.config.clone(), revision)).await
+    }
+
+    /// Ticks when this process commits. Other processes' commits show only by asking.
+    pub fn commits(&self) -> watch::Receiver<i64> {
+        self.commits.subscribe()
+    }
+
+    async fn site_at(&self, conn: &Conn, mut revision: i64) -> Result<Arc<Site>> {
+        if let Some(site) = self.snapshot.load_full().filter(|site| site.revision >= revision) {
+            return Ok(site);
+        }
+        // Loading takes several queries, so go again if a change landed among them.
+        loop {
+            let site = Arc::new(self.site_in(conn, revision).await?);
+            let after: i64 = conn.value("SELECT snapshot_revision FROM site_state", []).await?;
+            if after == revision {
+                self.publish(site.clone());
+                return Ok(site);
+            }
+            revision = after;
+        }
+    }
+
+    fn publish(&self, site: Arc<Site>) {
+        self.snapshot.rcu(|current| match current {
+            Some(current) if current.revision >= site.revision => Some(current.clone()),
+            _ => Some(site.clone()),
+        });
+    }
+}

@@ -1,0 +1,179 @@
+//! Connects to SQLite or PostgreSQL, and brings the schema up to date.
+
+use std::fs::File;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, ensure};
+use arc_swap::ArcSwapOption;
+use bunko_migration::{Migrator, MigratorTrait};
+use sea_orm::sqlx::Executor;
+use sea_orm::sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous};
+use sea_orm::{
+    ConnectOptions, ConnectionTrait, Database, DatabaseConnection, IsolationLevel, TransactionTrait,
+};
+use tokio::sync::{Mutex, watch};
+
+use zip::{ZipArchive, ZipWriter};
+
+use super::direct::Direct;
+use super::pool::Pool;
+use super::{Conn, Db, dump};
+use crate::platform::clock::Clock;
+use crate::platform::config::Config;
+
+const SQLITE_FILE: &str = "bunko.sqlite";
+/// A node that vanishes while it writes would otherwise hold the others up for hours.
+const KEEP_ALIVE: &str =
+    "SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3";
+
+#[derive(Clone, Copy, PartialEq)]
+enum Access {
+    Read,
+    Write,
+}
+
+impl Db {
+    pub async fn open(config: Arc<Config>, clock: Clock) -> anyhow::Result<Self> {
+        // Two commands may meet an empty folder at once.
+        let setting_up = File::create(config.data.join("setup.lock"))?;
+        let setting_up =
+            tokio::task::spawn_blocking(move || setting_up.lock().map(|()| setting_up)).await??;
+        let writer = connect(&config, Access::Write).await?;
+        migrate(&config, &writer).await.context("cannot use the database")?;
+        drop(setting_up);
+        let direct =
+            config.database_url.is_none().then(|| Direct::new(config.data.join(SQLITE_FILE)));
+        Ok(Self {
+            reader: Conn::Pool(Box::new(Pool::new(connect(&config, Access::Read).await?, direct))),
+            writer: Pool::new(writer, None),
+            turn: Mutex::new(()),
+            turnstile: super::turnstile::Turnstile::open(&config),
+            snapshot: ArcSwapOption::empty(),
+            commits: watch::Sender::new(0),
+            config,
+            clock,
+            high_water: Default::default(),
+        })
+    }
+
+    /// A transaction that sees one moment, however long it reads, and holds no writer up.
+    pub async fn frozen(&self) -> anyhow::Result<Conn> {
+        let Conn::Pool(pool) = &self.reader else { anyhow::bail!("the reader is not a pool") };
+        let isolation = self.reader.is_postgres().then_some(IsolationLevel::RepeatableRead);
+        Ok(Conn::Transaction(pool.run(pool.connections.begin_with_config(isolation, None)).await?))
+    }
+
+    /// Fills an empty database from a dump. `meanwhile` runs before the commit, and its failure
+    /// leaves the database empty.
+    pub async fn restore(
+        config: &Config,
+        zip: &mut ZipArchive<File>,
+        meanwhile: impl AsyncFnOnce(&Conn, &mut ZipArchive<File>) -> anyhow::Result<()>,
+    ) -> anyhow::Result<()> {
+        let writer = connect(config, Access::Write).await?;
+        let conn = begin_alone(&writer).await?;
+        ensure!(
+            dump::table_names(&conn).await?.is_empty(),
+            "there is already a site here; restore into a new data folder or an empty database"
+        );
+        dump::load(&conn, zip).await?;
+        meanwhile(&conn, zip).await?;
+        conn.commit().await?;
+        Ok(writer.close().await?)
+    }
+
+    pub async fn close(&self) {
+        if let Conn::Pool(reader) = &self.reader {
+            reader.direct.iter().for_each(Direct::close);
+            let _ = reader.connections.close_by_ref().await;
+        }
+        let _ = self.writer.connections.close_by_ref().await;
+    }
+}
+
+async fn connect(config: &Config, access: Access) -> anyhow::Result<DatabaseConnection> {
+    let mut options = match &config.database_url {
+        Some(url) => postgres(url, access)?,
+        None => sqlite(config, access),
+    };
+    options.sqlx_logging(false).max_connections(if access == Access::Write { 1 } else { 8 });
+    Database::connect(options).await.context("cannot open the database")
+}
+
+fn postgres(url: &str, access: Access) -> anyhow::Result<ConnectOptions> {
+    ensure!(
+        url.starts_with("postgres://") || url.starts_with("postgresql://"),
+        "the setting `database_url` (BUNKO_DATABASE_URL) must start with postgres://"
+    );
+    let mut options = ConnectOptions::new(url);
+    options
+        .acquire_timeout(Duration::from_secs(3))
+        .test_before_acquire_if_idle_for(Duration::from_secs(1));
+    // PgBouncer refuses start-up parameters, so settings are made once connected.
+    options.map_sqlx_postgres_opts(|postgres| postgres.extra_float_digits(None));
+    if access == Access::Write {
+        options.map_sqlx_postgres_pool_opts(|pool| {
+            pool.after_connect(|conn, _| {
+                Box::pin(async { conn.execute(KEEP_ALIVE).await.map(drop) })
+            })
+        });
+    }
+    Ok(options)
+}
+
+fn sqlite(config: &Config, access: Access) -> ConnectOptions {
+    let path = config.data.join(SQLITE_FILE);
+    // The path is given apart from the URL, so that any folder name will do.
+    let mut options = ConnectOptions::new("sqlite://bunko?mode=rwc");
+    options.test_before_acquire(false).map_sqlx_sqlite_opts(move |sqlite| {
+        let sqlite = sqlite.filename(&path).busy_timeout(Duration::from_secs(60));
+        match access {
+            Access::Write => {
+                sqlite.journal_mode(SqliteJournalMode::Wal).synchronous(SqliteSynchronous::Full)
+            }
+            Access::Read => sqlite.pragma("query_only", "on"),
+        }
+    });
+    options
+}
+
+pub(super) fn new_database_id() -> String {
+    hex::encode(rand::random::<[u8; 16]>())
+}
+
+/// A transaction for changing the schema, which only one process at a time may do.
+async fn begin_alone(writer: &DatabaseConnection) -> anyhow::Result<Conn> {
+    let conn = Conn::Transaction(writer.begin_with_options(super::write::IMMEDIATE).await?);
+    if conn.is_postgres() {
+        conn.execute_unprepared("SELECT pg_advisory_xact_lock(8646)").await?;
+    }
+    Ok(conn)
+}
+
+/// All pending migrations or none, after a backup of the database as it was.
+async fn migrate(config: &Config, writer: &DatabaseConnection) -> anyhow::Result<()> {
+    let pool = Conn::Pool(Box::new(Pool::new(writer.clone(), None)));
+    if dump::migrations_behind(&dump::applied_migrations(&pool).await?)? == 0 {
+        return Ok(());
+    }
+    let conn = begin_alone(writer).await?;
+    let applied = dump::applied_migrations(&conn).await?;
+    if let Some(last) =
+        applied.last().filter(|_| dump::migrations_behind(&applied).is_ok_and(|behind| behind > 0))
+    {
+        // Keeps the writers of nodes that are still running out of the dump.
+        conn.run("UPDATE site_state SET revision = revision", []).await?;
+        let path = config.data.join(format!("before-upgrade-from-{last}.zip"));
+        let mut zip = ZipWriter::new(File::create(&path)?);
+        dump::write(&conn, &mut zip).await?;
+        zip.finish()?.sync_all()?;
+        tracing::info!("upgrading the database; a backup of it is in {}", path.display());
+    }
+    if let Conn::Transaction(transaction) = &conn {
+        Migrator::up(transaction, None).await?;
+    }
+    let sql = "INSERT INTO site_state (id, revision, snapshot_revision, database_id) VALUES (1, 0, 0, $1) ON CONFLICT DO NOTHING";
+    conn.run(sql, [new_database_id().into()]).await?;
+    Ok(conn.commit().await?)
+}

@@ -1,0 +1,108 @@
+//! The one door for writes. They are serial on both databases, so a check made inside a
+//! transaction still holds when it commits.
+
+use std::ops::Deref;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI32, Ordering};
+
+use sea_orm::{SqliteTransactionMode, TransactionOptions, TransactionTrait};
+use tokio::sync::MutexGuard;
+
+use super::{Conn, Db, ReadTx};
+use crate::platform::error::Result;
+use crate::site::snapshot::Site;
+
+pub(super) const IMMEDIATE: TransactionOptions = TransactionOptions {
+    isolation_level: None,
+    access_mode: None,
+    sqlite_transaction_mode: Some(SqliteTransactionMode::Immediate),
+};
+
+/// Dropping it without [`commit`](Self::commit) undoes everything.
+pub struct WriteTx<'db> {
+    read: ReadTx<'db>,
+    position: AtomicI32,
+    _turn: MutexGuard<'db, ()>,
+}
+
+impl Db {
+    pub async fn write(&self) -> Result<WriteTx<'_>> {
+        let turn = self.turn.lock().await;
+        let standing = self.turnstile.enter().await;
+        let beginning = self.writer.connections.begin_with_options(IMMEDIATE);
+        let conn = Conn::Transaction(self.writer.run(beginning).await?);
+        drop(standing);
+        // On PostgreSQL, this row's lock is what makes writes serial.
+        let sql =
+            "UPDATE site_state SET revision = revision + 1 RETURNING revision, snapshot_revision";
+        let revisions = self.high_water.check(1, conn.one(sql, [])).await?;
+        let site = self.site_at(&conn, revisions.snapshot_revision).await?;
+        let read = ReadTx::new(self, Some(conn), site, revisions.revision);
+        Ok(WriteTx { read, position: AtomicI32::new(0), _turn: turn })
+    }
+}
+
+impl<'db> Deref for WriteTx<'db> {
+    type Target = ReadTx<'db>;
+
+    fn deref(&self) -> &ReadTx<'db> {
+        &self.read
+    }
+}
+
+impl WriteTx<'_> {
+    /// Rises with each call. With the revision, it orders log rows.
+    pub fn next_position(&self) -> i32 {
+        self.position.fetch_add(1, Ordering::Relaxed)
+    }
+
+    pub async fn next_id(&self, counter: &str) -> Result<i64> {
+        let sql = "INSERT INTO counters (name, value) VALUES ($1, 1) ON CONFLICT (name) DO UPDATE SET value = counters.value + 1 RETURNING value";
+        self.value(sql, [counter.into()]).await
+    }
+
+    /// Mirrors in the snapshot a change just written. Others see it only after the commit.
+    pub async fn update_site(&self, change: impl FnOnce(&mut Site)) -> Result<()> {
+        let mut site = Site::clone(&self.site());
+        change(&mut site);
+        self.replace_site(site).await
+    }
+
+    /// Reads the snapshot again, after a change to a table that it holds.
+    pub async fn reload_site(&self) -> Result<()> {
+        self.replace_site(self.db.site_in(self, self.revision).await?).await
+    }
+
+    async fn replace_site(&self, mut site: Site) -> Result<()> {
+        self.run("UPDATE site_state SET snapshot_revision = revision", []).await?;
+        site.revision = self.revision;
+        self.site.store(Arc::new(site));
+        Ok(())
+    }
+
+    /// Runs `work` under a savepoint: if it fails, its writes are undone and the rest stay.
+    pub async fn attempt<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
+        let site = self.site();
+        self.run("SAVEPOINT attempt", []).await?;
+        let outcome = work.await;
+        if outcome.is_err() {
+            self.site.store(site);
+            // A failure of the database itself may leave no savepoint; that failure is the news.
+            if self.run("ROLLBACK TO SAVEPOINT attempt", []).await.is_err() {
+                return outcome;
+            }
+        }
+        self.run("RELEASE SAVEPOINT attempt", []).await?;
+        outcome
+    }
+
+    pub async fn commit(mut self) -> Result<()> {
+        if let Some(transaction) = self.read.transaction.take() {
+            transaction.commit().await?;
+        }
+        self.db.high_water.raise(self.revision);
+        self.db.publish(self.site.load_full());
+        self.db.commits.send_replace(self.revision);
+        Ok(())
+    }
+}

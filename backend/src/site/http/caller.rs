@@ -1,0 +1,133 @@
+//! Who is calling: by a bearer token, or by a session cookie with its CSRF token.
+
+use std::ops::Deref;
+
+use actix_web::dev::Payload;
+use actix_web::http::{StatusCode, header};
+use actix_web::web::Data;
+use actix_web::{FromRequest, HttpRequest};
+use anyhow::Context;
+use bunko_shared::Message;
+use futures_util::future::LocalBoxFuture;
+use subtle::ConstantTimeEq;
+
+use crate::app::App;
+use crate::platform::error::{Error, Result};
+use crate::site::credentials::{self, Kind};
+use crate::site::policy::{Actor, Viewer};
+
+pub const SESSION_COOKIE: &str = "bunko_session";
+
+const BAD_TOKEN: Message =
+    Message::new("invalid_token", "アクセストークンが無効です", "The bearer token is not valid");
+const READ_ONLY: Message =
+    Message::new("read_only_token", "このトークンは読み取り専用です", "This token is read only");
+const BAD_CSRF: Message = Message::new(
+    "csrf",
+    "ログイン状態を確認できませんでした。もう一度ログインしてください",
+    "The X-CSRF-Token header does not match the session. Sign in again",
+);
+
+/// A caller who is not a guest. A handler that takes this answers 401 to guests.
+pub struct SignedIn(pub Actor);
+
+impl Deref for SignedIn {
+    type Target = Actor;
+
+    fn deref(&self) -> &Actor {
+        &self.0
+    }
+}
+
+/// For what is the same to everyone: a guest's view, within the caller's rate limit.
+pub struct AsGuest(pub Viewer);
+
+pub fn session_secret(request: &HttpRequest) -> Option<String> {
+    request.cookie(SESSION_COOKIE).map(|cookie| cookie.value().to_owned())
+}
+
+pub(super) fn app(request: &HttpRequest) -> Result<&App> {
+    Ok(request.app_data::<Data<App>>().context("the app is not registered")?)
+}
+
+/// Counts against no rate limit.
+pub async fn identify(request: &HttpRequest) -> Result<Actor> {
+    let db = &app(request)?.db;
+    let authorization = request
+        .headers()
+        .get(header::AUTHORIZATION)
+        .and_then(|value| value.to_str().ok()?.split_once(' '));
+    // Other schemes belong to a proxy in front.
+    if let Some((_, token)) =
+        authorization.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
+    {
+        let holder =
+            async |kind: Kind| credentials::holder(db.read(), kind, token.trim(), db.now()).await;
+        if let Some(actor) = holder(Kind::Token).await? {
+            return Ok(actor);
+        }
+        let reader = holder(Kind::ReadToken)
+            .await?
+            .ok_or_else(|| Error::new(StatusCode::UNAUTHORIZED, BAD_TOKEN))?;
+        return if request.method().is_safe() {
+            Ok(reader)
+        } else {
+            Err(Error::new(StatusCode::FORBIDDEN, READ_ONLY))
+        };
+    }
+    let Some(secret) = session_secret(request) else {
+        return Ok(Actor::GUEST);
+    };
+    let Some(actor) = credentials::holder(db.read(), Kind::Session, &secret, db.now()).await?
+    else {
+        return Ok(Actor::GUEST);
+    };
+    let sent = request.headers().get("x-csrf-token").map_or(&[][..], |value| value.as_bytes());
+    if request.method().is_safe()
+        || bool::from(sent.ct_eq(credentials::csrf_token(&secret).as_bytes()))
+    {
+        Ok(actor)
+    } else {
+        Err(Error::new(StatusCode::FORBIDDEN, BAD_CSRF))
+    }
+}
+
+impl FromRequest for SignedIn {
+    type Error = Error;
+    type Future = LocalBoxFuture<'static, Result<Self>>;
+
+    fn from_request(request: &HttpRequest, _: &mut Payload) -> Self::Future {
+        let request = request.clone();
+        Box::pin(async move {
+            let actor = identify(&request).await?;
+            actor.require_user()?;
+            Ok(Self(actor))
+        })
+    }
+}
+
+impl FromRequest for Viewer {
+    type Error = Error;
+    type Future = LocalBoxFuture<'static, Result<Self>>;
+
+    fn from_request(request: &HttpRequest, _: &mut Payload) -> Self::Future {
+        let request = request.clone();
+        Box::pin(async move {
+            let (app, actor) = (app(&request)?, identify(&request).await?);
+            if actor.user.is_none() {
+                app.traffic.admit_guest(&request, app.db.now()).await?;
+            }
+            app.viewer(actor).await
+        })
+    }
+}
+
+impl FromRequest for AsGuest {
+    type Error = Error;
+    type Future = LocalBoxFuture<'static, Result<Self>>;
+
+    fn from_request(request: &HttpRequest, payload: &mut Payload) -> Self::Future {
+        let caller = Viewer::from_request(request, payload);
+        Box::pin(async move { Ok(Self(Viewer { actor: Actor::GUEST, ..caller.await? })) })
+    }
+}

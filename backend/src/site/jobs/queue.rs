@@ -1,0 +1,92 @@
+//! The `jobs` table.
+
+use chrono::TimeDelta;
+use sea_orm::{EntityTrait, IntoActiveModel};
+use serde::Serialize;
+
+use super::entities::job;
+use crate::platform::clock::DRIFT;
+use crate::platform::error::Result;
+use crate::site::db::column::to_json;
+use crate::site::db::{Db, WriteTx};
+
+pub type Job = job::Model;
+
+pub const WAITING: &str = "waiting";
+/// Given up on, until staff retry it. A job that is done is deleted.
+pub const FAILED: &str = "failed";
+pub(super) const LEASE: TimeDelta = TimeDelta::seconds(15);
+
+/// Replaces any job of this kind and subject that has failed or has never been run.
+pub async fn enqueue(
+    tx: &WriteTx<'_>,
+    kind: &str,
+    subject: &str,
+    payload: &impl Serialize,
+    delay: TimeDelta,
+) -> Result<()> {
+    let sql = "DELETE FROM jobs WHERE kind = $1 AND subject = $2 AND (status = $3 OR leased_until IS NULL)";
+    tx.run(sql, [kind.into(), subject.into(), FAILED.into()]).await?;
+    let row = Job {
+        id: tx.next_id("jobs").await?,
+        kind: kind.to_owned(),
+        subject: subject.to_owned(),
+        payload: to_json(payload)?,
+        status: WAITING.to_owned(),
+        attempts: 0,
+        run_at: (tx.now + delay).timestamp_millis(),
+        leased_until: None,
+        error: None,
+        created_at: tx.timestamp(),
+        updated_at: tx.timestamp(),
+    };
+    job::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
+    Ok(())
+}
+
+/// The next job that is due at `$1`, not leased, and not behind one for the same subject that has
+/// begun. A time that was set while the clock ran ahead holds nothing back.
+fn next_due(held_kinds: &[&str]) -> String {
+    format!(
+        "SELECT id FROM jobs j WHERE status = 'waiting' AND kind NOT IN ('{}') \
+         AND (run_at <= $1 AND COALESCE(leased_until, 0) <= $1 OR updated_at - {} > $1) \
+         AND NOT EXISTS (SELECT 1 FROM jobs o WHERE o.kind = j.kind AND o.subject = j.subject \
+         AND o.id < j.id AND o.status = 'waiting') ORDER BY run_at, id LIMIT 1",
+        held_kinds.join("', '"),
+        DRIFT.num_milliseconds()
+    )
+}
+
+/// A copy leaves the kinds that are `calling_out` waiting.
+pub(super) async fn claim(db: &Db, calling_out: &[&str]) -> Result<Option<Job>> {
+    let due = next_due(if db.site().await?.is_copy()? { calling_out } else { &[] });
+    // Asking first keeps an idle site from writing.
+    if db.read().column::<i64>(&due, [db.now().timestamp_millis().into()]).await?.is_empty() {
+        return Ok(None);
+    }
+    let tx = db.write().await?;
+    let lock = if tx.is_postgres() { "FOR UPDATE SKIP LOCKED" } else { "" };
+    let sql = format!(
+        "UPDATE jobs SET leased_until = $2, updated_at = $1, run_at = CASE WHEN run_at < $1 THEN run_at ELSE $1 END \
+         WHERE id = ({due} {lock}) RETURNING *"
+    );
+    let job = tx
+        .rows(&sql, [tx.timestamp().into(), (tx.now + LEASE).timestamp_millis().into()])
+        .await?
+        .pop();
+    tx.commit().await?;
+    Ok(job)
+}
+
+/// False once the job has been claimed again: `updated_at` tells one claim from the next.
+pub(super) async fn renew(db: &Db, job: &Job) -> Result<bool> {
+    let tx = db.write().await?;
+    let sql = "UPDATE jobs SET leased_until = $3 WHERE id = $1 AND updated_at = $2";
+    let until = (tx.now + LEASE).timestamp_millis();
+    tx.run(sql, [job.id.into(), job.updated_at.into(), until.into()]).await?;
+    // A job that its own handler has deleted is no one else's.
+    let sql = "SELECT NOT EXISTS (SELECT 1 FROM jobs WHERE id = $1 AND updated_at <> $2)";
+    let is_ours = tx.value(sql, [job.id.into(), job.updated_at.into()]).await?;
+    tx.commit().await?;
+    Ok(is_ours)
+}

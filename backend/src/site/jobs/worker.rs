@@ -1,0 +1,130 @@
+//! Runs jobs. No transaction is open while a handler works.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use bunko_shared::Finding;
+use chrono::TimeDelta;
+use futures_util::future::{LocalBoxFuture, join_all};
+use tokio::time::sleep;
+
+use super::queue::{self, FAILED, Job, WAITING};
+use crate::app::App;
+use crate::platform::clock::instant;
+use crate::platform::error::{Error, Result};
+use crate::platform::heartbeat;
+use crate::site::db::column::to_json;
+
+const CONCURRENT_JOBS: usize = 4;
+const POLL: Duration = Duration::from_millis(500);
+/// Until a job is this old, an outage of the database or the file store costs it no retry.
+const PATIENCE: TimeDelta = TimeDelta::days(1);
+const PAUSE_IN_OUTAGE: TimeDelta = TimeDelta::seconds(5);
+const LONGEST_BACK_OFF: TimeDelta = TimeDelta::hours(1);
+
+pub struct Handler {
+    pub kind: &'static str,
+    /// Such a job waits for as long as the site is a copy.
+    pub calls_out: bool,
+    /// How often to try again before giving up.
+    pub retries: i32,
+    /// An error counts as [`Outcome::Retry`].
+    pub run: fn(Arc<App>, Job) -> LocalBoxFuture<'static, Result<Outcome>>,
+}
+
+#[derive(Clone)]
+pub enum Outcome {
+    Done,
+    /// Not finished, and nothing is wrong: run again after this long, with this payload.
+    Continue {
+        after: TimeDelta,
+        payload: String,
+    },
+    /// Failed for a reason that may pass.
+    Retry(Finding),
+    /// Failed for a reason that needs a person.
+    GiveUp(Finding),
+}
+
+/// Runs jobs for as long as the server does.
+pub async fn work(app: Arc<App>, handlers: &[Handler]) {
+    let lane = async || loop {
+        if let Err(error) = run_due(&app, handlers).await {
+            tracing::warn!("cannot run jobs: {error}");
+        }
+        sleep(POLL).await;
+    };
+    join_all((0..CONCURRENT_JOBS).map(|_| lane())).await;
+}
+
+/// Runs jobs until none is due.
+pub async fn run_due(app: &Arc<App>, handlers: &[Handler]) -> Result<()> {
+    let calling_out = handlers.iter().filter(|handler| handler.calls_out);
+    let calling_out: Vec<&str> = calling_out.map(|handler| handler.kind).collect();
+    while let Some(job) = queue::claim(&app.db, &calling_out).await? {
+        // A newer node may know the kind; it gets the job when the lease ends.
+        let Some(handler) = handlers.iter().find(|handler| handler.kind == job.kind) else {
+            continue;
+        };
+        let running = (handler.run)(app.clone(), job.clone());
+        let renew = async || queue::renew(&app.db, &job).await;
+        let Some(outcome) = heartbeat::while_held(running, renew).await else { continue };
+        let outcome = outcome.unwrap_or_else(|error| after_error(app, &job, &error));
+        // Work that is done must not be done again for want of a note.
+        while let Err(error) = settle(app, &job, handler, outcome.clone()).await {
+            if !error.is_outage() {
+                return Err(error);
+            }
+            sleep(POLL).await;
+        }
+    }
+    Ok(())
+}
+
+fn after_error(app: &App, job: &Job, error: &Error) -> Outcome {
+    tracing::warn!(kind = job.kind, subject = job.subject, "a job failed: {error}");
+    if error.is_outage() && app.db.now() < instant(job.created_at) + PATIENCE {
+        return Outcome::Continue { after: PAUSE_IN_OUTAGE, payload: job.payload.clone() };
+    }
+    Outcome::Retry(error.cause().clone())
+}
+
+/// Changes nothing if the job has been claimed again.
+async fn settle(app: &App, job: &Job, handler: &Handler, outcome: Outcome) -> Result<()> {
+    let tx = app.db.write().await?;
+    let back_off = TimeDelta::seconds(1 << job.attempts.min(20)).min(LONGEST_BACK_OFF);
+    let (status, delay, payload, error) = match outcome {
+        Outcome::Done => {
+            let sql = "DELETE FROM jobs WHERE id = $1 AND updated_at = $2";
+            tx.run(sql, [job.id.into(), job.updated_at.into()]).await?;
+            return tx.commit().await;
+        }
+        Outcome::Continue { after, payload } => (WAITING, after, Some(payload), None),
+        Outcome::Retry(error) if job.attempts < handler.retries => {
+            (WAITING, back_off, None, Some(error))
+        }
+        Outcome::Retry(error) | Outcome::GiveUp(error) => {
+            (FAILED, TimeDelta::zero(), None, Some(error))
+        }
+    };
+    let sql = "UPDATE jobs SET status = $2, run_at = $3, payload = COALESCE($4, payload), attempts = $5, error = $6, \
+               leased_until = 0, updated_at = $7 WHERE id = $1 AND updated_at = $8";
+    let attempts = job.attempts + i32::from(error.is_some());
+    let error = error.as_ref().map(to_json).transpose()?;
+    let run_at = (tx.now + delay).timestamp_millis();
+    tx.run(
+        sql,
+        [
+            job.id.into(),
+            status.into(),
+            run_at.into(),
+            payload.into(),
+            attempts.into(),
+            error.into(),
+            tx.timestamp().into(),
+            job.updated_at.into(),
+        ],
+    )
+    .await?;
+    tx.commit().await
+}

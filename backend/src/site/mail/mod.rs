@@ -1,0 +1,137 @@
+//! Mail over SMTP. Each message is a job, so a mail server that is down holds nothing up.
+
+use std::time::Duration;
+
+use anyhow::Context;
+use bunko_shared::Message;
+use chrono::TimeDelta;
+use lettre::message::{Mailbox, SinglePart};
+use lettre::transport::smtp::AsyncSmtpTransportBuilder;
+use lettre::transport::smtp::extension::ClientId;
+use lettre::{AsyncSmtpTransport, AsyncTransport, Tokio1Executor};
+use serde::{Deserialize, Serialize};
+use url::{Host, Url};
+
+use crate::app::App;
+use crate::platform::config::Config;
+use crate::platform::error::Result;
+use crate::platform::http_client;
+use crate::site::db::WriteTx;
+use crate::site::db::column::from_json;
+use crate::site::jobs::{self, Handler, Job, Outcome};
+
+/// With the growing pauses, it tries for about a day.
+pub const HANDLER: Handler = Handler {
+    kind: "mail",
+    calls_out: true,
+    retries: 34,
+    run: |app, job| Box::pin(async move { deliver(&app, &job, &from_json(&job.payload)?).await }),
+};
+const TIMEOUT: Duration = Duration::from_secs(60);
+
+const NOT_SENT: Message = Message::new(
+    "mail_not_sent",
+    "{to} へのメールを送信できませんでした: {cause}",
+    "The mail to {to} could not be sent: {cause}",
+);
+
+type Transport = AsyncSmtpTransport<Tokio1Executor>;
+
+#[derive(Serialize, Deserialize)]
+pub struct Mail {
+    pub to: String,
+    pub subject: String,
+    pub body: String,
+}
+
+pub fn is_on(config: &Config) -> bool {
+    config.smtp_url.is_some()
+}
+
+/// Stops a start with settings that could never send.
+pub fn check_settings(config: &Config) -> anyhow::Result<()> {
+    if is_on(config) { post_office(config).map(drop) } else { Ok(()) }
+}
+
+/// `smtp://` would send a password in the clear, so beyond this machine it must start TLS.
+fn protected(address: &str) -> Option<Url> {
+    let mut url = Url::parse(address).ok()?;
+    if url.scheme() == "smtp" && url.password().is_some() && !http_client::is_loopback(&url) {
+        url.set_query(Some("tls=required"));
+    }
+    Some(url)
+}
+
+fn post_office(config: &Config) -> anyhow::Result<(AsyncSmtpTransportBuilder, Mailbox)> {
+    let url = config.smtp_url.as_deref().and_then(protected);
+    // The library's own message may quote the URL, which holds a password.
+    let transport = url.and_then(|url| Transport::from_url(url.as_str()).ok()).context(
+        "the setting `smtp_url` (BUNKO_SMTP_URL) is wrong: write it like smtps://user:password@mail.example.ac.jp",
+    )?;
+    let from = config.mail_from.as_deref().and_then(|from| from.parse().ok()).context(
+        "the setting `mail_from` (BUNKO_MAIL_FROM) is wrong: write it like Repository <repository@example.ac.jp>",
+    )?;
+    Ok((transport, from))
+}
+
+/// Servers distrust a client that greets them as `[127.0.0.1]`, which is the library's default.
+fn greeting(host: &str) -> ClientId {
+    match Host::parse(host) {
+        Ok(Host::Ipv4(address)) => ClientId::Ipv4(address),
+        Ok(Host::Ipv6(address)) => ClientId::Ipv6(address),
+        _ => ClientId::Domain(host.to_owned()),
+    }
+}
+
+/// `about` tells staff what the mail concerns.
+pub async fn enqueue(tx: &WriteTx<'_>, about: &str, mail: &Mail) -> Result<()> {
+    // With the revision in its subject, a job never replaces an earlier mail.
+    let subject = format!("{about} ({})", tx.revision);
+    jobs::enqueue(tx, HANDLER.kind, &subject, mail, TimeDelta::zero()).await
+}
+
+pub async fn deliver(app: &App, job: &Job, mail: &Mail) -> Result<Outcome> {
+    let not_sent =
+        |cause: &dyn std::fmt::Display| NOT_SENT.with("to", &mail.to).with("cause", cause);
+    let host = app.db.site().await?.config.host();
+    let prepare = || -> anyhow::Result<_> {
+        let (transport, from) = post_office(&app.config)?;
+        // The same on each attempt, so that a mail sent twice can be shown once.
+        let id = format!("<{}.{}@{host}>", job.id, job.created_at);
+        let envelope =
+            lettre::Message::builder().from(from).to(mail.to.parse()?).message_id(Some(id));
+        let message =
+            envelope.subject(&mail.subject).singlepart(SinglePart::plain(mail.body.clone()))?;
+        let transport: Transport = transport.hello_name(greeting(&host)).build();
+        Ok((transport, message))
+    };
+    let (transport, message) = match prepare() {
+        Ok(prepared) => prepared,
+        Err(error) => return Ok(Outcome::GiveUp(not_sent(&error))),
+    };
+    Ok(match tokio::time::timeout(TIMEOUT, transport.send(message)).await {
+        Ok(Ok(_)) => Outcome::Done,
+        Ok(Err(error)) if error.is_permanent() => Outcome::GiveUp(not_sent(&error)),
+        Ok(Err(error)) => Outcome::Retry(not_sent(&error)),
+        Err(elapsed) => Outcome::Retry(not_sent(&elapsed)),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::protected;
+
+    #[test]
+    fn a_password_leaves_the_machine_only_under_tls() {
+        for (address, query) in [
+            ("smtp://user:secret@mail.example.ac.jp", Some("tls=required")),
+            ("smtp://user:secret@mail.example.ac.jp?tls=opportunistic", Some("tls=required")),
+            ("smtp://user:secret@127.0.0.1:25", None),
+            ("smtp://user:secret@localhost", None),
+            ("smtp://mail.example.ac.jp", None),
+            ("smtps://user:secret@mail.example.ac.jp", None),
+        ] {
+            assert_eq!(protected(address).unwrap().query(), query, "{address}");
+        }
+    }
+}

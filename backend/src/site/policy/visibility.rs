@@ -1,0 +1,285 @@
+//! The one visibility rule.
+//!
+//! A reader sees an item when it is public, its date has come, and they may browse one of its
+//! indexes together with all that index's ancestors. Those who may edit an item always see it.
+
+use std::collections::HashSet;
+use std::ops::Deref;
+use std::sync::Arc;
+
+use bunko_shared::accounts::Role;
+use bunko_shared::files::{FileAccess, ItemFile};
+pub use bunko_shared::indexes::Closed;
+use bunko_shared::indexes::{Index, Permission, TreeSettings};
+use bunko_shared::{IndexId, ItemId, UserId};
+use chrono::NaiveDate;
+
+use super::Actor;
+use crate::platform::error::{Error, Result};
+use crate::site::db::{ReadTx, in_list};
+use crate::site::snapshot::Site;
+
+/// An actor, with the tree and the day by which to judge what they may see.
+#[derive(Clone)]
+pub struct Viewer {
+    pub actor: Actor,
+    pub site: Arc<Site>,
+    pub today: NaiveDate,
+}
+
+/// All that the rule needs to know of an item.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Filing {
+    pub id: ItemId,
+    pub owner: UserId,
+    /// Who deposited it on the owner's behalf.
+    pub proxy: Option<UserId>,
+    pub public: bool,
+    pub publish_date: NaiveDate,
+    pub deleted: bool,
+    pub indexes: Vec<IndexId>,
+}
+
+/// Proof that the viewer may see it. Only this module makes one, and answers are built from it.
+pub struct Visible<T>(T);
+
+impl<T> Deref for Visible<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl ReadTx<'_> {
+    pub fn viewer(&self, actor: &Actor) -> Viewer {
+        Viewer { actor: actor.clone(), site: self.site(), today: self.today }
+    }
+}
+
+/// Indexes.
+impl Viewer {
+    pub fn as_guest(&self) -> Self {
+        Self { actor: Actor::GUEST, ..self.clone() }
+    }
+
+    fn community_root(&self) -> Option<IndexId> {
+        let community = self.actor.community.filter(|_| self.actor.role.is_staff())?;
+        self.site.communities.get(&community).map(|community| community.index)
+    }
+
+    /// Whether the index is theirs as staff.
+    pub fn administers(&self, index: IndexId) -> bool {
+        self.actor.role.is_administrator()
+            || self.community_root().is_some_and(|root| self.site.tree.is_within(index, root))
+    }
+
+    /// The indexes of a community administrator's own subtree.
+    pub fn community_indexes(&self) -> Vec<&Index> {
+        self.community_root().map(|root| self.site.tree.subtree(root)).unwrap_or_default()
+    }
+
+    fn refusal_by(&self, permission: &Permission) -> Option<Closed> {
+        let has_rank = |group: &i64| {
+            self.actor
+                .user
+                .and_then(|user| self.site.ranks.get(&(user, *group)))
+                .is_some_and(|rank| *rank >= permission.rank)
+        };
+        if !permission.roles.contains(&self.actor.role) {
+            Some(Closed::Role)
+        } else if !permission.groups.is_empty() && !permission.groups.iter().any(has_rank) {
+            Some(Closed::Group)
+        } else {
+            None
+        }
+    }
+
+    /// What in this index's own settings keeps the viewer out as a reader.
+    pub fn closed_by(&self, index: &Index) -> Option<Closed> {
+        if index.owner.is_some_and(|owner| self.actor.is(owner)) {
+            None
+        } else if !index.public {
+            Some(Closed::Private)
+        } else if index.public_date.is_some_and(|day| day > self.today) {
+            Some(Closed::NotYetOpen)
+        } else {
+            self.refusal_by(&index.browsing)
+        }
+    }
+
+    fn whole_path(&self, index: IndexId, passes: impl Fn(&Index) -> bool) -> bool {
+        self.site.tree.get(index).is_some() && self.site.tree.ancestors(index).all(passes)
+    }
+
+    pub fn may_browse(&self, index: IndexId) -> bool {
+        self.whole_path(index, |index| self.closed_by(index).is_none())
+            || (self.site.tree.get(index).is_some() && self.administers(index))
+    }
+
+    /// Every index that [`may_browse`](Self::may_browse) allows, parents first, in one pass.
+    pub fn browsable_indexes(&self) -> Vec<&Index> {
+        let tree = &self.site.tree;
+        if self.actor.role.is_administrator() {
+            return tree.subtree(IndexId::ROOT);
+        }
+        let own = self.community_indexes();
+        let is_own: HashSet<IndexId> = own.iter().map(|index| index.id).collect();
+        let mut indexes = tree.walk(IndexId::ROOT, |index| {
+            is_own.contains(&index.id) || self.closed_by(index).is_none()
+        });
+        // Their subtree may lie under an index that is closed to them.
+        if !indexes.iter().any(|index| is_own.contains(&index.id)) {
+            indexes.extend(own);
+        }
+        indexes
+    }
+
+    /// A personal tree is its owner's alone, and only while the site has personal trees.
+    pub fn may_edit_index(&self, index: &Index) -> bool {
+        match index.owner {
+            Some(owner) => self.actor.is(owner) && self.may_have_personal_tree(),
+            None => self.administers(index.id),
+        }
+    }
+
+    pub fn may_have_personal_tree(&self) -> bool {
+        self.actor.role >= Role::Contributor
+            && self.site.settings.get::<TreeSettings>().is_ok_and(|tree| tree.personal_trees)
+    }
+
+    /// Posting needs no permission on the ancestors.
+    pub fn may_post(&self, index: &Index) -> bool {
+        match index.owner {
+            Some(_) => self.may_edit_index(index),
+            None => {
+                self.actor.user.is_some()
+                    && (self.refusal_by(&index.posting).is_none() || self.administers(index.id))
+            }
+        }
+    }
+
+    /// The indexes that the deposit form may name: those that the viewer may browse now or, as a
+    /// contributor, once their date has come, and closed ones that ask a group of theirs to post.
+    pub fn indexes_for_deposits(&self) -> Vec<&Index> {
+        let today = if self.actor.role >= Role::Contributor { NaiveDate::MAX } else { self.today };
+        let later = Self { today, ..self.clone() };
+        let open: HashSet<IndexId> =
+            later.browsable_indexes().iter().map(|index| index.id).collect();
+        let mut indexes = self.site.tree.subtree(IndexId::ROOT);
+        indexes.retain(|index| {
+            open.contains(&index.id) || (!index.posting.groups.is_empty() && self.may_post(index))
+        });
+        indexes
+    }
+
+    /// Whether a guest may browse the index and it is harvested, with all its ancestors. Such an
+    /// index is an OAI-PMH set, and an item with a DOI needs one.
+    pub fn is_harvested(&self, index: IndexId) -> bool {
+        let guest = self.as_guest();
+        self.whole_path(index, |index| index.harvest && guest.closed_by(index).is_none())
+    }
+
+    pub fn harvested_indexes(&self) -> Vec<&Index> {
+        let guest = self.as_guest();
+        self.site
+            .tree
+            .walk(IndexId::ROOT, |index| index.harvest && guest.closed_by(index).is_none())
+    }
+}
+
+/// Items and their files.
+impl Viewer {
+    pub fn may_edit(&self, item: &Filing) -> bool {
+        self.is_depositor_of(item) || self.is_staff_for(&item.indexes)
+    }
+
+    /// Its owner, or whoever deposited it for them.
+    pub fn is_depositor_of(&self, item: &Filing) -> bool {
+        self.actor.is(item.owner) || item.proxy.is_some_and(|proxy| self.actor.is(proxy))
+    }
+
+    /// An administrator, or a community administrator with one of the indexes in their subtree.
+    pub fn is_staff_for(&self, indexes: &[IndexId]) -> bool {
+        self.actor.role.is_administrator() || indexes.iter().any(|index| self.administers(*index))
+    }
+
+    /// Deleting takes an item from every index, so staff need all of them.
+    pub fn may_delete(&self, item: &Filing) -> bool {
+        self.is_depositor_of(item)
+            || (self.is_staff_for(&item.indexes)
+                && item.indexes.iter().all(|index| self.administers(*index)))
+    }
+
+    /// Whether the item's own settings let readers in today.
+    pub fn is_released(&self, item: &Filing) -> bool {
+        item.public && !item.deleted && item.publish_date <= self.today
+    }
+
+    pub fn may_see(&self, item: &Filing) -> bool {
+        (self.is_released(item) && item.indexes.iter().any(|index| self.may_browse(*index)))
+            || (!item.deleted && self.may_edit(item))
+    }
+
+    /// [`may_see`](Self::may_see) as a condition on the table `items`. A test holds the two together.
+    pub fn sql_condition(&self) -> String {
+        if self.actor.role.is_administrator() {
+            return "items.deleted_at IS NULL".to_owned();
+        }
+        let filed_in = |indexes: Vec<&Index>| {
+            let list = in_list(indexes.into_iter().map(|index| index.id.0));
+            // `+ 0` keeps the planner from probing the key once for every listed index.
+            format!(
+                "EXISTS (SELECT 1 FROM item_indexes f WHERE f.item_id = items.id AND f.index_id + 0 IN {list})"
+            )
+        };
+        let mut ways = vec![format!(
+            "(items.public AND items.publish_date <= '{}' AND {})",
+            self.today,
+            filed_in(self.browsable_indexes())
+        )];
+        ways.extend(
+            self.actor
+                .user
+                .map(|user| format!("items.owner_id = {user} OR items.proxy_id = {user}")),
+        );
+        ways.extend(self.community_root().map(|_| filed_in(self.community_indexes())));
+        format!("(items.deleted_at IS NULL AND ({}))", ways.join(" OR "))
+    }
+
+    pub fn visible<T: AsRef<Filing>>(&self, item: T) -> Option<Visible<T>> {
+        self.may_see(item.as_ref()).then_some(Visible(item))
+    }
+
+    /// 404 for an item that the viewer may not know of, and 401 or 403 for one they only read.
+    pub fn require_editor(&self, item: &Filing) -> Result<UserId> {
+        if !self.may_see(item) {
+            return Err(Error::not_found());
+        }
+        self.actor.require(self.may_edit(item))
+    }
+
+    /// The item's indexes that are OAI-PMH sets today. With none, the item is not offered.
+    pub fn harvested_in(&self, item: &Filing) -> Vec<IndexId> {
+        item.indexes
+            .iter()
+            .copied()
+            .filter(|index| self.is_released(item) && self.is_harvested(*index))
+            .collect()
+    }
+
+    /// Whether the viewer learns that the file exists.
+    pub fn may_list(&self, item: &Visible<impl AsRef<Filing>>, file: &ItemFile) -> bool {
+        file.access != FileAccess::NotPublished || self.may_edit(item.0.as_ref())
+    }
+
+    pub fn may_download(&self, item: &Visible<impl AsRef<Filing>>, file: &ItemFile) -> bool {
+        let is_admitted = |user: UserId| {
+            file.groups.is_empty()
+                || file.groups.iter().any(|group| self.site.ranks.contains_key(&(user, *group)))
+        };
+        file.is_open(self.today)
+            || (file.access == FileAccess::SignedIn && self.actor.user.is_some_and(is_admitted))
+            || self.may_edit(item.0.as_ref())
+    }
+}

@@ -1,0 +1,46 @@
+//! What administrators set in the browser, and the routes for the site's own name and logo.
+
+pub mod address;
+pub mod documents;
+mod doi;
+mod entities;
+pub mod logo;
+pub mod routes;
+pub mod standing;
+
+use sea_orm::EntityTrait;
+
+pub use self::address::{FormerAddresses, KeptAddress};
+pub use self::documents::{Setting, Settings};
+pub use self::doi::DoiSettings;
+use self::entities::setting;
+pub use self::standing::Standing;
+use crate::platform::error::Result;
+use crate::site::audit;
+use crate::site::db::column::to_json;
+use crate::site::db::{Conn, WriteTx};
+use crate::site::policy::Actor;
+
+pub async fn load(conn: &Conn) -> Result<Settings> {
+    let rows = setting::Entity::find().all(conn).await?;
+    Ok(Settings::new(rows.into_iter().map(|row| (row.name, row.value)).collect()))
+}
+
+pub async fn save<T: Setting>(tx: &WriteTx<'_>, actor: &Actor, value: &T) -> Result<()> {
+    actor.require_administrator()?;
+    // Settings can hold keys, so their values stay out of the log.
+    audit::record(tx, actor, "setting.save", format!("setting:{}", T::NAME), "").await?;
+    store(tx, value).await
+}
+
+/// For what Bunko notes by itself, with no one asking.
+pub async fn store<T: Setting>(tx: &WriteTx<'_>, value: &T) -> Result<()> {
+    put(tx, value).await?;
+    tx.reload_site().await
+}
+
+/// Writes the row alone, for a database that no snapshot has been read from yet.
+pub async fn put<T: Setting>(conn: &Conn, value: &T) -> Result<()> {
+    let sql = "INSERT INTO settings (name, value) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET value = $2";
+    conn.run(sql, [T::NAME.into(), to_json(value)?.into()]).await.map(drop)
+}

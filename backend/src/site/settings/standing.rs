@@ -1,0 +1,37 @@
+//! Whether this is the live site or a copy of one, such as a restored backup. A copy calls nobody.
+
+use bunko_shared::Message;
+use serde::{Deserialize, Serialize};
+
+use crate::platform::error::{Error, Result};
+use crate::site::settings::Setting;
+use crate::site::snapshot::Site;
+
+const IS_COPY: Message = Message::new(
+    "site_is_copy",
+    "このサイトはコピーのため、外部のサービスに接続しません。管理者が「管理」の最初のページで本番のサイトにできます",
+    "This site is a copy, so it calls no outside service. An administrator can make it the live site, on the first page of Administration",
+);
+
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Standing {
+    #[default]
+    Live,
+    Copy,
+}
+
+impl Setting for Standing {
+    const NAME: &'static str = "standing";
+}
+
+impl Site {
+    pub fn is_copy(&self) -> Result<bool> {
+        Ok(self.settings.get::<Standing>()? == Standing::Copy)
+    }
+
+    /// Comes before an outside call that a person waits for. Jobs are held by the queue.
+    pub fn require_live(&self) -> Result<()> {
+        if self.is_copy()? { Err(Error::conflict(IS_COPY)) } else { Ok(()) }
+    }
+}
