@@ -9,8 +9,8 @@ use crate::support::command::Bunko;
 use crate::support::imports::{TITLE, TYPE, counts, notes, weko_table};
 use crate::support::{TestApp, fixtures};
 
-const FILES: [(&str, &[u8]); 4] =
-    [("a.pdf", b"a"), ("b.pdf", b"b"), ("c.pdf", b"c"), ("d.pdf", b"d")];
+const FILES: [(&str, &[u8]); 5] =
+    [("a.pdf", b"a"), ("b.pdf", b"b"), ("c.pdf", b"c"), ("d.pdf", b"d"), ("e.pdf", b"e")];
 
 /// Cells are separated by `|`.
 fn sheet(rows: &[&str]) -> Vec<u8> {
@@ -70,6 +70,7 @@ async fn a_template_fills_every_field_that_the_form_shows_first_or_a_doi_needs()
     let site = TestApp::start().await;
     for (id, item_type) in (1..).zip(ready_types()) {
         let headings = template(&site, item_type.id, "ja").await;
+        let number = id.to_string();
         let cell = |heading: &String| match heading.as_str() {
             "タイトル" => item_type.name.ja.as_str(),
             "資源タイプ" => "other",
@@ -85,7 +86,7 @@ async fn a_template_fills_every_field_that_the_form_shows_first_or_a_doi_needs()
             | "インデックス"
             | "公開状態" => "",
             heading if heading.ends_with("公開日") || heading.starts_with("DOI") => "",
-            _ => "1",
+            _ => number.as_str(),
         };
         let row = headings.iter().map(cell).collect::<Vec<_>>().join("|");
         let table = sheet(&[&item_type.name.ja, &headings.join("|"), &row]);
@@ -418,11 +419,11 @@ async fn no_file_opens_past_a_date_in_a_column_that_is_not_known() {
 
     let keys = [TITLE, TYPE, ".publish_status", ".file_path[0]", ".metadata.embargo"];
     let checked =
-        check(&site, weko_table(&keys, &["六|book|public|a.pdf|2099-04-01"]).as_bytes()).await;
+        check(&site, weko_table(&keys, &["六|book|public|e.pdf|2099-04-01"]).as_bytes()).await;
     assert_eq!(questions(&site, &checked).await, json!([["embargo:embargo", 1]]));
     import(&site, &answer(&site, &checked, json!({"embargo:embargo": "embargo"})).await, 1).await;
     for (id, name, is_open) in
-        [(1, "a", false), (2, "b", false), (3, "c", true), (4, "d", false), (6, "a", false)]
+        [(1, "a", false), (2, "b", false), (3, "c", true), (4, "d", false), (6, "e", false)]
     {
         let file = &site.guest.get(&format!("/api/v1/items/{id}")).await.expect(200)["files"][0];
         assert_eq!(
