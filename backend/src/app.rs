@@ -13,11 +13,11 @@ use crate::platform::config::{self, Config};
 use crate::platform::disk::Reserve;
 use crate::platform::error::Result;
 use crate::platform::leases::Leases;
+use crate::platform::metrics::Metrics;
+use crate::platform::rate_limit::RateLimits;
 use crate::platform::redis::Redis;
 use crate::platform::storage::Blobs;
-use crate::platform::traffic::Traffic;
-use crate::program::address;
-use crate::program::first_start;
+use crate::program::{address, first_start};
 use crate::reading::covers::Covers;
 use crate::reading::listings::ItemCounts;
 use crate::reading::oai::harvests::Harvests;
@@ -34,7 +34,8 @@ pub struct App {
     pub db: Db,
     pub blobs: Blobs,
     pub reserve: Arc<Reserve>,
-    pub traffic: Traffic,
+    pub rate_limits: RateLimits,
+    pub metrics: Metrics,
     pub leases: Leases,
     pub search: Search,
     pub usage: Meter,
@@ -74,7 +75,8 @@ async fn assemble(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
         leases: Leases::new(redis.clone(), clock.clone()),
         db: Db::open(config.clone(), clock).await?,
         blobs: Blobs::open(&config)?,
-        traffic: Traffic::open(&config, redis)?,
+        metrics: Metrics::new()?,
+        rate_limits: RateLimits::open(&config, redis)?,
         search: Search::new(&config)?,
         usage: Meter::default(),
         item_counts: ItemCounts::default(),

@@ -18,6 +18,7 @@ mod m0015_drafts;
 mod m0016_identity;
 mod m0017_trouble;
 mod m0018_retractions;
+mod m0019_migrated_ids;
 mod tables;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -44,6 +45,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0016_identity::Migration),
             Box::new(m0017_trouble::Migration),
             Box::new(m0018_retractions::Migration),
+            Box::new(m0019_migrated_ids::Migration),
         ]
     }
 }

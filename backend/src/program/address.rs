@@ -4,19 +4,22 @@ use actix_web::web::Data;
 use actix_web::{get, put};
 use bunko_shared::Message;
 use bunko_shared::site::{Address, SiteInfo, is_local_host};
+use utoipa_actix_web::service_config::ServiceConfig;
 
 use crate::app::App;
 use crate::platform::config::{host_of, origin_of};
 use crate::platform::error::{Error, Result};
+use crate::reading::oai;
+use crate::records::{identifiers, items};
 use crate::site::db::{Db, WriteTx};
 use crate::site::http::{Json, SignedIn};
 use crate::site::jobs::{Handler, sweep};
-use crate::site::settings::FormerAddresses;
-use crate::site::settings::KeptAddress;
-
-use crate::reading::oai;
-use crate::records::{identifiers, items};
+use crate::site::settings::{FormerAddresses, KeptAddress};
 use crate::site::{audit, settings};
+
+pub fn configure(routes: &mut ServiceConfig<'_>) {
+    routes.service(get_site_address).service(save_site_address);
+}
 
 pub const HANDLER: Handler = Handler {
     kind: "oai_identifiers",
@@ -75,7 +78,7 @@ pub async fn save_site_address(
     let tx = app.db.write().await?;
     audit::record(&tx, &actor, "setting.save", "setting:address".to_owned(), &url).await?;
     keep(&tx, &url).await?;
-    let site = crate::site::settings::routes::info(&app, &tx.site())?;
+    let site = settings::profile::info(&app, &tx.site())?;
     tx.commit().await?;
     Ok(Json(site))
 }

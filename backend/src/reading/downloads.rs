@@ -11,6 +11,7 @@ use crate::platform::error::{Error, Result};
 use crate::reading::usage;
 use crate::records::files::download;
 use crate::records::items::{self, ItemAddress};
+use crate::records::redirects;
 use crate::site::policy::Viewer;
 
 const EMBARGOED: Message =
@@ -76,7 +77,7 @@ async fn send_file(
 ) -> Result<HttpResponse> {
     match stored_file(app, viewer, request, path, inline).await {
         Err(error) if error.status() == StatusCode::NOT_FOUND => {
-            crate::records::redirects::routes::follow(app, request).await?.ok_or(error)
+            redirects::service::follow(app, request).await?.ok_or(error)
         }
         answer => answer,
     }

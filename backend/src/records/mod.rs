@@ -9,5 +9,6 @@ pub mod identifiers;
 pub mod indexes;
 pub mod item_types;
 pub mod items;
+pub mod migrated;
 pub mod redirects;
 pub mod workflow;

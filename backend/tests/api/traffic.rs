@@ -115,7 +115,7 @@ async fn a_body_that_stalls_is_given_up_and_its_connection_closed() {
 async fn one_password_cannot_be_tried_on_every_account() {
     let site = TestApp::start().await;
     site.set_time("2027-04-01T00:00:00Z");
-    let (traffic, now) = (&site.app.traffic, site.clock.now());
+    let (traffic, now) = (&site.app.rate_limits, site.clock.now());
     let from = |address: &str| {
         TestRequest::default().peer_addr(address.parse().unwrap()).to_http_request()
     };

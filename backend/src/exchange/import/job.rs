@@ -11,7 +11,7 @@ use futures_util::FutureExt;
 use tokio_util::io::StreamReader;
 
 use super::store::{self, Log};
-use super::{Journal, Plan};
+use super::{Plan, ReportSink};
 use crate::app::App;
 use crate::exchange::import::applying::journal_issue;
 use crate::exchange::import::applying::promise::Promises;
@@ -22,11 +22,10 @@ use crate::platform::error::{Error, Result};
 use crate::platform::storage::Blob;
 use crate::records::accounts::users;
 use crate::records::files;
-use crate::site::audit;
 use crate::site::db::{ReadTx, WriteTx};
 use crate::site::jobs::{self, Handler, Job, Outcome};
-use crate::site::plans;
 use crate::site::policy::Actor;
+use crate::site::{audit, plans};
 
 pub const KIND: &str = "import";
 pub const HANDLER: Handler = Handler {
@@ -152,8 +151,8 @@ async fn work(app: Arc<App>, job: Job) -> Result<Outcome> {
     store::drop_old_reports(&app.db, view.id).await?;
     let (id, options, steps_taken) = (view.id, view.options.clone(), view.done);
     let plan = Plan { actor, options, dry_run, steps_taken, promised: promises };
-    let journal = &mut Journal::Stored(Box::new(Log(view)));
-    let (_, promises) = super::run(&app, &plan, survey, journal).await?;
+    let sink = &mut ReportSink::Stored(Box::new(Log(view)));
+    let (_, promises) = super::run(&app, &plan, survey, sink).await?;
     let token = match dry_run {
         true => {
             Some(plans::store(&app.db, &plan.actor, &(&named, &plan.options), &promises).await?)

@@ -52,12 +52,12 @@ pub struct Reported {
 }
 
 /// Where reports go.
-pub enum Journal {
+pub enum ReportSink {
     Command(Box<Receipt>, ProgressBar),
     Stored(Box<store::Log>),
 }
 
-impl Journal {
+impl ReportSink {
     /// Inside the transaction that took the steps.
     async fn keep(&mut self, tx: &WriteTx<'_>, reports: &[Reported]) -> Result<()> {
         match self {
@@ -112,10 +112,10 @@ pub async fn from_paths(
     survey.finish();
     progress.set_length(survey.steps());
     let sources = survey.summaries();
-    let mut journal = Journal::Command(Box::default(), progress);
-    let (files, _) = run(app, plan, survey, &mut journal).await?;
+    let mut sink = ReportSink::Command(Box::default(), progress);
+    let (files, _) = run(app, plan, survey, &mut sink).await?;
     let mut receipt =
-        if let Journal::Command(receipt, _) = journal { *receipt } else { Receipt::default() };
+        if let ReportSink::Command(receipt, _) = sink { *receipt } else { Receipt::default() };
     if sources.iter().all(|source| source.kind == "authors") {
         let ids = |authors: &[i64]| authors.iter().copied().map(bunko_shared::ItemId).collect();
         let AuthorImport { created, updated, unchanged, .. } = &receipt.authors;
@@ -130,7 +130,7 @@ async fn run(
     app: &App,
     plan: &Plan,
     mut survey: Survey,
-    journal: &mut Journal,
+    sink: &mut ReportSink,
 ) -> Result<(receipt::FileTotals, Promises)> {
     let names = &survey.facts.index_names;
     let mut placement = Placement::new(&plan.options, names);
@@ -146,7 +146,7 @@ async fn run(
         }
     }
     let forecast = if plan.dry_run { Some(Forecast::new(app.db.preview().await?)) } else { None };
-    let mut writer = Writer::new(app, plan, journal, placement, forecast.as_ref(), highest);
+    let mut writer = Writer::new(app, plan, sink, placement, forecast.as_ref(), highest);
     let reader = Reader {
         writer: &mut writer,
         sources: &survey.sources,

@@ -15,6 +15,7 @@ use super::plan::{self, Plan, Twin};
 use crate::app::App;
 use crate::platform::http_client::{list, text};
 use crate::records::items;
+use crate::records::migrated::Migrated;
 use crate::site::db::Conn;
 use crate::site::policy::Actor;
 
@@ -32,7 +33,7 @@ pub async fn find_ids(
     let plan = Plan::load(conn, &guest, &item).await?;
     let Ok(own) = &plan.achievement else { return Ok(twins) };
     let sources = plan.sources(conn).await?;
-    let has_a_past = plan.has_lost_a_researcher() || items::service::was_migrated(conn, id).await?;
+    let has_a_past = plan.has_lost_a_researcher() || Migrated::Item(id).is_noted(conn).await?;
     let authors = plan.authors.iter().filter(|author| pending.contains_key(&author.id));
     for permalink in authors.filter_map(plan::permalink) {
         // Failing to sign in must not count as a sending whose outcome is unknown.

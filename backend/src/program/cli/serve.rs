@@ -10,8 +10,7 @@ use super::{Common, Report};
 use crate::app::{self, App};
 use crate::platform::clock::Clock;
 use crate::platform::config::{Config, DEFAULT_LISTEN};
-use crate::program::address;
-use crate::program::server;
+use crate::program::{address, server};
 use crate::records::accounts;
 use crate::records::accounts::{passwords, users};
 

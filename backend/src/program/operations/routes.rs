@@ -71,8 +71,5 @@ async fn get_metrics(app: Data<App>, actor: SignedIn) -> Result<String> {
             .await?;
         job_counts.push((status, count));
     }
-    app.traffic
-        .metrics
-        .text(app.db.reads(), &job_counts)
-        .map_err(crate::platform::error::Error::internal)
+    app.metrics.text(app.db.reads(), &job_counts).map_err(crate::platform::error::Error::internal)
 }

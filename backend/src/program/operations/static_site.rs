@@ -57,7 +57,7 @@ pub async fn export(
     let guest = app.viewer(Actor::GUEST).await?;
     let mut exported = Exported::default();
     // Or a large site's top page would lack its new items.
-    search::shelf::refresh(app).await?;
+    search::item_table::refresh(app).await?;
     exported.pages += usize::from(save_page(get("/").await, folder).await?.is_some());
     let logo = guest.site.logo.as_ref().map(|_| crate::site::settings::logo::PATH.to_owned());
     for asset in client::page_assets().chain(logo) {

@@ -55,6 +55,7 @@ fn routes(routes: &mut ServiceConfig<'_>) {
     crate::exchange::researchmap::routes::configure(routes);
 
     crate::site::settings::routes::configure(routes);
+    super::address::configure(routes);
     crate::records::accounts::own_account::configure(routes);
     crate::program::operations::routes::configure(routes);
 }

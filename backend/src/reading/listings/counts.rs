@@ -26,7 +26,7 @@ impl Default for ItemCounts {
 
 impl ItemCounts {
     pub async fn get(&self, app: &App, viewer: &Viewer) -> Result<Arc<Counts>> {
-        let last_change = search::shelf::refresh(app).await?;
+        let last_change = search::item_table::refresh(app).await?;
         let key = (viewer.actor.clone(), viewer.today, viewer.site.revision, last_change);
         self.0.get_or_insert_async(&key, count(app, viewer)).await
     }

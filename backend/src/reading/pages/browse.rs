@@ -16,7 +16,7 @@ use super::shell::{self, Content};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::reading::search;
-use crate::reading::search::routes::SearchParameters;
+use crate::reading::search::parameters::SearchParameters;
 use crate::site::http::{Language, Paging};
 use crate::site::policy::Viewer;
 
@@ -102,7 +102,7 @@ async fn get_top_page(
 ) -> Result<HttpResponse> {
     let newest = SearchAddress::parse(browse::NEW_ITEMS);
     // Without them, the client asks for the new items itself.
-    let results = match search::shelf::is_far_behind(&app).await? {
+    let results = match search::item_table::is_far_behind(&app).await? {
         true => None,
         false => Some(search::find(&app, &viewer, &newest, paging(&newest, None)).await?),
     };

@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::client::{READER, WHOLE};
 use crate::app::App;
 use crate::platform::error::{NOT_FOUND, Result};
-use crate::records::accounts;
+use crate::records::{accounts, redirects};
 use crate::site::http::{Language, session_secret};
 use crate::site::policy::Viewer;
 use crate::site::settings;
@@ -67,7 +67,7 @@ pub async fn page(
     content: Content,
 ) -> Result<HttpResponse> {
     let lang = Language::chosen(request);
-    let session = accounts::routes::describe_session(
+    let session = accounts::session::describe_session(
         app.db.read(),
         &viewer.actor,
         session_secret(request).as_deref(),
@@ -84,7 +84,7 @@ pub async fn page(
             .as_deref()
             .map(|tags| if content.plain { &client.styles } else { tags }),
         boot: script_safe(&serde_json::to_string(&(
-            settings::routes::info(app, &viewer.site)?,
+            settings::profile::info(app, &viewer.site)?,
             session,
         ))?),
         preloaded: content
@@ -101,7 +101,7 @@ pub async fn page(
 }
 
 pub async fn not_found(app: &App, viewer: &Viewer, request: &HttpRequest) -> Result<HttpResponse> {
-    if let Some(redirect) = crate::records::redirects::routes::follow(app, request).await? {
+    if let Some(redirect) = redirects::service::follow(app, request).await? {
         return Ok(redirect);
     }
     let lang = Language::chosen(request);

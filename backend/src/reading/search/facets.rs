@@ -8,9 +8,9 @@ use bunko_shared::catalog::{Content, resource_types};
 use bunko_shared::search::{Facet, FacetCounts, FacetValue, browse};
 use bunko_shared::{IndexId, Text};
 
+use super::item_table::ItemTable;
 use super::query::Query;
 use super::selection::Selection;
-use super::shelf::Shelf;
 use crate::site::policy::Viewer;
 
 /// Of creators and journals. The other facets have few values, and list them all.
@@ -29,27 +29,27 @@ fn label(facet: Facet, value: &str, english: &str) -> Text {
 }
 
 pub fn count(
-    shelf: &Shelf,
+    item_table: &ItemTable,
     viewer: &Viewer,
     query: &Query,
     selection: &Selection,
 ) -> Vec<FacetCounts> {
-    let mut counts = vec![0_u32; shelf.values.len()];
+    let mut counts = vec![0_u32; item_table.values.len()];
     for hit in &selection.hits {
-        shelf.numbers(&hit.values).iter().for_each(|number| counts[*number as usize] += 1);
+        item_table.numbers(&hit.values).iter().for_each(|number| counts[*number as usize] += 1);
     }
     for (slot, facet) in &selection.near_misses {
-        let numbers = shelf
-            .numbers(&shelf.cards[*slot as usize].values)
+        let numbers = item_table
+            .numbers(&item_table.item_rows[*slot as usize].values)
             .iter()
             .map(|number| *number as usize);
         numbers
-            .filter(|number| shelf.values[*number].facet == *facet)
+            .filter(|number| item_table.values[*number].facet == *facet)
             .for_each(|number| counts[number] += 1);
     }
-    // Each counted text, with the earliest label that a counted card gives it.
+    // Each counted text, with the earliest label that a counted row gives it.
     let mut seen = [const { Vec::new() }; Facet::ALL.len()];
-    for (number, value) in shelf.values.iter().enumerate() {
+    for (number, value) in item_table.values.iter().enumerate() {
         let count = std::mem::take(&mut counts[number]);
         if count > 0 {
             let total = &mut counts[value.first as usize];
@@ -61,7 +61,7 @@ pub fn count(
         let chosen = || {
             query.choices.iter().filter(move |(of, _)| *of == facet).map(|(_, text)| text.as_str())
         };
-        let rank = |value: &&super::shelf::Value| {
+        let rank = |value: &&super::item_table::Value| {
             (
                 !chosen().any(|text| text == &*value.text),
                 Reverse(counts[value.first as usize]),
@@ -74,7 +74,10 @@ pub fn count(
         }
         match facet {
             Facet::Index => {
-                return FacetCounts { facet, values: by_index(shelf, viewer, query, selection) };
+                return FacetCounts {
+                    facet,
+                    values: by_index(item_table, viewer, query, selection),
+                };
             }
             Facet::Year => {
                 values.sort_by_cached_key(|value| Reverse(value.text.parse::<u32>().ok()))
@@ -101,19 +104,20 @@ pub fn count(
 
 /// The chosen indexes and those one level below them, or else the top of the tree.
 fn by_index(
-    shelf: &Shelf,
+    item_table: &ItemTable,
     viewer: &Viewer,
     query: &Query,
     selection: &Selection,
 ) -> Vec<FacetValue> {
     let tree = &viewer.site.tree;
-    let mut by_audience = vec![0_u32; shelf.audiences.len()];
+    let mut by_audience = vec![0_u32; item_table.audiences.len()];
     for hit in &selection.hits {
         by_audience[hit.audience as usize] += 1;
     }
     let mut counts: HashMap<IndexId, u32> = HashMap::new();
     let mut above = Vec::new();
-    for (audience, count) in shelf.audiences.iter().zip(by_audience).filter(|(_, count)| *count > 0)
+    for (audience, count) in
+        item_table.audiences.iter().zip(by_audience).filter(|(_, count)| *count > 0)
     {
         let open = audience.indexes.iter().filter(|id| viewer.may_browse(**id));
         above.extend(open.flat_map(|id| tree.ancestors(*id)).map(|index| index.id));

@@ -1,4 +1,4 @@
-//! A page of cards as hits. What is read from the database for one is kept for the next search.
+//! A page of rows as hits. What is read from the database for one is kept for the next search.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -52,7 +52,7 @@ pub fn sources(is_on: bool) -> Sources {
     Cache::with_weighter(10_000, CACHE_BYTES * u64::from(is_on), SourceBytes)
 }
 
-/// `page` has each item with the revision on its card.
+/// `page` has each item with the revision on its row.
 async fn load(app: &App, viewer: &Viewer, page: &[(ItemId, i64)]) -> Result<Vec<Arc<Source>>> {
     let cache = &app.search.sources;
     let key = |id: ItemId, revision: i64| (id, revision, viewer.site.revision, viewer.today);

@@ -13,7 +13,7 @@ use tokio::time::{Instant, sleep, timeout, timeout_at};
 
 use super::document::Document;
 use super::engine::Mark;
-use super::shelf;
+use super::item_table;
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::platform::heartbeat;
@@ -74,7 +74,7 @@ async fn marks(app: &App) -> Result<(Mark, Option<Mark>)> {
     let rebuilt = usable.as_ref().map_or(NOTHING, |mark| mark.rebuilds);
     // A rebuild mends the index without raising a revision.
     if app.search.rebuilt.swap(rebuilt, Ordering::AcqRel) != rebuilt {
-        app.search.places.clear();
+        app.search.occurrences.clear();
         app.search.answers.clear();
     }
     Ok((goal, usable))
@@ -205,7 +205,7 @@ pub async fn follow(app: Arc<App>) {
     let mut commits = app.db.commits();
     let mut was_failing = false;
     loop {
-        let (shelved, indexed) = tokio::join!(shelf::refresh(&app), tend(&app));
+        let (shelved, indexed) = tokio::join!(item_table::refresh(&app), tend(&app));
         let failure = shelved.and(indexed).err();
         if let Some(error) = failure.as_ref().filter(|_| !was_failing) {
             tracing::warn!("search cannot follow the database, and will keep trying: {error}");

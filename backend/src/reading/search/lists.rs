@@ -1,4 +1,4 @@
-//! Lists and counts of the items that a viewer may see. They come from the shelf, since asking the
+//! Lists and counts of the items that a viewer may see. They come from the item table, since asking the
 //! database would read a row for every item of the site.
 
 use std::cmp::Reverse;
@@ -8,9 +8,9 @@ use bunko_shared::paging::Page;
 use bunko_shared::{IndexId, ItemId};
 use chrono::NaiveDate;
 
-use super::card::Card;
+use super::item_row::ItemRow;
+use super::item_table::{self, ItemTable};
 use super::selection::{is_shown_to, scope};
-use super::shelf::{self, Shelf};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::site::http::Paging;
@@ -25,27 +25,29 @@ pub enum Within {
     Branch(IndexId),
 }
 
-/// Gives `read` the slots of the cards that the viewer may see, in the order of ids.
+/// Gives `read` the slots of the rows that the viewer may see, in the order of ids.
 async fn with_slots<T>(
     app: &App,
     viewer: &Viewer,
     within: Within,
-    read: impl FnOnce(&Shelf, Vec<usize>) -> T,
+    read: impl FnOnce(&ItemTable, Vec<usize>) -> T,
 ) -> Result<T> {
-    shelf::refresh(app).await?;
+    item_table::refresh(app).await?;
     let indexes = match within {
         Within::Site | Within::Branch(IndexId::ROOT) => None,
         Within::Index(id) => Some([id].into()),
         Within::Branch(id) => Some(scope(viewer, &[id])),
     };
-    let shelf = app.search.shelf.read();
-    let mut is_shown = is_shown_to(&shelf, viewer, indexes);
-    let slots = (0..shelf.cards.len()).filter(|slot| is_shown(&shelf.cards[*slot])).collect();
-    Ok(read(&shelf, slots))
+    let item_table = app.search.item_table.read();
+    let mut is_shown = is_shown_to(&item_table, viewer, indexes);
+    let slots = (0..item_table.item_rows.len())
+        .filter(|slot| is_shown(&item_table.item_rows[*slot]))
+        .collect();
+    Ok(read(&item_table, slots))
 }
 
-fn newest_first(card: &Card) -> Reverse<(NaiveDate, ItemId)> {
-    Reverse((card.publish_date, card.id))
+fn newest_first(item_row: &ItemRow) -> Reverse<(NaiveDate, ItemId)> {
+    Reverse((item_row.publish_date, item_row.id))
 }
 
 /// Newest first, as far back as a day.
@@ -56,9 +58,11 @@ pub async fn newest(
     since: Option<NaiveDate>,
     paging: Paging,
 ) -> Result<Page<ItemId>> {
-    let recent = |shelf: &Shelf, slots: Vec<usize>| {
-        let cards = slots.into_iter().map(|slot| &shelf.cards[slot]);
-        Vec::from_iter(cards.filter(|card| Some(card.publish_date) >= since).map(newest_first))
+    let recent = |item_table: &ItemTable, slots: Vec<usize>| {
+        let item_rows = slots.into_iter().map(|slot| &item_table.item_rows[slot]);
+        Vec::from_iter(
+            item_rows.filter(|item_row| Some(item_row.publish_date) >= since).map(newest_first),
+        )
     };
     let mut keys = with_slots(app, viewer, within, recent).await?;
     let total = keys.len() as u64;
@@ -81,12 +85,12 @@ pub async fn contents(
     index: IndexId,
     as_printed: bool,
 ) -> Result<Vec<ItemId>> {
-    with_slots(app, viewer, Within::Index(index), |shelf, mut slots| {
+    with_slots(app, viewer, Within::Index(index), |item_table, mut slots| {
         match as_printed {
-            true => slots.sort_by_key(|slot| shelf.keys[*slot].printed),
-            false => slots.sort_unstable_by_key(|slot| newest_first(&shelf.cards[*slot])),
+            true => slots.sort_by_key(|slot| item_table.keys[*slot].printed),
+            false => slots.sort_unstable_by_key(|slot| newest_first(&item_table.item_rows[*slot])),
         }
-        slots.into_iter().map(|slot| shelf.cards[slot].id).collect()
+        slots.into_iter().map(|slot| item_table.item_rows[slot].id).collect()
     })
     .await
 }
@@ -97,19 +101,21 @@ pub async fn by_id(
     viewer: &Viewer,
     places: Range<usize>,
 ) -> Result<(usize, Vec<ItemId>)> {
-    with_slots(app, viewer, Within::Site, |shelf, slots| {
+    with_slots(app, viewer, Within::Site, |item_table, slots| {
         let asked = slots.iter().skip(places.start).take(places.len());
-        (slots.len(), asked.map(|slot| shelf.cards[*slot].id).collect())
+        (slots.len(), asked.map(|slot| item_table.item_rows[*slot].id).collect())
     })
     .await
 }
 
 /// Sets of indexes, each with a number of items that are filed in just those. A set may repeat.
 pub async fn filed_alike(app: &App, viewer: &Viewer) -> Result<Vec<(Vec<IndexId>, u64)>> {
-    with_slots(app, viewer, Within::Site, |shelf, slots| {
-        let mut counts = vec![0; shelf.audiences.len()];
-        slots.into_iter().for_each(|slot| counts[shelf.cards[slot].audience as usize] += 1);
-        let counted = shelf.audiences.iter().zip(counts).filter(|(_, count)| *count > 0);
+    with_slots(app, viewer, Within::Site, |item_table, slots| {
+        let mut counts = vec![0; item_table.audiences.len()];
+        slots
+            .into_iter()
+            .for_each(|slot| counts[item_table.item_rows[slot].audience as usize] += 1);
+        let counted = item_table.audiences.iter().zip(counts).filter(|(_, count)| *count > 0);
         counted.map(|(audience, count)| (audience.indexes.clone(), count)).collect()
     })
     .await

@@ -1,20 +1,22 @@
-//! Search. The [`engine`] knows where words occur, and the [`shelf`] knows the rest about each item.
+//! Search. The [`engine`] knows where words occur, and the [`item_table`] knows the rest about each item.
 //! Both are derived from the database and follow it by revision; saving never waits for either.
 
-mod card;
+mod answers;
 mod document;
 mod engine;
 mod facets;
 mod hits;
 pub mod indexer;
+mod item_row;
+pub mod item_table;
 pub mod lists;
 mod numbering;
-mod places;
+mod occurrences;
+pub mod parameters;
 pub mod query;
 pub mod routes;
 mod selection;
 mod service;
-pub mod shelf;
 pub mod snippet;
 mod terms;
 
@@ -34,11 +36,11 @@ pub struct Search {
     /// The last rebuild that the engine is known to have served.
     rebuilt: AtomicI64,
     indexing: Mutex<()>,
-    shelf: RwLock<shelf::Shelf>,
+    item_table: RwLock<item_table::ItemTable>,
     shelving: Mutex<()>,
-    places: places::Known,
+    occurrences: occurrences::Known,
     sources: hits::Sources,
-    answers: routes::Answers,
+    answers: answers::Answers,
 }
 
 impl Search {
@@ -49,11 +51,11 @@ impl Search {
             indexed: AtomicI64::new(indexer::NOTHING),
             rebuilt: AtomicI64::new(indexer::NOTHING),
             indexing: Mutex::default(),
-            shelf: RwLock::default(),
+            item_table: RwLock::default(),
             shelving: Mutex::default(),
-            places: places::known(config.search_cache),
+            occurrences: occurrences::known(config.search_cache),
             sources: hits::sources(config.search_cache),
-            answers: routes::answers(config.search_cache),
+            answers: answers::answers(config.search_cache),
         })
     }
 }

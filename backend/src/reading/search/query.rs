@@ -7,8 +7,8 @@ use bunko_shared::catalog::Content;
 use bunko_shared::search::{FIELDS, Facet, SearchAddress};
 use bunko_shared::{IndexId, Message};
 
-use super::card::day_number;
 use super::document::{self, Field};
+use super::item_row::day_number;
 use super::terms;
 use crate::platform::error::{Error, Result};
 

@@ -1,4 +1,4 @@
-//! One pass over the shelf: which cards match, which of them the viewer may see, and in what order.
+//! One pass over the item table: which rows match, which of them the viewer may see, and in what order.
 
 use std::cmp::Ordering;
 use std::collections::HashSet;
@@ -8,21 +8,21 @@ use bunko_shared::search::Facet;
 use bunko_shared::{IndexId, ItemId};
 use chrono::NaiveDate;
 
-use super::card::Card;
 use super::document::Field;
-use super::places::Places;
+use super::item_row::ItemRow;
+use super::item_table::ItemTable;
+use super::occurrences::Occurrences;
 use super::query::{Order, Query};
-use super::shelf::Shelf;
 use crate::site::policy::{Filing, Viewer};
 
 /// What the engine found for one term.
 pub struct Found {
     pub negated: bool,
-    pub places: Places,
+    pub occurrences: Occurrences,
     pub hints: Vec<(ItemId, Field)>,
 }
 
-/// With what counting and the usual orders need, so that they do not go back to the card.
+/// With what counting and the usual orders need, so that they do not go back to the row.
 pub struct Hit {
     slot: u32,
     score: u16,
@@ -33,7 +33,7 @@ pub struct Hit {
 
 pub struct Selection {
     pub hits: Vec<Hit>,
-    /// Cards that would be hits but for the choices in one facet.
+    /// Rows that would be hits but for the choices in one facet.
     pub near_misses: Vec<(u32, Facet)>,
 }
 
@@ -49,18 +49,18 @@ fn weight(field: Field) -> u16 {
     }
 }
 
-/// By slot: 0 for a card that does not match. Cards newer than `indexed` match by no file's text,
+/// By slot: 0 for a row that does not match. Rows newer than `indexed` match by no file's text,
 /// as their files may have been closed since.
-fn scores(shelf: &Shelf, groups: &[Vec<Found>], indexed: i64) -> Vec<u16> {
-    let size = shelf.cards.len();
+fn scores(item_table: &ItemTable, groups: &[Vec<Found>], indexed: i64) -> Vec<u16> {
+    let size = item_table.item_rows.len();
     let mut total = vec![1_u16; size];
     for group in groups {
         let mut best = vec![0_u16; size];
         for found in group {
             let mut own = vec![0_u16; size];
-            let slotted = |(id, field): &(ItemId, Field)| Some((shelf.slot_of(*id)?, *field));
-            for (slot, field) in found.places.iter().filter_map(slotted) {
-                if field != Field::Body || shelf.cards[slot].revision <= indexed {
+            let slotted = |(id, field): &(ItemId, Field)| Some((item_table.slot_of(*id)?, *field));
+            for (slot, field) in found.occurrences.iter().filter_map(slotted) {
+                if field != Field::Body || item_table.item_rows[slot].revision <= indexed {
                     own[slot] = own[slot].max(weight(field));
                 }
             }
@@ -97,19 +97,20 @@ pub fn scope(viewer: &Viewer, chosen: &[IndexId]) -> HashSet<IndexId> {
     below.filter(|id| viewer.may_browse(*id)).collect()
 }
 
-/// Whether the viewer may see a card that, if there is a scope, is in one of its indexes.
+/// Whether the viewer may see a row that, if there is a scope, is in one of its indexes.
 pub fn is_shown_to(
-    shelf: &Shelf,
+    item_table: &ItemTable,
     viewer: &Viewer,
     scope: Option<HashSet<IndexId>>,
-) -> impl FnMut(&Card) -> bool {
-    // For each audience, the verdict on a card whose date is still to come, and on one whose date has come.
-    let mut verdicts = vec![[None; 2]; shelf.audiences.len()];
-    move |card: &Card| {
-        let has_come = usize::from(card.publish_date <= viewer.today);
-        *verdicts[card.audience as usize][has_come].get_or_insert_with(|| {
-            let audience = shelf.audiences[card.audience as usize].clone();
-            let filing = Filing { id: card.id, publish_date: card.publish_date, ..audience };
+) -> impl FnMut(&ItemRow) -> bool {
+    // For each audience, the verdict on a row whose date is still to come, and on one whose date has come.
+    let mut verdicts = vec![[None; 2]; item_table.audiences.len()];
+    move |item_row: &ItemRow| {
+        let has_come = usize::from(item_row.publish_date <= viewer.today);
+        *verdicts[item_row.audience as usize][has_come].get_or_insert_with(|| {
+            let audience = item_table.audiences[item_row.audience as usize].clone();
+            let filing =
+                Filing { id: item_row.id, publish_date: item_row.publish_date, ..audience };
             scope.as_ref().is_none_or(|scope| filing.indexes.iter().any(|id| scope.contains(id)))
                 && viewer.may_see(&filing)
         })
@@ -117,14 +118,14 @@ pub fn is_shown_to(
 }
 
 pub fn select(
-    shelf: &Shelf,
+    item_table: &ItemTable,
     viewer: &Viewer,
     query: &Query,
     found: &[Vec<Found>],
     indexed: i64,
 ) -> Selection {
     let scope = (!query.indexes.is_empty()).then(|| scope(viewer, &query.indexes));
-    let mut is_shown = is_shown_to(shelf, viewer, scope);
+    let mut is_shown = is_shown_to(item_table, viewer, scope);
     let is_named = |item_type: &&bunko_shared::item_types::ItemType| {
         let names = [&item_type.id.to_string(), &item_type.name.ja, &item_type.name.en];
         query.item_types.iter().any(|name| names.contains(&name))
@@ -134,24 +135,29 @@ pub fn select(
     });
     let bit = |facet: Facet| 1_u32 << facet as u32;
     let narrowed = query.choices.iter().fold(0, |facets, (facet, _)| facets | bit(*facet));
-    let chosen: Vec<u32> =
-        query.choices.iter().filter_map(|(facet, text)| shelf.first_value(*facet, text)).collect();
+    let chosen: Vec<u32> = query
+        .choices
+        .iter()
+        .filter_map(|(facet, text)| item_table.first_value(*facet, text))
+        .collect();
 
-    let matching = matching(&scores(shelf, found, indexed));
+    let matching = matching(&scores(item_table, found, indexed));
     let mut selection =
         Selection { hits: Vec::with_capacity(matching.len()), near_misses: Vec::new() };
     for (slot, score) in matching {
-        let card = &shelf.cards[slot as usize];
-        if !is_shown(card)
-            || item_types.as_ref().is_some_and(|ids| !ids.contains(&card.item_type))
-            || query.issued.as_ref().is_some_and(|period| !is_within(card.issued, period))
+        let item_row = &item_table.item_rows[slot as usize];
+        if !is_shown(item_row)
+            || item_types.as_ref().is_some_and(|ids| !ids.contains(&item_row.item_type))
+            || query.issued.as_ref().is_some_and(|period| !is_within(item_row.issued, period))
         {
             continue;
         }
         let mut unmet = narrowed;
         if unmet != 0 {
-            let values =
-                shelf.numbers(&card.values).iter().map(|number| &shelf.values[*number as usize]);
+            let values = item_table
+                .numbers(&item_row.values)
+                .iter()
+                .map(|number| &item_table.values[*number as usize]);
             values
                 .filter(|value| chosen.contains(&value.first))
                 .for_each(|value| unmet &= !bit(value.facet));
@@ -160,9 +166,9 @@ pub fn select(
             0 => selection.hits.push(Hit {
                 slot,
                 score,
-                publish_date: card.publish_date,
-                audience: card.audience,
-                values: card.values.clone(),
+                publish_date: item_row.publish_date,
+                audience: item_row.audience,
+                values: item_row.values.clone(),
             }),
             1 => selection.near_misses.push((slot, Facet::ALL[unmet.trailing_zeros() as usize])),
             _ => {}
@@ -180,13 +186,13 @@ fn is_within(issued: u32, period: &std::ops::RangeInclusive<u32>) -> bool {
 }
 
 impl Selection {
-    /// The cards at these places in the query's order. Ties go to the newer.
+    /// The rows at these places in the query's order. Ties go to the newer.
     pub fn ordered<'a>(
         mut self,
-        shelf: &'a Shelf,
+        item_table: &'a ItemTable,
         query: &Query,
         places: Range<usize>,
-    ) -> Vec<&'a Card> {
+    ) -> Vec<&'a ItemRow> {
         let compare = |a: &Hit, b: &Hit| -> Ordering {
             let (one, other) = (a.slot as usize, b.slot as usize);
             // Slots are in the order of ids.
@@ -194,9 +200,11 @@ impl Selection {
             let rising = match query.order {
                 Order::Relevance => a.score.cmp(&b.score),
                 Order::Published => by_age(),
-                Order::Issued => shelf.cards[one].issued.cmp(&shelf.cards[other].issued),
-                Order::Title => shelf.keys[one].title.cmp(&shelf.keys[other].title),
-                Order::Creator => shelf.keys[one].creator.cmp(&shelf.keys[other].creator),
+                Order::Issued => {
+                    item_table.item_rows[one].issued.cmp(&item_table.item_rows[other].issued)
+                }
+                Order::Title => item_table.keys[one].title.cmp(&item_table.keys[other].title),
+                Order::Creator => item_table.keys[one].creator.cmp(&item_table.keys[other].creator),
                 Order::Id => one.cmp(&other),
             };
             let asked = if query.descending { rising.reverse() } else { rising };
@@ -207,6 +215,10 @@ impl Selection {
             self.hits.truncate(places.end);
         }
         self.hits.sort_unstable_by(compare);
-        self.hits.iter().skip(places.start).map(|hit| &shelf.cards[hit.slot as usize]).collect()
+        self.hits
+            .iter()
+            .skip(places.start)
+            .map(|hit| &item_table.item_rows[hit.slot as usize])
+            .collect()
     }
 }

@@ -6,11 +6,11 @@ use bunko_shared::ItemId;
 use bunko_shared::search::{SearchAddress, SearchResults};
 
 use super::document::Field;
-use super::places::Places;
+use super::item_table::{self, ItemTable};
+use super::occurrences::Occurrences;
 use super::query::Query;
 use super::selection::{self, Found, Selection};
-use super::shelf::{self, Shelf};
-use super::{facets, hits, indexer, places};
+use super::{facets, hits, indexer, occurrences};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::site::http::Paging;
@@ -34,36 +34,37 @@ impl LookedUp {
         for group in &query.groups {
             let mut alternatives = Vec::new();
             for term in group {
-                let mut places =
-                    places::of(&app.search, &term.phrase, term.fields, indexed).await?;
+                let mut occurrences =
+                    occurrences::of(&app.search, &term.phrase, term.fields, indexed).await?;
                 if is_stale {
-                    places = unchanged(&app.search.shelf.read(), &places, indexed);
+                    occurrences = unchanged(&app.search.item_table.read(), &occurrences, indexed);
                 }
                 let mut hints = Vec::new();
-                for (phrase, field) in term.hints.iter().filter(|_| places.len() > 1) {
+                for (phrase, field) in term.hints.iter().filter(|_| occurrences.len() > 1) {
                     let mut more =
-                        places::of(&app.search, phrase, &[*field], indexed).await?.to_vec();
+                        occurrences::of(&app.search, phrase, &[*field], indexed).await?.to_vec();
                     more.sort_unstable_by_key(|(id, _)| *id);
                     more.dedup();
                     hints.append(&mut more);
                 }
-                alternatives.push(Found { negated: term.negated, places, hints });
+                alternatives.push(Found { negated: term.negated, occurrences, hints });
             }
             found.push(alternatives);
         }
         Ok(Self { query, found, indexed })
     }
 
-    fn select(&self, shelf: &Shelf, viewer: &Viewer) -> Selection {
-        selection::select(shelf, viewer, &self.query, &self.found, self.indexed)
+    fn select(&self, item_table: &ItemTable, viewer: &Viewer) -> Selection {
+        selection::select(item_table, viewer, &self.query, &self.found, self.indexed)
     }
 }
 
 /// Without the items that changed after `indexed`, whose words may have been hidden since.
-fn unchanged(shelf: &Shelf, places: &Places, indexed: i64) -> Places {
-    let is_indexed =
-        |id| shelf.slot_of(id).is_some_and(|slot| shelf.cards[slot].revision <= indexed);
-    places.iter().copied().filter(|(id, _)| is_indexed(*id)).collect()
+fn unchanged(item_table: &ItemTable, occurrences: &Occurrences, indexed: i64) -> Occurrences {
+    let is_indexed = |id| {
+        item_table.slot_of(id).is_some_and(|slot| item_table.item_rows[slot].revision <= indexed)
+    };
+    occurrences.iter().copied().filter(|(id, _)| is_indexed(*id)).collect()
 }
 
 /// One page of hits, with the total and the facets.
@@ -73,7 +74,7 @@ pub async fn find(
     address: &SearchAddress,
     paging: Paging,
 ) -> Result<SearchResults> {
-    find_as_of(app, viewer, address, paging, shelf::refresh(app).await?).await
+    find_as_of(app, viewer, address, paging, item_table::refresh(app).await?).await
 }
 
 pub(super) async fn find_as_of(
@@ -85,16 +86,23 @@ pub(super) async fn find_as_of(
 ) -> Result<SearchResults> {
     let search = LookedUp::new(app, address, revision).await?;
     let (total, facets, page) = {
-        let shelf = app.search.shelf.read();
-        let selection = search.select(&shelf, viewer);
-        let (total, facets) =
-            (selection.hits.len() as u64, facets::count(&shelf, viewer, &search.query, &selection));
+        let item_table = app.search.item_table.read();
+        let selection = search.select(&item_table, viewer);
+        let (total, facets) = (
+            selection.hits.len() as u64,
+            facets::count(&item_table, viewer, &search.query, &selection),
+        );
         let places = paging.offset() as usize..(paging.offset() + paging.size()) as usize;
-        let cards = selection.ordered(&shelf, &search.query, places);
-        (total, facets, Vec::from_iter(cards.into_iter().map(|card| (card.id, card.revision))))
+        let item_rows = selection.ordered(&item_table, &search.query, places);
+        (
+            total,
+            facets,
+            Vec::from_iter(item_rows.into_iter().map(|item_row| (item_row.id, item_row.revision))),
+        )
     };
-    let in_files =
-        |id| search.found.iter().flatten().any(|found| found.places.contains(&(id, Field::Body)));
+    let in_files = |id| {
+        search.found.iter().flatten().any(|found| found.occurrences.contains(&(id, Field::Body)))
+    };
     let hits = hits::of(app, viewer, &search.query, &page, in_files).await?;
     Ok(SearchResults { total, page: paging.page(), size: paging.size(), hits, facets })
 }
@@ -103,8 +111,10 @@ pub(super) async fn find_as_of(
 /// order. `page` and `size` are ignored.
 pub async fn matching_ids(app: &App, viewer: &Viewer, query_string: &str) -> Result<Vec<ItemId>> {
     let search =
-        LookedUp::new(app, &SearchAddress::parse(query_string), shelf::refresh(app).await?).await?;
-    let shelf = app.search.shelf.read();
-    let cards = search.select(&shelf, viewer).ordered(&shelf, &search.query, 0..usize::MAX);
-    Ok(cards.into_iter().map(|card| card.id).collect())
+        LookedUp::new(app, &SearchAddress::parse(query_string), item_table::refresh(app).await?)
+            .await?;
+    let item_table = app.search.item_table.read();
+    let item_rows =
+        search.select(&item_table, viewer).ordered(&item_table, &search.query, 0..usize::MAX);
+    Ok(item_rows.into_iter().map(|item_row| item_row.id).collect())
 }

@@ -80,7 +80,7 @@ impl Meter {
         if was_head || agent.is_none_or(|agent| self.is_robot(agent)) {
             return;
         }
-        let visit = self.key.hash_one((app.traffic.client_address(request), agent, item, file));
+        let visit = self.key.hash_one((app.rate_limits.client_address(request), agent, item, file));
         let now = app.db.now().timestamp_millis();
         let mut unsaved = self.unsaved.lock();
         if self.visits.get(&visit).is_none_or(|last| now - last > REPEAT_MILLISECONDS) {

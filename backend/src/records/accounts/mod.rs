@@ -10,6 +10,7 @@ pub mod own_account;
 pub mod password_reset;
 pub mod passwords;
 pub mod routes;
+pub mod session;
 pub mod users;
 
 /// The user that every site starts with.

@@ -7,7 +7,7 @@ use bunko_shared::own_account::{ChangePassword, NewToken, Token};
 use bunko_shared::{Message, validate};
 use utoipa_actix_web::service_config::ServiceConfig;
 
-use super::routes::start_session;
+use super::session::start_session;
 use super::{passwords, users};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
@@ -39,7 +39,7 @@ async fn change_password(
     let id = actor.require_user()?;
     let user = users::get(app.db.read(), id).await?;
     if !app
-        .traffic
+        .rate_limits
         .throttled(
             &request,
             &user.name,

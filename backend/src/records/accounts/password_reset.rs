@@ -42,7 +42,7 @@ pub async fn request_password_reset(
     if !mail::is_on(&app.config) {
         return Err(Error::conflict(NO_MAIL));
     }
-    app.traffic.admit_password_reset(&request, app.db.now()).await?;
+    app.rate_limits.admit_password_reset(&request, app.db.now()).await?;
     let tx = app.db.write().await?;
     if let Some(user) = users::find(&tx, &form.0.name).await?.filter(|user| user.email.is_some()) {
         // One who has just been sent a link can use that one, so no one can flood their mailbox.

@@ -1,21 +1,19 @@
-use actix_web::cookie::{Cookie, SameSite};
 use actix_web::http::StatusCode;
 use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse, delete, get, post};
 use bunko_shared::accounts::{Session, SetPassword, SignIn};
 use bunko_shared::{Message, validate};
-use chrono::TimeDelta;
 use utoipa_actix_web::service_config::ServiceConfig;
 
+use super::session::{cookie, describe_session, start_session};
 use super::{passwords, users};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::site::audit;
 use crate::site::credentials::{self, Kind};
-use crate::site::db::{Conn, WriteTx};
-use crate::site::http::{GuestJson, Json, SESSION_COOKIE, session_secret};
-use crate::site::policy::{Actor, Viewer};
-use crate::site::snapshot::Site;
+use crate::site::db::Conn;
+use crate::site::http::{GuestJson, Json, session_secret};
+use crate::site::policy::Viewer;
 
 const WRONG_SIGN_IN: Message = Message::new(
     "wrong_sign_in",
@@ -32,42 +30,6 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes.service(get_session).service(sign_in).service(sign_out).service(set_password);
     routes.service(super::password_reset::request_password_reset);
     super::administration_routes::configure(routes);
-}
-
-pub async fn describe_session(conn: &Conn, actor: &Actor, secret: Option<&str>) -> Result<Session> {
-    let user = match actor.user {
-        Some(id) => users::name_of(conn, id).await?,
-        None => None,
-    };
-    Ok(Session {
-        csrf_token: secret.filter(|_| user.is_some()).map(credentials::csrf_token),
-        user,
-        role: actor.role,
-    })
-}
-
-fn cookie(site: &Site, secret: String) -> Cookie<'static> {
-    let is_https = site.config.public_url.starts_with("https:");
-    Cookie::build(SESSION_COOKIE, secret)
-        .path("/")
-        .http_only(true)
-        .same_site(SameSite::Lax)
-        .secure(is_https)
-        .finish()
-}
-
-pub(super) async fn start_session(
-    app: &App,
-    tx: WriteTx<'_>,
-    actor: &Actor,
-) -> Result<HttpResponse> {
-    let lifetime = TimeDelta::hours(app.config.session_hours.into());
-    let secret =
-        credentials::issue(&tx, Kind::Session, actor.require_user()?, "", Some(lifetime)).await?;
-    let session = describe_session(&tx, actor, Some(&secret)).await?;
-    let cookie = cookie(&tx.site(), secret);
-    tx.commit().await?;
-    Ok(HttpResponse::Ok().cookie(cookie).json(session))
 }
 
 /// Who the caller is.
@@ -97,7 +59,7 @@ async fn sign_in(
         user.as_ref().and_then(|user| user.password_hash.clone()),
     );
     let account = user.as_ref().map_or(&form.0.name, |user| &user.name);
-    let is_right = app.traffic.throttled(&request, account, app.db.now(), check).await?;
+    let is_right = app.rate_limits.throttled(&request, account, app.db.now(), check).await?;
     let user = user
         .filter(|_| is_right)
         .ok_or_else(|| Error::new(StatusCode::UNAUTHORIZED, WRONG_SIGN_IN))?;

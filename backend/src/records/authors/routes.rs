@@ -43,7 +43,7 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
 }
 
 /// A guest learns of an author only through an item that they may see.
-pub async fn visible(conn: &Conn, viewer: &Viewer, id: i64) -> Result<Author> {
+async fn visible(conn: &Conn, viewer: &Viewer, id: i64) -> Result<Author> {
     let author = store::for_viewer(conn, viewer, vec![store::get(conn, id).await?]).await?.pop();
     author
         .filter(|author| author.items > 0 || viewer.actor.user.is_some())

@@ -10,8 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::platform::error::{Error, Result};
 use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
-use crate::site::settings::DoiSettings;
-use crate::site::settings::Setting;
+use crate::site::settings::{DoiSettings, Setting};
 use crate::site::snapshot::Site;
 use crate::site::{audit, settings};
 

@@ -35,7 +35,7 @@ async fn grant_doi(
     grant: Json<Grant>,
 ) -> Result<HttpResponse> {
     let tx = app.db.write().await?;
-    let mut item = items::routes::for_change(&tx, &actor, *id, expected).await?;
+    let mut item = items::changing::for_change(&tx, &actor, *id, expected).await?;
     service::grant(&tx, &actor, &mut item, &grant.0).await?;
     let doi = item.public_doi(&tx.site());
     tx.commit().await?;
@@ -71,7 +71,7 @@ async fn withdraw_doi(
     request: Json<Withdrawal>,
 ) -> Result<HttpResponse> {
     let tx = app.db.write().await?;
-    let mut item = items::routes::for_change(&tx, &actor, *id, expected).await?;
+    let mut item = items::changing::for_change(&tx, &actor, *id, expected).await?;
     actor.require(tx.viewer(&actor).is_staff_for(&item.filing.indexes))?;
     service::require_withdrawal_word(&request.0)?;
     service::withdraw(&tx, &actor, &mut item).await?;

@@ -4,11 +4,9 @@ use bunko_shared::doi::register::{WITHDRAWAL_WORD, Withdrawal};
 use bunko_shared::doi::{self, Agency, ContentClass, Grant, PidStatus, Strictness, messages};
 use bunko_shared::{Finding, ItemId, Message};
 
-use super::store;
-use super::{invariant, lost, settings};
+use super::{invariant, lost, settings, store};
 use crate::platform::error::{Error, Result};
-use crate::records::items::StoredDoi;
-use crate::records::items::{self, Item};
+use crate::records::items::{self, Item, StoredDoi};
 use crate::site::audit;
 use crate::site::db::{Conn, ReadTx, WriteTx};
 use crate::site::policy::Actor;

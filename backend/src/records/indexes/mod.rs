@@ -1,5 +1,6 @@
 //! The index tree.
 
+pub mod changing;
 mod consequences;
 pub mod contents;
 mod copying;

@@ -5,8 +5,7 @@ use std::collections::{HashMap, HashSet};
 use bunko_shared::indexes::{Index, IndexCard, IndexEntry, IndexName, IndexView, opensearch_path};
 use bunko_shared::{IndexId, Text};
 
-use super::journals;
-use super::{contents, service};
+use super::{contents, journals, service};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::site::policy::Viewer;

@@ -1,7 +1,7 @@
 //! Editing the tree.
 
 use actix_web::web::{Data, Path, Payload, Query};
-use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder, delete, get, patch, post, put};
+use actix_web::{HttpRequest, HttpResponse, delete, get, patch, post, put};
 use bunko_shared::IndexId;
 use bunko_shared::indexes::{
     Index, IndexChange, IndexChildren, IndexItemOrder, IndexPlace, TreePreview, TreeSettings,
@@ -10,12 +10,12 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 
+use super::changing::commit_with;
 use super::operation::Operation;
 use super::{contents, personal, preview, service, thumbnails};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::platform::picture;
-use crate::site::db::WriteTx;
 use crate::site::http::{IfMatch, Json, SignedIn, read_body, with_etag};
 use crate::site::plans;
 use crate::site::policy::Viewer;
@@ -37,16 +37,6 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
         .service(set_index_thumbnail)
         .service(remove_index_thumbnail)
         .service(open_personal_tree);
-}
-
-/// Commits, and answers with the index as it now is.
-pub async fn commit_with(
-    tx: WriteTx<'_>,
-    index: Index,
-    response: HttpResponseBuilder,
-) -> Result<HttpResponse> {
-    tx.commit().await?;
-    Ok(with_etag(response, index.revision, &index))
 }
 
 /// Add an index. It starts private.

@@ -10,14 +10,13 @@ use super::consequences::Forecast;
 use super::{personal, store};
 use crate::platform::error::{Error, Result};
 use crate::records::items::ledger;
+use crate::records::migrated::Migrated;
 use crate::records::{identifiers, items};
 use crate::site::audit;
-use crate::site::db::{Conn, ReadTx, WriteTx};
+use crate::site::db::{ReadTx, WriteTx};
 use crate::site::policy::{Actor, Filing, Viewer};
 use crate::site::settings::Setting;
 use crate::site::snapshot::Site;
-
-const MIGRATE: &str = "index.migrate";
 
 const MAX_PERSONAL_INDEXES: usize = 1000;
 
@@ -75,13 +74,8 @@ pub async fn add_with_id(
     id: IndexId,
     change: IndexChange,
 ) -> Result<Index> {
-    insert(tx, actor, id, change, MIGRATE).await
-}
-
-/// Whether the index has its id from another site.
-pub async fn was_migrated(conn: &Conn, id: IndexId) -> Result<bool> {
-    let sql = "SELECT EXISTS (SELECT 1 FROM audit_log WHERE subject = $1 AND action = $2)";
-    conn.value(sql, [format!("index:{id}").into(), MIGRATE.into()]).await
+    Migrated::Index(id).note(tx).await?;
+    insert(tx, actor, id, change, "index.migrate").await
 }
 
 /// The index that [`add_with_id`] would give.

@@ -7,13 +7,12 @@ use bunko_shared::authors::linked_author;
 
 use super::Item;
 use crate::app::App;
-use crate::platform::error::Result;
-use crate::records::items::ledger;
-use crate::site::db::WriteTx;
-
 use crate::exchange::{lookup, researchmap};
+use crate::platform::error::Result;
 use crate::reading::{fulltext, usage};
+use crate::records::items::ledger;
 use crate::records::{authors, files, identifiers};
+use crate::site::db::WriteTx;
 
 /// A new item with no linked author costs few queries.
 /// With `may_call_out` false, nothing is queued for an outside service.

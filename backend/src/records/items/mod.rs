@@ -1,5 +1,6 @@
 //! Items and their versions.
 
+pub mod changing;
 mod differences;
 mod doi;
 mod earlier;

@@ -1,20 +1,19 @@
 use actix_web::http::header;
 use actix_web::web::{Data, Path, Query};
-use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder, delete, get, patch, post, put};
+use actix_web::{HttpRequest, HttpResponse, delete, get, patch, post, put};
 use bunko_shared::items::{Deposit, ItemChange, ItemView, Removal, VersionMode};
-use bunko_shared::{Finding, ItemId, validate};
+use bunko_shared::{ItemId, validate};
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 
-use super::follow;
+use super::changing::{commit_warning, commit_with, for_change};
 use super::service::{self, Channel};
-use super::{Item, ItemAddress, exports, reading, settings, store, tombstones, versions};
+use super::{ItemAddress, exports, follow, reading, settings, store, tombstones, versions};
 use crate::app::App;
-use crate::platform::error::{Error, Result};
-use crate::site::db::WriteTx;
+use crate::platform::error::Result;
 use crate::site::http::{IfMatch, Json, OptionalJson, SignedIn, with_etag};
-use crate::site::policy::{Actor, Viewer};
+use crate::site::policy::Viewer;
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes
@@ -33,43 +32,6 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
         .service(exports::list_citations)
         .service(settings::get_display_settings)
         .service(settings::save_display_settings);
-}
-
-/// The item that a request is about to change, if the caller may edit it and has seen its latest.
-pub async fn for_change(
-    tx: &WriteTx<'_>,
-    actor: &Actor,
-    id: i64,
-    expected: IfMatch,
-) -> Result<Item> {
-    let item = store::get(tx, ItemId(id)).await?;
-    tx.viewer(actor).require_editor(&item.filing)?;
-    Error::unless_current(expected.0, item.revision)?;
-    Ok(item)
-}
-
-/// Commits, and answers with the item as it now is.
-pub async fn commit_with(
-    tx: WriteTx<'_>,
-    actor: &Actor,
-    item: Item,
-    response: HttpResponseBuilder,
-) -> Result<HttpResponse> {
-    commit_warning(tx, actor, item, response, Vec::new()).await
-}
-
-async fn commit_warning(
-    tx: WriteTx<'_>,
-    actor: &Actor,
-    item: Item,
-    response: HttpResponseBuilder,
-    warnings: Vec<Finding>,
-) -> Result<HttpResponse> {
-    let viewer = tx.viewer(actor);
-    // No one may move an item beyond their own sight.
-    let view = reading::view(&viewer, &viewer.visible(item).ok_or_else(Error::forbidden)?)?;
-    tx.commit().await?;
-    Ok(with_etag(response, view.revision, &ItemView { warnings, ..view }))
 }
 
 /// Create and publish an item with no workflow. For staff.

@@ -9,21 +9,15 @@ use bunko_shared::{Finding, IndexId, ItemId, Message, Node, UserId, validate};
 
 pub use super::filings::check_indexes;
 use super::filings::{beyond_reach, keep_foreign};
-use super::follow;
-use super::{Hold, Item, Version, earlier, hold, store, tombstones};
+use super::{Hold, Item, Version, earlier, follow, hold, store, tombstones};
 use crate::platform::error::{Error, Result};
 use crate::records::accounts::users;
-use crate::records::files;
 use crate::records::identifiers::invariant;
-use crate::records::workflow;
+use crate::records::migrated::Migrated;
+use crate::records::{files, workflow};
 use crate::site::audit;
-use crate::site::db::{Conn, ReadTx, WriteTx};
+use crate::site::db::{ReadTx, WriteTx};
 use crate::site::policy::{Actor, Filing, Viewer};
-
-const CREATE: &str = "item.create";
-/// The workflow logs it when a draft leaves Item Registration.
-pub const SUBMIT: &str = "item.submit";
-const MIGRATED: &str = "migration";
 
 const NO_SUCH_TYPE: Message = Message::new(
     "no_such_item_type",
@@ -62,7 +56,7 @@ pub enum Channel {
     /// Staff, through the API or an import.
     Direct,
     /// An activity, whose steps have already authorised it and attached its files.
-    Workflow,
+    Workflow { submitter: UserId },
     /// As `Direct`, but invalid values are kept and come back as warnings.
     Lenient,
     /// As `Lenient`, and nothing outside is called.
@@ -70,6 +64,10 @@ pub enum Channel {
 }
 
 impl Channel {
+    fn is_workflow(self) -> bool {
+        matches!(self, Self::Workflow { .. })
+    }
+
     pub fn lenient(self) -> Self {
         if self == Self::Migration { self } else { Self::Lenient }
     }
@@ -111,7 +109,7 @@ pub async fn admit(
     let user = authorise(&tx.viewer(actor), new.channel, &new.deposit.indexes)?;
     let warnings = prepare(tx, actor, &mut new.deposit, None, brought, new.channel).await?;
     if let Some(id) = new.id {
-        if new.channel != Channel::Workflow {
+        if !new.channel.is_workflow() {
             workflow::require_id_unclaimed(tx, id).await?;
         }
         if store::find(tx, id).await?.is_some() {
@@ -131,13 +129,17 @@ pub async fn create(tx: &WriteTx<'_>, actor: &Actor, mut new: NewItem) -> Result
     let mut item = unsaved(tx, id, new.owner.unwrap_or(user), deposit);
     item.filing.proxy = new.proxy;
     item.oai_identifier = tx.site().oai_identifier(id, new.oai_identifier.as_deref())?;
-    item.hold = hold::of_new(&asker(tx, actor, id, channel).await?, &item);
+    item.hold = hold::of_new(&asker(tx, actor, channel).await?, &item);
     store::insert(tx, &item, user).await?;
-    if channel == Channel::Workflow {
+    if channel.is_workflow() {
         // Its activity may have taken identifiers under this id already.
         item = store::get(tx, id).await?;
     }
-    announce(tx, actor, &item, CREATE, channel).await?;
+    if channel == Channel::Migration {
+        Migrated::Item(id).note(tx).await?;
+    }
+    follow::edit(tx, &item, true, channel != Channel::Migration).await?;
+    log(tx, actor, &item, "item.create", channel).await?;
     Ok(Saved { item, changed: true, warnings })
 }
 
@@ -212,12 +214,12 @@ pub async fn decide_update(
     channel: Channel,
 ) -> Result<Saved> {
     let viewer = tx.viewer(actor);
-    if before.filing.deleted || (channel != Channel::Workflow && !viewer.may_see(&before.filing)) {
+    if before.filing.deleted || (!channel.is_workflow() && !viewer.may_see(&before.filing)) {
         return Err(Error::not_found());
     }
     authorise(&viewer, channel, &before.filing.indexes)?;
-    let asker = asker(tx, actor, before.id(), channel).await?;
-    let is_own_edit = channel == Channel::Workflow && asker.is_depositor_of(&before.filing);
+    let asker = asker(tx, actor, channel).await?;
+    let is_own_edit = channel.is_workflow() && asker.is_depositor_of(&before.filing);
     if asker.is_staff_for(&before.filing.indexes) && !is_own_edit {
         keep_foreign(&asker, &mut deposit.indexes, &before.filing.indexes);
     }
@@ -418,17 +420,16 @@ async fn write(
 ) -> Result<Saved> {
     if decided.changed {
         store::update(tx, before, &decided.item, actor.require_user()?).await?;
-        announce(tx, actor, &decided.item, action, channel).await?;
+        follow::edit(tx, &decided.item, false, channel != Channel::Migration).await?;
+        log(tx, actor, &decided.item, action, channel).await?;
     }
     Ok(decided)
 }
 
 /// Whose change it is. In a workflow the actor only does the last step of someone's draft.
-async fn asker(tx: &ReadTx<'_>, actor: &Actor, id: ItemId, channel: Channel) -> Result<Viewer> {
-    if channel == Channel::Workflow
-        && let Some(user) = audit::last_by(tx, SUBMIT, &format!("item:{id}")).await?
-    {
-        return Ok(tx.viewer(&users::get(tx, user).await?.actor()?));
+async fn asker(tx: &ReadTx<'_>, actor: &Actor, channel: Channel) -> Result<Viewer> {
+    if let Channel::Workflow { submitter } = channel {
+        return Ok(tx.viewer(&users::get(tx, submitter).await?.actor()?));
     }
     Ok(tx.viewer(actor))
 }
@@ -452,28 +453,20 @@ fn shown_by_retyping(viewer: &Viewer, before: &Version, after: &Deposit) -> Resu
     Ok(old_type.fields.iter().filter(is_shown).map(fault).collect())
 }
 
-/// What follows from any change, in the same transaction.
-async fn announce(
+async fn log(
     tx: &WriteTx<'_>,
     actor: &Actor,
     item: &Item,
     action: &str,
     channel: Channel,
 ) -> Result<()> {
-    follow::edit(tx, item, action == CREATE, channel != Channel::Migration).await?;
-    let detail = if channel == Channel::Migration { MIGRATED } else { "" };
+    let detail = if channel == Channel::Migration { "migration" } else { "" };
     audit::record(tx, actor, action, format!("item:{}", item.id()), detail).await
-}
-
-/// Whether the item had a life on another site.
-pub async fn was_migrated(conn: &Conn, id: ItemId) -> Result<bool> {
-    let sql = "SELECT EXISTS (SELECT 1 FROM audit_log WHERE subject = $1 AND action = $2 AND detail = $3)";
-    conn.value(sql, [format!("item:{id}").into(), CREATE.into(), MIGRATED.into()]).await
 }
 
 /// Without a workflow, and so without approval, only staff deposit.
 fn authorise(viewer: &Viewer, channel: Channel, indexes: &[IndexId]) -> Result<UserId> {
-    viewer.actor.require(channel == Channel::Workflow || viewer.is_staff_for(indexes))
+    viewer.actor.require(channel.is_workflow() || viewer.is_staff_for(indexes))
 }
 
 pub fn item_type_of<'a>(viewer: &'a Viewer, deposit: &Deposit) -> Result<&'a ItemType> {
@@ -506,7 +499,7 @@ async fn prepare(
             .collect();
     }
     let mut misfiled = check_indexes(&viewer, &deposit.indexes, &deposit.indexes);
-    if channel != Channel::Workflow {
+    if !channel.is_workflow() {
         files::service::attach(
             tx,
             actor,

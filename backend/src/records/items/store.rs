@@ -8,9 +8,8 @@ use sea_orm::{
     ColumnTrait, EntityTrait, FromQueryResult, IntoActiveModel, QueryFilter, QueryOrder, Value,
 };
 
-use super::StoredDoi;
 use super::entities::{item, version};
-use super::{Item, Version};
+use super::{Item, StoredDoi, Version};
 use crate::platform::clock::instant;
 use crate::platform::error::{Error, Result};
 use crate::site::db::column::{from_json, from_name, to_json};

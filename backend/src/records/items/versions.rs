@@ -7,7 +7,7 @@ use bunko_shared::items::{VersionDifference, VersionEntry};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use super::routes::{commit_with, for_change};
+use super::changing::{commit_with, for_change};
 use super::{differences, reading, service, store};
 use crate::app::App;
 use crate::platform::clock::{day_in, instant};

@@ -2,4 +2,5 @@
 //! whatever a site's own table lists.
 
 pub mod routes;
+pub mod service;
 pub mod store;

@@ -7,7 +7,7 @@ use bunko_shared::items::Deposit;
 use bunko_shared::workflow::{Action, ActivityStatus, ActivityStep, Draft, Event, StepStatus};
 use bunko_shared::{Finding, IndexId, ItemId, Text, UserId, record};
 use sea_orm::sea_query::OnConflict;
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, Iterable, QueryFilter};
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, Iterable, QueryFilter, QueryOrder};
 
 use super::definitions::{Claim, admits};
 use super::entities::{activity, event};
@@ -167,6 +167,16 @@ impl Activity {
         )
         .await
         .map(drop)
+    }
+
+    /// Who last finished Item Registration, and so asked for what the draft says.
+    pub async fn submitter(&self, conn: &Conn) -> Result<UserId> {
+        let submission = event::Entity::find()
+            .filter(event::Column::ActivityId.eq(&self.id))
+            .filter(event::Column::Action.eq(to_name(Action::ItemRegistration)))
+            .filter(event::Column::Event.eq(to_name(Event::Completed)))
+            .order_by_desc(event::Column::Position);
+        Ok(submission.one(conn).await?.map_or(self.started_by, |event| UserId(event.user_id)))
     }
 
     pub async fn has_withdrawn_doi(&self, conn: &Conn) -> Result<bool> {

@@ -87,14 +87,8 @@ async fn register(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> R
     }
     Error::unless_valid(findings)?;
     // The change itself is logged under whoever does the last step.
-    audit::record(
-        tx,
-        actor,
-        items::service::SUBMIT,
-        format!("item:{}", activity.item),
-        &activity.id,
-    )
-    .await?;
+    audit::record(tx, actor, "item.submit", format!("item:{}", activity.item), &activity.id)
+        .await?;
     match outcome(tx, activity).await? {
         (None, _) => identifiers::handle::request(tx, activity.item).await,
         // With no Identifier Grant to do it, the depositor would hear of a fault only from the approver.
@@ -159,6 +153,7 @@ pub async fn outcome(conn: &Conn, activity: &Activity) -> Result<(Option<Item>, 
 }
 
 async fn publish(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> Result<()> {
+    let channel = Channel::Workflow { submitter: activity.submitter(tx).await? };
     let mut saved = match outcome(tx, activity).await? {
         (Some(before), _) if before.filing.deleted => return Err(Error::conflict(ITEM_DELETED)),
         (Some(before), deposit) => {
@@ -168,7 +163,7 @@ async fn publish(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> Re
                 &before,
                 deposit,
                 activity.draft.version_mode,
-                Channel::Workflow,
+                channel,
             )
             .await?
         }
@@ -178,7 +173,7 @@ async fn publish(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> Re
                 id: Some(activity.item),
                 owner: Some(activity.owner),
                 proxy,
-                ..NewItem::new(deposit, Channel::Workflow)
+                ..NewItem::new(deposit, channel)
             };
             items::service::create(tx, actor, new).await?
         }

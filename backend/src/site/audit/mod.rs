@@ -2,7 +2,6 @@
 
 pub mod entities;
 
-use bunko_shared::UserId;
 use chrono::{DateTime, Utc};
 use sea_orm::{EntityTrait, IntoActiveModel};
 
@@ -37,14 +36,6 @@ pub async fn record_each(
 pub async fn last_change(conn: &Conn) -> Result<Option<DateTime<Utc>>> {
     let sql = "SELECT at FROM audit_log ORDER BY revision DESC LIMIT 1";
     Ok(conn.column(sql, []).await?.pop().map(instant))
-}
-
-/// The user who last did this to the subject.
-pub async fn last_by(conn: &Conn, action: &str, subject: &str) -> Result<Option<UserId>> {
-    let sql = "SELECT user_id FROM audit_log WHERE subject = $1 AND action = $2 \
-               ORDER BY revision DESC, position DESC LIMIT 1";
-    let users: Vec<Option<i64>> = conn.column(sql, [subject.into(), action.into()]).await?;
-    Ok(users.into_iter().flatten().next().map(UserId))
 }
 
 fn row(

@@ -115,7 +115,7 @@ impl FromRequest for Viewer {
         Box::pin(async move {
             let (app, actor) = (app(&request)?, identify(&request).await?);
             if actor.user.is_none() {
-                app.traffic.admit_guest(&request, app.db.now()).await?;
+                app.rate_limits.admit_guest(&request, app.db.now()).await?;
             }
             app.viewer(actor).await
         })

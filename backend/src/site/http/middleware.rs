@@ -78,7 +78,7 @@ pub async fn around(
         response = response.into_response(answer);
     }
     let (request, status, taken) = (response.request(), response.status(), began.elapsed());
-    request.app_data::<Data<App>>().inspect(|app| app.traffic.metrics.record(status, taken));
+    request.app_data::<Data<App>>().inspect(|app| app.metrics.record(status, taken));
     tracing::debug!(id, method = %request.method(), path = request.path(), status = status.as_u16(), microseconds = taken.as_micros() as u64);
     let headers = response.headers_mut();
     headers.insert(HeaderName::from_static("x-request-id"), HeaderValue::from_str(&id)?);

@@ -8,7 +8,7 @@ use base64::prelude::BASE64_STANDARD;
 use bunko_shared::site::SiteInfo;
 use serde::{Deserialize, Serialize};
 
-use super::routes::save_setting;
+use super::profile::save_setting;
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::platform::picture;

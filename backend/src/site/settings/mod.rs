@@ -5,6 +5,7 @@ pub mod documents;
 mod doi;
 mod entities;
 pub mod logo;
+pub mod profile;
 pub mod routes;
 pub mod standing;
 

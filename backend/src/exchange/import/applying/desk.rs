@@ -17,6 +17,7 @@ use crate::platform::error::{Error, Result};
 use crate::platform::storage::Blob;
 use crate::records::items::service::{Channel, NewItem, Saved};
 use crate::records::items::{self, Item, StoredDoi};
+use crate::records::migrated::Migrated;
 use crate::records::{files, identifiers, indexes, item_types};
 use crate::site::audit;
 use crate::site::db::{ReadTx, WriteTx};
@@ -170,7 +171,7 @@ impl<'a> Desk<'a> {
 
     pub async fn is_migrated_index(self, id: IndexId) -> Result<bool> {
         let is_foreseen = matches!(self, Self::Check(forecast) if forecast.migrated_indexes.borrow().contains(&id));
-        Ok(is_foreseen || indexes::service::was_migrated(&self, id).await?)
+        Ok(is_foreseen || Migrated::Index(id).is_noted(&self).await?)
     }
 
     pub async fn save_item_type(self, actor: &Actor, item_type: ItemType) -> Result<()> {

@@ -9,6 +9,7 @@ use crate::exchange::import::steps::entry::{CellReader, loose};
 use crate::platform::error::{Error, Result};
 use crate::platform::table::{Row, cell_pointer};
 use crate::reading::usage;
+use crate::records::migrated::Migrated;
 use crate::records::{identifiers, items, redirects};
 use crate::site::policy::Actor;
 
@@ -100,7 +101,7 @@ impl Layout {
         };
         let find = async |id: ItemId, column: usize| {
             let item = items::store::find(&desk, id).await?;
-            if is_migration && item.is_some() && !items::service::was_migrated(&desk, id).await? {
+            if is_migration && item.is_some() && !Migrated::Item(id).is_noted(&desk).await? {
                 return Err(Error::refused(MADE_HERE.with("id", id).at(cell_pointer(column))));
             }
             Ok(item)

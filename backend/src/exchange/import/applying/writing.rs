@@ -19,7 +19,7 @@ use crate::exchange::import::reports::receipt::{self, Imported};
 use crate::exchange::import::steps::step::{Step, Work};
 use crate::exchange::import::steps::weko::item_type_export::SiteMappings;
 use crate::exchange::import::steps::weko::types;
-use crate::exchange::import::{Journal, Plan, Reported};
+use crate::exchange::import::{Plan, ReportSink, Reported};
 use crate::platform::error::{Error, Result};
 use crate::platform::table::Row;
 use crate::records::authors::table::{Action, Header, RowReader};
@@ -43,7 +43,7 @@ const SAME_IDENTIFIER: Message = Message::new(
 pub struct Writer<'a> {
     pub app: &'a App,
     pub plan: &'a Plan,
-    journal: &'a mut Journal,
+    sink: &'a mut ReportSink,
     pub placement: Placement,
     /// Only in a check.
     forecast: Option<&'a Forecast<'a>>,
@@ -90,7 +90,7 @@ impl<'a> Writer<'a> {
     pub fn new(
         app: &'a App,
         plan: &'a Plan,
-        journal: &'a mut Journal,
+        sink: &'a mut ReportSink,
         placement: Placement,
         forecast: Option<&'a Forecast<'a>>,
         highest: (i64, i64),
@@ -98,7 +98,7 @@ impl<'a> Writer<'a> {
         Self {
             app,
             plan,
-            journal,
+            sink,
             placement,
             forecast,
             promises: Promises::default(),
@@ -157,18 +157,18 @@ impl<'a> Writer<'a> {
                 let tx = self.app.db.write().await?;
                 let reports = self.take_some(Desk::Run(&tx)).await?;
                 // A run's reports commit with its items, so that it can go on exactly where it stopped.
-                self.journal.keep(&tx, &reports).await?;
+                self.sink.keep(&tx, &reports).await?;
                 tx.commit().await?;
                 reports
             }
         };
         self.last_written = Instant::now();
-        self.journal.tell(self.app, reports, self.plan.dry_run).await
+        self.sink.tell(self.app, reports, self.plan.dry_run).await
     }
 
     /// A command's dry run promises nothing, and so holds nothing.
     async fn hold_ids(&mut self) -> Result<()> {
-        if matches!(self.journal, Journal::Command(..)) {
+        if matches!(self.sink, ReportSink::Command(..)) {
             return Ok(());
         }
         let mut turns = self.app.db.in_turns();

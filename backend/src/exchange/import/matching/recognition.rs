@@ -37,9 +37,9 @@ impl Rows {
 
 /// Works by their marks.
 #[derive(Default)]
-struct Shelf(BTreeSet<(Mark, i64)>);
+struct ItemsByMark(BTreeSet<(Mark, i64)>);
 
-impl Shelf {
+impl ItemsByMark {
     fn add(&mut self, id: ItemId, marks: &[Mark]) {
         self.0.extend(marks.iter().map(|mark| (*mark, id.0)));
     }
@@ -68,9 +68,9 @@ pub struct Recogniser {
     viewer: Viewer,
     /// Items changed after this revision are taken for the import's own.
     revision: i64,
-    shelves: HashMap<Among, Shelf>,
+    by_place: HashMap<Among, ItemsByMark>,
     /// By place.
-    held: HashMap<i64, (Shelf, HashMap<ItemId, Vec<Mark>>)>,
+    held: HashMap<i64, (ItemsByMark, HashMap<ItemId, Vec<Mark>>)>,
     /// Each is some row's already.
     pub taken: HashSet<ItemId>,
 }
@@ -84,23 +84,23 @@ fn marks_of(site: &Site, item: &Item) -> Result<Vec<Mark>> {
 
 impl Recogniser {
     pub fn new(viewer: Viewer, revision: i64) -> Self {
-        let (shelves, held, taken) = Default::default();
-        Self { viewer, revision, shelves, held, taken }
+        let (by_place, held, taken) = Default::default();
+        Self { viewer, revision, by_place, held, taken }
     }
 
     /// Whether there is anything like the row. It must be asked before [`best`](Self::best).
     pub async fn has_any(&mut self, db: &Db, places: &[Among], marks: &[Mark]) -> Result<bool> {
         for place in places {
-            if !self.shelves.contains_key(place) {
-                self.shelves.insert(*place, self.shelf(db, *place).await?);
+            if !self.by_place.contains_key(place) {
+                self.by_place.insert(*place, self.by_mark(db, *place).await?);
             }
         }
         let has =
-            |place: &Among| marks.iter().any(|mark| self.shelves[place].first(*mark).is_some());
+            |place: &Among| marks.iter().any(|mark| self.by_place[place].first(*mark).is_some());
         Ok(places.iter().any(has))
     }
 
-    async fn shelf(&self, db: &Db, place: Among) -> Result<Shelf> {
+    async fn by_mark(&self, db: &Db, place: Among) -> Result<ItemsByMark> {
         let ids = match place {
             Among::Index(index) => {
                 let filings = items::store::filings_in(db.read(), &[index]).await?;
@@ -108,7 +108,7 @@ impl Recogniser {
             }
             Among::Elsewhere(id) => vec![id],
         };
-        let (site, mut shelf) = (db.site().await?, Shelf::default());
+        let (site, mut by_mark) = (db.site().await?, ItemsByMark::default());
         for ids in ids.chunks(200) {
             for item in items::store::many(db.read(), ids).await? {
                 if item.revision <= self.revision && self.may_update(&item) {
@@ -116,12 +116,12 @@ impl Recogniser {
                     // Many works come with the same notes or terms of use.
                     marks
                         .retain(|mark| matches!(place, Among::Index(_)) || mark.0 < Likeness::File);
-                    shelf.add(item.id(), &marks);
+                    by_mark.add(item.id(), &marks);
                 }
             }
             tokio::task::yield_now().await;
         }
-        Ok(shelf)
+        Ok(by_mark)
     }
 
     pub fn may_update(&self, item: &Item) -> bool {
@@ -138,8 +138,8 @@ impl Recogniser {
         let site = db.site().await?;
         for (mark, place) in marks.iter().flat_map(|mark| places.iter().map(move |at| (*mark, at)))
         {
-            let Some(shelf) = self.shelves.get_mut(place) else { continue };
-            while let Some(id) = shelf.first(mark) {
+            let Some(by_mark) = self.by_place.get_mut(place) else { continue };
+            while let Some(id) = by_mark.first(mark) {
                 let (item, keys) =
                     (items::store::get(db.read(), id).await?, row_keys::of(db.read(), id).await?);
                 let own = marks_of(&site, &item)?;
@@ -147,7 +147,7 @@ impl Recogniser {
                     || keys.iter().any(|key| rows.keys.contains(key))
                     || rows.have_a_closer(mark.0, &own)
                 {
-                    shelf.0.remove(&(mark, id.0));
+                    by_mark.0.remove(&(mark, id.0));
                     continue;
                 }
                 let has_page = own.iter().any(|mark| mark.0 == Likeness::Page);
@@ -170,14 +170,15 @@ impl Recogniser {
         rows: &Rows,
     ) -> Result<Option<ItemId>> {
         if let std::collections::hash_map::Entry::Vacant(unread) = self.held.entry(place) {
-            let (holds, mut shelf) = (holds::in_place(db.read(), place).await?, Shelf::default());
-            holds.iter().for_each(|(id, marks)| shelf.add(*id, marks));
-            unread.insert((shelf, holds.into_iter().collect()));
+            let (holds, mut by_mark) =
+                (holds::in_place(db.read(), place).await?, ItemsByMark::default());
+            holds.iter().for_each(|(id, marks)| by_mark.add(*id, marks));
+            unread.insert((by_mark, holds.into_iter().collect()));
         }
-        let Some((shelf, all)) = self.held.get_mut(&place) else { return Ok(None) };
+        let Some((by_mark, all)) = self.held.get_mut(&place) else { return Ok(None) };
         for mark in marks {
-            while let Some(id) = shelf.first(*mark) {
-                shelf.0.remove(&(*mark, id.0));
+            while let Some(id) = by_mark.first(*mark) {
+                by_mark.0.remove(&(*mark, id.0));
                 if !rows.have_a_closer(mark.0, &all[&id])
                     && items::store::find(db.read(), id).await?.is_none()
                     && self.taken.insert(id)

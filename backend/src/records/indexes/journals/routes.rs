@@ -8,7 +8,7 @@ use utoipa_actix_web::service_config::ServiceConfig;
 use super::{kbart, service};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
-use crate::records::indexes::routes::commit_with;
+use crate::records::indexes::changing::commit_with;
 use crate::records::indexes::service::editable;
 use crate::site::http::{IfMatch, Json, SignedIn, content_disposition, with_etag};
 use crate::site::policy::{Actor, Viewer};

@@ -1,4 +1,4 @@
-//! A card for every item, in memory. It is brought up to date before each search, so what a search
+//! A row for every item, in memory. It is brought up to date before each search, so what a search
 //! shows and counts never lags behind the database, however far behind the engine is.
 
 use std::collections::HashMap;
@@ -9,7 +9,7 @@ use bunko_shared::search::Facet;
 use bunko_shared::{IndexId, ItemId, Text, UserId};
 use chrono::NaiveDate;
 
-use super::card::{Card, NewCard, SortKeys};
+use super::item_row::{ItemRow, NewItemRow, SortKeys};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::reading::oai;
@@ -19,15 +19,15 @@ use crate::site::policy::Filing;
 const ITEMS_PER_READ: usize = 500;
 /// About half a second's work.
 const ITEMS_WORTH_WAITING_FOR: i64 = 15_000;
-const USUAL_VALUES_PER_CARD: usize = 8;
+const USUAL_VALUES_PER_ROW: usize = 8;
 
 #[derive(Default)]
-pub struct Shelf {
+pub struct ItemTable {
     /// In the order of their ids.
-    pub cards: Vec<Card>,
-    /// Of the card in each slot.
+    pub item_rows: Vec<ItemRow>,
+    /// Of the row in each slot.
     pub keys: Vec<SortKeys>,
-    /// Every card's places in `values`, end to end, so that counting reads memory in order.
+    /// Every row's places in `values`, end to end, so that counting reads memory in order.
     value_numbers: Vec<u32>,
     /// Filings that differ in more than id and date. There are few, so the visibility rule is asked
     /// once for each and not once for each item.
@@ -53,18 +53,18 @@ pub struct Value {
     pub english: Box<str>,
 }
 
-impl Shelf {
+impl ItemTable {
     pub fn slot_of(&self, id: ItemId) -> Option<usize> {
-        let (first, last) = (self.cards.first()?.id.0, self.cards.last()?.id.0);
+        let (first, last) = (self.item_rows.first()?.id.0, self.item_rows.last()?.id.0);
         let guess = usize::try_from(id.0 - first).ok()?;
         // Ids seldom have gaps.
-        if last - first + 1 == self.cards.len() as i64 {
+        if last - first + 1 == self.item_rows.len() as i64 {
             return (id.0 <= last).then_some(guess);
         }
-        let is_right = self.cards.get(guess).is_some_and(|card| card.id == id);
+        let is_right = self.item_rows.get(guess).is_some_and(|item_row| item_row.id == id);
         is_right
             .then_some(guess)
-            .or_else(|| self.cards.binary_search_by_key(&id, |card| card.id).ok())
+            .or_else(|| self.item_rows.binary_search_by_key(&id, |item_row| item_row.id).ok())
     }
 
     pub fn numbers(&self, values: &Range<u32>) -> &[u32] {
@@ -95,18 +95,18 @@ impl Shelf {
     }
 
     /// Growing step by step at the start would leave as much again with the allocator.
-    fn make_room(&mut self, cards: usize) {
-        if self.cards.is_empty() {
-            self.cards.reserve(cards);
-            self.keys.reserve(cards);
-            self.value_numbers.reserve(cards * USUAL_VALUES_PER_CARD);
+    fn make_room(&mut self, item_rows: usize) {
+        if self.item_rows.is_empty() {
+            self.item_rows.reserve(item_rows);
+            self.keys.reserve(item_rows);
+            self.value_numbers.reserve(item_rows * USUAL_VALUES_PER_ROW);
         }
     }
 
-    fn put(&mut self, NewCard { mut card, keys, filing, values }: NewCard) {
+    fn put(&mut self, NewItemRow { mut item_row, keys, filing, values }: NewItemRow) {
         let key =
             (filing.owner, filing.proxy, filing.public, filing.deleted, filing.indexes.clone());
-        card.audience = *self.audience_numbers.entry(key).or_insert_with(|| {
+        item_row.audience = *self.audience_numbers.entry(key).or_insert_with(|| {
             self.audiences.push(filing);
             self.audiences.len() as u32 - 1
         });
@@ -114,18 +114,20 @@ impl Shelf {
             values.into_iter().map(|(facet, value)| self.number_value(facet, value)).collect();
         numbers.sort_unstable_by_key(|number| self.values[*number as usize].first);
         numbers.dedup_by_key(|number| self.values[*number as usize].first);
-        let slot = self.cards.binary_search_by_key(&card.id, |known| known.id);
-        let roomy =
-            slot.ok().map(|slot| &self.cards[slot].values).filter(|old| old.len() >= numbers.len());
+        let slot = self.item_rows.binary_search_by_key(&item_row.id, |known| known.id);
+        let roomy = slot
+            .ok()
+            .map(|slot| &self.item_rows[slot].values)
+            .filter(|old| old.len() >= numbers.len());
         let start = roomy.map_or(self.value_numbers.len(), |old| old.start as usize);
         let end = start + numbers.len();
         self.value_numbers.resize(self.value_numbers.len().max(end), 0);
         self.value_numbers[start..end].copy_from_slice(&numbers);
-        card.values = start as u32..end as u32;
+        item_row.values = start as u32..end as u32;
         match slot {
-            Ok(slot) => (self.cards[slot], self.keys[slot]) = (card, keys),
+            Ok(slot) => (self.item_rows[slot], self.keys[slot]) = (item_row, keys),
             Err(slot) => {
-                self.cards.insert(slot, card);
+                self.item_rows.insert(slot, item_row);
                 self.keys.insert(slot, keys);
             }
         }
@@ -134,43 +136,43 @@ impl Shelf {
 
 /// Whether a search would now keep its caller waiting: a large site has only just started.
 pub async fn is_far_behind(app: &App) -> Result<bool> {
-    if app.search.shelf.read().revision > 0 {
+    if app.search.item_table.read().revision > 0 {
         return Ok(false);
     }
     let sql = "SELECT EXISTS (SELECT 1 FROM items LIMIT 1 OFFSET $1)";
     app.db.read().value(sql, [ITEMS_WORTH_WAITING_FOR.into()]).await
 }
 
-/// Brings the shelf up to date, and gives the revision of the last change to an item or its text.
+/// Brings the item table up to date, and gives the revision of the last change to an item or its text.
 pub async fn refresh(app: &App) -> Result<i64> {
     let (search, conn, today) = (&app.search, app.db.read(), app.db.today());
-    let is_new_day = search.shelf.read().day != today;
+    let is_new_day = search.item_table.read().day != today;
     if is_new_day && oai::calendar::keep_up(&app.db).await {
-        search.shelf.write().day = today;
+        search.item_table.write().day = today;
     }
     let latest = super::indexer::latest_change(conn).await?;
-    if search.shelf.read().revision >= latest {
+    if search.item_table.read().revision >= latest {
         return Ok(latest);
     }
     let _turn = search.shelving.lock().await;
-    let since = search.shelf.read().revision;
+    let since = search.item_table.read().revision;
     if since >= latest {
         return Ok(latest);
     }
     let mut changed: Vec<i64> =
         conn.column("SELECT id FROM items WHERE revision > $1", [since.into()]).await?;
     changed.sort_unstable();
-    search.shelf.write().make_room(changed.len());
+    search.item_table.write().make_room(changed.len());
     for ids in changed.chunks(ITEMS_PER_READ) {
         let items =
             items::store::many(conn, &Vec::from_iter(ids.iter().copied().map(ItemId))).await?;
         // Read after the items, so that it has their types.
         let site = app.db.site().await?;
-        let cards = items.into_iter().map(|item| NewCard::of(&site, item, today));
-        let cards = cards.collect::<Result<Vec<_>>>()?;
-        let mut shelf = search.shelf.write();
-        cards.into_iter().for_each(|card| shelf.put(card));
+        let item_rows = items.into_iter().map(|item| NewItemRow::of(&site, item, today));
+        let item_rows = item_rows.collect::<Result<Vec<_>>>()?;
+        let mut item_table = search.item_table.write();
+        item_rows.into_iter().for_each(|item_row| item_table.put(item_row));
     }
-    search.shelf.write().revision = latest;
+    search.item_table.write().revision = latest;
     Ok(latest)
 }

@@ -19,22 +19,22 @@ const KEY_BYTES: usize = 8 << 10;
 const EXPECTED_PHRASES: usize = 64;
 
 /// In any order, and perhaps with repeats.
-pub type Places = Arc<[(ItemId, Field)]>;
+pub type Occurrences = Arc<[(ItemId, Field)]>;
 /// With the revision that the engine had reached.
 type Key = (Phrase, Vec<Field>, i64);
-pub type Known = Cache<Key, Places, PlaceBytes>;
+pub type Known = Cache<Key, Occurrences, OccurrenceBytes>;
 
 #[derive(Clone)]
-pub struct PlaceBytes;
+pub struct OccurrenceBytes;
 
-impl Weighter<Key, Places> for PlaceBytes {
-    fn weight(&self, _: &Key, places: &Places) -> u64 {
-        (KEY_BYTES + size_of_val(&**places)) as u64
+impl Weighter<Key, Occurrences> for OccurrenceBytes {
+    fn weight(&self, _: &Key, occurrences: &Occurrences) -> u64 {
+        (KEY_BYTES + size_of_val(&**occurrences)) as u64
     }
 }
 
 pub fn known(is_on: bool) -> Known {
-    Cache::with_weighter(EXPECTED_PHRASES, CACHE_BYTES * u64::from(is_on), PlaceBytes)
+    Cache::with_weighter(EXPECTED_PHRASES, CACHE_BYTES * u64::from(is_on), OccurrenceBytes)
 }
 
 pub async fn of(
@@ -42,13 +42,13 @@ pub async fn of(
     phrase: &Phrase,
     fields: &[Field],
     indexed: i64,
-) -> Result<Places> {
+) -> Result<Occurrences> {
     let key = (phrase.clone(), fields.to_vec(), indexed);
-    if let Some(places) = search.places.get(&key) {
-        return Ok(places);
+    if let Some(occurrences) = search.occurrences.get(&key) {
+        return Ok(occurrences);
     }
-    let places =
-        Places::from(search.engine.find(phrase, fields).await.map_err(indexer::unavailable)?);
-    search.places.insert(key, places.clone());
-    Ok(places)
+    let occurrences =
+        Occurrences::from(search.engine.find(phrase, fields).await.map_err(indexer::unavailable)?);
+    search.occurrences.insert(key, occurrences.clone());
+    Ok(occurrences)
 }

@@ -1,7 +1,6 @@
-//! Who is asking how often: client addresses, rate limits and metrics.
+//! Who is asking how often: client addresses and rate limits.
 
 mod counters;
-pub mod metrics;
 
 use std::net::{IpAddr, Ipv6Addr};
 use std::sync::Arc;
@@ -13,7 +12,6 @@ use chrono::{DateTime, Utc};
 use ipnet::IpNet;
 
 use self::counters::{Counters, Window};
-use self::metrics::Metrics;
 use crate::platform::config::Config;
 use crate::platform::error::{Error, Result};
 use crate::platform::redis::Redis;
@@ -43,13 +41,12 @@ const TOO_MANY_RESETS: Message = Message::new(
     "After too many requests, password resets are paused for another {minutes} min",
 );
 
-pub struct Traffic {
+pub struct RateLimits {
     proxies: Vec<IpNet>,
     spared: Vec<IpNet>,
     /// None when rate limits are off.
     requests_per_minute: Option<i64>,
     counters: Counters,
-    pub metrics: Metrics,
 }
 
 fn networks(setting: &str, texts: &[String]) -> anyhow::Result<Vec<IpNet>> {
@@ -62,14 +59,13 @@ fn is_in(networks: &[IpNet], address: IpAddr) -> bool {
     networks.iter().any(|network| network.contains(&address))
 }
 
-impl Traffic {
+impl RateLimits {
     pub fn open(config: &Config, redis: Option<Arc<Redis>>) -> anyhow::Result<Self> {
         Ok(Self {
             proxies: networks("trusted_proxies", &config.trusted_proxies)?,
             spared: networks("rate_limit_spares", &config.rate_limit_spares)?,
             requests_per_minute: config.rate_limit.then_some(config.requests_per_minute.into()),
             counters: Counters::new(redis),
-            metrics: Metrics::new()?,
         })
     }
 

@@ -13,20 +13,20 @@ use crate::records::items::Item;
 use crate::site::policy::Filing;
 use crate::site::snapshot::Site;
 
-pub struct Card {
+pub struct ItemRow {
     pub id: ItemId,
     pub revision: i64,
     pub item_type: i64,
     pub publish_date: NaiveDate,
     /// A [`day_number`], or 0.
     pub issued: u32,
-    /// Its place in the shelf's `audiences`.
+    /// Its place in the item table's `audiences`.
     pub audience: u32,
-    /// Its stretch of the shelf's `value_numbers`.
+    /// Its stretch of the item table's `value_numbers`.
     pub values: Range<u32>,
 }
 
-/// Apart from the card, so that a search that does not sort by them has less memory to pass over.
+/// Apart from the row, so that a search that does not sort by them has less memory to pass over.
 pub struct SortKeys {
     pub title: [u16; 12],
     pub creator: [u16; 6],
@@ -34,9 +34,9 @@ pub struct SortKeys {
     pub printed: [Numbering; 3],
 }
 
-/// A card before the shelf has given numbers to what it shares with others.
-pub struct NewCard {
-    pub card: Card,
+/// A row before the item table has given numbers to what it shares with others.
+pub struct NewItemRow {
+    pub item_row: ItemRow,
     pub keys: SortKeys,
     pub filing: Filing,
     /// The Japanese is the value, and the English its label.
@@ -60,7 +60,7 @@ fn sort_key<const N: usize>(values: &[&Node]) -> [u16; N] {
     std::array::from_fn(|_| letters.next().map_or(0, |c| u16::try_from(c).unwrap_or(u16::MAX)))
 }
 
-impl NewCard {
+impl NewItemRow {
     pub fn of(site: &Site, item: Item, today: NaiveDate) -> Result<Self> {
         let record =
             record::describe(site.item_type(item.version.item_type)?, &item.version.metadata);
@@ -93,7 +93,7 @@ impl NewCard {
             person.all("jpcoar:creatorName").iter().chain(person.all("jpcoar:familyName"))
         });
         Ok(Self {
-            card: Card {
+            item_row: ItemRow {
                 id: item.id(),
                 revision: item.revision,
                 item_type: item.version.item_type,
