@@ -126,3 +126,12 @@ async fn a_copy_removes_no_file_until_it_is_the_live_site() {
     weeks_pass(&site, 7).await;
     assert_eq!(stored(&site).await, [""; 0]);
 }
+
+#[actix_web::test]
+async fn a_clock_that_is_put_back_leaves_the_store_the_sites_own() {
+    let site = TestApp::start().await;
+    site.clock.set(site.clock.now() - TimeDelta::days(400));
+    site.user("depositor", Role::Contributor).await;
+    let config = bunko::platform::config::Config::clone(&site.app.config);
+    bunko::app::open(config, site.clock.clone()).await.unwrap();
+}

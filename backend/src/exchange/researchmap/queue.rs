@@ -73,13 +73,16 @@ pub async fn follow_record(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
 
 /// After an author's permalink has changed.
 pub async fn follow_author(tx: &WriteTx<'_>, author: i64) -> Result<()> {
-    for item in followed(
-        tx,
-        &format!("item_id IN (SELECT item_id FROM item_authors WHERE author_id = {author})"),
-    )
-    .await?
-    {
+    let authors =
+        format!("item_id IN (SELECT item_id FROM item_authors WHERE author_id = {author})");
+    for item in followed(tx, &authors).await? {
         queue(tx, item, Some(author), false).await?;
+    }
+    // The job of an item that is no longer followed sends nothing, and only takes back.
+    let sql =
+        format!("SELECT item_id FROM researchmap_items WHERE cause = '{STOPPED}' AND {authors}");
+    for item in tx.column(&sql, []).await? {
+        schedule(tx, ItemId(item)).await?;
     }
     Ok(())
 }

@@ -35,7 +35,7 @@ pub async fn due(conn: &Conn, guest: &Viewer, item: &Item) -> Result<Vec<Due>> {
     if rows.is_empty() {
         return Ok(Vec::new());
     }
-    let authors = links::authors_of(conn, item.id()).await?;
+    let authors = links::everyone_in(conn, &guest.site, item).await?;
     let is_author = |row: &Model| {
         authors
             .iter()
@@ -104,10 +104,9 @@ pub async fn prepare(
 fn request(row: &Model, entry: &Value, own: &[String], is_wrong_author: bool) -> Option<Value> {
     let id = Some(text(&entry["rm:id"])).filter(|id| !id.is_empty())?;
     let target = json!({"type": row.kind, "id": id});
-    let is_institutions = |name: &str| text(&entry[name]).ends_with("institution");
     if entry["rm:modifier_type"] == "myself" {
         return None;
-    } else if is_wrong_author && row.added.unwrap_or_else(|| is_institutions("rm:creator_type")) {
+    } else if is_wrong_author && row.added == Some(true) {
         return Some(json!({"delete": target}));
     }
     let (ours, others): (Vec<&Value>, Vec<&Value>) =

@@ -2,11 +2,14 @@
 
 use std::collections::HashMap;
 
+use anyhow::Context;
 use bunko_shared::accounts::{Role, UserName};
 use bunko_shared::{Finding, Message, UserId};
-use sea_orm::{ColumnTrait, Condition, EntityTrait, IntoActiveModel, QueryFilter};
+use chrono::{DateTime, Utc};
+use sea_orm::{ColumnTrait, Condition, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder};
 
 use super::entities::user;
+use crate::platform::clock::instant;
 use crate::platform::error::{Error, Result};
 use crate::site::db::column::{from_name, to_name};
 use crate::site::db::{Columns, Conn, WriteTx, in_list};
@@ -131,4 +134,10 @@ impl Names {
             display_name: String::new(),
         })
     }
+}
+
+/// When the site was set up, which is when its first user was made.
+pub async fn founded(conn: &Conn) -> Result<DateTime<Utc>> {
+    let first = user::Entity::find().order_by_asc(user::Column::Id).one(conn).await?;
+    Ok(instant(first.context("the site has no user")?.created_at))
 }

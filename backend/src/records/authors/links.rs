@@ -161,6 +161,14 @@ pub async fn authors_of(conn: &Conn, item: ItemId) -> Result<Vec<Author>> {
     store::select(conn, rest, vec![item.0.into()]).await
 }
 
+/// Those in hidden fields too, who are authors all the same.
+pub async fn everyone_in(conn: &Conn, site: &Site, item: &Item) -> Result<Vec<Author>> {
+    let fields = person_fields(site.item_type(item.version.item_type)?);
+    let people = fields.flat_map(|field| item.version.metadata.all(&field.id));
+    let rest = format!("AND id IN ({})", store::survivors(people.filter_map(linked_author)));
+    store::select(conn, &rest, Vec::new()).await
+}
+
 /// A condition on `items`.
 pub fn linked_to(author: i64) -> String {
     format!("items.id IN (SELECT item_id FROM item_authors WHERE author_id = {author})")

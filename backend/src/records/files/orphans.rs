@@ -10,6 +10,7 @@ use super::{ownership, partial};
 use crate::app::App;
 use crate::platform::clock::instant;
 use crate::platform::error::Result;
+use crate::records::accounts::users;
 use crate::site::db::{Columns, Conn, in_list};
 
 const GRACE: TimeDelta = TimeDelta::days(30);
@@ -72,7 +73,7 @@ pub async fn collect(app: &App) -> Result<usize> {
         .await?;
     }
     // Files older than the database are another site's: a setting points to the wrong place.
-    let founded = ownership::founded(&tx).await?;
+    let founded = users::founded(&tx).await?;
     tx.commit().await?;
 
     let mut removed = 0;

@@ -85,3 +85,35 @@ async fn a_retraction_that_fails_waits_for_staff() {
     site.run_jobs().await;
     assert_eq!(link(&scene, HANAKO), Value::Null);
 }
+
+#[actix_web::test]
+async fn a_corrected_permalink_is_taken_back_also_from_an_item_that_is_switched_off() {
+    let scene = Scene::usual(&[HANAKO]).await;
+    scene.publish(scene.paper("論文")).await;
+    scene.edit(corrected(&scene, false)).await;
+    let mut author = scene.site.admin.get("/api/v1/authors/1").await.expect(200);
+    author["details"]["identifiers"][0]["value"] = json!(TARO);
+    scene.site.admin.put("/api/v1/authors/1", author["details"].take()).await.expect(200);
+    scene.site.run_jobs().await;
+    assert_eq!([HANAKO, TARO].map(|permalink| count(&scene, permalink)), [0, 0]);
+}
+
+#[actix_web::test]
+async fn an_author_in_a_field_that_becomes_hidden_keeps_the_entry() {
+    let scene = Scene::usual(&[HANAKO]).await;
+    let (admin, paper) = (&scene.site.admin, scene.paper("論文"));
+    scene.publish(paper.clone()).await;
+    let path = format!("/api/v1/item-types/{}", paper["item_type"]);
+    let mut item_type = admin.get(&path).await.expect(200);
+    for field in item_type["fields"].as_array_mut().unwrap() {
+        if field["id"] == "creator" {
+            field["hidden"] = json!(true);
+        }
+    }
+    admin.put(&path, item_type).await.expect(200);
+    scene.send_now().await;
+    admin.patch("/api/v1/items/1", json!({"public": false})).await.expect(200);
+    queue::retract_closed(&scene.site.app.db).await.unwrap();
+    scene.site.run_jobs().await;
+    assert_eq!(count(&scene, HANAKO), 1);
+}
