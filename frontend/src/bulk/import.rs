@@ -79,7 +79,7 @@ fn form() -> AnyView {
 
 fn templates() -> AnyView {
     let link = |ItemType { id, name, .. }| {
-        view! { <li><a href=move || format!("/api/v1/item-types/{id}/sheet?lang={}", lang().code()) rel="external" download>{text(name)}</a></li> }
+        view! { <li><a href=move || format!("/api/v1/item-types/{id}/sheet?lang={}", lang().code()) rel="external">{text(name)}</a></li> }
     };
     let types = Load::<Vec<ItemType>>::new(|| "/item-types".to_owned());
     view! {

@@ -98,7 +98,7 @@ fn result(view: ImportView, import: Load<ImportView>) -> AnyView {
             <div class="actions">
                 {action.map(|words| view! { <button class="button button-primary">{words}</button> })}
                 {(counts.wrong > 0 && !is_issue).then(|| view! {
-                    <a href=wrong_rows rel="external" download>{t("エラーの行をダウンロード (XLSX)", "Download the wrong rows (XLSX)")}</a>
+                    <a href=wrong_rows rel="external">{t("エラーの行をダウンロード (XLSX)", "Download the wrong rows (XLSX)")}</a>
                 })}
             </div>
         </Form>

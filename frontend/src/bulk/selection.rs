@@ -58,7 +58,7 @@ pub fn BulkScreen() -> impl IntoView {
                 .collect();
             format!("/api/v1/export?format={format}&lang={}{by}", lang().code())
         };
-        view! { <li><a href=address rel="external" download>{name}</a>" "<span class="muted small">{purpose}</span></li> }
+        view! { <li><a href=address rel="external">{name}</a>" "<span class="muted small">{purpose}</span></li> }
     };
     view! {
         <Heading title=t("エクスポート・一括編集", "Export and bulk edit") />
