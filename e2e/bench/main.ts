@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { Cluster } from "../src/cluster";
 import { Site } from "../src/site";
 import { growth } from "./growth";
+import { GUEST_ITEMS, guests } from "./guests";
 import { type Load, MB, load, memory, nginxLoads, peakMemory, seconds, whole } from "./measure";
 import { type Reading, harvest, reading, reportReading, reportShare, searching, untilIndexed } from "./reading";
 import { type Report, printTable, report, reportCluster } from "./table";
@@ -129,7 +130,7 @@ function client(): void {
   }
 }
 
-const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "file", "import", "waits", "growth", "client", "cluster"];
+const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "file", "import", "waits", "growth", "ranking", "client", "cluster"];
 if (parts.includes("small") || parts.includes("large")) {
   const base = await withSite(10_000, (site) => small(report, site, [site]));
   if (parts.includes("large")) await withSite(100_000, (site) => large(site, base));
@@ -139,6 +140,7 @@ if (parts.includes("file")) await withSite(0, largeFile);
 if (parts.includes("import")) await withSite(1, (site) => importing(site, 100_000));
 if (parts.includes("waits")) await withSite(1, waits);
 if (parts.includes("growth")) await withSite(10_000, growth);
+if (parts.includes("ranking")) await withSite(GUEST_ITEMS, guests);
 if (parts.includes("client")) client();
 if (parts.includes("cluster")) await cluster();
 printTable();

@@ -1,0 +1,88 @@
+// What the dearest requests of a guest cost, on a site with a year of heavy use.
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Site } from "../src/site";
+import { seconds, whole } from "./measure";
+import { untilIndexed } from "./reading";
+import { report } from "./table";
+import { deposit } from "./writing";
+
+export const GUEST_ITEMS: number = Number(process.env.BENCH_ITEMS ?? 30_000);
+const DAYS: number = 360;
+const ROWS_A_DAY: number = Math.floor(GUEST_ITEMS / 3);
+const REPEATS: number = 10;
+const LIMIT_MILLISECONDS: number = 100;
+const MILLISECONDS_PER_TICK: number = 10;
+
+/** A third of the items each day. Every other row is a download. */
+function addUsage(site: Site): void {
+  const sql = `
+    WITH RECURSIVE ago(days) AS (SELECT ${DAYS} UNION ALL SELECT days - 1 FROM ago WHERE days > 1)
+    INSERT INTO usage_counts SELECT id, CAST(strftime('%Y%m%d', 'now', -days || ' days') AS INTEGER),
+      CASE (id + days) % 2 WHEN 0 THEN '' ELSE 'a.pdf' END, 1 + abs(random()) % 9
+      FROM items CROSS JOIN ago WHERE (id + days) % 3 = 0;
+    INSERT INTO usage_months SELECT item_id, day / 100, file, SUM(hits) FROM usage_counts WHERE item_id = 1 GROUP BY 2, 3;`;
+  const script = "import sqlite3, sys; sqlite3.connect(sys.argv[1]).executescript('PRAGMA cache_size = -500000;' + sys.argv[2])";
+  execFileSync("python3", ["-c", script, join(site.data, "bunko.sqlite"), sql]);
+}
+
+function processorMilliseconds(site: Site): number {
+  const [user, system] = readFileSync(`/proc/${site.pid}/stat`, "utf8").split(") ")[1].split(" ").slice(11, 13);
+  return (Number(user) + Number(system)) * MILLISECONDS_PER_TICK;
+}
+
+function daysAgo(days: number): string {
+  return new Date(Date.now() - days * 86_400_000).toISOString().slice(0, 10);
+}
+
+export async function guests(site: Site): Promise<void> {
+  const ask = async (path: string, request?: RequestInit, status = 200): Promise<void> => {
+    const answer = await fetch(site.url + path, request);
+    await answer.arrayBuffer();
+    if (answer.status !== status) throw new Error(`${path} answered ${answer.status}`);
+  };
+  const cost = async (name: string, request: (turn: number) => Promise<void>): Promise<void> => {
+    const before = processorMilliseconds(site);
+    for (let turn = 0; turn < REPEATS; turn++) await request(turn);
+    const each = (processorMilliseconds(site) - before) / REPEATS;
+    report(name, `${whole(each)} ms of CPU`, `at most ${LIMIT_MILLISECONDS} ms`, each <= LIMIT_MILLISECONDS);
+  };
+
+  await site.stop();
+  addUsage(site);
+  await site.start();
+  const rows = `${whole(DAYS * ROWS_A_DAY)} usage rows`;
+  const ranking = (turn: number): Promise<void> => ask(`/api/v1/usage/ranking?size=100&from=${daysAgo(DAYS - 3 * turn)}&to=${daysAgo(turn)}`);
+  report(`Summing ${rows} once, after an upgrade`, `${(await seconds(() => ranking(0))).toFixed(1)} s`);
+  const creator = Array.from({ length: 3000 }, (_, number) => ({ "jpcoar:creatorName": [{ value: `Mihon, Hanako ${number}`, "xml:lang": "en" }] }));
+  const { id: paper } = await site.api<{ id: number }>("POST", "/items", deposit([], { creator }));
+  await untilIndexed(site, GUEST_ITEMS);
+
+  await cost(`The ranking of any period, ${rows}`, ranking);
+  const items = `${whole(GUEST_ITEMS)} items`;
+  const indexes = await site.api<{ id: number }[]>("GET", "/indexes");
+  const totals = await Promise.all(indexes.map(async ({ id }) => (await site.api<{ total: number }>("GET", `/items?size=0&index=${id}`)).total));
+  const largest = indexes[totals.indexOf(Math.max(...totals))].id;
+  await site.api("PATCH", `/indexes/${largest}`, { display: "contents" });
+  for (const [name, path] of [
+    [`An item's usage, ${rows}`, "/api/v1/items/1/usage"],
+    [`The last page of 1,000, ${items}`, `/api/v1/items?size=1000&page=${Math.ceil(GUEST_ITEMS / 1000)}`],
+    [`1,000 of an index's ${whole(Math.max(...totals))} items, in printed order`, `/api/v1/indexes/${largest}/items?size=1000`],
+    [`The last sitemap, ${items}`, `/weko/sitemaps/sitemap_${Math.ceil(GUEST_ITEMS / 10_000)}.xml`],
+    [`A feed of 100, ${items}`, "/rss/records?count=100&page=2"],
+    [`The list of years and indexes, ${items}`, "/browse"],
+    [`An index as plain links, ${items}`, `/browse/indexes/${largest}?size=1000`],
+    ["The page of a paper with 3,000 authors", `/records/${paper}`],
+    ["Its citations", `/api/v1/items/${paper}/citations`],
+    ["Its JPCOAR 1.0 record", `/records/${paper}/export/jpcoar_1.0`],
+  ]) {
+    await cost(name, () => ask(path));
+  }
+  await cost(`A change to the tree, then its counts, ${items}`, async (turn) => {
+    await site.api("PATCH", `/indexes/${largest}`, { comment: String(turn) });
+    await ask("/api/v1/indexes?counts=true");
+  });
+  const signIn = (turn: number): RequestInit => ({ method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify({ name: `nobody${turn}`, password: "a".repeat(60_000) }) });
+  await cost("A wrong password of 60 KB", (turn) => ask("/api/v1/session", signIn(turn), 401));
+}
