@@ -9,7 +9,7 @@ use reqwest::Method;
 use serde_json::json;
 
 use crate::support::command::{Bunko, Running};
-use crate::support::{Answer, Client, fixtures};
+use crate::support::{Answer, Client, TestApp, fixtures, until};
 
 const PASSWORD: &str = "a new long password";
 const READINGS: [&str; 14] = [
@@ -139,4 +139,75 @@ async fn on_a_full_disk_readers_read_and_staff_sign_in_and_delete() {
     let verified = beside(&server, &[env!("CARGO_BIN_EXE_bunko"), "verify", "--data", "data"]);
     let report = String::from_utf8_lossy(&verified.stdout);
     assert!(report.contains("items and 1 files: 0 faults"), "{verified:?}");
+}
+
+/// Whether this process's temporary folder is the small disk. If not, runs the test again where it is.
+fn is_on_small_disk(test: &str) -> bool {
+    const INSIDE: &str = "BUNKO_TEST_ON_SMALL_DISK";
+    if std::env::var_os(INSIDE).is_some() {
+        return true;
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let mounting = "mount -t tmpfs -o size=24m small \"$TMPDIR\" && exec \"$@\"";
+    let mut again = std::process::Command::new("unshare");
+    again.args(["--map-root-user", "--mount", "sh", "-c", mounting, "-"]);
+    again.arg(std::env::current_exe().unwrap()).arg(test);
+    again.env(INSIDE, "1").env("TMPDIR", folder.path()).env_remove("BUNKO_TEST_POSTGRES_URL");
+    let output = again.output().unwrap();
+    let report = String::from_utf8_lossy(&output.stdout);
+    assert!(report.contains("1 passed"), "{report}{}", String::from_utf8_lossy(&output.stderr));
+    false
+}
+
+#[actix_web::test]
+async fn the_server_starts_again_on_a_full_disk() {
+    if !is_on_small_disk("the_server_starts_again_on_a_full_disk") {
+        return;
+    }
+    let bunko = Bunko::new().await;
+    bunko.run(&["demo", "--items", "3"], 0);
+    let server = bunko.serve();
+    until(async || bunko.folder.path().join("data/reserve").exists()).await;
+    assert!(server.terminate().success());
+    fill_with(&bunko.folder.path().join("ballast"));
+    let server = bunko.serve();
+    for path in ["/", "/records/1", "/api/v1/search?q=研究", "/oai?verb=Identify"] {
+        server.guest.get(path).await.expect(200);
+    }
+    bunko.admin(&server).delete("/api/v1/items/1").await.expect(204);
+}
+
+#[actix_web::test]
+async fn midnight_passes_on_a_full_disk() {
+    if !is_on_small_disk("midnight_passes_on_a_full_disk") {
+        return;
+    }
+    let site = TestApp::start().await;
+    site.set_time("2027-03-31T14:00:00Z");
+    site.app.reserve.top_up().unwrap();
+    let mut paper = fixtures::paper("琵琶湖");
+    paper["files"] = json!([site.admin.upload("a.txt", b"thesis").await]);
+    site.publish(paper.clone()).await;
+    paper["publish_date"] = json!("2027-04-01");
+    site.publish(paper).await;
+    let found =
+        async || site.guest.get("/api/v1/search?q=琵琶湖").await.expect(200)["total"].clone();
+    assert_eq!(found().await, 1);
+
+    let ballast = site.data.path().join("ballast");
+    fill_with(&ballast);
+    while let Ok(tx) = site.app.db.write().await
+        && tx.commit().await.is_ok()
+    {}
+    site.set_time("2027-03-31T16:00:00Z");
+    for path in READINGS {
+        site.guest.get(path).await.expect(200);
+    }
+    assert_eq!(found().await, 2);
+    site.admin.delete("/api/v1/items/1").await.expect(204);
+    assert_eq!(found().await, 1);
+
+    std::fs::remove_file(ballast).unwrap();
+    let record = site.guest.get("/oai?verb=ListRecords&metadataPrefix=jpcoar_2.0").await.text();
+    assert!(record.contains("/records/2"), "{record}");
 }

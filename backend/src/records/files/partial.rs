@@ -127,7 +127,7 @@ impl<'a> PartialUpload<'a> {
     /// cannot be removed now goes with the abandoned uploads.
     pub async fn finish(self, blob: &Blob) -> Result<()> {
         let store = &self.blobs.store;
-        store.keep(store.spool()?, &self.receipt(&blob.sha256)).await?;
+        store.put(&self.receipt(&blob.sha256), Bytes::new()).await?;
         for part in &self.parts {
             let _ = store.remove(&self.location(part)).await;
         }
