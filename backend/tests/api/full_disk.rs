@@ -168,13 +168,14 @@ async fn the_server_starts_again_on_a_full_disk() {
     bunko.run(&["demo", "--items", "3"], 0);
     let server = bunko.serve();
     until(async || bunko.folder.path().join("data/reserve").exists()).await;
+    let token = bunko.admin(&server).authorization().to_owned();
     assert!(server.terminate().success());
     fill_with(&bunko.folder.path().join("ballast"));
     let server = bunko.serve();
     for path in ["/", "/records/1", "/api/v1/search?q=研究", "/oai?verb=Identify"] {
         server.guest.get(path).await.expect(200);
     }
-    bunko.admin(&server).delete("/api/v1/items/1").await.expect(204);
+    server.guest.with_header("authorization", &token).delete("/api/v1/items/1").await.expect(204);
 }
 
 #[actix_web::test]

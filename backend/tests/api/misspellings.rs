@@ -64,7 +64,7 @@ async fn an_unknown_member_is_refused_and_what_was_got_can_be_put_back() {
         ("settings/display", "", "settings/display"),
         ("settings/tree", "", "settings/tree"),
         ("identifiers/settings", "", "identifiers/settings"),
-        ("author-schemes", "", "author-schemes"),
+        ("author-schemes", "/schemes", "author-schemes"),
     ] {
         let got = site.admin.get(&format!("/api/v1/{from}")).await.expect(200);
         let put =
