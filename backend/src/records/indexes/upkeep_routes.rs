@@ -16,6 +16,7 @@ use crate::platform::error::{Error, Result};
 use crate::records::accounts::users;
 use crate::records::items::{store, trash};
 use crate::site::http::{IfMatch, Json, Paging, SignedIn, with_etag};
+use crate::site::plans;
 use crate::site::policy::{Actor, Viewer};
 use crate::site::settings;
 
@@ -136,7 +137,7 @@ async fn list_deleted_items(
     Ok(Json(trash::list(app.db.read(), &viewer, app.db.now(), *paging).await?))
 }
 
-/// Restore deleted items with their versions and files: all of them, or none. For staff.
+/// Restore deleted items with their versions and files. If one is not fit to be restored, none is. For staff.
 #[utoipa::path(tag = "items", request_body = ItemRestoration, responses((status = 204), (status = 403), (status = 409), (status = 422)))]
 #[post("/api/v1/deleted-items/restore")]
 async fn restore_items(
@@ -144,8 +145,6 @@ async fn restore_items(
     actor: SignedIn,
     request: Json<ItemRestoration>,
 ) -> Result<HttpResponse> {
-    let tx = app.db.write().await?;
-    trash::restore(&tx, &actor, request.0).await?;
-    tx.commit().await?;
+    plans::aside(async move || trash::restore(&app.db, &actor, request.0).await).await?;
     Ok(HttpResponse::NoContent().finish())
 }

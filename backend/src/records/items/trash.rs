@@ -11,6 +11,8 @@ use crate::platform::clock::instant;
 use crate::platform::error::{Error, Result};
 use crate::records::items::ledger;
 use crate::site::audit;
+use crate::site::db::Db;
+use crate::site::db::ReadTx;
 use crate::site::db::{Conn, WriteTx, in_list};
 use crate::site::http::Paging;
 use crate::site::policy::{Actor, Filing, Viewer};
@@ -119,37 +121,50 @@ pub async fn list(
     Ok(paging.of(total as u64, entries.collect::<Result<_>>()?))
 }
 
-/// Brings back all the items, with their versions and files, or none. One that guests could not see
-/// when it was deleted comes back private.
-pub async fn restore(tx: &WriteTx<'_>, actor: &Actor, request: ItemRestoration) -> Result<()> {
-    let viewer = tx.viewer(actor);
-    let asked = in_list(request.items.iter().map(|id| id.0));
-    let rest =
-        format!("WHERE items.id IN {asked} AND {} ORDER BY items.id", restorable(&viewer, tx.now)?);
-    let items = store::select(tx, &rest, Vec::new()).await?;
-    let is_missing = |id: &&ItemId| items.binary_search_by_key(*id, |item| item.id()).is_err();
-    if let Some(id) = request.items.iter().find(is_missing) {
-        return Err(Error::conflict(NOT_RESTORABLE.with("id", id)));
-    }
-    if let Some(index) = request.index {
-        let findings = service::check_indexes(&viewer, &[index], &[index]);
-        Error::unless_valid(findings.into_iter().map(|finding| finding.at("/index")).collect())?;
-        actor.require(viewer.administers(index))?;
-    }
-    for before in items {
+/// Brings back the items with their versions and files, in short transactions, once all of them are
+/// found fit. One that guests could not see when it was deleted comes back private.
+pub async fn restore(db: &Db, actor: &Actor, request: ItemRestoration) -> Result<()> {
+    let fit =
+        require_restorable(&db.preview().await?, actor, &request.items, request.index).await?;
+    let mut turns = db.in_turns();
+    for Filing { id, .. } in fit {
+        let tx = turns.tx().await?;
+        require_restorable(tx, actor, &[id], request.index).await?;
+        let before = store::get(tx, id).await?;
         let mut item = before.clone();
         item.filing.deleted = false;
         // Its index, the tree above it or the date may have opened since.
-        item.filing.public &= tombstones::was_public(tx, item.id()).await?;
+        item.filing.public &= tombstones::was_public(tx, id).await?;
         if let Some(index) = request.index {
             item.filing.indexes = vec![index];
         }
-        if item.filing.indexes.is_empty() {
-            return Err(Error::refused(NEEDS_INDEX.with("id", item.id()).at("/index")));
-        }
         service::save(tx, actor, &before, item, "item.restore", service::Channel::Direct).await?;
     }
-    Ok(())
+    turns.finish().await
+}
+
+async fn require_restorable(
+    tx: &ReadTx<'_>,
+    actor: &Actor,
+    ids: &[ItemId],
+    index: Option<IndexId>,
+) -> Result<Vec<Filing>> {
+    let (viewer, asked) = (tx.viewer(actor), in_list(ids.iter().map(|id| id.0)));
+    let rest =
+        format!("WHERE items.id IN {asked} AND {} ORDER BY items.id", restorable(&viewer, tx.now)?);
+    let items = store::select_filings(tx, &rest, Vec::new()).await?;
+    let is_missing = |id: &&ItemId| items.binary_search_by_key(*id, |item| item.id).is_err();
+    if let Some(id) = ids.iter().find(is_missing) {
+        return Err(Error::conflict(NOT_RESTORABLE.with("id", id)));
+    }
+    if let Some(index) = index {
+        let findings = service::check_indexes(&viewer, &[index], &[index]);
+        Error::unless_valid(findings.into_iter().map(|finding| finding.at("/index")).collect())?;
+        actor.require(viewer.administers(index))?;
+    } else if let Some(item) = items.iter().find(|item| item.indexes.is_empty()) {
+        return Err(Error::refused(NEEDS_INDEX.with("id", item.id).at("/index")));
+    }
+    Ok(items)
 }
 
 /// Takes the files from the items whose time to be restored has passed. Their metadata stays, for
