@@ -66,7 +66,7 @@ async fn an_author_is_found_by_any_spelling_reading_or_identifier() {
         "ﾊﾅｺ",
         "hanako TAKASAKI",
         ORCID,
-        "https://researchmap.jp/mihon_hanako",
+        "https://orcid.org/0000-0002-1825-0097",
     ] {
         let found = depositor
             .get(&format!("/api/v1/authors?q={}", bunko_shared::paths::encode(query)))
@@ -78,6 +78,10 @@ async fn an_author_is_found_by_any_spelling_reading_or_identifier() {
         );
         assert!(!found.text().contains("example.ac.jp") && !found.text().contains("旧姓"));
     }
+    // The permalink is hidden.
+    let by_permalink = "/api/v1/authors?q=https://researchmap.jp/mihon_hanako";
+    assert_eq!(site.admin.get(by_permalink).await.expect(200)["hits"][0]["id"], 2);
+    assert_eq!(depositor.get(by_permalink).await.expect(200)["total"], 0);
     site.guest.get("/api/v1/authors").await.expect(401);
     depositor.post("/api/v1/authors", full_author()).await.expect(403);
     depositor.get("/api/v1/author-table").await.expect(403);
