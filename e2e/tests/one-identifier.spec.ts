@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { deposited } from "../src/activities";
@@ -70,4 +71,17 @@ test("a restored site is a copy, asks which suffixes were typed since, and names
   }
   await open(page, "/admin/site");
   await expect(page.getByLabel("サイトのアドレス")).toBeVisible();
+});
+
+test("the Handle of a cancelled deposit leads to a page that says so", async ({ startSite, visitor }) => {
+  const site = await startSite();
+  await site.api("POST", `${await deposited(site, "琵琶湖の水質変動", 1)}/decisions`, { decision: "cancel" }, "contributor");
+  // The Handle server's stand-in belongs to the API tests, so the row that its answer leaves is put in here.
+  const row = "INSERT INTO pids (kind, folded, value, item_id, status, waived, created_at) VALUES ('hdl', '2433/1', '2433/1', 1, 'REGISTERED', '[]', 0)";
+  execFileSync("python3", ["-c", "import sqlite3, sys; sqlite3.connect(sys.argv[1]).executescript(sys.argv[2])", join(site.data, "bunko.sqlite"), row]);
+  const page = await visitor(site, "guest");
+  await open(page, "/records/1");
+  await expect(page.getByRole("heading", { level: 1 })).toHaveText("この登録は完了しませんでした");
+  await expect(page.getByText("hdl:2433/1")).toBeVisible();
+  await expectAccessible(page);
 });
