@@ -2,7 +2,7 @@
 
 use bunko_shared::authors::identifiers;
 use bunko_shared::catalog::{Content, RESOURCE, resource_types};
-use bunko_shared::{Node, doi};
+use bunko_shared::{Node, doi, typed};
 use serde_json::Value;
 
 use super::markup;
@@ -20,12 +20,12 @@ pub fn is_japanese(text: &str) -> bool {
     text.chars().any(|c| matches!(c, '\u{3040}'..='\u{30FF}' | '\u{4E00}'..='\u{9FFF}' | '\u{F900}'..='\u{FAFF}'))
 }
 
-/// In the stated language, or else in the one that its script suggests.
+/// In the stated language. Agencies leave Japanese and English unsaid, so with none stated it is in
+/// the one that its script suggests, unless its letters or words speak against that.
 pub fn worded(lang: &str, words: String) -> Node {
-    let is_latin = || words.chars().all(|c| c < '\u{0370}' || !c.is_alphabetic());
+    let usual = if is_japanese(&words) { "ja" } else { "en" };
     let lang = match lang {
-        "" if is_japanese(&words) => "ja",
-        "" if is_latin() => "en",
+        "" => typed::language_of(&words, Some(usual)).unwrap_or_default(),
         stated => stated,
     };
     Node::in_lang(lang, words)
@@ -176,4 +176,21 @@ pub fn add_funding(record: &mut Node, funder: &Value, funder_id: &Value, award: 
     }
     add_text(&mut funding, "jpcoar:awardNumber", award);
     add(record, "jpcoar:fundingReference", funding);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::worded;
+
+    #[test]
+    fn a_text_never_gets_a_language_that_it_speaks_against() {
+        for (words, lang) in [
+            ("Lake Biwa", Some("en")),
+            ("琵琶湖の水質", Some("ja")),
+            ("Über die Natur", None),
+            ("汉语语法研究", None),
+        ] {
+            assert_eq!(worded("", words.to_owned()).lang(), lang, "{words}");
+        }
+    }
 }
