@@ -4,9 +4,10 @@ use std::collections::HashSet;
 
 use serde_json::{Value, json};
 
-use crate::support::activities::{registered, submitted};
+use crate::support::activities::{registered, started, submitted};
 use crate::support::command::Bunko;
 use crate::support::handle_server::HandleServer;
+use crate::support::imports::issue_with;
 use crate::support::{Client, fixtures, searching, until};
 
 async fn demo(settings: &str) -> Bunko {
@@ -99,6 +100,70 @@ async fn a_typed_suffix_waits_for_the_list_of_those_granted_since_the_backup() {
     let server = again.serve();
     let list = again.admin(&server).get(LIST).await.expect(200);
     assert!(list["unknown_since"].is_string() && list["dois"] == json!(["10.5555/BULL.12"]));
+}
+
+/// The first row of a check of these files.
+async fn checked(admin: &Client, files: &[(&str, &str)], options: Value) -> Value {
+    let mut uploads = Vec::new();
+    for (name, text) in files {
+        uploads.push(admin.upload(name, text.as_bytes()).await);
+    }
+    let request = json!({"files": uploads, "options": options});
+    let import = admin.post("/api/v1/imports", request).await.expect(202);
+    let rows = format!("/api/v1/imports/{}/rows", import["id"]);
+    let first = async || admin.get(&rows).await.expect(200)["hits"][0].clone();
+    until(async || !first().await.is_null()).await;
+    first().await
+}
+
+#[actix_web::test]
+async fn an_import_gives_no_lost_doi_to_another_work() {
+    let copy = restored(&back_up(&demo("").await)).await;
+    let server = copy.serve();
+    let admin = copy.admin(&server);
+    let refusal = async |doi: &str| {
+        let record = fixtures::jpcoar(&format!(
+            "<dc:title>題</dc:title><dc:type>book</dc:type>\
+             <jpcoar:identifierRegistration identifierType=\"JaLC\">{doi}</jpcoar:identifierRegistration>"
+        ));
+        let row = checked(&admin, &[("a.xml", &record)], json!({"index": "Books"})).await;
+        let codes = ["lost_dois_unknown", "doi_was_lost"];
+        let refusal = codes.into_iter().find(|code| row.to_string().contains(code));
+        assert!(refusal.is_some() || row["doi"] == doi, "{row}");
+        refusal
+    };
+    let list = async |dois: Value| {
+        admin.put("/api/v1/identifiers/lost-dois", json!({"dois": dois})).await.expect(200);
+    };
+    assert_eq!(refusal("10.5555/bull.12").await, Some("lost_dois_unknown"));
+    assert_eq!(refusal("10.9999/other.1").await, None);
+    list(json!(["10.5555/BULL.12"])).await;
+    assert_eq!(refusal("10.5555/bull.12").await, Some("doi_was_lost"));
+    list(json!([])).await;
+    assert_eq!(refusal("10.5555/bull.12").await, None);
+}
+
+#[actix_web::test]
+async fn an_id_that_was_taken_before_the_backup_goes_to_no_other_work() {
+    let doi_of = async |admin: &Client, title: &str| {
+        let list = format!("{title}\t見本, 花子\t1\t10\ta.pdf\n");
+        let files = [("articles.tsv", list.as_str()), ("a.pdf", title)];
+        let row = checked(admin, &files, issue_with(json!({"volume": "99"}))).await;
+        row["doi"].as_str().unwrap_or_else(|| panic!("{row}")).to_owned()
+    };
+    let lost = demo("").await;
+    let server = lost.serve();
+    let admin = lost.admin(&server);
+    let held = doi_of(&admin, "甲").await;
+    let draft = started(&admin, json!({"workflow": 1})).await;
+    let drafts_id = admin.get(&draft).await.expect(200)["item"].as_i64().unwrap();
+
+    let copy = restored(&back_up(&lost)).await;
+    let server = copy.serve();
+    let admin = copy.admin(&server);
+    assert_ne!(doi_of(&admin, "乙").await, held);
+    assert_eq!(doi_of(&admin, "甲").await, held);
+    assert!(admin.get(&draft).await.expect(200)["item"].as_i64().unwrap() > drafts_id);
 }
 
 #[actix_web::test]

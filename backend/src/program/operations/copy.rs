@@ -2,9 +2,10 @@
 
 use chrono::{DateTime, Utc};
 
+use crate::exchange::import::applying::holds;
 use crate::platform::error::Result;
 use crate::reading::oai;
-use crate::records::{authors, identifiers, indexes, items};
+use crate::records::{authors, identifiers, indexes, items, workflow};
 use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
 use crate::site::settings::Standing;
@@ -37,6 +38,8 @@ pub(super) async fn set_apart(conn: &Conn, since: Since, now: DateTime<Utc>) -> 
         };
         conn.raise_counter(counter, used).await?;
     }
+    holds::keep_for_the_same_works(conn).await?;
+    workflow::renumber_drafts(conn).await?;
     identifiers::lost::ask(conn).await
 }
 

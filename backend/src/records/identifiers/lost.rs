@@ -51,13 +51,18 @@ pub async fn ask(conn: &Conn) -> Result<()> {
 
 /// Whether the question is open, and stands in the way of a DOI that is on offer.
 pub fn is_awaited(site: &Site) -> Result<bool> {
-    let DoiSettings { prefixes, .. } = site.settings.get()?;
     let is_typed = |prefixes: &Prefixes| {
         let offers = prefixes.offers(site.config.doi_suffix_method, ItemId(0));
         offers.iter().any(|offer| offer.takes_input)
     };
-    let communities = site.communities.values().filter_map(|community| community.prefixes.as_ref());
-    Ok(list(site)?.unknown_since.is_some() && communities.chain([&prefixes]).any(is_typed))
+    Ok(list(site)?.unknown_since.is_some() && own_prefixes(site)?.iter().any(is_typed))
+}
+
+/// The repository's and its communities'.
+fn own_prefixes(site: &Site) -> Result<Vec<Prefixes>> {
+    let DoiSettings { prefixes, .. } = site.settings.get()?;
+    let communities = site.communities.values().filter_map(|community| community.prefixes.clone());
+    Ok(communities.chain([prefixes]).collect())
 }
 
 /// An administrator's answer. An empty list says that there were none.
@@ -87,4 +92,15 @@ pub(super) fn require_not_granted(site: &Site, item: ItemId, doi: &str) -> Resul
         return Ok(());
     };
     Err(Error::conflict(refusal.with("doi", doi).at("/suffix")))
+}
+
+/// The same for a DOI that an import brings. One under another's prefix need not wait for the list.
+pub(super) fn require_not_granted_here(site: &Site, item: ItemId, doi: &str) -> Result<()> {
+    let (own, prefix) = (own_prefixes(site)?, doi.split('/').next());
+    let mut agencies = own.iter().flat_map(|prefixes| &prefixes.agencies);
+    let is_own = agencies.any(|entry| Some(entry.prefix.as_str()) == prefix);
+    if is_own || list(site)?.dois.iter().any(|granted| granted.eq_ignore_ascii_case(doi)) {
+        return require_not_granted(site, item, doi);
+    }
+    Ok(())
 }

@@ -162,6 +162,7 @@ pub async fn decide_adopt(
     actor.require(viewer.is_staff_for(&item.filing.indexes))?;
     require_none(item.doi.as_ref())?;
     require_free(tx, item.id(), value).await?;
+    lost::require_not_granted_here(&viewer.site, item.id(), value)?;
     invariant::check_reachable(&viewer, &item.filing)?;
     let assessment =
         doi::assess(&item.record(&viewer.site, tx.today)?, agency, Strictness::Guideline);

@@ -31,6 +31,11 @@ pub async fn of_item(conn: &Conn, item: ItemId) -> Result<Option<StoredDoi>> {
     row.map(from_row).transpose()
 }
 
+/// Whether the item has, or has reserved, a DOI or a Handle.
+pub async fn has_any(conn: &Conn, item: ItemId) -> Result<bool> {
+    conn.value("SELECT EXISTS (SELECT 1 FROM pids WHERE item_id = $1)", [item.0.into()]).await
+}
+
 /// The item that has, had or has reserved this DOI.
 pub async fn holder(conn: &Conn, doi: &str) -> Result<Option<(ItemId, PidStatus)>> {
     let row = pid::Entity::find_by_id((DOI.to_owned(), doi.to_ascii_lowercase())).one(conn).await?;

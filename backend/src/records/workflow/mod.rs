@@ -20,4 +20,4 @@ mod start;
 mod steps;
 
 pub use activity::submitted_to;
-pub use start::require_id_unclaimed;
+pub use start::{renumber_drafts, require_id_unclaimed};

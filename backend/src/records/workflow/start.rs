@@ -10,6 +10,7 @@ use super::activity::Activity;
 use super::{again, choice, links};
 use crate::platform::error::{Error, Result};
 use crate::records::accounts::users;
+use crate::records::identifiers;
 use crate::records::items::{self, Item};
 use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
@@ -32,6 +33,23 @@ pub async fn require_id_unclaimed(tx: &Conn, id: ItemId) -> Result<()> {
         Some(open) => Err(Error::conflict(ID_CLAIMED.with("id", id).with("activity", open))),
         None => Ok(()),
     }
+}
+
+/// For a database that is being restored, in the schema of its backup. The original site may have
+/// filled a draft with another work, so one that has no identifier yet takes a new id.
+pub async fn renumber_drafts(conn: &Conn) -> Result<()> {
+    let sql = "SELECT item_id FROM activities \
+               WHERE open_item_id IS NOT NULL AND base IS NULL AND current = 0 ORDER BY item_id";
+    for old in conn.column::<i64>(sql, []).await? {
+        if !identifiers::has_any(conn, ItemId(old)).await? {
+            let new = conn.last_id(items::store::COUNTER).await? + 1;
+            conn.raise_counter(items::store::COUNTER, new).await?;
+            let sql =
+                "UPDATE activities SET item_id = $2, open_item_id = $2 WHERE open_item_id = $1";
+            conn.run(sql, [old.into(), new.into()]).await?;
+        }
+    }
+    Ok(())
 }
 
 async fn item_to_edit(tx: &WriteTx<'_>, actor: &Actor, id: ItemId) -> Result<Item> {

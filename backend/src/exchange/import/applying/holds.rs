@@ -2,15 +2,15 @@
 //! So a check takes the id of each new row that gets one, and later checks give the row the same id.
 
 use bunko_shared::ItemId;
-use sea_orm::sea_query::OnConflict;
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter};
+use sea_orm::sea_query::{Expr, OnConflict};
+use sea_orm::{ColumnTrait, EntityName, EntityTrait, IntoActiveModel, QueryFilter};
 
 use crate::exchange::import::entities::held_id;
 use crate::exchange::import::matching::likeness::Mark;
 use crate::platform::error::Result;
 use crate::records::items;
 use crate::site::db::column::{from_json, to_json};
-use crate::site::db::{Conn, WriteTx};
+use crate::site::db::{Conn, WriteTx, dump};
 
 /// A row's wish for an id.
 pub struct Hold {
@@ -40,6 +40,25 @@ impl Hold {
 pub async fn in_place(conn: &Conn, place: i64) -> Result<Vec<(ItemId, Vec<Mark>)>> {
     let rows = held_id::Entity::find().filter(held_id::Column::Place.eq(place)).all(conn).await?;
     rows.into_iter().map(|row| Ok((ItemId(row.item_id), from_json(&row.marks)?))).collect()
+}
+
+/// For a database that is being restored. The original site may have published these works since,
+/// so a page or a title alone no longer claims an id.
+pub async fn keep_for_the_same_works(conn: &Conn) -> Result<()> {
+    // The backup may be older than the table.
+    if !dump::table_names(conn).await?.iter().any(|name| name == held_id::Entity.table_name()) {
+        return Ok(());
+    }
+    for row in held_id::Entity::find().all(conn).await? {
+        let mut marks: Vec<Mark> = from_json(&row.marks)?;
+        marks.retain(|mark| mark.0.is_certain());
+        held_id::Entity::update_many()
+            .col_expr(held_id::Column::Marks, Expr::value(to_json(&marks)?))
+            .filter(held_id::Column::ItemId.eq(row.item_id))
+            .exec(conn)
+            .await?;
+    }
+    Ok(())
 }
 
 /// Once the item exists.
