@@ -39,6 +39,7 @@ mod leases;
 mod limits;
 mod lookup;
 mod mail;
+mod meanwhile;
 mod migration_conflicts;
 mod misspellings;
 mod no_guess;

@@ -11,6 +11,7 @@ pub mod follow;
 mod hold;
 mod item;
 pub mod ledger;
+pub mod merge;
 pub mod reading;
 mod revisions;
 pub mod routes;

@@ -6,7 +6,7 @@ use bunko_shared::workflow::{Action, Draft, StartActivity};
 use bunko_shared::{ItemId, Message};
 
 use super::activity::Activity;
-use super::merge::merge;
+use super::meanwhile;
 use crate::platform::error::{Error, Result};
 use crate::records::files;
 use crate::site::db::{Conn, WriteTx};
@@ -50,9 +50,11 @@ pub async fn take_content(
     earlier: Activity,
     activity: &mut Activity,
 ) -> Result<()> {
-    let mut deposit = match (&earlier.base, &activity.base) {
-        (Some(old), Some(now)) => merge(old, &earlier.draft.deposit, now.clone()),
-        _ => earlier.draft.deposit,
+    let (mut deposit, clashes) = match (&earlier.base, &activity.base) {
+        (Some(old), Some(now)) => {
+            meanwhile::catch_up(&tx.viewer(actor), old, &earlier.draft.deposit, now)?
+        }
+        _ => (earlier.draft.deposit, Vec::new()),
     };
     if let Some(index) = activity.fixed_index {
         deposit.indexes = vec![index];
@@ -68,9 +70,8 @@ pub async fn take_content(
             gone.push(file.name);
         }
     }
-    if !gone.is_empty() {
-        activity.findings = vec![FILE_GONE.with("names", gone.join(", "))];
-    }
+    activity.findings = clashes;
+    activity.findings.extend((!gone.is_empty()).then(|| FILE_GONE.with("names", gone.join(", "))));
     activity.draft = Draft { deposit, version_mode: earlier.draft.version_mode, grant: None };
     if earlier.steps.iter().any(|step| step.step.action == Action::ItemLink) {
         activity.links = earlier.links;

@@ -2,7 +2,7 @@
 
 use bunko_shared::files::ItemFile;
 use bunko_shared::item_links::{self, ItemLink};
-use bunko_shared::items::VersionMode;
+use bunko_shared::items::{Deposit, VersionMode};
 use bunko_shared::workflow::EditChange;
 use bunko_shared::{IndexId, Text, changes};
 
@@ -20,9 +20,7 @@ pub async fn of(conn: &Conn, viewer: &Viewer, activity: &Activity) -> Result<Vec
     let (Some(item), after) = steps::outcome(conn, activity).await? else {
         return Ok(Vec::new());
     };
-    let item_type = viewer.site.item_type(after.item_type)?;
-    let mut changes =
-        changes::between(item_type, &item.deposit(), &after, &|index| index_line(viewer, index));
+    let mut changes = between(viewer, &item.deposit(), &after)?;
     changes.extend([
         fate_of_files(&item, &after.files, activity.draft.version_mode),
         EditChange {
@@ -33,6 +31,11 @@ pub async fn of(conn: &Conn, viewer: &Viewer, activity: &Activity) -> Result<Vec
     ]);
     changes.retain(|change| change.before != change.after);
     Ok(changes)
+}
+
+pub fn between(viewer: &Viewer, before: &Deposit, after: &Deposit) -> Result<Vec<EditChange>> {
+    let item_type = viewer.site.item_type(after.item_type)?;
+    Ok(changes::between(item_type, before, after, &|index| index_line(viewer, index)))
 }
 
 /// What becomes of each published file whose bytes the edit replaces or removes.

@@ -11,7 +11,7 @@ mod editing;
 mod entities;
 mod links;
 mod listing;
-mod merge;
+mod meanwhile;
 mod notices;
 mod reading;
 pub mod routes;

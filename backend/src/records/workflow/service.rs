@@ -146,7 +146,8 @@ pub async fn approve_all(
         };
         let errors = match tx.attempt(approval).await {
             Err(refusal) if refusal.is_refusal() => refusal.findings().cloned().collect(),
-            outcome => outcome.map(|_| Vec::new())?,
+            // One that went back to Item Registration says why.
+            outcome => outcome?.findings,
         };
         outcomes.push(ApprovalOutcome { id: seen.id, errors });
     }

@@ -3,11 +3,10 @@
 use bunko_shared::doi::Grant;
 use bunko_shared::items::Deposit;
 use bunko_shared::workflow::{Action, ActivityStatus, Decide, Event, StepStatus};
-use bunko_shared::{Message, validate};
+use bunko_shared::{Finding, Message, validate};
 
 use super::activity::Activity;
-use super::merge::merge;
-use super::{administration, links};
+use super::{administration, links, meanwhile};
 use crate::platform::error::{Error, Result};
 use crate::records::identifiers;
 use crate::records::items::service::{Channel, NewItem};
@@ -33,18 +32,24 @@ pub async fn complete(
     activity: &mut Activity,
     request: &Decide,
 ) -> Result<()> {
+    let mut faults = Vec::new();
     match activity.action() {
         Action::ItemRegistration => register(tx, actor, activity).await?,
         Action::ItemLink => keep_links(tx, actor, activity, request).await?,
         Action::IdentifierGrant => {
-            if let Some(refusal) = choose_doi(tx, actor, activity, request.grant.clone()).await? {
-                activity.findings = refusal.findings().cloned().collect();
-                activity.log(tx, actor, Event::Refused, &request.comment).await?;
-                activity.return_to_registration();
-                return Ok(());
-            }
+            let refusal = choose_doi(tx, actor, activity, request.grant.clone()).await?;
+            faults.extend(refusal.iter().flat_map(Error::findings).cloned());
         }
         Action::Approval => {}
+    }
+    if faults.is_empty() {
+        faults = clashes(tx, actor, activity).await?;
+    }
+    if !faults.is_empty() {
+        activity.findings = faults;
+        activity.log(tx, actor, Event::Refused, &request.comment).await?;
+        activity.return_to_registration();
+        return Ok(());
     }
     activity.findings.clear();
     activity.mark(StepStatus::Done);
@@ -54,6 +59,20 @@ pub async fn complete(
         return Ok(());
     }
     publish(tx, actor, activity).await
+}
+
+/// Where the edit and the item changed the same thing. If there is any, the edit goes on from the
+/// item as it is now, so that what the depositor then sends settles it.
+async fn clashes(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> Result<Vec<Finding>> {
+    let is_typed = activity.current >= activity.registration_step();
+    let Some(base) = activity.base.as_ref().filter(|_| is_typed) else { return Ok(Vec::new()) };
+    let now = items::store::get(tx, activity.item).await?.deposit();
+    let (deposit, findings) =
+        meanwhile::catch_up(&tx.viewer(actor), base, &activity.draft.deposit, &now)?;
+    if !findings.is_empty() {
+        (activity.base, activity.draft.deposit) = (Some(now), deposit);
+    }
+    Ok(findings)
 }
 
 /// Whichever way Item Link is left, its links stay.
@@ -148,8 +167,8 @@ pub async fn outcome(conn: &Conn, activity: &Activity) -> Result<(Option<Item>, 
         return Ok((None, activity.draft.deposit.clone()));
     };
     let before = items::store::get(conn, activity.item).await?;
-    let deposit = merge(base, &activity.draft.deposit, before.deposit());
-    Ok((Some(before), deposit))
+    let merged = meanwhile::merge(base, &activity.draft.deposit, &before.deposit())?;
+    Ok((Some(before), merged.as_edit_has_it))
 }
 
 async fn publish(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> Result<()> {

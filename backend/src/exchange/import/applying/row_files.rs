@@ -160,13 +160,16 @@ pub fn settle(
         let is_dropped = |old: &&ItemFile| {
             entries.iter().all(|entry| folded(&entry.file.name) != folded(&old.name))
         };
-        let replaced = known.iter().filter(is_dropped).find(|old| !old.is_open(today));
-        match (old, replaced) {
-            (Some(old), _) => keep_unstated(&mut file, old, entry, has_column),
-            (None, _) if entry.is_hidden => file.access = FileAccess::NotPublished,
-            // No cell asks for what was closed to be opened.
-            (None, Some(closed)) if !entry.states_access => file.take_access_of(closed),
-            (None, _) => {}
+        match old {
+            Some(old) => keep_unstated(&mut file, old, entry, has_column),
+            None if entry.is_hidden => file.access = FileAccess::NotPublished,
+            // No cell asks for what was closed to be opened, but on the day that the row gives.
+            None if !entry.states_access => {
+                let stated = file.opens_on;
+                known.iter().filter(is_dropped).for_each(|old| file.narrow_to(old, today));
+                file.opens_on = stated.or(file.opens_on);
+            }
+            None => {}
         }
         if file.access == FileAccess::SignedIn && !entry.groups.is_empty() && file.groups.is_empty()
         {

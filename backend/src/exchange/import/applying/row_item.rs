@@ -2,6 +2,7 @@
 
 use bunko_shared::item_types::{Field, ItemType};
 use bunko_shared::items::Deposit;
+use bunko_shared::questions::Answers;
 use bunko_shared::{Finding, IndexId, ItemId, Message, Node, record, validate};
 
 use super::desk::Desk;
@@ -11,12 +12,12 @@ use super::row_fields::Fields;
 use super::{harvest, identifiers, row_files};
 use crate::exchange::import::matching::likeness::{self, Mark};
 use crate::exchange::import::matching::row_basis::{Basis, Way};
-use crate::exchange::import::matching::{later_changes, row_keys};
+use crate::exchange::import::matching::{later_changes, openings, origin, row_keys};
 use crate::exchange::import::reports::receipt::Imported;
 use crate::exchange::import::steps::entry::{Entry, TypeOfRow};
 use crate::exchange::import::steps::unmapped;
 use crate::exchange::import::steps::weko::row::Layout;
-use crate::exchange::import::steps::weko::{header, types};
+use crate::exchange::import::steps::weko::types;
 use crate::platform::error::{Error, Result};
 use crate::platform::storage::Blob;
 use crate::platform::table::cell_pointer;
@@ -85,6 +86,7 @@ pub struct Context<'a> {
     pub desk: Desk<'a>,
     pub actor: &'a Actor,
     pub placement: &'a Placement,
+    pub answers: &'a Answers,
     pub is_migration: bool,
     /// Of a WEKO table.
     pub layout: Option<&'a Layout>,
@@ -115,6 +117,16 @@ impl Context<'_> {
                 &mut deposit,
                 before,
             )?);
+            if entry.id.is_some() && entry.revision.is_empty() && !self.is_migration {
+                let site = desk.site();
+                openings::ask(
+                    (&site, desk.today),
+                    self.answers,
+                    before,
+                    &mut deposit,
+                    &mut findings,
+                );
+            }
         }
         if entry.agency.is_some() && deposit.public {
             findings.extend(harvest::provide_for_doi(desk, actor, &deposit.indexes).await?);
@@ -286,10 +298,11 @@ impl Context<'_> {
             return if self.is_migration { Ok(None) } else { refused(NOT_HERE.into()) };
         };
         // A command may not know the server's address, but the item knows where it was made.
-        let is_same_site = oai_identifier(entry, id)
-            .is_none_or(|identifier| identifier == item.oai_identifier)
-            || (!self.is_migration
-                && entry.host == header::host_of(&self.desk.site().config.public_url));
+        let mut is_same_site =
+            oai_identifier(entry, id).is_none_or(|identifier| identifier == item.oai_identifier);
+        if let Some(host) = entry.host.as_ref().filter(|_| !is_same_site && !self.is_migration) {
+            is_same_site = origin::is_here(self.desk, host, &entry.revision, &item).await?;
+        }
         match (is_same_site, self.is_migration) {
             (false, true) => refused(ID_TAKEN.with("identifier", &item.oai_identifier)),
             (false, false) => refused(NOT_HERE.into()),

@@ -256,8 +256,8 @@ impl<'a> Writer<'a> {
             (Work::Author(header), Some(row)) => self.author(desk, header, row).await,
             (Work::Item(row), _) => {
                 let layout = step.table.as_ref().and_then(|table| table.weko.as_ref());
-                let context =
-                    Context { desk, actor, placement: &self.placement, is_migration, layout };
+                let (placement, answers) = (&self.placement, &self.plan.options.answers);
+                let context = Context { desk, actor, placement, answers, is_migration, layout };
                 Done::item(desk, context.import(row).await?)
             }
             (Work::Record(record, _), _) => self.record(desk, record).await,
@@ -286,7 +286,7 @@ impl<'a> Writer<'a> {
     }
 
     async fn record(&self, desk: Desk<'_>, record: &Element) -> Result<Done> {
-        let (actor, own) = (&self.plan.actor, own_record::find(desk, &record.node).await?);
+        let (actor, own) = (&self.plan.actor, own_record::find(desk, record).await?);
         // The site's own items may share any other identifier.
         let keys = own.as_ref().map_or_else(
             || xml_record::keys(&record.node),

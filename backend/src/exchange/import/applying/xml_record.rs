@@ -3,18 +3,18 @@
 use bunko_shared::doi::{self, Agency};
 use bunko_shared::item_types::{FULL, ItemType, ready_type_for};
 use bunko_shared::items::{Deposit, VersionMode};
-use bunko_shared::{Message, Node};
+use bunko_shared::{Message, Node, validate};
 use sha2::{Digest, Sha256};
 
 use super::desk::Desk;
 use super::harvest;
 use super::placement::Placement;
-use crate::exchange::import::matching::row_keys;
+use crate::exchange::import::matching::{later_changes, row_keys};
 use crate::exchange::import::reports::receipt::Imported;
 use crate::exchange::import::steps::{unmapped, xml_versions};
 use crate::platform::error::{Error, Result};
-use crate::records::items::Item;
 use crate::records::items::service::{Channel, NewItem};
+use crate::records::items::{Item, stamp};
 use crate::site::policy::Actor;
 use crate::site::snapshot::Site;
 
@@ -80,6 +80,13 @@ pub async fn import(
         deposit.public |= deposit.indexes.is_empty();
         deposit.indexes.push(index);
     }
+    validate::tidy(desk.site().item_type(deposit.item_type)?, &mut deposit);
+    let said = Deposit::new(deposit.item_type, deposit.metadata.clone());
+    // A migration's record is the old site's, and has the last word.
+    if let Some(before) = before.as_ref().filter(|_| channel != Channel::Migration) {
+        let known = as_last_said(desk, before).await?;
+        translated.extend(later_changes::keep(&desk.site(), Some(&known), &mut deposit, before)?);
+    }
     let is_unfiled = deposit.indexes.is_empty();
     if is_unfiled && doi.is_some() {
         return Err(Error::refused(DOI_NEEDS_INDEX));
@@ -104,10 +111,23 @@ pub async fn import(
         desk.request_handle(saved.item.id()).await?;
     }
     if let Some(tx) = desk.writing() {
-        row_keys::remember(tx, keys, saved.item.id()).await?;
+        row_keys::remember_record(tx, keys, saved.item.id(), &said).await?;
     }
     saved.warnings.extend(translated);
     Ok(Imported::new(&desk.site(), before.as_ref(), saved))
+}
+
+/// The item with the metadata that its record had last time, or else with that which made it.
+async fn as_last_said(desk: Desk<'_>, item: &Item) -> Result<Deposit> {
+    let (item_type, metadata) = match row_keys::record_memory(&desk, item.id()).await? {
+        Some(said) => (said.item_type, said.metadata),
+        None => {
+            let first = stamp::saves(&desk, item.id()).await?.into_iter().next();
+            let first = first.unwrap_or_else(|| item.version.clone());
+            (first.item_type, first.metadata)
+        }
+    };
+    Ok(Deposit { item_type, metadata, ..item.deposit() })
 }
 
 /// A DOI is kept apart from the metadata, with the other identifiers of the site.

@@ -2,14 +2,12 @@
 
 use bunko_shared::bulk::CellDifference;
 use bunko_shared::items::Deposit;
-use bunko_shared::merge::{Side, merge};
 use bunko_shared::{Finding, Message, Text};
-use serde_json::Value;
 
 use crate::platform::error::{Error, Result};
 use crate::records::formats::weko::cells::differences;
-use crate::records::items::Item;
 use crate::records::items::stamp::Stamp;
+use crate::records::items::{Item, merge};
 use crate::site::db::Conn;
 use crate::site::snapshot::Site;
 
@@ -50,14 +48,6 @@ pub async fn as_exported(conn: &Conn, item: &Item, stamp: &str) -> Result<Option
     }
 }
 
-/// Without what the server fills in.
-fn comparable(deposit: &Deposit) -> Result<Value> {
-    let mut deposit = deposit.clone();
-    deposit.indexes.sort_unstable();
-    deposit.files.iter_mut().for_each(|file| (file.size, file.media_type) = Default::default());
-    Ok(serde_json::to_value(deposit)?)
-}
-
 /// Moves `edited`, which was made from `known`, on to the item as it is. Tells what stayed.
 pub fn keep(
     site: &Site,
@@ -69,18 +59,15 @@ pub fn keep(
     if known == Some(&now) {
         return Ok(None);
     }
-    let (mine, theirs) = (comparable(edited)?, comparable(&now)?);
     let Some(known) = known else {
-        return if mine == theirs { Ok(None) } else { Err(Error::refused(UNKNOWN)) };
+        return if merge::is_same(edited, &now)? { Ok(None) } else { Err(Error::refused(UNKNOWN)) };
     };
-    let base = comparable(known)?;
-    let settled =
-        |side| serde_json::from_value::<Deposit>(merge(&base, &mine, &theirs, &mut |_| side));
-    let (merged, forced) = (settled(Side::Theirs)?, settled(Side::Mine)?);
-    if merged != forced {
-        let cells = in_words(&differences(site, &merged, &forced));
+    let both = merge::three_ways(known, edited, &now)?;
+    if both.has_clash() {
+        let cells = in_words(&differences(site, &both.as_item_has_it, &both.as_edit_has_it));
         return Err(Error::refused(CLASH.with_text("cells", &cells)));
     }
+    let merged = both.as_item_has_it;
     edited.indexes.sort_unstable();
     let kept = differences(site, edited, &merged);
     *edited = merged;

@@ -4,6 +4,8 @@ pub mod doubts;
 pub mod later_changes;
 pub mod likeness;
 pub mod new_rows;
+pub mod openings;
+pub mod origin;
 pub mod own_record;
 pub mod recognition;
 pub mod row_basis;

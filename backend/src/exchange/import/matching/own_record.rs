@@ -4,7 +4,7 @@ use bunko_shared::catalog::RECORD;
 use bunko_shared::items::{Deposit, VersionMode};
 use bunko_shared::{ItemId, Node, record};
 
-use super::later_changes;
+use super::{later_changes, origin};
 use crate::exchange::import::applying::desk::Desk;
 use crate::exchange::import::reports::receipt::Imported;
 use crate::exchange::import::steps::weko::header::host_of;
@@ -17,17 +17,22 @@ use crate::site::policy::Actor;
 
 /// The item whose address is among the record's identifiers, and the site's address as it stands
 /// there. A command may not know on which port the server listens.
-pub async fn find<'a>(desk: Desk<'_>, record: &'a Node) -> Result<Option<(Item, &'a str)>> {
-    let host = Some(desk.site().config.host());
-    let addresses =
-        record.all("jpcoar:identifier").iter().filter_map(|node| node.text.split_once("/records/"));
-    let mut own = addresses.filter(|(site_url, _)| host_of(site_url) == host);
-    let Some((id, site_url)) = own.find_map(|(site_url, id)| Some((id.parse().ok()?, site_url)))
-    else {
-        return Ok(None);
-    };
-    let item = items::store::find(&desk, ItemId(id)).await?;
-    Ok(item.filter(|item| !item.filing.deleted).map(|item| (item, site_url)))
+pub async fn find<'a>(desk: Desk<'_>, record: &'a Element) -> Result<Option<(Item, &'a str)>> {
+    for identifier in record.node.all("jpcoar:identifier") {
+        if let Some((site_url, id)) = identifier.text.split_once("/records/")
+            && let (Some(host), Ok(id)) = (host_of(site_url), id.parse())
+            && let Some(item) = items::store::find(&desk, ItemId(id)).await?
+            && !item.filing.deleted
+            && origin::is_here(desk, &host, stamp_in(&record.instruction), &item).await?
+        {
+            return Ok(Some((item, site_url)));
+        }
+    }
+    Ok(None)
+}
+
+fn stamp_in(instruction: &str) -> &str {
+    instruction.strip_prefix(Stamp::INSTRUCTION).unwrap_or_default()
 }
 
 /// Only edited elements are replaced, since a record lacks hidden and local fields, and has
@@ -41,8 +46,7 @@ pub async fn import(
 ) -> Result<Imported> {
     let site = desk.site();
     desk.viewer(actor).require_editor(&before.filing)?;
-    let stamp = instruction.strip_prefix(Stamp::INSTRUCTION).unwrap_or_default();
-    let known = later_changes::as_exported(&desk, before, stamp).await?;
+    let known = later_changes::as_exported(&desk, before, stamp_in(&instruction)).await?;
     let mut deposit = known.clone().unwrap_or_else(|| before.deposit());
     let Deposit { item_type, metadata, files, .. } = deposit.clone();
     let version = Version { item_type, metadata, files, ..before.version.clone() };

@@ -2,6 +2,7 @@
 
 use bunko_shared::ItemId;
 use bunko_shared::items::Deposit;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::platform::error::Result;
@@ -10,6 +11,7 @@ use crate::site::db::column::{from_json, to_json};
 use crate::site::db::{Conn, WriteTx};
 
 pub const ROW: &str = "row:";
+const RECORD: &str = "record-of-item:";
 
 /// What the row that made an item said last, so that its corrections can be told from staff's.
 #[derive(Serialize, Deserialize)]
@@ -48,12 +50,37 @@ pub async fn of(conn: &Conn, item: ItemId) -> Result<Vec<String>> {
 }
 
 pub async fn memory(conn: &Conn, item: ItemId) -> Result<Option<Memory>> {
-    let sql = "SELECT memory FROM import_keys WHERE item_id = $1 AND memory IS NOT NULL";
-    conn.column::<String>(sql, [item.0.into()])
+    memory_under(conn, item, ROW).await
+}
+
+/// What another site's XML record said of the item last.
+pub async fn record_memory(conn: &Conn, item: ItemId) -> Result<Option<Deposit>> {
+    memory_under(conn, item, RECORD).await
+}
+
+async fn memory_under<T: DeserializeOwned>(
+    conn: &Conn,
+    item: ItemId,
+    kind: &str,
+) -> Result<Option<T>> {
+    let sql = format!(
+        "SELECT memory FROM import_keys WHERE item_id = $1 AND memory IS NOT NULL AND name LIKE '{kind}%'"
+    );
+    conn.column::<String>(&sql, [item.0.into()])
         .await?
         .first()
         .map(|json| from_json(json))
         .transpose()
+}
+
+pub async fn remember_record(
+    tx: &WriteTx<'_>,
+    keys: &[String],
+    item: ItemId,
+    said: &Deposit,
+) -> Result<()> {
+    insert(tx, &format!("{RECORD}{item}"), item, Some(to_json(said)?)).await?;
+    remember(tx, keys, item).await
 }
 
 pub async fn remember(tx: &WriteTx<'_>, keys: &[String], item: ItemId) -> Result<()> {

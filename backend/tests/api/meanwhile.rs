@@ -1,0 +1,207 @@
+//! An edit or an import that was made earlier does not undo what staff have changed meanwhile.
+
+use bunko_shared::accounts::Role;
+use serde_json::{Value, json};
+
+use crate::deposit::decide;
+use crate::support::activities::{advance, each, edited, started, submitted};
+use crate::support::imports::{counts, remarks, unzip};
+use crate::support::{Client, TestApp, fixtures};
+
+const VOLUME: &str = "/metadata/bibliographic/0/jpcoar:volume/0/value";
+const PAGE: &str = "/metadata/bibliographic/0/jpcoar:pageStart/0/value";
+const TITLE: &str = "/metadata/title/0/value";
+
+fn set(deposit: &mut Value, changes: &[(&str, Value)]) {
+    for (pointer, value) in changes {
+        *deposit.pointer_mut(pointer).unwrap() = value.clone();
+    }
+}
+
+/// Item 1, with a file, and its owner.
+async fn owned_paper() -> (TestApp, Client) {
+    let site = TestApp::start().await;
+    let owner = site.user("owner", Role::Contributor).await;
+    advance(&site.admin, &submitted(&owner, "題").await, 1).await;
+    let file = site.admin.upload("a.txt", b"text").await;
+    site.edit_stored(1, |deposit| deposit["files"] = json!([file])).await;
+    (site, owner)
+}
+
+/// An edit that waits for approval, while staff change the item.
+async fn both_change(
+    (site, owner): (&TestApp, &Client),
+    owners: &[(&str, Value)],
+    staffs: &[(&str, Value)],
+) -> String {
+    let activity = edited(owner, 1, |deposit| set(deposit, owners)).await;
+    advance(owner, &activity, 2).await;
+    site.edit_stored(1, |deposit| set(deposit, staffs)).await;
+    activity
+}
+
+#[actix_web::test]
+async fn approval_keeps_what_staff_changed_in_the_same_list_file_and_field() {
+    let (site, owner) = owned_paper().await;
+    let (added, moved) = (site.index(0, "Added").await, site.index(0, "Moved").await);
+    let owners =
+        [("/indexes", json!([1, added])), ("/files/0/label", json!("本文")), (PAGE, json!("35"))];
+    let staffs = [
+        ("/indexes", json!([moved])),
+        ("/files/0/licence", json!("CC-BY-4.0")),
+        (VOLUME, json!("13")),
+    ];
+    let activity = both_change((&site, &owner), &owners, &staffs).await;
+    let mut expected = site.stored(1).await;
+    set(&mut expected, &owners);
+    expected["indexes"] = json!([added, moved]);
+    advance(&site.admin, &activity, 1).await;
+    assert_eq!(site.stored(1).await, expected);
+}
+
+#[actix_web::test]
+async fn a_clash_goes_back_to_the_depositor_with_both_values() {
+    let (site, owner) = owned_paper().await;
+    let owners = [(TITLE, json!("著者の題")), ("/files/0/access", json!("signed_in"))];
+    let staffs = [
+        (TITLE, json!("係の題")),
+        (VOLUME, json!("13")),
+        ("/files/0/opens_on", json!("2999-01-01")),
+    ];
+    let activity = both_change((&site, &owner), &owners, &staffs).await;
+    let mut expected = site.stored(1).await;
+    let selection = json!({"activities": [{"id": activity.rsplit('/').next()}]});
+    let outcomes = site.admin.post("/api/v1/approvals", selection).await.expect(200);
+    assert_eq!(
+        each(&outcomes[0]["errors"], "code"),
+        ["changed_in_both", "values_differ", "values_differ"]
+    );
+    assert_eq!(site.stored(1).await, expected);
+
+    let mut back = owner.get(&activity).await.expect(200);
+    let told = back["findings"][1]["message"]["en"].as_str().unwrap();
+    assert!(told.contains("係の題") && told.contains("著者の題"), "{told}");
+    assert_eq!(back["current"], 0);
+    let draft = &mut back["draft"]["deposit"];
+    assert_eq!([draft.pointer(TITLE).unwrap(), draft.pointer(VOLUME).unwrap()], ["著者の題", "13"]);
+    assert_eq!(draft["files"][0]["access"], "not_published");
+    draft["files"] = expected["files"].clone();
+    owner.put(&format!("{activity}/draft"), back["draft"].take()).await.expect(200);
+    advance(&owner, &activity, 2).await;
+    advance(&site.admin, &activity, 1).await;
+    set(&mut expected, &owners[..1]);
+    assert_eq!(site.stored(1).await, expected);
+}
+
+#[actix_web::test]
+async fn an_edit_that_is_started_again_names_its_clashes_and_brings_back_no_file() {
+    let (site, owner) = owned_paper().await;
+    let owners = [(TITLE, json!("著者の題")), ("/files/0/label", json!("本文"))];
+    let staffs = [(TITLE, json!("係の題")), ("/files", json!([]))];
+    let first = both_change((&site, &owner), &owners, &staffs).await;
+    decide(&owner, &first, json!({"decision": "cancel"})).await;
+    let second = started(&owner, json!({"again": first.rsplit('/').next()})).await;
+    let second = owner.get(&second).await.expect(200);
+    assert_eq!(each(&second["findings"], "code"), ["changed_in_both", "values_differ"]);
+    assert_eq!(second["draft"]["deposit"]["files"], json!([]));
+}
+
+#[actix_web::test]
+async fn a_file_that_replaces_a_closed_one_opens_on_the_day_that_its_row_gives() {
+    let site = TestApp::start().await;
+    for (name, cell, day) in [
+        ("a.pdf", "2997-04-01", "2997-04-01"),
+        ("a_final.pdf", "2999-04-01", "2999-04-01"),
+        ("a_last.pdf", "", "2999-04-01"),
+    ] {
+        let sheet =
+            format!("Title|Type|Start page|Files|ファイル公開日\n題|book|1|{name}|{cell}\n");
+        site.import_texts(&[("a.tsv", &sheet), (name, name)], json!({"index": "Bulletin"})).await;
+        let files = site.stored(1).await["files"].take();
+        assert_eq!([each(&files, "name"), each(&files, "opens_on")], [[name], [day]]);
+    }
+}
+
+#[actix_web::test]
+async fn an_export_from_an_earlier_address_is_still_the_sites_own() {
+    let (site, stranger) = (TestApp::start().await, TestApp::start().await);
+    site.paper("題").await;
+    stranger.paper("よその題").await;
+    let exports = async |site: &TestApp| {
+        let mut texts = Vec::new();
+        for (format, name) in [("weko", "a.tsv"), ("jpcoar", "a.xml")] {
+            let zip = site.admin.get(&format!("/api/v1/export?format={format}&index=1")).await.body;
+            let file = unzip(&zip).into_iter().find(|(path, _)| path.ends_with(&name[1..]));
+            texts.push((name, String::from_utf8(file.unwrap().1).unwrap()));
+        }
+        texts
+    };
+    let mut own = Vec::new();
+    for url in ["https://old.example.ac.jp", "https://new.example.ac.jp"] {
+        own.extend(exports(&site).await);
+        site.admin.put("/api/v1/site/address", json!({"url": url})).await.expect(200);
+    }
+    for (name, text) in own {
+        let counted = site.import_texts(&[(name, &text)], json!({})).await;
+        assert_eq!(counted, counts(0, 0, 1, 0), "{text}");
+    }
+    let expected = [counts(0, 0, 0, 1), counts(1, 0, 0, 0)];
+    for ((name, text), expected) in exports(&stranger).await.into_iter().zip(expected) {
+        assert_eq!(site.import_texts(&[(name, &text)], json!({})).await, expected);
+    }
+}
+
+#[actix_web::test]
+async fn another_sites_record_that_comes_again_leaves_staffs_corrections() {
+    let site = TestApp::start().await;
+    let import = async |title: &str, publisher: &str| {
+        let record = fixtures::jpcoar(&format!(
+            "<dc:title>{title}</dc:title><dc:publisher>{publisher}</dc:publisher><dc:type>book</dc:type>\
+             <jpcoar:identifier identifierType=\"URI\">https://a.example/1</jpcoar:identifier>"
+        ));
+        site.import_texts(&[("a.xml", &record)], json!({"index": "Bulletin"})).await
+    };
+    assert_eq!(import("題", "甲社").await, counts(1, 0, 0, 0));
+    site.edit_stored(1, |deposit| set(deposit, &[(TITLE, json!("係の題"))])).await;
+    let mut expected = site.stored(1).await;
+    assert_eq!(import("題", "甲社").await, counts(0, 0, 1, 0));
+    for publisher in ["乙社", "丙社"] {
+        assert_eq!(import("題", publisher).await, counts(0, 1, 0, 0));
+        expected["metadata"]["publisher"][0]["value"] = json!(publisher);
+        assert_eq!(site.stored(1).await, expected);
+    }
+    assert_eq!(import("別の題", "丙社").await, counts(0, 0, 0, 1));
+}
+
+#[actix_web::test]
+async fn a_row_with_no_revision_asks_before_it_opens_anything() {
+    let (site, _) = owned_paper().await;
+    let table = |title: &str| {
+        format!(
+            "#.id|.publish_status|.metadata.pubdate|.metadata.title[0].subitem_title|\
+             .metadata.file[0].filename|.metadata.file[0].accessrole\n\
+             1|public|2020-01-01|{title}|a.txt|open_access\n"
+        )
+    };
+    let import = async |title: &str, answers: Value| {
+        site.import_texts(&[("a.tsv", &table(title))], json!({"answers": answers})).await
+    };
+    assert_eq!(import("題", json!({})).await, counts(0, 1, 0, 0));
+    let open = site.stored(1).await;
+    for closure in [
+        [("/public", json!(false))],
+        [("/publish_date", json!("2999-01-01"))],
+        [("/files/0/access", json!("not_published"))],
+    ] {
+        site.edit_stored(1, |deposit| set(deposit, &closure)).await;
+        let mut expected = site.stored(1).await;
+        let check = site.check_texts(&[("a.tsv", &table("題"))], json!({})).await;
+        assert!(remarks(&site.import_rows(&check).await[0]).contains(&"opens_what_is_closed"));
+        assert_eq!(site.run_import(&check).await, counts(0, 0, 0, 1));
+        import("新しい題", json!({"open-what-is-closed": "keep"})).await;
+        set(&mut expected, &[(TITLE, json!("新しい題"))]);
+        assert_eq!(site.stored(1).await, expected);
+        import("題", json!({"open-what-is-closed": "open"})).await;
+        assert_eq!(site.stored(1).await, open);
+    }
+}
