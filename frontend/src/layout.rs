@@ -1,7 +1,7 @@
 //! The header and footer around every page.
 
-use bunko_shared::Lang;
 use bunko_shared::accounts::Role;
+use bunko_shared::{Lang, guide};
 use leptos::prelude::*;
 use leptos_router::components::A;
 use leptos_router::hooks::use_location;
@@ -27,6 +27,7 @@ pub fn Layout(children: Children) -> impl IntoView {
                     <Menu />
                 </div>
             </header>
+            <GuideLink />
             <main id="main" class="container">{children()}</main>
             <footer class="site-footer">
                 <div class="container">
@@ -38,6 +39,20 @@ pub fn Layout(children: Children) -> impl IntoView {
             <Announcements />
             <SignInAgainDialog />
         </div>
+    }
+}
+
+/// It opens beside the screen, so that the steps can be followed there.
+#[component]
+fn GuideLink() -> impl IntoView {
+    let path = use_location().pathname;
+    move || {
+        let chapter = guide::chapter_for(&path.get()).filter(|_| state::role() > Role::Guest)?;
+        Some(view! {
+            <nav class="container guide-link" aria-label=t("手引き", "Guide")>
+                <a href=chapter target="_blank" rel="external" hreflang="ja">{t("この画面の使い方", "Help with this screen (in Japanese)")}</a>
+            </nav>
+        })
     }
 }
 

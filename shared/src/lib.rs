@@ -10,6 +10,7 @@ pub mod changes;
 pub mod display;
 pub mod doi;
 pub mod files;
+pub mod guide;
 pub mod ids;
 pub mod indexes;
 pub mod irdb;

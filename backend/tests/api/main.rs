@@ -22,6 +22,7 @@ mod doi_promise;
 mod files;
 mod full_disk;
 mod guest_costs;
+mod guide;
 mod handles;
 mod hidden;
 mod housekeeping;

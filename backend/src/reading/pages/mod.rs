@@ -2,6 +2,7 @@
 
 mod browse;
 pub mod client;
+mod guide;
 mod item;
 pub mod refusal;
 pub mod routes;

@@ -5,7 +5,7 @@ use bunko_shared::paths;
 use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::shell::{self, Content};
-use super::{client, item};
+use super::{client, guide, item};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::site::policy::Viewer;
@@ -13,6 +13,8 @@ use crate::site::policy::Viewer;
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     super::browse::configure(routes);
     routes
+        .service(guide::get_guide)
+        .service(guide::get_guide_picture)
         .service(item::get_item_page)
         .service(item::show_file_viewer)
         .service(item::show_file_details);

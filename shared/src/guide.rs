@@ -1,0 +1,36 @@
+//! Which chapter of the librarian's guide, `docs/guide.ja.md`, explains which screen.
+
+use crate::paths;
+
+/// A chapter's heading, and the paths of its screens. One that ends in `/` stands for all below it.
+pub const CHAPTERS: &[(&str, &[&str])] = &[
+    ("サイトを準備する", &["/admin/setup", "/admin/site", "/admin/prefixes"]),
+    ("ユーザーを追加する", &["/admin/users", "/admin/groups"]),
+    ("一件を登録する", &["/deposit", "/activities/"]),
+    ("承認する", &["/activities"]),
+    ("紀要の一号を公開する", &["/admin/issue"]),
+    ("Excel でまとめて登録する", &["/admin/import"]),
+    ("まとめて直す", &["/admin/bulk"]),
+    ("公開をやめる", &["/admin/deleted-items"]),
+    ("DOI を管理する", &["/admin/identifiers", "/admin/doi-grants"]),
+    ("インデックスを整える", &["/admin/indexes", "/admin/visibility"]),
+    ("著者をまとめる", &["/admin/authors"]),
+    ("researchmap に送る", &["/admin/researchmap-status"]),
+    (
+        "毎週と毎年の仕事",
+        &["/admin", "/admin/irdb", "/admin/usage", "/admin/jobs", "/admin/audit-log"],
+    ),
+];
+
+/// A heading's id. It is the one that GitHub gives it, so the guide's own links work there too.
+pub fn anchor(heading: &str) -> String {
+    heading.to_lowercase().replace(' ', "-")
+}
+
+/// The address of the chapter that explains the screen at `path`.
+pub fn chapter_for(path: &str) -> Option<String> {
+    let is_it =
+        |screen: &&str| path == *screen || screen.ends_with('/') && path.starts_with(screen);
+    let (heading, _) = CHAPTERS.iter().find(|(_, screens)| screens.iter().any(is_it))?;
+    Some(format!("/guide#{}", paths::encode(&anchor(heading))))
+}
