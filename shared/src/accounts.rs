@@ -77,13 +77,14 @@ impl Rank {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Validate)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(default)]
 pub struct Group {
     pub id: i64,
     /// For `If-Match`.
     pub revision: i64,
+    #[validate(custom(function = "crate::validate::rules::name"))]
     pub name: String,
     /// Shown to administrators only.
     pub members: Vec<GroupMember>,
@@ -98,7 +99,7 @@ pub struct GroupMember {
 }
 
 /// A subtree with administrators, and perhaps DOI prefixes, of its own.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Validate)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(default)]
 pub struct Community {
@@ -106,7 +107,9 @@ pub struct Community {
     /// For `If-Match`.
     pub revision: i64,
     /// A short name of letters, digits, `-` and `_`.
+    #[validate(custom(function = "crate::validate::rules::slug"))]
     pub slug: String,
+    #[validate(custom(function = "crate::validate::rules::names"))]
     pub name: Text,
     /// The top of its subtree.
     pub index: IndexId,
@@ -115,7 +118,7 @@ pub struct Community {
 }
 
 /// A user, as staff know them.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Validate)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(default)]
 pub struct Account {
@@ -123,10 +126,14 @@ pub struct Account {
     /// For `If-Match`.
     pub revision: i64,
     /// What they sign in with.
+    #[validate(custom(function = "crate::validate::rules::user_name"))]
     pub name: String,
+    #[validate(custom(function = "crate::validate::rules::name"))]
     pub display_name: String,
     /// Shown to administrators only.
+    #[validate(email(code = "email_malformed"))]
     pub email: Option<String>,
+    #[validate(custom(function = "crate::validate::rules::users_role"))]
     pub role: Role,
     /// For a community administrator.
     pub community: Option<i64>,

@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
+use validator::Validate;
 
 use crate::doi::Doi;
 use crate::files::ItemFile;
@@ -183,11 +184,12 @@ pub struct ItemSummary {
 }
 
 /// How item pages and lists look.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Validate)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct DisplaySettings {
     /// In pixels.
+    #[validate(range(min = 16, max = 600, code = "bad_number"))]
     pub thumbnail_width: u32,
     /// Whether values with no language, which migrated items often have, count as Japanese.
     pub assume_japanese: bool,
@@ -224,10 +226,11 @@ pub struct Citation {
 }
 
 /// What the tombstone of a deleted item says.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Validate)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct Removal {
+    #[validate(length(max = 2000))]
     pub reason: String,
     /// The item to read instead.
     pub replaced_by: Option<ItemId>,

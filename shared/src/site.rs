@@ -4,44 +4,22 @@ use std::net::IpAddr;
 
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
+use validator::Validate;
 
+use crate::Text;
 use crate::doi::Strictness;
-use crate::{Finding, Label, Message, Text, validate};
 
 /// What the repository calls itself.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Validate)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(default)]
 pub struct Profile {
+    #[validate(custom(function = "crate::validate::rules::site_name"))]
     pub name: Text,
     pub institution: Text,
     /// Given to harvesters.
+    #[validate(custom(function = "crate::validate::rules::contact_email"))]
     pub contact_email: String,
-}
-
-const BAD_EMAIL: Message = Message::new(
-    "bad_email",
-    "メールアドレスは library@example.ac.jp の形式で入力してください",
-    "Enter the address like library@example.ac.jp",
-);
-
-impl Profile {
-    pub fn findings(&self) -> Vec<Finding> {
-        let email = &self.contact_email;
-        let is_email = !email.contains(char::is_whitespace)
-            && email.split_once('@').is_some_and(|(name, host)| {
-                !name.is_empty()
-                    && host.contains('.')
-                    && host.split('.').all(|part| !part.is_empty())
-            });
-        let no_name = validate::REQUIRED
-            .with_text("field", &Label::new("リポジトリ名", "the repository's name").into());
-        let faults = [
-            (self.name.is_empty(), no_name.at("/name/ja")),
-            (!email.is_empty() && !is_email, BAD_EMAIL.at("/contact_email")),
-        ];
-        faults.into_iter().filter_map(|(holds, finding)| holds.then_some(finding)).collect()
-    }
 }
 
 impl Default for Profile {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
+use validator::Validate;
 
 use crate::accounts::{Role, UserName};
 use crate::doi::{Doi, DoiOffer, Grant};
@@ -62,25 +63,27 @@ impl From<Action> for Step {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Validate)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(default)]
 pub struct Flow {
     pub id: i64,
     /// For `If-Match`.
     pub revision: i64,
+    #[validate(custom(function = "crate::validate::rules::names"))]
     pub name: Text,
     pub steps: Vec<Step>,
 }
 
 /// A flow bound to an item type.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Validate)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(default)]
 pub struct Workflow {
     pub id: i64,
     /// For `If-Match`.
     pub revision: i64,
+    #[validate(custom(function = "crate::validate::rules::names"))]
     pub name: Text,
     pub flow: i64,
     pub item_type: i64,
@@ -324,10 +327,11 @@ pub struct Decide {
 }
 
 /// Approves a selection of activities at once.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Validate)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(deny_unknown_fields)]
 pub struct BulkApproval {
+    #[validate(length(max = 200, code = "too_many_activities"))]
     pub activities: Vec<SeenActivity>,
     #[serde(default)]
     pub comment: String,

@@ -102,6 +102,11 @@ impl Error {
         Ok(findings)
     }
 
+    /// Refuses with the first finding as the cause, where one thing alone can be wrong.
+    pub fn unless_faultless(findings: Vec<Finding>) -> Result<()> {
+        findings.into_iter().next().map_or(Ok(()), |fault| Err(Self::refused(fault)))
+    }
+
     /// Refuses if the caller named a revision (`If-Match`) and it is not the current one.
     pub fn unless_current(expected: Option<i64>, current: i64) -> Result<()> {
         match expected {

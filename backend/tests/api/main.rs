@@ -19,6 +19,7 @@ mod deposit;
 mod documented;
 mod doi_grant;
 mod doi_promise;
+mod field_rules;
 mod files;
 mod full_disk;
 mod guest_costs;

@@ -1,6 +1,7 @@
 //! The table of identifier schemes.
 
 use bunko_shared::authors::{IdentifierScheme, SchemeTable};
+use bunko_shared::validate;
 use leptos::prelude::*;
 
 use crate::api;
@@ -15,6 +16,7 @@ pub fn schemes() -> AnyView {
         let count = Memo::new(move |_| form.read().len());
         let save = move || {
             submit.run(async move {
+                Submit::require_valid(validate::check_each(&mut form.get_untracked()))?;
                 let latest: SchemeTable = api::get("/author-schemes").await?;
                 load.set(api::put("/author-schemes", &unsaved.merge_with(&latest.schemes)?).if_match(latest.revision).send().await?);
                 unsaved.forget();

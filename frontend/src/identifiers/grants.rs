@@ -6,14 +6,14 @@ use bunko_shared::doi::register::{
 };
 use bunko_shared::items::ItemSummary;
 use bunko_shared::paging::Page;
-use bunko_shared::{ItemId, Label, Message, paths};
+use bunko_shared::{ItemId, Label, Message, paths, validate};
 use leptos::prelude::*;
 
 use crate::api;
 use crate::deposit::index_options;
 use crate::i18n::{t, text, tf};
 use crate::ui::{
-    Bind, CheckField, FieldGroup, Form, Heading, IdField, Load, Pager, Preview, TextField,
+    Bind, CheckField, FieldGroup, Form, Heading, IdField, Load, Pager, Preview, Submit, TextField,
     focus_soon, query_value, small_button, table,
 };
 
@@ -51,6 +51,7 @@ pub fn grants_screen() -> AnyView {
         if request.items.is_empty() {
             return Err(api::problem(NONE_CHOSEN, Vec::new()));
         }
+        Submit::require_valid(validate::findings(&request))?;
         api::post("/doi-grants", &request).send_for::<Vec<GrantOutcome>>(PREVIEW_TOKEN).await
     });
     let (submit, granted) = (preview.submit, RwSignal::new(None::<Vec<GrantOutcome>>));

@@ -1,6 +1,7 @@
 //! The administration screen for how item pages and lists look.
 
 use bunko_shared::items::DisplaySettings;
+use bunko_shared::validate;
 use leptos::prelude::*;
 
 use crate::api;
@@ -28,6 +29,7 @@ fn form(settings: DisplaySettings) -> impl IntoView {
     );
     let save = move |()| {
         submit.run(async move {
+            Submit::require_valid(validate::findings(&form.get_untracked()))?;
             let sent = unsaved.merge_with(&api::get(PATH).await?)?;
             unsaved.saved_as(&sent, &api::put(PATH, &sent).send().await?);
             announce("保存しました", "Saved");

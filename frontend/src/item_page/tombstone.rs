@@ -1,6 +1,7 @@
 //! The page of a deleted item (as `backend/templates/tombstone.html`), and the form that words it.
 
 use bunko_shared::items::{Removal, Tombstone};
+use bunko_shared::validate::Tidy;
 use bunko_shared::{ItemId, Message, Text, display, paths};
 use leptos::prelude::*;
 
@@ -72,10 +73,14 @@ pub fn RemovalForm(
         let typed = bunko_shared::typed::half_width(replacement.get().trim());
         let replaced_by =
             typed.rsplit("/records/").next().and_then(|id| id.parse().ok()).map(ItemId);
+        let mut removal = Removal { replaced_by, ..form.get() };
+        let mut findings = removal.check();
         if replaced_by.is_none() && !typed.is_empty() {
-            submit.problem.set(Submit::require_valid(vec![NOT_AN_ITEM.at("/replaced_by")]).err());
-        } else {
-            on_submit.run(Removal { replaced_by, ..form.get() });
+            findings.push(NOT_AN_ITEM.at("/replaced_by"));
+        }
+        match Submit::require_valid(findings) {
+            Ok(()) => on_submit.run(removal),
+            Err(problem) => submit.problem.set(Some(problem)),
         }
     };
     view! {

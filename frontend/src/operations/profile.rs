@@ -1,4 +1,5 @@
 use bunko_shared::site::{Profile, SiteInfo};
+use bunko_shared::validate;
 use leptos::prelude::*;
 
 use super::address::{self, AddressForm};
@@ -25,7 +26,7 @@ fn form(address: AddressForm) -> impl IntoView {
     let save = move || {
         submit.run(async move {
             let profile = unsaved.merge_with(&api::get::<SiteInfo>("/site").await?.profile)?;
-            Submit::require_valid(profile.findings())?;
+            Submit::require_valid(validate::findings(&profile))?;
             address.save().await?;
             state::set_site(api::put("/site/profile", &profile).send().await?);
             unsaved.saved_as(&profile, &untrack(state::site).profile);

@@ -41,7 +41,9 @@ fn form(identifiers: IdentifierSettings, address: AddressForm) -> AnyView {
             let contact = validate::REQUIRED
                 .with_text("field", &Text::new("連絡先メールアドレス", "a contact e-mail address"));
             let no_contact = profile.contact_email.is_empty().then(|| contact.at("/contact_email"));
-            Submit::require_valid(profile.findings().into_iter().chain(no_contact).collect())?;
+            Submit::require_valid(
+                validate::findings(&profile).into_iter().chain(no_contact).collect(),
+            )?;
             address.save().await?;
             // The one call that cannot be repeated comes last.
             settings =

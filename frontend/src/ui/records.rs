@@ -1,8 +1,8 @@
 //! An administration screen for a short list of records: a table, and a dialog to add or change one.
 
+use bunko_shared::validate::Tidy;
 use bunko_shared::{Label, Lang, Text};
 use leptos::prelude::*;
-use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::{
@@ -13,7 +13,7 @@ use crate::api::{self, Answer};
 use crate::i18n::{Words, label, lang, t, text, tf};
 
 pub trait Record:
-    Clone + Default + PartialEq + Serialize + DeserializeOwned + Send + Sync + 'static
+    Tidy + Clone + Default + PartialEq + DeserializeOwned + Send + Sync + 'static
 {
     const PATH: &'static str;
     /// Where all of them are listed.
@@ -133,6 +133,9 @@ pub fn records<T: Record>(
 }
 
 async fn send<T: Record>(record: T, unsaved: Unsaved<T>, deletes: bool) -> Answer<()> {
+    if !deletes {
+        Submit::require_valid(record.clone().check())?;
+    }
     let (id, revision) = record.key();
     let call = match (id, format!("{}/{id}", T::PATH)) {
         (0, _) => api::post(T::PATH, &record),

@@ -5,7 +5,7 @@ use bunko_shared::paging::Page;
 use bunko_shared::workflow::{
     Action, ActivityStatus, ActivitySummary, ApprovalOutcome, BulkApproval, SeenActivity, Workflow,
 };
-use bunko_shared::{Label, Message, paths};
+use bunko_shared::{Label, Message, paths, validate};
 use leptos::prelude::*;
 
 use crate::accounts::Restricted;
@@ -120,6 +120,7 @@ fn approve_buttons(
         let request =
             BulkApproval { activities: selection.get_untracked(), comment: String::new() };
         submit.run(async move {
+            Submit::require_valid(validate::findings(&request))?;
             let outcomes: Vec<ApprovalOutcome> = api::post("/approvals", &request).send().await?;
             let done = outcomes.iter().filter(|outcome| outcome.errors.is_empty()).count();
             announce(format!("{done}件を承認しました"), format!("Approved: {done}"));

@@ -7,6 +7,7 @@ mod person;
 pub use check::check;
 pub use person::{fill_in, linked_author, unlink};
 use serde::{Deserialize, Serialize};
+use validator::Validate;
 
 use crate::display::{self, Order};
 use crate::items::ItemSummary;
@@ -94,12 +95,13 @@ pub struct Author {
 }
 
 /// A kind of identifier that authors can have.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Validate)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct IdentifierScheme {
     pub name: String,
     /// `##` stands for the identifier.
+    #[validate(custom(function = "crate::validate::rules::scheme_url"))]
     pub url: String,
 }
 

@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
+use validator::Validate;
 
 use super::{Agency, PidStatus, Prefixes, Strictness};
 use crate::{Finding, ItemId, Label};
@@ -73,11 +74,12 @@ pub struct PidEvent {
 }
 
 /// A direct grant to a selection of items.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Validate)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(deny_unknown_fields)]
 pub struct BulkGrant {
     pub agency: Agency,
+    #[validate(length(max = 500, code = "too_many_items"))]
     pub items: Vec<BulkGrantItem>,
     /// Say what would happen, and change nothing.
     #[serde(default)]

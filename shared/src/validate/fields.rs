@@ -1,7 +1,9 @@
 //! Turns the verdict of a `#[derive(Validate)]` DTO into findings.
 
+use serde::{Deserialize, Serialize};
 use validator::{Validate, ValidationError};
 
+use super::rules::WORDINGS;
 use crate::{Finding, Message};
 
 const EMPTY: Message = Message::new("required", "入力してください", "Fill this in");
@@ -12,26 +14,37 @@ const TOO_LONG: Message =
 const BAD_FORMAT: Message =
     Message::new("bad_format", "形式が正しくありません", "This is not in the right format");
 
-pub fn findings(input: &impl Validate) -> Vec<Finding> {
+/// In the order of the DTO's fields.
+pub fn findings(input: &(impl Validate + Serialize)) -> Vec<Finding> {
     let Err(errors) = input.validate() else {
         return Vec::new();
     };
-    let mut findings: Vec<Finding> = errors
-        .field_errors()
-        .into_iter()
-        .flat_map(|(field, errors)| {
-            errors.iter().map(move |error| finding(error).at(format!("/{field}")))
-        })
-        .collect();
-    findings.sort_by(|a, b| a.pointer.cmp(&b.pointer));
+    // `validator` keeps no order, and JSON has the fields as they are declared.
+    let json = serde_json::to_string(input).unwrap_or_default();
+    let mut fields = Vec::from_iter(errors.field_errors());
+    fields.sort_by_key(|(field, _)| json.find(&format!("\"{field}\":")));
+    let mut findings = Vec::new();
+    for (field, errors) in fields {
+        findings.extend(errors.iter().map(finding).map(|finding| {
+            let pointer = format!("/{field}{}", finding.pointer.as_deref().unwrap_or_default());
+            finding.at(pointer)
+        }));
+    }
     findings
 }
 
 fn finding(error: &ValidationError) -> Finding {
+    if let Some(Ok(finding)) = error.params.get("finding").map(Finding::deserialize) {
+        return finding;
+    }
+    let bound = |name: &str| error.params.get(name).and_then(|value| value.as_u64());
+    if let Some(message) = WORDINGS.iter().find(|message| message.code == error.code) {
+        let [min, max] = ["min", "max"].map(|name| bound(name).unwrap_or_default());
+        return message.with("min", min).with("max", max);
+    }
     if error.code != "length" {
         return BAD_FORMAT.into();
     }
-    let bound = |name: &str| error.params.get(name).and_then(|value| value.as_u64());
     let length = error
         .params
         .get("value")

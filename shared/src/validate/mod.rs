@@ -2,12 +2,15 @@
 
 mod fields;
 mod metadata;
+pub(crate) mod rules;
+mod tidying;
 
 use std::collections::HashSet;
 
 use chrono::{Datelike, NaiveDate};
 pub use fields::findings;
 pub use metadata::{check_metadata, removals, tidy_metadata};
+pub use tidying::{Tidy, check_each};
 
 use crate::catalog::Content;
 use crate::catalog::vocabularies::OBJECT_TYPES;

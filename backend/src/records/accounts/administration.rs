@@ -1,9 +1,9 @@
 //! Adding and changing users. None is ever deleted, since items and histories name them.
 
 use bunko_shared::accounts::{Account, Role};
-use bunko_shared::{Finding, Message, UserId};
+use bunko_shared::validate::Tidy;
+use bunko_shared::{Message, UserId};
 use sea_orm::{EntityTrait, QueryOrder};
-use validator::ValidateEmail;
 
 use super::entities::user;
 use super::users::{self, NewUser, User};
@@ -15,21 +15,6 @@ use crate::site::db::column::{from_name, to_name};
 use crate::site::db::{Conn, WriteTx, fingerprint};
 use crate::site::policy::Actor;
 
-const BAD_NAME: Message = Message::new(
-    "user_name_malformed",
-    "ユーザー名は、半角英数字と . _ - @ + で入力してください",
-    "Enter a user name of letters, digits and . _ - @ +",
-);
-const BAD_EMAIL: Message = Message::new(
-    "email_malformed",
-    "メールアドレスは name@example.ac.jp の形式で入力してください",
-    "Enter an e-mail address like name@example.ac.jp",
-);
-const NO_ROLE: Message = Message::new(
-    "role_required",
-    "ゲスト以外のロールを選んでください",
-    "Choose a role other than guest",
-);
 const NO_COMMUNITY: Message = Message::new(
     "community_required",
     "コミュニティ管理者が管理するコミュニティを選んでください",
@@ -71,20 +56,13 @@ fn require_reach(actor: &Actor, role: Role) -> Result<UserId> {
 }
 
 async fn check(tx: &WriteTx<'_>, account: &mut Account) -> Result<()> {
-    account.name = account.name.trim().to_lowercase();
-    let email = account.email.as_deref().map(|email| email.trim().to_lowercase());
-    account.email = email.filter(|email| !email.is_empty());
+    let mut findings = account.check();
     let needs_community = account.role == Role::CommunityAdministrator;
     account.community =
         account.community.filter(|id| needs_community && tx.site().communities.contains_key(id));
-    let faults = [
-        (!naming::is_plain(&account.name, "._-@+")).then(|| BAD_NAME.at("/name")),
-        naming::check(&mut account.display_name, "/display_name"),
-        (!account.email.validate_email()).then(|| BAD_EMAIL.at("/email")),
-        (account.role == Role::Guest).then(|| NO_ROLE.at("/role")),
-        (needs_community && account.community.is_none()).then(|| NO_COMMUNITY.at("/community")),
-    ];
-    let mut findings: Vec<Finding> = faults.into_iter().flatten().collect();
+    if needs_community && account.community.is_none() {
+        findings.push(NO_COMMUNITY.at("/community"));
+    }
     Error::unless_valid(findings.clone())?;
     // Either signs a user in, so neither may be another user's name or address.
     for (pointer, name) in [("/name", Some(&account.name)), ("/email", account.email.as_ref())] {

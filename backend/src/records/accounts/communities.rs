@@ -2,6 +2,7 @@
 
 use bunko_shared::Message;
 use bunko_shared::accounts::Community;
+use bunko_shared::validate::Tidy;
 
 use super::naming;
 use crate::platform::error::{Error, Result};
@@ -12,11 +13,6 @@ use crate::site::db::{WriteTx, fingerprint};
 use crate::site::policy::Actor;
 use crate::site::snapshot::Site;
 
-const BAD_SLUG: Message = Message::new(
-    "slug_malformed",
-    "コミュニティIDは、半角英数字と - _ で入力してください",
-    "Enter a community id of letters, digits, - and _",
-);
 const BAD_INDEX: Message = Message::new(
     "community_index",
     "他のコミュニティが使っていないインデックスを選んでください",
@@ -50,7 +46,7 @@ pub async fn save(
     tx: &WriteTx<'_>,
     actor: &Actor,
     id: Option<i64>,
-    community: Community,
+    mut community: Community,
     expected: Option<i64>,
 ) -> Result<Community> {
     actor.require_administrator()?;
@@ -59,21 +55,21 @@ pub async fn save(
         Some(id) => Error::unless_current(expected, get(&site, id)?.revision).map(|()| id)?,
         None => tx.next_id("communities").await?,
     };
-    let Community { slug, mut name, index, mut prefixes, .. } = community;
-    let slug = slug.trim();
+    let in_fields = community.check();
+    let Community { slug, name, index, mut prefixes, .. } = community;
+    let slug = slug.as_str();
     let others = || site.communities.values().filter(|other| other.id != id);
     let is_free = site.tree.get(index).is_some_and(|index| index.owner.is_none())
         && others().all(|other| other.index != index);
     let faults = [
-        (!naming::is_plain(slug, "-_")).then(|| BAD_SLUG.at("/slug")),
         others()
             .any(|other| other.slug.eq_ignore_ascii_case(slug))
             .then(|| naming::TAKEN.with("name", slug).at("/slug")),
-        naming::check_both(&mut name),
         (!is_free).then(|| BAD_INDEX.at("/index")),
     ];
     let in_prefixes = prefixes.iter_mut().flat_map(identifiers::settings::check_prefixes);
-    Error::unless_valid(faults.into_iter().flatten().chain(in_prefixes).collect())?;
+    let in_site = faults.into_iter().flatten();
+    Error::unless_valid(in_fields.into_iter().chain(in_site).chain(in_prefixes).collect())?;
     let sql = "INSERT INTO communities (id, slug, name, index_id, prefixes) VALUES ($1, $2, $3, $4, $5) \
                ON CONFLICT (id) DO UPDATE SET slug = $2, name = $3, index_id = $4, prefixes = $5";
     let prefixes = prefixes.as_ref().map(to_json).transpose()?;

@@ -1,6 +1,7 @@
 //! Groups of users, each with a rank. Indexes and files can be limited to them.
 
 use bunko_shared::accounts::{Group, GroupMember};
+use bunko_shared::validate::Tidy;
 use bunko_shared::{IndexId, Message};
 use sea_orm::{EntityTrait, QueryOrder};
 
@@ -53,7 +54,7 @@ pub async fn save(
         }
         None => tx.next_id("user_groups").await?,
     };
-    let mut findings = Vec::from_iter(naming::check(&mut group.name, "/name"));
+    let mut findings = group.check();
     let others = list(tx, &tx.viewer(actor)).await?;
     if others.iter().any(|other| other.id != id && other.name == group.name) {
         findings.push(naming::TAKEN.with("name", &group.name).at("/name"));

@@ -5,7 +5,7 @@ mod administration_routes;
 mod communities;
 pub mod entities;
 mod groups;
-pub mod naming;
+mod naming;
 pub mod own_account;
 pub mod password_reset;
 pub mod passwords;

@@ -2,7 +2,7 @@
 
 use bunko_shared::authors::identifiers::LINKING;
 use bunko_shared::authors::{IdentifierScheme, SchemeTable};
-use bunko_shared::{Message, paths};
+use bunko_shared::{Message, validate};
 
 use super::{keys, store};
 use crate::platform::error::{Error, Result};
@@ -15,11 +15,6 @@ const BAD_NAME: Message = Message::new(
     "bad_scheme_name",
     "種別の名前を、ほかと重ならず「:」を含まないものにしてください",
     "Give the scheme a name of its own, without “:”",
-);
-const BAD_URL: Message = Message::new(
-    "bad_scheme_url",
-    "URL は https://example.org/## の形式で入力してください。## が識別子に置き換わります",
-    "Write the URL like https://example.org/##, where ## stands for the identifier",
 );
 const IN_USE: Message = Message::new(
     "scheme_in_use",
@@ -41,19 +36,15 @@ pub async fn replace(
     let preview = db.preview().await?;
     let before: SchemeTable = preview.site().settings.get()?;
     Error::unless_current(expected, before.revision)?;
-    let (mut findings, mut taken) =
-        (Vec::new(), vec![String::new(), keys::NAME.to_owned(), keys::EMAIL.to_owned()]);
-    for (at, scheme) in list.iter_mut().enumerate() {
-        (scheme.name, scheme.url) = (scheme.name.trim().to_owned(), scheme.url.trim().to_owned());
+    let (mut findings, mut taken) = (
+        validate::check_each(&mut list),
+        vec![String::new(), keys::NAME.to_owned(), keys::EMAIL.to_owned()],
+    );
+    for (at, scheme) in list.iter().enumerate() {
         if taken.contains(&scheme.name.to_lowercase()) || scheme.name.contains(':') {
             findings.push(BAD_NAME.at(format!("/{at}/name")));
         }
         taken.push(scheme.name.to_lowercase());
-        if !scheme.url.is_empty()
-            && !paths::web_url(&scheme.url).is_some_and(|url| url.contains("##"))
-        {
-            findings.push(BAD_URL.at(format!("/{at}/url")));
-        }
     }
     Error::unless_valid(findings)?;
     let mut removed: Vec<&str> = before.schemes.iter().map(|scheme| scheme.name.as_str()).collect();

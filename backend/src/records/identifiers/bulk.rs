@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use bunko_shared::doi::register::{BulkGrant, BulkGrantItem, GrantOutcome};
 use bunko_shared::doi::{Agency, Grant, messages};
-use bunko_shared::{ItemId, Message};
+use bunko_shared::{ItemId, validate};
 use serde::{Deserialize, Serialize};
 
 use super::service;
@@ -13,14 +13,6 @@ use crate::records::items::{self, Item};
 use crate::site::db::{Db, ReadTx, WriteTx, fingerprint};
 use crate::site::plans::{self, ItemRevisions, Plan};
 use crate::site::policy::Actor;
-
-const MOST_GRANTS: usize = 500;
-
-const TOO_MANY: Message = Message::new(
-    "too_many_items",
-    "一度に付与できるのは{most}件までです",
-    "At most {most} items can be granted a DOI at once",
-);
 
 /// The [`stamp`] of each item that is to get a DOI.
 #[derive(Serialize, Deserialize)]
@@ -85,9 +77,7 @@ async fn foresee(
     request: &BulkGrant,
 ) -> Result<(Vec<GrantOutcome>, GrantPlan)> {
     actor.require_staff()?;
-    if request.items.len() > MOST_GRANTS {
-        return Err(Error::refused(TOO_MANY.with("most", MOST_GRANTS).at("/items")));
-    }
+    Error::unless_faultless(validate::findings(request))?;
     let (viewer, mut outcomes, mut stamps) =
         (tx.viewer(actor), Vec::new(), ItemRevisions::default());
     // What the entries before this one will have granted.

@@ -2,8 +2,8 @@
 
 use actix_web::web::Data;
 use actix_web::{get, put};
-use bunko_shared::Message;
 use bunko_shared::items::DisplaySettings;
+use bunko_shared::validate;
 
 use crate::app::App;
 use crate::platform::error::{Error, Result};
@@ -11,12 +11,6 @@ use crate::site::http::{Json, SignedIn};
 use crate::site::policy::Viewer;
 use crate::site::settings;
 use crate::site::settings::Setting;
-
-const BAD_WIDTH: Message = Message::new(
-    "bad_number",
-    "サムネイルの幅は 16 から 600 までの数で入力してください",
-    "Enter the thumbnail width as a number from 16 to 600",
-);
 
 impl Setting for DisplaySettings {
     const NAME: &'static str = "display";
@@ -38,9 +32,7 @@ pub async fn save_display_settings(
     new: Json<DisplaySettings>,
 ) -> Result<Json<DisplaySettings>> {
     actor.require_administrator()?;
-    if !(16..=600).contains(&new.0.thumbnail_width) {
-        return Err(Error::refused(BAD_WIDTH.at("/thumbnail_width")));
-    }
+    Error::unless_faultless(validate::findings(&new.0))?;
     let tx = app.db.write().await?;
     settings::save(&tx, &actor, &new.0).await?;
     tx.commit().await?;

@@ -4,6 +4,7 @@ use actix_web::http::StatusCode;
 use actix_web::web::{Data, Path};
 use actix_web::{get, put};
 use bunko_shared::items::{Removal, Tombstone};
+use bunko_shared::validate::Tidy;
 use bunko_shared::{ItemId, Lang, Message};
 use sea_orm::FromQueryResult;
 
@@ -18,15 +19,8 @@ use crate::site::db::{Conn, WriteTx, in_list};
 use crate::site::http::{Json, SignedIn};
 use crate::site::policy::{Actor, Filing, Viewer};
 
-const MAX_REASON_CHARS: usize = 2000;
-
 const REMOVED: Message =
     Message::new("item_removed", "このアイテムは削除されました", "This item has been removed");
-const REASON_TOO_LONG: Message = Message::new(
-    "too_long",
-    "理由は {max} 文字以内で入力してください",
-    "Give the reason in at most {max} characters",
-);
 const BAD_REPLACEMENT: Message = Message::new(
     "bad_replacement",
     "アイテム {id} は代わりのアイテムにできません。公開中の別のアイテムの ID を入力してください",
@@ -71,10 +65,7 @@ pub async fn inscribe(
 ) -> Result<()> {
     let viewer = tx.viewer(actor);
     actor.require(!removal.suppress_citation || viewer.is_staff_for(&item.filing.indexes))?;
-    removal.reason = removal.reason.trim().to_owned();
-    if removal.reason.chars().count() > MAX_REASON_CHARS {
-        return Err(Error::refused(REASON_TOO_LONG.with("max", MAX_REASON_CHARS).at("/reason")));
-    }
+    Error::unless_faultless(removal.check())?;
     if let Some(id) = removal.replaced_by
         && reading::summaries(tx, &viewer.as_guest(), &[id]).await?.is_empty()
     {

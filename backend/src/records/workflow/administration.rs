@@ -2,12 +2,13 @@
 //! none of this reaches those under way.
 
 use bunko_shared::accounts::Role;
+use bunko_shared::validate::Tidy;
 use bunko_shared::workflow::{Action, Flow, Step, Workflow};
 use bunko_shared::{Finding, IndexId, Message};
 
 use super::definitions;
 use crate::platform::error::{Error, Result};
-use crate::records::accounts::{naming, users};
+use crate::records::accounts::users;
 use crate::site::audit;
 use crate::site::db::WriteTx;
 use crate::site::db::column::to_json;
@@ -94,7 +95,7 @@ pub async fn save_flow(
         Some(id) => Error::unless_current(expected, flow(tx, id).await?.revision).map(|()| id)?,
         None => tx.next_id("flows").await?,
     };
-    let in_name = naming::check_both(&mut new.name);
+    let in_name = new.check();
     Error::unless_valid(in_name.into_iter().chain(check_steps(tx, &new.steps).await?).collect())?;
     let sql = "INSERT INTO flows (id, name, steps) VALUES ($1, $2, $3) ON CONFLICT (id) DO UPDATE SET name = $2, steps = $3";
     tx.run(sql, [id.into(), to_json(&new.name)?.into(), to_json(&new.steps)?.into()]).await?;
@@ -155,7 +156,7 @@ pub async fn save_workflow(
         ("/index", new.index.is_none_or(|index| site.tree.get(index).is_some())),
         ("/community", new.community.is_none_or(|id| site.communities.contains_key(&id))),
     ];
-    let mut findings = Vec::from_iter(naming::check_both(&mut new.name));
+    let mut findings = new.check();
     let missing = references.into_iter().filter(|(_, exists)| !exists);
     findings.extend(missing.map(|(pointer, _)| CHOOSE_EXISTING.at(pointer)));
     findings.extend(check_within(tx, new.community, new.index.as_slice(), "/index"));

@@ -1,10 +1,10 @@
 //! What the participants of an open activity can do with it.
 
-use bunko_shared::Message;
 use bunko_shared::workflow::{
     Action, ActivityStatus, ApprovalOutcome, BulkApproval, Decide, Decision, Draft, Event,
     StepStatus,
 };
+use bunko_shared::{Message, validate};
 
 use super::activity::Activity;
 use super::{notices, steps};
@@ -12,8 +12,6 @@ use crate::platform::error::{Error, Result};
 use crate::records::{files, identifiers, items};
 use crate::site::db::WriteTx;
 use crate::site::policy::Actor;
-
-const MOST_APPROVALS: usize = 200;
 
 const CLOSED: Message = Message::new(
     "activity_closed",
@@ -24,11 +22,6 @@ const NOT_NOW: Message = Message::new(
     "not_in_this_step",
     "現在のアクションでは、この操作はできません",
     "That cannot be done in the step under way",
-);
-const TOO_MANY: Message = Message::new(
-    "too_many_activities",
-    "一度に承認できるのは{most}件までです",
-    "At most {most} activities can be approved at once",
 );
 
 async fn open_for_change(
@@ -130,9 +123,7 @@ pub async fn approve_all(
     actor: &Actor,
     request: BulkApproval,
 ) -> Result<Vec<ApprovalOutcome>> {
-    if request.activities.len() > MOST_APPROVALS {
-        return Err(Error::refused(TOO_MANY.with("most", MOST_APPROVALS).at("/activities")));
-    }
+    Error::unless_faultless(validate::findings(&request))?;
     let mut outcomes: Vec<ApprovalOutcome> = Vec::new();
     for seen in request.activities {
         // Named twice, an activity must not pass two approvals.

@@ -1,6 +1,7 @@
 use actix_web::web::Data;
 use actix_web::{get, put};
 use bunko_shared::site::{Profile, SiteInfo};
+use bunko_shared::validate;
 use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::logo;
@@ -44,6 +45,6 @@ async fn save_profile(
     profile: Json<Profile>,
 ) -> Result<Json<SiteInfo>> {
     actor.require_administrator()?;
-    Error::unless_valid(profile.0.findings())?;
+    Error::unless_valid(validate::findings(&profile.0))?;
     save_setting(&app, &actor, &profile.0).await
 }

@@ -1,0 +1,88 @@
+//! The form in which a DTO is stored, which is the form that its rules judge.
+
+use serde::Serialize;
+use validator::Validate;
+
+use crate::accounts::{Account, Community, Group};
+use crate::authors::IdentifierScheme;
+use crate::items::Removal;
+use crate::workflow::{Flow, Workflow};
+use crate::{Finding, Text};
+
+pub trait Tidy: Validate + Serialize + Sized {
+    fn tidy(&mut self);
+
+    /// Tidies it, and gives what is still wrong.
+    fn check(&mut self) -> Vec<Finding> {
+        self.tidy();
+        super::findings(self)
+    }
+}
+
+/// As [`Tidy::check`], for a request that is a list.
+pub fn check_each(list: &mut [impl Tidy]) -> Vec<Finding> {
+    let rows = list.iter_mut().enumerate().flat_map(|(row, entry)| {
+        entry.check().into_iter().map(move |finding| {
+            let pointer = format!("/{row}{}", finding.pointer.as_deref().unwrap_or_default());
+            finding.at(pointer)
+        })
+    });
+    rows.collect()
+}
+
+fn trim(text: &mut String) {
+    *text = text.trim().to_owned();
+}
+
+/// A name in one language stands for both.
+fn fill(name: &mut Text) {
+    let trimmed = Text::new(name.ja.trim(), name.en.trim());
+    *name = Text::from_fn(|lang| trimmed.get(lang).to_owned());
+}
+
+impl Tidy for Account {
+    fn tidy(&mut self) {
+        self.name = self.name.trim().to_lowercase();
+        trim(&mut self.display_name);
+        let email = self.email.as_deref().map(|email| email.trim().to_lowercase());
+        self.email = email.filter(|email| !email.is_empty());
+    }
+}
+
+impl Tidy for Group {
+    fn tidy(&mut self) {
+        trim(&mut self.name);
+    }
+}
+
+impl Tidy for Community {
+    fn tidy(&mut self) {
+        trim(&mut self.slug);
+        fill(&mut self.name);
+    }
+}
+
+impl Tidy for Flow {
+    fn tidy(&mut self) {
+        fill(&mut self.name);
+    }
+}
+
+impl Tidy for Workflow {
+    fn tidy(&mut self) {
+        fill(&mut self.name);
+    }
+}
+
+impl Tidy for Removal {
+    fn tidy(&mut self) {
+        trim(&mut self.reason);
+    }
+}
+
+impl Tidy for IdentifierScheme {
+    fn tidy(&mut self) {
+        trim(&mut self.name);
+        trim(&mut self.url);
+    }
+}
