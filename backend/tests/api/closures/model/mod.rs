@@ -194,6 +194,16 @@ impl Run {
         self.compare_search().await;
     }
 
+    /// An old export that nobody has edited undoes nothing that has happened since.
+    async fn import_unedited(&mut self, site: &TestApp, export: &[u8]) {
+        let import = site.check_import(&[("export.zip", export)], json!({})).await;
+        let counts = site.run_import(&import).await;
+        let rows = site.import_rows(&import).await;
+        assert!(counts["new"] == 0 && counts["changed"] == 0 && counts["unchanged"] != 0, "{rows}");
+        self.compare(&Vec::from_iter(self.rules.items.keys().copied())).await;
+        self.compare_search().await;
+    }
+
     /// New works that are sure to get a DOI.
     async fn grant_new(&mut self) {
         self.open_first_index().await;
@@ -233,7 +243,10 @@ async fn readers_see_what_was_opened_with_no_approval_and_typed_dois() {
     });
     let site = site.await;
     let mut run = Run::on(&site, seed(1), false).await;
-    run.take_steps(STEPS).await;
+    run.take_steps(STEPS * 3 / 4).await;
+    let export = site.admin.get("/api/v1/export?format=weko&index=1").await.body;
+    run.take_steps(STEPS / 4).await;
+    run.import_unedited(&site, &export).await;
     run.grant_new().await;
     run.assert_every_kind_was_accepted();
 }
