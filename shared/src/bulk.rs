@@ -249,3 +249,31 @@ pub struct BulkResult {
     /// The token of the preview.
     pub fingerprint: String,
 }
+
+const MOST_QUESTIONS: usize = 200;
+
+/// Adds what one row asks.
+pub fn gather_questions(all: &mut Vec<Asked>, report: &RowReport) {
+    let mut counted = Vec::new();
+    for remark in &report.remarks {
+        let Some(question) = remark.finding.question.as_deref() else { continue };
+        if counted.contains(&&question.id) {
+            continue;
+        }
+        counted.push(&question.id);
+        let is_alike =
+            |asked: &&Asked| asked.question.answer.is_some() == question.answer.is_some();
+        if let Some(asked) = all.iter_mut().find(|asked| asked.question.id == question.id) {
+            asked.rows += 1;
+        } else if all.iter().filter(is_alike).count() < MOST_QUESTIONS {
+            all.push(Asked {
+                question: question.clone(),
+                message: remark.finding.message.clone(),
+                file: report.file.clone(),
+                row: report.row,
+                column: remark.column.clone(),
+                rows: 1,
+            });
+        }
+    }
+}

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::catalog;
 use crate::catalog::Content;
 use crate::validate::{REQUIRED, TOO_LONG};
 use crate::{Finding, Label, Message, Text, standard_numbers, typed};
@@ -185,11 +186,11 @@ impl Form {
                 .find(|choice| choice.eq_ignore_ascii_case(&code))
                 .map(|choice| (*choice).to_owned()),
             Self::IndexId => code.parse::<i64>().ok().map(|id| id.to_string()),
-            Self::Language => {
-                [code.to_ascii_lowercase(), typed::language_code(typed)].into_iter().find(|code| {
+            Self::Language => [code.to_ascii_lowercase(), catalog::language_code(typed)]
+                .into_iter()
+                .find(|code| {
                     include_str!("iso_639_2.txt").split_whitespace().any(|known| known == code)
-                })
-            }
+                }),
             Self::Ncid => has_shape(&capitals, "AA9999999X").then_some(capitals),
             Self::Code => (code.is_ascii() && code.len() <= 20).then_some(code),
             Self::Ichushi => has_shape(&capitals, "J99999").then_some(capitals),

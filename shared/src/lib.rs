@@ -35,6 +35,7 @@ pub mod search;
 pub mod site;
 pub mod standard_numbers;
 pub mod typed;
+pub mod typed_ids;
 pub mod usage;
 pub mod validate;
 pub mod workflow;

@@ -7,13 +7,10 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::bulk::RowReport;
 use crate::{Finding, Label, Message, Text};
 
 /// Of the open questions that an import lists, and of the answered ones. The rest follow later.
-pub const MOST_LISTED: usize = 200;
-
-const ANSWERED: Message =
+pub const ANSWERED: Message =
     Message::new("answered", "{question} 回答: {answer}", "{question} Answered: {answer}");
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -87,32 +84,6 @@ pub struct Asked {
     pub column: Option<String>,
     /// How many rows ask it.
     pub rows: u64,
-}
-
-/// Adds what one row asks.
-pub fn gather(all: &mut Vec<Asked>, report: &RowReport) {
-    let mut counted = Vec::new();
-    for remark in &report.remarks {
-        let Some(question) = remark.finding.question.as_deref() else { continue };
-        if counted.contains(&&question.id) {
-            continue;
-        }
-        counted.push(&question.id);
-        let is_alike =
-            |asked: &&Asked| asked.question.answer.is_some() == question.answer.is_some();
-        if let Some(asked) = all.iter_mut().find(|asked| asked.question.id == question.id) {
-            asked.rows += 1;
-        } else if all.iter().filter(is_alike).count() < MOST_LISTED {
-            all.push(Asked {
-                question: question.clone(),
-                message: remark.finding.message.clone(),
-                file: report.file.clone(),
-                row: report.row,
-                column: remark.column.clone(),
-                rows: 1,
-            });
-        }
-    }
 }
 
 #[cfg(test)]

@@ -111,10 +111,10 @@ async fn an_oversized_or_broken_body_names_the_limit_and_leaves_nothing() {
     assert!(send_short(&site, "/api/v1/uploads", 1025).await.contains("over the limit of 1.0 KB"));
     assert!(send_short(&site, "/api/v1/uploads", 1000).await.contains("body_cut_off"));
     let folders = std::fs::read_dir(site.data.path().join("files")).unwrap();
-    assert_eq!(
-        folders.flat_map(|folder| std::fs::read_dir(folder.unwrap().path()).unwrap()).count(),
-        0
-    );
+    // The one file there names the store's site.
+    let folders =
+        folders.map(|folder| folder.unwrap().path()).filter(|path| !path.ends_with("site"));
+    assert_eq!(folders.flat_map(|folder| std::fs::read_dir(folder).unwrap()).count(), 0);
 }
 
 #[actix_web::test]

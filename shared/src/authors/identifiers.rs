@@ -1,7 +1,8 @@
 //! The identifiers of people: how each is written, checked and linked.
 
 use super::IdentifierScheme;
-use crate::{Message, paths, typed};
+use crate::typed_ids;
+use crate::{Message, paths};
 
 pub const WEKO: &str = "WEKO";
 pub const ORCID: &str = "ORCID";
@@ -52,7 +53,7 @@ pub fn url(schemes: &[IdentifierScheme], scheme: &str, value: &str) -> Option<St
 
 /// The identifier itself, from a pasted address or full-width characters.
 pub fn tidy(scheme: &str, value: &str) -> String {
-    typed::identifier(scheme, value)
+    typed_ids::identifier(scheme, value)
 }
 
 /// What is wrong with a tidied identifier. `{value}` is left to fill in.

@@ -2,7 +2,7 @@
 
 use chrono::NaiveDate;
 
-use super::Term;
+use super::{Term, language_code, language_tag};
 use crate::{Finding, Message, typed};
 
 const NOT_IN_VOCABULARY: Message = Message::new(
@@ -77,12 +77,16 @@ impl Content {
         let value = typed::text(value);
         match self {
             Self::Date | Self::DateSpan => typed::date(&value),
+            // Digits stay as they are, since a month may be written `02`.
+            Self::Number { .. } if self.accepts(&typed::half_width(&value)) => {
+                typed::half_width(&value)
+            }
             Self::Number { .. } => typed::whole_number(&value)
                 .map_or_else(|| typed::half_width(&value), |number| number.to_string()),
             Self::Page => typed::numbering("", &value),
             Self::Degrees(_) => typed::half_width(&value),
-            Self::LanguageTag => typed::language_tag(&value),
-            Self::LanguageCode => typed::language_code(&value),
+            Self::LanguageTag => language_tag(&value),
+            Self::LanguageCode => language_code(&value),
             Self::CountryCode => typed::half_width(&value).to_ascii_uppercase(),
             Self::Choice(terms) if self.term(&value).is_none() => {
                 let wanted = typed::loose(&value);

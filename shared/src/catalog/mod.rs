@@ -4,12 +4,14 @@
 mod attributes;
 mod content;
 mod elements;
+mod languages;
 pub mod resource_types;
 pub mod vocabularies;
 
 pub use attributes::{AUTHOR_ID, FORMER_AUTHOR_ID, RESOURCE};
 pub use content::Content;
 pub use elements::{BIBLIOGRAPHIC, EMAIL, LOCAL_PROPERTIES, RECORD};
+pub use languages::{language_code, language_tag, named_language};
 
 use crate::{Label, typed};
 

@@ -1,18 +1,9 @@
-//! Languages by their codes and names, and the language of a text.
+//! The language of a text.
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::{half_width, is_han, is_kana, loose};
-use crate::catalog::Term;
-use crate::catalog::vocabularies::{COMMON_LANGUAGE_CODES, COMMON_LANGUAGE_TAGS};
+use super::{half_width, is_han, is_kana};
 
-/// Names that the vocabularies lack, with their tags.
-#[rustfmt::skip]
-const OTHER_NAMES: [(&str, &str); 19] = [
-    ("jp", "ja"), ("日", "ja"), ("和", "ja"), ("和文", "ja"), ("英", "en"), ("英文", "en"), ("中", "zh"), ("中文", "zh"),
-    ("韓", "ko"), ("朝鮮語", "ko"), ("独", "de"), ("独語", "de"), ("仏", "fr"), ("仏語", "fr"), ("露", "ru"),
-    ("よみ", "ja-Kana"), ("カナ", "ja-Kana"), ("フリガナ", "ja-Kana"), ("reading", "ja-Kana"),
-];
 /// Words that only English has, and that few of its titles and names do without.
 const ENGLISH: &str = "the of and with from for by its their this that between through toward \
     towards among into about using based how what why study studies research university society \
@@ -24,44 +15,6 @@ const NOT_ENGLISH: &str = "der die das dem den und von zur zum im ein eine ist m
 /// Common forms of characters that only Japanese has, and that only Chinese has.
 const JAPANESE_FORMS: &str = "々巻沢駅図県広経済関発対読売実戦歴険験検総働込畑峠辺桜楽薬気帰伝転労営応拡権観絵継続芸鉄児亜悪圧囲栄円塩価処団変満様歳稲穂恵徳斉斎縄粋雑訳釈譲郷竜";
 const CHINESE_FORMS: &str = "这们说语汉对发现论关经济历实战验检总动车东书长门问间华产业亚为义乐习乡从众传伟价兴军农务图场处复张报时术机构样环电种类线组织统结网罗艺见观规视认议记设评识诗话读调谈资质过运进选陈难题风马刘杨赵吗與關學國說體對發經會來從傳";
-
-/// The codes of one language: ISO 639-1, ISO 639-3, and the libraries' own where it differs.
-fn codes_with(code: &str) -> Option<(&'static str, &'static str)> {
-    let mut all = include_str!("iso_639_1.txt").split([',', '\n']);
-    let codes = all.find(|codes| codes.split(' ').any(|known| known == code))?;
-    Some((codes.get(..2)?, codes.get(3..6)?))
-}
-
-/// The tag of a language that is given by its name, or by a code that is known.
-pub fn named_language(typed: &str) -> Option<&'static str> {
-    let wanted = loose(typed);
-    let is_named = |term: &&Term| {
-        [term.value, term.label.ja, term.label.en].iter().any(|name| loose(name) == wanted)
-    };
-    let short = |code: &'static str| codes_with(code).map_or(code, |(short, _)| short);
-    (COMMON_LANGUAGE_TAGS.iter().find(is_named).map(|term| term.value))
-        .or_else(|| COMMON_LANGUAGE_CODES.iter().find(is_named).map(|term| short(term.value)))
-        .or_else(|| OTHER_NAMES.iter().find(|(name, _)| *name == wanted).map(|(_, tag)| *tag))
-        .or_else(|| Some(codes_with(&wanted)?.0))
-}
-
-/// BCP 47, such as `ja` for `jpn` or `日本語`.
-pub fn language_tag(typed: &str) -> String {
-    if COMMON_LANGUAGE_TAGS.iter().any(|term| term.value == typed) {
-        return typed.to_owned();
-    }
-    named_language(typed).map_or_else(|| half_width(typed).replace('_', "-"), str::to_owned)
-}
-
-/// ISO 639-3, such as `jpn` for `ja`, `ja-JP` or `日本語`.
-pub fn language_code(typed: &str) -> String {
-    if COMMON_LANGUAGE_CODES.iter().any(|term| term.value == typed) {
-        return typed.to_owned();
-    }
-    let tag = language_tag(typed).to_ascii_lowercase();
-    let language = tag.split('-').next().unwrap_or_default();
-    codes_with(language).map_or(tag.clone(), |(_, code)| code.to_owned())
-}
 
 /// The tag of a text, if its own letters and words make that certain, or if it could be in the
 /// language that is `stated` for the work as a whole.
@@ -121,19 +74,6 @@ pub fn language_of<'a>(text: &str, stated: Option<&'a str>) -> Option<&'a str> {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_language_is_known_by_any_of_its_codes_and_names() {
-        for typed in ["ja", "JPN", "ｊａ", "ja-JP", "ja_JP", "日本語", "Japanese", "jp"] {
-            assert_eq!(language_code(typed), "jpn", "{typed}");
-        }
-        for (typed, code) in [("ger", "deu"), ("zh-TW", "zho"), ("sw", "swa"), ("ryu", "ryu")] {
-            assert_eq!(language_code(typed), code);
-        }
-        for (typed, tag) in [("eng", "en"), ("JA-KANA", "ja-Kana"), ("en_GB", "en-GB"), ("", "")] {
-            assert_eq!(language_tag(typed), tag);
-        }
-    }
 
     #[test]
     fn a_text_gets_no_language_that_is_neither_certain_nor_stated() {

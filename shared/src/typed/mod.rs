@@ -4,14 +4,12 @@
 //! for validation to refuse, or as a doubt for the caller to ask about.
 
 mod dates;
-mod identifiers;
 mod languages;
 pub mod lists;
 mod numbers;
 
 pub use dates::{date, may_be_after};
-pub use identifiers::{doi, identifier};
-pub use languages::{language_code, language_of, language_tag, named_language};
+pub use languages::language_of;
 pub use numbers::{ids, numbering, whole_number};
 use unicode_normalization::UnicodeNormalization;
 
@@ -58,7 +56,7 @@ pub fn removal(typed: &str) -> Option<Finding> {
 }
 
 /// What follows `start`, in whichever case it is typed.
-fn after<'a>(typed: &'a str, start: &str) -> Option<&'a str> {
+pub(crate) fn after<'a>(typed: &'a str, start: &str) -> Option<&'a str> {
     let (head, rest) = typed.split_at_checked(start.len())?;
     head.eq_ignore_ascii_case(start).then_some(rest)
 }

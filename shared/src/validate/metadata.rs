@@ -3,6 +3,7 @@
 use super::REQUIRED;
 use crate::catalog::{Content, Element, RESOURCE};
 use crate::item_types::ItemType;
+use crate::typed_ids;
 use crate::{Finding, Message, Node, Text, typed};
 
 const UNKNOWN: Message = Message::new(
@@ -54,7 +55,7 @@ fn tidy_value(element: &Element, node: &mut Node) -> bool {
         node.set_attr(RESOURCE, term.uri);
     }
     if let Some(scheme) = node.attr("identifierType").or(node.attr("nameIdentifierScheme")) {
-        node.text = typed::identifier(scheme, &node.text);
+        node.text = typed_ids::identifier(scheme, &node.text);
     }
     node.edit_children(|name, nodes| {
         if let Some(child) = element.child(name) {

@@ -125,7 +125,7 @@ impl Log {
         for Reported { report, cells, .. } in reports {
             self.0.done += 1;
             self.0.counts.add(report.outcome);
-            bunko_shared::questions::gather(&mut self.0.questions, report);
+            bunko_shared::bulk::gather_questions(&mut self.0.questions, report);
             let is_silent = report.outcome == RowOutcome::Noted && report.remarks.is_empty();
             let outcome = if is_silent { String::new() } else { to_name(report.outcome) };
             let sql = "INSERT INTO import_rows (import_id, position, outcome, report, cells) VALUES ($1, $2, $3, $4, $5)";

@@ -7,7 +7,7 @@ use bunko_shared::catalog::vocabularies::COMMON_LANGUAGE_TAGS;
 use bunko_shared::catalog::{self, Element};
 use bunko_shared::node::LANG;
 use bunko_shared::typed::lists::Kind;
-use bunko_shared::typed::{self, loose};
+use bunko_shared::typed::loose;
 use bunko_shared::{Label, Lang};
 
 use super::files::Role;
@@ -180,7 +180,7 @@ impl Heading {
         let is_common =
             |tag: &&str| COMMON_LANGUAGE_TAGS.iter().any(|term| term.value.starts_with(*tag));
         let lang =
-            typed::named_language(language).filter(is_common).filter(|_| language != "id")?;
+            catalog::named_language(language).filter(is_common).filter(|_| language != "id")?;
         let position = match *NAMED.get(name)? {
             position if COLUMNS[position].meaning == File(Role::Abstract) => NAMED["abstract"],
             position => position,

@@ -9,7 +9,8 @@ pub mod template;
 use bunko_shared::bulk::{ImportOptions, JournalIssue};
 use bunko_shared::doi::ContentClass;
 use bunko_shared::item_types::{FULL, ItemType, ready_type_for};
-use bunko_shared::typed::{self, loose};
+use bunko_shared::typed::loose;
+use bunko_shared::typed_ids;
 use bunko_shared::{Finding, Message, Node, Text};
 use chrono::NaiveDate;
 
@@ -205,7 +206,7 @@ impl Layout {
             public: cells.status(setting("/public")).or(Some(true)),
             publish_date: cells.day(setting("/publish_date")),
             agency,
-            doi: typed::doi(row.cell(setting("/suffix"))),
+            doi: typed_ids::doi(row.cell(setting("/suffix"))),
             findings: cells.findings,
             ..Entry::default()
         };

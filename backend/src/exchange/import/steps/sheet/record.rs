@@ -2,11 +2,13 @@
 
 use bunko_shared::authors::identifiers;
 use bunko_shared::bulk::JournalIssue;
+use bunko_shared::catalog;
 use bunko_shared::catalog::Element;
 use bunko_shared::catalog::vocabularies::COMMON_LANGUAGE_TAGS;
 use bunko_shared::node::LANG;
 use bunko_shared::questions::Question;
 use bunko_shared::typed::lists::{self, Doubt, Kind, Reading};
+use bunko_shared::typed_ids;
 use bunko_shared::{Label, Lang, Message, Node, doi, standard_numbers, typed};
 
 use super::Layout;
@@ -72,8 +74,8 @@ impl Layout {
                 }
                 Some("dc:language") => {
                     if let [one] = lists::split(Kind::Codes, cell, &mut |_| Reading::Keep)[..] {
-                        languages.stated =
-                            typed::named_language(&typed::language_code(one)).map(str::to_owned);
+                        languages.stated = catalog::named_language(&catalog::language_code(one))
+                            .map(str::to_owned);
                     }
                 }
                 _ => {}
@@ -196,8 +198,10 @@ fn match_people(
     while texts.len() > people && texts.pop_if(|last| last.is_empty()).is_some() {}
     let is_orcid = heading.column().path() == Some(ORCID);
     for text in texts.iter().filter(|text| is_orcid && !text.is_empty()) {
-        let fault =
-            identifiers::fault(identifiers::ORCID, &typed::identifier(identifiers::ORCID, text));
+        let fault = identifiers::fault(
+            identifiers::ORCID,
+            &typed_ids::identifier(identifiers::ORCID, text),
+        );
         cells.findings.extend(
             fault.map(|fault| fault.with("value", text).at(cell_pointer(column)).warning()),
         );
@@ -283,7 +287,8 @@ fn add(record: &mut Node, heading: Heading, values: impl Iterator<Item = Node>) 
 
 /// Its form tells what kind of identifier it is. Anything else is the related work's name.
 fn related(text: String) -> (&'static str, Node) {
-    let (as_doi, as_isbn) = (typed::identifier("DOI", &text), typed::identifier("ISBN", &text));
+    let (as_doi, as_isbn) =
+        (typed_ids::identifier("DOI", &text), typed_ids::identifier("ISBN", &text));
     let (kind, text) = match doi::bare(&as_doi) {
         Some(bare) => ("DOI", doi::url(&bare)),
         None if standard_numbers::isbn(&as_isbn).is_some() => ("ISBN", as_isbn),

@@ -9,7 +9,8 @@ use bunko_shared::doi::{self, Agency};
 use bunko_shared::files::{FileAccess, ItemFile};
 use bunko_shared::item_types::ItemType;
 use bunko_shared::items::VersionMode;
-use bunko_shared::{Finding, IndexId, ItemId, Message, Node, Text, typed};
+use bunko_shared::typed_ids;
+use bunko_shared::{Finding, IndexId, ItemId, Message, Node, Text};
 use chrono::NaiveDate;
 
 use super::header::{Header, Key, host_of};
@@ -176,7 +177,7 @@ impl Layout {
                 )
                 .unwrap_or_default(),
             agency: cells.agency(column("doi_ra")),
-            doi: typed::doi(text("doi")),
+            doi: typed_ids::doi(text("doi")),
             handle: text("cnri").to_owned(),
             researchmap: !text("researchmap_linkage").is_empty(),
             ..Entry::default()

@@ -1,6 +1,7 @@
-//! Identifiers, which get pasted with their addresses and labels.
+//! Identifiers, which get pasted with their addresses and labels. They are read apart from the other
+//! typed values, since that takes the rules for DOIs and standard numbers.
 
-use super::{after, half_width, text};
+use crate::typed::{after, half_width, text};
 use crate::{doi, standard_numbers};
 
 /// What comes before the identifier in an address.
