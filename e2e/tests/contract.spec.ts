@@ -40,7 +40,8 @@ async function schemathesis(site: Site, settings: string) {
 
 test.describe("Schemathesis finds no server error and no answer that differs from the document", () => {
   test.setTimeout(1_200_000);
-  const options = async () => ({ items: 20, env: { ...(await new OutsideServices().start()), BUNKO_RATE_LIMIT: "off" } });
+  // With the usual limit on uploads, a made-up size would be a 507 or not by how full the disk is.
+  const options = async () => ({ items: 20, env: { ...(await new OutsideServices().start()), BUNKO_RATE_LIMIT: "off", BUNKO_MAX_UPLOAD_BYTES: String(64 << 20) } });
   test("on one machine, with any id", async ({ startSite }) => schemathesis(await startSite(await options()), ""));
   // A generated id seldom names anything, and so seldom gets past a 404.
   test("on a cluster, with an id that exists", async ({ startCluster }) => schemathesis((await startCluster(await options())).nodes[0], '[parameters]\n"path.id" = 2\n'));
