@@ -20,6 +20,18 @@ function python(...options: string[]): Promise<string> {
   });
 }
 
+/** Schemathesis now and then crashes on negating a recursive schema, so it gets `Node` written out as deep as JPCOAR nests. */
+async function unrolledDocument(site: Site): Promise<string> {
+  const document = await (await fetch(`${site.url}/api/openapi.json`)).json();
+  const node = JSON.stringify(document.components.schemas.Node);
+  let unrolled = JSON.stringify({ type: "object" });
+  for (let depth = 0; depth < 5; depth++) unrolled = node.replace('{"$ref":"#/components/schemas/Node"}', unrolled);
+  document.components.schemas.Node = JSON.parse(unrolled);
+  const path = test.info().outputPath("openapi.json");
+  writeFileSync(path, JSON.stringify(document));
+  return path;
+}
+
 async function schemathesis(site: Site, settings: string) {
   // Left to itself, it finds its own token in the list and revokes that.
   const spare = await site.api<{ id: string }>("POST", "/tokens", { label: "spare" });
@@ -29,7 +41,7 @@ async function schemathesis(site: Site, settings: string) {
   for (const family of ["見本", "例示"]) await site.api("POST", "/authors", { names: [{ family }] });
   await site.api("POST", "/items/2/doi", { agency: "JaLC" });
   const report = await python(
-    ...["-m", "schemathesis.cli", "run", `${site.url}/api/openapi.json`, "--url", site.url, "--header", `Authorization: ${site.authorization()}`],
+    ...["-m", "schemathesis.cli", "run", await unrolledDocument(site), "--url", site.url, "--header", `Authorization: ${site.authorization()}`],
     ...["--checks", CHECKS, "--phases", "coverage,fuzzing", "--max-examples", process.env.BUNKO_TEST_EXAMPLES ?? "10", "--seed", "1"],
     ...["--generation-database", "none", "--max-redirects", "0", "--suppress-health-check", "all", "--warnings", "off", "--no-shrink", "--no-color"],
   );
