@@ -41,6 +41,10 @@ test("what a sheet leaves unclear is answered on the screen", async ({ startSite
   await page.getByLabel("論文の一覧").fill("川の研究\tジョン・スミス\t1\t10");
   await page.getByRole("button", { name: "目次を確認する" }).click();
   await answer("値の一部です");
+  await expect(page.getByRole("button", { name: "1 件を公開する" })).toBeVisible({ timeout: 60_000 });
+  // The answer outlasts a correction of the list.
+  await page.getByLabel("論文の一覧").fill("川と湖の研究\tジョン・スミス\t1\t10");
+  await page.getByRole("button", { name: "目次を確認する" }).click();
   await page.getByRole("button", { name: "1 件を公開する" }).click({ timeout: 60_000 });
   await expect(page.getByRole("heading", { name: "完了しました" })).toBeVisible({ timeout: 60_000 });
   const article: string = JSON.stringify(await site.api("GET", "/items/2/deposit"));
@@ -57,6 +61,15 @@ test("the form splits a list, and guesses no role among several files", async ({
   await form.box("主題", "Subject").fill("湖沼、水\u0008質、琵琶湖");
   await form.box("タイトル", "Title").focus();
   await expect(form.box("主題 2", "Subject 2")).toHaveValue("水質");
+
+  const language = page.locator("[id$=publisher-0]").getByRole("combobox");
+  await form.box("出版者", "Publisher").fill("Mihon University");
+  await form.box("タイトル", "Title").focus();
+  await expect(language).toHaveValue("en");
+  await language.selectOption("ja");
+  await form.box("出版者", "Publisher").fill("Mihon Press");
+  await form.box("タイトル", "Title").focus();
+  await expect(language).toHaveValue("ja");
 
   await form.attach("a.pdf");
   const role = page.getByRole("group", { name: "a.pdf", exact: true }).locator("select[id$=object-type]");

@@ -172,6 +172,7 @@ test("an administrator's editors keep their work, save what is chosen, and ask b
   await expect(editor.row(index)).toContainText("未保存");
   await expect(editor.field("コメント")).toHaveValue("書きかけ");
   await editor.button("入力を破棄する").click();
+  await page.getByRole("dialog").getByRole("button", { name: "入力を破棄する" }).click();
   await expect(editor.field("コメント")).toHaveValue("");
   await expect(editor.row(index)).not.toContainText("未保存");
   await editor.button("雑誌情報").click();

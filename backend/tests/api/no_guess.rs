@@ -185,7 +185,9 @@ async fn lists_are_split_where_that_is_certain_and_one_answer_settles_a_column()
     let answers = json!({"authors:dot": "split", "authors:dot-in-foreign-words": "no choice"});
     let checked = answer(&site, &checked, answers).await;
     assert_eq!(questions(&site, &checked).await, json!([foreign]));
-    let checked = answer(&site, &checked, json!({"authors:dot-in-foreign-words": "keep"})).await;
+    let superseded = checked;
+    let checked = answer(&site, &superseded, json!({"authors:dot-in-foreign-words": "keep"})).await;
+    site.admin.post(&format!("{superseded}/run"), json!({})).await.expect(409);
     import(&site, &checked, 4).await;
     let keywords = each(&stored(&site, 1).await["metadata"]["subject"], "/value");
     assert_eq!(keywords, json!(["湖沼", "水質", "琵琶湖"]));

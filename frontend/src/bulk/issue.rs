@@ -2,13 +2,14 @@
 
 use bunko_shared::bulk::{ImportOptions, ImportStage, ImportView, JournalIssue};
 use bunko_shared::doi::Agency;
+use bunko_shared::questions::Answers;
 use bunko_shared::{IndexId, Message};
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::files::Chosen;
 use super::{index_options, licences, option, progress};
-use crate::api::Answer;
+use crate::api::{self, Answer};
 use crate::i18n::t;
 use crate::ui::{
     Bind, Form, Heading, Load, Preview, SelectField, Submit, TextField, Unsaved, announce, bind,
@@ -23,14 +24,27 @@ struct Typed {
     articles: String,
 }
 
+/// What was answered in the last check still holds while it is the same issue.
+async fn answers_for(issue: &JournalIssue, last_check: Option<i64>) -> Answer<Answers> {
+    let Some(id) = last_check else { return Ok(Answers::default()) };
+    let ImportView { options, .. } = api::get(&format!("/imports/{id}")).await?;
+    let is_same = |last: JournalIssue| last.volume == issue.volume && last.number == issue.number;
+    Ok(if options.issue.is_some_and(is_same) { options.answers } else { Answers::default() })
+}
+
 /// Gives the id of the import.
-async fn check(Typed { issue, articles }: Typed, chosen: Chosen) -> Answer<i64> {
+async fn check(
+    Typed { issue, articles }: Typed,
+    chosen: Chosen,
+    last_check: Option<i64>,
+) -> Answer<i64> {
     Submit::require_valid(Vec::from_iter(
         articles.trim().is_empty().then(|| NO_ARTICLES.at("/articles")),
     ))?;
     // Excel parts cells with tabs, so text with none is one column, whatever commas it has.
     let pasted = if articles.contains('\t') { articles } else { format!("sep=\t\n{articles}") };
-    let options = ImportOptions { issue: Some(issue), ..ImportOptions::default() };
+    let answers = answers_for(&issue, last_check).await?;
+    let options = ImportOptions { issue: Some(issue), answers, ..ImportOptions::default() };
     Ok(chosen.check(options, Some(pasted)).await?.id)
 }
 
@@ -43,8 +57,11 @@ pub fn IssueScreen() -> impl IntoView {
         pasted.set(typed.articles);
     };
     let (unsaved, chosen) = (Unsaved::new("issue", Bind::new(typed, restore)), Chosen::new());
-    let checked =
-        Preview::new(move || (typed(), chosen.edition()), move |(typed, _)| check(typed, chosen));
+    let last_check = StoredValue::new(None);
+    let checked = Preview::new(
+        move || (typed(), chosen.edition()),
+        move |(typed, _)| check(typed, chosen, last_check.get_value()),
+    );
     // What was published is not offered again. Once it is corrected, all of it is unsaved work.
     let on_published = move || unsaved.forget();
     Effect::watch(typed, move |_, _, _: Option<()>| unsaved.saved(&Typed::default()), false);
@@ -54,6 +71,7 @@ pub fn IssueScreen() -> impl IntoView {
         let on_answered = Callback::new(move |id| shown.set(id));
         Some(move || {
             let id = shown.get();
+            last_check.set_value(Some(id));
             untrack(|| progress::import(id, on_answered, on_published))
         })
     };

@@ -80,7 +80,7 @@ fn result(view: ImportView, import: Load<ImportView>) -> AnyView {
     };
     let grants_dois = view.options.issue.as_ref().is_some_and(|issue| issue.agency.is_some());
     let source = |ImportSource { file, encoding, rows, .. }| {
-        encoding.map(|encoding| view! { <li>{tf(format!("{file}: {rows} 行 ({encoding})"), format!("{file}: {rows} rows ({encoding})"))}</li> })
+        encoding.map(|encoding| view! { <li>{tf(format!("{file}: {rows} 行 ({encoding})"), format!("{file}: {rows} {} ({encoding})", if rows == 1 { "row" } else { "rows" }))}</li> })
     };
     // An issue's contents are read before it is published, so they come before the button.
     let reports = move || reports(id, is_issue, stage == ImportStage::Done);

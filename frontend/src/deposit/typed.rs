@@ -3,14 +3,40 @@
 use bunko_shared::Node;
 use bunko_shared::doi::ContentClass;
 use bunko_shared::items::Deposit;
+use bunko_shared::node::LANG;
 use bunko_shared::typed::{self, lists};
 use leptos::prelude::*;
+use web_sys::{Element, Event};
 
 use super::place::Row;
 use crate::ui::announce;
 
+/// What to do when a control in the row has changed.
+pub fn on_change(row: Row) -> impl FnMut(Event) {
+    let is_blank = |row: &Row| untrack(|| row.read(|node| node.text.is_empty()));
+    let mut was_blank = is_blank(&row);
+    move |event| {
+        if was_blank && event_target::<Element>(&event).tag_name() != "SELECT" {
+            settle_language(&row);
+        }
+        settle(&row);
+        was_blank = is_blank(&row);
+    }
+}
+
+/// A blank row stands in Japanese or English, which its first text may show to be wrong.
+fn settle_language(row: &Row) {
+    let node = untrack(|| row.read(Clone::clone));
+    let lang = typed::language_by_script(&node.text);
+    let has_words = node.text.chars().any(char::is_alphabetic);
+    if has_words && matches!(node.lang(), Some("ja" | "en")) && node.lang() != lang {
+        row.edit(|node| node.set_attr(LANG, lang.unwrap_or_default()));
+        announce("入力に合わせて言語を変えました", "The language was changed to suit the text");
+    }
+}
+
 /// Removes control characters, and gives each person or keyword of a list its own row.
-pub fn settle(row: &Row) {
+fn settle(row: &Row) {
     let node = untrack(|| row.read(Clone::clone));
     if let Some(warning) = typed::removal(&node.text) {
         row.edit(|node| node.text = typed::text(&node.text));

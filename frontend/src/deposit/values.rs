@@ -130,7 +130,7 @@ fn value(row: Row, name: Text, buttons: AnyView) -> AnyView {
             || rest.iter().map(|attribute| attribute_input(&row, attribute, None)).collect_view();
         open.get().then(|| view! { <div class="value-more">{untrack(inputs)}</div> })
     };
-    view! { <div class="value" id=id on:change=move |_| super::typed::settle(&typed)>{main}{beside}{toggle}{buttons}{more}</div> }.into_any()
+    view! { <div class="value" id=id on:change=super::typed::on_change(typed)>{main}{beside}{toggle}{buttons}{more}</div> }.into_any()
 }
 
 /// Which parts of a compound value show without being asked for.
@@ -188,7 +188,7 @@ fn group(row: Row, name: Text, buttons: AnyView) -> AnyView {
     let link =
         element.attribute(catalog::AUTHOR_ID).map(|_| super::author_link::author_link(row.clone()));
     let typed = row.clone();
-    view! { <div class="group" role="group" id=field_id(&row.pointer()) aria-label=text(name) on:change=move |_| super::typed::settle(&typed)>{link}{parts(&usual)}{others}{buttons}</div> }.into_any()
+    view! { <div class="group" role="group" id=field_id(&row.pointer()) aria-label=text(name) on:change=super::typed::on_change(typed)>{link}{parts(&usual)}{others}{buttons}</div> }.into_any()
 }
 
 fn bound(

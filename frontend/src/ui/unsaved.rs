@@ -17,7 +17,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::kept::{Kept, Work};
-use super::{Bind, clashes, small_button};
+use super::{Bind, ConfirmButton, clashes};
 use crate::api::{self, Answer};
 use crate::i18n::t;
 
@@ -255,7 +255,8 @@ impl Tracker {
             self.is_restored.get().then(|| view! {
                 <p class="notice row">
                     {t("保存していない入力を復元しました。", "What you had not saved is back in the form.")}
-                    {small_button(t("入力を破棄する", "Discard it"), discard)}
+                    <ConfirmButton small=true label=t("入力を破棄する", "Discard it") on_confirm=discard
+                        title=t("保存していない入力を破棄しますか?", "Discard what you have not saved?") />
                 </p>
             })
         };

@@ -1,7 +1,7 @@
 use actix_web::web::{Data, Path, Query};
 use actix_web::{HttpResponse, get, post, web};
 use bunko_shared::Lang;
-use bunko_shared::bulk::{ImportRequest, ImportView, RowOutcome, RowReport};
+use bunko_shared::bulk::{ImportRequest, ImportStage, ImportView, RowOutcome, RowReport};
 use bunko_shared::paging::Page;
 use bunko_shared::questions::Answers;
 use rust_xlsxwriter::XlsxError;
@@ -101,7 +101,12 @@ async fn answer_import(
     answers: Json<Answers>,
 ) -> Result<HttpResponse> {
     let tx = app.db.write().await?;
-    let (mut options, Answers(given)) = (visible(&tx, &actor, *id).await?.options, answers.0);
+    let (earlier, Answers(given)) = (visible(&tx, &actor, *id).await?, answers.0);
+    if earlier.stage == ImportStage::Checked {
+        // Going back to the earlier check must not import by answers that were since changed.
+        store::set_plan(&tx, earlier.id, None).await?;
+    }
+    let mut options = earlier.options;
     options.answers.0.extend(given);
     let request = ImportRequest { files: store::files(&tx, *id).await?, options };
     let view = job::begin(&tx, &actor, request).await?;

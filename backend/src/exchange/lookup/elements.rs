@@ -20,12 +20,10 @@ pub fn is_japanese(text: &str) -> bool {
     text.chars().any(|c| matches!(c, '\u{3040}'..='\u{30FF}' | '\u{4E00}'..='\u{9FFF}' | '\u{F900}'..='\u{FAFF}'))
 }
 
-/// In the stated language. Agencies leave Japanese and English unsaid, so with none stated it is in
-/// the one that its script suggests, unless its letters or words speak against that.
+/// In the stated language, or else by its script, since agencies leave Japanese and English unsaid.
 pub fn worded(lang: &str, words: String) -> Node {
-    let usual = if is_japanese(&words) { "ja" } else { "en" };
     let lang = match lang {
-        "" => typed::language_of(&words, Some(usual)).unwrap_or_default(),
+        "" => typed::language_by_script(&words).unwrap_or_default(),
         stated => stated,
     };
     Node::in_lang(lang, words)
