@@ -7,7 +7,8 @@ export default defineConfig({
   testDir: "tests",
   timeout: 180_000,
   expect: { timeout: 20_000 },
-  workers: 1,
+  // Much of a journey is waiting, for a service or a timer.
+  workers: 2,
   forbidOnly: Boolean(process.env.CI),
   reporter: "list",
   use: {
