@@ -60,7 +60,7 @@ fn tables(bytes: &[u8]) {
             migrate: true,
             ..ImportOptions::default()
         };
-        (runtime, app, Plan { actor, options, dry_run: true, steps_taken: 0 })
+        (runtime, app, Plan { actor, options, dry_run: true, steps_taken: 0, promised: None })
     });
     let (runtime, app, plan) = &*SITE;
     let path = app.config.data.join("table.csv");

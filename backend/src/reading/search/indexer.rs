@@ -205,8 +205,8 @@ pub async fn follow(app: Arc<App>) {
     let mut commits = app.db.commits();
     let mut was_failing = false;
     loop {
-        let (shelved, indexed) = tokio::join!(item_table::refresh(&app), tend(&app));
-        let failure = shelved.and(indexed).err();
+        let (refreshed, indexed) = tokio::join!(item_table::refresh(&app), tend(&app));
+        let failure = refreshed.and(indexed).err();
         if let Some(error) = failure.as_ref().filter(|_| !was_failing) {
             tracing::warn!("search cannot follow the database, and will keep trying: {error}");
         }

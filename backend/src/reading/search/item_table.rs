@@ -154,7 +154,7 @@ pub async fn refresh(app: &App) -> Result<i64> {
     if search.item_table.read().revision >= latest {
         return Ok(latest);
     }
-    let _turn = search.shelving.lock().await;
+    let _turn = search.refreshing.lock().await;
     let since = search.item_table.read().revision;
     if since >= latest {
         return Ok(latest);
@@ -168,8 +168,14 @@ pub async fn refresh(app: &App) -> Result<i64> {
             items::store::many(conn, &Vec::from_iter(ids.iter().copied().map(ItemId))).await?;
         // Read after the items, so that it has their types.
         let site = app.db.site().await?;
-        let item_rows = items.into_iter().map(|item| NewItemRow::of(&site, item, today));
-        let item_rows = item_rows.collect::<Result<Vec<_>>>()?;
+        // Off this thread, where a job that holds the write lock may be waiting for its turn.
+        let project = move || {
+            items
+                .into_iter()
+                .map(|item| NewItemRow::of(&site, item, today))
+                .collect::<Result<Vec<_>>>()
+        };
+        let item_rows = tokio::task::spawn_blocking(project).await??;
         let mut item_table = search.item_table.write();
         item_rows.into_iter().for_each(|item_row| item_table.put(item_row));
     }
