@@ -137,6 +137,12 @@ fn is_ours(entry: &Value, kind: AchievementType, own: &Fields, links: &[String])
     if kind == AchievementType::Others {
         ["other_title", "from_date"].iter().all(|name| entry.get(name) == own.get(*name))
     } else {
-        list(&entry["see_also"]).iter().any(|link| links.iter().any(|url| link["@id"] == *url))
+        // The site may have had another address when it sent them.
+        let sent = list(own.get("see_also").unwrap_or(&Value::Null));
+        let is_own = |address: &Value| {
+            links.iter().any(|url| address == url)
+                || sent.iter().any(|link| link["@id"] == *address)
+        };
+        list(&entry["see_also"]).iter().any(|link| is_own(&link["@id"]))
     }
 }
