@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 use validator::Validate;
 
 use crate::doi::Prefixes;
-use crate::{IndexId, Label, Text, UserId};
+use crate::field_rules::{Verdict, require};
+use crate::{IndexId, Label, Message, Text, UserId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -84,7 +85,7 @@ pub struct Group {
     pub id: i64,
     /// For `If-Match`.
     pub revision: i64,
-    #[validate(custom(function = "crate::validate::rules::name"))]
+    #[validate(custom(function = "crate::field_rules::name"))]
     pub name: String,
     /// Shown to administrators only.
     pub members: Vec<GroupMember>,
@@ -107,9 +108,9 @@ pub struct Community {
     /// For `If-Match`.
     pub revision: i64,
     /// A short name of letters, digits, `-` and `_`.
-    #[validate(custom(function = "crate::validate::rules::slug"))]
+    #[validate(custom(function = "crate::field_rules::slug"))]
     pub slug: String,
-    #[validate(custom(function = "crate::validate::rules::names"))]
+    #[validate(custom(function = "crate::field_rules::names"))]
     pub name: Text,
     /// The top of its subtree.
     pub index: IndexId,
@@ -126,14 +127,14 @@ pub struct Account {
     /// For `If-Match`.
     pub revision: i64,
     /// What they sign in with.
-    #[validate(custom(function = "crate::validate::rules::user_name"))]
+    #[validate(custom(function = "crate::field_rules::user_name"))]
     pub name: String,
-    #[validate(custom(function = "crate::validate::rules::name"))]
+    #[validate(custom(function = "crate::field_rules::name"))]
     pub display_name: String,
     /// Shown to administrators only.
     #[validate(email(code = "email_malformed"))]
     pub email: Option<String>,
-    #[validate(custom(function = "crate::validate::rules::users_role"))]
+    #[validate(custom(function = "users_role"))]
     pub role: Role,
     /// For a community administrator.
     pub community: Option<i64>,
@@ -213,4 +214,14 @@ pub struct SetPassword {
     pub token: String,
     #[validate(length(min = MIN_PASSWORD_LENGTH, max = MAX_PASSWORD_LENGTH))]
     pub password: String,
+}
+
+const NO_ROLE: Message = Message::new(
+    "role_required",
+    "ゲスト以外のロールを選んでください",
+    "Choose a role other than guest",
+);
+
+fn users_role(role: &Role) -> Verdict {
+    require(*role != Role::Guest, NO_ROLE)
 }

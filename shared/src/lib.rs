@@ -9,6 +9,7 @@ pub mod catalog;
 pub mod changes;
 pub mod display;
 pub mod doi;
+mod field_rules;
 pub mod files;
 pub mod guide;
 pub mod ids;

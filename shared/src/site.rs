@@ -14,11 +14,11 @@ use crate::doi::Strictness;
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(default)]
 pub struct Profile {
-    #[validate(custom(function = "crate::validate::rules::site_name"))]
+    #[validate(custom(function = "crate::field_rules::site_name"))]
     pub name: Text,
     pub institution: Text,
     /// Given to harvesters.
-    #[validate(custom(function = "crate::validate::rules::contact_email"))]
+    #[validate(custom(function = "crate::field_rules::contact_email"))]
     pub contact_email: String,
 }
 

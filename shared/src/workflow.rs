@@ -70,7 +70,7 @@ pub struct Flow {
     pub id: i64,
     /// For `If-Match`.
     pub revision: i64,
-    #[validate(custom(function = "crate::validate::rules::names"))]
+    #[validate(custom(function = "crate::field_rules::names"))]
     pub name: Text,
     pub steps: Vec<Step>,
 }
@@ -83,7 +83,7 @@ pub struct Workflow {
     pub id: i64,
     /// For `If-Match`.
     pub revision: i64,
-    #[validate(custom(function = "crate::validate::rules::names"))]
+    #[validate(custom(function = "crate::field_rules::names"))]
     pub name: Text,
     pub flow: i64,
     pub item_type: i64,

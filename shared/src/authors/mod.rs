@@ -101,7 +101,7 @@ pub struct Author {
 pub struct IdentifierScheme {
     pub name: String,
     /// `##` stands for the identifier.
-    #[validate(custom(function = "crate::validate::rules::scheme_url"))]
+    #[validate(custom(function = "crate::field_rules::scheme_url"))]
     pub url: String,
 }
 

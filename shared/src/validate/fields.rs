@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use validator::{Validate, ValidationError};
 
-use super::rules::WORDINGS;
+use crate::field_rules::WORDINGS;
 use crate::{Finding, Message};
 
 const EMPTY: Message = Message::new("required", "入力してください", "Fill this in");

@@ -2,7 +2,6 @@
 
 mod fields;
 mod metadata;
-pub(crate) mod rules;
 mod tidying;
 
 use std::collections::HashSet;

@@ -2,10 +2,9 @@
 
 use validator::ValidationError;
 
-use crate::accounts::Role;
 use crate::{Message, Text, paths};
 
-type Verdict = Result<(), ValidationError>;
+pub type Verdict = Result<(), ValidationError>;
 
 const MAX_NAME_LENGTH: usize = 200;
 
@@ -24,11 +23,6 @@ const BAD_SLUG: Message = Message::new(
     "コミュニティIDは、半角英数字と - _ で入力してください",
     "Enter a community id of letters, digits, - and _",
 );
-const NO_ROLE: Message = Message::new(
-    "role_required",
-    "ゲスト以外のロールを選んでください",
-    "Choose a role other than guest",
-);
 const NO_SITE_NAME: Message =
     Message::new("required", "リポジトリ名を入力してください", "Enter the repository's name");
 const BAD_CONTACT: Message = Message::new(
@@ -43,7 +37,7 @@ const BAD_SCHEME_URL: Message = Message::new(
 );
 
 /// For the `code` that a DTO gives to one of `validator`'s own rules.
-pub(super) const WORDINGS: &[Message] = &[
+pub const WORDINGS: &[Message] = &[
     Message::new(
         "email_malformed",
         "メールアドレスは name@example.ac.jp の形式で入力してください",
@@ -76,7 +70,7 @@ fn require_at(holds: bool, message: Message, below: &str) -> Verdict {
     Err(error)
 }
 
-fn require(holds: bool, message: Message) -> Verdict {
+pub fn require(holds: bool, message: Message) -> Verdict {
     require_at(holds, message, "")
 }
 
@@ -103,10 +97,6 @@ pub fn user_name(name: &str) -> Verdict {
 
 pub fn slug(slug: &str) -> Verdict {
     require(is_plain(slug, "-_"), BAD_SLUG)
-}
-
-pub fn users_role(role: &Role) -> Verdict {
-    require(*role != Role::Guest, NO_ROLE)
 }
 
 pub fn site_name(name: &Text) -> Verdict {
