@@ -1,6 +1,7 @@
 //! The author database, and its links to the creators and contributors of items.
 
 mod duplicates;
+pub mod entities;
 pub mod keys;
 pub mod links;
 mod merge;

@@ -5,7 +5,7 @@ mod consequences;
 pub mod contents;
 mod copying;
 mod deletion;
-mod entities;
+pub mod entities;
 mod journals;
 mod operation;
 pub mod personal;
