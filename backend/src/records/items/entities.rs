@@ -24,10 +24,49 @@ pub mod item {
         pub created_at: i64,
         pub updated_at: i64,
         pub deleted_at: Option<i64>,
+        /// The time for restoring it has passed, and its files are gone.
+        pub erased: bool,
     }
 
     #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
-    pub enum Relation {}
+    pub enum Relation {
+        #[sea_orm(has_many = "super::version::Entity")]
+        Versions,
+        #[sea_orm(
+            belongs_to = "super::version::Entity",
+            from = "(Column::Id, Column::Serial)",
+            to = "(super::version::Column::ItemId, super::version::Column::Serial)"
+        )]
+        CurrentVersion,
+        #[sea_orm(has_many = "super::filing::Entity")]
+        Filings,
+        #[sea_orm(has_one = "super::record::Entity")]
+        Record,
+        #[sea_orm(
+            belongs_to = "crate::records::identifiers::entities::pid::Entity",
+            from = "Column::Id",
+            to = "crate::records::identifiers::entities::pid::Column::ItemId"
+        )]
+        Identifiers,
+    }
+
+    impl Related<super::version::Entity> for Entity {
+        fn to() -> RelationDef {
+            Relation::Versions.def()
+        }
+    }
+
+    impl Related<super::filing::Entity> for Entity {
+        fn to() -> RelationDef {
+            Relation::Filings.def()
+        }
+    }
+
+    impl Related<super::record::Entity> for Entity {
+        fn to() -> RelationDef {
+            Relation::Record.def()
+        }
+    }
 
     impl ActiveModelBehavior for ActiveModel {}
 }
@@ -53,7 +92,20 @@ pub mod version {
     }
 
     #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
-    pub enum Relation {}
+    pub enum Relation {
+        #[sea_orm(
+            belongs_to = "super::item::Entity",
+            from = "Column::ItemId",
+            to = "super::item::Column::Id"
+        )]
+        Item,
+    }
+
+    impl Related<super::item::Entity> for Entity {
+        fn to() -> RelationDef {
+            Relation::Item.def()
+        }
+    }
 
     impl ActiveModelBehavior for ActiveModel {}
 }
@@ -75,7 +127,80 @@ pub mod record {
     }
 
     #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
-    pub enum Relation {}
+    pub enum Relation {
+        #[sea_orm(
+            belongs_to = "super::item::Entity",
+            from = "Column::ItemId",
+            to = "super::item::Column::Id"
+        )]
+        Item,
+    }
+
+    impl Related<super::item::Entity> for Entity {
+        fn to() -> RelationDef {
+            Relation::Item.def()
+        }
+    }
+
+    impl ActiveModelBehavior for ActiveModel {}
+}
+
+/// An item in one of its indexes.
+pub mod filing {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "item_indexes")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub item_id: i64,
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub index_id: i64,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {
+        #[sea_orm(
+            belongs_to = "super::item::Entity",
+            from = "Column::ItemId",
+            to = "super::item::Column::Id"
+        )]
+        Item,
+    }
+
+    impl Related<super::item::Entity> for Entity {
+        fn to() -> RelationDef {
+            Relation::Item.def()
+        }
+    }
+
+    impl ActiveModelBehavior for ActiveModel {}
+}
+
+/// What is left of an item that was public when it was deleted.
+pub mod tombstone {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "tombstones")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub item_id: i64,
+        pub deleted_at: i64,
+        /// The reason and the replacement, as JSON.
+        pub removal: String,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {
+        /// The item, for as long as this deletion lasts.
+        #[sea_orm(
+            belongs_to = "super::item::Entity",
+            from = "(Column::ItemId, Column::DeletedAt)",
+            to = "(super::item::Column::Id, super::item::Column::DeletedAt)"
+        )]
+        DeletedItem,
+    }
 
     impl ActiveModelBehavior for ActiveModel {}
 }

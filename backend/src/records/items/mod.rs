@@ -15,6 +15,7 @@ pub mod merge;
 pub mod reading;
 mod revisions;
 pub mod routes;
+pub mod selection;
 pub mod service;
 mod settings;
 pub mod stamp;

@@ -91,7 +91,7 @@ pub async fn select_filings(conn: &Conn, rest: &str, values: Vec<Value>) -> Resu
 }
 
 pub async fn find(conn: &Conn, id: ItemId) -> Result<Option<Item>> {
-    Ok(select(conn, "WHERE items.id = $1", vec![id.0.into()]).await?.pop())
+    super::selection::by_id(conn, id).await
 }
 
 pub async fn get(conn: &Conn, id: ItemId) -> Result<Item> {
@@ -139,6 +139,13 @@ pub(super) async fn set_oai_identifier(
 pub async fn wake_today(tx: &WriteTx<'_>, condition: &str) -> Result<()> {
     let sql = format!("UPDATE items SET wakes_on = $1 WHERE {condition}");
     tx.run(&sql, [tx.today.into()]).await.map(drop)
+}
+
+/// Has the calendar look again at the items that meet the condition.
+pub async fn wake(tx: &WriteTx<'_>, condition: sea_orm::sea_query::Expr) -> Result<()> {
+    let wake = item::Entity::update_many().col_expr(item::Column::WakesOn, tx.today.into());
+    wake.filter(condition).exec(tx.conn()).await?;
+    Ok(())
 }
 
 /// The last save of that version, unless the version is deleted.
@@ -221,6 +228,7 @@ pub(super) async fn insert(tx: &WriteTx<'_>, item: &Item, by: UserId) -> Result<
         created_at: tx.timestamp(),
         updated_at: tx.timestamp(),
         deleted_at: None,
+        erased: false,
     };
     item::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
     insert_version(tx, item, 1, by).await?;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, anyhow};
 use parking_lot::Mutex;
 use rusqlite::config::DbConfig;
-use rusqlite::types::{FromSql, ToSql};
+use rusqlite::types::{FromSql, ToSql, ToSqlOutput};
 use rusqlite::{Connection, OpenFlags};
 use sea_orm::{QueryResult, TryGetable, Value};
 
@@ -96,13 +96,15 @@ fn query<T>(
     Ok(found)
 }
 
-fn parameter(value: &Value) -> Result<&dyn ToSql> {
+fn parameter(value: &Value) -> Result<ToSqlOutput<'_>> {
     Ok(match value {
-        Value::Bool(value) => value,
-        Value::Int(value) => value,
-        Value::BigInt(value) => value,
-        Value::String(value) => value,
-        Value::ChronoDate(value) => value,
+        Value::Bool(value) => value.to_sql()?,
+        Value::Int(value) => value.to_sql()?,
+        Value::BigInt(value) => value.to_sql()?,
+        // The count after LIMIT or OFFSET.
+        Value::BigUnsigned(Some(count)) => i64::try_from(*count).unwrap_or(i64::MAX).into(),
+        Value::String(value) => value.to_sql()?,
+        Value::ChronoDate(value) => value.to_sql()?,
         _ => return Err(anyhow!("no column has the type of {value:?}").into()),
     })
 }

@@ -23,7 +23,7 @@ use arc_swap::ArcSwapOption;
 use chrono::{DateTime, NaiveDate, Utc};
 pub use conn::{Conn, in_list};
 pub use direct::Columns;
-pub use filter::{all_of, containing};
+pub use filter::{all_of, among, containing, contains, number_list};
 pub use fingerprint::fingerprint;
 pub use read::ReadTx;
 use sea_orm::FromQueryResult;

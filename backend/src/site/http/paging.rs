@@ -1,6 +1,7 @@
 //! Which page of a list the caller wants.
 
 use bunko_shared::paging::Page;
+use sea_orm::QuerySelect;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
@@ -29,6 +30,11 @@ impl Paging {
     /// `LIMIT … OFFSET …`.
     pub fn sql(self) -> String {
         format!("LIMIT {} OFFSET {}", self.size(), self.offset())
+    }
+
+    /// This page of a query's rows.
+    pub fn limit<Q: QuerySelect>(self, query: Q) -> Q {
+        query.limit(self.size()).offset(self.offset())
     }
 
     pub fn of<T>(self, total: u64, hits: Vec<T>) -> Page<T> {
