@@ -1,6 +1,6 @@
 //! Deleting an index. An item goes only with its last index, and can be restored.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use bunko_shared::doi::messages::KEEP_INDEX;
 use bunko_shared::indexes::{Index, IndexChildren, TreeEffectKind};
@@ -9,7 +9,7 @@ use bunko_shared::{IndexId, ItemId, Message, Text};
 use super::consequences::Forecast;
 use super::{journals, personal, service, store};
 use crate::platform::error::{Error, Result};
-use crate::records::items::{self, trash};
+use crate::records::items::{self, service::Refiling};
 use crate::records::{identifiers, workflow};
 use crate::site::audit;
 use crate::site::db::column::from_json;
@@ -91,59 +91,56 @@ pub(super) async fn decide(
         lifted = tree.children(id).zip(index.position..).map(lift).collect();
     }
     let deletion = Deletion { index: index.clone(), how, branch, filings, gone, lifted };
-    if how == IndexChildren::Delete {
-        actor
-            .require(deletion.heirs().iter().all(|item| item.deleted || viewer.may_delete(item)))?;
-    }
+    items::service::decide_refile_all(&viewer, &deletion.refilings())?;
     Ok(deletion)
 }
 
 impl Deletion {
-    /// The items that go to the parent: moved there, or deleted and to be restored there.
-    fn heirs(&self) -> Vec<&Filing> {
-        let gone: HashSet<&IndexId> = self.gone.iter().collect();
-        let is_heir = |item: &&Filing| match self.how {
-            IndexChildren::Move => item.indexes.iter().any(|index| gone.contains(index)),
-            IndexChildren::Delete => item.indexes.iter().all(|index| gone.contains(index)),
+    /// What becomes of each item that is in an index that goes. One that is moved goes to the
+    /// parent, and so does one that is deleted with its last index, to be restored there.
+    fn refilings(&self) -> Vec<Refiling<'_>> {
+        let (gone, parent) = (HashSet::<&IndexId>::from_iter(&self.gone), self.index.parent);
+        let refiling = |before| {
+            let mut after = Filing::clone(before);
+            after.indexes.retain(|index| !gone.contains(index));
+            let loses_last = self.how == IndexChildren::Delete && after.indexes.is_empty();
+            after.deleted |= loses_last;
+            let goes_up = loses_last || self.how == IndexChildren::Move;
+            if goes_up && parent != IndexId::ROOT && !after.indexes.contains(&parent) {
+                after.indexes.push(parent);
+                after.indexes.sort_unstable();
+            }
+            Refiling { before, after }
         };
-        self.filings.iter().filter(is_heir).collect()
+        let leaves = |item: &&Filing| item.indexes.iter().any(|index| gone.contains(index));
+        self.filings.iter().filter(leaves).map(refiling).collect()
     }
 
     pub fn forecast(&self, site: &Site) -> Forecast<'_> {
-        let gone: HashSet<&IndexId> = self.gone.iter().collect();
-        let heirs: HashSet<ItemId> = self.heirs().iter().map(|item| item.id).collect();
-        let refiled = |item: &Filing| {
-            let (mut item, count) = (item.clone(), item.indexes.len());
-            item.indexes.retain(|index| !gone.contains(index));
-            let has_left = item.indexes.len() < count;
-            if heirs.contains(&item.id) {
-                item.deleted |= self.how == IndexChildren::Delete;
-                item.indexes.push(self.index.parent);
-            }
+        let effect = |Refiling { after, .. }| {
             let kind = match self.how {
                 IndexChildren::Move => TreeEffectKind::MovedToParent,
-                IndexChildren::Delete if item.deleted => TreeEffectKind::Deleted,
+                IndexChildren::Delete if after.deleted => TreeEffectKind::Deleted,
                 IndexChildren::Delete => TreeEffectKind::Kept,
             };
-            has_left.then_some((kind, item))
+            (after.id, (kind, after))
         };
+        let mut effects: HashMap<ItemId, _> = self.refilings().into_iter().map(effect).collect();
         let lifted = self.lifted.iter().map(|index| index.id);
         Forecast {
             touched: self.gone.iter().copied().chain(lifted).collect(),
             reached: self.branch.iter().map(|id| (*id, *id)).collect(),
-            items: self.filings.iter().map(|item| (item, refiled(item))).collect(),
+            items: self.filings.iter().map(|item| (item, effects.remove(&item.id))).collect(),
             after: service::site_after(site, self.lifted.clone(), &self.gone),
         }
     }
 
     pub async fn write(self, tx: &WriteTx<'_>, actor: &Actor) -> Result<()> {
-        let (Self { index, gone, filings, lifted, .. }, heirs) = (&self, self.heirs());
+        let Self { index, gone, filings, lifted, .. } = &self;
         if self.how == IndexChildren::Move {
             store::make_room(tx, index.parent, index.position, lifted.len() as i32).await?;
-        } else {
-            trash::delete_all(tx, actor, &heirs).await?;
         }
-        trash::refile(tx, gone, &heirs, index.parent).await?;
+        items::service::refile_all(tx, actor, &self.refilings()).await?;
         // A deposit that is still being typed keeps its draft, and its depositor chooses another index.
         let release = format!(
             "UPDATE activities SET fixed_index_id = NULL WHERE fixed_index_id IN {}",
@@ -152,7 +149,7 @@ impl Deletion {
         tx.run(&release, []).await?;
         journals::service::forget_links_to(tx, gone).await?;
         store::write(tx, lifted.clone(), gone).await?;
-        trash::announce(tx, filings).await?;
+        items::ledger::follow_refiling(tx, filings).await?;
         audit::record(tx, actor, "index.delete", format!("index:{}", index.id), &index.name.en)
             .await
     }

@@ -5,12 +5,14 @@ use std::collections::HashMap;
 
 use bunko_shared::{IndexId, ItemId};
 use sea_orm::sea_query::OnConflict;
-use sea_orm::{EntityTrait, IntoActiveModel};
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QuerySelect};
 
+use super::entities::record;
+use super::selection::one_of;
+use super::store;
 use crate::platform::error::Result;
-use crate::records::items;
-use crate::records::items::entities::record;
-use crate::site::db::{Conn, WriteTx, in_list};
+use crate::site::audit;
+use crate::site::db::{Conn, WriteTx, among};
 use crate::site::policy::{Actor, Filing};
 use crate::site::snapshot::Tree;
 
@@ -31,6 +33,12 @@ pub async fn follow_edit(tx: &WriteTx<'_>, item: &Filing) -> Result<()> {
 /// After a change around the items. Only those whose sets or visibility changed get a new datestamp.
 pub async fn follow_visibility(tx: &WriteTx<'_>, items: &[Filing]) -> Result<()> {
     follow(tx, items, false).await
+}
+
+/// As [`follow_visibility`], for items that have been refiled since they were read.
+pub async fn follow_refiling(tx: &WriteTx<'_>, items: &[Filing]) -> Result<()> {
+    let ids = Vec::from_iter(items.iter().map(|item| item.id));
+    follow_visibility(tx, &store::filings_where(tx, one_of(&ids)).await?).await
 }
 
 async fn follow(tx: &WriteTx<'_>, items: &[Filing], edited: bool) -> Result<()> {
@@ -90,29 +98,28 @@ async fn rows_of(conn: &Conn, items: Vec<i64>) -> Result<HashMap<i64, record::Mo
     if items.is_empty() {
         return Ok(HashMap::new());
     }
-    let rows: Vec<record::Model> = conn
-        .rows(&format!("SELECT * FROM oai_records WHERE item_id IN {}", in_list(items)), [])
-        .await?;
+    let rows =
+        record::Entity::find().filter(among(record::Column::ItemId, items)).all(conn).await?;
     Ok(rows.into_iter().map(|row| (row.item_id, row)).collect())
 }
 
 /// No change that is yet to be committed has an earlier datestamp than this.
 pub async fn last_datestamp(conn: &Conn) -> Result<i64> {
-    conn.value("SELECT COALESCE(MAX(datestamp), 0) FROM oai_records", []).await
+    let latest = record::Entity::find().select_only().expr(record::Column::Datestamp.max());
+    Ok(latest.into_tuple::<Option<i64>>().one(conn).await?.flatten().unwrap_or(0))
 }
 
 /// Moves the datestamps of those items that the actor administers, and tells how many moved.
 pub async fn offer_again(tx: &WriteTx<'_>, actor: &Actor, ids: &[ItemId]) -> Result<u64> {
     let viewer = tx.viewer(actor);
-    let chosen = format!("WHERE items.id IN {}", in_list(ids.iter().map(|id| id.0)));
-    let filings = items::store::select_filings(tx, &chosen, Vec::new()).await?;
+    let filings = store::filings_where(tx, one_of(ids)).await?;
     let theirs = filings.iter().filter(|item| viewer.is_staff_for(&item.indexes));
-    let sql = format!(
-        "UPDATE oai_records SET datestamp = $1 WHERE item_id IN {}",
-        in_list(theirs.map(|item| item.id.0))
-    );
-    let moved = tx.run(&sql, [tx.now.timestamp().into()]).await?;
-    crate::site::audit::record(tx, actor, "oai.reharvest", "oai".to_owned(), &moved.to_string())
-        .await?;
+    let moved = record::Entity::update_many()
+        .col_expr(record::Column::Datestamp, tx.now.timestamp().into())
+        .filter(among(record::Column::ItemId, theirs.map(|item| item.id.0)))
+        .exec(tx.conn())
+        .await?
+        .rows_affected;
+    audit::record(tx, actor, "oai.reharvest", "oai".to_owned(), &moved.to_string()).await?;
     Ok(moved)
 }

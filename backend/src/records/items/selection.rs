@@ -5,10 +5,10 @@ use std::sync::LazyLock;
 
 use bunko_shared::indexes::Index;
 use bunko_shared::{IndexId, ItemId, UserId};
-use sea_orm::sea_query::{Expr, ExprTrait, PostgresQueryBuilder};
+use sea_orm::sea_query::{Expr, ExprTrait};
 use sea_orm::{
     ColumnTrait, Condition, EntityTrait, JoinType, QueryFilter, QuerySelect, QueryTrait,
-    RelationDef, RelationTrait, Select, Value,
+    RelationDef, RelationTrait, Select,
 };
 
 use super::entities::{filing, item, version};
@@ -17,7 +17,7 @@ use crate::platform::clock::instant;
 use crate::platform::error::Result;
 use crate::records::identifiers::entities::pid;
 use crate::site::db::column::{from_json, from_name};
-use crate::site::db::{Columns, Conn, among, number_list};
+use crate::site::db::{Columns, Conn, among, number_list, numbered};
 use crate::site::policy::{Filing, Viewer};
 
 /// The items that are not deleted.
@@ -73,14 +73,12 @@ pub fn visible_to(viewer: &Viewer) -> Expr {
 }
 
 pub async fn items(conn: &Conn, query: Select<item::Entity>) -> Result<Vec<Item>> {
-    let (sql, values) = statement(with_item_columns(query));
-    conn.look_up(&sql, values, read_item).await
+    conn.look_up_query(with_item_columns(query), read_item).await
 }
 
 /// As [`items`], without the cost of their metadata.
 pub async fn filings(conn: &Conn, query: Select<item::Entity>) -> Result<Vec<Filing>> {
-    let (sql, values) = statement(with_filing_columns(query));
-    conn.look_up(&sql, values, read_filing).await
+    conn.look_up_query(with_filing_columns(query), read_filing).await
 }
 
 pub async fn ids(conn: &Conn, query: Select<item::Entity>) -> Result<Vec<ItemId>> {
@@ -91,14 +89,8 @@ pub async fn ids(conn: &Conn, query: Select<item::Entity>) -> Result<Vec<ItemId>
 /// Each item's page asks this, so its statement is put together once.
 pub(super) async fn by_id(conn: &Conn, id: ItemId) -> Result<Option<Item>> {
     static SQL: LazyLock<String> =
-        LazyLock::new(|| statement(with_item_columns(item::Entity::find_by_id(0))).0);
+        LazyLock::new(|| numbered(with_item_columns(item::Entity::find_by_id(0))).0);
     Ok(conn.look_up(&SQL, vec![id.0.into()], read_item).await?.pop())
-}
-
-/// SQLite reads PostgreSQL's quotes and numbered parameters too.
-fn statement(query: Select<item::Entity>) -> (String, Vec<Value>) {
-    let (sql, values) = query.into_query().build(PostgresQueryBuilder);
-    (sql, values.0)
 }
 
 fn with_filing_columns(query: Select<item::Entity>) -> Select<item::Entity> {

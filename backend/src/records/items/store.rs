@@ -1,97 +1,30 @@
-//! Item rows. Reading an item, with its indexes and identifiers, is one query.
+//! Item rows, with their versions and filings.
 
 use std::collections::HashMap;
 
 use bunko_shared::files::ItemFile;
 use bunko_shared::{IndexId, ItemId, UserId};
+use sea_orm::ActiveValue::{NotSet, Set};
+use sea_orm::sea_query::{Expr, ExprTrait};
 use sea_orm::{
-    ColumnTrait, EntityTrait, FromQueryResult, IntoActiveModel, QueryFilter, QueryOrder, Value,
+    ColumnTrait, EntityTrait, FromQueryResult, IntoActiveModel, QueryFilter, QueryOrder,
+    QuerySelect, QueryTrait, Select,
 };
 
-use super::entities::{item, version};
-use super::{Item, StoredDoi, Version};
-use crate::platform::clock::instant;
+use super::entities::{filing, item, version};
+pub use super::legacy::*;
+use super::selection::{self, filed_in as is_filed_in, one_of};
+use super::{Item, Version};
 use crate::platform::error::{Error, Result};
-use crate::site::db::column::{from_json, from_name, to_json};
-use crate::site::db::{Columns, Conn, WriteTx, in_list};
+use crate::site::db::column::{from_json, to_json};
+use crate::site::db::{Conn, WriteTx, among};
 use crate::site::policy::Filing;
 
 pub const COUNTER: &str = "items";
 
-const FILING_COLUMNS: &str = "items.id, items.owner_id, items.proxy_id, items.public, items.publish_date, items.deleted_at, \
-    (SELECT string_agg(CAST(f.index_id AS TEXT), ' ') FROM item_indexes f WHERE f.item_id = items.id)";
-
-const ITEM_COLUMNS: &str = "v.number, v.item_type_id, v.metadata, v.files, \
-    items.revision, items.updated_at, items.oai_identifier, items.researchmap, items.hold, \
-    h.value, d.value, d.status, d.agency, d.class, d.waived \
-    FROM items JOIN item_versions v ON v.item_id = items.id AND v.serial = items.serial \
-    LEFT JOIN pids d ON d.item_id = items.id AND d.kind = 'doi' \
-    LEFT JOIN pids h ON h.item_id = items.id AND h.kind = 'hdl' AND h.status = 'REGISTERED'";
-
-/// From [`FILING_COLUMNS`].
-fn read_filing(row: &mut Columns<'_>) -> Result<Filing> {
-    let mut filing = Filing {
-        id: ItemId(row.take()?),
-        owner: UserId(row.take()?),
-        proxy: row.take::<Option<i64>>()?.map(UserId),
-        public: row.take()?,
-        publish_date: row.take()?,
-        deleted: row.take::<Option<i64>>()?.is_some(),
-        indexes: Vec::new(),
-    };
-    let indexes = row.take::<Option<String>>()?.unwrap_or_default();
-    filing.indexes.extend(indexes.split(' ').filter_map(|id| id.parse().ok()).map(IndexId));
-    filing.indexes.sort_unstable();
-    Ok(filing)
-}
-
-/// From [`FILING_COLUMNS`] and [`ITEM_COLUMNS`].
-fn read_item(row: &mut Columns<'_>) -> Result<Item> {
-    let filing = read_filing(row)?;
-    let version = Version {
-        number: row.take()?,
-        item_type: row.take()?,
-        metadata: from_json(&row.take::<String>()?)?,
-        files: from_json(&row.take::<String>()?)?,
-    };
-    Ok(Item {
-        filing,
-        latest_version: version.number,
-        version,
-        revision: row.take()?,
-        updated_at: instant(row.take()?),
-        oai_identifier: row.take()?,
-        researchmap: row.take()?,
-        hold: from_json(&row.take::<String>()?)?,
-        handle: row.take()?,
-        doi: read_doi(row)?,
-    })
-}
-
-fn read_doi(row: &mut Columns<'_>) -> Result<Option<StoredDoi>> {
-    let Some(value) = row.take()? else { return Ok(None) };
-    Ok(Some(StoredDoi {
-        value,
-        status: from_name(&row.take::<String>()?)?,
-        agency: from_name(&row.take::<String>()?)?,
-        class: row.take::<Option<String>>()?.as_deref().map(from_name).transpose()?,
-        waived: from_json(&row.take::<String>()?)?,
-    }))
-}
-
-/// The items that `rest` (`WHERE …`, on the table `items`) picks, deleted ones included.
-pub async fn select(conn: &Conn, rest: &str, values: Vec<Value>) -> Result<Vec<Item>> {
-    conn.look_up(&format!("SELECT {FILING_COLUMNS}, {ITEM_COLUMNS} {rest}"), values, read_item)
-        .await
-}
-
-/// As [`select`], without the cost of their metadata.
-pub async fn select_filings(conn: &Conn, rest: &str, values: Vec<Value>) -> Result<Vec<Filing>> {
-    conn.look_up(&format!("SELECT {FILING_COLUMNS} FROM items {rest}"), values, read_filing).await
-}
-
+/// A deleted item is found too.
 pub async fn find(conn: &Conn, id: ItemId) -> Result<Option<Item>> {
-    super::selection::by_id(conn, id).await
+    selection::by_id(conn, id).await
 }
 
 pub async fn get(conn: &Conn, id: ItemId) -> Result<Item> {
@@ -100,58 +33,36 @@ pub async fn get(conn: &Conn, id: ItemId) -> Result<Item> {
 
 /// In the order of `ids`, without those that do not exist.
 pub async fn many(conn: &Conn, ids: &[ItemId]) -> Result<Vec<Item>> {
-    let found = select(
-        conn,
-        &format!("WHERE items.id IN {}", in_list(ids.iter().map(|id| id.0))),
-        Vec::new(),
-    )
-    .await?;
+    let found = selection::items(conn, item::Entity::find().filter(one_of(ids))).await?;
     let mut by_id: HashMap<ItemId, Item> =
         found.into_iter().map(|item| (item.id(), item)).collect();
     Ok(ids.iter().filter_map(|id| by_id.remove(id)).collect())
 }
 
-/// A condition on `items`: filed directly in one of the indexes.
-pub fn filed_in(indexes: &[IndexId]) -> String {
-    format!(
-        "items.id IN (SELECT item_id FROM item_indexes WHERE index_id IN {})",
-        in_list(indexes.iter().map(|id| id.0))
-    )
+/// By id, deleted ones included.
+pub async fn filings_where(conn: &Conn, condition: Expr) -> Result<Vec<Filing>> {
+    let query = item::Entity::find().filter(condition).order_by_asc(item::Column::Id);
+    selection::filings(conn, query).await
 }
 
 pub async fn filings_in(conn: &Conn, indexes: &[IndexId]) -> Result<Vec<Filing>> {
-    select_filings(conn, &format!("WHERE {} ORDER BY items.id", filed_in(indexes)), Vec::new())
-        .await
+    filings_where(conn, is_filed_in(indexes)).await
 }
 
-/// False, with nothing changed, when another item has that identifier.
-pub(super) async fn set_oai_identifier(
-    tx: &WriteTx<'_>,
-    id: ItemId,
-    identifier: &str,
-) -> Result<bool> {
-    let sql = "UPDATE items SET oai_identifier = $2 WHERE id = $1 \
-               AND NOT EXISTS (SELECT 1 FROM items WHERE oai_identifier = $2)";
-    Ok(tx.run(sql, [id.0.into(), identifier.into()]).await? > 0)
+pub async fn revisions_in(conn: &Conn, indexes: &[IndexId]) -> Result<HashMap<ItemId, i64>> {
+    let filed = item::Entity::find().filter(is_filed_in(indexes)).select_only();
+    let query = filed.columns([item::Column::Id, item::Column::Revision]);
+    let rows = conn.look_up_query(query, |row| Ok((ItemId(row.take()?), row.take()?))).await?;
+    Ok(rows.into_iter().collect())
 }
 
-/// Has the calendar look again at the items that `condition` (on `items`) picks.
-pub async fn wake_today(tx: &WriteTx<'_>, condition: &str) -> Result<()> {
-    let sql = format!("UPDATE items SET wakes_on = $1 WHERE {condition}");
-    tx.run(&sql, [tx.today.into()]).await.map(drop)
-}
-
-/// Has the calendar look again at the items that meet the condition.
-pub async fn wake(tx: &WriteTx<'_>, condition: sea_orm::sea_query::Expr) -> Result<()> {
-    let wake = item::Entity::update_many().col_expr(item::Column::WakesOn, tx.today.into());
-    wake.filter(condition).exec(tx.conn()).await?;
-    Ok(())
+fn saves_of(id: ItemId) -> Select<version::Entity> {
+    version::Entity::find().filter(version::Column::ItemId.eq(id.0))
 }
 
 /// The last save of that version, unless the version is deleted.
 pub async fn find_version(conn: &Conn, id: ItemId, number: i32) -> Result<Option<Version>> {
-    let row = version::Entity::find()
-        .filter(version::Column::ItemId.eq(id.0))
+    let row = saves_of(id)
         .filter(version::Column::Number.eq(number))
         .filter(version::Column::DeletedAt.is_null())
         .order_by_desc(version::Column::Serial)
@@ -174,9 +85,10 @@ pub(super) async fn files_since(
     id: ItemId,
     number: i32,
 ) -> Result<Vec<Vec<ItemFile>>> {
-    let sql = "SELECT files FROM item_versions WHERE item_id = $1 AND serial >= \
-               (SELECT MAX(serial) FROM item_versions WHERE item_id = $1 AND number = $2) ORDER BY serial";
-    let saves: Vec<String> = conn.column(sql, [id.0.into(), number.into()]).await?;
+    use version::Column::{Files, Number, Serial};
+    let last = saves_of(id).filter(Number.eq(number)).select_only().expr(Serial.max());
+    let since = saves_of(id).filter(Expr::col(Serial).gte(last.into_query())).order_by_asc(Serial);
+    let saves: Vec<String> = since.select_only().column(Files).into_tuple().all(conn).await?;
     saves.iter().map(|files| from_json(files)).collect()
 }
 
@@ -188,27 +100,31 @@ pub struct VersionRow {
 
 /// Newest first, without the deleted ones.
 pub async fn versions(conn: &Conn, id: ItemId) -> Result<Vec<VersionRow>> {
-    let sql = "SELECT number, MIN(created_at) AS created_at FROM item_versions \
-               WHERE item_id = $1 AND deleted_at IS NULL GROUP BY number ORDER BY number DESC";
-    conn.rows(sql, [id.0.into()]).await
+    use version::Column::{CreatedAt, DeletedAt, Number};
+    let saves = saves_of(id).filter(DeletedAt.is_null()).select_only();
+    let firsts = saves.column(Number).column_as(CreatedAt.min(), "created_at").group_by(Number);
+    Ok(firsts.order_by_desc(Number).into_model().all(conn).await?)
 }
 
 pub(super) async fn delete_version(tx: &WriteTx<'_>, id: ItemId, number: i32) -> Result<()> {
-    let sql = "UPDATE item_versions SET deleted_at = $3 WHERE item_id = $1 AND number = $2";
-    tx.run(sql, [id.0.into(), number.into(), tx.timestamp().into()]).await.map(drop)
+    version::Entity::update_many()
+        .col_expr(version::Column::DeletedAt, tx.timestamp().into())
+        .filter(version::Column::ItemId.eq(id.0))
+        .filter(version::Column::Number.eq(number))
+        .exec(tx.conn())
+        .await?;
+    Ok(())
 }
 
-async fn next_in(conn: &Conn, id: ItemId, column: &str) -> Result<i32> {
-    conn.value(
-        &format!("SELECT MAX({column}) + 1 FROM item_versions WHERE item_id = $1"),
-        [id.0.into()],
-    )
-    .await
+async fn next_in(conn: &Conn, id: ItemId, column: version::Column) -> Result<i32> {
+    let highest: Option<i32> =
+        saves_of(id).select_only().expr(column.max()).into_tuple().one(conn).await?;
+    Ok(highest.unwrap_or(0) + 1)
 }
 
 /// A deleted version's number is not used again.
 pub(super) async fn next_version_number(conn: &Conn, id: ItemId) -> Result<i32> {
-    next_in(conn, id, "number").await
+    next_in(conn, id, version::Column::Number).await
 }
 
 pub(super) async fn insert(tx: &WriteTx<'_>, item: &Item, by: UserId) -> Result<()> {
@@ -232,38 +148,32 @@ pub(super) async fn insert(tx: &WriteTx<'_>, item: &Item, by: UserId) -> Result<
     };
     item::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
     insert_version(tx, item, 1, by).await?;
-    insert_filings(tx, &item.filing).await
+    insert_filings(tx, &[&item.filing]).await
 }
 
 /// Writes what differs. Metadata is never overwritten: a change adds a version row.
 pub(super) async fn update(tx: &WriteTx<'_>, before: &Item, item: &Item, by: UserId) -> Result<()> {
-    let id = item.id();
-    let mut serial = None;
+    let Filing { id, public, publish_date, deleted, .. } = item.filing;
+    let mut serial = NotSet;
     if item.version != before.version {
-        let next = next_in(tx, id, "serial").await?;
+        let next = next_in(tx, id, version::Column::Serial).await?;
         insert_version(tx, item, next, by).await?;
-        serial = Some(next);
+        serial = Set(next);
     }
     if item.filing.indexes != before.filing.indexes {
-        tx.run("DELETE FROM item_indexes WHERE item_id = $1", [id.0.into()]).await?;
-        insert_filings(tx, &item.filing).await?;
+        replace_filings(tx, &[&item.filing]).await?;
     }
-    let sql = "UPDATE items SET public = $2, publish_date = $3, serial = COALESCE($4, serial), deleted_at = $5, researchmap = $6, hold = $7 WHERE id = $1";
-    let Filing { public, publish_date, deleted, .. } = item.filing;
-    tx.run(
-        sql,
-        [
-            id.0.into(),
-            public.into(),
-            publish_date.into(),
-            serial.into(),
-            deleted.then(|| tx.timestamp()).into(),
-            item.researchmap.into(),
-            to_json(&item.hold)?.into(),
-        ],
-    )
-    .await?;
-    touch(tx, item).await
+    let row = item::ActiveModel {
+        public: Set(public),
+        publish_date: Set(publish_date),
+        serial,
+        deleted_at: Set(deleted.then(|| tx.timestamp())),
+        researchmap: Set(item.researchmap),
+        hold: Set(to_json(&item.hold)?),
+        wakes_on: Set(item.wakes_on(tx.today)),
+        ..touched(tx)
+    };
+    set(tx, item::Column::Id.eq(id.0), row).await
 }
 
 async fn insert_version(tx: &WriteTx<'_>, item: &Item, serial: i32, by: UserId) -> Result<()> {
@@ -282,33 +192,82 @@ async fn insert_version(tx: &WriteTx<'_>, item: &Item, serial: i32, by: UserId) 
     Ok(())
 }
 
-async fn insert_filings(tx: &WriteTx<'_>, filing: &Filing) -> Result<()> {
-    for index in &filing.indexes {
-        tx.run(
-            "INSERT INTO item_indexes (item_id, index_id) VALUES ($1, $2)",
-            [filing.id.0.into(), index.0.into()],
-        )
+async fn insert_filings(tx: &WriteTx<'_>, items: &[&Filing]) -> Result<()> {
+    let filings = items.iter().flat_map(|item| item.indexes.iter().map(|index| (item.id, index)));
+    let row =
+        |(item, index): (ItemId, &IndexId)| filing::Model { item_id: item.0, index_id: index.0 };
+    tx.insert_all::<filing::ActiveModel>(filings.map(row).collect()).await
+}
+
+async fn replace_filings(tx: &WriteTx<'_>, items: &[&Filing]) -> Result<()> {
+    let theirs = among(filing::Column::ItemId, items.iter().map(|item| item.id.0));
+    filing::Entity::delete_many().filter(theirs).exec(tx.conn()).await?;
+    insert_filings(tx, items).await
+}
+
+pub(super) async fn refile_all(tx: &WriteTx<'_>, items: &[&Filing]) -> Result<()> {
+    replace_filings(tx, items).await?;
+    touch_all(tx, &Vec::from_iter(items.iter().map(|item| item.id))).await
+}
+
+pub(super) async fn delete_all(tx: &WriteTx<'_>, ids: &[ItemId]) -> Result<()> {
+    set(tx, one_of(ids), item::ActiveModel { deleted_at: Set(Some(tx.timestamp())), ..touched(tx) })
+        .await
+}
+
+/// Takes the files from every version of the items, which then cannot be restored.
+pub(super) async fn erase_all(tx: &WriteTx<'_>, ids: &[ItemId]) -> Result<()> {
+    set(tx, one_of(ids), item::ActiveModel { erased: Set(true), ..Default::default() }).await?;
+    version::Entity::update_many()
+        .col_expr(version::Column::Files, "[]".into())
+        .filter(among(version::Column::ItemId, ids.iter().map(|id| id.0)))
+        .exec(tx.conn())
         .await?;
-    }
     Ok(())
+}
+
+/// False, with nothing changed, when another item has that identifier.
+pub(super) async fn set_oai_identifier(
+    tx: &WriteTx<'_>,
+    id: ItemId,
+    identifier: &str,
+) -> Result<bool> {
+    let namesakes = item::Entity::find().filter(item::Column::OaiIdentifier.eq(identifier));
+    let is_free = selection::ids(tx, namesakes).await?.is_empty();
+    if is_free {
+        let row =
+            item::ActiveModel { oai_identifier: Set(identifier.to_owned()), ..Default::default() };
+        set(tx, item::Column::Id.eq(id.0), row).await?;
+    }
+    Ok(is_free)
+}
+
+/// Has the calendar look again at the items that meet the condition.
+pub async fn wake(tx: &WriteTx<'_>, condition: Expr) -> Result<()> {
+    set(tx, condition, item::ActiveModel { wakes_on: Set(Some(tx.today)), ..Default::default() })
+        .await
 }
 
 /// Marks them all as changed in this revision, in one statement.
 pub async fn touch_all(tx: &WriteTx<'_>, ids: &[ItemId]) -> Result<()> {
-    let ids = in_list(ids.iter().map(|id| id.0));
-    let sql = format!("UPDATE items SET revision = $1, updated_at = $2 WHERE id IN {ids}");
-    tx.run(&sql, [tx.revision.into(), tx.timestamp().into()]).await.map(drop)
+    set(tx, one_of(ids), touched(tx)).await
 }
 
 /// Marks the item as changed in this revision.
 pub(super) async fn touch(tx: &WriteTx<'_>, item: &Item) -> Result<()> {
-    let values = [
-        item.id().0.into(),
-        item.wakes_on(tx.today).into(),
-        tx.revision.into(),
-        tx.timestamp().into(),
-    ];
-    tx.run("UPDATE items SET wakes_on = $2, revision = $3, updated_at = $4 WHERE id = $1", values)
-        .await
-        .map(drop)
+    let row = item::ActiveModel { wakes_on: Set(item.wakes_on(tx.today)), ..touched(tx) };
+    set(tx, item::Column::Id.eq(item.id().0), row).await
+}
+
+fn touched(tx: &WriteTx<'_>) -> item::ActiveModel {
+    item::ActiveModel {
+        revision: Set(tx.revision),
+        updated_at: Set(tx.timestamp()),
+        ..Default::default()
+    }
+}
+
+async fn set(tx: &WriteTx<'_>, condition: Expr, columns: item::ActiveModel) -> Result<()> {
+    item::Entity::update_many().set(columns).filter(condition).exec(tx.conn()).await?;
+    Ok(())
 }

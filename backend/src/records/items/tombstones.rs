@@ -6,8 +6,9 @@ use actix_web::{get, put};
 use bunko_shared::items::{Removal, Tombstone};
 use bunko_shared::validate::Tidy;
 use bunko_shared::{ItemId, Lang, Message};
-use sea_orm::FromQueryResult;
+use sea_orm::{ColumnTrait, EntityTrait, JoinType, QueryFilter, QuerySelect, RelationTrait};
 
+use super::entities::tombstone;
 use super::{Item, reading, store};
 use crate::app::App;
 use crate::platform::clock::{day_in, instant};
@@ -15,7 +16,7 @@ use crate::platform::error::{Error, Result};
 use crate::records::formats::citation;
 use crate::site::audit;
 use crate::site::db::column::{from_json, to_json};
-use crate::site::db::{Conn, WriteTx, in_list};
+use crate::site::db::{Conn, WriteTx, among};
 use crate::site::http::{Json, SignedIn};
 use crate::site::policy::{Actor, Filing, Viewer};
 
@@ -27,17 +28,10 @@ const BAD_REPLACEMENT: Message = Message::new(
     "Item {id} cannot be the replacement. Enter the id of another item that is public",
 );
 
-#[derive(FromQueryResult)]
-struct Row {
-    deleted_at: i64,
-    removal: String,
-}
-
 /// A tombstone belongs to one deletion: restoring the item, or deleting it again, ends it.
-async fn row_of(conn: &Conn, id: ItemId) -> Result<Option<Row>> {
-    let sql = "SELECT t.deleted_at, t.removal FROM tombstones t \
-               JOIN items ON items.id = t.item_id AND items.deleted_at = t.deleted_at WHERE t.item_id = $1";
-    Ok(conn.rows(sql, [id.0.into()]).await?.pop())
+async fn row_of(conn: &Conn, id: ItemId) -> Result<Option<tombstone::Model>> {
+    let deletion = tombstone::Relation::DeletedItem.def();
+    Ok(tombstone::Entity::find_by_id(id.0).join(JoinType::InnerJoin, deletion).one(conn).await?)
 }
 
 /// Whether guests could see a deleted item when it was deleted.
@@ -48,12 +42,15 @@ pub(super) async fn was_public(conn: &Conn, id: ItemId) -> Result<bool> {
 /// For items that this transaction deletes, as they were before.
 pub(super) async fn raise(tx: &WriteTx<'_>, items: &[&Filing]) -> Result<()> {
     let guest = tx.viewer(&Actor::GUEST);
-    let public = in_list(items.iter().filter(|item| guest.may_see(item)).map(|item| item.id.0));
-    let sql = format!(
-        "INSERT INTO tombstones (item_id, deleted_at, removal) SELECT id, $1, '{{}}' FROM items WHERE id IN {public} \
-         ON CONFLICT (item_id) DO UPDATE SET deleted_at = $1, removal = '{{}}'"
-    );
-    tx.run(&sql, [tx.timestamp().into()]).await.map(drop)
+    let public = || items.iter().filter(|item| guest.may_see(item)).map(|item| item.id.0);
+    let earlier = among(tombstone::Column::ItemId, public());
+    tombstone::Entity::delete_many().filter(earlier).exec(tx.conn()).await?;
+    let row = |item_id| tombstone::Model {
+        item_id,
+        deleted_at: tx.timestamp(),
+        removal: "{}".to_owned(),
+    };
+    tx.insert_all::<tombstone::ActiveModel>(public().map(row).collect()).await
 }
 
 /// Words the tombstone of a deleted item. The caller has checked that the actor may edit it.
@@ -72,11 +69,11 @@ pub async fn inscribe(
         return Err(Error::refused(BAD_REPLACEMENT.with("id", id).at("/replaced_by")));
     }
     let removal = to_json(&removal)?;
-    tx.run(
-        "UPDATE tombstones SET removal = $2 WHERE item_id = $1",
-        [item.id().0.into(), (&removal).into()],
-    )
-    .await?;
+    tombstone::Entity::update_many()
+        .col_expr(tombstone::Column::Removal, (&removal).into())
+        .filter(tombstone::Column::ItemId.eq(item.id().0))
+        .exec(tx.conn())
+        .await?;
     audit::record(tx, actor, "item.tombstone", format!("item:{}", item.id()), &removal).await
 }
 

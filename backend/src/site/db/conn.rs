@@ -1,9 +1,10 @@
 //! One type for a pool and a transaction, so that a query function serves both and compiles once.
 
 use anyhow::Context;
+use sea_orm::sea_query::{PostgresQueryBuilder, SelectStatement};
 use sea_orm::{
     ConnectionTrait, DatabaseTransaction, DbBackend, DbErr, ExecResult, FromQueryResult,
-    QueryResult, Statement, TryGetable, Value,
+    QueryResult, QueryTrait, Statement, TryGetable, Value,
 };
 
 use super::direct::Columns;
@@ -102,6 +103,16 @@ impl Conn {
         rows.iter().map(|row| read(&mut Columns::of(row))).collect()
     }
 
+    /// As [`look_up`](Self::look_up), for a query on entities.
+    pub async fn look_up_query<T>(
+        &self,
+        query: impl QueryTrait<QueryStatement = SelectStatement>,
+        read: impl Fn(&mut Columns<'_>) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let (sql, values) = numbered(query);
+        self.look_up(&sql, values, read).await
+    }
+
     pub async fn one<T: FromQueryResult>(
         &self,
         sql: &str,
@@ -127,6 +138,13 @@ impl Conn {
     ) -> Result<T> {
         Ok(self.column(sql, values).await?.pop().context("a query gave no row")?)
     }
+}
+
+/// The text and values that [`Conn::look_up`] takes. SQLite reads PostgreSQL's quotes and numbered
+/// parameters too.
+pub fn numbered(query: impl QueryTrait<QueryStatement = SelectStatement>) -> (String, Vec<Value>) {
+    let (sql, values) = query.as_query().build(PostgresQueryBuilder);
+    (sql, values.0)
 }
 
 /// `(1,2,3)` for an `IN`. Numbers written out have no limit on their count, as parameters do.

@@ -21,7 +21,7 @@ use std::sync::atomic::Ordering;
 use anyhow::Context;
 use arc_swap::ArcSwapOption;
 use chrono::{DateTime, NaiveDate, Utc};
-pub use conn::{Conn, in_list};
+pub use conn::{Conn, in_list, numbered};
 pub use direct::Columns;
 pub use filter::{all_of, among, containing, contains, number_list};
 pub use fingerprint::fingerprint;

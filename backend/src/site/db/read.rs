@@ -75,10 +75,4 @@ impl<'db> ReadTx<'db> {
     pub fn timestamp(&self) -> i64 {
         self.now.timestamp_millis()
     }
-
-    /// The highest id that the counter has given out.
-    pub async fn last_id(&self, counter: &str) -> Result<i64> {
-        let sql = "SELECT value FROM counters WHERE name = $1";
-        Ok(self.column(sql, [counter.into()]).await?.pop().unwrap_or(0))
-    }
 }

@@ -5,7 +5,10 @@ use std::ops::Deref;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI32, Ordering};
 
-use sea_orm::{SqliteTransactionMode, TransactionOptions, TransactionTrait};
+use sea_orm::{
+    ActiveModelTrait, EntityTrait, IntoActiveModel, SqliteTransactionMode, TransactionOptions,
+    TransactionTrait,
+};
 use tokio::sync::MutexGuard;
 
 use super::{Conn, Db, ReadTx};
@@ -56,9 +59,19 @@ impl WriteTx<'_> {
         self.position.fetch_add(1, Ordering::Relaxed)
     }
 
-    pub async fn next_id(&self, counter: &str) -> Result<i64> {
-        let sql = "INSERT INTO counters (name, value) VALUES ($1, 1) ON CONFLICT (name) DO UPDATE SET value = counters.value + 1 RETURNING value";
-        self.value(sql, [counter.into()]).await
+    /// Inserts any number of rows, in as few statements as the limit on parameters allows.
+    pub async fn insert_all<A>(&self, rows: Vec<<A::Entity as EntityTrait>::Model>) -> Result<()>
+    where
+        A: ActiveModelTrait,
+        <A::Entity as EntityTrait>::Model: IntoActiveModel<A>,
+    {
+        const ROWS_PER_STATEMENT: usize = 500;
+        let mut rows = rows.into_iter().map(IntoActiveModel::into_active_model).peekable();
+        while rows.peek().is_some() {
+            let insert = A::Entity::insert_many(rows.by_ref().take(ROWS_PER_STATEMENT));
+            insert.exec_without_returning(self.conn()).await?;
+        }
+        Ok(())
     }
 
     /// Mirrors in the snapshot a change just written. Others see it only after the commit.

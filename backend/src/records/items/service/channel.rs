@@ -1,0 +1,44 @@
+//! The ways by which a change arrives, and whose change it is.
+
+use bunko_shared::{IndexId, UserId};
+
+use crate::platform::error::Result;
+use crate::records::accounts::users;
+use crate::site::db::ReadTx;
+use crate::site::policy::{Actor, Viewer};
+
+/// The way by which a change arrives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Channel {
+    /// Staff, through the API or an import.
+    Direct,
+    /// An activity, whose steps have already authorised it and attached its files.
+    Workflow { submitter: UserId },
+    /// As `Direct`, but invalid values are kept and come back as warnings.
+    Lenient,
+    /// As `Lenient`, and nothing outside is called.
+    Migration,
+}
+
+impl Channel {
+    pub(super) fn is_workflow(self) -> bool {
+        matches!(self, Self::Workflow { .. })
+    }
+
+    pub fn lenient(self) -> Self {
+        if self == Self::Migration { self } else { Self::Lenient }
+    }
+}
+
+/// Whose change it is. In a workflow the actor only does the last step of someone's draft.
+pub(super) async fn asker(tx: &ReadTx<'_>, actor: &Actor, channel: Channel) -> Result<Viewer> {
+    if let Channel::Workflow { submitter } = channel {
+        return Ok(tx.viewer(&users::get(tx, submitter).await?.actor()?));
+    }
+    Ok(tx.viewer(actor))
+}
+
+/// Without a workflow, and so without approval, only staff deposit.
+pub(super) fn authorise(viewer: &Viewer, channel: Channel, indexes: &[IndexId]) -> Result<UserId> {
+    viewer.actor.require(channel.is_workflow() || viewer.is_staff_for(indexes))
+}

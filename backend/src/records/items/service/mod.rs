@@ -1,0 +1,22 @@
+//! Every change to an item. The workflow, the API, imports and the tree all come through here, and
+//! so all meet the same validation and the DOI invariant. A `decide_` function gives what its
+//! namesake would do, for a preview.
+
+mod channel;
+mod creating;
+mod deleting;
+mod editing;
+mod preparing;
+mod refiling;
+mod saving;
+
+pub use channel::Channel;
+pub use creating::{NewItem, admit, create, deposit, unsaved};
+pub(super) use deleting::restore;
+pub use deleting::{decide_delete, delete, delete_version};
+pub use editing::{change, decide_change, decide_relink, decide_update, edited, relink, update};
+pub use preparing::item_type_of;
+pub use refiling::{Refiling, decide_refile_all, refile_all};
+pub use saving::{Saved, rename_in_oai, touch};
+
+pub use super::filings::check_indexes;
