@@ -7,14 +7,14 @@ use crate::platform::error::Result;
 use crate::records::accounts::ADMIN;
 use crate::records::accounts::users::{self, NewUser};
 use crate::records::{item_types, workflow};
-use crate::site::db::{Conn, Db};
+use crate::site::db::Db;
 
 pub async fn set_up(db: &Db) -> Result<()> {
-    if is_set_up(db.read()).await? {
+    if users::any_exists(db.read()).await? {
         return Ok(());
     }
     let tx = db.write().await?;
-    if is_set_up(&tx).await? {
+    if users::any_exists(&tx).await? {
         return Ok(());
     }
     users::insert(&tx, NewUser::new(ADMIN, "Administrator", Role::SystemAdministrator)).await?;
@@ -24,8 +24,4 @@ pub async fn set_up(db: &Db) -> Result<()> {
     }
     workflow::definitions::install_defaults(&tx, &types).await?;
     tx.commit().await
-}
-
-async fn is_set_up(conn: &Conn) -> Result<bool> {
-    conn.value("SELECT EXISTS (SELECT 1 FROM users)", []).await
 }

@@ -9,7 +9,6 @@ use crate::site::db::{Conn, WriteTx};
 mod entity {
     use sea_orm::entity::prelude::*;
 
-    #[sea_orm::model]
     #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
     #[sea_orm(table_name = "migrated_ids")]
     pub struct Model {
@@ -18,6 +17,9 @@ mod entity {
         #[sea_orm(primary_key, auto_increment = false)]
         pub id: i64,
     }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
 
     impl ActiveModelBehavior for ActiveModel {}
 }

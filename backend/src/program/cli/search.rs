@@ -1,10 +1,12 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use sea_orm::PaginatorTrait;
 use serde_json::json;
 
 use super::{Common, Report};
 use crate::reading::{fulltext, search};
+use crate::records::items::selection;
 
 /// Build the search index again. A running server goes on answering meanwhile.
 #[derive(Args)]
@@ -16,8 +18,7 @@ impl Reindex {
         let app = common.open().await?;
         fulltext::finish_waiting(&app).await?;
         search::indexer::rebuild(&app).await?;
-        let items: i64 =
-            app.db.read().value("SELECT COUNT(*) FROM items WHERE deleted_at IS NULL", []).await?;
+        let items = selection::live().count(app.db.read()).await?;
         Ok(Report::new(format!("Indexed {items} items."), json!({"items": items})))
     }
 }

@@ -51,13 +51,10 @@ pub async fn fill(
     progress: impl Fn(),
 ) -> anyhow::Result<Vec<SignIn>> {
     let mut tx = app.db.write().await?;
-    let is_used: bool = tx
-        .value("SELECT EXISTS (SELECT 1 FROM counters WHERE name IN ('items', 'indexes'))", [])
-        .await?;
-    let has_users: bool = tx
-        .value("SELECT EXISTS (SELECT 1 FROM users WHERE id > 1 OR password_hash IS NOT NULL)", [])
-        .await?;
-    ensure!(!is_used && !has_users, "this site is already in use; a demo needs a new data folder");
+    let is_used = tx.last_id(items::store::COUNTER).await? > 0
+        || tx.last_id(indexes::store::COUNTER).await? > 0
+        || users::any_in_use(&tx).await?;
+    ensure!(!is_used, "this site is already in use; a demo needs a new data folder");
     let profile = Profile {
         name: Text::new("見本大学学術リポジトリ", "Mihon University Repository"),
         institution: words::UNIVERSITY.into(),

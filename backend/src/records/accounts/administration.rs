@@ -3,7 +3,7 @@
 use bunko_shared::accounts::{Account, Role};
 use bunko_shared::validate::Tidy;
 use bunko_shared::{Message, UserId};
-use sea_orm::{EntityTrait, QueryOrder};
+use sea_orm::{EntityTrait, QueryOrder, Set};
 
 use super::entities::user;
 use super::users::{self, NewUser, User};
@@ -67,9 +67,7 @@ async fn check(tx: &WriteTx<'_>, account: &mut Account) -> Result<()> {
     // Either signs a user in, so neither may be another user's name or address.
     for (pointer, name) in [("/name", Some(&account.name)), ("/email", account.email.as_ref())] {
         let Some(name) = name else { continue };
-        let sql =
-            "SELECT EXISTS (SELECT 1 FROM users WHERE id <> $1 AND (name = $2 OR email = $2))";
-        if tx.value(sql, [account.id.0.into(), name.into()]).await? {
+        if users::is_name_of_another(tx, name, account.id).await? {
             findings.push(naming::TAKEN.with("name", name).at(pointer));
         }
     }
@@ -119,22 +117,20 @@ pub async fn update(
 async fn store(tx: &WriteTx<'_>, actor: &Actor, account: Account, action: &str) -> Result<Account> {
     let Account { id, name, display_name, email, role, community, active, upload_quota, .. } =
         account;
-    let sql = "UPDATE users SET name = $2, display_name = $3, email = $4, role = $5, community_id = $6, \
-               active = $7, upload_quota = $8 WHERE id = $1";
     let role = to_name(role);
     audit::record(tx, actor, action, format!("user:{id}"), &role).await?;
-    let values = [
-        id.0.into(),
-        name.into(),
-        display_name.into(),
-        email.into(),
-        role.into(),
-        community.into(),
-        active.into(),
-        upload_quota.map(|bytes| i64::try_from(bytes).unwrap_or(i64::MAX)).into(),
-    ];
-    tx.run(sql, values).await?;
-    describe(users::get(tx, id).await?)
+    let changed = user::ActiveModel {
+        id: Set(id.0),
+        name: Set(name),
+        display_name: Set(display_name),
+        email: Set(email),
+        role: Set(role),
+        community_id: Set(community),
+        active: Set(active),
+        upload_quota: Set(upload_quota.map(|bytes| i64::try_from(bytes).unwrap_or(i64::MAX))),
+        ..Default::default()
+    };
+    describe(user::Entity::update(changed).exec(tx.conn()).await?)
 }
 
 /// Spends the user's earlier links.

@@ -3,10 +3,12 @@
 use bunko_shared::Message;
 use bunko_shared::accounts::Community;
 use bunko_shared::validate::Tidy;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, SelectExt};
 
+use super::entities::{community, user};
 use super::naming;
 use crate::platform::error::{Error, Result};
-use crate::records::identifiers;
+use crate::records::{identifiers, workflow};
 use crate::site::audit;
 use crate::site::db::column::to_json;
 use crate::site::db::{WriteTx, fingerprint};
@@ -70,11 +72,14 @@ pub async fn save(
     let in_prefixes = prefixes.iter_mut().flat_map(identifiers::settings::check_prefixes);
     let in_site = faults.into_iter().flatten();
     Error::unless_valid(in_fields.into_iter().chain(in_site).chain(in_prefixes).collect())?;
-    let sql = "INSERT INTO communities (id, slug, name, index_id, prefixes) VALUES ($1, $2, $3, $4, $5) \
-               ON CONFLICT (id) DO UPDATE SET slug = $2, name = $3, index_id = $4, prefixes = $5";
-    let prefixes = prefixes.as_ref().map(to_json).transpose()?;
-    tx.run(sql, [id.into(), slug.into(), to_json(&name)?.into(), index.0.into(), prefixes.into()])
-        .await?;
+    let row = community::Model {
+        id,
+        slug: slug.to_owned(),
+        name: to_json(&name)?,
+        index_id: index.0,
+        prefixes: prefixes.as_ref().map(to_json).transpose()?,
+    };
+    tx.upsert(row).await?;
     audit::record(tx, actor, "community.save", format!("community:{id}"), slug).await?;
     tx.reload_site().await?;
     get(&tx.site(), id)
@@ -85,13 +90,11 @@ pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, id: i64, expected: Option<i
     actor.require_administrator()?;
     let community = get(&tx.site(), id)?;
     Error::unless_current(expected, community.revision)?;
-    let sql = "SELECT EXISTS (SELECT 1 FROM users WHERE community_id = $1 \
-               UNION ALL SELECT 1 FROM workflows WHERE community_id = $1 \
-               UNION ALL SELECT 1 FROM activities WHERE community_id = $1 AND open_item_id IS NOT NULL)";
-    if tx.value(sql, [id.into()]).await? {
+    let administrators = user::Entity::find().filter(user::Column::CommunityId.eq(id));
+    if administrators.exists(tx.conn()).await? || workflow::store::uses_community(tx, id).await? {
         return Err(Error::conflict(IN_USE));
     }
-    tx.run("DELETE FROM communities WHERE id = $1", [id.into()]).await?;
+    community::Entity::delete_by_id(id).exec(tx.conn()).await?;
     audit::record(tx, actor, "community.delete", format!("community:{id}"), &community.slug)
         .await?;
     tx.reload_site().await

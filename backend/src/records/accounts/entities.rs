@@ -20,7 +20,14 @@ pub mod user {
     }
 
     #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
-    pub enum Relation {}
+    pub enum Relation {
+        #[sea_orm(
+            belongs_to = "super::community::Entity",
+            from = "Column::CommunityId",
+            to = "super::community::Column::Id"
+        )]
+        Community,
+    }
 
     impl ActiveModelBehavior for ActiveModel {}
 }
@@ -56,7 +63,20 @@ pub mod member {
     }
 
     #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
-    pub enum Relation {}
+    pub enum Relation {
+        #[sea_orm(
+            belongs_to = "super::group::Entity",
+            from = "Column::GroupId",
+            to = "super::group::Column::Id"
+        )]
+        Group,
+        #[sea_orm(
+            belongs_to = "super::user::Entity",
+            from = "Column::UserId",
+            to = "super::user::Column::Id"
+        )]
+        User,
+    }
 
     impl ActiveModelBehavior for ActiveModel {}
 }

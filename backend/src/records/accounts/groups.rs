@@ -3,9 +3,9 @@
 use bunko_shared::accounts::{Group, GroupMember};
 use bunko_shared::validate::Tidy;
 use bunko_shared::{IndexId, Message};
-use sea_orm::{EntityTrait, QueryOrder};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 
-use super::entities::group;
+use super::entities::{group, member};
 use super::naming;
 use crate::platform::error::{Error, Result};
 use crate::site::audit;
@@ -39,6 +39,11 @@ async fn get(tx: &WriteTx<'_>, actor: &Actor, id: i64) -> Result<Group> {
     groups.into_iter().find(|group| group.id == id).ok_or_else(Error::not_found)
 }
 
+async fn remove_members(tx: &WriteTx<'_>, group: i64) -> Result<()> {
+    member::Entity::delete_many().filter(member::Column::GroupId.eq(group)).exec(tx.conn()).await?;
+    Ok(())
+}
+
 /// Adds a group, or with an `id` replaces that one.
 pub async fn save(
     tx: &WriteTx<'_>,
@@ -62,13 +67,11 @@ pub async fn save(
     let members = group.members.iter().map(|member| member.user);
     findings.extend(super::users::unknown(tx, members, "/members").await?);
     Error::unless_valid(findings)?;
-    let sql = "INSERT INTO user_groups (id, name) VALUES ($1, $2) ON CONFLICT (id) DO UPDATE SET name = $2";
-    tx.run(sql, [id.into(), (&group.name).into()]).await?;
-    tx.run("DELETE FROM group_members WHERE group_id = $1", [id.into()]).await?;
-    for member in group.members {
-        let sql = "INSERT INTO group_members (group_id, user_id, rank) VALUES ($1, $2, $3) \
-                   ON CONFLICT (group_id, user_id) DO UPDATE SET rank = $3";
-        tx.run(sql, [id.into(), member.user.0.into(), to_name(member.rank).into()]).await?;
+    tx.upsert(group::Model { id, name: group.name.clone() }).await?;
+    remove_members(tx, id).await?;
+    for GroupMember { user, rank } in group.members {
+        // A user who is listed twice gets the later rank.
+        tx.upsert(member::Model { group_id: id, user_id: user.0, rank: to_name(rank) }).await?;
     }
     audit::record(tx, actor, "group.save", format!("group:{id}"), &group.name).await?;
     tx.reload_site().await?;
@@ -87,8 +90,8 @@ pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, id: i64, expected: Option<i
     {
         return Err(Error::conflict(IN_USE.with_text("name", &index.name)));
     }
-    tx.run("DELETE FROM group_members WHERE group_id = $1", [id.into()]).await?;
-    tx.run("DELETE FROM user_groups WHERE id = $1", [id.into()]).await?;
+    remove_members(tx, id).await?;
+    group::Entity::delete_by_id(id).exec(tx.conn()).await?;
     audit::record(tx, actor, "group.delete", format!("group:{id}"), &group.name).await?;
     tx.reload_site().await
 }

@@ -11,6 +11,7 @@ use chrono::TimeDelta;
 use super::{passwords, users};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
+use crate::site::credentials;
 use crate::site::db::column::from_json;
 use crate::site::http::GuestJson;
 use crate::site::jobs::{self, Handler, Job, Outcome};
@@ -45,10 +46,9 @@ pub async fn request_password_reset(
     app.rate_limits.admit_password_reset(&request, app.db.now()).await?;
     let tx = app.db.write().await?;
     if let Some(user) = users::find(&tx, &form.0.name).await?.filter(|user| user.email.is_some()) {
-        // One who has just been sent a link can use that one, so no one can flood their mailbox.
-        let sql = "SELECT EXISTS (SELECT 1 FROM credentials WHERE user_id = $1 AND kind = 'password_link' AND label = $2 AND created_at > $3)";
-        let lately = (tx.now - TimeDelta::minutes(15)).timestamp_millis();
-        if !tx.value::<bool>(sql, [user.id.into(), HANDLER.kind.into(), lately.into()]).await? {
+        // No second link is sent soon after the first, so that no one can flood a mailbox.
+        let lately = tx.now - TimeDelta::minutes(15);
+        if !credentials::has_link_since(&tx, UserId(user.id), HANDLER.kind, lately).await? {
             jobs::enqueue(
                 &tx,
                 HANDLER.kind,

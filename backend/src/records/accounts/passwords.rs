@@ -8,9 +8,11 @@ use argon2::password_hash::phc::PasswordHash;
 use argon2::password_hash::{PasswordHasher, PasswordVerifier};
 use bunko_shared::UserId;
 use chrono::TimeDelta;
+use sea_orm::{EntityTrait, Set};
 use tokio::sync::Semaphore;
 use tokio::task::spawn_blocking;
 
+use super::entities::user;
 use crate::platform::error::Result;
 use crate::site::credentials::{self, Kind};
 use crate::site::db::WriteTx;
@@ -45,8 +47,9 @@ pub async fn verify(password: String, hash: Option<String>) -> Result<bool> {
 
 /// Also ends the user's sessions and spends their links.
 pub async fn set(tx: &WriteTx<'_>, user: UserId, hash: String) -> Result<()> {
-    tx.run("UPDATE users SET password_hash = $1 WHERE id = $2", [hash.into(), user.0.into()])
-        .await?;
+    let changed =
+        user::ActiveModel { id: Set(user.0), password_hash: Set(Some(hash)), ..Default::default() };
+    user::Entity::update(changed).exec_without_returning(tx.conn()).await?;
     credentials::revoke_all(tx, Kind::Session, user).await?;
     credentials::revoke_all(tx, Kind::PasswordLink, user).await
 }

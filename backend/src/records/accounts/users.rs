@@ -6,13 +6,17 @@ use anyhow::Context;
 use bunko_shared::accounts::{Role, UserName};
 use bunko_shared::{Finding, Message, UserId};
 use chrono::{DateTime, Utc};
-use sea_orm::{ColumnTrait, Condition, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder};
+use sea_orm::sea_query::SelectStatement;
+use sea_orm::{
+    ColumnTrait, Condition, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect,
+    QueryTrait, SelectExt,
+};
 
 use super::entities::user;
 use crate::platform::clock::instant;
 use crate::platform::error::{Error, Result};
 use crate::site::db::column::{from_name, to_name};
-use crate::site::db::{Columns, Conn, WriteTx, in_list};
+use crate::site::db::{Columns, Conn, WriteTx, among, contains};
 use crate::site::policy::Actor;
 
 pub const NO_SUCH_USER: Message =
@@ -89,21 +93,47 @@ pub async fn name_of(conn: &Conn, id: UserId) -> Result<Option<UserName>> {
         .pop())
 }
 
+fn signs_in_as(name: &str) -> Condition {
+    Condition::any().add(user::Column::Name.eq(name)).add(user::Column::Email.eq(name))
+}
+
 /// The active user with this name or e-mail address, in any letter case.
 pub async fn find(conn: &Conn, name: &str) -> Result<Option<User>> {
-    let name = name.trim().to_lowercase();
-    let is_named =
-        Condition::any().add(user::Column::Name.eq(&name)).add(user::Column::Email.eq(&name));
-    Ok(user::Entity::find()
-        .filter(is_named)
-        .filter(user::Column::Active.eq(true))
-        .one(conn)
-        .await?)
+    let named = user::Entity::find().filter(signs_in_as(&name.trim().to_lowercase()));
+    Ok(named.filter(user::Column::Active.eq(true)).one(conn).await?)
+}
+
+/// Whether a user other than `own` has this as their name or e-mail address.
+pub(super) async fn is_name_of_another(conn: &Conn, name: &str, own: UserId) -> Result<bool> {
+    let others = user::Entity::find().filter(user::Column::Id.ne(own.0));
+    Ok(others.filter(signs_in_as(name)).exists(conn).await?)
+}
+
+/// A subquery for the ids of the users whose name or display name contains these words.
+pub fn ids_matching(words: &str) -> SelectStatement {
+    let is_match = Condition::any()
+        .add(contains(user::Column::Name, words))
+        .add(contains(user::Column::DisplayName, words));
+    user::Entity::find().filter(is_match).select_only().column(user::Column::Id).into_query()
 }
 
 /// The active users who can be sent mail.
 pub async fn with_email(conn: &Conn) -> Result<Vec<User>> {
-    conn.rows("SELECT * FROM users WHERE active AND email IS NOT NULL ORDER BY id", []).await
+    let reachable = user::Entity::find()
+        .filter(user::Column::Active.eq(true))
+        .filter(user::Column::Email.is_not_null());
+    Ok(reachable.order_by_asc(user::Column::Id).all(conn).await?)
+}
+
+pub async fn any_exists(conn: &Conn) -> Result<bool> {
+    Ok(user::Entity::find().exists(conn).await?)
+}
+
+/// Whether a user has been added, or the first user has set a password.
+pub async fn any_in_use(conn: &Conn) -> Result<bool> {
+    let in_use =
+        Condition::any().add(user::Column::Id.gt(1)).add(user::Column::PasswordHash.is_not_null());
+    Ok(user::Entity::find().filter(in_use).exists(conn).await?)
 }
 
 /// A finding at `pointer` for each id that is no user's.
@@ -112,9 +142,8 @@ pub async fn unknown(
     ids: impl Iterator<Item = UserId> + Clone,
     pointer: &str,
 ) -> Result<Vec<Finding>> {
-    let sql = format!("SELECT id FROM users WHERE id IN {}", in_list(ids.clone().map(|id| id.0)));
-    let known: Vec<i64> = conn.column(&sql, []).await?;
-    let missing = ids.filter(|id| !known.contains(&id.0));
+    let Names(known) = Names::load(conn, ids.clone().map(|id| id.0)).await?;
+    let missing = ids.filter(|id| !known.contains_key(&id.0));
     Ok(missing.map(|id| NO_SUCH_USER.with("name", id).at(pointer)).collect())
 }
 
@@ -123,7 +152,7 @@ pub struct Names(HashMap<i64, UserName>);
 
 impl Names {
     pub async fn load(conn: &Conn, ids: impl IntoIterator<Item = i64>) -> Result<Self> {
-        let users = user::Entity::find().filter(user::Column::Id.is_in(ids)).all(conn).await?;
+        let users = user::Entity::find().filter(among(user::Column::Id, ids)).all(conn).await?;
         Ok(Self(users.iter().map(|user| (user.id, user.user_name())).collect()))
     }
 

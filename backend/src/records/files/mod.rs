@@ -1,7 +1,7 @@
 //! Files from their upload until nothing names them. Their bytes are in `storage`.
 
 pub mod download;
-mod entities;
+pub mod entities;
 pub mod orphans;
 pub mod ownership;
 pub mod partial;

@@ -5,13 +5,18 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use chrono::{DateTime, TimeDelta, Utc};
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect};
 
+use super::entities::{orphan, upload};
 use super::{ownership, partial};
 use crate::app::App;
 use crate::platform::clock::instant;
 use crate::platform::error::Result;
 use crate::records::accounts::users;
-use crate::site::db::{Columns, Conn, in_list};
+use crate::records::items::entities::{item, version};
+use crate::records::items::selection;
+use crate::records::workflow;
+use crate::site::db::{Conn, among};
 
 const GRACE: TimeDelta = TimeDelta::days(30);
 const LEFTOVERS_KEPT: TimeDelta = TimeDelta::days(2);
@@ -26,18 +31,20 @@ fn checksums_in(texts: Vec<String>, found: &mut HashSet<String>) {
 
 /// What is named by recent uploads and drafts, and by any version of the items changed after `revision`.
 async fn named(conn: &Conn, revision: i64, recent: DateTime<Utc>) -> Result<HashSet<String>> {
-    let mut found = HashSet::new();
-    let sql = "SELECT sha256 FROM uploads WHERE created_at > $1 UNION ALL \
-               SELECT draft || ' ' || COALESCE(base, '') FROM activities WHERE open_item_id IS NOT NULL OR updated_at > $1";
-    checksums_in(conn.column(sql, [recent.timestamp_millis().into()]).await?, &mut found);
-    let sql = "SELECT id FROM items WHERE revision > $1 ORDER BY id";
-    let ids: Vec<i64> = conn.column(sql, [revision.into()]).await?;
+    let uploads = upload::Entity::find()
+        .filter(upload::Column::CreatedAt.gt(recent.timestamp_millis()))
+        .select_only()
+        .column(upload::Column::Sha256);
+    let mut found = HashSet::from_iter(uploads.into_tuple::<String>().all(conn).await?);
+    checksums_in(workflow::store::recent_documents(conn, recent).await?, &mut found);
+    let changed = item::Entity::find().filter(item::Column::Revision.gt(revision));
+    let ids = selection::ids(conn, changed.order_by_asc(item::Column::Id)).await?;
     for ids in ids.chunks(ITEMS_PER_READ) {
-        let sql = format!(
-            "SELECT files FROM item_versions WHERE item_id IN {}",
-            in_list(ids.iter().copied())
-        );
-        checksums_in(conn.column(&sql, []).await?, &mut found);
+        let files = version::Entity::find()
+            .filter(among(version::Column::ItemId, ids.iter().map(|id| id.0)))
+            .select_only()
+            .column(version::Column::Files);
+        checksums_in(files.into_tuple().all(conn).await?, &mut found);
     }
     Ok(found)
 }
@@ -55,22 +62,16 @@ pub async fn collect(app: &App) -> Result<usize> {
     let mut orphans: HashSet<String> = stored.filter(|sha256| !in_use.contains(sha256)).collect();
 
     let (tx, mut due) = (db.write().await?, Vec::new());
-    let note = |row: &mut Columns<'_>| Ok((row.take::<String>()?, instant(row.take()?)));
-    for (sha256, noted) in
-        tx.look_up("SELECT sha256, noted_at FROM orphans", Vec::new(), note).await?
-    {
+    for orphan::Model { sha256, noted_at } in orphan::Entity::find().all(tx.conn()).await? {
         if !orphans.remove(&sha256) {
-            tx.run("DELETE FROM orphans WHERE sha256 = $1", [sha256.into()]).await?;
-        } else if noted <= recent {
+            orphan::Entity::delete_by_id(sha256).exec(tx.conn()).await?;
+        } else if instant(noted_at) <= recent {
             due.push(sha256);
         }
     }
     for sha256 in orphans {
-        tx.run(
-            "INSERT INTO orphans (sha256, noted_at) VALUES ($1, $2)",
-            [sha256.into(), tx.timestamp().into()],
-        )
-        .await?;
+        let row = orphan::Model { sha256, noted_at: tx.timestamp() };
+        orphan::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
     }
     // Files older than the database are another site's: a setting points to the wrong place.
     let founded = users::founded(&tx).await?;
@@ -84,8 +85,10 @@ pub async fn collect(app: &App) -> Result<usize> {
         for sha256 in batch.iter().filter(|sha256| !in_use.contains(*sha256)) {
             if (founded..recent).contains(&app.blobs.stored_at(sha256).await?) {
                 app.blobs.remove(sha256).await?;
-                tx.run("DELETE FROM uploads WHERE sha256 = $1", [sha256.into()]).await?;
-                tx.run("DELETE FROM orphans WHERE sha256 = $1", [sha256.into()]).await?;
+                let uploads =
+                    upload::Entity::delete_many().filter(upload::Column::Sha256.eq(sha256));
+                uploads.exec(tx.conn()).await?;
+                orphan::Entity::delete_by_id(sha256).exec(tx.conn()).await?;
                 removed += 1;
             }
         }

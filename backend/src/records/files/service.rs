@@ -2,8 +2,8 @@
 
 use bunko_shared::files::{ItemFile, Upload};
 use bunko_shared::{Message, UserId};
-use sea_orm::sea_query::Expr;
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryTrait};
+use sea_orm::sea_query::{Expr, OnConflict};
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryTrait};
 
 use super::entities::upload;
 use crate::platform::error::{Error, Result};
@@ -19,16 +19,20 @@ const NOT_UPLOADED: Message = Message::new(
 
 /// Notes that the user has these bytes, which lets them name the checksum in a deposit.
 pub async fn record_upload(tx: &WriteTx<'_>, user: UserId, blob: &Blob) -> Result<Upload> {
-    let sql = "INSERT INTO uploads (sha256, user_id, size, sniffed_type, created_at) VALUES ($1, $2, $3, $4, $5) \
-               ON CONFLICT (sha256, user_id) DO UPDATE SET created_at = $5";
-    let values = [
-        (&blob.sha256).into(),
-        user.0.into(),
-        (blob.size as i64).into(),
-        (&blob.sniffed_type).into(),
-        tx.timestamp().into(),
-    ];
-    tx.run(sql, values).await?;
+    let row = upload::Model {
+        sha256: blob.sha256.clone(),
+        user_id: user.0,
+        size: blob.size as i64,
+        sniffed_type: blob.sniffed_type.clone(),
+        published: false,
+        created_at: tx.timestamp(),
+    };
+    // Bytes that are uploaded again stay published, and start a new grace period.
+    let renew = OnConflict::columns([upload::Column::Sha256, upload::Column::UserId])
+        .update_column(upload::Column::CreatedAt)
+        .to_owned();
+    let insert = upload::Entity::insert(row.into_active_model()).on_conflict(renew);
+    insert.exec_without_returning(tx.conn()).await?;
     Ok(Upload { sha256: blob.sha256.clone(), size: blob.size })
 }
 

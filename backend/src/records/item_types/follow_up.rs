@@ -1,8 +1,6 @@
 //! Tells harvesters, authors' pages and researchmap of the items that read differently after a
 //! change to their type. Each transaction takes a few, so that other writes get in between.
 
-use std::time::Duration;
-
 use bunko_shared::ItemId;
 use chrono::TimeDelta;
 
@@ -14,7 +12,7 @@ use crate::site::db::column::from_json;
 use crate::site::jobs::{self, Handler, Outcome};
 
 const KIND: &str = "item_type";
-const ITEMS_PER_WRITE: usize = 100;
+const ITEMS_PER_STEP: usize = 100;
 
 pub const HANDLER: Handler = Handler {
     kind: KIND,
@@ -29,7 +27,7 @@ pub const HANDLER: Handler = Handler {
 
 /// Sees to the first few in this transaction, and leaves the rest to a job.
 pub(super) async fn begin(tx: &WriteTx<'_>, item_type: i64, ids: &[ItemId]) -> Result<()> {
-    let (first, rest) = ids.split_at(ids.len().min(ITEMS_PER_WRITE));
+    let (first, rest) = ids.split_at(ids.len().min(ITEMS_PER_STEP));
     follow(tx, first).await?;
     if !rest.is_empty() {
         // With the revision in it, a later change does not replace this job.
@@ -40,14 +38,11 @@ pub(super) async fn begin(tx: &WriteTx<'_>, item_type: i64, ids: &[ItemId]) -> R
 }
 
 async fn finish(app: &App, ids: Vec<ItemId>) -> Result<()> {
-    for ids in ids.chunks(ITEMS_PER_WRITE) {
-        let tx = app.db.write().await?;
-        follow(&tx, ids).await?;
-        tx.commit().await?;
-        // Another process can only poll for the write lock.
-        tokio::time::sleep(Duration::from_millis(5)).await;
+    let mut turns = app.db.in_turns();
+    for ids in ids.chunks(ITEMS_PER_STEP) {
+        follow(turns.tx().await?, ids).await?;
     }
-    Ok(())
+    turns.finish().await
 }
 
 async fn follow(tx: &WriteTx<'_>, ids: &[ItemId]) -> Result<()> {

@@ -1,6 +1,6 @@
 //! Item types, kept in the snapshot.
 
-mod entities;
+pub mod entities;
 pub mod follow_up;
 pub mod routes;
 pub mod service;

@@ -2,11 +2,13 @@
 
 use bunko_shared::Message;
 use bunko_shared::item_types::ItemType;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
-use super::survey::{FROM_THE_START, Survey, drafts};
+use super::survey::{FROM_THE_START, Survey};
 use super::{follow_up, store};
 use crate::platform::error::{Error, Result};
-use crate::records::{authors, items};
+use crate::records::items::entities::version;
+use crate::records::{authors, items, workflow};
 use crate::site::audit;
 use crate::site::db::{Db, WriteTx};
 use crate::site::policy::Actor;
@@ -84,10 +86,8 @@ pub async fn replace(
 
 pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, id: i64, expected: Option<i64>) -> Result<()> {
     for_change(&tx.site(), actor, id, expected)?;
-    let sql = "SELECT EXISTS (SELECT 1 FROM item_versions WHERE item_type_id = $1) \
-               OR EXISTS (SELECT 1 FROM workflows WHERE item_type_id = $1)";
-    // Activities keep their drafts after they end, and their pages show them.
-    if tx.value(sql, [id.into()]).await? || !drafts(tx, id, "TRUE").await?.is_empty() {
+    let versions = version::Entity::find().filter(version::Column::ItemTypeId.eq(id));
+    if versions.one(tx.conn()).await?.is_some() || workflow::store::uses_item_type(tx, id).await? {
         return Err(Error::conflict(TYPE_IN_USE));
     }
     store::delete(tx, id).await?;

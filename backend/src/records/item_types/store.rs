@@ -29,18 +29,13 @@ pub async fn load_all(conn: &Conn) -> Result<BTreeMap<i64, ItemType>> {
 }
 
 pub async fn save(tx: &WriteTx<'_>, item_type: &ItemType) -> Result<()> {
-    let sql = "INSERT INTO item_types (id, name, fields, retired_ids) VALUES ($1, $2, $3, $4) \
-               ON CONFLICT (id) DO UPDATE SET name = $2, fields = $3, retired_ids = $4";
-    tx.run(
-        sql,
-        [
-            item_type.id.into(),
-            to_json(&item_type.name)?.into(),
-            to_json(&item_type.fields)?.into(),
-            to_json(&item_type.retired_ids)?.into(),
-        ],
-    )
-    .await?;
+    let row = item_type::Model {
+        id: item_type.id,
+        name: to_json(&item_type.name)?,
+        fields: to_json(&item_type.fields)?,
+        retired_ids: to_json(&item_type.retired_ids)?,
+    };
+    tx.upsert(row).await?;
     tx.raise_counter(COUNTER, item_type.id).await?;
     tx.update_site(|site| {
         drop(Arc::make_mut(&mut site.item_types).insert(item_type.id, item_type.clone()))

@@ -3,16 +3,19 @@
 use std::sync::Arc;
 
 use bunko_shared::item_types::{Field, ItemType};
-use bunko_shared::items::Deposit;
 use bunko_shared::{Finding, ItemId, Message, Node, doi, record};
 use chrono::NaiveDate;
-use sea_orm::FromQueryResult;
-use serde::Deserialize;
+use sea_orm::sea_query::Expr;
+use sea_orm::{
+    ColumnTrait, EntityTrait, ExprTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select,
+};
 
 use crate::platform::error::{Error, Result};
-use crate::records::items::{self, Item};
+use crate::records::items::entities::{item, version};
+use crate::records::items::{Item, selection};
+use crate::records::workflow;
+use crate::site::db::Conn;
 use crate::site::db::column::from_json;
-use crate::site::db::{Conn, in_list};
 use crate::site::settings::DoiSettings;
 use crate::site::snapshot::Site;
 
@@ -52,13 +55,6 @@ pub struct Survey<'a> {
     today: NaiveDate,
 }
 
-#[derive(FromQueryResult)]
-struct Stored {
-    item_id: i64,
-    serial: i32,
-    metadata: String,
-}
-
 impl<'a> Survey<'a> {
     pub fn new(before: &'a Site, new: &'a ItemType, today: NaiveDate) -> Result<Self> {
         let mut after = before.clone();
@@ -96,44 +92,36 @@ impl<'a> Survey<'a> {
     ) -> Result<()> {
         let refusal = Error::conflict(message.with_text("field", &field.label));
         let has_them = |metadata: &Node| metadata.all(&field.id).len() >= count;
-        let open = drafts(conn, self.old.id, "open_item_id IS NOT NULL").await?;
+        let open = workflow::store::open_drafts(conn, self.old.id).await?;
         if open.iter().any(|draft| has_them(&draft.metadata)) {
             return Err(refusal);
         }
-        let is_changed = match since {
-            FROM_THE_START => "TRUE".to_owned(),
-            _ => format!("item_id IN (SELECT id FROM items WHERE revision > {since})"),
-        };
-        let sql = format!(
-            "SELECT item_id, serial, metadata FROM item_versions WHERE item_type_id = $1 AND deleted_at IS NULL \
-             AND {is_changed} AND metadata LIKE $2 AND (item_id, serial) > ($3, $4) ORDER BY item_id, serial LIMIT {ITEMS_AT_ONCE}"
-        );
-        let mut after = (-1_i64, 0);
+        let versions = versions_with(self.old.id, field, since);
+        let mut after = (-1, 0);
         loop {
-            let pattern = format!("%\"{}\":[%", field.id);
-            let values = [self.old.id.into(), pattern.into(), after.0.into(), after.1.into()];
-            let rows: Vec<Stored> = conn.rows(&sql, values).await?;
-            for row in &rows {
-                if has_them(&from_json(&row.metadata)?) {
-                    return Err(refusal.because([named(ItemId(row.item_id))]));
+            let saves = saves_after(conn, versions.clone(), after).await?;
+            for (item, _, metadata) in &saves {
+                if has_them(&from_json(metadata)?) {
+                    return Err(refusal.because([named(ItemId(*item))]));
                 }
             }
-            let Some(last) = rows.last() else { return Ok(()) };
-            after = (last.item_id, last.serial);
+            let Some((item, serial, _)) = saves.last() else { return Ok(()) };
+            after = (*item, *serial);
         }
     }
 
     async fn affected(&self, conn: &Conn, since: i64) -> Result<Vec<ItemId>> {
-        let sql = format!("SELECT id FROM items WHERE deleted_at IS NULL AND revision > {since}");
-        let mut ids: Vec<i64> = conn.column(&sql, []).await?;
+        let changed = selection::live().filter(item::Column::Revision.gt(since));
+        let mut ids = selection::ids(conn, changed).await?;
         ids.sort_unstable();
         let (mut affected, mut broken) = (Vec::new(), Vec::new());
         for ids in ids.chunks(ITEMS_AT_ONCE) {
-            let picked = format!(
-                "WHERE items.id IN {} AND v.item_type_id + 0 = $1 ORDER BY items.id",
-                in_list(ids.iter().copied())
-            );
-            for item in items::store::select(conn, &picked, vec![self.new.id.into()]).await? {
+            // Adding 0 makes the database find the items by their ids, and not by their type.
+            let of_this_type = item::Entity::find()
+                .filter(selection::one_of(ids))
+                .filter(version::Column::ItemTypeId.into_expr().add(0).eq(self.new.id))
+                .order_by_asc(item::Column::Id);
+            for item in selection::items(conn, of_this_type).await? {
                 if reads_differently(self.old, self.new, &item.version.metadata) {
                     affected.push(item.id());
                     broken.extend(self.loses_requirement(&item)?.then(|| named(item.id())));
@@ -178,15 +166,33 @@ fn exposure<'a>(item_type: &'a ItemType, other: &ItemType) -> Vec<(&'a str, bool
     common.map(|field| (field.id.as_str(), field.hidden, field.hidden_parts.as_slice())).collect()
 }
 
-pub async fn drafts(conn: &Conn, item_type: i64, condition: &str) -> Result<Vec<Deposit>> {
-    #[derive(Deserialize)]
-    struct Draft {
-        deposit: Deposit,
-    }
-    let sql = format!("SELECT draft FROM activities WHERE {condition} AND draft LIKE $1");
-    let drafts: Vec<String> =
-        conn.column(&sql, [format!("%\"item_type\":{item_type},%").into()]).await?;
-    drafts.iter().map(|json| Ok(from_json::<Draft>(json)?.deposit)).collect()
+/// The versions whose JSON mentions the field, of the items changed after the revision `since`.
+fn versions_with(item_type: i64, field: &Field, since: i64) -> Select<version::Entity> {
+    let changed = item::Entity::find().filter(item::Column::Revision.gt(since));
+    let changed = changed.select_only().column(item::Column::Id).into_query();
+    version::Entity::find()
+        .filter(version::Column::ItemTypeId.eq(item_type))
+        .filter(version::Column::DeletedAt.is_null())
+        .apply_if((since != FROM_THE_START).then_some(changed), |versions, changed| {
+            versions.filter(version::Column::ItemId.in_subquery(changed))
+        })
+        .filter(version::Column::Metadata.like(format!("%\"{}\":[%", field.id)))
+}
+
+/// The item, serial and metadata of the next few rows after the given item and serial.
+async fn saves_after(
+    conn: &Conn,
+    versions: Select<version::Entity>,
+    (item, serial): (i64, i32),
+) -> Result<Vec<(i64, i32, String)>> {
+    use version::Column::{ItemId, Metadata, Serial};
+    let key = Expr::tuple([ItemId.into_expr(), Serial.into_expr()]);
+    let next = versions
+        .filter(key.gt(Expr::tuple([item.into(), serial.into()])))
+        .order_by_asc(ItemId)
+        .order_by_asc(Serial)
+        .limit(ITEMS_AT_ONCE as u64);
+    Ok(next.select_only().columns([ItemId, Serial, Metadata]).into_tuple().all(conn).await?)
 }
 
 fn named(id: ItemId) -> Finding {

@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use bunko_shared::{Message, paths};
 use percent_encoding::percent_decode_str;
+use sea_orm::EntityTrait;
 use url::Url;
 
+use super::entities::redirect;
 use crate::platform::error::{Error, Result};
 use crate::site::db::{Conn, WriteTx};
 use crate::site::snapshot::Site;
@@ -65,8 +67,7 @@ impl Address {
 
 pub async fn save(tx: &WriteTx<'_>, from: &str, to: &str) -> Result<()> {
     let (address, target) = decide(&tx.site(), from, to)?;
-    let sql = "INSERT INTO redirects (address, target) VALUES ($1, $2) ON CONFLICT (address) DO UPDATE SET target = $2";
-    tx.run(sql, [address.into(), target.into()]).await.map(drop)
+    tx.upsert(redirect::Model { address, target }).await
 }
 
 /// The address and the target that [`save`] would store.
@@ -84,8 +85,5 @@ pub fn decide(site: &Site, from: &str, to: &str) -> Result<(String, String)> {
 }
 
 pub async fn find(conn: &Conn, address: &Address) -> Result<Option<String>> {
-    Ok(conn
-        .column("SELECT target FROM redirects WHERE address = $1", [address.key().into()])
-        .await?
-        .pop())
+    Ok(redirect::Entity::find_by_id(address.key()).one(conn).await?.map(|row| row.target))
 }

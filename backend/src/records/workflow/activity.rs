@@ -6,11 +6,11 @@ use bunko_shared::item_links::ItemLink;
 use bunko_shared::items::Deposit;
 use bunko_shared::workflow::{Action, ActivityStatus, ActivityStep, Draft, Event, StepStatus};
 use bunko_shared::{Finding, IndexId, ItemId, Text, UserId, record};
-use sea_orm::sea_query::OnConflict;
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, Iterable, QueryFilter, QueryOrder};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 
 use super::definitions::{Claim, admits};
 use super::entities::{activity, event};
+use super::store;
 use crate::platform::error::{Error, Result};
 use crate::site::db::column::{from_json, from_name, to_json, to_name};
 use crate::site::db::{Conn, WriteTx};
@@ -133,14 +133,7 @@ impl Activity {
             created_at: self.created_at,
             updated_at: self.updated_at,
         };
-        let replace = OnConflict::column(activity::Column::Id)
-            .update_columns(activity::Column::iter().skip(1))
-            .to_owned();
-        activity::Entity::insert(row.into_active_model())
-            .on_conflict(replace)
-            .exec_without_returning(tx.conn())
-            .await?;
-        Ok(())
+        tx.upsert(row).await
     }
 
     /// Adds a line about the step under way to the history. The activity must have been saved once.
@@ -289,8 +282,8 @@ impl Activity {
 
 /// The id and title of an activity that has left its first step, and will file its item in one of these indexes.
 pub async fn submitted_to(conn: &Conn, indexes: &[IndexId]) -> Result<Option<(String, String)>> {
-    let sql = "SELECT * FROM activities WHERE open_item_id IS NOT NULL AND current > 0 ORDER BY id";
-    for row in conn.rows(sql, []).await? {
+    let submitted = store::open_activities().filter(activity::Column::Current.gt(0));
+    for row in submitted.order_by_asc(activity::Column::Id).all(conn).await? {
         let Activity { id, title, draft, base, .. } = Activity::from_row(row)?;
         let is_chosen = base.is_none_or(|base| base.indexes != draft.deposit.indexes);
         if is_chosen && draft.deposit.indexes.iter().any(|index| indexes.contains(index)) {

@@ -5,8 +5,10 @@ use bunko_shared::accounts::Role;
 use bunko_shared::validate::Tidy;
 use bunko_shared::workflow::{Action, Flow, Step, Workflow};
 use bunko_shared::{Finding, IndexId, Message};
+use sea_orm::EntityTrait;
 
 use super::definitions;
+use super::entities::{flow, workflow};
 use crate::platform::error::{Error, Result};
 use crate::records::accounts::users;
 use crate::site::audit;
@@ -97,8 +99,7 @@ pub async fn save_flow(
     };
     let in_name = new.check();
     Error::unless_valid(in_name.into_iter().chain(check_steps(tx, &new.steps).await?).collect())?;
-    let sql = "INSERT INTO flows (id, name, steps) VALUES ($1, $2, $3) ON CONFLICT (id) DO UPDATE SET name = $2, steps = $3";
-    tx.run(sql, [id.into(), to_json(&new.name)?.into(), to_json(&new.steps)?.into()]).await?;
+    tx.upsert(flow::Model { id, name: to_json(&new.name)?, steps: to_json(&new.steps)? }).await?;
     audit::record(tx, actor, "flow.save", format!("flow:{id}"), &new.name.ja).await?;
     flow(tx, id).await
 }
@@ -117,7 +118,7 @@ pub async fn delete_flow(
     {
         return Err(Error::conflict(FLOW_IN_USE.with_text("name", &user.name)));
     }
-    tx.run("DELETE FROM flows WHERE id = $1", [id.into()]).await?;
+    flow::Entity::delete_by_id(id).exec(tx.conn()).await?;
     audit::record(tx, actor, "flow.delete", format!("flow:{id}"), &flow.name.ja).await
 }
 
@@ -161,17 +162,15 @@ pub async fn save_workflow(
     findings.extend(missing.map(|(pointer, _)| CHOOSE_EXISTING.at(pointer)));
     findings.extend(check_within(tx, new.community, new.index.as_slice(), "/index"));
     Error::unless_valid(findings)?;
-    let sql = "INSERT INTO workflows (id, name, flow_id, item_type_id, index_id, community_id) VALUES ($1, $2, $3, $4, $5, $6) \
-               ON CONFLICT (id) DO UPDATE SET name = $2, flow_id = $3, item_type_id = $4, index_id = $5, community_id = $6";
-    let values = [
-        id.into(),
-        to_json(&new.name)?.into(),
-        new.flow.into(),
-        new.item_type.into(),
-        new.index.map(|index| index.0).into(),
-        new.community.into(),
-    ];
-    tx.run(sql, values).await?;
+    let row = workflow::Model {
+        id,
+        name: to_json(&new.name)?,
+        flow_id: new.flow,
+        item_type_id: new.item_type,
+        index_id: new.index.map(|index| index.0),
+        community_id: new.community,
+    };
+    tx.upsert(row).await?;
     audit::record(tx, actor, "workflow.save", format!("workflow:{id}"), &new.name.ja).await?;
     workflow(tx, id).await
 }
@@ -185,6 +184,6 @@ pub async fn delete_workflow(
     actor.require_administrator()?;
     let workflow = workflow(tx, id).await?;
     Error::unless_current(expected, workflow.revision)?;
-    tx.run("DELETE FROM workflows WHERE id = $1", [id.into()]).await?;
+    workflow::Entity::delete_by_id(id).exec(tx.conn()).await?;
     audit::record(tx, actor, "workflow.delete", format!("workflow:{id}"), &workflow.name.ja).await
 }

@@ -4,9 +4,10 @@ use bunko_shared::accounts::Role;
 use bunko_shared::item_types::ItemType;
 use bunko_shared::workflow::{Action, Flow, Step, Workflow};
 use bunko_shared::{IndexId, Text};
-use sea_orm::{EntityTrait, IntoActiveModel, QueryOrder};
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, SelectExt};
 
-use super::entities::{flow, workflow};
+use super::entities::{activity, flow, workflow};
+use super::store;
 use crate::platform::error::Result;
 use crate::site::db::column::{from_json, to_json};
 use crate::site::db::{Conn, WriteTx, fingerprint};
@@ -129,8 +130,9 @@ pub async fn startable(
 }
 
 pub async fn may_deposit(conn: &Conn, actor: &Actor) -> Result<bool> {
-    let sql = "SELECT EXISTS (SELECT 1 FROM activities WHERE open_item_id IS NOT NULL AND started_by = $1)";
-    Ok(actor.role >= Role::Contributor
-        || !startable(conn, actor, Claim::ByRole).await?.is_empty()
-        || conn.value(sql, [actor.user.map(|user| user.0).into()]).await?)
+    if actor.role >= Role::Contributor || !startable(conn, actor, Claim::ByRole).await?.is_empty() {
+        return Ok(true);
+    }
+    let Some(user) = actor.user else { return Ok(false) };
+    Ok(store::open_activities().filter(activity::Column::StartedBy.eq(user.0)).exists(conn).await?)
 }

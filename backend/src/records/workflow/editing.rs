@@ -5,6 +5,7 @@ use bunko_shared::workflow::Action;
 use bunko_shared::{ItemId, Message};
 
 use super::activity::Activity;
+use super::store;
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::platform::leases::{self, Lease};
@@ -50,8 +51,7 @@ pub async fn begin<T>(
 
 /// Of a double click, the request that took the lease may be the one that is refused.
 async fn is_typing_in(app: &App, actor: &Actor, item: ItemId) -> Result<bool> {
-    let sql = "SELECT * FROM activities WHERE open_item_id = $1";
-    let open = app.db.read().rows(sql, [item.0.into()]).await?.pop().map(Activity::from_row);
+    let open = store::open_for(item).one(app.db.read()).await?.map(Activity::from_row);
     Ok(open.transpose()?.is_some_and(|open| actor.is(open.started_by) && is_typing_step(&open)))
 }
 

@@ -19,6 +19,9 @@ pub mod flow {
 pub mod workflow {
     use sea_orm::entity::prelude::*;
 
+    use crate::records::accounts::entities::community;
+    use crate::records::item_types::entities::item_type;
+
     #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
     #[sea_orm(table_name = "workflows")]
     pub struct Model {
@@ -32,13 +35,34 @@ pub mod workflow {
     }
 
     #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
-    pub enum Relation {}
+    pub enum Relation {
+        #[sea_orm(
+            belongs_to = "super::flow::Entity",
+            from = "Column::FlowId",
+            to = "super::flow::Column::Id"
+        )]
+        Flow,
+        #[sea_orm(
+            belongs_to = "item_type::Entity",
+            from = "Column::ItemTypeId",
+            to = "item_type::Column::Id"
+        )]
+        ItemType,
+        #[sea_orm(
+            belongs_to = "community::Entity",
+            from = "Column::CommunityId",
+            to = "community::Column::Id"
+        )]
+        Community,
+    }
 
     impl ActiveModelBehavior for ActiveModel {}
 }
 
 pub mod activity {
     use sea_orm::entity::prelude::*;
+
+    use crate::records::accounts::entities::user;
 
     #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
     #[sea_orm(table_name = "activities")]
@@ -70,13 +94,18 @@ pub mod activity {
     }
 
     #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
-    pub enum Relation {}
+    pub enum Relation {
+        #[sea_orm(belongs_to = "user::Entity", from = "Column::OwnerId", to = "user::Column::Id")]
+        Owner,
+    }
 
     impl ActiveModelBehavior for ActiveModel {}
 }
 
 pub mod event {
     use sea_orm::entity::prelude::*;
+
+    use crate::records::accounts::entities::user;
 
     #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
     #[sea_orm(table_name = "activity_events")]
@@ -93,7 +122,44 @@ pub mod event {
     }
 
     #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
-    pub enum Relation {}
+    pub enum Relation {
+        #[sea_orm(
+            belongs_to = "super::activity::Entity",
+            from = "Column::ActivityId",
+            to = "super::activity::Column::Id"
+        )]
+        Activity,
+        #[sea_orm(belongs_to = "user::Entity", from = "Column::UserId", to = "user::Column::Id")]
+        User,
+    }
+
+    impl ActiveModelBehavior for ActiveModel {}
+}
+
+/// A link that Item Link made from one item to another.
+pub mod link {
+    use sea_orm::entity::prelude::*;
+
+    use crate::records::items::entities::item;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "item_links")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub item_id: i64,
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub target_id: i64,
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub relation: String,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {
+        #[sea_orm(belongs_to = "item::Entity", from = "Column::ItemId", to = "item::Column::Id")]
+        Item,
+        #[sea_orm(belongs_to = "item::Entity", from = "Column::TargetId", to = "item::Column::Id")]
+        Target,
+    }
 
     impl ActiveModelBehavior for ActiveModel {}
 }

@@ -2,9 +2,10 @@
 
 use bunko_shared::item_links::{self, ItemLink, LinkedItem};
 use bunko_shared::{ItemId, Message};
-use sea_orm::FromQueryResult;
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter};
 
 use super::activity::Activity;
+use super::entities::link;
 use crate::platform::error::{Error, Result};
 use crate::records::items;
 use crate::site::db::{Conn, WriteTx};
@@ -26,20 +27,6 @@ const NO_SUCH_RELATION: Message = Message::new(
     "There is no relation “{relation}”",
 );
 
-#[derive(FromQueryResult)]
-struct Row {
-    other: i64,
-    relation: String,
-}
-
-async fn select(conn: &Conn, own: &str, other: &str, item: ItemId) -> Result<Vec<ItemLink>> {
-    let sql = format!("SELECT {other} AS other, relation FROM item_links WHERE {own} = $1");
-    let rows: Vec<Row> = conn.rows(&sql, [item.0.into()]).await?;
-    let links =
-        rows.into_iter().map(|row| ItemLink { item: ItemId(row.other), relation: row.relation });
-    Ok(in_order(links.collect()))
-}
-
 fn in_order(mut links: Vec<ItemLink>) -> Vec<ItemLink> {
     links.sort();
     links.dedup();
@@ -48,15 +35,19 @@ fn in_order(mut links: Vec<ItemLink>) -> Vec<ItemLink> {
 
 /// The links that the item made.
 pub async fn of_item(conn: &Conn, item: ItemId) -> Result<Vec<ItemLink>> {
-    select(conn, "item_id", "target_id", item).await
+    let rows = link::Entity::find().filter(link::Column::ItemId.eq(item.0)).all(conn).await?;
+    let made = |row: link::Model| ItemLink { item: ItemId(row.target_id), relation: row.relation };
+    Ok(in_order(rows.into_iter().map(made).collect()))
 }
 
 pub async fn both_ways(conn: &Conn, viewer: &Viewer, item: ItemId) -> Result<Vec<LinkedItem>> {
     let mut links = of_item(conn, item).await?;
-    let turned = |link: ItemLink| {
-        Some(ItemLink { relation: item_links::opposite(&link.relation)?.to_owned(), ..link })
+    let incoming = link::Entity::find().filter(link::Column::TargetId.eq(item.0)).all(conn).await?;
+    let turned = |row: link::Model| {
+        let relation = item_links::opposite(&row.relation)?.to_owned();
+        Some(ItemLink { item: ItemId(row.item_id), relation })
     };
-    links.extend(select(conn, "target_id", "item_id", item).await?.into_iter().filter_map(turned));
+    links.extend(incoming.into_iter().filter_map(turned));
     let mut linked = describe(conn, viewer, &in_order(links)).await?;
     linked.retain(|link| !link.titles.is_empty());
     Ok(linked)
@@ -99,10 +90,10 @@ pub async fn check(
 }
 
 pub async fn replace(tx: &WriteTx<'_>, item: ItemId, links: &[ItemLink]) -> Result<()> {
-    tx.run("DELETE FROM item_links WHERE item_id = $1", [item.0.into()]).await?;
-    for link in links {
-        let sql = "INSERT INTO item_links (item_id, target_id, relation) VALUES ($1, $2, $3)";
-        tx.run(sql, [item.0.into(), link.item.0.into(), (&link.relation).into()]).await?;
+    link::Entity::delete_many().filter(link::Column::ItemId.eq(item.0)).exec(tx.conn()).await?;
+    for ItemLink { item: target, relation } in links {
+        let row = link::Model { item_id: item.0, target_id: target.0, relation: relation.clone() };
+        link::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
     }
     Ok(())
 }

@@ -1,18 +1,23 @@
 //! The ToDo, Wait and All lists.
 
+use bunko_shared::UserId;
 use bunko_shared::paging::Page;
 use bunko_shared::workflow::{Action, ActivityList, ActivityStatus, ActivitySummary};
 use chrono::{Days, NaiveDate, NaiveTime};
-use sea_orm::Value;
+use sea_orm::{
+    ColumnTrait, Condition, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect,
+    QueryTrait, Select,
+};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
 use super::activity::Activity;
+use super::entities::{activity, event};
 use crate::platform::clock::instant;
 use crate::platform::error::Result;
-use crate::records::accounts::users::Names;
+use crate::records::accounts::users::{self, Names};
 use crate::site::db::column::to_name;
-use crate::site::db::{Conn, all_of, containing};
+use crate::site::db::{Conn, contains};
 use crate::site::http::Paging;
 use crate::site::policy::Viewer;
 
@@ -37,39 +42,45 @@ pub struct ActivityFilter {
 }
 
 impl ActivityFilter {
-    /// All but `list` and `action`, as a condition on `activities` with its values.
-    fn sql(&self, viewer: &Viewer) -> (String, Vec<Value>) {
+    /// Every filter except `list` and `action`, which are applied to the loaded activities.
+    fn condition(&self, viewer: &Viewer) -> Condition {
         let midnight = |day: NaiveDate| {
             let local =
                 day.and_time(NaiveTime::MIN).and_local_timezone(viewer.site.config.time_zone);
-            Some(Value::from(local.earliest()?.timestamp_millis()))
+            Some(local.earliest()?.timestamp_millis())
         };
-        let words = r"(LOWER(title) LIKE LOWER(?) ESCAPE '\' OR LOWER(id) LIKE LOWER(?) ESCAPE '\' OR LOWER(workflow_name) LIKE LOWER(?) ESCAPE '\'
-            OR owner_id IN (SELECT id FROM users WHERE LOWER(name || ' ' || display_name) LIKE LOWER(?) ESCAPE '\'))";
-        let tests = [
-            (words, self.q.as_deref().map(containing)),
-            ("status = ?", self.status.map(|status| to_name(status).into())),
-            ("item_id = ?", self.item.map(Value::from)),
-            ("created_at >= ?", self.from.and_then(midnight)),
-            (
-                "created_at < ?",
-                self.until.and_then(|day| midnight(day.checked_add_days(Days::new(1))?)),
-            ),
-        ];
-        all_of(tests)
+        let start = self.from.and_then(midnight);
+        let end = self.until.and_then(|day| midnight(day.checked_add_days(Days::new(1))?));
+        Condition::all()
+            .add_option(self.q.as_deref().map(mentions))
+            .add_option(self.status.map(|status| activity::Column::Status.eq(to_name(status))))
+            .add_option(self.item.map(|item| activity::Column::ItemId.eq(item)))
+            .add_option(start.map(|start| activity::Column::CreatedAt.gte(start)))
+            .add_option(end.map(|end| activity::Column::CreatedAt.lt(end)))
     }
 }
 
-async fn select(
-    conn: &Conn,
-    condition: &str,
-    values: Vec<Value>,
-    limit: &str,
-) -> Result<Vec<Activity>> {
-    let sql = format!(
-        "SELECT * FROM activities WHERE {condition} ORDER BY updated_at DESC, id DESC {limit}"
-    );
-    conn.rows(&sql, values).await?.into_iter().map(Activity::from_row).collect()
+fn mentions(words: &str) -> Condition {
+    Condition::any()
+        .add(contains(activity::Column::Title, words))
+        .add(contains(activity::Column::Id, words))
+        .add(contains(activity::Column::WorkflowName, words))
+        .add(activity::Column::OwnerId.in_subquery(users::ids_matching(words)))
+}
+
+/// The user owns the activity, or appears in its history.
+fn involves(user: UserId) -> Condition {
+    let events = event::Entity::find().filter(event::Column::UserId.eq(user.0));
+    let acted_in = events.select_only().column(event::Column::ActivityId).into_query();
+    Condition::any()
+        .add(activity::Column::OwnerId.eq(user.0))
+        .add(activity::Column::Id.in_subquery(acted_in))
+}
+
+async fn latest_first(conn: &Conn, select: Select<activity::Entity>) -> Result<Vec<Activity>> {
+    let select =
+        select.order_by_desc(activity::Column::UpdatedAt).order_by_desc(activity::Column::Id);
+    select.all(conn).await?.into_iter().map(Activity::from_row).collect()
 }
 
 pub async fn list(
@@ -79,19 +90,17 @@ pub async fn list(
     paging: Paging,
 ) -> Result<Page<ActivitySummary>> {
     let user = viewer.actor.require_user()?;
-    let (list, (condition, values)) = (filter.list.unwrap_or_default(), filter.sql(viewer));
+    let list = filter.list.unwrap_or_default();
+    let matching = activity::Entity::find().filter(filter.condition(viewer));
     let includes_ended = list == ActivityList::All && filter.action.is_none();
     let page = if includes_ended && viewer.actor.role.is_administrator() {
-        let count = format!("SELECT COUNT(*) FROM activities WHERE {condition}");
-        let total: i64 = conn.value(&count, values.clone()).await?;
-        paging.of(total as u64, select(conn, &condition, values, &paging.sql()).await?)
+        let total = matching.clone().count(conn).await?;
+        paging.of(total, latest_first(conn, paging.limit(matching)).await?)
     } else {
-        let had_a_part = format!(
-            "OR owner_id = {user} OR id IN (SELECT activity_id FROM activity_events WHERE user_id = {user})"
-        );
-        let ended = if includes_ended { had_a_part.as_str() } else { "" };
-        let condition = format!("{condition} AND (open_item_id IS NOT NULL {ended})");
-        let mut activities = select(conn, &condition, values, "").await?;
+        let is_candidate = Condition::any()
+            .add(activity::Column::OpenItemId.is_not_null())
+            .add_option(includes_ended.then(|| involves(user)));
+        let mut activities = latest_first(conn, matching.filter(is_candidate)).await?;
         activities
             .retain(|activity| filter.action.is_none_or(|action| activity.action() == action));
         activities.retain(|activity| match list {

@@ -8,7 +8,7 @@ mod changes;
 mod choice;
 pub mod definitions;
 mod editing;
-mod entities;
+pub mod entities;
 mod links;
 mod listing;
 mod meanwhile;
@@ -18,6 +18,7 @@ pub mod routes;
 pub mod service;
 mod start;
 mod steps;
+pub mod store;
 
 pub use activity::submitted_to;
 pub use start::{renumber_drafts, require_id_unclaimed};

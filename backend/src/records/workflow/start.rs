@@ -5,9 +5,11 @@ use bunko_shared::workflow::{
     ActivityStatus, ActivityStep, Draft, Event, StartActivity, StepStatus,
 };
 use bunko_shared::{ItemId, Message, UserId};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Set};
 
 use super::activity::Activity;
-use super::{again, choice, links};
+use super::entities::activity;
+use super::{again, choice, links, store};
 use crate::platform::error::{Error, Result};
 use crate::records::accounts::users;
 use crate::records::identifiers;
@@ -28,8 +30,8 @@ const BEING_EDITED: Message = Message::new(
 
 /// An item imported under the id of an open deposit would take over its DOI and its Handle.
 pub async fn require_id_unclaimed(tx: &Conn, id: ItemId) -> Result<()> {
-    let sql = "SELECT id FROM activities WHERE open_item_id = $1 AND base IS NULL";
-    match tx.column::<String>(sql, [id.0.into()]).await?.pop() {
+    let deposit = store::open_for(id).filter(activity::Column::Base.is_null());
+    match store::id_of(tx, deposit).await? {
         Some(open) => Err(Error::conflict(ID_CLAIMED.with("id", id).with("activity", open))),
         None => Ok(()),
     }
@@ -38,15 +40,23 @@ pub async fn require_id_unclaimed(tx: &Conn, id: ItemId) -> Result<()> {
 /// For a database that is being restored, in the schema of its backup. The original site may have
 /// filled a draft with another work, so one that has no identifier yet takes a new id.
 pub async fn renumber_drafts(conn: &Conn) -> Result<()> {
-    let sql = "SELECT item_id FROM activities \
-               WHERE open_item_id IS NOT NULL AND base IS NULL AND current = 0 ORDER BY item_id";
-    for old in conn.column::<i64>(sql, []).await? {
+    let drafts = store::open_activities()
+        .filter(activity::Column::Base.is_null())
+        .filter(activity::Column::Current.eq(0))
+        .order_by_asc(activity::Column::ItemId);
+    // Only this column is read, since an older schema lacks some of the entity's.
+    let ids = drafts.select_only().column(activity::Column::ItemId).into_tuple::<i64>();
+    for old in ids.all(conn).await? {
         if !identifiers::has_any(conn, ItemId(old)).await? {
             let new = conn.last_id(items::store::COUNTER).await? + 1;
             conn.raise_counter(items::store::COUNTER, new).await?;
-            let sql =
-                "UPDATE activities SET item_id = $2, open_item_id = $2 WHERE open_item_id = $1";
-            conn.run(sql, [old.into(), new.into()]).await?;
+            let renumbered = activity::ActiveModel {
+                item_id: Set(new),
+                open_item_id: Set(Some(new)),
+                ..Default::default()
+            };
+            let update = activity::Entity::update_many().set(renumbered);
+            update.filter(activity::Column::OpenItemId.eq(old)).exec(conn).await?;
         }
     }
     Ok(())
@@ -55,8 +65,7 @@ pub async fn renumber_drafts(conn: &Conn) -> Result<()> {
 async fn item_to_edit(tx: &WriteTx<'_>, actor: &Actor, id: ItemId) -> Result<Item> {
     let item = items::store::get(tx, id).await?;
     tx.viewer(actor).require_editor(&item.filing)?;
-    let sql = "SELECT id FROM activities WHERE open_item_id = $1";
-    match tx.column::<String>(sql, [id.0.into()]).await?.pop() {
+    match store::id_of(tx, store::open_for(id)).await? {
         Some(open) => Err(Error::conflict(BEING_EDITED.with("activity", open))),
         None => Ok(item),
     }

@@ -3,7 +3,7 @@
 pub mod entities;
 
 use chrono::{DateTime, Utc};
-use sea_orm::{EntityTrait, IntoActiveModel};
+use sea_orm::{EntityTrait, IntoActiveModel, QueryOrder};
 
 use self::entities::entry;
 use crate::platform::clock::instant;
@@ -34,8 +34,8 @@ pub async fn record_each(
 
 /// When anything was last changed.
 pub async fn last_change(conn: &Conn) -> Result<Option<DateTime<Utc>>> {
-    let sql = "SELECT at FROM audit_log ORDER BY revision DESC LIMIT 1";
-    Ok(conn.column(sql, []).await?.pop().map(instant))
+    let last = entry::Entity::find().order_by_desc(entry::Column::Revision).one(conn).await?;
+    Ok(last.map(|entry| instant(entry.at)))
 }
 
 fn row(

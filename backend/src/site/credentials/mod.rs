@@ -5,8 +5,9 @@ mod entities;
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use bunko_shared::UserId;
+use bunko_shared::own_account::Token;
 use chrono::{DateTime, TimeDelta, Utc};
-use sea_orm::{EntityTrait, IntoActiveModel};
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, SelectExt};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
@@ -16,7 +17,6 @@ use crate::platform::error::{Error, Result};
 use crate::site::db::column::{from_name, to_name};
 use crate::site::db::{Columns, Conn, WriteTx};
 use crate::site::policy::Actor;
-use bunko_shared::own_account::Token;
 
 const TOKEN_ID_LENGTH: usize = 16;
 
@@ -47,7 +47,8 @@ pub async fn issue(
     label: &str,
     lifetime: Option<TimeDelta>,
 ) -> Result<String> {
-    tx.run("DELETE FROM credentials WHERE expires_at < $1", [tx.timestamp().into()]).await?;
+    let is_expired = credential::Column::ExpiresAt.lt(tx.timestamp());
+    credential::Entity::delete_many().filter(is_expired).exec(tx.conn()).await?;
     let secret = format!("bk_{}", BASE64_URL_SAFE_NO_PAD.encode(rand::random::<[u8; 32]>()));
     let row = credential::Model {
         secret_hash: hash(&secret),
@@ -61,7 +62,8 @@ pub async fn issue(
     Ok(secret)
 }
 
-/// The active user whose secret this is, unless it has expired.
+/// The active user whose secret this is, unless it has expired. Every signed-in request asks this,
+/// so it is one look-up, joined to the table of users that `records::accounts` owns.
 pub async fn holder(
     conn: &Conn,
     kind: Kind,
@@ -81,17 +83,33 @@ pub async fn holder(
     Ok(conn.look_up(sql, values, actor).await?.pop())
 }
 
+/// Whether the user was given a password link with this label after `since`.
+pub async fn has_link_since(
+    conn: &Conn,
+    user: UserId,
+    label: &str,
+    since: DateTime<Utc>,
+) -> Result<bool> {
+    let links = credential::Entity::find()
+        .filter(credential::Column::UserId.eq(user.0))
+        .filter(credential::Column::Kind.eq(to_name(Kind::PasswordLink)))
+        .filter(credential::Column::Label.eq(label))
+        .filter(credential::Column::CreatedAt.gt(since.timestamp_millis()));
+    Ok(links.exists(conn).await?)
+}
+
 pub async fn revoke(tx: &WriteTx<'_>, secret: &str) -> Result<()> {
-    tx.run("DELETE FROM credentials WHERE secret_hash = $1", [hash(secret).into()]).await.map(drop)
+    credential::Entity::delete_by_id(hash(secret)).exec(tx.conn()).await?;
+    Ok(())
 }
 
 pub async fn revoke_all(tx: &WriteTx<'_>, kind: Kind, user: UserId) -> Result<()> {
-    tx.run(
-        "DELETE FROM credentials WHERE kind = $1 AND user_id = $2",
-        [to_name(kind).into(), user.0.into()],
-    )
-    .await
-    .map(drop)
+    credential::Entity::delete_many()
+        .filter(credential::Column::Kind.eq(to_name(kind)))
+        .filter(credential::Column::UserId.eq(user.0))
+        .exec(tx.conn())
+        .await?;
+    Ok(())
 }
 
 pub async fn revoke_tokens(tx: &WriteTx<'_>, user: UserId) -> Result<()> {
@@ -105,7 +123,10 @@ pub fn token_id(secret: &str) -> String {
 }
 
 pub async fn tokens(conn: &Conn, user: UserId) -> Result<Vec<Token>> {
-    let sql = "SELECT * FROM credentials WHERE user_id = $1 AND kind IN ('token', 'read_token') ORDER BY created_at";
+    let rows = credential::Entity::find()
+        .filter(credential::Column::UserId.eq(user.0))
+        .filter(credential::Column::Kind.is_in([Kind::Token, Kind::ReadToken].map(to_name)))
+        .order_by_asc(credential::Column::CreatedAt);
     let token = |row: credential::Model| Token {
         id: row.secret_hash[..TOKEN_ID_LENGTH].to_owned(),
         label: row.label,
@@ -113,16 +134,13 @@ pub async fn tokens(conn: &Conn, user: UserId) -> Result<Vec<Token>> {
         created_at: instant(row.created_at),
         secret: None,
     };
-    Ok(conn.rows(sql, [user.0.into()]).await?.into_iter().map(token).collect())
+    Ok(rows.all(conn).await?.into_iter().map(token).collect())
 }
 
 pub async fn revoke_token(tx: &WriteTx<'_>, user: UserId, id: &str) -> Result<()> {
-    let sql = format!(
-        "DELETE FROM credentials WHERE user_id = $1 AND substr(secret_hash, 1, {TOKEN_ID_LENGTH}) = $2"
-    );
-    if tx.run(&sql, [user.0.into(), id.into()]).await? == 0 {
-        Err(Error::not_found())
-    } else {
-        Ok(())
-    }
+    let own = credential::Entity::find().filter(credential::Column::UserId.eq(user.0));
+    let mut hashes = own.all(tx.conn()).await?.into_iter().map(|row| row.secret_hash);
+    let hash = hashes.find(|hash| hash[..TOKEN_ID_LENGTH] == *id).ok_or_else(Error::not_found)?;
+    credential::Entity::delete_by_id(hash).exec(tx.conn()).await?;
+    Ok(())
 }

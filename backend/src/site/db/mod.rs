@@ -13,6 +13,7 @@ mod pool;
 mod read;
 mod turns;
 mod turnstile;
+mod upsert;
 mod write;
 
 use std::sync::Arc;

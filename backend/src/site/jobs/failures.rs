@@ -2,7 +2,9 @@
 
 use bunko_shared::jobs::FailedJob;
 use bunko_shared::paging::Page;
+use sea_orm::{ColumnTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, QueryTrait, Set};
 
+use super::entities::job;
 use super::{FAILED, Job, WAITING};
 use crate::platform::clock::instant;
 use crate::platform::error::{Error, Result};
@@ -14,11 +16,9 @@ use crate::site::policy::Actor;
 
 pub async fn list(conn: &Conn, actor: &Actor, paging: Paging) -> Result<Page<FailedJob>> {
     actor.require_administrator()?;
-    let total: i64 = conn.value("SELECT COUNT(*) FROM jobs WHERE error IS NOT NULL", []).await?;
-    let sql = format!(
-        "SELECT * FROM jobs WHERE error IS NOT NULL ORDER BY updated_at DESC, id DESC {}",
-        paging.sql()
-    );
+    let failed = job::Entity::find().filter(job::Column::Error.is_not_null());
+    let total = failed.clone().count(conn).await?;
+    let latest = failed.order_by_desc(job::Column::UpdatedAt).order_by_desc(job::Column::Id);
     let describe = |job: Job| {
         Ok(FailedJob {
             id: job.id,
@@ -30,16 +30,25 @@ pub async fn list(conn: &Conn, actor: &Actor, paging: Paging) -> Result<Page<Fai
             next_attempt: (job.status == WAITING).then(|| instant(job.run_at)),
         })
     };
-    let jobs = conn.rows(&sql, []).await?.into_iter().map(describe).collect::<Result<_>>()?;
-    Ok(paging.of(total as u64, jobs))
+    let jobs = paging.limit(latest).all(conn).await?;
+    Ok(paging.of(total, jobs.into_iter().map(describe).collect::<Result<_>>()?))
 }
 
 /// One job, or without an `id` all of them. Its pauses start again from the shortest.
 pub async fn retry(tx: &WriteTx<'_>, actor: &Actor, id: Option<i64>) -> Result<()> {
     actor.require_administrator()?;
-    let sql = "UPDATE jobs SET status = $1, run_at = $2, attempts = 0, error = NULL \
-               WHERE error IS NOT NULL AND id = COALESCE($3, id)";
-    let retried = tx.run(sql, [WAITING.into(), tx.timestamp().into(), id.into()]).await?;
+    let afresh = job::ActiveModel {
+        status: Set(WAITING.to_owned()),
+        run_at: Set(tx.timestamp()),
+        attempts: Set(0),
+        error: Set(None),
+        ..Default::default()
+    };
+    let update = job::Entity::update_many()
+        .set(afresh)
+        .filter(job::Column::Error.is_not_null())
+        .apply_if(id, |update, id| update.filter(job::Column::Id.eq(id)));
+    let retried = update.exec(tx.conn()).await?.rows_affected;
     let subject = match id {
         Some(_) if retried == 0 => return Err(Error::not_found()),
         Some(id) => format!("job:{id}"),
@@ -50,8 +59,8 @@ pub async fn retry(tx: &WriteTx<'_>, actor: &Actor, id: Option<i64>) -> Result<(
 
 pub async fn discard(tx: &WriteTx<'_>, actor: &Actor, id: i64) -> Result<()> {
     actor.require_administrator()?;
-    let sql = "DELETE FROM jobs WHERE id = $1 AND status = $2 RETURNING kind || ' ' || subject";
-    let job: Option<String> = tx.column(sql, [id.into(), FAILED.into()]).await?.pop();
-    audit::record(tx, actor, "job.discard", format!("job:{id}"), &job.ok_or_else(Error::not_found)?)
-        .await
+    let given_up = job::Entity::delete_by_id(id).filter(job::Column::Status.eq(FAILED));
+    let job = given_up.exec_with_returning(tx.conn()).await?.ok_or_else(Error::not_found)?;
+    let detail = format!("{} {}", job.kind, job.subject);
+    audit::record(tx, actor, "job.discard", format!("job:{id}"), &detail).await
 }

@@ -1,7 +1,7 @@
 //! The `jobs` table.
 
 use chrono::TimeDelta;
-use sea_orm::{EntityTrait, IntoActiveModel};
+use sea_orm::{ColumnTrait, Condition, EntityTrait, IntoActiveModel, QueryFilter, SelectExt, Set};
 use serde::Serialize;
 
 use super::entities::job;
@@ -25,8 +25,15 @@ pub async fn enqueue(
     payload: &impl Serialize,
     delay: TimeDelta,
 ) -> Result<()> {
-    let sql = "DELETE FROM jobs WHERE kind = $1 AND subject = $2 AND (status = $3 OR leased_until IS NULL)";
-    tx.run(sql, [kind.into(), subject.into(), FAILED.into()]).await?;
+    let is_replaceable = Condition::any()
+        .add(job::Column::Status.eq(FAILED))
+        .add(job::Column::LeasedUntil.is_null());
+    job::Entity::delete_many()
+        .filter(job::Column::Kind.eq(kind))
+        .filter(job::Column::Subject.eq(subject))
+        .filter(is_replaceable)
+        .exec(tx.conn())
+        .await?;
     let row = Job {
         id: tx.next_id("jobs").await?,
         kind: kind.to_owned(),
@@ -78,15 +85,21 @@ pub(super) async fn claim(db: &Db, calling_out: &[&str]) -> Result<Option<Job>> 
     Ok(job)
 }
 
-/// False once the job has been claimed again: `updated_at` tells one claim from the next.
+/// The job's row, unless it has been claimed again: `updated_at` tells one claim from the next.
+pub(super) fn as_claimed(job: &Job) -> Condition {
+    Condition::all().add(job::Column::Id.eq(job.id)).add(job::Column::UpdatedAt.eq(job.updated_at))
+}
+
+/// Extends the job's lease. False once another worker has claimed it.
 pub(super) async fn renew(db: &Db, job: &Job) -> Result<bool> {
     let tx = db.write().await?;
-    let sql = "UPDATE jobs SET leased_until = $3 WHERE id = $1 AND updated_at = $2";
     let until = (tx.now + LEASE).timestamp_millis();
-    tx.run(sql, [job.id.into(), job.updated_at.into(), until.into()]).await?;
-    // A job that its own handler has deleted is no one else's.
-    let sql = "SELECT NOT EXISTS (SELECT 1 FROM jobs WHERE id = $1 AND updated_at <> $2)";
-    let is_ours = tx.value(sql, [job.id.into(), job.updated_at.into()]).await?;
+    let renewed = job::ActiveModel { leased_until: Set(Some(until)), ..Default::default() };
+    job::Entity::update_many().set(renewed).filter(as_claimed(job)).exec(tx.conn()).await?;
+    // A missing row is no lost claim, since a handler may delete its own job.
+    let reclaimed =
+        job::Entity::find_by_id(job.id).filter(job::Column::UpdatedAt.ne(job.updated_at));
+    let is_ours = !reclaimed.exists(tx.conn()).await?;
     tx.commit().await?;
     Ok(is_ours)
 }

@@ -6,8 +6,10 @@ use std::time::Duration;
 use bunko_shared::Finding;
 use chrono::TimeDelta;
 use futures_util::future::{LocalBoxFuture, join_all};
+use sea_orm::{EntityTrait, NotSet, QueryFilter, Set};
 use tokio::time::sleep;
 
+use super::entities::job;
 use super::queue::{self, FAILED, Job, WAITING};
 use crate::app::App;
 use crate::platform::clock::instant;
@@ -95,8 +97,7 @@ async fn settle(app: &App, job: &Job, handler: &Handler, outcome: Outcome) -> Re
     let back_off = TimeDelta::seconds(1 << job.attempts.min(20)).min(LONGEST_BACK_OFF);
     let (status, delay, payload, error) = match outcome {
         Outcome::Done => {
-            let sql = "DELETE FROM jobs WHERE id = $1 AND updated_at = $2";
-            tx.run(sql, [job.id.into(), job.updated_at.into()]).await?;
+            job::Entity::delete_many().filter(queue::as_claimed(job)).exec(tx.conn()).await?;
             return tx.commit().await;
         }
         Outcome::Continue { after, payload } => (WAITING, after, Some(payload), None),
@@ -107,24 +108,16 @@ async fn settle(app: &App, job: &Job, handler: &Handler, outcome: Outcome) -> Re
             (FAILED, TimeDelta::zero(), None, Some(error))
         }
     };
-    let sql = "UPDATE jobs SET status = $2, run_at = $3, payload = COALESCE($4, payload), attempts = $5, error = $6, \
-               leased_until = 0, updated_at = $7 WHERE id = $1 AND updated_at = $8";
-    let attempts = job.attempts + i32::from(error.is_some());
-    let error = error.as_ref().map(to_json).transpose()?;
-    let run_at = (tx.now + delay).timestamp_millis();
-    tx.run(
-        sql,
-        [
-            job.id.into(),
-            status.into(),
-            run_at.into(),
-            payload.into(),
-            attempts.into(),
-            error.into(),
-            tx.timestamp().into(),
-            job.updated_at.into(),
-        ],
-    )
-    .await?;
+    let settled = job::ActiveModel {
+        status: Set(status.to_owned()),
+        run_at: Set((tx.now + delay).timestamp_millis()),
+        payload: payload.map_or(NotSet, Set),
+        attempts: Set(job.attempts + i32::from(error.is_some())),
+        error: Set(error.as_ref().map(to_json).transpose()?),
+        leased_until: Set(Some(0)),
+        updated_at: Set(tx.timestamp()),
+        ..Default::default()
+    };
+    job::Entity::update_many().set(settled).filter(queue::as_claimed(job)).exec(tx.conn()).await?;
     tx.commit().await
 }

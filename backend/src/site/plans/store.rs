@@ -1,8 +1,10 @@
 //! The `plans` table.
 
-use bunko_shared::Message;
+use bunko_shared::{Message, UserId};
 use chrono::{DateTime, TimeDelta, Utc};
-use sea_orm::{EntityTrait, IntoActiveModel};
+use sea_orm::{
+    ColumnTrait, Condition, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect, Set,
+};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use sha2::{Digest, Sha256};
@@ -14,7 +16,7 @@ use crate::site::db::{Conn, Db, WriteTx};
 use crate::site::policy::Actor;
 
 /// A user's older plans of one kind make way for new ones.
-const KEPT_PER_KIND: usize = 50;
+const KEPT_PER_KIND: u64 = 50;
 
 const EXPIRED: Message = Message::new(
     "preview_expired",
@@ -42,6 +44,25 @@ fn checksum(inputs: &impl Serialize) -> Result<String> {
     Ok(hex::encode(Sha256::digest(serde_json::to_vec(inputs)?)))
 }
 
+/// Deletes every expired plan, and the user's oldest plans of this kind.
+async fn make_room(tx: &WriteTx<'_>, user: UserId, kind: &str) -> Result<()> {
+    let is_expired = plan::Column::ExpiresAt.lte(tx.timestamp());
+    plan::Entity::delete_many().filter(is_expired).exec(tx.conn()).await?;
+    let is_own =
+        Condition::all().add(plan::Column::UserId.eq(user.0)).add(plan::Column::Kind.eq(kind));
+    let surplus = plan::Entity::find()
+        .filter(is_own.clone())
+        .order_by_desc(plan::Column::Revision)
+        .offset(KEPT_PER_KIND)
+        .select_only()
+        .column(plan::Column::Revision);
+    if let Some(newest) = surplus.into_tuple::<i64>().one(tx.conn()).await? {
+        let is_surplus = is_own.add(plan::Column::Revision.lte(newest));
+        plan::Entity::delete_many().filter(is_surplus).exec(tx.conn()).await?;
+    }
+    Ok(())
+}
+
 /// One short write. Gives the token by which the actor applies the plan to the same `inputs`.
 pub async fn store<P: Plan>(
     db: &Db,
@@ -52,12 +73,7 @@ pub async fn store<P: Plan>(
     let (user, inputs, body) = (actor.require_user()?, checksum(inputs)?, to_json(plan)?);
     let token = hex::encode(rand::random::<[u8; 16]>());
     let tx = db.write().await?;
-    tx.run("DELETE FROM plans WHERE expires_at <= $1", [tx.timestamp().into()]).await?;
-    let own = "FROM plans WHERE user_id = $1 AND kind = $2";
-    let oldest =
-        format!("SELECT revision {own} ORDER BY revision DESC LIMIT 1 OFFSET {KEPT_PER_KIND}");
-    tx.run(&format!("DELETE {own} AND revision <= ({oldest})"), [user.0.into(), P::KIND.into()])
-        .await?;
+    make_room(&tx, user, P::KIND).await?;
     let row = plan::Model {
         token: token.clone(),
         user_id: user.0,
@@ -101,6 +117,8 @@ pub async fn claim<P: Plan>(
     inputs: &impl Serialize,
 ) -> Result<P> {
     let plan = load(tx, actor, token, inputs, tx.now).await?;
-    tx.run("UPDATE plans SET body = NULL WHERE token = $1", [token.into()]).await?;
+    let applied =
+        plan::ActiveModel { token: Set(token.to_owned()), body: Set(None), ..Default::default() };
+    plan::Entity::update(applied).exec_without_returning(tx.conn()).await?;
     Ok(plan)
 }

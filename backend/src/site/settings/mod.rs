@@ -42,6 +42,5 @@ pub async fn store<T: Setting>(tx: &WriteTx<'_>, value: &T) -> Result<()> {
 
 /// Writes the row alone, for a database that no snapshot has been read from yet.
 pub async fn put<T: Setting>(conn: &Conn, value: &T) -> Result<()> {
-    let sql = "INSERT INTO settings (name, value) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET value = $2";
-    conn.run(sql, [T::NAME.into(), to_json(value)?.into()]).await.map(drop)
+    conn.upsert(setting::Model { name: T::NAME.to_owned(), value: to_json(value)? }).await
 }

@@ -1,0 +1,72 @@
+//! Queries on many activities and workflows, most of them asked by other features.
+
+use bunko_shared::ItemId;
+use bunko_shared::items::Deposit;
+use chrono::{DateTime, Utc};
+use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect, Select, SelectExt};
+use serde::Deserialize;
+
+use super::entities::{activity, workflow};
+use crate::platform::error::Result;
+use crate::site::db::Conn;
+use crate::site::db::column::from_json;
+
+pub fn open_activities() -> Select<activity::Entity> {
+    activity::Entity::find().filter(activity::Column::OpenItemId.is_not_null())
+}
+
+/// An item has at most one open activity.
+pub(super) fn open_for(item: ItemId) -> Select<activity::Entity> {
+    activity::Entity::find().filter(activity::Column::OpenItemId.eq(item.0))
+}
+
+pub(super) async fn id_of(conn: &Conn, found: Select<activity::Entity>) -> Result<Option<String>> {
+    Ok(found.select_only().column(activity::Column::Id).into_tuple().one(conn).await?)
+}
+
+/// Whether a workflow or an open activity belongs to the community.
+pub async fn uses_community(conn: &Conn, id: i64) -> Result<bool> {
+    let workflows = workflow::Entity::find().filter(workflow::Column::CommunityId.eq(id));
+    let activities = open_activities().filter(activity::Column::CommunityId.eq(id));
+    Ok(workflows.exists(conn).await? || activities.exists(conn).await?)
+}
+
+/// Whether a workflow or a draft has this item type. Activities that have ended count, since their
+/// pages still show their drafts.
+pub async fn uses_item_type(conn: &Conn, id: i64) -> Result<bool> {
+    let workflows = workflow::Entity::find().filter(workflow::Column::ItemTypeId.eq(id));
+    let activities = of_type(activity::Entity::find(), id);
+    Ok(workflows.exists(conn).await? || activities.exists(conn).await?)
+}
+
+/// The item type has no column of its own, so this looks for it in the draft's JSON.
+fn of_type(activities: Select<activity::Entity>, item_type: i64) -> Select<activity::Entity> {
+    activities.filter(activity::Column::Draft.like(format!("%\"item_type\":{item_type},%")))
+}
+
+pub async fn open_drafts(conn: &Conn, item_type: i64) -> Result<Vec<Deposit>> {
+    #[derive(Deserialize)]
+    struct Draft {
+        deposit: Deposit,
+    }
+    let drafts =
+        of_type(open_activities(), item_type).select_only().column(activity::Column::Draft);
+    let drafts: Vec<String> = drafts.into_tuple().all(conn).await?;
+    drafts.iter().map(|json| Ok(from_json::<Draft>(json)?.deposit)).collect()
+}
+
+/// The JSON of the drafts, and of the deposits that edits began from, in the activities that are
+/// open or have changed after `since`.
+pub async fn recent_documents(conn: &Conn, since: DateTime<Utc>) -> Result<Vec<String>> {
+    let is_recent = Condition::any()
+        .add(activity::Column::OpenItemId.is_not_null())
+        .add(activity::Column::UpdatedAt.gt(since.timestamp_millis()));
+    let rows: Vec<(String, Option<String>)> = activity::Entity::find()
+        .filter(is_recent)
+        .select_only()
+        .columns([activity::Column::Draft, activity::Column::Base])
+        .into_tuple()
+        .all(conn)
+        .await?;
+    Ok(rows.into_iter().flat_map(|(draft, base)| [Some(draft), base]).flatten().collect())
+}
