@@ -1,4 +1,5 @@
-//! Gives the site its address, and brings along what was made before it had one.
+//! Sets the site's address, and updates the identifiers and records that were made before it had
+//! one.
 
 use actix_web::web::Data;
 use actix_web::{get, put};

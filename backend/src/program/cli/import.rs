@@ -55,7 +55,7 @@ impl Import {
             steps_taken: 0,
             promised: None,
         };
-        // It draws on standard error, and only if that is a terminal.
+        // The progress bar draws on standard error, and only if that is a terminal.
         let progress = ProgressBar::no_length()
             .with_style(ProgressStyle::with_template("{wide_bar} {pos}/{len} ({eta} left)")?);
         let receipt = tokio::select! {

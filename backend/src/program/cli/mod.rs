@@ -127,7 +127,7 @@ pub fn main() -> ExitCode {
     let filter = EnvFilter::try_from_env("BUNKO_LOG")
         .unwrap_or_else(|_| EnvFilter::new("warn,bunko=info,meilisearch_sdk=off"));
     let log = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr);
-    // Complaining that the log cannot be written, as on a full disk, would panic.
+    // Errors in writing the log are ignored, since reporting one, as on a full disk, would panic.
     let log = log.log_internal_errors(false);
     if common.json {
         log.json().init()

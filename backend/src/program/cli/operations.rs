@@ -75,7 +75,8 @@ fn lines(faults: &[Finding]) -> String {
     faults.iter().map(|fault| format!("{}\n", fault.message.en)).collect()
 }
 
-/// A wrong `--data` sets up an empty site. On standard error, so that a scheduler passes it on.
+/// A mistyped `--data` sets up an empty site, so warn of one. The warning goes to standard error,
+/// which schedulers pass on.
 fn warn_if_empty(data: &Path, items: u64) {
     if items == 0 {
         eprintln!("warning: the site in {} has no items; check --data", data.display());

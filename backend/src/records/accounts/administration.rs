@@ -50,7 +50,7 @@ pub async fn list(conn: &Conn, actor: &Actor) -> Result<Vec<Account>> {
     users.into_iter().map(shown).collect()
 }
 
-/// No administrator reaches above their own role.
+/// An administrator can neither give a role above their own, nor change a user who has one.
 fn require_reach(actor: &Actor, role: Role) -> Result<UserId> {
     actor.require(actor.role.is_administrator() && actor.role >= role)
 }
@@ -64,7 +64,7 @@ async fn check(tx: &WriteTx<'_>, account: &mut Account) -> Result<()> {
         findings.push(NO_COMMUNITY.at("/community"));
     }
     Error::unless_valid(findings.clone())?;
-    // Either signs a user in, so neither may be another user's name or address.
+    // A user can sign in by name or by e-mail address, so neither may equal another user's.
     for (pointer, name) in [("/name", Some(&account.name)), ("/email", account.email.as_ref())] {
         let Some(name) = name else { continue };
         if users::is_name_of_another(tx, name, account.id).await? {
@@ -93,13 +93,14 @@ pub async fn update(
     let before = describe(users::get(tx, account.id).await?)?;
     require_reach(actor, before.role)?;
     Error::unless_current(expected, before.revision)?;
-    // So there is always a system administrator left.
+    // Nobody can demote or deactivate themselves, so one system administrator always remains.
     if actor.is(account.id) && (account.role != before.role || !account.active) {
         return Err(Error::conflict(OWN_ACCOUNT));
     }
     check(tx, &mut account).await?;
     if !account.active || account.role > before.role {
-        // Whoever made a link for the lower role must not get the higher one with it.
+        // An administrator who made a password link for this user must not gain the higher role by
+        // it.
         credentials::revoke_all(tx, Kind::PasswordLink, account.id).await?;
     }
     if !account.active {
@@ -133,7 +134,7 @@ async fn store(tx: &WriteTx<'_>, actor: &Actor, account: Account, action: &str) 
     describe(user::Entity::update(changed).exec(tx.conn()).await?)
 }
 
-/// Spends the user's earlier links.
+/// Makes a password link, and revokes the user's earlier ones.
 pub async fn password_link(tx: &WriteTx<'_>, actor: &Actor, user: UserId) -> Result<String> {
     actor.require_administrator()?;
     require_reach(actor, users::get(tx, user).await?.actor()?.role)?;

@@ -85,7 +85,7 @@ pub async fn save(
     get(&tx.site(), id)
 }
 
-/// Its indexes and items stay.
+/// Deletes the community, and leaves its indexes and items in place.
 pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, id: i64, expected: Option<i64>) -> Result<()> {
     actor.require_administrator()?;
     let community = get(&tx.site(), id)?;

@@ -45,7 +45,7 @@ pub async fn verify(password: String, hash: Option<String>) -> Result<bool> {
     Ok(spawn_blocking(check).await?)
 }
 
-/// Also ends the user's sessions and spends their links.
+/// Sets the password, ends the user's sessions and revokes their password links.
 pub async fn set(tx: &WriteTx<'_>, user: UserId, hash: String) -> Result<()> {
     let changed =
         user::ActiveModel { id: Set(user.0), password_hash: Set(Some(hash)), ..Default::default() };
@@ -66,6 +66,6 @@ pub(super) async fn link_lasting(
     lifetime: TimeDelta,
 ) -> Result<String> {
     let secret = credentials::issue(tx, Kind::PasswordLink, user, label, Some(lifetime)).await?;
-    // A fragment reaches no server log.
+    // The secret goes in the fragment, which browsers do not send, so that no server logs it.
     Ok(tx.site().config.url(&format!("/set-password#{secret}")))
 }

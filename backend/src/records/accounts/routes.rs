@@ -90,7 +90,7 @@ async fn set_password(app: Data<App>, form: GuestJson<SetPassword>) -> Result<Ht
             credentials::holder(conn, Kind::PasswordLink, &form.0.token, app.db.now()).await?;
         actor.ok_or_else(|| Error::refused(LINK_SPENT))
     };
-    // Asked first too, so that a stranger cannot keep the server hashing.
+    // The link is also checked before hashing, so that a stranger cannot keep the server busy.
     holder(app.db.read()).await?;
     let hash = passwords::hash(form.0.password.clone()).await?;
     let tx = app.db.write().await?;

@@ -23,7 +23,8 @@ const LEFTOVERS_KEPT: TimeDelta = TimeDelta::days(2);
 const ITEMS_PER_READ: usize = 2000;
 const BLOBS_PER_WRITE: usize = 50;
 
-/// Whatever looks like a checksum, so that a new kind of reference cannot be overlooked.
+/// Collects every word that looks like a checksum, so that a new kind of reference cannot be
+/// overlooked.
 fn checksums_in(texts: Vec<String>, found: &mut HashSet<String>) {
     let words = texts.iter().flat_map(|text| text.split(|c: char| !c.is_ascii_hexdigit()));
     found.extend(words.filter(|word| word.len() == 64).map(str::to_owned));
@@ -73,7 +74,8 @@ pub async fn collect(app: &App) -> Result<usize> {
         let row = orphan::Model { sha256, noted_at: tx.timestamp() };
         orphan::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
     }
-    // Files older than the database are another site's: a setting points to the wrong place.
+    // Files older than the database are never removed. They belong to another site, and a setting
+    // points to the wrong place.
     let founded = users::founded(&tx).await?;
     tx.commit().await?;
 

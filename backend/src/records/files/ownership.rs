@@ -6,12 +6,13 @@ use crate::app::App;
 use crate::platform::error::Result;
 use crate::records::accounts::users;
 
-/// Restores and upgrades keep the moment of founding, so it tells one site from another.
+/// A site is identified by the time when it was set up, which restores and upgrades do not change.
 pub async fn owns_store(app: &App) -> Result<bool> {
     app.blobs.claim(&users::founded(app.db.read()).await?.to_rfc3339()).await
 }
 
-/// A store that does not answer stops no start. It is asked again before anything is removed.
+/// The site still starts if the store does not answer. Ownership is checked again before any file
+/// is removed.
 pub async fn refuse_foreign_store(app: &App) -> anyhow::Result<()> {
     let folder = app.config.data.join("files").display().to_string();
     let store = app.config.storage_url.as_ref().unwrap_or(&folder);

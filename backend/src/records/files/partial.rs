@@ -18,7 +18,7 @@ use crate::platform::error::{Error, Result};
 use crate::platform::storage::{Blob, Blobs};
 
 const FOLDER: &str = "partial";
-/// With the checksum, the name of an empty object that tells that the file is complete.
+/// This prefix and the checksum name an empty object, which marks the file as complete.
 const FINISHED: &str = "finished.";
 const KEPT_FOR: TimeDelta = TimeDelta::days(7);
 
@@ -103,7 +103,8 @@ impl<'a> PartialUpload<'a> {
         let mut spool = self.blobs.store.spool()?;
         let outcome = spool.fill(chunks).await;
         let part = offset..offset + spool.size;
-        // What came before the sender broke off is whole, unlike what a failed write left.
+        // Bytes that arrived before the sender broke off are intact and are kept. After a failed
+        // write they may not be.
         if part.end > received && outcome.as_ref().err().is_none_or(Error::is_refusal) {
             self.blobs.store.keep(spool, &self.location(&part)).await?;
             self.parts.insert(self.parts.partition_point(|other| other.start <= offset), part);

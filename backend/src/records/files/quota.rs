@@ -25,7 +25,8 @@ const OVER_QUOTA: Message = Message::new(
 /// One request's part in its user's quota. Dropping it gives back what it took.
 pub struct Allowance {
     quota: u64,
-    /// Shared by the user's requests, so that several at once get no more than one.
+    /// The bytes used. The user's requests share it, so that parallel uploads cannot exceed the
+    /// quota.
     used: Arc<Mutex<Option<u64>>>,
     taken: Cell<u64>,
 }
@@ -36,7 +37,8 @@ impl Allowance {
             return Ok(Self { quota: u64::MAX, used: Arc::default(), taken: Cell::new(0) });
         }
         let own = users::get(app.db.read(), user).await?.upload_quota;
-        // Held before it is read, so that no upload can end uncounted in between.
+        // The shared count is held before the stored total is read, so that an upload which ends in
+        // between is still counted.
         let used = app.uploads.used.share(user);
         if used.lock().is_none() {
             let stored = files::service::unpublished_bytes(app.db.read(), user).await?
@@ -73,7 +75,7 @@ impl Allowance {
         })
     }
 
-    /// For bytes that were stored.
+    /// Keeps the bytes taken on the quota, now that they are stored.
     pub fn spend(self) {
         self.taken.set(0);
     }

@@ -134,12 +134,12 @@ async fn upload_part(
     let allowance = Allowance::of(&app, &actor, user).await?;
     admit_rest(&app, &allowance, &file, partial.received())?;
     let written = partial.write(part.offset, allowance.meter(chunks)).await;
-    // Also what came before a break is kept.
+    // Bytes that arrived before a break are stored too, so they count even on failure.
     allowance.spend();
     written?;
     let mut progress = UploadProgress { received: partial.received(), upload: None };
     if progress.received == file.size {
-        // In a task of its own, which goes on when a proxy hangs up.
+        // Joining runs in a task of its own, so that it goes on if a proxy closes the connection.
         let joining = actix_web::rt::spawn(join(app.clone(), user, file.0.clone()));
         let joined = match part.offset == file.size {
             true => tokio::time::timeout(LONGEST_WAIT, joining).await.ok(),

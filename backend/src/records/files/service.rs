@@ -90,7 +90,8 @@ pub async fn attach(
     Ok(())
 }
 
-/// By the name's extension, since most formats cannot be told by their first bytes.
+/// The media type is taken from the name's extension, since first bytes do not identify most
+/// formats.
 fn media_type(name: &str, sniffed: &str) -> String {
     let fallback = if sniffed.is_empty() { "application/octet-stream" } else { sniffed };
     mime_guess::from_path(name).first_raw().unwrap_or(fallback).to_owned()

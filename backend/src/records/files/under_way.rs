@@ -1,4 +1,4 @@
-//! What the uploads that this process is taking share.
+//! State that is shared by the uploads which this process is receiving.
 
 use std::collections::HashMap;
 use std::hash::Hash;
@@ -11,11 +11,11 @@ use parking_lot::Mutex;
 pub struct UnderWay {
     /// How much of their quota each uploader has used, once that is read.
     pub used: WhileHeld<UserId, Mutex<Option<u64>>>,
-    /// The turn to join the parts of one of a user's files.
+    /// A lock for each of a user's files, held while its parts are joined.
     pub joining: WhileHeld<(UserId, String), tokio::sync::Mutex<()>>,
 }
 
-/// Values by key, each for as long as someone holds it.
+/// A map whose entries last only as long as someone holds them.
 pub struct WhileHeld<K, V>(Mutex<HashMap<K, Weak<V>>>);
 
 impl<K, V> Default for WhileHeld<K, V> {

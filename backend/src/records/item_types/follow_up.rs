@@ -25,12 +25,13 @@ pub const HANDLER: Handler = Handler {
     },
 };
 
-/// Sees to the first few in this transaction, and leaves the rest to a job.
+/// Handles the first few items in this transaction, and leaves the rest to a job.
 pub(super) async fn begin(tx: &WriteTx<'_>, item_type: i64, ids: &[ItemId]) -> Result<()> {
     let (first, rest) = ids.split_at(ids.len().min(ITEMS_PER_STEP));
     follow(tx, first).await?;
     if !rest.is_empty() {
-        // With the revision in it, a later change does not replace this job.
+        // The subject includes the revision, so that a later change's job does not replace this
+        // one.
         let subject = format!("item_type:{item_type}@{}", tx.revision);
         jobs::enqueue(tx, KIND, &subject, &rest, TimeDelta::zero()).await?;
     }

@@ -73,7 +73,8 @@ pub async fn replace(
         affected.extend(Survey::new(&site, &new, tx.today)?.run(&tx, surveyed_at).await?);
         store::save(&tx, &new).await?;
         if !affected.is_empty() {
-            // Pages and feeds read the type itself. Search goes by the items' revisions.
+            // Pages and feeds follow the type by themselves, but search reindexes only items whose
+            // revision has changed.
             items::store::touch_all(&tx, &affected).await?;
             authors::links::follow_type(&tx, old, &new, &affected).await?;
             follow_up::begin(&tx, new.id, &affected).await?;

@@ -130,7 +130,7 @@ impl<'a> Survey<'a> {
             if broken.len() >= ITEMS_NAMED {
                 break;
             }
-            // On SQLite nothing above waits, and other requests share this thread.
+            // Reading SQLite never yields, so let the other requests on this thread run.
             tokio::task::yield_now().await;
         }
         if broken.is_empty() {
@@ -155,12 +155,14 @@ impl<'a> Survey<'a> {
     }
 }
 
-/// A program that removes a hidden field, and gives its id to a new one, sends just this.
+/// Whether a hidden field is shown and relabelled at once. That is what a client sends when it
+/// removes the field and gives its id to a new one, which would expose the hidden values.
 fn looks_like_another(old: &Field, new: &Field) -> bool {
     old.hidden && !new.hidden && old.label != new.label
 }
 
-/// What readers get of the fields that both types have, in order. The others hold no values.
+/// The order and visibility of the fields that both types have. Added and removed fields hold no
+/// values, so they change nothing for readers.
 fn exposure<'a>(item_type: &'a ItemType, other: &ItemType) -> Vec<(&'a str, bool, &'a [String])> {
     let common = item_type.fields.iter().filter(|field| other.field(&field.id).is_some());
     common.map(|field| (field.id.as_str(), field.hidden, field.hidden_parts.as_slice())).collect()

@@ -18,7 +18,7 @@ use crate::site::policy::{Actor, Viewer};
 
 pub struct Activity {
     pub id: String,
-    /// It may have been deleted since.
+    /// The workflow that it was started with, which may have been deleted since.
     pub workflow: Option<i64>,
     pub workflow_name: Text,
     pub community: Option<i64>,
@@ -231,7 +231,8 @@ impl Activity {
 
     fn may_do(&self, viewer: &Viewer, step: &ActivityStep) -> bool {
         let step = &step.step;
-        // A role named on an approval approves anyone's deposit; staff stay within their reach.
+        // A role listed on an approval step may approve anyone's deposit. Staff roles are left to
+        // `is_staff`, which keeps a community administrator within their community.
         let is_named_role =
             step.limited_to.roles.contains(&viewer.actor.role) && !viewer.actor.role.is_staff();
         let is_theirs = if step.action == Action::Approval {
@@ -253,7 +254,8 @@ impl Activity {
         self.is_open() && self.may_do(viewer, &self.steps[self.current])
     }
 
-    /// Staff may step into a colleague's draft, yet it is not on their list unless it needs them.
+    /// Whether it is on the viewer's ToDo list. Staff may work on anyone's draft, but it is listed
+    /// for them only at an approval or at a step that is limited to them.
     pub fn waits_for(&self, viewer: &Viewer) -> bool {
         let limits = &self.steps[self.current].step.limited_to;
         let is_limited = !limits.roles.is_empty() || !limits.users.is_empty();

@@ -1,5 +1,5 @@
 //! Adding, changing and deleting flows and workflows. An activity holds a copy of its steps, so
-//! none of this reaches those under way.
+//! these changes do not affect activities under way.
 
 use bunko_shared::accounts::Role;
 use bunko_shared::validate::Tidy;

@@ -43,7 +43,8 @@ pub fn edited_item(request: &StartActivity, earlier: Option<&Activity>) -> Optio
     earlier.map_or(request.item, |earlier| earlier.base.is_some().then_some(earlier.item))
 }
 
-/// An edit takes only what was typed, over the item as it is now.
+/// Carries the earlier draft over. For an edit, only its changes are applied to the item as it is
+/// now.
 pub async fn take_content(
     tx: &WriteTx<'_>,
     actor: &Actor,
@@ -79,7 +80,8 @@ pub async fn take_content(
     Ok(())
 }
 
-/// Whoever uploaded it: being in the draft shows that the actor may have it.
+/// Whether the file is still stored. Any user's upload counts, since the actor already had the file
+/// in the earlier draft.
 async fn is_stored(
     tx: &WriteTx<'_>,
     actor: &Actor,

@@ -95,8 +95,9 @@ pub async fn for_edit(
     }
 }
 
-/// Another workflow may stand in, when the earlier one is gone or is closed to the actor. Its
-/// approvals may not: those of the earlier workflow, or else of its activity, take their place.
+/// Another workflow may replace one that is gone or is closed to the actor, but must not let the
+/// work skip an approval. Its approval steps are therefore replaced by those of the earlier
+/// workflow or, if that is gone, of the earlier activity.
 async fn with_approvals_of(
     tx: &WriteTx<'_>,
     earlier: &Activity,

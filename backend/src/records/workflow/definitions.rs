@@ -76,7 +76,7 @@ pub async fn steps_of(conn: &Conn, workflow: Option<i64>) -> Result<Option<Vec<S
     Ok(flows(conn).await?.into_iter().find(|flow| Some(flow.id) == flow_id).map(|flow| flow.steps))
 }
 
-/// Why an actor may do a step that does not name them.
+/// Why an actor may do a step whose limits do not list them by name.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Claim {
     None,
@@ -105,7 +105,7 @@ pub fn admits(step: &Step, actor: &Actor, claim: Claim) -> bool {
 /// The steps as the actor would go through them, if they may begin.
 fn steps_for(flow: &Flow, actor: &Actor, claim: Claim) -> Option<Vec<Step>> {
     let (mut steps, first) = (flow.steps.clone(), flow.steps.first()?);
-    // A general user grants and withdraws DOIs only by name.
+    // A general user may grant and withdraw DOIs only where the step lists them by name.
     if claim == Claim::OwnItem && actor.role == Role::General && !admits(first, actor, Claim::None)
     {
         steps.retain(|step| {

@@ -49,7 +49,8 @@ pub async fn begin<T>(
     started
 }
 
-/// Of a double click, the request that took the lease may be the one that is refused.
+/// Whether the actor already has the item's Item Registration open. After a double click, the
+/// refused request may be the one that took the lease, and it must not release it.
 async fn is_typing_in(app: &App, actor: &Actor, item: ItemId) -> Result<bool> {
     let open = store::open_for(item).one(app.db.read()).await?.map(Activity::from_row);
     Ok(open.transpose()?.is_some_and(|open| actor.is(open.started_by) && is_typing_step(&open)))

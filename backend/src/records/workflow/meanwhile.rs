@@ -36,8 +36,9 @@ pub fn merge(base: &Deposit, draft: &Deposit, now: &Deposit) -> Result<Merged> {
     three_ways(base, &draft, now)
 }
 
-/// The draft over the item as it is now, and findings that name both values of each clash. There
-/// the draft keeps what was typed, except that it opens nothing that was closed meanwhile.
+/// Merges the draft into the item as it is now, and gives a finding with both values for each
+/// clash. In a clash the draft's value is kept, unless it would open something that was closed
+/// meanwhile.
 pub fn catch_up(
     viewer: &Viewer,
     base: &Deposit,
@@ -46,7 +47,7 @@ pub fn catch_up(
 ) -> Result<(Deposit, Vec<Finding>)> {
     let mut draft = draft.clone();
     if base != now {
-        // The form's empty rows are no changes.
+        // Empty rows that the form added do not count as changes.
         validate::tidy(viewer.site.item_type(draft.item_type)?, &mut draft);
     }
     let merged = merge(base, &draft, now)?;

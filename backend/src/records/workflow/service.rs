@@ -54,7 +54,7 @@ async fn open_at(
     Ok(activity)
 }
 
-/// Keeps what was typed, valid or not.
+/// Saves the draft, whether or not it is valid.
 pub async fn save_draft(
     tx: &WriteTx<'_>,
     actor: &Actor,
@@ -117,7 +117,7 @@ pub async fn decide(
     Ok(activity)
 }
 
-/// Each succeeds or fails by itself.
+/// Approves several activities, each of which succeeds or fails by itself.
 pub async fn approve_all(
     tx: &WriteTx<'_>,
     actor: &Actor,
@@ -126,7 +126,7 @@ pub async fn approve_all(
     Error::unless_faultless(validate::findings(&request))?;
     let mut outcomes: Vec<ApprovalOutcome> = Vec::new();
     for seen in request.activities {
-        // Named twice, an activity must not pass two approvals.
+        // An activity that is listed twice must not pass two approval steps.
         if outcomes.iter().any(|outcome| outcome.id == seen.id) {
             continue;
         }
@@ -137,7 +137,7 @@ pub async fn approve_all(
         };
         let errors = match tx.attempt(approval).await {
             Err(refusal) if refusal.is_refusal() => refusal.findings().cloned().collect(),
-            // One that went back to Item Registration says why.
+            // An activity that went back to Item Registration has findings that say why.
             outcome => outcome?.findings,
         };
         outcomes.push(ApprovalOutcome { id: seen.id, errors });

@@ -37,8 +37,8 @@ pub async fn require_id_unclaimed(tx: &Conn, id: ItemId) -> Result<()> {
     }
 }
 
-/// For a database that is being restored, in the schema of its backup. The original site may have
-/// filled a draft with another work, so one that has no identifier yet takes a new id.
+/// Gives a new item id to each draft that has no identifier yet, since the original site may have
+/// published another work under the old id. It runs during a restore, in the schema of the backup.
 pub async fn renumber_drafts(conn: &Conn) -> Result<()> {
     let drafts = store::open_activities()
         .filter(activity::Column::Base.is_null())

@@ -61,8 +61,8 @@ pub async fn complete(
     publish(tx, actor, activity).await
 }
 
-/// Where the edit and the item changed the same thing. If there is any, the edit goes on from the
-/// item as it is now, so that what the depositor then sends settles it.
+/// Finds the fields that both the edit and someone else have changed. If there are any, the edit's
+/// base becomes the item as it is now, so that the depositor's next submission settles them.
 async fn clashes(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> Result<Vec<Finding>> {
     let is_typed = activity.current >= activity.registration_step();
     let Some(base) = activity.base.as_ref().filter(|_| is_typed) else { return Ok(Vec::new()) };
@@ -75,7 +75,7 @@ async fn clashes(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> Re
     Ok(findings)
 }
 
-/// Whichever way Item Link is left, its links stay.
+/// Saves the links entered in Item Link, whichever decision ends that step.
 pub async fn keep_links(
     tx: &WriteTx<'_>,
     actor: &Actor,
@@ -110,7 +110,8 @@ async fn register(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> R
         .await?;
     match outcome(tx, activity).await? {
         (None, _) => identifiers::handle::request(tx, activity.item).await,
-        // With no Identifier Grant to do it, the depositor would hear of a fault only from the approver.
+        // Identifier Grant normally checks the DOI's conditions. In a flow without it, check here,
+        // or the depositor would learn of a fault only when approval fails.
         (Some(before), deposit) if !activity.grants_dois() => {
             let after = items::service::edited(tx, &before, deposit);
             identifiers::invariant::check_edit(&viewer, &before, &after).map(drop)
@@ -199,7 +200,8 @@ async fn publish(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> Re
     };
     identifiers::service::confirm_reservation(tx, actor, &mut saved.item).await?;
     links::replace(tx, activity.item, &activity.links).await?;
-    // A published item asks only now, so that its permalink does not change before the edit is approved.
+    // An edit requests a Handle only now, so that the item's permalink does not change before
+    // approval.
     if activity.base.is_some() {
         identifiers::handle::request(tx, activity.item).await?;
     }

@@ -39,7 +39,7 @@ pub fn csrf_token(session_secret: &str) -> String {
     hash(&format!("csrf:{session_secret}"))
 }
 
-/// Gives the secret. It cannot be had again.
+/// Gives the new secret. Only its hash is stored, so it cannot be shown again.
 pub async fn issue(
     tx: &WriteTx<'_>,
     kind: Kind,

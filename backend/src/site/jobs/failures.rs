@@ -34,7 +34,8 @@ pub async fn list(conn: &Conn, actor: &Actor, paging: Paging) -> Result<Page<Fai
     Ok(paging.of(total, jobs.into_iter().map(describe).collect::<Result<_>>()?))
 }
 
-/// One job, or without an `id` all of them. Its pauses start again from the shortest.
+/// Retries one job, or without an `id` all of them. The back-off starts again from its shortest
+/// pause.
 pub async fn retry(tx: &WriteTx<'_>, actor: &Actor, id: Option<i64>) -> Result<()> {
     actor.require_administrator()?;
     let afresh = job::ActiveModel {

@@ -51,8 +51,9 @@ pub async fn enqueue(
     Ok(())
 }
 
-/// The next job that is due at `$1`, not leased, and not behind one for the same subject that has
-/// begun. A time that was set while the clock ran ahead holds nothing back.
+/// SQL for the next job that is due at `$1`, is not leased, and has no earlier job waiting for the
+/// same subject. A job last changed in the future is due at once, since the clock was then running
+/// ahead.
 fn next_due(held_kinds: &[&str]) -> String {
     format!(
         "SELECT id FROM jobs j WHERE status = 'waiting' AND kind NOT IN ('{}') \
@@ -64,7 +65,7 @@ fn next_due(held_kinds: &[&str]) -> String {
     )
 }
 
-/// A copy leaves the kinds that are `calling_out` waiting.
+/// Leases the next job that is due. On a copy of a site, the kinds in `calling_out` stay waiting.
 pub(super) async fn claim(db: &Db, calling_out: &[&str]) -> Result<Option<Job>> {
     let due = next_due(if db.site().await?.is_copy()? { calling_out } else { &[] });
     // Asking first keeps an idle site from writing.

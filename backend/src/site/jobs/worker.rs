@@ -72,7 +72,7 @@ pub async fn run_due(app: &Arc<App>, handlers: &[Handler]) -> Result<()> {
         let renew = async || queue::renew(&app.db, &job).await;
         let Some(outcome) = heartbeat::while_held(running, renew).await else { continue };
         let outcome = outcome.unwrap_or_else(|error| after_error(app, &job, &error));
-        // Work that is done must not be done again for want of a note.
+        // Keep trying to record the outcome during an outage, or finished work would be run again.
         while let Err(error) = settle(app, &job, handler, outcome.clone()).await {
             if !error.is_outage() {
                 return Err(error);

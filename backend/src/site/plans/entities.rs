@@ -8,7 +8,7 @@ pub mod plan {
         pub token: String,
         pub user_id: i64,
         pub kind: String,
-        /// Their checksum.
+        /// The checksum of the inputs that it was made from.
         pub inputs: String,
         /// The revision that stored it.
         pub revision: i64,

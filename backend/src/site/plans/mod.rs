@@ -1,6 +1,6 @@
-//! A preview is a promise. It is worked out without the write lock and stored as a plan, tied to
-//! its user, its inputs and the revisions that it read. Applying claims the plan, once, and either
-//! does just what it says or is refused with what has moved since.
+//! Stored previews. A preview is worked out without the write lock and stored as a plan, tied to
+//! its user, its inputs and the revisions that it read. A plan is applied at most once, and either
+//! does just what it says or is refused with what has changed since.
 
 mod aside;
 mod entities;

@@ -63,7 +63,8 @@ async fn make_room(tx: &WriteTx<'_>, user: UserId, kind: &str) -> Result<()> {
     Ok(())
 }
 
-/// One short write. Gives the token by which the actor applies the plan to the same `inputs`.
+/// Stores the plan in one short write. Gives the token by which the actor applies it to the same
+/// `inputs`.
 pub async fn store<P: Plan>(
     db: &Db,
     actor: &Actor,

@@ -12,7 +12,7 @@ use crate::site::snapshot::Site;
 /// Stands in an OAI identifier until the site has an address, and is then replaced.
 const NO_HOST_YET: &str = "127.0.0.1";
 
-/// Never a local one.
+/// The site's public address. A local address is never kept.
 #[derive(Default, Serialize, Deserialize)]
 pub struct KeptAddress(pub Option<String>);
 
@@ -20,7 +20,7 @@ impl Setting for KeptAddress {
     const NAME: &'static str = "address";
 }
 
-/// Those that the site has kept before.
+/// The public addresses that the site had before.
 #[derive(Default, Serialize, Deserialize)]
 pub struct FormerAddresses(pub Vec<String>);
 
@@ -29,7 +29,8 @@ impl Setting for FormerAddresses {
 }
 
 impl Site {
-    /// The address that may go into what outlives this server, if the site has one yet.
+    /// The address for lasting things such as identifiers and harvested links, if the site has one
+    /// yet.
     pub fn lasting_address(&self) -> Result<Option<String>> {
         let KeptAddress(kept) = self.settings.get()?;
         Ok(self.config.lasting_url().map(str::to_owned).or(kept))

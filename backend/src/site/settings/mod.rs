@@ -34,7 +34,7 @@ pub async fn save<T: Setting>(tx: &WriteTx<'_>, actor: &Actor, value: &T) -> Res
     store(tx, value).await
 }
 
-/// For what Bunko notes by itself, with no one asking.
+/// Saves with no check of rights and no audit entry, for values that Bunko sets by itself.
 pub async fn store<T: Setting>(tx: &WriteTx<'_>, value: &T) -> Result<()> {
     put(tx, value).await?;
     tx.reload_site().await

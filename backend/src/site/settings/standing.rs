@@ -1,4 +1,5 @@
-//! Whether this is the live site or a copy of one, such as a restored backup. A copy calls nobody.
+//! Whether this is the live site or a copy of one, such as a restored backup. A copy makes no
+//! outside calls.
 
 use bunko_shared::Message;
 use serde::{Deserialize, Serialize};
@@ -30,7 +31,8 @@ impl Site {
         Ok(self.settings.get::<Standing>()? == Standing::Copy)
     }
 
-    /// Comes before an outside call that a person waits for. Jobs are held by the queue.
+    /// Call this before an outside call made during a request. Jobs need not, since the queue holds
+    /// them back on a copy.
     pub fn require_live(&self) -> Result<()> {
         if self.is_copy()? { Err(Error::conflict(IS_COPY)) } else { Ok(()) }
     }
