@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use chrono::{DateTime, TimeDelta, Utc};
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 
 use super::entities::{orphan, upload};
 use super::{ownership, partial};
@@ -70,10 +70,8 @@ pub async fn collect(app: &App) -> Result<usize> {
             due.push(sha256);
         }
     }
-    for sha256 in orphans {
-        let row = orphan::Model { sha256, noted_at: tx.timestamp() };
-        orphan::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
-    }
+    let note = |sha256| orphan::Model { sha256, noted_at: tx.timestamp() };
+    tx.insert_all::<orphan::ActiveModel>(orphans.into_iter().map(note).collect()).await?;
     // Files older than the database are never removed. They belong to another site, and a setting
     // points to the wrong place.
     let founded = users::founded(&tx).await?;

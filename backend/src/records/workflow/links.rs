@@ -2,7 +2,7 @@
 
 use bunko_shared::item_links::{self, ItemLink, LinkedItem};
 use bunko_shared::{ItemId, Message};
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::activity::Activity;
 use super::entities::link;
@@ -91,9 +91,10 @@ pub async fn check(
 
 pub async fn replace(tx: &WriteTx<'_>, item: ItemId, links: &[ItemLink]) -> Result<()> {
     link::Entity::delete_many().filter(link::Column::ItemId.eq(item.0)).exec(tx.conn()).await?;
-    for ItemLink { item: target, relation } in links {
-        let row = link::Model { item_id: item.0, target_id: target.0, relation: relation.clone() };
-        link::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
-    }
-    Ok(())
+    let row = |link: &ItemLink| link::Model {
+        item_id: item.0,
+        target_id: link.item.0,
+        relation: link.relation.clone(),
+    };
+    tx.insert_all::<link::ActiveModel>(links.iter().map(row).collect()).await
 }

@@ -3,7 +3,7 @@
 pub mod entities;
 
 use chrono::{DateTime, Utc};
-use sea_orm::{EntityTrait, IntoActiveModel, QueryOrder};
+use sea_orm::{EntityTrait, QueryOrder};
 
 use self::entities::entry;
 use crate::platform::clock::instant;
@@ -19,7 +19,7 @@ pub async fn record(
     subject: String,
     detail: &str,
 ) -> Result<()> {
-    insert(tx, vec![row(tx, actor, action, subject, detail)]).await
+    tx.insert_all::<entry::ActiveModel>(vec![row(tx, actor, action, subject, detail)]).await
 }
 
 /// One action on many subjects, in few statements.
@@ -29,7 +29,8 @@ pub async fn record_each(
     action: &str,
     subjects: impl Iterator<Item = String>,
 ) -> Result<()> {
-    insert(tx, subjects.map(|subject| row(tx, actor, action, subject, "")).collect()).await
+    let rows = subjects.map(|subject| row(tx, actor, action, subject, ""));
+    tx.insert_all::<entry::ActiveModel>(rows.collect()).await
 }
 
 /// When anything was last changed.
@@ -54,13 +55,4 @@ fn row(
         subject,
         detail: detail.to_owned(),
     }
-}
-
-async fn insert(tx: &WriteTx<'_>, rows: Vec<entry::Model>) -> Result<()> {
-    const ROWS_PER_STATEMENT: usize = 500;
-    for rows in rows.chunks(ROWS_PER_STATEMENT) {
-        let rows = rows.iter().cloned().map(IntoActiveModel::into_active_model);
-        entry::Entity::insert_many(rows).exec_without_returning(tx.conn()).await?;
-    }
-    Ok(())
 }
