@@ -111,6 +111,30 @@ async fn a_body_that_stalls_is_given_up_and_its_connection_closed() {
     );
 }
 
+#[cfg(target_os = "linux")]
+#[actix_web::test]
+async fn a_reader_who_stalls_in_a_download_is_dropped() {
+    let site = TestApp::start_with(|config| config.stall_seconds = 1).await;
+    let mut paper = crate::support::fixtures::paper("論文");
+    paper["files"] = json!([site.admin.upload("a.bin", &vec![0; 12 << 20]).await]);
+    site.publish(paper).await;
+    let socket = tokio::net::TcpSocket::new_v4().unwrap();
+    socket.set_recv_buffer_size(4096).unwrap();
+    let address = site.guest.url.trim_start_matches("http://").parse().unwrap();
+    let mut reader = socket.connect(address).await.unwrap();
+    reader.write_all(b"GET /record/1/files/a.bin HTTP/1.1\r\nHost: bunko\r\n\r\n").await.unwrap();
+    let mut status = [0; 12];
+    reader.read_exact(&mut status).await.unwrap();
+    assert_eq!(&status, b"HTTP/1.1 200");
+    // Reading would end the stall, so the reader learns of the drop by writing.
+    let dropped = async {
+        while reader.write_all(b"\r\n").await.is_ok() {
+            tokio::time::sleep(Duration::from_secs(1)).await;
+        }
+    };
+    timeout(Duration::from_secs(60), dropped).await.unwrap();
+}
+
 #[actix_web::test]
 async fn one_password_cannot_be_tried_on_every_account() {
     let site = TestApp::start().await;

@@ -106,6 +106,7 @@ pub fn serve(app: Arc<App>, listener: TcpListener, workers: usize) -> std::io::R
     if let Err(error) = rlimit::increase_nofile_limit(u64::MAX) {
         tracing::warn!("cannot raise the limit on open files: {error}");
     }
+    http::stalls::time_out_readers(&listener, app.config.stall_seconds)?;
     let server = HttpServer::new(move || application(app.clone()));
     Ok(server.workers(workers).shutdown_timeout(10).listen(listener)?.run())
 }

@@ -1,7 +1,9 @@
-//! A request body that stops coming, or only trickles, must not hold its connection for ever.
+//! A request body that stops coming or only trickles, and a reader who stops taking an answer, must
+//! not hold a connection for ever.
 
 use std::cell::RefCell;
 use std::io::ErrorKind;
+use std::net::TcpListener;
 use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll};
@@ -19,7 +21,23 @@ use tokio::time::{Instant, timeout};
 /// Far slower than any line that a file is sent over.
 const SLOWEST_BYTES_PER_SECOND: f64 = 500.0;
 
+/// A slow reader empties large buffers before taking more, and so may seem stalled for longer than
+/// a sender.
+const READERS_PATIENCE: u32 = 4;
+
 type Shared = Rc<RefCell<Payload>>;
+
+/// Has the kernel drop a connection that takes none of what is sent, since actix has no timeout for
+/// writing. Connections inherit this from their listener. Only Linux has the option.
+pub fn time_out_readers(listener: &TcpListener, stall_seconds: u64) -> std::io::Result<()> {
+    // The option counts milliseconds in 31 bits.
+    let patience = Duration::from_secs(stall_seconds.min(86_400)) * READERS_PATIENCE;
+    #[cfg(target_os = "linux")]
+    socket2::SockRef::from(listener).set_tcp_user_timeout(Some(patience))?;
+    #[cfg(not(target_os = "linux"))]
+    let _ = (listener, patience);
+    Ok(())
+}
 
 pub async fn time_out(
     mut request: ServiceRequest,
@@ -36,7 +54,8 @@ pub async fn time_out(
     Ok(response.map_body(|_, answer| Answer { answer: answer.boxed(), _request: body }.boxed()))
 }
 
-/// Waiting uses up patience, and bytes earn it back, up to `longest`.
+/// Time spent waiting is taken from an allowance, and each byte that comes adds to it, up to
+/// `longest`. The body fails when the allowance is used up.
 fn timed(body: Shared, longest: Duration) -> Payload {
     let chunks = stream::poll_fn(move |context| body.borrow_mut().poll_next_unpin(context));
     let timed = stream::try_unfold((chunks, longest), move |(mut chunks, patience)| async move {
