@@ -1,13 +1,16 @@
-//! What a guest asks for is not worked out from the site's whole history.
+//! What a guest asks for is not worked out from the site's whole history, nor from many long items.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
+use bunko::reading::search::item_table;
 use chrono::{Days, NaiveDate};
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 
-use crate::support::TestApp;
+use crate::oai::texts;
+use crate::support::{TestApp, fixtures};
 
 const BROWSER: &str = "Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0";
 
@@ -51,9 +54,16 @@ async fn the_ranking_of_any_period_is_exact_and_reads_no_past_days_rows() {
         .await;
     counted.extend([1, 2].map(|id| (id, "2027-03-20".parse().unwrap(), 1)));
     site.set_time("2027-04-05T00:00:00Z");
+    // A guest never does the summing, so asking again changes nothing.
+    for _ in 0..2 {
+        let whole = site.guest.get("/api/v1/usage/ranking?from=2025-01-01").await;
+        whole.problem(503, "usage_being_summed");
+    }
+    bunko::reading::usage::digest(&site.app.db).await.unwrap();
     assert_eq!(ranked(&site, "from=2027-03-20&to=2027-03-31").await, [(2, 1)]);
     bunko::reading::usage::save(&site.app).await.unwrap();
     assert_eq!(ranked(&site, "from=2027-03-20&to=2027-03-31").await, [(1, 1), (2, 1)]);
+    bunko::reading::usage::digest(&site.app.db).await.unwrap();
 
     run(&site, "DELETE FROM usage_counts").await;
     let mut periods = vec![("0001-01-01".parse().unwrap(), "9999-12-31".parse().unwrap())];
@@ -107,4 +117,142 @@ async fn a_guest_cannot_send_a_long_password_to_be_hashed() {
     let site = TestApp::start().await;
     let long = json!({"name": "admin", "password": "a".repeat(70_000)});
     site.guest.post("/api/v1/session", long).await.problem(413, "too_large");
+}
+
+fn paper_by(authors: usize) -> Value {
+    let author = |n| json!({"jpcoar:creatorName": [{"value": format!("Mihon, Hanako {n}"), "xml:lang": "en"}]});
+    let mut paper = fixtures::paper("大きな共同研究");
+    paper["metadata"]["creator"] = (0..authors).map(author).collect();
+    paper
+}
+
+#[actix_web::test]
+async fn lists_and_feeds_do_not_read_long_items_and_are_never_stale() {
+    let site = TestApp::start().await;
+    site.set_time("2027-04-01T03:00:00Z");
+    let mut paper = paper_by(400);
+    let mut file = site.admin.upload("a.txt", b"text").await;
+    file["opens_on"] = json!("2027-05-01");
+    paper["files"] = json!([file]);
+    site.publish(paper).await;
+    let reads = async |path: &str| {
+        let before = site.app.db.reads();
+        site.guest.get(path).await.expect(200);
+        site.app.db.reads() - before
+    };
+    // A page of nothing reads no item, and a page of this one must cost the same.
+    let assert_unread = async || {
+        item_table::keep_up(&site.app).await.unwrap();
+        for list in [
+            "/api/v1/items?size",
+            "/api/v1/indexes/1/items?size",
+            "/rss/records?count",
+            "/browse/indexes/1?size",
+        ] {
+            assert_eq!(
+                reads(&format!("{list}=1")).await,
+                reads(&format!("{list}=0")).await,
+                "{list}"
+            );
+        }
+    };
+    let listed = async || site.guest.get("/api/v1/items").await.expect(200)["hits"][0].clone();
+    let names_in_feed =
+        async || site.guest.get("/rss/records").await.text().matches("Hanako").count();
+    assert_unread().await;
+    let summary = listed().await;
+    assert_eq!(
+        [&summary["creator_count"], &summary["access"]],
+        [&json!(400), &json!("embargoed access")]
+    );
+    assert_eq!(
+        site.guest.get("/api/v1/indexes/1/items").await.expect(200)["hits"][0]["pages"],
+        "34"
+    );
+    assert_eq!(names_in_feed().await, 100);
+
+    site.set_time("2027-05-01T03:00:00Z");
+    assert_eq!(listed().await["access"], "open access");
+    let mut item_type = site.admin.get("/api/v1/item-types/2").await.expect(200);
+    let mut fields = item_type["fields"].as_array_mut().unwrap().iter_mut();
+    fields.find(|field| field["id"] == "creator").unwrap()["shown_in_lists"] = json!(false);
+    site.admin.put("/api/v1/item-types/2", item_type).await.expect(200);
+    assert_eq!(listed().await["creator_count"], 0);
+    assert_unread().await;
+    assert_eq!(listed().await["creator_count"], 0);
+
+    site.admin.patch("/api/v1/indexes/1", json!({"public": false})).await.expect(200);
+    assert_eq!((listed().await, names_in_feed().await), (Value::Null, 0));
+    assert_eq!(site.admin.get("/api/v1/items").await.expect(200)["hits"][0]["public"], false);
+}
+
+/// The texts of an element on each page of an OAI-PMH list.
+async fn pages(site: &TestApp, verb: &str, arguments: &str, element: &str) -> Vec<Vec<String>> {
+    let (mut pages, mut arguments) = (Vec::new(), arguments.to_owned());
+    loop {
+        let xml = site.guest.get(&format!("/oai?verb={verb}&{arguments}")).await.text();
+        assert!(!xml.contains("<error"), "{xml}");
+        pages.push(texts(&xml, element));
+        match texts(&xml, "resumptionToken").pop().filter(|token| !token.is_empty()) {
+            Some(token) => arguments = format!("resumptionToken={token}"),
+            None => return pages,
+        }
+    }
+}
+
+fn lengths(pages: &[Vec<String>]) -> Vec<usize> {
+    pages.iter().map(Vec::len).collect()
+}
+
+#[actix_web::test]
+async fn a_harvested_page_of_long_records_ends_early() {
+    let site = TestApp::start().await;
+    for kilobytes in [800, 300, 300, 300, 1] {
+        let mut paper = fixtures::paper("長い抄録");
+        let text = json!({"value": "a".repeat(kilobytes * 1000), "descriptionType": "Abstract"});
+        paper["metadata"]["description"] = json!([text]);
+        site.publish(paper).await;
+    }
+    let pages = pages(&site, "ListRecords", "metadataPrefix=oai_dc", "identifier").await;
+    assert_eq!(lengths(&pages), [1, 2, 2]);
+    assert!(pages.concat().is_sorted_by(|a, b| a < b));
+}
+
+#[actix_web::test]
+async fn sets_come_in_pages() {
+    let site = TestApp::start().await;
+    let tx = site.app.db.write().await.unwrap();
+    let copies = "WITH RECURSIVE numbers(n) AS (SELECT 2 UNION ALL SELECT n + 1 FROM numbers WHERE n < 2100) \
+        INSERT INTO indexes (id, parent_id, position, name_ja, name_en, public, harvest, browsing, posting, revision) \
+        SELECT n, 0, -n, name_ja, name_en, public, harvest, browsing, posting, revision FROM numbers, indexes";
+    tx.run(copies, []).await.unwrap();
+    tx.reload_site().await.unwrap();
+    tx.commit().await.unwrap();
+    let pages = pages(&site, "ListSets", "", "setSpec").await;
+    assert_eq!(lengths(&pages), [1000, 1000, 100]);
+    assert_eq!(BTreeSet::from_iter(pages.concat()).len(), 2100);
+}
+
+#[actix_web::test]
+async fn a_page_of_a_huge_set_in_a_wide_period_ends_without_reading_on() {
+    let site = TestApp::start().await;
+    site.set_time("2031-04-01T03:00:00Z");
+    site.paper("論文").await;
+    // The set has 12,000 records and the period 6,000, but only three are in both.
+    for sql in [
+        "WITH RECURSIVE numbers(n) AS (SELECT 2 UNION ALL SELECT n + 1 FROM numbers WHERE n < 18000) \
+         INSERT INTO items (id, owner_id, public, publish_date, researchmap, serial, oai_identifier, revision, created_at, updated_at) \
+         SELECT n, owner_id, public, publish_date, researchmap, serial, 'oai:' || n, 0, 0, 0 FROM numbers, items",
+        "INSERT INTO item_versions (item_id, serial, number, item_type_id, metadata, files, created_by, created_at) \
+         SELECT id, 1, 1, 2, '{}', '[]', 1, 0 FROM items WHERE id IN (3, 17000)",
+        "INSERT INTO item_indexes SELECT id, 1 FROM items WHERE id > 1",
+        "INSERT INTO oai_records SELECT id, 1000, FALSE, ' 1 ' FROM items WHERE id > 1",
+        "UPDATE oai_records SET datestamp = 1000000, sets = ' 2 ' WHERE item_id BETWEEN 10000 AND 16000",
+        "UPDATE oai_records SET datestamp = 1000000 WHERE item_id IN (3, 17000)",
+    ] {
+        run(&site, sql).await;
+    }
+    let arguments = "metadataPrefix=oai_dc&set=1&from=1970-01-02";
+    let pages = pages(&site, "ListIdentifiers", arguments, "identifier").await;
+    assert_eq!(pages, [["oai:127.0.0.1:00000001"], ["oai:3"], ["oai:17000"]]);
 }

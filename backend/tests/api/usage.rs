@@ -144,6 +144,7 @@ async fn reports_run_from_april_to_march_and_hold_no_formula() {
     );
     assert!(workbook.worksheet_formula("アイテム").unwrap().is_empty());
 
+    bunko::reading::usage::digest(&site.app.db).await.unwrap();
     let ranked = async || {
         let ranking = site.guest.get("/api/v1/usage/ranking?from=2026-04-01").await.expect(200);
         ranking.as_array().unwrap().iter().map(|row| row["item"]["id"].clone()).collect::<Vec<_>>()

@@ -76,7 +76,7 @@ fn update(original: Vec<u8>, old: Document, cover: &Cover) -> anyhow::Result<Vec
     new.set_object(old_pages_id, old_pages);
     catalog.set("Pages", pages);
     catalog.set("PageLabels", labels);
-    // It would open the document behind its cover.
+    // An action on opening would skip the cover.
     catalog.remove(b"OpenAction");
     new.set_object(catalog_id, catalog);
     update.save_to(&mut tail)?;

@@ -5,9 +5,11 @@ use bunko_shared::files::ItemFile;
 use bunko_shared::indexes::{CoverFault, CoverObstacle};
 use bytes::Bytes;
 use quick_cache::sync::Cache;
-use sea_orm::FromQueryResult;
+use sea_orm::sea_query::OnConflict;
+use sea_orm::{EntityTrait, IntoActiveModel, QueryOrder, QuerySelect};
 use tokio::sync::Mutex;
 
+use super::entities::fault;
 use super::layout::Cover;
 use super::pdf;
 use crate::app::App;
@@ -20,7 +22,7 @@ use crate::site::snapshot::Site;
 
 const MAX_PDF_BYTES: u64 = 200 << 20;
 const COVERS_KEPT: usize = 500;
-const FAULTS_LISTED: usize = 500;
+const FAULTS_LISTED: u64 = 500;
 
 pub struct Covers {
     made: Cache<(ItemId, String, Cover), Bytes>,
@@ -75,30 +77,27 @@ async fn record_fault(
     obstacle: CoverObstacle,
 ) -> Result<()> {
     let tx = app.db.write().await?;
-    let sql = "INSERT INTO cover_faults (sha256, item_id, reason, at) VALUES ($1, $2, $3, $4) \
-               ON CONFLICT (sha256, item_id) DO UPDATE SET reason = $3, at = $4";
-    tx.run(
-        sql,
-        [(&file.sha256).into(), item.0.into(), to_name(obstacle).into(), tx.timestamp().into()],
-    )
-    .await?;
+    let row = fault::Model {
+        sha256: file.sha256.clone(),
+        item_id: item.0,
+        reason: to_name(obstacle),
+        at: tx.timestamp(),
+    };
+    let replace = OnConflict::columns([fault::Column::Sha256, fault::Column::ItemId])
+        .update_columns([fault::Column::Reason, fault::Column::At])
+        .to_owned();
+    fault::Entity::insert(row.into_active_model())
+        .on_conflict(replace)
+        .exec_without_returning(tx.conn())
+        .await?;
     tx.commit().await
-}
-
-#[derive(FromQueryResult)]
-struct FaultRow {
-    sha256: String,
-    item_id: i64,
-    reason: String,
 }
 
 /// The faults that still stand among the viewer's items, latest first.
 pub async fn faults(conn: &Conn, viewer: &Viewer) -> Result<Vec<CoverFault>> {
     viewer.actor.require_staff()?;
-    let sql = format!(
-        "SELECT sha256, item_id, reason FROM cover_faults ORDER BY at DESC LIMIT {FAULTS_LISTED}"
-    );
-    let rows: Vec<FaultRow> = conn.rows(&sql, []).await?;
+    let latest = fault::Entity::find().order_by_desc(fault::Column::At).limit(FAULTS_LISTED);
+    let rows = latest.all(conn).await?;
     let ids: Vec<ItemId> = rows.iter().map(|row| ItemId(row.item_id)).collect();
     let mut items = items::store::many(conn, &ids).await?;
     items.retain(|item| {

@@ -1,8 +1,7 @@
 use actix_web::web::{Data, Query};
 use actix_web::{HttpRequest, HttpResponse, get};
-use bunko_shared::paging::Page;
 use bunko_shared::search::{SearchAddress, SearchResults};
-use bunko_shared::{IndexId, ItemId, paths};
+use bunko_shared::{IndexId, paths};
 use chrono::Days;
 use serde::Deserialize;
 use utoipa::IntoParams;
@@ -15,9 +14,9 @@ use crate::platform::error::{Error, Result};
 use crate::platform::xml::XmlWriter;
 use crate::reading::search;
 use crate::reading::search::lists::Within;
-use crate::records::items;
+use crate::records::items::{self, Item};
 use crate::site::http::{AsGuest, Language, Paging};
-use crate::site::policy::Viewer;
+use crate::site::policy::{Viewer, Visible};
 
 const MOST_ENTRIES: u32 = 100;
 const RSS: &str = "application/rdf+xml; charset=utf-8";
@@ -42,20 +41,17 @@ fn open_index(guest: &Viewer, id: Option<&str>) -> Result<IndexId> {
     if id == IndexId::ROOT || guest.may_browse(id) { Ok(id) } else { Err(Error::not_found()) }
 }
 
-async fn feed(
+fn feed(
     app: &App,
     guest: &Viewer,
     request: &HttpRequest,
     index: IndexId,
-    page: Page<ItemId>,
+    total: u64,
+    items: &[Visible<Item>],
     paging: Paging,
 ) -> Result<Feed> {
     let (lang, site) = (Language::chosen(request), &guest.site);
-    let items = items::store::many(app.db.read(), &page.hits).await?;
-    let entries = items
-        .into_iter()
-        .filter_map(|item| guest.visible(item))
-        .map(|item| Entry::of(guest, &item, lang));
+    let entries = items.iter().map(|item| Entry::of(guest, item, lang));
     let (site_name, index) = (site.profile.name.get(lang), site.tree.get(index));
     let description = index.map_or(site_name, |index| {
         if index.comment.is_empty() { index.name.get(lang) } else { &index.comment }
@@ -68,7 +64,7 @@ async fn feed(
         }),
         description: description.to_owned(),
         now: app.db.now(),
-        total: page.total,
+        total,
         paging,
         entries: entries.collect::<Result<_>>()?,
     })
@@ -98,9 +94,9 @@ async fn new_items(
     let since = term.and_then(|days| guest.today.checked_sub_days(Days::new(days.into())));
     let paging = Paging { page, size: count.map(|count| count.min(MOST_ENTRIES)) };
     let page = search::lists::newest(app, &guest, Within::Branch(index), since, paging).await?;
-    Ok(HttpResponse::Ok()
-        .content_type(RSS)
-        .body(feed(app, &guest, request, index, page, paging).await?.rss()))
+    let items = search::briefs::abridged(app, &guest, &page.hits).await?;
+    let feed = feed(app, &guest, request, index, page.total, &items, paging)?;
+    Ok(HttpResponse::Ok().content_type(RSS).body(feed.rss()))
 }
 
 /// The newest items of an index, as RSS 1.0. `lang` chooses the language.
@@ -190,8 +186,9 @@ async fn run_opensearch(
             return Ok(HttpResponse::Ok().json(search::find(&app, &guest, &address, paging).await?));
         }
     };
-    let all = search::matching_ids(&app, &guest, &address.to_string()).await?;
-    Ok(HttpResponse::Ok()
-        .content_type(media_type)
-        .body(write(feed(&app, &guest, &request, index, paging.cut(all), paging).await?)))
+    let page = paging.cut(search::matching_ids(&app, &guest, &address.to_string()).await?);
+    let items = items::store::many(app.db.read(), &page.hits).await?.into_iter();
+    let items = Vec::from_iter(items.filter_map(|item| guest.visible(item)));
+    let feed = feed(&app, &guest, &request, index, page.total, &items, paging)?;
+    Ok(HttpResponse::Ok().content_type(media_type).body(write(feed)))
 }

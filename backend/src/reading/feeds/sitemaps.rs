@@ -5,6 +5,7 @@ use actix_web::{HttpResponse, get};
 use bunko_shared::search::browse;
 use bunko_shared::{ItemId, paths};
 use chrono::SecondsFormat;
+use sea_orm::{EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 use utoipa_actix_web::service_config::ServiceConfig;
 
 use crate::app::App;
@@ -12,7 +13,8 @@ use crate::platform::clock::instant;
 use crate::platform::error::{Error, Result};
 use crate::platform::xml::XmlWriter;
 use crate::reading::search::lists;
-use crate::site::db::{Columns, in_list};
+use crate::records::items::entities::item;
+use crate::records::items::selection;
 use crate::site::http::AsGuest;
 use crate::site::snapshot::Site;
 
@@ -84,9 +86,14 @@ async fn get_sitemap(app: Data<App>, guest: AsGuest, number: Path<u32>) -> Resul
     if ids.is_empty() {
         return Err(Error::not_found());
     }
-    let ids = in_list(ids.into_iter().map(|id| id.0));
-    let sql = format!("SELECT id, updated_at FROM items WHERE id IN {ids} ORDER BY id");
-    let place = |row: &mut Columns<'_>| Ok((paths::item(ItemId(row.take()?)), row.take()?));
-    let places = app.db.read().look_up(&sql, Vec::new(), place).await?;
-    Ok(listing(&guest.site, "urlset", "url", places.into_iter()))
+    let changes: Vec<(i64, i64)> = item::Entity::find()
+        .select_only()
+        .columns([item::Column::Id, item::Column::UpdatedAt])
+        .filter(selection::one_of(&ids))
+        .order_by_asc(item::Column::Id)
+        .into_tuple()
+        .all(app.db.read())
+        .await?;
+    let places = changes.into_iter().map(|(id, at)| (paths::item(ItemId(id)), Some(at)));
+    Ok(listing(&guest.site, "urlset", "url", places))
 }

@@ -60,12 +60,11 @@ async fn read_files(app: &App, subject: &str) -> Result<()> {
 
 /// Does the waiting jobs of this kind here and now, for a command that leaves no server behind.
 pub async fn finish_waiting(app: &App) -> Result<()> {
-    let sql = "SELECT * FROM jobs WHERE kind = $1 AND leased_until IS NULL ORDER BY id";
-    let waiting: Vec<jobs::Job> = app.db.read().rows(sql, [KIND.into()]).await?;
+    let waiting = jobs::unclaimed::of_kind(app.db.read(), KIND).await?;
     let finish = async |job: jobs::Job| {
         read_files(app, &job.subject).await?;
         let tx = app.db.write().await?;
-        tx.run("DELETE FROM jobs WHERE id = $1", [job.id.into()]).await?;
+        jobs::unclaimed::finish(&tx, &job).await?;
         tx.commit().await
     };
     let cores = std::thread::available_parallelism().map_or(1, NonZero::get);

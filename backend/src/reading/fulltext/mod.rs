@@ -1,5 +1,6 @@
 //! The text of PDFs, read by a job in a child process so that a bad file cannot hurt the server.
 
+pub mod entities;
 pub mod extractor;
 mod job;
 mod process;

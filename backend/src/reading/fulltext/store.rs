@@ -3,22 +3,17 @@
 use bunko_shared::files::ItemFile;
 use bunko_shared::{Finding, ItemId};
 use chrono::NaiveDate;
-use sea_orm::FromQueryResult;
+use sea_orm::sea_query::{Expr, OnConflict};
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QuerySelect};
 
+use super::entities::file_text::{self, Column};
 use crate::platform::error::Result;
 use crate::records::items::Item;
 use crate::site::db::column::{from_json, to_json};
-use crate::site::db::{Conn, WriteTx, in_list};
+use crate::site::db::{Conn, WriteTx, among};
 
 pub fn is_pdf(file: &ItemFile) -> bool {
     file.media_type == "application/pdf"
-}
-
-#[derive(FromQueryResult)]
-struct TextRow {
-    item_id: i64,
-    sha256: String,
-    text: String,
 }
 
 /// For each item, the text of its files that are open to everyone today.
@@ -29,13 +24,12 @@ pub async fn open_texts(
 ) -> Result<Vec<Vec<String>>> {
     let with_pdfs = items.iter().filter(|item| item.version.files.iter().any(is_pdf));
     let ids: Vec<i64> = with_pdfs.map(|item| item.id().0).collect();
-    let mut rows: Vec<TextRow> = Vec::new();
+    let mut rows = Vec::new();
     if !ids.is_empty() {
-        let sql = "SELECT item_id, sha256, text FROM file_texts WHERE item_id IN";
-        rows = conn.rows(&format!("{sql} {}", in_list(ids)), []).await?;
+        rows = file_text::Entity::find().filter(among(Column::ItemId, ids)).all(conn).await?;
     }
     let texts_of = |item: &&Item| {
-        let is_open = |row: &mut TextRow| {
+        let is_open = |row: &mut file_text::Model| {
             let mut files = item.version.files.iter();
             row.item_id == item.id().0
                 && files.any(|file| file.sha256 == row.sha256 && file.is_open(today))
@@ -45,19 +39,18 @@ pub async fn open_texts(
     Ok(items.iter().map(texts_of).collect())
 }
 
-#[derive(FromQueryResult)]
-struct OutcomeRow {
-    sha256: String,
-    problem: Option<String>,
-}
-
 /// The checksums of the item's files that have been tried, each with what went wrong.
 pub async fn outcomes(conn: &Conn, item: ItemId) -> Result<Vec<(String, Option<Finding>)>> {
-    let sql = "SELECT sha256, problem FROM file_texts WHERE item_id = $1";
-    let rows: Vec<OutcomeRow> = conn.rows(sql, [item.0.into()]).await?;
-    let read =
-        |row: OutcomeRow| Ok((row.sha256, row.problem.as_deref().map(from_json).transpose()?));
-    rows.into_iter().map(read).collect()
+    let rows: Vec<(String, Option<String>)> = file_text::Entity::find()
+        .select_only()
+        .columns([Column::Sha256, Column::Problem])
+        .filter(Column::ItemId.eq(item.0))
+        .into_tuple()
+        .all(conn)
+        .await?;
+    rows.into_iter()
+        .map(|(sha256, problem)| Ok((sha256, problem.as_deref().map(from_json).transpose()?)))
+        .collect()
 }
 
 pub(super) async fn save(
@@ -66,10 +59,29 @@ pub(super) async fn save(
     sha256: &str,
     outcome: Result<String, Finding>,
 ) -> Result<()> {
-    let problem = outcome.as_ref().err().map(to_json).transpose()?;
-    let sql = "INSERT INTO file_texts (item_id, sha256, revision, problem, text) VALUES ($1, $2, $3, $4, $5) \
-               ON CONFLICT (item_id, sha256) DO UPDATE SET revision = $3, problem = $4, text = $5";
-    let text = outcome.unwrap_or_default();
-    let values = [item.0.into(), sha256.into(), tx.revision.into(), problem.into(), text.into()];
-    tx.run(sql, values).await.map(drop)
+    let row = file_text::Model {
+        item_id: item.0,
+        sha256: sha256.to_owned(),
+        revision: tx.revision,
+        problem: outcome.as_ref().err().map(to_json).transpose()?,
+        text: outcome.unwrap_or_default(),
+    };
+    let replace = OnConflict::columns([Column::ItemId, Column::Sha256])
+        .update_columns([Column::Revision, Column::Problem, Column::Text])
+        .to_owned();
+    file_text::Entity::insert(row.into_active_model())
+        .on_conflict(replace)
+        .exec_without_returning(tx.conn())
+        .await?;
+    Ok(())
+}
+
+/// Empties the texts of these items. The rows stay, so that the latest revision never falls.
+pub async fn erase(tx: &WriteTx<'_>, items: &[ItemId]) -> Result<()> {
+    file_text::Entity::update_many()
+        .col_expr(Column::Text, Expr::value(""))
+        .filter(among(Column::ItemId, items.iter().map(|id| id.0)))
+        .exec(tx.conn())
+        .await?;
+    Ok(())
 }

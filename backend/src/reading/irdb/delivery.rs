@@ -2,42 +2,26 @@
 
 use bunko_shared::Text;
 use bunko_shared::irdb::{DeliveredIdentifier, Delivery};
-use sea_orm::FromQueryResult;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 
 use super::report;
 use crate::platform::clock::instant;
 use crate::platform::error::Result;
-use crate::reading::fulltext;
+use crate::reading::{fulltext, oai};
+use crate::records::identifiers::entities::pid;
 use crate::records::items::Item;
+use crate::records::items::entities::record;
 use crate::site::db::Conn;
 use crate::site::db::column::from_name;
 use crate::site::policy::Viewer;
 
-#[derive(FromQueryResult)]
-struct HarvestRow {
-    datestamp: Option<i64>,
-    deleted: Option<bool>,
-    at: Option<i64>,
-    harvester: Option<String>,
-}
-
-#[derive(FromQueryResult)]
-struct IdentifierRow {
-    kind: String,
-    value: String,
-    status: String,
-    confirmed_at: Option<i64>,
-}
-
 pub async fn of(conn: &Conn, viewer: &Viewer, item: &Item) -> Result<Delivery> {
-    let sql = "SELECT r.datestamp, r.deleted, h.at, h.harvester FROM items \
-               LEFT JOIN oai_records r ON r.item_id = items.id LEFT JOIN oai_harvests h ON h.item_id = items.id \
-               WHERE items.id = $1";
-    let harvest: HarvestRow = conn.one(sql, [item.id().0.into()]).await?;
-    let sql = "SELECT kind, value, status, confirmed_at FROM pids WHERE item_id = $1 ORDER BY kind";
-    let rows: Vec<IdentifierRow> = conn.rows(sql, [item.id().0.into()]).await?;
+    let record = record::Entity::find_by_id(item.id().0).one(conn).await?;
+    let harvest = oai::harvests::last(conn, item.id()).await?;
+    let pids = pid::Entity::find().filter(pid::Column::ItemId.eq(item.id().0));
+    let rows = pids.order_by_asc(pid::Column::Kind).all(conn).await?;
     let identifiers =
-        rows.into_iter().map(|IdentifierRow { kind, value, status, confirmed_at }| {
+        rows.into_iter().map(|pid::Model { kind, value, status, confirmed_at, .. }| {
             Ok(DeliveredIdentifier {
                 kind,
                 value,
@@ -53,10 +37,10 @@ pub async fn of(conn: &Conn, viewer: &Viewer, item: &Item) -> Result<Delivery> {
     });
     Ok(Delivery {
         updated_at: item.updated_at,
-        datestamp: harvest.datestamp.map(|seconds| instant(seconds * 1000)),
-        offered: harvest.deleted == Some(false),
-        harvested_at: harvest.at.map(instant),
-        harvester: harvest.harvester.unwrap_or_default(),
+        datestamp: record.as_ref().map(|record| instant(record.datestamp * 1000)),
+        offered: record.is_some_and(|record| !record.deleted),
+        harvested_at: harvest.as_ref().map(|harvest| instant(harvest.at)),
+        harvester: harvest.map(|harvest| harvest.harvester).unwrap_or_default(),
         identifiers: identifiers.collect::<Result<_>>()?,
         findings: report::examine(viewer, item)?.findings,
         unsearchable_files: unsearchable.collect(),

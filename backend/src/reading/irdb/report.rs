@@ -2,7 +2,7 @@
 
 use bunko_shared::display::{self, Order};
 use bunko_shared::irdb::{self, IrdbRecord, IrdbReport};
-use bunko_shared::{Finding, ItemId, Text};
+use bunko_shared::{Finding, Text};
 use chrono::{NaiveDate, NaiveTime, TimeDelta};
 
 use crate::platform::error::Result;
@@ -52,11 +52,8 @@ pub async fn report(
         midnight.earliest().map(|midnight| midnight.timestamp())
     };
     let end = until.and_then(|day| start_of(day.checked_add_signed(TimeDelta::days(1))?));
-    let sql = "SELECT item_id FROM oai_records WHERE NOT deleted AND datestamp >= $1 AND datestamp < $2 \
-               ORDER BY datestamp DESC, item_id DESC";
-    let bounds =
-        [from.and_then(start_of).unwrap_or(i64::MIN).into(), end.unwrap_or(i64::MAX).into()];
-    let ids: Vec<ItemId> = conn.column(sql, bounds).await?.into_iter().map(ItemId).collect();
+    let seconds = from.and_then(start_of).unwrap_or(i64::MIN)..end.unwrap_or(i64::MAX);
+    let ids = items::ledger::offered_within(conn, seconds).await?;
     let (mut checked, mut records) = (0, Vec::new());
     for ids in ids.chunks(ITEMS_PER_READ) {
         let mut items = items::store::many(conn, ids).await?;

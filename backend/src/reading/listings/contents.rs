@@ -4,12 +4,12 @@ use std::collections::HashMap;
 
 use bunko_shared::indexes::{IndexDisplay, IndexItem};
 use bunko_shared::paging::Page;
-use bunko_shared::{IndexId, ItemId, record};
+use bunko_shared::{IndexId, ItemId};
 
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::reading::search;
-use crate::records::{indexes, items};
+use crate::records::indexes;
 use crate::site::http::Paging;
 use crate::site::policy::Viewer;
 
@@ -28,18 +28,5 @@ pub async fn page(
         ids.sort_by_cached_key(|id| places.get(id).copied().unwrap_or(usize::MAX));
     }
     let Page { total, hits, .. } = paging.cut(ids);
-    let visible =
-        items::store::many(conn, &hits).await?.into_iter().filter_map(|item| viewer.visible(item));
-    let entries = visible.map(|item| {
-        let item_type = viewer.site.item_type(item.version.item_type)?;
-        let record = record::describe(item_type, &item.version.metadata);
-        let pages = ["jpcoar:pageStart", "jpcoar:pageEnd"]
-            .into_iter()
-            .filter_map(|end| record.text_of(end));
-        Ok(IndexItem {
-            item: items::reading::summary(viewer, &item)?,
-            pages: pages.collect::<Vec<_>>().join("-"),
-        })
-    });
-    Ok(paging.of(total, entries.collect::<Result<_>>()?))
+    Ok(paging.of(total, search::briefs::entries(app, viewer, &hits).await?))
 }

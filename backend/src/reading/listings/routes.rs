@@ -11,9 +11,9 @@ use utoipa_actix_web::service_config::ServiceConfig;
 use super::contents;
 use crate::app::App;
 use crate::platform::error::Result;
+use crate::reading::search::briefs;
 use crate::reading::search::lists::{self, Within};
 use crate::records::indexes::{self, reading};
-use crate::records::items;
 use crate::site::http::{Json, Paging};
 use crate::site::policy::Viewer;
 
@@ -45,7 +45,7 @@ async fn list_items(
         None => Within::Site,
     };
     let page = lists::newest(&app, &viewer, within, None, *paging).await?;
-    let hits = items::reading::summaries(app.db.read(), &viewer, &page.hits).await?;
+    let hits = briefs::summaries(&app, &viewer, &page.hits).await?;
     Ok(Json(paging.of(page.total, hits)))
 }
 

@@ -3,16 +3,22 @@
 
 use std::time::Duration;
 
+use anyhow::Context;
 use bunko_shared::IndexId;
 use chrono::{DateTime, NaiveDate, Utc};
-use sea_orm::FromQueryResult;
+use sea_orm::sea_query::{Condition, Expr};
+use sea_orm::{
+    ColumnTrait, EntityTrait, FromQueryResult, QueryFilter, QueryOrder, QuerySelect, QueryTrait,
+};
 use tokio::time::timeout;
 
 use super::reoffer;
 use crate::platform::clock::DRIFT;
 use crate::platform::error::Result;
 use crate::records::items;
-use crate::records::items::ledger;
+use crate::records::items::entities::{item, record};
+use crate::records::items::{ledger, selection};
+use crate::site::db::state::{self, site_state};
 use crate::site::db::{Conn, Db, WriteTx};
 
 const ITEMS_PER_STEP: usize = 50;
@@ -31,8 +37,10 @@ struct Calendar {
 
 impl Calendar {
     async fn read(conn: &Conn) -> Result<Self> {
-        let sql = "SELECT day, went_back_from, (SELECT MAX(datestamp) FROM oai_records) AS last_datestamp FROM site_state";
-        conn.one(sql, []).await
+        let last = record::Entity::find().select_only().expr(record::Column::Datestamp.max());
+        let calendar =
+            site_state::Entity::find().expr_as(Expr::from(last.into_query()), "last_datestamp");
+        Ok(calendar.into_model().one(conn).await?.context("the site has no state")?)
     }
 
     fn is_ahead_of(&self, now: DateTime<Utc>, db: &Db) -> bool {
@@ -82,8 +90,8 @@ async fn step(db: &Db, tx: WriteTx<'_>, cursor: Option<Cursor>) -> Result<Option
     if calendar.is_ahead_of(tx.now, db) {
         go_back(&tx, &mut calendar).await?;
     }
-    let rest = format!("WHERE items.wakes_on <= $1 LIMIT {ITEMS_PER_STEP}");
-    let woken = items::store::select(&tx, &rest, vec![tx.today.into()]).await?;
+    let due = item::Entity::find().filter(item::Column::WakesOn.lte(tx.today));
+    let woken = selection::items(&tx, due.limit(ITEMS_PER_STEP as u64)).await?;
     for item in &woken {
         items::service::touch(&tx, item).await?;
     }
@@ -99,8 +107,7 @@ async fn step(db: &Db, tx: WriteTx<'_>, cursor: Option<Cursor>) -> Result<Option
             reoffer::everything(&tx).await?;
         }
     }
-    let sql = "UPDATE site_state SET day = $1, went_back_from = $2";
-    tx.run(sql, [calendar.day.into(), calendar.went_back_from.into()]).await?;
+    state::save_calendar(&tx, calendar.day, calendar.went_back_from).await?;
     let cursor = next.map(|after| (tx.today, after));
     tx.commit().await.map(|()| cursor)
 }
@@ -116,23 +123,28 @@ async fn follow_opened(
     let opened =
         indexes.filter(|index| index.public_date > since && index.public_date <= Some(tx.today));
     let below = tree.branches(opened.map(|index| index.id).collect());
-    let rest = format!(
-        "WHERE items.id > $1 AND {} ORDER BY items.id LIMIT {FILINGS_PER_STEP}",
-        items::store::filed_in(&below)
-    );
-    let filings = items::store::select_filings(tx, &rest, vec![after.into()]).await?;
+    let next = item::Entity::find()
+        .filter(item::Column::Id.gt(after))
+        .filter(selection::filed_in(&below))
+        .order_by_asc(item::Column::Id)
+        .limit(FILINGS_PER_STEP as u64);
+    let filings = selection::filings(tx, next).await?;
     ledger::follow_visibility(tx, &filings).await?;
     Ok(filings.get(FILINGS_PER_STEP - 1).map(|item| item.id.0))
 }
 
-/// What was done at a time that has not come was judged by the wrong day, so those items wake again.
+/// After the clock has gone back. Items that were saved or offered while it ran ahead were judged by
+/// the wrong day, so they are looked at again.
 async fn go_back(tx: &WriteTx<'_>, calendar: &mut Calendar) -> Result<()> {
-    let (now, milliseconds) = (tx.now.timestamp(), tx.timestamp());
-    let judged_ahead = format!(
-        "items.updated_at > {milliseconds} OR items.id IN (SELECT item_id FROM oai_records WHERE datestamp > {now})"
-    );
-    items::store::wake_today(tx, &judged_ahead).await?;
-    tx.run("UPDATE oai_records SET datestamp = $1 WHERE datestamp > $1", [now.into()]).await?;
+    let stamped_ahead = record::Entity::find()
+        .select_only()
+        .column(record::Column::ItemId)
+        .filter(record::Column::Datestamp.gt(tx.now.timestamp()));
+    let judged_ahead = Condition::any()
+        .add(item::Column::UpdatedAt.gt(tx.timestamp()))
+        .add(item::Column::Id.in_subquery(stamped_ahead.into_query()));
+    items::store::wake(tx, judged_ahead.into()).await?;
+    ledger::take_back_future_datestamps(tx).await?;
     let reached = calendar.day.max(calendar.went_back_from);
     calendar.went_back_from = reached.max(tx.today.succ_opt());
     // Today is not yet taken in again.

@@ -1,18 +1,22 @@
 //! When each record last went out in a `ListRecords` answer. Noted in memory and written now and
 //! then, so that a harvest does not wait for the disk.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 use std::time::Duration;
 
 use bunko_shared::ItemId;
 use parking_lot::Mutex;
+use sea_orm::sea_query::OnConflict;
+use sea_orm::{EntityTrait, IntoActiveModel};
 
+use super::entities::harvest::{self, Column};
 use crate::app::App;
 use crate::platform::error::Result;
-use crate::site::db::in_list;
+use crate::site::db::Conn;
 
 const LONGEST_NAME: usize = 120;
+const ROWS_PER_STATEMENT: usize = 1000;
 const PAUSE: Duration = Duration::from_secs(10);
 
 /// The records served, by Unix second and harvester.
@@ -34,16 +38,31 @@ pub async fn save(app: &App) -> Result<()> {
         return Ok(());
     }
     noted.sort_unstable();
-    let tx = app.db.write().await?;
+    // Of several harvests of one record, the last stays.
+    let mut rows = BTreeMap::new();
     for ((second, harvester), items) in noted {
-        let sql = format!(
-            "INSERT INTO oai_harvests (item_id, at, harvester) SELECT id, $1, $2 FROM items WHERE id IN {} \
-             ON CONFLICT (item_id) DO UPDATE SET at = $1, harvester = $2",
-            in_list(items.iter().map(|id| id.0))
-        );
-        tx.run(&sql, [(second * 1000).into(), harvester.into()]).await?;
+        for ItemId(item_id) in items {
+            rows.insert(
+                item_id,
+                harvest::Model { item_id, at: second * 1000, harvester: harvester.clone() },
+            );
+        }
     }
-    tx.commit().await
+    let replace = OnConflict::column(Column::ItemId)
+        .update_columns([Column::At, Column::Harvester])
+        .to_owned();
+    let mut turns = app.db.in_turns();
+    for rows in Vec::from_iter(rows.into_values()).chunks(ROWS_PER_STATEMENT) {
+        harvest::Entity::insert_many(rows.iter().cloned().map(IntoActiveModel::into_active_model))
+            .on_conflict(replace.clone())
+            .exec_without_returning(turns.tx().await?.conn())
+            .await?;
+    }
+    turns.finish().await
+}
+
+pub async fn last(conn: &Conn, item: ItemId) -> Result<Option<harvest::Model>> {
+    Ok(harvest::Entity::find_by_id(item.0).one(conn).await?)
 }
 
 /// Runs for as long as the server does.

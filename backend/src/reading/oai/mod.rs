@@ -1,6 +1,7 @@
 //! OAI-PMH 2.0, by which IRDB collects records and passes DOIs on to JaLC.
 
 pub mod calendar;
+pub mod entities;
 pub mod harvests;
 mod page;
 pub mod reoffer;

@@ -1,72 +1,148 @@
-//! Finds the records of one page of a list, without reading the whole ledger when few match.
+//! Finds the records of one page of a list, with a bound on the rows read and the bytes served.
 
 use bunko_shared::IndexId;
-use sea_orm::Value;
+use sea_orm::sea_query::{Expr, ExprTrait, Func};
+use sea_orm::{
+    ColumnTrait, Condition, EntityTrait, FromQueryResult, JoinType, QueryFilter, QueryOrder,
+    QuerySelect, QueryTrait, RelationTrait, Select,
+};
 
 use super::request::Selection;
 use crate::platform::error::Result;
-use crate::records::items;
-use crate::records::items::entities::record;
-use crate::site::db::Conn;
+use crate::records::items::entities::record::Column::{Datestamp, Deleted, ItemId, Sets};
+use crate::records::items::entities::{filing, item, record, version};
+use crate::site::db::{Conn, among};
 use crate::site::snapshot::Tree;
 
-/// How many rows are simply read in order. Beyond them, an index finds the matches.
-const NEARBY: i64 = 5000;
+const MOST_RECORDS: usize = 100;
+/// Of stored metadata, which takes about 40 ms to serve.
+const MOST_BYTES: i64 = 750_000;
+/// How many rows are cheap to read, whether or not they match.
+const FEW: u64 = 5000;
 
-/// By item id, which no edit changes, so a record that stays as it is comes exactly once.
-pub async fn find(
-    conn: &Conn,
-    tree: &Tree,
-    selection: &Selection,
-    after: i64,
-    most: usize,
-) -> Result<Vec<record::Model>> {
-    let (from, until) = (selection.from.unwrap_or(0), selection.until.unwrap_or(i64::MAX));
-    let dates = format!("BETWEEN {from} AND {until}");
-    let (mut in_set, mut values) = ("", Vec::<Value>::new());
-    if let Some(set) = &selection.set {
-        // `_` would match any character, and no set of ours has one.
-        let set = set.replace('_', "-");
-        values.extend([format!("% {set} %").into(), format!("% {set}:%").into()]);
-        in_set = "AND (sets LIKE $1 OR sets LIKE $2)";
-    }
-    // `+ 0` keeps the database from that column's index.
-    let select = async |among: String, order: &str| {
-        let sql = format!(
-            "SELECT * FROM oai_records WHERE {among} AND datestamp + 0 {dates} {in_set} ORDER BY {order} LIMIT {most}"
-        );
-        conn.rows::<record::Model>(&sql, values.clone()).await
-    };
-    if (selection.from, selection.until, &selection.set) == (None, None, &None) {
-        return select(format!("item_id > {after}"), "item_id").await;
-    }
-    let sql = format!(
-        "SELECT item_id FROM oai_records WHERE item_id > $1 ORDER BY item_id LIMIT 1 OFFSET {NEARBY}"
-    );
-    let edge = conn.column(&sql, [after.into()]).await?.pop().unwrap_or(i64::MAX);
-    let mut rows = select(format!("item_id > {after} AND item_id <= {edge}"), "item_id").await?;
-    if rows.len() == most || edge == i64::MAX {
-        return Ok(rows);
-    }
-    let many_dated = format!(
-        "SELECT EXISTS (SELECT 1 FROM oai_records WHERE datestamp {dates} LIMIT 1 OFFSET {NEARBY})"
-    );
-    rows.extend(match &selection.set {
-        Some(set) if conn.value(&many_dated, []).await? => {
-            select(format!("item_id IN ({})", perhaps_in(tree, set, edge)), "item_id").await?
-        }
-        _ => select(format!("datestamp {dates} AND item_id + 0 > {edge}"), "item_id + 0").await?,
-    });
-    rows.truncate(most);
-    Ok(rows)
+pub struct Page {
+    pub records: Vec<record::Model>,
+    pub has_more: bool,
 }
 
-/// A query for the ids after `after` that may be in a set. A deleted record keeps sets that it has left.
-fn perhaps_in(tree: &Tree, set: &str, after: i64) -> String {
+#[derive(FromQueryResult)]
+struct Match {
+    #[sea_orm(nested)]
+    record: record::Model,
+    bytes: Option<i64>,
+}
+
+impl Page {
+    /// If `matches` are not all that there are, the last only shows that another page follows.
+    fn of(matches: Vec<Match>, are_all: bool) -> Self {
+        let (found, mut bytes) = (matches.len(), 0);
+        let most = MOST_RECORDS.min(found - usize::from(!are_all));
+        let mut records = Vec::new();
+        for next in matches.into_iter().take(most) {
+            bytes += next.bytes.unwrap_or_default();
+            if bytes > MOST_BYTES && !records.is_empty() {
+                break;
+            }
+            records.push(next.record);
+        }
+        Self { has_more: records.len() < found, records }
+    }
+}
+
+/// By item id, which no edit changes, so a record that stays as it is comes exactly once.
+pub async fn find(conn: &Conn, tree: &Tree, selection: &Selection, after: i64) -> Result<Page> {
+    let (from, until) = (selection.from.unwrap_or(0), selection.until.unwrap_or(i64::MAX));
+    let set = selection.set.as_deref();
+    let wanted =
+        Condition::all().add(unindexed(Datestamp).between(from, until)).add_option(set.map(in_set));
+    let matching = |place: Expr| record::Entity::find().filter(place).filter(wanted.clone());
+    let in_order = |place: Expr| matching(place).order_by_asc(ItemId);
+    let full = MOST_RECORDS + 1;
+    if (selection.from, selection.until, set) == (None, None, None) {
+        return Ok(Page::of(read(conn, in_order(ItemId.gt(after)), full).await?, true));
+    }
+
+    // The next few rows often fill the page.
+    let following = record::Entity::find().filter(ItemId.gt(after)).order_by_asc(ItemId);
+    let edge = beyond_few(conn, following).await?.unwrap_or(i64::MAX);
+    let nearby = ItemId.gt(after).and(ItemId.lte(edge));
+    let mut matches = read(conn, in_order(nearby), full).await?;
+    if matches.len() == full || edge == i64::MAX {
+        return Ok(Page::of(matches, true));
+    }
+
+    // Further on, an index finds the rest if the dates or the set hold few records.
+    let dated = Datestamp.between(from, until);
+    if beyond_few(conn, record::Entity::find().filter(dated.clone())).await?.is_none() {
+        let rest = matching(dated.and(unindexed(ItemId).gt(edge))).order_by_asc(unindexed(ItemId));
+        matches.extend(read(conn, rest, full).await?);
+        return Ok(Page::of(matches, true));
+    }
+    let mut start = edge + 1;
+    if let Some(set) = set {
+        let ids = perhaps_in(conn, tree, set, edge).await?;
+        if ids.len() as u64 <= FEW {
+            matches.extend(read(conn, in_order(among(ItemId, ids)), full).await?);
+            return Ok(Page::of(matches, true));
+        }
+        start = ids.into_iter().min().unwrap_or(start);
+    }
+
+    // Otherwise the page ends early. The protocol has no empty page, so it takes two matches: one
+    // to serve, and one for the next page.
+    if matches.len() < 2 {
+        matches.extend(read(conn, in_order(ItemId.gte(start)), 2).await?);
+    }
+    let are_all = matches.len() < 2;
+    Ok(Page::of(matches, are_all))
+}
+
+/// `+ 0` keeps the planner from using the column's index.
+fn unindexed(column: record::Column) -> Expr {
+    column.into_expr().add(Expr::Constant(0.into()))
+}
+
+/// In the set itself, or in one below it.
+fn in_set(set: &str) -> Expr {
+    // `_` would match any character, and no set of ours has one.
+    let set = set.replace('_', "-");
+    Sets.like(format!("% {set} %")).or(Sets.like(format!("% {set}:%")))
+}
+
+/// Both databases tell the size of an item's metadata without reading it.
+async fn read(conn: &Conn, records: Select<record::Entity>, most: usize) -> Result<Vec<Match>> {
+    let bytes = Func::cust("octet_length").arg(version::Column::Metadata.into_expr());
+    let size = item::Entity::find()
+        .select_only()
+        .expr(bytes.cast_as("BIGINT"))
+        .join(JoinType::InnerJoin, item::Relation::CurrentVersion.def())
+        .filter(item::Column::Id.into_expr().equals(ItemId.as_column_ref()));
+    let sized = records.expr_as(Expr::from(size.into_query()), "bytes");
+    Ok(sized.limit(most as u64).into_model().all(conn).await?)
+}
+
+/// The id that follows the first [`FEW`] of the records, if there are that many.
+async fn beyond_few(conn: &Conn, records: Select<record::Entity>) -> Result<Option<i64>> {
+    Ok(records.select_only().column(ItemId).offset(FEW).into_tuple().one(conn).await?)
+}
+
+/// The first ids after `after` that may be in a set: all of them, if they are at most [`FEW`].
+async fn perhaps_in(conn: &Conn, tree: &Tree, set: &str, after: i64) -> Result<Vec<i64>> {
     let top = set.rsplit(':').next().and_then(|id| tree.get(IndexId(id.parse().ok()?)));
-    let filed = items::store::filed_in(&tree.branches(top.map(|top| top.id).into_iter().collect()));
-    format!(
-        "SELECT items.id FROM items WHERE items.id > {after} AND {filed} \
-         UNION ALL SELECT item_id FROM oai_records WHERE deleted = TRUE AND item_id > {after}"
-    )
+    let indexes = tree.branches(top.map(|top| top.id).into_iter().collect());
+    let filed = filing::Entity::find()
+        .select_only()
+        .column(filing::Column::ItemId)
+        .filter(among(filing::Column::IndexId, indexes.iter().map(|id| id.0)))
+        .filter(filing::Column::ItemId.gt(after))
+        .order_by_asc(filing::Column::ItemId);
+    // A deleted record keeps the sets that its item has left.
+    let deleted = record::Entity::find()
+        .select_only()
+        .column(ItemId)
+        .filter(Deleted.eq(true).and(ItemId.gt(after)).and(in_set(set)))
+        .order_by_asc(ItemId);
+    let mut ids = filed.limit(FEW + 1).into_tuple().all(conn).await?;
+    ids.extend(deleted.limit(FEW + 1).into_tuple::<i64>().all(conn).await?);
+    Ok(ids)
 }

@@ -4,6 +4,7 @@ use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use bunko_shared::catalog::Content;
 use chrono::{NaiveDate, NaiveDateTime};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 pub const TIME_FORMAT: &str = "%Y-%m-%dT%H:%M:%SZ";
@@ -17,10 +18,13 @@ impl Fault {
     }
 }
 
+/// The id of the last item or index served, and how many have been served.
+pub type Progress = (i64, u32);
+
 pub enum Request {
     Identify,
     ListMetadataFormats { identifier: Option<String> },
-    ListSets,
+    ListSets { after: Option<Progress> },
     GetRecord { identifier: String, prefix: String },
     List { with_metadata: bool, selection: Selection },
 }
@@ -33,21 +37,20 @@ pub struct Selection {
     pub from: Option<i64>,
     pub until: Option<i64>,
     pub set: Option<String>,
-    /// The last item served, and how many that made.
-    pub after: Option<(i64, u32)>,
+    pub after: Option<Progress>,
+}
+
+pub fn token(state: &impl Serialize) -> String {
+    BASE64_URL_SAFE_NO_PAD.encode(serde_json::to_vec(state).unwrap_or_default())
+}
+
+fn read_token<T: DeserializeOwned>(token: &str) -> Option<T> {
+    serde_json::from_slice(&BASE64_URL_SAFE_NO_PAD.decode(token).ok()?).ok()
 }
 
 impl Selection {
-    pub fn token(&self) -> String {
-        BASE64_URL_SAFE_NO_PAD.encode(serde_json::to_vec(self).unwrap_or_default())
-    }
-
     fn from_token(token: &str) -> Result<Self, Fault> {
-        let selection = BASE64_URL_SAFE_NO_PAD
-            .decode(token)
-            .ok()
-            .and_then(|json| serde_json::from_slice::<Self>(&json).ok());
-        selection
+        read_token::<Self>(token)
             .filter(|selection| {
                 selection.after.is_some() && selection.set.as_deref().is_none_or(is_set_spec)
             })
@@ -124,8 +127,10 @@ pub fn parse(arguments: &[(String, String)]) -> Result<Request, Fault> {
             identifier: required("identifier")?,
             prefix: required("metadataPrefix")?,
         },
-        ("ListSets", None) => Request::ListSets,
-        ("ListSets", Some(_)) => return Err(bad_token()),
+        ("ListSets", None) => Request::ListSets { after: None },
+        ("ListSets", Some(token)) => {
+            Request::ListSets { after: Some(read_token(token).ok_or_else(bad_token)?) }
+        }
         (_, Some(token)) => {
             Request::List { with_metadata, selection: Selection::from_token(token)? }
         }

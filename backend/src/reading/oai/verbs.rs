@@ -2,20 +2,20 @@
 
 use bunko_shared::{ItemId, Lang, Node};
 use chrono::DateTime;
-use sea_orm::EntityTrait;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
-use super::page;
-use super::request::{Fault, Request, Selection, TIME_FORMAT};
+use super::page::{self, Page};
+use super::request::{self, Fault, Progress, Request, Selection, TIME_FORMAT};
 use crate::platform::error::Result;
 use crate::platform::xml::XmlWriter;
 use crate::records::formats::{dublin_core, jpcoar, jpcoar_1};
-use crate::records::items::entities::record;
-use crate::records::items::ledger::set_spec;
+use crate::records::items::entities::{item, record};
+use crate::records::items::ledger::{self, set_spec};
 use crate::records::items::{self, Item};
 use crate::site::db::Conn;
 use crate::site::policy::Viewer;
 
-const PAGE_SIZE: usize = 100;
+const SETS_PER_PAGE: usize = 1000;
 
 struct Format {
     prefix: &'static str,
@@ -52,7 +52,8 @@ pub fn datestamp(seconds: i64) -> String {
     DateTime::from_timestamp(seconds, 0).unwrap_or_default().format(TIME_FORMAT).to_string()
 }
 
-/// The content of the verb's element, and the items that it lists with their metadata. Harvesters are guests, whoever is signed in.
+/// The content of the verb's element, and the items that it lists with their metadata. Harvesters
+/// are guests, whoever is signed in.
 pub async fn answer(
     conn: &Conn,
     guest: &Viewer,
@@ -62,7 +63,7 @@ pub async fn answer(
     let fault = match request {
         Request::Identify => answer.identify().await?,
         Request::ListMetadataFormats { identifier } => answer.list_formats(identifier).await?,
-        Request::ListSets => answer.list_sets(),
+        Request::ListSets { after } => answer.list_sets(after),
         Request::GetRecord { identifier, prefix } => {
             answer.get_record(&identifier, &prefix).await?
         }
@@ -97,8 +98,7 @@ struct Answer<'a> {
 impl Answer<'_> {
     async fn identify(&mut self) -> Result<Option<Fault>> {
         let site = &self.guest.site;
-        let earliest: Option<i64> =
-            self.conn.value("SELECT MIN(datestamp) FROM oai_records", []).await?;
+        let earliest = ledger::first_datestamp(self.conn).await?;
         // The protocol demands an address even before the site has named one.
         let email = Some(site.profile.contact_email.as_str())
             .filter(|email| !email.is_empty())
@@ -108,7 +108,7 @@ impl Answer<'_> {
             ("baseURL", &site.config.url("/oai")),
             ("protocolVersion", "2.0"),
             ("adminEmail", email),
-            ("earliestDatestamp", &datestamp(earliest.unwrap_or_default())),
+            ("earliestDatestamp", &datestamp(earliest)),
             ("deletedRecord", "persistent"),
             ("granularity", "YYYY-MM-DDThh:mm:ssZ"),
         ] {
@@ -118,13 +118,8 @@ impl Answer<'_> {
     }
 
     async fn find(&self, identifier: &str) -> Result<Option<(record::Model, Item)>> {
-        let Some(item) = items::store::select(
-            self.conn,
-            "WHERE items.oai_identifier = $1",
-            vec![identifier.into()],
-        )
-        .await?
-        .pop() else {
+        let named = item::Entity::find().filter(item::Column::OaiIdentifier.eq(identifier));
+        let Some(item) = items::selection::items(self.conn, named).await?.pop() else {
             return Ok(None);
         };
         Ok(record::Entity::find_by_id(item.id().0).one(self.conn).await?.map(|row| (row, item)))
@@ -146,15 +141,36 @@ impl Answer<'_> {
         Ok(None)
     }
 
-    fn list_sets(&mut self) -> Option<Fault> {
-        let sets = self.guest.harvested_indexes();
+    /// Pages are cut by id, so that a move in the tree loses no set. Each is in the tree's order.
+    fn list_sets(&mut self, progress: Option<Progress>) -> Option<Fault> {
+        let (after, served) = progress.unwrap_or_default();
+        let mut sets = self.guest.harvested_indexes();
+        let mut ids: Vec<i64> =
+            sets.iter().map(|index| index.id.0).filter(|id| *id > after).collect();
+        ids.sort_unstable();
+        let Some(&last) = ids.iter().take(SETS_PER_PAGE).next_back() else {
+            let gone =
+                Fault::new("badResumptionToken", "The remaining sets are no longer offered.");
+            return Some(if progress.is_some() { gone } else { no_sets() });
+        };
+        sets.retain(|index| index.id.0 > after && index.id.0 <= last);
         for index in &sets {
             self.xml.open("set", []);
             self.xml.element("setSpec", [], &set_spec(&self.guest.site.tree, index.id));
             self.xml.element("setName", [], index.name.get(Lang::Ja));
             self.xml.close("set");
         }
-        sets.is_empty().then(no_sets)
+        let next: Progress = (last, served.saturating_add(sets.len() as u32));
+        self.write_token(progress, (ids.len() > sets.len()).then(|| request::token(&next)));
+        None
+    }
+
+    /// The last of several pages has an empty token, and a list of one page has none.
+    fn write_token(&mut self, progress: Option<Progress>, next: Option<String>) {
+        if progress.is_some() || next.is_some() {
+            let cursor = progress.map_or(0, |(_, served)| served).to_string();
+            self.xml.element("resumptionToken", [("cursor", &*cursor)], &next.unwrap_or_default());
+        }
     }
 
     async fn get_record(&mut self, identifier: &str, prefix: &str) -> Result<Option<Fault>> {
@@ -170,31 +186,24 @@ impl Answer<'_> {
             return Ok(Some(unknown_format()));
         };
         let (after, served) = selection.after.unwrap_or_default();
-        let mut rows =
-            page::find(self.conn, &self.guest.site.tree, &selection, after, PAGE_SIZE + 1).await?;
+        let Page { records: rows, has_more } =
+            page::find(self.conn, &self.guest.site.tree, &selection, after).await?;
         if rows.is_empty() && selection.set.is_some() && self.guest.harvested_indexes().is_empty() {
             return Ok(Some(no_sets()));
         }
         if rows.is_empty() {
             return Ok(Some(Fault::new("noRecordsMatch", "No record matches.")));
         }
-        let has_more = rows.len() > PAGE_SIZE;
-        rows.truncate(PAGE_SIZE);
         let ids: Vec<ItemId> = rows.iter().map(|row| ItemId(row.item_id)).collect();
         for (row, item) in rows.iter().zip(items::store::many(self.conn, &ids).await?) {
             self.write_record(row, &item, Some(format).filter(|_| with_metadata))?;
         }
-        if has_more || selection.after.is_some() {
-            let next = Selection {
-                after: ids.last().map(|id| (id.0, served.saturating_add(ids.len() as u32))),
-                ..selection
-            };
-            self.xml.element(
-                "resumptionToken",
-                [("cursor", served.to_string().as_str())],
-                &if has_more { next.token() } else { String::new() },
-            );
-        }
+        let progress = selection.after;
+        let after = ids.last().map(|id| (id.0, served.saturating_add(ids.len() as u32)));
+        self.write_token(
+            progress,
+            has_more.then(|| request::token(&Selection { after, ..selection })),
+        );
         if with_metadata {
             self.harvested = ids;
         }

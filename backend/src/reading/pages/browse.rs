@@ -101,7 +101,7 @@ async fn get_top_page(
     request: HttpRequest,
 ) -> Result<HttpResponse> {
     let newest = SearchAddress::parse(browse::NEW_ITEMS);
-    // Without them, the client asks for the new items itself.
+    // When the page comes without the new items, the client asks for them itself.
     let results = match search::item_table::is_far_behind(&app).await? {
         true => None,
         false => Some(search::find(&app, &viewer, &newest, paging(&newest, None)).await?),

@@ -11,7 +11,7 @@ use crate::records::formats::work::Work;
 
 /// Proxies refuse answers whose headers pass 4 KB. The page's head has every link.
 const MAX_HEADER_BYTES: usize = 2000;
-/// Whatever could end a link in a header.
+/// The characters that could end a link in a header, and so are escaped.
 const ESCAPED: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>');
 
 pub struct Signpost {

@@ -11,6 +11,7 @@ use chrono::NaiveDate;
 use quick_cache::Weighter;
 use quick_cache::sync::Cache;
 
+use super::briefs;
 use super::document::{self, Field};
 use super::query::Query;
 use super::snippet::Passage;
@@ -101,6 +102,12 @@ pub async fn of(
     page: &[(ItemId, i64)],
     in_files: impl Fn(ItemId) -> bool,
 ) -> Result<Vec<SearchHit>> {
+    // With no words there are no snippets, and so no need for the whole items.
+    if query.wanted_terms().next().is_none() {
+        let ids: Vec<ItemId> = page.iter().map(|(id, _)| *id).collect();
+        let summaries = briefs::summaries(app, viewer, &ids).await?.into_iter();
+        return Ok(summaries.map(|item| SearchHit { item, snippet: Vec::new() }).collect());
+    }
     let mut hits = Vec::with_capacity(page.len());
     for source in load(app, viewer, page).await? {
         let mut passages = source.passages.iter();

@@ -8,18 +8,17 @@ use std::time::Duration;
 use actix_web::http::StatusCode;
 use anyhow::anyhow;
 use bunko_shared::{ItemId, Message};
-use sea_orm::FromQueryResult;
 use tokio::time::{Instant, sleep, timeout, timeout_at};
 
 use super::document::Document;
 use super::engine::Mark;
-use super::item_table;
+use super::{changes, item_table};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::platform::heartbeat;
 use crate::reading::fulltext;
 use crate::records::items;
-use crate::site::db::Conn;
+use crate::site::db::state;
 
 /// Below every revision.
 pub const NOTHING: i64 = -1;
@@ -47,25 +46,13 @@ pub(super) fn unavailable(source: anyhow::Error) -> Error {
     Error::failure(StatusCode::SERVICE_UNAVAILABLE, UNAVAILABLE, source)
 }
 
-pub(super) async fn latest_change(conn: &Conn) -> Result<i64> {
-    let sql = "SELECT COALESCE(MAX(revision), 0) FROM \
-               (SELECT MAX(revision) AS revision FROM items UNION ALL SELECT MAX(revision) FROM file_texts) latest";
-    Ok(conn.look_up(sql, Vec::new(), |row| row.take()).await?.pop().unwrap_or_default())
-}
-
-#[derive(FromQueryResult)]
-struct State {
-    database_id: String,
-    rebuilds: i64,
-}
-
 /// The mark that a complete index would have now, and the engine's own if it can be built upon.
 async fn marks(app: &App) -> Result<(Mark, Option<Mark>)> {
     let stored = app.search.engine.mark().await.map_err(unavailable)?;
-    let sql = "SELECT database_id, COALESCE((SELECT value FROM counters WHERE name = $1), 0) AS rebuilds FROM site_state";
-    let State { database_id, rebuilds } = app.db.read().one(sql, [REBUILD_COUNTER.into()]).await?;
+    let database_id = state::database_id(app.db.read()).await?;
+    let rebuilds = app.db.read().last_id(REBUILD_COUNTER).await?;
     let source = format!("{database_id}/{ANALYZER_VERSION}");
-    let goal = Mark { source, revision: latest_change(app.db.read()).await?, rebuilds };
+    let goal = Mark { source, revision: changes::latest(app.db.read()).await?, rebuilds };
     // An index that is ahead was made before the database was put back from a copy.
     let usable = stored.filter(|mark| mark.source == goal.source && mark.revision <= goal.revision);
     app.search
@@ -84,12 +71,7 @@ async fn claim(app: &App) -> Result<bool> {
     app.search.engine.claim(&app.db).await.map_err(unavailable)
 }
 
-async fn changed_since(conn: &Conn, revision: i64) -> Result<Vec<ItemId>> {
-    let sql = "SELECT id FROM items WHERE revision > $1 UNION SELECT item_id FROM file_texts WHERE revision > $1";
-    Ok(conn.column(sql, [revision.into()]).await?.into_iter().map(ItemId).collect())
-}
-
-/// A write to the engine, made only with the right to it, however long it takes.
+/// Writes to the engine while holding its lease, which is renewed until the write ends.
 async fn as_writer(app: &App, write: impl Future<Output = Result<()>>) -> Result<()> {
     let written = match claim(app).await? {
         true => heartbeat::while_held(write, async || claim(app).await).await,
@@ -116,7 +98,8 @@ async fn put(app: &App, ids: &[ItemId]) -> Result<()> {
     app.search.engine.put(documents?, revision).await.map_err(unavailable)
 }
 
-/// Indexes what has changed, unless another process is the one to do so. The caller has the turn.
+/// Indexes what has changed, unless another process is the one to do so. The caller holds
+/// the lock `indexing`.
 async fn catch_up(app: &App) -> Result<()> {
     let (goal, mark) = marks(app).await?;
     if mark.is_some_and(|mark| mark.revision == goal.revision) || !claim(app).await? {
@@ -137,7 +120,7 @@ async fn write_changes(app: &App) -> Result<()> {
         }
     }
     let since = mark.map_or(NOTHING, |mark| mark.revision);
-    for ids in changed_since(app.db.read(), since).await?.chunks(ITEMS_PER_PUT) {
+    for ids in changes::items_or_texts_since(app.db.read(), since).await?.chunks(ITEMS_PER_PUT) {
         as_writer(app, put(app, ids)).await?;
     }
     commit(app, &goal).await?;
@@ -187,8 +170,9 @@ async fn tend(app: &App) -> Result<i64> {
     if served >= goal.rebuilds || !claim(app).await? {
         return Ok(served);
     }
-    // Items are replaced in place, a few to a turn, so searches go on and new changes get in.
-    for ids in changed_since(app.db.read(), NOTHING).await?.chunks(ITEMS_PER_PUT) {
+    // Items are replaced in place and the lock is let go between batches, so
+    // searches go on and new changes get in.
+    for ids in changes::items_or_texts_since(app.db.read(), NOTHING).await?.chunks(ITEMS_PER_PUT) {
         let _turn = search.indexing.lock().await;
         as_writer(app, put(app, ids)).await?;
         write_changes(app).await?;
@@ -205,7 +189,7 @@ pub async fn follow(app: Arc<App>) {
     let mut commits = app.db.commits();
     let mut was_failing = false;
     loop {
-        let (refreshed, indexed) = tokio::join!(item_table::refresh(&app), tend(&app));
+        let (refreshed, indexed) = tokio::join!(item_table::keep_up(&app), tend(&app));
         let failure = refreshed.and(indexed).err();
         if let Some(error) = failure.as_ref().filter(|_| !was_failing) {
             tracing::warn!("search cannot follow the database, and will keep trying: {error}");

@@ -8,17 +8,22 @@ use std::sync::Arc;
 use bunko_shared::search::Facet;
 use bunko_shared::{IndexId, ItemId, Text, UserId};
 use chrono::NaiveDate;
+use sea_orm::{EntityTrait, QuerySelect};
 
+use super::briefs::Brief;
+use super::changes;
 use super::item_row::{ItemRow, NewItemRow, SortKeys};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::reading::oai;
-use crate::records::items;
+use crate::records::items::entities::item;
+use crate::records::items::{self, Item};
 use crate::site::policy::Filing;
 
 const ITEMS_PER_READ: usize = 500;
+const BRIEFS_PER_TURN: usize = 10;
 /// About half a second's work.
-const ITEMS_WORTH_WAITING_FOR: i64 = 15_000;
+const ITEMS_WORTH_WAITING_FOR: u64 = 15_000;
 const USUAL_VALUES_PER_ROW: usize = 8;
 
 #[derive(Default)]
@@ -33,6 +38,9 @@ pub struct ItemTable {
     /// once for each and not once for each item.
     pub audiences: Vec<Filing>,
     pub values: Vec<Value>,
+    pub(super) briefs: HashMap<ItemId, Brief>,
+    /// The snapshot's revision and the day against which the briefs were last checked.
+    briefs_checked: (i64, NaiveDate),
     audience_numbers: HashMap<AudienceKey, u32>,
     /// By facet, the first of `values` with each text.
     firsts: [HashMap<Arc<str>, u32>; Facet::ALL.len()],
@@ -44,7 +52,8 @@ pub struct ItemTable {
 
 type AudienceKey = (UserId, Option<UserId>, bool, bool, Vec<IndexId>);
 
-/// A value of a facet. Labels are kept apart, so that a hidden item lends its wording to no one.
+/// A value of a facet. One text with two English labels makes two values, so that a label from a
+/// hidden item is never shown for another.
 pub struct Value {
     pub facet: Facet,
     /// The first value with this text, under which all of them are counted.
@@ -94,7 +103,7 @@ impl ItemTable {
         next
     }
 
-    /// Growing step by step at the start would leave as much again with the allocator.
+    /// Reserves once at the start, since the allocator would keep the smaller buffers of each growth.
     fn make_room(&mut self, item_rows: usize) {
         if self.item_rows.is_empty() {
             self.item_rows.reserve(item_rows);
@@ -103,7 +112,15 @@ impl ItemTable {
         }
     }
 
-    fn put(&mut self, NewItemRow { mut item_row, keys, filing, values }: NewItemRow) {
+    fn put(
+        &mut self,
+        NewItemRow { mut item_row, keys, filing, values }: NewItemRow,
+        brief: Option<Brief>,
+    ) {
+        match brief {
+            Some(brief) => self.briefs.insert(item_row.id, brief),
+            None => self.briefs.remove(&item_row.id),
+        };
         let key =
             (filing.owner, filing.proxy, filing.public, filing.deleted, filing.indexes.clone());
         item_row.audience = *self.audience_numbers.entry(key).or_insert_with(|| {
@@ -139,8 +156,8 @@ pub async fn is_far_behind(app: &App) -> Result<bool> {
     if app.search.item_table.read().revision > 0 {
         return Ok(false);
     }
-    let sql = "SELECT EXISTS (SELECT 1 FROM items LIMIT 1 OFFSET $1)";
-    app.db.read().value(sql, [ITEMS_WORTH_WAITING_FOR.into()]).await
+    let one_too_many = item::Entity::find().offset(ITEMS_WORTH_WAITING_FOR).limit(1);
+    Ok(!items::selection::ids(app.db.read(), one_too_many).await?.is_empty())
 }
 
 /// Brings the item table up to date, and gives the revision of the last change to an item or its text.
@@ -150,7 +167,7 @@ pub async fn refresh(app: &App) -> Result<i64> {
     if is_new_day && oai::calendar::keep_up(&app.db).await {
         search.item_table.write().day = today;
     }
-    let latest = super::indexer::latest_change(conn).await?;
+    let latest = changes::latest(conn).await?;
     if search.item_table.read().revision >= latest {
         return Ok(latest);
     }
@@ -159,26 +176,54 @@ pub async fn refresh(app: &App) -> Result<i64> {
     if since >= latest {
         return Ok(latest);
     }
-    let mut changed: Vec<i64> =
-        conn.column("SELECT id FROM items WHERE revision > $1", [since.into()]).await?;
-    changed.sort_unstable();
+    let changed = changes::items_since(conn, since).await?;
     search.item_table.write().make_room(changed.len());
     for ids in changed.chunks(ITEMS_PER_READ) {
-        let items =
-            items::store::many(conn, &Vec::from_iter(ids.iter().copied().map(ItemId))).await?;
-        // Read after the items, so that it has their types.
-        let site = app.db.site().await?;
-        // Off this thread, where a job that holds the write lock may be waiting for its turn.
-        let project = move || {
-            items
-                .into_iter()
-                .map(|item| NewItemRow::of(&site, item, today))
-                .collect::<Result<Vec<_>>>()
-        };
-        let item_rows = tokio::task::spawn_blocking(project).await??;
-        let mut item_table = search.item_table.write();
-        item_rows.into_iter().for_each(|item_row| item_table.put(item_row));
+        read_again(app, ids).await?;
     }
     search.item_table.write().revision = latest;
     Ok(latest)
+}
+
+/// The server's own refreshing. It also renews the briefs that a changed item type, a setting or
+/// the day has outdated, which a reader never waits for.
+pub async fn keep_up(app: &App) -> Result<()> {
+    refresh(app).await?;
+    let (search, site, today) = (&app.search, app.db.site().await?, app.db.today());
+    if search.item_table.read().briefs_checked == (site.revision, today) {
+        return Ok(());
+    }
+    let outdated: Vec<ItemId> = {
+        let _turn = search.refreshing.lock().await;
+        let item_table = search.item_table.read();
+        let briefs = item_table.briefs.iter();
+        briefs
+            .filter(|(_, brief)| !brief.is_current(&site, &search.bases, today))
+            .map(|(id, _)| *id)
+            .collect()
+    };
+    for ids in outdated.chunks(BRIEFS_PER_TURN) {
+        let _turn = search.refreshing.lock().await;
+        read_again(app, ids).await?;
+    }
+    search.item_table.write().briefs_checked = (site.revision, today);
+    Ok(())
+}
+
+/// The caller holds the lock `refreshing`.
+async fn read_again(app: &App, ids: &[ItemId]) -> Result<()> {
+    let items = items::store::many(app.db.read(), ids).await?;
+    // Read after the items, so that it has their types.
+    let site = app.db.site().await?;
+    let (bases, today) = (app.search.bases.clone(), app.db.today());
+    let project = move |item: Item| {
+        let brief = Brief::of(&site, &bases, &item, today)?;
+        Ok((NewItemRow::of(&site, item, today)?, brief))
+    };
+    // On another thread, since this one may also run a job that holds the write lock.
+    let project_all = move || items.into_iter().map(project).collect::<Result<Vec<_>>>();
+    let rows = tokio::task::spawn_blocking(project_all).await??;
+    let mut item_table = app.search.item_table.write();
+    rows.into_iter().for_each(|(item_row, brief)| item_table.put(item_row, brief));
+    Ok(())
 }

@@ -2,6 +2,8 @@
 //! Both are derived from the database and follow it by revision; saving never waits for either.
 
 mod answers;
+pub mod briefs;
+mod changes;
 mod document;
 mod engine;
 mod facets;
@@ -38,6 +40,7 @@ pub struct Search {
     indexing: Mutex<()>,
     item_table: RwLock<item_table::ItemTable>,
     refreshing: Mutex<()>,
+    bases: Arc<briefs::Bases>,
     occurrences: occurrences::Known,
     sources: hits::Sources,
     answers: answers::Answers,
@@ -53,6 +56,7 @@ impl Search {
             indexing: Mutex::default(),
             item_table: RwLock::default(),
             refreshing: Mutex::default(),
+            bases: Arc::default(),
             occurrences: occurrences::known(config.search_cache),
             sources: hits::sources(config.search_cache),
             answers: answers::answers(config.search_cache),

@@ -18,7 +18,7 @@ const BAD_DATE: Message = Message::new(
     "The date “{value}” cannot be read. Enter it like 2026-04-01, 2026-04 or 2026",
 );
 
-/// Above a pasted citation.
+/// More words than a pasted citation has.
 const MOST_TERMS: usize = 100;
 const TOO_MANY_TERMS: Message = Message::new(
     "too_many_words",

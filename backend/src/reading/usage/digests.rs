@@ -1,20 +1,22 @@
 //! Every item's counts for a day, a month or a year that is over, packed into one row. A period of
 //! any length is then the sum of a few dozen rows.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
+use actix_web::http::StatusCode;
 use anyhow::Context;
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use bunko_shared::ItemId;
 use bunko_shared::usage::UsageCounts;
-use chrono::{Days, NaiveDate};
+use bunko_shared::{ItemId, Message};
+use chrono::NaiveDate;
+use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter};
-use tokio::sync::Mutex;
 
-use super::entities::digest;
-use super::store::{SUMS, Sum, day_number};
-use crate::platform::error::Result;
+use super::entities::{count, digest};
+use super::store::{self, day_number};
+use crate::platform::error::{Error, Result};
 use crate::site::db::{Columns, Conn, Db, WriteTx};
 
 /// The first and last [`day_number`]. Neither has to be a real day.
@@ -22,56 +24,57 @@ type Span = (i32, i32);
 /// In the order of ids.
 type Counts = Vec<(ItemId, UsageCounts)>;
 
-/// Makes the digests. Those who find them behind wait for one another's work.
-#[derive(Default)]
-pub struct Digester(Mutex<()>);
+/// Today and, just after midnight or on a full disk, the day before.
+const MOST_UNDIGESTED_DAYS: usize = 2;
 
-impl Digester {
-    /// The counts of every item that was used between two days, both included.
-    pub async fn between(&self, db: &Db, (from, to): (NaiveDate, NaiveDate)) -> Result<Counts> {
-        // Up to the next day, so that a period to the 30th holds its whole month.
-        let last = day_number(to).max(to.succ_opt().map_or(0, day_number) - 1);
-        let period = (day_number(from), last);
-        let mut pieces = Pieces::of(db.read(), period).await?;
-        let yesterday = day_number(db.today() - Days::new(1));
-        if pieces.undigested.first().is_some_and(|(first, _)| *first < yesterday) {
-            // With a full disk the answer is only slower.
-            if let Err(error) = self.catch_up(db).await {
-                tracing::warn!("cannot sum the usage counts: {error}");
-            }
-            pieces = Pieces::of(db.read(), period).await?;
-        }
-        pieces.sum(db.read()).await
-    }
+const BEING_SUMMED: Message = Message::new(
+    "usage_being_summed",
+    "過去の利用統計を集計しています。しばらくしてから、もう一度お試しください",
+    "Past usage is being summed. Try again shortly",
+);
 
-    /// Digests each day, month and year that is over and has counts, in one short write each.
-    pub async fn catch_up(&self, db: &Db) -> Result<()> {
-        let _turn = self.0.lock().await;
-        let today = day_number(db.today());
-        let mut days = Vec::new();
-        while let Some(day) =
-            first_counted(db.read(), (days.last().map_or(0, |day| day + 1), today - 1)).await?
-        {
-            days.push(day);
-        }
-        let mut done = BTreeSet::from_iter(digested(db.read(), (0, today)).await?);
-        let months = days.iter().map(|day| (day / 100 * 100 + 1, day / 100 * 100 + 31));
-        let years =
-            days.iter().map(|day| (day / 10_000 * 10_000 + 101, day / 10_000 * 10_000 + 1231));
-        for span in days.iter().map(|day| (*day, *day)).chain(months).chain(years) {
-            if span.1 < today && done.insert(span) {
-                let tx = db.write().await?;
-                let counts = pack(&Pieces::of(&tx, span).await?.sum(&tx).await?);
-                let row = digest::Model { first_day: span.0, last_day: span.1, counts };
-                digest::Entity::delete_by_id(span).exec(tx.conn()).await?;
-                digest::Entity::insert(row.into_active_model())
-                    .exec_without_returning(tx.conn())
-                    .await?;
-                tx.commit().await?;
-            }
-        }
-        Ok(())
+/// The counts of every item that was used between two days, both included. Refused while the
+/// server is still digesting that period, as it does once after an upgrade.
+pub async fn between(conn: &Conn, (from, to): (NaiveDate, NaiveDate)) -> Result<Counts> {
+    // Up to the next day, so that a period to the 30th holds its whole month.
+    let last = day_number(to).max(to.succ_opt().map_or(0, day_number) - 1);
+    let pieces = Pieces::of(conn, (day_number(from), last)).await?;
+    let undigested = counted_days(conn, &pieces.undigested, MOST_UNDIGESTED_DAYS + 1).await?;
+    if undigested.len() > MOST_UNDIGESTED_DAYS {
+        return Err(Error::new(StatusCode::SERVICE_UNAVAILABLE, BEING_SUMMED));
     }
+    pieces.sum(conn).await
+}
+
+/// Whether a past day has counts and no digest.
+pub async fn is_behind(db: &Db) -> Result<bool> {
+    Ok(!Pieces::of(db.read(), (0, day_number(db.today()) - 1)).await?.undigested.is_empty())
+}
+
+/// Digests each day, month and year that is over and has counts, in one short write each.
+pub async fn catch_up(db: &Db) -> Result<()> {
+    let today = day_number(db.today());
+    let days = counted_days(db.read(), &[(0, today - 1)], usize::MAX).await?;
+    let mut spans = Vec::from_iter(days.into_iter().flat_map(|day| {
+        let (month, year) = (day / 100 * 100, day / 10_000 * 10_000);
+        [(day, day), (month + 1, month + 31), (year + 101, year + 1231)]
+    }));
+    // A month comes right after its last day, so that a period is never made of many short digests.
+    spans.sort_unstable_by_key(|(first, last)| (*last, Reverse(*first)));
+    let mut done = BTreeSet::from_iter(digested(db.read(), (0, today)).await?);
+    for span in spans {
+        if span.1 < today && done.insert(span) {
+            let tx = db.write().await?;
+            let counts = pack(&Pieces::of(&tx, span).await?.sum(&tx).await?);
+            let row = digest::Model { first_day: span.0, last_day: span.1, counts };
+            digest::Entity::delete_by_id(span).exec(tx.conn()).await?;
+            digest::Entity::insert(row.into_active_model())
+                .exec_without_returning(tx.conn())
+                .await?;
+            tx.commit().await?;
+        }
+    }
+    Ok(())
 }
 
 /// For a day whose counts change after it was digested.
@@ -87,6 +90,20 @@ pub async fn forget(tx: &WriteTx<'_>, day: i32) -> Result<()> {
 async fn first_counted(conn: &Conn, (first, last): Span) -> Result<Option<i32>> {
     let sql = "SELECT day FROM usage_counts WHERE day BETWEEN $1 AND $2 ORDER BY day LIMIT 1";
     Ok(conn.look_up(sql, vec![first.into(), last.into()], |row| row.take()).await?.pop())
+}
+
+/// The first days in the spans that have counts.
+async fn counted_days(conn: &Conn, spans: &[Span], most: usize) -> Result<Vec<i32>> {
+    let mut days = Vec::new();
+    for &(mut next, last) in spans {
+        while days.len() < most
+            && let Some(day) = first_counted(conn, (next, last)).await?
+        {
+            days.push(day);
+            next = day + 1;
+        }
+    }
+    Ok(days)
 }
 
 /// The digests within a period, each before those that lie within it.
@@ -129,12 +146,10 @@ impl Pieces {
             }
         }
         // `+ 0` keeps the planner from reading every row in the order of the key.
-        let sql = format!(
-            "SELECT u.item_id + 0 AS id, {SUMS} FROM usage_counts u \
-             WHERE u.day BETWEEN $1 AND $2 GROUP BY 1 ORDER BY 1"
-        );
+        let item =
+            sea_orm::ExprTrait::add(count::Column::ItemId.into_expr(), Expr::Constant(0.into()));
         for (first, last) in self.undigested {
-            let sums: Vec<Sum> = conn.rows(&sql, [first.into(), last.into()]).await?;
+            let sums = store::sums(conn, store::between(first, last), item.clone()).await?;
             add(&mut total, sums.iter().map(|sum| (ItemId(sum.id), sum.counts())));
         }
         Ok(total)

@@ -1,3 +1,33 @@
+pub mod count {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "usage_counts")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub item_id: i64,
+        /// Like 20260401.
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub day: i32,
+        /// Empty for the item's page.
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub file: String,
+        pub hits: i64,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {
+        #[sea_orm(
+            belongs_to = "crate::records::items::entities::item::Entity",
+            from = "Column::ItemId",
+            to = "crate::records::items::entities::item::Column::Id"
+        )]
+        Item,
+    }
+
+    impl ActiveModelBehavior for ActiveModel {}
+}
+
 pub mod digest {
     use sea_orm::entity::prelude::*;
 
@@ -32,6 +62,25 @@ pub mod month {
         #[sea_orm(primary_key, auto_increment = false)]
         pub file: String,
         pub hits: i64,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
+}
+
+/// The totals that an item had in another system.
+pub mod opening {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "usage_openings")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub item_id: i64,
+        pub views: i64,
+        pub downloads: i64,
     }
 
     #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

@@ -12,7 +12,7 @@ use isbot::Bots;
 use parking_lot::Mutex;
 use quick_cache::sync::Cache;
 
-use super::digests::Digester;
+use super::digests;
 use super::store::{self, Tally};
 use crate::app::App;
 use crate::platform::error::Result;
@@ -35,7 +35,6 @@ pub struct Meter {
     agents: Cache<u64, bool>,
     /// Random, and never stored, so no address can be had from a hash.
     key: RandomState,
-    pub(super) digester: Digester,
 }
 
 impl Default for Meter {
@@ -45,7 +44,6 @@ impl Default for Meter {
             visits: Cache::new(VISITS_REMEMBERED),
             agents: Cache::new(AGENTS_REMEMBERED),
             key: RandomState::new(),
-            digester: Digester::default(),
         }
     }
 }
@@ -66,7 +64,7 @@ pub async fn save(app: &App) -> Result<()> {
     app.usage.save(&app.db).await
 }
 
-/// For those who must go on when nothing can be written.
+/// As [`save`], but a failure is only logged, and the counts wait for the next try.
 pub(super) async fn save_or_keep(app: &App) {
     if let Err(error) = save(app).await {
         tracing::warn!("cannot save the usage counts: {error}");
@@ -133,8 +131,9 @@ pub async fn keep_saving(app: Arc<App>) {
     loop {
         let today = Some(app.db.today());
         save_or_keep(&app).await;
-        if digested_on != today {
-            match app.usage.digester.catch_up(&app.db).await {
+        // Another server may have saved counts for a past day.
+        if digested_on != today || digests::is_behind(&app.db).await.unwrap_or(false) {
+            match digests::catch_up(&app.db).await {
                 Ok(()) => digested_on = today,
                 Err(error) => tracing::warn!("cannot sum the usage counts: {error}"),
             }

@@ -9,5 +9,6 @@ pub mod routes;
 mod store;
 mod workbook;
 
+pub use digests::catch_up as digest;
 pub use meter::{Meter, count_download, count_view, keep_saving, save};
 pub use store::add_opening_totals;

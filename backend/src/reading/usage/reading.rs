@@ -9,11 +9,12 @@ use chrono::{Months, NaiveDate};
 use serde::Deserialize;
 use utoipa::ToSchema;
 
+use super::digests;
 use super::store::{self, ALL_TIME};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::reading::search;
-use crate::records::items::{self, Item};
+use crate::records::items::Item;
 use crate::site::policy::{Viewer, Visible};
 
 const MONTHS_CHARTED: u32 = 12;
@@ -78,7 +79,7 @@ pub async fn ranking(
         UsageMeasure::Downloads => counts.downloads,
         UsageMeasure::Views => counts.views,
     };
-    let mut used = app.usage.digester.between(&app.db, period).await?;
+    let mut used = digests::between(app.db.read(), period).await?;
     let (_, shown) = search::lists::by_id(app, viewer, 0..usize::MAX).await?;
     used.retain(|(id, counts)| measured(counts) > 0 && shown.binary_search(id).is_ok());
     let rank = |(id, counts): &(ItemId, UsageCounts)| (Reverse(measured(counts)), *id);
@@ -88,7 +89,7 @@ pub async fn ranking(
     }
     used.sort_unstable_by_key(rank);
     let ids: Vec<ItemId> = used.iter().map(|(id, _)| *id).collect();
-    let summaries = items::reading::summaries(app.db.read(), viewer, &ids).await?.into_iter();
+    let summaries = search::briefs::summaries(app, viewer, &ids).await?.into_iter();
     Ok(summaries
         .filter_map(|item| {
             Some(RankedItem { counts: used.iter().find(|(id, _)| *id == item.id)?.1, item })

@@ -5,11 +5,15 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use bunko_shared::usage::{UsageCounts, UsageGrouping, UsageReport, UsageRow};
 use bunko_shared::{IndexId, ItemId, Text, record};
 use chrono::NaiveDate;
+use sea_orm::sea_query::{Expr, ExprTrait};
+use sea_orm::{ColumnTrait, EntityTrait, JoinType, QueryFilter, QuerySelect, RelationTrait};
 
-use super::store::{self, SUMS, Sum};
+use super::entities::count;
+use super::store::{self, Sum};
 use crate::platform::error::Result;
-use crate::records::items;
-use crate::site::db::{Conn, in_list};
+use crate::records::items::entities::{item, version};
+use crate::records::items::{self, selection};
+use crate::site::db::{Conn, among};
 use crate::site::policy::Viewer;
 
 const ITEMS_AT_ONCE: usize = 500;
@@ -20,22 +24,19 @@ pub async fn build(
     (from, to): (NaiveDate, NaiveDate),
     by: UsageGrouping,
 ) -> Result<UsageReport> {
-    let mut condition = store::between(from, to);
+    let mut counts = store::between(store::day_number(from), store::day_number(to))
+        .join(JoinType::InnerJoin, count::Relation::Item.def())
+        .join(JoinType::InnerJoin, item::Relation::CurrentVersion.def());
     if !viewer.actor.role.is_administrator() {
         let own: Vec<IndexId> = viewer.community_indexes().iter().map(|index| index.id).collect();
-        condition = format!("{condition} AND {}", items::store::filed_in(&own));
+        counts = counts.filter(selection::filed_in(&own));
     }
     let key = match by {
-        UsageGrouping::Month => "u.day / 100",
-        UsageGrouping::Type => "v.item_type_id",
-        _ => "items.id",
+        UsageGrouping::Month => count::Column::Day.into_expr().div(Expr::Constant(100.into())),
+        UsageGrouping::Type => version::Column::ItemTypeId.into_expr(),
+        _ => item::Column::Id.into_expr(),
     };
-    let sql = format!(
-        "SELECT CAST({key} AS BIGINT) AS id, {SUMS} FROM usage_counts u JOIN items ON items.id = u.item_id \
-         JOIN item_versions v ON v.item_id = items.id AND v.serial = items.serial \
-         WHERE {condition} GROUP BY {key} ORDER BY 1"
-    );
-    let sums: Vec<Sum> = conn.rows(&sql, []).await?;
+    let sums = store::sums(conn, counts, key).await?;
     let mut total = UsageCounts::default();
     sums.iter().for_each(|sum| total += sum.counts());
     let rows = match by {
@@ -85,8 +86,8 @@ async fn by_item(conn: &Conn, viewer: &Viewer, sums: &[Sum]) -> Result<Vec<Usage
 /// The indexes of each item, with its counts.
 async fn filed(conn: &Conn, sums: &[Sum]) -> Result<Vec<(Vec<IndexId>, UsageCounts)>> {
     let counts = counts_by_item(sums);
-    let picked = format!("WHERE items.id IN {}", in_list(sums.iter().map(|sum| sum.id)));
-    let filings = items::store::select_filings(conn, &picked, Vec::new()).await?;
+    let used = among(item::Column::Id, sums.iter().map(|sum| sum.id));
+    let filings = selection::filings(conn, item::Entity::find().filter(used)).await?;
     Ok(filings.into_iter().map(|filing| (filing.indexes, counts[&filing.id])).collect())
 }
 

@@ -65,7 +65,7 @@ struct Ranking {
 }
 
 /// The most used of the items that the caller may see.
-#[utoipa::path(tag = "usage", params(Period, Ranking), responses((status = 200, body = Vec<RankedItem>), (status = 422)))]
+#[utoipa::path(tag = "usage", params(Period, Ranking), responses((status = 200, body = Vec<RankedItem>), (status = 422), (status = 503)))]
 #[get("/api/v1/usage/ranking")]
 async fn get_usage_ranking(
     app: Data<App>,

@@ -5,10 +5,14 @@ use std::collections::{BTreeSet, HashMap};
 use bunko_shared::ItemId;
 use bunko_shared::usage::UsageCounts;
 use chrono::{Datelike, NaiveDate};
-use sea_orm::{ColumnTrait, EntityTrait, FromQueryResult, QueryFilter};
+use sea_orm::sea_query::{Expr, ExprTrait, OnConflict};
+use sea_orm::{
+    ColumnTrait, EntityTrait, FromQueryResult, IntoActiveModel, QueryFilter, QueryOrder,
+    QuerySelect, Select,
+};
 
 use super::digests;
-use super::entities::month;
+use super::entities::{count, month, opening};
 use crate::platform::error::Result;
 use crate::site::db::{Conn, WriteTx};
 
@@ -17,10 +21,6 @@ const MAX_OPENING_TOTAL: u64 = 1 << 40;
 
 /// The month under which every month is summed.
 pub const ALL_TIME: i32 = 0;
-
-/// The columns of a [`Sum`], from `usage_counts u`.
-pub const SUMS: &str = "CAST(SUM(CASE WHEN u.file = '' THEN u.hits ELSE 0 END) AS BIGINT) AS views, \
-    CAST(SUM(CASE WHEN u.file = '' THEN 0 ELSE u.hits END) AS BIGINT) AS downloads";
 
 /// One thing that is counted.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -42,9 +42,9 @@ pub fn day_number(day: NaiveDate) -> i32 {
     day.year().clamp(0, 9999) * 10_000 + (day.month() * 100 + day.day()) as i32
 }
 
-/// A condition on `usage_counts u`. Both days are included.
-pub fn between(from: NaiveDate, to: NaiveDate) -> String {
-    format!("u.day BETWEEN {} AND {}", day_number(from), day_number(to))
+/// The counts between two [`day_number`]s, both included.
+pub fn between(first: i32, last: i32) -> Select<count::Entity> {
+    count::Entity::find().filter(count::Column::Day.between(first, last))
 }
 
 /// 202604 as `2026-04`.
@@ -63,6 +63,15 @@ impl Sum {
     pub fn counts(&self) -> UsageCounts {
         UsageCounts { views: self.views as u64, downloads: self.downloads as u64 }
     }
+}
+
+/// Sums the counts by `key`, in its order.
+pub async fn sums(conn: &Conn, counts: Select<count::Entity>, key: Expr) -> Result<Vec<Sum>> {
+    let sums = "CAST(SUM(CASE WHEN file = '' THEN hits ELSE 0 END) AS BIGINT) AS views, \
+                CAST(SUM(CASE WHEN file = '' THEN 0 ELSE hits END) AS BIGINT) AS downloads";
+    let key = key.cast_as("BIGINT");
+    let grouped = counts.select_only().expr_as(key.clone(), "id").expr(Expr::cust(sums));
+    Ok(grouped.group_by(key.clone()).order_by_asc(key).into_model().all(conn).await?)
 }
 
 pub async fn add(tx: &WriteTx<'_>, counts: &HashMap<Tally, i64>) -> Result<()> {
@@ -96,14 +105,21 @@ pub async fn add_opening_totals(
     views: u64,
     downloads: u64,
 ) -> Result<()> {
-    let sql = "INSERT INTO usage_openings (item_id, views, downloads) VALUES ($1, $2, $3) \
-               ON CONFLICT (item_id) DO UPDATE SET views = $2, downloads = $3";
-    let [views, downloads] = [views, downloads].map(|total| total.min(MAX_OPENING_TOTAL) as i64);
-    tx.run(sql, [item.0.into(), views.into(), downloads.into()]).await.map(drop)
+    let [views, downloads] =
+        [views, downloads].map(|total| Ord::min(total, MAX_OPENING_TOTAL) as i64);
+    let replace = OnConflict::column(opening::Column::ItemId)
+        .update_columns([opening::Column::Views, opening::Column::Downloads])
+        .to_owned();
+    let row = opening::Model { item_id: item.0, views, downloads }.into_active_model();
+    opening::Entity::insert(row).on_conflict(replace).exec_without_returning(tx.conn()).await?;
+    Ok(())
 }
 
 pub async fn opening_totals(conn: &Conn, item: ItemId) -> Result<UsageCounts> {
-    let sql = "SELECT item_id AS id, views, downloads FROM usage_openings WHERE item_id = $1";
-    let rows: Vec<Sum> = conn.rows(sql, [item.0.into()]).await?;
-    Ok(rows.first().map(Sum::counts).unwrap_or_default())
+    let row = opening::Entity::find_by_id(item.0).one(conn).await?;
+    let counts = |row: opening::Model| UsageCounts {
+        views: row.views as u64,
+        downloads: row.downloads as u64,
+    };
+    Ok(row.map(counts).unwrap_or_default())
 }

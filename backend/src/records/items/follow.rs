@@ -42,6 +42,11 @@ pub async fn record(tx: &WriteTx<'_>, item: &Item) -> Result<()> {
     ledger::follow_edit(tx, &item.filing).await
 }
 
+/// After the files of deleted items have been taken from them.
+pub async fn erasure(tx: &WriteTx<'_>, items: &[ItemId]) -> Result<()> {
+    fulltext::store::erase(tx, items).await
+}
+
 /// After a change to where a linked author's items are sent.
 pub async fn author(tx: &WriteTx<'_>, author: i64) -> Result<()> {
     researchmap::queue::follow_author(tx, author).await

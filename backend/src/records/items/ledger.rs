@@ -2,10 +2,11 @@
 //! and last sets. It changes in the transaction that changes the item or the tree.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use bunko_shared::{IndexId, ItemId};
-use sea_orm::sea_query::OnConflict;
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QuerySelect};
+use sea_orm::sea_query::{Expr, OnConflict};
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect};
 
 use super::entities::record;
 use super::selection::one_of;
@@ -105,8 +106,52 @@ async fn rows_of(conn: &Conn, items: Vec<i64>) -> Result<HashMap<i64, record::Mo
 
 /// No change that is yet to be committed has an earlier datestamp than this.
 pub async fn last_datestamp(conn: &Conn) -> Result<i64> {
-    let latest = record::Entity::find().select_only().expr(record::Column::Datestamp.max());
-    Ok(latest.into_tuple::<Option<i64>>().one(conn).await?.flatten().unwrap_or(0))
+    datestamp(conn, record::Column::Datestamp.max()).await
+}
+
+pub async fn first_datestamp(conn: &Conn) -> Result<i64> {
+    datestamp(conn, record::Column::Datestamp.min()).await
+}
+
+/// 0 while there is no record.
+async fn datestamp(conn: &Conn, aggregate: Expr) -> Result<i64> {
+    let query = record::Entity::find().select_only().expr(aggregate);
+    Ok(query.into_tuple::<Option<i64>>().one(conn).await?.flatten().unwrap_or(0))
+}
+
+/// The items on offer whose datestamps are among these Unix seconds, latest first.
+pub async fn offered_within(conn: &Conn, seconds: Range<i64>) -> Result<Vec<ItemId>> {
+    use record::Column::{Datestamp, Deleted};
+    let offered = record::Entity::find()
+        .select_only()
+        .column(record::Column::ItemId)
+        .filter(Deleted.eq(false))
+        .filter(Datestamp.gte(seconds.start))
+        .filter(Datestamp.lt(seconds.end))
+        .order_by_desc(Datestamp)
+        .order_by_desc(record::Column::ItemId);
+    Ok(offered.into_tuple().all(conn).await?.into_iter().map(ItemId).collect())
+}
+
+/// Sets the datestamps of the records that meet the condition to now, and tells how many they were.
+async fn stamp(tx: &WriteTx<'_>, condition: Expr) -> Result<u64> {
+    let update = record::Entity::update_many()
+        .col_expr(record::Column::Datestamp, tx.now.timestamp().into());
+    Ok(update.filter(condition).exec(tx.conn()).await?.rows_affected)
+}
+
+/// Moves the datestamps of the next `most` records after an id. Gives the last id if more may follow.
+pub async fn stamp_after(tx: &WriteTx<'_>, after: i64, most: u64) -> Result<Option<i64>> {
+    let id = record::Column::ItemId;
+    let following = record::Entity::find().select_only().column(id).filter(id.gt(after));
+    let last = following.order_by_asc(id).offset(most - 1).into_tuple().one(tx.conn()).await?;
+    stamp(tx, id.between(after + 1, last.unwrap_or(i64::MAX))).await?;
+    Ok(last)
+}
+
+/// For when the clock has gone back.
+pub async fn take_back_future_datestamps(tx: &WriteTx<'_>) -> Result<()> {
+    stamp(tx, record::Column::Datestamp.gt(tx.now.timestamp())).await.map(drop)
 }
 
 /// Moves the datestamps of those items that the actor administers, and tells how many moved.
@@ -114,12 +159,7 @@ pub async fn offer_again(tx: &WriteTx<'_>, actor: &Actor, ids: &[ItemId]) -> Res
     let viewer = tx.viewer(actor);
     let filings = store::filings_where(tx, one_of(ids)).await?;
     let theirs = filings.iter().filter(|item| viewer.is_staff_for(&item.indexes));
-    let moved = record::Entity::update_many()
-        .col_expr(record::Column::Datestamp, tx.now.timestamp().into())
-        .filter(among(record::Column::ItemId, theirs.map(|item| item.id.0)))
-        .exec(tx.conn())
-        .await?
-        .rows_affected;
+    let moved = stamp(tx, among(record::Column::ItemId, theirs.map(|item| item.id.0))).await?;
     audit::record(tx, actor, "oai.reharvest", "oai".to_owned(), &moved.to_string()).await?;
     Ok(moved)
 }

@@ -121,8 +121,7 @@ pub async fn erase_expired(tx: &WriteTx<'_>) -> Result<()> {
         .filter(item::Column::DeletedAt.lte(expiry.timestamp_millis()));
     let ids = selection::ids(tx, expired).await?;
     store::erase_all(tx, &ids).await?;
-    let erased = crate::site::db::in_list(ids.iter().map(|id| id.0));
-    tx.run(&format!("UPDATE file_texts SET text = '' WHERE item_id IN {erased}"), []).await?;
+    super::follow::erasure(tx, &ids).await?;
     audit::record_each(tx, &Actor::GUEST, "item.erase", ids.iter().map(|id| format!("item:{id}")))
         .await
 }

@@ -11,6 +11,7 @@ mod high_water;
 mod open;
 mod pool;
 mod read;
+pub mod state;
 mod turns;
 mod turnstile;
 mod upsert;

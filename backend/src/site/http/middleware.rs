@@ -52,7 +52,7 @@ fn problem(error: &Error, lang: Lang) -> HttpResponse {
     }
     let problem = error.problem(lang);
     let mut response = response.content_type("application/problem+json").json(&problem);
-    // For a browser, a page is made of it.
+    // Kept so that a browser can be shown the error as a page.
     response.extensions_mut().insert(problem);
     response
 }

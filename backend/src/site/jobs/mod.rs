@@ -6,6 +6,7 @@ mod failures;
 mod queue;
 pub mod routes;
 pub mod sweep;
+pub mod unclaimed;
 mod worker;
 
 pub use queue::{FAILED, Job, WAITING, enqueue};

@@ -16,9 +16,11 @@ use meilisearch_sdk::indexes::Index;
 use meilisearch_sdk::search::{MatchingStrategies, Selectors};
 use meilisearch_sdk::settings::{PaginationSetting, Settings, TypoToleranceSettings};
 use meilisearch_sdk::task_info::TaskInfo;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use serde::{Deserialize, Serialize};
 use tokio::time::timeout;
 
+use super::entities::lease;
 use super::{Engine, Mark};
 use crate::platform::config::Config;
 use crate::reading::search::document::{Document, Field};
@@ -141,7 +143,10 @@ impl Engine for Meilisearch {
 
     async fn release(&self, db: &Db) -> Result<()> {
         let tx = db.write().await?;
-        tx.run("DELETE FROM search_leases WHERE holder = $1", [self.holder.into()]).await?;
+        lease::Entity::delete_many()
+            .filter(lease::Column::Holder.eq(self.holder))
+            .exec(tx.conn())
+            .await?;
         Ok(tx.commit().await?)
     }
 

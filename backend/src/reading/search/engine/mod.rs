@@ -1,6 +1,7 @@
 //! An engine answers one question: in which fields of which items does a phrase occur? Logic,
 //! visibility, facets and order are worked out above it, so both engines give the same results.
 
+mod entities;
 mod meilisearch;
 mod tantivy;
 

@@ -1,0 +1,23 @@
+/// A PDF that has been read, or found unreadable.
+pub mod file_text {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "file_texts")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub item_id: i64,
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub sha256: String,
+        /// The revision of the database that saved it.
+        pub revision: i64,
+        /// Why it could not be read, as JSON.
+        pub problem: Option<String>,
+        pub text: String,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
+}
