@@ -2,6 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Site } from "../src/site";
 import { seconds, whole } from "./measure";
 import { untilIndexed } from "./reading";
@@ -11,20 +12,33 @@ import { deposit } from "./writing";
 export const GUEST_ITEMS: number = Number(process.env.BENCH_ITEMS ?? 30_000);
 const DAYS: number = 360;
 const ROWS_A_DAY: number = Math.floor(GUEST_ITEMS / 3);
+const LONG_PAPERS: number = 100;
+const MORE_INDEXES: number = 10_000;
 const REPEATS: number = 10;
 const LIMIT_MILLISECONDS: number = 100;
 const MILLISECONDS_PER_TICK: number = 10;
 
 /** A third of the items each day. Every other row is a download. */
-function addUsage(site: Site): void {
-  const sql = `
+const USAGE: string = `
     WITH RECURSIVE ago(days) AS (SELECT ${DAYS} UNION ALL SELECT days - 1 FROM ago WHERE days > 1)
     INSERT INTO usage_counts SELECT id, CAST(strftime('%Y%m%d', 'now', -days || ' days') AS INTEGER),
       CASE (id + days) % 2 WHEN 0 THEN '' ELSE 'a.pdf' END, 1 + abs(random()) % 9
       FROM items CROSS JOIN ago WHERE (id + days) % 3 = 0;
     INSERT INTO usage_months SELECT item_id, day / 100, file, SUM(hits) FROM usage_counts WHERE item_id = 1 GROUP BY 2, 3;`;
+
+/** Copies of index 1, eight to a parent. */
+const INDEXES: string = `
+    WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < ${MORE_INDEXES})
+    INSERT INTO indexes (id, parent_id, position, name_ja, name_en, public, harvest, browsing, posting, revision)
+      SELECT 1000000 + n, CASE WHEN n <= 8 THEN 0 ELSE 1000000 + (n - 1) / 8 END, 1000 + n, name_ja, name_en, public, harvest, browsing, posting, revision
+      FROM numbers, indexes WHERE id = 1;`;
+
+async function restartWith(site: Site, sql: string): Promise<void> {
+  await site.stop();
   const script = "import sqlite3, sys; sqlite3.connect(sys.argv[1]).executescript('PRAGMA cache_size = -500000;' + sys.argv[2])";
   execFileSync("python3", ["-c", script, join(site.data, "bunko.sqlite"), sql]);
+  await site.start();
+  await untilIndexed(site, GUEST_ITEMS);
 }
 
 function processorMilliseconds(site: Site): number {
@@ -39,7 +53,8 @@ function daysAgo(days: number): string {
 export async function guests(site: Site): Promise<void> {
   const ask = async (path: string, request?: RequestInit, status = 200): Promise<void> => {
     const answer = await fetch(site.url + path, request);
-    await answer.arrayBuffer();
+    const text = await answer.text();
+    if (path.startsWith("/oai") && text.includes("<error")) throw new Error(`${path} answered ${text}`);
     if (answer.status !== status) throw new Error(`${path} answered ${answer.status}`);
   };
   const cost = async (name: string, request: (turn: number) => Promise<void>): Promise<void> => {
@@ -49,19 +64,30 @@ export async function guests(site: Site): Promise<void> {
     report(name, `${whole(each)} ms of CPU`, `at most ${LIMIT_MILLISECONDS} ms`, each <= LIMIT_MILLISECONDS);
   };
 
-  await site.stop();
-  addUsage(site);
-  await site.start();
+  await restartWith(site, USAGE);
   const rows = `${whole(DAYS * ROWS_A_DAY)} usage rows`;
   const ranking = (turn: number): Promise<void> => ask(`/api/v1/usage/ranking?size=100&from=${daysAgo(DAYS - 3 * turn)}&to=${daysAgo(turn)}`);
-  report(`Summing ${rows} once, after an upgrade`, `${(await seconds(() => ranking(0))).toFixed(1)} s`);
+  let [isSummed, slowest] = [false, 0];
+  const summing = await seconds(async () => {
+    for (; !isSummed; await sleep(200)) {
+      const time = await seconds(async () => {
+        const answer = await fetch(`${site.url}/api/v1/usage/ranking?from=${daysAgo(DAYS)}&to=${daysAgo(0)}`);
+        await answer.arrayBuffer();
+        if (!answer.ok && answer.status !== 503) throw new Error(`the ranking answered ${answer.status}`);
+        isSummed = answer.ok;
+      });
+      slowest = Math.max(slowest, 1000 * time);
+    }
+  });
+  report(`Summing ${rows} once, after an upgrade`, `${summing.toFixed(1)} s`);
+  report("The slowest answer to a ranking meanwhile", `${whole(slowest)} ms`);
   const creator = Array.from({ length: 3000 }, (_, number) => ({ "jpcoar:creatorName": [{ value: `Mihon, Hanako ${number}`, "xml:lang": "en" }] }));
   const { id: paper } = await site.api<{ id: number }>("POST", "/items", deposit([], { creator }));
   await untilIndexed(site, GUEST_ITEMS);
 
   await cost(`The ranking of any period, ${rows}`, ranking);
   const items = `${whole(GUEST_ITEMS)} items`;
-  const indexes = await site.api<{ id: number }[]>("GET", "/indexes");
+  const indexes = await site.api<{ id: number; parent: number }[]>("GET", "/indexes");
   const totals = await Promise.all(indexes.map(async ({ id }) => (await site.api<{ total: number }>("GET", `/items?size=0&index=${id}`)).total));
   const largest = indexes[totals.indexOf(Math.max(...totals))].id;
   await site.api("PATCH", `/indexes/${largest}`, { display: "contents" });
@@ -85,4 +111,32 @@ export async function guests(site: Site): Promise<void> {
   });
   const signIn = (turn: number): RequestInit => ({ method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify({ name: `nobody${turn}`, password: "a".repeat(60_000) }) });
   await cost("A wrong password of 60 KB", (turn) => ask("/api/v1/session", signIn(turn), 401));
+  const setOf = (id: number): number[] => (id === 0 ? [] : [...setOf(indexes.find((index) => index.id === id)?.parent ?? 0), id]);
+  const records = "/oai?verb=ListRecords&metadataPrefix=jpcoar_2.0";
+  await cost(`An OAI-PMH page of a large set and a wide period, ${items}`, () => ask(`${records}&set=${setOf(largest)[0]}&from=2000-01-01`));
+
+  const since = new Date().toISOString().replace(/\.\d+/, "");
+  for (let count = 0; count < LONG_PAPERS; count++) await site.api("POST", "/items", deposit([], { creator }));
+  await untilIndexed(site, GUEST_ITEMS + LONG_PAPERS);
+  const papers = `${LONG_PAPERS} papers with 3,000 authors each`;
+  for (const [name, path] of [
+    [`A list of 1,000 that has ${papers}`, "/api/v1/items?size=1000"],
+    [`An index's items, ${papers}`, "/api/v1/indexes/1/items?size=1000"],
+    [`The top page, ${papers}`, "/"],
+    [`A feed of ${papers}`, "/rss/records?count=100"],
+    [`An OAI-PMH page, ${papers}`, `${records}&from=${since}`],
+  ]) {
+    await cost(name, () => ask(path));
+  }
+
+  await restartWith(site, INDEXES);
+  const tree = `${whole(MORE_INDEXES)} indexes`;
+  for (const [name, path] of [
+    [`A page of OAI-PMH sets, ${tree}`, "/oai?verb=ListSets"],
+    [`The tree with its counts, ${tree}`, "/api/v1/indexes?counts=true"],
+    [`The list of years and indexes, ${tree}`, "/browse"],
+    [`The sitemap of ${tree}`, "/weko/sitemaps/sitemap_0000.xml"],
+  ]) {
+    await cost(name, () => ask(path));
+  }
 }
