@@ -85,7 +85,15 @@ impl ItemFile {
         self.access != FileAccess::Open || self.opens_on.is_some()
     }
 
-    /// Shuts out whoever `other` shuts out, today or later, and lets in no one new.
+    /// Clears the settings that do not apply under its access. The form hides them, so they must
+    /// neither take effect nor come back when the access changes again.
+    pub fn clear_unused_settings(&mut self) {
+        self.opens_on = self.opens_on.filter(|_| self.access == FileAccess::Open);
+        self.leaves_earlier_open &= self.has_limits();
+    }
+
+    /// Narrows the file's access so that it also excludes everyone whom `other` excludes, today or
+    /// later. It never widens the access.
     pub fn narrow_to(&mut self, other: &Self, today: NaiveDate) {
         use FileAccess::{NotPublished, Open, SignedIn};
         match (self.access, other.access) {
@@ -101,7 +109,8 @@ impl ItemFile {
         }
     }
 
-    /// For those who compare files, or approve a change to one. Empty in the usual case.
+    /// Tells approvers, and those who compare versions, that the files which this one replaced stay
+    /// open. Empty in the usual case.
     pub fn earlier_versions_note(&self, lang: Lang) -> &'static str {
         match self.leaves_earlier_open {
             true => lang.pick("差し替え前のファイルは公開のまま", "what it replaced stays open"),

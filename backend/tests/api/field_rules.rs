@@ -50,3 +50,38 @@ async fn the_browser_and_the_server_find_the_same_faults_in_the_order_of_the_fie
     assert_eq!(answer.problem(422, "bad_number")["message"]["en"], "Enter a number from 16 to 600");
     assert_eq!(validate::findings(&narrow)[0].pointer.as_deref(), Some("/thumbnail_width"));
 }
+
+#[actix_web::test]
+async fn indexes_item_types_and_authors_are_held_to_the_rules_of_their_fields() {
+    let site = TestApp::start().await;
+    let long = "あ".repeat(1001);
+    let index = json!({"name": {"ja": long}, "link_name": {"en": long}, "comment": long.repeat(20), "more": 0});
+    let field =
+        json!({"id": "a b", "property": "dc:title", "label": {"ja": "題"}, "required": true});
+    let author = json!({
+        "names": [{}, {"family": "見本", "lang": "?"}],
+        "emails": ["", "hanako", "a b@example.ac.jp"],
+        "affiliations": [{"periods": [{"start": "いつか"}]}],
+    });
+    for (path, form, expected) in [
+        ("indexes", index, &["/name/ja", "/name/en", "/comment", "/more", "/link_name/en"][..]),
+        (
+            "item-types",
+            json!({"name": {}, "fields": [field]}),
+            &["/name/ja", "/fields/0/id", "/fields"],
+        ),
+        ("item-types", json!({"name": {"ja": "型"}, "fields": vec![&field; 301]}), &["/fields"]),
+        (
+            "authors",
+            author,
+            &["/names/1/lang", "/emails/1", "/emails/2", "/affiliations/0/periods/0/start"],
+        ),
+    ] {
+        let refusal = site.admin.post(&format!("/api/v1/{path}"), form).await.expect(422);
+        let errors = refusal["errors"].as_array().unwrap();
+        let pointers =
+            Vec::from_iter(errors.iter().map(|error| error["pointer"].as_str().unwrap()));
+        assert_eq!(pointers, expected, "{refusal}");
+        assert!(errors.iter().all(|error| !error["message"]["en"].as_str().unwrap().contains('{')));
+    }
+}

@@ -3,6 +3,7 @@
 use super::identifiers::{self, AFFILIATION_SCHEMES, E_RAD};
 use super::{Affiliation, AuthorDetails, AuthorIdentifier, IdentifierScheme};
 use crate::catalog::Content;
+use crate::field_rules::{Verdict, findings, findings_below, refuse};
 use crate::{Finding, Message, Text};
 
 const NO_NAME: Message = Message::new(
@@ -32,7 +33,8 @@ pub fn check(author: &mut AuthorDetails, schemes: &[IdentifierScheme]) -> Vec<Fi
     for (at, name) in author.names.iter_mut().enumerate() {
         (name.family, name.given) =
             (Content::Line.tidy(&name.family), Content::Line.tidy(&name.given));
-        check_language(&mut name.lang, format!("/names/{at}/lang"), &mut found);
+        name.lang = Content::LanguageTag.tidy(&name.lang);
+        found.extend(findings_below(&format!("/names/{at}"), name));
     }
     author.names.retain(|name| !name.family.is_empty() || !name.given.is_empty());
     if author.names.is_empty() {
@@ -40,15 +42,10 @@ pub fn check(author: &mut AuthorDetails, schemes: &[IdentifierScheme]) -> Vec<Fi
     }
     let known: Vec<&str> = schemes.iter().map(|scheme| scheme.name.as_str()).collect();
     check_identifiers(&mut author.identifiers, &known, "", &mut found);
-    for (at, email) in author.emails.iter_mut().enumerate() {
+    for email in &mut author.emails {
         *email = Content::Line.tidy(email);
-        let has_both_parts = email
-            .split_once('@')
-            .is_some_and(|(name, host)| !name.is_empty() && host.contains('.'));
-        if !email.is_empty() && (!has_both_parts || email.contains(char::is_whitespace)) {
-            found.push(BAD_EMAIL.with("value", email).at(format!("/emails/{at}")));
-        }
     }
+    found.extend(findings(author));
     author.emails.retain(|email| !email.is_empty());
     for (at, affiliation) in author.affiliations.iter_mut().enumerate() {
         check_affiliation(affiliation, &format!("/affiliations/{at}"), &mut found);
@@ -57,21 +54,29 @@ pub fn check(author: &mut AuthorDetails, schemes: &[IdentifierScheme]) -> Vec<Fi
     found
 }
 
-fn check_value(
-    content: Content,
-    label: &Text,
-    value: &mut String,
-    pointer: String,
-    found: &mut Vec<Finding>,
-) {
-    *value = content.tidy(value);
-    if !value.is_empty() && !content.accepts(value) {
-        found.push(content.complaint(value).with_text("field", label).at(pointer));
-    }
+fn empty_or(content: Content, value: &str, label: Text) -> Verdict {
+    let is_wrong = !value.is_empty() && !content.accepts(value);
+    refuse(is_wrong.then(|| content.complaint(value).with_text("field", &label)))
 }
 
-fn check_language(tag: &mut String, pointer: String, found: &mut Vec<Finding>) {
-    check_value(Content::LanguageTag, &Text::new("言語", "the language"), tag, pointer, found);
+pub(super) fn language(tag: &str) -> Verdict {
+    empty_or(Content::LanguageTag, tag, Text::new("言語", "the language"))
+}
+
+pub(super) fn period_bound(date: &str) -> Verdict {
+    empty_or(Content::Date, date, Text::new("所属期間", "the period"))
+}
+
+pub(super) fn emails(emails: &[String]) -> Verdict {
+    let is_email = |email: &str| {
+        !email.contains(char::is_whitespace)
+            && email
+                .split_once('@')
+                .is_some_and(|(name, host)| !name.is_empty() && host.contains('.'))
+    };
+    let wrong =
+        emails.iter().enumerate().filter(|(_, email)| !email.is_empty() && !is_email(email));
+    refuse(wrong.map(|(at, email)| BAD_EMAIL.with("value", email).at(format!("/{at}"))))
 }
 
 fn check_identifiers(
@@ -107,23 +112,18 @@ fn check_identifiers(
 fn check_affiliation(affiliation: &mut Affiliation, pointer: &str, found: &mut Vec<Finding>) {
     for (at, name) in affiliation.names.iter_mut().enumerate() {
         name.name = Content::Line.tidy(&name.name);
-        check_language(&mut name.lang, format!("{pointer}/names/{at}/lang"), found);
+        name.lang = Content::LanguageTag.tidy(&name.lang);
+        found.extend(findings_below(&format!("{pointer}/names/{at}"), name));
     }
     affiliation.names.retain(|name| !name.name.is_empty());
     check_identifiers(&mut affiliation.identifiers, &AFFILIATION_SCHEMES, pointer, found);
-    let label = Text::new("所属期間", "the period");
     for (at, period) in affiliation.periods.iter_mut().enumerate() {
-        let end = format!("{pointer}/periods/{at}/end");
-        check_value(
-            Content::Date,
-            &label,
-            &mut period.start,
-            format!("{pointer}/periods/{at}/start"),
-            found,
-        );
-        check_value(Content::Date, &label, &mut period.end, end.clone(), found);
+        let pointer = format!("{pointer}/periods/{at}");
+        (period.start, period.end) =
+            (Content::Date.tidy(&period.start), Content::Date.tidy(&period.end));
+        found.extend(findings_below(&pointer, period));
         if period.end < period.start && !period.start.starts_with(&period.end) {
-            found.push(ENDS_EARLY.at(end));
+            found.push(ENDS_EARLY.at(format!("{pointer}/end")));
         }
     }
     affiliation.periods.retain(|period| !period.start.is_empty() || !period.end.is_empty());

@@ -20,13 +20,14 @@ pub fn path(id: i64) -> String {
     format!("/authors/{id}")
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Validate)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct AuthorName {
     pub family: String,
     pub given: String,
     /// `ja`, `en`, or `ja-Kana` for a reading.
+    #[validate(custom(function = "check::language"))]
     pub lang: String,
     /// For staff only: not on the public page, and not copied to items.
     pub hidden: bool,
@@ -41,21 +42,24 @@ pub struct AuthorIdentifier {
     pub hidden: bool,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Validate)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct AffiliationName {
     pub name: String,
+    #[validate(custom(function = "check::language"))]
     pub lang: String,
     pub hidden: bool,
 }
 
 /// Each end is a year, a month or a day. An empty one is open.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Validate)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct AffiliationPeriod {
+    #[validate(custom(function = "check::period_bound"))]
     pub start: String,
+    #[validate(custom(function = "check::period_bound"))]
     pub end: String,
 }
 
@@ -68,13 +72,14 @@ pub struct Affiliation {
     pub periods: Vec<AffiliationPeriod>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Validate)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct AuthorDetails {
     pub names: Vec<AuthorName>,
     pub identifiers: Vec<AuthorIdentifier>,
     /// Only staff get these.
+    #[validate(custom(function = "check::emails"))]
     pub emails: Vec<String>,
     pub affiliations: Vec<Affiliation>,
     /// WEKO's `communityIds`, kept for its author table.

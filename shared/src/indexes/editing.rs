@@ -4,22 +4,7 @@ use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
 
 use super::{Index, IndexChange, IndexName};
-use crate::validate::{self, REQUIRED, TOO_LONG};
-use crate::{Finding, IndexId, ItemId, Label, Message, Text, standard_numbers};
-
-const MAX_NAME_CHARACTERS: usize = 1000;
-const MAX_COMMENT_CHARACTERS: usize = 20_000;
-
-const BAD_ISSN: Message = Message::new(
-    "invalid_issn",
-    "ONLINE ISSN は 1234-5679 の形式で入力し、末尾のチェック数字を確かめてください",
-    "Enter the online ISSN like 1234-5679, and check its last digit",
-);
-const BAD_MORE: Message = Message::new(
-    "invalid_more",
-    "初期表示数は 1 から 65535 までの整数で入力してください",
-    "Enter the number of children to show as a whole number from 1 to 65535",
-);
+use crate::{Finding, IndexId, ItemId, Text, standard_numbers, validate};
 
 /// Calls a macro with the members that an index and a change both have.
 macro_rules! with_settings {
@@ -46,42 +31,13 @@ impl IndexChange {
             ($($member:ident),+) => {$(if let Some(value) = self.$member { index.$member = value; })+};
         }
         with_settings!(take);
-        let mut findings = Vec::new();
-        let (name, link) =
-            (Label::new("インデックス名", "the name"), Label::new("表示名", "the link's name"));
-        for (pointer, field, value, limit) in [
-            ("/name/ja", name, &mut index.name.ja, MAX_NAME_CHARACTERS),
-            ("/name/en", name, &mut index.name.en, MAX_NAME_CHARACTERS),
-            ("/link_name/ja", link, &mut index.link_name.ja, MAX_NAME_CHARACTERS),
-            ("/link_name/en", link, &mut index.link_name.en, MAX_NAME_CHARACTERS),
-            (
-                "/comment",
-                Label::new("コメント", "the comment"),
-                &mut index.comment,
-                MAX_COMMENT_CHARACTERS,
-            ),
-        ] {
-            *value = value.trim().to_owned();
-            if value.chars().count() > limit {
-                findings.push(
-                    TOO_LONG.with_text("field", &field.into()).with("limit", limit).at(pointer),
-                );
-            }
+        let Index { name, link_name, comment, online_issn, .. } = index;
+        *online_issn =
+            standard_numbers::issn(online_issn).unwrap_or_else(|| online_issn.trim().to_owned());
+        for text in [&mut name.ja, &mut name.en, &mut link_name.ja, &mut link_name.en, comment] {
+            *text = text.trim().to_owned();
         }
-        if index.name.en.is_empty() {
-            let field = Label::new("インデックス名（英）", "the index's English name");
-            findings.push(REQUIRED.with_text("field", &field.into()).at("/name/en"));
-        }
-        findings.extend(validate::day(index.public_date, "/public_date"));
-        if index.more == Some(0) {
-            findings.push(BAD_MORE.at("/more"));
-        }
-        match standard_numbers::issn(&index.online_issn) {
-            Some(issn) => index.online_issn = issn,
-            None if index.online_issn.trim().is_empty() => index.online_issn.clear(),
-            None => findings.push(BAD_ISSN.at("/online_issn")),
-        }
-        findings
+        validate::findings(index)
     }
 }
 

@@ -3,12 +3,14 @@
 mod comment;
 mod editing;
 mod reading;
+mod rules;
 
 use chrono::NaiveDate;
 pub use comment::{CommentPart, comment_parts};
 pub use editing::*;
 pub use reading::*;
 use serde::{Deserialize, Deserializer, Serialize};
+use validator::Validate;
 
 use crate::accounts::{Rank, Role};
 pub use crate::items::IndexName;
@@ -45,16 +47,18 @@ pub enum IndexDisplay {
 }
 
 /// An index with all its settings.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Validate)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Index {
     pub id: IndexId,
     pub parent: IndexId,
     /// Its place among its siblings.
     pub position: i32,
+    #[validate(custom(function = "rules::name"))]
     pub name: Text,
     pub public: bool,
     /// Closed until 00:00 of this day, in the site's time zone.
+    #[validate(custom(function = "rules::public_date"))]
     pub public_date: Option<NaiveDate>,
     /// Offered over OAI-PMH.
     pub harvest: bool,
@@ -63,19 +67,23 @@ pub struct Index {
     /// Set throughout a personal tree.
     pub owner: Option<UserId>,
     /// `[[URL]]` and `[[URL|name]]` in it are links.
+    #[validate(length(max = 20_000))]
     pub comment: String,
     /// The reader's tree shows this many children, and folds the rest under "more".
+    #[validate(range(min = 1, max = 65_535, code = "invalid_more"))]
     pub more: Option<u16>,
     /// Whether its page shows the RSS icon.
     pub rss: bool,
     /// Whether the PDFs of items directly in it are served with a cover page.
     pub cover: bool,
     /// `1234-5679`, or empty. The usage report groups the items directly in it under this.
+    #[validate(custom(function = "rules::online_issn"))]
     pub online_issn: String,
     pub display: IndexDisplay,
     /// Whether the top page's drop-down lists it.
     pub link: bool,
     /// Its name in that drop-down; by default its own.
+    #[validate(custom(function = "rules::link_name"))]
     pub link_name: Text,
     /// The name of the uploaded image.
     pub thumbnail: Option<String>,

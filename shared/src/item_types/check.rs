@@ -1,21 +1,15 @@
 //! What an item type must be, whatever items it has.
 
-use super::{Field, ItemType};
+use super::{Field, ItemType, MAX_FIELDS};
 use crate::catalog;
+use crate::field_rules::{Verdict, findings, findings_below, refuse, require_at};
 use crate::{Finding, Message, Text};
-
-const MAX_FIELDS: usize = 300;
 
 const NO_NAME: Message = Message::new("required", "名前を入力してください", "Enter a name");
 const NO_LABEL: Message = Message::new(
     "required",
     "項目「{id}」の表示名を入力してください",
     "Enter a label for the field “{id}”",
-);
-const TOO_MANY: Message = Message::new(
-    "too_many_fields",
-    "項目は {max} 個までです",
-    "An item type takes at most {max} fields",
 );
 const BAD_ID: Message = Message::new(
     "bad_field_id",
@@ -45,18 +39,22 @@ const ESSENTIAL: Message = Message::new(
 
 impl ItemType {
     pub fn check(&self) -> Vec<Finding> {
-        if self.fields.len() > MAX_FIELDS {
-            return vec![TOO_MANY.with("max", MAX_FIELDS).at("/fields")];
+        let mut findings = findings(self);
+        // Comparing ids takes quadratic time, so a list that is too long is judged no further.
+        if self.fields.len() as u64 > MAX_FIELDS {
+            return findings;
         }
-        let mut findings = Vec::from_iter(is_blank(&self.name).then(|| NO_NAME.at("/name/ja")));
         for (position, field) in self.fields.iter().enumerate() {
+            let pointer = format!("/fields/{position}");
+            let malformed = findings_below(&pointer, field);
             let is_repeated = self.fields[..position].iter().any(|earlier| earlier.id == field.id);
-            let retired = self.is_retired(&field.id).then(|| RETIRED_ID.with("id", &field.id));
-            let faults = faults(field, is_repeated).into_iter();
-            let faults = faults.chain(retired.map(|fault| (fault, "id")));
-            findings.extend(
-                faults.map(|(fault, member)| fault.at(format!("/fields/{position}/{member}"))),
-            );
+            let repeated = (is_repeated && malformed.is_empty()).then_some(BAD_ID);
+            let retired = self.is_retired(&field.id).then_some(RETIRED_ID);
+            let taken = repeated.into_iter().chain(retired);
+            let faults =
+                taken.map(|fault| (fault.with("id", &field.id), "id")).chain(faults(field));
+            findings.extend(malformed);
+            findings.extend(faults.map(|(fault, member)| fault.at(format!("{pointer}/{member}"))));
         }
         // No JPCOAR record is valid without these.
         for element in ["dc:title", "dc:type"].into_iter().filter_map(catalog::property) {
@@ -72,13 +70,19 @@ fn is_blank(text: &Text) -> bool {
     text.ja.trim().is_empty() && text.en.trim().is_empty()
 }
 
-/// Each with the member of the field that is at fault.
-fn faults(field: &Field, is_repeated: bool) -> Vec<(Finding, &'static str)> {
+pub(super) fn name(name: &Text) -> Verdict {
+    require_at(!is_blank(name), NO_NAME, "/ja")
+}
+
+pub(super) fn field_id(id: &str) -> Verdict {
+    let is_plain = id.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_' || b == b'-');
+    let is_usable = is_plain && (1..=64).contains(&id.len()) && id != "value";
+    refuse((!is_usable).then(|| BAD_ID.with("id", id)))
+}
+
+/// The faults that depend on several of the field's members, each with the member to correct.
+fn faults(field: &Field) -> Vec<(Finding, &'static str)> {
     let mut faults = Vec::new();
-    let is_plain = field.id.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_' || b == b'-');
-    if is_repeated || !is_plain || !(1..=64).contains(&field.id.len()) || field.id == "value" {
-        faults.push((BAD_ID.with("id", &field.id), "id"));
-    }
     if is_blank(&field.label) {
         faults.push((NO_LABEL.with("id", &field.id), "label/ja"));
     }

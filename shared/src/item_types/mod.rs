@@ -7,28 +7,34 @@ mod ready;
 pub use json_schema::json_schema;
 pub use ready::{FULL, ready_type_for, ready_types};
 use serde::{Deserialize, Serialize};
+use validator::Validate;
 
 use crate::catalog::{self, BIBLIOGRAPHIC, Element};
 use crate::{Node, Text};
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+const MAX_FIELDS: u64 = 300;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Validate)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct ItemType {
     /// Set by the server.
     #[serde(default)]
     pub id: i64,
+    #[validate(custom(function = "check::name"))]
     pub name: Text,
+    #[validate(length(max = MAX_FIELDS, code = "too_many_fields"))]
     pub fields: Vec<Field>,
     /// The ids of fields that were removed. No field gets one again, so none inherits old values.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub retired_ids: Vec<String>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Validate)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(default)]
 pub struct Field {
     /// The key of its values in an item's metadata. Never changes.
+    #[validate(custom(function = "check::field_id"))]
     pub id: String,
     /// A catalog property, such as `dc:title` or `bunko:bibliographic`.
     pub property: String,

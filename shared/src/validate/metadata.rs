@@ -1,4 +1,4 @@
-//! Metadata held against its item type and the catalog.
+//! Checks metadata against its item type and the catalog.
 
 use super::REQUIRED;
 use crate::catalog::{Content, Element, RESOURCE};
@@ -62,7 +62,7 @@ fn tidy_value(element: &Element, node: &mut Node) -> bool {
             nodes.retain_mut(|node| tidy_value(child.element, node));
         }
     });
-    // A language or a type says nothing by itself; an address or a year does.
+    // A row with only a language or a type is blank. One with only an address or a year is not.
     let says_something = |(name, _): (&str, &str)| {
         element.attribute(name).is_none_or(|attribute| {
             matches!(attribute.content, Content::Uri | Content::Number { .. })

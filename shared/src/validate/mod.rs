@@ -1,19 +1,17 @@
 //! Checks that the browser and the server both run. Each finding points at its input.
 
-mod fields;
 mod metadata;
 mod tidying;
 
 use std::collections::HashSet;
 
 use chrono::{Datelike, NaiveDate};
-pub use fields::findings;
 pub use metadata::{check_metadata, removals, tidy_metadata};
 pub use tidying::{Tidy, check_each};
 
 use crate::catalog::Content;
 use crate::catalog::vocabularies::OBJECT_TYPES;
-use crate::files::FileAccess;
+pub use crate::field_rules::findings;
 use crate::item_types::ItemType;
 use crate::items::Deposit;
 use crate::{Finding, Label, Message};
@@ -57,9 +55,7 @@ pub fn tidy(item_type: &ItemType, deposit: &mut Deposit) {
         for text in [&mut file.name, &mut file.label, &mut file.licence, &mut file.version] {
             *text = Content::Line.tidy(text);
         }
-        // The form shows neither of these once it has no meaning.
-        file.opens_on = file.opens_on.filter(|_| file.access == FileAccess::Open);
-        file.leaves_earlier_open &= file.has_limits();
+        file.clear_unused_settings();
     }
 }
 

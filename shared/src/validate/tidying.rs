@@ -1,10 +1,11 @@
-//! The form in which a DTO is stored, which is the form that its rules judge.
+//! Tidies a DTO into the form in which it is stored, before its rules are checked.
 
 use serde::Serialize;
 use validator::Validate;
 
 use crate::accounts::{Account, Community, Group};
 use crate::authors::IdentifierScheme;
+use crate::field_rules::findings_below;
 use crate::items::Removal;
 use crate::workflow::{Flow, Workflow};
 use crate::{Finding, Text};
@@ -22,10 +23,8 @@ pub trait Tidy: Validate + Serialize + Sized {
 /// As [`Tidy::check`], for a request that is a list.
 pub fn check_each(list: &mut [impl Tidy]) -> Vec<Finding> {
     let rows = list.iter_mut().enumerate().flat_map(|(row, entry)| {
-        entry.check().into_iter().map(move |finding| {
-            let pointer = format!("/{row}{}", finding.pointer.as_deref().unwrap_or_default());
-            finding.at(pointer)
-        })
+        entry.tidy();
+        findings_below(&format!("/{row}"), entry)
     });
     rows.collect()
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use validator::{Validate, ValidationError};
 
-use crate::field_rules::WORDINGS;
+use super::WORDINGS;
 use crate::{Finding, Message};
 
 const EMPTY: Message = Message::new("required", "入力してください", "Fill this in");
@@ -14,8 +14,13 @@ const TOO_LONG: Message =
 const BAD_FORMAT: Message =
     Message::new("bad_format", "形式が正しくありません", "This is not in the right format");
 
-/// In the order of the DTO's fields.
+/// What is wrong with `input`, in the order of its fields.
 pub fn findings(input: &(impl Validate + Serialize)) -> Vec<Finding> {
+    findings_below("", input)
+}
+
+/// As [`findings`], for a DTO that stands at the JSON Pointer `parent` in a request.
+pub fn findings_below(parent: &str, input: &(impl Validate + Serialize)) -> Vec<Finding> {
     let Err(errors) = input.validate() else {
         return Vec::new();
     };
@@ -25,18 +30,22 @@ pub fn findings(input: &(impl Validate + Serialize)) -> Vec<Finding> {
     fields.sort_by_key(|(field, _)| json.find(&format!("\"{field}\":")));
     let mut findings = Vec::new();
     for (field, errors) in fields {
-        findings.extend(errors.iter().map(finding).map(|finding| {
-            let pointer = format!("/{field}{}", finding.pointer.as_deref().unwrap_or_default());
-            finding.at(pointer)
+        findings.extend(errors.iter().flat_map(faults).map(|fault| {
+            let below = fault.pointer.as_deref().unwrap_or_default();
+            let pointer = format!("{parent}/{field}{below}");
+            fault.at(pointer)
         }));
     }
     findings
 }
 
-fn finding(error: &ValidationError) -> Finding {
-    if let Some(Ok(finding)) = error.params.get("finding").map(Finding::deserialize) {
-        return finding;
-    }
+/// A custom rule carries its own findings. One of `validator`'s rules is worded here.
+fn faults(error: &ValidationError) -> Vec<Finding> {
+    let carried = error.params.get("findings").and_then(|list| Vec::deserialize(list).ok());
+    carried.unwrap_or_else(|| vec![wording(error)])
+}
+
+fn wording(error: &ValidationError) -> Finding {
     let bound = |name: &str| error.params.get(name).and_then(|value| value.as_u64());
     if let Some(message) = WORDINGS.iter().find(|message| message.code == error.code) {
         let [min, max] = ["min", "max"].map(|name| bound(name).unwrap_or_default());
