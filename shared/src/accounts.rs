@@ -132,7 +132,8 @@ pub struct Account {
     #[validate(custom(function = "crate::field_rules::name"))]
     pub display_name: String,
     /// Shown to administrators only.
-    #[validate(email(code = "email_malformed"))]
+    // Only the server runs this rule, since it would link `regex` and `idna` into the client.
+    #[cfg_attr(not(target_family = "wasm"), validate(email(code = "email_malformed")))]
     pub email: Option<String>,
     #[validate(custom(function = "users_role"))]
     pub role: Role,
