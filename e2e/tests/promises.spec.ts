@@ -72,6 +72,10 @@ test("choosing signed-in users clears a file's embargo date", async ({ startSite
   await date.fill("2999-04-01");
   await access.selectOption({ label: "ログインユーザーのみ" });
   await expect(date).toHaveCount(0);
+  await access.selectOption({ index: 0 });
+  await expect(date).toHaveValue("");
+  await date.fill("2999-04-01");
+  await access.selectOption({ label: "ログインユーザーのみ" });
   await form.next();
   await form.expectStep("識別子付与", "");
   await form.next();

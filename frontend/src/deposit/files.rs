@@ -101,7 +101,8 @@ async fn upload(file: &File, transfers: RwSignal<Vec<Transfer>>) -> Answer<ItemF
     Ok(ItemFile { name, sha256, size, media_type: file.type_(), ..ItemFile::default() })
 }
 
-/// Takes the place of the file named `replaced`. Other bytes under a name that is taken wait for an answer.
+/// Adds `new` to the deposit, in place of the file named `replaced` if there is one. A different file
+/// with a name that is already taken joins `namesakes`, to be asked about.
 fn place(
     new: ItemFile,
     replaced: Option<&str>,
@@ -120,7 +121,10 @@ fn place(
 fn entry(deposit: RwSignal<Deposit>, position: usize, add: Add, is_edit: bool) -> AnyView {
     let file = Memo::new(move |_| deposit.read().files.get(position).cloned().unwrap_or_default());
     let edit = move |change: &dyn Fn(&mut ItemFile)| {
-        deposit.update(|deposit| deposit.files.get_mut(position).into_iter().for_each(change))
+        if let Some(file) = deposit.write().files.get_mut(position) {
+            change(file);
+            file.clear_unused_settings();
+        }
     };
     let member = move |member: fn(&mut ItemFile) -> &mut String| {
         Bind::new(
