@@ -25,6 +25,8 @@ test("what a sheet leaves unclear is answered on the screen", async ({ startSite
 
   await page.reload();
   await expect(page.getByRole("radio", { name: "すぐに公開します" })).toBeChecked();
+  await expect(page.locator(".questions legend")).toHaveCount(2);
+  await expect(page.locator(".questions legend").filter({ hasText: "回答:" })).toHaveCount(0);
   await page.getByRole("radio", { name: "その日までファイルを公開しません" }).check();
   await expect(run).toBeHidden();
   await again.click();

@@ -250,6 +250,7 @@ pub struct BulkResult {
     pub fingerprint: String,
 }
 
+/// An import lists this many open questions, and as many answered ones. The rest follow later.
 const MOST_QUESTIONS: usize = 200;
 
 /// Adds what one row asks.
@@ -268,7 +269,7 @@ pub fn gather_questions(all: &mut Vec<Asked>, report: &RowReport) {
         } else if all.iter().filter(is_alike).count() < MOST_QUESTIONS {
             all.push(Asked {
                 question: question.clone(),
-                message: remark.finding.message.clone(),
+                message: question.wording_in(&remark.finding.message),
                 file: report.file.clone(),
                 row: report.row,
                 column: remark.column.clone(),

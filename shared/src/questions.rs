@@ -1,6 +1,7 @@
 //! What a row of an import asks where it could be read in more than one way.
 //!
-//! A question rides on a [`Finding`], which has its wording and its cell. Until it is answered that
+//! A question is attached to a [`Finding`], which has its wording and its cell. Until it is answered
+//! that
 //! finding is an error, so nothing goes in on a guess.
 
 use std::collections::BTreeMap;
@@ -9,8 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Finding, Label, Message, Text};
 
-/// Of the open questions that an import lists, and of the answered ones. The rest follow later.
-pub const ANSWERED: Message =
+const ANSWERED: Message =
     Message::new("answered", "{question} 回答: {answer}", "{question} Answered: {answer}");
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -44,6 +44,22 @@ impl Question {
     pub fn with_choices(self, choices: &[(&str, Label)]) -> Self {
         choices.iter().fold(self, |question, (value, label)| question.choice(*value, *label))
     }
+
+    /// The question as it was asked, from the `message` of its finding. Once it is answered, that
+    /// message ends with the answer.
+    pub fn wording_in(&self, message: &Text) -> Text {
+        let chosen = self.choices.iter().find(|choice| Some(&choice.value) == self.answer.as_ref());
+        let Some(Choice { label, .. }) = chosen else { return message.clone() };
+        let ending = answered(&Text::default(), label);
+        Text::from_fn(|lang| {
+            let whole = message.get(lang);
+            whole.strip_suffix(ending.get(lang)).unwrap_or(whole).to_owned()
+        })
+    }
+}
+
+fn answered(question: &Text, answer: &Text) -> Text {
+    ANSWERED.with_text("answer", answer).with_text("question", question).message
 }
 
 /// The value of a choice, by the id of its question.
@@ -64,8 +80,7 @@ impl Answers {
         let chosen = question.choices.iter().find(|choice| Some(&choice.value) == given);
         let answer = chosen.and(given);
         if let Some(Choice { label, .. }) = chosen {
-            let told = ANSWERED.with_text("answer", label).with_text("question", &wording.message);
-            wording = Finding { message: told.message, ..wording.warning() };
+            wording = Finding { message: answered(&wording.message, label), ..wording.warning() };
         }
         question.answer = answer.cloned();
         findings.push(Finding { question: Some(Box::new(question)), ..wording });
@@ -101,6 +116,9 @@ mod tests {
             let mut findings = Vec::new();
             assert_eq!(answers.ask(question, WHICH.into(), &mut findings), answer);
             assert_eq!(findings[0].is_error(), answer.is_none());
+            let Finding { message, question, .. } = findings.remove(0);
+            assert_eq!(message.en.ends_with("Answered: B"), answer.is_some());
+            assert_eq!(question.unwrap().wording_in(&message), WHICH.text.into());
         }
     }
 }
