@@ -21,6 +21,11 @@ for (const lang of LANGUAGES) {
     await expect(address).toHaveValue("");
     await address.fill(site.url);
     await page.getByLabel(w("インデックス名 (日本語)", "Index name (Japanese)")).fill("紀要");
+    await page.reload();
+    await expect(page.getByText(w("保存していない入力を復元しました", "What you had not saved is back"))).toBeVisible();
+    await expect(address).toHaveValue(site.url);
+    expect(await page.evaluate(() => JSON.stringify([localStorage, sessionStorage]))).not.toContain("first password");
+    await address.focus();
     await page.keyboard.press("Enter");
     await expect(page.getByRole("alert")).toContainText(w("連絡先メールアドレス", "contact e-mail address"));
     await expectAccessible(page);
@@ -31,6 +36,7 @@ for (const lang of LANGUAGES) {
     await page.keyboard.press("Enter");
 
     await expect(page.getByRole("link", { name: w("0 件中 0 件", "0 of 0 records") })).toBeVisible();
+    expect(await page.evaluate(() => JSON.stringify([localStorage, sessionStorage]))).not.toContain("bunko:unsaved");
     expect(await site.api("GET", "/indexes")).toMatchObject([{ name: { ja: "紀要" }, public: true }]);
     const { prefixes } = await site.api<{ prefixes: { agencies: object[] } }>("GET", "/identifiers/settings");
     expect(prefixes.agencies[0]).toEqual({ agency: "JaLC", prefix: "10.12345", enabled: true });

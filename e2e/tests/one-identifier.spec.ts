@@ -54,6 +54,8 @@ test("a restored site is a copy, asks which suffixes were typed since, and names
 
   await page.getByRole("link", { name: "バックアップの後に付与したDOI" }).click();
   await page.getByLabel("サフィックスを入力して付与したDOI").fill("10.5555/bull.12\n");
+  await page.reload();
+  await expect(page.getByLabel("サフィックスを入力して付与したDOI")).toHaveValue("10.5555/bull.12\n");
   await expectAccessible(page);
   await page.getByRole("button", { name: "この一覧を保存する" }).click();
   await expect(page.getByText("バックアップから復元されました")).toBeHidden();

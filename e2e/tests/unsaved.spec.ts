@@ -203,3 +203,66 @@ test("an administrator's editors keep their work, save what is chosen, and ask b
   await confirm(page, "削除する");
   await expect.poll(() => site.api("GET", "/groups")).toEqual([]);
 });
+
+test("the site's address, the reason for a deletion, a bulk edit and typed suffixes outlast a reload", async ({ startSite, visitor }) => {
+  const site = await startSite();
+  for (const title of ["残す論文", "消す論文"]) await site.api("POST", "/items", await paper(site, title));
+  const page = await visitor(site, "admin");
+  const restored = page.getByText("保存していない入力を復元しました");
+
+  await open(page, "/admin/site");
+  const address = page.getByLabel("サイトのアドレス");
+  await address.fill("https://repo.example.ac.jp/");
+  await page.reload();
+  await expect(address).toHaveValue("https://repo.example.ac.jp/");
+  const { profile } = await site.api<{ profile: object }>("GET", "/site");
+  await site.api("PUT", "/site/profile", { ...profile, institution: { ja: "湖畔大学", en: "" } });
+  await button(page, "保存する").click();
+  await expect(address).toHaveValue("https://repo.example.ac.jp");
+  await expect(page.getByLabel("機関名 (日本語)")).toHaveValue("湖畔大学");
+  await expect(restored).toBeHidden();
+
+  await open(page, "/records/2");
+  const reason = page.getByLabel("理由 (公開されます)");
+  await button(page, "削除").click();
+  await reason.fill("思い違い");
+  await button(page, "キャンセル").click();
+  await button(page, "削除").click();
+  await expect(reason).toHaveValue("");
+  await reason.fill("重複のため");
+  await page.keyboard.press("Escape");
+  await page.reload();
+  await button(page, "削除").click();
+  await expect(reason).toHaveValue("重複のため");
+  await expect(restored).toBeVisible();
+  await expectAccessible(page);
+  await button(page, "削除する").click();
+  await button(page, "表示内容を変更").click();
+  await reason.fill("二重登録のため");
+  await page.reload();
+  await button(page, "表示内容を変更").click();
+  await expect(reason).toHaveValue("二重登録のため");
+  await button(page, "保存").click();
+  await expect(page.locator(".tombstone dl")).toContainText("二重登録のため");
+
+  await open(page, "/admin/bulk");
+  await page.getByLabel("またはアイテムの ID").fill("1");
+  await page.getByLabel("操作", { exact: true }).selectOption("field");
+  await page.getByLabel("値 (日本語)").fill("見本学会");
+  await page.reload();
+  await expect(page.getByLabel("値 (日本語)")).toHaveValue("見本学会");
+  await page.getByLabel("またはアイテムの ID").fill("1");
+  await button(page, "プレビュー").click();
+  await button(page, "1 件を変更する").click();
+  await expect(page.getByRole("heading", { name: "完了しました" })).toBeVisible();
+  await expect.poll(() => page.evaluate(() => JSON.stringify([localStorage, sessionStorage]))).not.toContain("bunko:unsaved");
+
+  await open(page, "/admin/doi-grants");
+  await page.getByRole("radio", { name: "NDL" }).check();
+  await page.getByRole("checkbox", { name: "残す論文" }).check();
+  await page.getByLabel("#1 のサフィックス").fill("12345");
+  await page.reload();
+  await expect(page.getByLabel("#1 のサフィックス")).toHaveValue("12345");
+  await confirm(page, "入力を破棄する");
+  await expect(page.getByRole("checkbox", { name: "残す論文" })).not.toBeChecked();
+});

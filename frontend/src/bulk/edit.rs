@@ -9,12 +9,12 @@ use leptos::prelude::*;
 use super::{index_options, licences, option, rows};
 use crate::api::{self, Answer};
 use crate::i18n::{t, tf};
-use crate::ui::{Form, Preview, SelectField, TextField, focus_soon};
+use crate::ui::{Bind, Form, Preview, SelectField, TextField, Unsaved, focus_soon};
 
 const NO_VALUE: Message =
     Message::new("required", "変更後の値を指定してください", "Say what to change it to");
 
-/// Those that one text and a language describe whole.
+/// The elements that a bulk edit can set: those that need only a text and a language.
 fn plain_elements() -> impl Iterator<Item = &'static Element> {
     let all = RECORD.children.iter().map(|child| child.element);
     let needs_no_kind = |element: &Element| {
@@ -43,6 +43,24 @@ impl Inputs {
 
     fn has_languages(self) -> bool {
         self.element().is_some_and(|element| element.attribute(LANG).is_some())
+    }
+
+    /// The property and its two values, while any text is typed. The other actions are only choices.
+    fn typed(self) -> Bind<Option<[String; 3]>> {
+        let texts = [self.property, self.value, self.english];
+        let has_text = move || !self.value.read().is_empty() || !self.english.read().is_empty();
+        Bind::new(
+            move || {
+                (*self.action.read() == "field" && has_text()).then(|| texts.map(|text| text.get()))
+            },
+            move |typed| {
+                let blank = || [self.property.get_untracked(), String::new(), String::new()];
+                self.action.set("field".to_owned());
+                for (text, kept) in texts.into_iter().zip(Option::unwrap_or_else(typed, blank)) {
+                    text.set(kept);
+                }
+            },
+        )
     }
 
     fn change(self) -> Option<BulkChange> {
@@ -122,22 +140,27 @@ pub fn form(selection: Memo<ItemSelection>) -> AnyView {
     let wanted = move || (selection.get(), inputs.change());
     let preview = Preview::new(wanted, |wanted| send(wanted, None));
     let (submit, done) = (preview.submit, RwSignal::new(None::<BulkResult>));
-    Effect::new(move || {
-        inputs.action.track();
-        inputs.property.track();
-        inputs.value.set(String::new());
-    });
+    let unsaved = Unsaved::new("bulk_edit", inputs.typed());
+    let target = move || (inputs.action.track(), inputs.property.track());
+    Effect::watch(target, move |_, _, _: Option<()>| inputs.value.set(String::new()), false);
+    // What was applied is not offered again. Once it is changed, all of it is unsaved work.
+    let reopen = move || {
+        if done.try_update(Option::take).flatten().is_some() {
+            unsaved.saved(&None);
+        }
+    };
     Effect::new(move || {
         wanted();
-        done.set(None);
+        reopen();
     });
     let ask = move || {
-        done.set(None);
+        reopen();
         preview.request();
     };
     let apply = move |_| {
         preview.apply(move |wanted, shown| async move {
             done.try_set(Some(send(wanted, Some(shown.fingerprint)).await?));
+            unsaved.forget();
             Ok(())
         });
     };
@@ -178,6 +201,7 @@ pub fn form(selection: Memo<ItemSelection>) -> AnyView {
     view! {
         <div class="prose">
             <Form submit on_submit=ask>
+                {unsaved.notice()}
                 <SelectField label=t("操作", "Action") pointer="/action" value=inputs.action options=actions />
                 {move || inputs.fields()}
                 <button class="button">{t("プレビュー", "Preview")}</button>

@@ -14,7 +14,7 @@ use crate::deposit::index_options;
 use crate::i18n::{t, text, tf};
 use crate::ui::{
     Bind, CheckField, FieldGroup, Form, Heading, IdField, Load, Pager, Preview, Submit, TextField,
-    focus_soon, query_value, small_button, table,
+    Unsaved, focus_soon, query_value, small_button, table,
 };
 
 const NONE_CHOSEN: Message =
@@ -35,6 +35,19 @@ pub fn grants_screen() -> AnyView {
             || settings.data.read().as_ref().is_some_and(|settings| settings.suffix_method != 0)
     });
     let choices = Choices { takes_input, items: RwSignal::default() };
+    // A selection is worth keeping once suffixes have been typed for it.
+    let typed = Bind::new(
+        move || {
+            let items = choices.items.get();
+            items.iter().any(|item| item.suffix.is_some()).then(|| (agency.get(), items))
+        },
+        move |typed: Option<(Agency, Vec<BulkGrantItem>)>| {
+            let (chosen, items) = typed.unwrap_or((Agency::Jalc, Vec::new()));
+            agency.set(chosen);
+            choices.items.set(items);
+        },
+    );
+    let unsaved = Unsaved::new("doi_grants", typed);
     let candidates = Load::<Page<ItemSummary>>::new(move || {
         let within = Some(index.get())
             .filter(|id| *id != 0)
@@ -59,7 +72,7 @@ pub fn grants_screen() -> AnyView {
         preview.apply(move |request, (shown, previewed)| async move {
             let request = BulkGrant { preview: false, previewed, ..request };
             let mut outcomes: Vec<GrantOutcome> = api::post("/doi-grants", &request).send().await?;
-            // The others were never to get one.
+            // Items that the preview refused are left out of the result.
             let mut was_ready = shown.iter().map(|outcome| outcome.doi.is_some());
             outcomes.retain(|_| was_ready.next() == Some(true));
             granted.try_set(Some(outcomes));
@@ -84,6 +97,7 @@ pub fn grants_screen() -> AnyView {
         <Heading title=t("DOIの一括付与", "Grant DOIs") />
         <Form submit on_submit=move || preview.request()>
             <div hidden=move || result().is_some()>
+                {unsaved.notice()}
                 <FieldGroup label=t("付与するDOI", "The DOI to grant") pointer="/agency">{Agency::ALL.into_iter().map(agency_choice).collect_view()}</FieldGroup>
                 <div class="narrow">
                     <IdField label=t("インデックス", "Index") pointer="/index" value=index.into() options=index_options() none=Label::new("すべて (新しい順)", "All, the newest first") />
@@ -153,7 +167,7 @@ fn candidate_list(
     .into_any()
 }
 
-/// With `grant`, it is a preview.
+/// With a `grant` callback the outcomes are shown as a preview, and without one as the result.
 fn result_view(
     outcomes: Vec<GrantOutcome>,
     grant: Option<Callback<()>>,

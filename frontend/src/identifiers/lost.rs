@@ -2,14 +2,27 @@
 
 use bunko_shared::doi::register::LostDois;
 use leptos::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use crate::api;
 use crate::i18n::{t, time};
-use crate::ui::{Form, Load, Submit, TextField, announce};
+use crate::ui::{Form, Load, Submit, TextField, Unsaved, announce, bind};
 
 const PATH: &str = "/identifiers/lost-dois";
 
-/// Nothing, on a site that has lost none.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+struct Typed {
+    /// One on each line.
+    dois: String,
+}
+
+impl From<LostDois> for Typed {
+    fn from(lost: LostDois) -> Self {
+        Self { dois: lost.dois.join("\n") }
+    }
+}
+
+/// Shows nothing on a site that has lost no DOIs.
 pub fn section() -> AnyView {
     Load::new(|| PATH.to_owned()).view(|lost: LostDois| {
         (lost.unknown_since.is_some() || !lost.dois.is_empty()).then(|| form(lost))
@@ -17,14 +30,16 @@ pub fn section() -> AnyView {
 }
 
 fn form(lost: LostDois) -> AnyView {
-    let (since, typed) = (RwSignal::new(lost.unknown_since), RwSignal::new(lost.dois.join("\n")));
-    let submit = Submit::new();
+    let (since, typed) = (RwSignal::new(lost.unknown_since), RwSignal::new(Typed::from(lost)));
+    let (submit, unsaved) = (Submit::new(), Unsaved::new("setting:lost_dois", typed));
     let save = move || {
-        let dois = typed.get_untracked().lines().map(str::to_owned).collect();
         submit.run(async move {
+            let sent = unsaved.merge_with(&api::get::<LostDois>(PATH).await?.into())?;
+            let dois = sent.dois.lines().map(str::to_owned).collect();
             let saved: LostDois =
                 api::put(PATH, &LostDois { dois, unknown_since: None }).send().await?;
             since.try_set(saved.unknown_since);
+            unsaved.saved_as(&sent, &saved.into());
             announce(
                 "保存しました。サフィックスを入力してDOIを付与できます",
                 "Saved. Typed suffixes can be granted",
@@ -32,7 +47,7 @@ fn form(lost: LostDois) -> AnyView {
             Ok(())
         });
     };
-    let action = move || match typed.read().trim().is_empty() {
+    let action = move || match typed.read().dois.trim().is_empty() {
         true => t("付与したDOIはありません", "None were granted"),
         false => t("この一覧を保存する", "Save this list"),
     };
@@ -47,7 +62,8 @@ fn form(lost: LostDois) -> AnyView {
                 </p>
             })}
             <Form submit on_submit=save>
-                <TextField label=t("サフィックスを入力して付与したDOI", "DOIs with a typed suffix") pointer="/dois" value=typed kind="textarea"
+                {unsaved.notice()}
+                <TextField label=t("サフィックスを入力して付与したDOI", "DOIs with a typed suffix") pointer="/dois" value=bind!(typed, dois) kind="textarea"
                     hint=t("1行に1件。JaLC や IRDB の記録、承認のメール、刊行した号で確かめられます。自動連番のDOIは不要です。", "One on each line. Look in JaLC's or IRDB's records, approval mails and published issues. Automatic ones need not be listed.") />
                 <div class="actions"><button class="button">{action}</button></div>
             </Form>

@@ -1,12 +1,12 @@
 //! What those who may edit an item can do from its page.
 
 use bunko_shared::doi::messages::KEEP_ITEM;
-use bunko_shared::items::{ItemChange, ItemView, VersionEntry};
+use bunko_shared::items::{ItemChange, ItemView, Removal, VersionEntry};
 use bunko_shared::{Text, display, paths};
 use leptos::prelude::*;
 use leptos_router::hooks::use_navigate;
 
-use super::tombstone::RemovalForm;
+use super::tombstone::removal_form;
 use crate::i18n::{t, text, tf};
 use crate::ui::{Confirm, Dialog, ErrorSummary, Load, Submit, announce, focus_soon};
 use crate::workflow::EditButton;
@@ -22,7 +22,7 @@ pub fn Manage(item: StoredValue<ItemView>, load: Load<ItemView>) -> impl IntoVie
         submit.run(async move {
             let change = ItemChange { public: Some(!public), ..ItemChange::default() };
             load.set(api::patch(&format!("/items/{id}"), &change).if_match(revision).send().await?);
-            // The new answer draws the whole page again.
+            // The answer redraws the whole page, so the button must be given the focus again.
             focus_soon("#switch-public");
             if public {
                 announce("非公開にしました", "The item is now private")
@@ -36,18 +36,12 @@ pub fn Manage(item: StoredValue<ItemView>, load: Load<ItemView>) -> impl IntoVie
         true => submit.problem.set(Some(api::problem(KEEP_ITEM, Vec::new()))),
         false => deleting.set(true),
     };
-    let removal = Submit::new();
-    let delete = move |epitaph| {
-        removal.run(async move {
-            api::delete(&format!("/items/{id}"))
-                .with_body(&epitaph)
-                .if_match(revision)
-                .send::<()>()
-                .await?;
-            announce("アイテムを削除しました", "The item is deleted");
-            load.reload();
-            Ok(())
-        })
+    let delete = async move |removal: Removal| {
+        let call = api::delete(&format!("/items/{id}")).with_body(&removal);
+        call.if_match(revision).send::<()>().await?;
+        announce("アイテムを削除しました", "The item is deleted");
+        load.reload();
+        Ok(())
     };
     let status = Text::from_fn(|lang| match (public, display::day(publish_date, lang)) {
         (false, _) if !can_publish => lang
@@ -86,7 +80,7 @@ pub fn Manage(item: StoredValue<ItemView>, load: Load<ItemView>) -> impl IntoVie
                     "公開中のアイテムの URL には、引用・削除日・理由を示すページが残ります。",
                     "If the item is public, its address keeps a page with its citation, the date and the reason.",
                 )}</p>
-                <RemovalForm submit=removal open=deleting action=t("削除する", "Delete the item") on_submit=Callback::new(delete) />
+                {removal_form(&format!("item:{id}#deletion"), Removal::default(), deleting, t("削除する", "Delete the item"), delete)}
             </Dialog>
         </section>
     }

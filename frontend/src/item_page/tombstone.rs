@@ -1,13 +1,15 @@
-//! The page of a deleted item (as `backend/templates/tombstone.html`), and the form that words it.
+//! The page of a deleted item (as `backend/templates/tombstone.html`), and the form for what it says.
 
 use bunko_shared::items::{Removal, Tombstone};
 use bunko_shared::validate::Tidy;
 use bunko_shared::{ItemId, Message, Text, display, paths};
 use leptos::prelude::*;
+use serde::{Deserialize, Serialize};
 
+use crate::api::{self, Answer};
 use crate::i18n::{Words, t, text};
-use crate::ui::{CheckField, Dialog, Form, Heading, Submit, TextField, announce, bind};
-use crate::{api, state};
+use crate::state;
+use crate::ui::{CheckField, Dialog, Form, Heading, Submit, TextField, Unsaved, announce, bind};
 
 const NOT_AN_ITEM: Message = Message::new(
     "bad_replacement",
@@ -18,15 +20,13 @@ const NOT_AN_ITEM: Message = Message::new(
 #[component]
 pub fn Removed(tombstone: Tombstone) -> impl IntoView {
     let (id, can_edit) = (tombstone.id, tombstone.can_edit);
-    let (tombstone, submit, open) = (RwSignal::new(tombstone), Submit::new(), RwSignal::new(false));
-    let save = Callback::new(move |removal: Removal| {
-        submit.run(async move {
-            tombstone.try_set(api::put(&format!("/items/{id}/tombstone"), &removal).send().await?);
-            open.try_set(false);
-            announce("保存しました", "Saved");
-            Ok(())
-        })
-    });
+    let (tombstone, open) = (RwSignal::new(tombstone), RwSignal::new(false));
+    let send = async move |removal: Removal| {
+        tombstone.try_set(api::put(&format!("/items/{id}/tombstone"), &removal).send().await?);
+        open.try_set(false);
+        announce("保存しました", "Saved");
+        Ok(())
+    };
     let title = t("表示内容を変更", "Change what this page says");
     view! {
         <article class="narrow tombstone">
@@ -35,7 +35,7 @@ pub fn Removed(tombstone: Tombstone) -> impl IntoView {
             {can_edit.then(|| view! {
                 <div class="actions"><button type="button" class="button" on:click=move |_| open.set(true)>{title}</button></div>
                 <Dialog open title>
-                    <RemovalForm submit open action=t("保存", "Save") on_submit=save initial=tombstone.get().removal />
+                    {removal_form(&format!("item:{id}#tombstone"), tombstone.get().removal, open, t("保存", "Save"), send)}
                 </Dialog>
             })}
         </article>
@@ -57,43 +57,66 @@ fn facts(Tombstone { removed_on, removal, citation, replacement, .. }: Tombstone
     .into_any()
 }
 
-/// For a dialog, which `open` closes.
-#[component]
-pub fn RemovalForm(
-    submit: Submit,
-    open: RwSignal<bool>,
-    action: Words,
-    on_submit: Callback<Removal>,
-    #[prop(optional)] initial: Removal,
-) -> impl IntoView {
-    let replacement =
-        RwSignal::new(initial.replaced_by.map(|id| id.to_string()).unwrap_or_default());
-    let form = RwSignal::new(initial);
-    let send = move |()| {
-        let typed = bunko_shared::typed::half_width(replacement.get().trim());
+/// A [`Removal`] whose replacement is still the id or address that was typed.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+struct Typed {
+    reason: String,
+    replaced_by: String,
+    suppress_citation: bool,
+}
+
+impl Typed {
+    fn read(self) -> Answer<Removal> {
+        let Self { reason, replaced_by, suppress_citation } = self;
+        let typed = bunko_shared::typed::half_width(replaced_by.trim());
         let replaced_by =
             typed.rsplit("/records/").next().and_then(|id| id.parse().ok()).map(ItemId);
-        let mut removal = Removal { replaced_by, ..form.get() };
+        let mut removal = Removal { reason, replaced_by, suppress_citation };
         let mut findings = removal.check();
         if replaced_by.is_none() && !typed.is_empty() {
             findings.push(NOT_AN_ITEM.at("/replaced_by"));
         }
-        match Submit::require_valid(findings) {
-            Ok(()) => on_submit.run(removal),
-            Err(problem) => submit.problem.set(Some(problem)),
-        }
+        Submit::require_valid(findings).map(|()| removal)
+    }
+}
+
+/// The form in a dialog that `open` controls. `object` names its unsaved work: Cancel gives that up,
+/// and any other way out keeps it.
+pub fn removal_form(
+    object: &str,
+    Removal { reason, replaced_by, suppress_citation }: Removal,
+    open: RwSignal<bool>,
+    action: Words,
+    send: impl AsyncFn(Removal) -> Answer<()> + Copy + Send + Sync + 'static,
+) -> AnyView {
+    let replaced_by = replaced_by.map(|id| id.to_string()).unwrap_or_default();
+    let saved = StoredValue::new(Typed { reason, replaced_by, suppress_citation });
+    let (form, submit) = (RwSignal::new(saved.get_value()), Submit::new());
+    let unsaved = Unsaved::new(object, form);
+    let save = move || {
+        let saved = saved.get_value();
+        submit.run(async move {
+            send(unsaved.merge_with(&saved)?.read()?).await?;
+            unsaved.forget();
+            Ok(())
+        });
+    };
+    let cancel = move |_| {
+        unsaved.forget();
+        open.set(false);
     };
     view! {
-        <Form submit on_submit=send>
+        <Form submit on_submit=save>
+            {unsaved.notice()}
             <TextField label=t("理由 (公開されます)", "Reason (shown to readers)") pointer="/reason" value=bind!(form, reason) kind="textarea" />
-            <TextField label=t("代わりのアイテムの ID または URL", "Id or address of the replacement") pointer="/replaced_by" value=replacement />
+            <TextField label=t("代わりのアイテムの ID または URL", "Id or address of the replacement") pointer="/replaced_by" value=bind!(form, replaced_by) />
             {untrack(state::role).is_staff().then(|| view! {
                 <CheckField label=t("引用 (タイトルと作成者) を表示しない", "Leave out the citation (title and creators)")
                     value=bind!(form, suppress_citation) />
             })}
             <div class="actions">
                 <button type="submit" class="button button-danger">{action}</button>
-                <button type="button" class="link-button" on:click=move |_| open.set(false)>{t("キャンセル", "Cancel")}</button>
+                <button type="button" class="link-button" on:click=cancel>{t("キャンセル", "Cancel")}</button>
             </div>
         </Form>
     }

@@ -1,10 +1,10 @@
-//! How the repository is doing, and what it calls itself.
+//! The dashboard, the audit log, first-run setup and the site's profile.
 
 mod actions;
-mod address;
 mod audit_log;
 mod copy;
 mod dashboard;
+mod description;
 mod profile;
 mod setup;
 

@@ -1,12 +1,10 @@
-use bunko_shared::site::{Profile, SiteInfo};
+use bunko_shared::site::Address;
 use bunko_shared::validate;
 use leptos::prelude::*;
 
-use super::address::{self, AddressForm};
+use super::description::{self, ADDRESS_PATH, DescriptionForm};
 use crate::i18n::t;
-use crate::ui::{
-    ConfirmButton, ErrorSummary, Form, Heading, Load, Submit, TextField, Unsaved, announce, bind,
-};
+use crate::ui::{ConfirmButton, ErrorSummary, Form, Heading, Load, Submit, Unsaved, announce};
 use crate::{api, state};
 
 #[component]
@@ -14,22 +12,20 @@ pub fn ProfileForm() -> impl IntoView {
     view! {
         <div class="narrow">
             <Heading title=t("サイト情報", "The site") />
-            {Load::new(|| address::PATH.to_owned()).view(|address| form(AddressForm::new(address)))}
+            {Load::new(|| ADDRESS_PATH.to_owned()).view(form)}
             <LogoField />
         </div>
     }
 }
 
-fn form(address: AddressForm) -> impl IntoView {
-    let (form, submit) = (RwSignal::new(untrack(state::site).profile), Submit::new());
-    let unsaved = Unsaved::new("setting:profile", form);
+fn form(address: Address) -> impl IntoView {
+    let (form, submit) = (DescriptionForm::new(address), Submit::new());
+    let unsaved = Unsaved::new("setting:profile", form.typed);
     let save = move || {
         submit.run(async move {
-            let profile = unsaved.merge_with(&api::get::<SiteInfo>("/site").await?.profile)?;
-            Submit::require_valid(validate::findings(&profile))?;
-            address.save().await?;
-            state::set_site(api::put("/site/profile", &profile).send().await?);
-            unsaved.saved_as(&profile, &untrack(state::site).profile);
+            let sent = unsaved.merge_with(&form.latest().await?)?;
+            Submit::require_valid(validate::findings(&sent.profile))?;
+            unsaved.saved_as(&sent, &form.save(&sent).await?);
             announce("保存しました", "Saved");
             Ok(())
         });
@@ -37,22 +33,9 @@ fn form(address: AddressForm) -> impl IntoView {
     view! {
         <Form submit on_submit=save>
             {unsaved.notice()}
-            <ProfileFields form />
-            {address.field()}
+            {description::fields(form)}
             <button class="button button-primary">{t("保存する", "Save")}</button>
         </Form>
-    }
-}
-
-#[component]
-pub(super) fn ProfileFields(form: RwSignal<Profile>) -> impl IntoView {
-    view! {
-        <TextField label=t("リポジトリ名 (日本語)", "Repository name (Japanese)") pointer="/name/ja" value=bind!(form, name.ja) />
-        <TextField label=t("リポジトリ名 (英語)", "Repository name (English)") pointer="/name/en" value=bind!(form, name.en) />
-        <TextField label=t("機関名 (日本語)", "Institution (Japanese)") pointer="/institution/ja" value=bind!(form, institution.ja) />
-        <TextField label=t("機関名 (英語)", "Institution (English)") pointer="/institution/en" value=bind!(form, institution.en) />
-        <TextField label=t("連絡先メールアドレス", "Contact e-mail address") pointer="/contact_email" value=bind!(form, contact_email)
-            kind="email" hint=t("OAI-PMH でハーベスターに公開されます", "Harvesters see it over OAI-PMH") />
     }
 }
 
