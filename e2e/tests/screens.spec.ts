@@ -30,6 +30,7 @@ for (const lang of LANGUAGES) {
           await expect(page.getByRole("heading", { level: 1 })).toHaveCount(1);
           await expect(page.locator("[aria-busy=true]")).toHaveCount(0);
           await expectAccessible(page);
+          if (path.startsWith("/admin")) await expect(page.locator("a[href^='/guide#']")).toHaveCount(1);
           const folder = process.env.BUNKO_SCREENSHOTS;
           if (folder) await page.screenshot({ path: `${folder}/${lang}-${page === guest ? "guest" : "staff"}${path.replace(/\W+/g, "-")}.png`, fullPage: true });
           const controls = await page.locator("h2, legend, th, .hint, .button").allInnerTexts();

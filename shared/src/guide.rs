@@ -14,7 +14,13 @@ pub const CHAPTERS: &[(&str, &[&str])] = &[
     ("公開をやめる", &["/admin/deleted-items"]),
     ("DOI を管理する", &["/admin/identifiers", "/admin/doi-grants"]),
     ("インデックスを整える", &["/admin/indexes", "/admin/visibility"]),
+    ("ツリー全体の設定を変える", &["/admin/tree-settings"]),
+    ("入力項目を変える", &["/admin/item-types"]),
+    ("アイテムの表示を変える", &["/admin/display"]),
+    ("承認の流れを変える", &["/admin/flows", "/admin/workflows"]),
+    ("部局に管理を任せる", &["/admin/communities"]),
     ("著者をまとめる", &["/admin/authors"]),
+    ("researchmap に接続する", &["/admin/researchmap"]),
     ("researchmap に送る", &["/admin/researchmap-status"]),
     (
         "毎週と毎年の仕事",
