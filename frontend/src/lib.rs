@@ -38,7 +38,7 @@ pub fn start(pages: fn() -> AnyView) {
     wasm_bindgen_futures::spawn_local(async move {
         if boot().await {
             leptos::mount::mount_to_body(move || app::frame(pages));
-            // The served page gives way in the same frame, so nothing jumps.
+            // The server-rendered page is removed in the same frame, so nothing jumps.
             document().get_element_by_id("served").inspect(|served| served.remove());
         }
     });

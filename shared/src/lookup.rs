@@ -99,7 +99,7 @@ pub fn same_work(record: &Node) -> impl Iterator<Item = &Node> {
     same.flat_map(|relation| relation.all("jpcoar:relatedIdentifier"))
 }
 
-/// Bare, and the publisher's before the repository's.
+/// The record's DOIs as `prefix/suffix`, with the publisher's before the repository's.
 pub fn dois_of(record: &Node) -> Vec<String> {
     let mut dois: Vec<String> = Vec::new();
     for doi in same_work(record)

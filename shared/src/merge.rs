@@ -129,7 +129,7 @@ fn pair_by_key<'a>(
     let (leading, following) = if is_reordered { (&own, &other) } else { (&other, &own) };
     let mut order = leading.clone();
     for (position, key) in following.iter().enumerate().filter(|(_, key)| !leading.contains(key)) {
-        // In front of the row that it stood in front of.
+        // A row that only one side has goes in front of the row that follows it on that side.
         let next = following[position..].iter().find_map(|next| position_of(&order, next));
         order.insert(next.unwrap_or(order.len()), key);
     }
@@ -145,7 +145,7 @@ fn position_of(keys: &[&Value], key: &Value) -> Option<usize> {
     keys.iter().position(|other| *other == key)
 }
 
-/// Only if neither side removed or moved a row.
+/// Merges two lists by position, which is possible only if neither side removed or moved a row.
 fn pair_by_position<'a>(
     base: &'a [Value],
     mine: &'a [Value],

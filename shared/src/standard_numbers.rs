@@ -1,4 +1,4 @@
-//! ISSNs and ISBNs, as people type them and as lists want them.
+//! Reads ISSNs and ISBNs as people type them, and gives their standard form.
 
 use crate::typed;
 

@@ -18,7 +18,7 @@ pub fn quota_field(form: RwSignal<Account>) -> AnyView {
         move || form.read().upload_quota.map(|bytes| bytes.to_string()).unwrap_or_default(),
         move |bytes: String| form.write().upload_quota = bytes.parse().ok(),
     );
-    // The API may have set any other.
+    // The current quota is offered too, since the API can set any size.
     let sizes = GIGABYTES_OFFERED.into_iter().map(|gigabytes| gigabytes << 30);
     let sizes = BTreeSet::from_iter(sizes.chain(form.read_untracked().upload_quota));
     let options = Signal::derive(move || {

@@ -9,7 +9,7 @@ use crate::i18n::t;
 use crate::state::{self, SESSION};
 use crate::ui::{Dialog, Form, Heading, Submit, TextField, bind, query_value};
 
-/// Signing in from here comes back here.
+/// The address of the sign-in page, set to return to the current page afterwards.
 pub fn sign_in_address() -> String {
     let location = use_location();
     format!(
@@ -25,7 +25,7 @@ pub fn sign_in_address() -> String {
 pub fn sign_out() {
     spawn_local(async {
         if api::delete("/session").send::<()>().await.is_ok() {
-            // A fresh page keeps nothing that only the user could see.
+            // Loading a new page drops all the data that only this user was allowed to see.
             let _ = location().set_href("/");
         }
     });

@@ -40,7 +40,7 @@ pub async fn get<T: DeserializeOwned>(path: &str) -> Answer<T> {
     Call::new(Method::GET, path, None).send().await
 }
 
-/// The answer that came with the served page, once.
+/// The answer to `path` that the server embedded in the page. It can be taken only once.
 pub fn preloaded<T: DeserializeOwned>(path: &str) -> Option<T> {
     let script = document().get_element_by_id("preloaded")?;
     let json = script
@@ -97,7 +97,8 @@ impl Call {
         Ok((parse(&body)?, headers.get(header)))
     }
 
-    /// When the sign-in has expired, asks for it over the page and goes on, so nothing is lost.
+    /// If the session has expired, opens the sign-in dialog and then repeats the request, so nothing is
+    /// lost.
     async fn text(self) -> Answer<(String, Headers)> {
         match self.attempt().await {
             Err(problem) if is_signed_out(&problem) && sign_in_again().await => {

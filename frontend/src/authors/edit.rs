@@ -28,7 +28,7 @@ struct At {
 /// Finds a part of the author by its affiliation and row.
 type Lens<T> = fn(&mut AuthorDetails, usize, usize) -> Option<&mut T>;
 
-/// What the buttons of a list need of it.
+/// What the add and remove buttons do to a list, whatever the type of its rows.
 trait Rows {
     fn count(&self) -> usize;
     fn add(&mut self);

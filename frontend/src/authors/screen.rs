@@ -1,4 +1,4 @@
-//! The administration screen for authors. Its part and its search are in the address.
+//! The administration screen for authors. The open tab and the search are kept in the address.
 
 use bunko_shared::authors::{self, Author, LikelyDuplicate};
 use bunko_shared::paging::Page;
@@ -16,7 +16,7 @@ use crate::ui::{Form, Heading, Load, Pager, Submit, TextField, query_value};
 
 type Tab = (&'static str, Label, fn() -> AnyView);
 
-/// Community administrators get the first two.
+/// Community administrators see only the first two tabs.
 const TABS: [Tab; 4] = [
     ("", Label::new("一覧", "All authors"), list),
     ("duplicates", Label::new("重複の候補", "Likely duplicates"), duplicates),

@@ -10,7 +10,7 @@ use crate::i18n::{t, text, tf};
 use crate::ui::{ErrorSummary, Preview};
 
 pub fn author_table() -> AnyView {
-    // A file cannot be compared with another, so each choice is counted.
+    // Two `File`s cannot be compared, so a counter tells the preview that another was chosen.
     let (file, choices) = (StoredValue::new_local(None::<File>), RwSignal::new(0_u32));
     let send = move |query: String| async move {
         let Some(file) = file.try_get_value().flatten() else { return Ok(AuthorImport::default()) };

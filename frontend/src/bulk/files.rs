@@ -29,7 +29,8 @@ impl Chosen {
         }
     }
 
-    /// Stands for the files among the inputs of a preview.
+    /// A number that changes with the files. A preview takes it as an input, and so is dropped when
+    /// they change.
     pub fn edition(self) -> u32 {
         self.edition.get()
     }

@@ -41,7 +41,7 @@ async fn check(
     Submit::require_valid(Vec::from_iter(
         articles.trim().is_empty().then(|| NO_ARTICLES.at("/articles")),
     ))?;
-    // Excel parts cells with tabs, so text with none is one column, whatever commas it has.
+    // Excel separates pasted cells with tabs, so text with no tab is one column, even if it has commas.
     let pasted = if articles.contains('\t') { articles } else { format!("sep=\t\n{articles}") };
     let answers = answers_for(&issue, last_check).await?;
     let options = ImportOptions { issue: Some(issue), answers, ..ImportOptions::default() };

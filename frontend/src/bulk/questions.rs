@@ -8,8 +8,8 @@ use crate::api;
 use crate::i18n::{t, text, tf};
 use crate::ui::{Form, Submit};
 
-/// Above the check's `result`, which stands only while the answers are those that it was made
-/// with. `on_answered` gets the id of the new check.
+/// Shows the questions above the check's `result`, which is hidden once an answer is changed.
+/// `on_answered` gets the id of the new check.
 pub fn above(result: AnyView, import: &ImportView, on_answered: Callback<i64>) -> AnyView {
     if import.stage != ImportStage::Checked || import.questions.is_empty() {
         return result;

@@ -115,7 +115,7 @@ impl Autosave {
     }
 
     async fn save(self) -> Answer<i64> {
-        // The page may be left at any pause.
+        // The user may leave the page during any `await`, which disposes of `latest`.
         while let Some(Activity { id, revision, draft, .. }) = self.latest.try_get_value() {
             let (path, sent) = (format!("/activities/{id}"), self.unsaved.merge_with(&draft)?);
             let call = api::put(&format!("{path}/draft"), &sent).if_match(revision);

@@ -66,7 +66,7 @@ fn choices(deposit: RwSignal<Deposit>, tree: &[IndexEntry]) -> AnyView {
         .filter(|(_, index)| index.can_post || untrack(|| is_chosen(index.id)))
         .map(|(named, _)| named)
         .collect();
-    // One that has since been deleted or closed must still be there to untick.
+    // A chosen index that has since been deleted or closed is still listed, so that it can be unticked.
     let strangers = deposit
         .get_untracked()
         .indexes

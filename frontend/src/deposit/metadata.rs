@@ -57,7 +57,7 @@ pub fn MetadataForm(item_type: ItemType, deposit: RwSignal<Deposit>) -> impl Int
             });
             let pointers: Vec<String> = fields_in(Some(section)).map(Field::pointer).collect();
             let submit = use_context::<Submit>();
-            // It stays open once it has shown an error.
+            // A section that was opened to show an error stays open after the error is corrected.
             let is_open = Memo::new(move |was_open| {
                 has_values
                     || was_open == Some(&true)

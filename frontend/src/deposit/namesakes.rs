@@ -7,7 +7,7 @@ use leptos::prelude::*;
 use crate::i18n::{Words, t, tf};
 use crate::ui::Dialog;
 
-/// The name without its extension, and that with its dot.
+/// Splits a file name into its stem and its extension, which keeps the dot.
 fn split(name: &str) -> (&str, &str) {
     name.split_at(name.rfind('.').unwrap_or(name.len()))
 }
@@ -27,7 +27,7 @@ fn take_its_place(files: &mut Vec<ItemFile>, new: ItemFile) {
     }
 }
 
-/// Under a numbered name, and no more open than its namesake.
+/// Adds the file under a numbered name, with no wider access than the file whose name it had.
 fn keep_both(files: &mut Vec<ItemFile>, mut new: ItemFile) {
     if let Some(known) = files.iter().find(|known| known.name == new.name) {
         new.take_access_of(known);

@@ -99,7 +99,8 @@ impl Row {
     }
 }
 
-/// A new row: of the usual kind, and in Japanese unless the row above it is.
+/// A new row, with the usual kind chosen. Its language is Japanese, unless the row above is already
+/// Japanese.
 fn blank(element: &Element, above: Option<&Node>) -> Node {
     let mut node = Node::default();
     for attribute in element.attributes {

@@ -24,7 +24,8 @@ pub fn on_change(row: Row) -> impl FnMut(Event) {
     }
 }
 
-/// A blank row stands in Japanese or English, which its first text may show to be wrong.
+/// A blank row is preset to Japanese or English. This corrects the language if its first text is in
+/// another.
 fn settle_language(row: &Row) {
     let node = untrack(|| row.read(Clone::clone));
     let lang = typed::language_by_script(&node.text);

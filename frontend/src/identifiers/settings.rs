@@ -80,7 +80,8 @@ fn complete(prefixes: Prefixes) -> Prefixes {
 #[component]
 pub fn PrefixFields(value: Bind<Prefixes>) -> impl IntoView {
     let form = RwSignal::new(complete(value.get.get_untracked()));
-    // Each follows the other, and merely showing the fields changes nothing.
+    // `form` and `value` are kept in step. Only a real change is passed on, so opening the form leaves
+    // no unsaved work.
     let differs = move || complete(value.get.get_untracked()) != form.get_untracked();
     Effect::watch(
         move || form.get(),
@@ -98,7 +99,8 @@ pub fn PrefixFields(value: Bind<Prefixes>) -> impl IntoView {
             move || form.read().agencies[position].prefix.clone(),
             move |typed: String| {
                 let entry = &mut form.write().agencies[position];
-                // The box follows a prefix that comes or goes, and is left alone while one is corrected.
+                // Entering a prefix ticks the agency's box, and clearing it unticks the box. Correcting
+                // it does neither.
                 if entry.prefix.trim().is_empty() || typed.trim().is_empty() {
                     entry.enabled = !typed.trim().is_empty();
                 }

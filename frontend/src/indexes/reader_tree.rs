@@ -1,4 +1,4 @@
-//! The ways into the tree for readers.
+//! How readers browse the tree: the folding list of indexes, and the top page's drop-down.
 
 use std::collections::HashSet;
 
@@ -17,7 +17,7 @@ const DEEPEST_INDENT: usize = 6;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Row {
     Index(IndexId),
-    /// Stands for this index and its later siblings.
+    /// The "More" row, which hides this index and its later siblings.
     More(IndexId),
 }
 

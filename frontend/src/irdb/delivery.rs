@@ -1,4 +1,4 @@
-//! How far an item has got on its way out, for staff.
+//! Shows staff whether an item has been harvested, and whether its identifiers are registered.
 
 use bunko_shared::ItemId;
 use bunko_shared::doi::PidStatus;
@@ -13,7 +13,8 @@ use crate::ui::{ErrorSummary, Load, Submit, announce};
 #[component]
 pub fn DeliveryPanel(id: ItemId) -> impl IntoView {
     let load = Load::<Delivery>::new(move || format!("/items/{id}/delivery"));
-    // A community administrator may own an item that is not theirs as staff.
+    // A community administrator may own an item outside their community. The server then refuses this
+    // request.
     let is_refused =
         move || load.problem.read().as_ref().is_some_and(|problem| problem.status == 403);
     view! {

@@ -1,4 +1,5 @@
-//! Where the Handle of a cancelled or rejected deposit leads (as `backend/src/pages/unfinished.rs`).
+//! The page that the Handle of a cancelled or rejected deposit leads to. The server's version is
+//! `backend/src/reading/pages/unfinished.rs`.
 
 use bunko_shared::doi::register::UnfinishedDeposit;
 use leptos::prelude::*;

@@ -115,7 +115,8 @@ fn parts(place: Place, element: &'static Element) -> AnyView {
             <tr><th scope="row">{label(part)}</th>{check(part, HIDDEN, hidden)}{check(part, LISTED, listed)}</tr>
         }
     };
-    // The box is ticked when the part's being in the list is `named`.
+    // If `named` is true, a ticked box means that the part is in the list. If it is false, that it is
+    // not.
     let membership =
         move |list: fn(&mut Field) -> &mut Vec<String>, part: &'static str, named: bool| {
             let set = move |ticked| {

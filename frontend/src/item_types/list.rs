@@ -34,7 +34,7 @@ fn copy_of(original: ItemType) -> ItemType {
     ItemType { id: 0, name, ..original }
 }
 
-/// Only what every item must have.
+/// A new item type, with only the fields that every item must have.
 fn blank() -> ItemType {
     let mut item_type = ItemType::default();
     for field in

@@ -19,7 +19,7 @@ pub fn Dashboard() -> impl IntoView {
     }
 }
 
-/// What waits for an administrator's word.
+/// Notices of the things that an administrator still has to enter or confirm.
 fn notices(dashboard: &operations::Dashboard, load: Load<operations::Dashboard>) -> AnyView {
     let notice =
         |href: &'static str, words: Words| view! { <p class="notice"><a href=href>{words}</a></p> };

@@ -8,7 +8,8 @@ use web_sys::HtmlElement;
 use super::SelectField;
 use crate::i18n::Words;
 
-/// The button lets the user go on to another. A choice that is left standing is added when its `Form` is sent.
+/// The button adds the choice and lets the user make another. A choice that is selected but not yet
+/// added is added when its `Form` is sent.
 #[component]
 pub fn Adder(
     label: Words,

@@ -5,7 +5,8 @@ use leptos::prelude::*;
 use super::Dialog;
 use crate::i18n::{Words, t};
 
-/// The way back has the focus, so a second Enter does no harm; nor does a second click, in any `Dialog`.
+/// "Go back" has the focus, so pressing Enter twice confirms nothing. `Dialog` guards against a double
+/// click.
 #[component]
 pub fn Confirm(
     open: RwSignal<bool>,

@@ -1,4 +1,4 @@
-//! A preview, which stands only for the inputs that it was made from.
+//! A preview, which is valid only for the inputs that it was made from.
 
 use std::pin::Pin;
 
@@ -124,7 +124,7 @@ impl<I: Clone + PartialEq + Send + Sync, T: Clone + Send + Sync> Preview<I, T> {
         let work = untrack(|| work(self.inputs.get_untracked(), answer));
         spawn_local(async move {
             let outcome = work.await;
-            // The screen may have gone with its success.
+            // `work` may have navigated away on success, which disposes of these signals.
             if self.is_applying.try_set_value(false).is_some() {
                 return;
             }

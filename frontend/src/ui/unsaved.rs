@@ -54,7 +54,8 @@ impl<T: Serialize + DeserializeOwned + Send + Sync + 'static> Unsaved<T> {
         Self::tidied(object, form.into(), |_| ())
     }
 
-    /// For a record that is tidied on its way: what `tidy` would even out is no clash.
+    /// For a record that is tidied when it is saved: a difference that `tidy` would remove is not a
+    /// clash.
     pub fn tidied(
         object: &str,
         form: Bind<T>,
@@ -106,7 +107,8 @@ impl<T: Serialize + DeserializeOwned + Send + Sync + 'static> Unsaved<T> {
         self.work.theirs.read().is_some()
     }
 
-    /// For a record that knows its own writers.
+    /// Names who wrote each part, for a record that tracks this itself. Otherwise the audit log is
+    /// asked.
     pub fn written_by(self, writers: Writers) {
         self.work.writers.try_set(writers);
     }
@@ -199,7 +201,8 @@ impl Tracker {
         let (answers, mut open) = (self.answers.get(), Vec::new());
         let theirs = self.theirs.get().unwrap_or_else(|| self.base.get());
         let mut versions = [self.base.get(), self.typed.get.get(), theirs];
-        // Tidying moves rows under the user's hands, so it is done only where it can save a question.
+        // Tidying can move rows while the user is typing, so it is done only where it may avoid a
+        // clash.
         if clashes_in(&versions) {
             versions = versions.map(|version| self.tidy.run(version));
         }

@@ -63,7 +63,7 @@ fn page(step: Step) -> AnyView {
         Action::ItemLink => view! { <ItemLinkStep step /> }.into_any(),
         Action::Approval => view! { <Approval step /> }.into_any(),
     };
-    // The deposit form has its own way out of a clash, which keeps what was typed.
+    // The deposit form settles a conflict itself, by a merge that keeps what was typed.
     let is_behind = move || {
         let is_clash = |problem: &Problem| {
             matches!(problem.code.as_str(), "stale_revision" | "activity_closed")

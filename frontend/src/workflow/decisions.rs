@@ -49,7 +49,8 @@ impl Step {
             .then(|| label(WITHDRAWAL_STANDS))
     }
 
-    /// `loss`, and what giving the activity up does not undo or lose.
+    /// The warning before an activity is cancelled or rejected: `loss`, then what stands and what can
+    /// be recovered.
     pub fn consequences(self, loss: Words) -> Words {
         let again = t(
             "あとで同じ内容から、新しくやり直せます。",

@@ -77,7 +77,7 @@ pub fn Registration(step: Step) -> impl IntoView {
     }
 }
 
-/// In a long form, Enter is more often the end of a word in an IME than a wish to go on.
+/// Enter often just confirms a word in an IME, so in this long form it does not submit.
 fn keep_enter_from_submitting(event: leptos::ev::KeyboardEvent) {
     let target: web_sys::Element = event_target(&event);
     if event.key() == "Enter"

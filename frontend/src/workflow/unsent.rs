@@ -1,4 +1,5 @@
-//! What was typed in a draft that has since moved on without it, and starting again.
+//! Shows text that this browser could not save before the activity left the deposit form, and lets the
+//! user start again with it.
 
 use bunko_shared::indexes::IndexEntry;
 use bunko_shared::workflow::{Activity, ActivityStatus, StartActivity};

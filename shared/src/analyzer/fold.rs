@@ -1,4 +1,4 @@
-//! Removes the differences that a searcher does not mean.
+//! Normalises text, so that a search ignores differences of width, case and variant spelling.
 
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::{decompose_canonical, is_combining_mark};
@@ -37,7 +37,7 @@ pub fn fold_each(text: &str, mut emit: impl FnMut(usize, char)) {
     }
 }
 
-/// Most text is of these, which normalisation leaves as they are.
+/// The commonest characters. Normalisation leaves them as they are, so they can skip it.
 fn is_normal(c: char) -> bool {
     matches!(c, '\0'..='\x7F' | 'ぁ'..='ゖ' | 'ァ'..='ー' | '一'..='\u{9FFF}' | '、' | '。')
 }

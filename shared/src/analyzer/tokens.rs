@@ -69,7 +69,7 @@ pub fn tokens(folded: &str) -> impl Iterator<Item = Token<'_>> {
 pub struct Phrase(Vec<(usize, String)>);
 
 impl Phrase {
-    /// In positions. What follows is not compared.
+    /// The longest phrase, in token positions. Any text beyond that is not compared.
     pub const LONGEST: usize = 100;
 
     /// None when the text has no letter or digit.
@@ -79,7 +79,8 @@ impl Phrase {
         for token in tokens(folded).take_while(|token| token.position < Self::LONGEST) {
             let is_pair = token.text.chars().filter(|c| is_cjk(*c)).count() == 2;
             if is_pair {
-                // A pair says all that its characters say.
+                // A pair matches only where both of its characters do, so their own tokens are not
+                // needed.
                 parts.pop_if(|(position, _)| *position == token.position);
                 covered = token.position + 2;
             }

@@ -9,13 +9,14 @@ pub fn linked_author(person: &Node) -> Option<i64> {
     person.attr(AUTHOR_ID)?.parse().ok()
 }
 
-/// Leaves the row's values, and notes whose they are until the deposit is tidied.
+/// Unlinks the row from its author but keeps its values. The author's id is remembered until the
+/// deposit is tidied, so that picking someone else replaces those values.
 pub fn unlink(person: &mut Node) {
     person.set_attr(FORMER_AUTHOR_ID, person.attr(AUTHOR_ID).unwrap_or_default().to_owned());
     person.set_attr(AUTHOR_ID, "");
 }
 
-/// Whether nothing shows that the row's values are another person's.
+/// Whether the entered row may describe the picked author: no link, identifier or name says otherwise.
 fn may_be_same(entered: &Node, picked: &Node) -> bool {
     if let Some(id) = entered.attr(AUTHOR_ID).or(entered.attr(FORMER_AUTHOR_ID)) {
         return Some(id) == picked.attr(AUTHOR_ID);

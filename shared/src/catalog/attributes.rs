@@ -7,7 +7,7 @@ use crate::{Label, node};
 pub const RESOURCE: &str = "rdf:resource";
 /// Links a creator or contributor to a record of the author database.
 pub const AUTHOR_ID: &str = "bunko:authorId";
-/// In a draft only: the author that a row was linked to.
+/// The author that a row was linked to before it was unlinked. Only drafts have it.
 pub const FORMER_AUTHOR_ID: &str = "bunko:formerAuthorId";
 
 pub(super) const fn attribute(

@@ -39,7 +39,8 @@ pub(super) fn name_in(person: &Node, tag: Option<&str>) -> Option<String> {
     }
     let halves = ["jpcoar:familyName", "jpcoar:givenName"].map(|part| person.all(part));
     halves.into_iter().flatten().find(same_language)?;
-    // A half whose language was left out completes the other, unless it is part of a whole name.
+    // A family or given name with no language completes the other half. But if both halves exist with
+    // no language, they are a name of their own.
     let is_unmarked = |name: &Node| name.lang().is_none() && !name.text.is_empty();
     let is_whole = halves.iter().all(|half| half.iter().any(is_unmarked));
     let unmarked = |name: &&Node| !is_whole && is_unmarked(name);
@@ -48,7 +49,7 @@ pub(super) fn name_in(person: &Node, tag: Option<&str>) -> Option<String> {
         .filter_map(|half| half.iter().find(same_language).or_else(|| half.iter().find(unmarked)))
         .map(|name| name.text.as_str())
         .collect();
-    // Letters need the comma to show that the family name comes first.
+    // A name in an alphabet needs the comma to show that the family name comes first.
     let separator = if parts.iter().all(|part| is_alphabetic(part)) { ", " } else { " " };
     Some(parts.join(separator))
 }

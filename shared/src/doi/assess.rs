@@ -44,7 +44,7 @@ pub struct Assessment {
     pub refusal: Option<Refusal>,
     /// Sorted.
     pub missing: Vec<Requirement>,
-    /// What it had better have. Never a reason to refuse.
+    /// The recommended values that the record lacks. They are never a reason to refuse.
     pub advised: Vec<Label>,
 }
 

@@ -126,7 +126,8 @@ pub fn is_prefix(text: &str) -> bool {
     text.strip_prefix("10.").is_some_and(|rest| rest.split('.').all(is_number))
 }
 
-/// In an address, such a segment would lead to another DOI or out of an agency's path for works.
+/// Whether the DOI has a `.` or `..` segment. In a URL that would lead to another DOI, or to another
+/// path of the agency's API.
 pub fn has_dot_segment(doi: &str) -> bool {
     doi.split('/').any(|segment| matches!(segment, "." | ".."))
 }

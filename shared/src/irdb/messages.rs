@@ -1,4 +1,4 @@
-//! Each says what is wrong, and what IRDB does about it.
+//! The messages of the IRDB check. Each says what is wrong, and what IRDB does about it.
 
 use crate::Message;
 

@@ -87,7 +87,8 @@ enum LanguageFault {
     ReadingAlone,
 }
 
-/// Among forms of one title or name, each with its pointer.
+/// Finds what is wrong with the languages among the `forms` of one title or name. Each form comes with
+/// its pointer.
 fn language_faults<'a>(
     forms: &'a [(String, &Node)],
 ) -> impl Iterator<Item = (&'a str, LanguageFault)> {

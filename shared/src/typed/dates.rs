@@ -13,7 +13,8 @@ const ERAS: [([&str; 3], u32); 5] = [
     (["大正", "大", "T"], 1911),
     (["明治", "明", "M"], 1867),
 ];
-/// Before it, Japan's months were lunar ones.
+/// The first year of the Gregorian calendar in Japan. Earlier months were lunar, and cannot simply be
+/// converted.
 const FIRST_SOLAR_YEAR: u32 = 1873;
 const MIDNIGHT: [&str; 5] = [" 00:00:00", " 0:00:00", " 00:00", " 0:00", "T00:00:00"];
 
@@ -37,7 +38,8 @@ pub fn may_be_after(typed: &str, today: NaiveDate) -> bool {
     let is_later = |text: &str| {
         let read = date(text);
         let whole = format!("{read}{}", "-01-01".get(read.len().saturating_sub(4)..).unwrap_or(""));
-        // A number alone is more often a count than a year, and a far one a serial number.
+        // A bare number is more often a count than a year, and a year in the far future is probably a
+        // serial number.
         let is_dated = read.len() > 4 || !is_digits(&half_width(text));
         let is_near = |day: &NaiveDate| day.year() < 2200 || day.year() == 9999;
         is_dated && whole.parse().is_ok_and(|day: NaiveDate| day > today && is_near(&day))

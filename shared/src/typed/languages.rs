@@ -71,8 +71,8 @@ pub fn language_of<'a>(text: &str, stated: Option<&'a str>) -> Option<&'a str> {
     })
 }
 
-/// For where Japanese and English go unsaid and a person sees the result: the one of the two that the
-/// script suggests, unless the text's letters or words speak against it.
+/// Guesses Japanese or English from the script, unless the text's letters or words speak against it.
+/// Use it only where a person sees the guess and can correct it.
 pub fn language_by_script(text: &str) -> Option<&'static str> {
     let is_japanese = text.chars().any(|c| is_kana(c) || is_han(c));
     language_of(text, Some(if is_japanese { "ja" } else { "en" }))

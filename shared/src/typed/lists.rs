@@ -20,7 +20,7 @@ pub enum Kind {
     Files,
 }
 
-/// A mark that may part values or belong to one.
+/// A mark that may separate values or belong to one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Doubt {
     IdeographicComma,
@@ -37,7 +37,7 @@ pub enum Doubt {
 pub enum Reading {
     Split,
     Keep,
-    /// Every other one parts values, as in `Smith, J., Doe, A.`.
+    /// Every second mark separates values, as in `Smith, J., Doe, A.`.
     Pairs,
 }
 
@@ -51,7 +51,7 @@ pub fn split<'a>(
     let goes_on = |at: usize| kind == Kind::Names && typed[..at].trim_end().ends_with(COMMAS);
     let ends = typed.match_indices(CERTAIN).filter(|(at, mark)| *mark != "\n" || !goes_on(*at));
     let mut values = cut(typed, ends.collect::<Vec<_>>().iter());
-    // Whoever parts values with `;` means the other marks as part of them.
+    // If the values are separated by `;`, any other mark is taken to be part of a value.
     let is_explicit = typed.contains([';', '；']);
     let doubts: &[Doubt] = match kind {
         Kind::Codes | Kind::Files => {
@@ -181,7 +181,7 @@ fn certain(kind: Kind, doubt: Doubt, pieces: &[&str]) -> Option<Reading> {
     let is_spaced =
         |piece: &&str| piece.contains(|c: char| c.is_whitespace() || COMMAS.contains(&c));
     let is_japanese = |piece: &&str| piece.starts_with(|c| is_han(c) || is_kana(c));
-    // Hardly a family name or a given one has four characters.
+    // A family name or a given name rarely has four characters, so such a piece is a full name.
     let is_long = |piece: &&str| piece.starts_with(is_han) && piece.chars().count() >= 4;
     let is_whole = |piece: &&str| is_spaced(piece) || is_long(piece);
     match (kind, doubt) {

@@ -38,12 +38,14 @@ pub fn loose(text: &str) -> String {
     kept.flat_map(char::to_lowercase).collect()
 }
 
-/// Nobody means to type these, and XML cannot carry most of them.
+/// Whether it is a control character or a noncharacter. These are never typed on purpose, and XML
+/// cannot carry most of them.
 fn is_stray(c: char) -> bool {
     (c.is_control() && !matches!(c, '\t' | '\n' | '\r')) || matches!(c, '\u{FFFE}' | '\u{FFFF}')
 }
 
-/// Trimmed, and without control characters. Those that word processors break lines with still do.
+/// Trims the text and removes control characters. Those that word processors use as line breaks become
+/// `\n`.
 pub fn text(typed: &str) -> String {
     let kept = typed.chars().map(|c| if c.is_whitespace() && is_stray(c) { '\n' } else { c });
     kept.filter(|c| !is_stray(*c)).collect::<String>().trim().to_owned()

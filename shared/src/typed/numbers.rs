@@ -4,11 +4,12 @@ use super::{after, half_width, is_digits};
 
 /// As spreadsheets write it too: `1,234`, `12.0` or in full width.
 pub fn whole_number(typed: &str) -> Option<i64> {
-    // Larger ones would not survive as JSON numbers, nor leave the counters room.
+    // Larger numbers would lose digits in JSON, and leave no room for the ids that are counted on from
+    // them.
     unformatted(half_width(typed).trim())?.parse().ok().filter(|number| *number < 1 << 53)
 }
 
-/// The ids in a list, however they are parted, or the first piece that is none.
+/// The ids in a list, whatever separates them. The error is the first piece that is not an id.
 pub fn ids(typed: &str) -> Result<Vec<i64>, &str> {
     let pieces = typed.split(|c: char| c.is_whitespace() || ",，、､;；・".contains(c));
     pieces.filter(|piece| !piece.is_empty()).map(|piece| whole_number(piece).ok_or(piece)).collect()

@@ -46,7 +46,8 @@ pub fn Details(editor: Editor) -> impl IntoView {
     view! { <section class="index-details" aria-label=t("選択したインデックス", "The selected index")>{content}</section> }
 }
 
-/// Someone else's personal index, or the top of one's own tree.
+/// Shows an index that the user cannot edit: one in someone else's personal tree, or the top of their
+/// own.
 fn read_only(editor: Editor, entry: IndexEntry) -> AnyView {
     let index = Load::<Index>::new(move || {
         let revision = editor.outline.read().get(entry.id).map(|node| node.entry.revision);
@@ -76,7 +77,7 @@ fn tabs(editor: Editor, id: IndexId, is_personal: bool, tab: RwSignal<Tab>) -> A
         view! { <button type="button" aria-current=move || (current.get() == own).then_some("true") on:click=move |_| tab.set(own)>{label}</button> }
     };
     let content = move || {
-        // Made here, so that a refusal outlives the form that a conflict renews.
+        // A conflict reloads the form. `Submit` is made outside it, so that the error stays on show.
         let submit = Submit::new();
         match current.get() {
             Tab::Settings => index.view(move |index| view! { <Settings editor index submit /> }),

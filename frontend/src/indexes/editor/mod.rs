@@ -90,7 +90,8 @@ fn workbench(entries: Vec<IndexEntry>, is_personal: bool) -> AnyView {
 
 #[component]
 fn Toolbar(editor: Editor) -> impl IntoView {
-    // Not `disabled`, which would drop the focus when a button's last step is taken.
+    // Not `disabled`: a button would lose the focus when, say, the index reaches the top of its
+    // siblings.
     let button = move |label: Words, is_possible: fn(Editor) -> bool, act: fn(Editor)| {
         view! {
             <button type="button" class="button button-small" aria-disabled=move || (!is_possible(editor)).to_string()

@@ -40,7 +40,7 @@ fn decision(editor: Editor, proposal: Proposal) -> impl IntoView {
     let is_deletion = first.way().is_some();
     let preview = Preview::new(|| (), move |()| editor.propose_again(index.clone(), first.clone()))
         .showing(proposal);
-    // A fresh preview may offer other ways than the last did.
+    // A fresh preview may offer other choices than the last one did.
     let chosen = move |proposal: &Proposal| {
         let mut choices = proposal.choices.iter();
         choices

@@ -47,7 +47,8 @@ pub fn Settings(editor: Editor, index: Index, submit: Submit) -> impl IntoView {
         },
     );
     let (unsaved, saved) = (Unsaved::new(&unsaved_settings(id), typed), StoredValue::new(index));
-    // After the copy is written, which is in an effect too.
+    // The tree's badge reads the browser's copy of the work, which another effect writes. So wait a
+    // frame.
     Effect::new(move || {
         unsaved.is_changed();
         request_animation_frame(move || editor.drafted.notify());

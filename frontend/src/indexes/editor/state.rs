@@ -43,7 +43,7 @@ pub enum Operation {
 pub struct Proposal {
     pub index: IndexEntry,
     pub choices: Vec<(Operation, TreePreview)>,
-    /// Why another way is not among them.
+    /// Why the server refused one of the operations, which is therefore not among the choices.
     pub refusal: Option<Text>,
 }
 
@@ -117,7 +117,7 @@ impl Proposal {
         }
     }
 
-    /// Whether there is one way, which does nothing beyond what was asked for.
+    /// Whether there is only one choice and it has no side effects, so that the user need not be asked.
     fn is_plain(&self) -> bool {
         let ([(operation, preview)], None) = (&self.choices[..], &self.refusal) else {
             return false;
@@ -171,7 +171,7 @@ impl Editor {
         Ok(())
     }
 
-    /// After a form is saved. It is made anew, so the focus goes to its tab.
+    /// Called after a form is saved. The form is then drawn again, so the focus moves to its tab.
     pub async fn renew_form(self) -> Answer<()> {
         focus_soon(".index-details .tabs [aria-current]");
         self.refresh().await
@@ -200,7 +200,7 @@ impl Editor {
             }) {
                 self.refresh().await?;
             }
-            // The form of an index that is gone goes too, so the news is told above the tree.
+            // If the index was deleted its form disappears too, so the error is shown above the tree.
             if outcome.as_ref().is_err_and(|problem| problem.status == 404) {
                 self.submit.problem.try_set(outcome.clone().err());
             }
@@ -282,7 +282,7 @@ impl Editor {
         self.run(self.submit, self.propose(index, vec![operation]));
     }
 
-    /// The selected index, if it can be taken that way.
+    /// The selected index, if it can be moved or copied as `how` says.
     pub fn selection_to(self, how: Transfer) -> Option<IndexEntry> {
         let entry = self.outline.read().get(self.selected.get())?.entry.clone();
         Some(entry).filter(|entry| how.takes(entry))

@@ -14,7 +14,7 @@ use crate::i18n::{lang, t};
 use crate::indexes::outline::{Node, Outline};
 use crate::state;
 
-/// As in the stylesheet.
+/// The height of a row. It must match the stylesheet.
 const ROW_PIXELS: usize = 32;
 const ROWS_DRAWN: usize = 48;
 const ROWS_ABOVE: usize = 8;
