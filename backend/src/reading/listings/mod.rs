@@ -1,4 +1,4 @@
-//! The API's lists and counts of items, for the whole site and by index.
+//! The API's lists and counts of items, for the whole site, by index and by author.
 
 mod contents;
 mod counts;

@@ -13,6 +13,7 @@ use crate::app::App;
 use crate::platform::error::Result;
 use crate::reading::search::briefs;
 use crate::reading::search::lists::{self, Within};
+use crate::records::authors;
 use crate::records::indexes::{self, reading};
 use crate::site::http::{Json, Paging};
 use crate::site::policy::Viewer;
@@ -22,7 +23,8 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
         .service(list_items)
         .service(list_indexes)
         .service(get_index_view)
-        .service(list_index_items);
+        .service(list_index_items)
+        .service(list_author_items);
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -91,4 +93,18 @@ async fn list_index_items(
     paging: Query<Paging>,
 ) -> Result<Json<Page<IndexItem>>> {
     Ok(Json(contents::page(&app, &viewer, IndexId(*id), *paging).await?))
+}
+
+/// The author's items that the caller may see, newest first.
+#[utoipa::path(tag = "authors", params(Paging), responses((status = 200, body = Page<ItemSummary>), (status = 404)))]
+#[get("/api/v1/authors/{id}/items")]
+async fn list_author_items(
+    app: Data<App>,
+    viewer: Viewer,
+    id: Path<i64>,
+    paging: Query<Paging>,
+) -> Result<Json<Page<ItemSummary>>> {
+    let author = authors::service::visible(app.db.read(), &viewer, *id).await?;
+    let page = authors::links::items_of(app.db.read(), &viewer, &author, *paging).await?;
+    Ok(Json(paging.of(page.total, briefs::summaries(&app, &viewer, &page.hits).await?)))
 }

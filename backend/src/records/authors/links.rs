@@ -5,7 +5,6 @@ use bunko_shared::authors::{Author, CONTRIBUTOR, CREATOR, linked_author};
 use bunko_shared::catalog::AUTHOR_ID;
 use bunko_shared::display::{self, Order};
 use bunko_shared::item_types::{Field, ItemType};
-use bunko_shared::items::ItemSummary;
 use bunko_shared::paging::Page;
 use bunko_shared::{Finding, ItemId, Lang, Message, Node};
 
@@ -207,7 +206,7 @@ pub async fn items_of(
     viewer: &Viewer,
     author: &Author,
     paging: Paging,
-) -> Result<Page<ItemSummary>> {
+) -> Result<Page<ItemId>> {
     let sql = format!(
         "SELECT id FROM items WHERE {} AND {} ORDER BY publish_date DESC, id DESC {}",
         linked_to(author.id),
@@ -215,5 +214,5 @@ pub async fn items_of(
         paging.sql()
     );
     let ids: Vec<ItemId> = conn.column(&sql, []).await?.into_iter().map(ItemId).collect();
-    Ok(paging.of(author.items, items::reading::summaries(conn, viewer, &ids).await?))
+    Ok(paging.of(author.items, ids))
 }

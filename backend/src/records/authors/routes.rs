@@ -5,7 +5,6 @@ use bunko_shared::authors::{
     Author, AuthorDetails, AuthorImport, AuthorMerge, AuthorMergeResult, IdentifierScheme,
     LikelyDuplicate, SchemeTable,
 };
-use bunko_shared::items::ItemSummary;
 use bunko_shared::paging::Page;
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
@@ -13,10 +12,9 @@ use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::merge::Merge;
-use super::{duplicates, links, schemes, service, store, table};
+use super::{duplicates, schemes, service, store, table};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
-use crate::site::db::Conn;
 use crate::site::http::{
     IfMatch, Json, Paging, SignedIn, content_disposition, read_body, with_etag,
 };
@@ -36,18 +34,9 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
         .service(search_authors)
         .service(create_author)
         .service(get_author)
-        .service(list_author_items)
         .service(replace_author)
         .service(delete_author)
         .service(merge_authors);
-}
-
-/// A guest learns of an author only through an item that they may see.
-async fn visible(conn: &Conn, viewer: &Viewer, id: i64) -> Result<Author> {
-    let author = store::for_viewer(conn, viewer, vec![store::get(conn, id).await?]).await?.pop();
-    author
-        .filter(|author| author.items > 0 || viewer.actor.user.is_some())
-        .ok_or_else(Error::not_found)
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -94,21 +83,8 @@ async fn create_author(
 #[utoipa::path(tag = "authors", responses((status = 200, body = Author), (status = 404)))]
 #[get("/api/v1/authors/{id}")]
 async fn get_author(app: Data<App>, viewer: Viewer, id: Path<i64>) -> Result<HttpResponse> {
-    let author = visible(app.db.read(), &viewer, *id).await?;
+    let author = service::visible(app.db.read(), &viewer, *id).await?;
     Ok(with_etag(HttpResponse::Ok(), author.revision, &author))
-}
-
-/// The author's items that the caller may see, newest first.
-#[utoipa::path(tag = "authors", params(Paging), responses((status = 200, body = Page<ItemSummary>), (status = 404)))]
-#[get("/api/v1/authors/{id}/items")]
-async fn list_author_items(
-    app: Data<App>,
-    viewer: Viewer,
-    id: Path<i64>,
-    paging: Query<Paging>,
-) -> Result<Json<Page<ItemSummary>>> {
-    let author = visible(app.db.read(), &viewer, *id).await?;
-    Ok(Json(links::items_of(app.db.read(), &viewer, &author, *paging).await?))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -131,7 +107,7 @@ async fn replace_author(
     let (id, renames) = (*id, renaming.rewrite_names == Some(true));
     let author = plans::aside(async move || {
         service::replace(&app.db, &actor, id, details.0, renames, expected.0).await?;
-        visible(app.db.read(), &app.viewer(actor.0).await?, id).await
+        service::visible(app.db.read(), &app.viewer(actor.0).await?, id).await
     })
     .await?;
     Ok(with_etag(HttpResponse::Ok(), author.revision, &author))

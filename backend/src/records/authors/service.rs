@@ -10,7 +10,7 @@ use crate::records::items::follow;
 use crate::records::items::service::Channel;
 use crate::site::audit;
 use crate::site::db::{Conn, Db, ReadTx, WriteTx};
-use crate::site::policy::Actor;
+use crate::site::policy::{Actor, Viewer};
 
 const HAS_ITEMS: Message = Message::new(
     "author_has_items",
@@ -122,4 +122,12 @@ pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, author: &Author) -> Result<
     require_deletable(tx, actor, author).await?;
     store::delete(tx, author.id).await?;
     audit::record(tx, actor, "author.delete", format!("author:{}", author.id), "").await
+}
+
+/// A guest learns of an author only through an item that they may see.
+pub async fn visible(conn: &Conn, viewer: &Viewer, id: i64) -> Result<Author> {
+    let author = store::for_viewer(conn, viewer, vec![store::get(conn, id).await?]).await?.pop();
+    author
+        .filter(|author| author.items > 0 || viewer.actor.user.is_some())
+        .ok_or_else(Error::not_found)
 }
