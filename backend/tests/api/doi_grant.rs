@@ -347,7 +347,7 @@ async fn a_withdrawn_doi_is_never_used_again_and_its_item_gets_no_other() {
 
     let found = site
         .admin
-        .get("/api/v1/identifiers?q=https://doi.org/10.5555/kiyo.a1&status=DELETED&kind=doi")
+        .get("/api/v1/identifiers?q=https://doi.org/10.5555/kiyo.A1&status=DELETED&kind=doi")
         .await
         .expect(200);
     assert_eq!(each(&found["hits"], "value"), ["10.5555/Kiyo.A1"]);

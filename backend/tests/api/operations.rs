@@ -192,6 +192,44 @@ async fn verify_finds_a_changed_file_a_lost_file_a_cycle_and_a_hidden_doi() {
 }
 
 #[actix_web::test]
+async fn verify_names_each_item_whose_rows_do_not_agree() {
+    let site = TestApp::start().await;
+    for id in 1..=6 {
+        site.paper("題").await;
+        if id > 2 {
+            let path = format!("/api/v1/items/{id}/doi");
+            site.admin.post(&path, json!({"agency": "JaLC"})).await.expect(201);
+        }
+    }
+    let tx = site.app.db.write().await.unwrap();
+    for damage in [
+        "UPDATE items SET serial = serial + 1 WHERE id = 1",
+        "DELETE FROM item_indexes WHERE item_id = 2",
+        "UPDATE pids SET item_id = 99 WHERE item_id = 3",
+        "UPDATE pids SET status = 'RESERVED' WHERE item_id = 4",
+        "UPDATE oai_records SET deleted = TRUE WHERE item_id = 5",
+    ] {
+        tx.run(damage, []).await.unwrap();
+    }
+    tx.commit().await.unwrap();
+    let faults = verify(&site.app).await.unwrap().faults;
+    let mut found =
+        Vec::from_iter(faults.iter().map(|fault| (fault.code.as_str(), fault.item.unwrap().0)));
+    found.sort_unstable();
+    assert_eq!(
+        found,
+        [
+            ("doi_adrift", 4),
+            ("doi_adrift", 99),
+            ("doi_hidden", 5),
+            ("doi_hidden", 99),
+            ("item_without_index", 2),
+            ("item_without_version", 1),
+        ]
+    );
+}
+
+#[actix_web::test]
 async fn data_of_a_newer_version_is_refused() {
     let site = TestApp::start().await;
     let tx = site.app.db.write().await.unwrap();

@@ -94,7 +94,7 @@ async fn back_up(common: &Common, file: &Path) -> anyhow::Result<Report> {
         Either::Right(_) => bail!("the backup was stopped"),
     };
     let backup::Written { file, items, files, faults } = &written;
-    warn_if_empty(&common.data, *items as u64);
+    warn_if_empty(&common.data, *items);
     let text =
         format!("{}Wrote {}, with {items} items and {files} files", lines(faults), file.display());
     Ok(Report::new(text, &written).refused_if(!faults.is_empty()))

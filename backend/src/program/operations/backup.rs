@@ -11,6 +11,7 @@ use bunko_shared::Finding;
 use bytes::Bytes;
 use chrono::Utc;
 use futures_util::stream;
+use sea_orm::{EntityTrait, PaginatorTrait};
 use serde::Serialize;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
@@ -21,6 +22,7 @@ use super::{history, partial_backup};
 use crate::app::{App, create_data_folder};
 use crate::platform::config::{self, Config};
 use crate::platform::storage::Blobs;
+use crate::records::items::entities::item;
 use crate::site::db::{Db, dump};
 
 const FILES: &str = "files/";
@@ -30,7 +32,7 @@ const SERVICE_SETTINGS: [&str; 4] = ["database_url", "storage_url", "meilisearch
 #[derive(Serialize)]
 pub struct Written {
     pub file: PathBuf,
-    pub items: i64,
+    pub items: u64,
     pub files: usize,
     /// The site's files that are missing or damaged. The backup has all the rest.
     pub faults: Vec<Finding>,
@@ -39,7 +41,7 @@ pub struct Written {
 /// `path` is replaced only by a backup that is complete. One with faults goes beside it.
 pub async fn write(app: &App, path: &Path) -> anyhow::Result<Written> {
     let (began, conn) = (app.db.now(), app.db.frozen().await?);
-    let items: i64 = conn.value("SELECT COUNT(*) FROM items", []).await?;
+    let items = item::Entity::find().count(&conn).await?;
     // A wrong `--data` sets up an empty site.
     ensure!(
         items > 0 || !path.exists(),

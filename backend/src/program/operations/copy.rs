@@ -43,15 +43,15 @@ pub(super) async fn set_apart(conn: &Conn, since: Since, now: DateTime<Utc>) -> 
     identifiers::lost::ask(conn).await
 }
 
-/// An id that no other site from this backup has reached. They share nothing but the clock, so it
-/// is the time in milliseconds, which runs faster than a site can take ids.
+/// An id that no other site from this backup has reached. Such sites share only the clock, so
+/// the id is the time in milliseconds, which grows faster than a site can use up ids.
 fn beyond_reach(last: i64, now: DateTime<Utc>) -> i64 {
     let time = now.timestamp_millis();
-    // Ids from elsewhere may be ahead of it already.
+    // Imported ids may already be larger than that time.
     if time - EPOCH_MILLISECONDS > last { time - EPOCH_MILLISECONDS } else { last + time }
 }
 
-/// Says that this is the live site, which lets its waiting calls go. False if it already was.
+/// Says that this is the live site, so that its waiting outside calls are made. False if it already was.
 pub async fn go_live(tx: &WriteTx<'_>, actor: &Actor) -> Result<bool> {
     actor.require_administrator()?;
     if !tx.site().is_copy()? {

@@ -4,6 +4,7 @@ mod audit_routes;
 pub mod backup;
 pub mod copy;
 mod history;
+mod invariants;
 mod named_files;
 mod partial_backup;
 pub mod routes;

@@ -1,4 +1,4 @@
-//! The files that items and open drafts name, held against what is stored.
+//! The files that items and open drafts name, compared with what is stored.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::io::Write;
@@ -7,15 +7,19 @@ use bunko_shared::files::ItemFile;
 use bunko_shared::workflow::Draft;
 use bunko_shared::{Finding, ItemId, Message};
 use futures_util::TryStreamExt;
-use sea_orm::FromQueryResult;
+use sea_orm::sea_query::{Expr, ExprTrait};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, SelectExt};
 use sha2::{Digest, Sha256};
 
 use crate::platform::error::Result;
 use crate::platform::storage::Blobs;
+use crate::records::files::entities::upload;
+use crate::records::items::entities::version;
+use crate::records::workflow;
+use crate::site::db::Conn;
 use crate::site::db::column::from_json;
-use crate::site::db::{Columns, Conn};
 
-const VERSIONS_AT_A_TIME: usize = 500;
+const VERSIONS_AT_A_TIME: u64 = 500;
 
 const FILE_MISSING: Message = Message::new(
     "file_missing",
@@ -53,13 +57,6 @@ pub struct NamedFiles {
     garbled: BTreeSet<ItemId>,
 }
 
-#[derive(FromQueryResult)]
-struct VersionFiles {
-    item_id: i64,
-    serial: i32,
-    files: String,
-}
-
 impl NamedFiles {
     pub async fn read(conn: &Conn) -> Result<Self> {
         let mut named = Self::default();
@@ -69,14 +66,13 @@ impl NamedFiles {
     }
 
     async fn add_drafts(&mut self, conn: &Conn) -> Result<()> {
-        let sql = "SELECT open_item_id, draft FROM activities WHERE open_item_id IS NOT NULL";
-        let row = |row: &mut Columns<'_>| Ok((ItemId(row.take()?), row.take::<String>()?));
-        for (item, draft) in conn.look_up(sql, Vec::new(), row).await? {
+        for (item, draft) in workflow::store::unparsed_drafts(conn).await? {
+            let item = ItemId(item);
             let files = from_json::<Draft>(&draft).map(|draft| draft.deposit.files);
             for ItemFile { sha256, name, .. } in self.unless_garbled(item, files) {
                 // A draft is saved unchecked, so it may name what was never uploaded.
-                let sql = "SELECT EXISTS (SELECT 1 FROM uploads WHERE sha256 = $1)";
-                if conn.value(sql, [sha256.as_str().into()]).await? {
+                let uploads = upload::Entity::find().filter(upload::Column::Sha256.eq(&sha256));
+                if uploads.exists(conn).await? {
                     self.by_checksum.insert(sha256, (item, name));
                 }
             }
@@ -85,20 +81,14 @@ impl NamedFiles {
     }
 
     async fn add_versions(&mut self, conn: &Conn) -> Result<()> {
-        let sql = format!(
-            "SELECT item_id, serial, files FROM item_versions WHERE (item_id, serial) > ($1, $2) AND files <> '[]' \
-             ORDER BY item_id, serial LIMIT {VERSIONS_AT_A_TIME}"
-        );
-        let mut after = (0_i64, 0_i32);
+        let mut after = (0, 0);
         loop {
-            let rows: Vec<VersionFiles> = conn.rows(&sql, [after.0.into(), after.1.into()]).await?;
-            let Some(last) = rows.last() else { return Ok(()) };
-            after = (last.item_id, last.serial);
-            for row in rows {
-                let item = ItemId(row.item_id);
-                for ItemFile { sha256, name, .. } in
-                    self.unless_garbled(item, from_json(&row.files))
-                {
+            let rows = file_lists_after(conn, after).await?;
+            let Some(&(item, serial, _)) = rows.last() else { return Ok(()) };
+            after = (item, serial);
+            for (item, _, files) in rows {
+                let item = ItemId(item);
+                for ItemFile { sha256, name, .. } in self.unless_garbled(item, from_json(&files)) {
                     self.by_checksum.insert(sha256, (item, name));
                 }
             }
@@ -134,7 +124,23 @@ impl NamedFiles {
     }
 }
 
-/// Copies a stored file, and holds it against its checksum on the way.
+/// The item id, serial and file list (as JSON) of the next versions that have files.
+async fn file_lists_after(
+    conn: &Conn,
+    (item, serial): (i64, i32),
+) -> Result<Vec<(i64, i32, String)>> {
+    use version::Column::{Files, ItemId, Serial};
+    let key = Expr::tuple([ItemId, Serial].map(Expr::col));
+    let next = version::Entity::find()
+        .filter(key.gt(Expr::tuple([item.into(), serial.into()])))
+        .filter(Files.ne("[]"))
+        .order_by_asc(ItemId)
+        .order_by_asc(Serial)
+        .limit(VERSIONS_AT_A_TIME);
+    Ok(next.select_only().columns([ItemId, Serial, Files]).into_tuple().all(conn).await?)
+}
+
+/// Copies a stored file, and checks it against its checksum on the way.
 pub async fn copy(
     blobs: &Blobs,
     sha256: &str,

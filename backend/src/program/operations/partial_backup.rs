@@ -18,7 +18,7 @@ pub fn create(folder: &Path) -> io::Result<NamedTempFile> {
         }
     }
     let partial = NamedTempFile::with_prefix_in(PREFIX, folder)?;
-    // A network folder may have no locks. Then nothing there counts as left.
+    // A network folder may have no locks. Then no file there is taken for a leftover.
     let _ = partial.as_file().lock();
     Ok(partial)
 }

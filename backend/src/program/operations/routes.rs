@@ -1,6 +1,7 @@
 use actix_web::web::Data;
 use actix_web::{HttpResponse, get, post};
 use bunko_shared::operations::Dashboard;
+use sea_orm::PaginatorTrait;
 use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::copy;
@@ -8,7 +9,8 @@ use super::history::History;
 use crate::app::App;
 use crate::exchange::researchmap;
 use crate::platform::error::Result;
-use crate::records::identifiers;
+use crate::records::items::selection;
+use crate::records::{identifiers, workflow};
 use crate::site::http::{Json, SignedIn};
 use crate::site::jobs;
 
@@ -23,20 +25,14 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
 #[get("/api/v1/dashboard")]
 async fn get_dashboard(app: Data<App>, actor: SignedIn) -> Result<Json<Dashboard>> {
     actor.require_administrator()?;
-    let count = async |rows: &str| {
-        app.db
-            .read()
-            .value::<i64>(&format!("SELECT COUNT(*) FROM {rows}"), [])
-            .await
-            .map(|count| count as u64)
-    };
+    let conn = app.db.read();
     let site = app.db.site().await?;
     let history: History = site.settings.get()?;
     Ok(Json(Dashboard {
-        items: count("items WHERE deleted_at IS NULL").await?,
-        open_activities: count("activities WHERE open_item_id IS NOT NULL").await?,
-        failed_jobs: count("jobs WHERE status = 'failed'").await?,
-        failed_sendings: researchmap::count_failed(app.db.read()).await?,
+        items: selection::live().count(conn).await?,
+        open_activities: workflow::store::open_activities().count(conn).await?,
+        failed_jobs: jobs::count(conn, jobs::FAILED).await?,
+        failed_sendings: researchmap::count_failed(conn).await?,
         free_bytes: fs4::available_space(&app.config.data)?,
         last_backup: history.backup,
         last_verification: history.verification,
@@ -64,12 +60,7 @@ async fn get_metrics(app: Data<App>, actor: SignedIn) -> Result<String> {
     actor.require_administrator()?;
     let mut job_counts = Vec::new();
     for status in [jobs::WAITING, jobs::FAILED] {
-        let count: i64 = app
-            .db
-            .read()
-            .value("SELECT COUNT(*) FROM jobs WHERE status = $1", [status.into()])
-            .await?;
-        job_counts.push((status, count));
+        job_counts.push((status, jobs::count(app.db.read(), status).await? as i64));
     }
     app.metrics.text(app.db.reads(), &job_counts).map_err(crate::platform::error::Error::internal)
 }

@@ -14,7 +14,7 @@ use crate::records::files::orphans;
 use crate::records::items::trash;
 
 const INTERVAL: TimeDelta = TimeDelta::days(7);
-/// After a round that was begun and never ended.
+/// The wait before a round that began but never finished is tried again.
 const SECOND_TRY: TimeDelta = TimeDelta::days(1);
 
 pub async fn keep(app: Arc<App>) {
@@ -26,7 +26,7 @@ pub async fn keep(app: Arc<App>) {
     }
 }
 
-/// Of several nodes, the one that moves the date on does the round.
+/// With several nodes, only the one that advances the due date does the round.
 pub async fn run_if_due(app: &App) -> Result<()> {
     orphans::remove_leftovers(app)?;
     let now = app.db.now();
@@ -40,7 +40,7 @@ pub async fn run_if_due(app: &App) -> Result<()> {
         return Ok(());
     }
     let Some(due) = history::update(app, claim).await? else { return Ok(()) };
-    // What is cleared away goes by its age, so the clock must agree with the last round's.
+    // Things are erased by their age, so nothing is erased if the clock has jumped since the last round.
     let is_on_time = due.is_some_and(|due| (due..due + INTERVAL).contains(&now));
     let faults = verify(app).await?.faults;
     faults.iter().for_each(|fault| tracing::error!("{}", fault.message.en));

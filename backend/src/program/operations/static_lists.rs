@@ -12,7 +12,7 @@ pub struct ListPage {
 }
 
 impl ListPage {
-    /// The one that leads to all others.
+    /// The page that links to all other lists.
     pub fn overview() -> Self {
         Self { list: browse::PATH.to_owned(), number: 1 }
     }
@@ -30,12 +30,12 @@ impl ListPage {
         is_plain.then(|| Self { list: path.to_owned(), number })
     }
 
-    /// On the running site.
+    /// Its address on the running site.
     pub fn address(&self) -> String {
         format!("{}?page={}", self.list, self.number)
     }
 
-    /// In the export.
+    /// Its path in the export.
     pub fn path(&self) -> String {
         match self.number {
             1 => self.list.clone(),

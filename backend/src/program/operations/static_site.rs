@@ -10,8 +10,9 @@ use actix_web::body::MessageBody;
 use actix_web::dev::ServiceResponse;
 use actix_web::http::StatusCode;
 use anyhow::{Context, anyhow, ensure};
-use bunko_shared::{ItemId, paths};
+use bunko_shared::paths;
 use percent_encoding::percent_decode_str;
+use sea_orm::{EntityTrait, QueryOrder};
 use serde::Serialize;
 use tokio::fs::{self, File};
 use tokio::io::AsyncWriteExt;
@@ -20,7 +21,8 @@ use super::static_lists::{self, ListPage};
 use crate::app::App;
 use crate::reading::pages::client;
 use crate::reading::search;
-use crate::records::items;
+use crate::records::items::entities::item;
+use crate::records::items::{self, selection};
 use crate::site::policy::Actor;
 
 /// A plain web server would run these, or have the browser run them as the site's own pages.
@@ -56,7 +58,7 @@ pub async fn export(
     );
     let guest = app.viewer(Actor::GUEST).await?;
     let mut exported = Exported::default();
-    // Or a large site's top page would lack its new items.
+    // Without this refresh, the top page of a large site would lack its new items.
     search::item_table::refresh(app).await?;
     exported.pages += usize::from(save_page(get("/").await, folder).await?.is_some());
     let logo = guest.site.logo.as_ref().map(|_| crate::site::settings::logo::PATH.to_owned());
@@ -64,7 +66,7 @@ pub async fn export(
         save_file(get(&asset).await, &place(folder, &asset)).await?;
     }
     for id in
-        app.db.read().column("SELECT id FROM items ORDER BY id", []).await?.into_iter().map(ItemId)
+        selection::ids(app.db.read(), item::Entity::find().order_by_asc(item::Column::Id)).await?
     {
         let page = save_page(get(&paths::item(id)).await, &place(folder, &paths::item(id))).await?;
         exported.pages += usize::from(page.is_some());

@@ -6,7 +6,6 @@ use bunko_shared::Text;
 use bunko_shared::authors::identifiers::{E_RAD, ORCID, RESEARCHMAP};
 use bunko_shared::authors::{Author, AuthorDetails, LikelyDuplicate};
 use bunko_shared::paging::Page;
-use sea_orm::FromQueryResult;
 
 use super::{keys, store};
 use crate::platform::error::Result;
@@ -17,7 +16,8 @@ use crate::site::policy::Viewer;
 /// Each author is paired with this many older ones per key, so that a common name stays cheap.
 const PAIRS_PER_KEY: usize = 5;
 
-/// The schemes in which both have identifiers and share none. A person has one of each.
+/// The schemes in which both authors have identifiers but share none. A person has only one
+/// identifier in each of these, so such authors are probably two people.
 pub fn conflicts(a: &AuthorDetails, b: &AuthorDetails) -> Vec<String> {
     let (a, b) = (keys::of_author(a), keys::of_author(b));
     let differ = |scheme: &&str| {
@@ -43,14 +43,7 @@ fn describe(kind: &str) -> Text {
 
 /// Those who share an identifier come first. Namesakes with different identifiers are left out.
 pub async fn list(conn: &Conn, viewer: &Viewer, paging: Paging) -> Result<Page<LikelyDuplicate>> {
-    #[derive(FromQueryResult)]
-    struct Key {
-        name: String,
-        author_id: i64,
-    }
-    let sql = "SELECT name, author_id FROM author_keys WHERE name IN \
-               (SELECT name FROM author_keys GROUP BY name HAVING COUNT(*) > 1) ORDER BY name, author_id";
-    let rows: Vec<Key> = conn.rows(sql, []).await?;
+    let rows = store::shared_keys(conn).await?;
     let mut pairs: BTreeMap<[i64; 2], BTreeSet<&str>> = BTreeMap::new();
     for sharing in rows.chunk_by(|a, b| a.name == b.name) {
         for (at, newer) in sharing.iter().enumerate() {

@@ -7,11 +7,17 @@ use bunko_shared::display::{self, Order};
 use bunko_shared::item_types::{Field, ItemType};
 use bunko_shared::paging::Page;
 use bunko_shared::{Finding, ItemId, Lang, Message, Node};
+use sea_orm::{
+    ColumnTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait,
+    Select,
+};
 
+use super::entities::link;
 use super::{keys, store};
 use crate::platform::error::Result;
-use crate::records::items::{self, Item};
-use crate::site::db::{Conn, WriteTx, in_list};
+use crate::records::items::entities::item;
+use crate::records::items::{Item, selection};
+use crate::site::db::{Conn, WriteTx, among};
 use crate::site::http::Paging;
 use crate::site::policy::Viewer;
 use crate::site::snapshot::Site;
@@ -29,7 +35,7 @@ pub fn person_fields(item_type: &ItemType) -> impl Iterator<Item = &Field> {
     item_type.fields.iter().filter(|field| matches!(field.property.as_str(), CREATOR | CONTRIBUTOR))
 }
 
-/// The authors that readers can see the item name.
+/// The ids of the authors that the item names in fields that are not hidden.
 fn named_in(site: &Site, item: &Item) -> Result<Vec<i64>> {
     let shown =
         person_fields(site.item_type(item.version.item_type)?).filter(|field| !field.hidden);
@@ -41,17 +47,10 @@ fn named_in(site: &Site, item: &Item) -> Result<Vec<i64>> {
 
 /// Mirrors the item's links, and tells whether it has or had any.
 pub async fn mirror(tx: &WriteTx<'_>, item: &Item, is_new: bool) -> Result<bool> {
-    let (id, named) = (item.id().0, named_in(&tx.site(), item)?);
-    let had =
-        !is_new && tx.run("DELETE FROM item_authors WHERE item_id = $1", [id.into()]).await? > 0;
-    if named.is_empty() {
-        return Ok(had);
-    }
-    let sql = format!(
-        "INSERT INTO item_authors (item_id, author_id) SELECT {id}, id FROM ({}) named",
-        store::survivors(named)
-    );
-    Ok(tx.run(&sql, []).await? > 0 || had)
+    let (id, named) = (item.id(), named_in(&tx.site(), item)?);
+    let had = !is_new && store::remove_links(tx, link::Column::ItemId.eq(id.0)).await?;
+    let has = !named.is_empty() && store::add_links(tx, id, named).await?;
+    Ok(has || had)
 }
 
 /// For a type that now hides a field of people: takes its items off every author's list at once.
@@ -65,8 +64,7 @@ pub async fn follow_type(
     let is_now_hidden =
         |field: &Field| !field.hidden && new.field(&field.id).is_some_and(|kept| kept.hidden);
     if person_fields(old).any(is_now_hidden) {
-        let items = in_list(items.iter().map(|id| id.0));
-        tx.run(&format!("DELETE FROM item_authors WHERE item_id IN {items}"), []).await?;
+        store::remove_links(tx, among(link::Column::ItemId, items.iter().map(|id| id.0))).await?;
     }
     Ok(())
 }
@@ -93,7 +91,7 @@ pub async fn link_people(conn: &Conn, parent: &mut Node, name: &str) -> Result<(
             let Some(author) = identify(conn, person).await? else { continue };
             person.set_attr(AUTHOR_ID, author.to_string());
         }
-        // JPCOAR has no such schemes, and the link now says the same.
+        // JPCOAR does not allow these two schemes, and the link to the author replaces them.
         person.edit_children(|_, nodes| {
             nodes.retain(|node| !matches!(node.attr(SCHEME), Some(WEKO | RESEARCHMAP)))
         });
@@ -101,7 +99,8 @@ pub async fn link_people(conn: &Conn, parent: &mut Node, name: &str) -> Result<(
     Ok(())
 }
 
-/// Warns of each person who bears none of their author's names. Another site's WEKO ID means someone else here.
+/// Warns of each person whose name matches none of the linked author's names. This happens when
+/// a WEKO ID from another site belongs to someone else here.
 pub async fn unlike_their_authors(
     conn: &Conn,
     item_type: &ItemType,
@@ -141,11 +140,9 @@ async fn identify(conn: &Conn, person: &Node) -> Result<Option<i64>> {
                 &id.text
             };
             let Some(key) = keys::of_identifier(scheme, written) else { continue };
-            let mut author: Option<i64> = conn
-                .value("SELECT MIN(author_id) FROM author_keys WHERE name = $1", [key.into()])
-                .await?;
+            let mut author = store::first_with_key(conn, &key).await?;
             if let (None, WEKO, Ok(id)) = (author, scheme, written.trim().parse()) {
-                author = conn.column(&store::survivors([id]), []).await?.pop();
+                author = store::present_id(conn, id).await?;
             }
             if author.is_some() {
                 return Ok(author);
@@ -156,63 +153,49 @@ async fn identify(conn: &Conn, person: &Node) -> Result<Option<i64>> {
 }
 
 pub async fn authors_of(conn: &Conn, item: ItemId) -> Result<Vec<Author>> {
-    let rest = "AND id IN (SELECT author_id FROM item_authors WHERE item_id = $1) ORDER BY id";
-    store::select(conn, rest, vec![item.0.into()]).await
+    store::linked_to(conn, item).await
 }
 
-/// Those in hidden fields too, who are authors all the same.
+/// As [`authors_of`], but includes the authors that are named in hidden fields.
 pub async fn everyone_in(conn: &Conn, site: &Site, item: &Item) -> Result<Vec<Author>> {
     let fields = person_fields(site.item_type(item.version.item_type)?);
     let people = fields.flat_map(|field| item.version.metadata.all(&field.id));
-    let rest = format!("AND id IN ({})", store::survivors(people.filter_map(linked_author)));
-    store::select(conn, &rest, Vec::new()).await
+    store::find_each(conn, people.filter_map(linked_author)).await
 }
 
-/// A condition on `items`.
-pub fn linked_to(author: i64) -> String {
-    format!("items.id IN (SELECT item_id FROM item_authors WHERE author_id = {author})")
+/// Selects the items that are linked to any of the authors and are not deleted.
+fn linked_items(authors: &[i64]) -> Select<item::Entity> {
+    let links = link::Entity::find().filter(among(link::Column::AuthorId, authors.iter().copied()));
+    let ids = links.select_only().column(link::Column::ItemId).into_query();
+    selection::live().filter(item::Column::Id.in_subquery(ids))
 }
 
-/// Whoever may see them, but without deleted ones.
+/// The author's items, private ones included and deleted ones left out.
 pub async fn all_items_of(conn: &Conn, author: i64) -> Result<Vec<Item>> {
-    let rest =
-        format!("WHERE {} AND items.deleted_at IS NULL ORDER BY items.id", linked_to(author));
-    items::store::select(conn, &rest, Vec::new()).await
+    selection::items(conn, linked_items(&[author]).order_by_asc(item::Column::Id)).await
 }
 
 /// As [`all_items_of`], for any of several authors, and without the cost of their metadata.
 pub async fn item_ids_of(conn: &Conn, authors: &[i64]) -> Result<Vec<ItemId>> {
-    let sql = format!(
-        "SELECT id FROM items WHERE deleted_at IS NULL \
-         AND id IN (SELECT item_id FROM item_authors WHERE author_id IN {}) ORDER BY id",
-        in_list(authors.iter().copied())
-    );
-    Ok(conn.column(&sql, []).await?.into_iter().map(ItemId).collect())
+    selection::ids(conn, linked_items(authors).order_by_asc(item::Column::Id)).await
 }
 
-/// Gives all the items of merged authors to the one that stays, ahead of their metadata.
-pub(super) async fn hand_over(tx: &WriteTx<'_>, from: &[i64], to: i64) -> Result<()> {
-    let theirs = format!("FROM item_authors WHERE author_id IN {}", in_list(from.iter().copied()));
-    let copy = format!(
-        "INSERT INTO item_authors (item_id, author_id) SELECT DISTINCT item_id, {to} {theirs} ON CONFLICT DO NOTHING"
-    );
-    tx.run(&copy, []).await?;
-    tx.run(&format!("DELETE {theirs}"), []).await.map(drop)
+/// How many items [`all_items_of`] would give.
+pub(super) async fn count_items_of(conn: &Conn, author: i64) -> Result<u64> {
+    Ok(linked_items(&[author]).count(conn).await?)
 }
 
-/// Newest first.
+/// The author's items that the viewer may see, newest first.
 pub async fn items_of(
     conn: &Conn,
     viewer: &Viewer,
     author: &Author,
     paging: Paging,
 ) -> Result<Page<ItemId>> {
-    let sql = format!(
-        "SELECT id FROM items WHERE {} AND {} ORDER BY publish_date DESC, id DESC {}",
-        linked_to(author.id),
-        viewer.sql_condition(),
-        paging.sql()
-    );
-    let ids: Vec<ItemId> = conn.column(&sql, []).await?.into_iter().map(ItemId).collect();
+    let visible = linked_items(&[author.id])
+        .filter(selection::visible_to(viewer))
+        .order_by_desc(item::Column::PublishDate)
+        .order_by_desc(item::Column::Id);
+    let ids = selection::ids(conn, paging.limit(visible)).await?;
     Ok(paging.of(author.items, ids))
 }

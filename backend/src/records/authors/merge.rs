@@ -83,7 +83,7 @@ impl Merge<'_> {
             audit::record(tx, actor, "author.merge", subject, &detail).await?;
         }
         let author = service::update(tx, actor, &target, merged.details, Channel::Direct).await?;
-        links::hand_over(tx, &self.request.from, author.id).await?;
+        store::move_links(tx, &self.request.from, author.id).await?;
         let viewer = tx.viewer(actor);
         let items = self.relinking(&author).apply(&mut turns, foreseen).await?;
         turns.finish().await?;

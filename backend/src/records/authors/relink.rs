@@ -5,10 +5,10 @@ use bunko_shared::catalog::AUTHOR_ID;
 use bunko_shared::display::{self, Order};
 use bunko_shared::{Node, Text};
 
-use super::links;
+use super::{links, store};
 use crate::platform::error::Result;
 use crate::records::items::{self, Item};
-use crate::site::db::{ReadTx, Turns, fingerprint, in_list};
+use crate::site::db::{ReadTx, Turns, fingerprint};
 use crate::site::plans::ItemRevisions;
 use crate::site::policy::Actor;
 
@@ -26,7 +26,7 @@ pub struct Relinking<'a> {
 pub struct Foreseen {
     pub items: Vec<RelinkedItem>,
     pub stamps: ItemRevisions,
-    /// An item can still name an author that went in an earlier merge.
+    /// Includes the ids of authors merged earlier, which an item's metadata may still name.
     old_ids: Vec<i64>,
 }
 
@@ -45,11 +45,7 @@ impl Renamed {
 impl Relinking<'_> {
     /// Refuses if any item would be refused.
     pub async fn foresee(&self, tx: &ReadTx<'_>) -> Result<Foreseen> {
-        let sql = format!(
-            "SELECT id FROM authors WHERE COALESCE(merged_into, id) IN {}",
-            in_list(self.from.iter().copied())
-        );
-        let old_ids = tx.column(&sql, []).await?;
+        let old_ids = store::with_former_ids(tx, self.from).await?;
         let mut foreseen =
             Foreseen { items: Vec::new(), stamps: ItemRevisions::default(), old_ids };
         let viewer = tx.viewer(self.actor);
@@ -72,8 +68,8 @@ impl Relinking<'_> {
         Ok(foreseen)
     }
 
-    /// Gives the items that it relinked. One that is edited while it runs stays as its editor left
-    /// it, and leads to the author through the merged record.
+    /// Gives the items that it relinked. An item that someone edits meanwhile is skipped: its old
+    /// author id still leads to the right author, through `merged_into`.
     pub async fn apply(
         &self,
         turns: &mut Turns<'_>,

@@ -184,7 +184,7 @@ async fn replace_author_schemes(
 #[get("/api/v1/author-table")]
 async fn export_author_table(app: Data<App>, actor: SignedIn) -> Result<HttpResponse> {
     actor.require_administrator()?;
-    let table = table::export(store::select(app.db.read(), "ORDER BY id", Vec::new()).await?)?;
+    let table = table::export(store::all(app.db.read()).await?)?;
     Ok(HttpResponse::Ok()
         .content_type("text/tab-separated-values; charset=utf-8")
         .insert_header(content_disposition("attachment", "Creator_export_all.tsv"))

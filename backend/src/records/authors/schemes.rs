@@ -49,7 +49,7 @@ pub async fn replace(
     Error::unless_valid(findings)?;
     let mut removed: Vec<&str> = before.schemes.iter().map(|scheme| scheme.name.as_str()).collect();
     removed.retain(|name| list.iter().all(|scheme| scheme.name != *name));
-    // All authors are read before the write lock is taken, and under it only those saved since.
+    // To hold the write lock briefly, all authors are read first, and under it only those saved since.
     require_unused(&preview, &removed, 0).await?;
     let tx = db.write().await?;
     Error::unless_current(
@@ -67,7 +67,7 @@ async fn require_unused(conn: &Conn, schemes: &[&str], since: i64) -> Result<()>
     if schemes.is_empty() {
         return Ok(());
     }
-    let authors = store::select(conn, "AND revision >= $1", vec![since.into()]).await?;
+    let authors = store::saved_since(conn, since).await?;
     let is_used = |name: &&&str| {
         LINKING.contains(name)
             || authors.iter().any(|author| author.details.identifier(name).is_some())

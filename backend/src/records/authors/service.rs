@@ -107,11 +107,7 @@ pub async fn replace(
 
 pub async fn require_deletable(conn: &Conn, actor: &Actor, author: &Author) -> Result<()> {
     actor.require_administrator()?;
-    let sql = format!(
-        "SELECT COUNT(*) FROM items WHERE {} AND deleted_at IS NULL",
-        links::linked_to(author.id)
-    );
-    let count: i64 = conn.value(&sql, []).await?;
+    let count = links::count_items_of(conn, author.id).await?;
     if count > 0 {
         return Err(Error::conflict(HAS_ITEMS.with("count", count)));
     }

@@ -1,34 +1,38 @@
-//! Author rows. One that was merged stays, pointing at the author that took its place.
+//! The rows of authors, their keys and their links to items. A merged author's row stays, and
+//! points at the author that took its place.
 
 use std::collections::HashMap;
 
+use bunko_shared::ItemId;
 use bunko_shared::authors::identifiers::LINKING;
 use bunko_shared::authors::{Author, AuthorDetails};
 use bunko_shared::paging::Page;
-use sea_orm::{FromQueryResult, Value};
+use sea_orm::sea_query::{Expr, ExprTrait, Func, OnConflict};
+use sea_orm::{
+    ColumnTrait, EntityTrait, IntoActiveModel, Iterable, JoinType, PaginatorTrait, QueryFilter,
+    QueryOrder, QuerySelect, QueryTrait, RelationTrait, Select,
+};
 
+use super::entities::{author, key, link};
 use super::keys;
 use crate::platform::error::{Error, Result};
+use crate::records::items::selection;
 use crate::site::db::column::{from_json, to_json};
-use crate::site::db::{Conn, WriteTx, in_list};
+use crate::site::db::{Conn, WriteTx, among, in_list};
 use crate::site::http::Paging;
 use crate::site::policy::Viewer;
 
 pub const COUNTER: &str = "authors";
 const MOST_WORDS: usize = 10;
 
-#[derive(FromQueryResult)]
-struct Row {
-    id: i64,
-    revision: i64,
-    details: String,
+fn unmerged() -> Select<author::Entity> {
+    author::Entity::find().filter(author::Column::MergedInto.is_null())
 }
 
-/// The unmerged authors that `rest` (`AND …`) picks. [`for_viewer`] counts their items.
-pub async fn select(conn: &Conn, rest: &str, values: Vec<Value>) -> Result<Vec<Author>> {
-    let sql = format!("SELECT id, revision, details FROM authors WHERE merged_into IS NULL {rest}");
-    let author = |Row { id, revision, details }| Ok(assemble(id, revision, from_json(&details)?));
-    conn.rows(&sql, values).await?.into_iter().map(author).collect()
+/// Their counts of items are 0 until [`for_viewer`] fills them in.
+async fn load(conn: &Conn, authors: Select<author::Entity>) -> Result<Vec<Author>> {
+    let author = |row: author::Model| Ok(assemble(row.id, row.revision, from_json(&row.details)?));
+    authors.order_by_asc(author::Column::Id).all(conn).await?.into_iter().map(author).collect()
 }
 
 pub(super) fn assemble(id: i64, revision: i64, details: AuthorDetails) -> Author {
@@ -41,50 +45,96 @@ pub(super) fn assemble(id: i64, revision: i64, details: AuthorDetails) -> Author
     }
 }
 
-/// A query for the present ids of authors, some of whom may have been merged.
-pub fn survivors(ids: impl IntoIterator<Item = i64>) -> String {
-    format!(
-        "SELECT DISTINCT COALESCE(merged_into, id) AS id FROM authors WHERE id IN {}",
-        in_list(ids)
-    )
+/// Selects the id of each author, or of the author that it was merged into.
+fn present_ids(ids: impl IntoIterator<Item = i64>) -> Select<author::Entity> {
+    let present = Func::coalesce([author::Column::MergedInto, author::Column::Id].map(Expr::col));
+    author::Entity::find().select_only().expr(present).filter(among(author::Column::Id, ids))
+}
+
+/// The id itself, or that of the author that it was merged into.
+pub(super) async fn present_id(conn: &Conn, id: i64) -> Result<Option<i64>> {
+    Ok(present_ids([id]).into_tuple().one(conn).await?)
+}
+
+/// The ids of these unmerged authors, and of all that were merged into them.
+pub(super) async fn with_former_ids(conn: &Conn, ids: &[i64]) -> Result<Vec<i64>> {
+    let listed = |column: author::Column| among(column, ids.iter().copied());
+    let own = listed(author::Column::Id).and(author::Column::MergedInto.is_null());
+    let authors = author::Entity::find().filter(own.or(listed(author::Column::MergedInto)));
+    Ok(authors.select_only().column(author::Column::Id).into_tuple().all(conn).await?)
+}
+
+/// Each author, or the one that it was merged into.
+pub(super) async fn find_each(
+    conn: &Conn,
+    ids: impl IntoIterator<Item = i64>,
+) -> Result<Vec<Author>> {
+    let is_present = author::Column::Id.in_subquery(present_ids(ids).into_query());
+    load(conn, unmerged().filter(is_present)).await
 }
 
 /// The author, or the one that it was merged into.
 pub async fn find(conn: &Conn, id: i64) -> Result<Option<Author>> {
-    Ok(select(conn, &format!("AND id IN ({})", survivors([id])), Vec::new()).await?.pop())
+    Ok(find_each(conn, [id]).await?.pop())
 }
 
 pub async fn get(conn: &Conn, id: i64) -> Result<Author> {
     find(conn, id).await?.ok_or_else(Error::not_found)
 }
 
+/// Ids of merged authors are skipped.
 pub async fn many(conn: &Conn, ids: impl IntoIterator<Item = i64>) -> Result<Vec<Author>> {
-    select(conn, &format!("AND id IN {} ORDER BY id", in_list(ids)), Vec::new()).await
+    load(conn, unmerged().filter(among(author::Column::Id, ids))).await
+}
+
+pub(super) async fn all(conn: &Conn) -> Result<Vec<Author>> {
+    load(conn, unmerged()).await
+}
+
+pub(super) async fn saved_since(conn: &Conn, revision: i64) -> Result<Vec<Author>> {
+    load(conn, unmerged().filter(author::Column::Revision.gte(revision))).await
+}
+
+pub(super) async fn linked_to(conn: &Conn, item: ItemId) -> Result<Vec<Author>> {
+    let linked = unmerged().join_rev(JoinType::InnerJoin, link::Relation::Author.def());
+    load(conn, linked.filter(link::Column::ItemId.eq(item.0))).await
 }
 
 pub async fn with_key(conn: &Conn, key: &str) -> Result<Vec<Author>> {
-    let rest = "AND id IN (SELECT author_id FROM author_keys WHERE name = $1) ORDER BY id";
-    select(conn, rest, vec![key.into()]).await
+    let keyed = unmerged().join_rev(JoinType::InnerJoin, key::Relation::Author.def());
+    load(conn, keyed.filter(key::Column::Name.eq(key))).await
 }
 
-/// Counts the items that the viewer may see, and drops what only staff may.
+/// The lowest id among the authors who have the key.
+pub(super) async fn first_with_key(conn: &Conn, key: &str) -> Result<Option<i64>> {
+    let holders = key::Entity::find().filter(key::Column::Name.eq(key));
+    Ok(holders.order_by_asc(key::Column::AuthorId).one(conn).await?.map(|key| key.author_id))
+}
+
+/// The keys that more than one author has, ordered by key and then by author.
+pub(super) async fn shared_keys(conn: &Conn) -> Result<Vec<key::Model>> {
+    let names = key::Entity::find().select_only().column(key::Column::Name);
+    let shared = names.group_by(key::Column::Name).having(key::Column::AuthorId.count().gt(1));
+    let keys = key::Entity::find().filter(key::Column::Name.in_subquery(shared.into_query()));
+    Ok(keys.order_by_asc(key::Column::Name).order_by_asc(key::Column::AuthorId).all(conn).await?)
+}
+
+/// Counts the items that the viewer may see, and removes the details that only staff may see.
 pub async fn for_viewer(conn: &Conn, viewer: &Viewer, authors: Vec<Author>) -> Result<Vec<Author>> {
-    #[derive(FromQueryResult)]
-    struct Count {
-        author_id: i64,
-        total: i64,
-    }
-    let sql = format!(
-        "SELECT author_id, COUNT(*) AS total FROM item_authors JOIN items ON items.id = item_id \
-         WHERE author_id IN {} AND {} GROUP BY author_id",
-        in_list(authors.iter().map(|author| author.id)),
-        viewer.sql_condition()
-    );
-    let counts: Vec<Count> = conn.rows(&sql, []).await?;
-    let counts: HashMap<i64, u64> =
-        counts.iter().map(|row| (row.author_id, row.total as u64)).collect();
+    let counts: Vec<(i64, i64)> = link::Entity::find()
+        .join(JoinType::InnerJoin, link::Relation::Item.def())
+        .filter(among(link::Column::AuthorId, authors.iter().map(|author| author.id)))
+        .filter(selection::visible_to(viewer))
+        .group_by(link::Column::AuthorId)
+        .select_only()
+        .column(link::Column::AuthorId)
+        .expr(link::Column::ItemId.count())
+        .into_tuple()
+        .all(conn)
+        .await?;
+    let counts: HashMap<i64, i64> = counts.into_iter().collect();
     let shown = |author: Author| Author {
-        items: counts.get(&author.id).copied().unwrap_or(0),
+        items: counts.get(&author.id).map_or(0, |count| *count as u64),
         details: if viewer.actor.role.is_staff() {
             author.details
         } else {
@@ -95,8 +145,8 @@ pub async fn for_viewer(conn: &Conn, viewer: &Viewer, authors: Vec<Author>) -> R
     Ok(authors.into_iter().map(shown).collect())
 }
 
-/// Authors with every word in a name, a reading or an identifier that the viewer may see. A whole
-/// name comes first.
+/// Authors with every word in a name, a reading or an identifier that the viewer may see. Those whose
+/// id or whole name is the query come first.
 pub async fn search(
     conn: &Conn,
     viewer: &Viewer,
@@ -108,26 +158,24 @@ pub async fn search(
         |word: &str| keys::compact(word.trim_end_matches('/').rsplit('/').next().unwrap_or(word));
     let words =
         query.split([' ', '　', ',', '、', '，']).map(last_segment).filter(|word| !word.is_empty());
-    let values: Vec<Value> =
-        words.take(MOST_WORDS).map(|word| format!("%{word}%").into()).collect();
     let is_staff = viewer.actor.role.is_staff();
-    let column = if is_staff { "search_text" } else { "shown_text" };
-    let has_words: String =
-        (1..=values.len()).map(|n| format!(" AND {column} LIKE ${n}")).collect();
-    let id: i64 = keys::compact(query).parse().unwrap_or(-1);
+    let text = if is_staff { author::Column::SearchText } else { author::Column::ShownText };
+    let has_words =
+        words.take(MOST_WORDS).map(|word| text.contains(word)).fold(Expr::value(true), Expr::and);
+    let id: Option<i64> = keys::compact(query).parse().ok();
     let identifiers = LINKING.iter().filter_map(|scheme| keys::of_identifier(scheme, query));
     let identified = known_by(conn, identifiers.collect(), is_staff).await?;
     let named = known_by(conn, vec![keys::of_name(query)], is_staff).await?;
-    let condition = format!("AND (id = {id} OR (TRUE{has_words}) OR id IN {identified})");
-    let count = format!("SELECT COUNT(*) FROM authors WHERE merged_into IS NULL {condition}");
-    let total: i64 = conn.value(&count, values.clone()).await?;
-    let rest =
-        format!("{condition} ORDER BY (id = {id} OR id IN {named}) DESC, id {}", paging.sql());
-    Ok(paging.of(total as u64, for_viewer(conn, viewer, select(conn, &rest, values).await?).await?))
+    let is_identified = among(author::Column::Id, identified.into_iter().chain(id));
+    let found = unmerged().filter(is_identified.or(has_words));
+    let total = found.clone().count(conn).await?;
+    let ranked = found.order_by_desc(among(author::Column::Id, named.into_iter().chain(id)));
+    let authors = load(conn, paging.limit(ranked)).await?;
+    Ok(paging.of(total, for_viewer(conn, viewer, authors).await?))
 }
 
-/// The ids, for an `IN`, of the authors who have one of the keys. Only staff find a hidden one.
-async fn known_by(conn: &Conn, wanted: Vec<String>, is_staff: bool) -> Result<String> {
+/// The ids of the authors who have one of the keys. A hidden name or identifier counts only for staff.
+async fn known_by(conn: &Conn, wanted: Vec<String>, is_staff: bool) -> Result<Vec<i64>> {
     let mut ids = Vec::new();
     for key in &wanted {
         for Author { id, details, .. } in with_key(conn, key).await? {
@@ -136,46 +184,76 @@ async fn known_by(conn: &Conn, wanted: Vec<String>, is_staff: bool) -> Result<St
             }
         }
     }
-    Ok(in_list(ids))
+    Ok(ids)
 }
 
 pub(super) async fn save(tx: &WriteTx<'_>, id: i64, details: AuthorDetails) -> Result<Author> {
-    let sql = "INSERT INTO authors (id, details, search_text, revision, shown_text) VALUES ($1, $2, $3, $4, $5) \
-               ON CONFLICT (id) DO UPDATE SET details = $2, search_text = $3, revision = $4, shown_text = $5";
-    tx.run(
-        sql,
-        [
-            id.into(),
-            to_json(&details)?.into(),
-            keys::search_text(&details).into(),
-            tx.revision.into(),
-            keys::search_text(&details.clone().for_readers()).into(),
-        ],
-    )
-    .await?;
-    forget_keys(tx, id).await?;
-    for key in keys::of_author(&details) {
-        tx.run(
-            "INSERT INTO author_keys (name, author_id) VALUES ($1, $2)",
-            [key.into(), id.into()],
-        )
+    let row = author::Model {
+        id,
+        details: to_json(&details)?,
+        search_text: keys::search_text(&details),
+        shown_text: keys::search_text(&details.clone().for_readers()),
+        merged_into: None,
+        revision: tx.revision,
+    };
+    let edited = author::Column::iter()
+        .filter(|column| !matches!(column, author::Column::Id | author::Column::MergedInto));
+    author::Entity::insert(row.into_active_model())
+        .on_conflict(OnConflict::column(author::Column::Id).update_columns(edited).to_owned())
+        .exec_without_returning(tx.conn())
         .await?;
-    }
+    forget_keys(tx, id).await?;
+    let rows = keys::of_author(&details).into_iter().map(|name| key::Model { name, author_id: id });
+    tx.insert_all::<key::ActiveModel>(rows.collect()).await?;
     Ok(assemble(id, tx.revision, details))
 }
 
 async fn forget_keys(tx: &WriteTx<'_>, id: i64) -> Result<()> {
-    tx.run("DELETE FROM author_keys WHERE author_id = $1", [id.into()]).await.map(drop)
+    key::Entity::delete_many().filter(key::Column::AuthorId.eq(id)).exec(tx.conn()).await?;
+    Ok(())
+}
+
+/// The author's own row, and those of the authors that were merged into it.
+fn rows_of(id: i64) -> Expr {
+    author::Column::Id.eq(id).or(author::Column::MergedInto.eq(id))
 }
 
 pub(super) async fn mark_merged(tx: &WriteTx<'_>, id: i64, into: i64) -> Result<()> {
     forget_keys(tx, id).await?;
-    let sql = "UPDATE authors SET merged_into = $2 WHERE id = $1 OR merged_into = $1";
-    tx.run(sql, [id.into(), into.into()]).await.map(drop)
+    let merge = author::Entity::update_many().col_expr(author::Column::MergedInto, into.into());
+    merge.filter(rows_of(id)).exec(tx.conn()).await?;
+    Ok(())
 }
 
 pub(super) async fn delete(tx: &WriteTx<'_>, id: i64) -> Result<()> {
     forget_keys(tx, id).await?;
-    tx.run("DELETE FROM item_authors WHERE author_id = $1", [id.into()]).await?;
-    tx.run("DELETE FROM authors WHERE id = $1 OR merged_into = $1", [id.into()]).await.map(drop)
+    remove_links(tx, link::Column::AuthorId.eq(id)).await?;
+    author::Entity::delete_many().filter(rows_of(id)).exec(tx.conn()).await?;
+    Ok(())
+}
+
+/// Links the item to each author, or to the one that it was merged into. False if none exists.
+pub(super) async fn add_links(tx: &WriteTx<'_>, item: ItemId, authors: Vec<i64>) -> Result<bool> {
+    let sql = format!(
+        "INSERT INTO item_authors (item_id, author_id) \
+         SELECT DISTINCT {item}, COALESCE(merged_into, id) FROM authors WHERE id IN {}",
+        in_list(authors)
+    );
+    Ok(tx.run(&sql, []).await? > 0)
+}
+
+/// False if there were none.
+pub(super) async fn remove_links(tx: &WriteTx<'_>, which: Expr) -> Result<bool> {
+    Ok(link::Entity::delete_many().filter(which).exec(tx.conn()).await?.rows_affected > 0)
+}
+
+/// Moves all links of merged authors to the one that stays. The items' metadata is changed later.
+pub(super) async fn move_links(tx: &WriteTx<'_>, from: &[i64], to: i64) -> Result<()> {
+    let copy = format!(
+        "INSERT INTO item_authors (item_id, author_id) \
+         SELECT DISTINCT item_id, {to} FROM item_authors WHERE author_id IN {} ON CONFLICT DO NOTHING",
+        in_list(from.iter().copied())
+    );
+    tx.run(&copy, []).await?;
+    remove_links(tx, among(link::Column::AuthorId, from.iter().copied())).await.map(drop)
 }

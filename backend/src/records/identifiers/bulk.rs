@@ -109,7 +109,7 @@ async fn foresee(
     Ok((outcomes, GrantPlan(stamps)))
 }
 
-/// A fault of the server stays an error.
+/// A refusal becomes the entry's result. A server error is passed on.
 fn refuse(outcome: &mut GrantOutcome, error: Error) -> Result<()> {
     if !error.is_refusal() {
         return Err(error);

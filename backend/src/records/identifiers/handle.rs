@@ -5,18 +5,22 @@ use bunko_shared::doi::register::UnfinishedDeposit;
 use bunko_shared::{ItemId, Message};
 use chrono::TimeDelta;
 use percent_encoding::percent_decode_str;
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter};
+use sea_orm::{
+    ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect, SelectExt,
+};
 
 use super::entities::pid;
+use super::store::{self, is_of};
 use crate::platform::error::{Error, Result};
 use crate::records::items::{self, Item};
+use crate::records::workflow;
 use crate::site::db::column::to_name;
 use crate::site::db::{Conn, ReadTx, WriteTx};
 use crate::site::jobs::{Handler, sweep};
 use crate::site::policy::Actor;
 use crate::site::{audit, jobs};
 
-const HANDLE: &str = "hdl";
+pub(super) const HANDLE: &str = "hdl";
 /// The kind of the job that registers a Handle. Its subject is the item's id.
 pub const JOB: &str = "handle";
 pub const ADDRESS_HANDLER: Handler = Handler {
@@ -69,8 +73,7 @@ pub fn is_weko2_address(text: &str) -> bool {
 /// The item's Handle, once the server has it.
 pub(super) async fn registered(conn: &Conn, item: ItemId) -> Result<Option<String>> {
     let row = pid::Entity::find()
-        .filter(pid::Column::Kind.eq(HANDLE))
-        .filter(pid::Column::ItemId.eq(item.0))
+        .filter(is_of(HANDLE, item))
         .filter(pid::Column::Status.eq(to_name(PidStatus::Registered)))
         .one(conn)
         .await?;
@@ -80,8 +83,7 @@ pub(super) async fn registered(conn: &Conn, item: ItemId) -> Result<Option<Strin
 /// What a Handle leads to when its deposit has ended without an item.
 pub async fn unfinished_deposit(conn: &Conn, item: ItemId) -> Result<Option<UnfinishedDeposit>> {
     let Some(handle) = registered(conn, item).await? else { return Ok(None) };
-    let sql = "SELECT EXISTS (SELECT 1 FROM activities WHERE open_item_id = $1)";
-    let is_under_way: bool = conn.value(sql, [item.0.into()]).await?;
+    let is_under_way = workflow::store::has_open_activity(conn, item).await?;
     let has_ended = !is_under_way && items::store::find(conn, item).await?.is_none();
     Ok(has_ended.then_some(UnfinishedDeposit { handle }))
 }
@@ -94,17 +96,24 @@ pub async fn request(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
     jobs::enqueue(tx, JOB, &item.to_string(), &item, TimeDelta::zero()).await
 }
 
-/// Has the Handles that this site registered pointed at its new address.
+/// Starts the job that points the Handles that this site registered at its new address.
 pub async fn follow_address(tx: &WriteTx<'_>) -> Result<()> {
     sweep::begin(tx, &ADDRESS_HANDLER, point_some_again).await
 }
 
 async fn point_some_again(tx: &WriteTx<'_>, after: i64) -> Result<Option<i64>> {
-    // An imported Handle was never confirmed by the server.
-    let sql = format!(
-        "SELECT item_id FROM pids WHERE kind = $1 AND confirmed_at IS NOT NULL AND item_id > $2 ORDER BY item_id LIMIT {HANDLES_PER_STEP}"
-    );
-    let items: Vec<i64> = tx.column(&sql, [HANDLE.into(), after.into()]).await?;
+    // Imported Handles have no `confirmed_at` and are left alone: this site did not register them.
+    let items: Vec<i64> = pid::Entity::find()
+        .filter(pid::Column::Kind.eq(HANDLE))
+        .filter(pid::Column::ConfirmedAt.is_not_null())
+        .filter(pid::Column::ItemId.gt(after))
+        .order_by_asc(pid::Column::ItemId)
+        .limit(HANDLES_PER_STEP as u64)
+        .select_only()
+        .column(pid::Column::ItemId)
+        .into_tuple()
+        .all(tx.conn())
+        .await?;
     for item in &items {
         jobs::enqueue(tx, JOB, &item.to_string(), item, TimeDelta::zero()).await?;
     }
@@ -116,8 +125,8 @@ pub async fn request_now(tx: &WriteTx<'_>, actor: &Actor, item: ItemId) -> Resul
     actor.require_staff()?;
     let viewer = tx.viewer(actor);
     // The Handle of a draft has a row, but no item yet.
-    let sql = "SELECT EXISTS (SELECT 1 FROM pids WHERE kind = $1 AND item_id = $2)";
-    if !(actor.role.is_administrator() && tx.value(sql, [HANDLE.into(), item.0.into()]).await?) {
+    let own = pid::Entity::find().filter(is_of(HANDLE, item));
+    if !(actor.role.is_administrator() && own.exists(tx.conn()).await?) {
         let item = items::reading::visible(tx, &viewer, item.into()).await?;
         actor.require(viewer.is_staff_for(&item.filing.indexes))?;
     }
@@ -157,7 +166,7 @@ async fn require_free(conn: &Conn, item: ItemId, handle: &str) -> Result<()> {
 pub async fn adopt(tx: &WriteTx<'_>, actor: &Actor, item: &mut Item, handle: &str) -> Result<()> {
     let Some(handle) = decide_adopt(tx, actor, item, handle).await? else { return Ok(()) };
     abandon(tx, item.id()).await?;
-    store(tx, item.id(), &handle, PidStatus::Registered).await?;
+    insert(tx, item.id(), &handle, PidStatus::Registered).await?;
     audit::record(tx, actor, "hdl.register", format!("item:{}", item.id()), &handle).await?;
     (item.handle, item.revision) = (Some(handle), tx.revision);
     items::service::touch(tx, item).await
@@ -170,8 +179,7 @@ pub async fn abandon(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
 }
 
 async fn remove_jobs(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
-    let sql = "DELETE FROM jobs WHERE kind = $1 AND subject = $2";
-    tx.run(sql, [JOB.into(), item.to_string().into()]).await.map(drop)
+    jobs::cancel(tx, JOB, &item.to_string()).await
 }
 
 /// Holds the name while the server is called. False when the item already has its Handle.
@@ -180,7 +188,7 @@ pub async fn reserve(tx: &WriteTx<'_>, item: ItemId, handle: &str) -> Result<boo
         return Ok(false);
     }
     remove_reservation(tx, item).await?;
-    store(tx, item, handle, PidStatus::Reserved).await.map(|()| true)
+    insert(tx, item, handle, PidStatus::Reserved).await.map(|()| true)
 }
 
 /// The server has the Handle. Its item may still be a draft.
@@ -188,9 +196,7 @@ pub async fn confirm(tx: &WriteTx<'_>, item: ItemId, handle: &str) -> Result<()>
     if !reserve(tx, item, handle).await? {
         return Ok(());
     }
-    let sql = "UPDATE pids SET status = $3, confirmed_at = $4 WHERE kind = $1 AND item_id = $2";
-    let status = to_name(PidStatus::Registered);
-    tx.run(sql, [HANDLE.into(), item.0.into(), status.into(), tx.timestamp().into()]).await?;
+    store::set_status(tx, HANDLE, item, PidStatus::Registered, Some(tx.timestamp())).await?;
     audit::record(tx, &Actor::GUEST, "hdl.register", format!("item:{item}"), handle).await?;
     match items::store::find(tx, item).await? {
         Some(item) => items::service::touch(tx, &item).await,
@@ -199,10 +205,10 @@ pub async fn confirm(tx: &WriteTx<'_>, item: ItemId, handle: &str) -> Result<()>
 }
 
 async fn remove_reservation(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
-    super::store::remove_reservation(tx, HANDLE, item).await
+    store::remove_reservation(tx, HANDLE, item).await
 }
 
-async fn store(tx: &WriteTx<'_>, item: ItemId, handle: &str, status: PidStatus) -> Result<()> {
+async fn insert(tx: &WriteTx<'_>, item: ItemId, handle: &str, status: PidStatus) -> Result<()> {
     let key = (HANDLE.to_owned(), handle.to_ascii_lowercase());
     if let Some(other) = pid::Entity::find_by_id(key.clone()).one(tx.conn()).await? {
         return Err(Error::conflict(TAKEN.with("id", other.item_id).with("handle", handle)));

@@ -3,13 +3,15 @@
 
 use std::sync::Arc;
 
-use bunko_shared::doi::{self, Agency, ContentClass, Refusal, Strictness, messages};
+use bunko_shared::doi::{self, Agency, ContentClass, PidStatus, Refusal, Strictness, messages};
 use bunko_shared::{Finding, ItemId, Message};
-use sea_orm::FromQueryResult;
+use sea_orm::{QueryFilter, QueryOrder};
 
+use super::entities::pid;
+use super::store;
 use crate::platform::error::{Error, Result};
 use crate::records::items::Item;
-use crate::site::db::{Conn, ReadTx, in_list};
+use crate::site::db::{Conn, ReadTx, among};
 use crate::site::policy::{Actor, Filing, Viewer};
 use crate::site::settings::DoiSettings;
 use crate::site::snapshot::Site;
@@ -93,28 +95,21 @@ pub fn check_edit(viewer: &Viewer, before: &Item, after: &Item) -> Result<Vec<Fi
     }
 }
 
-#[derive(FromQueryResult)]
-struct Held {
-    item_id: i64,
-    value: String,
-}
-
 /// Names each of these items that has a live DOI.
 pub async fn with_live_doi(
     conn: &Conn,
     filings: impl Iterator<Item = &Filing>,
 ) -> Result<Vec<Finding>> {
-    let ids = in_list(filings.map(|filing| filing.id.0));
-    let sql = format!(
-        "SELECT item_id, value FROM pids WHERE kind = 'doi' AND status = 'REGISTERED' AND item_id IN {ids} ORDER BY item_id"
-    );
-    let name = |held: Held| {
+    let live = store::dois(PidStatus::Registered)
+        .filter(among(pid::Column::ItemId, filings.map(|filing| filing.id.0)))
+        .order_by_asc(pid::Column::ItemId);
+    let name = |held: pid::Model| {
         messages::HELD_ITEM
             .with("id", held.item_id)
             .with("doi", held.value)
             .about(ItemId(held.item_id))
     };
-    Ok(conn.rows(&sql, []).await?.into_iter().map(name).collect())
+    Ok(live.all(conn).await?.into_iter().map(name).collect())
 }
 
 /// Refuses a change of the tree to `after` that leaves one of these items with a DOI and

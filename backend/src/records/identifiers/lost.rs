@@ -1,6 +1,6 @@
 //! The DOIs that a lost site granted after its last backup. Automatic ones are safe, since a
-//! restored site skips their ids. Of typed ones only a person can know: the resolver hears of a
-//! grant a week late.
+//! restored site skips their ids. Those with a typed suffix must be listed by an administrator,
+//! because the resolver learns of a grant only a week later.
 
 use bunko_shared::doi::register::LostDois;
 use bunko_shared::doi::{self, Prefixes};
@@ -41,15 +41,15 @@ pub fn list(site: &Site) -> Result<LostDois> {
     site.settings.get().map(|Stored(lost)| lost)
 }
 
-/// Opens the question in a database that is being restored.
+/// Notes, in a database that is being restored, that the lost DOIs have yet to be listed.
 pub async fn ask(conn: &Conn) -> Result<()> {
     let Stored(mut lost) = settings::load(conn).await?.get()?;
-    // An earlier restore's question may still be open.
+    // If the list is still awaited from an earlier restore, the earlier date stays.
     lost.unknown_since.get_or_insert(audit::last_change(conn).await?.unwrap_or_default());
     settings::put(conn, &Stored(lost)).await
 }
 
-/// Whether the question is open, and stands in the way of a DOI that is on offer.
+/// Whether the lost DOIs have yet to be listed, and the site offers a DOI with a typed suffix.
 pub fn is_awaited(site: &Site) -> Result<bool> {
     let is_typed = |prefixes: &Prefixes| {
         let offers = prefixes.offers(site.config.doi_suffix_method, ItemId(0));
@@ -58,14 +58,14 @@ pub fn is_awaited(site: &Site) -> Result<bool> {
     Ok(list(site)?.unknown_since.is_some() && own_prefixes(site)?.iter().any(is_typed))
 }
 
-/// The repository's and its communities'.
+/// The prefixes of the repository and of its communities.
 fn own_prefixes(site: &Site) -> Result<Vec<Prefixes>> {
     let DoiSettings { prefixes, .. } = site.settings.get()?;
     let communities = site.communities.values().filter_map(|community| community.prefixes.clone());
     Ok(communities.chain([prefixes]).collect())
 }
 
-/// An administrator's answer. An empty list says that there were none.
+/// Saves an administrator's list of lost DOIs. An empty list says that there were none.
 pub async fn save(tx: &WriteTx<'_>, actor: &Actor, typed: &[String]) -> Result<()> {
     actor.require_administrator()?;
     let (mut dois, mut faults) = (Vec::new(), Vec::new());

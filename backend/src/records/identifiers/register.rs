@@ -1,21 +1,31 @@
 //! The list of all DOIs and Handles, for staff.
 
+use std::collections::HashMap;
+
 use bunko_shared::doi::register::{Pid, PidEvent, PidKind};
 use bunko_shared::doi::{self, PidStatus};
 use bunko_shared::paging::Page;
 use bunko_shared::{ItemId, paths};
-use sea_orm::{FromQueryResult, Value};
+use sea_orm::{
+    ColumnTrait, Condition, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect,
+    QueryTrait,
+};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
 use super::entities::pid;
-use super::handle;
+use super::{handle, store};
 use crate::platform::clock::instant;
 use crate::platform::error::Result;
-use crate::records::items;
+use crate::records::accounts::users::Names;
+use crate::records::items::entities::item;
+use crate::records::items::{self, selection};
+use crate::records::workflow;
+use crate::site::audit::entities::entry;
 use crate::site::db::column::{from_json, from_name, to_name};
-use crate::site::db::{Conn, all_of, containing};
+use crate::site::db::{Conn, contains};
 use crate::site::http::Paging;
+use crate::site::jobs::entities::job;
 use crate::site::policy::Viewer;
 
 #[derive(Deserialize, IntoParams)]
@@ -32,21 +42,20 @@ pub struct PidFilter {
     item: Option<i64>,
 }
 
-#[derive(FromQueryResult)]
-struct Row {
-    #[sea_orm(nested)]
-    pid: pid::Model,
-    revision: Option<i64>,
-    activity: Option<String>,
-    draft_title: Option<String>,
-    failure: Option<String>,
-}
-
-#[derive(FromQueryResult)]
-struct EventRow {
-    at: i64,
-    action: String,
-    display_name: Option<String>,
+impl PidFilter {
+    fn condition(&self) -> Condition {
+        let bare =
+            |q: &str| doi::bare(q).or_else(|| handle::bare(q)).unwrap_or_else(|| q.to_owned());
+        Condition::all()
+            .add_option(self.q.as_deref().map(|q| contains(pid::Column::Folded, &bare(q))))
+            .add_option(self.kind.map(|kind| pid::Column::Kind.eq(to_name(kind))))
+            .add_option(self.status.map(|status| pid::Column::Status.eq(to_name(status))))
+            .add_option(self.confirmed.map(|confirmed| match confirmed {
+                true => pid::Column::ConfirmedAt.is_not_null(),
+                false => pid::Column::ConfirmedAt.is_null(),
+            }))
+            .add_option(self.item.map(|item| pid::Column::ItemId.eq(item)))
+    }
 }
 
 pub async fn list(
@@ -56,44 +65,33 @@ pub async fn list(
     paging: Paging,
 ) -> Result<Page<Pid>> {
     viewer.actor.require_staff()?;
-    let words = filter
-        .q
-        .as_deref()
-        .map(|q| doi::bare(q).or_else(|| handle::bare(q)).unwrap_or_else(|| q.to_owned()));
-    let (mut condition, values) = all_of([
-        (r"p.folded LIKE ? ESCAPE '\'", words.as_deref().map(containing)),
-        ("p.kind = ?", filter.kind.map(|kind| to_name(kind).into())),
-        ("p.status = ?", filter.status.map(|status| to_name(status).into())),
-        ("(p.confirmed_at IS NOT NULL) = ?", filter.confirmed.map(Value::from)),
-        ("p.item_id = ?", filter.item.map(Value::from)),
-    ]);
+    let mut found = pid::Entity::find().filter(filter.condition());
     if !viewer.actor.role.is_administrator() {
         let own: Vec<_> = viewer.community_indexes().iter().map(|index| index.id).collect();
-        condition += &format!(
-            " AND p.item_id IN (SELECT id FROM items WHERE {})",
-            items::store::filed_in(&own)
-        );
+        let filed = item::Entity::find().filter(selection::filed_in(&own));
+        let ids = filed.select_only().column(item::Column::Id).into_query();
+        found = found.filter(pid::Column::ItemId.in_subquery(ids));
     }
-    let count = format!("SELECT COUNT(*) FROM pids p WHERE {condition}");
-    let total: i64 = conn.value(&count, values.clone()).await?;
-    let sql = format!(
-        "SELECT p.*, (SELECT revision FROM items WHERE id = p.item_id) AS revision, a.id AS activity, a.title AS draft_title, \
-         (SELECT MAX(j.error) FROM jobs j WHERE p.kind = 'hdl' AND j.kind = '{}' AND j.subject = CAST(p.item_id AS TEXT)) AS failure \
-         FROM pids p LEFT JOIN activities a ON a.open_item_id = p.item_id AND a.base IS NULL \
-         WHERE {condition} ORDER BY p.created_at DESC, p.item_id DESC, p.kind {}",
-        handle::JOB,
-        paging.sql()
-    );
-    let rows: Vec<Row> = conn.rows(&sql, values).await?;
-    let mut ids: Vec<ItemId> = rows.iter().map(|row| ItemId(row.pid.item_id)).collect();
+    let total = found.clone().count(conn).await?;
+    let newest_first = found
+        .order_by_desc(pid::Column::CreatedAt)
+        .order_by_desc(pid::Column::ItemId)
+        .order_by_asc(pid::Column::Kind);
+    let rows = paging.limit(newest_first).all(conn).await?;
+    let mut ids: Vec<ItemId> = rows.iter().map(|pid| ItemId(pid.item_id)).collect();
     ids.dedup();
     let items = items::reading::summaries(conn, viewer, &ids).await?;
+    let revisions = revisions(conn, &ids).await?;
+    let deposits = workflow::store::new_deposits(conn, &ids).await?;
+    let failures = handle_failures(conn, &ids).await?;
+    let history = History::load(conn, &ids).await?;
     let mut pids = Vec::new();
-    for Row { pid, revision, activity, draft_title, failure } in rows {
+    for pid in rows {
         let (item, config) = (ItemId(pid.item_id), &viewer.site.config);
         let agency = pid.agency.as_deref().map(from_name).transpose()?;
         let title =
             items.iter().find(|summary| summary.id == item).map(|summary| summary.title.clone());
+        let deposit = deposits.get(&item);
         pids.push(Pid {
             kind: from_name(&pid.kind)?,
             url: paths::resolver_url(
@@ -103,32 +101,79 @@ pub async fn list(
             status: from_name(&pid.status)?,
             agency,
             item,
-            revision,
-            title: title.or(draft_title).unwrap_or_default(),
-            activity,
+            revision: revisions.get(&item.0).copied(),
+            title: title
+                .or_else(|| deposit.map(|deposit| deposit.title.clone()))
+                .unwrap_or_default(),
+            activity: deposit.map(|deposit| deposit.activity.clone()),
             confirmed_at: pid.confirmed_at.map(instant),
-            failure: failure.as_deref().map(from_json).transpose()?,
-            history: history(conn, &pid).await?,
+            failure: failures
+                .get(&item.to_string())
+                .filter(|_| pid.kind == handle::HANDLE)
+                .map(|json| from_json(json))
+                .transpose()?,
+            history: history.of(&pid),
             value: pid.value,
         });
     }
-    Ok(paging.of(total as u64, pids))
+    Ok(paging.of(total, pids))
 }
 
-async fn history(conn: &Conn, pid: &pid::Model) -> Result<Vec<PidEvent>> {
-    let sql = "SELECT l.at, l.action, u.display_name FROM audit_log l LEFT JOIN users u ON u.id = l.user_id \
-               WHERE l.subject = $1 AND l.action LIKE $2 AND l.detail = $3 ORDER BY l.revision, l.position";
-    let values = [format!("item:{}", pid.item_id), format!("{}.%", pid.kind), pid.value.clone()];
-    let rows: Vec<EventRow> = conn.rows(sql, values.map(Value::from)).await?;
-    let event = |row: EventRow| PidEvent {
-        at: instant(row.at),
-        status: match row.action.split_once('.') {
-            Some((_, "reserve")) => Some(PidStatus::Reserved),
-            Some((_, "register")) => Some(PidStatus::Registered),
-            Some((_, "withdraw")) => Some(PidStatus::Deleted),
-            _ => None,
-        },
-        user: row.display_name.unwrap_or_default(),
-    };
-    Ok(rows.into_iter().map(event).collect())
+/// By item id. An item that is still a draft has none.
+async fn revisions(conn: &Conn, items: &[ItemId]) -> Result<HashMap<i64, i64>> {
+    let items = item::Entity::find().filter(selection::one_of(items));
+    let rows = items.select_only().columns([item::Column::Id, item::Column::Revision]);
+    Ok(rows.into_tuple::<(i64, i64)>().all(conn).await?.into_iter().collect())
+}
+
+/// The errors of the jobs that register these items' Handles, as JSON, by the job's subject.
+async fn handle_failures(conn: &Conn, items: &[ItemId]) -> Result<HashMap<String, String>> {
+    let jobs = job::Entity::find()
+        .filter(job::Column::Kind.eq(handle::JOB))
+        .filter(job::Column::Subject.is_in(items.iter().map(ItemId::to_string)))
+        .order_by_asc(job::Column::Id)
+        .all(conn)
+        .await?;
+    Ok(jobs.into_iter().filter_map(|job| Some((job.subject, job.error?))).collect())
+}
+
+/// What the audit log says about the identifiers of some items, oldest first.
+struct History {
+    entries: Vec<entry::Model>,
+    names: Names,
+}
+
+impl History {
+    async fn load(conn: &Conn, items: &[ItemId]) -> Result<Self> {
+        let is_about = |kind| entry::Column::Action.starts_with(format!("{kind}."));
+        let entries = entry::Entity::find()
+            .filter(entry::Column::Subject.is_in(items.iter().map(|id| format!("item:{id}"))))
+            .filter(Condition::any().add(is_about(store::DOI)).add(is_about(handle::HANDLE)))
+            .order_by_asc(entry::Column::Revision)
+            .order_by_asc(entry::Column::Position)
+            .all(conn)
+            .await?;
+        let names = Names::load(conn, entries.iter().filter_map(|entry| entry.user_id)).await?;
+        Ok(Self { entries, names })
+    }
+
+    fn of(&self, pid: &pid::Model) -> Vec<PidEvent> {
+        let subject = format!("item:{}", pid.item_id);
+        let event = |entry: &entry::Model| {
+            let (kind, action) = entry.action.split_once('.')?;
+            let is_its_own =
+                entry.subject == subject && kind == pid.kind && entry.detail == pid.value;
+            is_its_own.then(|| PidEvent {
+                at: instant(entry.at),
+                status: match action {
+                    "reserve" => Some(PidStatus::Reserved),
+                    "register" => Some(PidStatus::Registered),
+                    "withdraw" => Some(PidStatus::Deleted),
+                    _ => None,
+                },
+                user: entry.user_id.map(|id| self.names.get(id).display_name).unwrap_or_default(),
+            })
+        };
+        self.entries.iter().filter_map(event).collect()
+    }
 }

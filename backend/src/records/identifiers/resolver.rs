@@ -9,8 +9,8 @@ use bunko_shared::doi::PidStatus;
 use chrono::TimeDelta;
 use reqwest::Method;
 
-use super::entities::pid;
 use super::handle_server::record::{self, Record};
+use super::store;
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::platform::http_client::Service;
@@ -46,12 +46,8 @@ async fn schedule(tx: &WriteTx<'_>, delay: TimeDelta) -> Result<()> {
 }
 
 async fn check_some(app: Arc<App>, job: Job) -> Result<Outcome> {
-    let sql = format!(
-        "SELECT * FROM pids WHERE kind = 'doi' AND status <> 'RESERVED' AND confirmed_at IS NULL \
-         AND folded > $1 ORDER BY folded LIMIT {BATCH}"
-    );
     let after: String = from_json(&job.payload)?;
-    let dois: Vec<pid::Model> = app.db.read().rows(&sql, [after.into()]).await?;
+    let dois = store::unconfirmed_dois(app.db.read(), &after, BATCH).await?;
     let here = app.db.site().await?.config.url("/");
     for doi in &dois {
         let target = match resolve(&app.config.doi_resolver_url, &doi.value).await {
@@ -69,9 +65,7 @@ async fn check_some(app: Arc<App>, job: Job) -> Result<Outcome> {
         };
         if is_confirmed {
             let tx = app.db.write().await?;
-            let sql = "UPDATE pids SET confirmed_at = $3 WHERE kind = 'doi' AND folded = $1 AND status = $2";
-            tx.run(sql, [(&doi.folded).into(), (&doi.status).into(), tx.timestamp().into()])
-                .await?;
+            store::mark_confirmed(&tx, doi).await?;
             tx.commit().await?;
         }
     }

@@ -78,7 +78,7 @@ pub fn check_prefixes(prefixes: &mut Prefixes) -> Vec<Finding> {
         seen.push(entry.agency);
     }
     prefixes.semi_automatic_suffix = prefixes.semi_automatic_suffix.trim().to_owned();
-    // A text that spoils even the plainest suffix would spoil them all.
+    // If the fixed text makes the simplest suffix invalid, it makes every suffix invalid.
     let plainest = format!("{}a", prefixes.semi_automatic_suffix);
     let fault = DoiOffer::fault(&format!("10.5555/{plainest}"), &plainest);
     findings.extend(fault.map(|fault| fault.at("/prefixes/semi_automatic_suffix")));

@@ -1,8 +1,12 @@
-//! DOI rows. The table's two keys make a DOI unique in any letter case, and an item's only one.
+//! The rows of DOIs and Handles. The table's two keys keep an identifier unique in any letter case,
+//! and allow an item only one of each kind.
 
 use bunko_shared::ItemId;
 use bunko_shared::doi::PidStatus;
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter};
+use sea_orm::{
+    ColumnTrait, Condition, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect,
+    Select, SelectExt,
+};
 
 use super::entities::pid;
 use crate::platform::error::Result;
@@ -11,6 +15,18 @@ use crate::site::db::column::{from_json, from_name, to_json, to_name};
 use crate::site::db::{Conn, WriteTx};
 
 pub const DOI: &str = "doi";
+
+/// Picks the item's identifier of one kind.
+pub fn is_of(kind: &str, item: ItemId) -> Condition {
+    Condition::all().add(pid::Column::Kind.eq(kind)).add(pid::Column::ItemId.eq(item.0))
+}
+
+/// Selects all DOIs that have the status.
+pub fn dois(status: PidStatus) -> Select<pid::Entity> {
+    pid::Entity::find()
+        .filter(pid::Column::Kind.eq(DOI))
+        .filter(pid::Column::Status.eq(to_name(status)))
+}
 
 fn from_row(row: pid::Model) -> Result<StoredDoi> {
     Ok(StoredDoi {
@@ -23,17 +39,13 @@ fn from_row(row: pid::Model) -> Result<StoredDoi> {
 }
 
 pub async fn of_item(conn: &Conn, item: ItemId) -> Result<Option<StoredDoi>> {
-    let row = pid::Entity::find()
-        .filter(pid::Column::ItemId.eq(item.0))
-        .filter(pid::Column::Kind.eq(DOI))
-        .one(conn)
-        .await?;
+    let row = pid::Entity::find().filter(is_of(DOI, item)).one(conn).await?;
     row.map(from_row).transpose()
 }
 
 /// Whether the item has, or has reserved, a DOI or a Handle.
 pub async fn has_any(conn: &Conn, item: ItemId) -> Result<bool> {
-    conn.value("SELECT EXISTS (SELECT 1 FROM pids WHERE item_id = $1)", [item.0.into()]).await
+    Ok(pid::Entity::find().filter(pid::Column::ItemId.eq(item.0)).exists(conn).await?)
 }
 
 /// The item that has, had or has reserved this DOI.
@@ -61,12 +73,54 @@ pub async fn insert(tx: &WriteTx<'_>, item: ItemId, doi: &StoredDoi) -> Result<(
 
 /// Only a reservation is ever removed.
 pub async fn remove_reservation(tx: &WriteTx<'_>, kind: &str, item: ItemId) -> Result<()> {
-    let sql = "DELETE FROM pids WHERE kind = $1 AND item_id = $2 AND status = $3";
-    tx.run(sql, [kind.into(), item.0.into(), to_name(PidStatus::Reserved).into()]).await.map(drop)
+    pid::Entity::delete_many()
+        .filter(is_of(kind, item))
+        .filter(pid::Column::Status.eq(to_name(PidStatus::Reserved)))
+        .exec(tx.conn())
+        .await?;
+    Ok(())
 }
 
-/// The agency has yet to catch up with this, whatever it knew before.
+/// `confirmed_at` is None until the resolver or the Handle server is seen to agree with the status.
+pub async fn set_status(
+    tx: &WriteTx<'_>,
+    kind: &str,
+    item: ItemId,
+    status: PidStatus,
+    confirmed_at: Option<i64>,
+) -> Result<()> {
+    pid::Entity::update_many()
+        .col_expr(pid::Column::Status, to_name(status).into())
+        .col_expr(pid::Column::ConfirmedAt, confirmed_at.into())
+        .filter(is_of(kind, item))
+        .exec(tx.conn())
+        .await?;
+    Ok(())
+}
+
+/// An earlier confirmation is cleared, since the agency has not yet heard of the withdrawal.
 pub async fn mark_withdrawn(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
-    let sql = "UPDATE pids SET status = $3, confirmed_at = NULL WHERE kind = $1 AND item_id = $2";
-    tx.run(sql, [DOI.into(), item.0.into(), to_name(PidStatus::Deleted).into()]).await.map(drop)
+    set_status(tx, DOI, item, PidStatus::Deleted, None).await
+}
+
+/// The next granted or withdrawn DOIs that the resolver has not confirmed, in the order of `folded`.
+pub async fn unconfirmed_dois(conn: &Conn, after: &str, most: usize) -> Result<Vec<pid::Model>> {
+    let dois = pid::Entity::find()
+        .filter(pid::Column::Kind.eq(DOI))
+        .filter(pid::Column::Status.ne(to_name(PidStatus::Reserved)))
+        .filter(pid::Column::ConfirmedAt.is_null())
+        .filter(pid::Column::Folded.gt(after));
+    Ok(dois.order_by_asc(pid::Column::Folded).limit(most as u64).all(conn).await?)
+}
+
+/// Does nothing if the DOI's status has changed since it was read.
+pub async fn mark_confirmed(tx: &WriteTx<'_>, doi: &pid::Model) -> Result<()> {
+    pid::Entity::update_many()
+        .col_expr(pid::Column::ConfirmedAt, tx.timestamp().into())
+        .filter(pid::Column::Kind.eq(DOI))
+        .filter(pid::Column::Folded.eq(&doi.folded))
+        .filter(pid::Column::Status.eq(&doi.status))
+        .exec(tx.conn())
+        .await?;
+    Ok(())
 }

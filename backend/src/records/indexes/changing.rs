@@ -1,4 +1,4 @@
-//! How every route that changes an index ends.
+//! The last step of every route that changes an index.
 
 use actix_web::{HttpResponse, HttpResponseBuilder};
 use bunko_shared::indexes::Index;

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use bunko_shared::indexes::{Index, IndexOpening, TreeEffectKind};
 use bunko_shared::{IndexId, ItemId, UserId};
 use chrono::NaiveDate;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 
 use crate::platform::error::Result;
-use crate::records::accounts::users::User;
+use crate::records::accounts::entities::user;
 use crate::site::db::ReadTx;
 use crate::site::policy::{Actor, Filing, Viewer};
 use crate::site::snapshot::Site;
@@ -42,7 +43,7 @@ pub struct Consequences {
 #[derive(PartialEq)]
 struct Reach([HashMap<IndexId, NaiveDate>; 2]);
 
-/// One reader's first day with something, before the change and after it.
+/// The first day on which one reader sees an index or item, before the change and after it.
 #[derive(Clone, Copy)]
 struct Days([Option<NaiveDate>; 2]);
 
@@ -145,7 +146,7 @@ impl Forecast<'_> {
             harvesters: Reach::new(tx, self, &Actor::GUEST, Viewer::harvested_indexes),
             users: Vec::new(),
         };
-        // Most kinds of user reach just what another does.
+        // Most kinds of user see the same indexes, so each distinct set is kept once.
         for reach in kinds_of_reader(tx).await?.iter().map(browsing) {
             if reach != readers.guests && !readers.users.contains(&reach) {
                 readers.users.push(reach);
@@ -175,7 +176,7 @@ impl Forecast<'_> {
     }
 
     fn effects(&self, readers: &Readers) -> Vec<(ItemId, Vec<Effect>)> {
-        // Items that are filed and dated alike fare alike.
+        // Items with the same indexes and dates have the same effects, so those are worked out once.
         let (mut alike, mut found) = (HashMap::new(), Vec::new());
         for (old, refiled) in self.items.iter().filter(|(item, _)| !item.deleted) {
             let mut effects = Vec::from_iter(refiled.as_ref().map(|(kind, _)| Effect::Now(*kind)));
@@ -194,7 +195,7 @@ impl Forecast<'_> {
 }
 
 /// One user for each combination of role and groups, apart from administrators, who see all. The
-/// owner of a personal tree sees more than others of their kind, so someone else stands for them.
+/// owner of a personal tree sees more than others like them, so a user without one is preferred.
 async fn kinds_of_reader(tx: &ReadTx<'_>) -> Result<Vec<Actor>> {
     let (site, mut groups) = (tx.site(), HashMap::<UserId, BTreeMap<_, _>>::new());
     for ((user, group), rank) in site.ranks.iter() {
@@ -202,7 +203,8 @@ async fn kinds_of_reader(tx: &ReadTx<'_>) -> Result<Vec<Actor>> {
     }
     let owners: HashSet<UserId> =
         site.tree.children(IndexId::ROOT).filter_map(|top| top.owner).collect();
-    let mut users = tx.rows::<User>("SELECT * FROM users WHERE active ORDER BY id", []).await?;
+    let active = user::Entity::find().filter(user::Column::Active.eq(true));
+    let mut users = active.order_by_asc(user::Column::Id).all(tx.conn()).await?;
     users.sort_by_key(|user| !owners.contains(&UserId(user.id)));
     let mut kinds = BTreeMap::new();
     for user in users {

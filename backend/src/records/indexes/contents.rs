@@ -2,13 +2,16 @@
 
 use bunko_shared::indexes::Index;
 use bunko_shared::{IndexId, ItemId, Message};
+use sea_orm::{EntityTrait, QueryFilter, QueryOrder};
 
+use super::entities::item_order;
 use super::{service, store};
 use crate::platform::error::{Error, Result};
-use crate::records::items;
+use crate::records::items::entities::item;
+use crate::records::items::selection;
 use crate::site::audit;
 use crate::site::db::column::{from_json, to_json};
-use crate::site::db::{Conn, WriteTx, in_list};
+use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
 
 const NOT_FILED_HERE: Message = Message::new(
@@ -18,11 +21,8 @@ const NOT_FILED_HERE: Message = Message::new(
 );
 
 pub async fn manual_order(conn: &Conn, id: IndexId) -> Result<Vec<ItemId>> {
-    let sql = "SELECT items FROM index_item_orders WHERE index_id = $1";
-    conn.column::<String>(sql, [id.0.into()])
-        .await?
-        .pop()
-        .map_or(Ok(Vec::new()), |json| from_json(&json))
+    let row = item_order::Entity::find_by_id(id.0).one(conn).await?;
+    row.map_or(Ok(Vec::new()), |row| from_json(&row.items))
 }
 
 pub async fn set_manual_order(
@@ -34,16 +34,13 @@ pub async fn set_manual_order(
 ) -> Result<Index> {
     let viewer = tx.viewer(actor);
     let index = service::changeable(&viewer, id, expected)?;
-    let (asked, here) = (in_list(order.iter().map(|item| item.0)), items::store::filed_in(&[id]));
-    let rest = format!("WHERE items.id IN {asked} AND {here} ORDER BY items.id");
-    let filed = items::store::select_filings(tx, &rest, Vec::new()).await?;
-    let is_stray = |item: &&ItemId| filed.binary_search_by_key(*item, |filing| filing.id).is_err();
-    if let Some(stray) = order.iter().find(is_stray) {
+    let asked = item::Entity::find().filter(selection::one_of(order));
+    let here = asked.filter(selection::filed_in(&[id])).order_by_asc(item::Column::Id);
+    let filed = selection::ids(tx, here).await?;
+    if let Some(stray) = order.iter().find(|item| filed.binary_search(item).is_err()) {
         return Err(Error::refused(NOT_FILED_HERE.with("id", stray).at("/items")));
     }
-    let sql = "INSERT INTO index_item_orders (index_id, items) VALUES ($1, $2) \
-               ON CONFLICT (index_id) DO UPDATE SET items = $2";
-    tx.run(sql, [id.0.into(), to_json(&order)?.into()]).await?;
+    tx.upsert(item_order::Model { index_id: id.0, items: to_json(&order)? }).await?;
     audit::record(tx, actor, "index.order", format!("index:{id}"), "").await?;
     store::touch(tx, index).await
 }

@@ -1,10 +1,10 @@
-//! Deleting an index. An item goes only with its last index, and can be restored.
+//! Deleting an index. An item is deleted only when it is in no other index, and can be restored.
 
 use std::collections::{HashMap, HashSet};
 
 use bunko_shared::doi::messages::KEEP_INDEX;
 use bunko_shared::indexes::{Index, IndexChildren, TreeEffectKind};
-use bunko_shared::{IndexId, ItemId, Message, Text};
+use bunko_shared::{IndexId, ItemId, Message};
 
 use super::consequences::Forecast;
 use super::{journals, personal, service, store};
@@ -12,8 +12,7 @@ use crate::platform::error::{Error, Result};
 use crate::records::items::{self, service::Refiling};
 use crate::records::{identifiers, workflow};
 use crate::site::audit;
-use crate::site::db::column::from_json;
-use crate::site::db::{ReadTx, WriteTx, in_list};
+use crate::site::db::{ReadTx, WriteTx};
 use crate::site::policy::{Actor, Filing, Viewer};
 use crate::site::snapshot::Site;
 
@@ -142,11 +141,7 @@ impl Deletion {
         }
         items::service::refile_all(tx, actor, &self.refilings()).await?;
         // A deposit that is still being typed keeps its draft, and its depositor chooses another index.
-        let release = format!(
-            "UPDATE activities SET fixed_index_id = NULL WHERE fixed_index_id IN {}",
-            in_list(gone.iter().map(|id| id.0))
-        );
-        tx.run(&release, []).await?;
+        workflow::store::release_indexes(tx, gone).await?;
         journals::service::forget_links_to(tx, gone).await?;
         store::write(tx, lifted.clone(), gone).await?;
         items::ledger::follow_refiling(tx, filings).await?;
@@ -163,15 +158,8 @@ async fn require_unused(tx: &ReadTx<'_>, viewer: &Viewer, gone: &[IndexId]) -> R
     if let Some((id, title)) = workflow::submitted_to(tx, gone).await? {
         return Err(Error::conflict(OF_ACTIVITY.with("id", id).with("title", title)));
     }
-    let sql = format!(
-        "SELECT name FROM workflows WHERE index_id IN {}",
-        in_list(gone.iter().map(|id| id.0))
-    );
-    match tx.column::<String>(&sql, []).await?.first() {
-        Some(name) => {
-            let name: Text = from_json(name)?;
-            Err(Error::conflict(OF_WORKFLOW.with_text("name", &name)))
-        }
+    match workflow::store::workflow_filing_in(tx, gone).await? {
+        Some(name) => Err(Error::conflict(OF_WORKFLOW.with_text("name", &name))),
         None => Ok(()),
     }
 }

@@ -34,3 +34,78 @@ pub mod index {
 
     impl ActiveModelBehavior for ActiveModel {}
 }
+
+pub mod thumbnail {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "index_thumbnails")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub index_id: i64,
+        pub png_base64: String,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {
+        #[sea_orm(
+            belongs_to = "super::index::Entity",
+            from = "Column::IndexId",
+            to = "super::index::Column::Id"
+        )]
+        Index,
+    }
+
+    impl ActiveModelBehavior for ActiveModel {}
+}
+
+/// The order that an index's editor gave its items by hand.
+pub mod item_order {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "index_item_orders")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub index_id: i64,
+        /// Item ids, as a JSON array.
+        pub items: String,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {
+        #[sea_orm(
+            belongs_to = "super::index::Entity",
+            from = "Column::IndexId",
+            to = "super::index::Column::Id"
+        )]
+        Index,
+    }
+
+    impl ActiveModelBehavior for ActiveModel {}
+}
+
+pub mod journal {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "journals")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub index_id: i64,
+        /// `Journal`, as JSON.
+        pub journal: String,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {
+        #[sea_orm(
+            belongs_to = "super::index::Entity",
+            from = "Column::IndexId",
+            to = "super::index::Column::Id"
+        )]
+        Index,
+    }
+
+    impl ActiveModelBehavior for ActiveModel {}
+}

@@ -1,4 +1,4 @@
-//! Previewing a change of the tree, and holding the change to its preview.
+//! Previewing a change of the tree, and refusing a change that no longer matches its preview.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -33,7 +33,7 @@ const UNSEEN_ITEMS: Message = Message::new(
 struct TreePlan {
     indexes: BTreeMap<i64, (Text, i64)>,
     items: ItemRevisions,
-    /// One for all the items that the user may not know of.
+    /// A single fingerprint of all the items that are hidden from the user.
     unseen: i64,
 }
 

@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use bunko_shared::indexes::{Index, IndexChange, Permission, TreeSettings};
 use bunko_shared::{IndexId, Message, Text, UserId};
+use sea_orm::EntityTrait;
 
 use super::consequences::Forecast;
 use super::{personal, store};
 use crate::platform::error::{Error, Result};
+use crate::records::accounts::entities::group;
 use crate::records::items::ledger;
 use crate::records::migrated::Migrated;
 use crate::records::{identifiers, items};
@@ -164,7 +166,7 @@ pub(super) struct Change {
     saved: Vec<Index>,
     is_placed: bool,
     detail: String,
-    /// The indexes, and their items, of which it may change who sees them.
+    /// The indexes whose visibility it may change. `filings` are the items in them.
     reached: Vec<IndexId>,
     filings: Vec<Filing>,
 }
@@ -327,7 +329,8 @@ async fn unknown_groups(
     asked: &Permission,
     current: &Permission,
 ) -> Result<Vec<i64>> {
-    let known: Vec<i64> = tx.column("SELECT id FROM user_groups", []).await?;
+    let groups = group::Entity::find().all(tx.conn()).await?;
+    let known: Vec<i64> = groups.iter().map(|group| group.id).collect();
     let is_unknown = |id: &i64| !known.contains(id) && !current.groups.contains(id);
     Ok(asked.groups.iter().copied().filter(is_unknown).collect())
 }

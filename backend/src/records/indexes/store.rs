@@ -4,13 +4,15 @@ use std::sync::Arc;
 
 use bunko_shared::indexes::Index;
 use bunko_shared::{IndexId, Text, UserId};
-use sea_orm::sea_query::OnConflict;
-use sea_orm::{EntityTrait, IntoActiveModel, Iterable};
+use sea_orm::sea_query::{Expr, ExprTrait, OnConflict};
+use sea_orm::{
+    ColumnTrait, EntityTrait, IntoActiveModel, Iterable, QueryFilter, QueryOrder, QuerySelect,
+};
 
-use super::entities::index;
+use super::entities::{index, item_order, journal, thumbnail};
 use crate::platform::error::Result;
 use crate::site::db::column::{from_json, from_name, to_json, to_name};
-use crate::site::db::{Conn, WriteTx, in_list};
+use crate::site::db::{Conn, WriteTx, among};
 use crate::site::snapshot::Tree;
 
 pub const COUNTER: &str = "indexes";
@@ -24,6 +26,12 @@ pub async fn load_tree(conn: &Conn) -> Result<Tree> {
         .map(from_row)
         .collect::<Result<Vec<_>>>()?;
     Ok(Tree::default().changed(indexes, &[]))
+}
+
+/// Every stored index, even one that is not connected to the root.
+pub async fn ids(conn: &Conn) -> Result<Vec<i64>> {
+    let ids = index::Entity::find().select_only().column(index::Column::Id);
+    Ok(ids.order_by_asc(index::Column::Id).into_tuple().all(conn).await?)
 }
 
 pub(super) async fn write(tx: &WriteTx<'_>, saved: Vec<Index>, removed: &[IndexId]) -> Result<()> {
@@ -41,13 +49,21 @@ pub(super) async fn write(tx: &WriteTx<'_>, saved: Vec<Index>, removed: &[IndexI
             .await?;
     }
     if !removed.is_empty() {
-        let ids = in_list(removed.iter().map(|id| id.0));
-        for table in ["index_thumbnails", "index_item_orders", "journals"] {
-            tx.run(&format!("DELETE FROM {table} WHERE index_id IN {ids}"), []).await?;
-        }
-        tx.run(&format!("DELETE FROM indexes WHERE id IN {ids}"), []).await?;
+        delete_rows::<thumbnail::Entity>(tx, thumbnail::Column::IndexId, removed).await?;
+        delete_rows::<item_order::Entity>(tx, item_order::Column::IndexId, removed).await?;
+        delete_rows::<journal::Entity>(tx, journal::Column::IndexId, removed).await?;
+        delete_rows::<index::Entity>(tx, index::Column::Id, removed).await?;
     }
     tx.update_site(|site| site.tree = Arc::new(site.tree.changed(saved, removed))).await
+}
+
+async fn delete_rows<E: EntityTrait>(
+    tx: &WriteTx<'_>,
+    column: E::Column,
+    ids: &[IndexId],
+) -> Result<()> {
+    E::delete_many().filter(among(column, ids.iter().map(|id| id.0))).exec(tx.conn()).await?;
+    Ok(())
 }
 
 /// Raises the revision, after a change to something that the index has in another table.
@@ -65,8 +81,12 @@ pub(super) async fn make_room(
     position: i32,
     count: i32,
 ) -> Result<()> {
-    let sql = "UPDATE indexes SET position = position + $3 WHERE parent_id = $1 AND position >= $2";
-    tx.run(sql, [parent.0.into(), position.into(), count.into()]).await?;
+    index::Entity::update_many()
+        .col_expr(index::Column::Position, Expr::col(index::Column::Position).add(count))
+        .filter(index::Column::ParentId.eq(parent.0))
+        .filter(index::Column::Position.gte(position))
+        .exec(tx.conn())
+        .await?;
     tx.update_site(|site| {
         let later = site.tree.children(parent).filter(|index| index.position >= position);
         let shifted =

@@ -4,7 +4,9 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use bunko_shared::IndexId;
 use bunko_shared::indexes::Index;
+use sea_orm::EntityTrait;
 
+use super::entities::thumbnail;
 use super::{service, store};
 use crate::platform::error::{Error, Result};
 use crate::site::audit;
@@ -22,11 +24,11 @@ pub async fn set(
     expected: Option<i64>,
 ) -> Result<Index> {
     let mut index = service::changeable(&tx.viewer(actor), id, expected)?.clone();
-    tx.run("DELETE FROM index_thumbnails WHERE index_id = $1", [id.0.into()]).await?;
+    thumbnail::Entity::delete_by_id(id.0).exec(tx.conn()).await?;
     (index.thumbnail, index.revision) = (None, tx.revision);
     if let Some((name, png)) = thumbnail {
-        let sql = "INSERT INTO index_thumbnails (index_id, png_base64) VALUES ($1, $2)";
-        tx.run(sql, [id.0.into(), BASE64_STANDARD.encode(png).into()]).await?;
+        tx.upsert(thumbnail::Model { index_id: id.0, png_base64: BASE64_STANDARD.encode(png) })
+            .await?;
         index.thumbnail =
             Some(name.chars().filter(|c| !c.is_control()).take(MAX_NAME_CHARACTERS).collect());
     }
@@ -36,14 +38,13 @@ pub async fn set(
 }
 
 pub async fn png(conn: &Conn, id: IndexId) -> Result<Vec<u8>> {
-    let sql = "SELECT png_base64 FROM index_thumbnails WHERE index_id = $1";
-    let stored: String =
-        conn.column(sql, [id.0.into()]).await?.pop().ok_or_else(Error::not_found)?;
-    BASE64_STANDARD.decode(stored).map_err(Error::internal)
+    let row = thumbnail::Entity::find_by_id(id.0).one(conn).await?.ok_or_else(Error::not_found)?;
+    BASE64_STANDARD.decode(row.png_base64).map_err(Error::internal)
 }
 
 pub(super) async fn copy(tx: &WriteTx<'_>, from: IndexId, to: IndexId) -> Result<()> {
-    let sql = "INSERT INTO index_thumbnails (index_id, png_base64) \
-               SELECT $2, png_base64 FROM index_thumbnails WHERE index_id = $1";
-    tx.run(sql, [from.0.into(), to.0.into()]).await.map(drop)
+    match thumbnail::Entity::find_by_id(from.0).one(tx.conn()).await? {
+        Some(row) => tx.upsert(thumbnail::Model { index_id: to.0, ..row }).await,
+        None => Ok(()),
+    }
 }

@@ -1,15 +1,17 @@
 //! Queries on many activities and workflows, most of them asked by other features.
 
-use bunko_shared::ItemId;
+use std::collections::HashMap;
+
 use bunko_shared::items::Deposit;
+use bunko_shared::{IndexId, ItemId, Text};
 use chrono::{DateTime, Utc};
 use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect, Select, SelectExt};
 use serde::Deserialize;
 
 use super::entities::{activity, workflow};
 use crate::platform::error::Result;
-use crate::site::db::Conn;
 use crate::site::db::column::from_json;
+use crate::site::db::{Conn, WriteTx, among};
 
 pub fn open_activities() -> Select<activity::Entity> {
     activity::Entity::find().filter(activity::Column::OpenItemId.is_not_null())
@@ -69,4 +71,51 @@ pub async fn recent_documents(conn: &Conn, since: DateTime<Utc>) -> Result<Vec<S
         .all(conn)
         .await?;
     Ok(rows.into_iter().flat_map(|(draft, base)| [Some(draft), base]).flatten().collect())
+}
+
+pub async fn has_open_activity(conn: &Conn, item: ItemId) -> Result<bool> {
+    Ok(open_for(item).exists(conn).await?)
+}
+
+/// The item id and the draft of every open activity. A draft stays JSON, since it may be damaged.
+pub async fn unparsed_drafts(conn: &Conn) -> Result<Vec<(i64, String)>> {
+    let columns = [activity::Column::OpenItemId, activity::Column::Draft];
+    Ok(open_activities().select_only().columns(columns).into_tuple().all(conn).await?)
+}
+
+/// An open activity that deposits a new item.
+pub struct NewDeposit {
+    pub activity: String,
+    pub title: String,
+}
+
+/// For those of the items that are still being deposited for the first time.
+pub async fn new_deposits(conn: &Conn, items: &[ItemId]) -> Result<HashMap<ItemId, NewDeposit>> {
+    let rows: Vec<(i64, String, String)> = open_activities()
+        .filter(among(activity::Column::OpenItemId, items.iter().map(|id| id.0)))
+        .filter(activity::Column::Base.is_null())
+        .select_only()
+        .columns([activity::Column::OpenItemId, activity::Column::Id, activity::Column::Title])
+        .into_tuple()
+        .all(conn)
+        .await?;
+    let deposit = |(item, activity, title)| (ItemId(item), NewDeposit { activity, title });
+    Ok(rows.into_iter().map(deposit).collect())
+}
+
+/// The name of a workflow that files its items in one of the indexes.
+pub async fn workflow_filing_in(conn: &Conn, indexes: &[IndexId]) -> Result<Option<Text>> {
+    let files_there = among(workflow::Column::IndexId, indexes.iter().map(|id| id.0));
+    let row = workflow::Entity::find().filter(files_there).one(conn).await?;
+    row.map(|row| from_json(&row.name)).transpose()
+}
+
+/// Lets the activities that were bound to one of these indexes choose any other.
+pub async fn release_indexes(tx: &WriteTx<'_>, indexes: &[IndexId]) -> Result<()> {
+    activity::Entity::update_many()
+        .col_expr(activity::Column::FixedIndexId, None::<i64>.into())
+        .filter(among(activity::Column::FixedIndexId, indexes.iter().map(|id| id.0)))
+        .exec(tx.conn())
+        .await?;
+    Ok(())
 }

@@ -1,14 +1,17 @@
 //! The `jobs` table.
 
 use chrono::TimeDelta;
-use sea_orm::{ColumnTrait, Condition, EntityTrait, IntoActiveModel, QueryFilter, SelectExt, Set};
+use sea_orm::{
+    ColumnTrait, Condition, EntityTrait, IntoActiveModel, PaginatorTrait, QueryFilter, SelectExt,
+    Set,
+};
 use serde::Serialize;
 
 use super::entities::job;
 use crate::platform::clock::DRIFT;
 use crate::platform::error::Result;
 use crate::site::db::column::to_json;
-use crate::site::db::{Db, WriteTx};
+use crate::site::db::{Conn, Db, WriteTx};
 
 pub type Job = job::Model;
 
@@ -103,4 +106,15 @@ pub(super) async fn renew(db: &Db, job: &Job) -> Result<bool> {
     let is_ours = !reclaimed.exists(tx.conn()).await?;
     tx.commit().await?;
     Ok(is_ours)
+}
+
+/// Removes the subject's jobs of one kind, even one that is running.
+pub async fn cancel(tx: &WriteTx<'_>, kind: &str, subject: &str) -> Result<()> {
+    let jobs = job::Entity::delete_many().filter(job::Column::Kind.eq(kind));
+    jobs.filter(job::Column::Subject.eq(subject)).exec(tx.conn()).await?;
+    Ok(())
+}
+
+pub async fn count(conn: &Conn, status: &str) -> Result<u64> {
+    Ok(job::Entity::find().filter(job::Column::Status.eq(status)).count(conn).await?)
 }

@@ -9,7 +9,7 @@ pub const ID: &str = "pk_id";
 pub const DELETE: &str = "is_deleted";
 pub const ID_POINTER: &str = "/id";
 pub const DELETE_POINTER: &str = "/deleted";
-/// Of any repeated part. It keeps a slip in a key from making a huge author.
+/// The limit for each repeated part, so that a mistyped number in a key cannot make a huge author.
 const MOST_REPEATS: usize = 200;
 
 const UNKNOWN_KEY: Message = Message::new(
@@ -25,7 +25,7 @@ const REPEATED_KEY: Message = Message::new(
 
 pub enum Slot<'a> {
     Text(&'a mut String),
-    /// The table says whether it is shown.
+    /// The cell holds the opposite: `Y` for shown, and `N` for hidden.
     Hidden(&'a mut bool),
     Fixed(&'static str),
 }
@@ -35,7 +35,7 @@ type Place = for<'a> fn(&'a mut AuthorDetails, usize, usize) -> Slot<'a>;
 pub struct Kind {
     /// With `[]` for each number.
     pub key: &'static str,
-    /// Of the findings that are about it, likewise.
+    /// The pointer of the findings about this column, also with `[]` for each number.
     pointer: &'static str,
     pub label: Label,
     /// The value that a column stands for. Missing parts are added on the way.
@@ -156,8 +156,8 @@ pub struct Header {
 }
 
 impl Header {
-    /// A row of labels has its `#` only while the id is the first column. Without it, they still
-    /// end as the keys do, in `[0]`.
+    /// False for a row of labels. Such a row starts with `#` if the id is the first column, and is
+    /// otherwise known by its cells, which all end in a number such as `[0]`.
     pub fn is_author(&self, row: &Row) -> bool {
         let is_label = |(position, _): &(usize, Column)| row.cell(*position).ends_with(']');
         let has_only_labels = !self.columns.is_empty() && self.columns.iter().all(is_label);
@@ -172,7 +172,7 @@ impl Header {
             .chain(self.columns.iter().map(|(at, column)| (*at, column.pointer(), column.key())))
     }
 
-    /// Those of the row's unreadable cells that matter.
+    /// The faults of the row's unreadable cells, in the columns that are read.
     pub fn faults(&self, row: &Row) -> Vec<Finding> {
         let read = row.faults.iter().filter(|(at, _)| self.read_columns().any(|own| own.0 == *at));
         read.map(|(at, fault)| fault.clone().at(cell_pointer(*at))).collect()

@@ -29,7 +29,8 @@ const ROW_MOVED: Message = Message::new(
     "The author in row {row} was added, changed or removed after the preview",
 );
 
-/// The header, and the rows of authors in the order in which they go in. `rows` start with the keys.
+/// The header, and the rows of authors in the order in which they go in. The first of `rows`
+/// holds the column keys.
 pub fn open(rows: &[Row]) -> Result<(Header, Vec<&Row>), Finding> {
     let header = Header::read(rows.first().filter(|row| is_author_header(row)).ok_or(NOT_AUTHORS)?);
     if let Some(fault) = header.findings.iter().find(|finding| finding.is_error()) {
@@ -53,7 +54,7 @@ impl Plan for TablePlan {
 }
 
 pub struct Table<'a> {
-    /// They start with the keys.
+    /// The first row holds the column keys.
     pub rows: &'a [Row],
     pub sha256: String,
 }

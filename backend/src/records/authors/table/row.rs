@@ -53,7 +53,7 @@ pub struct Decided {
 }
 
 impl Decided {
-    /// A fault of the server stays an error.
+    /// Turns a refusal into the row's findings. A server error is passed on.
     pub(super) fn refused(error: Error) -> Result<Self> {
         let findings = match error.errors() {
             _ if !error.is_refusal() => return Err(error),
@@ -156,7 +156,7 @@ impl RowReader<'_> {
             other => return Err(bad_flag(DELETE, DELETE_POINTER, other, "D")),
         }
         let mut details = self.details(row, before.as_ref())?;
-        // WEKO checks neither, so real tables have such values. They are kept, and link nothing.
+        // WEKO does not check these, so real tables have such values. They are kept, but link no item.
         let is_tolerated = |finding: &Finding| {
             self.channel == Channel::Migration && finding.code != "no_author_name"
                 || matches!(finding.code.as_str(), "bad_orcid" | "bad_permalink")

@@ -1,4 +1,4 @@
-//! The job that registers an item's Handle with a Handle.Net server. Its rows are in `pids::handle`.
+//! The job that registers an item's Handle with a Handle.Net server. Its rows are in `identifiers::handle`.
 
 mod challenge;
 mod credentials;

@@ -75,7 +75,8 @@ impl HandleServer {
         format!("{}/{:010}", self.credentials.prefix, item.0)
     }
 
-    /// A Handle that exists is done if it points at `url`, and changed only if its own `is_outdated`.
+    /// If the Handle exists and points at `url`, nothing is done. If it points elsewhere, it is
+    /// changed only when `is_outdated` accepts that address.
     pub async fn create(
         &self,
         handle: &str,

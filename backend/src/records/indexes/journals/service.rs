@@ -3,10 +3,11 @@
 use bunko_shared::indexes::Index;
 use bunko_shared::journals::{FIELDS, Form, Journal};
 use bunko_shared::{IndexId, Message};
-use sea_orm::FromQueryResult;
+use sea_orm::{EntityTrait, QueryOrder};
 
 use crate::platform::error::{Error, Result};
 use crate::records::indexes;
+use crate::records::indexes::entities::journal;
 use crate::site::audit;
 use crate::site::db::column::{from_json, to_json};
 use crate::site::db::{Conn, WriteTx};
@@ -18,20 +19,13 @@ const PERSONAL: Message = Message::new(
     "An index in a personal tree cannot have journal information",
 );
 
-#[derive(FromQueryResult)]
-struct Row {
-    index_id: i64,
-    journal: String,
-}
-
 pub async fn find(conn: &Conn, id: IndexId) -> Result<Option<Journal>> {
-    let sql = "SELECT journal FROM journals WHERE index_id = $1";
-    conn.column::<String>(sql, [id.0.into()]).await?.pop().map(|json| from_json(&json)).transpose()
+    let row = journal::Entity::find_by_id(id.0).one(conn).await?;
+    row.map(|row| from_json(&row.journal)).transpose()
 }
 
 pub async fn all(conn: &Conn) -> Result<Vec<(IndexId, Journal)>> {
-    let rows: Vec<Row> =
-        conn.rows("SELECT index_id, journal FROM journals ORDER BY index_id", []).await?;
+    let rows = journal::Entity::find().order_by_asc(journal::Column::IndexId).all(conn).await?;
     rows.into_iter().map(|row| Ok((IndexId(row.index_id), from_json(&row.journal)?))).collect()
 }
 
@@ -48,7 +42,7 @@ pub async fn set(
     if index.owner.is_some() {
         return Err(Error::refused(PERSONAL));
     }
-    tx.run("DELETE FROM journals WHERE index_id = $1", [id.0.into()]).await?;
+    journal::Entity::delete_by_id(id.0).exec(tx.conn()).await?;
     if let Some(mut journal) = journal {
         let mut findings = journal.tidy();
         for field in FIELDS.iter().filter(|field| field.form == Form::IndexId) {
@@ -59,8 +53,7 @@ pub async fn set(
             }
         }
         Error::unless_valid(findings)?;
-        let sql = "INSERT INTO journals (index_id, journal) VALUES ($1, $2)";
-        tx.run(sql, [id.0.into(), to_json(&journal)?.into()]).await?;
+        save(tx, id, &journal).await?;
     } else {
         forget_links_to(tx, &[id]).await?;
     }
@@ -76,9 +69,12 @@ pub async fn forget_links_to(tx: &WriteTx<'_>, gone: &[IndexId]) -> Result<()> {
     };
     for (id, mut journal) in all(tx).await? {
         if journal.fields.extract_if(.., |name, value| is_stale(name, value)).count() > 0 {
-            let sql = "UPDATE journals SET journal = $2 WHERE index_id = $1";
-            tx.run(sql, [id.0.into(), to_json(&journal)?.into()]).await?;
+            save(tx, id, &journal).await?;
         }
     }
     Ok(())
+}
+
+async fn save(tx: &WriteTx<'_>, id: IndexId, journal: &Journal) -> Result<()> {
+    tx.upsert(journal::Model { index_id: id.0, journal: to_json(journal)? }).await
 }
