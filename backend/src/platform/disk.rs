@@ -14,11 +14,12 @@ use parking_lot::Mutex;
 
 use crate::platform::error::{Error, Result};
 
-/// Each is a tenth of the disk at most.
+/// The room that uploads must leave free, and the size of the reserve. On a small disk, each is
+/// cut to a tenth of the disk.
 const LEFT_BY_FILES: u64 = 512 << 20;
 const RESERVE_BYTES: u64 = 32 << 20;
 const RESERVE_FILE: &str = "reserve";
-/// With less, hardly a write succeeds.
+/// A disk with less room than this counts as full, since hardly any write would succeed.
 const LAST_BYTES: u64 = 1 << 20;
 
 const NO_ROOM: Message = Message::new(
@@ -54,7 +55,7 @@ struct Loans {
     bytes: u64,
 }
 
-/// While one is held, a full disk has the reserve's room. What is left of it is taken back after.
+/// Frees the reserve's room for a write on a full disk. Dropping it takes back what room is left.
 pub struct Loan(Arc<Reserve>);
 
 impl Reserve {
@@ -94,7 +95,7 @@ impl Reserve {
         fs::metadata(self.path()).map_or(0, |facts| facts.len())
     }
 
-    /// Or as far as the disk lets it.
+    /// Grows the reserve to this size, or as far as the disk allows.
     fn grow_to(&self, bytes: u64) -> io::Result<()> {
         let bytes = bytes.min(self.size() + fs4::available_space(&self.folder)?);
         File::options().create(true).append(true).open(self.path())?.allocate(bytes)

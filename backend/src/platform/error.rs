@@ -205,7 +205,7 @@ impl std::error::Error for Error {}
 impl From<DbErr> for Error {
     fn from(error: DbErr) -> Self {
         const SQLITE_FULL: &str = "13";
-        /// Its shared-memory file cannot grow.
+        /// SQLite's shared-memory file cannot grow, which also means a full disk.
         const SQLITE_IOERR_SHMSIZE: &str = "4874";
         const POSTGRES_FULL: &str = "53100";
         let driver = match &error {

@@ -8,7 +8,7 @@ use tokio::time::timeout;
 const INTERVAL: Duration = Duration::from_secs(5);
 
 /// Drops the work, and gives None, once `renew` says that the lease is another's. A renewal that
-/// fails says nothing, and is tried again.
+/// fails does not show that the lease is lost, and is tried again.
 pub async fn while_held<T, E>(
     work: impl Future<Output = T>,
     renew: impl AsyncFn() -> Result<bool, E>,

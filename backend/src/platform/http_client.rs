@@ -37,7 +37,7 @@ fn builder() -> ClientBuilder {
     Client::builder()
         .user_agent(concat!("Bunko/", env!("CARGO_PKG_VERSION")))
         .redirect(reqwest::redirect::Policy::none())
-        // A connection dies with the worker that opened it, so none is kept for another.
+        // Connections are not pooled, since each one ends with the worker thread that opened it.
         .pool_max_idle_per_host(0)
 }
 

@@ -51,7 +51,7 @@ fn decode(bytes: &[u8]) -> Result<DynamicImage, ImageError> {
     Ok(image)
 }
 
-/// The decoder takes no notice of that tag, and would give noise.
+/// The decoder ignores a TIFF's tag for reversed bit order, and would draw noise.
 fn has_fax_bit_order(bytes: &[u8]) -> bool {
     let order =
         TiffDecoder::new(Cursor::new(bytes)).and_then(|mut tiff| tiff.get_tag_u32(Tag::FillOrder));

@@ -14,7 +14,7 @@ use self::redis::RedisLeases;
 use crate::platform::clock::Clock;
 use crate::platform::redis::Redis;
 
-/// From the last save.
+/// How long a lease lasts after the last save.
 pub const LIFETIME: TimeDelta = TimeDelta::minutes(5);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -38,7 +38,7 @@ impl Blobs {
         Ok(Self { store: Store::open(config)? })
     }
 
-    /// Whether the store is this site's. One that has no site yet becomes so.
+    /// Whether the store is this site's. A store that names no site yet is marked as this one's.
     pub async fn claim(&self, site: &str) -> Result<bool> {
         let mark = Path::from(SITE_MARK);
         match self.store.find(&mark).await? {

@@ -9,7 +9,7 @@ use object_store::{Error, MultipartUpload, ObjectStore, ObjectStoreExt, PutPaylo
 use tokio::io::AsyncReadExt;
 
 const SMALLEST_PART: u64 = 10 << 20;
-/// S3 takes at most 10,000.
+/// S3 takes at most 10,000 parts in one upload.
 const MOST_PARTS: u64 = 9000;
 const PARTS_AT_ONCE: usize = 2;
 

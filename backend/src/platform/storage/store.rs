@@ -48,7 +48,7 @@ pub struct Spool {
 }
 
 impl Spool {
-    /// What came before a failure of `chunks` stays.
+    /// If `chunks` fails, the bytes that came before the failure are kept.
     pub async fn fill(&mut self, chunks: impl Stream<Item = Result<Bytes>>) -> Result<()> {
         let mut chunks = pin!(chunks);
         while let Some(chunk) = chunks.try_next().await? {

@@ -29,7 +29,7 @@ impl Shown {
         }
     }
 
-    /// A part that is hidden but is not the first was typed, and so stays.
+    /// A month or day that the format hides is kept unless it is 1, which a spreadsheet fills in by itself.
     pub fn text(self, year: u16, month: u8, day: u8) -> String {
         match (self, month, day) {
             (Self::Year, 1, 1) => format!("{year:04}"),

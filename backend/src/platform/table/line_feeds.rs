@@ -24,7 +24,7 @@ impl<R: Read> Read for LineFeeds<R> {
             }
             self.after_return = byte == b'\r';
         }
-        // Nothing kept would read as the end of the text.
+        // A read of 0 bytes would mean the end of the text, so read on.
         if read > 0 && kept == 0 { self.read(buffer) } else { Ok(kept) }
     }
 }

@@ -23,7 +23,7 @@ pub fn open(path: &Path) -> io::Result<(impl Read + use<>, &'static Encoding)> {
     Ok((text, encoding))
 }
 
-/// Each line is asked by itself, since one bad byte rules an encoding out for all that it is fed with.
+/// Each line gets a detector of its own, since one bad byte makes a detector rule that encoding out.
 fn detect(mut bytes: impl BufRead) -> io::Result<&'static Encoding> {
     if let Some((encoding, _)) = Encoding::for_bom(bytes.fill_buf()?) {
         return Ok(encoding);

@@ -8,7 +8,8 @@ use actix_web::web::Data;
 
 use crate::app::App;
 
-/// The ends of their paths. Every `DELETE` is one too, and so is `PATCH`, which hides.
+/// How the paths of the essential routes end. Every `DELETE` is essential too, and so is `PATCH`,
+/// which can hide an item.
 const POSTS: [&str; 5] =
     ["/session", "/password", "/deletion-preview", "/change-preview", "/bulk-edits"];
 

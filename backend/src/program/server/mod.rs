@@ -86,7 +86,7 @@ pub fn application(
 > {
     let origins = &app.config.cors_origins;
     actix_web::App::new()
-        // A request meets the last of these first.
+        // Middleware runs in reverse order: a request meets the last of these first.
         .wrap(from_fn(essentials::lend_reserve))
         .wrap(from_fn(parameters::refuse_unknown))
         .wrap(from_fn(http::middleware::around))

@@ -56,7 +56,7 @@ pub fn describe(work: &Work<'_>, page_url: &str, files: &[OpenFile<'_>]) -> Valu
         "license": work.licence_url(),
         "isAccessibleForFree": work.text("dcterms:accessRights").map(|access| access == "open access"),
     });
-    // Apart, since `json!` would copy them.
+    // Added afterwards, since `json!` would copy them.
     description["creator"] = work.authors.iter().map(creator).collect();
     description["isPartOf"] = container(work).into();
     description[files_member] = files.collect();

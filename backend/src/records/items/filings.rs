@@ -22,7 +22,7 @@ pub(super) fn keep_foreign(viewer: &Viewer, asked: &mut Vec<IndexId>, before: &[
     asked.extend(dropped);
 }
 
-/// A community administrator's word stands in for approval only within their subtree.
+/// A community administrator may file an item with no approval only within their own subtree.
 pub(super) fn beyond_reach(
     viewer: &Viewer,
     indexes: &[IndexId],

@@ -36,7 +36,7 @@ pub struct Hold {
     files: Vec<ItemFile>,
 }
 
-/// Staff who are an item's only depositor have no one to hold it against.
+/// Staff who close an item that they alone deposited act as its depositor, and place no hold.
 pub(super) fn can_be_placed_by(viewer: &Viewer, item: &Filing) -> bool {
     viewer.is_staff_for(&item.indexes) && (!viewer.actor.is(item.owner) || item.proxy.is_some())
 }

@@ -27,7 +27,8 @@ impl HighWater {
         }
     }
 
-    /// `pending` is how far `query` itself raises the revision. One refusal is followed by no success.
+    /// `pending` is how far `query` itself raises the revision. A database that has gone back in time
+    /// is refused until this process is restarted.
     pub async fn check(
         &self,
         pending: i64,

@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 use crate::platform::config::Config;
 
 const POLL: Duration = Duration::from_millis(2);
-/// It only keeps the order, so a process that is suspended in it is walked past.
+/// How long to wait for the lock file. It only orders the writers, so a process that is suspended
+/// while it holds the file can safely be passed.
 const PATIENCE: Duration = Duration::from_secs(1);
 
 /// PostgreSQL queues its writers itself, and needs none.

@@ -45,7 +45,7 @@ pub struct Community {
 }
 
 impl Site {
-    /// The type of a stored item, which a foreign key keeps in being.
+    /// The type of a stored item, which a foreign key keeps from being deleted.
     pub fn item_type(&self, id: i64) -> Result<&ItemType> {
         Ok(self.item_types.get(&id).with_context(|| format!("item type {id} is missing"))?)
     }

@@ -32,7 +32,7 @@ pub(super) fn judge(tx: &ReadTx<'_>, actor: &Actor, before: &Item, item: Item) -
     judge_for(tx, actor, &tx.viewer(actor), before, item)
 }
 
-/// The last word on any edit: whether it changes anything, and whether staff's hold and other
+/// The final check of any edit: whether it changes anything, and whether staff's hold and other
 /// features allow it.
 pub(super) fn judge_for(
     tx: &ReadTx<'_>,
