@@ -1,0 +1,80 @@
+//! Each table has one owner: the folder that has its entity. No other folder names it in SQL.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use regex_lite::Regex;
+
+const MOST_SQL_STRINGS: usize = 99;
+
+/// The feature that a file belongs to, such as `records/items`, and its text.
+type Source = (String, String);
+
+fn files_in(path: &Path) -> Vec<PathBuf> {
+    match fs::read_dir(path) {
+        Ok(entries) => entries.flat_map(|entry| files_in(&entry.unwrap().path())).collect(),
+        Err(_) => vec![path.to_owned()],
+    }
+}
+
+fn sources() -> Vec<Source> {
+    let source = |path: PathBuf| {
+        let feature: PathBuf = path.iter().skip(1).take(2).collect();
+        (feature.with_extension("").display().to_string(), fs::read_to_string(path).unwrap())
+    };
+    let is_rust = |path: &PathBuf| path.extension().is_some_and(|ending| ending == "rs");
+    files_in(Path::new("src")).into_iter().filter(is_rust).map(source).collect()
+}
+
+/// The first group of each match, with the feature in which it stands.
+fn found(pattern: &str, sources: &[Source]) -> Vec<Source> {
+    let pattern = Regex::new(pattern).unwrap();
+    let in_one = |(feature, text): &Source| {
+        let matches = pattern.captures_iter(text);
+        Vec::from_iter(matches.map(|groups| (feature.clone(), groups[1].to_owned())))
+    };
+    sources.iter().flat_map(in_one).collect()
+}
+
+fn owners(sources: &[Source]) -> BTreeMap<String, String> {
+    let mut owners = BTreeMap::new();
+    for (feature, table) in found(r#"table_name = "(\w+)""#, sources) {
+        assert_eq!(owners.insert(table.clone(), feature), None, "{table} has two entities");
+    }
+    owners
+}
+
+/// Each feature that names another's table in SQL, with that table.
+fn trespasses(sources: &[Source]) -> Vec<Source> {
+    let owners = owners(sources);
+    let mut named = found(r"\b(?:FROM|JOIN|INTO|UPDATE) ([a-z_]+)", sources);
+    named.retain(|(feature, table)| owners.get(table).is_some_and(|owner| owner != feature));
+    named
+}
+
+#[test]
+fn every_table_has_one_entity() {
+    let migrations = files_in(Path::new("../migration/src")).into_iter();
+    let migrations =
+        Vec::from_iter(migrations.map(|path| (String::new(), fs::read_to_string(path).unwrap())));
+    let tables = found(r#"NewTable \{\s+name: "(\w+)""#, &migrations).into_iter();
+    let tables: BTreeSet<String> = tables.map(|(_, table)| table).collect();
+    assert!(tables.contains("items"));
+    assert_eq!(tables, owners(&sources()).into_keys().collect());
+}
+
+#[test]
+fn only_its_owner_names_a_table_in_sql() {
+    let mut sources = sources();
+    assert_eq!(trespasses(&sources), []);
+    sources.push(("reading/oai".to_owned(), "SELECT id FROM items".to_owned()));
+    assert_eq!(trespasses(&sources), [("reading/oai".to_owned(), "items".to_owned())]);
+}
+
+#[test]
+fn sql_is_the_exception() {
+    let pattern = r#""([^"]*\b(?:SELECT |INSERT INTO|UPDATE \w+ SET|DELETE FROM)[^"]*)""#;
+    let count = found(pattern, &sources()).len();
+    assert!((1..=MOST_SQL_STRINGS).contains(&count), "{count} SQL strings: use the entities");
+}
