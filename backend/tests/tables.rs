@@ -67,9 +67,11 @@ fn every_table_has_one_entity() {
 #[test]
 fn only_its_owner_names_a_table_in_sql() {
     let mut sources = sources();
-    assert_eq!(trespasses(&sources), []);
+    // Every signed-in request finds its credential and its user in one look-up.
+    let sign_in = ("site/credentials".to_owned(), "users".to_owned());
+    assert_eq!(trespasses(&sources), std::slice::from_ref(&sign_in));
     sources.push(("reading/oai".to_owned(), "SELECT id FROM items".to_owned()));
-    assert_eq!(trespasses(&sources), [("reading/oai".to_owned(), "items".to_owned())]);
+    assert_eq!(trespasses(&sources), [sign_in, ("reading/oai".to_owned(), "items".to_owned())]);
 }
 
 #[test]

@@ -45,6 +45,7 @@ pub fn readers_pages() -> AnyView {
 }
 
 pub fn all_pages() -> AnyView {
+    item_page::provide_editing();
     view! {
         <FlatRoutes fallback=NotFound>
             <ReadersRoutes />

@@ -2,6 +2,7 @@
 
 mod cite;
 mod creators;
+mod editing;
 mod files;
 mod manage;
 mod page;
@@ -10,5 +11,6 @@ mod tombstone;
 mod unfinished;
 mod versions;
 
+pub use editing::provide_editing;
 pub use page::ItemPage;
 pub use settings::DisplayScreen;

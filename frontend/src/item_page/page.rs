@@ -9,8 +9,8 @@ use leptos_router::hooks::use_params_map;
 
 use super::cite::{Citations, Exports};
 use super::creators::Creators;
+use super::editing::Editing;
 use super::files::Files;
-use super::manage::Manage;
 use super::tombstone::Removed;
 use super::versions::Versions;
 use crate::api;
@@ -81,10 +81,7 @@ fn Item(item: ItemView, load: Load<ItemView>) -> impl IntoView {
                 <LinkedItems item=id />
             </article>
             <aside class="item-aside" aria-label=t("このアイテムについて", "About this item")>
-                {can_edit.then(|| view! { <Manage item load /> })}
-                {can_edit.then(|| view! { <crate::researchmap::ResearchmapPanel id /> })}
-                {(can_edit && crate::state::role().is_staff()).then(|| view! { <crate::irdb::DeliveryPanel id /> })}
-
+                {use_context::<Editing>().filter(|_| can_edit).map(|editing| (editing.panels)(item, load))}
                 <Citations address=address.clone() />
                 <Versions item />
                 <Exports address />

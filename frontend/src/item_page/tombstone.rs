@@ -6,6 +6,7 @@ use bunko_shared::{ItemId, Message, Text, display, paths};
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::editing::Editing;
 use crate::api::{self, Answer};
 use crate::i18n::{Words, t, text};
 use crate::state;
@@ -19,8 +20,18 @@ const NOT_AN_ITEM: Message = Message::new(
 
 #[component]
 pub fn Removed(tombstone: Tombstone) -> impl IntoView {
-    let (id, can_edit) = (tombstone.id, tombstone.can_edit);
-    let (tombstone, open) = (RwSignal::new(tombstone), RwSignal::new(false));
+    let (tombstone, editing) = (RwSignal::new(tombstone), use_context::<Editing>());
+    view! {
+        <article class="narrow tombstone">
+            <Heading title=t("このアイテムは削除されました", "This item has been removed") />
+            {move || facts(tombstone.get())}
+            {editing.filter(|_| tombstone.read_untracked().can_edit).map(|editing| (editing.tombstone)(tombstone))}
+        </article>
+    }
+}
+
+pub fn rewording(tombstone: RwSignal<Tombstone>) -> AnyView {
+    let (id, open) = (tombstone.read_untracked().id, RwSignal::new(false));
     let send = async move |removal: Removal| {
         tombstone.try_set(api::put(&format!("/items/{id}/tombstone"), &removal).send().await?);
         open.try_set(false);
@@ -29,17 +40,12 @@ pub fn Removed(tombstone: Tombstone) -> impl IntoView {
     };
     let title = t("表示内容を変更", "Change what this page says");
     view! {
-        <article class="narrow tombstone">
-            <Heading title=t("このアイテムは削除されました", "This item has been removed") />
-            {move || facts(tombstone.get())}
-            {can_edit.then(|| view! {
-                <div class="actions"><button type="button" class="button" on:click=move |_| open.set(true)>{title}</button></div>
-                <Dialog open title>
-                    {removal_form(&format!("item:{id}#tombstone"), tombstone.get().removal, open, t("保存", "Save"), send)}
-                </Dialog>
-            })}
-        </article>
+        <div class="actions"><button type="button" class="button" on:click=move |_| open.set(true)>{title}</button></div>
+        <Dialog open title>
+            {removal_form(&format!("item:{id}#tombstone"), tombstone.get().removal, open, t("保存", "Save"), send)}
+        </Dialog>
     }
+    .into_any()
 }
 
 fn facts(Tombstone { removed_on, removal, citation, replacement, .. }: Tombstone) -> AnyView {

@@ -1,0 +1,30 @@
+//! The parts of an item's page that only its editors get. They are handed to the page by the whole
+//! client, so the linker leaves them out of the client that guests load.
+
+use bunko_shared::items::{ItemView, Tombstone};
+use leptos::prelude::*;
+
+use super::manage::Manage;
+use super::tombstone;
+use crate::state;
+use crate::ui::Load;
+
+#[derive(Clone, Copy)]
+pub struct Editing {
+    pub panels: fn(StoredValue<ItemView>, Load<ItemView>) -> AnyView,
+    pub tombstone: fn(RwSignal<Tombstone>) -> AnyView,
+}
+
+pub fn provide_editing() {
+    provide_context(Editing { panels, tombstone: tombstone::rewording });
+}
+
+fn panels(item: StoredValue<ItemView>, load: Load<ItemView>) -> AnyView {
+    let id = item.read_value().id;
+    view! {
+        <Manage item load />
+        <crate::researchmap::ResearchmapPanel id />
+        {state::role().is_staff().then(|| view! { <crate::irdb::DeliveryPanel id /> })}
+    }
+    .into_any()
+}
