@@ -36,6 +36,9 @@ pub fn failed_jobs_screen() -> AnyView {
             }
             "oai_reoffer" => t("再ハーベストの指定", "Offering records again"),
             "doi_check" => t("DOIの確認", "DOI check"),
+            "researchmap_author" | "researchmap_schedule" => {
+                t("researchmap への送信の予約", "Queueing for researchmap")
+            }
             "researchmap" => t("researchmap からの取り下げ", "Retraction from researchmap"),
             other => tf(other.to_owned(), other.to_owned()),
         };

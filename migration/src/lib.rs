@@ -19,6 +19,7 @@ mod m0016_identity;
 mod m0017_trouble;
 mod m0018_retractions;
 mod m0019_migrated_ids;
+mod m0020_twin_values;
 mod tables;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -46,6 +47,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0017_trouble::Migration),
             Box::new(m0018_retractions::Migration),
             Box::new(m0019_migrated_ids::Migration),
+            Box::new(m0020_twin_values::Migration),
         ]
     }
 }

@@ -1,6 +1,6 @@
 //! Sends one item. Each run takes one step from what the database says, so a run can be cut off
 //! or repeated at any point: it polls the job under way, or else sends what is pending, or
-//! else takes back what no longer holds.
+//! else undoes what a twin changed, or else takes back what no longer holds.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -8,18 +8,18 @@ use std::sync::Arc;
 use bunko_shared::ItemId;
 use bunko_shared::researchmap::SendingStatus;
 use chrono::TimeDelta;
-use sea_orm::FromQueryResult;
 
 use super::bulk::{self, Progress};
 use super::client::{Client, Failure};
-use super::ledger::{self, Action, Flight, PENDING};
+use super::deliveries::{self, is_for, is_pending, pending};
+use super::ledger::{self, Action, Flight};
 use super::plan::{Plan, Step, Twin};
-use super::{comparison, reasons, recovery, results, retraction};
+use super::{comparison, queue, reasons, recovery, results, retraction, twins};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::records::items;
+use crate::site::db::WriteTx;
 use crate::site::db::column::from_json;
-use crate::site::db::{Conn, WriteTx};
 use crate::site::jobs::{Handler, Job, Outcome};
 use crate::site::policy::Actor;
 
@@ -49,19 +49,18 @@ async fn run(app: Arc<App>, job: Job) -> Result<Outcome> {
     };
     let tx = app.db.write().await?;
     if status == SendingStatus::Failed && pending(&tx, item).await?.is_empty() {
-        // A retraction has no author to show its failure by.
+        // A retraction or a repair belongs to no author, so its failure is shown as the job's.
         let (guest, item) = (tx.viewer(&Actor::GUEST), items::store::get(&tx, item).await?);
-        if !retraction::due(&tx, &guest, &item).await?.is_empty() {
+        if !retraction::due(&tx, &guest, &item).await?.is_empty()
+            || twins::due(&tx, item.id()).await?.is_some()
+        {
             return Ok(Outcome::GiveUp(reason));
         }
     }
     if status == SendingStatus::Failed {
-        ledger::mark(&tx, item, PENDING, status, Some(&reason)).await?;
+        deliveries::mark(&tx, item, is_pending(), status, Some(&reason)).await?;
     } else {
-        let sql = format!(
-            "UPDATE researchmap_deliveries SET reason = $2 WHERE item_id = $1 AND {PENDING}"
-        );
-        tx.run(&sql, [item.0.into(), crate::site::db::column::to_json(&reason)?.into()]).await?;
+        deliveries::explain_delay(&tx, item, &reason).await?;
     }
     tx.commit().await?;
     // A failure is shown, and sent again, by author. So the job itself has nothing left to do.
@@ -73,32 +72,17 @@ async fn step(app: &App, item: ItemId) -> Next {
     if let Some(flight) = ledger::flight(app.db.read(), item).await? {
         return poll(app, &client, item, flight).await;
     }
-    let prepared = match next_sending(app, &client, item).await? {
-        None => retraction::prepare(app, &client, item).await?,
-        sending => sending,
-    };
+    let mut prepared = next_sending(app, &client, item).await?;
+    if prepared.is_none() {
+        prepared = twins::prepare(app, item).await?;
+    }
+    if prepared.is_none() {
+        prepared = retraction::prepare(app, &client, item).await?;
+    }
     match prepared {
         Some((flight, body)) => submit(app, &client, item, flight, body).await,
         None => Ok(None),
     }
-}
-
-/// The authors still to be sent for, each with whether someone asked for it.
-async fn pending(conn: &Conn, item: ItemId) -> Result<HashMap<i64, bool>> {
-    #[derive(FromQueryResult)]
-    struct Row {
-        author_id: i64,
-        requested: bool,
-    }
-    let sql = format!(
-        "SELECT author_id, requested FROM researchmap_deliveries WHERE item_id = $1 AND {PENDING}"
-    );
-    Ok(conn
-        .rows::<Row>(&sql, [item.0.into()])
-        .await?
-        .into_iter()
-        .map(|row| (row.author_id, row.requested))
-        .collect())
 }
 
 async fn next_sending(
@@ -150,10 +134,15 @@ async fn prepare(
 ) -> Result<Option<(Flight, String)>> {
     let (guest, item) = (tx.viewer(&Actor::GUEST), items::store::get(tx, id).await?);
     if !guest.may_see(&item.filing) {
-        ledger::mark(tx, id, PENDING, SendingStatus::NotSent, Some(&reasons::NOT_PUBLIC.into()))
-            .await?;
-        tx.run("UPDATE researchmap_items SET held = TRUE WHERE item_id = $1", [id.0.into()])
-            .await?;
+        deliveries::mark(
+            tx,
+            id,
+            is_pending(),
+            SendingStatus::NotSent,
+            Some(&reasons::NOT_PUBLIC.into()),
+        )
+        .await?;
+        queue::set_held(tx, id, true).await?;
         return Ok(None);
     }
     let (mut plan, pending) = (Plan::load(tx, &guest, &item).await?, pending(tx, id).await?);
@@ -177,8 +166,7 @@ async fn prepare(
                 (SendingStatus::Running, None)
             }
         };
-        ledger::mark(tx, id, &format!("author_id = {}", author.id), status, reason.as_ref())
-            .await?;
+        deliveries::mark(tx, id, is_for(author.id), status, reason.as_ref()).await?;
     }
     let Some(achievement) = plan.achievement.as_ref().ok().filter(|_| !lines.is_empty()) else {
         return Ok(None);
@@ -188,7 +176,7 @@ async fn prepare(
     for line in &flight.lines {
         let noted = match (line.action, plan.known_of(&line.researcher)) {
             (Action::Insert, _) => {
-                ledger::spend_request(tx, id, line.author).await?;
+                deliveries::spend_request(tx, id, line.author).await?;
                 flight.carried_by(line)
             }
             (Action::Update, Some(known)) => {
@@ -233,7 +221,7 @@ async fn poll(app: &App, client: &Client<'_>, item: ItemId, mut flight: Flight) 
     };
     let answered = || flight.lines.iter().zip(verdicts.iter().flatten());
     for (line, verdict) in answered() {
-        results::repair_twin(app, client, item, &flight, line, verdict).await?;
+        twins::note(app, client, item, &flight, line, verdict).await?;
     }
     let tx = app.db.write().await?;
     ledger::set_flight(&tx, item, None).await?;

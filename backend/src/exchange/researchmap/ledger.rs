@@ -1,19 +1,21 @@
-//! What Bunko remembers of researchmap: each achievement, each author's status, and the job under way.
+//! What Bunko remembers of researchmap: each achievement, and the request under way.
 
-use bunko_shared::researchmap::{AchievementType, SendingStatus};
-use bunko_shared::{Finding, ItemId};
-use sea_orm::sea_query::OnConflict;
-use sea_orm::{ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, Set};
+use bunko_shared::ItemId;
+use bunko_shared::researchmap::AchievementType;
+use sea_orm::sea_query::{Expr, OnConflict};
+use sea_orm::{
+    ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, JoinType, QueryFilter,
+    QuerySelect, RelationTrait, Select, Set,
+};
 use serde::{Deserialize, Serialize};
 
 use super::achievement::Fields;
-use super::entities::achievement::{ActiveModel, Column, Entity, Model};
+use super::entities::achievement::{ActiveModel, Column, Entity, Model, Relation};
+use super::entities::sent_item;
 use crate::platform::error::Result;
+use crate::records::items::entities::item;
 use crate::site::db::column::{from_json, from_name, to_json};
-use crate::site::db::{Columns, Conn, WriteTx};
-
-/// A condition on `researchmap_deliveries`.
-pub const PENDING: &str = "status IN ('waiting', 'running')";
+use crate::site::db::{Conn, WriteTx};
 
 /// An item's achievement in one researcher's list. It is noted before it is first sent, so one
 /// with no id may or may not exist there.
@@ -25,7 +27,7 @@ pub struct Known {
     pub id: Option<String>,
     /// As last sent.
     pub fields: Fields,
-    /// The researcher had the last word: they edited it or, if it has no id, deleted it.
+    /// The researcher edited it or, if it has no id, deleted it, so it is left alone.
     pub kept: bool,
 }
 
@@ -51,6 +53,8 @@ pub enum Action {
     Disown,
     /// Takes out the link to an item that a guest cannot see.
     Unlink,
+    /// Puts back what another item's insert changed.
+    UndoTwin,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -64,6 +68,14 @@ pub struct Line {
     /// That insert, if this line repeats it instead of carrying the flight's fields.
     #[serde(default)]
     pub repeats: Option<Known>,
+}
+
+impl Line {
+    /// A line about an achievement, which no author's status depends on.
+    pub fn about(row: Model, action: Action) -> Self {
+        let Model { researcher, achievement_id: id, .. } = row;
+        Self { author: 0, researcher, action, id, in_doubt: false, repeats: None }
+    }
 }
 
 /// A job that researchmap has accepted. It is stored so that polling survives a restart.
@@ -93,8 +105,16 @@ impl Flight {
     }
 }
 
+pub async fn rows_of(conn: &Conn, item: ItemId) -> Result<Vec<Model>> {
+    Ok(Entity::find().filter(Column::ItemId.eq(item.0)).all(conn).await?)
+}
+
+pub async fn row(conn: &Conn, item: ItemId, researcher: &str) -> Result<Option<Model>> {
+    Ok(Entity::find_by_id((item.0, researcher.to_owned())).one(conn).await?)
+}
+
 pub async fn known(conn: &Conn, item: ItemId) -> Result<Vec<Known>> {
-    let rows = Entity::find().filter(Column::ItemId.eq(item.0)).all(conn).await?;
+    let rows = rows_of(conn, item).await?;
     let known = |row: Model| {
         Ok(Known {
             researcher: row.researcher,
@@ -117,6 +137,7 @@ pub async fn remember(tx: &WriteTx<'_>, item: ItemId, known: &Known) -> Result<(
         kept: known.kept,
         added: None,
         retracted: None,
+        left_by_twin: None,
     };
     let replace = OnConflict::columns([Column::ItemId, Column::Researcher])
         .update_columns([
@@ -151,10 +172,33 @@ pub async fn note_origin(
 /// Takes an achievement from the deleted item that had it, which may yet be restored. Gives what
 /// that item sent.
 pub async fn take_over(tx: &WriteTx<'_>, item: ItemId, known: &Known) -> Result<Option<Fields>> {
-    let sql = "DELETE FROM researchmap_achievements \
-               WHERE researcher = $1 AND achievement_id = $2 AND item_id <> $3 RETURNING fields";
-    let values = [known.researcher.as_str().into(), known.id.clone().into(), item.0.into()];
-    tx.column::<String>(sql, values).await?.pop().as_deref().map(from_json).transpose()
+    let Some(id) = &known.id else { return Ok(None) };
+    let others = with_id(&known.researcher, id).filter(Column::ItemId.ne(item.0));
+    let mut sent = None;
+    for row in others.all(tx.conn()).await? {
+        forget(tx, ItemId(row.item_id), &row.researcher).await?;
+        sent = Some(from_json(&row.fields)?);
+    }
+    Ok(sent)
+}
+
+fn in_lists_of(researcher: &str) -> Select<Entity> {
+    Entity::find().filter(Column::Researcher.eq(researcher.to_ascii_lowercase()))
+}
+
+fn with_id(researcher: &str, id: &str) -> Select<Entity> {
+    in_lists_of(researcher).filter(Column::AchievementId.eq(id))
+}
+
+fn of_other_live_items(rows: Select<Entity>, item: ItemId) -> Select<Entity> {
+    rows.filter(Column::ItemId.ne(item.0))
+        .join(JoinType::InnerJoin, Relation::Item.def())
+        .filter(item::Column::DeletedAt.is_null())
+}
+
+/// The items that were sent as this achievement of the researcher's.
+pub async fn items_sent_as(conn: &Conn, researcher: &str, id: &str) -> Result<Vec<ItemId>> {
+    Ok(with_id(researcher, id).all(conn).await?.iter().map(|row| ItemId(row.item_id)).collect())
 }
 
 /// Another item that is this achievement of the researcher's.
@@ -164,9 +208,8 @@ pub async fn other_holder(
     researcher: &str,
     id: &str,
 ) -> Result<Option<ItemId>> {
-    let sql = "SELECT item_id FROM researchmap_achievements a JOIN items ON items.id = a.item_id \
-               WHERE researcher = $1 AND achievement_id = $2 AND item_id <> $3 AND items.deleted_at IS NULL";
-    Ok(conn.column(sql, [researcher.into(), id.into(), item.0.into()]).await?.pop().map(ItemId))
+    let other = of_other_live_items(with_id(researcher, id), item).one(conn).await?;
+    Ok(other.map(|row| ItemId(row.item_id)))
 }
 
 /// What other items have sent, or are sending, to one of the researcher's lists.
@@ -176,12 +219,9 @@ pub async fn of_other_items(
     researcher: &str,
     kind: AchievementType,
 ) -> Result<Vec<(ItemId, Fields)>> {
-    let sql = "SELECT item_id, fields FROM researchmap_achievements a JOIN items ON items.id = a.item_id \
-               WHERE researcher = $1 AND kind = $2 AND item_id <> $3 AND items.deleted_at IS NULL";
-    let read = |row: &mut Columns<'_>| Ok((ItemId(row.take()?), row.take::<String>()?));
-    let rows =
-        conn.look_up(sql, vec![researcher.into(), kind.id().into(), item.0.into()], read).await?;
-    rows.into_iter().map(|(other, fields)| Ok((other, from_json(&fields)?))).collect()
+    let listed = in_lists_of(researcher).filter(Column::Kind.eq(kind.id()));
+    let rows = of_other_live_items(listed, item).all(conn).await?;
+    rows.iter().map(|row| Ok((ItemId(row.item_id), from_json(&row.fields)?))).collect()
 }
 
 pub async fn forget(tx: &WriteTx<'_>, item: ItemId, researcher: &str) -> Result<()> {
@@ -190,51 +230,15 @@ pub async fn forget(tx: &WriteTx<'_>, item: ItemId, researcher: &str) -> Result<
 }
 
 pub async fn flight(conn: &Conn, item: ItemId) -> Result<Option<Flight>> {
-    let sql = "SELECT flight FROM researchmap_items WHERE item_id = $1 AND flight IS NOT NULL";
-    conn.column::<String>(sql, [item.0.into()]).await?.pop().as_deref().map(from_json).transpose()
+    let row = sent_item::Entity::find_by_id(item.0).one(conn).await?;
+    row.and_then(|row| row.flight).as_deref().map(from_json).transpose()
 }
 
 pub async fn set_flight(tx: &WriteTx<'_>, item: ItemId, flight: Option<&Flight>) -> Result<()> {
-    let flight = flight.map(to_json).transpose()?;
-    tx.run(
-        "UPDATE researchmap_items SET flight = $2 WHERE item_id = $1",
-        [item.0.into(), flight.into()],
-    )
-    .await
-    .map(drop)
-}
-
-/// A request covers one insert. The job's own retries are no one's decision.
-pub async fn spend_request(tx: &WriteTx<'_>, item: ItemId, author: i64) -> Result<()> {
-    let sql =
-        "UPDATE researchmap_deliveries SET requested = FALSE WHERE item_id = $1 AND author_id = $2";
-    tx.run(sql, [item.0.into(), author.into()]).await.map(drop)
-}
-
-/// Sets the status of those of the item's authors that `which`, a condition, picks.
-pub async fn mark(
-    tx: &WriteTx<'_>,
-    item: ItemId,
-    which: &str,
-    status: SendingStatus,
-    reason: Option<&Finding>,
-) -> Result<()> {
-    let is_pending = matches!(status, SendingStatus::Waiting | SendingStatus::Running);
-    let sql = format!(
-        "UPDATE researchmap_deliveries SET status = $2, reason = $3, updated_at = $4, requested = (requested AND $5) \
-         WHERE item_id = $1 AND {which}"
-    );
-    let reason = reason.map(to_json).transpose()?;
-    tx.run(
-        &sql,
-        [
-            item.0.into(),
-            status.id().into(),
-            reason.into(),
-            tx.timestamp().into(),
-            is_pending.into(),
-        ],
-    )
-    .await
-    .map(drop)
+    sent_item::Entity::update_many()
+        .col_expr(sent_item::Column::Flight, Expr::value(flight.map(to_json).transpose()?))
+        .filter(sent_item::Column::ItemId.eq(item.0))
+        .exec(tx.conn())
+        .await?;
+    Ok(())
 }

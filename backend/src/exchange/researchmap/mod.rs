@@ -4,6 +4,7 @@ mod achievement;
 mod bulk;
 pub mod client;
 mod comparison;
+mod deliveries;
 mod entities;
 pub mod job;
 mod ledger;
@@ -17,5 +18,8 @@ mod results;
 mod retraction;
 pub mod routes;
 mod settings;
+pub mod sweeps;
+mod twins;
 
+pub use ledger::items_sent_as;
 pub use report::count_failed;

@@ -184,7 +184,7 @@ impl Plan {
         };
         let known = self.known_of(permalink);
         let twin = self.twins.get(&permalink.to_ascii_lowercase());
-        // Whoever asks for a force beside a twin has been told to see that the last one added nothing.
+        // Someone who sends again by force has been told to check that the lost sending added no entry.
         let is_vouched_for = requested && self.mode == MergeMode::Force && twin.is_some();
         let in_doubt = self.is_in_doubt(permalink) && !is_vouched_for;
         let (action, body) = match known {

@@ -8,13 +8,20 @@ use std::time::Duration;
 use bunko_shared::ItemId;
 use bunko_shared::researchmap::SendingStatus;
 use chrono::TimeDelta;
+use sea_orm::sea_query::{Expr, OnConflict};
+use sea_orm::{
+    ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QuerySelect, QueryTrait, Select,
+};
 
+use super::entities::achievement;
+use super::entities::sent_item::{Column, Entity, Model};
 use super::settings::Stored;
-use super::{job, ledger, reasons, retraction};
+use super::{deliveries, job, reasons, retraction};
 use crate::app::App;
 use crate::platform::error::Result;
-use crate::records::items::{self, Item};
-use crate::site::db::{Db, WriteTx, in_list};
+use crate::records::items::entities::item;
+use crate::records::items::{Item, selection};
+use crate::site::db::{Db, WriteTx};
 use crate::site::jobs;
 use crate::site::policy::{Actor, Viewer};
 
@@ -23,15 +30,20 @@ const SWITCH: &str = "switch";
 const REQUEST: &str = "request";
 const STOPPED: &str = "stopped";
 
-const ITEMS_PER_WRITE: usize = 200;
+impl Model {
+    pub(super) fn is_followed(&self) -> bool {
+        self.cause != STOPPED
+    }
+}
+
+async fn find(tx: &WriteTx<'_>, item: ItemId) -> Result<Option<Model>> {
+    Ok(Entity::find_by_id(item.0).one(tx.conn()).await?)
+}
 
 /// After any change to an item that has, or had, a linked author.
 pub async fn follow_edit(tx: &WriteTx<'_>, item: &Item) -> Result<()> {
     let id = item.id();
-    let cause: Option<String> = tx
-        .column("SELECT cause FROM researchmap_items WHERE item_id = $1", [id.0.into()])
-        .await?
-        .pop();
+    let cause = find(tx, id).await?.map(|row| row.cause);
     if cause.is_some() {
         request_retraction(tx, item).await?;
     }
@@ -40,15 +52,9 @@ pub async fn follow_edit(tx: &WriteTx<'_>, item: &Item) -> Result<()> {
         (false, Some(REQUEST)) => {}
         (false, Some(SWITCH)) => {
             set_cause(tx, id, STOPPED).await?;
-            let unsent = "(status = 'waiting' OR status = 'not_sent')";
-            return ledger::mark(
-                tx,
-                id,
-                unsent,
-                SendingStatus::NotSent,
-                Some(&reasons::SWITCHED_OFF.into()),
-            )
-            .await;
+            let unsent = deliveries::has_status(&[SendingStatus::Waiting, SendingStatus::NotSent]);
+            let reason = reasons::SWITCHED_OFF.into();
+            return deliveries::mark(tx, id, unsent, SendingStatus::NotSent, Some(&reason)).await;
         }
         (false, _) => return Ok(()),
     }
@@ -65,24 +71,8 @@ async fn request_retraction(tx: &WriteTx<'_>, item: &Item) -> Result<()> {
 
 /// After a change to the item's record alone, such as a new DOI. It starts no following.
 pub async fn follow_record(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
-    for item in followed(tx, &format!("item_id = {item}")).await? {
+    if find(tx, item).await?.is_some_and(|row| row.is_followed()) {
         queue(tx, item, None, false).await?;
-    }
-    Ok(())
-}
-
-/// After an author's permalink has changed.
-pub async fn follow_author(tx: &WriteTx<'_>, author: i64) -> Result<()> {
-    let authors =
-        format!("item_id IN (SELECT item_id FROM item_authors WHERE author_id = {author})");
-    for item in followed(tx, &authors).await? {
-        queue(tx, item, Some(author), false).await?;
-    }
-    // The job of an item that is no longer followed sends nothing, and only takes back.
-    let sql =
-        format!("SELECT item_id FROM researchmap_items WHERE cause = '{STOPPED}' AND {authors}");
-    for item in tx.column(&sql, []).await? {
-        schedule(tx, ItemId(item)).await?;
     }
     Ok(())
 }
@@ -93,38 +83,38 @@ pub async fn send_now(tx: &WriteTx<'_>, item: &Item, author: Option<i64>) -> Res
     queue(tx, item.id(), author, true).await
 }
 
-async fn followed(tx: &WriteTx<'_>, condition: &str) -> Result<Vec<ItemId>> {
-    let sql =
-        format!("SELECT item_id FROM researchmap_items WHERE cause <> '{STOPPED}' AND {condition}");
-    Ok(tx.column(&sql, []).await?.into_iter().map(ItemId).collect())
-}
-
 async fn set_cause(tx: &WriteTx<'_>, item: ItemId, cause: &str) -> Result<()> {
-    let sql = "INSERT INTO researchmap_items (item_id, cause, held) VALUES ($1, $2, FALSE) \
-               ON CONFLICT (item_id) DO UPDATE SET cause = $2, held = FALSE";
-    tx.run(sql, [item.0.into(), cause.into()]).await.map(drop)
+    let row = Model { item_id: item.0, cause: cause.to_owned(), held: false, flight: None };
+    let mut again = OnConflict::column(Column::ItemId);
+    again.update_columns([Column::Cause, Column::Held]);
+    let saving = Entity::insert(row.into_active_model()).on_conflict(again);
+    saving.exec_without_returning(tx.conn()).await?;
+    Ok(())
 }
 
-async fn queue(tx: &WriteTx<'_>, item: ItemId, author: Option<i64>, requested: bool) -> Result<()> {
-    let unlinked = "DELETE FROM researchmap_deliveries WHERE item_id = $1 \
-                    AND author_id NOT IN (SELECT author_id FROM item_authors WHERE item_id = $1)";
-    tx.run(unlinked, [item.0.into()]).await?;
-    let sql = "INSERT INTO researchmap_deliveries (item_id, author_id, status, requested, updated_at) \
-               SELECT item_id, author_id, 'waiting', $3, $4 FROM item_authors WHERE item_id = $1 AND author_id = COALESCE($2, author_id) \
-               ON CONFLICT (item_id, author_id) DO UPDATE SET status = 'waiting', reason = NULL, updated_at = $4, \
-               requested = (researchmap_deliveries.requested OR $3)";
-    if tx.run(sql, [item.0.into(), author.into(), requested.into(), tx.timestamp().into()]).await?
-        > 0
-    {
+/// A held item is queued again once a guest can see it.
+pub(super) async fn set_held(tx: &WriteTx<'_>, item: ItemId, held: bool) -> Result<()> {
+    let setting = Entity::update_many().col_expr(Column::Held, Expr::value(held));
+    setting.filter(Column::ItemId.eq(item.0)).exec(tx.conn()).await?;
+    Ok(())
+}
+
+pub(super) async fn queue(
+    tx: &WriteTx<'_>,
+    item: ItemId,
+    author: Option<i64>,
+    requested: bool,
+) -> Result<()> {
+    if deliveries::set_waiting(tx, item, author, requested).await? {
         schedule(tx, item).await?;
     }
     Ok(())
 }
 
-async fn schedule(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
+/// Has the item's job run: at once if someone asked for it, and otherwise as the settings say.
+pub(super) async fn schedule(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
     let site = tx.site();
-    let sql = "SELECT COUNT(*) FROM researchmap_deliveries WHERE item_id = $1 AND requested";
-    let is_requested = tx.value::<i64>(sql, [item.0.into()]).await? > 0;
+    let is_requested = deliveries::of_item(tx, item).await?.iter().any(|row| row.requested);
     let delay = if is_requested {
         TimeDelta::zero()
     } else {
@@ -133,53 +123,46 @@ async fn schedule(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
     jobs::enqueue(tx, job::KIND, &format!("item:{item}"), &item, delay).await
 }
 
-/// Moves what is waiting to the new time of day.
-pub(super) async fn reschedule(tx: &WriteTx<'_>) -> Result<()> {
-    for item in followed(
-        tx,
-        "item_id IN (SELECT item_id FROM researchmap_deliveries WHERE status = 'waiting')",
-    )
-    .await?
-    {
-        schedule(tx, item).await?;
-    }
-    Ok(())
+/// The items whose ids `rows` selects, and that a guest can see or, with `is_seen` false, cannot.
+async fn by_visibility<E: EntityTrait>(
+    db: &Db,
+    rows: Select<E>,
+    is_seen: bool,
+) -> Result<Vec<ItemId>> {
+    let guest = Viewer { actor: Actor::GUEST, site: db.site().await?, today: db.today() };
+    let items = item::Entity::find().filter(item::Column::Id.in_subquery(rows.into_query()));
+    let filings = selection::filings(db.read(), items).await?;
+    Ok(filings.iter().filter(|item| guest.may_see(item) == is_seen).map(|item| item.id).collect())
 }
 
 /// Queues the items that were held back as not public, and that a guest can now see.
 pub async fn release_opened(db: &Db) -> Result<()> {
-    let guest = Viewer { actor: Actor::GUEST, site: db.site().await?, today: db.today() };
-    let rest = "WHERE items.id IN (SELECT item_id FROM researchmap_items WHERE held)";
-    let mut opened = items::store::select_filings(db.read(), rest, Vec::new()).await?;
-    opened.retain(|filing| guest.may_see(filing));
-    if opened.is_empty() {
-        return Ok(());
+    let held = Entity::find().select_only().column(Column::ItemId).filter(Column::Held.eq(true));
+    let mut turns = db.in_turns();
+    for item in by_visibility(db, held, true).await? {
+        let tx = turns.tx().await?;
+        if find(tx, item).await?.is_some_and(|row| row.held && row.is_followed()) {
+            queue(tx, item, None, false).await?;
+        }
+        set_held(tx, item, false).await?;
     }
-    let (tx, ids) = (db.write().await?, in_list(opened.iter().map(|filing| filing.id.0)));
-    for item in followed(&tx, &format!("held AND item_id IN {ids}")).await? {
-        queue(&tx, item, None, false).await?;
-    }
-    tx.run(&format!("UPDATE researchmap_items SET held = FALSE WHERE item_id IN {ids}"), [])
-        .await?;
-    tx.commit().await
+    turns.finish().await
 }
 
 /// Has the links taken out that lead to items which a guest can no longer see.
 pub async fn retract_closed(db: &Db) -> Result<()> {
-    let guest = Viewer { actor: Actor::GUEST, site: db.site().await?, today: db.today() };
-    let rest = "WHERE items.id IN (SELECT item_id FROM researchmap_achievements WHERE retracted IS NULL AND NOT kept)";
-    let mut closed = items::store::select_filings(db.read(), rest, Vec::new()).await?;
-    closed.retain(|filing| !guest.may_see(filing));
-    for closed in closed.chunks(ITEMS_PER_WRITE) {
-        let (tx, ids) = (db.write().await?, in_list(closed.iter().map(|filing| filing.id.0)));
-        tx.run(&format!("UPDATE researchmap_items SET held = TRUE WHERE item_id IN {ids}"), [])
-            .await?;
-        for filing in closed {
-            schedule(&tx, filing.id).await?;
-        }
-        tx.commit().await?;
+    let linked = achievement::Entity::find()
+        .select_only()
+        .column(achievement::Column::ItemId)
+        .filter(achievement::Column::Retracted.is_null())
+        .filter(achievement::Column::Kept.eq(false));
+    let mut turns = db.in_turns();
+    for item in by_visibility(db, linked, false).await? {
+        let tx = turns.tx().await?;
+        set_held(tx, item, true).await?;
+        schedule(tx, item).await?;
     }
-    Ok(())
+    turns.finish().await
 }
 
 /// An item can open or close with no edit of its own: on a new day, or through a change to the tree.

@@ -137,12 +137,13 @@ fn is_ours(entry: &Value, kind: AchievementType, own: &Fields, links: &[String])
     if kind == AchievementType::Others {
         ["other_title", "from_date"].iter().all(|name| entry.get(name) == own.get(*name))
     } else {
-        // The site may have had another address when it sent them.
-        let sent = list(own.get("see_also").unwrap_or(&Value::Null));
-        let is_own = |address: &Value| {
-            links.iter().any(|url| address == url)
-                || sent.iter().any(|link| link["@id"] == *address)
-        };
-        list(&entry["see_also"]).iter().any(|link| is_own(&link["@id"]))
+        let links = own_links(links, own);
+        list(&entry["see_also"]).iter().any(|link| links.contains(&text(&link["@id"])))
     }
+}
+
+/// The item's addresses now, and those that were sent, since the site may have had another then.
+pub fn own_links(now: &[String], sent: &Fields) -> Vec<String> {
+    let sent = list(sent.get("see_also").unwrap_or(&Value::Null));
+    now.iter().cloned().chain(sent.iter().map(|link| text(&link["@id"]))).collect()
 }

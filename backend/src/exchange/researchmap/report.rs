@@ -7,18 +7,24 @@ use bunko_shared::researchmap::{
     AchievementType, ItemPreview, Sending, SendingPreview, SendingStatus,
 };
 use bunko_shared::{Finding, ItemId, Text};
-use sea_orm::FromQueryResult;
+use sea_orm::{
+    ColumnTrait, EntityTrait, JoinType, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect,
+    QueryTrait, RelationTrait, Select,
+};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
+use super::entities::achievement;
+use super::entities::delivery::{Column, Entity, Model, Relation};
 use super::plan::{self, Plan, Step};
-use super::{ledger, reasons};
+use super::{deliveries, ledger, reasons};
 use crate::platform::clock::instant;
 use crate::platform::error::Result;
 use crate::records::authors;
-use crate::records::items::{self, Item};
+use crate::records::items::entities::item;
+use crate::records::items::{self, Item, selection};
 use crate::site::db::column::{from_json, from_name};
-use crate::site::db::{Conn, in_list};
+use crate::site::db::{Conn, among};
 use crate::site::http::Paging;
 use crate::site::policy::Viewer;
 
@@ -31,36 +37,33 @@ pub struct SendingFilter {
     pub item: Option<i64>,
 }
 
-#[derive(FromQueryResult)]
+/// An author of an item, with no delivery if nothing was ever queued for them.
 struct Row {
-    item_id: i64,
-    author_id: i64,
-    status: Option<String>,
-    reason: Option<String>,
-    updated_at: Option<i64>,
+    item: ItemId,
+    author: i64,
+    delivery: Option<Model>,
 }
 
-const COLUMNS: &str = "l.item_id, l.author_id, d.status, d.reason, d.updated_at";
-const LINKS: &str = "FROM item_authors l JOIN items ON items.id = l.item_id \
-                     LEFT JOIN researchmap_deliveries d ON d.item_id = l.item_id AND d.author_id = l.author_id";
-const LISTED: &str = "d.status IS NOT NULL AND items.deleted_at IS NULL";
+/// The deliveries of items that are not deleted, for authors who are still linked.
+fn listed() -> Select<Entity> {
+    Entity::find()
+        .join(JoinType::InnerJoin, Relation::Link.def())
+        .join(JoinType::InnerJoin, Relation::Item.def())
+        .filter(item::Column::DeletedAt.is_null())
+}
 
 pub async fn count_failed(conn: &Conn) -> Result<u64> {
-    let sql = format!("SELECT COUNT(*) {LINKS} WHERE {LISTED} AND d.status = $1");
-    Ok(conn.value::<i64>(&sql, [SendingStatus::Failed.id().into()]).await? as u64)
+    Ok(listed().filter(deliveries::has_status(&[SendingStatus::Failed])).count(conn).await?)
 }
 
 /// Every linked author, also those that nothing was ever queued for.
 pub async fn of_item(conn: &Conn, viewer: &Viewer, item: &Item) -> Result<Vec<Sending>> {
-    let rows = conn
-        .rows(
-            &format!(
-                "SELECT {COLUMNS} {LINKS} WHERE l.item_id = {} ORDER BY l.author_id",
-                item.id()
-            ),
-            [],
-        )
-        .await?;
+    let queued = deliveries::of_item(conn, item.id()).await?;
+    let row = |author| {
+        let delivery = queued.iter().find(|row| row.author_id == author).cloned();
+        Row { item: item.id(), author, delivery }
+    };
+    let rows = deliveries::linked_authors(conn, item.id()).await?.into_iter().map(row).collect();
     let unqueued = if item.researchmap { reasons::NOT_YET_SENT } else { reasons::SWITCHED_OFF };
     let mut sendings = describe(conn, viewer, rows).await?;
     for sending in sendings.iter_mut().filter(|sending| sending.updated_at.is_none()) {
@@ -76,48 +79,37 @@ pub async fn overview(
     filter: &SendingFilter,
     paging: Paging,
 ) -> Result<Page<Sending>> {
-    let mut conditions = vec![LISTED.to_owned()];
-    conditions.extend(filter.status.map(|status| format!("d.status = '{}'", status.id())));
-    conditions.extend(filter.author.map(|author| format!("l.author_id = {author}")));
-    conditions.extend(filter.item.map(|item| format!("l.item_id = {item}")));
+    let mut found = listed()
+        .apply_if(filter.status, |rows, status| rows.filter(deliveries::has_status(&[status])))
+        .apply_if(filter.author, |rows, author| rows.filter(deliveries::is_for(author)))
+        .apply_if(filter.item, |rows, item| rows.filter(Column::ItemId.eq(item)));
     if !viewer.actor.role.is_administrator() {
-        conditions.push(items::store::filed_in(
-            &viewer.community_indexes().iter().map(|index| index.id).collect::<Vec<_>>(),
-        ));
+        let theirs = Vec::from_iter(viewer.community_indexes().iter().map(|index| index.id));
+        found = found.filter(selection::filed_in(&theirs));
     }
-    let from = format!("{LINKS} WHERE {}", conditions.join(" AND "));
-    let total: i64 = conn.value(&format!("SELECT COUNT(*) {from}"), []).await?;
-    let sql = format!(
-        "SELECT {COLUMNS} {from} ORDER BY d.updated_at DESC, l.item_id DESC, l.author_id {}",
-        paging.sql()
-    );
-    Ok(paging.of(total as u64, describe(conn, viewer, conn.rows(&sql, []).await?).await?))
+    let total = found.clone().count(conn).await?;
+    let latest = found
+        .order_by_desc(Column::UpdatedAt)
+        .order_by_desc(Column::ItemId)
+        .order_by_asc(Column::AuthorId);
+    let row =
+        |row: Model| Row { item: ItemId(row.item_id), author: row.author_id, delivery: Some(row) };
+    let rows = paging.limit(latest).all(conn).await?.into_iter().map(row).collect();
+    Ok(paging.of(total, describe(conn, viewer, rows).await?))
 }
 
 async fn describe(conn: &Conn, viewer: &Viewer, rows: Vec<Row>) -> Result<Vec<Sending>> {
-    #[derive(FromQueryResult)]
-    struct Written {
-        item_id: i64,
-        researcher: String,
-        kind: String,
-        achievement_id: String,
-    }
-    let ids: Vec<ItemId> = rows.iter().map(|row| ItemId(row.item_id)).collect();
+    let ids: Vec<ItemId> = rows.iter().map(|row| row.item).collect();
     let summaries = items::reading::summaries(conn, viewer, &ids).await?;
     let titles: HashMap<ItemId, Text> =
         summaries.into_iter().map(|item| (item.id, item.titles)).collect();
-    let people = authors::store::many(conn, rows.iter().map(|row| row.author_id)).await?;
-    let sql = format!(
-        "SELECT item_id, researcher, kind, achievement_id FROM researchmap_achievements WHERE achievement_id IS NOT NULL AND item_id IN {}",
-        in_list(ids.iter().map(|id| id.0))
-    );
-    let written: Vec<Written> = conn.rows(&sql, []).await?;
+    let people = authors::store::many(conn, rows.iter().map(|row| row.author)).await?;
+    let of_these = among(achievement::Column::ItemId, ids.iter().map(|id| id.0));
+    let written = achievement::Entity::find().filter(of_these).all(conn).await?;
     let mut sendings = Vec::new();
-    for row in rows {
-        let item = ItemId(row.item_id);
-        let Some(author) = people.iter().find(|author| author.id == row.author_id) else {
-            continue;
-        };
+    for Row { item, author, delivery } in rows {
+        let Some(author) = people.iter().find(|person| person.id == author) else { continue };
+        let delivery = delivery.as_ref();
         let url = plan::permalink(author).and_then(|permalink| {
             let found = written.iter().find(|found| {
                 found.item_id == item.0 && found.researcher.eq_ignore_ascii_case(permalink)
@@ -125,7 +117,7 @@ async fn describe(conn: &Conn, viewer: &Viewer, rows: Vec<Row>) -> Result<Vec<Se
             Some(
                 from_name::<AchievementType>(&found.kind)
                     .ok()?
-                    .page(permalink, &found.achievement_id),
+                    .page(permalink, found.achievement_id.as_ref()?),
             )
         });
         sendings.push(Sending {
@@ -133,10 +125,10 @@ async fn describe(conn: &Conn, viewer: &Viewer, rows: Vec<Row>) -> Result<Vec<Se
             title: titles.get(&item).cloned().unwrap_or_default(),
             author: author.id,
             name: Text::from_fn(|lang| author.details.name(lang)),
-            status: row.status.as_deref().map_or(Ok(SendingStatus::NotSent), from_name)?,
-            reason: row.reason.as_deref().map(from_json).transpose()?,
+            status: delivery.map_or(Ok(SendingStatus::NotSent), |row| from_name(&row.status))?,
+            reason: delivery.and_then(|row| row.reason.as_deref()).map(from_json).transpose()?,
             url,
-            updated_at: row.updated_at.map(instant),
+            updated_at: delivery.map(|row| instant(row.updated_at)),
         });
     }
     Ok(sendings)

@@ -2,12 +2,11 @@
 
 use bunko_shared::researchmap::SendingStatus;
 use bunko_shared::{Finding, ItemId};
+use sea_orm::sea_query::ExprTrait;
 
 use super::bulk::Verdict;
-use super::client::{Client, Failure};
 use super::ledger::{self, Action, Flight, Known, Line};
-use super::{comparison, plan, queue, reasons, recovery, retraction};
-use crate::app::App;
+use super::{comparison, deliveries, plan, reasons, retraction, twins};
 use crate::platform::error::Result;
 use crate::site::db::WriteTx;
 
@@ -17,34 +16,6 @@ pub async fn note_unwritten(tx: &WriteTx<'_>, item: ItemId, line: &Line) -> Resu
         ledger::forget(tx, item, &line.researcher).await?;
     }
     Ok(())
-}
-
-/// If the line went into another item's achievement, has that item undo what it left there.
-pub async fn repair_twin(
-    app: &App,
-    client: &Client<'_>,
-    item: ItemId,
-    flight: &Flight,
-    line: &Line,
-    verdict: &Verdict,
-) -> Result<(), Failure> {
-    let (Verdict::Done { id: Some(id), kept: false, .. }, Action::Insert) = (verdict, line.action)
-    else {
-        return Ok(());
-    };
-    let Some(other) = ledger::other_holder(app.db.read(), item, &line.researcher, id).await? else {
-        return Ok(());
-    };
-    let sent = flight.carried_by(line);
-    let entry = recovery::read_one(client, &line.researcher, sent.kind, id).await?;
-    let tx = app.db.write().await?;
-    let all = ledger::known(&tx, other).await?;
-    for mut known in all.into_iter().filter(|known| known.researcher == line.researcher) {
-        comparison::blur(&mut known.fields, &comparison::found_in(&entry, &sent.fields));
-        ledger::remember(&tx, other, &known).await?;
-    }
-    queue::follow_record(&tx, other).await?;
-    Ok(tx.commit().await?)
 }
 
 /// Gives a reason if the line calls for a retry. An author with more to send is left running.
@@ -57,6 +28,8 @@ pub async fn record(
 ) -> Result<Option<Finding>> {
     if matches!(line.action, Action::Disown | Action::Unlink) {
         return retraction::record(tx, item, line, verdict).await;
+    } else if line.action == Action::UndoTwin {
+        return twins::record(tx, item, flight, line, verdict).await;
     }
     if !matches!(verdict, Verdict::Done { .. } | Verdict::Unknown) {
         note_unwritten(tx, item, line).await?;
@@ -115,6 +88,7 @@ pub async fn record(
         (Verdict::Unknown, _) => return Ok(Some(reasons::NO_RESULT.into())),
     };
     // An author who is waiting again has a newer edit to be sent.
-    let still_running = format!("author_id = {} AND status = 'running'", line.author);
-    ledger::mark(tx, item, &still_running, status, reason.as_ref()).await.map(|()| None)
+    let still_running =
+        deliveries::is_for(line.author).and(deliveries::has_status(&[SendingStatus::Running]));
+    deliveries::mark(tx, item, still_running, status, reason.as_ref()).await.map(|()| None)
 }

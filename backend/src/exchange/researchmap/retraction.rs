@@ -3,13 +3,13 @@
 
 use bunko_shared::researchmap::AchievementType;
 use bunko_shared::{Finding, ItemId};
-use sea_orm::{ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, Set};
+use sea_orm::{ActiveModelTrait, IntoActiveModel, Set};
 use serde_json::{Value, json};
 
 use super::achievement::Fields;
 use super::bulk::Verdict;
 use super::client::{Client, Failure};
-use super::entities::achievement::{Column, Entity, Model};
+use super::entities::achievement::Model;
 use super::ledger::{self, Action, Flight, Line};
 use super::{plan, reasons, recovery};
 use crate::app::App;
@@ -31,7 +31,7 @@ pub struct Due {
 }
 
 pub async fn due(conn: &Conn, guest: &Viewer, item: &Item) -> Result<Vec<Due>> {
-    let rows = Entity::find().filter(Column::ItemId.eq(item.id().0)).all(conn).await?;
+    let rows = ledger::rows_of(conn, item.id()).await?;
     if rows.is_empty() {
         return Ok(Vec::new());
     }
@@ -70,12 +70,7 @@ pub async fn prepare(
     for Due { row, is_wrong_author } in due(conn, &guest, &item).await? {
         let (kind, sent): (AchievementType, Fields) =
             (from_name(&row.kind)?, from_json(&row.fields)?);
-        let mut own = plan::links_of(&guest.site, &item);
-        own.extend(
-            list(sent.get("see_also").unwrap_or(&Value::Null))
-                .iter()
-                .map(|link| text(&link["@id"])),
-        );
+        let own = recovery::own_links(&plan::links_of(&guest.site, &item), &sent);
         let entry = match &row.achievement_id {
             Some(id) => recovery::read_one(client, &row.researcher, kind, id).await?,
             None => recovery::find_linked(client, &row.researcher, kind, &sent, &own).await?,
@@ -87,14 +82,7 @@ pub async fn prepare(
             tx.commit().await?;
             continue;
         };
-        let line = Line {
-            author: 0,
-            researcher: row.researcher,
-            action,
-            id: row.achievement_id,
-            in_doubt: false,
-            repeats: None,
-        };
+        let line = Line::about(row, action);
         return Ok(Some((Flight::new(kind, Fields::new(), vec![line]), format!("{body}\n"))));
     }
     Ok(None)
@@ -124,6 +112,18 @@ async fn settle(tx: &WriteTx<'_>, row: Model, retracted: &str) -> Result<()> {
     Ok(())
 }
 
+/// Whether researchmap left the entry as its researcher has it. The error is a reason to try again.
+pub fn was_left_to_researcher(verdict: &Verdict) -> Result<bool, Finding> {
+    match verdict {
+        Verdict::Done { kept, .. } => Ok(*kept),
+        Verdict::Refused { not_found: true, .. } => Ok(false),
+        Verdict::Refused { reason, .. } if reason.code == reasons::FORBIDDEN.code => Ok(true),
+        Verdict::Refused { reason, .. } => Err(reason.clone()),
+        Verdict::Clashed | Verdict::NotTried => Err(reasons::CONFLICT.into()),
+        Verdict::Unknown => Err(reasons::NO_RESULT.into()),
+    }
+}
+
 /// Gives a reason if the line calls for a retry.
 pub async fn record(
     tx: &WriteTx<'_>,
@@ -132,21 +132,16 @@ pub async fn record(
     verdict: &Verdict,
 ) -> Result<Option<Finding>> {
     // An item that replaces a deleted one may have taken the entry over meanwhile.
-    let key = (item.0, line.researcher.clone());
-    let Some(row) = Entity::find_by_id(key).one(tx.conn()).await? else { return Ok(None) };
-    let is_the_researchers = match verdict {
-        Verdict::Done { kept, .. } => *kept,
-        Verdict::Refused { not_found: true, .. } => false,
-        Verdict::Refused { reason, .. } if reason.code == reasons::FORBIDDEN.code => true,
-        Verdict::Refused { reason, .. } => return Ok(Some(reason.clone())),
-        Verdict::Clashed | Verdict::NotTried => return Ok(Some(reasons::CONFLICT.into())),
-        Verdict::Unknown => return Ok(Some(reasons::NO_RESULT.into())),
+    let Some(row) = ledger::row(tx, item, &line.researcher).await? else { return Ok(None) };
+    let is_the_researchers = match was_left_to_researcher(verdict) {
+        Ok(is_theirs) => is_theirs,
+        Err(reason) => return Ok(Some(reason)),
     };
     if line.action == Action::Disown {
         ledger::forget(tx, item, &line.researcher).await?;
         return Ok(None);
     }
-    // Without its links, what was last sent differs from the item again, so they return with it.
+    // The links are dropped from what was last sent, so that they are sent again when the item opens.
     let mut sent: Fields = from_json(&row.fields)?;
     if !is_the_researchers {
         sent.remove("see_also");

@@ -103,7 +103,7 @@ pub async fn change(
     let is_rescheduled = options.daily_at != before.options.daily_at;
     settings::save(tx, actor, &Stored { options, private_key, revision: tx.revision }).await?;
     if is_rescheduled {
-        super::queue::reschedule(tx).await?;
+        super::sweeps::reschedule(tx).await?;
     }
     Ok(())
 }

@@ -13,6 +13,8 @@ use crate::site::jobs::{self, Handler};
 #[rustfmt::skip]
 pub static JOB_HANDLERS: &[Handler] = &[
     crate::exchange::researchmap::job::HANDLER,
+    crate::exchange::researchmap::sweeps::AUTHOR_HANDLER,
+    crate::exchange::researchmap::sweeps::SCHEDULE_HANDLER,
     crate::reading::fulltext::HANDLER,
     crate::records::identifiers::handle_server::HANDLER,
     crate::site::mail::HANDLER,

@@ -49,7 +49,7 @@ pub async fn erasure(tx: &WriteTx<'_>, items: &[ItemId]) -> Result<()> {
 
 /// After a change to where a linked author's items are sent.
 pub async fn author(tx: &WriteTx<'_>, author: i64) -> Result<()> {
-    researchmap::queue::follow_author(tx, author).await
+    researchmap::sweeps::follow_author(tx, author).await
 }
 
 /// After a reader has been given the item.

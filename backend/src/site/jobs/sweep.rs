@@ -15,8 +15,18 @@ pub async fn begin(
     handler: &Handler,
     step: impl AsyncFn(&WriteTx<'_>, i64) -> Result<Option<i64>>,
 ) -> Result<()> {
+    begin_for(tx, handler, "site", step).await
+}
+
+/// As [`begin`], for the rows of one subject, which the handler finds in its job.
+pub async fn begin_for(
+    tx: &WriteTx<'_>,
+    handler: &Handler,
+    subject: &str,
+    step: impl AsyncFn(&WriteTx<'_>, i64) -> Result<Option<i64>>,
+) -> Result<()> {
     match step(tx, 0).await? {
-        Some(after) => enqueue(tx, handler.kind, "site", &after, TimeDelta::zero()).await,
+        Some(after) => enqueue(tx, handler.kind, subject, &after, TimeDelta::zero()).await,
         None => Ok(()),
     }
 }

@@ -187,3 +187,20 @@ async fn a_replacement_takes_over_the_achievement_of_a_deleted_item_for_good() {
     assert_eq!(scene.edit(scene.paper("旧版")).await, ["written"]);
     assert_eq!(scene.service.state().entries.len(), 2);
 }
+
+#[actix_web::test]
+async fn a_twin_is_undone_also_for_an_item_whose_edits_are_no_longer_sent() {
+    let scene = Scene::new("similar_merge_input_data", &[HANAKO]).await;
+    let paper = |title: &str, isbn: &str| {
+        let mut paper = scene.paper(title);
+        paper["metadata"]["relation"] = json!([same_isbn(isbn)]);
+        paper
+    };
+    scene.publish(paper("編集後記", "9780306406157")).await;
+    let as_sent = scene.service.only(HANAKO).fields;
+    let mut switched_off = paper("送らない題", "9780306406157");
+    switched_off["researchmap"] = json!(false);
+    scene.edit(switched_off).await;
+    scene.publish(paper("編集後記", "9784101010014")).await;
+    assert_eq!((scene.service.only(HANAKO).fields, scene.requests()), (as_sent, 3));
+}

@@ -4,7 +4,7 @@ mod outages;
 mod retractions;
 mod sending;
 
-use bunko::exchange::researchmap::queue;
+use bunko::exchange::researchmap::{queue, sweeps};
 use bunko::program::server;
 use bunko::site::jobs;
 use bunko_shared::accounts::Role;

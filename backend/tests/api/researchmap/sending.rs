@@ -144,3 +144,29 @@ async fn the_key_is_checked_tested_and_never_returned() {
         .await
         .problem(409, "researchmap_not_set_up");
 }
+
+#[actix_web::test]
+async fn a_new_permalink_queues_an_authors_items_a_few_at_a_time() {
+    const ITEMS: u64 = 52;
+    let scene = Scene::usual(&[HANAKO]).await;
+    let admin = &scene.site.admin;
+    for number in 0..ITEMS {
+        let mut paper = scene.paper(&format!("論文 {number}"));
+        paper["public"] = json!(false);
+        scene.site.publish(paper).await;
+    }
+    scene.site.run_jobs().await;
+    let count = async |status: &str| {
+        let sendings = admin.get(&format!("/api/v1/researchmap/sendings?status={status}")).await;
+        sendings.expect(200)["total"].as_u64().unwrap()
+    };
+    assert_eq!(count("not_sent").await, ITEMS);
+
+    let mut author = admin.get("/api/v1/authors/1").await.expect(200);
+    author["details"]["identifiers"][0]["value"] = json!(TARO);
+    admin.put("/api/v1/authors/1", author["details"].take()).await.expect(200);
+    assert!((1..ITEMS).contains(&count("waiting").await));
+    // Jobs of other kinds are passed over, so that what is queued stays waiting.
+    jobs::run_due(&scene.site.app, &[sweeps::AUTHOR_HANDLER]).await.unwrap();
+    assert_eq!(count("waiting").await, ITEMS);
+}
