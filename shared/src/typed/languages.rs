@@ -74,8 +74,12 @@ pub fn language_of<'a>(text: &str, stated: Option<&'a str>) -> Option<&'a str> {
 /// Guesses Japanese or English from the script, unless the text's letters or words speak against it.
 /// Use it only where a person sees the guess and can correct it.
 pub fn language_by_script(text: &str) -> Option<&'static str> {
-    let is_japanese = text.chars().any(|c| is_kana(c) || is_han(c));
-    language_of(text, Some(if is_japanese { "ja" } else { "en" }))
+    language_of(text, Some(if has_japanese_script(text) { "ja" } else { "en" }))
+}
+
+/// Whether it has any kana or kanji.
+pub fn has_japanese_script(text: &str) -> bool {
+    text.chars().any(|c| is_kana(c) || is_han(c))
 }
 
 #[cfg(test)]

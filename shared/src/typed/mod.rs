@@ -9,7 +9,7 @@ pub mod lists;
 mod numbers;
 
 pub use dates::{date, may_be_after};
-pub use languages::{language_by_script, language_of};
+pub use languages::{has_japanese_script, language_by_script, language_of};
 pub use numbers::{ids, numbering, whole_number};
 use unicode_normalization::UnicodeNormalization;
 

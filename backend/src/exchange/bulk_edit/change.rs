@@ -18,7 +18,7 @@ const NO_FIELD: Message = Message::new(
     "The item type “{type}” has no field for “{field}”",
 );
 
-/// The call to `items::service` that it comes to.
+/// The call to `items::service` that makes the change.
 enum Edit {
     Change(ItemChange),
     Update(Deposit),

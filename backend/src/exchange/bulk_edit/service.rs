@@ -124,7 +124,7 @@ fn refused(tx: &ReadTx<'_>, item: &Item, error: Error) -> Result<RowReport> {
 
 #[derive(Default)]
 struct Tally {
-    /// Its rows are the refused items.
+    /// The rows of the report are the items that were refused.
     result: BulkResult,
     changed: Vec<RowReport>,
 }

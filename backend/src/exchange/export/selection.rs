@@ -2,12 +2,14 @@
 
 use bunko_shared::bulk::ItemSelection;
 use bunko_shared::{IndexId, ItemId, Message};
+use sea_orm::{QueryFilter, QueryOrder};
 
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::reading::search;
-use crate::records::items;
-use crate::site::db::in_list;
+use crate::records::items::entities::item;
+use crate::records::items::selection::{filed_in, filings, live, one_of};
+use crate::site::db::among;
 use crate::site::policy::Viewer;
 
 const NO_SELECTION: Message = Message::new(
@@ -24,13 +26,13 @@ const BAD_ID: Message = Message::new(
 /// By id, and only those that the viewer may edit.
 pub async fn ids(app: &App, viewer: &Viewer, selection: &ItemSelection) -> Result<Vec<ItemId>> {
     viewer.actor.require_staff()?;
-    let condition = match selection {
+    let chosen = match selection {
         ItemSelection { ids: Some(list), index: None, search: None } => {
             let ids = bunko_shared::typed::ids(list)
                 .map_err(|part| Error::refused(BAD_ID.with("value", part).at("/selection/ids")))?;
-            format!("items.id IN {}", in_list(ids))
+            live().filter(among(item::Column::Id, ids))
         }
-        ItemSelection { ids: None, index: Some(IndexId::ROOT), search: None } => "1 = 1".to_owned(),
+        ItemSelection { ids: None, index: Some(IndexId::ROOT), search: None } => live(),
         ItemSelection { ids: None, index: Some(top), search: None } => {
             viewer
                 .site
@@ -38,17 +40,14 @@ pub async fn ids(app: &App, viewer: &Viewer, selection: &ItemSelection) -> Resul
                 .get(*top)
                 .filter(|_| viewer.may_browse(*top))
                 .ok_or_else(Error::not_found)?;
-            items::store::filed_in(
-                &viewer.site.tree.subtree(*top).iter().map(|index| index.id).collect::<Vec<_>>(),
-            )
+            let subtree = viewer.site.tree.subtree(*top);
+            live().filter(filed_in(&Vec::from_iter(subtree.iter().map(|index| index.id))))
         }
         ItemSelection { ids: None, index: None, search: Some(query) } => {
-            let found = search::matching_ids(app, viewer, query).await?;
-            format!("items.id IN {}", in_list(found.iter().map(|id| id.0)))
+            live().filter(one_of(&search::matching_ids(app, viewer, query).await?))
         }
         _ => return Err(Error::refused(NO_SELECTION.at("/selection"))),
     };
-    let rest = format!("WHERE items.deleted_at IS NULL AND {condition} ORDER BY items.id");
-    let filings = items::store::select_filings(app.db.read(), &rest, Vec::new()).await?;
+    let filings = filings(app.db.read(), chosen.order_by_asc(item::Column::Id)).await?;
     Ok(filings.iter().filter(|filing| viewer.may_edit(filing)).map(|filing| filing.id).collect())
 }

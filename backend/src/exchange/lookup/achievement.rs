@@ -3,6 +3,7 @@
 use bunko_shared::authors::{CONTRIBUTOR, CREATOR};
 use bunko_shared::catalog::Content;
 use bunko_shared::researchmap::AchievementType;
+use bunko_shared::typed::has_japanese_script;
 use bunko_shared::{Node, paths};
 use serde_json::Value;
 
@@ -91,14 +92,16 @@ fn split_at_commas(written: &str) -> Vec<String> {
     let pieces: Vec<&str> =
         written.split([',', '，']).map(str::trim).filter(|piece| !piece.is_empty()).collect();
     let is_initials = |piece: &str| {
-        piece.split(['.', ' ', '-']).all(|part| part.chars().count() <= 1) && !is_japanese(piece)
+        piece.split(['.', ' ', '-']).all(|part| part.chars().count() <= 1)
+            && !has_japanese_script(piece)
     };
     let is_one_word = |piece: &str| !piece.contains(char::is_whitespace);
     if let [family, given] = pieces[..] {
         // Two names of four characters or more each are two people, as in 見本太郎,架空花子.
-        let are_whole =
-            is_japanese(written) && [family, given].iter().all(|piece| piece.chars().count() > 3);
-        if !are_whole && is_one_word(family) && (is_one_word(given) || !is_japanese(given)) {
+        let are_whole = has_japanese_script(written)
+            && [family, given].iter().all(|piece| piece.chars().count() > 3);
+        if !are_whole && is_one_word(family) && (is_one_word(given) || !has_japanese_script(given))
+        {
             return vec![format!("{family}, {given}")];
         }
     }

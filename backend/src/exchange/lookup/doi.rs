@@ -39,7 +39,7 @@ impl Default for Paces {
     fn default() -> Self {
         Self {
             resolver: Pace::default(),
-            // Cautious, until its first answer says which pool we are in.
+            // Start with low limits, until the first answer states the ones that apply to this site.
             crossref: Pace::new(Duration::from_millis(200), 1),
             datacite: Pace::default(),
             jalc: Pace::default(),

@@ -16,10 +16,6 @@ pub fn plain(value: &Value) -> String {
     paragraphs(value).replace('\n', " ")
 }
 
-pub fn is_japanese(text: &str) -> bool {
-    text.chars().any(|c| matches!(c, '\u{3040}'..='\u{30FF}' | '\u{4E00}'..='\u{9FFF}' | '\u{F900}'..='\u{FAFF}'))
-}
-
 /// In the stated language, or else by its script, since agencies leave Japanese and English unsaid.
 pub fn worded(lang: &str, words: String) -> Node {
     let lang = match lang {

@@ -3,8 +3,11 @@
 
 use bunko_shared::lookup::{dois_of, same_work};
 use bunko_shared::{ItemId, Node, record};
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter};
 
+use super::entities::work::{Column, Entity, Model};
 use crate::platform::error::Result;
+use crate::records::identifiers::holder;
 use crate::records::items::Item;
 use crate::site::db::{Conn, WriteTx};
 
@@ -35,21 +38,22 @@ pub async fn follow_edit(tx: &WriteTx<'_>, item: &Item, is_new: bool) -> Result<
         }
     }
     if !is_new {
-        tx.run("DELETE FROM item_works WHERE item_id = $1", [item.id().0.into()]).await?;
+        Entity::delete_many().filter(Column::ItemId.eq(item.id().0)).exec(tx.conn()).await?;
     }
     for name in names_of(&record) {
-        let sql = "INSERT INTO item_works (item_id, name) VALUES ($1, $2) ON CONFLICT DO NOTHING";
-        tx.run(sql, [item.id().0.into(), name.into()]).await?;
+        let row = Model { item_id: item.id().0, name }.into_active_model();
+        Entity::insert(row).on_conflict_do_nothing().exec_without_returning(tx.conn()).await?;
     }
     Ok(())
 }
 
-/// Whoever may see them.
+/// Includes items that the viewer may not see, so the caller must filter them.
 pub async fn items_holding(conn: &Conn, record: &Node) -> Result<Vec<ItemId>> {
     let mut items = Vec::new();
     for name in names_of(record) {
-        let sql = "SELECT item_id FROM item_works WHERE name = $1 UNION SELECT item_id FROM pids WHERE kind = 'doi' AND folded = $1";
-        items.extend(conn.column(sql, [name.into()]).await?.into_iter().map(ItemId));
+        let works = Entity::find().filter(Column::Name.eq(&name)).all(conn).await?;
+        items.extend(works.iter().map(|work| ItemId(work.item_id)));
+        items.extend(holder(conn, &name).await?.map(|(item, _)| item));
     }
     Ok(items)
 }

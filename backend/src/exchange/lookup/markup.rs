@@ -54,7 +54,7 @@ fn shifted(text: &str, (plain, shifted): (&str, &str)) -> Option<String> {
         .collect()
 }
 
-/// Set level with the line, an exponent would read as more digits.
+/// An exponent must be marked, since as plain text it would read as more digits of its number.
 fn superscript(text: &str) -> String {
     let reads_level =
         ["st", "nd", "rd", "th"].contains(&text) || !text.chars().any(char::is_alphanumeric);

@@ -6,6 +6,7 @@ mod crossref;
 mod datacite;
 mod doi;
 mod elements;
+mod entities;
 pub mod held;
 mod jalc;
 mod markup;

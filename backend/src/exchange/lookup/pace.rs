@@ -31,7 +31,7 @@ struct State {
     running: u32,
     last_start: Option<Instant>,
     paused_until: Option<Instant>,
-    /// Of the 429s since the last other answer.
+    /// How many 429 answers have come in a row.
     refusals: u32,
 }
 

@@ -11,16 +11,19 @@ use bunko_shared::lookup::AchievementSummary;
 use bunko_shared::paging::Page;
 use bunko_shared::researchmap::AchievementType;
 use bunko_shared::{ItemId, Message, Node, Text, paths, record};
+use sea_orm::{QueryFilter, QueryOrder};
 use serde_json::Value;
 
 use super::elements::add_relation;
 use super::{achievement, held};
 use crate::app::App;
+use crate::exchange::researchmap;
 use crate::exchange::researchmap::client::{self, Client};
 use crate::platform::error::{Error, Result};
 use crate::platform::http_client::{PATIENCE, bad_gateway, list, text};
 use crate::records::authors::{self, keys};
-use crate::site::db::in_list;
+use crate::records::items::entities::item;
+use crate::records::items::selection;
 use crate::site::http::Paging;
 use crate::site::policy::Viewer;
 
@@ -114,13 +117,7 @@ impl<'a> Researcher<'a> {
     pub async fn items_holding(&self, id: &str, record: &Node) -> Result<Vec<ItemId>> {
         let conn = self.app.db.read();
         let mut items = held::items_holding(conn, record).await?;
-        let sql = "SELECT item_id FROM researchmap_achievements WHERE researcher = $1 AND achievement_id = $2";
-        items.extend(
-            conn.column(sql, [self.permalink.to_ascii_lowercase().into(), id.into()])
-                .await?
-                .into_iter()
-                .map(ItemId),
-        );
+        items.extend(researchmap::items_sent_as(conn, &self.permalink, id).await?);
         items.extend(titles_of(record).filter_map(|title| self.titles.get(&title)));
         Ok(items)
     }
@@ -152,19 +149,14 @@ impl<'a> Researcher<'a> {
                 id,
             });
         }
-        let held = in_list(entries.iter().flat_map(|entry| &entry.held).map(|item| item.0));
-        let sql = format!(
-            "SELECT id FROM items WHERE id IN {held} AND {} ORDER BY id",
-            self.viewer.sql_condition()
-        );
-        let visible: Vec<i64> = self.app.db.read().column(&sql, []).await?;
+        let held = Vec::from_iter(entries.iter().flat_map(|entry| &entry.held).copied());
+        let visible = selection::live()
+            .filter(selection::one_of(&held))
+            .filter(selection::visible_to(self.viewer))
+            .order_by_asc(item::Column::Id);
+        let visible = selection::ids(self.app.db.read(), visible).await?;
         for entry in &mut entries {
-            entry.held = visible
-                .iter()
-                .copied()
-                .map(ItemId)
-                .filter(|item| entry.held.contains(item))
-                .collect();
+            entry.held = visible.iter().copied().filter(|item| entry.held.contains(item)).collect();
         }
         Ok(paging.of(text(&answer["total_items"]).parse().unwrap_or(entries.len() as u64), entries))
     }
