@@ -141,9 +141,7 @@ test("an issue's check stands only for what is on the screen, and its DOIs are t
   await list.fill(rows.replace("湖の", "琵琶湖の"));
   const late = page.waitForResponse("**/api/v1/imports");
   answer();
-  const { id: dropped } = await (await late).json();
-  // Checks that overlap each hold ids of their own, and those below are the first check's.
-  await expect.poll(async () => (await site.api<{ stage: string }>("GET", `/imports/${dropped}`, undefined, "librarian")).stage, { timeout: 60_000 }).toBe("checked");
+  await (await late).finished();
   await expect(check).toHaveClass(/button-primary/);
   await expect(result).toHaveCount(0);
 

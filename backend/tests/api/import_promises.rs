@@ -1,5 +1,7 @@
 //! An import does what its check showed, and a table changes only what was edited in it.
 
+use bunko::program::server::background::JOB_HANDLERS;
+use bunko::site::jobs;
 use serde_json::{Value, json};
 
 use crate::support::command::Bunko;
@@ -239,6 +241,43 @@ async fn the_dois_that_a_check_shows_are_held_for_its_articles() {
     assert_eq!(dois(&second).await, ["4", "1", "2"]);
     assert_eq!(site.run_import(&first).await, counts(0, 0, 0, 2));
     assert_eq!(site.guest.get("/record/1/files/a.pdf").await.text(), "a, with its DOI");
+}
+
+#[actix_web::test]
+async fn checks_of_one_issue_that_overlap_show_the_same_dois() {
+    let (site, mut checks) = (TestApp::start().await, Vec::new());
+    for title in ["湖の民俗", "琵琶湖の民俗"] {
+        let list = format!("{title}\t見本, 花子\t1\t10\ta.pdf\n");
+        let files = [
+            site.admin.upload("articles.tsv", list.as_bytes()).await,
+            site.admin.upload("a.pdf", b"a").await,
+        ];
+        let request = json!({"files": files, "options": issue_with(json!({}))});
+        let begun = site.admin.post("/api/v1/imports", request).await.expect(202);
+        checks.push(format!("/api/v1/imports/{}", begun["id"]));
+    }
+    let worker = async || jobs::run_due(&site.app, JOB_HANDLERS).await.unwrap();
+    futures_util::future::join(worker(), worker()).await;
+    site.run_jobs().await;
+    for check in checks {
+        assert_eq!(site.import_rows(&check).await[0]["doi"], "10.5555/0000000001");
+    }
+    assert_eq!(site.paper("次").await, 2);
+}
+
+#[actix_web::test]
+async fn an_export_that_has_lost_its_hidden_rows_changes_and_adds_nothing() {
+    let site = TestApp::start().await;
+    site.paper("題").await;
+    let table = exported(&site, "weko", ".tsv").await;
+    let (labels, row) = (table.lines().nth(2).unwrap(), table.lines().last().unwrap());
+    for labels in [labels, labels.trim_start_matches('#')] {
+        let visible = format!("{labels}\n{row}\n");
+        let check = site.check_texts(&[("a.tsv", &visible)], json!({"index": "Bulletin"})).await;
+        let (view, rows) =
+            (site.admin.get(&check).await.expect(200), site.import_rows(&check).await);
+        assert_eq!(view["counts"], counts(0, 0, 0, 1), "{rows}");
+    }
 }
 
 #[actix_web::test]

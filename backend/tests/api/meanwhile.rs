@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::deposit::decide;
 use crate::support::activities::{advance, each, edited, started, submitted};
-use crate::support::imports::{counts, remarks, unzip};
+use crate::support::imports::{self, counts, remarks, unzip};
 use crate::support::{Client, TestApp, fixtures};
 
 const VOLUME: &str = "/metadata/bibliographic/0/jpcoar:volume/0/value";
@@ -203,5 +203,98 @@ async fn a_row_with_no_revision_asks_before_it_opens_anything() {
         assert_eq!(site.stored(1).await, expected);
         import("題", json!({"open-what-is-closed": "open"})).await;
         assert_eq!(site.stored(1).await, open);
+    }
+}
+
+async fn private_index(site: &TestApp) -> i64 {
+    let index = json!({"name": {"ja": "保留", "en": "On hold"}, "public": false});
+    site.admin.post("/api/v1/indexes", index).await.expect(201)["id"].as_i64().unwrap()
+}
+
+#[actix_web::test]
+async fn an_old_row_or_record_asks_before_it_refiles_an_item_for_guests() {
+    let record = fixtures::jpcoar("<dc:title>題</dc:title><dc:type>book</dc:type>");
+    for file in [("a.tsv", "#.id|.metadata.path[0]\n1|1\n"), ("a.xml", &record)] {
+        let site = TestApp::start().await;
+        let import = async |file, answers: Value| {
+            site.import_texts(&[file], json!({"index": "Bulletin", "answers": answers})).await
+        };
+        assert_eq!(import(("a.xml", &record), json!({})).await, counts(1, 0, 0, 0));
+        let closed = private_index(&site).await;
+        site.edit_stored(1, |deposit| deposit["indexes"] = json!([closed])).await;
+        for (answers, expected, status) in [
+            (json!({}), counts(0, 0, 0, 1), 404),
+            (json!({"open-what-is-closed": "keep"}), counts(0, 0, 1, 0), 404),
+            (json!({"open-what-is-closed": "open"}), counts(0, 1, 0, 0), 200),
+        ] {
+            assert_eq!(import(file, answers).await, expected, "{}", file.0);
+            site.guest.get("/api/v1/items/1").await.expect(status);
+        }
+    }
+}
+
+#[actix_web::test]
+async fn a_migration_that_is_run_again_leaves_what_staff_closed_and_corrected() {
+    let site = TestApp::start().await;
+    let migrate = async |title: &str, publisher: &str| {
+        let keys = ["#.id", ".metadata.path[0]", ".publish_status", imports::TITLE, imports::TYPE];
+        let more = [".metadata.item_publisher[0].subitem_publisher", ".file_path[0]"];
+        let row = format!("1|1|public|{title}|book|{publisher}|a.txt");
+        let table = imports::weko_table(&[&keys[..], &more].concat(), &[&row]);
+        site.import_texts(&[("a.tsv", &table), ("a.txt", "a")], json!({"migrate": true})).await
+    };
+    let rewritten = |deposit: &Value, from: &str, to: &str| -> Value {
+        deposit.to_string().replace(from, to).parse().unwrap()
+    };
+    assert_eq!(migrate("旧題", "甲社").await, counts(1, 0, 0, 0));
+    let closed = private_index(&site).await;
+    site.edit_stored(1, |deposit| {
+        *deposit = rewritten(deposit, "旧題", "係の題");
+        set(deposit, &[("/public", json!(false)), ("/indexes", json!([closed]))]);
+        deposit["files"][0]["access"] = json!("not_published");
+    })
+    .await;
+    let corrected = site.stored(1).await;
+    assert_eq!(migrate("旧題", "甲社").await, counts(0, 0, 1, 0));
+    for publisher in ["乙社", "甲社"] {
+        assert_eq!(migrate("旧題", publisher).await, counts(0, 1, 0, 0));
+        assert_eq!(site.stored(1).await, rewritten(&corrected, "甲社", publisher));
+    }
+    assert_eq!(migrate("別の題", "甲社").await, counts(0, 0, 0, 1));
+    assert_eq!(migrate("係の題", "甲社").await, counts(0, 0, 1, 0));
+
+    // As on a site that an earlier release migrated, which kept nothing of its rows.
+    let tx = site.app.db.write().await.unwrap();
+    tx.run("DELETE FROM import_keys", []).await.unwrap();
+    tx.commit().await.unwrap();
+    assert_eq!(migrate("旧題", "甲社").await, counts(0, 0, 0, 1));
+    assert_eq!(site.stored(1).await, corrected);
+}
+
+#[actix_web::test]
+async fn a_tree_file_that_comes_again_asks_before_it_opens_an_index() {
+    let site = TestApp::start().await;
+    let tree = json!([{"cid": 7, "name": "紀要", "public_state": true, "public_date": "2020-01-01", "harvest_public_state": true, "children": []}]).to_string();
+    let migrate = async |answers: Value| {
+        let options = json!({"migrate": true, "answers": answers});
+        site.import_texts(&[("tree.json", &tree)], options).await["wrong"].take()
+    };
+    assert_eq!(migrate(json!({})).await, 0);
+    for (setting, closed) in [
+        ("public", json!(false)),
+        ("harvest", json!(false)),
+        ("public_date", json!("2999-01-01")),
+        ("parent", json!(private_index(&site).await)),
+    ] {
+        site.admin.patch("/api/v1/indexes/7", json!({setting: closed})).await.expect(200);
+        for (answers, wrong, stays) in [
+            (json!({}), 1, true),
+            (json!({"open-closed-indexes": "keep"}), 0, true),
+            (json!({"open-closed-indexes": "open"}), 0, false),
+        ] {
+            assert_eq!(migrate(answers).await, wrong, "{setting}");
+            let index = site.admin.get("/api/v1/indexes/7").await.expect(200);
+            assert_eq!(index[setting] == closed, stays, "{setting}");
+        }
     }
 }

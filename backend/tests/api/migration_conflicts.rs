@@ -85,3 +85,19 @@ async fn a_tree_in_another_language_closes_what_the_tables_opened() {
     let server = bunko.serve();
     server.guest.get("/records/5").await.expect(404);
 }
+
+#[actix_web::test]
+async fn an_author_table_that_comes_again_asks_before_it_undoes_a_correction() {
+    let bunko = Bunko::new().await;
+    bunko.write("old.tsv", "#pk_id\tauthorNameInfo[0].familyName\n50\t身本\n");
+    bunko.write("corrected.tsv", "#pk_id\tauthorNameInfo[0].familyName\n50\t見本\n");
+    migrate(&bunko, "old.tsv", 0);
+    assert_eq!(bunko.run(&["import", "corrected.tsv"], 0)["updated"], json!([50]));
+    assert_eq!(migrate(&bunko, "old.tsv", 1)["errors"][0]["code"], "author_differs");
+    for (answer, outcome) in
+        [("changed-authors=keep", "unchanged"), ("changed-authors=replace", "updated")]
+    {
+        let receipt = bunko.run(&["import", "old.tsv", "--migrate", "--answer", answer], 0);
+        assert_eq!(receipt[outcome], json!([50]));
+    }
+}

@@ -34,6 +34,7 @@ pub const HANDLER: Handler = Handler {
     retries: 3,
     run: |app, job| work(app, job).boxed_local(),
 };
+const WAIT_FOR_TURN: TimeDelta = TimeDelta::milliseconds(500);
 
 const NO_FILES: Message = Message::new("required", "ファイルを選んでください", "Choose a file");
 const SAME_NAME: Message = Message::new(
@@ -135,6 +136,10 @@ async fn work(app: Arc<App>, job: Job) -> Result<Outcome> {
         ImportStage::Running => (false, ImportStage::Done),
         ImportStage::Checked | ImportStage::Done => return Ok(Outcome::Done),
     };
+    let is_in_the_way = |earlier: &ImportView| is_about_the_same_works(earlier, &view);
+    if dry_run && store::ahead_of(app.db.read(), &job).await?.iter().any(is_in_the_way) {
+        return Ok(Outcome::Continue { after: WAIT_FOR_TURN, payload: job.payload });
+    }
     let actor = users::get(app.db.read(), user).await?.actor()?;
     let named = store::files(app.db.read(), view.id).await?;
     let files = uploads(&app.db.preview().await?, &actor, &named).await?;
@@ -164,6 +169,15 @@ async fn work(app: Arc<App>, job: Job) -> Result<Outcome> {
     store::save(&tx, &ImportView { stage: next, ..store::get(&tx, id).await?.1 }).await?;
     tx.commit().await?;
     Ok(Outcome::Done)
+}
+
+/// Whether both are of one issue, or of tables with one name. Such checks take turns, so that the
+/// later one finds the ids that the earlier holds, and shows the same DOIs.
+fn is_about_the_same_works(one: &ImportView, other: &ImportView) -> bool {
+    match (&one.options.issue, &other.options.issue) {
+        (Some(one), Some(other)) => journal_issue::place(one) == journal_issue::place(other),
+        _ => one.name == other.name,
+    }
 }
 
 /// Tables and zips are read from local copies, since the file store may be S3.

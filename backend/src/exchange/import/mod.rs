@@ -38,9 +38,9 @@ pub struct Plan {
     pub actor: Actor,
     pub options: ImportOptions,
     pub dry_run: bool,
-    /// By an earlier attempt, which was interrupted.
+    /// The steps that an earlier, interrupted attempt took.
     pub steps_taken: u64,
-    /// By its check, if it had one.
+    /// What its check promised, if it had one.
     pub promised: Option<Promises>,
 }
 

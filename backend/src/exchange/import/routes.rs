@@ -76,7 +76,7 @@ async fn begin_import(
 #[get("/api/v1/imports")]
 async fn list_imports(app: Data<App>, actor: SignedIn) -> Result<HttpResponse> {
     actor.require_staff()?;
-    let all = store::select(app.db.read(), "ORDER BY id DESC", Vec::new()).await?.into_iter();
+    let all = store::newest_first(app.db.read()).await?.into_iter();
     let own = all.filter(|(user, _)| actor.is(*user) || actor.role.is_administrator());
     Ok(HttpResponse::Ok().json(
         own.map(|(_, view)| ImportView { sources: Vec::new(), questions: Vec::new(), ..view })

@@ -3,50 +3,69 @@
 use bunko_shared::UserId;
 use bunko_shared::bulk::{ImportFile, ImportStage, ImportView, RowOutcome, RowReport};
 use bunko_shared::paging::Page;
-use sea_orm::{FromQueryResult, Value};
+use sea_orm::sea_query::{Expr, ExprTrait};
+use sea_orm::{
+    ColumnTrait, EntityTrait, IntoActiveModel, PaginatorTrait, QueryFilter, QueryOrder,
+    QuerySelect, Select,
+};
 
+use super::entities::import::{Column, Entity, Model};
+use super::entities::step;
 use super::{Reported, job};
 use crate::platform::error::{Error, Result};
 use crate::site::db::column::{from_json, to_json, to_name};
-use crate::site::db::{Conn, Db, WriteTx};
+use crate::site::db::{Conn, Db, WriteTx, among};
 use crate::site::http::Paging;
-use crate::site::jobs;
+use crate::site::jobs::{self, Job};
 
 pub const COUNTER: &str = "imports";
 /// The reports of older imports are dropped.
 const KEPT_IMPORTS: i64 = 100;
+const REPORTS_PER_DELETE: i64 = 1000;
 
-#[derive(FromQueryResult)]
-struct StateRow {
-    user_id: i64,
-    state: String,
-    failure: Option<String>,
+async fn jobs_with(conn: &Conn, status: &str) -> Result<Vec<Job>> {
+    use jobs::entities::job::{Column, Entity};
+    let found = Entity::find().filter(Column::Kind.eq(job::KIND)).filter(Column::Status.eq(status));
+    Ok(found.all(conn).await?)
 }
 
-pub async fn select(
-    conn: &Conn,
-    rest: &str,
-    values: Vec<Value>,
-) -> Result<Vec<(UserId, ImportView)>> {
-    let sql = format!(
-        "SELECT user_id, state, (SELECT MAX(error) FROM jobs WHERE kind = '{}' AND status = '{}' \
-         AND subject = CAST(imports.id AS TEXT)) AS failure FROM imports {rest}",
-        job::KIND,
-        jobs::FAILED
-    );
-    let view = |row: StateRow| {
-        let failure = row.failure.as_deref().map(from_json).transpose()?;
-        Ok((UserId(row.user_id), ImportView { failure, ..from_json(&row.state)? }))
+/// Each import with its maker, and with the error of its job if that has failed.
+async fn views(conn: &Conn, imports: Select<Entity>) -> Result<Vec<(UserId, ImportView)>> {
+    let states = imports.select_only().columns([Column::UserId, Column::State]);
+    let states: Vec<(i64, String)> = states.into_tuple().all(conn).await?;
+    let failed = jobs_with(conn, jobs::FAILED).await?;
+    let view = |(user, state): (i64, String)| {
+        let view: ImportView = from_json(&state)?;
+        let job = failed.iter().find(|job| job.subject == view.id.to_string());
+        let failure = job.and_then(|job| job.error.as_deref()).map(from_json).transpose()?;
+        Ok((UserId(user), ImportView { failure, ..view }))
     };
-    conn.rows(&sql, values).await?.into_iter().map(view).collect()
+    states.into_iter().map(view).collect()
+}
+
+pub async fn newest_first(conn: &Conn) -> Result<Vec<(UserId, ImportView)>> {
+    views(conn, Entity::find().order_by_desc(Column::Id)).await
 }
 
 pub async fn get(conn: &Conn, id: i64) -> Result<(UserId, ImportView)> {
-    select(conn, "WHERE id = $1", vec![id.into()]).await?.pop().ok_or_else(Error::not_found)
+    views(conn, Entity::find_by_id(id)).await?.pop().ok_or_else(Error::not_found)
+}
+
+/// The imports whose jobs were queued before this one, and have neither ended nor failed.
+pub async fn ahead_of(conn: &Conn, own: &Job) -> Result<Vec<ImportView>> {
+    let waiting = jobs_with(conn, jobs::WAITING).await?;
+    let earlier = waiting.iter().filter(|job| job.id < own.id);
+    let ids: Vec<i64> = earlier.map(|job| from_json(&job.payload)).collect::<Result<_>>()?;
+    let found = views(conn, Entity::find().filter(among(Column::Id, ids))).await?;
+    Ok(found.into_iter().map(|(_, view)| view).collect())
+}
+
+async fn row(conn: &Conn, id: i64) -> Result<Model> {
+    Entity::find_by_id(id).one(conn).await?.ok_or_else(Error::not_found)
 }
 
 pub async fn files(conn: &Conn, id: i64) -> Result<Vec<ImportFile>> {
-    from_json(&conn.value::<String>("SELECT files FROM imports WHERE id = $1", [id.into()]).await?)
+    from_json(&row(conn, id).await?.files)
 }
 
 pub async fn insert(
@@ -55,26 +74,25 @@ pub async fn insert(
     view: &ImportView,
     files: &[ImportFile],
 ) -> Result<()> {
-    let sql =
-        "INSERT INTO imports (id, user_id, files, state, created_at) VALUES ($1, $2, $3, $4, $5)";
-    tx.run(
-        sql,
-        [
-            view.id.into(),
-            user.0.into(),
-            to_json(&files)?.into(),
-            to_json(view)?.into(),
-            tx.timestamp().into(),
-        ],
-    )
-    .await
-    .map(drop)
+    let row = Model {
+        id: view.id,
+        user_id: user.0,
+        files: to_json(&files)?,
+        state: to_json(view)?,
+        created_at: tx.timestamp(),
+        plan: None,
+    };
+    Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
+    Ok(())
+}
+
+async fn set(tx: &WriteTx<'_>, id: i64, column: Column, value: Expr) -> Result<()> {
+    Entity::update_many().col_expr(column, value).filter(Column::Id.eq(id)).exec(tx.conn()).await?;
+    Ok(())
 }
 
 pub async fn save(tx: &WriteTx<'_>, view: &ImportView) -> Result<()> {
-    tx.run("UPDATE imports SET state = $2 WHERE id = $1", [view.id.into(), to_json(view)?.into()])
-        .await
-        .map(drop)
+    set(tx, view.id, Column::State, Expr::value(to_json(view)?)).await
 }
 
 /// Begins a stage, with no step taken.
@@ -88,33 +106,44 @@ pub async fn restart(tx: &WriteTx<'_>, view: &mut ImportView, stage: ImportStage
 /// There may be millions, so they go a slice at a time.
 pub async fn drop_old_reports(db: &Db, id: i64) -> Result<()> {
     let mut turns = db.in_turns();
-    let sql = "SELECT id FROM imports WHERE id <= $1";
-    let old: Vec<i64> = db.read().column(sql, [(id - KEPT_IMPORTS).into()]).await?;
-    let sql = "DELETE FROM import_rows WHERE import_id = $1 AND position > \
-               (SELECT MAX(position) FROM import_rows WHERE import_id = $1) - 1000";
-    for id in old {
-        while turns.tx().await?.run(sql, [id.into()]).await? > 0 {}
-        turns.tx().await?.run("DELETE FROM imports WHERE id = $1", [id.into()]).await?;
+    let old =
+        Entity::find().select_only().column(Column::Id).filter(Column::Id.lte(id - KEPT_IMPORTS));
+    for id in old.into_tuple::<i64>().all(db.read()).await? {
+        while drop_some_reports(turns.tx().await?, id).await? {}
+        Entity::delete_by_id(id).exec(turns.tx().await?.conn()).await?;
     }
     loop {
         let tx = turns.tx().await?;
-        if get(tx, id).await?.1.done > 0 || tx.run(sql, [id.into()]).await? == 0 {
+        if get(tx, id).await?.1.done > 0 || !drop_some_reports(tx, id).await? {
             return turns.finish().await;
         }
     }
 }
 
+fn steps_of(id: i64) -> Select<step::Entity> {
+    step::Entity::find().filter(step::Column::ImportId.eq(id))
+}
+
+/// False if there were none left.
+async fn drop_some_reports(tx: &WriteTx<'_>, id: i64) -> Result<bool> {
+    let last = steps_of(id).order_by_desc(step::Column::Position).one(tx.conn()).await?;
+    let Some(last) = last else { return Ok(false) };
+    step::Entity::delete_many()
+        .filter(step::Column::ImportId.eq(id))
+        .filter(step::Column::Position.gt(last.position - REPORTS_PER_DELETE))
+        .exec(tx.conn())
+        .await?;
+    Ok(true)
+}
+
 /// Its maker, and the token of its check's plan.
 pub async fn plan(conn: &Conn, id: i64) -> Result<Option<(UserId, String)>> {
-    let sql = "SELECT user_id, plan FROM imports WHERE id = $1 AND plan IS NOT NULL";
-    Ok(conn
-        .look_up(sql, vec![id.into()], |row| Ok((UserId(row.take()?), row.take()?)))
-        .await?
-        .pop())
+    let Model { user_id, plan, .. } = row(conn, id).await?;
+    Ok(plan.map(|token| (UserId(user_id), token)))
 }
 
 pub async fn set_plan(tx: &WriteTx<'_>, id: i64, token: Option<String>) -> Result<()> {
-    tx.run("UPDATE imports SET plan = $2 WHERE id = $1", [id.into(), token.into()]).await.map(drop)
+    set(tx, id, Column::Plan, Expr::value(token)).await
 }
 
 /// Adds reports to an import. Should two workers ever have the same import, the key stops the second.
@@ -128,18 +157,14 @@ impl Log {
             bunko_shared::bulk::gather_questions(&mut self.0.questions, report);
             let is_silent = report.outcome == RowOutcome::Noted && report.remarks.is_empty();
             let outcome = if is_silent { String::new() } else { to_name(report.outcome) };
-            let sql = "INSERT INTO import_rows (import_id, position, outcome, report, cells) VALUES ($1, $2, $3, $4, $5)";
-            tx.run(
-                sql,
-                [
-                    self.0.id.into(),
-                    (self.0.done as i64).into(),
-                    outcome.into(),
-                    to_json(report)?.into(),
-                    to_json(cells)?.into(),
-                ],
-            )
-            .await?;
+            let row = step::Model {
+                import_id: self.0.id,
+                position: self.0.done as i64,
+                outcome,
+                report: to_json(report)?,
+                cells: to_json(cells)?,
+            };
+            step::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
         }
         save(tx, &self.0).await
     }
@@ -152,28 +177,25 @@ pub async fn reports(
     outcome: Option<RowOutcome>,
     paging: Paging,
 ) -> Result<Page<RowReport>> {
-    let which =
-        outcome.map_or_else(|| "<> ''".to_owned(), |outcome| format!("= '{}'", to_name(outcome)));
-    let rows = format!("FROM import_rows WHERE import_id = $1 AND outcome {which}");
-    let total: i64 = conn.value(&format!("SELECT COUNT(*) {rows}"), [id.into()]).await?;
-    let order = "CASE outcome WHEN 'wrong' THEN 0 WHEN 'noted' THEN 1 WHEN 'unchanged' THEN 3 ELSE 2 END, position";
-    let reports: Vec<String> = conn
-        .column(&format!("SELECT report {rows} ORDER BY {order} {}", paging.sql()), [id.into()])
-        .await?;
-    Ok(paging
-        .of(total as u64, reports.iter().map(|report| from_json(report)).collect::<Result<_>>()?))
-}
-
-#[derive(FromQueryResult)]
-struct CellsRow {
-    report: String,
-    cells: String,
+    let is = |outcome: RowOutcome| step::Column::Outcome.eq(to_name(outcome));
+    let found = steps_of(id).filter(outcome.map_or_else(|| step::Column::Outcome.ne(""), is));
+    let total = found.clone().count(conn).await?;
+    let rank: Expr = Expr::case(is(RowOutcome::Wrong), 0)
+        .case(is(RowOutcome::Noted), 1)
+        .case(is(RowOutcome::Unchanged), 3)
+        .finally(2)
+        .into();
+    let sorted = found.order_by_asc(rank).order_by_asc(step::Column::Position);
+    let page = paging.limit(sorted).select_only().column(step::Column::Report);
+    let reports: Vec<String> = page.into_tuple().all(conn).await?;
+    Ok(paging.of(total, reports.iter().map(|report| from_json(report)).collect::<Result<_>>()?))
 }
 
 /// The headers and the wrong rows, in their order.
 pub(super) async fn with_cells(conn: &Conn, id: i64) -> Result<Vec<Reported>> {
-    let sql = "SELECT report, cells FROM import_rows WHERE import_id = $1 AND (cells <> '[]' OR outcome = 'wrong') ORDER BY position";
-    let rows: Vec<CellsRow> = conn.rows(sql, [id.into()]).await?;
+    let is_wrong = step::Column::Outcome.eq(to_name(RowOutcome::Wrong));
+    let rows = steps_of(id).filter(step::Column::Cells.ne("[]").or(is_wrong));
+    let rows = rows.order_by_asc(step::Column::Position).all(conn).await?;
     rows.iter()
         .map(|row| {
             Ok(Reported {

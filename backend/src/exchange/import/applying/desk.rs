@@ -87,7 +87,7 @@ impl<'a> Deref for Desk<'a> {
     }
 }
 
-/// A check has stored no file yet, so it vouches for those that it has measured.
+/// A check stores no file, so it passes those that it has measured to the service as if uploaded.
 fn as_files(blobs: &[Blob]) -> Vec<ItemFile> {
     let file = |blob: &Blob| ItemFile {
         sha256: blob.sha256.clone(),

@@ -33,7 +33,7 @@ pub async fn note(desk: Desk<'_>, id: IndexId, is_unstated: bool) -> Result<()> 
     Ok(())
 }
 
-async fn is_unstated(desk: Desk<'_>, id: IndexId) -> Result<bool> {
+pub async fn is_unstated(desk: Desk<'_>, id: IndexId) -> Result<bool> {
     if let Desk::Check(forecast) = desk
         && let Some(is_unstated) = forecast.unstated_harvests.borrow().get(&id)
     {

@@ -12,7 +12,7 @@ use crate::records::items;
 use crate::site::db::column::{from_json, to_json};
 use crate::site::db::{Conn, WriteTx, dump};
 
-/// A row's wish for an id.
+/// The id that is held for a row, or is still to be taken for it.
 pub struct Hold {
     /// Known if an earlier check took it.
     pub id: Option<ItemId>,
@@ -61,7 +61,7 @@ pub async fn keep_for_the_same_works(conn: &Conn) -> Result<()> {
     Ok(())
 }
 
-/// Once the item exists.
+/// Ends the hold, once the item exists.
 pub async fn release(tx: &WriteTx<'_>, id: ItemId) -> Result<()> {
     held_id::Entity::delete_by_id(id.0).exec(tx.conn()).await?;
     Ok(())

@@ -78,3 +78,8 @@ pub async fn index(desk: Desk<'_>, actor: &Actor, issue: &JournalIssue) -> Resul
     };
     desk.add_index(actor, None, new).await
 }
+
+/// What tells one issue from another: the index that it goes under, and its name there.
+pub fn place(issue: &JournalIssue) -> (IndexId, Text) {
+    (issue.parent, name(issue))
+}

@@ -10,6 +10,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::desk::Desk;
 use super::{harvest, journal_issue};
+use crate::exchange::import::matching::openings;
 use crate::exchange::import::steps::entry::IndexReference;
 use crate::exchange::import::steps::weko::tree::Branches;
 use crate::platform::error::{Error, Result};
@@ -114,16 +115,17 @@ impl Placement {
         chosen.ok_or_else(|| Error::refused(MISSING.with("name", name).at("/indexes")))
     }
 
-    /// Sees to an index of a tree file.
+    /// Adds an index of a tree file, or updates the one that the site has.
     pub async fn follow_plan(
         &self,
         desk: Desk<'_>,
         actor: &Actor,
         id: IndexId,
     ) -> Result<Vec<Finding>> {
-        let findings = [self.compare_planned(desk, id).await?, self.align(desk, actor, id).await?];
+        let mut findings = Vec::from_iter(self.compare_planned(desk, id).await?);
+        findings.extend(self.align(desk, actor, id).await?);
         self.provide(desk, actor, id).await?;
-        Ok(findings.into_iter().flatten().collect())
+        Ok(findings)
     }
 
     async fn compare_planned(&self, desk: Desk<'_>, id: IndexId) -> Result<Option<Finding>> {
@@ -158,18 +160,15 @@ impl Placement {
 
     /// In a migration, gives an index that the site already has the place and openness that the tree
     /// file states. Permissions set here since stay, unless they let in guests whom it keeps out.
-    async fn align(&self, desk: Desk<'_>, actor: &Actor, id: IndexId) -> Result<Option<Finding>> {
+    async fn align(&self, desk: Desk<'_>, actor: &Actor, id: IndexId) -> Result<Vec<Finding>> {
         let site = desk.site();
         let Some((index, planned)) =
             site.tree.get(id).zip(self.planned.get(&id)).filter(|_| self.options.migrate)
         else {
-            return Ok(None);
+            return Ok(Vec::new());
         };
-        if planned.harvest.is_some() {
-            harvest::note(desk, id, false).await?;
-        }
         let admits_guests = |browsing: &Permission| browsing.roles.contains(&Role::Guest);
-        let change = IndexChange {
+        let mut change = IndexChange {
             parent: planned.parent.filter(|parent| *parent != index.parent),
             public: planned.public.filter(|public| *public != index.public),
             public_date: planned.public_date.filter(|day| *day != index.public_date),
@@ -180,16 +179,29 @@ impl Placement {
                 .filter(|browsing| !admits_guests(browsing) && admits_guests(&index.browsing)),
             ..IndexChange::default()
         };
-        if change == IndexChange::default() {
-            return Ok(None);
+        let (guest, mut findings) = (desk.viewer(&Actor::GUEST), Vec::new());
+        let stored = (index, !harvest::is_unstated(desk, id).await?);
+        openings::ask_about_index(
+            &guest,
+            &self.options.answers,
+            stored,
+            &mut change,
+            &mut findings,
+        );
+        let mut warnings = Error::unless_valid(findings)?;
+        if planned.harvest.is_some() {
+            harvest::note(desk, id, false).await?;
         }
-        self.provide(desk, actor, change.parent.unwrap_or_default()).await?;
-        desk.change_index(actor, id, change).await?;
-        Ok(Some(ALIGNED.with("id", id).warning()))
+        if change != IndexChange::default() {
+            self.provide(desk, actor, change.parent.unwrap_or_default()).await?;
+            desk.change_index(actor, id, change).await?;
+            warnings.push(ALIGNED.with("id", id).warning());
+        }
+        Ok(warnings)
     }
 
     /// Warns if the site has this id under none of these names. A migration is refused instead if
-    /// that index was made here, since the old site's items would land in a stranger.
+    /// that index was made here, since the old site's items would land in an unrelated index.
     async fn compare(
         &self,
         desk: Desk<'_>,
@@ -295,11 +307,11 @@ impl Placement {
         self.options.issue.is_some()
     }
 
-    /// Of where a row that names these indexes goes.
+    /// A checksum of where a row that names these indexes goes.
     pub fn checksum(&self, wanted: &[IndexReference]) -> Result<i64> {
         match &self.options.issue {
             _ if !wanted.is_empty() => fingerprint(&wanted),
-            Some(issue) => fingerprint(&(issue.parent, journal_issue::name(issue))),
+            Some(issue) => fingerprint(&journal_issue::place(issue)),
             None => fingerprint(&[self.given_path()]),
         }
     }

@@ -12,6 +12,7 @@ use super::row_fields::Fields;
 use super::{harvest, identifiers, row_files};
 use crate::exchange::import::matching::likeness::{self, Mark};
 use crate::exchange::import::matching::row_basis::{Basis, Way};
+use crate::exchange::import::matching::row_keys::MigratedRow;
 use crate::exchange::import::matching::{later_changes, openings, origin, row_keys};
 use crate::exchange::import::reports::receipt::Imported;
 use crate::exchange::import::steps::entry::{Entry, TypeOfRow};
@@ -24,6 +25,7 @@ use crate::platform::table::cell_pointer;
 use crate::records::authors;
 use crate::records::formats::weko::cells::FILE;
 use crate::records::items::service::{Channel, NewItem, Saved};
+use crate::records::items::stamp::Stamp;
 use crate::records::items::{self, Item};
 use crate::site::policy::Actor;
 use crate::site::snapshot::Site;
@@ -117,15 +119,9 @@ impl Context<'_> {
                 &mut deposit,
                 before,
             )?);
-            if entry.id.is_some() && entry.revision.is_empty() && !self.is_migration {
-                let site = desk.site();
-                openings::ask(
-                    (&site, desk.today),
-                    self.answers,
-                    before,
-                    &mut deposit,
-                    &mut findings,
-                );
+            if basis.may_be_outdated {
+                let guest = desk.viewer(&Actor::GUEST);
+                openings::ask(&guest, self.answers, before, &mut deposit, &mut findings);
             }
         }
         if entry.agency.is_some() && deposit.public {
@@ -136,6 +132,7 @@ impl Context<'_> {
         let channel = if self.is_migration { Channel::Migration } else { Channel::Direct };
         let channel = if tolerated.is_empty() { channel } else { channel.lenient() };
         let held = row.hold.as_ref().and_then(|hold| hold.id).filter(|_| before.is_none());
+        let is_as_said = deposit == said;
         let mut saved = match before {
             Some(before) => {
                 desk.update(actor, before, deposit, (entry.mode, channel), &row.blobs).await?
@@ -164,6 +161,12 @@ impl Context<'_> {
                 holds::release(tx, id).await?;
             }
             row_keys::remember_row(tx, &row.key, id, &basis.memory(row, said, &saved.item)).await?;
+        } else if let Some(tx) = desk.writing().filter(|_| self.is_migration) {
+            let memory = match is_as_said {
+                true => MigratedRow::AsSaved(Stamp::of(&saved.item)?),
+                false => MigratedRow::Said(Box::new(said)),
+            };
+            row_keys::remember_migrated(tx, saved.item.id(), &memory).await?;
         }
         saved.warnings.append(&mut warnings);
         if !saved.changed {
@@ -180,7 +183,10 @@ impl Context<'_> {
         let (desk, entry) = (self.desk, &row.entry);
         if entry.id.is_some() {
             let Some(item) = self.existing(entry).await? else { return Ok(Subject::New) };
-            let basis = Basis::by_id(&desk, &item, row, self.is_migration).await?;
+            let basis = match self.is_migration {
+                true => Basis::migrated(&desk, &item, row).await?,
+                false => Basis::by_id(&desk, &item, row).await?,
+            };
             return Ok(Subject::Stored(item, Box::new(basis)));
         }
         let loaded = row_keys::find(&desk, std::slice::from_ref(&row.key)).await?;

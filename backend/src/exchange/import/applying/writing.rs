@@ -14,7 +14,7 @@ use super::promise::{Promise, Promises};
 use super::row_item::Context;
 use super::xml_record;
 use crate::app::App;
-use crate::exchange::import::matching::own_record;
+use crate::exchange::import::matching::{later_changes, own_record};
 use crate::exchange::import::reports::receipt::{self, Imported};
 use crate::exchange::import::steps::step::{Step, Work};
 use crate::exchange::import::steps::weko::item_type_export::SiteMappings;
@@ -75,7 +75,7 @@ impl Done {
         Ok(Self { report: imported.report, promise, ..Self::default() })
     }
 
-    /// Its warnings tell what it does.
+    /// For a step that is no item. Its warnings say what it does, so they are also its promise.
     fn telling(news: Vec<Finding>) -> Result<Self> {
         let promise = Promise::to_do(&Vec::from_iter(news.iter().map(|finding| &finding.code)))?;
         let report = RowReport {
@@ -268,7 +268,12 @@ impl<'a> Writer<'a> {
     async fn author(&mut self, desk: Desk<'_>, header: &Header, row: &Row) -> Result<Done> {
         let (actor, channel, seen) = (&self.plan.actor, self.channel(), &mut self.authors_seen);
         let decided = RowReader { tx: &desk, actor, channel, header, seen }.decide(row).await?;
-        let (action, warnings) = (decided.action, Error::unless_valid(decided.findings)?);
+        let (mut action, mut findings) = (decided.action, decided.findings);
+        if self.plan.options.migrate {
+            let answers = &self.plan.options.answers;
+            action = later_changes::ask_about_author(answers, action, &mut findings);
+        }
+        let warnings = Error::unless_valid(findings)?;
         let id = match (desk.writing(), action.id()) {
             (Some(tx), _) => action.write(tx, actor, channel).await?,
             (None, Some(id)) => {
@@ -303,9 +308,17 @@ impl<'a> Writer<'a> {
                 own_record::import(desk, actor, &item, site_url, record.clone()).await?
             }
             None => {
-                let whole = record.node.clone();
-                xml_record::import(desk, actor, whole, &keys, &self.placement, self.channel())
-                    .await?
+                let (whole, answers) = (record.node.clone(), &self.plan.options.answers);
+                xml_record::import(
+                    desk,
+                    actor,
+                    whole,
+                    &keys,
+                    &self.placement,
+                    answers,
+                    self.channel(),
+                )
+                .await?
             }
         };
         Ok(Done { record_keys: keys, ..Done::item(desk, imported)? })

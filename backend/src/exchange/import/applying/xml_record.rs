@@ -3,18 +3,19 @@
 use bunko_shared::doi::{self, Agency};
 use bunko_shared::item_types::{FULL, ItemType, ready_type_for};
 use bunko_shared::items::{Deposit, VersionMode};
+use bunko_shared::questions::Answers;
 use bunko_shared::{Message, Node, validate};
 use sha2::{Digest, Sha256};
 
 use super::desk::Desk;
 use super::harvest;
 use super::placement::Placement;
-use crate::exchange::import::matching::{later_changes, row_keys};
+use crate::exchange::import::matching::{later_changes, openings, row_keys};
 use crate::exchange::import::reports::receipt::Imported;
 use crate::exchange::import::steps::{unmapped, xml_versions};
 use crate::platform::error::{Error, Result};
+use crate::records::items::Item;
 use crate::records::items::service::{Channel, NewItem};
-use crate::records::items::{Item, stamp};
 use crate::site::policy::Actor;
 use crate::site::snapshot::Site;
 
@@ -60,6 +61,7 @@ pub async fn import(
     mut record: Node,
     keys: &[String],
     placement: &Placement,
+    answers: &Answers,
     channel: Channel,
 ) -> Result<Imported> {
     let (mut translated, unmapped) = xml_versions::translate(&mut record);
@@ -82,10 +84,16 @@ pub async fn import(
     }
     validate::tidy(desk.site().item_type(deposit.item_type)?, &mut deposit);
     let said = Deposit::new(deposit.item_type, deposit.metadata.clone());
-    // A migration's record is the old site's, and has the last word.
-    if let Some(before) = before.as_ref().filter(|_| channel != Channel::Migration) {
+    if let Some(before) = &before {
         let known = as_last_said(desk, before).await?;
         translated.extend(later_changes::keep(&desk.site(), Some(&known), &mut deposit, before)?);
+        // An item in no index is private only because none was named, and staff have closed nothing.
+        if !before.filing.indexes.is_empty() {
+            let guest = desk.viewer(&Actor::GUEST);
+            let mut asked = Vec::new();
+            openings::ask(&guest, answers, before, &mut deposit, &mut asked);
+            translated.extend(Error::unless_valid(asked)?);
+        }
     }
     let is_unfiled = deposit.indexes.is_empty();
     if is_unfiled && doi.is_some() {
@@ -119,14 +127,11 @@ pub async fn import(
 
 /// The item with the metadata that its record had last time, or else with that which made it.
 async fn as_last_said(desk: Desk<'_>, item: &Item) -> Result<Deposit> {
-    let (item_type, metadata) = match row_keys::record_memory(&desk, item.id()).await? {
-        Some(said) => (said.item_type, said.metadata),
-        None => {
-            let first = stamp::saves(&desk, item.id()).await?.into_iter().next();
-            let first = first.unwrap_or_else(|| item.version.clone());
-            (first.item_type, first.metadata)
-        }
-    };
+    let Deposit { item_type, metadata, .. } =
+        match row_keys::record_memory(&desk, item.id()).await? {
+            Some(said) => said,
+            None => later_changes::as_first_saved(&desk, item).await?,
+        };
     Ok(Deposit { item_type, metadata, ..item.deposit() })
 }
 

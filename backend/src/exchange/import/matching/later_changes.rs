@@ -2,11 +2,13 @@
 
 use bunko_shared::bulk::CellDifference;
 use bunko_shared::items::Deposit;
-use bunko_shared::{Finding, Message, Text};
+use bunko_shared::questions::{Answers, Question};
+use bunko_shared::{Finding, Label, Message, Text};
 
 use crate::platform::error::{Error, Result};
+use crate::records::authors::table::Action;
 use crate::records::formats::weko::cells::differences;
-use crate::records::items::stamp::Stamp;
+use crate::records::items::stamp::{self, Stamp};
 use crate::records::items::{Item, merge};
 use crate::site::db::Conn;
 use crate::site::snapshot::Site;
@@ -20,13 +22,18 @@ const KEPT: Message = Message::new(
 );
 const CLASH: Message = Message::new(
     "changed_in_both",
-    "この行で直した箇所は、アイテムでも後から変更されています (現在 → この行): {cells}。エクスポートし直してから編集してください",
-    "What this row changes was also changed in the item since (now → this row): {cells}. Export the item again, and edit that",
+    "この行で直した箇所は、アイテムでも後から変更されています (現在 → この行): {cells}。アイテムをエクスポートし直して編集するか、行とアイテムを同じ値にしてください",
+    "What this row changes was also changed in the item since (now → this row): {cells}. Export the item again and edit that, or give the row and the item the same value",
 );
 const UNKNOWN: Message = Message::new(
     "export_outdated",
     "エクスポートの後にアイテムが変更されていて、この行のどこが編集されたのか判別できません。エクスポートし直してください",
     "The item has changed since the export, and what this row edits cannot be told. Export the item again",
+);
+const AUTHOR_DIFFERS: Message = Message::new(
+    "author_differs",
+    "著者 {id} の情報がこの行と違います。移行の後にこのサイトで直したものかもしれません。このような著者を表の内容で置き換えますか?",
+    "Author {id} differs from this row, and may have been corrected here since the migration. Replace such authors with what the table says?",
 );
 
 /// Such as `Title[0] (old → new)`.
@@ -46,6 +53,12 @@ pub async fn as_exported(conn: &Conn, item: &Item, stamp: &str) -> Result<Option
         Some(stamp) => stamp.deposit(conn, item).await,
         None => Ok(stamp.is_empty().then(|| item.deposit())),
     }
+}
+
+/// The item with the metadata and files of its first save, filed as it is now.
+pub async fn as_first_saved(conn: &Conn, item: &Item) -> Result<Deposit> {
+    let first = stamp::saves(conn, item.id()).await?.into_iter().next();
+    Ok(Item { version: first.unwrap_or_else(|| item.version.clone()), ..item.clone() }.deposit())
 }
 
 /// Moves `edited`, which was made from `known`, on to the item as it is. Tells what stayed.
@@ -72,4 +85,20 @@ pub fn keep(
     let kept = differences(site, edited, &merged);
     *edited = merged;
     Ok((!kept.is_empty()).then(|| KEPT.with_text("cells", &in_words(&kept)).warning()))
+}
+
+/// An author's earlier states are not kept, so a migration asks before it changes one who is here.
+pub fn ask_about_author(answers: &Answers, action: Action, findings: &mut Vec<Finding>) -> Action {
+    let Action::Update(stored, _) = &action else { return action };
+    let question = Question::new("changed-authors").with_choices(&[
+        ("replace", Label::new("はい。表の内容で置き換えます", "Yes, replace them")),
+        (
+            "keep",
+            Label::new("いいえ。このサイトの内容を残します", "No, keep them as they are here"),
+        ),
+    ]);
+    match answers.ask(question, AUTHOR_DIFFERS.with("id", stored.id), findings) {
+        Some("replace") => action,
+        _ => Action::Keep(stored.clone()),
+    }
 }

@@ -71,7 +71,7 @@ pub struct Recogniser {
     by_place: HashMap<Among, ItemsByMark>,
     /// By place.
     held: HashMap<i64, (ItemsByMark, HashMap<ItemId, Vec<Mark>>)>,
-    /// Each is some row's already.
+    /// The items and held ids that an earlier row has been matched to.
     pub taken: HashSet<ItemId>,
 }
 

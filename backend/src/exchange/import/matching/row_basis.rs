@@ -26,6 +26,8 @@ pub struct Basis {
     pub deposit: Deposit,
     /// False if the row comes from an export of a state that the item never had here.
     pub is_known: bool,
+    /// The row may be older than a closure of the item, so it asks before it opens anything.
+    pub may_be_outdated: bool,
     pub way: Way,
     /// The status that the row asks for.
     pub public: Option<bool>,
@@ -39,28 +41,38 @@ impl Basis {
         Self {
             deposit,
             is_known: true,
+            may_be_outdated: false,
             way: Way::Whole,
             public: row.entry.public,
             owns_files: true,
         }
     }
 
-    /// A migration's table is the old site's whole record, and has the last word.
-    pub async fn by_id(
-        conn: &Conn,
-        item: &Item,
-        row: &ItemRow,
-        is_migration: bool,
-    ) -> Result<Self> {
-        let stamp = if is_migration { "" } else { &row.entry.revision };
-        let exported = later_changes::as_exported(conn, item, stamp).await?;
-        let exported = exported.filter(|then| then.item_type == item.version.item_type);
-        Ok(Self {
-            is_known: exported.is_some(),
-            deposit: exported.unwrap_or_else(|| item.deposit()),
-            way: if is_migration { Way::Whole } else { Way::ByCell },
+    /// The item as it was exported or, for a row with no stamp, as it is.
+    pub async fn by_id(conn: &Conn, item: &Item, row: &ItemRow) -> Result<Self> {
+        let exported = later_changes::as_exported(conn, item, &row.entry.revision).await?;
+        let may_be_outdated = row.entry.revision.is_empty();
+        Ok(Self { may_be_outdated, way: Way::ByCell, ..Self::earlier(item, exported, row) })
+    }
+
+    /// What the old site's row said last time. If that was not kept, the item's first save stands in.
+    pub async fn migrated(conn: &Conn, item: &Item, row: &ItemRow) -> Result<Self> {
+        let said = row_keys::migration_memory(conn, item).await?;
+        let may_be_outdated = said.as_ref() != Some(&item.deposit());
+        let said = match said {
+            Some(said) => said,
+            None => later_changes::as_first_saved(conn, item).await?,
+        };
+        Ok(Self { may_be_outdated, ..Self::earlier(item, Some(said), row) })
+    }
+
+    fn earlier(item: &Item, then: Option<Deposit>, row: &ItemRow) -> Self {
+        let then = then.filter(|then| then.item_type == item.version.item_type);
+        Self {
+            is_known: then.is_some(),
+            deposit: then.unwrap_or_else(|| item.deposit()),
             ..Self::new(item.version.item_type, row)
-        })
+        }
     }
 
     /// A sheet's rows are public unless they say otherwise, so only a changed cell opens an item.
@@ -73,11 +85,11 @@ impl Basis {
         let (item_type, public) = (item.version.item_type, row.entry.public);
         if let Some(memory) = memory.filter(|memory| memory.deposit.item_type == item_type) {
             return Ok(Self {
-                is_known: true,
                 way: if memory.columns == Some(row.columns) { Way::Whole } else { Way::Beside },
                 public: public.filter(|_| public != memory.public),
                 owns_files: memory.owns_files,
                 deposit: memory.deposit,
+                ..Self::new(item_type, row)
             });
         }
         let (mut said, mut owns_files) = (item.clone(), false);
@@ -88,7 +100,13 @@ impl Basis {
             (said.version, owns_files) = (first, true);
         }
         let public = public.filter(|public| !public);
-        Ok(Self { deposit: said.deposit(), is_known: true, way: Way::Beside, public, owns_files })
+        Ok(Self {
+            deposit: said.deposit(),
+            way: Way::Beside,
+            public,
+            owns_files,
+            ..Self::new(item_type, row)
+        })
     }
 
     pub fn known(&self) -> Option<&Deposit> {

@@ -2,16 +2,21 @@
 
 use bunko_shared::ItemId;
 use bunko_shared::items::Deposit;
+use sea_orm::sea_query::{Expr, ExprTrait, OnConflict};
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QuerySelect};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::exchange::import::entities::key::{Column, Entity, Model};
 use crate::platform::error::Result;
+use crate::records::items::stamp::Stamp;
 use crate::records::items::{self, Item};
 use crate::site::db::column::{from_json, to_json};
 use crate::site::db::{Conn, WriteTx};
 
 pub const ROW: &str = "row:";
 const RECORD: &str = "record-of-item:";
+const MIGRATED_ROW: &str = "migrated-row-of-item:";
 
 /// What the row that made an item said last, so that its corrections can be told from staff's.
 #[derive(Serialize, Deserialize)]
@@ -24,6 +29,14 @@ pub struct Memory {
     pub owns_files: bool,
     /// A checksum of what the row's key leaves out.
     pub margin: i64,
+}
+
+/// What a migration's row said last, so that the old site's changes can be told from staff's.
+#[derive(Serialize, Deserialize)]
+pub enum MigratedRow {
+    /// The item became just what the row said, so its stamp stands for that and saves a copy.
+    AsSaved(Stamp),
+    Said(Box<Deposit>),
 }
 
 pub fn file_key(sha256: &str) -> String {
@@ -43,10 +56,14 @@ pub async fn find(conn: &Conn, keys: &[String]) -> Result<Option<Item>> {
     Ok(None)
 }
 
+fn is_of(item: ItemId, kind: &str) -> Expr {
+    Column::ItemId.eq(item.0).and(Column::Name.starts_with(kind))
+}
+
 /// The keys of the rows that made the item.
 pub async fn of(conn: &Conn, item: ItemId) -> Result<Vec<String>> {
-    let sql = format!("SELECT name FROM import_keys WHERE item_id = $1 AND name LIKE '{ROW}%'");
-    conn.column(&sql, [item.0.into()]).await
+    let keys = Entity::find().filter(is_of(item, ROW)).select_only().column(Column::Name);
+    Ok(keys.into_tuple().all(conn).await?)
 }
 
 pub async fn memory(conn: &Conn, item: ItemId) -> Result<Option<Memory>> {
@@ -63,14 +80,21 @@ async fn memory_under<T: DeserializeOwned>(
     item: ItemId,
     kind: &str,
 ) -> Result<Option<T>> {
-    let sql = format!(
-        "SELECT memory FROM import_keys WHERE item_id = $1 AND memory IS NOT NULL AND name LIKE '{kind}%'"
-    );
-    conn.column::<String>(&sql, [item.0.into()])
-        .await?
-        .first()
-        .map(|json| from_json(json))
-        .transpose()
+    let rows = Entity::find().filter(is_of(item, kind)).filter(Column::Memory.is_not_null());
+    rows.one(conn).await?.and_then(|row| row.memory).as_deref().map(from_json).transpose()
+}
+
+/// The item as a migration's row had it last.
+pub async fn migration_memory(conn: &Conn, item: &Item) -> Result<Option<Deposit>> {
+    match memory_under(conn, item.id(), MIGRATED_ROW).await? {
+        Some(MigratedRow::AsSaved(stamp)) => stamp.deposit(conn, item).await,
+        Some(MigratedRow::Said(said)) => Ok(Some(*said)),
+        None => Ok(None),
+    }
+}
+
+pub async fn remember_migrated(tx: &WriteTx<'_>, item: ItemId, row: &MigratedRow) -> Result<()> {
+    insert(tx, &format!("{MIGRATED_ROW}{item}"), item, Some(to_json(row)?)).await
 }
 
 pub async fn remember_record(
@@ -101,14 +125,17 @@ pub async fn remember_row(
     remember(tx, main.as_slice(), item).await
 }
 
-/// A row that goes back to what it said before is a correction too.
+/// Drops the keys of earlier rows, so that a row which returns to an old wording counts as a correction.
 pub async fn forget_rows(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
-    let sql = format!("DELETE FROM import_keys WHERE item_id = $1 AND name LIKE '{ROW}%'");
-    tx.run(&sql, [item.0.into()]).await.map(drop)
+    Entity::delete_many().filter(is_of(item, ROW)).exec(tx.conn()).await?;
+    Ok(())
 }
 
 async fn insert(tx: &WriteTx<'_>, key: &str, item: ItemId, memory: Option<String>) -> Result<()> {
-    let sql = "INSERT INTO import_keys (name, item_id, memory) VALUES ($1, $2, $3) \
-               ON CONFLICT (name) DO UPDATE SET item_id = $2, memory = $3";
-    tx.run(sql, [key.into(), item.0.into(), memory.into()]).await.map(drop)
+    let row = Model { name: key.to_owned(), item_id: item.0, memory };
+    let mut again = OnConflict::column(Column::Name);
+    again.update_columns([Column::ItemId, Column::Memory]);
+    let saving = Entity::insert(row.into_active_model()).on_conflict(again);
+    saving.exec_without_returning(tx.conn()).await?;
+    Ok(())
 }

@@ -2,7 +2,7 @@
 
 const TABLES: [&str; 5] = ["tsv", "csv", "xlsx", "xlsm", "xls"];
 const OTHERS: [&str; 3] = ["xml", "json", "zip"];
-/// Excel calls its TSV so, and so do people their notes.
+/// Excel saves TSV as `.txt`, but such a file may also be someone's notes.
 const TEXT: &str = "txt";
 /// Parts of WEKO's item type export that add nothing to the others.
 const NEEDLESS: [&str; 3] = ["ItemTypeName.json", "ItemTypeProperty.json", "form.json"];

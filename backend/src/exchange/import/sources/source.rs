@@ -136,7 +136,7 @@ impl Source {
         )
     }
 
-    /// What others build on comes first.
+    /// Sources that others depend on, such as item types and the tree, go in first.
     pub fn turn(&self) -> u8 {
         match &self.content {
             Content::ItemType(_) | Content::Tree(..) => 0,

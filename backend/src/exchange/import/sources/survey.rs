@@ -68,7 +68,7 @@ impl Facts {
         items.extend((items.last() != Some(&item)).then_some(item));
     }
 
-    /// Uploads are flat: they have lost their folders.
+    /// A browser uploads files without their folders.
     fn attaches(&self, path: &str, is_flat: bool) -> bool {
         let path = folded(path);
         let mut ends =

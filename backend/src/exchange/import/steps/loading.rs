@@ -61,7 +61,7 @@ impl<'a> Loader<'a> {
             let blob = match earlier.filter(|(_, is_stored)| *is_stored || store.is_none()) {
                 Some((blob, _)) => blob.clone(),
                 None => match package.load(&place, store).await {
-                    // A table is no file of its own items, whatever its name.
+                    // A row that names its own table must not get the table as its item's file.
                     Ok(blob) if blob.sha256 == source.summary.sha256 && entry.id.is_some() => {
                         continue;
                     }
@@ -108,7 +108,7 @@ impl<'a> Loader<'a> {
             };
         };
         let own = if path.is_empty() { format!("recid_{id}/{}", file.name) } else { path.clone() };
-        // Uploads have lost their folders.
+        // A browser uploads files without their folders.
         let is_flat = matches!(package, Package::Uploads(_));
         let exact = find(&own).filter(|_| !is_flat || (self.options.migrate && !path.is_empty()));
         if exact.is_some() || self.options.migrate {

@@ -57,7 +57,7 @@ impl<'a> Step<'a> {
         Self { file, table: None, row: None, findings: Vec::new(), work }
     }
 
-    /// Of what it was read from.
+    /// The size of the row or record that it was read from.
     pub fn bytes(&self) -> usize {
         match &self.work {
             Work::Record(record, _) => record.bytes,

@@ -135,7 +135,7 @@ impl Layout {
         found.map_or(usize::MAX, |(at, _)| *at)
     }
 
-    /// Pointers without positions, with their columns.
+    /// The column of each JSON Pointer, written without list positions, to place findings in cells.
     pub fn origins(&self, item_type: &ItemType) -> Vec<(String, usize)> {
         let origin = |(at, heading): &(usize, Heading)| match heading.column().meaning {
             Meaning::Setting(pointer) => Some((pointer.to_owned(), *at)),

@@ -40,7 +40,7 @@ const WHICH_LANGUAGE: Message = Message::new(
 /// What a row says of the language of its text.
 #[derive(Default)]
 pub struct Languages {
-    /// Of the work, if it has one only.
+    /// The work's language, if it has exactly one.
     stated: Option<String>,
     /// Its title is Japanese or has a reading, so words in kanji alone are not Chinese.
     is_japanese: bool,

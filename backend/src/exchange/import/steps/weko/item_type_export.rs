@@ -18,7 +18,7 @@ pub type Mapping = BTreeMap<String, PropertyMapping>;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct PropertyMapping {
-    /// Of the catalog.
+    /// As the catalog names it.
     pub property: String,
     /// Sub-keys, with their paths inside the property.
     pub paths: BTreeMap<String, String>,

@@ -76,7 +76,7 @@ pub struct Layout {
     pub item_type: TypeOfRow,
     /// About the header.
     pub findings: Vec<Finding>,
-    /// Pointers without positions, with their columns.
+    /// The column of each JSON Pointer, written without list positions, to place findings in cells.
     pub origins: Vec<(String, usize)>,
     described: Arc<ItemType>,
     host: Option<String>,
