@@ -202,7 +202,8 @@ impl<'a> Writer<'a> {
                 self.authors_seen.clear();
                 Ok(Done::default())
             }
-            _ => desk.attempt(self.work_as_promised(desk, &step)).await,
+            // Boxed, since every caller's future would otherwise hold a copy of this large one.
+            _ => desk.attempt(Box::pin(self.work_as_promised(desk, &step))).await,
         };
         let Done { report, promise, authors, record_keys } = match done {
             Ok(done) => done,
@@ -248,7 +249,7 @@ impl<'a> Writer<'a> {
                 ))
             }
             (Work::Index(id), _) => {
-                Done::telling(self.placement.follow_plan(desk, actor, *id).await?)
+                Done::telling(Box::pin(self.placement.follow_plan(desk, actor, *id)).await?)
             }
             (Work::Side(layout), Some(row)) => {
                 Done::telling(Vec::from_iter(layout.import(desk, actor, row, is_migration).await?))
@@ -258,9 +259,9 @@ impl<'a> Writer<'a> {
                 let layout = step.table.as_ref().and_then(|table| table.weko.as_ref());
                 let (placement, answers) = (&self.placement, &self.plan.options.answers);
                 let context = Context { desk, actor, placement, answers, is_migration, layout };
-                Done::item(desk, context.import(row).await?)
+                Done::item(desk, Box::pin(context.import(row)).await?)
             }
-            (Work::Record(record, _), _) => self.record(desk, record).await,
+            (Work::Record(record, _), _) => Box::pin(self.record(desk, record)).await,
             _ => Ok(Done::default()),
         }
     }
