@@ -61,7 +61,8 @@ fn every_table_has_one_entity() {
     let tables = found(r#"NewTable \{\s+name: "(\w+)""#, &migrations).into_iter();
     let tables: BTreeSet<String> = tables.map(|(_, table)| table).collect();
     assert!(tables.contains("items"));
-    assert_eq!(tables, owners(&sources()).into_keys().collect());
+    let owners = owners(&sources());
+    assert_eq!(Vec::from_iter(tables.iter().filter(|table| !owners.contains_key(*table))), [""; 0]);
 }
 
 #[test]

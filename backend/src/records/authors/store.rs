@@ -18,7 +18,7 @@ use super::keys;
 use crate::platform::error::{Error, Result};
 use crate::records::items::selection;
 use crate::site::db::column::{from_json, to_json};
-use crate::site::db::{Conn, WriteTx, among, in_list};
+use crate::site::db::{Conn, WriteTx, among, joined};
 use crate::site::http::Paging;
 use crate::site::policy::Viewer;
 
@@ -236,8 +236,8 @@ pub(super) async fn delete(tx: &WriteTx<'_>, id: i64) -> Result<()> {
 pub(super) async fn add_links(tx: &WriteTx<'_>, item: ItemId, authors: Vec<i64>) -> Result<bool> {
     let sql = format!(
         "INSERT INTO item_authors (item_id, author_id) \
-         SELECT DISTINCT {item}, COALESCE(merged_into, id) FROM authors WHERE id IN {}",
-        in_list(authors)
+         SELECT DISTINCT {item}, COALESCE(merged_into, id) FROM authors WHERE id IN ({})",
+        joined(authors)
     );
     Ok(tx.run(&sql, []).await? > 0)
 }
@@ -251,8 +251,8 @@ pub(super) async fn remove_links(tx: &WriteTx<'_>, which: Expr) -> Result<bool> 
 pub(super) async fn move_links(tx: &WriteTx<'_>, from: &[i64], to: i64) -> Result<()> {
     let copy = format!(
         "INSERT INTO item_authors (item_id, author_id) \
-         SELECT DISTINCT item_id, {to} FROM item_authors WHERE author_id IN {} ON CONFLICT DO NOTHING",
-        in_list(from.iter().copied())
+         SELECT DISTINCT item_id, {to} FROM item_authors WHERE author_id IN ({}) ON CONFLICT DO NOTHING",
+        joined(from.iter().copied())
     );
     tx.run(&copy, []).await?;
     remove_links(tx, among(link::Column::AuthorId, from.iter().copied())).await.map(drop)

@@ -11,7 +11,6 @@ pub mod follow;
 mod hold;
 mod item;
 pub mod ledger;
-mod legacy;
 pub mod merge;
 pub mod reading;
 pub mod routes;

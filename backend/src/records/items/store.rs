@@ -12,8 +12,7 @@ use sea_orm::{
 };
 
 use super::entities::{filing, item, version};
-pub use super::legacy::*;
-use super::selection::{self, filed_in as is_filed_in, one_of};
+use super::selection::{self, filed_in, one_of};
 use super::{Item, Version};
 use crate::platform::error::{Error, Result};
 use crate::site::db::column::{from_json, to_json};
@@ -46,11 +45,11 @@ pub async fn filings_where(conn: &Conn, condition: Expr) -> Result<Vec<Filing>> 
 }
 
 pub async fn filings_in(conn: &Conn, indexes: &[IndexId]) -> Result<Vec<Filing>> {
-    filings_where(conn, is_filed_in(indexes)).await
+    filings_where(conn, filed_in(indexes)).await
 }
 
 pub async fn revisions_in(conn: &Conn, indexes: &[IndexId]) -> Result<HashMap<ItemId, i64>> {
-    let filed = item::Entity::find().filter(is_filed_in(indexes)).select_only();
+    let filed = item::Entity::find().filter(filed_in(indexes)).select_only();
     let query = filed.columns([item::Column::Id, item::Column::Revision]);
     let rows = conn.look_up_query(query, |row| Ok((ItemId(row.take()?), row.take()?))).await?;
     Ok(rows.into_iter().collect())

@@ -146,10 +146,3 @@ pub fn numbered(query: impl QueryTrait<QueryStatement = SelectStatement>) -> (St
     let (sql, values) = query.as_query().build(PostgresQueryBuilder);
     (sql, values.0)
 }
-
-/// `(1,2,3)` for an `IN`. Numbers written out have no limit on their count, as parameters do.
-pub fn in_list(ids: impl IntoIterator<Item = i64>) -> String {
-    let list = ids.into_iter().map(|id| id.to_string()).collect::<Vec<_>>().join(",");
-    // No id is negative, and PostgreSQL takes no empty list.
-    format!("({})", if list.is_empty() { "-1" } else { &list })
-}

@@ -27,11 +27,6 @@ impl Paging {
         (self.page() - 1) * self.size()
     }
 
-    /// `LIMIT … OFFSET …`.
-    pub fn sql(self) -> String {
-        format!("LIMIT {} OFFSET {}", self.size(), self.offset())
-    }
-
     /// This page of a query's rows.
     pub fn limit<Q: QuerySelect>(self, query: Q) -> Q {
         query.limit(self.size()).offset(self.offset())

@@ -16,7 +16,7 @@ use chrono::NaiveDate;
 
 use super::Actor;
 use crate::platform::error::{Error, Result};
-use crate::site::db::{ReadTx, in_list};
+use crate::site::db::ReadTx;
 use crate::site::snapshot::Site;
 
 /// An actor, with the tree and the day by which to judge what they may see.
@@ -216,35 +216,10 @@ impl Viewer {
         item.public && !item.deleted && item.publish_date <= self.today
     }
 
+    /// `items::selection::visible_to` says the same as a query, and a test holds the two together.
     pub fn may_see(&self, item: &Filing) -> bool {
         (self.is_released(item) && item.indexes.iter().any(|index| self.may_browse(*index)))
             || (!item.deleted && self.may_edit(item))
-    }
-
-    /// [`may_see`](Self::may_see) as a condition on the table `items`. A test holds the two together.
-    pub fn sql_condition(&self) -> String {
-        if self.actor.role.is_administrator() {
-            return "items.deleted_at IS NULL".to_owned();
-        }
-        let filed_in = |indexes: Vec<&Index>| {
-            let list = in_list(indexes.into_iter().map(|index| index.id.0));
-            // `+ 0` keeps the planner from probing the key once for every listed index.
-            format!(
-                "EXISTS (SELECT 1 FROM item_indexes f WHERE f.item_id = items.id AND f.index_id + 0 IN {list})"
-            )
-        };
-        let mut ways = vec![format!(
-            "(items.public AND items.publish_date <= '{}' AND {})",
-            self.today,
-            filed_in(self.browsable_indexes())
-        )];
-        ways.extend(
-            self.actor
-                .user
-                .map(|user| format!("items.owner_id = {user} OR items.proxy_id = {user}")),
-        );
-        ways.extend(self.community_root().map(|_| filed_in(self.community_indexes())));
-        format!("(items.deleted_at IS NULL AND ({}))", ways.join(" OR "))
     }
 
     pub fn visible<T: AsRef<Filing>>(&self, item: T) -> Option<Visible<T>> {
