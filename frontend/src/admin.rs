@@ -36,6 +36,7 @@ const MENU: &[(Label, &[Screen])] = &[
         screen("import", "インポート", "Import", STAFF, || crate::bulk::ImportScreen().into_any()),
         screen("issue", "号の一括公開", "Publish an issue", STAFF, || crate::bulk::IssueScreen().into_any()),
         screen("bulk", "エクスポート・一括編集", "Export and bulk edit", STAFF, || crate::bulk::BulkScreen().into_any()),
+        screen("batches", "一括操作の取り消し", "Undo a bulk change", STAFF, || crate::history::BatchesScreen().into_any()),
         screen("irdb", "IRDB チェック", "IRDB check", STAFF, || crate::irdb::ReportScreen().into_any()),
         screen("usage", "利用統計", "Usage", STAFF, || crate::usage::ReportScreen().into_any()),
         screen("deleted-items", "削除したアイテム", "Deleted items", STAFF, || crate::indexes::DeletedItemsPage().into_any()),
@@ -67,7 +68,7 @@ const MENU: &[(Label, &[Screen])] = &[
     (Label::new("運用", "Operation"), &[
         screen("site", "サイト情報", "The site", ADMINISTRATOR, || crate::operations::ProfileForm().into_any()),
         screen("jobs", "失敗したジョブ", "Failed jobs", ADMINISTRATOR, crate::jobs::failed_jobs_screen),
-        screen("audit-log", "操作ログ", "Audit log", ADMINISTRATOR, || crate::operations::AuditLog().into_any()),
+        screen("audit-log", "変更ログ", "Change log", ADMINISTRATOR, || crate::history::ChangeLog().into_any()),
     ]),
 ];
 /// Not in the menu: a new site leads there by itself.

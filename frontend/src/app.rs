@@ -9,7 +9,7 @@ use leptos_router::path;
 
 use crate::layout::Layout;
 use crate::ui::NotFound;
-use crate::{accounts, admin, authors, home, indexes, item_page, search, usage, workflow};
+use crate::{accounts, admin, authors, history, home, indexes, item_page, search, usage, workflow};
 
 pub fn frame(pages: fn() -> AnyView) -> impl IntoView {
     view! { <Router><Layout>{pages()}</Layout></Router> }
@@ -56,6 +56,7 @@ pub fn all_pages() -> AnyView {
             <Route path=path!("/deposit") view=workflow::StartPage />
             <Route path=path!("/activities") view=workflow::ActivitiesPage />
             <Route path=path!("/activities/:id") view=workflow::ActivityPage />
+            <Route path=path!("/history/:id") view=history::ItemHistoryPage />
             <Route path=path!("/personal-tree") view=indexes::PersonalTreePage />
             <Route path=path!("/admin/:page?") view=admin::AdminPage />
         </FlatRoutes>

@@ -9,6 +9,7 @@ mod app;
 mod authors;
 mod bulk;
 mod deposit;
+mod history;
 mod home;
 mod i18n;
 mod identifiers;

@@ -20,6 +20,7 @@ mod m0017_trouble;
 mod m0018_retractions;
 mod m0019_migrated_ids;
 mod m0020_twin_values;
+mod m0022_history;
 mod tables;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -48,6 +49,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0018_retractions::Migration),
             Box::new(m0019_migrated_ids::Migration),
             Box::new(m0020_twin_values::Migration),
+            Box::new(m0022_history::Migration),
         ]
     }
 }

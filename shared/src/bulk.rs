@@ -186,6 +186,9 @@ pub struct ImportView {
     pub questions: Vec<Asked>,
     /// Why its job has stopped, if it has.
     pub failure: Option<Finding>,
+    /// By which it can be undone, once it has been run.
+    #[serde(default)]
+    pub batch: Option<i64>,
     pub created_at: DateTime<Utc>,
 }
 

@@ -11,6 +11,7 @@ pub const CHAPTERS: &[(&str, &[&str])] = &[
     ("紀要の一号を公開する", &["/admin/issue"]),
     ("Excel でまとめて登録する", &["/admin/import"]),
     ("まとめて直す", &["/admin/bulk"]),
+    ("間違いを元に戻す", &["/admin/batches", "/history/"]),
     ("公開をやめる", &["/admin/deleted-items"]),
     ("DOI を管理する", &["/admin/identifiers", "/admin/doi-grants"]),
     ("インデックスを整える", &["/admin/indexes", "/admin/visibility"]),

@@ -12,6 +12,7 @@ pub mod doi;
 mod field_rules;
 pub mod files;
 pub mod guide;
+pub mod history;
 pub mod ids;
 pub mod indexes;
 pub mod irdb;

@@ -47,4 +47,5 @@ pub struct AuditEntry {
     /// Such as `item:12`.
     pub subject: String,
     pub detail: String,
+    pub batch: Option<i64>,
 }

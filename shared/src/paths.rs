@@ -56,12 +56,13 @@ pub fn web_url(text: &str) -> Option<&str> {
 
 /// Whether a path is that of a page for signing in or for signed-in work, which only the whole client has.
 pub fn is_workspace(path: &str) -> bool {
-    const FIRST_SEGMENTS: [&str; 8] = [
+    const FIRST_SEGMENTS: [&str; 9] = [
         "account",
         "activities",
         "admin",
         "deposit",
         "forgot-password",
+        "history",
         "personal-tree",
         "set-password",
         "sign-in",

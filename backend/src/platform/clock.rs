@@ -30,6 +30,12 @@ pub fn day_in(zone: Tz, instant: DateTime<Utc>) -> NaiveDate {
     instant.with_timezone(&zone).date_naive()
 }
 
+/// 00:00 of the day, or 01:00 where summer time skips midnight.
+pub fn start_of(zone: Tz, day: NaiveDate) -> DateTime<Utc> {
+    let at = |hour| day.and_hms_opt(hour, 0, 0)?.and_local_timezone(zone).earliest();
+    at(0).or_else(|| at(1)).map_or_else(DateTime::default, |start| start.to_utc())
+}
+
 /// The instant that a column holds.
 pub fn instant(milliseconds: i64) -> DateTime<Utc> {
     DateTime::from_timestamp_millis(milliseconds).unwrap_or_default()

@@ -147,6 +147,15 @@ impl Error {
             .chain(self.errors().iter().filter(|error| *error != self.cause()))
     }
 
+    /// The findings of a refusal, for a list of what was left out. Any other error stays one.
+    pub fn into_refusal(self) -> Result<Vec<Finding>> {
+        if !self.is_refusal() {
+            return Err(self);
+        }
+        let is_summary = self.cause().code == bunko_shared::validate::INVALID.code;
+        Ok(self.findings().skip(usize::from(is_summary)).cloned().collect())
+    }
+
     /// Whether the request is at fault, rather than the server.
     pub fn is_refusal(&self) -> bool {
         self.0.status.is_client_error()

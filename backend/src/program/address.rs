@@ -18,7 +18,7 @@ use crate::site::db::{Db, WriteTx};
 use crate::site::http::{Json, SignedIn};
 use crate::site::jobs::{Handler, sweep};
 use crate::site::settings::{FormerAddresses, KeptAddress};
-use crate::site::{audit, settings};
+use crate::site::{history, settings};
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes.service(get_site_address).service(save_site_address);
@@ -79,7 +79,7 @@ pub async fn save_site_address(
         return Err(Error::conflict(FIXED.at("/url")));
     }
     let tx = app.db.write().await?;
-    audit::record(&tx, &actor, "setting.save", "setting:address".to_owned(), &url).await?;
+    history::record(&tx, &actor, "setting.save", "setting:address".to_owned(), &url).await?;
     keep(&tx, &url).await?;
     let site = settings::profile::info(&app, &tx.site())?;
     tx.commit().await?;

@@ -11,4 +11,5 @@ pub mod item_types;
 pub mod items;
 pub mod migrated;
 pub mod redirects;
+pub mod undo;
 pub mod workflow;

@@ -1,9 +1,9 @@
 //! What every feature of a site stands on: the database, the snapshot, settings, the visibility rule,
 //! credentials, HTTP, jobs, plans, the audit log and mail. It uses `platform`.
 
-pub mod audit;
 pub mod credentials;
 pub mod db;
+pub mod history;
 pub mod http;
 pub mod jobs;
 pub mod mail;

@@ -61,6 +61,7 @@ mod search;
 mod search_upkeep;
 mod takedowns;
 mod traffic;
+mod undo;
 mod upload_limits;
 mod usage;
 mod workflow;

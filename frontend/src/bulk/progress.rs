@@ -97,6 +97,7 @@ fn result(view: ImportView, import: Load<ImportView>) -> AnyView {
                 "Once published with a DOI, an article cannot be hidden or deleted.")}</p> })}
             <div class="actions">
                 {action.map(|words| view! { <button class="button button-primary">{words}</button> })}
+                {view.batch.filter(|_| good > 0).map(crate::history::undo_link)}
                 {(counts.wrong > 0 && !is_issue).then(|| view! {
                     <a href=wrong_rows rel="external">{t("エラーの行をダウンロード (XLSX)", "Download the wrong rows (XLSX)")}</a>
                 })}

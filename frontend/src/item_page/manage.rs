@@ -74,6 +74,7 @@ pub fn Manage(item: StoredValue<ItemView>, load: Load<ItemView>) -> impl IntoVie
                     })}
                 })}
                 {(latest_version > 1).then(|| delete_version(item, load))}
+                <a href=format!("/history/{id}")>{t("変更履歴", "History")}</a>
             </div>
             <Dialog open=deleting title=t("アイテムを削除しますか?", "Delete this item?")>
                 <p>{t(

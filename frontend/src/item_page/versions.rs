@@ -67,14 +67,5 @@ fn differences(all: Vec<VersionDifference>) -> AnyView {
     if all.is_empty() {
         return view! { <p>{t("違いはありません", "They do not differ")}</p> }.into_any();
     }
-    let line = |class: &'static str, mark, words: Text| view! { <dd class=class><strong>{mark}</strong>" "{text(words)}</dd> };
-    let difference = |VersionDifference { label, removed, added }| {
-        view! {
-            <dt>{text(label)}</dt>
-            {removed.into_iter().map(|words| line("removed", t("削除", "Removed"), words)).collect_view()}
-            {added.into_iter().map(|words| line("added", t("追加", "Added"), words)).collect_view()}
-        }
-    };
-    view! { <dl class="differences">{all.into_iter().map(difference).collect_view()}</dl> }
-        .into_any()
+    crate::items::differences(all)
 }

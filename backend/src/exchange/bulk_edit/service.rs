@@ -1,7 +1,8 @@
 //! The change, for the whole selection.
 
 use bunko_shared::bulk::{BulkChange, BulkEdit, BulkResult, RowOutcome, RowReport};
-use bunko_shared::{ItemId, Message};
+use bunko_shared::history::BatchKind;
+use bunko_shared::{ItemId, Message, Text};
 use serde::{Deserialize, Serialize};
 
 use super::change;
@@ -11,6 +12,7 @@ use crate::exchange::import::reports::receipt::{describe, refusal};
 use crate::platform::error::{Error, Result};
 use crate::records::items::{self, Item};
 use crate::site::db::{Db, ReadTx, fingerprint};
+use crate::site::history::batches;
 use crate::site::plans::{self, ItemRevisions, Plan};
 use crate::site::policy::{Actor, Viewer};
 
@@ -89,6 +91,8 @@ async fn apply(
     promised: Option<&ItemRevisions>,
 ) -> Result<BulkResult> {
     let (mut turns, mut tally) = (db.in_turns(), Tally::default());
+    let name = Text::new(format!("{} 件", ids.len()), format!("{} items", ids.len()));
+    batches::begin(turns.tx().await?, actor, BatchKind::BulkEdit, &name).await?;
     for id in ids {
         let tx = turns.tx().await?;
         let item = items::store::get(tx, *id).await?;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use bunko_shared::bulk::{ImportFile, ImportRequest, ImportStage, ImportView};
 use bunko_shared::files::ItemFile;
-use bunko_shared::{Finding, Message};
+use bunko_shared::history::BatchKind;
+use bunko_shared::{Finding, Message, Text};
 use chrono::TimeDelta;
 use futures_util::FutureExt;
 use tokio_util::io::StreamReader;
@@ -23,9 +24,10 @@ use crate::platform::storage::Blob;
 use crate::records::accounts::users;
 use crate::records::files;
 use crate::site::db::{ReadTx, WriteTx};
+use crate::site::history::batches;
 use crate::site::jobs::{self, Handler, Job, Outcome};
 use crate::site::policy::Actor;
-use crate::site::{audit, plans};
+use crate::site::{history, plans};
 
 pub const KIND: &str = "import";
 pub const HANDLER: Handler = Handler {
@@ -85,6 +87,7 @@ pub async fn begin(tx: &WriteTx<'_>, actor: &Actor, request: ImportRequest) -> R
         sources: Vec::new(),
         questions: Vec::new(),
         failure: None,
+        batch: None,
         created_at: tx.now,
     };
     store::insert(tx, user, &view, &files).await?;
@@ -99,8 +102,11 @@ pub async fn proceed(tx: &WriteTx<'_>, actor: &Actor, mut view: ImportView) -> R
             return Err(Error::conflict(NOT_CHECKED));
         }
         promised(tx, &view).await?.ok_or_else(|| Error::conflict(plans::OUTDATED))?;
+        let kind = if view.options.issue.is_some() { BatchKind::Issue } else { BatchKind::Import };
+        view.batch =
+            Some(batches::begin(tx, actor, kind, &Text::new(&view.name, &view.name)).await?);
         store::restart(tx, &mut view, ImportStage::Running).await?;
-        audit::record(tx, actor, "import.run", format!("import:{}", view.id), &view.name).await?;
+        history::record(tx, actor, "import.run", format!("import:{}", view.id), &view.name).await?;
     }
     enqueue(tx, &view).await?;
     Ok(view)
@@ -154,10 +160,10 @@ async fn work(app: Arc<App>, job: Job) -> Result<Outcome> {
         promises = promised(&app.db.preview().await?, &view).await?;
     }
     store::drop_old_reports(&app.db, view.id).await?;
-    let (id, options, steps_taken) = (view.id, view.options.clone(), view.done);
+    let (id, options, steps_taken, batch) = (view.id, view.options.clone(), view.done, view.batch);
     let plan = Plan { actor, options, dry_run, steps_taken, promised: promises };
     let sink = &mut ReportSink::Stored(Box::new(Log(view)));
-    let (_, promises) = super::run(&app, &plan, survey, sink).await?;
+    let (_, promises) = super::run(&app, &plan, survey, sink, batch).await?;
     let token = match dry_run {
         true => {
             Some(plans::store(&app.db, &plan.actor, &(&named, &plan.options), &promises).await?)

@@ -16,8 +16,10 @@ use std::path::PathBuf;
 
 pub use crate::exchange::import::reports::receipt::{Note, Receipt};
 pub use crate::exchange::import::steps::entry::licence;
+use bunko_shared::Text;
 use bunko_shared::authors::AuthorImport;
 use bunko_shared::bulk::{ImportOptions, ImportSource, RowReport};
+use bunko_shared::history::BatchKind;
 use indicatif::ProgressBar;
 
 use crate::app::App;
@@ -32,6 +34,7 @@ use crate::exchange::import::steps::loading::Loader;
 use crate::exchange::import::steps::reading::Reader;
 use crate::platform::error::Result;
 use crate::site::db::WriteTx;
+use crate::site::history::batches;
 use crate::site::policy::Actor;
 
 pub struct Plan {
@@ -113,7 +116,18 @@ pub async fn from_paths(
     progress.set_length(survey.steps());
     let sources = survey.summaries();
     let mut sink = ReportSink::Command(Box::default(), progress);
-    let (files, _) = run(app, plan, survey, &mut sink).await?;
+    let mut batch = None;
+    if !plan.dry_run {
+        let name =
+            |path: &PathBuf| path.file_name().unwrap_or(path.as_os_str()).display().to_string();
+        let (names, tx) =
+            (Vec::from_iter(paths.iter().take(3).map(name)).join(", "), app.db.write().await?);
+        batch = Some(
+            batches::begin(&tx, &plan.actor, BatchKind::Import, &Text::new(&names, &names)).await?,
+        );
+        tx.commit().await?;
+    }
+    let (files, _) = run(app, plan, survey, &mut sink, batch).await?;
     let mut receipt =
         if let ReportSink::Command(receipt, _) = sink { *receipt } else { Receipt::default() };
     if sources.iter().all(|source| source.kind == "authors") {
@@ -131,6 +145,7 @@ async fn run(
     plan: &Plan,
     mut survey: Survey,
     sink: &mut ReportSink,
+    batch: Option<i64>,
 ) -> Result<(receipt::FileTotals, Promises)> {
     let names = &survey.facts.index_names;
     let mut placement = Placement::new(&plan.options, names);
@@ -146,7 +161,7 @@ async fn run(
         }
     }
     let forecast = if plan.dry_run { Some(Forecast::new(app.db.preview().await?)) } else { None };
-    let mut writer = Writer::new(app, plan, sink, placement, forecast.as_ref(), highest);
+    let mut writer = Writer::new(app, plan, sink, placement, forecast.as_ref(), highest, batch);
     let reader = Reader {
         writer: &mut writer,
         sources: &survey.sources,

@@ -14,8 +14,8 @@ use super::{queue, settings};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::records::items::{self, Item};
-use crate::site::audit;
 use crate::site::db::{Conn, WriteTx};
+use crate::site::history;
 use crate::site::http::{IfMatch, Json, Paging, SignedIn, with_etag};
 use crate::site::policy::Viewer;
 
@@ -51,7 +51,7 @@ async fn request_sending(
 ) -> Result<Item> {
     let item = editable(tx, &tx.viewer(&viewer.actor), id).await?;
     queue::send_now(tx, &item, author).await?;
-    audit::record(tx, &viewer.actor, "researchmap.send", format!("item:{id}"), "").await?;
+    history::record(tx, &viewer.actor, "researchmap.send", format!("item:{id}"), "").await?;
     Ok(item)
 }
 

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::{Common, Report, user_named};
 use crate::records::accounts::passwords;
-use crate::site::audit;
+use crate::site::history;
 
 /// Print a one-time link that sets a user's password, such as for an administrator who is locked out.
 #[derive(Args)]
@@ -20,7 +20,7 @@ impl PasswordLink {
         let tx = app.db.write().await?;
         let user = user_named(&tx, &self.user).await?;
         let link = passwords::link(&tx, UserId(user.id)).await?;
-        audit::record(&tx, &user.actor()?, "user.password_link", format!("user:{}", user.id), "")
+        history::record(&tx, &user.actor()?, "user.password_link", format!("user:{}", user.id), "")
             .await?;
         tx.commit().await?;
         Ok(Report::new(link.clone(), json!({"password_link": link})))

@@ -3,8 +3,8 @@ use clap::Subcommand;
 use serde_json::json;
 
 use super::{Common, Report, user_named};
-use crate::site::audit;
 use crate::site::credentials::{self, Kind};
+use crate::site::history;
 
 #[derive(Subcommand)]
 pub enum Token {
@@ -24,7 +24,8 @@ impl Token {
         let user = user_named(&tx, &user).await?;
         let token =
             credentials::issue(&tx, Kind::Token, UserId(user.id), "command line", None).await?;
-        audit::record(&tx, &user.actor()?, "token.create", format!("user:{}", user.id), "").await?;
+        history::record(&tx, &user.actor()?, "token.create", format!("user:{}", user.id), "")
+            .await?;
         tx.commit().await?;
         Ok(Report::new(token.clone(), json!({"token": token})))
     }

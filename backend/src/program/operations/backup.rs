@@ -18,7 +18,7 @@ use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use super::copy::{self, Since};
 use super::named_files::{self, NamedFiles};
-use super::{history, partial_backup};
+use super::{last_runs, partial_backup};
 use crate::app::{App, create_data_folder};
 use crate::platform::config::{self, Config};
 use crate::platform::storage::Blobs;
@@ -79,7 +79,7 @@ pub async fn write(app: &App, path: &Path) -> anyhow::Result<Written> {
     let file = if spares_earlier { path.with_extension("incomplete.zip") } else { path.to_owned() };
     partial.persist(&file)?;
     if faults.is_empty() {
-        history::note(app, |history| history.backup = Some(began)).await;
+        last_runs::note(app, |runs| runs.backup = Some(began)).await;
     }
     Ok(Written { file, items, files: stored.len(), faults })
 }

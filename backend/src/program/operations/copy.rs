@@ -9,7 +9,7 @@ use crate::records::{authors, identifiers, indexes, items, workflow};
 use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
 use crate::site::settings::Standing;
-use crate::site::{audit, settings};
+use crate::site::{history, settings};
 
 /// The ids that others keep: in links, DOIs, Handles, OAI identifiers, sets and exported tables.
 const PUBLIC_COUNTERS: [&str; 3] =
@@ -58,7 +58,7 @@ pub async fn go_live(tx: &WriteTx<'_>, actor: &Actor) -> Result<bool> {
         return Ok(false);
     }
     settings::store(tx, &Standing::Live).await?;
-    audit::record(tx, actor, "site.go_live", "site".to_owned(), "").await?;
+    history::record(tx, actor, "site.go_live", "site".to_owned(), "").await?;
     // Harvesters may hold later states of these records, from the site that this one replaces.
     oai::reoffer::everything(tx).await.map(|()| true)
 }

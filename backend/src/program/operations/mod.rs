@@ -1,10 +1,10 @@
 //! Keeping a repository safe: backups, checks, and the dashboard that reports on them.
 
-mod audit_routes;
 pub mod backup;
 pub mod copy;
-mod history;
 mod invariants;
+mod last_runs;
+mod log_routes;
 mod named_files;
 mod partial_backup;
 pub mod routes;

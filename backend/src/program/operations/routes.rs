@@ -5,7 +5,7 @@ use sea_orm::PaginatorTrait;
 use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::copy;
-use super::history::History;
+use super::last_runs::LastRuns;
 use crate::app::App;
 use crate::exchange::researchmap;
 use crate::platform::error::Result;
@@ -16,7 +16,7 @@ use crate::site::jobs;
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes.service(get_metrics);
-    super::audit_routes::configure(routes);
+    super::log_routes::configure(routes);
     routes.service(get_dashboard).service(go_live);
 }
 
@@ -27,15 +27,15 @@ async fn get_dashboard(app: Data<App>, actor: SignedIn) -> Result<Json<Dashboard
     actor.require_administrator()?;
     let conn = app.db.read();
     let site = app.db.site().await?;
-    let history: History = site.settings.get()?;
+    let runs: LastRuns = site.settings.get()?;
     Ok(Json(Dashboard {
         items: selection::live().count(conn).await?,
         open_activities: workflow::store::open_activities().count(conn).await?,
         failed_jobs: jobs::count(conn, jobs::FAILED).await?,
         failed_sendings: researchmap::count_failed(conn).await?,
         free_bytes: fs4::available_space(&app.config.data)?,
-        last_backup: history.backup,
-        last_verification: history.verification,
+        last_backup: runs.backup,
+        last_verification: runs.verification,
         is_copy: site.is_copy()?,
         has_address: site.lasting_address()?.is_some(),
         awaits_lost_dois: identifiers::lost::is_awaited(&site)?,

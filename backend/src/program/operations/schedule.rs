@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use chrono::TimeDelta;
 
-use super::history::{self, History};
+use super::last_runs::{self, LastRuns};
 use super::verify::verify;
 use crate::app::App;
 use crate::platform::clock::DRIFT;
@@ -31,15 +31,15 @@ pub async fn run_if_due(app: &App) -> Result<()> {
     orphans::remove_leftovers(app)?;
     let now = app.db.now();
     // Gives when the round was due.
-    let claim = |history: &mut History| {
-        let due = history.verification_due;
+    let claim = |runs: &mut LastRuns| {
+        let due = runs.verification_due;
         let is_ahead = due.is_some_and(|due| now < due && due <= now + INTERVAL + DRIFT);
-        (!is_ahead).then(|| history.verification_due.replace(now + SECOND_TRY))
+        (!is_ahead).then(|| runs.verification_due.replace(now + SECOND_TRY))
     };
     if claim(&mut app.db.site().await?.settings.get()?).is_none() {
         return Ok(());
     }
-    let Some(due) = history::update(app, claim).await? else { return Ok(()) };
+    let Some(due) = last_runs::update(app, claim).await? else { return Ok(()) };
     // Things are erased by their age, so nothing is erased if the clock has jumped since the last round.
     let is_on_time = due.is_some_and(|due| (due..due + INTERVAL).contains(&now));
     let faults = verify(app).await?.faults;
@@ -52,5 +52,5 @@ pub async fn run_if_due(app: &App) -> Result<()> {
         let removed = orphans::collect(app).await?;
         tracing::info!("the site is sound; {removed} unused files removed");
     }
-    history::update(app, |history| history.verification_due = Some(now + INTERVAL)).await
+    last_runs::update(app, |runs| runs.verification_due = Some(now + INTERVAL)).await
 }

@@ -8,7 +8,7 @@ use bunko_shared::operations::Verification;
 use sea_orm::{EntityTrait, PaginatorTrait};
 
 use super::named_files::{self, Condition, NamedFiles};
-use super::{history, invariants};
+use super::{invariants, last_runs};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::records::items::entities::item;
@@ -36,7 +36,7 @@ pub async fn verify(app: &App) -> Result<Verification> {
             Verification { at: app.db.now(), items: 0, files: 0, faults }
         }
     };
-    history::note(app, |history| history.verification = Some(kept)).await;
+    last_runs::note(app, |runs| runs.verification = Some(kept)).await;
     outcome
 }
 

@@ -25,6 +25,7 @@ pub static JOB_HANDLERS: &[Handler] = &[
     crate::program::address::HANDLER,
     crate::exchange::import::job::HANDLER,
     crate::records::item_types::follow_up::HANDLER,
+    crate::records::undo::service::HANDLER,
 ];
 
 /// Shut the tasks down before the runtime ends: a transaction needs it to roll back.

@@ -42,6 +42,7 @@ fn routes(routes: &mut ServiceConfig<'_>) {
     crate::exchange::import::routes::configure(routes);
     crate::exchange::export::routes::configure(routes);
     crate::exchange::bulk_edit::routes::configure(routes);
+    crate::records::undo::routes::configure(routes);
     crate::records::redirects::routes::configure(routes);
 
     crate::reading::oai::routes::configure(routes);

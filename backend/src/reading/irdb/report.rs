@@ -3,8 +3,9 @@
 use bunko_shared::display::{self, Order};
 use bunko_shared::irdb::{self, IrdbRecord, IrdbReport};
 use bunko_shared::{Finding, Text};
-use chrono::{NaiveDate, NaiveTime, TimeDelta};
+use chrono::NaiveDate;
 
+use crate::platform::clock::start_of;
 use crate::platform::error::Result;
 use crate::records::items::{self, Item};
 use crate::site::db::Conn;
@@ -46,13 +47,9 @@ pub async fn report(
     (from, until): (Option<NaiveDate>, Option<NaiveDate>),
     paging: Paging,
 ) -> Result<IrdbReport> {
-    let start_of = |day: NaiveDate| {
-        let midnight =
-            day.and_time(NaiveTime::MIN).and_local_timezone(viewer.site.config.time_zone);
-        midnight.earliest().map(|midnight| midnight.timestamp())
-    };
-    let end = until.and_then(|day| start_of(day.checked_add_signed(TimeDelta::days(1))?));
-    let seconds = from.and_then(start_of).unwrap_or(i64::MIN)..end.unwrap_or(i64::MAX);
+    let midnight = |day| start_of(viewer.site.config.time_zone, day).timestamp();
+    let end = until.and_then(|day| day.succ_opt()).map_or(i64::MAX, midnight);
+    let seconds = from.map_or(i64::MIN, midnight)..end;
     let ids = items::ledger::offered_within(conn, seconds).await?;
     let (mut checked, mut records) = (0, Vec::new());
     for ids in ids.chunks(ITEMS_PER_READ) {

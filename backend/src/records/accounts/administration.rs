@@ -9,10 +9,10 @@ use super::entities::user;
 use super::users::{self, NewUser, User};
 use super::{naming, passwords};
 use crate::platform::error::{Error, Result};
-use crate::site::audit;
 use crate::site::credentials::{self, Kind};
 use crate::site::db::column::{from_name, to_name};
 use crate::site::db::{Conn, WriteTx, fingerprint};
+use crate::site::history;
 use crate::site::policy::Actor;
 
 const NO_COMMUNITY: Message = Message::new(
@@ -119,7 +119,7 @@ async fn store(tx: &WriteTx<'_>, actor: &Actor, account: Account, action: &str) 
     let Account { id, name, display_name, email, role, community, active, upload_quota, .. } =
         account;
     let role = to_name(role);
-    audit::record(tx, actor, action, format!("user:{id}"), &role).await?;
+    history::record(tx, actor, action, format!("user:{id}"), &role).await?;
     let changed = user::ActiveModel {
         id: Set(id.0),
         name: Set(name),
@@ -139,6 +139,6 @@ pub async fn password_link(tx: &WriteTx<'_>, actor: &Actor, user: UserId) -> Res
     actor.require_administrator()?;
     require_reach(actor, users::get(tx, user).await?.actor()?.role)?;
     credentials::revoke_all(tx, Kind::PasswordLink, user).await?;
-    audit::record(tx, actor, "user.password_link", format!("user:{user}"), "").await?;
+    history::record(tx, actor, "user.password_link", format!("user:{user}"), "").await?;
     passwords::link(tx, user).await
 }

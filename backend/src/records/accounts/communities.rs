@@ -9,9 +9,9 @@ use super::entities::{community, user};
 use super::naming;
 use crate::platform::error::{Error, Result};
 use crate::records::{identifiers, workflow};
-use crate::site::audit;
 use crate::site::db::column::to_json;
 use crate::site::db::{WriteTx, fingerprint};
+use crate::site::history;
 use crate::site::policy::Actor;
 use crate::site::snapshot::Site;
 
@@ -80,7 +80,7 @@ pub async fn save(
         prefixes: prefixes.as_ref().map(to_json).transpose()?,
     };
     tx.upsert(row).await?;
-    audit::record(tx, actor, "community.save", format!("community:{id}"), slug).await?;
+    history::record(tx, actor, "community.save", format!("community:{id}"), slug).await?;
     tx.reload_site().await?;
     get(&tx.site(), id)
 }
@@ -95,7 +95,7 @@ pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, id: i64, expected: Option<i
         return Err(Error::conflict(IN_USE));
     }
     community::Entity::delete_by_id(id).exec(tx.conn()).await?;
-    audit::record(tx, actor, "community.delete", format!("community:{id}"), &community.slug)
+    history::record(tx, actor, "community.delete", format!("community:{id}"), &community.slug)
         .await?;
     tx.reload_site().await
 }

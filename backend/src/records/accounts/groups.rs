@@ -8,9 +8,9 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 use super::entities::{group, member};
 use super::naming;
 use crate::platform::error::{Error, Result};
-use crate::site::audit;
 use crate::site::db::column::to_name;
 use crate::site::db::{Conn, WriteTx, fingerprint};
+use crate::site::history;
 use crate::site::policy::{Actor, Viewer};
 
 const IN_USE: Message = Message::new(
@@ -73,7 +73,7 @@ pub async fn save(
         // A user who is listed twice gets the later rank.
         tx.upsert(member::Model { group_id: id, user_id: user.0, rank: to_name(rank) }).await?;
     }
-    audit::record(tx, actor, "group.save", format!("group:{id}"), &group.name).await?;
+    history::record(tx, actor, "group.save", format!("group:{id}"), &group.name).await?;
     tx.reload_site().await?;
     get(tx, actor, id).await
 }
@@ -92,6 +92,6 @@ pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, id: i64, expected: Option<i
     }
     remove_members(tx, id).await?;
     group::Entity::delete_by_id(id).exec(tx.conn()).await?;
-    audit::record(tx, actor, "group.delete", format!("group:{id}"), &group.name).await?;
+    history::record(tx, actor, "group.delete", format!("group:{id}"), &group.name).await?;
     tx.reload_site().await
 }

@@ -11,8 +11,8 @@ use super::session::start_session;
 use super::{passwords, users};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
-use crate::site::audit;
 use crate::site::credentials::{self, Kind};
+use crate::site::history;
 use crate::site::http::{Json, SignedIn};
 
 const WRONG_PASSWORD: Message =
@@ -53,7 +53,7 @@ async fn change_password(
     let hash = passwords::hash(form.0.password).await?;
     let tx = app.db.write().await?;
     passwords::set(&tx, id, hash).await?;
-    audit::record(&tx, &actor, "user.set_password", format!("user:{id}"), "").await?;
+    history::record(&tx, &actor, "user.set_password", format!("user:{id}"), "").await?;
     start_session(&app, tx, &actor).await
 }
 
@@ -83,7 +83,7 @@ async fn create_token(
         None,
     )
     .await?;
-    audit::record(&tx, &actor, "token.create", format!("user:{user}"), &label).await?;
+    history::record(&tx, &actor, "token.create", format!("user:{user}"), &label).await?;
     let token = Token {
         id: credentials::token_id(&secret),
         label,
@@ -102,7 +102,7 @@ async fn revoke_token(app: Data<App>, actor: SignedIn, id: Path<String>) -> Resu
     let user = actor.require_user()?;
     let tx = app.db.write().await?;
     credentials::revoke_token(&tx, user, &id).await?;
-    audit::record(&tx, &actor, "token.revoke", format!("user:{user}"), "").await?;
+    history::record(&tx, &actor, "token.revoke", format!("user:{user}"), "").await?;
     tx.commit().await?;
     Ok(HttpResponse::NoContent().finish())
 }

@@ -9,9 +9,9 @@ use super::session::{cookie, describe_session, start_session};
 use super::{passwords, users};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
-use crate::site::audit;
 use crate::site::credentials::{self, Kind};
 use crate::site::db::Conn;
+use crate::site::history;
 use crate::site::http::{GuestJson, Json, session_secret};
 use crate::site::policy::Viewer;
 
@@ -101,6 +101,6 @@ async fn set_password(app: Data<App>, form: GuestJson<SetPassword>) -> Result<Ht
         credentials::revoke_tokens(&tx, user).await?;
     }
     passwords::set(&tx, user, hash).await?;
-    audit::record(&tx, &actor, "user.set_password", format!("user:{user}"), "").await?;
+    history::record(&tx, &actor, "user.set_password", format!("user:{user}"), "").await?;
     start_session(&app, tx, &actor).await
 }

@@ -53,6 +53,20 @@ pub async fn mirror(tx: &WriteTx<'_>, item: &Item, is_new: bool) -> Result<bool>
     Ok(has || had)
 }
 
+/// After `former` has been separated from `survivor` again: gives it back the items that name it.
+pub(super) async fn mirror_those_naming(
+    tx: &WriteTx<'_>,
+    survivor: i64,
+    former: i64,
+) -> Result<()> {
+    for item in selection::items(tx, linked_items(&[survivor])).await? {
+        if named_in(&tx.site(), &item)?.contains(&former) {
+            mirror(tx, &item, false).await?;
+        }
+    }
+    Ok(())
+}
+
 /// For a type that now hides a field of people: takes its items off every author's list at once.
 /// Mirroring each item again brings back the links that are still shown.
 pub async fn follow_type(

@@ -2,16 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use bunko_shared::Message;
 use bunko_shared::authors::{Author, AuthorMerge, AuthorMergeResult};
+use bunko_shared::history::BatchKind;
+use bunko_shared::{Message, Text};
 use serde::{Deserialize, Serialize};
 
 use super::relink::{Foreseen, Relinking};
+use super::state::State;
 use super::{duplicates, links, service, store};
 use crate::platform::error::{Error, Result};
 use crate::records::items::service::Channel;
-use crate::site::audit;
 use crate::site::db::{Db, ReadTx};
+use crate::site::history::{self, Change, batches};
 use crate::site::plans::{self, ItemRevisions, Plan};
 use crate::site::policy::Actor;
 
@@ -77,10 +79,24 @@ impl Merge<'_> {
         let changed = revisions.iter().filter(|(id, revision)| authors.get(id) != Some(revision));
         moved.extend(changed.map(|(id, _)| service::CHANGED_SINCE.with("id", id)));
         plans::unless_moved(moved)?;
+        let name = Text::from_fn(|lang| target.details.name(lang));
+        batches::begin(tx, actor, BatchKind::AuthorMerge, &name).await?;
         for id in revisions.keys().filter(|id| **id != target.id) {
+            let change = |(id, before): (i64, State)| {
+                let after = State { merged_into: Some(target.id), ..before.clone() };
+                Change { id, before: Some(before), after: Some(after) }
+            };
+            let changes =
+                Vec::from_iter(store::states_with_former(tx, *id).await?.into_iter().map(change));
             store::mark_merged(tx, *id, target.id).await?;
-            let (subject, detail) = (format!("author:{id}"), format!("author:{}", target.id));
-            audit::record(tx, actor, "author.merge", subject, &detail).await?;
+            history::record_changes(
+                tx,
+                actor,
+                "author.merge",
+                &format!("author:{}", target.id),
+                changes,
+            )
+            .await?;
         }
         let author = service::update(tx, actor, &target, merged.details, Channel::Direct).await?;
         store::move_links(tx, &self.request.from, author.id).await?;

@@ -9,7 +9,9 @@ mod relink;
 pub mod routes;
 pub mod schemes;
 pub mod service;
+pub mod state;
 pub mod store;
 pub mod table;
+pub mod undoing;
 
 pub use links::link_by_identifier;

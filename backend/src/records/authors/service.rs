@@ -1,15 +1,17 @@
 //! Adding, changing and deleting authors.
 
 use bunko_shared::authors::{self, Author, AuthorDetails, SchemeTable};
-use bunko_shared::{Finding, Message};
+use bunko_shared::history::BatchKind;
+use bunko_shared::{Finding, Message, Text};
 
 use super::relink::Relinking;
+use super::state::State;
 use super::{links, store};
 use crate::platform::error::{Error, Result};
 use crate::records::items::follow;
 use crate::records::items::service::Channel;
-use crate::site::audit;
 use crate::site::db::{Conn, Db, ReadTx, WriteTx};
+use crate::site::history::{self, Change, batches};
 use crate::site::policy::{Actor, Viewer};
 
 const HAS_ITEMS: Message = Message::new(
@@ -53,7 +55,8 @@ pub async fn create(
         Some(id) => tx.raise_counter(store::COUNTER, id).await.map(|()| id)?,
         None => tx.next_id(store::COUNTER).await?,
     };
-    audit::record(tx, actor, "author.create", format!("author:{id}"), "").await?;
+    let change = Change { id, before: None, after: State::unmerged(&details) };
+    history::record_changes(tx, actor, "author.create", "", [change]).await?;
     store::save(tx, id, details).await
 }
 
@@ -72,7 +75,12 @@ pub async fn update(
     {
         follow::author(tx, author.id).await?;
     }
-    audit::record(tx, actor, "author.update", format!("author:{}", author.id), "").await?;
+    let change = Change {
+        id: author.id,
+        before: State::unmerged(&before.details),
+        after: State::unmerged(&author.details),
+    };
+    history::record_changes(tx, actor, "author.update", "", [change]).await?;
     Ok(author)
 }
 
@@ -98,6 +106,15 @@ pub async fn replace(
     let mut turns = db.in_turns();
     let tx = turns.tx().await?;
     let before = for_change(tx, actor, id, expected).await?;
+    if rewrites_names {
+        batches::begin(
+            tx,
+            actor,
+            BatchKind::AuthorChange,
+            &Text::from_fn(|lang| details.name(lang)),
+        )
+        .await?;
+    }
     update(tx, actor, &before, details, Channel::Direct).await?;
     if let Some(foreseen) = foreseen {
         relinking.apply(&mut turns, foreseen).await?;
@@ -116,8 +133,11 @@ pub async fn require_deletable(conn: &Conn, actor: &Actor, author: &Author) -> R
 
 pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, author: &Author) -> Result<()> {
     require_deletable(tx, actor, author).await?;
+    let gone = store::states_with_former(tx, author.id).await?.into_iter();
+    let changes =
+        Vec::from_iter(gone.map(|(id, state)| Change { id, before: Some(state), after: None }));
     store::delete(tx, author.id).await?;
-    audit::record(tx, actor, "author.delete", format!("author:{}", author.id), "").await
+    history::record_changes(tx, actor, "author.delete", "", changes).await
 }
 
 /// A guest learns of an author only through an item that they may see.

@@ -15,6 +15,7 @@ use sea_orm::{
 
 use super::entities::{author, key, link};
 use super::keys;
+use super::state::State;
 use crate::platform::error::{Error, Result};
 use crate::records::items::selection;
 use crate::site::db::column::{from_json, to_json};
@@ -216,6 +217,34 @@ async fn forget_keys(tx: &WriteTx<'_>, id: i64) -> Result<()> {
 /// The author's own row, and those of the authors that were merged into it.
 fn rows_of(id: i64) -> Expr {
     author::Column::Id.eq(id).or(author::Column::MergedInto.eq(id))
+}
+
+fn state_in(row: author::Model) -> Result<(i64, State)> {
+    Ok((row.id, State { details: from_json(&row.details)?, merged_into: row.merged_into }))
+}
+
+/// Of a merged author too.
+pub(super) async fn state(conn: &Conn, id: i64) -> Result<Option<State>> {
+    let row = author::Entity::find_by_id(id).one(conn).await?;
+    Ok(row.map(state_in).transpose()?.map(|(_, state)| state))
+}
+
+/// The states of the author, and of those that were merged into it.
+pub(super) async fn states_with_former(conn: &Conn, id: i64) -> Result<Vec<(i64, State)>> {
+    author::Entity::find().filter(rows_of(id)).all(conn).await?.into_iter().map(state_in).collect()
+}
+
+/// Gives the author a state that it had before.
+pub(super) async fn restore(tx: &WriteTx<'_>, id: i64, state: &State) -> Result<()> {
+    save(tx, id, state.details.clone()).await?;
+    let update = author::Entity::update_many()
+        .col_expr(author::Column::MergedInto, state.merged_into.into());
+    update.filter(author::Column::Id.eq(id)).exec(tx.conn()).await?;
+    if let Some(survivor) = state.merged_into {
+        forget_keys(tx, id).await?;
+        move_links(tx, &[id], survivor).await?;
+    }
+    Ok(())
 }
 
 pub(super) async fn mark_merged(tx: &WriteTx<'_>, id: i64, into: i64) -> Result<()> {

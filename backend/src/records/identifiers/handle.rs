@@ -18,7 +18,7 @@ use crate::site::db::column::to_name;
 use crate::site::db::{Conn, ReadTx, WriteTx};
 use crate::site::jobs::{Handler, sweep};
 use crate::site::policy::Actor;
-use crate::site::{audit, jobs};
+use crate::site::{history, jobs};
 
 pub(super) const HANDLE: &str = "hdl";
 /// The kind of the job that registers a Handle. Its subject is the item's id.
@@ -167,7 +167,7 @@ pub async fn adopt(tx: &WriteTx<'_>, actor: &Actor, item: &mut Item, handle: &st
     let Some(handle) = decide_adopt(tx, actor, item, handle).await? else { return Ok(()) };
     abandon(tx, item.id()).await?;
     insert(tx, item.id(), &handle, PidStatus::Registered).await?;
-    audit::record(tx, actor, "hdl.register", format!("item:{}", item.id()), &handle).await?;
+    history::record(tx, actor, "hdl.register", format!("item:{}", item.id()), &handle).await?;
     (item.handle, item.revision) = (Some(handle), tx.revision);
     items::service::touch(tx, item).await
 }
@@ -197,7 +197,7 @@ pub async fn confirm(tx: &WriteTx<'_>, item: ItemId, handle: &str) -> Result<()>
         return Ok(());
     }
     store::set_status(tx, HANDLE, item, PidStatus::Registered, Some(tx.timestamp())).await?;
-    audit::record(tx, &Actor::GUEST, "hdl.register", format!("item:{item}"), handle).await?;
+    history::record(tx, &Actor::GUEST, "hdl.register", format!("item:{item}"), handle).await?;
     match items::store::find(tx, item).await? {
         Some(item) => items::service::touch(tx, &item).await,
         None => Ok(()),

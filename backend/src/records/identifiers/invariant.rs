@@ -119,12 +119,8 @@ pub async fn check_tree_change(
     after: Arc<Site>,
     filings: &[Filing],
 ) -> Result<()> {
-    let then = tx.viewer(&Actor::GUEST);
-    let now = Viewer { site: after, ..then.clone() };
-    let lost = filings.iter().filter(|filing| {
-        now.harvested_in(filing).is_empty() && !then.harvested_in(filing).is_empty()
-    });
-    let held = with_live_doi(tx, lost).await?;
+    let now = Viewer { site: after.clone(), ..tx.viewer(&Actor::GUEST) };
+    let held = held_by(tx, after, filings).await?;
     let Some(first) = held
         .first()
         .and_then(|finding| filings.iter().find(|filing| finding.item == Some(filing.id)))
@@ -137,4 +133,18 @@ pub async fn check_tree_change(
         messages::KEEP_INDEX_PUBLIC
     };
     Err(Error::conflict(cause).because(held))
+}
+
+/// Names each of these items that has a DOI, and would have no qualifying index in `after`.
+pub async fn held_by(
+    tx: &ReadTx<'_>,
+    after: Arc<Site>,
+    filings: &[Filing],
+) -> Result<Vec<Finding>> {
+    let then = tx.viewer(&Actor::GUEST);
+    let now = Viewer { site: after, ..then.clone() };
+    let lost = filings.iter().filter(|filing| {
+        now.harvested_in(filing).is_empty() && !then.harvested_in(filing).is_empty()
+    });
+    with_live_doi(tx, lost).await
 }

@@ -12,7 +12,7 @@ use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
 use crate::site::settings::{DoiSettings, Setting};
 use crate::site::snapshot::Site;
-use crate::site::{audit, settings};
+use crate::site::{history, settings};
 
 const NOT_LISTED_YET: Message = Message::new(
     "lost_dois_unknown",
@@ -45,7 +45,7 @@ pub fn list(site: &Site) -> Result<LostDois> {
 pub async fn ask(conn: &Conn) -> Result<()> {
     let Stored(mut lost) = settings::load(conn).await?.get()?;
     // If the list is still awaited from an earlier restore, the earlier date stays.
-    lost.unknown_since.get_or_insert(audit::last_change(conn).await?.unwrap_or_default());
+    lost.unknown_since.get_or_insert(history::last_change(conn).await?.unwrap_or_default());
     settings::put(conn, &Stored(lost)).await
 }
 

@@ -7,8 +7,8 @@ use bunko_shared::{Finding, ItemId, Message};
 use super::{invariant, lost, settings, store};
 use crate::platform::error::{Error, Result};
 use crate::records::items::{self, Item, StoredDoi};
-use crate::site::audit;
 use crate::site::db::{Conn, ReadTx, WriteTx};
+use crate::site::history;
 use crate::site::policy::Actor;
 use crate::site::snapshot::Site;
 
@@ -83,7 +83,7 @@ pub async fn reserve(
     release(tx, actor, item).await?;
     require_none(store::of_item(tx, item).await?.as_ref())?;
     let value = compose(tx, &tx.site(), community, item, grant).await?;
-    audit::record(tx, actor, "doi.reserve", format!("item:{item}"), &value).await?;
+    history::record(tx, actor, "doi.reserve", format!("item:{item}"), &value).await?;
     store::insert(tx, item, &StoredDoi::new(value, PidStatus::Reserved, grant.agency)).await
 }
 
@@ -92,7 +92,7 @@ pub async fn release(tx: &WriteTx<'_>, actor: &Actor, item: ItemId) -> Result<()
     let Some(reserved) = doi.filter(|doi| doi.status == PidStatus::Reserved) else {
         return Ok(());
     };
-    audit::record(tx, actor, "doi.release", format!("item:{item}"), &reserved.value).await?;
+    history::record(tx, actor, "doi.release", format!("item:{item}"), &reserved.value).await?;
     store::remove_reservation(tx, store::DOI, item).await
 }
 
@@ -215,7 +215,7 @@ pub async fn adopt_withdrawn(
         Some(mut item) => announce(tx, actor, &mut item, doi).await,
         None => {
             tx.raise_counter(items::store::COUNTER, id.0).await?;
-            audit::record(tx, actor, "doi.withdraw", format!("item:{id}"), value).await
+            history::record(tx, actor, "doi.withdraw", format!("item:{id}"), value).await
         }
     }
 }
@@ -237,7 +237,8 @@ async fn register(
 /// Tells the history, search and harvesters of the DOI's new status.
 async fn announce(tx: &WriteTx<'_>, actor: &Actor, item: &mut Item, doi: StoredDoi) -> Result<()> {
     let action = if doi.status == PidStatus::Deleted { "doi.withdraw" } else { "doi.register" };
-    audit::record(tx, actor, action, format!("item:{}", item.id()), &doi.value).await?;
+    let (before, value) = (item.clone(), doi.value.clone());
     (item.doi, item.revision) = (Some(doi), tx.revision);
+    items::state::log(tx, actor, (action, &value), Some(&before), item).await?;
     items::service::touch(tx, item).await
 }

@@ -7,9 +7,9 @@ use sea_orm::{EntityTrait, QueryFilter, QueryOrder};
 use super::entities::item_order;
 use super::{service, store};
 use crate::platform::error::{Error, Result};
+use crate::records::indexes::state::Recording;
 use crate::records::items::entities::item;
 use crate::records::items::selection;
-use crate::site::audit;
 use crate::site::db::column::{from_json, to_json};
 use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
@@ -40,7 +40,8 @@ pub async fn set_manual_order(
     if let Some(stray) = order.iter().find(|item| filed.binary_search(item).is_err()) {
         return Err(Error::refused(NOT_FILED_HERE.with("id", stray).at("/items")));
     }
+    let recording = Recording::begin(tx, actor, index, []).await?;
     tx.upsert(item_order::Model { index_id: id.0, items: to_json(&order)? }).await?;
-    audit::record(tx, actor, "index.order", format!("index:{id}"), "").await?;
-    store::touch(tx, index).await
+    let index = store::touch(tx, index).await?;
+    recording.log(tx, actor, "index.order", "").await.map(|()| index)
 }

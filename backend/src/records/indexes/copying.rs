@@ -8,7 +8,7 @@ use bunko_shared::indexes::{Index, IndexPlace, Permission};
 use super::consequences::Forecast;
 use super::{service, store, thumbnails};
 use crate::platform::error::{Error, Result};
-use crate::site::audit;
+use crate::records::indexes::state::Recording;
 use crate::site::db::{ReadTx, WriteTx};
 use crate::site::policy::Actor;
 use crate::site::snapshot::Site;
@@ -67,6 +67,8 @@ impl Duplicate {
         let Self { originals, copies } = self;
         let top = copies[0].clone();
         tx.raise_counter(store::COUNTER, top.id.0 + copies.len() as i64 - 1).await?;
+        let recording =
+            Recording::begin(tx, actor, &top, copies.iter().map(|copy| copy.id)).await?;
         service::make_room_for(tx, &top).await?;
         store::write(tx, copies.clone(), &[]).await?;
         for (original, copy) in originals.iter().zip(copies) {
@@ -74,8 +76,7 @@ impl Duplicate {
                 thumbnails::copy(tx, *original, copy.id).await?;
             }
         }
-        let (subject, detail) = (format!("index:{}", top.id), format!("index:{}", originals[0]));
-        audit::record(tx, actor, "index.copy", subject, &detail).await?;
+        recording.log(tx, actor, "index.copy", &format!("index:{}", originals[0])).await?;
         Ok(top)
     }
 }

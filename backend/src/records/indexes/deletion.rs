@@ -9,9 +9,9 @@ use bunko_shared::{IndexId, ItemId, Message};
 use super::consequences::Forecast;
 use super::{journals, personal, service, store};
 use crate::platform::error::{Error, Result};
+use crate::records::indexes::state::Recording;
 use crate::records::items::{self, service::Refiling};
 use crate::records::{identifiers, workflow};
-use crate::site::audit;
 use crate::site::db::{ReadTx, WriteTx};
 use crate::site::policy::{Actor, Filing, Viewer};
 use crate::site::snapshot::Site;
@@ -136,21 +136,41 @@ impl Deletion {
 
     pub async fn write(self, tx: &WriteTx<'_>, actor: &Actor) -> Result<()> {
         let Self { index, gone, filings, lifted, .. } = &self;
+        let others = lifted
+            .iter()
+            .map(|child| child.id)
+            .chain(journals::service::linking_to(tx, gone).await?);
+        let recording =
+            Recording::begin(tx, actor, index, gone.iter().copied().chain(others)).await?;
         if self.how == IndexChildren::Move {
             store::make_room(tx, index.parent, index.position, lifted.len() as i32).await?;
         }
-        items::service::refile_all(tx, actor, &self.refilings()).await?;
-        // A deposit that is still being typed keeps its draft, and its depositor chooses another index.
-        workflow::store::release_indexes(tx, gone).await?;
-        journals::service::forget_links_to(tx, gone).await?;
-        store::write(tx, lifted.clone(), gone).await?;
+        remove(tx, actor, gone, &self.refilings(), lifted.clone()).await?;
         items::ledger::follow_refiling(tx, filings).await?;
-        audit::record(tx, actor, "index.delete", format!("index:{}", index.id), &index.name.en)
-            .await
+        recording.log(tx, actor, "index.delete", &index.name.en).await
     }
 }
 
-async fn require_unused(tx: &ReadTx<'_>, viewer: &Viewer, gone: &[IndexId]) -> Result<()> {
+/// Takes the indexes out of the tree, and out of all that names them.
+pub(super) async fn remove(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    gone: &[IndexId],
+    refilings: &[Refiling<'_>],
+    lifted: Vec<Index>,
+) -> Result<()> {
+    items::service::refile_all(tx, actor, refilings).await?;
+    // A deposit that is still being typed keeps its draft, and its depositor chooses another index.
+    workflow::store::release_indexes(tx, gone).await?;
+    journals::service::forget_links_to(tx, gone).await?;
+    store::write(tx, lifted, gone).await
+}
+
+pub(super) async fn require_unused(
+    tx: &ReadTx<'_>,
+    viewer: &Viewer,
+    gone: &[IndexId],
+) -> Result<()> {
     let mut communities = viewer.site.communities.values();
     if let Some(community) = communities.find(|community| gone.contains(&community.index)) {
         return Err(Error::conflict(OF_COMMUNITY.with_text("name", &community.name)));

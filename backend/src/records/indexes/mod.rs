@@ -14,6 +14,8 @@ pub mod reading;
 mod reading_routes;
 pub mod routes;
 pub mod service;
+pub mod state;
 pub mod store;
 mod thumbnails;
+pub mod undoing;
 mod upkeep_routes;

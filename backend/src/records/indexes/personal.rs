@@ -6,7 +6,7 @@ use bunko_shared::{IndexId, Message, Text};
 use super::{service, store};
 use crate::platform::error::{Error, Result};
 use crate::records::accounts::users;
-use crate::site::audit;
+use crate::records::indexes::state::Recording;
 use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::{Actor, Viewer};
 use crate::site::snapshot::Tree;
@@ -35,8 +35,9 @@ pub async fn open(tx: &WriteTx<'_>, actor: &Actor) -> Result<Index> {
         revision: tx.revision,
         ..Index::new(IndexId(tx.next_id(store::COUNTER).await?), IndexId::ROOT)
     };
+    let recording = Recording::begin(tx, actor, &top, []).await?;
     store::write(tx, vec![top.clone()], &[]).await?;
-    audit::record(tx, actor, "index.add", format!("index:{}", top.id), &name).await?;
+    recording.log(tx, actor, "index.add", &name).await?;
     Ok(top)
 }
 

@@ -11,10 +11,10 @@ use super::consequences::Forecast;
 use super::{personal, store};
 use crate::platform::error::{Error, Result};
 use crate::records::accounts::entities::group;
+use crate::records::indexes::state::Recording;
 use crate::records::items::ledger;
 use crate::records::migrated::Migrated;
 use crate::records::{identifiers, items};
-use crate::site::audit;
 use crate::site::db::{ReadTx, WriteTx};
 use crate::site::policy::{Actor, Filing, Viewer};
 use crate::site::settings::Setting;
@@ -105,9 +105,10 @@ async fn insert(
 ) -> Result<Index> {
     let index = decide_add(tx, actor, id, change).await?;
     tx.raise_counter(store::COUNTER, id.0).await?;
+    let recording = Recording::begin(tx, actor, &index, []).await?;
     make_room_for(tx, &index).await?;
     store::write(tx, vec![index.clone()], &[]).await?;
-    audit::record(tx, actor, action, format!("index:{id}"), &index.name.en).await?;
+    recording.log(tx, actor, action, &index.name.en).await?;
     Ok(index)
 }
 
@@ -227,13 +228,14 @@ impl Change {
 
     pub async fn write(self, tx: &WriteTx<'_>, actor: &Actor) -> Result<Index> {
         let index = self.saved[0].clone();
+        let recording =
+            Recording::begin(tx, actor, &index, self.saved.iter().map(|index| index.id)).await?;
         if self.is_placed {
             make_room_for(tx, &index).await?;
         }
         store::write(tx, self.saved, &[]).await?;
         ledger::follow_visibility(tx, &self.filings).await?;
-        audit::record(tx, actor, "index.change", format!("index:{}", index.id), &self.detail)
-            .await?;
+        recording.log(tx, actor, "index.change", &self.detail).await?;
         Ok(index)
     }
 }
@@ -336,7 +338,7 @@ async fn unknown_groups(
 }
 
 /// The branches in which saving these indexes can change who sees or harvests what.
-fn reached_by(before: &Site, saved: &[Index]) -> Vec<IndexId> {
+pub(super) fn reached_by(before: &Site, saved: &[Index]) -> Vec<IndexId> {
     let visibility = |index: &Index| {
         (index.parent, index.public, index.public_date, index.harvest, index.browsing.clone())
     };

@@ -9,7 +9,7 @@ use sea_orm::EntityTrait;
 use super::entities::thumbnail;
 use super::{service, store};
 use crate::platform::error::{Error, Result};
-use crate::site::audit;
+use crate::records::indexes::state::Recording;
 use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
 
@@ -24,6 +24,7 @@ pub async fn set(
     expected: Option<i64>,
 ) -> Result<Index> {
     let mut index = service::changeable(&tx.viewer(actor), id, expected)?.clone();
+    let recording = Recording::begin(tx, actor, &index, []).await?;
     thumbnail::Entity::delete_by_id(id.0).exec(tx.conn()).await?;
     (index.thumbnail, index.revision) = (None, tx.revision);
     if let Some((name, png)) = thumbnail {
@@ -33,7 +34,7 @@ pub async fn set(
             Some(name.chars().filter(|c| !c.is_control()).take(MAX_NAME_CHARACTERS).collect());
     }
     store::write(tx, vec![index.clone()], &[]).await?;
-    audit::record(tx, actor, "index.thumbnail", format!("index:{id}"), "").await?;
+    recording.log(tx, actor, "index.thumbnail", "").await?;
     Ok(index)
 }
 

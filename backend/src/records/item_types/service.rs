@@ -9,8 +9,8 @@ use super::{follow_up, store};
 use crate::platform::error::{Error, Result};
 use crate::records::items::entities::version;
 use crate::records::{authors, items, workflow};
-use crate::site::audit;
 use crate::site::db::{Db, WriteTx};
+use crate::site::history;
 use crate::site::policy::Actor;
 use crate::site::snapshot::Site;
 
@@ -25,7 +25,8 @@ pub async fn create(tx: &WriteTx<'_>, actor: &Actor, mut item_type: ItemType) ->
     Error::unless_valid(item_type.check())?;
     item_type.id = tx.next_id(store::COUNTER).await?;
     store::save(tx, &item_type).await?;
-    audit::record(tx, actor, "item_type.create", format!("item_type:{}", item_type.id), "").await?;
+    history::record(tx, actor, "item_type.create", format!("item_type:{}", item_type.id), "")
+        .await?;
     Ok(item_type)
 }
 
@@ -79,7 +80,8 @@ pub async fn replace(
             authors::links::follow_type(&tx, old, &new, &affected).await?;
             follow_up::begin(&tx, new.id, &affected).await?;
         }
-        audit::record(&tx, actor, "item_type.update", format!("item_type:{}", new.id), "").await?;
+        history::record(&tx, actor, "item_type.update", format!("item_type:{}", new.id), "")
+            .await?;
         tx.commit().await?;
         return Ok(new);
     }
@@ -92,5 +94,5 @@ pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, id: i64, expected: Option<i
         return Err(Error::conflict(TYPE_IN_USE));
     }
     store::delete(tx, id).await?;
-    audit::record(tx, actor, "item_type.delete", format!("item_type:{id}"), "").await
+    history::record(tx, actor, "item_type.delete", format!("item_type:{id}"), "").await
 }

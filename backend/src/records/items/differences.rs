@@ -1,15 +1,77 @@
-//! What changed between two versions, field by field.
+//! What changed between two versions or two states of an item, field by field.
 
 use std::collections::HashSet;
 
 use bunko_shared::files::{ItemFile, readable_size};
 use bunko_shared::item_types::Field;
 use bunko_shared::items::VersionDifference;
-use bunko_shared::{Text, display};
+use bunko_shared::{IndexId, Text, display};
 
-use super::Version;
+use super::{Item, Version};
 use crate::platform::error::Result;
+use crate::records::accounts::users::Names;
+use crate::site::db::Conn;
+use crate::site::policy::Viewer;
 use crate::site::snapshot::Site;
+
+/// An index that the viewer may not browse is not named.
+pub async fn of_items(
+    conn: &Conn,
+    viewer: &Viewer,
+    from: &Item,
+    to: &Item,
+) -> Result<Vec<VersionDifference>> {
+    let mut all = Vec::new();
+    if from.version != to.version {
+        all = between(&viewer.site, &from.version, &to.version)?;
+    }
+    let settings = |Item { filing, researchmap, .. }: &Item| {
+        let day = Text::from_fn(|lang| display::day(filing.publish_date, lang));
+        [
+            (
+                "インデックス",
+                "Indexes",
+                filing.indexes.iter().map(|id| index_path(viewer, *id)).collect(),
+            ),
+            ("公開", "Public", yes_or_no(filing.public)),
+            ("公開日", "Publication date", vec![day]),
+            ("researchmap に送信", "Sent to researchmap", yes_or_no(*researchmap)),
+        ]
+    };
+    let pairs = settings(from).into_iter().zip(settings(to));
+    all.extend(
+        pairs.filter_map(|((ja, en, old), (.., new))| difference(Text::new(ja, en), old, new)),
+    );
+    if from.filing.owner != to.filing.owner {
+        let owners = [from, to].map(|item| item.filing.owner.0);
+        let names = Names::load(conn, owners).await?;
+        let [old, new] =
+            owners.map(|id| names.get(id).display_name).map(|name| vec![Text::new(&name, &name)]);
+        all.push(VersionDifference {
+            label: Text::new("登録者", "Owner"),
+            removed: old,
+            added: new,
+        });
+    }
+    Ok(all)
+}
+
+pub fn index_path(viewer: &Viewer, id: IndexId) -> Text {
+    if id == IndexId::ROOT {
+        return Text::new("(最上位)", "(the top)");
+    } else if !viewer.may_browse(id) {
+        return Text::new(
+            format!("インデックス {id} (閲覧できないか、削除済み)"),
+            format!("Index {id} (closed to you, or deleted)"),
+        );
+    }
+    let path = viewer.site.tree.path(id);
+    Text::from_fn(|lang| Vec::from_iter(path.iter().map(|step| step.name.get(lang))).join(" › "))
+}
+
+pub fn yes_or_no(is_so: bool) -> Vec<Text> {
+    vec![if is_so { Text::new("はい", "Yes") } else { Text::new("いいえ", "No") }]
+}
 
 pub fn between(site: &Site, from: &Version, to: &Version) -> Result<Vec<VersionDifference>> {
     let (old_type, new_type) = (site.item_type(from.item_type)?, site.item_type(to.item_type)?);
@@ -55,7 +117,7 @@ fn file(file: &ItemFile) -> Text {
     })
 }
 
-fn difference(label: Text, before: Vec<Text>, after: Vec<Text>) -> Option<VersionDifference> {
+pub fn difference(label: Text, before: Vec<Text>, after: Vec<Text>) -> Option<VersionDifference> {
     let only_in = |these: &[Text], those: &[Text]| -> Vec<Text> {
         let those: HashSet<&str> = those.iter().map(|text| text.en.as_str()).collect();
         these.iter().filter(|text| !those.contains(text.en.as_str())).cloned().collect()

@@ -25,7 +25,7 @@ pub async fn version(conn: &Conn, id: ItemId, number: i32, today: NaiveDate) -> 
 
 /// `saves` begins with the one that `file` is from. The last setting that each successor had
 /// counts: opening the present file again undoes its closing, but replacing it does not.
-fn follow_closures(file: &mut ItemFile, saves: &[Vec<ItemFile>], today: NaiveDate) {
+pub(super) fn follow_closures(file: &mut ItemFile, saves: &[Vec<ItemFile>], today: NaiveDate) {
     let own = file.clone();
     let (mut line, mut last_settings) = (vec![&own], Vec::new());
     for (before, after) in saves.iter().zip(saves.iter().skip(1)) {

@@ -19,6 +19,8 @@ pub struct Item {
     pub updated_at: DateTime<Utc>,
     pub oai_identifier: String,
     pub latest_version: i32,
+    /// Counts the saves of its metadata and files, and names the latest one.
+    pub serial: i32,
     /// The latest, unless an older one was asked for.
     pub version: Version,
     /// In any status.

@@ -12,8 +12,8 @@ use super::entities::record;
 use super::selection::one_of;
 use super::store;
 use crate::platform::error::Result;
-use crate::site::audit;
 use crate::site::db::{Conn, WriteTx, among};
+use crate::site::history;
 use crate::site::policy::{Actor, Filing};
 use crate::site::snapshot::Tree;
 
@@ -160,6 +160,6 @@ pub async fn offer_again(tx: &WriteTx<'_>, actor: &Actor, ids: &[ItemId]) -> Res
     let filings = store::filings_where(tx, one_of(ids)).await?;
     let theirs = filings.iter().filter(|item| viewer.is_staff_for(&item.indexes));
     let moved = stamp(tx, among(record::Column::ItemId, theirs.map(|item| item.id.0))).await?;
-    audit::record(tx, actor, "oai.reharvest", "oai".to_owned(), &moved.to_string()).await?;
+    history::record(tx, actor, "oai.reharvest", "oai".to_owned(), &moved.to_string()).await?;
     Ok(moved)
 }

@@ -1,13 +1,15 @@
 //! Items and their versions.
 
 pub mod changing;
-mod differences;
+pub mod differences;
 mod doi;
 mod earlier;
 pub mod entities;
 pub mod exports;
 mod filings;
 pub mod follow;
+mod going_back;
+mod history_routes;
 mod hold;
 mod item;
 pub mod ledger;
@@ -18,10 +20,12 @@ pub mod selection;
 pub mod service;
 mod settings;
 pub mod stamp;
+pub mod state;
 pub mod store;
 pub mod summary;
 pub mod tombstones;
 pub mod trash;
+pub mod undoing;
 mod versions;
 
 pub use doi::StoredDoi;

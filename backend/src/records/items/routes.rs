@@ -9,7 +9,9 @@ use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::changing::{commit_warning, commit_with, for_change};
 use super::service::{self, Channel};
-use super::{ItemAddress, exports, follow, reading, settings, store, tombstones, versions};
+use super::{
+    ItemAddress, exports, follow, history_routes, reading, settings, store, tombstones, versions,
+};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::site::http::{IfMatch, Json, OptionalJson, SignedIn, with_etag};
@@ -28,6 +30,8 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
         .service(versions::list_versions)
         .service(versions::compare_versions)
         .service(versions::delete_version)
+        .service(history_routes::list_item_history)
+        .service(history_routes::go_back)
         .service(exports::export_item)
         .service(exports::list_citations)
         .service(settings::get_display_settings)

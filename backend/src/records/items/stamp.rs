@@ -12,7 +12,6 @@ use serde::{Deserialize, Serialize};
 use super::entities::version;
 use super::{Item, Version};
 use crate::platform::error::Result;
-use crate::site::db::column::from_json;
 use crate::site::db::{Conn, fingerprint};
 
 /// Every save of the metadata and files is kept, so a checksum finds those. The rest is written out.
@@ -73,9 +72,5 @@ pub async fn saves(conn: &Conn, id: ItemId) -> Result<Vec<Version>> {
         .order_by_asc(version::Column::Serial)
         .all(conn)
         .await?;
-    let read = |row: version::Model| {
-        let (metadata, files) = (from_json(&row.metadata)?, from_json(&row.files)?);
-        Ok(Version { number: row.number, item_type: row.item_type_id, metadata, files })
-    };
-    rows.into_iter().map(read).collect()
+    rows.into_iter().map(super::store::version_in).collect()
 }

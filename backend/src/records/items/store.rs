@@ -55,6 +55,17 @@ pub async fn revisions_in(conn: &Conn, indexes: &[IndexId]) -> Result<HashMap<It
     Ok(rows.into_iter().collect())
 }
 
+pub(super) async fn serials(conn: &Conn, ids: &[ItemId]) -> Result<HashMap<i64, i32>> {
+    let items = item::Entity::find().filter(one_of(ids)).select_only();
+    let rows =
+        items.columns([item::Column::Id, item::Column::Serial]).into_tuple().all(conn).await?;
+    Ok(rows.into_iter().collect())
+}
+
+pub(super) async fn is_erased(conn: &Conn, id: ItemId) -> Result<bool> {
+    Ok(item::Entity::find_by_id(id.0).one(conn).await?.is_some_and(|row| row.erased))
+}
+
 fn saves_of(id: ItemId) -> Select<version::Entity> {
     version::Entity::find().filter(version::Column::ItemId.eq(id.0))
 }
@@ -67,15 +78,18 @@ pub async fn find_version(conn: &Conn, id: ItemId, number: i32) -> Result<Option
         .order_by_desc(version::Column::Serial)
         .one(conn)
         .await?;
-    row.map(|row| {
-        Ok(Version {
-            number,
-            item_type: row.item_type_id,
-            metadata: from_json(&row.metadata)?,
-            files: from_json(&row.files)?,
-        })
-    })
-    .transpose()
+    row.map(version_in).transpose()
+}
+
+/// That save, unless its version is deleted.
+pub(super) async fn find_save(conn: &Conn, id: ItemId, serial: i32) -> Result<Option<Version>> {
+    let row = version::Entity::find_by_id((id.0, serial)).one(conn).await?;
+    row.filter(|row| row.deleted_at.is_none()).map(version_in).transpose()
+}
+
+pub(super) fn version_in(row: version::Model) -> Result<Version> {
+    let (metadata, files) = (from_json(&row.metadata)?, from_json(&row.files)?);
+    Ok(Version { number: row.number, item_type: row.item_type_id, metadata, files })
 }
 
 /// The files of that version's last save and of every save after it, deleted versions included.
@@ -84,9 +98,19 @@ pub(super) async fn files_since(
     id: ItemId,
     number: i32,
 ) -> Result<Vec<Vec<ItemFile>>> {
-    use version::Column::{Files, Number, Serial};
+    use version::Column::{Number, Serial};
     let last = saves_of(id).filter(Number.eq(number)).select_only().expr(Serial.max());
-    let since = saves_of(id).filter(Expr::col(Serial).gte(last.into_query())).order_by_asc(Serial);
+    files_from(conn, id, last.into_query()).await
+}
+
+/// The files of the save with that serial, and of every save after it.
+pub(super) async fn files_from(
+    conn: &Conn,
+    id: ItemId,
+    serial: impl Into<Expr>,
+) -> Result<Vec<Vec<ItemFile>>> {
+    use version::Column::{Files, Serial};
+    let since = saves_of(id).filter(Expr::col(Serial).gte(serial)).order_by_asc(Serial);
     let saves: Vec<String> = since.select_only().column(Files).into_tuple().all(conn).await?;
     saves.iter().map(|files| from_json(files)).collect()
 }
@@ -151,13 +175,17 @@ pub(super) async fn insert(tx: &WriteTx<'_>, item: &Item, by: UserId) -> Result<
 }
 
 /// Writes what differs. Metadata is never overwritten: a change adds a version row.
-pub(super) async fn update(tx: &WriteTx<'_>, before: &Item, item: &Item, by: UserId) -> Result<()> {
-    let Filing { id, public, publish_date, deleted, .. } = item.filing;
-    let mut serial = NotSet;
+pub(super) async fn update(
+    tx: &WriteTx<'_>,
+    before: &Item,
+    item: &mut Item,
+    by: UserId,
+) -> Result<()> {
+    let Filing { id, owner, proxy, public, publish_date, deleted, .. } = item.filing;
+    item.serial = before.serial;
     if item.version != before.version {
-        let next = next_in(tx, id, version::Column::Serial).await?;
-        insert_version(tx, item, next, by).await?;
-        serial = Set(next);
+        item.serial = next_in(tx, id, version::Column::Serial).await?;
+        insert_version(tx, item, item.serial, by).await?;
     }
     if item.filing.indexes != before.filing.indexes {
         replace_filings(tx, &[&item.filing]).await?;
@@ -165,8 +193,14 @@ pub(super) async fn update(tx: &WriteTx<'_>, before: &Item, item: &Item, by: Use
     let row = item::ActiveModel {
         public: Set(public),
         publish_date: Set(publish_date),
-        serial,
-        deleted_at: Set(deleted.then(|| tx.timestamp())),
+        serial: if item.serial == before.serial { NotSet } else { Set(item.serial) },
+        owner_id: Set(owner.0),
+        proxy_id: Set(proxy.map(|user| user.0)),
+        deleted_at: if deleted == before.filing.deleted {
+            NotSet
+        } else {
+            Set(deleted.then(|| tx.timestamp()))
+        },
         researchmap: Set(item.researchmap),
         hold: Set(to_json(&item.hold)?),
         wakes_on: Set(item.wakes_on(tx.today)),

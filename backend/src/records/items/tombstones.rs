@@ -14,9 +14,9 @@ use crate::app::App;
 use crate::platform::clock::{day_in, instant};
 use crate::platform::error::{Error, Result};
 use crate::records::formats::citation;
-use crate::site::audit;
 use crate::site::db::column::{from_json, to_json};
 use crate::site::db::{Conn, WriteTx, among};
+use crate::site::history;
 use crate::site::http::{Json, SignedIn};
 use crate::site::policy::{Actor, Filing, Viewer};
 
@@ -74,7 +74,7 @@ pub async fn inscribe(
         .filter(tombstone::Column::ItemId.eq(item.id().0))
         .exec(tx.conn())
         .await?;
-    audit::record(tx, actor, "item.tombstone", format!("item:{}", item.id()), &removal).await
+    history::record(tx, actor, "item.tombstone", format!("item:{}", item.id()), &removal).await
 }
 
 pub async fn find(conn: &Conn, viewer: &Viewer, id: ItemId) -> Result<Option<Tombstone>> {

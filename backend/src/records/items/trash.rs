@@ -9,11 +9,12 @@ use sea_orm::{ColumnTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder,
 
 use super::entities::{filing, item};
 use super::selection::{self, filed_in, has_filing, one_of};
+use super::state::State;
 use super::{service, store, summary};
 use crate::platform::clock::instant;
 use crate::platform::error::{Error, Result};
-use crate::site::audit;
 use crate::site::db::{Conn, Db, ReadTx, WriteTx, among};
+use crate::site::history::{self, Logged};
 use crate::site::http::Paging;
 use crate::site::policy::{Actor, Filing, Viewer};
 
@@ -112,16 +113,19 @@ async fn require_restorable(
     Ok(items)
 }
 
-/// Takes the files from the items whose time to be restored has passed. Their metadata stays, for
+/// Takes the files from the items whose time to be restored has passed, and whose batches can no longer be undone. Their metadata stays, for
 /// tombstones and harvesters.
 pub async fn erase_expired(tx: &WriteTx<'_>) -> Result<()> {
     let expiry = tx.now - time_to_restore(&tx.viewer(&Actor::GUEST))?;
     let expired = item::Entity::find()
         .filter(item::Column::Erased.eq(false))
         .filter(item::Column::DeletedAt.lte(expiry.timestamp_millis()));
-    let ids = selection::ids(tx, expired).await?;
+    let mut ids = selection::ids(tx, expired).await?;
+    let subjects = Vec::from_iter(ids.iter().map(|id| State::subject(id.0)));
+    let undoable = history::batches::undoable_among(tx, &subjects).await?;
+    ids.retain(|id| !undoable.contains(&State::subject(id.0)));
     store::erase_all(tx, &ids).await?;
     super::follow::erasure(tx, &ids).await?;
-    audit::record_each(tx, &Actor::GUEST, "item.erase", ids.iter().map(|id| format!("item:{id}")))
+    history::record_each(tx, &Actor::GUEST, "item.erase", ids.iter().map(|id| format!("item:{id}")))
         .await
 }

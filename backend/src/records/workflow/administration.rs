@@ -11,9 +11,9 @@ use super::definitions;
 use super::entities::{flow, workflow};
 use crate::platform::error::{Error, Result};
 use crate::records::accounts::users;
-use crate::site::audit;
 use crate::site::db::WriteTx;
 use crate::site::db::column::to_json;
+use crate::site::history;
 use crate::site::policy::Actor;
 
 const NO_REGISTRATION: Message = Message::new(
@@ -100,7 +100,7 @@ pub async fn save_flow(
     let in_name = new.check();
     Error::unless_valid(in_name.into_iter().chain(check_steps(tx, &new.steps).await?).collect())?;
     tx.upsert(flow::Model { id, name: to_json(&new.name)?, steps: to_json(&new.steps)? }).await?;
-    audit::record(tx, actor, "flow.save", format!("flow:{id}"), &new.name.ja).await?;
+    history::record(tx, actor, "flow.save", format!("flow:{id}"), &new.name.ja).await?;
     flow(tx, id).await
 }
 
@@ -119,7 +119,7 @@ pub async fn delete_flow(
         return Err(Error::conflict(FLOW_IN_USE.with_text("name", &user.name)));
     }
     flow::Entity::delete_by_id(id).exec(tx.conn()).await?;
-    audit::record(tx, actor, "flow.delete", format!("flow:{id}"), &flow.name.ja).await
+    history::record(tx, actor, "flow.delete", format!("flow:{id}"), &flow.name.ja).await
 }
 
 /// A finding at `pointer` if the community is set and one of the indexes lies outside it.
@@ -171,7 +171,7 @@ pub async fn save_workflow(
         community_id: new.community,
     };
     tx.upsert(row).await?;
-    audit::record(tx, actor, "workflow.save", format!("workflow:{id}"), &new.name.ja).await?;
+    history::record(tx, actor, "workflow.save", format!("workflow:{id}"), &new.name.ja).await?;
     workflow(tx, id).await
 }
 
@@ -185,5 +185,5 @@ pub async fn delete_workflow(
     let workflow = workflow(tx, id).await?;
     Error::unless_current(expected, workflow.revision)?;
     workflow::Entity::delete_by_id(id).exec(tx.conn()).await?;
-    audit::record(tx, actor, "workflow.delete", format!("workflow:{id}"), &workflow.name.ja).await
+    history::record(tx, actor, "workflow.delete", format!("workflow:{id}"), &workflow.name.ja).await
 }

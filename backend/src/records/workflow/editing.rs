@@ -11,7 +11,7 @@ use crate::platform::error::{Error, Result};
 use crate::platform::leases::{self, Lease};
 use crate::records::accounts::users;
 use crate::records::items;
-use crate::site::audit;
+use crate::site::history;
 use crate::site::policy::{Actor, Viewer};
 
 const HELD: Message = Message::new(
@@ -88,7 +88,7 @@ pub async fn take_over(app: &App, viewer: &Viewer, id: &str) -> Result<()> {
     let tx = app.db.write().await?;
     let activity = Activity::get(&tx, viewer, id).await?;
     viewer.actor.require(activity.is_staff(viewer) && activity.may_act(viewer))?;
-    audit::record(&tx, &viewer.actor, "item.take_over", format!("item:{}", activity.item), id)
+    history::record(&tx, &viewer.actor, "item.take_over", format!("item:{}", activity.item), id)
         .await?;
     tx.commit().await?;
     app.leases.release(activity.item).await;

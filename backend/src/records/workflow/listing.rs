@@ -3,7 +3,7 @@
 use bunko_shared::UserId;
 use bunko_shared::paging::Page;
 use bunko_shared::workflow::{Action, ActivityList, ActivityStatus, ActivitySummary};
-use chrono::{Days, NaiveDate, NaiveTime};
+use chrono::NaiveDate;
 use sea_orm::{
     ColumnTrait, Condition, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect,
     QueryTrait, Select,
@@ -14,6 +14,7 @@ use utoipa::IntoParams;
 use super::activity::Activity;
 use super::entities::{activity, event};
 use crate::platform::clock::instant;
+use crate::platform::clock::start_of;
 use crate::platform::error::Result;
 use crate::records::accounts::users::{self, Names};
 use crate::site::db::column::to_name;
@@ -44,13 +45,9 @@ pub struct ActivityFilter {
 impl ActivityFilter {
     /// Every filter except `list` and `action`, which are applied to the loaded activities.
     fn condition(&self, viewer: &Viewer) -> Condition {
-        let midnight = |day: NaiveDate| {
-            let local =
-                day.and_time(NaiveTime::MIN).and_local_timezone(viewer.site.config.time_zone);
-            Some(local.earliest()?.timestamp_millis())
-        };
-        let start = self.from.and_then(midnight);
-        let end = self.until.and_then(|day| midnight(day.checked_add_days(Days::new(1))?));
+        let midnight = |day| start_of(viewer.site.config.time_zone, day).timestamp_millis();
+        let start = self.from.map(midnight);
+        let end = self.until.and_then(|day| day.succ_opt()).map(midnight);
         Condition::all()
             .add_option(self.q.as_deref().map(mentions))
             .add_option(self.status.map(|status| activity::Column::Status.eq(to_name(status))))

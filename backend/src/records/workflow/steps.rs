@@ -11,8 +11,8 @@ use crate::platform::error::{Error, Result};
 use crate::records::identifiers;
 use crate::records::items::service::{Channel, NewItem};
 use crate::records::items::{self, Item};
-use crate::site::audit;
 use crate::site::db::{Conn, WriteTx};
+use crate::site::history;
 use crate::site::policy::Actor;
 
 const ITEM_DELETED: Message = Message::new(
@@ -106,7 +106,7 @@ async fn register(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> R
     }
     Error::unless_valid(findings)?;
     // The change itself is logged under whoever does the last step.
-    audit::record(tx, actor, "item.submit", format!("item:{}", activity.item), &activity.id)
+    history::record(tx, actor, "item.submit", format!("item:{}", activity.item), &activity.id)
         .await?;
     match outcome(tx, activity).await? {
         (None, _) => identifiers::handle::request(tx, activity.item).await,

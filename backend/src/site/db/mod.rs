@@ -30,7 +30,7 @@ pub use fingerprint::fingerprint;
 pub use read::ReadTx;
 use sea_orm::FromQueryResult;
 use tokio::sync::{Mutex, watch};
-pub use turns::Turns;
+pub use turns::{TURN, Turns};
 pub use write::WriteTx;
 
 use crate::platform::clock::{Clock, day_in};

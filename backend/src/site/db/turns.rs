@@ -4,8 +4,9 @@ use std::time::{Duration, Instant};
 
 use super::{Db, WriteTx};
 use crate::platform::error::Result;
+use crate::site::history::batches;
 
-const TURN: Duration = Duration::from_millis(100);
+pub const TURN: Duration = Duration::from_millis(100);
 
 /// Dropping it without [`finish`](Self::finish) undoes the last turn alone.
 pub struct Turns<'db> {
@@ -20,15 +21,21 @@ impl Db {
 }
 
 impl<'db> Turns<'db> {
-    /// The transaction for the next step. The one before is committed if it has had its time.
+    /// The transaction for the next step. The one before is committed if it has had its time, and
+    /// hands on its batch.
     pub async fn tx(&mut self) -> Result<&WriteTx<'db>> {
+        let mut batch = None;
         if let Some((tx, _)) = self.current.take_if(|(_, began)| began.elapsed() > TURN) {
+            batch = tx.batch();
             tx.commit().await?;
         }
         let current = match self.current.take() {
             Some(current) => current,
             None => (self.db.write().await?, Instant::now()),
         };
+        if let Some(batch) = batch {
+            batches::join(&current.0, batch).await?;
+        }
         Ok(&self.current.insert(current).0)
     }
 

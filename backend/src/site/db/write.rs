@@ -25,6 +25,7 @@ pub(super) const IMMEDIATE: TransactionOptions = TransactionOptions {
 pub struct WriteTx<'db> {
     read: ReadTx<'db>,
     position: AtomicI32,
+    batch: parking_lot::Mutex<Option<i64>>,
     _turn: MutexGuard<'db, ()>,
 }
 
@@ -41,7 +42,7 @@ impl Db {
         let revisions = self.high_water.check(1, conn.one(sql, [])).await?;
         let site = self.site_at(&conn, revisions.snapshot_revision).await?;
         let read = ReadTx::new(self, Some(conn), site, revisions.revision);
-        Ok(WriteTx { read, position: AtomicI32::new(0), _turn: turn })
+        Ok(WriteTx { read, position: AtomicI32::new(0), batch: Default::default(), _turn: turn })
     }
 }
 
@@ -57,6 +58,15 @@ impl WriteTx<'_> {
     /// Rises with each call. With the revision, it orders log rows.
     pub fn next_position(&self) -> i32 {
         self.position.fetch_add(1, Ordering::Relaxed)
+    }
+
+    /// The batch to which what it logs belongs.
+    pub fn batch(&self) -> Option<i64> {
+        *self.batch.lock()
+    }
+
+    pub fn set_batch(&self, batch: Option<i64>) {
+        *self.batch.lock() = batch;
     }
 
     /// Inserts any number of rows, in as few statements as the limit on parameters allows.
@@ -95,11 +105,12 @@ impl WriteTx<'_> {
 
     /// Runs `work` under a savepoint: if it fails, its writes are undone and the rest stay.
     pub async fn attempt<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
-        let site = self.site();
+        let (site, batch) = (self.site(), self.batch());
         self.run("SAVEPOINT attempt", []).await?;
         let outcome = work.await;
         if outcome.is_err() {
             self.site.store(site);
+            self.set_batch(batch);
             // A failure of the database itself may leave no savepoint; that failure is the news.
             if self.run("ROLLBACK TO SAVEPOINT attempt", []).await.is_err() {
                 return outcome;

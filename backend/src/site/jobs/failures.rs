@@ -8,9 +8,9 @@ use super::entities::job;
 use super::{FAILED, Job, WAITING};
 use crate::platform::clock::instant;
 use crate::platform::error::{Error, Result};
-use crate::site::audit;
 use crate::site::db::column::from_json;
 use crate::site::db::{Conn, WriteTx};
+use crate::site::history;
 use crate::site::http::Paging;
 use crate::site::policy::Actor;
 
@@ -55,7 +55,7 @@ pub async fn retry(tx: &WriteTx<'_>, actor: &Actor, id: Option<i64>) -> Result<(
         Some(id) => format!("job:{id}"),
         None => "job:all".to_owned(),
     };
-    audit::record(tx, actor, "job.retry", subject, "").await
+    history::record(tx, actor, "job.retry", subject, "").await
 }
 
 pub async fn discard(tx: &WriteTx<'_>, actor: &Actor, id: i64) -> Result<()> {
@@ -63,5 +63,5 @@ pub async fn discard(tx: &WriteTx<'_>, actor: &Actor, id: i64) -> Result<()> {
     let given_up = job::Entity::delete_by_id(id).filter(job::Column::Status.eq(FAILED));
     let job = given_up.exec_with_returning(tx.conn()).await?.ok_or_else(Error::not_found)?;
     let detail = format!("{} {}", job.kind, job.subject);
-    audit::record(tx, actor, "job.discard", format!("job:{id}"), &detail).await
+    history::record(tx, actor, "job.discard", format!("job:{id}"), &detail).await
 }

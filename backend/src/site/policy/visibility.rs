@@ -13,6 +13,7 @@ pub use bunko_shared::indexes::Closed;
 use bunko_shared::indexes::{Index, Permission, TreeSettings};
 use bunko_shared::{IndexId, ItemId, UserId};
 use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
 
 use super::Actor;
 use crate::platform::error::{Error, Result};
@@ -28,7 +29,7 @@ pub struct Viewer {
 }
 
 /// All that the rule needs to know of an item.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Filing {
     pub id: ItemId,
     pub owner: UserId,

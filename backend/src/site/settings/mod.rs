@@ -17,9 +17,9 @@ pub use self::doi::DoiSettings;
 use self::entities::setting;
 pub use self::standing::Standing;
 use crate::platform::error::Result;
-use crate::site::audit;
 use crate::site::db::column::to_json;
 use crate::site::db::{Conn, WriteTx};
+use crate::site::history;
 use crate::site::policy::Actor;
 
 pub async fn load(conn: &Conn) -> Result<Settings> {
@@ -30,7 +30,7 @@ pub async fn load(conn: &Conn) -> Result<Settings> {
 pub async fn save<T: Setting>(tx: &WriteTx<'_>, actor: &Actor, value: &T) -> Result<()> {
     actor.require_administrator()?;
     // Settings can hold keys, so their values stay out of the log.
-    audit::record(tx, actor, "setting.save", format!("setting:{}", T::NAME), "").await?;
+    history::record(tx, actor, "setting.save", format!("setting:{}", T::NAME), "").await?;
     store(tx, value).await
 }
 

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use bunko::records::items::selection;
 use bunko_shared::IndexId;
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
@@ -168,11 +169,7 @@ impl Model {
         assert_eq!(reached.collect::<Vec<_>>(), expected.collect::<Vec<_>>());
         let rows: i64 = site.app.db.read().value("SELECT COUNT(*) FROM indexes", []).await.unwrap();
         assert_eq!(rows as usize, self.nodes.len(), "a cycle or an orphan");
-        let live = bunko::records::items::store::select_filings(
-            site.app.db.read(),
-            "WHERE deleted_at IS NULL",
-            Vec::new(),
-        );
+        let live = selection::filings(site.app.db.read(), selection::live());
         let live = live
             .await
             .unwrap()

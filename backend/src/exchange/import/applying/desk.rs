@@ -19,8 +19,8 @@ use crate::records::items::service::{Channel, NewItem, Saved};
 use crate::records::items::{self, Item, StoredDoi};
 use crate::records::migrated::Migrated;
 use crate::records::{files, identifiers, indexes, item_types};
-use crate::site::audit;
 use crate::site::db::{ReadTx, WriteTx};
+use crate::site::history;
 use crate::site::policy::Actor;
 
 const GIVEN_EARLIER: Message = Message::new(
@@ -184,7 +184,7 @@ impl<'a> Desk<'a> {
         };
         item_types::store::save(tx, &item_type).await?;
         let subject = format!("item_type:{}", item_type.id);
-        audit::record(tx, actor, "item_type.import", subject, &item_type.name.ja).await
+        history::record(tx, actor, "item_type.import", subject, &item_type.name.ja).await
     }
 
     async fn record_uploads(tx: &WriteTx<'_>, actor: &Actor, blobs: &[Blob]) -> Result<()> {

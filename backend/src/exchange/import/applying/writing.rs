@@ -26,6 +26,7 @@ use crate::records::authors::table::{Action, Header, RowReader};
 use crate::records::formats::jpcoar_reader::Element;
 use crate::records::items::service::Channel;
 use crate::records::{authors, indexes, items};
+use crate::site::history::batches;
 use crate::site::settings;
 
 /// Short enough that a deposit made meanwhile does not notice the wait.
@@ -56,6 +57,8 @@ pub struct Writer<'a> {
     taken: usize,
     /// The highest item and index ids that are spoken for.
     highest: (i64, i64),
+    /// The batch of the change log that a run belongs to.
+    batch: Option<i64>,
     record_keys: HashMap<String, &'a str>,
     authors_seen: HashSet<i64>,
 }
@@ -94,6 +97,7 @@ impl<'a> Writer<'a> {
         placement: Placement,
         forecast: Option<&'a Forecast<'a>>,
         highest: (i64, i64),
+        batch: Option<i64>,
     ) -> Self {
         Self {
             app,
@@ -108,6 +112,7 @@ impl<'a> Writer<'a> {
             to_skip: plan.steps_taken,
             taken: plan.steps_taken as usize,
             highest,
+            batch,
             record_keys: HashMap::new(),
             authors_seen: HashSet::new(),
         }
@@ -155,6 +160,9 @@ impl<'a> Writer<'a> {
             }
             None => {
                 let tx = self.app.db.write().await?;
+                if let Some(batch) = self.batch {
+                    batches::join(&tx, batch).await?;
+                }
                 let reports = self.take_some(Desk::Run(&tx)).await?;
                 // A run's reports commit with its items, so that it can go on exactly where it stopped.
                 self.sink.keep(&tx, &reports).await?;

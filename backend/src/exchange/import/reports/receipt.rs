@@ -119,11 +119,7 @@ pub fn describe_author(action: &Action) -> RowReport {
 
 /// A refusal as the remarks of a wrong row. A fault of the server stays an error.
 pub fn refusal(error: Error) -> Result<Vec<Remark>> {
-    if !error.is_refusal() {
-        return Err(error);
-    }
-    let is_summary = error.cause().code == bunko_shared::validate::INVALID.code;
-    Ok(error.findings().skip(usize::from(is_summary)).cloned().map(Remark::from).collect())
+    Ok(error.into_refusal()?.into_iter().map(Remark::from).collect())
 }
 
 #[derive(Debug, Default, Serialize)]

@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use bunko_shared::authors::{AuthorImport, AuthorRowNote};
-use bunko_shared::{Finding, Message};
+use bunko_shared::history::BatchKind;
+use bunko_shared::{Finding, Message, Text};
 use serde::{Deserialize, Serialize};
 
 use super::columns::{Header, is_author_header};
@@ -13,6 +14,7 @@ use crate::platform::table::Row;
 use crate::records::authors::{service, store};
 use crate::records::items::service::Channel;
 use crate::site::db::{Db, ReadTx, WriteTx, fingerprint};
+use crate::site::history::batches;
 use crate::site::plans::{self, Plan};
 use crate::site::policy::Actor;
 
@@ -94,6 +96,8 @@ impl Table<'_> {
             let moved = rows.filter(|(at, _)| promised.get(*at) != now.get(*at));
             plans::unless_moved(moved.map(|(_, (row, _))| ROW_MOVED.with("row", row)).collect())?;
         }
+        batches::begin(tx, actor, BatchKind::Import, &Text::new("著者の表", "Author table"))
+            .await?;
         // So that an author who is added meanwhile cannot take the id of a later row.
         tx.raise_counter(store::COUNTER, forecast.highest_id()).await?;
         for (_, decided) in &mut forecast.rows {

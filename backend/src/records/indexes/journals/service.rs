@@ -8,7 +8,7 @@ use sea_orm::{EntityTrait, QueryOrder};
 use crate::platform::error::{Error, Result};
 use crate::records::indexes;
 use crate::records::indexes::entities::journal;
-use crate::site::audit;
+use crate::records::indexes::state::Recording;
 use crate::site::db::column::{from_json, to_json};
 use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
@@ -42,6 +42,7 @@ pub async fn set(
     if index.owner.is_some() {
         return Err(Error::refused(PERSONAL));
     }
+    let recording = Recording::begin(tx, actor, index, linking_to(tx, &[id]).await?).await?;
     journal::Entity::delete_by_id(id.0).exec(tx.conn()).await?;
     if let Some(mut journal) = journal {
         let mut findings = journal.tidy();
@@ -57,18 +58,32 @@ pub async fn set(
     } else {
         forget_links_to(tx, &[id]).await?;
     }
-    audit::record(tx, actor, "index.journal", format!("index:{id}"), "").await?;
-    indexes::store::touch(tx, index).await
+    let index = indexes::store::touch(tx, index).await?;
+    recording.log(tx, actor, "index.journal", "").await.map(|()| index)
+}
+
+fn links_to(indexes: &[IndexId], name: &str, value: &str) -> bool {
+    FIELDS.iter().any(|field| field.name == name && field.form == Form::IndexId)
+        && value.parse().is_ok_and(|id| indexes.contains(&IndexId(id)))
+}
+
+/// The indexes whose journals name one of these as their preceding or parent title.
+pub async fn linking_to(conn: &Conn, indexes: &[IndexId]) -> Result<Vec<IndexId>> {
+    let links = |journal: &Journal| {
+        journal.fields.iter().any(|(name, value)| links_to(indexes, name, value))
+    };
+    Ok(all(conn)
+        .await?
+        .into_iter()
+        .filter(|(_, journal)| links(journal))
+        .map(|(id, _)| id)
+        .collect())
 }
 
 /// Takes journals that are gone out of the others' preceding and parent titles.
 pub async fn forget_links_to(tx: &WriteTx<'_>, gone: &[IndexId]) -> Result<()> {
-    let is_stale = |name: &String, value: &String| {
-        FIELDS.iter().any(|field| field.name == name && field.form == Form::IndexId)
-            && value.parse().is_ok_and(|id| gone.contains(&IndexId(id)))
-    };
     for (id, mut journal) in all(tx).await? {
-        if journal.fields.extract_if(.., |name, value| is_stale(name, value)).count() > 0 {
+        if journal.fields.extract_if(.., |name, value| links_to(gone, name, value)).count() > 0 {
             save(tx, id, &journal).await?;
         }
     }

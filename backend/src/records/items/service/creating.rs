@@ -79,7 +79,7 @@ pub async fn create(tx: &WriteTx<'_>, actor: &Actor, mut new: NewItem) -> Result
         Migrated::Item(id).note(tx).await?;
     }
     follow::edit(tx, &item, true, channel != Channel::Migration).await?;
-    log(tx, actor, &item, "item.create", channel).await?;
+    log(tx, actor, None, &item, "item.create", channel).await?;
     Ok(Saved { item, changed: true, warnings })
 }
 
@@ -109,6 +109,7 @@ pub fn unsaved(tx: &ReadTx<'_>, id: ItemId, owner: UserId, deposit: Deposit) -> 
         updated_at: tx.now,
         oai_identifier: String::new(),
         latest_version: 1,
+        serial: 1,
         version: Version { number: 1, item_type, metadata, files },
         doi: None,
         handle: None,

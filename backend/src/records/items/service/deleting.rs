@@ -7,8 +7,8 @@ use super::channel::Channel;
 use super::saving::{Saved, judge, save, write};
 use crate::platform::error::{Error, Result};
 use crate::records::items::{Item, earlier, store, tombstones};
-use crate::site::audit;
 use crate::site::db::{ReadTx, WriteTx};
+use crate::site::history;
 use crate::site::policy::Actor;
 
 const FILED_ELSEWHERE: Message = Message::new(
@@ -64,7 +64,7 @@ pub async fn delete_version(
         item = save(tx, actor, before, item, "item.update", Channel::Direct).await?.item;
     }
     store::delete_version(tx, id, number).await?;
-    audit::record(tx, actor, "item.delete_version", format!("item:{id}"), &number.to_string())
+    history::record(tx, actor, "item.delete_version", format!("item:{id}"), &number.to_string())
         .await?;
     Ok(item)
 }

@@ -4,7 +4,7 @@ use actix_web::http::StatusCode;
 use bunko_shared::files::ItemFile;
 use bunko_shared::item_types::Field;
 use bunko_shared::items::{Deposit, ItemChange, VersionMode};
-use bunko_shared::{Finding, IndexId, Message, Node, validate};
+use bunko_shared::{Finding, IndexId, Message, Node, UserId, validate};
 
 use super::channel::{Channel, asker, authorise};
 use super::creating::unsaved;
@@ -87,7 +87,11 @@ pub async fn decide_update(
 }
 
 /// Values keep their field ids when an item changes its type, and the new type may not hide them.
-fn shown_by_retyping(viewer: &Viewer, before: &Version, after: &Deposit) -> Result<Vec<Finding>> {
+pub(super) fn shown_by_retyping(
+    viewer: &Viewer,
+    before: &Version,
+    after: &Deposit,
+) -> Result<Vec<Finding>> {
     let (old_type, new_type) =
         (viewer.site.item_type(before.item_type)?, item_type_of(viewer, after)?);
     let is_shown = |old: &&Field| {
@@ -154,6 +158,34 @@ fn refiled(viewer: &Viewer, before: &[IndexId], mut asked: Vec<IndexId>) -> Resu
         return Err(Error::new(StatusCode::FORBIDDEN, REFILING_IS_AN_EDIT.at("/indexes")));
     }
     Ok(asked)
+}
+
+/// Gives the item to another owner. Whoever deposited it for the old one loses it too.
+pub async fn hand_over(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    before: &Item,
+    to: UserId,
+) -> Result<Saved> {
+    let decided = decide_hand_over(tx, actor, before, to)?;
+    write(tx, actor, before, decided, "item.hand_over", Channel::Direct).await
+}
+
+/// What [`hand_over`] would give. The caller has checked that the new owner can sign in.
+pub fn decide_hand_over(
+    tx: &ReadTx<'_>,
+    actor: &Actor,
+    before: &Item,
+    to: UserId,
+) -> Result<Saved> {
+    let viewer = tx.viewer(actor);
+    viewer.require_editor(&before.filing)?;
+    actor.require(viewer.is_staff_for(&before.filing.indexes))?;
+    let mut item = before.clone();
+    if item.filing.owner != to {
+        (item.filing.owner, item.filing.proxy) = (to, None);
+    }
+    judge(tx, actor, before, item)
 }
 
 /// Stores metadata in which only author links and names differ. The rest is not judged again.

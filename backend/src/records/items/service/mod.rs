@@ -8,15 +8,20 @@ mod deleting;
 mod editing;
 mod preparing;
 mod refiling;
+mod reverting;
 mod saving;
 
 pub use channel::Channel;
 pub use creating::{NewItem, admit, create, deposit, unsaved};
 pub(super) use deleting::restore;
 pub use deleting::{decide_delete, delete, delete_version};
-pub use editing::{change, decide_change, decide_relink, decide_update, edited, relink, update};
+pub use editing::{
+    change, decide_change, decide_hand_over, decide_relink, decide_update, edited, hand_over,
+    relink, update,
+};
 pub use preparing::item_type_of;
 pub use refiling::{Refiling, decide_refile_all, refile_all};
+pub(super) use reverting::{decide_revert, revert};
 pub use saving::{Saved, rename_in_oai, touch};
 
 pub use super::filings::check_indexes;

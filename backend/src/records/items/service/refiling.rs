@@ -3,9 +3,10 @@
 use bunko_shared::ItemId;
 
 use crate::platform::error::Result;
+use crate::records::items::state::State;
 use crate::records::items::{store, tombstones};
-use crate::site::audit;
 use crate::site::db::WriteTx;
+use crate::site::history::{self, Change};
 use crate::site::policy::{Actor, Filing, Viewer};
 
 /// An item that changes its indexes, and may be deleted with that.
@@ -35,5 +36,23 @@ pub async fn refile_all(tx: &WriteTx<'_>, actor: &Actor, items: &[Refiling<'_>])
     store::delete_all(tx, &ids).await?;
     tombstones::raise(tx, &deleted).await?;
     store::refile_all(tx, &Vec::from_iter(items.iter().map(|item| &item.after))).await?;
-    audit::record_each(tx, actor, "item.delete", ids.iter().map(|id| format!("item:{id}"))).await
+    let serials =
+        store::serials(tx, &Vec::from_iter(items.iter().map(|item| item.before.id))).await?;
+    let change = |item: &Refiling<'_>| {
+        let id = item.before.id.0;
+        let state = |filing: &Filing| {
+            Some(State {
+                serial: *serials.get(&id)?,
+                filing: Some(filing.clone()),
+                ..State::default()
+            })
+        };
+        Change { id, before: state(item.before), after: state(&item.after) }
+    };
+    for (action, deletes) in [("item.delete", true), ("item.change", false)] {
+        let changes =
+            Vec::from_iter(items.iter().filter(|item| item.deletes() == deletes).map(change));
+        history::record_changes(tx, actor, action, "", changes).await?;
+    }
+    Ok(())
 }

@@ -5,8 +5,7 @@ use bunko_shared::Finding;
 use super::channel::Channel;
 use crate::platform::error::Result;
 use crate::records::identifiers::invariant;
-use crate::records::items::{Item, follow, hold, store};
-use crate::site::audit;
+use crate::records::items::{Item, follow, hold, state, store};
 use crate::site::db::{ReadTx, WriteTx};
 use crate::site::policy::{Actor, Viewer};
 
@@ -59,14 +58,14 @@ pub(super) async fn write(
     tx: &WriteTx<'_>,
     actor: &Actor,
     before: &Item,
-    decided: Saved,
+    mut decided: Saved,
     action: &str,
     channel: Channel,
 ) -> Result<Saved> {
     if decided.changed {
-        store::update(tx, before, &decided.item, actor.require_user()?).await?;
+        store::update(tx, before, &mut decided.item, actor.require_user()?).await?;
         follow::edit(tx, &decided.item, false, channel != Channel::Migration).await?;
-        log(tx, actor, &decided.item, action, channel).await?;
+        log(tx, actor, Some(before), &decided.item, action, channel).await?;
     }
     Ok(decided)
 }
@@ -74,12 +73,13 @@ pub(super) async fn write(
 pub(super) async fn log(
     tx: &WriteTx<'_>,
     actor: &Actor,
+    before: Option<&Item>,
     item: &Item,
     action: &str,
     channel: Channel,
 ) -> Result<()> {
     let detail = if channel == Channel::Migration { "migration" } else { "" };
-    audit::record(tx, actor, action, format!("item:{}", item.id()), detail).await
+    state::log(tx, actor, (action, detail), before, item).await
 }
 
 /// Gives the item another OAI identifier, unless that is taken. It is no edit, so the revision stays.

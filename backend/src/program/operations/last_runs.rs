@@ -11,28 +11,28 @@ use crate::site::settings::Setting;
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct History {
+pub struct LastRuns {
     pub backup: Option<DateTime<Utc>>,
     pub verification: Option<Verification>,
     /// When the schedule next checks the site.
     pub verification_due: Option<DateTime<Utc>>,
 }
 
-impl Setting for History {
+impl Setting for LastRuns {
     const NAME: &'static str = "operations";
 }
 
-pub async fn update<T>(app: &App, change: impl FnOnce(&mut History) -> T) -> Result<T> {
+pub async fn update<T>(app: &App, change: impl FnOnce(&mut LastRuns) -> T) -> Result<T> {
     let tx = app.db.write().await?;
-    let mut history: History = tx.site().settings.get()?;
-    let outcome = change(&mut history);
-    settings::store(&tx, &history).await?;
+    let mut runs: LastRuns = tx.site().settings.get()?;
+    let outcome = change(&mut runs);
+    settings::store(&tx, &runs).await?;
     tx.commit().await?;
     Ok(outcome)
 }
 
 /// For the result of work that only reads, which a full disk must not turn into a failure.
-pub async fn note(app: &App, change: impl FnOnce(&mut History)) {
+pub async fn note(app: &App, change: impl FnOnce(&mut LastRuns)) {
     if let Err(error) = update(app, change).await {
         tracing::warn!("cannot note this on the dashboard: {error}");
     }

@@ -1,4 +1,4 @@
-//! The audit log's actions in words.
+//! The change log's actions in words.
 
 use bunko_shared::Label;
 
@@ -7,6 +7,7 @@ const ACTIONS: &[(&str, Label)] = &[
     ("author.create", Label::new("著者を追加", "Added an author")),
     ("author.delete", Label::new("著者を削除", "Deleted an author")),
     ("author.merge", Label::new("著者を統合", "Merged authors")),
+    ("author.undo", Label::new("著者の変更を取り消し", "Undid a change to an author")),
     ("author.update", Label::new("著者を変更", "Changed an author")),
     ("community.delete", Label::new("コミュニティを削除", "Deleted a community")),
     ("community.save", Label::new("コミュニティを保存", "Saved a community")),
@@ -28,16 +29,20 @@ const ACTIONS: &[(&str, Label)] = &[
     ("index.migrate", Label::new("インデックスを移行", "Migrated an index")),
     ("index.order", Label::new("アイテムの表示順を変更", "Reordered an index's items")),
     ("index.thumbnail", Label::new("サムネイルを変更", "Changed a thumbnail")),
+    ("index.undo", Label::new("インデックスの変更を取り消し", "Undid a change to an index")),
     ("item.change", Label::new("アイテムの公開設定を変更", "Changed an item's publication or indexes")),
     ("item.create", Label::new("アイテムを登録", "Added an item")),
     ("item.delete", Label::new("アイテムを削除", "Deleted an item")),
     ("item.delete_version", Label::new("バージョンを削除", "Deleted a version")),
     ("item.erase", Label::new("復元期限を過ぎたファイルを消去", "Erased the files of an item past restoring")),
+    ("item.go_back", Label::new("以前の状態に戻す", "Went back to an earlier state")),
+    ("item.hand_over", Label::new("登録者を変更", "Gave an item to another owner")),
     ("item.relink", Label::new("著者とのリンクを変更", "Relinked an item's authors")),
     ("item.restore", Label::new("アイテムを復元", "Restored an item")),
     ("item.submit", Label::new("登録・編集の内容を提出", "Submitted a deposit or an edit")),
     ("item.take_over", Label::new("編集を引き継ぎ", "Took over an edit")),
     ("item.tombstone", Label::new("削除の表示を変更", "Reworded a tombstone")),
+    ("item.undo", Label::new("一括操作を取り消し", "Undid a bulk change")),
     ("item.update", Label::new("アイテムを編集", "Edited an item")),
     ("item_type.create", Label::new("アイテムタイプを追加", "Added an item type")),
     ("item_type.delete", Label::new("アイテムタイプを削除", "Deleted an item type")),

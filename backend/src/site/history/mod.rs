@@ -1,9 +1,15 @@
-//! Who changed what, written in the transaction that changes it.
+//! The change log: who changed what, when and in which batch, written in the transaction that
+//! changes it. For items, indexes and authors it also holds the state before and after, which is
+//! what an item's history and undo read. Nothing else has a logged state, so no secret gets here.
 
+pub mod batches;
+mod changes;
 pub mod entities;
+pub mod rewinding;
 
+pub use changes::{Change, Changed, Logged, changed_in, record_changes};
 use chrono::{DateTime, Utc};
-use sea_orm::{EntityTrait, QueryOrder};
+use sea_orm::{EntityTrait, QueryOrder, Select};
 
 use self::entities::entry;
 use crate::platform::clock::instant;
@@ -33,10 +39,15 @@ pub async fn record_each(
     tx.insert_all::<entry::ActiveModel>(rows.collect()).await
 }
 
+pub fn latest_first() -> Select<entry::Entity> {
+    entry::Entity::find()
+        .order_by_desc(entry::Column::Revision)
+        .order_by_desc(entry::Column::Position)
+}
+
 /// When anything was last changed.
 pub async fn last_change(conn: &Conn) -> Result<Option<DateTime<Utc>>> {
-    let last = entry::Entity::find().order_by_desc(entry::Column::Revision).one(conn).await?;
-    Ok(last.map(|entry| instant(entry.at)))
+    Ok(latest_first().one(conn).await?.map(|entry| instant(entry.at)))
 }
 
 fn row(
@@ -54,5 +65,8 @@ fn row(
         action: action.to_owned(),
         subject,
         detail: detail.to_owned(),
+        batch_id: tx.batch(),
+        state_before: None,
+        state_after: None,
     }
 }
