@@ -2,6 +2,7 @@
 import type { Page } from "@playwright/test";
 import { deposited } from "../src/activities";
 import { expect, open, test } from "../src/fixtures";
+import { chooseIndex } from "../src/index-picker";
 
 async function picture(page: Page, name: string, height: number = 760): Promise<void> {
   await page.setViewportSize({ width: 1200, height });
@@ -33,7 +34,7 @@ test("pictures", async ({ startSite, visitor }) => {
   await page.getByLabel("出版者").fill("見本大学");
   await page.getByLabel("巻", { exact: true }).fill("40");
   await page.getByLabel("発行日").fill("2026/3/31");
-  await page.getByLabel("雑誌のインデックス").selectOption({ index: 1 });
+  await chooseIndex(page, "雑誌のインデックス", "見本大学人文学紀要");
   await page.getByLabel("DOI", { exact: true }).selectOption("JaLC");
   await page.getByLabel("論文の一覧").fill("近世の書肆\t見本, 花子\t1\t18\t1.pdf\n湖の民俗\t例示, 太郎\t19\t40\t2.pdf");
   await page.getByLabel("ファイルを選ぶか").setInputFiles({ name: "1.pdf", mimeType: "application/pdf", buffer: Buffer.from("%PDF-1.4") });

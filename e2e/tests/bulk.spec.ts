@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import type { Page } from "@playwright/test";
 import { expect, expectAccessible, open, test } from "../src/fixtures";
+import { chooseIndex, indexField } from "../src/index-picker";
 
 const ARTICLES = 30;
 
@@ -28,7 +29,7 @@ test("a bulletin's issue is published from one screen, once", async ({ startSite
   await page.getByLabel("出版者").fill("見本大学");
   await page.getByLabel("巻", { exact: true }).fill("12");
   await page.getByLabel("発行日").fill("2026/3/31");
-  await page.getByLabel("雑誌のインデックス").selectOption({ label: "見本論集" });
+  await chooseIndex(page, "雑誌のインデックス", "見本論集");
   await page.getByLabel("DOI", { exact: true }).selectOption("JaLC");
   await page.getByLabel("論文の一覧").fill(articles().replace("論文その29", "").replace("\t7.pdf", "\t77.pdf"));
   await page.getByLabel("ファイルを選ぶか").setInputFiles(Array.from({ length: ARTICLES }, (_, at) => pdf(`${at + 1}.pdf`)));
@@ -123,12 +124,12 @@ test("an issue's check stands only for what is on the screen, and its DOIs are t
   await page.getByLabel("出版者").fill("見本大学");
   await page.getByLabel("巻", { exact: true }).fill("２０");
   await page.getByLabel("発行日").fill("2026-03-31");
-  await page.getByLabel("雑誌のインデックス").selectOption({ label: "見本論集" });
+  await chooseIndex(page, "雑誌のインデックス", "見本論集");
   await page.getByLabel("DOI", { exact: true }).selectOption("JaLC");
   await list.fill(rows);
   await page.reload();
   await expect(list).toHaveValue(rows);
-  await expect(page.getByLabel("雑誌のインデックス").locator("option:checked")).toHaveText("見本論集");
+  await expect(indexField(page, "雑誌のインデックス")).toHaveText("見本論集");
 
   const files = page.getByLabel("ファイルを選ぶか");
   const check = page.getByRole("button", { name: "目次を確認する" });

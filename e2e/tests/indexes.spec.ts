@@ -1,4 +1,5 @@
 import { LANGUAGES, expect, expectAccessible, open, test, wording } from "../src/fixtures";
+import { chooseIndex } from "../src/index-picker";
 import { Shelves, TreeEditor } from "../src/tree";
 
 test("indexes are moved and copied by dragging, by keyboard and by buttons", async ({ startSite, visitor }) => {
@@ -85,7 +86,7 @@ test("each kind of deletion asks what it must, and deleted items come back", asy
 
   await page.getByRole("link", { name: "削除したアイテム" }).click();
   await page.getByLabel("琵琶湖の水質").check();
-  await page.getByLabel("復元先").selectOption({ label: "別置" });
+  await chooseIndex(page, "復元先", "別置");
   await expectAccessible(page);
   await editor.button("復元する").click();
   await editor.expectNews("1件を復元しました");

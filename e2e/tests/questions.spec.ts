@@ -1,11 +1,12 @@
 import { DepositForm, PDF } from "../src/deposit";
 import { expect, expectAccessible, open, test } from "../src/fixtures";
+import { chooseIndex } from "../src/index-picker";
 
 test("what a sheet leaves unclear is answered on the screen", async ({ startSite, visitor }) => {
   const site = await startSite();
   const page = await visitor(site, "librarian");
   const table = "タイトル,資源タイプ,著者,ファイル,解禁日,インデックス\n湖の研究,book,見本 花子・例題 太郎,a.pdf,2099/4/1,見本論集\n";
-  const index = await site.api<{ id: number }>("POST", "/indexes", { name: { ja: "見本論集", en: "Sample Review" }, public: true });
+  await site.api("POST", "/indexes", { name: { ja: "見本論集", en: "Sample Review" }, public: true });
   await open(page, "/admin/import");
   await page.getByLabel("ファイルを選ぶか").setInputFiles([
     { name: "a.csv", mimeType: "text/csv", buffer: Buffer.from(table) },
@@ -39,7 +40,7 @@ test("what a sheet leaves unclear is answered on the screen", async ({ startSite
   await page.getByLabel(/^誌名必須/).fill("見本論集");
   await page.getByLabel("巻", { exact: true }).fill("２０");
   await page.getByLabel("発行日").fill("令和3年3月25日");
-  await page.getByLabel("雑誌のインデックス").selectOption(String(index.id));
+  await chooseIndex(page, "雑誌のインデックス", "見本論集");
   await page.getByLabel("論文の一覧").fill("川の研究\tジョン・スミス\t1\t10");
   await page.getByRole("button", { name: "目次を確認する" }).click();
   await answer("値の一部です");

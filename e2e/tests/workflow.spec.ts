@@ -2,6 +2,7 @@ import type { Locator, Page } from "@playwright/test";
 import { deposited, paper } from "../src/activities";
 import { DepositForm } from "../src/deposit";
 import { expect, expectAccessible, open, test } from "../src/fixtures";
+import { chooseIndex } from "../src/index-picker";
 
 /** Reaches a control with the Tab key alone, and presses a key on it. */
 async function byKeyboard(control: Locator, key: string = "Enter"): Promise<void> {
@@ -140,7 +141,7 @@ test("an administrator sets up people and a workflow with Item Link, and a link 
   await add("Communities", "community");
   await dialog.getByLabel("Name in English").fill("Bulletin");
   await dialog.getByLabel("Community id").fill("bulletin");
-  await dialog.getByLabel("Index").selectOption({ index: 2 });
+  await chooseIndex(dialog, "Index", "Mihon Bulletin of the Humanities");
   await dialog.getByLabel("Use DOI prefixes of its own").check();
   await dialog.getByLabel("Prefix of JaLC DOI").fill("10.7777");
   await save(/bulletin.*Its own/);

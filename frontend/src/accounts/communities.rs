@@ -9,7 +9,7 @@ use crate::deposit::index_options;
 use crate::i18n::t;
 use crate::identifiers::PrefixFields;
 use crate::ui::{
-    Bind, CheckField, IdField, Load, NameFields, Record, TextField, bind, name_in, records,
+    Bind, CheckField, IndexField, Load, NameFields, Record, TextField, bind, name_in, records,
 };
 
 impl Record for Community {
@@ -49,7 +49,7 @@ pub fn communities_screen() -> AnyView {
         view! {
             <NameFields value=bind!(form, name) />
             <TextField label=slug pointer="/slug" value=bind!(form, slug) required=true />
-            <IdField label=index pointer="/index" value=bind!(form, index.0) options=indexes />
+            <IndexField label=index pointer="/index" value=bind!(form, index.0) />
             <div class="field"><CheckField label=t("独自のDOIプレフィックスを使う", "Use DOI prefixes of its own") value=has_own /></div>
             {move || has_own.get.get().then(|| view! { <PrefixFields value /> })}
         }

@@ -6,10 +6,10 @@ use bunko_shared::node::LANG;
 use bunko_shared::{IndexId, Message, Node};
 use leptos::prelude::*;
 
-use super::{index_options, licences, option, rows};
+use super::{licences, option, rows};
 use crate::api::{self, Answer};
 use crate::i18n::{t, tf};
-use crate::ui::{Bind, Form, Preview, SelectField, TextField, Unsaved, focus_soon};
+use crate::ui::{Bind, Form, IndexField, Preview, SelectField, TextField, Unsaved, focus_soon};
 
 const NO_VALUE: Message =
     Message::new("required", "変更後の値を指定してください", "Say what to change it to");
@@ -106,7 +106,7 @@ impl Inputs {
         }
         };
         match self.action.get().as_str() {
-            "move" => select(t("移動先", "Move to"), index_options("選んでください", "Choose one")),
+            "move" => view! { <IndexField label=t("移動先", "Move to") pointer value=Bind::from(value).as_id() /> }.into_any(),
             "date" => view! { <TextField label=t("公開日", "Publication date") pointer value kind="date" /> }.into_any(),
             "licence" => select(t("ライセンス", "Licence"), licences().into()),
             "field" => view! {

@@ -1,18 +1,19 @@
 //! `/admin/issue`: a journal's issue, from pasted rows and dropped PDFs to its table of contents.
 
+use bunko_shared::Message;
 use bunko_shared::bulk::{ImportOptions, ImportStage, ImportView, JournalIssue};
 use bunko_shared::doi::Agency;
 use bunko_shared::questions::Answers;
-use bunko_shared::{IndexId, Message};
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::files::Chosen;
-use super::{index_options, licences, option, progress};
+use super::{licences, option, progress};
 use crate::api::{self, Answer};
 use crate::i18n::t;
 use crate::ui::{
-    Bind, Form, Heading, Load, Preview, SelectField, Submit, TextField, Unsaved, announce, bind,
+    Bind, Form, Heading, IndexField, Load, Preview, SelectField, Submit, TextField, Unsaved,
+    announce, bind,
 };
 
 const NO_ARTICLES: Message =
@@ -75,10 +76,6 @@ pub fn IssueScreen() -> impl IntoView {
             untrack(|| progress::import(id, on_answered, on_published))
         })
     };
-    let parent = Bind::new(
-        move || issue.read().parent.to_string(),
-        move |id: String| issue.write().parent = IndexId(id.parse().unwrap_or(0)),
-    );
     let agency = Bind::new(
         move || issue.read().agency.map_or("", Agency::id).to_owned(),
         move |id: String| issue.write().agency = Agency::from_id(&id),
@@ -100,8 +97,8 @@ pub fn IssueScreen() -> impl IntoView {
                 <TextField label=t("号", "Issue") pointer="/options/issue/number" value=bind!(issue, number) />
                 <TextField label=t("発行日", "Date issued") pointer="/options/issue/issued" value=bind!(issue, issued) required=true
                     hint=t("2026-03-31 または 2026-03", "Like 2026-03-31 or 2026-03") />
-                <SelectField label=t("雑誌のインデックス", "The journal's index") pointer="/options/issue/parent" value=parent required=true
-                    hint=t("この下に号のインデックスを作ります", "The issue gets an index below it") options=index_options("選んでください", "Choose one") />
+                <IndexField label=t("雑誌のインデックス", "The journal's index") pointer="/options/issue/parent" value=bind!(issue, parent.0) required=true
+                    hint=t("この下に号のインデックスを作ります", "The issue gets an index below it") />
                 <SelectField label=t("DOI", "DOI") pointer="/options/issue/agency" value=agency options=agencies />
                 <SelectField label=t("ライセンス", "Licence") pointer="/options/issue/licence" value=bind!(issue, licence) options=licences() />
             </div>

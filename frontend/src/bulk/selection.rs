@@ -4,10 +4,10 @@ use bunko_shared::bulk::ItemSelection;
 use bunko_shared::{IndexId, paths};
 use leptos::prelude::*;
 
-use super::{edit, index_options};
+use super::edit;
 use crate::i18n::{Words, lang, t};
 use crate::state;
-use crate::ui::{Heading, SelectField, TextField, query_value};
+use crate::ui::{Bind, Heading, IndexField, TextField, query_value};
 
 /// Takes staff to the screen, with `index` or `search` set to `value`.
 #[component]
@@ -40,8 +40,8 @@ pub fn BulkScreen() -> impl IntoView {
     let choice = move || {
         match search.get() {
         search if search.is_empty() => untrack(|| view! {
-            <SelectField label=t("インデックス (下位も含む)", "Index, with all below it") pointer="/selection/index" value=index
-                options=index_options("すべてのアイテム", "All items") />
+            <IndexField label=t("インデックス (下位も含む)", "Index, with all below it") pointer="/selection/index" value=Bind::from(index).as_id()
+                none=bunko_shared::Label::new("すべてのアイテム", "All items") />
             <TextField label=t("またはアイテムの ID", "Or item ids") pointer="/selection/ids" value=ids
                 hint=t("カンマで区切ります。検索結果の画面からも選べます", "With commas between them. You can also start from a page of search results") />
         }.into_any()),

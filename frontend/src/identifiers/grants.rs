@@ -10,11 +10,10 @@ use bunko_shared::{ItemId, Label, Message, paths, validate};
 use leptos::prelude::*;
 
 use crate::api;
-use crate::deposit::index_options;
 use crate::i18n::{t, text, tf};
 use crate::ui::{
-    Bind, CheckField, FieldGroup, Form, Heading, IdField, Load, Pager, Preview, Submit, TextField,
-    Unsaved, focus_soon, query_value, small_button, table,
+    Bind, CheckField, FieldGroup, Form, Heading, IndexField, Load, Pager, Preview, Submit,
+    TextField, Unsaved, focus_soon, query_value, small_button, table,
 };
 
 const NONE_CHOSEN: Message =
@@ -100,7 +99,7 @@ pub fn grants_screen() -> AnyView {
                 {unsaved.notice()}
                 <FieldGroup label=t("付与するDOI", "The DOI to grant") pointer="/agency">{Agency::ALL.into_iter().map(agency_choice).collect_view()}</FieldGroup>
                 <div class="narrow">
-                    <IdField label=t("インデックス", "Index") pointer="/index" value=index.into() options=index_options() none=Label::new("すべて (新しい順)", "All, the newest first") />
+                    <IndexField label=t("インデックス", "Index") pointer="/index" value=index none=Label::new("すべて (新しい順)", "All, the newest first") />
                 </div>
                 {candidates.view(move |page| candidate_list(page, choices))}
                 <div class="actions"><button class="button button-primary">{t("付与する内容を確認する", "Preview")}</button></div>

@@ -1,16 +1,15 @@
 //! Restoring deleted items.
 
-use bunko_shared::indexes::{DeletedItem, IndexEntry, ItemRestoration};
+use bunko_shared::indexes::{DeletedItem, ItemRestoration};
 use bunko_shared::paging::Page;
-use bunko_shared::{IndexId, ItemId, Message, Text};
+use bunko_shared::{IndexId, ItemId, Label, Message, Text};
 use leptos::prelude::*;
 
 use super::editor::membership;
-use super::outline::Outline;
 use crate::api;
 use crate::i18n::{t, text, time};
 use crate::ui::{
-    Bind, CheckField, Form, Heading, Load, Pager, SelectField, Submit, announce, query_value,
+    Bind, CheckField, Form, Heading, IndexField, Load, Pager, Submit, announce, query_value,
 };
 
 const NONE_CHOSEN: Message = Message::new(
@@ -18,7 +17,6 @@ const NONE_CHOSEN: Message = Message::new(
     "復元するアイテムを選んでください",
     "Choose the items to restore",
 );
-const NAMES_IN_A_PATH: usize = 4;
 
 #[component]
 pub fn DeletedItemsPage() -> impl IntoView {
@@ -26,54 +24,24 @@ pub fn DeletedItemsPage() -> impl IntoView {
     let deleted = Load::<Page<DeletedItem>>::new(move || {
         format!("/deleted-items?size=200&page={}", page.read().parse().unwrap_or(1_u32))
     });
-    let tree = Load::<Vec<IndexEntry>>::new(|| "/indexes".to_owned());
-    let options =
-        Signal::derive(move || destinations(tree.data.read().as_deref().unwrap_or_default()));
     view! {
         <Heading title=t("削除したアイテム", "Deleted items") />
-        {deleted.view(move |page| restoration(page, deleted, options))}
+        {deleted.view(move |page| restoration(page, deleted))}
     }
 }
 
-fn destinations(entries: &[IndexEntry]) -> Vec<(String, Text)> {
-    let outline = Outline::new(entries);
-    let path = |id| {
-        Text::from_fn(|lang| {
-            let mut names: Vec<&str> = outline
-                .ancestors(id)
-                .take(NAMES_IN_A_PATH)
-                .map(|node| node.entry.name.get(lang))
-                .collect();
-            names.reverse();
-            names.join(" › ")
-        })
-    };
-    let own = entries
-        .iter()
-        .filter(|entry| entry.can_edit)
-        .map(|entry| (entry.id.to_string(), path(entry.id)));
-    [(String::new(), Text::new("表にあるインデックス", "The indexes in the table"))]
-        .into_iter()
-        .chain(own)
-        .collect()
-}
-
-fn restoration(
-    page: Page<DeletedItem>,
-    deleted: Load<Page<DeletedItem>>,
-    options: Signal<Vec<(String, Text)>>,
-) -> AnyView {
+fn restoration(page: Page<DeletedItem>, deleted: Load<Page<DeletedItem>>) -> AnyView {
     let Page { total, page, size, hits } = page;
     if total == 0 {
         return view! { <p class="muted">{t("復元できるアイテムはありません", "There are no items to restore")}</p> }.into_any();
     }
     let (submit, chosen, index) =
-        (Submit::new(), RwSignal::new(Vec::<ItemId>::new()), RwSignal::new(String::new()));
+        (Submit::new(), RwSignal::new(Vec::<ItemId>::new()), RwSignal::new(0));
     let restore = move || {
         submit.run(async move {
             let request = ItemRestoration {
                 items: chosen.get_untracked(),
-                index: index.read_untracked().parse().ok().map(IndexId),
+                index: Some(IndexId(index.get_untracked())).filter(|id| *id != IndexId::ROOT),
             };
             let count = request.items.len();
             if count == 0 {
@@ -121,7 +89,8 @@ fn restoration(
                     <tbody>{hits.into_iter().map(row).collect_view()}</tbody>
                 </table>
             </div>
-            <SelectField label=t("復元先", "Restore to") pointer="/index" value=index options />
+            <IndexField label=t("復元先", "Restore to") pointer="/index" value=index offers=|index| index.can_edit
+                none=Label::new("表にあるインデックス", "The indexes in the table") />
             <button class="button button-primary">{t("復元する", "Restore")}</button>
         </Form>
         <Pager total page size />

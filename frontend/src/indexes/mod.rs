@@ -2,7 +2,6 @@
 
 mod deleted_items;
 mod editor;
-mod outline;
 mod page;
 mod reader_tree;
 mod tree_settings;

@@ -8,8 +8,8 @@ use leptos::attr::custom::custom_attribute;
 use leptos::prelude::*;
 use leptos_router::hooks::use_navigate;
 
-use super::outline::{Node, Outline};
 use crate::i18n::{lang, t, text};
+use crate::ui::outline::{Node, Outline};
 use crate::ui::{Load, SelectField, focus_soon};
 
 const DEEPEST_INDENT: usize = 6;

@@ -36,6 +36,16 @@ impl<T: PartialEq + Send + Sync> Bind<T> {
     }
 }
 
+impl Bind<String> {
+    /// The text as an id, which is 0 when it is not a number.
+    pub fn as_id(self) -> Bind<i64> {
+        Bind::new(
+            move || self.get.read().parse().unwrap_or_default(),
+            move |id: i64| self.set.run(id.to_string()),
+        )
+    }
+}
+
 impl<T: Clone + PartialEq + Send + Sync> From<RwSignal<T>> for Bind<T> {
     fn from(signal: RwSignal<T>) -> Self {
         Self::new(move || signal.get(), move |value| signal.set(value))

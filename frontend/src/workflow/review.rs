@@ -11,10 +11,10 @@ use leptos::prelude::*;
 use super::changes::changes;
 use super::decisions::Step;
 use super::links::link_list;
-use crate::deposit::index_names;
 use crate::i18n::{t, text};
 use crate::items::Metadata;
-use crate::ui::Load;
+use crate::ui::outline::Outline;
+use crate::ui::{Load, index_path};
 
 #[component]
 pub fn Review(step: Step) -> impl IntoView {
@@ -31,11 +31,8 @@ pub fn Review(step: Step) -> impl IntoView {
     let chosen = deposit.indexes;
     let indexes =
         Load::<Vec<IndexEntry>>::new(|| "/indexes?upcoming=true".to_owned()).view(move |tree| {
-            index_names(&tree)
-                .into_iter()
-                .filter(|(id, _)| chosen.contains(id))
-                .map(|(_, name)| view! { <div>{text(name)}</div> })
-                .collect_view()
+            let outline = Outline::new(&tree);
+            chosen.iter().map(|id| view! { <div>{index_path(&outline, *id)}</div> }).collect_view()
         });
     let is_open = activity.status == ActivityStatus::InProgress;
     let file = move |file: ItemFile| {

@@ -8,7 +8,9 @@ use leptos::prelude::*;
 
 use crate::deposit::index_options;
 use crate::i18n::t;
-use crate::ui::{Bind, IdField, Load, NameFields, Record, bind, name_in, options_of, records};
+use crate::ui::{
+    Bind, IdField, IndexField, Load, NameFields, Record, bind, name_in, options_of, records,
+};
 
 impl Record for Workflow {
     const PATH: &'static str = "/workflows";
@@ -61,7 +63,7 @@ pub fn workflows_screen() -> AnyView {
             <NameFields value=bind!(form, name) />
             <IdField label=flow pointer="/flow" value=bind!(form, flow) options=flows />
             <IdField label=item_type pointer="/item_type" value=bind!(form, item_type) options=types />
-            <IdField label=index pointer="/index" value=chosen_index options=indexes none=Label::new("登録者が選ぶ", "The depositor chooses") />
+            <IndexField label=index pointer="/index" value=chosen_index none=Label::new("登録者が選ぶ", "The depositor chooses") />
             <IdField label=community pointer="/community" value=chosen_community options=communities none=Label::new("なし", "None") />
         }
         .into_any()

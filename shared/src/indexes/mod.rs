@@ -150,6 +150,9 @@ pub struct IndexEntry {
     /// Whether it belongs to a personal tree.
     #[serde(default)]
     pub personal: bool,
+    /// Whether its own browsing permission names groups, so that only their members get in.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub groups_only: bool,
     /// How many children to show before "more".
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub more: Option<u16>,

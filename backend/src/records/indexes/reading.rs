@@ -32,6 +32,7 @@ pub fn entries(viewer: &Viewer, counts: Option<&Counts>, upcoming: bool) -> Vec<
         qualifies_for_doi: harvested.contains(&index.id),
         can_edit: viewer.may_edit_index(index),
         personal: index.owner.is_some(),
+        groups_only: !index.browsing.groups.is_empty(),
         more: index.more,
         items: counts.map(|counts| count_of(counts, index)),
         revision: index.revision,

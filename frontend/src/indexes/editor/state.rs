@@ -9,8 +9,8 @@ use bunko_shared::{IndexId, Lang, Text};
 use leptos::prelude::*;
 
 use crate::api::{self, Answer};
-use crate::indexes::outline::Outline;
 use crate::state;
+use crate::ui::outline::Outline;
 use crate::ui::{Kept, Submit, announce, focus_soon};
 
 pub const TREE: &str = "/indexes?counts=true";

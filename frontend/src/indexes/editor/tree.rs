@@ -11,8 +11,8 @@ use leptos::prelude::*;
 
 use super::state::{Editor, Transfer};
 use crate::i18n::{lang, t};
-use crate::indexes::outline::{Node, Outline};
-use crate::state;
+use crate::ui::index_marks;
+use crate::ui::outline::{Node, Outline};
 
 /// The height of a row. It must match the stylesheet.
 const ROW_PIXELS: usize = 32;
@@ -39,16 +39,11 @@ struct Drag {
 fn matches(outline: &Outline, typed: &str) -> HashSet<IndexId> {
     let narrow = String::from(js_sys::JsString::from(typed).normalize("NFKC"));
     let wanted = [typed, &narrow].map(str::to_ascii_lowercase);
-    let mut found = HashSet::new();
-    for Node { entry, .. } in outline.all() {
+    outline.with_ancestors(|Node { entry, .. }| {
         let names = [&entry.name.ja, &entry.name.en].map(|name| name.to_ascii_lowercase());
-        if narrow.parse() == Ok(entry.id.0)
+        narrow.parse() == Ok(entry.id.0)
             || names.iter().any(|name| wanted.iter().any(|part| name.contains(part)))
-        {
-            outline.ancestors(entry.id).all(|node| found.insert(node.entry.id));
-        }
-    }
-    found
+    })
 }
 
 #[component]
@@ -252,12 +247,6 @@ fn row(
     };
     let content = move || {
         let (entry, depth, place, siblings, has_children) = facts.get()?;
-        let opens_later = entry.public_date > Some(state::site().today);
-        let status = if entry.public {
-            opens_later.then(|| t("公開前", "Not yet open"))
-        } else {
-            Some(t("非公開", "Private"))
-        };
         let indent = move || format!("{}rem", depth.saturating_sub(margin.get()));
         let (draggable, name) =
             (Transfer::Copy.takes(&entry).to_string(), entry.name.get(lang()).to_owned());
@@ -272,7 +261,7 @@ fn row(
                 on:drop=dropped>
                 <span class="twisty" on:click=toggle on:dblclick=|event| event.stop_propagation() />
                 <span class="tree-name">{name.clone()}</span>
-                {status.map(|status| view! { <span class="badge badge-warn">{status}</span> })}
+                {index_marks([&entry])}
                 {move || has_unsaved_settings(editor, id).then(|| view! { <span class="badge">{t("未保存", "Unsaved")}</span> })}
                 <span class="count">{entry.items}</span>
             </div>

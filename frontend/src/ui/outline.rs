@@ -1,6 +1,6 @@
 //! The API's flat tree with its shape worked out. It stays flat, so no depth can overflow the stack.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::iter::successors;
 
 use bunko_shared::IndexId;
@@ -63,6 +63,15 @@ impl Outline {
     /// The index itself, then its parent, up to the top.
     pub fn ancestors(&self, id: IndexId) -> impl Iterator<Item = &Node> {
         successors(self.get(id), |node| self.parent(node))
+    }
+
+    /// The indexes that are wanted, and those above them.
+    pub fn with_ancestors(&self, is_wanted: impl Fn(&Node) -> bool) -> HashSet<IndexId> {
+        let mut found = HashSet::new();
+        for node in self.nodes.iter().filter(|node| is_wanted(node)) {
+            self.ancestors(node.entry.id).all(|node| found.insert(node.entry.id));
+        }
+        found
     }
 
     /// The sibling `steps` places further on.
