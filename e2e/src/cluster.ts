@@ -58,7 +58,7 @@ export class Cluster {
   }
 
   private get settings(): Record<string, string> {
-    const { postgres, meilisearch, redis, s3 } = this.services;
+    const { postgres, meilisearch, redis } = this.services;
     return {
       BUNKO_PUBLIC_URL: this.proxy.url,
       BUNKO_TRUSTED_PROXIES: "127.0.0.1",
@@ -66,10 +66,12 @@ export class Cluster {
       BUNKO_MEILISEARCH_URL: meilisearch.url,
       BUNKO_REDIS_URL: `redis://127.0.0.1:${redis.port}`,
       BUNKO_STORAGE_URL: "s3://bunko/files",
-      AWS_ENDPOINT: s3.url,
-      AWS_ALLOW_HTTP: "true",
-      ...S3_KEYS,
+      ...this.s3Settings,
     };
+  }
+
+  get s3Settings(): Record<string, string> {
+    return { AWS_ENDPOINT: this.services.s3.url, AWS_ALLOW_HTTP: "true", ...S3_KEYS };
   }
 
   /** The site as its users reach it, through nginx. */

@@ -67,6 +67,7 @@ const MENU: &[(Label, &[Screen])] = &[
     ]),
     (Label::new("運用", "Operation"), &[
         screen("site", "サイト情報", "The site", ADMINISTRATOR, || crate::operations::ProfileForm().into_any()),
+        screen("backups", "バックアップ", "Backups", ADMINISTRATOR, crate::operations::backups::backups_screen),
         screen("jobs", "失敗したジョブ", "Failed jobs", ADMINISTRATOR, crate::jobs::failed_jobs_screen),
         screen("audit-log", "変更ログ", "Change log", ADMINISTRATOR, || crate::history::ChangeLog().into_any()),
     ]),

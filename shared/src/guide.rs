@@ -23,6 +23,7 @@ pub const CHAPTERS: &[(&str, &[&str])] = &[
     ("著者をまとめる", &["/admin/authors"]),
     ("researchmap に接続する", &["/admin/researchmap"]),
     ("researchmap に送る", &["/admin/researchmap-status"]),
+    ("バックアップを確かめる", &["/admin/backups"]),
     (
         "毎週と毎年の仕事",
         &["/admin", "/admin/irdb", "/admin/usage", "/admin/jobs", "/admin/audit-log"],

@@ -4,6 +4,7 @@
 pub mod accounts;
 pub mod analyzer;
 pub mod authors;
+pub mod backups;
 pub mod bulk;
 pub mod catalog;
 pub mod changes;

@@ -12,6 +12,8 @@ use chrono_tz::Tz;
 use config::Config as Layers;
 use serde::{Deserialize, Serialize};
 
+use crate::platform::place::Place;
+
 pub const FILE_NAME: &str = "bunko.toml";
 /// Written to a new data folder. It lists every setting with its default.
 pub const TEMPLATE: &str = include_str!("../../bunko.toml");
@@ -44,6 +46,11 @@ pub struct Config {
     pub rate_limit_spares: Vec<String>,
     pub trusted_proxies: Vec<String>,
     pub cors_origins: Vec<String>,
+
+    pub backup_to: Option<String>,
+    pub backup_daily: bool,
+    pub backup_hour: u32,
+    pub backups_kept: u32,
 
     pub researchmap_url: String,
     pub researchmap_client_id: Option<String>,
@@ -95,6 +102,11 @@ impl Default for Config {
             rate_limit_spares: Vec::new(),
             trusted_proxies: vec!["127.0.0.1".to_owned(), "::1".to_owned()],
             cors_origins: Vec::new(),
+
+            backup_to: None,
+            backup_daily: true,
+            backup_hour: 3,
+            backups_kept: 7,
 
             researchmap_url: "https://api.researchmap.jp".to_owned(),
             researchmap_client_id: None,
@@ -176,7 +188,12 @@ impl Config {
                 wrong("cors_origins", "write each like https://library.example.ac.jp, or *")
             })?;
         }
+        if let Some(Err(error)) = config.backup_to.as_deref().map(Place::parse) {
+            bail!(wrong("backup_to", error));
+        }
+        ensure!(config.backup_hour < 24, wrong("backup_hour", "it must be from 0 to 23"));
         for (name, value) in [
+            ("backups_kept", config.backups_kept.into()),
             ("max_upload_bytes", config.max_upload_bytes),
             ("stall_seconds", config.stall_seconds),
             ("session_hours", config.session_hours.into()),
@@ -294,6 +311,7 @@ mod tests {
         assert!(complaint("public_url = 'repo.example'", "0").contains("`public_url`"));
         assert!(complaint("cors_origins = ['library.example']", "0").contains("`cors_origins`"));
         assert!(complaint("session_hours = 0", "0").contains("`session_hours`"));
+        assert!(complaint("backups_kept = 0", "0").contains("`backups_kept`"));
         let broken = complaint("\ndatabase_url = postgres://u:hunter2@db", "0");
         assert!(broken.contains("line 2") && !broken.contains("hunter2"), "{broken}");
     }

@@ -19,6 +19,8 @@ use crate::platform::error::{Error, Result};
 const LEFT_BY_FILES: u64 = 512 << 20;
 const RESERVE_BYTES: u64 = 32 << 20;
 const RESERVE_FILE: &str = "reserve";
+/// Backups leave more, so that they never take the room that uploads need. At most a fifth of the disk.
+const LEFT_BY_BACKUPS: u64 = 2 << 30;
 /// A disk with less room than this counts as full, since hardly any write would succeed.
 const LAST_BYTES: u64 = 1 << 20;
 
@@ -32,6 +34,12 @@ const NO_ROOM: Message = Message::new(
 fn for_files(path: &Path) -> io::Result<u64> {
     let disk = fs4::statvfs(path)?;
     Ok(disk.available_space().saturating_sub(LEFT_BY_FILES.min(disk.total_space() / 10)))
+}
+
+/// How many more bytes of backups the disk that holds `path` takes.
+pub fn for_backups(path: &Path) -> io::Result<u64> {
+    let disk = fs4::statvfs(path)?;
+    Ok(disk.available_space().saturating_sub(LEFT_BY_BACKUPS.min(disk.total_space() / 5)))
 }
 
 /// Refuses bytes that would leave the database and the search index no room to work.

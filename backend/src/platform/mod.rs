@@ -11,6 +11,7 @@ pub mod http_client;
 pub mod leases;
 pub mod metrics;
 pub mod picture;
+pub mod place;
 pub mod rate_limit;
 pub mod redis;
 pub mod storage;

@@ -212,3 +212,15 @@ async fn midnight_passes_on_a_full_disk() {
     let record = site.guest.get("/oai?verb=ListRecords&metadataPrefix=jpcoar_2.0").await.text();
     assert!(record.contains("/records/2"), "{record}");
 }
+
+#[actix_web::test]
+async fn a_backup_that_does_not_fit_is_refused_with_the_cause() {
+    let mut bunko = Bunko::new().await;
+    bunko.env.push(("BUNKO_BACKUP_TO", "copies".to_owned()));
+    let (_server, admin) = small_site(&bunko).await;
+    admin.upload("large.bin", &vec![7; 9 << 20]).await;
+    let status = crate::backups::backed_up(&admin).await;
+    assert_eq!(status["failure"]["cause"]["code"], "backup_no_room", "{status}");
+    assert_eq!(admin.get("/api/v1/backups").await.expect(200), json!([]));
+    admin.upload("next.txt", b"there is still room for this").await;
+}

@@ -7,6 +7,7 @@ mod access;
 mod accounts;
 mod activity_search;
 mod authors;
+mod backups;
 mod basics;
 mod browse;
 mod bulk_export;

@@ -9,6 +9,8 @@ const ACTIONS: &[(&str, Label)] = &[
     ("author.merge", Label::new("著者を統合", "Merged authors")),
     ("author.undo", Label::new("著者の変更を取り消し", "Undid a change to an author")),
     ("author.update", Label::new("著者を変更", "Changed an author")),
+    ("backup.download", Label::new("バックアップをダウンロード", "Downloaded a backup")),
+    ("backup.start", Label::new("バックアップを開始", "Started a backup")),
     ("community.delete", Label::new("コミュニティを削除", "Deleted a community")),
     ("community.save", Label::new("コミュニティを保存", "Saved a community")),
     ("doi.register", Label::new("DOIを付与", "Granted a DOI")),

@@ -1,6 +1,7 @@
 //! Bytes by checksum.
 
 use std::ops::Range;
+use std::path::PathBuf;
 
 use bytes::Bytes;
 use chrono::{DateTime, Utc};
@@ -83,6 +84,11 @@ impl Blobs {
     /// The whole blob in memory, so only for one that is known to be small.
     pub async fn bytes(&self, sha256: &str) -> Result<Bytes> {
         self.store.bytes(&location(sha256)).await
+    }
+
+    /// Where the bytes are on this machine. None on S3.
+    pub fn path(&self, sha256: &str) -> Option<PathBuf> {
+        Some(self.store.folder.as_ref()?.join(location(sha256).as_ref()))
     }
 
     /// When these bytes last arrived.

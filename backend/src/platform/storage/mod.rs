@@ -5,3 +5,4 @@ mod multipart;
 mod store;
 
 pub use blobs::{Blob, Blobs};
+pub use store::Store;

@@ -16,8 +16,8 @@ use object_store::local::LocalFileSystem;
 use object_store::path::Path;
 use object_store::prefix::PrefixStore;
 use object_store::{
-    ClientOptions, GetOptions, GetResultPayload, ObjectMeta, ObjectStore, ObjectStoreExt,
-    RetryConfig,
+    ClientOptions, GetOptions, GetResultPayload, ListResult, ObjectMeta, ObjectStore,
+    ObjectStoreExt, RetryConfig,
 };
 use tempfile::NamedTempFile;
 use tokio::io::AsyncWriteExt;
@@ -26,6 +26,7 @@ use super::multipart;
 use crate::platform::circuit_breaker::CircuitBreaker;
 use crate::platform::config::Config;
 use crate::platform::error::{Error, Result};
+use crate::platform::place::Place;
 
 const INCOMING: &str = "incoming";
 const CHUNK_BYTES: u64 = 256 << 10;
@@ -36,6 +37,8 @@ pub struct Store {
     objects: Arc<dyn ObjectStore>,
     /// None for a local folder.
     breaker: Option<CircuitBreaker>,
+    /// None for S3.
+    pub folder: Option<PathBuf>,
     /// Where bytes wait until their name is known.
     pub incoming: PathBuf,
 }
@@ -48,6 +51,11 @@ pub struct Spool {
 }
 
 impl Spool {
+    /// For a writer that cannot wait. It has to set `size` itself.
+    pub fn reopen(&self) -> io::Result<std::fs::File> {
+        self.file.reopen()
+    }
+
     /// If `chunks` fails, the bytes that came before the failure are kept.
     pub async fn fill(&mut self, chunks: impl Stream<Item = Result<Bytes>>) -> Result<()> {
         let mut chunks = pin!(chunks);
@@ -97,7 +105,27 @@ impl Store {
         Ok(Self {
             objects,
             breaker: config.storage_url.is_some().then(CircuitBreaker::default),
+            folder: config.storage_url.is_none().then_some(folder),
             incoming,
+        })
+    }
+
+    /// A store beside the site's own. Bytes on their way to or from a bucket wait in `scratch`.
+    /// It makes no folder, so a place that can only be read will do.
+    pub fn at(place: &Place, scratch: &std::path::Path) -> anyhow::Result<Self> {
+        Ok(match place {
+            Place::Folder(folder) => Self {
+                objects: Arc::new(LocalFileSystem::new_with_prefix(folder)?.with_fsync(true)),
+                breaker: None,
+                folder: Some(folder.clone()),
+                incoming: folder.join(INCOMING),
+            },
+            Place::Bucket(url) => Self {
+                objects: s3(url.as_str())?,
+                breaker: Some(CircuitBreaker::default()),
+                folder: None,
+                incoming: scratch.to_owned(),
+            },
         })
     }
 
@@ -157,6 +185,24 @@ impl Store {
 
     pub async fn bytes(&self, location: &Path) -> Result<Bytes> {
         self.call(async { self.objects.get(location).await?.bytes().await }).await
+    }
+
+    /// The object as a file that can be read in any order. From S3, that is a temporary copy.
+    pub async fn file(&self, location: &Path) -> Result<std::fs::File> {
+        match self.call(self.objects.get(location)).await?.payload {
+            GetResultPayload::File(file, _) => Ok(file),
+            GetResultPayload::Stream(chunks) => {
+                let mut spool = self.spool()?;
+                spool.fill(chunks.err_into()).await?;
+                spool.writer.flush().await?;
+                Ok(spool.reopen()?)
+            }
+        }
+    }
+
+    /// The folders and objects at the top, without what lies below them.
+    pub async fn top(&self) -> Result<ListResult> {
+        self.call(self.objects.list_with_delimiter(None)).await
     }
 
     pub async fn describe(&self, location: &Path) -> Result<ObjectMeta> {

@@ -32,9 +32,10 @@ pub enum Operations {
     /// It is a copy, which calls nobody until `go-live`. Its new ids begin far above any that the
     /// original may have given out since the backup.
     #[command(
-        after_help = "Example:\n  bunko restore /backups/bunko-2027-04-01.zip --data /var/lib/bunko"
+        after_help = "Example:\n  bunko restore /backups/bunko-2027-04-01.zip --data /var/lib/bunko\n  bunko restore s3://bucket/backups --data /var/lib/bunko"
     )]
     Restore {
+        /// A zip; the folder or bucket of the daily backups, for the latest; or the .json of one of those.
         file: PathBuf,
         /// Number new items from here, if you know that the original never reached this id.
         #[arg(long, value_name = "ID", value_parser = clap::value_parser!(i64).range(1..1 << 52))]

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::fs::{self, File};
-use std::io::{Read, Write};
+use std::io::{Read, Seek, Write};
 use std::iter::from_fn;
 use std::path::{Path, PathBuf};
 
@@ -17,17 +17,19 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use super::copy::{self, Since};
+use super::kept_backups::Found;
 use super::named_files::{self, NamedFiles};
 use super::{last_runs, partial_backup};
 use crate::app::{App, create_data_folder};
 use crate::platform::config::{self, Config};
 use crate::platform::storage::Blobs;
 use crate::records::items::entities::item;
-use crate::site::db::{Db, dump};
+use crate::site::db::{Conn, Db, dump};
 
 const FILES: &str = "files/";
 /// A copy must not reach the services of the site that it was made from.
-const SERVICE_SETTINGS: [&str; 4] = ["database_url", "storage_url", "meilisearch_url", "redis_url"];
+const SERVICE_SETTINGS: [&str; 5] =
+    ["database_url", "storage_url", "meilisearch_url", "redis_url", "backup_to"];
 
 #[derive(Serialize)]
 pub struct Written {
@@ -54,19 +56,12 @@ pub async fn write(app: &App, path: &Path) -> anyhow::Result<Written> {
     let partial = partial_backup::create(folder)
         .with_context(|| format!("cannot write in {}", folder.display()))?;
     let mut zip = ZipWriter::new(partial);
-    dump::write(&conn, &mut zip).await?;
-    let named = NamedFiles::read(&conn).await?;
-    drop(conn);
-    zip.start_file(config::FILE_NAME, SimpleFileOptions::default())?;
-    zip.write_all(&fs::read(app.config.data.join(config::FILE_NAME))?)?;
+    let named = write_database(app, conn, &mut zip).await?;
 
     // Listed after the dump: a file is stored before the row that names it, so none is missed.
     let mut stored = HashMap::new();
     for (sha256, size) in app.blobs.list().await? {
-        let options = SimpleFileOptions::default()
-            .compression_method(CompressionMethod::Stored)
-            .large_file(true);
-        zip.start_file(format!("{FILES}{sha256}"), options)?;
+        start_file(&mut zip, &sha256)?;
         let copying = named_files::copy(&app.blobs, &sha256, size, &mut zip);
         let condition = copying.await.with_context(|| format!("cannot copy the file {sha256}"))?;
         stored.insert(sha256, condition);
@@ -84,20 +79,52 @@ pub async fn write(app: &App, path: &Path) -> anyhow::Result<Written> {
     Ok(Written { file, items, files: stored.len(), faults })
 }
 
+/// All of a backup but the stored files, which it names. `conn` is a frozen one, and is let go.
+pub(super) async fn write_database(
+    app: &App,
+    conn: Conn,
+    zip: &mut ZipWriter<impl Write + Seek>,
+) -> anyhow::Result<NamedFiles> {
+    dump::write(&conn, zip).await?;
+    zip.start_file(config::FILE_NAME, SimpleFileOptions::default())?;
+    zip.write_all(&fs::read(app.config.data.join(config::FILE_NAME))?)?;
+    Ok(NamedFiles::read(&conn).await?)
+}
+
+pub(super) fn start_file(
+    zip: &mut ZipWriter<impl Write + Seek>,
+    sha256: &str,
+) -> anyhow::Result<()> {
+    let options =
+        SimpleFileOptions::default().compression_method(CompressionMethod::Stored).large_file(true);
+    Ok(zip.start_file(format!("{FILES}{sha256}"), options)?)
+}
+
 /// Makes a new site from a backup, on whichever database and file store `config` names. It is a
 /// copy, and gives out no id that the original may have.
 pub async fn restore(config: &Config, path: &Path) -> anyhow::Result<()> {
     restore_knowing(config, path, Since::Unknown).await
 }
 
+/// `path` is a zip, or the address of backups that a site kept.
 pub async fn restore_knowing(config: &Config, path: &Path, since: Since) -> anyhow::Result<()> {
-    let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
+    let kept = Found::at(path, &config.data).await?;
+    let file = match &kept {
+        Some(kept) => {
+            create_data_folder(config)?;
+            kept.database().await?
+        }
+        None => File::open(path).with_context(|| format!("cannot read {}", path.display()))?,
+    };
     let mut zip = ZipArchive::new(file)
         .with_context(|| format!("{} is not a whole backup", path.display()))?;
     create_data_folder(config)?;
     let blobs = Blobs::open(config)?;
     Db::restore(config, &mut zip, async |conn, zip| {
-        restore_files(&blobs, zip).await?;
+        match &kept {
+            Some(kept) => kept.restore_files(&blobs).await?,
+            None => restore_files(&blobs, zip).await?,
+        }
         copy::set_apart(conn, since, Utc::now()).await?;
         restore_settings(config, zip)
     })

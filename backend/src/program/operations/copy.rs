@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, Utc};
 
+use super::kept_backups;
 use crate::exchange::import::applying::holds;
 use crate::platform::error::Result;
 use crate::reading::oai;
@@ -30,6 +31,7 @@ pub enum Since {
 /// Marks a database that is being restored, in the same transaction, so that it never exists unmarked.
 pub(super) async fn set_apart(conn: &Conn, since: Since, now: DateTime<Utc>) -> Result<()> {
     settings::put(conn, &Standing::Copy).await?;
+    kept_backups::forget(conn).await?;
     for counter in PUBLIC_COUNTERS {
         let used = match since {
             Since::Nothing => return Ok(()),

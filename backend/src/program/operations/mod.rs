@@ -3,6 +3,7 @@
 pub mod backup;
 pub mod copy;
 mod invariants;
+pub mod kept_backups;
 mod last_runs;
 mod log_routes;
 mod named_files;

@@ -42,7 +42,7 @@ const LIST_GARBLED: Message = Message::new(
     "The list of item {id}'s files is damaged in the database",
 );
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Condition {
     Sound,
     Damaged,

@@ -17,6 +17,7 @@ use crate::site::jobs;
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes.service(get_metrics);
     super::log_routes::configure(routes);
+    super::kept_backups::configure(routes);
     routes.service(get_dashboard).service(go_live);
 }
 

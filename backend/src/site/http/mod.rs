@@ -6,8 +6,10 @@ mod json;
 pub mod middleware;
 mod paging;
 pub mod stalls;
+mod streaming;
 
 pub use caller::{AsGuest, SESSION_COOKIE, SignedIn, identify, session_secret};
 pub use headers::{IfMatch, Language, content_disposition, with_etag};
 pub use json::{GuestJson, Json, OptionalJson, declared_length, limited, read_body};
 pub use paging::Paging;
+pub use streaming::streamed;

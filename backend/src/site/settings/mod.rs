@@ -27,6 +27,12 @@ pub async fn load(conn: &Conn) -> Result<Settings> {
     Ok(Settings::new(rows.into_iter().map(|row| (row.name, row.value)).collect()))
 }
 
+/// Reads the row itself, for a value that changes too often to be kept in the snapshot.
+pub async fn read<T: Setting>(conn: &Conn) -> Result<T> {
+    let row = setting::Entity::find_by_id(T::NAME).one(conn).await?;
+    Settings::new(row.into_iter().map(|row| (row.name, row.value)).collect()).get()
+}
+
 pub async fn save<T: Setting>(tx: &WriteTx<'_>, actor: &Actor, value: &T) -> Result<()> {
     actor.require_administrator()?;
     // Settings can hold keys, so their values stay out of the log.
@@ -40,7 +46,7 @@ pub async fn store<T: Setting>(tx: &WriteTx<'_>, value: &T) -> Result<()> {
     tx.reload_site().await
 }
 
-/// Writes the row alone, for a database that no snapshot has been read from yet.
+/// Writes the row alone, for [`read`], or for a database that no snapshot has been read from yet.
 pub async fn put<T: Setting>(conn: &Conn, value: &T) -> Result<()> {
     conn.upsert(setting::Model { name: T::NAME.to_owned(), value: to_json(value)? }).await
 }

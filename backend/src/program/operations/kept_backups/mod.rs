@@ -1,0 +1,18 @@
+//! The backups that a serving site takes, tries and prunes by itself.
+
+mod download;
+mod prune;
+mod recover;
+mod room;
+mod routes;
+mod run;
+mod shelf;
+mod state;
+mod take;
+mod transfer;
+mod trial;
+
+pub(super) use recover::Found;
+pub(super) use routes::configure;
+pub use run::{keep, run_if_due};
+pub(super) use state::forget;

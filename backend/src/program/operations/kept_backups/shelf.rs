@@ -1,0 +1,139 @@
+//! One site's backups, in a folder or a bucket.
+//!
+//! Backup 12 is `12.dump` (the database and the settings), `12.files` (its checksums) and
+//! `12.json`. The last is written last and removed first, so a backup without it is none. The
+//! bytes are in `files/`, which all the backups share.
+
+use std::collections::BTreeMap;
+use std::fs::{self, DirBuilder, File};
+use std::io;
+use std::os::unix::fs::DirBuilderExt;
+use std::path::PathBuf;
+
+use bunko_shared::Message;
+use bunko_shared::backups::Backup;
+use object_store::path::Path;
+
+use crate::app::App;
+use crate::platform::config::Config;
+use crate::platform::error::Result;
+use crate::platform::place::Place;
+use crate::platform::storage::{Blobs, Store};
+use crate::site::db::state::database_id;
+
+pub const RECORD: &str = "json";
+pub const DUMP: &str = "dump";
+pub const FILE_LIST: &str = "files";
+const FILES: &str = "files";
+
+const RECORD_DAMAGED: Message = Message::new(
+    "backup_record_damaged",
+    "このバックアップの記録が壊れています",
+    "The record of this backup is damaged",
+);
+
+/// Sizes by checksum.
+pub type FileList = BTreeMap<String, u64>;
+
+pub struct Shelf {
+    pub store: Store,
+    pub blobs: Blobs,
+}
+
+pub fn part(id: i64, ending: &str) -> Path {
+    format!("{id}.{ending}").into()
+}
+
+/// The backup that an object is part of, and which part.
+pub fn part_of(name: &str) -> Option<(i64, &str)> {
+    let (id, ending) = name.split_once('.')?;
+    Some((id.parse().ok()?, ending)).filter(|_| [RECORD, DUMP, FILE_LIST].contains(&ending))
+}
+
+/// Named after the database, whose id a restore changes. So neither another site nor a restored
+/// copy of this one can touch these backups.
+pub async fn place(app: &App) -> Result<Place> {
+    let all = match Place::parse(app.config.backup_to.as_deref().unwrap_or("backups"))? {
+        Place::Folder(folder) => Place::Folder(std::path::absolute(app.config.data.join(folder))?),
+        bucket => bucket,
+    };
+    let site: String = database_id(app.db.read()).await?.chars().take(12).collect();
+    Ok(all.join(&format!("site-{site}")))
+}
+
+/// Where a trial restore, and whatever is on its way to or from a bucket, is written.
+pub fn scratch(config: &Config) -> PathBuf {
+    config.data.join("backup-scratch")
+}
+
+fn create_private(folder: &std::path::Path) -> io::Result<()> {
+    DirBuilder::new().recursive(true).mode(0o700).create(folder)
+}
+
+impl Shelf {
+    pub fn at(place: &Place, scratch: &std::path::Path) -> Result<Self> {
+        let blobs = Blobs { store: Store::at(&place.join(FILES), scratch)? };
+        Ok(Self { store: Store::at(place, scratch)?, blobs })
+    }
+
+    /// None until the first backup has made its folder.
+    pub async fn of(app: &App) -> Result<Option<Self>> {
+        let (place, scratch) = (place(app).await?, scratch(&app.config));
+        match &place {
+            Place::Folder(folder) if !folder.join(FILES).try_exists()? => return Ok(None),
+            Place::Folder(_) => {}
+            Place::Bucket(_) => create_private(&scratch)?,
+        }
+        Self::at(&place, &scratch).map(Some)
+    }
+
+    /// Makes the folders, and clears them of what a killed backup left. Only for the holder of the lease.
+    pub async fn prepare(app: &App) -> Result<Self> {
+        let (place, scratch) = (place(app).await?, scratch(&app.config));
+        if let Place::Folder(folder) = &place {
+            create_private(&folder.join(FILES))?;
+        }
+        let shelf = Self::at(&place, &scratch)?;
+        for folder in [&scratch, &shelf.store.incoming, &shelf.blobs.store.incoming] {
+            if folder.try_exists()? {
+                fs::remove_dir_all(folder)?;
+            }
+            create_private(folder)?;
+        }
+        Ok(shelf)
+    }
+
+    /// The finished backups, latest first.
+    pub async fn backups(&self) -> Result<Vec<Backup>> {
+        let mut backups = Vec::new();
+        for object in self.store.top().await?.objects {
+            let Some((id, RECORD)) = part_of(object.location.as_ref()) else { continue };
+            let Some(record) = self.store.find(&object.location).await? else { continue };
+            let backup = serde_json::from_slice(&record).unwrap_or_else(|_| Backup {
+                at: object.last_modified,
+                faults: vec![RECORD_DAMAGED.into()],
+                ..Backup::default()
+            });
+            backups.push(Backup { id, ..backup });
+        }
+        backups.sort_by_key(|backup| -backup.id);
+        Ok(backups)
+    }
+
+    pub async fn record(&self, backup: &Backup) -> Result<()> {
+        self.store.put(&part(backup.id, RECORD), serde_json::to_vec_pretty(backup)?.into()).await
+    }
+
+    pub async fn dump(&self, id: i64) -> Result<File> {
+        self.store.file(&part(id, DUMP)).await
+    }
+
+    pub async fn file_list(&self, id: i64) -> Result<FileList> {
+        Ok(serde_json::from_slice(&self.store.bytes(&part(id, FILE_LIST)).await?)?)
+    }
+
+    /// The files that are there now, whichever backup they belong to.
+    pub async fn held(&self) -> Result<FileList> {
+        Ok(self.blobs.list().await?.into_iter().collect())
+    }
+}

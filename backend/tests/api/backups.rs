@@ -1,0 +1,267 @@
+//! The backups that a site takes by itself.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use bunko::program::operations::kept_backups::run_if_due;
+use bunko::program::operations::verify::verify;
+use bunko::records::files::orphans;
+use bunko_shared::accounts::Role;
+use chrono::TimeDelta;
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use crate::support::command::Bunko;
+use crate::support::{Client, TestApp, fixtures, until};
+
+const LONG_UP: Duration = Duration::from_secs(3600);
+
+async fn status(admin: &Client) -> Value {
+    admin.get("/api/v1/backup-status").await.expect(200)
+}
+
+async fn listed(admin: &Client) -> Vec<Value> {
+    admin.get("/api/v1/backups").await.expect(200).as_array().unwrap().clone()
+}
+
+async fn ids(admin: &Client) -> Vec<i64> {
+    listed(admin).await.iter().map(|backup| backup["id"].as_i64().unwrap()).collect()
+}
+
+async fn back_up(site: &TestApp) -> Value {
+    site.admin.post("/api/v1/backups", json!({})).await.expect(202);
+    run_if_due(&site.app, Duration::ZERO).await.unwrap();
+    status(&site.admin).await
+}
+
+/// For the real program, which takes it in the background.
+pub async fn backed_up(admin: &Client) -> Value {
+    admin.post("/api/v1/backups", json!({})).await.expect(202);
+    until(async || status(admin).await["stage"].is_null()).await;
+    status(admin).await
+}
+
+/// Gives where the file lies in a store.
+async fn deposit(site: &TestApp, content: &str) -> String {
+    let (mut paper, file) =
+        (fixtures::paper(content), site.admin.upload("a.txt", content.as_bytes()).await);
+    paper["files"] = json!([file]);
+    site.publish(paper).await;
+    let sha256 = file["sha256"].as_str().unwrap();
+    format!("files/{}/{sha256}", &sha256[..2])
+}
+
+async fn shelf(admin: &Client) -> PathBuf {
+    status(admin).await["place"].as_str().unwrap().into()
+}
+
+async fn site_keeping(number: u32, place: &Path) -> TestApp {
+    let place = Some(place.display().to_string());
+    TestApp::start_with(|config| (config.backup_to, config.backups_kept) = (place, number)).await
+}
+
+fn pass(site: &TestApp, time: TimeDelta) {
+    site.clock.set(site.clock.now() + time);
+}
+
+#[actix_web::test]
+async fn one_is_taken_each_day_by_one_node_and_tried_each_week() {
+    let site = TestApp::start().await;
+    let due = async |now: &str, uptime| {
+        site.set_time(now);
+        let (one, other) =
+            tokio::join!(run_if_due(&site.app, uptime), run_if_due(&site.app, uptime));
+        one.and(other).unwrap();
+        ids(&site.admin).await.first().copied()
+    };
+    pass(&site, TimeDelta::minutes(50));
+    assert_eq!(due(&site.clock.now().to_rfc3339(), LONG_UP).await, None, "a new site waits");
+    // The server was down at three.
+    assert_eq!(due("2090-04-01T15:00:00+09:00", Duration::from_secs(10)).await, None);
+    assert_eq!(status(&site.admin).await["is_overdue"], true);
+    assert_eq!(due("2090-04-01T15:10:00+09:00", LONG_UP).await, Some(1));
+    let first = status(&site.admin).await;
+    assert_eq!(first["last_trial"]["faults"], json!([]), "{first}");
+    assert_eq!((&first["same_disk"], &first["is_overdue"]), (&json!(true), &json!(false)));
+    assert_eq!(
+        site.admin.get("/api/v1/dashboard").await.expect(200)["last_backup"],
+        first["last_backup"]
+    );
+    assert_eq!(due("2090-04-02T02:59:00+09:00", LONG_UP).await, Some(1));
+    assert_eq!(due("2090-04-02T03:00:00+09:00", LONG_UP).await, Some(2));
+    assert_eq!(status(&site.admin).await["last_trial"], first["last_trial"]);
+    assert_eq!(due("2090-04-08T15:00:00+09:00", LONG_UP).await, Some(3));
+    assert_ne!(status(&site.admin).await["last_trial"], first["last_trial"]);
+    assert_eq!(fs::read_dir(site.data.path().join("backup-scratch")).unwrap().count(), 0);
+    assert_eq!(due("2089-01-01T12:00:00+09:00", LONG_UP).await, Some(4), "the clock was put right");
+
+    let off = TestApp::start_with(|config| config.backup_daily = false).await;
+    pass(&off, TimeDelta::days(3));
+    run_if_due(&off.app, LONG_UP).await.unwrap();
+    assert!(listed(&off.admin).await.is_empty());
+}
+
+#[actix_web::test]
+async fn only_new_files_are_copied_and_only_unnamed_ones_pruned() {
+    let place = TempDir::new().unwrap();
+    let (site, neighbour) =
+        (site_keeping(2, place.path()).await, site_keeping(1, place.path()).await);
+    let theirs = deposit(&neighbour, "theirs").await;
+    back_up(&neighbour).await;
+    let first = deposit(&site, "first").await;
+    let unused = site.app.blobs.put_bytes("unused").await.unwrap().sha256;
+    let unused = format!("files/{}/{unused}", &unused[..2]);
+    back_up(&site).await;
+    let folder = shelf(&site.admin).await;
+    let copied_at = || folder.join(&first).metadata().unwrap().modified().unwrap();
+    let first_copied_at = copied_at();
+
+    fs::remove_file(site.data.path().join(&unused)).unwrap();
+    deposit(&site, "second").await;
+    back_up(&site).await;
+    let latest = listed(&site.admin).await.remove(0);
+    assert_eq!((&latest["files"], &latest["new_files"]), (&json!(2), &json!(1)));
+    assert!(folder.join(&unused).exists(), "backup 1 still names it");
+
+    // The site loses a file, and its backups do not.
+    fs::remove_file(site.data.path().join(&first)).unwrap();
+    assert_eq!(back_up(&site).await["failure"], Value::Null);
+    assert_eq!(ids(&site.admin).await, [3, 2]);
+    assert!(!folder.join(&unused).exists() && !folder.join("1.dump").exists());
+    assert_eq!(copied_at(), first_copied_at);
+    assert_eq!(ids(&neighbour.admin).await, [1]);
+    assert!(shelf(&neighbour.admin).await.join(theirs).exists());
+
+    let refusal = Bunko::new().await.run(&["restore", place.path().to_str().unwrap()], 1);
+    assert!(refusal["error"].as_str().unwrap().contains("several sites"), "{refusal}");
+    for (address, items) in [(folder.clone(), 2), (folder.join("2.json"), 2)] {
+        assert_eq!(
+            Bunko::new().await.run(&["restore", address.to_str().unwrap()], 0)["items"],
+            items
+        );
+    }
+}
+
+#[actix_web::test]
+async fn a_faulty_backup_pushes_out_no_sound_one() {
+    let place = TempDir::new().unwrap();
+    let site = site_keeping(1, place.path()).await;
+    let file = deposit(&site, "sound").await;
+    back_up(&site).await;
+    let folder = shelf(&site.admin).await;
+
+    // Rot on the shelf is found by the next trial, and mended by the backup after it.
+    fs::write(folder.join(&file), "rotte").unwrap();
+    pass(&site, TimeDelta::days(7));
+    assert_eq!(back_up(&site).await["last_trial"]["faults"][0]["code"], "file_damaged");
+    assert_eq!(ids(&site.admin).await, [2, 1]);
+    let mended = back_up(&site).await;
+    assert_eq!(mended["last_trial"]["faults"], json!([]));
+    assert_eq!(ids(&site.admin).await, [3]);
+
+    // Rot in the site, before any backup has the file.
+    fs::write(site.data.path().join(deposit(&site, "later").await), "rotte").unwrap();
+    back_up(&site).await;
+    let failed = back_up(&site).await;
+    assert_eq!(failed["failure"]["cause"]["code"], "backup_incomplete");
+    assert_eq!(failed["last_backup"], mended["last_backup"]);
+    assert_eq!(ids(&site.admin).await, [5, 3]);
+    let copy = Bunko::new().await;
+    let refusal = copy.run(&["restore", place.path().to_str().unwrap()], 1);
+    assert!(refusal["error"].as_str().unwrap().contains("3.json"), "{refusal}");
+    assert_eq!(copy.run(&["restore", folder.join("3.json").to_str().unwrap()], 0)["items"], 1);
+}
+
+#[actix_web::test]
+async fn a_system_administrator_downloads_one_that_restores_and_that_is_logged() {
+    let site = TestApp::start().await;
+    let file = deposit(&site, "thesis").await;
+    let librarian = site.user("librarian", Role::RepositoryAdministrator).await;
+    librarian.post("/api/v1/backups", json!({})).await.expect(403);
+    assert_eq!(site.admin.post("/api/v1/backups", json!({})).await.expect(202)["stage"], "waiting");
+    site.admin.post("/api/v1/backups", json!({})).await.problem(409, "backup_under_way");
+    run_if_due(&site.app, Duration::ZERO).await.unwrap();
+
+    // The site's own upkeep takes no notice of the backups in its folder.
+    assert_eq!(verify(&site.app).await.unwrap().faults, []);
+    assert_eq!(orphans::collect(&site.app).await.unwrap(), 0);
+    assert_eq!(site.app.blobs.list().await.unwrap().len(), 1);
+    fs::remove_file(site.data.path().join(&file)).unwrap();
+
+    librarian.get("/api/v1/backups/1/archive").await.expect(403);
+    site.admin.get("/api/v1/backups/2/archive").await.expect(404);
+    let copy = Bunko::new().await;
+    copy.write("site.zip", site.admin.get("/api/v1/backups/1/archive").await.body);
+    let restored = copy.run(&["restore", "site.zip"], 0);
+    assert_eq!((&restored["items"], &restored["files"]), (&json!(1), &json!(1)));
+    let log = site.admin.get("/api/v1/audit-log").await.text();
+    assert!(log.contains("backup.start") && log.contains("backup.download"), "{log}");
+
+    fs::remove_file(shelf(&site.admin).await.join(&file)).unwrap();
+    site.admin.get("/api/v1/backups/1/archive").await.problem(409, "backup_files_gone");
+}
+
+#[actix_web::test]
+async fn a_killed_backup_counts_as_none_and_is_taken_again() {
+    let site = TestApp::start().await;
+    deposit(&site, "thesis").await;
+    pass(&site, TimeDelta::days(1));
+    let incoming = shelf(&site.admin).await.join("incoming");
+    let writing = async {
+        while fs::read_dir(&incoming).map_or(0, Iterator::count) == 0 {
+            tokio::task::yield_now().await;
+        }
+    };
+    tokio::select! {
+        biased;
+        () = writing => {}
+        _ = run_if_due(&site.app, LONG_UP) => panic!("it was not stopped"),
+    }
+    fs::write(incoming.join(".tmp-left"), "half a dump").unwrap();
+    assert_eq!(status(&site.admin).await["stage"], "copying");
+
+    pass(&site, TimeDelta::minutes(2));
+    run_if_due(&site.app, LONG_UP).await.unwrap();
+    assert_eq!(status(&site.admin).await["failure"]["cause"]["code"], "backup_interrupted");
+    assert!(listed(&site.admin).await.is_empty());
+    assert_eq!(fs::read_dir(&incoming).unwrap().count(), 0);
+
+    pass(&site, TimeDelta::hours(1));
+    run_if_due(&site.app, LONG_UP).await.unwrap();
+    assert_eq!(status(&site.admin).await["failure"], Value::Null);
+    assert_eq!(ids(&site.admin).await, [1]);
+}
+
+#[actix_web::test]
+async fn a_restored_copy_leaves_the_backups_of_the_live_site_alone() {
+    let place = TempDir::new().unwrap();
+    let site = site_keeping(2, place.path()).await;
+    deposit(&site, "thesis").await;
+    back_up(&site).await;
+    back_up(&site).await;
+    let (before, address) = (listed(&site.admin).await, place.path().to_str().unwrap());
+
+    let mut copy = Bunko::new().await;
+    copy.env
+        .extend([("BUNKO_BACKUP_TO", address.to_owned()), ("BUNKO_BACKUPS_KEPT", "1".to_owned())]);
+    copy.run(&["restore", address], 0);
+    let server = copy.serve();
+    let admin = copy.admin(&server);
+    assert_eq!(status(&admin).await["daily_hour"], Value::Null);
+    assert_eq!(backed_up(&admin).await["failure"], Value::Null);
+    assert_eq!(ids(&admin).await, [1]);
+    assert_eq!(listed(&site.admin).await, before);
+}
+
+#[actix_web::test]
+async fn a_wrong_place_is_named_and_its_secrets_are_not() {
+    let bunko = Bunko::new().await;
+    bunko.write("data/bunko.toml", "backup_to = 's3://key:hunter2@bucket/backups'");
+    let refusal = bunko.run(&["verify"], 1).to_string();
+    assert!(refusal.contains("`backup_to`") && !refusal.contains("hunter2"), "{refusal}");
+
+    bunko.write("a-file", "");
+    let site = site_keeping(1, &bunko.folder.path().join("a-file")).await;
+    assert_eq!(back_up(&site).await["failure"]["cause"]["code"], "backup_failed");
+}
