@@ -272,6 +272,32 @@ async fn a_migration_that_is_run_again_leaves_what_staff_closed_and_corrected() 
 }
 
 #[actix_web::test]
+async fn a_row_that_may_be_older_than_a_move_asks_before_it_moves_the_item_back() {
+    let site = TestApp::start().await;
+    let keys = ["#.id", ".metadata.path[0]", ".publish_status", imports::TITLE, imports::TYPE];
+    let table = imports::weko_table(&keys, &["1|1|public|題|book"]);
+    let migrate = async |answers: Value| {
+        // As on a site that an earlier release migrated, which kept nothing of its rows.
+        let tx = site.app.db.write().await.unwrap();
+        tx.run("DELETE FROM import_keys", []).await.unwrap();
+        tx.commit().await.unwrap();
+        let options = json!({"migrate": true, "answers": answers});
+        site.import_texts(&[("a.tsv", &table)], options).await["wrong"].take()
+    };
+    assert_eq!(migrate(json!({})).await, 0);
+    let other = site.index(0, "Other").await;
+    site.admin.patch("/api/v1/items/1", json!({"indexes": [other]})).await.expect(200);
+    for (answers, wrong, index) in [
+        (json!({}), 1, other),
+        (json!({"moved-items": "keep"}), 0, other),
+        (json!({"moved-items": "move"}), 0, 1),
+    ] {
+        assert_eq!(migrate(answers).await, wrong);
+        assert_eq!(site.stored(1).await["indexes"], json!([index]));
+    }
+}
+
+#[actix_web::test]
 async fn a_tree_file_that_comes_again_asks_before_it_opens_an_index() {
     let site = TestApp::start().await;
     let tree = json!([{"cid": 7, "name": "紀要", "public_state": true, "public_date": "2020-01-01", "harvest_public_state": true, "children": []}]).to_string();
@@ -280,7 +306,13 @@ async fn a_tree_file_that_comes_again_asks_before_it_opens_an_index() {
         site.import_texts(&[("tree.json", &tree)], options).await["wrong"].take()
     };
     assert_eq!(migrate(json!({})).await, 0);
+    let unharvested = site.index(0, "Unharvested").await;
+    site.admin
+        .patch(&format!("/api/v1/indexes/{unharvested}"), json!({"harvest": false}))
+        .await
+        .expect(200);
     for (setting, closed) in [
+        ("parent", json!(unharvested)),
         ("public", json!(false)),
         ("harvest", json!(false)),
         ("public_date", json!("2999-01-01")),

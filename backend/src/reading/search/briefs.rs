@@ -180,6 +180,16 @@ pub async fn entries(app: &App, viewer: &Viewer, ids: &[ItemId]) -> Result<Vec<I
 
 /// The items for a feed. A very long one has no files, and only the first values of each field.
 pub async fn abridged(app: &App, viewer: &Viewer, ids: &[ItemId]) -> Result<Vec<Visible<Item>>> {
-    let kept = |brief: &Brief| viewer.visible(Item::clone(brief.abridged.as_ref()?)).map(Ok);
+    // Giving the site its address renames OAI identifiers, and raises no item's revision.
+    let is_named_right = |item: &&Item| {
+        viewer
+            .site
+            .oai_identifier(item.id(), Some(&item.oai_identifier))
+            .is_ok_and(|now| now == item.oai_identifier)
+    };
+    let kept = |brief: &Brief| {
+        let item: &Item = brief.abridged.as_ref()?;
+        viewer.visible(Some(item).filter(is_named_right)?.clone()).map(Ok)
+    };
     gather(app, viewer, ids, kept, Ok).await
 }

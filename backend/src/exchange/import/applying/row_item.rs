@@ -123,6 +123,9 @@ impl Context<'_> {
                 let guest = desk.viewer(&Actor::GUEST);
                 openings::ask(&guest, self.answers, before, &mut deposit, &mut findings);
             }
+            if !basis.is_filing_known {
+                later_changes::ask_about_move(self.answers, before, &mut deposit, &mut findings);
+            }
         }
         if entry.agency.is_some() && deposit.public {
             findings.extend(harvest::provide_for_doi(desk, actor, &deposit.indexes).await?);

@@ -1,5 +1,7 @@
 //! A row is an edit of the item as its writer knew it. What changed in the item since then stays.
 
+use std::collections::BTreeSet;
+
 use bunko_shared::bulk::CellDifference;
 use bunko_shared::items::Deposit;
 use bunko_shared::questions::{Answers, Question};
@@ -34,6 +36,11 @@ const AUTHOR_DIFFERS: Message = Message::new(
     "author_differs",
     "著者 {id} の情報がこの行と違います。移行の後にこのサイトで直したものかもしれません。このような著者を表の内容で置き換えますか?",
     "Author {id} differs from this row, and may have been corrected here since the migration. Replace such authors with what the table says?",
+);
+const FILED_ELSEWHERE: Message = Message::new(
+    "filed_differently",
+    "アイテム {id} のインデックスがこの行と違います。移行の後にこのサイトで移動したものかもしれません。このようなアイテムを行のインデックスに移しますか?",
+    "Item {id} is not in the indexes that this row names, and may have been moved here since the migration. Move such items to where their rows say?",
 );
 
 /// Such as `Title[0] (old → new)`.
@@ -100,5 +107,24 @@ pub fn ask_about_author(answers: &Answers, action: Action, findings: &mut Vec<Fi
     match answers.ask(question, AUTHOR_DIFFERS.with("id", stored.id), findings) {
         Some("replace") => action,
         _ => Action::Keep(stored.clone()),
+    }
+}
+
+/// With no record of what the row said last time, either the old site or staff may have moved the item.
+pub fn ask_about_move(
+    answers: &Answers,
+    item: &Item,
+    deposit: &mut Deposit,
+    findings: &mut Vec<Finding>,
+) {
+    if deposit.indexes.iter().collect::<BTreeSet<_>>() == item.filing.indexes.iter().collect() {
+        return;
+    }
+    let question = Question::new("moved-items").with_choices(&[
+        ("move", Label::new("はい。行のインデックスに移します", "Yes, move them")),
+        ("keep", Label::new("いいえ。今のインデックスに残します", "No, keep them where they are")),
+    ]);
+    if answers.ask(question, FILED_ELSEWHERE.with("id", item.id()), findings) != Some("move") {
+        deposit.indexes.clone_from(&item.filing.indexes);
     }
 }

@@ -65,8 +65,10 @@ pub fn ask_about_index(
 ) {
     let opens_on = index.public_date.filter(|day| *day > guest.today);
     let is_under_closed = index.parent != IndexId::ROOT && !guest.may_browse(index.parent);
+    let is_harvested = |parent: IndexId| parent == IndexId::ROOT || guest.is_harvested(parent);
+    let joins_harvest = |parent: &IndexId| is_harvested(*parent) && !is_harvested(index.parent);
     let closed = IndexChange {
-        parent: change.parent.filter(|_| !is_under_closed),
+        parent: change.parent.filter(|parent| !is_under_closed && !joins_harvest(parent)),
         public: change.public.filter(|public| !public),
         public_date: change.public_date.filter(|day| *day >= opens_on),
         harvest: change.harvest.filter(|harvest| !(*harvest && is_harvest_decided)),
@@ -78,12 +80,14 @@ pub fn ask_about_index(
     }
 }
 
-/// Whether the item is in no index that guests can browse, and one that it joins has readers, now
-/// or from a later day.
+/// Whether an index that the item joins has readers, now or from a later day, or harvesters, where
+/// those that it is in have none.
 fn gains_readers(guest: &Viewer, filed: &[IndexId], wanted: &[IndexId]) -> bool {
     let has_readers = |id: &IndexId| guest.site.tree.ancestors(*id).all(|index| index.public);
-    !filed.iter().any(|id| guest.may_browse(*id))
-        && wanted.iter().filter(|id| !filed.contains(id)).any(has_readers)
+    let is_harvested = |id: &IndexId| guest.is_harvested(*id);
+    let joined = || wanted.iter().filter(|id| !filed.contains(id));
+    !filed.iter().any(|id| guest.may_browse(*id)) && joined().any(has_readers)
+        || !filed.iter().any(is_harvested) && joined().any(is_harvested)
 }
 
 fn kept_closed(guest: &Viewer, item: &Item, mut deposit: Deposit) -> Deposit {

@@ -28,6 +28,8 @@ pub struct Basis {
     pub is_known: bool,
     /// The row may be older than a closure of the item, so it asks before it opens anything.
     pub may_be_outdated: bool,
+    /// False if nobody knows where the row filed the item last time.
+    pub is_filing_known: bool,
     pub way: Way,
     /// The status that the row asks for.
     pub public: Option<bool>,
@@ -42,6 +44,7 @@ impl Basis {
             deposit,
             is_known: true,
             may_be_outdated: false,
+            is_filing_known: true,
             way: Way::Whole,
             public: row.entry.public,
             owns_files: true,
@@ -59,11 +62,12 @@ impl Basis {
     pub async fn migrated(conn: &Conn, item: &Item, row: &ItemRow) -> Result<Self> {
         let said = row_keys::migration_memory(conn, item).await?;
         let may_be_outdated = said.as_ref() != Some(&item.deposit());
+        let is_filing_known = said.is_some();
         let said = match said {
             Some(said) => said,
             None => later_changes::as_first_saved(conn, item).await?,
         };
-        Ok(Self { may_be_outdated, ..Self::earlier(item, Some(said), row) })
+        Ok(Self { may_be_outdated, is_filing_known, ..Self::earlier(item, Some(said), row) })
     }
 
     fn earlier(item: &Item, then: Option<Deposit>, row: &ItemRow) -> Self {
