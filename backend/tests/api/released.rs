@@ -64,6 +64,23 @@ async fn each_releases_data_folder_and_backup_open_whole() {
 }
 
 #[actix_web::test]
+async fn an_item_can_go_back_to_how_a_release_stored_it() {
+    for release in releases().await {
+        let server = release.serve();
+        let admin = release.admin(&server);
+        let stored = admin.get("/api/v1/items/1/deposit").await.expect(200);
+        let mut edited = stored.clone();
+        edited["metadata"]["title"][0]["value"] = json!("改訂版");
+        admin.put("/api/v1/items/1", edited).await.expect(200);
+        let history = admin.get("/api/v1/items/1/history").await.expect(200);
+        let mut entries = history["hits"].as_array().unwrap().iter();
+        let earlier = entries.find(|entry| entry["can_go_back"] == true).unwrap();
+        admin.post("/api/v1/items/1/go-back", json!({"to": earlier["id"]})).await.expect(200);
+        assert_eq!(admin.get("/api/v1/items/1/deposit").await.expect(200), stored);
+    }
+}
+
+#[actix_web::test]
 async fn the_api_breaks_no_client_of_a_release() {
     let current: Value = bunko::program::server::document().parse().unwrap();
     for release in releases().await {

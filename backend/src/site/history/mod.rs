@@ -9,7 +9,7 @@ pub mod rewinding;
 
 pub use changes::{Change, Changed, Logged, changed_in, record_changes};
 use chrono::{DateTime, Utc};
-use sea_orm::{EntityTrait, QueryOrder, Select};
+use sea_orm::{EntityTrait, QueryOrder, QuerySelect, Select};
 
 use self::entities::entry;
 use crate::platform::clock::instant;
@@ -45,9 +45,10 @@ pub fn latest_first() -> Select<entry::Entity> {
         .order_by_desc(entry::Column::Position)
 }
 
-/// When anything was last changed.
+/// When anything was last changed. A restore asks this before it migrates, so it reads one column.
 pub async fn last_change(conn: &Conn) -> Result<Option<DateTime<Utc>>> {
-    Ok(latest_first().one(conn).await?.map(|entry| instant(entry.at)))
+    let times = latest_first().select_only().column(entry::Column::At);
+    Ok(times.into_tuple().one(conn).await?.map(instant))
 }
 
 fn row(

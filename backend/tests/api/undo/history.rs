@@ -39,7 +39,7 @@ async fn the_history_shows_who_changed_what_and_goes_back_to_any_state() {
     site.admin.post(GO_BACK, json!({"to": to, "previewed": shown["token"]})).await.expect(200);
     assert_eq!(site.stored(1).await, first);
     assert_eq!(
-        site.guest.get("/api/v1/items/1").await.expect(200)["doi"]["value"],
+        site.guest.get("/api/v1/items/1").await.expect(200)["doi"]["doi"],
         "10.5555/0000000001"
     );
 
@@ -83,7 +83,7 @@ async fn a_depositor_reads_their_history_without_closed_indexes_and_cannot_go_ba
     let depositor = site.user("depositor", Role::Contributor).await;
     let activity = crate::support::activities::submitted(&depositor, "初版").await;
     site.admin
-        .post(&format!("{activity}/decisions"), json!({"decision": "approve"}))
+        .post(&format!("{activity}/decisions"), json!({"decision": "next"}))
         .await
         .expect(200);
     let secret = site.index(0, "Secret").await;

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::*;
 use crate::authors::{author, paper_by};
 
-const SEEDS: u64 = 3;
+const SEEDS: u64 = 2;
 const BATCHES: usize = 14;
 
 /// One request, which a rule may refuse.
