@@ -30,6 +30,7 @@ const ACTIONS: &[(&str, Label)] = &[
     ("index.journal", Label::new("雑誌情報を変更", "Changed journal information")),
     ("index.migrate", Label::new("インデックスを移行", "Migrated an index")),
     ("index.order", Label::new("アイテムの表示順を変更", "Reordered an index's items")),
+    ("index.sort", Label::new("子インデックスを並べ替え", "Sorted an index's children")),
     ("index.thumbnail", Label::new("サムネイルを変更", "Changed a thumbnail")),
     ("index.undo", Label::new("インデックスの変更を取り消し", "Undid a change to an index")),
     ("item.change", Label::new("アイテムの公開設定を変更", "Changed an item's publication or indexes")),

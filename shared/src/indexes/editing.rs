@@ -134,6 +134,14 @@ pub struct IndexOpening {
     pub on: Option<NaiveDate>,
 }
 
+/// A workflow that takes no deposit, since its index lies outside its community.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct StrandedWorkflow {
+    pub workflow: Text,
+    pub community: Text,
+}
+
 /// What a change of the tree would do.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -148,6 +156,9 @@ pub struct TreePreview {
     pub effects: Vec<TreeEffect>,
     /// The items that it shows to guests or users from a later day.
     pub later_effects: Vec<TreeEffect>,
+    /// The workflows whose index would no longer lie in their community.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub stranded_workflows: Vec<StrandedWorkflow>,
     /// Send it as `previewed` with the change, which is then refused if it would do anything else.
     pub token: String,
 }

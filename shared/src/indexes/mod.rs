@@ -4,12 +4,14 @@ mod comment;
 mod editing;
 mod reading;
 mod rules;
+mod sorting;
 
 use chrono::NaiveDate;
 pub use comment::{CommentPart, comment_parts};
 pub use editing::*;
 pub use reading::*;
 use serde::{Deserialize, Deserializer, Serialize};
+pub use sorting::{ChildOrder, SortKey, SortedChildren};
 use validator::Validate;
 
 use crate::accounts::{Rank, Role};

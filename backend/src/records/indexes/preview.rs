@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use bunko_shared::indexes::{Index, IndexName, TreeEffect, TreePreview};
+use bunko_shared::indexes::{Index, IndexName, StrandedWorkflow, TreeEffect, TreePreview};
 use bunko_shared::{Finding, IndexId, ItemId, Message, Text};
 use serde::{Deserialize, Serialize};
 
@@ -11,6 +11,7 @@ use super::journals;
 use super::operation::Operation;
 use crate::platform::error::Result;
 use crate::records::items::{self, store, summary};
+use crate::records::workflow;
 use crate::site::db::{Db, ReadTx, WriteTx, fingerprint};
 use crate::site::plans::{self, ItemRevisions, Plan};
 use crate::site::policy::{Actor, Viewer};
@@ -27,6 +28,11 @@ const UNSEEN_ITEMS: Message = Message::new(
     "あなたが閲覧できないアイテムが、確認した後に変わりました",
     "Items that you cannot see changed after the preview",
 );
+const WORKFLOWS_MOVED: Message = Message::new(
+    "workflows_changed_since",
+    "影響を受けるワークフローが、確認した後に変わりました",
+    "The workflows that this affects changed after the preview",
+);
 
 /// For each index and item to which anything happens, a fingerprint of that and of its revision.
 #[derive(Serialize, Deserialize)]
@@ -35,6 +41,8 @@ struct TreePlan {
     items: ItemRevisions,
     /// A single fingerprint of all the items that are hidden from the user.
     unseen: i64,
+    #[serde(default)]
+    stranded: Vec<StrandedWorkflow>,
 }
 
 impl Plan for TreePlan {
@@ -64,6 +72,7 @@ pub async fn of(
         opened_indexes: consequences.openings,
         effects,
         later_effects,
+        stranded_workflows: plan.stranded.clone(),
         token: plans::store(db, actor, operation, &plan).await?,
     })
 }
@@ -146,7 +155,8 @@ impl TreePlan {
                 }
             }
         }
-        Ok(Self { indexes, items, unseen: fingerprint(&unseen)? })
+        let stranded = workflow::store::stranded(tx, &viewer.site, &forecast.after).await?;
+        Ok(Self { indexes, items, unseen: fingerprint(&unseen)?, stranded })
     }
 
     fn moved(&self, now: &Self) -> Vec<Finding> {
@@ -154,6 +164,7 @@ impl TreePlan {
         let others = now.indexes.iter().filter(|(id, stamp)| self.indexes.get(id) != Some(stamp));
         let indexes = others.chain(left).map(|(_, (name, _))| INDEX_MOVED.with_text("name", name));
         let unseen = (self.unseen != now.unseen).then(|| UNSEEN_ITEMS.into());
-        indexes.chain(self.items.moved(&now.items)).chain(unseen).collect()
+        let workflows = (self.stranded != now.stranded).then(|| WORKFLOWS_MOVED.into());
+        indexes.chain(self.items.moved(&now.items)).chain(unseen).chain(workflows).collect()
     }
 }

@@ -4,7 +4,8 @@ use actix_web::web::{Data, Path, Payload, Query};
 use actix_web::{HttpRequest, HttpResponse, delete, get, patch, post, put};
 use bunko_shared::IndexId;
 use bunko_shared::indexes::{
-    Index, IndexChange, IndexChildren, IndexItemOrder, IndexPlace, TreePreview, TreeSettings,
+    ChildOrder, Index, IndexChange, IndexChildren, IndexItemOrder, IndexPlace, SortedChildren,
+    TreePreview, TreeSettings,
 };
 use serde::Deserialize;
 use utoipa::IntoParams;
@@ -12,7 +13,7 @@ use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::changing::commit_with;
 use super::operation::Operation;
-use super::{contents, personal, preview, service, thumbnails};
+use super::{contents, personal, preview, service, sorting, thumbnails};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::platform::picture;
@@ -33,10 +34,28 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
         .service(preview_index_copy)
         .service(delete_index)
         .service(preview_index_deletion)
+        .service(sort_index_children)
         .service(order_index_items)
         .service(set_index_thumbnail)
         .service(remove_index_thumbnail)
         .service(open_personal_tree);
+}
+
+/// Sort the children of an index, or with the id 0 the top level, as one batch that can be undone.
+///
+/// Numbers compare by value, so 2 comes before 10. Full-width digits and 第十二号 are numbers too.
+#[utoipa::path(tag = "indexes", request_body = ChildOrder, responses((status = 200, body = SortedChildren), (status = 403), (status = 404), (status = 422)))]
+#[post("/api/v1/indexes/{id}/sort")]
+async fn sort_index_children(
+    app: Data<App>,
+    actor: SignedIn,
+    id: Path<i64>,
+    order: Json<ChildOrder>,
+) -> Result<Json<SortedChildren>> {
+    let tx = app.db.write().await?;
+    let sorted = sorting::sort_children(&tx, &actor, IndexId(*id), order.0).await?;
+    tx.commit().await?;
+    Ok(Json(sorted))
 }
 
 /// Add an index. It starts private.

@@ -2,16 +2,20 @@
 
 use std::collections::HashMap;
 
+use bunko_shared::indexes::StrandedWorkflow;
 use bunko_shared::items::Deposit;
 use bunko_shared::{IndexId, ItemId, Text};
 use chrono::{DateTime, Utc};
-use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect, Select, SelectExt};
+use sea_orm::{
+    ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Select, SelectExt,
+};
 use serde::Deserialize;
 
 use super::entities::{activity, workflow};
 use crate::platform::error::Result;
 use crate::site::db::column::from_json;
 use crate::site::db::{Conn, WriteTx, among};
+use crate::site::snapshot::Site;
 
 pub fn open_activities() -> Select<activity::Entity> {
     activity::Entity::find().filter(activity::Column::OpenItemId.is_not_null())
@@ -108,6 +112,21 @@ pub async fn workflow_filing_in(conn: &Conn, indexes: &[IndexId]) -> Result<Opti
     let files_there = among(workflow::Column::IndexId, indexes.iter().map(|id| id.0));
     let row = workflow::Entity::find().filter(files_there).one(conn).await?;
     row.map(|row| from_json(&row.name)).transpose()
+}
+
+/// The workflows whose index lies in their community `before` a change of the tree, and not `after`.
+pub async fn stranded(conn: &Conn, before: &Site, after: &Site) -> Result<Vec<StrandedWorkflow>> {
+    let mut stranded = Vec::new();
+    for row in workflow::Entity::find().order_by_asc(workflow::Column::Id).all(conn).await? {
+        let community = row.community_id.and_then(|id| before.communities.get(&id));
+        let Some((index, community)) = row.index_id.map(IndexId).zip(community) else { continue };
+        let is_within = |site: &Site| site.tree.is_within(index, community.index);
+        if is_within(before) && !is_within(after) {
+            let workflow = from_json(&row.name)?;
+            stranded.push(StrandedWorkflow { workflow, community: community.name.clone() });
+        }
+    }
+    Ok(stranded)
 }
 
 /// Lets the activities that were bound to one of these indexes choose any other.

@@ -8,6 +8,7 @@ mod model;
 mod openings;
 mod pages;
 mod permissions;
+mod tidying;
 
 use bunko_shared::accounts::Role;
 use serde_json::{Value, json};

@@ -6,6 +6,7 @@ mod journal;
 mod personal;
 mod proposal;
 mod settings;
+mod sorting;
 mod state;
 mod tree;
 
@@ -17,6 +18,7 @@ pub use settings::membership;
 
 use self::details::Details;
 use self::proposal::{ProposalDialog, item_link};
+use self::sorting::SortButton;
 use self::state::{Editor, TREE, Transfer};
 use self::tree::TreeView;
 use crate::accounts::Restricted;
@@ -121,6 +123,7 @@ fn Toolbar(editor: Editor) -> impl IntoView {
             {button(t("子インデックスを追加", "Add an index below"), takes_children, Editor::add)}
             {button(t("上へ", "Up"), |editor| editor.step(true).is_some(), |editor| editor.reorder(true))}
             {button(t("下へ", "Down"), |editor| editor.step(false).is_some(), |editor| editor.reorder(false))}
+            <SortButton editor />
             {button(t("切り取り", "Cut"), is_movable, |editor| editor.pick_up(Transfer::Move))}
             {button(t("コピー", "Copy"), |editor| editor.selection_to(Transfer::Copy).is_some(), |editor| editor.pick_up(Transfer::Copy))}
             {button(t("貼り付け", "Paste"), |editor| editor.clipboard.read().is_some(), Editor::paste)}

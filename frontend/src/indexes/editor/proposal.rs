@@ -1,8 +1,8 @@
 //! The dialog that says what a change will do before it is made.
 
 use bunko_shared::indexes::{
-    IndexChildren, IndexName, IndexOpening, ItemTitle, TreeEffect, TreeEffectKind, TreePreview,
-    TreeSettings,
+    IndexChildren, IndexName, IndexOpening, ItemTitle, StrandedWorkflow, TreeEffect,
+    TreeEffectKind, TreePreview, TreeSettings,
 };
 use bunko_shared::{Text, display, paths};
 use leptos::prelude::*;
@@ -112,7 +112,18 @@ fn consequences(preview: TreePreview) -> impl IntoView {
         });
         view! { <p class="notice notice-warn">{text(words)}</p> }
     };
+    let stranded = |StrandedWorkflow { workflow, community }| {
+        let words = Text::from_fn(|lang| {
+            let (workflow, community) = (workflow.get(lang), community.get(lang));
+            lang.pick(
+                format!("ワークフロー「{workflow}」の登録先が、コミュニティ「{community}」の外に出ます。その登録先かコミュニティを変えるまで、このワークフローでは登録できません。"),
+                format!("The index of the workflow “{workflow}” leaves the community “{community}”. No one can deposit through it until its index or its community is changed."),
+            )
+        });
+        view! { <p class="notice notice-warn">{text(words)}</p> }
+    };
     view! {
+        {preview.stranded_workflows.into_iter().map(stranded).collect_view()}
         {(count > 0).then(|| view! { <p>{tf(format!("削除されるインデックス: {count}件"), format!("Indexes to be deleted: {count}"))}</p> })}
         {preview.deleted_journals.into_iter().map(journal).collect_view()}
         {(!preview.opened_indexes.is_empty()).then(|| openings(preview.opened_indexes))}

@@ -129,6 +129,7 @@ impl Proposal {
             && preview.later_effects.is_empty()
             && preview.deleted_indexes <= 1
             && preview.deleted_journals.is_empty()
+            && preview.stranded_workflows.is_empty()
             && preview.opened_indexes.iter().all(is_asked_for)
     }
 }
