@@ -34,7 +34,7 @@ for (const lang of LANGUAGES) {
     await form.next();
     await form.expectStep("識別子付与", "Identifier Grant");
     await form.next();
-    await form.expectStep("承認", "Approval");
+    await form.expectStep("承認待ち", "Awaiting approval");
 
     const librarian = await visitor(site, "librarian", lang);
     await open(librarian, "/activities");

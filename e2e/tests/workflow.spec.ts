@@ -30,7 +30,7 @@ test("a librarian clears twelve deposits by keyboard, with two tabs and an expir
   };
   const openFromList = async (title: string): Promise<void> => {
     await byKeyboard(page.getByRole("link", { name: title }));
-    await expect(page.getByRole("heading", { level: 1 })).toHaveText("承認");
+    await expect(page.getByRole("heading", { level: 1 })).toHaveText("承認待ち");
   };
   const backToList = async (heading: string): Promise<void> => {
     await expect(page.getByRole("heading", { level: 1 })).toHaveText(heading);

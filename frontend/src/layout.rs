@@ -1,12 +1,16 @@
 //! The header and footer around every page.
 
 use bunko_shared::accounts::Role;
+use bunko_shared::paging::Page;
 use bunko_shared::{Lang, guide};
 use leptos::prelude::*;
+use leptos::task::spawn_local;
 use leptos_router::components::A;
 use leptos_router::hooks::use_location;
+use serde::de::IgnoredAny;
 
 use crate::accounts::{SignInAgainDialog, sign_in_address, sign_out};
+use crate::api;
 use crate::i18n::{self, lang, t};
 use crate::search::SearchBox;
 use crate::state::{self, SESSION};
@@ -66,7 +70,7 @@ fn Menu() -> impl IntoView {
                 <A href="/deposit">{t("登録する", "Deposit")}</A>
             </Show>
             <Show when=move || user.read().is_some()>
-                <A href="/activities">{t("ワークフロー", "Workflow")}</A>
+                <A href="/activities">{t("ワークフロー", "Workflow")}<WaitingCount /></A>
             </Show>
             <Show when={|| state::role() >= Role::Contributor && state::site().personal_trees}>
                 <A href="/personal-tree">{t("個人ツリー", "Personal tree")}</A>
@@ -85,5 +89,33 @@ fn Menu() -> impl IntoView {
                 None => view! { <a href=sign_in_address() rel="external">{t("ログイン", "Sign in")}</a> }.into_any(),
             }}
         </nav>
+    }
+}
+
+/// The length of the user's ToDo list. It is counted again on each page, after each decision, and when
+/// the user comes back from another tab.
+#[component]
+fn WaitingCount() -> impl IntoView {
+    let (path, count, latest) =
+        (use_location().pathname, RwSignal::new(0), StoredValue::new(0_u32));
+    let on_focus = window_event_listener(leptos::ev::focus, |_| state::recount_waiting());
+    on_cleanup(move || on_focus.remove());
+    Effect::new(move || {
+        path.track();
+        SESSION.track();
+        state::WAITING.track();
+        let turn = latest.get_value() + 1;
+        latest.set_value(turn);
+        spawn_local(async move {
+            let page = api::get_quietly::<Page<IgnoredAny>>("/activities?list=todo&size=1").await;
+            if let Some(page) = page.ok().filter(|_| latest.try_get_value() == Some(turn)) {
+                count.set(page.total);
+            }
+        });
+    });
+    move || {
+        (count.get() > 0).then(|| view! {
+            <span class="visually-hidden">{t(" 対応待ち ", " waiting for you: ")}</span><span class="waiting-count">{count}</span>
+        })
     }
 }

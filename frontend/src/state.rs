@@ -26,3 +26,10 @@ pub fn role() -> Role {
 pub fn needs_setting_up() -> bool {
     role().is_administrator() && site().profile.contact_email.is_empty()
 }
+
+/// Notified when the number of activities that wait for the user may have changed.
+pub static WAITING: LazyLock<ArcTrigger> = LazyLock::new(ArcTrigger::new);
+
+pub fn recount_waiting() {
+    WAITING.notify();
+}

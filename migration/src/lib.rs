@@ -21,6 +21,7 @@ mod m0018_retractions;
 mod m0019_migrated_ids;
 mod m0020_twin_values;
 mod m0022_history;
+mod m0026_review;
 mod tables;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -50,6 +51,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0019_migrated_ids::Migration),
             Box::new(m0020_twin_values::Migration),
             Box::new(m0022_history::Migration),
+            Box::new(m0026_review::Migration),
         ]
     }
 }

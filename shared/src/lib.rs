@@ -41,6 +41,7 @@ pub mod typed;
 pub mod typed_ids;
 pub mod usage;
 pub mod validate;
+pub mod work_names;
 pub mod workflow;
 
 pub use ids::{IndexId, ItemId, UserId};

@@ -34,6 +34,14 @@ impl Action {
             Self::Approval => Label::new("承認", "Approval"),
         }
     }
+
+    /// The state of an activity that is at this action. "Approval" alone would read as approved.
+    pub fn state(self) -> Label {
+        match self {
+            Self::Approval => Label::new("承認待ち", "Awaiting approval"),
+            _ => self.label(),
+        }
+    }
 }
 
 /// Roles and named users.
@@ -161,6 +169,10 @@ pub enum Event {
     Cancelled,
     Published,
     DoiWithdrawn,
+    /// A comment with no decision.
+    Commented,
+    /// The approver changed the deposit.
+    Corrected,
 }
 
 impl Event {
@@ -174,6 +186,8 @@ impl Event {
             Self::Cancelled => Label::new("中止", "Cancelled"),
             Self::Published => Label::new("公開", "Published"),
             Self::DoiWithdrawn => Label::new("DOIの取り下げ", "DOI withdrawn"),
+            Self::Commented => Label::new("コメント", "Comment"),
+            Self::Corrected => Label::new("承認者による修正", "Corrected by the approver"),
         }
     }
 }
@@ -186,6 +200,9 @@ pub struct HistoryEntry {
     pub action: Action,
     pub event: Event,
     pub comment: String,
+    /// What a correction changed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub changes: Vec<EditChange>,
 }
 
 /// For an activity that withdrew a DOI and then does not finish.
@@ -236,6 +253,9 @@ pub struct Activity {
     /// Whether the caller may start again from its content, as it was rejected or cancelled.
     #[serde(default)]
     pub can_start_again: bool,
+    /// Whether the caller may correct the deposit while it waits for their approval.
+    #[serde(default)]
+    pub can_correct: bool,
 }
 
 /// One part of an item before and after an edit, a line for each value.
@@ -352,4 +372,48 @@ pub struct ApprovalOutcome {
     pub id: String,
     /// Why it was not approved. Empty if it was.
     pub errors: Vec<Finding>,
+}
+
+/// Words for the other people in an activity.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Validate)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema), schema(as = ActivityComment))]
+#[serde(deny_unknown_fields)]
+pub struct Comment {
+    #[validate(length(max = 10_000))]
+    pub comment: String,
+}
+
+/// What two works have in common.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum Likeness {
+    Doi,
+    /// A file with the same checksum.
+    File,
+    /// A title that differs at most in width, case, variant characters, spaces and punctuation.
+    Title,
+}
+
+impl Likeness {
+    pub const ALL: [Self; 3] = [Self::Doi, Self::File, Self::Title];
+
+    pub fn label(self) -> Label {
+        match self {
+            Self::Doi => Label::new("同じDOI", "Same DOI"),
+            Self::File => Label::new("同じファイル", "Same file"),
+            Self::Title => Label::new("同じタイトル", "Same title"),
+        }
+    }
+}
+
+/// An item, or another submitted deposit, that may be the same work as an activity's.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct SimilarWork {
+    pub item: ItemId,
+    /// Set for a deposit that is not yet an item.
+    pub activity: Option<String>,
+    pub titles: Text,
+    pub same: Vec<Likeness>,
 }

@@ -179,3 +179,24 @@ async fn mail_is_mime_and_comes_from_the_sites_host() {
     assert!(headers.contains("Content-Type: text/plain; charset=utf-8"), "{headers}");
     assert_eq!(mailbox.lock().greeting, "EHLO repo.example.ac.jp");
 }
+
+#[actix_web::test]
+async fn comments_and_corrections_are_mailed_to_the_other_side() {
+    let (site, mailbox, depositor) = site_with_mail().await;
+    let activity = crate::support::activities::registered(&depositor, "琵琶湖").await;
+    for (sender, to) in [(&depositor, "admin"), (&site.admin, "hanako"), (&depositor, "admin")] {
+        sender
+            .post(&format!("{activity}/comments"), json!({"comment": "巻号について"}))
+            .await
+            .expect(201);
+        let (headers, text) = only_mail(&site, &mailbox).await;
+        assert!(headers.contains(&format!("To: {to}@")), "{headers}");
+        assert!(text.starts_with("コメントがあります") && text.contains("巻号について"), "{text}");
+    }
+    advance(&depositor, &activity, 1).await;
+    only_mail(&site, &mailbox).await;
+    let corrected = crate::support::fixtures::paper("琵琶湖の水質");
+    site.admin.put(&format!("{activity}/deposit"), corrected).await.expect(200);
+    let (headers, text) = only_mail(&site, &mailbox).await;
+    assert!(headers.contains("To: hanako@") && text.starts_with("承認者が内容を修正"), "{text}");
+}

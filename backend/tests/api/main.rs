@@ -58,6 +58,7 @@ mod queries;
 mod released;
 mod researchmap;
 mod restored;
+mod review;
 mod search;
 mod search_upkeep;
 mod takedowns;

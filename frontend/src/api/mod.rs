@@ -40,6 +40,11 @@ pub async fn get<T: DeserializeOwned>(path: &str) -> Answer<T> {
     Call::new(Method::GET, path, None).send().await
 }
 
+/// For what the user did not ask for: an expired session is an error, and opens no dialog.
+pub async fn get_quietly<T: DeserializeOwned>(path: &str) -> Answer<T> {
+    parse(&Call::new(Method::GET, path, None).attempt().await?.0)
+}
+
 /// The answer to `path` that the server embedded in the page. It can be taken only once.
 pub fn preloaded<T: DeserializeOwned>(path: &str) -> Option<T> {
     let script = document().get_element_by_id("preloaded")?;

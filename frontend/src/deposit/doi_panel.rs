@@ -49,7 +49,10 @@ pub fn DoiPanel(
     deposit: RwSignal<Deposit>,
     agencies: Vec<Agency>,
     tree: Load<Vec<IndexEntry>>,
+    /// The DOI that the item has, whose conditions it must keep.
+    held: Option<String>,
 ) -> impl IntoView {
+    let is_held = held.is_some();
     let verdicts = Memo::new(move |_| {
         let (deposit, site) = (deposit.get(), state::site());
         let record = draft_record(&item_type, deposit.clone());
@@ -88,15 +91,20 @@ pub fn DoiPanel(
     view! {
         <section class="panel" aria-labelledby="doi-panel">
             <h2 id="doi-panel">{t("DOIの付与条件", "DOI requirements")}</h2>
-            <ul class="plain">{move || verdicts.get().into_iter().map(agency_row).collect_view()}</ul>
+            {held.map(|doi| view! { <p><strong>{doi}</strong><br />{t("このDOIの条件を満たし続ける必要があります。", "The item must go on meeting the conditions of this DOI.")}</p> })}
+            <ul class="plain">{move || verdicts.get().into_iter().map(|verdict| agency_row(verdict, is_held)).collect_view()}</ul>
         </section>
     }
 }
 
-fn agency_row(Verdict { agency, applies, findings }: Verdict) -> AnyView {
+fn agency_row(Verdict { agency, applies, findings }: Verdict, is_held: bool) -> AnyView {
     let (class, state) = match (applies, findings.iter().any(Finding::is_error)) {
+        (false, _) if is_held => {
+            ("badge badge-bad", t("この資源タイプは不可", "Not this resource type"))
+        }
         (false, _) => ("badge", t("対象外", "Not for this type")),
         (true, true) => ("badge badge-warn", t("不足あり", "Incomplete")),
+        (true, false) if is_held => ("badge badge-ok", t("満たしています", "Met")),
         (true, false) => ("badge badge-ok", t("付与できます", "Qualifies")),
     };
     let entry = |Finding { message, pointer, .. }| {

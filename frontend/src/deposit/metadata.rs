@@ -1,8 +1,8 @@
 //! An item type's fields: the common ones first, the rest folded into named sections.
 
-use bunko_shared::Label;
 use bunko_shared::item_types::{Field, ItemType};
 use bunko_shared::items::Deposit;
+use bunko_shared::{Label, Text};
 use leptos::prelude::*;
 
 use super::place::List;
@@ -45,6 +45,12 @@ pub fn MetadataForm(item_type: ItemType, deposit: RwSignal<Deposit>) -> impl Int
             field.label.clone(),
             field.required,
             field.multiple,
+            field.hidden_mark().map(|mark| {
+                Text::from_fn(|lang| {
+                    let meaning = lang.pick("閲覧者には見えません", "readers do not see it");
+                    format!("{} ({meaning})", mark.get(lang))
+                })
+            }),
         ))
     };
     let sections = SECTIONS

@@ -12,7 +12,13 @@ use crate::ui::{Bind, FieldGroup, SelectField, TextField, field_id, focus_soon, 
 /// A paper can have thousands of creators; their inputs are drawn on request.
 const ROWS_AT_A_TIME: usize = 50;
 
-pub fn values(list: List, name: Text, required: bool, repeatable: bool) -> AnyView {
+pub fn values(
+    list: List,
+    name: Text,
+    required: bool,
+    repeatable: bool,
+    hint: Option<Text>,
+) -> AnyView {
     let (pointer, element) = (list.pointer(), list.element);
     let add_id = StoredValue::new(format!("{}-add", field_id(&pointer)));
     let (list, name) = (StoredValue::new(list), StoredValue::new(name));
@@ -41,7 +47,7 @@ pub fn values(list: List, name: Text, required: bool, repeatable: bool) -> AnyVi
     let is_short = !repeatable && element.attributes.is_empty() && element.children.is_empty();
     let Text { ja, en } = name.get_value();
     view! {
-        <FieldGroup label=text(name.get_value()) pointer required class=if is_short { "values short" } else { "values" }>
+        <FieldGroup label=text(name.get_value()) pointer required nostrip:hint=hint.map(text) class=if is_short { "values short" } else { "values" }>
             <For each=move || 0..count.get().min(limit.get()) key=|position| *position children=row />
             <Show when={move || count.get() > limit.get()}>
                 <p>
@@ -165,6 +171,7 @@ fn group(row: Row, name: Text, buttons: AnyView) -> AnyView {
                     child.element.label.into(),
                     false,
                     child.repeatable,
+                    None,
                 )
             })
             .collect()

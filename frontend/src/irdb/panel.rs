@@ -11,7 +11,13 @@ use crate::i18n::t;
 use crate::ui::{go_to_field, query_value};
 
 #[component]
-pub fn IrdbPanel(item_type: ItemType, deposit: RwSignal<Deposit>) -> impl IntoView {
+pub fn IrdbPanel(
+    item_type: ItemType,
+    deposit: RwSignal<Deposit>,
+    /// Leads to the field at a pointer.
+    #[prop(default = Callback::new(|pointer: String| go_to_field(&pointer)))]
+    go: Callback<String>,
+) -> impl IntoView {
     let findings = Memo::new(move |_| {
         let deposit = deposit.read();
         irdb::check(&item_type, &deposit.metadata, &draft_record(&item_type, deposit.clone()))
@@ -20,7 +26,6 @@ pub fn IrdbPanel(item_type: ItemType, deposit: RwSignal<Deposit>) -> impl IntoVi
     if !field.is_empty() {
         request_animation_frame(move || go_to_field(&field));
     }
-    let go = Callback::new(|pointer: String| go_to_field(&pointer));
     let content = move || {
         match findings.get() {
         none if none.is_empty() => view! { <p><span class="badge badge-ok">{t("問題ありません", "Nothing to fix")}</span></p> }.into_any(),

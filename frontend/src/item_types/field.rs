@@ -76,6 +76,10 @@ pub fn field_editor(form: RwSignal<ItemType>, position: usize, id: String) -> An
         set.map(|(words, _)| view! { " "<span class="badge">{words.get(lang())}</span> })
             .collect_view()
     };
+    let hidden_parts = move || {
+        let mark = Some(field.get()).filter(|field| !field.hidden)?.hidden_mark()?;
+        Some(view! { " "<span class="badge">{mark.get(lang()).to_owned()}</span> })
+    };
     let flags = FLAGS
         .map(|(words, flag)| view! { <CheckField label=label(words) value=place.bind(flag) /> });
     let at = |member: &str| format!("/fields/{position}/{member}");
@@ -83,7 +87,7 @@ pub fn field_editor(form: RwSignal<ItemType>, position: usize, id: String) -> An
     view! {
         <li class="type-field">
             <details>
-                <summary>{name}{badges}</summary>
+                <summary>{name}{badges}{hidden_parts}</summary>
                 <p class="hint">{format!("{property} · {id}")}</p>
                 <TextField label=t("表示名 (日本語)", "Label in Japanese") pointer=at("label/ja") value=place.bind(|field| &mut field.label.ja) />
                 <TextField label=t("表示名 (英語)", "Label in English") pointer=at("label/en") value=place.bind(|field| &mut field.label.en) />

@@ -2,12 +2,13 @@
 
 use bunko_shared::accounts::Role;
 use bunko_shared::item_types::ItemType;
-use bunko_shared::workflow::{Action, Activity, ActivityStatus, HistoryEntry, StepStatus};
+use bunko_shared::workflow::{Action, Activity, ActivityStatus, StepStatus};
 use bunko_shared::{Problem, paths};
 use leptos::prelude::*;
 use leptos_router::hooks::use_params_map;
 
 use super::approval::Approval;
+use super::conversation::Conversation;
 use super::decisions::{CancelButton, Step};
 use super::grant::IdentifierGrant;
 use super::links::ItemLinkStep;
@@ -16,7 +17,7 @@ use super::review::Review;
 use super::unsent::{AgainButton, unsent};
 use crate::accounts::Restricted;
 use crate::deposit::Autosave;
-use crate::i18n::{label, t, text, tf, time};
+use crate::i18n::{label, t, text, tf};
 use crate::ui::{ErrorSummary, Heading, Load, Submit};
 use crate::{api, state};
 
@@ -55,13 +56,15 @@ fn page(step: Step) -> AnyView {
         step.submit.problem.set(Some(api::problem(cause.clone(), at_fields)));
     }
     let is_typing = Autosave::is_open_in(&activity) && activity.editor.is_none();
+    let conversation = Conversation::new(step);
+    let is_deciding = activity.can_act && action == Action::Approval;
     let body = match action {
         _ if !activity.can_act => view! { <div class="narrow">{outcome(step, &activity)}<Review step /><div class="actions"><CancelButton step /></div></div> }.into_any(),
         _ if activity.editor.is_some() => held_by_another(step),
         Action::ItemRegistration => view! { <Registration step /> }.into_any(),
         Action::IdentifierGrant => view! { <IdentifierGrant step /> }.into_any(),
         Action::ItemLink => view! { <ItemLinkStep step /> }.into_any(),
-        Action::Approval => view! { <Approval step /> }.into_any(),
+        Action::Approval => view! { <Approval step conversation /> }.into_any(),
     };
     // The deposit form settles a conflict itself, by a merge that keeps what was typed.
     let is_behind = move || {
@@ -80,12 +83,11 @@ fn page(step: Step) -> AnyView {
             <a href="/activities">{t("アクティビティの一覧", "All activities")}</a>" › "
             {activity.id.clone()}" · "{text(activity.workflow.clone())}" · "{activity.owner.display_name.clone()}
         </p>
-        <Heading title=label(if is_open { action.label() } else { activity.status.label() }) />
+        <Heading title=label(if is_open { action.state() } else { activity.status.label() }) />
         {steps(&activity)}
         {(!is_typing).then(|| unsent(step))}
         {body}
-        <h2>{t("履歴", "History")}</h2>
-        <ol class="results narrow">{activity.history.into_iter().rev().map(history_entry).collect_view()}</ol>
+        {(!is_deciding).then(|| conversation.view())}
     }
     .into_any()
 }
@@ -131,9 +133,13 @@ fn steps(activity: &Activity) -> AnyView {
             StepStatus::Retry | StepStatus::ThrownOut => "step-retry",
             _ => "",
         };
+        let status = match (step.step.action, step.status) {
+            (Action::Approval, StepStatus::Doing) => Action::Approval.state(),
+            (_, status) => status.label(),
+        };
         view! {
             <li class=class aria-current=(step.status == StepStatus::Doing).then_some("step")>
-                {label(step.step.action.label())}" "<span class="small">{label(step.status.label())}</span>
+                {label(step.step.action.label())}" "<span class="small">{label(status)}</span>
             </li>
         }
     });
@@ -159,15 +165,4 @@ fn outcome(step: Step, activity: &Activity) -> AnyView {
         }
         .into_any(),
     }
-}
-
-fn history_entry(entry: HistoryEntry) -> AnyView {
-    view! {
-        <li>
-            <p><strong>{label(entry.action.label())}": "{label(entry.event.label())}</strong></p>
-            {(!entry.comment.is_empty()).then(|| view! { <p class="prose">{entry.comment}</p> })}
-            <p class="muted small">{entry.user.display_name}" · "{time(entry.at)}</p>
-        </li>
-    }
-    .into_any()
 }

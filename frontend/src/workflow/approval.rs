@@ -1,20 +1,48 @@
-//! Approval: the deposit as it would be published, and the approver's decision.
+//! Approval: the deposit as it would be published beside its PDF, what speaks against it, and the
+//! approver's decision.
 
-use bunko_shared::workflow::{Decide, Decision};
+use bunko_shared::paths;
+use bunko_shared::workflow::{Decide, Decision, Likeness, SimilarWork};
 use leptos::prelude::*;
 
+use super::conversation::Conversation;
+use super::correction::Correction;
 use super::decisions::Step;
 use super::review::Review;
-use crate::i18n::t;
-use crate::ui::{ConfirmButton, Form, TextField, Unsaved};
+use crate::i18n::{label, t, text};
+use crate::irdb::IrdbPanel;
+use crate::ui::{ConfirmButton, Form, Load};
 
 #[component]
-pub fn Approval(step: Step) -> impl IntoView {
-    let comment = RwSignal::new(String::new());
-    let unsaved = Unsaved::new(&step.object("comment"), comment);
+pub fn Approval(step: Step, conversation: Conversation) -> impl IntoView {
+    let correction = Correction::new(step);
+    // There is no decision to press while the form is open, so an unsaved correction is never passed over.
+    let content = move || match correction.is_open.get() {
+        true => untrack(|| correction.form()),
+        false => untrack(|| {
+            view! { {correction.buttons()}<Review step />{conversation.history()}{decision(step, conversation)} }.into_any()
+        }),
+    };
+    let reader = pdf_reader(step);
+    let class = if reader.is_some() { "approval" } else { "narrow" };
+    view! {
+        <div class=class>
+            <div>
+                {duplicates(step)}
+                <IrdbPanel item_type=step.item_type.get_value() deposit=correction.deposit go=Callback::new(move |pointer| correction.open_at(pointer)) />
+                {content}
+            </div>
+            {reader}
+        </div>
+    }
+}
+
+fn decision(step: Step, conversation: Conversation) -> AnyView {
     let decide = move |decision: Decision| {
-        let decide = Decide { decision, comment: comment.get_untracked(), ..Decide::default() };
-        step.decide(decide, move || unsaved.forget())
+        let comment = conversation.comment.get_untracked();
+        step.decide(Decide { decision, comment, ..Decide::default() }, move || {
+            conversation.unsaved.forget()
+        })
     };
     let rejection = step.consequences(t(
         "このアクティビティは終了します。修正してもらうには「差し戻す」を使ってください。",
@@ -22,24 +50,70 @@ pub fn Approval(step: Step) -> impl IntoView {
     ));
     let has_doi = step.activity.read_value().draft.grant.is_some();
     view! {
-        <div class="narrow">
-            <Review step />
-            <h2>{t("判断", "Decision")}</h2>
-            {has_doi.then(|| view! {
-                <p class="notice notice-warn">
-                    {t("承認が済むとDOIが確定します。その後、このアイテムは非公開にも削除にもできません。",
-                       "Approval makes the DOI final. From then on this item can be neither hidden nor deleted.")}
-                </p>
-            })}
-            <Form submit=step.submit on_submit=move || decide(Decision::Next) bare=true>
-                <TextField label=t("コメント", "Comment") pointer="/comment" value=comment kind="textarea" />
-                <div class="actions">
-                    <button class="button button-primary">{t("承認する", "Approve")}</button>
-                    <button type="button" class="button" on:click=move |_| decide(Decision::Return)>{t("差し戻す", "Return")}</button>
-                    <ConfirmButton label=t("却下する", "Reject") title=t("この登録を却下しますか", "Reject this deposit?") detail=rejection
-                        on_confirm=move || decide(Decision::Reject) />
-                </div>
-            </Form>
-        </div>
+        <h2>{t("判断", "Decision")}</h2>
+        {has_doi.then(|| view! {
+            <p class="notice notice-warn">
+                {t("承認が済むとDOIが確定します。その後、このアイテムは非公開にも削除にもできません。",
+                   "Approval makes the DOI final. From then on this item can be neither hidden nor deleted.")}
+            </p>
+        })}
+        <Form submit=step.submit on_submit=move || decide(Decision::Next) bare=true>
+            {conversation.field()}
+            <p><button type="button" class="button button-small" on:click=move |_| conversation.send(step.submit)>{t("コメントだけ送る", "Send only the comment")}</button></p>
+            <div class="actions">
+                <button class="button button-primary">{t("承認する", "Approve")}</button>
+                <button type="button" class="button" on:click=move |_| decide(Decision::Return)>{t("差し戻す", "Return")}</button>
+                <ConfirmButton label=t("却下する", "Reject") title=t("この登録を却下しますか", "Reject this deposit?") detail=rejection
+                    on_confirm=move || decide(Decision::Reject) />
+            </div>
+        </Form>
     }
+    .into_any()
+}
+
+fn duplicates(step: Step) -> AnyView {
+    let entry = |SimilarWork { item, activity, titles, same }| {
+        let href = activity.as_deref().map_or_else(|| paths::item(item), paths::activity);
+        let badge = |likeness: Likeness| view! { " "<span class="badge badge-warn">{label(likeness.label())}</span> };
+        view! {
+            <li>
+                <a href=href target="_blank">{text(titles)}</a>
+                {same.into_iter().map(badge).collect_view()}
+                {activity.map(|id| view! { " "<span class="muted small">{t("登録中", "Being deposited")}" "{id}</span> })}
+            </li>
+        }
+    };
+    let path = step.path("/duplicates");
+    let list = Load::<Vec<SimilarWork>>::new(move || path.clone()).view(move |works| match works.is_empty() {
+        true => view! { <p><span class="badge badge-ok">{t("見つかりません", "None found")}</span></p> }.into_any(),
+        false => view! { <ul class="plain">{works.into_iter().map(entry).collect_view()}</ul> }.into_any(),
+    });
+    view! {
+        <section class="panel" aria-labelledby="duplicates">
+            <h2 id="duplicates">{t("重複の候補", "Likely duplicates")}</h2>
+            {list}
+        </section>
+    }
+    .into_any()
+}
+
+/// None for a deposit with no PDF.
+fn pdf_reader(step: Step) -> Option<AnyView> {
+    let files = step.activity.read_value().draft.deposit.files.clone();
+    let pdfs = files.into_iter().filter(|file| file.media_type == "application/pdf");
+    let names = Vec::from_iter(pdfs.map(|file| file.name));
+    let shown = RwSignal::new(names.first()?.clone());
+    let choice = (names.len() > 1).then(|| view! {
+        <select aria-label=t("表示するPDF", "The PDF to show") on:change=move |event| shown.set(event_target_value(&event))>
+            {names.into_iter().map(|name| view! { <option value=name.clone()>{name.clone()}</option> }).collect_view()}
+        </select>
+    });
+    // A new frame for each file, since changing a frame's address would add to the browser's history.
+    let frame =
+        move |name: String| view! { <iframe src=step.file_address(&name) title=name.clone() /> };
+    let frame = view! { <For each=move || [shown.get()] key=String::clone children=frame /> };
+    Some(
+        view! { <section class="approval-pdf" aria-label="PDF">{choice}{frame}</section> }
+            .into_any(),
+    )
 }

@@ -1,11 +1,13 @@
 //! What every step's form has: the activity, and the means to move it on.
 
 use bunko_shared::item_types::ItemType;
+use bunko_shared::paths;
 use bunko_shared::workflow::{Action, Activity, Decide, Decision, Event, WITHDRAWAL_STANDS};
 use leptos::prelude::*;
 
 use crate::api::{self, Answer};
 use crate::i18n::{Words, label, lang, t};
+use crate::state;
 use crate::ui::{ConfirmButton, Load, Submit};
 
 #[derive(Clone, Copy)]
@@ -21,10 +23,15 @@ impl Step {
         format!("/activities/{}{rest}", self.activity.read_value().id)
     }
 
+    pub fn file_address(self, name: &str) -> String {
+        format!("/api/v1{}", self.path(&format!("/files/{}", paths::encode(name))))
+    }
+
     /// Sends a decision on the given revision, and shows where it leads.
     pub async fn send(self, decide: Decide, revision: i64) -> Answer<()> {
         self.load
             .set(api::post(&self.path("/decisions"), &decide).if_match(revision).send().await?);
+        state::recount_waiting();
         window().scroll_to_with_x_and_y(0.0, 0.0);
         Ok(())
     }

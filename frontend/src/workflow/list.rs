@@ -53,7 +53,7 @@ fn Lists() -> impl IntoView {
         (
             "action",
             t("アクション", "Action"),
-            Filter::one_of(Action::ALL.map(|action| (action, action.label()))),
+            Filter::one_of(Action::ALL.map(|action| (action, action.state()))),
         ),
         (
             "status",
@@ -125,6 +125,7 @@ fn approve_buttons(
             let done = outcomes.iter().filter(|outcome| outcome.errors.is_empty()).count();
             announce(format!("{done}件を承認しました"), format!("Approved: {done}"));
             load.reload();
+            crate::state::recount_waiting();
             let mut errors = Vec::new();
             for ApprovalOutcome { id, errors: own } in outcomes {
                 let named =
@@ -177,7 +178,7 @@ fn row(activity: ActivitySummary, selection: Selection) -> Vec<AnyView> {
         view! { <input type="checkbox" aria-label=title prop:checked=move || selection.read().contains(&seen) on:change=toggle /> }
     });
     let state = if activity.status == ActivityStatus::InProgress {
-        activity.action.label()
+        activity.action.state()
     } else {
         activity.status.label()
     };

@@ -3,6 +3,8 @@
 mod activity;
 mod approval;
 mod changes;
+mod conversation;
+mod correction;
 mod decisions;
 mod edit_button;
 mod flows;

@@ -1,13 +1,14 @@
 //! Item Registration: the deposit form, with what it still lacks beside it.
 
+use bunko_shared::doi::PidStatus;
 use bunko_shared::indexes::IndexEntry;
-use bunko_shared::items::VersionMode;
-use bunko_shared::workflow::{Decide, Event};
+use bunko_shared::items::{Deposit, VersionMode};
+use bunko_shared::workflow::{Action, Decide, Event};
 use bunko_shared::{Message, validate};
 use leptos::prelude::*;
 
 use super::decisions::{CancelButton, Step};
-use crate::api;
+use crate::api::{self, Answer};
 use crate::deposit::{Autosave, DoiPanel, FilesField, FilingFields, MetadataForm};
 use crate::i18n::t;
 use crate::lookup::FillIn;
@@ -27,21 +28,13 @@ pub fn Registration(step: Step) -> impl IntoView {
     let tree = Load::<Vec<IndexEntry>>::new(|| "/indexes?upcoming=true".to_owned());
     let next = move || {
         step.submit.run(async move {
-            if uploading.get_untracked() > 0 {
-                return Err(api::problem(STILL_UPLOADING, Vec::new()));
-            }
-            // Tidied in the form itself, so that each error's pointer is that of a row on screen.
-            deposit.update(|deposit| validate::tidy(&step.item_type.read_value(), deposit));
-            Submit::require_valid(validate::check(
-                &step.item_type.read_value(),
-                &deposit.read_untracked(),
-            ))?;
+            require_ready(step, deposit, uploading)?;
             let revision = autosave.flush().await?;
             step.send(Decide::default(), revision).await
         });
     };
-    let agencies: Vec<_> = activity.doi_offers.iter().map(|offer| offer.agency).collect();
-    let returned = activity.history.last().filter(|entry| entry.event == Event::Returned).cloned();
+    let last_step = activity.history.iter().rfind(|entry| entry.event != Event::Commented);
+    let returned = last_step.filter(|entry| entry.event == Event::Returned).cloned();
     view! {
         <div class="with-aside">
             <div>
@@ -70,15 +63,47 @@ pub fn Registration(step: Step) -> impl IntoView {
             </div>
             <div class="deposit-aside">
                 {autosave.status()}
-                {(!agencies.is_empty()).then(|| view! { <DoiPanel item_type=step.item_type.get_value() deposit agencies tree /> })}
+                {doi_panel(step, deposit, tree)}
                 <crate::irdb::IrdbPanel item_type=step.item_type.get_value() deposit />
             </div>
         </div>
     }
 }
 
+/// Fails while a file is on its way, or the deposit is not valid.
+pub fn require_ready(
+    step: Step,
+    deposit: RwSignal<Deposit>,
+    uploading: RwSignal<usize>,
+) -> Answer<()> {
+    if uploading.get_untracked() > 0 {
+        return Err(api::problem(STILL_UPLOADING, Vec::new()));
+    }
+    // Tidied in the form itself, so that each error's pointer is that of a row on screen.
+    deposit.update(|deposit| validate::tidy(&step.item_type.read_value(), deposit));
+    Submit::require_valid(validate::check(&step.item_type.read_value(), &deposit.read_untracked()))
+}
+
+/// The conditions of the DOI that the item has or is about to get, or else of those on offer.
+pub fn doi_panel(
+    step: Step,
+    deposit: RwSignal<Deposit>,
+    tree: Load<Vec<IndexEntry>>,
+) -> Option<AnyView> {
+    let activity = step.activity.read_value();
+    let is_choosing = activity.steps[activity.current].step.action == Action::ItemRegistration
+        && !activity.doi_offers.is_empty();
+    let held = activity.doi.clone().filter(|doi| !is_choosing && doi.status != PidStatus::Deleted);
+    let agencies: Vec<_> = match &held {
+        Some(doi) => vec![doi.agency],
+        None if is_choosing => activity.doi_offers.iter().map(|offer| offer.agency).collect(),
+        None => return None,
+    };
+    Some(view! { <DoiPanel item_type=step.item_type.get_value() deposit agencies tree held=held.map(|doi| doi.doi) /> }.into_any())
+}
+
 /// Enter often just confirms a word in an IME, so in this long form it does not submit.
-fn keep_enter_from_submitting(event: leptos::ev::KeyboardEvent) {
+pub fn keep_enter_from_submitting(event: leptos::ev::KeyboardEvent) {
     let target: web_sys::Element = event_target(&event);
     if event.key() == "Enter"
         && !event.is_composing()

@@ -5,7 +5,7 @@ use bunko_shared::files::{ItemFile, readable_size};
 use bunko_shared::indexes::IndexEntry;
 use bunko_shared::items::FieldValues;
 use bunko_shared::workflow::ActivityStatus;
-use bunko_shared::{Text, display, paths, validate};
+use bunko_shared::{Text, display, validate};
 use leptos::prelude::*;
 
 use super::changes::changes;
@@ -23,9 +23,14 @@ pub fn Review(step: Step) -> impl IntoView {
     validate::tidy(&item_type, &mut deposit);
     let fields = item_type.fields.into_iter().map(|field| FieldValues {
         values: deposit.metadata.take(&field.id),
+        label: match field.hidden_mark() {
+            Some(mark) => {
+                Text::from_fn(|lang| format!("{} ({})", field.label.get(lang), mark.get(lang)))
+            }
+            None => field.label,
+        },
         id: field.id,
         property: field.property,
-        label: field.label,
     });
     let fields: Vec<FieldValues> = fields.filter(|field| !field.values.is_empty()).collect();
     let chosen = deposit.indexes;
@@ -36,9 +41,7 @@ pub fn Review(step: Step) -> impl IntoView {
         });
     let is_open = activity.status == ActivityStatus::InProgress;
     let file = move |file: ItemFile| {
-        let href = is_open.then(|| {
-            format!("/api/v1{}", step.path(&format!("/files/{}", paths::encode(&file.name))))
-        });
+        let href = is_open.then(|| step.file_address(&file.name));
         let notes = Text::from_fn(|lang| {
             let day = file
                 .opens_on

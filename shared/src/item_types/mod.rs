@@ -62,6 +62,23 @@ impl Field {
         catalog::property(&self.property)
     }
 
+    /// Says what of it is kept from readers, if anything is.
+    pub fn hidden_mark(&self) -> Option<Text> {
+        if self.hidden {
+            return Some(Text::new("非表示", "Hidden"));
+        }
+        let parts = self.element()?.children.iter().map(|child| child.element);
+        let parts = Vec::from_iter(
+            parts.filter(|part| self.hidden_parts.iter().any(|name| name == part.name)),
+        );
+        (!parts.is_empty()).then(|| {
+            Text::from_fn(|lang| {
+                let names = Vec::from_iter(parts.iter().map(|part| part.label.get(lang)));
+                format!("{}: {}", lang.pick("一部非表示", "Partly hidden"), names.join(", "))
+            })
+        })
+    }
+
     /// Its values as readers may have them: nothing hidden, and no e-mail address.
     pub fn for_readers<'a>(&'a self, metadata: &'a Node) -> impl Iterator<Item = Node> + 'a {
         let values = if self.hidden { &[] } else { metadata.all(&self.id) };

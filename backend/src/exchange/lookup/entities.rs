@@ -1,4 +1,5 @@
-/// An outside name of an item's work: a DOI, or the address of an achievement on researchmap.
+/// A name of an item's work: a DOI, the address of an achievement on researchmap, or one of
+/// [`bunko_shared::work_names`].
 pub mod work {
     use sea_orm::entity::prelude::*;
 

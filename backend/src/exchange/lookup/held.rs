@@ -1,11 +1,13 @@
-//! Whether the repository already holds a work. `item_works` lists the outside names of each item's
-//! work: its DOIs, and its achievements on researchmap.
+//! Whether the repository already holds a work. `item_works` lists the names of each item's work:
+//! its DOIs, its achievements on researchmap, its titles and its files' checksums.
+
+use std::collections::BTreeSet;
 
 use bunko_shared::lookup::{dois_of, same_work};
-use bunko_shared::{ItemId, Node, record};
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter};
+use bunko_shared::{ItemId, Node, record, work_names};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
-use super::entities::work::{Column, Entity, Model};
+use super::entities::work::{ActiveModel, Column, Entity, Model};
 use crate::platform::error::Result;
 use crate::records::identifiers::holder;
 use crate::records::items::Item;
@@ -29,7 +31,8 @@ fn names_of(record: &Node) -> Vec<String> {
 pub async fn follow_edit(tx: &WriteTx<'_>, item: &Item, is_new: bool) -> Result<()> {
     let (site, mut record) = (tx.site(), Node::default());
     for field in &site.item_type(item.version.item_type)?.fields {
-        if field.feeds("jpcoar:relation") || field.feeds("jpcoar:identifier") {
+        if ["jpcoar:relation", "jpcoar:identifier", "dc:title"].iter().any(|name| field.feeds(name))
+        {
             record::add_values(
                 &mut record,
                 &field.property,
@@ -40,11 +43,12 @@ pub async fn follow_edit(tx: &WriteTx<'_>, item: &Item, is_new: bool) -> Result<
     if !is_new {
         Entity::delete_many().filter(Column::ItemId.eq(item.id().0)).exec(tx.conn()).await?;
     }
-    for name in names_of(&record) {
-        let row = Model { item_id: item.id().0, name }.into_active_model();
-        Entity::insert(row).on_conflict_do_nothing().exec_without_returning(tx.conn()).await?;
-    }
-    Ok(())
+    let titles =
+        record.all("dc:title").iter().filter_map(|title| work_names::of_title(&title.text));
+    let files = item.version.files.iter().map(|file| work_names::of_file(&file.sha256));
+    let names = BTreeSet::from_iter(names_of(&record).into_iter().chain(titles).chain(files));
+    let rows = names.into_iter().map(|name| Model { item_id: item.id().0, name });
+    tx.insert_all::<ActiveModel>(rows.collect()).await
 }
 
 /// Includes items that the viewer may not see, so the caller must filter them.

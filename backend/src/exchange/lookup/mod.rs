@@ -5,6 +5,7 @@ mod achievement;
 mod crossref;
 mod datacite;
 mod doi;
+mod duplicates;
 mod elements;
 mod entities;
 pub mod held;

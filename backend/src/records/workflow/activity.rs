@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use bunko_shared::item_links::ItemLink;
 use bunko_shared::items::Deposit;
-use bunko_shared::workflow::{Action, ActivityStatus, ActivityStep, Draft, Event, StepStatus};
+use bunko_shared::workflow::{
+    Action, ActivityStatus, ActivityStep, Draft, EditChange, Event, StepStatus,
+};
 use bunko_shared::{Finding, IndexId, ItemId, Text, UserId, record};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 
@@ -144,8 +146,19 @@ impl Activity {
         event: Event,
         comment: &str,
     ) -> Result<()> {
-        let sql = "INSERT INTO activity_events (activity_id, position, user_id, action, event, comment, at) \
-                   SELECT $1, COUNT(*), $2, $3, $4, $5, $6 FROM activity_events WHERE activity_id = $1";
+        self.log_with(tx, actor, event, comment, None).await
+    }
+
+    pub async fn log_with(
+        &self,
+        tx: &WriteTx<'_>,
+        actor: &Actor,
+        event: Event,
+        comment: &str,
+        changes: Option<&Vec<EditChange>>,
+    ) -> Result<()> {
+        let sql = "INSERT INTO activity_events (activity_id, position, user_id, action, event, comment, at, changes) \
+                   SELECT $1, COUNT(*), $2, $3, $4, $5, $6, $7 FROM activity_events WHERE activity_id = $1";
         let user = actor.require_user()?.0;
         tx.run(
             sql,
@@ -156,20 +169,29 @@ impl Activity {
                 to_name(event).into(),
                 comment.trim().into(),
                 tx.timestamp().into(),
+                changes.map(to_json).transpose()?.into(),
             ],
         )
         .await
         .map(drop)
     }
 
-    /// Who last finished Item Registration, and so asked for what the draft says.
+    /// Who asked for what the draft says: the one who last finished Item Registration, or an approver
+    /// who has since corrected what readers may see. What that approver closed, only staff open.
     pub async fn submitter(&self, conn: &Conn) -> Result<UserId> {
-        let submission = event::Entity::find()
+        let latest_first = event::Entity::find()
             .filter(event::Column::ActivityId.eq(&self.id))
-            .filter(event::Column::Action.eq(to_name(Action::ItemRegistration)))
-            .filter(event::Column::Event.eq(to_name(Event::Completed)))
             .order_by_desc(event::Column::Position);
-        Ok(submission.one(conn).await?.map_or(self.started_by, |event| UserId(event.user_id)))
+        let set_access = |user: i64| {
+            let parts = ["/deposit/public", "/deposit/publish_date", "/deposit/files"];
+            parts.iter().any(|part| self.writers.get(*part) == Some(&UserId(user)))
+        };
+        let asking = latest_first.all(conn).await?.into_iter().find(|row| {
+            (row.action == to_name(Action::ItemRegistration)
+                && row.event == to_name(Event::Completed))
+                || (row.event == to_name(Event::Corrected) && set_access(row.user_id))
+        });
+        Ok(asking.map_or(self.started_by, |row| UserId(row.user_id)))
     }
 
     pub async fn has_withdrawn_doi(&self, conn: &Conn) -> Result<bool> {
@@ -263,6 +285,20 @@ impl Activity {
             && (self.action() == Action::Approval || is_limited || self.is_depositor(&viewer.actor))
     }
 
+    /// Whether one of its approvals is the viewer's to give, now or later.
+    pub fn is_approver(&self, viewer: &Viewer) -> bool {
+        let mut approvals = self.steps.iter().filter(|step| step.step.action == Action::Approval);
+        approvals.any(|step| self.may_do(viewer, step))
+    }
+
+    /// Staff correct what waits for their approval, unless it is their own.
+    pub fn may_correct(&self, viewer: &Viewer) -> bool {
+        self.action() == Action::Approval
+            && self.may_act(viewer)
+            && self.is_staff(viewer)
+            && !self.is_depositor(&viewer.actor)
+    }
+
     pub fn may_cancel(&self, viewer: &Viewer) -> bool {
         self.is_open() && (self.is_depositor(&viewer.actor) || self.is_staff(viewer))
     }
@@ -279,6 +315,37 @@ impl Activity {
         self.is_depositor(&viewer.actor)
             || self.is_staff(viewer)
             || self.steps.iter().any(|step| self.may_do(viewer, step))
+    }
+}
+
+/// What an activity would publish.
+pub struct Submission {
+    pub activity: String,
+    pub item: ItemId,
+    pub deposit: Deposit,
+}
+
+impl From<Activity> for Submission {
+    fn from(activity: Activity) -> Self {
+        Self { activity: activity.id, item: activity.item, deposit: activity.draft.deposit }
+    }
+}
+
+impl Submission {
+    /// 404 unless the viewer has a part in it.
+    pub async fn get(conn: &Conn, viewer: &Viewer, id: &str) -> Result<Self> {
+        Activity::get(conn, viewer, id).await.map(Self::from)
+    }
+
+    /// The new deposits that have left their first step, and in which the viewer has a part.
+    pub async fn all_new(conn: &Conn, viewer: &Viewer) -> Result<Vec<Self>> {
+        let submitted = store::open_activities()
+            .filter(activity::Column::Current.gt(0))
+            .filter(activity::Column::Base.is_null())
+            .order_by_asc(activity::Column::Id);
+        let rows = submitted.all(conn).await?.into_iter().map(Activity::from_row);
+        let activities = rows.collect::<Result<Vec<_>>>()?.into_iter();
+        Ok(activities.filter(|activity| activity.may_see(viewer)).map(Self::from).collect())
     }
 }
 

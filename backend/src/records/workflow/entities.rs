@@ -118,6 +118,8 @@ pub mod event {
         pub action: String,
         pub event: String,
         pub comment: String,
+        /// What a correction changed, as JSON.
+        pub changes: Option<String>,
         pub at: i64,
     }
 

@@ -14,11 +14,12 @@ mod listing;
 mod meanwhile;
 mod notices;
 mod reading;
+mod review;
 pub mod routes;
 pub mod service;
 mod start;
 mod steps;
 pub mod store;
 
-pub use activity::submitted_to;
+pub use activity::{Submission, submitted_to};
 pub use start::{renumber_drafts, require_id_unclaimed};

@@ -12,7 +12,7 @@ use crate::platform::error::Result;
 use crate::records::accounts::users::Names;
 use crate::records::identifiers;
 use crate::site::db::Conn;
-use crate::site::db::column::from_name;
+use crate::site::db::column::{from_json, from_name};
 use crate::site::policy::Viewer;
 
 pub async fn describe(conn: &Conn, viewer: &Viewer, activity: Activity) -> Result<dto::Activity> {
@@ -31,6 +31,7 @@ pub async fn describe(conn: &Conn, viewer: &Viewer, activity: Activity) -> Resul
             action: from_name(&row.action)?,
             event: from_name(&row.event)?,
             comment: row.comment,
+            changes: row.changes.as_deref().map(from_json).transpose()?.unwrap_or_default(),
         })
     };
     let doi = identifiers::of_item(conn, activity.item).await?;
@@ -43,6 +44,7 @@ pub async fn describe(conn: &Conn, viewer: &Viewer, activity: Activity) -> Resul
         links: links::describe(conn, viewer, &activity.links).await?,
         changes: changes::of(conn, viewer, &activity).await?,
         editor: None,
+        can_correct: activity.may_correct(viewer),
         can_start_again: activity.may_start_again(viewer),
         written_by: activity
             .writers

@@ -4,9 +4,10 @@ use bunko_shared::ItemId;
 use bunko_shared::doi::register::Withdrawal;
 use bunko_shared::doi::{Grant, SuffixVerdict};
 use bunko_shared::item_links::LinkedItem;
+use bunko_shared::items::Deposit;
 use bunko_shared::paging::Page;
 use bunko_shared::workflow::{
-    Activity, ActivitySummary, ApprovalOutcome, BulkApproval, Decide, Decision, Draft,
+    Activity, ActivitySummary, ApprovalOutcome, BulkApproval, Comment, Decide, Decision, Draft,
     StartActivity, Workflow,
 };
 use serde::Deserialize;
@@ -14,7 +15,7 @@ use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::listing::{self, ActivityFilter};
-use super::{activity, again, definitions, editing, links, reading, service, start};
+use super::{activity, again, definitions, editing, links, reading, review, service, start};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::records::files::download;
@@ -31,6 +32,8 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
         .service(get_activity)
         .service(save_draft)
         .service(decide_activity)
+        .service(comment_on_activity)
+        .service(correct_deposit)
         .service(approve_activities)
         .service(take_over_edit)
         .service(withdraw_doi_in_activity)
@@ -164,6 +167,38 @@ async fn decide_activity(
     let response = commit_with(tx, &actor, activity, HttpResponse::Ok()).await?;
     app.leases.release(item).await;
     Ok(response)
+}
+
+/// Add a comment of up to 10,000 characters to the history, at any step or after the end. For anyone
+/// who may see the activity. Its revision stays the same.
+#[utoipa::path(tag = "workflow", request_body = Comment, responses((status = 201, body = Activity), (status = 401), (status = 404), (status = 422)))]
+#[post("/api/v1/activities/{id}/comments")]
+async fn comment_on_activity(
+    app: Data<App>,
+    actor: SignedIn,
+    id: Path<String>,
+    request: Json<Comment>,
+) -> Result<HttpResponse> {
+    let tx = app.db.write().await?;
+    let activity = review::comment(&tx, &actor, &id, request.0).await?;
+    commit_with(tx, &actor, activity, HttpResponse::Created()).await
+}
+
+/// Correct a deposit that waits for approval. For staff who may approve it, other than its depositor.
+///
+/// The deposit must be valid and meet the conditions of its DOI. The history records what changed.
+#[utoipa::path(tag = "workflow", request_body = Deposit, params(IfMatch), responses((status = 200, body = Activity), (status = 401), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
+#[put("/api/v1/activities/{id}/deposit")]
+async fn correct_deposit(
+    app: Data<App>,
+    actor: SignedIn,
+    id: Path<String>,
+    expected: IfMatch,
+    deposit: Json<Deposit>,
+) -> Result<HttpResponse> {
+    let tx = app.db.write().await?;
+    let activity = review::correct(&tx, &actor, &id, deposit.0, expected.0).await?;
+    commit_with(tx, &actor, activity, HttpResponse::Ok()).await
 }
 
 /// Approve up to 200 activities. Each succeeds or fails by itself.

@@ -39,7 +39,7 @@ async fn open_for_change(
 }
 
 /// The activity, if `action` is under way and is the actor's to do.
-async fn open_at(
+pub(super) async fn open_at(
     tx: &WriteTx<'_>,
     actor: &Actor,
     id: &str,

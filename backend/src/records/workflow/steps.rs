@@ -3,7 +3,7 @@
 use bunko_shared::doi::Grant;
 use bunko_shared::items::Deposit;
 use bunko_shared::workflow::{Action, ActivityStatus, Decide, Event, StepStatus};
-use bunko_shared::{Finding, Message, validate};
+use bunko_shared::{Finding, IndexId, Message, validate};
 
 use super::activity::Activity;
 use super::{administration, links, meanwhile};
@@ -88,12 +88,18 @@ pub async fn keep_links(
     Ok(())
 }
 
-async fn register(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> Result<()> {
+/// Tidies the draft and refuses it unless it is valid. The indexes that are `permitted` need no
+/// posting permission.
+pub fn require_valid(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    activity: &mut Activity,
+    permitted: &[IndexId],
+) -> Result<()> {
     let viewer = tx.viewer(actor);
     let deposit = &mut activity.draft.deposit;
     let item_type = items::service::item_type_of(&viewer, deposit)?;
     validate::tidy(item_type, deposit);
-    let permitted = activity.base.as_ref().map_or(&[][..], |base| &base.indexes);
     let mut findings = validate::check(item_type, deposit);
     findings.extend(items::service::check_indexes(&viewer, &deposit.indexes, permitted));
     if activity.base.is_none() {
@@ -104,7 +110,13 @@ async fn register(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> R
             "/indexes",
         ));
     }
-    Error::unless_valid(findings)?;
+    Error::unless_valid(findings).map(drop)
+}
+
+async fn register(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> Result<()> {
+    let viewer = tx.viewer(actor);
+    let permitted = activity.base.as_ref().map_or(Vec::new(), |base| base.indexes.clone());
+    require_valid(tx, actor, activity, &permitted)?;
     // The change itself is logged under whoever does the last step.
     history::record(tx, actor, "item.submit", format!("item:{}", activity.item), &activity.id)
         .await?;
@@ -142,23 +154,27 @@ async fn choose_doi(
         }
         None => identifiers::service::release(tx, actor, activity.item).await?,
     }
+    activity.draft.grant = grant;
+    match check_doi_rules(tx, actor, activity).await {
+        Err(refusal) if refusal.is_refusal() => Ok(Some(refusal)),
+        verdict => verdict.map(|()| None),
+    }
+}
+
+/// Refuses a draft that misses the conditions of the DOI that is chosen for it, or that its item has.
+pub async fn check_doi_rules(tx: &WriteTx<'_>, actor: &Actor, activity: &Activity) -> Result<()> {
     let viewer = tx.viewer(actor);
     let (before, deposit) = outcome(tx, activity).await?;
     let after = match &before {
         Some(before) => items::service::edited(tx, before, deposit),
         None => items::service::unsaved(tx, activity.item, activity.owner, deposit),
     };
-    let verdict = match (&grant, &before) {
+    match (&activity.draft.grant, &before) {
         (Some(grant), _) => identifiers::invariant::check_grant(&viewer, &after, grant.agency),
         (None, Some(before)) => {
             identifiers::invariant::check_edit(&viewer, before, &after).map(drop)
         }
         (None, None) => Ok(()),
-    };
-    activity.draft.grant = grant;
-    match verdict {
-        Err(refusal) if refusal.is_refusal() => Ok(Some(refusal)),
-        verdict => verdict.map(|()| None),
     }
 }
 

@@ -1,0 +1,95 @@
+//! An activity's history as a conversation, and the comment that is being written.
+
+use bunko_shared::workflow::{Activity, Comment, Event, HistoryEntry};
+use leptos::prelude::*;
+
+use super::changes::comparison;
+use super::decisions::Step;
+use crate::api;
+use crate::i18n::{label, t, time};
+use crate::state::SESSION;
+use crate::ui::{Form, Submit, TextField, Unsaved, announce};
+
+#[derive(Clone, Copy)]
+pub struct Conversation {
+    step: Step,
+    /// Apart from the activity, so that sending a comment does not draw the step's form again.
+    entries: RwSignal<Vec<HistoryEntry>>,
+    pub comment: RwSignal<String>,
+    pub unsaved: Unsaved<String>,
+}
+
+impl Conversation {
+    pub fn new(step: Step) -> Self {
+        let (entries, comment) = (
+            RwSignal::new(step.activity.read_value().history.clone()),
+            RwSignal::new(String::new()),
+        );
+        Self { step, entries, comment, unsaved: Unsaved::new(&step.object("comment"), comment) }
+    }
+
+    pub fn send(self, submit: Submit) {
+        let request = Comment { comment: self.comment.get_untracked() };
+        let call = api::post(&self.step.path("/comments"), &request);
+        submit.run(async move {
+            let activity: Activity = call.send().await?;
+            self.entries.try_set(activity.history);
+            // What was typed while it was on its way stays in the box.
+            self.comment.try_update(|typed| {
+                *typed = typed.strip_prefix(&request.comment).unwrap_or(typed).to_owned();
+            });
+            announce("コメントを送りました", "Comment sent");
+            Ok(())
+        });
+    }
+
+    pub fn history(self) -> AnyView {
+        view! {
+            <h2>{t("やり取りと履歴", "Conversation and history")}</h2>
+            <ol class="plain conversation">{move || self.entries.get().into_iter().map(entry).collect_view()}</ol>
+        }
+        .into_any()
+    }
+
+    pub fn field(self) -> AnyView {
+        view! { <TextField label=t("コメント", "Comment") pointer="/comment" value=self.comment kind="textarea" /> }.into_any()
+    }
+
+    /// The history with a form to answer in, for a page that has no decision to go with a comment.
+    pub fn view(self) -> AnyView {
+        let submit = Submit::new();
+        view! {
+            <div class="narrow">
+                {self.history()}
+                <Form submit on_submit=move || self.send(submit)>
+                    {self.field()}
+                    <button class="button">{t("コメントを送る", "Send the comment")}</button>
+                </Form>
+            </div>
+        }
+        .into_any()
+    }
+}
+
+fn entry(entry: HistoryEntry) -> AnyView {
+    let is_own = SESSION.with_untracked(|session| {
+        session.user.as_ref().is_some_and(|user| user.name == entry.user.name)
+    });
+    let what = match entry.event {
+        Event::Commented => None,
+        Event::Corrected => Some(label(entry.event.label()).into_any()),
+        event => Some((label(entry.action.label()), ": ", label(event.label())).into_any()),
+    };
+    let sides = [t("修正前", "Before"), t("修正後", "After")];
+    view! {
+        <li class:own=is_own>
+            <p class="small">
+                <strong>{entry.user.display_name}</strong>{what.map(|what| (" · ", what))}
+                <span class="muted">" · "{time(entry.at)}</span>
+            </p>
+            {(!entry.comment.is_empty()).then(|| view! { <p class="prose said">{entry.comment}</p> })}
+            {(!entry.changes.is_empty()).then(|| view! { <div class="edit-changes">{comparison(entry.changes, sides)}</div> })}
+        </li>
+    }
+    .into_any()
+}
