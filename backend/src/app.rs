@@ -19,6 +19,7 @@ use crate::platform::redis::Redis;
 use crate::platform::storage::Blobs;
 use crate::program::{address, first_start};
 use crate::reading::covers::Covers;
+use crate::reading::desk::Verdicts;
 use crate::reading::listings::ItemCounts;
 use crate::reading::oai::harvests::Harvests;
 use crate::reading::search::Search;
@@ -39,6 +40,7 @@ pub struct App {
     pub leases: Leases,
     pub search: Search,
     pub usage: Meter,
+    pub irdb_verdicts: Verdicts,
     pub item_counts: ItemCounts,
     pub uploads: UnderWay,
     pub covers: Covers,
@@ -79,6 +81,7 @@ async fn assemble(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
         rate_limits: RateLimits::open(&config, redis)?,
         search: Search::new(&config)?,
         usage: Meter::default(),
+        irdb_verdicts: Verdicts::default(),
         item_counts: ItemCounts::default(),
         uploads: UnderWay::default(),
         covers: Covers::default(),

@@ -4,6 +4,7 @@ import { readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Cluster } from "../src/cluster";
 import { Site } from "../src/site";
+import { desk } from "./desk";
 import { growth } from "./growth";
 import { GUEST_ITEMS, guests } from "./guests";
 import { type Load, MB, load, memory, nginxLoads, peakMemory, seconds, whole } from "./measure";
@@ -88,6 +89,7 @@ async function large(site: Site, base: Figures): Promise<void> {
   });
   reportShare(report, "Search, 100,000 items, no cache", await withoutCache([site], 100_000, () => searching(site)), base.coldSearch, "that at 10,000", 20);
   report("Memory, 100,000 items", `${whole(idle)} MB idle, ${whole(busy)} MB under load`, "under 100 and 300 MB", idle < 100 && busy < 300);
+  if (parts.includes("desk")) await desk(site);
   await treeChanges(site);
 }
 
@@ -130,11 +132,12 @@ function client(): void {
   }
 }
 
-const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "file", "import", "waits", "growth", "ranking", "client", "cluster"];
+const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "desk", "file", "import", "waits", "growth", "ranking", "client", "cluster"];
 if (parts.includes("small") || parts.includes("large")) {
   const base = await withSite(10_000, (site) => small(report, site, [site]));
   if (parts.includes("large")) await withSite(100_000, (site) => large(site, base));
 }
+if (parts.includes("desk") && !parts.includes("large")) await withSite(100_000, desk);
 if (parts.includes("million")) await withSite(1_000_000, million);
 if (parts.includes("file")) await withSite(0, largeFile);
 if (parts.includes("import")) await withSite(1, (site) => importing(site, 100_000));

@@ -68,6 +68,15 @@ export async function open(page: Page, path: string): Promise<void> {
   await expect(page.locator("#served")).toHaveCount(0);
 }
 
+/** Follows a link of the administration menu, unfolding its group if need be. */
+export async function chooseInMenu(page: Page, name: string): Promise<void> {
+  const link = page.getByRole("link", { name, exact: true, includeHidden: true });
+  await expect(page.locator(".side-nav").locator(link)).toBeAttached();
+  const folded = page.locator(".side-nav details:not([open])", { has: link });
+  if (await folded.count()) await folded.locator("summary").click();
+  await page.locator(".side-nav").locator(link).click();
+}
+
 export async function expectAccessible(page: Page): Promise<void> {
   const { violations } = await new AxeBuilder({ page }).analyze();
   expect(violations.map(({ id, nodes }) => `${id}: ${nodes.map((node) => node.html).join(" ")}`)).toEqual([]);

@@ -1,6 +1,6 @@
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
-import { LANGUAGES, expect, expectAccessible, open, test, wording } from "../src/fixtures";
+import { LANGUAGES, chooseInMenu, expect, expectAccessible, open, test, wording } from "../src/fixtures";
 import type { Site } from "../src/site";
 
 for (const lang of LANGUAGES) {
@@ -13,7 +13,7 @@ for (const lang of LANGUAGES) {
     await expect(page.getByText(t("異常なし", "no fault"))).toBeVisible();
     await expectAccessible(page);
 
-    await page.getByRole("link", { name: t("サイト情報", "The site"), exact: true }).click();
+    await chooseInMenu(page, t("サイト情報", "The site"));
     await page.getByLabel(t("リポジトリ名 (日本語)", "Repository name (English)")).fill("Bunko 文庫");
     await page.keyboard.press("Enter");
     await expect(page.getByRole("banner")).toContainText("Bunko 文庫");

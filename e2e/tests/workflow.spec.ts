@@ -1,7 +1,7 @@
 import type { Locator, Page } from "@playwright/test";
 import { deposited, paper } from "../src/activities";
 import { DepositForm } from "../src/deposit";
-import { expect, expectAccessible, open, test } from "../src/fixtures";
+import { chooseInMenu, expect, expectAccessible, open, test } from "../src/fixtures";
 import { chooseIndex } from "../src/index-picker";
 
 /** Reaches a control with the Tab key alone, and presses a key on it. */
@@ -108,7 +108,7 @@ test("an administrator sets up people and a workflow with Item Link, and a link 
   const page = await visitor(site, "admin", "en");
   const dialog = page.getByRole("dialog");
   const add = async (screen: string, what: string): Promise<void> => {
-    await page.getByRole("navigation", { name: "Administration menu" }).getByRole("link", { name: screen, exact: true }).click();
+    await chooseInMenu(page, screen);
     await button(page, `Add a ${what}`).click();
   };
   const save = async (row: RegExp): Promise<void> => {

@@ -30,43 +30,55 @@ const fn screen(
 const STAFF: Role = Role::CommunityAdministrator;
 const ADMINISTRATOR: Role = Role::RepositoryAdministrator;
 
+/// The screens of every day, which are always in sight.
+#[rustfmt::skip]
+const DAILY: &[Screen] = &[
+    screen("", "今日の仕事", "Today's work", STAFF, || crate::operations::Dashboard().into_any()),
+    screen("items", "アイテム一覧", "Table of items", STAFF, || crate::desk::ItemsScreen().into_any()),
+];
+/// By task. Only the group of the screen at hand is unfolded.
 #[rustfmt::skip]
 const MENU: &[(Label, &[Screen])] = &[
-    (Label::new("アイテム", "Items"), &[
+    (Label::new("登録する", "Add items"), &[
         screen("import", "インポート", "Import", STAFF, || crate::bulk::ImportScreen().into_any()),
         screen("issue", "号の一括公開", "Publish an issue", STAFF, || crate::bulk::IssueScreen().into_any()),
+    ]),
+    (Label::new("点検する・直す", "Check and correct"), &[
+        screen("irdb", "IRDB チェック", "IRDB check", STAFF, || crate::irdb::ReportScreen().into_any()),
+        screen("visibility", "公開範囲の確認", "Who can see an item", STAFF, || crate::indexes::ItemVisibilityPage().into_any()),
         screen("bulk", "エクスポート・一括編集", "Export and bulk edit", STAFF, || crate::bulk::BulkScreen().into_any()),
         screen("batches", "一括操作の取り消し", "Undo a bulk change", STAFF, || crate::history::BatchesScreen().into_any()),
-        screen("irdb", "IRDB チェック", "IRDB check", STAFF, || crate::irdb::ReportScreen().into_any()),
-        screen("usage", "利用統計", "Usage", STAFF, || crate::usage::ReportScreen().into_any()),
-        screen("deleted-items", "削除したアイテム", "Deleted items", STAFF, || crate::indexes::DeletedItemsPage().into_any()),
-        screen("item-types", "アイテムタイプ", "Item types", ADMINISTRATOR, || crate::item_types::ItemTypesScreen().into_any()),
-        screen("display", "アイテムの表示", "Item display", ADMINISTRATOR, || crate::item_page::DisplayScreen().into_any()),
     ]),
-    (Label::new("インデックス", "Indexes"), &[
+    (Label::new("整理する", "Organise"), &[
         screen("indexes", "インデックスツリー", "Index tree", STAFF, || crate::indexes::TreeEditorPage().into_any()),
-        screen("visibility", "公開範囲の確認", "Who can see an item", STAFF, || crate::indexes::ItemVisibilityPage().into_any()),
-        screen("tree-settings", "ツリーの設定", "Tree settings", ADMINISTRATOR, || crate::indexes::TreeSettingsPage().into_any()),
-    ]),
-    (Label::new("識別子", "Identifiers"), &[
-        screen("identifiers", "永続識別子", "Persistent identifiers", STAFF, crate::identifiers::register_screen),
-        screen("doi-grants", "DOIの一括付与", "Grant DOIs", STAFF, crate::identifiers::grants_screen),
-        screen("prefixes", "識別子の設定", "Identifier settings", ADMINISTRATOR, crate::identifiers::settings_screen),
-    ]),
-    (Label::new("著者", "Authors"), &[
+        screen("deleted-items", "削除したアイテム", "Deleted items", STAFF, || crate::indexes::DeletedItemsPage().into_any()),
         screen("authors", "著者", "Authors", STAFF, || crate::authors::AuthorsScreen().into_any()),
-        screen("researchmap-status", "researchmap の送信状況", "researchmap status", STAFF, || crate::researchmap::SendingsScreen().into_any()),
-        screen("researchmap", "researchmap の設定", "researchmap settings", ADMINISTRATOR, || crate::researchmap::ResearchmapScreen().into_any()),
     ]),
-    (Label::new("ユーザーとワークフロー", "Users and workflows"), &[
+    (Label::new("DOI・researchmap", "DOIs and researchmap"), &[
+        screen("doi-grants", "DOIの一括付与", "Grant DOIs", STAFF, crate::identifiers::grants_screen),
+        screen("identifiers", "永続識別子", "Persistent identifiers", STAFF, crate::identifiers::register_screen),
+        screen("researchmap-status", "researchmap の送信状況", "researchmap status", STAFF, || crate::researchmap::SendingsScreen().into_any()),
+    ]),
+    (Label::new("報告する", "Report"), &[
+        screen("holdings", "登録統計", "Holdings report", STAFF, || crate::desk::HoldingsScreen().into_any()),
+        screen("usage", "利用統計", "Usage", STAFF, || crate::usage::ReportScreen().into_any()),
+    ]),
+    (Label::new("利用者と承認", "People and approval"), &[
         screen("users", "ユーザー", "Users", ADMINISTRATOR, crate::accounts::users_screen),
         screen("groups", "グループ", "Groups", ADMINISTRATOR, crate::accounts::groups_screen),
         screen("communities", "コミュニティ", "Communities", ADMINISTRATOR, crate::accounts::communities_screen),
         screen("flows", "フロー", "Flows", ADMINISTRATOR, crate::workflow::flows_screen),
         screen("workflows", "ワークフローの設定", "Workflows", ADMINISTRATOR, crate::workflow::workflows_screen),
     ]),
-    (Label::new("運用", "Operation"), &[
+    (Label::new("設定する", "Configure"), &[
         screen("site", "サイト情報", "The site", ADMINISTRATOR, || crate::operations::ProfileForm().into_any()),
+        screen("item-types", "アイテムタイプ", "Item types", ADMINISTRATOR, || crate::item_types::ItemTypesScreen().into_any()),
+        screen("display", "アイテムの表示", "Item display", ADMINISTRATOR, || crate::item_page::DisplayScreen().into_any()),
+        screen("tree-settings", "ツリーの設定", "Tree settings", ADMINISTRATOR, || crate::indexes::TreeSettingsPage().into_any()),
+        screen("prefixes", "識別子の設定", "Identifier settings", ADMINISTRATOR, crate::identifiers::settings_screen),
+        screen("researchmap", "researchmap の設定", "researchmap settings", ADMINISTRATOR, || crate::researchmap::ResearchmapScreen().into_any()),
+    ]),
+    (Label::new("保守する", "Maintain"), &[
         screen("backups", "バックアップ", "Backups", ADMINISTRATOR, crate::operations::backups::backups_screen),
         screen("jobs", "失敗したジョブ", "Failed jobs", ADMINISTRATOR, crate::jobs::failed_jobs_screen),
         screen("audit-log", "変更ログ", "Change log", ADMINISTRATOR, || crate::history::ChangeLog().into_any()),
@@ -80,16 +92,21 @@ const SETUP: Screen =
 pub fn AdminPage() -> impl IntoView {
     let parameters = use_params_map();
     let slug = Memo::new(move |_| parameters.read().get("page").unwrap_or_default());
+    // On a narrow screen the menu is folded away until it is asked for.
+    let is_unfolded = RwSignal::new(false);
     let link = move |screen: &'static Screen| {
         let current = move || (slug.get() == screen.slug).then_some("page");
-        view! { <a href=format!("/admin/{}", screen.slug) aria-current=current>{label(screen.name)}</a> }
+        let href = format!("/admin/{}", screen.slug).trim_end_matches('/').to_owned();
+        view! { <a href=href aria-current=current on:click=move |_| is_unfolded.set(false)>{label(screen.name)}</a> }
     };
     let group = move |(name, screens): &'static (Label, &'static [Screen])| {
         let links: Vec<_> =
             screens.iter().filter(|screen| state::role() >= screen.role).map(link).collect();
-        (!links.is_empty()).then(|| view! { <p>{label(*name)}</p>{links} })
+        let is_at_hand = move || screens.iter().any(|screen| slug.get() == screen.slug);
+        (!links.is_empty())
+            .then(|| view! { <details prop:open=is_at_hand><summary>{label(*name)}</summary>{links}</details> })
     };
-    let screens = || MENU.iter().flat_map(|(_, screens)| *screens).chain([&SETUP]);
+    let screens = || MENU.iter().flat_map(|(_, screens)| *screens).chain(DAILY).chain([&SETUP]);
     let content = move || match screens().find(|screen| screen.slug == slug.get()) {
         Some(screen) => {
             view! { <Restricted to=screen.role>{untrack(screen.view)}</Restricted> }.into_any()
@@ -100,7 +117,12 @@ pub fn AdminPage() -> impl IntoView {
         <Restricted to=STAFF>
             <div class="with-nav">
                 <nav class="side-nav" aria-label=t("管理メニュー", "Administration menu")>
-                    {move || MENU.iter().map(group).collect_view()}
+                    <button type="button" class="button button-small" aria-expanded=move || is_unfolded.get().to_string()
+                        on:click=move |_| is_unfolded.update(|is_unfolded| *is_unfolded = !*is_unfolded)>{t("管理メニュー", "Administration menu")}</button>
+                    <div>
+                        {DAILY.iter().map(link).collect_view()}
+                        {move || MENU.iter().map(group).collect_view()}
+                    </div>
                 </nav>
                 <div>{content}</div>
             </div>

@@ -10,6 +10,8 @@ pub const CHAPTERS: &[(&str, &[&str])] = &[
     ("承認する", &["/activities"]),
     ("紀要の一号を公開する", &["/admin/issue"]),
     ("Excel でまとめて登録する", &["/admin/import"]),
+    ("アイテムを一覧で調べる", &["/admin/items"]),
+    ("年度の報告をまとめる", &["/admin/holdings"]),
     ("まとめて直す", &["/admin/bulk"]),
     ("間違いを元に戻す", &["/admin/batches", "/history/"]),
     ("公開をやめる", &["/admin/deleted-items"]),

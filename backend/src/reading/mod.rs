@@ -1,7 +1,8 @@
 //! What readers and harvesters are given: pages, lists, search and full text, downloads, feeds,
-//! OAI-PMH, usage and the IRDB report. It uses `records` and the wings below that.
+//! OAI-PMH, usage, the IRDB report and the desk. It uses `records` and the wings below that.
 
 pub mod covers;
+pub mod desk;
 pub mod downloads;
 pub mod feeds;
 pub mod fulltext;

@@ -1,10 +1,14 @@
 //! Which items and indexes had a life on another site, and have their ids from there.
 
+use std::collections::HashSet;
+
 use bunko_shared::{IndexId, ItemId};
-use sea_orm::{EntityTrait, IntoActiveModel};
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QuerySelect};
 
 use crate::platform::error::Result;
-use crate::site::db::{Conn, WriteTx};
+use crate::site::db::{Conn, WriteTx, among};
+
+const ITEM: &str = "item";
 
 mod entity {
     use sea_orm::entity::prelude::*;
@@ -33,7 +37,7 @@ pub enum Migrated {
 impl Migrated {
     fn key(self) -> (String, i64) {
         match self {
-            Self::Item(id) => ("item".to_owned(), id.0),
+            Self::Item(id) => (ITEM.to_owned(), id.0),
             Self::Index(id) => ("index".to_owned(), id.0),
         }
     }
@@ -49,4 +53,13 @@ impl Migrated {
     pub async fn is_noted(self, conn: &Conn) -> Result<bool> {
         Ok(entity::Entity::find_by_id(self.key()).one(conn).await?.is_some())
     }
+}
+
+/// Which of these items were migrated.
+pub async fn items_among(conn: &Conn, ids: &[ItemId]) -> Result<HashSet<ItemId>> {
+    let noted = entity::Entity::find()
+        .filter(entity::Column::Kind.eq(ITEM))
+        .filter(among(entity::Column::Id, ids.iter().map(|id| id.0)));
+    let ids = noted.select_only().column(entity::Column::Id).into_tuple().all(conn).await?;
+    Ok(ids.into_iter().map(ItemId).collect())
 }

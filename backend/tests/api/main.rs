@@ -17,6 +17,7 @@ mod closures;
 mod commands;
 mod crashes;
 mod deposit;
+mod desk;
 mod documented;
 mod doi_grant;
 mod doi_promise;

@@ -102,11 +102,14 @@ async fn reports_run_from_april_to_march_and_hold_no_formula() {
             .expect(200);
     }
 
+    let months = (3..15).map(|at| {
+        (format!("{}-{:02}", 2026 + at / 12, at % 12 + 1), u8::from([3, 9, 14].contains(&at)))
+    });
     for (by, expected) in [
         ("index", json!([["1", 3], [spring.to_string(), 2], [autumn.to_string(), 3]])),
         ("type", json!([["2", 3]])),
         ("issn", json!([["1880-697X", 3]])),
-        ("month", json!([["2026-04", 1], ["2026-10", 1], ["2027-03", 1]])),
+        ("month", json!(Vec::from_iter(months))),
         ("item", json!([["1", 2], ["2", 1]])),
     ] {
         let report = site

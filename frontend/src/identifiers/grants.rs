@@ -4,10 +4,10 @@ use bunko_shared::doi::Agency;
 use bunko_shared::doi::register::{
     BulkGrant, BulkGrantItem, GrantOutcome, IdentifierSettings, PREVIEW_TOKEN,
 };
-use bunko_shared::items::ItemSummary;
 use bunko_shared::paging::Page;
-use bunko_shared::{ItemId, Label, Message, paths, validate};
+use bunko_shared::{ItemId, Label, Message, Text, paths, validate};
 use leptos::prelude::*;
+use serde::Deserialize;
 
 use crate::api;
 use crate::i18n::{t, text, tf};
@@ -18,6 +18,14 @@ use crate::ui::{
 
 const NONE_CHOSEN: Message =
     Message::new("no_item_chosen", "アイテムを選んでください", "Choose at least one item");
+
+/// What this screen reads of a list's item, or of a row of the table of items.
+#[derive(Clone, Deserialize)]
+struct Candidate {
+    id: ItemId,
+    titles: Text,
+    doi: Option<String>,
+}
 
 #[derive(Clone, Copy)]
 struct Choices {
@@ -47,12 +55,27 @@ pub fn grants_screen() -> AnyView {
         },
     );
     let unsaved = Unsaved::new("doi_grants", typed);
-    let candidates = Load::<Page<ItemSummary>>::new(move || {
+    let ticked = query_value("ids");
+    let candidates = Load::<Page<Candidate>>::new(move || {
+        if !ticked.read().is_empty() {
+            return format!("/desk/items?size=1000&sort=id&ids={}", paths::encode(&ticked.read()));
+        }
         let within = Some(index.get())
             .filter(|id| *id != 0)
             .map(|id| format!("&index={id}"))
             .unwrap_or_default();
         format!("/items?size=100&page={}{within}", page.read().parse().unwrap_or(1_u32))
+    });
+    // Items that were ticked in the table arrive chosen, once.
+    Effect::new(move |is_done: Option<bool>| {
+        let Some(page) = candidates.data.get() else { return false };
+        if is_done != Some(true) && !ticked.read_untracked().is_empty() {
+            let is_listed = |id| page.hits.iter().any(|item| item.id == id);
+            choices.items.write().retain(|chosen| is_listed(chosen.item));
+            let lacking = page.hits.iter().filter(|item| item.doi.is_none());
+            lacking.for_each(|item| choices.choose(item.id, true));
+        }
+        true
     });
     let request = move || {
         let mut items = choices.items.get();
@@ -98,7 +121,7 @@ pub fn grants_screen() -> AnyView {
             <div hidden=move || result().is_some()>
                 {unsaved.notice()}
                 <FieldGroup label=t("付与するDOI", "The DOI to grant") pointer="/agency">{Agency::ALL.into_iter().map(agency_choice).collect_view()}</FieldGroup>
-                <div class="narrow">
+                <div class="narrow" hidden=move || !ticked.read().is_empty()>
                     <IndexField label=t("インデックス", "Index") pointer="/index" value=index none=Label::new("すべて (新しい順)", "All, the newest first") />
                 </div>
                 {candidates.view(move |page| candidate_list(page, choices))}
@@ -126,14 +149,11 @@ impl Choices {
     }
 }
 
-fn candidate_list(
-    Page { total, page, size, hits }: Page<ItemSummary>,
-    choices: Choices,
-) -> AnyView {
+fn candidate_list(Page { total, page, size, hits }: Page<Candidate>, choices: Choices) -> AnyView {
     let ids: Vec<ItemId> =
         hits.iter().filter(|item| item.doi.is_none()).map(|item| item.id).collect();
     let choose_all = Callback::new(move |()| ids.iter().for_each(|id| choices.choose(*id, true)));
-    let row = |item: ItemSummary| {
+    let row = |item: Candidate| {
         let id = item.id;
         if let Some(doi) = item.doi {
             return vec![text(item.titles).into_any(), doi.into_any()];

@@ -6,5 +6,6 @@ mod panel;
 mod report;
 
 pub use delivery::{DeliveryPanel, ReharvestButton};
+pub use findings::findings_of_item;
 pub use panel::IrdbPanel;
 pub use report::{ReportScreen, recent_findings};

@@ -1,22 +1,53 @@
+//! The first page of Administration: what needs attention, then how the repository is doing.
+
+use bunko_shared::desk::HoldingsReport;
+use bunko_shared::display::grouped;
 use bunko_shared::files::readable_size;
 use bunko_shared::operations::{self, Verification};
+use chrono::{Datelike, Months};
 use leptos::prelude::*;
 
+use super::attention::Attention;
+use super::backups::BackupNotice;
 use super::copy::CopyNotice;
 use crate::i18n::{Words, t, text, tf, time};
 use crate::ui::{Heading, Load};
-use crate::{irdb, state};
+use crate::{desk, irdb, state};
 
 #[component]
 pub fn Dashboard() -> impl IntoView {
-    let figures = move || {
-        let load = Load::new(|| "/dashboard".to_owned());
-        load.view(move |dashboard| (notices(&dashboard, load), figures(dashboard)))
-    };
+    // The server's state is not a community administrator's concern.
+    let server =
+        untrack(state::role).is_administrator().then(|| Load::new(|| "/dashboard".to_owned()));
+    let today = untrack(state::site).today;
+    let from = today.with_day(1).unwrap_or(today) - Months::new(11);
+    let year = Load::new(move || format!("/desk/holdings?from={from}&to={today}"));
     view! {
         <Heading title=t("管理", "Administration") />
-        {untrack(state::role).is_administrator().then(figures)}
+        <div class="dashboard">
+            {server.map(|load| move || load.data.get().map(|dashboard| notices(&dashboard, load)))}
+            <Attention />
+            <BackupNotice />
+            <h2>{t("この12か月", "The last 12 months")}</h2>
+            {year.view(holdings)}
+            {server.map(|load| view! { <h2>{t("サイトの状態", "State of the server")}</h2>{load.view(figures)} })}
+        </div>
     }
+}
+
+fn holdings(HoldingsReport { total, months, .. }: HoldingsReport) -> AnyView {
+    let figure = |name: Words, count: u64, query: &str| {
+        view! { <div><dt>{name}</dt><dd><a href=desk::address(query)>{grouped(count)}</a></dd></div> }
+    };
+    view! {
+        {desk::monthly_charts(&months)}
+        <dl class="totals">
+            {figure(t("アイテム", "Items"), total.items, "")}
+            {figure(t("本文あり", "With full text"), total.with_full_text, "full_text=held")}
+            {figure(t("本文を公開中", "With open full text"), total.open, "state=public&full_text=open")}
+        </dl>
+    }
+    .into_any()
 }
 
 /// Notices of the things that an administrator still has to enter or confirm.
@@ -24,7 +55,12 @@ fn notices(dashboard: &operations::Dashboard, load: Load<operations::Dashboard>)
     let notice =
         |href: &'static str, words: Words| view! { <p class="notice"><a href=href>{words}</a></p> };
     let is_new = untrack(state::needs_setting_up);
+    let is_damaged =
+        dashboard.last_verification.as_ref().is_some_and(|check| !check.faults.is_empty());
     view! {
+        {is_damaged.then(|| view! {
+            <p class="notice notice-warn">{t("最後の点検で異常が見つかりました。内容はこのページの下にあります。", "The last check found faults. They are listed at the foot of this page.")}</p>
+        })}
         {dashboard.is_copy.then(|| view! { <CopyNotice on_live=Callback::new(move |()| load.reload()) /> })}
         {dashboard.awaits_lost_dois.then(|| notice("/admin/prefixes",
             t("サフィックスを入力してDOIを付与する前に、バックアップの後に付与したDOIを登録してください。", "List the DOIs that were granted after the backup, before any suffix is typed.")))}
@@ -44,13 +80,9 @@ fn figures(dashboard: operations::Dashboard) -> AnyView {
     };
     view! {
         <dl class="metadata">
-            {row(t("アイテム", "Items"), dashboard.items.into_any())}
             {row(t("進行中の作業", "Work under way"), count(dashboard.open_activities, "/activities?list=all"))}
-            {row(t("失敗したジョブ", "Failed jobs"), count(dashboard.failed_jobs, "/admin/jobs"))}
-            {row(t("researchmap への送信の失敗", "Failed sendings to researchmap"), count(dashboard.failed_sendings, "/admin/researchmap-status?status=failed"))}
             {row(t("IRDB の指摘 (7日間)", "IRDB findings, 7 days"), irdb::recent_findings())}
             {row(t("ディスクの空き", "Free disk space"), readable_size(dashboard.free_bytes).into_any())}
-            {row(t("最後のバックアップ", "Last backup"), dashboard.last_backup.map_or_else(never, |at| time(at).into_any()))}
             {row(t("最後の点検", "Last check"), dashboard.last_verification.map_or_else(never, verification))}
         </dl>
     }

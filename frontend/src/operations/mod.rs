@@ -1,5 +1,6 @@
 //! The dashboard, the audit log, first-run setup and the site's profile.
 
+mod attention;
 pub mod backups;
 mod copy;
 mod dashboard;

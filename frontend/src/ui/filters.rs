@@ -6,13 +6,15 @@ use leptos_router::NavigateOptions;
 use leptos_router::hooks::{use_navigate, use_query_map};
 use serde::Serialize;
 
-use super::{Form, SelectField, Submit, TextField, query_value, with_query};
+use super::{Bind, Form, IndexField, SelectField, Submit, TextField, query_value, with_query};
 use crate::i18n::{Words, t};
 
 pub enum Filter {
     /// The input's `type`.
     Typed(&'static str),
     OneOf(Vec<(String, Text)>),
+    /// An index's id, picked from the tree.
+    Index,
 }
 
 impl Filter {
@@ -47,6 +49,14 @@ pub fn Filters(filters: Vec<(&'static str, Words, Filter)>) -> impl IntoView {
         let pointer = format!("/filter/{name}");
         fields.push(match filter {
             Filter::Typed(kind) => view! { <TextField label pointer value kind /> }.into_any(),
+            Filter::Index => {
+                let value = Bind::new(
+                    move || value.read().parse().unwrap_or(0),
+                    move |id: i64| value.set(if id == 0 { String::new() } else { id.to_string() }),
+                );
+                view! { <IndexField label pointer value none=Label::new("すべて", "Any") /> }
+                    .into_any()
+            }
             Filter::OneOf(mut options) => {
                 options.insert(0, (String::new(), Text::new("すべて", "Any")));
                 view! { <SelectField label pointer value options /> }.into_any()

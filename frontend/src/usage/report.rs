@@ -51,7 +51,7 @@ pub fn ReportScreen() -> impl IntoView {
 }
 
 fn table(UsageReport { by, total, rows, .. }: UsageReport) -> AnyView {
-    if total == UsageCounts::default() {
+    if rows.is_empty() {
         return view! { <p>{t("この期間の利用はありません。", "Nothing was used in this period.")}</p> }.into_any();
     }
     let line = |name: Text, counts: UsageCounts| {

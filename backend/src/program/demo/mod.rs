@@ -1,5 +1,6 @@
 //! A generated repository: the first thing a newcomer sees, and the benchmark's corpus.
 
+mod loose_ends;
 pub mod pdf;
 mod words;
 mod works;
@@ -73,7 +74,7 @@ pub async fn fill(
     }
     let sign_ins = add_users(&tx, admin).await?;
     for number in 1..=count {
-        let work = works::generate(number);
+        let work = loose_ends::work(number, tx.today);
         let index = index_at(&tx, admin, &mut tree, &work.index).await?;
         add_item(app, &tx, admin, number, work, index).await?;
         progress();

@@ -3,3 +3,5 @@
 mod delivery;
 mod report;
 pub mod routes;
+
+pub use report::examine;

@@ -7,6 +7,7 @@ use bunko_shared::search::{Facet, browse};
 use bunko_shared::{ItemId, Lang, Node, Text, analyzer, record};
 use chrono::NaiveDate;
 
+use super::holding::Holding;
 use super::numbering::Numbering;
 use crate::platform::error::Result;
 use crate::records::items::Item;
@@ -38,6 +39,7 @@ pub struct SortKeys {
 pub struct NewItemRow {
     pub item_row: ItemRow,
     pub keys: SortKeys,
+    pub holding: Holding,
     pub filing: Filing,
     /// The Japanese is the value, and the English its label.
     pub values: Vec<(Facet, Text)>,
@@ -61,7 +63,7 @@ fn sort_key<const N: usize>(values: &[&Node]) -> [u16; N] {
 }
 
 impl NewItemRow {
-    pub fn of(site: &Site, item: Item, today: NaiveDate) -> Result<Self> {
+    pub fn of(site: &Site, item: Item, is_migrated: bool, today: NaiveDate) -> Result<Self> {
         let record =
             record::describe(site.item_type(item.version.item_type)?, &item.version.metadata);
         let issued = display::issued(&record).and_then(|date| day_number(date, 0));
@@ -108,6 +110,7 @@ impl NewItemRow {
                 printed: ["jpcoar:volume", "jpcoar:issue", "jpcoar:pageStart"]
                     .map(|part| Numbering::of(record.text_of(part).unwrap_or_default())),
             },
+            holding: Holding::of(site, &item, &record, is_migrated, today),
             values: values.filter(|(_, value)| !value.ja.is_empty()).collect(),
             filing: item.filing,
         })

@@ -12,12 +12,14 @@ use sea_orm::{EntityTrait, QuerySelect};
 
 use super::briefs::Brief;
 use super::changes;
+use super::holding::Holding;
 use super::item_row::{ItemRow, NewItemRow, SortKeys};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::reading::oai;
 use crate::records::items::entities::item;
 use crate::records::items::{self, Item};
+use crate::records::migrated;
 use crate::site::policy::Filing;
 
 const ITEMS_PER_READ: usize = 500;
@@ -32,6 +34,8 @@ pub struct ItemTable {
     pub item_rows: Vec<ItemRow>,
     /// Of the row in each slot.
     pub keys: Vec<SortKeys>,
+    /// Of the row in each slot.
+    pub holdings: Vec<Holding>,
     /// Every row's places in `values`, end to end, so that counting reads memory in order.
     value_numbers: Vec<u32>,
     /// Filings that differ in more than id and date. There are few, so the visibility rule is asked
@@ -108,13 +112,14 @@ impl ItemTable {
         if self.item_rows.is_empty() {
             self.item_rows.reserve(item_rows);
             self.keys.reserve(item_rows);
+            self.holdings.reserve(item_rows);
             self.value_numbers.reserve(item_rows * USUAL_VALUES_PER_ROW);
         }
     }
 
     fn put(
         &mut self,
-        NewItemRow { mut item_row, keys, filing, values }: NewItemRow,
+        NewItemRow { mut item_row, keys, holding, filing, values }: NewItemRow,
         brief: Option<Brief>,
     ) {
         match brief {
@@ -142,10 +147,14 @@ impl ItemTable {
         self.value_numbers[start..end].copy_from_slice(&numbers);
         item_row.values = start as u32..end as u32;
         match slot {
-            Ok(slot) => (self.item_rows[slot], self.keys[slot]) = (item_row, keys),
+            Ok(slot) => {
+                (self.item_rows[slot], self.keys[slot], self.holdings[slot]) =
+                    (item_row, keys, holding)
+            }
             Err(slot) => {
                 self.item_rows.insert(slot, item_row);
                 self.keys.insert(slot, keys);
+                self.holdings.insert(slot, holding);
             }
         }
     }
@@ -185,6 +194,11 @@ pub async fn refresh(app: &App) -> Result<i64> {
     Ok(latest)
 }
 
+/// Reads the item table as the last [`refresh`] left it.
+pub fn read<T>(app: &App, read: impl FnOnce(&ItemTable) -> T) -> T {
+    read(&app.search.item_table.read())
+}
+
 /// The server's own refreshing. It also renews the briefs that a changed item type, a setting or
 /// the day has outdated, which a reader never waits for.
 pub async fn keep_up(app: &App) -> Result<()> {
@@ -213,12 +227,14 @@ pub async fn keep_up(app: &App) -> Result<()> {
 /// The caller holds the lock `refreshing`.
 async fn read_again(app: &App, ids: &[ItemId]) -> Result<()> {
     let items = items::store::many(app.db.read(), ids).await?;
+    let migrated = migrated::items_among(app.db.read(), ids).await?;
     // Read after the items, so that it has their types.
     let site = app.db.site().await?;
     let (bases, today) = (app.search.bases.clone(), app.db.today());
     let project = move |item: Item| {
         let brief = Brief::of(&site, &bases, &item, today)?;
-        Ok((NewItemRow::of(&site, item, today)?, brief))
+        let is_migrated = migrated.contains(&item.id());
+        Ok((NewItemRow::of(&site, item, is_migrated, today)?, brief))
     };
     // On another thread, since this one may also run a job that holds the write lock.
     let project_all = move || items.into_iter().map(project).collect::<Result<Vec<_>>>();

@@ -3,13 +3,14 @@
 
 mod answers;
 pub mod briefs;
-mod changes;
+pub mod changes;
 mod document;
 mod engine;
 mod facets;
 mod hits;
+pub mod holding;
 pub mod indexer;
-mod item_row;
+pub mod item_row;
 pub mod item_table;
 pub mod lists;
 mod numbering;

@@ -65,7 +65,7 @@ pub async fn save(app: &App) -> Result<()> {
 }
 
 /// As [`save`], but a failure is only logged, and the counts wait for the next try.
-pub(super) async fn save_or_keep(app: &App) {
+pub async fn save_or_keep(app: &App) {
     if let Err(error) = save(app).await {
         tracing::warn!("cannot save the usage counts: {error}");
     }

@@ -3,12 +3,14 @@
 mod digests;
 mod entities;
 mod meter;
+mod period;
 mod reading;
 mod report;
 pub mod routes;
 mod store;
-mod workbook;
+pub mod workbook;
 
-pub use digests::catch_up as digest;
-pub use meter::{Meter, count_download, count_view, keep_saving, save};
+pub use digests::{between, catch_up as digest};
+pub use meter::{Meter, count_download, count_view, keep_saving, save, save_or_keep};
+pub use period::{Period, months};
 pub use store::add_opening_totals;

@@ -40,10 +40,7 @@ pub async fn build(
     let mut total = UsageCounts::default();
     sums.iter().for_each(|sum| total += sum.counts());
     let rows = match by {
-        UsageGrouping::Month => sums
-            .iter()
-            .map(|sum| row(store::month_name(sum.id), Text::default(), sum.counts()))
-            .collect(),
+        UsageGrouping::Month => by_month((from, to), &sums),
         UsageGrouping::Type => {
             let named = |sum: &Sum| {
                 Ok(row(sum.id, viewer.site.item_type(sum.id)?.name.clone(), sum.counts()))
@@ -59,6 +56,17 @@ pub async fn build(
 
 fn row(key: impl ToString, name: Text, counts: UsageCounts) -> UsageRow {
     UsageRow { key: key.to_string(), name, counts }
+}
+
+/// Months with no use are there too, unless the period is too long to list them.
+fn by_month(period: (NaiveDate, NaiveDate), sums: &[Sum]) -> Vec<UsageRow> {
+    let months = super::months(period).unwrap_or_default().into_iter();
+    let mut counts: BTreeMap<i64, UsageCounts> = months
+        .map(|(first, _)| (i64::from(store::day_number(first) / 100), UsageCounts::default()))
+        .collect();
+    counts.extend(sums.iter().map(|sum| (sum.id, sum.counts())));
+    let named = |(month, counts)| row(store::month_name(month), Text::default(), counts);
+    counts.into_iter().map(named).collect()
 }
 
 fn counts_by_item(sums: &[Sum]) -> HashMap<ItemId, UsageCounts> {

@@ -1,25 +1,18 @@
 use actix_web::web::{Data, Path, Query};
 use actix_web::{HttpRequest, HttpResponse, get};
-use bunko_shared::usage::{ItemUsage, RankedItem, UsageGrouping, UsageReport, fiscal_year};
-use bunko_shared::{ItemId, Message};
-use chrono::NaiveDate;
+use bunko_shared::ItemId;
+use bunko_shared::usage::{ItemUsage, RankedItem, UsageGrouping, UsageReport};
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::reading::{self, UsageMeasure};
-use super::{report, workbook};
+use super::{Period, report, workbook};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::records::items;
-use crate::site::http::{Json, Language, content_disposition};
+use crate::site::http::{Json, Language};
 use crate::site::policy::Viewer;
-
-const BACKWARDS: Message = Message::new(
-    "period_backwards",
-    "終了日には開始日以降の日付を指定してください",
-    "The last day cannot come before the first day",
-);
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes
@@ -27,23 +20,6 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
         .service(get_usage_ranking)
         .service(get_usage_report)
         .service(download_usage_report);
-}
-
-#[derive(Deserialize, IntoParams)]
-#[into_params(parameter_in = Query)]
-struct Period {
-    /// The first day. By default, the 1 April that begins the year of `to`, or this year.
-    from: Option<NaiveDate>,
-    /// The last day, which is included. By default, the 31 March that ends the year of `from`.
-    to: Option<NaiveDate>,
-}
-
-impl Period {
-    fn days(&self, today: NaiveDate) -> Result<(NaiveDate, NaiveDate)> {
-        let (first, last) = fiscal_year(self.from.or(self.to).unwrap_or(today));
-        let (from, to) = (self.from.unwrap_or(first), self.to.unwrap_or(last));
-        if to < from { Err(Error::refused(BACKWARDS.at("/to"))) } else { Ok((from, to)) }
-    }
 }
 
 /// An item's views and downloads: in all, by month and by file.
@@ -126,8 +102,5 @@ async fn download_usage_report(
         (report_for(&app, &viewer, &period, &grouping).await?, Language::chosen(&request));
     let name = format!("usage_{}_{}_{}.xlsx", report.by.id(), report.from, report.to);
     let bytes = tokio::task::spawn_blocking(move || workbook::write(&report, lang)).await?;
-    Ok(HttpResponse::Ok()
-        .content_type(workbook::MEDIA_TYPE)
-        .insert_header(content_disposition("attachment", &name))
-        .body(bytes.map_err(Error::internal)?))
+    Ok(workbook::attachment(&name, bytes.map_err(Error::internal)?))
 }

@@ -1,16 +1,31 @@
 //! A report as an Excel workbook. Its cells have types, so no text is ever read as a formula.
 
+use actix_web::HttpResponse;
 use bunko_shared::Lang;
 use bunko_shared::usage::{UsageGrouping, UsageReport};
 use rust_xlsxwriter::{Format, FormatBorder, Workbook, XlsxError};
 
-pub const MEDIA_TYPE: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
+use crate::site::http::content_disposition;
+
+const MEDIA_TYPE: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
 
 /// Excel takes 32,767 UTF-16 units in a cell.
 const MAX_CELL_CHARS: usize = 16_000;
 const HEADER_ROW: u32 = 2;
 
-pub fn write(report: &UsageReport, lang: Lang) -> Result<Vec<u8>, XlsxError> {
+pub fn attachment(name: &str, workbook: Vec<u8>) -> HttpResponse {
+    HttpResponse::Ok()
+        .content_type(MEDIA_TYPE)
+        .insert_header(content_disposition("attachment", name))
+        .body(workbook)
+}
+
+/// As much of a text as a cell takes.
+pub fn fitted(text: &str) -> String {
+    text.chars().take(MAX_CELL_CHARS).collect()
+}
+
+pub(super) fn write(report: &UsageReport, lang: Lang) -> Result<Vec<u8>, XlsxError> {
     let mut workbook = Workbook::new();
     let grouping = report.by.label().get(lang);
     let sheet = workbook.add_worksheet().set_name(grouping)?;
@@ -45,7 +60,7 @@ pub fn write(report: &UsageReport, lang: Lang) -> Result<Vec<u8>, XlsxError> {
     let total = (lang.pick("合計", "Total"), "", report.total);
     for (line, (key, name, counts)) in (HEADER_ROW + 1..).zip(rows.chain([total])) {
         sheet.write_string(line, 0, key)?;
-        sheet.write_string(line, 1, name.chars().take(MAX_CELL_CHARS).collect::<String>())?;
+        sheet.write_string(line, 1, fitted(name))?;
         sheet.write_number_with_format(line, 2, counts.views as f64, &number)?;
         sheet.write_number_with_format(line, 3, counts.downloads as f64, &number)?;
     }

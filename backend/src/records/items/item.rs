@@ -16,6 +16,7 @@ use crate::site::snapshot::Site;
 pub struct Item {
     pub filing: Filing,
     pub revision: i64,
+    pub created_at: DateTime<Utc>,
     pub updated_at: DateTime<Utc>,
     pub oai_identifier: String,
     pub latest_version: i32,

@@ -119,7 +119,7 @@ fn read_filing(row: &mut Columns<'_>) -> Result<Filing> {
 }
 
 fn with_item_columns(query: Select<item::Entity>) -> Select<item::Entity> {
-    use item::Column::{Hold, OaiIdentifier, Researchmap, Revision, Serial, UpdatedAt};
+    use item::Column::{CreatedAt, Hold, OaiIdentifier, Researchmap, Revision, Serial, UpdatedAt};
     use pid::Column::{Agency, Class, Kind, Status, Value, Waived};
     use version::Column::{Files, ItemTypeId, Metadata, Number};
     let handle = identifier_with(&[(Kind, "hdl"), (Status, "REGISTERED")]);
@@ -128,7 +128,7 @@ fn with_item_columns(query: Select<item::Entity>) -> Select<item::Entity> {
         .join_as(JoinType::LeftJoin, identifier_with(&[(Kind, "doi")]), "doi")
         .join_as(JoinType::LeftJoin, handle, "handle")
         .columns([Number, ItemTypeId, Metadata, Files])
-        .columns([Serial, Revision, UpdatedAt, OaiIdentifier, Researchmap, Hold])
+        .columns([Serial, Revision, CreatedAt, UpdatedAt, OaiIdentifier, Researchmap, Hold])
         .expr(Expr::col(("handle", Value)))
         .exprs([Value, Status, Agency, Class, Waived].map(|column| Expr::col(("doi", column))))
 }
@@ -156,6 +156,7 @@ fn read_item(row: &mut Columns<'_>) -> Result<Item> {
         version,
         serial: row.take()?,
         revision: row.take()?,
+        created_at: instant(row.take()?),
         updated_at: instant(row.take()?),
         oai_identifier: row.take()?,
         researchmap: row.take()?,

@@ -106,6 +106,7 @@ pub fn unsaved(tx: &ReadTx<'_>, id: ItemId, owner: UserId, deposit: Deposit) -> 
             indexes,
         },
         revision: tx.revision,
+        created_at: tx.now,
         updated_at: tx.now,
         oai_identifier: String::new(),
         latest_version: 1,

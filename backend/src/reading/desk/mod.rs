@@ -1,0 +1,14 @@
+//! The librarian's desk: one table of items, each user's views of it, and the holdings report.
+//! Filtering and counting read search's item table, so only the rows that are shown are loaded.
+
+mod entities;
+mod holdings;
+mod query;
+pub mod routes;
+mod rows;
+mod table;
+mod verdicts;
+mod views;
+mod workbooks;
+
+pub use verdicts::{Verdicts, keep_checking};

@@ -1,0 +1,108 @@
+//! What staff filter and count an item by, beyond what a search needs.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::num::NonZeroU64;
+
+use bunko_shared::catalog::{Term, resource_types};
+use bunko_shared::desk::{DoiState, FullText};
+use bunko_shared::display::{self, Order};
+use bunko_shared::doi::PidStatus;
+use bunko_shared::{Lang, Node, analyzer};
+use chrono::NaiveDate;
+
+use crate::platform::clock::day_in;
+use crate::records::items::Item;
+use crate::site::snapshot::Site;
+
+#[derive(Clone, Copy)]
+pub struct Holding {
+    pub resource_type: Option<&'static Term>,
+    /// The same for likely duplicates. None for an item with no title.
+    pub likeness: Option<NonZeroU64>,
+    pub added: NaiveDate,
+    pub embargo_end: Option<NaiveDate>,
+    pub full_text: FullText,
+    pub doi: DoiState,
+}
+
+impl Holding {
+    pub fn of(
+        site: &Site,
+        item: &Item,
+        record: &Node,
+        is_migrated: bool,
+        today: NaiveDate,
+    ) -> Self {
+        let stated = record.text_of("dc:type").unwrap_or_default();
+        let arrived = day_in(site.config.time_zone, item.created_at);
+        Self {
+            resource_type: resource_types::find(stated)
+                .or_else(|| resource_types::successor(stated)),
+            likeness: likeness(record),
+            // Moving in must not count as one year's deposits.
+            added: if is_migrated { arrived.min(item.filing.publish_date) } else { arrived },
+            embargo_end: embargo_end(item, record, today),
+            full_text: full_text(item, record, today),
+            doi: match item.doi.as_ref().map(|doi| doi.status) {
+                Some(PidStatus::Registered) => DoiState::Granted,
+                Some(PidStatus::Deleted) => DoiState::Withdrawn,
+                Some(PidStatus::Reserved) | None => DoiState::Missing,
+            },
+        }
+    }
+}
+
+/// Whether a file with this `objectType` is the work itself. Many files state no type.
+fn is_the_work(object_type: &str) -> bool {
+    matches!(object_type, "" | "fulltext" | "dataset" | "software")
+}
+
+fn full_text(item: &Item, record: &Node, today: NaiveDate) -> FullText {
+    let texts = || item.version.files.iter().filter(|file| is_the_work(&file.object_type));
+    let links = record.select("jpcoar:file/jpcoar:URI");
+    if texts().any(|file| file.is_open(today)) {
+        FullText::Open
+    } else if texts().any(|file| file.embargo(today).is_some()) {
+        FullText::Embargoed
+    } else if texts().next().is_some() {
+        FullText::Closed
+    } else if links.iter().any(|link| is_the_work(link.attr("objectType").unwrap_or_default())) {
+        FullText::Linked
+    } else {
+        FullText::Missing
+    }
+}
+
+/// The next day on which a file opens. Where no file has such a day, the record may state one.
+fn embargo_end(item: &Item, record: &Node, today: NaiveDate) -> Option<NaiveDate> {
+    let files = &item.version.files;
+    if files.iter().any(|file| file.opens_on.is_some()) {
+        return files.iter().filter_map(|file| file.embargo(today)).min();
+    }
+    record.text_of("dcterms:accessRights").filter(|rights| *rights == "embargoed access")?;
+    record
+        .all_where("datacite:date", "dateType", "Available")
+        .find_map(|date| date.text.parse().ok())
+}
+
+fn letters(text: &str) -> Vec<char> {
+    analyzer::fold(text).chars().filter(|letter| letter.is_alphanumeric()).collect()
+}
+
+/// A checksum of the title, the first creator and the year of issue.
+fn likeness(record: &Node) -> Option<NonZeroU64> {
+    let title = letters(&display::choose(record.all("dc:title"), Lang::Ja, Order::List)?.text);
+    let first = record.all("jpcoar:creator").first();
+    let name = first.and_then(|person| display::person_name(person, Lang::Ja, Order::List));
+    let mut name = letters(&name.unwrap_or_default().text);
+    // So that the order of the family and the given name does not matter.
+    name.sort_unstable();
+    let year = display::issued(record).and_then(|date| date.get(..4));
+    // Every issue of a journal has its unsigned preface.
+    let issue = name.is_empty().then(|| {
+        ["jpcoar:sourceTitle", "jpcoar:volume", "jpcoar:issue"].map(|part| record.text_of(part))
+    });
+    let mut hasher = DefaultHasher::new();
+    (&title, name, year, issue).hash(&mut hasher);
+    NonZeroU64::new(hasher.finish()).filter(|_| !title.is_empty())
+}
