@@ -31,6 +31,7 @@ pub fn failed_jobs_screen() -> AnyView {
         let kind = match job.kind.as_str() {
             "handle" => t("アイテムのハンドル登録", "Handle for item"),
             "mail" => t("メール", "Mail"),
+            "bulk_edit" => t("一括編集", "Bulk edit"),
             "handle_addresses" | "oai_identifiers" => {
                 t("新しいアドレスの反映", "Following the new address")
             }

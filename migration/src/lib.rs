@@ -21,6 +21,7 @@ mod m0018_retractions;
 mod m0019_migrated_ids;
 mod m0020_twin_values;
 mod m0022_history;
+mod m0023_bulk_edits;
 mod m0024_desk_views;
 mod m0026_review;
 mod tables;
@@ -52,6 +53,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0019_migrated_ids::Migration),
             Box::new(m0020_twin_values::Migration),
             Box::new(m0022_history::Migration),
+            Box::new(m0023_bulk_edits::Migration),
             Box::new(m0024_desk_views::Migration),
             Box::new(m0026_review::Migration),
         ]

@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::doi::Agency;
 use crate::questions::{Answers, Asked};
-use crate::{Finding, IndexId, ItemId, Node, Text};
+use crate::replacement::Replacement;
+use crate::{Finding, IndexId, ItemId, Node, Text, UserId};
 
 /// What happens, or would happen, to one row.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -78,6 +79,10 @@ pub struct RowCounts {
 }
 
 impl RowCounts {
+    pub fn total(self) -> u64 {
+        self.new + self.changed + self.unchanged + self.wrong
+    }
+
     pub fn add(&mut self, outcome: RowOutcome) {
         match outcome {
             RowOutcome::New => self.new += 1,
@@ -192,7 +197,7 @@ pub struct ImportView {
     pub created_at: DateTime<Utc>,
 }
 
-/// Items, named in one of three ways.
+/// Items, named in one of four ways.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema, utoipa::IntoParams))]
 #[cfg_attr(feature = "openapi", into_params(parameter_in = Query))]
@@ -204,6 +209,8 @@ pub struct ItemSelection {
     pub index: Option<IndexId>,
     /// The query string of a search, as `GET /api/v1/search` takes it.
     pub search: Option<String>,
+    /// The user whose items they are.
+    pub owner: Option<UserId>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -218,6 +225,9 @@ pub enum BulkChange {
     SetField(FieldSetting),
     /// For every file of the items.
     SetLicence(String),
+    Replace(Replacement),
+    /// Gives the items to an active user who may deposit.
+    Owner(UserId),
     Delete,
 }
 
@@ -241,16 +251,28 @@ pub struct BulkEdit {
     /// same revisions.
     #[serde(default)]
     pub fingerprint: Option<String>,
+    /// Answers at once with 202, and leaves the work to a job. `GET /api/v1/bulk-edits/{id}` follows it.
+    #[serde(default)]
+    pub background: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct BulkResult {
     pub counts: RowCounts,
-    /// The first 500 refused items, then the first 500 changed ones.
+    /// The first 500 refused items, then the first 500 changed ones. None while it runs.
     pub rows: Vec<RowReport>,
     /// The token of the preview.
     pub fingerprint: String,
+    /// The id of the edit, and of the batch by which it is undone. A preview has none.
+    pub batch: Option<i64>,
+    /// What it changes.
+    pub name: Text,
+    /// How many items are selected. The counts add up to this once it has ended.
+    pub total: u64,
+    pub is_running: bool,
+    /// Why it stopped before its end, if it did.
+    pub stopped: Option<Finding>,
 }
 
 /// An import lists this many open questions, and as many answered ones. The rest follow later.

@@ -3,13 +3,17 @@
 use bunko_shared::bulk::{BulkChange, BulkEdit, BulkResult, FieldSetting, ItemSelection};
 use bunko_shared::catalog::{Content, Element, RECORD};
 use bunko_shared::node::LANG;
-use bunko_shared::{IndexId, Message, Node};
+use bunko_shared::paging::Page;
+use bunko_shared::replacement::{self, Replacement};
+use bunko_shared::{IndexId, Message, Node, UserId};
 use leptos::prelude::*;
+use serde::{Deserialize, Serialize};
 
-use super::{licences, option, rows};
+use super::chosen_items::ChosenItems;
+use super::{licences, option, outcome, owner};
 use crate::api::{self, Answer};
 use crate::i18n::{t, tf};
-use crate::ui::{Bind, Form, IndexField, Preview, SelectField, TextField, Unsaved, focus_soon};
+use crate::ui::{Bind, Form, IndexField, Load, Preview, SelectField, TextField, Unsaved};
 
 const NO_VALUE: Message =
     Message::new("required", "変更後の値を指定してください", "Say what to change it to");
@@ -34,6 +38,17 @@ struct Inputs {
     property: RwSignal<String>,
     value: RwSignal<String>,
     english: RwSignal<String>,
+    /// The property that a replacement is limited to, if any.
+    within: RwSignal<String>,
+    find: RwSignal<String>,
+    with: RwSignal<String>,
+}
+
+/// Unsaved work. The selection is part of it, so that it never comes back aimed at other items.
+#[derive(PartialEq, Serialize, Deserialize)]
+struct Typed {
+    selection: ItemSelection,
+    inputs: [String; 7],
 }
 
 impl Inputs {
@@ -45,19 +60,32 @@ impl Inputs {
         self.element().is_some_and(|element| element.attribute(LANG).is_some())
     }
 
-    /// The property and its two values, while any text is typed. The other actions are only choices.
-    fn typed(self) -> Bind<Option<[String; 3]>> {
-        let texts = [self.property, self.value, self.english];
-        let has_text = move || !self.value.read().is_empty() || !self.english.read().is_empty();
+    /// The form while any text is typed. The other actions are only choices.
+    fn typed(self, chosen: ChosenItems) -> Bind<Option<Typed>> {
+        let Self { action, property, value, english, within, find, with } = self;
+        let all = [action, property, value, english, within, find, with];
+        let has_text = move || {
+            let texts = match action.read().as_str() {
+                "field" => [value, english],
+                "replace" => [find, with],
+                _ => return false,
+            };
+            texts.iter().any(|text| !text.read().is_empty())
+        };
         Bind::new(
             move || {
-                (*self.action.read() == "field" && has_text()).then(|| texts.map(|text| text.get()))
+                has_text().then(|| Typed {
+                    selection: chosen.get(),
+                    inputs: all.map(|input| input.get()),
+                })
             },
-            move |typed| {
-                let blank = || [self.property.get_untracked(), String::new(), String::new()];
-                self.action.set("field".to_owned());
-                for (text, kept) in texts.into_iter().zip(Option::unwrap_or_else(typed, blank)) {
-                    text.set(kept);
+            move |typed| match typed {
+                Some(Typed { selection, inputs }) => {
+                    chosen.restore(selection);
+                    all.into_iter().zip(inputs).for_each(|(input, kept)| input.set(kept));
+                }
+                None => {
+                    [value, english, find, with].iter().for_each(|text| text.set(String::new()))
                 }
             },
         )
@@ -71,6 +99,12 @@ impl Inputs {
             "move" => BulkChange::Move(IndexId(value.parse().ok().filter(|id| *id > 0)?)),
             "date" => BulkChange::PublishDate(value.parse().ok()?),
             "licence" => BulkChange::SetLicence(value),
+            "replace" => BulkChange::Replace(Replacement {
+                find: self.find.get(),
+                with: self.with.get(),
+                property: Some(self.within.get()).filter(|name| !name.is_empty()),
+            }),
+            "owner" => BulkChange::Owner(UserId(value.parse().ok()?)),
             "delete" => BulkChange::Delete,
             _ => BulkChange::SetField(FieldSetting {
                 property: self.property.get(),
@@ -82,6 +116,22 @@ impl Inputs {
                 },
             }),
         })
+    }
+
+    fn replacement_fields(self) -> AnyView {
+        let fields = replacement::properties()
+            .map(|element| (element.name.to_owned(), element.label.into()));
+        let options =
+            Vec::from_iter([option("", "すべての項目", "All fields")].into_iter().chain(fields));
+        view! {
+            <SelectField label=t("項目", "Field") pointer="/change/replace/property" value=self.within options />
+            <TextField label=t("検索する文字列", "Text to find") pointer="/change/replace/find" value=self.find
+                hint=t("大文字と小文字、全角と半角を区別します。言語、一覧から選ぶ値、著者の識別子は変わりません",
+                    "Case and width must match. Languages, values from a list and name identifiers stay as they are") />
+            <TextField label=t("置換後の文字列", "Replace it with") pointer="/change/replace/with" value=self.with
+                hint=t("空にすると、見つかった文字列を消します", "Leave it empty to remove what is found") />
+        }
+        .into_any()
     }
 
     fn fields(self) -> AnyView {
@@ -109,6 +159,8 @@ impl Inputs {
             "move" => view! { <IndexField label=t("移動先", "Move to") pointer value=Bind::from(value).as_id() /> }.into_any(),
             "date" => view! { <TextField label=t("公開日", "Publication date") pointer value kind="date" /> }.into_any(),
             "licence" => select(t("ライセンス", "Licence"), licences().into()),
+            "replace" => untrack(|| self.replacement_fields()),
+            "owner" => untrack(|| owner::picker(value)),
             "field" => view! {
                 <SelectField label=t("項目", "Field") pointer="/change/property" value=self.property options=properties
                     hint=t("今の値をすべて置き換えます。値が空なら消します", "All its values are replaced. No value clears it") />
@@ -119,48 +171,56 @@ impl Inputs {
     }
 }
 
-/// With no `fingerprint`, it is a preview.
-async fn send(
+/// With no `fingerprint`, it is a preview. With one, the answer comes as soon as the edit has begun.
+pub async fn send(
     (selection, change): (ItemSelection, Option<BulkChange>),
     fingerprint: Option<String>,
 ) -> Answer<BulkResult> {
     let change = change.ok_or_else(|| api::problem(NO_VALUE, vec![NO_VALUE.at("/change")]))?;
-    let edit = BulkEdit { selection, change, preview: fingerprint.is_none(), fingerprint };
+    let preview = fingerprint.is_none();
+    let edit = BulkEdit { selection, change, preview, fingerprint, background: !preview };
     api::post("/bulk-edits", &edit).send().await
 }
 
-pub fn form(selection: Memo<ItemSelection>) -> AnyView {
+pub fn form(chosen: ChosenItems) -> AnyView {
     let text = |start: &str| RwSignal::new(start.to_owned());
     let inputs = Inputs {
         action: text("publish"),
         property: text("dc:publisher"),
         value: text(""),
         english: text(""),
+        within: text(""),
+        find: text(""),
+        with: text(""),
     };
-    let wanted = move || (selection.get(), inputs.change());
-    let preview = Preview::new(wanted, |wanted| send(wanted, None));
-    let (submit, done) = (preview.submit, RwSignal::new(None::<BulkResult>));
-    let unsaved = Unsaved::new("bulk_edit", inputs.typed());
+    let unsaved = Unsaved::new("bulk_edit", inputs.typed(chosen));
+    let wanted = Memo::new(move |_| (chosen.get(), inputs.change()));
+    let preview = Preview::new(move || wanted.get(), |wanted| send(wanted, None));
+    let (submit, is_applied) = (preview.submit, StoredValue::new(false));
+    let latest = Load::<Page<BulkResult>>::new(|| "/bulk-edits?size=5".to_owned());
     let target = move || (inputs.action.track(), inputs.property.track());
     Effect::watch(target, move |_, _, _: Option<()>| inputs.value.set(String::new()), false);
     // What was applied is not offered again. Once it is changed, all of it is unsaved work.
     let reopen = move || {
-        if done.try_update(Option::take).flatten().is_some() {
+        if is_applied.try_update_value(std::mem::take) == Some(true) {
             unsaved.saved(&None);
         }
     };
     Effect::new(move || {
-        wanted();
+        wanted.track();
         reopen();
     });
     let ask = move || {
         reopen();
+        chosen.show_edit(None);
         preview.request();
     };
     let apply = move |_| {
         preview.apply(move |wanted, shown| async move {
-            done.try_set(Some(send(wanted, Some(shown.fingerprint)).await?));
+            let begun = send(wanted, Some(shown.fingerprint)).await?;
             unsaved.forget();
+            is_applied.try_set_value(true);
+            chosen.show_edit(begun.batch);
             Ok(())
         });
     };
@@ -170,33 +230,26 @@ pub fn form(selection: Memo<ItemSelection>) -> AnyView {
         option("move", "インデックスを移す", "Move to an index"),
         option("date", "公開日を変える", "Set the publication date"),
         option("field", "項目の値を変える", "Set a field"),
+        option("replace", "文字列を置換する", "Find and replace"),
+        option("owner", "登録者を変える", "Change the owner"),
         option("licence", "ファイルのライセンスを変える", "Set the files' licence"),
         option("delete", "削除する", "Delete"),
     ];
-    let outcome = move |BulkResult { counts, rows, .. }, is_preview: bool| {
-        if submit.problem.read_untracked().is_none() {
-            focus_soon("#bulk-result");
-        }
-        let (count, deletes) = (counts.changed, inputs.action.get_untracked() == "delete");
-        let words = match deletes {
-            true => tf(format!("{count} 件を削除する"), format!("Delete {count}")),
-            false => tf(format!("{count} 件を変更する"), format!("Change {count}")),
+    let shown = move |result: BulkResult| {
+        let (count, deletes) = (result.counts.changed, inputs.action.get_untracked() == "delete");
+        let (class, words) = match deletes {
+            true => (
+                "button button-danger",
+                tf(format!("{count} 件を削除する"), format!("Delete {count}")),
+            ),
+            false => (
+                "button button-primary",
+                tf(format!("{count} 件を変更する"), format!("Change {count}")),
+            ),
         };
-        let heading = if is_preview {
-            t("プレビュー (まだ何も変更していません)", "Preview. Nothing has changed yet")
-        } else {
-            t("完了しました", "Done")
-        };
-        view! {
-            <h3 id="bulk-result" tabindex="-1">{heading}</h3>
-            {rows::counts(counts)}
-            {(is_preview && count > 0).then(|| view! {
-                <button type="button" class={if deletes { "button button-danger" } else { "button button-primary" }}
-                    on:click=apply>{words}</button>
-            })}
-            {((rows.len() as u64) < count + counts.wrong).then(|| view! { <p class="muted">{t("最初の 500 件を表示します。", "The first 500 are listed.")}</p> })}
-            {rows::table(rows, true, t("ID", "Id"), |row| row.item.unwrap_or_default().to_string())}
-        }
+        let confirm = (count > 0)
+            .then(|| view! { <button type="button" class=class on:click=apply>{words}</button> });
+        outcome::preview(result, confirm.into_any(), submit.problem.read_untracked().is_none())
     };
     view! {
         <div class="prose">
@@ -208,10 +261,9 @@ pub fn form(selection: Memo<ItemSelection>) -> AnyView {
                 {move || submit.busy.get().then(|| view! { <progress aria-label=t("処理中", "Working") /> })}
             </Form>
         </div>
-        {move || match done.get() {
-            Some(result) => Some(outcome(result, false)),
-            None => preview.get().map(|result| outcome(result, true)),
-        }}
+        {move || preview.get().map(shown)}
+        {outcome::edit_in_address(Callback::new(move |()| latest.reload()))}
+        {outcome::latest(latest, chosen)}
     }
     .into_any()
 }

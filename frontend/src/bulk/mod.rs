@@ -1,9 +1,13 @@
 //! Work on many items at once: imports, journal issues, exports and bulk edits.
 
+mod chosen_items;
 mod edit;
 mod files;
+mod hand_over;
 mod import;
 mod issue;
+mod outcome;
+mod owner;
 mod progress;
 mod questions;
 mod rows;

@@ -4,6 +4,7 @@ use bunko_shared::Label;
 
 #[rustfmt::skip]
 const ACTIONS: &[(&str, Label)] = &[
+    ("activity.hand_over", Label::new("下書きを引き継ぎ", "Gave a draft to another user")),
     ("author.create", Label::new("著者を追加", "Added an author")),
     ("author.delete", Label::new("著者を削除", "Deleted an author")),
     ("author.merge", Label::new("著者を統合", "Merged authors")),

@@ -1,15 +1,17 @@
 //! The change, for one item.
 
-use bunko_shared::bulk::{BulkChange, FieldSetting, RowOutcome, RowReport};
+use bunko_shared::bulk::{BulkChange, CellDifference, FieldSetting, RowOutcome, RowReport};
 use bunko_shared::items::{Deposit, ItemChange, VersionMode};
-use bunko_shared::{Message, Node, Text, catalog, validate};
+use bunko_shared::{Message, Node, Text, UserId, validate};
 
+use super::whole::label;
 use crate::exchange::import::licence;
-use crate::exchange::import::reports::receipt::{Imported, describe};
+use crate::exchange::import::reports::receipt::{Imported, describe, refusal};
 use crate::platform::error::{Error, Result};
+use crate::records::accounts::users;
 use crate::records::items::Item;
 use crate::records::items::service::{self, Channel};
-use crate::site::db::{ReadTx, WriteTx};
+use crate::site::db::{ReadTx, WriteTx, fingerprint};
 use crate::site::policy::Actor;
 
 const NO_FIELD: Message = Message::new(
@@ -22,11 +24,33 @@ const NO_FIELD: Message = Message::new(
 enum Edit {
     Change(ItemChange),
     Update(Deposit),
+    HandOver(UserId),
     Delete,
+    Nothing,
 }
 
-/// What [`make`] would do.
-pub async fn decide(
+/// What [`make`] would do, or why it would refuse.
+pub async fn foresee(
+    tx: &ReadTx<'_>,
+    actor: &Actor,
+    item: &Item,
+    change: &BulkChange,
+) -> Result<RowReport> {
+    decide(tx, actor, item, change).await.or_else(|error| refused(tx, item, error))
+}
+
+pub fn refused(tx: &ReadTx<'_>, item: &Item, error: Error) -> Result<RowReport> {
+    let remarks = refusal(error)?;
+    Ok(RowReport { outcome: RowOutcome::Wrong, remarks, ..describe(&tx.site(), item) })
+}
+
+/// What a preview promises of one item. It covers the outcome too, since a change to the tree or
+/// to an item type can alter that.
+pub fn stamp(item: &Item, report: &RowReport) -> Result<i64> {
+    fingerprint(&(item.revision, report.outcome, &report.differences))
+}
+
+async fn decide(
     tx: &ReadTx<'_>,
     actor: &Actor,
     item: &Item,
@@ -46,12 +70,29 @@ pub async fn decide(
             )
             .await?
         }
+        Edit::HandOver(to) => service::decide_hand_over(tx, actor, item, to)?,
+        Edit::Nothing => {
+            return Ok(RowReport { outcome: RowOutcome::Unchanged, ..describe(&tx.site(), item) });
+        }
         Edit::Delete => {
             service::decide_delete(tx, actor, item)?;
             return Ok(RowReport { outcome: RowOutcome::Changed, ..describe(&tx.site(), item) });
         }
     };
-    Ok(RowReport { remarks: Vec::new(), ..Imported::new(&tx.site(), Some(item), saved).report })
+    let Imported { mut report, item: after, .. } = Imported::new(&tx.site(), Some(item), saved);
+    if after.filing.owner != item.filing.owner {
+        report.differences.push(CellDifference {
+            label: Text::new("登録者", "Owner"),
+            before: owner_of(tx, item).await?,
+            after: owner_of(tx, &after).await?,
+        });
+    }
+    Ok(RowReport { remarks: Vec::new(), ..report })
+}
+
+async fn owner_of(tx: &ReadTx<'_>, item: &Item) -> Result<String> {
+    let owner = users::name_of(tx, item.filing.owner).await?;
+    Ok(owner.map(|user| format!("{} ({})", user.display_name, user.name)).unwrap_or_default())
 }
 
 pub async fn make(tx: &WriteTx<'_>, actor: &Actor, item: &Item, change: &BulkChange) -> Result<()> {
@@ -62,7 +103,9 @@ pub async fn make(tx: &WriteTx<'_>, actor: &Actor, item: &Item, change: &BulkCha
                 .await
                 .map(drop)
         }
+        Edit::HandOver(to) => service::hand_over(tx, actor, item, to).await.map(drop),
         Edit::Delete => service::delete(tx, actor, item).await,
+        Edit::Nothing => Ok(()),
     }
 }
 
@@ -83,6 +126,16 @@ fn edit_of(tx: &ReadTx<'_>, item: &Item, change: &BulkChange) -> Result<Edit> {
             deposit.files.iter_mut().for_each(|file| file.licence = licence(terms));
             update(tx, item, deposit)?
         }
+        BulkChange::Replace(replacement) => {
+            let mut deposit = item.deposit();
+            replacement.apply(tx.site().item_type(deposit.item_type)?, &mut deposit.metadata);
+            // An update would also tidy a migrated item in which nothing was found.
+            match deposit.metadata == item.version.metadata {
+                true => Edit::Nothing,
+                false => update(tx, item, deposit)?,
+            }
+        }
+        BulkChange::Owner(to) => Edit::HandOver(*to),
         BulkChange::Delete => Edit::Delete,
     })
 }
@@ -103,9 +156,8 @@ fn with_values(tx: &ReadTx<'_>, item: &Item, property: &str, values: &[Node]) ->
         .find(holds_it)
         .or_else(|| item_type.field_for(property))
         .ok_or_else(|| {
-            let label = catalog::property(property)
-                .map_or_else(|| Text::new(property, property), |element| element.label.into());
-            Error::refused(NO_FIELD.with_text("type", &item_type.name).with_text("field", &label))
+            let cause = NO_FIELD.with_text("type", &item_type.name);
+            Error::refused(cause.with_text("field", &label(property)))
         })?;
     for other in item_type.fields.iter().filter(|other| other.id != field.id) {
         other.clear(property, &mut deposit.metadata);

@@ -1,23 +1,33 @@
-//! The change, for the whole selection.
+//! Previewing an edit, beginning it, and telling how far it is.
 
-use bunko_shared::bulk::{BulkChange, BulkEdit, BulkResult, RowOutcome, RowReport};
+use bunko_shared::bulk::{BulkChange, BulkEdit, BulkResult, RowCounts, RowOutcome};
 use bunko_shared::history::BatchKind;
-use bunko_shared::{ItemId, Message, Text};
+use bunko_shared::paging::Page;
+use bunko_shared::{ItemId, Message};
+use chrono::TimeDelta;
+use sea_orm::{ColumnTrait, PaginatorTrait, QueryFilter, QueryOrder};
 use serde::{Deserialize, Serialize};
 
-use super::change;
+use super::entities::edit;
+use super::store::{self, Waiting};
+use super::{change, job, whole};
 use crate::app::App;
 use crate::exchange::export::selection;
-use crate::exchange::import::reports::receipt::{describe, refusal};
 use crate::platform::error::{Error, Result};
-use crate::records::items::{self, Item};
-use crate::site::db::{Db, ReadTx, fingerprint};
+use crate::records::{items, undo};
+use crate::site::db::column::{from_json, to_json};
+use crate::site::db::{Conn, Db};
 use crate::site::history::batches;
+use crate::site::history::entities::batch;
+use crate::site::http::Paging;
+use crate::site::jobs;
 use crate::site::plans::{self, ItemRevisions, Plan};
 use crate::site::policy::{Actor, Viewer};
 
-const LISTED_ROWS: usize = 500;
+const LISTED_ROWS: u64 = 500;
 const ITEMS_PER_READ: usize = 500;
+/// A request that waits has usually finished the edit by then.
+const JOB_DELAY: TimeDelta = TimeDelta::seconds(5);
 
 const SELECTION_CHANGED: Message = Message::new(
     "selection_changed",
@@ -25,7 +35,7 @@ const SELECTION_CHANGED: Message = Message::new(
     "The selection holds other items than it did in the preview, so nothing was done. Look at a fresh preview",
 );
 
-/// The [`stamp`] of each selected item.
+/// The [`change::stamp`] of each selected item.
 #[derive(Serialize, Deserialize)]
 struct EditPlan(ItemRevisions);
 
@@ -33,35 +43,67 @@ impl Plan for EditPlan {
     const KIND: &'static str = "bulk_edit";
 }
 
-/// Covers the outcome too, since a change to the tree or to an item type can alter that.
-fn stamp(item: &Item, report: &RowReport) -> Result<i64> {
-    fingerprint(&(item.revision, report.outcome, &report.differences))
-}
-
 pub async fn edit(app: &App, viewer: &Viewer, edit: &BulkEdit) -> Result<BulkResult> {
     let (db, actor, inputs) = (&app.db, &viewer.actor, (&edit.selection, &edit.change));
     let ids = selection::ids(app, viewer, &edit.selection).await?;
+    whole::check(db.read(), &edit.change).await?;
+    let name = whole::name(db.read(), viewer, &edit.change).await?;
     if edit.preview {
-        let (result, plan) = preview(db, actor, &ids, &edit.change).await?;
-        return Ok(BulkResult {
-            fingerprint: plans::store(db, actor, &inputs, &plan).await?,
-            ..result
-        });
+        let (result, stamps) = preview(db, actor, &ids, &edit.change).await?;
+        let plan = EditPlan(stamps.into_iter().collect());
+        let fingerprint = plans::store(db, actor, &inputs, &plan).await?;
+        return Ok(BulkResult { fingerprint, name, ..result });
     }
-    let Some(token) = &edit.fingerprint else {
-        return apply(db, actor, &ids, &edit.change, None).await;
+    let waiting = match &edit.fingerprint {
+        Some(token) => as_promised(db, actor, edit, token, &ids).await?,
+        None => ids.iter().map(|id| Waiting(*id, None)).collect(),
     };
+
+    let tx = db.write().await?;
+    if let Some(token) = &edit.fingerprint {
+        plans::claim::<EditPlan>(&tx, actor, token, &inputs).await?;
+    }
+    store::delete_expired(&tx).await?;
+    let id = batches::begin(&tx, actor, BatchKind::BulkEdit, &name).await?;
+    let begun = edit::Model {
+        id,
+        change: to_json(&edit.change)?,
+        fingerprint: edit.fingerprint.clone().unwrap_or_default(),
+        total: waiting.len() as i64,
+        counts: to_json(&RowCounts::default())?,
+        is_running: true,
+        stopped: None,
+    };
+    store::insert(&tx, begun, &waiting).await?;
+    let delay = if edit.background { TimeDelta::zero() } else { JOB_DELAY };
+    jobs::enqueue(&tx, job::HANDLER.kind, &id.to_string(), &id, delay).await?;
+    tx.commit().await?;
+
+    if edit.background {
+        return result(db.read(), id).await;
+    }
+    while job::take_turn(db, id).await? {}
+    let mut ended = result(db.read(), id).await?;
+    ended.stopped.take().map_or(Ok(ended), |why| Err(Error::conflict(why)))
+}
+
+/// The items with their stamps, unless anything has moved since the preview.
+async fn as_promised(
+    db: &Db,
+    actor: &Actor,
+    edit: &BulkEdit,
+    token: &str,
+    ids: &[ItemId],
+) -> Result<Vec<Waiting>> {
+    let inputs = (&edit.selection, &edit.change);
     let EditPlan(promised) = plans::load(db.read(), actor, token, &inputs, db.now()).await?;
-    let (_, EditPlan(now)) = preview(db, actor, &ids, &edit.change).await?;
+    let (_, stamps) = preview(db, actor, ids, &edit.change).await?;
+    let now: ItemRevisions = stamps.iter().copied().collect();
     if !promised.ids().eq(now.ids()) {
         return Err(plans::outdated(SELECTION_CHANGED, promised.moved(&now)));
     }
     plans::unless_moved(promised.moved(&now))?;
-    let tx = db.write().await?;
-    plans::claim::<EditPlan>(&tx, actor, token, &inputs).await?;
-    tx.commit().await?;
-    let result = apply(db, actor, &ids, &edit.change, Some(&promised)).await?;
-    Ok(BulkResult { fingerprint: token.clone(), ..result })
+    Ok(stamps.into_iter().map(|(id, stamp)| Waiting(id, Some(stamp))).collect())
 }
 
 async fn preview(
@@ -69,85 +111,66 @@ async fn preview(
     actor: &Actor,
     ids: &[ItemId],
     change: &BulkChange,
-) -> Result<(BulkResult, EditPlan)> {
-    let (tx, mut tally, mut stamps) =
-        (db.preview().await?, Tally::default(), ItemRevisions::default());
+) -> Result<(BulkResult, Vec<(ItemId, i64)>)> {
+    let (tx, mut counts, mut stamps) = (db.preview().await?, RowCounts::default(), Vec::new());
+    let (mut rows, mut changed) = (Vec::new(), Vec::new());
     for ids in ids.chunks(ITEMS_PER_READ) {
         for item in items::store::many(&tx, ids).await? {
-            let report = foresee(&tx, actor, &item, change).await?;
-            stamps.insert(item.id(), stamp(&item, &report)?);
-            tally.add(report);
+            let report = change::foresee(&tx, actor, &item, change).await?;
+            stamps.push((item.id(), change::stamp(&item, &report)?));
+            counts.add(report.outcome);
+            match report.outcome {
+                RowOutcome::Wrong if counts.wrong <= LISTED_ROWS => rows.push(report),
+                RowOutcome::Changed if counts.changed <= LISTED_ROWS => changed.push(report),
+                _ => {}
+            }
         }
     }
-    Ok((tally.result(), EditPlan(stamps)))
+    rows.append(&mut changed);
+    Ok((BulkResult { counts, rows, total: counts.total(), ..BulkResult::default() }, stamps))
 }
 
-/// Others write between its transactions, so an item that moves while it runs is refused by itself.
-async fn apply(
-    db: &Db,
-    actor: &Actor,
-    ids: &[ItemId],
-    change: &BulkChange,
-    promised: Option<&ItemRevisions>,
-) -> Result<BulkResult> {
-    let (mut turns, mut tally) = (db.in_turns(), Tally::default());
-    let name = Text::new(format!("{} 件", ids.len()), format!("{} items", ids.len()));
-    batches::begin(turns.tx().await?, actor, BatchKind::BulkEdit, &name).await?;
-    for id in ids {
-        let tx = turns.tx().await?;
-        let item = items::store::get(tx, *id).await?;
-        let report = foresee(tx, actor, &item, change).await?;
-        let making = async {
-            if let Some(promised) = promised {
-                promised.require_unmoved(*id, stamp(&item, &report)?)?;
-            }
-            if report.outcome == RowOutcome::Changed {
-                tx.attempt(change::make(tx, actor, &item, change)).await?;
-            }
-            Ok(report)
-        };
-        tally.add(making.await.or_else(|error| refused(tx, &item, error))?);
+/// An edit is its user's, and the administrators'.
+pub async fn require_visible(db: &Db, actor: &Actor, id: i64) -> Result<()> {
+    actor.require_staff()?;
+    undo::service::visible(&db.preview().await?, actor, id).await.map(drop)
+}
+
+pub async fn result(conn: &Conn, id: i64) -> Result<BulkResult> {
+    let mut result = summary(conn, id).await?;
+    if !result.is_running {
+        let listed = [RowOutcome::Wrong, RowOutcome::Changed];
+        result.rows = store::reports(conn, id, &listed, Some(LISTED_ROWS)).await?;
     }
-    turns.finish().await?;
-    Ok(tally.result())
+    Ok(result)
 }
 
-async fn foresee(
-    tx: &ReadTx<'_>,
-    actor: &Actor,
-    item: &Item,
-    change: &BulkChange,
-) -> Result<RowReport> {
-    change::decide(tx, actor, item, change).await.or_else(|error| refused(tx, item, error))
+/// The result without its rows.
+pub async fn summary(conn: &Conn, id: i64) -> Result<BulkResult> {
+    // The job is read first, since it goes in the commit that ends the edit.
+    let standstill = job::standstill(conn, id).await?;
+    let edit = store::get(conn, id).await?;
+    let stopped = match edit.is_running {
+        true => standstill,
+        false => edit.stopped.as_deref().map(from_json).transpose()?,
+    };
+    Ok(BulkResult {
+        counts: from_json(&edit.counts)?,
+        rows: Vec::new(),
+        fingerprint: edit.fingerprint,
+        batch: Some(id),
+        name: from_json(&batches::get(conn, id).await?.name)?,
+        total: edit.total as u64,
+        is_running: edit.is_running && stopped.is_none(),
+        stopped,
+    })
 }
 
-fn refused(tx: &ReadTx<'_>, item: &Item, error: Error) -> Result<RowReport> {
-    let remarks = refusal(error)?;
-    Ok(RowReport { outcome: RowOutcome::Wrong, remarks, ..describe(&tx.site(), item) })
-}
-
-#[derive(Default)]
-struct Tally {
-    /// The rows of the report are the items that were refused.
-    result: BulkResult,
-    changed: Vec<RowReport>,
-}
-
-impl Tally {
-    fn add(&mut self, report: RowReport) {
-        self.result.counts.add(report.outcome);
-        let list = match report.outcome {
-            RowOutcome::Unchanged => return,
-            RowOutcome::Wrong => &mut self.result.rows,
-            _ => &mut self.changed,
-        };
-        if list.len() < LISTED_ROWS {
-            list.push(report);
-        }
+pub async fn own_edits(conn: &Conn, actor: &Actor, paging: Paging) -> Result<Page<BulkResult>> {
+    let own = store::edits().filter(batch::Column::UserId.eq(actor.require_staff()?.0));
+    let (total, mut hits) = (own.clone().count(conn).await?, Vec::new());
+    for edit in paging.limit(own.order_by_desc(edit::Column::Id)).all(conn).await? {
+        hits.push(summary(conn, edit.id).await?);
     }
-
-    fn result(mut self) -> BulkResult {
-        self.result.rows.append(&mut self.changed);
-        self.result
-    }
+    Ok(paging.of(total, hits))
 }

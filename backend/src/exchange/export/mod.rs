@@ -6,4 +6,4 @@ pub mod selection;
 mod tables;
 mod writers;
 
-pub const XLSX: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
+pub use crate::site::http::XLSX;

@@ -2,7 +2,7 @@
 
 use bunko_shared::bulk::ItemSelection;
 use bunko_shared::{IndexId, ItemId, Message};
-use sea_orm::{QueryFilter, QueryOrder};
+use sea_orm::{ColumnTrait, QueryFilter, QueryOrder};
 
 use crate::app::App;
 use crate::platform::error::{Error, Result};
@@ -14,8 +14,8 @@ use crate::site::policy::Viewer;
 
 const NO_SELECTION: Message = Message::new(
     "no_selection",
-    "対象のアイテムを ID、インデックス、検索条件のいずれか1つで指定してください",
-    "Say which items in one way: by ids, by an index or by a search",
+    "対象のアイテムを ID、インデックス、検索条件、登録者のいずれか1つで指定してください",
+    "Say which items in one way: by ids, by an index, by a search or by their owner",
 );
 const BAD_ID: Message = Message::new(
     "bad_id",
@@ -27,13 +27,15 @@ const BAD_ID: Message = Message::new(
 pub async fn ids(app: &App, viewer: &Viewer, selection: &ItemSelection) -> Result<Vec<ItemId>> {
     viewer.actor.require_staff()?;
     let chosen = match selection {
-        ItemSelection { ids: Some(list), index: None, search: None } => {
+        ItemSelection { ids: Some(list), index: None, search: None, owner: None } => {
             let ids = bunko_shared::typed::ids(list)
                 .map_err(|part| Error::refused(BAD_ID.with("value", part).at("/selection/ids")))?;
             live().filter(among(item::Column::Id, ids))
         }
-        ItemSelection { ids: None, index: Some(IndexId::ROOT), search: None } => live(),
-        ItemSelection { ids: None, index: Some(top), search: None } => {
+        ItemSelection { ids: None, index: Some(IndexId::ROOT), search: None, owner: None } => {
+            live()
+        }
+        ItemSelection { ids: None, index: Some(top), search: None, owner: None } => {
             viewer
                 .site
                 .tree
@@ -43,8 +45,11 @@ pub async fn ids(app: &App, viewer: &Viewer, selection: &ItemSelection) -> Resul
             let subtree = viewer.site.tree.subtree(*top);
             live().filter(filed_in(&Vec::from_iter(subtree.iter().map(|index| index.id))))
         }
-        ItemSelection { ids: None, index: None, search: Some(query) } => {
+        ItemSelection { ids: None, index: None, search: Some(query), owner: None } => {
             live().filter(one_of(&search::matching_ids(app, viewer, query).await?))
+        }
+        ItemSelection { ids: None, index: None, search: None, owner: Some(owner) } => {
+            live().filter(item::Column::OwnerId.eq(owner.0))
         }
         _ => return Err(Error::refused(NO_SELECTION.at("/selection"))),
     };

@@ -1,6 +1,5 @@
 use actix_web::web::{Data, Path, Query};
 use actix_web::{HttpResponse, get, post, web};
-use bunko_shared::Lang;
 use bunko_shared::bulk::{ImportRequest, ImportStage, ImportView, RowOutcome, RowReport};
 use bunko_shared::paging::Page;
 use bunko_shared::questions::Answers;
@@ -11,12 +10,11 @@ use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::{job, store};
 use crate::app::App;
-use crate::exchange::export::XLSX;
 use crate::exchange::import::reports::wrong_rows;
 use crate::exchange::import::steps::sheet;
 use crate::platform::error::{Error, Result};
 use crate::site::db::Conn;
-use crate::site::http::{Json, Paging, SignedIn, content_disposition};
+use crate::site::http::{Json, Paging, SignedIn, Wording, workbook_download};
 use crate::site::policy::Actor;
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
@@ -36,12 +34,6 @@ struct RowFilter {
     outcome: Option<RowOutcome>,
 }
 
-#[derive(Deserialize, IntoParams)]
-struct Wording {
-    /// Of the headings and messages. Japanese by default.
-    lang: Option<Lang>,
-}
-
 /// An import is its maker's, and the administrators'.
 async fn visible(conn: &Conn, actor: &Actor, id: i64) -> Result<ImportView> {
     actor.require_staff()?;
@@ -50,11 +42,7 @@ async fn visible(conn: &Conn, actor: &Actor, id: i64) -> Result<ImportView> {
 }
 
 fn workbook(name: &str, bytes: Result<Vec<u8>, XlsxError>) -> Result<HttpResponse> {
-    let disposition = content_disposition("attachment", &format!("{name}.xlsx"));
-    Ok(HttpResponse::Ok()
-        .content_type(XLSX)
-        .insert_header(disposition)
-        .body(bytes.map_err(Error::internal)?))
+    Ok(workbook_download(name, bytes.map_err(Error::internal)?))
 }
 
 /// Have uploaded files checked. Nothing changes until the import is run.

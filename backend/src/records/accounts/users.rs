@@ -103,6 +103,11 @@ pub async fn find(conn: &Conn, name: &str) -> Result<Option<User>> {
     Ok(named.filter(user::Column::Active.eq(true)).one(conn).await?)
 }
 
+/// The user with this name, active or not.
+pub(super) async fn named(conn: &Conn, name: &str) -> Result<Option<User>> {
+    Ok(user::Entity::find().filter(user::Column::Name.eq(name)).one(conn).await?)
+}
+
 /// Whether a user other than `own` has this as their name or e-mail address.
 pub(super) async fn is_name_of_another(conn: &Conn, name: &str, own: UserId) -> Result<bool> {
     let others = user::Entity::find().filter(user::Column::Id.ne(own.0));

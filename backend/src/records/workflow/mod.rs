@@ -9,6 +9,7 @@ mod choice;
 pub mod definitions;
 mod editing;
 pub mod entities;
+pub mod hand_over;
 mod links;
 mod listing;
 mod meanwhile;

@@ -7,9 +7,11 @@ pub mod middleware;
 mod paging;
 pub mod stalls;
 mod streaming;
+mod workbook;
 
 pub use caller::{AsGuest, SESSION_COOKIE, SignedIn, identify, session_secret};
 pub use headers::{IfMatch, Language, content_disposition, with_etag};
 pub use json::{GuestJson, Json, OptionalJson, declared_length, limited, read_body};
 pub use paging::Paging;
 pub use streaming::streamed;
+pub use workbook::{Wording, XLSX, workbook_download};

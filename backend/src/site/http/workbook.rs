@@ -1,0 +1,23 @@
+//! Answering with a workbook.
+
+use actix_web::HttpResponse;
+use bunko_shared::Lang;
+use serde::Deserialize;
+use utoipa::IntoParams;
+
+use super::content_disposition;
+
+pub const XLSX: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Wording {
+    /// Of the headings and messages. Japanese by default.
+    pub lang: Option<Lang>,
+}
+
+/// `name` has no extension.
+pub fn workbook_download(name: &str, bytes: Vec<u8>) -> HttpResponse {
+    let disposition = content_disposition("attachment", &format!("{name}.xlsx"));
+    HttpResponse::Ok().content_type(XLSX).insert_header(disposition).body(bytes)
+}
