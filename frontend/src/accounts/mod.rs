@@ -3,10 +3,12 @@
 mod communities;
 mod forgot_password;
 mod groups;
+mod holdings;
 mod own_account;
 mod quota;
 mod set_password;
 mod sign_in;
+mod user_import;
 mod users;
 
 pub use communities::communities_screen;

@@ -4,12 +4,16 @@ use bunko_shared::accounts::{Account, Community, PasswordLink, Role};
 use bunko_shared::{Label, Text, UserId};
 use leptos::prelude::*;
 
+use super::{holdings, user_import};
 use crate::i18n::{label, t};
 use crate::ui::{
-    Adder, Bind, CheckField, ErrorSummary, FieldGroup, IdField, Load, Record, Submit, TextField,
-    bind, options_of, records, small_button,
+    Adder, Bind, CheckField, ErrorSummary, FieldGroup, Filter, Filters, IdField, Load, Pager,
+    Record, Submit, TextField, bind, filter_query, options_of, query_value, records_under,
+    small_button,
 };
 use crate::{api, state};
+
+const PAGE_SIZE: u64 = 50;
 
 impl Record for Account {
     const PATH: &'static str = "/users";
@@ -28,6 +32,12 @@ impl Record for Account {
 }
 
 pub fn users_screen() -> AnyView {
+    let import = query_value("import");
+    (move || untrack(if import.read().is_empty() { user_list } else { user_import::screen }))
+        .into_any()
+}
+
+fn user_list() -> AnyView {
     let communities = options_of(Load::<Vec<Community>>::new(|| Community::PATH.to_owned()));
     let cells = |user: &Account| {
         let state = if user.active {
@@ -39,9 +49,48 @@ pub fn users_screen() -> AnyView {
     };
     let columns =
         vec![t("メールアドレス", "E-mail address"), t("ロール", "Role"), t("状態", "State")];
-    records(Load::new(|| Account::PATH.to_owned()), columns, cells, move |form| {
-        fields(form, communities)
-    })
+    let (filter, page) = (filter_query(&["q", "active"]), query_value("page"));
+    let page = Memo::new(move |_| page.read().parse().unwrap_or(1_u64).max(1));
+    let list = Load::<Vec<Account>>::new(move || {
+        format!("/users?size={PAGE_SIZE}&page={}&{}", page.get(), filter.get())
+    });
+    let total = LocalResource::new(move || {
+        list.data.track();
+        let path = format!("/users?size=0&{}", filter.get_untracked());
+        async move { api::total(&path).await }
+    });
+    let pager = move || {
+        let total = total.get().flatten()?;
+        Some(view! { <Pager total page=page.get() size=PAGE_SIZE /> })
+    };
+    // The user who was last saved, or opened, as one who may not sign in.
+    let leaver = RwSignal::new(None::<UserId>);
+    let has_left = Memo::new(move |_| {
+        let is_active = |id: &UserId| {
+            list.data.read().iter().flatten().any(|user| user.id == *id && user.active)
+        };
+        leaver.get().filter(|id| !is_active(id))
+    });
+    let states = [("true", "有効", "Active"), ("false", "無効", "Deactivated")];
+    let states = states.map(|(value, ja, en)| (value.to_owned(), Text::new(ja, en)));
+    let filters = vec![
+        ("q", t("名前・メールアドレスで検索", "Search by name or e-mail"), Filter::Typed("search")),
+        ("active", t("状態", "State"), Filter::OneOf(states.into())),
+    ];
+    let above = view! {
+        <p><a href="/admin/users?import=1">{t("表からユーザーを取り込む", "Import users from a table")}</a></p>
+        <div role="status">{move || has_left.get().map(|user| untrack(|| holdings::notice(user, true.into())))}</div>
+        <Filters filters />
+    };
+    let form = move |form: RwSignal<Account>| {
+        let Account { id, active: was_active, .. } = form.get_untracked();
+        let is_saved = id != UserId::default();
+        Effect::new(move || leaver.set(Some(id).filter(|_| is_saved && !form.read().active)));
+        // Leaving for the hand-over would leave the deactivation unsaved.
+        let links = Signal::derive(move || form.read().active || !was_active);
+        (fields(form, communities), is_saved.then(|| holdings::notice(id, links))).into_any()
+    };
+    (records_under(above.into_any(), list, columns, cells, form), pager).into_any()
 }
 
 fn fields(form: RwSignal<Account>, communities: Signal<Vec<(i64, Text)>>) -> AnyView {

@@ -45,6 +45,12 @@ pub async fn get_quietly<T: DeserializeOwned>(path: &str) -> Answer<T> {
     parse(&Call::new(Method::GET, path, None).attempt().await?.0)
 }
 
+/// How many entries a list has over all its pages, for one that says so in a header.
+pub async fn total(path: &str) -> Option<u64> {
+    let (_, headers) = Call::new(Method::GET, path, None).text().await.ok()?;
+    headers.get("X-Total-Count")?.parse().ok()
+}
+
 /// The answer to `path` that the server embedded in the page. It can be taken only once.
 pub fn preloaded<T: DeserializeOwned>(path: &str) -> Option<T> {
     let script = document().get_element_by_id("preloaded")?;

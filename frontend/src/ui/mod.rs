@@ -34,7 +34,9 @@ pub use load::Load;
 pub use page::{Heading, NotFound, focus_soon, query_value, with_query};
 pub use pager::Pager;
 pub use preview::Preview;
-pub use records::{IdField, NameFields, Record, name_in, options_of, records, small_button, table};
+pub use records::{
+    IdField, NameFields, Record, name_in, options_of, records, records_under, small_button, table,
+};
 pub use submit::{ErrorSummary, Form, Submit, go_to_field};
 pub use unsaved::Unsaved;
 pub use vocabulary::term_options;

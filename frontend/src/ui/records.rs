@@ -93,6 +93,17 @@ pub fn records<T: Record>(
     cells: impl Fn(&T) -> Vec<Text> + Send + Sync + 'static,
     fields: impl Fn(RwSignal<T>) -> AnyView + Send + Sync + 'static,
 ) -> AnyView {
+    records_under(().into_any(), list, columns, cells, fields)
+}
+
+/// As [`records`], with something such as a search above the table.
+pub fn records_under<T: Record>(
+    above: AnyView,
+    list: Load<Vec<T>>,
+    columns: Vec<Words>,
+    cells: impl Fn(&T) -> Vec<Text> + Send + Sync + 'static,
+    fields: impl Fn(RwSignal<T>) -> AnyView + Send + Sync + 'static,
+) -> AnyView {
     let (opened, cells) = (StoredValue::new(T::default()), StoredValue::new(cells));
     let fields = StoredValue::new(fields);
     let editor =
@@ -129,7 +140,8 @@ pub fn records<T: Record>(
         )
     };
     let dialog = editor.dialog(T::ADD, content);
-    frame(T::TITLE, T::ADD, Callback::new(move |()| edit(T::default())), list.view(rows), dialog)
+    let table = (above, list.view(rows)).into_any();
+    frame(T::TITLE, T::ADD, Callback::new(move |()| edit(T::default())), table, dialog)
 }
 
 async fn send<T: Record>(record: T, unsaved: Unsaved<T>, deletes: bool) -> Answer<()> {

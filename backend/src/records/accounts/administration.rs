@@ -2,8 +2,10 @@
 
 use bunko_shared::accounts::{Account, Role};
 use bunko_shared::validate::Tidy;
-use bunko_shared::{Message, UserId};
-use sea_orm::{EntityTrait, QueryOrder, Set};
+use bunko_shared::{Message, UserId, typed};
+use sea_orm::{ColumnTrait, Condition, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, Set};
+use serde::Deserialize;
+use utoipa::IntoParams;
 
 use super::entities::user;
 use super::users::{self, NewUser, User};
@@ -11,9 +13,12 @@ use super::{naming, passwords};
 use crate::platform::error::{Error, Result};
 use crate::site::credentials::{self, Kind};
 use crate::site::db::column::{from_name, to_name};
-use crate::site::db::{Conn, WriteTx, fingerprint};
+use crate::site::db::{Conn, ReadTx, WriteTx, contains, fingerprint};
 use crate::site::history;
+use crate::site::http::Paging;
 use crate::site::policy::Actor;
+
+const MOST_WORDS: usize = 10;
 
 const NO_COMMUNITY: Message = Message::new(
     "community_required",
@@ -26,7 +31,7 @@ const OWN_ACCOUNT: Message = Message::new(
     "You cannot change your own role or deactivate yourself. Ask another administrator",
 );
 
-fn describe(user: User) -> Result<Account> {
+pub(super) fn describe(user: User) -> Result<Account> {
     let account = Account {
         id: UserId(user.id),
         revision: 0,
@@ -41,13 +46,51 @@ fn describe(user: User) -> Result<Account> {
     Ok(Account { revision: fingerprint(&account)?, ..account })
 }
 
-pub async fn list(conn: &Conn, actor: &Actor) -> Result<Vec<Account>> {
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct UserFilter {
+    /// Words, each of which is part of the name, the display name or, for administrators, the
+    /// e-mail address.
+    q: Option<String>,
+    active: Option<bool>,
+}
+
+impl UserFilter {
+    /// Staff who may not read e-mail addresses cannot search them either.
+    fn condition(&self, actor: &Actor) -> Condition {
+        let reads_mail = actor.role.is_administrator();
+        let mentions = |word: &str| {
+            // Names and addresses are ASCII, however the word was typed.
+            let plain = typed::half_width(word);
+            Condition::any()
+                .add(contains(user::Column::Name, &plain))
+                .add(contains(user::Column::DisplayName, word))
+                .add_option(reads_mail.then(|| contains(user::Column::Email, &plain)))
+        };
+        let words = self.q.iter().flat_map(|q| q.split_whitespace()).take(MOST_WORDS);
+        let state = self.active.map(|active| user::Column::Active.eq(active));
+        words.map(mentions).fold(Condition::all().add_option(state), Condition::add)
+    }
+}
+
+/// How many users match, and all of them unless a page is asked for.
+pub async fn list(
+    conn: &Conn,
+    actor: &Actor,
+    filter: &UserFilter,
+    paging: Paging,
+) -> Result<(u64, Vec<Account>)> {
     actor.require_staff()?;
-    let users = user::Entity::find().order_by_asc(user::Column::Name).all(conn).await?;
+    let mut matching = user::Entity::find().filter(filter.condition(actor));
+    let total = matching.clone().count(conn).await?;
+    if paging.page.or(paging.size).is_some() {
+        matching = paging.limit(matching);
+    }
+    let users = matching.order_by_asc(user::Column::Name).all(conn).await?;
     let shown = |user: User| {
         describe(User { email: user.email.filter(|_| actor.role.is_administrator()), ..user })
     };
-    users.into_iter().map(shown).collect()
+    Ok((total, users.into_iter().map(shown).collect::<Result<_>>()?))
 }
 
 /// An administrator can neither give a role above their own, nor change a user who has one.
@@ -55,7 +98,7 @@ fn require_reach(actor: &Actor, role: Role) -> Result<UserId> {
     actor.require(actor.role.is_administrator() && actor.role >= role)
 }
 
-async fn check(tx: &WriteTx<'_>, account: &mut Account) -> Result<()> {
+pub(super) async fn check(tx: &ReadTx<'_>, account: &mut Account) -> Result<()> {
     let mut findings = account.check();
     let needs_community = account.role == Role::CommunityAdministrator;
     account.community =

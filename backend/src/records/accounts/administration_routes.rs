@@ -1,27 +1,43 @@
-use actix_web::web::{Data, Path};
-use actix_web::{HttpResponse, delete, get, post, put};
+use actix_web::web::{Data, Path, Payload, Query};
+use actix_web::{HttpRequest, HttpResponse, delete, get, post, put};
 use bunko_shared::UserId;
 use bunko_shared::accounts::{Account, Community, Group, PasswordLink};
+use bunko_shared::hand_over::{DraftHandOver, HandedDrafts, Holdings};
+use bunko_shared::user_table::UserImport;
+use serde::Deserialize;
+use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 
-use super::{administration, communities, groups};
+use super::administration::{self, UserFilter};
+use super::{communities, groups, holdings, user_import, user_table};
 use crate::app::App;
-use crate::platform::error::Result;
-use crate::site::http::{IfMatch, Json, SignedIn, with_etag};
+use crate::platform::error::{Error, Result};
+use crate::records::workflow::hand_over;
+use crate::site::http::{
+    IfMatch, Json, Paging, SignedIn, Wording, read_body, with_etag, workbook_download,
+};
+use crate::site::plans;
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes.service(list_users).service(create_user).service(update_user);
-    routes.service(create_password_link);
+    routes.service(create_password_link).service(get_holdings).service(hand_over_drafts);
+    routes.service(import_users).service(download_user_template);
     routes.service(list_groups).service(create_group).service(update_group).service(delete_group);
     routes.service(list_communities).service(create_community);
     routes.service(update_community).service(delete_community);
 }
 
-/// Every user, by name. For staff.
-#[utoipa::path(tag = "accounts", responses((status = 200, body = Vec<Account>), (status = 401), (status = 403)))]
+/// The users, by name. For staff. All that match are listed, unless `page` or `size` is given.
+#[utoipa::path(tag = "accounts", params(UserFilter, Paging), responses((status = 200, body = Vec<Account>, headers(("X-Total-Count" = u64, description = "How many match, over all pages"))), (status = 401), (status = 403)))]
 #[get("/api/v1/users")]
-async fn list_users(app: Data<App>, actor: SignedIn) -> Result<Json<Vec<Account>>> {
-    Ok(Json(administration::list(app.db.read(), &actor).await?))
+async fn list_users(
+    app: Data<App>,
+    actor: SignedIn,
+    filter: Query<UserFilter>,
+    paging: Query<Paging>,
+) -> Result<HttpResponse> {
+    let (total, users) = administration::list(app.db.read(), &actor, &filter, *paging).await?;
+    Ok(HttpResponse::Ok().insert_header(("X-Total-Count", total)).json(users))
 }
 
 /// Add a user. They can sign in once they have used a password link.
@@ -63,6 +79,65 @@ async fn create_password_link(
     let url = administration::password_link(&tx, &actor, UserId(*id)).await?;
     tx.commit().await?;
     Ok(HttpResponse::Created().json(PasswordLink { url }))
+}
+
+/// The items that a user owns, and their open activities.
+#[utoipa::path(tag = "accounts", responses((status = 200, body = Holdings), (status = 401), (status = 403), (status = 404)))]
+#[get("/api/v1/users/{id}/holdings")]
+async fn get_holdings(app: Data<App>, actor: SignedIn, id: Path<i64>) -> Result<Json<Holdings>> {
+    holdings::of(&app.db.preview().await?, &actor, UserId(*id)).await.map(Json)
+}
+
+/// Give a user's open activities to another user. Their items go by a bulk edit of `owner`.
+#[utoipa::path(tag = "accounts", request_body = DraftHandOver, responses((status = 200, body = HandedDrafts), (status = 401), (status = 403), (status = 404), (status = 422)))]
+#[post("/api/v1/users/{id}/draft-hand-over")]
+async fn hand_over_drafts(
+    app: Data<App>,
+    actor: SignedIn,
+    id: Path<i64>,
+    request: Json<DraftHandOver>,
+) -> Result<Json<HandedDrafts>> {
+    hand_over::drafts(&app, &actor, UserId(*id), request.0).await.map(Json)
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+#[serde(deny_unknown_fields)]
+struct UserImportOptions {
+    /// Tells what would happen, and changes nothing.
+    preview: Option<bool>,
+    /// A preview's token. The import is then refused unless it does just what that showed.
+    previewed: Option<String>,
+}
+
+/// Add the users of a table (XLSX, CSV or TSV), or preview that. Wrong rows are listed, and the rest go in.
+/// A user who exists is left as they are.
+#[utoipa::path(tag = "accounts", params(UserImportOptions), request_body(content_type = "application/octet-stream"), responses((status = 200, body = UserImport), (status = 401), (status = 403), (status = 409), (status = 413), (status = 422)))]
+#[post("/api/v1/user-table")]
+async fn import_users(
+    app: Data<App>,
+    actor: SignedIn,
+    options: Query<UserImportOptions>,
+    request: HttpRequest,
+    body: Payload,
+) -> Result<Json<UserImport>> {
+    actor.require_administrator()?;
+    let bytes = read_body(&request, body.into_inner(), user_table::MAX_BYTES).await?;
+    let UserImportOptions { preview, previewed } = options.into_inner();
+    let work = async move || match preview.unwrap_or_default() {
+        true => user_import::preview(&app.db, &actor, &bytes).await,
+        false => user_import::run(&app.db, &actor, &bytes, previewed.as_deref()).await,
+    };
+    plans::aside(work).await.map(Json)
+}
+
+/// An empty table of users to fill in.
+#[utoipa::path(tag = "accounts", params(Wording), responses((status = 200, content_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"), (status = 401), (status = 403)))]
+#[get("/api/v1/user-table/template")]
+async fn download_user_template(actor: SignedIn, wording: Query<Wording>) -> Result<HttpResponse> {
+    actor.require_administrator()?;
+    let bytes = user_table::template(actor.role, wording.lang.unwrap_or_default());
+    Ok(workbook_download("users", bytes.map_err(Error::internal)?))
 }
 
 /// Every group, by name.

@@ -5,12 +5,15 @@ mod administration_routes;
 mod communities;
 pub mod entities;
 mod groups;
+mod holdings;
 mod naming;
 pub mod own_account;
 pub mod password_reset;
 pub mod passwords;
 pub mod routes;
 pub mod session;
+mod user_import;
+mod user_table;
 pub mod users;
 
 /// The user that every site starts with.
