@@ -251,7 +251,7 @@ test("the site's address, the reason for a deletion, a bulk edit and typed suffi
   await page.getByLabel("値 (日本語)").fill("見本学会");
   await page.reload();
   await expect(page.getByLabel("値 (日本語)")).toHaveValue("見本学会");
-  await page.getByLabel("またはアイテムの ID").fill("1");
+  await expect(page.getByLabel("またはアイテムの ID")).toHaveValue("1");
   await button(page, "プレビュー").click();
   await button(page, "1 件を変更する").click();
   await expect(page.getByRole("heading", { name: "完了しました" })).toBeVisible();
