@@ -23,6 +23,7 @@ mod m0020_twin_values;
 mod m0022_history;
 mod m0023_bulk_edits;
 mod m0024_desk_views;
+mod m0025_notices;
 mod m0026_review;
 mod tables;
 
@@ -55,6 +56,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0022_history::Migration),
             Box::new(m0023_bulk_edits::Migration),
             Box::new(m0024_desk_views::Migration),
+            Box::new(m0025_notices::Migration),
             Box::new(m0026_review::Migration),
         ]
     }

@@ -6,6 +6,7 @@ use validator::Validate;
 
 use crate::doi::Doi;
 use crate::files::ItemFile;
+use crate::notices::{Notice, NoticeKind};
 use crate::{IndexId, ItemId, Node, Text, record};
 
 fn yes() -> bool {
@@ -131,6 +132,14 @@ pub struct ItemView {
     /// False for a community administrator too, if it is also filed outside their subtree.
     #[serde(default)]
     pub can_delete: bool,
+    /// Whether the caller is among its staff, who take it down, retract it and keep notes on it.
+    #[serde(default)]
+    pub can_administer: bool,
+    /// While it has one, readers get no `files`, and only its staff can download them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub takedown: Option<Notice>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub retraction: Option<Notice>,
     /// The greatest width at which to show a thumbnail, in pixels.
     #[serde(default)]
     pub thumbnail_width: u32,
@@ -147,6 +156,13 @@ impl ItemView {
     /// `12` for the latest version, and `12.1` for an earlier one.
     pub fn address(&self) -> String {
         if self.is_latest() { self.id.to_string() } else { format!("{}.{}", self.id, self.version) }
+    }
+
+    pub fn notice(&self, kind: NoticeKind) -> Option<&Notice> {
+        match kind {
+            NoticeKind::Takedown => self.takedown.as_ref(),
+            NoticeKind::Retraction => self.retraction.as_ref(),
+        }
     }
 
     /// The JPCOAR elements among its fields, for the display rules.
@@ -178,6 +194,8 @@ pub struct ItemSummary {
     pub resource_type: Option<String>,
     pub access: Option<String>,
     pub doi: Option<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub retracted: bool,
     /// Whether a guest can see it today.
     pub public: bool,
     pub publish_date: NaiveDate,

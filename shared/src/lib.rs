@@ -29,6 +29,7 @@ pub mod lookup;
 pub mod merge;
 pub mod message;
 pub mod node;
+pub mod notices;
 pub mod operations;
 pub mod own_account;
 pub mod paging;

@@ -101,6 +101,10 @@ async fn stored_file(
     let item =
         items::reading::visible_or_gone(app.db.read(), viewer, ItemAddress::parse(&address)?)
             .await?;
+    if let Err(closed) = items::notices::require_files(viewer, &item) {
+        // The address may be an earlier site's, of another item's file.
+        return redirects::service::follow(app, request).await?.ok_or(closed);
+    }
     let listed = || item.version.files.iter().filter(|file| viewer.may_list(&item, file));
     // An address from a site that kept macOS's decomposed names must still lead to its file.
     let file = listed().find(|file| file.name == name);

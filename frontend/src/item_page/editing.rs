@@ -5,7 +5,7 @@ use bunko_shared::items::{ItemView, Tombstone};
 use leptos::prelude::*;
 
 use super::manage::Manage;
-use super::tombstone;
+use super::{notes, notices, tombstone};
 use crate::state;
 use crate::ui::Load;
 
@@ -20,9 +20,12 @@ pub fn provide_editing() {
 }
 
 fn panels(item: StoredValue<ItemView>, load: Load<ItemView>) -> AnyView {
-    let id = item.read_value().id;
+    let ItemView { id, can_administer, .. } = *item.read_value();
+    let is_latest = item.read_value().is_latest();
     view! {
         <Manage item load />
+        {(can_administer && is_latest).then(|| notices::panel(item, load))}
+        {can_administer.then(|| notes::panel(id))}
         <crate::researchmap::ResearchmapPanel id />
         {state::role().is_staff().then(|| view! { <crate::irdb::DeliveryPanel id /> })}
     }

@@ -5,6 +5,8 @@ mod creators;
 mod editing;
 mod files;
 mod manage;
+mod notes;
+mod notices;
 mod page;
 mod settings;
 mod tombstone;

@@ -1,6 +1,6 @@
 //! The item page. It begins as the served page does (`backend/templates/item.html`).
 
-use bunko_shared::display::{self, Shown};
+use bunko_shared::display::{self, Shown, ShownNotice};
 use bunko_shared::indexes::IndexName;
 use bunko_shared::items::{FieldValues, ItemView, Tombstone};
 use bunko_shared::{Node, Text, paths};
@@ -70,6 +70,7 @@ fn Item(item: ItemView, load: Load<ItemView>) -> impl IntoView {
                 <a href=paths::item(id)>{t("最新バージョンに戻る", "Back to the latest version")}</a>
             </p>
         })}
+        {move || display::notices(&item.read_value(), lang()).into_iter().map(notice).collect_view()}
         <div class="with-aside">
             <article class="item">
                 {header(&item.read_value(), record)}
@@ -87,6 +88,16 @@ fn Item(item: ItemView, load: Load<ItemView>) -> impl IntoView {
                 <Exports address />
                 <UsagePanel id />
             </aside>
+        </div>
+    }
+    .into_any()
+}
+
+fn notice(ShownNotice { class, heading, day, text, lang }: ShownNotice) -> AnyView {
+    view! {
+        <div class=class role="note">
+            <p><strong>{heading}</strong> {format!(" ({day})")}</p>
+            <p class="prose" lang=lang>{text}</p>
         </div>
     }
     .into_any()
@@ -120,6 +131,7 @@ fn header(item: &ItemView, record: StoredValue<Node>) -> AnyView {
     let titles = Memo::new(move |_| display::titles(&record.read_value(), lang()));
     let resource_type = record.read_value().text_of("dc:type").map(str::to_owned);
     let (access, public, permalink) = (item.access.clone(), item.public, item.permalink.clone());
+    let retracted = item.retraction.is_some();
     let thumbnail = |(name, url): (String, String)| {
         view! {
             <figure class="thumbnail"><img src=url alt="" width=item.thumbnail_width /><figcaption>{name}</figcaption></figure>
@@ -130,7 +142,7 @@ fn header(item: &ItemView, record: StoredValue<Node>) -> AnyView {
     view! {
         <header class="item-header">
             <div>
-                <Badges resource_type access public />
+                <Badges resource_type access public retracted />
                 <Heading class="item-title" title=Signal::derive(move || titles.get().0.text)
                     language=Signal::derive(move || titles.get().0.lang) />
                 {move || titles.get().1.map(|shown| paragraph("item-translation", shown))}

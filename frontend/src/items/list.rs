@@ -24,7 +24,7 @@ pub fn ItemRow(item: ItemSummary) -> impl IntoView {
         <p>{text(creators)}</p>
         <p class="muted small">{text(item.source)}</p>
         {item.listed.into_iter().map(|field| view! { <p class="result-listed small">{text(field)}</p> }).collect_view()}
-        <Badges resource_type=item.resource_type access=item.access public=item.public />
+        <Badges resource_type=item.resource_type access=item.access public=item.public retracted=item.retracted />
     }
 }
 
@@ -33,6 +33,7 @@ pub fn Badges(
     resource_type: Option<String>,
     access: Option<String>,
     public: bool,
+    #[prop(optional)] retracted: bool,
 ) -> impl IntoView {
     let access_badge = |value: String| {
         let class = display::access_badge(&value, untrack(lang)).1;
@@ -42,6 +43,7 @@ pub fn Badges(
         <p class="badges">
             {resource_type.map(|value| view! { <span class="badge">{move || display::resource_type_label(&value, lang()).to_owned()}</span> })}
             {access.map(access_badge)}
+            {retracted.then(|| view! { <span class="badge badge-bad">{t("撤回", "Retracted")}</span> })}
             {(!public).then(|| view! { <span class="badge badge-warn">{t("非公開", "Not public")}</span> })}
         </p>
     }

@@ -63,7 +63,14 @@ pub fn thumbnails(item: &ItemView) -> Vec<(String, String)> {
 pub fn file_rows(item: &ItemView, record: &Node, lang: Lang) -> Vec<FileRow> {
     let stored = item.files.iter().filter(|entry| thumbnail_url(entry).is_none());
     let external = record.all("jpcoar:file").iter().filter_map(external_row);
-    stored.map(|entry| stored_row(entry, lang)).chain(external).collect()
+    let mut rows: Vec<FileRow> = stored.map(|entry| stored_row(entry, lang)).collect();
+    if item.takedown.is_some() {
+        for row in &mut rows {
+            row.restriction = Some(lang.pick("公開停止中", "Taken down").to_owned());
+        }
+    }
+    rows.extend(external);
+    rows
 }
 
 fn joined<'a>(facts: impl IntoIterator<Item = &'a str>) -> String {

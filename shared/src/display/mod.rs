@@ -3,6 +3,7 @@
 mod files;
 mod languages;
 mod names;
+mod notices;
 mod person;
 mod source;
 mod values;
@@ -11,6 +12,7 @@ use chrono::{Datelike, NaiveDate};
 pub use files::{FileRow, Preview, file_rows, thumbnails};
 pub use languages::{Order, Shown, choose};
 pub use names::{CREATORS_UNFOLDED, is_alphabetic, is_named, others, person_name};
+pub use notices::{ShownNotice, notices};
 pub use person::{Affiliation, Identifier, PersonCard, PersonInLanguage, identifiers, person_card};
 pub use source::{bibliographic_line, issued, source_line};
 pub use values::{assume_japanese, bibliographic_lines, listed_text, whole_text};

@@ -13,6 +13,11 @@ use crate::files::{FileAccess, ItemFile, readable_size};
 use crate::item_types::ItemType;
 use crate::{ItemId, Node, paths};
 
+/// The access rights of an item that is taken down.
+pub const METADATA_ONLY: &str = "metadata only access";
+/// The elements that offer a work's content, or say who may have it.
+pub const ABOUT_FILES: [&str; 2] = ["jpcoar:file", "dcterms:accessRights"];
+
 /// What the repository adds to the depositor's metadata.
 #[derive(Clone, Copy, Debug)]
 pub struct Publication<'a> {
@@ -53,6 +58,26 @@ pub fn project(item_type: &ItemType, metadata: &Node, publication: Publication<'
     add_identifiers(&mut record, publication);
     add_files(&mut record, publication);
     record
+}
+
+/// As [`project`], for an item that is taken down: it has no file, here or elsewhere.
+pub fn project_without_files(
+    item_type: &ItemType,
+    metadata: &Node,
+    publication: Publication<'_>,
+) -> Node {
+    let mut record = describe(item_type, metadata);
+    add_identifiers(&mut record, publication);
+    record.take("jpcoar:file");
+    state_access(&mut record, METADATA_ONLY);
+    record
+}
+
+fn state_access(record: &mut Node, value: &str) {
+    if let Some(access) = Content::Choice(ACCESS_RIGHTS).term(value) {
+        *record.all_mut("dcterms:accessRights") =
+            vec![Node::new(access.value).with_attr(RESOURCE, access.uri)];
+    }
 }
 
 fn add_identifiers(record: &mut Node, publication: Publication<'_>) {
@@ -128,8 +153,7 @@ fn add_files(record: &mut Node, publication: Publication<'_>) {
     if let Some(access) =
         access.filter(|term| record.text_of("dcterms:accessRights") != Some(term.value))
     {
-        *record.all_mut("dcterms:accessRights") =
-            vec![Node::new(access.value).with_attr(RESOURCE, access.uri)];
+        state_access(record, access.value);
     }
     let available = |day: NaiveDate| Node::new(day.to_string()).with_attr("dateType", "Available");
     // IRDB wants the end of an embargo at the top of the record.

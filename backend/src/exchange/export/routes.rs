@@ -48,6 +48,7 @@ async fn export_items(
         ids: selection::ids(&app, &viewer, &chosen).await?,
         site: app.db.site().await?,
         app: app.into_inner(),
+        viewer,
         runtime: tokio::runtime::Handle::current(),
         lang: wanted.lang.unwrap_or_default(),
     };

@@ -20,6 +20,7 @@ use crate::records::formats::jpcoar;
 use crate::records::formats::weko::cells::{Audience, fitted_to_xlsx};
 use crate::records::items::stamp::Stamp;
 use crate::records::items::{self, Item};
+use crate::site::policy::Viewer;
 use crate::site::snapshot::Site;
 
 const BEYOND_EXCEL: Message = Message::new(
@@ -32,6 +33,7 @@ pub struct Export {
     pub app: Arc<App>,
     pub site: Arc<Site>,
     pub runtime: Handle,
+    pub viewer: Viewer,
     pub ids: Vec<ItemId>,
     pub lang: Lang,
 }
@@ -42,6 +44,7 @@ impl Export {
             self.runtime
                 .block_on(items::store::many(self.app.db.read(), ids))?
                 .iter()
+                .filter(|item| !self.viewer.is_kept_from_files(*item))
                 .try_for_each(&mut take)?;
         }
         Ok(())
@@ -96,13 +99,13 @@ impl Export {
         Ok(bag.finish(self.app.db.today())?)
     }
 
-    /// One valid document for each item.
+    /// One valid document for each item. It is for staff to edit, so a take-down does not show in it.
     pub fn jpcoar_bag(&self, output: impl Write) -> Result<()> {
         let (mut bag, today) = (Bag::new(output), self.app.db.today());
         self.each_item(|item| {
             let mut xml = XmlWriter::document();
             xml.instruction(&format!("{}{}", Stamp::INSTRUCTION, Stamp::of(item)?));
-            jpcoar::write(&mut xml, item.record(&self.site, today)?);
+            jpcoar::write(&mut xml, item.lifted().record(&self.site, today)?);
             Ok(bag.add(&format!("{}.xml", item.id()), None, |content| {
                 content.write_all(xml.finish().as_bytes())
             })?)

@@ -1,6 +1,7 @@
 //! A generated repository: the first thing a newcomer sees, and the benchmark's corpus.
 
 mod loose_ends;
+mod notices;
 pub mod pdf;
 mod words;
 mod works;
@@ -83,6 +84,7 @@ pub async fn fill(
             tx = app.db.write().await?;
         }
     }
+    notices::add(&tx, admin).await?;
     tx.commit().await?;
     Ok(sign_ins)
 }

@@ -22,7 +22,7 @@ pub async fn open_texts(
     items: &[&Item],
     today: NaiveDate,
 ) -> Result<Vec<Vec<String>>> {
-    let with_pdfs = items.iter().filter(|item| item.version.files.iter().any(is_pdf));
+    let with_pdfs = items.iter().filter(|item| item.offered_files().iter().any(is_pdf));
     let ids: Vec<i64> = with_pdfs.map(|item| item.id().0).collect();
     let mut rows = Vec::new();
     if !ids.is_empty() {
@@ -30,7 +30,7 @@ pub async fn open_texts(
     }
     let texts_of = |item: &&Item| {
         let is_open = |row: &mut file_text::Model| {
-            let mut files = item.version.files.iter();
+            let mut files = item.offered_files().iter();
             row.item_id == item.id().0
                 && files.any(|file| file.sha256 == row.sha256 && file.is_open(today))
         };

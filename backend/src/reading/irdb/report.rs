@@ -32,6 +32,9 @@ pub fn examine(viewer: &Viewer, item: &Item) -> Result<IrdbRecord> {
         findings = irdb::check_doi(item_type, &record, &doi, &prefixes);
     }
     findings.extend(irdb::check(item_type, &item.version.metadata, &record));
+    if item.is_taken_down() {
+        findings.retain(|finding| finding.pointer.as_deref() != Some("/files"));
+    }
     findings.extend(irdb::left_out(item_type, &item.deposit()));
     let title = Text::from_fn(|lang| {
         let title = display::choose(record.all("dc:title"), lang, Order::List);

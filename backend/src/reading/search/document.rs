@@ -125,7 +125,7 @@ pub fn values(site: &Site, item: &Item) -> Result<Vec<(Field, String)>> {
     }
     let granted = item.live_doi().map(|doi| &doi.value).into_iter().chain(&item.handle);
     values.extend(granted.map(|identifier| (Field::Identifier, identifier.clone())));
-    for file in item.version.files.iter().filter(|file| file.access != FileAccess::NotPublished) {
+    for file in item.offered_files().iter().filter(|file| file.access != FileAccess::NotPublished) {
         let licence = file.known_licence();
         values.push((Field::Format, file.media_type.clone()));
         values

@@ -68,7 +68,7 @@ impl NewItemRow {
             record::describe(site.item_type(item.version.item_type)?, &item.version.metadata);
         let issued = display::issued(&record).and_then(|date| day_number(date, 0));
         let year = issued.map_or(browse::UNDATED.to_owned(), |day| (day / 10_000).to_string());
-        let access = record::access_rights(&record, &item.version.files, today);
+        let access = item.access_rights(&record, today);
         let codes = [
             (Facet::Type, record.text_of("dc:type")),
             (Facet::Year, Some(&*year)),

@@ -1,9 +1,11 @@
 //! The promise behind a DOI: a guest can read the item, IRDB can harvest it, its required fields
-//! are there, and it stays in its content class.
+//! are there, and it stays in its content class. Only a take-down lets it go without a file.
 
 use std::sync::Arc;
 
-use bunko_shared::doi::{self, Agency, ContentClass, PidStatus, Refusal, Strictness, messages};
+use bunko_shared::doi::{
+    self, Agency, ContentClass, PidStatus, Refusal, Requirement, Strictness, messages,
+};
 use bunko_shared::{Finding, ItemId, Message};
 use sea_orm::{QueryFilter, QueryOrder};
 
@@ -15,6 +17,12 @@ use crate::site::db::{Conn, ReadTx, among};
 use crate::site::policy::{Actor, Filing, Viewer};
 use crate::site::settings::DoiSettings;
 use crate::site::snapshot::Site;
+
+const LIFT_NEEDS_FILE: Message = Message::new(
+    "doi_needs_file",
+    "DOI のあるアイテムには、ファイルか本文URLが必要です。先に「編集」で追加してから、公開停止を解除してください",
+    "An item with a DOI needs a file or a file URL. Add one by an edit, and then lift the take-down",
+);
 
 fn strictness(viewer: &Viewer) -> Result<Strictness> {
     Ok(viewer.site.settings.get::<DoiSettings>()?.strictness)
@@ -68,7 +76,10 @@ pub fn check_edit(viewer: &Viewer, before: &Item, after: &Item) -> Result<Vec<Fi
     let item_type = viewer.site.item_type(after.version.item_type)?;
     let (old, new) =
         (before.record(&viewer.site, viewer.today)?, after.record(&viewer.site, viewer.today)?);
-    let assessment = doi::assess_as(&new, granted.class, granted.agency, strictness(viewer)?);
+    let mut assessment = doi::assess_as(&new, granted.class, granted.agency, strictness(viewer)?);
+    if after.is_taken_down() {
+        assessment.missing.retain(|requirement| *requirement != Requirement::FileUri);
+    }
     if new.text_of("dc:type") != old.text_of("dc:type") {
         let at_type = |message: Message| {
             Error::refused(Finding { pointer: item_type.pointer_for("dc:type"), ..message.into() })
@@ -93,6 +104,20 @@ pub fn check_edit(viewer: &Viewer, before: &Item, after: &Item) -> Result<Vec<Fi
         }
         errors => Err(Error::refused(messages::CONDITIONS_NOT_MET).because(errors)),
     }
+}
+
+/// Whether the item, whose take-down has just been lifted, has the file that its DOI needs.
+pub fn check_lifting(viewer: &Viewer, item: &Item) -> Result<()> {
+    let Some(granted) = item.live_doi() else {
+        return Ok(());
+    };
+    let record = item.record(&viewer.site, viewer.today)?;
+    let missing =
+        doi::assess_as(&record, granted.class, granted.agency, strictness(viewer)?).missing;
+    if missing.contains(&Requirement::FileUri) && !granted.waived.contains(&Requirement::FileUri) {
+        return Err(Error::conflict(LIFT_NEEDS_FILE));
+    }
+    Ok(())
 }
 
 /// Names each of these items that has a live DOI.

@@ -26,6 +26,10 @@ pub mod item {
         pub deleted_at: Option<i64>,
         /// The time for restoring it has passed, and its files are gone.
         pub erased: bool,
+        /// The `Notice` of a take-down that is in force, as JSON.
+        pub takedown: Option<String>,
+        /// Likewise, of a retraction.
+        pub retraction: Option<String>,
     }
 
     #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
@@ -201,6 +205,28 @@ pub mod tombstone {
         )]
         DeletedItem,
     }
+
+    impl ActiveModelBehavior for ActiveModel {}
+}
+
+/// What an item's staff have written for each other.
+pub mod note {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "item_notes")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub id: i64,
+        pub item_id: i64,
+        pub text: String,
+        pub user_id: i64,
+        pub written_at: i64,
+        pub revision: i64,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
 
     impl ActiveModelBehavior for ActiveModel {}
 }

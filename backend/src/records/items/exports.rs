@@ -19,8 +19,10 @@ use crate::site::policy::Viewer;
 /// The files that a guest can download today, at addresses below the item's page, where Google
 /// Scholar wants them.
 pub fn open_files<'a>(viewer: &Viewer, item: &'a Item) -> Vec<OpenFile<'a>> {
-    let open =
-        item.version.files.iter().filter(|file| file.is_open(viewer.today) && !file.is_thumbnail());
+    let open = item
+        .offered_files()
+        .iter()
+        .filter(|file| file.is_open(viewer.today) && !file.is_thumbnail());
     let page = viewer.site.config.url(&item.version_path());
     open.map(|file| OpenFile {
         url: format!("{page}/files/{}", paths::encode(&file.name)),

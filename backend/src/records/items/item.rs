@@ -3,13 +3,14 @@
 use bunko_shared::doi::{self, Doi, PidStatus};
 use bunko_shared::files::ItemFile;
 use bunko_shared::items::Deposit;
+use bunko_shared::notices::Notice;
 use bunko_shared::record::{self, Publication};
 use bunko_shared::{ItemId, Node, paths};
 use chrono::{DateTime, NaiveDate, Utc};
 
 use super::{Hold, StoredDoi};
 use crate::platform::error::{Error, Result};
-use crate::site::policy::Filing;
+use crate::site::policy::{Filing, WithFiles};
 use crate::site::snapshot::Site;
 
 #[derive(Clone, Debug)]
@@ -31,6 +32,9 @@ pub struct Item {
     /// The deposit's researchmap switch.
     pub researchmap: bool,
     pub hold: Hold,
+    /// No edit writes this or the retraction, so no edit, import or undo can lift them.
+    pub takedown: Option<Box<Notice>>,
+    pub retraction: Option<Box<Notice>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -47,9 +51,42 @@ impl AsRef<Filing> for Item {
     }
 }
 
+impl WithFiles for Item {
+    fn is_taken_down(&self) -> bool {
+        Item::is_taken_down(self)
+    }
+}
+
 impl Item {
     pub fn id(&self) -> ItemId {
         self.filing.id
+    }
+
+    pub fn is_taken_down(&self) -> bool {
+        self.takedown.is_some()
+    }
+
+    /// As it would be with its take-down lifted.
+    pub fn lifted(&self) -> Self {
+        Self { takedown: None, ..self.clone() }
+    }
+
+    /// The files that anything made for readers may draw on, each within its own access.
+    pub fn offered_files(&self) -> &[ItemFile] {
+        if self.is_taken_down() { &[] } else { &self.version.files }
+    }
+
+    /// Whether a take-down keeps this property's values off the item's page and its row in lists.
+    pub fn withholds(&self, property: &str) -> bool {
+        self.is_taken_down() && record::ABOUT_FILES.contains(&property)
+    }
+
+    /// A value of `dcterms:accessRights`. `described` has what the depositor stated.
+    pub fn access_rights<'a>(&self, described: &'a Node, today: NaiveDate) -> Option<&'a str> {
+        match self.is_taken_down() {
+            true => Some(record::METADATA_ONLY),
+            false => record::access_rights(described, &self.version.files, today),
+        }
     }
 
     pub fn deposit(&self) -> Deposit {
@@ -113,18 +150,17 @@ impl Item {
             handle_url: handle_url.as_deref(),
             today,
         };
-        let mut record = record::project(
-            site.item_type(self.version.item_type)?,
-            &self.version.metadata,
-            publication,
-        );
+        let project =
+            if self.is_taken_down() { record::project_without_files } else { record::project };
+        let mut record =
+            project(site.item_type(self.version.item_type)?, &self.version.metadata, publication);
         record.all_mut("jpcoar:identifier").retain(|identifier| !self.is_withdrawn_doi(identifier));
         Ok(record)
     }
 
     /// The next day on which readers' view of it changes with no edit.
     pub fn wakes_on(&self, today: NaiveDate) -> Option<NaiveDate> {
-        let embargoes = self.version.files.iter().filter_map(|file| file.embargo(today));
+        let embargoes = self.offered_files().iter().filter_map(|file| file.embargo(today));
         embargoes.chain(Some(self.filing.publish_date).filter(|day| *day > today)).min()
     }
 }

@@ -14,6 +14,8 @@ mod hold;
 mod item;
 pub mod ledger;
 pub mod merge;
+pub mod notes;
+pub mod notices;
 pub mod reading;
 pub mod routes;
 pub mod selection;

@@ -3,7 +3,7 @@
 use bunko_shared::files::ItemFile;
 use bunko_shared::item_types::Field;
 use bunko_shared::items::{DisplaySettings, FieldValues, FileView, ItemSummary, ItemView};
-use bunko_shared::{ItemId, Node, display, paths, record};
+use bunko_shared::{ItemId, Node, display, paths};
 
 pub use super::summary::summary;
 use super::{Item, ItemAddress, earlier, store, tombstones};
@@ -52,7 +52,8 @@ pub fn view(viewer: &Viewer, item: &Visible<Item>) -> Result<ItemView> {
 pub fn view_with_record(viewer: &Viewer, item: &Visible<Item>) -> Result<(ItemView, Node)> {
     let (site, version) = (&viewer.site, &item.version);
     let settings: DisplaySettings = site.settings.get()?;
-    let fields = site.item_type(version.item_type)?.fields.iter().filter_map(|field| {
+    let fields = site.item_type(version.item_type)?.fields.iter();
+    let fields = fields.filter(|field| !item.withholds(&field.property)).filter_map(|field| {
         let mut values = readable_values(field, &version.metadata, &settings);
         if field.property == "jpcoar:identifier" {
             values.retain(|identifier| !item.is_withdrawn_doi(identifier));
@@ -105,11 +106,14 @@ pub fn view_with_record(viewer: &Viewer, item: &Visible<Item>) -> Result<(ItemVi
         can_publish: viewer.is_staff_for(&item.filing.indexes)
             || (viewer.may_edit(&item.filing) && !item.hold.keeps_private()),
         can_delete: viewer.may_delete(&item.filing),
+        can_administer: viewer.is_staff_for(&item.filing.indexes),
+        takedown: item.takedown.as_deref().cloned(),
+        retraction: item.retraction.as_deref().cloned(),
         thumbnail_width: settings.thumbnail_width,
     };
     let record = view.record();
     view.title = record.text_of("dc:title").unwrap_or_default().to_owned();
-    view.access = record::access_rights(&record, &version.files, viewer.today).map(str::to_owned);
+    view.access = item.access_rights(&record, viewer.today).map(str::to_owned);
     Ok((view, record))
 }
 

@@ -10,7 +10,8 @@ use utoipa_actix_web::service_config::ServiceConfig;
 use super::changing::{commit_warning, commit_with, for_change};
 use super::service::{self, Channel};
 use super::{
-    ItemAddress, exports, follow, history_routes, reading, settings, store, tombstones, versions,
+    ItemAddress, exports, follow, history_routes, notes, notices, reading, settings, store,
+    tombstones, versions,
 };
 use crate::app::App;
 use crate::platform::error::Result;
@@ -27,6 +28,14 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
         .service(delete_item)
         .service(tombstones::get_tombstone)
         .service(tombstones::change_tombstone)
+        .service(notices::take_down_item)
+        .service(notices::lift_takedown)
+        .service(notices::retract_item)
+        .service(notices::lift_retraction)
+        .service(notes::list_item_notes)
+        .service(notes::add_item_note)
+        .service(notes::reword_item_note)
+        .service(notes::delete_item_note)
         .service(versions::list_versions)
         .service(versions::compare_versions)
         .service(versions::delete_version)

@@ -129,6 +129,7 @@ fn with_item_columns(query: Select<item::Entity>) -> Select<item::Entity> {
         .join_as(JoinType::LeftJoin, handle, "handle")
         .columns([Number, ItemTypeId, Metadata, Files])
         .columns([Serial, Revision, CreatedAt, UpdatedAt, OaiIdentifier, Researchmap, Hold])
+        .columns([item::Column::Takedown, item::Column::Retraction])
         .expr(Expr::col(("handle", Value)))
         .exprs([Value, Status, Agency, Class, Waived].map(|column| Expr::col(("doi", column))))
 }
@@ -161,6 +162,8 @@ fn read_item(row: &mut Columns<'_>) -> Result<Item> {
         oai_identifier: row.take()?,
         researchmap: row.take()?,
         hold: from_json(&row.take::<String>()?)?,
+        takedown: row.take::<Option<String>>()?.as_deref().map(from_json).transpose()?,
+        retraction: row.take::<Option<String>>()?.as_deref().map(from_json).transpose()?,
         handle: row.take()?,
         doi: read_doi(row)?,
     })

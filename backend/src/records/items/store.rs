@@ -168,6 +168,8 @@ pub(super) async fn insert(tx: &WriteTx<'_>, item: &Item, by: UserId) -> Result<
         updated_at: tx.timestamp(),
         deleted_at: None,
         erased: false,
+        takedown: None,
+        retraction: None,
     };
     item::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
     insert_version(tx, item, 1, by).await?;
@@ -207,6 +209,17 @@ pub(super) async fn update(
         ..touched(tx)
     };
     set(tx, item::Column::Id.eq(id.0), row).await
+}
+
+/// The only write of an item's take-down and retraction.
+pub(super) async fn set_notices(tx: &WriteTx<'_>, item: &Item) -> Result<()> {
+    let row = item::ActiveModel {
+        takedown: Set(item.takedown.as_ref().map(to_json).transpose()?),
+        retraction: Set(item.retraction.as_ref().map(to_json).transpose()?),
+        wakes_on: Set(item.wakes_on(tx.today)),
+        ..touched(tx)
+    };
+    set(tx, item::Column::Id.eq(item.id().0), row).await
 }
 
 async fn insert_version(tx: &WriteTx<'_>, item: &Item, serial: i32, by: UserId) -> Result<()> {

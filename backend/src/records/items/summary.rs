@@ -33,7 +33,7 @@ pub fn summary(viewer: &Viewer, item: &Visible<Item>) -> Result<ItemSummary> {
     for field in &viewer.site.item_type(item.version.item_type)?.fields {
         let property = field.property.as_str();
         let has_a_place = ALWAYS_READ.contains(&property) || SUMMARISED.contains(&property);
-        if !field.shown_in_lists && !ALWAYS_READ.contains(&property) {
+        if (!field.shown_in_lists && !ALWAYS_READ.contains(&property)) || item.withholds(property) {
             continue;
         }
         let mut values = readable_values(field, &item.version.metadata, &settings);
@@ -63,9 +63,9 @@ pub fn summary(viewer: &Viewer, item: &Visible<Item>) -> Result<ItemSummary> {
         source: Text::from_fn(|lang| display::source_line(&record, lang)),
         listed,
         resource_type: record.text_of("dc:type").map(str::to_owned),
-        access: record::access_rights(&record, &item.version.files, viewer.today)
-            .map(str::to_owned),
+        access: item.access_rights(&record, viewer.today).map(str::to_owned),
         doi: item.live_doi().map(|doi| doi.value.clone()),
+        retracted: item.retraction.is_some(),
         public: viewer.as_guest().may_see(&item.filing),
         publish_date: item.filing.publish_date,
     })

@@ -281,7 +281,7 @@ async fn check_suffix(
 }
 
 /// A file of the draft, for the depositor and the approver to read before it is published.
-#[utoipa::path(tag = "workflow", responses((status = 200, content_type = "*/*"), (status = 404)))]
+#[utoipa::path(tag = "workflow", responses((status = 200, content_type = "*/*"), (status = 403, description = "The item is taken down"), (status = 404)))]
 #[get("/api/v1/activities/{id}/files/{name}")]
 async fn download_draft_file(
     app: Data<App>,
@@ -290,7 +290,11 @@ async fn download_draft_file(
     path: Path<(String, String)>,
 ) -> Result<HttpResponse> {
     let (id, name) = path.into_inner();
-    let activity = activity::Activity::get(app.db.read(), &app.viewer(actor.0).await?, &id).await?;
+    let viewer = app.viewer(actor.0).await?;
+    let activity = activity::Activity::get(app.db.read(), &viewer, &id).await?;
+    if let Some(item) = items::store::find(app.db.read(), activity.item).await? {
+        items::notices::require_files(&viewer, &item)?;
+    }
     let file =
         activity.draft.deposit.files.iter().find(|file| file.name == name && activity.is_open());
     download::serve(&app.blobs, &request, file.ok_or_else(Error::not_found)?, true).await

@@ -5,4 +5,4 @@ mod explanation;
 mod visibility;
 
 pub use actor::Actor;
-pub use visibility::{Closed, Filing, Viewer, Visible};
+pub use visibility::{Closed, Filing, Viewer, Visible, WithFiles};

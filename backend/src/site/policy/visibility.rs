@@ -2,6 +2,7 @@
 //!
 //! A reader sees an item when it is public, its date has come, and they may browse one of its
 //! indexes together with all that index's ancestors. Those who may edit an item always see it.
+//! The files of an item that is taken down go to its staff alone.
 
 use std::collections::HashSet;
 use std::ops::Deref;
@@ -39,6 +40,11 @@ pub struct Filing {
     pub publish_date: NaiveDate,
     pub deleted: bool,
     pub indexes: Vec<IndexId>,
+}
+
+/// What the rule needs to know of an item to judge its files.
+pub trait WithFiles: AsRef<Filing> {
+    fn is_taken_down(&self) -> bool;
 }
 
 /// Proof that the viewer may see it. Only this module makes one, and answers are built from it.
@@ -235,6 +241,12 @@ impl Viewer {
         self.actor.require(self.may_edit(item))
     }
 
+    /// As [`require_editor`](Self::require_editor), but its depositor is refused too.
+    pub fn require_staff_for(&self, item: &Filing) -> Result<UserId> {
+        self.require_editor(item)?;
+        self.actor.require(self.is_staff_for(&item.indexes))
+    }
+
     /// The item's indexes that are OAI-PMH sets today. With none, the item is not offered.
     pub fn harvested_in(&self, item: &Filing) -> Vec<IndexId> {
         item.indexes
@@ -244,12 +256,21 @@ impl Viewer {
             .collect()
     }
 
-    /// Whether the viewer learns that the file exists.
-    pub fn may_list(&self, item: &Visible<impl AsRef<Filing>>, file: &ItemFile) -> bool {
-        file.access != FileAccess::NotPublished || self.may_edit(item.0.as_ref())
+    /// Whether a take-down keeps all the item's files from the viewer, who may be its depositor.
+    pub fn is_kept_from_files(&self, item: &impl WithFiles) -> bool {
+        item.is_taken_down() && !self.is_staff_for(&item.as_ref().indexes)
     }
 
-    pub fn may_download(&self, item: &Visible<impl AsRef<Filing>>, file: &ItemFile) -> bool {
+    /// Whether the viewer learns that the file exists.
+    pub fn may_list(&self, item: &Visible<impl WithFiles>, file: &ItemFile) -> bool {
+        (file.access != FileAccess::NotPublished && !item.0.is_taken_down())
+            || self.may_edit(item.0.as_ref())
+    }
+
+    pub fn may_download(&self, item: &Visible<impl WithFiles>, file: &ItemFile) -> bool {
+        if self.is_kept_from_files(&item.0) {
+            return false;
+        }
         let is_admitted = |user: UserId| {
             file.groups.is_empty()
                 || file.groups.iter().any(|group| self.site.ranks.contains_key(&(user, *group)))

@@ -3,6 +3,7 @@
 mod fields;
 mod files;
 mod model;
+mod notices;
 mod people;
 mod rights;
 mod upgrade;

@@ -50,7 +50,9 @@ pub async fn import(
     let mut deposit = known.clone().unwrap_or_else(|| before.deposit());
     let Deposit { item_type, metadata, files, .. } = deposit.clone();
     let version = Version { item_type, metadata, files, ..before.version.clone() };
-    let exported = Item { version, ..before.clone() };
+    // A stamped record is from staff's export, in which a take-down does not show.
+    let exported =
+        Item { version, ..if known.is_some() { before.lifted() } else { before.clone() } };
     let item_type = site.item_type(item_type)?;
     let mut xml = crate::platform::xml::XmlWriter::default();
     crate::records::formats::jpcoar::write(&mut xml, exported.record(&site, desk.today)?);

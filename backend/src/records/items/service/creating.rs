@@ -115,6 +115,8 @@ pub fn unsaved(tx: &ReadTx<'_>, id: ItemId, owner: UserId, deposit: Deposit) -> 
         doi: None,
         handle: None,
         hold: Hold::default(),
+        takedown: None,
+        retraction: None,
         researchmap,
     }
 }

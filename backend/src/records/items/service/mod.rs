@@ -6,6 +6,7 @@ mod channel;
 mod creating;
 mod deleting;
 mod editing;
+mod noticing;
 mod preparing;
 mod refiling;
 mod reverting;
@@ -19,6 +20,7 @@ pub use editing::{
     change, decide_change, decide_hand_over, decide_relink, decide_update, edited, hand_over,
     relink, update,
 };
+pub use noticing::set_notice;
 pub use preparing::item_type_of;
 pub use refiling::{Refiling, decide_refile_all, refile_all};
 pub(super) use reverting::{decide_revert, revert};

@@ -213,6 +213,26 @@ impl Run {
         }
     }
 
+    pub(super) async fn take_down(&mut self, who: Who, id: i64) {
+        let notice = json!({"notice": {"en": "Taken down"}});
+        let answer = self.client(who).put(&format!("{}/takedown", at(id)), notice).await;
+        let is_entitled = self.rules.is_staff_for(who, &self.rules.items[&id]);
+        if self.went_through("take down", answer.status, is_entitled) {
+            self.item(id).taken_down = true;
+        }
+    }
+
+    /// With nothing to lift, it takes this item down.
+    pub(super) async fn lift_takedown(&mut self, who: Who, id: i64) {
+        let down = self.rules.items.iter().find(|(_, item)| item.taken_down && !item.deleted);
+        let Some(id) = down.map(|(id, _)| *id) else { return self.take_down(who, id).await };
+        let answer = self.client(who).delete(&format!("{}/takedown", at(id))).await;
+        let is_entitled = self.rules.is_staff_for(who, &self.rules.items[&id]);
+        if self.went_through("lift", answer.status, is_entitled) {
+            self.item(id).taken_down = false;
+        }
+    }
+
     /// The suffix counts only where the site has suffixes typed.
     pub(super) async fn grant(&mut self, id: i64, suffix: &str) -> bool {
         let grant = json!({"agency": "JaLC", "suffix": (!self.has_approval).then_some(suffix)});

@@ -104,7 +104,7 @@ impl Run {
         let who = self.pick(likely.into_iter().chain(Who::ALL));
         let live = self.rules.items.iter().filter(|(_, item)| !item.deleted).map(|(id, _)| *id);
         let live = Vec::from_iter(live);
-        let kind = self.random.random_range(0..24);
+        let kind = self.random.random_range(0..27);
         println!("{who:?} takes a step of kind {kind}");
         if live.len() < 3 {
             let id = self.deposit().await;
@@ -120,6 +120,8 @@ impl Run {
             15 => self.change_doi(id).await,
             16 | 17 => self.restore(who).await,
             18 | 19 => self.change_type(who).await,
+            24 => self.take_down(who, id).await,
+            25 | 26 => self.lift_takedown(who, id).await,
             _ => self.change_tree(who).await,
         }
         self.compare(&if kind < 16 {
@@ -153,6 +155,9 @@ impl Run {
             let text_of = |tag: &str| record.split_once(tag)?.1.split(['>', '<']).nth(1);
             let title = text_of("<dc:title").unwrap();
             assert!(titles.contains(title), "{record}");
+            let is_taken_down =
+                rules.items.values().any(|item| item.title == title && item.taken_down);
+            assert!(!is_taken_down || !record.contains("<jpcoar:file"), "{record}");
             if let Some(doi) = text_of("<jpcoar:identifierRegistration") {
                 let named = self.dois.entry(doi.to_lowercase()).or_insert_with(|| title.to_owned());
                 assert_eq!(named, title, "{doi} names two works");
@@ -168,7 +173,8 @@ impl Run {
             assert_eq!(values_in(&view.to_string()), self.rules.shown_values(version), "{address}");
             for (line, file) in version.files.iter().enumerate() {
                 let answer = client.get(&format!("/record/{address}/files/{}", file.0.name)).await;
-                let expected = reader.is_in(item.audience(line, file)).then_some(&file.0.bytes);
+                let is_open = !item.taken_down && reader.is_in(item.audience(line, file));
+                let expected = is_open.then_some(&file.0.bytes);
                 let got = (answer.status == 200).then(|| answer.text());
                 assert_eq!(got.as_ref(), expected, "{reader:?} at {address}: {item:#?}");
             }
@@ -230,6 +236,8 @@ impl Run {
             "delete",
             "restore",
             "grant",
+            "take down",
+            "lift",
         ];
         let missed = Vec::from_iter(kinds.into_iter().filter(|kind| !self.accepted.contains(kind)));
         assert!(missed.is_empty(), "the run never got through: {missed:?}");

@@ -72,6 +72,7 @@ pub struct Item {
     pub gates: [Gate; 2],
     pub deleted: bool,
     pub was_public: bool,
+    pub taken_down: bool,
     /// Oldest first.
     pub versions: Vec<Version>,
     /// Each file and those that replaced it, with the last settings that each had.
