@@ -161,7 +161,7 @@ for (const lang of LANGUAGES) {
     await rewriting.uncheck();
     await expect(dialog.getByText(t("(そのまま)", "(unchanged)"))).toHaveCount(3);
     await expectAccessible(page);
-    await form.button("統合する (元に戻せません)", "Merge for good").click();
+    await form.button("統合する", "Merge the authors").click();
     await expect(page.getByText(t("重複の候補はありません", "There is no likely duplicate"))).toBeVisible();
 
     const guest = await visitor(site, "guest", lang);

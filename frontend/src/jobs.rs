@@ -36,6 +36,7 @@ pub fn failed_jobs_screen() -> AnyView {
                 t("新しいアドレスの反映", "Following the new address")
             }
             "oai_reoffer" => t("再ハーベストの指定", "Offering records again"),
+            "author_links" => t("著者とアイテムのリンク", "Linking items to authors"),
             "doi_check" => t("DOIの確認", "DOI check"),
             "researchmap_author" | "researchmap_schedule" => {
                 t("researchmap への送信の予約", "Queueing for researchmap")

@@ -1,6 +1,7 @@
 //! The backend through HTTP, on a real database: SQLite, or PostgreSQL when
 //! `BUNKO_TEST_POSTGRES_URL` is set. `./dev test` runs it on both.
 
+mod authors_added_later;
 mod support;
 
 mod access;

@@ -255,6 +255,7 @@ pub fn editor(author: Author) -> AnyView {
                 <button type="button" class="button button-small button-danger" on:click=move |_| is_asking.set(true)>{t("この著者を削除…", "Delete this author…")}</button>
             </div>
         })}
+        {(id != 0).then(|| super::name_matches::section(id))}
         <Confirm open=is_asking title=t("この著者を削除しますか", "Delete this author?") action=t("削除する (元に戻せません)", "Delete for good") on_confirm=delete />
     }
     .into_any()

@@ -79,7 +79,7 @@ fn preview(pair: [Author; 2], open: RwSignal<bool>, on_merged: Callback<i64>) ->
         {move || preview.get().map(outcome)}
         <div class="actions">
             <button type="button" class="button button-primary" disabled=move || preview.get().is_none() on:click=merge>
-                {t("統合する (元に戻せません)", "Merge for good")}
+                {t("統合する", "Merge the authors")}
             </button>
             <button type="button" class="button" on:click=move |_| open.set(false)>{t("キャンセル", "Cancel")}</button>
         </div>

@@ -2,6 +2,7 @@
 
 mod edit;
 mod merge;
+mod name_matches;
 mod page;
 mod picker;
 mod schemes;

@@ -11,8 +11,11 @@ use super::merge::MergeButton;
 use super::picker::{name_of, particulars};
 use super::{schemes, table};
 use crate::i18n::{label, t, text};
-use crate::state;
-use crate::ui::{Form, Heading, Load, Pager, Submit, TextField, query_value};
+use crate::ui::{
+    ErrorSummary, Form, Heading, Load, Pager, Submit, TextField, announce, focus_soon, query_value,
+    small_button, with_query,
+};
+use crate::{api, state};
 
 type Tab = (&'static str, Label, fn() -> AnyView);
 
@@ -96,25 +99,58 @@ fn list() -> AnyView {
     .into_any()
 }
 
+/// Leads from a list of matches to the dismissed ones, and back.
+pub fn dismissed_switch() -> AnyView {
+    let dismissed = query_value("dismissed");
+    let link = move || {
+        let (value, words) = match dismissed.get() == "true" {
+            true => ("", t("未確認の候補を見る", "Show the open matches")),
+            false => ("true", t("別人とした候補を見る", "Show the dismissed matches")),
+        };
+        view! { <a href=with_query(&[("dismissed", value), ("page", "")])>{words}</a> }
+    };
+    view! { <p>{link}</p> }.into_any()
+}
+
 fn duplicates() -> AnyView {
-    let page = query_value("page");
+    let (page, dismissed, submit) = (query_value("page"), query_value("dismissed"), Submit::new());
     let load = Load::<Page<LikelyDuplicate>>::new(move || {
-        format!("/author-duplicates?page={}", page.read().parse().unwrap_or(1_u32))
+        let (page, dismissed) = (page.read().parse().unwrap_or(1_u32), dismissed.get() == "true");
+        format!("/author-duplicates?dismissed={dismissed}&page={page}")
     });
+    let decide = move |[one, other]: [i64; 2], dismisses: bool| {
+        submit.run(async move {
+            let path = format!("/authors/{one}/namesakes/{other}");
+            if dismisses {
+                api::put(&path, &()).send::<()>().await?;
+                announce("候補から外しました", "The pair is dismissed");
+            } else {
+                api::delete(&path).send::<()>().await?;
+                announce("候補に戻しました", "The pair is back");
+            }
+            focus_soon("h1");
+            load.reload();
+            Ok(())
+        })
+    };
     let on_merged = Callback::new(move |_| load.reload());
     let row = move |LikelyDuplicate { authors, shared }| {
         let shared = Text::from_fn(|lang| {
             shared.iter().map(|what| what.get(lang)).collect::<Vec<_>>().join(", ")
         });
+        let (pair, is_open) = ([authors[0].id, authors[1].id], dismissed.get_untracked() != "true");
+        let words =
+            if is_open { t("別人", "Two people") } else { t("候補に戻す", "Bring back") };
+        let decision = small_button(words, Callback::new(move |()| decide(pair, is_open)));
         view! {
             <tr>
                 {authors.iter().map(cell).collect_view()}
                 <td>{text(shared)}</td>
-                <td><MergeButton authors on_merged /></td>
+                <td><div class="row">{is_open.then(|| view! { <MergeButton authors on_merged /> })} {decision}</div></td>
             </tr>
         }
     };
-    load.view(move |Page { total, page, size, hits }| {
+    let pairs = load.view(move |Page { total, page, size, hits }| {
         if hits.is_empty() {
             return view! { <p class="muted">{t("重複の候補はありません", "There is no likely duplicate")}</p> }.into_any();
         }
@@ -129,5 +165,6 @@ fn duplicates() -> AnyView {
             <Pager total page size />
         }
         .into_any()
-    })
+    });
+    view! { {dismissed_switch()} <ErrorSummary submit /> {pairs} }.into_any()
 }

@@ -123,6 +123,31 @@ impl Default for SchemeTable {
     }
 }
 
+/// A creator or contributor of an item.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct PersonInItem {
+    pub item: crate::ItemId,
+    /// The id of the field.
+    pub field: String,
+    /// Among the field's values, from 0.
+    pub position: usize,
+}
+
+/// Someone who has one of an author's names, and is linked to no author.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct NameMatch {
+    /// Send it back to link them to the author.
+    pub person: PersonInItem,
+    pub name: Text,
+    pub affiliations: Vec<String>,
+    pub item: ItemSummary,
+    /// The item's, for `If-Match`.
+    pub revision: i64,
+}
+
 /// Two authors who may be one person.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]

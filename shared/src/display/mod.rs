@@ -11,7 +11,7 @@ mod values;
 use chrono::{Datelike, NaiveDate};
 pub use files::{FileRow, Preview, file_rows, thumbnails};
 pub use languages::{Order, Shown, choose};
-pub use names::{CREATORS_UNFOLDED, is_alphabetic, is_named, others, person_name};
+pub use names::{CREATORS_UNFOLDED, is_alphabetic, is_named, others, person_name, whole_names};
 pub use notices::{ShownNotice, notices};
 pub use person::{Affiliation, Identifier, PersonCard, PersonInLanguage, identifiers, person_card};
 pub use source::{bibliographic_line, issued, source_line};

@@ -54,6 +54,11 @@ pub(super) fn name_in(person: &Node, tag: Option<&str>) -> Option<String> {
     Some(parts.join(separator))
 }
 
+/// The person's name in each language that it is given in, some perhaps more than once.
+pub fn whole_names(person: &Node) -> impl Iterator<Item = String> {
+    names(person).filter_map(|name| name_in(person, name.lang()))
+}
+
 /// Whether [`person_name`] finds one.
 pub fn is_named(person: &Node) -> bool {
     names(person).chain(aliases(person)).any(|name| !name.text.is_empty())

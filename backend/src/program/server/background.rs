@@ -26,6 +26,7 @@ pub static JOB_HANDLERS: &[Handler] = &[
     crate::exchange::import::job::HANDLER,
     crate::exchange::bulk_edit::job::HANDLER,
     crate::records::item_types::follow_up::HANDLER,
+    crate::records::authors::late_links::HANDLER,
     crate::records::undo::service::HANDLER,
 ];
 

@@ -2,6 +2,7 @@
 
 mod contents;
 mod counts;
+mod name_matches;
 pub mod routes;
 
 pub use counts::ItemCounts;

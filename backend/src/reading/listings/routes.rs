@@ -24,7 +24,8 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
         .service(list_indexes)
         .service(get_index_view)
         .service(list_index_items)
-        .service(list_author_items);
+        .service(list_author_items)
+        .service(super::name_matches::list_name_matches);
 }
 
 #[derive(Deserialize, IntoParams)]

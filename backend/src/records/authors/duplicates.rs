@@ -7,7 +7,7 @@ use bunko_shared::authors::identifiers::{E_RAD, ORCID, RESEARCHMAP};
 use bunko_shared::authors::{Author, AuthorDetails, LikelyDuplicate};
 use bunko_shared::paging::Page;
 
-use super::{keys, store};
+use super::{dismissals, keys, store};
 use crate::platform::error::Result;
 use crate::site::db::Conn;
 use crate::site::http::Paging;
@@ -19,7 +19,11 @@ const PAIRS_PER_KEY: usize = 5;
 /// The schemes in which both authors have identifiers but share none. A person has only one
 /// identifier in each of these, so such authors are probably two people.
 pub fn conflicts(a: &AuthorDetails, b: &AuthorDetails) -> Vec<String> {
-    let (a, b) = (keys::of_author(a), keys::of_author(b));
+    conflicts_between(&keys::of_author(a), &keys::of_author(b))
+}
+
+/// As [`conflicts`], for two people's keys.
+pub fn conflicts_between(a: &[String], b: &[String]) -> Vec<String> {
     let differ = |scheme: &&str| {
         let of_scheme = |key: &&String| kind_of(key) == *scheme;
         a.iter().any(|key| of_scheme(&key))
@@ -42,7 +46,13 @@ fn describe(kind: &str) -> Text {
 }
 
 /// Those who share an identifier come first. Namesakes with different identifiers are left out.
-pub async fn list(conn: &Conn, viewer: &Viewer, paging: Paging) -> Result<Page<LikelyDuplicate>> {
+/// With `dismissed`, it has the pairs that staff have dismissed instead.
+pub async fn list(
+    conn: &Conn,
+    viewer: &Viewer,
+    dismissed: bool,
+    paging: Paging,
+) -> Result<Page<LikelyDuplicate>> {
     let rows = store::shared_keys(conn).await?;
     let mut pairs: BTreeMap<[i64; 2], BTreeSet<&str>> = BTreeMap::new();
     for sharing in rows.chunk_by(|a, b| a.name == b.name) {
@@ -55,7 +65,9 @@ pub async fn list(conn: &Conn, viewer: &Viewer, paging: Paging) -> Result<Page<L
             }
         }
     }
-    let authors = store::many(conn, rows.iter().map(|row| row.author_id)).await?;
+    let two_people = dismissals::pairs(conn).await?;
+    pairs.retain(|pair, _| two_people.contains(pair) == dismissed);
+    let authors = store::many(conn, BTreeSet::from_iter(pairs.keys().flatten().copied())).await?;
     let authors = store::for_viewer(conn, viewer, authors).await?;
     let by_id: HashMap<i64, &Author> = authors.iter().map(|author| (author.id, author)).collect();
     let mut likely = Vec::new();

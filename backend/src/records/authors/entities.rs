@@ -80,3 +80,65 @@ pub mod link {
 
     impl ActiveModelBehavior for ActiveModel {}
 }
+
+/// An identifier that an author has gained, until the items have been searched for it.
+pub mod new_key {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "author_new_keys")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub name: String,
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub author_id: i64,
+        /// Who added it. Items are linked in their name and with their rights.
+        pub user_id: i64,
+        pub batch_id: Option<i64>,
+        pub is_migration: bool,
+        pub revision: i64,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
+}
+
+/// An item in which the author's name is someone else's.
+pub mod dismissed_item {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "author_dismissed_items")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub author_id: i64,
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub item_id: i64,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
+}
+
+/// Two authors who are two people.
+pub mod dismissed_pair {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "author_dismissed_pairs")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub author_id: i64,
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub other_id: i64,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
+}

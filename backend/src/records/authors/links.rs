@@ -23,7 +23,7 @@ use crate::site::policy::Viewer;
 use crate::site::snapshot::Site;
 
 const IDENTIFIER: &str = "jpcoar:nameIdentifier";
-const SCHEME: &str = "nameIdentifierScheme";
+pub(super) const SCHEME: &str = "nameIdentifierScheme";
 
 const OTHER_NAME: Message = Message::new(
     "author_name_differs",
@@ -101,16 +101,34 @@ pub async fn link_people(conn: &Conn, parent: &mut Node, name: &str) -> Result<(
         return Ok(());
     }
     for person in parent.all_mut(name) {
-        if linked_author(person).is_none() {
-            let Some(author) = identify(conn, person).await? else { continue };
-            person.set_attr(AUTHOR_ID, author.to_string());
-        }
-        // JPCOAR does not allow these two schemes, and the link to the author replaces them.
-        person.edit_children(|_, nodes| {
-            nodes.retain(|node| !matches!(node.attr(SCHEME), Some(WEKO | RESEARCHMAP)))
-        });
+        let author = match linked_author(person) {
+            None => identify(conn, person).await?,
+            linked => linked,
+        };
+        author.into_iter().for_each(|author| link(person, author));
     }
     Ok(())
+}
+
+pub(super) fn link(person: &mut Node, author: i64) {
+    person.set_attr(AUTHOR_ID, author.to_string());
+    // JPCOAR does not allow these two schemes, and the link to the author replaces them.
+    person.edit_children(|_, nodes| {
+        nodes.retain(|node| !matches!(node.attr(SCHEME), Some(WEKO | RESEARCHMAP)))
+    });
+}
+
+/// The creators and contributors who are linked to no author, each with its field's id and its
+/// position there.
+pub(super) fn unlinked<'a>(
+    item_type: &'a ItemType,
+    metadata: &'a Node,
+) -> impl Iterator<Item = (&'a str, usize, &'a Node)> {
+    let people = person_fields(item_type).flat_map(|field| {
+        let values = metadata.all(&field.id).iter().enumerate();
+        values.map(|(position, person)| (field.id.as_str(), position, person))
+    });
+    people.filter(|(.., person)| linked_author(person).is_none())
 }
 
 /// Warns of each person whose name matches none of the linked author's names. This happens when
@@ -141,26 +159,27 @@ pub async fn unlike_their_authors(
     Ok(findings)
 }
 
-async fn identify(conn: &Conn, person: &Node) -> Result<Option<i64>> {
-    for scheme in [WEKO]
-        .into_iter()
-        .chain(LINKING.into_iter().filter(|scheme| *scheme != WEKO))
-        .chain(["e-Rad"])
-    {
-        for id in person.all_where(IDENTIFIER, SCHEME, scheme) {
-            let written = if id.text.is_empty() {
-                id.attr("nameIdentifierURI").unwrap_or_default()
-            } else {
-                &id.text
-            };
-            let Some(key) = keys::of_identifier(scheme, written) else { continue };
-            let mut author = store::first_with_key(conn, &key).await?;
-            if let (None, WEKO, Ok(id)) = (author, scheme, written.trim().parse()) {
-                author = store::present_id(conn, id).await?;
-            }
-            if author.is_some() {
-                return Ok(author);
-            }
+/// The keys of the person's identifiers that can link, in the order in which they are tried.
+pub(super) fn keys_of(person: &Node) -> impl Iterator<Item = String> {
+    let others = LINKING.into_iter().filter(|scheme| *scheme != WEKO);
+    [WEKO].into_iter().chain(others).chain(["e-Rad"]).flat_map(move |scheme| {
+        person.all_where(IDENTIFIER, SCHEME, scheme).filter_map(move |id| {
+            let address = id.attr("nameIdentifierURI").unwrap_or_default();
+            keys::of_identifier(scheme, if id.text.is_empty() { address } else { &id.text })
+        })
+    })
+}
+
+pub(super) async fn identify(conn: &Conn, person: &Node) -> Result<Option<i64>> {
+    for key in keys_of(person) {
+        let mut author = store::first_with_key(conn, &key).await?;
+        if let (None, Some((WEKO, id))) = (author, key.split_once(':'))
+            && let Ok(id) = id.parse()
+        {
+            author = store::present_id(conn, id).await?;
+        }
+        if author.is_some() {
+            return Ok(author);
         }
     }
     Ok(None)

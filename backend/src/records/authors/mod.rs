@@ -1,10 +1,13 @@
 //! The author database, and its links to the creators and contributors of items.
 
+mod dismissals;
 mod duplicates;
 pub mod entities;
 pub mod keys;
+pub mod late_links;
 pub mod links;
 mod merge;
+pub mod name_matches;
 mod relink;
 pub mod routes;
 pub mod schemes;

@@ -7,6 +7,7 @@ use bunko_shared::{Node, Text};
 
 use super::{links, store};
 use crate::platform::error::Result;
+use crate::records::items::service::Channel;
 use crate::records::items::{self, Item};
 use crate::site::db::{ReadTx, Turns, fingerprint};
 use crate::site::plans::ItemRevisions;
@@ -82,7 +83,8 @@ impl Relinking<'_> {
             let renamed = self.rename(tx, &item, &foreseen.old_ids)?;
             let relinking = async {
                 foreseen.stamps.require_unmoved(item.id(), renamed.stamp(&item)?)?;
-                items::service::relink(tx, self.actor, &item, renamed.metadata).await
+                items::service::relink(tx, self.actor, &item, renamed.metadata, Channel::Direct)
+                    .await
             };
             match tx.attempt(relinking).await {
                 Ok(_) => done.push(relinked),

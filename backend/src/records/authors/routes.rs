@@ -3,7 +3,7 @@ use actix_web::web::{self, Data, Path, Query};
 use actix_web::{HttpRequest, HttpResponse, delete, get, post, put};
 use bunko_shared::authors::{
     Author, AuthorDetails, AuthorImport, AuthorMerge, AuthorMergeResult, IdentifierScheme,
-    LikelyDuplicate, SchemeTable,
+    LikelyDuplicate, PersonInItem, SchemeTable,
 };
 use bunko_shared::paging::Page;
 use serde::Deserialize;
@@ -12,9 +12,10 @@ use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::merge::Merge;
-use super::{duplicates, schemes, service, store, table};
+use super::{dismissals, duplicates, name_matches, schemes, service, store, table};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
+use crate::records::items::service::Channel;
 use crate::site::http::{
     IfMatch, Json, Paging, SignedIn, content_disposition, read_body, with_etag,
 };
@@ -31,6 +32,11 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
         .service(export_author_table)
         .service(import_author_table)
         .service(list_duplicate_authors)
+        .service(dismiss_author_pair)
+        .service(bring_back_author_pair)
+        .service(accept_name_match)
+        .service(dismiss_name_match)
+        .service(bring_back_name_match)
         .service(search_authors)
         .service(create_author)
         .service(get_author)
@@ -61,7 +67,7 @@ async fn search_authors(
     ))
 }
 
-/// Add an author. For staff.
+/// Add an author. A job then links the items that have one of its identifiers. For staff.
 #[utoipa::path(tag = "authors", request_body = AuthorDetails, responses((status = 201, body = Author), (status = 403), (status = 422)))]
 #[post("/api/v1/authors")]
 async fn create_author(
@@ -72,7 +78,7 @@ async fn create_author(
     actor.require_staff()?;
     let (tx, mut details) = (app.db.write().await?, details.0);
     Error::unless_valid(service::check(&tx, &mut details)?)?;
-    let author = service::create(&tx, &actor, None, details).await?;
+    let author = service::create(&tx, &actor, None, details, Channel::Direct).await?;
     tx.commit().await?;
     let mut response = HttpResponse::Created();
     response.insert_header((header::LOCATION, format!("/api/v1/authors/{}", author.id)));
@@ -93,7 +99,7 @@ struct Renaming {
     rewrite_names: Option<bool>,
 }
 
-/// Change an author. For staff.
+/// Change an author. A job then links the items that have an identifier which it gains. For staff.
 #[utoipa::path(tag = "authors", request_body = AuthorDetails, params(Renaming, IfMatch), responses((status = 200, body = Author), (status = 403), (status = 404), (status = 412), (status = 422)))]
 #[put("/api/v1/authors/{id}")]
 async fn replace_author(
@@ -146,16 +152,93 @@ async fn merge_authors(
     plans::aside(merging).await.map(Json)
 }
 
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Dismissed {
+    /// List the ones that staff have dismissed instead.
+    pub dismissed: Option<bool>,
+}
+
 /// Pairs of authors who may be one person. For staff.
-#[utoipa::path(tag = "authors", params(Paging), responses((status = 200, body = Page<LikelyDuplicate>), (status = 403)))]
+#[utoipa::path(tag = "authors", params(Dismissed, Paging), responses((status = 200, body = Page<LikelyDuplicate>), (status = 403)))]
 #[get("/api/v1/author-duplicates")]
 async fn list_duplicate_authors(
     app: Data<App>,
     viewer: Viewer,
+    which: Query<Dismissed>,
     paging: Query<Paging>,
 ) -> Result<Json<Page<LikelyDuplicate>>> {
     viewer.actor.require_staff()?;
-    Ok(Json(duplicates::list(app.db.read(), &viewer, *paging).await?))
+    Ok(Json(
+        duplicates::list(app.db.read(), &viewer, which.dismissed == Some(true), *paging).await?,
+    ))
+}
+
+/// Say that two authors are two people, which takes them off the likely duplicates. For staff.
+#[utoipa::path(tag = "authors", responses((status = 204), (status = 403), (status = 404), (status = 422)))]
+#[put("/api/v1/authors/{id}/namesakes/{other}")]
+async fn dismiss_author_pair(
+    app: Data<App>,
+    actor: SignedIn,
+    ids: Path<(i64, i64)>,
+) -> Result<HttpResponse> {
+    let tx = app.db.write().await?;
+    dismissals::set_pair(&tx, &actor, *ids, true).await?;
+    tx.commit().await.map(|()| HttpResponse::NoContent().finish())
+}
+
+/// Bring a dismissed pair back to the likely duplicates. For staff.
+#[utoipa::path(tag = "authors", responses((status = 204), (status = 403), (status = 404), (status = 422)))]
+#[delete("/api/v1/authors/{id}/namesakes/{other}")]
+async fn bring_back_author_pair(
+    app: Data<App>,
+    actor: SignedIn,
+    ids: Path<(i64, i64)>,
+) -> Result<HttpResponse> {
+    let tx = app.db.write().await?;
+    dismissals::set_pair(&tx, &actor, *ids, false).await?;
+    tx.commit().await.map(|()| HttpResponse::NoContent().finish())
+}
+
+/// Say that an item is not by this author, which takes it off the name matches. For staff.
+#[utoipa::path(tag = "authors", responses((status = 204), (status = 403), (status = 404)))]
+#[put("/api/v1/authors/{id}/dismissed-items/{item}")]
+async fn dismiss_name_match(
+    app: Data<App>,
+    actor: SignedIn,
+    ids: Path<(i64, i64)>,
+) -> Result<HttpResponse> {
+    let tx = app.db.write().await?;
+    dismissals::set_item(&tx, &actor, *ids, true).await?;
+    tx.commit().await.map(|()| HttpResponse::NoContent().finish())
+}
+
+/// Bring a dismissed item back to the name matches. For staff.
+#[utoipa::path(tag = "authors", responses((status = 204), (status = 403), (status = 404)))]
+#[delete("/api/v1/authors/{id}/dismissed-items/{item}")]
+async fn bring_back_name_match(
+    app: Data<App>,
+    actor: SignedIn,
+    ids: Path<(i64, i64)>,
+) -> Result<HttpResponse> {
+    let tx = app.db.write().await?;
+    dismissals::set_item(&tx, &actor, *ids, false).await?;
+    tx.commit().await.map(|()| HttpResponse::NoContent().finish())
+}
+
+/// Link one of the author's name matches to it. `If-Match` takes the item's revision. For staff.
+#[utoipa::path(tag = "authors", request_body = PersonInItem, params(IfMatch), responses((status = 204), (status = 403), (status = 404), (status = 409), (status = 412)))]
+#[post("/api/v1/authors/{id}/name-matches")]
+async fn accept_name_match(
+    app: Data<App>,
+    actor: SignedIn,
+    id: Path<i64>,
+    expected: IfMatch,
+    person: Json<PersonInItem>,
+) -> Result<HttpResponse> {
+    let tx = app.db.write().await?;
+    name_matches::accept(&tx, &actor, *id, &person.0, expected).await?;
+    tx.commit().await.map(|()| HttpResponse::NoContent().finish())
 }
 
 /// The kinds of identifier that authors can have.

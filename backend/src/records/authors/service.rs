@@ -4,6 +4,7 @@ use bunko_shared::authors::{self, Author, AuthorDetails, SchemeTable};
 use bunko_shared::history::BatchKind;
 use bunko_shared::{Finding, Message, Text};
 
+use super::late_links::{self, Before};
 use super::relink::Relinking;
 use super::state::State;
 use super::{links, store};
@@ -49,15 +50,32 @@ pub async fn create(
     actor: &Actor,
     id: Option<i64>,
     details: AuthorDetails,
+    channel: Channel,
 ) -> Result<Author> {
     actor.require_staff()?;
+    let before = if id.is_some() { Before::IdElsewhere } else { Before::Nothing };
     let id = match id {
         Some(id) => tx.raise_counter(store::COUNTER, id).await.map(|()| id)?,
         None => tx.next_id(store::COUNTER).await?,
     };
     let change = Change { id, before: None, after: State::unmerged(&details) };
     history::record_changes(tx, actor, "author.create", "", [change]).await?;
-    store::save(tx, id, details).await
+    let author = store::save(tx, id, details).await?;
+    late_links::request(tx, actor, before, &author, channel).await?;
+    Ok(author)
+}
+
+/// As [`update`], and links the items that have an identifier which the author gains. A merge
+/// does not, since its preview has named every item that it changes.
+pub async fn edit(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    before: &Author,
+    details: AuthorDetails,
+    channel: Channel,
+) -> Result<()> {
+    let author = update(tx, actor, before, details, channel).await?;
+    late_links::request(tx, actor, Before::Details(&before.details), &author, channel).await
 }
 
 /// Takes checked details. Linked items keep the names that they were published with.
@@ -115,7 +133,7 @@ pub async fn replace(
         )
         .await?;
     }
-    update(tx, actor, &before, details, Channel::Direct).await?;
+    edit(tx, actor, &before, details, Channel::Direct).await?;
     if let Some(foreseen) = foreseen {
         relinking.apply(&mut turns, foreseen).await?;
     }

@@ -65,6 +65,13 @@ pub(super) async fn with_former_ids(conn: &Conn, ids: &[i64]) -> Result<Vec<i64>
     Ok(authors.select_only().column(author::Column::Id).into_tuple().all(conn).await?)
 }
 
+/// The id of each merged author, with that of the author that took its place.
+pub(super) async fn merges(conn: &Conn) -> Result<Vec<(i64, i64)>> {
+    use author::Column::{Id, MergedInto};
+    let merged = author::Entity::find().filter(MergedInto.is_not_null());
+    Ok(merged.select_only().columns([Id, MergedInto]).into_tuple().all(conn).await?)
+}
+
 /// Each author, or the one that it was merged into.
 pub(super) async fn find_each(
     conn: &Conn,

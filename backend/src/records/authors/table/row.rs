@@ -105,10 +105,12 @@ impl Action {
         match self {
             Self::Nothing | Self::Keep(_) => {}
             Self::Create(id, details) => {
-                return Ok(Some(service::create(tx, actor, *id, details.clone()).await?.id));
+                return Ok(Some(
+                    service::create(tx, actor, *id, details.clone(), channel).await?.id,
+                ));
             }
             Self::Update(before, details) => {
-                service::update(tx, actor, before, details.clone(), channel).await?;
+                service::edit(tx, actor, before, details.clone(), channel).await?;
             }
             Self::Delete(id, author) => {
                 if let Some(author) = author {

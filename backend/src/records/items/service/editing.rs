@@ -194,9 +194,10 @@ pub async fn relink(
     actor: &Actor,
     before: &Item,
     metadata: Node,
+    channel: Channel,
 ) -> Result<Saved> {
     let decided = decide_relink(tx, actor, before, metadata)?;
-    write(tx, actor, before, decided, "item.relink", Channel::Direct).await
+    write(tx, actor, before, decided, "item.relink", channel).await
 }
 
 /// What [`relink`] would give.
