@@ -3,9 +3,10 @@
 use bunko_shared::{Label, Text, paths};
 use leptos::prelude::*;
 use leptos_router::NavigateOptions;
-use leptos_router::hooks::{use_navigate, use_query_map};
+use leptos_router::hooks::use_navigate;
 use serde::Serialize;
 
+use super::page::query_map;
 use super::{Bind, Form, IndexField, SelectField, Submit, TextField, query_value, with_query};
 use crate::i18n::{Words, t};
 
@@ -29,7 +30,7 @@ impl Filter {
 
 /// These names' values in the address, as the query of an API call.
 pub fn filter_query(names: &'static [&'static str]) -> Memo<String> {
-    let query = use_query_map();
+    let query = query_map();
     Memo::new(move |_| {
         let pair = |name: &&str| {
             let value = query.read().get(name).filter(|value| !value.is_empty())?;

@@ -3,7 +3,8 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use leptos::prelude::*;
-use leptos_router::hooks::{use_location, use_query_map};
+use leptos_router::hooks::{use_location, use_url};
+use leptos_router::params::ParamsMap;
 use wasm_bindgen::JsCast;
 use web_sys::{HtmlElement, UrlSearchParams};
 
@@ -52,9 +53,23 @@ pub fn NotFound() -> impl IntoView {
     }
 }
 
+/// The address's query. The router's `use_query_map` keeps the old one after a move within one route,
+/// such as from one administration screen to another.
+pub(super) fn query_map() -> Memo<ParamsMap> {
+    let (location, routed) = (use_location(), use_url());
+    let is_in_own_section = move || {
+        location.pathname.read().split('/').nth(1) == routed.read().path().split('/').nth(1)
+    };
+    Memo::new(move |last| match (is_in_own_section(), last) {
+        // A page that is being left must not act on the next one's query.
+        (false, Some(last)) => ParamsMap::clone(last),
+        _ => location.query.get(),
+    })
+}
+
 /// A value of the address's query, or the empty string.
 pub fn query_value(name: &'static str) -> Memo<String> {
-    let query = use_query_map();
+    let query = query_map();
     Memo::new(move |_| query.read().get(name).unwrap_or_default())
 }
 
