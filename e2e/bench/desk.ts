@@ -1,5 +1,4 @@
 // The table of items, the holdings report and undo, on a demo of 100,000 items.
-import { until } from "../src/service";
 import type { Site } from "../src/site";
 import { seconds, whole } from "./measure";
 import { report } from "./table";
@@ -32,22 +31,16 @@ export async function desk(site: Site): Promise<void> {
   const holdings = await get("/desk/holdings");
   report("The holdings report, 100,000 items", `${whole(1000 * holdings)} ms`, "under 1 s", holdings < 1);
 
-  const latest = async (): Promise<Batch | undefined> => (await site.api<{ hits: Batch[] }>("GET", "/batches?size=1")).hits[0];
-  const before = await latest();
   const selection = { ids: Array.from({ length: EDITS }, (_, at) => at + 1).join(",") };
   const change = { set_field: { property: "dc:publisher", values: [{ value: "見本大学出版会", "xml:lang": "ja" }] } };
-  const isNewAndWhole = async (earlier?: Batch): Promise<boolean> => {
-    const batch = await latest();
-    return batch?.id !== earlier?.id && batch?.changed === EDITS;
+  const lastBatch = async (): Promise<number> => {
+    const [{ id, changed }] = (await site.api<{ hits: Batch[] }>("GET", "/batches?size=1")).hits;
+    if (changed !== EDITS) throw new Error(`batch ${id} changed ${changed} of ${EDITS} items`);
+    return id;
   };
-  const making = await seconds(async () => {
-    await site.api("POST", "/bulk-edits", { selection, change, preview: false });
-    await until("the bulk edit", () => isNewAndWhole(before), 600);
-  });
-  const edit = await latest();
-  const undoing = await seconds(async () => {
-    await site.api("POST", `/batches/${edit?.id}/undo`, {});
-    await until("the undo", () => isNewAndWhole(edit), 600);
-  });
+  const making = await seconds(() => site.api("POST", "/bulk-edits", { selection, change, preview: false }));
+  const edit = await lastBatch();
+  const undoing = await seconds(() => site.api("POST", `/batches/${edit}/undo`, {}));
+  if ((await lastBatch()) === edit) throw new Error("the undo left no batch");
   report(`Making and undoing ${whole(EDITS)} edits`, `${making.toFixed(1)} s and ${undoing.toFixed(1)} s`, "undoing no slower", undoing <= making);
 }

@@ -64,6 +64,10 @@ test("a librarian goes from the day's work to the table, saves a view and acts o
   for (const row of [0, 1]) await rows.nth(row).getByRole("checkbox").check();
   await expect(link("一括編集")).toHaveAttribute("href", `/admin/bulk?ids=${ids.join(",")}`);
   await inspect(page, "table");
+  await link("一括編集").click();
+  await expect(page.getByLabel("またはアイテムの ID")).toHaveValue(ids.join(","));
+  await page.goBack();
+  await expect(page.getByText("2 件を選択中")).toBeVisible();
   await link("DOI を付与").click();
   await expect(page.getByRole("checkbox", { checked: true })).toHaveCount(2);
   await button("付与する内容を確認する").click();

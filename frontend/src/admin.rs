@@ -39,7 +39,7 @@ const DAILY: &[Screen] = &[
 /// By task. Only the group of the screen at hand is unfolded.
 #[rustfmt::skip]
 const MENU: &[(Label, &[Screen])] = &[
-    (Label::new("登録する", "Add items"), &[
+    (Label::new("まとめて登録する", "Add many items"), &[
         screen("import", "インポート", "Import", STAFF, || crate::bulk::ImportScreen().into_any()),
         screen("issue", "号の一括公開", "Publish an issue", STAFF, || crate::bulk::IssueScreen().into_any()),
     ]),

@@ -108,6 +108,11 @@ async fn each_filter_finds_its_items_and_follows_changes_and_the_calendar() {
     assert!(ids(admin, READY_VIEWS[0].query).await.is_empty());
     assert!(ids(admin, "state=scheduled").await.is_empty());
 
+    let notice = json!({"notice": {"ja": "確認中です", "en": "Under review"}});
+    assert!(admin.put("/api/v1/items/2/takedown", notice).await.status < 300);
+    assert_eq!(ids(admin, "state=taken_down&full_text=closed").await, [2]);
+    assert_eq!(ids(admin, "full_text=open").await, [1]);
+
     for (query, code) in [
         ("sort=owner", "bad_filter"),
         ("columns=title,colour", "bad_filter"),

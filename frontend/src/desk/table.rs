@@ -28,12 +28,7 @@ pub fn ItemsScreen() -> impl IntoView {
         let page = page.read().parse().unwrap_or(1_u32);
         format!("/desk/items?size={PAGE_SIZE}&page={page}&{}&{}", filters.get(), sorted.get())
     });
-    // Ticks outlast paging and sorting, but none stays on an item that a new filter hides.
-    let ticks = Ticks::default();
-    Effect::new(move || {
-        filters.track();
-        ticks.clear();
-    });
+    let ticks = Ticks::under(filters);
     let ticking = Submit::new();
     let tick_all = Callback::new(move |()| {
         let (filters, sorted) = (filters.get_untracked(), sorted.get_untracked());

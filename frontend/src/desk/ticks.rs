@@ -1,6 +1,7 @@
 //! The ticked items, and the screens that they lead to.
 
 use std::collections::BTreeSet;
+use std::sync::LazyLock;
 
 use bunko_shared::ItemId;
 use leptos::prelude::*;
@@ -11,11 +12,29 @@ use crate::ui::announce;
 /// The ids travel in an address, which a proxy may cut at 8 KB.
 pub const MOST: usize = 500;
 
-#[derive(Clone, Copy, Default)]
+/// The last ticks and the filters that they were made under. They outlast a look at an item or at
+/// another screen.
+static KEPT: LazyLock<ArcRwSignal<(String, BTreeSet<ItemId>)>> =
+    LazyLock::new(ArcRwSignal::default);
+
+#[derive(Clone, Copy)]
 pub struct Ticks(RwSignal<BTreeSet<ItemId>>);
 
 impl Ticks {
-    pub fn clear(self) {
+    /// A change of `filters` clears them, so that no tick stays on an item that they now hide.
+    pub fn under(filters: Memo<String>) -> Self {
+        let (mut under, ids) = KEPT.get_untracked();
+        let ticks = Self(RwSignal::new(ids));
+        Effect::new(move || {
+            if std::mem::replace(&mut under, filters.get()) != under {
+                ticks.clear();
+            }
+            KEPT.set((under.clone(), ticks.0.get()));
+        });
+        ticks
+    }
+
+    fn clear(self) {
         self.0.write().clear();
     }
 

@@ -44,6 +44,7 @@ labelled! {
         Scheduled = "scheduled", "公開日待ち", "Waiting for its date";
         Private = "private", "非公開", "Private";
         ClosedIndex = "closed_index", "インデックスが非公開", "In closed indexes only";
+        TakenDown = "taken_down", "公開停止中", "Taken down";
     }
 }
 

@@ -61,7 +61,9 @@ impl<'a> Scope<'a> {
     pub fn state(&self, slot: usize) -> DeskState {
         let row = &self.table.item_rows[slot];
         let audience = row.audience as usize;
-        if !self.table.audiences[audience].public {
+        if self.table.holdings[slot].is_taken_down {
+            DeskState::TakenDown
+        } else if !self.table.audiences[audience].public {
             DeskState::Private
         } else if !self.audiences[audience].1 {
             DeskState::ClosedIndex

@@ -23,6 +23,7 @@ pub struct Holding {
     pub embargo_end: Option<NaiveDate>,
     pub full_text: FullText,
     pub doi: DoiState,
+    pub is_taken_down: bool,
 }
 
 impl Holding {
@@ -41,8 +42,9 @@ impl Holding {
             likeness: likeness(record),
             // Moving in must not count as one year's deposits.
             added: if is_migrated { arrived.min(item.filing.publish_date) } else { arrived },
-            embargo_end: embargo_end(item, record, today),
+            embargo_end: embargo_end(item, record, today).filter(|_| !item.is_taken_down()),
             full_text: full_text(item, record, today),
+            is_taken_down: item.is_taken_down(),
             doi: match item.doi.as_ref().map(|doi| doi.status) {
                 Some(PidStatus::Registered) => DoiState::Granted,
                 Some(PidStatus::Deleted) => DoiState::Withdrawn,
@@ -60,9 +62,10 @@ fn is_the_work(object_type: &str) -> bool {
 fn full_text(item: &Item, record: &Node, today: NaiveDate) -> FullText {
     let texts = || item.version.files.iter().filter(|file| is_the_work(&file.object_type));
     let links = record.select("jpcoar:file/jpcoar:URI");
-    if texts().any(|file| file.is_open(today)) {
+    let offered = || texts().filter(|_| !item.is_taken_down());
+    if offered().any(|file| file.is_open(today)) {
         FullText::Open
-    } else if texts().any(|file| file.embargo(today).is_some()) {
+    } else if offered().any(|file| file.embargo(today).is_some()) {
         FullText::Embargoed
     } else if texts().next().is_some() {
         FullText::Closed
