@@ -111,7 +111,7 @@ pub struct UndoReport {
     pub undone: u64,
     /// How many have something that is not undone.
     pub clashed: u64,
-    /// How many become visible to guests.
+    /// How many become visible to guests, with the items of the indexes that open.
     pub opened: u64,
     /// The first 500 with a clash.
     pub clashes: Vec<UndoRow>,

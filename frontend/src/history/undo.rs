@@ -66,8 +66,8 @@ pub fn report(report: UndoReport, is_preview: bool) -> AnyView {
     view! {
         <p>{summary}</p>
         {(is_preview && opened > 0).then(|| view! { <p class="notice notice-warn">{tf(
-            format!("{opened} 件がゲストに見えるようになります。"),
-            format!("Guests will come to see {opened} of them."),
+            format!("{opened} 件のアイテムやインデックスがゲストに見えるようになります。"),
+            format!("Guests will come to see {opened} items and indexes."),
         )}</p> })}
         {(clashed > 0).then(|| view! {
             <p class="notice notice-warn">{tf(
@@ -89,6 +89,7 @@ fn row(row: UndoRow) -> AnyView {
         "index" => {
             (t("インデックス", "Index"), paths::index(IndexId(id.parse().unwrap_or_default())))
         }
+        "batch" => (t("一括操作", "Batch"), batch_path(id.parse().unwrap_or_default())),
         _ => (t("著者", "Author"), format!("/authors/{id}")),
     };
     let (class, outcome) = match row.outcome {

@@ -10,11 +10,15 @@ pub fn differences(all: Vec<VersionDifference>) -> AnyView {
     let line = |class: &'static str, mark, words: Text| view! { <dd class=class><strong>{mark}</strong>" "{text(words)}</dd> };
     let difference = |VersionDifference { label, removed, added }| {
         let is_unworded = removed.is_empty() && added.is_empty();
+        let (old, new) = match (removed.len(), added.len()) {
+            (1, 1) => (t("変更前", "Before"), t("変更後", "After")),
+            _ => (t("削除", "Removed"), t("追加", "Added")),
+        };
         view! {
             <dt>{text(label)}</dt>
             {is_unworded.then(|| view! { <dd>{t("変更あり", "Changed")}</dd> })}
-            {removed.into_iter().map(|words| line("removed", t("削除", "Removed"), words)).collect_view()}
-            {added.into_iter().map(|words| line("added", t("追加", "Added"), words)).collect_view()}
+            {removed.into_iter().map(|words| line("removed", old, words)).collect_view()}
+            {added.into_iter().map(|words| line("added", new, words)).collect_view()}
         }
     };
     (!all.is_empty()).then(|| view! { <dl class="differences">{all.into_iter().map(difference).collect_view()}</dl> }).into_any()

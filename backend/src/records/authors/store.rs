@@ -244,13 +244,13 @@ pub(super) async fn states_with_former(conn: &Conn, id: i64) -> Result<Vec<(i64,
 /// Gives the author a state that it had before.
 pub(super) async fn restore(tx: &WriteTx<'_>, id: i64, state: &State) -> Result<()> {
     save(tx, id, state.details.clone()).await?;
-    let update = author::Entity::update_many()
-        .col_expr(author::Column::MergedInto, state.merged_into.into());
-    update.filter(author::Column::Id.eq(id)).exec(tx.conn()).await?;
     if let Some(survivor) = state.merged_into {
-        forget_keys(tx, id).await?;
-        move_links(tx, &[id], survivor).await?;
+        mark_merged(tx, id, survivor).await?;
+        return move_links(tx, &[id], survivor).await;
     }
+    let separate =
+        author::Entity::update_many().col_expr(author::Column::MergedInto, None::<i64>.into());
+    separate.filter(author::Column::Id.eq(id)).exec(tx.conn()).await?;
     Ok(())
 }
 

@@ -72,7 +72,9 @@ impl Undoing {
             (None, None) => (Some(before.clone()), Vec::new()),
             (None, Some(_)) => left(DELETED_SINCE),
             (Some(_), None) => left(ID_IN_USE),
-            (Some(now), Some(after)) if now.merged_into != after.merged_into => left(MERGED_SINCE),
+            (Some(now), Some(after)) if !can_follow(tx, now, before, after).await? => {
+                left(MERGED_SINCE)
+            }
             (Some(now), Some(after)) => {
                 let [old, new, present] =
                     [before, after, now].map(|state| serde_json::to_value(&state.details));
@@ -138,6 +140,18 @@ impl Undoing {
         history::record_changes(tx, actor, "author.undo", "", [self.change]).await?;
         Ok(self.row)
     }
+}
+
+/// Whether no later merge or deletion keeps the author from being merged as it was `before`.
+async fn can_follow(tx: &ReadTx<'_>, now: &State, before: &State, after: &State) -> Result<bool> {
+    let Some(survivor) = before.merged_into else {
+        return Ok(now.merged_into == after.merged_into);
+    };
+    // A survivor that was merged together with this author is separated together with it.
+    let is_there =
+        |survivor: State| survivor.merged_into.is_none() || survivor.merged_into == now.merged_into;
+    Ok([after.merged_into, before.merged_into].contains(&now.merged_into)
+        && store::state(tx, survivor).await?.is_some_and(is_there))
 }
 
 /// Names the parts that differ. Their values are on the author's screen.

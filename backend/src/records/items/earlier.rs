@@ -52,7 +52,11 @@ pub(super) fn follow_closures(file: &mut ItemFile, saves: &[Vec<ItemFile>], toda
 }
 
 /// The files that stand in its place after a save. In doubt there are several, and any closes it.
-fn successors<'a>(old: &ItemFile, before: &[ItemFile], after: &'a [ItemFile]) -> Vec<&'a ItemFile> {
+pub(super) fn successors<'a>(
+    old: &ItemFile,
+    before: &[ItemFile],
+    after: &'a [ItemFile],
+) -> Vec<&'a ItemFile> {
     let is_new = |file: &ItemFile| {
         before.iter().all(|other| other.sha256 != file.sha256 && other.name != file.name)
     };

@@ -7,7 +7,7 @@ use bunko_shared::authors::linked_author;
 
 use super::Item;
 use crate::app::App;
-use crate::exchange::{lookup, researchmap};
+use crate::exchange::{import, lookup, researchmap};
 use crate::platform::error::Result;
 use crate::reading::{fulltext, usage};
 use crate::records::items::ledger;
@@ -50,6 +50,11 @@ pub async fn erasure(tx: &WriteTx<'_>, items: &[ItemId]) -> Result<()> {
 /// After a change to where a linked author's items are sent.
 pub async fn author(tx: &WriteTx<'_>, author: i64) -> Result<()> {
     researchmap::sweeps::follow_author(tx, author).await
+}
+
+/// After a batch's changes have been taken out of the item.
+pub async fn undo(tx: &WriteTx<'_>, item: ItemId, batch: i64) -> Result<()> {
+    import::matching::row_keys::follow_undo(tx, item, batch).await
 }
 
 /// After a reader has been given the item.

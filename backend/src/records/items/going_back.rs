@@ -1,6 +1,7 @@
 //! Taking an item back to an earlier state. What has been closed since stays closed, unless the
 //! caller asks for it to open.
 
+use bunko_shared::files::{FileAccess, ItemFile};
 use bunko_shared::history::{GoBack, GoneBack};
 use bunko_shared::{Finding, IndexId, Message};
 use sea_orm::EntityTrait;
@@ -35,8 +36,8 @@ const STAYS_FILED: Message = Message::new(
 );
 const FILE_STAYS_CLOSED: Message = Message::new(
     "file_stays_closed",
-    "「{name}」は、後で設定したアクセス制限のままです",
-    "“{name}” keeps the limit on access that was set later",
+    "「{name}」は後で制限または削除されているため、公開しないで戻します",
+    "“{name}” was closed or taken out later, so it comes back closed",
 );
 
 #[derive(Serialize, Deserialize)]
@@ -100,9 +101,17 @@ async fn decide(
     if !request.reopen {
         stays_closed = keep_item_closed(&viewer.as_guest(), now, &mut target);
         let saves = store::files_from(tx, now.id(), then.serial).await?;
+        let then_files = target.version.files.clone();
         for file in &mut target.version.files {
             let as_it_was = file.clone();
             earlier::follow_closures(file, &saves, tx.today);
+            // One that was taken out with nothing in its place may have been taken out for a reason.
+            if earlier::successors(&as_it_was, &then_files, &now.version.files).is_empty() {
+                file.narrow_to(
+                    &ItemFile { access: FileAccess::NotPublished, ..ItemFile::default() },
+                    tx.today,
+                );
+            }
             stays_closed
                 .extend((*file != as_it_was).then(|| FILE_STAYS_CLOSED.with("name", &file.name)));
         }
@@ -139,7 +148,11 @@ fn keep_item_closed(guest: &Viewer, now: &Item, target: &mut Item) -> Vec<Findin
         kept.push(STAYS_POSTPONED.with("day", now.publish_date));
     }
     let is_in_the_open = now.indexes.iter().any(|id| guest.may_browse(*id));
-    if target.public && !is_in_the_open && target.indexes.iter().any(|id| !now.indexes.contains(id))
+    let is_harvested = |indexes: &[IndexId]| indexes.iter().any(|id| guest.is_harvested(*id));
+    let gains_readers =
+        !is_in_the_open && target.indexes.iter().any(|id| !now.indexes.contains(id));
+    if target.public
+        && (gains_readers || is_harvested(&target.indexes) && !is_harvested(&now.indexes))
     {
         target.indexes.clone_from(&now.indexes);
         kept.push(STAYS_FILED.into());

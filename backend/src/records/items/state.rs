@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::{Hold, Item, store};
 use crate::platform::error::Result;
 use crate::site::db::{Conn, WriteTx};
-use crate::site::history::{self, Change, Logged};
+use crate::site::history::{self, Change, Logged, batches};
 use crate::site::policy::{Actor, Filing};
 
 /// A part is None where the change could not alter it, or is older than the logging of that part.
@@ -71,4 +71,10 @@ pub async fn log(
     let change =
         Change { id: after.id().0, before: before.map(State::of), after: Some(State::of(after)) };
     history::record_changes(tx, actor, action, detail, [change]).await
+}
+
+/// Whether the item is gone only because the batch that added it was undone.
+pub async fn is_deleted_by_undo(conn: &Conn, item: &Item) -> Result<bool> {
+    Ok(item.filing.deleted
+        && batches::is_last_changed_by_undo(conn, State::subject(item.id().0)).await?)
 }

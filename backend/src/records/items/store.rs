@@ -196,6 +196,7 @@ pub(super) async fn update(
         public: Set(public),
         publish_date: Set(publish_date),
         serial: if item.serial == before.serial { NotSet } else { Set(item.serial) },
+        erased: if deleted { NotSet } else { Set(false) },
         owner_id: Set(owner.0),
         proxy_id: Set(proxy.map(|user| user.0)),
         deleted_at: if deleted == before.filing.deleted {

@@ -6,7 +6,7 @@ use bunko_shared::{Finding, ItemId, Message, Text};
 
 use super::service::{self, Saved};
 use super::state::State;
-use super::{Item, differences, merge, store, summary, tombstones};
+use super::{Item, differences, follow, merge, store, summary, tombstones};
 use crate::platform::error::Result;
 use crate::site::db::{ReadTx, WriteTx};
 use crate::site::history::rewinding::{DELETED_SINCE, EDITED_SINCE, clash, rewind};
@@ -51,11 +51,29 @@ pub async fn decide(tx: &ReadTx<'_>, actor: &Actor, changed: &Changed<State>) ->
     let is_known = viewer.may_edit(&now.filing) || viewer.may_see(&now.filing);
     let name = if is_known { summary::title(&viewer.site, &now)?.titles } else { Text::default() };
     let mut row = UndoRow::kept(State::subject(changed.id()), name, Vec::new());
-    let mut decided = None;
+    let (mut decided, mut is_held_open) = (None, false);
     if let Some(target) = rewound(tx, &viewer, &now, changed, &mut row.clashes).await? {
-        let hold = target.hold.clone();
-        match service::decide_revert(tx, actor, &now, target) {
+        let (mut hold, mut outcome) =
+            (target.hold.clone(), service::decide_revert(tx, actor, &now, target.clone()));
+        // A DOI keeps its item open and harvested, and the rest is undone all the same.
+        if now.live_doi().is_some()
+            && !target.filing.deleted
+            && let Err(error) = outcome
+        {
+            let Filing { owner, proxy, .. } = target.filing;
+            (is_held_open, hold) = (true, now.hold.clone());
+            row.clashes.extend(error.into_refusal()?);
+            let filing = Filing { owner, proxy, ..now.filing.clone() };
+            outcome = service::decide_revert(
+                tx,
+                actor,
+                &now,
+                Item { filing, hold: hold.clone(), ..target },
+            );
+        }
+        match outcome {
             Ok(saved) => decided = Some(saved).filter(|saved| saved.changed),
+            Err(error) if is_held_open => _ = error.into_refusal()?,
             Err(error) => row.clashes.extend(error.into_refusal()?),
         }
         // Closing an item again, as it was, is no new decision of staff's to hold it.
@@ -67,7 +85,8 @@ pub async fn decide(tx: &ReadTx<'_>, actor: &Actor, changed: &Changed<State>) ->
     }
     let doi_of = |state: Option<&State>| state.and_then(|state| state.doi.clone());
     let was_granted = doi_of(changed.after()) != doi_of(changed.before());
-    let is_held_back = decided.is_none() && changed.before().is_none_or(State::is_deleted);
+    let is_held_back =
+        is_held_open || decided.is_none() && changed.before().is_none_or(State::is_deleted);
     if let Some(doi) = now.live_doi().filter(|_| is_known && (was_granted || is_held_back)) {
         row.clashes.push(DOI_STAYS.with("doi", &doi.value));
     }
@@ -94,9 +113,10 @@ impl Undoing {
         self.decided.as_ref().map(|saved| &saved.item.filing)
     }
 
-    pub async fn write(self, tx: &WriteTx<'_>, actor: &Actor) -> Result<UndoRow> {
+    pub async fn write(self, tx: &WriteTx<'_>, actor: &Actor, batch: i64) -> Result<UndoRow> {
         if let Some(decided) = self.decided {
             service::revert(tx, actor, &self.now, decided, "item.undo").await?;
+            follow::undo(tx, self.now.id(), batch).await?;
         }
         Ok(self.row)
     }

@@ -1,10 +1,11 @@
 //! Previewing an undo, and running it in short transactions. Each notes in the batch how far it
 //! got, so a job can finish an undo whose process was killed, and nothing is done twice.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
-use bunko_shared::history::{BatchKind, UndoReport};
-use bunko_shared::{Finding, Message, UserId};
+use bunko_shared::history::{BatchKind, UndoReport, UndoRow};
+use bunko_shared::{Finding, ItemId, Message, UserId};
 use chrono::{DateTime, TimeDelta, Utc};
 use futures_util::FutureExt;
 
@@ -41,11 +42,6 @@ const TOO_LATE: Message = Message::new(
     "取り消せるのは {days} 日以内の操作です。アイテムごとの履歴からは、今も戻せます",
     "A batch can be undone for {days} days. Each item can still go back in its own history",
 );
-const RUNNING: Message = Message::new(
-    "undo_running",
-    "この取り消しはまだ実行中です。終わってからもう一度お試しください",
-    "This undo is still running. Try again when it has ended",
-);
 
 /// Administrators see every batch, and other staff and the owners of personal trees their own.
 pub fn require_batches(viewer: &Viewer) -> Result<UserId> {
@@ -66,8 +62,6 @@ pub fn deadline(config: &Config, batch: &batch::Model) -> DateTime<Utc> {
 pub fn obstacle(config: &Config, batch: &batch::Model, now: DateTime<Utc>) -> Option<Finding> {
     if let Some(undo) = batch.undone_by {
         Some(UNDONE.with("undo", undo))
-    } else if batch.progress.is_some() {
-        Some(RUNNING.into())
     } else {
         (deadline(config, batch) <= now).then(|| TOO_LATE.with("days", config.undo_days))
     }
@@ -108,7 +102,10 @@ pub async fn undo(db: &Db, actor: &Actor, id: i64, token: Option<&str>) -> Resul
     let undone = undoable(&tx, actor, id).await?;
     if let Some(token) = token {
         let promised: UndoPlan = plans::claim(&tx, actor, token, &id).await?;
-        let moved = promised.items.moved(&now.items);
+        // A batch that is still running has reached more items since, and those are undone too.
+        let (shown, mut moved) =
+            (HashSet::<ItemId>::from_iter(promised.items.ids()), promised.items.moved(&now.items));
+        moved.retain(|finding| finding.item.is_none_or(|item| shown.contains(&item)));
         if !moved.is_empty() || promised.others != now.others {
             return Err(plans::outdated(plans::OUTDATED, moved));
         }
@@ -140,13 +137,23 @@ async fn take_turn(db: &Db, id: i64) -> Result<bool> {
     let Some((stage, undone)) = batch.progress.as_deref().zip(batch.undoes) else {
         return Ok(false);
     };
-    let actor = users::get(&tx, UserId(batch.user_id)).await?.actor()?;
-    let undone = batches::get(&tx, undone).await?;
+    let (undone, mut report) = (batches::get(&tx, undone).await?, report_of(&batch)?);
     tx.set_batch(Some(id));
-    let mut undo = Undo::turn(&tx, &actor, &undone, report_of(&batch)?);
-    let next = undo.run(from_json(stage)?).await?;
-    let (progress, report) =
-        (next.as_ref().map(to_json).transpose()?, Some(to_json(&undo.report)?));
+    // It ends early once it is undone itself, or is refused as a whole, say because its user lost a role.
+    let mut next = None;
+    if batch.undone_by.is_none() {
+        let actor = users::get(&tx, UserId(batch.user_id)).await?.actor()?;
+        let mut undo = Undo::turn(&tx, &actor, &undone, report.clone());
+        match tx.attempt(undo.run(from_json(stage)?)).await {
+            Ok(stage) => (next, report) = (stage, undo.report),
+            Err(error) => report.add(UndoRow::kept(
+                format!("batch:{}", undone.id),
+                from_json(&undone.name)?,
+                error.into_refusal()?,
+            )),
+        }
+    }
+    let (progress, report) = (next.as_ref().map(to_json).transpose()?, Some(to_json(&report)?));
     batches::save(&tx, batch::Model { progress, report, ..batch }).await?;
     tx.commit().await?;
     Ok(next.is_some())

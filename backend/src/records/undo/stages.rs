@@ -134,6 +134,8 @@ impl<'a> Undo<'a> {
             return Ok(());
         }
         let reversal = Reversal::decide(self.tx, self.actor, &changed, self.is_own_batch()).await?;
+        self.report.opened += reversal.opened_items(self.tx);
+        self.plan.others = self.report.opened as i64;
         let rows = match self.writing {
             Some(tx) => reversal.write(tx, self.actor).await?,
             None => {
@@ -187,7 +189,7 @@ impl<'a> Undo<'a> {
                 items::undoing::decide(self.tx, self.actor, &changed).await?,
             );
             let row = match self.writing {
-                Some(tx) => undoing.write(tx, self.actor).await?,
+                Some(tx) => undoing.write(tx, self.actor, self.undone.id).await?,
                 None => {
                     self.plan.items.insert(id, fingerprint(&(undoing.revision(), &undoing.row))?);
                     self.foreseen.extend(undoing.filing().map(|filing| (id, filing.clone())));

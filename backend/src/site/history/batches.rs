@@ -99,3 +99,12 @@ pub async fn undoable_among(tx: &ReadTx<'_>, subjects: &[String]) -> Result<Hash
     }
     Ok(found)
 }
+
+pub async fn is_last_changed_by_undo(conn: &Conn, subject: String) -> Result<bool> {
+    let changes =
+        super::latest_first().filter(entry::Column::Subject.eq(subject)).filter(has_state());
+    match changes.one(conn).await?.and_then(|last| last.batch_id) {
+        Some(batch) => Ok(get(conn, batch).await?.undoes.is_some()),
+        None => Ok(false),
+    }
+}

@@ -4,7 +4,7 @@ use serde_json::json;
 use super::*;
 use crate::authors::{author, paper_by};
 use crate::support::command::Bunko;
-use crate::support::imports::issue_with;
+use crate::support::imports::{self, counts, issue_with};
 use crate::support::{fixtures, until};
 
 #[actix_web::test]
@@ -192,4 +192,78 @@ async fn an_undo_that_is_killed_ends_with_each_item_undone_once() {
     assert_eq!([&report["undone"], &report["clashed"]], [ROWS + 1, 0]);
     let log = admin.get(&format!("/api/v1/audit-log?batch={undo}&q=item.undo")).await.expect(200);
     assert_eq!(log["total"], ROWS);
+}
+
+#[actix_web::test]
+async fn a_correction_that_was_undone_can_be_loaded_again() {
+    let site = TestApp::start().await;
+    let load = async |publisher: &str| {
+        let sheet = format!("Title|Type|Publisher\n一|book|{publisher}\n");
+        site.import_texts(&[("a.tsv", &sheet)], json!({"index": "新刊"})).await
+    };
+    load("甲社").await;
+    assert_eq!(load("乙社").await, counts(0, 1, 0, 0));
+    for publisher in ["乙社", "丙社"] {
+        undo_latest(&site.admin).await;
+        assert!(site.stored(1).await.to_string().contains("甲社"));
+        assert_eq!(load(publisher).await, counts(0, 1, 0, 0));
+        assert!(site.stored(1).await.to_string().contains(publisher));
+    }
+}
+
+#[actix_web::test]
+async fn a_migration_that_was_undone_can_be_run_again_with_its_ids() {
+    let site = TestApp::start().await;
+    let migrate = async |title: &str| {
+        let keys = ["#.id", ".metadata.path[0]", ".publish_status", imports::TITLE, imports::TYPE];
+        let table = imports::weko_table(&keys, &[&format!("7|1|public|{title}|book")]);
+        site.import_texts(&[("a.tsv", &table)], json!({"migrate": true})).await
+    };
+    for title in ["予行", "本番"] {
+        assert_eq!(migrate(title).await, counts(1, 0, 0, 0));
+        assert!(site.guest.get("/api/v1/items/7").await.expect(200).to_string().contains(title));
+        assert_eq!(undo_latest(&site.admin).await["undone"], 1);
+        site.guest.get("/api/v1/items/7").await.expect(410);
+    }
+    migrate("本番").await;
+    site.admin.delete("/api/v1/items/7").await.expect(204);
+    assert_eq!(migrate("本番").await, counts(0, 0, 0, 1));
+}
+
+#[actix_web::test]
+async fn a_doi_keeps_its_item_open_and_the_metadata_comes_back_all_the_same() {
+    let site = TestApp::start().await;
+    let mut paper = fixtures::paper("正しい題");
+    paper["public"] = json!(false);
+    site.publish(paper).await;
+    let table =
+        imports::weko_table(&["#.id", ".publish_status", imports::TITLE], &["1|public|誤った題"]);
+    let table = table.replace("https://old.example.ac.jp", &site.app.config.public_url);
+    let answers = json!({"answers": {"open-what-is-closed": "open"}});
+    assert_eq!(site.import_texts(&[("a.tsv", &table)], answers).await, counts(0, 1, 0, 0));
+    site.admin.post("/api/v1/items/1/doi", json!({"agency": "JaLC"})).await.expect(201);
+
+    let report = undo_latest(&site.admin).await;
+    assert!(report["clashes"].to_string().contains("10.5555/0000000001"), "{report}");
+    assert!(site.guest.get("/api/v1/items/1").await.expect(200).to_string().contains("正しい題"));
+}
+
+#[actix_web::test]
+async fn a_merge_is_not_done_again_once_it_has_been_made_the_other_way_round() {
+    let site = TestApp::start().await;
+    let (one, other) = (
+        author(&site.admin, "花子", json!([])).await,
+        author(&site.admin, "はな", json!([])).await,
+    );
+    let merge = async |into: i64, from: i64| {
+        site.admin
+            .post(&format!("/api/v1/authors/{into}/merge"), json!({"from": [from]}))
+            .await
+            .expect(200)
+    };
+    merge(one, other).await;
+    let separation = undo_latest(&site.admin).await;
+    merge(other, one).await;
+    assert_eq!(undo(&site.admin, &separation["batch"]).await["undone"], 0);
+    assert_eq!(site.admin.get("/api/v1/authors").await.expect(200)["hits"][0]["id"], other);
 }

@@ -123,3 +123,26 @@ async fn the_log_filters_by_day_user_object_and_batch() {
         assert_eq!(each(&found["hits"], "subject"), subjects, "{query}");
     }
 }
+
+#[actix_web::test]
+async fn going_back_neither_reopens_a_removed_file_nor_returns_an_item_to_the_harvest_unasked() {
+    let site = TestApp::start().await;
+    let mut paper = fixtures::paper("初版");
+    paper["files"] = json!([site.admin.upload("a.txt", b"text").await]);
+    site.publish(paper).await;
+    let unharvested = site.index(0, "Unharvested").await;
+    site.admin
+        .patch(&format!("/api/v1/indexes/{unharvested}"), json!({"harvest": false}))
+        .await
+        .expect(200);
+    site.edit_stored(1, |item| {
+        (item["files"], item["indexes"]) = (json!([]), json!([unharvested]))
+    })
+    .await;
+    let to = site.admin.get(HISTORY).await.expect(200)["hits"][1]["id"].take();
+
+    let done = site.admin.post(GO_BACK, json!({"to": to})).await.expect(200);
+    assert_eq!(each(&done["stays_closed"], "code"), ["stays_filed", "file_stays_closed"]);
+    assert_eq!(site.stored(1).await["indexes"], json!([unharvested]));
+    site.guest.get("/record/1/files/a.txt").await.expect(404);
+}

@@ -69,6 +69,15 @@ async fn an_index_stays_open_for_a_doi_that_was_granted_since() {
 }
 
 #[actix_web::test]
+async fn the_preview_counts_the_items_that_open_with_an_index() {
+    let site = TestApp::start().await;
+    site.paper("一").await;
+    site.paper("二").await;
+    site.admin.patch(&at(1), json!({"public": false})).await.expect(200);
+    assert_eq!(undo_latest(&site.admin).await["opened"], 3);
+}
+
+#[actix_web::test]
 async fn an_index_does_not_go_back_under_a_parent_that_is_gone_or_below_it() {
     let site = TestApp::start().await;
     let (old, doomed) = (site.index(0, "Old").await, site.index(0, "Doomed").await);

@@ -156,6 +156,12 @@ impl Context<'_> {
             }
         }
         identifiers::apply(desk, actor, &mut saved, entry, self.is_migration).await?;
+        let is_remembered = entry.id.is_none() || self.is_migration;
+        if let Some(tx) =
+            desk.writing().filter(|_| is_remembered && before.is_some() && saved.changed)
+        {
+            row_keys::keep_for_undo(tx, saved.item.id()).await?;
+        }
         if let Some(tx) = desk.writing().filter(|_| entry.id.is_none()) {
             let id = saved.item.id();
             if before.is_some() {
@@ -312,7 +318,10 @@ impl Context<'_> {
         if let Some(host) = entry.host.as_ref().filter(|_| !is_same_site && !self.is_migration) {
             is_same_site = origin::is_here(self.desk, host, &entry.revision, &item).await?;
         }
+        let is_undone =
+            self.is_migration && items::state::is_deleted_by_undo(&self.desk, &item).await?;
         match (is_same_site, self.is_migration) {
+            (true, true) if is_undone => Ok(None),
             (false, true) => refused(ID_TAKEN.with("identifier", &item.oai_identifier)),
             (false, false) => refused(NOT_HERE.into()),
             _ if item.filing.deleted => refused(DELETED.into()),

@@ -119,6 +119,9 @@ pub async fn import(
         desk.request_handle(saved.item.id()).await?;
     }
     if let Some(tx) = desk.writing() {
+        if before.is_some() && saved.changed {
+            row_keys::keep_for_undo(tx, saved.item.id()).await?;
+        }
         row_keys::remember_record(tx, keys, saved.item.id(), &said).await?;
     }
     saved.warnings.extend(translated);

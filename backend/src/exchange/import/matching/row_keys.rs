@@ -17,6 +17,8 @@ use crate::site::db::{Conn, WriteTx};
 pub const ROW: &str = "row:";
 const RECORD: &str = "record-of-item:";
 const MIGRATED_ROW: &str = "migrated-row-of-item:";
+/// Its memory is all the other keys of the item, as they were before a batch.
+const BEFORE_BATCH: &str = "before-batch:";
 
 /// What the row that made an item said last, so that its corrections can be told from staff's.
 #[derive(Serialize, Deserialize)]
@@ -128,6 +130,34 @@ pub async fn remember_row(
 /// Drops the keys of earlier rows, so that a row which returns to an old wording counts as a correction.
 pub async fn forget_rows(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
     Entity::delete_many().filter(is_of(item, ROW)).exec(tx.conn()).await?;
+    Ok(())
+}
+
+fn is_in_force_for(item: ItemId) -> Expr {
+    Column::ItemId.eq(item.0).and(Column::Name.starts_with(BEFORE_BATCH).not())
+}
+
+/// Before an import changes the item's keys: keeps them as they are, for an undo of its batch.
+pub async fn keep_for_undo(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
+    let Some(batch) = tx.batch() else { return Ok(()) };
+    let name = format!("{BEFORE_BATCH}{batch}:{item}");
+    if Entity::find_by_id(&name).one(tx.conn()).await?.is_some() {
+        return Ok(());
+    }
+    let keys = Entity::find().filter(is_in_force_for(item)).all(tx.conn()).await?;
+    let keys = Vec::from_iter(keys.into_iter().map(|key| (key.name, key.memory)));
+    insert(tx, &name, item, Some(to_json(&keys)?)).await
+}
+
+/// Forgets what the batch's row said, so that the row changes the item when it is loaded again.
+pub async fn follow_undo(tx: &WriteTx<'_>, item: ItemId, batch: i64) -> Result<()> {
+    let kept = Entity::find_by_id(format!("{BEFORE_BATCH}{batch}:{item}")).one(tx.conn()).await?;
+    let Some(keys) = kept.and_then(|row| row.memory) else { return Ok(()) };
+    keep_for_undo(tx, item).await?;
+    Entity::delete_many().filter(is_in_force_for(item)).exec(tx.conn()).await?;
+    for (name, memory) in from_json::<Vec<(String, Option<String>)>>(&keys)? {
+        insert(tx, &name, item, memory).await?;
+    }
     Ok(())
 }
 

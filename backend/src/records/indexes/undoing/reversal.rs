@@ -183,6 +183,14 @@ impl Reversal {
         row
     }
 
+    /// How many items guests come to see through it.
+    pub fn opened_items(&self, tx: &ReadTx<'_>) -> u64 {
+        let guest = tx.viewer(&Actor::GUEST);
+        let later = Viewer { site: self.after.clone(), ..guest.clone() };
+        self.filings.iter().filter(|item| later.may_see(item) && !guest.may_see(item)).count()
+            as u64
+    }
+
     pub async fn write(self, tx: &WriteTx<'_>, actor: &Actor) -> Result<Vec<UndoRow>> {
         let Some(first) = self.saved.first() else { return Ok(self.rows) };
         let recording = Recording::begin(tx, actor, first, self.targets.keys().copied()).await?;

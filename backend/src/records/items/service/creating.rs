@@ -8,7 +8,7 @@ use super::channel::{Channel, asker, authorise};
 use super::preparing::prepare;
 use super::saving::{Saved, log};
 use crate::platform::error::{Error, Result};
-use crate::records::items::{Hold, Item, Version, follow, hold, store};
+use crate::records::items::{Hold, Item, Version, follow, hold, state, store};
 use crate::records::migrated::Migrated;
 use crate::records::workflow;
 use crate::site::db::{ReadTx, WriteTx};
@@ -46,21 +46,33 @@ pub async fn admit(
     new: &mut NewItem,
     brought: &[ItemFile],
 ) -> Result<(UserId, Vec<Finding>)> {
+    admit_over(tx, actor, new, brought).await.map(|(user, warnings, _)| (user, warnings))
+}
+
+/// Also gives the deleted item whose place it takes, when a migration that was undone is run again.
+async fn admit_over(
+    tx: &ReadTx<'_>,
+    actor: &Actor,
+    new: &mut NewItem,
+    brought: &[ItemFile],
+) -> Result<(UserId, Vec<Finding>, Option<Item>)> {
     let user = authorise(&tx.viewer(actor), new.channel, &new.deposit.indexes)?;
     let warnings = prepare(tx, actor, &mut new.deposit, None, brought, new.channel).await?;
-    if let Some(id) = new.id {
-        if !new.channel.is_workflow() {
-            workflow::require_id_unclaimed(tx, id).await?;
-        }
-        if store::find(tx, id).await?.is_some() {
-            return Err(Error::conflict(ID_TAKEN.with("id", id)));
-        }
+    let Some(id) = new.id else { return Ok((user, warnings, None)) };
+    if !new.channel.is_workflow() {
+        workflow::require_id_unclaimed(tx, id).await?;
     }
-    Ok((user, warnings))
+    let holder = store::find(tx, id).await?;
+    if let Some(holder) = &holder
+        && !(new.channel == Channel::Migration && state::is_deleted_by_undo(tx, holder).await?)
+    {
+        return Err(Error::conflict(ID_TAKEN.with("id", id)));
+    }
+    Ok((user, warnings, holder))
 }
 
 pub async fn create(tx: &WriteTx<'_>, actor: &Actor, mut new: NewItem) -> Result<Saved> {
-    let (user, warnings) = admit(tx, actor, &mut new, &[]).await?;
+    let (user, warnings, undone) = admit_over(tx, actor, &mut new, &[]).await?;
     let NewItem { deposit, channel, .. } = new;
     let id = match new.id {
         Some(id) => tx.raise_counter(store::COUNTER, id.0).await.map(|()| id)?,
@@ -70,16 +82,22 @@ pub async fn create(tx: &WriteTx<'_>, actor: &Actor, mut new: NewItem) -> Result
     item.filing.proxy = new.proxy;
     item.oai_identifier = tx.site().oai_identifier(id, new.oai_identifier.as_deref())?;
     item.hold = hold::of_new(&asker(tx, actor, channel).await?, &item);
-    store::insert(tx, &item, user).await?;
-    if channel.is_workflow() {
-        // Its activity may have taken identifiers under this id already.
+    match &undone {
+        Some(undone) => {
+            item.version.number = undone.version.number;
+            store::update(tx, undone, &mut item, user).await?;
+        }
+        None => store::insert(tx, &item, user).await?,
+    }
+    if channel.is_workflow() || undone.is_some() {
+        // It may have identifiers under this id already.
         item = store::get(tx, id).await?;
     }
     if channel == Channel::Migration {
         Migrated::Item(id).note(tx).await?;
     }
-    follow::edit(tx, &item, true, channel != Channel::Migration).await?;
-    log(tx, actor, None, &item, "item.create", channel).await?;
+    follow::edit(tx, &item, undone.is_none(), channel != Channel::Migration).await?;
+    log(tx, actor, undone.as_ref(), &item, "item.create", channel).await?;
     Ok(Saved { item, changed: true, warnings })
 }
 
