@@ -49,7 +49,7 @@ pub async fn keep(app: Arc<App>) {
     let started = Instant::now();
     loop {
         tokio::time::sleep(POLL).await;
-        if let Err(error) = Box::pin(run_if_due(&app, started.elapsed())).await {
+        if let Err(error) = run_if_due(&app, started.elapsed()).await {
             tracing::warn!("cannot see to the backups: {error}");
             tokio::time::sleep(5 * POLL).await;
         }
@@ -82,6 +82,11 @@ async fn is_daily_due(app: &App, state: &State) -> Result<bool> {
 
 /// With several nodes, only the one that takes the lease does the work. `uptime` is this server's.
 pub async fn run_if_due(app: &App, uptime: Duration) -> Result<()> {
+    // The futures of a dump and a restore are too large for the stack, so each stage is boxed.
+    Box::pin(claim_and_run(app, uptime)).await
+}
+
+async fn claim_and_run(app: &App, uptime: Duration) -> Result<()> {
     let seen: State = settings::read(app.db.read()).await?;
     let now = app.db.now();
     if seen.running(now).is_some() {
@@ -106,7 +111,7 @@ pub async fn run_if_due(app: &App, uptime: Duration) -> Result<()> {
     };
     let Some(takes_one) = state::update(app, claim).await? else { return Ok(()) };
     let renew = async || run.update(|_| {}).await;
-    let Some(outcome) = heartbeat::while_held(run.work(takes_one), renew).await else {
+    let Some(outcome) = heartbeat::while_held(Box::pin(run.work(takes_one)), renew).await else {
         return Ok(());
     };
     let failure =
@@ -178,7 +183,7 @@ impl Run<'_> {
             let _ = prune::prune(&shelf, kept).await;
         }
         let id = before.last_id.max(earlier.first().map_or(0, |backup| backup.id)) + 1;
-        let backup = take::take(app, &shelf, id, &before.damaged).await?;
+        let backup = Box::pin(take::take(app, &shelf, id, &before.damaged)).await?;
         let (at, is_sound) = (backup.at, backup.faults.is_empty());
         let is_tried = before.trial.is_none_or(|trial| {
             !is_within(BETWEEN_TRIALS, trial.at, at) || is_sound && !trial.faults.is_empty()
@@ -202,7 +207,7 @@ impl Run<'_> {
 
     /// Leaves the result for the dashboard, and gives whether the backup was found at fault.
     async fn fails_trial(&self, shelf: &Shelf, backup: Backup) -> Result<bool> {
-        let (faults, damaged) = match trial::judge(self.app, shelf, &backup).await {
+        let (faults, damaged) = match Box::pin(trial::judge(self.app, shelf, &backup)).await {
             Ok(verdict) => (verdict.faults, Some(verdict.damaged)),
             Err(error) => (vec![cause(&error)], None),
         };

@@ -47,7 +47,7 @@ pub async fn judge(app: &App, shelf: &Shelf, backup: &Backup) -> Result<Verdict>
             let folder = tempfile::tempdir_in(scratch)?;
             // None of the site's settings, so this is SQLite and knows no service.
             let config = Config { data: folder.path().to_owned(), ..Config::default() };
-            restore(&config, &mut zip, backup).await
+            Box::pin(restore(&config, &mut zip, backup)).await
         }
         Err(error) => Err(error.into()),
     };
