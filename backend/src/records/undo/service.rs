@@ -160,8 +160,7 @@ async fn take_turn(db: &Db, id: i64) -> Result<bool> {
 }
 
 async fn finish(app: Arc<App>, job: Job) -> Result<Outcome> {
-    Ok(match take_turn(&app.db, from_json(&job.payload)?).await? {
-        true => Outcome::Continue { after: TimeDelta::zero(), payload: job.payload },
-        false => Outcome::Done,
-    })
+    let id = from_json(&job.payload)?;
+    while take_turn(&app.db, id).await? {}
+    Ok(Outcome::Done)
 }

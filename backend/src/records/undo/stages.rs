@@ -16,7 +16,7 @@ use crate::site::history::{Changed, Logged, changed_in};
 use crate::site::plans::{ItemRevisions, Plan};
 use crate::site::policy::{Actor, Filing};
 
-const SUBJECTS_PER_READ: u64 = 200;
+const SUBJECTS_PER_READ: u64 = 50;
 
 /// What an undo does next. What items refer to comes back before them, and goes after them. Each
 /// id is the last one that has been dealt with.

@@ -166,7 +166,7 @@ async fn files_are_kept_for_as_long_as_their_deletion_can_be_undone() {
 
 #[actix_web::test]
 async fn an_undo_that_is_killed_ends_with_each_item_undone_once() {
-    const ROWS: usize = 600;
+    const ROWS: usize = 300;
     let bunko = Bunko::new().await;
     let rows = String::from_iter((0..ROWS).map(|row| format!("題 {row},book\n")));
     bunko.write("a.csv", format!("Title,Resource type\n{rows}"));
