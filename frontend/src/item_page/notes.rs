@@ -64,6 +64,7 @@ fn form(item: ItemId, note: Option<StaffNote>, open: RwSignal<bool>, notes: Note
     let close = move || {
         unsaved.forget();
         open.try_set(false);
+        notes.reload();
     };
     let save = move || {
         submit.run(async move {
@@ -79,7 +80,6 @@ fn form(item: ItemId, note: Option<StaffNote>, open: RwSignal<bool>, notes: Note
             };
             call.send::<StaffNote>().await?;
             close();
-            notes.reload();
             focus_soon("#add-note");
             announce("メモを保存しました", "The note is saved");
             Ok(())

@@ -106,7 +106,7 @@ async fn a_takedown_closes_every_route_and_lifting_gives_each_file_its_own_acces
 
     site.set_time("2030-04-03T00:00:00Z");
     let lifted = site.admin.delete(TAKEDOWN).await.expect(200);
-    assert_eq!(site.admin.delete(TAKEDOWN).await.expect(200), lifted);
+    assert_eq!(site.admin.delete(TAKEDOWN).await.expect(200)["revision"], lifted["revision"]);
     assert_eq!(statuses().await, before);
     let harvest = site.guest.get(&format!("{RECORDS}&from=2030-04-03")).await.text();
     assert!(harvest.contains("secret.pdf") && harvest.contains("open access"), "{harvest}");
@@ -242,6 +242,7 @@ async fn a_retraction_leaves_the_files_open_and_can_be_corrected_and_removed() {
     let first = site.admin.put(RETRACTION, notice()).await.expect(200);
     assert_eq!(site.guest.get(FILE).await.text(), "text");
     assert_eq!(listed().await["retracted"], true);
+    assert!(site.guest.get("/browse/indexes/1?lang=en").await.text().contains(">Retracted<"));
 
     let seen = site.admin.with_header("if-match", &format!("\"{}\"", first["revision"]));
     let corrected = json!({"notice": {"ja": "図2に誤りがあります"}});

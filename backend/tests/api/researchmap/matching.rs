@@ -99,6 +99,28 @@ async fn a_migrated_item_corrects_what_its_earlier_site_sent() {
 }
 
 #[actix_web::test]
+async fn an_item_is_sent_to_an_author_who_comes_later_except_in_a_migration() {
+    for migrate in [true, false] {
+        let scene = Scene::usual(&[]).await;
+        let (site, mut paper) = (&scene.site, crate::support::fixtures::paper("題"));
+        paper["researchmap"] = json!(true);
+        paper["metadata"]["creator"][0]["jpcoar:nameIdentifier"] =
+            json!([{"value": "1000012345678", "nameIdentifierScheme": "NRID"}]);
+        site.publish(paper).await;
+        let table = format!(
+            "#pk_id\tauthorNameInfo[0].familyName\tauthorIdInfo[0].idType\tauthorIdInfo[0].authorId\t\
+             authorIdInfo[1].idType\tauthorIdInfo[1].authorId\n\
+             7\t見本\tNRID\t1000012345678\tresearchmap\t{HANAKO}\n"
+        );
+        let options = json!({"migrate": migrate});
+        site.run_import(&site.check_import(&[("a.tsv", table.as_bytes())], options).await).await;
+        site.run_jobs().await;
+        assert_eq!(site.admin.get("/api/v1/authors/7").await.expect(200)["items"], 1);
+        assert_eq!(scene.requests() == 0, migrate);
+    }
+}
+
+#[actix_web::test]
 async fn an_item_with_the_same_title_and_date_leaves_the_others_achievement_as_it_was() {
     let with_isbn = |mut paper: Value, isbn: &str| {
         paper["metadata"]["relation"] = json!([same_isbn(isbn)]);

@@ -221,7 +221,8 @@ impl Run {
         }
     }
 
-    fn assert_every_kind_was_accepted(&self) {
+    /// Takes further steps if chance has left out a kind of request so far.
+    async fn go_on_until_every_kind_was_accepted(&mut self) {
         let kinds = [
             "add index",
             "close index",
@@ -239,6 +240,12 @@ impl Run {
             "take down",
             "lift",
         ];
+        for _ in 0..2 * STEPS {
+            if kinds.iter().all(|kind| self.accepted.contains(kind)) {
+                break;
+            }
+            self.step().await;
+        }
         let missed = Vec::from_iter(kinds.into_iter().filter(|kind| !self.accepted.contains(kind)));
         assert!(missed.is_empty(), "the run never got through: {missed:?}");
     }
@@ -256,7 +263,7 @@ async fn readers_see_what_was_opened_with_no_approval_and_typed_dois() {
     run.take_steps(STEPS / 4).await;
     run.import_unedited(&site, &export).await;
     run.grant_new().await;
-    run.assert_every_kind_was_accepted();
+    run.go_on_until_every_kind_was_accepted().await;
 }
 
 #[actix_web::test]
@@ -280,7 +287,7 @@ async fn readers_see_what_was_opened_and_no_doi_names_two_works_across_a_restore
     run.rules = as_backed_up;
     run.grant_new().await;
     run.take_steps(STEPS / 2).await;
-    run.assert_every_kind_was_accepted();
+    run.go_on_until_every_kind_was_accepted().await;
 }
 
 /// `BUNKO_TEST_SEED` tries other runs.
