@@ -31,7 +31,7 @@ test("a replacement keeps its selection, and its result outlives a reload", asyn
 
   // The menu's link names no items, and must not aim what was typed at all of them.
   const menu = (name: string) => page.getByRole("navigation", { name: "Administration menu" }).getByRole("link", { name, exact: true });
-  await menu("Import").click();
+  await menu("Undo a bulk change").click();
   await expect(ids).toHaveCount(0);
   await menu("Export and bulk edit").click();
   await expect(page.getByLabel("Text to find")).toHaveValue("旧見本");
