@@ -109,5 +109,5 @@ test("users are imported and searched, and a leaver's work is handed over", asyn
   await expectFitsAPhone(page, "hand-over.png");
   await confirm.click();
   await expect(page.getByRole("link", { name: "この操作を取り消す…" })).toBeVisible();
-  await expect(page.locator(".holdings h2")).toHaveText(["アイテム (0)", "下書きと承認待ち (0)"]);
+  await expect(page.locator(".held-work h2")).toHaveText(["アイテム (0)", "下書きと承認待ち (0)"]);
 });

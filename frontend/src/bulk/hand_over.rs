@@ -65,7 +65,7 @@ pub fn screen(from: UserId) -> AnyView {
     view! {
         <Heading title=t("アイテムと下書きの引き継ぎ", "Hand over items and drafts") />
         <p><a href="/admin/users">{t("ユーザーの一覧", "All users")}</a></p>
-        <div class="holdings">{holdings.view(held)}</div>
+        <div class="held-work">{holdings.view(held)}</div>
         <h2>{t("引き継ぐ", "Hand them over")}</h2>
         <div class="prose">
             <Form submit on_submit=ask>
