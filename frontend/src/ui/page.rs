@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use leptos::prelude::*;
-use leptos_router::hooks::{use_location, use_url};
+use leptos_router::hooks::use_location;
 use leptos_router::params::ParamsMap;
 use wasm_bindgen::JsCast;
 use web_sys::{HtmlElement, UrlSearchParams};
@@ -56,11 +56,14 @@ pub fn NotFound() -> impl IntoView {
 /// The address's query. The router's `use_query_map` keeps the old one after a move within one route,
 /// such as from one administration screen to another.
 pub(super) fn query_map() -> Memo<ParamsMap> {
-    let (location, routed) = (use_location(), use_url());
-    let is_in_own_section = move || {
-        location.pathname.read().split('/').nth(1) == routed.read().path().split('/').nth(1)
+    let location = use_location();
+    let own = location.pathname.get_untracked();
+    // Each administration screen is drawn anew. Other pages, such as an item's, stay for the next id.
+    let is_on_own_page = move || match own.split('/').nth(1) {
+        Some("admin") => *location.pathname.read() == own,
+        section => location.pathname.read().split('/').nth(1) == section,
     };
-    Memo::new(move |last| match (is_in_own_section(), last) {
+    Memo::new(move |last| match (is_on_own_page(), last) {
         // A page that is being left must not act on the next one's query.
         (false, Some(last)) => ParamsMap::clone(last),
         _ => location.query.get(),
