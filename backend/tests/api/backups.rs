@@ -265,3 +265,17 @@ async fn a_wrong_place_is_named_and_its_secrets_are_not() {
     let site = site_keeping(1, &bunko.folder.path().join("a-file")).await;
     assert_eq!(back_up(&site).await["failure"]["cause"]["code"], "backup_failed");
 }
+
+#[actix_web::test]
+async fn a_daily_backup_does_not_make_its_folder_again_under_a_mount_point() {
+    let place = TempDir::new().unwrap();
+    let site = site_keeping(2, place.path()).await;
+    back_up(&site).await;
+    let folder = shelf(&site.admin).await;
+    fs::remove_dir_all(&folder).unwrap();
+    site.set_time(&(site.app.db.now() + TimeDelta::days(2)).to_rfc3339());
+    run_if_due(&site.app, LONG_UP).await.unwrap();
+    assert_eq!(status(&site.admin).await["failure"]["cause"]["code"], "backup_folder_gone");
+    assert!(!folder.exists());
+    assert_eq!(back_up(&site).await["failure"], Value::Null);
+}

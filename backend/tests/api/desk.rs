@@ -127,6 +127,25 @@ async fn each_filter_finds_its_items_and_follows_changes_and_the_calendar() {
 }
 
 #[actix_web::test]
+async fn an_item_is_found_by_each_of_its_embargoes() {
+    let site = TestApp::start().await;
+    site.set_time("2026-12-31T00:00:00Z");
+    let mut files = Vec::new();
+    for day in ["2027-02-01", "2027-05-01"] {
+        let mut file = site.admin.upload(&format!("{day}.txt"), day.as_bytes()).await;
+        file["opens_on"] = json!(day);
+        files.push(file);
+    }
+    let item = add(&site, "題", |paper| paper["files"] = json!(files)).await;
+    for (from, until, found) in
+        [("01-01", "03-31", &[item][..]), ("04-01", "06-30", &[item]), ("03-01", "04-30", &[])]
+    {
+        let query = format!("embargo_from=2027-{from}&embargo_until=2027-{until}");
+        assert_eq!(ids(&site.admin, &query).await, found, "{query}");
+    }
+}
+
+#[actix_web::test]
 async fn duplicates_come_side_by_side_and_a_community_sees_only_its_own() {
     let site = TestApp::start().await;
     let theirs = site.index(0, "Letters").await;

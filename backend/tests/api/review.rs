@@ -77,6 +77,36 @@ async fn what_a_correction_closes_only_staff_open() {
 }
 
 #[actix_web::test]
+async fn what_a_correction_closes_stays_staffs_after_a_return() {
+    let site = TestApp::start().await;
+    let user = site.user("hanako", Role::Contributor).await;
+    let activity = submitted(&user, "題").await;
+    correct(&site.admin, &activity, paper_with("題", "public", json!(false))).await.expect(200);
+    let back = json!({"decision": "return", "comment": "誤字があります"});
+    site.admin.post(&format!("{activity}/decisions"), back).await.expect(200);
+    advance(&user, &activity, 2).await;
+    let item = advance(&site.admin, &activity, 1).await["item"].take();
+    user.patch(&format!("/api/v1/items/{item}"), json!({"public": true}))
+        .await
+        .problem(403, "closed_by_staff");
+}
+
+#[actix_web::test]
+async fn a_correction_does_not_put_back_an_index_that_the_edit_took_away() {
+    let site = TestApp::start().await;
+    let (user, dean) = (site.user("hanako", Role::Contributor).await, dean(&site).await);
+    let outside = site.index(0, "Outside").await;
+    let activity = drafted(&user, paper_with("題", "indexes", json!([1, outside]))).await;
+    advance(&user, &activity, 2).await;
+    let item = advance(&site.admin, &activity, 1).await["item"].as_i64().unwrap();
+    let edit = edited(&user, item, |deposit| deposit["indexes"] = json!([1])).await;
+    advance(&user, &edit, 2).await;
+    correct(&dean, &edit, paper_with("題", "public", json!(false))).await.expect(200);
+    advance(&dean, &edit, 1).await;
+    assert_eq!(site.stored(item).await["indexes"], json!([1]));
+}
+
+#[actix_web::test]
 async fn no_depositor_changes_what_they_have_submitted() {
     let site = TestApp::start().await;
     for user in [&site.user("hanako", Role::Contributor).await, &site.admin] {

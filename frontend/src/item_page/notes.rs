@@ -45,7 +45,7 @@ pub fn panel(item: ItemId) -> AnyView {
     view! {
         <section class="manage no-print">
             <h2>{t("内部メモ", "Staff notes")}</h2>
-            <p class="muted">{t("読者にも登録者にも見えません。", "Neither readers nor the depositor see these.")}</p>
+            <p class="muted">{t("このアイテムを担当する管理者だけに見えます。", "Only the staff who look after this item see these.")}</p>
             <ErrorSummary submit />
             {notes.view(move |all| view! { <ul class="plain notes">{all.into_iter().map(entry).collect_view()}</ul> })}
             <button type="button" id="add-note" class="button button-small" on:click=move |_| write(None)>{t("メモを書く…", "Write a note…")}</button>

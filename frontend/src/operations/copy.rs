@@ -33,6 +33,8 @@ pub fn CopyNotice(on_live: Callback<()>) -> impl IntoView {
             <Form submit on_submit=go_live>
                 <p>{t("元のサイトが止まっていることを確かめてください。待っているメール、ハンドルの登録、researchmap への送信がすぐに始まり、すべてのレコードが再ハーベストの対象になります。元には戻せません。",
                       "Make sure that the original site has stopped. Waiting mail, Handles and sendings to researchmap go out at once, and every record is offered to harvesters again. This cannot be undone.")}</p>
+                <p>{t("バックアップの後に公開を停止したものや非公開にしたものは、先にもう一度閉じてください。",
+                      "First close again whatever was taken down or hidden after the backup.")}</p>
                 <div class="actions">
                     <button type="button" class="button" on:click=move |_| open.set(false)>{t("キャンセル", "Cancel")}</button>
                     <button class="button button-primary">{t("本番にする", "Go live")}</button>

@@ -135,6 +135,9 @@ async fn restore_files(blobs: &Blobs, zip: &mut ZipArchive<File>) -> anyhow::Res
     for position in 0..zip.len() {
         let mut entry = zip.by_index(position)?;
         let Some(sha256) = entry.name()?.strip_prefix(FILES).map(str::to_owned) else { continue };
+        if named_files::is_held(blobs, &sha256, entry.size()).await {
+            continue;
+        }
         let chunks = from_fn(|| {
             let mut chunk = Vec::new();
             match entry.by_ref().take(1 << 20).read_to_end(&mut chunk) {

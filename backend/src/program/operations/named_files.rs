@@ -154,3 +154,11 @@ pub async fn copy(
     }
     Ok(if hex::encode(hasher.finalize()) == sha256 { Condition::Sound } else { Condition::Damaged })
 }
+
+/// Whether the store has the file, and it is sound. A restore into a site's own folder keeps those,
+/// since a second copy of each might not fit.
+pub async fn is_held(blobs: &Blobs, sha256: &str, size: u64) -> bool {
+    copy(blobs, sha256, size, &mut std::io::sink())
+        .await
+        .is_ok_and(|condition| condition == Condition::Sound)
+}

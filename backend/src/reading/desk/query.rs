@@ -120,15 +120,18 @@ impl DeskQuery {
 
     /// Whether an item passes the filters that need nothing but its holding.
     pub fn admits(&self, holding: &Holding, today: NaiveDate) -> bool {
-        let ends_within = |days: u16| {
-            is_between(holding.embargo_end, Some(today), Some(today + Days::new(days.into())))
+        let ends_between = |first, last| {
+            is_between(None, first, last)
+                || holding.embargo_ends.iter().any(|day| is_between(Some(*day), first, last))
         };
+        let ends_within =
+            |days: u16| ends_between(Some(today), Some(today + Days::new(days.into())));
         let resource_type = holding.resource_type.map(|term| term.value);
         self.r#type.as_deref().is_none_or(|wanted| resource_type == Some(wanted))
             && self.doi.is_none_or(|doi| doi == holding.doi)
             && self.full_text.is_none_or(|filter| filter.admits(holding.full_text))
             && is_between(Some(holding.added), self.added_from, self.added_until)
-            && is_between(holding.embargo_end, self.embargo_from, self.embargo_until)
+            && ends_between(self.embargo_from, self.embargo_until)
             && self.embargo_within.is_none_or(ends_within)
     }
 }

@@ -29,10 +29,11 @@ pub async fn load(app: &App, viewer: &Viewer, ids: &[ItemId]) -> Result<Vec<Desk
     let known: HashMap<ItemId, (DeskState, Holding)> = item_table::read(app, |table| {
         let scope = Scope::new(table, &viewer);
         let slots = ids.iter().filter_map(|id| Some((*id, table.slot_of(*id)?)));
-        slots.map(|(id, slot)| (id, (scope.state(slot), table.holdings[slot]))).collect()
+        slots.map(|(id, slot)| (id, (scope.state(slot), table.holdings[slot].clone()))).collect()
     });
     let describe = move || {
-        let described = |item| Some(row(&viewer, item, *known.get(&Item::id(item))?, &names));
+        let described =
+            |item| Some(row(&viewer, item, known.get(&Item::id(item))?.clone(), &names));
         items.iter().filter_map(described).collect()
     };
     tokio::task::spawn_blocking(describe).await?
@@ -62,7 +63,7 @@ fn row(
         added: holding.added,
         updated: day_in(viewer.site.config.time_zone, item.updated_at),
         publish_date: item.filing.publish_date,
-        embargo_end: holding.embargo_end,
+        embargo_end: holding.embargo_ends.first().copied(),
         irdb: irdb::examine(viewer, item)?.findings,
     })
 }

@@ -101,7 +101,7 @@ impl<'a> Scope<'a> {
                 let number = |day: chrono::NaiveDate| i64::from(day.num_days_from_ce());
                 match column {
                     DeskColumn::Issued => (row.issued > 0).then_some(row.issued.into()),
-                    DeskColumn::EmbargoEnd => holding.embargo_end.map(number),
+                    DeskColumn::EmbargoEnd => holding.embargo_ends.first().copied().map(number),
                     DeskColumn::Added => Some(number(holding.added)),
                     DeskColumn::Updated => Some(row.revision),
                     DeskColumn::PublishDate => Some(number(row.publish_date)),

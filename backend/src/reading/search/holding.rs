@@ -1,5 +1,6 @@
 //! What staff filter and count an item by, beyond what a search needs.
 
+use std::collections::BTreeSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::num::NonZeroU64;
 
@@ -7,6 +8,7 @@ use bunko_shared::catalog::{Term, resource_types};
 use bunko_shared::desk::{DoiState, FullText};
 use bunko_shared::display::{self, Order};
 use bunko_shared::doi::PidStatus;
+use bunko_shared::files::ItemFile;
 use bunko_shared::{Lang, Node, analyzer};
 use chrono::NaiveDate;
 
@@ -14,13 +16,14 @@ use crate::platform::clock::day_in;
 use crate::records::items::Item;
 use crate::site::snapshot::Site;
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Holding {
     pub resource_type: Option<&'static Term>,
     /// The same for likely duplicates. None for an item with no title.
     pub likeness: Option<NonZeroU64>,
     pub added: NaiveDate,
-    pub embargo_end: Option<NaiveDate>,
+    /// The days on which its embargoes end, the earliest first.
+    pub embargo_ends: Box<[NaiveDate]>,
     pub full_text: FullText,
     pub doi: DoiState,
     pub is_taken_down: bool,
@@ -42,7 +45,11 @@ impl Holding {
             likeness: likeness(record),
             // Moving in must not count as one year's deposits.
             added: if is_migrated { arrived.min(item.filing.publish_date) } else { arrived },
-            embargo_end: embargo_end(item, record, today).filter(|_| !item.is_taken_down()),
+            embargo_ends: if item.is_taken_down() {
+                Box::default()
+            } else {
+                embargo_ends(item, record, today)
+            },
             full_text: full_text(item, record, today),
             is_taken_down: item.is_taken_down(),
             doi: match item.doi.as_ref().map(|doi| doi.status) {
@@ -76,16 +83,20 @@ fn full_text(item: &Item, record: &Node, today: NaiveDate) -> FullText {
     }
 }
 
-/// The next day on which a file opens. Where no file has such a day, the record may state one.
-fn embargo_end(item: &Item, record: &Node, today: NaiveDate) -> Option<NaiveDate> {
-    let files = &item.version.files;
-    if files.iter().any(|file| file.opens_on.is_some()) {
-        return files.iter().filter_map(|file| file.embargo(today)).min();
+/// The days on which files open. Where there is none, the record may state one for a work that is
+/// not open yet.
+fn embargo_ends(item: &Item, record: &Node, today: NaiveDate) -> Box<[NaiveDate]> {
+    let mut days: BTreeSet<NaiveDate> =
+        item.version.files.iter().filter_map(|file| file.embargo(today)).collect();
+    let has_opened = |file: &ItemFile| is_the_work(&file.object_type) && file.opens_on.is_some();
+    if days.is_empty()
+        && !item.version.files.iter().any(has_opened)
+        && record.text_of("dcterms:accessRights") == Some("embargoed access")
+    {
+        let mut stated = record.all_where("datacite:date", "dateType", "Available");
+        days.extend(stated.find_map(|date| date.text.parse::<NaiveDate>().ok()));
     }
-    record.text_of("dcterms:accessRights").filter(|rights| *rights == "embargoed access")?;
-    record
-        .all_where("datacite:date", "dateType", "Available")
-        .find_map(|date| date.text.parse().ok())
+    days.into_iter().collect()
 }
 
 fn letters(text: &str) -> Vec<char> {

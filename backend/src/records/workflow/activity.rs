@@ -14,6 +14,7 @@ use super::definitions::{Claim, admits};
 use super::entities::{activity, event};
 use super::store;
 use crate::platform::error::{Error, Result};
+use crate::records::items::service::Channel;
 use crate::site::db::column::{from_json, from_name, to_json, to_name};
 use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::{Actor, Viewer};
@@ -176,22 +177,24 @@ impl Activity {
         .map(drop)
     }
 
-    /// Who asked for what the draft says: the one who last finished Item Registration, or an approver
-    /// who has since corrected what readers may see. What that approver closed, only staff open.
-    pub async fn submitter(&self, conn: &Conn) -> Result<UserId> {
-        let latest_first = event::Entity::find()
-            .filter(event::Column::ActivityId.eq(&self.id))
-            .order_by_desc(event::Column::Position);
-        let set_access = |user: i64| {
-            let parts = ["/deposit/public", "/deposit/publish_date", "/deposit/files"];
-            parts.iter().any(|part| self.writers.get(*part) == Some(&UserId(user)))
-        };
-        let asking = latest_first.all(conn).await?.into_iter().find(|row| {
-            (row.action == to_name(Action::ItemRegistration)
-                && row.event == to_name(Event::Completed))
-                || (row.event == to_name(Event::Corrected) && set_access(row.user_id))
+    /// Names who last finished Item Registration, and an approver whose correction of what readers
+    /// may see still stands.
+    pub async fn channel(&self, conn: &Conn) -> Result<Channel> {
+        let events = event::Entity::find().filter(event::Column::ActivityId.eq(&self.id));
+        let latest_first = events.order_by_desc(event::Column::Position).all(conn).await?;
+        let submission = latest_first.iter().find(|row| {
+            row.action == to_name(Action::ItemRegistration)
+                && row.event == to_name(Event::Completed)
         });
-        Ok(asking.map_or(self.started_by, |row| UserId(row.user_id)))
+        let set_access = |user: &UserId| {
+            let parts = ["/deposit/public", "/deposit/publish_date", "/deposit/files"];
+            parts.iter().any(|part| self.writers.get(*part) == Some(user))
+        };
+        let corrections = latest_first.iter().filter(|row| row.event == to_name(Event::Corrected));
+        Ok(Channel::Workflow {
+            submitter: submission.map_or(self.started_by, |row| UserId(row.user_id)),
+            corrector: corrections.map(|row| UserId(row.user_id)).find(set_access),
+        })
     }
 
     pub async fn has_withdrawn_doi(&self, conn: &Conn) -> Result<bool> {

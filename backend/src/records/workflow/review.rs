@@ -56,6 +56,10 @@ pub async fn correct(
     if deposit == before {
         return Ok(activity);
     }
+    if deposit.indexes != before.indexes {
+        // Otherwise the workflow's own index would replace the approver's choice after a return.
+        activity.fixed_index = None;
+    }
     activity.write(actor.require_user()?, Draft { deposit, ..activity.draft.clone() })?;
     steps::require_valid(tx, actor, &mut activity, &before.indexes)?;
     if !activity.is_staff(&viewer) {

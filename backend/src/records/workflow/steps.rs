@@ -9,7 +9,7 @@ use super::activity::Activity;
 use super::{administration, links, meanwhile};
 use crate::platform::error::{Error, Result};
 use crate::records::identifiers;
-use crate::records::items::service::{Channel, NewItem};
+use crate::records::items::service::NewItem;
 use crate::records::items::{self, Item};
 use crate::site::db::{Conn, WriteTx};
 use crate::site::history;
@@ -189,7 +189,7 @@ pub async fn outcome(conn: &Conn, activity: &Activity) -> Result<(Option<Item>, 
 }
 
 async fn publish(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> Result<()> {
-    let channel = Channel::Workflow { submitter: activity.submitter(tx).await? };
+    let channel = activity.channel(tx).await?;
     let mut saved = match outcome(tx, activity).await? {
         (Some(before), _) if before.filing.deleted => return Err(Error::conflict(ITEM_DELETED)),
         (Some(before), deposit) => {

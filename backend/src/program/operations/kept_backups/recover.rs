@@ -9,6 +9,7 @@ use super::shelf::{RECORD, Shelf, part_of};
 use super::transfer;
 use crate::platform::place::{Place, without_keys};
 use crate::platform::storage::{Blobs, Store};
+use crate::program::operations::named_files;
 
 pub struct Found {
     shelf: Shelf,
@@ -73,7 +74,7 @@ impl Found {
         );
         ensure!(
             id.is_some() || backup.faults.is_empty(),
-            "the latest backup in {place} has faults; name one of these:{choices}"
+            "the latest backup in {place} has faults. Backups share their files, so an earlier one does not help with a damaged file. Name one of these:{choices}"
         );
         Ok(Self { shelf, id: backup.id })
     }
@@ -87,6 +88,9 @@ impl Found {
     pub async fn restore_files(&self, blobs: &Blobs) -> anyhow::Result<()> {
         let files = self.shelf.file_list(self.id).await.context("cannot read the list of files")?;
         for (sha256, size) in files {
+            if named_files::is_held(blobs, &sha256, size).await {
+                continue;
+            }
             let copying = transfer::copy(&self.shelf.blobs, blobs, &sha256, size);
             copying.await.with_context(|| format!("cannot restore the file {sha256}"))?;
         }

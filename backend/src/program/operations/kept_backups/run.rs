@@ -9,14 +9,14 @@ use bunko_shared::operations::Verification;
 use bunko_shared::{Finding, Message};
 use chrono::{DateTime, TimeDelta, Timelike, Utc};
 
-use super::shelf::Shelf;
+use super::shelf::{self, Shelf};
 use super::state::{self, Lease, State, is_within};
 use super::{prune, take, trial};
 use crate::app::App;
 use crate::platform::clock::DRIFT;
 use crate::platform::error::{Error, Result};
 use crate::platform::heartbeat;
-use crate::platform::place::without_keys;
+use crate::platform::place::{Place, without_keys};
 use crate::program::operations::last_runs;
 use crate::records::accounts::users;
 use crate::site::settings;
@@ -38,6 +38,11 @@ const INTERRUPTED: Message = Message::new(
     "backup_interrupted",
     "途中でサーバーが止まりました",
     "The server stopped before it was finished",
+);
+const FOLDER_GONE: Message = Message::new(
+    "backup_folder_gone",
+    "これまでのバックアップがある {folder} が見つかりません。ディスクがマウントされているか確かめてください。新しく作り直すときは、バックアップを手動で開始します",
+    "{folder}, which has the earlier backups, is not there. Check that its disk is mounted. To begin it afresh, start a backup by hand",
 );
 const INCOMPLETE: Message = Message::new(
     "backup_incomplete",
@@ -111,7 +116,9 @@ async fn claim_and_run(app: &App, uptime: Duration) -> Result<()> {
     };
     let Some(takes_one) = state::update(app, claim).await? else { return Ok(()) };
     let renew = async || run.update(|_| {}).await;
-    let Some(outcome) = heartbeat::while_held(Box::pin(run.work(takes_one)), renew).await else {
+    let Some(outcome) =
+        heartbeat::while_held(Box::pin(run.work(takes_one, seen.is_requested)), renew).await
+    else {
         return Ok(());
     };
     let failure =
@@ -170,14 +177,24 @@ impl Run<'_> {
         if entering.await? { Ok(()) } else { Err(anyhow!("another node has taken over").into()) }
     }
 
-    async fn work(&self, takes_one: bool) -> Result<()> {
+    async fn work(&self, takes_one: bool, is_by_hand: bool) -> Result<()> {
         let (app, kept) = (self.app, self.app.config.backups_kept);
+        let before = settings::read::<State>(app.db.read()).await?;
+        let folder = match shelf::place(app).await? {
+            Place::Folder(folder) if app.config.backup_to.is_some() => Some(folder),
+            _ => None,
+        };
+        // Making it anew could fill the disk that lies under a mount point.
+        if let Some(folder) = folder.as_ref().filter(|_| folder == before.folder && !is_by_hand)
+            && !folder.try_exists()?
+        {
+            return Err(Error::refused(FOLDER_GONE.with("folder", folder.display())));
+        }
         let shelf = Shelf::prepare(app).await?;
         if !takes_one {
             return Ok(());
         }
-        let (before, earlier) =
-            (settings::read::<State>(app.db.read()).await?, shelf.backups().await?);
+        let earlier = shelf.backups().await?;
         // The number may have been lowered to make room. The pruning at the end reports any failure.
         if prune::to_keep(&earlier, kept).len() < earlier.len() {
             let _ = prune::prune(&shelf, kept).await;
@@ -192,7 +209,7 @@ impl Run<'_> {
         let cause =
             backup.faults.first().map(|fault| INCOMPLETE.with_text("fault", &fault.message));
         self.enter(stage, |state| {
-            (state.last_id, state.taken_at) = (id, Some(at));
+            (state.last_id, state.taken_at, state.folder) = (id, Some(at), folder);
             state.failure = cause.map(|cause| BackupFailure { at, cause });
             state.damaged.retain(|_| !is_sound);
         })

@@ -1,6 +1,7 @@
 //! What all nodes know of the backups: which node is taking one, and how the last went.
 
 use std::collections::BTreeSet;
+use std::path::PathBuf;
 
 use bunko_shared::backups::{BackupFailure, BackupStage};
 use bunko_shared::operations::Verification;
@@ -23,6 +24,8 @@ pub struct State {
     pub is_requested: bool,
     pub lease: Option<Lease>,
     pub last_id: i64,
+    /// The folder that the last backup went to.
+    pub folder: Option<PathBuf>,
     /// Of the last backup that was finished, sound or not.
     pub taken_at: Option<DateTime<Utc>>,
     pub failure: Option<BackupFailure>,

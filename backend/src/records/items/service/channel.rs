@@ -13,7 +13,8 @@ pub enum Channel {
     /// Staff, through the API or an import.
     Direct,
     /// An activity, whose steps have already authorised it and attached its files.
-    Workflow { submitter: UserId },
+    /// `corrector` is an approver who has changed what readers may see of it.
+    Workflow { submitter: UserId, corrector: Option<UserId> },
     /// As `Direct`, but invalid values are kept and come back as warnings.
     Lenient,
     /// As `Lenient`, and nothing outside is called.
@@ -32,10 +33,22 @@ impl Channel {
 
 /// Whose change it is. In a workflow the actor only does the last step of someone's draft.
 pub(super) async fn asker(tx: &ReadTx<'_>, actor: &Actor, channel: Channel) -> Result<Viewer> {
-    if let Channel::Workflow { submitter } = channel {
-        return Ok(tx.viewer(&users::get(tx, submitter).await?.actor()?));
+    match channel {
+        Channel::Workflow { submitter, .. } => viewer_of(tx, submitter).await,
+        _ => Ok(tx.viewer(actor)),
     }
-    Ok(tx.viewer(actor))
+}
+
+/// Whose word it is that the item or its files are closed. If they are staff, only staff open them.
+pub(super) async fn closer(tx: &ReadTx<'_>, asker: Viewer, channel: Channel) -> Result<Viewer> {
+    match channel {
+        Channel::Workflow { corrector: Some(corrector), .. } => viewer_of(tx, corrector).await,
+        _ => Ok(asker),
+    }
+}
+
+async fn viewer_of(tx: &ReadTx<'_>, user: UserId) -> Result<Viewer> {
+    Ok(tx.viewer(&users::get(tx, user).await?.actor()?))
 }
 
 /// Without a workflow, and so without approval, only staff deposit.

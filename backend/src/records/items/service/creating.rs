@@ -4,7 +4,7 @@ use bunko_shared::files::ItemFile;
 use bunko_shared::items::Deposit;
 use bunko_shared::{Finding, ItemId, Message, UserId};
 
-use super::channel::{Channel, asker, authorise};
+use super::channel::{Channel, asker, authorise, closer};
 use super::preparing::prepare;
 use super::saving::{Saved, log};
 use crate::platform::error::{Error, Result};
@@ -81,7 +81,8 @@ pub async fn create(tx: &WriteTx<'_>, actor: &Actor, mut new: NewItem) -> Result
     let mut item = unsaved(tx, id, new.owner.unwrap_or(user), deposit);
     item.filing.proxy = new.proxy;
     item.oai_identifier = tx.site().oai_identifier(id, new.oai_identifier.as_deref())?;
-    item.hold = hold::of_new(&asker(tx, actor, channel).await?, &item);
+    let asker = asker(tx, actor, channel).await?;
+    item.hold = hold::of_new(&closer(tx, asker, channel).await?, &item);
     match &undone {
         Some(undone) => {
             item.version.number = undone.version.number;

@@ -6,7 +6,7 @@ use bunko_shared::item_types::Field;
 use bunko_shared::items::{Deposit, ItemChange, VersionMode};
 use bunko_shared::{Finding, IndexId, Message, Node, UserId, validate};
 
-use super::channel::{Channel, asker, authorise};
+use super::channel::{Channel, asker, authorise, closer};
 use super::creating::unsaved;
 use super::preparing::{item_type_of, prepare};
 use super::saving::{Saved, judge, judge_for, write};
@@ -81,7 +81,7 @@ pub async fn decide_update(
         item.version.number = store::next_version_number(tx, item.id()).await?;
         item.latest_version = item.version.number;
     }
-    let mut saved = judge_for(tx, actor, &asker, before, item)?;
+    let mut saved = judge_for(tx, actor, &closer(tx, asker, channel).await?, before, item)?;
     saved.warnings.append(&mut warnings);
     Ok(saved)
 }
