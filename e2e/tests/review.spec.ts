@@ -56,7 +56,9 @@ test("an approver talks a deposit over, corrects it beside its PDF in two tabs, 
 
   const second = await page.context().newPage();
   await open(second, page.url());
+  await expect(second.locator("dl.metadata").first()).toContainText("見本大学人文学紀要");
   await button(second, "インデックスを選ぶ").click();
+  await expect(second.getByRole("searchbox", { name: "名前で絞り込む" })).toBeFocused();
   await second.getByRole("checkbox", { name: "湖沼研究" }).check();
 
   const correction = new DepositForm(page);

@@ -7,6 +7,7 @@ use bunko_migration::{Migrator, MigratorTrait};
 use sea_orm::{ConnectionTrait, Database};
 use serde_json::{Value, json};
 
+use crate::support::activities::started;
 use crate::support::command::Bunko;
 use crate::support::compatibility::breaks;
 
@@ -77,6 +78,23 @@ async fn an_item_can_go_back_to_how_a_release_stored_it() {
         let earlier = entries.find(|entry| entry["can_go_back"] == true).unwrap();
         admin.post("/api/v1/items/1/go-back", json!({"to": earlier["id"]})).await.expect(200);
         assert_eq!(admin.get("/api/v1/items/1/deposit").await.expect(200), stored);
+    }
+}
+
+#[actix_web::test]
+async fn an_item_that_a_release_stored_is_found_as_a_duplicate() {
+    for release in releases().await {
+        let server = release.serve();
+        let admin = release.admin(&server);
+        let stored = admin.get("/api/v1/items/1/deposit").await.expect(200);
+        let workflows = admin.get("/api/v1/workflows").await.expect(200);
+        let mut workflows = workflows.as_array().unwrap().iter();
+        let workflow = workflows.find(|one| one["item_type"] == stored["item_type"]).unwrap();
+        let activity = started(&admin, json!({"workflow": workflow["id"]})).await;
+        admin.put(&format!("{activity}/draft"), json!({"deposit": stored})).await.expect(200);
+        let found = admin.get(&format!("{activity}/duplicates")).await.expect(200);
+        let first = found.as_array().unwrap().iter().find(|work| work["item"] == 1).unwrap();
+        assert_eq!(first["same"], json!(["file", "title"]));
     }
 }
 

@@ -18,6 +18,8 @@ pub struct Correction {
     step: Step,
     pub deposit: RwSignal<Deposit>,
     unsaved: Unsaved<Deposit>,
+    /// Loaded before the form opens, so that the focus can go straight to the indexes.
+    tree: Load<Vec<IndexEntry>>,
     pub is_open: RwSignal<bool>,
 }
 
@@ -30,7 +32,8 @@ impl Correction {
             validate::tidy(&item_type, deposit)
         });
         let is_open = RwSignal::new(activity.can_correct && untrack(|| unsaved.is_changed()));
-        Self { step, deposit, unsaved, is_open }
+        let tree = Load::new(|| "/indexes?upcoming=true".to_owned());
+        Self { step, deposit, unsaved, tree, is_open }
     }
 
     /// Opens the form at a field.
@@ -57,9 +60,8 @@ impl Correction {
     }
 
     pub fn form(self) -> AnyView {
-        let Self { step, deposit, unsaved, .. } = self;
+        let Self { step, deposit, unsaved, tree, .. } = self;
         let (submit, uploading) = (Submit::new(), RwSignal::new(0));
-        let tree = Load::<Vec<IndexEntry>>::new(|| "/indexes?upcoming=true".to_owned());
         let save = move || {
             let path = step.path("");
             submit.run(async move {
