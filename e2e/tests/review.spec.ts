@@ -77,7 +77,7 @@ test("an approver talks a deposit over, corrects it beside its PDF in two tabs, 
 
   await button(second, "修正を保存する").click();
   await expect(second.locator(".conversation ins")).toContainText(["続報", "湖沼研究"]);
-  await expect(second.locator("dl.metadata").last()).toContainText("(続報)");
+  await expect(second.locator("dl.metadata").getByText("琵琶湖の水質変動 (続報)")).toBeVisible();
   await expectFits(second, "corrected");
   await button(second, "承認する").click();
   await expect(second.locator(".waiting-count")).toHaveText("1");
