@@ -9,8 +9,7 @@ use super::{holdings, rows, table, views, workbooks};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::reading::usage::Period;
-use crate::reading::usage::workbook::attachment;
-use crate::site::http::{Json, Language, Paging, SignedIn};
+use crate::site::http::{Json, Language, Paging, SignedIn, workbook_download};
 use crate::site::policy::Viewer;
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
@@ -49,7 +48,7 @@ async fn download_desk_items(
 ) -> Result<HttpResponse> {
     let (ids, lang) = (table::select(&app, &viewer, &query).await?, Language::chosen(&request));
     let workbook = workbooks::of_items(&app, &viewer, &ids, query.columns()?, lang).await?;
-    Ok(attachment(&format!("items_{}.xlsx", viewer.today), workbook))
+    Ok(workbook_download(&format!("items_{}", viewer.today), workbook))
 }
 
 /// The owners and item types that the caller can filter the table by.
@@ -113,7 +112,7 @@ async fn download_holdings_report(
 ) -> Result<HttpResponse> {
     let (report, lang) =
         (holdings::report(&app, &viewer, &period).await?, Language::chosen(&request));
-    let name = format!("holdings_{}_{}.xlsx", report.from, report.to);
+    let name = format!("holdings_{}_{}", report.from, report.to);
     let workbook = tokio::task::spawn_blocking(move || workbooks::of_holdings(&report, lang));
-    Ok(attachment(&name, workbook.await?.map_err(Error::internal)?))
+    Ok(workbook_download(&name, workbook.await?.map_err(Error::internal)?))
 }

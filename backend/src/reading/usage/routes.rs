@@ -11,7 +11,7 @@ use super::{Period, report, workbook};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::records::items;
-use crate::site::http::{Json, Language};
+use crate::site::http::{Json, Language, workbook_download};
 use crate::site::policy::Viewer;
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
@@ -100,7 +100,7 @@ async fn download_usage_report(
 ) -> Result<HttpResponse> {
     let (report, lang) =
         (report_for(&app, &viewer, &period, &grouping).await?, Language::chosen(&request));
-    let name = format!("usage_{}_{}_{}.xlsx", report.by.id(), report.from, report.to);
+    let name = format!("usage_{}_{}_{}", report.by.id(), report.from, report.to);
     let bytes = tokio::task::spawn_blocking(move || workbook::write(&report, lang)).await?;
-    Ok(workbook::attachment(&name, bytes.map_err(Error::internal)?))
+    Ok(workbook_download(&name, bytes.map_err(Error::internal)?))
 }

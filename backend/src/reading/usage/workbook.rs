@@ -1,24 +1,12 @@
 //! A report as an Excel workbook. Its cells have types, so no text is ever read as a formula.
 
-use actix_web::HttpResponse;
 use bunko_shared::Lang;
 use bunko_shared::usage::{UsageGrouping, UsageReport};
 use rust_xlsxwriter::{Format, FormatBorder, Workbook, XlsxError};
 
-use crate::site::http::content_disposition;
-
-const MEDIA_TYPE: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
-
 /// Excel takes 32,767 UTF-16 units in a cell.
 const MAX_CELL_CHARS: usize = 16_000;
 const HEADER_ROW: u32 = 2;
-
-pub fn attachment(name: &str, workbook: Vec<u8>) -> HttpResponse {
-    HttpResponse::Ok()
-        .content_type(MEDIA_TYPE)
-        .insert_header(content_disposition("attachment", name))
-        .body(workbook)
-}
 
 /// As much of a text as a cell takes.
 pub fn fitted(text: &str) -> String {

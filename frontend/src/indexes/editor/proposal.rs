@@ -105,8 +105,8 @@ fn consequences(preview: TreePreview) -> impl IntoView {
     let journal = |IndexName { name, .. }| {
         let words = Text::from_fn(|lang| {
             lang.pick(
-                "「{}」の雑誌情報も削除され、元に戻せません。",
-                "The journal information of “{}” is deleted too, for good.",
+                "「{}」の雑誌情報も削除されます。",
+                "The journal information of “{}” is deleted too.",
             )
             .replace("{}", name.get(lang))
         });
