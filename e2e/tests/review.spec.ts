@@ -90,6 +90,20 @@ test("an approver talks a deposit over, corrects it beside its PDF in two tabs, 
   await expect(doi).toContainText("不足あり");
 });
 
+test("an approval stops for a comment that came while the deposit was being read", async ({ startSite, visitor }) => {
+  const site = await startSite();
+  const path = await deposited(site, "琵琶湖の水質変動", 2);
+  const page = await visitor(site, "librarian");
+  await open(page, path);
+  await expect(button(page, "承認する")).toBeVisible();
+  await site.api("POST", `${path}/comments`, { comment: "PDF が古い版でした" });
+  await button(page, "承認する").click();
+  await expect(page.getByRole("alert")).toContainText("新しいコメントが届いています");
+  await expect(page.locator(".said")).toHaveText("PDF が古い版でした");
+  await button(page, "承認する").click();
+  await expect(button(page, "承認する")).toBeHidden();
+});
+
 test("staff sort issues, are warned of a move, and pick an index from the tree by keyboard", async ({ startSite, visitor }) => {
   const site = await startSite();
   const shelves = new Shelves(site);

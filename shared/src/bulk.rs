@@ -262,6 +262,9 @@ pub struct BulkResult {
     pub counts: RowCounts,
     /// The first 500 refused items, then the first 500 changed ones. None while it runs.
     pub rows: Vec<RowReport>,
+    /// In a preview, the first 500 listed ids that name no item which the caller may edit.
+    #[serde(default)]
+    pub left_out: Vec<ItemId>,
     /// The token of the preview.
     pub fingerprint: String,
     /// The id of the edit, and of the batch by which it is undone. A preview has none.

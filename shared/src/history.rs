@@ -19,6 +19,8 @@ pub enum BatchKind {
     /// A change to an author that is carried into their items.
     AuthorChange,
     Undo,
+    /// An undo of an undo.
+    Redo,
 }
 
 impl BatchKind {
@@ -31,6 +33,7 @@ impl BatchKind {
             Self::AuthorMerge => Label::new("著者の統合", "Author merge"),
             Self::AuthorChange => Label::new("著者の変更", "Author change"),
             Self::Undo => Label::new("取り消し", "Undo"),
+            Self::Redo => Label::new("やり直し", "Redo"),
         }
     }
 }

@@ -231,3 +231,11 @@ async fn previews_are_worked_out_while_someone_else_holds_the_write_lock() {
     assert_eq!(load_table(&site.admin, "?dry_run=true", NAME_KEYS).await["code"], "no_author_rows");
     drop(held);
 }
+
+#[actix_web::test]
+async fn the_preview_of_a_bulk_edit_names_the_ids_that_it_leaves_out() {
+    let site = TestApp::start().await;
+    site.paper("琵琶湖の水質").await;
+    let edit = json!({"selection": {"ids": "1,9999"}, "change": "hide", "preview": true});
+    assert_eq!(site.admin.post(BULK_EDITS, edit).await.expect(200)["left_out"], json!([9999]));
+}

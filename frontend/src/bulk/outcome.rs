@@ -15,10 +15,15 @@ use crate::ui::{Load, focus_soon, query_value};
 const POLL: Duration = Duration::from_millis(500);
 
 /// `action` comes between the counts and the items.
-fn listing(BulkResult { counts, rows, .. }: BulkResult, action: AnyView) -> AnyView {
+fn listing(BulkResult { counts, rows, left_out, .. }: BulkResult, action: AnyView) -> AnyView {
+    let left_out = Vec::from_iter(left_out.iter().map(ToString::to_string)).join(", ");
     let is_cut = (rows.len() as u64) < counts.changed + counts.wrong;
     view! {
         {rows::counts(counts)}
+        {(!left_out.is_empty()).then(|| view! { <p class="notice notice-warn">{tf(
+            format!("次の ID は、アイテムがないか担当外のため、対象になりません: {left_out}"),
+            format!("These ids are left out, since they name no item that you may edit: {left_out}"),
+        )}</p> })}
         {action}
         {is_cut.then(|| view! { <p class="muted">{t("最初の 500 件を表示します。", "The first 500 are listed.")}</p> })}
         {rows::table(rows, true, t("ID", "Id"), |row| row.item.unwrap_or_default().to_string())}

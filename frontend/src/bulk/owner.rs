@@ -1,6 +1,6 @@
 //! Picking the user who is to own something, by searching.
 
-use bunko_shared::accounts::Account;
+use bunko_shared::accounts::{Account, Role};
 use bunko_shared::paths;
 use leptos::prelude::*;
 
@@ -31,7 +31,7 @@ pub fn picker(chosen: RwSignal<String>) -> AnyView {
         let name = format!("{} ({})", user.display_name, user.name);
         view! { <CheckField radio="owner" label=tf(format!("{name} · {}", role.ja), format!("{name} · {}", role.en)) value /> }
     };
-    let choices = found.view(move |users| {
+    let choices = found.view(move |mut users| {
         let note = match users.len() {
             0 => Some(t("該当するユーザーはいません。", "No user matches.")),
             1..=LISTED => None,
@@ -40,6 +40,7 @@ pub fn picker(chosen: RwSignal<String>) -> AnyView {
                 "There are more. Search to narrow them down.",
             )),
         };
+        users.retain(|user| user.role >= Role::Contributor);
         view! {
             {users.into_iter().take(LISTED).map(choice).collect_view()}
             {note.map(|note| view! { <p class="muted">{note}</p> })}

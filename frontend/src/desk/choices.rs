@@ -51,7 +51,7 @@ fn fields(DeskChoices { owners, item_types }: DeskChoices) -> AnyView {
         ("q", t("語句", "Words"), Filter::Typed("text")),
         ("index", t("インデックス (下位も含む)", "Index, with all below it"), Filter::Index),
         ("state", t("状態", "State"), labelled(DeskState::ALL, DeskState::label)),
-        ("owner", t("所有者", "Owner"), Filter::OneOf(owners.collect())),
+        ("owner", t("登録者", "Owner"), Filter::OneOf(owners.collect())),
         ("type", t("資源タイプ", "Resource type"), Filter::OneOf(types.collect())),
         ("item_type", t("アイテムタイプ", "Item type"), Filter::OneOf(item_types.collect())),
         ("doi", t("DOI", "DOI"), labelled(DoiState::ALL, DoiState::label)),

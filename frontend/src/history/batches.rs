@@ -71,7 +71,7 @@ fn facts(batch: &Batch) -> AnyView {
 fn one(batch: Batch) -> AnyView {
     let Batch { id, undoable_until, undoes, undone_by, can_undo, .. } = batch;
     let is_undo = batch.kind == BatchKind::Undo;
-    let done = is_undo.then(|| {
+    let done = undoes.is_some().then(|| {
         Load::<UndoReport>::new(move || format!("/batches/{id}/report"))
             .view(|report| undo::report(report, false))
     });

@@ -1,5 +1,6 @@
 //! An item's history, and going back to one of its states.
 
+use bunko_shared::accounts::Role;
 use bunko_shared::history::{GoBack, GoneBack, HistoryEntry};
 use bunko_shared::items::ItemView;
 use bunko_shared::paging::Page;
@@ -8,6 +9,7 @@ use leptos::prelude::*;
 use leptos_router::hooks::use_params_map;
 
 use super::{actions, batch_link};
+use crate::accounts::Restricted;
 use crate::api::{self, Answer};
 use crate::i18n::{label, lang, t, text, time};
 use crate::items::differences;
@@ -18,6 +20,11 @@ use crate::ui::{
 
 #[component]
 pub fn ItemHistoryPage() -> impl IntoView {
+    view! { <Restricted to=Role::General><ItemHistory /></Restricted> }
+}
+
+#[component]
+fn ItemHistory() -> impl IntoView {
     let parameters = use_params_map();
     let id = Memo::new(move |_| {
         ItemId(parameters.read().get("id").and_then(|id| id.parse().ok()).unwrap_or_default())
@@ -29,6 +36,10 @@ pub fn ItemHistoryPage() -> impl IntoView {
     });
     let (open, chosen) = (RwSignal::new(false), RwSignal::new(String::new()));
     let entry = move |entry: HistoryEntry| {
+        let is_own = state::SESSION.with_untracked(|session| session.user == entry.user);
+        let batch = entry
+            .batch
+            .filter(|_| state::role().is_administrator() || is_own && state::role().is_staff());
         let choose = move |_| {
             chosen.set(entry.id.clone());
             open.set(true);
@@ -38,7 +49,7 @@ pub fn ItemHistoryPage() -> impl IntoView {
                 <p><strong>{actions::wording(&entry.action).map(label)}</strong></p>
                 <p class="muted small">
                     {time(entry.at)}{entry.user.map(|user| format!(" · {}", user.display_name))}
-                    {entry.batch.filter(|_| state::role().is_staff()).map(|batch| view! { " · "{batch_link(batch)} })}
+                    {batch.map(|batch| view! { " · "{batch_link(batch)} })}
                 </p>
                 {differences(entry.differences)}
                 {entry.can_go_back.then(|| view! {

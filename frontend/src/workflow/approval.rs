@@ -40,8 +40,12 @@ pub fn Approval(step: Step, conversation: Conversation) -> impl IntoView {
 fn decision(step: Step, conversation: Conversation) -> AnyView {
     let decide = move |decision: Decision| {
         let comment = conversation.comment.get_untracked();
-        step.decide(Decide { decision, comment, ..Decide::default() }, move || {
-            conversation.unsaved.forget()
+        let revision = step.activity.read_value().revision;
+        step.submit.run(async move {
+            conversation.require_read().await?;
+            step.send(Decide { decision, comment, ..Decide::default() }, revision).await?;
+            conversation.unsaved.forget();
+            Ok(())
         })
     };
     let rejection = step.consequences(t(
@@ -109,8 +113,7 @@ fn pdf_reader(step: Step) -> Option<AnyView> {
         </select>
     });
     // A new frame for each file, since changing a frame's address would add to the browser's history.
-    let frame =
-        move |name: String| view! { <iframe src=step.file_address(&name) title=name.clone() /> };
+    let frame = move |name: String| view! { <iframe src=format!("{}#navpanes=0&view=FitH", step.file_address(&name)) title=name.clone() /> };
     let frame = view! { <For each=move || [shown.get()] key=String::clone children=frame /> };
     Some(
         view! { <section class="approval-pdf" aria-label="PDF">{choice}{frame}</section> }

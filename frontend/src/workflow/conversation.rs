@@ -1,14 +1,21 @@
 //! An activity's history as a conversation, and the comment that is being written.
 
+use bunko_shared::Message;
 use bunko_shared::workflow::{Activity, Comment, Event, HistoryEntry};
 use leptos::prelude::*;
 
 use super::changes::comparison;
 use super::decisions::Step;
-use crate::api;
+use crate::api::{self, Answer};
 use crate::i18n::{label, t, time};
 use crate::state::SESSION;
 use crate::ui::{Form, Submit, TextField, Unsaved, announce};
+
+const NEW_COMMENT: Message = Message::new(
+    "new_comment",
+    "新しいコメントが届いています。読んでから、もう一度判断してください",
+    "A new comment has come. Read it, and then decide again",
+);
 
 #[derive(Clone, Copy)]
 pub struct Conversation {
@@ -41,6 +48,18 @@ impl Conversation {
             announce("コメントを送りました", "Comment sent");
             Ok(())
         });
+    }
+
+    /// Shows the comments that have come since the page was loaded, and refuses if there are any.
+    pub async fn require_read(self) -> Answer<()> {
+        let Activity { history, .. } = api::get(&self.step.path("")).await?;
+        let shown = self.entries.with_untracked(Vec::len);
+        let has_news = history.iter().skip(shown).any(|entry| entry.event == Event::Commented);
+        if has_news {
+            self.entries.set(history);
+            return Err(api::problem(NEW_COMMENT, Vec::new()));
+        }
+        Ok(())
     }
 
     pub fn history(self) -> AnyView {

@@ -14,7 +14,7 @@ labelled! {
         ItemType = "item_type", "アイテムタイプ", "Item type";
         Issued = "issued", "発行日", "Issued";
         State = "state", "状態", "State";
-        Owner = "owner", "所有者", "Owner";
+        Owner = "owner", "登録者", "Owner";
         Indexes = "indexes", "インデックス", "Indexes";
         Doi = "doi", "DOI", "DOI";
         FullText = "full_text", "本文", "Full text";

@@ -3,7 +3,7 @@
 use bunko_shared::bulk::{BulkChange, BulkEdit, BulkResult, RowCounts, RowOutcome};
 use bunko_shared::history::BatchKind;
 use bunko_shared::paging::Page;
-use bunko_shared::{ItemId, Message};
+use bunko_shared::{ItemId, Message, typed};
 use chrono::TimeDelta;
 use sea_orm::{ColumnTrait, PaginatorTrait, QueryFilter, QueryOrder};
 use serde::{Deserialize, Serialize};
@@ -52,7 +52,11 @@ pub async fn edit(app: &App, viewer: &Viewer, edit: &BulkEdit) -> Result<BulkRes
         let (result, stamps) = preview(db, actor, &ids, &edit.change).await?;
         let plan = EditPlan(stamps.into_iter().collect());
         let fingerprint = plans::store(db, actor, &inputs, &plan).await?;
-        return Ok(BulkResult { fingerprint, name, ..result });
+        let listed = edit.selection.ids.as_deref().and_then(|list| typed::ids(list).ok());
+        let left_out =
+            listed.into_iter().flatten().map(ItemId).filter(|id| ids.binary_search(id).is_err());
+        let left_out = left_out.take(LISTED_ROWS as usize).collect();
+        return Ok(BulkResult { fingerprint, name, left_out, ..result });
     }
     let waiting = match &edit.fingerprint {
         Some(token) => as_promised(db, actor, edit, token, &ids).await?,
@@ -157,6 +161,7 @@ pub async fn summary(conn: &Conn, id: i64) -> Result<BulkResult> {
     Ok(BulkResult {
         counts: from_json(&edit.counts)?,
         rows: Vec::new(),
+        left_out: Vec::new(),
         fingerprint: edit.fingerprint,
         batch: Some(id),
         name: from_json(&batches::get(conn, id).await?.name)?,

@@ -12,6 +12,7 @@ use anyhow::ensure;
 use bunko_shared::accounts::Role;
 use bunko_shared::doi::Prefixes;
 use bunko_shared::files::ItemFile;
+use bunko_shared::history::BatchKind;
 use bunko_shared::item_types::ready_type_for;
 use bunko_shared::items::Deposit;
 use bunko_shared::site::Profile;
@@ -31,6 +32,7 @@ use crate::records::items::service::{Channel, NewItem};
 use crate::records::{accounts, files, indexes, items};
 use crate::site::db::WriteTx;
 use crate::site::db::column::to_json;
+use crate::site::history::batches;
 use crate::site::policy::Actor;
 use crate::site::settings;
 use crate::site::settings::DoiSettings;
@@ -69,6 +71,13 @@ pub async fn fill(
         &DoiSettings { prefixes: Prefixes::all("10.5555"), ..DoiSettings::default() },
     )
     .await?;
+    let batch = batches::begin(
+        &tx,
+        admin,
+        BatchKind::Import,
+        &Text::new("デモの内容", "The demo's content"),
+    )
+    .await?;
     let mut tree = HashMap::new();
     for path in works::standing_indexes() {
         index_at(&tx, admin, &mut tree, &path).await?;
@@ -82,6 +91,7 @@ pub async fn fill(
         if number % ITEMS_PER_COMMIT == 0 {
             tx.commit().await?;
             tx = app.db.write().await?;
+            batches::join(&tx, batch).await?;
         }
     }
     notices::add(&tx, admin).await?;

@@ -129,6 +129,10 @@ impl Recording {
             (before != after).then_some(Change { id: id.0, before, after })
         };
         let changes: Vec<_> = self.ids.iter().filter_map(change).collect();
-        history::record_changes(tx, actor, action, detail, changes).await
+        // The detail is about the first index.
+        let (own, others): (Vec<_>, Vec<_>) =
+            changes.into_iter().partition(|change| change.id == self.ids[0].0);
+        history::record_changes(tx, actor, action, detail, own).await?;
+        history::record_changes(tx, actor, action, "", others).await
     }
 }

@@ -15,7 +15,7 @@ use crate::platform::clock::instant;
 use crate::platform::config::Config;
 use crate::platform::error::{Error, Result};
 use crate::records::accounts::users;
-use crate::site::db::column::{from_json, to_json};
+use crate::site::db::column::{from_json, from_name, to_json};
 use crate::site::db::{Db, ReadTx};
 use crate::site::history::batches;
 use crate::site::history::entities::batch;
@@ -110,7 +110,9 @@ pub async fn undo(db: &Db, actor: &Actor, id: i64, token: Option<&str>) -> Resul
             return Err(plans::outdated(plans::OUTDATED, moved));
         }
     }
-    let undo = batches::begin(&tx, actor, BatchKind::Undo, &from_json(&undone.name)?).await?;
+    let is_redo = from_name::<BatchKind>(&undone.kind)? == BatchKind::Undo;
+    let kind = if is_redo { BatchKind::Redo } else { BatchKind::Undo };
+    let undo = batches::begin(&tx, actor, kind, &from_json(&undone.name)?).await?;
     let begun = batch::Model {
         undoes: Some(id),
         progress: Some(to_json(&Stage::Tree)?),

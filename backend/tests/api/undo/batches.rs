@@ -198,7 +198,7 @@ async fn an_undo_that_is_killed_ends_with_each_item_undone_once() {
 async fn a_correction_that_was_undone_can_be_loaded_again() {
     let site = TestApp::start().await;
     let load = async |publisher: &str| {
-        let sheet = format!("Title|Type|Publisher\n一|book|{publisher}\n");
+        let sheet = format!("Title|Type|Publisher|Start page\n一|book|{publisher}|1\n");
         site.import_texts(&[("a.tsv", &sheet)], json!({"index": "新刊"})).await
     };
     load("甲社").await;
@@ -236,11 +236,9 @@ async fn a_doi_keeps_its_item_open_and_the_metadata_comes_back_all_the_same() {
     let mut paper = fixtures::paper("正しい題");
     paper["public"] = json!(false);
     site.publish(paper).await;
-    let table =
-        imports::weko_table(&["#.id", ".publish_status", imports::TITLE], &["1|public|誤った題"]);
-    let table = table.replace("https://old.example.ac.jp", &site.app.config.public_url);
+    let table = "#.id|.publish_status|.metadata.title[0].subitem_title\n1|public|誤った題\n";
     let answers = json!({"answers": {"open-what-is-closed": "open"}});
-    assert_eq!(site.import_texts(&[("a.tsv", &table)], answers).await, counts(0, 1, 0, 0));
+    assert_eq!(site.import_texts(&[("a.tsv", table)], answers).await, counts(0, 1, 0, 0));
     site.admin.post("/api/v1/items/1/doi", json!({"agency": "JaLC"})).await.expect(201);
 
     let report = undo_latest(&site.admin).await;

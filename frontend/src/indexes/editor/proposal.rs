@@ -229,8 +229,8 @@ pub fn item_link(item: ItemTitle) -> AnyView {
 fn time_to_restore() -> AnyView {
     Load::new(|| "/settings/tree".to_owned()).view(|TreeSettings { restore_days: days, .. }| {
         let words = tf(
-            format!("削除したアイテムとファイルは、{days}日間は管理画面から復元できます。インデックスは復元できません。"),
-            format!("Staff can restore deleted items and their files for {days} days. Indexes cannot be restored."),
+            format!("削除したアイテムとファイルは、{days}日間は管理画面から復元できます。インデックスごと元に戻すには、「管理 › 一括操作の取り消し」を使います。"),
+            format!("Staff can restore deleted items and their files for {days} days. To have the indexes back too, use Administration › Undo a bulk change."),
         );
         view! { <p class="notice">{words}</p> }
     })
