@@ -12,8 +12,9 @@ use crate::accounts::UserName;
 use crate::{Finding, ItemId, Label, Text};
 
 /// Declares an enum whose variants each have a name in the API and a label.
+// The id is a `tt`, since utoipa does not see a `literal` fragment in `rename`.
 macro_rules! labelled {
-    ($(#[$doc:meta])* $name:ident { $($variant:ident = $id:literal, $ja:literal, $en:literal;)+ }) => {
+    ($(#[$doc:meta])* $name:ident { $($variant:ident = $id:tt, $ja:literal, $en:literal;)+ }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
         #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
