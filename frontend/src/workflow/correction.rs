@@ -18,9 +18,10 @@ pub struct Correction {
     step: Step,
     pub deposit: RwSignal<Deposit>,
     unsaved: Unsaved<Deposit>,
-    /// Loaded before the form opens, so that the focus can go straight to the indexes.
     tree: Load<Vec<IndexEntry>>,
     pub is_open: RwSignal<bool>,
+    /// The field that is to get the focus, once the form is whole.
+    wanted: RwSignal<Option<String>>,
 }
 
 impl Correction {
@@ -32,8 +33,14 @@ impl Correction {
             validate::tidy(&item_type, deposit)
         });
         let is_open = RwSignal::new(activity.can_correct && untrack(|| unsaved.is_changed()));
-        let tree = Load::new(|| "/indexes?upcoming=true".to_owned());
-        Self { step, deposit, unsaved, tree, is_open }
+        let tree = Load::<Vec<IndexEntry>>::new(|| "/indexes?upcoming=true".to_owned());
+        let wanted = RwSignal::new(None::<String>);
+        Effect::new(move || {
+            if let Some(pointer) = wanted.get().filter(|_| tree.data.read().is_some()) {
+                request_animation_frame(move || go_to_field(&pointer));
+            }
+        });
+        Self { step, deposit, unsaved, tree, is_open, wanted }
     }
 
     /// Opens the form at a field.
@@ -42,7 +49,7 @@ impl Correction {
             if !self.is_open.get_untracked() {
                 self.is_open.set(true);
             }
-            request_animation_frame(move || go_to_field(&pointer));
+            self.wanted.set(Some(pointer));
         }
     }
 
