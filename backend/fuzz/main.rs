@@ -84,7 +84,7 @@ fn tokens(text: &str) {
     let resume = |token: &str| {
         let arguments = [("verb", "ListRecords"), ("resumptionToken", token)];
         match request::parse(&arguments.map(|(name, value)| (name.to_owned(), value.to_owned()))) {
-            Ok(Request::List { selection, .. }) => Some(selection.token()),
+            Ok(Request::List { selection, .. }) => Some(request::token(&selection)),
             _ => None,
         }
     };
