@@ -40,13 +40,18 @@ async function command<T>(site: Site, ...words: string[]): Promise<T> {
 
 async function bulkEdit(site: Site, branch: number, ids: number[]): Promise<void> {
   const change = { set_field: { property: "datacite:description", values: [{ value: "三つの地点の水質を比べた。", descriptionType: "Abstract" }] } };
-  const send = (edit: object) => site.api<{ counts: { changed: number }; fingerprint: string }>("POST", "/bulk-edits", { change, preview: true, ...edit });
+  const send = (edit: object) => site.api<{ counts: { changed: number }; fingerprint: string; batch: number }>("POST", "/bulk-edits", { change, preview: true, ...edit });
   const all = await beside(site, `the preview of a bulk edit of ${whole(ITEMS)} items`, () => send({ selection: { index: branch } }));
   expectCount("items would change", all.counts.changed, ITEMS);
   const selection = { ids: ids.join(",") };
   const { fingerprint } = await send({ selection });
   const edited = await beside(site, `a bulk edit of ${whole(EDITED)} items`, () => send({ selection, fingerprint, preview: false }));
   expectCount("items changed", edited.counts.changed, EDITED);
+  const undo = (batch: number) => site.api<{ undone: number; batch: number }>("POST", `/batches/${batch}/undo`, {});
+  const undone = await beside(site, "undoing that edit", () => undo(edited.batch));
+  expectCount("items were undone", undone.undone, EDITED);
+  // The next case hides the field that the edit filled.
+  await undo(undone.batch);
 }
 
 async function hideField(site: Site, item: number): Promise<void> {

@@ -112,11 +112,13 @@ fn pdf_reader(step: Step) -> Option<AnyView> {
             {names.into_iter().map(|name| view! { <option value=name.clone()>{name.clone()}</option> }).collect_view()}
         </select>
     });
+    // A PDF viewer takes the focus when it has loaded, so it is inert until the approver turns to it.
+    let is_inert = RwSignal::new(true);
     // A new frame for each file, since changing a frame's address would add to the browser's history.
-    let frame = move |name: String| view! { <iframe src=format!("{}#navpanes=0&view=FitH", step.file_address(&name)) title=name.clone() /> };
+    let frame = move |name: String| view! { <iframe src=format!("{}#navpanes=0&view=FitH", step.file_address(&name)) title=name.clone() inert=move || is_inert.get() /> };
     let frame = view! { <For each=move || [shown.get()] key=String::clone children=frame /> };
     Some(
-        view! { <section class="approval-pdf" aria-label="PDF">{choice}{frame}</section> }
+        view! { <section class="approval-pdf" aria-label="PDF" tabindex="0" on:pointerenter=move |_| is_inert.set(false) on:focusin=move |_| is_inert.set(false)>{choice}{frame}</section> }
             .into_any(),
     )
 }
