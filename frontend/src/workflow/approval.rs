@@ -112,8 +112,9 @@ fn pdf_reader(step: Step) -> Option<AnyView> {
             {names.into_iter().map(|name| view! { <option value=name.clone()>{name.clone()}</option> }).collect_view()}
         </select>
     });
-    // A PDF viewer takes the focus when it has loaded, so it is inert until the approver turns to it.
+    // Inert until the approver turns to it, so that the page sees the pointer arrive.
     let is_inert = RwSignal::new(true);
+    give_focus_back_while(is_inert);
     // A new frame for each file, since changing a frame's address would add to the browser's history.
     let frame = move |name: String| view! { <iframe src=format!("{}#navpanes=0&view=FitH", step.file_address(&name)) title=name.clone() inert=move || is_inert.get() /> };
     let frame = view! { <For each=move || [shown.get()] key=String::clone children=frame /> };
@@ -121,4 +122,20 @@ fn pdf_reader(step: Step) -> Option<AnyView> {
         view! { <section class="approval-pdf" aria-label="PDF" tabindex="0" on:pointerenter=move |_| is_inert.set(false) on:focusin=move |_| is_inert.set(false)>{choice}{frame}</section> }
             .into_any(),
     )
+}
+
+/// Chromium's PDF viewer takes the focus when it has loaded, even from someone who is typing.
+fn give_focus_back_while(is_inert: RwSignal<bool>) {
+    let listener = window_event_listener(leptos::ev::focusout, move |event| {
+        let left = event_target::<web_sys::HtmlElement>(&event);
+        let give_back = move || {
+            let active = document().active_element();
+            let is_taken = active.is_some_and(|active| active.tag_name() == "IFRAME");
+            if is_taken && is_inert.try_get_untracked() == Some(true) {
+                let _ = left.focus();
+            }
+        };
+        set_timeout(give_back, std::time::Duration::ZERO);
+    });
+    on_cleanup(move || listener.remove());
 }
