@@ -4,10 +4,24 @@
 //! `kJinmeiyoKanji` field of Unicode's Unihan database (Unicode License, © Unicode, Inc.). Pairs that
 //! are different kanji in Japanese, such as 聯 and 連, are left out. Forms common in names and old
 //! print, such as 髙, 﨑 and 硏, are added.
+//!
+//! The radicals and strokes are from `EquivalentUnifiedIdeograph.txt` of Unicode 15.0 (Unicode
+//! License, © Unicode, Inc.).
 
 use std::sync::LazyLock;
 
-/// In code point order.
+/// PDFs hold these in place of the kanji that they look like. Those that NFKC replaces are left out.
+const RADICALS: &str = "\
+    ⺁厂 ⺂乛 ⺃乚 ⺄乙 ⺅亻 ⺆冂 ⺇𠘨 ⺈刀 ⺉刂 ⺊卜 ⺋㔾 ⺌小 ⺍小 ⺎兀 ⺏尣 ⺐尢 ⺑𡯂 ⺒巳 \
+    ⺓幺 ⺔彑 ⺕𫜹 ⺖忄 ⺗心 ⺘扌 ⺙攵 ⺛旡 ⺜日 ⺝月 ⺞歺 ⺠民 ⺡氵 ⺢氺 ⺣灬 ⺤爫 ⺥爫 ⺦丬 \
+    ⺧牛 ⺨犭 ⺩王 ⺪𤴔 ⺫目 ⺬示 ⺭礻 ⺮𥫗 ⺯糹 ⺰纟 ⺱罓 ⺲罒 ⺳㓁 ⺴冗 ⺵𦉫 ⺶羊 ⺷𦍌 ⺸𦍋 \
+    ⺹耂 ⺺肀 ⺻聿 ⺼肉 ⺽𦥑 ⺾艹 ⺿艹 ⻀艹 ⻁虎 ⻂衤 ⻃覀 ⻄西 ⻅见 ⻆角 ⻇𧢲 ⻈讠 ⻉贝 ⻊𧾷 \
+    ⻋车 ⻌辶 ⻍辶 ⻎辶 ⻏邑 ⻐钅 ⻑長 ⻒镸 ⻓长 ⻔门 ⻕𨸏 ⻖阝 ⻗雨 ⻘青 ⻙韦 ⻚页 ⻛风 ⻜飞 \
+    ⻝食 ⻞𩙿 ⻟飠 ⻠饣 ⻡𩠐 ⻢马 ⻣骨 ⻤鬼 ⻥鱼 ⻦鸟 ⻧卤 ⻨麦 ⻩黄 ⻪黾 ⻫斉 ⻬齐 ⻭歯 ⻮齿 \
+    ⻯竜 ⻰龙 ⻱龜 ⻲亀 ㇆𠃌 ㇏乀 ㇐一 ㇑丨 ㇒丿 ㇓丿 ㇔丶 ㇕𠃍 ㇖乛 ㇗𠃊 ㇘𠃎 ㇙𠄌 ㇚亅 ㇛𡿨 \
+    ㇜𠃋 ㇝乀 ㇞𠃑 ㇟乚 ㇠乙 ㇡𠄎 \
+";
+
 const PAIRS: &str = "\
     乘乗 亂乱 亘亙 亞亜 佛仏 來来 俠侠 倂併 假仮 傳伝 僞偽 價価 儉倹 兒児 內内 兩両 册冊 冨富 \
     凉涼 凜凛 剎刹 剥剝 剩剰 劍剣 劑剤 勞労 勳勲 勵励 勸勧 匀勻 區区 卷巻 卻却 卽即 參参 叱𠮟 \
@@ -35,13 +49,31 @@ const PAIRS: &str = "\
     黃黄 黑黒 默黙 點点 黨党 齊斉 齋斎 齒歯 齡齢 龍竜 龜亀 﨑崎 𠮷吉 𡈽土 \
 ";
 
-static TABLE: LazyLock<Vec<(char, char)>> = LazyLock::new(|| {
-    let pairs = PAIRS.split_whitespace().map(str::chars);
-    pairs.filter_map(|mut pair| pair.next().zip(pair.next())).collect()
+struct Table {
+    /// In code point order.
+    pairs: Vec<(char, char)>,
+    /// A bit for each code point that is in `pairs`. Few of a text's kanji are, so few are looked up.
+    listed: Vec<u64>,
+}
+
+static TABLE: LazyLock<Table> = LazyLock::new(|| {
+    let pairs = RADICALS.split_whitespace().chain(PAIRS.split_whitespace()).map(str::chars);
+    let mut pairs = Vec::from_iter(pairs.filter_map(|mut pair| pair.next().zip(pair.next())));
+    pairs.sort_unstable();
+    let mut listed = vec![0; pairs.last().map_or(0, |(last, _)| *last as usize / 64 + 1)];
+    for (variant, _) in &pairs {
+        listed[*variant as usize / 64] |= 1 << (*variant as usize % 64);
+    }
+    Table { pairs, listed }
 });
 
+#[inline]
 pub fn common_form(kanji: char) -> char {
-    TABLE.binary_search_by_key(&kanji, |(variant, _)| *variant).map_or(kanji, |at| TABLE[at].1)
+    let (Table { pairs, listed }, code) = (&*TABLE, kanji as usize);
+    if listed.get(code / 64).is_none_or(|bits| bits & (1 << (code % 64)) == 0) {
+        return kanji;
+    }
+    pairs.binary_search_by_key(&kanji, |(variant, _)| *variant).map_or(kanji, |at| pairs[at].1)
 }
 
 #[cfg(test)]
@@ -50,7 +82,7 @@ mod tests {
 
     #[test]
     fn every_variant_is_found_and_leads_to_a_common_form() {
-        for (variant, common) in TABLE.iter() {
+        for (variant, common) in &TABLE.pairs {
             assert_eq!((common_form(*variant), common_form(*common)), (*common, *common));
         }
     }

@@ -5,5 +5,5 @@ mod fold;
 mod kanji;
 mod tokens;
 
-pub use fold::{fold, fold_each, spelling};
+pub use fold::{fold, fold_each, letters, spelling, without_dashes};
 pub use tokens::{Phrase, Token, VALUE_BREAK, is_cjk, tokens};

@@ -1,6 +1,6 @@
 //! The forms in which names and identifiers are compared.
 
-use bunko_shared::analyzer::fold;
+use bunko_shared::analyzer;
 use bunko_shared::authors::AuthorDetails;
 use bunko_shared::authors::identifiers::{self, E_RAD, NRID};
 
@@ -11,7 +11,7 @@ const LONGEST: usize = 200;
 
 /// Folded, and with nothing but letters and digits.
 pub fn compact(text: &str) -> String {
-    fold(text).chars().filter(|c| c.is_alphanumeric()).collect()
+    analyzer::letters(text)
 }
 
 fn key(kind: &str, value: &str) -> String {
