@@ -63,6 +63,7 @@ mod researchmap;
 mod restored;
 mod review;
 mod search;
+mod search_as_meant;
 mod search_upkeep;
 mod takedowns;
 mod traffic;

@@ -1,6 +1,8 @@
 //! What a search asks for, and what it finds.
 
 mod address;
+pub mod download;
+pub mod links;
 
 pub use address::SearchAddress;
 use serde::{Deserialize, Serialize};
@@ -24,6 +26,8 @@ pub const FIELDS: &[(&str, Label)] = &[
     ("dgname", Label::new("学位授与機関", "Degree grantor")),
     ("mimetype", Label::new("ファイル形式", "File format")),
     ("license", Label::new("権利・ライセンス", "Rights and licence")),
+    ("funder", Label::new("助成機関", "Funder")),
+    ("award", Label::new("研究課題番号", "Award number")),
 ];
 
 /// The bounds of the issue date. Each is a year, a month or a day.

@@ -6,6 +6,7 @@ use actix_web::{HttpRequest, HttpResponse, get};
 use askama::Template;
 use bunko_shared::display::{self, CREATORS_UNFOLDED, FileRow, Order, Shown};
 use bunko_shared::items::{ItemView, Tombstone};
+use bunko_shared::search::links;
 use bunko_shared::{Lang, paths};
 
 use super::shell::{self, Content, script_safe};
@@ -36,7 +37,8 @@ struct Body<'a> {
     resource_type: Option<&'a str>,
     title: &'a Shown,
     translation: Option<Shown>,
-    creators: Vec<Shown>,
+    /// Each with the search for their items.
+    creators: Vec<(Shown, String)>,
     folded_creators: usize,
     source: String,
     files: Vec<FileRow>,
@@ -146,7 +148,12 @@ fn content(
         creators: creators
             .iter()
             .take(CREATORS_UNFOLDED)
-            .filter_map(|creator| display::person_name(creator, lang, Order::ItemPage))
+            .filter_map(|creator| {
+                Some((
+                    display::person_name(creator, lang, Order::ItemPage)?,
+                    links::person(creator),
+                ))
+            })
             .collect(),
         folded_creators: creators.len().saturating_sub(CREATORS_UNFOLDED),
         source: display::source_line(&shown, lang),

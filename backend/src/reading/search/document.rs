@@ -1,11 +1,16 @@
 //! An item's words, sorted into the fields that a search can name.
 
+use std::collections::BTreeSet;
+
 use bunko_shared::analyzer::{self, VALUE_BREAK, is_cjk};
+use bunko_shared::authors::{CONTRIBUTOR, CREATOR};
 use bunko_shared::catalog::{self, AUTHOR_ID};
+use bunko_shared::display::{self, Order};
 use bunko_shared::files::FileAccess;
-use bunko_shared::{ItemId, Node, record};
+use bunko_shared::{ItemId, Lang, Node, record};
 use sha2::{Digest, Sha256};
 
+use super::readings;
 use crate::platform::error::Result;
 use crate::records::items::Item;
 use crate::site::snapshot::Site;
@@ -26,22 +31,25 @@ pub enum Field {
     Grantor,
     Format,
     Rights,
+    Funder,
+    Award,
     Other,
     /// The text of open files.
     Body,
     /// Titles and creators with their kanji, kana and accents as written.
     Spelling,
-    /// A [`key`] for each whole title and identifier.
+    /// A [`key`] for each whole title and identifier, and the keys of the item's people.
     Whole,
 }
 
 impl Field {
     /// Those of the advanced search come first, in the order of `shared`'s `FIELDS`.
     #[rustfmt::skip]
-    pub const ALL: [Self; 18] = [
+    pub const ALL: [Self; 20] = [
         Self::Title, Self::Creator, Self::Subject, Self::Description, Self::Source, Self::Publisher,
         Self::Contributor, Self::Identifier, Self::AuthorIdentifier, Self::DissertationNumber, Self::Degree,
-        Self::Grantor, Self::Format, Self::Rights, Self::Other, Self::Body, Self::Spelling, Self::Whole,
+        Self::Grantor, Self::Format, Self::Rights, Self::Funder, Self::Award, Self::Other, Self::Body,
+        Self::Spelling, Self::Whole,
     ];
 
     /// Where a value goes, given the element at the top of the record and its own.
@@ -67,9 +75,10 @@ impl Field {
             (_, "jpcoar:mimeType") => Self::Format,
             ("jpcoar:file", _) => return None,
             ("dc:rights" | "jpcoar:rightsHolder", _) => Self::Rights,
-            _ if element.contains("dentifier") || element == "jpcoar:awardNumber" => {
-                Self::Identifier
-            }
+            (_, "jpcoar:awardNumber") => Self::Award,
+            (_, "jpcoar:funderName" | "jpcoar:fundingStream") => Self::Funder,
+            (_, "jpcoar:funderIdentifier" | "jpcoar:fundingStreamIdentifier") => Self::Funder,
+            _ if element.contains("dentifier") => Self::Identifier,
             _ => Self::Other,
         })
     }
@@ -107,6 +116,36 @@ pub fn key(folded: &str) -> String {
     hex::encode(&Sha256::digest(letters)[..8])
 }
 
+/// One word that stands for a linked author. The colon keeps it apart from any [`key`].
+pub fn author_key(id: &str) -> String {
+    hex::encode(&Sha256::digest(format!("author:{id}"))[..8])
+}
+
+/// One word that stands for a person's whole name.
+pub fn name_key(name: &str) -> String {
+    hex::encode(&Sha256::digest(format!("name:{}", analyzer::letters(name)))[..8])
+}
+
+/// The [`values`], and the other forms under which the item is found.
+fn indexed_values(site: &Site, item: &Item) -> Result<Vec<(Field, String)>> {
+    let mut values = values(site, item)?;
+    // A dash after kana folds to a long vowel, but it may as well stand between two words.
+    let parted = Vec::from_iter(
+        values.iter().filter_map(|(field, value)| Some((*field, readings::parted(value)?))),
+    );
+    values.extend(parted);
+    let fields = site.item_type(item.version.item_type)?.fields.iter();
+    let of_people = fields.filter(|field| matches!(&*field.property, CREATOR | CONTRIBUTOR));
+    for person in of_people.flat_map(|field| field.for_readers(&item.version.metadata)) {
+        let shown = display::person_name(&person, Lang::Ja, Order::ItemPage).map(|name| name.text);
+        let names = BTreeSet::from_iter(display::whole_names(&person).chain(shown));
+        let keys = names.iter().map(|name| name_key(name));
+        let keys = keys.chain(person.attr(AUTHOR_ID).map(author_key));
+        values.extend(keys.map(|key| (Field::Whole, key)));
+    }
+    Ok(values)
+}
+
 /// Every value that readers see, as it is written, with its field.
 pub fn values(site: &Site, item: &Item) -> Result<Vec<(Field, String)>> {
     let (item_type, metadata) = (site.item_type(item.version.item_type)?, &item.version.metadata);
@@ -137,6 +176,10 @@ pub fn values(site: &Site, item: &Item) -> Result<Vec<(Field, String)>> {
 fn collect(top: &str, element: &str, node: &Node, values: &mut Vec<(Field, String)>) {
     if let Some(field) = Field::of(top, element) {
         values.extend((!node.text.is_empty()).then(|| (field, node.text.clone())));
+        let is_number = field == Field::Award || element.ends_with("Identifier");
+        if is_number && top == "jpcoar:fundingReference" && !node.text.is_empty() {
+            values.push((Field::Identifier, node.text.clone()));
+        }
         // A name entered in parts is searched for whole.
         for family in node.all("jpcoar:familyName") {
             let given =
@@ -157,7 +200,7 @@ impl Document {
         let mut document = Self { id: item.id(), texts: Vec::new() };
         if !item.filing.deleted {
             let bodies = file_texts.into_iter().map(|text| (Field::Body, text));
-            for (field, value) in values(site, item)?.into_iter().chain(bodies) {
+            for (field, value) in indexed_values(site, item)?.into_iter().chain(bodies) {
                 document.add(field, &value);
             }
         }

@@ -1,6 +1,6 @@
 //! A search's parameters, for the OpenAPI document.
 
-use bunko_shared::search::{DATE_BOUNDS, FIELDS, Facet, SORTS};
+use bunko_shared::search::{DATE_BOUNDS, FIELDS, Facet, SORTS, links};
 use utoipa::IntoParams;
 use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn};
 use utoipa::openapi::{ObjectBuilder, Required, Type};
@@ -24,6 +24,12 @@ impl IntoParams for SearchParameters {
             ("sort", format!("One of `{sorts}`. A leading minus means descending.")),
             ("itemtype", "The id or name of an item type.".to_owned()),
             ("exact_title_match", "With `true`, `title` is a whole title.".to_owned()),
+            (links::PERSON, "The whole name of a creator or contributor.".to_owned()),
+            (
+                links::AUTHOR_ID,
+                "The id of an author who is a creator or contributor. It overrides `person`."
+                    .to_owned(),
+            ),
         ];
         let fields = FIELDS
             .iter()

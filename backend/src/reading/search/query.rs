@@ -4,12 +4,12 @@ use std::ops::RangeInclusive;
 
 use bunko_shared::analyzer::{self, Phrase};
 use bunko_shared::catalog::Content;
-use bunko_shared::search::{FIELDS, Facet, SearchAddress};
+use bunko_shared::search::{FIELDS, Facet, SearchAddress, links};
 use bunko_shared::{IndexId, Message};
 
 use super::document::{self, Field};
 use super::item_row::day_number;
-use super::terms;
+use super::{readings, terms};
 use crate::platform::error::{Error, Result};
 
 const BAD_DATE: Message = Message::new(
@@ -26,6 +26,7 @@ const TOO_MANY_TERMS: Message = Message::new(
     "The search has more than the limit of {limit} words",
 );
 
+#[derive(Clone)]
 pub struct Term {
     pub phrase: Phrase,
     pub fields: &'static [Field],
@@ -62,25 +63,25 @@ impl Query {
         let index_page = address.index_page();
         let last = if address.get("search_type") == Some("1") { Field::Other } else { Field::Body };
         let words = address.all("q").filter(|_| index_page.is_none()).chain(address.all("keyword"));
-        let mut groups: Vec<Vec<Term>> =
-            words.flat_map(|text| read_groups(text, &Field::ALL[..=last as usize])).collect();
+        let mut groups = Groups::new();
+        for text in words {
+            groups.extend(read_groups(text, &Field::ALL[..=last as usize])?);
+        }
         for (at, (name, _)) in FIELDS.iter().enumerate() {
             for text in address.all(name) {
                 if *name == "title" && address.get("exact_title_match") == Some("true") {
-                    groups.push(Vec::from_iter(whole(text).map(|phrase| Term {
-                        phrase,
-                        fields: &[Field::Whole],
-                        negated: false,
-                        hints: Vec::new(),
-                    })));
+                    groups.push(any_key(readings::of(text).iter().map(|text| document::key(text))));
                 } else {
-                    groups.extend(read_groups(text, &Field::ALL[at..=at]));
+                    groups.extend(read_groups(text, &Field::ALL[at..=at])?);
                 }
             }
         }
-        if groups.iter().map(|group| group.len().max(1)).sum::<usize>() > MOST_TERMS {
-            return Err(Error::bad_request(TOO_MANY_TERMS.with("limit", MOST_TERMS)));
+        if address.get(links::AUTHOR_ID).is_some() {
+            groups.push(any_key(address.all(links::AUTHOR_ID).map(document::author_key)));
+        } else if address.get(links::PERSON).is_some() {
+            groups.push(any_key(address.all(links::PERSON).map(document::name_key)));
         }
+        let groups = within_limit(groups)?;
         let chosen = |facet: Facet| {
             address.all(facet.parameter()).map(move |value| (facet, value.to_owned()))
         };
@@ -108,35 +109,75 @@ impl Query {
     }
 }
 
-fn whole(text: &str) -> Option<Phrase> {
-    Phrase::new(&document::key(&analyzer::fold(text)))
+/// As [`Query::groups`].
+type Groups = Vec<Vec<Term>>;
+
+fn within_limit(groups: Groups) -> Result<Groups> {
+    if groups.iter().map(|group| group.len().max(1)).sum::<usize>() > MOST_TERMS {
+        return Err(Error::bad_request(TOO_MANY_TERMS.with("limit", MOST_TERMS)));
+    }
+    Ok(groups)
 }
 
-fn read_groups(text: &str, fields: &'static [Field]) -> Vec<Vec<Term>> {
-    let term = |typed: terms::Typed<'_>| {
-        let text = document::bare_identifier(typed.text);
+fn any_key(keys: impl Iterator<Item = String>) -> Vec<Term> {
+    let term = |phrase| Term { phrase, fields: &[Field::Whole], negated: false, hints: Vec::new() };
+    keys.filter_map(|key| Phrase::new(&key)).map(term).collect()
+}
+
+fn whole(folded: &str) -> Option<(Phrase, Field)> {
+    Some((Phrase::new(&document::key(folded))?, Field::Whole))
+}
+
+/// A word or phrase occurs if any of its readings does, and a long one if all of its pieces do.
+fn read_term(typed: &terms::Typed<'_>, fields: &'static [Field]) -> Groups {
+    let (text, negated) = (document::bare_identifier(typed.text), typed.negated);
+    let readings = readings::of(text);
+    let mut phrases = readings::pieces(&readings[0]);
+    let is_long = phrases.len() > 1;
+    if !is_long {
+        phrases.extend(readings[1..].iter().filter_map(|reading| Phrase::new(reading)));
+    }
+    let term = |phrase| Term { phrase, fields, negated, hints: Vec::new() };
+    let mut terms = Vec::from_iter(phrases.into_iter().map(term));
+    let Some(first) = terms.first_mut() else { return Groups::new() };
+    if !negated {
         let spelt = Phrase::new(&analyzer::spelling(text)).map(|phrase| (phrase, Field::Spelling));
-        let hints = spelt.into_iter().chain(whole(text).map(|phrase| (phrase, Field::Whole)));
-        let phrase = Phrase::new(&analyzer::fold(text))?;
-        Some(Term {
-            phrase,
-            fields,
-            negated: typed.negated,
-            hints: hints.filter(|_| !typed.negated).collect(),
-        })
-    };
-    let read =
-        |group: Vec<terms::Typed<'_>>| group.into_iter().filter_map(term).collect::<Vec<_>>();
-    let mut groups: Vec<Vec<Term>> =
-        terms::parse(text).into_iter().map(read).filter(|group| !group.is_empty()).collect();
+        first.hints.extend(spelt.into_iter().chain(whole(&readings[0])));
+    }
+    // Negation turns "any" into "all", and "all" into "any".
+    if is_long == negated {
+        vec![terms]
+    } else {
+        terms.into_iter().map(|term| vec![term]).collect()
+    }
+}
+
+/// (a and b) or c is (a or c) and (b or c). A side with no words is ignored.
+fn either(one: Groups, other: Groups) -> Result<Groups> {
+    let other = within_limit(other)?;
+    if one.is_empty() || other.is_empty() {
+        return Ok(if one.is_empty() { other } else { one });
+    }
+    let pairs =
+        one.iter().flat_map(|one| other.iter().map(move |other| [&one[..], other].concat()));
+    within_limit(pairs.take(MOST_TERMS + 1).collect())
+}
+
+fn read_groups(text: &str, fields: &'static [Field]) -> Result<Groups> {
+    let mut groups = Groups::new();
+    for alternatives in terms::parse(text) {
+        let mut alternatives = alternatives.iter().map(|typed| read_term(typed, fields));
+        groups.extend(alternatives.try_fold(Groups::new(), either)?);
+        groups = within_limit(groups)?;
+    }
     match groups.as_mut_slice() {
         // Only punctuation was typed.
         [] => groups.push(Vec::new()),
         // A title of several words, typed in full, comes first too.
-        [first, _, ..] => first[0].hints.extend(whole(text).map(|phrase| (phrase, Field::Whole))),
+        [first, _, ..] => first[0].hints.extend(whole(&analyzer::fold(text))),
         _ => {}
     }
-    groups
+    Ok(groups)
 }
 
 fn read_order(sort: &str) -> (Order, bool) {

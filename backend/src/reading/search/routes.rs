@@ -12,7 +12,7 @@ use crate::site::http::Paging;
 use crate::site::policy::Viewer;
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
-    routes.service(search_items);
+    routes.service(search_items).service(super::download::download_result);
 }
 
 /// Search the items that the caller may see. With no parameter, all of them match.

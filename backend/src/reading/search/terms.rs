@@ -1,13 +1,11 @@
 //! What is typed into a search box: words, "quoted phrases", OR, and NOT or a leading minus.
 
+use bunko_shared::search::links::is_quote;
+
 #[derive(Debug, PartialEq, Eq)]
 pub struct Typed<'a> {
     pub text: &'a str,
     pub negated: bool,
-}
-
-fn is_quote(c: char) -> bool {
-    matches!(c, '"' | '“' | '”' | '＂')
 }
 
 /// Each piece, with whether it was quoted and whether a minus stood before it.

@@ -32,6 +32,10 @@ pub fn open_files<'a>(viewer: &Viewer, item: &'a Item) -> Vec<OpenFile<'a>> {
     .collect()
 }
 
+pub fn bibtex_key(item: &Item) -> String {
+    item.oai_identifier.replace(|c: char| !c.is_ascii_alphanumeric() && !":.".contains(c), "-")
+}
+
 fn xml(write: fn(&mut XmlWriter, Node), record: &Node) -> String {
     let mut xml = XmlWriter::document();
     write(&mut xml, record.clone());
@@ -57,12 +61,7 @@ pub async fn export_item(
         (item.record(site, viewer.today)?, item.permalink(site), item.url(site));
     let work = Work::new(&record, scholar::language_of(&record), &permalink);
     let body = match format.id {
-        "bibtex" => bibtex::write(
-            &work,
-            &item
-                .oai_identifier
-                .replace(|c: char| !c.is_ascii_alphanumeric() && !":.".contains(c), "-"),
-        ),
+        "bibtex" => bibtex::write(&work, &bibtex_key(&item)),
         "ris" => ris::write(&work),
         "json-ld" => {
             format!("{:#}\n", schema_org::describe(&work, &url, &open_files(&viewer, &item)))

@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use bunko_shared::files::ItemFile;
 use bunko_shared::{IndexId, ItemId, UserId};
 use sea_orm::ActiveValue::{NotSet, Set};
-use sea_orm::sea_query::{Expr, ExprTrait};
+use sea_orm::sea_query::{Expr, ExprTrait, Func};
 use sea_orm::{
-    ColumnTrait, EntityTrait, FromQueryResult, IntoActiveModel, QueryFilter, QueryOrder,
-    QuerySelect, QueryTrait, Select,
+    ColumnTrait, EntityTrait, FromQueryResult, IntoActiveModel, JoinType, QueryFilter, QueryOrder,
+    QuerySelect, QueryTrait, RelationTrait, Select,
 };
 
 use super::entities::{filing, item, version};
@@ -36,6 +36,18 @@ pub async fn many(conn: &Conn, ids: &[ItemId]) -> Result<Vec<Item>> {
     let mut by_id: HashMap<ItemId, Item> =
         found.into_iter().map(|item| (item.id(), item)).collect();
     Ok(ids.iter().filter_map(|id| by_id.remove(id)).collect())
+}
+
+/// The size of the items' metadata and lists of files, which is known without reading them.
+pub async fn stored_bytes(conn: &Conn, ids: &[ItemId]) -> Result<i64> {
+    let bytes = |column: version::Column| Func::cust("octet_length").arg(column.into_expr());
+    let both = bytes(version::Column::Metadata).add(bytes(version::Column::Files));
+    let query = item::Entity::find()
+        .select_only()
+        .expr(both.cast_as("BIGINT"))
+        .join(JoinType::InnerJoin, item::Relation::CurrentVersion.def())
+        .filter(one_of(ids));
+    Ok(query.into_tuple::<i64>().all(conn).await?.into_iter().sum())
 }
 
 /// By id, deleted ones included.
