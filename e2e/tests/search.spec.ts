@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import type { Locator, Page } from "@playwright/test";
 import { LANGUAGES, expect, expectAccessible, open, test, wording } from "../src/fixtures";
 import type { Site } from "../src/site";
@@ -38,6 +39,22 @@ for (const lang of LANGUAGES) {
     await expectAccessible(page);
     await page.getByRole("navigation", { name: t("ページ", "Pages") }).getByRole("link", { name: "3" }).click();
     await expect(hits(page)).toHaveCount(5);
+    await page.goto(page.url().replace("page=3", "page=9"));
+    await expect(hits(page)).toHaveCount(5);
+    await page.getByRole("navigation", { name: t("ページ", "Pages") }).getByRole("link", { name: "2" }).click();
+    await expect(hits(page)).toHaveCount(20);
+    await hits(page).nth(14).click();
+    await expect(page).toHaveURL(/records/);
+    await page.goBack();
+    await expect(hits(page).nth(14)).toBeFocused();
+    await expect(hits(page).nth(14)).toBeInViewport();
+
+    const saving = page.waitForEvent("download");
+    await page.getByRole("button", { name: "RIS" }).click();
+    const saved = await saving;
+    expect(saved.suggestedFilename()).toBe("search-results.ris");
+    expect(readFileSync(await saved.path(), "utf8").match(/^ER {2}- /gm)).toHaveLength(45);
+    await page.screenshot({ path: test.info().outputPath("download.png") });
 
     const facet: Locator = page.getByRole("navigation", { name: t("絞り込み", "Filters") }).getByRole("link").first();
     const count: string = await facet.locator(".facet-count").innerText();
@@ -52,7 +69,9 @@ for (const lang of LANGUAGES) {
     await page.getByText(t("詳細検索", "Advanced search")).click();
     await page.getByLabel(t("発行日 (まで)", "Issued until")).fill("1900");
     await expectAccessible(page);
+    await page.locator(".site-header input").fill("研究");
     await page.getByRole("button", { name: t("この条件で検索", "Search with these") }).click();
+    await expect.poll(() => new URL(page.url()).searchParams.get("q")).toBe("研究");
     await expect(page.getByText(t("該当するアイテムはありません", "No items match"))).toBeVisible();
     await page.goBack();
     await expect(total).toHaveText(t("45 件", "45 items"));
@@ -91,6 +110,30 @@ test("look-ups land on page one, and a group's index shows to its members alone"
     await search(guest, words);
     await expect(hits(guest).first()).toHaveText(title);
   }
+  await hits(guest).first().click();
+  await guest.getByRole("button", { name: "髙﨑, 龍之介" }).click();
+  await guest.getByRole("link", { name: "リポジトリを検索する" }).click();
+  await expect(guest.locator(".chip")).toContainText("著者: 髙﨑, 龍之介");
+  await expect(hits(guest)).toHaveText([title]);
+
+  await guest.setViewportSize({ width: 360, height: 700 });
+  await open(guest, `/search?search_type=2&q=${everyone}`);
+  await guest.getByLabel("このインデックスの中を探す").fill("の");
+  await guest.screenshot({ path: test.info().outputPath("within.png") });
+  await guest.getByRole("button", { name: "探す", exact: true }).click();
+  await expect(guest.locator(".chip")).toContainText("インデックス: 郷土資料");
+  await expect(hits(guest)).toHaveText([title]);
+  await guest.screenshot({ path: test.info().outputPath("scope.png") });
+  await guest.locator(".chip").click();
+  await expect(hits(guest)).toHaveCount(20);
+  await open(guest, "/search?page=9");
+  await guest.evaluate(() => {
+    history.pushState(null, "", "/search?page=8");
+    dispatchEvent(new PopStateEvent("popstate"));
+  });
+  await expect(guest).toHaveURL(/page=2/);
+  await expect(hits(guest)).toHaveCount(11);
+
   await open(guest, `/search?search_type=2&q=${closed}`);
   await expect(guest.getByRole("heading", { level: 1 })).toHaveText("ページが見つかりません");
 

@@ -2,14 +2,17 @@
 
 pub mod expiry;
 
+use std::time::Duration;
+
 use bunko_shared::{Message, Problem};
 use gloo_net::http::{Headers, Method, RequestBuilder};
 use leptos::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use wasm_bindgen::JsCast;
 use wasm_bindgen::closure::Closure;
-use web_sys::{Blob, ProgressEvent, XmlHttpRequest};
+use wasm_bindgen::{JsCast, JsValue};
+use web_sys::js_sys::{Array, Uint8Array};
+use web_sys::{Blob, HtmlElement, ProgressEvent, Url, XmlHttpRequest};
 
 use self::expiry::sign_in_again;
 use crate::i18n::lang;
@@ -49,6 +52,28 @@ pub async fn get_quietly<T: DeserializeOwned>(path: &str) -> Answer<T> {
 pub async fn total(path: &str) -> Option<u64> {
     let (_, headers) = Call::new(Method::GET, path, None).text().await.ok()?;
     headers.get("X-Total-Count")?.parse().ok()
+}
+
+/// Saves the answer as a file. Unlike a link, this can show a refusal on the page.
+pub async fn download(path: &str, name: &str) -> Answer<()> {
+    let request = RequestBuilder::new(&format!("{ROOT}{path}"));
+    let response = request.send().await.map_err(no_answer)?;
+    if !response.ok() {
+        return Err(parse(&response.text().await.map_err(no_answer)?)?);
+    }
+    let bytes = Uint8Array::from(&response.binary().await.map_err(no_answer)?[..]);
+    let save = || {
+        let file = Blob::new_with_u8_array_sequence(&Array::of1(&bytes))?;
+        let address = Url::create_object_url_with_blob(&file)?;
+        let link = document().create_element("a")?;
+        link.set_attribute("href", &address)?;
+        link.set_attribute("download", name)?;
+        link.unchecked_into::<HtmlElement>().click();
+        // Some browsers read the file only after the click has returned.
+        set_timeout(move || _ = Url::revoke_object_url(&address), Duration::from_secs(60));
+        Ok::<(), JsValue>(())
+    };
+    save().map_err(no_answer)
 }
 
 /// The answer to `path` that the server embedded in the page. It can be taken only once.

@@ -12,24 +12,24 @@ use super::ReaderTree;
 use crate::i18n::{label, lang, t, text, tf};
 use crate::items::{ItemList, ItemRow};
 use crate::state;
-use crate::ui::{Heading, Load, Pager, query_value};
+use crate::ui::{Heading, Load, Pager, query_value, remember_place, return_to_place};
 
 /// A table of contents is read whole, so its pages are longer.
 const CONTENTS_PER_PAGE: u32 = 100;
 const LISTED_PER_PAGE: u32 = 20;
 
 #[component]
-pub fn IndexPage(id: IndexId) -> impl IntoView {
+pub fn IndexPage(id: IndexId, search_box: fn(&IndexView) -> AnyView) -> impl IntoView {
     let index = Load::<IndexView>::new(move || format!("/indexes/{id}/view"));
     view! {
         <div class="with-aside">
-            <div>{index.view(content)}</div>
+            <div on:click=remember_place>{index.view(move |page| content(search_box(&page), page))}</div>
             <ReaderTree current=id />
         </div>
     }
 }
 
-fn content(page: IndexView) -> impl IntoView {
+fn content(search_box: AnyView, page: IndexView) -> impl IntoView {
     let IndexView { index, ancestors, children, display, journal, opensearch, can_edit, .. } = page;
     // Feeds show only what a guest may see.
     let is_public = index.public;
@@ -59,6 +59,7 @@ fn content(page: IndexView) -> impl IntoView {
                 </p>
             </div>
         </div>
+        {search_box}
         {journal.map(journal_information)}
         {has_children.then(|| view! {
             <h2>{t("インデックスリスト", "Indexes")}</h2>
@@ -147,6 +148,7 @@ fn Items(id: IndexId, display: IndexDisplay, has_children: bool) -> impl IntoVie
     });
     let entry = |IndexItem { item, pages }| view! { <li><div><ItemRow item /></div><span class="number">{pages}</span></li> };
     items.view(move |Page { total, page, size, hits }| {
+        return_to_place();
         let list = if is_contents && total > 0 {
             view! { <ol class="results contents">{hits.into_iter().map(entry).collect_view()}</ol> }
                 .into_any()

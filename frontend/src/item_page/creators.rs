@@ -4,7 +4,8 @@ use bunko_shared::authors::CREATOR;
 use bunko_shared::display::{
     self, Affiliation, CREATORS_UNFOLDED, Identifier, Order, PersonInLanguage,
 };
-use bunko_shared::{Node, authors, paths};
+use bunko_shared::search::links;
+use bunko_shared::{Node, authors};
 use leptos::prelude::*;
 
 use crate::i18n::{lang, t};
@@ -62,7 +63,7 @@ pub fn Creators(record: StoredValue<Node>) -> impl IntoView {
                 {move || authors::linked_author(&chosen.read()).map(|id| view! {
                     <a class="button" href=authors::path(id)>{t("著者のページ", "The author's page")}</a>
                 })}
-                <a class="button" href=move || paths::search(&name.get())>{t("リポジトリを検索する", "Search the repository")}</a>
+                <a class="button" href=move || links::person(&chosen.read())>{t("リポジトリを検索する", "Search the repository")}</a>
                 <button type="button" class="link-button" on:click=move |_| open.set(false)>{t("閉じる", "Close")}</button>
             </div>
         </Dialog>

@@ -160,7 +160,7 @@ fn header(item: &ItemView, record: StoredValue<Node>) -> AnyView {
 fn summary(record: &Node) -> AnyView {
     let (abstracts, keywords) = (display::abstracts(record, lang()), display::keywords(record));
     let keyword = |word: Shown| {
-        let href = paths::search(&word.text);
+        let href = bunko_shared::search::links::subject(&word.text);
         view! { <li lang=word.lang><a href=href rel="nofollow">{word.text}</a></li> }
     };
     view! {

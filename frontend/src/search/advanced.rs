@@ -4,6 +4,8 @@ use bunko_shared::Label;
 use bunko_shared::search::{DATE_BOUNDS, FIELDS, SearchAddress};
 use leptos::prelude::*;
 use leptos_router::hooks::use_navigate;
+use wasm_bindgen::JsCast;
+use web_sys::HtmlInputElement;
 
 use crate::i18n::{label, t};
 use crate::ui::{Bind, CheckField, TextField};
@@ -31,10 +33,15 @@ pub fn AdvancedSearch(address: Memo<SearchAddress>) -> impl IntoView {
         let _ = document()
             .get_element_by_id("advanced")
             .map(|details| details.remove_attribute("open"));
-        navigate(
-            &draft.get_untracked().without("page").without("advanced").path(),
-            Default::default(),
-        );
+        let mut asked = draft.get_untracked().without("page").without("advanced");
+        if asked.index_page().is_some() {
+            asked = asked.without("search_type");
+        }
+        // The words are in the header's box, where they may have been changed since the last search.
+        if let Ok(Some(words)) = document().query_selector(".site-header input[name=q]") {
+            asked = asked.with("q", words.unchecked_into::<HtmlInputElement>().value().trim());
+        }
+        navigate(&asked.path(), Default::default());
     };
     view! {
         <details id="advanced" class="advanced-search no-print" open=address.read_untracked().get("advanced").is_some()>

@@ -1,6 +1,8 @@
 //! The ways to narrow a search, and those in force.
 
-use bunko_shared::search::{DATE_BOUNDS, FIELDS, Facet, FacetCounts, FacetValue, SearchAddress};
+use bunko_shared::search::{
+    DATE_BOUNDS, FIELDS, Facet, FacetCounts, FacetValue, SearchAddress, links,
+};
 use bunko_shared::{Label, Text};
 use leptos::prelude::*;
 
@@ -55,16 +57,23 @@ pub fn facet_column(address: &SearchAddress, facets: &[FacetCounts]) -> AnyView 
 
 /// Each condition beside the words, as a link that removes it.
 pub fn chips(address: &SearchAddress, facets: &[FacetCounts]) -> Vec<AnyView> {
-    let chip = |name: &str, value: &str, kind: Label, shown: &Text| {
+    let link = |rest: SearchAddress, kind: Label, shown: &Text| {
         let words = Text::from_fn(|lang| format!("{}: {}", kind.get(lang), shown.get(lang)));
         view! {
-            <a class="chip" href=address.clone().toggled(name, value).path()>
+            <a class="chip" href=rest.path()>
                 {text(words)}<span class="visually-hidden">{t(" を解除", ", remove")}</span>
             </a>
         }
         .into_any()
     };
+    let chip = |name: &str, value: &str, kind: Label, shown: &Text| {
+        link(address.clone().toggled(name, value), kind, shown)
+    };
     let mut chips = Vec::new();
+    if let Some(person) = address.get(links::PERSON).or(address.get(links::AUTHOR_ID)) {
+        let rest = address.clone().without(links::PERSON).without(links::AUTHOR_ID).without("page");
+        chips.push(link(rest, Label::new("著者", "Author"), &Text::new(person, "")));
+    }
     for (name, kind) in FIELDS.iter().chain(&DATE_BOUNDS) {
         chips
             .extend(address.all(name).map(|value| chip(name, value, *kind, &Text::new(value, ""))));

@@ -6,21 +6,23 @@ use leptos::prelude::*;
 use leptos_router::hooks::use_navigate;
 
 use super::advanced::AdvancedSearch;
+use super::download::download_buttons;
 use super::facets::{chips, facet_column};
 use super::search_box::current_address;
+use super::within::search_within;
 use crate::i18n::{label, lang, t, tf};
 use crate::indexes::IndexPage;
 use crate::irdb::ReharvestButton;
 use crate::items::ItemRow;
 use crate::state;
-use crate::ui::{Heading, Load, Pager, focus_soon};
+use crate::ui::{Heading, Load, Pager, focus_soon, remember_place, return_to_place};
 
 #[component]
 pub fn SearchPage() -> impl IntoView {
     let address = current_address();
     let index = Memo::new(move |_| address.read().index_page().filter(|id| *id != IndexId::ROOT));
     move || match index.get() {
-        Some(id) => view! { <IndexPage id /> }.into_any(),
+        Some(id) => view! { <IndexPage id search_box=search_within /> }.into_any(),
         None => untrack(|| results_page(address)),
     }
 }
@@ -50,6 +52,11 @@ fn results_page(address: Memo<SearchAddress>) -> AnyView {
 
 fn answer(address: SearchAddress, results: SearchResults) -> AnyView {
     let SearchResults { total, page, size, hits, facets } = results;
+    if total > 0 && page > total.div_ceil(size.max(1)) {
+        // It leads on to the last page.
+        return view! { <Pager total page size /> }.into_any();
+    }
+    return_to_place();
     let chips = chips(&address, &facets);
     let words_only = SearchAddress::default().with("q", address.get("q").unwrap_or_default());
     let way_out = match (chips.is_empty(), total) {
@@ -57,9 +64,10 @@ fn answer(address: SearchAddress, results: SearchResults) -> AnyView {
         (true, 0) => Some(("/search".to_owned(), t("すべてのアイテムを見る", "See all items"))),
         _ => None,
     };
-    let query = address.clone().without("page").without("size").to_string();
+    let whole = address.clone().without("page").without("size");
+    let query = whole.to_string();
     view! {
-        <div class="search-layout">
+        <div class="search-layout" on:click=remember_place>
             <div class="search-hits">
                 <div class="search-tools">
                     <div class="chips">{chips}</div>
@@ -69,6 +77,7 @@ fn answer(address: SearchAddress, results: SearchResults) -> AnyView {
                 {hit_list(hits)}
                 {way_out.map(|(href, words)| view! { <p><a href=href>{words}</a></p> })}
                 <Pager total page size />
+                {(total > 0).then(|| download_buttons(whole, total))}
                 {(total > 0).then(|| result_actions(query, total))}
             </div>
             {facet_column(&address, &facets)}

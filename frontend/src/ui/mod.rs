@@ -14,6 +14,7 @@ mod load;
 pub mod outline;
 mod page;
 mod pager;
+mod place;
 mod preview;
 mod records;
 mod submit;
@@ -33,6 +34,7 @@ pub use kept::Kept;
 pub use load::Load;
 pub use page::{Heading, NotFound, focus_soon, query_value, with_query};
 pub use pager::Pager;
+pub use place::{remember_place, return_to_place};
 pub use preview::Preview;
 pub use records::{
     IdField, NameFields, Record, name_in, options_of, records, records_under, small_button, table,

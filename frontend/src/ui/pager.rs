@@ -1,6 +1,9 @@
-//! Numbered links to the pages of a list. The page is `page` in the address.
+//! Numbered links to the pages of a list. The page is `page` in the address, and one past the end
+//! gives way to the last.
 
 use leptos::prelude::*;
+use leptos_router::NavigateOptions;
+use leptos_router::hooks::use_navigate;
 
 use super::with_query;
 use crate::i18n::t;
@@ -8,6 +11,13 @@ use crate::i18n::t;
 #[component]
 pub fn Pager(total: u64, page: u64, size: u64) -> impl IntoView {
     let last = total.div_ceil(size.max(1));
+    if total > 0 && page > last {
+        let (navigate, address) =
+            (use_navigate(), untrack(|| with_query(&[("page", &last.to_string())])));
+        Effect::new(move || {
+            untrack(|| navigate(&address, NavigateOptions { replace: true, ..Default::default() }))
+        });
+    }
     let mut numbers: Vec<u64> = [1]
         .into_iter()
         .chain(page.saturating_sub(2).max(1)..=(page + 2).min(last))
