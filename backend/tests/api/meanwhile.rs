@@ -198,12 +198,35 @@ async fn a_row_with_no_revision_asks_before_it_opens_anything() {
         let check = site.check_texts(&[("a.tsv", &table("題"))], json!({})).await;
         assert!(remarks(&site.import_rows(&check).await[0]).contains(&"opens_what_is_closed"));
         assert_eq!(site.run_import(&check).await, counts(0, 0, 0, 1));
-        import("新しい題", json!({"open-what-is-closed": "keep"})).await;
+        import("新しい題", json!({"open-what-is-closed": "keep", "earlier-values": "restore"}))
+            .await;
         set(&mut expected, &[(TITLE, json!("新しい題"))]);
         assert_eq!(site.stored(1).await, expected);
-        import("題", json!({"open-what-is-closed": "open"})).await;
+        import("題", json!({"open-what-is-closed": "open", "earlier-values": "restore"})).await;
         assert_eq!(site.stored(1).await, open);
     }
+}
+
+#[actix_web::test]
+async fn a_row_with_no_revision_asks_before_it_puts_back_what_was_corrected() {
+    let site = TestApp::start().await;
+    site.paper("誤字のある題").await;
+    site.edit_stored(1, |deposit| set(deposit, &[(TITLE, json!("正しい題"))])).await;
+    let import = async |title: &str, publisher: &str, answers: Value| {
+        let table = format!(
+            "#.id|.metadata.title[0].subitem_title|.metadata.publisher[0].subitem_publisher\n\
+             1|{title}|{publisher}\n"
+        );
+        let counts = site.import_texts(&[("a.tsv", &table)], json!({"answers": answers})).await;
+        let metadata = site.stored(1).await["metadata"].take();
+        json!([counts["wrong"], metadata["title"][0]["value"], metadata["publisher"][0]["value"]])
+    };
+    assert_eq!(import("誤字のある題", "甲社", json!({})).await, json!([1, "正しい題", "見本大学"]));
+    let keep = json!({"earlier-values": "keep"});
+    assert_eq!(import("誤字のある題", "甲社", keep).await, json!([0, "正しい題", "甲社"]));
+    assert_eq!(import("新しい題", "乙社", json!({})).await, json!([0, "新しい題", "乙社"]));
+    let restore = json!({"earlier-values": "restore"});
+    assert_eq!(import("正しい題", "乙社", restore).await, json!([0, "正しい題", "乙社"]));
 }
 
 async fn private_index(site: &TestApp) -> i64 {

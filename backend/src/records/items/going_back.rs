@@ -1,43 +1,25 @@
 //! Taking an item back to an earlier state. What has been closed since stays closed, unless the
 //! caller asks for it to open.
 
-use bunko_shared::files::{FileAccess, ItemFile};
 use bunko_shared::history::{GoBack, GoneBack};
-use bunko_shared::{Finding, IndexId, Message};
+use bunko_shared::{IndexId, Message};
 use sea_orm::EntityTrait;
 use serde::{Deserialize, Serialize};
 
 use super::service::{self, Saved};
 use super::state::State;
-use super::{Item, differences, earlier, store};
+use super::{Item, differences, keeping_closed, store};
 use crate::platform::error::{Error, Result};
 use crate::site::db::{Db, ReadTx, WriteTx, fingerprint};
 use crate::site::history::entities::entry;
 use crate::site::history::{Change, Logged};
 use crate::site::plans::{self, ItemRevisions, Plan};
-use crate::site::policy::{Actor, Viewer};
+use crate::site::policy::Actor;
 
 const NO_SUCH_STATE: Message = Message::new(
     "no_such_state",
     "その時点には戻せません。履歴にないか、そのときのバージョンが削除されています",
     "The item cannot go back to that point. It is not in its history, or that version has been deleted",
-);
-const STAYS_PRIVATE: Message =
-    Message::new("stays_private", "アイテムは非公開のままです", "The item stays private");
-const STAYS_POSTPONED: Message = Message::new(
-    "stays_postponed",
-    "公開日は {day} のままです",
-    "The publication date stays {day}",
-);
-const STAYS_FILED: Message = Message::new(
-    "stays_filed",
-    "閲覧できる人が増えるおそれがあるため、インデックスは今のままです",
-    "Its indexes stay as they are, since the earlier ones may let more people see it",
-);
-const FILE_STAYS_CLOSED: Message = Message::new(
-    "file_stays_closed",
-    "「{name}」は後で制限または削除されているため、公開しないで戻します",
-    "“{name}” was closed or taken out later, so it comes back closed",
 );
 
 #[derive(Serialize, Deserialize)]
@@ -99,22 +81,10 @@ async fn decide(
     }
     let mut stays_closed = Vec::new();
     if !request.reopen {
-        stays_closed = keep_item_closed(&viewer.as_guest(), now, &mut target);
+        stays_closed = keeping_closed::filing(&viewer.as_guest(), &now.filing, &mut target.filing);
         let saves = store::files_from(tx, now.id(), then.serial).await?;
-        let then_files = target.version.files.clone();
-        for file in &mut target.version.files {
-            let as_it_was = file.clone();
-            earlier::follow_closures(file, &saves, tx.today);
-            // One that was taken out with nothing in its place may have been taken out for a reason.
-            if earlier::successors(&as_it_was, &then_files, &now.version.files).is_empty() {
-                file.narrow_to(
-                    &ItemFile { access: FileAccess::NotPublished, ..ItemFile::default() },
-                    tx.today,
-                );
-            }
-            stays_closed
-                .extend((*file != as_it_was).then(|| FILE_STAYS_CLOSED.with("name", &file.name)));
-        }
+        let (wanted, present) = (&mut target.version.files, &now.version.files);
+        stays_closed.extend(keeping_closed::files(wanted, &saves, present, tx.today));
     }
     let decided = service::decide_revert(tx, actor, now, target)?;
     let differences = differences::of_items(tx, &viewer, now, &decided.item).await?;
@@ -135,27 +105,4 @@ async fn item_at(tx: &ReadTx<'_>, now: &Item, entry_id: &str) -> Result<Option<I
         Some(state) => state.item(tx, now).await,
         None => Ok(None),
     }
-}
-
-fn keep_item_closed(guest: &Viewer, now: &Item, target: &mut Item) -> Vec<Finding> {
-    let (now, target, mut kept) = (&now.filing, &mut target.filing, Vec::new());
-    if target.public && !now.public {
-        target.public = false;
-        kept.push(STAYS_PRIVATE.into());
-    }
-    if now.publish_date > guest.today.max(target.publish_date) {
-        target.publish_date = now.publish_date;
-        kept.push(STAYS_POSTPONED.with("day", now.publish_date));
-    }
-    let is_in_the_open = now.indexes.iter().any(|id| guest.may_browse(*id));
-    let is_harvested = |indexes: &[IndexId]| indexes.iter().any(|id| guest.is_harvested(*id));
-    let gains_readers =
-        !is_in_the_open && target.indexes.iter().any(|id| !now.indexes.contains(id));
-    if target.public
-        && (gains_readers || is_harvested(&target.indexes) && !is_harvested(&now.indexes))
-    {
-        target.indexes.clone_from(&now.indexes);
-        kept.push(STAYS_FILED.into());
-    }
-    kept
 }

@@ -119,6 +119,11 @@ impl Context<'_> {
                 &mut deposit,
                 before,
             )?);
+            if basis.may_be_outdated && basis.way == Way::ByCell {
+                let (answers, deposit) = (self.answers, &mut deposit);
+                later_changes::ask_about_old_values(&desk, answers, before, deposit, &mut findings)
+                    .await?;
+            }
             if basis.may_be_outdated {
                 let guest = desk.viewer(&Actor::GUEST);
                 openings::ask(&guest, self.answers, before, &mut deposit, &mut findings);
@@ -156,26 +161,18 @@ impl Context<'_> {
             }
         }
         identifiers::apply(desk, actor, &mut saved, entry, self.is_migration).await?;
-        let is_remembered = entry.id.is_none() || self.is_migration;
-        if let Some(tx) =
-            desk.writing().filter(|_| is_remembered && before.is_some() && saved.changed)
-        {
-            row_keys::keep_for_undo(tx, saved.item.id()).await?;
-        }
         if let Some(tx) = desk.writing().filter(|_| entry.id.is_none()) {
-            let id = saved.item.id();
-            if before.is_some() {
-                row_keys::forget_rows(tx, id).await?;
-            } else if held.is_some() {
-                holds::release(tx, id).await?;
+            if held.is_some() {
+                holds::release(tx, saved.item.id()).await?;
             }
-            row_keys::remember_row(tx, &row.key, id, &basis.memory(row, said, &saved.item)).await?;
+            let memory = basis.memory(row, said, &saved.item);
+            row_keys::remember_row(tx, before, &saved, &row.key, &memory).await?;
         } else if let Some(tx) = desk.writing().filter(|_| self.is_migration) {
             let memory = match is_as_said {
                 true => MigratedRow::AsSaved(Stamp::of(&saved.item)?),
                 false => MigratedRow::Said(Box::new(said)),
             };
-            row_keys::remember_migrated(tx, saved.item.id(), &memory).await?;
+            row_keys::remember_migrated(tx, before, &saved, &memory).await?;
         }
         saved.warnings.append(&mut warnings);
         if !saved.changed {

@@ -119,10 +119,7 @@ pub async fn import(
         desk.request_handle(saved.item.id()).await?;
     }
     if let Some(tx) = desk.writing() {
-        if before.is_some() && saved.changed {
-            row_keys::keep_for_undo(tx, saved.item.id()).await?;
-        }
-        row_keys::remember_record(tx, keys, saved.item.id(), &said).await?;
+        row_keys::remember_record(tx, before.as_ref(), &saved, keys, &said).await?;
     }
     saved.warnings.extend(translated);
     Ok(Imported::new(&desk.site(), before.as_ref(), saved))

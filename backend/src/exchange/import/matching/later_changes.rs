@@ -11,8 +11,8 @@ use crate::platform::error::{Error, Result};
 use crate::records::authors::table::Action;
 use crate::records::formats::weko::cells::differences;
 use crate::records::items::stamp::{self, Stamp};
-use crate::records::items::{Item, merge};
-use crate::site::db::Conn;
+use crate::records::items::{Item, Version, merge};
+use crate::site::db::{Conn, ReadTx};
 use crate::site::snapshot::Site;
 
 const MOST_NAMED: usize = 8;
@@ -31,6 +31,11 @@ const UNKNOWN: Message = Message::new(
     "export_outdated",
     "エクスポートの後にアイテムが変更されていて、この行のどこが編集されたのか判別できません。エクスポートし直してください",
     "The item has changed since the export, and what this row edits cannot be told. Export the item again",
+);
+const PUTS_BACK: Message = Message::new(
+    "puts_back_old_values",
+    "この行は、アイテム {id} で後から直された値を元に戻します (現在 → この行): {cells}。直す前に作られた行かもしれません。このような行で元に戻してよいですか?",
+    "This row puts back values that were corrected in item {id} (now → this row): {cells}. The row may be older than the correction. May such rows put back earlier values?",
 );
 const AUTHOR_DIFFERS: Message = Message::new(
     "author_differs",
@@ -92,6 +97,46 @@ pub fn keep(
     let kept = differences(site, edited, &merged);
     *edited = merged;
     Ok((!kept.is_empty()).then(|| KEPT.with_text("cells", &in_words(&kept)).warning()))
+}
+
+/// A row with no stamp may have been made from an earlier save. It shows that by values which the
+/// item once had, and it is then read as an edit of that save, unless the answer says otherwise.
+pub async fn ask_about_old_values(
+    tx: &ReadTx<'_>,
+    answers: &Answers,
+    item: &Item,
+    deposit: &mut Deposit,
+    findings: &mut Vec<Finding>,
+) -> Result<()> {
+    if item.serial == 1 || deposit.metadata == item.version.metadata {
+        return Ok(());
+    }
+    let (site, now) = (tx.site(), item.deposit());
+    let asked = differences(&site, &now, deposit);
+    let put_back_by = |save: Version| {
+        let then = Deposit { metadata: save.metadata, ..now.clone() };
+        let mut cells = differences(&site, &now, &then);
+        cells.retain(|cell| asked.contains(cell));
+        (!cells.is_empty()).then_some((then, cells))
+    };
+    let saves = stamp::saves(tx, item.id()).await?.into_iter();
+    let earlier = saves.filter(|save| save.item_type == now.item_type).filter_map(put_back_by);
+    let Some((then, cells)) = earlier.max_by_key(|(_, cells)| cells.len()) else { return Ok(()) };
+    let question = Question::new("earlier-values").with_choices(&[
+        ("restore", Label::new("はい。行の値に戻します", "Yes, put them back")),
+        (
+            "keep",
+            Label::new(
+                "いいえ。直した値を残し、他の変更だけ取り込みます",
+                "No, keep the corrections and take only the other changes",
+            ),
+        ),
+    ]);
+    let wording = PUTS_BACK.with("id", item.id()).with_text("cells", &in_words(&cells));
+    if answers.ask(question, wording, findings) == Some("keep") {
+        findings.extend(keep(&site, Some(&then), deposit, item)?);
+    }
+    Ok(())
 }
 
 /// An author's earlier states are not kept, so a migration asks before it changes one who is here.

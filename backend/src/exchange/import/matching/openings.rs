@@ -7,8 +7,8 @@ use bunko_shared::{Finding, IndexId, Label, Message};
 
 use super::later_changes::in_words;
 use crate::records::formats::weko::cells::differences;
-use crate::records::items::Item;
-use crate::site::policy::Viewer;
+use crate::records::items::{Item, keeping_closed};
+use crate::site::policy::{Filing, Viewer};
 
 const OPENS: Message = Message::new(
     "opens_what_is_closed",
@@ -43,7 +43,7 @@ pub fn ask(
     deposit: &mut Deposit,
     findings: &mut Vec<Finding>,
 ) {
-    let closed = kept_closed(guest, item, deposit.clone());
+    let closed = without_openings(guest, item, deposit.clone());
     if closed == *deposit {
         return;
     }
@@ -80,31 +80,23 @@ pub fn ask_about_index(
     }
 }
 
-/// Whether an index that the item joins has readers, now or from a later day, or harvesters, where
-/// those that it is in have none.
-fn gains_readers(guest: &Viewer, filed: &[IndexId], wanted: &[IndexId]) -> bool {
-    let has_readers = |id: &IndexId| guest.site.tree.ancestors(*id).all(|index| index.public);
-    let is_harvested = |id: &IndexId| guest.is_harvested(*id);
-    let joined = || wanted.iter().filter(|id| !filed.contains(id));
-    !filed.iter().any(|id| guest.may_browse(*id)) && joined().any(has_readers)
-        || !filed.iter().any(is_harvested) && joined().any(is_harvested)
-}
-
-fn kept_closed(guest: &Viewer, item: &Item, mut deposit: Deposit) -> Deposit {
-    let today = guest.today;
-    if deposit.public && gains_readers(guest, &item.filing.indexes, &deposit.indexes) {
-        deposit.indexes.clone_from(&item.filing.indexes);
-    }
-    deposit.public &= item.filing.public;
-    if item.filing.publish_date > today {
-        deposit.publish_date = deposit.publish_date.map(|day| day.max(item.filing.publish_date));
-    }
+fn without_openings(guest: &Viewer, item: &Item, mut deposit: Deposit) -> Deposit {
+    let mut wanted = Filing {
+        public: deposit.public,
+        publish_date: deposit.publish_date.unwrap_or(item.filing.publish_date),
+        indexes: deposit.indexes,
+        ..item.filing.clone()
+    };
+    keeping_closed::filing(guest, &item.filing, &mut wanted);
+    (deposit.public, deposit.indexes) = (wanted.public, wanted.indexes);
+    deposit.publish_date = deposit.publish_date.and(Some(wanted.publish_date));
+    // A row states the access of each file, so only the file that it stands for can limit that.
     let stored = &item.version.files;
     for file in &mut deposit.files {
         let named = stored.iter().find(|old| old.name == file.name);
         if let Some(old) = named.or_else(|| stored.iter().find(|old| old.sha256 == file.sha256)) {
             let mut within = file.clone();
-            within.narrow_to(old, today);
+            within.narrow_to(old, guest.today);
             if within != *file {
                 file.take_access_of(old);
             }

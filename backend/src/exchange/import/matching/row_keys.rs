@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::exchange::import::entities::key::{Column, Entity, Model};
 use crate::platform::error::Result;
+use crate::records::items::service::Saved;
 use crate::records::items::stamp::Stamp;
 use crate::records::items::{self, Item};
 use crate::site::db::column::{from_json, to_json};
@@ -95,42 +96,59 @@ pub async fn migration_memory(conn: &Conn, item: &Item) -> Result<Option<Deposit
     }
 }
 
-pub async fn remember_migrated(tx: &WriteTx<'_>, item: ItemId, row: &MigratedRow) -> Result<()> {
+/// In each of these, `before` is the item as the import found it, and None if it is new.
+pub async fn remember_migrated(
+    tx: &WriteTx<'_>,
+    before: Option<&Item>,
+    saved: &Saved,
+    row: &MigratedRow,
+) -> Result<()> {
+    let item = begin_change(tx, before, saved).await?;
     insert(tx, &format!("{MIGRATED_ROW}{item}"), item, Some(to_json(row)?)).await
 }
 
 pub async fn remember_record(
     tx: &WriteTx<'_>,
+    before: Option<&Item>,
+    saved: &Saved,
     keys: &[String],
-    item: ItemId,
     said: &Deposit,
 ) -> Result<()> {
+    let item = begin_change(tx, before, saved).await?;
     insert(tx, &format!("{RECORD}{item}"), item, Some(to_json(said)?)).await?;
     remember(tx, keys, item).await
 }
 
-pub async fn remember(tx: &WriteTx<'_>, keys: &[String], item: ItemId) -> Result<()> {
+pub async fn remember_row(
+    tx: &WriteTx<'_>,
+    before: Option<&Item>,
+    saved: &Saved,
+    key: &str,
+    memory: &Memory,
+) -> Result<()> {
+    let item = begin_change(tx, before, saved).await?;
+    if before.is_some() {
+        // Without the keys of earlier rows, one that returns to an old wording counts as a correction.
+        Entity::delete_many().filter(is_of(item, ROW)).exec(tx.conn()).await?;
+    }
+    insert(tx, key, item, Some(to_json(memory)?)).await?;
+    let main = memory.deposit.files.first().map(|file| file_key(&file.sha256));
+    remember(tx, main.as_slice(), item).await
+}
+
+async fn remember(tx: &WriteTx<'_>, keys: &[String], item: ItemId) -> Result<()> {
     for key in keys {
         insert(tx, key, item, None).await?;
     }
     Ok(())
 }
 
-pub async fn remember_row(
-    tx: &WriteTx<'_>,
-    key: &str,
-    item: ItemId,
-    memory: &Memory,
-) -> Result<()> {
-    insert(tx, key, item, Some(to_json(memory)?)).await?;
-    let main = memory.deposit.files.first().map(|file| file_key(&file.sha256));
-    remember(tx, main.as_slice(), item).await
-}
-
-/// Drops the keys of earlier rows, so that a row which returns to an old wording counts as a correction.
-pub async fn forget_rows(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
-    Entity::delete_many().filter(is_of(item, ROW)).exec(tx.conn()).await?;
-    Ok(())
+/// Gives the item's id. An undo reaches only items that were changed, and a new one has no keys to keep.
+async fn begin_change(tx: &WriteTx<'_>, before: Option<&Item>, saved: &Saved) -> Result<ItemId> {
+    if before.is_some() && saved.changed {
+        keep_for_undo(tx, saved.item.id()).await?;
+    }
+    Ok(saved.item.id())
 }
 
 fn is_in_force_for(item: ItemId) -> Expr {
@@ -138,7 +156,7 @@ fn is_in_force_for(item: ItemId) -> Expr {
 }
 
 /// Before an import changes the item's keys: keeps them as they are, for an undo of its batch.
-pub async fn keep_for_undo(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
+async fn keep_for_undo(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
     let Some(batch) = tx.batch() else { return Ok(()) };
     let name = format!("{BEFORE_BATCH}{batch}:{item}");
     if Entity::find_by_id(&name).one(tx.conn()).await?.is_some() {
