@@ -18,6 +18,9 @@ pub const FILE_NAME: &str = "bunko.toml";
 /// Written to a new data folder. It lists every setting with its default.
 pub const TEMPLATE: &str = include_str!("../../bunko.toml");
 pub const DEFAULT_LISTEN: &str = "127.0.0.1:8080";
+/// The local address from which the sample nginx connects. A tunnel comes from 127.0.0.1, and
+/// passes on whatever a reader claims.
+const SAMPLE_PROXY: &str = "127.0.8.80";
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(default)]
@@ -100,7 +103,7 @@ impl Default for Config {
             rate_limit: true,
             requests_per_minute: 12_000,
             rate_limit_spares: Vec::new(),
-            trusted_proxies: vec!["127.0.0.1".to_owned(), "::1".to_owned()],
+            trusted_proxies: vec![SAMPLE_PROXY.to_owned()],
             cors_origins: Vec::new(),
 
             backup_to: None,

@@ -1,3 +1,5 @@
+use std::net::IpAddr;
+
 use std::time::Duration;
 
 use actix_web::test::TestRequest;
@@ -198,5 +200,36 @@ async fn only_listed_origins_may_read_answers() {
             ),
             (allowed, "")
         );
+    }
+}
+
+#[actix_web::test]
+async fn through_a_tunnel_a_claimed_address_lifts_no_limit() {
+    let site = TestApp::start_with(|config| {
+        config.requests_per_minute = 2;
+        config.rate_limit_spares = vec!["192.0.2.0/24".into()];
+    })
+    .await;
+    site.set_time("2027-04-01T00:00:00Z");
+    for (claimed, status) in [("198.51.100.1", 200), ("198.51.100.2", 200), ("192.0.2.1", 429)] {
+        site.guest
+            .with_header("x-forwarded-for", claimed)
+            .get("/api/v1/items")
+            .await
+            .expect(status);
+    }
+    // The sample nginx, whose word counts. Only Linux answers at every local address.
+    if cfg!(target_os = "linux") {
+        let sample = include_str!("../../../deploy/nginx.conf");
+        let bound = sample.split("proxy_bind ").nth(1).unwrap().split(';').next().unwrap();
+        let proxy = reqwest::Client::builder().no_proxy().tls_certs_only([]);
+        let proxy = proxy.local_address(bound.parse::<IpAddr>().unwrap()).build().unwrap();
+        for status in [200, 200, 429] {
+            for (reader, status) in [("198.51.100.1", status), ("192.0.2.1", 200)] {
+                let request = proxy.get(site.app.config.url("/api/v1/items"));
+                let answer = request.header("x-forwarded-for", reader).send().await.unwrap();
+                assert_eq!(answer.status(), status);
+            }
+        }
     }
 }

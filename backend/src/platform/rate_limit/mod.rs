@@ -3,7 +3,7 @@
 mod counters;
 
 use std::net::{IpAddr, Ipv6Addr};
-use std::sync::Arc;
+use std::sync::{Arc, Once};
 
 use actix_web::HttpRequest;
 use anyhow::Context;
@@ -47,6 +47,7 @@ pub struct RateLimits {
     /// None when rate limits are off.
     requests_per_minute: Option<i64>,
     counters: Counters,
+    told_of_proxy: Once,
 }
 
 fn networks(setting: &str, texts: &[String]) -> anyhow::Result<Vec<IpNet>> {
@@ -59,6 +60,14 @@ fn is_in(networks: &[IpNet], address: IpAddr) -> bool {
     networks.iter().any(|network| network.contains(&address))
 }
 
+/// The addresses in `X-Forwarded-For`, nearest first, up to one that cannot be read.
+fn forwarded_for(request: &HttpRequest) -> impl Iterator<Item = IpAddr> {
+    let lists = request.headers().get_all("x-forwarded-for");
+    let hops = lists.flat_map(|hops| hops.as_bytes().split(|byte| *byte == b',')).rev();
+    hops.map_while(|hop| String::from_utf8_lossy(hop).trim().parse::<IpAddr>().ok())
+        .map(|address| address.to_canonical())
+}
+
 impl RateLimits {
     pub fn open(config: &Config, redis: Option<Arc<Redis>>) -> anyhow::Result<Self> {
         Ok(Self {
@@ -66,6 +75,7 @@ impl RateLimits {
             spared: networks("rate_limit_spares", &config.rate_limit_spares)?,
             requests_per_minute: config.rate_limit.then_some(config.requests_per_minute.into()),
             counters: Counters::new(redis),
+            told_of_proxy: Once::new(),
         })
     }
 
@@ -74,14 +84,28 @@ impl RateLimits {
         let mut address = request
             .peer_addr()
             .map_or(Ipv6Addr::UNSPECIFIED.into(), |peer| peer.ip().to_canonical());
-        let forwarded = request.headers().get_all("x-forwarded-for");
-        for hop in forwarded.flat_map(|hops| hops.as_bytes().split(|byte| *byte == b',')).rev() {
-            match String::from_utf8_lossy(hop).trim().parse::<IpAddr>() {
-                Ok(earlier) if is_in(&self.proxies, address) => address = earlier.to_canonical(),
-                _ => break,
+        for earlier in forwarded_for(request) {
+            if !is_in(&self.proxies, address) {
+                break;
             }
+            address = earlier;
         }
         address
+    }
+
+    /// What an unnamed proxy on this machine says of its reader. It may be made up, so it only tells
+    /// apart who is paused on one account, within the limit for attempts from anywhere.
+    fn hearsay(&self, request: &HttpRequest, address: IpAddr) -> Option<IpAddr> {
+        let is_unnamed = address.is_loopback()
+            && !self.proxies.is_empty()
+            && request.peer_addr().is_some_and(|peer| peer.ip().to_canonical() == address);
+        let said = forwarded_for(request).next().filter(|_| is_unnamed)?;
+        self.told_of_proxy.call_once(|| {
+            tracing::warn!(
+                "readers behind {address} are counted as one. If it is a proxy that sets X-Forwarded-For, list it in `trusted_proxies`"
+            );
+        });
+        Some(said)
     }
 
     /// Counts a guest's request. Signed-in users and OAI-PMH are never limited.
@@ -120,8 +144,9 @@ impl RateLimits {
     ) -> Result<bool> {
         let account: String = account.trim().to_lowercase().chars().take(100).collect();
         let address = self.client_address(request);
+        let reader = self.hearsay(request, address).unwrap_or(address);
         let mut limits = vec![
-            (format!("sign-in:{} {account}", client(address)), ATTEMPTS_FROM_ONE_ADDRESS),
+            (format!("sign-in:{} {account}", client(reader)), ATTEMPTS_FROM_ONE_ADDRESS),
             (format!("sign-in-as:{account}"), ATTEMPTS_FROM_ANYWHERE),
         ];
         if !is_in(&self.spared, address) {
