@@ -283,3 +283,54 @@ async fn the_demo_has_something_in_each_ready_view() {
         assert!(!ids(&admin, view.query).await.is_empty(), "{}", view.query);
     }
 }
+
+#[actix_web::test]
+async fn the_report_on_a_past_year_stays_as_it_was() {
+    let site = TestApp::start().await;
+    site.set_time("2030-06-01T00:00:00Z");
+    let (admin, closing) = (&site.admin, site.index(0, "Closing").await);
+    for id in 1..=10 {
+        let opens_on = (id == 1).then_some("2031-05-01");
+        let files = file(&site, json!({"opens_on": opens_on})).await;
+        add(&site, "題", |paper| match id {
+            2 => {}
+            3 => (paper["files"], paper["indexes"]) = (files, json!([closing])),
+            _ => paper["files"] = files,
+        })
+        .await;
+    }
+    let notice = json!({"notice": {"en": "Rights"}});
+    admin.put("/api/v1/items/4/takedown", notice.clone()).await.expect(200);
+    site.set_time("2031-03-31T14:00:00Z");
+    admin.delete("/api/v1/items/5").await.expect(204);
+    let report = async |from: &str| {
+        admin.get(&format!("/api/v1/desk/holdings?from={from}-04-01")).await.expect(200)
+    };
+    let submitted = report("2030").await;
+    let figures = |report: &Value| {
+        ["items", "with_full_text", "open"].map(|name| report["total"][name].clone())
+    };
+    assert_eq!(figures(&submitted), [9, 8, 6]);
+
+    site.set_time("2031-04-01T00:00:00Z");
+    let text = file(&site, json!({})).await;
+    let changes = [
+        (2, "/files", text),
+        (6, "/metadata/type", json!([{"value": "book"}])),
+        (7, "/public", json!(false)),
+        (7, "/files", json!([])),
+    ];
+    for (id, part, value) in changes {
+        site.edit_stored(id, |item| *item.pointer_mut(part).unwrap() = value).await;
+        assert_eq!(report("2030").await, submitted, "{part}");
+    }
+    admin.patch(&format!("/api/v1/indexes/{closing}"), json!({"public": false})).await.expect(200);
+    admin.delete("/api/v1/items/4/takedown").await.expect(200);
+    assert!(admin.post("/api/v1/deleted-items/restore", json!({"items": [5]})).await.status < 300);
+    admin.put("/api/v1/items/8/takedown", notice).await.expect(200);
+    admin.delete("/api/v1/items/9").await.expect(204);
+    admin.delete("/api/v1/items/10").await.expect(204);
+    site.set_time("2031-06-01T00:00:00Z");
+    assert_eq!(report("2030").await, submitted);
+    assert_eq!(figures(&report("2031").await), [8, 7, 5]);
+}

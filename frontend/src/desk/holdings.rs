@@ -72,8 +72,8 @@ fn report(HoldingsReport { from, to, total, types, months }: HoldingsReport) -> 
             </table>
         </div>
         <p class="hint holdings-note">{t(
-            "総数は、終了日までに登録され、削除されていないアイテムの数です。非公開のものを含みます。本文は今日の状態で数えます。棒の濃い部分が「本文あり」です。",
-            "Items are those added by the last day and not deleted since, public or not. Full texts are counted as they are today. The dark part of a bar has full text.",
+            "どの数も、終了日の時点のものです。総数は、その日に登録されていたアイテムの数で、非公開のものを含みます。棒の濃い部分が「本文あり」です。",
+            "Each figure is as of the last day. Items are those held on that day, public or not. The dark part of a bar has full text.",
         )}</p>
         {monthly_charts(&months)}
     }

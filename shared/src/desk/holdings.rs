@@ -8,11 +8,12 @@ use crate::{Label, Lang, display};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct HoldingCounts {
-    /// Added by the period's last day, and not deleted since.
+    /// Added by the period's last day, and not deleted by then. Each figure is as of that day, or of
+    /// today if that is earlier.
     pub items: u64,
-    /// Of those, the ones whose full text is held today.
+    /// Of those, the ones whose full text was held.
     pub with_full_text: u64,
-    /// Of those, the ones whose full text a guest can download today.
+    /// Of those, the ones whose full text a guest could download.
     pub open: u64,
     pub added: u64,
     /// Those of items that have since been deleted count too.

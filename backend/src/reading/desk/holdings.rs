@@ -4,15 +4,12 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use bunko_shared::Message;
-use bunko_shared::desk::{
-    DeskState, FullText, HoldingCounts, HoldingsMonth, HoldingsOfType, HoldingsReport,
-};
+use bunko_shared::desk::{HoldingCounts, HoldingsMonth, HoldingsOfType, HoldingsReport};
 use chrono::{Datelike, NaiveDate};
 
-use super::table::Scope;
+use super::period_end::{Counted, PeriodEnd};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
-use crate::reading::search::holding::Holding;
 use crate::reading::search::item_table;
 use crate::reading::usage::{self, Period};
 use crate::site::policy::Viewer;
@@ -30,9 +27,9 @@ struct Tally {
 }
 
 impl Tally {
-    fn count(&mut self, holding: &Holding, add: impl Fn(&mut HoldingCounts)) {
+    fn count(&mut self, item: &Counted, add: impl Fn(&mut HoldingCounts)) {
         add(&mut self.total);
-        add(self.types.entry(holding.resource_type.map_or("", |term| term.value)).or_default());
+        add(self.types.entry(item.resource_type).or_default());
     }
 }
 
@@ -42,6 +39,7 @@ pub async fn report(app: &App, viewer: &Viewer, period: &Period) -> Result<Holdi
     let spans = usage::months((from, to)).ok_or_else(|| Error::refused(TOO_LONG.at("/to")))?;
     usage::save_or_keep(app).await;
     item_table::refresh(app).await?;
+    let end = PeriodEnd::of(app.db.read(), viewer, to).await?;
     let empty = |(first, _): &(NaiveDate, NaiveDate)| HoldingsMonth {
         month: format!("{:04}-{:02}", first.year(), first.month()),
         ..HoldingsMonth::default()
@@ -49,15 +47,14 @@ pub async fn report(app: &App, viewer: &Viewer, period: &Period) -> Result<Holdi
     let (mut tally, mut months) = (Tally::default(), Vec::from_iter(spans.iter().map(empty)));
 
     item_table::read(app, |table| {
-        let scope = Scope::new(table, viewer);
-        for (slot, _, holding) in scope.items().filter(|(.., holding)| holding.added <= to) {
+        for (slot, holding) in table.holdings.iter().enumerate() {
+            let is_held = |item: &Counted| holding.added <= to && !item.is_deleted;
+            let Some(item) = end.item(table, slot).filter(is_held) else { continue };
             let is_new = holding.added >= from;
-            let is_open =
-                holding.full_text == FullText::Open && scope.state(slot) == DeskState::Public;
-            tally.count(holding, |counts| {
+            tally.count(&item, |counts| {
                 counts.items += 1;
-                counts.with_full_text += u64::from(holding.full_text.is_held());
-                counts.open += u64::from(is_open);
+                counts.with_full_text += u64::from(item.has_full_text);
+                counts.open += u64::from(item.is_open);
                 counts.added += u64::from(is_new);
             });
             if is_new {
@@ -72,13 +69,14 @@ pub async fn report(app: &App, viewer: &Viewer, period: &Period) -> Result<Holdi
             continue;
         }
         item_table::read(app, |table| {
-            let scope = Scope::new(table, viewer);
-            let slots = used.iter().filter_map(|(id, used)| Some((table.slot_of(*id)?, used)));
-            for (slot, used) in slots.filter(|(slot, _)| scope.is_theirs(&table.item_rows[*slot])) {
+            for (id, used) in &used {
+                let Some(item) = table.slot_of(*id).and_then(|slot| end.item(table, slot)) else {
+                    continue;
+                };
                 month.views += used.views;
                 month.downloads += used.downloads;
                 if used.downloads > 0 {
-                    tally.count(&table.holdings[slot], |counts| counts.downloads += used.downloads);
+                    tally.count(&item, |counts| counts.downloads += used.downloads);
                 }
             }
         });

@@ -3,6 +3,7 @@
 
 mod entities;
 mod holdings;
+mod period_end;
 mod query;
 pub mod routes;
 mod rows;

@@ -62,7 +62,7 @@ impl Holding {
 }
 
 /// Whether a file with this `objectType` is the work itself. Many files state no type.
-fn is_the_work(object_type: &str) -> bool {
+pub fn is_the_work(object_type: &str) -> bool {
     matches!(object_type, "" | "fulltext" | "dataset" | "software")
 }
 

@@ -6,15 +6,18 @@ use bunko_shared::history::BatchKind;
 use bunko_shared::indexes::Index;
 use bunko_shared::journals::Journal;
 use bunko_shared::{IndexId, ItemId};
-use sea_orm::{EntityTrait, QueryFilter};
+use chrono::{DateTime, Utc};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
 use serde::{Deserialize, Serialize};
 
 use super::entities::{item_order, journal, thumbnail};
 use crate::platform::error::Result;
 use crate::site::db::column::{from_json, to_json};
-use crate::site::db::{ReadTx, WriteTx, among};
+use crate::site::db::{Conn, ReadTx, WriteTx, among};
+use crate::site::history::entities::entry;
 use crate::site::history::{self, Change, Logged, batches};
 use crate::site::policy::Actor;
+use crate::site::snapshot::Tree;
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct State {
@@ -63,6 +66,21 @@ pub(super) async fn load(tx: &ReadTx<'_>, ids: &[IndexId]) -> Result<HashMap<Ind
         Ok((index.id, state))
     };
     indexes.iter().map(state).collect()
+}
+
+/// The tree as it was at an earlier time. Indexes that were added later are in it as they began.
+pub async fn tree_at(conn: &Conn, now: &Tree, time: DateTime<Utc>) -> Result<Tree> {
+    let changes = history::since(conn, time)
+        .await?
+        .filter(entry::Column::Subject.starts_with(format!("{}:", State::KIND)))
+        .filter(entry::Column::StateBefore.is_not_null());
+    let states = changes.select_only().column(entry::Column::StateBefore).into_tuple::<String>();
+    let mut then = HashMap::new();
+    for state in states.all(conn).await? {
+        let State { index, .. } = from_json(&state)?;
+        then.entry(index.id).or_insert(index);
+    }
+    Ok(now.changed(then.into_values(), &[]))
 }
 
 /// Writes the journal, the order and the picture, where they differ from what is there.

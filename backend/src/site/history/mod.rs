@@ -9,7 +9,7 @@ pub mod rewinding;
 
 pub use changes::{Change, Changed, Logged, changed_in, record_changes};
 use chrono::{DateTime, Utc};
-use sea_orm::{EntityTrait, QueryOrder, QuerySelect, Select};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Select};
 
 use self::entities::entry;
 use crate::platform::clock::instant;
@@ -49,6 +49,16 @@ pub fn latest_first() -> Select<entry::Entity> {
 pub async fn last_change(conn: &Conn) -> Result<Option<DateTime<Utc>>> {
     let times = latest_first().select_only().column(entry::Column::At);
     Ok(times.into_tuple().one(conn).await?.map(instant))
+}
+
+/// The entries from that time on, oldest first. They are cut at a revision, so they are the end of
+/// the log even if the clock once went back.
+pub async fn since(conn: &Conn, time: DateTime<Utc>) -> Result<Select<entry::Entity>> {
+    use entry::Column::{At, Position, Revision};
+    let in_order = entry::Entity::find().order_by_asc(Revision).order_by_asc(Position);
+    let later = in_order.clone().filter(At.gte(time.timestamp_millis()));
+    let first = later.select_only().column(Revision).into_tuple().one(conn).await?;
+    Ok(in_order.filter(Revision.gte(first.unwrap_or(i64::MAX))))
 }
 
 fn row(
