@@ -26,7 +26,7 @@ export async function growth(site: Site): Promise<void> {
   const cases: [string, number, (size: number) => Promise<unknown>][] = [
     ["creators in a deposit and its page", 1000, (size) => publish({ creator: many(size, (number) => ({ "jpcoar:creatorName": [{ value: `見本 ${number}` }] })) })],
     ["characters of an abstract", 100_000, (size) => publish({ description: [{ value: "湖".repeat(size), descriptionType: "Abstract" }] })],
-    ["creators in an XML record", 3000, (size) => check("a.xml", `<jpcoar:jpcoar ${NAMESPACES}><dc:title>題</dc:title>${many(size, xmlCreator).join("")}<dc:type>book</dc:type></jpcoar:jpcoar>`)],
+    ["creators in an XML record", 1000, (size) => check("a.xml", `<jpcoar:jpcoar ${NAMESPACES}><dc:title>題</dc:title>${many(size, xmlCreator).join("")}<dc:type>book</dc:type></jpcoar:jpcoar>`)],
     ["rows of a table", 500, (size) => check("a.tsv", wekoTable(size))],
     ["words of a search", 10, (size) => site.api("GET", `/search?q=${many(size, (number) => ["研究", "実態", "議論"][number % 3]).join(" OR ")}`)],
   ];

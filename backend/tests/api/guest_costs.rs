@@ -256,3 +256,96 @@ async fn a_page_of_a_huge_set_in_a_wide_period_ends_without_reading_on() {
     let pages = pages(&site, "ListIdentifiers", arguments, "identifier").await;
     assert_eq!(pages, [["oai:127.0.0.1:00000001"], ["oai:3"], ["oai:17000"]]);
 }
+
+#[actix_web::test]
+async fn a_gap_too_long_for_one_request_is_crossed_by_a_redirect() {
+    let site = TestApp::start().await;
+    site.set_time("2031-04-01T03:00:00Z");
+    site.paper("論文").await;
+    // The set and the period are both large, and share only the first record and the last.
+    for sql in [
+        "WITH RECURSIVE numbers(n) AS (SELECT 2 UNION ALL SELECT n + 1 FROM numbers WHERE n < 206000) \
+         INSERT INTO items (id, owner_id, public, publish_date, researchmap, serial, oai_identifier, revision, created_at, updated_at) \
+         SELECT n, owner_id, public, publish_date, researchmap, serial, 'oai:' || n, 0, 0, 0 FROM numbers, items",
+        "INSERT INTO item_versions (item_id, serial, number, item_type_id, metadata, files, created_by, created_at) \
+         VALUES (206000, 1, 1, 2, '{}', '[]', 1, 0)",
+        "INSERT INTO item_indexes SELECT id, 1 FROM items WHERE id BETWEEN 2 AND 11000",
+        "INSERT INTO oai_records SELECT id, 1000, FALSE, ' 1 ' FROM items WHERE id > 1",
+        "UPDATE oai_records SET datestamp = 1000000, sets = ' 2 ' WHERE item_id > 200000",
+        "UPDATE oai_records SET sets = ' 1 ' WHERE item_id = 206000",
+    ] {
+        run(&site, sql).await;
+    }
+    let page = async |arguments: &str| {
+        let far = site.guest.get(&format!("/oai?verb=ListIdentifiers&{arguments}")).await;
+        assert_eq!(far.status, 302);
+        site.clock.set(site.clock.now() + chrono::TimeDelta::hours(1));
+        let onward = far.header("location").strip_prefix(&site.app.config.public_url).unwrap();
+        site.guest.get(onward).await.text()
+    };
+    let first = page("metadataPrefix=oai_dc&set=1&from=1970-01-02").await;
+    assert_eq!(texts(&first, "identifier"), ["oai:127.0.0.1:00000001"]);
+    assert!(texts(&first, "responseDate")[0].starts_with("2031-04-01T03:"), "{first}");
+    let last = page(&format!("resumptionToken={}", texts(&first, "resumptionToken")[0])).await;
+    assert_eq!(texts(&last, "identifier"), ["oai:206000"]);
+    assert_eq!(texts(&last, "resumptionToken").concat(), "");
+}
+
+#[actix_web::test]
+async fn an_item_has_a_limit_on_its_size_and_one_stored_before_it_still_opens() {
+    let site = TestApp::start().await;
+    let name = json!([{"value": "Mihon", "xml:lang": "en"}]);
+    let author = json!({
+        "jpcoar:creatorName": name, "jpcoar:familyName": name, "jpcoar:givenName": name,
+        "jpcoar:nameIdentifier": [{"value": "0000-0002-1825-0097", "nameIdentifierScheme": "ORCID"}],
+        "jpcoar:affiliation": [{"jpcoar:affiliationName": name}],
+    });
+    let with = |field: &str, values: Vec<Value>| {
+        let mut paper = fixtures::paper("大きな共同研究");
+        paper["metadata"][field] = values.into();
+        paper
+    };
+    site.publish(with("creator", vec![author.clone(); 5000])).await;
+    let long = json!({"value": "a".repeat(900_000), "descriptionType": "Abstract"});
+    for (paper, cause) in [
+        (paper_by(10_001), "at most 10000"),
+        (with("creator", vec![author; 6000]), "at most 40000"),
+        (with("description", vec![long; 5]), "at most 4 MB"),
+    ] {
+        let refusal = site.admin.post("/api/v1/items", paper).await.expect(422).to_string();
+        assert!(refusal.contains("item_too_large") && refusal.contains(cause), "{refusal}");
+    }
+
+    run(&site, &format!("UPDATE item_versions SET metadata = '{}'", paper_by(10_001)["metadata"]))
+        .await;
+    site.guest.get("/records/1").await.expect(200);
+    site.admin.patch("/api/v1/items/1", json!({"public": false})).await.expect(200);
+}
+
+#[actix_web::test]
+async fn the_tree_has_a_limit_and_a_full_one_can_still_be_changed() {
+    let site = TestApp::start().await;
+    let tx = site.app.db.write().await.unwrap();
+    let copies = "WITH RECURSIVE numbers(n) AS (SELECT 1001 UNION ALL SELECT n + 1 FROM numbers WHERE n < 20998) \
+        INSERT INTO indexes (id, parent_id, position, name_ja, name_en, public, harvest, browsing, posting, revision) \
+        SELECT n, 0, -n, name_ja, name_en, public, harvest, browsing, posting, revision FROM numbers, indexes";
+    tx.run(copies, []).await.unwrap();
+    tx.reload_site().await.unwrap();
+    tx.commit().await.unwrap();
+    let last = site.index(1, "The 20,000th").await;
+    let more = json!({"name": {"en": "One more"}});
+    site.admin.post("/api/v1/indexes", more).await.problem(422, "tree_full");
+    site.admin.patch(&format!("/api/v1/indexes/{last}"), json!({"parent": 1001})).await.expect(200);
+}
+
+#[actix_web::test]
+async fn a_feed_names_a_long_item_by_the_oai_identifier_that_the_address_gave_it() {
+    let site = TestApp::start().await;
+    site.publish(paper_by(400)).await;
+    item_table::keep_up(&site.app).await.unwrap();
+    let address = json!({"url": "https://repo.example.ac.jp"});
+    site.admin.put("/api/v1/site/address", address).await.expect(200);
+    item_table::keep_up(&site.app).await.unwrap();
+    let feed = site.guest.get("/rss/records").await.text();
+    assert!(feed.contains("identifier=oai%3Arepo.example.ac.jp%3A00000001"), "{feed}");
+}

@@ -1,12 +1,14 @@
 //! Checks that the browser and the server both run. Each finding points at its input.
 
 mod metadata;
+mod size;
 mod tidying;
 
 use std::collections::HashSet;
 
 use chrono::{Datelike, NaiveDate};
 pub use metadata::{check_metadata, removals, tidy_metadata};
+pub use size::TOO_LARGE;
 pub use tidying::{Tidy, check_each};
 
 use crate::catalog::Content;
@@ -62,6 +64,7 @@ pub fn tidy(item_type: &ItemType, deposit: &mut Deposit) {
 /// Everything that is wrong with a tidied deposit.
 pub fn check(item_type: &ItemType, deposit: &Deposit) -> Vec<Finding> {
     let mut findings = check_metadata(item_type, &deposit.metadata);
+    findings.extend(size::excess(item_type, &deposit.metadata));
     findings.extend(day(deposit.publish_date, "/publish_date"));
     let mut names = HashSet::new();
     for (position, file) in deposit.files.iter().enumerate() {

@@ -19,6 +19,17 @@ const MOST_RECORDS: usize = 100;
 const MOST_BYTES: i64 = 750_000;
 /// How many rows are cheap to read, whether or not they match.
 const FEW: u64 = 5000;
+/// How many rows one request passes over in search of a match, which takes about 50 ms.
+const FARTHEST: u64 = 200_000;
+
+pub enum Found {
+    Page(Page),
+    /// The protocol has no empty page, so another request has to read on from here.
+    NotYet {
+        read_to: i64,
+        found: Option<i64>,
+    },
+}
 
 pub struct Page {
     pub records: Vec<record::Model>,
@@ -34,7 +45,7 @@ struct Match {
 
 impl Page {
     /// If `matches` are not all that there are, the last only shows that another page follows.
-    fn of(matches: Vec<Match>, are_all: bool) -> Self {
+    fn of(matches: Vec<Match>, are_all: bool) -> Found {
         let (found, mut bytes) = (matches.len(), 0);
         let most = MOST_RECORDS.min(found - usize::from(!are_all));
         let mut records = Vec::new();
@@ -45,12 +56,12 @@ impl Page {
             }
             records.push(next.record);
         }
-        Self { has_more: records.len() < found, records }
+        Found::Page(Self { has_more: records.len() < found, records })
     }
 }
 
 /// By item id, which no edit changes, so a record that stays as it is comes exactly once.
-pub async fn find(conn: &Conn, tree: &Tree, selection: &Selection, after: i64) -> Result<Page> {
+pub async fn find(conn: &Conn, tree: &Tree, selection: &Selection, after: i64) -> Result<Found> {
     let (from, until) = (selection.from.unwrap_or(0), selection.until.unwrap_or(i64::MAX));
     let set = selection.set.as_deref();
     let wanted =
@@ -62,9 +73,13 @@ pub async fn find(conn: &Conn, tree: &Tree, selection: &Selection, after: i64) -
         return Ok(Page::of(read(conn, in_order(ItemId.gt(after)), full).await?, true));
     }
 
+    if let Some(gap) = selection.gap {
+        let found = read(conn, in_order(among(ItemId, gap.found)), 1).await?;
+        return read_on(conn, in_order, found, gap.read_to).await;
+    }
+
     // The next few rows often fill the page.
-    let following = record::Entity::find().filter(ItemId.gt(after)).order_by_asc(ItemId);
-    let edge = beyond_few(conn, following).await?.unwrap_or(i64::MAX);
+    let edge = beyond(conn, FEW, following(after)).await?.unwrap_or(i64::MAX);
     let nearby = ItemId.gt(after).and(ItemId.lte(edge));
     let mut matches = read(conn, in_order(nearby), full).await?;
     if matches.len() == full || edge == i64::MAX {
@@ -73,28 +88,45 @@ pub async fn find(conn: &Conn, tree: &Tree, selection: &Selection, after: i64) -
 
     // Further on, an index finds the rest if the dates or the set hold few records.
     let dated = Datestamp.between(from, until);
-    if beyond_few(conn, record::Entity::find().filter(dated.clone())).await?.is_none() {
+    if beyond(conn, FEW, record::Entity::find().filter(dated.clone())).await?.is_none() {
         let rest = matching(dated.and(unindexed(ItemId).gt(edge))).order_by_asc(unindexed(ItemId));
         matches.extend(read(conn, rest, full).await?);
         return Ok(Page::of(matches, true));
     }
-    let mut start = edge + 1;
+    let mut read_to = edge;
     if let Some(set) = set {
         let ids = perhaps_in(conn, tree, set, edge).await?;
         if ids.len() as u64 <= FEW {
             matches.extend(read(conn, in_order(among(ItemId, ids)), full).await?);
             return Ok(Page::of(matches, true));
         }
-        start = ids.into_iter().min().unwrap_or(start);
+        read_to = ids.into_iter().min().map_or(read_to, |first| first - 1);
     }
+    read_on(conn, in_order, matches, read_to).await
+}
 
-    // Otherwise the page ends early. The protocol has no empty page, so it takes two matches: one
-    // to serve, and one for the next page.
+/// Ends the page early. That takes two matches: one to serve, and one for the next page.
+async fn read_on(
+    conn: &Conn,
+    in_order: impl Fn(Expr) -> Select<record::Entity>,
+    mut matches: Vec<Match>,
+    after: i64,
+) -> Result<Found> {
     if matches.len() < 2 {
-        matches.extend(read(conn, in_order(ItemId.gte(start)), 2).await?);
+        let edge = beyond(conn, FARTHEST, following(after)).await?;
+        let reach = ItemId.gt(after).and(ItemId.lte(edge.unwrap_or(i64::MAX)));
+        matches.extend(read(conn, in_order(reach), 2).await?);
+        if let Some(read_to) = edge.filter(|_| matches.len() < 2) {
+            let found = matches.first().map(|only| only.record.item_id);
+            return Ok(Found::NotYet { read_to, found });
+        }
     }
     let are_all = matches.len() < 2;
     Ok(Page::of(matches, are_all))
+}
+
+fn following(after: i64) -> Select<record::Entity> {
+    record::Entity::find().filter(ItemId.gt(after)).order_by_asc(ItemId)
 }
 
 /// `+ 0` keeps the planner from using the column's index.
@@ -121,9 +153,9 @@ async fn read(conn: &Conn, records: Select<record::Entity>, most: usize) -> Resu
     Ok(sized.limit(most as u64).into_model().all(conn).await?)
 }
 
-/// The id that follows the first [`FEW`] of the records, if there are that many.
-async fn beyond_few(conn: &Conn, records: Select<record::Entity>) -> Result<Option<i64>> {
-    Ok(records.select_only().column(ItemId).offset(FEW).into_tuple().one(conn).await?)
+/// The id that follows the first `count` of the records, if there are that many.
+async fn beyond(conn: &Conn, count: u64, records: Select<record::Entity>) -> Result<Option<i64>> {
+    Ok(records.select_only().column(ItemId).offset(count).into_tuple().one(conn).await?)
 }
 
 /// The first ids after `after` that may be in a set: all of them, if they are at most [`FEW`].

@@ -38,6 +38,20 @@ pub struct Selection {
     pub until: Option<i64>,
     pub set: Option<String>,
     pub after: Option<Progress>,
+    /// Only in the token of a redirect.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gap: Option<Gap>,
+}
+
+/// How far the search for a page has come, when it takes more than one request.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Gap {
+    /// The last id that was read.
+    pub read_to: i64,
+    /// The one match up to there.
+    pub found: Option<i64>,
+    /// The `responseDate` of the request that began the page.
+    pub began: i64,
 }
 
 pub fn token(state: &impl Serialize) -> String {
@@ -52,7 +66,8 @@ impl Selection {
     fn from_token(token: &str) -> Result<Self, Fault> {
         read_token::<Self>(token)
             .filter(|selection| {
-                selection.after.is_some() && selection.set.as_deref().is_none_or(is_set_spec)
+                (selection.after.is_some() || selection.gap.is_some())
+                    && selection.set.as_deref().is_none_or(is_set_spec)
             })
             .ok_or_else(bad_token)
     }
@@ -142,6 +157,7 @@ pub fn parse(arguments: &[(String, String)]) -> Result<Request, Fault> {
                 until,
                 set: get("set").map(str::to_owned),
                 after: None,
+                gap: None,
             };
             Request::List { with_metadata, selection }
         }

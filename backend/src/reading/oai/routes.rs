@@ -3,7 +3,8 @@ use actix_web::web::{Data, Payload};
 use actix_web::{HttpRequest, HttpResponse, get, post};
 use utoipa_actix_web::service_config::ServiceConfig;
 
-use super::request::{self, Fault, Request};
+use super::request::{self, Fault, Request, Selection};
+use super::verbs::Reply;
 use super::{calendar, verbs};
 use crate::app::App;
 use crate::platform::error::Result;
@@ -21,14 +22,14 @@ pub fn configure(routes: &mut ServiceConfig<'_>) {
 }
 
 /// OAI-PMH 2.0. Protocol errors come in the XML, with status 200.
-#[utoipa::path(tag = "harvesting", params(("verb" = String, Query, example = "Identify")), responses((status = 200, content_type = "text/xml")))]
+#[utoipa::path(tag = "harvesting", params(("verb" = String, Query, example = "Identify")), responses((status = 200, content_type = "text/xml"), (status = 302, description = "The next record is far off. The address goes on from here")))]
 #[get("/oai")]
 async fn get_oai(app: Data<App>, request: HttpRequest) -> Result<HttpResponse> {
     respond(&app, &request, request.query_string().as_bytes()).await
 }
 
 /// OAI-PMH 2.0, with the arguments as a form.
-#[utoipa::path(tag = "harvesting", request_body(content_type = "application/x-www-form-urlencoded"), responses((status = 200, content_type = "text/xml")))]
+#[utoipa::path(tag = "harvesting", request_body(content_type = "application/x-www-form-urlencoded"), responses((status = 200, content_type = "text/xml"), (status = 302, description = "The next record is far off. The address goes on from here")))]
 #[post("/oai")]
 async fn post_oai(app: Data<App>, request: HttpRequest, body: Payload) -> Result<HttpResponse> {
     respond(&app, &request, &read_body(&request, body.into_inner(), MAX_FORM_BYTES).await?).await
@@ -49,14 +50,25 @@ async fn respond(app: &App, sent: &HttpRequest, query: &[u8]) -> Result<HttpResp
     let request = request::parse(&arguments);
     calendar::keep_up(&app.db).await;
     let now = match &request {
+        Ok(Request::List { selection: Selection { gap: Some(gap), .. }, .. }) => gap.began,
         Ok(Request::List { selection, .. }) if selection.after.is_none() => {
             start_of_harvest(&app.db).await?
         }
         _ => app.db.now().timestamp(),
     };
     let guest = app.viewer(Actor::GUEST).await?;
-    let answer = match request {
-        Ok(request) => verbs::answer(app.db.read(), &guest, request).await?,
+    let reply = match request {
+        Ok(request) => verbs::answer(app.db.read(), &guest, request, now).await?,
+        Err(fault) => Err(fault),
+    };
+    let verb = arguments.iter().find(|(name, _)| name == "verb").map_or("", |(_, verb)| verb);
+    let answer = match reply {
+        Ok(Reply::Content(content, harvested)) => Ok((content, harvested)),
+        Ok(Reply::Onward(token)) => {
+            let onward = format!("/oai?verb={verb}&resumptionToken={token}");
+            let location = (header::LOCATION, guest.site.config.url(&onward));
+            return Ok(HttpResponse::Found().insert_header(location).finish());
+        }
         Err(fault) => Err(fault),
     };
 
@@ -79,9 +91,8 @@ async fn respond(app: &App, sent: &HttpRequest, query: &[u8]) -> Result<HttpResp
     match answer {
         Ok((content, harvested)) => {
             let agent = sent.headers().get(header::USER_AGENT).and_then(|name| name.to_str().ok());
-            app.harvests.note(now, agent.unwrap_or_default(), harvested);
-            let verb =
-                arguments.iter().find(|(name, _)| name == "verb").map_or("", |(_, verb)| verb);
+            // Not `now`, which may have come in a token.
+            app.harvests.note(app.db.now().timestamp(), agent.unwrap_or_default(), harvested);
             xml.open(verb, []);
             xml.append(&content);
             xml.close(verb);

@@ -4,8 +4,8 @@ use bunko_shared::{ItemId, Lang, Node};
 use chrono::DateTime;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
-use super::page::{self, Page};
-use super::request::{self, Fault, Progress, Request, Selection, TIME_FORMAT};
+use super::page::{self, Found, Page};
+use super::request::{self, Fault, Gap, Progress, Request, Selection, TIME_FORMAT};
 use crate::platform::error::Result;
 use crate::platform::xml::XmlWriter;
 use crate::records::formats::{dublin_core, jpcoar, jpcoar_1};
@@ -52,13 +52,20 @@ pub fn datestamp(seconds: i64) -> String {
     DateTime::from_timestamp(seconds, 0).unwrap_or_default().format(TIME_FORMAT).to_string()
 }
 
-/// The content of the verb's element, and the items that it lists with their metadata. Harvesters
-/// are guests, whoever is signed in.
+pub enum Reply {
+    /// The content of the verb's element, and the items that it lists with their metadata.
+    Content(XmlWriter, Vec<ItemId>),
+    /// The same verb has to be asked again, with this resumption token.
+    Onward(String),
+}
+
+/// Harvesters are guests, whoever is signed in. `now` is the `responseDate`.
 pub async fn answer(
     conn: &Conn,
     guest: &Viewer,
     request: Request,
-) -> Result<Result<(XmlWriter, Vec<ItemId>), Fault>> {
+    now: i64,
+) -> Result<Result<Reply, Fault>> {
     let mut answer = Answer { conn, guest, xml: XmlWriter::default(), harvested: Vec::new() };
     let fault = match request {
         Request::Identify => answer.identify().await?,
@@ -67,9 +74,21 @@ pub async fn answer(
         Request::GetRecord { identifier, prefix } => {
             answer.get_record(&identifier, &prefix).await?
         }
-        Request::List { with_metadata, selection } => answer.list(with_metadata, selection).await?,
+        Request::List { with_metadata, selection } => {
+            let Some(format) = format(&selection.prefix) else { return Ok(Err(unknown_format())) };
+            let (after, _) = selection.after.unwrap_or_default();
+            match page::find(conn, &guest.site.tree, &selection, after).await? {
+                Found::Page(page) => {
+                    answer.list(Some(format).filter(|_| with_metadata), selection, page).await?
+                }
+                Found::NotYet { read_to, found } => {
+                    let gap = Some(Gap { read_to, found, began: now });
+                    return Ok(Ok(Reply::Onward(request::token(&Selection { gap, ..selection }))));
+                }
+            }
+        }
     };
-    Ok(fault.map_or(Ok((answer.xml, answer.harvested)), Err))
+    Ok(fault.map_or(Ok(Reply::Content(answer.xml, answer.harvested)), Err))
 }
 
 fn format(prefix: &str) -> Option<&'static Format> {
@@ -181,13 +200,14 @@ impl Answer<'_> {
         }
     }
 
-    async fn list(&mut self, with_metadata: bool, selection: Selection) -> Result<Option<Fault>> {
-        let Some(format) = format(&selection.prefix) else {
-            return Ok(Some(unknown_format()));
-        };
-        let (after, served) = selection.after.unwrap_or_default();
-        let Page { records: rows, has_more } =
-            page::find(self.conn, &self.guest.site.tree, &selection, after).await?;
+    /// With no format, the headers alone.
+    async fn list(
+        &mut self,
+        format: Option<&Format>,
+        selection: Selection,
+        Page { records: rows, has_more }: Page,
+    ) -> Result<Option<Fault>> {
+        let (_, served) = selection.after.unwrap_or_default();
         if rows.is_empty() && selection.set.is_some() && self.guest.harvested_indexes().is_empty() {
             return Ok(Some(no_sets()));
         }
@@ -196,15 +216,15 @@ impl Answer<'_> {
         }
         let ids: Vec<ItemId> = rows.iter().map(|row| ItemId(row.item_id)).collect();
         for (row, item) in rows.iter().zip(items::store::many(self.conn, &ids).await?) {
-            self.write_record(row, &item, Some(format).filter(|_| with_metadata))?;
+            self.write_record(row, &item, format)?;
         }
         let progress = selection.after;
         let after = ids.last().map(|id| (id.0, served.saturating_add(ids.len() as u32)));
         self.write_token(
             progress,
-            has_more.then(|| request::token(&Selection { after, ..selection })),
+            has_more.then(|| request::token(&Selection { after, gap: None, ..selection })),
         );
-        if with_metadata {
+        if format.is_some() {
             self.harvested = ids;
         }
         Ok(None)

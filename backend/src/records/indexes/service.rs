@@ -20,6 +20,8 @@ use crate::site::policy::{Actor, Filing, Viewer};
 use crate::site::settings::Setting;
 use crate::site::snapshot::Site;
 
+/// The whole tree goes to a guest in one answer, which takes under 100 ms at this size.
+const MAX_INDEXES: usize = 20_000;
 const MAX_PERSONAL_INDEXES: usize = 1000;
 
 const SIBLING_GONE: Message = Message::new(
@@ -46,6 +48,11 @@ const PERSONAL_FULL: Message = Message::new(
     "personal_tree_full",
     "個人ツリーに置けるインデックスは {limit} 件までです",
     "A personal tree holds at most {limit} indexes",
+);
+const TREE_FULL: Message = Message::new(
+    "tree_full",
+    "サイトに置けるインデックスは {limit} 件までです",
+    "A site holds at most {limit} indexes",
 );
 const NO_SUCH_GROUP: Message =
     Message::new("no_such_group", "グループ {id} はありません", "There is no group {id}");
@@ -274,6 +281,9 @@ pub(super) fn owner_under(
     added: usize,
 ) -> Result<Option<UserId>> {
     let tree = &viewer.site.tree;
+    if added > 0 && tree.size() + added > MAX_INDEXES {
+        return Err(Error::refused(TREE_FULL.with("limit", MAX_INDEXES)));
+    }
     let Some(index) = tree.get(parent) else {
         if parent == IndexId::ROOT {
             return viewer.actor.require_administrator().map(|_| None);

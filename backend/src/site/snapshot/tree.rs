@@ -32,6 +32,11 @@ impl Tree {
         Self { indexes, children }
     }
 
+    /// How many indexes it has.
+    pub fn size(&self) -> usize {
+        self.indexes.len()
+    }
+
     pub fn get(&self, id: IndexId) -> Option<&Index> {
         self.indexes.get(&id).map(Arc::as_ref)
     }

@@ -38,15 +38,18 @@ pub(super) async fn prepare(
     let mut findings = validate::removals(&deposit.metadata, "/metadata");
     validate::tidy(item_type, deposit);
     findings.extend(validate::check(item_type, deposit));
-    if matches!(channel, Channel::Lenient | Channel::Migration) {
-        let is_about_metadata = |finding: &Finding| {
-            finding.pointer.as_deref().is_some_and(|pointer| pointer.starts_with("/metadata"))
-        };
-        findings = findings
-            .into_iter()
-            .map(|finding| if is_about_metadata(&finding) { finding.warning() } else { finding })
-            .collect();
-    }
+    let is_lenient = matches!(channel, Channel::Lenient | Channel::Migration);
+    let is_tolerated = |finding: &Finding| match finding.code == validate::TOO_LARGE {
+        // An item that was stored before the limit can still have its files closed or replaced.
+        true => before.is_some_and(|before| before.metadata == deposit.metadata),
+        false => {
+            is_lenient && finding.pointer.as_deref().is_some_and(|at| at.starts_with("/metadata"))
+        }
+    };
+    findings = findings
+        .into_iter()
+        .map(|finding| if is_tolerated(&finding) { finding.warning() } else { finding })
+        .collect();
     let mut misfiled = check_indexes(&viewer, &deposit.indexes, &deposit.indexes);
     if !channel.is_workflow() {
         files::service::attach(
