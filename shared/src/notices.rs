@@ -3,7 +3,7 @@
 use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
 
-use crate::accounts::UserName;
+use crate::accounts::{Role, UserName};
 use crate::{Finding, Label, Message, Text};
 
 const MAX_LENGTH: usize = 2000;
@@ -58,6 +58,16 @@ pub struct Notice {
     pub notice: Text,
     /// Rewording it does not change this.
     pub since: NaiveDate,
+    /// A repository or system administrator placed or reworded it, so only they may change it.
+    #[serde(default)]
+    pub by_administrator: bool,
+}
+
+impl Notice {
+    /// For one of the item's staff.
+    pub fn may_be_changed_by(&self, role: Role) -> bool {
+        role.is_administrator() || !self.by_administrator
+    }
 }
 
 /// Readers see it as plain text. One language is enough, and each takes 2,000 characters.

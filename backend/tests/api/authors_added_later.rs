@@ -54,16 +54,23 @@ async fn a_new_identifier_links_its_items_once_and_a_name_links_none() {
 }
 
 #[actix_web::test]
-async fn a_community_administrators_author_is_linked_within_their_community() {
+async fn a_community_administrators_author_is_linked_everywhere_and_they_learn_of_no_hidden_item() {
     let site = TestApp::start().await;
     let letters = site.index(0, "Letters").await;
-    let mut paper = paper_by("見本, 花子", Some(("ORCID", ORCID)));
-    site.publish(paper.clone()).await;
-    paper["indexes"] = json!([letters]);
-    site.publish(paper).await;
+    site.publish(paper_by("見本, 花子", None)).await;
+    for (index, public) in [(letters, false), (1, true), (1, false)] {
+        let mut paper = paper_by("見本, 花子", Some(("ORCID", ORCID)));
+        (paper["indexes"], paper["public"]) = (json!([index]), json!(public));
+        site.publish(paper).await;
+    }
     let keeper = site.administrator_of(letters).await;
     let id = author(&keeper, "花子", orcid()).await;
-    assert_eq!(linked(&site, id).await, [2]);
+    assert_eq!(linked(&site, id).await, [4, 3, 2]);
+    assert_eq!(hits(&keeper, &format!("/authors/{id}/items"), "/id").await, [3, 2]);
+    assert_eq!(keeper.get(&format!("/api/v1/authors/{id}")).await.expect(200)["items"], 2);
+    assert!(hits(&keeper, "/batches", "/id").await.is_empty());
+    keeper.get("/api/v1/audit-log").await.expect(403);
+    keeper.get("/api/v1/items/4/history").await.expect(404);
     let matches = format!("/authors/{id}/name-matches");
     until(async || hits(&site.admin, &matches, "/item/id").await == [1]).await;
     assert!(hits(&keeper, &matches, "/item/id").await.is_empty());

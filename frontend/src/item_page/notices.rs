@@ -5,12 +5,12 @@ use bunko_shared::notices::{NoticeKind, NoticeWording};
 use bunko_shared::{ItemId, Text};
 use leptos::prelude::*;
 
-use crate::api;
 use crate::i18n::{Words, t};
 use crate::ui::{
     Confirm, Dialog, ErrorSummary, Form, Load, Submit, TextField, Unsaved, announce, bind,
     focus_soon,
 };
+use crate::{api, state};
 
 #[derive(Clone, Copy)]
 struct Wordings {
@@ -74,6 +74,19 @@ fn show(load: Load<ItemView>, item: ItemView, kind: NoticeKind) {
 }
 
 fn controls(kind: NoticeKind, item: &ItemView, load: Load<ItemView>) -> AnyView {
+    if item.notice(kind).is_some_and(|standing| !standing.may_be_changed_by(state::role())) {
+        let why = match kind {
+            NoticeKind::Takedown => t(
+                "公開停止はリポジトリ管理者が設定しました。解除や変更は、リポジトリ管理者に依頼してください。",
+                "A repository administrator took the files down. Ask them to lift or reword that.",
+            ),
+            NoticeKind::Retraction => t(
+                "撤回の告知はリポジトリ管理者が設定しました。解除や変更は、リポジトリ管理者に依頼してください。",
+                "A repository administrator placed the retraction. Ask them to remove or reword it.",
+            ),
+        };
+        return view! { <p>{why}</p> }.into_any();
+    }
     let (id, revision, words) = (item.id, item.revision, wordings(kind));
     let (stands, saved) = (item.notice(kind).is_some(), StoredValue::new(wording_in(item, kind)));
     let (is_writing, is_lifting, submit) =

@@ -15,7 +15,7 @@ pub struct ShownNotice {
 
 pub fn notices(item: &ItemView, lang: Lang) -> Vec<ShownNotice> {
     let shown = |(kind, class): (NoticeKind, &'static str)| {
-        let Notice { notice, since } = item.notice(kind)?;
+        let Notice { notice, since, .. } = item.notice(kind)?;
         let is_japanese = lang.pick(!notice.ja.is_empty(), notice.en.is_empty());
         Some(ShownNotice {
             class,

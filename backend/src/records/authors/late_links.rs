@@ -5,6 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+use bunko_shared::accounts::Role;
 use bunko_shared::authors::identifiers::{LINKING, WEKO};
 use bunko_shared::authors::{Author, AuthorDetails};
 use bunko_shared::{ItemId, UserId};
@@ -108,7 +109,7 @@ async fn link_all(db: &Db) -> Result<()> {
                 let tx = turns.tx().await?;
                 let linked = tx.attempt(link(tx, item.id(), &cause, &wanted)).await;
                 tx.set_batch(None);
-                // A refusal means that the batch was undone, or that the user may not edit the item.
+                // A refusal means that the batch was undone, or that the user is no longer staff.
                 linked.or_else(|error| if error.is_refusal() { Ok(()) } else { Err(error) })?;
             }
         }
@@ -164,8 +165,10 @@ async fn link(
         }
     }
     let actor = users::get(tx, UserId(cause.user)).await?.actor()?;
-    // An owner's edit goes through the workflow, even if the owner is staff elsewhere.
-    tx.viewer(&actor).require_staff_for(&item.filing)?;
+    actor.require_staff()?;
+    // The identifier makes the link, not the user's choice, so it reaches items outside their
+    // community. No answer tells them of those.
+    let actor = Actor { role: Role::RepositoryAdministrator, ..actor };
     let channel = if cause.is_migration { Channel::Migration } else { Channel::Direct };
     items::service::relink(tx, &actor, &item, metadata, channel).await.map(drop)
 }

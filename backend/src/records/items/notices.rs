@@ -44,7 +44,8 @@ pub async fn take_down_item(
     set(&app, &actor, *id, expected, NoticeKind::Takedown, Some(wording.0)).await
 }
 
-/// Lift a take-down. Each file has its own access again. For staff.
+/// Lift a take-down. Each file has its own access again. For staff, and for administrators alone
+/// if one of them placed it.
 #[utoipa::path(tag = "items", params(IfMatch), responses((status = 200, body = ItemView), (status = 403), (status = 404), (status = 409, description = "It has a DOI, and no file any more"), (status = 412)))]
 #[delete("/api/v1/items/{id}/takedown")]
 pub async fn lift_takedown(

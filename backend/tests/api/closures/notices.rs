@@ -296,3 +296,19 @@ async fn notes_reach_the_items_staff_and_no_one_else() {
     site.admin.delete(&path).await.expect(204);
     assert_eq!(site.admin.get(NOTES).await.expect(200), json!([]));
 }
+
+#[actix_web::test]
+async fn a_community_administrator_lifts_their_own_notice_and_not_an_administrators() {
+    let site = TestApp::start().await;
+    let keeper = site.administrator_of(1).await;
+    keeper.post("/api/v1/items", fixtures::paper("題")).await.expect(201);
+    for path in [TAKEDOWN, RETRACTION] {
+        keeper.put(path, notice()).await.expect(200);
+        keeper.delete(path).await.expect(200);
+        keeper.put(path, notice()).await.expect(200);
+        site.admin.put(path, notice()).await.expect(200);
+        keeper.delete(path).await.problem(403, "placed_by_administrator");
+        keeper.put(path, json!({"notice": {"en": "Mine"}})).await.expect(403);
+        site.admin.delete(path).await.expect(200);
+    }
+}

@@ -1,5 +1,7 @@
 //! Taking an item down, retracting it, and lifting either.
 
+use actix_web::http::StatusCode;
+use bunko_shared::Message;
 use bunko_shared::notices::{Notice, NoticeKind, NoticeWording};
 
 use crate::platform::error::{Error, Result};
@@ -8,6 +10,12 @@ use crate::records::items::{Item, follow, store};
 use crate::site::db::WriteTx;
 use crate::site::history;
 use crate::site::policy::Actor;
+
+const NOT_THEIRS: Message = Message::new(
+    "placed_by_administrator",
+    "リポジトリ管理者が設定したものです。解除や変更は、リポジトリ管理者に依頼してください",
+    "A repository administrator placed this. Ask them to lift or reword it",
+);
 
 /// Places or rewords the notice, or with no wording lifts it. The files' own settings are left
 /// alone, so lifting a take-down gives each the access that it had.
@@ -30,8 +38,13 @@ pub async fn set_notice(
             ["item.retract", "item.reword_retraction", "item.lift_retraction"],
         ),
     };
+    if standing.as_ref().is_some_and(|old| !old.may_be_changed_by(actor.role)) {
+        return Err(Error::new(StatusCode::FORBIDDEN, NOT_THEIRS));
+    }
     let since = standing.as_ref().map_or(tx.today, |old| old.since);
-    let wanted = wording.map(|NoticeWording { notice }| Box::new(Notice { notice, since }));
+    let by_administrator = actor.role.is_administrator();
+    let wanted = wording
+        .map(|NoticeWording { notice }| Box::new(Notice { notice, since, by_administrator }));
     let (action, logged) = match (&*standing, &wanted) {
         (None, Some(new)) => (placing, new),
         (Some(old), Some(new)) if old != new => (rewording, new),

@@ -216,9 +216,10 @@ impl Run {
     pub(super) async fn take_down(&mut self, who: Who, id: i64) {
         let notice = json!({"notice": {"en": "Taken down"}});
         let answer = self.client(who).put(&format!("{}/takedown", at(id)), notice).await;
-        let is_entitled = self.rules.is_staff_for(who, &self.rules.items[&id]);
+        let is_entitled = self.rules.may_change_takedown(who, &self.rules.items[&id]);
         if self.went_through("take down", answer.status, is_entitled) {
             self.item(id).taken_down = true;
+            self.item(id).taken_down_by_administrator = who == Who::Administrator;
         }
     }
 
@@ -227,7 +228,7 @@ impl Run {
         let down = self.rules.items.iter().find(|(_, item)| item.taken_down && !item.deleted);
         let Some(id) = down.map(|(id, _)| *id) else { return self.take_down(who, id).await };
         let answer = self.client(who).delete(&format!("{}/takedown", at(id))).await;
-        let is_entitled = self.rules.is_staff_for(who, &self.rules.items[&id]);
+        let is_entitled = self.rules.may_change_takedown(who, &self.rules.items[&id]);
         if self.went_through("lift", answer.status, is_entitled) {
             self.item(id).taken_down = false;
         }

@@ -73,6 +73,7 @@ pub struct Item {
     pub deleted: bool,
     pub was_public: bool,
     pub taken_down: bool,
+    pub taken_down_by_administrator: bool,
     /// Oldest first.
     pub versions: Vec<Version>,
     /// Each file and those that replaced it, with the last settings that each had.
@@ -141,6 +142,11 @@ impl Rules {
 
     pub fn is_staff_for(&self, who: Who, item: &Item) -> bool {
         who == Who::Administrator || item.indexes.iter().any(|id| self.administers(who, *id))
+    }
+
+    pub fn may_change_takedown(&self, who: Who, item: &Item) -> bool {
+        let is_administrators = item.taken_down && item.taken_down_by_administrator;
+        self.is_staff_for(who, item) && (who == Who::Administrator || !is_administrators)
     }
 
     pub fn administers_all(&self, who: Who, item: &Item) -> bool {
