@@ -2,7 +2,13 @@
 
 use std::io::Cursor;
 
+use bunko::platform::error::Error;
+use bunko::records::items;
+use bunko::site::history::batches;
 use bunko_shared::accounts::Role;
+use bunko_shared::history::BatchKind;
+use bunko_shared::items::ItemChange;
+use bunko_shared::{ItemId, Text};
 use calamine::{Data, Reader, Xlsx};
 use serde_json::{Value, json};
 
@@ -93,6 +99,30 @@ async fn a_job_stops_when_it_is_undone_or_its_user_is_deactivated() {
         let edit = site.admin.get(&path).await.expect(200);
         assert_eq!(json!([edit["is_running"], edit["stopped"]["code"]]), json!([false, code]));
     }
+    site.guest.get("/api/v1/items/1").await.expect(200);
+}
+
+#[actix_web::test]
+async fn work_in_turns_stops_at_the_turn_after_its_batch_is_undone() {
+    let site = TestApp::start().await;
+    let (item, actor) = (ItemId(site.paper("一").await), site.admin_actor().await);
+    let tx = site.app.db.write().await.unwrap();
+    let batch =
+        batches::begin(&tx, &actor, BatchKind::Tree, &Text::new("作業", "Work")).await.unwrap();
+    let hide = ItemChange { public: Some(false), ..ItemChange::default() };
+    let before = items::store::get(&tx, item).await.unwrap();
+    items::service::change(&tx, &actor, &before, hide).await.unwrap();
+    tx.commit().await.unwrap();
+
+    let mut turns = site.app.db.in_turns();
+    batches::join(turns.tx().await.unwrap(), batch).await.unwrap();
+    let work = async move {
+        let is_stopped = |error: Error| error.cause().code == "batch_undone";
+        until(async || turns.tx().await.err().is_some_and(is_stopped)).await;
+    };
+    let running = json!({"batch": batch});
+    tokio::join!(work, undo(&site.admin, &running));
+    site.run_jobs().await;
     site.guest.get("/api/v1/items/1").await.expect(200);
 }
 

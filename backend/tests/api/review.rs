@@ -4,7 +4,7 @@ use bunko_shared::accounts::Role;
 use serde_json::{Value, json};
 
 use crate::deposit::{decide, drafted};
-use crate::support::activities::{advance, each, edited, registered, submitted};
+use crate::support::activities::{advance, each, edited, registered, started, submitted};
 use crate::support::{Client, TestApp, fixtures};
 
 async fn correct(user: &Client, activity: &str, deposit: Value) -> crate::support::Answer {
@@ -89,6 +89,27 @@ async fn what_a_correction_closes_stays_staffs_after_a_return() {
     user.patch(&format!("/api/v1/items/{item}"), json!({"public": true}))
         .await
         .problem(403, "closed_by_staff");
+}
+
+#[actix_web::test]
+async fn an_approvers_indexes_outlast_a_return_in_a_workflow_that_has_its_own() {
+    let site = TestApp::start().await;
+    let (user, chosen) = (site.user("hanako", Role::Contributor).await, site.index(0, "Law").await);
+    let workflow = json!({"name": {"en": "Bulletin"}, "flow": 1, "item_type": 2, "index": 1});
+    let workflow = site.admin.post("/api/v1/workflows", workflow).await.expect(201)["id"].take();
+    let activity = started(&user, json!({"workflow": workflow})).await;
+    let save = async |deposit: Value| {
+        user.put(&format!("{activity}/draft"), json!({"deposit": deposit})).await.expect(200)
+    };
+    save(fixtures::paper("題")).await;
+    advance(&user, &activity, 2).await;
+    correct(&site.admin, &activity, paper_with("題", "indexes", json!([chosen]))).await.expect(200);
+    decide(&site.admin, &activity, json!({"decision": "return", "comment": "誤字があります"}))
+        .await;
+    save(paper_with("改題", "indexes", json!([chosen]))).await;
+    advance(&user, &activity, 2).await;
+    let item = advance(&site.admin, &activity, 1).await["item"].as_i64().unwrap();
+    assert_eq!(site.stored(item).await["indexes"], json!([chosen]));
 }
 
 #[actix_web::test]
