@@ -31,6 +31,8 @@ pub struct Dashboard {
     pub last_verification: Option<Verification>,
     /// A copy calls no outside service until an administrator says that it is the live site.
     pub is_copy: bool,
+    /// For a copy: whether its restore found the record of what the original closed after the backup.
+    pub follows_closures: bool,
     /// Whether the site has an address that others can reach.
     pub has_address: bool,
     /// Whether typed suffixes wait for the list of DOIs that were granted after the backup.

@@ -1,9 +1,13 @@
 //! The backups that a site takes by itself.
 
 use std::fs;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use bunko::app;
+use bunko::platform::config::Config;
+use bunko::program::operations::copy::is_made_by_hand;
 use bunko::program::operations::kept_backups::run_if_due;
 use bunko::program::operations::verify::verify;
 use bunko::records::files::orphans;
@@ -13,6 +17,8 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use crate::support::command::Bunko;
+use crate::support::imports::unzip;
+use crate::support::researchmap_stand_in::KEY;
 use crate::support::{Client, TestApp, fixtures, until};
 
 const LONG_UP: Duration = Duration::from_secs(3600);
@@ -29,7 +35,7 @@ async fn ids(admin: &Client) -> Vec<i64> {
     listed(admin).await.iter().map(|backup| backup["id"].as_i64().unwrap()).collect()
 }
 
-async fn back_up(site: &TestApp) -> Value {
+pub async fn back_up(site: &TestApp) -> Value {
     site.admin.post("/api/v1/backups", json!({})).await.expect(202);
     run_if_due(&site.app, Duration::ZERO).await.unwrap();
     status(&site.admin).await
@@ -278,4 +284,69 @@ async fn a_daily_backup_does_not_make_its_folder_again_under_a_mount_point() {
     assert_eq!(status(&site.admin).await["failure"]["cause"]["code"], "backup_folder_gone");
     assert!(!folder.exists());
     assert_eq!(back_up(&site).await["failure"], Value::Null);
+}
+
+#[actix_web::test]
+async fn a_data_folder_copied_by_hand_leaves_the_first_sites_backups_alone() {
+    let (place, folder) = (TempDir::new().unwrap(), TempDir::new().unwrap());
+    let backup_to = Some(place.path().display().to_string());
+    // A folder on PostgreSQL is only another node.
+    let site =
+        TestApp::start_with(|config| (config.backup_to, config.database_url) = (backup_to, None))
+            .await;
+    back_up(&site).await;
+    back_up(&site).await;
+    assert!(!is_made_by_hand(&site.app).await.unwrap());
+    let before = listed(&site.admin).await;
+
+    for name in ["bunko.sqlite", "bunko.sqlite-wal"] {
+        fs::copy(site.data.path().join(name), folder.path().join(name)).unwrap();
+    }
+    let data = folder.path().to_owned();
+    let config = Config { data, backups_kept: 1, ..Config::clone(&site.app.config) };
+    let twin = app::open(config, site.clock.clone()).await.unwrap();
+    pass(&site, TimeDelta::days(2));
+    run_if_due(&twin, LONG_UP).await.unwrap();
+    assert_eq!(fs::read_dir(place.path()).unwrap().count(), 2);
+    assert_eq!(listed(&site.admin).await, before);
+    assert!(is_made_by_hand(&twin).await.unwrap() && !is_made_by_hand(&site.app).await.unwrap());
+}
+
+#[actix_web::test]
+async fn a_download_has_no_key_of_an_outside_service() {
+    let site = TestApp::start().await;
+    let settings = "undo_days = 45\nsmtp_url = 'smtp://user:hunter2@mail.example'\n# was hunter2";
+    fs::write(site.data.path().join("bunko.toml"), settings).unwrap();
+    let key = json!({"options": {"client_id": "library"}, "private_key": KEY.serialize_pem()});
+    site.admin.put("/api/v1/researchmap/settings", key).await.expect(200);
+    back_up(&site).await;
+    let holds = |zip: &[u8], text: &str| {
+        unzip(zip).iter().any(|(_, bytes)| String::from_utf8_lossy(bytes).contains(text))
+    };
+    let kept = fs::read(shelf(&site.admin).await.join("1.dump")).unwrap();
+    let download = site.admin.get("/api/v1/backups/1/archive").await.body;
+    for secret in ["PRIVATE KEY", "hunter2"] {
+        assert!(holds(&kept, secret) && !holds(&download, secret), "{secret}");
+    }
+    assert!(holds(&download, "undo_days = 45") && holds(&download, "library"));
+}
+
+#[actix_web::test]
+async fn a_restore_keeps_the_sound_files_that_are_there_and_mends_the_rest() {
+    let site = TestApp::start().await;
+    let (sound, damaged) = (deposit(&site, "sound").await, deposit(&site, "damaged").await);
+    back_up(&site).await;
+    let zip = site.data.path().join("site.zip");
+    fs::write(&zip, site.admin.get("/api/v1/backups/1/archive").await.body).unwrap();
+    for backup in [shelf(&site.admin).await, zip] {
+        let copy = Bunko::new().await;
+        let data = copy.folder.path().join("data");
+        copy.write(data.join(&sound), "sound");
+        copy.write(data.join(&damaged), "rotten!");
+        let inode = || data.join(&sound).metadata().unwrap().ino();
+        let before = inode();
+        copy.run(&["restore", backup.to_str().unwrap()], 0);
+        assert_eq!(inode(), before);
+        assert_eq!(fs::read(data.join(&damaged)).unwrap(), b"damaged");
+    }
 }

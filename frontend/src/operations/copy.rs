@@ -8,8 +8,18 @@ use crate::ui::{Dialog, Form, Submit, announce, focus_soon};
 use crate::{api, state};
 
 #[component]
-pub fn CopyNotice(on_live: Callback<()>) -> impl IntoView {
+pub fn CopyNotice(follows_closures: bool, on_live: Callback<()>) -> impl IntoView {
     let (open, submit) = (RwSignal::new(false), Submit::new());
+    let closures = match follows_closures {
+        true => t(
+            "バックアップの後に元のサイトで公開停止、非公開、削除したものは、ここでも閉じてあります。復元の後の分も、このとき閉じます。",
+            "What the original took down, hid or deleted after the backup is closed here too. So will be what it has closed since the restore.",
+        ),
+        false => t(
+            "元のサイトがバックアップの後に閉じたものの記録がないため、このサイトはバックアップの時点で公開されていたものをすべて公開しています。",
+            "This copy has no record of what the original closed after the backup, so it shows all that was open at the backup.",
+        ),
+    };
     let go_live = move || {
         submit.run(async move {
             api::post("/site/go-live", &()).send::<IgnoredAny>().await?;
@@ -33,8 +43,7 @@ pub fn CopyNotice(on_live: Callback<()>) -> impl IntoView {
             <Form submit on_submit=go_live>
                 <p>{t("元のサイトが止まっていることを確かめてください。待っているメール、ハンドルの登録、researchmap への送信がすぐに始まり、すべてのレコードが再ハーベストの対象になります。元には戻せません。",
                       "Make sure that the original site has stopped. Waiting mail, Handles and sendings to researchmap go out at once, and every record is offered to harvesters again. This cannot be undone.")}</p>
-                <p>{t("バックアップの後に公開を停止したものや非公開にしたものは、先にもう一度閉じてください。",
-                      "First close again whatever was taken down or hidden after the backup.")}</p>
+                <p>{closures}</p>
                 <div class="actions">
                     <button type="button" class="button" on:click=move |_| open.set(false)>{t("キャンセル", "Cancel")}</button>
                     <button class="button button-primary">{t("本番にする", "Go live")}</button>

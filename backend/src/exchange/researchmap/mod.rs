@@ -23,3 +23,4 @@ mod twins;
 
 pub use ledger::items_sent_as;
 pub use report::count_failed;
+pub use settings::{lacks_key, without_key};

@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 use super::reasons;
 use crate::platform::error::{Error, Result};
 use crate::site::db::WriteTx;
+use crate::site::db::column::{from_json, to_json};
 use crate::site::policy::Actor;
 use crate::site::settings;
 use crate::site::settings::Setting;
@@ -66,6 +67,19 @@ impl Stored {
         let wait = time - now.with_timezone(&site.config.time_zone).time();
         if wait < TimeDelta::zero() { wait + TimeDelta::days(1) } else { wait }
     }
+}
+
+/// A setting's document, without the private key if it is the one that holds it.
+pub fn without_key(name: &str, document: String) -> Result<String> {
+    if name != Stored::NAME {
+        return Ok(document);
+    }
+    to_json(&Stored { private_key: String::new(), ..from_json(&document)? })
+}
+
+/// Whether a client id has been entered, and no key.
+pub fn lacks_key(site: &Site) -> Result<bool> {
+    setup(site).map(|setup| !setup.options.client_id.is_empty() && !setup.has_key)
 }
 
 pub fn setup(site: &Site) -> Result<ResearchmapSetup> {

@@ -69,6 +69,7 @@ impl Import {
         )??;
         if !self.dry_run {
             crate::reading::search::indexer::finish(&app).await;
+            crate::program::operations::closures::note(&app).await;
         }
         Ok(Report::new(in_words(&receipt, &plan), &receipt).refused_if(!receipt.errors.is_empty()))
     }

@@ -3,22 +3,30 @@ use std::path::{Path, PathBuf};
 use actix_web::rt::signal::unix::{SignalKind, signal};
 use actix_web::test::{TestRequest, call_service, init_service};
 use anyhow::{Context, bail};
-use bunko_shared::Finding;
+use bunko_shared::accounts::Role;
+use bunko_shared::{Finding, UserId};
 use clap::Subcommand;
 use futures_util::future::{Either, select};
 use serde_json::json;
 
 use super::{Common, Report, operator};
 use crate::app::{self, App};
+use crate::exchange::researchmap;
 use crate::platform::clock::Clock;
 use crate::platform::config::{Config, DEFAULT_LISTEN};
+use crate::platform::place::Place;
+use crate::program::operations::backup::Closures;
+use crate::program::operations::closures::{self, Applied};
 use crate::program::operations::copy::{self, Since};
 use crate::program::operations::{backup, static_site, verify};
 use crate::program::server;
 use crate::records::{identifiers, items};
+use crate::site::policy::Actor;
 
 pub(super) const IS_COPY: &str = "This site is a copy: it sends no mail and calls no outside service. \
     When it takes the original's place, run `bunko go-live`, or say so under Administration";
+
+const NO_RECORD: &str = "\nNo record of the original's later closures was found, so all that was open at the backup is open here";
 
 #[derive(Subcommand)]
 pub enum Operations {
@@ -30,7 +38,7 @@ pub enum Operations {
     /// Make a new site from a backup, on SQLite or PostgreSQL, whichever the settings name.
     ///
     /// It is a copy, which calls nobody until `go-live`. Its new ids begin far above any that the
-    /// original may have given out since the backup.
+    /// original may have given out since the backup. What the original closed since is closed again.
     #[command(
         after_help = "Example:\n  bunko restore /backups/bunko-2027-04-01.zip --data /var/lib/bunko\n  bunko restore s3://bucket/backups --data /var/lib/bunko"
     )]
@@ -43,6 +51,13 @@ pub enum Operations {
         /// Go on with the next ids, since the original was stopped before the backup, as for a move.
         #[arg(long, conflicts_with = "next_item_id")]
         nothing_lost: bool,
+        /// The original's data folder or `backup_to`, if it has moved or is a bucket. It has the
+        /// record of what was closed after the backup.
+        #[arg(long, value_name = "PLACE")]
+        closures_from: Option<String>,
+        /// Leave open what was taken down, hidden or deleted after the backup.
+        #[arg(long, conflicts_with = "closures_from")]
+        as_it_was: bool,
     },
     /// Say that a restored copy is now the live site, so that it sends mail and calls outside services.
     #[command(after_help = "Example:\n  bunko go-live --data /var/lib/bunko")]
@@ -61,9 +76,15 @@ impl Operations {
     pub(super) async fn run(self, common: &Common) -> anyhow::Result<Report> {
         Ok(match self {
             Self::Backup { file } => back_up(common, &file).await?,
-            Self::Restore { file, next_item_id, nothing_lost } => {
+            Self::Restore { file, next_item_id, nothing_lost, closures_from, as_it_was } => {
                 let known = next_item_id.map_or(Since::Unknown, Since::ItemsBelow);
-                restore(common, &file, if nothing_lost { Since::Nothing } else { known }).await?
+                let closures = match closures_from {
+                    Some(place) => Closures::In(Place::parse(&place)?),
+                    None if as_it_was => Closures::Ignore,
+                    None => Closures::Find,
+                };
+                let since = if nothing_lost { Since::Nothing } else { known };
+                restore(common, &file, since, &closures).await?
             }
             Self::GoLive => go_live(&*common.open().await?).await?,
             Self::Verify => verified(&*common.open().await?).await?,
@@ -101,13 +122,32 @@ async fn back_up(common: &Common, file: &Path) -> anyhow::Result<Report> {
     Ok(Report::new(text, &written).refused_if(!faults.is_empty()))
 }
 
-async fn restore(common: &Common, file: &Path, since: Since) -> anyhow::Result<Report> {
-    backup::restore_knowing(&Config::load(&common.data)?, file, since)
+async fn restore(
+    common: &Common,
+    file: &Path,
+    since: Since,
+    closures: &Closures,
+) -> anyhow::Result<Report> {
+    backup::restore_knowing(&Config::load(&common.data)?, file, since, closures)
         .await
         .with_context(|| format!("cannot restore into {}", common.data.display()))?;
     let app = common.open().await?;
     let next = app.db.read().last_id(items::store::COUNTER).await? + 1;
+    // The first user, since `admin` may have been renamed or deactivated.
+    let actor = Actor { user: Some(UserId(1)), role: Role::SystemAdministrator, community: None };
+    let closed = closures::apply(&app, &actor).await.context(
+        "the site is restored, but what was closed after the backup is not yet closed in it; `bunko go-live` tries again",
+    )?;
     let mut report = verified(&app).await?;
+    match &closed {
+        Some(closed) => report.text += &in_words(closed),
+        None if matches!(since, Since::Nothing) || matches!(closures, Closures::Ignore) => {}
+        None => report.text += NO_RECORD,
+    }
+    if researchmap::lacks_key(&*app.db.site().await?)? {
+        report.text += "\nThe backup has no researchmap key. Enter it under Administration › researchmap settings";
+    }
+    report.json["closed_again"] = json!(closed);
     report.text += &format!("\nThe next item will be number {next}\n{IS_COPY}");
     if identifiers::lost::is_awaited(&*app.db.site().await?)? {
         report.text += "\nTyped DOI suffixes wait until those granted since the backup are listed, under Administration › Identifier settings";
@@ -116,13 +156,31 @@ async fn restore(common: &Common, file: &Path, since: Since) -> anyhow::Result<R
     Ok(report)
 }
 
+fn in_words(closed: &Applied) -> String {
+    const MOST_NAMED: usize = 50;
+    let mut text = String::new();
+    for (what, ids) in [
+        ("items", &closed.items),
+        ("indexes", &closed.indexes),
+        ("fields of the item types", &closed.item_types),
+    ] {
+        let mut named = Vec::from_iter(ids.iter().take(MOST_NAMED).map(i64::to_string));
+        named.extend((ids.len() > MOST_NAMED).then(|| format!("… ({} in all)", ids.len())));
+        if !named.is_empty() {
+            text += &format!("\nClosed again, as on the original: {what} {}", named.join(", "));
+        }
+    }
+    text.extend(closed.refused.iter().map(|reason| format!("\nNot closed again: {reason}")));
+    text
+}
+
 async fn go_live(app: &App) -> anyhow::Result<Report> {
-    let (actor, tx) = (operator(app).await?, app.db.write().await?);
-    let was_copy = copy::go_live(&tx, &actor).await?;
-    tx.commit().await?;
-    let text =
-        if was_copy { "This is now the live site" } else { "This already was the live site" };
-    Ok(Report::new(text.to_owned(), json!({"was_copy": was_copy})))
+    let closed = copy::go_live(app, &operator(app).await?).await?;
+    let text = match &closed {
+        Some(closed) => format!("This is now the live site{}", in_words(closed)),
+        None => "This already was the live site".to_owned(),
+    };
+    Ok(Report::new(text, json!({"was_copy": closed.is_some(), "closed_again": closed})))
 }
 
 async fn verified(app: &App) -> anyhow::Result<Report> {

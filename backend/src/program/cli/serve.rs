@@ -53,6 +53,7 @@ impl Serve {
         .print(common.json);
         running.await?;
         background.shutdown().await;
+        crate::program::operations::closures::note(&app).await;
         Ok(crate::reading::usage::save(&app).await?)
     }
 }

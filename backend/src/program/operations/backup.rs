@@ -17,16 +17,20 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use super::copy::{self, Since};
-use super::kept_backups::Found;
+use super::kept_backups::{self, Found};
 use super::named_files::{self, NamedFiles};
-use super::{last_runs, partial_backup};
+use super::{closures, last_runs, partial_backup};
 use crate::app::{App, create_data_folder};
 use crate::platform::config::{self, Config};
+use crate::platform::place::Place;
 use crate::platform::storage::Blobs;
 use crate::records::items::entities::item;
-use crate::site::db::{Conn, Db, dump};
+use crate::site::db::{Conn, Db, dump, state};
+use crate::site::settings;
 
 const FILES: &str = "files/";
+/// Names where the site keeps its backups, and so its record of later closures.
+const KEPT_AT: &str = "kept-at.txt";
 /// A copy must not reach the services of the site that it was made from.
 const SERVICE_SETTINGS: [&str; 5] =
     ["database_url", "storage_url", "meilisearch_url", "redis_url", "backup_to"];
@@ -88,6 +92,8 @@ pub(super) async fn write_database(
     dump::write(&conn, zip).await?;
     zip.start_file(config::FILE_NAME, SimpleFileOptions::default())?;
     zip.write_all(&fs::read(app.config.data.join(config::FILE_NAME))?)?;
+    zip.start_file(KEPT_AT, SimpleFileOptions::default())?;
+    write!(zip, "{}", kept_backups::place(app).await?)?;
     Ok(NamedFiles::read(&conn).await?)
 }
 
@@ -103,11 +109,25 @@ pub(super) fn start_file(
 /// Makes a new site from a backup, on whichever database and file store `config` names. It is a
 /// copy, and gives out no id that the original may have.
 pub async fn restore(config: &Config, path: &Path) -> anyhow::Result<()> {
-    restore_knowing(config, path, Since::Unknown).await
+    restore_knowing(config, path, Since::Unknown, &Closures::Find).await
 }
 
-/// `path` is a zip, or the address of backups that a site kept.
-pub async fn restore_knowing(config: &Config, path: &Path, since: Since) -> anyhow::Result<()> {
+/// Where a restore looks for the record of what was closed after the backup.
+pub enum Closures {
+    Find,
+    /// In this data folder of the original, or this place of its backups.
+    In(Place),
+    Ignore,
+}
+
+/// `path` is a zip, or the address of backups that a site kept. The caller then opens the site,
+/// and applies the [`closures`].
+pub async fn restore_knowing(
+    config: &Config,
+    path: &Path,
+    since: Since,
+    closures: &Closures,
+) -> anyhow::Result<()> {
     let kept = Found::at(path, &config.data).await?;
     let file = match &kept {
         Some(kept) => {
@@ -120,15 +140,56 @@ pub async fn restore_knowing(config: &Config, path: &Path, since: Since) -> anyh
         .with_context(|| format!("{} is not a whole backup", path.display()))?;
     create_data_folder(config)?;
     let blobs = Blobs::open(config)?;
+    let places = places_of_record(config, &mut zip, kept.as_ref(), closures)?;
+    let record = closures::find(places, config).await;
+    if let Closures::In(place) = closures {
+        ensure!(record.is_some(), "{place} has no record of the site that made this backup");
+    }
     Db::restore(config, &mut zip, async |conn, zip| {
         match &kept {
             Some(kept) => kept.restore_files(&blobs).await?,
             None => restore_files(&blobs, zip).await?,
         }
         copy::set_apart(conn, since, Utc::now()).await?;
+        let revision = state::revision(conn).await?;
+        settings::put(conn, &closures::Original { record, revision }).await?;
         restore_settings(config, zip)
     })
     .await
+}
+
+/// A bucket is looked in only if the operator has named it, since a copy may not reach the
+/// original's services by itself.
+fn places_of_record(
+    config: &Config,
+    zip: &mut ZipArchive<File>,
+    kept: Option<&Found>,
+    closures: &Closures,
+) -> anyhow::Result<Vec<Place>> {
+    // A backup of an earlier release names no place.
+    let Ok(entry) = zip.by_name(KEPT_AT) else { return Ok(Vec::new()) };
+    let then = std::io::read_to_string(entry)?;
+    let site = then.rsplit('/').next().unwrap_or_default();
+    let places = match closures {
+        Closures::Ignore => Vec::new(),
+        Closures::In(place) => {
+            vec![place.join(site), place.join("backups").join(site)]
+        }
+        Closures::Find => {
+            // First where the original writes, since the backups may be an older copy of that folder.
+            let own = Place::parse(&then).ok().filter(|place| matches!(place, Place::Folder(_)));
+            let beside = kept.map(|kept| kept.place.clone());
+            own.into_iter()
+                .chain(beside)
+                .chain([kept_backups::all_sites(config)?.join(site)])
+                .collect()
+        }
+    };
+    let absolute = |place| match place {
+        Place::Folder(folder) => std::path::absolute(folder).map(Place::Folder),
+        bucket => Ok(bucket),
+    };
+    Ok(places.into_iter().map(absolute).collect::<Result<_, _>>()?)
 }
 
 async fn restore_files(blobs: &Blobs, zip: &mut ZipArchive<File>) -> anyhow::Result<()> {

@@ -1,15 +1,19 @@
 //! What makes a restored site safe beside, or in place of, the one that it was made from.
 
 use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
 
+use super::closures::{self, Applied};
 use super::kept_backups;
+use crate::app::App;
 use crate::exchange::import::applying::holds;
 use crate::platform::error::Result;
 use crate::reading::oai;
 use crate::records::{authors, identifiers, indexes, items, workflow};
+use crate::site::db::state::database_id;
 use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
-use crate::site::settings::Standing;
+use crate::site::settings::{Setting, Standing};
 use crate::site::{history, settings};
 
 /// The ids that others keep: in links, DOIs, Handles, OAI identifiers, sets and exported tables.
@@ -53,14 +57,48 @@ fn beyond_reach(last: i64, now: DateTime<Utc>) -> i64 {
     if time - EPOCH_MILLISECONDS > last { time - EPOCH_MILLISECONDS } else { last + time }
 }
 
-/// Says that this is the live site, so that its waiting outside calls are made. False if it already was.
-pub async fn go_live(tx: &WriteTx<'_>, actor: &Actor) -> Result<bool> {
-    actor.require_administrator()?;
-    if !tx.site().is_copy()? {
-        return Ok(false);
+/// The database's id, and where it lay when it was first seen under that id.
+#[derive(Default, Serialize, Deserialize)]
+struct Home(String, String);
+
+impl Setting for Home {
+    const NAME: &'static str = "home";
+}
+
+/// Whether the database is a copy that no restore made. Nothing tells whether its original still runs.
+pub async fn is_made_by_hand(app: &App) -> Result<bool> {
+    let now = Home(database_id(app.db.read()).await?, app.db.whereabouts().await?);
+    let Home(id, whereabouts) = settings::read(app.db.read()).await?;
+    if id == now.0 {
+        return Ok(whereabouts != now.1);
     }
+    let tx = app.db.write().await?;
+    settings::put(&tx, &now).await?;
+    tx.commit().await.map(|()| false)
+}
+
+/// Says that this is the live site, so that its waiting outside calls are made. First it closes
+/// what the original has closed since the restore. None if it already was the live site.
+pub async fn go_live(app: &App, actor: &Actor) -> Result<Option<Applied>> {
+    actor.require_administrator()?;
+    if !app.db.site().await?.is_copy()? {
+        return Ok(None);
+    }
+    // The original's disk or bucket may be what was lost, and that must not keep the site down.
+    let closed = closures::apply(app, actor).await.unwrap_or_else(|error| {
+        let refused = vec![format!("the record: {}", kept_backups::cause(&error).message.en)];
+        Some(Applied { refused, ..Applied::default() })
+    });
+    let (closed, tx) = (closed.unwrap_or_default(), app.db.write().await?);
+    closed.refused.iter().for_each(|reason| tracing::warn!("not closed again: {reason}"));
+    take_over(&tx, actor).await?;
+    tx.commit().await?;
+    Ok(Some(closed))
+}
+
+async fn take_over(tx: &WriteTx<'_>, actor: &Actor) -> Result<()> {
     settings::store(tx, &Standing::Live).await?;
     history::record(tx, actor, "site.go_live", "site".to_owned(), "").await?;
     // Harvesters may hold later states of these records, from the site that this one replaces.
-    oai::reoffer::everything(tx).await.map(|()| true)
+    oai::reoffer::everything(tx).await
 }

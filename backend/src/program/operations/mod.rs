@@ -1,6 +1,7 @@
 //! Keeping a repository safe: backups, checks, and the dashboard that reports on them.
 
 pub mod backup;
+pub mod closures;
 pub mod copy;
 mod invariants;
 pub mod kept_backups;

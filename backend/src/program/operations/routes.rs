@@ -4,6 +4,7 @@ use bunko_shared::operations::Dashboard;
 use sea_orm::PaginatorTrait;
 use utoipa_actix_web::service_config::ServiceConfig;
 
+use super::closures::Original;
 use super::copy;
 use super::last_runs::LastRuns;
 use crate::app::App;
@@ -12,7 +13,7 @@ use crate::platform::error::Result;
 use crate::records::items::selection;
 use crate::records::{identifiers, workflow};
 use crate::site::http::{Json, SignedIn};
-use crate::site::jobs;
+use crate::site::{jobs, settings};
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes.service(get_metrics);
@@ -38,19 +39,19 @@ async fn get_dashboard(app: Data<App>, actor: SignedIn) -> Result<Json<Dashboard
         last_backup: runs.backup,
         last_verification: runs.verification,
         is_copy: site.is_copy()?,
+        follows_closures: settings::read::<Original>(conn).await?.record.is_some(),
         has_address: site.lasting_address()?.is_some(),
         awaits_lost_dois: identifiers::lost::is_awaited(&site)?,
     }))
 }
 
-/// Say that this copy is now the live site. Its waiting mail, Handles and sendings to researchmap
+/// Say that this copy is now the live site. What the original is known to have closed is closed.
+/// Its waiting mail, Handles and sendings to researchmap
 /// go out, and every record is offered to harvesters again. For administrators.
 #[utoipa::path(tag = "operations", responses((status = 204), (status = 401), (status = 403)))]
 #[post("/api/v1/site/go-live")]
 async fn go_live(app: Data<App>, actor: SignedIn) -> Result<HttpResponse> {
-    let tx = app.db.write().await?;
-    copy::go_live(&tx, &actor).await?;
-    tx.commit().await?;
+    copy::go_live(&app, &actor).await?;
     Ok(HttpResponse::NoContent().finish())
 }
 

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use chrono::TimeDelta;
 
+use super::copy;
 use super::last_runs::{self, LastRuns};
 use super::verify::verify;
 use crate::app::App;
@@ -45,7 +46,9 @@ pub async fn run_if_due(app: &App) -> Result<()> {
     let faults = verify(app).await?.faults;
     faults.iter().for_each(|fault| tracing::error!("{}", fault.message.en));
     // A copy may share its store with the live site, whose newer files it does not know.
-    if faults.is_empty() && is_on_time && !app.db.site().await?.is_copy()? {
+    let may_share_store = app.db.site().await?.is_copy()?
+        || copy::is_made_by_hand(app).await? && app.config.storage_url.is_some();
+    if faults.is_empty() && is_on_time && !may_share_store {
         let tx = app.db.write().await?;
         trash::erase_expired(&tx).await?;
         tx.commit().await?;

@@ -40,6 +40,7 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
     tasks.spawn_local(crate::reading::search::indexer::follow(app.clone()));
     tasks.spawn_local(crate::program::operations::schedule::keep(app.clone()));
     tasks.spawn_local(crate::program::operations::kept_backups::keep(app.clone()));
+    tasks.spawn_local(crate::program::operations::closures::keep(app.clone()));
     tasks.spawn_local(crate::reading::desk::keep_checking(app.clone()));
     tasks.spawn_local(crate::reading::usage::keep_saving(app.clone()));
     tasks.spawn_local(crate::exchange::researchmap::queue::watch_visibility(app.clone()));

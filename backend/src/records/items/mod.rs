@@ -1,6 +1,7 @@
 //! Items and their versions.
 
 pub mod changing;
+pub mod closure;
 pub mod differences;
 mod doi;
 mod earlier;
@@ -12,10 +13,12 @@ mod going_back;
 mod history_routes;
 mod hold;
 mod item;
+pub mod keeping_closed;
 pub mod ledger;
 pub mod merge;
 pub mod notes;
 pub mod notices;
+pub mod past;
 pub mod reading;
 pub mod routes;
 pub mod selection;

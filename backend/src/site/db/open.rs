@@ -1,8 +1,9 @@
 //! Connects to SQLite or PostgreSQL, and brings the schema up to date.
 
 use std::fs::File;
+use std::os::unix::fs::MetadataExt;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, UNIX_EPOCH};
 
 use anyhow::{Context, ensure};
 use arc_swap::ArcSwapOption;
@@ -81,6 +82,19 @@ impl Db {
         meanwhile(&conn, zip).await?;
         conn.commit().await?;
         Ok(writer.close().await?)
+    }
+
+    /// Tells this database from a copy of it that was made past Bunko, as by `cp` or `pg_dump`.
+    /// It is the same on every node, and outlasts a renaming of the data folder.
+    pub async fn whereabouts(&self) -> anyhow::Result<String> {
+        if self.reader.is_postgres() {
+            let sql = "SELECT oid::text FROM pg_database WHERE datname = current_database()";
+            return Ok(self.reader.value(sql, []).await?);
+        }
+        // Another disk may give a copy the same inode, but hardly the same time of birth too.
+        let file = self.config.data.join(SQLITE_FILE).metadata()?;
+        let born = file.created().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok());
+        Ok(format!("{} {}", file.ino(), born.unwrap_or_default().as_nanos()))
     }
 
     pub async fn close(&self) {

@@ -34,6 +34,12 @@ pub async fn database_id(conn: &Conn) -> Result<String> {
     Ok(id.into_tuple().one(conn).await?.context("the site has no state")?)
 }
 
+/// For a database that is not open as a site, such as one that is being restored.
+pub async fn revision(conn: &Conn) -> Result<i64> {
+    let revision = site_state::Entity::find().select_only().column(site_state::Column::Revision);
+    Ok(revision.into_tuple().one(conn).await?.context("the site has no state")?)
+}
+
 /// Records the last day that was taken in, and the day that the clock showed before it went back.
 pub async fn save_calendar(
     tx: &WriteTx<'_>,

@@ -5,6 +5,7 @@ mod files;
 mod model;
 mod notices;
 mod people;
+mod restore;
 mod rights;
 mod upgrade;
 

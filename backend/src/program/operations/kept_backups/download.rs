@@ -1,17 +1,26 @@
-//! A kept backup as the one zip file that `bunko backup` would have written.
+//! A kept backup as the one zip file that `bunko backup` would have written, but for the keys
+//! of outside services. No browser is ever given those.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 
 use bunko_shared::Message;
 use bunko_shared::backups::Backup;
+use serde_json::json;
 use tokio::runtime::Handle;
 use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
 use super::shelf::{FileList, Shelf};
+use crate::exchange::researchmap;
+use crate::platform::config;
 use crate::platform::error::{Error, Result};
 use crate::program::operations::{backup, named_files};
+
+const SETTINGS: &str = "tables/settings.jsonl";
+/// The settings that can hold a password or a key. `mail_from` is of use only with `smtp_url`.
+const WITH_KEYS: [&str; 6] =
+    ["database_url", "redis_url", "meilisearch_url", "meilisearch_key", "smtp_url", "mail_from"];
 
 const FILES_GONE: Message = Message::new(
     "backup_files_gone",
@@ -43,8 +52,13 @@ impl Archive {
         let mut zip = ZipWriter::new_stream(output);
         for position in 0..self.dump.len() {
             let mut entry = self.dump.by_index(position)?;
-            zip.start_file(entry.name()?, SimpleFileOptions::default().large_file(true))?;
-            io::copy(&mut entry, &mut zip)?;
+            let name = entry.name()?.into_owned();
+            zip.start_file(&name, SimpleFileOptions::default().large_file(true))?;
+            match name.as_str() {
+                config::FILE_NAME => zip.write_all(operators_settings(entry)?.as_bytes())?,
+                SETTINGS => zip.write_all(administrators_settings(entry)?.as_bytes())?,
+                _ => _ = io::copy(&mut entry, &mut zip)?,
+            }
         }
         for (sha256, size) in &self.files {
             backup::start_file(&mut zip, sha256)?;
@@ -54,4 +68,22 @@ impl Archive {
         zip.finish()?;
         Ok(())
     }
+}
+
+/// Its comments go too, since one may hold a password that was once in use.
+fn operators_settings(file: impl Read) -> anyhow::Result<String> {
+    let text = io::read_to_string(file)?;
+    let mut settings: toml::Table = text.trim_start_matches('\u{FEFF}').parse().unwrap_or_default();
+    settings.retain(|name, _| !WITH_KEYS.contains(&name));
+    Ok(format!("{settings}\n{}", config::TEMPLATE))
+}
+
+fn administrators_settings(rows: impl Read) -> anyhow::Result<String> {
+    let mut kept = String::new();
+    for row in io::read_to_string(rows)?.lines() {
+        let (name, value): (String, String) = serde_json::from_str(row)?;
+        let value = researchmap::without_key(&name, value)?;
+        kept += &format!("{}\n", json!([name, value]));
+    }
+    Ok(kept)
 }

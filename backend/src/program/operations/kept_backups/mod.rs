@@ -14,5 +14,7 @@ mod trial;
 
 pub(super) use recover::Found;
 pub(super) use routes::configure;
+pub(super) use run::cause;
 pub use run::{keep, run_if_due};
+pub(super) use shelf::{all_sites, own_store, place};
 pub(super) use state::forget;

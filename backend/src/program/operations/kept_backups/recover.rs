@@ -12,6 +12,7 @@ use crate::platform::storage::{Blobs, Store};
 use crate::program::operations::named_files;
 
 pub struct Found {
+    pub place: Place,
     shelf: Shelf,
     id: i64,
 }
@@ -63,9 +64,9 @@ impl Found {
                 let at = backup.at.format("%F %R UTC");
                 choices += &format!("\n  {address}  {at}, {} items, {state}", backup.items);
             }
-            latest.extend(backups.into_iter().next().map(|backup| (shelf, backup)));
+            latest.extend(backups.into_iter().next().map(|backup| (place, shelf, backup)));
         }
-        let Some((shelf, backup)) = latest.pop() else {
+        let Some((site, shelf, backup)) = latest.pop() else {
             bail!("there is no such backup in {place}")
         };
         ensure!(
@@ -76,7 +77,7 @@ impl Found {
             id.is_some() || backup.faults.is_empty(),
             "the latest backup in {place} has faults. Backups share their files, so an earlier one does not help with a damaged file. Name one of these:{choices}"
         );
-        Ok(Self { shelf, id: backup.id })
+        Ok(Self { place: site, shelf, id: backup.id })
     }
 
     pub async fn database(&self) -> anyhow::Result<File> {

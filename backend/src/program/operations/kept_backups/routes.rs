@@ -100,8 +100,8 @@ async fn start_backup(app: Data<App>, actor: SignedIn) -> Result<HttpResponse> {
     Ok(HttpResponse::Accepted().json(status(&app).await?))
 }
 
-/// Download a backup as a zip for `bunko restore`. It holds closed files, password hashes and
-/// keys. For system administrators.
+/// Download a backup as a zip for `bunko restore`. It holds closed files and password hashes, but
+/// no key or password of an outside service. For system administrators.
 #[utoipa::path(tag = "operations", responses((status = 200, content(("application/zip"))), (status = 401), (status = 403), (status = 404), (status = 409), (status = 503)))]
 #[get("/api/v1/backups/{id}/archive")]
 async fn download_backup(app: Data<App>, actor: SignedIn, id: Path<i64>) -> Result<HttpResponse> {

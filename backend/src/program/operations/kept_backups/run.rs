@@ -17,7 +17,7 @@ use crate::platform::clock::DRIFT;
 use crate::platform::error::{Error, Result};
 use crate::platform::heartbeat;
 use crate::platform::place::{Place, without_keys};
-use crate::program::operations::last_runs;
+use crate::program::operations::{closures, last_runs};
 use crate::records::accounts::users;
 use crate::site::settings;
 
@@ -219,7 +219,8 @@ impl Run<'_> {
         if is_sound && !failed_trial {
             last_runs::note(app, |runs| runs.backup = Some(at)).await;
         }
-        prune::prune(&shelf, kept).await
+        prune::prune(&shelf, kept).await?;
+        closures::compact(&shelf.store).await
     }
 
     /// Leaves the result for the dashboard, and gives whether the backup was found at fault.

@@ -2,7 +2,7 @@
 //!
 //! Backup 12 is `12.dump` (the database and the settings), `12.files` (its checksums) and
 //! `12.json`. The last is written last and removed first, so a backup without it is none. The
-//! bytes are in `files/`, which all the backups share.
+//! bytes are in `files/`, which all the backups share. `closures/` is the record of what was closed since.
 
 use std::collections::BTreeMap;
 use std::fs::{self, DirBuilder, File};
@@ -13,6 +13,7 @@ use std::path::PathBuf;
 use bunko_shared::Message;
 use bunko_shared::backups::Backup;
 use object_store::path::Path;
+use sha2::{Digest, Sha256};
 
 use crate::app::App;
 use crate::platform::config::Config;
@@ -25,6 +26,7 @@ pub const RECORD: &str = "json";
 pub const DUMP: &str = "dump";
 pub const FILE_LIST: &str = "files";
 const FILES: &str = "files";
+const DEFAULT_FOLDER: &str = "backups";
 
 const RECORD_DAMAGED: Message = Message::new(
     "backup_record_damaged",
@@ -50,15 +52,23 @@ pub fn part_of(name: &str) -> Option<(i64, &str)> {
     Some((id.parse().ok()?, ending)).filter(|_| [RECORD, DUMP, FILE_LIST].contains(&ending))
 }
 
-/// Named after the database, whose id a restore changes. So neither another site nor a restored
-/// copy of this one can touch these backups.
-pub async fn place(app: &App) -> Result<Place> {
-    let all = match Place::parse(app.config.backup_to.as_deref().unwrap_or("backups"))? {
-        Place::Folder(folder) => Place::Folder(std::path::absolute(app.config.data.join(folder))?),
+/// Where the sites' folders are.
+pub fn all_sites(config: &Config) -> Result<Place> {
+    Ok(match Place::parse(config.backup_to.as_deref().unwrap_or(DEFAULT_FOLDER))? {
+        Place::Folder(folder) => Place::Folder(std::path::absolute(config.data.join(folder))?),
         bucket => bucket,
-    };
-    let site: String = database_id(app.db.read()).await?.chars().take(12).collect();
-    Ok(all.join(&format!("site-{site}")))
+    })
+}
+
+/// Named after the database, whose id a restore changes. A copy made by hand keeps the id, so
+/// outside the data folder the name also tells where the database lies. So neither another site
+/// nor a copy of this one can touch these backups.
+pub async fn place(app: &App) -> Result<Place> {
+    let mut site = database_id(app.db.read()).await?;
+    if app.config.backup_to.is_some() || app.config.data.join(DEFAULT_FOLDER).is_symlink() {
+        site = hex::encode(Sha256::digest(site + &app.db.whereabouts().await?));
+    }
+    Ok(all_sites(&app.config)?.join(&format!("site-{site:.12}")))
 }
 
 /// Where a trial restore, and whatever is on its way to or from a bucket, is written.
@@ -68,6 +78,18 @@ pub fn scratch(config: &Config) -> PathBuf {
 
 fn create_private(folder: &std::path::Path) -> io::Result<()> {
     DirBuilder::new().recursive(true).mode(0o700).create(folder)
+}
+
+/// The site's folder, for what is kept beside the backups. A folder that the operator has set is
+/// made only by a backup, which knows whether its disk is there.
+pub async fn own_store(app: &App) -> Result<Option<Store>> {
+    let place = place(app).await?;
+    match &place {
+        Place::Folder(folder) if app.config.backup_to.is_none() => create_private(folder)?,
+        Place::Folder(folder) if !folder.try_exists()? => return Ok(None),
+        _ => {}
+    }
+    Ok(Some(Store::at(&place, &scratch(&app.config))?))
 }
 
 impl Shelf {

@@ -1,0 +1,108 @@
+//! Follows the change log, and notes how closed each changed item, index and item type now is.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bunko_shared::item_types::Field;
+use bunko_shared::{IndexId, ItemId};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
+
+use super::record::{self, IndexClosure, Record};
+use crate::app::App;
+use crate::platform::error::Result;
+use crate::platform::storage::Store;
+use crate::program::operations::kept_backups;
+use crate::records::items::closure;
+use crate::site::history::entities::entry;
+use crate::site::policy::{Actor, Viewer};
+
+/// For the changes of other nodes and of commands. This server's own are noted at once.
+const POLL: Duration = Duration::from_secs(2);
+/// Lets the commits of a busy site share a part.
+const BREATH: Duration = Duration::from_millis(250);
+const ITEMS_PER_READ: usize = 200;
+/// What is new closes nothing that a backup has.
+const ADDITIONS: [&str; 5] =
+    ["item.create", "index.add", "doi.reserve", "doi.release", "hdl.register"];
+
+pub async fn keep(app: Arc<App>) {
+    let (mut commits, mut noted_to) = (app.db.commits(), None);
+    loop {
+        if let Err(error) = note_from(&app, &mut noted_to).await {
+            tracing::warn!("cannot note closures: {}", kept_backups::cause(&error).message.en);
+            tokio::time::sleep(15 * POLL).await;
+        }
+        tokio::time::sleep(BREATH).await;
+        let _ = tokio::time::timeout(POLL, commits.changed()).await;
+    }
+}
+
+/// Brings the record up to date, for a process that is about to end.
+pub async fn note(app: &App) {
+    if let Err(error) = note_from(app, &mut None).await {
+        tracing::warn!("cannot note closures: {}", kept_backups::cause(&error).message.en);
+    }
+}
+
+/// `noted_to` is None until the record has been asked how far it has come.
+async fn note_from(app: &App, noted_to: &mut Option<i64>) -> Result<()> {
+    let revision = app.db.revisions().await?.revision;
+    let after = match *noted_to {
+        Some(after) => after,
+        None => {
+            let Some(store) = kept_backups::own_store(app).await? else { return Ok(()) };
+            latest_part(&store).await?
+        }
+    };
+    if after < revision {
+        let record = changed_between(app, after, revision).await?;
+        // The first part is written even if it is empty, to show that there is a record.
+        if after == 0 || !record.is_empty() {
+            let Some(store) = kept_backups::own_store(app).await? else { return Ok(()) };
+            record.write(&store, revision).await?;
+        }
+    }
+    *noted_to = Some(revision);
+    Ok(())
+}
+
+async fn latest_part(store: &Store) -> Result<i64> {
+    Ok(record::parts(store).await?.first().copied().unwrap_or(0))
+}
+
+async fn changed_between(app: &App, after: i64, revision: i64) -> Result<Record> {
+    use entry::Column::{Action, Revision, Subject};
+    let entries = entry::Entity::find()
+        .filter(Revision.between(after + 1, revision))
+        .filter(Action.is_not_in(ADDITIONS));
+    let subjects = entries.select_only().column(Subject).into_tuple::<String>();
+    let subjects = BTreeSet::from_iter(subjects.all(app.db.read()).await?);
+    let ids = |kind: &'static str| {
+        subjects.iter().filter_map(move |subject| subject.strip_prefix(kind)?.parse::<i64>().ok())
+    };
+    let (guest, mut record) = (app.viewer(Actor::GUEST).await?, Record::default());
+    for ids in Vec::from_iter(ids("item:").map(ItemId)).chunks(ITEMS_PER_READ) {
+        let closures = closure::of(app.db.read(), &guest, ids).await?;
+        record.items.extend(closures.into_iter().map(|(id, closure)| (id.0, (revision, closure))));
+        tokio::task::yield_now().await;
+    }
+    record.indexes.extend(ids("index:").map(|id| (id, (revision, of_index(&guest, IndexId(id))))));
+    for item_type in ids("item_type:").filter_map(|id| guest.site.item_types.get(&id)) {
+        let hidden = |field: &Field| (field.id.clone(), (field.hidden, field.hidden_parts.clone()));
+        let fields = item_type.fields.iter().map(hidden).collect();
+        record.item_types.insert(item_type.id, (revision, fields));
+    }
+    Ok(record)
+}
+
+fn of_index(guest: &Viewer, id: IndexId) -> Option<IndexClosure> {
+    guest.site.tree.get(id).map(|index| IndexClosure {
+        parent: index.parent,
+        is_under_closed: index.parent != IndexId::ROOT && !guest.may_browse(index.parent),
+        public: index.public,
+        public_date: index.public_date,
+        harvest: index.harvest,
+        browsing: index.browsing.clone(),
+    })
+}
