@@ -1,17 +1,63 @@
-//! The cover's typeface. It is part of the program, and each cover embeds the glyphs that it uses.
+//! The cover's fonts. They are part of the program, and each cover embeds the glyphs that it uses.
 
 use std::fmt::Write;
 
-use lopdf::{Document, Object, ObjectId, Stream, StringFormat, dictionary};
+use lopdf::{Dictionary, Document, Object, ObjectId, Stream, StringFormat, dictionary};
 use subsetter::GlyphRemapper;
 use ttf_parser::{Face, GlyphId};
 
-static FILE: &[u8] = include_bytes!("../../../assets/ipaexg.ttf");
-const NAME: &str = "BUNKOA+IPAexGothic";
+/// A character is set in the first that has it. `assets/cut_fonts.py` makes all but IPAex Gothic.
+static FILES: [(&str, &[u8]); 4] = [
+    ("BUNKOA+NotoSans", include_bytes!("../../../assets/noto-sans.ttf")),
+    ("BUNKOB+IPAexGothic", include_bytes!("../../../assets/ipaexg.ttf")),
+    ("BUNKOC+DroidSansFallback", include_bytes!("../../../assets/droid-sans-fallback.ttf")),
+    ("BUNKOD+NotoSansCJKjp", include_bytes!("../../../assets/noto-sans-cjk.ttf")),
+];
 /// PDF measures glyphs in thousandths of the font size.
 const EM: f32 = 1000.0;
 
-pub struct Font {
+pub struct Fonts(Vec<Font>);
+
+impl Fonts {
+    pub fn new() -> anyhow::Result<Self> {
+        let load = |(name, file): (&'static str, &'static [u8])| {
+            Ok(Font { name, file, face: Face::parse(file, 0)?, used: Vec::new() })
+        };
+        FILES.into_iter().map(load).collect::<anyhow::Result<_>>().map(Self)
+    }
+
+    fn place_for(&self, character: char) -> usize {
+        self.0.iter().position(|font| font.face.glyph_index(character).is_some()).unwrap_or(0)
+    }
+
+    /// As a share of the font size.
+    pub fn width(&self, character: char) -> f32 {
+        self.0[self.place_for(character)].width(character)
+    }
+
+    /// The stretches of the text that are in one font, each with that font's name among the resources.
+    pub fn encode(&mut self, text: &str) -> Vec<(&'static str, Object)> {
+        let placed = Vec::from_iter(text.chars().map(|c| (self.place_for(c), c)));
+        let stretches = placed.chunk_by(|one, next| one.0 == next.0).map(|stretch| {
+            let font = &mut self.0[stretch[0].0];
+            (font.name, font.encode(stretch.iter().map(|(_, character)| *character)))
+        });
+        stretches.collect()
+    }
+
+    /// Gives the page's font resources.
+    pub fn embed(&self, document: &mut Document) -> anyhow::Result<Dictionary> {
+        let mut resources = Dictionary::new();
+        for font in self.0.iter().filter(|font| !font.used.is_empty()) {
+            resources.set(font.name, font.embed(document)?);
+        }
+        Ok(resources)
+    }
+}
+
+struct Font {
+    name: &'static str,
+    file: &'static [u8],
     face: Face<'static>,
     /// A character's code is its place here, plus one. So even one that the font lacks has a code
     /// of its own, and can be copied and searched for.
@@ -19,10 +65,6 @@ pub struct Font {
 }
 
 impl Font {
-    pub fn new() -> anyhow::Result<Self> {
-        Ok(Self { face: Face::parse(FILE, 0)?, used: Vec::new() })
-    }
-
     fn glyph(&self, character: char) -> GlyphId {
         self.face.glyph_index(character).unwrap_or_default()
     }
@@ -31,13 +73,12 @@ impl Font {
         units.into() / f32::from(self.face.units_per_em())
     }
 
-    /// As a share of the font size.
-    pub fn width(&self, character: char) -> f32 {
+    fn width(&self, character: char) -> f32 {
         self.in_ems(self.face.glyph_hor_advance(self.glyph(character)).unwrap_or_default())
     }
 
-    pub fn encode(&mut self, text: &str) -> Object {
-        let codes = text.chars().flat_map(|character| {
+    fn encode(&mut self, text: impl Iterator<Item = char>) -> Object {
+        let codes = text.flat_map(|character| {
             let place = self.used.iter().position(|used| *used == character).unwrap_or_else(|| {
                 self.used.push(character);
                 self.used.len() - 1
@@ -47,12 +88,12 @@ impl Font {
         Object::String(codes.collect(), StringFormat::Hexadecimal)
     }
 
-    pub fn embed(&self, document: &mut Document) -> anyhow::Result<ObjectId> {
+    fn embed(&self, document: &mut Document) -> anyhow::Result<ObjectId> {
         let mut glyphs = GlyphRemapper::new();
         let by_code = self.used.iter().map(|character| glyphs.remap(self.glyph(*character).0));
         let glyph_map: Vec<u8> =
             [0].into_iter().chain(by_code).flat_map(u16::to_be_bytes).collect();
-        let subset = subsetter::subset(FILE, 0, &glyphs)?;
+        let subset = subsetter::subset(self.file, 0, &glyphs)?;
         let mut add_stream = |dictionary, bytes| {
             let mut stream = Stream::new(dictionary, bytes);
             stream.compress().map(|()| document.add_object(stream))
@@ -64,7 +105,7 @@ impl Font {
         let bounds = self.face.global_bounding_box();
         let descriptor = document.add_object(dictionary! {
             "Type" => "FontDescriptor",
-            "FontName" => NAME,
+            "FontName" => self.name,
             "Flags" => 4,
             "FontBBox" => [bounds.x_min, bounds.y_min, bounds.x_max, bounds.y_max].map(scaled).to_vec(),
             "ItalicAngle" => 0,
@@ -79,7 +120,7 @@ impl Font {
         let descendant = document.add_object(dictionary! {
             "Type" => "Font",
             "Subtype" => "CIDFontType2",
-            "BaseFont" => NAME,
+            "BaseFont" => self.name,
             "CIDSystemInfo" => dictionary! {
                 "Registry" => Object::string_literal("Adobe"),
                 "Ordering" => Object::string_literal("Identity"),
@@ -92,7 +133,7 @@ impl Font {
         Ok(document.add_object(dictionary! {
             "Type" => "Font",
             "Subtype" => "Type0",
-            "BaseFont" => NAME,
+            "BaseFont" => self.name,
             "Encoding" => "Identity-H",
             "DescendantFonts" => vec![descendant.into()],
             "ToUnicode" => to_unicode,

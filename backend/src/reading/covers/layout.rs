@@ -7,7 +7,7 @@ use lopdf::Object;
 use lopdf::content::{Content, Operation};
 use unicode_normalization::UnicodeNormalization;
 
-use super::font::Font;
+use super::font::Fonts;
 use crate::platform::error::Result;
 use crate::records::items::Item;
 use crate::site::snapshot::Site;
@@ -63,8 +63,8 @@ impl Cover {
         })
     }
 
-    pub fn draw(&self, font: &mut Font) -> Content {
-        let mut pen = Pen { font, operations: Vec::new(), y: PAGE[3] - MARGIN };
+    pub fn draw(&self, fonts: &mut Fonts) -> Content {
+        let mut pen = Pen { fonts, operations: Vec::new(), y: PAGE[3] - MARGIN };
         pen.paragraph(&self.site, MARGIN, 11.0, MUTED, 1);
         pen.rule();
         pen.y -= 36.0;
@@ -85,7 +85,7 @@ impl Cover {
 }
 
 struct Pen<'a> {
-    font: &'a mut Font,
+    fonts: &'a mut Fonts,
     operations: Vec<Operation>,
     y: f32,
 }
@@ -106,7 +106,7 @@ impl Pen<'_> {
     }
 
     fn paragraph(&mut self, text: &str, left: f32, size: f32, grey: f32, most_lines: usize) {
-        let mut lines = wrap(self.font, text, (RIGHT - left) / size);
+        let mut lines = wrap(self.fonts, text, (RIGHT - left) / size);
         if lines.len() > most_lines {
             lines.truncate(most_lines);
             lines[most_lines - 1].push('…');
@@ -115,16 +115,18 @@ impl Pen<'_> {
             self.y -= size * LEADING;
             self.push("g", &[grey]);
             self.push("BT", &[]);
-            self.operations.push(Operation::new("Tf", vec!["F".into(), size.into()]));
             self.push("Td", &[left, self.y]);
-            self.operations.push(Operation::new("Tj", vec![self.font.encode(&line)]));
+            for (font, codes) in self.fonts.encode(&line) {
+                self.operations.push(Operation::new("Tf", vec![font.into(), size.into()]));
+                self.operations.push(Operation::new("Tj", vec![codes]));
+            }
             self.push("ET", &[]);
         }
     }
 }
 
 /// Breaks Japanese anywhere but before closing punctuation, and Latin text at its spaces.
-fn wrap(font: &Font, text: &str, ems: f32) -> Vec<String> {
+fn wrap(fonts: &Fonts, text: &str, ems: f32) -> Vec<String> {
     let is_wide = |c: char| c >= '\u{2E80}';
     let is_variation_selector =
         |c: &char| matches!(c, '\u{FE00}'..='\u{FE0F}' | '\u{E0100}'..='\u{E01EF}');
@@ -137,7 +139,7 @@ fn wrap(font: &Font, text: &str, ems: f32) -> Vec<String> {
         while !rest.is_empty() {
             let mut width = 0.0;
             let fitting = rest.iter().take_while(|c| {
-                width += font.width(**c);
+                width += fonts.width(**c);
                 width <= ems
             });
             let fitting = fitting.count().max(1);

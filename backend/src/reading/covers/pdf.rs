@@ -8,7 +8,7 @@ use lopdf::{
     Dictionary, Document, IncrementalDocument, LoadOptions, Object, ObjectId, Stream, dictionary,
 };
 
-use super::font::Font;
+use super::font::Fonts;
 use super::layout::{Cover, PAGE};
 
 pub fn appendix(original: Vec<u8>, cover: &Cover) -> Result<Vec<u8>, CoverObstacle> {
@@ -84,16 +84,16 @@ fn update(original: Vec<u8>, old: Document, cover: &Cover) -> anyhow::Result<Vec
 }
 
 fn add_page(document: &mut Document, parent: ObjectId, cover: &Cover) -> anyhow::Result<ObjectId> {
-    let mut font = Font::new()?;
+    let mut fonts = Fonts::new()?;
     let contents =
-        document.add_object(Stream::new(dictionary! {}, cover.draw(&mut font).encode()?));
-    let font = font.embed(document)?;
+        document.add_object(Stream::new(dictionary! {}, cover.draw(&mut fonts).encode()?));
+    let fonts = fonts.embed(document)?;
     Ok(document.add_object(dictionary! {
         "Type" => "Page",
         "Parent" => parent,
         "MediaBox" => PAGE.map(Object::from).to_vec(),
         "Contents" => contents,
-        "Resources" => dictionary! {"Font" => dictionary! {"F" => font}},
+        "Resources" => dictionary! {"Font" => fonts},
     }))
 }
 

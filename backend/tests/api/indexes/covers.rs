@@ -5,7 +5,7 @@ use lopdf::{Document, EncryptionState, EncryptionVersion, Object, Permissions, d
 
 use super::*;
 
-const TITLE: &str = "髙﨑と𠮷田による琵琶湖の水質変動";
+const TITLE: &str = "髙﨑と𠮷田 Đặng 한국어 简 による水質変動";
 
 fn body() -> Document {
     Document::load_mem(&bunko::program::demo::pdf::paper("The body", "Its first page.").unwrap())
@@ -25,6 +25,23 @@ fn pages(pdf: &[u8]) -> Vec<String> {
     let output = Command::new("pdftotext").arg(file.path()).arg("-").output().unwrap();
     assert_eq!(String::from_utf8_lossy(&output.stderr), "");
     String::from_utf8(output.stdout).unwrap().split_terminator('\u{C}').map(str::to_owned).collect()
+}
+
+/// How many of the cover's characters are drawn, and how many are a font's placeholder.
+fn glyphs_and_placeholders(pdf: &[u8]) -> (usize, usize) {
+    let document = Document::load_mem(pdf).unwrap();
+    let mut counts = (0, 0);
+    for font in document.objects.values().filter_map(|object| object.as_dict().ok()) {
+        let name = font.get(b"BaseFont").and_then(Object::as_name).unwrap_or_default();
+        let Ok(map) = font.get_deref(b"CIDToGIDMap", &document) else { continue };
+        if name.starts_with(b"BUNKO") {
+            let map = map.as_stream().unwrap().get_plain_content().unwrap();
+            for glyph in map.chunks(2).skip(1) {
+                *(if glyph == [0, 0] { &mut counts.1 } else { &mut counts.0 }) += 1;
+            }
+        }
+    }
+    counts
 }
 
 async fn publish(site: &TestApp, index: i64, pdf: &[u8]) -> String {
@@ -57,6 +74,7 @@ async fn a_cover_in_japanese_comes_before_the_untouched_file() {
         ] {
             assert!(cover.contains(part), "{part} is not in {cover}");
         }
+        assert!(matches!(glyphs_and_placeholders(&served), (40.., 0)));
         assert!(first.contains("Its first page."));
     }
     let address = "/record/1/files/paper.pdf";
