@@ -118,7 +118,7 @@ async fn stored_file(
     let mut response =
         download::serve_with_appendix(&app.blobs, request, file, inline, cover).await?;
     if !file.is_thumbnail() {
-        usage::count_download(app, request, item.id(), &file.name);
+        usage::count_download(app, request, viewer, &item.filing, &file.name);
     }
     if let Ok(link) =
         format!("<{}>; rel=\"collection\"; type=\"text/html\"", item.url(&viewer.site)).parse()

@@ -15,6 +15,7 @@ mod bulk_edit_jobs;
 mod bulk_export;
 mod bulk_import;
 mod bulk_migration;
+mod citations;
 mod closures;
 mod commands;
 mod crashes;

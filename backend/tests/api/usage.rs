@@ -72,6 +72,41 @@ async fn robots_repeats_and_later_ranges_are_not_counted() {
 }
 
 #[actix_web::test]
+async fn readers_count_and_listed_robots_and_the_items_editors_do_not() {
+    const WEBKIT: &str = "Mozilla/5.0 AppleWebKit/537.36 (KHTML, like Gecko)";
+    let site = TestApp::start().await;
+    paper_in(&site, "論文", &[1]).await;
+    let (owner, other) =
+        (site.user("owner", Role::Contributor).await, site.user("other", Role::Contributor).await);
+    let user = owner.get("/api/v1/session").await.expect(200)["user"]["id"].take();
+    let edit = json!({"selection": {"ids": "1"}, "change": {"owner": user}, "preview": false});
+    site.admin.post("/api/v1/bulk-edits", edit).await.expect(200);
+
+    let guest = |tail: &str| site.guest.with_header("user-agent", &format!("{WEBKIT} {tail}"));
+    let mut expected = 0;
+    for (client, counts) in [
+        (guest("compatible; ChatGPT-User/1.0"), false),
+        (guest("(compatible; Perplexity-User/1.0)"), false),
+        (guest("(compatible; GoogleOther)"), false),
+        (guest("(compatible; SemrushBot)"), false),
+        (guest("(compatible; NotListedYetBot/0.1)"), false),
+        (owner.with_header("user-agent", FIREFOX), false),
+        (site.admin.with_header("user-agent", FIREFOX), false),
+        (other.with_header("user-agent", FIREFOX), true),
+        (guest("Mobile/15E148 Safari Line/14.9.0"), true),
+        (guest("YJApp-IOS jp.co.yahoo.ipn.appli/4.120.0"), true),
+        (guest("(Linux; Android 14; motorola edge 40) Chrome/140.0.0.0 EdgA/140.0.0.0"), true),
+        (guest("GSA/380.0.788317806 Mobile/15E148 Safari/604.1"), true),
+    ] {
+        client.get("/records/1").await.expect(200);
+        client.get("/record/1/files/a.pdf").await.expect(200);
+        expected += u8::from(counts);
+        let usage = site.guest.get("/api/v1/items/1/usage").await.expect(200);
+        assert_eq!(usage["total"], json!({"views": expected, "downloads": expected}));
+    }
+}
+
+#[actix_web::test]
 async fn reports_run_from_april_to_march_and_hold_no_formula() {
     const FORMULA: &str = "=HYPERLINK(\"http://example.org\")";
     let site = TestApp::start().await;

@@ -33,6 +33,7 @@ pub fn draft_record(item_type: &ItemType, mut deposit: Deposit) -> Node {
     let site = state::site();
     validate::tidy(item_type, &mut deposit);
     let publication = Publication {
+        earlier: None,
         site_url: &site.url,
         id: ItemId(0),
         files: &deposit.files,

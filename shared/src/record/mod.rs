@@ -23,6 +23,8 @@ pub const ABOUT_FILES: [&str; 2] = ["jpcoar:file", "dcterms:accessRights"];
 pub struct Publication<'a> {
     pub site_url: &'a str,
     pub id: ItemId,
+    /// The number of an earlier version, whose page and files have addresses of their own.
+    pub earlier: Option<i32>,
     pub files: &'a [ItemFile],
     /// Only a registered one.
     pub doi: Option<&'a Doi>,
@@ -101,7 +103,9 @@ fn add_identifiers(record: &mut Node, publication: Publication<'_>) {
     if let Some(handle_url) = publication.handle_url {
         add("HDL", handle_url);
     }
-    add("URI", &format!("{}{}", publication.site_url, paths::item(publication.id)));
+    let Publication { site_url, id, earlier, .. } = publication;
+    let page = earlier.map_or_else(|| paths::item(id), |number| paths::item_version(id, number));
+    add("URI", &format!("{site_url}{page}"));
 
     // Only the repository registers DOIs: a typed one must never reach the agency.
     let typed = record.take("jpcoar:identifierRegistration");
@@ -147,7 +151,7 @@ pub fn access_rights<'a>(
 }
 
 fn add_files(record: &mut Node, publication: Publication<'_>) {
-    let Publication { files, today, .. } = publication;
+    let Publication { site_url, id, earlier, files, today, .. } = publication;
     let access = access_rights(record, files, today)
         .and_then(|value| Content::Choice(ACCESS_RIGHTS).term(value));
     if let Some(access) =
@@ -163,8 +167,7 @@ fn add_files(record: &mut Node, publication: Publication<'_>) {
         record.push("datacite:date", available(day));
     }
     for (position, file) in listed(files).enumerate() {
-        let url =
-            format!("{}{}", publication.site_url, paths::file(publication.id, None, &file.name));
+        let url = format!("{site_url}{}", paths::file(id, earlier, &file.name));
         let label = if file.label.is_empty() { &file.name } else { &file.label };
         let object_type =
             Content::Choice(OBJECT_TYPES).term(&file.object_type).map_or("", |term| term.value);

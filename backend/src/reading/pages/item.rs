@@ -86,7 +86,7 @@ pub async fn get_item_page(
         }
         found => found?,
     };
-    usage::count_view(&app, &request, item.id());
+    usage::count_view(&app, &request, &viewer, &item.filing);
     let (content, links) = content(&viewer, &item, &id, lang)?;
     let mut response = shell::page(&app, &viewer, &request, StatusCode::OK, content).await?;
     if let Ok(links) = links.parse() {
@@ -162,15 +162,17 @@ fn content(
         keywords: display::keywords(&shown),
     };
 
-    let (record, url) = (item.record(&viewer.site, viewer.today)?, item.url(&viewer.site));
-    let work = Work::new(&record, scholar::language_of(&record), &view.permalink);
+    let (record, url) = (item.version_record(&viewer.site, viewer.today)?, item.url(&viewer.site));
+    let (link, page) =
+        (item.version_link(&viewer.site), viewer.site.config.url(&item.version_path()));
+    let work = Work::new(&record, scholar::language_of(&record), &link);
     let files = items::exports::open_files(viewer, item);
     let pdf_urls: Vec<String> = files
         .iter()
         .filter(|file| file.media_type == "application/pdf" && file.is_full_text)
         .map(|file| file.url.clone())
         .collect();
-    let signposts = signposts::of(&work, &viewer.site.config.url(&item.version_path()), &files);
+    let signposts = signposts::of(&work, &page, &files);
     let head = Head {
         url: &url,
         // Scholar wants one address for each paper.
@@ -180,7 +182,7 @@ fn content(
             Vec::new()
         },
         signposts: &signposts,
-        json_ld: script_safe(&serde_json::to_string(&schema_org::describe(&work, &url, &files))?),
+        json_ld: script_safe(&serde_json::to_string(&schema_org::describe(&work, &page, &files))?),
     };
     let content = Content {
         head: head.render()?,

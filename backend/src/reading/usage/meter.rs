@@ -2,30 +2,28 @@
 
 use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 use std::time::Duration;
 
 use actix_web::http::header;
 use actix_web::{HttpMessage, HttpRequest};
 use bunko_shared::ItemId;
-use isbot::Bots;
 use parking_lot::Mutex;
 use quick_cache::sync::Cache;
 
-use super::digests;
 use super::store::{self, Tally};
+use super::{digests, robots};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::site::db::Db;
 use crate::site::http::middleware::WasHead;
+use crate::site::policy::{Filing, Viewer};
 
 /// COUNTER's window for a double click.
 const REPEAT_MILLISECONDS: i64 = 30_000;
 const SAVE_EVERY: Duration = Duration::from_secs(10);
 const VISITS_REMEMBERED: usize = 20_000;
 const AGENTS_REMEMBERED: usize = 2_000;
-
-static ROBOTS: LazyLock<Bots> = LazyLock::new(Bots::default);
 
 pub struct Meter {
     unsaved: Mutex<HashMap<Tally, i64>>,
@@ -48,15 +46,21 @@ impl Default for Meter {
     }
 }
 
-pub fn count_view(app: &App, request: &HttpRequest, item: ItemId) {
-    app.usage.count(app, request, item, "");
+pub fn count_view(app: &App, request: &HttpRequest, viewer: &Viewer, item: &Filing) {
+    app.usage.count(app, request, viewer, item, "");
 }
 
-pub fn count_download(app: &App, request: &HttpRequest, item: ItemId, file: &str) {
+pub fn count_download(
+    app: &App,
+    request: &HttpRequest,
+    viewer: &Viewer,
+    item: &Filing,
+    file: &str,
+) {
     // A viewer or a download manager fetches one file in many ranges.
     let range = request.headers().get(header::RANGE);
     if range.is_none_or(|range| range.as_bytes().starts_with(b"bytes=0-")) {
-        app.usage.count(app, request, item, file);
+        app.usage.count(app, request, viewer, item, file);
     }
 }
 
@@ -72,12 +76,14 @@ pub async fn save_or_keep(app: &App) {
 }
 
 impl Meter {
-    fn count(&self, app: &App, request: &HttpRequest, item: ItemId, file: &str) {
+    fn count(&self, app: &App, request: &HttpRequest, viewer: &Viewer, item: &Filing, file: &str) {
         let agent = request.headers().get(header::USER_AGENT).and_then(|agent| agent.to_str().ok());
         let was_head = request.extensions().contains::<WasHead>();
-        if was_head || agent.is_none_or(|agent| self.is_robot(agent)) {
+        // Those who look after an item are not its readers.
+        if was_head || viewer.may_edit(item) || agent.is_none_or(|agent| self.is_robot(agent)) {
             return;
         }
+        let item = item.id;
         let visit = self.key.hash_one((app.rate_limits.client_address(request), agent, item, file));
         let now = app.db.now().timestamp_millis();
         let mut unsaved = self.unsaved.lock();
@@ -90,8 +96,7 @@ impl Meter {
     fn is_robot(&self, agent: &str) -> bool {
         let hash = self.key.hash_one(agent);
         self.agents.get(&hash).unwrap_or_else(|| {
-            // Every browser calls itself Mozilla, and few scripts do.
-            let is_robot = !agent.starts_with("Mozilla/") || ROBOTS.is_bot(agent);
+            let is_robot = robots::is_robot(agent);
             self.agents.insert(hash, is_robot);
             is_robot
         })
@@ -125,8 +130,6 @@ impl Meter {
 }
 
 pub async fn keep_saving(app: Arc<App>) {
-    // Compiling the list of robots takes a moment, which no reader should wait for.
-    tokio::task::spawn_blocking(|| LazyLock::force(&ROBOTS));
     let mut digested_on = None;
     loop {
         let today = Some(app.db.today());

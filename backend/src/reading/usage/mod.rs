@@ -6,6 +6,7 @@ mod meter;
 mod period;
 mod reading;
 mod report;
+mod robots;
 pub mod routes;
 mod store;
 pub mod workbook;

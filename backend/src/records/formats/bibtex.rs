@@ -4,14 +4,14 @@ use super::work::{Author, Kind, Work, on_one_line};
 
 pub fn write(work: &Work<'_>, key: &str) -> String {
     let (entry, container, publisher) = match work.kind {
-        Kind::Article => ("article", "journal", "publisher"),
+        Kind::Article | Kind::NewspaperArticle => ("article", "journal", "publisher"),
         Kind::ConferencePaper => ("inproceedings", "booktitle", "publisher"),
         Kind::DoctoralThesis => ("phdthesis", "series", "school"),
         Kind::MasterThesis | Kind::Thesis => ("mastersthesis", "series", "school"),
         Kind::Book => ("book", "series", "publisher"),
         Kind::Chapter => ("incollection", "booktitle", "publisher"),
         Kind::Report => ("techreport", "series", "institution"),
-        Kind::Dataset | Kind::Software | Kind::Other => ("misc", "howpublished", "publisher"),
+        _ => ("misc", "howpublished", "publisher"),
     };
     let authors: Vec<String> = work.authors.iter().map(name).collect();
     let fields = [
@@ -28,7 +28,7 @@ pub fn write(work: &Work<'_>, key: &str) -> String {
         (publisher, work.publisher().map(escape)),
         ("issn", work.issns().next().map(escape)),
         ("isbn", work.isbn().map(escape)),
-        ("doi", work.doi().map(verbatim)),
+        ("doi", work.doi().as_deref().map(verbatim)),
         ("url", Some(verbatim(work.permalink))),
     ];
     let lines: String = fields

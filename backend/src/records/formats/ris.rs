@@ -12,6 +12,11 @@ pub fn write(work: &Work<'_>) -> String {
         Kind::Report => "RPRT",
         Kind::Dataset => "DATA",
         Kind::Software => "COMP",
+        Kind::NewspaperArticle => "NEWS",
+        Kind::Presentation => "SLIDE",
+        Kind::Image => "FIGURE",
+        Kind::Video => "VIDEO",
+        Kind::Sound => "SOUND",
         Kind::Other => "GEN",
     };
     let mut ris = String::new();
@@ -20,7 +25,7 @@ pub fn write(work: &Work<'_>) -> String {
     };
     add("TY", Some(kind));
     add("TI", Some(work.title()));
-    work.authors.iter().for_each(|author| add("AU", Some(&author.name)));
+    work.authors.iter().for_each(|author| add("AU", Some(&author.inverted())));
     add("T2", work.container());
     add("VL", work.text("jpcoar:volume"));
     add("IS", work.text("jpcoar:issue"));
@@ -34,7 +39,7 @@ pub fn write(work: &Work<'_>) -> String {
     add("LA", work.text("dc:language"));
     add("AB", work.summary().as_deref());
     work.keywords().iter().for_each(|keyword| add("KW", Some(keyword)));
-    add("DO", work.doi());
+    add("DO", work.doi().as_deref());
     add("UR", Some(work.permalink));
     add("ER", Some(""));
     ris

@@ -1,6 +1,6 @@
 //! schema.org as JSON-LD, for search engines.
 
-use bunko_shared::display;
+use bunko_shared::{display, doi};
 use serde_json::{Value, json};
 
 use super::work::{Author, Kind, Work};
@@ -24,7 +24,10 @@ pub fn class(kind: Kind) -> &'static str {
         Kind::Report => "Report",
         Kind::Dataset => "Dataset",
         Kind::Software => "SoftwareSourceCode",
-        Kind::Other => "CreativeWork",
+        Kind::NewspaperArticle => "NewsArticle",
+        Kind::Presentation | Kind::Image | Kind::Video | Kind::Sound | Kind::Other => {
+            "CreativeWork"
+        }
     }
 }
 
@@ -40,6 +43,7 @@ pub fn describe(work: &Work<'_>, page_url: &str, files: &[OpenFile<'_>]) -> Valu
         "@type": class(work.kind),
         "@id": work.permalink,
         "identifier": work.permalink,
+        "sameAs": work.doi().filter(|_| work.granted_doi().is_none()).as_deref().map(doi::url),
         "url": page_url,
         "name": work.title(),
         "alternateName": display::titles(work.record, work.lang).1.map(|title| title.text),
@@ -66,7 +70,14 @@ pub fn describe(work: &Work<'_>, page_url: &str, files: &[OpenFile<'_>]) -> Valu
 
 fn creator(author: &Author<'_>) -> Value {
     let class = if author.is_organisation { "Organization" } else { "Person" };
-    json!({"@type": class, "name": author.name, "sameAs": author.urls().collect::<Value>()})
+    let (family, given) = author.parts().unzip();
+    json!({
+        "@type": class,
+        "name": author.name,
+        "familyName": family,
+        "givenName": given,
+        "sameAs": author.urls().collect::<Value>(),
+    })
 }
 
 fn container(work: &Work<'_>) -> Option<Value> {

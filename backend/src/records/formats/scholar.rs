@@ -32,7 +32,7 @@ pub fn tags(
         )
     };
     add("citation_title", Some(work.title()));
-    work.authors.iter().for_each(|author| add("citation_author", Some(&author.name)));
+    work.authors.iter().for_each(|author| add("citation_author", Some(&author.inverted())));
     let online = date_parts(&online_since.to_string());
     // Scholar ignores every tag of a page that has no date. A work with none was issued here.
     add(
@@ -43,9 +43,7 @@ pub fn tags(
     match work.kind {
         Kind::ConferencePaper => add("citation_conference_title", work.container()),
         Kind::Chapter => add("citation_inbook_title", work.container()),
-        _ if work.text("jpcoar:sourceTitle").is_none() => {
-            add("citation_conference_title", work.conference())
-        }
+        _ if work.is_only_presented() => add("citation_conference_title", work.conference()),
         _ => add("citation_journal_title", work.container()),
     }
     work.issns().for_each(|issn| add("citation_issn", Some(issn)));
@@ -62,7 +60,7 @@ pub fn tags(
         add("citation_technical_report_number", work.text("jpcoar:issue"));
     }
     add("citation_keywords", Some(&work.keywords().join("; ")));
-    add("citation_doi", work.doi());
+    add("citation_doi", work.doi().as_deref());
     add("citation_abstract_html_url", Some(page_url));
     pdf_urls.iter().for_each(|url| add("citation_pdf_url", Some(url)));
     tags

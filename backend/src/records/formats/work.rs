@@ -2,12 +2,15 @@
 
 use bunko_shared::catalog::RESOURCE;
 use bunko_shared::display::{self, Order};
-use bunko_shared::{Lang, Node, paths};
+use bunko_shared::{Lang, Node, doi, paths};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Article,
+    NewspaperArticle,
     ConferencePaper,
+    /// A talk or a poster.
+    Presentation,
     DoctoralThesis,
     MasterThesis,
     Thesis,
@@ -16,6 +19,9 @@ pub enum Kind {
     Report,
     Dataset,
     Software,
+    Image,
+    Video,
+    Sound,
     Other,
 }
 
@@ -31,6 +37,15 @@ impl Kind {
             "working paper" => Self::Report,
             "software" | "source code" => Self::Software,
             "dataset" => Self::Dataset,
+            "conference presentation"
+            | "conference poster"
+            | "conference output"
+            | "conference object"
+            | "lecture" => Self::Presentation,
+            "image" | "still image" => Self::Image,
+            "moving image" | "video" => Self::Video,
+            "sound" => Self::Sound,
+            "newspaper" => Self::NewspaperArticle,
             "editorial" => Self::Article,
             other if other.ends_with("report") => Self::Report,
             other if other.ends_with(" data") => Self::Dataset,
@@ -51,12 +66,31 @@ pub struct Author<'a> {
 }
 
 impl Author<'_> {
-    /// The family and given names, when the name says which is which.
+    /// The family and given names, when they were entered apart or a comma says which is which.
     pub fn parts(&self) -> Option<(&str, &str)> {
-        let (family, given) =
-            self.name.split_once([',', '，']).filter(|_| !self.is_organisation)?;
+        if self.is_organisation {
+            return None;
+        }
+        let (family, given) = self.name.split_once([',', '，']).or_else(|| self.entered_parts())?;
         Some((family.trim(), given.trim()))
             .filter(|(family, given)| !family.is_empty() && !given.is_empty())
+    }
+
+    /// The two that make up the name, in either order. Others are in another language.
+    fn entered_parts(&self) -> Option<(&str, &str)> {
+        let makes_name = |first: &str, last: &str| {
+            self.name.strip_prefix(first).is_some_and(|rest| rest.trim_start() == last)
+        };
+        let entered = |element| self.node.all(element).iter().map(|name| name.text.as_str());
+        entered("jpcoar:familyName")
+            .flat_map(|family| entered("jpcoar:givenName").map(move |given| (family, given)))
+            .find(|(family, given)| makes_name(family, given) || makes_name(given, family))
+    }
+
+    /// `Family, Given` where the parts are known, which is how other programs tell them apart.
+    pub fn inverted(&self) -> String {
+        self.parts()
+            .map_or_else(|| self.name.clone(), |(family, given)| format!("{family}, {given}"))
     }
 
     pub fn urls(&self) -> impl Iterator<Item = String> {
@@ -111,6 +145,11 @@ impl<'a> Work<'a> {
         self.text("jpcoar:sourceTitle").or_else(|| self.conference())
     }
 
+    /// Whether it was given at a conference, and printed nowhere.
+    pub fn is_only_presented(&self) -> bool {
+        self.conference().is_some() && self.text("jpcoar:sourceTitle").is_none()
+    }
+
     /// For a thesis, the university.
     pub fn publisher(&self) -> Option<&'a str> {
         let grantor = self.text("jpcoar:degreeGrantor/jpcoar:degreeGrantorName");
@@ -145,9 +184,20 @@ impl<'a> Work<'a> {
             .map(|isbn| isbn.text.as_str())
     }
 
-    /// The DOI that this repository granted. Those of related works are not its own.
-    pub fn doi(&self) -> Option<&'a str> {
+    /// The DOI that this repository granted.
+    pub fn granted_doi(&self) -> Option<&'a str> {
         self.record.text_of("jpcoar:identifierRegistration").filter(|id| id.starts_with("10."))
+    }
+
+    /// The granted one, else the publisher's for the same work. Those of related works are not its own.
+    pub fn doi(&self) -> Option<String> {
+        let identical = self
+            .record
+            .all_where("jpcoar:relation", "relationType", "isIdenticalTo")
+            .flat_map(|same| same.all_where("jpcoar:relatedIdentifier", "identifierType", "DOI"));
+        let mut stated =
+            self.record.all_where("jpcoar:identifier", "identifierType", "DOI").chain(identical);
+        self.granted_doi().map(str::to_owned).or_else(|| stated.find_map(|id| doi::bare(&id.text)))
     }
 
     pub fn summary(&self) -> Option<String> {

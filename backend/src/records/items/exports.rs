@@ -10,6 +10,7 @@ use super::{Item, ItemAddress, reading};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::platform::xml::XmlWriter;
+use crate::records::formats::citation::Cited;
 use crate::records::formats::schema_org::{self, OpenFile};
 use crate::records::formats::work::Work;
 use crate::records::formats::{bibtex, citation, dublin_core, jpcoar, ris, scholar};
@@ -57,8 +58,11 @@ pub async fn export_item(
     let item =
         reading::visible_or_gone(app.db.read(), &viewer, ItemAddress::parse(&address)?).await?;
     let site = &viewer.site;
-    let (record, permalink, url) =
-        (item.record(site, viewer.today)?, item.permalink(site), item.url(site));
+    let (record, permalink, url) = (
+        item.version_record(site, viewer.today)?,
+        item.version_link(site),
+        site.config.url(&item.version_path()),
+    );
     let work = Work::new(&record, scholar::language_of(&record), &permalink);
     let body = match format.id {
         "bibtex" => bibtex::write(&work, &bibtex_key(&item)),
@@ -89,16 +93,14 @@ pub async fn list_citations(
     id: Path<String>,
 ) -> Result<Json<Vec<Citation>>> {
     let item = reading::visible(app.db.read(), &viewer, ItemAddress::parse(&id)?).await?;
-    let (mut record, mut link) =
-        (item.record(&viewer.site, viewer.today)?, item.permalink(&viewer.site));
-    if item.version.number != item.latest_version {
-        // The DOI leads to the latest version, which is not the one cited.
-        record.take("jpcoar:identifierRegistration");
-        link = viewer.site.config.url(&item.version_path());
-    }
-    let lang = Language::chosen(&request);
+    let (record, link) =
+        (item.version_record(&viewer.site, viewer.today)?, item.version_link(&viewer.site));
+    let cited = if item.earlier().is_some() { Cited::ThisCopy } else { Cited::TheWork };
+    let (lang, site) = (Language::chosen(&request), viewer.site);
     Ok(Json(
-        tokio::task::spawn_blocking(move || citation::citations(&record, &link, lang).collect())
-            .await?,
+        tokio::task::spawn_blocking(move || {
+            citation::citations(&record, &link, &site.profile.name, cited, lang).collect()
+        })
+        .await?,
     ))
 }

@@ -13,6 +13,7 @@ use crate::reading::{fulltext, usage};
 use crate::records::items::ledger;
 use crate::records::{authors, files, identifiers};
 use crate::site::db::WriteTx;
+use crate::site::policy::Viewer;
 
 /// A new item with no linked author costs few queries.
 /// With `may_call_out` false, nothing is queued for an outside service.
@@ -58,6 +59,6 @@ pub async fn undo(tx: &WriteTx<'_>, item: ItemId, batch: i64) -> Result<()> {
 }
 
 /// After a reader has been given the item.
-pub fn view(app: &App, request: &HttpRequest, item: ItemId) {
-    usage::count_view(app, request, item);
+pub fn view(app: &App, request: &HttpRequest, viewer: &Viewer, item: &Item) {
+    usage::count_view(app, request, viewer, &item.filing);
 }

@@ -118,11 +118,16 @@ impl Item {
         site.config.url(&paths::item(self.id()))
     }
 
+    /// The number of the version at hand, unless that is the latest.
+    pub fn earlier(&self) -> Option<i32> {
+        Some(self.version.number).filter(|number| *number != self.latest_version)
+    }
+
     /// The page of the version at hand.
     pub fn version_path(&self) -> String {
-        match self.version.number {
-            number if number == self.latest_version => paths::item(self.id()),
-            number => paths::item_version(self.id(), number),
+        match self.earlier() {
+            Some(number) => paths::item_version(self.id(), number),
+            None => paths::item(self.id()),
         }
     }
 
@@ -139,12 +144,34 @@ impl Item {
             .unwrap_or_else(|| self.url(site))
     }
 
+    /// The address to cite the version at hand by. The permalink leads to the latest.
+    pub fn version_link(&self, site: &Site) -> String {
+        match self.earlier() {
+            Some(_) => site.config.url(&self.version_path()),
+            None => self.permalink(site),
+        }
+    }
+
     /// Its one JPCOAR record, as of `today`.
     pub fn record(&self, site: &Site, today: NaiveDate) -> Result<Node> {
-        let (doi, handle_url) = (self.public_doi(site), self.handle_url(site));
+        self.project(site, today, None)
+    }
+
+    /// As [`Self::record`], for a reader of the version at hand. An earlier version has addresses
+    /// of its own, and no DOI or Handle, since those lead to the latest.
+    pub fn version_record(&self, site: &Site, today: NaiveDate) -> Result<Node> {
+        self.project(site, today, self.earlier())
+    }
+
+    fn project(&self, site: &Site, today: NaiveDate, earlier: Option<i32>) -> Result<Node> {
+        let (doi, handle_url) = match earlier {
+            Some(_) => (None, None),
+            None => (self.public_doi(site), self.handle_url(site)),
+        };
         let publication = Publication {
             site_url: &site.config.public_url,
             id: self.id(),
+            earlier,
             files: &self.version.files,
             doi: doi.as_ref(),
             handle_url: handle_url.as_deref(),
@@ -154,7 +181,13 @@ impl Item {
             if self.is_taken_down() { record::project_without_files } else { record::project };
         let mut record =
             project(site.item_type(self.version.item_type)?, &self.version.metadata, publication);
-        record.all_mut("jpcoar:identifier").retain(|identifier| !self.is_withdrawn_doi(identifier));
+        let leads_to_latest = |identifier: &Node| {
+            earlier.is_some()
+                && self.live_doi().is_some_and(|own| doi::same(&identifier.text, &own.value))
+        };
+        record.all_mut("jpcoar:identifier").retain(|identifier| {
+            !self.is_withdrawn_doi(identifier) && !leads_to_latest(identifier)
+        });
         Ok(record)
     }
 

@@ -65,7 +65,6 @@ pub fn view_with_record(viewer: &Viewer, item: &Visible<Item>) -> Result<(ItemVi
             values,
         })
     });
-    let fixed_version = Some(version.number).filter(|number| *number != item.latest_version);
     let files = version.files.iter().filter(|file| viewer.may_list(item, file)).map(|file| {
         let downloadable = viewer.may_download(item, file);
         FileView {
@@ -73,7 +72,7 @@ pub fn view_with_record(viewer: &Viewer, item: &Visible<Item>) -> Result<(ItemVi
                 sha256: if downloadable { file.sha256.clone() } else { String::new() },
                 ..file.clone()
             },
-            url: paths::file(item.id(), fixed_version, &file.name),
+            url: paths::file(item.id(), item.earlier(), &file.name),
             downloadable,
             embargo: file.embargo(viewer.today),
         }

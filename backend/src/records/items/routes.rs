@@ -73,7 +73,7 @@ async fn get_item(
     id: Path<String>,
 ) -> Result<HttpResponse> {
     let item = reading::visible_or_gone(app.db.read(), &viewer, ItemAddress::parse(&id)?).await?;
-    follow::view(&app, &request, item.id());
+    follow::view(&app, &request, &viewer, &item);
     Ok(with_etag(HttpResponse::Ok(), item.revision, &reading::view(&viewer, &item)?))
 }
 

@@ -13,7 +13,7 @@ use super::{Item, reading, store};
 use crate::app::App;
 use crate::platform::clock::{day_in, instant};
 use crate::platform::error::{Error, Result};
-use crate::records::formats::citation;
+use crate::records::formats::citation::{self, Cited};
 use crate::site::db::column::{from_json, to_json};
 use crate::site::db::{Conn, WriteTx, among};
 use crate::site::history;
@@ -88,7 +88,9 @@ pub async fn find(conn: &Conn, viewer: &Viewer, id: ItemId) -> Result<Option<Tom
     // Readers know it by its DOI, even a withdrawn one.
     let address = item.doi.as_ref().map_or_else(|| item.url(site), |doi| doi.dto(&site.config).url);
     let record = item.record(site, viewer.today)?;
-    let citation = citation::citations(&record, &address, Lang::Ja).next();
+    let citation =
+        citation::citations(&record, &address, &site.profile.name, Cited::ThisCopy, Lang::Ja)
+            .next();
     Ok(Some(Tombstone {
         id,
         removed_on: day_in(site.config.time_zone, instant(row.deleted_at)),

@@ -50,7 +50,7 @@ pub fn row(work: &Work<'_>) -> Row {
         text(work.date_text("-").as_deref()),
         text(work.text("dc:type").map(|kind| display::resource_type_label(kind, work.lang))),
         text(work.publisher()),
-        text(work.doi()),
+        text(work.doi().as_deref()),
         text(Some(work.permalink)),
     ]
 }
