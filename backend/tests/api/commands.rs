@@ -137,6 +137,24 @@ async fn a_demo_is_public_ready_for_dois_and_never_overwrites_a_site() {
 }
 
 #[actix_web::test]
+async fn a_demo_can_leave_work_for_staff() {
+    let bunko = Bunko::new().await;
+    bunko.run(&["demo", "--items", "29", "--staff-work"], 0);
+    let server = bunko.serve();
+    let admin = bunko.admin(&server);
+    assert_eq!(server.guest.get("/api/v1/items").await.expect(200)["total"], 29);
+    let waiting = admin.get("/api/v1/activities").await.expect(200)["hits"][0].take();
+    assert_eq!(json!([waiting["action"], waiting["item"]]), json!(["approval", 30]));
+    for (id, notice) in [(29, "takedown"), (23, "retraction")] {
+        assert!(admin.get(&format!("/api/v1/items/{id}")).await.expect(200)[notice].is_object());
+    }
+    let batch = admin.get("/api/v1/batches").await.expect(200)["hits"][0].take();
+    assert_eq!(batch["kind"], "bulk_edit");
+    assert!(batch["changed"].as_u64() > Some(0));
+    admin.post(&format!("/api/v1/batches/{}/undo", batch["id"]), json!({})).await.expect(200);
+}
+
+#[actix_web::test]
 async fn an_operator_can_let_a_locked_out_administrator_in() {
     let bunko = Bunko::new().await;
     let server = bunko.serve();

@@ -8,3 +8,5 @@ mod service;
 mod store;
 mod whole;
 mod workbook;
+
+pub use service::edit;

@@ -12,14 +12,21 @@ pub struct Demo {
     /// How many public items to generate.
     #[arg(long, default_value_t = 200, value_name = "N")]
     items: u32,
+    /// Also leave work for staff: a deposit that waits for approval and, with 29 items or more, a
+    /// take-down and a bulk edit to undo. The deposit takes the id N + 1.
+    #[arg(long)]
+    staff_work: bool,
 }
 
 impl Demo {
     pub(super) async fn run(self, common: &Common) -> anyhow::Result<Report> {
         let app = common.open().await?;
         let progress = ProgressBar::new(self.items.into());
-        let sign_ins =
-            demo::fill(&app, &operator(&app).await?, self.items, || progress.inc(1)).await?;
+        let admin = operator(&app).await?;
+        let sign_ins = demo::fill(&app, &admin, self.items, || progress.inc(1)).await?;
+        if self.staff_work {
+            demo::staff_work::add(&app, &admin, self.items).await?;
+        }
         crate::reading::search::indexer::finish(&app).await;
         progress.finish_and_clear();
         let mut text = format!("Made a demo repository with {} items. Sign in as:\n", self.items);

@@ -3,6 +3,7 @@
 mod loose_ends;
 mod notices;
 pub mod pdf;
+pub mod staff_work;
 mod words;
 mod works;
 
@@ -86,7 +87,8 @@ pub async fn fill(
     for number in 1..=count {
         let work = loose_ends::work(number, tx.today);
         let index = index_at(&tx, admin, &mut tree, &work.index).await?;
-        add_item(app, &tx, admin, number, work, index).await?;
+        let deposit = deposit_of(app, &tx, admin, number, work, index).await?;
+        items::service::create(&tx, admin, NewItem::new(deposit, Channel::Direct)).await?;
         progress();
         if number % ITEMS_PER_COMMIT == 0 {
             tx.commit().await?;
@@ -147,14 +149,14 @@ async fn add_users(tx: &WriteTx<'_>, admin: &Actor) -> Result<Vec<SignIn>> {
     Ok(sign_ins)
 }
 
-async fn add_item(
+async fn deposit_of(
     app: &App,
     tx: &WriteTx<'_>,
-    admin: &Actor,
+    depositor: &Actor,
     number: u32,
     work: Work,
     index: IndexId,
-) -> Result<()> {
+) -> Result<Deposit> {
     let Work { mut record, issued, .. } = work;
     let mut files = Vec::new();
     if number <= ITEMS_WITH_PDFS
@@ -166,7 +168,8 @@ async fn add_item(
             .blobs
             .put_bytes(pdf::paper(&display::titles(&record, Lang::En).0.text, &abstracts[0].text)?)
             .await?;
-        let sha256 = files::service::record_upload(tx, admin.require_user()?, &blob).await?.sha256;
+        let sha256 =
+            files::service::record_upload(tx, depositor.require_user()?, &blob).await?.sha256;
         files.push(ItemFile {
             name: format!("mihon_{number:04}.pdf"),
             sha256,
@@ -187,11 +190,10 @@ async fn add_item(
     let item_type =
         site.item_type(ready_type_for(record.text_of("dc:type").unwrap_or_default()))?;
     let publish_date: NaiveDate = issued.min(tx.today);
-    let deposit = Deposit {
+    Ok(Deposit {
         files,
         indexes: vec![index],
         publish_date: Some(publish_date),
         ..Deposit::new(item_type.id, item_type.metadata_from(&record))
-    };
-    items::service::create(tx, admin, NewItem::new(deposit, Channel::Direct)).await.map(drop)
+    })
 }

@@ -23,4 +23,4 @@ mod steps;
 pub mod store;
 
 pub use activity::{Submission, submitted_to};
-pub use start::{renumber_drafts, require_id_unclaimed};
+pub use start::{renumber_drafts, require_id_unclaimed, start};
