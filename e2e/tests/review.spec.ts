@@ -36,10 +36,17 @@ test("an approver talks a deposit over, corrects it beside its PDF in two tabs, 
   await form.expectStep("承認待ち", "");
   await depositor.getByLabel("コメント").fill("著者最終稿です");
   await depositor.reload();
+  const otherTab = await depositor.context().newPage();
+  await open(otherTab, depositor.url());
+  await expect(otherTab.getByLabel("コメント")).toHaveValue("著者最終稿です");
   await button(depositor, "コメントを送る").click();
   await expect(depositor.locator(".said")).toHaveText(["著者最終稿です"]);
   await expect(depositor.getByLabel("コメント")).toHaveValue("");
   await expect(button(depositor, "内容を修正する")).toHaveCount(0);
+  await otherTab.reload();
+  await expect(otherTab.locator(".said")).toHaveText(["著者最終稿です"]);
+  await expect(otherTab.getByLabel("コメント")).toHaveValue("");
+  await otherTab.close();
 
   const page = await visitor(site, "librarian");
   await open(page, "/activities");
@@ -52,6 +59,9 @@ test("an approver talks a deposit over, corrects it beside its PDF in two tabs, 
   await page.getByLabel("コメント").fill("題を直して公開します");
   await button(page, "コメントだけ送る").click();
   await expect(page.locator(".said")).toHaveText(["著者最終稿です", "題を直して公開します"]);
+  await page.setViewportSize({ width: 390, height: 800 });
+  const top = async (part: Locator) => (await part.boundingBox())!.y;
+  expect(await top(page.locator("iframe"))).toBeLessThan(await top(button(page, "承認する")));
   await expectFits(page, "review");
 
   const second = await page.context().newPage();
@@ -152,7 +162,7 @@ test("staff sort issues, are warned of a move, and pick an index from the tree b
   await expect(field).toHaveText("登録者が選ぶ");
 });
 
-test("the form and the review mark a hidden field", async ({ startSite, visitor }) => {
+test("the form, the review and the item page mark a hidden field", async ({ startSite, visitor }) => {
   const site = await startSite();
   const type = await site.api<{ fields: { id: string; hidden: boolean }[] }>("GET", "/item-types/2");
   for (const field of type.fields) field.hidden ||= field.id === "publisher";
@@ -163,5 +173,8 @@ test("the form and the review mark a hidden field", async ({ startSite, visitor 
   await button(page, "Correct the deposit").click();
   await expect(page.getByText("Hidden (readers do not see it)")).toBeVisible();
   await button(page, "Stop correcting").click();
-  await expect(button(page, "Approve")).toBeVisible();
+  await button(page, "Approve").click();
+  await page.getByRole("link", { name: "View the item" }).click();
+  await expect(page.getByRole("region", { name: "Hidden from readers" }).getByRole("term")).toHaveText(["Publisher (Hidden)"]);
+  await expectFits(page, "hidden");
 });

@@ -43,6 +43,26 @@ pub struct CellDifference {
     pub label: Text,
     pub before: String,
     pub after: String,
+    /// The two values as people call them, where they are codes or have a name in each language.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub words: Option<Box<CellWords>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct CellWords {
+    pub before: Text,
+    pub after: Text,
+}
+
+impl CellDifference {
+    /// The values before and after, to show.
+    pub fn values(&self, lang: crate::Lang) -> [&str; 2] {
+        match &self.words {
+            Some(words) => [words.before.get(lang), words.after.get(lang)],
+            None => [&self.before, &self.after],
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

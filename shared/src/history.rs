@@ -54,7 +54,7 @@ pub struct Batch {
     /// For an undo, the batch that it undid.
     pub undoes: Option<i64>,
     pub undone_by: Option<i64>,
-    /// Whether it is an undo that has not reached its end.
+    /// Whether it is a bulk edit or an undo that has not reached its end.
     pub is_running: bool,
     pub can_undo: bool,
 }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::catalog::{self, Content, Element};
 use crate::item_types::ItemType;
-use crate::{Finding, Message, Node};
+use crate::{Finding, Message, Node, Text};
 
 const MAX_CHARACTERS: usize = 1000;
 
@@ -41,6 +41,15 @@ pub fn properties() -> impl Iterator<Item = &'static Element> {
         is_typed(element) || element.children.iter().any(|child| has_text(child.element))
     }
     catalog::properties().filter(|element| has_text(element))
+}
+
+/// What to call one of [`properties`]. A local one may share its label with one of JPCOAR's.
+pub fn label_of(property: &Element) -> Text {
+    let is_local = catalog::LOCAL_PROPERTIES.iter().any(|local| local.name == property.name);
+    Text::from_fn(|lang| {
+        let mark = if is_local { lang.pick(" (独自項目)", " (local field)") } else { "" };
+        format!("{}{mark}", property.label.get(lang))
+    })
 }
 
 /// A name identifier is left out because authors are linked by it.

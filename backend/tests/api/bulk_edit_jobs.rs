@@ -63,8 +63,11 @@ async fn a_job_keeps_the_promise_of_its_preview_and_its_result_downloads_as_text
     let path = begin(&site.admin, edit).await;
     let begun = site.admin.get(&path).await.expect(200);
     assert_eq!(json!([begun["is_running"], begun["total"]]), json!([true, 3]));
+    let listed = async || site.admin.get("/api/v1/batches").await.expect(200)["hits"][0].take();
+    assert_eq!(listed().await["is_running"], true);
     site.edit_stored(2, |item| item["metadata"]["title"][0]["value"] = json!("甲の改訂後")).await;
     site.run_jobs().await;
+    assert_eq!(listed().await["is_running"], false);
 
     let done = site.admin.get(&path).await.expect(200);
     assert_eq!(json!([done["is_running"], done["counts"]]), json!([false, counts(0, 1, 1, 1)]));
@@ -83,6 +86,29 @@ async fn a_job_keeps_the_promise_of_its_preview_and_its_result_downloads_as_text
     other.get(&path).await.expect(404);
     other.get(&format!("{path}/workbook")).await.expect(404);
     assert_eq!(other.get(EDITS).await.expect(200)["total"], 0);
+}
+
+#[actix_web::test]
+async fn a_preview_counts_from_one_and_words_its_values() {
+    let site = TestApp::start().await;
+    site.paper("一").await;
+    let first = async |mut edit: Value| {
+        preview(&site.admin, &mut edit).await["rows"][0]["differences"][0].take()
+    };
+    let renamed = first(replacing("Hanako", "Hana", None)).await;
+    assert_eq!(renamed["label"]["en"], "Creator 1 › Name 2");
+    let hidden = first(of_all(json!("hide"))).await;
+    assert_eq!([&hidden["after"], &hidden["words"]["after"]["ja"]], ["private", "非公開"]);
+    let retyped = json!({"property": "dc:type", "values": [{"value": "journal article"}]});
+    let retyped = first(of_all(json!({"set_field": retyped}))).await;
+    assert_eq!(retyped["words"]["after"]["ja"], "学術雑誌論文");
+
+    let properties =
+        bunko_shared::replacement::properties().map(bunko_shared::replacement::label_of);
+    let mut labels = std::collections::HashSet::new();
+    for label in properties {
+        assert!(labels.insert(label.ja.clone()), "{} is offered twice", label.ja);
+    }
 }
 
 #[actix_web::test]

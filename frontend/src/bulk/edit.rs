@@ -120,7 +120,7 @@ impl Inputs {
 
     fn replacement_fields(self) -> AnyView {
         let fields = replacement::properties()
-            .map(|element| (element.name.to_owned(), element.label.into()));
+            .map(|element| (element.name.to_owned(), replacement::label_of(element)));
         let options =
             Vec::from_iter([option("", "すべての項目", "All fields")].into_iter().chain(fields));
         view! {

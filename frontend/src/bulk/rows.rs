@@ -1,7 +1,7 @@
 //! What happens to each row or item, as counts and as a table.
 
 use bunko_shared::bulk::{CellDifference, Remark, RowCounts, RowOutcome, RowReport};
-use bunko_shared::paths;
+use bunko_shared::{Text, paths};
 use leptos::prelude::*;
 
 use crate::i18n::{Words, t, text};
@@ -90,9 +90,13 @@ fn remark(Remark { finding, column }: Remark) -> AnyView {
     view! { <p class=class>{column}{text(finding.message)}</p> }.into_any()
 }
 
-fn difference(CellDifference { label, before, after }: CellDifference) -> AnyView {
-    let value = |value: String| {
-        if value.is_empty() { t("(なし)", "(none)").into_any() } else { value.into_any() }
+fn difference(cell: CellDifference) -> AnyView {
+    let value = |side: usize| {
+        text(Text::from_fn(|lang| match cell.values(lang)[side] {
+            "" => lang.pick("(なし)", "(none)").to_owned(),
+            value => value.to_owned(),
+        }))
     };
-    view! { <p><span class="muted">{text(label)}": "</span><del>{value(before)}</del>" → "<ins>{value(after)}</ins></p> }.into_any()
+    let (before, after) = (value(0), value(1));
+    view! { <p><span class="muted">{text(cell.label)}": "</span><del>{before}</del>" → "<ins>{after}</ins></p> }.into_any()
 }

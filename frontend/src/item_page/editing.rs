@@ -5,18 +5,23 @@ use bunko_shared::items::{ItemView, Tombstone};
 use leptos::prelude::*;
 
 use super::manage::Manage;
-use super::{notes, notices, tombstone};
+use super::{hidden_fields, notes, notices, tombstone};
 use crate::state;
 use crate::ui::Load;
 
 #[derive(Clone, Copy)]
 pub struct Editing {
     pub panels: fn(StoredValue<ItemView>, Load<ItemView>) -> AnyView,
+    pub hidden_fields: fn(&ItemView) -> AnyView,
     pub tombstone: fn(RwSignal<Tombstone>) -> AnyView,
 }
 
 pub fn provide_editing() {
-    provide_context(Editing { panels, tombstone: tombstone::rewording });
+    provide_context(Editing {
+        panels,
+        hidden_fields: hidden_fields::section,
+        tombstone: tombstone::rewording,
+    });
 }
 
 fn panels(item: StoredValue<ItemView>, load: Load<ItemView>) -> AnyView {

@@ -4,6 +4,7 @@ mod cite;
 mod creators;
 mod editing;
 mod files;
+mod hidden_fields;
 mod manage;
 mod notes;
 mod notices;

@@ -79,6 +79,7 @@ fn Item(item: ItemView, load: Load<ItemView>) -> impl IntoView {
 
                 <h2>{t("詳細情報", "Details")}</h2>
                 <Metadata fields />
+                {use_context::<Editing>().filter(|_| can_edit && is_latest).map(|editing| (editing.hidden_fields)(&item.read_value()))}
                 <LinkedItems item=id />
             </article>
             <aside class="item-aside" aria-label=t("このアイテムについて", "About this item")>

@@ -2,8 +2,10 @@
 
 mod differences;
 mod list;
+mod marked;
 mod metadata;
 
 pub use differences::differences;
 pub use list::{Badges, ItemList, ItemRow};
+pub use marked::marked_fields;
 pub use metadata::{Metadata, linked};

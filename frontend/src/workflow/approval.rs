@@ -16,12 +16,14 @@ use crate::ui::{ConfirmButton, Form, Load};
 #[component]
 pub fn Approval(step: Step, conversation: Conversation) -> impl IntoView {
     let correction = Correction::new(step);
+    let review = move || {
+        (!correction.is_open.get())
+            .then(|| untrack(|| view! { {correction.buttons()}<Review step /> }))
+    };
     // There is no decision to press while the form is open, so an unsaved correction is never passed over.
-    let content = move || match correction.is_open.get() {
+    let work = move || match correction.is_open.get() {
         true => untrack(|| correction.form()),
-        false => untrack(|| {
-            view! { {correction.buttons()}<Review step />{conversation.history()}{decision(step, conversation)} }.into_any()
-        }),
+        false => untrack(|| (conversation.history(), decision(step, conversation)).into_any()),
     };
     let reader = pdf_reader(step);
     let class = if reader.is_some() { "approval" } else { "narrow" };
@@ -30,9 +32,10 @@ pub fn Approval(step: Step, conversation: Conversation) -> impl IntoView {
             <div>
                 {duplicates(step)}
                 <IrdbPanel item_type=step.item_type.get_value() deposit=correction.deposit go=Callback::new(move |pointer| correction.open_at(pointer)) />
-                {content}
+                {review}
             </div>
             {reader}
+            <div>{work}</div>
         </div>
     }
 }

@@ -3,13 +3,14 @@
 use bunko_shared::Message;
 use bunko_shared::workflow::{Activity, Comment, Event, HistoryEntry};
 use leptos::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::changes::comparison;
 use super::decisions::Step;
 use crate::api::{self, Answer};
 use crate::i18n::{label, t, time};
 use crate::state::SESSION;
-use crate::ui::{Form, Submit, TextField, Unsaved, announce};
+use crate::ui::{Bind, Form, Submit, TextField, Unsaved, announce};
 
 const NEW_COMMENT: Message = Message::new(
     "new_comment",
@@ -23,7 +24,34 @@ pub struct Conversation {
     /// Apart from the activity, so that sending a comment does not draw the step's form again.
     entries: RwSignal<Vec<HistoryEntry>>,
     pub comment: RwSignal<String>,
-    pub unsaved: Unsaved<String>,
+    pub unsaved: Unsaved<Option<Typed>>,
+}
+
+/// A comment that is not sent yet.
+#[derive(PartialEq, Serialize, Deserialize)]
+pub struct Typed {
+    text: String,
+    /// How many entries the history had. Another tab may have sent the text since.
+    after: usize,
+}
+
+impl Typed {
+    fn unsent(self, history: &[HistoryEntry]) -> String {
+        let since = history.iter().skip(self.after).filter(|entry| is_own(entry));
+        let sent = since.map(|entry| entry.comment.trim()).filter(|sent| !sent.is_empty());
+        sent.fold(self.text, |text, sent| match text.trim_start().strip_prefix(sent) {
+            Some(rest) => rest.trim_start().to_owned(),
+            // The other tab went on typing.
+            None if sent.starts_with(text.trim()) => String::new(),
+            None => text,
+        })
+    }
+}
+
+fn is_own(entry: &HistoryEntry) -> bool {
+    SESSION.with_untracked(|session| {
+        session.user.as_ref().is_some_and(|user| user.name == entry.user.name)
+    })
 }
 
 impl Conversation {
@@ -32,7 +60,18 @@ impl Conversation {
             RwSignal::new(step.activity.read_value().history.clone()),
             RwSignal::new(String::new()),
         );
-        Self { step, entries, comment, unsaved: Unsaved::new(&step.object("comment"), comment) }
+        let typed = Bind::new(
+            move || {
+                let text = Some(comment.get()).filter(|text| !text.is_empty())?;
+                Some(Typed { text, after: entries.read().len() })
+            },
+            move |typed: Option<Typed>| {
+                comment.set(
+                    typed.map(|typed| typed.unsent(&entries.read_untracked())).unwrap_or_default(),
+                );
+            },
+        );
+        Self { step, entries, comment, unsaved: Unsaved::new(&step.object("comment"), typed) }
     }
 
     pub fn send(self, submit: Submit) {
@@ -56,6 +95,8 @@ impl Conversation {
         let shown = self.entries.with_untracked(Vec::len);
         let has_news = history.iter().skip(shown).any(|entry| entry.event == Event::Commented);
         if has_news {
+            self.comment
+                .update(|text| *text = Typed { text: text.clone(), after: shown }.unsent(&history));
             self.entries.set(history);
             return Err(api::problem(NEW_COMMENT, Vec::new()));
         }
@@ -91,9 +132,7 @@ impl Conversation {
 }
 
 fn entry(entry: HistoryEntry) -> AnyView {
-    let is_own = SESSION.with_untracked(|session| {
-        session.user.as_ref().is_some_and(|user| user.name == entry.user.name)
-    });
+    let is_own = is_own(&entry);
     let what = match entry.event {
         Event::Commented => None,
         Event::Corrected => Some(label(entry.event.label()).into_any()),

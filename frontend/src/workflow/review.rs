@@ -3,7 +3,6 @@
 use bunko_shared::doi::PidStatus;
 use bunko_shared::files::{ItemFile, readable_size};
 use bunko_shared::indexes::IndexEntry;
-use bunko_shared::items::FieldValues;
 use bunko_shared::workflow::ActivityStatus;
 use bunko_shared::{Text, display, validate};
 use leptos::prelude::*;
@@ -12,7 +11,7 @@ use super::changes::changes;
 use super::decisions::Step;
 use super::links::link_list;
 use crate::i18n::{t, text};
-use crate::items::Metadata;
+use crate::items::{Metadata, marked_fields};
 use crate::ui::outline::Outline;
 use crate::ui::{Load, index_path};
 
@@ -21,18 +20,7 @@ pub fn Review(step: Step) -> impl IntoView {
     let (activity, item_type) = (step.activity.get_value(), step.item_type.get_value());
     let mut deposit = activity.draft.deposit;
     validate::tidy(&item_type, &mut deposit);
-    let fields = item_type.fields.into_iter().map(|field| FieldValues {
-        values: deposit.metadata.take(&field.id),
-        label: match field.hidden_mark() {
-            Some(mark) => {
-                Text::from_fn(|lang| format!("{} ({})", field.label.get(lang), mark.get(lang)))
-            }
-            None => field.label,
-        },
-        id: field.id,
-        property: field.property,
-    });
-    let fields: Vec<FieldValues> = fields.filter(|field| !field.values.is_empty()).collect();
+    let fields = marked_fields(item_type.fields, &mut deposit.metadata);
     let chosen = deposit.indexes;
     let indexes =
         Load::<Vec<IndexEntry>>::new(|| "/indexes?upcoming=true".to_owned()).view(move |tree| {

@@ -9,6 +9,7 @@ use crate::exchange::import::licence;
 use crate::exchange::import::reports::receipt::{Imported, describe, refusal};
 use crate::platform::error::{Error, Result};
 use crate::records::accounts::users;
+use crate::records::formats::weko::cells::Naming;
 use crate::records::items::Item;
 use crate::records::items::service::{self, Channel};
 use crate::site::db::{ReadTx, WriteTx, fingerprint};
@@ -79,12 +80,14 @@ async fn decide(
             return Ok(RowReport { outcome: RowOutcome::Changed, ..describe(&tx.site(), item) });
         }
     };
-    let Imported { mut report, item: after, .. } = Imported::new(&tx.site(), Some(item), saved);
+    let Imported { mut report, item: after, .. } =
+        Imported::named(&tx.site(), Some(item), saved, Naming::Plain);
     if after.filing.owner != item.filing.owner {
         report.differences.push(CellDifference {
             label: Text::new("登録者", "Owner"),
             before: owner_of(tx, item).await?,
             after: owner_of(tx, &after).await?,
+            words: None,
         });
     }
     Ok(RowReport { remarks: Vec::new(), ..report })

@@ -27,7 +27,7 @@ use crate::site::plans::ItemRevisions;
 use crate::site::policy::Actor;
 
 pub const HANDLER: Handler = Handler {
-    kind: "bulk_edit",
+    kind: batches::BULK_EDIT_JOB,
     calls_out: false,
     retries: 3,
     run: |app, job| go_on(app, job).boxed_local(),

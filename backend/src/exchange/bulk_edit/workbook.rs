@@ -27,7 +27,7 @@ fn lines_of(report: &RowReport, lang: Lang) -> Vec<[&str; 6]> {
     };
     let title = report.title.as_str();
     let differences = report.differences.iter().map(|difference| {
-        let (before, after) = (difference.before.as_str(), difference.after.as_str());
+        let [before, after] = difference.values(lang);
         [title, outcome, difference.label.get(lang), before, after, ""]
     });
     let reasons = report.remarks.iter().map(|remark| remark.finding.message.get(lang));

@@ -14,8 +14,8 @@ use crate::site::db::column::{from_json, from_name};
 use crate::site::history::batches;
 use crate::site::history::entities::batch;
 use crate::site::http::{Json, OptionalJson, Paging, SignedIn};
-use crate::site::plans;
 use crate::site::policy::Viewer;
+use crate::site::{jobs, plans};
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes.service(list_batches).service(get_batch).service(undo_batch).service(get_undo_report);
@@ -50,6 +50,7 @@ async fn get_batch(app: Data<App>, actor: SignedIn, id: Path<i64>) -> Result<Jso
 async fn described(app: &App, rows: Vec<batch::Model>) -> Result<Vec<Batch>> {
     let names = Names::load(app.db.read(), rows.iter().map(|row| row.user_id)).await?;
     let sizes = batches::sizes(app.db.read(), rows.iter().map(|row| row.id)).await?;
+    let editing = jobs::under_way(app.db.read(), batches::BULK_EDIT_JOB).await?;
     let describe = |row: &batch::Model| {
         Ok(Batch {
             id: row.id,
@@ -61,7 +62,7 @@ async fn described(app: &App, rows: Vec<batch::Model>) -> Result<Vec<Batch>> {
             undoable_until: service::deadline(&app.config, row),
             undoes: row.undoes,
             undone_by: row.undone_by,
-            is_running: row.progress.is_some(),
+            is_running: row.progress.is_some() || editing.contains(&row.id.to_string()),
             can_undo: service::obstacle(&app.config, row, app.db.now()).is_none(),
         })
     };

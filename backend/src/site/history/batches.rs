@@ -16,6 +16,8 @@ use crate::site::db::column::{to_json, to_name};
 use crate::site::db::{Conn, ReadTx, WriteTx, among};
 use crate::site::policy::Actor;
 
+/// The job that carries on a bulk edit. Its subject is the batch's id, and it goes when the edit ends.
+pub const BULK_EDIT_JOB: &str = "bulk_edit";
 const SUBJECTS_PER_QUERY: usize = 500;
 
 const STOPPED: Message = Message::new(

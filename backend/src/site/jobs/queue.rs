@@ -118,3 +118,10 @@ pub async fn cancel(tx: &WriteTx<'_>, kind: &str, subject: &str) -> Result<()> {
 pub async fn count(conn: &Conn, status: &str) -> Result<u64> {
     Ok(job::Entity::find().filter(job::Column::Status.eq(status)).count(conn).await?)
 }
+
+/// The subjects of the jobs of that kind that wait or run.
+pub async fn under_way(conn: &Conn, kind: &str) -> Result<Vec<String>> {
+    let jobs = job::Entity::find().filter(job::Column::Kind.eq(kind));
+    let jobs = jobs.filter(job::Column::Status.ne(FAILED)).all(conn).await?;
+    Ok(jobs.into_iter().map(|job| job.subject).collect())
+}

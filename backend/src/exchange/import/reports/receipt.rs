@@ -11,7 +11,7 @@ use serde::Serialize;
 use crate::exchange::import::matching::likeness::heading_of;
 use crate::platform::error::{Error, Result};
 use crate::records::authors::table::Action;
-use crate::records::formats::weko::cells::differences;
+use crate::records::formats::weko::cells::{Naming, named_differences};
 use crate::records::items::Item;
 use crate::records::items::service::Saved;
 use crate::site::snapshot::Site;
@@ -29,6 +29,10 @@ pub struct Imported {
 
 impl Imported {
     pub fn new(site: &Site, before: Option<&Item>, saved: Saved) -> Self {
+        Self::named(site, before, saved, Naming::Column)
+    }
+
+    pub fn named(site: &Site, before: Option<&Item>, saved: Saved, naming: Naming) -> Self {
         let Saved { item, changed, warnings } = saved;
         let mut report = RowReport {
             outcome: match (before, changed) {
@@ -40,7 +44,8 @@ impl Imported {
             ..describe(site, &item)
         };
         if let Some(before) = before.filter(|_| changed) {
-            report.differences = differences(site, &before.deposit(), &item.deposit());
+            report.differences =
+                named_differences(site, &before.deposit(), &item.deposit(), naming);
             let doi = |item: &Item| item.live_doi().map(|doi| doi.value.clone());
             for (label, old, new) in [
                 ("DOI", doi(before), doi(&item)),
@@ -55,6 +60,7 @@ impl Imported {
                     label,
                     before,
                     after,
+                    words: None,
                 }));
             }
         }
@@ -113,6 +119,7 @@ pub fn describe_author(action: &Action) -> RowReport {
         label: bunko_shared::Text::new("氏名", "Name"),
         before,
         after: title.clone(),
+        words: None,
     });
     RowReport { outcome, title, differences: Vec::from_iter(renamed), ..RowReport::default() }
 }
@@ -201,7 +208,7 @@ impl Receipt {
             RowOutcome::Wrong | RowOutcome::Noted => {}
         }
         if let Some(item) = item {
-            let change = |CellDifference { label, before, after }| Change {
+            let change = |CellDifference { label, before, after, .. }| Change {
                 item,
                 column: label.en,
                 before,

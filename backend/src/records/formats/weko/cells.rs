@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use bunko_shared::bulk::CellDifference;
+use bunko_shared::bulk::{CellDifference, CellWords};
 use bunko_shared::files::{FileAccess, ItemFile, LICENCES};
 use bunko_shared::item_types::{Field, ItemType};
 use bunko_shared::items::Deposit;
 use bunko_shared::{Label, Lang, Node, Text};
 
 use super::INDEX_SEPARATOR;
-use super::keys::{self, SubKey};
+use super::keys::{self, SubKey, Target};
 use crate::site::snapshot::Site;
 
 pub const FILE: &str = "jpcoar:file";
@@ -122,8 +122,7 @@ impl Columns {
     /// In WEKO's manner: `作成者[0].姓名[1].言語`.
     pub fn label(&self, column: &Column) -> Text {
         let (field, target) = (self.field(column), &self.sub_key(column).target);
-        let last =
-            target.attribute.map(|attribute| attribute.label).or(target.setting.map(setting_label));
+        let last = leaf_label(target);
         Text::from_fn(|lang| {
             let mut label = field.label.get(lang).to_owned();
             if field.multiple {
@@ -137,6 +136,35 @@ impl Columns {
             label
         })
     }
+
+    /// For a change that was made with no table, counting from 1: `作成者 1 › 姓名 2 › 言語`.
+    fn plain_label(&self, column: &Column) -> Text {
+        let (field, target) = (self.field(column), &self.sub_key(column).target);
+        let numbered = |name: &str, position: usize, is_list: bool| match is_list || position > 0 {
+            true => format!("{name} {}", position + 1),
+            false => name.to_owned(),
+        };
+        Text::from_fn(|lang| {
+            let mut parts = vec![numbered(field.label.get(lang), column.value, field.multiple)];
+            let steps = target.steps.iter().zip(&column.positions);
+            parts.extend(steps.map(|(step, at)| numbered(step.label.get(lang), *at, false)));
+            parts.extend(leaf_label(target).map(|leaf| leaf.get(lang).to_owned()));
+            parts.join(" › ")
+        })
+    }
+
+    /// What a value from a list is called.
+    fn term_label(&self, column: &Column, value: &str) -> Option<Label> {
+        let target =
+            Some(&self.sub_key(column).target).filter(|target| target.setting.is_none())?;
+        let element = target.steps.last().copied().or(self.field(column).element())?;
+        let content = target.attribute.map_or(element.content, |attribute| attribute.content);
+        content.term(value).map(|term| term.label)
+    }
+}
+
+fn leaf_label(target: &Target) -> Option<Label> {
+    target.attribute.map(|attribute| attribute.label).or(target.setting.map(setting_label))
 }
 
 fn setting_label(setting: &str) -> Label {
@@ -260,24 +288,56 @@ pub fn index_path(site: &Site, index: bunko_shared::IndexId, lang: Lang) -> Stri
     path.iter().map(|step| step.name.get(lang)).collect::<Vec<_>>().join(INDEX_SEPARATOR)
 }
 
+/// How a difference names its cell.
+#[derive(Clone, Copy)]
+pub enum Naming {
+    /// As the table's heading does.
+    Column,
+    Plain,
+}
+
 /// What an edit changes, cell by cell.
 pub fn differences(site: &Site, before: &Deposit, after: &Deposit) -> Vec<CellDifference> {
+    named_differences(site, before, after, Naming::Column)
+}
+
+/// A cell's text, and what people call it if that is something else.
+type Worded = (String, Option<Text>);
+
+pub fn named_differences(
+    site: &Site,
+    before: &Deposit,
+    after: &Deposit,
+    naming: Naming,
+) -> Vec<CellDifference> {
     let mut found = Vec::new();
-    let mut compare = |label: Text, before: String, after: String| {
-        found.extend((before != after).then_some(CellDifference { label, before, after }));
+    let mut compare = |label: Text, (before, old): Worded, (after, new): Worded| {
+        if before != after {
+            let words = (old.is_some() || new.is_some()).then(|| {
+                Box::new(CellWords {
+                    before: old.unwrap_or_else(|| Text::new(&before, &before)),
+                    after: new.unwrap_or_else(|| Text::new(&after, &after)),
+                })
+            });
+            found.push(CellDifference { label, before, after, words });
+        }
     };
     let settings = |deposit: &Deposit| {
-        let indexes = deposit.indexes.iter().map(|index| index_path(site, *index, Lang::Ja));
+        let indexes = Text::from_fn(|lang| {
+            let paths = deposit.indexes.iter().map(|index| index_path(site, *index, lang));
+            paths.collect::<Vec<_>>().join("\n")
+        });
+        let (status, called) = match deposit.public {
+            true => ("public", Text::new("公開", "Public")),
+            false => ("private", Text::new("非公開", "Private")),
+        };
         [
-            (
-                Label::new("公開状態", "Status"),
-                if deposit.public { "public" } else { "private" }.into(),
-            ),
+            (Label::new("公開状態", "Status"), (status.to_owned(), Some(called))),
             (
                 Label::new("公開日", "Publication date"),
-                deposit.publish_date.map(|day| day.to_string()).unwrap_or_default(),
+                (deposit.publish_date.map(|day| day.to_string()).unwrap_or_default(), None),
             ),
-            (Label::new("インデックス", "Indexes"), indexes.collect::<Vec<_>>().join("\n")),
+            (Label::new("インデックス", "Indexes"), (indexes.ja.clone(), Some(indexes))),
         ]
     };
     for ((label, before), (_, after)) in settings(before).into_iter().zip(settings(after)) {
@@ -287,7 +347,7 @@ pub fn differences(site: &Site, before: &Deposit, after: &Deposit) -> Vec<CellDi
         if let Some(old) = before.files.iter().find(|old| old.name == file.name) {
             let label =
                 Text::new(format!("{} の内容", file.name), format!("Content of {}", file.name));
-            let checksum = |file: &ItemFile| format!("SHA-256 {:.12}…", file.sha256);
+            let checksum = |file: &ItemFile| (format!("SHA-256 {:.12}…", file.sha256), None);
             compare(label, checksum(old), checksum(file));
         }
     }
@@ -300,11 +360,16 @@ pub fn differences(site: &Site, before: &Deposit, after: &Deposit) -> Vec<CellDi
         for column in all {
             let (before, after) = (old.remove(&column), new.remove(&column));
             if before != after {
-                compare(
-                    columns.label(&column),
-                    before.unwrap_or_default(),
-                    after.unwrap_or_default(),
-                );
+                let label = match naming {
+                    Naming::Column => columns.label(&column),
+                    Naming::Plain => columns.plain_label(&column),
+                };
+                let worded = |value: Option<String>| {
+                    let value = value.unwrap_or_default();
+                    let called = columns.term_label(&column, &value).map(Text::from);
+                    (value, called)
+                };
+                compare(label, worded(before), worded(after));
             }
         }
     }
