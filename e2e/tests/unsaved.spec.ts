@@ -40,7 +40,11 @@ test("two people's changes to a draft are merged, and text that comes too late i
   await expect.poll(() => site.api("GET", path).then(JSON.stringify)).toContain("司書の題");
 
   await hers.box("出版者", "").fill("例示大学");
+  // Her last try at saving, and the look at the activity that follows it, end before he goes on.
+  const refused = hers.page.waitForResponse((answer) => answer.request().postData()?.includes("著者の題") ?? false);
+  const looked = refused.then(() => hers.page.waitForResponse((answer) => answer.url().endsWith(path)));
   await hers.box("タイトル", "").fill("著者の題");
+  await looked;
   await expect(hers.page.getByText("下書きを保存できていません")).toBeVisible();
   await his.next();
   await his.expectStep("識別子付与", "");
@@ -70,6 +74,13 @@ test("two people's changes to a draft are merged, and text that comes too late i
   const bibliographic = [{ "jpcoar:volume": [{ value: "7" }], "jpcoar:sourceTitle": [{ value: "湖沼研究" }] }];
   const metadata = { title: [{ value: "著者の題" }], publisher: [{ value: "例示大学" }], bibliographic };
   expect(await site.api("GET", path)).toMatchObject({ draft: { deposit: { metadata, publish_date: "2030-04-01" } } });
+
+  // A box that is left with the focus in it reports its change after the form has gone.
+  await hers.box("巻", "").pressSequentially("8");
+  await hers.page.locator("header a[href='/']").first().evaluate((link: HTMLElement) => link.click());
+  await expect(hers.box("巻", "")).toHaveCount(0);
+  await hers.page.goBack();
+  await expect(hers.box("巻", "")).toHaveValue(/8/);
 });
 
 test("a deposit loses no file, link or author by a slip, and is started again after a rejection", async ({ startSite, visitor }) => {

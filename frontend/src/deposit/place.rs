@@ -12,7 +12,7 @@ use leptos::prelude::*;
 /// The values of one field, or of one child element.
 #[derive(Clone)]
 pub struct List {
-    deposit: RwSignal<Deposit>,
+    pub deposit: RwSignal<Deposit>,
     parent: Option<Arc<Row>>,
     name: Arc<str>,
     pub element: &'static Element,

@@ -16,6 +16,10 @@ pub fn on_change(row: Row) -> impl FnMut(Event) {
     let is_blank = |row: &Row| untrack(|| row.read(|node| node.text.is_empty()));
     let mut was_blank = is_blank(&row);
     move |event| {
+        // A box that has the focus also reports its change when the form is taken off the page.
+        if row.list.deposit.is_disposed() {
+            return;
+        }
         if was_blank && event_target::<Element>(&event).tag_name() != "SELECT" {
             settle_language(&row);
         }
