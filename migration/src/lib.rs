@@ -25,6 +25,7 @@ mod m0023_bulk_edits;
 mod m0024_desk_views;
 mod m0025_notices;
 mod m0026_review;
+mod m0028_passages;
 mod m0032_small_kana;
 mod tables;
 
@@ -59,6 +60,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0024_desk_views::Migration),
             Box::new(m0025_notices::Migration),
             Box::new(m0026_review::Migration),
+            Box::new(m0028_passages::Migration),
             Box::new(m0032_small_kana::Migration),
         ]
     }

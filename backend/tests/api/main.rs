@@ -65,6 +65,7 @@ mod restored;
 mod review;
 mod search;
 mod search_as_meant;
+mod search_passages;
 mod search_upkeep;
 mod takedowns;
 mod traffic;

@@ -51,7 +51,7 @@ fn results_page(address: Memo<SearchAddress>) -> AnyView {
 }
 
 fn answer(address: SearchAddress, results: SearchResults) -> AnyView {
-    let SearchResults { total, page, size, hits, facets } = results;
+    let SearchResults { total, page, size, hits, facets, .. } = results;
     if total > 0 && page > total.div_ceil(size.max(1)) {
         // It leads on to the last page.
         return view! { <Pager total page size /> }.into_any();
@@ -131,7 +131,7 @@ pub fn hit_list(hits: Vec<SearchHit>) -> AnyView {
     let part = |SnippetPart { text, matched }| {
         if matched { view! { <mark>{text}</mark> }.into_any() } else { text.into_any() }
     };
-    let row = |SearchHit { item, snippet }| {
+    let row = |SearchHit { item, snippet, .. }| {
         let snippet = (!snippet.is_empty()).then(
             || view! { <p class="snippet">{snippet.into_iter().map(part).collect_view()}</p> },
         );

@@ -118,8 +118,20 @@ pub struct SnippetPart {
 pub struct SearchHit {
     #[serde(flatten)]
     pub item: ItemSummary,
-    /// Where the words occur. Empty when the search has none.
+    /// A passage around the words, or else the start of the abstract. Empty when the search has no
+    /// words, and after the first 100 hits of a page.
     pub snippet: Vec<SnippetPart>,
+    /// Where the words are in an open file, if they are in one.
+    pub place: Option<FilePlace>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct FilePlace {
+    /// The file's name.
+    pub file: String,
+    /// From 1, not counting a cover page. None until a file from an earlier release has been read again.
+    pub page: Option<u32>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -132,6 +144,8 @@ pub struct SearchResults {
     pub size: u64,
     pub hits: Vec<SearchHit>,
     pub facets: Vec<FacetCounts>,
+    /// Many items are still to be indexed, so a search for words may miss some.
+    pub catching_up: bool,
 }
 
 /// The plain pages that lead to every item.

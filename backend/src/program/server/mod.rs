@@ -109,6 +109,7 @@ pub fn serve(app: Arc<App>, listener: TcpListener, workers: usize) -> std::io::R
         tracing::warn!("cannot raise the limit on open files: {error}");
     }
     http::stalls::time_out_readers(&listener, app.config.stall_seconds)?;
-    let server = HttpServer::new(move || application(app.clone()));
+    let server =
+        HttpServer::new(move || application(app.clone())).on_connect(http::Presence::watch);
     Ok(server.workers(workers).shutdown_timeout(10).listen(listener)?.run())
 }

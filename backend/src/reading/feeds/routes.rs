@@ -15,7 +15,7 @@ use crate::platform::xml::XmlWriter;
 use crate::reading::search;
 use crate::reading::search::lists::Within;
 use crate::records::items::{self, Item};
-use crate::site::http::{AsGuest, Language, Paging};
+use crate::site::http::{AsGuest, Language, Paging, Presence};
 use crate::site::policy::{Viewer, Visible};
 
 const MOST_ENTRIES: u32 = 100;
@@ -178,16 +178,15 @@ async fn run_opensearch(
     }
     let size = number(&asked, &["size", "list_view_num"]).unwrap_or(10).min(MOST_ENTRIES);
     let paging = Paging { page: number(&asked, &["page", "page_no"]), size: Some(size) };
+    let page = search::find_while(&app, &guest, &address, paging, &Presence::of(&request)).await?;
     let (media_type, write): (_, fn(Feed) -> String) = match asked.get("format") {
         Some("atom") => ("application/atom+xml; charset=utf-8", Feed::atom),
         Some("rss") => (RSS, Feed::rss),
         Some("jpcoar") => (RSS, Feed::jpcoar),
-        _ => {
-            return Ok(HttpResponse::Ok().json(search::find(&app, &guest, &address, paging).await?));
-        }
+        _ => return Ok(HttpResponse::Ok().json(page)),
     };
-    let page = paging.cut(search::matching_ids(&app, &guest, &address.to_string()).await?);
-    let items = items::store::many(app.db.read(), &page.hits).await?.into_iter();
+    let ids = Vec::from_iter(page.hits.iter().map(|hit| hit.item.id));
+    let items = items::store::many(app.db.read(), &ids).await?.into_iter();
     let items = Vec::from_iter(items.filter_map(|item| guest.visible(item)));
     let feed = feed(&app, &guest, &request, index, page.total, &items, paging)?;
     Ok(HttpResponse::Ok().content_type(media_type).body(write(feed)))

@@ -13,6 +13,30 @@ pub mod file_text {
         pub revision: i64,
         /// Why it could not be read, as JSON.
         pub problem: Option<String>,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
+}
+
+/// A few sentences of a PDF. End to end, a file's passages are its text.
+pub mod file_passage {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "file_passages")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub item_id: i64,
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub sha256: String,
+        /// From 0.
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub number: i64,
+        /// From 1. None for a text that was stored without its pages.
+        pub page: Option<i64>,
         pub text: String,
     }
 

@@ -3,6 +3,7 @@
 pub mod entities;
 pub mod extractor;
 mod job;
+pub mod passages;
 mod process;
 pub mod store;
 

@@ -17,7 +17,7 @@ use crate::app::App;
 use crate::platform::error::Result;
 use crate::reading::search;
 use crate::reading::search::parameters::SearchParameters;
-use crate::site::http::{Language, Paging};
+use crate::site::http::{Language, Paging, Presence};
 use crate::site::policy::Viewer;
 
 const ITEMS_PER_PLAIN_PAGE: u32 = 100;

@@ -1,13 +1,15 @@
 //! What search follows: changes to items, and to the texts of their files.
 
+use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
 use bunko_shared::ItemId;
 use sea_orm::sea_query::{Expr, PostgresQueryBuilder, Query};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait};
 
 use crate::platform::error::Result;
 use crate::reading::fulltext::entities::file_text;
+use crate::reading::fulltext::passages;
 use crate::records::items::entities::item;
 use crate::records::items::selection;
 use crate::site::db::{Columns, Conn};
@@ -32,13 +34,44 @@ pub async fn items_since(conn: &Conn, revision: i64) -> Result<Vec<ItemId>> {
     Ok(ids)
 }
 
-/// As [`items_since`], with the items whose files were read since.
-pub async fn items_or_texts_since(conn: &Conn, revision: i64) -> Result<Vec<ItemId>> {
+async fn revisions_of_items(
+    conn: &Conn,
+    revision: i64,
+    most: Option<u64>,
+) -> Result<Vec<(i64, ItemId)>> {
+    let changed = item::Entity::find().filter(item::Column::Revision.gt(revision));
+    let changed = changed.select_only().columns([item::Column::Revision, item::Column::Id]);
+    let newest = changed.order_by_desc(item::Column::Revision).limit(most);
+    let rows: Vec<(i64, i64)> = newest.into_tuple().all(conn).await?;
+    Ok(rows.into_iter().map(|(revision, id)| (revision, ItemId(id))).collect())
+}
+
+/// Changes to items and to their texts, each with its revision, in no order.
+pub async fn since(conn: &Conn, revision: i64, most: Option<u64>) -> Result<Vec<(i64, ItemId)>> {
     let read = file_text::Entity::find().filter(file_text::Column::Revision.gt(revision));
-    let read = read.select_only().column(file_text::Column::ItemId).into_tuple().all(conn).await?;
-    let mut ids = items_since(conn, revision).await?;
-    ids.extend(read.into_iter().map(ItemId));
-    ids.sort();
-    ids.dedup();
-    Ok(ids)
+    let read = read.select_only().columns([file_text::Column::Revision, file_text::Column::ItemId]);
+    let read: Vec<(i64, i64)> = read.limit(most).into_tuple().all(conn).await?;
+    let mut changes = revisions_of_items(conn, revision, most).await?;
+    changes.extend(read.into_iter().map(|(revision, id)| (revision, ItemId(id))));
+    Ok(changes)
+}
+
+/// Whether the changes since a revision can be indexed in about half a second.
+pub async fn are_few(conn: &Conn, revision: i64) -> Result<bool> {
+    const ITEMS: u64 = 1000;
+    const PASSAGES: u64 = 2000;
+    let changes = since(conn, revision, Some(ITEMS + 1)).await?;
+    let ids: BTreeSet<ItemId> = changes.into_iter().map(|(_, id)| id).collect();
+    Ok(ids.len() as u64 <= ITEMS && !passages::exceed(conn, ids, PASSAGES).await?)
+}
+
+/// The latest changes since a revision that were made to an item or two at a time, as a person's
+/// are and an import's are not.
+pub async fn single_saves(conn: &Conn, revision: i64) -> Result<Vec<(i64, ItemId)>> {
+    const LOOKED_AT: u64 = 10_000;
+    const ITEMS_IN_A_SAVE: usize = 3;
+    const SAVES: usize = 20;
+    let newest = revisions_of_items(conn, revision, Some(LOOKED_AT)).await?;
+    let saves = newest.chunk_by(|a, b| a.0 == b.0).filter(|save| save.len() <= ITEMS_IN_A_SAVE);
+    Ok(saves.take(SAVES).flatten().copied().collect())
 }

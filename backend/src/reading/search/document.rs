@@ -87,8 +87,27 @@ impl Field {
 /// What an engine holds of an item.
 pub struct Document {
     pub id: ItemId,
-    /// Folded text by field. A deleted item has none.
+    /// Folded metadata by field. A deleted item has none.
     pub texts: Vec<(Field, String)>,
+    /// One for each of the item's searched files, in their order.
+    pub files: Vec<FileText>,
+}
+
+pub struct FileText {
+    pub folded: String,
+    /// Where each passage begins, in bytes.
+    pub starts: Vec<usize>,
+}
+
+impl FileText {
+    fn new(passages: Vec<String>) -> Self {
+        let mut text = Self { folded: String::new(), starts: Vec::new() };
+        for passage in passages {
+            text.starts.push(text.folded.len());
+            text.folded.push_str(&analyzer::fold(&passage));
+        }
+        text
+    }
 }
 
 /// An identifier without the address of its resolver, so that either form finds the other.
@@ -196,13 +215,14 @@ fn collect(top: &str, element: &str, node: &Node, values: &mut Vec<(Field, Strin
 }
 
 impl Document {
-    pub fn new(site: &Site, item: &Item, file_texts: Vec<String>) -> Result<Self> {
-        let mut document = Self { id: item.id(), texts: Vec::new() };
+    /// `files` has the passages of each searched file.
+    pub fn new(site: &Site, item: &Item, files: Vec<Vec<String>>) -> Result<Self> {
+        let mut document = Self { id: item.id(), texts: Vec::new(), files: Vec::new() };
         if !item.filing.deleted {
-            let bodies = file_texts.into_iter().map(|text| (Field::Body, text));
-            for (field, value) in indexed_values(site, item)?.into_iter().chain(bodies) {
+            for (field, value) in indexed_values(site, item)? {
                 document.add(field, &value);
             }
+            document.files.extend(files.into_iter().map(FileText::new));
         }
         Ok(document)
     }

@@ -4,27 +4,30 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use bunko_shared::ItemId;
-use bunko_shared::analyzer::Phrase;
 use bunko_shared::items::ItemSummary;
-use bunko_shared::search::{SearchHit, SnippetPart};
+use bunko_shared::search::SearchHit;
 use chrono::NaiveDate;
 use quick_cache::Weighter;
 use quick_cache::sync::Cache;
 
 use super::briefs;
 use super::document::{self, Field};
-use super::query::Query;
-use super::snippet::Passage;
+use super::file_places::{self, Files};
+use super::lookup::LookedUp;
+use super::snippet::Quotable;
 use crate::app::App;
 use crate::platform::error::Result;
-use crate::reading::fulltext;
-use crate::records::items::{self, Item};
+use crate::reading::fulltext::passages;
+use crate::records::items;
 use crate::site::policy::{Filing, Viewer};
 
 const CACHE_BYTES: u64 = 24 << 20;
 const BYTES_BESIDE_TEXT: usize = 900;
-/// Where a snippet is looked for, in this order. A hit shows its title anyway.
-const QUOTED: [Field; 3] = [Field::Description, Field::Subject, Field::Title];
+/// A hit shows its title anyway.
+const QUOTED: [Field; 2] = [Field::Description, Field::Subject];
+/// The hits of a page that get a passage.
+pub const WITH_PASSAGES: usize = 100;
+const LONG_WITH_PASSAGES: usize = 10;
 
 /// The item and its revision, the site's revision, and the day.
 type Key = (ItemId, i64, i64, NaiveDate);
@@ -34,8 +37,8 @@ pub type Sources = Cache<Key, Arc<Source>, SourceBytes>;
 pub struct Source {
     filing: Filing,
     summary: ItemSummary,
-    passages: Vec<(Field, Passage)>,
-    has_pdfs: bool,
+    quoted: [Quotable; QUOTED.len()],
+    files: Files,
 }
 
 #[derive(Clone)]
@@ -43,9 +46,7 @@ pub struct SourceBytes;
 
 impl Weighter<Key, Arc<Source>> for SourceBytes {
     fn weight(&self, _: &Key, source: &Arc<Source>) -> u64 {
-        (BYTES_BESIDE_TEXT
-            + source.passages.iter().map(|(_, passage)| passage.bytes()).sum::<usize>())
-            as u64
+        (BYTES_BESIDE_TEXT + source.quoted.iter().map(Quotable::bytes).sum::<usize>()) as u64
     }
 }
 
@@ -67,16 +68,18 @@ async fn load(app: &App, viewer: &Viewer, page: &[(ItemId, i64)]) -> Result<Vec<
         for item in items::store::many(app.db.read(), &missing).await? {
             let Some(item) = viewer.visible(item) else { continue };
             let values = document::values(&viewer.site, &item)?;
-            let passage = |field: Field| {
+            let quotable = |field: Field| {
                 let texts =
                     values.iter().filter(|(of, _)| *of == field).map(|(_, text)| text.as_str());
-                (field, Passage::new(Vec::from_iter(texts).join(" / ")))
+                Quotable::new(Vec::from_iter(texts).join(" / "))
             };
             let source = Arc::new(Source {
                 filing: item.filing.clone(),
                 summary: items::reading::summary(viewer, &item)?,
-                passages: QUOTED.map(passage).into(),
-                has_pdfs: item.version.files.iter().any(fulltext::store::is_pdf),
+                quoted: QUOTED.map(quotable),
+                files: passages::searched_files(&item, viewer.today)
+                    .map(|file| (file.name.clone(), file.sha256.clone()))
+                    .collect(),
             });
             cache.insert(key(item.id(), item.revision), source.clone());
             known.insert(item.id(), source);
@@ -86,56 +89,65 @@ async fn load(app: &App, viewer: &Viewer, page: &[(ItemId, i64)]) -> Result<Vec<
     Ok(sources.filter(|source| viewer.may_see(&source.filing)).collect())
 }
 
-fn phrases_for(query: &Query, field: Field) -> Vec<&Phrase> {
-    query
-        .wanted_terms()
-        .filter(|term| term.fields.contains(&field))
-        .map(|term| &term.phrase)
-        .collect()
+/// Splits a page into the rows that get a passage and the rest. A long item, such as a paper with
+/// thousands of authors, takes many times as long to read.
+fn with_passages(app: &App, page: &[(ItemId, i64)]) -> (Vec<(ItemId, i64)>, Vec<ItemId>) {
+    let item_table = app.search.item_table.read();
+    let (mut quoted, mut plain, mut long) = (Vec::new(), Vec::new(), 0);
+    for (at, (id, revision)) in page.iter().enumerate() {
+        let is_long = item_table.briefs.contains_key(id);
+        long += usize::from(is_long);
+        if at < WITH_PASSAGES && (!is_long || long <= LONG_WITH_PASSAGES) {
+            quoted.push((*id, *revision));
+        } else {
+            plain.push(*id);
+        }
+    }
+    (quoted, plain)
 }
 
-/// `in_files` tells whether the engine found a word in an item's files.
+async fn quoting(
+    app: &App,
+    viewer: &Viewer,
+    search: &LookedUp,
+    page: &[(ItemId, i64)],
+) -> Result<Vec<SearchHit>> {
+    let sources = load(app, viewer, page).await?;
+    let with_files = sources.iter().filter(|source| !source.files.is_empty());
+    let files = with_files.map(|source| (source.filing.id, &source.files)).collect();
+    let mut in_files = file_places::of(app, search, &files).await?;
+    let [in_description, in_subjects] = QUOTED.map(|field| search.query.phrases_in(field));
+    let hit = |source: &Arc<Source>| {
+        let (place, from_file) = in_files.remove(&source.filing.id).unzip();
+        let [description, subjects] = &source.quoted;
+        let snippet = (description.snippet(&in_description).or(from_file))
+            .or_else(|| subjects.snippet(&in_subjects))
+            .unwrap_or_else(|| description.opening());
+        SearchHit { item: source.summary.clone(), snippet, place }
+    };
+    Ok(sources.iter().map(hit).collect())
+}
+
 pub async fn of(
     app: &App,
     viewer: &Viewer,
-    query: &Query,
+    search: &LookedUp,
     page: &[(ItemId, i64)],
-    in_files: impl Fn(ItemId) -> bool,
 ) -> Result<Vec<SearchHit>> {
     // With no words there are no snippets, and so no need for the whole items.
-    if query.wanted_terms().next().is_none() {
-        let ids: Vec<ItemId> = page.iter().map(|(id, _)| *id).collect();
-        let summaries = briefs::summaries(app, viewer, &ids).await?.into_iter();
-        return Ok(summaries.map(|item| SearchHit { item, snippet: Vec::new() }).collect());
+    let (quoted, plain) = match search.query.wanted_terms().next() {
+        Some(_) => with_passages(app, page),
+        None => (Vec::new(), page.iter().map(|(id, _)| *id).collect()),
+    };
+    let mut hits = Vec::new();
+    if !quoted.is_empty() {
+        hits = quoting(app, viewer, search, &quoted).await?;
     }
-    let mut hits = Vec::with_capacity(page.len());
-    for source in load(app, viewer, page).await? {
-        let mut passages = source.passages.iter();
-        let mut snippet =
-            passages.find_map(|(field, passage)| passage.snippet(&phrases_for(query, *field)));
-        if snippet.is_none() && source.has_pdfs && in_files(source.filing.id) {
-            let item = items::store::get(app.db.read(), source.filing.id).await?;
-            snippet = from_files(app, viewer, query, &item).await?;
-        }
-        hits.push(SearchHit { item: source.summary.clone(), snippet: snippet.unwrap_or_default() });
+    if !plain.is_empty() {
+        let summaries = briefs::summaries(app, viewer, &plain).await?.into_iter();
+        hits.extend(summaries.map(|item| SearchHit { item, snippet: Vec::new(), place: None }));
+        let order: HashMap<ItemId, usize> = page.iter().map(|(id, _)| *id).zip(0..).collect();
+        hits.sort_by_cached_key(|hit| order.get(&hit.item.id));
     }
     Ok(hits)
-}
-
-async fn from_files(
-    app: &App,
-    viewer: &Viewer,
-    query: &Query,
-    item: &Item,
-) -> Result<Option<Vec<SnippetPart>>> {
-    let texts = fulltext::store::open_texts(app.db.read(), &[item], viewer.today).await?;
-    let phrases: Vec<Phrase> = phrases_for(query, Field::Body).into_iter().cloned().collect();
-    // A thesis is long enough to hold up other requests.
-    let cut = move || {
-        texts
-            .into_iter()
-            .flatten()
-            .find_map(|text| Passage::new(text).snippet(&Vec::from_iter(&phrases)))
-    };
-    Ok(tokio::task::spawn_blocking(cut).await?)
 }

@@ -1,35 +1,36 @@
-//! Keeps the engine in step with the database. The server does so in the background, and a search
-//! that finds the engine behind does it first, so whoever saved a change finds it.
+//! Keeps the engine in step with the database. The server does so in the background. A search that
+//! finds the engine a little behind catches it up first, so whoever saved a change finds it.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use actix_web::http::StatusCode;
 use anyhow::anyhow;
-use bunko_shared::{ItemId, Message};
-use tokio::time::{Instant, sleep, timeout, timeout_at};
+use bunko_shared::Message;
+use tokio::time::{Instant, sleep, timeout};
 
-use super::document::Document;
+use super::backlog::{self, Backlog};
 use super::engine::Mark;
 use super::{changes, item_table};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
-use crate::platform::heartbeat;
 use crate::reading::fulltext;
-use crate::records::items;
 use crate::site::db::state;
 
 /// Below every revision.
 pub const NOTHING: i64 = -1;
 /// Raise it when the same item would give other tokens, and every index is built again.
-const ANALYZER_VERSION: u32 = 2;
+const ANALYZER_VERSION: u32 = 3;
 const REBUILD_COUNTER: &str = "search_rebuilds";
-const ITEMS_PER_PUT: usize = 250;
 const POLL: Duration = Duration::from_millis(500);
 /// Lets a burst of saves share one commit.
 const PAUSE: Duration = Duration::from_millis(200);
+/// For an action on everything that a search finds.
 const LONGEST_WAIT: Duration = Duration::from_secs(45);
+/// For a reader, while another process is the one to index.
+const PATIENCE: Duration = Duration::from_secs(10);
 
 const UNAVAILABLE: Message = Message::new(
     "search_unavailable",
@@ -47,12 +48,13 @@ pub(super) fn unavailable(source: anyhow::Error) -> Error {
 }
 
 /// The mark that a complete index would have now, and the engine's own if it can be built upon.
-async fn marks(app: &App) -> Result<(Mark, Option<Mark>)> {
+pub(super) async fn marks(app: &App) -> Result<(Mark, Option<Mark>)> {
     let stored = app.search.engine.mark().await.map_err(unavailable)?;
     let database_id = state::database_id(app.db.read()).await?;
     let rebuilds = app.db.read().last_id(REBUILD_COUNTER).await?;
     let source = format!("{database_id}/{ANALYZER_VERSION}");
-    let goal = Mark { source, revision: changes::latest(app.db.read()).await?, rebuilds };
+    let revision = changes::latest(app.db.read()).await?;
+    let goal = Mark { source, revision, rebuilds, partly: None, ahead: BTreeMap::new() };
     // An index that is ahead was made before the database was put back from a copy.
     let usable = stored.filter(|mark| mark.source == goal.source && mark.revision <= goal.revision);
     app.search
@@ -67,120 +69,131 @@ async fn marks(app: &App) -> Result<(Mark, Option<Mark>)> {
     Ok((goal, usable))
 }
 
-async fn claim(app: &App) -> Result<bool> {
-    app.search.engine.claim(&app.db).await.map_err(unavailable)
-}
-
-/// Writes to the engine while holding its lease, which is renewed until the write ends.
-async fn as_writer(app: &App, write: impl Future<Output = Result<()>>) -> Result<()> {
-    let written = match claim(app).await? {
-        true => heartbeat::while_held(write, async || claim(app).await).await,
-        false => None,
+/// Indexes the next few changes, and says whether more are left for this process.
+async fn step(app: &App) -> Result<bool> {
+    let mut slot = app.search.indexing.lock().await;
+    let backlog = match slot.take() {
+        Some(backlog) => Some(backlog),
+        None => Backlog::open(app).await?,
     };
-    written
-        .unwrap_or_else(|| Err(unavailable(anyhow!("another process has taken over the indexing"))))
-}
-
-async fn commit(app: &App, mark: &Mark) -> Result<()> {
-    as_writer(app, async { app.search.engine.commit(mark).await.map_err(unavailable) }).await
-}
-
-async fn put(app: &App, ids: &[ItemId]) -> Result<()> {
-    let revision = app.db.revisions().await?.revision;
-    let items = items::store::many(app.db.read(), ids).await?;
-    let texts =
-        fulltext::store::open_texts(app.db.read(), &Vec::from_iter(&items), app.db.today()).await?;
-    let site = app.db.site().await?;
-    let analyze = move || {
-        items.iter().zip(texts).map(|(item, texts)| Document::new(&site, item, texts)).collect()
-    };
-    let documents: Result<Vec<Document>> = tokio::task::spawn_blocking(analyze).await?;
-    app.search.engine.put(documents?, revision).await.map_err(unavailable)
-}
-
-/// Indexes what has changed, unless another process is the one to do so. The caller holds
-/// the lock `indexing`.
-async fn catch_up(app: &App) -> Result<()> {
-    let (goal, mark) = marks(app).await?;
-    if mark.is_some_and(|mark| mark.revision == goal.revision) || !claim(app).await? {
-        return Ok(());
+    if let Some(backlog) = backlog {
+        *slot = backlog.step(app).await?;
     }
-    let written = write_changes(app).await;
-    written.and(app.search.engine.release(&app.db).await.map_err(unavailable))
+    Ok(slot.is_some())
 }
 
-async fn write_changes(app: &App) -> Result<()> {
-    // Read again: another process may have written before the claim.
-    let (mut goal, mark) = marks(app).await?;
-    match &mark {
-        Some(mark) if mark.revision == goal.revision => return Ok(()),
-        Some(mark) => goal.rebuilds = mark.rebuilds,
-        None => {
-            as_writer(app, async { app.search.engine.clear().await.map_err(unavailable) }).await?
-        }
-    }
-    let since = mark.map_or(NOTHING, |mark| mark.revision);
-    for ids in changes::items_or_texts_since(app.db.read(), since).await?.chunks(ITEMS_PER_PUT) {
-        as_writer(app, put(app, ids)).await?;
-    }
-    commit(app, &goal).await?;
-    app.search.indexed.store(goal.revision, Ordering::Release);
-    Ok(())
+/// How much of the database a search can find in the engine.
+pub(super) enum Coverage {
+    /// Every change up to this revision.
+    Whole(i64),
+    /// What the mark holds, or nothing where there is no index yet.
+    Part(Option<Mark>),
 }
 
-/// Returns true once the engine holds every change up to `revision`, or false if a full disk keeps
-/// it where it is.
-pub(super) async fn reach(app: &App, revision: i64) -> Result<bool> {
-    let is_behind = || app.search.indexed.load(Ordering::Acquire) < revision;
+async fn coverage(app: &App, revision: i64) -> Result<Coverage> {
+    let indexed = app.search.indexed.load(Ordering::Acquire);
+    if indexed >= revision {
+        return Ok(Coverage::Whole(indexed));
+    }
+    Ok(match marks(app).await?.1 {
+        Some(mark) if mark.revision >= revision => Coverage::Whole(mark.revision),
+        mark => Coverage::Part(mark),
+    })
+}
+
+/// Catches up to `revision`, unless the disk is full or another process does not do so in time.
+async fn catch_up(app: &App, revision: i64, patience: Duration) -> Result<Coverage> {
     let deadline = Instant::now() + LONGEST_WAIT;
-    if is_stuck(app, revision) && marks(app).await?.1.is_some() {
-        return Ok(!is_behind());
+    let mut waited = Duration::ZERO;
+    loop {
+        let now = coverage(app, revision).await?;
+        let is_stuck = matches!(now, Coverage::Part(Some(_))) && app.reserve.is_disk_full();
+        let is_late = waited >= patience || Instant::now() > deadline;
+        if matches!(now, Coverage::Whole(_)) || is_stuck || is_late {
+            return Ok(now);
+        }
+        if !step(app).await? && matches!(coverage(app, revision).await?, Coverage::Part(_)) {
+            sleep(PAUSE).await;
+            waited += PAUSE;
+        }
     }
-    while is_behind() {
-        let turn = timeout_at(deadline, app.search.indexing.lock()).await;
-        if turn.is_err() || Instant::now() > deadline {
+}
+
+/// For an action on everything that a search finds, which must not miss an item. Only a full disk
+/// leaves it with a part.
+pub(super) async fn reach(app: &App, revision: i64) -> Result<Coverage> {
+    match catch_up(app, revision, LONGEST_WAIT).await? {
+        Coverage::Part(_) if !app.reserve.is_disk_full() => {
             let source = anyhow!("the search index is behind");
-            return Err(Error::failure(StatusCode::SERVICE_UNAVAILABLE, CATCHING_UP, source));
+            Err(Error::failure(StatusCode::SERVICE_UNAVAILABLE, CATCHING_UP, source))
         }
-        if is_behind() {
-            catch_up(app).await?;
+        coverage => Ok(coverage),
+    }
+}
+
+/// For a reader, who waits for a few changes and for single saves, but not for an import or a rebuild.
+pub(super) async fn approach(app: &App, revision: i64) -> Result<Coverage> {
+    let (conn, deadline) = (app.db.read(), Instant::now() + PATIENCE);
+    let mut mark = match coverage(app, revision).await? {
+        Coverage::Part(mark) => mark,
+        whole => return Ok(whole),
+    };
+    let reached = mark.as_ref().map_or(NOTHING, |mark| mark.revision);
+    if changes::are_few(conn, reached).await? {
+        return catch_up(app, revision, PATIENCE).await;
+    }
+    let saves = changes::single_saves(conn, reached).await?;
+    let lacks_a_save = |mark: &Option<Mark>| {
+        saves.iter().any(|(revision, id)| !mark.as_ref().is_some_and(|it| it.holds(*id, *revision)))
+    };
+    while lacks_a_save(&mark) && !app.reserve.is_disk_full() && Instant::now() < deadline {
+        let mut slot = app.search.indexing.lock().await;
+        // Another search may have put them while this one waited for the lock.
+        let backlog = match lacks_a_save(&marks(app).await?.1) {
+            true if slot.is_some() => slot.take(),
+            true => Backlog::open(app).await?,
+            false => None,
+        };
+        let has_put = backlog.is_some();
+        if let Some(backlog) = backlog {
+            *slot = Some(backlog.put_saves(app).await?);
         }
-        drop(turn);
-        if is_behind() {
+        drop(slot);
+        mark = marks(app).await?.1;
+        if has_put {
+            break;
+        } else if lacks_a_save(&mark) {
             sleep(PAUSE).await;
         }
     }
-    Ok(true)
-}
-
-/// Whether the engine is short of `revision`, with no room to catch up.
-pub(super) fn is_stuck(app: &App, revision: i64) -> bool {
-    app.search.indexed.load(Ordering::Acquire) < revision && app.reserve.is_disk_full()
+    Ok(Coverage::Part(mark))
 }
 
 /// Catches up, and serves a request for a rebuild. Gives the number of the last request served.
 async fn tend(app: &App) -> Result<i64> {
-    let search = &app.search;
-    let (goal, mark) = {
-        let _turn = search.indexing.lock().await;
-        catch_up(app).await?;
-        marks(app).await?
-    };
+    while step(app).await? {}
+    let (goal, mark) = marks(app).await?;
     let Some(served) = mark.map(|mark| mark.rebuilds) else { return Ok(NOTHING) };
-    if served >= goal.rebuilds || !claim(app).await? {
+    if served >= goal.rebuilds || !backlog::claim(app).await? {
         return Ok(served);
     }
-    // Items are replaced in place and the lock is let go between batches, so
-    // searches go on and new changes get in.
-    for ids in changes::items_or_texts_since(app.db.read(), NOTHING).await?.chunks(ITEMS_PER_PUT) {
-        let _turn = search.indexing.lock().await;
-        as_writer(app, put(app, ids)).await?;
-        write_changes(app).await?;
+    // Items are replaced in place, so searches miss nothing meanwhile, and new changes get in.
+    let all = changes::items_since(app.db.read(), NOTHING).await?;
+    let mut rest = all.as_slice();
+    while !rest.is_empty() {
+        let mut slot = app.search.indexing.lock().await;
+        // A failure loses whatever the backlog had not committed.
+        let backlog = slot.take();
+        rest = &rest[backlog::put_some(app, rest.iter().copied()).await?..];
+        *slot = backlog;
+        drop(slot);
+        step(app).await?;
     }
-    let _turn = search.indexing.lock().await;
+    let mut slot = app.search.indexing.lock().await;
+    *slot = None;
     let Some(mark) = marks(app).await?.1 else { return Ok(NOTHING) };
-    commit(app, &Mark { rebuilds: goal.rebuilds, ..mark }).await?;
-    search.engine.release(&app.db).await.map_err(unavailable)?;
+    backlog::commit(app, &Mark { rebuilds: goal.rebuilds, ..mark }).await?;
+    app.search.engine.release(&app.db).await.map_err(unavailable)?;
     Ok(goal.rebuilds)
 }
 

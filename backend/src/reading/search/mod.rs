@@ -2,18 +2,21 @@
 //! Both are derived from the database and follow it by revision; saving never waits for either.
 
 mod answers;
+mod backlog;
 pub mod briefs;
 pub mod changes;
 mod document;
 mod download;
 mod engine;
 mod facets;
+mod file_places;
 mod hits;
 pub mod holding;
 pub mod indexer;
 pub mod item_row;
 pub mod item_table;
 pub mod lists;
+mod lookup;
 mod numbering;
 mod occurrences;
 pub mod parameters;
@@ -29,8 +32,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicI64;
 
 use parking_lot::RwLock;
-pub use service::{find, matching_ids};
-use tokio::sync::Mutex;
+pub use service::{find, find_while, matching_ids};
+use tokio::sync::{Mutex, Semaphore};
 
 use crate::platform::config::Config;
 
@@ -40,7 +43,9 @@ pub struct Search {
     indexed: AtomicI64,
     /// The last rebuild that the engine is known to have served.
     rebuilt: AtomicI64,
-    indexing: Mutex<()>,
+    indexing: Mutex<Option<backlog::Backlog>>,
+    /// Searches with many words or hits take turns, which bounds their memory and leaves cores for the rest.
+    dear_searches: Semaphore,
     item_table: RwLock<item_table::ItemTable>,
     refreshing: Mutex<()>,
     bases: Arc<briefs::Bases>,
@@ -52,11 +57,13 @@ pub struct Search {
 impl Search {
     /// Reads nothing yet, so a command that does not search pays nothing.
     pub fn new(config: &Config) -> anyhow::Result<Self> {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
         Ok(Self {
             engine: engine::open(config)?,
             indexed: AtomicI64::new(indexer::NOTHING),
             rebuilt: AtomicI64::new(indexer::NOTHING),
             indexing: Mutex::default(),
+            dear_searches: Semaphore::new(cores.div_ceil(2)),
             item_table: RwLock::default(),
             refreshing: Mutex::default(),
             bases: Arc::default(),

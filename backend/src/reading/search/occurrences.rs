@@ -22,13 +22,15 @@ const EXPECTED_PHRASES: usize = 64;
 pub type Occurrences = Arc<[(ItemId, Field)]>;
 /// With the revision that the engine had reached.
 type Key = (Phrase, Vec<Field>, i64);
-pub type Known = Cache<Key, Occurrences, OccurrenceBytes>;
+/// With the cost of finding them, so that a search is allowed or refused alike each time.
+type Priced = (Occurrences, u64);
+pub type Known = Cache<Key, Priced, OccurrenceBytes>;
 
 #[derive(Clone)]
 pub struct OccurrenceBytes;
 
-impl Weighter<Key, Occurrences> for OccurrenceBytes {
-    fn weight(&self, _: &Key, occurrences: &Occurrences) -> u64 {
+impl Weighter<Key, Priced> for OccurrenceBytes {
+    fn weight(&self, _: &Key, (occurrences, _): &Priced) -> u64 {
         (KEY_BYTES + size_of_val(&**occurrences)) as u64
     }
 }
@@ -37,18 +39,21 @@ pub fn known(is_on: bool) -> Known {
     Cache::with_weighter(EXPECTED_PHRASES, CACHE_BYTES * u64::from(is_on), OccurrenceBytes)
 }
 
+/// `indexed` is None while the engine is between two revisions, and then nothing is kept.
 pub async fn of(
     search: &Search,
     phrase: &Phrase,
     fields: &[Field],
-    indexed: i64,
-) -> Result<Occurrences> {
-    let key = (phrase.clone(), fields.to_vec(), indexed);
-    if let Some(occurrences) = search.occurrences.get(&key) {
-        return Ok(occurrences);
+    indexed: Option<i64>,
+) -> Result<Priced> {
+    let key = indexed.map(|indexed| (phrase.clone(), fields.to_vec(), indexed));
+    if let Some(known) = key.as_ref().and_then(|key| search.occurrences.get(key)) {
+        return Ok(known);
     }
-    let occurrences =
-        Occurrences::from(search.engine.find(phrase, fields).await.map_err(indexer::unavailable)?);
-    search.occurrences.insert(key, occurrences.clone());
-    Ok(occurrences)
+    let matches = search.engine.find(phrase, fields).await.map_err(indexer::unavailable)?;
+    let found = (Occurrences::from(matches.fields), matches.cost);
+    if let Some(key) = key {
+        search.occurrences.insert(key, found.clone());
+    }
+    Ok(found)
 }

@@ -107,6 +107,12 @@ impl Query {
     pub fn wanted_terms(&self) -> impl Iterator<Item = &Term> {
         self.groups.iter().flatten().filter(|term| !term.negated)
     }
+
+    /// The phrases that a hit may be shown to hold in this field.
+    pub fn phrases_in(&self, field: Field) -> Vec<&Phrase> {
+        let terms = self.wanted_terms().filter(|term| term.fields.contains(&field));
+        terms.map(|term| &term.phrase).collect()
+    }
 }
 
 /// As [`Query::groups`].

@@ -8,7 +8,7 @@ use super::parameters::SearchParameters;
 use super::{item_table, service};
 use crate::app::App;
 use crate::platform::error::Result;
-use crate::site::http::Paging;
+use crate::site::http::{Paging, Presence};
 use crate::site::policy::Viewer;
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
@@ -25,16 +25,16 @@ async fn search_items(
     paging: Query<Paging>,
 ) -> Result<HttpResponse> {
     let (query, revision) = (request.query_string(), item_table::refresh(&app).await?);
-    let key = (viewer.actor.user.is_none() && !super::indexer::is_stuck(&app, revision))
+    let key = (viewer.actor.user.is_none())
         .then(|| (query.to_owned(), revision, viewer.site.revision, viewer.today));
     let answer = match key.as_ref().and_then(|key| app.search.answers.get(key)) {
         Some(answer) => answer,
         None => {
+            let (address, presence) = (SearchAddress::parse(query), Presence::of(&request));
             let results =
-                service::find_as_of(&app, &viewer, &SearchAddress::parse(query), *paging, revision)
-                    .await?;
+                service::find_as_of(&app, &viewer, &address, *paging, &presence, revision).await?;
             let answer = Bytes::from(serde_json::to_vec(&results)?.into_boxed_slice());
-            if let Some(key) = key {
+            if let Some(key) = key.filter(|_| !results.catching_up) {
                 app.search.answers.insert(key, answer.clone());
             }
             answer

@@ -1,70 +1,26 @@
 //! A search, from its address to its results.
 
-use std::sync::atomic::Ordering;
-
 use bunko_shared::ItemId;
 use bunko_shared::search::{SearchAddress, SearchResults};
+use tokio::sync::SemaphorePermit;
 
-use super::document::Field;
-use super::item_table::{self, ItemTable};
-use super::occurrences::Occurrences;
+use super::indexer::{self, Coverage};
+use super::lookup::{LookedUp, USUAL_TERMS};
 use super::query::Query;
-use super::selection::{self, Found, Selection};
-use super::{facets, hits, indexer, occurrences};
+use super::{facets, hits, item_table};
 use crate::app::App;
 use crate::platform::error::Result;
-use crate::site::http::Paging;
+use crate::site::http::{Paging, Presence};
 use crate::site::policy::Viewer;
 
-/// A query whose words have been looked up.
-struct LookedUp {
-    query: Query,
-    found: Vec<Vec<Found>>,
-    indexed: i64,
+fn terms(query: &Query) -> usize {
+    query.groups.iter().map(Vec::len).sum()
 }
 
-impl LookedUp {
-    /// A search with no words does not need the engine.
-    async fn new(app: &App, address: &SearchAddress, revision: i64) -> Result<Self> {
-        let query = Query::read(address)?;
-        let has_words = query.groups.iter().any(|group| !group.is_empty());
-        let is_stale = has_words && !indexer::reach(app, revision).await?;
-        let indexed = app.search.indexed.load(Ordering::Acquire);
-        let mut found = Vec::new();
-        for group in &query.groups {
-            let mut alternatives = Vec::new();
-            for term in group {
-                let mut occurrences =
-                    occurrences::of(&app.search, &term.phrase, term.fields, indexed).await?;
-                if is_stale {
-                    occurrences = unchanged(&app.search.item_table.read(), &occurrences, indexed);
-                }
-                let mut hints = Vec::new();
-                for (phrase, field) in term.hints.iter().filter(|_| occurrences.len() > 1) {
-                    let mut more =
-                        occurrences::of(&app.search, phrase, &[*field], indexed).await?.to_vec();
-                    more.sort_unstable_by_key(|(id, _)| *id);
-                    more.dedup();
-                    hints.append(&mut more);
-                }
-                alternatives.push(Found { negated: term.negated, occurrences, hints });
-            }
-            found.push(alternatives);
-        }
-        Ok(Self { query, found, indexed })
-    }
-
-    fn select(&self, item_table: &ItemTable, viewer: &Viewer) -> Selection {
-        selection::select(item_table, viewer, &self.query, &self.found, self.indexed)
-    }
-}
-
-/// Without the items that changed after `indexed`, whose words may have been hidden since.
-fn unchanged(item_table: &ItemTable, occurrences: &Occurrences, indexed: i64) -> Occurrences {
-    let is_indexed = |id| {
-        item_table.slot_of(id).is_some_and(|slot| item_table.item_rows[slot].revision <= indexed)
-    };
-    occurrences.iter().copied().filter(|(id, _)| is_indexed(*id)).collect()
+/// A search with many words or many hits waits here for its turn.
+async fn turn<'a>(app: &'a App, query: &Query, size: u64) -> Option<SemaphorePermit<'a>> {
+    let is_dear = terms(query) > USUAL_TERMS || size > hits::WITH_PASSAGES as u64;
+    if is_dear { app.search.dear_searches.acquire().await.ok() } else { None }
 }
 
 /// One page of hits, with the total and the facets.
@@ -74,7 +30,18 @@ pub async fn find(
     address: &SearchAddress,
     paging: Paging,
 ) -> Result<SearchResults> {
-    find_as_of(app, viewer, address, paging, item_table::refresh(app).await?).await
+    find_while(app, viewer, address, paging, &Presence::default()).await
+}
+
+/// As [`find`], for a search that a client has worded, and may not wait for.
+pub async fn find_while(
+    app: &App,
+    viewer: &Viewer,
+    address: &SearchAddress,
+    paging: Paging,
+    presence: &Presence,
+) -> Result<SearchResults> {
+    find_as_of(app, viewer, address, paging, presence, item_table::refresh(app).await?).await
 }
 
 pub(super) async fn find_as_of(
@@ -82,9 +49,20 @@ pub(super) async fn find_as_of(
     viewer: &Viewer,
     address: &SearchAddress,
     paging: Paging,
+    presence: &Presence,
     revision: i64,
 ) -> Result<SearchResults> {
-    let search = LookedUp::new(app, address, revision).await?;
+    let query = Query::read(address)?;
+    // A search with no words does not need the engine.
+    let coverage = match terms(&query) {
+        0 => Coverage::Whole(revision),
+        _ => indexer::approach(app, revision).await?,
+    };
+    let turn = turn(app, &query, paging.size()).await;
+    if turn.is_some() {
+        presence.check()?;
+    }
+    let search = LookedUp::new(app, query, (coverage, revision), presence).await?;
     let (total, facets, page) = {
         let item_table = app.search.item_table.read();
         let selection = search.select(&item_table, viewer);
@@ -100,19 +78,27 @@ pub(super) async fn find_as_of(
             Vec::from_iter(item_rows.into_iter().map(|item_row| (item_row.id, item_row.revision))),
         )
     };
-    let in_files = |id| {
-        search.found.iter().flatten().any(|found| found.occurrences.contains(&(id, Field::Body)))
-    };
-    let hits = hits::of(app, viewer, &search.query, &page, in_files).await?;
-    Ok(SearchResults { total, page: paging.page(), size: paging.size(), hits, facets })
+    Ok(SearchResults {
+        total,
+        page: paging.page(),
+        size: paging.size(),
+        hits: hits::of(app, viewer, &search, &page).await?,
+        facets,
+        catching_up: search.is_catching_up,
+    })
 }
 
 /// Every item that the viewer finds with a search's query string, such as `q=湖&year=2026`, in its
-/// order. `page` and `size` are ignored.
+/// order. `page` and `size` are ignored. It waits for the engine to catch up.
 pub async fn matching_ids(app: &App, viewer: &Viewer, query_string: &str) -> Result<Vec<ItemId>> {
-    let search =
-        LookedUp::new(app, &SearchAddress::parse(query_string), item_table::refresh(app).await?)
-            .await?;
+    let query = Query::read(&SearchAddress::parse(query_string))?;
+    let revision = item_table::refresh(app).await?;
+    let coverage = match terms(&query) {
+        0 => Coverage::Whole(revision),
+        _ => indexer::reach(app, revision).await?,
+    };
+    let _turn = turn(app, &query, 0).await;
+    let search = LookedUp::new(app, query, (coverage, revision), &Presence::default()).await?;
     let item_table = app.search.item_table.read();
     let item_rows =
         search.select(&item_table, viewer).ordered(&item_table, &search.query, 0..usize::MAX);

@@ -11,18 +11,26 @@ const LENGTH: usize = 330;
 
 /// A text as it is written, and folded.
 #[derive(Clone)]
-pub struct Passage {
+pub struct Quotable {
     written: String,
     folded: String,
 }
 
-impl Passage {
+impl Quotable {
     pub fn new(written: String) -> Self {
         Self { folded: analyzer::fold(&written), written }
     }
 
     pub fn bytes(&self) -> usize {
         self.written.len() + self.folded.len()
+    }
+
+    /// Its first words, with no mark.
+    pub fn opening(&self) -> Vec<SnippetPart> {
+        let end = self.written.floor_char_boundary(LENGTH);
+        let is_cut = end < self.written.len();
+        let whole_words = self.written[..end].trim_end_matches(|c: char| c.is_ascii_alphabetic());
+        self.parts(&[0, if is_cut { whole_words.len() } else { end }])
     }
 
     /// None when no phrase occurs in it.
@@ -96,7 +104,7 @@ mod tests {
         let phrases: Vec<Phrase> =
             words.iter().filter_map(|word| Phrase::new(&analyzer::fold(word))).collect();
         let parts =
-            Passage::new(text.to_owned()).snippet(&Vec::from_iter(&phrases)).unwrap_or_default();
+            Quotable::new(text.to_owned()).snippet(&Vec::from_iter(&phrases)).unwrap_or_default();
         parts
             .iter()
             .map(|part| if part.matched { format!("[{}]", part.text) } else { part.text.clone() })

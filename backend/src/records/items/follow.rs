@@ -45,7 +45,7 @@ pub async fn record(tx: &WriteTx<'_>, item: &Item) -> Result<()> {
 
 /// After the files of deleted items have been taken from them.
 pub async fn erasure(tx: &WriteTx<'_>, items: &[ItemId]) -> Result<()> {
-    fulltext::store::erase(tx, items).await
+    fulltext::passages::erase(tx, items).await
 }
 
 /// After a change to where a linked author's items are sent.

@@ -1,35 +1,41 @@
-//! Meilisearch, for several servers. Its own tokenizer misses most short Japanese words, so each of
-//! our tokens is spelt as one ASCII word. It keeps no exact positions, so it names the passages that
-//! hold a phrase's tokens, and the phrase is then looked for in their text.
+//! Meilisearch, for several servers. It is asked to count its matches by item and field, which costs
+//! a fraction of sending them. Only for a phrase of several tokens are some excerpts fetched and read.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, HashSet, VecDeque};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 use bunko_shared::ItemId;
-use bunko_shared::analyzer::{self, Phrase, Token};
+use bunko_shared::analyzer::Phrase;
 use chrono::Utc;
 use meilisearch_sdk::client::Client;
-use meilisearch_sdk::documents::DocumentDeletionQuery;
+use meilisearch_sdk::documents::{DocumentDeletionQuery, DocumentsQuery};
 use meilisearch_sdk::errors::{Error, ErrorCode};
 use meilisearch_sdk::indexes::Index;
 use meilisearch_sdk::search::{MatchingStrategies, Selectors};
-use meilisearch_sdk::settings::{PaginationSetting, Settings, TypoToleranceSettings};
+use meilisearch_sdk::settings::{
+    FacetingSettings, PaginationSetting, Settings, TypoToleranceSettings,
+};
 use meilisearch_sdk::task_info::TaskInfo;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use serde::{Deserialize, Serialize};
 use tokio::time::timeout;
 
 use super::entities::lease;
-use super::{Engine, Mark};
+use super::excerpts::{self, Excerpt};
+use super::{Engine, Mark, Matches, PLACES_PER_ITEM, Place};
 use crate::platform::config::Config;
 use crate::reading::search::document::{Document, Field};
 use crate::site::db::Db;
 
 const KEY: &str = "key";
 const MARK_KEY: &str = "mark";
-/// In positions. Passages overlap by the longest phrase.
-const PASSAGE_STEP: usize = 900;
+const OWNER: &str = "owner";
+/// Meilisearch refuses a request of over 100 MB.
+const BYTES_PER_REQUEST: usize = 16 << 20;
+const EXCERPTS_PER_FETCH: usize = 500;
+const COST_OF_A_COUNT: u64 = 2_000;
+const COST_OF_A_FETCH: u64 = 30_000;
 /// Meilisearch ignores the words of a query beyond these.
 const QUERY_WORDS: usize = 10;
 const ALL_HITS: usize = 100_000_000;
@@ -42,18 +48,6 @@ pub struct Meilisearch {
     index: Index,
     /// Tells this process's lease from another's.
     holder: i64,
-}
-
-#[derive(Default, Serialize, Deserialize)]
-#[serde(default)]
-struct Passage {
-    key: String,
-    item: i64,
-    field: usize,
-    /// The revision at which it was put. It tells an item's new passages from its old ones.
-    batch: i64,
-    words: String,
-    text: String,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -84,36 +78,81 @@ impl Meilisearch {
         }
         Ok(())
     }
-}
 
-fn word(token: &str) -> String {
-    format!("t{}", hex::encode(token))
-}
+    /// The values of `facet` among the excerpts that have the phrase's tokens.
+    async fn count(&self, phrase: &Phrase, filter: &str, facet: &str) -> Result<Vec<String>> {
+        let parts = phrase.parts();
+        let sampled = parts.iter().step_by(parts.len().div_ceil(QUERY_WORDS));
+        // Quoted, or the last word would match as a prefix.
+        let words: String =
+            sampled.map(|(_, token)| format!("\"{}\" ", excerpts::word(token))).collect();
+        let (mut query, facets) = (self.index.search(), [facet]);
+        query
+            .with_query(&words)
+            .with_filter(filter)
+            .with_matching_strategy(MatchingStrategies::ALL)
+            .with_facets(Selectors::Some(&facets))
+            .with_limit(0);
+        let counts = timeout(READ_LIMIT, query.execute::<Excerpt>()).await??.facet_distribution;
+        let values = counts.and_then(|mut counts| counts.remove(facet)).unwrap_or_default();
+        Ok(values.into_keys().collect())
+    }
 
-fn passages(item: ItemId, field: Field, text: &str, batch: i64) -> Vec<Passage> {
-    let tokens: Vec<Token<'_>> = analyzer::tokens(text).collect();
-    let from = |position: usize| tokens.partition_point(|token| token.position < position);
-    let starts = (0..tokens.last().map_or(0, |last| last.position + 1)).step_by(PASSAGE_STEP);
-    let passage = |start: usize| {
-        let inside = &tokens[from(start)..from(start + PASSAGE_STEP + Phrase::LONGEST)];
-        let (first, last) = inside.first().zip(inside.last())?;
-        let words: BTreeSet<String> = inside.iter().map(|token| word(token.text)).collect();
-        Some(Passage {
-            key: format!("{item}-{}-{start}", field as usize),
-            item: item.0,
-            field: field as usize,
-            batch,
-            words: Vec::from_iter(words).join(" "),
-            text: text[first.start..last.start + last.text.len()].to_owned(),
-        })
-    };
-    starts.filter_map(passage).collect()
+    /// Those of these excerpts in which the phrase begins.
+    async fn confirm(&self, phrase: &Phrase, keys: &[&String]) -> Result<HashSet<String>> {
+        let mut confirmed = HashSet::new();
+        for keys in keys.chunks(EXCERPTS_PER_FETCH) {
+            let (filter, mut query) =
+                (format!("key IN {keys:?}"), DocumentsQuery::new(&self.index));
+            query.with_filter(&filter).with_fields([KEY, "text", "length"]).with_limit(keys.len());
+            let fetched = timeout(READ_LIMIT, query.execute::<Excerpt>()).await??.results;
+            confirmed.extend(fetched.into_iter().filter(|it| it.has(phrase)).map(|it| it.key));
+        }
+        Ok(confirmed)
+    }
+
+    /// The first `wanted` places of the phrase in each field of each item, and what that cost.
+    /// The first candidates nearly always do, so the others are fetched only in later rounds.
+    async fn first_places(
+        &self,
+        phrase: &Phrase,
+        filter: &str,
+        wanted: usize,
+    ) -> Result<(Vec<(Field, Place)>, u64)> {
+        let keys = self.count(phrase, filter, KEY).await?.into_iter();
+        let mut keys =
+            Vec::from_iter(keys.filter_map(|key| Some((excerpts::read_key(&key)?, key))));
+        keys.sort_unstable_by_key(|((_, place), _)| *place);
+        let mut cost = keys.len() as u64 * COST_OF_A_COUNT;
+        let mut owners: BTreeMap<(ItemId, usize), (usize, VecDeque<_>)> = BTreeMap::new();
+        for candidate @ ((field, place), _) in &keys {
+            owners.entry((place.item, *field as usize)).or_default().1.push_back(candidate);
+        }
+        let (mut places, mut each) = (Vec::new(), wanted);
+        while !owners.is_empty() {
+            let next = owners.values().flat_map(|(_, rest)| rest.iter().take(each));
+            let next = Vec::from_iter(next.map(|(_, key)| key));
+            cost += next.len() as u64 * COST_OF_A_FETCH;
+            let confirmed = self.confirm(phrase, &next).await?;
+            owners.retain(|_, (found, rest)| {
+                let tried = rest.drain(..each.min(rest.len()));
+                for (place, _) in tried.filter(|it| confirmed.contains(&it.1)).take(wanted - *found)
+                {
+                    places.push(*place);
+                    *found += 1;
+                }
+                *found < wanted && !rest.is_empty()
+            });
+            each *= 4;
+        }
+        Ok((places, cost))
+    }
 }
 
 #[async_trait::async_trait]
 impl Engine for Meilisearch {
     async fn mark(&self) -> Result<Option<Mark>> {
-        match timeout(READ_LIMIT, self.index.get_document::<StoredMark>(MARK_KEY)).await? {
+        match timeout(READ_LIMIT, self.index.get_document::<serde_json::Value>(MARK_KEY)).await? {
             Err(Error::Meilisearch(error))
                 if matches!(
                     error.error_code,
@@ -122,7 +161,8 @@ impl Engine for Meilisearch {
             {
                 Ok(None)
             }
-            stored => Ok(Some(stored?.mark)),
+            // A mark of another shape counts as none, so that the index is built again.
+            stored => Ok(serde_json::from_value::<StoredMark>(stored?).ok().map(|it| it.mark)),
         }
     }
 
@@ -153,7 +193,11 @@ impl Engine for Meilisearch {
     async fn clear(&self) -> Result<()> {
         let settings = Settings::new()
             .with_searchable_attributes(["words"])
-            .with_filterable_attributes(["item", "field", "batch"])
+            .with_filterable_attributes([KEY, OWNER, "item", "field", "batch"])
+            .with_faceting(FacetingSettings {
+                max_values_per_facet: ALL_HITS,
+                ..Default::default()
+            })
             .with_ranking_rules(["words"])
             .with_typo_tolerance(TypoToleranceSettings {
                 enabled: Some(false),
@@ -167,13 +211,20 @@ impl Engine for Meilisearch {
 
     async fn put(&self, documents: Vec<Document>, revision: i64) -> Result<()> {
         let ids: Vec<i64> = documents.iter().map(|document| document.id.0).collect();
-        let mut all = Vec::new();
-        for Document { id, texts } in documents {
-            all.extend(texts.iter().flat_map(|(field, text)| passages(id, *field, text, revision)));
-        }
-        // New passages go in before old ones go out, so that a rebuild hides no item for a moment.
-        if !all.is_empty() {
-            self.run(self.index.add_or_replace(&all, Some(KEY))).await?;
+        let cut =
+            move || Vec::from_iter(documents.iter().flat_map(|it| excerpts::of(it, revision)));
+        let all = tokio::task::spawn_blocking(cut).await?;
+        let mut rest = all.as_slice();
+        // New excerpts go in before old ones go out, so that a rebuild hides no item for a moment.
+        while !rest.is_empty() {
+            let mut bytes = 0;
+            let fits = |excerpt: &&Excerpt| {
+                bytes += excerpt.bytes();
+                bytes < BYTES_PER_REQUEST
+            };
+            let (request, later) = rest.split_at(rest.iter().take_while(fits).count().max(1));
+            self.run(self.index.add_or_replace(request, Some(KEY))).await?;
+            rest = later;
         }
         let outdated = format!("item IN {ids:?} AND batch < {revision}");
         let mut deletion = DocumentDeletionQuery::new(&self.index);
@@ -185,32 +236,25 @@ impl Engine for Meilisearch {
         self.run(self.index.add_or_replace(&stored, Some(KEY))).await
     }
 
-    async fn find(&self, phrase: &Phrase, fields: &[Field]) -> Result<Vec<(ItemId, Field)>> {
-        let parts = phrase.parts();
-        let sampled = parts.iter().step_by(parts.len().div_ceil(QUERY_WORDS));
-        // Quoted, or the last word would match as a prefix.
-        let words: String = sampled.map(|(_, token)| format!("\"{}\" ", word(token))).collect();
+    async fn find(&self, phrase: &Phrase, fields: &[Field]) -> Result<Matches> {
         let filter =
             format!("field IN {:?}", Vec::from_iter(fields.iter().map(|field| *field as usize)));
-        let is_certain = parts.len() == 1;
-        let wanted: &[&str] =
-            if is_certain { &["item", "field"] } else { &["item", "field", "text"] };
-        let mut query = self.index.search();
-        query
-            .with_query(&words)
-            .with_filter(&filter)
-            .with_matching_strategy(MatchingStrategies::ALL)
-            .with_attributes_to_retrieve(Selectors::Some(wanted))
-            .with_limit(ALL_HITS);
-        let hits = timeout(READ_LIMIT, query.execute::<Passage>()).await??.hits;
-        let holds_phrase = |passage: &Passage| {
-            phrase.occurrences(&Vec::from_iter(analyzer::tokens(&passage.text))).next().is_some()
+        let (places, cost) = if phrase.parts().len() == 1 {
+            let owners = self.count(phrase, &filter, OWNER).await?;
+            let places =
+                Vec::from_iter(owners.iter().filter_map(|owner| excerpts::read_key(owner)));
+            (places, owners.len() as u64 * COST_OF_A_COUNT)
+        } else {
+            self.first_places(phrase, &filter, 1).await?
         };
-        Ok(hits
-            .into_iter()
-            .map(|hit| hit.result)
-            .filter(|passage| is_certain || holds_phrase(passage))
-            .filter_map(|passage| Some((ItemId(passage.item), *Field::ALL.get(passage.field)?)))
-            .collect())
+        let fields = places.into_iter().map(|(field, place)| (place.item, field)).collect();
+        Ok(Matches { fields, cost })
+    }
+
+    async fn locate(&self, phrase: &Phrase, items: &[ItemId]) -> Result<Vec<Place>> {
+        let items = Vec::from_iter(items.iter().map(|item| item.0));
+        let filter = format!("field = {} AND item IN {items:?}", Field::Body as usize);
+        let (places, _) = self.first_places(phrase, &filter, PLACES_PER_ITEM).await?;
+        Ok(places.into_iter().map(|(_, place)| place).collect())
     }
 }

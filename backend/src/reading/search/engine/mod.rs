@@ -2,9 +2,12 @@
 //! visibility, facets and order are worked out above it, so both engines give the same results.
 
 mod entities;
+mod excerpts;
 mod meilisearch;
+mod postings;
 mod tantivy;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -25,7 +28,41 @@ pub struct Mark {
     pub revision: i64,
     /// The number of the last `bunko reindex` that it has served.
     pub rebuilds: i64,
+    /// Of the next revision, the items up to this one are in.
+    pub partly: Option<ItemId>,
+    /// Items that were put before their turn, each with the revision that is in.
+    pub ahead: BTreeMap<ItemId, i64>,
 }
+
+impl Mark {
+    /// Whether the engine has the item's words as they were after its change at `revision`.
+    pub fn holds(&self, id: ItemId, revision: i64) -> bool {
+        revision <= self.revision
+            || (revision == self.revision + 1 && Some(id) <= self.partly)
+            || self.ahead.get(&id).is_some_and(|put| revision <= *put)
+    }
+}
+
+/// Where a phrase occurs.
+#[derive(Default)]
+pub struct Matches {
+    /// In any order, and perhaps with repeats.
+    pub fields: Vec<(ItemId, Field)>,
+    /// The work that it took, counted from what was read, in units of about a nanosecond.
+    pub cost: u64,
+}
+
+/// The passage in which an occurrence begins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Place {
+    pub item: ItemId,
+    /// Its place among the document's files.
+    pub file: u32,
+    pub passage: u32,
+}
+
+/// The first place of a phrase may be the title, so one more is given.
+const PLACES_PER_ITEM: usize = 2;
 
 #[async_trait::async_trait]
 pub trait Engine: Send + Sync {
@@ -47,8 +84,10 @@ pub trait Engine: Send + Sync {
     /// Makes what was put searchable and durable.
     async fn commit(&self, mark: &Mark) -> Result<()>;
 
-    /// In any order, and perhaps with repeats.
-    async fn find(&self, phrase: &Phrase, fields: &[Field]) -> Result<Vec<(ItemId, Field)>>;
+    async fn find(&self, phrase: &Phrase, fields: &[Field]) -> Result<Matches>;
+
+    /// The first passages of these items' files that have the phrase, each item's in order.
+    async fn locate(&self, phrase: &Phrase, items: &[ItemId]) -> Result<Vec<Place>>;
 }
 
 pub fn open(config: &Config) -> Result<Arc<dyn Engine>> {

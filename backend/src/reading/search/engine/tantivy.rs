@@ -3,25 +3,30 @@
 use std::fs;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use arc_swap::ArcSwapOption;
 use bunko_shared::ItemId;
-use bunko_shared::analyzer::{self, Phrase};
+use bunko_shared::analyzer::{self, Phrase, VALUE_BREAK};
 use parking_lot::Mutex;
-use tantivy::query::{EnableScoring, PhraseQuery, Query, TermQuery};
+use tantivy::indexer::LogMergePolicy;
 use tantivy::schema::{self, IndexRecordOption, Schema, TextFieldIndexing, TextOptions};
 use tantivy::tokenizer::{Token, TokenStream, Tokenizer};
-use tantivy::{Index, IndexReader, IndexWriter, ReloadPolicy, TantivyDocument, Term};
+use tantivy::{Index, IndexReader, IndexWriter, ReloadPolicy, Searcher, TantivyDocument, Term};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-use super::{Engine, Mark};
-use crate::reading::search::document::{Document, Field};
+use super::postings::{self, ID, ID_FIELD, PASSAGES, PASSAGES_FIELD, PassageStart, field};
+use super::{Engine, Mark, Matches, Place};
+use crate::reading::search::document::{Document, Field, FileText};
 use crate::site::db::Db;
 
-const ID: &str = "id";
-const ID_FIELD: schema::Field = schema::Field::from_field_id(Field::ALL.len() as u32);
 const TOKENIZER: &str = "bunko";
-const WRITER_BYTES: usize = 32 << 20;
+/// Larger segments repeat fewer terms, and so are quicker to write.
+const WRITER_BYTES: usize = 96 << 20;
+/// Tantivy's own queue counts documents, and would hold thousands of theses.
+const QUEUE_BYTES: usize = 4 << 20;
+const LONGEST_QUEUING: Duration = Duration::from_secs(10);
 
 pub struct Tantivy(Arc<Folder>);
 
@@ -29,14 +34,37 @@ struct Folder {
     path: PathBuf,
     /// With the mark of the commit that it shows.
     reader: ArcSwapOption<(IndexReader, Mark)>,
+    /// So that a slow load cannot put an older reader in the place of a newer one.
+    loading: Mutex<()>,
     lock: Mutex<Option<fs::File>>,
-    writer: Mutex<Option<IndexWriter>>,
+    writer: Mutex<Option<IndexWriter<Queued>>>,
+    queue: Arc<Semaphore>,
+}
+
+/// A document that takes up room in the queue until it has been indexed.
+struct Queued {
+    document: TantivyDocument,
+    _room: Arc<Option<OwnedSemaphorePermit>>,
+}
+
+impl tantivy::Document for Queued {
+    type Value<'a> = <TantivyDocument as tantivy::Document>::Value<'a>;
+    type FieldsValuesIter<'a> = <TantivyDocument as tantivy::Document>::FieldsValuesIter<'a>;
+
+    fn iter_fields_and_values(&self) -> Self::FieldsValuesIter<'_> {
+        self.document.iter_fields_and_values()
+    }
 }
 
 impl Tantivy {
     pub fn new(path: PathBuf) -> Self {
-        let (reader, lock, writer) = Default::default();
-        Self(Arc::new(Folder { path, reader, lock, writer }))
+        let (reader, loading, lock, writer) = Default::default();
+        let queue = Arc::new(Semaphore::new(QUEUE_BYTES));
+        Self(Arc::new(Folder { path, reader, loading, lock, writer, queue }))
+    }
+
+    fn searcher(&self) -> Result<Searcher> {
+        Ok(self.0.reader.load().as_ref().context("there is no search index")?.0.searcher())
     }
 
     async fn blocking<T: Send + 'static>(
@@ -46,10 +74,6 @@ impl Tantivy {
         let folder = self.0.clone();
         tokio::task::spawn_blocking(move || work(&folder)).await?
     }
-}
-
-fn field(field: Field) -> schema::Field {
-    schema::Field::from_field_id(field as u32)
 }
 
 fn schema() -> Schema {
@@ -63,12 +87,42 @@ fn schema() -> Schema {
         schema.add_text_field(&format!("{field:?}"), options);
     }
     schema.add_i64_field(ID, schema::INDEXED | schema::FAST);
+    schema.add_u64_field(PASSAGES, schema::FAST);
     schema.build()
+}
+
+/// Tantivy weighs a segment by its documents. By default all under 10,000 weigh the same, so a
+/// segment of many theses would be written again with every few saves.
+fn merge_policy() -> LogMergePolicy {
+    let mut policy = LogMergePolicy::default();
+    policy.set_min_layer_size(8);
+    policy.set_level_log_size(3.0);
+    policy
+}
+
+/// The files go in as one text, with the position at which each passage begins.
+fn add_files(document: &mut TantivyDocument, files: &[FileText]) {
+    let (mut body, mut starts) = (String::new(), Vec::new());
+    for (file, text) in (0..).zip(files) {
+        let numbered = (0..).zip(&text.starts);
+        starts.extend(numbered.map(|(passage, start)| (body.len() + start, file, passage)));
+        body.push_str(&text.folded);
+        body.push(VALUE_BREAK);
+    }
+    let mut starts = starts.into_iter().peekable();
+    for token in analyzer::tokens(&body) {
+        while let Some((_, file, passage)) = starts.next_if(|start| start.0 <= token.start) {
+            let start = PassageStart { position: token.position as u32, file, passage };
+            document.add_u64(PASSAGES_FIELD, start.packed());
+        }
+    }
+    document.add_text(field(Field::Body), body);
 }
 
 impl Folder {
     /// An index that cannot be opened counts as none, and so is built again.
     fn load(&self) -> Option<Mark> {
+        let _turn = self.loading.lock();
         let shown = self.reader.load_full();
         let index = match &shown {
             Some(shown) => shown.0.searcher().index().clone(),
@@ -84,14 +138,19 @@ impl Folder {
     }
 
     /// A writer that has failed is dropped, with all that it had not committed.
-    fn write(&self, work: impl FnOnce(&mut IndexWriter) -> tantivy::Result<()>) -> Result<()> {
+    fn write(
+        &self,
+        work: impl FnOnce(&mut IndexWriter<Queued>) -> tantivy::Result<()>,
+    ) -> Result<()> {
         let mut slot = self.writer.lock();
         let mut writer = match slot.take() {
             Some(writer) => writer,
             None => {
                 let index = Index::open_in_dir(&self.path)?;
                 index.tokenizers().register(TOKENIZER, Analyzer);
-                index.writer_with_num_threads(1, WRITER_BYTES)?
+                let writer = index.writer_with_num_threads(1, WRITER_BYTES)?;
+                writer.set_merge_policy(Box::new(merge_policy()));
+                writer
             }
         };
         work(&mut writer)?;
@@ -127,6 +186,7 @@ impl Engine for Tantivy {
     async fn clear(&self) -> Result<()> {
         self.blocking(|folder| {
             folder.writer.lock().take().map(IndexWriter::wait_merging_threads);
+            let _turn = folder.loading.lock();
             folder.reader.store(None);
             if folder.path.exists() {
                 fs::remove_dir_all(&folder.path)?;
@@ -139,15 +199,22 @@ impl Engine for Tantivy {
     }
 
     async fn put(&self, documents: Vec<Document>, _: i64) -> Result<()> {
-        let put_all = move |writer: &mut IndexWriter| {
-            for Document { id, texts } in documents {
+        let files = documents.iter().flat_map(|document| &document.files);
+        let texts = documents.iter().flat_map(|document| &document.texts).map(|(_, text)| text);
+        let bytes: usize = files.map(|file| &file.folded).chain(texts).map(String::len).sum();
+        let room = self.0.queue.clone().acquire_many_owned(bytes.min(QUEUE_BYTES) as u32);
+        // A writer whose thread has died keeps its queue. Writing to it then fails, and frees that.
+        let room = Arc::new(tokio::time::timeout(LONGEST_QUEUING, room).await.ok().transpose()?);
+        let put_all = move |writer: &mut IndexWriter<Queued>| {
+            for Document { id, texts, files } in documents {
                 writer.delete_term(Term::from_field_i64(ID_FIELD, id.0));
                 let mut document = TantivyDocument::new();
                 document.add_i64(ID_FIELD, id.0);
                 for (name, text) in texts {
                     document.add_text(field(name), text);
                 }
-                writer.add_document(document)?;
+                add_files(&mut document, &files);
+                writer.add_document(Queued { document, _room: room.clone() })?;
             }
             Ok(())
         };
@@ -167,42 +234,12 @@ impl Engine for Tantivy {
         .await
     }
 
-    async fn find(&self, phrase: &Phrase, fields: &[Field]) -> Result<Vec<(ItemId, Field)>> {
-        let searcher =
-            self.0.reader.load().as_ref().context("there is no search index")?.0.searcher();
-        let (mut found, mut block) = (Vec::new(), Vec::new());
-        for segment in searcher.segment_readers() {
-            let mut ids = None;
-            for name in fields {
-                let term = |text: &str| Term::from_field_text(field(*name), text);
-                let first = term(&phrase.parts()[0].1);
-                // Most fields lack the word, and this is the cheapest way to see so.
-                if segment.inverted_index(field(*name))?.doc_freq(&first)? == 0 {
-                    continue;
-                }
-                let query: Box<dyn Query> = match phrase.parts() {
-                    [_] => Box::new(TermQuery::new(first, IndexRecordOption::Basic)),
-                    parts => Box::new(PhraseQuery::new_with_offset(
-                        parts.iter().map(|(offset, text)| (*offset, term(text))).collect(),
-                    )),
-                };
-                let ids = match &mut ids {
-                    Some(ids) => ids,
-                    unread => unread.insert(segment.fast_fields().i64(ID)?),
-                };
-                let weight = query.weight(EnableScoring::disabled_from_searcher(&searcher))?;
-                weight.for_each_no_score(segment, &mut |documents| {
-                    block.resize(documents.len(), None);
-                    ids.first_vals(documents, &mut block);
-                    let alive = documents
-                        .iter()
-                        .zip(&block)
-                        .filter(|(document, _)| !segment.is_deleted(**document));
-                    found.extend(alive.filter_map(|(_, id)| Some((ItemId((*id)?), *name))));
-                })?;
-            }
-        }
-        Ok(found)
+    async fn find(&self, phrase: &Phrase, fields: &[Field]) -> Result<Matches> {
+        postings::find(&self.searcher()?, phrase, fields)
+    }
+
+    async fn locate(&self, phrase: &Phrase, items: &[ItemId]) -> Result<Vec<Place>> {
+        postings::locate(&self.searcher()?, phrase, items)
     }
 }
 
