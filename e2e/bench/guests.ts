@@ -1,10 +1,9 @@
 // What the dearest requests of a guest cost, on a site with a year of heavy use.
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Site } from "../src/site";
-import { seconds, whole } from "./measure";
+import { processorMilliseconds, seconds, whole } from "./measure";
 import { untilIndexed } from "./reading";
 import { report } from "./table";
 import { deposit } from "./writing";
@@ -16,7 +15,6 @@ const LONG_PAPERS: number = 100;
 const MORE_INDEXES: number = 10_000;
 const REPEATS: number = 10;
 const LIMIT_MILLISECONDS: number = 100;
-const MILLISECONDS_PER_TICK: number = 10;
 
 /** A third of the items each day. Every other row is a download. */
 const USAGE: string = `
@@ -41,11 +39,6 @@ async function restartWith(site: Site, sql: string): Promise<void> {
   await untilIndexed(site, GUEST_ITEMS);
 }
 
-function processorMilliseconds(site: Site): number {
-  const [user, system] = readFileSync(`/proc/${site.pid}/stat`, "utf8").split(") ")[1].split(" ").slice(11, 13);
-  return (Number(user) + Number(system)) * MILLISECONDS_PER_TICK;
-}
-
 function daysAgo(days: number): string {
   return new Date(Date.now() - days * 86_400_000).toISOString().slice(0, 10);
 }
@@ -58,9 +51,9 @@ export async function guests(site: Site): Promise<void> {
     if (answer.status !== status) throw new Error(`${path} answered ${answer.status}`);
   };
   const cost = async (name: string, request: (turn: number) => Promise<void>): Promise<void> => {
-    const before = processorMilliseconds(site);
+    const before = processorMilliseconds(site.pid);
     for (let turn = 0; turn < REPEATS; turn++) await request(turn);
-    const each = (processorMilliseconds(site) - before) / REPEATS;
+    const each = (processorMilliseconds(site.pid) - before) / REPEATS;
     report(name, `${whole(each)} ms of CPU`, `at most ${LIMIT_MILLISECONDS} ms`, each <= LIMIT_MILLISECONDS);
   };
 

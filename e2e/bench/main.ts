@@ -10,6 +10,7 @@ import { GUEST_ITEMS, guests } from "./guests";
 import { type Load, MB, load, memory, nginxLoads, peakMemory, seconds, whole } from "./measure";
 import { type Reading, harvest, reading, reportReading, reportShare, searching, untilIndexed } from "./reading";
 import { type Report, printTable, report, reportCluster } from "./table";
+import { theses } from "./theses";
 import { waits } from "./waits";
 import { importing, largeFile, publishFile, publishing, treeChanges } from "./writing";
 
@@ -59,6 +60,7 @@ async function small(report: Report, site: Site, nodes: Site[]): Promise<Figures
   if (nodes.length > 1) {
     const embedded = await withoutCache(nodes, 10_000, () => searching(site), { BUNKO_MEILISEARCH_URL: "" });
     reportShare(report, "Search, 10,000 items, no cache, tantivy on each node", embedded, nginx, "nginx", 2);
+    reportShare(report, "A new search on Meilisearch, 10,000 items", coldSearch, embedded, "tantivy's rate", 50);
   }
 
   const rate = 10_000 / (await harvest(site, 10_000)).reduce((sum, time) => sum + time);
@@ -80,7 +82,7 @@ async function large(site: Site, base: Figures): Promise<void> {
   });
   const firstSearch = start + (await seconds(() => untilIndexed(site, 100_000)));
   report("Start to the top page and an item page, 100,000 items", `${start.toFixed(2)} s`, "under 1 s", start < 1);
-  report("Start to first search, 100,000 items", `${firstSearch.toFixed(1)} s`);
+  report("Start to first search, 100,000 items", `${firstSearch.toFixed(2)} s`, "under 1 s", firstSearch < 1);
   const idle = memory(site.pid);
   const busy = await peakMemory(site.pid, async () => {
     reportReading(report, "100,000 items", await reading(site, 100_000), base, "that at 10,000", [50, 50, 20]);
@@ -132,7 +134,7 @@ function client(): void {
   }
 }
 
-const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "desk", "file", "import", "waits", "growth", "ranking", "client", "cluster"];
+const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "desk", "file", "import", "waits", "growth", "ranking", "theses", "client", "cluster"];
 if (parts.includes("small") || parts.includes("large")) {
   const base = await withSite(10_000, (site) => small(report, site, [site]));
   if (parts.includes("large")) await withSite(100_000, (site) => large(site, base));
@@ -144,6 +146,7 @@ if (parts.includes("import")) await withSite(1, (site) => importing(site, 100_00
 if (parts.includes("waits")) await withSite(1, waits);
 if (parts.includes("growth")) await withSite(10_000, growth);
 if (parts.includes("ranking")) await withSite(GUEST_ITEMS, guests);
+if (parts.includes("theses")) await withSite(0, theses);
 if (parts.includes("client")) client();
 if (parts.includes("cluster")) await cluster();
 printTable();

@@ -6,6 +6,7 @@ import { promisify } from "node:util";
 import { freePort, nginx } from "../src/service";
 
 export const MB: number = 1024 * 1024;
+const MILLISECONDS_PER_TICK: number = 10;
 const SECONDS: string = process.env.BENCH_SECONDS ?? "5";
 /** So that views are counted, as a reader's are. */
 const BROWSER: string = "Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0";
@@ -52,6 +53,23 @@ export async function seconds(work: () => Promise<unknown>): Promise<number> {
   const start = performance.now();
   await work();
   return (performance.now() - start) / 1000;
+}
+
+/** Two of a process's times, user and system, from this place in its `stat`. */
+function ticks(pid: number | undefined, place: number): number {
+  const [user, system] = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1].split(" ").slice(place);
+  return Number(user) + Number(system);
+}
+
+export function processorMilliseconds(pid: number | undefined): number {
+  return ticks(pid, 11) * MILLISECONDS_PER_TICK;
+}
+
+/** The CPU time of the programs that `work` runs to their end, and of those that they run. */
+export function childSeconds(work: () => unknown): number {
+  const before = ticks(process.pid, 13);
+  work();
+  return ((ticks(process.pid, 13) - before) * MILLISECONDS_PER_TICK) / 1000;
 }
 
 /** A process's own memory in MB, without mapped files. */
