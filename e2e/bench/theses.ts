@@ -117,7 +117,7 @@ async function rebuilding(site: Site, word: string): Promise<void> {
   let [slowest, saved] = [0, 0];
   const peak = await peakMemory(site.pid, async () => {
     await sleep(3000);
-    await site.api("POST", "/items", await deposit(site, "再構築中の保存"));
+    await site.api("POST", "/items", deposit([], { title: [{ value: "再構築中の保存" }] }));
     saved = await seconds(async () => {
       if ((await search(site, "再構築中の保存")).total !== 1) throw new Error("a save was not found during the rebuild");
     });

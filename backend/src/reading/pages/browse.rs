@@ -137,16 +137,17 @@ async fn get_search_page(
         Listing::new(&request, |lang| lang.pick("検索結果", "Search results").to_owned());
     listing.words = address.get("q").filter(|_| address.index_page().is_none()).or(Some(""));
     listing.pages = Some(format!("{}&page=", address.clone().without("page").path()));
-    let (status, content) = match page_or_last(&app, &viewer, &address).await {
-        Ok(results) => {
-            listing.results = Some(results);
-            (StatusCode::OK, listing.content()?.preloading(address.path(), &listing.results)?)
-        }
-        Err(error) => {
-            error.cause().message.get(listing.lang).clone_into(&mut listing.notice);
-            (error.status(), listing.content()?)
-        }
-    };
+    let (status, content) =
+        match page_or_last(&app, &viewer, &address, &Presence::of(&request)).await {
+            Ok(results) => {
+                listing.results = Some(results);
+                (StatusCode::OK, listing.content()?.preloading(address.path(), &listing.results)?)
+            }
+            Err(error) => {
+                error.cause().message.get(listing.lang).clone_into(&mut listing.notice);
+                (error.status(), listing.content()?)
+            }
+        };
     shell::page(&app, &viewer, &request, status, content).await
 }
 
@@ -155,9 +156,10 @@ async fn page_or_last(
     app: &App,
     viewer: &Viewer,
     address: &SearchAddress,
+    presence: &Presence,
 ) -> Result<SearchResults> {
     let asked = paging(address, None);
-    let results = search::find(app, viewer, address, asked).await?;
+    let results = search::find_while(app, viewer, address, asked, presence).await?;
     let last = results.total.div_ceil(results.size.max(1));
     if last == 0 || results.page <= last {
         return Ok(results);
