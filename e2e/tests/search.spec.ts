@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import type { Locator, Page } from "@playwright/test";
 import { LANGUAGES, expect, expectAccessible, open, test, wording } from "../src/fixtures";
+import { stored } from "../src/items";
 import type { Site } from "../src/site";
 
 type Metadata = Record<string, unknown[]>;
@@ -9,9 +10,9 @@ async function addIndex(site: Site, name: string): Promise<number> {
   return (await site.api<{ id: number }>("POST", "/indexes", { parent: 0, name: { ja: name, en: name }, public: true })).id;
 }
 
-async function publish(site: Site, index: number, title: string, more: Metadata = {}): Promise<number> {
+async function publish(site: Site, index: number, title: string, more: Metadata = {}, settings: object = {}): Promise<number> {
   const metadata: Metadata = { title: [{ value: title, "xml:lang": "ja" }], type: [{ value: "departmental bulletin paper" }], ...more };
-  return (await site.api<{ id: number }>("POST", "/items", { item_type: 2, indexes: [index], metadata })).id;
+  return (await site.api<{ id: number }>("POST", "/items", { item_type: 2, indexes: [index], metadata, ...settings })).id;
 }
 
 function hits(page: Page): Locator {
@@ -32,6 +33,17 @@ for (const lang of LANGUAGES) {
     await open(page, "/");
     await expect(hits(page)).toHaveCount(10);
     await expectAccessible(page);
+
+    await search(page, "所蔵者の皆様");
+    const picture: Locator = page.locator(".first-page img");
+    await expect(picture).toHaveJSProperty("naturalWidth", 197, { timeout: 30_000 });
+    await page.screenshot({ path: test.info().outputPath("hit.png") });
+    const atPage: string = "/record/11/file_preview/mihon_0011.pdf?page=3#page=3";
+    await expect(page.getByRole("link", { name: t("PDF を開く", "Open the PDF") })).toHaveAttribute("href", atPage);
+    await page.getByRole("link", { name: t("mihon_0011.pdf の 3 ページ", "Page 3 of mihon_0011.pdf") }).click();
+    await expect(page.getByTitle("mihon_0011.pdf")).toHaveAttribute("src", atPage);
+    await expect(picture).toHaveJSProperty("naturalWidth", 197);
+    await page.screenshot({ path: test.info().outputPath("item.png") });
 
     await search(page, "の OR the");
     await expect(total).toHaveText(t("45 件", "45 items"));
@@ -155,6 +167,15 @@ test("the week's faults are one list, and each leads to its field", async ({ sta
   const id = await publish(site, index, "", { title: ["主題", "副題"].map((value) => ({ value, "xml:lang": "ja" })) });
 
   const page = await visitor(site, "librarian");
+  await publish(site, index, "壊れたファイル", {}, { files: [await stored(site, "broken.pdf")], public: false });
+  await expect.poll(async () => (await site.api<{ total: number }>("GET", "/unsearchable-files")).total).toBe(1);
+  await open(page, "/admin/unsearchable?problem=pdf_unreadable");
+  await expect(page.getByRole("row", { name: /broken\.pdf/ })).toContainText("破損");
+  await expectAccessible(page);
+  await page.screenshot({ path: test.info().outputPath("unsearchable.png") });
+  await page.getByRole("button", { name: "もう一度読み取る" }).click();
+  await expect(page.getByText("読み取りを予約しました")).toBeVisible();
+
   await open(page, "/admin/irdb");
   await page.getByRole("link", { name: "過去7日間" }).click();
   await expect(page.getByText("60 件を点検しました")).toBeVisible();

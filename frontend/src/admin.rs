@@ -45,6 +45,7 @@ const MENU: &[(Label, &[Screen])] = &[
     ]),
     (Label::new("点検する・直す", "Check and correct"), &[
         screen("irdb", "IRDB チェック", "IRDB check", STAFF, || crate::irdb::ReportScreen().into_any()),
+        screen("unsearchable", "検索できない PDF", "Unsearchable PDFs", STAFF, crate::fulltext::unsearchable_screen),
         screen("visibility", "公開範囲の確認", "Who can see an item", STAFF, || crate::indexes::ItemVisibilityPage().into_any()),
         screen("bulk", "エクスポート・一括編集", "Export and bulk edit", STAFF, || crate::bulk::BulkScreen().into_any()),
         screen("batches", "一括操作の取り消し", "Undo a bulk change", STAFF, || crate::history::BatchesScreen().into_any()),

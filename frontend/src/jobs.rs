@@ -30,6 +30,7 @@ pub fn failed_jobs_screen() -> AnyView {
         let id = job.id;
         let kind = match job.kind.as_str() {
             "handle" => t("アイテムのハンドル登録", "Handle for item"),
+            "fulltext" | "outdated_texts" => t("PDF の読み取り", "Reading PDFs"),
             "mail" => t("メール", "Mail"),
             "bulk_edit" => t("一括編集", "Bulk edit"),
             "handle_addresses" | "oai_identifiers" => {

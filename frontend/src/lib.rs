@@ -11,6 +11,7 @@ mod bulk;
 mod charts;
 mod deposit;
 mod desk;
+mod fulltext;
 mod history;
 mod home;
 mod i18n;

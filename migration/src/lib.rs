@@ -26,6 +26,7 @@ mod m0024_desk_views;
 mod m0025_notices;
 mod m0026_review;
 mod m0028_passages;
+mod m0029_outdated_texts;
 mod m0032_small_kana;
 mod tables;
 
@@ -61,6 +62,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0025_notices::Migration),
             Box::new(m0026_review::Migration),
             Box::new(m0028_passages::Migration),
+            Box::new(m0029_outdated_texts::Migration),
             Box::new(m0032_small_kana::Migration),
         ]
     }

@@ -11,6 +11,7 @@ pub const CHAPTERS: &[(&str, &[&str])] = &[
     ("紀要の一号を公開する", &["/admin/issue"]),
     ("Excel でまとめて登録する", &["/admin/import"]),
     ("アイテムを一覧で調べる", &["/admin/items"]),
+    ("検索できない PDF を調べる", &["/admin/unsearchable"]),
     ("年度の報告をまとめる", &["/admin/holdings"]),
     ("まとめて直す", &["/admin/bulk"]),
     ("間違いを元に戻す", &["/admin/batches", "/history/"]),

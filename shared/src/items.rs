@@ -194,6 +194,9 @@ pub struct ItemSummary {
     pub resource_type: Option<String>,
     pub access: Option<String>,
     pub doi: Option<String>,
+    /// The name of a PDF that every reader of the item may download today: its full text if it can be.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub open_pdf: Option<String>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub retracted: bool,
     /// Whether a guest can see it today.

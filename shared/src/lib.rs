@@ -13,6 +13,7 @@ pub mod display;
 pub mod doi;
 mod field_rules;
 pub mod files;
+pub mod fulltext;
 pub mod guide;
 pub mod hand_over;
 pub mod history;

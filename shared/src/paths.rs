@@ -27,6 +27,27 @@ pub fn file(id: ItemId, version: Option<i32>, name: &str) -> String {
     format!("/record/{id}{version}/files/{}", encode(name))
 }
 
+/// The picture of the first page of the PDF that is downloaded from `file`.
+pub fn thumbnail_of(file: &str) -> String {
+    file.replacen("/files/", "/thumbnails/", 1) + "/first-page.png"
+}
+
+/// Shows in the browser what is downloaded from `file`.
+pub fn preview_of(file: &str) -> String {
+    file.replacen("/files/", "/file_preview/", 1)
+}
+
+/// Opens a PDF's preview at a page. The query lets the server allow for a cover page.
+pub fn at_page(preview: &str, page: Option<u32>) -> String {
+    page.map_or_else(|| preview.to_owned(), |page| format!("{preview}?page={page}#page={page}"))
+}
+
+/// The item's page, with the preview of one of its files open.
+pub fn item_previewing(id: ItemId, name: &str, page: Option<u32>) -> String {
+    let page = page.map(|page| format!("&page={page}")).unwrap_or_default();
+    format!("/records/{id}?preview={}{page}", encode(name))
+}
+
 pub fn index(id: IndexId) -> String {
     format!("/search?search_type=2&q={id}")
 }

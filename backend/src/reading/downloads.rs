@@ -1,18 +1,21 @@
 use actix_web::http::{StatusCode, header};
-use actix_web::web::{Data, Path};
+use actix_web::web::{Data, Path, Query};
 use actix_web::{HttpRequest, HttpResponse, get};
 use bunko_shared::files::ItemFile;
 use bunko_shared::{Finding, Message, Text, display};
+use serde::Deserialize;
+use sha2::{Digest, Sha256};
 use unicode_normalization::UnicodeNormalization;
+use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 
 use crate::app::App;
 use crate::platform::error::{Error, Result};
-use crate::reading::usage;
+use crate::reading::{fulltext, usage};
 use crate::records::files::download;
-use crate::records::items::{self, ItemAddress};
+use crate::records::items::{self, Item, ItemAddress};
 use crate::records::redirects;
-use crate::site::policy::Viewer;
+use crate::site::policy::{Viewer, Visible};
 
 const EMBARGOED: Message =
     Message::new("file_closed", "このファイルは{day}に公開されます", "This file opens on {day}");
@@ -29,6 +32,7 @@ const FOR_GROUPS: Message = Message::new(
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes.service(download_file).service(download_file_below_page).service(preview_file);
+    routes.service(get_file_thumbnail);
 }
 
 /// Download a file of an item (`12`) or of one version (`12.1`). Takes `Range`, `If-Range`,
@@ -56,8 +60,15 @@ async fn download_file_below_page(
     send_file(&app, &viewer, &request, path.into_inner(), false).await
 }
 
+#[derive(Deserialize, IntoParams)]
+struct Opening {
+    /// The page of a PDF to open, not counting a cover page. Where there is one, the answer is a
+    /// redirection to the right `#page=`.
+    page: Option<u32>,
+}
+
 /// A PDF, image, sound or video to show in the browser. Any other file comes as a download.
-#[utoipa::path(tag = "files", responses((status = 200, content_type = "*/*"), (status = 206), (status = 302), (status = 304), (status = 403), (status = 404), (status = 410), (status = 412)))]
+#[utoipa::path(tag = "files", params(Opening), responses((status = 200, content_type = "*/*"), (status = 206), (status = 302), (status = 304), (status = 403), (status = 404), (status = 410), (status = 412)))]
 #[get("/record/{id}/file_preview/{name}")]
 async fn preview_file(
     app: Data<App>,
@@ -66,6 +77,30 @@ async fn preview_file(
     path: Path<(String, String)>,
 ) -> Result<HttpResponse> {
     send_file(&app, &viewer, &request, path.into_inner(), true).await
+}
+
+/// The first page of a PDF as a small PNG, for those who may download the file. It is transparent
+/// if the page cannot be drawn, and does not count as a download.
+#[utoipa::path(tag = "files", responses((status = 200, content_type = "image/png"), (status = 304), (status = 403), (status = 404), (status = 410), (status = 503)))]
+#[get("/record/{id}/thumbnails/{name}/first-page.png")]
+async fn get_file_thumbnail(
+    app: Data<App>,
+    viewer: Viewer,
+    request: HttpRequest,
+    path: Path<(String, String)>,
+) -> Result<HttpResponse> {
+    let (address, name) = (ItemAddress::parse(&path.0)?, &path.1);
+    let item = items::reading::visible_or_gone(app.db.read(), &viewer, address).await?;
+    items::notices::require_files(&viewer, &item)?;
+    let file = downloadable(&viewer, &item, name)?;
+    if !fulltext::store::is_pdf(file) {
+        return Err(Error::not_found());
+    }
+    let png = fulltext::thumbnails::of(&app, file).await?;
+    let etag = format!("\"{}\"", hex::encode(&Sha256::digest(&png)[..16]));
+    Ok(download::not_modified(&request, &etag).unwrap_or_else(|| {
+        HttpResponse::Ok().content_type("image/png").insert_header((header::ETAG, etag)).body(png)
+    }))
 }
 
 async fn send_file(
@@ -91,6 +126,19 @@ fn why_closed(viewer: &Viewer, file: &ItemFile) -> Finding {
     }
 }
 
+fn downloadable<'a>(viewer: &Viewer, item: &'a Visible<Item>, name: &str) -> Result<&'a ItemFile> {
+    let listed = || item.version.files.iter().filter(|file| viewer.may_list(item, file));
+    // An address from a site that kept macOS's decomposed names must still lead to its file.
+    let file = listed().find(|file| file.name == name);
+    let file = file
+        .or_else(|| listed().find(|file| file.name.nfc().eq(name.nfc())))
+        .ok_or_else(Error::not_found)?;
+    if !viewer.may_download(item, file) {
+        return Err(Error::new(StatusCode::FORBIDDEN, why_closed(viewer, file)));
+    }
+    Ok(file)
+}
+
 async fn stored_file(
     app: &App,
     viewer: &Viewer,
@@ -105,16 +153,15 @@ async fn stored_file(
         // The address may be an earlier site's, of another item's file.
         return redirects::service::follow(app, request).await?.ok_or(closed);
     }
-    let listed = || item.version.files.iter().filter(|file| viewer.may_list(&item, file));
-    // An address from a site that kept macOS's decomposed names must still lead to its file.
-    let file = listed().find(|file| file.name == name);
-    let file = file
-        .or_else(|| listed().find(|file| file.name.nfc().eq(name.nfc())))
-        .ok_or_else(Error::not_found)?;
-    if !viewer.may_download(&item, file) {
-        return Err(Error::new(StatusCode::FORBIDDEN, why_closed(viewer, file)));
-    }
+    let file = downloadable(viewer, &item, &name)?;
     let cover = crate::reading::covers::appendix(app, &viewer.site, &item, file).await?;
+    let opening = Query::<Opening>::from_query(request.query_string()).ok();
+    if let Some(page) =
+        opening.and_then(|opening| opening.page).filter(|_| inline && !cover.is_empty())
+    {
+        let location = format!("{}#page={}", request.path(), page.saturating_add(1));
+        return Ok(HttpResponse::Found().insert_header((header::LOCATION, location)).finish());
+    }
     let mut response =
         download::serve_with_appendix(&app.blobs, request, file, inline, cover).await?;
     if !file.is_thumbnail() {

@@ -118,7 +118,7 @@ async fn call(client: &Client, api: &Value, name: &str, activity: &str) -> u16 {
 }
 
 /// A community administrator looks after index 1.
-async fn someone(site: &TestApp, role: Role) -> Client {
+pub async fn someone(site: &TestApp, role: Role) -> Client {
     if role == Role::Guest {
         return site.guest.clone();
     }

@@ -56,6 +56,7 @@ mod oai_in_trouble;
 mod one_address;
 mod openapi;
 mod operations;
+mod pdfs;
 mod people;
 mod previews;
 mod queries;

@@ -1,44 +1,10 @@
-//! How search stays complete: bad PDFs, an engine that is down, commands and restarts.
+//! How search stays complete: an engine that is down, commands and restarts.
 
 use std::net::TcpListener;
-use std::process::Command;
 
 use crate::support::command::Bunko;
-use crate::support::searching::{self, meilisearch_url, site_on};
-use crate::support::{TestApp, fixtures};
-
-async fn reason_for(site: &TestApp, bytes: &[u8]) -> String {
-    let mut deposit = fixtures::paper("論文");
-    deposit["files"] = vec![site.admin.upload("a.pdf", bytes).await].into();
-    let id = site.publish(deposit).await;
-    site.run_jobs().await;
-    assert!(site.guest.finds("論文").await.contains(&id));
-    site.admin.get(&format!("/api/v1/items/{id}/delivery")).await.expect(200)["unsearchable_files"]
-        [0]["en"]
-        .to_string()
-}
-
-#[actix_web::test]
-async fn staff_are_told_why_a_pdf_cannot_be_searched() {
-    let site = TestApp::start().await;
-    assert!(reason_for(&site, b"%PDF-1.4\nbroken").await.contains("damaged"));
-    assert!(reason_for(&site, &searching::pdf(&[])).await.contains("OCR"));
-    let hurried = TestApp::start_with(|config| config.extraction_seconds = 0).await;
-    assert!(reason_for(&hurried, &searching::pdf(&[])).await.contains("seconds"));
-}
-
-#[actix_web::test]
-async fn japanese_is_read_without_poppler_too() {
-    let bunko = Bunko::new().await;
-    bunko.write("a.pdf", searching::pdf(&["琵琶湖の水質"]));
-    let mut command = Command::new(env!("CARGO_BIN_EXE_bunko"));
-    command
-        .args(["extract-text", "a.pdf", "60", "4096"])
-        .current_dir(&bunko.folder)
-        .env("PATH", "/nonexistent");
-    let output = command.output().unwrap();
-    assert_eq!(String::from_utf8_lossy(&output.stdout).trim(), "琵琶湖の水質", "{output:?}");
-}
+use crate::support::fixtures;
+use crate::support::searching::{meilisearch_url, site_on};
 
 #[actix_web::test]
 async fn deposits_go_on_while_the_engine_is_down_and_it_catches_up_after() {

@@ -69,6 +69,8 @@ fn facts(id: ItemId, delivery: Delivery, load: Load<Delivery>) -> AnyView {
         Some(_) => t("次のハーベスト待ち", "Waiting for the next harvest"),
     };
     let last = harvested_at.map_or_else(|| t("まだありません", "Never"), time);
+    let read_again = (!unsearchable_files.is_empty())
+        .then(|| view! { <p>{crate::fulltext::read_again_button(id, Callback::new(|()| ()))}</p> });
     view! {
         <dl>
             {fact(t("最終更新", "Last change"), time(updated_at), None)}
@@ -77,6 +79,7 @@ fn facts(id: ItemId, delivery: Delivery, load: Load<Delivery>) -> AnyView {
             {identifiers.into_iter().map(identifier).collect_view()}
             {unsearchable_files.into_iter().map(|reason| fact(t("本文検索", "Full-text search"), text(reason), None)).collect_view()}
         </dl>
+        {read_again}
         {(!findings.is_empty()).then(|| findings_of_item(id, findings))}
         {datestamp.map(|_| view! {
             <ReharvestButton words=t("再ハーベストの対象にする", "Have it harvested again") item=id done=move || load.reload() />

@@ -1,16 +1,24 @@
 //! An item's files, with previews that load only when asked for.
 
-use bunko_shared::Node;
 use bunko_shared::display::{self, FileRow, Preview};
 use bunko_shared::items::ItemView;
+use bunko_shared::{Node, paths};
 use leptos::prelude::*;
 
 use crate::i18n::{label, lang, t};
-use crate::items::linked;
+use crate::items::{first_page, linked};
+use crate::ui::{focus_soon, query_value};
 
 #[component]
 pub fn Files(item: StoredValue<ItemView>, record: StoredValue<Node>) -> impl IntoView {
+    // A hit in a file links to its preview, at the page that has the words.
+    let (asked, page) = (query_value("preview"), query_value("page"));
     move || {
+        let (asked, page) = (asked.get(), page.get().parse().ok());
+        let row = |(position, file): (usize, FileRow)| {
+            let is_asked = file.preview.as_ref().is_some_and(|preview| preview.file == asked);
+            row(position, file, is_asked, page.filter(|_| is_asked))
+        };
         let rows = display::file_rows(&item.read_value(), &record.read_value(), lang());
         (!rows.is_empty()).then(|| {
             view! {
@@ -21,10 +29,24 @@ pub fn Files(item: StoredValue<ItemView>, record: StoredValue<Node>) -> impl Int
     }
 }
 
-fn row((position, file): (usize, FileRow)) -> AnyView {
+fn row(position: usize, mut file: FileRow, is_asked: bool, page: Option<u32>) -> AnyView {
     let action = label(file.action());
-    let FileRow { name, format, url, facts, restriction, licence, licence_url, preview, .. } = file;
-    let (is_shown, name_id) = (RwSignal::new(false), format!("file-{position}"));
+    let icon = match file.first_page.take() {
+        Some(url) => first_page(url),
+        None => view! { <span class="file-format" aria-hidden="true">{file.format.clone()}</span> }
+            .into_any(),
+    };
+    if let Some(preview) = &mut file.preview {
+        preview.url = paths::at_page(&preview.url, page);
+    }
+    if is_asked {
+        // A frame later than the heading of a new page takes the focus.
+        request_animation_frame(move || {
+            focus_soon(format!("button[aria-describedby='file-{position}']"))
+        });
+    }
+    let FileRow { name, url, facts, restriction, licence, licence_url, preview, .. } = file;
+    let (is_shown, name_id) = (RwSignal::new(is_asked), format!("file-{position}"));
     let toggle = preview.is_some().then(|| view! {
         <button type="button" class="button" aria-describedby=name_id.clone() aria-expanded=move || is_shown.get().to_string()
             on:click=move |_| is_shown.update(|shown| *shown = !*shown)>{t("プレビュー", "Preview")}</button>
@@ -38,7 +60,7 @@ fn row((position, file): (usize, FileRow)) -> AnyView {
     });
     view! {
         <li>
-            <span class="file-format" aria-hidden="true">{format}</span>
+            {icon}
             <div class="file-about">
                 <p class="file-name" id=name_id>{title}</p>
                 <p class="file-facts">
@@ -54,7 +76,7 @@ fn row((position, file): (usize, FileRow)) -> AnyView {
     .into_any()
 }
 
-fn player(Preview { url, media_type }: Preview, name: String) -> AnyView {
+fn player(Preview { url, media_type, .. }: Preview, name: String) -> AnyView {
     match media_type.split('/').next() {
         Some("image") => {
             view! { <div class="file-preview"><img src=url alt=name /></div> }.into_any()

@@ -1,7 +1,7 @@
 //! `/search`: results, or at WEKO's address for it, an index's page.
 
 use bunko_shared::IndexId;
-use bunko_shared::search::{SORTS, SearchAddress, SearchHit, SearchResults, SnippetPart};
+use bunko_shared::search::{SORTS, SearchAddress, SearchHit, SearchResults};
 use leptos::prelude::*;
 use leptos_router::hooks::use_navigate;
 
@@ -13,7 +13,6 @@ use super::within::search_within;
 use crate::i18n::{label, lang, t, tf};
 use crate::indexes::IndexPage;
 use crate::irdb::ReharvestButton;
-use crate::items::ItemRow;
 use crate::state;
 use crate::ui::{Heading, Load, Pager, focus_soon, remember_place, return_to_place};
 
@@ -128,14 +127,6 @@ pub fn hit_list(hits: Vec<SearchHit>) -> AnyView {
     if hits.is_empty() {
         return view! { <p class="muted">{t("該当するアイテムはありません", "No items match")}</p> }.into_any();
     }
-    let part = |SnippetPart { text, matched }| {
-        if matched { view! { <mark>{text}</mark> }.into_any() } else { text.into_any() }
-    };
-    let row = |SearchHit { item, snippet, .. }| {
-        let snippet = (!snippet.is_empty()).then(
-            || view! { <p class="snippet">{snippet.into_iter().map(part).collect_view()}</p> },
-        );
-        view! { <li><ItemRow item />{snippet}</li> }
-    };
-    view! { <ol class="results">{hits.into_iter().map(row).collect_view()}</ol> }.into_any()
+    view! { <ol class="results">{hits.into_iter().map(crate::items::hit).collect_view()}</ol> }
+        .into_any()
 }

@@ -21,6 +21,8 @@ pub struct FileRow {
     pub licence: String,
     pub licence_url: Option<&'static str>,
     pub preview: Option<Preview>,
+    /// The address of a picture of its first page.
+    pub first_page: Option<String>,
 }
 
 impl FileRow {
@@ -37,12 +39,15 @@ impl FileRow {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Preview {
     pub url: String,
+    /// The name in its address.
+    pub file: String,
     pub media_type: String,
 }
 
 fn preview(entry: &FileView) -> Option<Preview> {
     (entry.downloadable && is_safe_inline(&entry.file.media_type)).then(|| Preview {
-        url: entry.url.replacen("/files/", "/file_preview/", 1),
+        url: paths::preview_of(&entry.url),
+        file: entry.file.name.clone(),
         media_type: entry.file.media_type.clone(),
     })
 }
@@ -104,6 +109,8 @@ fn stored_row(entry: &FileView, lang: Lang) -> FileRow {
         licence: licence.map_or(file.licence.as_str(), |term| term.label.get(lang)).to_owned(),
         licence_url: licence.map(|term| term.uri),
         preview: preview(entry),
+        first_page: (entry.downloadable && file.media_type == "application/pdf")
+            .then(|| paths::thumbnail_of(&entry.url)),
     }
 }
 

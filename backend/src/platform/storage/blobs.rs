@@ -34,6 +34,10 @@ fn location(sha256: &str) -> Path {
     Path::from_iter([sha256.get(..2).unwrap_or_default(), sha256])
 }
 
+fn thumbnail_location(sha256: &str) -> Path {
+    location(&format!("{sha256}.png"))
+}
+
 impl Blobs {
     pub fn open(config: &Config) -> anyhow::Result<Self> {
         Ok(Self { store: Store::open(config)? })
@@ -86,6 +90,24 @@ impl Blobs {
         self.store.bytes(&location(sha256)).await
     }
 
+    /// From S3, a temporary copy.
+    pub async fn file(&self, sha256: &str) -> Result<std::fs::File> {
+        self.store.file(&location(sha256)).await
+    }
+
+    /// A picture that was drawn from the blob. It is no blob itself, so backups leave it out.
+    pub async fn thumbnail(&self, sha256: &str) -> Result<Option<Bytes>> {
+        self.store.find(&thumbnail_location(sha256)).await
+    }
+
+    pub async fn keep_thumbnail(&self, sha256: &str, png: Bytes) -> Result<()> {
+        self.store.put(&thumbnail_location(sha256), png).await
+    }
+
+    pub async fn remove_thumbnail(&self, sha256: &str) -> Result<()> {
+        self.store.remove(&thumbnail_location(sha256)).await
+    }
+
     /// Where the bytes are on this machine. None on S3.
     pub fn path(&self, sha256: &str) -> Option<PathBuf> {
         Some(self.store.folder.as_ref()?.join(location(sha256).as_ref()))
@@ -97,6 +119,7 @@ impl Blobs {
     }
 
     pub(crate) async fn remove(&self, sha256: &str) -> Result<()> {
+        self.remove_thumbnail(sha256).await?;
         self.store.remove(&location(sha256)).await
     }
 }

@@ -66,7 +66,7 @@ enum Command {
     Check(check::Check),
     Reindex(search::Reindex),
     #[command(hide = true)]
-    ExtractText(search::ExtractText),
+    ReadPdf(search::ReadPdf),
     Import(import::Import),
     #[command(flatten)]
     Operations(operations::Operations),
@@ -155,7 +155,7 @@ async fn run(common: &Common, command: Command) -> anyhow::Result<Option<Report>
         Command::PasswordLink(link) => link.run(common).await?,
         Command::Check(check) => check.run()?,
         Command::Reindex(reindex) => reindex.run(common).await?,
-        Command::ExtractText(extract) => return extract.run().map(|()| None),
+        Command::ReadPdf(read) => return read.run().map(|()| None),
         Command::Import(import) => import.run(common).await?,
         Command::Operations(operation) => operation.run(common).await?,
         Command::Completions { shell } => {

@@ -1,10 +1,9 @@
-use std::path::PathBuf;
-
 use clap::Args;
 use sea_orm::PaginatorTrait;
 use serde_json::json;
 
 use super::{Common, Report};
+use crate::reading::fulltext::extractor;
 use crate::reading::{fulltext, search};
 use crate::records::items::selection;
 
@@ -23,16 +22,22 @@ impl Reindex {
     }
 }
 
-/// Print the text of a PDF, within limits. Bunko runs this itself.
+/// Print the text of the PDF on standard input, within limits. Bunko runs this itself.
 #[derive(Args)]
-pub struct ExtractText {
-    file: PathBuf,
+pub struct ReadPdf {
     seconds: u64,
     megabytes: u64,
+    /// How many pages to pass over.
+    #[arg(long, default_value_t = 0)]
+    skip: usize,
+    /// Print a PNG of the first page instead.
+    #[arg(long)]
+    draw: bool,
 }
 
-impl ExtractText {
+impl ReadPdf {
     pub(super) fn run(self) -> anyhow::Result<()> {
-        fulltext::extractor::run(&self.file, self.seconds, self.megabytes)
+        extractor::limit_self(self.seconds, self.megabytes)?;
+        if self.draw { extractor::print_thumbnail() } else { extractor::print_text(self.skip) }
     }
 }

@@ -17,7 +17,7 @@ use bunko_shared::history::BatchKind;
 use bunko_shared::item_types::ready_type_for;
 use bunko_shared::items::Deposit;
 use bunko_shared::site::Profile;
-use bunko_shared::{IndexId, Lang, Node, Text, UserId, display};
+use bunko_shared::{IndexId, Node, Text, UserId};
 use chrono::NaiveDate;
 use rand::distr::{Alphanumeric, SampleString};
 use sea_orm::{EntityTrait, IntoActiveModel};
@@ -40,6 +40,7 @@ use crate::site::settings::DoiSettings;
 
 /// Later items link to a file elsewhere, so that a large demo fills no disk.
 const ITEMS_WITH_PDFS: u32 = 300;
+const VERTICAL_EVERY: u32 = 50;
 const ITEMS_PER_COMMIT: u32 = 200;
 
 #[derive(Serialize)]
@@ -163,11 +164,8 @@ async fn deposit_of(
         && !number.is_multiple_of(4)
         && record.text_of("dc:type") != Some("dataset")
     {
-        let abstracts = display::abstracts(&record, Lang::En);
-        let blob = app
-            .blobs
-            .put_bytes(pdf::paper(&display::titles(&record, Lang::En).0.text, &abstracts[0].text)?)
-            .await?;
+        let is_vertical = number % VERTICAL_EVERY == 11;
+        let blob = app.blobs.put_bytes(pdf::full_text(&record, is_vertical)?).await?;
         let sha256 =
             files::service::record_upload(tx, depositor.require_user()?, &blob).await?.sha256;
         files.push(ItemFile {

@@ -20,7 +20,7 @@ use tokio::io::AsyncWriteExt;
 use super::static_lists::{self, ListPage};
 use crate::app::App;
 use crate::reading::pages::client;
-use crate::reading::search;
+use crate::reading::{fulltext, search};
 use crate::records::items::entities::item;
 use crate::records::items::{self, selection};
 use crate::site::policy::Actor;
@@ -86,6 +86,10 @@ pub async fn export(
                     let alias = place(folder, &path.replacen(own, other, 1));
                     fs::create_dir_all(alias.with_file_name("")).await?;
                     fs::hard_link(place(folder, &path), alias).await?;
+                }
+                if fulltext::store::is_pdf(file) {
+                    let thumbnail = paths::thumbnail_of(&path);
+                    save_file(get(&thumbnail).await, &place(folder, &thumbnail)).await?;
                 }
                 anyhow::Ok(())
             };

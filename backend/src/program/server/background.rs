@@ -6,8 +6,12 @@ use std::time::Duration;
 use tokio::task::JoinSet;
 
 use crate::app::App;
-use crate::reading::oai;
+use crate::reading::{fulltext, oai};
 use crate::site::jobs::{self, Handler};
+
+/// PDFs have lanes of their own, so that slow ones hold up no mail or Handle.
+const PDF_LANES: usize = 2;
+const OTHER_LANES: usize = 4;
 
 /// Every kind of job.
 #[rustfmt::skip]
@@ -15,7 +19,8 @@ pub static JOB_HANDLERS: &[Handler] = &[
     crate::exchange::researchmap::job::HANDLER,
     crate::exchange::researchmap::sweeps::AUTHOR_HANDLER,
     crate::exchange::researchmap::sweeps::SCHEDULE_HANDLER,
-    crate::reading::fulltext::HANDLER,
+    fulltext::HANDLER,
+    fulltext::OUTDATED_HANDLER,
     crate::records::identifiers::handle_server::HANDLER,
     crate::site::mail::HANDLER,
     crate::records::accounts::password_reset::HANDLER,
@@ -34,7 +39,10 @@ pub static JOB_HANDLERS: &[Handler] = &[
 pub fn start(app: &Arc<App>) -> JoinSet<()> {
     let mut tasks = JoinSet::new();
     tasks.spawn_local(keep_the_reserve(app.clone()));
-    tasks.spawn_local(jobs::work(app.clone(), JOB_HANDLERS));
+    let pdf_kinds = [fulltext::HANDLER.kind, fulltext::OUTDATED_HANDLER.kind];
+    let (pdfs, others) = JOB_HANDLERS.iter().partition(|handler| pdf_kinds.contains(&handler.kind));
+    tasks.spawn_local(jobs::work(app.clone(), pdfs, PDF_LANES));
+    tasks.spawn_local(jobs::work(app.clone(), others, OTHER_LANES));
     tasks.spawn_local(follow_the_calendar(app.clone()));
     tasks.spawn_local(oai::harvests::keep_saving(app.clone()));
     tasks.spawn_local(crate::reading::search::indexer::follow(app.clone()));

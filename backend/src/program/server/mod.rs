@@ -50,6 +50,7 @@ fn routes(routes: &mut ServiceConfig<'_>) {
     crate::reading::search::routes::configure(routes);
     crate::reading::feeds::routes::configure(routes);
     crate::reading::irdb::routes::configure(routes);
+    crate::reading::fulltext::routes::configure(routes);
     crate::reading::desk::routes::configure(routes);
 
     crate::records::authors::routes::configure(routes);

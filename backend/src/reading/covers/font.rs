@@ -6,10 +6,11 @@ use lopdf::{Dictionary, Document, Object, ObjectId, Stream, StringFormat, dictio
 use subsetter::GlyphRemapper;
 use ttf_parser::{Face, GlyphId};
 
+pub static JAPANESE_FONT: &[u8] = include_bytes!("../../../assets/ipaexg.ttf");
 /// A character is set in the first that has it. `assets/cut_fonts.py` makes all but IPAex Gothic.
 static FILES: [(&str, &[u8]); 4] = [
     ("BUNKOA+NotoSans", include_bytes!("../../../assets/noto-sans.ttf")),
-    ("BUNKOB+IPAexGothic", include_bytes!("../../../assets/ipaexg.ttf")),
+    ("BUNKOB+IPAexGothic", JAPANESE_FONT),
     ("BUNKOC+DroidSansFallback", include_bytes!("../../../assets/droid-sans-fallback.ttf")),
     ("BUNKOD+NotoSansCJKjp", include_bytes!("../../../assets/noto-sans-cjk.ttf")),
 ];

@@ -8,4 +8,5 @@ mod pdf;
 pub mod routes;
 mod service;
 
+pub use font::JAPANESE_FONT;
 pub use service::{Covers, appendix};

@@ -11,12 +11,21 @@ pub mod file_text {
         pub sha256: String,
         /// The revision of the database that saved it.
         pub revision: i64,
-        /// Why it could not be read, as JSON.
+        /// Why some or all of its text is missing, as JSON.
         pub problem: Option<String>,
+        /// It is to be read again. Until then, search has what was read before.
+        pub outdated: bool,
     }
 
     #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
-    pub enum Relation {}
+    pub enum Relation {
+        #[sea_orm(
+            belongs_to = "crate::records::items::entities::item::Entity",
+            from = "Column::ItemId",
+            to = "crate::records::items::entities::item::Column::Id"
+        )]
+        Item,
+    }
 
     impl ActiveModelBehavior for ActiveModel {}
 }

@@ -1,10 +1,15 @@
-//! The text of PDFs, read by a job in a child process so that a bad file cannot hurt the server.
+//! The text and the thumbnails of PDFs, made in a child process so that a bad file cannot hurt the
+//! server.
 
+mod child;
 pub mod entities;
 pub mod extractor;
 mod job;
 pub mod passages;
 mod process;
+pub mod routes;
+pub mod shortfalls;
 pub mod store;
+pub mod thumbnails;
 
-pub use job::{HANDLER, finish_waiting, request};
+pub use job::{HANDLER, OUTDATED_HANDLER, finish_waiting, request};

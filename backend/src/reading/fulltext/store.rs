@@ -1,52 +1,63 @@
 //! The table `file_texts`: a row for each PDF that has been read, or found unreadable.
 
+use bunko_shared::ItemId;
 use bunko_shared::files::ItemFile;
-use bunko_shared::{Finding, ItemId};
-use sea_orm::sea_query::OnConflict;
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QuerySelect};
+use sea_orm::sea_query::{Expr, OnConflict};
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder};
 
 use super::entities::file_text::{self, Column};
 use super::passages;
+use super::process::Reading;
 use crate::platform::error::Result;
-use crate::site::db::column::{from_json, to_json};
+use crate::site::db::column::to_json;
 use crate::site::db::{Conn, WriteTx};
 
 pub fn is_pdf(file: &ItemFile) -> bool {
     file.media_type == "application/pdf"
 }
 
-/// The checksums of the item's files that have been tried, each with what went wrong.
-pub async fn outcomes(conn: &Conn, item: ItemId) -> Result<Vec<(String, Option<Finding>)>> {
-    let rows: Vec<(String, Option<String>)> = file_text::Entity::find()
-        .select_only()
-        .columns([Column::Sha256, Column::Problem])
-        .filter(Column::ItemId.eq(item.0))
-        .into_tuple()
-        .all(conn)
-        .await?;
-    rows.into_iter()
-        .map(|(sha256, problem)| Ok((sha256, problem.as_deref().map(from_json).transpose()?)))
-        .collect()
+/// The item's files that have been tried, also those that it no longer has.
+pub(super) async fn of_item(conn: &Conn, item: ItemId) -> Result<Vec<file_text::Model>> {
+    Ok(file_text::Entity::find().filter(Column::ItemId.eq(item.0)).all(conn).await?)
+}
+
+/// The first item after this one that has a file to be read again.
+pub(super) async fn next_outdated(conn: &Conn, after: ItemId) -> Result<Option<ItemId>> {
+    let later = file_text::Entity::find().filter(Column::ItemId.gt(after.0));
+    let row =
+        later.filter(Column::Outdated.eq(true)).order_by_asc(Column::ItemId).one(conn).await?;
+    Ok(row.map(|row| ItemId(row.item_id)))
+}
+
+pub(super) async fn mark_outdated(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
+    let rows = file_text::Entity::update_many().filter(Column::ItemId.eq(item.0));
+    rows.col_expr(Column::Outdated, Expr::value(true)).exec(tx.conn()).await?;
+    Ok(())
 }
 
 pub(super) async fn save(
     tx: &WriteTx<'_>,
     item: ItemId,
     sha256: &str,
-    outcome: Result<String, Finding>,
+    reading: Reading,
 ) -> Result<()> {
     let row = file_text::Model {
         item_id: item.0,
         sha256: sha256.to_owned(),
         revision: tx.revision,
-        problem: outcome.as_ref().err().map(to_json).transpose()?,
+        problem: reading.problem.as_ref().map(to_json).transpose()?,
+        outdated: false,
     };
     let replace = OnConflict::columns([Column::ItemId, Column::Sha256])
-        .update_columns([Column::Revision, Column::Problem])
+        .update_columns([Column::Revision, Column::Problem, Column::Outdated])
         .to_owned();
     file_text::Entity::insert(row.into_active_model())
         .on_conflict(replace)
         .exec_without_returning(tx.conn())
         .await?;
-    passages::replace(tx, item, sha256, passages::cut(&[outcome.unwrap_or_default()])).await
+    // A reading that gives nothing does not take away what an earlier one found.
+    if reading.pages.is_empty() {
+        return Ok(());
+    }
+    passages::replace(tx, item, sha256, passages::cut(&reading.pages)).await
 }

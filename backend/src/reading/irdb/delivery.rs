@@ -1,6 +1,5 @@
 //! How far one item has got on its way to harvesters and agencies.
 
-use bunko_shared::Text;
 use bunko_shared::irdb::{DeliveredIdentifier, Delivery};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 
@@ -29,12 +28,6 @@ pub async fn of(conn: &Conn, viewer: &Viewer, item: &Item) -> Result<Delivery> {
                 confirmed_at: confirmed_at.map(instant),
             })
         });
-    let outcomes = fulltext::store::outcomes(conn, item.id()).await?;
-    let unsearchable = outcomes.into_iter().filter_map(|(sha256, problem)| {
-        let (file, problem) =
-            item.version.files.iter().find(|file| file.sha256 == sha256).zip(problem)?;
-        Some(Text::from_fn(|lang| format!("{}: {}", file.name, problem.message.get(lang))))
-    });
     Ok(Delivery {
         updated_at: item.updated_at,
         datestamp: record.as_ref().map(|record| instant(record.datestamp * 1000)),
@@ -43,6 +36,6 @@ pub async fn of(conn: &Conn, viewer: &Viewer, item: &Item) -> Result<Delivery> {
         harvester: harvest.map(|harvest| harvest.harvester).unwrap_or_default(),
         identifiers: identifiers.collect::<Result<_>>()?,
         findings: report::examine(viewer, item)?.findings,
-        unsearchable_files: unsearchable.collect(),
+        unsearchable_files: fulltext::shortfalls::of_item(conn, item).await?,
     })
 }

@@ -31,6 +31,13 @@ fn matches(
     request.headers().contains_key(&name).then(|| tags.any(|tag| tag == "*" || fits(tag)))
 }
 
+/// The answer for a client that already holds what has this tag.
+pub fn not_modified(request: &HttpRequest, etag: &str) -> Option<HttpResponse> {
+    let is_held = |tag: &str| tag.trim_start_matches("W/") == etag;
+    (matches(request, header::IF_NONE_MATCH, is_held) == Some(true))
+        .then(|| HttpResponse::NotModified().insert_header((header::ETAG, etag)).finish())
+}
+
 /// The caller has already applied the visibility rule.
 pub async fn serve(
     blobs: &Blobs,
@@ -59,9 +66,8 @@ pub async fn serve_with_appendix(
     if matches(request, header::IF_MATCH, |tag| tag == etag) == Some(false) {
         return Err(Error::new(StatusCode::PRECONDITION_FAILED, REPLACED));
     }
-    let is_held = |tag: &str| tag.trim_start_matches("W/") == etag;
-    if matches(request, header::IF_NONE_MATCH, is_held) == Some(true) {
-        return Ok(HttpResponse::NotModified().insert_header((header::ETAG, etag)).finish());
+    if let Some(answer) = not_modified(request, &etag) {
+        return Ok(answer);
     }
     let asked = match Range::parse(request) {
         Ok(Range::Bytes(ranges))

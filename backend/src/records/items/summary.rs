@@ -54,6 +54,9 @@ pub fn summary(viewer: &Viewer, item: &Visible<Item>) -> Result<ItemSummary> {
             display::person_name(person, lang, Order::List).unwrap_or_default().text
         })
     };
+    let open_pdfs = item.offered_files().iter();
+    let open_pdfs =
+        open_pdfs.filter(|file| file.media_type == "application/pdf" && file.is_open(viewer.today));
     Ok(ItemSummary {
         id: item.id(),
         title: record.text_of("dc:title").unwrap_or_default().to_owned(),
@@ -65,6 +68,9 @@ pub fn summary(viewer: &Viewer, item: &Visible<Item>) -> Result<ItemSummary> {
         resource_type: record.text_of("dc:type").map(str::to_owned),
         access: item.access_rights(&record, viewer.today).map(str::to_owned),
         doi: item.live_doi().map(|doi| doi.value.clone()),
+        open_pdf: open_pdfs
+            .min_by_key(|file| file.object_type != "fulltext")
+            .map(|file| file.name.clone()),
         retracted: item.retraction.is_some(),
         public: viewer.as_guest().may_see(&item.filing),
         publish_date: item.filing.publish_date,

@@ -57,20 +57,20 @@ pub async fn enqueue(
 /// SQL for the next job that is due at `$1`, is not leased, and has no earlier job waiting for the
 /// same subject. A job last changed in the future is due at once, since the clock was then running
 /// ahead.
-fn next_due(held_kinds: &[&str]) -> String {
+fn next_due(kinds: &[&str]) -> String {
     format!(
-        "SELECT id FROM jobs j WHERE status = 'waiting' AND kind NOT IN ('{}') \
+        "SELECT id FROM jobs j WHERE status = 'waiting' AND kind IN ('{}') \
          AND (run_at <= $1 AND COALESCE(leased_until, 0) <= $1 OR updated_at - {} > $1) \
          AND NOT EXISTS (SELECT 1 FROM jobs o WHERE o.kind = j.kind AND o.subject = j.subject \
          AND o.id < j.id AND o.status = 'waiting') ORDER BY run_at, id LIMIT 1",
-        held_kinds.join("', '"),
+        kinds.join("', '"),
         DRIFT.num_milliseconds()
     )
 }
 
-/// Leases the next job that is due. On a copy of a site, the kinds in `calling_out` stay waiting.
-pub(super) async fn claim(db: &Db, calling_out: &[&str]) -> Result<Option<Job>> {
-    let due = next_due(if db.site().await?.is_copy()? { calling_out } else { &[] });
+/// Leases the next job of these kinds that is due.
+pub(super) async fn claim(db: &Db, kinds: &[&str]) -> Result<Option<Job>> {
+    let due = next_due(kinds);
     // Asking first keeps an idle site from writing.
     if db.read().column::<i64>(&due, [db.now().timestamp_millis().into()]).await?.is_empty() {
         return Ok(None);

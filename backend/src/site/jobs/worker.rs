@@ -17,13 +17,13 @@ use crate::platform::error::{Error, Result};
 use crate::platform::heartbeat;
 use crate::site::db::column::to_json;
 
-const CONCURRENT_JOBS: usize = 4;
 const POLL: Duration = Duration::from_millis(500);
 /// Until a job is this old, an outage of the database or the file store costs it no retry.
 const PATIENCE: TimeDelta = TimeDelta::days(1);
 const PAUSE_IN_OUTAGE: TimeDelta = TimeDelta::seconds(5);
 const LONGEST_BACK_OFF: TimeDelta = TimeDelta::hours(1);
 
+#[derive(Clone, Copy)]
 pub struct Handler {
     pub kind: &'static str,
     /// Such a job waits for as long as the site is a copy.
@@ -48,23 +48,24 @@ pub enum Outcome {
     GiveUp(Finding),
 }
 
-/// Runs jobs for as long as the server does.
-pub async fn work(app: Arc<App>, handlers: &[Handler]) {
+/// Runs these kinds of job, `lanes` at a time, for as long as the server does.
+pub async fn work(app: Arc<App>, handlers: Vec<Handler>, lanes: usize) {
     let lane = async || loop {
-        if let Err(error) = run_due(&app, handlers).await {
+        if let Err(error) = run_due(&app, &handlers).await {
             tracing::warn!("cannot run jobs: {error}");
         }
         sleep(POLL).await;
     };
-    join_all((0..CONCURRENT_JOBS).map(|_| lane())).await;
+    join_all((0..lanes).map(|_| lane())).await;
 }
 
 /// Runs jobs until none is due.
 pub async fn run_due(app: &Arc<App>, handlers: &[Handler]) -> Result<()> {
-    let calling_out = handlers.iter().filter(|handler| handler.calls_out);
-    let calling_out: Vec<&str> = calling_out.map(|handler| handler.kind).collect();
-    while let Some(job) = queue::claim(&app.db, &calling_out).await? {
-        // A newer node may know the kind; it gets the job when the lease ends.
+    loop {
+        let is_copy = app.db.site().await?.is_copy()?;
+        let allowed = handlers.iter().filter(|handler| !(handler.calls_out && is_copy));
+        let kinds: Vec<&str> = allowed.map(|handler| handler.kind).collect();
+        let Some(job) = queue::claim(&app.db, &kinds).await? else { return Ok(()) };
         let Some(handler) = handlers.iter().find(|handler| handler.kind == job.kind) else {
             continue;
         };
@@ -80,7 +81,6 @@ pub async fn run_due(app: &Arc<App>, handlers: &[Handler]) -> Result<()> {
             sleep(POLL).await;
         }
     }
-    Ok(())
 }
 
 fn after_error(app: &App, job: &Job, error: &Error) -> Outcome {

@@ -1,5 +1,6 @@
 //! Sites on each search engine, and PDFs to search.
 
+use std::collections::BTreeSet;
 use std::io::Write;
 
 use bunko_shared::paths;
@@ -69,22 +70,36 @@ impl TestApp {
     }
 }
 
-/// One page in a Japanese font that is not embedded, with a map from its codes to Unicode.
+/// One page of these lines.
 pub fn pdf(lines: &[&str]) -> Vec<u8> {
-    let code = |c: char| format!("{:04X}", c as u32);
-    let shown: String = lines
-        .iter()
-        .map(|line| format!("<{}> Tj T*\n", String::from_iter(line.chars().map(code))))
-        .collect();
-    let pairs: String = lines
-        .concat()
-        .chars()
-        .map(|c| format!("1 beginbfchar\n<{0}> <{0}>\nendbfchar\n", code(c)))
-        .collect();
+    let shown: String = lines.iter().map(|line| format!("«{line}» Tj T*\n")).collect();
+    drawn_pdf(&[&shown])
+}
+
+/// Pages of text operators that start at the top left in 10 points, with strings in «». The font is
+/// Japanese and not embedded, each glyph is square, and a map leads from its codes to Unicode.
+pub fn drawn_pdf(pages: &[&str]) -> Vec<u8> {
+    let mut used = BTreeSet::new();
+    let mut encode = |part: &str| {
+        let Some((operators, string)) = part.split_once('«') else { return part.to_owned() };
+        used.extend(string.chars());
+        let codes = String::from_iter(string.chars().map(|c| format!("{:04X}", c as u32)));
+        format!("{operators}<{codes}>")
+    };
+    let mut page = |page: &&str| {
+        String::from_iter(
+            page.split_inclusive('»').map(|part| encode(part.strip_suffix('»').unwrap_or(part))),
+        )
+    };
+    let pages: Vec<String> = pages.iter().map(&mut page).collect();
+    let pair = |c: &char| format!("1 beginbfchar\n<{0:04X}> <{0:04X}>\nendbfchar\n", *c as u32);
+    let pairs: String = used.iter().map(pair).collect();
     let mut document = Document::with_version("1.5");
     let mut stream =
         |text: String| document.add_object(Stream::new(dictionary! {}, text.into_bytes()));
-    let contents = stream(format!("BT /F 10 Tf 20 TL 40 800 Td\n{shown}ET"));
+    let contents =
+        pages.iter().map(|page| stream(format!("BT /F 10 Tf 20 TL 40 800 Td\n{page}\nET")));
+    let contents = Vec::from_iter(contents);
     let map = stream(format!("1 begincodespacerange\n<0000> <FFFF>\nendcodespacerange\n{pairs}"));
     let system = dictionary! {
         "Registry" => Object::string_literal("Adobe"), "Ordering" => Object::string_literal("Identity"), "Supplement" => 0,
@@ -97,5 +112,5 @@ pub fn pdf(lines: &[&str]) -> Vec<u8> {
         "Type" => "Font", "Subtype" => "Type0", "BaseFont" => "Mincho", "Encoding" => "Identity-H",
         "DescendantFonts" => vec![glyphs.into()], "ToUnicode" => map,
     });
-    bunko::program::demo::pdf::one_page(document, contents, font).unwrap()
+    bunko::program::demo::pdf::with_pages(document, &contents, font).unwrap()
 }
