@@ -6,7 +6,6 @@ use actix_web::{get, put};
 use bunko_shared::Message;
 use bunko_shared::site::{Address, SiteInfo, is_local_host};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use crate::app::App;
 use crate::platform::config::{host_of, origin_of};
@@ -15,12 +14,12 @@ use crate::reading::oai;
 use crate::records::items::entities::item;
 use crate::records::{identifiers, items};
 use crate::site::db::{Db, WriteTx};
-use crate::site::http::{Json, SignedIn};
+use crate::site::http::{Json, Routes, SignedIn};
 use crate::site::jobs::{Handler, sweep};
 use crate::site::settings::{FormerAddresses, KeptAddress};
 use crate::site::{history, settings};
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(get_site_address).service(save_site_address);
 }
 

@@ -2,16 +2,15 @@ use actix_web::web::{Data, Path, Query};
 use actix_web::{HttpResponse, get, post};
 use bunko_shared::bulk::{BulkEdit, BulkResult, RowOutcome};
 use bunko_shared::paging::Page;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::{service, store, workbook};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
-use crate::site::http::{Json, Paging, SignedIn, Wording, workbook_download};
+use crate::site::http::{Json, Paging, Routes, SignedIn, Wording, workbook_download};
 use crate::site::plans;
 use crate::site::policy::Viewer;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(edit_items_in_bulk).service(list_bulk_edits).service(get_bulk_edit);
     routes.service(download_bulk_edit);
 }

@@ -4,16 +4,15 @@ use bunko_shared::Lang;
 use bunko_shared::bulk::ItemSelection;
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::writers::Export;
 use super::{XLSX, selection};
 use crate::app::App;
 use crate::platform::error::Result;
-use crate::site::http::streamed;
+use crate::site::http::{Routes, streamed};
 use crate::site::policy::Viewer;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(export_items);
 }
 

@@ -6,7 +6,6 @@ use bunko_shared::questions::Answers;
 use rust_xlsxwriter::XlsxError;
 use serde::Deserialize;
 use utoipa::IntoParams;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::{job, store};
 use crate::app::App;
@@ -14,10 +13,10 @@ use crate::exchange::import::reports::wrong_rows;
 use crate::exchange::import::steps::sheet;
 use crate::platform::error::{Error, Result};
 use crate::site::db::Conn;
-use crate::site::http::{Json, Paging, SignedIn, Wording, workbook_download};
+use crate::site::http::{Json, Paging, Routes, SignedIn, Wording, workbook_download};
 use crate::site::policy::Actor;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes
         .service(begin_import)
         .service(list_imports)

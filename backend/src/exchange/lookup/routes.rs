@@ -8,17 +8,16 @@ use bunko_shared::workflow::SimilarWork;
 use bunko_shared::{ItemId, Node};
 use serde::Deserialize;
 use utoipa::IntoParams;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::researcher::Researcher;
 use super::{doi, duplicates, held};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::records::{authors, items};
-use crate::site::http::{Json, Paging, SignedIn};
+use crate::site::http::{Json, Paging, Routes, SignedIn};
 use crate::site::policy::Viewer;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes
         .service(look_up_doi)
         .service(list_achievements)

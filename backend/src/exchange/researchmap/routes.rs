@@ -6,7 +6,6 @@ use bunko_shared::researchmap::{
     ItemPreview, ResearchmapChange, ResearchmapSetup, Resend, Sending,
 };
 use bunko_shared::{Finding, ItemId};
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::client::Client;
 use super::report::{self, SendingFilter};
@@ -16,10 +15,10 @@ use crate::platform::error::{Error, Result};
 use crate::records::items::{self, Item};
 use crate::site::db::{Conn, WriteTx};
 use crate::site::history;
-use crate::site::http::{IfMatch, Json, Paging, SignedIn, with_etag};
+use crate::site::http::{IfMatch, Json, Paging, Routes, SignedIn, with_etag};
 use crate::site::policy::Viewer;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes
         .service(get_researchmap_settings)
         .service(replace_researchmap_settings)

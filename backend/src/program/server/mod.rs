@@ -22,7 +22,7 @@ use crate::reading::pages;
 use crate::site::http;
 
 /// Registering a route here also puts it in the OpenAPI document.
-fn routes(routes: &mut ServiceConfig<'_>) {
+fn routes(routes: &mut http::Routes<'_, '_>) {
     crate::reading::pages::routes::configure(routes);
     crate::records::items::routes::configure(routes);
     crate::records::files::routes::configure(routes);
@@ -98,7 +98,7 @@ pub fn application(
         .wrap(from_fn(http::stalls::time_out))
         .app_data(Data::from(app))
         .configure(pages::routes::take_query_links)
-        .configure(|config| routes(&mut ServiceConfig::new(config)))
+        .configure(|config| routes(&mut http::Routes::for_serving(&mut ServiceConfig::new(config))))
         .configure(openapi::configure)
         .default_service(web::to(pages::routes::fallback))
 }

@@ -9,6 +9,8 @@ use utoipa::OpenApi;
 use utoipa_actix_web::AppExt;
 use utoipa_swagger_ui::{Config, SwaggerUi};
 
+use crate::site::http::Routes;
+
 const DOCUMENT_PATH: &str = "/api/openapi.json";
 
 #[derive(OpenApi)]
@@ -31,7 +33,7 @@ pub(super) fn build() -> Value {
     let (_, api) = actix_web::App::new()
         .into_utoipa_app()
         .openapi(Base::openapi())
-        .configure(super::routes)
+        .configure(|config| super::routes(&mut Routes::for_the_document(config)))
         .split_for_parts();
     let mut api = json!(api);
     api["components"]["securitySchemes"] = json!({"token": {"type": "http", "scheme": "bearer"}});

@@ -1,15 +1,14 @@
 use actix_web::get;
 use actix_web::web::Data;
 use bunko_shared::indexes::CoverFault;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::service;
 use crate::app::App;
 use crate::platform::error::Result;
-use crate::site::http::Json;
+use crate::site::http::{Json, Routes};
 use crate::site::policy::Viewer;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(list_cover_faults);
 }
 

@@ -2,17 +2,16 @@ use actix_web::web::{Data, Path, Query};
 use actix_web::{HttpRequest, HttpResponse, delete, get, post};
 use bunko_shared::desk::{DeskChoices, DeskRow, DeskView, HoldingsReport, NewDeskView};
 use bunko_shared::paging::Page;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::query::DeskQuery;
 use super::{holdings, rows, table, views, workbooks};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::reading::usage::Period;
-use crate::site::http::{Json, Language, Paging, SignedIn, workbook_download};
+use crate::site::http::{Json, Language, Paging, Routes, SignedIn, workbook_download};
 use crate::site::policy::Viewer;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes
         .service(list_desk_items)
         .service(download_desk_items)

@@ -5,7 +5,6 @@ use bunko_shared::irdb::{Delivery, IrdbReport, Reharvest, Reharvested};
 use chrono::NaiveDate;
 use serde::Deserialize;
 use utoipa::IntoParams;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::{delivery, report};
 use crate::app::App;
@@ -14,10 +13,10 @@ use crate::reading::oai::harvests;
 use crate::reading::search;
 use crate::records::items;
 use crate::records::items::ledger;
-use crate::site::http::{Json, Paging, SignedIn};
+use crate::site::http::{Json, Paging, Routes, SignedIn};
 use crate::site::policy::Viewer;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(get_irdb_report).service(get_item_delivery).service(request_reharvest);
 }
 

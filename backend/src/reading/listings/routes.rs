@@ -6,7 +6,6 @@ use bunko_shared::items::ItemSummary;
 use bunko_shared::paging::Page;
 use serde::Deserialize;
 use utoipa::IntoParams;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::contents;
 use crate::app::App;
@@ -15,10 +14,10 @@ use crate::reading::search::briefs;
 use crate::reading::search::lists::{self, Within};
 use crate::records::authors;
 use crate::records::indexes::{self, reading};
-use crate::site::http::{Json, Paging};
+use crate::site::http::{Json, Paging, Routes};
 use crate::site::policy::Viewer;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes
         .service(list_items)
         .service(list_indexes)

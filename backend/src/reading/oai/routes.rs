@@ -1,7 +1,6 @@
 use actix_web::http::header;
 use actix_web::web::{Data, Payload};
 use actix_web::{HttpRequest, HttpResponse, get, post};
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::request::{self, Fault, Request, Selection};
 use super::verbs::Reply;
@@ -11,13 +10,13 @@ use crate::platform::error::Result;
 use crate::platform::xml::{XSI, XmlWriter};
 use crate::records::items::ledger;
 use crate::site::db::Db;
-use crate::site::http::read_body;
+use crate::site::http::{Routes, read_body};
 use crate::site::policy::Actor;
 
 const NAMESPACE: &str = "http://www.openarchives.org/OAI/2.0/";
 const MAX_FORM_BYTES: u64 = 64 << 10;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(get_oai).service(post_oai);
 }
 

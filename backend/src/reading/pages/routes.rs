@@ -2,15 +2,15 @@ use actix_web::http::{Method, StatusCode};
 use actix_web::web::{self, Data};
 use actix_web::{HttpRequest, HttpResponse, guard};
 use bunko_shared::paths;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::shell::{self, Content};
 use super::{client, guide, item};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
+use crate::site::http::Routes;
 use crate::site::policy::Viewer;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     super::browse::configure(routes);
     routes
         .service(guide::get_guide)

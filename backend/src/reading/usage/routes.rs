@@ -4,17 +4,16 @@ use bunko_shared::ItemId;
 use bunko_shared::usage::{ItemUsage, RankedItem, UsageGrouping, UsageReport};
 use serde::Deserialize;
 use utoipa::IntoParams;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::reading::{self, UsageMeasure};
 use super::{Period, report, workbook};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::records::items;
-use crate::site::http::{Json, Language, workbook_download};
+use crate::site::http::{Json, Language, Routes, workbook_download};
 use crate::site::policy::Viewer;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes
         .service(get_item_usage)
         .service(get_usage_ranking)

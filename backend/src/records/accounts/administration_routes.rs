@@ -6,7 +6,6 @@ use bunko_shared::hand_over::{DraftHandOver, HandedDrafts, Holdings};
 use bunko_shared::user_table::UserImport;
 use serde::Deserialize;
 use utoipa::IntoParams;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::administration::{self, UserFilter};
 use super::{communities, groups, holdings, user_import, user_table};
@@ -14,11 +13,11 @@ use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::records::workflow::hand_over;
 use crate::site::http::{
-    IfMatch, Json, Paging, SignedIn, Wording, read_body, with_etag, workbook_download,
+    IfMatch, Json, Paging, Routes, SignedIn, Wording, read_body, with_etag, workbook_download,
 };
 use crate::site::plans;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(list_users).service(create_user).service(update_user);
     routes.service(create_password_link).service(get_holdings).service(hand_over_drafts);
     routes.service(import_users).service(download_user_template);

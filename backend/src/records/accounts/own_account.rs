@@ -5,7 +5,6 @@ use actix_web::{HttpRequest, HttpResponse, delete, get, post, put};
 use bunko_shared::accounts::Session;
 use bunko_shared::own_account::{ChangePassword, NewToken, Token};
 use bunko_shared::{Message, validate};
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::session::start_session;
 use super::{passwords, users};
@@ -13,12 +12,12 @@ use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::site::credentials::{self, Kind};
 use crate::site::history;
-use crate::site::http::{Json, SignedIn};
+use crate::site::http::{Json, Routes, SignedIn};
 
 const WRONG_PASSWORD: Message =
     Message::new("wrong_password", "現在のパスワードが違います", "The current password is wrong");
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes
         .service(change_password)
         .service(list_tokens)

@@ -3,7 +3,6 @@ use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse, delete, get, post};
 use bunko_shared::accounts::{Session, SetPassword, SignIn};
 use bunko_shared::{Message, validate};
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::session::{cookie, describe_session, start_session};
 use super::{passwords, users};
@@ -12,7 +11,7 @@ use crate::platform::error::{Error, Result};
 use crate::site::credentials::{self, Kind};
 use crate::site::db::Conn;
 use crate::site::history;
-use crate::site::http::{GuestJson, Json, session_secret};
+use crate::site::http::{GuestJson, Json, Routes, session_secret};
 use crate::site::policy::Viewer;
 
 const WRONG_SIGN_IN: Message = Message::new(
@@ -26,7 +25,7 @@ const LINK_SPENT: Message = Message::new(
     "This link has been used or has expired. Ask an administrator for a new one",
 );
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(get_session).service(sign_in).service(sign_out).service(set_password);
     routes.service(super::password_reset::request_password_reset);
     super::administration_routes::configure(routes);

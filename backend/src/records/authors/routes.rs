@@ -9,7 +9,6 @@ use bunko_shared::paging::Page;
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 use utoipa::IntoParams;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::merge::Merge;
 use super::{dismissals, duplicates, name_matches, schemes, service, store, table};
@@ -17,7 +16,7 @@ use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::records::items::service::Channel;
 use crate::site::http::{
-    IfMatch, Json, Paging, SignedIn, content_disposition, read_body, with_etag,
+    IfMatch, Json, Paging, Routes, SignedIn, content_disposition, read_body, with_etag,
 };
 use crate::site::plans;
 use crate::site::policy::Viewer;
@@ -25,7 +24,7 @@ use crate::site::policy::Viewer;
 /// Room for some 50,000 authors.
 const MAX_TABLE_BYTES: u64 = 32 << 20;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes
         .service(list_author_schemes)
         .service(replace_author_schemes)

@@ -7,7 +7,6 @@ use bunko_shared::files::{Upload, UploadProgress};
 use futures_util::TryStreamExt;
 use serde::Deserialize;
 use utoipa::IntoParams;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::quota::Allowance;
 use crate::app::App;
@@ -17,12 +16,12 @@ use crate::platform::storage::Blob;
 use crate::records::files::partial::PartialUpload;
 use crate::records::files::service;
 use crate::records::workflow;
-use crate::site::http::{Json, SignedIn, declared_length, limited};
+use crate::site::http::{Json, Routes, SignedIn, declared_length, limited};
 
 /// Well within the time that a proxy waits for an answer.
 const LONGEST_WAIT: Duration = Duration::from_secs(20);
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(upload_file).service(get_upload_progress).service(upload_part);
 }
 

@@ -7,17 +7,16 @@ use bunko_shared::doi::register::{
 };
 use bunko_shared::doi::{Doi, Grant};
 use bunko_shared::paging::Page;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::register::{self, PidFilter};
 use super::{bulk, handle, lost, resolver, service, settings};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::records::items;
-use crate::site::http::{IfMatch, Json, Paging, SignedIn, with_etag};
+use crate::site::http::{IfMatch, Json, Paging, Routes, SignedIn, with_etag};
 use crate::site::plans;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(grant_doi).service(grant_dois).service(withdraw_doi).service(request_handle);
     routes.service(list_identifiers).service(check_identifiers);
     routes.service(get_identifier_settings).service(save_identifier_settings);

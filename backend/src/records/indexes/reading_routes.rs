@@ -4,15 +4,14 @@ use actix_web::web::{Data, Path};
 use actix_web::{HttpResponse, get};
 use bunko_shared::IndexId;
 use bunko_shared::indexes::IndexName;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::{reading, service, thumbnails};
 use crate::app::App;
 use crate::platform::error::Result;
-use crate::site::http::Json;
+use crate::site::http::{Json, Routes};
 use crate::site::policy::Viewer;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(list_linked_indexes).service(get_index_thumbnail);
 }
 

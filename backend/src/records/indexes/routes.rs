@@ -9,7 +9,6 @@ use bunko_shared::indexes::{
 };
 use serde::Deserialize;
 use utoipa::IntoParams;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::changing::commit_with;
 use super::operation::Operation;
@@ -17,11 +16,11 @@ use super::{contents, personal, preview, service, sorting, thumbnails};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::platform::picture;
-use crate::site::http::{IfMatch, Json, SignedIn, read_body, with_etag};
+use crate::site::http::{IfMatch, Json, Routes, SignedIn, read_body, with_etag};
 use crate::site::plans;
 use crate::site::policy::Viewer;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     super::reading_routes::configure(routes);
     super::upkeep_routes::configure(routes);
     super::journals::routes::configure(routes);

@@ -8,14 +8,13 @@ use bunko_shared::{IndexId, ItemId, Message};
 use chrono::NaiveDate;
 use serde::Deserialize;
 use utoipa::IntoParams;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::service;
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::records::accounts::users;
 use crate::records::items::{store, trash};
-use crate::site::http::{IfMatch, Json, Paging, SignedIn, with_etag};
+use crate::site::http::{IfMatch, Json, Paging, Routes, SignedIn, with_etag};
 use crate::site::plans;
 use crate::site::policy::{Actor, Viewer};
 use crate::site::settings;
@@ -26,7 +25,7 @@ const NO_SUCH_READER: Message = Message::new(
     "There is no active user “{name}”",
 );
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes
         .service(get_tree_settings)
         .service(set_tree_settings)

@@ -2,15 +2,14 @@ use actix_web::web::{Data, Path};
 use actix_web::{HttpResponse, delete, get, post, put};
 use bunko_shared::item_types::{ItemType, json_schema};
 use serde_json::Value;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::service;
 use crate::app::App;
 use crate::platform::error::{Error, Result};
-use crate::site::http::{IfMatch, Json, Language, SignedIn, with_etag};
+use crate::site::http::{IfMatch, Json, Language, Routes, SignedIn, with_etag};
 use crate::site::policy::Viewer;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes
         .service(list_item_types)
         .service(get_item_type)

@@ -5,7 +5,6 @@ use bunko_shared::items::{Deposit, ItemChange, ItemView, Removal, VersionMode};
 use bunko_shared::{ItemId, validate};
 use serde::Deserialize;
 use utoipa::IntoParams;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::changing::{commit_warning, commit_with, for_change};
 use super::service::{self, Channel};
@@ -15,10 +14,10 @@ use super::{
 };
 use crate::app::App;
 use crate::platform::error::Result;
-use crate::site::http::{IfMatch, Json, OptionalJson, SignedIn, with_etag};
+use crate::site::http::{IfMatch, Json, OptionalJson, Routes, SignedIn, with_etag};
 use crate::site::policy::Viewer;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes
         .service(create_item)
         .service(get_item)

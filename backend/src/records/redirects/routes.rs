@@ -1,13 +1,13 @@
 use actix_web::web::Path;
 use actix_web::{HttpResponse, get};
 use bunko_shared::paths;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::service::redirect;
 use crate::platform::error::Result;
 use crate::records::items::ItemAddress;
+use crate::site::http::Routes;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(follow_short_link);
 }
 

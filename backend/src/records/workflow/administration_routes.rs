@@ -1,14 +1,13 @@
 use actix_web::web::{Data, Path};
 use actix_web::{HttpResponse, delete, get, post, put};
 use bunko_shared::workflow::{Flow, Workflow};
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::{administration, definitions};
 use crate::app::App;
 use crate::platform::error::Result;
-use crate::site::http::{IfMatch, Json, SignedIn, with_etag};
+use crate::site::http::{IfMatch, Json, Routes, SignedIn, with_etag};
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(list_flows).service(create_flow).service(update_flow).service(delete_flow);
     routes.service(create_workflow).service(update_workflow).service(delete_workflow);
 }

@@ -12,7 +12,6 @@ use bunko_shared::workflow::{
 };
 use serde::Deserialize;
 use utoipa::IntoParams;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::listing::{self, ActivityFilter};
 use super::{activity, again, definitions, editing, links, reading, review, service, start};
@@ -21,10 +20,10 @@ use crate::platform::error::{Error, Result};
 use crate::records::files::download;
 use crate::records::{identifiers, items};
 use crate::site::db::WriteTx;
-use crate::site::http::{IfMatch, Json, Paging, SignedIn, with_etag};
+use crate::site::http::{IfMatch, Json, Paging, Routes, SignedIn, with_etag};
 use crate::site::policy::{Actor, Viewer};
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes
         .service(list_workflows)
         .service(list_activities)

@@ -1,6 +1,7 @@
 //! The parts of HTTP that every feature's routes share.
 
 mod caller;
+mod endpoints;
 mod headers;
 mod json;
 pub mod middleware;
@@ -11,6 +12,7 @@ mod streaming;
 mod workbook;
 
 pub use caller::{AsGuest, SESSION_COOKIE, SignedIn, identify, session_secret};
+pub use endpoints::Routes;
 pub use headers::{IfMatch, Language, content_disposition, with_etag};
 pub use json::{GuestJson, Json, OptionalJson, declared_length, limited, read_body};
 pub use paging::Paging;

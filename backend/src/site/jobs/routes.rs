@@ -2,14 +2,13 @@ use actix_web::web::{Data, Path, Query};
 use actix_web::{HttpResponse, delete, get, post};
 use bunko_shared::jobs::FailedJob;
 use bunko_shared::paging::Page;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::failures;
 use crate::app::App;
 use crate::platform::error::Result;
-use crate::site::http::{Json, Paging, SignedIn};
+use crate::site::http::{Json, Paging, Routes, SignedIn};
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(list_failed_jobs).service(retry_failed_jobs);
     routes.service(retry_failed_job).service(discard_failed_job);
 }

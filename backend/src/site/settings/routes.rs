@@ -2,15 +2,14 @@ use actix_web::web::Data;
 use actix_web::{get, put};
 use bunko_shared::site::{Profile, SiteInfo};
 use bunko_shared::validate;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::logo;
 use super::profile::{info, save_setting};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
-use crate::site::http::{Json, SignedIn};
+use crate::site::http::{Json, Routes, SignedIn};
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(get_site).service(save_profile).service(get_health).service(get_readiness);
     routes.service(logo::get_logo).service(logo::set_logo).service(logo::remove_logo);
 }

@@ -3,19 +3,18 @@ use actix_web::{HttpResponse, delete, get, put};
 use bunko_shared::IndexId;
 use bunko_shared::indexes::Index;
 use bunko_shared::journals::Journal;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::{kbart, service};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::records::indexes::changing::commit_with;
 use crate::records::indexes::service::editable;
-use crate::site::http::{IfMatch, Json, SignedIn, content_disposition, with_etag};
+use crate::site::http::{IfMatch, Json, Routes, SignedIn, content_disposition, with_etag};
 use crate::site::policy::{Actor, Viewer};
 
 const PLAIN_TEXT: &str = "text/plain; charset=utf-8";
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes
         .service(get_journal)
         .service(set_journal)
