@@ -44,18 +44,23 @@ need_meilisearch_and_redis() {
 }
 
 # The programs of e2e/src/cluster.ts.
-need_cluster() {
+need_cluster_programs() {
   need_postgres
   need_meilisearch_and_redis
   need_program weed - seaweedfs
   need_program nginx nginx-light nginx
   need_program curl curl curl
+}
+
+need_cluster() {
+  need_cluster_programs
   need_node_modules
 }
 
 start_postgres() {
   need_postgres
-  start_service postgres "pg_isready -h 127.0.0.1 -p" -c fsync=off
+  # Each test leaves a database behind, which is never read again.
+  start_service postgres "pg_isready -h 127.0.0.1 -p" -c fsync=off -c full_page_writes=off -c autovacuum=off
   POSTGRES_URL=postgres://bunko@127.0.0.1:$PORT
 }
 

@@ -15,11 +15,10 @@ use bunko::site::{jobs, settings};
 use bunko_shared::UserId;
 use bunko_shared::accounts::Role;
 use bunko_shared::doi::Prefixes;
-use sea_orm::{ConnectionTrait, Database};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use super::{Client, fixtures};
+use super::{Client, fixtures, postgres};
 
 /// A job behind an older one for the same subject is not due, whatever its time.
 const NEXT_DUE: &str = "SELECT MIN(run_at) FROM jobs WHERE id IN \
@@ -34,16 +33,6 @@ pub struct TestApp {
     pub guest: Client,
     server: ServerHandle,
     pub data: TempDir,
-}
-
-/// A new, empty PostgreSQL database, when the run is on PostgreSQL.
-pub async fn new_database_url() -> Option<String> {
-    let server = std::env::var("BUNKO_TEST_POSTGRES_URL").ok()?;
-    let name = format!("test_{}", hex::encode(rand::random::<[u8; 8]>()));
-    let connection = Database::connect(format!("{server}/postgres")).await.unwrap();
-    connection.execute_unprepared(&format!("CREATE DATABASE {name}")).await.unwrap();
-    connection.close().await.unwrap();
-    Some(format!("{server}/{name}"))
 }
 
 impl TestApp {
@@ -62,7 +51,7 @@ impl TestApp {
         let mut config = Config {
             data: data.path().to_owned(),
             program: env!("CARGO_BIN_EXE_bunko").into(),
-            database_url: new_database_url().await,
+            database_url: postgres::migrated_database().await,
             researchmap_url: nowhere.clone(),
             lookup_doi_url: nowhere.clone(),
             lookup_crossref_url: nowhere.clone(),

@@ -25,7 +25,7 @@ pub struct Running {
 
 impl Bunko {
     pub async fn new() -> Self {
-        let env = super::app::new_database_url()
+        let env = super::postgres::empty_database()
             .await
             .map(|url| ("BUNKO_DATABASE_URL", url))
             .into_iter()

@@ -9,6 +9,7 @@ pub mod conformance;
 pub mod fixtures;
 pub mod handle_server;
 pub mod imports;
+mod postgres;
 mod researchmap_rules;
 pub mod researchmap_stand_in;
 pub mod searching;
