@@ -52,9 +52,11 @@ need_client_tools() {
   local version root
   version=$(sed -n '/^name = "wasm-bindgen"$/{n;s/.*"\(.*\)"/\1/p;}' Cargo.lock)
   root=$CACHE/wasm-bindgen-$version
+  # Most of what it compiles is for a test runner, so only the crates that work on the module are optimised.
   [ -x "$root/bin/wasm-bindgen" ] ||
-    env -u CARGO_TARGET_DIR CARGO_PROFILE_RELEASE_OPT_LEVEL=1 \
-      cargo install --root "$root" wasm-bindgen-cli --version "$version" --bin wasm-bindgen
+    env -u CARGO_TARGET_DIR CARGO_PROFILE_RELEASE_OPT_LEVEL=0 cargo install \
+      --config=profile.release.package.{wasm-bindgen-cli-support,walrus,wasmparser,wasm-encoder,rustc-demangle}.opt-level=1 \
+      --root "$root" wasm-bindgen-cli --version "$version" --bin wasm-bindgen
   PATH=$root/bin:$PATH
 }
 
@@ -64,7 +66,6 @@ need_node_modules() {
 }
 
 need_browser() {
-  need_node_modules
   [ -n "${BUNKO_CHROMIUM:-}" ] || has chromium || apt_install chromium ||
     fail "install Chromium, or name a Chrome in BUNKO_CHROMIUM, and try again"
   # Only screenshots need it.
