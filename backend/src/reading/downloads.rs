@@ -7,7 +7,6 @@ use serde::Deserialize;
 use sha2::{Digest, Sha256};
 use unicode_normalization::UnicodeNormalization;
 use utoipa::IntoParams;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use crate::app::App;
 use crate::platform::error::{Error, Result};
@@ -15,6 +14,7 @@ use crate::reading::{fulltext, usage};
 use crate::records::files::download;
 use crate::records::items::{self, Item, ItemAddress};
 use crate::records::redirects;
+use crate::site::http::Routes;
 use crate::site::policy::{Viewer, Visible};
 
 const EMBARGOED: Message =
@@ -30,7 +30,7 @@ const FOR_GROUPS: Message = Message::new(
     "Only members of certain groups can download this file",
 );
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(download_file).service(download_file_below_page).service(preview_file);
     routes.service(get_file_thumbnail);
 }

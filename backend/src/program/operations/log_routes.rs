@@ -9,7 +9,6 @@ use sea_orm::{
 };
 use serde::Deserialize;
 use utoipa::IntoParams;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use crate::app::App;
 use crate::platform::clock::{instant, start_of};
@@ -17,9 +16,9 @@ use crate::platform::error::Result;
 use crate::records::accounts::entities::user;
 use crate::records::accounts::users::Names;
 use crate::site::history::{self, entities::entry};
-use crate::site::http::{Json, Paging, SignedIn};
+use crate::site::http::{Json, Paging, Routes, SignedIn};
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(list_audit_log);
 }
 

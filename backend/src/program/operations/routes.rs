@@ -2,7 +2,6 @@ use actix_web::web::Data;
 use actix_web::{HttpResponse, get, post};
 use bunko_shared::operations::Dashboard;
 use sea_orm::PaginatorTrait;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::closures::Original;
 use super::copy;
@@ -12,10 +11,10 @@ use crate::exchange::researchmap;
 use crate::platform::error::Result;
 use crate::records::items::selection;
 use crate::records::{identifiers, workflow};
-use crate::site::http::{Json, SignedIn};
+use crate::site::http::{Json, Routes, SignedIn};
 use crate::site::{jobs, settings};
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(get_metrics);
     super::log_routes::configure(routes);
     super::kept_backups::configure(routes);

@@ -5,7 +5,6 @@ use bunko_shared::{IndexId, paths};
 use chrono::Days;
 use serde::Deserialize;
 use utoipa::IntoParams;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::entry::Entry;
 use super::syndication::{Feed, OPENSEARCH};
@@ -15,13 +14,13 @@ use crate::platform::xml::XmlWriter;
 use crate::reading::search;
 use crate::reading::search::lists::Within;
 use crate::records::items::{self, Item};
-use crate::site::http::{AsGuest, Language, Paging, Presence};
+use crate::site::http::{AsGuest, Language, Paging, Presence, Routes};
 use crate::site::policy::{Viewer, Visible};
 
 const MOST_ENTRIES: u32 = 100;
 const RSS: &str = "application/rdf+xml; charset=utf-8";
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes
         .service(get_index_feed)
         .service(get_site_feed)

@@ -6,7 +6,6 @@ use bunko_shared::search::browse;
 use bunko_shared::{ItemId, paths};
 use chrono::SecondsFormat;
 use sea_orm::{EntityTrait, QueryFilter, QueryOrder, QuerySelect};
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use crate::app::App;
 use crate::platform::clock::instant;
@@ -15,12 +14,12 @@ use crate::platform::xml::XmlWriter;
 use crate::reading::search::lists;
 use crate::records::items::entities::item;
 use crate::records::items::selection;
-use crate::site::http::AsGuest;
+use crate::site::http::{AsGuest, Routes};
 use crate::site::snapshot::Site;
 
 const ITEMS_PER_SITEMAP: usize = 10_000;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(get_robots).service(get_sitemap_index).service(get_sitemap);
 }
 

@@ -5,15 +5,14 @@ use bunko_shared::fulltext::{Shortfall, UnsearchableFile};
 use bunko_shared::paging::Page;
 use serde::Deserialize;
 use utoipa::IntoParams;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::shortfalls;
 use crate::app::App;
 use crate::platform::error::Result;
-use crate::site::http::{Json, Paging};
+use crate::site::http::{Json, Paging, Routes};
 use crate::site::policy::Viewer;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(list_unsearchable_files).service(read_files_again);
 }
 

@@ -3,7 +3,6 @@ use actix_web::{get, post};
 use bunko_shared::history::{Batch, UndoReport, UndoRequest};
 use bunko_shared::paging::Page;
 use sea_orm::{ColumnTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder};
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::service;
 use crate::app::App;
@@ -13,11 +12,11 @@ use crate::records::accounts::users::Names;
 use crate::site::db::column::{from_json, from_name};
 use crate::site::history::batches;
 use crate::site::history::entities::batch;
-use crate::site::http::{Json, OptionalJson, Paging, SignedIn};
+use crate::site::http::{Json, OptionalJson, Paging, Routes, SignedIn};
 use crate::site::policy::Viewer;
 use crate::site::{jobs, plans};
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(list_batches).service(get_batch).service(undo_batch).service(get_undo_report);
 }
 

@@ -6,7 +6,6 @@ use bunko_shared::Message;
 use bunko_shared::accounts::Role;
 use bunko_shared::backups::{Backup, BackupStatus};
 use chrono::TimeDelta;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::download::Archive;
 use super::run;
@@ -17,7 +16,7 @@ use crate::platform::error::{Error, Result};
 use crate::platform::place::{Place, without_keys};
 use crate::program::operations::last_runs::LastRuns;
 use crate::records::accounts::users;
-use crate::site::http::{Json, SignedIn, streamed};
+use crate::site::http::{Json, Routes, SignedIn, streamed};
 use crate::site::{history, settings};
 
 const OVERDUE: TimeDelta = TimeDelta::days(2);
@@ -28,7 +27,7 @@ const UNDER_WAY: Message = Message::new(
     "A backup is already under way",
 );
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(get_backup_status).service(list_backups);
     routes.service(start_backup).service(download_backup);
 }
