@@ -135,16 +135,21 @@ test("look-ups land on page one, and a group's index shows to its members alone"
   await guest.getByRole("button", { name: "探す", exact: true }).click();
   await expect(guest.locator(".chip")).toContainText("インデックス: 郷土資料");
   await expect(hits(guest)).toHaveText([title]);
+  await search(guest, "の OR the");
+  await expect(guest).toHaveURL(/iid=/);
   await guest.screenshot({ path: test.info().outputPath("scope.png") });
   await guest.locator(".chip").click();
   await expect(hits(guest)).toHaveCount(20);
-  await open(guest, "/search?page=9");
+  // The client is told of a page past the end, and of an index that is behind.
+  await guest.route("**/api/v1/search?*", async (route) => route.fulfill({ json: { ...(await (await route.fetch()).json()), catching_up: true } }));
   await guest.evaluate(() => {
     history.pushState(null, "", "/search?page=8");
     dispatchEvent(new PopStateEvent("popstate"));
   });
   await expect(guest).toHaveURL(/page=2/);
   await expect(hits(guest)).toHaveCount(11);
+  await expect(guest.getByText("検索の索引を更新しています")).toBeVisible();
+  await guest.unrouteAll();
 
   await open(guest, `/search?search_type=2&q=${closed}`);
   await expect(guest.getByRole("heading", { level: 1 })).toHaveText("ページが見つかりません");

@@ -50,7 +50,7 @@ fn results_page(address: Memo<SearchAddress>) -> AnyView {
 }
 
 fn answer(address: SearchAddress, results: SearchResults) -> AnyView {
-    let SearchResults { total, page, size, hits, facets, .. } = results;
+    let SearchResults { total, page, size, hits, facets, catching_up } = results;
     if total > 0 && page > total.div_ceil(size.max(1)) {
         // It leads on to the last page.
         return view! { <Pager total page size /> }.into_any();
@@ -66,6 +66,12 @@ fn answer(address: SearchAddress, results: SearchResults) -> AnyView {
     let whole = address.clone().without("page").without("size");
     let query = whole.to_string();
     view! {
+        {catching_up.then(|| view! {
+            <p class="notice" role="status">
+                {t("検索の索引を更新しています。語句での検索では、まだ見つからないアイテムがあります。しばらくしてから、ページを読み込み直してください。",
+                    "The search index is catching up, so a search for words may miss some items. Reload the page in a while.")}
+            </p>
+        })}
         <div class="search-layout" on:click=remember_place>
             <div class="search-hits">
                 <div class="search-tools">

@@ -25,7 +25,7 @@ pub fn SearchBox(#[prop(optional)] large: bool) -> impl IntoView {
     let search = move |event: leptos::ev::SubmitEvent| {
         event.prevent_default();
         navigate(
-            &SearchAddress::default().with("q", words.get_untracked().trim()).path(),
+            &address.get_untracked().scope().with("q", words.get_untracked().trim()).path(),
             Default::default(),
         );
     };

@@ -35,6 +35,12 @@ impl SearchAddress {
         (self.get("search_type") == Some("2")).then(|| IndexId(id()))
     }
 
+    /// Only the indexes that it is confined to, which a search for new words keeps.
+    pub fn scope(mut self) -> Self {
+        self.0.retain(|(key, _)| key == super::Facet::Index.parameter());
+        self
+    }
+
     pub fn without(mut self, name: &str) -> Self {
         self.0.retain(|(key, _)| key != name);
         self

@@ -16,7 +16,7 @@ use crate::platform::error::{Error, Result};
 use crate::records::formats::work::Work;
 use crate::records::formats::{bibtex, ris, scholar};
 use crate::records::items::{self, Item};
-use crate::site::http::{Wording, XLSX, content_disposition};
+use crate::site::http::{Presence, Wording, XLSX, content_disposition};
 use crate::site::policy::{Viewer, Visible};
 
 /// Of stored metadata. The time that a download takes goes by this, more than by its items.
@@ -58,6 +58,9 @@ pub async fn download_result(
     if items::store::stored_bytes(app.db.read(), &ids).await? > MOST_BYTES {
         return Err(Error::refused(TOO_LARGE.with("limit", MOST_BYTES as f64 / 1e6)));
     }
+    // Downloads take turns, so that many at once need no more memory than a few.
+    let _turn = app.search.dear_searches.acquire().await;
+    Presence::of(&request).check()?;
     let found = items::store::many(app.db.read(), &ids).await?.into_iter();
     let found = Vec::from_iter(found.filter_map(|item| viewer.visible(item)));
     let (format, lang) = (wanted.format, wording.lang.unwrap_or_default());
