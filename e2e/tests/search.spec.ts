@@ -20,8 +20,8 @@ function hits(page: Page): Locator {
 }
 
 async function search(page: Page, words: string): Promise<void> {
-  await page.getByRole("searchbox").fill(words);
-  await page.getByRole("searchbox").press("Enter");
+  await page.getByRole("search").getByRole("combobox").fill(words);
+  await page.getByRole("search").getByRole("combobox").press("Enter");
   await expect.poll(() => new URL(page.url()).searchParams.get("q")).toBe(words);
 }
 
@@ -150,6 +150,32 @@ test("look-ups land on page one, and a group's index shows to its members alone"
   await expect(hits(guest)).toHaveCount(11);
   await expect(guest.getByText("検索の索引を更新しています")).toBeVisible();
   await guest.unrouteAll();
+
+  const box: Locator = guest.getByRole("search").getByRole("combobox");
+  const offered: Locator = guest.getByRole("listbox").getByRole("option");
+  await box.fill("たかさきりゅう");
+  await expect(offered).toHaveText([/髙﨑, 龍之介/]);
+  await box.press("Escape");
+  await expect(offered).toHaveCount(0);
+  await box.press("ArrowDown");
+  await expect(offered).toHaveCount(1);
+  await box.dispatchEvent("keydown", { key: "ArrowDown", isComposing: true });
+  await box.press("ArrowDown");
+  await expect(offered).toHaveAttribute("aria-selected", "true");
+  await expectAccessible(guest);
+  await box.press("Enter");
+  await expect(guest).toHaveURL(/author=/);
+  await expect(hits(guest)).toHaveText([title]);
+  const neighbour = await publish(site, everyone, "鳰の浮巣");
+  await guest.setViewportSize({ width: 375, height: 700 });
+  await box.fill("鳰");
+  await expect(offered).toHaveCount(2);
+  await guest.screenshot({ path: test.info().outputPath("completions.png") });
+  await offered.filter({ hasText: "浮巣" }).click();
+  await expect(hits(guest)).toHaveText(["鳰の浮巣"]);
+  await open(guest, `/records/${neighbour}`);
+  await expect(guest.locator(".related").getByRole("link")).toHaveText([title]);
+  await guest.screenshot({ path: test.info().outputPath("related.png"), fullPage: true });
 
   await open(guest, `/search?search_type=2&q=${closed}`);
   await expect(guest.getByRole("heading", { level: 1 })).toHaveText("ページが見つかりません");

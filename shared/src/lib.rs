@@ -8,6 +8,7 @@ pub mod backups;
 pub mod bulk;
 pub mod catalog;
 pub mod changes;
+pub mod completion;
 pub mod desk;
 pub mod display;
 pub mod doi;

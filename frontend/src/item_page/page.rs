@@ -81,6 +81,7 @@ fn Item(item: ItemView, load: Load<ItemView>) -> impl IntoView {
                 <Metadata fields />
                 {use_context::<Editing>().filter(|_| can_edit && is_latest).map(|editing| (editing.hidden_fields)(&item.read_value()))}
                 <LinkedItems item=id />
+                {super::related::related_items(id)}
             </article>
             <aside class="item-aside" aria-label=t("このアイテムについて", "About this item")>
                 {use_context::<Editing>().filter(|_| can_edit).map(|editing| (editing.panels)(item, load))}

@@ -1,6 +1,7 @@
 //! Searching. All of its state is in the address.
 
 mod advanced;
+mod completions;
 mod download;
 mod facets;
 mod page;

@@ -27,7 +27,7 @@ pub fn SearchPage() -> impl IntoView {
 }
 
 fn results_page(address: Memo<SearchAddress>) -> AnyView {
-    let results = Load::<SearchResults>::new(move || address.read().path());
+    let results = Load::<SearchResults>::new(move || address.get().read_in(lang()).path());
     // The link or button that changed the search is gone once the results are drawn again.
     Effect::new(move |earlier: Option<()>| {
         results.data.track();

@@ -4,6 +4,7 @@ use bunko_shared::search::SearchAddress;
 use leptos::prelude::*;
 use leptos_router::hooks::{use_location, use_navigate};
 
+use super::completions::completing_field;
 use crate::i18n::t;
 
 /// The query string of the page that is shown.
@@ -31,8 +32,7 @@ pub fn SearchBox(#[prop(optional)] large: bool) -> impl IntoView {
     };
     view! {
         <form class="search-box" class:search-box-large=large role="search" on:submit=search>
-            <input type="search" name="q" bind:value=words aria-label=t("検索語", "Search words")
-                placeholder=t("語句、著者、DOI", "Words, author, DOI") />
+            {completing_field(if large { "completions-large" } else { "completions" }, words)}
             <button class="button" class:button-primary=large>{t("検索", "Search")}</button>
         </form>
     }

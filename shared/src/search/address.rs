@@ -62,6 +62,14 @@ impl SearchAddress {
         self.without("page")
     }
 
+    /// Titles and names sort as they are shown, so a search in their order names the reader's language.
+    pub fn read_in(self, lang: crate::Lang) -> Self {
+        match self.get("sort").map(|sort| sort.trim_start_matches('-')) {
+            Some("wtl" | "creator") => self.with("lang", lang.code()),
+            _ => self,
+        }
+    }
+
     /// The page that shows it.
     pub fn path(&self) -> String {
         format!("/search?{self}")

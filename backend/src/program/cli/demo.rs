@@ -28,6 +28,7 @@ impl Demo {
             demo::staff_work::add(&app, &admin, self.items).await?;
         }
         crate::reading::search::indexer::finish(&app).await;
+        crate::reading::desk::finish(&app).await;
         progress.finish_and_clear();
         let mut text = format!("Made a demo repository with {} items. Sign in as:\n", self.items);
         text.extend(sign_ins.iter().map(|user| {

@@ -70,6 +70,7 @@ impl Import {
         if !self.dry_run {
             crate::reading::search::indexer::finish(&app).await;
             crate::program::operations::closures::note(&app).await;
+            crate::reading::desk::finish(&app).await;
         }
         Ok(Report::new(in_words(&receipt, &plan), &receipt).refused_if(!receipt.errors.is_empty()))
     }

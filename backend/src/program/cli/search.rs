@@ -16,7 +16,9 @@ impl Reindex {
     pub(super) async fn run(self, common: &Common) -> anyhow::Result<Report> {
         let app = common.open().await?;
         fulltext::finish_waiting(&app).await?;
+        search::item_file::discard(&app);
         search::indexer::rebuild(&app).await?;
+        crate::reading::desk::finish(&app).await;
         let items = selection::live().count(app.db.read()).await?;
         Ok(Report::new(format!("Indexed {items} items."), json!({"items": items})))
     }

@@ -46,6 +46,7 @@ pub fn start(app: &Arc<App>) -> JoinSet<()> {
     tasks.spawn_local(follow_the_calendar(app.clone()));
     tasks.spawn_local(oai::harvests::keep_saving(app.clone()));
     tasks.spawn_local(crate::reading::search::indexer::follow(app.clone()));
+    tasks.spawn_local(crate::reading::search::item_file::keep_saving(app.clone()));
     tasks.spawn_local(crate::program::operations::schedule::keep(app.clone()));
     tasks.spawn_local(crate::program::operations::kept_backups::keep(app.clone()));
     tasks.spawn_local(crate::program::operations::closures::keep(app.clone()));

@@ -12,4 +12,4 @@ mod verdicts;
 mod views;
 mod workbooks;
 
-pub use verdicts::{Verdicts, keep_checking};
+pub use verdicts::{Verdicts, finish, keep_checking};

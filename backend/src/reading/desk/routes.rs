@@ -31,8 +31,9 @@ async fn list_desk_items(
     viewer: Viewer,
     query: Query<DeskQuery>,
     paging: Query<Paging>,
+    request: HttpRequest,
 ) -> Result<Json<Page<DeskRow>>> {
-    let page = paging.cut(table::select(&app, &viewer, &query).await?);
+    let page = paging.cut(table::select(&app, &viewer, &query, Language::chosen(&request)).await?);
     Ok(Json(paging.of(page.total, rows::load(&app, &viewer, &page.hits).await?)))
 }
 
@@ -45,7 +46,8 @@ async fn download_desk_items(
     request: HttpRequest,
     query: Query<DeskQuery>,
 ) -> Result<HttpResponse> {
-    let (ids, lang) = (table::select(&app, &viewer, &query).await?, Language::chosen(&request));
+    let lang = Language::chosen(&request);
+    let ids = table::select(&app, &viewer, &query, lang).await?;
     let workbook = workbooks::of_items(&app, &viewer, &ids, query.columns()?, lang).await?;
     Ok(workbook_download(&format!("items_{}", viewer.today), workbook))
 }

@@ -5,17 +5,18 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::num::NonZeroU64;
 
 use bunko_shared::desk::{DeskColumn, DeskState, IrdbFilter};
-use bunko_shared::{IndexId, ItemId, Message, paths};
+use bunko_shared::{IndexId, ItemId, Lang, Message, paths};
 use chrono::Datelike;
 
 use super::query::{DeskQuery, Sort};
-use super::verdicts::{self, Verdict};
+use super::verdicts;
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::reading::search;
-use crate::reading::search::holding::Holding;
+use crate::reading::search::holding::{Holding, Verdict};
 use crate::reading::search::item_row::ItemRow;
 use crate::reading::search::item_table::{self, ItemTable};
+use crate::reading::search::keys::Shown;
 use crate::site::policy::Viewer;
 
 const NO_SUCH_INDEX: Message = Message::new(
@@ -84,18 +85,19 @@ impl<'a> Scope<'a> {
     }
 
     /// Items that lack the value come last either way.
-    fn sort(&self, slots: &mut [usize], Sort { column, is_reversed }: Sort) {
+    fn sort(&self, slots: &mut [usize], Sort { column, is_reversed }: Sort, lang: Lang) {
         fn by<K: Ord>(slots: &mut [usize], is_reversed: bool, key: impl Fn(usize) -> Option<K>) {
-            let lacks = |slot| key(slot).is_none();
+            let lacking_last = |key: Option<K>| (key.is_none(), key);
             match is_reversed {
                 true => slots.sort_by_cached_key(|slot| Reverse((key(*slot), *slot))),
-                false => slots.sort_by_cached_key(|slot| (lacks(*slot), key(*slot))),
+                false => slots.sort_by_cached_key(|slot| lacking_last(key(*slot))),
             }
         }
         let ItemTable { item_rows, keys, holdings, .. } = self.table;
+        let shown = Shown::to(lang, &self.viewer.site);
         match column {
-            DeskColumn::Title => by(slots, is_reversed, |slot| stated(&keys[slot].title)),
-            DeskColumn::Creators => by(slots, is_reversed, |slot| stated(&keys[slot].creator)),
+            DeskColumn::Title => by(slots, is_reversed, |slot| keys[slot].title(shown)),
+            DeskColumn::Creators => by(slots, is_reversed, |slot| keys[slot].creator(shown)),
             _ => by(slots, is_reversed, |slot| {
                 let (row, holding) = (&item_rows[slot], &holdings[slot]);
                 let number = |day: chrono::NaiveDate| i64::from(day.num_days_from_ce());
@@ -112,11 +114,6 @@ impl<'a> Scope<'a> {
     }
 }
 
-/// A sort key, unless it stands for no value.
-fn stated(key: &[u16]) -> Option<&[u16]> {
-    key.iter().any(|letter| *letter != u16::MAX).then_some(key)
-}
-
 fn branch(viewer: &Viewer, top: IndexId) -> Result<HashSet<IndexId>> {
     if top != IndexId::ROOT && !viewer.may_browse(top) {
         return Err(Error::refused(NO_SUCH_INDEX.with("id", top).at("/index")));
@@ -126,7 +123,12 @@ fn branch(viewer: &Viewer, top: IndexId) -> Result<HashSet<IndexId>> {
 }
 
 /// The items of a view, in its order.
-pub async fn select(app: &App, viewer: &Viewer, query: &DeskQuery) -> Result<Vec<ItemId>> {
+pub async fn select(
+    app: &App,
+    viewer: &Viewer,
+    query: &DeskQuery,
+    lang: Lang,
+) -> Result<Vec<ItemId>> {
     viewer.actor.require_staff()?;
     query.check()?;
     let (listed, sort) = (query.ids()?, query.sort()?);
@@ -137,16 +139,14 @@ pub async fn select(app: &App, viewer: &Viewer, query: &DeskQuery) -> Result<Vec
         found = Some(HashSet::<_>::from_iter(search::matching_ids(app, viewer, &search).await?));
     }
     item_table::refresh(app).await?;
-    let verdicts = match query.irdb {
-        Some(_) => Some(verdicts::current(app).await?),
-        None => None,
-    };
-    let passes_irdb = |id| {
-        let verdict = verdicts.as_ref().and_then(|verdicts| verdicts.of(id));
+    if query.irdb.is_some() {
+        verdicts::catch_up(app).await?;
+    }
+    let passes_irdb = |verdict| {
         query.irdb.is_none_or(|filter| match filter {
-            IrdbFilter::Found => verdict.is_some(),
-            IrdbFilter::Rejected => verdict == Some(Verdict::Rejected),
-            IrdbFilter::Clean => verdict.is_none(),
+            IrdbFilter::Found => matches!(verdict, Verdict::Warned | Verdict::Rejected),
+            IrdbFilter::Rejected => verdict == Verdict::Rejected,
+            IrdbFilter::Clean => verdict == Verdict::Clean,
         })
     };
     Ok(item_table::read(app, |table| {
@@ -163,11 +163,11 @@ pub async fn select(app: &App, viewer: &Viewer, query: &DeskQuery) -> Result<Vec
                 && branch.as_ref().is_none_or(is_in)
                 && [&listed, &found].into_iter().flatten().all(|ids| ids.contains(&row.id))
                 && (shared.is_none() || last_twin(holding).is_some())
-                && passes_irdb(row.id)
+                && passes_irdb(holding.verdict)
         });
         let mut slots = Vec::from_iter(passing.map(|(slot, ..)| slot));
         match (sort, &shared) {
-            (Some(sort), _) => scope.sort(&mut slots, sort),
+            (Some(sort), _) => scope.sort(&mut slots, sort, lang),
             (None, Some(_)) => {
                 slots.sort_by_cached_key(|slot| Reverse(last_twin(&table.holdings[*slot])));
             }

@@ -137,6 +137,7 @@ async fn get_search_page(
         Listing::new(&request, |lang| lang.pick("検索結果", "Search results").to_owned());
     listing.words = address.get("q").filter(|_| address.index_page().is_none()).or(Some(""));
     listing.pages = Some(format!("{}&page=", address.clone().without("page").path()));
+    let address = address.clone().read_in(listing.lang);
     let (status, content) =
         match page_or_last(&app, &viewer, &address, &Presence::of(&request)).await {
             Ok(results) => {

@@ -11,6 +11,7 @@ use bunko_shared::items::{DisplaySettings, ItemSummary};
 use bunko_shared::{ItemId, Node, record};
 use chrono::NaiveDate;
 use quick_cache::sync::Cache;
+use serde::{Deserialize, Serialize};
 
 use super::item_table;
 use crate::app::App;
@@ -31,12 +32,15 @@ const WEIGHT_PER_FIELD: usize = 200;
 const BYTES_PER_VALUE: usize = 250;
 const WEIGHT_OF_A_FILE: usize = 3;
 
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Brief {
     filing: Filing,
     /// An [`IndexItem`] as JSON, which takes half the memory.
     entry: Box<str>,
-    /// For feeds, if the whole item is too heavy for them.
-    abridged: Option<Box<Item>>,
+    is_heavy_for_feeds: bool,
+    /// For feeds, in that case. It is made again after a start.
+    #[serde(skip)]
+    abridged: Option<Arc<Item>>,
     item_type: i64,
     /// `entry` is right while [`Bases`] gives this, and on these days.
     basis: i64,
@@ -68,7 +72,7 @@ fn weight(node: &Node) -> usize {
 }
 
 /// With only the first values of each long field.
-fn abridge(mut item: Item) -> Box<Item> {
+fn abridge(mut item: Item) -> Arc<Item> {
     item.version.metadata.edit_children(|_, values| {
         let mut kept = 0;
         values.retain(|value| {
@@ -79,7 +83,7 @@ fn abridge(mut item: Item) -> Box<Item> {
         values.shrink_to_fit();
     });
     item.version.files = Vec::new();
-    Box::new(item)
+    Arc::new(item)
 }
 
 fn entry(viewer: &Viewer, item: &Visible<Item>) -> Result<IndexItem> {
@@ -112,6 +116,7 @@ impl Brief {
         Ok(Some(Self {
             filing: item.filing.clone(),
             entry: to_json(&entry(&viewer, &item)?)?.into(),
+            is_heavy_for_feeds: weight > LIGHT_FOR_FEEDS,
             abridged: (weight > LIGHT_FOR_FEEDS).then(|| abridge(Item::clone(&item))),
             item_type: item.version.item_type,
             basis: bases.of(site, item.version.item_type)?,
@@ -122,6 +127,18 @@ impl Brief {
     pub fn is_current(&self, site: &Site, bases: &Bases, today: NaiveDate) -> bool {
         self.days.contains(&today)
             && bases.of(site, self.item_type).is_ok_and(|basis| basis == self.basis)
+    }
+
+    pub fn lacks_abridgement(&self, site: &Site) -> bool {
+        self.is_heavy_for_feeds && self.abridged(site).is_none()
+    }
+
+    fn abridged(&self, site: &Site) -> Option<&Item> {
+        // Giving the site its address renames OAI identifiers, and raises no item's revision.
+        self.abridged.as_deref().filter(|item| {
+            site.oai_identifier(item.id(), Some(&item.oai_identifier))
+                .is_ok_and(|now| now == item.oai_identifier)
+        })
     }
 
     fn entry(&self, guest: &Viewer) -> Result<IndexItem> {
@@ -141,7 +158,6 @@ async fn gather<T>(
     from_brief: impl Fn(&Brief) -> Option<Result<T>>,
     from_item: impl Fn(Visible<Item>) -> Result<T>,
 ) -> Result<Vec<T>> {
-    item_table::refresh(app).await?;
     let mut found = HashMap::new();
     {
         let item_table = app.search.item_table.read();
@@ -160,36 +176,40 @@ async fn gather<T>(
     Ok(ids.iter().filter_map(|id| found.remove(id)).collect())
 }
 
+/// Waits until these items' entries are current, and gives the guest for whom they are.
+async fn renew_entries(app: &App, viewer: &Viewer, ids: &[ItemId]) -> Result<Viewer> {
+    item_table::refresh(app).await?;
+    let is_outdated =
+        |brief: &Brief| !brief.is_current(&viewer.site, &app.search.bases, viewer.today);
+    match Box::pin(item_table::renew_briefs(app, ids, is_outdated)).await? {
+        // The site may have changed again meanwhile.
+        true => app.viewer(Actor::GUEST).await,
+        false => Ok(viewer.as_guest()),
+    }
+}
+
 fn kept_entry(app: &App, guest: &Viewer, brief: &Brief) -> Option<Result<IndexItem>> {
     brief.is_current(&guest.site, &app.search.bases, guest.today).then(|| brief.entry(guest))
 }
 
 /// In the order of `ids`, without those that the viewer may not see.
 pub async fn summaries(app: &App, viewer: &Viewer, ids: &[ItemId]) -> Result<Vec<ItemSummary>> {
-    let guest = viewer.as_guest();
+    let guest = renew_entries(app, viewer, ids).await?;
     let kept = |brief: &Brief| Some(kept_entry(app, &guest, brief)?.map(|entry| entry.item));
     gather(app, viewer, ids, kept, |item| items::reading::summary(viewer, &item)).await
 }
 
 /// As [`summaries`], with each item's pages.
 pub async fn entries(app: &App, viewer: &Viewer, ids: &[ItemId]) -> Result<Vec<IndexItem>> {
-    let guest = viewer.as_guest();
+    let guest = renew_entries(app, viewer, ids).await?;
     gather(app, viewer, ids, |brief| kept_entry(app, &guest, brief), |item| entry(viewer, &item))
         .await
 }
 
 /// The items for a feed. A very long one has no files, and only the first values of each field.
 pub async fn abridged(app: &App, viewer: &Viewer, ids: &[ItemId]) -> Result<Vec<Visible<Item>>> {
-    // Giving the site its address renames OAI identifiers, and raises no item's revision.
-    let is_named_right = |item: &&Item| {
-        viewer
-            .site
-            .oai_identifier(item.id(), Some(&item.oai_identifier))
-            .is_ok_and(|now| now == item.oai_identifier)
-    };
-    let kept = |brief: &Brief| {
-        let item: &Item = brief.abridged.as_ref()?;
-        viewer.visible(Some(item).filter(is_named_right)?.clone()).map(Ok)
-    };
+    item_table::refresh(app).await?;
+    item_table::renew_briefs(app, ids, |brief| brief.lacks_abridgement(&viewer.site)).await?;
+    let kept = |brief: &Brief| viewer.visible(brief.abridged(&viewer.site)?.clone()).map(Ok);
     gather(app, viewer, ids, kept, Ok).await
 }

@@ -1,6 +1,6 @@
 //! What staff filter and count an item by, beyond what a search needs.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::num::NonZeroU64;
 
@@ -11,13 +11,32 @@ use bunko_shared::doi::PidStatus;
 use bunko_shared::files::ItemFile;
 use bunko_shared::{Lang, Node, analyzer};
 use chrono::NaiveDate;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::platform::clock::day_in;
 use crate::records::items::Item;
 use crate::site::snapshot::Site;
 
-#[derive(Clone)]
+/// What IRDB's rules say of an item. They cost too much for a search to wait for them, so the desk
+/// fills it in afterwards.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Verdict {
+    Pending,
+    Clean,
+    Warned,
+    Rejected,
+}
+
+/// Fingerprints of what the verdicts were made by, besides their items.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Rules {
+    pub item_types: BTreeMap<i64, i64>,
+    pub doi_prefixes: i64,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Holding {
+    #[serde(serialize_with = "write_term", deserialize_with = "read_term")]
     pub resource_type: Option<&'static Term>,
     /// The same for likely duplicates. None for an item with no title.
     pub likeness: Option<NonZeroU64>,
@@ -27,6 +46,15 @@ pub struct Holding {
     pub full_text: FullText,
     pub doi: DoiState,
     pub is_taken_down: bool,
+    pub verdict: Verdict,
+}
+
+fn write_term<S: Serializer>(term: &Option<&Term>, to: S) -> Result<S::Ok, S::Error> {
+    term.map(|term| term.value).serialize(to)
+}
+
+fn read_term<'de, D: Deserializer<'de>>(from: D) -> Result<Option<&'static Term>, D::Error> {
+    Ok(Option::<&str>::deserialize(from)?.and_then(resource_types::find))
 }
 
 impl Holding {
@@ -52,6 +80,7 @@ impl Holding {
             },
             full_text: full_text(item, record, today),
             is_taken_down: item.is_taken_down(),
+            verdict: if item.filing.deleted { Verdict::Clean } else { Verdict::Pending },
             doi: match item.doi.as_ref().map(|doi| doi.status) {
                 Some(PidStatus::Registered) => DoiState::Granted,
                 Some(PidStatus::Deleted) => DoiState::Withdrawn,

@@ -4,19 +4,23 @@ use std::ops::Range;
 
 use bunko_shared::display::{self, Order};
 use bunko_shared::search::{Facet, browse};
-use bunko_shared::{ItemId, Lang, Node, Text, analyzer, record};
+use bunko_shared::{ItemId, Lang, Node, Text, record};
 use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
 
 use super::holding::Holding;
-use super::numbering::Numbering;
+use super::keys::{self, Keys};
 use crate::platform::error::Result;
 use crate::records::items::Item;
 use crate::site::policy::Filing;
 use crate::site::snapshot::Site;
 
+#[derive(Clone, Serialize, Deserialize)]
 pub struct ItemRow {
     pub id: ItemId,
     pub revision: i64,
+    /// The low bits of the time of that revision, in milliseconds.
+    pub(super) saved_at: u32,
     pub item_type: i64,
     pub publish_date: NaiveDate,
     /// A [`day_number`], or 0.
@@ -27,22 +31,43 @@ pub struct ItemRow {
     pub values: Range<u32>,
 }
 
-/// Apart from the row, so that a search that does not sort by them has less memory to pass over.
-pub struct SortKeys {
-    pub title: [u16; 12],
-    pub creator: [u16; 6],
-    /// The volume, the issue and the first page.
-    pub printed: [Numbering; 3],
+impl ItemRow {
+    /// Tells one state of an item from any other, even in a database that was put back from a copy.
+    pub(super) fn stamp(&self) -> (i64, u32) {
+        (self.revision, self.saved_at)
+    }
 }
 
 /// A row before the item table has given numbers to what it shares with others.
 pub struct NewItemRow {
     pub item_row: ItemRow,
-    pub keys: SortKeys,
+    pub keys: Keys,
     pub holding: Holding,
     pub filing: Filing,
+    pub values: Vec<NewValue>,
+}
+
+/// An item table's `Value`, before it has a number.
+#[derive(Serialize, Deserialize)]
+pub struct NewValue {
+    pub facet: Facet,
+    pub text: String,
+    pub english: Box<str>,
+    pub keys: Box<str>,
+}
+
+impl NewValue {
+    fn code(facet: Facet, code: &str) -> Self {
+        Self { facet, text: code.to_owned(), english: Box::default(), keys: Box::default() }
+    }
+
     /// The Japanese is the value, and the English its label.
-    pub values: Vec<(Facet, Text)>,
+    fn name(facet: Facet, name: Text, reading: Option<&str>, key: fn(&str) -> String) -> Self {
+        let english = if name.en == name.ja { String::new() } else { name.en };
+        let forms = [&*name.ja, &*english].into_iter().chain(reading);
+        let keys = Vec::from_iter(forms.filter(|form| !form.is_empty()).map(key)).join("\n");
+        Self { facet, text: name.ja, english: english.into(), keys: keys.into() }
+    }
 }
 
 /// `2026-04-01` as 20260401. A month or day that is not given counts as `missing_part`.
@@ -53,13 +78,28 @@ pub fn day_number(date: &str, missing_part: u32) -> Option<u32> {
     Some(part(0..4)? * 10_000 + month.unwrap_or(missing_part) * 100 + day.unwrap_or(missing_part))
 }
 
-/// The first letters of the reading if there is one, else of the first value.
-fn sort_key<const N: usize>(values: &[&Node]) -> [u16; N] {
-    let reading = values.iter().find(|node| node.lang() == Some("ja-Kana"));
-    let Some(chosen) = reading.or(values.first()) else { return [u16::MAX; N] };
-    let folded = analyzer::fold(&chosen.text);
-    let mut letters = folded.chars().filter(|c| c.is_alphanumeric());
-    std::array::from_fn(|_| letters.next().map_or(0, |c| u16::try_from(c).unwrap_or(u16::MAX)))
+fn values(record: &Node, issued: Option<u32>, access: Option<&str>) -> Vec<NewValue> {
+    let year = issued.map_or(browse::UNDATED.to_owned(), |day| (day / 10_000).to_string());
+    let codes = [
+        (Facet::Type, record.text_of("dc:type")),
+        (Facet::Year, Some(&*year)),
+        (Facet::Access, access),
+    ];
+    let languages =
+        record.all("dc:language").iter().map(|code| (Facet::Language, Some(&*code.text)));
+    let codes = codes.into_iter().chain(languages);
+    let codes = codes.filter_map(|(facet, code)| Some(NewValue::code(facet, code?)));
+    let names = record.all("jpcoar:creator").iter().map(|person| {
+        let name = |lang| display::person_name(person, lang, Order::List).unwrap_or_default().text;
+        let reading = keys::name_reading(person);
+        NewValue::name(Facet::Author, Text::from_fn(name), reading.as_deref(), keys::name_key)
+    });
+    let titles = record.all("jpcoar:sourceTitle");
+    let title = Text::from_fn(|lang: Lang| {
+        display::choose(titles, lang, Order::List).map_or(String::new(), |title| title.text.clone())
+    });
+    let journal = NewValue::name(Facet::Journal, title, keys::reading(titles), keys::title_key);
+    codes.chain(names).chain([journal]).filter(|value| !value.text.is_empty()).collect()
 }
 
 impl NewItemRow {
@@ -67,51 +107,27 @@ impl NewItemRow {
         let record =
             record::describe(site.item_type(item.version.item_type)?, &item.version.metadata);
         let issued = display::issued(&record).and_then(|date| day_number(date, 0));
-        let year = issued.map_or(browse::UNDATED.to_owned(), |day| (day / 10_000).to_string());
-        let access = item.access_rights(&record, today);
-        let codes = [
-            (Facet::Type, record.text_of("dc:type")),
-            (Facet::Year, Some(&*year)),
-            (Facet::Access, access),
-        ];
-        let languages =
-            record.all("dc:language").iter().map(|code| (Facet::Language, Some(&*code.text)));
-        let codes = codes
-            .into_iter()
-            .chain(languages)
-            .filter_map(|(facet, code)| Some((facet, Text::new(code?, ""))));
-
-        let creators = record.all("jpcoar:creator");
-        let name =
-            |person, lang| display::person_name(person, lang, Order::List).unwrap_or_default().text;
-        let journal = |lang: Lang| {
-            let title = display::choose(record.all("jpcoar:sourceTitle"), lang, Order::List);
-            title.map(|title| title.text.clone()).unwrap_or_default()
+        // Nobody finds a deleted item, so none of its words is kept.
+        let (keys, values) = match item.filing.deleted {
+            true => Default::default(),
+            false => {
+                (Keys::of(&record), values(&record, issued, item.access_rights(&record, today)))
+            }
         };
-        let names =
-            creators.iter().map(|person| (Facet::Author, Text::from_fn(|lang| name(person, lang))));
-        let values = codes.chain(names).chain([(Facet::Journal, Text::from_fn(journal))]);
-        let first_names = creators.iter().take(1).flat_map(|person| {
-            person.all("jpcoar:creatorName").iter().chain(person.all("jpcoar:familyName"))
-        });
         Ok(Self {
             item_row: ItemRow {
                 id: item.id(),
                 revision: item.revision,
+                saved_at: item.updated_at.timestamp_millis() as u32,
                 item_type: item.version.item_type,
                 publish_date: item.filing.publish_date,
                 issued: issued.unwrap_or_default(),
                 audience: 0,
                 values: 0..0,
             },
-            keys: SortKeys {
-                title: sort_key(&record.select("dc:title")),
-                creator: sort_key(&Vec::from_iter(first_names)),
-                printed: ["jpcoar:volume", "jpcoar:issue", "jpcoar:pageStart"]
-                    .map(|part| Numbering::of(record.text_of(part).unwrap_or_default())),
-            },
+            keys,
             holding: Holding::of(site, &item, &record, is_migrated, today),
-            values: values.filter(|(_, value)| !value.ja.is_empty()).collect(),
+            values,
             filing: item.filing,
         })
     }

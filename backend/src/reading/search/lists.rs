@@ -10,6 +10,7 @@ use chrono::NaiveDate;
 
 use super::item_row::ItemRow;
 use super::item_table::{self, ItemTable};
+use super::numbering;
 use super::selection::{is_shown_to, scope};
 use crate::app::App;
 use crate::platform::error::Result;
@@ -87,7 +88,14 @@ pub async fn contents(
 ) -> Result<Vec<ItemId>> {
     with_slots(app, viewer, Within::Index(index), |item_table, mut slots| {
         match as_printed {
-            true => slots.sort_by_key(|slot| item_table.keys[*slot].printed),
+            true => {
+                let mut printed =
+                    Vec::from_iter(slots.iter().map(|slot| item_table.keys[*slot].printed));
+                numbering::fill_in(&mut printed);
+                let mut placed = Vec::from_iter(printed.into_iter().zip(slots));
+                placed.sort_unstable();
+                slots = placed.into_iter().map(|(_, slot)| slot).collect();
+            }
             false => slots.sort_unstable_by_key(|slot| newest_first(&item_table.item_rows[*slot])),
         }
         slots.into_iter().map(|slot| item_table.item_rows[slot].id).collect()

@@ -5,16 +5,20 @@ mod answers;
 mod backlog;
 pub mod briefs;
 pub mod changes;
+pub mod completion;
 mod document;
 mod download;
 mod engine;
 mod facets;
 mod file_places;
+mod frames;
 mod hits;
 pub mod holding;
 pub mod indexer;
+pub mod item_file;
 pub mod item_row;
 pub mod item_table;
+pub mod keys;
 pub mod lists;
 mod lookup;
 mod numbering;
@@ -22,6 +26,7 @@ mod occurrences;
 pub mod parameters;
 pub mod query;
 mod readings;
+pub mod related;
 pub mod routes;
 mod selection;
 mod service;
@@ -47,6 +52,7 @@ pub struct Search {
     /// Searches with many words or hits take turns, which bounds their memory and leaves cores for the rest.
     dear_searches: Semaphore,
     item_table: RwLock<item_table::ItemTable>,
+    item_file: item_file::ItemFile,
     refreshing: Mutex<()>,
     bases: Arc<briefs::Bases>,
     occurrences: occurrences::Known,
@@ -65,6 +71,7 @@ impl Search {
             indexing: Mutex::default(),
             dear_searches: Semaphore::new(cores.div_ceil(2)),
             item_table: RwLock::default(),
+            item_file: item_file::ItemFile::new(config),
             refreshing: Mutex::default(),
             bases: Arc::default(),
             occurrences: occurrences::known(config.search_cache),

@@ -56,6 +56,8 @@ pub struct Query {
     pub issued: Option<RangeInclusive<u32>>,
     pub order: Order,
     pub descending: bool,
+    /// Whose titles and names give the order.
+    pub lang: bunko_shared::Lang,
 }
 
 impl Query {
@@ -100,6 +102,7 @@ impl Query {
             issued: read_period(address)?,
             order,
             descending,
+            lang: address.get("lang").and_then(bunko_shared::Lang::from_tag).unwrap_or_default(),
         })
     }
 

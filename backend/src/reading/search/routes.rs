@@ -8,11 +8,12 @@ use super::parameters::SearchParameters;
 use super::{item_table, service};
 use crate::app::App;
 use crate::platform::error::Result;
-use crate::site::http::{Paging, Presence};
+use crate::site::http::{Language, Paging, Presence};
 use crate::site::policy::Viewer;
 
 pub fn configure(routes: &mut ServiceConfig<'_>) {
     routes.service(search_items).service(super::download::download_result);
+    routes.service(super::completion::list_completions).service(super::related::list_related_items);
 }
 
 /// Search the items that the caller may see. With no parameter, all of them match.
@@ -24,13 +25,14 @@ async fn search_items(
     request: HttpRequest,
     paging: Query<Paging>,
 ) -> Result<HttpResponse> {
-    let (query, revision) = (request.query_string(), item_table::refresh(&app).await?);
+    let address = SearchAddress::parse(request.query_string()).read_in(Language::chosen(&request));
+    let revision = item_table::refresh(&app).await?;
     let key = (viewer.actor.user.is_none())
-        .then(|| (query.to_owned(), revision, viewer.site.revision, viewer.today));
+        .then(|| (address.to_string(), revision, viewer.site.revision, viewer.today));
     let answer = match key.as_ref().and_then(|key| app.search.answers.get(key)) {
         Some(answer) => answer,
         None => {
-            let (address, presence) = (SearchAddress::parse(query), Presence::of(&request));
+            let presence = Presence::of(&request);
             let results =
                 service::find_as_of(&app, &viewer, &address, *paging, &presence, revision).await?;
             let answer = Bytes::from(serde_json::to_vec(&results)?.into_boxed_slice());
@@ -40,5 +42,8 @@ async fn search_items(
             answer
         }
     };
-    Ok(HttpResponse::Ok().content_type("application/json").body(answer))
+    Ok(HttpResponse::Ok()
+        .insert_header(("Vary", "Accept-Language, Cookie"))
+        .content_type("application/json")
+        .body(answer))
 }

@@ -11,6 +11,7 @@ use chrono::NaiveDate;
 use super::document::Field;
 use super::item_row::ItemRow;
 use super::item_table::ItemTable;
+use super::keys::{Keys, Shown};
 use super::occurrences::Occurrences;
 use super::query::{Order, Query};
 use crate::site::policy::{Filing, Viewer};
@@ -35,6 +36,7 @@ pub struct Selection {
     pub hits: Vec<Hit>,
     /// Rows that would be hits but for the choices in one facet.
     pub near_misses: Vec<(u32, Facet)>,
+    shown: Shown,
 }
 
 fn weight(field: Field) -> u16 {
@@ -142,8 +144,11 @@ pub fn select(
         .collect();
 
     let matching = matching(&scores(item_table, found, indexed));
-    let mut selection =
-        Selection { hits: Vec::with_capacity(matching.len()), near_misses: Vec::new() };
+    let mut selection = Selection {
+        hits: Vec::with_capacity(matching.len()),
+        near_misses: Vec::new(),
+        shown: Shown::to(query.lang, &viewer.site),
+    };
     for (slot, score) in matching {
         let item_row = &item_table.item_rows[slot as usize];
         if !is_shown(item_row)
@@ -185,40 +190,55 @@ fn is_within(issued: u32, period: &std::ops::RangeInclusive<u32>) -> bool {
     issued != 0 && issued <= *period.end() && last >= *period.start()
 }
 
+/// Moves those that belong at these places there, in order, and gives them.
+fn at_places<T>(all: &mut [T], places: Range<usize>, compare: impl Fn(&T, &T) -> Ordering) -> &[T] {
+    let (start, end) = (places.start.min(all.len()), places.end.min(all.len()));
+    for (place, among) in [(end, all.len()), (start, end)] {
+        if 0 < place && place < among {
+            all[..among].select_nth_unstable_by(place, &compare);
+        }
+    }
+    all[start..end].sort_unstable_by(&compare);
+    &all[start..end]
+}
+
 impl Selection {
-    /// The rows at these places in the query's order. Ties go to the newer.
+    /// The rows at these places in the query's order. Those that lack the value come last either
+    /// way, and ties go to the newer.
     pub fn ordered<'a>(
         mut self,
         item_table: &'a ItemTable,
         query: &Query,
         places: Range<usize>,
     ) -> Vec<&'a ItemRow> {
-        let compare = |a: &Hit, b: &Hit| -> Ordering {
-            let (one, other) = (a.slot as usize, b.slot as usize);
-            // Slots are in the order of ids.
-            let by_age = || (a.publish_date, one).cmp(&(b.publish_date, other));
-            let rising = match query.order {
-                Order::Relevance => a.score.cmp(&b.score),
-                Order::Published => by_age(),
-                Order::Issued => {
-                    item_table.item_rows[one].issued.cmp(&item_table.item_rows[other].issued)
-                }
-                Order::Title => item_table.keys[one].title.cmp(&item_table.keys[other].title),
-                Order::Creator => item_table.keys[one].creator.cmp(&item_table.keys[other].creator),
-                Order::Id => one.cmp(&other),
-            };
+        let row = |hit: &Hit| &item_table.item_rows[hit.slot as usize];
+        // Slots are in the order of ids.
+        let age = |hit: &Hit| (hit.publish_date, hit.slot);
+        let finish = |rising: Ordering, a: &Hit, b: &Hit| {
             let asked = if query.descending { rising.reverse() } else { rising };
-            asked.then_with(|| by_age().reverse())
+            asked.then_with(|| age(b).cmp(&age(a)))
         };
-        if places.end < self.hits.len() {
-            self.hits.select_nth_unstable_by(places.end, compare);
-            self.hits.truncate(places.end);
+        if matches!(query.order, Order::Title | Order::Creator) {
+            let key = if query.order == Order::Title { Keys::title } else { Keys::creator };
+            let mut keyed = Vec::from_iter(
+                self.hits
+                    .iter()
+                    .map(|hit| (key(&item_table.keys[hit.slot as usize], self.shown), hit)),
+            );
+            let page = at_places(&mut keyed, places, |(one, a), (other, b)| {
+                one.is_none().cmp(&other.is_none()).then_with(|| finish(one.cmp(other), a, b))
+            });
+            return page.iter().map(|(_, hit)| row(hit)).collect();
         }
-        self.hits.sort_unstable_by(compare);
-        self.hits
-            .iter()
-            .skip(places.start)
-            .map(|hit| &item_table.item_rows[hit.slot as usize])
-            .collect()
+        let page = at_places(&mut self.hits, places, |a, b| match query.order {
+            Order::Issued => {
+                let (one, other) = (row(a).issued, row(b).issued);
+                (one == 0).cmp(&(other == 0)).then_with(|| finish(one.cmp(&other), a, b))
+            }
+            Order::Published => finish(age(a).cmp(&age(b)), a, b),
+            Order::Id => finish(a.slot.cmp(&b.slot), a, b),
+            _ => finish(a.score.cmp(&b.score), a, b),
+        });
+        page.iter().map(row).collect()
     }
 }
