@@ -139,9 +139,13 @@ test("indexing whose node is killed is finished by the other", async ({ startClu
   expect(expected).toBeGreaterThan(0);
   await other.stop();
   const index = `${services.meilisearch.url}/indexes/bunko`;
-  const isComplete = async () => (await fetch(`${index}/documents/mark`)).ok;
+  const isComplete = async () => {
+    const { mark } = await (await fetch(`${index}/documents/mark`)).json();
+    return mark?.revision >= 0 && mark.partly === null;
+  };
   await fetch(index, { method: "DELETE" });
-  await until("a rebuild", async () => !(await isComplete()) && (await (await fetch(`${index}/stats`)).json()).numberOfDocuments > 0);
+  // The mark is the first document.
+  await until("a rebuild", async () => !(await isComplete()) && (await (await fetch(`${index}/stats`)).json()).numberOfDocuments > 1);
   await one.stop();
 
   expect(await isComplete()).toBe(false);

@@ -60,6 +60,7 @@ test("a librarian goes from the day's work to the table, saves a view and acts o
   const download = page.waitForEvent("download");
   await link("Excel でダウンロード").click();
   expect((await download).suggestedFilename()).toMatch(/^items_.*\.xlsx$/);
+  await expect(rows.nth(1)).toBeVisible();
   const ids = (await rows.locator("[data-column=id]").allInnerTexts()).slice(0, 2);
   for (const row of [0, 1]) await rows.nth(row).getByRole("checkbox").check();
   await expect(link("一括編集")).toHaveAttribute("href", `/admin/bulk?ids=${ids.join(",")}`);
