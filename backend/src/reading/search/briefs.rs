@@ -178,7 +178,6 @@ async fn gather<T>(
 
 /// Waits until these items' entries are current, and gives the guest for whom they are.
 async fn renew_entries(app: &App, viewer: &Viewer, ids: &[ItemId]) -> Result<Viewer> {
-    item_table::refresh(app).await?;
     let is_outdated =
         |brief: &Brief| !brief.is_current(&viewer.site, &app.search.bases, viewer.today);
     match Box::pin(item_table::renew_briefs(app, ids, is_outdated)).await? {
@@ -194,6 +193,16 @@ fn kept_entry(app: &App, guest: &Viewer, brief: &Brief) -> Option<Result<IndexIt
 
 /// In the order of `ids`, without those that the viewer may not see.
 pub async fn summaries(app: &App, viewer: &Viewer, ids: &[ItemId]) -> Result<Vec<ItemSummary>> {
+    item_table::refresh(app).await?;
+    summaries_of_rows(app, viewer, ids).await
+}
+
+/// As [`summaries`], for a caller who has just refreshed the item table.
+pub(super) async fn summaries_of_rows(
+    app: &App,
+    viewer: &Viewer,
+    ids: &[ItemId],
+) -> Result<Vec<ItemSummary>> {
     let guest = renew_entries(app, viewer, ids).await?;
     let kept = |brief: &Brief| Some(kept_entry(app, &guest, brief)?.map(|entry| entry.item));
     gather(app, viewer, ids, kept, |item| items::reading::summary(viewer, &item)).await
@@ -201,6 +210,7 @@ pub async fn summaries(app: &App, viewer: &Viewer, ids: &[ItemId]) -> Result<Vec
 
 /// As [`summaries`], with each item's pages.
 pub async fn entries(app: &App, viewer: &Viewer, ids: &[ItemId]) -> Result<Vec<IndexItem>> {
+    item_table::refresh(app).await?;
     let guest = renew_entries(app, viewer, ids).await?;
     gather(app, viewer, ids, |brief| kept_entry(app, &guest, brief), |item| entry(viewer, &item))
         .await

@@ -50,7 +50,7 @@ pub async fn list_completions(
     let (mut completions, ids) = item_table::read(&app, |table| {
         (names(table, &viewer, typed, &key), titled(table, &viewer, &key))
     });
-    for item in briefs::summaries(&app, &viewer, &ids).await? {
+    for item in briefs::summaries_of_rows(&app, &viewer, &ids).await? {
         let Text { ja, en } = item.titles;
         let text =
             if title_key(&ja).contains(&key) || !title_key(&en).contains(&key) { ja } else { en };

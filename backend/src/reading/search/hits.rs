@@ -144,7 +144,7 @@ pub async fn of(
         hits = quoting(app, viewer, search, &quoted).await?;
     }
     if !plain.is_empty() {
-        let summaries = briefs::summaries(app, viewer, &plain).await?.into_iter();
+        let summaries = briefs::summaries_of_rows(app, viewer, &plain).await?.into_iter();
         hits.extend(summaries.map(|item| SearchHit { item, snippet: Vec::new(), place: None }));
         let order: HashMap<ItemId, usize> = page.iter().map(|(id, _)| *id).zip(0..).collect();
         hits.sort_by_cached_key(|hit| order.get(&hit.item.id));

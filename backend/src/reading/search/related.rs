@@ -36,7 +36,7 @@ pub async fn list_related_items(
 ) -> Result<Json<Vec<ItemSummary>>> {
     item_table::refresh(&app).await?;
     let ids = item_table::read(&app, |table| related(table, &viewer, ItemId(*id)));
-    Ok(Json(briefs::summaries(&app, &viewer, &ids.ok_or_else(Error::not_found)?).await?))
+    Ok(Json(briefs::summaries_of_rows(&app, &viewer, &ids.ok_or_else(Error::not_found)?).await?))
 }
 
 /// None unless the viewer may see the item.
