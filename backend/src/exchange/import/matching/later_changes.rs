@@ -51,10 +51,10 @@ const FILED_ELSEWHERE: Message = Message::new(
 /// Such as `Title[0] (old → new)`.
 pub fn in_words(cells: &[CellDifference]) -> Text {
     Text::from_fn(|lang| {
-        let named = cells.iter().take(MOST_NAMED).map(|cell| {
-            let [before, after] = cell.values(lang);
-            format!("{} ({before:.60} → {after:.60})", cell.label.get(lang))
-        });
+        let named =
+            cells.iter().take(MOST_NAMED).map(|CellDifference { label, before, after, .. }| {
+                format!("{} ({before:.60} → {after:.60})", label.get(lang))
+            });
         let more = (cells.len() > MOST_NAMED).then(|| "…".to_owned());
         named.chain(more).collect::<Vec<_>>().join(", ")
     })

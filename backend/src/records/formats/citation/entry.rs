@@ -6,7 +6,7 @@ use hayagriva::types::{
     Date, EntryType, FormatString, MaybeTyped, Numeric, Person, Publisher, StringChunk,
 };
 
-use super::styles::{AUTHORS_NAMED, DATASET, SPEECH, Style};
+use super::styles::{AUTHORS_NAMED, DATASET, IEEE, SPEECH, Style};
 use crate::records::formats::work::{Author, Kind, Work};
 
 /// Styles leave its capitals alone.
@@ -78,7 +78,8 @@ fn setting(work: &Work<'_>, style: &Style) -> (EntryType, Vec<Entry>) {
         (Kind::Dataset, _) => alone(DATASET),
         (Kind::Software, _) => alone(EntryType::Repository),
         (Kind::Image, _) => alone(EntryType::Artwork),
-        (Kind::Video, _) => alone(EntryType::Video),
+        // Nor would IEEE print that of a video.
+        (Kind::Video, _) if style.name != IEEE => alone(EntryType::Video),
         (Kind::Sound, _) => alone(EntryType::Audio),
         // Also a part of no known whole, which styles would call a preprint or leave unpublished.
         _ => report(),

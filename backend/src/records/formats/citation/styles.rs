@@ -10,6 +10,7 @@ use hayagriva::citationberg::{
 use hayagriva::types::EntryType;
 
 const JAPANESE: &str = "SIST 02";
+pub const IEEE: &str = "IEEE";
 /// No style names more than this many authors. From one more on, each abridges the list.
 pub const AUTHORS_NAMED: u8 = 20;
 
@@ -36,7 +37,7 @@ pub static STYLES: LazyLock<Vec<Style>> = LazyLock::new(|| {
         ("APA", ArchivedStyle::AmericanPsychologicalAssociation),
         ("Chicago", ArchivedStyle::ChicagoAuthorDate),
         ("MLA", ArchivedStyle::ModernLanguageAssociation),
-        ("IEEE", ArchivedStyle::InstituteOfElectricalAndElectronicsEngineers),
+        (IEEE, ArchivedStyle::InstituteOfElectricalAndElectronicsEngineers),
     ];
     archived.into_iter().filter_map(|(name, archived)| load(name, archived)).collect()
 });
