@@ -38,10 +38,10 @@ for (const lang of LANGUAGES) {
     const picture: Locator = page.locator(".first-page img");
     await expect(picture).toHaveJSProperty("naturalWidth", 197, { timeout: 30_000 });
     await page.screenshot({ path: test.info().outputPath("hit.png") });
-    const atPage: string = "/record/11/file_preview/mihon_0011.pdf?page=3#page=3";
+    const atPage: string = "/record/7/file_preview/mihon_0007.pdf?page=3#page=3";
     await expect(page.getByRole("link", { name: t("PDF を開く", "Open the PDF") })).toHaveAttribute("href", atPage);
-    await page.getByRole("link", { name: t("mihon_0011.pdf の 3 ページ", "Page 3 of mihon_0011.pdf") }).click();
-    await expect(page.getByTitle("mihon_0011.pdf")).toHaveAttribute("src", atPage);
+    await page.getByRole("link", { name: t("mihon_0007.pdf の 3 ページ", "Page 3 of mihon_0007.pdf") }).click();
+    await expect(page.getByTitle("mihon_0007.pdf")).toHaveAttribute("src", atPage);
     await expect(picture).toHaveJSProperty("naturalWidth", 197);
     await page.screenshot({ path: test.info().outputPath("item.png") });
 

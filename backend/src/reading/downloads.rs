@@ -61,6 +61,7 @@ async fn download_file_below_page(
 }
 
 #[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
 struct Opening {
     /// The page of a PDF to open, not counting a cover page. Where there is one, the answer is a
     /// redirection to the right `#page=`.

@@ -163,6 +163,9 @@ async fn markup_stays_text_everywhere() {
     site.publish(paper).await;
 
     let served = page(&site.guest, 1).await;
+    let thumbnail =
+        "<img src=\"/record/1/thumbnails/%22%3E%3Cimg%20src%3Dx%3E.pdf/first-page.png\"";
+    let served = served.replacen(thumbnail, "", 1);
     assert!(!served.contains("<img") && !served.contains("<!--\""), "{served}");
     assert_eq!(script(&served, LINKED_DATA)["name"], MARKUP.trim());
     assert_eq!(script(&served, "id=\"preloaded\"")["title"], MARKUP.trim());

@@ -164,7 +164,7 @@ async fn deposit_of(
         && !number.is_multiple_of(4)
         && record.text_of("dc:type") != Some("dataset")
     {
-        let is_vertical = number % VERTICAL_EVERY == 11;
+        let is_vertical = number % VERTICAL_EVERY == 7;
         let blob = app.blobs.put_bytes(pdf::full_text(&record, is_vertical)?).await?;
         let sha256 =
             files::service::record_upload(tx, depositor.require_user()?, &blob).await?.sha256;

@@ -17,6 +17,7 @@ pub fn configure(routes: &mut Routes<'_, '_>) {
 }
 
 #[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
 struct Filter {
     /// Only the files with this problem.
     #[param(inline)]

@@ -128,7 +128,7 @@ async fn a_link_to_a_page_allows_for_the_cover() {
 #[actix_web::test]
 async fn the_demo_has_pdfs_of_several_pages_and_vertical_ones() {
     let bunko = Bunko::new().await;
-    bunko.run(&["demo", "--items", "11"], 0);
+    bunko.run(&["demo", "--items", "7"], 0);
     let found = bunko.serve().guest.get("/api/v1/search?q=所蔵者の皆様に").await.expect(200);
-    assert_eq!(found["hits"][0]["place"], json!({"file": "mihon_0011.pdf", "page": 3}));
+    assert_eq!(found["hits"][0]["place"], json!({"file": "mihon_0007.pdf", "page": 3}));
 }
