@@ -233,16 +233,25 @@ async fn sets_come_in_pages() {
     assert_eq!(BTreeSet::from_iter(pages.concat()).len(), 2100);
 }
 
-#[actix_web::test]
-async fn a_page_of_a_huge_set_in_a_wide_period_ends_without_reading_on() {
+/// Item 1 is a paper, and the rest are rows with no version.
+async fn site_with_bare_items(count: u32) -> TestApp {
     let site = TestApp::start().await;
     site.set_time("2031-04-01T03:00:00Z");
     site.paper("論文").await;
+    let copies = format!(
+        "WITH RECURSIVE numbers(n) AS (SELECT 2 UNION ALL SELECT n + 1 FROM numbers WHERE n < {count}) \
+         INSERT INTO items (id, owner_id, public, publish_date, researchmap, serial, oai_identifier, revision, created_at, updated_at) \
+         SELECT n, owner_id, public, publish_date, researchmap, serial, 'oai:' || n, 0, 0, 0 FROM numbers, items"
+    );
+    run(&site, &copies).await;
+    site
+}
+
+#[actix_web::test]
+async fn a_page_of_a_huge_set_in_a_wide_period_ends_without_reading_on() {
+    let site = site_with_bare_items(18_000).await;
     // The set has 12,000 records and the period 6,000, but only three are in both.
     for sql in [
-        "WITH RECURSIVE numbers(n) AS (SELECT 2 UNION ALL SELECT n + 1 FROM numbers WHERE n < 18000) \
-         INSERT INTO items (id, owner_id, public, publish_date, researchmap, serial, oai_identifier, revision, created_at, updated_at) \
-         SELECT n, owner_id, public, publish_date, researchmap, serial, 'oai:' || n, 0, 0, 0 FROM numbers, items",
         "INSERT INTO item_versions (item_id, serial, number, item_type_id, metadata, files, created_by, created_at) \
          SELECT id, 1, 1, 2, '{}', '[]', 1, 0 FROM items WHERE id IN (3, 17000)",
         "INSERT INTO item_indexes SELECT id, 1 FROM items WHERE id > 1",
@@ -259,14 +268,9 @@ async fn a_page_of_a_huge_set_in_a_wide_period_ends_without_reading_on() {
 
 #[actix_web::test]
 async fn a_gap_too_long_for_one_request_is_crossed_by_a_redirect() {
-    let site = TestApp::start().await;
-    site.set_time("2031-04-01T03:00:00Z");
-    site.paper("論文").await;
+    let site = site_with_bare_items(206_000).await;
     // The set and the period are both large, and share only the first record and the last.
     for sql in [
-        "WITH RECURSIVE numbers(n) AS (SELECT 2 UNION ALL SELECT n + 1 FROM numbers WHERE n < 206000) \
-         INSERT INTO items (id, owner_id, public, publish_date, researchmap, serial, oai_identifier, revision, created_at, updated_at) \
-         SELECT n, owner_id, public, publish_date, researchmap, serial, 'oai:' || n, 0, 0, 0 FROM numbers, items",
         "INSERT INTO item_versions (item_id, serial, number, item_type_id, metadata, files, created_by, created_at) \
          VALUES (206000, 1, 1, 2, '{}', '[]', 1, 0)",
         "INSERT INTO item_indexes SELECT id, 1 FROM items WHERE id BETWEEN 2 AND 11000",

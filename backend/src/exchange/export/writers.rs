@@ -71,7 +71,8 @@ impl Export {
     pub fn weko_package(&self, output: impl Write) -> Result<()> {
         let mut bag = Bag::new(output);
         let tables = self.tables(Audience::Weko, |item| {
-            for file in &item.version.files {
+            // A table cannot carry a take-down, so another site that imported these would open them.
+            for file in item.offered_files() {
                 let mut chunks =
                     self.runtime.block_on(self.app.blobs.read(&file.sha256, 0..file.size))?;
                 bag.add(&file_path(item, &file.name), Some(file.size), |content| {

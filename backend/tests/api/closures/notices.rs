@@ -5,6 +5,7 @@ use reqwest::Method;
 
 use super::*;
 use crate::support::activities::each;
+use crate::support::imports::{counts, unzip};
 use crate::support::searching::{on_both_engines, pdf};
 
 const TAKEDOWN: &str = "/api/v1/items/1/takedown";
@@ -311,4 +312,15 @@ async fn a_community_administrator_lifts_their_own_notice_and_not_an_administrat
         keeper.put(path, json!({"notice": {"en": "Mine"}})).await.expect(403);
         site.admin.delete(path).await.expect(200);
     }
+}
+
+#[actix_web::test]
+async fn an_export_carries_no_file_that_is_taken_down_and_still_comes_back_unchanged() {
+    let site = TestApp::start().await;
+    owned_with_file(&site).await;
+    site.admin.put(TAKEDOWN, notice()).await.expect(200);
+    let package = site.admin.get("/api/v1/export?format=weko&ids=1").await.body;
+    assert!(unzip(&package).iter().all(|(name, _)| !name.ends_with("a.txt")));
+    let import = site.check_import(&[("export.zip", &package)], json!({})).await;
+    assert_eq!(site.run_import(&import).await, counts(0, 0, 1, 0));
 }
