@@ -20,6 +20,7 @@ use crate::platform::storage::Blobs;
 use crate::program::{address, first_start};
 use crate::reading::covers::Covers;
 use crate::reading::desk::Verdicts;
+use crate::reading::fulltext::thumbnails;
 use crate::reading::listings::ItemCounts;
 use crate::reading::oai::harvests::Harvests;
 use crate::reading::search::Search;
@@ -39,6 +40,7 @@ pub struct App {
     pub metrics: Metrics,
     pub leases: Leases,
     pub search: Search,
+    pub thumbnails: thumbnails::Unkept,
     pub usage: Meter,
     pub irdb_verdicts: Verdicts,
     pub item_counts: ItemCounts,
@@ -80,6 +82,7 @@ async fn assemble(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
         metrics: Metrics::new()?,
         rate_limits: RateLimits::open(&config, redis)?,
         search: Search::new(&config)?,
+        thumbnails: thumbnails::Unkept::default(),
         usage: Meter::default(),
         irdb_verdicts: Verdicts::default(),
         item_counts: ItemCounts::default(),

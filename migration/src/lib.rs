@@ -27,7 +27,7 @@ mod m0025_notices;
 mod m0026_review;
 mod m0028_passages;
 mod m0029_outdated_texts;
-mod m0032_small_kana;
+mod m0032_folded_names;
 mod tables;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -63,7 +63,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0026_review::Migration),
             Box::new(m0028_passages::Migration),
             Box::new(m0029_outdated_texts::Migration),
-            Box::new(m0032_small_kana::Migration),
+            Box::new(m0032_folded_names::Migration),
         ]
     }
 }

@@ -253,11 +253,11 @@ async fn a_download_takes_500_items() {
 async fn the_upgrade_folds_small_kana_in_the_stored_names_of_authors() {
     let db = Database::connect("sqlite::memory:").await.unwrap();
     let migrations = Migrator::migrations();
-    let before = migrations.iter().position(|known| known.name() == "m0032_small_kana").unwrap();
+    let before = migrations.iter().position(|known| known.name() == "m0032_folded_names").unwrap();
     Migrator::up(&db, Some(before as u32)).await.unwrap();
     db.execute_unprepared(
         "INSERT INTO authors (id, details, search_text, shown_text, revision) \
-         VALUES (1, '{}', '三ゖ尻 三け尻 五ゕ山', '三ゖ尻', 1); \
+         VALUES (1, '{}', '三ゖ尻 三け尻 五ゕ山 ⻑崎', '三ゖ尻', 1); \
          INSERT INTO author_keys (name, author_id) \
          VALUES ('name:三ゖ尻', 1), ('name:三け尻', 1), ('name:五ゕ山', 1)",
     )
@@ -268,5 +268,5 @@ async fn the_upgrade_folds_small_kana_in_the_stored_names_of_authors() {
                (SELECT group_concat(name) FROM (SELECT name FROM author_keys ORDER BY name)) FROM authors";
     let row = db.query_one_raw(sea_orm::Statement::from_string(db.get_database_backend(), sql));
     let stored: String = row.await.unwrap().unwrap().try_get_by_index(0).unwrap();
-    assert_eq!(stored, "三け尻 三け尻 五か山/三け尻/name:三け尻,name:五か山");
+    assert_eq!(stored, "三け尻 三け尻 五か山 長崎/三け尻/name:三け尻,name:五か山");
 }

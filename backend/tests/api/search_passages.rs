@@ -109,3 +109,17 @@ async fn search_answers_while_it_catches_up_and_finds_a_single_save_at_once() {
     })
     .await;
 }
+
+#[actix_web::test]
+async fn an_odd_address_neither_costs_much_nor_spoils_another_reader_s_answer() {
+    let site = TestApp::start().await;
+    let (first, second) = (site.paper("湖の一").await, site.paper("湖の二").await);
+    let first_hit =
+        async |more| search(&site, &format!("湖&size=1&{more}")).await["hits"][0]["id"].clone();
+    assert_eq!(first_hit("page%20=2").await, second);
+    assert_eq!(first_hit("page=2").await, first);
+
+    assert_eq!(search(&site, &format!("湖&iid={}", ["0"; 500].join(","))).await["total"], 2);
+    let years = String::from_iter((1900..2001).map(|year| format!("&year={year}")));
+    site.guest.get(&format!("/api/v1/search?q=湖{years}")).await.problem(400, "too_many_filters");
+}

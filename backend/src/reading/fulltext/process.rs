@@ -15,7 +15,7 @@ use crate::app::App;
 use crate::platform::config::Config;
 use crate::platform::error::Result;
 
-const MAX_FILE_MEGABYTES: u64 = 1024;
+pub(super) const MAX_FILE_MEGABYTES: u64 = 1024;
 /// Over five million Japanese characters.
 const MAX_TEXT_MEGABYTES: u64 = 16;
 

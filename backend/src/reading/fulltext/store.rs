@@ -55,9 +55,12 @@ pub(super) async fn save(
         .on_conflict(replace)
         .exec_without_returning(tx.conn())
         .await?;
-    // A reading that gives nothing does not take away what an earlier one found.
-    if reading.pages.is_empty() {
-        return Ok(());
+    // A reading that falls short does not take away what an earlier one found.
+    if reading.problem.is_some() {
+        let earlier: usize = passages::texts(tx, item, sha256).await?.iter().map(String::len).sum();
+        if reading.pages.iter().map(String::len).sum::<usize>() < earlier {
+            return Ok(());
+        }
     }
     passages::replace(tx, item, sha256, passages::cut(&reading.pages)).await
 }

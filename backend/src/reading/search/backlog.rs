@@ -119,7 +119,6 @@ impl Backlog {
         if self.queue.is_empty() {
             (self.mark.revision, self.mark.partly) = (self.goal, None);
             self.commit(app).await?;
-            app.search.engine.release(&app.db).await.map_err(unavailable)?;
             return Ok(None);
         }
         if self.committed_at.elapsed() > BETWEEN_COMMITS {

@@ -118,8 +118,11 @@ async fn quoting(
     let mut in_files = file_places::of(app, search, &files).await?;
     let [in_description, in_subjects] = QUOTED.map(|field| search.query.phrases_in(field));
     let hit = |source: &Arc<Source>| {
-        let (place, from_file) = in_files.remove(&source.filing.id).unzip();
         let [description, subjects] = &source.quoted;
+        let in_file = in_files.remove(&source.filing.id);
+        let place = in_file.as_ref().map(|found| found.place.clone());
+        let from_file = in_file.filter(|found| !found.may_be_title || description.bytes() == 0);
+        let from_file = from_file.map(|found| found.snippet);
         let snippet = (description.snippet(&in_description).or(from_file))
             .or_else(|| subjects.snippet(&in_subjects))
             .unwrap_or_else(|| description.opening());

@@ -12,7 +12,7 @@ use bunko_shared::Message;
 use tokio::time::{Instant, sleep, timeout};
 
 use super::backlog::{self, Backlog};
-use super::engine::Mark;
+use super::engine::{Mark, TooCommon};
 use super::{changes, item_table};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
@@ -43,7 +43,17 @@ const CATCHING_UP: Message = Message::new(
     "The search index is being built. Try again shortly",
 );
 
+const TOO_COMMON: Message = Message::new(
+    "phrase_too_common",
+    "ごく一般的な文字だけからなる語句のため、検索できません。語句を区切るか、長くしてください",
+    "The phrase is made only of very common parts. Split it into words, or make it longer",
+);
+
+/// What an engine's failure means to a caller.
 pub(super) fn unavailable(source: anyhow::Error) -> Error {
+    if source.is::<TooCommon>() {
+        return Error::bad_request(TOO_COMMON);
+    }
     Error::failure(StatusCode::SERVICE_UNAVAILABLE, UNAVAILABLE, source)
 }
 
@@ -78,6 +88,10 @@ async fn step(app: &App) -> Result<bool> {
     };
     if let Some(backlog) = backlog {
         *slot = backlog.step(app).await?;
+        // Another node would take a rebuild over, and begin it anew.
+        if slot.is_none() && app.search.rebuilding.try_lock().is_ok() {
+            app.search.engine.release(&app.db).await.map_err(unavailable)?;
+        }
     }
     Ok(slot.is_some())
 }
@@ -177,6 +191,7 @@ async fn tend(app: &App) -> Result<i64> {
     if served >= goal.rebuilds || !backlog::claim(app).await? {
         return Ok(served);
     }
+    let _rebuilding = app.search.rebuilding.lock().await;
     // Items are replaced in place, so searches miss nothing meanwhile, and new changes get in.
     let all = changes::items_since(app.db.read(), NOTHING).await?;
     let mut rest = all.as_slice();

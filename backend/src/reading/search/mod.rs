@@ -49,6 +49,8 @@ pub struct Search {
     /// The last rebuild that the engine is known to have served.
     rebuilt: AtomicI64,
     indexing: Mutex<Option<backlog::Backlog>>,
+    /// Held for the whole of a `bunko reindex`.
+    rebuilding: Mutex<()>,
     /// Searches with many words or hits take turns, which bounds their memory and leaves cores for the rest.
     dear_searches: Semaphore,
     item_table: RwLock<item_table::ItemTable>,
@@ -69,6 +71,7 @@ impl Search {
             indexed: AtomicI64::new(indexer::NOTHING),
             rebuilt: AtomicI64::new(indexer::NOTHING),
             indexing: Mutex::default(),
+            rebuilding: Mutex::default(),
             dear_searches: Semaphore::new(cores.div_ceil(2)),
             item_table: RwLock::default(),
             item_file: item_file::ItemFile::new(config),

@@ -26,6 +26,13 @@ const TOO_MANY_TERMS: Message = Message::new(
     "The search has more than the limit of {limit} words",
 );
 
+const MOST_CHOICES: usize = 100;
+const TOO_MANY_CHOICES: Message = Message::new(
+    "too_many_filters",
+    "絞り込みの条件が上限の {limit} 件を超えています",
+    "The search has more than the limit of {limit} filters",
+);
+
 #[derive(Clone)]
 pub struct Term {
     pub phrase: Phrase,
@@ -90,15 +97,12 @@ impl Query {
         let named = address.all(Facet::Index.parameter()).flat_map(|ids| ids.split(','));
         let named = named.map(|id| IndexId(id.parse().unwrap_or(-1)));
         let (order, descending) = read_order(address.get("sort").unwrap_or_default());
+        let facets = Facet::ALL.into_iter().filter(|facet| *facet != Facet::Index);
         Ok(Self {
             groups,
-            choices: Facet::ALL
-                .into_iter()
-                .filter(|facet| *facet != Facet::Index)
-                .flat_map(chosen)
-                .collect(),
-            indexes: named.chain(index_page).filter(|id| *id != IndexId::ROOT).collect(),
-            item_types: address.all("itemtype").map(str::to_owned).collect(),
+            choices: distinct(facets.flat_map(chosen))?,
+            indexes: distinct(named.chain(index_page).filter(|id| *id != IndexId::ROOT))?,
+            item_types: distinct(address.all("itemtype").map(str::to_owned))?,
             issued: read_period(address)?,
             order,
             descending,
@@ -126,6 +130,19 @@ fn within_limit(groups: Groups) -> Result<Groups> {
         return Err(Error::bad_request(TOO_MANY_TERMS.with("limit", MOST_TERMS)));
     }
     Ok(groups)
+}
+
+fn distinct<T: PartialEq>(values: impl Iterator<Item = T>) -> Result<Vec<T>> {
+    let mut kept = Vec::new();
+    for value in values {
+        if !kept.contains(&value) {
+            kept.push(value);
+        }
+        if kept.len() > MOST_CHOICES {
+            return Err(Error::bad_request(TOO_MANY_CHOICES.with("limit", MOST_CHOICES)));
+        }
+    }
+    Ok(kept)
 }
 
 fn any_key(keys: impl Iterator<Item = String>) -> Vec<Term> {

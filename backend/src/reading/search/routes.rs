@@ -27,8 +27,14 @@ async fn search_items(
 ) -> Result<HttpResponse> {
     let address = SearchAddress::parse(request.query_string()).read_in(Language::chosen(&request));
     let revision = item_table::refresh(&app).await?;
-    let key = (viewer.actor.user.is_none())
-        .then(|| (address.to_string(), revision, viewer.site.revision, viewer.today));
+    let key = (viewer.actor.user.is_none()).then(|| {
+        (
+            format!("{address}#{}/{}", paging.page(), paging.size()),
+            revision,
+            viewer.site.revision,
+            viewer.today,
+        )
+    });
     let answer = match key.as_ref().and_then(|key| app.search.answers.get(key)) {
         Some(answer) => answer,
         None => {

@@ -95,6 +95,14 @@ async fn a_page_that_takes_too_much_memory_does_not_cost_the_next() {
     let (_, words) = newest_problem(&site, &bomb).await;
     assert!(words.contains("memory: 1 of 3, first page 2"), "{words}");
     assert_eq!(site.guest.finds("序 跋").await, [1]);
+
+    // As if an earlier release had read the page that this one cannot.
+    let tx = site.app.db.write().await.unwrap();
+    tx.run("UPDATE file_passages SET text = text || '本論' WHERE number = 0", []).await.unwrap();
+    tx.commit().await.unwrap();
+    site.admin.post("/api/v1/items/1/text-readings", json!({})).await.expect(202);
+    site.run_jobs().await;
+    assert_eq!(site.guest.finds("本論").await, [1]);
 }
 
 #[actix_web::test]

@@ -23,7 +23,7 @@ use tokio::time::timeout;
 
 use super::entities::lease;
 use super::excerpts::{self, Excerpt};
-use super::{Engine, Mark, Matches, PLACES_PER_ITEM, Place};
+use super::{Engine, Mark, Matches, PLACES_PER_ITEM, Place, TooCommon};
 use crate::platform::config::Config;
 use crate::reading::search::document::{Document, Field};
 use crate::site::db::Db;
@@ -34,6 +34,8 @@ const OWNER: &str = "owner";
 /// Meilisearch refuses a request of over 100 MB.
 const BYTES_PER_REQUEST: usize = 16 << 20;
 const EXCERPTS_PER_FETCH: usize = 500;
+/// Beyond those that a phrase with no false candidates needs.
+const MOST_VAIN_FETCHES: usize = 20_000;
 const COST_OF_A_COUNT: u64 = 2_000;
 const COST_OF_A_FETCH: u64 = 30_000;
 /// Meilisearch ignores the words of a query beyond these.
@@ -129,9 +131,11 @@ impl Meilisearch {
             owners.entry((place.item, *field as usize)).or_default().1.push_back(candidate);
         }
         let (mut places, mut each) = (Vec::new(), wanted);
+        let mut allowed = owners.len() * wanted + MOST_VAIN_FETCHES;
         while !owners.is_empty() {
             let next = owners.values().flat_map(|(_, rest)| rest.iter().take(each));
             let next = Vec::from_iter(next.map(|(_, key)| key));
+            allowed = allowed.checked_sub(next.len()).ok_or(TooCommon)?;
             cost += next.len() as u64 * COST_OF_A_FETCH;
             let confirmed = self.confirm(phrase, &next).await?;
             owners.retain(|_, (found, rest)| {

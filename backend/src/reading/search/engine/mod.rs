@@ -52,6 +52,18 @@ pub struct Matches {
     pub cost: u64,
 }
 
+/// A phrase's parts stand near one another in too many places for the engine to look at them all.
+#[derive(Debug)]
+pub struct TooCommon;
+
+impl std::fmt::Display for TooCommon {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str("the parts of the phrase are too common")
+    }
+}
+
+impl std::error::Error for TooCommon {}
+
 /// The passage in which an occurrence begins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Place {
