@@ -252,7 +252,8 @@ pub async fn refresh(app: &App) -> Result<i64> {
     let changed = match kept {
         // Its revision stays 0, so nobody uses it until it is complete.
         Some((kept, outdated)) => {
-            *search.item_table.write() = kept;
+            let mut item_table = search.item_table.write();
+            *item_table = ItemTable { day: item_table.day, ..kept };
             outdated
         }
         None => changes::items_since(conn, since).await?,
