@@ -15,10 +15,8 @@ pub fn related_items(id: ItemId) -> AnyView {
     let section = move || {
         let items = related.data.get().filter(|items| !items.is_empty())?;
         Some(view! {
-            <section class="no-print">
-                <h2>{t("関連するアイテム", "Related items")}</h2>
-                <ul class="related">{items.into_iter().map(entry).collect_view()}</ul>
-            </section>
+            <h2 class="no-print">{t("関連するアイテム", "Related items")}</h2>
+            <ul class="related no-print">{items.into_iter().map(entry).collect_view()}</ul>
         })
     };
     section.into_any()
