@@ -48,6 +48,19 @@ fn assert_holds(now: &Value, then: &Value, place: &str) {
     }
 }
 
+/// The one change to these answers that the changelog names: a hit's snippet is never its title.
+fn without_titles_as_snippets(answer: &Value) -> Value {
+    let mut answer = answer.clone();
+    for hit in answer.get_mut("hits").and_then(Value::as_array_mut).into_iter().flatten() {
+        let parts = hit["snippet"].as_array().into_iter().flatten();
+        let snippet: String = parts.filter_map(|part| part["text"].as_str()).collect();
+        if hit["title"] == snippet {
+            hit["snippet"] = json!([]);
+        }
+    }
+    answer
+}
+
 #[actix_web::test]
 async fn each_releases_data_folder_and_backup_open_whole() {
     for release in releases().await {
@@ -57,7 +70,8 @@ async fn each_releases_data_folder_and_backup_open_whole() {
             let server = site.serve();
             let admin = site.admin(&server);
             for (path, answer) in read(&release, "answers.json").as_object().unwrap() {
-                assert_holds(&admin.get(path).await.expect(200), answer, path);
+                let answer = without_titles_as_snippets(answer);
+                assert_holds(&admin.get(path).await.expect(200), &answer, path);
             }
             assert_eq!(site.run(&["verify"], 0)["faults"], json!([]));
         }

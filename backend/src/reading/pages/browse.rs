@@ -10,19 +10,18 @@ use askama::Template;
 use bunko_shared::indexes::IndexName;
 use bunko_shared::search::{Facet, FacetValue, SearchAddress, SearchResults, browse};
 use bunko_shared::{IndexId, Lang, paths};
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::shell::{self, Content};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::reading::search;
 use crate::reading::search::parameters::SearchParameters;
-use crate::site::http::{Language, Paging, Presence};
+use crate::site::http::{Language, Paging, Presence, Routes};
 use crate::site::policy::Viewer;
 
 const ITEMS_PER_PLAIN_PAGE: u32 = 100;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes
         .service(get_top_page)
         .service(get_search_page)

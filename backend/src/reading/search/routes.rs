@@ -2,16 +2,15 @@ use actix_web::web::{Data, Query};
 use actix_web::{HttpRequest, HttpResponse, get};
 use bunko_shared::search::{SearchAddress, SearchResults};
 use bytes::Bytes;
-use utoipa_actix_web::service_config::ServiceConfig;
 
 use super::parameters::SearchParameters;
 use super::{item_table, service};
 use crate::app::App;
 use crate::platform::error::Result;
-use crate::site::http::{Language, Paging, Presence};
+use crate::site::http::{Language, Paging, Presence, Routes};
 use crate::site::policy::Viewer;
 
-pub fn configure(routes: &mut ServiceConfig<'_>) {
+pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(search_items).service(super::download::download_result);
     routes.service(super::completion::list_completions).service(super::related::list_related_items);
 }

@@ -1,7 +1,5 @@
 //! Where a feature registers its routes, for the server and for the OpenAPI document alike.
 
-use std::ops::{Deref, DerefMut};
-
 use actix_web::dev::HttpServiceFactory;
 use utoipa_actix_web::OpenApiFactory;
 use utoipa_actix_web::service_config::ServiceConfig;
@@ -31,19 +29,5 @@ impl<'a, 'b> Routes<'a, 'b> {
             self.config.map(|config| config.service(route));
         }
         self
-    }
-}
-
-impl<'b> Deref for Routes<'_, 'b> {
-    type Target = ServiceConfig<'b>;
-
-    fn deref(&self) -> &Self::Target {
-        self.config
-    }
-}
-
-impl DerefMut for Routes<'_, '_> {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        self.config
     }
 }
