@@ -41,6 +41,14 @@ pub struct Dashboard {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct WentLive {
+    /// What the original closed and this site could not, and the records of closures that could
+    /// not be read, each with the reason. The site is live all the same.
+    pub not_closed: Vec<crate::Text>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct AuditEntry {
     pub at: DateTime<Utc>,
     pub user: Option<UserName>,

@@ -313,6 +313,16 @@ async fn a_data_folder_copied_by_hand_leaves_the_first_sites_backups_alone() {
 }
 
 #[actix_web::test]
+async fn a_database_is_told_from_its_twin_in_another_cluster() {
+    let site = TestApp::start().await;
+    if site.app.config.database_url.is_some() {
+        let sql = "SELECT system_identifier::text FROM pg_control_system()";
+        let cluster: String = site.app.db.read().value(sql, []).await.unwrap();
+        assert!(site.app.db.whereabouts().await.unwrap().ends_with(&format!(" {cluster}")));
+    }
+}
+
+#[actix_web::test]
 async fn a_download_has_no_key_of_an_outside_service() {
     let site = TestApp::start().await;
     let settings = "undo_days = 45\nsmtp_url = 'smtp://user:hunter2@mail.example'\n# was hunter2";

@@ -262,6 +262,10 @@ async fn holdings_run_from_april_to_march_with_every_month() {
     let ages = site.admin.get("/api/v1/desk/holdings?from=0001-01-01&to=9999-12-31").await;
     ages.problem(422, "period_too_long");
 
+    let redated = json!({"publish_date": "2020-01-01"});
+    site.admin.patch(&format!("/api/v1/items/{moved}"), redated).await.expect(200);
+    assert_eq!(site.admin.get("/api/v1/desk/holdings?from=2030-04-01").await.expect(200), report);
+
     let bytes = site.admin.get("/api/v1/desk/holdings.xlsx?from=2030-04-01").await.body;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).unwrap();
     let (types, months) =

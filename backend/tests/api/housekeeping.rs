@@ -122,7 +122,7 @@ async fn a_copy_removes_no_file_until_it_is_the_live_site() {
     site.app.blobs.put_bytes("the live site's").await.unwrap();
     weeks_pass(&site, 7).await;
     assert_eq!(stored(&site).await, ["the live site's"]);
-    site.admin.post("/api/v1/site/go-live", json!({})).await.expect(204);
+    site.admin.post("/api/v1/site/go-live", json!({})).await.expect(200);
     weeks_pass(&site, 7).await;
     assert_eq!(stored(&site).await, [""; 0]);
 }

@@ -208,7 +208,7 @@ async fn a_copy_calls_nobody_until_it_is_made_the_live_site() {
     assert!(!is_copy().await);
     until(async || handles.state.lock().records.len() == 3).await;
     until(async || outside.accept().is_ok()).await;
-    admin.post("/api/v1/site/go-live", json!({})).await.expect(204);
+    admin.post("/api/v1/site/go-live", json!({})).await.expect(200);
 }
 
 #[actix_web::test]

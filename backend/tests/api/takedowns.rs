@@ -86,6 +86,13 @@ async fn a_withdrawn_doi_leaves_a_record_that_also_typed_it() {
     site.publish(paper).await;
     site.admin.post("/api/v1/items/1/doi", json!({"agency": "JaLC"})).await.expect(201);
     site.admin.post("/api/v1/items/1/doi-withdrawal", json!({"word": "DELETE"})).await.expect(200);
+    let doi = json!([{"value": "https://doi.org/10.5555/0000000001", "identifierType": "DOI"}]);
+    let same = json!([{"relationType": "isIdenticalTo", "jpcoar:relatedIdentifier": doi}]);
+    site.edit_stored(1, |item| item["metadata"]["relation"] = same).await;
+    for path in ["/records/1/export/ris", "/records/1/export/bibtex", "/api/v1/items/1/citations"] {
+        let answer = site.guest.get(path).await;
+        assert!(answer.status == 200 && !answer.text().contains("10.5555"), "{path}");
+    }
     for path in ["/records/1", "/oai?verb=ListRecords&metadataPrefix=jpcoar_2.0"] {
         let text = site.user(&path[1..4], Role::General).await.get(path).await.text();
         assert!(text.contains("見本大学") && !text.contains("10.5555"), "{text}");

@@ -1,9 +1,10 @@
 //! Tells administrators that the site is a copy, and lets them make it the live one.
 
+use bunko_shared::Text;
+use bunko_shared::operations::WentLive;
 use leptos::prelude::*;
-use serde::de::IgnoredAny;
 
-use crate::i18n::t;
+use crate::i18n::{t, text};
 use crate::ui::{Dialog, Form, Submit, announce, focus_soon};
 use crate::{api, state};
 
@@ -12,27 +13,50 @@ pub fn CopyNotice(follows_closures: bool, on_live: Callback<()>) -> impl IntoVie
     let (open, submit) = (RwSignal::new(false), Submit::new());
     let closures = match follows_closures {
         true => t(
-            "バックアップの後に元のサイトで公開停止、非公開、削除したものは、ここでも閉じてあります。復元の後の分も、このとき閉じます。",
-            "What the original took down, hid or deleted after the backup is closed here too. So will be what it has closed since the restore.",
+            "バックアップの後に元のサイトで公開停止、非公開、削除したものは、復元の後の分も含めて、ここでも閉じます。閉じられなかったものは、続けて表示します。",
+            "What the original took down, hid or deleted after the backup will be closed here too, including what it has closed since the restore. Whatever cannot be closed is listed next.",
         ),
         false => t(
             "元のサイトがバックアップの後に閉じたものの記録がないため、このサイトはバックアップの時点で公開されていたものをすべて公開しています。",
             "This copy has no record of what the original closed after the backup, so it shows all that was open at the backup.",
         ),
     };
+    let not_closed = RwSignal::new(Vec::<Text>::new());
+    // This takes the notice off the page, so it waits until the list has been read.
+    let finish = move || async move {
+        state::set_site(api::get("/site").await?);
+        announce("本番のサイトになりました", "This is now the live site");
+        focus_soon("h1");
+        on_live.try_run(());
+        Ok(())
+    };
     let go_live = move || {
         submit.run(async move {
-            api::post("/site/go-live", &()).send::<IgnoredAny>().await?;
-            state::set_site(api::get("/site").await?);
+            let went: WentLive = api::post("/site/go-live", &()).send().await?;
             open.try_set(false);
-            announce("本番のサイトになりました", "This is now the live site");
-            focus_soon("h1");
-            on_live.try_run(());
+            if went.not_closed.is_empty() {
+                return finish().await;
+            }
+            not_closed.try_set(went.not_closed);
+            focus_soon("#not-closed");
             Ok(())
         });
     };
+    let is_live = move || !not_closed.read().is_empty();
+    let warning = move || {
+        let reasons = not_closed.get().into_iter().map(|reason| view! { <li>{text(reason)}</li> });
+        view! {
+            <div class="notice notice-warn" id="not-closed" tabindex="-1">
+                <p>{t("本番のサイトになりましたが、元のサイトで閉じたものが公開されたままのおそれがあります。次の点を確かめてください。",
+                      "This is now the live site, but it may still show what the original closed. Check these:")}</p>
+                <ul>{reasons.collect_view()}</ul>
+                <button type="button" class="button" on:click=move |_| submit.run(finish())>{t("閉じる", "Close")}</button>
+            </div>
+        }
+    };
     view! {
-        <div class="notice notice-warn">
+        {move || is_live().then(warning)}
+        <div class="notice notice-warn" style:display=move || if is_live() { "none" } else { "" }>
             <p>
                 <strong>{t("このサイトはコピーです。", "This site is a copy. ")}</strong>
                 {t("メールの送信、ハンドルの登録、researchmap への送信など、外部への接続はすべて止まっています。", "It sends no mail, registers no Handle, and calls neither researchmap nor any other service.")}

@@ -147,6 +147,9 @@ async fn restore(
     if researchmap::lacks_key(&*app.db.site().await?)? {
         report.text += "\nThe backup has no researchmap key. Enter it under Administration › researchmap settings";
     }
+    if has_refusals(closed.as_ref()) {
+        (report.refused, report.json["ok"]) = (true, json!(false));
+    }
     report.json["closed_again"] = json!(closed);
     report.text += &format!("\nThe next item will be number {next}\n{IS_COPY}");
     if identifiers::lost::is_awaited(&*app.db.site().await?)? {
@@ -156,21 +159,29 @@ async fn restore(
     Ok(report)
 }
 
+fn has_refusals(closed: Option<&Applied>) -> bool {
+    closed.is_some_and(|closed| !closed.refused.is_empty())
+}
+
 fn in_words(closed: &Applied) -> String {
     const MOST_NAMED: usize = 50;
     let mut text = String::new();
     for (what, ids) in [
-        ("items", &closed.items),
-        ("indexes", &closed.indexes),
-        ("fields of the item types", &closed.item_types),
+        ("Closed again, as on the original: items", &closed.items),
+        ("Closed again, as on the original: indexes", &closed.indexes),
+        ("Closed again, as on the original: fields of the item types", &closed.item_types),
+        (
+            "Closed, since the original replaced them; upload the newer ones: files of the items",
+            &closed.replaced_files,
+        ),
     ] {
         let mut named = Vec::from_iter(ids.iter().take(MOST_NAMED).map(i64::to_string));
         named.extend((ids.len() > MOST_NAMED).then(|| format!("… ({} in all)", ids.len())));
         if !named.is_empty() {
-            text += &format!("\nClosed again, as on the original: {what} {}", named.join(", "));
+            text += &format!("\n{what} {}", named.join(", "));
         }
     }
-    text.extend(closed.refused.iter().map(|reason| format!("\nNot closed again: {reason}")));
+    text.extend(closed.refused.iter().map(|reason| format!("\nNot closed again: {}", reason.en)));
     text
 }
 
@@ -180,7 +191,8 @@ async fn go_live(app: &App) -> anyhow::Result<Report> {
         Some(closed) => format!("This is now the live site{}", in_words(closed)),
         None => "This already was the live site".to_owned(),
     };
-    Ok(Report::new(text, json!({"was_copy": closed.is_some(), "closed_again": closed})))
+    let json = json!({"was_copy": closed.is_some(), "closed_again": closed});
+    Ok(Report::new(text, json).refused_if(has_refusals(closed.as_ref())))
 }
 
 async fn verified(app: &App) -> anyhow::Result<Report> {

@@ -1,6 +1,6 @@
 //! A whole site as one zip file: the database at one moment, the settings, and every file.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::fs::{self, File};
 use std::io::{Read, Seek, Write};
 use std::iter::from_fn;
@@ -29,7 +29,7 @@ use crate::site::db::{Conn, Db, dump, state};
 use crate::site::settings;
 
 const FILES: &str = "files/";
-/// Names where the site keeps its backups, and so its record of later closures.
+/// The database's id, then where the site keeps its backups. They lead to its record of later closures.
 const KEPT_AT: &str = "kept-at.txt";
 /// A copy must not reach the services of the site that it was made from.
 const SERVICE_SETTINGS: [&str; 5] =
@@ -93,7 +93,7 @@ pub(super) async fn write_database(
     zip.start_file(config::FILE_NAME, SimpleFileOptions::default())?;
     zip.write_all(&fs::read(app.config.data.join(config::FILE_NAME))?)?;
     zip.start_file(KEPT_AT, SimpleFileOptions::default())?;
-    write!(zip, "{}", kept_backups::place(app).await?)?;
+    write!(zip, "{}\n{}", state::database_id(&conn).await?, kept_backups::place(app).await?)?;
     Ok(NamedFiles::read(&conn).await?)
 }
 
@@ -140,10 +140,9 @@ pub async fn restore_knowing(
         .with_context(|| format!("{} is not a whole backup", path.display()))?;
     create_data_folder(config)?;
     let blobs = Blobs::open(config)?;
-    let places = places_of_record(config, &mut zip, kept.as_ref(), closures)?;
-    let record = closures::find(places, config).await;
+    let records = find_records(config, &mut zip, kept.as_ref(), closures).await?;
     if let Closures::In(place) = closures {
-        ensure!(record.is_some(), "{place} has no record of the site that made this backup");
+        ensure!(!records.is_empty(), "{place} has no record of the site that made this backup");
     }
     Db::restore(config, &mut zip, async |conn, zip| {
         match &kept {
@@ -152,7 +151,8 @@ pub async fn restore_knowing(
         }
         copy::set_apart(conn, since, Utc::now()).await?;
         let revision = state::revision(conn).await?;
-        settings::put(conn, &closures::Original { record, revision }).await?;
+        let records = records.into_iter().map(|address| (address, revision)).collect();
+        settings::put(conn, &closures::Original { records, revision }).await?;
         restore_settings(config, zip)
     })
     .await
@@ -160,36 +160,35 @@ pub async fn restore_knowing(
 
 /// A bucket is looked in only if the operator has named it, since a copy may not reach the
 /// original's services by itself.
-fn places_of_record(
+async fn find_records(
     config: &Config,
     zip: &mut ZipArchive<File>,
     kept: Option<&Found>,
     closures: &Closures,
-) -> anyhow::Result<Vec<Place>> {
+) -> anyhow::Result<BTreeSet<String>> {
     // A backup of an earlier release names no place.
-    let Ok(entry) = zip.by_name(KEPT_AT) else { return Ok(Vec::new()) };
-    let then = std::io::read_to_string(entry)?;
-    let site = then.rsplit('/').next().unwrap_or_default();
+    let kept_at = zip.by_name(KEPT_AT).ok().map(std::io::read_to_string).transpose()?;
+    let Some((database, then)) = kept_at.as_deref().and_then(|text| text.split_once('\n')) else {
+        return Ok(BTreeSet::new());
+    };
     let places = match closures {
         Closures::Ignore => Vec::new(),
-        Closures::In(place) => {
-            vec![place.join(site), place.join("backups").join(site)]
-        }
+        Closures::In(place) => vec![place.clone(), place.join("backups")],
         Closures::Find => {
-            // First where the original writes, since the backups may be an older copy of that folder.
-            let own = Place::parse(&then).ok().filter(|place| matches!(place, Place::Folder(_)));
+            let own = match Place::parse(then) {
+                Ok(Place::Folder(folder)) => folder.parent().map(|all| Place::Folder(all.into())),
+                _ => None,
+            };
             let beside = kept.map(|kept| kept.place.clone());
-            own.into_iter()
-                .chain(beside)
-                .chain([kept_backups::all_sites(config)?.join(site)])
-                .collect()
+            own.into_iter().chain(beside).chain([kept_backups::all_sites(config)?]).collect()
         }
     };
     let absolute = |place| match place {
         Place::Folder(folder) => std::path::absolute(folder).map(Place::Folder),
         bucket => Ok(bucket),
     };
-    Ok(places.into_iter().map(absolute).collect::<Result<_, _>>()?)
+    let places: Vec<Place> = places.into_iter().map(absolute).collect::<Result<_, _>>()?;
+    Ok(closures::find(&places, database, config).await)
 }
 
 async fn restore_files(blobs: &Blobs, zip: &mut ZipArchive<File>) -> anyhow::Result<()> {

@@ -85,12 +85,10 @@ pub async fn go_live(app: &App, actor: &Actor) -> Result<Option<Applied>> {
         return Ok(None);
     }
     // The original's disk or bucket may be what was lost, and that must not keep the site down.
-    let closed = closures::apply(app, actor).await.unwrap_or_else(|error| {
-        let refused = vec![format!("the record: {}", kept_backups::cause(&error).message.en)];
-        Some(Applied { refused, ..Applied::default() })
-    });
+    let closed =
+        closures::apply(app, actor).await.unwrap_or_else(|error| Some(Applied::failed(&error)));
     let (closed, tx) = (closed.unwrap_or_default(), app.db.write().await?);
-    closed.refused.iter().for_each(|reason| tracing::warn!("not closed again: {reason}"));
+    closed.refused.iter().for_each(|reason| tracing::warn!("not closed again: {}", reason.en));
     take_over(&tx, actor).await?;
     tx.commit().await?;
     Ok(Some(closed))

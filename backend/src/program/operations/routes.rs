@@ -1,6 +1,6 @@
 use actix_web::web::Data;
-use actix_web::{HttpResponse, get, post};
-use bunko_shared::operations::Dashboard;
+use actix_web::{get, post};
+use bunko_shared::operations::{Dashboard, WentLive};
 use sea_orm::PaginatorTrait;
 
 use super::closures::Original;
@@ -38,20 +38,21 @@ async fn get_dashboard(app: Data<App>, actor: SignedIn) -> Result<Json<Dashboard
         last_backup: runs.backup,
         last_verification: runs.verification,
         is_copy: site.is_copy()?,
-        follows_closures: settings::read::<Original>(conn).await?.record.is_some(),
+        follows_closures: !settings::read::<Original>(conn).await?.records.is_empty(),
         has_address: site.lasting_address()?.is_some(),
         awaits_lost_dois: identifiers::lost::is_awaited(&site)?,
     }))
 }
 
-/// Say that this copy is now the live site. What the original is known to have closed is closed.
+/// Say that this copy is now the live site. What the original is known to have closed is closed,
+/// and the answer lists what could not be.
 /// Its waiting mail, Handles and sendings to researchmap
 /// go out, and every record is offered to harvesters again. For administrators.
-#[utoipa::path(tag = "operations", responses((status = 204), (status = 401), (status = 403)))]
+#[utoipa::path(tag = "operations", responses((status = 200, body = WentLive), (status = 401), (status = 403)))]
 #[post("/api/v1/site/go-live")]
-async fn go_live(app: Data<App>, actor: SignedIn) -> Result<HttpResponse> {
-    copy::go_live(&app, &actor).await?;
-    Ok(HttpResponse::NoContent().finish())
+async fn go_live(app: Data<App>, actor: SignedIn) -> Result<Json<WentLive>> {
+    let closed = copy::go_live(&app, &actor).await?.unwrap_or_default();
+    Ok(Json(WentLive { not_closed: closed.refused }))
 }
 
 /// Counts and times of this server's answers, and the job queue, for Prometheus. For administrators.

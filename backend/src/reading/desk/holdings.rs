@@ -47,10 +47,10 @@ pub async fn report(app: &App, viewer: &Viewer, period: &Period) -> Result<Holdi
     let (mut tally, mut months) = (Tally::default(), Vec::from_iter(spans.iter().map(empty)));
 
     item_table::read(app, |table| {
-        for (slot, holding) in table.holdings.iter().enumerate() {
-            let is_held = |item: &Counted| holding.added <= to && !item.is_deleted;
+        for slot in 0..table.holdings.len() {
+            let is_held = |item: &Counted| item.added <= to && !item.is_deleted;
             let Some(item) = end.item(table, slot).filter(is_held) else { continue };
-            let is_new = holding.added >= from;
+            let is_new = item.added >= from;
             tally.count(&item, |counts| {
                 counts.items += 1;
                 counts.with_full_text += u64::from(item.has_full_text);
@@ -58,7 +58,7 @@ pub async fn report(app: &App, viewer: &Viewer, period: &Period) -> Result<Holdi
                 counts.added += u64::from(is_new);
             });
             if is_new {
-                months[spans.partition_point(|(_, last)| *last < holding.added)].added += 1;
+                months[spans.partition_point(|(_, last)| *last < item.added)].added += 1;
             }
         }
     });

@@ -8,12 +8,12 @@ use bunko_shared::desk::FullText;
 use bunko_shared::{IndexId, ItemId};
 use chrono::NaiveDate;
 
-use crate::platform::clock::start_of;
+use crate::platform::clock::{day_in, start_of};
 use crate::platform::error::Result;
-use crate::reading::search::holding::is_the_work;
+use crate::reading::search::holding::{added_by_migration, is_the_work};
 use crate::reading::search::item_table::ItemTable;
-use crate::records::indexes;
 use crate::records::items::past::{self, Past};
+use crate::records::{indexes, migrated};
 use crate::site::db::Conn;
 use crate::site::policy::Viewer;
 use crate::site::snapshot::Site;
@@ -23,11 +23,14 @@ pub struct PeriodEnd {
     viewer: Viewer,
     open_indexes: HashSet<IndexId>,
     changed: HashMap<ItemId, Past>,
+    /// Those of `changed` that were migrated.
+    migrated: HashSet<ItemId>,
 }
 
 /// What the report counts one item as.
 pub struct Counted {
     pub resource_type: &'static str,
+    pub added: NaiveDate,
     pub is_deleted: bool,
     pub has_full_text: bool,
     pub is_open: bool,
@@ -45,7 +48,12 @@ impl PeriodEnd {
         }
         let guest = viewer.as_guest();
         let open_indexes = guest.browsable_indexes().iter().map(|index| index.id).collect();
-        Ok(Self { viewer, open_indexes, changed })
+        let ids = Vec::from_iter(changed.keys().copied());
+        let migrated = match ids.is_empty() {
+            true => HashSet::new(),
+            false => migrated::items_among(conn, &ids).await?,
+        };
+        Ok(Self { viewer, open_indexes, changed, migrated })
     }
 
     /// None for an item that was not the viewer's.
@@ -72,7 +80,11 @@ impl PeriodEnd {
                 (holding.resource_type, text.is_held(), text == FullText::Open)
             }
         };
+        let migrated_at = past.created_at.filter(|_| self.migrated.contains(&row.id));
         Some(Counted {
+            added: migrated_at.map_or(holding.added, |time| {
+                added_by_migration(day_in(self.viewer.site.config.time_zone, time), publish_date)
+            }),
             resource_type: resource_type.map_or("", |term| term.value),
             is_deleted: past.is_deleted.unwrap_or(filing.deleted),
             has_full_text,

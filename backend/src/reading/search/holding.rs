@@ -71,8 +71,11 @@ impl Holding {
             resource_type: resource_types::find(stated)
                 .or_else(|| resource_types::successor(stated)),
             likeness: likeness(record),
-            // Moving in must not count as one year's deposits.
-            added: if is_migrated { arrived.min(item.filing.publish_date) } else { arrived },
+            added: if is_migrated {
+                added_by_migration(arrived, item.filing.publish_date)
+            } else {
+                arrived
+            },
             embargo_ends: if item.is_taken_down() {
                 Box::default()
             } else {
@@ -88,6 +91,11 @@ impl Holding {
             },
         }
     }
+}
+
+/// Moving in must not count as one year's deposits.
+pub fn added_by_migration(arrived: NaiveDate, publish_date: NaiveDate) -> NaiveDate {
+    arrived.min(publish_date)
 }
 
 /// Whether a file with this `objectType` is the work itself. Many files state no type.

@@ -83,6 +83,29 @@ pub async fn tree_at(conn: &Conn, now: &Tree, time: DateTime<Utc>) -> Result<Tre
     Ok(now.changed(then.into_values(), &[]))
 }
 
+/// The indexes that were opened, closed or moved after one revision and up to another.
+pub async fn with_changed_access(
+    conn: &Conn,
+    after: i64,
+    revision: i64,
+) -> Result<HashSet<IndexId>> {
+    use entry::Column::{Revision, StateAfter, StateBefore, Subject};
+    let changes = entry::Entity::find()
+        .filter(Revision.between(after + 1, revision))
+        .filter(Subject.starts_with(format!("{}:", State::KIND)))
+        .filter(StateBefore.is_not_null())
+        .filter(StateAfter.is_not_null());
+    let states = changes.select_only().columns([StateBefore, StateAfter]);
+    let access = |index: Index| (index.parent, index.public, index.public_date, index.browsing);
+    let mut changed = HashSet::new();
+    for (old, new) in states.into_tuple::<(String, String)>().all(conn).await? {
+        let (old, new): (State, State) = (from_json(&old)?, from_json(&new)?);
+        let id = new.index.id;
+        changed.extend((access(old.index) != access(new.index)).then_some(id));
+    }
+    Ok(changed)
+}
+
 /// Writes the journal, the order and the picture, where they differ from what is there.
 pub(super) async fn save_parts(tx: &WriteTx<'_>, now: Option<&State>, state: &State) -> Result<()> {
     let (index_id, conn) = (state.index.id.0, tx.conn());

@@ -1,7 +1,7 @@
 //! How closed an item is, in a form that can be laid over an older copy of the item.
 
 use bunko_shared::doi::PidStatus;
-use bunko_shared::files::ItemFile;
+use bunko_shared::files::{FileAccess, ItemFile};
 use bunko_shared::items::{ItemChange, VersionMode};
 use bunko_shared::notices::{Notice, NoticeKind, NoticeWording};
 use bunko_shared::{IndexId, ItemId, Text};
@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::entities::version;
 use super::service::{self, Channel};
-use super::{Item, keeping_closed, store};
+use super::{Item, earlier, keeping_closed, store};
 use crate::platform::error::Result;
 use crate::records::identifiers;
 use crate::site::db::{Conn, WriteTx, among};
@@ -30,6 +30,14 @@ pub struct Closure {
     is_doi_withdrawn: bool,
     takedown: Option<Box<Notice>>,
     retraction: Option<Box<Notice>>,
+}
+
+/// What laying a closure over an item did.
+#[derive(Default)]
+pub struct Outcome {
+    pub is_changed: bool,
+    /// A file was closed for no other reason than that the original had replaced it.
+    pub has_replaced_file: bool,
 }
 
 pub async fn of(conn: &Conn, guest: &Viewer, ids: &[ItemId]) -> Result<Vec<(ItemId, Closure)>> {
@@ -60,10 +68,10 @@ pub async fn of(conn: &Conn, guest: &Viewer, ids: &[ItemId]) -> Result<Vec<(Item
 }
 
 impl Closure {
-    /// Closes the item as far, through the usual services, and opens nothing. Tells whether it changed.
-    pub async fn apply(&self, tx: &WriteTx<'_>, actor: &Actor, id: ItemId) -> Result<bool> {
+    /// Closes the item as far, through the usual services, and opens nothing.
+    pub async fn apply(&self, tx: &WriteTx<'_>, actor: &Actor, id: ItemId) -> Result<Outcome> {
         let Some(mut item) = store::find(tx, id).await?.filter(|item| !item.filing.deleted) else {
-            return Ok(false);
+            return Ok(Outcome::default());
         };
         let as_restored = item.revision;
         if self.is_doi_withdrawn && item.live_doi().is_some() {
@@ -81,14 +89,19 @@ impl Closure {
             }
         }
         item = self.hide(tx, actor, item).await?;
-        item = match tx.attempt(self.close_files(tx, actor, &item)).await {
+        let mut files = item.version.files.clone();
+        let saves = [files.clone(), self.files.clone()];
+        keeping_closed::files(&mut files, &saves, &self.files, tx.today);
+        let has_replaced_file = self.close_replaced(&mut files, &saves[0], tx.today);
+        item = match tx.attempt(save_files(tx, actor, &item, files)).await {
             // A DOI needs a file, and the one that took this one's place is not in the backup.
             Err(error) if error.is_refusal() => take_down(tx, actor, item).await?,
             closed => closed?,
         };
         let mut is_changed = item.revision != as_restored;
         if self.deleted {
-            return service::delete(tx, actor, &item).await.map(|()| true);
+            service::delete(tx, actor, &item).await?;
+            return Ok(Outcome { is_changed: true, has_replaced_file });
         }
         for number in &self.deleted_versions {
             if store::find_version(tx, id, *number).await?.is_some() {
@@ -100,7 +113,7 @@ impl Closure {
                 is_changed = true;
             }
         }
-        Ok(is_changed)
+        Ok(Outcome { is_changed, has_replaced_file })
     }
 
     async fn hide(&self, tx: &WriteTx<'_>, actor: &Actor, item: Item) -> Result<Item> {
@@ -118,15 +131,42 @@ impl Closure {
         Ok(service::change(tx, actor, &item, change).await?.item)
     }
 
-    async fn close_files(&self, tx: &WriteTx<'_>, actor: &Actor, item: &Item) -> Result<Item> {
-        let mut deposit = item.deposit();
-        let saves = [deposit.files.clone(), self.files.clone()];
-        if keeping_closed::files(&mut deposit.files, &saves, &self.files, tx.today).is_empty() {
-            return Ok(item.clone());
+    /// The record has only the last state, so it cannot tell a corrected file from a redacted one.
+    /// `restored` are the same files before any was closed. Tells whether it closed one.
+    fn close_replaced(
+        &self,
+        files: &mut [ItemFile],
+        restored: &[ItemFile],
+        today: NaiveDate,
+    ) -> bool {
+        let closed = ItemFile { access: FileAccess::NotPublished, ..ItemFile::default() };
+        let mut has_closed = false;
+        for (file, old) in files.iter_mut().zip(restored) {
+            let replaces = |new: &&ItemFile| new.sha256 != old.sha256 && !new.leaves_earlier_open;
+            if file.access != FileAccess::NotPublished
+                && earlier::successors(old, restored, &self.files).iter().any(replaces)
+            {
+                file.narrow_to(&closed, today);
+                has_closed = true;
+            }
         }
-        let saving = service::update(tx, actor, item, deposit, VersionMode::Keep, Channel::Lenient);
-        Ok(saving.await?.item)
+        has_closed
     }
+}
+
+async fn save_files(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    item: &Item,
+    files: Vec<ItemFile>,
+) -> Result<Item> {
+    if files == item.version.files {
+        return Ok(item.clone());
+    }
+    let mut deposit = item.deposit();
+    deposit.files = files;
+    let saving = service::update(tx, actor, item, deposit, VersionMode::Keep, Channel::Lenient);
+    Ok(saving.await?.item)
 }
 
 /// For files that the item's rules let nothing else close.

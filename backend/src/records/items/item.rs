@@ -131,10 +131,9 @@ impl Item {
         }
     }
 
-    /// An imported record may state its DOI among its identifiers too.
-    pub fn is_withdrawn_doi(&self, identifier: &Node) -> bool {
+    pub fn withdrawn_doi(&self) -> Option<&str> {
         let withdrawn = self.doi.as_ref().filter(|doi| doi.status == PidStatus::Deleted);
-        withdrawn.is_some_and(|doi| doi::same(&identifier.text, &doi.value))
+        withdrawn.map(|doi| doi.value.as_str())
     }
 
     pub fn permalink(&self, site: &Site) -> String {
@@ -181,13 +180,10 @@ impl Item {
             if self.is_taken_down() { record::project_without_files } else { record::project };
         let mut record =
             project(site.item_type(self.version.item_type)?, &self.version.metadata, publication);
-        let leads_to_latest = |identifier: &Node| {
-            earlier.is_some()
-                && self.live_doi().is_some_and(|own| doi::same(&identifier.text, &own.value))
-        };
-        record.all_mut("jpcoar:identifier").retain(|identifier| {
-            !self.is_withdrawn_doi(identifier) && !leads_to_latest(identifier)
-        });
+        let leads_to_latest = earlier.and(self.live_doi()).map(|doi| doi.value.as_str());
+        if let Some(own) = self.withdrawn_doi().or(leads_to_latest) {
+            record.edit_children(|property, values| drop_doi(own, property, values));
+        }
         Ok(record)
     }
 
@@ -195,6 +191,22 @@ impl Item {
     pub fn wakes_on(&self, today: NaiveDate) -> Option<NaiveDate> {
         let embargoes = self.offered_files().iter().filter_map(|file| file.embargo(today));
         embargoes.chain(Some(self.filing.publish_date).filter(|day| *day > today)).min()
+    }
+}
+
+/// A record may also state its own DOI among its identifiers, or as that of an identical work.
+pub(super) fn drop_doi(own: &str, property: &str, values: &mut Vec<Node>) {
+    let is_other = |identifier: &Node| !doi::same(&identifier.text, own);
+    match property {
+        "jpcoar:identifier" => values.retain(is_other),
+        "jpcoar:relation" => values.retain_mut(|relation| {
+            if relation.attr("relationType") != Some("isIdenticalTo") {
+                return true;
+            }
+            relation.edit_children(|_, parts| parts.retain(is_other));
+            relation.has_children()
+        }),
+        _ => {}
     }
 }
 

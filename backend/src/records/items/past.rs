@@ -14,7 +14,7 @@ use serde::Deserialize;
 use super::entities::{item, version};
 use crate::platform::error::Result;
 use crate::site::db::column::from_json;
-use crate::site::db::{Columns, Conn, among};
+use crate::site::db::{Conn, among};
 use crate::site::history::{self, entities::entry};
 use crate::site::policy::Filing;
 use crate::site::snapshot::Site;
@@ -26,6 +26,8 @@ pub struct Past {
     pub is_deleted: Option<bool>,
     pub is_taken_down: Option<bool>,
     pub save: Option<Save>,
+    /// Known where `filing` is.
+    pub created_at: Option<DateTime<Utc>>,
     serial: Option<i32>,
 }
 
@@ -49,7 +51,7 @@ struct Value<'a> {
 }
 
 pub async fn at(conn: &Conn, site: &Site, time: DateTime<Utc>) -> Result<HashMap<ItemId, Past>> {
-    use item::Column::{Id, Serial, UpdatedAt};
+    use item::Column::{CreatedAt, Id, Serial, UpdatedAt};
     let mut all = from_the_log(conn, time).await?;
     // The end of an embargo is not logged, but it does mark the item as changed.
     let has_embargo = version::Column::Files.contains(r#""opens_on":""#);
@@ -57,12 +59,14 @@ pub async fn at(conn: &Conn, site: &Site, time: DateTime<Utc>) -> Result<HashMap
         .join(JoinType::InnerJoin, item::Relation::CurrentVersion.def())
         .filter(UpdatedAt.gte(time.timestamp_millis()))
         .select_only()
-        .columns([Id, Serial])
+        .columns([Id, Serial, CreatedAt])
         .expr(has_embargo);
-    let read = |row: &mut Columns<'_>| Ok((row.take()?, row.take()?, row.take()?));
-    let changed: Vec<(i64, i32, bool)> = conn.look_up_query(changed, read).await?;
+    let changed: Vec<(i64, i32, i64, bool)> = changed.into_tuple().all(conn).await?;
     let mut by_serial: BTreeMap<i32, Vec<i64>> = BTreeMap::new();
-    for (id, serial, has_embargo) in changed {
+    for (id, serial, created_at, has_embargo) in changed {
+        if let Some(past) = all.get_mut(&ItemId(id)) {
+            past.created_at = DateTime::from_timestamp_millis(created_at);
+        }
         let past = all.get(&ItemId(id));
         let then = past.and_then(|past| past.serial).unwrap_or(serial);
         if then != serial || has_embargo || past.is_some_and(|past| past.is_taken_down.is_some()) {
@@ -86,8 +90,7 @@ async fn from_the_log(conn: &Conn, time: DateTime<Utc>) -> Result<HashMap<ItemId
         .filter(StateBefore.is_not_null().or(Action.is_in(stateless)))
         .select_only()
         .columns([Subject, Action, StateBefore]);
-    let read = |row: &mut Columns<'_>| Ok((row.take()?, row.take()?, row.take()?));
-    let entries: Vec<(String, String, Option<String>)> = conn.look_up_query(entries, read).await?;
+    let entries: Vec<(String, String, Option<String>)> = entries.into_tuple().all(conn).await?;
     let mut all: HashMap<ItemId, Past> = HashMap::new();
     for (subject, action, before) in entries {
         let Some(Ok(id)) = subject.strip_prefix("item:").map(str::parse) else { continue };
@@ -120,9 +123,8 @@ async fn saves(
         .filter(among(version::Column::ItemId, ids).and(Serial.eq(serial)))
         .select_only()
         .columns([version::Column::ItemId, ItemTypeId, Metadata, Files]);
-    let read = |row: &mut Columns<'_>| {
-        let (id, item_type) = (ItemId(row.take()?), site.item_type(row.take()?)?);
-        let (metadata, files): (String, String) = (row.take()?, row.take()?);
+    let read = |(id, item_type, metadata, files): (i64, i64, String, String)| {
+        let (id, item_type) = (ItemId(id), site.item_type(item_type)?);
         let values: HashMap<Cow<'_, str>, Vec<Value<'_>>> =
             serde_json::from_str(&metadata).unwrap_or_default();
         let mut fields = item_type.fields.iter().filter(|field| field.property == "dc:type");
@@ -130,5 +132,5 @@ async fn saves(
         let resource_type = stated.map(|stated| stated.value.to_string()).unwrap_or_default();
         Ok((id, Save { resource_type, files: from_json(&files)? }))
     };
-    conn.look_up_query(rows, read).await
+    rows.into_tuple().all(conn).await?.into_iter().map(read).collect()
 }

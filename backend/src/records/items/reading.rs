@@ -55,8 +55,8 @@ pub fn view_with_record(viewer: &Viewer, item: &Visible<Item>) -> Result<(ItemVi
     let fields = site.item_type(version.item_type)?.fields.iter();
     let fields = fields.filter(|field| !item.withholds(&field.property)).filter_map(|field| {
         let mut values = readable_values(field, &version.metadata, &settings);
-        if field.property == "jpcoar:identifier" {
-            values.retain(|identifier| !item.is_withdrawn_doi(identifier));
+        if let Some(withdrawn) = item.withdrawn_doi() {
+            super::item::drop_doi(withdrawn, &field.property, &mut values);
         }
         (!values.is_empty()).then(|| FieldValues {
             id: field.id.clone(),

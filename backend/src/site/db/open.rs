@@ -89,7 +89,15 @@ impl Db {
     pub async fn whereabouts(&self) -> anyhow::Result<String> {
         if self.reader.is_postgres() {
             let sql = "SELECT oid::text FROM pg_database WHERE datname = current_database()";
-            return Ok(self.reader.value(sql, []).await?);
+            let oid: String = self.reader.value(sql, []).await?;
+            // Two fresh clusters give their first databases the same oid. Any role may ask for the
+            // cluster's own id, unless the host has revoked that.
+            let may_ask = "SELECT has_function_privilege('pg_control_system()', 'EXECUTE')";
+            if !self.reader.value::<bool>(may_ask, []).await? {
+                return Ok(oid);
+            }
+            let sql = "SELECT system_identifier::text FROM pg_control_system()";
+            return Ok(format!("{oid} {}", self.reader.value::<String>(sql, []).await?));
         }
         // Another disk may give a copy the same inode, but hardly the same time of birth too.
         let file = self.config.data.join(SQLITE_FILE).metadata()?;

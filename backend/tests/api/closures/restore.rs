@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use bunko::program::operations::{backup, closures};
+use bunko::platform::config::Config;
+use bunko::program::operations::{backup, closures, kept_backups};
 
 use super::*;
 use crate::backups::back_up;
@@ -66,7 +67,7 @@ async fn what_was_closed_after_the_backup_is_closed_again() {
     let items = [1, 2, 3, 4, 5, 6, 8, 9, 10];
     assert_eq!(
         restored["closed_again"],
-        json!({"items": items, "indexes": [hidden, deleted], "item_types": [2], "refused": []})
+        json!({"items": items, "indexes": [hidden, deleted], "item_types": [2], "replaced_files": [], "refused": []})
     );
     let server = copy.serve();
     let files = (1..=12).map(|id| format!("/record/{id}/files/a.txt"));
@@ -84,6 +85,70 @@ async fn what_was_closed_after_the_backup_is_closed_again() {
     closures::note(&site.app).await;
     assert_eq!(copy.run(&["go-live"], 0)["closed_again"]["items"], json!([12]));
     server.guest.get("/records/12").await.expect(404);
+}
+
+#[actix_web::test]
+async fn what_was_replaced_or_moved_and_then_closed_stays_closed() {
+    let site = TestApp::start().await;
+    let (admin, file) = (&site.admin, site.admin.upload("a.txt", b"names").await);
+    let (later, moved) = (site.index(0, "Closed later").await, site.index(0, "Moved").await);
+    for _ in 1..=3 {
+        site.publish(with_files(&[&file])).await;
+    }
+    let zip = site.data.path().join("site.zip");
+    backup::write(&site.app, &zip).await.unwrap();
+
+    let redacted = admin.upload("a.txt", b"redacted").await;
+    let embargoed = with(&redacted, json!({"opens_on": "2999-01-01", "leaves_earlier_open": true}));
+    site.edit_stored(1, |item| item["files"] = json!([redacted])).await;
+    site.edit_stored(2, |item| item["files"] = json!([embargoed])).await;
+    admin.patch("/api/v1/items/3", json!({"indexes": [later]})).await.expect(200);
+    admin.patch(&format!("/api/v1/indexes/{moved}"), json!({"parent": later})).await.expect(200);
+    closures::note(&site.app).await;
+    hide(&site, &format!("indexes/{later}")).await;
+    closures::note(&site.app).await;
+
+    let copy = Bunko::new().await;
+    let closed = copy.run(&["restore", text(&zip)], 0)["closed_again"].take();
+    assert_eq!((&closed["items"], &closed["replaced_files"]), (&json!([1, 3]), &json!([1])));
+    assert_eq!(closed["indexes"], json!([later, moved]));
+    let server = copy.serve();
+    for (id, is_open) in [(1, false), (2, true), (3, false)] {
+        let answer = server.guest.get(&format!("/record/{id}/files/a.txt")).await;
+        assert_eq!(answer.status == 200, is_open, "{id}");
+    }
+
+    // The record is lost before the copy goes live.
+    std::fs::remove_dir_all(site.data.path().join("backups")).unwrap();
+    let went = copy.admin(&server).post("/api/v1/site/go-live", json!({})).await.expect(200);
+    assert!(went["not_closed"][0]["en"].as_str().unwrap().contains("not there"), "{went}");
+}
+
+#[actix_web::test]
+async fn the_record_is_followed_when_the_backups_move() {
+    let site = TestApp::start().await;
+    site.paper("題").await;
+    let (zip, disk) = (site.data.path().join("site.zip"), site.data.path().join("disk"));
+    backup::write(&site.app, &zip).await.unwrap();
+    closures::note(&site.app).await;
+    let config = Config { backup_to: Some(text(&disk).into()), ..Config::clone(&site.app.config) };
+    let restarted = bunko::app::open(config, site.clock.clone()).await.unwrap();
+    hide(&site, "items/1").await;
+    closures::note(&restarted).await;
+
+    // The new place has no record until a backup has made its folder.
+    let early = Bunko::new().await;
+    let refused = early.run(&["restore", text(&zip)], 1)["closed_again"]["refused"].take();
+    assert!(refused[0]["en"].as_str().unwrap().contains(text(&disk)), "{refused}");
+    assert_eq!(early.run(&["go-live"], 1)["closed_again"]["refused"], refused);
+
+    site.admin.post("/api/v1/backups", json!({})).await.expect(202);
+    kept_backups::run_if_due(&restarted, std::time::Duration::ZERO).await.unwrap();
+    closures::note(&restarted).await;
+    for options in [&[][..], &["--closures-from", text(&disk)]] {
+        let restored = Bunko::new().await.run(&[&["restore", text(&zip)], options].concat(), 0);
+        assert_eq!(restored["closed_again"]["items"], json!([1]));
+    }
 }
 
 #[actix_web::test]

@@ -1,17 +1,18 @@
 //! Closes in a restored site what its original closed after the backup.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Display;
 
 use bunko_shared::indexes::{Index, IndexChange, Permission};
-use bunko_shared::{IndexId, ItemId};
+use bunko_shared::{IndexId, ItemId, Text};
 use serde::{Deserialize, Serialize};
 
+use super::places;
 use super::record::{self, IndexClosure, Record};
 use crate::app::App;
 use crate::platform::config::Config;
-use crate::platform::error::Result;
+use crate::platform::error::{Error, Result};
 use crate::platform::place::Place;
-use crate::platform::storage::Store;
 use crate::program::operations::kept_backups;
 use crate::records::{indexes, item_types, items};
 use crate::site::db::WriteTx;
@@ -20,10 +21,12 @@ use crate::site::settings::{self, Setting};
 
 /// What a copy knows of the site that it was restored from.
 #[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Original {
-    /// The folder or bucket that has its record, if the restore found one.
-    pub record: Option<String>,
-    /// Its revision up to which the copy has its closures.
+    /// The folders or buckets that have its records, each with the revision up to which the copy
+    /// has those closures.
+    pub records: BTreeMap<String, i64>,
+    /// That of the backup.
     pub revision: i64,
 }
 
@@ -37,74 +40,132 @@ pub struct Applied {
     pub items: BTreeSet<i64>,
     pub indexes: BTreeSet<i64>,
     pub item_types: BTreeSet<i64>,
-    /// What a rule kept open, each with the reason.
-    pub refused: Vec<String>,
+    /// The items with a file that was closed because the original had replaced it.
+    pub replaced_files: BTreeSet<i64>,
+    /// What a rule kept open, and the records that could not be read, each with the reason.
+    pub refused: Vec<Text>,
 }
 
-async fn open(address: &str, config: &Config) -> Result<Option<(Store, Vec<i64>)>> {
-    let place = Place::parse(address)?;
-    if matches!(&place, Place::Folder(folder) if !folder.is_dir()) {
-        return Ok(None);
+impl Applied {
+    pub fn failed(error: &Error) -> Self {
+        Self { refused: vec![kept_backups::cause(error).message], ..Self::default() }
     }
-    let store = Store::at(&place, &config.data)?;
-    let parts = record::parts(&store).await?;
-    Ok((!parts.is_empty()).then_some((store, parts)))
-}
 
-/// The first of the places that has a record.
-pub async fn find(places: Vec<Place>, config: &Config) -> Option<String> {
-    for address in places.iter().map(Place::to_string) {
-        match open(&address, config).await {
-            Ok(Some(_)) => return Some(address),
-            Ok(None) => {}
-            Err(error) => tracing::warn!("{address}: {}", kept_backups::cause(&error).message.en),
+    fn refuse(&mut self, (ja, en): (&str, &str), which: impl Display, why: &Text) {
+        let (ja, en) = (format!("{ja} {which}: {}", why.ja), format!("{en} {which}: {}", why.en));
+        self.refused.push(Text { ja, en });
+    }
+
+    fn unless_refused<T: Default>(
+        &mut self,
+        what: (&str, &str),
+        id: i64,
+        outcome: Result<T>,
+    ) -> Result<T> {
+        match outcome {
+            Err(error) if error.is_refusal() => {
+                self.refuse(what, id, &error.cause().message);
+                Ok(T::default())
+            }
+            outcome => outcome,
         }
     }
-    None
 }
 
-/// None if there is no record to go by. It can be run again, and then takes only what is new.
+const RECORD: (&str, &str) = ("記録", "the record");
+
+/// What one record has that is new to the copy.
+struct News {
+    record: Record,
+    revision: i64,
+    continued_at: Option<String>,
+}
+
+/// None if the record is not there.
+async fn read(address: &str, after: i64, config: &Config) -> Result<Option<News>> {
+    let Some(store) = places::open(&Place::parse(address)?, config)? else { return Ok(None) };
+    let parts = record::parts(&store).await?;
+    let Some(latest) = parts.first() else { return Ok(None) };
+    Ok(Some(News {
+        record: Record::read(&store, &parts, after).await?,
+        revision: after.max(*latest),
+        continued_at: places::continued_at(&store).await?,
+    }))
+}
+
+/// None if the restore found no record. It can be run again, and then takes only what is new, and
+/// the records in which something was refused.
 pub async fn apply(app: &App, actor: &Actor) -> Result<Option<Applied>> {
-    let Original { record: address, revision } = settings::read(app.db.read()).await?;
-    let Some(address) = address else { return Ok(None) };
-    let Some((store, parts)) = open(&address, &app.config).await? else { return Ok(None) };
-    let record = Record::read(&store, &parts, revision).await?;
-    let applied = Box::pin(close(app, actor, &record)).await?;
+    let mut original: Original = settings::read(app.db.read()).await?;
+    if original.records.is_empty() {
+        return Ok(None);
+    }
+    let (mut applied, mut pending) = (Applied::default(), original.records.clone());
+    while let Some((address, after)) = pending.pop_first() {
+        let news = match read(&address, after, &app.config).await {
+            Ok(Some(news)) => news,
+            Ok(None) => {
+                let why = Text::new("見つかりません", "It is not there");
+                applied.refuse(RECORD, &address, &why);
+                continue;
+            }
+            Err(error) => {
+                applied.refuse(RECORD, &address, &kept_backups::cause(&error).message);
+                continue;
+            }
+        };
+        let refusals = applied.refused.len();
+        Box::pin(close(app, actor, &news.record, &mut applied)).await?;
+        if applied.refused.len() == refusals {
+            original.records.insert(address, news.revision);
+        }
+        let Some(next) = news.continued_at.filter(|next| !original.records.contains_key(next))
+        else {
+            continue;
+        };
+        // A copy may not reach the original's services by itself.
+        if let Ok(Place::Folder(_)) = Place::parse(&next) {
+            original.records.insert(next.clone(), original.revision);
+            pending.insert(next, original.revision);
+        } else {
+            let why = Text::new(
+                "バケットは、復元のときに --closures-from で指定した場合にだけ読みます",
+                "A bucket is read only if the restore names it with --closures-from",
+            );
+            applied.refuse(RECORD, &next, &why);
+        }
+    }
     let tx = app.db.write().await?;
-    let revision = parts.into_iter().fold(revision, i64::max);
-    settings::put(&tx, &Original { record: Some(address), revision }).await?;
+    settings::put(&tx, &original).await?;
     tx.commit().await?;
     Ok(Some(applied))
 }
 
 /// Items come first, since a DOI that was withdrawn no longer keeps an index or a field open.
-async fn close(app: &App, actor: &Actor, record: &Record) -> Result<Applied> {
-    let (mut applied, mut turns) = (Applied::default(), app.db.in_turns());
-    let mut is_closed = |what: &str, id: i64, outcome: Result<bool>| match outcome {
-        Err(error) if error.is_refusal() => {
-            applied.refused.push(format!("{what} {id}: {}", error.cause().message.en));
-            Ok(false)
-        }
-        outcome => outcome,
-    };
+async fn close(app: &App, actor: &Actor, record: &Record, applied: &mut Applied) -> Result<()> {
+    let mut turns = app.db.in_turns();
     for (id, (_, closure)) in &record.items {
         let tx = turns.tx().await?;
         let closing = Box::pin(closure.apply(tx, actor, ItemId(*id)));
-        let outcome = tx.attempt(closing).await;
-        applied.items.extend(is_closed("item", *id, outcome)?.then_some(*id));
+        let outcome =
+            applied.unless_refused(("アイテム", "item"), *id, tx.attempt(closing).await)?;
+        applied.items.extend(outcome.is_changed.then_some(*id));
+        applied.replaced_files.extend(outcome.has_replaced_file.then_some(*id));
     }
     for (id, (_, closure)) in &record.indexes {
         let tx = turns.tx().await?;
         let outcome = tx.attempt(close_index(tx, actor, IndexId(*id), closure.as_ref())).await;
-        applied.indexes.extend(is_closed("index", *id, outcome)?.then_some(*id));
+        let is_closed = applied.unless_refused(("インデックス", "index"), *id, outcome)?;
+        applied.indexes.extend(is_closed.then_some(*id));
         tx.set_batch(None);
     }
     turns.finish().await?;
     for (id, (_, fields)) in &record.item_types {
         let outcome = hide_fields(app, actor, *id, fields).await;
-        applied.item_types.extend(is_closed("item type", *id, outcome)?.then_some(*id));
+        let is_closed = applied.unless_refused(("アイテムタイプ", "item type"), *id, outcome)?;
+        applied.item_types.extend(is_closed.then_some(*id));
     }
-    Ok(applied)
+    Ok(())
 }
 
 async fn close_index(

@@ -3,9 +3,11 @@
 
 mod applying;
 mod noting;
+mod places;
 mod record;
 
+pub(super) use applying::Original;
 pub use applying::{Applied, apply};
-pub(super) use applying::{Original, find};
 pub use noting::{keep, note};
+pub(super) use places::find;
 pub(super) use record::compact;

@@ -8,12 +8,14 @@ use bunko_shared::item_types::Field;
 use bunko_shared::{IndexId, ItemId};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
 
+use super::places;
 use super::record::{self, IndexClosure, Record};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::platform::storage::Store;
 use crate::program::operations::kept_backups;
-use crate::records::items::closure;
+use crate::records::indexes;
+use crate::records::items::{closure, selection};
 use crate::site::history::entities::entry;
 use crate::site::policy::{Actor, Viewer};
 
@@ -22,6 +24,7 @@ const POLL: Duration = Duration::from_secs(2);
 /// Lets the commits of a busy site share a part.
 const BREATH: Duration = Duration::from_millis(250);
 const ITEMS_PER_READ: usize = 200;
+const INDEXES_PER_READ: usize = 200;
 /// What is new closes nothing that a backup has.
 const ADDITIONS: [&str; 5] =
     ["item.create", "index.add", "doi.reserve", "doi.release", "hdl.register"];
@@ -51,6 +54,10 @@ async fn note_from(app: &App, noted_to: &mut Option<i64>) -> Result<()> {
     let after = match *noted_to {
         Some(after) => after,
         None => {
+            if let Err(error) = places::leave_forwarding(app).await {
+                let cause = kept_backups::cause(&error).message.en;
+                tracing::warn!("cannot mark the earlier record of closures as ended: {cause}");
+            }
             let Some(store) = kept_backups::own_store(app).await? else { return Ok(()) };
             latest_part(&store).await?
         }
@@ -60,6 +67,7 @@ async fn note_from(app: &App, noted_to: &mut Option<i64>) -> Result<()> {
         // The first part is written even if it is empty, to show that there is a record.
         if after == 0 || !record.is_empty() {
             let Some(store) = kept_backups::own_store(app).await? else { return Ok(()) };
+            places::sign(app, &store).await?;
             record.write(&store, revision).await?;
         }
     }
@@ -82,12 +90,26 @@ async fn changed_between(app: &App, after: i64, revision: i64) -> Result<Record>
         subjects.iter().filter_map(move |subject| subject.strip_prefix(kind)?.parse::<i64>().ok())
     };
     let (guest, mut record) = (app.viewer(Actor::GUEST).await?, Record::default());
-    for ids in Vec::from_iter(ids("item:").map(ItemId)).chunks(ITEMS_PER_READ) {
+    let mut item_ids = BTreeSet::from_iter(ids("item:"));
+    let mut index_ids = BTreeSet::from_iter(ids("index:"));
+    // What was moved below an index opens and closes with it, and a backup may have it elsewhere.
+    // A first part has all that was ever moved anyway.
+    if after > 0 {
+        let tops = indexes::state::with_changed_access(app.db.read(), after, revision).await?;
+        for below in guest.site.tree.branches(tops).chunks(INDEXES_PER_READ) {
+            let filed = selection::live().filter(selection::filed_in(below));
+            item_ids.extend(selection::ids(app.db.read(), filed).await?.iter().map(|id| id.0));
+            index_ids.extend(below.iter().map(|id| id.0));
+        }
+    }
+    for ids in Vec::from_iter(item_ids.into_iter().map(ItemId)).chunks(ITEMS_PER_READ) {
         let closures = closure::of(app.db.read(), &guest, ids).await?;
         record.items.extend(closures.into_iter().map(|(id, closure)| (id.0, (revision, closure))));
         tokio::task::yield_now().await;
     }
-    record.indexes.extend(ids("index:").map(|id| (id, (revision, of_index(&guest, IndexId(id))))));
+    record
+        .indexes
+        .extend(index_ids.into_iter().map(|id| (id, (revision, of_index(&guest, IndexId(id))))));
     for item_type in ids("item_type:").filter_map(|id| guest.site.item_types.get(&id)) {
         let hidden = |field: &Field| (field.id.clone(), (field.hidden, field.hidden_parts.clone()));
         let fields = item_type.fields.iter().map(hidden).collect();
