@@ -24,7 +24,7 @@ interface Batch {
 export async function desk(site: Site): Promise<void> {
   const get = (path: string): Promise<number> => seconds(() => site.api("GET", path));
   const firstCheck = await get("/desk/items?irdb=found&size=0");
-  report("The first view by IRDB finding after a start, 100,000 items", `${firstCheck.toFixed(1)} s`);
+  report("The first view by IRDB finding after a start, 100,000 items", `${whole(1000 * firstCheck)} ms`, "under 200 ms", firstCheck < 0.2);
   let slowest = 0;
   for (const view of VIEWS) slowest = Math.max(slowest, await get(`/desk/items?size=50&${view}`));
   report(`The slowest of ${VIEWS.length} views of the table, 100,000 items`, `${whole(1000 * slowest)} ms`, "under 200 ms", slowest < 0.2);
@@ -40,6 +40,8 @@ export async function desk(site: Site): Promise<void> {
   };
   const making = await seconds(() => site.api("POST", "/bulk-edits", { selection, change, preview: false }));
   const edit = await lastBatch();
+  const past = await get(`/desk/holdings?from=2000-01-01&to=${new Date(Date.now() - 86_400_000).toISOString().slice(0, 10)}`);
+  report(`The report on a past period, with ${whole(EDITS)} edits since`, `${whole(1000 * past)} ms`, "under 1 s", past < 1);
   const undoing = await seconds(() => site.api("POST", `/batches/${edit}/undo`, {}));
   if ((await lastBatch()) === edit) throw new Error("the undo left no batch");
   report(`Making and undoing ${whole(EDITS)} edits`, `${making.toFixed(1)} s and ${undoing.toFixed(1)} s`, "undoing no slower", undoing <= making);

@@ -7,7 +7,7 @@ import { Site } from "../src/site";
 import { desk } from "./desk";
 import { growth } from "./growth";
 import { GUEST_ITEMS, guests } from "./guests";
-import { type Load, MB, load, memory, nginxLoads, peakMemory, seconds, whole } from "./measure";
+import { type Load, MB, load, memory, nginxLoads, peakMemory, processorMilliseconds, seconds, whole } from "./measure";
 import { type Reading, harvest, reading, reportReading, reportShare, searching, untilIndexed } from "./reading";
 import { type Report, printTable, report, reportCluster } from "./table";
 import { theses } from "./theses";
@@ -74,6 +74,30 @@ async function small(report: Report, site: Site, nodes: Site[]): Promise<Figures
   return { ...guest, coldSearch };
 }
 
+/** What a guest can ask for beside a search. */
+async function besideSearch(site: Site): Promise<void> {
+  const REPEATS = 10;
+  const { facets } = await site.api<{ facets: { facet: string; values: { value: string; count: number }[] }[] }>("GET", "/search?size=0&q=実態&type=doctoral thesis");
+  const [year] = facets.filter(({ facet }) => facet === "year").flatMap(({ values }) => values).filter(({ count }) => count <= 500).sort((a, b) => b.count - a.count);
+  for (const [name, paths, limit] of [
+    ["Completion", ["e", "の", "研究"].map((words) => `/search/completions?q=${words}`), 100],
+    ["Related items", ["/items/1/related", "/items/50000/related"], 100],
+    ["A search sorted by title", ["/search?sort=wtl&page=2000"], 250],
+    [`A download of ${year.count} hits`, ["ris", "bibtex", "xlsx"].map((format) => `/search/export?format=${format}&q=実態&type=doctoral thesis&year=${year.value}`), 250],
+  ] as const) {
+    let most = 0;
+    for (const path of paths) {
+      const before = processorMilliseconds(site.pid);
+      for (let turn = 0; turn < REPEATS; turn++) {
+        const answer = await site.fetch("GET", path, undefined, "general");
+        if (!answer.ok || (await answer.arrayBuffer()).byteLength === 0) throw new Error(`${path} answered ${answer.status}`);
+      }
+      most = Math.max(most, (processorMilliseconds(site.pid) - before) / REPEATS);
+    }
+    report(`${name}, 100,000 items`, `${whole(most)} ms of CPU`, `at most ${limit} ms`, most <= limit);
+  }
+}
+
 async function large(site: Site, base: Figures): Promise<void> {
   await site.stop();
   const start = await seconds(async () => {
@@ -91,6 +115,7 @@ async function large(site: Site, base: Figures): Promise<void> {
   });
   reportShare(report, "Search, 100,000 items, no cache", await withoutCache([site], 100_000, () => searching(site)), base.coldSearch, "that at 10,000", 20);
   report("Memory, 100,000 items", `${whole(idle)} MB idle, ${whole(busy)} MB under load`, "under 100 and 300 MB", idle < 100 && busy < 300);
+  await besideSearch(site);
   if (parts.includes("desk")) await desk(site);
   await treeChanges(site);
 }

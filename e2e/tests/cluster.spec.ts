@@ -9,7 +9,9 @@ import type { Site } from "../src/site";
 import { wekoTable } from "../src/weko-table";
 
 /** Longer than the lease of a node that was killed. */
-const TAKEOVER = { timeout: 150_000 };
+const TAKEOVER = { timeout: 300_000 };
+// Two nodes and four services share the processor with the other journeys.
+test.describe.configure({ timeout: 480_000 });
 
 async function publish(node: Site, title: string, more = {}) {
   return (await node.api<{ id: number }>("POST", "/items", { ...(await paper(node, title)), ...more })).id;

@@ -178,6 +178,6 @@ test("an administrator sets up people and a workflow with Item Link, and a link 
   await button(page, "Approve").click();
   await page.getByRole("link", { name: "View the item" }).click();
   await expect(page.locator(".item-links")).toHaveText("The whole Is part of");
-  await page.getByRole("link", { name: "The whole" }).click();
+  await page.locator(".item-links").getByRole("link", { name: "The whole" }).click();
   await expect(page.locator(".item-links")).toHaveText("The part Has part");
 });

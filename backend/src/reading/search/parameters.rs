@@ -22,7 +22,7 @@ impl IntoParams for SearchParameters {
                 "0: with the text of files. 1: metadata only. 2: `q` is an index id.".to_owned(),
             ),
             ("sort", format!("One of `{sorts}`. A leading minus means descending.")),
-            ("lang", "`ja` or `en`: whose titles and names are sorted by. By default, as `Accept-Language` says.".to_owned()),
+            ("lang", "`ja` or `en`: whose titles and names are sorted by. By default, as `Accept-Language` says. It also words a workbook, which is otherwise Japanese.".to_owned()),
             ("itemtype", "The id or name of an item type.".to_owned()),
             ("exact_title_match", "With `true`, `title` is a whole title.".to_owned()),
             (links::PERSON, "The whole name of a creator or contributor.".to_owned()),

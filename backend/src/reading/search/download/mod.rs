@@ -42,7 +42,7 @@ struct Wanted {
 
 /// Every item that the caller finds with a search, in its order, as RIS, BibTeX or an Excel
 /// workbook. More than 500 items, or 2.5 MB of metadata, are refused.
-#[utoipa::path(tag = "search", params(Wanted, SearchParameters, Wording), responses((status = 200, content_type = "*/*"), (status = 400), (status = 422), (status = 503)))]
+#[utoipa::path(tag = "search", params(Wanted, SearchParameters), responses((status = 200, content_type = "*/*"), (status = 400), (status = 422), (status = 503)))]
 #[get("/api/v1/search/export")]
 pub async fn download_result(
     app: Data<App>,
