@@ -54,14 +54,14 @@ pub fn unsearchable_screen() -> AnyView {
         }
         let headings =
             vec![t("アイテムとファイル", "Item and file"), t("原因", "Cause"), t("操作", "Action")];
-        view! { {table(headings, hits.into_iter().map(row).collect())}<Pager total page size /> }
+        view! { <div class="unsearchable">{table(headings, hits.into_iter().map(row).collect())}</div><Pager total page size /> }
             .into_any()
     };
     let kinds = Filter::one_of(Shortfall::ALL.map(|kind| (kind, kind.label())));
     view! {
         <Heading title=t("検索できない PDF", "Unsearchable PDFs") />
         <p class="muted">{t("本文の全部または一部が検索に出ない PDF です。ファイルを差し替えると、自動で読み取ります。",
-            "Search misses all or part of the text of these PDFs. A file that replaces one is read by itself.")}</p>
+            "Search misses all or part of the text of these PDFs. If you replace a file, the new one is read automatically.")}</p>
         <Filters filters=vec![("problem", t("原因", "Cause"), kinds)] />
         <div class="job-list">{files.view(list)}</div>
     }

@@ -23,8 +23,6 @@ use crate::site::policy::{Filing, Viewer};
 
 const CACHE_BYTES: u64 = 24 << 20;
 const BYTES_BESIDE_TEXT: usize = 900;
-/// A hit shows its title anyway.
-const QUOTED: [Field; 2] = [Field::Description, Field::Subject];
 /// The hits of a page that get a passage.
 pub const WITH_PASSAGES: usize = 100;
 const LONG_WITH_PASSAGES: usize = 10;
@@ -37,7 +35,8 @@ pub type Sources = Cache<Key, Arc<Source>, SourceBytes>;
 pub struct Source {
     filing: Filing,
     summary: ItemSummary,
-    quoted: [Quotable; QUOTED.len()],
+    descriptions: Vec<Quotable>,
+    subjects: Quotable,
     files: Files,
 }
 
@@ -46,7 +45,8 @@ pub struct SourceBytes;
 
 impl Weighter<Key, Arc<Source>> for SourceBytes {
     fn weight(&self, _: &Key, source: &Arc<Source>) -> u64 {
-        (BYTES_BESIDE_TEXT + source.quoted.iter().map(Quotable::bytes).sum::<usize>()) as u64
+        let quoted = source.descriptions.iter().chain([&source.subjects]);
+        (BYTES_BESIDE_TEXT + quoted.map(Quotable::bytes).sum::<usize>()) as u64
     }
 }
 
@@ -68,15 +68,14 @@ async fn load(app: &App, viewer: &Viewer, page: &[(ItemId, i64)]) -> Result<Vec<
         for item in items::store::many(app.db.read(), &missing).await? {
             let Some(item) = viewer.visible(item) else { continue };
             let values = document::values(&viewer.site, &item)?;
-            let quotable = |field: Field| {
-                let texts =
-                    values.iter().filter(|(of, _)| *of == field).map(|(_, text)| text.as_str());
-                Quotable::new(Vec::from_iter(texts).join(" / "))
+            let texts = |field: Field| {
+                values.iter().filter(move |(of, _)| *of == field).map(|(_, text)| text.clone())
             };
             let source = Arc::new(Source {
                 filing: item.filing.clone(),
                 summary: items::reading::summary(viewer, &item)?,
-                quoted: QUOTED.map(quotable),
+                descriptions: texts(Field::Description).map(Quotable::new).collect(),
+                subjects: Quotable::new(Vec::from_iter(texts(Field::Subject)).join(" / ")),
                 files: passages::searched_files(&item, viewer.today)
                     .map(|file| (file.name.clone(), file.sha256.clone()))
                     .collect(),
@@ -116,16 +115,18 @@ async fn quoting(
     let with_files = sources.iter().filter(|source| !source.files.is_empty());
     let files = with_files.map(|source| (source.filing.id, &source.files)).collect();
     let mut in_files = file_places::of(app, search, &files).await?;
-    let [in_description, in_subjects] = QUOTED.map(|field| search.query.phrases_in(field));
+    let [in_description, in_subjects] =
+        [Field::Description, Field::Subject].map(|field| search.query.phrases_in(field));
     let hit = |source: &Arc<Source>| {
-        let [description, subjects] = &source.quoted;
+        let Source { descriptions, subjects, .. } = &**source;
         let in_file = in_files.remove(&source.filing.id);
         let place = in_file.as_ref().map(|found| found.place.clone());
-        let from_file = in_file.filter(|found| !found.may_be_title || description.bytes() == 0);
-        let from_file = from_file.map(|found| found.snippet);
-        let snippet = (description.snippet(&in_description).or(from_file))
+        let from_file = in_file.filter(|found| !found.may_be_title || descriptions.is_empty());
+        let snippet = (descriptions.iter().find_map(|text| text.snippet(&in_description)))
+            .or(from_file.map(|found| found.snippet))
             .or_else(|| subjects.snippet(&in_subjects))
-            .unwrap_or_else(|| description.opening());
+            .or_else(|| descriptions.first().map(Quotable::opening))
+            .unwrap_or_default();
         SearchHit { item: source.summary.clone(), snippet, place }
     };
     Ok(sources.iter().map(hit).collect())
