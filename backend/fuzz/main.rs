@@ -10,7 +10,7 @@ use bunko::platform::config::{Config, DEFAULT_LISTEN};
 use bunko::platform::xml::XmlWriter;
 use bunko::reading::oai::request::{self, Request};
 use bunko::reading::search::query::Query;
-use bunko::reading::search::snippet::Passage;
+use bunko::reading::search::snippet::Quotable;
 use bunko::records::accounts;
 use bunko::records::formats::{dublin_core, jpcoar, jpcoar_1, jpcoar_reader};
 use bunko_shared::bulk::{ImportOptions, NewIndexes};
@@ -74,7 +74,7 @@ fn tables(bytes: &[u8]) {
 fn queries(text: &str) {
     let Ok(query) = Query::read(&SearchAddress::parse(text)) else { return };
     let phrases: Vec<_> = query.wanted_terms().map(|term| &term.phrase).collect();
-    for part in Passage::new(text.to_owned()).snippet(&phrases).unwrap_or_default() {
+    for part in Quotable::new(text.to_owned()).snippet(&phrases).unwrap_or_default() {
         assert!(text.contains(part.text.trim_matches('…')));
     }
 }
