@@ -11,7 +11,6 @@ use crate::platform::error::Result;
 use crate::reading::fulltext::entities::file_text;
 use crate::reading::fulltext::passages;
 use crate::records::items::entities::item;
-use crate::records::items::selection;
 use crate::site::db::{Columns, Conn};
 
 /// The revision of the last change. Each search and list asks, so the statement is built once.
@@ -28,8 +27,8 @@ pub async fn latest(conn: &Conn) -> Result<i64> {
 
 /// In the order of ids.
 pub async fn items_since(conn: &Conn, revision: i64) -> Result<Vec<ItemId>> {
-    let changed = item::Entity::find().filter(item::Column::Revision.gt(revision));
-    let mut ids = selection::ids(conn, changed).await?;
+    let changed = revisions_of_items(conn, revision, None).await?;
+    let mut ids = Vec::from_iter(changed.into_iter().map(|(_, id)| id));
     ids.sort_unstable();
     Ok(ids)
 }

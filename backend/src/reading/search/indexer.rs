@@ -79,14 +79,18 @@ pub(super) async fn marks(app: &App) -> Result<(Mark, Option<Mark>)> {
     Ok((goal, usable))
 }
 
+/// What is left from the last step, or else whatever the engine lacks now.
+async fn take_backlog(app: &App, slot: &mut Option<Backlog>) -> Result<Option<Backlog>> {
+    match slot.take() {
+        Some(backlog) => Ok(Some(backlog)),
+        None => Backlog::open(app).await,
+    }
+}
+
 /// Indexes the next few changes, and says whether more are left for this process.
 async fn step(app: &App) -> Result<bool> {
     let mut slot = app.search.indexing.lock().await;
-    let backlog = match slot.take() {
-        Some(backlog) => Some(backlog),
-        None => Backlog::open(app).await?,
-    };
-    if let Some(backlog) = backlog {
+    if let Some(backlog) = take_backlog(app, &mut slot).await? {
         *slot = backlog.step(app).await?;
         // Another node would take a rebuild over, and begin it anew.
         if slot.is_none() && app.search.rebuilding.try_lock().is_ok() {
@@ -163,22 +167,17 @@ pub(super) async fn approach(app: &App, revision: i64) -> Result<Coverage> {
     while lacks_a_save(&mark) && !app.reserve.is_disk_full() && Instant::now() < deadline {
         let mut slot = app.search.indexing.lock().await;
         // Another search may have put them while this one waited for the lock.
-        let backlog = match lacks_a_save(&marks(app).await?.1) {
-            true if slot.is_some() => slot.take(),
-            true => Backlog::open(app).await?,
-            false => None,
-        };
-        let has_put = backlog.is_some();
-        if let Some(backlog) = backlog {
-            *slot = Some(backlog.put_saves(app).await?);
-        }
-        drop(slot);
         mark = marks(app).await?.1;
-        if has_put {
+        if !lacks_a_save(&mark) {
             break;
-        } else if lacks_a_save(&mark) {
-            sleep(PAUSE).await;
         }
+        if let Some(backlog) = take_backlog(app, &mut slot).await? {
+            *slot = Some(backlog.put_saves(app).await?);
+            return Ok(Coverage::Part(marks(app).await?.1));
+        }
+        // Another process is the one to write.
+        drop(slot);
+        sleep(PAUSE).await;
     }
     Ok(Coverage::Part(mark))
 }

@@ -9,18 +9,32 @@ use super::lookup::{LookedUp, USUAL_TERMS};
 use super::query::Query;
 use super::{facets, hits, item_table};
 use crate::app::App;
-use crate::platform::error::Result;
+use crate::platform::error::{Error, Result};
 use crate::site::http::{Paging, Presence};
 use crate::site::policy::Viewer;
 
-fn terms(query: &Query) -> usize {
-    query.groups.iter().map(Vec::len).sum()
+/// A search with many words or many hits waits here for its turn, and so does a download.
+pub(super) async fn turn<'a>(app: &'a App, presence: &Presence) -> Result<SemaphorePermit<'a>> {
+    let turn = app.search.dear_searches.acquire().await.map_err(Error::internal)?;
+    presence.check()?;
+    Ok(turn)
 }
 
-/// A search with many words or many hits waits here for its turn.
-async fn turn<'a>(app: &'a App, query: &Query, size: u64) -> Option<SemaphorePermit<'a>> {
-    let is_dear = terms(query) > USUAL_TERMS || size > hits::WITH_PASSAGES as u64;
-    if is_dear { app.search.dear_searches.acquire().await.ok() } else { None }
+/// Looks the words up, once `catch_up` has said how much the engine holds. The turn, if the search
+/// needed one, lasts while its hits are drawn.
+async fn look_up<'a>(
+    app: &'a App,
+    query: Query,
+    (revision, size): (i64, u64),
+    catch_up: impl Future<Output = Result<Coverage>>,
+    presence: &Presence,
+) -> Result<(LookedUp, Option<SemaphorePermit<'a>>)> {
+    let terms: usize = query.groups.iter().map(Vec::len).sum();
+    // A search with no words does not need the engine.
+    let coverage = if terms == 0 { Coverage::Whole(revision) } else { catch_up.await? };
+    let is_dear = terms > USUAL_TERMS || size > hits::WITH_PASSAGES as u64;
+    let turn = if is_dear { Some(turn(app, presence).await?) } else { None };
+    Ok((LookedUp::new(app, query, (coverage, revision), presence).await?, turn))
 }
 
 /// One page of hits, with the total and the facets.
@@ -52,17 +66,8 @@ pub(super) async fn find_as_of(
     presence: &Presence,
     revision: i64,
 ) -> Result<SearchResults> {
-    let query = Query::read(address)?;
-    // A search with no words does not need the engine.
-    let coverage = match terms(&query) {
-        0 => Coverage::Whole(revision),
-        _ => indexer::approach(app, revision).await?,
-    };
-    let turn = turn(app, &query, paging.size()).await;
-    if turn.is_some() {
-        presence.check()?;
-    }
-    let search = LookedUp::new(app, query, (coverage, revision), presence).await?;
+    let (query, near) = (Query::read(address)?, indexer::approach(app, revision));
+    let (search, _turn) = look_up(app, query, (revision, paging.size()), near, presence).await?;
     let (total, facets, page) = {
         let item_table = app.search.item_table.read();
         let selection = search.select(&item_table, viewer);
@@ -93,12 +98,8 @@ pub(super) async fn find_as_of(
 pub async fn matching_ids(app: &App, viewer: &Viewer, query_string: &str) -> Result<Vec<ItemId>> {
     let query = Query::read(&SearchAddress::parse(query_string))?;
     let revision = item_table::refresh(app).await?;
-    let coverage = match terms(&query) {
-        0 => Coverage::Whole(revision),
-        _ => indexer::reach(app, revision).await?,
-    };
-    let _turn = turn(app, &query, 0).await;
-    let search = LookedUp::new(app, query, (coverage, revision), &Presence::default()).await?;
+    let whole = indexer::reach(app, revision);
+    let (search, _turn) = look_up(app, query, (revision, 0), whole, &Presence::default()).await?;
     let item_table = app.search.item_table.read();
     let item_rows =
         search.select(&item_table, viewer).ordered(&item_table, &search.query, 0..usize::MAX);

@@ -59,8 +59,7 @@ pub async fn download_result(
         return Err(Error::refused(TOO_LARGE.with("limit", MOST_BYTES as f64 / 1e6)));
     }
     // Downloads take turns, so that many at once need no more memory than a few.
-    let _turn = app.search.dear_searches.acquire().await;
-    Presence::of(&request).check()?;
+    let _turn = super::service::turn(&app, &Presence::of(&request)).await?;
     let found = items::store::many(app.db.read(), &ids).await?.into_iter();
     let found = Vec::from_iter(found.filter_map(|item| viewer.visible(item)));
     let (format, lang) = (wanted.format, wording.lang.unwrap_or_default());

@@ -32,10 +32,6 @@ pub struct Excerpt {
 }
 
 impl Excerpt {
-    pub fn bytes(&self) -> usize {
-        self.words.len() + self.text.len()
-    }
-
     pub fn has(&self, phrase: &Phrase) -> bool {
         let tokens = Vec::from_iter(analyzer::tokens(&self.text));
         phrase.occurrences(&tokens).next().is_some_and(|found| found.start < self.length)
@@ -75,7 +71,8 @@ pub fn of(document: &Document, batch: i64) -> Vec<Excerpt> {
                 item,
                 field,
                 batch,
-                words: Vec::from_iter(words.into_iter().map(word)).join(" "),
+                // Across a full stop Meilisearch indexes no pairs of words, which halves its work.
+                words: Vec::from_iter(words.into_iter().map(word)).join(". "),
                 text: text[first.start..until].to_owned(),
                 length: end - first.start,
             });
@@ -88,4 +85,33 @@ pub fn of(document: &Document, batch: i64) -> Vec<Excerpt> {
         cut(Field::Body, file, &text.folded, &text.starts);
     }
     excerpts
+}
+
+/// Runs of excerpts with under `most` bytes of words and text each, or else of one excerpt.
+pub fn batches(excerpts: &[Excerpt], most: usize) -> Vec<&[Excerpt]> {
+    let (mut rest, mut batches) = (excerpts, Vec::new());
+    while !rest.is_empty() {
+        let mut bytes = 0;
+        let fits = |excerpt: &&Excerpt| {
+            bytes += excerpt.words.len() + excerpt.text.len();
+            bytes < most
+        };
+        let (batch, later) = rest.split_at(rest.iter().take_while(fits).count().max(1));
+        batches.push(batch);
+        rest = later;
+    }
+    batches
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn batches_are_cut_by_bytes_and_leave_nothing_out() {
+        let of = |bytes: usize| Excerpt { text: "x".repeat(bytes), ..Excerpt::default() };
+        let excerpts = [40, 40, 40, 500, 10, 10].map(of);
+        let sizes = Vec::from_iter(batches(&excerpts, 100).into_iter().map(<[_]>::len));
+        assert_eq!(sizes, [2, 1, 1, 2]);
+    }
 }

@@ -218,17 +218,9 @@ impl Engine for Meilisearch {
         let cut =
             move || Vec::from_iter(documents.iter().flat_map(|it| excerpts::of(it, revision)));
         let all = tokio::task::spawn_blocking(cut).await?;
-        let mut rest = all.as_slice();
         // New excerpts go in before old ones go out, so that a rebuild hides no item for a moment.
-        while !rest.is_empty() {
-            let mut bytes = 0;
-            let fits = |excerpt: &&Excerpt| {
-                bytes += excerpt.bytes();
-                bytes < BYTES_PER_REQUEST
-            };
-            let (request, later) = rest.split_at(rest.iter().take_while(fits).count().max(1));
-            self.run(self.index.add_or_replace(request, Some(KEY))).await?;
-            rest = later;
+        for batch in excerpts::batches(&all, BYTES_PER_REQUEST) {
+            self.run(self.index.add_or_replace(batch, Some(KEY))).await?;
         }
         let outdated = format!("item IN {ids:?} AND batch < {revision}");
         let mut deletion = DocumentDeletionQuery::new(&self.index);
