@@ -218,16 +218,22 @@ async fn a_harvested_page_of_long_records_ends_early() {
     assert!(pages.concat().is_sorted_by(|a, b| a < b));
 }
 
+async fn copy_first_index(site: &TestApp, first_id: u32, last_id: u32) {
+    let copies = format!(
+        "WITH RECURSIVE numbers(n) AS (SELECT {first_id} UNION ALL SELECT n + 1 FROM numbers WHERE n < {last_id}) \
+         INSERT INTO indexes (id, parent_id, position, name_ja, name_en, public, harvest, browsing, posting, revision) \
+         SELECT n, 0, -n, name_ja, name_en, public, harvest, browsing, posting, revision FROM numbers, indexes"
+    );
+    let tx = site.app.db.write().await.unwrap();
+    tx.run(&copies, []).await.unwrap();
+    tx.reload_site().await.unwrap();
+    tx.commit().await.unwrap();
+}
+
 #[actix_web::test]
 async fn sets_come_in_pages() {
     let site = TestApp::start().await;
-    let tx = site.app.db.write().await.unwrap();
-    let copies = "WITH RECURSIVE numbers(n) AS (SELECT 2 UNION ALL SELECT n + 1 FROM numbers WHERE n < 2100) \
-        INSERT INTO indexes (id, parent_id, position, name_ja, name_en, public, harvest, browsing, posting, revision) \
-        SELECT n, 0, -n, name_ja, name_en, public, harvest, browsing, posting, revision FROM numbers, indexes";
-    tx.run(copies, []).await.unwrap();
-    tx.reload_site().await.unwrap();
-    tx.commit().await.unwrap();
+    copy_first_index(&site, 2, 2100).await;
     let pages = pages(&site, "ListSets", "", "setSpec").await;
     assert_eq!(lengths(&pages), [1000, 1000, 100]);
     assert_eq!(BTreeSet::from_iter(pages.concat()).len(), 2100);
@@ -264,6 +270,24 @@ async fn a_page_of_a_huge_set_in_a_wide_period_ends_without_reading_on() {
     let arguments = "metadataPrefix=oai_dc&set=1&from=1970-01-02";
     let pages = pages(&site, "ListIdentifiers", arguments, "identifier").await;
     assert_eq!(pages, [["oai:127.0.0.1:00000001"], ["oai:3"], ["oai:17000"]]);
+}
+
+#[actix_web::test]
+async fn a_page_of_a_set_ends_without_reading_every_deleted_record() {
+    let site = site_with_bare_items(12_000).await;
+    for sql in [
+        "INSERT INTO item_versions (item_id, serial, number, item_type_id, metadata, files, created_by, created_at) \
+         SELECT id, 1, 1, 2, '{}', '[]', 1, 0 FROM items WHERE id IN (7000, 11000, 11500, 11900)",
+        "INSERT INTO oai_records SELECT id, 1000, TRUE, ' 2 ' FROM items WHERE id > 1",
+        "UPDATE oai_records SET sets = ' 1 ' WHERE item_id IN (7000, 11000, 11500, 11900)",
+        "UPDATE oai_records SET deleted = FALSE WHERE item_id = 11500",
+        "INSERT INTO item_indexes VALUES (11500, 1)",
+    ] {
+        run(&site, sql).await;
+    }
+    let pages = pages(&site, "ListIdentifiers", "metadataPrefix=oai_dc&set=1", "identifier").await;
+    assert_eq!(lengths(&pages), [1, 2, 2]);
+    assert_eq!(pages[1..], [["oai:7000", "oai:11000"], ["oai:11500", "oai:11900"]]);
 }
 
 #[actix_web::test]
@@ -329,13 +353,7 @@ async fn an_item_has_a_limit_on_its_size_and_one_stored_before_it_still_opens() 
 #[actix_web::test]
 async fn the_tree_has_a_limit_and_a_full_one_can_still_be_changed() {
     let site = TestApp::start().await;
-    let tx = site.app.db.write().await.unwrap();
-    let copies = "WITH RECURSIVE numbers(n) AS (SELECT 1001 UNION ALL SELECT n + 1 FROM numbers WHERE n < 20998) \
-        INSERT INTO indexes (id, parent_id, position, name_ja, name_en, public, harvest, browsing, posting, revision) \
-        SELECT n, 0, -n, name_ja, name_en, public, harvest, browsing, posting, revision FROM numbers, indexes";
-    tx.run(copies, []).await.unwrap();
-    tx.reload_site().await.unwrap();
-    tx.commit().await.unwrap();
+    copy_first_index(&site, 1001, 20_998).await;
     let last = site.index(1, "The 20,000th").await;
     let more = json!({"name": {"en": "One more"}});
     site.admin.post("/api/v1/indexes", more).await.problem(422, "tree_full");

@@ -94,13 +94,12 @@ pub async fn find(conn: &Conn, tree: &Tree, selection: &Selection, after: i64) -
         return Ok(Page::of(matches, true));
     }
     let mut read_to = edge;
-    if let Some(set) = set {
-        let ids = perhaps_in(conn, tree, set, edge).await?;
-        if ids.len() as u64 <= FEW {
-            matches.extend(read(conn, in_order(among(ItemId, ids)), full).await?);
-            return Ok(Page::of(matches, true));
-        }
-        read_to = ids.into_iter().min().map_or(read_to, |first| first - 1);
+    if let Some(set) = set
+        && let Some(Candidates { ids, up_to }) = perhaps_in(conn, tree, set, edge).await?
+    {
+        matches.extend(read(conn, in_order(among(ItemId, ids)), full).await?);
+        let Some(up_to) = up_to else { return Ok(Page::of(matches, true)) };
+        read_to = up_to;
     }
     read_on(conn, in_order, matches, read_to).await
 }
@@ -158,23 +157,31 @@ async fn beyond(conn: &Conn, count: u64, records: Select<record::Entity>) -> Res
     Ok(records.select_only().column(ItemId).offset(count).into_tuple().one(conn).await?)
 }
 
-/// The first ids after `after` that may be in a set: all of them, if they are at most [`FEW`].
-async fn perhaps_in(conn: &Conn, tree: &Tree, set: &str, after: i64) -> Result<Vec<i64>> {
+/// Every id that may be in a set, up to some id or to the end.
+struct Candidates {
+    ids: Vec<i64>,
+    up_to: Option<i64>,
+}
+
+/// None if more than [`FEW`] are filed in the set after `after`. Finding the first would take a sort of them all.
+async fn perhaps_in(conn: &Conn, tree: &Tree, set: &str, after: i64) -> Result<Option<Candidates>> {
     let top = set.rsplit(':').next().and_then(|id| tree.get(IndexId(id.parse().ok()?)));
     let indexes = tree.branches(top.map(|top| top.id).into_iter().collect());
     let filed = filing::Entity::find()
         .select_only()
         .column(filing::Column::ItemId)
         .filter(among(filing::Column::IndexId, indexes.iter().map(|id| id.0)))
-        .filter(filing::Column::ItemId.gt(after))
-        .order_by_asc(filing::Column::ItemId);
-    // A deleted record keeps the sets that its item has left.
-    let deleted = record::Entity::find()
-        .select_only()
-        .column(ItemId)
-        .filter(Deleted.eq(true).and(ItemId.gt(after)).and(in_set(set)))
-        .order_by_asc(ItemId);
-    let mut ids = filed.limit(FEW + 1).into_tuple().all(conn).await?;
-    ids.extend(deleted.limit(FEW + 1).into_tuple::<i64>().all(conn).await?);
-    Ok(ids)
+        .filter(filing::Column::ItemId.gt(after));
+    let mut ids: Vec<i64> = filed.limit(FEW + 1).into_tuple().all(conn).await?;
+    if ids.len() as u64 > FEW {
+        return Ok(None);
+    }
+    // A deleted record keeps the sets that its item has left, and no index finds it by them.
+    let deleted = following(after).filter(Deleted.eq(true));
+    let up_to = beyond(conn, FEW, deleted.clone()).await?;
+    let last = up_to.unwrap_or(i64::MAX);
+    let deleted = deleted.select_only().column(ItemId).filter(ItemId.lte(last).and(in_set(set)));
+    ids.retain(|id| *id <= last);
+    ids.extend(deleted.into_tuple::<i64>().all(conn).await?);
+    Ok(Some(Candidates { ids, up_to }))
 }
