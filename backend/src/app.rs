@@ -17,7 +17,7 @@ use crate::platform::metrics::Metrics;
 use crate::platform::rate_limit::RateLimits;
 use crate::platform::redis::Redis;
 use crate::platform::storage::Blobs;
-use crate::program::{address, first_start};
+use crate::program::{address, first_start, relocation};
 use crate::reading::covers::Covers;
 use crate::reading::desk::Verdicts;
 use crate::reading::fulltext::thumbnails;
@@ -69,19 +69,22 @@ pub async fn open(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
 async fn assemble(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
     create_data_folder(&config)?;
     mail::check_settings(&config)?;
-    let redis = config.redis_url.as_deref().map(Redis::open).transpose()?.map(Arc::new);
     let config = Arc::new(config);
     // SQLite needs a little room even to be read.
     let reserve = Reserve::new(&config.data);
     let _loan = reserve.lend();
+    let db = Db::open(config.clone(), clock.clone()).await?;
+    let tenant = db.tenant().await?;
+    let redis = config.redis_url.as_deref().map(|url| Redis::open(url, &tenant).map(Arc::new));
+    let redis = redis.transpose()?;
     let mut app = App {
         reserve,
-        leases: Leases::new(redis.clone(), clock.clone()),
-        db: Db::open(config.clone(), clock).await?,
+        leases: Leases::new(redis.clone(), clock),
+        db,
         blobs: Blobs::open(&config)?,
         metrics: Metrics::new()?,
         rate_limits: RateLimits::open(&config, redis)?,
-        search: Search::new(&config)?,
+        search: Search::new(&config, &tenant)?,
         thumbnails: thumbnails::Unkept::default(),
         usage: Meter::default(),
         irdb_verdicts: Verdicts::default(),
@@ -95,6 +98,7 @@ async fn assemble(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
     };
     first_start::set_up(&app.db).await?;
     ownership::refuse_foreign_store(&app).await?;
+    relocation::notice(&app.db, &app.config).await?;
     let site = app.db.site().await?;
     if site.settings.get::<KeptAddress>()?.0.is_none() {
         address::keep_operators(&app.db).await;

@@ -140,7 +140,8 @@ test("indexing whose node is killed is finished by the other", async ({ startClu
   const expected = await found(one, "研究");
   expect(expected).toBeGreaterThan(0);
   await other.stop();
-  const index = `${services.meilisearch.url}/indexes/bunko`;
+  const { results } = await (await fetch(`${services.meilisearch.url}/indexes`)).json();
+  const index = `${services.meilisearch.url}/indexes/${results[0].uid}`;
   const isComplete = async () => {
     const { mark } = await (await fetch(`${index}/documents/mark`)).json();
     return mark?.revision >= 0 && mark.partly === null;

@@ -14,14 +14,20 @@ const PATIENCE: Duration = Duration::from_secs(1);
 pub struct Redis {
     pool: Pool,
     breaker: CircuitBreaker,
+    site: String,
 }
 
 impl Redis {
-    /// Connects only when it is first used.
-    pub fn open(url: &str) -> anyhow::Result<Self> {
+    /// Connects only when it is first used. `site` tells this site from others on the same Redis.
+    pub fn open(url: &str, site: &str) -> anyhow::Result<Self> {
         let pool = Config::from_url(url).create_pool(Some(Runtime::Tokio1));
         let pool = pool.map_err(|_| anyhow!("the setting `redis_url` (BUNKO_REDIS_URL) is wrong: write it like redis://cache.example.ac.jp"))?;
-        Ok(Self { pool, breaker: CircuitBreaker::default() })
+        Ok(Self { pool, breaker: CircuitBreaker::default(), site: site.to_owned() })
+    }
+
+    /// A key that no other site uses.
+    pub fn own_key(&self, name: &str) -> String {
+        format!("bunko:{}:{name}", self.site)
     }
 
     /// None for nil, and for no answer.

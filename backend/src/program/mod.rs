@@ -6,4 +6,5 @@ pub mod cli;
 pub mod demo;
 pub mod first_start;
 pub mod operations;
+pub mod relocation;
 pub mod server;

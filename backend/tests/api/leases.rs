@@ -81,6 +81,29 @@ async fn on_redis_the_lease_has_wekos_key_and_reaches_other_servers() {
 }
 
 #[actix_web::test]
+async fn sites_on_one_redis_share_no_lease_and_no_rate_limit() {
+    let start = async || {
+        let site = TestApp::start_with(|config| {
+            (config.redis_url, config.requests_per_minute) = (Some(redis_url(4)), 1)
+        })
+        .await;
+        site.set_time("2027-04-01T03:00:00Z");
+        site
+    };
+    let (first, second, item) = (start().await, start().await, ItemId(1));
+    for (site, user) in [(&first, UserId(7)), (&second, UserId(8))] {
+        assert_eq!(site.app.leases.take(item, user).await, Lease::Taken);
+        let node = app::open(Config::clone(&site.app.config), Clock::default()).await.unwrap();
+        assert_eq!(node.leases.take(item, UserId(9)).await, Lease::HeldBy(user));
+        site.guest.get("/api/v1/items").await.expect(200);
+        site.guest.get("/api/v1/items").await.problem(429, "too_many_requests");
+    }
+    second.app.leases.release(item).await;
+    assert_eq!(second.app.leases.holder(item).await, None);
+    assert_eq!(first.app.leases.holder(item).await, Some(UserId(7)));
+}
+
+#[actix_web::test]
 async fn saving_goes_on_when_redis_does_not_answer() {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let url = format!("redis://{}", listener.local_addr().unwrap());

@@ -2,6 +2,7 @@
 //! `BUNKO_TEST_POSTGRES_URL` is set. `./dev test` runs it on both.
 
 mod authors_added_later;
+mod relocation;
 mod support;
 
 mod access;

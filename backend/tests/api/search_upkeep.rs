@@ -3,8 +3,8 @@
 use std::net::TcpListener;
 
 use crate::support::command::Bunko;
-use crate::support::fixtures;
 use crate::support::searching::{meilisearch_url, site_on};
+use crate::support::{TestApp, fixtures};
 
 #[actix_web::test]
 async fn deposits_go_on_while_the_engine_is_down_and_it_catches_up_after() {
@@ -76,4 +76,18 @@ async fn a_damaged_index_is_built_again() {
     bunko.run(&["demo", "--items", "2"], 0);
     bunko.write("data/search/meta.json", "damaged");
     assert_eq!(bunko.serve().guest.finds("NOT 鳰").await, [1, 2]);
+}
+
+#[actix_web::test]
+async fn sites_on_one_meilisearch_find_only_their_own_words() {
+    let Some(url) = meilisearch_url() else { return };
+    let mut sites = Vec::new();
+    for title in ["琵琶湖", "摩周岳"] {
+        let site = TestApp::start_with(|config| config.meilisearch_url = Some(url.clone())).await;
+        let id = site.paper(title).await;
+        assert_eq!(site.guest.finds(title).await, [id]);
+        sites.push(site);
+    }
+    assert_eq!(sites[0].guest.finds("摩周").await, [0; 0]);
+    assert_eq!(sites[0].guest.finds("琵琶").await, [1]);
 }

@@ -39,7 +39,14 @@ impl Counters {
         let key = format!("{name}:{}", now.timestamp() / window.seconds);
         if let Some(redis) = &self.redis
             && let Some(count) = redis
-                .ask(cmd("EVAL").arg(ADD).arg(1).arg(&key).arg(amount).arg(window.seconds))
+                .ask(
+                    cmd("EVAL")
+                        .arg(ADD)
+                        .arg(1)
+                        .arg(redis.own_key(&key))
+                        .arg(amount)
+                        .arg(window.seconds),
+                )
                 .await
         {
             return count;

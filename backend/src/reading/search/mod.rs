@@ -64,10 +64,10 @@ pub struct Search {
 
 impl Search {
     /// Reads nothing yet, so a command that does not search pays nothing.
-    pub fn new(config: &Config) -> anyhow::Result<Self> {
+    pub fn new(config: &Config, tenant: &str) -> anyhow::Result<Self> {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         Ok(Self {
-            engine: engine::open(config)?,
+            engine: engine::open(config, tenant)?,
             indexed: AtomicI64::new(indexer::NOTHING),
             rebuilt: AtomicI64::new(indexer::NOTHING),
             indexing: Mutex::default(),

@@ -13,6 +13,7 @@ use sea_orm::sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous};
 use sea_orm::{
     ConnectOptions, ConnectionTrait, Database, DatabaseConnection, IsolationLevel, TransactionTrait,
 };
+use sha2::{Digest, Sha256};
 use tokio::sync::{Mutex, watch};
 
 use zip::{ZipArchive, ZipWriter};
@@ -103,6 +104,12 @@ impl Db {
         let file = self.config.data.join(SQLITE_FILE).metadata()?;
         let born = file.created().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok());
         Ok(format!("{} {}", file.ino(), born.unwrap_or_default().as_nanos()))
+    }
+
+    /// The site's name on a service that others may use too. Its nodes share it, and no copy does.
+    pub async fn tenant(&self) -> anyhow::Result<String> {
+        let database = super::state::database_id(self.read()).await? + &self.whereabouts().await?;
+        Ok(hex::encode(&Sha256::digest(database)[..6]))
     }
 
     pub async fn close(&self) {

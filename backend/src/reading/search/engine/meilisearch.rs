@@ -59,12 +59,14 @@ struct StoredMark {
 }
 
 impl Meilisearch {
-    pub fn new(url: &str, config: &Config) -> Result<Self> {
+    pub fn new(url: &str, config: &Config, tenant: &str) -> Result<Self> {
         url::Url::parse(url).ok().filter(url::Url::has_host).context(
             "the setting `meilisearch_url` (BUNKO_MEILISEARCH_URL) is wrong: write it like http://search.example.ac.jp:7700",
         )?;
         let client = Client::new(url.trim_end_matches('/'), config.meilisearch_key.as_ref())?;
-        Ok(Self { index: client.index(&config.meilisearch_index), holder: rand::random() })
+        // Two sites on one index would each replace the other's words.
+        let index = client.index(format!("{}-{tenant}", config.meilisearch_index));
+        Ok(Self { index, holder: rand::random() })
     }
 
     async fn run(&self, request: impl Future<Output = Result<TaskInfo, Error>>) -> Result<()> {

@@ -102,9 +102,9 @@ pub trait Engine: Send + Sync {
     async fn locate(&self, phrase: &Phrase, items: &[ItemId]) -> Result<Vec<Place>>;
 }
 
-pub fn open(config: &Config) -> Result<Arc<dyn Engine>> {
+pub fn open(config: &Config, tenant: &str) -> Result<Arc<dyn Engine>> {
     Ok(match &config.meilisearch_url {
-        Some(url) => Arc::new(meilisearch::Meilisearch::new(url, config)?),
+        Some(url) => Arc::new(meilisearch::Meilisearch::new(url, config, tenant)?),
         None => Arc::new(tantivy::Tantivy::new(config.data.join("search"))),
     })
 }
