@@ -33,6 +33,8 @@ pub struct Dashboard {
     pub is_copy: bool,
     /// For a copy: whether its restore found the record of what the original closed after the backup.
     pub follows_closures: bool,
+    /// For a copy: when that record was last known to be current. What the original closed later may be open.
+    pub closures_known_until: Option<DateTime<Utc>>,
     /// Whether the site has an address that others can reach.
     pub has_address: bool,
     /// Whether typed suffixes wait for the list of DOIs that were granted after the backup.

@@ -8,7 +8,7 @@ use std::time::Duration;
 use bunko::app;
 use bunko::platform::config::Config;
 use bunko::program::operations::copy::is_made_by_hand;
-use bunko::program::operations::kept_backups::run_if_due;
+use bunko::program::operations::kept_backups::{look_for, run_if_due};
 use bunko::program::operations::verify::verify;
 use bunko::records::files::orphans;
 use bunko_shared::accounts::Role;
@@ -258,6 +258,27 @@ async fn a_restored_copy_leaves_the_backups_of_the_live_site_alone() {
     assert_eq!(backed_up(&admin).await["failure"], Value::Null);
     assert_eq!(ids(&admin).await, [1]);
     assert_eq!(listed(&site.admin).await, before);
+}
+
+#[actix_web::test]
+async fn a_backup_that_another_node_cannot_see_does_not_count() {
+    let (place, elsewhere) = (TempDir::new().unwrap(), TempDir::new().unwrap());
+    let site = site_keeping(2, place.path()).await;
+    let first = back_up(&site).await;
+    assert!(look_for(&site.app, 1).await.unwrap());
+    assert_eq!(status(&site.admin).await, first);
+
+    pass(&site, TimeDelta::hours(1));
+    assert_ne!(back_up(&site).await["last_backup"], first["last_backup"]);
+    let backup_to = Some(elsewhere.path().display().to_string());
+    let config = Config { backup_to, ..Config::clone(&site.app.config) };
+    let other = app::open(config, site.clock.clone()).await.unwrap();
+    assert!(look_for(&other, 2).await.unwrap());
+    // A write of its own makes this node read the other's.
+    site.paper("題").await;
+    let after = status(&site.admin).await;
+    assert_eq!(after["failure"]["cause"]["code"], "backup_not_shared");
+    assert_eq!(after["last_backup"], first["last_backup"]);
 }
 
 #[actix_web::test]

@@ -2,14 +2,19 @@
 
 use bunko_shared::Text;
 use bunko_shared::operations::WentLive;
+use chrono::{DateTime, Utc};
 use leptos::prelude::*;
 
-use crate::i18n::{t, text};
+use crate::i18n::{t, text, time};
 use crate::ui::{Dialog, Form, Submit, announce, focus_soon};
 use crate::{api, state};
 
 #[component]
-pub fn CopyNotice(follows_closures: bool, on_live: Callback<()>) -> impl IntoView {
+pub fn CopyNotice(
+    follows_closures: bool,
+    known_until: Option<DateTime<Utc>>,
+    on_live: Callback<()>,
+) -> impl IntoView {
     let (open, submit) = (RwSignal::new(false), Submit::new());
     let closures = match follows_closures {
         true => t(
@@ -20,6 +25,15 @@ pub fn CopyNotice(follows_closures: bool, on_live: Callback<()>) -> impl IntoVie
             "元のサイトがバックアップの後に閉じたものの記録がないため、このサイトはバックアップの時点で公開されていたものをすべて公開しています。",
             "This copy has no record of what the original closed after the backup, so it shows all that was open at the backup.",
         ),
+    };
+    let end_of_record = move || {
+        known_until.map(|until| view! {
+            <p>
+                {t("元のサイトで閉じたものの記録は、次の日時までです: ", "The record of what the original closed ends at ")}
+                <strong>{time(until)}</strong>
+                {t("。元のサイトがその後も動いていた場合、その後に閉じたものが、ここでは公開されているおそれがあります。", ". If the original ran after that, what it closed later may be open here.")}
+            </p>
+        })
     };
     let not_closed = RwSignal::new(Vec::<Text>::new());
     // This takes the notice off the page, so it waits until the list has been read.
@@ -61,6 +75,7 @@ pub fn CopyNotice(follows_closures: bool, on_live: Callback<()>) -> impl IntoVie
                 <strong>{t("このサイトはコピーです。", "This site is a copy. ")}</strong>
                 {t("メールの送信、ハンドルの登録、researchmap への送信など、外部への接続はすべて止まっています。", "It sends no mail, registers no Handle, and calls neither researchmap nor any other service.")}
             </p>
+            {end_of_record()}
             <button type="button" class="button" on:click=move |_| open.set(true)>{t("本番のサイトにする", "Make this the live site")}</button>
         </div>
         <Dialog open title=t("本番のサイトにしますか？", "Make this the live site?")>
@@ -68,6 +83,7 @@ pub fn CopyNotice(follows_closures: bool, on_live: Callback<()>) -> impl IntoVie
                 <p>{t("元のサイトが止まっていることを確かめてください。待っているメール、ハンドルの登録、researchmap への送信がすぐに始まり、すべてのレコードが再ハーベストの対象になります。元には戻せません。",
                       "Make sure that the original site has stopped. Waiting mail, Handles and sendings to researchmap go out at once, and every record is offered to harvesters again. This cannot be undone.")}</p>
                 <p>{closures}</p>
+                {end_of_record()}
                 <div class="actions">
                     <button type="button" class="button" on:click=move |_| open.set(false)>{t("キャンセル", "Cancel")}</button>
                     <button class="button button-primary">{t("本番にする", "Go live")}</button>

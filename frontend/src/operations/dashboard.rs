@@ -61,7 +61,7 @@ fn notices(dashboard: &operations::Dashboard, load: Load<operations::Dashboard>)
         {is_damaged.then(|| view! {
             <p class="notice notice-warn">{t("最後の点検で異常が見つかりました。内容はこのページの下にあります。", "The last check found faults. They are listed at the foot of this page.")}</p>
         })}
-        {dashboard.is_copy.then(|| view! { <CopyNotice follows_closures=dashboard.follows_closures on_live=Callback::new(move |()| load.reload()) /> })}
+        {dashboard.is_copy.then(|| view! { <CopyNotice follows_closures=dashboard.follows_closures known_until=dashboard.closures_known_until on_live=Callback::new(move |()| load.reload()) /> })}
         {dashboard.awaits_lost_dois.then(|| notice("/admin/prefixes",
             t("サフィックスを入力してDOIを付与する前に、バックアップの後に付与したDOIを登録してください。", "List the DOIs that were granted after the backup, before any suffix is typed.")))}
         {is_new.then(|| notice("/admin/setup",

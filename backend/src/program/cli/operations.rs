@@ -1,3 +1,4 @@
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use actix_web::rt::signal::unix::{SignalKind, signal};
@@ -9,7 +10,7 @@ use clap::Subcommand;
 use futures_util::future::{Either, select};
 use serde_json::json;
 
-use super::{Common, Report, operator};
+use super::{Common, Report};
 use crate::app::{self, App};
 use crate::exchange::researchmap;
 use crate::platform::clock::Clock;
@@ -25,6 +26,10 @@ use crate::site::policy::Actor;
 
 pub(super) const IS_COPY: &str = "This site is a copy: it sends no mail and calls no outside service. \
     When it takes the original's place, run `bunko go-live`, or say so under Administration";
+
+/// Who the log names, since `admin` may have been renamed, or be deactivated by the restore itself.
+const FIRST_USER: Actor =
+    Actor { user: Some(UserId(1)), role: Role::SystemAdministrator, community: None };
 
 const NO_RECORD: &str = "\nNo record of the original's later closures was found, so all that was open at the backup is open here";
 
@@ -133,9 +138,7 @@ async fn restore(
         .with_context(|| format!("cannot restore into {}", common.data.display()))?;
     let app = common.open().await?;
     let next = app.db.read().last_id(items::store::COUNTER).await? + 1;
-    // The first user, since `admin` may have been renamed or deactivated.
-    let actor = Actor { user: Some(UserId(1)), role: Role::SystemAdministrator, community: None };
-    let closed = closures::apply(&app, &actor).await.context(
+    let closed = closures::apply(&app, &FIRST_USER).await.context(
         "the site is restored, but what was closed after the backup is not yet closed in it; `bunko go-live` tries again",
     )?;
     let mut report = verified(&app).await?;
@@ -156,6 +159,24 @@ async fn restore(
         report.text += "\nTyped DOI suffixes wait until those granted since the backup are listed, under Administration › Identifier settings";
     }
     report.json["next_item_id"] = json!(next);
+    if matches!(since, Since::Nothing) {
+        Ok(report)
+    } else {
+        with_end_of_record(&app, report).await
+    }
+}
+
+/// Only the operator knows whether the original went on after its record ends.
+async fn with_end_of_record(app: &App, mut report: Report) -> anyhow::Result<Report> {
+    let until = closures::known_until(app.db.read()).await?;
+    if let Some(until) = until {
+        let until = until.with_timezone(&app.config.time_zone).format("%F %R %Z");
+        report.text += &format!(
+            "\nThe record of closures ends at {until}. If the original ran after that, the record is stale, and what \
+             it closed later is open here: restore again with --closures-from and the place of its latest backups"
+        );
+    }
+    report.json["closures_known_until"] = json!(until);
     Ok(report)
 }
 
@@ -166,17 +187,27 @@ fn has_refusals(closed: Option<&Applied>) -> bool {
 fn in_words(closed: &Applied) -> String {
     const MOST_NAMED: usize = 50;
     let mut text = String::new();
-    for (what, ids) in [
-        ("Closed again, as on the original: items", &closed.items),
-        ("Closed again, as on the original: indexes", &closed.indexes),
-        ("Closed again, as on the original: fields of the item types", &closed.item_types),
+    let ids = |ids: &BTreeSet<i64>| Vec::from_iter(ids.iter().map(i64::to_string));
+    for (what, mut named) in [
+        ("Closed again, as on the original: items", ids(&closed.items)),
+        ("Closed again, as on the original: indexes", ids(&closed.indexes)),
+        ("Closed again, as on the original: fields of the item types", ids(&closed.item_types)),
         (
             "Closed, since the original replaced them; upload the newer ones: files of the items",
-            &closed.replaced_files,
+            ids(&closed.replaced_files),
+        ),
+        (
+            "Rights or tokens taken away again, as on the original:",
+            Vec::from_iter(closed.access.clone()),
+        ),
+        (
+            "The passwords in the backup no longer work; run `bunko password-link USER` for:",
+            Vec::from_iter(closed.need_password_link.clone()),
         ),
     ] {
-        let mut named = Vec::from_iter(ids.iter().take(MOST_NAMED).map(i64::to_string));
-        named.extend((ids.len() > MOST_NAMED).then(|| format!("… ({} in all)", ids.len())));
+        let all = named.len();
+        named.truncate(MOST_NAMED);
+        named.extend((all > MOST_NAMED).then(|| format!("… ({all} in all)")));
         if !named.is_empty() {
             text += &format!("\n{what} {}", named.join(", "));
         }
@@ -186,13 +217,14 @@ fn in_words(closed: &Applied) -> String {
 }
 
 async fn go_live(app: &App) -> anyhow::Result<Report> {
-    let closed = copy::go_live(app, &operator(app).await?).await?;
+    let closed = copy::go_live(app, &FIRST_USER).await?;
     let text = match &closed {
         Some(closed) => format!("This is now the live site{}", in_words(closed)),
         None => "This already was the live site".to_owned(),
     };
     let json = json!({"was_copy": closed.is_some(), "closed_again": closed});
-    Ok(Report::new(text, json).refused_if(has_refusals(closed.as_ref())))
+    let report = Report::new(text, json).refused_if(has_refusals(closed.as_ref()));
+    if closed.is_some() { with_end_of_record(app, report).await } else { Ok(report) }
 }
 
 async fn verified(app: &App) -> anyhow::Result<Report> {

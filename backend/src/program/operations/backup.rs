@@ -26,7 +26,7 @@ use crate::platform::place::Place;
 use crate::platform::storage::Blobs;
 use crate::records::items::entities::item;
 use crate::site::db::{Conn, Db, dump, state};
-use crate::site::settings;
+use crate::site::{credentials, settings};
 
 const FILES: &str = "files/";
 /// The database's id, then where the site keeps its backups. They lead to its record of later closures.
@@ -152,7 +152,9 @@ pub async fn restore_knowing(
         copy::set_apart(conn, since, Utc::now()).await?;
         let revision = state::revision(conn).await?;
         let records = records.into_iter().map(|address| (address, revision)).collect();
-        settings::put(conn, &closures::Original { records, revision }).await?;
+        let tokens = credentials::token_ids(conn).await?;
+        let original = closures::Original { records, revision, tokens, known_until: None };
+        settings::put(conn, &original).await?;
         restore_settings(config, zip)
     })
     .await

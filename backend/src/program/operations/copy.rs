@@ -14,7 +14,7 @@ use crate::site::db::state::database_id;
 use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
 use crate::site::settings::{Setting, Standing};
-use crate::site::{history, settings};
+use crate::site::{credentials, history, settings};
 
 /// The ids that others keep: in links, DOIs, Handles, OAI identifiers, sets and exported tables.
 const PUBLIC_COUNTERS: [&str; 3] =
@@ -46,6 +46,7 @@ pub(super) async fn set_apart(conn: &Conn, since: Since, now: DateTime<Utc>) -> 
     }
     holds::keep_for_the_same_works(conn).await?;
     workflow::renumber_drafts(conn).await?;
+    credentials::revoke_all_but_tokens(conn).await?;
     identifiers::lost::ask(conn).await
 }
 

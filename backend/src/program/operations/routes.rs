@@ -29,6 +29,7 @@ async fn get_dashboard(app: Data<App>, actor: SignedIn) -> Result<Json<Dashboard
     let conn = app.db.read();
     let site = app.db.site().await?;
     let runs: LastRuns = site.settings.get()?;
+    let original: Original = settings::read(conn).await?;
     Ok(Json(Dashboard {
         items: selection::live().count(conn).await?,
         open_activities: workflow::store::open_activities().count(conn).await?,
@@ -38,7 +39,8 @@ async fn get_dashboard(app: Data<App>, actor: SignedIn) -> Result<Json<Dashboard
         last_backup: runs.backup,
         last_verification: runs.verification,
         is_copy: site.is_copy()?,
-        follows_closures: !settings::read::<Original>(conn).await?.records.is_empty(),
+        follows_closures: !original.records.is_empty(),
+        closures_known_until: original.known_until,
         has_address: site.lasting_address()?.is_some(),
         awaits_lost_dois: identifiers::lost::is_awaited(&site)?,
     }))

@@ -2,6 +2,7 @@
 
 mod administration;
 mod administration_routes;
+pub mod closure;
 mod communities;
 pub mod entities;
 mod groups;

@@ -2,12 +2,16 @@
 
 mod entities;
 
+use std::collections::BTreeSet;
+
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use bunko_shared::UserId;
 use bunko_shared::own_account::Token;
 use chrono::{DateTime, TimeDelta, Utc};
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, SelectExt};
+use sea_orm::{
+    ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect, SelectExt,
+};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
@@ -143,4 +147,20 @@ pub async fn revoke_token(tx: &WriteTx<'_>, user: UserId, id: &str) -> Result<()
     let hash = hashes.find(|hash| hash[..TOKEN_ID_LENGTH] == *id).ok_or_else(Error::not_found)?;
     credential::Entity::delete_by_id(hash).exec(tx.conn()).await?;
     Ok(())
+}
+
+/// For a database that is being restored. Signing out and spending a link are not logged, so every
+/// session and link is ended.
+pub async fn revoke_all_but_tokens(conn: &Conn) -> Result<()> {
+    let is_other = credential::Column::Kind.is_not_in([Kind::Token, Kind::ReadToken].map(to_name));
+    credential::Entity::delete_many().filter(is_other).exec(conn).await?;
+    Ok(())
+}
+
+/// Of every user. A restore asks this before it migrates, so it reads few columns.
+pub async fn token_ids(conn: &Conn) -> Result<BTreeSet<String>> {
+    let is_token = credential::Column::Kind.is_in([Kind::Token, Kind::ReadToken].map(to_name));
+    let tokens = credential::Entity::find().filter(is_token).select_only();
+    let hashes = tokens.column(credential::Column::SecretHash).into_tuple::<String>();
+    Ok(hashes.all(conn).await?.iter().map(|hash| hash[..TOKEN_ID_LENGTH].to_owned()).collect())
 }

@@ -67,7 +67,7 @@ async fn what_was_closed_after_the_backup_is_closed_again() {
     let items = [1, 2, 3, 4, 5, 6, 8, 9, 10];
     assert_eq!(
         restored["closed_again"],
-        json!({"items": items, "indexes": [hidden, deleted], "item_types": [2], "replaced_files": [], "refused": []})
+        json!({"items": items, "indexes": [hidden, deleted], "item_types": [2], "replaced_files": [], "access": [], "need_password_link": [], "refused": []})
     );
     let server = copy.serve();
     let files = (1..=12).map(|id| format!("/record/{id}/files/a.txt"));
@@ -149,6 +149,118 @@ async fn the_record_is_followed_when_the_backups_move() {
         let restored = Bunko::new().await.run(&[&["restore", text(&zip)], options].concat(), 0);
         assert_eq!(restored["closed_again"]["items"], json!([1]));
     }
+}
+
+#[actix_web::test]
+async fn a_record_that_was_left_behind_says_when_it_ends_and_is_forwarded_once_it_is_back() {
+    let site = TestApp::start().await;
+    site.paper("題").await;
+    let [zip, old, away, disk] =
+        ["site.zip", "backups", "away", "disk"].map(|name| site.data.path().join(name));
+    backup::write(&site.app, &zip).await.unwrap();
+    site.set_time("2031-04-01T00:00:00Z");
+    closures::note(&site.app).await;
+
+    std::fs::rename(&old, &away).unwrap();
+    site.set_time("2031-05-01T00:00:00Z");
+    let config = Config { backup_to: Some(text(&disk).into()), ..Config::clone(&site.app.config) };
+    let restarted = bunko::app::open(config, site.clock.clone()).await.unwrap();
+    site.admin.post("/api/v1/backups", json!({})).await.expect(202);
+    kept_backups::run_if_due(&restarted, std::time::Duration::ZERO).await.unwrap();
+    hide(&site, "items/1").await;
+    closures::note(&restarted).await;
+    std::fs::rename(&away, &old).unwrap();
+
+    let ends_on =
+        |answer: &Value| answer["closures_known_until"].as_str().unwrap()[..10].to_owned();
+    let stale = Bunko::new().await;
+    assert_eq!(ends_on(&stale.run(&["restore", text(&zip)], 0)), "2031-04-01");
+    let server = stale.serve();
+    assert_eq!(
+        ends_on(&stale.admin(&server).get("/api/v1/dashboard").await.expect(200)),
+        "2031-04-01"
+    );
+
+    closures::note(&restarted).await;
+    let went = stale.run(&["go-live"], 0);
+    assert_eq!(went["closed_again"]["items"], json!([1]));
+    assert_eq!(ends_on(&went), "2031-05-01");
+}
+
+const OLD_PASSWORD: &str = "the first long password";
+
+async fn set_password(guest: &Client, link: &Value, password: &str) -> crate::support::Answer {
+    let link = link.to_string();
+    let token = link.split_once('#').unwrap().1.split('"').next().unwrap();
+    guest.post("/api/v1/password", json!({"token": token, "password": password})).await
+}
+
+async fn sign_in(guest: &Client, name: &str, password: &str) -> u16 {
+    guest.post("/api/v1/session", json!({"name": name, "password": password})).await.status
+}
+
+#[actix_web::test]
+async fn access_that_was_taken_away_after_the_backup_stays_away() {
+    let site = TestApp::start().await;
+    let left = site.user("left", Role::Contributor).await;
+    let demoted = site.user("demoted", Role::RepositoryAdministrator).await;
+    let careful = site.user("careful", Role::Contributor).await;
+    let link = async |user: &Client| {
+        let path = format!("/api/v1/users/{}/password-link", user.user);
+        serde_json::from_str::<Value>(&site.admin.post(&path, json!({})).await.text()).unwrap()
+    };
+    set_password(&site.guest, &link(&demoted).await, OLD_PASSWORD).await.expect(200);
+    let signed_in = set_password(&site.guest, &link(&careful).await, OLD_PASSWORD).await;
+    let cookie = signed_in.header("set-cookie").split(';').next().unwrap().to_owned();
+    let spent = link(&careful).await;
+    let members = json!([{"user": demoted.user, "rank": "manager"}, {"user": careful.user}]);
+    let group = json!({"name": "Lab", "members": members});
+    let group = site.admin.post("/api/v1/groups", group).await.expect(201);
+    let zip = site.data.path().join("site.zip");
+    backup::write(&site.app, &zip).await.unwrap();
+
+    set_account(&site, &left, json!({"active": false})).await;
+    set_account(&site, &demoted, json!({"role": "general"})).await;
+    // This revokes the user's token and session too.
+    set_password(&site.guest, &spent, "the second long password").await.expect(200);
+    let members = json!([{"user": demoted.user, "rank": "member"}]);
+    let (path, smaller) = (format!("/api/v1/groups/{}", group["id"]), json!({"members": members}));
+    site.admin.put(&path, with(&group, smaller)).await.expect(200);
+    closures::note(&site.app).await;
+
+    let copy = Bunko::new().await;
+    let closed = copy.run(&["restore", text(&zip)], 0)["closed_again"].take();
+    assert_eq!(closed["need_password_link"], json!(["careful"]));
+    let server = copy.serve();
+    let (guest, staff) = (&server.guest, copy.admin(&server));
+    let role = async |header, value: &str| {
+        let answer = guest.with_header(header, value).get("/api/v1/session").await;
+        if answer.status == 401 { json!("guest") } else { answer.expect(200)["role"].take() }
+    };
+    for (user, expected) in [(&left, "guest"), (&demoted, "general"), (&careful, "guest")] {
+        assert_eq!(role("authorization", user.authorization()).await, expected);
+    }
+    assert_eq!(role("cookie", &cookie).await, "guest");
+    copy.run(&["token", "create", "left"], 1);
+    assert_eq!(sign_in(guest, "careful", OLD_PASSWORD).await, 401);
+    assert_eq!(sign_in(guest, "demoted", OLD_PASSWORD).await, 200);
+    assert_ne!(set_password(guest, &spent, OLD_PASSWORD).await.status, 200);
+    assert_eq!(staff.get("/api/v1/groups").await.expect(200)[0]["members"], members);
+
+    // The original's next system administrator is newer than the backup.
+    let successor = site.user("successor", Role::SystemAdministrator).await;
+    let first = json!({"name": "admin", "display_name": "Admin", "role": "general"});
+    successor.put("/api/v1/users/1", first).await.expect(200);
+    let renamed = json!({"name": "careful", "display_name": "Renamed", "role": "contributor"});
+    successor.put(&format!("/api/v1/users/{}", careful.user), renamed).await.expect(200);
+    closures::note(&site.app).await;
+    let fresh = copy.run(&["password-link", "careful"], 0);
+    set_password(guest, &fresh, "the third long password").await.expect(200);
+    assert_eq!(copy.run(&["go-live"], 0)["closed_again"]["need_password_link"], json!(["admin"]));
+    assert_eq!(role("authorization", site.admin.authorization()).await, "guest");
+    // What the copy itself gave out still works.
+    assert_eq!(role("authorization", staff.authorization()).await, "system_administrator");
+    assert_eq!(sign_in(guest, "careful", "the third long password").await, 200);
 }
 
 #[actix_web::test]

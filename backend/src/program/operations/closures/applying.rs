@@ -5,6 +5,7 @@ use std::fmt::Display;
 
 use bunko_shared::indexes::{Index, IndexChange, Permission};
 use bunko_shared::{IndexId, ItemId, Text};
+use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
 use super::places;
@@ -15,7 +16,7 @@ use crate::platform::error::{Error, Result};
 use crate::platform::place::Place;
 use crate::program::operations::kept_backups;
 use crate::records::{indexes, item_types, items};
-use crate::site::db::WriteTx;
+use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
 use crate::site::settings::{self, Setting};
 
@@ -28,6 +29,15 @@ pub struct Original {
     pub records: BTreeMap<String, i64>,
     /// That of the backup.
     pub revision: i64,
+    /// The ids of the tokens in the backup. Those made in the copy are unknown to the original.
+    pub tokens: BTreeSet<String>,
+    /// Until when the records that were read are known to be whole.
+    pub known_until: Option<DateTime<Utc>>,
+}
+
+/// What the original closed after this time may be open in the copy.
+pub async fn known_until(conn: &Conn) -> Result<Option<DateTime<Utc>>> {
+    Ok(settings::read::<Original>(conn).await?.known_until)
 }
 
 impl Setting for Original {
@@ -42,6 +52,10 @@ pub struct Applied {
     pub item_types: BTreeSet<i64>,
     /// The items with a file that was closed because the original had replaced it.
     pub replaced_files: BTreeSet<i64>,
+    /// The users and groups that lost a right, a password or a token, like `user:3`.
+    pub access: BTreeSet<String>,
+    /// The names of the users whose password no longer works.
+    pub need_password_link: BTreeSet<String>,
     /// What a rule kept open, and the records that could not be read, each with the reason.
     pub refused: Vec<Text>,
 }
@@ -59,7 +73,7 @@ impl Applied {
     fn unless_refused<T: Default>(
         &mut self,
         what: (&str, &str),
-        id: i64,
+        id: impl Display,
         outcome: Result<T>,
     ) -> Result<T> {
         match outcome {
@@ -79,17 +93,21 @@ struct News {
     record: Record,
     revision: i64,
     continued_at: Option<String>,
+    current_at: Option<DateTime<Utc>>,
 }
 
 /// None if the record is not there.
 async fn read(address: &str, after: i64, config: &Config) -> Result<Option<News>> {
     let Some(store) = places::open(&Place::parse(address)?, config)? else { return Ok(None) };
+    // Read first, so that it promises no more than the parts hold.
+    let current_at = record::current_at(&store).await?;
     let parts = record::parts(&store).await?;
     let Some(latest) = parts.first() else { return Ok(None) };
     Ok(Some(News {
         record: Record::read(&store, &parts, after).await?,
         revision: after.max(*latest),
         continued_at: places::continued_at(&store).await?,
+        current_at,
     }))
 }
 
@@ -101,6 +119,7 @@ pub async fn apply(app: &App, actor: &Actor) -> Result<Option<Applied>> {
         return Ok(None);
     }
     let (mut applied, mut pending) = (Applied::default(), original.records.clone());
+    let (mut ends, mut handovers) = (Vec::new(), Vec::new());
     while let Some((address, after)) = pending.pop_first() {
         let news = match read(&address, after, &app.config).await {
             Ok(Some(news)) => news,
@@ -116,6 +135,9 @@ pub async fn apply(app: &App, actor: &Actor) -> Result<Option<Applied>> {
         };
         let refusals = applied.refused.len();
         Box::pin(close(app, actor, &news.record, &mut applied)).await?;
+        Box::pin(close_access(app, actor, &news.record, &original, &mut applied)).await?;
+        let times = if news.continued_at.is_some() { &mut handovers } else { &mut ends };
+        times.extend(news.current_at);
         if applied.refused.len() == refusals {
             original.records.insert(address, news.revision);
         }
@@ -135,6 +157,9 @@ pub async fn apply(app: &App, actor: &Actor) -> Result<Option<Applied>> {
             applied.refuse(RECORD, &next, &why);
         }
     }
+    // Of several records that name no successor, any may be the live site's, so the earliest counts.
+    let read_until = ends.into_iter().min().or(handovers.into_iter().max());
+    original.known_until = original.known_until.max(read_until);
     let tx = app.db.write().await?;
     settings::put(&tx, &original).await?;
     tx.commit().await?;
@@ -165,6 +190,26 @@ async fn close(app: &App, actor: &Actor, record: &Record, applied: &mut Applied)
         let is_closed = applied.unless_refused(("アイテムタイプ", "item type"), *id, outcome)?;
         applied.item_types.extend(is_closed.then_some(*id));
     }
+    Ok(())
+}
+
+/// Backwards, so that if one system administrator has to stay, it is the first user.
+async fn close_access(
+    app: &App,
+    actor: &Actor,
+    record: &Record,
+    original: &Original,
+    applied: &mut Applied,
+) -> Result<()> {
+    let mut turns = app.db.in_turns();
+    for (subject, (_, access)) in record.access.iter().rev() {
+        let tx = turns.tx().await?;
+        let outcome = tx.attempt(Box::pin(access.close(tx, actor, original))).await;
+        let outcome = applied.unless_refused(("権限", "the access of"), subject, outcome)?;
+        applied.access.extend(outcome.is_changed.then(|| subject.clone()));
+        applied.need_password_link.extend(outcome.needs_link);
+    }
+    turns.finish().await?;
     Ok(())
 }
 

@@ -1,13 +1,14 @@
-//! Follows the change log, and notes how closed each changed item, index and item type now is.
+//! Follows the change log, and notes how closed each changed item, index, item type and account now is.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use bunko_shared::item_types::Field;
 use bunko_shared::{IndexId, ItemId};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
 
+use super::access::Access;
 use super::places;
 use super::record::{self, IndexClosure, Record};
 use crate::app::App;
@@ -23,16 +24,42 @@ use crate::site::policy::{Actor, Viewer};
 const POLL: Duration = Duration::from_secs(2);
 /// Lets the commits of a busy site share a part.
 const BREATH: Duration = Duration::from_millis(250);
+/// How often a record in which nothing changes is stamped as current.
+const STAMPING: Duration = Duration::from_secs(60);
 const ITEMS_PER_READ: usize = 200;
 const INDEXES_PER_READ: usize = 200;
 /// What is new closes nothing that a backup has.
-const ADDITIONS: [&str; 5] =
-    ["item.create", "index.add", "doi.reserve", "doi.release", "hdl.register"];
+const ADDITIONS: [&str; 8] = [
+    "item.create",
+    "index.add",
+    "doi.reserve",
+    "doi.release",
+    "hdl.register",
+    "user.create",
+    "user.password_link",
+    "token.create",
+];
 
 pub async fn keep(app: Arc<App>) {
+    // Apart, so that an earlier place that does not answer holds up no closure.
+    let forwarding = async {
+        loop {
+            forward(&app).await;
+            tokio::time::sleep(STAMPING).await;
+        }
+    };
+    futures_util::future::join(forwarding, follow(&app)).await;
+}
+
+async fn follow(app: &App) {
     let (mut commits, mut noted_to) = (app.db.commits(), None);
+    let mut asked_at = Instant::now();
     loop {
-        if let Err(error) = note_from(&app, &mut noted_to).await {
+        // Asking the record again also finds one that was lost, or whose disk has come back.
+        if asked_at.elapsed() >= STAMPING {
+            (noted_to, asked_at) = (None, Instant::now());
+        }
+        if let Err(error) = note_from(app, &mut noted_to).await {
             tracing::warn!("cannot note closures: {}", kept_backups::cause(&error).message.en);
             tokio::time::sleep(15 * POLL).await;
         }
@@ -46,33 +73,42 @@ pub async fn note(app: &App) {
     if let Err(error) = note_from(app, &mut None).await {
         tracing::warn!("cannot note closures: {}", kept_backups::cause(&error).message.en);
     }
+    forward(app).await;
 }
 
 /// `noted_to` is None until the record has been asked how far it has come.
 async fn note_from(app: &App, noted_to: &mut Option<i64>) -> Result<()> {
-    let revision = app.db.revisions().await?.revision;
+    let (now, revision) = (app.db.now(), app.db.revisions().await?.revision);
     let after = match *noted_to {
         Some(after) => after,
         None => {
-            if let Err(error) = places::leave_forwarding(app).await {
-                let cause = kept_backups::cause(&error).message.en;
-                tracing::warn!("cannot mark the earlier record of closures as ended: {cause}");
-            }
             let Some(store) = kept_backups::own_store(app).await? else { return Ok(()) };
             latest_part(&store).await?
         }
     };
+    let mut record = Record::default();
     if after < revision {
-        let record = changed_between(app, after, revision).await?;
-        // The first part is written even if it is empty, to show that there is a record.
-        if after == 0 || !record.is_empty() {
-            let Some(store) = kept_backups::own_store(app).await? else { return Ok(()) };
+        record = changed_between(app, after, revision).await?;
+    }
+    // The first part is written even if it is empty, to show that there is a record.
+    let has_part = after == 0 || !record.is_empty();
+    if has_part || noted_to.is_none() {
+        let Some(store) = kept_backups::own_store(app).await? else { return Ok(()) };
+        if has_part {
             places::sign(app, &store).await?;
             record.write(&store, revision).await?;
         }
+        record::stamp(&store, now).await?;
     }
     *noted_to = Some(revision);
     Ok(())
+}
+
+async fn forward(app: &App) {
+    if let Err(error) = places::leave_forwarding(app).await {
+        let cause = kept_backups::cause(&error).message.en;
+        tracing::warn!("cannot mark the earlier record of closures as ended: {cause}");
+    }
 }
 
 async fn latest_part(store: &Store) -> Result<i64> {
@@ -114,6 +150,11 @@ async fn changed_between(app: &App, after: i64, revision: i64) -> Result<Record>
         let hidden = |field: &Field| (field.id.clone(), (field.hidden, field.hidden_parts.clone()));
         let fields = item_type.fields.iter().map(hidden).collect();
         record.item_types.insert(item_type.id, (revision, fields));
+    }
+    for subject in &subjects {
+        if let Some(access) = Access::of(app.db.read(), subject).await? {
+            record.access.insert(subject.clone(), (revision, access));
+        }
     }
     Ok(record)
 }

@@ -15,7 +15,8 @@ use crate::site::db::state::database_id;
 
 const DATABASE: &str = "closures/database.txt";
 const FORWARDING: &str = "closures/continued-at.txt";
-/// In the data folder: which database last kept a record from there, and where.
+/// In the data folder: which database last kept a record from there, then a line for each place
+/// whose record has not been marked as ended.
 const LAST_PLACE: &str = "closures-at.txt";
 
 /// None for a folder that is not there.
@@ -39,20 +40,28 @@ pub async fn continued_at(store: &Store) -> Result<Option<String>> {
     text(store, FORWARDING).await
 }
 
-/// If the site's backups have moved, says so in the record that it kept until now.
+/// If the site's backups have moved, says so in the records that it kept until now. One that is
+/// out of reach, as on a disk that is not mounted, is remembered for the next call.
 pub async fn leave_forwarding(app: &App) -> Result<()> {
     // A copy made by hand has the file too, and must leave the original's record alone.
     let site = format!("{} {}\n", database_id(app.db.read()).await?, app.db.whereabouts().await?);
     let (file, place) = (app.config.data.join(LAST_PLACE), kept_backups::place(app).await?);
-    let (last, address) = (fs::read_to_string(&file).unwrap_or_default(), place.to_string());
-    let last = last.strip_prefix(&site);
-    if last == Some(&address) {
-        return Ok(());
+    let (before, address) = (fs::read_to_string(&file).unwrap_or_default(), place.to_string());
+    let (mut unmarked, mut outcome) = (site.clone(), Ok(()));
+    for earlier in before.strip_prefix(&site).unwrap_or_default().lines() {
+        if earlier == address {
+            continue;
+        }
+        match mark_ended(earlier, &address, &app.config).await {
+            Ok(true) => continue,
+            Ok(false) => {}
+            Err(error) => outcome = Err(error),
+        }
+        unmarked += &format!("{earlier}\n");
     }
-    if let Some(last) = last
-        && let Some(ended) = open(&Place::parse(last)?, &app.config)?
-    {
-        ended.put(&FORWARDING.into(), address.clone().into()).await?;
+    unmarked += &address;
+    if unmarked != before {
+        fs::write(file, unmarked)?;
     }
     // The backups may have come back to an earlier place.
     if let Some(own) = open(&place, &app.config)?
@@ -60,7 +69,13 @@ pub async fn leave_forwarding(app: &App) -> Result<()> {
     {
         own.remove(&FORWARDING.into()).await?;
     }
-    Ok(fs::write(file, site + &address)?)
+    outcome
+}
+
+/// Gives whether the record was there.
+async fn mark_ended(address: &str, next: &str, config: &Config) -> Result<bool> {
+    let Some(ended) = open(&Place::parse(address)?, config)? else { return Ok(false) };
+    ended.put(&FORWARDING.into(), next.to_owned().into()).await.map(|()| true)
 }
 
 /// Every record of this database in these places, each of which is a site's folder or holds some.

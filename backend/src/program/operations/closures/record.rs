@@ -5,15 +5,17 @@ use std::collections::BTreeMap;
 
 use bunko_shared::IndexId;
 use bunko_shared::indexes::Permission;
-use chrono::NaiveDate;
+use chrono::{DateTime, NaiveDate, Utc};
 use object_store::path::Path;
 use serde::{Deserialize, Serialize};
 
+use super::access::Access;
 use crate::platform::error::Result;
 use crate::platform::storage::Store;
 use crate::records::items::closure::Closure;
 
 const FOLDER: &str = "closures";
+const CURRENT_AT: &str = "closures/current-at.txt";
 
 /// By id, each with the revision at which it was noted. Later releases must be able to read it.
 #[derive(Default, Serialize, Deserialize)]
@@ -24,9 +26,11 @@ pub struct Record {
     pub indexes: Noted<Option<IndexClosure>>,
     /// By field: whether it is hidden, and its hidden parts.
     pub item_types: Noted<BTreeMap<String, (bool, Vec<String>)>>,
+    /// By the subject in the change log.
+    pub access: Noted<Access, String>,
 }
 
-pub type Noted<T> = BTreeMap<i64, (i64, T)>;
+pub type Noted<T, Id = i64> = BTreeMap<Id, (i64, T)>;
 
 #[derive(Serialize, Deserialize)]
 pub struct IndexClosure {
@@ -38,7 +42,7 @@ pub struct IndexClosure {
     pub browsing: Permission,
 }
 
-fn keep_latest<T>(all: &mut Noted<T>, more: Noted<T>, after: i64) {
+fn keep_latest<T, Id: Ord>(all: &mut Noted<T, Id>, more: Noted<T, Id>, after: i64) {
     for (id, noted) in more {
         if noted.0 > all.get(&id).map_or(after, |known| known.0) {
             all.insert(id, noted);
@@ -48,7 +52,10 @@ fn keep_latest<T>(all: &mut Noted<T>, more: Noted<T>, after: i64) {
 
 impl Record {
     pub fn is_empty(&self) -> bool {
-        self.items.is_empty() && self.indexes.is_empty() && self.item_types.is_empty()
+        self.items.is_empty()
+            && self.indexes.is_empty()
+            && self.item_types.is_empty()
+            && self.access.is_empty()
     }
 
     pub async fn write(&self, store: &Store, revision: i64) -> Result<()> {
@@ -65,6 +72,7 @@ impl Record {
             keep_latest(&mut all.items, more.items, after);
             keep_latest(&mut all.indexes, more.indexes, after);
             keep_latest(&mut all.item_types, more.item_types, after);
+            keep_latest(&mut all.access, more.access, after);
         }
         Ok(all)
     }
@@ -72,6 +80,18 @@ impl Record {
 
 fn part(revision: i64) -> Path {
     format!("{FOLDER}/{revision}.json").into()
+}
+
+/// Says that the record lacks nothing that was closed before this time.
+pub async fn stamp(store: &Store, time: DateTime<Utc>) -> Result<()> {
+    store.put(&CURRENT_AT.into(), time.to_rfc3339().into()).await
+}
+
+/// The time of the last [`stamp`]. A site that was lost and one that went on elsewhere leave the
+/// same record behind, so this is all that a restore can promise.
+pub async fn current_at(store: &Store) -> Result<Option<DateTime<Utc>>> {
+    let stamp = store.find(&CURRENT_AT.into()).await?;
+    Ok(stamp.and_then(|bytes| String::from_utf8_lossy(&bytes).parse().ok()))
 }
 
 /// The revisions that name the parts, latest first.

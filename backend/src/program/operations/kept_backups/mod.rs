@@ -11,6 +11,7 @@ mod state;
 mod take;
 mod transfer;
 mod trial;
+mod witness;
 
 pub(super) use recover::Found;
 pub(super) use routes::configure;
@@ -18,3 +19,4 @@ pub(super) use run::cause;
 pub use run::{keep, run_if_due};
 pub(super) use shelf::{all_sites, own_store, place};
 pub(super) use state::forget;
+pub use witness::look_for;

@@ -11,7 +11,7 @@ use chrono::{DateTime, TimeDelta, Timelike, Utc};
 
 use super::shelf::{self, Shelf};
 use super::state::{self, Lease, State, is_within};
-use super::{prune, take, trial};
+use super::{prune, take, trial, witness};
 use crate::app::App;
 use crate::platform::clock::DRIFT;
 use crate::platform::error::{Error, Result};
@@ -51,10 +51,14 @@ const INCOMPLETE: Message = Message::new(
 );
 
 pub async fn keep(app: Arc<App>) {
+    futures_util::future::join(run_when_due(&app), witness::keep(&app)).await;
+}
+
+async fn run_when_due(app: &App) {
     let started = Instant::now();
     loop {
         tokio::time::sleep(POLL).await;
-        if let Err(error) = run_if_due(&app, started.elapsed()).await {
+        if let Err(error) = run_if_due(app, started.elapsed()).await {
             tracing::warn!("cannot see to the backups: {error}");
             tokio::time::sleep(5 * POLL).await;
         }
@@ -208,7 +212,9 @@ impl Run<'_> {
         let stage = if is_tried { BackupStage::TrialRestore } else { BackupStage::Pruning };
         let cause =
             backup.faults.first().map(|fault| INCOMPLETE.with_text("fault", &fault.message));
+        let counted = settings::read::<last_runs::LastRuns>(app.db.read()).await?.backup;
         self.enter(stage, |state| {
+            state.counted_before = counted;
             (state.last_id, state.taken_at, state.folder) = (id, Some(at), folder);
             state.failure = cause.map(|cause| BackupFailure { at, cause });
             state.damaged.retain(|_| !is_sound);

@@ -28,6 +28,8 @@ pub struct State {
     pub folder: Option<PathBuf>,
     /// Of the last backup that was finished, sound or not.
     pub taken_at: Option<DateTime<Utc>>,
+    /// The time of the last sound backup before that one.
+    pub counted_before: Option<DateTime<Utc>>,
     pub failure: Option<BackupFailure>,
     pub trial: Option<Verification>,
     /// The files on the shelf that the last trial found damaged.

@@ -1,0 +1,50 @@
+//! The ways in that can be taken away: accounts with their passwords and tokens, and places in groups.
+//!
+//! To add a kind, log its changes under a subject like `kind:12`, and give it a variant here.
+
+use bunko_shared::UserId;
+use serde::{Deserialize, Serialize};
+
+use super::Original;
+use crate::platform::error::Result;
+use crate::records::accounts::closure::{FromBackup, GroupClosure, Outcome, UserClosure};
+use crate::site::db::{Conn, WriteTx};
+use crate::site::policy::Actor;
+
+/// Each has the id of its subject. None may hold a secret.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Access {
+    User(i64, UserClosure),
+    Group(i64, GroupClosure),
+}
+
+impl Access {
+    /// How a subject of the change log now stands. None if it is of no kind here.
+    pub async fn of(conn: &Conn, subject: &str) -> Result<Option<Self>> {
+        Ok(match subject.split_once(':').map(|(kind, id)| (kind, id.parse())) {
+            Some(("user", Ok(id))) => {
+                Some(Self::User(id, UserClosure::of(conn, UserId(id)).await?))
+            }
+            Some(("group", Ok(id))) => Some(Self::Group(id, GroupClosure::of(conn, id).await?)),
+            _ => None,
+        })
+    }
+
+    /// Takes the same away in a restored site. It grants nothing, and may be run twice.
+    pub async fn close(
+        &self,
+        tx: &WriteTx<'_>,
+        actor: &Actor,
+        original: &Original,
+    ) -> Result<Outcome> {
+        let is_changed = match self {
+            Self::User(id, user) => {
+                let backup = FromBackup { revision: original.revision, tokens: &original.tokens };
+                return user.apply(tx, actor, UserId(*id), &backup).await;
+            }
+            Self::Group(id, group) => group.apply(tx, actor, *id).await?,
+        };
+        Ok(Outcome { is_changed, ..Outcome::default() })
+    }
+}

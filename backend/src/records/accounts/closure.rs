@@ -1,0 +1,176 @@
+//! How little a user or a group's members may do, noted so that a restore gives nothing back that
+//! was taken away after its backup. It is stored outside the database, so it holds no secret.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use bunko_shared::UserId;
+use bunko_shared::accounts::{GroupMember, Rank, Role};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, SelectExt};
+use serde::{Deserialize, Serialize};
+
+use super::entities::{member, user};
+use super::groups;
+use super::users::{self, User};
+use crate::platform::error::Result;
+use crate::site::credentials::{self, Kind};
+use crate::site::db::column::{from_name, to_name};
+use crate::site::db::{Conn, WriteTx, fingerprint};
+use crate::site::history;
+use crate::site::history::entities::entry;
+use crate::site::policy::Actor;
+
+#[derive(Serialize, Deserialize)]
+pub struct UserClosure {
+    active: bool,
+    role: Role,
+    community: Option<i64>,
+    /// A fingerprint. Whoever reads mail at an earlier address could ask for a password link.
+    email: i64,
+    /// The revision at which the password was last set.
+    password_set: i64,
+    /// The ids, as lists show them, of the tokens that still work.
+    tokens: BTreeSet<String>,
+}
+
+/// What came with the backup, as against what the restored site has been given since.
+pub struct FromBackup<'a> {
+    pub revision: i64,
+    pub tokens: &'a BTreeSet<String>,
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    pub is_changed: bool,
+    /// The name of a user who now needs a password link.
+    pub needs_link: Option<String>,
+}
+
+async fn password_set(conn: &Conn, id: UserId) -> Result<i64> {
+    let settings = history::latest_first()
+        .filter(entry::Column::Subject.eq(format!("user:{id}")))
+        .filter(entry::Column::Action.eq("user.set_password"));
+    let latest = settings.select_only().column(entry::Column::Revision).into_tuple::<i64>();
+    Ok(latest.one(conn).await?.unwrap_or(0))
+}
+
+async fn has_other_system_administrator(conn: &Conn, id: UserId) -> Result<bool> {
+    let others = user::Entity::find()
+        .filter(user::Column::Id.ne(id.0))
+        .filter(user::Column::Active.eq(true))
+        .filter(user::Column::Role.eq(to_name(Role::SystemAdministrator)));
+    Ok(others.exists(conn).await?)
+}
+
+impl UserClosure {
+    pub async fn of(conn: &Conn, id: UserId) -> Result<Self> {
+        let user = users::get(conn, id).await?;
+        Ok(Self {
+            active: user.active,
+            role: from_name(&user.role)?,
+            community: user.community_id,
+            email: fingerprint(&user.email)?,
+            password_set: password_set(conn, id).await?,
+            tokens: credentials::tokens(conn, id).await?.into_iter().map(|one| one.id).collect(),
+        })
+    }
+
+    /// The user with no more than both sites allow.
+    fn narrow(&self, tx: &WriteTx<'_>, own: &User) -> Result<User> {
+        let own_role: Role = from_name(&own.role)?;
+        let mut role = own_role.min(self.role);
+        let communities = [(own_role, own.community_id), (self.role, self.community)];
+        let communities = communities.into_iter().filter(|(held, _)| *held == role);
+        let communities = Vec::from_iter(communities.map(|(_, community)| community));
+        let community_id = communities[0].filter(|id| {
+            communities.iter().all(|other| *other == Some(*id))
+                && tx.site().communities.contains_key(id)
+        });
+        if role == Role::CommunityAdministrator && community_id.is_none() {
+            role = Role::Contributor;
+        }
+        let is_same_email = fingerprint(&own.email)? == self.email;
+        Ok(User {
+            active: own.active && self.active,
+            role: to_name(role),
+            community_id,
+            email: own.email.clone().filter(|_| is_same_email),
+            ..own.clone()
+        })
+    }
+
+    pub async fn apply(
+        &self,
+        tx: &WriteTx<'_>,
+        actor: &Actor,
+        id: UserId,
+        backup: &FromBackup<'_>,
+    ) -> Result<Outcome> {
+        let Some(own) = user::Entity::find_by_id(id.0).one(tx.conn()).await? else {
+            return Ok(Outcome::default());
+        };
+        let mut user = self.narrow(tx, &own)?;
+        // The successor may be newer than the backup. The account then stays, so that the operator
+        // can take it over by a link, and every way into it that its holder knew is shut.
+        let rules = |user: &User| user.active && user.role == to_name(Role::SystemAdministrator);
+        let is_last =
+            rules(&own) && !rules(&user) && !has_other_system_administrator(tx, id).await?;
+        if is_last {
+            user = own.clone();
+        }
+        let is_outdated = is_last || self.password_set > backup.revision;
+        if is_outdated && password_set(tx, id).await? <= backup.revision {
+            user.password_hash = None;
+            user.email.take_if(|_| is_last);
+        }
+        let mut is_changed = user != own;
+        for token in credentials::tokens(tx, id).await? {
+            let is_revoked = is_last || !self.tokens.contains(&token.id);
+            if !user.active || is_revoked && backup.tokens.contains(&token.id) {
+                credentials::revoke_token(tx, id, &token.id).await?;
+                is_changed = true;
+            }
+        }
+        let lost_password = user.password_hash != own.password_hash;
+        if lost_password || !user.active {
+            credentials::revoke_all(tx, Kind::Session, id).await?;
+        }
+        let needs_link =
+            (user.active && (lost_password || is_last && is_changed)).then_some(own.name);
+        if is_changed {
+            history::record(tx, actor, "user.update", format!("user:{id}"), &user.role).await?;
+            tx.upsert(user).await?;
+        }
+        Ok(Outcome { is_changed, needs_link })
+    }
+}
+
+/// The members' ranks, by user. A group that was deleted has none.
+#[derive(Serialize, Deserialize)]
+pub struct GroupClosure(BTreeMap<i64, Rank>);
+
+impl GroupClosure {
+    pub async fn of(conn: &Conn, id: i64) -> Result<Self> {
+        let mut ranks = BTreeMap::new();
+        for row in member::Entity::find().filter(member::Column::GroupId.eq(id)).all(conn).await? {
+            ranks.insert(row.user_id, from_name(&row.rank)?);
+        }
+        Ok(Self(ranks))
+    }
+
+    /// Gives whether a member was removed or lowered.
+    pub async fn apply(&self, tx: &WriteTx<'_>, actor: &Actor, id: i64) -> Result<bool> {
+        let all = groups::list(tx, &tx.viewer(actor)).await?;
+        let Some(mut group) = all.into_iter().find(|group| group.id == id) else {
+            return Ok(false);
+        };
+        let in_both = |own: &GroupMember| {
+            Some(GroupMember { rank: own.rank.min(*self.0.get(&own.user.0)?), ..*own })
+        };
+        let members = Vec::from_iter(group.members.iter().filter_map(in_both));
+        if members == group.members {
+            return Ok(false);
+        }
+        group.members = members;
+        groups::save(tx, actor, Some(id), group, None).await.map(|_| true)
+    }
+}
