@@ -20,7 +20,6 @@ use crate::platform::storage::Blobs;
 use crate::program::{address, first_start, relocation};
 use crate::reading::covers::Covers;
 use crate::reading::desk::Verdicts;
-use crate::reading::fulltext::thumbnails;
 use crate::reading::listings::ItemCounts;
 use crate::reading::oai::harvests::Harvests;
 use crate::reading::search::Search;
@@ -40,7 +39,6 @@ pub struct App {
     pub metrics: Metrics,
     pub leases: Leases,
     pub search: Search,
-    pub thumbnails: thumbnails::Unkept,
     pub usage: Meter,
     pub irdb_verdicts: Verdicts,
     pub item_counts: ItemCounts,
@@ -85,7 +83,6 @@ async fn assemble(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
         metrics: Metrics::new()?,
         rate_limits: RateLimits::open(&config, redis)?,
         search: Search::new(&config, &tenant)?,
-        thumbnails: thumbnails::Unkept::default(),
         usage: Meter::default(),
         irdb_verdicts: Verdicts::default(),
         item_counts: ItemCounts::default(),

@@ -41,7 +41,8 @@ export class Site {
   constructor(private readonly options: SiteOptions, original?: Site) {
     const { items = 0, env, backup, release, empty } = options;
     if (release) execFileSync("tar", ["-xzf", release, "-C", this.data, "--strip-components=2", "./data"]);
-    this.env = { ...process.env, ...env };
+    // Drawing the PDFs of every demo would take the processor from the browsers.
+    this.env = { ...process.env, BUNKO_DRAW_THUMBNAILS: "off", ...env };
     this.tokens = original?.tokens ?? new Map();
     const filling = backup ? ["restore", backup] : ["demo", "--items", String(items)];
     this.users = original?.users ?? (empty || release ? [] : (this.run<{ users?: SignIn[] }>(...filling).users ?? []));

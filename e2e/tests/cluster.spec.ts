@@ -68,8 +68,8 @@ test("an edit lease and a rate limit hold across nodes", async ({ startCluster }
   expect(statuses).toEqual([...Array(10).fill(200), 429, 429]);
 });
 
-test("a file sent in parts through either node is whole", async ({ startCluster, visitor }) => {
-  const { nodes, front } = await startCluster();
+test("a file sent in parts through either node is whole, and a PDF gets its thumbnail", async ({ startCluster, visitor }) => {
+  const { nodes, front } = await startCluster({ items: 1, env: { BUNKO_DRAW_THUMBNAILS: "on" } });
   const [bytes, part] = [randomBytes(25 << 20), 8 << 20];
   let progress;
   for (let offset = 0; offset < bytes.length; offset += part) {
@@ -85,6 +85,16 @@ test("a file sent in parts through either node is whole", async ({ startCluster,
   await open(page, `/records/${id}`);
   const address = await page.getByRole("link", { name: "data.bin" }).first().getAttribute("href");
   expect((await (await page.request.get(address ?? "")).body()).equals(bytes)).toBe(true);
+
+  for (const node of nodes) {
+    const thumbnail = `${node.url}/record/1/thumbnails/mihon_0001.pdf/first-page.png`;
+    // A PNG states its width at this place.
+    await expect.poll(async () => (await (await page.request.get(thumbnail)).body()).readUInt32BE(16), TAKEOVER).toBe(197);
+  }
+  for (const path of ["/search", "/records/1"]) {
+    await open(page, path);
+    await expect(page.locator(".first-page img")).toHaveJSProperty("naturalWidth", 197);
+  }
 });
 
 test("each job runs once, and one whose node is killed is finished by the other", async ({ startCluster }) => {

@@ -36,13 +36,15 @@ for (const lang of LANGUAGES) {
 
     await search(page, "所蔵者の皆様");
     const picture: Locator = page.locator(".first-page img");
-    await expect(picture).toHaveJSProperty("naturalWidth", 197, { timeout: 30_000 });
+    // This site draws no thumbnails, so the letters show through a transparent picture.
+    await expect(picture).toHaveJSProperty("naturalWidth", 1);
+    await expect(page.locator(".first-page")).toHaveText("PDF");
     await page.screenshot({ path: test.info().outputPath("hit.png") });
     const atPage: string = "/record/7/file_preview/mihon_0007.pdf?page=3#page=3";
     await expect(page.getByRole("link", { name: t("PDF を開く", "Open the PDF") })).toHaveAttribute("href", atPage);
     await page.getByRole("link", { name: t("mihon_0007.pdf の 3 ページ", "Page 3 of mihon_0007.pdf") }).click();
     await expect(page.getByTitle("mihon_0007.pdf")).toHaveAttribute("src", atPage);
-    await expect(picture).toHaveJSProperty("naturalWidth", 197);
+    await expect(picture).toHaveJSProperty("naturalWidth", 1);
     await page.screenshot({ path: test.info().outputPath("item.png") });
 
     await search(page, "の OR the");

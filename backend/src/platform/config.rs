@@ -69,6 +69,7 @@ pub struct Config {
     pub search_cache: bool,
     pub extraction_seconds: u64,
     pub extraction_megabytes: u64,
+    pub draw_thumbnails: bool,
 
     pub doi_suffix_method: SuffixMethod,
     pub doi_root_jalc: String,
@@ -125,6 +126,7 @@ impl Default for Config {
             search_cache: true,
             extraction_seconds: 60,
             extraction_megabytes: 512,
+            draw_thumbnails: true,
 
             doi_suffix_method: SuffixMethod::Automatic,
             doi_root_jalc: doi::RESOLVER.to_owned(),

@@ -81,7 +81,7 @@ async fn preview_file(
 }
 
 /// The first page of a PDF as a small PNG, for those who may download the file. It is transparent
-/// if the page cannot be drawn, and does not count as a download.
+/// until the page has been drawn, or if it cannot be. It does not count as a download.
 #[utoipa::path(tag = "files", responses((status = 200, content_type = "image/png"), (status = 304), (status = 403), (status = 404), (status = 410), (status = 503)))]
 #[get("/record/{id}/thumbnails/{name}/first-page.png")]
 async fn get_file_thumbnail(
@@ -97,7 +97,8 @@ async fn get_file_thumbnail(
     if !fulltext::store::is_pdf(file) {
         return Err(Error::not_found());
     }
-    let png = fulltext::thumbnails::of(&app, file).await?;
+    let png = fulltext::thumbnails::stored(&app, &file.sha256).await?;
+    // Of the picture and not of the file, so that a browser gives up the transparent one.
     let etag = format!("\"{}\"", hex::encode(&Sha256::digest(&png)[..16]));
     Ok(download::not_modified(&request, &etag).unwrap_or_else(|| {
         HttpResponse::Ok().content_type("image/png").insert_header((header::ETAG, etag)).body(png)

@@ -1,5 +1,6 @@
 //! Bytes by checksum.
 
+use std::collections::HashSet;
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -85,6 +86,11 @@ impl Blobs {
         self.store.list(None, blob).await
     }
 
+    /// None when it is not stored.
+    pub async fn size(&self, sha256: &str) -> Result<Option<u64>> {
+        self.store.size(&location(sha256)).await
+    }
+
     /// The whole blob in memory, so only for one that is known to be small.
     pub async fn bytes(&self, sha256: &str) -> Result<Bytes> {
         self.store.bytes(&location(sha256)).await
@@ -98,6 +104,15 @@ impl Blobs {
     /// A picture that was drawn from the blob. It is no blob itself, so backups leave it out.
     pub async fn thumbnail(&self, sha256: &str) -> Result<Option<Bytes>> {
         self.store.find(&thumbnail_location(sha256)).await
+    }
+
+    /// The checksums of the blobs that have one.
+    pub async fn with_thumbnails(&self) -> Result<HashSet<String>> {
+        let owner = |object: ObjectMeta| {
+            let sha256 = object.location.filename()?.strip_suffix(".png")?;
+            (thumbnail_location(sha256) == object.location).then(|| sha256.to_owned())
+        };
+        Ok(HashSet::from_iter(self.store.list(None, owner).await?))
     }
 
     pub async fn keep_thumbnail(&self, sha256: &str, png: Bytes) -> Result<()> {

@@ -136,6 +136,19 @@ impl Store {
         Ok(outcome.await.ok_or_else(|| Error::unavailable(anyhow!("S3 does not answer")))??)
     }
 
+    async fn call_if_there<T>(
+        &self,
+        call: impl Future<Output = object_store::Result<T>>,
+    ) -> Result<Option<T>> {
+        let calling = async {
+            match call.await {
+                Err(object_store::Error::NotFound { .. }) => Ok(None),
+                outcome => outcome.map(Some),
+            }
+        };
+        self.call(calling).await
+    }
+
     pub fn spool(&self) -> Result<Spool> {
         let file = NamedTempFile::new_in(&self.incoming)?;
         let writer =
@@ -162,13 +175,12 @@ impl Store {
 
     /// None when there is no such object.
     pub async fn find(&self, location: &Path) -> Result<Option<Bytes>> {
-        let finding = async {
-            match self.objects.get(location).await {
-                Err(object_store::Error::NotFound { .. }) => Ok(None),
-                found => found?.bytes().await.map(Some),
-            }
-        };
-        self.call(finding).await
+        self.call_if_there(async { self.objects.get(location).await?.bytes().await }).await
+    }
+
+    /// None when there is no such object.
+    pub async fn size(&self, location: &Path) -> Result<Option<u64>> {
+        Ok(self.call_if_there(self.objects.head(location)).await?.map(|object| object.size))
     }
 
     pub async fn read(&self, location: &Path, range: Range<u64>) -> Result<Chunks> {
@@ -222,13 +234,7 @@ impl Store {
 
     /// One that is already gone is no failure.
     pub async fn remove(&self, location: &Path) -> Result<()> {
-        let removing = async {
-            match self.objects.delete(location).await {
-                Err(object_store::Error::NotFound { .. }) => Ok(()),
-                removed => removed,
-            }
-        };
-        self.call(removing).await
+        self.call_if_there(self.objects.delete(location)).await.map(drop)
     }
 }
 

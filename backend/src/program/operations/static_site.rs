@@ -88,6 +88,12 @@ pub async fn export(
                     fs::hard_link(place(folder, &path), alias).await?;
                 }
                 if fulltext::store::is_pdf(file) {
+                    // The page is whole without its picture.
+                    if let Err(error) =
+                        fulltext::thumbnails::draw_if_missing(app, &file.sha256).await
+                    {
+                        tracing::warn!("cannot draw the thumbnail of {path}: {error}");
+                    }
                     let thumbnail = paths::thumbnail_of(&path);
                     save_file(get(&thumbnail).await, &place(folder, &thumbnail)).await?;
                 }

@@ -39,10 +39,13 @@ pub static JOB_HANDLERS: &[Handler] = &[
 pub fn start(app: &Arc<App>) -> JoinSet<()> {
     let mut tasks = JoinSet::new();
     tasks.spawn_local(keep_the_reserve(app.clone()));
-    let pdf_kinds = [fulltext::HANDLER.kind, fulltext::OUTDATED_HANDLER.kind];
-    let (pdfs, others) = JOB_HANDLERS.iter().partition(|handler| pdf_kinds.contains(&handler.kind));
+    let (pdfs, others) =
+        JOB_HANDLERS.iter().partition(|handler| fulltext::READING_KINDS.contains(&handler.kind));
     tasks.spawn_local(jobs::work(app.clone(), pdfs, PDF_LANES));
     tasks.spawn_local(jobs::work(app.clone(), others, OTHER_LANES));
+    if app.config.draw_thumbnails {
+        tasks.spawn_local(fulltext::drawing::keep_drawing(app.clone()));
+    }
     tasks.spawn_local(follow_the_calendar(app.clone()));
     tasks.spawn_local(oai::harvests::keep_saving(app.clone()));
     tasks.spawn_local(crate::reading::search::indexer::follow(app.clone()));

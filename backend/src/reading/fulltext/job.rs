@@ -34,6 +34,8 @@ pub const OUTDATED_HANDLER: Handler = Handler {
     run: |app, job| Box::pin(async move { read_next_outdated(&app, &job).await }),
 };
 
+pub const READING_KINDS: [&str; 2] = [HANDLER.kind, OUTDATED_HANDLER.kind];
+
 fn item_of(job: &Job) -> Result<ItemId> {
     Ok(ItemId(job.subject.trim_start_matches("item:").parse().map_err(anyhow::Error::from)?))
 }

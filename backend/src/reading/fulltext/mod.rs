@@ -2,6 +2,7 @@
 //! server.
 
 mod child;
+pub mod drawing;
 pub mod entities;
 pub mod extractor;
 mod job;
@@ -12,4 +13,4 @@ pub mod shortfalls;
 pub mod store;
 pub mod thumbnails;
 
-pub use job::{HANDLER, OUTDATED_HANDLER, finish_waiting, request};
+pub use job::{HANDLER, OUTDATED_HANDLER, READING_KINDS, finish_waiting, request};

@@ -82,7 +82,6 @@ pub async fn read_again(app: &App, viewer: &Viewer, id: ItemId) -> Result<()> {
     viewer.require_staff_for(&item.filing)?;
     for file in item.version.files.iter().filter(|file| store::is_pdf(file)) {
         app.blobs.remove_thumbnail(&file.sha256).await?;
-        app.thumbnails.forget(&file.sha256);
     }
     let tx = app.db.write().await?;
     store::mark_outdated(&tx, id).await?;

@@ -3,7 +3,9 @@
 use bunko_shared::ItemId;
 use bunko_shared::files::ItemFile;
 use sea_orm::sea_query::{Expr, OnConflict};
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder};
+use sea_orm::{
+    ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect, QueryTrait,
+};
 
 use super::entities::file_text::{self, Column};
 use super::passages;
@@ -27,6 +29,19 @@ pub(super) async fn next_outdated(conn: &Conn, after: ItemId) -> Result<Option<I
     let row =
         later.filter(Column::Outdated.eq(true)).order_by_asc(Column::ItemId).one(conn).await?;
     Ok(row.map(|row| ItemId(row.item_id)))
+}
+
+/// The revision and the checksum of each reading that was saved after this revision, oldest first.
+pub(super) async fn read_after(conn: &Conn, revision: Option<i64>) -> Result<Vec<(i64, String)>> {
+    let rows = file_text::Entity::find()
+        .apply_if(revision, |rows, revision| rows.filter(Column::Revision.gt(revision)))
+        .order_by_asc(Column::Revision);
+    Ok(rows
+        .select_only()
+        .columns([Column::Revision, Column::Sha256])
+        .into_tuple()
+        .all(conn)
+        .await?)
 }
 
 pub(super) async fn mark_outdated(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {

@@ -1,14 +1,11 @@
-//! The picture of a PDF's first page. It is drawn when it is first asked for, and is kept beside the
-//! file for as long as the file is.
+//! The picture of a PDF's first page, which is kept beside the file for as long as the file is.
 
-use std::time::{Duration, Instant};
+use std::process::ExitStatus;
+use std::time::Duration;
 
-use anyhow::anyhow;
-use bunko_shared::files::ItemFile;
+use anyhow::{Context, anyhow};
 use bytes::Bytes;
-use quick_cache::sync::Cache;
 use tokio::io::AsyncReadExt;
-use tokio::sync::Semaphore;
 use tokio::time::timeout;
 
 use super::child;
@@ -17,78 +14,62 @@ use crate::app::App;
 use crate::platform::error::{Error, Result};
 
 const PROCESSOR_SECONDS: u64 = 10;
-const LONGEST_WAIT: Duration = Duration::from_secs(30);
 const MAX_BYTES: u64 = 1 << 20;
-/// Guests ask for these, so only a few are drawn at a time on one machine.
-static TURNS: Semaphore = Semaphore::const_new(2);
 
-/// How long a picture that could not be drawn or stored is remembered. The cause may pass.
-const RETRY_AFTER: Duration = Duration::from_secs(24 * 3600);
-
-/// Those pictures by checksum, so that guests cannot have one drawn again and again.
-pub struct Unkept(Cache<String, (Instant, Bytes)>);
-
-impl Default for Unkept {
-    fn default() -> Self {
-        Self(Cache::new(256))
-    }
+/// A PNG. Until the page is drawn it is transparent, so that what lies behind it shows.
+pub async fn stored(app: &App, sha256: &str) -> Result<Bytes> {
+    app.blobs.thumbnail(sha256).await?.map_or_else(transparent, Ok)
 }
 
-impl Unkept {
-    pub(super) fn forget(&self, sha256: &str) {
-        self.0.remove(sha256);
+/// A page that cannot be drawn gets a transparent picture, so that it is not tried at every start.
+pub async fn draw_if_missing(app: &App, sha256: &str) -> Result<()> {
+    if app.blobs.thumbnail(sha256).await?.is_some() {
+        return Ok(());
     }
+    let drawn = match app.blobs.size(sha256).await? {
+        // The file has been erased since it was read.
+        None => return Ok(()),
+        Some(size) if size > MAX_FILE_MEGABYTES << 20 => None,
+        Some(_) => draw(app, sha256).await?,
+    };
+    app.blobs.keep_thumbnail(sha256, drawn.map_or_else(transparent, Ok)?).await
 }
 
-async fn known(app: &App, sha256: &str) -> Result<Option<Bytes>> {
-    match app.thumbnails.0.get(sha256).filter(|(at, _)| at.elapsed() < RETRY_AFTER) {
-        Some((_, picture)) => Ok(Some(picture)),
-        None => Ok(app.blobs.thumbnail(sha256).await?),
-    }
-}
-
-/// A PNG. For a file that cannot be drawn it is transparent, so that a page shows what lies behind.
-pub async fn of(app: &App, file: &ItemFile) -> Result<Bytes> {
-    if file.size > MAX_FILE_MEGABYTES << 20 {
-        return transparent().map(Bytes::from);
-    } else if let Some(picture) = known(app, &file.sha256).await? {
-        return Ok(picture);
-    }
-    let waited = timeout(LONGEST_WAIT, TURNS.acquire()).await;
-    let _turn =
-        waited.map_err(|_| Error::unavailable(anyhow!("too many thumbnails are waiting")))?;
-    // Another request may have drawn it meanwhile.
-    if let Some(picture) = known(app, &file.sha256).await? {
-        return Ok(picture);
-    }
-    let drawn = draw(app, file).await?.map(Bytes::from);
-    if let Some(picture) = &drawn {
-        match app.blobs.keep_thumbnail(&file.sha256, picture.clone()).await {
-            Ok(()) => return Ok(picture.clone()),
-            Err(error) => tracing::warn!("cannot keep the thumbnail of {}: {error}", file.sha256),
-        }
-    }
-    let picture = drawn.map_or_else(|| transparent().map(Bytes::from), Ok)?;
-    app.thumbnails.0.insert(file.sha256.clone(), (Instant::now(), picture.clone()));
-    Ok(picture)
-}
-
-async fn draw(app: &App, file: &ItemFile) -> Result<Option<Vec<u8>>> {
-    let (pdf, seconds) = (app.blobs.file(&file.sha256).await?, app.config.extraction_seconds);
-    let (mut child, output) =
-        child::start(&app.config, pdf, seconds.min(PROCESSOR_SECONDS), "--draw")?;
+/// None when the file is at fault. An error has a cause that may pass, such as a busy machine.
+async fn draw(app: &App, sha256: &str) -> Result<Option<Bytes>> {
+    let pdf = app.blobs.file(sha256).await?;
+    let seconds = app.config.extraction_seconds.min(PROCESSOR_SECONDS);
+    let (mut child, output) = child::start(&app.config, pdf, seconds, "--draw")?;
     let drawing = async {
         let mut png = Vec::new();
         output.take(MAX_BYTES).read_to_end(&mut png).await?;
-        Ok(child.wait().await?.success().then_some(png))
+        match child.wait().await? {
+            status if was_told_to_stop(status) => Err(anyhow!("the drawing was stopped").into()),
+            status => Ok(status.success().then(|| png.into())),
+        }
     };
-    timeout(Duration::from_secs(seconds), drawing).await.unwrap_or(Ok(None))
+    // Well over the child's own limit, so that an endless page is ended by that one.
+    let patience = Duration::from_secs(6 * (seconds + 1));
+    timeout(patience, drawing).await.context("the drawing got too little of the processor")?
 }
 
-fn transparent() -> Result<Vec<u8>> {
+/// A terminal or a service manager that stops the server signals its children too.
+#[cfg(unix)]
+fn was_told_to_stop(status: ExitStatus) -> bool {
+    const HANG_UP_INTERRUPT_TERMINATE: [i32; 3] = [1, 2, 15];
+    let signal = std::os::unix::process::ExitStatusExt::signal(&status);
+    signal.is_some_and(|signal| HANG_UP_INTERRUPT_TERMINATE.contains(&signal))
+}
+
+#[cfg(not(unix))]
+fn was_told_to_stop(_: ExitStatus) -> bool {
+    false
+}
+
+fn transparent() -> Result<Bytes> {
     let mut png = std::io::Cursor::new(Vec::new());
     image::RgbaImage::new(1, 1)
         .write_to(&mut png, image::ImageFormat::Png)
         .map_err(Error::internal)?;
-    Ok(png.into_inner())
+    Ok(png.into_inner().into())
 }

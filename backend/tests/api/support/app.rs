@@ -119,6 +119,12 @@ impl TestApp {
         self.clock.set(now.parse().unwrap());
     }
 
+    /// Reads the texts that wait, and draws the missing thumbnails as a server that has just started.
+    pub async fn draw_thumbnails(&self) {
+        jobs::run_due(&self.app, &[bunko::reading::fulltext::HANDLER]).await.unwrap();
+        bunko::reading::fulltext::drawing::Backlog::default().work_off(&self.app).await.unwrap();
+    }
+
     /// Runs jobs until none is waiting, moving the clock over each pause.
     pub async fn run_jobs(&self) {
         for _ in 0..200 {

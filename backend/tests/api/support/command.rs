@@ -72,6 +72,8 @@ impl Bunko {
         let plain = self.command(&["serve", "--listen", "127.0.0.1:0"]);
         let mut command = Command::new("env");
         command.args(wrapper).arg(plain.get_program()).args(plain.get_args());
+        // Drawing a demo's PDFs would take the processor from the other tests.
+        command.env("BUNKO_DRAW_THUMBNAILS", "off");
         command.current_dir(&self.folder).envs(self.env.clone());
         let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
         let line = BufReader::new(child.stdout.take().unwrap())

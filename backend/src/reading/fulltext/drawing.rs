@@ -1,0 +1,74 @@
+//! Draws the missing thumbnails in the background, one at a time, whenever no text waits to be read.
+//! This is no job. Only the file store knows what is missing, so an upgrade and a restore need no
+//! step of their own, and nothing is written to the database, so no deposit waits.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use chrono::{DateTime, TimeDelta, Utc};
+use tokio::time::sleep;
+
+use super::{READING_KINDS, store, thumbnails};
+use crate::app::App;
+use crate::platform::error::Result;
+use crate::site::jobs;
+
+const POLL: Duration = Duration::from_secs(1);
+const RETRY_AFTER: TimeDelta = TimeDelta::hours(1);
+
+/// The checksums of the PDFs that may lack a thumbnail.
+#[derive(Default)]
+pub struct Backlog {
+    /// The last revision whose readings were taken in.
+    revision: Option<i64>,
+    /// Taken from the end, so that a new deposit goes before a whole restored site.
+    waiting: Vec<String>,
+    /// Each with the time of its next try.
+    postponed: Vec<(DateTime<Utc>, String)>,
+}
+
+impl Backlog {
+    /// Draws until nothing is left, a text waits to be read, or something fails.
+    pub async fn work_off(&mut self, app: &App) -> Result<()> {
+        let now = app.db.now();
+        let due = self.postponed.extract_if(.., |(at, _)| *at <= now);
+        self.waiting.extend(due.map(|(_, sha256)| sha256));
+        while !jobs::any_in_hand(app.db.read(), &READING_KINDS).await? {
+            self.take_in_readings(app).await?;
+            let Some(sha256) = self.waiting.pop() else { break };
+            if let Err(error) = thumbnails::draw_if_missing(app, &sha256).await {
+                match error.is_outage() {
+                    true => self.waiting.push(sha256),
+                    false => self.postponed.push((app.db.now() + RETRY_AFTER, sha256)),
+                }
+                return Err(error);
+            }
+        }
+        Ok(())
+    }
+
+    async fn take_in_readings(&mut self, app: &App) -> Result<()> {
+        let mut read = store::read_after(app.db.read(), self.revision).await?;
+        let Some(&(latest, _)) = read.last() else { return Ok(()) };
+        if self.revision.is_none() {
+            // At a start, one listing costs less than asking for each picture.
+            let drawn = app.blobs.with_thumbnails().await?;
+            read.retain(|(_, sha256)| !drawn.contains(sha256));
+        }
+        self.waiting.extend(read.into_iter().map(|(_, sha256)| sha256));
+        self.revision = Some(latest);
+        Ok(())
+    }
+}
+
+pub async fn keep_drawing(app: Arc<App>) {
+    let (mut backlog, mut was_failing) = (Backlog::default(), false);
+    loop {
+        sleep(POLL).await;
+        let failure = backlog.work_off(&app).await.err();
+        if let Some(error) = failure.as_ref().filter(|_| !was_failing) {
+            tracing::warn!("cannot draw a thumbnail: {error}");
+        }
+        was_failing = failure.is_some();
+    }
+}
