@@ -250,3 +250,27 @@ async fn the_text_of_a_pdf_is_found_only_while_the_file_is_open() {
     })
     .await;
 }
+
+#[actix_web::test]
+async fn every_hit_has_an_access_state_that_tells_of_no_hidden_file() {
+    let site = crate::support::TestApp::start().await;
+    for access in [None, Some("not_published"), Some("signed_in"), Some("open")] {
+        let mut deposit = site.paper_with_pdf("湖", &["本文"]).await;
+        deposit["metadata"].as_object_mut().unwrap().remove("accessRights");
+        match access {
+            Some(access) => deposit["files"][0]["access"] = access.into(),
+            None => deposit["files"] = json!([]),
+        }
+        site.publish(deposit).await;
+    }
+    let states = [("metadata only", &[1, 2][..]), ("restricted", &[3]), ("open", &[4])];
+    for (state, ids) in states.map(|(state, ids)| (format!("{state} access"), ids)) {
+        let found = site.guest.get(&format!("/api/v1/search?access={state}")).await.expect(200);
+        assert_eq!(found["total"], ids.len(), "{state}");
+        for id in ids {
+            let hit = found["hits"].as_array().unwrap().iter().find(|hit| hit["id"] == *id);
+            let page = site.guest.get(&format!("/api/v1/items/{id}")).await.expect(200);
+            assert_eq!([&hit.unwrap()["access"], &page["access"]], [&json!(state); 2]);
+        }
+    }
+}

@@ -78,12 +78,12 @@ pub fn day_number(date: &str, missing_part: u32) -> Option<u32> {
     Some(part(0..4)? * 10_000 + month.unwrap_or(missing_part) * 100 + day.unwrap_or(missing_part))
 }
 
-fn values(record: &Node, issued: Option<u32>, access: Option<&str>) -> Vec<NewValue> {
+fn values(record: &Node, issued: Option<u32>, access: &str) -> Vec<NewValue> {
     let year = issued.map_or(browse::UNDATED.to_owned(), |day| (day / 10_000).to_string());
     let codes = [
         (Facet::Type, record.text_of("dc:type")),
         (Facet::Year, Some(&*year)),
-        (Facet::Access, access),
+        (Facet::Access, Some(access)),
     ];
     let languages =
         record.all("dc:language").iter().map(|code| (Facet::Language, Some(&*code.text)));
