@@ -72,7 +72,7 @@ need_browser() {
   [ -n "$(fc-list :lang=ja 2>/dev/null)" ] || apt_install fonts-noto-cjk || true
 }
 
-# Exports BUNKO_TEST_PYTHON: a Python with the harvester, the API tester and the client generator that the tests run.
+# Exports BUNKO_TEST_PYTHON: a Python with the harvester, the PDF reader, the API tester and the client generator that the tests run.
 need_python_tools() {
   local folder=$CACHE/python wanted=scripts/python-tools.txt
   export BUNKO_TEST_PYTHON=$folder/bin/python

@@ -18,13 +18,17 @@ fn saved(mut document: Document) -> Vec<u8> {
     bytes
 }
 
-/// The text of each page, as Poppler reads it without complaint.
+/// The text of each page, as pypdf, an independent reader, reads it with nothing to repair.
 fn pages(pdf: &[u8]) -> Vec<String> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, pdf).unwrap();
-    let output = Command::new("pdftotext").arg(file.path()).arg("-").output().unwrap();
+    let python = std::env::var_os("BUNKO_TEST_PYTHON").unwrap_or_else(|| "python3".into());
+    let script = "import json, sys, pypdf\n\
+        pages = pypdf.PdfReader(sys.argv[1], strict=True).pages\n\
+        print(json.dumps([page.extract_text() for page in pages]))";
+    let output = Command::new(python).args(["-c", script]).arg(file.path()).output().unwrap();
     assert_eq!(String::from_utf8_lossy(&output.stderr), "");
-    String::from_utf8(output.stdout).unwrap().split_terminator('\u{C}').map(str::to_owned).collect()
+    serde_json::from_slice(&output.stdout).unwrap()
 }
 
 /// How many of the cover's characters are drawn, and how many are a font's placeholder.
