@@ -11,10 +11,13 @@ async function picture(page: Page, name: string, height: number = 760): Promise<
 }
 
 test("pictures", async ({ startSite, visitor }) => {
-  const site = await startSite({ items: 60, env: { BUNKO_PUBLIC_URL: "http://repo.example.ac.jp" } });
+  const site = await startSite({ items: 60, env: { BUNKO_PUBLIC_URL: "http://repo.example.ac.jp", BUNKO_DRAW_THUMBNAILS: "on" } });
   await site.api("POST", "/items/1/doi", { agency: "JaLC" });
   const guest = await visitor(site, "guest");
-  await open(guest, "/records/1");
+  await expect(async () => {
+    await open(guest, "/records/1");
+    await expect(guest.locator(".first-page img")).toHaveJSProperty("naturalWidth", 197, { timeout: 1000 });
+  }).toPass();
   await picture(guest, "item", 900);
 
   const draft = await deposited(site, "琵琶湖の水質変動と集水域の土地利用", 0, "librarian");
