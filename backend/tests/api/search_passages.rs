@@ -5,7 +5,7 @@ use bunko::reading::search::indexer;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use serde_json::{Value, json};
 
-use crate::support::searching::on_both_engines;
+use crate::support::searching::{meilisearch_url, on_both_engines, site_on};
 use crate::support::{TestApp, fixtures};
 
 const NONE: [i64; 0] = [];
@@ -122,4 +122,23 @@ async fn an_odd_address_neither_costs_much_nor_spoils_another_reader_s_answer() 
     assert_eq!(search(&site, &format!("湖&iid={}", ["0"; 500].join(","))).await["total"], 2);
     let years = String::from_iter((1900..2001).map(|year| format!("&year={year}")));
     site.guest.get(&format!("/api/v1/search?q=湖{years}")).await.problem(400, "too_many_filters");
+}
+
+/// On Meilisearch, where the limits are reached with far less text than on tantivy.
+#[actix_web::test]
+async fn a_search_that_would_cost_too_much_is_refused_with_the_way_out() {
+    let Some(url) = meilisearch_url() else { return };
+    let site = site_on(Some(url)).await;
+    let id = paper_of(&site, "題", &vec!["x y z. "; 20_002]).await;
+    indexer::finish(&site.app).await;
+
+    // Each passage has both words of this phrase, and none has the phrase.
+    site.guest.get(r#"/api/v1/search?q="y x""#).await.problem(400, "phrase_too_common");
+    assert_eq!(site.guest.finds("y x").await, [id]);
+
+    let pairs = ["x y", "y z", "z x", "x y z", "y z x"].map(|it| format!(r#""{it}" OR absent"#));
+    let words = |count: usize| pairs[..count].join(" ");
+    assert_eq!(site.guest.finds(&words(4)).await, [id]);
+    let refused = site.guest.get(&format!("/api/v1/search?q={}", words(5))).await;
+    refused.problem(400, "too_many_common_words");
 }

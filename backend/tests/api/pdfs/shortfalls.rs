@@ -83,6 +83,17 @@ async fn an_endless_pdf_costs_its_limit_and_keeps_the_pages_before() {
 }
 
 #[actix_web::test]
+async fn a_text_is_kept_up_to_16_megabytes() {
+    let reader = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/api/pdfs/endless_reader.sh");
+    let site = TestApp::start_with(|config| config.program = reader.into()).await;
+    let (code, words) = newest_problem(&site, &pdf(&["水"])).await;
+    assert_eq!(code, "pdf_partly_read");
+    assert!(words.contains("16 MB of text was reached at page 16 of 1000"), "{words}");
+    let kept = "SELECT SUM(LENGTH(text)) FROM file_passages";
+    assert_eq!(site.app.db.read().column::<i64>(kept, []).await.unwrap(), [15 * 350_000]);
+}
+
+#[actix_web::test]
 async fn a_page_that_takes_too_much_memory_does_not_cost_the_next() {
     let site = TestApp::start_with(|config| config.extraction_megabytes = 128).await;
     let bomb = changed(&drawn_pdf(&["«序» Tj", "", "«跋» Tj"]), |document| {

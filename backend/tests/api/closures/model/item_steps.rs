@@ -19,7 +19,7 @@ impl Run {
     }
 
     fn file(&mut self, line: usize) -> File {
-        let name = format!("part{line}.{}", self.pick(["txt", "txt", "csv"]));
+        let name = format!("part{line}.{}", self.pick(["pdf", "pdf", "csv"]));
         let bytes = self.unique("bytes");
         File { name, bytes, audience: Audience::Everyone, leaves_earlier_open: false }
     }

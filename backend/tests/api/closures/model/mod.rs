@@ -172,11 +172,16 @@ impl Run {
             let view = client.get(&format!("/api/v1/items/{address}")).await.expect(200);
             assert_eq!(values_in(&view.to_string()), self.rules.shown_values(version), "{address}");
             for (line, file) in version.files.iter().enumerate() {
-                let answer = client.get(&format!("/record/{address}/files/{}", file.0.name)).await;
+                let path = format!("/record/{address}/files/{}", file.0.name);
+                let answer = client.get(&path).await;
                 let is_open = !item.taken_down && reader.is_in(item.audience(line, file));
                 let expected = is_open.then_some(&file.0.bytes);
                 let got = (answer.status == 200).then(|| answer.text());
                 assert_eq!(got.as_ref(), expected, "{reader:?} at {address}: {item:#?}");
+                if file.0.name.contains(".pdf") {
+                    let thumbnail = client.get(&bunko_shared::paths::thumbnail_of(&path)).await;
+                    assert_eq!(thumbnail.status, answer.status, "{reader:?} at {path}: {item:#?}");
+                }
             }
         }
     }
