@@ -89,7 +89,7 @@ async fn a_text_is_kept_up_to_16_megabytes() {
     let (code, words) = newest_problem(&site, &pdf(&["水"])).await;
     assert_eq!(code, "pdf_partly_read");
     assert!(words.contains("16 MB of text was reached at page 16 of 1000"), "{words}");
-    let kept = "SELECT SUM(LENGTH(text)) FROM file_passages";
+    let kept = "SELECT SUM(LENGTH(TRIM(text))) FROM file_passages";
     assert_eq!(site.app.db.read().column::<i64>(kept, []).await.unwrap(), [15 * 350_000]);
 }
 
