@@ -1,4 +1,4 @@
-//! Draws the missing thumbnails in the background, one at a time, whenever no text waits to be read.
+//! Draws the missing thumbnails in the background, one at a time, whenever no new text waits to be read.
 //! This is no job. Only the file store knows what is missing, so an upgrade and a restore need no
 //! step of their own, and nothing is written to the database, so no deposit waits.
 
@@ -8,7 +8,7 @@ use std::time::Duration;
 use chrono::{DateTime, TimeDelta, Utc};
 use tokio::time::sleep;
 
-use super::{READING_KINDS, store, thumbnails};
+use super::{HANDLER, store, thumbnails};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::site::jobs;
@@ -33,7 +33,7 @@ impl Backlog {
         let now = app.db.now();
         let due = self.postponed.extract_if(.., |(at, _)| *at <= now);
         self.waiting.extend(due.map(|(_, sha256)| sha256));
-        while !jobs::any_in_hand(app.db.read(), &READING_KINDS).await? {
+        while !jobs::any_in_hand(app.db.read(), HANDLER.kind).await? {
             self.take_in_readings(app).await?;
             let Some(sha256) = self.waiting.pop() else { break };
             if let Err(error) = thumbnails::draw_if_missing(app, &sha256).await {

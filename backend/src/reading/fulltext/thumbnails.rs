@@ -53,12 +53,13 @@ async fn draw(app: &App, sha256: &str) -> Result<Option<Bytes>> {
     timeout(patience, drawing).await.context("the drawing got too little of the processor")?
 }
 
-/// A terminal or a service manager that stops the server signals its children too.
+/// A terminal or a service manager that stops the server signals its children too, and a system
+/// that is short of memory kills one. The child's own limits end it with other signals.
 #[cfg(unix)]
 fn was_told_to_stop(status: ExitStatus) -> bool {
-    const HANG_UP_INTERRUPT_TERMINATE: [i32; 3] = [1, 2, 15];
+    const HANG_UP_INTERRUPT_KILL_TERMINATE: [i32; 4] = [1, 2, 9, 15];
     let signal = std::os::unix::process::ExitStatusExt::signal(&status);
-    signal.is_some_and(|signal| HANG_UP_INTERRUPT_TERMINATE.contains(&signal))
+    signal.is_some_and(|signal| HANG_UP_INTERRUPT_KILL_TERMINATE.contains(&signal))
 }
 
 #[cfg(not(unix))]

@@ -111,7 +111,7 @@ impl NewItemRow {
         let (keys, values) = match item.filing.deleted {
             true => Default::default(),
             false => {
-                (Keys::of(&record), values(&record, issued, item.access_rights(&record, today)))
+                (Keys::of(&record), values(&record, issued, item.access_state(&record, today)))
             }
         };
         Ok(Self {

@@ -81,12 +81,18 @@ impl Item {
         self.is_taken_down() && record::ABOUT_FILES.contains(&property)
     }
 
-    /// A value of `dcterms:accessRights`. `described` has what the depositor stated. An item whose
-    /// files are all unpublished reads just as one that has none.
-    pub fn access_rights<'a>(&self, described: &'a Node, today: NaiveDate) -> &'a str {
-        record::access_rights(described, &self.version.files, today)
-            .filter(|_| !self.is_taken_down())
-            .unwrap_or(record::METADATA_ONLY)
+    /// A value of `dcterms:accessRights`. `described` has what the depositor stated.
+    pub fn access_rights<'a>(&self, described: &'a Node, today: NaiveDate) -> Option<&'a str> {
+        match self.is_taken_down() {
+            true => Some(record::METADATA_ONLY),
+            false => record::access_rights(described, &self.version.files, today),
+        }
+    }
+
+    /// For lists, where every item has one. One whose files are all unpublished reads just as one
+    /// that has none.
+    pub fn access_state<'a>(&self, described: &'a Node, today: NaiveDate) -> &'a str {
+        self.access_rights(described, today).unwrap_or(record::METADATA_ONLY)
     }
 
     pub fn deposit(&self) -> Deposit {

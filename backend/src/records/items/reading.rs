@@ -112,7 +112,7 @@ pub fn view_with_record(viewer: &Viewer, item: &Visible<Item>) -> Result<(ItemVi
     };
     let record = view.record();
     view.title = record.text_of("dc:title").unwrap_or_default().to_owned();
-    view.access = Some(item.access_rights(&record, viewer.today).to_owned());
+    view.access = item.access_rights(&record, viewer.today).map(str::to_owned);
     Ok((view, record))
 }
 

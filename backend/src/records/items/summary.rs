@@ -66,7 +66,7 @@ pub fn summary(viewer: &Viewer, item: &Visible<Item>) -> Result<ItemSummary> {
         source: Text::from_fn(|lang| display::source_line(&record, lang)),
         listed,
         resource_type: record.text_of("dc:type").map(str::to_owned),
-        access: Some(item.access_rights(&record, viewer.today).to_owned()),
+        access: Some(item.access_state(&record, viewer.today).to_owned()),
         doi: item.live_doi().map(|doi| doi.value.clone()),
         open_pdf: open_pdfs
             .min_by_key(|file| file.object_type != "fulltext")

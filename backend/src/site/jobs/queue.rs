@@ -119,9 +119,9 @@ pub async fn count(conn: &Conn, status: &str) -> Result<u64> {
     Ok(job::Entity::find().filter(job::Column::Status.eq(status)).count(conn).await?)
 }
 
-/// Whether a job of these kinds waits or runs, leaving aside those whose last attempt failed.
-pub async fn any_in_hand(conn: &Conn, kinds: &[&str]) -> Result<bool> {
-    let jobs = job::Entity::find().filter(job::Column::Kind.is_in(kinds.iter().copied()));
+/// Whether a job of that kind waits or runs, leaving aside those whose last attempt failed.
+pub async fn any_in_hand(conn: &Conn, kind: &str) -> Result<bool> {
+    let jobs = job::Entity::find().filter(job::Column::Kind.eq(kind));
     Ok(jobs.filter(job::Column::Error.is_null()).exists(conn).await?)
 }
 

@@ -45,8 +45,9 @@ pub fn limit_self(seconds: u64, megabytes: u64) -> anyhow::Result<()> {
         // The limit on time also ends a child whose server has died.
         let limits = [(Resource::DATA, bytes), (Resource::CPU, seconds + 1), (Resource::CORE, 0)];
         for (resource, limit) in limits {
-            let limit = limit.min(resource.get_hard()?);
-            resource.set(limit, limit)?;
+            // Just under the hard limit, time runs out with a signal of its own, and not a kill.
+            let hard = limit.saturating_add(1).min(resource.get_hard()?);
+            resource.set(limit.min(hard), hard)?;
         }
     }
     Ok(())
