@@ -17,6 +17,7 @@ use crate::platform::metrics::Metrics;
 use crate::platform::rate_limit::RateLimits;
 use crate::platform::redis::Redis;
 use crate::platform::storage::Blobs;
+use crate::program::operations::copy::Since;
 use crate::program::{address, first_start, relocation};
 use crate::reading::covers::Covers;
 use crate::reading::desk::Verdicts;
@@ -72,6 +73,9 @@ async fn assemble(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
     let reserve = Reserve::new(&config.data);
     let _loan = reserve.lend();
     let db = Db::open(config.clone(), clock.clone()).await?;
+    first_start::set_up(&db).await?;
+    // Before the tenant, which a copy must not share.
+    relocation::notice(&db, &config, Since::Unknown).await?;
     let tenant = db.tenant().await?;
     let redis = config.redis_url.as_deref().map(|url| Redis::open(url, &tenant).map(Arc::new));
     let redis = redis.transpose()?;
@@ -93,9 +97,7 @@ async fn assemble(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
         researchmap_token: TokenCache::default(),
         config,
     };
-    first_start::set_up(&app.db).await?;
     ownership::refuse_foreign_store(&app).await?;
-    relocation::notice(&app.db, &app.config).await?;
     let site = app.db.site().await?;
     if site.settings.get::<KeptAddress>()?.0.is_none() {
         address::keep_operators(&app.db).await;

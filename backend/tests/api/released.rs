@@ -25,6 +25,11 @@ async fn releases() -> Vec<Bunko> {
                 .unwrap()
                 .success()
         );
+        // An upgrade opens the data where it was, so unpacking it here must not count as copying it.
+        let file = bunko.folder.path().join("data/bunko.sqlite");
+        let database = Database::connect(format!("sqlite://{}", file.display())).await.unwrap();
+        database.execute_unprepared("DELETE FROM settings WHERE name = 'location'").await.unwrap();
+        database.close().await.unwrap();
         releases.push(bunko);
     }
     assert!(!releases.is_empty());

@@ -1,5 +1,6 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use actix_web::rt::signal::unix::{SignalKind, signal};
 use actix_web::test::{TestRequest, call_service, init_service};
@@ -20,8 +21,9 @@ use crate::program::operations::backup::Closures;
 use crate::program::operations::closures::{self, Applied};
 use crate::program::operations::copy::{self, Since};
 use crate::program::operations::{backup, static_site, verify};
-use crate::program::server;
+use crate::program::{relocation, server};
 use crate::records::{identifiers, items};
+use crate::site::db::Db;
 use crate::site::policy::Actor;
 
 pub(super) const IS_COPY: &str = "This site is a copy: it sends no mail and calls no outside service. \
@@ -64,9 +66,14 @@ pub enum Operations {
         #[arg(long, conflicts_with = "closures_from")]
         as_it_was: bool,
     },
-    /// Say that a restored copy is now the live site, so that it sends mail and calls outside services.
+    /// Say that a copy is now the live site, so that it sends mail and calls outside services.
     #[command(after_help = "Example:\n  bunko go-live --data /var/lib/bunko")]
-    GoLive,
+    GoLive {
+        /// Go on with the next ids in a site that was stopped, then copied or moved by hand, and
+        /// has not been opened here yet.
+        #[arg(long)]
+        nothing_lost: bool,
+    },
     /// Check every file against its checksum, and the tree, the items and the DOIs against their rules.
     #[command(after_help = "Example:\n  bunko verify --data /var/lib/bunko")]
     Verify,
@@ -91,7 +98,12 @@ impl Operations {
                 let since = if nothing_lost { Since::Nothing } else { known };
                 restore(common, &file, since, &closures).await?
             }
-            Self::GoLive => go_live(&*common.open().await?).await?,
+            Self::GoLive { nothing_lost } => {
+                if nothing_lost {
+                    notice_move(common).await?;
+                }
+                go_live(&*common.open().await?).await?
+            }
             Self::Verify => verified(&*common.open().await?).await?,
             Self::ExportStatic { folder } => export_static(common, &folder).await?,
         })
@@ -216,13 +228,25 @@ fn in_words(closed: &Applied) -> String {
     text
 }
 
+/// Comes before the site is opened, which would take it for a copy whose original went on.
+async fn notice_move(common: &Common) -> anyhow::Result<()> {
+    let config = Arc::new(Config::load(&common.data)?);
+    app::create_data_folder(&config)?;
+    let db = Db::open(config.clone(), Clock::default()).await?;
+    relocation::notice(&db, &config, Since::Nothing).await?;
+    db.close().await;
+    Ok(())
+}
+
 async fn go_live(app: &App) -> anyhow::Result<Report> {
     let closed = copy::go_live(app, &FIRST_USER).await?;
-    let text = match &closed {
+    let next = app.db.read().last_id(items::store::COUNTER).await? + 1;
+    let mut text = match &closed {
         Some(closed) => format!("This is now the live site{}", in_words(closed)),
         None => "This already was the live site".to_owned(),
     };
-    let json = json!({"was_copy": closed.is_some(), "closed_again": closed});
+    text += &format!("\nThe next item will be number {next}");
+    let json = json!({"was_copy": closed.is_some(), "closed_again": closed, "next_item_id": next});
     let report = Report::new(text, json).refused_if(has_refusals(closed.as_ref()));
     if closed.is_some() { with_end_of_record(app, report).await } else { Ok(report) }
 }

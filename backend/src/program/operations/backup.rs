@@ -1,6 +1,6 @@
 //! A whole site as one zip file: the database at one moment, the settings, and every file.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, HashMap};
 use std::fs::{self, File};
 use std::io::{Read, Seek, Write};
 use std::iter::from_fn;
@@ -140,7 +140,10 @@ pub async fn restore_knowing(
         .with_context(|| format!("{} is not a whole backup", path.display()))?;
     create_data_folder(config)?;
     let blobs = Blobs::open(config)?;
-    let records = find_records(config, &mut zip, kept.as_ref(), closures).await?;
+    // A backup of an earlier release names no place.
+    let kept_at = zip.by_name(KEPT_AT).ok().map(std::io::read_to_string).transpose()?;
+    let origin = kept_at.as_deref().and_then(|text| text.split_once('\n'));
+    let records = find_records(config, origin, kept.as_ref(), closures).await?;
     if let Closures::In(place) = closures {
         ensure!(!records.is_empty(), "{place} has no record of the site that made this backup");
     }
@@ -151,7 +154,10 @@ pub async fn restore_knowing(
         }
         copy::set_apart(conn, since, Utc::now()).await?;
         let revision = state::revision(conn).await?;
-        let records = records.into_iter().map(|address| (address, revision)).collect();
+        if let Some((database, _)) = origin {
+            closures::add_ancestor(conn, database.to_owned(), revision).await?;
+        }
+        let records = records.into_iter().map(|(at, after)| (at, after.min(revision))).collect();
         let tokens = credentials::token_ids(conn).await?;
         let original = closures::Original { records, revision, tokens, known_until: None };
         settings::put(conn, &original).await?;
@@ -164,15 +170,11 @@ pub async fn restore_knowing(
 /// original's services by itself.
 async fn find_records(
     config: &Config,
-    zip: &mut ZipArchive<File>,
+    origin: Option<(&str, &str)>,
     kept: Option<&Found>,
     closures: &Closures,
-) -> anyhow::Result<BTreeSet<String>> {
-    // A backup of an earlier release names no place.
-    let kept_at = zip.by_name(KEPT_AT).ok().map(std::io::read_to_string).transpose()?;
-    let Some((database, then)) = kept_at.as_deref().and_then(|text| text.split_once('\n')) else {
-        return Ok(BTreeSet::new());
-    };
+) -> anyhow::Result<BTreeMap<String, i64>> {
+    let Some((database, then)) = origin else { return Ok(BTreeMap::new()) };
     let places = match closures {
         Closures::Ignore => Vec::new(),
         Closures::In(place) => vec![place.clone(), place.join("backups")],

@@ -1,18 +1,23 @@
-//! What makes a restored site safe beside, or in place of, the one that it was made from.
+//! What makes a restored or copied site safe beside, or in place of, the one that it was made from.
+
+use std::path::Path;
 
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
-use super::closures::{self, Applied};
+use super::closures::{self, Applied, Original};
 use super::kept_backups;
 use crate::app::App;
 use crate::exchange::import::applying::holds;
+use crate::platform::config::Config;
 use crate::platform::error::Result;
+use crate::platform::place::Place;
 use crate::reading::oai;
 use crate::records::{authors, identifiers, indexes, items, workflow};
-use crate::site::db::state::database_id;
+use crate::site::db::state::{self, database_id};
 use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
+use crate::site::settings::standing::CopyMark;
 use crate::site::settings::{Setting, Standing};
 use crate::site::{credentials, history, settings};
 
@@ -35,7 +40,40 @@ pub enum Since {
 /// Marks a database that is being restored, in the same transaction, so that it never exists unmarked.
 pub(super) async fn set_apart(conn: &Conn, since: Since, now: DateTime<Utc>) -> Result<()> {
     settings::put(conn, &Standing::Copy).await?;
+    settings::put(conn, &CopyMark::default()).await?;
     kept_backups::forget(conn).await?;
+    keep_clear(conn, since, now).await
+}
+
+/// The same for a database that was copied past Bunko. `folder` is the original's data folder.
+pub async fn set_apart_by_hand(
+    tx: &WriteTx<'_>,
+    config: &Config,
+    since: Since,
+    folder: Option<&Path>,
+) -> Result<()> {
+    // This transaction has taken a revision, which the original has used for something else.
+    let revision = state::revision(tx).await? - 1;
+    let mut original: Original = settings::read(tx).await?;
+    // A copy of a copy still has to follow the first site.
+    if original.records.is_empty() {
+        original = Original { revision, ..Original::default() };
+    }
+    let mut places = Vec::from_iter(folder.map(|folder| Place::Folder(folder.join("backups"))));
+    if kept_backups::may_be_shared(config) {
+        places.push(kept_backups::all_sites(config)?);
+    }
+    for (address, after) in closures::find(&places, &database_id(tx).await?, config).await {
+        original.records.entry(address).or_insert(after.min(revision));
+    }
+    original.tokens.extend(credentials::token_ids(tx).await?);
+    settings::put(tx, &original).await?;
+    set_apart(tx, since, Utc::now()).await?;
+    settings::put(tx, &CopyMark(hex::encode(rand::random::<[u8; 16]>()))).await
+}
+
+/// Makes the site give out no id or DOI that another from the same data may have.
+pub async fn keep_clear(conn: &Conn, since: Since, now: DateTime<Utc>) -> Result<()> {
     for counter in PUBLIC_COUNTERS {
         let used = match since {
             Since::Nothing => return Ok(()),
@@ -68,6 +106,9 @@ impl Setting for Home {
 
 /// Whether the database is a copy that no restore made. Nothing tells whether its original still runs.
 pub async fn is_made_by_hand(app: &App) -> Result<bool> {
+    if !settings::read::<CopyMark>(app.db.read()).await?.0.is_empty() {
+        return Ok(true);
+    }
     let now = Home(database_id(app.db.read()).await?, app.db.whereabouts().await?);
     let Home(id, whereabouts) = settings::read(app.db.read()).await?;
     if id == now.0 {
@@ -97,6 +138,9 @@ pub async fn go_live(app: &App, actor: &Actor) -> Result<Option<Applied>> {
 
 async fn take_over(tx: &WriteTx<'_>, actor: &Actor) -> Result<()> {
     settings::store(tx, &Standing::Live).await?;
+    // The original is past. Only the end of its record is kept, to be reported.
+    let known_until = closures::known_until(tx).await?;
+    settings::put(tx, &Original { known_until, ..Original::default() }).await?;
     history::record(tx, actor, "site.go_live", "site".to_owned(), "").await?;
     // Harvesters may hold later states of these records, from the site that this one replaces.
     oai::reoffer::everything(tx).await

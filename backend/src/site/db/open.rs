@@ -23,6 +23,7 @@ use super::pool::Pool;
 use super::{Conn, Db, dump};
 use crate::platform::clock::Clock;
 use crate::platform::config::Config;
+use crate::site::settings::{self, standing::CopyMark};
 
 const SQLITE_FILE: &str = "bunko.sqlite";
 /// A node that vanishes while it writes would otherwise hold the others up for hours.
@@ -88,6 +89,12 @@ impl Db {
     /// Tells this database from a copy of it that was made past Bunko, as by `cp` or `pg_dump`.
     /// It is the same on every node, and outlasts a renaming of the data folder.
     pub async fn whereabouts(&self) -> anyhow::Result<String> {
+        let CopyMark(mark) = settings::read(self.read()).await?;
+        Ok(mark + &self.physical_place().await?)
+    }
+
+    /// The file or the PostgreSQL database. A clone of the whole disk has the same.
+    pub async fn physical_place(&self) -> anyhow::Result<String> {
         if self.reader.is_postgres() {
             let sql = "SELECT oid::text FROM pg_database WHERE datname = current_database()";
             let oid: String = self.reader.value(sql, []).await?;

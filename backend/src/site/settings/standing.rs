@@ -26,6 +26,14 @@ impl Setting for Standing {
     const NAME: &'static str = "standing";
 }
 
+/// Random, and new each time that the database is found to be a copy made by hand. Otherwise empty.
+#[derive(Default, Serialize, Deserialize)]
+pub struct CopyMark(pub String);
+
+impl Setting for CopyMark {
+    const NAME: &'static str = "copy_mark";
+}
+
 impl Site {
     pub fn is_copy(&self) -> Result<bool> {
         Ok(self.settings.get::<Standing>()? == Standing::Copy)

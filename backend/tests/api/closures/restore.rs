@@ -187,6 +187,29 @@ async fn a_record_that_was_left_behind_says_when_it_ends_and_is_forwarded_once_i
     assert_eq!(ends_on(&went), "2031-05-01");
 }
 
+#[actix_web::test]
+async fn a_second_restore_follows_the_site_that_went_live_from_the_first() {
+    let site = TestApp::start().await;
+    site.paper("題").await;
+    let zip = site.data.path().join("site.zip");
+    backup::write(&site.app, &zip).await.unwrap();
+    let first = Bunko::new().await;
+    first.run(&["restore", text(&zip)], 0);
+    first.run(&["go-live"], 0);
+    let (server, data) = (first.serve(), first.folder.path().join("data"));
+    first.admin(&server).patch("/api/v1/items/1", json!({"public": false})).await.expect(200);
+    drop(server);
+    let config = Config {
+        data: data.clone(),
+        database_url: first.env.first().map(|(_, url)| url.clone()),
+        ..Config::default()
+    };
+    closures::note(&bunko::app::open(config, site.clock.clone()).await.unwrap()).await;
+
+    let again = Bunko::new().await.run(&["restore", text(&zip), "--closures-from", text(&data)], 0);
+    assert_eq!(again["closed_again"]["items"], json!([1]));
+}
+
 const OLD_PASSWORD: &str = "the first long password";
 
 async fn set_password(guest: &Client, link: &Value, password: &str) -> crate::support::Answer {

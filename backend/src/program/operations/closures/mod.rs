@@ -10,5 +10,5 @@ mod record;
 pub(super) use applying::Original;
 pub use applying::{Applied, apply, known_until};
 pub use noting::{keep, note};
-pub(super) use places::find;
+pub(super) use places::{add_ancestor, find};
 pub(super) use record::compact;

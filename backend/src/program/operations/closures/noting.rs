@@ -94,8 +94,8 @@ async fn note_from(app: &App, noted_to: &mut Option<i64>) -> Result<()> {
     let has_part = after == 0 || !record.is_empty();
     if has_part || noted_to.is_none() {
         let Some(store) = kept_backups::own_store(app).await? else { return Ok(()) };
+        places::sign(app, &store).await?;
         if has_part {
-            places::sign(app, &store).await?;
             record.write(&store, revision).await?;
         }
         record::stamp(&store, now).await?;

@@ -1,8 +1,10 @@
 //! Where a site's records are. It has several if its backups have moved, so each record names its
 //! database, and one that has ended names the place where the next goes on.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::fs;
+
+use serde::{Deserialize, Serialize};
 
 use super::record;
 use crate::app::App;
@@ -11,8 +13,11 @@ use crate::platform::error::Result;
 use crate::platform::place::Place;
 use crate::platform::storage::Store;
 use crate::program::operations::kept_backups;
+use crate::site::db::Conn;
 use crate::site::db::state::database_id;
+use crate::site::settings::{self, Setting};
 
+/// The id of the database, then a line for each of its [`Ancestors`].
 const DATABASE: &str = "closures/database.txt";
 const FORWARDING: &str = "closures/continued-at.txt";
 /// In the data folder: which database last kept a record from there, then a line for each place
@@ -32,8 +37,28 @@ async fn text(store: &Store, name: &str) -> Result<Option<String>> {
     Ok(bytes.map(|bytes| String::from_utf8_lossy(&bytes).into_owned()))
 }
 
+/// The databases that this one was restored from, each with the revision of that backup.
+#[derive(Default, Serialize, Deserialize)]
+struct Ancestors(BTreeMap<String, i64>);
+
+impl Setting for Ancestors {
+    const NAME: &'static str = "ancestors";
+}
+
+pub async fn add_ancestor(conn: &Conn, database: String, revision: i64) -> Result<()> {
+    let mut ancestors: Ancestors = settings::read(conn).await?;
+    ancestors.0.insert(database, revision);
+    settings::put(conn, &ancestors).await
+}
+
 pub async fn sign(app: &App, store: &Store) -> Result<()> {
-    store.put(&DATABASE.into(), database_id(app.db.read()).await?.into()).await
+    let mut signature = database_id(app.db.read()).await?;
+    // What is closed in a rehearsal says nothing of the original.
+    if !app.db.site().await?.is_copy()? {
+        let Ancestors(ancestors) = settings::read(app.db.read()).await?;
+        signature.extend(ancestors.iter().map(|(id, revision)| format!("\n{id} {revision}")));
+    }
+    store.put(&DATABASE.into(), signature.into()).await
 }
 
 pub async fn continued_at(store: &Store) -> Result<Option<String>> {
@@ -78,9 +103,10 @@ async fn mark_ended(address: &str, next: &str, config: &Config) -> Result<bool> 
     ended.put(&FORWARDING.into(), next.to_owned().into()).await.map(|()| true)
 }
 
-/// Every record of this database in these places, each of which is a site's folder or holds some.
-pub async fn find(places: &[Place], database: &str, config: &Config) -> BTreeSet<String> {
-    let mut found = BTreeSet::new();
+/// Every record of this database, or of a live site restored from it, in these places, each of which
+/// is a site's folder or holds some. Each has the last revision that it may share with the database.
+pub async fn find(places: &[Place], database: &str, config: &Config) -> BTreeMap<String, i64> {
+    let mut found = BTreeMap::new();
     for place in places {
         match find_in(place, database, config).await {
             Ok(more) => found.extend(more),
@@ -90,10 +116,10 @@ pub async fn find(places: &[Place], database: &str, config: &Config) -> BTreeSet
     found
 }
 
-async fn find_in(place: &Place, database: &str, config: &Config) -> Result<Vec<String>> {
+async fn find_in(place: &Place, database: &str, config: &Config) -> Result<Vec<(String, i64)>> {
     let Some(store) = open(place, config)? else { return Ok(Vec::new()) };
-    if has_record_of(&store, database).await? {
-        return Ok(vec![place.to_string()]);
+    if let Some(shared) = shared_until(&store, database).await? {
+        return Ok(vec![(place.to_string(), shared)]);
     }
     let mut found = Vec::new();
     for folder in store.top().await?.common_prefixes {
@@ -102,15 +128,20 @@ async fn find_in(place: &Place, database: &str, config: &Config) -> Result<Vec<S
         // Another site's folder may be closed to this user.
         if folder.starts_with("site-")
             && let Ok(Some(store)) = open(&site, config)
-            && let Ok(true) = has_record_of(&store, database).await
+            && let Ok(Some(shared)) = shared_until(&store, database).await
         {
-            found.push(site.to_string());
+            found.push((site.to_string(), shared));
         }
     }
     Ok(found)
 }
 
-async fn has_record_of(store: &Store, database: &str) -> Result<bool> {
-    let is_signed = text(store, DATABASE).await?.as_deref() == Some(database);
-    Ok(is_signed && !record::parts(store).await?.is_empty())
+/// None if the store has no record that concerns this database.
+async fn shared_until(store: &Store, database: &str) -> Result<Option<i64>> {
+    let signature = text(store, DATABASE).await?.unwrap_or_default();
+    let shared = signature.lines().find_map(|line| match line.strip_prefix(database)? {
+        "" => Some(i64::MAX),
+        revision => revision.strip_prefix(' ')?.parse().ok(),
+    });
+    Ok(if shared.is_some() && !record::parts(store).await?.is_empty() { shared } else { None })
 }

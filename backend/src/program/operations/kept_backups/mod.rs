@@ -17,6 +17,6 @@ pub(super) use recover::Found;
 pub(super) use routes::configure;
 pub(super) use run::cause;
 pub use run::{keep, run_if_due};
-pub(super) use shelf::{all_sites, own_store, place};
+pub(super) use shelf::{all_sites, may_be_shared, own_store, place};
 pub(super) use state::forget;
 pub use witness::look_for;

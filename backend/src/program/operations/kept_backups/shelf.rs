@@ -60,12 +60,17 @@ pub fn all_sites(config: &Config) -> Result<Place> {
     })
 }
 
+/// Whether a copy of the data folder would keep its backups in the same place.
+pub fn may_be_shared(config: &Config) -> bool {
+    config.backup_to.is_some() || config.data.join(DEFAULT_FOLDER).is_symlink()
+}
+
 /// Named after the database, whose id a restore changes. A copy made by hand keeps the id, so
 /// outside the data folder the name also tells where the database lies. So neither another site
 /// nor a copy of this one can touch these backups.
 pub async fn place(app: &App) -> Result<Place> {
     let mut site = database_id(app.db.read()).await?;
-    if app.config.backup_to.is_some() || app.config.data.join(DEFAULT_FOLDER).is_symlink() {
+    if may_be_shared(&app.config) {
         site = hex::encode(Sha256::digest(site + &app.db.whereabouts().await?));
     }
     Ok(all_sites(&app.config)?.join(&format!("site-{site:.12}")))
