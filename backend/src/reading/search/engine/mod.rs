@@ -6,6 +6,7 @@ mod excerpts;
 mod meilisearch;
 mod postings;
 mod tantivy;
+mod tokenizer;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

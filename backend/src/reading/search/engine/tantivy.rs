@@ -12,11 +12,11 @@ use bunko_shared::analyzer::{self, Phrase, VALUE_BREAK};
 use parking_lot::Mutex;
 use tantivy::indexer::LogMergePolicy;
 use tantivy::schema::{self, IndexRecordOption, Schema, TextFieldIndexing, TextOptions};
-use tantivy::tokenizer::{Token, TokenStream, Tokenizer};
 use tantivy::{Index, IndexReader, IndexWriter, ReloadPolicy, Searcher, TantivyDocument, Term};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::postings::{self, ID, ID_FIELD, PASSAGES, PASSAGES_FIELD, PassageStart, field};
+use super::tokenizer::Analyzer;
 use super::{Engine, Mark, Matches, Place};
 use crate::reading::search::document::{Document, Field, FileText};
 use crate::site::db::Db;
@@ -240,39 +240,5 @@ impl Engine for Tantivy {
 
     async fn locate(&self, phrase: &Phrase, items: &[ItemId]) -> Result<Vec<Place>> {
         postings::locate(&self.searcher()?, phrase, items)
-    }
-}
-
-/// Hands tantivy the shared analyzer's tokens.
-#[derive(Clone)]
-struct Analyzer;
-
-struct Tokens<'a> {
-    rest: Box<dyn Iterator<Item = analyzer::Token<'a>> + 'a>,
-    current: Token,
-}
-
-impl Tokenizer for Analyzer {
-    type TokenStream<'a> = Tokens<'a>;
-
-    fn token_stream<'a>(&'a mut self, text: &'a str) -> Tokens<'a> {
-        Tokens { rest: Box::new(analyzer::tokens(text)), current: Token::default() }
-    }
-}
-
-impl TokenStream for Tokens<'_> {
-    fn advance(&mut self) -> bool {
-        let Some(token) = self.rest.next() else { return false };
-        self.current.position = token.position;
-        token.text.clone_into(&mut self.current.text);
-        true
-    }
-
-    fn token(&self) -> &Token {
-        &self.current
-    }
-
-    fn token_mut(&mut self) -> &mut Token {
-        &mut self.current
     }
 }
