@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use hayro::hayro_interpret::font::{self, GlyphRun, PositionedGlyph};
+use hayro::hayro_interpret::font::{self, FontData, FontQuery, GlyphRun, PositionedGlyph};
 use hayro::hayro_interpret::hayro_cmap::{BfString, WritingMode};
 use hayro::hayro_interpret::{
     BlendMode, ClipPath, Context, Device, DrawMode, DrawProps, Image, ImageDrawProps,
@@ -57,10 +57,30 @@ struct Collector {
     has_picture: bool,
 }
 
+/// An OpenType font with no glyphs. With one unit to the em, its default width rounds to 0, which
+/// the library does not stretch.
+fn empty_font() -> FontData {
+    let (directory, record) =
+        (b"\0\x01\0\0\0\x01\0\x10\0\0\0\0", b"head\0\0\0\0\0\0\0\x1C\0\0\0\x36");
+    let mut head = [0; 0x36];
+    let (version, units_per_em) = (1, 19);
+    (head[version], head[units_per_em]) = (1, 1);
+    Arc::new([&directory[..], record, &head].concat())
+}
+
 pub fn of<'a>(page: &Page<'a>, fonts: &InterpreterCache<'a>) -> (Vec<Glyph>, Option<Flaw>) {
     let lacks_font = Arc::new(AtomicBool::new(false));
     let noted = lacks_font.clone();
+    let latin = InterpreterSettings::default().font_resolver;
     let settings = InterpreterSettings {
+        // A composite font's characters and widths are in the PDF. Looking for each one's shape in
+        // a substitute would take a third of the time.
+        font_resolver: Arc::new(move |query| match query {
+            FontQuery::Fallback(font) if font.character_collection.is_some() => {
+                Some((empty_font(), 0))
+            }
+            _ => latin(query),
+        }),
         warning_sink: Arc::new(move |warning| {
             let is_font = matches!(warning, InterpreterWarning::UnsupportedFont);
             noted.fetch_or(is_font, Ordering::Relaxed);
