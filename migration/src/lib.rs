@@ -28,6 +28,7 @@ mod m0026_review;
 mod m0028_passages;
 mod m0029_outdated_texts;
 mod m0032_folded_names;
+mod m0036_site_pages;
 mod tables;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -64,6 +65,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0028_passages::Migration),
             Box::new(m0029_outdated_texts::Migration),
             Box::new(m0032_folded_names::Migration),
+            Box::new(m0036_site_pages::Migration),
         ]
     }
 }

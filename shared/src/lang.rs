@@ -71,6 +71,12 @@ impl Text {
         if wanted.is_empty() { other } else { wanted }
     }
 
+    /// The language that [`Self::get`] gives.
+    pub fn language(&self, wanted: Lang) -> Lang {
+        let is_missing = wanted.pick(&self.ja, &self.en).is_empty() && !self.is_empty();
+        if is_missing { wanted.pick(Lang::En, Lang::Ja) } else { wanted }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.ja.is_empty() && self.en.is_empty()
     }

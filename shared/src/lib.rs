@@ -42,6 +42,7 @@ pub mod replacement;
 pub mod researchmap;
 pub mod search;
 pub mod site;
+pub mod site_pages;
 pub mod standard_numbers;
 pub mod typed;
 pub mod typed_ids;

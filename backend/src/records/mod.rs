@@ -11,5 +11,6 @@ pub mod item_types;
 pub mod items;
 pub mod migrated;
 pub mod redirects;
+pub mod site_pages;
 pub mod undo;
 pub mod workflow;

@@ -7,6 +7,7 @@ pub mod history;
 pub mod http;
 pub mod jobs;
 pub mod mail;
+pub mod markdown;
 pub mod plans;
 pub mod policy;
 pub mod settings;

@@ -17,6 +17,7 @@ mod pager;
 mod place;
 mod preview;
 mod records;
+mod rendered;
 mod submit;
 mod unsaved;
 mod vocabulary;
@@ -39,6 +40,7 @@ pub use preview::Preview;
 pub use records::{
     IdField, NameFields, Record, name_in, options_of, records, records_under, small_button, table,
 };
+pub use rendered::Rendered;
 pub use submit::{ErrorSummary, Form, Submit, go_to_field};
 pub use unsaved::Unsaved;
 pub use vocabulary::term_options;

@@ -8,7 +8,7 @@ use sea_orm::EntityTrait;
 use crate::platform::config::Config;
 use crate::platform::error::Result;
 use crate::records::accounts::entities::{community, member};
-use crate::records::{indexes, item_types};
+use crate::records::{indexes, item_types, site_pages};
 use crate::site::db::Conn;
 use crate::site::db::column::{from_json, from_name};
 use crate::site::settings;
@@ -41,6 +41,7 @@ impl Site {
             config: config.keeping(settings.get::<KeptAddress>()?.0),
             profile: settings.get()?,
             logo: settings.get::<Logo>()?.address()?,
+            writings: Arc::new(site_pages::store::load(conn, settings.get()?).await?),
             settings: Arc::new(settings),
             tree: Arc::new(
                 indexes::personal::named(conn, indexes::store::load_tree(conn).await?).await?,

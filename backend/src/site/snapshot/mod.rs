@@ -3,6 +3,7 @@
 
 pub mod load;
 mod tree;
+mod writings;
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
@@ -14,6 +15,7 @@ use bunko_shared::item_types::ItemType;
 use bunko_shared::site::Profile;
 use bunko_shared::{IndexId, Text, UserId};
 pub use tree::Tree;
+pub use writings::{Writings, Written};
 
 use crate::platform::config::Config;
 use crate::platform::error::Result;
@@ -27,6 +29,7 @@ pub struct Site {
     /// The logo's path, if there is one.
     pub logo: Option<String>,
     pub settings: Arc<Settings>,
+    pub writings: Arc<Writings>,
     pub tree: Arc<Tree>,
     pub item_types: Arc<BTreeMap<i64, ItemType>>,
     pub communities: Arc<BTreeMap<i64, Community>>,

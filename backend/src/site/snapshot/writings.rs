@@ -1,0 +1,82 @@
+//! The site's pages, news, menu, introduction and footer, and which of them guests may read.
+
+use bunko_shared::site_pages::{Headline, Link, NewsEntry, SitePage, SiteTexts};
+use bunko_shared::{Text, paths};
+use chrono::{DateTime, NaiveDate, Utc};
+
+use crate::site::markdown::Rendered;
+use crate::site::settings::Setting;
+
+impl Setting for SiteTexts {
+    const NAME: &'static str = "site_texts";
+}
+
+pub struct Written<T> {
+    pub source: T,
+    pub body: Rendered,
+    pub updated: DateTime<Utc>,
+}
+
+pub struct Writings {
+    /// With the drafts, in the order of their paths.
+    pub pages: Vec<Written<SitePage>>,
+    /// With the drafts, newest first.
+    pub news: Vec<Written<NewsEntry>>,
+    pub texts: SiteTexts,
+    pub introduction: Rendered,
+    pub footer: Rendered,
+}
+
+impl Written<SitePage> {
+    /// The path as it stands in a link.
+    pub fn address(&self) -> String {
+        self.source.path.split('/').map(paths::encode).collect::<Vec<_>>().join("/")
+    }
+}
+
+impl Written<NewsEntry> {
+    pub fn headline(&self) -> Headline {
+        let NewsEntry { id, date, title, .. } = &self.source;
+        Headline { id: *id, date: date.unwrap_or_default(), title: title.clone() }
+    }
+
+    pub fn is_public(&self, today: NaiveDate) -> bool {
+        self.source.public && self.source.date <= Some(today)
+    }
+}
+
+impl Writings {
+    pub fn public_pages(&self) -> impl Iterator<Item = &Written<SitePage>> {
+        self.pages.iter().filter(|page| page.source.public)
+    }
+
+    /// Newest first.
+    pub fn public_news(&self, today: NaiveDate) -> impl Iterator<Item = &Written<NewsEntry>> {
+        self.news.iter().filter(move |entry| entry.is_public(today))
+    }
+
+    /// The public news that has not ended, newest first.
+    pub fn current_news(&self, today: NaiveDate) -> impl Iterator<Item = &Written<NewsEntry>> {
+        self.public_news(today)
+            .filter(move |entry| entry.source.ends.is_none_or(|end| end >= today))
+    }
+
+    /// The page that tells how to deposit, if there is one and it is public.
+    pub fn deposit_guide(&self) -> Option<Link> {
+        self.link_to(self.texts.deposit_guide?, &Text::default())
+    }
+
+    pub fn menu(&self) -> Vec<Link> {
+        let links = self.texts.menu.iter().filter_map(|entry| match entry.page {
+            Some(id) => self.link_to(id, &entry.label),
+            None => Some(Link { label: entry.label.clone(), url: entry.url.clone() }),
+        });
+        links.collect()
+    }
+
+    fn link_to(&self, id: i64, label: &Text) -> Option<Link> {
+        let page = self.public_pages().find(|page| page.source.id == id)?;
+        let label = if label.is_empty() { &page.source.title } else { label };
+        Some(Link { label: label.clone(), url: page.address() })
+    }
+}
