@@ -40,7 +40,7 @@ export class OutsideServices {
   async start(): Promise<Record<string, string>> {
     await once(this.server.listen(0, "127.0.0.1").unref(), "listening");
     this.url = `http://127.0.0.1:${(this.server.address() as AddressInfo).port}`;
-    const services = ["RESEARCHMAP", "LOOKUP_DOI", "LOOKUP_CROSSREF", "LOOKUP_JALC", "LOOKUP_DATACITE", "DOI_RESOLVER"];
+    const services = ["RESEARCHMAP", "LOOKUP_DOI", "LOOKUP_CROSSREF", "LOOKUP_JALC", "LOOKUP_DATACITE", "LOOKUP_SCPJ", "DOI_RESOLVER"];
     return Object.fromEntries(services.map((service) => [`BUNKO_${service}_URL`, this.url]));
   }
 

@@ -69,6 +69,7 @@ const MENU: &[(Label, &[Screen])] = &[
         screen("groups", "グループ", "Groups", ADMINISTRATOR, crate::accounts::groups_screen),
         screen("communities", "コミュニティ", "Communities", ADMINISTRATOR, crate::accounts::communities_screen),
         screen("flows", "フロー", "Flows", ADMINISTRATOR, crate::workflow::flows_screen),
+        screen("deposit", "登録の設定", "Deposit settings", ADMINISTRATOR, crate::workflow::deposit_settings_screen),
         screen("workflows", "ワークフローの設定", "Workflows", ADMINISTRATOR, crate::workflow::workflows_screen),
     ]),
     (Label::new("設定する", "Configure"), &[

@@ -54,6 +54,7 @@ pub fn all_pages() -> AnyView {
             <Route path=path!("/account") view=accounts::AccountPage />
             <Route path=path!("/set-password") view=accounts::SetPasswordPage />
             <Route path=path!("/deposit") view=workflow::StartPage />
+            <Route path=path!("/deposit/quick") view=workflow::QuickStartPage />
             <Route path=path!("/activities") view=workflow::ActivitiesPage />
             <Route path=path!("/activities/:id") view=workflow::ActivityPage />
             <Route path=path!("/history/:id") view=history::ItemHistoryPage />

@@ -67,7 +67,7 @@ fn Menu() -> impl IntoView {
     view! {
         <nav aria-label=t("メニュー", "Menu")>
             <Show when={|| state::role() >= Role::Contributor}>
-                <A href="/deposit">{t("登録する", "Deposit")}</A>
+                <A href={|| if state::role().is_staff() { "/deposit" } else { "/deposit/quick" }.to_owned()}>{t("登録する", "Deposit")}</A>
             </Show>
             <Show when=move || user.read().is_some()>
                 <A href="/activities">{t("ワークフロー", "Workflow")}<WaitingCount /></A>

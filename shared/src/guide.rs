@@ -7,6 +7,7 @@ pub const CHAPTERS: &[(&str, &[&str])] = &[
     ("サイトを準備する", &["/admin/setup", "/admin/site", "/admin/prefixes"]),
     ("ユーザーを追加する", &["/admin/users", "/admin/groups"]),
     ("一件を登録する", &["/deposit", "/activities/"]),
+    ("研究者に自分で登録してもらう", &["/deposit/quick", "/admin/deposit"]),
     ("承認する", &["/activities"]),
     ("紀要の一号を公開する", &["/admin/issue"]),
     ("Excel でまとめて登録する", &["/admin/import"]),

@@ -10,6 +10,7 @@ use crate::accounts::{Role, UserName};
 use crate::doi::{Doi, DoiOffer, Grant};
 use crate::item_links::{ItemLink, LinkedItem};
 use crate::items::{Deposit, VersionMode};
+use crate::quick::{Agreement, Answers};
 use crate::{Finding, IndexId, ItemId, Label, Text, UserId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -256,6 +257,9 @@ pub struct Activity {
     /// Whether the caller may correct the deposit while it waits for their approval.
     #[serde(default)]
     pub can_correct: bool,
+    /// For a deposit in three steps, the terms as they were agreed to at each submission.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub agreements: Vec<Agreement>,
 }
 
 /// One part of an item before and after an edit, a line for each value.
@@ -279,6 +283,9 @@ pub struct Draft {
     /// The last choice in Identifier Grant.
     #[serde(default)]
     pub grant: Option<Grant>,
+    /// Only a deposit in three steps has these. A draft that is saved without them keeps them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub quick: Option<Answers>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -344,6 +351,11 @@ pub struct Decide {
     pub grant: Option<Grant>,
     /// In Item Link, all of the item's links. Without it, they stay as they are.
     pub links: Option<Vec<ItemLink>>,
+    /// To submit a deposit in three steps: the `terms` of `/api/v1/settings/deposit`, as agreed to.
+    pub terms: Option<Text>,
+    /// In the approval of a deposit in three steps: where it is filed. `grant` then names its DOI,
+    /// if it is to have one. With neither, both stay as they are.
+    pub indexes: Option<Vec<IndexId>>,
 }
 
 /// Approves a selection of activities at once.

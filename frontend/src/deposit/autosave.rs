@@ -4,6 +4,7 @@
 use bunko_shared::item_types::ItemType;
 use bunko_shared::items::{Deposit, VersionMode};
 use bunko_shared::merge::{Side, merge};
+use bunko_shared::quick::Answers;
 use bunko_shared::workflow::{Action, Activity, Draft};
 use bunko_shared::{Problem, validate};
 use gloo_timers::future::TimeoutFuture;
@@ -20,6 +21,8 @@ const PAUSE_MS: u32 = 800;
 pub struct Autosave {
     pub deposit: RwSignal<Deposit>,
     pub version_mode: RwSignal<VersionMode>,
+    /// Of a deposit in three steps.
+    pub answers: RwSignal<Answers>,
     pub unsaved: Unsaved<Draft>,
     /// The activity as the server last gave it.
     latest: StoredValue<Activity>,
@@ -35,7 +38,8 @@ fn object(activity: &Activity) -> String {
 
 impl Autosave {
     pub fn new(activity: Activity, item_type: ItemType, page: Load<Activity>) -> Self {
-        let Draft { deposit, version_mode, grant } = activity.draft.clone();
+        let Draft { deposit, version_mode, grant, quick } = activity.draft.clone();
+        let (is_quick, answers) = (quick.is_some(), RwSignal::new(quick.unwrap_or_default()));
         let (deposit, version_mode, grant) =
             (RwSignal::new(deposit), RwSignal::new(version_mode), RwSignal::new(grant));
         let draft = Bind::new(
@@ -43,16 +47,19 @@ impl Autosave {
                 deposit: deposit.get(),
                 version_mode: version_mode.get(),
                 grant: grant.get(),
+                quick: is_quick.then(|| answers.get()),
             },
             move |draft: Draft| {
                 deposit.set(draft.deposit);
                 version_mode.set(draft.version_mode);
                 grant.set(draft.grant);
+                answers.set(draft.quick.unwrap_or_default());
             },
         );
         let autosave = Self {
             deposit,
             version_mode,
+            answers,
             unsaved: Unsaved::tidied(&object(&activity), draft, move |draft| {
                 validate::tidy(&item_type, &mut draft.deposit)
             }),

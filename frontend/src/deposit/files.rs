@@ -83,8 +83,7 @@ fn choose(event: &web_sys::Event, add: Add, replaced: Option<String>) {
 }
 
 async fn upload(file: &File, transfers: RwSignal<Vec<Transfer>>) -> Answer<ItemFile> {
-    // macOS hands over names with their accents and voicing marks split off.
-    let name = String::from(js_sys::JsString::from(file.name()).normalize("NFC"));
+    let name = transfer::name_of(file);
     transfers.try_update(|all| all.push(Transfer { name: name.clone(), done: 0.0 }));
     let (own, size) = (name.clone(), file.size().max(1.0));
     let progress = Callback::new(move |sent: f64| {
@@ -177,16 +176,22 @@ fn entry(deposit: RwSignal<Deposit>, position: usize, add: Add, is_edit: bool) -
                 <button type="button" class="button button-small button-danger" on:click=remove
                     aria-label=move || tf(format!("{} を削除", name()), format!("Remove {}", name())).get()>{t("削除", "Remove")}</button>
             </p>
-            <TextField label=t("ファイル名", "File name") pointer=at("name") value=member(|file| &mut file.name) />
-            <TextField label=t("表示名", "Label") pointer=at("label") value=member(|file| &mut file.label) />
-            <SelectField label=t("種別", "Type") pointer=at("object_type") value=kind options=term_options(OBJECT_TYPES, none(), kind) />
-            <SelectField label=t("ライセンス", "Licence") pointer=at("licence") value=licence options=term_options(LICENCES, none(), licence) />
+            <TextField label=t("ファイル名", "File name") pointer=at("name") value=member(|file| &mut file.name)
+                hint=t("ダウンロードしたときの名前", "The name that a download gets") />
+            <TextField label=t("表示名", "Label") pointer=at("label") value=member(|file| &mut file.label)
+                hint=t("ファイル名の代わりに見せる名前", "Shown in place of the file name") />
+            <SelectField label=t("種別", "Type") pointer=at("object_type") value=kind options=term_options(OBJECT_TYPES, none(), kind)
+                hint=t("本文か、要旨やデータか", "The text itself, or something beside it") />
+            <SelectField label=t("ライセンス", "Licence") pointer=at("licence") value=licence options=term_options(LICENCES, none(), licence)
+                hint=t("読む人に認める再利用の範囲", "How far readers may reuse it") />
             <Show when=move || file.read().known_licence().is_none()>
                 <TextField label=t("その他の利用条件", "Other terms of use") pointer=at("terms") value=licence />
             </Show>
-            <SelectField label=t("アクセス", "Access") pointer=at("access") value=access options=accesses />
+            <SelectField label=t("アクセス", "Access") pointer=at("access") value=access options=accesses
+                hint=t("誰がダウンロードできるか", "Who can download it") />
             <Show when=move || file.read().access == FileAccess::Open>
-                <DateField label=t("エンバーゴ解除日 (任意)", "Embargoed until (optional)") pointer=at("opens_on") value=opens_on />
+                <DateField label=t("エンバーゴ解除日 (任意)", "Embargoed until (optional)") pointer=at("opens_on") value=opens_on
+                    hint=t("この日まで、ファイルを公開しません", "The file stays closed until this day") />
             </Show>
             <Show when=move || file.read().access == FileAccess::SignedIn>{group_choices(at("groups"), groups)}</Show>
             <Show when=move || is_edit && file.read().has_limits()>

@@ -13,7 +13,8 @@ use crate::ui::{CheckField, DateField, FieldGroup, Load, bind, index_choices};
 #[component]
 pub fn FilingFields(deposit: RwSignal<Deposit>, tree: Load<Vec<IndexEntry>>) -> impl IntoView {
     view! {
-        <FieldGroup label=t("インデックス", "Indexes") pointer="/indexes" required=true class="values">
+        <FieldGroup label=t("インデックス", "Indexes") pointer="/indexes" required=true class="values"
+            hint=t("読者がたどるフォルダーです。学部や雑誌の名前から選びます", "The folders that readers browse, such as a faculty or a journal")>
             {tree.view(move |tree| index_choices(tree, bind!(deposit, indexes)))}
         </FieldGroup>
         <DateField label=t("公開日", "Publication date") pointer="/publish_date" value=bind!(deposit, publish_date)

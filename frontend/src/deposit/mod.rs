@@ -5,6 +5,7 @@ mod autosave;
 mod doi_panel;
 mod files;
 mod filing;
+mod hints;
 mod metadata;
 mod namesakes;
 mod place;

@@ -24,6 +24,11 @@ const BROKEN_OFF: Message = Message::new(
     "The connection was lost. Choose the same file again to go on from where it stopped",
 );
 
+/// macOS hands over names with their accents and voicing marks split off.
+pub fn name_of(file: &File) -> String {
+    js_sys::JsString::from(file.name()).normalize("NFC").into()
+}
+
 /// Tells `progress` how many bytes the server has.
 pub async fn send(file: &File, progress: Callback<f64>) -> Answer<Upload> {
     let key = paths::encode(&format!("{} {}", file.last_modified() as i64, file.name()));

@@ -20,6 +20,12 @@ pub fn values(
     hint: Option<Text>,
 ) -> AnyView {
     let (pointer, element) = (list.pointer(), list.element);
+    let hint = match (super::hints::hint_for(element.name), hint) {
+        (Some(own), Some(mark)) => {
+            Some(Text::from_fn(|lang| format!("{} · {}", own.get(lang), mark.get(lang))))
+        }
+        (own, mark) => own.or(mark),
+    };
     let add_id = StoredValue::new(format!("{}-add", field_id(&pointer)));
     let (list, name) = (StoredValue::new(list), StoredValue::new(name));
     let count = Memo::new(move |_| list.read_value().count().max(1));

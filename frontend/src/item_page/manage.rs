@@ -1,5 +1,6 @@
 //! What those who may edit an item can do from its page.
 
+use bunko_shared::deletion_requests::DeletionRequest;
 use bunko_shared::doi::messages::KEEP_ITEM;
 use bunko_shared::items::{ItemChange, ItemView, Removal, VersionEntry};
 use bunko_shared::{Text, display, paths};
@@ -9,7 +10,7 @@ use leptos_router::hooks::use_navigate;
 use super::tombstone::removal_form;
 use crate::i18n::{t, text, tf};
 use crate::ui::{Confirm, Dialog, ErrorSummary, Load, Submit, announce, focus_soon};
-use crate::workflow::EditButton;
+use crate::workflow::{EditButton, WaitingDeletions};
 use crate::{api, state};
 
 #[component]
@@ -38,8 +39,10 @@ pub fn Manage(item: StoredValue<ItemView>, load: Load<ItemView>) -> impl IntoVie
     };
     let delete = async move |removal: Removal| {
         let call = api::delete(&format!("/items/{id}")).with_body(&removal);
-        call.if_match(revision).send::<()>().await?;
-        announce("アイテムを削除しました", "The item is deleted");
+        match call.if_match(revision).send::<Option<DeletionRequest>>().await? {
+            Some(_) => announce("削除を図書館に依頼しました", "The library is asked to delete it"),
+            None => announce("アイテムを削除しました", "The item is deleted"),
+        }
         load.reload();
         Ok(())
     };
@@ -61,6 +64,7 @@ pub fn Manage(item: StoredValue<ItemView>, load: Load<ItemView>) -> impl IntoVie
             <h2>{t("このアイテムの管理", "Manage this item")}</h2>
             <ErrorSummary submit />
             <p class="muted">{text(status)}</p>
+            <WaitingDeletions item=id on_deleted=move || load.reload() />
             <div class="row">
                 {is_latest.then(|| view! {
                     <EditButton item=id />

@@ -12,6 +12,7 @@ use super::conversation::Conversation;
 use super::decisions::{CancelButton, Step};
 use super::grant::IdentifierGrant;
 use super::links::ItemLinkStep;
+use super::quick;
 use super::registration::Registration;
 use super::review::Review;
 use super::unsent::{AgainButton, unsent};
@@ -48,6 +49,9 @@ fn Loaded() -> impl IntoView {
 
 fn page(step: Step) -> AnyView {
     let activity = step.activity.get_value();
+    if quick::is_shown_for(&activity) {
+        return quick::page(step);
+    }
     let action = activity.steps[activity.current].step.action;
     let is_open = activity.status == ActivityStatus::InProgress;
     if let Some((cause, errors)) = activity.findings.split_first().filter(|_| is_open) {

@@ -8,6 +8,7 @@ use leptos::prelude::*;
 use super::conversation::Conversation;
 use super::correction::Correction;
 use super::decisions::Step;
+use super::quick::Filing;
 use super::review::Review;
 use crate::i18n::{label, t, text};
 use crate::irdb::IrdbPanel;
@@ -15,7 +16,7 @@ use crate::ui::{ConfirmButton, Form, Load};
 
 #[component]
 pub fn Approval(step: Step, conversation: Conversation) -> impl IntoView {
-    let correction = Correction::new(step);
+    let (correction, filing) = (Correction::new(step), Filing::of(step));
     let review = move || {
         (!correction.is_open.get())
             .then(|| untrack(|| view! { {correction.buttons()}<Review step /> }))
@@ -23,7 +24,9 @@ pub fn Approval(step: Step, conversation: Conversation) -> impl IntoView {
     // There is no decision to press while the form is open, so an unsaved correction is never passed over.
     let work = move || match correction.is_open.get() {
         true => untrack(|| correction.form()),
-        false => untrack(|| (conversation.history(), decision(step, conversation)).into_any()),
+        false => {
+            untrack(|| (conversation.history(), decision(step, conversation, filing)).into_any())
+        }
     };
     let reader = pdf_reader(step);
     let class = if reader.is_some() { "approval" } else { "narrow" };
@@ -40,13 +43,15 @@ pub fn Approval(step: Step, conversation: Conversation) -> impl IntoView {
     }
 }
 
-fn decision(step: Step, conversation: Conversation) -> AnyView {
+fn decision(step: Step, conversation: Conversation, filing: Option<Filing>) -> AnyView {
     let decide = move |decision: Decision| {
         let comment = conversation.comment.get_untracked();
         let revision = step.activity.read_value().revision;
+        let mut decide = Decide { decision, comment, ..Decide::default() };
+        filing.inspect(|filing| filing.add_to(&mut decide));
         step.submit.run(async move {
             conversation.require_read().await?;
-            step.send(Decide { decision, comment, ..Decide::default() }, revision).await?;
+            step.send(decide, revision).await?;
             conversation.unsaved.forget();
             Ok(())
         })
@@ -65,6 +70,7 @@ fn decision(step: Step, conversation: Conversation) -> AnyView {
             </p>
         })}
         <Form submit=step.submit on_submit=move || decide(Decision::Next) bare=true>
+            {filing.map(Filing::fields)}
             {conversation.field()}
             <p><button type="button" class="button button-small" on:click=move |_| conversation.send(step.submit)>{t("コメントだけ送る", "Send only the comment")}</button></p>
             <div class="actions">

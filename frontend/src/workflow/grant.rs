@@ -92,7 +92,7 @@ pub fn IdentifierGrant(step: Step) -> impl IntoView {
 }
 
 /// The suffix's form is judged here at each key; only the server knows whether it is taken.
-fn preview(step: Step, offer: DoiOffer, suffix: RwSignal<String>) -> AnyView {
+pub fn preview(step: Step, offer: DoiOffer, suffix: RwSignal<String>) -> AnyView {
     let DoiOffer { agency, takes_input, start, resolver } = offer.clone();
     let composed = Memo::new(move |_| offer.compose(&suffix.read()));
     let taken = RwSignal::new(None::<Finding>);

@@ -66,6 +66,7 @@ fn Lists() -> impl IntoView {
     view! {
         <ErrorSummary submit />
         <Heading title=t("ワークフロー", "Workflow") />
+        <super::WaitingDeletions />
         <nav class="tabs" aria-label=t("アクティビティの一覧", "Lists of activities")>{LISTS.into_iter().map(tab).collect_view()}</nav>
         <Filters filters />
         {activities.view(move |page| list(page, activities, submit))}

@@ -14,7 +14,7 @@ use crate::i18n::t;
 use crate::lookup::FillIn;
 use crate::ui::{Bind, CheckField, FieldGroup, Form, Load, Submit};
 
-const STILL_UPLOADING: Message = Message::new(
+pub const STILL_UPLOADING: Message = Message::new(
     "still_uploading",
     "ファイルのアップロードが終わるまでお待ちください",
     "Wait until the files have been uploaded",
@@ -36,36 +36,36 @@ pub fn Registration(step: Step) -> impl IntoView {
     let last_step = activity.history.iter().rfind(|entry| entry.event != Event::Commented);
     let returned = last_step.filter(|entry| entry.event == Event::Returned).cloned();
     view! {
-        <div class="with-aside">
-            <div>
-                <div class="narrow draft-clashes">{autosave.unsaved.questions()}</div>
-                <FillIn item_type=step.item_type.get_value() deposit />
-                <Form submit=step.submit on_submit=next bare=true>
-                    <div class="deposit-form narrow" on:keydown=keep_enter_from_submitting>
-                        {returned.map(|entry| view! {
-                            <div class="notice notice-warn">
-                                <p><strong>{t("差し戻されました", "Returned to you")}</strong>" · "{entry.user.display_name}</p>
-                                <p class="prose">{entry.comment}</p>
-                            </div>
-                        })}
-                        <FilesField deposit uploading is_edit=activity.is_edit />
-                        <h2>{t("メタデータ", "Metadata")}</h2>
-                        <MetadataForm item_type=step.item_type.get_value() deposit />
-                        <h2>{t("登録先と公開", "Filing and publication")}</h2>
-                        <FilingFields deposit tree />
-                        {activity.is_edit.then(|| version_choice(autosave.version_mode))}
-                        <div class="actions">
-                            <button class="button button-primary">{t("次へ", "Next")}</button>
-                            <CancelButton step />
+        <div class="registration">
+            <div class="narrow draft-clashes">{autosave.unsaved.questions()}</div>
+            <div class="narrow"><FillIn item_type=step.item_type.get_value() deposit /></div>
+            <Form submit=step.submit on_submit=next bare=true>
+                <div class="deposit-form narrow" on:keydown=keep_enter_from_submitting>
+                    {returned.map(|entry| view! {
+                        <div class="notice notice-warn">
+                            <p><strong>{t("差し戻されました", "Returned to you")}</strong>" · "{entry.user.display_name}</p>
+                            <p class="prose">{entry.comment}</p>
                         </div>
+                    })}
+                    <FilesField deposit uploading is_edit=activity.is_edit />
+                    <h2>{t("メタデータ", "Metadata")}</h2>
+                    <MetadataForm item_type=step.item_type.get_value() deposit />
+                    <h2>{t("登録先と公開", "Filing and publication")}</h2>
+                    <FilingFields deposit tree />
+                    {activity.is_edit.then(|| version_choice(autosave.version_mode))}
+                </div>
+                <div class="registration-rail">
+                    <div class="deposit-aside">
+                        {autosave.status()}
+                        {doi_panel(step, deposit, tree)}
+                        <crate::irdb::IrdbPanel item_type=step.item_type.get_value() deposit />
                     </div>
-                </Form>
-            </div>
-            <div class="deposit-aside">
-                {autosave.status()}
-                {doi_panel(step, deposit, tree)}
-                <crate::irdb::IrdbPanel item_type=step.item_type.get_value() deposit />
-            </div>
+                </div>
+                <div class="actions">
+                    <button class="button button-primary">{t("次へ", "Next")}</button>
+                    <CancelButton step />
+                </div>
+            </Form>
         </div>
     }
 }
@@ -81,7 +81,11 @@ pub fn require_ready(
     }
     // Tidied in the form itself, so that each error's pointer is that of a row on screen.
     deposit.update(|deposit| validate::tidy(&step.item_type.read_value(), deposit));
-    Submit::require_valid(validate::check(&step.item_type.read_value(), &deposit.read_untracked()))
+    let mut findings = validate::check(&step.item_type.read_value(), &deposit.read_untracked());
+    // The indexes of a deposit in three steps can wait for the decision.
+    let is_quick = step.activity.read_value().draft.quick.is_some();
+    findings.retain(|finding| !(is_quick && finding.code == validate::NO_INDEX.code));
+    Submit::require_valid(findings)
 }
 
 /// The conditions of the DOI that the item has or is about to get, or else of those on offer.

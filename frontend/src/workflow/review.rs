@@ -3,6 +3,7 @@
 use bunko_shared::doi::PidStatus;
 use bunko_shared::files::{ItemFile, readable_size};
 use bunko_shared::indexes::IndexEntry;
+use bunko_shared::quick::Part;
 use bunko_shared::workflow::ActivityStatus;
 use bunko_shared::{Text, display, validate};
 use leptos::prelude::*;
@@ -18,6 +19,7 @@ use crate::ui::{Load, index_path};
 #[component]
 pub fn Review(step: Step) -> impl IntoView {
     let (activity, item_type) = (step.activity.get_value(), step.item_type.get_value());
+    let is_quick = activity.draft.quick.is_some();
     let mut deposit = activity.draft.deposit;
     validate::tidy(&item_type, &mut deposit);
     let fields = marked_fields(item_type.fields, &mut deposit.metadata);
@@ -35,7 +37,13 @@ pub fn Review(step: Step) -> impl IntoView {
                 .opens_on
                 .map(|day| format!(" ({})", display::day(day, lang)))
                 .unwrap_or_default();
-            format!(" {}, {}{day}", readable_size(file.size), file.access.label().get(lang))
+            let licence =
+                file.known_licence().map_or(file.licence.as_str(), |term| term.label.get(lang));
+            let is_data = is_quick && Part::Data.has(&file);
+            let data = if is_data { Part::Data.label().get(lang) } else { "" };
+            let more = [licence, data].into_iter().filter(|words| !words.is_empty());
+            let more = String::from_iter(more.flat_map(|words| [", ", words]));
+            format!(" {}, {}{day}{more}", readable_size(file.size), file.access.label().get(lang))
         });
         view! { <div><a href=href rel="external" target="_blank">{file.name}</a><span class="muted">{text(notes)}</span></div> }
     };
@@ -55,5 +63,6 @@ pub fn Review(step: Step) -> impl IntoView {
             {(!activity.links.is_empty()).then(|| view! { <div><dt>{t("アイテムリンク", "Item links")}</dt><dd>{link_list(activity.links)}</dd></div> })}
         </dl>
         <Metadata fields />
+        {super::quick::agreements(activity.agreements)}
     }
 }

@@ -40,6 +40,7 @@ fn Choices() -> impl IntoView {
     view! {
         <ErrorSummary submit />
         <Heading title=t("新しいアイテムの登録", "Deposit a new item") />
+        <p><a href="/deposit/quick">{t("論文や博士論文は、3 ステップで登録できます", "A paper or a doctoral thesis can be deposited in three steps")}</a></p>
         <Form submit on_submit=|| () bare=true>
             <details class="narrow field">
                 <summary>{t("他のユーザーの代理で登録する", "Deposit on behalf of someone else")}</summary>

@@ -46,7 +46,7 @@ pub fn unsent(step: Step) -> Option<AnyView> {
             "アイテム登録に戻って編集できるようになると、フォームに戻ります。",
             "It goes back into the form once you have Item Registration again.",
         ),
-        _ => t("新しいアクティビティに引き継げます。", "A new activity can take it over."),
+        _ => t("やり直すときに引き継げます。", "It can be taken over when you start again."),
     };
     let discard = move || {
         Autosave::kept(&step.activity.read_value()).forget();

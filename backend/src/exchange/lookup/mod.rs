@@ -12,7 +12,10 @@ pub mod held;
 mod jalc;
 mod markup;
 mod pace;
+mod printed_doi;
+mod quick_deposit;
 mod researcher;
 pub mod routes;
+mod scpj;
 
 pub use doi::Paces;

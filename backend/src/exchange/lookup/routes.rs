@@ -22,7 +22,9 @@ pub fn configure(routes: &mut Routes<'_, '_>) {
         .service(look_up_doi)
         .service(list_achievements)
         .service(look_up_achievement)
-        .service(list_similar_works);
+        .service(list_similar_works)
+        .service(super::quick_deposit::start_quick_deposit)
+        .service(super::scpj::look_up_journal_policy);
 }
 
 async fn found(

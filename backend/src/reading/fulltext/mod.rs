@@ -5,6 +5,7 @@ mod child;
 pub mod drawing;
 pub mod entities;
 pub mod extractor;
+pub mod first_pages;
 mod job;
 pub mod passages;
 mod process;

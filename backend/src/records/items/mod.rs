@@ -2,6 +2,7 @@
 
 pub mod changing;
 pub mod closure;
+mod deletion_requests;
 pub mod differences;
 mod doi;
 mod earlier;

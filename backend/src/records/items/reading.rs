@@ -104,7 +104,7 @@ pub fn view_with_record(viewer: &Viewer, item: &Visible<Item>) -> Result<(ItemVi
         can_edit: viewer.may_edit(&item.filing),
         can_publish: viewer.is_staff_for(&item.filing.indexes)
             || (viewer.may_edit(&item.filing) && !item.hold.keeps_private()),
-        can_delete: viewer.may_delete(&item.filing),
+        can_delete: viewer.may_delete(&item.filing) || viewer.must_ask_to_delete(&item.filing),
         can_administer: viewer.is_staff_for(&item.filing.indexes),
         takedown: item.takedown.as_deref().cloned(),
         retraction: item.retraction.as_deref().cloned(),

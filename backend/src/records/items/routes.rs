@@ -1,6 +1,7 @@
 use actix_web::http::header;
 use actix_web::web::{Data, Path, Query};
 use actix_web::{HttpRequest, HttpResponse, delete, get, patch, post, put};
+use bunko_shared::deletion_requests::DeletionRequest;
 use bunko_shared::items::{Deposit, ItemChange, ItemView, Removal, VersionMode};
 use bunko_shared::{ItemId, validate};
 use serde::Deserialize;
@@ -9,8 +10,8 @@ use utoipa::IntoParams;
 use super::changing::{commit_warning, commit_with, for_change};
 use super::service::{self, Channel};
 use super::{
-    ItemAddress, exports, follow, history_routes, notes, notices, reading, settings, store,
-    tombstones, versions,
+    ItemAddress, deletion_requests, exports, follow, history_routes, notes, notices, reading,
+    settings, store, tombstones, versions,
 };
 use crate::app::App;
 use crate::platform::error::Result;
@@ -25,6 +26,9 @@ pub fn configure(routes: &mut Routes<'_, '_>) {
         .service(replace_item)
         .service(change_item)
         .service(delete_item)
+        .service(deletion_requests::list_deletion_requests)
+        .service(deletion_requests::approve_deletion)
+        .service(deletion_requests::drop_deletion_request)
         .service(tombstones::get_tombstone)
         .service(tombstones::change_tombstone)
         .service(notices::take_down_item)
@@ -137,7 +141,7 @@ async fn change_item(
 
 /// Delete an item. A public one leaves a tombstone, and one with a DOI cannot be deleted. The body,
 /// which is optional, words the tombstone.
-#[utoipa::path(tag = "items", request_body = Option<Removal>, params(IfMatch), responses((status = 204), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
+#[utoipa::path(tag = "items", request_body = Option<Removal>, params(IfMatch), responses((status = 204), (status = 202, body = DeletionRequest, description = "On this site, an owner's deletion waits for staff"), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
 #[delete("/api/v1/items/{id}")]
 async fn delete_item(
     app: Data<App>,
@@ -148,6 +152,12 @@ async fn delete_item(
 ) -> Result<HttpResponse> {
     let tx = app.db.write().await?;
     let item = for_change(&tx, &actor, *id, expected).await?;
+    if tx.viewer(&actor).must_ask_to_delete(&item.filing) {
+        let request =
+            deletion_requests::ask(&tx, &actor, &item, removal.0.unwrap_or_default()).await?;
+        tx.commit().await?;
+        return Ok(HttpResponse::Accepted().json(request));
+    }
     service::delete(&tx, &actor, &item).await?;
     if let Some(removal) = removal.0 {
         tombstones::inscribe(&tx, &actor, &item, removal).await?;

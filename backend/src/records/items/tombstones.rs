@@ -60,6 +60,23 @@ pub async fn inscribe(
     item: &Item,
     mut removal: Removal,
 ) -> Result<()> {
+    check(tx, actor, item, &mut removal).await?;
+    let removal = to_json(&removal)?;
+    tombstone::Entity::update_many()
+        .col_expr(tombstone::Column::Removal, (&removal).into())
+        .filter(tombstone::Column::ItemId.eq(item.id().0))
+        .exec(tx.conn())
+        .await?;
+    history::record(tx, actor, "item.tombstone", format!("item:{}", item.id()), &removal).await
+}
+
+/// Tidies the wording, and refuses what the actor may not have a tombstone say.
+pub(super) async fn check(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    item: &Item,
+    removal: &mut Removal,
+) -> Result<()> {
     let viewer = tx.viewer(actor);
     actor.require(!removal.suppress_citation || viewer.is_staff_for(&item.filing.indexes))?;
     Error::unless_faultless(removal.check())?;
@@ -68,13 +85,7 @@ pub async fn inscribe(
     {
         return Err(Error::refused(BAD_REPLACEMENT.with("id", id).at("/replaced_by")));
     }
-    let removal = to_json(&removal)?;
-    tombstone::Entity::update_many()
-        .col_expr(tombstone::Column::Removal, (&removal).into())
-        .filter(tombstone::Column::ItemId.eq(item.id().0))
-        .exec(tx.conn())
-        .await?;
-    history::record(tx, actor, "item.tombstone", format!("item:{}", item.id()), &removal).await
+    Ok(())
 }
 
 pub async fn find(conn: &Conn, viewer: &Viewer, id: ItemId) -> Result<Option<Tombstone>> {

@@ -225,6 +225,19 @@ impl Activity {
         later.iter().any(|step| step.step.action == Action::IdentifierGrant)
     }
 
+    /// Whether it is a deposit in three steps.
+    pub fn is_quick(&self) -> bool {
+        self.draft.quick.is_some()
+    }
+
+    /// Staff choose such a deposit's DOI, unless the flow leaves that to someone else.
+    pub fn offers_dois_at_approval(&self, viewer: &Viewer) -> bool {
+        self.is_quick()
+            && self.action() == Action::Approval
+            && !self.grants_dois()
+            && self.is_staff(viewer)
+    }
+
     pub fn return_to_registration(&mut self) {
         let registration = self.registration_step();
         for step in &mut self.steps[registration..] {

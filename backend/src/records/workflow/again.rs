@@ -73,7 +73,8 @@ pub async fn take_content(
     }
     activity.findings = clashes;
     activity.findings.extend((!gone.is_empty()).then(|| FILE_GONE.with("names", gone.join(", "))));
-    activity.draft = Draft { deposit, version_mode: earlier.draft.version_mode, grant: None };
+    let (version_mode, quick) = (earlier.draft.version_mode, earlier.draft.quick);
+    activity.draft = Draft { deposit, version_mode, grant: None, quick };
     if earlier.steps.iter().any(|step| step.step.action == Action::ItemLink) {
         activity.links = earlier.links;
     }

@@ -165,3 +165,32 @@ pub mod link {
 
     impl ActiveModelBehavior for ActiveModel {}
 }
+
+/// The terms as they read when a deposit in three steps was submitted.
+pub mod agreement {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "deposit_agreements")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub activity_id: String,
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub revision: i64,
+        pub user_id: i64,
+        pub terms: String,
+        pub at: i64,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {
+        #[sea_orm(
+            belongs_to = "super::activity::Entity",
+            from = "Column::ActivityId",
+            to = "super::activity::Column::Id"
+        )]
+        Activity,
+    }
+
+    impl ActiveModelBehavior for ActiveModel {}
+}

@@ -14,6 +14,7 @@ mod links;
 mod listing;
 mod meanwhile;
 mod notices;
+pub mod quick;
 mod reading;
 mod review;
 pub mod routes;

@@ -6,7 +6,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 
 use super::activity::Activity;
 use super::entities::event;
-use super::{changes, links};
+use super::{changes, links, quick};
 use crate::platform::clock::instant;
 use crate::platform::error::Result;
 use crate::records::accounts::users::Names;
@@ -35,7 +35,11 @@ pub async fn describe(conn: &Conn, viewer: &Viewer, activity: Activity) -> Resul
         })
     };
     let doi = identifiers::of_item(conn, activity.item).await?;
-    let offers_dois = activity.grants_dois()
+    let is_asked = match activity.is_quick() && activity.action() == dto::Action::Approval {
+        true => activity.offers_dois_at_approval(viewer),
+        false => activity.grants_dois(),
+    };
+    let offers_dois = is_asked
         && activity.current >= activity.registration_step()
         && doi.as_ref().is_none_or(|doi| doi.status == PidStatus::Reserved);
     Ok(dto::Activity {
@@ -43,6 +47,7 @@ pub async fn describe(conn: &Conn, viewer: &Viewer, activity: Activity) -> Resul
         can_cancel: activity.may_cancel(viewer),
         links: links::describe(conn, viewer, &activity.links).await?,
         changes: changes::of(conn, viewer, &activity).await?,
+        agreements: quick::agreement::all_of(conn, &activity).await?,
         editor: None,
         can_correct: activity.may_correct(viewer),
         can_start_again: activity.may_start_again(viewer),

@@ -13,7 +13,7 @@ use crate::site::policy::Actor;
 
 const EMPTY_COMMENT: Message =
     Message::new("empty_comment", "コメントを入力してください", "Write a comment");
-const BEYOND_COMMUNITY: Message = Message::new(
+pub(super) const BEYOND_COMMUNITY: Message = Message::new(
     "index_outside_community",
     "担当するコミュニティの中のインデックスを選んでください",
     "Choose indexes within the community that you administer",
@@ -66,6 +66,9 @@ pub async fn correct(
         return Err(Error::refused(BEYOND_COMMUNITY.at("/indexes")));
     }
     steps::check_doi_rules(tx, actor, &activity).await?;
+    if let Draft { deposit, quick: Some(answers), .. } = &mut activity.draft {
+        answers.follow(viewer.site.item_type(deposit.item_type)?, deposit, tx.today);
+    }
     // The depositor reads the history too, so it names only the indexes that anyone may know of.
     let changes = changes::between(&viewer.as_guest(), &before, &activity.draft.deposit)?;
     activity.log_with(tx, actor, Event::Corrected, "", Some(&changes)).await?;

@@ -38,7 +38,9 @@ pub fn configure(routes: &mut Routes<'_, '_>) {
         .service(withdraw_doi_in_activity)
         .service(list_item_links)
         .service(check_suffix)
-        .service(download_draft_file);
+        .service(download_draft_file)
+        .service(super::quick::settings::get_deposit_settings)
+        .service(super::quick::settings::save_deposit_settings);
     super::administration_routes::configure(routes);
 }
 
@@ -148,6 +150,8 @@ async fn save_draft(
 ///
 /// When the item misses the conditions of the chosen DOI, the answer is still 200: the activity is
 /// back in Item Registration, and its `findings` say why.
+///
+/// A deposit in three steps is submitted with `terms`, and approved with `indexes` and perhaps `grant`.
 #[utoipa::path(tag = "workflow", request_body = Decide, params(IfMatch), responses((status = 200, body = Activity), (status = 401), (status = 403), (status = 404), (status = 409), (status = 412), (status = 422)))]
 #[post("/api/v1/activities/{id}/decisions")]
 async fn decide_activity(

@@ -7,7 +7,7 @@ use bunko_shared::workflow::{
 use bunko_shared::{Message, validate};
 
 use super::activity::Activity;
-use super::{notices, steps};
+use super::{notices, quick, steps};
 use crate::platform::error::{Error, Result};
 use crate::records::{files, identifiers, items};
 use crate::site::db::WriteTx;
@@ -15,7 +15,7 @@ use crate::site::policy::Actor;
 
 const CLOSED: Message = Message::new(
     "activity_closed",
-    "このアクティビティは既に終了しています",
+    "この手続きは既に終了しています",
     "This activity has already ended",
 );
 const NOT_NOW: Message = Message::new(
@@ -64,6 +64,7 @@ pub async fn save_draft(
 ) -> Result<Activity> {
     let mut activity = open_at(tx, actor, id, Action::ItemRegistration, expected).await?;
     draft.deposit.item_type = activity.draft.deposit.item_type;
+    quick::steps::guard(&activity.draft, &mut draft);
     if let Some(index) = activity.fixed_index.filter(|index| tx.site().tree.get(*index).is_some()) {
         draft.deposit.indexes = vec![index];
     }

@@ -9,7 +9,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Se
 
 use super::activity::Activity;
 use super::entities::activity;
-use super::{again, choice, links, store};
+use super::{again, choice, links, quick, store};
 use crate::platform::error::{Error, Result};
 use crate::records::accounts::users;
 use crate::records::identifiers;
@@ -121,7 +121,7 @@ pub async fn start(tx: &WriteTx<'_>, actor: &Actor, request: &StartActivity) -> 
         current: 0,
         title: String::new(),
         base: edited.is_some().then(|| deposit.clone()),
-        draft: Draft { deposit, version_mode: Default::default(), grant: None },
+        draft: Draft { deposit, version_mode: Default::default(), grant: None, quick: None },
         findings: Vec::new(),
         links: links::of_item(tx, item).await?,
         writers: Default::default(),
@@ -131,6 +131,9 @@ pub async fn start(tx: &WriteTx<'_>, actor: &Actor, request: &StartActivity) -> 
     };
     if let Some(earlier) = earlier {
         again::take_content(tx, actor, earlier, &mut activity).await?;
+    }
+    if activity.is_quick() {
+        quick::steps::shape(actor, &mut activity);
     }
     activity.go_to(0);
     activity.save(tx).await?;

@@ -2,11 +2,12 @@
 
 use bunko_shared::doi::Grant;
 use bunko_shared::items::Deposit;
+use bunko_shared::quick::take_data;
 use bunko_shared::workflow::{Action, ActivityStatus, Decide, Event, StepStatus};
 use bunko_shared::{Finding, IndexId, Message, validate};
 
 use super::activity::Activity;
-use super::{administration, links, meanwhile};
+use super::{administration, links, meanwhile, quick};
 use crate::platform::error::{Error, Result};
 use crate::records::identifiers;
 use crate::records::items::service::NewItem;
@@ -34,11 +35,17 @@ pub async fn complete(
 ) -> Result<()> {
     let mut faults = Vec::new();
     match activity.action() {
-        Action::ItemRegistration => register(tx, actor, activity).await?,
+        Action::ItemRegistration => {
+            quick::steps::submit(tx, actor, activity, request).await?;
+            register(tx, actor, activity).await?
+        }
         Action::ItemLink => keep_links(tx, actor, activity, request).await?,
         Action::IdentifierGrant => {
             let refusal = choose_doi(tx, actor, activity, request.grant.clone()).await?;
             faults.extend(refusal.iter().flat_map(Error::findings).cloned());
+        }
+        Action::Approval if activity.is_quick() => {
+            quick::steps::file(tx, actor, activity, request).await?
         }
         Action::Approval => {}
     }
@@ -96,11 +103,13 @@ pub fn require_valid(
     activity: &mut Activity,
     permitted: &[IndexId],
 ) -> Result<()> {
-    let viewer = tx.viewer(actor);
+    let (viewer, is_quick) = (tx.viewer(actor), activity.is_quick());
     let deposit = &mut activity.draft.deposit;
     let item_type = items::service::item_type_of(&viewer, deposit)?;
     validate::tidy(item_type, deposit);
     let mut findings = validate::check(item_type, deposit);
+    // Staff choose these when they approve.
+    findings.retain(|finding| !(is_quick && finding.code == validate::NO_INDEX.code));
     findings.extend(items::service::check_indexes(&viewer, &deposit.indexes, permitted));
     if activity.base.is_none() {
         findings.extend(administration::check_within(
@@ -115,7 +124,8 @@ pub fn require_valid(
 
 async fn register(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> Result<()> {
     let viewer = tx.viewer(actor);
-    let permitted = activity.base.as_ref().map_or(Vec::new(), |base| base.indexes.clone());
+    let settled = activity.base.as_ref().or(activity.is_quick().then_some(&activity.draft.deposit));
+    let permitted = settled.map_or(Vec::new(), |deposit| deposit.indexes.clone());
     require_valid(tx, actor, activity, &permitted)?;
     // The change itself is logged under whoever does the last step.
     history::record(tx, actor, "item.submit", format!("item:{}", activity.item), &activity.id)
@@ -134,7 +144,7 @@ async fn register(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> R
 
 /// Reserves the chosen DOI. A bad suffix is an error; an item that misses the DOI's conditions
 /// comes back as the refusal that sends it to Item Registration.
-async fn choose_doi(
+pub async fn choose_doi(
     tx: &WriteTx<'_>,
     actor: &Actor,
     activity: &mut Activity,
@@ -181,7 +191,11 @@ pub async fn check_doi_rules(tx: &WriteTx<'_>, actor: &Actor, activity: &Activit
 /// The item as it is now, if this is an edit, and what finishing the activity would store.
 pub async fn outcome(conn: &Conn, activity: &Activity) -> Result<(Option<Item>, Deposit)> {
     let Some(base) = &activity.base else {
-        return Ok((None, activity.draft.deposit.clone()));
+        let mut deposit = activity.draft.deposit.clone();
+        if activity.is_quick() {
+            take_data(&mut deposit);
+        }
+        return Ok((None, deposit));
     };
     let before = items::store::get(conn, activity.item).await?;
     let merged = meanwhile::merge(base, &activity.draft.deposit, &before.deposit())?;
@@ -205,13 +219,18 @@ async fn publish(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> Re
         }
         (None, deposit) => {
             let proxy = Some(activity.started_by).filter(|user| *user != activity.owner);
-            let new = NewItem {
+            let mut new = NewItem {
                 id: Some(activity.item),
                 owner: Some(activity.owner),
                 proxy,
                 ..NewItem::new(deposit, channel)
             };
-            items::service::create(tx, actor, new).await?
+            let data = quick::data::publish(tx, actor, activity, &mut new).await?;
+            let saved = items::service::create(tx, actor, new).await?;
+            if let Some(data) = data {
+                quick::data::link_back(tx, data, activity.item).await?;
+            }
+            saved
         }
     };
     identifiers::service::confirm_reservation(tx, actor, &mut saved.item).await?;

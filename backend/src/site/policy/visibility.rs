@@ -12,6 +12,7 @@ use bunko_shared::accounts::Role;
 use bunko_shared::files::{FileAccess, ItemFile};
 pub use bunko_shared::indexes::Closed;
 use bunko_shared::indexes::{Index, Permission, TreeSettings};
+use bunko_shared::quick::DepositSettings;
 use bunko_shared::{IndexId, ItemId, UserId};
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
@@ -213,9 +214,23 @@ impl Viewer {
 
     /// Deleting takes an item from every index, so staff need all of them.
     pub fn may_delete(&self, item: &Filing) -> bool {
+        (self.is_depositor_of(item) && !self.must_ask_to_delete(item)) || self.administers_all(item)
+    }
+
+    /// Whether it is the viewer's item, on a site where an owner's deletion waits for staff.
+    pub fn must_ask_to_delete(&self, item: &Filing) -> bool {
         self.is_depositor_of(item)
-            || (self.is_staff_for(&item.indexes)
-                && item.indexes.iter().all(|index| self.administers(*index)))
+            && !self.administers_all(item)
+            && self
+                .site
+                .settings
+                .get::<DepositSettings>()
+                .is_ok_and(|own| own.deletion_needs_approval)
+    }
+
+    fn administers_all(&self, item: &Filing) -> bool {
+        self.is_staff_for(&item.indexes)
+            && item.indexes.iter().all(|index| self.administers(*index))
     }
 
     /// Whether the item's own settings let readers in today.

@@ -55,6 +55,7 @@ impl TestApp {
             researchmap_url: nowhere.clone(),
             lookup_doi_url: nowhere.clone(),
             lookup_crossref_url: nowhere.clone(),
+            lookup_scpj_url: nowhere.clone(),
             lookup_jalc_url: nowhere.clone(),
             lookup_datacite_url: nowhere.clone(),
             doi_resolver_url: nowhere,

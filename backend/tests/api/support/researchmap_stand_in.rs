@@ -106,6 +106,7 @@ impl StandIn {
         config.researchmap_url.clone_from(&self.url);
         config.lookup_doi_url.clone_from(&self.url);
         config.lookup_crossref_url = format!("{}/crossref", self.url);
+        config.lookup_scpj_url = format!("{}/scpj", self.url);
         config.lookup_jalc_url = format!("{}/jalc", self.url);
         config.lookup_datacite_url = format!("{}/datacite", self.url);
     }

@@ -6,7 +6,7 @@ use bunko_shared::{IndexId, Message};
 use super::channel::Channel;
 use super::saving::{Saved, judge, save, write};
 use crate::platform::error::{Error, Result};
-use crate::records::items::{Item, earlier, store, tombstones};
+use crate::records::items::{Item, deletion_requests, earlier, store, tombstones};
 use crate::site::db::{ReadTx, WriteTx};
 use crate::site::history;
 use crate::site::policy::Actor;
@@ -15,6 +15,11 @@ const FILED_ELSEWHERE: Message = Message::new(
     "filed_elsewhere",
     "このアイテムは担当外のインデックスにも登録されているため、削除できません。担当のインデックスから外すか、リポジトリ管理者に依頼してください",
     "The item is also filed outside your community, so you cannot delete it. Take it out of your indexes, or ask a repository administrator",
+);
+const STAFF_DELETE_VERSIONS: Message = Message::new(
+    "deletion_needs_approval",
+    "このリポジトリでは、削除に図書館の承認が必要です。バージョンの削除は図書館に依頼してください",
+    "In this repository, a deletion needs the library's approval. Ask the library to delete the version",
 );
 const ONLY_VERSION: Message = Message::new(
     "only_version",
@@ -26,6 +31,7 @@ const ONLY_VERSION: Message = Message::new(
 pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, before: &Item) -> Result<()> {
     let decided = decide_delete(tx, actor, before)?;
     write(tx, actor, before, decided, "item.delete", Channel::Direct).await?;
+    deletion_requests::forget(tx, before.id()).await?;
     tombstones::raise(tx, &[&before.filing]).await
 }
 
@@ -49,6 +55,9 @@ pub async fn delete_version(
     number: i32,
 ) -> Result<Item> {
     tx.viewer(actor).require_editor(&before.filing)?;
+    if tx.viewer(actor).must_ask_to_delete(&before.filing) {
+        return Err(Error::new(StatusCode::FORBIDDEN, STAFF_DELETE_VERSIONS));
+    }
     let (id, mut item) = (before.id(), before.clone());
     let numbers: Vec<i32> = store::versions(tx, id).await?.iter().map(|row| row.number).collect();
     if !numbers.contains(&number) {
