@@ -21,7 +21,7 @@ use crate::program::operations::copy::Since;
 use crate::program::{address, first_start, relocation};
 use crate::reading::covers::Covers;
 use crate::reading::desk::Verdicts;
-use crate::reading::listings::ItemCounts;
+use crate::reading::listings::{ItemCounts, TopPages};
 use crate::reading::oai::harvests::Harvests;
 use crate::reading::search::Search;
 use crate::reading::usage::Meter;
@@ -43,6 +43,7 @@ pub struct App {
     pub usage: Meter,
     pub irdb_verdicts: Verdicts,
     pub item_counts: ItemCounts,
+    pub top_pages: TopPages,
     pub uploads: UnderWay,
     pub covers: Covers,
     pub harvests: Harvests,
@@ -90,6 +91,7 @@ async fn assemble(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
         usage: Meter::default(),
         irdb_verdicts: Verdicts::default(),
         item_counts: ItemCounts::default(),
+        top_pages: TopPages::default(),
         uploads: UnderWay::default(),
         covers: Covers::default(),
         harvests: Harvests::default(),

@@ -10,6 +10,12 @@ async function picture(page: Page, name: string, height: number = 760): Promise<
   await page.screenshot({ path: `../docs/images/${name}.png` });
 }
 
+test("the top page", async ({ startSite, visitor }) => {
+  const guest = await visitor(await startSite({ items: 200, whole: true }), "guest");
+  await open(guest, "/");
+  await picture(guest, "top", 1130);
+});
+
 test("pictures", async ({ startSite, visitor }) => {
   const site = await startSite({ items: 60, env: { BUNKO_PUBLIC_URL: "http://repo.example.ac.jp", BUNKO_DRAW_THUMBNAILS: "on" } });
   await site.api("POST", "/items/1/doi", { agency: "JaLC" });

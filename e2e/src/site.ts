@@ -9,6 +9,8 @@ export type User = "admin" | "librarian" | "community" | "contributor" | "genera
 
 export interface SiteOptions {
   items?: number;
+  /** The demo as `./dev run` makes it, with covers and work for staff. */
+  whole?: boolean;
   env?: Record<string, string>;
   /** By default a free one, which changes at each start. */
   port?: number;
@@ -44,7 +46,7 @@ export class Site {
     // Drawing the PDFs of every demo would take the processor from the browsers.
     this.env = { ...process.env, BUNKO_DRAW_THUMBNAILS: "off", ...env };
     this.tokens = original?.tokens ?? new Map();
-    const filling = backup ? ["restore", backup] : ["demo", "--items", String(items)];
+    const filling = backup ? ["restore", backup] : ["demo", "--items", String(items), ...(options.whole ? ["--staff-work"] : [])];
     this.users = original?.users ?? (empty || release ? [] : (this.run<{ users?: SignIn[] }>(...filling).users ?? []));
   }
 

@@ -6,7 +6,7 @@ import { BROWSER, both, paper, publish, stored } from "../src/items";
 /** Where the parts that both the server and the client draw are, measured from the top of the content. */
 function layout(page: Page): Promise<number[][]> {
   return page.locator("main").evaluate((main: HTMLElement): number[][] =>
-    [...main.querySelectorAll("h1, .item-creators li, .permalink, .files .button, .prose, .keywords")].map((element) => {
+    [...main.querySelectorAll("h1, .item-creators li, .permalink, .files .button, .prose, .keywords, .metadata dt")].map((element) => {
       const { x, y, width } = element.getBoundingClientRect();
       return [x, y - main.getBoundingClientRect().y, width].map(Math.round);
     }),

@@ -52,6 +52,7 @@ const MENU: &[(Label, &[Screen])] = &[
     ]),
     (Label::new("整理する", "Organise"), &[
         screen("indexes", "インデックスツリー", "Index tree", STAFF, || crate::indexes::TreeEditorPage().into_any()),
+        screen("community-page", "コミュニティのページ", "Community pages", STAFF, crate::accounts::community_page_screen),
         screen("deleted-items", "削除したアイテム", "Deleted items", STAFF, || crate::indexes::DeletedItemsPage().into_any()),
         screen("authors", "著者", "Authors", STAFF, || crate::authors::AuthorsScreen().into_any()),
     ]),

@@ -19,6 +19,7 @@ pub fn frame(pages: fn() -> AnyView) -> impl IntoView {
 fn ReadersRoutes() -> impl leptos_router::MatchNestedRoutes + Clone {
     view! {
         <Route path=path!("/") view=home::HomePage />
+        <Route path=path!("/c/:slug") view=home::HomePage />
         <Route path=path!("/search") view=search::SearchPage />
         <Route path=path!("/records/:id") view=item_page::ItemPage />
         <Route path=path!("/authors/:id") view=authors::AuthorPage />

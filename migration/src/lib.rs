@@ -29,6 +29,7 @@ mod m0028_passages;
 mod m0029_outdated_texts;
 mod m0032_folded_names;
 mod m0036_site_pages;
+mod m0037_community_pages;
 mod m0040_quick_deposits;
 mod tables;
 
@@ -67,6 +68,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0029_outdated_texts::Migration),
             Box::new(m0032_folded_names::Migration),
             Box::new(m0036_site_pages::Migration),
+            Box::new(m0037_community_pages::Migration),
             Box::new(m0040_quick_deposits::Migration),
         ]
     }

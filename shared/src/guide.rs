@@ -23,7 +23,7 @@ pub const CHAPTERS: &[(&str, &[&str])] = &[
     ("入力項目を変える", &["/admin/item-types"]),
     ("アイテムの表示を変える", &["/admin/display"]),
     ("承認の流れを変える", &["/admin/flows", "/admin/workflows"]),
-    ("部局に管理を任せる", &["/admin/communities"]),
+    ("部局に管理を任せる", &["/admin/communities", "/admin/community-page"]),
     ("著者をまとめる", &["/admin/authors"]),
     ("researchmap に接続する", &["/admin/researchmap"]),
     ("researchmap に送る", &["/admin/researchmap-status"]),

@@ -135,6 +135,13 @@ impl Form {
         match (self, value) {
             (Self::Choice(_), "F") => Text::new("F（無料）", "F (free)"),
             (Self::Choice(_), "P") => Text::new("P（有料）", "P (paid)"),
+            (Self::Choice(_), "Fulltext") => Text::new("全文", "Full text"),
+            (Self::Choice(_), "Abstract") => Text::new("抄録", "Abstracts"),
+            (Self::Choice(_), "Selected Articles") => Text::new("一部の論文", "Selected articles"),
+            (Self::Choice(_), "Serial") => Text::new("逐次刊行物", "Serial"),
+            (Self::Language, _) => {
+                Text::from_fn(|lang| crate::display::language_name(value, lang).to_owned())
+            }
             _ => Text::new(value, value),
         }
     }

@@ -37,6 +37,11 @@ pub fn preview_of(file: &str) -> String {
     file.replacen("/files/", "/file_preview/", 1)
 }
 
+/// The page that shows how the table, text or zip that is downloaded from `file` begins.
+pub fn contents_of(file: &str) -> String {
+    file.replacen("/files/", "/contents/", 1)
+}
+
 /// Opens a PDF's preview at a page. The query lets the server allow for a cover page.
 pub fn at_page(preview: &str, page: Option<u32>) -> String {
     page.map_or_else(|| preview.to_owned(), |page| format!("{preview}?page={page}#page={page}"))
@@ -50,6 +55,14 @@ pub fn item_previewing(id: ItemId, name: &str, page: Option<u32>) -> String {
 
 pub fn index(id: IndexId) -> String {
     format!("/search?search_type=2&q={id}")
+}
+
+pub fn index_feed(id: IndexId) -> String {
+    format!("/api/rss.xml?index_id={id}")
+}
+
+pub fn community(slug: &str) -> String {
+    format!("/c/{}", encode(slug))
 }
 
 pub fn search(words: &str) -> String {

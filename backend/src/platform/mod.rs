@@ -17,3 +17,4 @@ pub mod redis;
 pub mod storage;
 pub mod table;
 pub mod xml;
+pub mod zip_directory;

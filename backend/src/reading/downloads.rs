@@ -128,7 +128,11 @@ fn why_closed(viewer: &Viewer, file: &ItemFile) -> Finding {
     }
 }
 
-fn downloadable<'a>(viewer: &Viewer, item: &'a Visible<Item>, name: &str) -> Result<&'a ItemFile> {
+pub(super) fn downloadable<'a>(
+    viewer: &Viewer,
+    item: &'a Visible<Item>,
+    name: &str,
+) -> Result<&'a ItemFile> {
     let listed = || item.version.files.iter().filter(|file| viewer.may_list(item, file));
     // An address from a site that kept macOS's decomposed names must still lead to its file.
     let file = listed().find(|file| file.name == name);

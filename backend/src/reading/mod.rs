@@ -5,6 +5,7 @@ pub mod covers;
 pub mod desk;
 pub mod downloads;
 pub mod feeds;
+pub mod file_contents;
 pub mod fulltext;
 pub mod irdb;
 pub mod listings;

@@ -3,6 +3,7 @@
 
 pub mod accounts;
 pub mod authors;
+pub mod community_pages;
 pub mod files;
 pub mod formats;
 pub mod identifiers;

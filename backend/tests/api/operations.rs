@@ -287,6 +287,12 @@ async fn a_static_export_has_the_public_pages_and_files_and_nothing_hidden() {
     assert_eq!(read("record/1/files/本文 1.txt"), "open");
     assert_eq!(read("records/1/files/本文 1.txt"), "open");
     assert_eq!(read("record/1/file_preview/本文 1.txt"), "open");
+    assert!(read("record/1/contents/本文 1.txt/index.html").contains("open</pre>"));
+    assert_eq!(bunko.folder.path().join("out/record/1/contents").read_dir().unwrap().count(), 1);
+    assert!(
+        read("index.html").contains("/c/letters")
+            && read("c/letters/index.html").contains("文学部")
+    );
     assert_eq!(bunko.folder.path().join("out/record/1/files").read_dir().unwrap().count(), 1);
     bunko.run(&["export-static", "out"], 1);
 }

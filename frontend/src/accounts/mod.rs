@@ -1,6 +1,7 @@
 //! Signing in and out, one's own account, and the administration of users, groups and communities.
 
 mod communities;
+mod community_page;
 mod forgot_password;
 mod groups;
 mod holdings;
@@ -12,6 +13,7 @@ mod user_import;
 mod users;
 
 pub use communities::communities_screen;
+pub use community_page::community_page_screen;
 pub use forgot_password::ForgotPasswordPage;
 pub use groups::groups_screen;
 pub use own_account::AccountPage;

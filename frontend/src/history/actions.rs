@@ -15,6 +15,7 @@ const ACTIONS: &[(&str, Label)] = &[
     ("backup.download", Label::new("バックアップをダウンロード", "Downloaded a backup")),
     ("backup.start", Label::new("バックアップを開始", "Started a backup")),
     ("community.delete", Label::new("コミュニティを削除", "Deleted a community")),
+    ("community.page", Label::new("コミュニティのページを保存", "Saved a community's page")),
     ("community.save", Label::new("コミュニティを保存", "Saved a community")),
     ("doi.register", Label::new("DOIを付与", "Granted a DOI")),
     ("doi.release", Label::new("DOIの予約を解除", "Released a DOI")),

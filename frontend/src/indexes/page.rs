@@ -5,11 +5,11 @@ use bunko_shared::indexes::{
 };
 use bunko_shared::journals::{FIELDS, Field, Form, Journal};
 use bunko_shared::paging::Page;
-use bunko_shared::{IndexId, paths};
+use bunko_shared::{IndexId, display, paths};
 use leptos::prelude::*;
 
 use super::ReaderTree;
-use crate::i18n::{label, lang, t, text, tf};
+use crate::i18n::{label, lang, t, text};
 use crate::items::{ItemList, ItemRow};
 use crate::state;
 use crate::ui::{Heading, Load, Pager, query_value, remember_place, return_to_place};
@@ -36,7 +36,7 @@ fn content(search_box: AnyView, page: IndexView) -> impl IntoView {
     let crumb =
         |above: IndexName| view! { <li><a href=paths::index(above.id)>{text(above.name)}</a></li> };
     let editor = if state::role().is_staff() { "/admin/indexes" } else { "/personal-tree" };
-    let has_children = !children.is_empty();
+    let (id, has_children, is_journal) = (index.id, !children.is_empty(), journal.is_some());
     view! {
         <nav aria-label=t("現在の位置", "Breadcrumbs")>
             <ol class="breadcrumbs">
@@ -45,31 +45,48 @@ fn content(search_box: AnyView, page: IndexView) -> impl IntoView {
                 <li aria-current="page">{text(index.name.clone())}</li>
             </ol>
         </nav>
-        <Heading title=text(index.name.clone()) />
-        <div class="index-card">
+        <div class="index-card index-head" class:journal-head=is_journal>
             {picture(&index)}
             <div>
+                <Heading title=text(index.name.clone()) />
+                {journal.as_ref().map(imprint)}
                 {comment(&index.comment)}
                 <p class="row small">
                     {facts(&index)}
-                    {can_edit.then(|| view! {
-                        <a href=format!("{editor}?index={}", index.id)>{t("このインデックスを編集", "Edit this index")}</a>
+                    {(is_journal && is_public).then(|| view! {
+                        <a href=move || format!("{}&lang={}", paths::index_feed(id), lang().code()) rel="external">{t("新着論文のフィード", "Feed of new articles")}</a>
                     })}
-                    <crate::bulk::BulkLink by="index" value=index.id.to_string() />
+                    {can_edit.then(|| view! {
+                        <a href=format!("{editor}?index={id}")>{t("このインデックスを編集", "Edit this index")}</a>
+                    })}
+                    <crate::bulk::BulkLink by="index" value=id.to_string() />
                 </p>
             </div>
         </div>
         {search_box}
-        {journal.map(journal_information)}
         {has_children.then(|| view! {
-            <h2>{t("インデックスリスト", "Indexes")}</h2>
-            <ul class="plain child-indexes">{children.iter().map(child).collect_view()}</ul>
+            <h2>{if is_journal { t("巻号一覧", "Volumes") } else { t("インデックスリスト", "Indexes") }}</h2>
+            <ul class="plain child-indexes" class:volumes=is_journal>{children.iter().map(child).collect_view()}</ul>
         })}
-        <Items id=index.id display has_children />
+        <Items id display has_children />
+        {journal.map(journal_information)}
         {is_public.then(|| view! {
             <p class="opensearch small muted">"OpenSearch: " <a href=opensearch.clone() rel="external">{opensearch.clone()}</a></p>
         })}
     }
+}
+
+/// Who publishes a journal, and its numbers.
+fn imprint(journal: &Journal) -> AnyView {
+    let facts =
+        [("", "publisher_name"), ("ISSN ", "print_identifier"), ("eISSN ", "online_identifier")];
+    let fact = |(prefix, name): (&str, &str)| {
+        let value = journal.fields.get(name)?;
+        // The same fields can hold an ISBN, which is longer.
+        (prefix.is_empty() || value.len() == "1234-5679".len()).then(|| format!("{prefix}{value}"))
+    };
+    let line = Vec::from_iter(facts.into_iter().filter_map(fact)).join(" · ");
+    (!line.is_empty()).then(|| view! { <p class="muted">{line}</p> }).into_any()
 }
 
 fn picture(index: &IndexCard) -> AnyView {
@@ -99,7 +116,7 @@ fn facts(index: &IndexCard) -> AnyView {
         view! { <a class="rss" href=address rel="external" aria-label=move || format!("RSS: {}", name.get())>"RSS"</a> }
     };
     view! {
-        <span class="muted">{tf(format!("{count}件"), format!("{count} item{}", if count == 1 { "" } else { "s" }))}</span>
+        <span class="muted">{move || display::item_count(count, lang())}</span>
         {(!index.public).then(|| view! { <span class="badge badge-warn">{t("非公開", "Not public")}</span> })}
         {index.rss.clone().map(feed)}
     }
@@ -131,7 +148,7 @@ fn journal_information(journal: Journal) -> AnyView {
         Some(view! { <dt>{label(field.label)}</dt><dd>{value}</dd> })
     };
     view! {
-        <section class="panel">
+        <section class="panel journal-panel">
             <h2>{t("雑誌情報", "Journal information")}</h2>
             <dl class="journal">{FIELDS.iter().filter_map(row).collect_view()}</dl>
         </section>

@@ -1,10 +1,11 @@
 //! An item's files, with previews that load only when asked for.
 
-use bunko_shared::display::{self, FileRow, Preview};
+use bunko_shared::display::{self, FileRow};
 use bunko_shared::items::ItemView;
 use bunko_shared::{Node, paths};
 use leptos::prelude::*;
 
+use super::previews::{Surroundings, player};
 use crate::i18n::{label, lang, t};
 use crate::items::{first_page, linked};
 use crate::ui::{focus_soon, query_value};
@@ -15,11 +16,12 @@ pub fn Files(item: StoredValue<ItemView>, record: StoredValue<Node>) -> impl Int
     let (asked, page) = (query_value("preview"), query_value("page"));
     move || {
         let (asked, page) = (asked.get(), page.get().parse().ok());
+        let rows = display::file_rows(&item.read_value(), &record.read_value(), lang());
+        let around = StoredValue::new(Surroundings::new(item.read_value().address(), &rows));
         let row = |(position, file): (usize, FileRow)| {
             let is_asked = file.preview.as_ref().is_some_and(|preview| preview.file == asked);
-            row(position, file, is_asked, page.filter(|_| is_asked))
+            row(position, file, is_asked, page.filter(|_| is_asked), around)
         };
-        let rows = display::file_rows(&item.read_value(), &record.read_value(), lang());
         (!rows.is_empty()).then(|| {
             view! {
                 <h2 id="files" class="visually-hidden">{t("ファイル", "Files")}</h2>
@@ -29,14 +31,20 @@ pub fn Files(item: StoredValue<ItemView>, record: StoredValue<Node>) -> impl Int
     }
 }
 
-fn row(position: usize, mut file: FileRow, is_asked: bool, page: Option<u32>) -> AnyView {
+fn row(
+    position: usize,
+    mut file: FileRow,
+    is_asked: bool,
+    page: Option<u32>,
+    around: StoredValue<Surroundings>,
+) -> AnyView {
     let action = label(file.action());
     let icon = match file.first_page.take() {
         Some(url) => first_page(url),
         None => view! { <span class="file-format" aria-hidden="true">{file.format.clone()}</span> }
             .into_any(),
     };
-    if let Some(preview) = &mut file.preview {
+    if let Some(preview) = file.preview.as_mut().filter(|preview| !preview.is_picture()) {
         preview.url = paths::at_page(&preview.url, page);
     }
     if is_asked {
@@ -45,7 +53,9 @@ fn row(position: usize, mut file: FileRow, is_asked: bool, page: Option<u32>) ->
             focus_soon(format!("button[aria-describedby='file-{position}']"))
         });
     }
-    let FileRow { name, url, facts, restriction, licence, licence_url, preview, .. } = file;
+    let FileRow {
+        name, url, facts, restriction, licence, licence_url, preview, role, leads, ..
+    } = file;
     let (is_shown, name_id) = (RwSignal::new(is_asked), format!("file-{position}"));
     let toggle = preview.is_some().then(|| view! {
         <button type="button" class="button" aria-describedby=name_id.clone() aria-expanded=move || is_shown.get().to_string()
@@ -55,7 +65,7 @@ fn row(position: usize, mut file: FileRow, is_asked: bool, page: Option<u32>) ->
     let actions = url.map(|url| view! {
         <div class="file-actions">
             {toggle}
-            <a class="button" class:button-primary=position == 0 href=url rel="external" aria-describedby=name_id.clone()>{action}</a>
+            <a class="button" class:button-primary=leads href=url rel="external" aria-describedby=name_id.clone()>{action}</a>
         </div>
     });
     view! {
@@ -64,29 +74,15 @@ fn row(position: usize, mut file: FileRow, is_asked: bool, page: Option<u32>) ->
             <div class="file-about">
                 <p class="file-name" id=name_id>{title}</p>
                 <p class="file-facts">
+                    {role.map(|role| view! { <span class="badge file-role">{label(role.label)}</span> })}
                     <span>{facts}</span>
                     {linked(licence, licence_url)}
                     {restriction.map(|words| view! { <span class="badge badge-warn">{words}</span> })}
                 </p>
             </div>
             {actions}
-            {move || is_shown.get().then(|| preview.clone().map(|preview| player(preview, name.clone())))}
+            {move || is_shown.get().then(|| untrack(|| preview.clone().map(|preview| player(preview, name.clone(), around))))}
         </li>
     }
     .into_any()
-}
-
-fn player(Preview { url, media_type, .. }: Preview, name: String) -> AnyView {
-    match media_type.split('/').next() {
-        Some("image") => {
-            view! { <div class="file-preview"><img src=url alt=name /></div> }.into_any()
-        }
-        Some("audio") => {
-            view! { <audio class="file-preview" src=url controls aria-label=name /> }.into_any()
-        }
-        Some("video") => {
-            view! { <video class="file-preview" src=url controls aria-label=name /> }.into_any()
-        }
-        _ => view! { <iframe class="file-preview" src=url title=name /> }.into_any(),
-    }
 }

@@ -9,6 +9,7 @@ mod manage;
 mod notes;
 mod notices;
 mod page;
+mod previews;
 mod related;
 mod settings;
 mod tombstone;

@@ -1,8 +1,8 @@
 //! The item page. It begins as the served page does (`backend/templates/item.html`).
 
-use bunko_shared::display::{self, Shown, ShownNotice};
+use bunko_shared::display::{self, Shown, ShownNotice, VersionNote};
 use bunko_shared::indexes::IndexName;
-use bunko_shared::items::{FieldValues, ItemView, Tombstone};
+use bunko_shared::items::{ItemView, Tombstone};
 use bunko_shared::{Node, Text, paths};
 use leptos::prelude::*;
 use leptos_router::hooks::use_params_map;
@@ -15,7 +15,7 @@ use super::tombstone::Removed;
 use super::versions::Versions;
 use crate::api;
 use crate::i18n::{lang, t, text};
-use crate::items::{Badges, Metadata};
+use crate::items::{Badges, details};
 use crate::ui::{Heading, Load};
 use crate::usage::UsagePanel;
 use crate::workflow::LinkedItems;
@@ -60,7 +60,7 @@ fn item_or_tombstone(address: String) -> AnyView {
 fn Item(item: ItemView, load: Load<ItemView>) -> impl IntoView {
     let record = StoredValue::new(item.record());
     let (id, is_latest, can_edit) = (item.id, item.is_latest(), item.can_edit);
-    let (indexes, fields, address) = (item.indexes.clone(), details(&item), item.address());
+    let (indexes, fields, address) = (item.indexes.clone(), details(&item.fields), item.address());
     let item = StoredValue::new(item);
     view! {
         {index_paths(indexes)}
@@ -74,11 +74,12 @@ fn Item(item: ItemView, load: Load<ItemView>) -> impl IntoView {
         <div class="with-aside">
             <article class="item">
                 {header(&item.read_value(), record)}
+                {move || version_note(&item.read_value(), &record.read_value())}
                 <Files item record />
                 {move || summary(&record.read_value())}
 
                 <h2>{t("詳細情報", "Details")}</h2>
-                <Metadata fields />
+                {fields}
                 {use_context::<Editing>().filter(|_| can_edit && is_latest).map(|editing| (editing.hidden_fields)(&item.read_value()))}
                 <LinkedItems item=id />
                 {super::related::related_items(id)}
@@ -105,14 +106,12 @@ fn notice(ShownNotice { class, heading, day, text, lang }: ShownNotice) -> AnyVi
     .into_any()
 }
 
-/// The fields, without the abstracts, which stand above them.
-fn details(item: &ItemView) -> Vec<FieldValues> {
-    let mut fields = item.fields.clone();
-    fields.retain_mut(|field| {
-        field.values.retain(|value| value.attr("descriptionType") != Some("Abstract"));
-        !field.values.is_empty()
-    });
-    fields
+fn version_note(item: &ItemView, record: &Node) -> Option<AnyView> {
+    let VersionNote { name, meaning, published, action } = display::version_note(record, lang())?;
+    let link = published.map(|url| view! { " "<a href=url rel="external">{action}</a> });
+    (!display::file_rows(item, record, lang()).is_empty()).then(|| {
+        view! { <p class="version-note"><strong>{name}</strong>" "<span>{meaning}</span>{link}</p> }.into_any()
+    })
 }
 
 fn index_paths(indexes: Vec<Vec<IndexName>>) -> AnyView {

@@ -10,4 +10,4 @@ pub use differences::differences;
 pub use hit::{first_page, hit};
 pub use list::{Badges, ItemList, ItemRow};
 pub use marked::marked_fields;
-pub use metadata::{Metadata, linked};
+pub use metadata::{Metadata, details, linked};

@@ -1,6 +1,9 @@
 //! The rows of an item page's list of files.
 
 use super::day;
+use crate::catalog::vocabularies::OBJECT_TYPES;
+use crate::catalog::{Content, Term};
+use crate::file_contents::Format;
 use crate::files::{FileAccess, is_safe_inline, readable_size};
 use crate::items::{FileView, ItemView};
 use crate::{Label, Lang, Node, paths};
@@ -14,6 +17,10 @@ pub struct FileRow {
     /// None when the reader may not have it.
     pub url: Option<String>,
     pub is_external: bool,
+    /// What it is to the work, such as its full text. None when that is not stated.
+    pub role: Option<&'static Term>,
+    /// Whether its button is the page's main one.
+    pub leads: bool,
     /// The file's name under its label, its size and its version.
     pub facts: String,
     /// Why not everyone can download it.
@@ -26,6 +33,10 @@ pub struct FileRow {
 }
 
 impl FileRow {
+    pub fn is_full_text(&self) -> bool {
+        self.role.is_some_and(|role| role.value == "fulltext")
+    }
+
     /// The words on its button.
     pub fn action(&self) -> Label {
         if self.is_external {
@@ -38,24 +49,39 @@ impl FileRow {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Preview {
+    /// What a reader with no script opens.
     pub url: String,
     /// The name in its address.
     pub file: String,
     pub media_type: String,
+    /// Whether the server reads it, because the browser cannot show it safely.
+    pub is_read: bool,
+}
+
+impl Preview {
+    pub fn is_picture(&self) -> bool {
+        !self.is_read && self.media_type.starts_with("image/")
+    }
 }
 
 fn preview(entry: &FileView) -> Option<Preview> {
-    (entry.downloadable && is_safe_inline(&entry.file.media_type)).then(|| Preview {
-        url: paths::preview_of(&entry.url),
+    let is_read = !is_safe_inline(&entry.file.media_type);
+    (entry.downloadable && (!is_read || Format::of(&entry.file).is_some())).then(|| Preview {
+        url: if is_read { paths::contents_of(&entry.url) } else { paths::preview_of(&entry.url) },
         file: entry.file.name.clone(),
         media_type: entry.file.media_type.clone(),
+        is_read,
     })
+}
+
+fn role(object_type: &str) -> Option<&'static Term> {
+    Content::Choice(OBJECT_TYPES).term(object_type).filter(|term| term.value != "other")
 }
 
 /// The address of the file as a picture beside the title, if it is such a picture.
 fn thumbnail_url(entry: &FileView) -> Option<String> {
-    let is_picture = entry.file.is_thumbnail() && entry.file.media_type.starts_with("image/");
-    preview(entry).filter(|_| is_picture).map(|preview| preview.url)
+    let preview = entry.file.is_thumbnail().then(|| preview(entry))??;
+    preview.is_picture().then_some(preview.url)
 }
 
 /// The name and address of each thumbnail.
@@ -75,6 +101,13 @@ pub fn file_rows(item: &ItemView, record: &Node, lang: Lang) -> Vec<FileRow> {
         }
     }
     rows.extend(external);
+    rows.sort_by_key(|row| !row.is_full_text());
+    // While the full text is closed, no other file may pass for it.
+    let has_full_text = rows.iter().any(FileRow::is_full_text);
+    let may_lead = |row: &FileRow| row.url.is_some() && row.is_full_text() == has_full_text;
+    if let Some(row) = rows.iter_mut().find(|row| may_lead(row)) {
+        row.leads = true;
+    }
     rows
 }
 
@@ -104,6 +137,8 @@ fn stored_row(entry: &FileView, lang: Lang) -> FileRow {
         format: format.unwrap_or("file").to_ascii_uppercase(),
         url: entry.downloadable.then(|| entry.url.clone()),
         is_external: false,
+        role: role(&file.object_type),
+        leads: false,
         facts: joined([own_name, &readable_size(file.size), &file.version]),
         restriction,
         licence: licence.map_or(file.licence.as_str(), |term| term.label.get(lang)).to_owned(),
@@ -112,6 +147,12 @@ fn stored_row(entry: &FileView, lang: Lang) -> FileRow {
         first_page: (entry.downloadable && file.media_type == "application/pdf")
             .then(|| paths::thumbnail_of(&entry.url)),
     }
+}
+
+/// Whether a file elsewhere has a row that leaves out nothing that a reader would miss.
+pub(super) fn is_whole_in_its_row(file: &Node) -> bool {
+    external_row(file).is_some()
+        && ["datacite:date", "datacite:version"].iter().all(|part| file.all(part).is_empty())
 }
 
 fn external_row(file: &Node) -> Option<FileRow> {
@@ -124,6 +165,7 @@ fn external_row(file: &Node) -> Option<FileRow> {
         format: "URL".to_owned(),
         url: Some(url.to_owned()),
         is_external: true,
+        role: uri.attr("objectType").and_then(role),
         facts: joined(facts.into_iter().flatten()),
         ..FileRow::default()
     })

@@ -1,5 +1,7 @@
 //! How metadata reads on a page. The server's plain page and the client share these rules.
 
+mod codes;
+mod details;
 mod files;
 mod languages;
 mod names;
@@ -7,8 +9,11 @@ mod notices;
 mod person;
 mod source;
 mod values;
+mod version;
 
 use chrono::{Datelike, NaiveDate};
+pub use codes::language_name;
+pub use details::{Detail, Part, Phrase, VALUES_UNFOLDED, Wording, detailed};
 pub use files::{FileRow, Preview, file_rows, thumbnails};
 pub use languages::{Order, Shown, choose};
 pub use names::{CREATORS_UNFOLDED, is_alphabetic, is_named, others, person_name, whole_names};
@@ -16,6 +21,7 @@ pub use notices::{ShownNotice, notices};
 pub use person::{Affiliation, Identifier, PersonCard, PersonInLanguage, identifiers, person_card};
 pub use source::{bibliographic_line, issued, source_line};
 pub use values::{assume_japanese, bibliographic_lines, listed_text, whole_text};
+pub use version::{VersionNote, version_note};
 
 use crate::catalog::vocabularies::ACCESS_RIGHTS;
 use crate::catalog::{Content, resource_types};
@@ -97,4 +103,10 @@ pub fn day(date: NaiveDate, lang: Lang) -> String {
         Lang::Ja => format!("{}年{}月{}日", date.year(), date.month(), date.day()),
         Lang::En => format!("{} {} {}", date.day(), MONTHS[date.month0() as usize], date.year()),
     }
+}
+
+/// `1,200件` or `1,200 items`.
+pub fn item_count(count: u64, lang: Lang) -> String {
+    let unit = lang.pick("件", if count == 1 { " item" } else { " items" });
+    format!("{}{unit}", grouped(count))
 }

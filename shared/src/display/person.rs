@@ -31,22 +31,27 @@ pub struct Affiliation {
     pub identifiers: Vec<Identifier>,
 }
 
+/// The page of a name identifier, where its scheme tells that.
+pub(super) fn registry_url(identifier: &Node) -> Option<String> {
+    let root = match identifier.attr("nameIdentifierScheme")? {
+        "ORCID" => "https://orcid.org",
+        "ROR" => "https://ror.org",
+        _ => return None,
+    };
+    Some(paths::resolver_url(root, &identifier.text))
+}
+
 /// The identifiers of a person or an institution, each with its address if that is known.
 pub fn identifiers(named: &Node) -> Vec<Identifier> {
     let identifier = |node: &Node| {
         let scheme = node.attr("nameIdentifierScheme").unwrap_or_default();
-        let root = match scheme {
-            "ORCID" => Some("https://orcid.org"),
-            "ROR" => Some("https://ror.org"),
-            _ => None,
-        };
         let given = node.attr("nameIdentifierURI").and_then(paths::web_url);
         let url = given.or_else(|| paths::web_url(&node.text)).map(str::to_owned);
         Identifier {
             scheme: scheme.to_owned(),
             value: if node.text.is_empty() { given.unwrap_or_default() } else { &node.text }
                 .to_owned(),
-            url: url.or_else(|| Some(paths::resolver_url(root?, &node.text))),
+            url: url.or_else(|| registry_url(node)),
         }
     };
     named.all("jpcoar:nameIdentifier").iter().map(identifier).collect()

@@ -33,6 +33,9 @@ pub struct SortedChildren {
 }
 
 impl ChildOrder {
+    /// For the volumes of a journal.
+    pub const NEWEST_FIRST: Self = Self { by: SortKey::Number, descending: true, english: false };
+
     /// Names that compare as equal keep their order.
     pub fn sort<T>(self, children: Vec<T>, name: impl Fn(&T) -> &Text) -> Vec<T> {
         let lang = if self.english { Lang::En } else { Lang::Ja };

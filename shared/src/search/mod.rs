@@ -151,8 +151,6 @@ pub struct SearchResults {
 /// The plain pages that lead to every item.
 pub mod browse {
     pub const PATH: &str = "/browse";
-    /// The search whose hits the top page shows.
-    pub const NEW_ITEMS: &str = "sort=-publish_date&size=10";
     /// The value of the year facet for an item with no date.
     pub const UNDATED: &str = "undated";
 

@@ -76,6 +76,11 @@ impl Blobs {
         self.store.read(&location(sha256), range).await
     }
 
+    /// A small range, in memory.
+    pub async fn part(&self, sha256: &str, range: Range<u64>) -> Result<Vec<u8>> {
+        Ok(self.read(sha256, range).await?.map_ok(Vec::from).try_concat().await?)
+    }
+
     /// The checksum and size of everything stored.
     pub async fn list(&self) -> Result<Vec<(String, u64)>> {
         let blob = |object: ObjectMeta| {

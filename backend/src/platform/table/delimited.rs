@@ -49,16 +49,7 @@ pub(super) fn open(path: &Path, known_headings: KnownHeadings) -> Result<Table, 
     if head.iter().filter(|byte| **byte == 0).count() * 20 > head.len() {
         return Err(WIDE_TEXT.into());
     }
-    let delimiter = match *head.as_slice() {
-        // Excel's own hint, which it does not show as a row.
-        [b's', b'e', b'p', b'=', delimiter, b'\n', ..] => {
-            head.drain(..6);
-            delimiter
-        }
-        _ => {
-            delimiter_of_header(&head, known_headings).unwrap_or_else(|| likeliest_delimiter(&head))
-        }
-    };
+    let delimiter = take_delimiter(&mut head, known_headings);
     let text = Requoted::new(BufReader::new(io::Cursor::new(head).chain(text)), delimiter);
     let whole = text.chain(io::Cursor::new(format!("\n{END}\n")));
     let mut rows = Records {
@@ -69,6 +60,25 @@ pub(super) fn open(path: &Path, known_headings: KnownHeadings) -> Result<Table, 
     };
     let rows = from_fn(move || rows.next().transpose());
     Ok(Table { sheet: None, encoding: encoding.name(), rows: Some(Box::new(rows)) })
+}
+
+fn take_delimiter(head: &mut Vec<u8>, known_headings: KnownHeadings) -> u8 {
+    match *head.as_slice() {
+        // Excel's own hint, which it does not show as a row.
+        [b's', b'e', b'p', b'=', delimiter, b'\n', ..] => {
+            head.drain(..6);
+            delimiter
+        }
+        _ => delimiter_of_header(head, known_headings).unwrap_or_else(|| likeliest_delimiter(head)),
+    }
+}
+
+/// The rows of a text with LF for line breaks, each cell as it is written.
+pub fn rows_of(text: String) -> impl Iterator<Item = Vec<String>> {
+    let mut text = text.into_bytes();
+    let delimiter = take_delimiter(&mut text, |_| 0);
+    let records = reader(Requoted::new(io::Cursor::new(text), delimiter), delimiter);
+    records.into_records().map_while(Result::ok).map(|row| row.iter().map(str::to_owned).collect())
 }
 
 fn reader<R: Read>(text: R, delimiter: u8) -> Reader<R> {

@@ -14,7 +14,7 @@ use std::io::Read;
 use std::path::Path;
 
 use bunko_shared::{Finding, Message, typed};
-pub use delimited::defuse;
+pub use delimited::{defuse, rows_of};
 pub use values::{date_text, looks_like_a_date};
 
 pub const MAX_ROWS: usize = 2_000_000;

@@ -25,6 +25,7 @@ impl Demo {
         let admin = operator(&app).await?;
         let sign_ins = demo::fill(&app, &admin, self.items, || progress.inc(1)).await?;
         if self.staff_work {
+            demo::showcase::add(&app, &admin, self.items).await?;
             demo::staff_work::add(&app, &admin, self.items).await?;
         }
         crate::reading::search::indexer::finish(&app).await;

@@ -3,6 +3,8 @@
 mod loose_ends;
 mod notices;
 pub mod pdf;
+mod pictures;
+pub mod showcase;
 pub mod staff_work;
 mod words;
 mod works;

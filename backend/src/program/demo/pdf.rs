@@ -35,6 +35,16 @@ pub fn paper(title: &str, body: &str) -> anyhow::Result<Vec<u8>> {
     document(latin_font(), [lines((title, body))].into_iter())
 }
 
+/// A page of `drawing`, in PDF's operators, with words that run down from `x` and `y`.
+pub fn poster(drawing: &str, words: &str, [x, y, size]: [usize; 3]) -> anyhow::Result<Vec<u8>> {
+    let codes = hex::encode(Vec::from_iter(words.encode_utf16().flat_map(u16::to_be_bytes)));
+    let content = format!("{drawing} BT /F {size} Tf {x} {y} Td <{codes}> Tj ET");
+    let mut document = Document::with_version("1.5");
+    let font = document.add_object(vertical_font());
+    let content = document.add_object(Stream::new(dictionary! {}, content.into_bytes()));
+    with_pages(document, &[content], font)
+}
+
 fn latin_font() -> Dictionary {
     dictionary! {"Type" => "Font", "Subtype" => "Type1", "BaseFont" => "Helvetica"}
 }

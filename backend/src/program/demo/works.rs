@@ -31,7 +31,7 @@ fn pick<'a, T>(rng: &mut StdRng, stock: &'a [T]) -> &'a T {
     &stock[rng.random_range(0..stock.len())]
 }
 
-fn add_both(
+pub(super) fn add_both(
     node: &mut Node,
     element: &str,
     text: impl Into<Text>,

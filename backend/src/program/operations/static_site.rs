@@ -10,6 +10,7 @@ use actix_web::body::MessageBody;
 use actix_web::dev::ServiceResponse;
 use actix_web::http::StatusCode;
 use anyhow::{Context, anyhow, ensure};
+use bunko_shared::file_contents::Format;
 use bunko_shared::paths;
 use percent_encoding::percent_decode_str;
 use sea_orm::{EntityTrait, QueryOrder};
@@ -87,6 +88,10 @@ pub async fn export(
                     fs::create_dir_all(alias.with_file_name("")).await?;
                     fs::hard_link(place(folder, &path), alias).await?;
                 }
+                if Format::of(file).is_some() {
+                    let preview = paths::contents_of(&path);
+                    save_page(get(&preview).await, &place(folder, &preview)).await?;
+                }
                 if fulltext::store::is_pdf(file) {
                     // The page is whole without its picture.
                     if let Err(error) =
@@ -105,8 +110,29 @@ pub async fn export(
             }
         }
     }
+    save_communities_and_covers(app, &guest, folder, &get).await?;
     exported.lists = save_lists(folder, get).await?;
     Ok(exported)
+}
+
+async fn save_communities_and_covers(
+    app: &App,
+    guest: &crate::site::policy::Viewer,
+    folder: &Path,
+    get: &impl AsyncFn(&str) -> ServiceResponse,
+) -> anyhow::Result<()> {
+    let covers = guest.browsable_indexes().into_iter().filter_map(|index| index.thumbnail_path());
+    let mut pictures = Vec::from_iter(covers);
+    for community in crate::records::community_pages::service::cards(app.db.read(), guest).await? {
+        let path = paths::community(&community.slug);
+        save_page(get(&path).await, &place(folder, &path)).await?;
+        pictures.extend(community.logo);
+    }
+    for picture in pictures {
+        let path = picture.split('?').next().unwrap_or_default();
+        save_file(get(path).await, &place(folder, path)).await?;
+    }
+    Ok(())
 }
 
 /// Follows the links from one list to the next, and counts the pages written.

@@ -35,6 +35,8 @@ fn routes(routes: &mut http::Routes<'_, '_>) {
 
     crate::records::indexes::routes::configure(routes);
     crate::reading::covers::routes::configure(routes);
+    crate::records::community_pages::routes::configure(routes);
+    routes.service(crate::reading::file_contents::get_file_contents);
 
     crate::records::item_types::routes::configure(routes);
     crate::reading::usage::routes::configure(routes);

@@ -4,5 +4,7 @@ mod contents;
 mod counts;
 mod name_matches;
 pub mod routes;
+pub mod top_page;
 
 pub use counts::ItemCounts;
+pub use top_page::TopPages;

@@ -19,6 +19,7 @@ use crate::site::policy::Viewer;
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
     routes
+        .service(super::top_page::get_top_page_contents)
         .service(list_items)
         .service(list_indexes)
         .service(get_index_view)

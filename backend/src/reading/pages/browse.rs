@@ -1,4 +1,4 @@
-//! The top, search, index and browse pages as they are served: plain links that lead a crawler, or
+//! The search, index and browse pages as they are served: plain links that lead a crawler, or
 //! a reader with no script, to every item.
 
 use std::collections::HashMap;
@@ -7,7 +7,7 @@ use actix_web::http::StatusCode;
 use actix_web::web::{Data, Path};
 use actix_web::{HttpRequest, HttpResponse, get};
 use askama::Template;
-use bunko_shared::indexes::IndexName;
+use bunko_shared::indexes::{Index, IndexName};
 use bunko_shared::search::{Facet, FacetValue, SearchAddress, SearchResults, browse};
 use bunko_shared::{IndexId, Lang, paths};
 
@@ -16,6 +16,7 @@ use crate::app::App;
 use crate::platform::error::Result;
 use crate::reading::search;
 use crate::reading::search::parameters::SearchParameters;
+use crate::records::indexes;
 use crate::site::http::{Language, Paging, Presence, Routes};
 use crate::site::policy::Viewer;
 
@@ -23,7 +24,6 @@ const ITEMS_PER_PLAIN_PAGE: u32 = 100;
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
     routes
-        .service(get_top_page)
         .service(get_search_page)
         .service(get_browse_page)
         .service(get_year_page)
@@ -39,6 +39,10 @@ struct Listing<'a> {
     notice: String,
     /// An index's, with its links.
     comment: String,
+    /// An index's thumbnail.
+    cover: Option<String>,
+    /// A journal's.
+    feed: Option<String>,
     /// What the search box holds, if the page has one.
     words: Option<&'a str>,
     years: Vec<FacetValue>,
@@ -55,17 +59,11 @@ impl Listing<'_> {
         Self { lang, title: title(lang), ..Self::default() }
     }
 
-    fn with_children(mut self, viewer: &Viewer, parent: IndexId) -> Self {
-        let children =
-            viewer.site.tree.children(parent).filter(|index| viewer.may_browse(index.id));
-        self.indexes = children
-            .map(|index| (index.name.get(self.lang).to_owned(), paths::index(index.id)))
-            .collect();
-        self
-    }
-
     fn content(&self) -> Result<Content> {
-        Ok(Content { title: self.title.clone(), body: self.render()?, ..Content::default() })
+        let link =
+            |feed| format!(r#"<link rel="alternate" type="application/rdf+xml" href="{feed}">"#);
+        let head = self.feed.as_ref().map(link).unwrap_or_default();
+        Ok(Content { title: self.title.clone(), head, body: self.render()?, ..Content::default() })
     }
 
     /// As a page that the client does not take over.
@@ -89,30 +87,6 @@ impl Listing<'_> {
 fn paging(address: &SearchAddress, size: Option<u32>) -> Paging {
     let number = |name| address.get(name)?.parse().ok();
     Paging { page: number("page"), size: size.or(number("size")) }
-}
-
-/// The top page.
-#[utoipa::path(tag = "pages", responses((status = 200, content_type = "text/html")))]
-#[get("/")]
-async fn get_top_page(
-    app: Data<App>,
-    viewer: Viewer,
-    request: HttpRequest,
-) -> Result<HttpResponse> {
-    let newest = SearchAddress::parse(browse::NEW_ITEMS);
-    // When the page comes without the new items, the client asks for them itself.
-    let results = match search::item_table::is_far_behind(&app).await? {
-        true => None,
-        false => Some(search::find(&app, &viewer, &newest, paging(&newest, None)).await?),
-    };
-    let listing = Listing::new(&request, |lang| viewer.site.profile.name.get(lang).to_owned());
-    let listing =
-        Listing { words: Some(""), results, ..listing.with_children(&viewer, IndexId::ROOT) };
-    let mut content = Content { title: String::new(), ..listing.content()? };
-    if let Some(results) = &listing.results {
-        content = content.preloading(format!("/search?{newest}"), results)?;
-    }
-    shell::page(&app, &viewer, &request, StatusCode::OK, content).await
 }
 
 /// The results of a search or, with `search_type=2`, the page of the index `q`.
@@ -177,7 +151,13 @@ async fn index_listing(
     let tree = &viewer.site.tree;
     let Some(index) = tree.get(id).filter(|_| viewer.may_browse(id)) else { return Ok(None) };
     let address = SearchAddress::parse(&format!("iid={id}&sort=-pyear"));
+    let is_journal = indexes::reading::shown_journal(app.db.read(), id).await?.is_some();
+    let listing = Listing::new(request, |lang| index.name.get(lang).to_owned());
+    let link = |child: &Index| (child.name.get(listing.lang).to_owned(), paths::index(child.id));
     Ok(Some(Listing {
+        cover: index.thumbnail_path(),
+        feed: (is_journal && viewer.as_guest().may_browse(id)).then(|| paths::index_feed(id)),
+        indexes: indexes::reading::children(viewer, id, is_journal).into_iter().map(link).collect(),
         ancestors: tree
             .path(index.parent)
             .into_iter()
@@ -186,7 +166,7 @@ async fn index_listing(
         comment: index.comment.clone(),
         results: Some(search::find(app, viewer, &address, paging).await?),
         pages: Some(format!("{}?size={}&page=", browse::index_path(id), paging.size())),
-        ..Listing::new(request, |lang| index.name.get(lang).to_owned()).with_children(viewer, id)
+        ..listing
     }))
 }
 

@@ -4,7 +4,7 @@ use actix_web::http::{StatusCode, header};
 use actix_web::web::{Data, Path};
 use actix_web::{HttpRequest, HttpResponse, get};
 use askama::Template;
-use bunko_shared::display::{self, CREATORS_UNFOLDED, FileRow, Order, Shown};
+use bunko_shared::display::{self, CREATORS_UNFOLDED, FileRow, Order, Shown, VersionNote};
 use bunko_shared::items::{ItemView, Tombstone};
 use bunko_shared::search::links;
 use bunko_shared::{Lang, paths};
@@ -41,9 +41,12 @@ struct Body<'a> {
     creators: Vec<(Shown, String)>,
     folded_creators: usize,
     source: String,
+    version: Option<VersionNote>,
     files: Vec<FileRow>,
     abstracts: Vec<Shown>,
     keywords: Vec<Shown>,
+    /// HTML.
+    details: String,
 }
 
 #[derive(Template)]
@@ -137,6 +140,7 @@ fn content(
     let (view, shown) = items::reading::view_with_record(viewer, item)?;
     let (title, translation) = display::titles(&shown, lang);
     let creators = shown.all("jpcoar:creator");
+    let files = display::file_rows(&view, &shown, lang);
     let body = Body {
         lang,
         view: &view,
@@ -157,9 +161,11 @@ fn content(
             .collect(),
         folded_creators: creators.len().saturating_sub(CREATORS_UNFOLDED),
         source: display::source_line(&shown, lang),
-        files: display::file_rows(&view, &shown, lang),
+        version: display::version_note(&shown, lang).filter(|_| !files.is_empty()),
+        files,
         abstracts: display::abstracts(&shown, lang),
         keywords: display::keywords(&shown),
+        details: super::details::html(&view.fields, lang)?,
     };
 
     let (record, url) = (item.version_record(&viewer.site, viewer.today)?, item.url(&viewer.site));

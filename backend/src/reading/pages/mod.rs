@@ -2,10 +2,13 @@
 
 mod browse;
 pub mod client;
+mod details;
+mod file_contents;
 mod guide;
 mod item;
 pub mod refusal;
 pub mod routes;
 pub mod shell;
 mod signposts;
+mod top;
 mod unfinished;

@@ -15,6 +15,9 @@ pub fn configure(routes: &mut Routes<'_, '_>) {
     routes
         .service(guide::get_guide)
         .service(guide::get_guide_picture)
+        .service(super::top::get_top_page)
+        .service(super::top::get_community_page)
+        .service(super::file_contents::get_contents_page)
         .service(item::get_item_page)
         .service(item::show_file_viewer)
         .service(item::show_file_details);

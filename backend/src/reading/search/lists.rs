@@ -103,6 +103,14 @@ pub async fn contents(
     .await
 }
 
+/// Every item, in the order of ids.
+pub async fn ids(app: &App, viewer: &Viewer, within: Within) -> Result<Vec<ItemId>> {
+    with_slots(app, viewer, within, |item_table, slots| {
+        slots.into_iter().map(|slot| item_table.item_rows[slot].id).collect()
+    })
+    .await
+}
+
 /// How many items there are, and those at these places in the order of ids.
 pub async fn by_id(
     app: &App,

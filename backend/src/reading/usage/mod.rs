@@ -14,4 +14,5 @@ pub mod workbook;
 pub use digests::{between, catch_up as digest};
 pub use meter::{Meter, count_download, count_view, keep_saving, save, save_or_keep};
 pub use period::{Period, months};
-pub use store::add_opening_totals;
+pub use reading::{UsageMeasure, ranking};
+pub use store::{Tally, add as add_counts, add_opening_totals};

@@ -14,6 +14,7 @@ use super::store::{self, ALL_TIME};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::reading::search;
+use crate::reading::search::lists::Within;
 use crate::records::items::Item;
 use crate::site::policy::{Viewer, Visible};
 
@@ -71,6 +72,7 @@ pub enum UsageMeasure {
 pub async fn ranking(
     app: &App,
     viewer: &Viewer,
+    within: Within,
     period: (NaiveDate, NaiveDate),
     measure: UsageMeasure,
     size: usize,
@@ -80,7 +82,7 @@ pub async fn ranking(
         UsageMeasure::Views => counts.views,
     };
     let mut used = digests::between(app.db.read(), period).await?;
-    let (_, shown) = search::lists::by_id(app, viewer, 0..usize::MAX).await?;
+    let shown = search::lists::ids(app, viewer, within).await?;
     used.retain(|(id, counts)| measured(counts) > 0 && shown.binary_search(id).is_ok());
     let rank = |(id, counts): &(ItemId, UsageCounts)| (Reverse(measured(counts)), *id);
     if size < used.len() {

@@ -9,6 +9,7 @@ use super::reading::{self, UsageMeasure};
 use super::{Period, report, workbook};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
+use crate::reading::search::lists::Within;
 use crate::records::items;
 use crate::site::http::{Json, Language, Routes, workbook_download};
 use crate::site::policy::Viewer;
@@ -49,10 +50,8 @@ async fn get_usage_ranking(
     ranking: Query<Ranking>,
 ) -> Result<Json<Vec<RankedItem>>> {
     let (days, size) = (period.days(viewer.today)?, ranking.size.unwrap_or(20).min(100));
-    Ok(Json(
-        reading::ranking(&app, &viewer, days, ranking.by.unwrap_or_default(), size as usize)
-            .await?,
-    ))
+    let by = ranking.by.unwrap_or_default();
+    Ok(Json(reading::ranking(&app, &viewer, Within::Site, days, by, size as usize).await?))
 }
 
 #[derive(Deserialize, IntoParams)]

@@ -8,7 +8,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, SelectExt};
 use super::entities::{community, user};
 use super::naming;
 use crate::platform::error::{Error, Result};
-use crate::records::{identifiers, workflow};
+use crate::records::{community_pages, identifiers, workflow};
 use crate::site::db::column::to_json;
 use crate::site::db::{WriteTx, fingerprint};
 use crate::site::history;
@@ -94,6 +94,7 @@ pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, id: i64, expected: Option<i
     if administrators.exists(tx.conn()).await? || workflow::store::uses_community(tx, id).await? {
         return Err(Error::conflict(IN_USE));
     }
+    community_pages::service::remove(tx, id).await?;
     community::Entity::delete_by_id(id).exec(tx.conn()).await?;
     history::record(tx, actor, "community.delete", format!("community:{id}"), &community.slug)
         .await?;

@@ -2,12 +2,16 @@
 
 use std::collections::{HashMap, HashSet};
 
-use bunko_shared::indexes::{Index, IndexCard, IndexEntry, IndexName, IndexView, opensearch_path};
-use bunko_shared::{IndexId, Text};
+use bunko_shared::indexes::{
+    ChildOrder, Index, IndexCard, IndexEntry, IndexName, IndexView, opensearch_path,
+};
+use bunko_shared::journals::Journal;
+use bunko_shared::{IndexId, Text, paths};
 
 use super::{contents, journals, service};
 use crate::app::App;
 use crate::platform::error::Result;
+use crate::site::db::Conn;
 use crate::site::policy::Viewer;
 
 /// How many items a reader finds in and below each index.
@@ -53,6 +57,18 @@ pub fn linked(viewer: &Viewer) -> Vec<IndexName> {
     viewer.browsable_indexes().into_iter().filter(|index| index.link).map(named).collect()
 }
 
+/// The index's journal, if that is marked for output.
+pub async fn shown_journal(conn: &Conn, id: IndexId) -> Result<Option<Journal>> {
+    Ok(journals::service::find(conn, id).await?.filter(|journal| journal.output))
+}
+
+/// The indexes that an index's page lists. A journal's volumes come newest first.
+pub fn children(viewer: &Viewer, id: IndexId, is_journal: bool) -> Vec<&Index> {
+    let children = viewer.site.tree.children(id).filter(|child| viewer.may_browse(child.id));
+    let children = children.collect();
+    if is_journal { ChildOrder::NEWEST_FIRST.sort(children, |child| &child.name) } else { children }
+}
+
 pub async fn view(app: &App, viewer: &Viewer, id: IndexId, counts: &Counts) -> Result<IndexView> {
     let (conn, index, guest) = (app.db.read(), service::browsable(viewer, id)?, viewer.as_guest());
     let card = |index: &Index| IndexCard {
@@ -60,8 +76,7 @@ pub async fn view(app: &App, viewer: &Viewer, id: IndexId, counts: &Counts) -> R
         name: index.name.clone(),
         comment: index.comment.clone(),
         thumbnail: index.thumbnail_path(),
-        rss: (index.rss && guest.may_browse(index.id))
-            .then(|| format!("/api/rss.xml?index_id={}", index.id)),
+        rss: (index.rss && guest.may_browse(index.id)).then(|| paths::index_feed(index.id)),
         items: count_of(counts, index),
         public: guest.may_browse(index.id),
     };
@@ -71,13 +86,14 @@ pub async fn view(app: &App, viewer: &Viewer, id: IndexId, counts: &Counts) -> R
     if viewer.actor.community.is_some() {
         ancestors.retain(|above| viewer.may_browse(above.id));
     }
+    let journal = shown_journal(conn, id).await?;
     Ok(IndexView {
         index: card(index),
         ancestors,
-        children: tree.children(id).filter(|child| viewer.may_browse(child.id)).map(card).collect(),
+        children: children(viewer, id, journal.is_some()).into_iter().map(card).collect(),
         display: index.display,
         manual_order: !contents::manual_order(conn, id).await?.is_empty(),
-        journal: journals::service::find(conn, id).await?.filter(|journal| journal.output),
+        journal,
         opensearch: viewer.site.config.url(&opensearch_path(id)),
         can_edit: viewer.may_edit_index(index) && !index.is_personal_top(),
     })

@@ -10,7 +10,7 @@ pub mod definitions;
 mod editing;
 pub mod entities;
 pub mod hand_over;
-mod links;
+pub mod links;
 mod listing;
 mod meanwhile;
 mod notices;

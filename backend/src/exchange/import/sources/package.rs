@@ -110,11 +110,7 @@ impl Zip {
         for position in 0..archive.len() {
             let entry = archive.by_index_data(position).map_err(unreadable)?;
             unpacked = unpacked.saturating_add(entry.size());
-            // Windows writes names in its own code page, and says nothing of it.
-            let name: String = match str::from_utf8(entry.name_raw()) {
-                Ok(name) => name.nfc().collect(),
-                Err(_) => encoding_rs::SHIFT_JIS.decode(entry.name_raw()).0.into_owned(),
-            };
+            let name = crate::platform::zip_directory::name(entry.name_raw());
             let inside = confined(&name).ok_or_else(|| LEAVES_FOLDER.with("name", &name))?;
             if entry.encrypted() {
                 return Err(LOCKED.into());

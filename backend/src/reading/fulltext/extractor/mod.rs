@@ -1,6 +1,6 @@
 //! What the child process does: limits itself, then reads or draws the PDF on its standard input.
 
-mod first_page;
+pub mod first_page;
 mod glyphs;
 mod layout;
 pub(super) mod word_breaks;
