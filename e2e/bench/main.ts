@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { Cluster } from "../src/cluster";
 import { Site } from "../src/site";
 import { desk } from "./desk";
+import { mandate } from "./mandate";
 import { growth } from "./growth";
 import { GUEST_ITEMS, guests } from "./guests";
 import { type Load, MB, load, memory, nginxLoads, peakMemory, processorMilliseconds, seconds, whole } from "./measure";
@@ -117,6 +118,7 @@ async function large(site: Site, base: Figures): Promise<void> {
   report("Memory, 100,000 items", `${whole(idle)} MB idle, ${whole(busy)} MB under load`, "under 100 and 300 MB", idle < 100 && busy < 300);
   await besideSearch(site);
   if (parts.includes("desk")) await desk(site);
+  if (parts.includes("mandate")) await mandate(site);
   await treeChanges(site);
 }
 
@@ -159,12 +161,13 @@ function client(): void {
   }
 }
 
-const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "desk", "file", "import", "waits", "growth", "ranking", "theses", "client", "cluster"];
+const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "desk", "mandate", "file", "import", "waits", "growth", "ranking", "theses", "client", "cluster"];
 if (parts.includes("small") || parts.includes("large")) {
   const base = await withSite(10_000, (site) => small(report, site, [site]));
   if (parts.includes("large")) await withSite(100_000, (site) => large(site, base));
 }
 if (parts.includes("desk") && !parts.includes("large")) await withSite(100_000, desk);
+if (parts.includes("mandate") && !parts.includes("large")) await withSite(100_000, (site) => mandate(site));
 if (parts.includes("million")) await withSite(1_000_000, million);
 if (parts.includes("file")) await withSite(0, largeFile);
 if (parts.includes("import")) await withSite(1, (site) => importing(site, 100_000));

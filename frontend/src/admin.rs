@@ -61,6 +61,11 @@ const MENU: &[(Label, &[Screen])] = &[
         screen("identifiers", "永続識別子", "Persistent identifiers", STAFF, crate::identifiers::register_screen),
         screen("researchmap-status", "researchmap の送信状況", "researchmap status", STAFF, || crate::researchmap::SendingsScreen().into_any()),
     ]),
+    (Label::new("オープンアクセス", "Open access"), &[
+        screen("missing-papers", "未登録の論文", "Papers not yet here", ADMINISTRATOR, crate::mandate::missing_papers_screen),
+        screen("open-access", "オープンアクセスの状況", "Open-access report", STAFF, crate::mandate::report_screen),
+        screen("mail", "メール", "Mail", ADMINISTRATOR, crate::mandate::mail_screen),
+    ]),
     (Label::new("報告する", "Report"), &[
         screen("holdings", "登録統計", "Holdings report", STAFF, || crate::desk::HoldingsScreen().into_any()),
         screen("usage", "利用統計", "Usage", STAFF, || crate::usage::ReportScreen().into_any()),

@@ -82,3 +82,18 @@ pub fn part_of(part: u64, whole: u64, most: u64) -> AnyView {
     }
     .into_any()
 }
+
+/// A bar for each of a few named counts, as shares of `whole`.
+pub fn shares(title: Words, counts: Vec<(Words, u64)>, whole: u64) -> AnyView {
+    let line = |(name, count): (Words, u64)| {
+        let figures = format!("{} ({:.0}%)", grouped(count), share(count, whole) * 100.0);
+        view! { <li><span>{name}</span><strong>{figures}</strong>{part_of(count, whole, whole)}</li> }
+    };
+    view! {
+        <figure class="chart chart-shares">
+            <figcaption>{title}" "<strong>{grouped(whole)}</strong></figcaption>
+            <ul class="plain">{counts.into_iter().map(line).collect_view()}</ul>
+        </figure>
+    }
+    .into_any()
+}

@@ -32,6 +32,11 @@ pub fn failed_jobs_screen() -> AnyView {
             "handle" => t("アイテムのハンドル登録", "Handle for item"),
             "fulltext" | "outdated_texts" => t("PDF の読み取り", "Reading PDFs"),
             "mail" => t("メール", "Mail"),
+            "usage_mail" | "usage_mail_period" | "usage_mail_test" => {
+                t("利用状況のメール", "The usage mail")
+            }
+            "manuscript_request" => t("原稿の依頼メール", "Asking for a manuscript"),
+            "paper_gathering" | "pasted_dois" => t("未登録の論文の収集", "Gathering papers"),
             "bulk_edit" => t("一括編集", "Bulk edit"),
             "handle_addresses" | "oai_identifiers" => {
                 t("新しいアドレスの反映", "Following the new address")

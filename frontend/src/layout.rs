@@ -70,6 +70,7 @@ fn Menu() -> impl IntoView {
                 <A href={|| if state::role().is_staff() { "/deposit" } else { "/deposit/quick" }.to_owned()}>{t("登録する", "Deposit")}</A>
             </Show>
             <Show when=move || user.read().is_some()>
+                <A href="/my-works">{t("自分の研究成果", "My works")}</A>
                 <A href="/activities">{t("ワークフロー", "Workflow")}<WaitingCount /></A>
             </Show>
             <Show when={|| state::role() >= Role::Contributor && state::site().personal_trees}>

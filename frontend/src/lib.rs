@@ -24,6 +24,7 @@ mod items;
 mod jobs;
 mod layout;
 mod lookup;
+mod mandate;
 mod operations;
 mod researchmap;
 mod search;

@@ -31,6 +31,7 @@ mod m0032_folded_names;
 mod m0036_site_pages;
 mod m0037_community_pages;
 mod m0040_quick_deposits;
+mod m0041_mandate;
 mod tables;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -70,6 +71,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0036_site_pages::Migration),
             Box::new(m0037_community_pages::Migration),
             Box::new(m0040_quick_deposits::Migration),
+            Box::new(m0041_mandate::Migration),
         ]
     }
 }

@@ -30,6 +30,8 @@ pub mod jobs;
 pub mod journals;
 pub mod lang;
 pub mod lookup;
+pub mod mail;
+pub mod mandate;
 pub mod merge;
 pub mod message;
 pub mod node;

@@ -90,13 +90,15 @@ pub fn web_url(text: &str) -> Option<&str> {
 
 /// Whether a path is that of a page for signing in or for signed-in work, which only the whole client has.
 pub fn is_workspace(path: &str) -> bool {
-    const FIRST_SEGMENTS: [&str; 9] = [
+    const FIRST_SEGMENTS: &[&str] = &[
         "account",
         "activities",
         "admin",
         "deposit",
         "forgot-password",
         "history",
+        "manuscript",
+        "my-works",
         "personal-tree",
         "set-password",
         "sign-in",

@@ -5,4 +5,5 @@ pub mod bulk_edit;
 pub mod export;
 pub mod import;
 pub mod lookup;
+pub mod missing_papers;
 pub mod researchmap;

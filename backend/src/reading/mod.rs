@@ -9,6 +9,7 @@ pub mod file_contents;
 pub mod fulltext;
 pub mod irdb;
 pub mod listings;
+pub mod mandate;
 pub mod oai;
 pub mod pages;
 pub mod search;

@@ -15,8 +15,8 @@ use crate::support::{Client, TestApp};
 
 /// A loopback SMTP server's mail, and the refusals that it is to give first.
 #[derive(Default)]
-struct Mailbox {
-    messages: Vec<String>,
+pub struct Mailbox {
+    pub messages: Vec<String>,
     greeting: String,
     refusals: Vec<&'static str>,
 }
@@ -48,11 +48,13 @@ async fn converse(stream: TcpStream, mailbox: &Mutex<Mailbox>) -> std::io::Resul
     Ok(())
 }
 
-async fn site_with_mail() -> (TestApp, Arc<Mutex<Mailbox>>, Client) {
+pub async fn site_with_mail() -> (TestApp, Arc<Mutex<Mailbox>>, Client) {
     site_with_mail_and(|_| {}).await
 }
 
-async fn site_with_mail_and(configure: fn(&mut Config)) -> (TestApp, Arc<Mutex<Mailbox>>, Client) {
+pub async fn site_with_mail_and(
+    configure: fn(&mut Config),
+) -> (TestApp, Arc<Mutex<Mailbox>>, Client) {
     let (listener, mailbox) = (TcpListener::bind("127.0.0.1:0").await.unwrap(), Arc::default());
     let (url, served) =
         (format!("smtp://{}", listener.local_addr().unwrap()), Arc::clone(&mailbox));
@@ -76,7 +78,7 @@ async fn site_with_mail_and(configure: fn(&mut Config)) -> (TestApp, Arc<Mutex<M
 }
 
 /// Sends what is queued, which must be one message, and gives its headers and its text.
-async fn only_mail(site: &TestApp, mailbox: &Mutex<Mailbox>) -> (String, String) {
+pub async fn only_mail(site: &TestApp, mailbox: &Mutex<Mailbox>) -> (String, String) {
     site.run_jobs().await;
     let [message] = <[String; 1]>::try_from(std::mem::take(&mut mailbox.lock().messages)).unwrap();
     let (headers, body) = message.split_once("\n\n").unwrap();

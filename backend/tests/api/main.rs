@@ -48,6 +48,7 @@ mod leases;
 mod limits;
 mod lookup;
 mod mail;
+mod mandate;
 mod meanwhile;
 mod migration_conflicts;
 mod misspellings;

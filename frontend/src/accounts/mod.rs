@@ -1,5 +1,6 @@
 //! Signing in and out, one's own account, and the administration of users, groups and communities.
 
+mod author_link;
 mod communities;
 mod community_page;
 mod forgot_password;

@@ -119,6 +119,7 @@ fn fields(form: RwSignal<Account>, communities: Signal<Vec<(i64, Text)>>) -> Any
         {super::quota::quota_field(form)}
         <div class="field"><CheckField label=t("ログインを許可する", "May sign in") value=bind!(form, active) /></div>
         {password_link(form.read_untracked().id)}
+        {super::author_link::author_link(form.read_untracked().id)}
     }
     .into_any()
 }

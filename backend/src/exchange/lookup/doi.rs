@@ -30,7 +30,7 @@ const OTHER_AGENCY: Message = Message::new(
 
 pub struct Paces {
     resolver: Pace,
-    crossref: Pace,
+    pub(super) crossref: Pace,
     datacite: Pace,
     jalc: Pace,
 }

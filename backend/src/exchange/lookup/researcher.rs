@@ -161,6 +161,27 @@ impl<'a> Researcher<'a> {
         Ok(paging.of(text(&answer["total_items"]).parse().unwrap_or(entries.len() as u64), entries))
     }
 
+    /// One page of their public papers, and the length of the whole list. Those that are held here
+    /// are left out.
+    pub async fn papers_not_held(&self, offset: u64, limit: u64) -> Result<(Vec<Node>, u64)> {
+        let kind = AchievementType::PublishedPapers;
+        let answer =
+            self.fetch(&format!("{}?start={}&limit={limit}", kind.id(), offset + 1)).await?;
+        let (conn, mut papers) = (self.app.db.read(), Vec::new());
+        for source in list(&answer["items"]).iter().filter(|source| is_disclosed(source)) {
+            let mut record = self.read(kind, source);
+            let holders = self.items_holding(&text(&source["rm:id"]), &record).await?;
+            if selection::ids(conn, selection::live().filter(selection::one_of(&holders)))
+                .await?
+                .is_empty()
+            {
+                self.link_author(&mut record);
+                papers.push(record);
+            }
+        }
+        Ok((papers, text(&answer["total_items"]).parse().unwrap_or_default()))
+    }
+
     pub async fn achievement(&self, kind: AchievementType, id: &str) -> Result<Node> {
         if id.is_empty() || !id.bytes().all(|byte| byte.is_ascii_digit()) {
             return Err(not_there());
@@ -169,7 +190,12 @@ impl<'a> Researcher<'a> {
             .filter(is_disclosed)
             .ok_or_else(not_there)?;
         let mut record = self.read(kind, &source);
-        // The permalink says that the author is among the creators, and the name only says which.
+        self.link_author(&mut record);
+        Ok(record)
+    }
+
+    /// The permalink says that the author is among the creators, and the name only says which.
+    fn link_author(&self, record: &mut Node) {
         if let Some(author) = &self.author {
             let spellings: Vec<String> = keys::spellings(&author.details).collect();
             let is_named = |person: &&mut Node| {
@@ -182,6 +208,5 @@ impl<'a> Researcher<'a> {
                 person.set_attr(AUTHOR_ID, author.id.to_string());
             }
         }
-        Ok(record)
     }
 }

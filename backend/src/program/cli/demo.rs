@@ -26,6 +26,7 @@ impl Demo {
         let sign_ins = demo::fill(&app, &admin, self.items, || progress.inc(1)).await?;
         if self.staff_work {
             demo::showcase::add(&app, &admin, self.items).await?;
+            demo::mandate::add(&app, &admin, self.items).await?;
             demo::staff_work::add(&app, &admin, self.items).await?;
         }
         crate::reading::search::indexer::finish(&app).await;

@@ -1,6 +1,7 @@
 //! A generated repository: the first thing a newcomer sees, and the benchmark's corpus.
 
 mod loose_ends;
+pub mod mandate;
 mod notices;
 pub mod pdf;
 mod pictures;
@@ -88,7 +89,7 @@ pub async fn fill(
     }
     let sign_ins = add_users(&tx, admin).await?;
     for number in 1..=count {
-        let work = loose_ends::work(number, tx.today);
+        let work = mandate::funded(loose_ends::work(number, tx.today), number);
         let index = index_at(&tx, admin, &mut tree, &work.index).await?;
         let deposit = deposit_of(app, &tx, admin, number, work, index).await?;
         items::service::create(&tx, admin, NewItem::new(deposit, Channel::Direct)).await?;

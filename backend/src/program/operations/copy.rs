@@ -12,7 +12,7 @@ use crate::exchange::import::applying::holds;
 use crate::platform::config::Config;
 use crate::platform::error::Result;
 use crate::platform::place::Place;
-use crate::reading::oai;
+use crate::reading::{oai, usage};
 use crate::records::{authors, identifiers, indexes, items, workflow};
 use crate::site::db::state::{self, database_id};
 use crate::site::db::{Conn, WriteTx};
@@ -42,6 +42,7 @@ pub(super) async fn set_apart(conn: &Conn, since: Since, now: DateTime<Utc>) -> 
     settings::put(conn, &Standing::Copy).await?;
     settings::put(conn, &CopyMark::default()).await?;
     kept_backups::forget(conn).await?;
+    usage::mail::sending::switch_off(conn).await?;
     keep_clear(conn, since, now).await
 }
 

@@ -9,8 +9,10 @@ use super::copy;
 use super::last_runs::{self, LastRuns};
 use super::verify::verify;
 use crate::app::App;
+use crate::exchange::missing_papers;
 use crate::platform::clock::DRIFT;
 use crate::platform::error::Result;
+use crate::reading::usage;
 use crate::records::files::orphans;
 use crate::records::items::trash;
 
@@ -24,7 +26,15 @@ pub async fn keep(app: Arc<App>) {
         if let Err(error) = run_if_due(&app).await {
             tracing::warn!("cannot check the site: {error}");
         }
+        if let Err(error) = queue_what_is_due(&app).await {
+            tracing::warn!("cannot queue the usage mail or the gathering: {error}");
+        }
     }
+}
+
+pub async fn queue_what_is_due(app: &App) -> Result<()> {
+    usage::mail::sending::queue_if_due(app).await?;
+    missing_papers::gathering::start_if_due(app).await
 }
 
 /// With several nodes, only the one that advances the due date does the round.

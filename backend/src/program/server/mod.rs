@@ -55,6 +55,12 @@ fn routes(routes: &mut http::Routes<'_, '_>) {
     crate::reading::fulltext::routes::configure(routes);
     crate::reading::desk::routes::configure(routes);
 
+    crate::reading::mandate::routes::configure(routes);
+    crate::records::authors::accounts::configure(routes);
+    crate::site::mail::wording::configure(routes);
+    crate::reading::usage::mail::routes::configure(routes);
+    crate::exchange::missing_papers::routes::configure(routes);
+
     crate::records::authors::routes::configure(routes);
     crate::exchange::lookup::routes::configure(routes);
     crate::exchange::researchmap::routes::configure(routes);

@@ -13,3 +13,4 @@ mod views;
 mod workbooks;
 
 pub use verdicts::{Verdicts, finish, keep_checking};
+pub use workbooks::write_table;

@@ -61,26 +61,42 @@ fn write_items(
     lang: Lang,
 ) -> Result<Vec<u8>, XlsxError> {
     let mut workbook = Workbook::new();
-    let sheet = workbook.add_worksheet_with_constant_memory()?;
-    sheet.set_name(lang.pick("アイテム", "Items"))?.set_freeze_panes(1, 0)?;
-    // Excel's text format keeps a cell text when someone edits it, too.
-    let (as_text, as_day) =
-        (Format::new().set_num_format("@"), Format::new().set_num_format("yyyy-mm-dd"));
-    for (place, column) in (0..).zip(columns) {
+    let heading = |column: &DeskColumn| {
         let width = match column {
             DeskColumn::Id => 10,
             DeskColumn::Title | DeskColumn::Irdb => 60,
             DeskColumn::Creators | DeskColumn::Indexes | DeskColumn::Doi => 32,
             _ => 18,
         };
-        sheet.write_string_with_format(0, place, column.label().get(lang), &heading())?;
-        sheet.set_column_width(place, width)?;
+        (column.label().get(lang), width)
+    };
+    let cells = |row| columns.iter().map(|column| column.cell(&row, lang)).collect();
+    let (name, headings) =
+        (lang.pick("アイテム", "Items"), Vec::from_iter(columns.iter().map(heading)));
+    write_table(workbook.add_worksheet_with_constant_memory()?, name, &headings, rows.map(cells))?;
+    workbook.save_to_buffer()
+}
+
+/// One row of headings, each with its column's width, and the rows below it.
+pub fn write_table(
+    sheet: &mut Worksheet,
+    name: &str,
+    headings: &[(&str, u16)],
+    rows: impl Iterator<Item = Vec<Cell>>,
+) -> Result<(), XlsxError> {
+    sheet.set_name(name)?.set_freeze_panes(1, 0)?;
+    // Excel's text format keeps a cell text when someone edits it, too.
+    let (as_text, as_day) =
+        (Format::new().set_num_format("@"), Format::new().set_num_format("yyyy-mm-dd"));
+    for (place, (words, width)) in (0..).zip(headings) {
+        sheet.write_string_with_format(0, place, *words, &heading())?;
+        sheet.set_column_width(place, *width)?;
     }
     let mut line = 0;
     for row in rows {
         line += 1;
-        for (place, column) in (0..).zip(columns) {
-            match column.cell(&row, lang) {
+        for (place, cell) in (0..).zip(row) {
+            match cell {
                 Cell::Text(text) => sheet.write_with_format(line, place, fitted(&text), &as_text),
                 Cell::Number(number) => sheet.write_number(line, place, number as f64),
                 Cell::Day(day) => {
@@ -94,8 +110,7 @@ fn write_items(
             }?;
         }
     }
-    sheet.autofilter(0, 0, line, columns.len() as u16 - 1)?;
-    workbook.save_to_buffer()
+    sheet.autofilter(0, 0, line, headings.len() as u16 - 1).map(drop)
 }
 
 /// A title, headings, and rows of a name and its figures.

@@ -8,11 +8,12 @@ use bunko_shared::catalog::{Term, resource_types};
 use bunko_shared::desk::{DoiState, FullText};
 use bunko_shared::display::{self, Order};
 use bunko_shared::doi::PidStatus;
-use bunko_shared::files::ItemFile;
+use bunko_shared::files::{FileAccess, ItemFile};
 use bunko_shared::{Lang, Node, analyzer};
 use chrono::NaiveDate;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::grants::{self, Grant};
 use crate::platform::clock::day_in;
 use crate::records::items::Item;
 use crate::site::snapshot::Site;
@@ -47,6 +48,11 @@ pub struct Holding {
     pub doi: DoiState,
     pub is_taken_down: bool,
     pub verdict: Verdict,
+    pub grants: Box<[Grant]>,
+    /// Whether its own metadata names its data.
+    pub names_data: bool,
+    /// The first day on which a file of the work was open, or will be. None if none is to open.
+    pub text_opens: Option<NaiveDate>,
 }
 
 fn write_term<S: Serializer>(term: &Option<&Term>, to: S) -> Result<S::Ok, S::Error> {
@@ -67,15 +73,19 @@ impl Holding {
     ) -> Self {
         let stated = record.text_of("dc:type").unwrap_or_default();
         let arrived = day_in(site.config.time_zone, item.created_at);
+        let added = match is_migrated {
+            true => added_by_migration(arrived, item.filing.publish_date),
+            false => arrived,
+        };
+        let texts = item.offered_files().iter().filter(|file| is_text_to_open(file));
         Self {
+            grants: grants::of(record).into_iter().map(|(grant, _)| grant).collect(),
+            names_data: grants::data_of(record).next().is_some(),
+            text_opens: texts.map(|file| file.opens_on.map_or(added, |day| day.max(added))).min(),
             resource_type: resource_types::find(stated)
                 .or_else(|| resource_types::successor(stated)),
             likeness: likeness(record),
-            added: if is_migrated {
-                added_by_migration(arrived, item.filing.publish_date)
-            } else {
-                arrived
-            },
+            added,
             embargo_ends: if item.is_taken_down() {
                 Box::default()
             } else {
@@ -101,6 +111,11 @@ pub fn added_by_migration(arrived: NaiveDate, publish_date: NaiveDate) -> NaiveD
 /// Whether a file with this `objectType` is the work itself. Many files state no type.
 pub fn is_the_work(object_type: &str) -> bool {
     matches!(object_type, "" | "fulltext" | "dataset" | "software")
+}
+
+/// Whether it is the work itself, and open now or on a set day.
+pub fn is_text_to_open(file: &ItemFile) -> bool {
+    is_the_work(&file.object_type) && file.access == FileAccess::Open
 }
 
 fn full_text(item: &Item, record: &Node, today: NaiveDate) -> FullText {

@@ -12,6 +12,7 @@ mod engine;
 mod facets;
 mod file_places;
 mod frames;
+pub mod grants;
 mod hits;
 pub mod holding;
 pub mod indexer;

@@ -2,6 +2,7 @@
 
 mod digests;
 mod entities;
+pub mod mail;
 mod meter;
 mod period;
 mod reading;
@@ -13,6 +14,6 @@ pub mod workbook;
 
 pub use digests::{between, catch_up as digest};
 pub use meter::{Meter, count_download, count_view, keep_saving, save, save_or_keep};
-pub use period::{Period, months};
+pub use period::{BACKWARDS, Period, months};
 pub use reading::{UsageMeasure, ranking};
-pub use store::{Tally, add as add_counts, add_opening_totals};
+pub use store::{Tally, add as add_counts, add_opening_totals, totals};

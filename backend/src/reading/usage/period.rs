@@ -10,7 +10,7 @@ use crate::platform::error::{Error, Result};
 
 const MOST_MONTHS: usize = 1200;
 
-const BACKWARDS: Message = Message::new(
+pub const BACKWARDS: Message = Message::new(
     "period_backwards",
     "終了日には開始日以降の日付を指定してください",
     "The last day cannot come before the first day",

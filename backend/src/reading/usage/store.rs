@@ -14,7 +14,7 @@ use sea_orm::{
 use super::digests;
 use super::entities::{count, month, opening};
 use crate::platform::error::Result;
-use crate::site::db::{Conn, WriteTx};
+use crate::site::db::{Conn, WriteTx, among};
 
 /// Far above any real count, and far from overflowing when summed.
 const MAX_OPENING_TOTAL: u64 = 1 << 40;
@@ -122,4 +122,23 @@ pub async fn opening_totals(conn: &Conn, item: ItemId) -> Result<UsageCounts> {
         downloads: row.downloads as u64,
     };
     Ok(row.map(counts).unwrap_or_default())
+}
+
+/// The saved counts of these items since the beginning, with the totals brought from another system.
+pub async fn totals(conn: &Conn, items: &[ItemId]) -> Result<HashMap<ItemId, UsageCounts>> {
+    let ids = || items.iter().map(|item| item.0);
+    let mut totals: HashMap<ItemId, UsageCounts> = HashMap::new();
+    for row in
+        opening::Entity::find().filter(among(opening::Column::ItemId, ids())).all(conn).await?
+    {
+        let counts = UsageCounts { views: row.views as u64, downloads: row.downloads as u64 };
+        totals.insert(ItemId(row.item_id), counts);
+    }
+    let own = month::Entity::find().filter(among(month::Column::ItemId, ids()));
+    for row in own.filter(month::Column::Month.eq(ALL_TIME)).all(conn).await? {
+        let total = totals.entry(ItemId(row.item_id)).or_default();
+        *if row.file.is_empty() { &mut total.views } else { &mut total.downloads } +=
+            row.hits as u64;
+    }
+    Ok(totals)
 }

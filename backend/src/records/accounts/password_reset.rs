@@ -5,6 +5,7 @@ use std::sync::Arc;
 use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse, post};
 use bunko_shared::accounts::PasswordReset;
+use bunko_shared::mail::MailKind;
 use bunko_shared::{Lang, Message, UserId};
 use chrono::TimeDelta;
 
@@ -15,7 +16,7 @@ use crate::site::credentials;
 use crate::site::db::column::from_json;
 use crate::site::http::GuestJson;
 use crate::site::jobs::{self, Handler, Job, Outcome};
-use crate::site::mail::{self, Mail};
+use crate::site::mail::{self, Cover, Mail};
 
 /// The link is made when the mail is sent, so that no job row holds a secret.
 pub const HANDLER: Handler = Handler {
@@ -82,5 +83,5 @@ async fn send_link(app: Arc<App>, job: Job) -> Result<Outcome> {
              This link sets a new password for the user {name}, within two hours. If you did not ask for it, do nothing.\n\n{link}\n"
         ),
     };
-    mail::deliver(&app, &job, &mail).await
+    mail::deliver_in(&app, &job, &mail, Cover::of(MailKind::Password)).await
 }

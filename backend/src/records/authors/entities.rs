@@ -142,3 +142,22 @@ pub mod dismissed_pair {
 
     impl ActiveModelBehavior for ActiveModel {}
 }
+
+/// Staff have said that a user is this author.
+pub mod account {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "user_authors")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub user_id: i64,
+        /// As it was linked. It may have been merged or deleted since.
+        pub author_id: i64,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
+}

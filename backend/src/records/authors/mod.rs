@@ -1,5 +1,6 @@
 //! The author database, and its links to the creators and contributors of items.
 
+pub mod accounts;
 mod dismissals;
 mod duplicates;
 pub mod entities;

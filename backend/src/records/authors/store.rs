@@ -58,7 +58,7 @@ pub(super) async fn present_id(conn: &Conn, id: i64) -> Result<Option<i64>> {
 }
 
 /// The ids of these unmerged authors, and of all that were merged into them.
-pub(super) async fn with_former_ids(conn: &Conn, ids: &[i64]) -> Result<Vec<i64>> {
+pub async fn with_former_ids(conn: &Conn, ids: &[i64]) -> Result<Vec<i64>> {
     let listed = |column: author::Column| among(column, ids.iter().copied());
     let own = listed(author::Column::Id).and(author::Column::MergedInto.is_null());
     let authors = author::Entity::find().filter(own.or(listed(author::Column::MergedInto)));
@@ -66,17 +66,14 @@ pub(super) async fn with_former_ids(conn: &Conn, ids: &[i64]) -> Result<Vec<i64>
 }
 
 /// The id of each merged author, with that of the author that took its place.
-pub(super) async fn merges(conn: &Conn) -> Result<Vec<(i64, i64)>> {
+pub async fn merges(conn: &Conn) -> Result<Vec<(i64, i64)>> {
     use author::Column::{Id, MergedInto};
     let merged = author::Entity::find().filter(MergedInto.is_not_null());
     Ok(merged.select_only().columns([Id, MergedInto]).into_tuple().all(conn).await?)
 }
 
 /// Each author, or the one that it was merged into.
-pub(super) async fn find_each(
-    conn: &Conn,
-    ids: impl IntoIterator<Item = i64>,
-) -> Result<Vec<Author>> {
+pub async fn find_each(conn: &Conn, ids: impl IntoIterator<Item = i64>) -> Result<Vec<Author>> {
     let is_present = author::Column::Id.in_subquery(present_ids(ids).into_query());
     load(conn, unmerged().filter(is_present)).await
 }
@@ -292,4 +289,9 @@ pub(super) async fn move_links(tx: &WriteTx<'_>, from: &[i64], to: i64) -> Resul
     );
     tx.run(&copy, []).await?;
     remove_links(tx, among(link::Column::AuthorId, from.iter().copied())).await.map(drop)
+}
+
+/// The unmerged authors with the next ids after this one.
+pub async fn after(conn: &Conn, id: i64, most: u64) -> Result<Vec<Author>> {
+    load(conn, unmerged().filter(author::Column::Id.gt(id)).limit(most)).await
 }

@@ -134,3 +134,31 @@ async fn saves(
     };
     rows.into_tuple().all(conn).await?.into_iter().map(read).collect()
 }
+
+/// For those of the items that have such a file now but once had none: when they last gained one.
+pub async fn gained_file(
+    conn: &Conn,
+    items: &[super::Item],
+    is_such: fn(&ItemFile) -> bool,
+) -> Result<HashMap<ItemId, DateTime<Utc>>> {
+    use version::Column::{CreatedAt, Files, ItemId as Id, Serial};
+    let edited =
+        items.iter().filter(|item| item.serial > 1 && item.version.files.iter().any(is_such));
+    let (edited, mut gained) = (Vec::from_iter(edited.map(|item| item.id().0)), HashMap::new());
+    if edited.is_empty() {
+        return Ok(gained);
+    }
+    let saves = version::Entity::find().filter(among(Id, edited)).select_only();
+    let mut saves: Vec<(i64, i32, i64, String)> =
+        saves.columns([Id, Serial, CreatedAt, Files]).into_tuple().all(conn).await?;
+    saves.sort_unstable();
+    let mut lacking = None;
+    for (id, _, saved_at, files) in saves {
+        if !from_json::<Vec<ItemFile>>(&files)?.iter().any(is_such) {
+            lacking = Some(id);
+        } else if lacking.take() == Some(id) {
+            gained.insert(ItemId(id), crate::platform::clock::instant(saved_at));
+        }
+    }
+    Ok(gained)
+}

@@ -34,7 +34,11 @@ pub enum Kind {
     PasswordLink,
 }
 
-fn hash(secret: &str) -> String {
+pub fn new_secret() -> String {
+    format!("bk_{}", BASE64_URL_SAFE_NO_PAD.encode(rand::random::<[u8; 32]>()))
+}
+
+pub fn hash(secret: &str) -> String {
     hex::encode(Sha256::digest(secret))
 }
 
@@ -53,7 +57,7 @@ pub async fn issue(
 ) -> Result<String> {
     let is_expired = credential::Column::ExpiresAt.lt(tx.timestamp());
     credential::Entity::delete_many().filter(is_expired).exec(tx.conn()).await?;
-    let secret = format!("bk_{}", BASE64_URL_SAFE_NO_PAD.encode(rand::random::<[u8; 32]>()));
+    let secret = new_secret();
     let row = credential::Model {
         secret_hash: hash(&secret),
         kind: to_name(kind),

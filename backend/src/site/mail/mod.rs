@@ -1,10 +1,14 @@
 //! Mail over SMTP. Each message is a job, so a mail server that is down holds nothing up.
 
+pub mod wording;
+
 use std::time::Duration;
 
 use anyhow::Context;
-use bunko_shared::Message;
+use bunko_shared::mail::MailKind;
+use bunko_shared::{Lang, Message};
 use chrono::TimeDelta;
+use lettre::message::header::{HeaderName, HeaderValue};
 use lettre::message::{Mailbox, SinglePart};
 use lettre::transport::smtp::AsyncSmtpTransportBuilder;
 use lettre::transport::smtp::extension::ClientId;
@@ -14,7 +18,7 @@ use url::{Host, Url};
 
 use crate::app::App;
 use crate::platform::config::Config;
-use crate::platform::error::Result;
+use crate::platform::error::{Error, Result};
 use crate::platform::http_client;
 use crate::site::db::WriteTx;
 use crate::site::db::column::from_json;
@@ -42,6 +46,37 @@ pub struct Mail {
     pub to: String,
     pub subject: String,
     pub body: String,
+}
+
+/// What a mail gets around its own words.
+pub struct Cover {
+    /// Chooses the library's paragraph.
+    pub kind: MailKind,
+    /// Of that paragraph and the signature. With None, they are in both languages.
+    pub lang: Option<Lang>,
+    /// An address at which one POST stops such mail (RFC 8058).
+    pub unsubscribe: Option<String>,
+}
+
+impl Cover {
+    pub fn of(kind: MailKind) -> Self {
+        Self { kind, lang: None, unsubscribe: None }
+    }
+}
+
+const NO_MAIL_SERVER: Message = Message::new(
+    "mail_is_off",
+    "このサイトはメールを送りません。運用者が smtp_url と mail_from を設定する必要があります",
+    "This site sends no mail. Its operator has to set smtp_url and mail_from",
+);
+
+pub fn require_on(config: &Config) -> Result<()> {
+    if is_on(config) { Ok(()) } else { Err(Error::conflict(NO_MAIL_SERVER)) }
+}
+
+/// Whether mail can be addressed to it.
+pub fn is_address(text: &str) -> bool {
+    text.parse::<lettre::Address>().is_ok()
 }
 
 pub fn is_on(config: &Config) -> bool {
@@ -91,17 +126,32 @@ pub async fn enqueue(tx: &WriteTx<'_>, about: &str, mail: &Mail) -> Result<()> {
 }
 
 pub async fn deliver(app: &App, job: &Job, mail: &Mail) -> Result<Outcome> {
+    deliver_in(app, job, mail, Cover::of(MailKind::Notice)).await
+}
+
+pub async fn deliver_in(app: &App, job: &Job, mail: &Mail, cover: Cover) -> Result<Outcome> {
     let not_sent =
         |cause: &dyn std::fmt::Display| NOT_SENT.with("to", &mail.to).with("cause", cause);
-    let host = app.db.site().await?.config.host();
+    let site = app.db.site().await?;
+    let (host, body) = (site.config.host(), wording::finish(&site, &mail.body, &cover)?);
     let prepare = || -> anyhow::Result<_> {
         let (transport, from) = post_office(&app.config)?;
         // The same on each attempt, so that a mail sent twice can be shown once.
         let id = format!("<{}.{}@{host}>", job.id, job.created_at);
-        let envelope =
+        let mut envelope =
             lettre::Message::builder().from(from).to(mail.to.parse()?).message_id(Some(id));
+        if let Some(address) = &cover.unsubscribe {
+            for (name, value) in [
+                ("List-Unsubscribe", format!("<{address}>")),
+                ("List-Unsubscribe-Post", "List-Unsubscribe=One-Click".to_owned()),
+                ("Auto-Submitted", "auto-generated".to_owned()),
+            ] {
+                envelope = envelope
+                    .raw_header(HeaderValue::new(HeaderName::new_from_ascii_str(name), value));
+            }
+        }
         let message =
-            envelope.subject(&mail.subject).singlepart(SinglePart::plain(mail.body.clone()))?;
+            envelope.subject(&mail.subject).singlepart(SinglePart::plain(body.clone()))?;
         let transport: Transport = transport.hello_name(greeting(&host)).build();
         Ok((transport, message))
     };

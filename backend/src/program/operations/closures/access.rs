@@ -6,7 +6,9 @@ use bunko_shared::UserId;
 use serde::{Deserialize, Serialize};
 
 use super::Original;
+use crate::exchange::missing_papers::requests as manuscript_requests;
 use crate::platform::error::Result;
+use crate::reading::usage::mail::readers as mail_readers;
 use crate::records::accounts::closure::{FromBackup, GroupClosure, Outcome, UserClosure};
 use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
@@ -17,6 +19,10 @@ use crate::site::policy::Actor;
 pub enum Access {
     User(i64, UserClosure),
     Group(i64, GroupClosure),
+    /// Whether its usage mail is stopped.
+    MailReader(i64, bool),
+    /// Whether its link has ended.
+    ManuscriptRequest(i64, bool),
 }
 
 impl Access {
@@ -27,6 +33,12 @@ impl Access {
                 Some(Self::User(id, UserClosure::of(conn, UserId(id)).await?))
             }
             Some(("group", Ok(id))) => Some(Self::Group(id, GroupClosure::of(conn, id).await?)),
+            Some(("mail_reader", Ok(id))) => {
+                Some(Self::MailReader(id, mail_readers::is_stopped(conn, id).await?))
+            }
+            Some(("manuscript_request", Ok(id))) => {
+                Some(Self::ManuscriptRequest(id, manuscript_requests::has_ended(conn, id).await?))
+            }
             _ => None,
         })
     }
@@ -44,6 +56,12 @@ impl Access {
                 return user.apply(tx, actor, UserId(*id), &backup).await;
             }
             Self::Group(id, group) => group.apply(tx, actor, *id).await?,
+            Self::MailReader(id, stopped) => {
+                *stopped && mail_readers::set_stopped(tx, actor, *id, true).await?
+            }
+            Self::ManuscriptRequest(id, ended) => {
+                *ended && manuscript_requests::revoke(tx, actor, *id).await?
+            }
         };
         Ok(Outcome { is_changed, ..Outcome::default() })
     }

@@ -1,0 +1,45 @@
+//! How open an item is, worked out from the item itself.
+
+use std::collections::HashSet;
+
+use bunko_shared::IndexId;
+use bunko_shared::desk::FullText;
+use bunko_shared::mandate::my_works::WorkState;
+use chrono::NaiveDate;
+
+use crate::reading::search::item_table::ItemTable;
+use crate::site::policy::Viewer;
+
+pub struct Standings<'a> {
+    table: &'a ItemTable,
+    today: NaiveDate,
+    open_indexes: HashSet<IndexId>,
+}
+
+impl<'a> Standings<'a> {
+    pub fn new(table: &'a ItemTable, viewer: &Viewer) -> Self {
+        let open_indexes =
+            viewer.as_guest().browsable_indexes().iter().map(|index| index.id).collect();
+        Self { table, today: viewer.today, open_indexes }
+    }
+
+    /// With the day on which its full text opened, or will.
+    pub fn of(&self, slot: usize) -> (WorkState, Option<NaiveDate>) {
+        let (row, holding) = (&self.table.item_rows[slot], &self.table.holdings[slot]);
+        let filing = &self.table.audiences[row.audience as usize];
+        let is_public =
+            filing.public && filing.indexes.iter().any(|index| self.open_indexes.contains(index));
+        let state =
+            match (holding.text_opens.map(|day| day.max(row.publish_date)), holding.full_text) {
+                _ if holding.is_taken_down => WorkState::TakenDown,
+                _ if !is_public => WorkState::NotPublic,
+                (Some(day), _) if day > self.today => return (WorkState::Embargoed, Some(day)),
+                (Some(day), _) => return (WorkState::Open, Some(day)),
+                _ if row.publish_date > self.today => WorkState::NotPublic,
+                (_, FullText::Linked) => WorkState::Elsewhere,
+                (_, FullText::Missing) => WorkState::NoFile,
+                _ => WorkState::Restricted,
+            };
+        (state, None)
+    }
+}

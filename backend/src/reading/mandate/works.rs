@@ -1,0 +1,94 @@
+//! Items as a grant report asks for them.
+
+use std::collections::HashMap;
+
+use bunko_shared::mandate::my_works::ReportedWork;
+use bunko_shared::{ItemId, Text, display, doi, lookup, paths, record};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+
+use super::standing::Standings;
+use crate::app::App;
+use crate::platform::error::Result;
+use crate::reading::search::{grants, item_table};
+use crate::reading::usage;
+use crate::records::items::{self, Item};
+use crate::records::workflow::entities::link;
+use crate::site::db::{Conn, among};
+use crate::site::policy::{Viewer, Visible};
+
+const ITEMS_PER_READ: usize = 500;
+
+/// Pairs of a paper and its data, whichever of the two made the link. With None, of every paper.
+pub async fn data_links(conn: &Conn, papers: Option<&[ItemId]>) -> Result<Vec<(ItemId, ItemId)>> {
+    let links = |relation: &str, paper: link::Column| {
+        let all = link::Entity::find().filter(link::Column::Relation.eq(relation));
+        papers.into_iter().fold(all, |all, ids| all.filter(among(paper, ids.iter().map(|id| id.0))))
+    };
+    let own = links("isSupplementedBy", link::Column::ItemId).all(conn).await?;
+    let theirs = links("isSupplementTo", link::Column::TargetId).all(conn).await?;
+    let own = own.into_iter().map(|link| (link.item_id, link.target_id));
+    let pairs = own.chain(theirs.into_iter().map(|link| (link.target_id, link.item_id)));
+    Ok(pairs.map(|(paper, data)| (ItemId(paper), ItemId(data))).collect())
+}
+
+/// Those of the items that the viewer may see, in the order of `ids`.
+pub async fn load(app: &App, viewer: &Viewer, ids: &[ItemId]) -> Result<Vec<ReportedWork>> {
+    let mut works = Vec::with_capacity(ids.len());
+    for ids in ids.chunks(ITEMS_PER_READ) {
+        works.extend(load_some(app, viewer, ids).await?);
+        tokio::task::yield_now().await;
+    }
+    Ok(works)
+}
+
+async fn load_some(app: &App, viewer: &Viewer, ids: &[ItemId]) -> Result<Vec<ReportedWork>> {
+    let conn = app.db.read();
+    let links = data_links(conn, Some(ids)).await?;
+    let data_ids = Vec::from_iter(links.iter().map(|(_, data)| *data));
+    let (papers, data) =
+        (items::store::many(conn, ids).await?, items::store::many(conn, &data_ids).await?);
+    let used = usage::totals(conn, ids).await?;
+    // Read after the items, so that it has their types.
+    let viewer = app.viewer(viewer.actor.clone()).await?;
+    let site = &viewer.site;
+    let data = data.into_iter().filter_map(|item| viewer.visible(item));
+    let data: HashMap<ItemId, Visible<Item>> = data.map(|item| (item.id(), item)).collect();
+    let standings: HashMap<ItemId, _> = item_table::read(app, |table| {
+        let standings = Standings::new(table, &viewer);
+        ids.iter().filter_map(|id| Some((*id, standings.of(table.slot_of(*id)?)))).collect()
+    });
+    let mut works = Vec::new();
+    for item in papers.into_iter().filter_map(|item| viewer.visible(item)) {
+        let Some(&(state, opened)) = standings.get(&item.id()) else { continue };
+        let record =
+            record::describe(site.item_type(item.version.item_type)?, &item.version.metadata);
+        let linked = links.iter().filter(|(paper, _)| *paper == item.id());
+        let linked = Vec::from_iter(linked.filter_map(|(_, id)| data.get(id)));
+        let is_linked = |address: &str| {
+            linked.iter().any(|data| site.config.url(&paths::item(data.id())) == address)
+        };
+        let stated = grants::data_of(&record).filter(|address| !is_linked(address));
+        let stated =
+            stated.map(|id| doi::bare(id).map_or_else(|| id.to_owned(), |doi| doi::url(&doi)));
+        let mut addresses =
+            Vec::from_iter(linked.iter().map(|data| data.permalink(site)).chain(stated));
+        addresses.sort_unstable();
+        addresses.dedup();
+        let is_own =
+            |found: &String| item.doi.as_ref().is_some_and(|own| doi::same(&own.value, found));
+        works.push(ReportedWork {
+            id: item.id(),
+            titles: items::summary::titles(&record),
+            source: Text::from_fn(|lang| display::source_line(&record, lang)),
+            issued: display::issued(&record).unwrap_or_default().to_owned(),
+            state,
+            opened,
+            url: item.permalink(site),
+            publisher_doi: lookup::dois_of(&record).into_iter().find(|found| !is_own(found)),
+            funding: grants::of(&record).into_iter().map(|(_, words)| words).collect(),
+            data: addresses,
+            usage: used.get(&item.id()).copied().unwrap_or_default(),
+        });
+    }
+    Ok(works)
+}
