@@ -56,6 +56,11 @@ impl App {
     pub async fn viewer(&self, actor: Actor) -> Result<Viewer> {
         Ok(Viewer { actor, site: self.db.site().await?, today: self.db.today() })
     }
+
+    /// Whether Bunko itself answers at this path.
+    pub fn uses_path(&self, path: &str) -> bool {
+        crate::program::server::is_own_path(path)
+    }
 }
 
 /// Sets up whatever the data folder lacks.

@@ -70,6 +70,13 @@ const MENU: &[(Label, &[Screen])] = &[
         screen("holdings", "登録統計", "Holdings report", STAFF, || crate::desk::HoldingsScreen().into_any()),
         screen("usage", "利用統計", "Usage", STAFF, || crate::usage::ReportScreen().into_any()),
     ]),
+    (Label::new("サイトを編集する", "Edit the site"), &[
+        screen("news", "お知らせの編集", "News entries", ADMINISTRATOR, crate::site_editing::news_screen),
+        screen("pages", "ページの編集", "Pages", ADMINISTRATOR, crate::site_editing::pages_screen),
+        screen("menu", "メニュー・紹介文・フッター", "Menu, introduction and footer", ADMINISTRATOR, crate::site_editing::texts_screen),
+        screen("site-files", "画像と文書", "Pictures and documents", ADMINISTRATOR, crate::site_editing::files_screen),
+        screen("appearance", "外観とアクセス解析", "Appearance and analytics", ADMINISTRATOR, crate::site_editing::appearance_screen),
+    ]),
     (Label::new("利用者と承認", "People and approval"), &[
         screen("users", "ユーザー", "Users", ADMINISTRATOR, crate::accounts::users_screen),
         screen("groups", "グループ", "Groups", ADMINISTRATOR, crate::accounts::groups_screen),

@@ -7,8 +7,8 @@ use leptos_router::components::{FlatRoutes, Route, Router};
 use leptos_router::hooks::use_location;
 use leptos_router::path;
 
+use crate::articles::{NewsPage, article_page};
 use crate::layout::Layout;
-use crate::ui::NotFound;
 use crate::{accounts, admin, authors, history, home, indexes, item_page, search, usage, workflow};
 
 pub fn frame(pages: fn() -> AnyView) -> impl IntoView {
@@ -24,6 +24,7 @@ fn ReadersRoutes() -> impl leptos_router::MatchNestedRoutes + Clone {
         <Route path=path!("/records/:id") view=item_page::ItemPage />
         <Route path=path!("/authors/:id") view=authors::AuthorPage />
         <Route path=path!("/ranking") view=usage::RankingPage />
+        <Route path=path!("/news") view=NewsPage />
     }
     .into_inner()
     .into_any_nested_route()
@@ -40,7 +41,7 @@ pub fn readers_pages() -> AnyView {
                 here.search.get_untracked().trim_start_matches('?')
             ));
         }
-        (!paths::is_workspace(&path)).then(NotFound)
+        (!paths::is_workspace(&path)).then(article_page)
     };
     view! { <FlatRoutes fallback=elsewhere><ReadersRoutes /></FlatRoutes> }.into_any()
 }
@@ -48,7 +49,7 @@ pub fn readers_pages() -> AnyView {
 pub fn all_pages() -> AnyView {
     item_page::provide_editing();
     view! {
-        <FlatRoutes fallback=NotFound>
+        <FlatRoutes fallback=article_page>
             <ReadersRoutes />
             <Route path=path!("/sign-in") view=accounts::SignInPage />
             <Route path=path!("/forgot-password") view=accounts::ForgotPasswordPage />

@@ -5,6 +5,9 @@ use crate::paths;
 /// A chapter's heading, and the paths of its screens. One that ends in `/` stands for all below it.
 pub const CHAPTERS: &[(&str, &[&str])] = &[
     ("サイトを準備する", &["/admin/setup", "/admin/site", "/admin/prefixes"]),
+    ("お知らせを出す", &["/admin/news"]),
+    ("ページを作る", &["/admin/pages", "/admin/menu", "/admin/site-files"]),
+    ("サイトの見た目を変える", &["/admin/appearance"]),
     ("ユーザーを追加する", &["/admin/users", "/admin/groups"]),
     ("一件を登録する", &["/deposit", "/activities/"]),
     ("研究者に自分で登録してもらう", &["/deposit/quick", "/admin/deposit"]),

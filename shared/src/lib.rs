@@ -8,6 +8,7 @@ pub mod backups;
 pub mod bulk;
 pub mod catalog;
 pub mod changes;
+pub mod colour;
 pub mod completion;
 pub mod deletion_requests;
 pub mod desk;

@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 use validator::Validate;
 
 use crate::Text;
+use crate::colour::Palette;
 use crate::doi::Strictness;
+use crate::site_pages::Headline;
 
 /// What the repository calls itself.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Validate)]
@@ -17,7 +19,7 @@ pub struct Profile {
     #[validate(custom(function = "crate::field_rules::site_name"))]
     pub name: Text,
     pub institution: Text,
-    /// Given to harvesters.
+    /// Shown in the footer, and given to harvesters.
     #[validate(custom(function = "crate::field_rules::contact_email"))]
     pub contact_email: String,
 }
@@ -50,6 +52,65 @@ pub struct SiteInfo {
     pub max_upload_bytes: u64,
     #[serde(default)]
     pub personal_trees: bool,
+    #[serde(default)]
+    pub frame: Frame,
+}
+
+/// What stands around every page.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Frame {
+    pub menu: Vec<MenuLink>,
+    pub banners: Vec<Headline>,
+    /// Sanitised HTML.
+    pub footer: Text,
+    pub palette: Palette,
+    /// The path of the site's own favicon, if it has one.
+    pub favicon: Option<String>,
+    /// What a guest is asked to allow, if anything.
+    pub analytics: Option<Analytics>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct MenuLink {
+    pub label: Text,
+    pub url: String,
+    /// Whether the client can show it without loading a new document.
+    pub in_client: bool,
+}
+
+/// The site's colour and its analytics.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(default)]
+pub struct Appearance {
+    /// Also sent as `ETag`. Ignored when saving.
+    pub revision: i64,
+    /// Like `#1b4a7e`, or empty for the default.
+    pub colour: String,
+    pub analytics: Analytics,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(default)]
+pub struct Analytics {
+    pub service: AnalyticsService,
+    /// Google's measurement id (`G-…`), or the site's number in Matomo.
+    pub id: String,
+    /// Where Matomo runs.
+    pub url: String,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum AnalyticsService {
+    #[default]
+    Off,
+    Google,
+    Matomo,
 }
 
 /// Where readers and harvesters reach the site.

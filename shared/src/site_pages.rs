@@ -115,3 +115,26 @@ pub struct SiteTexts {
     /// The id of the page that tells how to deposit, which the top page links.
     pub deposit_guide: Option<i64>,
 }
+
+/// A picture or a document that pages can link.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct SiteFile {
+    pub id: i64,
+    pub name: String,
+    /// In bytes.
+    pub size: u64,
+    /// The path to link.
+    pub url: String,
+    /// Whether browsers show it as a picture.
+    pub is_picture: bool,
+    /// Guests can open it while something that they can read links it.
+    pub public: bool,
+    /// The titles of what links it.
+    pub used_by: Vec<Text>,
+}
+
+/// Where the API gives the page or news entry that is served at `path`.
+pub fn article_source(path: &str) -> String {
+    format!("/article?path={}", crate::paths::encode(path))
+}

@@ -1,4 +1,5 @@
-//! What a new site starts with: the user `admin`, the ready item types and a workflow for each.
+//! What a new site starts with: the user `admin`, the ready item types, a workflow for each, and
+//! drafts of its first pages.
 
 use bunko_shared::accounts::Role;
 use bunko_shared::item_types::ready_types;
@@ -6,7 +7,7 @@ use bunko_shared::item_types::ready_types;
 use crate::platform::error::Result;
 use crate::records::accounts::ADMIN;
 use crate::records::accounts::users::{self, NewUser};
-use crate::records::{item_types, workflow};
+use crate::records::{item_types, site_pages, workflow};
 use crate::site::db::Db;
 
 pub async fn set_up(db: &Db) -> Result<()> {
@@ -23,5 +24,6 @@ pub async fn set_up(db: &Db) -> Result<()> {
         item_types::store::save(&tx, item_type).await?;
     }
     workflow::definitions::install_defaults(&tx, &types).await?;
+    site_pages::starters::install(&tx).await?;
     tx.commit().await
 }

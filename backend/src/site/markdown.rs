@@ -12,6 +12,8 @@ use regex::Regex;
 
 /// Keeps a heading's id apart from those of the page around it.
 const ID_PREFIX: &str = "section-";
+/// Markup nested deeper keeps only its text, since the sanitiser's time grows with the square of the depth.
+const DEEPEST: usize = 40;
 /// The HTML that Markdown has no way to write. All other HTML stays text.
 const KEPT_TAGS: [&str; 7] = ["<br>", "<br/>", "<br />", "<sub>", "</sub>", "<sup>", "</sup>"];
 
@@ -36,6 +38,7 @@ pub struct Rendered {
     markdown: Text,
     html: OnceLock<Text>,
     summary: OnceLock<Text>,
+    addresses: OnceLock<Vec<String>>,
 }
 
 impl Rendered {
@@ -52,6 +55,12 @@ impl Rendered {
         self.summary.get_or_init(|| self.each(summary))
     }
 
+    /// What it links or shows, in either language.
+    pub fn addresses(&self) -> &[String] {
+        let Text { ja, en } = &self.markdown;
+        self.addresses.get_or_init(|| [addresses(ja), addresses(en)].concat())
+    }
+
     fn each(&self, convert: fn(&str) -> String) -> Text {
         Text::from_fn(|lang: Lang| {
             convert(lang.pick(&self.markdown.ja, &self.markdown.en).as_str())
@@ -60,10 +69,20 @@ impl Rendered {
 }
 
 fn parse(markdown: &str) -> impl Iterator<Item = Event<'_>> {
-    TextMergeStream::new(Parser::new_ext(
-        markdown,
-        Options::ENABLE_TABLES | Options::ENABLE_STRIKETHROUGH,
-    ))
+    let mut depth = 0;
+    let is_shallow = move |event: &Event<'_>| match event {
+        Event::Start(_) => {
+            depth += 1;
+            depth <= DEEPEST
+        }
+        Event::End(_) => {
+            depth -= 1;
+            depth < DEEPEST
+        }
+        _ => true,
+    };
+    let options = Options::ENABLE_TABLES | Options::ENABLE_STRIKETHROUGH;
+    TextMergeStream::new(Parser::new_ext(markdown, options).filter(is_shallow))
 }
 
 /// Show it inside an element of the class `markdown`. Its highest headings become `h2`.
@@ -164,7 +183,7 @@ fn arrange_headings(events: &mut [Event<'_>]) {
 }
 
 /// Every address that it links or shows.
-pub fn addresses(markdown: &str) -> Vec<String> {
+fn addresses(markdown: &str) -> Vec<String> {
     let address = |event| match event {
         Event::Start(Tag::Link { dest_url, .. } | Tag::Image { dest_url, .. }) => {
             Some(dest_url.to_string())

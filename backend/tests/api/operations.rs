@@ -278,7 +278,7 @@ async fn a_static_export_has_the_public_pages_and_files_and_nothing_hidden() {
     assert!(report.as_object_mut().unwrap().remove("lists").unwrap().as_u64().unwrap() > 1);
     assert_eq!(
         report,
-        json!({"pages": 2, "files": 1, "left_out": ["/record/1/files/demo.PHP.txt"], "errors": []})
+        json!({"pages": 2, "articles": 8, "files": 1, "left_out": ["/record/1/files/demo.PHP.txt"], "errors": []})
     );
     let read =
         |path: &str| std::fs::read_to_string(bunko.folder.path().join("out").join(path)).unwrap();

@@ -76,7 +76,7 @@ pub fn fields(DescriptionForm { typed: form, is_fixed, .. }: DescriptionForm) ->
         <TextField label=t("機関名 (日本語)", "Institution (Japanese)") pointer="/institution/ja" value=bind!(form, profile.institution.ja) />
         <TextField label=t("機関名 (英語)", "Institution (English)") pointer="/institution/en" value=bind!(form, profile.institution.en) />
         <TextField label=t("連絡先メールアドレス", "Contact e-mail address") pointer="/contact_email" value=bind!(form, profile.contact_email)
-            kind="email" hint=t("OAI-PMH でハーベスターに公開されます", "Harvesters see it over OAI-PMH") />
+            kind="email" hint=t("すべてのページのフッターと、OAI-PMH で公開されます", "It is shown in the footer of every page, and harvesters see it over OAI-PMH") />
         {address}
     }
     .into_any()

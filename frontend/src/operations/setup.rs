@@ -10,10 +10,10 @@ use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
 use super::description::{self, ADDRESS_PATH, Description, DescriptionForm};
-use super::profile::LogoField;
 use crate::api::{self, Answer};
 use crate::i18n::t;
 use crate::identifiers::{PrefixFields, SETTINGS_PATH};
+use crate::site_editing::LogoField;
 use crate::ui::{Bind, Form, Heading, Load, Submit, TextField, Unsaved, announce, bind};
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]

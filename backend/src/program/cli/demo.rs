@@ -27,6 +27,7 @@ impl Demo {
         if self.staff_work {
             demo::showcase::add(&app, &admin, self.items).await?;
             demo::mandate::add(&app, &admin, self.items).await?;
+            demo::presentation::add_consent_form(&app, &admin).await?;
             demo::staff_work::add(&app, &admin, self.items).await?;
         }
         crate::reading::search::indexer::finish(&app).await;

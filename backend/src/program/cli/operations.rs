@@ -282,7 +282,7 @@ async fn export_static(common: &Common, folder: &Path) -> anyhow::Result<Report>
     );
     text += &format!(
         "Wrote {} pages and {} files to {}",
-        exported.pages + exported.lists,
+        exported.pages + exported.lists + exported.articles,
         exported.files,
         folder.display()
     );

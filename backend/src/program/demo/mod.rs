@@ -5,6 +5,7 @@ pub mod mandate;
 mod notices;
 pub mod pdf;
 mod pictures;
+pub mod presentation;
 pub mod showcase;
 pub mod staff_work;
 mod words;
@@ -70,6 +71,7 @@ pub async fn fill(
         contact_email: "repository@example.ac.jp".to_owned(),
     };
     settings::save(&tx, admin, &profile).await?;
+    presentation::add(&tx).await?;
     settings::save(
         &tx,
         admin,

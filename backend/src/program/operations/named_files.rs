@@ -1,4 +1,4 @@
-//! The files that items and open drafts name, compared with what is stored.
+//! The files that items, open drafts and the site's own pages name, compared with what is stored.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::io::Write;
@@ -15,7 +15,7 @@ use crate::platform::error::Result;
 use crate::platform::storage::Blobs;
 use crate::records::files::entities::upload;
 use crate::records::items::entities::version;
-use crate::records::workflow;
+use crate::records::{site_pages, workflow};
 use crate::site::db::Conn;
 use crate::site::db::column::from_json;
 
@@ -36,6 +36,11 @@ const FILE_UNREADABLE: Message = Message::new(
     "アイテム {id} のファイル「{name}」を保管先から読み出せません",
     "The file “{name}” of item {id} cannot be read from the store",
 );
+const SITE_FILE_LOST: Message = Message::new(
+    "site_file_lost",
+    "ページ用のファイル「{name}」が、ないか壊れています",
+    "The file “{name}”, uploaded for the site's pages, is missing or damaged",
+);
 const LIST_GARBLED: Message = Message::new(
     "file_list_damaged",
     "アイテム {id} のファイル一覧がデータベース上で壊れています",
@@ -53,6 +58,8 @@ pub enum Condition {
 pub struct NamedFiles {
     /// Each with one item that has it, and its name there.
     by_checksum: BTreeMap<String, (ItemId, String)>,
+    /// The names of the pictures and documents for pages, by checksum.
+    of_the_site: BTreeMap<String, String>,
     /// The items with a row that cannot be read. One of those must not stop a backup.
     garbled: BTreeSet<ItemId>,
 }
@@ -62,6 +69,9 @@ impl NamedFiles {
         let mut named = Self::default();
         named.add_drafts(conn).await?;
         named.add_versions(conn).await?;
+        let own = site_pages::files::all_in_any_schema(conn).await?.into_iter();
+        let own = own.filter(|file| !named.by_checksum.contains_key(&file.sha256));
+        named.of_the_site = own.map(|file| (file.sha256, file.name)).collect();
         Ok(named)
     }
 
@@ -101,11 +111,11 @@ impl NamedFiles {
     }
 
     pub fn count(&self) -> u64 {
-        self.by_checksum.len() as u64
+        (self.by_checksum.len() + self.of_the_site.len()) as u64
     }
 
     pub fn has(&self, sha256: &str) -> bool {
-        self.by_checksum.contains_key(sha256)
+        self.by_checksum.contains_key(sha256) || self.of_the_site.contains_key(sha256)
     }
 
     /// A file that `stored` lacks is missing.
@@ -120,7 +130,12 @@ impl NamedFiles {
             Some(message.with("id", item).with("name", name).about(*item))
         };
         let garbled = self.garbled.iter().map(|item| LIST_GARBLED.with("id", item).about(*item));
-        garbled.chain(self.by_checksum.iter().filter_map(fault)).collect()
+        let lost = self
+            .of_the_site
+            .iter()
+            .filter(|(sha256, _)| stored.get(*sha256) != Some(&Condition::Sound))
+            .map(|(_, name)| SITE_FILE_LOST.with("name", name));
+        garbled.chain(self.by_checksum.iter().filter_map(fault)).chain(lost).collect()
     }
 }
 

@@ -12,6 +12,7 @@ use actix_web::http::StatusCode;
 use anyhow::{Context, anyhow, ensure};
 use bunko_shared::file_contents::Format;
 use bunko_shared::paths;
+use bunko_shared::site_pages::NEWS_FEED_PATH;
 use percent_encoding::percent_decode_str;
 use sea_orm::{EntityTrait, QueryOrder};
 use serde::Serialize;
@@ -24,7 +25,9 @@ use crate::reading::pages::client;
 use crate::reading::{fulltext, search};
 use crate::records::items::entities::item;
 use crate::records::items::{self, selection};
-use crate::site::policy::Actor;
+use crate::records::site_pages;
+use crate::site::policy::{Actor, Viewer};
+use crate::site::settings::{favicon, logo};
 
 /// A plain web server would run these, or have the browser run them as the site's own pages.
 const ACTIVE_ENDINGS: [&str; 15] = [
@@ -37,6 +40,8 @@ pub struct Exported {
     pub pages: usize,
     /// The pages of the lists by year and index.
     pub lists: usize,
+    /// The site's own pages, and those of its news.
+    pub articles: usize,
     pub files: usize,
     /// The paths of files that could run.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -62,8 +67,10 @@ pub async fn export(
     // Without this refresh, the top page of a large site would lack its new items.
     search::item_table::refresh(app).await?;
     exported.pages += usize::from(save_page(get("/").await, folder).await?.is_some());
-    let logo = guest.site.logo.as_ref().map(|_| crate::site::settings::logo::PATH.to_owned());
-    for asset in client::page_assets().chain(logo) {
+    let logo = guest.site.logo.as_ref().map(|_| logo::PATH.to_owned());
+    let favicon = guest.site.styling.favicon.as_ref().map(|_| favicon::PATH.to_owned());
+    for asset in client::page_assets().chain(logo).chain(favicon).chain([NEWS_FEED_PATH.to_owned()])
+    {
         save_file(get(&asset).await, &place(folder, &asset)).await?;
     }
     for id in
@@ -111,13 +118,14 @@ pub async fn export(
         }
     }
     save_communities_and_covers(app, &guest, folder, &get).await?;
+    save_writings(app, &guest, folder, &get, &mut exported).await?;
     exported.lists = save_lists(folder, get).await?;
     Ok(exported)
 }
 
 async fn save_communities_and_covers(
     app: &App,
-    guest: &crate::site::policy::Viewer,
+    guest: &Viewer,
     folder: &Path,
     get: &impl AsyncFn(&str) -> ServiceResponse,
 ) -> anyhow::Result<()> {
@@ -131,6 +139,36 @@ async fn save_communities_and_covers(
     for picture in pictures {
         let path = picture.split('?').next().unwrap_or_default();
         save_file(get(path).await, &place(folder, path)).await?;
+    }
+    Ok(())
+}
+
+/// The site's own pages and news, and the files that they link.
+async fn save_writings(
+    app: &App,
+    guest: &Viewer,
+    folder: &Path,
+    get: impl AsyncFn(&str) -> ServiceResponse,
+    exported: &mut Exported,
+) -> anyhow::Result<()> {
+    for (path, _) in guest.site.writings.public_addresses(guest.today) {
+        match save_page(get(&path).await, &place(folder, &path)).await {
+            Ok(page) => exported.articles += usize::from(page.is_some()),
+            Err(error) => exported.errors.push(format!("{path}: {error:#}")),
+        }
+    }
+    let files = site_pages::files::all(app.db.read()).await?;
+    let files =
+        files.iter().map(|file| site_pages::files::describe(&guest.site, guest.today, file));
+    for file in files.filter(|file| file.public) {
+        if could_run(&file.name) {
+            exported.left_out.push(file.url);
+            continue;
+        }
+        match save_file(get(&file.url).await, &place(folder, &file.url)).await {
+            Ok(()) => exported.files += 1,
+            Err(error) => exported.errors.push(format!("{}: {error:#}", file.url)),
+        }
     }
     Ok(())
 }

@@ -3,6 +3,7 @@
 pub mod background;
 mod essentials;
 mod openapi;
+mod own_paths;
 mod parameters;
 
 use std::net::TcpListener;
@@ -15,6 +16,7 @@ use actix_web::dev::{Server, ServiceFactory, ServiceRequest, ServiceResponse};
 use actix_web::middleware::{Condition, from_fn};
 use actix_web::web::{self, Data};
 pub use openapi::document;
+pub use own_paths::is_own_path;
 use utoipa_actix_web::service_config::ServiceConfig;
 
 use crate::app::App;
@@ -66,6 +68,7 @@ fn routes(routes: &mut http::Routes<'_, '_>) {
     crate::exchange::researchmap::routes::configure(routes);
 
     crate::site::settings::routes::configure(routes);
+    crate::records::site_pages::routes::configure(routes);
     super::address::configure(routes);
     crate::records::accounts::own_account::configure(routes);
     crate::program::operations::routes::configure(routes);

@@ -21,6 +21,7 @@ const ITEMS_PER_SITEMAP: usize = 10_000;
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(get_robots).service(get_sitemap_index).service(get_sitemap);
+    routes.service(super::news::get_news_feed);
 }
 
 /// Lets crawlers at items, indexes and browse pages, and keeps them out of endless searches.
@@ -70,7 +71,7 @@ async fn get_sitemap_index(app: Data<App>, guest: AsGuest) -> Result<HttpRespons
     Ok(listing(&guest.0.site, "sitemapindex", "sitemap", sitemaps))
 }
 
-/// Sitemap 0 has the top page and the indexes, and each later one up to 10,000 items.
+/// Sitemap 0 has the top page, the indexes and the site's own pages and news, and each later one up to 10,000 items.
 #[utoipa::path(tag = "harvesting", responses((status = 200, content_type = "application/xml"), (status = 404)))]
 #[get("/weko/sitemaps/sitemap_{number}.xml")]
 async fn get_sitemap(app: Data<App>, guest: AsGuest, number: Path<u32>) -> Result<HttpResponse> {
@@ -78,7 +79,10 @@ async fn get_sitemap(app: Data<App>, guest: AsGuest, number: Path<u32>) -> Resul
     let Some(earlier) = number.checked_sub(1) else {
         let indexes = guest.browsable_indexes().into_iter().map(|index| paths::index(index.id));
         let pages = ["/".to_owned(), browse::PATH.to_owned()].into_iter().chain(indexes);
-        return Ok(listing(&guest.site, "urlset", "url", pages.map(|path| (path, None))));
+        let articles = guest.site.writings.public_addresses(guest.today).into_iter();
+        let articles = articles.map(|(path, changed)| (path, Some(changed.timestamp_millis())));
+        let places = pages.map(|path| (path, None)).chain(articles);
+        return Ok(listing(&guest.site, "urlset", "url", places));
     };
     let first = earlier as usize * ITEMS_PER_SITEMAP;
     let (_, ids) = lists::by_id(&app, &guest, first..first + ITEMS_PER_SITEMAP).await?;

@@ -29,7 +29,7 @@ pub struct Feed {
     pub entries: Vec<Entry>,
 }
 
-fn time(instant: DateTime<Utc>) -> String {
+pub fn time(instant: DateTime<Utc>) -> String {
     instant.to_rfc3339_opts(SecondsFormat::Secs, true)
 }
 

@@ -19,9 +19,10 @@ struct Dist;
 pub struct Client {
     /// The tags that Trunk put in the head of `index.html`. None in a build without the client.
     pub tags: Option<String>,
-    /// Those of them that load the styles and the icon.
+    /// Those of them that load the styles.
     pub styles: String,
-    pub content_security_policy: String,
+    /// What the content security policy knows the script that starts the client by.
+    pub loader_hash: String,
 }
 
 pub static WHOLE: LazyLock<Client> = LazyLock::new(|| load("index.html"));
@@ -33,21 +34,17 @@ fn load(page: &str) -> Client {
     let tags = index
         .as_deref()
         .and_then(|html| between(html, "<!--client-->", "</head>"))
-        .map(|tags| tags.trim().to_owned());
+        // The site has an icon of its own.
+        .map(|tags| tags.trim().split_inclusive('>').filter(|tag| !tag.contains("rel=\"icon\"")))
+        .map(String::from_iter);
     let loader = tags
         .as_deref()
         .and_then(|tags| between(tags, "<script", "</script>")?.split_once('>'))
         .map_or("", |(_, code)| code);
-    let content_security_policy = format!(
-        "default-src 'self'; script-src 'self' 'wasm-unsafe-eval' 'sha256-{}'; img-src 'self' data: blob:; \
-         object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'self'",
-        BASE64_STANDARD.encode(Sha256::digest(loader))
-    );
+    let loader_hash = BASE64_STANDARD.encode(Sha256::digest(loader));
     let links = tags.iter().flat_map(|tags| tags.split_inclusive('>'));
-    let styles = links
-        .filter(|tag| tag.contains("rel=\"stylesheet\"") || tag.contains("rel=\"icon\""))
-        .collect();
-    Client { tags, styles, content_security_policy }
+    let styles = links.filter(|tag| tag.contains("rel=\"stylesheet\"")).collect();
+    Client { tags, styles, loader_hash }
 }
 
 fn between<'a>(text: &'a str, start: &str, end: &str) -> Option<&'a str> {
@@ -79,17 +76,20 @@ pub fn asset(request: &HttpRequest, name: &str) -> Option<HttpResponse> {
     Some(response.content_type(mime_guess::from_path(name).first_or_octet_stream()).body(body))
 }
 
-/// The paths of the stylesheet and the icon, which a page needs even with no client.
+/// The paths of the stylesheets, which a page needs even with no client.
 pub fn page_assets() -> impl Iterator<Item = String> {
-    Dist::iter()
-        .filter(|name| name.ends_with(".css") || name.ends_with(".svg"))
-        .map(|name| format!("/assets/{name}"))
+    Dist::iter().filter(|name| name.ends_with(".css")).map(|name| format!("/assets/{name}"))
 }
 
-/// A guest's page with the tags that load the client taken out, for where no API stands behind it.
+/// A guest's page for where no server stands behind it: without the tags that load the client, and
+/// without what the shell marks as `live`.
 pub fn without_client(page: &str) -> String {
-    READER
-        .tags
-        .as_ref()
-        .map_or_else(|| page.to_owned(), |tags| page.replacen(tags, &READER.styles, 1))
+    let parts = page.split("<!--live-->");
+    let page = String::from_iter(
+        parts.map(|part| part.split_once("<!--/live-->").map_or(part, |(_, rest)| rest)),
+    );
+    match &READER.tags {
+        Some(tags) => page.replacen(tags, &READER.styles, 1),
+        None => page,
+    }
 }

@@ -194,6 +194,7 @@ fn content(
         head: head.render()?,
         body: body.render()?,
         title: title.text.clone(),
+        description: body.abstracts.first().map_or(&body.source, |first| &first.text).clone(),
         ..Content::default()
     };
     Ok((content.preloading(format!("/items/{address}"), &view)?, signposts::header(&signposts)))

@@ -1,5 +1,6 @@
 //! HTML for browsers and crawlers: the client's shell, filled with what can be read before it loads.
 
+mod articles;
 mod browse;
 pub mod client;
 mod details;

@@ -27,7 +27,6 @@ struct Refusal<'a> {
     /// The address and the words of a link to the item.
     item: Option<(String, String)>,
     sign_in: Option<String>,
-    in_other_language: String,
 }
 
 pub async fn as_page(
@@ -88,16 +87,12 @@ async fn page(
     };
     let next = paths::encode(&id.map_or("/".to_owned(), paths::item));
     let sign_in = is_about_access && status != StatusCode::GONE && viewer.actor.user.is_none();
-    let query = request.query_string().split('&');
-    let query = query.filter(|pair| !pair.is_empty() && !pair.starts_with("lang="));
-    let query = Vec::from_iter(query.chain([lang.pick("lang=en", "lang=ja")]));
     let refusal = Refusal {
         lang,
         heading,
         problem,
         item,
         sign_in: sign_in.then(|| format!("/sign-in?next={next}")),
-        in_other_language: format!("?{}", query.join("&")),
     };
     let (title, body) = (heading.to_owned(), refusal.render()?);
     let content = Content { title, body, plain: true, ..Content::default() };

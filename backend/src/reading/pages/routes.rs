@@ -4,7 +4,7 @@ use actix_web::{HttpRequest, HttpResponse, guard};
 use bunko_shared::paths;
 
 use super::shell::{self, Content};
-use super::{client, guide, item};
+use super::{articles, client, guide, item};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::site::http::Routes;
@@ -12,6 +12,7 @@ use crate::site::policy::Viewer;
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
     super::browse::configure(routes);
+    articles::configure(routes);
     routes
         .service(guide::get_guide)
         .service(guide::get_guide_picture)
@@ -23,7 +24,17 @@ pub fn configure(routes: &mut Routes<'_, '_>) {
         .service(item::show_file_details);
 }
 
-/// Whatever no route takes: the client's files and pages.
+/// Pages that only the client fills.
+fn is_clients_page(path: &str) -> bool {
+    paths::is_workspace(path) || matches!(path.split('/').nth(1), Some("authors" | "ranking"))
+}
+
+/// Whether [`fallback`] answers a path without looking for one of the site's own pages.
+pub fn is_kept_by_fallback(path: &str) -> bool {
+    is_clients_page(path) || matches!(path.split('/').nth(1), Some("api" | "assets"))
+}
+
+/// Whatever no route takes: the client's files and pages, and the site's own pages.
 pub async fn fallback(app: Data<App>, request: HttpRequest) -> Result<HttpResponse> {
     let path = request.path().trim_start_matches('/');
     if let Some(name) = path.strip_prefix("assets/") {
@@ -34,11 +45,10 @@ pub async fn fallback(app: Data<App>, request: HttpRequest) -> Result<HttpRespon
         return Err(Error::not_found());
     }
     let viewer = <Viewer as actix_web::FromRequest>::extract(&request).await?;
-    // Pages that only the client fills.
-    if paths::is_workspace(request.path()) || matches!(first_segment, "authors" | "ranking") {
+    if is_clients_page(request.path()) {
         shell::page(&app, &viewer, &request, StatusCode::OK, Content::default()).await
     } else {
-        shell::not_found(&app, &viewer, &request).await
+        articles::serve(&app, &viewer, &request).await
     }
 }
 

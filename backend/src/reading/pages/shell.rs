@@ -3,21 +3,29 @@
 use actix_web::http::{StatusCode, header};
 use actix_web::{HttpRequest, HttpResponse};
 use askama::Template;
+use bunko_shared::accounts::{Role, Session};
+use bunko_shared::site::{Analytics, SiteInfo};
+use bunko_shared::site_pages::NEWS_FEED_PATH;
 use bunko_shared::{Lang, paths};
 use serde::Serialize;
 
-use super::client::{READER, WHOLE};
+use super::client::{Client, READER, WHOLE};
 use crate::app::App;
 use crate::platform::error::{NOT_FOUND, Result};
 use crate::records::{accounts, redirects};
 use crate::site::http::{Language, session_secret};
 use crate::site::policy::Viewer;
-use crate::site::settings;
+use crate::site::settings::appearance::Styling;
+use crate::site::settings::{self, analytics};
+
+const LONGEST_DESCRIPTION: usize = 200;
 
 /// What one page puts in the shell. The default is a page that only the client fills.
 #[derive(Default)]
 pub struct Content {
     pub title: String,
+    /// Plain text, for a link that is shared. By default, how the site's introduction begins.
+    pub description: String,
     /// HTML, from a template.
     pub head: String,
     /// HTML, from a template.
@@ -33,11 +41,39 @@ pub struct Content {
 struct Shell<'a> {
     lang: Lang,
     site_name: &'a str,
-    logo: Option<&'a str>,
+    site: &'a SiteInfo,
+    styling: &'a Styling,
+    session: &'a Session,
+    path: &'a str,
+    description: String,
+    /// The page's own address, unless that is not to be passed on.
+    address: Option<String>,
+    in_other_language: String,
+    news_feed: Option<&'a str>,
     content: &'a Content,
     client: Option<&'a str>,
     boot: String,
     preloaded: Option<(&'a str, String)>,
+}
+
+impl Shell<'_> {
+    /// The site's name in the other language, if it differs.
+    fn second_name(&self) -> Option<&str> {
+        let name = self.site.profile.name.get(self.lang.pick(Lang::En, Lang::Ja));
+        (name != self.site_name).then_some(name)
+    }
+
+    fn sign_in(&self) -> String {
+        format!("/sign-in?next={}", paths::encode(self.address.as_deref().unwrap_or("/")))
+    }
+
+    fn may_deposit(&self) -> bool {
+        self.session.role >= Role::Contributor
+    }
+
+    fn is_at(&self, url: &str) -> bool {
+        self.path == url
+    }
 }
 
 #[derive(Template)]
@@ -73,31 +109,86 @@ pub async fn page(
         session_secret(request).as_deref(),
     )
     .await?;
-    let is_reading = viewer.actor.user.is_none() && !paths::is_workspace(request.path());
+    let is_workspace = paths::is_workspace(request.path());
+    let is_reading = viewer.actor.user.is_none() && !is_workspace;
     let client = if is_reading { &*READER } else { &*WHOLE };
+    let is_private_address = is_workspace || status != StatusCode::OK || holds_token(request);
+    let mut site = settings::profile::info(app, &viewer.site)?;
+    // What signed-in users read may be closed, so it is never reported.
+    site.frame.analytics.take_if(|_| is_private_address || !is_reading || content.plain);
+    let (styling, writings) = (&*viewer.site.styling, &viewer.site.writings);
+    let description = match content.description.as_str() {
+        "" => writings.introduction.summary().get(lang),
+        own => own,
+    };
     let shell = Shell {
         lang,
-        site_name: viewer.site.profile.name.get(lang),
-        logo: viewer.site.logo.as_deref(),
+        site_name: site.profile.name.get(lang),
+        site: &site,
+        styling,
+        session: &session,
+        path: request.path(),
+        description: description.chars().take(LONGEST_DESCRIPTION).collect(),
+        address: request
+            .uri()
+            .path_and_query()
+            .filter(|_| !is_private_address)
+            .map(ToString::to_string),
+        in_other_language: in_other_language(request, lang),
+        news_feed: writings.public_news(viewer.today).next().map(|_| NEWS_FEED_PATH),
         client: client
             .tags
             .as_deref()
             .map(|tags| if content.plain { &client.styles } else { tags }),
-        boot: script_safe(&serde_json::to_string(&(
-            settings::profile::info(app, &viewer.site)?,
-            session,
-        ))?),
+        boot: script_safe(&serde_json::to_string(&(&site, &session))?),
         preloaded: content
             .preloaded
             .as_ref()
             .map(|(path, json)| (path.as_str(), script_safe(json))),
         content: &content,
     };
-    Ok(HttpResponse::build(status)
+    let mut response = HttpResponse::build(status);
+    if is_private_address {
+        // The next page may have analytics, which reports where the reader came from.
+        response.insert_header((header::REFERRER_POLICY, "strict-origin"));
+    }
+    if Language::in_query(request).is_some() {
+        // So that the choice lasts for a reader with no script.
+        let cookie = format!("lang={}; Path=/; Max-Age=31536000; SameSite=Lax", lang.code());
+        response.append_header((header::SET_COOKIE, cookie));
+    }
+    let policy = content_security_policy(client, styling, site.frame.analytics.as_ref());
+    Ok(response
         .content_type("text/html; charset=utf-8")
-        .insert_header((header::CONTENT_SECURITY_POLICY, client.content_security_policy.as_str()))
+        .insert_header((header::CONTENT_SECURITY_POLICY, policy))
         .insert_header((header::VARY, "Accept-Language, Cookie"))
         .body(shell.render()?))
+}
+
+/// Routes name such a part of their address `token`.
+fn holds_token(request: &HttpRequest) -> bool {
+    request.match_info().get("token").is_some() || request.query_string().contains("token=")
+}
+
+/// A link, relative to the page, that keeps the rest of its query.
+fn in_other_language(request: &HttpRequest, lang: Lang) -> String {
+    let query = request.query_string().split('&');
+    let query = query.filter(|pair| !pair.is_empty() && !pair.starts_with("lang="));
+    format!("?{}", Vec::from_iter(query.chain([lang.pick("lang=en", "lang=ja")])).join("&"))
+}
+
+fn content_security_policy(
+    client: &Client,
+    styling: &Styling,
+    analytics: Option<&Analytics>,
+) -> String {
+    let (scripts, reports) = analytics.map(analytics::sources).unwrap_or_default();
+    let (loader, css) = (&client.loader_hash, &styling.css_hash);
+    format!(
+        "default-src 'self'; script-src 'self' 'wasm-unsafe-eval' 'sha256-{loader}' {scripts}; \
+         style-src 'self' 'sha256-{css}'; img-src 'self' data: blob: {reports}; connect-src 'self' {reports}; \
+         object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'self'"
+    )
 }
 
 pub async fn not_found(app: &App, viewer: &Viewer, request: &HttpRequest) -> Result<HttpResponse> {

@@ -15,7 +15,7 @@ use crate::platform::error::Result;
 use crate::records::accounts::users;
 use crate::records::items::entities::{item, version};
 use crate::records::items::selection;
-use crate::records::workflow;
+use crate::records::{site_pages, workflow};
 use crate::site::db::{Conn, among};
 
 const GRACE: TimeDelta = TimeDelta::days(30);
@@ -30,7 +30,7 @@ fn checksums_in(texts: Vec<String>, found: &mut HashSet<String>) {
     found.extend(words.filter(|word| word.len() == 64).map(str::to_owned));
 }
 
-/// What is named by recent uploads and drafts, and by any version of the items changed after `revision`.
+/// What is named by recent uploads and drafts, by the site's own files, and by any version of the items changed after `revision`.
 async fn named(conn: &Conn, revision: i64, recent: DateTime<Utc>) -> Result<HashSet<String>> {
     let uploads = upload::Entity::find()
         .filter(upload::Column::CreatedAt.gt(recent.timestamp_millis()))
@@ -38,6 +38,7 @@ async fn named(conn: &Conn, revision: i64, recent: DateTime<Utc>) -> Result<Hash
         .column(upload::Column::Sha256);
     let mut found = HashSet::from_iter(uploads.into_tuple::<String>().all(conn).await?);
     checksums_in(workflow::store::recent_documents(conn, recent).await?, &mut found);
+    found.extend(site_pages::files::all(conn).await?.into_iter().map(|file| file.sha256));
     let changed = item::Entity::find().filter(item::Column::Revision.gt(revision));
     let ids = selection::ids(conn, changed.order_by_asc(item::Column::Id)).await?;
     for ids in ids.chunks(ITEMS_PER_READ) {

@@ -57,13 +57,16 @@ impl Language {
             .unwrap_or_default()
     }
 
-    /// For a page, where the reader's own choice comes before their browser's.
-    pub fn chosen(request: &HttpRequest) -> Lang {
-        let in_query = request
+    pub fn in_query(request: &HttpRequest) -> Option<Lang> {
+        request
             .query_string()
             .split('&')
-            .find_map(|pair| Lang::from_tag(pair.strip_prefix("lang=")?));
-        in_query
+            .find_map(|pair| Lang::from_tag(pair.strip_prefix("lang=")?))
+    }
+
+    /// For a page, where the reader's own choice comes before their browser's.
+    pub fn chosen(request: &HttpRequest) -> Lang {
+        Self::in_query(request)
             .or_else(|| Lang::from_tag(request.cookie("lang")?.value()))
             .unwrap_or_else(|| Self::of(request))
     }

@@ -28,6 +28,11 @@ impl Setting for Logo {
 }
 
 impl Logo {
+    /// For a PNG file that is known to be sound.
+    pub fn of(png: &[u8]) -> Self {
+        Self { png_base64: Some(BASE64_STANDARD.encode(png)) }
+    }
+
     /// It changes with the picture, so that browsers can keep each one.
     pub fn address(&self) -> Result<Option<String>> {
         self.png_base64
@@ -41,6 +46,17 @@ impl Logo {
 #[utoipa::path(tag = "site", responses((status = 200, content_type = "image/png"), (status = 404)))]
 #[get("/logo.png")]
 pub async fn get_logo(app: Data<App>) -> Result<HttpResponse> {
+    serve(&app).await
+}
+
+/// The picture that goes with a shared link, at WEKO's address. It is the logo.
+#[utoipa::path(tag = "site", responses((status = 200, content_type = "image/png"), (status = 404)))]
+#[get("/api/admin/ogp_image")]
+pub async fn get_ogp_image(app: Data<App>) -> Result<HttpResponse> {
+    serve(&app).await
+}
+
+async fn serve(app: &App) -> Result<HttpResponse> {
     let Logo { png_base64 } = app.db.site().await?.settings.get()?;
     let png = BASE64_STANDARD
         .decode(png_base64.ok_or_else(Error::not_found)?)
@@ -63,7 +79,7 @@ pub async fn set_logo(
     actor.require_administrator()?;
     let bytes = read_body(&request, body.into_inner(), picture::MAX_BYTES).await?;
     let png = tokio::task::spawn_blocking(move || picture::to_png(&bytes, false)).await??;
-    save_setting(&app, &actor, &Logo { png_base64: Some(BASE64_STANDARD.encode(png)) }).await
+    save_setting(&app, &actor, &Logo::of(&png)).await
 }
 
 /// Remove the logo. For administrators.

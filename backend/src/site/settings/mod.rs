@@ -1,9 +1,12 @@
-//! What administrators set in the browser, and the routes for the site's own name and logo.
+//! What administrators set in the browser, and the routes for the site's own name and look.
 
 pub mod address;
+pub mod analytics;
+pub mod appearance;
 pub mod documents;
 mod doi;
 mod entities;
+pub mod favicon;
 pub mod logo;
 pub mod profile;
 pub mod routes;

@@ -1,8 +1,8 @@
 //! How the repository presents itself: its name, logo, date and limits.
 
 use bunko_shared::indexes::TreeSettings;
-use bunko_shared::site::SiteInfo;
-use chrono::Offset;
+use bunko_shared::site::{Frame, SiteInfo};
+use chrono::{NaiveDate, Offset};
 
 use crate::app::App;
 use crate::platform::error::Result;
@@ -28,7 +28,20 @@ pub fn info(app: &App, site: &Site) -> Result<SiteInfo> {
         doi_strictness: site.settings.get::<DoiSettings>()?.strictness,
         max_upload_bytes: app.config.max_upload_bytes,
         personal_trees: site.settings.get::<TreeSettings>()?.personal_trees,
+        frame: frame(site, app.db.today()),
     })
+}
+
+fn frame(site: &Site, today: NaiveDate) -> Frame {
+    let banners = site.writings.current_news(today).filter(|entry| entry.source.banner);
+    Frame {
+        menu: site.writings.menu(today),
+        banners: banners.map(|entry| entry.headline()).collect(),
+        footer: site.writings.footer.html().clone(),
+        palette: site.styling.palette.clone(),
+        favicon: site.styling.favicon.clone(),
+        analytics: site.styling.analytics.clone(),
+    }
 }
 
 pub async fn save_setting(

@@ -3,8 +3,8 @@ use actix_web::{get, put};
 use bunko_shared::site::{Profile, SiteInfo};
 use bunko_shared::validate;
 
-use super::logo;
 use super::profile::{info, save_setting};
+use super::{analytics, appearance, favicon, logo};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::site::http::{Json, Routes, SignedIn};
@@ -12,6 +12,10 @@ use crate::site::http::{Json, Routes, SignedIn};
 pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(get_site).service(save_profile).service(get_health).service(get_readiness);
     routes.service(logo::get_logo).service(logo::set_logo).service(logo::remove_logo);
+    routes.service(logo::get_ogp_image).service(analytics::get_analytics_loader);
+    routes.service(favicon::get_favicon).service(favicon::get_weko_favicon);
+    routes.service(favicon::set_favicon).service(favicon::remove_favicon);
+    routes.service(appearance::get_appearance).service(appearance::save_appearance);
 }
 
 /// The repository's name, date and limits.

@@ -13,6 +13,7 @@ use crate::site::db::Conn;
 use crate::site::db::column::{from_json, from_name};
 use crate::site::settings;
 use crate::site::settings::KeptAddress;
+use crate::site::settings::appearance::Styling;
 use crate::site::settings::logo::Logo;
 use crate::site::snapshot::{Community, Site};
 
@@ -41,6 +42,7 @@ impl Site {
             config: config.keeping(settings.get::<KeptAddress>()?.0),
             profile: settings.get()?,
             logo: settings.get::<Logo>()?.address()?,
+            styling: Arc::new(Styling::of(&settings)?),
             writings: Arc::new(site_pages::store::load(conn, settings.get()?).await?),
             settings: Arc::new(settings),
             tree: Arc::new(

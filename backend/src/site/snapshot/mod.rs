@@ -20,6 +20,7 @@ pub use writings::{Writings, Written};
 use crate::platform::config::Config;
 use crate::platform::error::Result;
 use crate::site::settings::Settings;
+use crate::site::settings::appearance::Styling;
 
 #[derive(Clone)]
 pub struct Site {
@@ -28,6 +29,7 @@ pub struct Site {
     pub profile: Profile,
     /// The logo's path, if there is one.
     pub logo: Option<String>,
+    pub styling: Arc<Styling>,
     pub settings: Arc<Settings>,
     pub writings: Arc<Writings>,
     pub tree: Arc<Tree>,

@@ -1,6 +1,8 @@
 //! The site's pages, news, menu, introduction and footer, and which of them guests may read.
 
-use bunko_shared::site_pages::{Headline, Link, NewsEntry, SitePage, SiteTexts};
+use bunko_shared::search::browse;
+use bunko_shared::site::MenuLink;
+use bunko_shared::site_pages::{Headline, Link, NEWS_PATH, NewsEntry, SitePage, SiteTexts};
 use bunko_shared::{Text, paths};
 use chrono::{DateTime, NaiveDate, Utc};
 
@@ -61,17 +63,43 @@ impl Writings {
             .filter(move |entry| entry.source.ends.is_none_or(|end| end >= today))
     }
 
+    /// The paths of all that guests can read, each with the time of its last change.
+    pub fn public_addresses(&self, today: NaiveDate) -> Vec<(String, DateTime<Utc>)> {
+        let pages = self.public_pages().map(|page| (page.address(), page.updated));
+        let news = self.public_news(today).map(|entry| (entry.headline().path(), entry.updated));
+        let latest = self.public_news(today).map(|entry| entry.updated).max();
+        pages.chain(latest.map(|at| (NEWS_PATH.to_owned(), at))).chain(news).collect()
+    }
+
     /// The page that tells how to deposit, if there is one and it is public.
     pub fn deposit_guide(&self) -> Option<Link> {
         self.link_to(self.texts.deposit_guide?, &Text::default())
     }
 
-    pub fn menu(&self) -> Vec<Link> {
-        let links = self.texts.menu.iter().filter_map(|entry| match entry.page {
-            Some(id) => self.link_to(id, &entry.label),
-            None => Some(Link { label: entry.label.clone(), url: entry.url.clone() }),
-        });
-        links.collect()
+    /// The product's own entries, and then the library's.
+    pub fn menu(&self, today: NaiveDate) -> Vec<MenuLink> {
+        let link = |label, url: &str, in_client| MenuLink { label, url: url.to_owned(), in_client };
+        let mut menu = vec![
+            link(Text::new("ホーム", "Home"), "/", true),
+            link(Text::new("一覧から探す", "Browse"), browse::PATH, false),
+        ];
+        let latest_news = self.public_news(today).next();
+        menu.extend(latest_news.map(|_| link(Text::new("お知らせ", "News"), NEWS_PATH, true)));
+        menu.extend(self.texts.menu.iter().filter_map(|entry| match entry.page {
+            Some(id) => {
+                self.link_to(id, &entry.label).map(|page| link(page.label, &page.url, true))
+            }
+            None => Some(link(entry.label.clone(), &entry.url, false)),
+        }));
+        menu
+    }
+
+    pub fn page(&self, id: i64) -> Option<&Written<SitePage>> {
+        self.pages.iter().find(|page| page.source.id == id)
+    }
+
+    pub fn news_entry(&self, id: i64) -> Option<&Written<NewsEntry>> {
+        self.news.iter().find(|entry| entry.source.id == id)
     }
 
     fn link_to(&self, id: i64, label: &Text) -> Option<Link> {
