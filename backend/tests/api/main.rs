@@ -3,6 +3,7 @@
 
 mod authors_added_later;
 mod relocation;
+mod site_pages;
 mod support;
 
 mod access;
