@@ -162,8 +162,7 @@ function client(): void {
   }
 }
 
-const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "desk", "mandate", "file", "import", "waits", "growth", "ranking", "theses", "client", "cluster"];
-const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "desk", "site", "file", "import", "waits", "growth", "ranking", "theses", "client", "cluster"];
+const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "desk", "mandate", "site", "file", "import", "waits", "growth", "ranking", "theses", "client", "cluster"];
 if (parts.includes("small") || parts.includes("large")) {
   const base = await withSite(10_000, (site) => small(report, site, [site]));
   if (parts.includes("large")) await withSite(100_000, (site) => large(site, base));
