@@ -52,6 +52,14 @@ need_cluster_programs() {
   need_program curl curl curl
 }
 
+# SimpleSAMLphp, which the tests serve with `php -S`. Its package asks for a web server and a PHP for
+# that. nginx, which the tests have anyway, and php-cgi stand for them, so that no Apache service is set up.
+need_saml_provider() {
+  [ -d /usr/share/simplesamlphp/www ] && has php ||
+    apt_install --no-install-recommends nginx-light php-cgi php-cli php-mbstring php-xml simplesamlphp ||
+    fail "install Debian's simplesamlphp, php-cli, php-mbstring and php-xml, and try again"
+}
+
 need_cluster() {
   need_cluster_programs
   need_node_modules

@@ -25,6 +25,7 @@ use crate::reading::listings::{ItemCounts, TopPages};
 use crate::reading::oai::harvests::Harvests;
 use crate::reading::search::Search;
 use crate::reading::usage::Meter;
+use crate::records::accounts::sign_on::KeyCache;
 use crate::records::files::{UnderWay, ownership};
 use crate::site::db::Db;
 use crate::site::mail;
@@ -46,6 +47,7 @@ pub struct App {
     pub top_pages: TopPages,
     pub uploads: UnderWay,
     pub covers: Covers,
+    pub sign_on_keys: KeyCache,
     pub harvests: Harvests,
     pub lookup_paces: Paces,
     pub researchmap_token: TokenCache,
@@ -99,6 +101,7 @@ async fn assemble(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
         top_pages: TopPages::default(),
         uploads: UnderWay::default(),
         covers: Covers::default(),
+        sign_on_keys: KeyCache::default(),
         harvests: Harvests::default(),
         lookup_paces: Paces::default(),
         researchmap_token: TokenCache::default(),

@@ -79,6 +79,7 @@ const MENU: &[(Label, &[Screen])] = &[
     ]),
     (Label::new("利用者と承認", "People and approval"), &[
         screen("users", "ユーザー", "Users", ADMINISTRATOR, crate::accounts::users_screen),
+        screen("sign-on", "シングルサインオン", "Sign-on", Role::SystemAdministrator, crate::accounts::sign_on_screen),
         screen("groups", "グループ", "Groups", ADMINISTRATOR, crate::accounts::groups_screen),
         screen("communities", "コミュニティ", "Communities", ADMINISTRATOR, crate::accounts::communities_screen),
         screen("flows", "フロー", "Flows", ADMINISTRATOR, crate::workflow::flows_screen),

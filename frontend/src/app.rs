@@ -52,6 +52,7 @@ pub fn all_pages() -> AnyView {
         <FlatRoutes fallback=article_page>
             <ReadersRoutes />
             <Route path=path!("/sign-in") view=accounts::SignInPage />
+            <Route path=path!("/sign-in/link") view=accounts::LinkIdentityPage />
             <Route path=path!("/forgot-password") view=accounts::ForgotPasswordPage />
             <Route path=path!("/account") view=accounts::AccountPage />
             <Route path=path!("/set-password") view=accounts::SetPasswordPage />

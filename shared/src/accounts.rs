@@ -186,6 +186,9 @@ pub struct SignIn {
     /// A user name or e-mail address.
     pub name: String,
     pub password: String,
+    /// For a user who has added an authenticator app.
+    #[serde(default)]
+    pub code: Option<String>,
 }
 
 /// Who is calling. A guest has no `user`.
@@ -215,6 +218,9 @@ pub struct SetPassword {
     pub token: String,
     #[validate(length(min = MIN_PASSWORD_LENGTH, max = MAX_PASSWORD_LENGTH))]
     pub password: String,
+    /// For a user who has added an authenticator app.
+    #[serde(default)]
+    pub code: Option<String>,
 }
 
 const NO_ROLE: Message = Message::new(

@@ -9,6 +9,7 @@ pub const CHAPTERS: &[(&str, &[&str])] = &[
     ("ページを作る", &["/admin/pages", "/admin/menu", "/admin/site-files"]),
     ("サイトの見た目を変える", &["/admin/appearance"]),
     ("ユーザーを追加する", &["/admin/users", "/admin/groups"]),
+    ("大学のアカウントでログインする", &["/admin/sign-on"]),
     ("一件を登録する", &["/deposit", "/activities/"]),
     ("研究者に自分で登録してもらう", &["/deposit/quick", "/admin/deposit"]),
     ("承認する", &["/activities"]),

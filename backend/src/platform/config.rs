@@ -12,6 +12,7 @@ use chrono_tz::Tz;
 use config::Config as Layers;
 use serde::{Deserialize, Serialize};
 
+use crate::platform::http_client::is_protected;
 use crate::platform::place::Place;
 
 pub const FILE_NAME: &str = "bunko.toml";
@@ -49,6 +50,10 @@ pub struct Config {
     pub rate_limit_spares: Vec<String>,
     pub trusted_proxies: Vec<String>,
     pub cors_origins: Vec<String>,
+
+    pub oidc_issuer: Option<String>,
+    pub oidc_client_id: Option<String>,
+    pub oidc_client_secret: Option<String>,
 
     pub backup_to: Option<String>,
     pub backup_daily: bool,
@@ -107,6 +112,10 @@ impl Default for Config {
             rate_limit_spares: Vec::new(),
             trusted_proxies: vec![SAMPLE_PROXY.to_owned()],
             cors_origins: Vec::new(),
+
+            oidc_issuer: None,
+            oidc_client_id: None,
+            oidc_client_secret: None,
 
             backup_to: None,
             backup_daily: true,
@@ -197,6 +206,13 @@ impl Config {
         }
         if let Some(Err(error)) = config.backup_to.as_deref().map(Place::parse) {
             bail!(wrong("backup_to", error));
+        }
+        if let Some(issuer) = &config.oidc_issuer {
+            let reason = "it must begin with https://; plain HTTP is taken on loopback only";
+            ensure!(is_protected(issuer), wrong("oidc_issuer", reason));
+            let needed = |name| wrong(name, "`oidc_issuer` needs it");
+            ensure!(config.oidc_client_id.is_some(), needed("oidc_client_id"));
+            ensure!(config.oidc_client_secret.is_some(), needed("oidc_client_secret"));
         }
         ensure!(config.backup_hour < 24, wrong("backup_hour", "it must be from 0 to 23"));
         for (name, value) in [
@@ -318,6 +334,8 @@ mod tests {
         assert!(complaint("public_url = 'repo.example'", "0").contains("`public_url`"));
         assert!(complaint("cors_origins = ['library.example']", "0").contains("`cors_origins`"));
         assert!(complaint("session_hours = 0", "0").contains("`session_hours`"));
+        assert!(complaint("oidc_issuer = 'http://idp.example'", "0").contains("loopback only"));
+        assert!(complaint("oidc_issuer = 'http://[::1]:1'", "0").contains("`oidc_client_id`"));
         assert!(complaint("backups_kept = 0", "0").contains("`backups_kept`"));
         let broken = complaint("\ndatabase_url = postgres://u:hunter2@db", "0");
         assert!(broken.contains("line 2") && !broken.contains("hunter2"), "{broken}");

@@ -132,6 +132,12 @@ pub fn is_loopback(url: &Url) -> bool {
     host == "localhost" || host.parse::<IpAddr>().is_ok_and(|address| address.is_loopback())
 }
 
+/// Whether nobody on the network can read or change what is sent there: HTTPS, or HTTP on loopback.
+pub fn is_protected(address: &str) -> bool {
+    Url::parse(address)
+        .is_ok_and(|url| url.scheme() == "https" || url.scheme() == "http" && is_loopback(&url))
+}
+
 pub fn bad_gateway(cause: Finding) -> Error {
     Error::new(
         if cause.code == SLOW.code { StatusCode::GATEWAY_TIMEOUT } else { StatusCode::BAD_GATEWAY },

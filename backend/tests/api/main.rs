@@ -75,6 +75,7 @@ mod search_passages;
 mod search_restarts;
 mod search_suggestions;
 mod search_upkeep;
+mod sign_on;
 mod takedowns;
 mod top_page;
 mod traffic;

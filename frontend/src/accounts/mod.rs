@@ -6,10 +6,12 @@ mod community_page;
 mod forgot_password;
 mod groups;
 mod holdings;
+mod one_time_code;
 mod own_account;
 mod quota;
 mod set_password;
 mod sign_in;
+mod sign_on;
 mod user_import;
 mod users;
 
@@ -20,4 +22,5 @@ pub use groups::groups_screen;
 pub use own_account::AccountPage;
 pub use set_password::SetPasswordPage;
 pub use sign_in::{Restricted, SignInAgainDialog, SignInPage, sign_in_address, sign_out};
+pub use sign_on::{LinkIdentityPage, sign_on_screen};
 pub use users::{UserAdder, users_screen};

@@ -1,14 +1,15 @@
-//! The signed-in user's password and tokens.
+//! The signed-in user's password, linked accounts and tokens.
 
 use bunko_shared::accounts::Role;
 use bunko_shared::own_account::{ChangePassword, NewToken, Token};
+use bunko_shared::sign_on::WaysIn;
 use bunko_shared::validate;
 use leptos::prelude::*;
 
-use super::Restricted;
+use super::{Restricted, one_time_code, sign_on};
 use crate::api;
 use crate::i18n::{t, tf, time};
-use crate::state::SESSION;
+use crate::state::{self, SESSION};
 use crate::ui::{
     CheckField, ConfirmButton, Form, Heading, Load, Submit, TextField, announce, bind,
 };
@@ -19,11 +20,24 @@ pub fn AccountPage() -> impl IntoView {
         <Restricted to=Role::General>
             <div class="narrow">
                 <Heading title=t("アカウント", "Your account") />
-                <Password />
+                <SigningIn />
                 <Tokens />
             </div>
         </Restricted>
     }
+}
+
+#[component]
+fn SigningIn() -> impl IntoView {
+    let user = SESSION.with_untracked(|session| session.user.as_ref().map(|user| user.id));
+    let user = user.unwrap_or_default();
+    let ways = Load::<WaysIn>::new(move || format!("/users/{user}/ways-in"));
+    let with_password = move |WaysIn { has_password, has_one_time_code: is_on, .. }| {
+        let may_have_code = is_on || state::role().is_administrator();
+        has_password
+            .then(|| (Password(), may_have_code.then(|| one_time_code::section(is_on, ways))))
+    };
+    (ways.view(with_password), sign_on::own_identities(user, ways))
 }
 
 #[component]

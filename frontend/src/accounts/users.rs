@@ -149,6 +149,7 @@ fn password_link(user: UserId) -> AnyView {
                 <p><code class="secret-link">{link.url}</code></p>
             </div>
         })}</div>
+        {super::sign_on::identities_of_user(user)}
     }
     .into_any()
 }

@@ -7,6 +7,7 @@ use crate::accounts::{Account, Community, Group};
 use crate::authors::IdentifierScheme;
 use crate::field_rules::findings_below;
 use crate::items::Removal;
+use crate::sign_on::{IdentityProvider, SignOnProtocol};
 use crate::workflow::{Flow, Workflow};
 use crate::{Finding, Text};
 
@@ -58,6 +59,29 @@ impl Tidy for Community {
     fn tidy(&mut self) {
         trim(&mut self.slug);
         fill(&mut self.name);
+    }
+}
+
+impl Tidy for IdentityProvider {
+    /// Also empties what the protocol has no use for.
+    fn tidy(&mut self) {
+        fill(&mut self.name);
+        let Self { slug, issuer, client_id, key_attribute, metadata, .. } = self;
+        let (url, certificate) = (&mut self.metadata_url, &mut self.metadata_certificate);
+        if self.protocol != SignOnProtocol::Oidc {
+            client_id.clear();
+        }
+        if self.protocol != SignOnProtocol::Saml {
+            [&mut *url, &mut *certificate, &mut *metadata].into_iter().for_each(String::clear);
+        }
+        if self.protocol == SignOnProtocol::Proxy {
+            (*slug, *issuer) = ("proxy".to_owned(), String::new());
+        }
+        let required =
+            self.required.iter_mut().flat_map(|one| [&mut one.attribute, &mut one.value]);
+        let rules = self.rules.iter_mut().flat_map(|rule| [&mut rule.attribute, &mut rule.value]);
+        let own = [slug, issuer, client_id, key_attribute, url, certificate, metadata];
+        own.into_iter().chain(required).chain(rules).for_each(trim);
     }
 }
 

@@ -108,6 +108,11 @@ impl RateLimits {
         Some(said)
     }
 
+    /// Whether the connection itself is from one of our proxies.
+    pub fn is_from_proxy(&self, request: &HttpRequest) -> bool {
+        request.peer_addr().is_some_and(|peer| is_in(&self.proxies, peer.ip().to_canonical()))
+    }
+
     /// Counts a guest's request. Signed-in users and OAI-PMH are never limited.
     pub async fn admit_guest(&self, request: &HttpRequest, now: DateTime<Utc>) -> Result<()> {
         let Some(limit) = self.requests_per_minute else { return Ok(()) };

@@ -7,6 +7,7 @@ mod operations;
 mod password_link;
 mod search;
 mod serve;
+mod sign_on;
 mod token;
 
 use std::io::{IsTerminal, Write};
@@ -63,6 +64,8 @@ enum Command {
     #[command(subcommand)]
     Token(token::Token),
     PasswordLink(password_link::PasswordLink),
+    RemoveCode(sign_on::RemoveCode),
+    LinkIdentities(sign_on::LinkIdentities),
     Check(check::Check),
     Reindex(search::Reindex),
     #[command(hide = true)]
@@ -153,6 +156,8 @@ async fn run(common: &Common, command: Command) -> anyhow::Result<Option<Report>
         Command::Demo(demo) => demo.run(common).await?,
         Command::Token(token) => token.run(common).await?,
         Command::PasswordLink(link) => link.run(common).await?,
+        Command::RemoveCode(remove) => remove.run(common).await?,
+        Command::LinkIdentities(link) => link.run(common).await?,
         Command::Check(check) => check.run()?,
         Command::Reindex(reindex) => reindex.run(common).await?,
         Command::ReadPdf(read) => return read.run().map(|()| None),

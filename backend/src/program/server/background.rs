@@ -30,6 +30,7 @@ pub static JOB_HANDLERS: &[Handler] = &[
     crate::exchange::missing_papers::pasting::HANDLER,
     crate::exchange::missing_papers::requests::HANDLER,
     crate::records::accounts::password_reset::HANDLER,
+    crate::records::accounts::sign_on::METADATA_HANDLER,
     crate::records::identifiers::resolver::HANDLER,
     crate::records::identifiers::handle::ADDRESS_HANDLER,
     crate::reading::oai::reoffer::HANDLER,

@@ -9,6 +9,7 @@ use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse};
 use anyhow::Context;
 use askama::Template;
+use bunko_shared::sign_on::CONSUMER_PATHS;
 use bunko_shared::{ItemId, Lang, Problem, paths};
 
 use super::shell::{self, Content};
@@ -16,7 +17,7 @@ use crate::app::App;
 use crate::platform::error::Result;
 use crate::records::items::{self, ItemAddress};
 use crate::site::http::{Language, identify};
-use crate::site::policy::Viewer;
+use crate::site::policy::{Actor, Viewer};
 
 #[derive(Template)]
 #[template(path = "refusal.html")]
@@ -51,11 +52,15 @@ pub async fn as_page(
     Ok(response)
 }
 
+fn is_signing_on(request: &HttpRequest) -> bool {
+    request.path().starts_with("/sign-on/") || CONSUMER_PATHS.contains(&request.path())
+}
+
 fn is_from_browser(request: &HttpRequest) -> bool {
     let authorization = request.headers().get(header::AUTHORIZATION);
     let has_token = authorization
         .is_some_and(|value| value.as_bytes().to_ascii_lowercase().starts_with(b"bearer "));
-    request.method() == Method::GET
+    (request.method() == Method::GET || is_signing_on(request))
         && !has_token
         && Accept::parse(request).is_ok_and(|types| types.preference().essence_str() == "text/html")
 }
@@ -66,8 +71,14 @@ async fn page(
     problem: &Problem,
 ) -> Result<HttpResponse> {
     let app = request.app_data::<Data<App>>().context("the app is not registered")?;
-    let (viewer, lang) = (app.viewer(identify(request).await?).await?, Language::chosen(request));
+    // What a provider has a browser post comes with no CSRF token.
+    let actor =
+        if request.method() == Method::GET { identify(request).await? } else { Actor::GUEST };
+    let (viewer, lang) = (app.viewer(actor).await?, Language::chosen(request));
     let heading = match status {
+        _ if is_signing_on(request) => {
+            lang.pick("ログインできませんでした", "You could not be signed in")
+        }
         StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN => {
             lang.pick("アクセスが制限されています", "Access is restricted")
         }
@@ -87,6 +98,7 @@ async fn page(
     };
     let next = paths::encode(&id.map_or("/".to_owned(), paths::item));
     let sign_in = is_about_access && status != StatusCode::GONE && viewer.actor.user.is_none();
+    let sign_in = sign_in || is_signing_on(request);
     let refusal = Refusal {
         lang,
         heading,

@@ -94,7 +94,7 @@ pub async fn list(
 }
 
 /// An administrator can neither give a role above their own, nor change a user who has one.
-fn require_reach(actor: &Actor, role: Role) -> Result<UserId> {
+pub(super) fn require_reach(actor: &Actor, role: Role) -> Result<UserId> {
     actor.require(actor.role.is_administrator() && actor.role >= role)
 }
 
@@ -144,7 +144,10 @@ pub async fn update(
     if !account.active || account.role > before.role {
         // An administrator who made a password link for this user must not gain the higher role by
         // it.
-        credentials::revoke_all(tx, Kind::PasswordLink, account.id).await?;
+        credentials::revoke_links(tx, account.id).await?;
+    }
+    if (account.role, account.community) != (before.role, before.community) {
+        super::sign_on::grants::note_role_set_by_hand(tx, account.id).await?;
     }
     if !account.active {
         credentials::revoke_all(tx, Kind::Session, account.id).await?;

@@ -45,10 +45,12 @@ pub struct Outcome {
     pub needs_link: Option<String>,
 }
 
+/// A change to the one-time code counts too, since the backup's password would work without it.
 async fn password_set(conn: &Conn, id: UserId) -> Result<i64> {
+    let actions = ["user.set_password", "user.add_code", "user.remove_code"];
     let settings = history::latest_first()
         .filter(entry::Column::Subject.eq(format!("user:{id}")))
-        .filter(entry::Column::Action.eq("user.set_password"));
+        .filter(entry::Column::Action.is_in(actions));
     let latest = settings.select_only().column(entry::Column::Revision).into_tuple::<i64>();
     Ok(latest.one(conn).await?.unwrap_or(0))
 }

@@ -100,3 +100,27 @@ pub mod community {
 
     impl ActiveModelBehavior for ActiveModel {}
 }
+
+pub mod one_time_code {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "one_time_codes")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub user_id: i64,
+        /// In Base32.
+        pub secret: String,
+        pub confirmed: bool,
+        /// The 30-second step of the last code that was taken. No earlier one is taken again.
+        pub last_step: i64,
+        /// Wrong codes since the last right one.
+        pub failures: i64,
+        pub failed_at: i64,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
+}

@@ -9,6 +9,7 @@ use bunko_shared::mail::MailKind;
 use bunko_shared::{Lang, Message, UserId};
 use chrono::TimeDelta;
 
+use super::sign_on::identities;
 use super::{passwords, users};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
@@ -68,6 +69,10 @@ async fn send_link(app: Arc<App>, job: Job) -> Result<Outcome> {
     let tx = app.db.write().await?;
     let user = users::get(&tx, UserId(from_json(&job.payload)?)).await?;
     let Some(to) = user.email.filter(|_| user.active) else { return Ok(Outcome::Done) };
+    // With a password, someone who signs on could go on after their provider has shut them out.
+    if user.password_hash.is_none() && identities::any_of(&tx, UserId(user.id)).await? {
+        return Ok(Outcome::Done);
+    }
     let link =
         passwords::link_lasting(&tx, UserId(user.id), HANDLER.kind, TimeDelta::hours(2)).await?;
     let (site, name) = (tx.site(), user.name);

@@ -2,10 +2,10 @@ use actix_web::http::StatusCode;
 use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse, delete, get, post};
 use bunko_shared::accounts::{Session, SetPassword, SignIn};
-use bunko_shared::{Message, validate};
+use bunko_shared::{Message, UserId, validate};
 
 use super::session::{cookie, describe_session, start_session};
-use super::{passwords, users};
+use super::{one_time_code, passwords, users};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::site::credentials::{self, Kind};
@@ -29,6 +29,8 @@ pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(get_session).service(sign_in).service(sign_out).service(set_password);
     routes.service(super::password_reset::request_password_reset);
     super::administration_routes::configure(routes);
+    super::sign_on::routes::configure(routes);
+    one_time_code::configure(routes);
 }
 
 /// Who the caller is.
@@ -44,7 +46,7 @@ async fn get_session(
     ))
 }
 
-/// Sign in, and get a session cookie.
+/// Sign in, and get a session cookie. The error `code_required` asks for a one-time code as well.
 #[utoipa::path(tag = "accounts", request_body = SignIn, responses((status = 200, body = Session), (status = 401), (status = 429)))]
 #[post("/api/v1/session")]
 async fn sign_in(
@@ -62,7 +64,9 @@ async fn sign_in(
     let user = user
         .filter(|_| is_right)
         .ok_or_else(|| Error::new(StatusCode::UNAUTHORIZED, WRONG_SIGN_IN))?;
-    start_session(&app, app.db.write().await?, &user.actor()?).await
+    let tx = app.db.write().await?;
+    let tx = one_time_code::require(tx, UserId(user.id), form.0.code.as_deref()).await?;
+    start_session(&app, tx, &user.actor()?).await
 }
 
 /// Sign out.
@@ -95,6 +99,7 @@ async fn set_password(app: Data<App>, form: GuestJson<SetPassword>) -> Result<Ht
     let tx = app.db.write().await?;
     let actor = holder(&tx).await?;
     let user = actor.require_user()?;
+    let tx = one_time_code::require(tx, user, form.0.code.as_deref()).await?;
     // A reset must also lock out whoever made tokens with the old password.
     if users::get(&tx, user).await?.password_hash.is_some() {
         credentials::revoke_tokens(&tx, user).await?;

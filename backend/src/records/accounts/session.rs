@@ -2,6 +2,7 @@
 
 use actix_web::HttpResponse;
 use actix_web::cookie::{Cookie, SameSite};
+use bunko_shared::UserId;
 use bunko_shared::accounts::Session;
 use chrono::TimeDelta;
 
@@ -37,14 +38,18 @@ pub(super) fn cookie(site: &Site, secret: String) -> Cookie<'static> {
         .finish()
 }
 
+/// Gives the secret of a new session.
+pub(super) async fn issue(app: &App, tx: &WriteTx<'_>, user: UserId) -> Result<String> {
+    let lifetime = TimeDelta::hours(app.config.session_hours.into());
+    credentials::issue(tx, Kind::Session, user, "", Some(lifetime)).await
+}
+
 pub(super) async fn start_session(
     app: &App,
     tx: WriteTx<'_>,
     actor: &Actor,
 ) -> Result<HttpResponse> {
-    let lifetime = TimeDelta::hours(app.config.session_hours.into());
-    let secret =
-        credentials::issue(&tx, Kind::Session, actor.require_user()?, "", Some(lifetime)).await?;
+    let secret = issue(app, &tx, actor.require_user()?).await?;
     let session = describe_session(&tx, actor, Some(&secret)).await?;
     let cookie = cookie(&tx.site(), secret);
     tx.commit().await?;

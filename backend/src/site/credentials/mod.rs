@@ -32,6 +32,8 @@ pub enum Kind {
     /// A token for `GET` and `HEAD` alone.
     ReadToken,
     PasswordLink,
+    /// Links an identity at a provider to the user.
+    IdentityLink,
 }
 
 pub fn new_secret() -> String {
@@ -78,9 +80,18 @@ pub async fn holder(
     secret: &str,
     now: DateTime<Utc>,
 ) -> Result<Option<Actor>> {
+    holder_of_hash(conn, kind, hash(secret), now).await
+}
+
+pub async fn holder_of_hash(
+    conn: &Conn,
+    kind: Kind,
+    hash: String,
+    now: DateTime<Utc>,
+) -> Result<Option<Actor>> {
     let sql = "SELECT users.id, users.role, users.community_id FROM credentials c JOIN users ON users.id = c.user_id \
                WHERE c.secret_hash = $1 AND c.kind = $2 AND users.active AND (c.expires_at IS NULL OR c.expires_at > $3)";
-    let values = vec![hash(secret).into(), to_name(kind).into(), now.timestamp_millis().into()];
+    let values = vec![hash.into(), to_name(kind).into(), now.timestamp_millis().into()];
     let actor = |row: &mut Columns<'_>| {
         Ok(Actor {
             user: Some(UserId(row.take()?)),
@@ -118,6 +129,12 @@ pub async fn revoke_all(tx: &WriteTx<'_>, kind: Kind, user: UserId) -> Result<()
         .exec(tx.conn())
         .await?;
     Ok(())
+}
+
+/// The one-time links, each of which lets its bearer in as the user.
+pub async fn revoke_links(tx: &WriteTx<'_>, user: UserId) -> Result<()> {
+    revoke_all(tx, Kind::PasswordLink, user).await?;
+    revoke_all(tx, Kind::IdentityLink, user).await
 }
 
 pub async fn revoke_tokens(tx: &WriteTx<'_>, user: UserId) -> Result<()> {

@@ -10,6 +10,7 @@ use crate::exchange::missing_papers::requests as manuscript_requests;
 use crate::platform::error::Result;
 use crate::reading::usage::mail::readers as mail_readers;
 use crate::records::accounts::closure::{FromBackup, GroupClosure, Outcome, UserClosure};
+use crate::records::accounts::sign_on::closure::{IdentityClosure, ProviderClosure};
 use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
 
@@ -23,6 +24,8 @@ pub enum Access {
     MailReader(i64, bool),
     /// Whether its link has ended.
     ManuscriptRequest(i64, bool),
+    Identity(i64, IdentityClosure),
+    Provider(i64, ProviderClosure),
 }
 
 impl Access {
@@ -38,6 +41,12 @@ impl Access {
             }
             Some(("manuscript_request", Ok(id))) => {
                 Some(Self::ManuscriptRequest(id, manuscript_requests::has_ended(conn, id).await?))
+            }
+            Some(("identity", Ok(id))) => {
+                Some(Self::Identity(id, IdentityClosure::of(conn, id).await?))
+            }
+            Some(("provider", Ok(id))) => {
+                Some(Self::Provider(id, ProviderClosure::of(conn, id).await?))
             }
             _ => None,
         })
@@ -55,6 +64,8 @@ impl Access {
                 let backup = FromBackup { revision: original.revision, tokens: &original.tokens };
                 return user.apply(tx, actor, UserId(*id), &backup).await;
             }
+            Self::Identity(id, identity) => identity.apply(tx, actor, *id).await?,
+            Self::Provider(id, provider) => provider.apply(tx, actor, *id).await?,
             Self::Group(id, group) => group.apply(tx, actor, *id).await?,
             Self::MailReader(id, stopped) => {
                 *stopped && mail_readers::set_stopped(tx, actor, *id, true).await?

@@ -1,0 +1,200 @@
+//! OpenID Connect, against a stand-in whose tokens can be wrong in each way.
+
+use base64::Engine;
+use base64::prelude::BASE64_URL_SAFE_NO_PAD as BASE64;
+use chrono::TimeDelta;
+use jsonwebtoken::{Algorithm, EncodingKey, Header};
+use rcgen::KeyPair;
+use sha2::{Digest, Sha256};
+
+use super::*;
+
+const DISCOVERY: &str = "/.well-known/openid-configuration";
+const SECRET: &str = "the client's secret";
+
+struct Rig {
+    site: TestApp,
+    provider: StandIn,
+    key: KeyPair,
+}
+
+fn key_id(key: &KeyPair) -> String {
+    BASE64.encode(&key.public_key_raw()[1..9])
+}
+
+fn signed(key: &KeyPair, claims: &Value) -> String {
+    let header = Header { kid: Some(key_id(key)), ..Header::new(Algorithm::ES256) };
+    jsonwebtoken::encode(&header, claims, &EncodingKey::from_ec_der(key.serialized_der())).unwrap()
+}
+
+impl Rig {
+    async fn start() -> Self {
+        let provider = StandIn::start();
+        let site = TestApp::start_with(|config| {
+            config.oidc_issuer = Some(provider.url.clone());
+            config.oidc_client_id = Some("bunko".to_owned());
+            config.oidc_client_secret = Some(SECRET.to_owned());
+        })
+        .await;
+        let rig = Self { site, provider, key: KeyPair::generate().unwrap() };
+        rig.describe(json!({}));
+        rig.publish(&rig.key);
+        rig
+    }
+
+    fn describe(&self, changes: Value) {
+        let url = &self.provider.url;
+        let usual = json!({
+            "issuer": url, "authorization_endpoint": format!("{url}/authorize"),
+            "token_endpoint": format!("{url}/token"), "jwks_uri": format!("{url}/keys"),
+            "response_types_supported": ["code"], "subject_types_supported": ["public"],
+            "id_token_signing_alg_values_supported": ["ES256", "HS256", "none"],
+        });
+        self.provider.serve(DISCOVERY, with(&usual, changes));
+    }
+
+    fn publish(&self, key: &KeyPair) {
+        let (x, y) = key.public_key_raw()[1..].split_at(32);
+        let (x, y) = (BASE64.encode(x), BASE64.encode(y));
+        let key = json!({"kty": "EC", "crv": "P-256", "kid": key_id(key), "x": x, "y": y});
+        self.provider.serve("/keys", json!({"keys": [key]}));
+    }
+
+    /// Gives the browser, and the address to which it is sent back.
+    async fn visit(&self, token: impl Fn(&Value) -> String) -> (Client, String) {
+        let begun = self.site.guest.get("/sign-on/oidc?next=/deposit").await;
+        begun.expect(302);
+        let (address, now) = (begun.header("location"), self.site.clock.now().timestamp());
+        let claims = json!({
+            "iss": self.provider.url, "aud": "bunko", "sub": "1", "iat": now, "exp": now + 300,
+            "nonce": parameter(address, "nonce"), "name": "見本 花子", "roles": ["faculty"],
+        });
+        let tokens =
+            json!({"access_token": "a", "token_type": "Bearer", "id_token": token(&claims)});
+        self.provider.serve("/token", tokens);
+        // The stand-in's code is the challenge, so that a test can compare it with the verifier.
+        let (state, code) = (parameter(address, "state"), parameter(address, "code_challenge"));
+        let browser = self.site.guest.with_header("cookie", &cookie(&begun));
+        (browser, format!("/sign-on/oidc/callback?state={state}&code={code}"))
+    }
+
+    async fn arrive_with(&self, token: impl Fn(&Value) -> String) -> Answer {
+        let (browser, back) = self.visit(token).await;
+        browser.get(&back).await
+    }
+
+    async fn arrive(&self, changes: Value) -> Answer {
+        self.arrive_with(|claims| signed(&self.key, &with(claims, changes.clone()))).await
+    }
+}
+
+#[actix_web::test]
+async fn three_settings_are_enough_and_the_screen_adds_rules_and_required_claims() {
+    let rig = Rig::start().await;
+    let answer = rig.arrive(json!({"email": "a@mail.example", "email_verified": false})).await;
+    assert_eq!(answer.header("location"), "/deposit");
+    let user = browser(&rig.site.guest, &answer).await.user;
+    let made = account(&rig.site, user).await;
+    assert_eq!(
+        json!([made["display_name"], made["role"], made["email"]]),
+        json!(["見本 花子", "general", null])
+    );
+    let sent = format!("?{}", rig.provider.asked_for("/token")[0]);
+    assert_eq!(
+        BASE64.encode(Sha256::digest(parameter(&sent, "code_verifier"))),
+        parameter(&sent, "code")
+    );
+
+    let rule = json!({"attribute": "roles", "value": "faculty", "role": "contributor"});
+    let required = json!([{"attribute": "hd", "value": "example.ac.jp"}]);
+    let saved = change_provider(&rig.site, json!({"rules": [rule], "required": required})).await;
+    assert!(saved.status == 200 && !saved.text().contains(SECRET), "{}", saved.text());
+    rig.arrive(json!({})).await.problem(403, "sign_on_not_admitted");
+    rig.arrive(json!({"hd": "example.com"})).await.problem(403, "sign_on_not_admitted");
+    rig.arrive(json!({"hd": "example.ac.jp"})).await.expect(303);
+    assert_eq!(account(&rig.site, user).await["role"], "contributor");
+
+    change_provider(&rig.site, json!({"makes_accounts": false})).await.expect(200);
+    rig.arrive(json!({"hd": "example.ac.jp", "sub": "2"})).await.problem(403, "sign_on_no_account");
+    let plain =
+        json!({"slug": "b", "name": {"en": "B"}, "issuer": "http://idp.example", "client_id": "x"});
+    assert_eq!(
+        rig.site.admin.post(PROVIDERS, plain).await.expect(422)["errors"][0]["code"],
+        "https_required"
+    );
+}
+
+#[actix_web::test]
+async fn a_token_needs_the_right_signature_issuer_audience_time_and_nonce() {
+    let rig = Rig::start().await;
+    let names = |answer: Answer, check: &str| {
+        let problem = answer.problem(400, "sign_on_bad_token");
+        assert!(problem["detail"].as_str().unwrap().contains(check), "{problem}");
+    };
+    let wrong = json!({"iss": "https://other.example", "aud": "other", "exp": 1, "nonce": "other"});
+    for (claim, value) in wrong.as_object().unwrap() {
+        names(rig.arrive(json!({claim: value})).await, claim);
+    }
+    names(rig.arrive(json!({"nonce": null})).await, "nonce");
+    let unsigned = |claims: &Value| {
+        format!("{}.{}.", BASE64.encode(r#"{"alg":"none"}"#), BASE64.encode(claims.to_string()))
+    };
+    names(rig.arrive_with(unsigned).await, "signature");
+    let shared = EncodingKey::from_secret(SECRET.as_bytes());
+    let by_hmac =
+        |claims: &Value| jsonwebtoken::encode(&Header::default(), claims, &shared).unwrap();
+    names(rig.arrive_with(by_hmac).await, "signature");
+    let stranger = KeyPair::generate().unwrap();
+    names(rig.arrive_with(|claims| signed(&stranger, claims)).await, "signature");
+}
+
+#[actix_web::test]
+async fn a_state_works_once_in_its_own_browser_and_for_15_minutes() {
+    let rig = Rig::start().await;
+    let token = |claims: &Value| signed(&rig.key, claims);
+    let (other, late) = rig.visit(token).await;
+    let (browser, back) = rig.visit(token).await;
+    for stranger in [&rig.site.guest, &other] {
+        stranger.get(&back).await.problem(400, "sign_on_not_open");
+    }
+    browser.get(&back.replace("/oidc/", "/other/")).await.problem(400, "sign_on_not_open");
+    let (browser, back) = rig.visit(token).await;
+    browser.get(&back).await.expect(303);
+    browser.get(&back).await.problem(400, "sign_on_not_open");
+    rig.site.clock.set(rig.site.clock.now() + TimeDelta::minutes(16));
+    other.get(&late).await.problem(400, "sign_on_not_open");
+}
+
+#[actix_web::test]
+async fn an_unknown_key_has_the_keys_fetched_again_once_a_minute() {
+    let mut rig = Rig::start().await;
+    rig.arrive(json!({})).await.expect(303);
+    for (seconds, status, fetches) in [(0, 303, 2), (0, 400, 2), (61, 303, 3)] {
+        rig.site.clock.set(rig.site.clock.now() + TimeDelta::seconds(seconds));
+        rig.key = KeyPair::generate().unwrap();
+        rig.publish(&rig.key);
+        rig.arrive(json!({})).await.expect(status);
+        assert_eq!(rig.provider.asked_for("/keys").len(), fetches);
+    }
+}
+
+#[actix_web::test]
+async fn a_provider_in_trouble_gives_a_page_with_the_cause_and_passwords_still_work() {
+    let rig = Rig::start().await;
+    let page = async |client: &Client, path: &str, status: u16, cause: &str| {
+        let client = client.with_header("accept", "text/html").with_header("accept-language", "en");
+        let page = client.get(path).await;
+        page.expect(status);
+        let page = page.text();
+        assert!(page.contains(cause) && page.contains("href=\"/sign-in?next=%2F\""), "{page}");
+    };
+    let (browser, back) = rig.visit(|_| String::new()).await;
+    page(&browser, &format!("{back}&error=access_denied"), 400, "access_denied").await;
+    rig.describe(json!({"issuer": "https://other.example"}));
+    page(&rig.site.guest, "/sign-on/oidc", 502, "not the one in the settings").await;
+    rig.describe(json!({"authorization_endpoint": "http://other.example/"}));
+    page(&rig.site.guest, "/sign-on/oidc", 502, "is not HTTPS").await;
+    rig.provider.pages.lock().unwrap().clear();
+    page(&rig.site.guest, "/sign-on/oidc", 502, "HTTP 503").await;
+    assert_eq!(signed_in_by_password(&rig.site, 1).await.user, 1);
+}
