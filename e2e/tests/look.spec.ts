@@ -25,6 +25,8 @@ test("a reader goes from the top page to a journal, a community, a manuscript, i
   await expect(page.getByRole("heading", { level: 1 })).toHaveText("見本大学の研究成果");
   const lastBranch = await page.locator(".reader-tree li").last().boundingBox();
   expect(lastBranch?.y).toBeLessThan(2 * 664);
+  await expect(page.locator(".welcome-lead")).toContainText("無償で公開");
+  await expect(page.locator(".top-news li")).not.toHaveCount(0);
   await expect(page.locator(".most-read li")).toHaveCount(5);
   await expectFit(page, "top");
   await expect(page.locator(".cover img").first()).toHaveJSProperty("naturalHeight", 280);
@@ -39,6 +41,7 @@ test("a reader goes from the top page to a journal, a community, a manuscript, i
   const years = (await page.locator(".volumes .result-title").allInnerTexts()).map((name) => name.slice(-5, -1));
   expect(years.length).toBeGreaterThan(2);
   expect(years).toEqual([...years].sort().reverse());
+  await expect(page.locator(".results > li")).toHaveCount(5);
   await expectFit(page, "journal");
   await page.goBack();
 
@@ -77,6 +80,7 @@ test("a reader goes from the top page to a journal, a community, a manuscript, i
   await open(editor, "/c/letters");
   await editor.getByRole("link", { name: "このページを編集" }).click();
   await editor.getByLabel("紹介文 (日本語)").fill("**新しい**紹介 <b>です</b>");
+  await expect(editor.locator(".markdown-preview strong").first()).toHaveText("新しい");
   await editor.getByLabel("ロゴ", { exact: true }).setInputFiles({ name: "logo.png", mimeType: "image/png", buffer: await page.screenshot() });
   await expect(editor.getByRole("img", { name: "現在のロゴ" })).toHaveJSProperty("naturalWidth", 400);
   await editor.getByRole("button", { name: "保存する" }).click();

@@ -107,6 +107,8 @@ async fn a_community_has_a_page_that_its_own_administrator_edits() {
         each(&site.guest.get(TOP).await.expect(200)["communities"], "slug"),
         json!(["other"])
     );
+    let sitemap = site.guest.get("/weko/sitemaps/sitemap_0000.xml").await.text();
+    assert!(sitemap.contains("/c/other") && !sitemap.contains("/c/law"), "{sitemap}");
     site.admin.put("/api/v1/communities/2/page", text).await.expect(200);
     site.admin.delete("/api/v1/communities/2").await.expect(204);
 }

@@ -2,15 +2,16 @@
 
 use bunko_shared::accounts::Community;
 use bunko_shared::indexes::IndexEntry;
-use bunko_shared::paths;
 use bunko_shared::top_page::CommunityPage;
+use bunko_shared::{Lang, paths};
 use leptos::prelude::*;
 
 use crate::api;
-use crate::i18n::{t, text};
+use crate::i18n::{Words, t, text};
+use crate::site_editing::markdown_preview;
 use crate::ui::{
-    ConfirmButton, ErrorSummary, Form, Heading, Load, Submit, TextField, Unsaved, announce, bind,
-    query_value,
+    Bind, ConfirmButton, ErrorSummary, Form, Heading, Load, Submit, TextField, Unsaved, announce,
+    bind, query_value,
 };
 
 pub fn community_page_screen() -> AnyView {
@@ -44,7 +45,7 @@ pub fn community_page_screen() -> AnyView {
         }
     };
     view! {
-        <div class="narrow">
+        <div>
             <Heading title=t("コミュニティのページ", "Community pages") />
             {all.view(move |all| tree.view(move |tree| screen(all.clone(), tree)))}
         </div>
@@ -67,6 +68,10 @@ fn introduction(id: i64, page: &CommunityPage) -> AnyView {
             Ok(())
         });
     };
+    let field = |lang: Lang, label: Words, value: Bind<String>| {
+        let pointer = format!("/introduction/{}", lang.code());
+        view! { <div class="markdown-field"><TextField label pointer value kind="textarea" />{markdown_preview(value.get, lang)}</div> }
+    };
     let hint = t(
         "Markdown で書けます。最初の短い段落は名前のすぐ下に、残りは「概要」に表示されます",
         "In Markdown. A short first paragraph stands under the name, and the rest under About",
@@ -74,8 +79,9 @@ fn introduction(id: i64, page: &CommunityPage) -> AnyView {
     view! {
         <Form submit on_submit=save>
             {unsaved.notice()}
-            <TextField label=t("紹介文 (日本語)", "Introduction (Japanese)") pointer="/introduction/ja" value=bind!(form, ja) kind="textarea" hint />
-            <TextField label=t("紹介文 (英語)", "Introduction (English)") pointer="/introduction/en" value=bind!(form, en) kind="textarea" />
+            <p class="hint">{hint}</p>
+            {field(Lang::Ja, t("紹介文 (日本語)", "Introduction (Japanese)"), bind!(form, ja))}
+            {field(Lang::En, t("紹介文 (英語)", "Introduction (English)"), bind!(form, en))}
             <button class="button button-primary">{t("保存する", "Save")}</button>
         </Form>
     }

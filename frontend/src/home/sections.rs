@@ -111,12 +111,13 @@ fn how_to_deposit(page: &TopPage) -> AnyView {
         .deposit_guide
         .clone()
         .map(|guide| view! { <p><a href=guide.url>{text(guide.label)}</a></p> });
+    let form = if state::role().is_staff() { "/deposit" } else { "/deposit/quick" };
     let contact = Some(state::site().profile.contact_email).filter(|address| !address.is_empty());
     view! {
         <section class="top-deposit">
             <h2>{label(words::DEPOSIT)}</h2>
             <p>{label(words::INVITATION)}</p>
-            <p><a class="button button-primary" href="/deposit" rel="nofollow">{label(words::START)}</a></p>
+            <p><a class="button button-primary" href=form rel="nofollow">{label(words::START)}</a></p>
             {guide}
             {contact.map(|address| view! { <p><a href=format!("mailto:{address}")>{label(words::CONTACT)}</a></p> })}
         </section>

@@ -5,6 +5,7 @@ use bunko_shared::indexes::{
 };
 use bunko_shared::journals::{FIELDS, Field, Form, Journal};
 use bunko_shared::paging::Page;
+use bunko_shared::search::SearchResults;
 use bunko_shared::{IndexId, display, paths};
 use leptos::prelude::*;
 
@@ -69,6 +70,7 @@ fn content(search_box: AnyView, page: IndexView) -> impl IntoView {
             <ul class="plain child-indexes" class:volumes=is_journal>{children.iter().map(child).collect_view()}</ul>
         })}
         <Items id display has_children />
+        {(is_journal && has_children).then(|| latest_articles(id))}
         {journal.map(journal_information)}
         {is_public.then(|| view! {
             <p class="opensearch small muted">"OpenSearch: " <a href=opensearch.clone() rel="external">{opensearch.clone()}</a></p>
@@ -76,10 +78,23 @@ fn content(search_box: AnyView, page: IndexView) -> impl IntoView {
     }
 }
 
+fn latest_articles(id: IndexId) -> AnyView {
+    let latest = Load::<SearchResults>::new(move || format!("/search?iid={id}&sort=-pyear&size=5"));
+    let section = move || {
+        let hits = latest.data.get().map(|found| found.hits).filter(|hits| !hits.is_empty())?;
+        let items = hits.into_iter().map(|hit| hit.item).collect();
+        Some(view! { <h2>{t("最新の論文", "Latest articles")}</h2><ItemList items /> })
+    };
+    section.into_any()
+}
+
 /// Who publishes a journal, and its numbers.
 fn imprint(journal: &Journal) -> AnyView {
-    let facts =
-        [("", "publisher_name"), ("ISSN ", "print_identifier"), ("eISSN ", "online_identifier")];
+    let facts = [
+        ("", "publisher_name"),
+        ("ISSN\u{a0}", "print_identifier"),
+        ("eISSN\u{a0}", "online_identifier"),
+    ];
     let fact = |(prefix, name): (&str, &str)| {
         let value = journal.fields.get(name)?;
         // The same fields can hold an ISBN, which is longer.

@@ -41,8 +41,7 @@ pub fn MarkdownFields(name: Text, pointer: &'static str, value: Bind<Text>) -> i
 }
 
 fn markdown_field(label: Words, pointer: String, language: Lang, value: Bind<String>) -> AnyView {
-    let (html, submit, id) =
-        (previewed(value.get), Submit::new(), StoredValue::new(field_id(&pointer)));
+    let (submit, id) = (Submit::new(), StoredValue::new(field_id(&pointer)));
     let attach = move |event| {
         let input: HtmlInputElement = event_target(&event);
         let Some(file) = input.files().and_then(|files| files.get(0)) else { return };
@@ -65,10 +64,18 @@ fn markdown_field(label: Words, pointer: String, language: Lang, value: Bind<Str
                     <input type="file" class="visually-hidden" disabled=submit.busy on:change=attach />
                 </label>
             </div>
-            <div class="markdown-preview">
-                <p class="muted small">{t("プレビュー", "Preview")}</p>
-                <div class="markdown" lang=language.code() inner_html=html />
-            </div>
+            {markdown_preview(value.get, language)}
+        </div>
+    }
+    .into_any()
+}
+
+/// Stands beside a field, in an element of the class `markdown-field`.
+pub fn markdown_preview(markdown: Signal<String>, language: Lang) -> AnyView {
+    view! {
+        <div class="markdown-preview">
+            <p class="muted small">{t("プレビュー", "Preview")}</p>
+            <div class="markdown" lang=language.code() inner_html=previewed(markdown) />
         </div>
     }
     .into_any()

@@ -11,6 +11,7 @@ mod texts;
 
 pub use appearance::appearance_screen;
 pub use files::files_screen;
+pub use markdown_field::markdown_preview;
 pub use news::news_screen;
 pub use pages::pages_screen;
 pub use pictures::LogoField;

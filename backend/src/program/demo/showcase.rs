@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use std::io::{Cursor, Write};
 
 use bunko_shared::files::ItemFile;
-use bunko_shared::indexes::{IndexChange, IndexDisplay};
+use bunko_shared::indexes::{ChildOrder, IndexChange, IndexDisplay};
 use bunko_shared::item_links::ItemLink;
 use bunko_shared::item_types::ready_type_for;
 use bunko_shared::items::{Deposit, VersionMode};
@@ -68,6 +68,7 @@ async fn add_journals(tx: &WriteTx<'_>, admin: &Actor) -> anyhow::Result<()> {
                 IndexChange { display: Some(IndexDisplay::Contents), ..Default::default() };
             indexes::service::change(tx, admin, volume, change, None).await?;
         }
+        indexes::sorting::sort_children(tx, admin, id, ChildOrder::NEWEST_FIRST).await?;
         let publisher = format!("{}{}", UNIVERSITY.ja, field.faculty.ja);
         let fields = [
             (TITLE, field.bulletin.ja),

@@ -71,7 +71,7 @@ async fn get_sitemap_index(app: Data<App>, guest: AsGuest) -> Result<HttpRespons
     Ok(listing(&guest.0.site, "sitemapindex", "sitemap", sitemaps))
 }
 
-/// Sitemap 0 has the top page, the indexes and the site's own pages and news, and each later one up to 10,000 items.
+/// Sitemap 0 has the top page, the indexes, the communities and the site's own pages and news, and each later one up to 10,000 items.
 #[utoipa::path(tag = "harvesting", responses((status = 200, content_type = "application/xml"), (status = 404)))]
 #[get("/weko/sitemaps/sitemap_{number}.xml")]
 async fn get_sitemap(app: Data<App>, guest: AsGuest, number: Path<u32>) -> Result<HttpResponse> {
@@ -79,6 +79,8 @@ async fn get_sitemap(app: Data<App>, guest: AsGuest, number: Path<u32>) -> Resul
     let Some(earlier) = number.checked_sub(1) else {
         let indexes = guest.browsable_indexes().into_iter().map(|index| paths::index(index.id));
         let pages = ["/".to_owned(), browse::PATH.to_owned()].into_iter().chain(indexes);
+        let communities = guest.site.communities.values().filter(|it| guest.may_browse(it.index));
+        let pages = pages.chain(communities.map(|community| paths::community(&community.slug)));
         let articles = guest.site.writings.public_addresses(guest.today).into_iter();
         let articles = articles.map(|(path, changed)| (path, Some(changed.timestamp_millis())));
         let places = pages.map(|path| (path, None)).chain(articles);

@@ -14,7 +14,7 @@ pub mod reading;
 mod reading_routes;
 pub mod routes;
 pub mod service;
-mod sorting;
+pub mod sorting;
 pub mod state;
 pub mod store;
 pub mod thumbnails;
