@@ -17,7 +17,7 @@ test("a closed file's address tells why, and leads through sign-in to the file",
   await page.getByRole("link", { name: "English" }).click();
   await expect(page.getByText("Only users who have signed in")).toBeVisible();
   await page.getByRole("link", { name: "日本語" }).click();
-  await page.getByRole("link", { name: "ログイン" }).click();
+  await page.getByRole("main").getByRole("link", { name: "ログイン" }).click();
   await page.getByLabel("ユーザー名またはメールアドレス").fill("general");
   await page.getByLabel("パスワード", { exact: true }).fill(site.password("general"));
   await page.getByRole("button", { name: "ログイン" }).click();
@@ -25,7 +25,7 @@ test("a closed file's address tells why, and leads through sign-in to the file",
 
   await page.goto("/record/1/files/other.pdf");
   await expect(page.getByRole("heading", { name: "お探しのものは見つかりません" })).toBeVisible();
-  await expect(page.getByRole("link", { name: "ログイン" })).toHaveCount(0);
+  await expect(page.getByRole("main").getByRole("link", { name: "ログイン" })).toHaveCount(0);
 });
 
 test("an upload over the quota goes in once staff raise it, and outlives a proxy's 504", async ({ startSite, visitor }) => {

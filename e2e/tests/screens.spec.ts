@@ -2,7 +2,7 @@ import { deposited } from "../src/activities";
 import { LANGUAGES, expect, expectAccessible, open, test } from "../src/fixtures";
 
 const JAPANESE = /[ぁ-んァ-ン]/;
-const FOR_GUESTS = ["/", "/c/letters", "/search?q=研究", "/search?advanced=1", "/search?search_type=2&q=1", "/records/1", "/records/999", "/authors/1", "/ranking", "/sign-in", "/forgot-password", "/set-password"];
+const FOR_GUESTS = ["/", "/c/letters", "/search?q=研究", "/search?advanced=1", "/search?search_type=2&q=1", "/records/1", "/records/999", "/authors/1", "/ranking", "/news", "/news/3", "/about/repository-policy", "/sign-in", "/forgot-password", "/set-password"];
 
 for (const lang of LANGUAGES) {
   test(`every screen passes axe, is in its language and fits a phone (${lang})`, async ({ startSite, visitor }) => {
@@ -20,7 +20,7 @@ for (const lang of LANGUAGES) {
     await open(admin, "/admin");
     const menu = await admin.locator(".side-nav a").evaluateAll((links) => links.map((link) => link.getAttribute("href") ?? ""));
     expect(menu.length).toBeGreaterThan(20);
-    const forStaff = ["/admin", "/admin/setup", ...menu, "/account", "/my-works", "/deposit", "/activities", "/personal-tree", "/records/1", "/records/40", ...steps];
+    const forStaff = ["/admin", "/admin/setup", ...menu, "/admin/pages?edit=new", "/admin/news?edit=new", "/account", "/my-works", "/deposit", "/activities", "/personal-tree", "/records/1", "/records/40", ...steps];
 
     for (const [page, paths] of [[guest, FOR_GUESTS], [admin, forStaff]] as const) {
       for (const path of paths) {

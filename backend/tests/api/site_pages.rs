@@ -217,7 +217,9 @@ async fn pages_and_their_files_are_in_a_backup_and_in_the_static_copy() {
     let admin = bunko.admin(&server);
     for (name, public) in [("open", true), ("draft", false)] {
         let url = upload(&admin, &format!("{name}.txt"), name.as_bytes()).await;
-        add(&admin, page(&format!("/規程/{name}"), &format!("[様式]({url})"), public)).await;
+        let (api, _) = add(&admin, page(&format!("/old/{name}"), "", public)).await;
+        let moved = page(&format!("/規程/{name}"), &format!("[様式]({url})"), public);
+        admin.put(&api, moved).await.expect(200);
     }
     bunko.run(&["backup", "site.zip"], 0);
     restored.run(&["restore", bunko.folder.path().join("site.zip").to_str().unwrap()], 0);
@@ -228,7 +230,9 @@ async fn pages_and_their_files_are_in_a_backup_and_in_the_static_copy() {
     assert!(page.contains("/site-files/1/open.txt") && !page.contains("/sign-in"), "{page}");
     assert!(page.contains("mailto:repository@example.ac.jp") && page.contains("--accent:#0f5560"));
     assert_eq!(read("site-files/1/open.txt").unwrap(), b"open");
-    for path in ["news/index.html", "news/1/index.html", "news.atom", "favicon.ico"] {
+    for path in
+        ["old/open/index.html", "news/index.html", "news/1/index.html", "news.atom", "favicon.ico"]
+    {
         assert!(read(path).is_some(), "{path}");
     }
     assert!(read("規程/draft/index.html").or(read("site-files/2/draft.txt")).is_none());

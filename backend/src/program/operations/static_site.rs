@@ -157,6 +157,14 @@ async fn save_writings(
             Err(error) => exported.errors.push(format!("{path}: {error:#}")),
         }
     }
+    // A plain web server knows no redirect, so a page is also written at the paths that it had.
+    for former in guest.site.writings.public_pages().flat_map(|page| &page.source.former_paths) {
+        if let Some((page, true)) = site_pages::pages::at(guest, former)
+            && let Err(error) = save_page(get(&page.address()).await, &place(folder, former)).await
+        {
+            exported.errors.push(format!("{former}: {error:#}"));
+        }
+    }
     let files = site_pages::files::all(app.db.read()).await?;
     let files =
         files.iter().map(|file| site_pages::files::describe(&guest.site, guest.today, file));
