@@ -157,7 +157,7 @@ async fn a_forgotten_password_is_reset_by_a_mailed_link_that_works_once() {
     site.run_jobs().await;
     assert!(mailbox.lock().messages.is_empty());
 
-    let form = json!({"token": text.split_once("/set-password#").unwrap().1.trim(), "password": "a new long password"});
+    let form = json!({"token": text.split_once("/set-password#").unwrap().1.lines().next(), "password": "a new long password"});
     assert_eq!(
         site.guest.post("/api/v1/password", form.clone()).await.expect(200)["user"]["name"],
         "hanako"

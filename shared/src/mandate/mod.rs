@@ -1,6 +1,7 @@
 //! The open-access mandate: a researcher's works, the papers that are not yet here, and the report.
 
 pub mod awards;
+pub mod manuscript;
 pub mod missing;
 pub mod my_works;
 pub mod report;

@@ -3,6 +3,7 @@
 mod entities;
 pub mod gathering;
 mod listing;
+mod manuscript;
 pub mod pasting;
 pub mod requests;
 pub mod routes;

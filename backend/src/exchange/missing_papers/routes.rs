@@ -7,7 +7,7 @@ use bunko_shared::mandate::missing::{
 use bunko_shared::paging::Page;
 
 use super::listing::{self, PaperFilter};
-use super::{gathering, pasting, requests, store};
+use super::{gathering, manuscript, pasting, requests, store};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::site::history;
@@ -24,7 +24,11 @@ pub fn configure(routes: &mut Routes<'_, '_>) {
         .service(dismiss_missing_paper)
         .service(ask_for_manuscript)
         .service(revoke_manuscript_request)
-        .service(list_papers_asked_of_me);
+        .service(list_papers_asked_of_me)
+        .service(manuscript::show_manuscript_page)
+        .service(manuscript::get_wanted_manuscript)
+        .service(manuscript::upload_manuscript)
+        .service(manuscript::send_manuscript);
 }
 
 /// Whether papers are gathered, from where, and whose.
