@@ -56,7 +56,7 @@ pub struct App {
 impl App {
     /// What `actor` may see right now.
     pub async fn viewer(&self, actor: Actor) -> Result<Viewer> {
-        Ok(Viewer { actor, site: self.db.site().await?, today: self.db.today() })
+        Ok(Viewer::new(actor, self.db.site().await?, self.db.today()))
     }
 
     /// Whether Bunko itself answers at this path.

@@ -78,6 +78,7 @@ const MENU: &[(Label, &[Screen])] = &[
         screen("appearance", "外観とアクセス解析", "Appearance and analytics", ADMINISTRATOR, crate::site_editing::appearance_screen),
     ]),
     (Label::new("利用者と承認", "People and approval"), &[
+        screen("requests", "ファイルの利用申請", "Requests for files", STAFF, crate::sharing::requests_screen),
         screen("users", "ユーザー", "Users", ADMINISTRATOR, crate::accounts::users_screen),
         screen("sign-on", "シングルサインオン", "Sign-on", Role::SystemAdministrator, crate::accounts::sign_on_screen),
         screen("groups", "グループ", "Groups", ADMINISTRATOR, crate::accounts::groups_screen),

@@ -63,6 +63,7 @@ pub fn all_pages() -> AnyView {
             <Route path=path!("/history/:id") view=history::ItemHistoryPage />
             <Route path=path!("/manuscript/:token") view=crate::mandate::ManuscriptPage />
             <Route path=path!("/my-works") view=crate::mandate::MyWorksPage />
+            <Route path=path!("/requests") view=crate::sharing::RequestsPage />
             <Route path=path!("/personal-tree") view=indexes::PersonalTreePage />
             <Route path=path!("/admin/:page?") view=admin::AdminPage />
         </FlatRoutes>

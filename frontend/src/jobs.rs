@@ -31,7 +31,7 @@ pub fn failed_jobs_screen() -> AnyView {
         let kind = match job.kind.as_str() {
             "handle" => t("アイテムのハンドル登録", "Handle for item"),
             "fulltext" | "outdated_texts" => t("PDF の読み取り", "Reading PDFs"),
-            "mail" => t("メール", "Mail"),
+            "mail" | "request_confirmation" | "request_answer" => t("メール", "Mail"),
             "usage_mail" | "usage_mail_period" | "usage_mail_test" => {
                 t("利用状況のメール", "The usage mail")
             }

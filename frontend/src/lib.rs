@@ -30,6 +30,7 @@ mod mandate;
 mod operations;
 mod researchmap;
 mod search;
+mod sharing;
 mod site_editing;
 mod state;
 mod ui;

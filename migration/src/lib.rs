@@ -30,6 +30,7 @@ mod m0029_outdated_texts;
 mod m0032_folded_names;
 mod m0036_site_pages;
 mod m0037_community_pages;
+mod m0038_chosen_readers;
 mod m0039_sign_on;
 mod m0040_quick_deposits;
 mod m0041_mandate;
@@ -71,6 +72,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0032_folded_names::Migration),
             Box::new(m0036_site_pages::Migration),
             Box::new(m0037_community_pages::Migration),
+            Box::new(m0038_chosen_readers::Migration),
             Box::new(m0039_sign_on::Migration),
             Box::new(m0040_quick_deposits::Migration),
             Box::new(m0041_mandate::Migration),

@@ -89,6 +89,11 @@ pub struct Group {
     pub name: String,
     /// Shown to administrators only.
     pub members: Vec<GroupMember>,
+    /// Visitors at these addresses read as members: `192.0.2.0/24`, `192.0.2.10-192.0.2.50`, one
+    /// address, or the same in IPv6. Shown to administrators only.
+    pub networks: Vec<String>,
+    /// Whether it has any networks. Set by the server.
+    pub campus: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

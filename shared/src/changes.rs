@@ -78,6 +78,7 @@ fn file_line(file: &ItemFile) -> Text {
             file.access.label().get(lang),
             &file.opens_on.map(|day| display::day(day, lang)).unwrap_or_default(),
             &groups.join(" "),
+            &file.requests_note(lang),
             file.earlier_versions_note(lang),
             &file.licence,
             &file.label,

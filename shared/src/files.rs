@@ -14,21 +14,63 @@ pub enum FileAccess {
     /// Everyone, from `opens_on` if that is set.
     #[default]
     Open,
-    /// Signed-in users, narrowed to `groups` if any are listed.
+    /// Signed-in users, narrowed to `groups` if any are listed. A visitor at one of a listed
+    /// group's addresses counts as its member.
     SignedIn,
+    /// Only those who may edit the item, and readers whose request is granted. All see that it exists.
+    OnRequest,
     /// Only those who may edit the item. Readers do not see that it exists.
     NotPublished,
 }
 
 impl FileAccess {
-    pub const ALL: [Self; 3] = [Self::Open, Self::SignedIn, Self::NotPublished];
+    pub const ALL: [Self; 4] = [Self::Open, Self::SignedIn, Self::OnRequest, Self::NotPublished];
 
     pub fn label(self) -> Label {
         match self {
             Self::Open => Label::new("オープンアクセス", "Open access"),
             Self::SignedIn => Label::new("ログインユーザーのみ", "Registered users only"),
+            Self::OnRequest => Label::new("申請者のみ", "On request only"),
             Self::NotPublished => Label::new("公開しない", "Not published"),
         }
+    }
+}
+
+/// How a reader who may not have a file can ask for it. A later variant lets more people in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum RequestMode {
+    #[default]
+    None,
+    /// The depositor or staff decide, once the reader has confirmed their address.
+    Approval,
+    /// Granted as soon as the reader has confirmed their address.
+    Automatic,
+    /// Granted to whoever agrees to the terms, with no name or address.
+    Terms,
+}
+
+impl RequestMode {
+    pub const ALL: [Self; 4] = [Self::None, Self::Approval, Self::Automatic, Self::Terms];
+
+    pub fn label(self) -> Label {
+        match self {
+            Self::None => Label::new("受け付けない", "No requests"),
+            Self::Approval => {
+                Label::new("登録者か管理者が承認する", "The depositor or staff approve each")
+            }
+            Self::Automatic => Label::new("申請を自動で承認する", "Approve each automatically"),
+            Self::Terms => Label::new("利用規約への同意のみ", "Agreeing to the terms is enough"),
+        }
+    }
+
+    pub fn is_none(&self) -> bool {
+        *self == Self::None
+    }
+
+    pub fn needs_mail(self) -> bool {
+        matches!(self, Self::Approval | Self::Automatic)
     }
 }
 
@@ -51,6 +93,13 @@ pub struct ItemFile {
     pub opens_on: Option<NaiveDate>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub groups: Vec<i64>,
+    /// Whether readers who are kept out can ask for it. Cleared for a file that has no limits or is
+    /// not published.
+    #[serde(skip_serializing_if = "RequestMode::is_none")]
+    pub requests: RequestMode,
+    /// What those who ask must agree to, as plain text.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub request_terms: String,
     /// Closing a file closes what it replaced in earlier versions, unless this is set.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub leaves_earlier_open: bool,
@@ -78,6 +127,7 @@ impl ItemFile {
     pub fn take_access_of(&mut self, other: &Self) {
         (self.access, self.opens_on, self.groups) =
             (other.access, other.opens_on, other.groups.clone());
+        (self.requests, self.request_terms) = (other.requests, other.request_terms.clone());
     }
 
     /// Whether its settings keep anyone out, now or at an earlier time.
@@ -90,12 +140,20 @@ impl ItemFile {
     pub fn clear_unused_settings(&mut self) {
         self.opens_on = self.opens_on.filter(|_| self.access == FileAccess::Open);
         self.leaves_earlier_open &= self.has_limits();
+        if !self.has_limits() || self.access == FileAccess::NotPublished {
+            self.requests = RequestMode::None;
+        }
     }
 
     /// Narrows the file's access so that it also excludes everyone whom `other` excludes, today or
     /// later. It never widens the access.
     pub fn narrow_to(&mut self, other: &Self, today: NaiveDate) {
-        use FileAccess::{NotPublished, Open, SignedIn};
+        use FileAccess::{NotPublished, OnRequest, Open, SignedIn};
+        let requests = match (self.is_open(today), other.is_open(today)) {
+            (_, true) => self.requests,
+            (true, false) => other.requests,
+            (false, false) => self.requests.min(other.requests),
+        };
         match (self.access, other.access) {
             _ if other.is_open(today) => {}
             _ if self.is_open(today) => self.take_access_of(other),
@@ -105,8 +163,21 @@ impl ItemFile {
             (SignedIn, SignedIn) if self.groups.iter().any(|id| other.groups.contains(id)) => {
                 self.groups.retain(|id| other.groups.contains(id))
             }
+            (OnRequest, Open | SignedIn | OnRequest) | (Open | SignedIn, OnRequest) => {
+                (self.access, self.opens_on) = (OnRequest, None)
+            }
             _ => (self.access, self.opens_on) = (NotPublished, None),
         }
+        self.requests = if self.access == NotPublished { RequestMode::None } else { requests };
+    }
+
+    /// For approvers, and those who compare versions. Empty for a file that takes no requests.
+    pub fn requests_note(&self, lang: Lang) -> String {
+        if self.requests.is_none() {
+            return String::new();
+        }
+        let (name, mode) = (lang.pick("利用申請", "requests"), self.requests.label().get(lang));
+        format!("{name}: {mode} {}", self.request_terms).trim_end().to_owned()
     }
 
     /// Tells approvers, and those who compare versions, that the files which this one replaced stay

@@ -25,6 +25,7 @@ pub const CHAPTERS: &[(&str, &[&str])] = &[
     ("まとめて直す", &["/admin/bulk"]),
     ("間違いを元に戻す", &["/admin/batches", "/history/"]),
     ("公開をやめる", &["/admin/deleted-items"]),
+    ("利用申請に答える", &["/admin/requests", "/requests"]),
     ("DOI を管理する", &["/admin/identifiers", "/admin/doi-grants"]),
     ("インデックスを整える", &["/admin/indexes", "/admin/visibility"]),
     ("ツリー全体の設定を変える", &["/admin/tree-settings"]),

@@ -92,6 +92,12 @@ pub struct FileView {
     pub downloadable: bool,
     /// The day it opens, while that is still to come.
     pub embargo: Option<NaiveDate>,
+    /// Whether it is limited to a group that has addresses, such as a campus.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub campus: bool,
+    /// Why the caller may not download it, and what they can do.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub refusal: Option<crate::sharing::FileRefusal>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

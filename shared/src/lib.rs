@@ -47,6 +47,7 @@ pub mod record;
 pub mod replacement;
 pub mod researchmap;
 pub mod search;
+pub mod sharing;
 pub mod sign_on;
 pub mod site;
 pub mod site_pages;

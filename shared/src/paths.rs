@@ -27,6 +27,11 @@ pub fn file(id: ItemId, version: Option<i32>, name: &str) -> String {
     format!("/record/{id}{version}/files/{}", encode(name))
 }
 
+/// The form that asks for a closed file.
+pub fn file_request(id: ItemId, name: &str) -> String {
+    format!("/requests/new/{id}/{}", encode(name))
+}
+
 /// The picture of the first page of the PDF that is downloaded from `file`.
 pub fn thumbnail_of(file: &str) -> String {
     file.replacen("/files/", "/thumbnails/", 1) + "/first-page.png"
@@ -100,6 +105,7 @@ pub fn is_workspace(path: &str) -> bool {
         "manuscript",
         "my-works",
         "personal-tree",
+        "requests",
         "set-password",
         "sign-in",
     ];

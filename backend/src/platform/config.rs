@@ -49,6 +49,9 @@ pub struct Config {
     pub requests_per_minute: u32,
     pub rate_limit_spares: Vec<String>,
     pub trusted_proxies: Vec<String>,
+    /// Whether the operator wrote `trusted_proxies`, even if as its default.
+    #[serde(skip)]
+    pub proxies_are_set: bool,
     pub cors_origins: Vec<String>,
 
     pub oidc_issuer: Option<String>,
@@ -111,6 +114,7 @@ impl Default for Config {
             requests_per_minute: 12_000,
             rate_limit_spares: Vec::new(),
             trusted_proxies: vec![SAMPLE_PROXY.to_owned()],
+            proxies_are_set: false,
             cors_origins: Vec::new(),
 
             oidc_issuer: None,
@@ -193,6 +197,8 @@ impl Config {
         }
         let mut config: Self = serde_path_to_error::deserialize(layers.build()?)
             .map_err(|error| anyhow!(wrong(&error.path().to_string(), error.inner())))?;
+        config.proxies_are_set = table.contains_key("trusted_proxies")
+            || variable("BUNKO_TRUSTED_PROXIES").is_some_and(|text| !text.is_empty());
         config.public_url.truncate(config.public_url.trim_end_matches('/').len());
         ensure!(
             config.public_url.is_empty() || origin_of(&config.public_url).is_some(),
@@ -248,6 +254,12 @@ impl Config {
     /// The operator's address, if others can reach it.
     pub fn lasting_url(&self) -> Option<&str> {
         (!self.url_is_default && !is_local_host(&self.host())).then_some(&self.public_url)
+    }
+
+    /// Whether the operator named the trusted proxies. The default one is believed for rate limits,
+    /// but its word opens nothing.
+    pub fn names_proxies(&self) -> bool {
+        self.proxies_are_set || self.trusted_proxies != [SAMPLE_PROXY]
     }
 
     pub fn host(&self) -> String {

@@ -1,6 +1,7 @@
 //! What any server needs, with no knowledge of repositories: the operator's settings, the clock, errors,
 //! storage, Redis, leases, rate limits, the HTTP client, tables, pictures and XML. It uses no other wing.
 
+pub mod address_range;
 pub mod circuit_breaker;
 pub mod clock;
 pub mod config;

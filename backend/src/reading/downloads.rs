@@ -1,8 +1,8 @@
 use actix_web::http::{StatusCode, header};
 use actix_web::web::{Data, Path, Query};
 use actix_web::{HttpRequest, HttpResponse, get};
+use bunko_shared::Message;
 use bunko_shared::files::ItemFile;
-use bunko_shared::{Finding, Message, Text, display};
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 use unicode_normalization::UnicodeNormalization;
@@ -17,18 +17,7 @@ use crate::records::redirects;
 use crate::site::http::Routes;
 use crate::site::policy::{Viewer, Visible};
 
-const EMBARGOED: Message =
-    Message::new("file_closed", "このファイルは{day}に公開されます", "This file opens on {day}");
-const FOR_USERS: Message = Message::new(
-    "file_closed",
-    "このファイルは、ログインしたユーザーだけがダウンロードできます",
-    "Only users who have signed in can download this file",
-);
-const FOR_GROUPS: Message = Message::new(
-    "file_closed",
-    "このファイルは、指定されたグループのメンバーだけがダウンロードできます",
-    "Only members of certain groups can download this file",
-);
+const CLOSED: Message = Message::new("file_closed", "{why}", "{why}");
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(download_file).service(download_file_below_page).service(preview_file);
@@ -120,14 +109,6 @@ async fn send_file(
     }
 }
 
-fn why_closed(viewer: &Viewer, file: &ItemFile) -> Finding {
-    match file.embargo(viewer.today) {
-        Some(day) => EMBARGOED.with_text("day", &Text::from_fn(|lang| display::day(day, lang))),
-        None if file.groups.is_empty() => FOR_USERS.into(),
-        None => FOR_GROUPS.into(),
-    }
-}
-
 pub(super) fn downloadable<'a>(
     viewer: &Viewer,
     item: &'a Visible<Item>,
@@ -140,7 +121,9 @@ pub(super) fn downloadable<'a>(
         .or_else(|| listed().find(|file| file.name.nfc().eq(name.nfc())))
         .ok_or_else(Error::not_found)?;
     if !viewer.may_download(item, file) {
-        return Err(Error::new(StatusCode::FORBIDDEN, why_closed(viewer, file)));
+        let refusal = viewer.refusal_of(item, file, item.earlier().is_none());
+        let why = refusal.ok_or_else(Error::forbidden)?.why;
+        return Err(Error::new(StatusCode::FORBIDDEN, CLOSED.with_text("why", &why)));
     }
     Ok(file)
 }

@@ -13,4 +13,5 @@ pub mod mandate;
 pub mod oai;
 pub mod pages;
 pub mod search;
+pub mod sharing;
 pub mod usage;

@@ -12,6 +12,7 @@ pub mod item_types;
 pub mod items;
 pub mod migrated;
 pub mod redirects;
+pub mod sharing;
 pub mod site_pages;
 pub mod undo;
 pub mod workflow;

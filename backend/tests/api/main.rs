@@ -17,6 +17,7 @@ mod bulk_edit_jobs;
 mod bulk_export;
 mod bulk_import;
 mod bulk_migration;
+mod chosen_readers;
 mod citations;
 mod closures;
 mod commands;

@@ -1,9 +1,8 @@
 //! Uploading a deposit's files, and saying who may have each.
 
 use bunko_shared::Text;
-use bunko_shared::accounts::Group;
 use bunko_shared::catalog::vocabularies::OBJECT_TYPES;
-use bunko_shared::files::{FileAccess, ItemFile, LICENCES, Upload, readable_size};
+use bunko_shared::files::{ItemFile, LICENCES, Upload, readable_size};
 use bunko_shared::items::Deposit;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -14,8 +13,8 @@ use super::transfer;
 use crate::api::Answer;
 use crate::i18n::{t, text, tf};
 use crate::ui::{
-    Bind, CheckField, DateField, DropZone, FieldGroup, Load, SelectField, TextField, announce,
-    focus_soon, term_options,
+    Bind, CheckField, DropZone, FieldGroup, SelectField, TextField, announce, focus_soon,
+    term_options,
 };
 
 /// Takes chosen files, and the name of the file that they replace.
@@ -132,28 +131,9 @@ fn entry(deposit: RwSignal<Deposit>, position: usize, add: Add, is_edit: bool) -
         )
     };
     let at = move |member: &str| format!("/files/{position}/{member}");
-    let access = Bind::new(
-        move || file.read().access.label().en.to_owned(),
-        move |chosen: String| {
-            edit(&|file| {
-                file.access = FileAccess::ALL
-                    .into_iter()
-                    .find(|access| access.label().en == chosen)
-                    .unwrap_or_default()
-            })
-        },
-    );
-    let accesses: Vec<(String, Text)> = FileAccess::ALL
-        .iter()
-        .map(|access| (access.label().en.to_owned(), access.label().into()))
-        .collect();
-    let opens_on =
-        Bind::new(move || file.read().opens_on, move |day| edit(&|file| file.opens_on = day));
+    let whole =
+        Bind::new(move || file.get(), move |new: ItemFile| edit(&|file| file.clone_from(&new)));
     let (licence, kind) = (member(|file| &mut file.licence), member(|file| &mut file.object_type));
-    let groups = Bind::new(
-        move || file.read().groups.clone(),
-        move |ids: Vec<i64>| edit(&|file| file.groups.clone_from(&ids)),
-    );
     let leaves_earlier_open = Bind::new(
         move || file.read().leaves_earlier_open,
         move |leaves: bool| edit(&|file| file.leaves_earlier_open = leaves),
@@ -187,13 +167,7 @@ fn entry(deposit: RwSignal<Deposit>, position: usize, add: Add, is_edit: bool) -
             <Show when=move || file.read().known_licence().is_none()>
                 <TextField label=t("その他の利用条件", "Other terms of use") pointer=at("terms") value=licence />
             </Show>
-            <SelectField label=t("アクセス", "Access") pointer=at("access") value=access options=accesses
-                hint=t("誰がダウンロードできるか", "Who can download it") />
-            <Show when=move || file.read().access == FileAccess::Open>
-                <DateField label=t("エンバーゴ解除日 (任意)", "Embargoed until (optional)") pointer=at("opens_on") value=opens_on
-                    hint=t("この日まで、ファイルを公開しません", "The file stays closed until this day") />
-            </Show>
-            <Show when=move || file.read().access == FileAccess::SignedIn>{group_choices(at("groups"), groups)}</Show>
+            {super::file_access::access_fields(format!("/files/{position}"), whole)}
             <Show when=move || is_edit && file.read().has_limits()>
                 <CheckField value=leaves_earlier_open label=t(
                     "過去のバージョンにある差し替え前のファイルは、公開のままにする",
@@ -203,20 +177,4 @@ fn entry(deposit: RwSignal<Deposit>, position: usize, add: Add, is_edit: bool) -
         </div>
     }
     .into_any()
-}
-
-fn group_choices(pointer: String, chosen: Bind<Vec<i64>>) -> AnyView {
-    let choice = move |Group { id, name, .. }| {
-        let set = move |ticked: bool| {
-            let others = chosen.get.get_untracked().into_iter().filter(|other| *other != id);
-            chosen.set.run(others.chain(ticked.then_some(id)).collect());
-        };
-        view! { <CheckField label=name.into() value=Bind::new(move || chosen.get.read().contains(&id), set) /> }
-    };
-    Load::new(|| "/groups".to_owned()).view(move |groups: Vec<Group>| {
-        let (pointer, hint) = (pointer.clone(), t("選ばなければ、すべてのログインユーザー", "With none chosen, every signed-in user"));
-        (!groups.is_empty()).then(|| view! {
-            <FieldGroup label=t("グループを限定", "Only these groups") pointer hint>{groups.into_iter().map(choice).collect_view()}</FieldGroup>
-        })
-    })
 }

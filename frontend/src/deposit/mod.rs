@@ -3,6 +3,7 @@
 mod author_link;
 mod autosave;
 mod doi_panel;
+mod file_access;
 mod files;
 mod filing;
 mod hints;

@@ -89,6 +89,8 @@ const ACTIONS: &[(&str, Label)] = &[
     ("provider.set_secret", Label::new("認証サービスのシークレットを設定", "Set a provider's secret")),
     ("researchmap.send", Label::new("researchmap に送信", "Sent to researchmap")),
     ("setting.save", Label::new("設定を保存", "Saved a setting")),
+    ("share_link.create", Label::new("共有リンクを作成", "Made a share link")),
+    ("share_link.revoke", Label::new("共有リンクを取り消し", "Revoked a share link")),
     ("site.go_live", Label::new("コピーを本番のサイトに切り替え", "Made the copy the live site")),
     ("site_file.add", Label::new("ページ用のファイルを追加", "Uploaded a file for pages")),
     ("site_file.delete", Label::new("ページ用のファイルを削除", "Deleted a file for pages")),

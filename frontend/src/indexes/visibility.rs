@@ -4,6 +4,7 @@ use bunko_shared::accounts::Account;
 use bunko_shared::indexes::{
     Closed, IndexObstacle, IndexVerdict, VisibilityReason, VisibilityVerdict,
 };
+use bunko_shared::sharing::FileVerdict;
 use bunko_shared::{Message, Text, display, paths};
 use leptos::prelude::*;
 
@@ -31,6 +32,7 @@ pub fn VisibilityCheck(#[prop(optional)] index: Option<String>) -> impl IntoView
     let (item, user) =
         (RwSignal::new(query_value("item").get_untracked()), RwSignal::new(String::new()));
     let date = RwSignal::new(Some(untrack(state::site).today));
+    let address = RwSignal::new(String::new());
     let users = Load::<Vec<Account>>::new(|| "/users".to_owned());
     let asks_for_item = index.is_none();
     let question = move || {
@@ -38,7 +40,8 @@ pub fn VisibilityCheck(#[prop(optional)] index: Option<String>) -> impl IntoView
             .clone()
             .or_else(|| Some(format!("/items/{}", item.read().trim().parse::<i64>().ok()?)))?;
         let day = date.get().map(|day| format!("&date={day}")).unwrap_or_default();
-        Some(format!("{subject}/visibility?user={}{day}", paths::encode(&user.get())))
+        let [user, address] = [user, address].map(|typed| paths::encode(&typed.get()));
+        Some(format!("{subject}/visibility?user={user}&address={address}{day}"))
     };
     let verdict = Preview::new(question, |path: Option<String>| async move {
         let path = path.ok_or_else(|| api::problem(BAD_ID, vec![BAD_ID.at("/item")]))?;
@@ -51,6 +54,8 @@ pub fn VisibilityCheck(#[prop(optional)] index: Option<String>) -> impl IntoView
             <TextField label=t("ユーザー", "User") pointer="/user" value=user list="readers"
                 hint=t("空欄のときはゲストとして調べます", "Leave it empty to ask about a guest") />
             <datalist id="readers">{move || users.data.get().into_iter().flatten().map(option).collect_view()}</datalist>
+            <TextField label=t("IP アドレス (任意)", "IP address (optional)") pointer="/address" value=address
+                hint=t("学内からの見え方を調べるときに入力します", "Enter one to ask about a reader on the campus") />
             <DateField label=t("日付", "Date") pointer="/date" value=date />
             <button class="button button-primary">{t("調べる", "Check")}</button>
         </Form>
@@ -88,13 +93,31 @@ fn explanation(verdict: VisibilityVerdict) -> impl IntoView {
             .replace("{day}", &day)
             .replace("{who}", who)
     });
+    let (groups, links) = (verdict.groups.join(", "), verdict.share_links);
     view! {
         <div class=if verdict.visible { "notice notice-ok" } else { "notice notice-warn" }>
             <p>{text(about)}</p>
             <p><strong>{words}</strong></p>
+            {(!groups.is_empty()).then(|| view! { <p>{t("このアドレスを含むグループ: ", "Groups that hold this address: ")}{groups}</p> })}
             {verdict.indexes.into_iter().map(way).collect_view()}
+            {(!verdict.files.is_empty()).then(|| view! {
+                <p>{t("ファイル", "Files")}</p>
+                <ul>{verdict.files.into_iter().map(file).collect_view()}</ul>
+            })}
+            {(links > 0).then(|| view! {
+                <p>{t("このほか、共有リンクを持つ人が見られます。有効なリンクの数: ", "Whoever has a share link can see it too. Links in force: ")}{links}</p>
+            })}
         </div>
     }
+}
+
+fn file(FileVerdict { name, downloadable, why }: FileVerdict) -> impl IntoView {
+    let words = match why {
+        Some(why) => text(why),
+        None if downloadable => t("ダウンロードできます", "They can download it"),
+        None => t("ダウンロードできません", "They cannot download it"),
+    };
+    view! { <li>{name}": "{words}</li> }
 }
 
 fn way(way: IndexVerdict) -> impl IntoView {

@@ -30,6 +30,7 @@ fn panels(item: StoredValue<ItemView>, load: Load<ItemView>) -> AnyView {
     view! {
         <Manage item load />
         {(can_administer && is_latest).then(|| notices::panel(item, load))}
+        {is_latest.then(|| crate::sharing::item_panel(&item.read_value()))}
         {can_administer.then(|| notes::panel(id))}
         <crate::researchmap::ResearchmapPanel id />
         {state::role().is_staff().then(|| view! { <crate::irdb::DeliveryPanel id /> })}

@@ -81,6 +81,7 @@ fn row(
                 </p>
             </div>
             {actions}
+            {file.refusal.map(crate::sharing::file_refusal)}
             {move || is_shown.get().then(|| untrack(|| preview.clone().map(|preview| player(preview, name.clone(), around))))}
         </li>
     }

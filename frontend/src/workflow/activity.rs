@@ -91,6 +91,7 @@ fn page(step: Step) -> AnyView {
         {steps(&activity)}
         {(!is_typing).then(|| unsent(step))}
         {body}
+        {activity.can_cancel.then(|| crate::sharing::draft_button(&activity.id))}
         {(!is_deciding).then(|| conversation.view())}
     }
     .into_any()

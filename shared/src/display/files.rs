@@ -25,6 +25,8 @@ pub struct FileRow {
     pub facts: String,
     /// Why not everyone can download it.
     pub restriction: Option<String>,
+    /// Why this reader cannot, and what they can do.
+    pub refusal: Option<crate::sharing::FileRefusal>,
     pub licence: String,
     pub licence_url: Option<&'static str>,
     pub preview: Option<Preview>,
@@ -125,6 +127,7 @@ fn stored_row(entry: &FileView, lang: Lang) -> FileRow {
             Some(lang.pick(format!("{opens}に公開"), format!("Opens on {opens}")))
         }
         (None, FileAccess::Open) => None,
+        (None, _) if entry.campus => Some(lang.pick("学内限定", "Campus only").to_owned()),
         (None, FileAccess::SignedIn) if !file.groups.is_empty() => {
             Some(lang.pick("指定グループのみ", "Certain groups only").to_owned())
         }
@@ -141,6 +144,7 @@ fn stored_row(entry: &FileView, lang: Lang) -> FileRow {
         leads: false,
         facts: joined([own_name, &readable_size(file.size), &file.version]),
         restriction,
+        refusal: entry.refusal.clone(),
         licence: licence.map_or(file.licence.as_str(), |term| term.label.get(lang)).to_owned(),
         licence_url: licence.map(|term| term.uri),
         preview: preview(entry),

@@ -236,6 +236,15 @@ pub struct VisibilityVerdict {
     pub date: NaiveDate,
     /// The index asked about, or each index of the item.
     pub indexes: Vec<IndexVerdict>,
+    /// The names of the groups that hold the address asked about.
+    #[serde(default)]
+    pub groups: Vec<String>,
+    /// Each file of an item that the reader can see.
+    #[serde(default)]
+    pub files: Vec<crate::sharing::FileVerdict>,
+    /// How many links open the item or its files today, to whoever has one.
+    #[serde(default)]
+    pub share_links: u64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -120,7 +120,7 @@ impl Sharing {
             (FileAccess::Open, None) => Some(Openness::Now),
             (FileAccess::Open, Some(_)) => Some(Openness::Later),
             (FileAccess::NotPublished, _) => Some(Openness::Closed),
-            (FileAccess::SignedIn, _) => None,
+            (FileAccess::SignedIn | FileAccess::OnRequest, _) => None,
         };
         Self { open, opens_on: file.embargo(today), licence: Some(file.licence.clone()) }
     }

@@ -14,9 +14,12 @@ pub use tidying::{Tidy, check_each};
 use crate::catalog::Content;
 use crate::catalog::vocabularies::OBJECT_TYPES;
 pub use crate::field_rules::findings;
+use crate::files::{ItemFile, RequestMode};
 use crate::item_types::ItemType;
 use crate::items::Deposit;
 use crate::{Finding, Label, Message};
+
+const MAX_TERMS_CHARACTERS: usize = 4000;
 
 pub const INVALID: Message =
     Message::new("invalid", "入力内容に問題があります", "There is a problem with what was entered");
@@ -61,6 +64,15 @@ pub fn tidy(item_type: &ItemType, deposit: &mut Deposit) {
     }
 }
 
+fn terms_fault(file: &ItemFile) -> Option<Finding> {
+    let field = Label::new("利用規約", "the terms").into();
+    if file.requests == RequestMode::Terms && file.request_terms.trim().is_empty() {
+        return Some(REQUIRED.with_text("field", &field));
+    }
+    (file.request_terms.chars().count() > MAX_TERMS_CHARACTERS)
+        .then(|| TOO_LONG.with_text("field", &field).with("limit", MAX_TERMS_CHARACTERS))
+}
+
 /// Everything that is wrong with a tidied deposit.
 pub fn check(item_type: &ItemType, deposit: &Deposit) -> Vec<Finding> {
     let mut findings = check_metadata(item_type, &deposit.metadata);
@@ -79,6 +91,9 @@ pub fn check(item_type: &ItemType, deposit: &Deposit) -> Vec<Finding> {
             findings.push(SAME_FILE_NAME.with("name", name).at(pointer));
         }
         findings.extend(day(file.opens_on, &format!("/files/{position}/opens_on")));
+        findings.extend(
+            terms_fault(file).map(|fault| fault.at(format!("/files/{position}/request_terms"))),
+        );
         let object_types = Content::Choice(OBJECT_TYPES);
         if !file.object_type.is_empty() && !object_types.accepts(&file.object_type) {
             let complaint = object_types

@@ -51,6 +51,9 @@ impl Tidy for Account {
 
 impl Tidy for Group {
     fn tidy(&mut self) {
+        let ranges = self.networks.iter().flat_map(|line| line.split([',', '，', '、', ';', '\n']));
+        self.networks =
+            ranges.map(str::trim).filter(|range| !range.is_empty()).map(str::to_owned).collect();
         trim(&mut self.name);
     }
 }

@@ -129,7 +129,7 @@ async fn by_visibility<E: EntityTrait>(
     rows: Select<E>,
     is_seen: bool,
 ) -> Result<Vec<ItemId>> {
-    let guest = Viewer { actor: Actor::GUEST, site: db.site().await?, today: db.today() };
+    let guest = Viewer::new(Actor::GUEST, db.site().await?, db.today());
     let items = item::Entity::find().filter(item::Column::Id.in_subquery(rows.into_query()));
     let filings = selection::filings(db.read(), items).await?;
     Ok(filings.iter().filter(|item| guest.may_see(item) == is_seen).map(|item| item.id).collect())

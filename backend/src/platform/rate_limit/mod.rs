@@ -1,6 +1,7 @@
 //! Who is asking how often: client addresses and rate limits.
 
 mod counters;
+mod reader_address;
 
 use std::net::{IpAddr, Ipv6Addr};
 use std::sync::{Arc, Once};
@@ -41,8 +42,15 @@ const TOO_MANY_RESETS: Message = Message::new(
     "After too many requests, password resets are paused for another {minutes} min",
 );
 
+const TOO_MANY_FILE_REQUESTS: Message = Message::new(
+    "too_many_file_requests",
+    "申請が続いたため、あと{minutes}分間受け付けを止めています",
+    "After too many requests for files, they are paused for another {minutes} min",
+);
+
 pub struct RateLimits {
     proxies: Vec<IpNet>,
+    proxies_are_named: bool,
     spared: Vec<IpNet>,
     /// None when rate limits are off.
     requests_per_minute: Option<i64>,
@@ -72,6 +80,7 @@ impl RateLimits {
     pub fn open(config: &Config, redis: Option<Arc<Redis>>) -> anyhow::Result<Self> {
         Ok(Self {
             proxies: networks("trusted_proxies", &config.trusted_proxies)?,
+            proxies_are_named: config.names_proxies(),
             spared: networks("rate_limit_spares", &config.rate_limit_spares)?,
             requests_per_minute: config.rate_limit.then_some(config.requests_per_minute.into()),
             counters: Counters::new(redis),
@@ -135,6 +144,21 @@ impl RateLimits {
         let key = format!("password-resets:{}", client(self.client_address(request)));
         if self.counters.add(&key, SIGN_INS, now, 1).await > ATTEMPTS_FROM_ONE_ADDRESS {
             return Err(paused(TOO_MANY_RESETS, now));
+        }
+        Ok(())
+    }
+
+    /// One that sends no mail has a higher limit, since a whole class may share an address.
+    pub async fn admit_file_request(
+        &self,
+        request: &HttpRequest,
+        sends_mail: bool,
+        now: DateTime<Utc>,
+    ) -> Result<()> {
+        let key = format!("file-requests:{sends_mail}:{}", client(self.client_address(request)));
+        let limit = ATTEMPTS_FROM_ONE_ADDRESS * if sends_mail { 1 } else { 10 };
+        if self.counters.add(&key, SIGN_INS, now, 1).await > limit {
+            return Err(paused(TOO_MANY_FILE_REQUESTS, now));
         }
         Ok(())
     }

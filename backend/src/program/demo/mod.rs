@@ -1,5 +1,6 @@
 //! A generated repository: the first thing a newcomer sees, and the benchmark's corpus.
 
+pub mod chosen_readers;
 mod loose_ends;
 pub mod mandate;
 mod notices;

@@ -40,6 +40,7 @@ pub async fn queue_what_is_due(app: &App) -> Result<()> {
 /// With several nodes, only the one that advances the due date does the round.
 pub async fn run_if_due(app: &App) -> Result<()> {
     orphans::remove_leftovers(app)?;
+    crate::records::sharing::erasure::erase_expired(&app.db).await?;
     let now = app.db.now();
     // Gives when the round was due.
     let claim = |runs: &mut LastRuns| {

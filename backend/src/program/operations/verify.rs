@@ -42,11 +42,8 @@ pub async fn verify(app: &App) -> Result<Verification> {
 
 async fn examine(app: &App) -> Result<Verification> {
     let conn = app.db.frozen().await?;
-    let guest = Viewer {
-        actor: Actor::GUEST,
-        site: Arc::new(app.db.site_in(&conn, 0).await?),
-        today: app.db.today(),
-    };
+    let guest =
+        Viewer::new(Actor::GUEST, Arc::new(app.db.site_in(&conn, 0).await?), app.db.today());
     let mut faults = invariants::broken(&conn, &guest).await?;
     let items = item::Entity::find().count(&conn).await?;
     let named = NamedFiles::read(&conn).await?;

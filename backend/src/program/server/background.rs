@@ -29,6 +29,8 @@ pub static JOB_HANDLERS: &[Handler] = &[
     crate::exchange::missing_papers::gathering::HANDLER,
     crate::exchange::missing_papers::pasting::HANDLER,
     crate::exchange::missing_papers::requests::HANDLER,
+    crate::records::sharing::mails::CONFIRMATION_HANDLER,
+    crate::records::sharing::mails::ANSWER_HANDLER,
     crate::records::accounts::password_reset::HANDLER,
     crate::records::accounts::sign_on::METADATA_HANDLER,
     crate::records::identifiers::resolver::HANDLER,

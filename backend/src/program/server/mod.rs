@@ -29,6 +29,8 @@ fn routes(routes: &mut http::Routes<'_, '_>) {
     crate::records::items::routes::configure(routes);
     crate::records::files::routes::configure(routes);
     crate::reading::downloads::configure(routes);
+    crate::records::sharing::routes::configure(routes);
+    crate::reading::sharing::configure(routes);
 
     crate::records::accounts::routes::configure(routes);
     crate::site::jobs::routes::configure(routes);

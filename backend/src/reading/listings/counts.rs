@@ -11,12 +11,15 @@ use crate::app::App;
 use crate::platform::error::Result;
 use crate::reading::search;
 use crate::records::indexes::reading::Counts;
-use crate::site::policy::{Actor, Viewer};
+use crate::site::policy::{Actor, Grants, Viewer};
 
 const READERS_KEPT: usize = 16;
 
+/// The reader, the day, the site's revision and that of the last change to an item.
+type Key = (Actor, Grants, NaiveDate, i64, i64);
+
 /// The result is kept until an item, the tree or the day changes.
-pub struct ItemCounts(Cache<(Actor, NaiveDate, i64, i64), Arc<Counts>>);
+pub struct ItemCounts(Cache<Key, Arc<Counts>>);
 
 impl Default for ItemCounts {
     fn default() -> Self {
@@ -27,7 +30,13 @@ impl Default for ItemCounts {
 impl ItemCounts {
     pub async fn get(&self, app: &App, viewer: &Viewer) -> Result<Arc<Counts>> {
         let last_change = search::item_table::refresh(app).await?;
-        let key = (viewer.actor.clone(), viewer.today, viewer.site.revision, last_change);
+        let key = (
+            viewer.actor.clone(),
+            viewer.grants.clone(),
+            viewer.today,
+            viewer.site.revision,
+            last_change,
+        );
         self.0.get_or_insert_async(&key, count(app, viewer)).await
     }
 }

@@ -9,6 +9,7 @@ use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse};
 use anyhow::Context;
 use askama::Template;
+use bunko_shared::sharing::FileRefusal;
 use bunko_shared::sign_on::CONSUMER_PATHS;
 use bunko_shared::{ItemId, Lang, Problem, paths};
 
@@ -16,7 +17,7 @@ use super::shell::{self, Content};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::records::items::{self, ItemAddress};
-use crate::site::http::{Language, identify};
+use crate::site::http::{Language, identify, viewer_of};
 use crate::site::policy::{Actor, Viewer};
 
 #[derive(Template)]
@@ -28,6 +29,8 @@ struct Refusal<'a> {
     /// The address and the words of a link to the item.
     item: Option<(String, String)>,
     sign_in: Option<String>,
+    /// The form that asks for the file.
+    file_request: Option<String>,
 }
 
 pub async fn as_page(
@@ -74,7 +77,7 @@ async fn page(
     // What a provider has a browser post comes with no CSRF token.
     let actor =
         if request.method() == Method::GET { identify(request).await? } else { Actor::GUEST };
-    let (viewer, lang) = (app.viewer(actor).await?, Language::chosen(request));
+    let (viewer, lang) = (viewer_of(request, actor).await?, Language::chosen(request));
     let heading = match status {
         _ if is_signing_on(request) => {
             lang.pick("ログインできませんでした", "You could not be signed in")
@@ -97,7 +100,13 @@ async fn page(
         None => None,
     };
     let next = paths::encode(&id.map_or("/".to_owned(), paths::item));
-    let sign_in = is_about_access && status != StatusCode::GONE && viewer.actor.user.is_none();
+    let closed = closed_file(app, &viewer, request).await.filter(|_| is_about_access);
+    // A secret link is no different for those who sign in.
+    let may_help = request.match_info().get("token").is_none() && viewer.actor.user.is_none();
+    let sign_in = match &closed {
+        Some(refusal) => refusal.sign_in,
+        None => is_about_access && status != StatusCode::GONE && may_help,
+    };
     let sign_in = sign_in || is_signing_on(request);
     let refusal = Refusal {
         lang,
@@ -105,6 +114,7 @@ async fn page(
         problem,
         item,
         sign_in: sign_in.then(|| format!("/sign-in?next={next}")),
+        file_request: closed.and_then(|refusal| refusal.request),
     };
     let (title, body) = (heading.to_owned(), refusal.render()?);
     let content = Content { title, body, plain: true, ..Content::default() };
@@ -115,6 +125,18 @@ async fn page(
 fn item_in(request: &HttpRequest) -> Option<ItemId> {
     let id = request.match_info().get("id").filter(|_| request.path().starts_with("/record"))?;
     Some(ItemAddress::parse(id).ok()?.id)
+}
+
+/// What the item's page says of the file that the address names.
+async fn closed_file(app: &App, viewer: &Viewer, request: &HttpRequest) -> Option<FileRefusal> {
+    item_in(request)?;
+    let (address, name) = request.match_info().load::<(String, String)>().ok()?;
+    let address = ItemAddress::parse(&address).ok()?;
+    let item = items::reading::visible(app.db.read(), viewer, address).await.ok()?;
+    let file = item.version.files.iter().find(|file| file.name == name)?;
+    viewer
+        .refusal_of(&item, file, item.earlier().is_none())
+        .filter(|_| viewer.may_list(&item, file))
 }
 
 async fn title(app: &App, viewer: &Viewer, id: ItemId, lang: Lang) -> Result<Option<String>> {

@@ -111,7 +111,7 @@ impl Brief {
         }
         // An entry is the same for all who may see the item, and an administrator sees every item.
         let actor = Actor { role: Role::RepositoryAdministrator, ..Actor::GUEST };
-        let viewer = Viewer { actor, site: site.clone(), today };
+        let viewer = Viewer::new(actor, site.clone(), today);
         let Some(item) = viewer.visible(item.clone()) else { return Ok(None) };
         Ok(Some(Self {
             filing: item.filing.clone(),

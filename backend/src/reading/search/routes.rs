@@ -26,7 +26,7 @@ async fn search_items(
 ) -> Result<HttpResponse> {
     let address = SearchAddress::parse(request.query_string()).read_in(Language::chosen(&request));
     let revision = item_table::refresh(&app).await?;
-    let key = (viewer.actor.user.is_none()).then(|| {
+    let key = viewer.is_plain_guest().then(|| {
         (
             format!("{address}#{}/{}", paging.page(), paging.size()),
             revision,

@@ -12,7 +12,7 @@ use parking_lot::Mutex;
 use quick_cache::sync::Cache;
 
 use super::store::{self, Tally};
-use super::{digests, robots};
+use super::{digests, groups, robots};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::site::db::Db;
@@ -27,6 +27,7 @@ const AGENTS_REMEMBERED: usize = 2_000;
 
 pub struct Meter {
     unsaved: Mutex<HashMap<Tally, i64>>,
+    unsaved_by_group: Mutex<groups::Downloads>,
     /// When each recent visit was last made. A visit is known only by a hash under `key`.
     visits: Cache<u64, i64>,
     /// Whether each recent user agent is a robot's.
@@ -39,6 +40,7 @@ impl Default for Meter {
     fn default() -> Self {
         Self {
             unsaved: Mutex::default(),
+            unsaved_by_group: Mutex::default(),
             visits: Cache::new(VISITS_REMEMBERED),
             agents: Cache::new(AGENTS_REMEMBERED),
             key: RandomState::new(),
@@ -89,6 +91,10 @@ impl Meter {
         let mut unsaved = self.unsaved.lock();
         if self.visits.get(&visit).is_none_or(|last| now - last > REPEAT_MILLISECONDS) {
             *unsaved.entry(Tally::new(item, app.db.today(), file)).or_default() += 1;
+            for group in viewer.grants.groups.iter().filter(|_| !file.is_empty()) {
+                let day = store::day_number(app.db.today());
+                *self.unsaved_by_group.lock().entry((*group, day)).or_default() += 1;
+            }
         }
         self.visits.insert(visit, now);
     }
@@ -115,14 +121,20 @@ impl Meter {
         }
         let tx = db.write().await?;
         let taken = std::mem::take(&mut *self.unsaved.lock());
-        let saved = match store::add(&tx, &taken).await {
-            Ok(()) => tx.commit().await,
-            failed => failed,
+        let by_group = std::mem::take(&mut *self.unsaved_by_group.lock());
+        let saving = async {
+            store::add(&tx, &taken).await?;
+            groups::add(&tx, &by_group).await?;
+            tx.commit().await
         };
+        let saved = saving.await;
         if saved.is_err() {
             let mut unsaved = self.unsaved.lock();
             for (tally, hits) in taken {
                 *unsaved.entry(tally).or_default() += hits;
+            }
+            for (key, downloads) in by_group {
+                *self.unsaved_by_group.lock().entry(key).or_default() += downloads;
             }
         }
         saved

@@ -2,6 +2,7 @@
 
 mod digests;
 mod entities;
+mod groups;
 pub mod mail;
 mod meter;
 mod period;

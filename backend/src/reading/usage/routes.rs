@@ -18,6 +18,7 @@ pub fn configure(routes: &mut Routes<'_, '_>) {
     routes
         .service(get_item_usage)
         .service(get_usage_ranking)
+        .service(super::groups::list_group_usage)
         .service(get_usage_report)
         .service(download_usage_report);
 }

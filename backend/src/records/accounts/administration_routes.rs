@@ -164,7 +164,7 @@ async fn create_group(app: Data<App>, actor: SignedIn, group: Json<Group>) -> Re
     Ok(with_etag(HttpResponse::Created(), group.revision, &group))
 }
 
-/// Replace the name and members of a group.
+/// Replace the name, members and networks of a group.
 #[utoipa::path(tag = "accounts", request_body = Group, params(IfMatch), responses((status = 200, body = Group), (status = 401), (status = 403), (status = 404), (status = 412), (status = 422)))]
 #[put("/api/v1/groups/{id}")]
 async fn update_group(

@@ -4,16 +4,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use bunko_shared::UserId;
-use bunko_shared::accounts::{GroupMember, Rank, Role};
+use bunko_shared::accounts::{Group, GroupMember, Rank, Role};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, SelectExt};
 use serde::{Deserialize, Serialize};
 
-use super::entities::{member, user};
-use super::groups;
+use super::entities::{group, member, user};
 use super::users::{self, User};
+use super::{groups, networks};
 use crate::platform::error::Result;
 use crate::site::credentials::{self, Kind};
-use crate::site::db::column::{from_name, to_name};
+use crate::site::db::column::{from_json, from_name, to_name};
 use crate::site::db::{Conn, WriteTx, fingerprint};
 use crate::site::history;
 use crate::site::history::entities::entry;
@@ -174,5 +174,27 @@ impl GroupClosure {
         }
         group.members = members;
         groups::save(tx, actor, Some(id), group, None).await.map(|_| true)
+    }
+}
+
+/// A group's address ranges. A group that was deleted has none.
+#[derive(Default, Serialize, Deserialize)]
+pub struct NetworksClosure(Vec<String>);
+
+impl NetworksClosure {
+    pub async fn of(conn: &Conn, id: i64) -> Result<Self> {
+        let row = group::Entity::find_by_id(id).one(conn).await?;
+        Ok(Self(row.map(|row| from_json(&row.networks)).transpose()?.unwrap_or_default()))
+    }
+
+    /// Gives whether any address was removed.
+    pub async fn apply(&self, tx: &WriteTx<'_>, actor: &Actor, id: i64) -> Result<bool> {
+        let mut all = groups::list(tx, &tx.viewer(actor)).await?.into_iter();
+        let Some(own) = all.find(|group| group.id == id) else { return Ok(false) };
+        let networks = networks::in_both(&own.networks, &self.0);
+        if networks == own.networks {
+            return Ok(false);
+        }
+        groups::save(tx, actor, Some(id), Group { networks, ..own }, None).await.map(|_| true)
     }
 }

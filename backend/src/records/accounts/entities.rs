@@ -41,6 +41,8 @@ pub mod group {
         #[sea_orm(primary_key, auto_increment = false)]
         pub id: i64,
         pub name: String,
+        /// A JSON list of address ranges, as they were typed.
+        pub networks: String,
     }
 
     #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

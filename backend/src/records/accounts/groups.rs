@@ -1,4 +1,4 @@
-//! Groups of users, each with a rank. Indexes and files can be limited to them.
+//! Groups of users, each with a rank, and of addresses. Indexes and files can be limited to them.
 
 use bunko_shared::accounts::{Group, GroupMember};
 use bunko_shared::validate::Tidy;
@@ -8,7 +8,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 use super::entities::{group, member};
 use super::naming;
 use crate::platform::error::{Error, Result};
-use crate::site::db::column::to_name;
+use crate::site::db::column::{from_json, to_json, to_name};
 use crate::site::db::{Conn, WriteTx, fingerprint};
 use crate::site::history;
 use crate::site::policy::{Actor, Viewer};
@@ -28,7 +28,10 @@ pub async fn list(conn: &Conn, viewer: &Viewer) -> Result<Vec<Group>> {
             .map(|((user, _), rank)| GroupMember { user: *user, rank: *rank })
             .collect();
         members.sort_by_key(|member| member.user);
-        let group = Group { id: row.id, revision: 0, name: row.name, members };
+        let mut networks: Vec<String> = from_json(&row.networks)?;
+        let campus = !networks.is_empty();
+        networks.retain(|_| viewer.actor.role.is_administrator());
+        let group = Group { id: row.id, revision: 0, name: row.name, members, networks, campus };
         Ok(Group { revision: fingerprint(&group)?, ..group })
     };
     rows.into_iter().map(describe).collect()
@@ -66,8 +69,10 @@ pub async fn save(
     }
     let members = group.members.iter().map(|member| member.user);
     findings.extend(super::users::unknown(tx, members, "/members").await?);
+    findings.extend(super::networks::check(&group.networks));
     Error::unless_valid(findings)?;
-    tx.upsert(group::Model { id, name: group.name.clone() }).await?;
+    let networks = to_json(&group.networks)?;
+    tx.upsert(group::Model { id, name: group.name.clone(), networks }).await?;
     remove_members(tx, id).await?;
     for GroupMember { user, rank } in group.members {
         // A user who is listed twice gets the later rank.

@@ -51,11 +51,11 @@ impl Reach {
     fn new(
         tx: &ReadTx<'_>,
         forecast: &Forecast<'_>,
-        actor: &Actor,
+        reader: &Viewer,
         indexes: fn(&Viewer) -> Vec<&Index>,
     ) -> Self {
         Self([tx.site(), forecast.after.clone()].map(|site| {
-            let now = Viewer { site, ..tx.viewer(actor) };
+            let now = Viewer { site, ..reader.clone() };
             let mut days: HashMap<IndexId, NaiveDate> =
                 indexes(&now).iter().map(|index| (index.id, tx.today)).collect();
             for index in indexes(&Viewer { today: NaiveDate::MAX, ..now }) {
@@ -139,15 +139,23 @@ impl Forecast<'_> {
         if self.reached.is_empty() {
             return Ok(Consequences { openings: Vec::new(), items: Vec::new() });
         }
-        let browsing = |actor: &Actor| Reach::new(tx, self, actor, Viewer::browsable_indexes);
+        let guest = tx.viewer(&Actor::GUEST);
+        let browsing = |reader: &Viewer| Reach::new(tx, self, reader, Viewer::browsable_indexes);
         let mut readers = Readers {
             today: tx.today,
-            guests: browsing(&Actor::GUEST),
-            harvesters: Reach::new(tx, self, &Actor::GUEST, Viewer::harvested_indexes),
+            guests: browsing(&guest),
+            harvesters: Reach::new(tx, self, &guest, Viewer::harvested_indexes),
             users: Vec::new(),
         };
+        let mut kinds =
+            Vec::from_iter(kinds_of_reader(tx).await?.iter().map(|user| tx.viewer(user)));
+        for group in guest.site.networks.keys() {
+            let mut on_campus = guest.clone();
+            on_campus.grants.groups.push(*group);
+            kinds.push(on_campus);
+        }
         // Most kinds of user see the same indexes, so each distinct set is kept once.
-        for reach in kinds_of_reader(tx).await?.iter().map(browsing) {
+        for reach in kinds.iter().map(browsing) {
             if reach != readers.guests && !readers.users.contains(&reach) {
                 readers.users.push(reach);
             }

@@ -11,14 +11,21 @@ use utoipa::IntoParams;
 
 use super::service;
 use crate::app::App;
+use crate::platform::address_range;
 use crate::platform::error::{Error, Result};
-use crate::records::accounts::users;
+use crate::records::accounts::{networks, users};
 use crate::records::items::{store, trash};
+use crate::records::sharing;
 use crate::site::http::{IfMatch, Json, Paging, Routes, SignedIn, with_etag};
 use crate::site::plans;
-use crate::site::policy::{Actor, Viewer};
+use crate::site::policy::{Actor, Grants, Viewer};
 use crate::site::settings;
 
+const BAD_ADDRESS: Message = Message::new(
+    "bad_address",
+    "IP アドレスは、192.0.2.1 や 2001:db8::1 の形式で入力してください",
+    "Enter an IP address like 192.0.2.1 or 2001:db8::1",
+);
 const NO_SUCH_READER: Message = Message::new(
     "no_such_reader",
     "「{name}」というユーザーはいないか、無効になっています",
@@ -66,6 +73,8 @@ struct Reader {
     user: Option<String>,
     /// By default, today.
     date: Option<NaiveDate>,
+    /// The IP address that they read from. By default, one that no group holds.
+    address: Option<String>,
 }
 
 impl Reader {
@@ -85,10 +94,14 @@ impl Reader {
             }
         };
         let today = self.date.unwrap_or(asker.today);
-        Ok(VisibilityVerdict {
-            user,
-            ..explain(&Viewer { actor, site: asker.site.clone(), today })
-        })
+        let mut reader = Viewer::new(actor, asker.site.clone(), today);
+        if let Some(text) = self.address.as_deref().filter(|text| !text.trim().is_empty()) {
+            let address = address_range::address(text)
+                .ok_or_else(|| Error::refused(BAD_ADDRESS.at("/address")))?;
+            reader.grants = Grants::at(&reader.site, address);
+        }
+        let groups = networks::names(app.db.read(), &reader.grants.groups).await?;
+        Ok(VisibilityVerdict { user, groups, ..explain(&reader) })
     }
 }
 
@@ -116,11 +129,17 @@ async fn explain_item_visibility(
     reader: Query<Reader>,
 ) -> Result<Json<VisibilityVerdict>> {
     viewer.actor.require_staff()?;
-    let item = store::get(app.db.read(), ItemId(*id)).await?.filing;
+    let stored = store::get(app.db.read(), ItemId(*id)).await?;
+    let item = &stored.filing;
     if !viewer.is_staff_for(&item.indexes) {
-        return Err(if viewer.may_see(&item) { Error::forbidden() } else { Error::not_found() });
+        return Err(if viewer.may_see(item) { Error::forbidden() } else { Error::not_found() });
     }
-    let mut verdict = reader.verdict(&app, &viewer, |reader| reader.explain_item(&item)).await?;
+    let explain = |reader: &Viewer| VisibilityVerdict {
+        files: reader.explain_files(stored.clone(), &stored.version.files),
+        ..reader.explain_item(item)
+    };
+    let mut verdict = reader.verdict(&app, &viewer, explain).await?;
+    verdict.share_links = sharing::listing::count_active(app.db.read(), &viewer, item.id).await?;
     verdict.indexes.retain(|way| way.path.last().is_some_and(|index| viewer.may_browse(index.id)));
     Ok(Json(verdict))
 }

@@ -108,6 +108,7 @@ fn file(file: &ItemFile) -> Text {
             file.access.label().get(lang).to_owned(),
             file.opens_on.map(|day| day.to_string()).unwrap_or_default(),
             file.groups.iter().map(|group| format!("#{group}")).collect::<Vec<_>>().join(" "),
+            file.requests_note(lang),
             file.earlier_versions_note(lang).to_owned(),
         ];
         let typed = [&file.licence, &file.label, &file.object_type, &file.version];

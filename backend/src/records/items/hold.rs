@@ -81,6 +81,16 @@ impl Hold {
         self.private
     }
 
+    /// Whether staff keep the whole item from readers today.
+    pub fn keeps_item(&self, today: NaiveDate) -> bool {
+        self.private || self.until.is_some_and(|day| day > today)
+    }
+
+    /// Whether staff have limited who may have these bytes today.
+    pub fn keeps_file(&self, file: &ItemFile, today: NaiveDate) -> bool {
+        self.files.iter().any(|limit| limit.sha256 == file.sha256 && !limit.is_open(today))
+    }
+
     /// Lets go of whatever `item` opens, and names each such thing.
     fn release(&mut self, item: &Item, today: NaiveDate) -> Vec<Finding> {
         let mut opened = Vec::new();

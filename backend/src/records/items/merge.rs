@@ -59,7 +59,13 @@ fn comparable(deposit: &Deposit) -> Result<Value> {
     let (mut bare, mut audiences) = (deposit.clone(), Vec::new());
     bare.indexes.sort_unstable();
     for file in &mut bare.files {
-        audiences.push(serde_json::to_string(&(file.access, file.opens_on, &file.groups))?);
+        audiences.push(serde_json::to_string(&(
+            file.access,
+            file.opens_on,
+            &file.groups,
+            file.requests,
+            &file.request_terms,
+        ))?);
         file.take_access_of(&ItemFile::default());
         (file.size, file.media_type) = Default::default();
     }
@@ -74,7 +80,8 @@ fn from_comparable(value: Value) -> Result<Deposit> {
     let mut deposit: Deposit = serde_json::from_value(value.clone())?;
     for (position, file) in deposit.files.iter_mut().enumerate() {
         let audience = value["files"][position]["audience"].as_str().unwrap_or_default();
-        (file.access, file.opens_on, file.groups) = serde_json::from_str(audience)?;
+        (file.access, file.opens_on, file.groups, file.requests, file.request_terms) =
+            serde_json::from_str(audience)?;
     }
     Ok(deposit)
 }

@@ -75,6 +75,8 @@ pub fn view_with_record(viewer: &Viewer, item: &Visible<Item>) -> Result<(ItemVi
             url: paths::file(item.id(), item.earlier(), &file.name),
             downloadable,
             embargo: file.embargo(viewer.today),
+            campus: viewer.is_for_campus(file),
+            refusal: viewer.refusal_of(item, file, item.earlier().is_none()),
         }
     });
     let mut view = ItemView {

@@ -23,5 +23,5 @@ mod start;
 mod steps;
 pub mod store;
 
-pub use activity::{Submission, submitted_to};
+pub use activity::{Activity, Submission, submitted_to};
 pub use start::{renumber_drafts, require_id_unclaimed, start};

@@ -36,12 +36,13 @@ pub enum Kind {
     IdentityLink,
 }
 
-pub fn new_secret() -> String {
-    format!("bk_{}", BASE64_URL_SAFE_NO_PAD.encode(rand::random::<[u8; 32]>()))
-}
-
 pub fn hash(secret: &str) -> String {
     hex::encode(Sha256::digest(secret))
+}
+
+/// Store only its [`hash`].
+pub fn new_secret() -> String {
+    format!("bk_{}", BASE64_URL_SAFE_NO_PAD.encode(rand::random::<[u8; 32]>()))
 }
 
 /// Derived from the session's secret, which scripts on other sites cannot read.

@@ -14,7 +14,7 @@ use subtle::ConstantTimeEq;
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::site::credentials::{self, Kind};
-use crate::site::policy::{Actor, Viewer};
+use crate::site::policy::{Actor, Grants, Viewer};
 
 pub const SESSION_COOKIE: &str = "bunko_session";
 
@@ -92,6 +92,26 @@ pub async fn identify(request: &HttpRequest) -> Result<Actor> {
     }
 }
 
+/// What `actor` may see from the request's address.
+pub async fn viewer_of(request: &HttpRequest, actor: Actor) -> Result<Viewer> {
+    let app = app(request)?;
+    let mut viewer = app.viewer(actor).await?;
+    if !viewer.site.networks.is_empty()
+        && let Ok(address) = app.rate_limits.reader_address(request)
+    {
+        viewer.grants = Grants::at(&viewer.site, address);
+    }
+    Ok(viewer)
+}
+
+/// A guest's view within the rate limit, whatever credential was sent. It is for pages where the
+/// address or the form says all, which therefore need no CSRF token.
+pub async fn anonymous(request: &HttpRequest) -> Result<Viewer> {
+    let app = app(request)?;
+    app.rate_limits.admit_guest(request, app.db.now()).await?;
+    app.viewer(Actor::GUEST).await
+}
+
 impl FromRequest for SignedIn {
     type Error = Error;
     type Future = LocalBoxFuture<'static, Result<Self>>;
@@ -117,7 +137,7 @@ impl FromRequest for Viewer {
             if actor.user.is_none() {
                 app.rate_limits.admit_guest(&request, app.db.now()).await?;
             }
-            app.viewer(actor).await
+            viewer_of(&request, actor).await
         })
     }
 }
@@ -128,6 +148,6 @@ impl FromRequest for AsGuest {
 
     fn from_request(request: &HttpRequest, payload: &mut Payload) -> Self::Future {
         let caller = Viewer::from_request(request, payload);
-        Box::pin(async move { Ok(Self(Viewer { actor: Actor::GUEST, ..caller.await? })) })
+        Box::pin(async move { Ok(Self(caller.await?.as_guest())) })
     }
 }

@@ -9,7 +9,7 @@ use actix_web::http::header::{self, HeaderName, HeaderValue};
 use actix_web::http::{Method, StatusCode};
 use actix_web::middleware::Next;
 use actix_web::web::Data;
-use actix_web::{HttpMessage, HttpResponse, ResponseError};
+use actix_web::{HttpMessage, HttpRequest, HttpResponse, ResponseError};
 use bunko_shared::{Lang, Message};
 
 use super::Language;
@@ -79,8 +79,15 @@ pub async fn around(
     }
     let (request, status, taken) = (response.request(), response.status(), began.elapsed());
     request.app_data::<Data<App>>().inspect(|app| app.metrics.record(status, taken));
-    tracing::debug!(id, method = %request.method(), path = request.path(), status = status.as_u16(), microseconds = taken.as_micros() as u64);
+    tracing::debug!(id, method = %request.method(), path = %loggable_path(request), status = status.as_u16(), microseconds = taken.as_micros() as u64);
+    let is_secret = request.match_info().get("token").is_some();
     let headers = response.headers_mut();
+    if is_secret {
+        headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
+        headers.insert(header::REFERRER_POLICY, HeaderValue::from_static("no-referrer"));
+        let robots = HeaderValue::from_static("noindex");
+        headers.insert(HeaderName::from_static("x-robots-tag"), robots);
+    }
     headers.insert(HeaderName::from_static("x-request-id"), HeaderValue::from_str(&id)?);
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     if !headers.contains_key(header::CACHE_CONTROL) {
@@ -88,6 +95,12 @@ pub async fn around(
         headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("private, no-cache"));
     }
     Ok(response)
+}
+
+/// A route names a secret in its path `{token}`. That keeps it out of logs, caches and referrers.
+fn loggable_path(request: &HttpRequest) -> String {
+    let pattern = request.match_info().get("token").and_then(|_| request.match_pattern());
+    pattern.unwrap_or_else(|| request.path().to_owned())
 }
 
 fn answer_to(error: &actix_web::Error, response: &ServiceResponse, id: &str) -> HttpResponse {
@@ -98,7 +111,7 @@ fn answer_to(error: &actix_web::Error, response: &ServiceResponse, id: &str) -> 
         if request.uri().to_string().contains("%00") {
             return problem(&Error::bad_request(BAD_REQUEST.with("reason", "%00")), lang);
         }
-        tracing::error!(id, method = %request.method(), path = request.path(), "{error}");
+        tracing::error!(id, method = %request.method(), path = %loggable_path(request), "{error}");
     }
     match error.as_error::<Error>() {
         Some(ours) => problem(ours, lang),

@@ -11,7 +11,9 @@ pub mod stalls;
 mod streaming;
 mod workbook;
 
-pub use caller::{AsGuest, SESSION_COOKIE, SignedIn, identify, session_secret};
+pub use caller::{
+    AsGuest, SESSION_COOKIE, SignedIn, anonymous, identify, session_secret, viewer_of,
+};
 pub use endpoints::Routes;
 pub use headers::{IfMatch, Language, content_disposition, with_etag};
 pub use json::{GuestJson, Json, OptionalJson, declared_length, limited, read_body};

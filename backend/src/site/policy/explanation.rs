@@ -1,11 +1,13 @@
 //! The visibility rule's verdict, with the settings that decide it.
 
 use bunko_shared::IndexId;
+use bunko_shared::files::ItemFile;
 use bunko_shared::indexes::{
     Index, IndexObstacle, IndexVerdict, VisibilityReason, VisibilityVerdict,
 };
+use bunko_shared::sharing::FileVerdict;
 
-use super::{Filing, Viewer};
+use super::{Filing, Viewer, WithFiles};
 
 impl Viewer {
     pub fn explain_index(&self, index: IndexId) -> VisibilityVerdict {
@@ -21,6 +23,20 @@ impl Viewer {
         self.verdict(self.may_see(item), own_obstacle, &item.indexes)
     }
 
+    /// For the files of the item's latest version. Empty if the viewer does not see the item.
+    pub fn explain_files(&self, item: impl WithFiles, files: &[ItemFile]) -> Vec<FileVerdict> {
+        let Some(item) = self.visible(item) else { return Vec::new() };
+        let verdict = |file: &ItemFile| {
+            let refusal = self.refusal_of(&item, file, true).filter(|_| self.may_list(&item, file));
+            FileVerdict {
+                name: file.name.clone(),
+                downloadable: self.may_download(&item, file),
+                why: refusal.map(|refusal| refusal.why),
+            }
+        };
+        files.iter().map(verdict).collect()
+    }
+
     fn verdict(
         &self,
         visible: bool,
@@ -34,7 +50,16 @@ impl Viewer {
             Some(obstacle) => obstacle,
             None => VisibilityReason::Open,
         };
-        VisibilityVerdict { visible, reason, user: None, date: self.today, indexes }
+        VisibilityVerdict {
+            visible,
+            reason,
+            user: None,
+            date: self.today,
+            indexes,
+            groups: Vec::new(),
+            files: Vec::new(),
+            share_links: 0,
+        }
     }
 
     fn way_to(&self, id: IndexId) -> IndexVerdict {

@@ -2,7 +2,10 @@
 
 mod actor;
 mod explanation;
+mod grants;
+mod refusal;
 mod visibility;
 
 pub use actor::Actor;
+pub use grants::{Grants, LinkGrant};
 pub use visibility::{Closed, Filing, Viewer, Visible, WithFiles};

@@ -2,13 +2,14 @@
 //!
 //! A reader sees an item when it is public, its date has come, and they may browse one of its
 //! indexes together with all that index's ancestors. Those who may edit an item always see it.
-//! The files of an item that is taken down go to its staff alone.
+//! The files of an item that is taken down go to its staff alone. An address or a share link adds
+//! to what a reader may see, as [`Grants`] that this same rule reads.
 
 use std::collections::HashSet;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use bunko_shared::accounts::Role;
+use bunko_shared::accounts::{Rank, Role};
 use bunko_shared::files::{FileAccess, ItemFile};
 pub use bunko_shared::indexes::Closed;
 use bunko_shared::indexes::{Index, Permission, TreeSettings};
@@ -17,7 +18,7 @@ use bunko_shared::{IndexId, ItemId, UserId};
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
-use super::Actor;
+use super::{Actor, Grants};
 use crate::platform::error::{Error, Result};
 use crate::site::db::ReadTx;
 use crate::site::snapshot::Site;
@@ -28,6 +29,7 @@ pub struct Viewer {
     pub actor: Actor,
     pub site: Arc<Site>,
     pub today: NaiveDate,
+    pub grants: Grants,
 }
 
 /// All that the rule needs to know of an item.
@@ -61,14 +63,20 @@ impl<T> Deref for Visible<T> {
 
 impl ReadTx<'_> {
     pub fn viewer(&self, actor: &Actor) -> Viewer {
-        Viewer { actor: actor.clone(), site: self.site(), today: self.today }
+        Viewer::new(actor.clone(), self.site(), self.today)
     }
 }
 
 /// Indexes.
 impl Viewer {
+    /// With no grants.
+    pub fn new(actor: Actor, site: Arc<Site>, today: NaiveDate) -> Self {
+        Self { actor, site, today, grants: Grants::default() }
+    }
+
+    /// A guest from anywhere, with no link.
     pub fn as_guest(&self) -> Self {
-        Self { actor: Actor::GUEST, ..self.clone() }
+        Self::new(Actor::GUEST, self.site.clone(), self.today)
     }
 
     fn community_root(&self) -> Option<IndexId> {
@@ -87,13 +95,21 @@ impl Viewer {
         self.community_root().map(|root| self.site.tree.subtree(root)).unwrap_or_default()
     }
 
-    fn refusal_by(&self, permission: &Permission) -> Option<Closed> {
-        let has_rank = |group: &i64| {
-            self.actor
-                .user
-                .and_then(|user| self.site.ranks.get(&(user, *group)))
-                .is_some_and(|rank| *rank >= permission.rank)
-        };
+    fn own_rank(&self, group: i64) -> Option<Rank> {
+        self.site.ranks.get(&(self.actor.user?, group)).copied()
+    }
+
+    /// For reading, a visitor at one of a group's addresses is an ordinary member.
+    fn reading_rank(&self, group: i64) -> Option<Rank> {
+        self.own_rank(group).or(self.grants.groups.contains(&group).then_some(Rank::Member))
+    }
+
+    fn refusal_by(
+        &self,
+        permission: &Permission,
+        rank_in: fn(&Self, i64) -> Option<Rank>,
+    ) -> Option<Closed> {
+        let has_rank = |group: &i64| rank_in(self, *group) >= Some(permission.rank);
         if !permission.roles.contains(&self.actor.role) {
             Some(Closed::Role)
         } else if !permission.groups.is_empty() && !permission.groups.iter().any(has_rank) {
@@ -112,7 +128,7 @@ impl Viewer {
         } else if index.public_date.is_some_and(|day| day > self.today) {
             Some(Closed::NotYetOpen)
         } else {
-            self.refusal_by(&index.browsing)
+            self.refusal_by(&index.browsing, Self::reading_rank)
         }
     }
 
@@ -162,7 +178,8 @@ impl Viewer {
             Some(_) => self.may_edit_index(index),
             None => {
                 self.actor.user.is_some()
-                    && (self.refusal_by(&index.posting).is_none() || self.administers(index.id))
+                    && (self.refusal_by(&index.posting, Self::own_rank).is_none()
+                        || self.administers(index.id))
             }
         }
     }
@@ -239,9 +256,10 @@ impl Viewer {
     }
 
     /// `items::selection::visible_to` says the same as a query, and a test holds the two together.
+    /// The query leaves a link out, since a link's item is in no list.
     pub fn may_see(&self, item: &Filing) -> bool {
         (self.is_released(item) && item.indexes.iter().any(|index| self.may_browse(*index)))
-            || (!item.deleted && self.may_edit(item))
+            || (!item.deleted && (self.may_edit(item) || self.grants.link_to(item.id).is_some()))
     }
 
     pub fn visible<T: AsRef<Filing>>(&self, item: T) -> Option<Visible<T>> {
@@ -276,22 +294,27 @@ impl Viewer {
         item.is_taken_down() && !self.is_staff_for(&item.as_ref().indexes)
     }
 
+    /// Whether a link to the item names the file. None with no such link. A link opens its own files
+    /// and no others, since a private item's other files may be set to open.
+    fn by_link(&self, item: &Visible<impl WithFiles>, file: &ItemFile) -> Option<bool> {
+        Some(self.grants.link_to(item.0.as_ref().id)?.files.contains(&file.name))
+    }
+
     /// Whether the viewer learns that the file exists.
     pub fn may_list(&self, item: &Visible<impl WithFiles>, file: &ItemFile) -> bool {
-        (file.access != FileAccess::NotPublished && !item.0.is_taken_down())
-            || self.may_edit(item.0.as_ref())
+        let is_listed = self.by_link(item, file).unwrap_or(file.access != FileAccess::NotPublished);
+        (is_listed && !item.0.is_taken_down()) || self.may_edit(item.0.as_ref())
     }
 
     pub fn may_download(&self, item: &Visible<impl WithFiles>, file: &ItemFile) -> bool {
         if self.is_kept_from_files(&item.0) {
             return false;
         }
-        let is_admitted = |user: UserId| {
-            file.groups.is_empty()
-                || file.groups.iter().any(|group| self.site.ranks.contains_key(&(user, *group)))
+        let is_admitted = match file.access {
+            FileAccess::SignedIn if file.groups.is_empty() => self.actor.user.is_some(),
+            FileAccess::SignedIn => file.groups.iter().any(|id| self.reading_rank(*id).is_some()),
+            _ => file.is_open(self.today),
         };
-        file.is_open(self.today)
-            || (file.access == FileAccess::SignedIn && self.actor.user.is_some_and(is_admitted))
-            || self.may_edit(item.0.as_ref())
+        self.by_link(item, file).unwrap_or(is_admitted) || self.may_edit(item.0.as_ref())
     }
 }

@@ -50,6 +50,7 @@ impl Site {
             ),
             item_types: Arc::new(item_types::store::load_all(conn).await?),
             communities: Arc::new(communities.collect::<Result<_>>()?),
+            networks: Arc::new(crate::records::accounts::networks::load(conn).await?),
             ranks: Arc::new(ranks.collect::<Result<_>>()?),
         })
     }

@@ -17,6 +17,7 @@ use bunko_shared::{IndexId, Text, UserId};
 pub use tree::Tree;
 pub use writings::{Writings, Written};
 
+use crate::platform::address_range::AddressRange;
 use crate::platform::config::Config;
 use crate::platform::error::Result;
 use crate::site::settings::Settings;
@@ -37,6 +38,8 @@ pub struct Site {
     pub communities: Arc<BTreeMap<i64, Community>>,
     /// Each user's rank in each of their groups.
     pub ranks: Arc<HashMap<(UserId, i64), Rank>>,
+    /// The address ranges of the groups that have any.
+    pub networks: Arc<BTreeMap<i64, Vec<AddressRange>>>,
 }
 
 /// A subtree with administrators, and perhaps DOI prefixes, of its own.

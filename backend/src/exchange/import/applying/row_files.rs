@@ -219,6 +219,13 @@ fn keep_unstated(
     if !entry.states_access {
         (file.access, file.opens_on) = (old.access, file.opens_on.or(old.opens_on));
     }
+    if entry.needs_application && old.access == FileAccess::OnRequest {
+        file.access = old.access;
+    }
+    // No table has these, so a row that changes the access takes no more requests.
+    if file.access == old.access {
+        (file.requests, file.request_terms) = (old.requests, old.request_terms.clone());
+    }
     if entry.groups == groups_cell(old) || !has_column("/groups") {
         file.groups.clone_from(&old.groups);
     }

@@ -96,6 +96,9 @@ pub struct FileEntry {
     pub link: Option<(String, Node)>,
     #[serde(skip)]
     pub states_access: bool,
+    /// Its access is WEKO's `open_restricted`, whose terms and flow no table has.
+    #[serde(skip)]
+    pub needs_application: bool,
     /// Its property is one that WEKO hides.
     #[serde(skip)]
     pub is_hidden: bool,

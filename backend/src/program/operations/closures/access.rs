@@ -1,4 +1,5 @@
-//! The ways in that can be taken away: accounts with their passwords and tokens, and places in groups.
+//! The ways in that can be taken away: accounts with their passwords and tokens, places in groups,
+//! groups' addresses, and share links.
 //!
 //! To add a kind, log its changes under a subject like `kind:12`, and give it a variant here.
 
@@ -9,8 +10,11 @@ use super::Original;
 use crate::exchange::missing_papers::requests as manuscript_requests;
 use crate::platform::error::Result;
 use crate::reading::usage::mail::readers as mail_readers;
-use crate::records::accounts::closure::{FromBackup, GroupClosure, Outcome, UserClosure};
 use crate::records::accounts::sign_on::closure::{IdentityClosure, ProviderClosure};
+use crate::records::accounts::closure::{
+    FromBackup, GroupClosure, NetworksClosure, Outcome, UserClosure,
+};
+use crate::records::sharing::links;
 use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
 
@@ -19,7 +23,8 @@ use crate::site::policy::Actor;
 #[serde(rename_all = "snake_case")]
 pub enum Access {
     User(i64, UserClosure),
-    Group(i64, GroupClosure),
+    Group(i64, GroupClosure, #[serde(default)] NetworksClosure),
+    RevokedLink(i64),
     /// Whether its usage mail is stopped.
     MailReader(i64, bool),
     /// Whether its link has ended.
@@ -35,7 +40,13 @@ impl Access {
             Some(("user", Ok(id))) => {
                 Some(Self::User(id, UserClosure::of(conn, UserId(id)).await?))
             }
-            Some(("group", Ok(id))) => Some(Self::Group(id, GroupClosure::of(conn, id).await?)),
+            Some(("group", Ok(id))) => Some(Self::Group(
+                id,
+                GroupClosure::of(conn, id).await?,
+                NetworksClosure::of(conn, id).await?,
+            )),
+            // Besides its making, which is not noted, only its revocation is logged.
+            Some(("share_link", Ok(id))) => Some(Self::RevokedLink(id)),
             Some(("mail_reader", Ok(id))) => {
                 Some(Self::MailReader(id, mail_readers::is_stopped(conn, id).await?))
             }
@@ -66,7 +77,10 @@ impl Access {
             }
             Self::Identity(id, identity) => identity.apply(tx, actor, *id).await?,
             Self::Provider(id, provider) => provider.apply(tx, actor, *id).await?,
-            Self::Group(id, group) => group.apply(tx, actor, *id).await?,
+            Self::Group(id, members, networks) => {
+                members.apply(tx, actor, *id).await? | networks.apply(tx, actor, *id).await?
+            }
+            Self::RevokedLink(id) => links::end(tx, actor, *id).await?,
             Self::MailReader(id, stopped) => {
                 *stopped && mail_readers::set_stopped(tx, actor, *id, true).await?
             }

@@ -29,7 +29,7 @@ const STAMPING: Duration = Duration::from_secs(60);
 const ITEMS_PER_READ: usize = 200;
 const INDEXES_PER_READ: usize = 200;
 /// What is new closes nothing that a backup has.
-const ADDITIONS: [&str; 8] = [
+const ADDITIONS: &[&str] = &[
     "item.create",
     "index.add",
     "doi.reserve",
@@ -38,6 +38,7 @@ const ADDITIONS: [&str; 8] = [
     "user.create",
     "user.password_link",
     "token.create",
+    "share_link.create",
 ];
 
 pub async fn keep(app: Arc<App>) {
@@ -119,7 +120,7 @@ async fn changed_between(app: &App, after: i64, revision: i64) -> Result<Record>
     use entry::Column::{Action, Revision, Subject};
     let entries = entry::Entity::find()
         .filter(Revision.between(after + 1, revision))
-        .filter(Action.is_not_in(ADDITIONS));
+        .filter(Action.is_not_in(ADDITIONS.iter().copied()));
     let subjects = entries.select_only().column(Subject).into_tuple::<String>();
     let subjects = BTreeSet::from_iter(subjects.all(app.db.read()).await?);
     let ids = |kind: &'static str| {

@@ -217,6 +217,7 @@ fn file_node(file: &ItemFile, audience: Audience) -> Node {
         FileAccess::Open if file.opens_on.is_some() => "open_date",
         FileAccess::Open => "open_access",
         FileAccess::SignedIn => "open_login",
+        FileAccess::OnRequest => "open_restricted",
         FileAccess::NotPublished => "open_no",
     };
     let (licence, terms) = match LICENCES.iter().position(|term| term.value == file.licence) {

@@ -21,13 +21,22 @@ impl Run {
     fn file(&mut self, line: usize) -> File {
         let name = format!("part{line}.{}", self.pick(["pdf", "pdf", "csv"]));
         let bytes = self.unique("bytes");
-        File { name, bytes, audience: Audience::Everyone, leaves_earlier_open: false }
+        File {
+            name,
+            bytes,
+            audience: Audience::Everyone,
+            leaves_earlier_open: false,
+            on_request: false,
+        }
     }
 
     async fn described(&mut self, client: &Client, file: &File) -> Value {
         let access = match file.audience {
             Audience::Everyone => json!({}),
             Audience::Members => json!({"access": "signed_in", "groups": [self.group]}),
+            Audience::Nobody if file.on_request => {
+                json!({"access": "on_request", "requests": "terms", "request_terms": "Terms"})
+            }
             Audience::Nobody => {
                 self.pick([json!({"access": "not_published"}), json!({"opens_on": "2999-01-01"})])
             }
@@ -106,6 +115,7 @@ impl Run {
         let old = version.files[line].0.clone();
         let mut file = if self.random.random() { self.file(line) } else { old.clone() };
         file.audience = self.audience();
+        file.on_request = file.audience == Audience::Nobody && self.random.random();
         file.leaves_earlier_open =
             file.audience != Audience::Everyone && self.random.random_bool(0.3);
         let uploader = if matches!(who, Who::Keeper | Who::Owner) { &client } else { &staff };

@@ -2,6 +2,7 @@
 //! entitled to make, and after each, readers see just what such requests have opened.
 
 mod item_steps;
+mod link_steps;
 mod rules;
 mod site_steps;
 
@@ -17,6 +18,8 @@ use super::*;
 use crate::support::command::Bunko;
 
 const STEPS: usize = 220;
+/// The test speaks for its readers' addresses.
+const PROXY: &str = "127.0.0.1";
 const MARK: &str = "value";
 
 struct Run {
@@ -47,13 +50,16 @@ impl Run {
     async fn on(site: &TestApp, seed: u64, has_approval: bool) -> Self {
         assert_eq!(site.index(0, "Letters").await, COMMUNITY);
         let member = site.user("member", Role::General).await;
-        let group = site.group_of("Faculty", &[(&member, "member")]).await;
+        let group = json!({"name": "Faculty", "members": [{"user": member.user}], "networks": ["192.0.2.0/24"]});
+        let group =
+            site.admin.post("/api/v1/groups", group).await.expect(201)["id"].as_i64().unwrap();
         let clients = vec![
             site.admin.clone(),
             site.administrator_of(COMMUNITY).await,
             site.user("owner", Role::Contributor).await,
             site.user("stranger", Role::Contributor).await,
             member,
+            site.guest.with_header("x-forwarded-for", "192.0.2.7"),
             site.guest.clone(),
         ];
         let actions = &["item_registration", "approval"][..1 + usize::from(has_approval)];
@@ -104,7 +110,7 @@ impl Run {
         let who = self.pick(likely.into_iter().chain(Who::ALL));
         let live = self.rules.items.iter().filter(|(_, item)| !item.deleted).map(|(id, _)| *id);
         let live = Vec::from_iter(live);
-        let kind = self.random.random_range(0..27);
+        let kind = self.random.random_range(0..30);
         println!("{who:?} takes a step of kind {kind}");
         if live.len() < 3 {
             let id = self.deposit().await;
@@ -122,9 +128,10 @@ impl Run {
             18 | 19 => self.change_type(who).await,
             24 => self.take_down(who, id).await,
             25 | 26 => self.lift_takedown(who, id).await,
+            27..=29 => self.share(who, id).await,
             _ => self.change_tree(who).await,
         }
-        self.compare(&if kind < 16 {
+        self.compare(&if !(16..27).contains(&kind) {
             vec![id]
         } else {
             Vec::from_iter(self.rules.items.keys().copied())
@@ -134,8 +141,11 @@ impl Run {
 
     /// Compares the tree, the list and the harvest whole, and the versions of some items.
     async fn compare(&mut self, items: &[i64]) {
+        self.compare_links(items).await;
+        // The two must see the same, so they take turns.
+        let insider = self.pick([Who::Member, Who::Visitor]);
         let rules = &self.rules;
-        for reader in [Who::Guest, Who::Member] {
+        for reader in [insider, Who::Guest] {
             let client = self.client(reader);
             let open = rules.indexes.keys().copied().filter(|id| rules.may_browse(reader, *id));
             assert_eq!(ids(&client.get("/api/v1/indexes").await.expect(200)), open.collect());
@@ -186,14 +196,17 @@ impl Run {
         }
     }
 
-    /// A search finds an item by its values just while a guest may read them.
+    /// A search finds an item by its values just while the reader may read them.
     async fn compare_search(&self) {
         for (id, item) in &self.rules.items {
             let shown = self.rules.shown_values(item.latest());
             for value in item.latest().values.values() {
-                let found = self.client(Who::Guest).get(&format!("/api/v1/search?q={value}")).await;
-                let is_open = self.rules.may_read(Who::Guest, item) && shown.contains(value);
-                assert_eq!(ids(&found.expect(200)["hits"]).contains(id), is_open, "{value}");
+                // In this order, so that an answer kept from the visitor would reach the guest.
+                for reader in [Who::Visitor, Who::Guest] {
+                    let found = self.client(reader).get(&format!("/api/v1/search?q={value}")).await;
+                    let is_open = self.rules.may_read(reader, item) && shown.contains(value);
+                    assert_eq!(ids(&found.expect(200)["hits"]).contains(id), is_open, "{value}");
+                }
             }
         }
     }
@@ -244,6 +257,7 @@ impl Run {
             "grant",
             "take down",
             "lift",
+            "share",
         ];
         for _ in 0..2 * STEPS {
             if kinds.iter().all(|kind| self.accepted.contains(kind)) {
@@ -260,6 +274,7 @@ impl Run {
 async fn readers_see_what_was_opened_with_no_approval_and_typed_dois() {
     let site = TestApp::start_with(|config| {
         (config.rate_limit, config.doi_suffix_method) = (false, SuffixMethod::Free);
+        config.trusted_proxies = vec![PROXY.to_owned()];
     });
     let site = site.await;
     let mut run = Run::on(&site, seed(1), false).await;
@@ -273,7 +288,10 @@ async fn readers_see_what_was_opened_with_no_approval_and_typed_dois() {
 
 #[actix_web::test]
 async fn readers_see_what_was_opened_and_no_doi_names_two_works_across_a_restore() {
-    let site = TestApp::start_with(|config| config.rate_limit = false).await;
+    let site = TestApp::start_with(|config| {
+        (config.rate_limit, config.trusted_proxies) = (false, vec![PROXY.to_owned()]);
+    })
+    .await;
     let mut run = Run::on(&site, seed(2), true).await;
     run.take_steps(STEPS / 2).await;
 
@@ -286,6 +304,7 @@ async fn readers_see_what_was_opened_and_no_doi_names_two_works_across_a_restore
     let mut restored = Bunko::new().await;
     restored.env.push(("BUNKO_RATE_LIMIT", "off".to_owned()));
     restored.env.push(("BUNKO_DOI_RESOLVER_URL", site.app.config.doi_resolver_url.clone()));
+    restored.env.push(("BUNKO_TRUSTED_PROXIES", PROXY.to_owned()));
     restored.run(&["restore", backup.to_str().unwrap()], 0);
     let server = restored.serve();
     run.clients.iter_mut().for_each(|client| client.url.clone_from(&server.guest.url));

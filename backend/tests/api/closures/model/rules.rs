@@ -16,6 +16,8 @@ pub enum Who {
     Stranger,
     /// A general user in the one group.
     Member,
+    /// A guest at one of that group's addresses.
+    Visitor,
     Guest,
 }
 
@@ -45,6 +47,19 @@ pub struct File {
     pub bytes: String,
     pub audience: Audience,
     pub leaves_earlier_open: bool,
+    /// Whether agreeing to its terms gives a link.
+    pub on_request: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Link {
+    /// None for one that answers a request.
+    pub id: Option<i64>,
+    pub token: String,
+    pub item: i64,
+    pub maker: Who,
+    pub name: String,
+    pub bytes: String,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -88,14 +103,24 @@ pub struct Rules {
     /// Every text field that there has been. A removed one is hidden for good.
     pub fields: Vec<Field>,
     pub items: BTreeMap<i64, Item>,
+    /// The latest few.
+    pub links: Vec<Link>,
 }
 
 impl Who {
-    pub const ALL: [Self; 6] =
-        [Self::Administrator, Self::Keeper, Self::Owner, Self::Stranger, Self::Member, Self::Guest];
+    pub const ALL: [Self; 7] = [
+        Self::Administrator,
+        Self::Keeper,
+        Self::Owner,
+        Self::Stranger,
+        Self::Member,
+        Self::Visitor,
+        Self::Guest,
+    ];
 
     pub fn is_in(self, audience: Audience) -> bool {
-        audience == Audience::Everyone || (audience == Audience::Members && self == Self::Member)
+        audience == Audience::Everyone
+            || (audience == Audience::Members && matches!(self, Self::Member | Self::Visitor))
     }
 }
 

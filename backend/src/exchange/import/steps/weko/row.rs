@@ -53,8 +53,8 @@ const URI_MISMATCH: Message = Message::new(
 );
 const RESTRICTED: Message = Message::new(
     "file_restricted",
-    "利用申請が必要なファイルは「公開しない」として保存します",
-    "A file that needed an application is stored as not published",
+    "利用申請が必要なファイルは、すでに「申請者のみ」でなければ「公開しない」として保存します",
+    "A file that needed an application is stored as not published, unless it is on request already",
 );
 const FILE_UNNAMED: Message = Message::new(
     "file_unnamed",
@@ -449,6 +449,7 @@ fn file_entry(
         groups: text("groups").to_owned(),
         dated: day,
         states_access: role.is_some(),
+        needs_application: role == Some("open_restricted"),
         link: is_link.then(|| (field.to_owned(), value)),
         ..FileEntry::default()
     }
