@@ -17,7 +17,7 @@ async function inspect(page: Page, name: string): Promise<void> {
 /** As inspect, in both languages, for a page that the server writes. */
 async function inspectPlain(page: Page, name: string): Promise<void> {
   for (const language of ["English", "日本語"]) {
-    await page.getByRole("main").getByRole("link", { name: language }).click();
+    await page.getByRole("banner").getByRole("link", { name: language, exact: true }).click();
     await inspect(page, `${name}-${language}`);
   }
 }

@@ -31,11 +31,7 @@ async fn a_link_opens_its_files_of_a_private_item_until_it_ends() {
     let page = site.guest.get(&link).await;
     let text = page.text();
     assert!(text.contains(&file) && text.contains("題") && !text.contains("<script>題"), "{text}");
-    assert!(
-        !text.contains("b.txt")
-            && !text.contains("Reviewer A")
-            && !text.contains("type=\"module\"")
-    );
+    assert!(!text.contains("b.txt") && !text.contains("Reviewer A") && !text.contains("<script"));
     assert_eq!(newest(&site).await["downloads"], 0);
     let (download, other) =
         (site.guest.get(&file).await, site.guest.get(&format!("{link}/files/b.txt")).await);

@@ -79,7 +79,7 @@ async fn a_confirmed_request_is_decided_by_the_owner_and_erased_in_time() {
         post_form(&site.guest, &confirm, &[("request", "1")]).await.expect(200);
     }
     let told = sent(&site, &mailbox).await;
-    assert_eq!(Vec::from_iter(told.iter().map(|(to, _)| to.as_str())).len(), 2, "{told:?}");
+    assert_eq!(told.len(), 2, "{told:?}");
     assert!(told.iter().all(|(to, text)| !to.contains("bystander") && !text.contains("Yomite")));
 
     let (stranger, decision) =

@@ -10,10 +10,10 @@ use super::Original;
 use crate::exchange::missing_papers::requests as manuscript_requests;
 use crate::platform::error::Result;
 use crate::reading::usage::mail::readers as mail_readers;
-use crate::records::accounts::sign_on::closure::{IdentityClosure, ProviderClosure};
 use crate::records::accounts::closure::{
     FromBackup, GroupClosure, NetworksClosure, Outcome, UserClosure,
 };
+use crate::records::accounts::sign_on::closure::{IdentityClosure, ProviderClosure};
 use crate::records::sharing::links;
 use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
