@@ -20,7 +20,7 @@ for (const lang of LANGUAGES) {
     await open(admin, "/admin");
     const menu = await admin.locator(".side-nav a").evaluateAll((links) => links.map((link) => link.getAttribute("href") ?? ""));
     expect(menu.length).toBeGreaterThan(20);
-    const forStaff = ["/admin", "/admin/setup", ...menu, "/admin/pages?edit=new", "/admin/news?edit=new", "/account", "/my-works", "/deposit", "/activities", "/personal-tree", "/records/1", "/records/40", ...steps];
+    const forStaff = ["/admin", "/admin/setup", ...menu, "/admin/pages?edit=new", "/admin/news?edit=new", "/account", "/my-works", "/deposit", "/deposit/quick", "/activities", "/personal-tree", "/records/1", "/records/40", ...steps];
 
     for (const [page, paths] of [[guest, FOR_GUESTS], [admin, forStaff]] as const) {
       for (const path of paths) {

@@ -11,6 +11,7 @@ use crate::doi::{Doi, DoiOffer, Grant};
 use crate::item_links::{ItemLink, LinkedItem};
 use crate::items::{Deposit, VersionMode};
 use crate::quick::{Agreement, Answers};
+use crate::validate::{Tidy, fill};
 use crate::{Finding, IndexId, ItemId, Label, Text, UserId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -99,6 +100,18 @@ pub struct Workflow {
     /// Where its items are filed. Without it, the depositor chooses.
     pub index: Option<IndexId>,
     pub community: Option<i64>,
+}
+
+impl Tidy for Flow {
+    fn tidy(&mut self) {
+        fill(&mut self.name);
+    }
+}
+
+impl Tidy for Workflow {
+    fn tidy(&mut self) {
+        fill(&mut self.name);
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

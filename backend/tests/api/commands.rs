@@ -143,8 +143,13 @@ async fn a_demo_can_leave_work_for_staff() {
     let server = bunko.serve();
     let admin = bunko.admin(&server);
     assert_eq!(server.guest.get("/api/v1/items").await.expect(200)["total"], 29);
-    let waiting = admin.get("/api/v1/activities").await.expect(200)["hits"][0].take();
-    assert_eq!(json!([waiting["action"], waiting["item"]]), json!(["approval", 30]));
+    let waiting = admin.get("/api/v1/activities").await.expect(200)["hits"].take();
+    for (row, item) in [(0, 31), (1, 30)] {
+        assert_eq!(
+            json!([waiting[row]["action"], waiting[row]["item"]]),
+            json!(["approval", item])
+        );
+    }
     for (id, notice) in [(29, "takedown"), (23, "retraction")] {
         assert!(admin.get(&format!("/api/v1/items/{id}")).await.expect(200)[notice].is_object());
     }

@@ -202,3 +202,26 @@ async fn comments_and_corrections_are_mailed_to_the_other_side() {
     let (headers, text) = only_mail(&site, &mailbox).await;
     assert!(headers.contains("To: hanako@") && text.starts_with("承認者が内容を修正"), "{text}");
 }
+
+#[actix_web::test]
+async fn a_deposit_in_three_steps_gets_a_receipt_and_no_jargon() {
+    let (site, mailbox, depositor) = site_with_mail().await;
+    let tx = site.app.db.write().await.unwrap();
+    tx.run("UPDATE users SET email = NULL WHERE name = 'admin'", []).await.unwrap();
+    tx.commit().await.unwrap();
+    let activity = crate::quick_deposit::answered(&depositor, "accepted").await;
+    let mut texts = Vec::new();
+    for decision in [json!({"decision": "return"}), json!({"indexes": [1]})] {
+        crate::quick_deposit::submit(&depositor, &activity).await.expect(200);
+        let (headers, receipt) = only_mail(&site, &mailbox).await;
+        assert!(headers.contains("To: hanako@"), "{headers}");
+        for part in ["paper.pdf", "著作権は移転しません", "No copyright is transferred"] {
+            assert!(receipt.contains(part), "{receipt}");
+        }
+        decide(&site.admin, &activity, decision).await;
+        texts.extend([receipt, only_mail(&site, &mailbox).await.1]);
+    }
+    for word in ["アクティビティ", "PID", "IRDB", "ハーベスト"] {
+        assert!(!texts.concat().contains(word), "{texts:?}");
+    }
+}

@@ -9,6 +9,7 @@ use std::collections::HashSet;
 use chrono::{Datelike, NaiveDate};
 pub use metadata::{check_metadata, removals, tidy_metadata};
 pub use size::TOO_LARGE;
+pub(crate) use tidying::fill;
 pub use tidying::{Tidy, check_each};
 
 use crate::catalog::Content;

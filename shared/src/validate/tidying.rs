@@ -8,7 +8,6 @@ use crate::authors::IdentifierScheme;
 use crate::field_rules::findings_below;
 use crate::items::Removal;
 use crate::sign_on::{IdentityProvider, SignOnProtocol};
-use crate::workflow::{Flow, Workflow};
 use crate::{Finding, Text};
 
 pub trait Tidy: Validate + Serialize + Sized {
@@ -35,7 +34,7 @@ fn trim(text: &mut String) {
 }
 
 /// A name in one language stands for both.
-fn fill(name: &mut Text) {
+pub(crate) fn fill(name: &mut Text) {
     let trimmed = Text::new(name.ja.trim(), name.en.trim());
     *name = Text::from_fn(|lang| trimmed.get(lang).to_owned());
 }
@@ -85,18 +84,6 @@ impl Tidy for IdentityProvider {
         let rules = self.rules.iter_mut().flat_map(|rule| [&mut rule.attribute, &mut rule.value]);
         let own = [slug, issuer, client_id, key_attribute, url, certificate, metadata];
         own.into_iter().chain(required).chain(rules).for_each(trim);
-    }
-}
-
-impl Tidy for Flow {
-    fn tidy(&mut self) {
-        fill(&mut self.name);
-    }
-}
-
-impl Tidy for Workflow {
-    fn tidy(&mut self) {
-        fill(&mut self.name);
     }
 }
 

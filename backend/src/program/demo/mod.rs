@@ -7,6 +7,7 @@ mod notices;
 pub mod pdf;
 mod pictures;
 pub mod presentation;
+mod quick_deposit;
 pub mod showcase;
 pub mod staff_work;
 mod words;

@@ -22,6 +22,7 @@ const RELICENSED: &str = "9,10,11";
 pub async fn add(app: &App, admin: &Actor, count: u32) -> anyhow::Result<()> {
     let tx = app.db.write().await?;
     submit_paper(app, &tx, admin, count).await?;
+    super::quick_deposit::submit(app, &tx).await?;
     let taken_down = items::store::find(&tx, TAKEN_DOWN).await?;
     if let Some(item) = &taken_down {
         let notice = Text::new(

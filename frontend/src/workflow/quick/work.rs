@@ -30,10 +30,11 @@ pub fn work(quick: Quick, autosave: Autosave) -> AnyView {
     // A short form that is being typed in does not fold itself away.
     let is_found = RwSignal::new(untrack(|| has_title() && !quick.answers.read().doi.is_empty()));
     let findings = quick.step.activity.read_value().findings.clone();
-    let warnings = findings
-        .into_iter()
-        .map(|finding| view! { <p class="notice notice-warn">{text(finding.message)}</p> });
-    let warnings = untrack(|| !is_found.get()).then(|| warnings.collect_view());
+    // A warning is about a look-up that gave nothing, so one that succeeds ends it.
+    let notes = findings.into_iter().map(|finding| {
+        let is_warning = !finding.is_error();
+        view! { <p class="notice notice-warn" hidden=move || is_warning && is_found.get()>{text(finding.message)}</p> }
+    });
     let files = match quick.is_thesis() {
         true => {
             Part::OF_THESIS.map(|part| place(quick, part, label(part.label()), None)).into_any()
@@ -65,8 +66,7 @@ pub fn work(quick: Quick, autosave: Autosave) -> AnyView {
                 .into_any()
         }),
     };
-    view! { <div hidden=is_found>{warnings}</div>{already_here(quick, autosave)}{files}{details} }
-        .into_any()
+    view! { {notes.collect_view()}{already_here(quick, autosave)}{files}{details} }.into_any()
 }
 
 /// The title, the authors and where it appeared.

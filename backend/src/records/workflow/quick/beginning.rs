@@ -113,6 +113,7 @@ impl Beginning {
             .map(|answers| answers.publishers_doi().map(|doi| doi.to_lowercase()));
         answers.thesis == self.answers.thesis
             && match (self.files.is_empty(), doi) {
+                (true, None) if answers.thesis => other.current == other.registration_step(),
                 (true, None) => {
                     others_doi.is_none() && deposit.files.is_empty() && other.title.is_empty()
                 }
