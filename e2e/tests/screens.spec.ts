@@ -2,7 +2,7 @@ import { deposited } from "../src/activities";
 import { LANGUAGES, expect, expectAccessible, open, test } from "../src/fixtures";
 
 const JAPANESE = /[ぁ-んァ-ン]/;
-const FOR_GUESTS = ["/", "/c/letters", "/search?q=研究", "/search?advanced=1", "/search?search_type=2&q=1", "/records/1", "/records/999", "/authors/1", "/ranking", "/news", "/news/3", "/about/repository-policy", "/sign-in", "/forgot-password", "/set-password"];
+const FOR_GUESTS = ["/", "/c/letters", "/search?q=研究", "/search?advanced=1", "/search?search_type=2&q=1", "/records/1", "/records/999", "/authors/1", "/ranking", "/news", "/news/3", "/about/repository-policy", "/sign-in", "/sign-in/link", "/forgot-password", "/set-password"];
 
 for (const lang of LANGUAGES) {
   test(`every screen passes axe, is in its language and fits a phone (${lang})`, async ({ startSite, visitor }) => {

@@ -31,6 +31,7 @@ impl Demo {
             demo::mandate::add(&app, &admin, self.items).await?;
             demo::presentation::add_consent_form(&app, &admin).await?;
             to_try = demo::chosen_readers::add(&app, &admin).await?;
+            demo::sign_on::add(&app, &admin).await?;
             demo::staff_work::add(&app, &admin, self.items).await?;
         }
         crate::reading::search::indexer::finish(&app).await;

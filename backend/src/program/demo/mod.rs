@@ -9,6 +9,7 @@ mod pictures;
 pub mod presentation;
 mod quick_deposit;
 pub mod showcase;
+pub mod sign_on;
 pub mod staff_work;
 mod words;
 mod works;

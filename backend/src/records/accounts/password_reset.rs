@@ -70,7 +70,7 @@ async fn send_link(app: Arc<App>, job: Job) -> Result<Outcome> {
     let user = users::get(&tx, UserId(from_json(&job.payload)?)).await?;
     let Some(to) = user.email.filter(|_| user.active) else { return Ok(Outcome::Done) };
     // With a password, someone who signs on could go on after their provider has shut them out.
-    if user.password_hash.is_none() && identities::any_of(&tx, UserId(user.id)).await? {
+    if user.password_hash.is_none() && identities::signs_on(&tx, UserId(user.id)).await? {
         return Ok(Outcome::Done);
     }
     let link =

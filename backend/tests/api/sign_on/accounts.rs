@@ -102,9 +102,15 @@ async fn someone_who_only_signs_on_is_mailed_no_password_link() {
     })
     .await;
     add_proxy(&site).await;
-    sign_on(&site, &[HANAKO, ("mail", "hanako@mail.example")]).await;
-    site.guest.post("/api/v1/password-resets", json!({"name": HANAKO.1})).await.expect(202);
-    site.run_jobs().await;
+    let hanako = sign_on(&site, &[HANAKO, ("mail", "hanako@mail.example")]).await.user;
+    let ask = async || {
+        site.guest.post("/api/v1/password-resets", json!({"name": HANAKO.1})).await.expect(202);
+        site.run_jobs().await;
+    };
+    ask().await;
+    let id = ways_in(&site, hanako).await["identities"][0]["id"].take();
+    site.admin.delete(&format!("/api/v1/users/{hanako}/identities/{id}")).await.expect(204);
+    ask().await;
     mailbox.set_nonblocking(true).unwrap();
     assert!(mailbox.accept().is_err());
 }

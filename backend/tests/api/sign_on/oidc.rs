@@ -18,6 +18,10 @@ struct Rig {
     key: KeyPair,
 }
 
+fn new_key() -> KeyPair {
+    KeyPair::generate_for(&rcgen::PKCS_ECDSA_P256_SHA256).unwrap()
+}
+
 fn key_id(key: &KeyPair) -> String {
     BASE64.encode(&key.public_key_raw()[1..9])
 }
@@ -36,7 +40,7 @@ impl Rig {
             config.oidc_client_secret = Some(SECRET.to_owned());
         })
         .await;
-        let rig = Self { site, provider, key: KeyPair::generate().unwrap() };
+        let rig = Self { site, provider, key: new_key() };
         rig.describe(json!({}));
         rig.publish(&rig.key);
         rig
@@ -144,7 +148,7 @@ async fn a_token_needs_the_right_signature_issuer_audience_time_and_nonce() {
     let by_hmac =
         |claims: &Value| jsonwebtoken::encode(&Header::default(), claims, &shared).unwrap();
     names(rig.arrive_with(by_hmac).await, "signature");
-    let stranger = KeyPair::generate().unwrap();
+    let stranger = new_key();
     names(rig.arrive_with(|claims| signed(&stranger, claims)).await, "signature");
 }
 
@@ -171,7 +175,7 @@ async fn an_unknown_key_has_the_keys_fetched_again_once_a_minute() {
     rig.arrive(json!({})).await.expect(303);
     for (seconds, status, fetches) in [(0, 303, 2), (0, 400, 2), (61, 303, 3)] {
         rig.site.clock.set(rig.site.clock.now() + TimeDelta::seconds(seconds));
-        rig.key = KeyPair::generate().unwrap();
+        rig.key = new_key();
         rig.publish(&rig.key);
         rig.arrive(json!({})).await.expect(status);
         assert_eq!(rig.provider.asked_for("/keys").len(), fetches);

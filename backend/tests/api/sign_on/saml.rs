@@ -4,7 +4,6 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use bunko::records::accounts::sign_on::METADATA_HANDLER;
 use bunko::site::jobs;
-use chrono::TimeDelta;
 use reqwest::Method;
 
 use super::idp::{CBC, GCM, HERE, IDP, Keys, OAEP, RSA_SHA256, SHA256, attribute, between};
@@ -101,8 +100,11 @@ fn pair(keys: &Keys) -> Value {
 
 impl Rig {
     async fn start() -> Self {
-        let (site, server, idp, sp) =
-            (TestApp::start().await, StandIn::start(), Keys::new(), Keys::new());
+        let (server, idp, sp) = (StandIn::start(), Keys::new(), Keys::new());
+        let mut site = TestApp::start().await;
+        // While `xmlsec1` runs, this thread cannot see the server close an idle connection.
+        site.admin = site.admin.with_header("connection", "close");
+        site.guest = site.guest.with_header("connection", "close");
         site.set_time(NOW);
         site.admin.post(&format!("{SERVICE}/keys"), pair(&sp)).await.expect(200);
         // The key that signs is not the first that is listed.
@@ -473,9 +475,6 @@ async fn a_federations_metadata_is_signed_unexpired_refreshed_daily_and_kept_on_
 
     let on_day = async |day: &str, keys: &Keys| {
         rig.site.set_time(&format!("2030-04-{day}T09:00:00Z"));
-        rig.site
-            .clock
-            .set(rig.site.clock.now() + TimeDelta::seconds(day.parse::<i64>().unwrap() * 30));
         jobs::run_due(&rig.site.app, &[METADATA_HANDLER]).await.unwrap();
         rig.answer(|visit| {
             keys.sign(&visit.response().replace("2030-04-01", &format!("2030-04-{day}")))
@@ -483,10 +482,10 @@ async fn a_federations_metadata_is_signed_unexpired_refreshed_daily_and_kept_on_
         .await
     };
     rig.server.serve("/all.xml", signer.sign(&federation(&next)));
-    on_day("02", &rig.idp).await.problem(400, "sign_on_signature");
+    on_day("03", &rig.idp).await.problem(400, "sign_on_signature");
     assert_eq!(first_provider(&rig.site).await["state"]["warnings"], json!([]));
     rig.server.serve("/all.xml", good);
-    on_day("04", &next).await.expect(303);
+    on_day("05", &next).await.expect(303);
     assert!(
         first_provider(&rig.site).await["state"]["warnings"].to_string().contains("last good copy")
     );

@@ -5,7 +5,7 @@ use bunko_shared::{Message, Text, UserId};
 use chrono::{DateTime, Months, Utc};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 
-use super::entities::identity;
+use super::entities::{grant, identity};
 use super::provider::Provider;
 use super::{grants, providers};
 use crate::app::App;
@@ -62,8 +62,10 @@ pub(super) async fn of(conn: &Conn, user: UserId) -> Result<Vec<Identity>> {
     Ok(own.order_by_asc(identity::Column::Id).all(conn).await?)
 }
 
-pub async fn any_of(conn: &Conn, user: UserId) -> Result<bool> {
-    Ok(!of(conn, user).await?.is_empty())
+/// Whether the user has an identity, or has had one that was then unlinked.
+pub async fn signs_on(conn: &Conn, user: UserId) -> Result<bool> {
+    let has_signed_on = grant::Entity::find_by_id(user.0).one(conn).await?.is_some();
+    Ok(has_signed_on || !of(conn, user).await?.is_empty())
 }
 
 /// Linking an identity to its own user again revives it.
