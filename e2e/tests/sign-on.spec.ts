@@ -26,7 +26,7 @@ test("an administrator sets up and tests an OpenID provider, and a researcher si
   const site = await startSite();
   const provider = await startProvider(site, "oidc");
   const admin = await visitor(site, "admin", "en");
-  const [box, button] = [(name: string) => admin.getByRole("textbox", { name, exact: true }), (name: string) => admin.getByRole("button", { name, exact: true })];
+  const [box, button] = [(name: string) => admin.getByRole("textbox", { name: new RegExp(`^${name}( ?Required)?$`) }), (name: string) => admin.getByRole("button", { name, exact: true })];
   await open(admin, "/admin/sign-on");
   await button("Add a provider").click();
   for (const [name, value] of Object.entries({ "Name in Japanese": "見本大学 ID", "Name in English": "Mihon ID", "Short name": "campus", Issuer: provider.settings.issuer, "Client id": "bunko" })) await box(name).fill(value);
