@@ -82,7 +82,7 @@ fn asked_for(papers: Page<MissingPaper>) -> impl IntoView {
         <h2>{t("図書館が原稿をお願いしている論文", "Manuscripts that the library asks for")}</h2>
         <p>
             {t("図書館から届いたリンクで原稿を送れます。", "The library's link takes the manuscript. ")}
-            {(state::role() >= Role::Contributor).then(|| view! { <a href="/deposit">{t("自分で登録することもできます。", "You can also deposit it yourself.")}</a> })}
+            {(state::role() >= Role::Contributor).then(|| view! { <a href="/deposit/quick">{t("自分で登録することもできます。", "You can also deposit it yourself.")}</a> })}
         </p>
         <ul class="work-list">{papers.hits.into_iter().map(entry).collect_view()}</ul>
     })

@@ -90,8 +90,7 @@ pub async fn show_manuscript_page(
     viewer: Viewer,
     request: HttpRequest,
 ) -> Result<HttpResponse> {
-    let page = shell::page(&app, &viewer, &request, StatusCode::OK, Content::default()).await?;
-    Ok(shell::behind_secret_link(page))
+    shell::page(&app, &viewer, &request, StatusCode::OK, Content::default()).await
 }
 
 /// The paper that a link asks for. Reading it spends nothing.
@@ -163,7 +162,7 @@ async fn owner(conn: &Conn, request: &Request) -> Result<Option<String>> {
 
 async fn receive(tx: &WriteTx<'_>, token: &str, sent: SentManuscript) -> Result<()> {
     let (request, asker) = open(tx, token, tx.now).await?;
-    Error::unless_faultless(sent.unanswered(request.sha256.is_some(), tx.today))?;
+    Error::unless_valid(sent.unanswered(request.sha256.is_some(), tx.today))?;
     let terms = tx.site().settings.get::<DepositSettings>()?.terms;
     if sent.terms.as_ref() != Some(&terms) {
         return Err(Error::conflict(TERMS_CHANGED.at("/terms")));

@@ -102,7 +102,7 @@ pub(super) async fn ask(
     let bad_address =
         (!email.is_empty() && !mail::is_address(&email)).then(|| BAD_ADDRESS.at("/email"));
     let too_long = wording::check(&mut new.message, "/message".to_owned());
-    Error::unless_faultless(bad_address.into_iter().chain(too_long).collect())?;
+    Error::unless_valid(bad_address.into_iter().chain(too_long).collect())?;
     if paper.dismissed || store::is_here(tx, paper.id).await? {
         return Err(Error::conflict(NOT_WANTED));
     } else if paper.record.is_none() {

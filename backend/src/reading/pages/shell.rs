@@ -207,15 +207,3 @@ pub async fn not_found(app: &App, viewer: &Viewer, request: &HttpRequest) -> Res
     )
     .await
 }
-
-/// Keeps a page whose address holds a token out of caches, search engines and other sites' logs.
-pub fn behind_secret_link(mut page: HttpResponse) -> HttpResponse {
-    for (name, value) in [
-        (header::CACHE_CONTROL, "no-store"),
-        (header::REFERRER_POLICY, "no-referrer"),
-        (header::HeaderName::from_static("x-robots-tag"), "noindex"),
-    ] {
-        page.headers_mut().insert(name, header::HeaderValue::from_static(value));
-    }
-    page
-}

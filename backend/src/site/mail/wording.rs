@@ -78,7 +78,7 @@ async fn save_mail_wording(
     };
     check_both("signature", &mut wording.signature);
     MailKind::ALL.into_iter().for_each(|kind| check_both(kind.id(), wording.paragraph(kind)));
-    Error::unless_faultless(findings)?;
+    Error::unless_valid(findings)?;
     let tx = app.db.write().await?;
     settings::save(&tx, &actor, &wording).await?;
     tx.commit().await?;

@@ -42,7 +42,7 @@ async fn page(app: &App, request: &HttpRequest, stopped: bool) -> Result<HttpRes
     let body = StopPage { lang, heading, stopped }.render()?;
     let content = Content { title: heading.to_owned(), body, plain: true, ..Content::default() };
     let guest = app.viewer(Actor::GUEST).await?;
-    Ok(shell::behind_secret_link(shell::page(app, &guest, request, StatusCode::OK, content).await?))
+    shell::page(app, &guest, request, StatusCode::OK, content).await
 }
 
 /// A page with a button that stops the usage mail.
