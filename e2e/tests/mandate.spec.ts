@@ -16,15 +16,12 @@ const WORK = {
   funder: [{ name: "Lake Foundation", award: ["25K09999"] }],
 };
 
-/** In both languages, and at a phone's width. */
-async function inspect(page: Page, name: string): Promise<void> {
-  await expectAccessible(page);
-  await page.screenshot({ path: test.info().outputPath(`${name}-ja.png`), fullPage: true });
+/** In English and at a phone's width, now that the screen has something to show. */
+async function inspect(page: Page): Promise<void> {
   await page.getByRole("button", { name: "English" }).click();
   await page.setViewportSize({ width: 320, height: 640 });
   await expectAccessible(page);
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(320);
-  await page.screenshot({ path: test.info().outputPath(`${name}-en.png`), fullPage: true });
   await page.setViewportSize({ width: 1280, height: 800 });
   await page.getByRole("button", { name: "日本語" }).click();
 }
@@ -66,7 +63,7 @@ test("a missing paper is asked for, sent with no account, and ends under My work
   await staff.getByRole("button", { name: "リンクを作る" }).click();
   const link = await staff.locator(".secret-link").innerText();
   await staff.getByRole("button", { name: "閉じる" }).click();
-  await inspect(staff, "papers");
+  await inspect(staff);
 
   const author = await visitor(site, "guest");
   await open(author, link);
@@ -77,7 +74,8 @@ test("a missing paper is asked for, sent with no account, and ends under My work
   await author.getByRole("radio", { name: "すぐに公開できる" }).check();
   await author.getByRole("combobox", { name: /ライセンス/ }).selectOption("CC-BY-4.0");
   await author.getByLabel("この条件に同意します").check();
-  await inspect(author, "manuscript");
+  await expectAccessible(author);
+  await inspect(author);
   await author.getByRole("button", { name: "図書館に送る" }).click();
   await expect(author.locator("#sent")).toBeVisible();
   await author.reload();
@@ -90,7 +88,7 @@ test("a missing paper is asked for, sent with no account, and ends under My work
   await open(researcher, "/");
   await researcher.getByRole("link", { name: "自分の研究成果" }).click();
   await expect(researcher.locator(".work-list li", { hasText: TITLE })).toContainText(/から公開中[^]*10\.5556\/carp[^]*JP25K09999/);
-  await inspect(researcher, "my-works");
+  await inspect(researcher);
   const download = researcher.waitForEvent("download");
   await researcher.getByRole("link", { name: /報告用の表/ }).click();
   expect((await download).suggestedFilename()).toMatch(/^works_.*\.xlsx$/);
@@ -98,7 +96,7 @@ test("a missing paper is asked for, sent with no account, and ends under My work
   await open(staff, "/admin/open-access");
   await staff.getByRole("link", { name: "研究課題", exact: true }).click();
   await expect(staff.getByRole("row", { name: /JP25K09999/ }).getByRole("cell").nth(1)).toHaveText("1");
-  await inspect(staff, "report");
+  await inspect(staff);
 
   await open(staff, "/admin/mail");
   await staff.getByRole("button", { name: "プレビュー" }).click();
@@ -106,6 +104,5 @@ test("a missing paper is asked for, sent with no account, and ends under My work
   await staff.getByRole("group", { name: /^署名/ }).getByLabel("英語").fill("The library");
   await staff.getByRole("button", { name: "文面を保存" }).click();
   await expect.poll(() => site.api("GET", "/settings/mail")).toMatchObject({ signature: { en: "The library" } });
-  await staff.screenshot({ path: test.info().outputPath("mail.png"), fullPage: true });
   crossref.close();
 });

@@ -59,7 +59,7 @@ fn usage_mail(saved: UsageMailSettings) -> AnyView {
             <FieldGroup label=t("送る間隔", "How often") pointer="/schedule" hint required=true>{options.map(option)}</FieldGroup>
             <div class="actions"><button class="button button-primary">{t("間隔を保存", "Save how often")}</button></div>
         </Form>
-        {preview(schedule)}
+        <div class="mail-preview">{preview(schedule)}</div>
     }
     .into_any()
 }

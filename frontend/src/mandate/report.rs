@@ -40,7 +40,7 @@ pub fn report_screen() -> AnyView {
         move || format!("/api/v1/mandate/report.xlsx?lang={}&{}", lang().code(), filter.get());
     view! {
         <Heading title=t("オープンアクセスの状況", "Open-access report") />
-        <div class="no-print">
+        <div class="mandate-filters no-print">
             <p class="row">
                 {period(t("今年度", "This fiscal year"), this_year)}
                 {period(t("前年度", "Last fiscal year"), last_year)}
@@ -85,7 +85,7 @@ fn report(
         headings.chain([t("1か月以内に公開", "Open within a month"), label(OpenCounts::MEDIAN)]);
     let spans = OpenCounts::SPANS.map(label).into_iter().zip(total.opened_within).collect();
     view! {
-        <div class="charts">
+        <div class="charts mandate-charts">
             {openness(t("すべての論文", "All papers"), &total)}
             {openness(t("助成を受けた論文", "Funded papers"), &funded)}
             {charts::shares(t("発行から公開まで", "From publication to opening"), spans, total.opened_within.iter().sum())}
