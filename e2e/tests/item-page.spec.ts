@@ -39,7 +39,7 @@ for (const lang of LANGUAGES) {
     await open(page, "/records/1");
     expect(await layout(page)).toEqual(served);
 
-    await expect(page.getByText(t("2999年4月1日に公開", "Opens on 1 April 2999"))).toBeVisible();
+    await expect(page.getByText(t("2999年4月1日に公開", "Opens on 1 April 2999"), { exact: true })).toBeVisible();
     await expect(page.locator(".metadata")).toContainText([t("巻 12, p. 34-57, 発行年 2026-03-31", "Volume 12, p. 34-57, Issued Date 2026-03-31")]);
     await expect(page.locator(".usage-totals dd").last()).toHaveText("1");
     await page.context().grantPermissions(["clipboard-read", "clipboard-write"]);
