@@ -13,7 +13,7 @@ async function picture(page: Page, name: string, height: number = 760): Promise<
 test("the top page", async ({ startSite, visitor }) => {
   const guest = await visitor(await startSite({ items: 200, whole: true }), "guest");
   await open(guest, "/");
-  await picture(guest, "top", 1290);
+  await picture(guest, "top", 1250);
 });
 
 test("pictures", async ({ startSite, visitor }) => {

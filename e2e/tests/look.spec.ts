@@ -68,7 +68,7 @@ test("a reader goes from the top page to a journal, a community, a manuscript, i
   await expect(page.locator(".gallery").getByRole("status")).toHaveText("夏.png (2 / 4)");
   await expectFit(page, "pictures");
 
-  await open(page, "/");
+  await open(page, "/?lang=ja");
   await page.locator(".communities a").click();
   await expect(page.getByRole("heading", { level: 1 })).toHaveText("文学部");
   await expect(page.getByRole("link", { name: "このページを編集" })).toHaveCount(0);
