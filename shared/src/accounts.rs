@@ -91,8 +91,10 @@ pub struct Group {
     pub members: Vec<GroupMember>,
     /// Visitors at these addresses read as members: `192.0.2.0/24`, `192.0.2.10-192.0.2.50`, one
     /// address, or the same in IPv6. Shown to administrators only.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub networks: Vec<String>,
     /// Whether it has any networks. Set by the server.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub campus: bool,
 }
 

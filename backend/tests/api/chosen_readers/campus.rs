@@ -49,7 +49,7 @@ async fn ranges_are_read_as_people_type_them_or_refused_with_the_cause() {
         assert!(fault["pointer"] == "/networks" && message.contains(cause), "{fault}");
     }
     let groups = site.user("reader", Role::General).await.get("/api/v1/groups").await.expect(200);
-    assert_eq!((&groups[0]["networks"], &groups[0]["campus"]), (&json!([]), &json!(true)));
+    assert_eq!((&groups[0]["networks"], &groups[0]["campus"]), (&Value::Null, &json!(true)));
 }
 
 #[actix_web::test]

@@ -216,7 +216,7 @@ async fn a_revoked_link_and_a_removed_range_stay_so_after_a_restore() {
     let place = site.admin.get("/api/v1/backup-status").await.expect(200)["place"].take();
     let copy = Bunko::new().await;
     let restored = copy.run(&["restore", &format!("{}/1.json", place.as_str().unwrap())], 0);
-    assert_eq!(restored["closed_again"]["access"], json!(["share_link:1", "group:1"]));
+    assert_eq!(restored["closed_again"]["access"], json!(["group:1", "share_link:1"]));
     let server = copy.serve();
     for (path, status) in [(revoked.as_str(), 410), (&kept, 200), (FILE, 403)] {
         assert_eq!(server.guest.get(path).await.status, status, "{path}");
