@@ -82,7 +82,12 @@ pub async fn only_mail(site: &TestApp, mailbox: &Mutex<Mailbox>) -> (String, Str
     site.run_jobs().await;
     let [message] = <[String; 1]>::try_from(std::mem::take(&mut mailbox.lock().messages)).unwrap();
     let (headers, body) = message.split_once("\n\n").unwrap();
-    let body = BASE64_STANDARD.decode(body.replace('\n', "")).unwrap();
+    let body: Vec<u8> = if headers.contains("quoted-printable") {
+        let escaped = body.replace("=\n", "").replace('%', "%25").replace('=', "%");
+        percent_encoding::percent_decode_str(&escaped).collect()
+    } else {
+        BASE64_STANDARD.decode(body.replace('\n', "")).unwrap()
+    };
     (headers.to_owned(), String::from_utf8(body).unwrap())
 }
 
