@@ -33,15 +33,15 @@ fn ReadersRoutes() -> impl leptos_router::MatchNestedRoutes + Clone {
 pub fn readers_pages() -> AnyView {
     let elsewhere = || {
         let here = use_location();
-        let path = here.pathname.get_untracked();
-        if paths::is_workspace(&path) {
-            // The server sends the whole client with such a page.
-            let _ = location().replace(&format!(
-                "{path}?{}",
-                here.search.get_untracked().trim_start_matches('?')
-            ));
+        let is_workspace = Memo::new(move |_| paths::is_workspace(&here.pathname.read()));
+        move || {
+            if is_workspace.get() {
+                // The server sends the whole client with such a page.
+                let (path, query) = (here.pathname.get_untracked(), here.search.get_untracked());
+                let _ = location().replace(&format!("{path}?{}", query.trim_start_matches('?')));
+            }
+            (!is_workspace.get()).then(article_page)
         }
-        (!paths::is_workspace(&path)).then(article_page)
     };
     view! { <FlatRoutes fallback=elsewhere><ReadersRoutes /></FlatRoutes> }.into_any()
 }

@@ -10,10 +10,15 @@ use crate::i18n::{Words, lang, t, text};
 use crate::state;
 use crate::ui::{Heading, Load, Rendered};
 
-/// Any address that the client has no route for may be a page. The router draws this anew for each.
+/// Any address that the client has no route for may be a page. The router keeps one view for all
+/// of those, so this follows the address itself.
 pub fn article_page() -> AnyView {
-    let source = article_source(&use_location().pathname.get_untracked());
-    Load::new(move || source.clone()).view(article)
+    let path = use_location().pathname;
+    let page = move || {
+        let source = article_source(&path.get());
+        untrack(|| Load::new(move || source.clone()).view(article))
+    };
+    page.into_any()
 }
 
 fn language_of(words: &Text) -> Words {
