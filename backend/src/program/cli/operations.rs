@@ -209,7 +209,7 @@ fn in_words(closed: &Applied) -> String {
             ids(&closed.replaced_files),
         ),
         (
-            "Rights or tokens taken away again, as on the original:",
+            "Rights, tokens, links or pages taken away again, as on the original:",
             Vec::from_iter(closed.access.clone()),
         ),
         (

@@ -1,5 +1,6 @@
 //! The site's own pages and news, its menu, introduction and footer, and the files that they link.
 
+pub mod closure;
 pub mod entities;
 pub mod file_routes;
 pub mod files;

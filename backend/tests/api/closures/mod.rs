@@ -8,6 +8,7 @@ mod people;
 mod restore;
 mod rights;
 mod upgrade;
+mod writings;
 
 use bunko_shared::accounts::Role;
 use serde_json::{Value, json};

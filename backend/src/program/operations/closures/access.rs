@@ -1,5 +1,5 @@
 //! The ways in that can be taken away: accounts with their passwords and tokens, places in groups,
-//! groups' addresses, and share links.
+//! groups' addresses, share links, and the site's own pages and news.
 //!
 //! To add a kind, log its changes under a subject like `kind:12`, and give it a variant here.
 
@@ -15,6 +15,7 @@ use crate::records::accounts::closure::{
 };
 use crate::records::accounts::sign_on::closure::{IdentityClosure, ProviderClosure};
 use crate::records::sharing::links;
+use crate::records::site_pages::closure as writings;
 use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
 
@@ -25,6 +26,10 @@ pub enum Access {
     User(i64, UserClosure),
     Group(i64, GroupClosure, #[serde(default)] NetworksClosure),
     RevokedLink(i64),
+    /// Whether it is withdrawn.
+    Page(i64, bool),
+    /// Whether it is withdrawn.
+    News(i64, bool),
     /// Whether its usage mail is stopped.
     MailReader(i64, bool),
     /// Whether its link has ended.
@@ -47,6 +52,12 @@ impl Access {
             )),
             // Besides its making, which is not noted, only its revocation is logged.
             Some(("share_link", Ok(id))) => Some(Self::RevokedLink(id)),
+            Some(("page", Ok(id))) => {
+                Some(Self::Page(id, writings::is_page_withdrawn(conn, id).await?))
+            }
+            Some(("news", Ok(id))) => {
+                Some(Self::News(id, writings::is_news_withdrawn(conn, id).await?))
+            }
             Some(("mail_reader", Ok(id))) => {
                 Some(Self::MailReader(id, mail_readers::is_stopped(conn, id).await?))
             }
@@ -81,6 +92,8 @@ impl Access {
                 members.apply(tx, actor, *id).await? | networks.apply(tx, actor, *id).await?
             }
             Self::RevokedLink(id) => links::end(tx, actor, *id).await?,
+            Self::Page(id, gone) => *gone && writings::withdraw_page(tx, actor, *id).await?,
+            Self::News(id, gone) => *gone && writings::withdraw_news(tx, actor, *id).await?,
             Self::MailReader(id, stopped) => {
                 *stopped && mail_readers::set_stopped(tx, actor, *id, true).await?
             }
