@@ -163,6 +163,12 @@ pub struct BeginSignOn {
     /// That of a one-time link.
     #[serde(default)]
     pub token: Option<String>,
+    /// To link from a session, if the user has one.
+    #[serde(default)]
+    pub password: Option<String>,
+    /// To link, if the user has a one-time code.
+    #[serde(default)]
+    pub code: Option<String>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -227,6 +233,9 @@ pub struct LinkedIdentity {
     pub used_at: DateTime<Utc>,
     /// Unused for 24 months, so it may be another person's now. Linking it again revives it.
     pub dormant: bool,
+    /// The user's role is now above that of the administrator who linked it. Linking it again
+    /// revives it.
+    pub suspended: bool,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -216,6 +216,10 @@ fn in_words(closed: &Applied) -> String {
             "The passwords in the backup no longer work; run `bunko password-link USER` for:",
             Vec::from_iter(closed.need_password_link.clone()),
         ),
+        (
+            "These users now have no one-time code, and should add one again:",
+            Vec::from_iter(closed.lost_one_time_code.clone()),
+        ),
     ] {
         let all = named.len();
         named.truncate(MOST_NAMED);

@@ -8,6 +8,7 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 
 use super::entities::user;
+use super::sign_on::{grants, identities};
 use super::users::{self, NewUser, User};
 use super::{naming, passwords};
 use crate::platform::error::{Error, Result};
@@ -147,9 +148,11 @@ pub async fn update(
         credentials::revoke_links(tx, account.id).await?;
     }
     if (account.role, account.community) != (before.role, before.community) {
-        super::sign_on::grants::note_role_set_by_hand(tx, account.id).await?;
+        grants::note_role_set_by_hand(tx, account.id).await?;
     }
-    if !account.active {
+    let is_in_doubt = account.role > before.role
+        && identities::any_is_suspended_as(tx, account.id, account.role).await?;
+    if !account.active || is_in_doubt {
         credentials::revoke_all(tx, Kind::Session, account.id).await?;
         credentials::revoke_tokens(tx, account.id).await?;
     }

@@ -9,8 +9,10 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, SelectExt};
 use serde::{Deserialize, Serialize};
 
 use super::entities::{group, member, user};
+use super::sign_on::closure::unlink_restored;
+use super::sign_on::grants;
 use super::users::{self, User};
-use super::{groups, networks};
+use super::{groups, networks, one_time_code};
 use crate::platform::error::Result;
 use crate::site::credentials::{self, Kind};
 use crate::site::db::column::{from_json, from_name, to_name};
@@ -28,6 +30,14 @@ pub struct UserClosure {
     email: i64,
     /// The revision at which the password was last set.
     password_set: i64,
+    /// The revision at which a one-time code was last added or removed.
+    #[serde(default)]
+    code_set: i64,
+    #[serde(default)]
+    has_code: bool,
+    /// Whether sign-on's rules no longer decide the role.
+    #[serde(default)]
+    role_by_hand: bool,
     /// The ids, as lists show them, of the tokens that still work.
     tokens: BTreeSet<String>,
 }
@@ -43,14 +53,20 @@ pub struct Outcome {
     pub is_changed: bool,
     /// The name of a user who now needs a password link.
     pub needs_link: Option<String>,
+    /// The name of a user whose one-time code is gone.
+    pub lost_code: Option<String>,
 }
 
 /// A change to the one-time code counts too, since the backup's password would work without it.
 async fn password_set(conn: &Conn, id: UserId) -> Result<i64> {
     let actions = ["user.set_password", "user.add_code", "user.remove_code"];
+    last_logged(conn, id, &actions).await
+}
+
+async fn last_logged(conn: &Conn, id: UserId, actions: &[&str]) -> Result<i64> {
     let settings = history::latest_first()
         .filter(entry::Column::Subject.eq(format!("user:{id}")))
-        .filter(entry::Column::Action.is_in(actions));
+        .filter(entry::Column::Action.is_in(actions.iter().copied()));
     let latest = settings.select_only().column(entry::Column::Revision).into_tuple::<i64>();
     Ok(latest.one(conn).await?.unwrap_or(0))
 }
@@ -72,6 +88,9 @@ impl UserClosure {
             community: user.community_id,
             email: fingerprint(&user.email)?,
             password_set: password_set(conn, id).await?,
+            code_set: last_logged(conn, id, &["user.add_code", "user.remove_code"]).await?,
+            has_code: one_time_code::is_on(conn, id).await?,
+            role_by_hand: grants::is_role_set_by_hand(conn, id).await?,
             tokens: credentials::tokens(conn, id).await?.into_iter().map(|one| one.id).collect(),
         })
     }
@@ -120,11 +139,20 @@ impl UserClosure {
             user = own.clone();
         }
         let is_outdated = is_last || self.password_set > backup.revision;
+        let (mut is_changed, mut lost_code) = (false, false);
         if is_outdated && password_set(tx, id).await? <= backup.revision {
             user.password_hash = None;
             user.email.take_if(|_| is_last);
+            if is_last || self.code_set > backup.revision {
+                is_changed = one_time_code::drop_restored(tx, id, self.has_code).await?;
+                lost_code = is_changed || self.has_code;
+            }
         }
-        let mut is_changed = user != own;
+        if self.role_by_hand {
+            grants::note_role_set_by_hand(tx, id).await?;
+        }
+        is_changed |= is_last && unlink_restored(tx, actor, id, backup.revision).await?;
+        is_changed |= user != own;
         for token in credentials::tokens(tx, id).await? {
             let is_revoked = is_last || !self.tokens.contains(&token.id);
             if !user.active || is_revoked && backup.tokens.contains(&token.id) {
@@ -133,16 +161,17 @@ impl UserClosure {
             }
         }
         let lost_password = user.password_hash != own.password_hash;
-        if lost_password || !user.active {
+        let is_shut_out = lost_password || is_last && is_changed;
+        if is_shut_out || !user.active {
             credentials::revoke_all(tx, Kind::Session, id).await?;
         }
-        let needs_link =
-            (user.active && (lost_password || is_last && is_changed)).then_some(own.name);
+        let name_if = |holds: bool| (user.active && holds).then(|| own.name.clone());
+        let (needs_link, lost_code) = (name_if(is_shut_out), name_if(lost_code));
         if is_changed {
             history::record(tx, actor, "user.update", format!("user:{id}"), &user.role).await?;
             tx.upsert(user).await?;
         }
-        Ok(Outcome { is_changed, needs_link })
+        Ok(Outcome { is_changed, needs_link, lost_code })
     }
 }
 

@@ -94,7 +94,7 @@ async fn spend<'db>(tx: WriteTx<'db>, mut row: Model, code: &str) -> Result<Writ
     Ok(tx)
 }
 
-/// Lets a sign-in by password or by password link go on, if the user has no code or this is it.
+/// Lets a sign-in by password or by link, or a linking, go on, if the user has no code or this is it.
 pub(super) async fn require<'db>(
     tx: WriteTx<'db>,
     user: UserId,
@@ -113,6 +113,28 @@ pub async fn remove(tx: &WriteTx<'_>, actor: &Actor, user: UserId) -> Result<boo
         history::record(tx, actor, "user.remove_code", format!("user:{user}"), "").await?;
     }
     Ok(was_on)
+}
+
+fn unconfirmed(user: UserId) -> Model {
+    let secret = Secret::new_stack(rand::random()).to_base32();
+    Model { user_id: user.0, secret, confirmed: false, last_step: 0, failures: 0, failed_at: 0 }
+}
+
+/// Drops the code that came with a backup, and gives whether there was one. Where the user `had_later`
+/// one, a secret that no app has stays as a mark of it.
+pub(super) async fn drop_restored(tx: &WriteTx<'_>, user: UserId, had_later: bool) -> Result<bool> {
+    let was_on = is_on(tx, user).await?;
+    if had_later {
+        tx.upsert(unconfirmed(user)).await?;
+    } else {
+        Entity::delete_by_id(user.0).exec(tx.conn()).await?;
+    }
+    Ok(was_on)
+}
+
+/// Whether a restore has lost the code of this user, who has no password.
+pub(super) async fn is_lost(conn: &Conn, user: UserId) -> Result<bool> {
+    Ok(find(conn, user, false).await?.is_some())
 }
 
 /// Get a secret for an authenticator app. It counts only once a code has confirmed it.
@@ -134,25 +156,18 @@ async fn begin_one_time_code(
     if is_on(&tx, id).await? {
         return Err(Error::conflict(ALREADY_ON));
     }
-    let secret = Secret::new_stack(rand::random()).to_base32();
+    let row = unconfirmed(id);
+    let secret = row.secret.clone();
     let address = generator(&secret, &tx.site().config.host(), &user.name)?.to_url();
     let qr_code =
         QrCode::new(address.map_err(Error::internal)?).map_err(|error| anyhow!("{error}"))?;
     let qr_code = qr_code.render::<svg::Color<'_>>().min_dimensions(200, 200).build();
-    let row = Model {
-        user_id: id.0,
-        secret: secret.clone(),
-        confirmed: false,
-        last_step: 0,
-        failures: 0,
-        failed_at: 0,
-    };
     tx.upsert(row).await?;
     tx.commit().await?;
     Ok(Json(AuthenticatorSecret { secret, qr_code }))
 }
 
-/// Confirm the app with its code. Every other session ends.
+/// Confirm the app with its code. Every other session ends, and so do unused one-time links.
 #[utoipa::path(tag = "accounts", request_body = OneTimeCode, responses((status = 200, body = Session), (status = 409), (status = 422), (status = 429)))]
 #[put("/api/v1/one-time-code")]
 async fn confirm_one_time_code(
@@ -165,6 +180,7 @@ async fn confirm_one_time_code(
     let row = find(&tx, user, false).await?.ok_or_else(|| Error::conflict(NOT_BEGUN))?;
     let tx = spend(tx, row, &form.0.code).await?;
     credentials::revoke_all(&tx, Kind::Session, user).await?;
+    credentials::revoke_links(&tx, user).await?;
     history::record(&tx, &actor, "user.add_code", format!("user:{user}"), "").await?;
     start_session(&app, tx, &actor).await
 }

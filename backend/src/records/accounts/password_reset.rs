@@ -10,7 +10,7 @@ use bunko_shared::{Lang, Message, UserId};
 use chrono::TimeDelta;
 
 use super::sign_on::identities;
-use super::{passwords, users};
+use super::{one_time_code, passwords, users};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::site::credentials;
@@ -71,6 +71,10 @@ async fn send_link(app: Arc<App>, job: Job) -> Result<Outcome> {
     let Some(to) = user.email.filter(|_| user.active) else { return Ok(Outcome::Done) };
     // With a password, someone who signs on could go on after their provider has shut them out.
     if user.password_hash.is_none() && identities::signs_on(&tx, UserId(user.id)).await? {
+        return Ok(Outcome::Done);
+    }
+    // The mailbox alone must not open an account that a one-time code guarded before a restore.
+    if user.password_hash.is_none() && one_time_code::is_lost(&tx, UserId(user.id)).await? {
         return Ok(Outcome::Done);
     }
     let link =

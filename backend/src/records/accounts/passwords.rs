@@ -45,13 +45,13 @@ pub async fn verify(password: String, hash: Option<String>) -> Result<bool> {
     Ok(spawn_blocking(check).await?)
 }
 
-/// Sets the password, ends the user's sessions and revokes their password links.
+/// Sets the password, ends the user's sessions and revokes their one-time links.
 pub async fn set(tx: &WriteTx<'_>, user: UserId, hash: String) -> Result<()> {
     let changed =
         user::ActiveModel { id: Set(user.0), password_hash: Set(Some(hash)), ..Default::default() };
     user::Entity::update(changed).exec_without_returning(tx.conn()).await?;
     credentials::revoke_all(tx, Kind::Session, user).await?;
-    credentials::revoke_all(tx, Kind::PasswordLink, user).await
+    credentials::revoke_links(tx, user).await
 }
 
 /// An address at which the user can set a password, once, within three days.

@@ -119,7 +119,11 @@ pub async fn has_link_since(
 }
 
 pub async fn revoke(tx: &WriteTx<'_>, secret: &str) -> Result<()> {
-    credential::Entity::delete_by_id(hash(secret)).exec(tx.conn()).await?;
+    revoke_hash(tx, &hash(secret)).await
+}
+
+pub async fn revoke_hash(tx: &WriteTx<'_>, hash: &str) -> Result<()> {
+    credential::Entity::delete_by_id(hash.to_owned()).exec(tx.conn()).await?;
     Ok(())
 }
 

@@ -6,16 +6,17 @@ use chrono::TimeDelta;
 use reqwest::Method;
 
 use super::*;
+use crate::mail::{only_mail, site_with_mail};
 use crate::support::command::Bunko;
 use crate::support::fixtures;
 
 const SECRET: &str = "0123456789abcdef0123456789abcdef";
-const HANAKO: (&str, &str) = ("eppn", "hanako@example.ac.jp");
-const FACULTY: (&str, &str) = ("unscoped-affiliation", "member;faculty");
+pub(super) const HANAKO: (&str, &str) = ("eppn", "hanako@example.ac.jp");
+pub(super) const FACULTY: (&str, &str) = ("unscoped-affiliation", "member;faculty");
 
 type Headers<'a> = &'a [(&'static str, &'a str)];
 
-async fn add_proxy(site: &TestApp) {
+pub(super) async fn add_proxy(site: &TestApp) {
     let rule =
         json!({"attribute": "eduPersonAffiliation", "value": "faculty", "role": "contributor"});
     let new =
@@ -27,7 +28,7 @@ async fn add_proxy(site: &TestApp) {
         .expect(204);
 }
 
-async fn behind_proxy() -> TestApp {
+pub(super) async fn behind_proxy() -> TestApp {
     let site = TestApp::start_with(|config| {
         config.trusted_proxies = vec!["127.0.0.1".to_owned()];
     })
@@ -48,7 +49,7 @@ async fn arrive(site: &TestApp, headers: Headers<'_>) -> Answer {
     through_proxy(&site.guest, "/sign-on/proxy", headers).await
 }
 
-async fn sign_on(site: &TestApp, headers: Headers<'_>) -> Client {
+pub(super) async fn sign_on(site: &TestApp, headers: Headers<'_>) -> Client {
     browser(&site.guest, &arrive(site, headers).await).await
 }
 
@@ -65,7 +66,7 @@ async fn begin(client: &Client, request: Value) -> impl AsyncFn(Headers<'_>) -> 
     async move |headers: Headers<'_>| through_proxy(&same_browser, &address, headers).await
 }
 
-async fn ways_in(site: &TestApp, user: i64) -> Value {
+pub(super) async fn ways_in(site: &TestApp, user: i64) -> Value {
     site.admin.get(&format!("/api/v1/users/{user}/ways-in")).await.expect(200)
 }
 
@@ -172,12 +173,17 @@ async fn an_identity_is_linked_from_a_session_by_a_link_or_by_an_administrator()
     let site = behind_proxy().await;
     let local = site.user("local", Role::General).await.user;
     let session = signed_in_by_password(&site, local).await;
-    let link = json!({"purpose": "link"});
+    let bare = json!({"provider": "proxy", "purpose": "link"});
+    session.post("/api/v1/sign-on/attempts", bare).await.problem(422, "wrong_password");
+    let link = json!({"purpose": "link", "password": PASSWORD});
     begin(&session, link.clone()).await(&[HANAKO]).await.expect(303);
     assert_eq!(sign_on(&site, &[HANAKO, FACULTY]).await.user, local);
     assert_eq!(account(&site, local).await["role"], "general");
     assert_eq!(ways_in(&site, local).await["has_password"], true);
 
+    // The link began a new session in place of the old.
+    assert_eq!(session.get("/api/v1/session").await.expect(200)["role"], "guest");
+    let session = sign_on(&site, &[HANAKO]).await;
     let finish = begin(&session, link.clone()).await;
     session.delete("/api/v1/session").await.expect(204);
     finish(&[("eppn", "next@example.ac.jp")]).await.problem(409, "sign_on_lapsed");
@@ -230,6 +236,8 @@ async fn headers_count_only_from_the_proxy_with_its_secret_and_on_one_path() {
     let site = behind_proxy().await;
     let without_secret = site.guest.with_header(HANAKO.0, HANAKO.1);
     without_secret.get("/sign-on/proxy").await.problem(400, "sign_on_not_the_proxy");
+    let with_another = without_secret.with_header("x-bunko-proxy-secret", &"x".repeat(32));
+    with_another.get("/sign-on/proxy").await.problem(400, "sign_on_not_the_proxy");
     let session = through_proxy(&site.guest, "/api/v1/session", &[HANAKO]).await.expect(200);
     assert_eq!(session["role"], "guest");
     arrive(&site, &[HANAKO, HANAKO]).await.problem(400, "sign_on_bad_header");
@@ -288,11 +296,108 @@ async fn a_restore_brings_back_no_unlinked_identity_and_no_old_secret() {
     copy.write("ids.csv", "root@example.ac.jp,admin\nx@example.ac.jp,nobody\n");
     let linked = copy.run(&["link-identities", "proxy", "ids.csv"], 1);
     assert_eq!(linked, json!({"linked": 1, "errors": ["line 2: There is no user “nobody”"]}));
+    // A later run brings no id back to life, and one that was long unused arrives dormant.
+    let old = |day: &str| format!("old@example.ac.jp,taro@example.ac.jp,{day}\n");
+    for day in ["2001-04-01", "2999-04-01"] {
+        copy.write("ids.csv", old(day));
+        copy.run(&["link-identities", "proxy", "ids.csv"], 0);
+    }
     let server = copy.serve();
     let admin = copy.admin(&server);
-    for (user, count) in [(hanako, 0), (taro, 1), (1, 1)] {
+    let ways = admin.get(&format!("/api/v1/users/{taro}/ways-in")).await.expect(200);
+    assert_eq!(ways["identities"][1]["dormant"], true);
+    for (user, count) in [(hanako, 0), (taro, 2), (1, 1)] {
         let ways = admin.get(&format!("/api/v1/users/{user}/ways-in")).await.expect(200);
         assert_eq!(ways["identities"].as_array().unwrap().len(), count, "{user}");
     }
     assert_eq!(admin.get(PROVIDERS).await.expect(200)[0]["enabled"], false);
+}
+
+#[actix_web::test]
+async fn a_restore_keeps_a_role_set_by_hand_and_a_dismissed_administrator_out() {
+    let site = behind_proxy().await;
+    let (root, student) = (("eppn", "root@example.ac.jp"), ("unscoped-affiliation", "student"));
+    let link = json!({"purpose": "link", "password": PASSWORD});
+    begin(&signed_in_by_password(&site, 1).await, link).await(&[root]).await.expect(303);
+    let hanako = sign_on(&site, &[HANAKO, student]).await.user;
+    let zip = site.data.path().join("site.zip");
+    backup::write(&site.app, &zip).await.unwrap();
+    sign_on(&site, &[HANAKO, FACULTY]).await;
+    change_account(&site, hanako, json!({"role": "general"})).await;
+    let successor = site.user("successor", Role::SystemAdministrator).await;
+    let dismissed = with(&account(&site, 1).await, json!({"active": false}));
+    successor.put("/api/v1/users/1", dismissed).await.expect(200);
+    closures::note(&site.app).await;
+
+    let mut copy = Bunko::new().await;
+    copy.env.push(("BUNKO_TRUSTED_PROXIES", "127.0.0.1".to_owned()));
+    copy.run(&["restore", zip.to_str().unwrap()], 0);
+    let server = copy.serve();
+    for headers in [&[root][..], &[HANAKO, FACULTY]] {
+        let answer = through_proxy(&server.guest, "/sign-on/proxy", headers).await;
+        let session = browser(&server.guest, &answer).await.get("/api/v1/session").await;
+        assert_eq!(session.expect(200)["role"], "general", "{headers:?}");
+    }
+}
+
+#[actix_web::test]
+async fn an_identity_opens_no_role_above_that_of_whoever_linked_it() {
+    let site = behind_proxy().await;
+    let librarian = site.user("librarian", Role::RepositoryAdministrator).await;
+    let user = site.user("colleague", Role::Contributor).await.user;
+    let new = json!({"provider": "proxy", "subject": HANAKO.1});
+    let own = format!("/api/v1/users/{}", librarian.user);
+    for path in [format!("{own}/identities"), format!("{own}/identity-link")] {
+        librarian.post(&path, new.clone()).await.problem(409, "own_account");
+    }
+    let identities = format!("/api/v1/users/{user}/identities");
+    librarian.post(&identities, new.clone()).await.expect(204);
+    let second = ("eppn", "second@example.ac.jp");
+    let finish = begin(&sign_on(&site, &[HANAKO]).await, json!({"purpose": "link"})).await;
+    let session = browser(&site.guest, &finish(&[second]).await).await;
+
+    change_account(&site, user, json!({"role": "system_administrator"})).await;
+    assert_eq!(session.get("/api/v1/session").await.expect(200)["role"], "guest");
+    for identity in [HANAKO, second] {
+        arrive(&site, &[identity]).await.problem(403, "sign_on_suspended");
+    }
+    assert_eq!(ways_in(&site, user).await["identities"][0]["suspended"], true);
+    librarian.post(&identities, new.clone()).await.expect(403);
+    site.admin.post(&identities, new).await.expect(204);
+    let revived = sign_on(&site, &[HANAKO]).await;
+    let only = ways_in(&site, user).await["identities"][0]["id"].take();
+    revived.delete(&format!("{identities}/{only}")).await.problem(409, "last_way_in");
+}
+
+#[actix_web::test]
+async fn the_key_is_no_address_and_stays_while_anyone_is_linked_by_it() {
+    let site = behind_proxy().await;
+    sign_on(&site, &[HANAKO]).await;
+    for (key, code) in [("mail", "unfit_key"), ("eduPersonTargetedID", "key_in_use")] {
+        let refused = change_provider(&site, json!({"key_attribute": key})).await.expect(422);
+        assert_eq!(refused["errors"][0]["code"], code);
+    }
+    change_provider(&site, json!({"key_attribute": "eduPersonPrincipalName"})).await.expect(200);
+}
+
+#[actix_web::test]
+async fn a_proxy_admits_only_the_idps_that_are_listed() {
+    let site = behind_proxy().await;
+    let from = |idp| [HANAKO, ("shib-identity-provider", idp)];
+    arrive(&site, &from(idp::IDP)).await.problem(403, "sign_on_idp_not_listed");
+    let required = json!([{"attribute": "Shib-Identity-Provider", "value": idp::IDP}]);
+    change_provider(&site, json!({"required": required})).await.expect(200);
+    arrive(&site, &from("https://idp.other.example")).await.problem(403, "sign_on_not_admitted");
+    arrive(&site, &from(idp::IDP)).await.expect(303);
+}
+
+#[actix_web::test]
+async fn a_user_is_told_of_a_new_identity() {
+    let (site, mailbox, hanako) = site_with_mail().await;
+    add_proxy(&site).await;
+    let new = json!({"provider": "proxy", "subject": "other@example.ac.jp"});
+    site.admin.post(&format!("/api/v1/users/{}/identities", hanako.user), new).await.expect(204);
+    let (headers, text) = only_mail(&site, &mailbox).await;
+    assert!(headers.contains("To: hanako@example.ac.jp"), "{headers}");
+    assert!(text.contains("other@example.ac.jp at Campus can now sign in"), "{text}");
 }

@@ -1,8 +1,11 @@
 //! The one-time code of an administrator who has a password.
 
+use bunko::program::operations::{backup, closures};
+use bunko_shared::accounts::Role;
 use chrono::TimeDelta;
 use totp_rs::{Builder, Secret};
 
+use super::accounts::behind_proxy;
 use super::*;
 use crate::support::command::Bunko;
 
@@ -75,4 +78,54 @@ async fn a_command_is_the_way_back_in() {
     sign_in(&server.guest, json!({})).await.problem(401, "code_required");
     assert_eq!(bunko.run(&["remove-code", "admin"], 0), json!({"removed": true}));
     sign_in(&server.guest, json!({})).await.expect(200);
+}
+
+/// Gives the app's secret, and the new session.
+async fn add_code(site: &TestApp, session: &Client) -> (Value, Client) {
+    let secret = session.post(CODE, json!({"password": PASSWORD})).await.expect(200);
+    let confirmed = session.put(CODE, code_after(site, &secret, 0)).await;
+    (secret, browser(&site.guest, &confirmed).await)
+}
+
+#[actix_web::test]
+async fn linking_an_identity_takes_the_code_and_securing_an_account_ends_earlier_links() {
+    const ATTEMPTS: &str = "/api/v1/sign-on/attempts";
+    let site = behind_proxy().await;
+    let user = site.user("librarian", Role::RepositoryAdministrator).await.user;
+    let link = json!({"provider": "proxy", "purpose": "link"});
+    let new_link = async || {
+        let made = site.admin.post(&format!("/api/v1/users/{user}/identity-link"), json!({})).await;
+        let made = made.expect(201);
+        with(&link, json!({"token": made["url"].as_str().unwrap().split_once('#').unwrap().1}))
+    };
+    let earlier = new_link().await;
+    let session = signed_in_by_password(&site, user).await;
+    site.guest.post(ATTEMPTS, earlier).await.problem(409, "sign_on_lapsed");
+    let earlier = new_link().await;
+    let (secret, session) = add_code(&site, &session).await;
+    site.guest.post(ATTEMPTS, earlier).await.problem(409, "sign_on_lapsed");
+
+    let own = with(&link, json!({"password": PASSWORD}));
+    for (client, request) in [(&site.guest, new_link().await), (&session, own)] {
+        client.post(ATTEMPTS, request.clone()).await.problem(401, "code_required");
+        client.post(ATTEMPTS, with(&request, code_after(&site, &secret, 60))).await.expect(200);
+    }
+}
+
+#[actix_web::test]
+async fn a_restore_drops_and_names_a_code_that_changed_after_the_backup() {
+    let site = TestApp::start().await;
+    let (secret, admin) = add_code(&site, &signed_in_by_password(&site, 1).await).await;
+    let librarian = site.user("librarian", Role::RepositoryAdministrator).await.user;
+    let librarian = signed_in_by_password(&site, librarian).await;
+    let zip = site.data.path().join("site.zip");
+    backup::write(&site.app, &zip).await.unwrap();
+    admin.post(&format!("{CODE}/removal"), code_after(&site, &secret, 60)).await.expect(204);
+    add_code(&site, &librarian).await;
+    closures::note(&site.app).await;
+
+    let copy = Bunko::new().await;
+    let restored = copy.run(&["restore", zip.to_str().unwrap()], 0);
+    assert_eq!(restored["closed_again"]["lost_one_time_code"], json!(["admin", "librarian"]));
+    assert_eq!(copy.run(&["remove-code", "admin"], 0), json!({"removed": false}));
 }

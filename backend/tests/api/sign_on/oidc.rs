@@ -7,6 +7,7 @@ use jsonwebtoken::{Algorithm, EncodingKey, Header};
 use rcgen::KeyPair;
 use sha2::{Digest, Sha256};
 
+use super::accounts::{FACULTY, HANAKO, add_proxy, sign_on, ways_in};
 use super::*;
 
 const DISCOVERY: &str = "/.well-known/openid-configuration";
@@ -35,6 +36,7 @@ impl Rig {
     async fn start() -> Self {
         let provider = StandIn::start();
         let site = TestApp::start_with(|config| {
+            config.trusted_proxies = vec!["127.0.0.1".to_owned()];
             config.oidc_issuer = Some(provider.url.clone());
             config.oidc_client_id = Some("bunko".to_owned());
             config.oidc_client_secret = Some(SECRET.to_owned());
@@ -68,7 +70,16 @@ impl Rig {
     async fn visit(&self, token: impl Fn(&Value) -> String) -> (Client, String) {
         let begun = self.site.guest.get("/sign-on/oidc?next=/deposit").await;
         begun.expect(302);
-        let (address, now) = (begun.header("location"), self.site.clock.now().timestamp());
+        self.go(&begun, begun.header("location"), token)
+    }
+
+    fn go(
+        &self,
+        begun: &Answer,
+        address: &str,
+        token: impl Fn(&Value) -> String,
+    ) -> (Client, String) {
+        let now = self.site.clock.now().timestamp();
         let claims = json!({
             "iss": self.provider.url, "aud": "bunko", "sub": "1", "iat": now, "exp": now + 300,
             "nonce": parameter(address, "nonce"), "name": "見本 花子", "roles": ["faculty"],
@@ -78,7 +89,7 @@ impl Rig {
         self.provider.serve("/token", tokens);
         // The stand-in's code is the challenge, so that a test can compare it with the verifier.
         let (state, code) = (parameter(address, "state"), parameter(address, "code_challenge"));
-        let browser = self.site.guest.with_header("cookie", &cookie(&begun));
+        let browser = self.site.guest.with_header("cookie", &cookie(begun));
         (browser, format!("/sign-on/oidc/callback?state={state}&code={code}"))
     }
 
@@ -201,4 +212,48 @@ async fn a_provider_in_trouble_gives_a_page_with_the_cause_and_passwords_still_w
     rig.provider.pages.lock().unwrap().clear();
     page(&rig.site.guest, "/sign-on/oidc", 502, "HTTP 503").await;
     assert_eq!(signed_in_by_password(&rig.site, 1).await.user, 1);
+}
+
+#[actix_web::test]
+async fn userinfo_counts_for_the_same_subject_and_is_named_when_it_is_down() {
+    let rig = Rig::start().await;
+    rig.describe(json!({"userinfo_endpoint": format!("{}/userinfo", rig.provider.url)}));
+    rig.arrive(json!({})).await.expect(303);
+    let required = json!([{"attribute": "hd", "value": "example.ac.jp"}]);
+    change_provider(&rig.site, json!({"required": required})).await.expect(200);
+    rig.arrive(json!({})).await.problem(502, "sign_on_provider_down");
+    rig.provider.serve("/userinfo", json!({"sub": "2", "hd": "example.ac.jp"}));
+    rig.arrive(json!({})).await.problem(400, "sign_on_bad_token");
+    rig.provider.serve("/userinfo", json!({"sub": "1", "hd": "example.ac.jp"}));
+    rig.arrive(json!({})).await.expect(303);
+}
+
+#[actix_web::test]
+async fn a_second_identity_keeps_no_role_and_no_way_in_for_someone_who_has_left() {
+    let rig = Rig::start().await;
+    let site = &rig.site;
+    add_proxy(site).await;
+    change_provider(site, json!({"makes_accounts": false})).await.expect(200);
+    let hanako = sign_on(site, &[HANAKO, FACULTY]).await;
+    let link = json!({"provider": "oidc", "purpose": "link"});
+    let begun = hanako.post("/api/v1/sign-on/attempts", link).await;
+    let address = begun.expect(200)["url"].take();
+    let (tab, back) = rig.go(&begun, address.as_str().unwrap(), |claims| signed(&rig.key, claims));
+    let hanako = browser(&site.guest, &tab.get(&back).await).await;
+    let user = hanako.user;
+    let first = ways_in(site, user).await["identities"][0]["id"].take();
+    let unlinked = hanako.delete(&format!("/api/v1/users/{user}/identities/{first}")).await;
+    unlinked.problem(409, "last_way_in");
+
+    site.clock.set(site.clock.now() + TimeDelta::days(29));
+    rig.arrive(json!({})).await.expect(303);
+    assert_eq!(account(site, user).await["role"], "contributor");
+    site.clock.set(site.clock.now() + TimeDelta::days(2));
+    rig.arrive(json!({})).await.problem(403, "sign_on_institution_first");
+    let same = json!({"provider": "oidc", "subject": "1"});
+    site.admin.post(&format!("/api/v1/users/{user}/identities"), same).await.expect(204);
+    rig.arrive(json!({})).await.expect(303);
+    assert_eq!(account(site, user).await["role"], "general");
+    sign_on(site, &[HANAKO]).await;
+    assert_eq!(account(site, user).await["role"], "contributor");
 }

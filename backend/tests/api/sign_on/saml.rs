@@ -509,9 +509,10 @@ async fn the_session_is_new_the_user_active_and_the_return_address_local() {
         assert_eq!(answer.header("location"), target);
         last = Some(browser(&rig.site.guest, &answer).await);
     }
-    let (earlier, mut visit) = (last.unwrap(), rig.visit().await);
-    let cookies = format!("{}; {}", earlier.header("cookie"), visit.browser.header("cookie"));
-    visit.browser = visit.browser.with_header("cookie", &cookies);
+    // The post is from another site, and so comes without the session's cookie.
+    let earlier = last.unwrap();
+    let mut visit = Visit::begin(&earlier, "").await;
+    visit.browser = rig.site.guest.with_header("cookie", visit.browser.header("cookie"));
     let later = browser(&rig.site.guest, &visit.post(&rig.idp.sign(&visit.response())).await).await;
     assert_ne!(later.header("cookie"), earlier.header("cookie"));
     assert_eq!(earlier.get("/api/v1/session").await.expect(200)["role"], "guest");

@@ -17,12 +17,20 @@ fn link(user: UserId, new: NewIdentity, ways: Load<WaysIn>, submit: Submit) {
 }
 
 fn list(user: UserId, ways: Load<WaysIn>, submit: Submit, may_revive: bool) -> AnyView {
-    let row = move |LinkedIdentity { id, provider, provider_name, subject, used_at, dormant }| {
+    let row = move |LinkedIdentity {
+                        id,
+                        provider,
+                        provider_name,
+                        subject,
+                        used_at,
+                        dormant,
+                        suspended,
+                    }| {
         let unlink = move || {
             let call = api::delete(&format!("/users/{user}/identities/{id}"));
             submit.run(async move { call.send().await.map(|()| ways.reload()) });
         };
-        let revive = provider.filter(|_| dormant && may_revive).map(|provider| {
+        let revive = provider.filter(|_| (dormant || suspended) && may_revive).map(|provider| {
             let new = NewIdentity { provider, subject: subject.clone() };
             small_button(
                 t("再開する", "Revive"),
@@ -36,6 +44,7 @@ fn list(user: UserId, ways: Load<WaysIn>, submit: Submit, may_revive: bool) -> A
                 <code class="secret-link">{subject}</code>
                 <span class="muted small">{time(used_at)}</span>
                 {dormant.then(|| view! { <span class="badge">{t("24か月以上未使用", "Unused for 24 months")}</span> })}
+                {suspended.then(|| view! { <span class="badge">{t("ロールの変更後、未確認", "Not confirmed for the new role")}</span> })}
                 {revive}
                 <ConfirmButton label=t("解除する", "Unlink") name small=true title=t("この連携を解除しますか", "Unlink this account?") on_confirm=unlink />
             </li>
@@ -59,11 +68,12 @@ fn providers_if_in_use(ways: Load<WaysIn>) -> Memo<Option<Vec<SignOnButton>>> {
 
 pub fn own_identities(user: UserId, ways: Load<WaysIn>) -> AnyView {
     let (providers, submit) = (providers_if_in_use(ways), Submit::new());
+    let has_password = Memo::new(move |_| ways.data.read().iter().any(|ways| ways.has_password));
     let section = move |providers| {
         view! {
             <h2>{t("連携しているアカウント", "Linked accounts")}</h2>
             {list(user, ways, submit, false)}
-            {link_buttons(providers, None)}
+            {link_buttons(providers, None, has_password.into())}
         }
     };
     (move || providers.get().map(section)).into_any()

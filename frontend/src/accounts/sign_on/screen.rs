@@ -57,7 +57,13 @@ pub fn sign_on_screen() -> AnyView {
 fn connection(provider: IdentityProvider, list: Load<Vec<IdentityProvider>>) -> AnyView {
     let IdentityProvider { id, slug, name, protocol, state, .. } = provider;
     let testing = Submit::new();
-    let request = BeginSignOn { provider: slug, purpose: SignOnPurpose::Test, token: None };
+    let request = BeginSignOn {
+        provider: slug,
+        purpose: SignOnPurpose::Test,
+        token: None,
+        password: None,
+        code: None,
+    };
     let address = match protocol {
         SignOnProtocol::Oidc => t("リダイレクト URI: ", "Redirect URI: "),
         SignOnProtocol::Saml => t("応答を受け取るアドレス (ACS): ", "Assertion consumer URL: "),
@@ -77,7 +83,7 @@ fn connection(provider: IdentityProvider, list: Load<Vec<IdentityProvider>>) -> 
         {takes_secret.then(|| secret_form(id, state.has_secret, list))}
         <ErrorSummary submit=testing />
         <p class="actions">
-            <button type="button" class="button" on:click=move |_| go_to_provider(testing, request.clone())>{t("届く属性をテストする", "Test which attributes arrive")}</button>
+            <button type="button" class="button" on:click=move |_| testing.run(go_to_provider(request.clone()))>{t("届く属性をテストする", "Test which attributes arrive")}</button>
         </p>
     }
     .into_any()

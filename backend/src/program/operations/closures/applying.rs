@@ -56,6 +56,9 @@ pub struct Applied {
     pub access: BTreeSet<String>,
     /// The names of the users whose password no longer works.
     pub need_password_link: BTreeSet<String>,
+    /// The names of the users who have to add their one-time code again.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub lost_one_time_code: BTreeSet<String>,
     /// What a rule kept open, and the records that could not be read, each with the reason.
     pub refused: Vec<Text>,
 }
@@ -208,6 +211,7 @@ async fn close_access(
         let outcome = applied.unless_refused(("権限", "the access of"), subject, outcome)?;
         applied.access.extend(outcome.is_changed.then(|| subject.clone()));
         applied.need_password_link.extend(outcome.needs_link);
+        applied.lost_one_time_code.extend(outcome.lost_code);
     }
     turns.finish().await?;
     Ok(())

@@ -9,7 +9,7 @@ use bunko_shared::{Message, UserId, field_rules};
 
 use super::attempts::{self, Attempt, Purpose};
 use super::grants::{self, Grants};
-use super::identities::{self, Identity};
+use super::identities::{self, Identity, Voucher};
 use super::provider::Provider;
 use super::{attributes, notes, providers};
 use crate::app::App;
@@ -27,11 +27,6 @@ const DEACTIVATED: Message = Message::new(
     "sign_on_deactivated",
     "このアカウントは無効になっています。管理者に連絡してください",
     "This account has been deactivated. Ask an administrator",
-);
-const DORMANT: Message = Message::new(
-    "sign_on_dormant",
-    "この {provider} の ID は24か月以上使われておらず、別の人に引き継がれた可能性があります。管理者に、再開を依頼してください",
-    "This id at {provider} has not been used here for 24 months, and may have passed to another person. Ask an administrator to revive it",
 );
 pub const LAPSED: Message = Message::new(
     "sign_on_lapsed",
@@ -56,12 +51,14 @@ pub async fn arrive(
     let (owner, next) = match &attempt.purpose {
         Purpose::SignIn { next } => (None, next.as_str()),
         Purpose::LinkToSession { session } => {
-            (Some(holder(Kind::Session, session).await?), "/account")
+            (Some((holder(Kind::Session, session).await?, Voucher::User)), "/account")
         }
         Purpose::LinkByToken { token } => {
             let owner = holder(Kind::IdentityLink, token).await?;
             credentials::revoke_all(&tx, Kind::IdentityLink, owner.require_user()?).await?;
-            (Some(owner), "/account")
+            // A promotion revokes the link, so whoever made it had at least this role.
+            let maker = owner.role.max(Role::RepositoryAdministrator);
+            (Some((owner, Voucher::Administrator(maker))), "/account")
         }
         Purpose::Test { session } => {
             let tester = holder(Kind::Session, session).await?;
@@ -73,8 +70,9 @@ pub async fn arrive(
         }
     };
     let user = sign_on(&tx, provider, owner, attributes).await?;
-    if let Some(earlier) = session_secret(request) {
-        credentials::revoke(&tx, &earlier).await?;
+    let present = session_secret(request).map(|secret| credentials::hash(&secret));
+    for earlier in present.iter().chain(&attempt.earlier_session) {
+        credentials::revoke_hash(&tx, earlier).await?;
     }
     let secret = session::issue(app, &tx, user).await?;
     let mut spent = attempt.cookie(&tx.site());
@@ -89,7 +87,7 @@ pub async fn arrive(
 async fn sign_on(
     tx: &WriteTx<'_>,
     provider: &Provider,
-    owner: Option<Actor>,
+    owner: Option<(Actor, Voucher)>,
     attributes: Attributes,
 ) -> Result<UserId> {
     let barred = |cause| Error::new(StatusCode::FORBIDDEN, cause);
@@ -98,11 +96,11 @@ async fn sign_on(
     }
     let subject = provider.admit(&attributes).map_err(barred)?;
     let mut identity = match (owner, identities::find(tx, provider, &subject).await?) {
-        (Some(owner), _) => {
-            identities::link(tx, &owner, owner.require_user()?, provider, &subject).await?
-        }
-        (None, Some(known)) if known.is_dormant(tx.now) => {
-            return Err(barred(provider.says(DORMANT)));
+        (Some((owner, voucher)), _) => {
+            let user = users::get(tx, owner.require_user()?).await?;
+            let linked = identities::link(tx, &owner, &user, provider, &subject, voucher).await?;
+            identities::tell_of_link(tx, &user, provider, &subject).await?;
+            linked
         }
         (None, Some(known)) => known,
         (None, None) => {
@@ -114,6 +112,9 @@ async fn sign_on(
     let user = users::get(tx, id).await?;
     if !user.active {
         return Err(barred(DEACTIVATED.into()));
+    }
+    if let Some(bar) = identity.bar(tx, &user, &identities::of(tx, id).await?)? {
+        return Err(barred(provider.says(bar)));
     }
     // An attribute that is absent keeps the values that it last had.
     let before: Attributes = from_json(&identity.attributes)?;
@@ -151,10 +152,7 @@ async fn make_account(
     let (actor, id) = (user.actor()?, UserId(user.id));
     history::record(tx, &actor, "user.create", format!("user:{id}"), &user.role).await?;
     grants::let_rules_give_role(tx, &user).await?;
-    Ok(Identity {
-        made_account: true,
-        ..identities::link(tx, &actor, id, provider, subject).await?
-    })
+    identities::link(tx, &actor, &user, provider, subject, Voucher::Provider).await
 }
 
 /// Takes a name or an address that the provider has changed, so one that staff corrected stays.

@@ -14,6 +14,7 @@ use super::providers;
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::site::credentials;
+use crate::site::http::session_secret;
 use crate::site::snapshot::Site;
 
 pub const LIFETIME: TimeDelta = TimeDelta::minutes(15);
@@ -52,6 +53,8 @@ pub struct Attempt {
     secret: String,
     pub provider: Provider,
     pub purpose: Purpose,
+    /// The hash of the session that the new one replaces. A SAML post comes without its cookie.
+    pub earlier_session: Option<String>,
 }
 
 /// Each attempt has its own, so that two tabs do not disturb each other.
@@ -64,8 +67,9 @@ pub fn not_open() -> Error {
 }
 
 impl Attempt {
-    pub fn new(provider: Provider, purpose: Purpose) -> Self {
-        Self { secret: hex::encode(rand::random::<[u8; 32]>()), provider, purpose }
+    pub fn new(provider: Provider, purpose: Purpose, request: &HttpRequest) -> Self {
+        let earlier_session = session_secret(request).map(|secret| credentials::hash(&secret));
+        Self { secret: hex::encode(rand::random::<[u8; 32]>()), provider, purpose, earlier_session }
     }
 
     /// A value of 64 characters that tells nothing of the secret, or of those for other uses.
@@ -79,7 +83,7 @@ impl Attempt {
 
     pub async fn open(&self, app: &App) -> Result<()> {
         let tx = app.db.write().await?;
-        let value = (self.provider.settings.id, &self.purpose);
+        let value = (self.provider.settings.id, &self.purpose, &self.earlier_session);
         notes::put(&tx, format!("attempt:{}", self.state()), &value, tx.now + LIFETIME).await?;
         tx.commit().await
     }
@@ -95,11 +99,12 @@ impl Attempt {
         let is_its_own = |secret: &String| credentials::hash(&format!("state:{secret}")) == state;
         let secret = secret.filter(is_its_own).ok_or_else(not_open)?;
         let tx = app.db.write().await?;
-        let open: Option<(i64, Purpose)> = notes::take(&tx, &format!("attempt:{state}")).await?;
-        let (id, purpose) = open.ok_or_else(not_open)?;
+        let open: Option<(i64, Purpose, Option<String>)> =
+            notes::take(&tx, &format!("attempt:{state}")).await?;
+        let (id, purpose, earlier_session) = open.ok_or_else(not_open)?;
         let provider = providers::get(&tx.site(), id)?.filter(fits);
         tx.commit().await?;
-        Ok(Self { secret, provider: provider.ok_or_else(not_open)?, purpose })
+        Ok(Self { secret, provider: provider.ok_or_else(not_open)?, purpose, earlier_session })
     }
 
     pub fn cookie(&self, site: &Site) -> Cookie<'static> {

@@ -10,6 +10,8 @@ pub const SCOPED_AFFILIATION: &str = "eduPersonScopedAffiliation";
 pub const ISSUER: &str = "iss";
 /// NII's own, by which WEKO3 gives roles. Only a proxy hands it on under this name.
 pub const WEKO_AFFILIATION: &str = "wekoSocietyAffiliation";
+/// The entityID of the IdP at which a proxy has signed the person on.
+pub const PROXIED_IDP: &str = "Shib-Identity-Provider";
 
 /// The name that rules use, the OID, and the header in which Shibboleth's SP hands it on.
 #[rustfmt::skip]
@@ -55,6 +57,12 @@ fn first<'a>(attributes: &'a Attributes, name: &str) -> Option<&'a str> {
 
 pub fn describes_person(name: &str) -> bool {
     MAIL.contains(&name) || NAMES.iter().any(|parts| parts.contains(&name))
+}
+
+/// People share these, change them, or choose them unchecked.
+pub fn is_name_or_address(name: &str) -> bool {
+    describes_person(name)
+        || ["preferred_username", "nickname", "upn", "unique_name"].contains(&name)
 }
 
 pub fn display_name(attributes: &Attributes) -> Option<String> {

@@ -1,5 +1,6 @@
 //! Keeps a restore from bringing back an identity that was unlinked, or a provider's old settings.
 
+use bunko_shared::UserId;
 use sea_orm::EntityTrait;
 use serde::{Deserialize, Serialize};
 
@@ -27,6 +28,21 @@ impl IdentityClosure {
         let Some(own) = own.filter(|_| !self.linked) else { return Ok(false) };
         identities::remove(tx, actor, &own).await.map(|()| true)
     }
+}
+
+/// Unlinks those of a user's identities that came with the backup. Gives whether there were any.
+pub async fn unlink_restored(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    user: UserId,
+    backup_revision: i64,
+) -> Result<bool> {
+    let mut restored = identities::of(tx, user).await?;
+    restored.retain(|identity| identity.linked_in <= backup_revision);
+    for identity in &restored {
+        identities::remove(tx, actor, identity).await?;
+    }
+    Ok(!restored.is_empty())
 }
 
 /// A fingerprint of the settings and of when the secret was set. None for one that was deleted.

@@ -9,8 +9,16 @@ pub mod identity {
         /// The issuer, so that another provider under the same name gets none of its people.
         pub authority: String,
         pub subject: String,
+        /// The attribute of which the subject is a value.
+        pub key_attribute: String,
         pub user_id: i64,
         pub made_account: bool,
+        /// The user added it from a session, and no administrator has vouched for it.
+        pub self_linked: bool,
+        /// That of the administrator who vouched for it. It opens no account with a higher one.
+        pub highest_role: Option<String>,
+        /// The revision at which it was first linked.
+        pub linked_in: i64,
         /// The latest values of the attributes that the rules and the account use, as JSON.
         pub attributes: String,
         pub used_at: i64,

@@ -9,14 +9,13 @@ use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::entities::grant;
-use super::provider::Provider;
 use super::{identities, providers};
 use crate::platform::error::Result;
 use crate::records::accounts::entities::{group, member};
 use crate::records::accounts::users::{self, User};
 use crate::site::credentials;
-use crate::site::db::WriteTx;
 use crate::site::db::column::{from_json, to_json, to_name};
+use crate::site::db::{Conn, WriteTx};
 use crate::site::history;
 use crate::site::snapshot::Site;
 
@@ -52,13 +51,16 @@ pub async fn note_role_set_by_hand(tx: &WriteTx<'_>, user: UserId) -> Result<()>
     Ok(())
 }
 
-/// Applies the rules to what each of the user's identities last said.
+pub async fn is_role_set_by_hand(conn: &Conn, user: UserId) -> Result<bool> {
+    Ok(grant::Entity::find_by_id(user.0).one(conn).await?.is_some_and(|given| given.role.is_none()))
+}
+
+/// Applies the rules to what the user's identities have said lately.
 pub(super) async fn renew(tx: &WriteTx<'_>, id: UserId) -> Result<()> {
     let (site, mut rules) = (tx.site(), Vec::new());
     let providers = providers::all(&site)?;
     for identity in identities::of(tx, id).await? {
-        let is_its_own = |one: &&Provider| one.authority() == identity.authority;
-        if let Some(provider) = providers.iter().find(is_its_own).filter(|one| one.settings.enabled)
+        if let Some(provider) = identity.provider(&providers).filter(|_| identity.is_fresh(tx.now))
         {
             rules.extend(provider.rules_for(&from_json(&identity.attributes)?));
         }

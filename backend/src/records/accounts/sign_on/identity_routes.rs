@@ -25,7 +25,7 @@ async fn get_ways_in(app: Data<App>, actor: SignedIn, id: Path<UserId>) -> Resul
     Ok(Json(identities::ways_in(&app, &actor, *id).await?))
 }
 
-/// Link an identity to a user, or revive one of theirs that is dormant.
+/// Link an identity to another user, or revive one of theirs that is dormant or suspended.
 #[utoipa::path(tag = "sign-on", request_body = NewIdentity, responses((status = 204), (status = 409), (status = 422)))]
 #[post("/api/v1/users/{id}/identities")]
 async fn link_identity(
@@ -54,8 +54,8 @@ async fn unlink_identity(
     Ok(HttpResponse::NoContent().finish())
 }
 
-/// Make an address at which a user links an identity, once, within three days.
-#[utoipa::path(tag = "sign-on", responses((status = 201, body = SignOnAddress), (status = 403), (status = 404)))]
+/// Make an address at which another user links an identity, once, within three days.
+#[utoipa::path(tag = "sign-on", responses((status = 201, body = SignOnAddress), (status = 403), (status = 404), (status = 409)))]
 #[post("/api/v1/users/{id}/identity-link")]
 async fn make_identity_link(
     app: Data<App>,
@@ -63,7 +63,7 @@ async fn make_identity_link(
     id: Path<UserId>,
 ) -> Result<HttpResponse> {
     let (tx, user) = (app.db.write().await?, *id);
-    identities::require_charge_of(&tx, &actor, user).await?;
+    identities::require_may_vouch(&tx, &actor, user).await?;
     credentials::revoke_all(&tx, Kind::IdentityLink, user).await?;
     let token =
         credentials::issue(&tx, Kind::IdentityLink, user, "", Some(TimeDelta::days(3))).await?;

@@ -258,12 +258,16 @@ impl<'a> Connection<'a> {
         let token = token.to_string();
         let payload = BASE64_URL_SAFE_NO_PAD.decode(token.split('.').nth(1).unwrap_or_default());
         let claims: Claims = serde_json::from_slice(&payload.map_err(Error::internal)?)?;
-        let claim = |name| claims.get(name).and_then(Value::as_str).unwrap_or_default();
-        if claim("iss") != metadata.issuer().replace("{tenantid}", claim("tid")) {
+        if !is_from(metadata.issuer(), &claims) {
             return Err(self.bad_token("iss"));
         }
         Ok(claims)
     }
+}
+
+fn is_from(issuer: &str, claims: &Claims) -> bool {
+    let claim = |name: &str| claims.get(name).and_then(Value::as_str).unwrap_or_default();
+    claim("iss") == issuer.replace("{tenantid}", claim("tid"))
 }
 
 /// Where to send the browser.
@@ -311,6 +315,10 @@ pub async fn finish(app: &App, attempt: &Attempt, code: &str) -> Result<Attribut
                 claims = more;
             }
             Ok(_) => return Err(connection.bad_token("sub")),
+            // What is required may be among them, and then the person is not at fault.
+            Err(error) if provider.admit(&attributes_of(claims.clone())).is_err() => {
+                return Err(error);
+            }
             Err(error) => tracing::warn!("cannot read the provider's userinfo: {error}"),
         }
     }
@@ -338,6 +346,19 @@ mod tests {
         let claim = |name: &str| AttributeValue { attribute: name.into(), value: "x".into() };
         provider.settings.required.extend(required.map(claim));
         provider.bar_to_accounts().is_none()
+    }
+
+    #[test]
+    fn entra_names_its_tenant_in_the_issuer_and_a_person_by_oid() {
+        let issuer = |tenant: &str| format!("https://login.microsoftonline.com/{tenant}/v2.0");
+        let token = serde_json::json!({"iss": issuer("a"), "tid": "a", "sub": "1", "oid": "2"});
+        let mut claims = token.as_object().unwrap().clone();
+        assert!(is_from(&issuer("{tenantid}"), &claims) && !is_from(&issuer("b"), &claims));
+        claims["tid"] = "b".into();
+        assert!(!is_from(&issuer("{tenantid}"), &claims));
+        let mut provider = Provider::default();
+        provider.settings.issuer = issuer("a");
+        assert_eq!(provider.admit(&attributes_of(claims)).ok().as_deref(), Some("2"));
     }
 
     #[test]

@@ -7,7 +7,7 @@ use bunko_shared::{Finding, Message, Text};
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
-use super::attributes::{self, EPPN, ISSUER};
+use super::attributes::{self, EPPN, ISSUER, PROXIED_IDP};
 use super::saml::{self, Trust};
 use super::{oidc, proxy};
 use crate::platform::error::{Error, Result};
@@ -27,6 +27,11 @@ const NOT_ADMITTED: Message = Message::new(
     "sign_on_not_admitted",
     "この {provider} のアカウントは、属性 {attribute} がこのサイトの条件に合わないため使えません",
     "This account at {provider} cannot be used here, because its {attribute} is not what this site requires",
+);
+const ANY_IDP: Message = Message::new(
+    "sign_on_idp_not_listed",
+    "{provider} は、どの機関の人でも通す可能性があります。管理者が、必須の属性 {attribute} に、許可する IdP を設定する必要があります。今回の IdP: {idp}",
+    "{provider} may let people of any institution through. An administrator has to list the allowed IdPs as the required attribute {attribute}. This one is {idp}",
 );
 const ONLY_LINKS: Message = Message::new(
     "sign_on_no_account",
@@ -90,7 +95,7 @@ impl Provider {
         secret.ok_or_else(|| Error::conflict(self.says(NO_SECRET)))
     }
 
-    fn key_attribute(&self) -> &str {
+    pub fn key_attribute(&self) -> &str {
         match (self.settings.key_attribute.as_str(), self.settings.protocol) {
             // Entra's `sub` changes when the application is registered again.
             ("", SignOnProtocol::Oidc) if oidc::is_entra(&self.settings.issuer) => "oid",
@@ -125,6 +130,15 @@ impl Provider {
             self.says(NO_KEY).with("key", key).with_text("arrived", &arrived)
         })?;
         let required = &self.settings.required;
+        // An SP that has a federation's metadata signs on people of every member.
+        if let Some(idp) = attributes.get(PROXIED_IDP)
+            && !required.iter().any(|one| one.attribute == PROXIED_IDP)
+        {
+            return Err(self
+                .says(ANY_IDP)
+                .with("attribute", PROXIED_IDP)
+                .with("idp", idp.join(", ")));
+        }
         let is_met = |name: &str| {
             let mut choices = required.iter().filter(|one| one.attribute == name);
             choices.any(|one| attributes::has(attributes, name, &one.value))

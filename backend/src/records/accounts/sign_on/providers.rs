@@ -8,7 +8,7 @@ use bunko_shared::{Finding, Message, Text, UserId};
 use serde::{Deserialize, Serialize};
 
 use super::provider::Provider;
-use super::{proxy, saml};
+use super::{attributes, identities, proxy, saml};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::platform::http_client::is_protected;
@@ -45,6 +45,16 @@ const NOT_HANDED_ON: Message = Message::new(
     "unknown_attribute",
     "プロキシから受け取れる属性は、次のものです: {known}",
     "A proxy can hand on only these: {known}",
+);
+const UNFIT_KEY: Message = Message::new(
+    "unfit_key",
+    "名前やメールアドレスでは本人を識別できません。その人だけの、変わらない ID を選んでください",
+    "A name or an e-mail address does not tell people apart. Choose an id that is one person's and does not change",
+);
+const KEY_IN_USE: Message = Message::new(
+    "key_in_use",
+    "この認証サービスには、別の属性で連携したユーザーがいます。変更すると、他人のアカウントに入れるおそれがあります。先に連携を解除してください",
+    "Users are linked to this provider by another attribute, so a change could hand their accounts to other people. Unlink them first",
 );
 const OPERATORS: Message = Message::new(
     "provider_from_operator",
@@ -167,6 +177,8 @@ fn faults_of_attributes(new: &IdentityProvider) -> Vec<Finding> {
             .then(|| NOT_HANDED_ON.with("known", known.join(", ")).at(pointer))
     };
     let mut faults = Vec::from_iter(never_arrives(&new.key_attribute, "/key_attribute".into()));
+    let is_unfit = attributes::is_name_or_address(&new.key_attribute);
+    faults.extend(is_unfit.then(|| UNFIT_KEY.at("/key_attribute")));
     for (at, attribute, value) in required.chain(rules) {
         faults.extend(attribute.is_empty().then(|| EMPTY.at(format!("{at}/attribute"))));
         faults.extend(never_arrives(attribute, format!("{at}/attribute")));
@@ -243,6 +255,9 @@ pub async fn save(
     }
     provider.settings =
         IdentityProvider { id, revision: 0, state: ProviderState::default(), ..new };
+    if identities::have_other_key(&tx, &provider).await? {
+        Error::unless_valid(vec![KEY_IN_USE.at("/key_attribute")])?;
+    }
     if let Some(trust) = fetched {
         (provider.trust, provider.trouble) = (Some(trust), None);
         saml::Service::ensure_key(&tx).await?;

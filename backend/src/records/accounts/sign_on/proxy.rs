@@ -5,7 +5,7 @@ use bunko_shared::Message;
 use bunko_shared::sign_on::Attributes;
 use subtle::ConstantTimeEq;
 
-use super::attributes::{GAKUNIN, ISSUER, WEKO_AFFILIATION};
+use super::attributes::{GAKUNIN, ISSUER, PROXIED_IDP, WEKO_AFFILIATION};
 use super::provider::Provider;
 use crate::app::App;
 use crate::platform::error::Result;
@@ -28,7 +28,7 @@ const BAD_HEADER: Message = Message::new(
 /// Each attribute with its header. No other is read, since the proxy clears only these.
 fn headers() -> impl Iterator<Item = (&'static str, &'static str)> {
     let standard = GAKUNIN.into_iter().map(|(name, _, header)| (name, header));
-    standard.chain([(WEKO_AFFILIATION, WEKO_AFFILIATION)])
+    standard.chain([WEKO_AFFILIATION, PROXIED_IDP].map(|name| (name, name)))
 }
 
 pub fn attribute_names() -> Vec<&'static str> {

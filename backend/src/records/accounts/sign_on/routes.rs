@@ -3,10 +3,10 @@
 use actix_web::http::{StatusCode, header};
 use actix_web::web::{Data, Path, Payload, Query};
 use actix_web::{HttpRequest, HttpResponse, get, post};
-use bunko_shared::Message;
 use bunko_shared::sign_on::{
     BeginSignOn, SignOnAddress, SignOnButton, SignOnProtocol, SignOnPurpose,
 };
+use bunko_shared::{Message, UserId};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
@@ -16,6 +16,7 @@ use super::provider::Provider;
 use super::{oidc, providers, proxy, saml};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
+use crate::records::accounts::{one_time_code, passwords, users};
 use crate::site::credentials::{self, Kind};
 use crate::site::http::{GuestJson, Json, Routes, read_body, session_secret};
 use crate::site::policy::Viewer;
@@ -30,6 +31,11 @@ const NEEDS_BROWSER: Message = Message::new(
     "session_required",
     "この操作は、ログインしたブラウザから行ってください",
     "This needs a browser's session, not a token",
+);
+const WRONG_PASSWORD: Message = Message::new(
+    "wrong_password",
+    "連携するには、このサイトの正しいパスワードを入力してください",
+    "To link an account, enter your right password for this site",
 );
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
@@ -100,7 +106,7 @@ async fn begin_sign_on(
             Some(state) => Attempt::take(&app, &request, state, is_proxy).await?,
             None => {
                 let purpose = Purpose::sign_in(query.next.as_deref().unwrap_or_default());
-                Attempt::new(named(&site, &slug, false)?, purpose)
+                Attempt::new(named(&site, &slug, false)?, purpose, &request)
             }
         };
         if is_proxy(&attempt.provider) {
@@ -113,8 +119,22 @@ async fn begin_sign_on(
     logged(work.await)
 }
 
+async fn require_password(
+    app: &App,
+    request: &HttpRequest,
+    user: UserId,
+    password: Option<String>,
+) -> Result<()> {
+    let user = users::get(app.db.read(), user).await?;
+    let Some(hash) = user.password_hash else { return Ok(()) };
+    let check = passwords::verify(password.unwrap_or_default(), Some(hash));
+    let is_right = app.rate_limits.throttled(request, &user.name, app.db.now(), check).await?;
+    if is_right { Ok(()) } else { Err(Error::refused(WRONG_PASSWORD)) }
+}
+
 /// Begin to link an identity, or to test a provider. The browser then goes to the address given.
-#[utoipa::path(tag = "sign-on", request_body = BeginSignOn, responses((status = 200, body = SignOnAddress), (status = 404), (status = 409), (status = 502)))]
+/// The error `code_required` asks for the one-time code of the user who is being linked.
+#[utoipa::path(tag = "sign-on", request_body = BeginSignOn, responses((status = 200, body = SignOnAddress), (status = 401), (status = 404), (status = 409), (status = 422), (status = 429), (status = 502)))]
 #[post("/api/v1/sign-on/attempts")]
 async fn begin_sign_on_for(
     app: Data<App>,
@@ -122,27 +142,37 @@ async fn begin_sign_on_for(
     request: HttpRequest,
     form: GuestJson<BeginSignOn>,
 ) -> Result<HttpResponse> {
-    let BeginSignOn { provider, purpose, token } = form.0;
+    let BeginSignOn { provider, purpose, token, password, code } = form.0;
     let provider = named(&site, &provider, purpose == SignOnPurpose::Test)?;
     let session = || {
         actor.require_user()?;
         let secret = session_secret(&request).ok_or_else(|| Error::conflict(NEEDS_BROWSER))?;
         Ok::<_, Error>(credentials::hash(&secret))
     };
+    // An identity signs in with no code from then on.
+    let require_code = async |user: UserId| {
+        one_time_code::require(app.db.write().await?, user, code.as_deref()).await?.commit().await
+    };
     let purpose = match (purpose, token) {
         (SignOnPurpose::Test, _) => {
             providers::require_system_administrator(&actor)?;
             Purpose::Test { session: session()? }
         }
-        (SignOnPurpose::Link, None) => Purpose::LinkToSession { session: session()? },
+        (SignOnPurpose::Link, None) => {
+            let (session, user) = (session()?, actor.require_user()?);
+            require_password(&app, &request, user, password).await?;
+            require_code(user).await?;
+            Purpose::LinkToSession { session }
+        }
         (SignOnPurpose::Link, Some(token)) => {
             let owner =
                 credentials::holder(app.db.read(), Kind::IdentityLink, &token, app.db.now());
-            owner.await?.ok_or_else(|| Error::conflict(LAPSED))?;
+            let owner = owner.await?.ok_or_else(|| Error::conflict(LAPSED))?;
+            require_code(owner.require_user()?).await?;
             Purpose::LinkByToken { token: credentials::hash(&token) }
         }
     };
-    let attempt = Attempt::new(provider, purpose);
+    let attempt = Attempt::new(provider, purpose, &request);
     let url = depart(&app, &site, &attempt).await?;
     Ok(HttpResponse::Ok().cookie(attempt.cookie(&site)).json(SignOnAddress { url }))
 }
