@@ -169,6 +169,10 @@ impl ItemFile {
             _ => (self.access, self.opens_on) = (NotPublished, None),
         }
         self.requests = if self.access == NotPublished { RequestMode::None } else { requests };
+        // No one can tell whether other terms ask less, so any that `other` has stand.
+        if !self.requests.is_none() && !other.is_open(today) && !other.request_terms.is_empty() {
+            self.request_terms.clone_from(&other.request_terms);
+        }
     }
 
     /// For approvers, and those who compare versions. Empty for a file that takes no requests.

@@ -18,7 +18,9 @@ use crate::support::{Client, TestApp};
 pub struct Mailbox {
     pub messages: Vec<String>,
     greeting: String,
-    refusals: Vec<&'static str>,
+    pub refusals: Vec<&'static str>,
+    /// Given in place of the acceptance of a message that does arrive.
+    pub false_failure: Option<&'static str>,
 }
 
 async fn converse(stream: TcpStream, mailbox: &Mutex<Mailbox>) -> std::io::Result<()> {
@@ -39,7 +41,7 @@ async fn converse(stream: TcpStream, mailbox: &Mutex<Mailbox>) -> std::io::Resul
                     message += &format!("{line}\n");
                 }
                 mailbox.lock().messages.push(message);
-                "250 queued"
+                mailbox.lock().false_failure.take().unwrap_or("250 queued")
             }
             _ => "250 ok",
         };

@@ -21,6 +21,8 @@ const ACTIONS: &[(&str, Label)] = &[
     ("doi.release", Label::new("DOIの予約を解除", "Released a DOI")),
     ("doi.reserve", Label::new("DOIを予約", "Reserved a DOI")),
     ("doi.withdraw", Label::new("DOIを取り下げ", "Withdrew a DOI")),
+    ("file_request.decline", Label::new("利用申請を断る", "Declined a request for a file")),
+    ("file_request.erase", Label::new("利用申請を消去", "Erased a request for a file")),
     ("flow.delete", Label::new("フローを削除", "Deleted a flow")),
     ("flow.save", Label::new("フローを保存", "Saved a flow")),
     ("group.delete", Label::new("グループを削除", "Deleted a group")),

@@ -8,9 +8,11 @@ use bunko_shared::sharing::AddressObstacle;
 use super::{RateLimits, forwarded_for, is_in};
 use crate::platform::address_range::AddressRange;
 
-/// Besides `X-Forwarded-For`, these show that a request was passed on.
-const SIGNS_OF_A_PROXY: [&str; 5] =
-    ["forwarded", "via", "x-real-ip", "x-forwarded-host", "x-forwarded-proto"];
+/// Besides `X-Forwarded-For`, these show that a request was passed on. They do not tell by whom,
+/// so they count against it even behind a named proxy.
+const SIGNS_OF_A_PROXY: [&str; 2] = ["forwarded", "via"];
+/// Named proxies commonly set these themselves, so they count only on a direct connection.
+const SET_BY_ANY_PROXY: [&str; 3] = ["x-real-ip", "x-forwarded-host", "x-forwarded-proto"];
 
 impl RateLimits {
     /// The connection's address, or the one that named proxies forward for. Any other proxy may
@@ -18,8 +20,12 @@ impl RateLimits {
     pub fn reader_address(&self, request: &HttpRequest) -> Result<IpAddr, AddressObstacle> {
         let peer = request.peer_addr().ok_or(AddressObstacle::UnnamedProxy)?.ip().to_canonical();
         let headers = request.headers();
-        let has_sign = SIGNS_OF_A_PROXY.iter().any(|name| headers.contains_key(*name));
-        if if is_in(&self.proxies, peer) { !self.proxies_are_named } else { has_sign } {
+        let has_any = |names: &[&str]| names.iter().any(|name| headers.contains_key(*name));
+        let is_unnamed = match is_in(&self.proxies, peer) {
+            true => !self.proxies_are_named,
+            false => has_any(&SET_BY_ANY_PROXY),
+        };
+        if is_unnamed || has_any(&SIGNS_OF_A_PROXY) {
             return Err(AddressObstacle::UnnamedProxy);
         }
         let lists = headers.get_all("x-forwarded-for");

@@ -19,6 +19,8 @@ struct Row {
     size: String,
     url: String,
     left: Option<u64>,
+    /// With none left, it still is for a reader whose transfer broke off.
+    is_offered: bool,
 }
 
 #[derive(Template)]
@@ -61,11 +63,16 @@ pub async fn get_shared_page(
     let (viewer, subject) = link.open(&guest)?;
     let mut files = Vec::new();
     for (chosen, file) in link.files().filter(|(_, file)| viewer.may_download(&subject, file)) {
+        let address = app.rate_limits.client_address(&request).to_string();
+        let transfer = uses::Transfer { link: &link, file: chosen, size: file.size, address };
+        let left = uses::left(conn, &link, chosen).await?;
         files.push(Row {
             name: file.shown_name().to_owned(),
             size: readable_size(file.size),
             url: format!("/share/{token}/files/{}", paths::encode(&file.name)),
-            left: uses::left(conn, &link, chosen).await?,
+            left,
+            is_offered: left != Some(0)
+                || transfer.resumed(conn, file.size, app.db.now()).await?.is_some(),
         });
     }
     let deposit = &subject.deposit;

@@ -68,6 +68,10 @@ pub async fn of(conn: &Conn, guest: &Viewer, ids: &[ItemId]) -> Result<Vec<(Item
 }
 
 impl Closure {
+    pub fn files(&self) -> &[ItemFile] {
+        &self.files
+    }
+
     /// Closes the item as far, through the usual services, and opens nothing.
     pub async fn apply(&self, tx: &WriteTx<'_>, actor: &Actor, id: ItemId) -> Result<Outcome> {
         let Some(mut item) = store::find(tx, id).await?.filter(|item| !item.filing.deleted) else {

@@ -13,7 +13,7 @@ use crate::platform::error::{Error, Result};
 use crate::records::items;
 use crate::records::workflow::entities::activity;
 use crate::site::db::WriteTx;
-use crate::site::db::column::to_json;
+use crate::site::db::column::{from_json, to_json};
 use crate::site::policy::Actor;
 use crate::site::{credentials, history};
 
@@ -149,4 +149,22 @@ pub async fn end(tx: &WriteTx<'_>, actor: &Actor, id: i64) -> Result<bool> {
     let Some(link) = link.filter(|link| !link.revoked) else { return Ok(false) };
     log(tx, actor, "share_link.revoke", &link).await?;
     tx.upsert(link::Model { revoked: true, ..link }).await.map(|()| true)
+}
+
+/// For a restore, which brings back files that the item no longer has. Closing such a file does not
+/// stop a link to it. Gives the links that it revoked.
+pub async fn end_unless_among(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    item: ItemId,
+    files: &[ItemFile],
+) -> Result<Vec<i64>> {
+    let mut ended = Vec::new();
+    for link in of_item(item).filter(link::Column::EndsOn.gte(tx.today)).all(tx.conn()).await? {
+        let chosen: Vec<Chosen> = from_json(&link.files)?;
+        if chosen.iter().any(|one| one.among(files).is_none()) && end(tx, actor, link.id).await? {
+            ended.push(link.id);
+        }
+    }
+    Ok(ended)
 }

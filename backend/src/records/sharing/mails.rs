@@ -4,9 +4,9 @@
 use std::sync::Arc;
 
 use bunko_shared::sharing::RequestStatus;
-use bunko_shared::{ItemId, Lang, paths};
+use bunko_shared::{Finding, ItemId, Lang, Text, paths};
 use chrono::TimeDelta;
-use sea_orm::EntityTrait;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::entities::{link, mailbox, request};
 use super::{confirmation, links};
@@ -36,9 +36,29 @@ pub const ANSWER_HANDLER: Handler = Handler {
 
 fn letter(site: &Site, to: String, subject: &str, paragraphs: &[&str]) -> Mail {
     let name = site.profile.name.get(Lang::Ja);
-    let text = Vec::from_iter(paragraphs.iter().copied().filter(|text| !text.is_empty()));
-    let body = format!("{}\n\n-- \n{name}\n{}", text.join("\n\n"), site.profile.contact_email);
-    Mail { to, subject: format!("[{name}] {subject}"), body }
+    let mut text = Vec::from_iter(paragraphs.iter().copied().filter(|text| !text.is_empty()));
+    let contact = format!("お問い合わせ / Contact: {}", site.profile.contact_email);
+    if !site.profile.contact_email.is_empty() {
+        text.push(&contact);
+    }
+    Mail { to, subject: format!("[{name}] {subject}"), body: text.join("\n\n") }
+}
+
+/// A failed job outlasts its request, so its error keeps no address, however the server spells it.
+async fn deliver_to_reader(app: &App, job: &Job, mail: &Mail) -> Result<Outcome> {
+    let without_address = |finding: Finding| {
+        let message = Text::from_fn(|lang| {
+            let text = finding.message.get(lang).replace(&mail.to, "@");
+            let words = text.split(' ').map(|word| if word.contains('@') { "…" } else { word });
+            Vec::from_iter(words).join(" ")
+        });
+        Finding { message, ..finding }
+    };
+    Ok(match mail::deliver(app, job, mail).await? {
+        Outcome::Retry(finding) => Outcome::Retry(without_address(finding)),
+        Outcome::GiveUp(finding) => Outcome::GiveUp(without_address(finding)),
+        outcome => outcome,
+    })
 }
 
 pub(super) async fn queue_confirmation(tx: &WriteTx<'_>, mailbox: &str) -> Result<()> {
@@ -64,7 +84,7 @@ async fn send_confirmation(app: Arc<App>, job: Job) -> Result<Outcome> {
     };
     let (site, token) = (tx.site(), credentials::new_secret());
     let token_hash = Some(credentials::hash(&token));
-    tx.upsert(mailbox::Model { mailbox: name, token_hash, answered: false }).await?;
+    tx.upsert(mailbox::Model { mailbox: name.clone(), token_hash, answered: false }).await?;
     tx.commit().await?;
     let paragraphs = [
         "このメールアドレスで、ファイルの利用申請がありました。7日以内に次のリンクを開いて、申請を確定してください。\
@@ -74,7 +94,15 @@ async fn send_confirmation(app: Arc<App>, job: Job) -> Result<Outcome> {
         &site.config.url(&format!("/requests/confirm/{token}")),
     ];
     let mail = letter(&site, row.email, "利用申請の確認 / Confirm your request", &paragraphs);
-    mail::deliver(&app, &job, &mail).await
+    let outcome = deliver_to_reader(&app, &job, &mail).await?;
+    if outcome.is_final_failure(&job, &CONFIRMATION_HANDLER) {
+        // The mailbox has not had its one mail, so the next request may try again.
+        let tx = app.db.write().await?;
+        let unanswered = mailbox::Column::Answered.eq(false);
+        mailbox::Entity::delete_by_id(name).filter(unanswered).exec(tx.conn()).await?;
+        tx.commit().await?;
+    }
+    Ok(outcome)
 }
 
 async fn send_answer(app: Arc<App>, job: Job) -> Result<Outcome> {
@@ -102,7 +130,7 @@ async fn send_answer(app: Arc<App>, job: Job) -> Result<Outcome> {
     tx.commit().await?;
     let about = format!("{}\n{}", row.file, site.config.url(&paths::item(ItemId(row.item_id))));
     let mail = letter(&site, row.email, subject, &[&news, &row.reply, &about]);
-    mail::deliver(&app, &job, &mail).await
+    deliver_to_reader(&app, &job, &mail).await
 }
 
 /// Tells those who may decide. Who asked stays on the site, where it is erased in time.

@@ -1,7 +1,7 @@
 //! From a token to a grant. The right behind a link is judged anew each time that it is used.
 
 use actix_web::http::StatusCode;
-use bunko_shared::files::ItemFile;
+use bunko_shared::files::{ItemFile, RequestMode};
 use bunko_shared::sharing::LinkState;
 use bunko_shared::{Message, UserId};
 use chrono::NaiveDate;
@@ -20,8 +20,8 @@ use crate::site::policy::{LinkGrant, Viewer, Visible, WithFiles};
 
 const UNKNOWN: Message = Message::new(
     "link_unknown",
-    "このリンクは見つかりません。アドレスが途中で切れていないか確かめてください",
-    "There is no such link. Check that its address is whole",
+    "このリンクは見つかりません。アドレスが途中で切れていないか確かめてください。同じメールが何通か届いた場合は、いちばん新しいもののリンクを開いてください",
+    "There is no such link. Check that its address is whole. If its mail came more than once, use the latest",
 );
 const EXPIRED: Message = Message::new(
     "link_ended",
@@ -81,7 +81,11 @@ async fn is_backed(
     files: &[&ItemFile],
 ) -> Result<bool> {
     let Some(maker) = link.made_by.filter(|_| !link.requested) else {
-        return Ok(files.iter().all(|file| viewer.allows_requests(subject, file)));
+        let is_approved =
+            |file: &ItemFile| link.made_by.is_some() || file.requests >= RequestMode::Automatic;
+        return Ok(files
+            .iter()
+            .all(|file| viewer.allows_requests(subject, file) && is_approved(file)));
     };
     let maker = users::get(conn, UserId(maker)).await?;
     let as_maker = Viewer::new(maker.actor()?, viewer.site.clone(), viewer.today);

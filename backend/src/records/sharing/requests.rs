@@ -1,11 +1,12 @@
-//! Asking for a closed file, and deciding. A request is personal data, so none of it is logged.
+//! Asking for a closed file, and deciding. A request is personal data, so the log gets
+//! no more than its id.
 
 use actix_web::HttpRequest;
 use bunko_shared::files::{ItemFile, RequestMode};
 use bunko_shared::sharing::{FileRequest, NewFileRequest, RequestDecision, RequestStatus};
 use bunko_shared::{Finding, ItemId, Message, validate};
 use chrono::{Days, NaiveDate};
-use sea_orm::EntityTrait;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::entities::{link, request};
 use super::erasure::{KEPT, KEPT_UNCONFIRMED};
@@ -16,8 +17,8 @@ use crate::platform::error::{Error, Result};
 use crate::records::items::{self, Item};
 use crate::site::db::column::to_name;
 use crate::site::db::{Conn, WriteTx};
-use crate::site::mail;
 use crate::site::policy::{Actor, Viewer, Visible};
+use crate::site::{history, mail};
 
 /// How often the link that answers a request gives its file.
 const DOWNLOADS: i32 = 10;
@@ -151,7 +152,19 @@ pub(super) async fn advance(tx: &WriteTx<'_>, row: request::Model) -> Result<Req
         return mails::queue_answer(tx, id).await.map(|()| RequestStatus::Approved);
     }
     let status = to_name(RequestStatus::Waiting);
-    tx.upsert(request::Model { status, kept_until: tx.today + KEPT, ..row }).await?;
+    let row = request::Model { status, kept_until: tx.today + KEPT, ..row };
+    let earlier = request::Entity::find()
+        .filter(request::Column::Mailbox.eq(&row.mailbox))
+        .filter(request::Column::ItemId.eq(row.item_id))
+        .filter(request::Column::Sha256.eq(&row.sha256))
+        .filter(request::Column::Status.eq(&row.status));
+    // Asking again brings the request that waits up to date. Those who decide know of it already.
+    if let Some(earlier) = earlier.one(tx.conn()).await? {
+        request::Entity::delete_by_id(id).exec(tx.conn()).await?;
+        tx.upsert(request::Model { id: earlier.id, made_at: earlier.made_at, ..row }).await?;
+        return Ok(RequestStatus::Waiting);
+    }
+    tx.upsert(row).await?;
     mails::tell_deciders(tx, &item).await.map(|()| RequestStatus::Waiting)
 }
 
@@ -180,8 +193,7 @@ pub async fn decide(
     Error::unless_valid(validate::findings(&decision).into_iter().chain(bad_end).collect())?;
     let row = request::Model { reply: decision.reply.trim().to_owned(), ..row };
     if !decision.approve {
-        let status = to_name(RequestStatus::Declined);
-        tx.upsert(request::Model { status, kept_until: tx.today + KEPT, ..row }).await?;
+        decline(tx, actor, row).await?;
     } else if mail::is_on(&viewer.site.config) {
         let file = grantable(&viewer, &item, &row);
         let file = file.ok_or_else(|| Error::conflict(CANNOT_BE_GRANTED))?;
@@ -193,13 +205,40 @@ pub async fn decide(
     listing::describe_request(tx, &viewer, get(tx, &viewer, id).await?.0).await
 }
 
+async fn decline(tx: &WriteTx<'_>, actor: &Actor, row: request::Model) -> Result<()> {
+    history::record(tx, actor, "file_request.decline", format!("file_request:{}", row.id), "")
+        .await?;
+    let status = to_name(RequestStatus::Declined);
+    tx.upsert(request::Model { status, kept_until: tx.today + KEPT, ..row }).await
+}
+
 /// Erases it ahead of its time, and revokes its link.
 pub async fn erase(tx: &WriteTx<'_>, actor: &Actor, id: i64) -> Result<()> {
     let (row, _) = get(tx, &tx.viewer(actor), id).await?;
+    remove(tx, actor, row).await
+}
+
+async fn remove(tx: &WriteTx<'_>, actor: &Actor, row: request::Model) -> Result<()> {
     if let Some(link) = row.link_id {
         links::end(tx, actor, link).await?;
         super::erasure::erase_links(tx, link::Entity::find_by_id(link)).await?;
     }
-    request::Entity::delete_by_id(id).exec(tx.conn()).await?;
-    Ok(())
+    request::Entity::delete_by_id(row.id).exec(tx.conn()).await?;
+    history::record(tx, actor, "file_request.erase", format!("file_request:{}", row.id), "").await
+}
+
+pub async fn is_erased(conn: &Conn, id: i64) -> Result<bool> {
+    Ok(request::Entity::find_by_id(id).one(conn).await?.is_none())
+}
+
+/// Erases or declines it in a restored site, with no mail. Gives whether that changed anything.
+pub async fn end_again(tx: &WriteTx<'_>, actor: &Actor, id: i64, is_erased: bool) -> Result<bool> {
+    let undecided = [RequestStatus::Unconfirmed, RequestStatus::Waiting].map(to_name);
+    match request::Entity::find_by_id(id).one(tx.conn()).await? {
+        Some(row) if is_erased => remove(tx, actor, row).await.map(|()| true),
+        Some(row) if undecided.contains(&row.status) => {
+            decline(tx, actor, row).await.map(|()| true)
+        }
+        _ => Ok(false),
+    }
 }

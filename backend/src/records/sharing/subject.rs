@@ -47,7 +47,18 @@ impl Subject {
     fn of(item: Option<Item>, draft: Option<Activity>) -> Option<Self> {
         let (filing, deposit) = match (&item, &draft) {
             (Some(item), None) => (item.filing.clone(), item.deposit()),
-            (Some(item), Some(draft)) => (item.filing.clone(), draft.draft.deposit.clone()),
+            (Some(item), Some(draft)) => {
+                // What has left the item since the edit began is not the edit's to give.
+                let has = |files: &[ItemFile], file: &ItemFile| {
+                    files.iter().any(|own| own.sha256 == file.sha256)
+                };
+                let began_with = draft.base.as_ref().map_or(&[][..], |base| &base.files);
+                let mut deposit = draft.draft.deposit.clone();
+                deposit
+                    .files
+                    .retain(|file| !has(began_with, file) || has(&item.version.files, file));
+                (item.filing.clone(), deposit)
+            }
             (None, Some(draft)) => {
                 let filing = Filing {
                     id: draft.item,

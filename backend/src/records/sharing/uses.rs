@@ -44,7 +44,7 @@ pub async fn left(conn: &Conn, link: &Judged, file: &Chosen) -> Result<Option<u6
 
 impl Transfer<'_> {
     /// The use that so many more bytes belong to, or None if they begin one. It spends nothing.
-    pub async fn admit(
+    pub async fn resumed(
         &self,
         conn: &Conn,
         bytes: u64,
@@ -54,8 +54,17 @@ impl Transfer<'_> {
             .filter(link_use::Column::Address.eq(&self.address))
             .filter(link_use::Column::UsedAt.gt((now - TIME_TO_RESUME).timestamp_millis()))
             .order_by_desc(link_use::Column::Id);
-        let resumed =
-            latest.one(conn).await?.filter(|row| row.bytes as u64 + bytes < 2 * self.size);
+        Ok(latest.one(conn).await?.filter(|row| row.bytes as u64 + bytes < 2 * self.size))
+    }
+
+    /// As `resumed`, but refuses to begin a use beyond the limit.
+    pub async fn admit(
+        &self,
+        conn: &Conn,
+        bytes: u64,
+        now: DateTime<Utc>,
+    ) -> Result<Option<link_use::Model>> {
+        let resumed = self.resumed(conn, bytes, now).await?;
         if resumed.is_none() && left(conn, self.link, self.file).await? == Some(0) {
             return Err(Error::new(StatusCode::GONE, USED_UP));
         }

@@ -48,6 +48,17 @@ pub enum Outcome {
     GiveUp(Finding),
 }
 
+impl Outcome {
+    /// Whether the job is given up on with this.
+    pub fn is_final_failure(&self, job: &Job, handler: &Handler) -> bool {
+        match self {
+            Self::Retry(_) => job.attempts >= handler.retries,
+            Self::GiveUp(_) => true,
+            Self::Done | Self::Continue { .. } => false,
+        }
+    }
+}
+
 /// Runs these kinds of job, `lanes` at a time, for as long as the server does.
 pub async fn work(app: Arc<App>, handlers: Vec<Handler>, lanes: usize) {
     let lane = async || loop {
@@ -95,15 +106,14 @@ fn after_error(app: &App, job: &Job, error: &Error) -> Outcome {
 async fn settle(app: &App, job: &Job, handler: &Handler, outcome: Outcome) -> Result<()> {
     let tx = app.db.write().await?;
     let back_off = TimeDelta::seconds(1 << job.attempts.min(20)).min(LONGEST_BACK_OFF);
+    let is_given_up = outcome.is_final_failure(job, handler);
     let (status, delay, payload, error) = match outcome {
         Outcome::Done => {
             job::Entity::delete_many().filter(queue::as_claimed(job)).exec(tx.conn()).await?;
             return tx.commit().await;
         }
         Outcome::Continue { after, payload } => (WAITING, after, Some(payload), None),
-        Outcome::Retry(error) if job.attempts < handler.retries => {
-            (WAITING, back_off, None, Some(error))
-        }
+        Outcome::Retry(error) if !is_given_up => (WAITING, back_off, None, Some(error)),
         Outcome::Retry(error) | Outcome::GiveUp(error) => {
             (FAILED, TimeDelta::zero(), None, Some(error))
         }

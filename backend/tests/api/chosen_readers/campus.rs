@@ -86,6 +86,13 @@ async fn only_the_connection_or_a_named_proxy_gives_the_address() {
     ] {
         assert_eq!(at(&site.guest, hops).get(FILE).await.status, status, "{hops}");
     }
+    for (name, status) in [("via", 403), ("forwarded", 403), ("x-forwarded-proto", 200)] {
+        let reader = at(&site.guest, INSIDE).with_header(name, "other");
+        assert_eq!(reader.get(FILE).await.status, status, "{name}");
+    }
+    // Replacing the header would hide a proxy in front of the sample nginx.
+    let sample = include_str!("../../../../deploy/nginx.conf");
+    assert!(sample.contains("X-Forwarded-For $proxy_add_x_forwarded_for;"));
     let seen = at(&site.admin, INSIDE).get("/api/v1/seen-address").await.expect(200);
     let expected = json!({"connection": "127.0.0.1", "address": INSIDE, "obstacle": null,
         "groups": ["Campus"], "groups_with_proxy": ["Campus"]});

@@ -1,10 +1,7 @@
-use bunko::program::operations::closures;
 use bunko::records::sharing::erasure;
 use reqwest::Method;
 
 use super::*;
-use crate::backups::back_up;
-use crate::support::command::Bunko;
 
 /// Gives the link's path, and that of `a.txt` by it.
 async fn share(site: &TestApp, maker: &Client, more: Value) -> (String, String) {
@@ -77,7 +74,7 @@ async fn a_link_opens_its_files_of_a_private_item_until_it_ends() {
 async fn head_and_ranges_neither_count_again_nor_get_round_the_limit() {
     let site = behind_a_proxy().await;
     site.publish(paper(&site.admin, json!({"access": "signed_in"})).await).await;
-    let (_, file) = share(&site, &site.admin, json!({"limit": 1})).await;
+    let (link, file) = share(&site, &site.admin, json!({"limit": 1})).await;
     let reader = at(&site.guest, "192.0.2.1");
     let range = async |client: &Client, range| client.with_header("range", range).get(&file).await;
     reader.send(Method::HEAD, &file, |request| request).await.expect(200);
@@ -85,7 +82,10 @@ async fn head_and_ranges_neither_count_again_nor_get_round_the_limit() {
     assert_eq!(newest(&site).await["downloads"], 0);
 
     assert_eq!(range(&reader, "bytes=4-").await.text(), "456789");
+    let has_button = async |client: &Client| client.get(&link).await.text().contains(&file);
+    assert!(has_button(&reader).await && !has_button(&at(&site.guest, "192.0.2.2")).await);
     assert_eq!(range(&reader, "bytes=0-3").await.text(), "0123");
+    assert!(!has_button(&reader).await);
     let listed = newest(&site).await;
     assert_eq!((&listed["downloads"], &listed["state"]), (&json!(1), &json!("used_up")));
     reader.get(&file).await.problem(410, "link_used_up");
@@ -191,6 +191,14 @@ async fn a_link_to_a_draft_follows_it_into_the_item_and_ends_if_it_is_given_up()
         crate::support::activities::edited(&owner, 1, |item| item["files"][0] = revised).await;
     let (_, edited) = share(&site, &owner, json!({"draft": true})).await;
     assert_eq!(site.guest.get(&edited).await.text(), "revised");
+    let of_other = json!({"name": "B", "files": ["b.txt"], "draft": true});
+    let other = format!("{}/files/b.txt", share(&site, &owner, of_other.clone()).await.0);
+    assert_eq!(site.guest.get(&other).await.text(), "other");
+    let redacted = site.admin.upload("b.txt", b"redacted").await;
+    site.edit_stored(1, |item| item["files"][1] = redacted).await;
+    site.guest.get(&other).await.problem(410, "link_ended");
+    owner.post(LINKS, of_other).await.expect(422);
+    assert_eq!(site.guest.get(&edited).await.text(), "revised");
     owner.post(&format!("{edit}/decisions"), json!({"decision": "cancel"})).await.expect(200);
     site.guest.get(&edited).await.problem(410, "link_ended");
 
@@ -201,24 +209,25 @@ async fn a_link_to_a_draft_follows_it_into_the_item_and_ends_if_it_is_given_up()
 }
 
 #[actix_web::test]
-async fn a_revoked_link_and_a_removed_range_stay_so_after_a_restore() {
+async fn ended_links_and_a_removed_range_stay_so_after_a_restore() {
     let site = TestApp::start().await;
     let campus = |network| json!({"name": "Campus", "networks": [network]});
     site.admin.post("/api/v1/groups", campus("127.0.0.0/24")).await.expect(201);
     site.publish(paper(&site.admin, json!({"access": "signed_in", "groups": [1]})).await).await;
     let ((_, revoked), (_, kept)) =
         (share(&site, &site.admin, json!({})).await, share(&site, &site.admin, json!({})).await);
+    let (link, _) = share(&site, &site.admin, json!({"files": ["b.txt"]})).await;
+    let replaced = format!("{link}/files/b.txt");
     back_up(&site).await;
+    let redacted = site.admin.upload("b.txt", b"redacted").await;
+    site.edit_stored(1, |item| item["files"][1] = redacted).await;
     site.admin.delete(&format!("{LINKS}/1")).await.expect(204);
     site.admin.put("/api/v1/groups/1", campus("127.0.0.128-127.0.1.9")).await.expect(200);
-    closures::note(&site.app).await;
 
-    let place = site.admin.get("/api/v1/backup-status").await.expect(200)["place"].take();
-    let copy = Bunko::new().await;
-    let restored = copy.run(&["restore", &format!("{}/1.json", place.as_str().unwrap())], 0);
-    assert_eq!(restored["closed_again"]["access"], json!(["group:1", "share_link:1"]));
+    let (copy, closed) = restore(&site).await;
+    assert_eq!(closed, json!(["group:1", "share_link:1", "share_link:3"]));
     let server = copy.serve();
-    for (path, status) in [(revoked.as_str(), 410), (&kept, 200), (FILE, 403)] {
+    for (path, status) in [(revoked.as_str(), 410), (&kept, 200), (&replaced, 410), (FILE, 403)] {
         assert_eq!(server.guest.get(path).await.status, status, "{path}");
     }
 }

@@ -7,7 +7,9 @@ mod requests;
 use bunko_shared::accounts::Role;
 use serde_json::{Value, json};
 
+use crate::backups::back_up;
 use crate::support::activities::advance;
+use crate::support::command::Bunko;
 use crate::support::{Client, TestApp, fixtures};
 
 const ITEM: &str = "/api/v1/items/1";
@@ -51,4 +53,13 @@ async fn take_down(site: &TestApp) {
 
 fn path_of(site: &TestApp, url: &Value) -> String {
     url.as_str().unwrap().strip_prefix(&site.guest.url).unwrap().to_owned()
+}
+
+/// A copy made from the site's first backup, and the access that the restore took away again.
+async fn restore(site: &TestApp) -> (Bunko, Value) {
+    bunko::program::operations::closures::note(&site.app).await;
+    let place = site.admin.get("/api/v1/backup-status").await.expect(200)["place"].take();
+    let copy = Bunko::new().await;
+    let restored = copy.run(&["restore", &format!("{}/1.json", place.as_str().unwrap())], 0);
+    (copy, restored["closed_again"]["access"].clone())
 }

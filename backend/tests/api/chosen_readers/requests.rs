@@ -45,6 +45,7 @@ async fn sent(site: &TestApp, mailbox: &Mutex<Mailbox>) -> Vec<(String, String)>
 async fn mailed_link(site: &TestApp, mailbox: &Mutex<Mailbox>) -> String {
     let [(to, text)] = <[_; 1]>::try_from(sent(site, mailbox).await).unwrap();
     assert!(to.ends_with("example.org") && !text.contains("Yomite"), "{to} {text}");
+    assert_eq!(text.matches("\n-- ").count(), 1, "{text}");
     text.split_once(&site.guest.url).unwrap().1.split_whitespace().next().unwrap().to_owned()
 }
 
@@ -81,6 +82,13 @@ async fn a_confirmed_request_is_decided_by_the_owner_and_erased_in_time() {
     let told = sent(&site, &mailbox).await;
     assert_eq!(told.len(), 2, "{told:?}");
     assert!(told.iter().all(|(to, text)| !to.contains("bystander") && !text.contains("Yomite")));
+
+    site.guest.post(ASK, asking("reader@example.org")).await.expect(202);
+    post_form(&site.guest, &mailed_link(&site, &mailbox).await, &[("request", "2")])
+        .await
+        .expect(200);
+    assert_eq!(sent(&site, &mailbox).await, []);
+    assert_eq!(owner.get(REQUESTS).await.expect(200)["total"], 1);
 
     let (stranger, decision) =
         (site.user("stranger", Role::Contributor).await, format!("{REQUESTS}/1/decision"));
@@ -166,10 +174,57 @@ async fn with_no_mail_only_terms_are_offered_and_only_staff_widen_what_they_set(
     site.guest.get(FORM).await.problem(403, "taken_down");
     site.admin.delete(&format!("{ITEM}/takedown")).await.expect(200);
 
-    site.edit_stored(1, |item| item["files"][0]["requests"] = json!("none")).await;
-    site.guest.get(&file).await.problem(410, "link_ended");
     crate::support::activities::set_flow(&site, json!([{"action": "item_registration"}])).await;
+    let reword = |item: &mut Value| item["files"][0]["request_terms"] = json!("Anything goes");
+    let decisions =
+        format!("{}/decisions", crate::support::activities::edited(&owner, 1, reword).await);
+    owner.post(&decisions, json!({})).await.problem(403, "closed_by_staff");
+    owner.post(&decisions, json!({"decision": "cancel"})).await.expect(200);
+
+    for mode in ["approval", "none"] {
+        site.edit_stored(1, |item| item["files"][0]["requests"] = json!(mode)).await;
+        site.guest.get(&file).await.problem(410, "link_ended");
+    }
     let widen = |item: &mut Value| item["files"][0]["requests"] = json!("terms");
     let edit = crate::support::activities::edited(&owner, 1, widen).await;
     owner.post(&format!("{edit}/decisions"), json!({})).await.problem(403, "closed_by_staff");
+}
+
+#[actix_web::test]
+async fn a_failed_mail_keeps_no_address_and_shuts_no_reader_out() {
+    let (site, mailbox, _) = site_with_mail().await;
+    site.publish(paper(&site.admin, on_request("automatic")).await).await;
+    mailbox.lock().refusals = vec!["550 <READER@example.org>: relaying denied"];
+    site.guest.post(ASK, asking("reader@example.org")).await.expect(202);
+    assert_eq!(sent(&site, &mailbox).await, []);
+    let failed = site.admin.get("/api/v1/failed-jobs").await.text();
+    assert!(failed.contains("relaying denied") && !failed.contains("example.org"), "{failed}");
+
+    site.guest.post(ASK, asking("reader@example.org")).await.expect(202);
+    let confirm = mailed_link(&site, &mailbox).await;
+    mailbox.lock().false_failure = Some("451 timed out");
+    post_form(&site.guest, &confirm, &[("request", "2")]).await.expect(200);
+    site.run_jobs().await;
+    let first = mailbox.lock().messages.remove(0);
+    let id = first.lines().find(|line| line.starts_with("Message-ID: <")).unwrap();
+    let second = mailbox.lock().messages[0].clone();
+    assert!(!second.contains(id), "a mail program would hide the link that works");
+    let file = format!("{}/files/a.txt", mailed_link(&site, &mailbox).await);
+    assert_eq!(site.guest.get(&file).await.text(), TEXT);
+}
+
+#[actix_web::test]
+async fn a_restore_declines_and_erases_requests_again() {
+    let (site, mailbox, _) = site_with_mail().await;
+    site.publish(paper(&site.admin, on_request("approval")).await).await;
+    for id in ["1", "2", "3"] {
+        site.guest.post(ASK, asking(&format!("reader{id}@example.org"))).await.expect(202);
+        let confirm = mailed_link(&site, &mailbox).await;
+        post_form(&site.guest, &confirm, &[("request", id)]).await.expect(200);
+        sent(&site, &mailbox).await;
+    }
+    back_up(&site).await;
+    site.admin.post(&format!("{REQUESTS}/1/decision"), json!({"approve": false})).await.expect(200);
+    site.admin.delete(&format!("{REQUESTS}/2")).await.expect(204);
+    assert_eq!(restore(&site).await.1, json!(["file_request:1", "file_request:2"]));
 }

@@ -1,5 +1,5 @@
 //! The ways in that can be taken away: accounts with their passwords and tokens, places in groups,
-//! groups' addresses, share links, and the site's own pages and news.
+//! groups' addresses, share links, requests for files, and the site's own pages and news.
 //!
 //! To add a kind, log its changes under a subject like `kind:12`, and give it a variant here.
 
@@ -14,7 +14,7 @@ use crate::records::accounts::closure::{
     FromBackup, GroupClosure, NetworksClosure, Outcome, UserClosure,
 };
 use crate::records::accounts::sign_on::closure::{IdentityClosure, ProviderClosure};
-use crate::records::sharing::links;
+use crate::records::sharing::{links, requests as file_requests};
 use crate::records::site_pages::closure as writings;
 use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
@@ -30,6 +30,8 @@ pub enum Access {
     Page(i64, bool),
     /// Whether it is withdrawn.
     News(i64, bool),
+    /// Whether it is erased. If not, it is declined, since nothing else is logged.
+    FileRequest(i64, bool),
     /// Whether its usage mail is stopped.
     MailReader(i64, bool),
     /// Whether its link has ended.
@@ -57,6 +59,9 @@ impl Access {
             }
             Some(("news", Ok(id))) => {
                 Some(Self::News(id, writings::is_news_withdrawn(conn, id).await?))
+            }
+            Some(("file_request", Ok(id))) => {
+                Some(Self::FileRequest(id, file_requests::is_erased(conn, id).await?))
             }
             Some(("mail_reader", Ok(id))) => {
                 Some(Self::MailReader(id, mail_readers::is_stopped(conn, id).await?))
@@ -94,6 +99,9 @@ impl Access {
             Self::RevokedLink(id) => links::end(tx, actor, *id).await?,
             Self::Page(id, gone) => *gone && writings::withdraw_page(tx, actor, *id).await?,
             Self::News(id, gone) => *gone && writings::withdraw_news(tx, actor, *id).await?,
+            Self::FileRequest(id, erased) => {
+                file_requests::end_again(tx, actor, *id, *erased).await?
+            }
             Self::MailReader(id, stopped) => {
                 *stopped && mail_readers::set_stopped(tx, actor, *id, true).await?
             }

@@ -15,6 +15,7 @@ use crate::platform::config::Config;
 use crate::platform::error::{Error, Result};
 use crate::platform::place::Place;
 use crate::program::operations::kept_backups;
+use crate::records::sharing::links;
 use crate::records::{indexes, item_types, items};
 use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
@@ -179,6 +180,8 @@ async fn close(app: &App, actor: &Actor, record: &Record, applied: &mut Applied)
             applied.unless_refused(("アイテム", "item"), *id, tx.attempt(closing).await)?;
         applied.items.extend(outcome.is_changed.then_some(*id));
         applied.replaced_files.extend(outcome.has_replaced_file.then_some(*id));
+        let ended = links::end_unless_among(tx, actor, ItemId(*id), closure.files()).await?;
+        applied.access.extend(ended.iter().map(|link| format!("share_link:{link}")));
     }
     for (id, (_, closure)) in &record.indexes {
         let tx = turns.tx().await?;
