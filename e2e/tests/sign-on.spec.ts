@@ -1,8 +1,9 @@
 import { createHmac } from "node:crypto";
 import type { Page } from "@playwright/test";
-import { DepositForm } from "../src/deposit";
 import { expect, expectAccessible, open } from "../src/fixtures";
 import { RESEARCHER, connect, signOn, test } from "../src/identity-providers";
+import { PAPER, approveInto, depositInThreeSteps, publishPaper } from "../src/quick-deposit";
+import { OutsideServices } from "../src/researchmap";
 
 async function expectFit(page: Page, name: string): Promise<void> {
   await expect(page.locator("[aria-busy=true]")).toHaveCount(0);
@@ -11,6 +12,25 @@ async function expectFit(page: Page, name: string): Promise<void> {
   await page.setViewportSize({ width: 320, height: 640 });
   expect(await page.evaluate(() => document.documentElement.scrollWidth), name).toBeLessThanOrEqual(320);
   await page.setViewportSize({ width: 1280, height: 800 });
+}
+
+/** From the deposit of a manuscript with its data, through approval, to My works and the report. */
+async function meetTheMandate(services: OutsideServices, researcher: Page, librarian: Page): Promise<void> {
+  await open(researcher, "/");
+  await depositInThreeSteps(researcher, publishPaper(services), { data: "depth,celsius\n0,7.9\n" });
+  await open(librarian, new URL(researcher.url()).pathname);
+  await approveInto(librarian);
+
+  await researcher.getByRole("link", { name: "自分の研究成果" }).click();
+  const title = (name: string) => researcher.getByRole("link", { name, exact: true });
+  const paper = researcher.locator(".work-list li", { has: title(PAPER.title) });
+  await expect(paper).toContainText(new RegExp(`から公開中[^]*${PAPER.doi}[^]*データ: http[^]*${PAPER.award}`));
+  await expect(title(`Data for “${PAPER.title}”`)).toBeVisible();
+
+  await open(librarian, "/admin/open-access?by=award");
+  // Papers, open ones, embargoed ones, and those with data.
+  const figures = librarian.getByRole("row", { name: PAPER.award }).getByRole("cell");
+  await expect.poll(async () => (await figures.allInnerTexts()).slice(0, 4)).toEqual(["1", "1", "0", "1"]);
 }
 
 /** What an authenticator app shows, so many 30-second steps from now. */
@@ -23,7 +43,9 @@ function code(base32: string, steps: number): string {
 }
 
 test("an administrator sets up and tests an OpenID provider, and a researcher signs on there and deposits", async ({ startSite, startProvider, visitor }) => {
-  const site = await startSite();
+  test.slow();
+  const services = new OutsideServices();
+  const site = await startSite({ env: await services.start() });
   const provider = await startProvider(site, "oidc");
   const admin = await visitor(site, "admin", "en");
   const [box, button] = [(name: string) => admin.getByRole("textbox", { name: new RegExp(`^${name}( ?Required)?$`) }), (name: string) => admin.getByRole("button", { name, exact: true })];
@@ -51,7 +73,7 @@ test("an administrator sets up and tests an OpenID provider, and a researcher si
   await expect(researcher.getByRole("listitem").filter({ hasText: "見本大学 ID" })).toContainText(RESEARCHER.id);
   await expect(researcher.getByLabel("現在のパスワード")).toHaveCount(0);
   await expectFit(researcher, "account");
-  await new DepositForm(researcher).start();
+  await meetTheMandate(services, researcher, await visitor(site, "librarian"));
 
   // With the provider down, the page says so, and a password with its one-time code still works.
   await provider.service.stop();
@@ -79,12 +101,14 @@ test("an administrator sets up and tests an OpenID provider, and a researcher si
 });
 
 test("a researcher signs on at SimpleSAMLphp and deposits, and is then linked to an earlier account", async ({ startSite, startProvider, visitor }) => {
-  const site = await startSite();
+  test.slow();
+  const services = new OutsideServices();
+  const site = await startSite({ env: await services.start() });
   const provider = await startProvider(site, "saml");
   await connect(site, provider);
   const researcher = await visitor(site, "guest");
   await signOn(researcher, provider, "/deposit");
-  await new DepositForm(researcher).start();
+  await meetTheMandate(services, researcher, await visitor(site, "librarian"));
 
   const admin = await visitor(site, "admin");
   await open(admin, "/admin/sign-on");

@@ -1,7 +1,7 @@
 //! The terms that depositors agreed to, and the deletions that wait for approval.
 
 use sea_orm_migration::prelude::*;
-use sea_orm_migration::schema::{big_integer, text};
+use sea_orm_migration::schema::{big_integer, text, text_null};
 
 use crate::tables::{NewTable, create};
 
@@ -17,6 +17,7 @@ impl MigrationTrait for Migration {
                 text("activity_id"),
                 big_integer("revision"),
                 big_integer("user_id"),
+                text_null("link_sent_to"),
                 text("terms"),
                 big_integer("at"),
             ],

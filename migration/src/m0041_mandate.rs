@@ -77,7 +77,6 @@ impl MigrationTrait for Migration {
                     big_integer("asked_by"),
                     text("email"),
                     text("message"),
-                    text_null("token_hash"),
                     boolean("revoked"),
                     big_integer("uploads"),
                     text_null("sha256"),
@@ -86,8 +85,15 @@ impl MigrationTrait for Migration {
                     big_integer("expires_at"),
                 ],
                 primary_key: &["id"],
-                indexed: &[&["paper_id"], &["token_hash"]],
+                indexed: &[&["paper_id"]],
                 references: &[("paper_id", "missing_papers"), ("asked_by", "users")],
+                ..NewTable::default()
+            },
+            NewTable {
+                name: "manuscript_links",
+                columns: vec![text("token_hash"), big_integer("request_id")],
+                primary_key: &["token_hash"],
+                references: &[("request_id", "manuscript_requests")],
                 ..NewTable::default()
             },
         ];

@@ -270,6 +270,9 @@ pub struct Activity {
     /// Whether the caller may correct the deposit while it waits for their approval.
     #[serde(default)]
     pub can_correct: bool,
+    /// Whether the caller chooses the indexes of a deposit in three steps as they approve it.
+    #[serde(default)]
+    pub can_file: bool,
     /// For a deposit in three steps, the terms as they were agreed to at each submission.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub agreements: Vec<Agreement>,

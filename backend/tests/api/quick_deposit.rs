@@ -121,6 +121,9 @@ async fn only_the_papers_own_doi_is_taken_from_its_pdf() {
         assert_eq!(activity["draft"]["quick"]["doi"], request["doi"].as_str().unwrap_or_default());
     }
     user.post(START, json!({"doi": "my paper"})).await.problem(422, "not_a_doi");
+    user.post(START, json!({"doi": "10.5556/own", "thesis": true}))
+        .await
+        .problem(422, "thesis_with_doi");
 }
 
 #[actix_web::test]
@@ -211,6 +214,59 @@ async fn a_paper_and_its_data_are_returned_given_up_and_published_together() {
         );
     }
     assert_eq!((feed.matches(">JP26K00001<").count(), feed.matches(">AM<").count()), (2, 1));
+}
+
+#[actix_web::test]
+async fn a_file_that_the_library_closed_stays_closed() {
+    let (site, _service, user) = start().await;
+    let activity = answered(&user, "accepted").await;
+    for name in ["depths.csv", "patients.csv"] {
+        add_file(&user, &activity, name, "dataset").await;
+    }
+    let mut deposit = submit(&user, &activity).await.expect(200)["draft"]["deposit"].take();
+    let mut letter = site.admin.upload("letter.txt", b"permission").await;
+    letter["access"] = json!("not_published");
+    deposit["files"][2]["access"] = json!("not_published");
+    deposit["files"].as_array_mut().unwrap().push(letter);
+    site.admin.put(&format!("{activity}/deposit"), deposit).await.expect(200);
+    decide(&site.admin, &activity, json!({"decision": "return"})).await;
+    change(&user, &activity, |draft| {
+        draft["quick"]["corrected"] = json!([]);
+        draft["quick"]["data"] = json!({"open": "now", "licence": ""});
+        draft["deposit"]["files"].as_array_mut().unwrap().remove(2);
+    })
+    .await;
+    add_file(&user, &activity, "patients.csv", "dataset").await;
+    let files = submit(&user, &activity).await.expect(200)["draft"]["deposit"]["files"].take();
+    assert_eq!(each(&files, "access"), ["open", "open", "not_published", "not_published"]);
+    assert_eq!(files[1]["opens_on"], Value::Null);
+}
+
+#[actix_web::test]
+async fn a_supervisor_approves_and_the_library_files() {
+    let (site, _service, user) = start().await;
+    let supervisor = site.user("supervisor", Role::Contributor).await;
+    let approval = json!({"action": "approval", "limited_to": {"users": [supervisor.user]}});
+    set_flow(&site, json!([{"action": "item_registration"}, approval])).await;
+    let activity = answered(&user, "accepted").await;
+    add_file(&user, &activity, "depths.csv", "dataset").await;
+    submit(&user, &activity).await.expect(200);
+    assert_eq!(supervisor.get(&activity).await.expect(200)["can_file"], false);
+    supervisor.post(&format!("{activity}/decisions"), json!({"indexes": [1]})).await.expect(403);
+    assert_eq!(decide(&supervisor, &activity, json!({})).await["status"], "in_progress");
+    assert_eq!(site.admin.get(&activity).await.expect(200)["can_file"], true);
+    let done = decide(&site.admin, &activity, json!({"indexes": [1]})).await;
+
+    // The paper names its data for good, but deleted data does not count.
+    let data = async || {
+        let report = site.admin.get("/api/v1/mandate/report").await.expect(200);
+        let works = user.get("/api/v1/my-works?state=open").await.expect(200);
+        (report["total"]["with_data"].clone(), works["works"]["hits"][0]["data"].clone())
+    };
+    let id = &done["links"][0]["item"];
+    assert_eq!(data().await, (json!(1), json!([format!("{}/records/{id}", site.guest.url)])));
+    site.admin.delete(&format!("/api/v1/items/{id}")).await.expect(204);
+    assert_eq!(data().await, (json!(0), json!([])));
 }
 
 #[actix_web::test]

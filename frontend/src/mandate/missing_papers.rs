@@ -43,7 +43,6 @@ fn request_line(request: ManuscriptRequest) -> AnyView {
     view! {
         <p class="small">
             <span class=class>{words}</span>" "{time(request.asked_at)}" "{request.email}" "
-            {request.activity.map(|id| view! { <a href=paths::activity(&id)>{t("原稿を確認する", "Review the manuscript")}</a> })}
         </p>
     }
     .into_any()
@@ -84,6 +83,7 @@ pub fn missing_papers_screen() -> AnyView {
             t("著者に依頼する", "Ask the author")
         };
         let (heading, is_read) = (citation(&paper), !paper.titles.is_empty());
+        let may_ask = is_read && !dismissed && paper.waiting.is_none();
         let by = |LinkedAuthor { id, name }: LinkedAuthor| {
             view! { <a href=move || with_query(&[("author", &id.to_string()), ("page", "")])>{text(name)}</a>" · " }
         };
@@ -95,9 +95,13 @@ pub fn missing_papers_screen() -> AnyView {
                 {heading}
                 <p class="small">{paper.authors.into_iter().map(by).collect_view()}{label(paper.found_in.label())}</p>
                 {(!is_read).then(|| view! { <p class="small">{unread}</p> })}
+                {paper.lacks_file.then(|| view! { <p class="small"><span class="badge badge-warn">{t("アイテムはあるが、ファイルがない", "Its item has no file")}</span></p> })}
                 {paper.request.map(request_line)}
+                {paper.waiting.map(|id| view! {
+                    <p class="small"><span class="badge badge-ok">{t("承認待ち", "Waiting for approval")}</span>" "<a href=paths::activity(&id)>{t("原稿を確認する", "Review the manuscript")}</a></p>
+                })}
                 <div class="row">
-                    {(is_read && !dismissed).then(|| small_button(ask, Callback::new(move |()| asked.set(Some(own.clone())))))}
+                    {may_ask.then(|| small_button(ask, Callback::new(move |()| asked.set(Some(own.clone())))))}
                     {is_open.then(|| view! {
                         <ConfirmButton label=t("依頼を取り消す", "Revoke the link") title=t("このリンクを使えなくしますか", "End this link?") small=true on_confirm=revoke />
                     })}
@@ -116,6 +120,7 @@ pub fn missing_papers_screen() -> AnyView {
     let states = [
         ("unasked", "未依頼", "Not asked for"),
         ("asked", "依頼中", "Asked for"),
+        ("waiting", "承認待ち", "Waiting for approval"),
         ("dismissed", "対象外", "Dismissed"),
     ];
     let filters = vec![

@@ -5,14 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::files::ItemFile;
 use crate::items::Deposit;
-use crate::quick::{Answers, Manuscript, Part, Sharing};
+use crate::quick::{Answers, Manuscript, NOT_AGREED, Part, Sharing};
 use crate::{Finding, Message, Node, Text};
 
-const NOT_AGREED: Message = Message::new(
-    "terms_not_agreed",
-    "送信するには、登録の条件に同意してください",
-    "To send it, agree to the terms of deposit",
-);
 const NO_FILE: Message =
     Message::new("no_manuscript", "原稿のファイルを選んでください", "Choose the manuscript's file");
 

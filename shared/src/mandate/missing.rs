@@ -85,6 +85,10 @@ pub struct MissingPaper {
     pub dismissed: bool,
     /// The latest.
     pub request: Option<ManuscriptRequest>,
+    /// The activity in which its manuscript waits for approval.
+    pub waiting: Option<String>,
+    /// Whether an item describes it, but has no file.
+    pub lacks_file: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -115,7 +115,7 @@ pub struct Sharing {
 }
 
 impl Sharing {
-    fn of(file: &ItemFile, today: NaiveDate) -> Self {
+    pub fn of(file: &ItemFile, today: NaiveDate) -> Self {
         let open = match (file.access, file.embargo(today)) {
             (FileAccess::Open, None) => Some(Openness::Now),
             (FileAccess::Open, Some(_)) => Some(Openness::Later),
@@ -172,6 +172,12 @@ pub struct Answers {
     pub data: Sharing,
     /// By default made from the work's title.
     pub data_title: String,
+    /// Files as an approver set them apart from these answers. Set by the server.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub corrected: Vec<ItemFile>,
+    /// Whether the author sent it through the library's link. Set by the server.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub through_link: bool,
 }
 
 impl Answers {
@@ -214,15 +220,38 @@ impl Answers {
         findings
     }
 
+    /// How an approver set the file, if the answers do not speak for it.
+    pub fn correction_of(&self, file: &ItemFile) -> Option<&ItemFile> {
+        self.corrected.iter().find(|own| own.sha256 == file.sha256)
+    }
+
+    /// They were given for one file of one paper.
+    pub fn forget_text(&mut self) {
+        (self.version, self.text) = (None, Sharing::default());
+    }
+
+    fn thesis_part(&self, file: &ItemFile) -> Option<Part> {
+        Part::OF_THESIS.into_iter().find(|part| self.thesis && part.has(file))
+    }
+
+    fn answer_for(&self, file: &mut ItemFile) {
+        match self.thesis_part(file) {
+            _ if Part::Data.has(file) => self.data.apply(file),
+            Some(Part::FullText) | None => self.text.apply(file),
+            Some(_) => Sharing { open: Some(Openness::Now), ..self.text.clone() }.apply(file),
+        }
+    }
+
     pub fn apply(&self, item_type: &ItemType, deposit: &mut Deposit) {
-        let beside = Sharing { open: Some(Openness::Now), ..self.text.clone() };
         for file in &mut deposit.files {
-            let part = Part::OF_THESIS.into_iter().find(|part| self.thesis && part.has(file));
-            match part {
-                _ if Part::Data.has(file) => self.data.apply(file),
-                Some(Part::FullText) | None => self.text.apply(file),
-                Some(_) => beside.apply(file),
+            match self.correction_of(file) {
+                Some(corrected) => {
+                    file.take_access_of(corrected);
+                    file.licence.clone_from(&corrected.licence);
+                }
+                None => self.answer_for(file),
             }
+            let part = self.thesis_part(file);
             if let Some(part) = part.filter(|_| file.label.is_empty()) {
                 part.label().ja.clone_into(&mut file.label);
             }
@@ -249,13 +278,39 @@ impl Answers {
         validate::tidy(item_type, deposit);
     }
 
-    /// Takes over an approver's correction, so that the next submission does not undo it.
-    pub fn follow(&mut self, item_type: &ItemType, deposit: &Deposit, today: NaiveDate) {
+    /// An answer follows a correction that is the same for all of its files. Any other is kept apart.
+    fn follow_files(&mut self, before: &[ItemFile], files: &[ItemFile], today: NaiveDate) {
+        let (apart, answered): (Vec<&ItemFile>, Vec<_>) = files.iter().partition(|file| {
+            let is_added = before.iter().all(|old| old.sha256 != file.sha256);
+            let is_asked_about = Part::FullText.has(file) || Part::Data.has(file);
+            self.correction_of(file).is_some() || (is_added && !is_asked_about)
+        });
         for (part, sharing) in [(Part::FullText, &mut self.text), (Part::Data, &mut self.data)] {
-            if let Some(file) = deposit.files.iter().find(|file| part.has(file)) {
-                *sharing = Sharing::of(file, today);
+            let own = answered.iter().filter(|file| part.has(file));
+            let mut own = own.map(|file| Sharing::of(file, today));
+            if let Some(first) = own.next().filter(|first| first.open.is_some())
+                && own.all(|other| other == first)
+            {
+                *sharing = first;
             }
         }
+        let differs = |file: &&ItemFile| {
+            let mut as_answered = (*file).clone();
+            self.answer_for(&mut as_answered);
+            Sharing::of(&as_answered, today) != Sharing::of(file, today)
+        };
+        self.corrected = answered.into_iter().filter(differs).chain(apart).cloned().collect();
+    }
+
+    /// Takes over an approver's correction, so that the next submission does not undo it.
+    pub fn follow(
+        &mut self,
+        item_type: &ItemType,
+        before: &Deposit,
+        deposit: &Deposit,
+        today: NaiveDate,
+    ) {
+        self.follow_files(&before.files, &deposit.files, today);
         let record = record::describe(item_type, &deposit.metadata);
         if let Some(term) = record.text_of(VERSION) {
             self.version = Manuscript::ALL.into_iter().find(|version| version.term() == term);

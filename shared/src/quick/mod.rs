@@ -12,9 +12,15 @@ pub use parts::{Part, fill, relate};
 pub use policy::{JournalPolicy, VersionPolicy};
 use serde::{Deserialize, Serialize};
 
-use crate::Text;
 use crate::accounts::UserName;
 use crate::files::ItemFile;
+use crate::{Message, Text};
+
+pub const NOT_AGREED: Message = Message::new(
+    "terms_not_agreed",
+    "提出するには、登録の条件に同意してください",
+    "To submit, agree to the terms of deposit",
+);
 
 /// Give a manuscript, a DOI, both or neither.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -23,7 +29,7 @@ use crate::files::ItemFile;
 pub struct StartQuickDeposit {
     /// The full text, by its `name` and the `sha256` of its upload.
     pub file: Option<ItemFile>,
-    /// The publisher's DOI. Without it, one is looked for in the file.
+    /// The publisher's DOI. Without it, one is looked for in the file. A thesis takes none.
     pub doi: String,
     /// Whether it is a doctoral thesis.
     pub thesis: bool,
@@ -33,7 +39,10 @@ pub struct StartQuickDeposit {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema), schema(as = DepositAgreement))]
 pub struct Agreement {
-    pub user: UserName,
+    /// Null for an author who agreed through the library's link.
+    pub user: Option<UserName>,
+    /// Where that link was mailed to. Empty if staff passed it on themselves.
+    pub link_sent_to: Option<String>,
     pub at: DateTime<Utc>,
     pub terms: Text,
 }

@@ -22,6 +22,11 @@ const PAGES_READ: usize = 2;
 /// A page of references would otherwise keep the depositor waiting.
 const DOIS_TRIED: usize = 4;
 
+const THESIS_WITH_DOI: Message = Message::new(
+    "thesis_with_doi",
+    "博士論文の登録は、DOI からは始められません。DOI を空欄にしてください",
+    "A doctoral thesis cannot be started from a DOI. Leave the DOI empty",
+);
 const NO_DOI: Message = Message::new(
     "no_doi_in_file",
     "このファイルの DOI は見つかりませんでした。DOI があれば貼り付け、なければ題名などを入力してください",
@@ -43,6 +48,9 @@ pub async fn start_quick_deposit(
 ) -> Result<HttpResponse> {
     actor.require(definitions::may_deposit(app.db.read(), &actor).await?)?;
     let StartQuickDeposit { file, doi: typed, thesis } = request.0;
+    if thesis && !typed.trim().is_empty() {
+        return Err(Error::refused(THESIS_WITH_DOI.at("/doi")));
+    }
     let object_type = Part::FullText.object_type().to_owned();
     let mut beginning = Beginning {
         files: Vec::from_iter(file.map(|file| ItemFile { object_type, ..file })),

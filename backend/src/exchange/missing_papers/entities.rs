@@ -62,8 +62,6 @@ pub mod request {
         pub asked_by: i64,
         pub email: String,
         pub message: String,
-        /// None until the mail is sent.
-        pub token_hash: Option<String>,
         pub revoked: bool,
         /// How many files were begun through it.
         pub uploads: i64,
@@ -72,6 +70,24 @@ pub mod request {
         pub activity_id: Option<String>,
         pub created_at: i64,
         pub expires_at: i64,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
+}
+
+/// A token of a request. Each attempt to mail it makes one, since any of them may have arrived.
+pub mod link {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "manuscript_links")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub token_hash: String,
+        pub request_id: i64,
     }
 
     #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

@@ -1,5 +1,7 @@
 //! The list as staff see it, and dismissing a paper from it.
 
+use std::collections::HashMap;
+
 use bunko_shared::mandate::missing::MissingPaper;
 use bunko_shared::paging::Page;
 use bunko_shared::{Text, UserId, display};
@@ -12,8 +14,8 @@ use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 
 use super::entities::{authorship, paper, request};
-use super::requests;
 use super::store::{self, Paper};
+use super::{requests, waiting};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::records::authors::accounts::{self, Addresses};
@@ -27,9 +29,11 @@ use crate::site::policy::Actor;
 #[derive(Clone, Copy, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 enum Shown {
-    /// With no link that is open.
+    /// With no link that is open, and no manuscript that waits.
     Unasked,
     Asked,
+    /// Its manuscript waits for approval.
+    Waiting,
     Dismissed,
 }
 
@@ -50,6 +54,13 @@ fn is_asked_for(app: &App) -> Expr {
     paper::Column::Id.in_subquery(open.into_query())
 }
 
+/// With the activity of each paper that meets the condition.
+async fn waiting_papers(app: &App) -> Result<(Expr, HashMap<i64, String>)> {
+    let site = app.db.site().await?;
+    let activities = waiting::activities(app.db.read(), &site).await?;
+    Ok((among(paper::Column::Id, activities.keys().copied()), activities))
+}
+
 /// The ids of the papers of this author, or of one who was merged into them.
 async fn papers_by(app: &App, author: i64) -> Result<SelectStatement> {
     let ids = authors::store::with_former_ids(app.db.read(), &[author]).await?;
@@ -66,9 +77,11 @@ pub async fn list(
     actor.require_administrator()?;
     let is_dismissed = matches!(filter.state, Some(Shown::Dismissed));
     let mut papers = paper::Entity::find().filter(paper::Column::Dismissed.eq(is_dismissed));
+    let (is_waiting, activities) = waiting_papers(app).await?;
     papers = match filter.state {
-        Some(Shown::Asked) => papers.filter(is_asked_for(app)),
-        Some(Shown::Unasked) => papers.filter(is_asked_for(app).not()),
+        Some(Shown::Asked) => papers.filter(is_asked_for(app)).filter(is_waiting.not()),
+        Some(Shown::Unasked) => papers.filter(is_asked_for(app).not()).filter(is_waiting.not()),
+        Some(Shown::Waiting) => papers.filter(is_waiting),
         _ => papers,
     };
     if let Some(words) = &filter.q {
@@ -78,7 +91,12 @@ pub async fn list(
     if let Some(author) = filter.author {
         papers = papers.filter(paper::Column::Id.in_subquery(papers_by(app, author).await?));
     }
-    page_of(app, papers, paging).await
+    let mut page = page_of(app, papers, paging).await?;
+    for paper in &mut page.hits {
+        paper.waiting = activities.get(&paper.id).cloned();
+        paper.lacks_file = store::has_record(app.db.read(), paper.id).await?;
+    }
+    Ok(page)
 }
 
 /// The papers of a user's author record that staff have asked for, without what only staff may know.
@@ -88,7 +106,9 @@ pub async fn asked_of(app: &App, user: UserId, paging: Paging) -> Result<Page<Mi
     };
     let own = paper::Entity::find()
         .filter(paper::Column::Id.in_subquery(papers_by(app, author.id).await?));
-    let mut page = page_of(app, own.filter(is_asked_for(app)), paging).await?;
+    let (is_waiting, _) = waiting_papers(app).await?;
+    let mut page =
+        page_of(app, own.filter(is_asked_for(app)).filter(is_waiting.not()), paging).await?;
     for paper in &mut page.hits {
         (paper.authors, paper.email, paper.request) = (Vec::new(), None, None);
     }
@@ -120,6 +140,8 @@ async fn page_of(
             authors: named.iter().map(accounts::named).collect(),
             email: named.iter().find_map(|author| addresses.of(author)),
             dismissed: paper.dismissed,
+            waiting: None,
+            lacks_file: false,
             request: asked.map(|request| request.dto(app.db.now())),
             doi: Some(paper.doi).filter(|doi| !doi.is_empty()),
         });

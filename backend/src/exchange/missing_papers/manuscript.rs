@@ -11,9 +11,9 @@ use bunko_shared::quick::{Answers, DepositSettings};
 use bunko_shared::workflow::{Decide, Event};
 use bunko_shared::{Message, Text, UserId, display};
 use chrono::{DateTime, Utc};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use sea_orm::EntityTrait;
 
-use super::entities::request;
+use super::entities::{link, request};
 use super::requests::Request;
 use super::store::{self, Paper};
 use crate::app::App;
@@ -58,17 +58,13 @@ const EMPTY: Message = Message::new(
     "ファイルが空です。別のファイルを選んでください",
     "The file is empty. Choose another",
 );
-const TERMS_CHANGED: Message = Message::new(
-    "terms_changed",
-    "登録の条件が改められました。新しい条件を読んで、もう一度同意してください",
-    "The terms of deposit have changed. Read them, and agree again",
-);
 
 /// With the member of staff who asked. A link ends with their right to make one.
 async fn open(conn: &Conn, token: &str, now: DateTime<Utc>) -> Result<(Request, Actor)> {
-    let own =
-        request::Entity::find().filter(request::Column::TokenHash.eq(credentials::hash(token)));
-    let request = own.one(conn).await?.ok_or_else(|| Error::new(StatusCode::GONE, UNKNOWN))?;
+    let unknown = || Error::new(StatusCode::GONE, UNKNOWN);
+    let link = link::Entity::find_by_id(credentials::hash(token)).one(conn).await?;
+    let own = request::Entity::find_by_id(link.ok_or_else(unknown)?.request_id);
+    let request = own.one(conn).await?.ok_or_else(unknown)?;
     let asker = users::get(conn, UserId(request.asked_by)).await?;
     let actor = asker.actor()?;
     let cause = match request.state(now) {
@@ -163,34 +159,25 @@ async fn owner(conn: &Conn, request: &Request) -> Result<Option<String>> {
 async fn receive(tx: &WriteTx<'_>, token: &str, sent: SentManuscript) -> Result<()> {
     let (request, asker) = open(tx, token, tx.now).await?;
     Error::unless_valid(sent.unanswered(request.sha256.is_some(), tx.today))?;
-    let terms = tx.site().settings.get::<DepositSettings>()?.terms;
-    if sent.terms.as_ref() != Some(&terms) {
-        return Err(Error::conflict(TERMS_CHANGED.at("/terms")));
-    }
     let paper = store::get(tx, request.paper_id).await?;
     let beginning = Beginning {
         work: paper.work()?,
         files: vec![ItemFile { sha256: request.sha256.clone().unwrap_or_default(), ..sent.file() }],
-        answers: Answers { doi: paper.doi.clone(), ..sent.answers() },
+        answers: Answers { doi: paper.doi.clone(), through_link: true, ..sent.answers() },
         on_behalf_of: owner(tx, &request).await?,
         warnings: Vec::new(),
     };
-    let activity = quick::begin(tx, &asker, beginning).await?;
-    let note = format!(
-        "著者が依頼のリンクから原稿を送り、登録の条件に同意しました。\nThe author sent this manuscript through the library's link, and agreed to the terms.\n{}",
-        request.email
-    );
-    let submission =
-        Decide { comment: note.clone(), terms: Some(terms.clone()), ..Decide::default() };
+    let mut activity = quick::begin(tx, &asker, beginning).await?;
+    quick::agreement::keep(tx, &asker, &activity, sent.terms.as_ref(), Some(&request.email))
+        .await?;
+    let note = "著者が依頼のリンクから原稿を送り、登録の条件に同意しました。\nThe author sent this manuscript through the library's link, and agreed to the terms.";
+    let submission = Decide { comment: note.to_owned(), ..Decide::default() };
+    let submitted = Box::pin(workflow::service::decide(tx, &asker, &activity.id, submission, None));
     // A record that lacks what the item type requires is not the author's to mend. It stays a draft for staff.
-    if let Err(error) = tx
-        .attempt(Box::pin(workflow::service::decide(tx, &asker, &activity.id, submission, None)))
-        .await
-    {
-        error.into_refusal()?;
-        activity
-            .log(tx, &asker, Event::Commented, &format!("{note}\n\n{}\n\n{}", terms.ja, terms.en))
-            .await?;
+    if let Err(error) = tx.attempt(submitted).await {
+        activity.findings = error.into_refusal()?;
+        activity.save(tx).await?;
+        activity.log(tx, &asker, Event::Commented, note).await?;
     }
     history::record(
         tx,

@@ -8,3 +8,4 @@ pub mod pasting;
 pub mod requests;
 pub mod routes;
 pub mod store;
+mod waiting;

@@ -10,8 +10,8 @@ use bunko_shared::{Lang, Message, display, doi};
 use chrono::{DateTime, TimeDelta, Utc};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, Select};
 
-use super::entities::request;
-use super::store;
+use super::entities::{link, request};
+use super::{store, waiting};
 use crate::app::App;
 use crate::platform::clock::instant;
 use crate::platform::error::{Error, Result};
@@ -40,6 +40,11 @@ const NOT_WANTED: Message = Message::new(
     "paper_not_wanted",
     "この論文は、既に登録されたか、対象外になっています",
     "This paper has arrived, or has been dismissed",
+);
+const WAITING: Message = Message::new(
+    "paper_waits_for_approval",
+    "この論文の原稿は、既に届いていて承認を待っています",
+    "This paper's manuscript has arrived, and waits for approval",
 );
 const NOT_LOOKED_UP: Message = Message::new(
     "paper_not_looked_up",
@@ -72,10 +77,11 @@ impl Request {
     }
 
     /// Gives it a new token, and the address that holds it.
-    fn new_link(&mut self, tx: &WriteTx<'_>) -> String {
+    async fn new_link(&self, tx: &WriteTx<'_>) -> Result<String> {
         let token = credentials::new_secret();
-        self.token_hash = Some(credentials::hash(&token));
-        tx.site().config.url(&format!("/manuscript/{token}"))
+        tx.upsert(link::Model { token_hash: credentials::hash(&token), request_id: self.id })
+            .await?;
+        Ok(tx.site().config.url(&format!("/manuscript/{token}")))
     }
 
     pub(super) fn subject(&self) -> String {
@@ -105,17 +111,18 @@ pub(super) async fn ask(
     Error::unless_valid(bad_address.into_iter().chain(too_long).collect())?;
     if paper.dismissed || store::is_here(tx, paper.id).await? {
         return Err(Error::conflict(NOT_WANTED));
+    } else if waiting::activities(tx, &tx.site()).await?.contains_key(&paper.id) {
+        return Err(Error::conflict(WAITING));
     } else if paper.record.is_none() {
         return Err(Error::conflict(NOT_LOOKED_UP));
     }
     revoke_all(tx, actor, paper.id).await?;
-    let mut request = Request {
+    let request = Request {
         id: tx.next_id("manuscript_requests").await?,
         paper_id: paper.id,
         asked_by: user.0,
         email,
         message: new.message,
-        token_hash: None,
         revoked: false,
         uploads: 0,
         sha256: None,
@@ -123,12 +130,14 @@ pub(super) async fn ask(
         created_at: tx.timestamp(),
         expires_at: (tx.now + TimeDelta::days(LINK_DAYS)).timestamp_millis(),
     };
-    let url = request.email.is_empty().then(|| request.new_link(tx));
-    if url.is_none() {
+    tx.upsert(request.clone()).await?;
+    let url = if request.email.is_empty() {
+        Some(request.new_link(tx).await?)
+    } else {
         mail::require_on(&tx.site().config)?;
         jobs::enqueue(tx, HANDLER.kind, &request.subject(), &request.id, TimeDelta::zero()).await?;
-    }
-    tx.upsert(request.clone()).await?;
+        None
+    };
     history::record(tx, actor, "manuscript_request.ask", request.subject(), "").await?;
     Ok(ManuscriptRequest { url, ..request.dto(tx.now) })
 }
@@ -160,10 +169,9 @@ pub async fn has_ended(conn: &Conn, id: i64) -> Result<bool> {
 async fn send_link(app: Arc<App>, job: Job) -> Result<Outcome> {
     let tx = app.db.write().await?;
     let own = open_at(tx.now).filter(request::Column::Id.eq(from_json::<i64>(&job.payload)?));
-    let Some(mut request) = own.one(tx.conn()).await? else { return Ok(Outcome::Done) };
+    let Some(request) = own.one(tx.conn()).await? else { return Ok(Outcome::Done) };
     let (site, link, paper) =
-        (tx.site(), request.new_link(&tx), store::get(&tx, request.paper_id).await?);
-    tx.upsert(request.clone()).await?;
+        (tx.site(), request.new_link(&tx).await?, store::get(&tx, request.paper_id).await?);
     tx.commit().await?;
     let (work, last_day) =
         (paper.work()?, app.db.day_of(instant(request.expires_at)) - TimeDelta::days(1));

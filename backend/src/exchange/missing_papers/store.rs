@@ -6,7 +6,7 @@ use bunko_shared::{Node, display, lookup, work_names};
 use sea_orm::sea_query::{Expr, ExprTrait};
 use sea_orm::{
     ColumnTrait, Condition, EntityTrait, JoinType, QueryFilter, QueryOrder, QuerySelect,
-    QueryTrait, RelationTrait, SelectExt,
+    QueryTrait, RelationTrait, Select, SelectExt,
 };
 
 use super::entities::{authorship, paper};
@@ -14,7 +14,7 @@ use crate::exchange::lookup::entities::work;
 use crate::platform::error::{Error, Result};
 use crate::records::authors;
 use crate::records::identifiers::entities::pid;
-use crate::records::items::entities::item;
+use crate::records::items::entities::{item, version};
 use crate::records::items::selection;
 use crate::site::db::column::{from_json, to_json, to_name};
 use crate::site::db::{Conn, WriteTx};
@@ -89,24 +89,40 @@ impl Paper {
     }
 }
 
-/// A condition on papers: an item that is not deleted holds it. A title alone counts only for a
-/// paper with no DOI, since a thesis or a talk often has the title of a paper.
-fn has_arrived() -> Expr {
-    let of_paper = |column: paper::Column| Expr::col(column.as_column_ref());
+fn of_paper(column: paper::Column) -> Expr {
+    Expr::col(column.as_column_ref())
+}
+
+/// A condition on papers: one of these `works`, of an item that is not deleted, names it. A title
+/// alone counts only for a paper with no DOI, since a thesis or a talk often has the title of a paper.
+fn is_among(works: Select<work::Entity>) -> Expr {
     let is_named = |column: paper::Column| {
-        let works = work::Entity::find().join(JoinType::InnerJoin, work::Relation::Item.def());
         let is_it = Expr::col(work::Column::Name.as_column_ref()).eq(of_paper(column));
-        Expr::exists(works.filter(is_it).filter(item::Column::DeletedAt.is_null()).into_query())
+        Expr::exists(
+            works.clone().filter(is_it).filter(item::Column::DeletedAt.is_null()).into_query(),
+        )
     };
+    is_named(paper::Column::Doi)
+        .or(is_named(paper::Column::Achievement))
+        .or(paper::Column::Doi.eq("").and(is_named(paper::Column::TitleName)))
+}
+
+fn works() -> Select<work::Entity> {
+    work::Entity::find().join(JoinType::InnerJoin, work::Relation::Item.def())
+}
+
+/// A condition on papers: an item holds it. One that has no file does not meet the mandate.
+fn has_arrived() -> Expr {
+    let with_files = works()
+        .join(JoinType::InnerJoin, item::Relation::CurrentVersion.def())
+        .filter(version::Column::Files.ne("[]"));
     let granted = selection::live()
         .join(JoinType::InnerJoin, item::Relation::Identifiers.def())
         .filter(pid::Column::Kind.eq("doi"))
         .filter(Expr::col(pid::Column::Folded.as_column_ref()).eq(of_paper(paper::Column::Doi)));
     let is_its_item =
         Expr::col(item::Column::Id.as_column_ref()).eq(of_paper(paper::Column::ItemId));
-    is_named(paper::Column::Doi)
-        .or(is_named(paper::Column::Achievement))
-        .or(paper::Column::Doi.eq("").and(is_named(paper::Column::TitleName)))
+    is_among(with_files)
         .or(Expr::exists(granted.into_query()))
         .or(Expr::exists(selection::live().filter(is_its_item).into_query()))
 }
@@ -121,6 +137,11 @@ pub(super) async fn get(conn: &Conn, id: i64) -> Result<Paper> {
 
 pub(super) async fn is_here(conn: &Conn, id: i64) -> Result<bool> {
     Ok(paper::Entity::find_by_id(id).filter(has_arrived()).exists(conn).await?)
+}
+
+/// Whether an item describes it, with or without a file.
+pub(super) async fn has_record(conn: &Conn, id: i64) -> Result<bool> {
+    Ok(paper::Entity::find_by_id(id).filter(is_among(works())).exists(conn).await?)
 }
 
 async fn same_as(conn: &Conn, new: &Paper) -> Result<Option<Paper>> {

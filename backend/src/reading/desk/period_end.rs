@@ -70,9 +70,10 @@ impl PeriodEnd {
         }
         let (resource_type, has_full_text, has_open_text) = match &past.save {
             Some(save) => {
-                let mut texts = save.files.iter().filter(|file| is_the_work(&file.object_type));
                 let term = resource_types::find(&save.resource_type)
                     .or_else(|| resource_types::successor(&save.resource_type));
+                let mut texts =
+                    save.files.iter().filter(|file| is_the_work(term, &file.object_type));
                 (term, texts.clone().next().is_some(), texts.any(|file| file.is_open(day)))
             }
             None => {

@@ -205,7 +205,9 @@ fn papers(
                 slot,
                 state,
                 days_to_open: span.map(|(opened, issued)| (opened - issued).num_days()),
-                has_data: holding.names_data || with_data.contains(&row.id),
+                has_data: holding.names_data
+                    || holding.data_items.iter().copied().any(is_live)
+                    || with_data.contains(&row.id),
             });
         }
     }

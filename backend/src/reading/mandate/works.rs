@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use bunko_shared::mandate::my_works::ReportedWork;
-use bunko_shared::{ItemId, Text, display, doi, lookup, paths, record};
+use bunko_shared::{ItemId, Text, display, doi, lookup, record};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::standing::Standings;
@@ -43,7 +43,12 @@ pub async fn load(app: &App, viewer: &Viewer, ids: &[ItemId]) -> Result<Vec<Repo
 
 async fn load_some(app: &App, viewer: &Viewer, ids: &[ItemId]) -> Result<Vec<ReportedWork>> {
     let conn = app.db.read();
-    let links = data_links(conn, Some(ids)).await?;
+    let mut links = data_links(conn, Some(ids)).await?;
+    item_table::read(app, |table| {
+        for (paper, slot) in ids.iter().filter_map(|id| Some((*id, table.slot_of(*id)?))) {
+            links.extend(table.holdings[slot].data_items.iter().map(|data| (paper, *data)));
+        }
+    });
     let data_ids = Vec::from_iter(links.iter().map(|(_, data)| *data));
     let (papers, data) =
         (items::store::many(conn, ids).await?, items::store::many(conn, &data_ids).await?);
@@ -64,10 +69,8 @@ async fn load_some(app: &App, viewer: &Viewer, ids: &[ItemId]) -> Result<Vec<Rep
             record::describe(site.item_type(item.version.item_type)?, &item.version.metadata);
         let linked = links.iter().filter(|(paper, _)| *paper == item.id());
         let linked = Vec::from_iter(linked.filter_map(|(_, id)| data.get(id)));
-        let is_linked = |address: &str| {
-            linked.iter().any(|data| site.config.url(&paths::item(data.id())) == address)
-        };
-        let stated = grants::data_of(&record).filter(|address| !is_linked(address));
+        let stated =
+            grants::data_of(&record).filter(|address| grants::item_at(site, address).is_none());
         let stated =
             stated.map(|id| doi::bare(id).map_or_else(|| id.to_owned(), |doi| doi::url(&doi)));
         let mut addresses =

@@ -7,8 +7,10 @@ use std::num::NonZeroU64;
 use bunko_shared::display::{self, Order};
 use bunko_shared::mandate::awards;
 use bunko_shared::mandate::my_works::WorkFunding;
-use bunko_shared::{Node, Text, analyzer, doi};
+use bunko_shared::{ItemId, Node, Text, analyzer, doi};
 use serde::{Deserialize, Serialize};
+
+use crate::site::snapshot::Site;
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Grant {
@@ -64,4 +66,9 @@ pub fn of(record: &Node) -> Vec<(Grant, WorkFunding)> {
 pub fn data_of(record: &Node) -> impl Iterator<Item = &str> {
     let relations = record.all_where("jpcoar:relation", "relationType", "isSupplementedBy");
     relations.filter_map(|relation| relation.text_of("jpcoar:relatedIdentifier"))
+}
+
+/// The item whose page has this address, if it is on this site.
+pub fn item_at(site: &Site, address: &str) -> Option<ItemId> {
+    address.strip_prefix(&site.config.url("/records/"))?.parse().ok().map(ItemId)
 }

@@ -9,7 +9,7 @@ use bunko_shared::desk::{DoiState, FullText};
 use bunko_shared::display::{self, Order};
 use bunko_shared::doi::PidStatus;
 use bunko_shared::files::{FileAccess, ItemFile};
-use bunko_shared::{Lang, Node, analyzer};
+use bunko_shared::{ItemId, Lang, Node, analyzer, mandate};
 use chrono::NaiveDate;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -49,8 +49,10 @@ pub struct Holding {
     pub is_taken_down: bool,
     pub verdict: Verdict,
     pub grants: Box<[Grant]>,
-    /// Whether its own metadata names its data.
+    /// Whether its own metadata names data that is kept elsewhere.
     pub names_data: bool,
+    /// The items that its own metadata names as its data.
+    pub data_items: Box<[ItemId]>,
     /// The first day on which a file of the work was open, or will be. None if none is to open.
     pub text_opens: Option<NaiveDate>,
 }
@@ -77,21 +79,24 @@ impl Holding {
             true => added_by_migration(arrived, item.filing.publish_date),
             false => arrived,
         };
-        let texts = item.offered_files().iter().filter(|file| is_text_to_open(file));
+        let resource_type =
+            resource_types::find(stated).or_else(|| resource_types::successor(stated));
+        let data = || grants::data_of(record).map(|address| grants::item_at(site, address));
         Self {
             grants: grants::of(record).into_iter().map(|(grant, _)| grant).collect(),
-            names_data: grants::data_of(record).next().is_some(),
-            text_opens: texts.map(|file| file.opens_on.map_or(added, |day| day.max(added))).min(),
-            resource_type: resource_types::find(stated)
-                .or_else(|| resource_types::successor(stated)),
+            names_data: data().any(|item| item.is_none()),
+            data_items: data().flatten().collect(),
+            text_opens: first_opening(resource_type, item.offered_files())
+                .map(|day| day.max(added)),
+            resource_type,
             likeness: likeness(record),
             added,
             embargo_ends: if item.is_taken_down() {
                 Box::default()
             } else {
-                embargo_ends(item, record, today)
+                embargo_ends(item, resource_type, record, today)
             },
-            full_text: full_text(item, record, today),
+            full_text: full_text(item, resource_type, record, today),
             is_taken_down: item.is_taken_down(),
             verdict: if item.filing.deleted { Verdict::Clean } else { Verdict::Pending },
             doi: match item.doi.as_ref().map(|doi| doi.status) {
@@ -108,18 +113,43 @@ pub fn added_by_migration(arrived: NaiveDate, publish_date: NaiveDate) -> NaiveD
     arrived.min(publish_date)
 }
 
-/// Whether a file with this `objectType` is the work itself. Many files state no type.
-pub fn is_the_work(object_type: &str) -> bool {
-    matches!(object_type, "" | "fulltext" | "dataset" | "software")
+/// Whether a file with this `objectType` is the work itself. Many files state no type, and a
+/// paper's data or software only supplements it.
+pub fn is_the_work(kind: Option<&Term>, object_type: &str) -> bool {
+    match object_type {
+        "" | "fulltext" => true,
+        "dataset" | "software" => !kind.is_some_and(|kind| mandate::is_paper(kind.value)),
+        _ => false,
+    }
 }
 
-/// Whether it is the work itself, and open now or on a set day.
-pub fn is_text_to_open(file: &ItemFile) -> bool {
-    is_the_work(&file.object_type) && file.access == FileAccess::Open
+/// The earliest of days for a file that has no embargo.
+fn first_opening(kind: Option<&Term>, files: &[ItemFile]) -> Option<NaiveDate> {
+    let to_open =
+        |file: &&ItemFile| is_the_work(kind, &file.object_type) && file.access == FileAccess::Open;
+    files.iter().filter(to_open).map(|file| file.opens_on.unwrap_or(NaiveDate::MIN)).min()
 }
 
-fn full_text(item: &Item, record: &Node, today: NaiveDate) -> FullText {
-    let texts = || item.version.files.iter().filter(|file| is_the_work(&file.object_type));
+impl Holding {
+    /// The work is open since the last time that it opened, which may be the day of an edit.
+    /// `saves` has the day and the files of each, the earliest first.
+    pub fn allow_for(&mut self, saves: &[(NaiveDate, Vec<ItemFile>)]) {
+        let Some(((_, first), later)) = saves.split_first() else { return };
+        let mut since = first_opening(self.resource_type, first);
+        for (day, files) in later {
+            let opens = first_opening(self.resource_type, files);
+            let stays_open =
+                [since, opens].iter().all(|from| from.is_some_and(|from| from <= *day));
+            if !stays_open {
+                since = opens.map(|opens| opens.max(*day));
+            }
+        }
+        self.text_opens = self.text_opens.map(|day| day.max(since.unwrap_or(day)));
+    }
+}
+
+fn full_text(item: &Item, kind: Option<&Term>, record: &Node, today: NaiveDate) -> FullText {
+    let texts = || item.version.files.iter().filter(|file| is_the_work(kind, &file.object_type));
     let links = record.select("jpcoar:file/jpcoar:URI");
     let offered = || texts().filter(|_| !item.is_taken_down());
     if offered().any(|file| file.is_open(today)) {
@@ -128,7 +158,10 @@ fn full_text(item: &Item, record: &Node, today: NaiveDate) -> FullText {
         FullText::Embargoed
     } else if texts().next().is_some() {
         FullText::Closed
-    } else if links.iter().any(|link| is_the_work(link.attr("objectType").unwrap_or_default())) {
+    } else if links
+        .iter()
+        .any(|link| is_the_work(kind, link.attr("objectType").unwrap_or_default()))
+    {
         FullText::Linked
     } else {
         FullText::Missing
@@ -137,10 +170,16 @@ fn full_text(item: &Item, record: &Node, today: NaiveDate) -> FullText {
 
 /// The days on which files open. Where there is none, the record may state one for a work that is
 /// not open yet.
-fn embargo_ends(item: &Item, record: &Node, today: NaiveDate) -> Box<[NaiveDate]> {
+fn embargo_ends(
+    item: &Item,
+    kind: Option<&Term>,
+    record: &Node,
+    today: NaiveDate,
+) -> Box<[NaiveDate]> {
     let mut days: BTreeSet<NaiveDate> =
         item.version.files.iter().filter_map(|file| file.embargo(today)).collect();
-    let has_opened = |file: &ItemFile| is_the_work(&file.object_type) && file.opens_on.is_some();
+    let has_opened =
+        |file: &ItemFile| is_the_work(kind, &file.object_type) && file.opens_on.is_some();
     if days.is_empty()
         && !item.version.files.iter().any(has_opened)
         && record.text_of("dcterms:accessRights") == Some("embargoed access")

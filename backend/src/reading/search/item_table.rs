@@ -12,12 +12,11 @@ use chrono::NaiveDate;
 use sea_orm::{EntityTrait, QuerySelect};
 
 use super::briefs::Brief;
-use super::holding::{Holding, Rules, Verdict, is_text_to_open};
+use super::holding::{Holding, Rules, Verdict};
 use super::item_row::{ItemRow, NewItemRow, NewValue};
 use super::keys::Keys;
 use super::{changes, item_file};
 use crate::app::App;
-use crate::platform::clock::day_in;
 use crate::platform::error::Result;
 use crate::reading::oai;
 use crate::records::items::entities::item;
@@ -324,16 +323,17 @@ pub(super) async fn renew_briefs(
 async fn read_again(app: &App, ids: &[ItemId]) -> Result<()> {
     let items = items::store::many(app.db.read(), ids).await?;
     let migrated = migrated::items_among(app.db.read(), ids).await?;
-    let late_texts = items::past::gained_file(app.db.read(), &items, is_text_to_open).await?;
+    let mut saves =
+        items::past::saved_files(app.db.read(), &items, |time| app.db.day_of(time)).await?;
     // Read after the items, so that it has their types.
     let site = app.db.site().await?;
     let (bases, today) = (app.search.bases.clone(), app.db.today());
     let project = move |item: Item| {
         let brief = Brief::of(&site, &bases, &item, today)?;
         let is_migrated = migrated.contains(&item.id());
-        let gained = late_texts.get(&item.id()).map(|time| day_in(site.config.time_zone, *time));
+        let saves = saves.remove(&item.id()).unwrap_or_default();
         let mut row = NewItemRow::of(&site, item, is_migrated, today)?;
-        row.holding.text_opens = row.holding.text_opens.map(|day| day.max(gained.unwrap_or(day)));
+        row.holding.allow_for(&saves);
         Ok((row, brief))
     };
     // On another thread, since this one may also run a job that holds the write lock.

@@ -6,12 +6,13 @@ use std::collections::{BTreeMap, HashMap};
 
 use bunko_shared::ItemId;
 use bunko_shared::files::ItemFile;
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, NaiveDate, Utc};
 use sea_orm::sea_query::ExprTrait;
 use sea_orm::{ColumnTrait, EntityTrait, JoinType, QueryFilter, QuerySelect, RelationTrait};
 use serde::Deserialize;
 
 use super::entities::{item, version};
+use crate::platform::clock::instant;
 use crate::platform::error::Result;
 use crate::site::db::column::from_json;
 use crate::site::db::{Conn, among};
@@ -135,30 +136,26 @@ async fn saves(
     rows.into_tuple().all(conn).await?.into_iter().map(read).collect()
 }
 
-/// For those of the items that have such a file now but once had none: when they last gained one.
-pub async fn gained_file(
+/// For those of the items that have files and were edited: the day and the files of each save, the
+/// earliest first.
+pub async fn saved_files(
     conn: &Conn,
     items: &[super::Item],
-    is_such: fn(&ItemFile) -> bool,
-) -> Result<HashMap<ItemId, DateTime<Utc>>> {
+    day_of: impl Fn(DateTime<Utc>) -> NaiveDate,
+) -> Result<HashMap<ItemId, Vec<(NaiveDate, Vec<ItemFile>)>>> {
     use version::Column::{CreatedAt, Files, ItemId as Id, Serial};
-    let edited =
-        items.iter().filter(|item| item.serial > 1 && item.version.files.iter().any(is_such));
-    let (edited, mut gained) = (Vec::from_iter(edited.map(|item| item.id().0)), HashMap::new());
+    let edited = items.iter().filter(|item| item.serial > 1 && !item.version.files.is_empty());
+    let edited = Vec::from_iter(edited.map(|item| item.id().0));
+    let mut all: HashMap<ItemId, Vec<_>> = HashMap::new();
     if edited.is_empty() {
-        return Ok(gained);
+        return Ok(all);
     }
     let saves = version::Entity::find().filter(among(Id, edited)).select_only();
     let mut saves: Vec<(i64, i32, i64, String)> =
         saves.columns([Id, Serial, CreatedAt, Files]).into_tuple().all(conn).await?;
     saves.sort_unstable();
-    let mut lacking = None;
     for (id, _, saved_at, files) in saves {
-        if !from_json::<Vec<ItemFile>>(&files)?.iter().any(is_such) {
-            lacking = Some(id);
-        } else if lacking.take() == Some(id) {
-            gained.insert(ItemId(id), crate::platform::clock::instant(saved_at));
-        }
+        all.entry(ItemId(id)).or_default().push((day_of(instant(saved_at)), from_json(&files)?));
     }
-    Ok(gained)
+    Ok(all)
 }

@@ -230,12 +230,24 @@ impl Activity {
         self.draft.quick.is_some()
     }
 
-    /// Staff choose such a deposit's DOI, unless the flow leaves that to someone else.
+    /// Staff choose such a deposit's indexes.
+    pub fn offers_indexes_at_approval(&self, viewer: &Viewer) -> bool {
+        self.is_quick() && self.action() == Action::Approval && self.is_staff(viewer)
+    }
+
+    /// They choose its DOI too, unless the flow leaves that to someone else.
     pub fn offers_dois_at_approval(&self, viewer: &Viewer) -> bool {
-        self.is_quick()
-            && self.action() == Action::Approval
-            && !self.grants_dois()
-            && self.is_staff(viewer)
+        self.offers_indexes_at_approval(viewer) && !self.grants_dois()
+    }
+
+    /// Whether the author sent it through the library's link.
+    pub fn came_through_link(&self) -> bool {
+        self.draft.quick.as_ref().is_some_and(|answers| answers.through_link)
+    }
+
+    /// Whether the actor began it only by asking its author for it.
+    pub fn was_asked_for_by(&self, actor: &Actor) -> bool {
+        self.came_through_link() && actor.is(self.started_by)
     }
 
     pub fn return_to_registration(&mut self) {
@@ -312,7 +324,7 @@ impl Activity {
         self.action() == Action::Approval
             && self.may_act(viewer)
             && self.is_staff(viewer)
-            && !self.is_depositor(&viewer.actor)
+            && (!self.is_depositor(&viewer.actor) || self.was_asked_for_by(&viewer.actor))
     }
 
     pub fn may_cancel(&self, viewer: &Viewer) -> bool {

@@ -177,7 +177,10 @@ pub mod agreement {
         pub activity_id: String,
         #[sea_orm(primary_key, auto_increment = false)]
         pub revision: i64,
+        /// Who agreed, or who asked the author that agreed through a link.
         pub user_id: i64,
+        /// For such a link, the address that it was mailed to, or empty.
+        pub link_sent_to: Option<String>,
         pub terms: String,
         pub at: i64,
     }

@@ -50,6 +50,7 @@ pub async fn describe(conn: &Conn, viewer: &Viewer, activity: Activity) -> Resul
         agreements: quick::agreement::all_of(conn, &activity).await?,
         editor: None,
         can_correct: activity.may_correct(viewer),
+        can_file: activity.may_act(viewer) && activity.offers_indexes_at_approval(viewer),
         can_start_again: activity.may_start_again(viewer),
         written_by: activity
             .writers

@@ -67,7 +67,7 @@ pub async fn correct(
     }
     steps::check_doi_rules(tx, actor, &activity).await?;
     if let Draft { deposit, quick: Some(answers), .. } = &mut activity.draft {
-        answers.follow(viewer.site.item_type(deposit.item_type)?, deposit, tx.today);
+        answers.follow(viewer.site.item_type(deposit.item_type)?, &before, deposit, tx.today);
     }
     // The depositor reads the history too, so it names only the indexes that anyone may know of.
     let changes = changes::between(&viewer.as_guest(), &before, &activity.draft.deposit)?;

@@ -1,5 +1,6 @@
 use bunko::exchange::missing_papers::store;
 use bunko::program::operations::closures;
+use bunko::site::jobs;
 use bunko_shared::mandate::missing::PaperSource;
 use reqwest::Method;
 
@@ -17,6 +18,10 @@ async fn add_paper(site: &TestApp, author: Option<i64>) {
         "dc:type": [{"value": "journal article"}],
         "jpcoar:relation": [relation("isVersionOf", "10.5556/a")],
     });
+    add_record(site, record, author).await;
+}
+
+async fn add_record(site: &TestApp, record: Value, author: Option<i64>) {
     let tx = site.app.db.write().await.unwrap();
     store::add(&tx, serde_json::from_value(record).unwrap(), PaperSource::Crossref, author)
         .await
@@ -60,6 +65,11 @@ async fn a_link_takes_one_manuscript_which_waits_for_approval() {
         "{headers}{text}"
     );
     let path = api_path(text.lines().find(|line| line.contains("/manuscript/")).unwrap());
+    // Another attempt, as after a reply that was lost, leaves the first mail's link working.
+    let tx = site.app.db.write().await.unwrap();
+    jobs::enqueue(&tx, "manuscript_request", "again", &1, chrono::TimeDelta::zero()).await.unwrap();
+    tx.commit().await.unwrap();
+    only_mail(&site, &mailbox).await;
     assert_eq!(user.get("/api/v1/my-works/asked-for").await.expect(200)["total"], 1);
 
     let terms = site.guest.get(&path).await.expect(200)["terms"].take();
@@ -82,16 +92,56 @@ async fn a_link_takes_one_manuscript_which_waits_for_approval() {
     let waiting = user.get("/api/v1/activities?list=wait").await.expect(200)["hits"][0].take();
     assert_eq!(json!([waiting["id"], waiting["action"]]), json!([id, "approval"]));
     site.admin.get("/api/v1/items/1").await.expect(404);
-    decide(
-        &site.admin,
-        &format!("/api/v1/activities/{}", id.as_str().unwrap()),
-        json!({"indexes": [1]}),
-    )
-    .await;
+    assert_eq!(listed(&site, "state=unasked").await, json!([]));
+    assert_eq!(listed(&site, "state=waiting").await[0]["waiting"], id);
+    site.admin.post(REQUEST, json!({})).await.problem(409, "paper_waits_for_approval");
+    let activity = format!("/api/v1/activities/{}", id.as_str().unwrap());
+    assert_eq!(site.admin.get(&activity).await.expect(200)["can_correct"], true);
+    let agreements =
+        decide(&site.admin, &activity, json!({"indexes": [1]})).await["agreements"].take();
+    assert_eq!(
+        json!([each(&agreements, "user"), each(&agreements, "link_sent_to")]),
+        json!([[null], ["hanako@example.ac.jp"]])
+    );
     assert_eq!(site.guest.get("/record/1/files/a.txt").await.text(), "right");
     assert_eq!(listed(&site, "").await, json!([]));
     let work = user.get("/api/v1/my-works").await.expect(200)["works"]["hits"][0].take();
     assert_eq!(json!([work["state"], work["publisher_doi"]]), json!(["open", "10.5556/a"]));
+}
+
+#[actix_web::test]
+async fn an_author_with_no_account_gets_a_receipt_even_if_staff_must_mend_the_record() {
+    let (site, mailbox, _) = site_with_mail_and(|_| {}).await;
+    let untitled = json!({"jpcoar:relation": [relation("isVersionOf", "10.5556/a")]});
+    add_record(&site, untitled, None).await;
+    site.admin.post(REQUEST, json!({"email": "away@example.org"})).await.expect(201);
+    let (_, text) = only_mail(&site, &mailbox).await;
+    let path = api_path(text.lines().find(|line| line.contains("/manuscript/")).unwrap());
+    let terms = site.guest.get(&path).await.expect(200)["terms"].take();
+    upload(&site, &path, b"text").await;
+    let sent = json!({"name": "a.txt", "version": "accepted", "text": {"open": "now", "licence": ""}, "terms": terms});
+    site.guest.post(&path, sent).await.expect(204);
+    site.run_jobs().await;
+    assert!(mailbox.lock().messages.iter().any(|mail| mail.contains("To: away@example.org")));
+    let id = listed(&site, "").await[0]["waiting"].take();
+    let draft =
+        site.admin.get(&format!("/api/v1/activities/{}", id.as_str().unwrap())).await.expect(200);
+    assert_eq!(draft["agreements"][0]["link_sent_to"], "away@example.org");
+    assert!(draft["findings"].to_string().contains("title"), "{draft}");
+}
+
+#[actix_web::test]
+async fn a_paper_that_its_author_has_submitted_is_not_asked_for() {
+    let service = StandIn::start();
+    let site = TestApp::start_with(|config| service.configure(config)).await;
+    let record = json!({"jpcoar:relation": [relation("isVersionOf", "10.5556/Own")]});
+    add_record(&site, record, None).await;
+    let user = site.user("hanako", Role::Contributor).await;
+    let activity = crate::quick_deposit::answered(&user, "accepted").await;
+    crate::quick_deposit::submit(&user, &activity).await.expect(200);
+    site.admin.post(REQUEST, json!({})).await.problem(409, "paper_waits_for_approval");
+    decide(&site.admin, &activity, json!({"decision": "reject"})).await;
+    site.admin.post(REQUEST, json!({})).await.expect(201);
 }
 
 #[actix_web::test]

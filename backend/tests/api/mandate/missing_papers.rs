@@ -69,7 +69,10 @@ async fn papers_are_gathered_once_and_leave_when_they_arrive_or_are_dismissed() 
     site.admin.patch(&dismissed, json!({"dismissed": true})).await.expect(204);
     let mut paper = paper_by("別の題", &[hanako]);
     paper["metadata"]["relation"] = json!([relation("isVersionOf", "10.5556/Both")]);
-    let item = site.publish(paper).await;
+    let item = site.publish(paper.clone()).await;
+    assert_eq!(each(&listed(&site, "").await, "lacks_file"), [false, true]);
+    paper["files"] = json!([site.admin.upload("a.txt", b"text").await]);
+    site.admin.put(&format!("/api/v1/items/{item}"), paper).await.expect(200);
     site.set_time("2027-01-18T00:00:00Z");
     queue_what_is_due(&site.app).await.unwrap();
     site.run_jobs().await;

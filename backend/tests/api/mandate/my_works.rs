@@ -65,6 +65,31 @@ async fn my_works_has_each_state_and_opens_nothing() {
 }
 
 #[actix_web::test]
+async fn a_paper_is_open_from_the_day_that_its_text_opened() {
+    let site = TestApp::start().await;
+    site.set_time("2027-01-10T00:00:00Z");
+    let mut paper = with_text(&site, "論文", &[]).await;
+    let mut supplement = site.admin.upload("b.csv", b"1,2").await;
+    supplement["object_type"] = json!("dataset");
+    paper["files"].as_array_mut().unwrap().push(supplement);
+    paper["files"][0]["opens_on"] = json!("2028-01-10");
+    let item = format!("/api/v1/items/{}", site.publish(paper.clone()).await);
+    let standing = async || {
+        let work = site.admin.get("/api/v1/my-works").await.expect(200)["works"]["hits"][0].take();
+        json!([work["state"], work["opened"]])
+    };
+    assert_eq!(standing().await, json!(["embargoed", "2028-01-10"]));
+
+    paper["files"][0]["opens_on"] = Value::Null;
+    for (time, label) in [("2027-03-01T00:00:00Z", "Lifted"), ("2027-05-01T00:00:00Z", "Edited")] {
+        site.set_time(time);
+        paper["files"][0]["label"] = json!(label);
+        site.admin.put(&item, paper.clone()).await.expect(200);
+        assert_eq!(standing().await, json!(["open", "2027-03-01"]));
+    }
+}
+
+#[actix_web::test]
 async fn the_link_follows_a_merge_and_its_undo() {
     let site = TestApp::start().await;
     let user = site.user("hanako", Role::General).await;

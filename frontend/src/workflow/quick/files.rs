@@ -123,7 +123,12 @@ pub fn place(quick: Quick, part: Part, name: Words, hint: Option<Words>) -> AnyV
     let entry = move |ItemFile { name, size, .. }| {
         let (about, removed) =
             (tf(format!("{name} を外す"), format!("Remove {name}")), name.clone());
-        let remove = move |_| deposit.write().files.retain(|file| file.name != removed);
+        let remove = move |_| {
+            deposit.write().files.retain(|file| file.name != removed);
+            if part == Part::FullText {
+                quick.answers.write().forget_text();
+            }
+        };
         view! {
             <p class="row quick-file">
                 <strong>{name}</strong><span class="muted">{readable_size(size)}</span>

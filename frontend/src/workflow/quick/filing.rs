@@ -4,7 +4,7 @@ use bunko_shared::IndexId;
 use bunko_shared::doi::{Agency, Grant};
 use bunko_shared::indexes::IndexEntry;
 use bunko_shared::quick::Part;
-use bunko_shared::workflow::{Decide, Decision};
+use bunko_shared::workflow::{Activity, Decide, Decision};
 use leptos::prelude::*;
 
 use crate::i18n::t;
@@ -21,10 +21,10 @@ pub struct Filing {
 }
 
 impl Filing {
-    /// None for any other deposit.
+    /// None for any other deposit, and for an approver who is not staff.
     pub fn of(step: Step) -> Option<Self> {
-        let draft = step.activity.get_value().draft;
-        draft.quick.is_some().then(|| Self {
+        let Activity { draft, can_file, .. } = step.activity.get_value();
+        can_file.then(|| Self {
             step,
             indexes: RwSignal::new(draft.deposit.indexes),
             agency: RwSignal::new(draft.grant.as_ref().map(|grant| grant.agency)),

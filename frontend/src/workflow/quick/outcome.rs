@@ -67,10 +67,14 @@ pub fn withdrawal(step: Step) -> Option<AnyView> {
 }
 
 pub fn agreements(agreements: Vec<Agreement>) -> AnyView {
-    let entry = |Agreement { user, at, terms }| {
+    let entry = |Agreement { user, link_sent_to, at, terms }| {
+        let who = match user {
+            Some(user) => user.display_name.into_any(),
+            None => view! { {t("著者 (図書館のリンクから) ", "the author, through the library's link ")}{link_sent_to} }.into_any(),
+        };
         view! {
             <details class="section">
-                <summary>{t("登録の条件に同意: ", "Agreed to the terms: ")}{user.display_name}" · "{time(at)}</summary>
+                <summary>{t("登録の条件に同意: ", "Agreed to the terms: ")}{who}" · "{time(at)}</summary>
                 <p class="prose">{text(terms)}</p>
             </details>
         }

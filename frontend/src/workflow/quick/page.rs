@@ -1,8 +1,8 @@
 //! Moving through the steps. The step is in the address, so the browser's Back and Reload work.
 
-use bunko_shared::quick::DepositSettings;
+use bunko_shared::quick::{DepositSettings, NOT_AGREED};
 use bunko_shared::workflow::{Activity, Decide, Event};
-use bunko_shared::{Finding, Message, paths, validate};
+use bunko_shared::{Finding, paths, validate};
 use leptos::prelude::*;
 use leptos_router::hooks::use_navigate;
 
@@ -19,11 +19,6 @@ use crate::workflow::conversation::Conversation;
 use crate::workflow::decisions::Step;
 use crate::workflow::registration::{STILL_UPLOADING, keep_enter_from_submitting};
 
-const NOT_AGREED: Message = Message::new(
-    "terms_not_agreed",
-    "提出するには、登録の条件に同意してください",
-    "To submit, agree to the terms of deposit",
-);
 const LAST: usize = 2;
 
 /// For whoever fills it in, and afterwards for its depositor. Staff review it as any other deposit.

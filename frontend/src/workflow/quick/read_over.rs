@@ -10,6 +10,7 @@ use super::questions::{grant_lines, licence_name};
 use super::steps::Quick;
 use super::work::citation;
 use crate::i18n::{Words, label, t, text};
+use crate::state;
 use crate::ui::{CheckField, FieldGroup, Load};
 
 fn row(name: Words, value: impl IntoView + 'static) -> AnyView {
@@ -27,13 +28,27 @@ fn opening(sharing: &Sharing) -> Words {
     }
 }
 
+/// For a file that the answers do not speak for.
+fn correction(file: &ItemFile) -> AnyView {
+    let sharing = Sharing::of(file, untrack(state::site).today);
+    let opens = match sharing.open {
+        Some(_) => opening(&sharing),
+        None => t("限られた人にだけ公開する", "Open only to some readers"),
+    };
+    view! {
+        <div class="hint">{t("このファイルは、図書館の設定のままになります: ", "This file stays as the library set it: ")}{opens}" · "{licence_name(&file.licence)}</div>
+    }
+    .into_any()
+}
+
 pub fn summary(quick: Quick) -> AnyView {
     let (answers, files) = (quick.answers.get(), quick.deposit.read().files.clone());
     let is_open = quick.step.activity.read_value().status == ActivityStatus::InProgress;
     let links = |part: Part| {
         let link = |file: &ItemFile| {
             let href = is_open.then(|| quick.step.file_address(&file.name));
-            view! { <div><a href=href rel="external" target="_blank">{file.name.clone()}</a></div> }
+            let note = answers.correction_of(file).map(correction);
+            view! { <div><a href=href rel="external" target="_blank">{file.name.clone()}</a>{note}</div> }
         };
         Some(Vec::from_iter(files.iter().filter(|file| part.has(file)).map(link)))
             .filter(|links| !links.is_empty())

@@ -32,7 +32,7 @@ fn Start() -> impl IntoView {
     let (doi, progress) = (RwSignal::new(String::new()), Progress::new());
     let unsaved = Unsaved::new("deposit:doi", doi);
     let start = move |file: Option<File>, thesis: bool| {
-        let doi = doi.get_untracked();
+        let doi = if thesis { String::new() } else { doi.get_untracked() };
         submit.run(async move {
             let file = match file {
                 Some(file) => Some(progress.upload(&file).await?),

@@ -29,6 +29,15 @@ pub fn work(quick: Quick, autosave: Autosave) -> AnyView {
     let has_title = move || record.read().text_of("dc:title").is_some();
     // A short form that is being typed in does not fold itself away.
     let is_found = RwSignal::new(untrack(|| has_title() && !quick.answers.read().doi.is_empty()));
+    // An embargo counts from the date of issue, so the second step proposes its end afresh.
+    let issued = Memo::new(move |_| display::issued(&record.read()).map(str::to_owned));
+    Effect::new(move |earlier: Option<Option<String>>| {
+        let issued = issued.get();
+        if earlier.is_some_and(|earlier| earlier != issued) {
+            quick.answers.write().text.opens_on = None;
+        }
+        issued
+    });
     let findings = quick.step.activity.read_value().findings.clone();
     // A warning is about a look-up that gave nothing, so one that succeeds ends it.
     let notes = findings.into_iter().map(|finding| {
@@ -45,6 +54,7 @@ pub fn work(quick: Quick, autosave: Autosave) -> AnyView {
         let item_type = quick.step.item_type.read_value();
         quick.deposit.write().metadata = item_type.initial_metadata();
         quick.answers.write().doi.clear();
+        quick.answers.write().forget_text();
         is_found.set(false);
     };
     let details = move || match is_found.get() {
@@ -114,7 +124,10 @@ fn doi_field(quick: Quick, is_found: RwSignal<bool>) -> AnyView {
                     validate::tidy(item_type, deposit);
                 });
             });
-            answers.try_update(|answers| answers.doi = doi);
+            answers.try_update(|answers| {
+                answers.doi = doi;
+                answers.forget_text();
+            });
             is_found.try_set(true);
             announce("題名などを入力しました", "The details are filled in");
             Ok(())

@@ -40,7 +40,9 @@ pub fn guard(saved: &Draft, draft: &mut Draft) {
         draft.quick = None;
         return;
     };
-    draft.quick.get_or_insert_with(|| before.clone()).thesis = before.thesis;
+    let answers = draft.quick.get_or_insert_with(|| before.clone());
+    (answers.thesis, answers.through_link) = (before.thesis, before.through_link);
+    answers.corrected.clone_from(&before.corrected);
     draft.deposit.indexes.clone_from(&saved.deposit.indexes);
     draft.grant.clone_from(&saved.grant);
 }
@@ -63,11 +65,15 @@ pub async fn submit(
     findings.extend(answers.unanswered(deposit, tx.today));
     Error::unless_valid(findings)?;
     data::admit(tx, actor, activity).await?;
-    agreement::keep(tx, actor, activity, request.terms.as_ref()).await
+    if request.terms.is_none() && agreement::is_given(tx, actor, activity).await? {
+        return Ok(());
+    }
+    agreement::keep(tx, actor, activity, request.terms.as_ref(), None).await
 }
 
 /// Takes the approver's choice of indexes and DOI. What speaks against the DOI is an error here,
-/// and returns nothing to the depositor, since the approver can correct it.
+/// and returns nothing to the depositor, since the approver can correct it. Only staff choose, so
+/// theirs is always the last approval.
 pub async fn file(
     tx: &WriteTx<'_>,
     actor: &Actor,
@@ -77,12 +83,18 @@ pub async fn file(
     let viewer = tx.viewer(actor);
     let (was_staff, before) = (activity.is_staff(&viewer), activity.draft.deposit.indexes.clone());
     if let Some(indexes) = request.indexes.as_ref().filter(|indexes| **indexes != before) {
+        actor.require(was_staff)?;
         let mut draft = activity.draft.clone();
         draft.deposit.indexes.clone_from(indexes);
         activity.write(actor.require_user()?, draft)?;
         activity.fixed_index = None;
     }
-    if activity.draft.deposit.public && activity.draft.deposit.indexes.is_empty() {
+    let next = activity.current + 1;
+    let is_last = activity.steps[next..].iter().all(|later| later.step.action != Action::Approval);
+    if is_last && !was_staff {
+        activity.steps.insert(next, not_done(Action::Approval.into()));
+    } else if is_last && activity.draft.deposit.public && activity.draft.deposit.indexes.is_empty()
+    {
         return Err(Error::refused(validate::NO_INDEX.at("/indexes")));
     }
     steps::require_valid(tx, actor, activity, &before)?;
