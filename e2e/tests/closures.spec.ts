@@ -51,7 +51,7 @@ test("an owner cannot publish what staff hid, and staff hide and remove a person
   await expect(publishing).toBeVisible();
   await site.api("PATCH", "/items/1", { public: false });
   await open(owner, "/records/1");
-  await expect(owner.locator(".manage")).toContainText("管理者が非公開にしています");
+  await expect(owner.locator(".manage", { hasText: "このアイテムの管理" })).toContainText("管理者が非公開にしています");
   await expect(publishing).toHaveCount(0);
 
   await site.api("PUT", "/settings/tree", { personal_trees: true });
