@@ -11,7 +11,7 @@ pub use comment::{CommentPart, comment_parts};
 pub use editing::*;
 pub use reading::*;
 use serde::{Deserialize, Deserializer, Serialize};
-pub use sorting::{ChildOrder, SortKey, SortedChildren};
+pub use sorting::{ChildOrder, SortKey, SortedChildren, volumes};
 use validator::Validate;
 
 use crate::accounts::{Rank, Role};

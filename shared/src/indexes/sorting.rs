@@ -1,8 +1,11 @@
 //! Putting an index's children in order, with numbers read as people read them.
 
+use std::collections::HashSet;
+
 use serde::{Deserialize, Serialize};
 
 use crate::analyzer::fold;
+use crate::typed::ERAS;
 use crate::{Lang, Text};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -52,12 +55,32 @@ impl ChildOrder {
     }
 }
 
+/// A journal's volumes, newest first. They keep their order if their names count different things,
+/// such as volumes and years, since those numbers do not say which is newer.
+pub fn volumes<T>(children: Vec<T>, name: impl Fn(&T) -> &Text) -> Vec<T> {
+    let counters: HashSet<_> =
+        children.iter().filter_map(|child| counter(name(child).get(Lang::Ja))).collect();
+    if counters.len() > 1 { children } else { ChildOrder::NEWEST_FIRST.sort(children, name) }
+}
+
+/// What the name's first number counts, as one of [`COUNTERS`], or a blank if it does not say.
+fn counter(name: &str) -> Option<char> {
+    let pieces = pieces(name);
+    let first = pieces.iter().position(|piece| matches!(piece, Piece::Number(_)))?;
+    Some(match pieces[first..] {
+        [_, Piece::Letter(word), ..] if COUNTERS.contains(word) => word,
+        [Piece::Number(1868..=2200), ..] => '年',
+        _ => ' ',
+    })
+}
+
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Piece {
     Number(u128),
     Letter(char),
 }
 
+const COUNTERS: &str = "巻号年集輯回期";
 const KANJI_DIGITS: [char; 10] = ['〇', '一', '二', '三', '四', '五', '六', '七', '八', '九'];
 const KANJI_UNITS: [(char, u128); 3] = [('十', 10), ('百', 100), ('千', 1000)];
 
@@ -87,6 +110,15 @@ fn number(numeral: &[char]) -> u128 {
     total.saturating_add(digits.unwrap_or(0))
 }
 
+/// Removes an era's name from the end, and gives the year before its first.
+fn take_era(pieces: &mut Vec<Piece>) -> Option<u32> {
+    ERAS.iter().find_map(|([era, ..], year_before)| {
+        let letters = Vec::from_iter(era.chars().map(Piece::Letter));
+        pieces.truncate(pieces.strip_suffix(letters.as_slice())?.len());
+        Some(*year_before)
+    })
+}
+
 fn pieces(name: &str) -> Vec<Piece> {
     let name = Vec::from_iter(fold(name).replace("元年", "1年").chars());
     let is_kanji_numeral = |c: char| !c.is_ascii() && digit(c).or(unit(c)).is_some();
@@ -97,9 +129,10 @@ fn pieces(name: &str) -> Vec<Piece> {
     for (at, run) in runs.iter().enumerate() {
         // Kanji numerals count only beside a word for counting, since 九州 and 一般 are words.
         let is_counted = (at > 0 && runs[at - 1] == ['第'])
-            || runs.get(at + 1).is_some_and(|next| "巻号年集輯回期".contains(next[0]));
+            || runs.get(at + 1).is_some_and(|next| COUNTERS.contains(next[0]));
         if run[0].is_ascii_digit() || (is_kanji_numeral(run[0]) && is_counted) {
-            pieces.push(Piece::Number(number(run)));
+            let year_before = take_era(&mut pieces).unwrap_or(0);
+            pieces.push(Piece::Number(number(run).saturating_add(year_before.into())));
         } else {
             pieces.extend(run.iter().filter(|c| !c.is_whitespace()).copied().map(Piece::Letter));
         }

@@ -6,7 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::{after, half_width, is_digits};
 
 /// Each with its short names, and the year before its first.
-const ERAS: [([&str; 3], u32); 5] = [
+pub(crate) const ERAS: [([&str; 3], u32); 5] = [
     (["令和", "令", "R"], 2018),
     (["平成", "平", "H"], 1988),
     (["昭和", "昭", "S"], 1925),

@@ -8,6 +8,7 @@ mod languages;
 pub mod lists;
 mod numbers;
 
+pub(crate) use dates::ERAS;
 pub use dates::{date, may_be_after};
 pub use languages::{has_japanese_script, language_by_script, language_of};
 pub use numbers::{ids, numbering, whole_number};

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use bunko_shared::indexes::{
-    ChildOrder, Index, IndexCard, IndexEntry, IndexName, IndexView, opensearch_path,
+    Index, IndexCard, IndexEntry, IndexName, IndexView, opensearch_path, volumes,
 };
 use bunko_shared::journals::Journal;
 use bunko_shared::{IndexId, Text, paths};
@@ -66,7 +66,7 @@ pub async fn shown_journal(conn: &Conn, id: IndexId) -> Result<Option<Journal>> 
 pub fn children(viewer: &Viewer, id: IndexId, is_journal: bool) -> Vec<&Index> {
     let children = viewer.site.tree.children(id).filter(|child| viewer.may_browse(child.id));
     let children = children.collect();
-    if is_journal { ChildOrder::NEWEST_FIRST.sort(children, |child| &child.name) } else { children }
+    if is_journal { volumes(children, |child| &child.name) } else { children }
 }
 
 pub async fn view(app: &App, viewer: &Viewer, id: IndexId, counts: &Counts) -> Result<IndexView> {
