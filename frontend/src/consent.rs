@@ -24,7 +24,8 @@ pub struct Consent {
 }
 
 impl Consent {
-    /// None where nothing is measured. The server names no analytics on a page whose address holds a token.
+    /// None where nothing is measured. The server names no analytics to a campus visitor, or on a
+    /// page whose address holds a token.
     pub fn new() -> Option<Self> {
         let path = use_location().pathname;
         let is_reading =

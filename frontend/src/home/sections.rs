@@ -1,5 +1,6 @@
 //! What a top page lists under its head.
 
+use bunko_shared::accounts::Role;
 use bunko_shared::display::{day, item_count};
 use bunko_shared::items::ItemSummary;
 use bunko_shared::site_pages::{Headline, NEWS_PATH};
@@ -112,12 +113,14 @@ fn how_to_deposit(page: &TopPage) -> AnyView {
         .clone()
         .map(|guide| view! { <p><a href=guide.url>{text(guide.label)}</a></p> });
     let form = if state::role().is_staff() { "/deposit" } else { "/deposit/quick" };
+    // A guest's analytics would report an address that the router goes to.
+    let rel = if state::role() == Role::Guest { "external nofollow" } else { "nofollow" };
     let contact = Some(state::site().profile.contact_email).filter(|address| !address.is_empty());
     view! {
         <section class="top-deposit">
             <h2>{label(words::DEPOSIT)}</h2>
             <p>{label(words::INVITATION)}</p>
-            <p><a class="button button-primary" href=form rel="nofollow">{label(words::START)}</a></p>
+            <p><a class="button button-primary" href=form rel=rel>{label(words::START)}</a></p>
             {guide}
             {contact.map(|address| view! { <p><a href=format!("mailto:{address}")>{label(words::CONTACT)}</a></p> })}
         </section>

@@ -114,8 +114,9 @@ pub async fn page(
     let client = if is_reading { &*READER } else { &*WHOLE };
     let is_private_address = is_workspace || status != StatusCode::OK || holds_token(request);
     let mut site = settings::profile::info(app, &viewer.site)?;
-    // What signed-in users read may be closed, so it is never reported.
-    site.frame.analytics.take_if(|_| is_private_address || !is_reading || content.plain);
+    // What signed-in users and campus visitors read may be closed, so it is never reported.
+    let is_measured = viewer.is_plain_guest() && !is_private_address && !content.plain;
+    site.frame.analytics.take_if(|_| !is_measured);
     let (styling, writings) = (&*viewer.site.styling, &viewer.site.writings);
     let description = match content.description.as_str() {
         "" => writings.introduction.summary().get(lang),
