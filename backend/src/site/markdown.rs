@@ -8,7 +8,7 @@ use bunko_shared::{Lang, Text};
 use pulldown_cmark::{
     Event, HeadingLevel, LinkType, Options, Parser, Tag, TagEnd, TextMergeStream, html,
 };
-use regex::Regex;
+use regex::{Captures, Regex};
 
 /// Keeps a heading's id apart from those of the page around it.
 const ID_PREFIX: &str = "section-";
@@ -28,9 +28,22 @@ static SANITISER: LazyLock<ammonia::Builder<'static>> = LazyLock::new(|| {
     builder
 });
 
+/// Japanese puts no blank after an address, so its letters count only where they look like a path.
 static BARE_ADDRESS: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r"https?://[A-Za-z0-9._~:/?#@!$&*+,;=%-]*[A-Za-z0-9/=_#]").expect("it is valid")
+    let ascii = "[A-Za-z0-9._~:/?#@!$&*+,;=%-]";
+    let name = r"/[\p{L}--[A-Za-zをにでのはがとへもやか]][\w--を]*";
+    let file = r"/[A-Za-z0-9_-]+[\p{Han}\p{Katakana}][\w--を]*\.[A-Za-z]";
+    Regex::new(&format!(r"https?://[A-Za-z0-9](?:{name}|{file}|\({ascii}*\)|{ascii})*"))
+        .expect("it is valid")
 });
+/// At the end of an address, these belong to the sentence.
+const TRAILING: &str = ".~:?@!$&*+,;%-";
+
+/// Unicode assigns it to nothing, and the parser takes it for a letter. See [`padded`].
+const PAD: &str = "\u{FDD0}";
+static LEADING_TAG: LazyLock<Regex> =
+    LazyLock::new(|| Regex::new(r"(?mR)^([ \t>*+.)0-9-]*)<").expect("it is valid"));
+static STARS: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"\*{2,}").expect("it is valid"));
 
 /// Markdown in both languages, which is rendered when it is first read.
 #[derive(Default)]
@@ -55,10 +68,13 @@ impl Rendered {
         self.summary.get_or_init(|| self.each(summary))
     }
 
-    /// What it links or shows, in either language.
-    pub fn addresses(&self) -> &[String] {
+    /// Whether it links or shows, in either language, an address that begins so.
+    pub fn links(&self, start: &str) -> bool {
         let Text { ja, en } = &self.markdown;
-        self.addresses.get_or_init(|| [addresses(ja), addresses(en)].concat())
+        let all = || self.addresses.get_or_init(|| [addresses(ja), addresses(en)].concat());
+        // Looking for the letters first spares parsing nearly every text.
+        (ja.contains(start) || en.contains(start))
+            && all().iter().any(|address| address.starts_with(start))
     }
 
     fn each(&self, convert: fn(&str) -> String) -> Text {
@@ -68,7 +84,34 @@ impl Rendered {
     }
 }
 
-fn parse(markdown: &str) -> impl Iterator<Item = Event<'_>> {
+/// Gets round two rules of CommonMark by putting a letter where they look. A tag at the start of a
+/// line would make the next lines raw HTML. And `**` between punctuation and a letter would not be
+/// bold, though Japanese has no blank to put there.
+fn padded(markdown: &str) -> String {
+    let markdown = LEADING_TAG.replace_all(markdown, format!("${{1}}{PAD}<"));
+    let pad = |found: &Captures<'_>| {
+        let stars = found.get(0).expect("it is the whole match");
+        let sides =
+            [markdown[..stars.start()].chars().next_back(), markdown[stars.end()..].chars().next()];
+        let is_enclosed = sides.iter().all(|side| side.is_some_and(|c| !c.is_whitespace()));
+        let is_wide = sides.iter().flatten().any(|c| !c.is_ascii());
+        let pad = if is_enclosed && is_wide && sides[0] != Some('\\') { PAD } else { "" };
+        format!("{pad}{}{pad}", stars.as_str())
+    };
+    STARS.replace_all(&markdown, pad).into_owned()
+}
+
+fn unpadded(event: Event<'_>) -> Option<Event<'static>> {
+    Some(match event {
+        Event::Text(text) if &*text == PAD => return None,
+        Event::Text(text) => Event::Text(text.replace(PAD, "").into()),
+        Event::Code(text) => Event::Code(text.replace(PAD, "").into()),
+        Event::InlineHtml(text) => Event::InlineHtml(text.replace(PAD, "").into()),
+        other => other.into_static(),
+    })
+}
+
+fn parse(markdown: &str) -> Vec<Event<'static>> {
     let mut depth = 0;
     let is_shallow = move |event: &Event<'_>| match event {
         Event::Start(_) => {
@@ -82,7 +125,9 @@ fn parse(markdown: &str) -> impl Iterator<Item = Event<'_>> {
         _ => true,
     };
     let options = Options::ENABLE_TABLES | Options::ENABLE_STRIKETHROUGH;
-    TextMergeStream::new(Parser::new_ext(markdown, options).filter(is_shallow))
+    let markdown = padded(markdown);
+    let events = TextMergeStream::new(Parser::new_ext(&markdown, options).filter(is_shallow));
+    events.filter_map(unpadded).collect()
 }
 
 /// Show it inside an element of the class `markdown`. Its highest headings become `h2`.
@@ -117,8 +162,6 @@ fn as_typed(markdown: &str) -> Vec<Event<'_>> {
         }
         match event {
             Event::SoftBreak => events.push(Event::HardBreak),
-            Event::Start(Tag::HtmlBlock) => events.push(Event::Start(Tag::Paragraph)),
-            Event::End(TagEnd::HtmlBlock) => events.push(Event::End(TagEnd::Paragraph)),
             Event::Html(tag) | Event::InlineHtml(tag) if !KEPT_TAGS.contains(&tag.trim()) => {
                 events.push(Event::Text(tag));
             }
@@ -151,9 +194,10 @@ fn link_addresses(text: &str, events: &mut Vec<Event<'_>>) {
     let plain = |text: &str| Event::Text(text.to_owned().into());
     let mut taken = 0;
     for found in BARE_ADDRESS.find_iter(text) {
-        events.extend([plain(&text[taken..found.start()]), link_to(found.as_str().to_owned())]);
-        events.extend([plain(found.as_str()), Event::End(TagEnd::Link)]);
-        taken = found.end();
+        let address = found.as_str().trim_end_matches(|c| TRAILING.contains(c));
+        events.extend([plain(&text[taken..found.start()]), link_to(address.to_owned())]);
+        events.extend([plain(address), Event::End(TagEnd::Link)]);
+        taken = found.start() + address.len();
     }
     events.push(plain(&text[taken..]));
 }

@@ -8,18 +8,20 @@ use sea_orm::{EntityTrait, QuerySelect};
 
 use super::entities::page;
 use crate::platform::error::{Error, Result};
+use crate::records::site_pages::{files, wording};
 use crate::site::db::column::{from_json, to_json};
 use crate::site::db::{Conn, WriteTx, fingerprint};
 use crate::site::history;
+use crate::site::markdown::Rendered;
 use crate::site::policy::{Actor, Viewer};
 use crate::site::snapshot::Community;
 
 const MOST_CHARACTERS: usize = 20_000;
 
-const TOO_LONG: Message = Message::new(
-    "too_long",
-    "紹介文は {limit} 文字以内で入力してください",
-    "Keep the introduction to {limit} characters or fewer",
+const LINKS_UPLOAD: Message = Message::new(
+    "links_site_file",
+    "コミュニティの紹介文からは、「画像と文書」のファイルにリンクできません。そのファイルを載せたページにリンクしてください",
+    "A community's introduction cannot link a file from “Pictures and documents”. Link a page that has the file",
 );
 
 /// 404 for a community whose index the viewer may not browse.
@@ -91,12 +93,15 @@ pub async fn set_introduction(
 ) -> Result<CommunityPage> {
     change(tx, actor, id, |row| {
         Error::unless_current(expected, fingerprint(&row.introduction)?)?;
-        let texts = [("ja", &introduction.ja), ("en", &introduction.en)].into_iter();
-        let long = texts.filter(|(_, text)| text.chars().count() > MOST_CHARACTERS);
-        let fault =
-            |code| TOO_LONG.with("limit", MOST_CHARACTERS).at(format!("/introduction/{code}"));
-        Error::unless_faultless(long.map(|(code, _)| fault(code)).collect())?;
-        row.introduction = to_json(introduction)?;
+        let introduction =
+            wording::markdown(introduction.clone(), MOST_CHARACTERS, "/introduction")?;
+        // Such a link would neither publish the file nor keep it from being deleted.
+        for (lang, text) in [("ja", &introduction.ja), ("en", &introduction.en)] {
+            if files::are_linked_by(&tx.site(), &Rendered::new(Text::new(text.as_str(), ""))) {
+                return Err(Error::refused(LINKS_UPLOAD.at(format!("/introduction/{lang}"))));
+            }
+        }
+        row.introduction = to_json(&introduction)?;
         Ok(())
     })
     .await

@@ -5,16 +5,18 @@ use bunko_shared::site_pages::SiteFile;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
+use super::entities::file;
 use super::files;
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::records::files::download;
+use crate::records::redirects;
 use crate::site::http::{Json, Routes, SignedIn, limited};
 use crate::site::policy::Viewer;
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(list_site_files).service(add_site_file).service(delete_site_file);
-    routes.service(get_site_file);
+    routes.service(get_site_file).service(get_widget_upload);
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -72,10 +74,29 @@ async fn get_site_file(
     path: Path<(i64, String)>,
 ) -> Result<HttpResponse> {
     let row = files::find(app.db.read(), path.0).await?;
-    let is_public = files::describe(&viewer.site, viewer.today, &row).public;
-    if row.name != path.1 || !(is_public || viewer.actor.role.is_administrator()) {
+    let is_public = || files::is_public(&viewer.site, viewer.today, row.id);
+    if row.name != path.1 || !(viewer.actor.role.is_administrator() || is_public()) {
         return Err(Error::not_found());
     }
+    serve(&app, &request, row).await
+}
+
+/// WEKO's address of an upload. It gives the newest public picture or document of that name, whatever the community.
+#[utoipa::path(tag = "site", responses((status = 200, content_type = "*/*"), (status = 206, content_type = "*/*"), (status = 301), (status = 304), (status = 404)))]
+#[get("/widget/uploaded/{name}/{community}")]
+async fn get_widget_upload(
+    app: Data<App>,
+    viewer: Viewer,
+    request: HttpRequest,
+    path: Path<(String, String)>,
+) -> Result<HttpResponse> {
+    match files::public_named(app.db.read(), &viewer, &path.0).await? {
+        Some(row) => serve(&app, &request, row).await,
+        None => redirects::service::follow(&app, &request).await?.ok_or_else(Error::not_found),
+    }
+}
+
+async fn serve(app: &App, request: &HttpRequest, row: file::Model) -> Result<HttpResponse> {
     let file = ItemFile {
         name: row.name,
         sha256: row.sha256,
@@ -83,5 +104,5 @@ async fn get_site_file(
         media_type: row.media_type,
         ..ItemFile::default()
     };
-    download::serve(&app.blobs, &request, &file, true).await
+    download::serve(&app.blobs, request, &file, true).await
 }

@@ -4,7 +4,7 @@ use bunko_shared::files::is_safe_inline;
 use bunko_shared::site_pages::SiteFile;
 use bunko_shared::{Lang, Message, Text, paths};
 use chrono::NaiveDate;
-use sea_orm::{EntityName, EntityTrait, QueryOrder};
+use sea_orm::{ColumnTrait, EntityName, EntityTrait, QueryFilter, QueryOrder};
 
 use super::entities::file;
 use crate::platform::error::{Error, Result};
@@ -12,10 +12,11 @@ use crate::platform::storage::Blob;
 use crate::site::db::{Conn, WriteTx, dump};
 use crate::site::history;
 use crate::site::markdown::Rendered;
-use crate::site::policy::Actor;
+use crate::site::policy::{Actor, Viewer};
 use crate::site::snapshot::Site;
 
 pub const MAX_BYTES: u64 = 16 << 20;
+const FOLDER: &str = "/site-files/";
 const LONGEST_NAME_BYTES: usize = 240;
 
 const BAD_NAME: Message = Message::new(
@@ -46,11 +47,24 @@ pub async fn find(conn: &Conn, id: i64) -> Result<file::Model> {
     file::Entity::find_by_id(id).one(conn).await?.ok_or_else(Error::not_found)
 }
 
-pub fn describe(site: &Site, today: NaiveDate, file: &file::Model) -> SiteFile {
-    let (folder, writings) = (format!("/site-files/{}/", file.id), &site.writings);
+/// The newest public file of this name.
+pub async fn public_named(conn: &Conn, viewer: &Viewer, name: &str) -> Result<Option<file::Model>> {
+    let named = file::Entity::find().filter(file::Column::Name.eq(name));
+    let named = named.order_by_desc(file::Column::Id).all(conn).await?;
+    Ok(named.into_iter().find(|file| is_public(&viewer.site, viewer.today, file.id)))
+}
+
+/// Whether the text links any of these files.
+pub fn are_linked_by(site: &Site, text: &Rendered) -> bool {
+    text.links(FOLDER) || text.links(&site.config.url(FOLDER))
+}
+
+/// The titles of what links the file, each with whether it is public.
+fn users(site: &Site, today: NaiveDate, id: i64) -> Vec<(Text, bool)> {
+    let (folder, writings) = (format!("{FOLDER}{id}/"), &site.writings);
     let in_full = site.config.url(&folder);
     let is_it = |address: &String| address.starts_with(&folder) || address.starts_with(&in_full);
-    let links = |text: &Rendered| text.addresses().iter().any(is_it);
+    let links = |text: &Rendered| text.links(&folder) || text.links(&in_full);
     let pages = writings.pages.iter().filter(|page| links(&page.body));
     let news = writings.news.iter().filter(|entry| links(&entry.body));
     let standing = [
@@ -59,16 +73,25 @@ pub fn describe(site: &Site, today: NaiveDate, file: &file::Model) -> SiteFile {
         (writings.texts.menu.iter().any(|entry| is_it(&entry.url)), "メニュー", "The menu"),
     ];
     let standing = standing.into_iter().filter(|(links, ..)| *links);
-    let (used_by, are_public): (Vec<Text>, Vec<bool>) = pages
+    pages
         .map(|page| (page.source.title.clone(), page.source.public))
         .chain(news.map(|entry| (entry.source.title.clone(), entry.is_public(today))))
         .chain(standing.map(|(_, ja, en)| (Text::new(ja, en), true)))
-        .unzip();
+        .collect()
+}
+
+pub fn is_public(site: &Site, today: NaiveDate, id: i64) -> bool {
+    users(site, today, id).iter().any(|(_, is_public)| *is_public)
+}
+
+pub fn describe(site: &Site, today: NaiveDate, file: &file::Model) -> SiteFile {
+    let (used_by, are_public): (Vec<Text>, Vec<bool>) =
+        users(site, today, file.id).into_iter().unzip();
     SiteFile {
         id: file.id,
         name: file.name.clone(),
         size: file.size as u64,
-        url: format!("{folder}{}", paths::encode(&file.name)),
+        url: format!("{FOLDER}{}/{}", file.id, paths::encode(&file.name)),
         is_picture: file.media_type.starts_with("image/"),
         public: are_public.contains(&true),
         used_by,

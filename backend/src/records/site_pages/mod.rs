@@ -10,4 +10,4 @@ pub mod routes;
 pub mod starters;
 pub mod store;
 pub mod texts;
-mod wording;
+pub mod wording;
