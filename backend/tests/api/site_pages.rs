@@ -72,6 +72,30 @@ async fn a_page_is_served_at_its_path_and_script_in_it_stays_text() {
 }
 
 #[actix_web::test]
+async fn bold_addresses_and_line_breaks_are_read_as_they_are_meant() {
+    let site = TestApp::start().await;
+    for (typed, wanted) in [
+        (
+            "**注意：**本文と**重要**です",
+            "<p><strong>注意：</strong>本文と<strong>重要</strong>です</p>",
+        ),
+        ("これは**「重要」**です", "<p>これは<strong>「重要」</strong>です</p>"),
+        (r"`あ**い` \*\*う\*\* え**お", "<p><code>あ**い</code> **う** え**お</p>"),
+        ("(https://doi.org/10.1/S01(20)3-5).", ">https://doi.org/10.1/S01(20)3-5</a>)."),
+        ("https://example.jp/利用の規程.pdfを参照", ">https://example.jp/利用の規程.pdf</a>を参照"),
+        ("https://example.jp/2024年度.pdf。", ">https://example.jp/2024年度.pdf</a>。"),
+        ("https://example.jp/から入手", ">https://example.jp/</a>から入手"),
+        ("<br>\n## 申請\n[様式](/a.pdf)", "申請</h2>\n<p><a href=\"/a.pdf\""),
+        ("<div>\n本文\n</div>", "<p>&lt;div&gt;<br>\n本文<br>\n&lt;/div&gt;</p>"),
+        ("```\n<p>\n```", "<code>&lt;p&gt;\n</code>"),
+    ] {
+        let html =
+            site.admin.post("/api/v1/markdown-preview", json!({"ja": typed})).await.expect(200);
+        assert!(html["ja"].as_str().unwrap().contains(wanted), "{wanted} in {html}");
+    }
+}
+
+#[actix_web::test]
 async fn a_path_that_bunko_uses_or_that_cannot_be_one_is_refused_with_the_cause() {
     let site = TestApp::start().await;
     add(&site.admin, page("/policy", "", false)).await;
@@ -180,6 +204,8 @@ async fn an_upload_is_as_public_as_what_links_it_never_runs_and_is_kept() {
     let (api, _) = add(&site.admin, page("/forms", &format!("[様式]({form})"), false)).await;
     site.guest.get(&form).await.expect(404);
     site.admin.get(&form).await.expect(200);
+    let in_weko = "/widget/uploaded/様式 1.pdf/0";
+    site.guest.get(in_weko).await.expect(404);
     let mut body = format!("[様式]({form})");
     let mut active = Vec::new();
     for name in ["a.html", "a.svg", "a.js"] {
@@ -200,6 +226,8 @@ async fn an_upload_is_as_public_as_what_links_it_never_runs_and_is_kept() {
 
     upload(&site.admin, "unused.txt", b"unused").await;
     site.admin.delete("/api/v1/site/files/5").await.expect(204);
+    upload(&site.admin, "様式 1.pdf", b"a newer draft").await;
+    assert_eq!(html(&site.guest, in_weko).await, "%PDF-1.4");
     assert_eq!(orphans::collect(&site.app).await.unwrap(), 0);
     site.clock.set(site.clock.now() + TimeDelta::days(31));
     assert_eq!(orphans::collect(&site.app).await.unwrap(), 1);
@@ -234,6 +262,13 @@ async fn pages_and_their_files_are_in_a_backup_and_in_the_static_copy() {
         ["old/open/index.html", "news/index.html", "news/1/index.html", "news.atom", "favicon.ico"]
     {
         assert!(read(path).is_some(), "{path}");
+    }
+    let top = String::from_utf8(read("index.html").unwrap()).unwrap();
+    let main = &top[top.find("<main").unwrap()..top.find("</main>").unwrap()];
+    assert!(main.contains(r#"href="/browse""#) && !main.contains("<form"), "{main}");
+    for link in main.split(" href=\"/").skip(1) {
+        let path = link.split(['"', '#']).next().unwrap();
+        assert!(read(path).or(read(&format!("{path}/index.html"))).is_some(), "{path}");
     }
     assert!(read("規程/draft/index.html").or(read("site-files/2/draft.txt")).is_none());
 }
@@ -311,4 +346,8 @@ async fn analytics_widens_the_policy_for_its_host_only_on_pages_that_guests_read
         assert!(["strict-origin", "no-referrer"].contains(&answer.header("referrer-policy")));
     }
     assert!(!policy(&site.admin, "/").await.contains("stats"));
+    let campus = json!({"name": "Campus", "networks": ["127.0.0.0/8"]});
+    site.admin.post("/api/v1/groups", campus).await.expect(201);
+    assert!(!policy(&site.guest, "/").await.contains("stats"));
+    assert!(!html(&site.guest, "/").await.contains("stats.example"));
 }

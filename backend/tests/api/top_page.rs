@@ -29,7 +29,8 @@ async fn make_journal(site: &TestApp, id: i64) {
 
 #[actix_web::test]
 async fn the_top_page_is_one_kept_answer_that_holds_only_what_the_public_may_see() {
-    let site = TestApp::start().await;
+    let site =
+        TestApp::start_with(|config| config.trusted_proxies = vec!["127.0.0.1".into()]).await;
     site.set_time("2027-03-31T14:59:00Z");
     site.paper("公開の論文").await;
     let mut later = fixtures::paper("明日の論文");
@@ -39,16 +40,33 @@ async fn the_top_page_is_one_kept_answer_that_holds_only_what_the_public_may_see
     for id in [1, closed] {
         make_journal(&site, id).await;
     }
-    site.admin
-        .patch(&format!("/api/v1/indexes/{closed}"), json!({"public": false}))
-        .await
-        .expect(200);
+    let mut inside = fixtures::paper("学内の論文");
+    inside["indexes"] = json!([closed]);
+    site.publish(inside).await;
+    let campus = json!({"name": "Campus", "networks": ["192.0.2.0/24"]});
+    let campus = site.admin.post("/api/v1/groups", campus).await.expect(201)["id"].take();
+    let limit = json!({"browsing": {"roles": Role::ALL, "groups": [campus]}});
+    site.admin.patch(&format!("/api/v1/indexes/{closed}"), limit).await.expect(200);
+    let community = json!({"slug": "inside", "name": {"en": "Inside"}, "index": closed});
+    site.admin.post("/api/v1/communities", community).await.expect(201);
     let browser = "Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0";
-    site.guest.with_header("user-agent", browser).get("/records/1").await.expect(200);
+    let visitor =
+        site.guest.with_header("x-forwarded-for", "192.0.2.1").with_header("user-agent", browser);
+    for path in ["/records/1", "/records/3"] {
+        visitor.get(path).await.expect(200);
+    }
     usage::save(&site.app).await.unwrap();
 
-    // An administrator is the first to ask.
-    let first = site.admin.get(TOP).await.expect(200);
+    // Those who see more are the first to ask.
+    let inside = visitor.get(&format!("{TOP}?community=inside")).await.expect(200);
+    assert_eq!(each(&inside["most_read"], "id"), json!([3]));
+    let before = site.app.db.reads();
+    visitor.get("/c/inside").await.expect(200);
+    assert!(site.app.db.reads() - before <= 3, "a closed community's page is kept too");
+    site.guest.get("/c/inside").await.expect(404);
+    let first = visitor.get(TOP).await.expect(200);
+    assert!(visitor.get("/?lang=en").await.text().contains(r#"Closed</a><span class="count">1<"#));
+    assert_eq!(site.admin.get(TOP).await.expect(200), first);
     assert_eq!(site.guest.get(TOP).await.expect(200), first);
     for list in ["newest", "most_read", "journals", "indexes"] {
         assert_eq!(each(&first[list], "id"), json!([1]), "{list}");
@@ -86,7 +104,11 @@ async fn a_community_has_a_page_that_its_own_administrator_edits() {
     let editor = own.with_header("if-match", &seen);
     editor.put(PAGE, text.clone()).await.expect(200);
     editor.put(PAGE, text.clone()).await.expect(412);
-    own.put(PAGE, json!({"introduction": {"en": "x".repeat(20_001)}})).await.expect(422);
+    own.put(PAGE, json!({"introduction": {"en": "x".repeat(20_001)}}))
+        .await
+        .problem(422, "text_too_long");
+    let upload = json!({"introduction": {"en": "![a](/site-files/1/a.png)"}});
+    own.put(PAGE, upload).await.problem(422, "links_site_file");
     own.put("/api/v1/communities/2/page", text.clone()).await.expect(403);
     assert_eq!(post_picture(&own, "/api/v1/communities/2/logo").await, 403);
 
@@ -95,6 +117,7 @@ async fn a_community_has_a_page_that_its_own_administrator_edits() {
     {
         assert!(page.contains(words), "{words} in {page}");
     }
+    assert!(page.contains(r#"name="description" content="法学部です"#), "{page}");
     assert!(!page.contains("<script>go") && !page.contains("よその論文"), "{page}");
     assert_eq!(site.guest.get("/c/law/logo.png").await.header("content-type"), "image/png");
 
@@ -129,4 +152,16 @@ async fn a_journals_page_has_its_cover_its_newest_volume_first_and_its_feed() {
     let page = site.guest.get("/search?search_type=2&q=1").await.text();
     let places = ["/api/rss.xml?index_id=1", "/indexes/1/thumbnail", "第10巻", "第9巻"];
     assert!(places.map(|words| page.find(words).unwrap()).is_sorted(), "{page}");
+
+    // Volumes and years cannot be compared, so the tree's order stands.
+    site.index(1, "2005年版").await;
+    assert_eq!(volumes().await, json!([2, 3, 4, 5, 6]));
+    let annual = site.index(0, "年報").await;
+    for name in ["平成30年度", "令和元年度", "昭和六十年度", "2021", "令和5年度"]
+    {
+        site.index(annual, name).await;
+    }
+    make_journal(&site, annual).await;
+    let view = site.guest.get(&format!("/api/v1/indexes/{annual}/view")).await.expect(200);
+    assert_eq!(each(&view["children"], "id"), json!([12, 11, 9, 8, 10]));
 }

@@ -44,13 +44,18 @@ impl ListPage {
     }
 }
 
-/// The page with its links to lists changed to their paths in the export, and those lists.
+/// The page with its links to lists changed to their paths in the export, and those lists. A
+/// link to any other search is left as text.
 pub fn relink(html: &str) -> (String, Vec<ListPage>) {
     let mut pieces = html.split(LINK);
     let (mut page, mut lists) = (pieces.next().unwrap_or_default().to_owned(), Vec::new());
     for piece in pieces {
         let (link, rest) = piece.split_at(piece.find('"').unwrap_or(0));
         let list = ListPage::linked_by(link);
+        if list.is_none() && link.split('?').next() == Some("/search") {
+            page.push_str(&rest[1..]);
+            continue;
+        }
         page.extend([LINK, list.as_ref().map(ListPage::path).as_deref().unwrap_or(link), rest]);
         lists.extend(list);
     }

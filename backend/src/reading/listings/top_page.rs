@@ -10,7 +10,7 @@ use bunko_shared::indexes::Index;
 use bunko_shared::items::ItemSummary;
 use bunko_shared::search::Facet;
 use bunko_shared::top_page::{Shelf, TopPage};
-use bunko_shared::{IndexId, Text};
+use bunko_shared::{IndexId, ItemId, Text};
 use chrono::{Days, NaiveDate};
 use quick_cache::sync::Cache;
 use serde::Deserialize;
@@ -19,15 +19,16 @@ use utoipa::IntoParams;
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::reading::search::{self, lists::Within};
-use crate::reading::usage::{self, UsageMeasure};
+use crate::reading::usage;
 use crate::records::community_pages;
 use crate::records::indexes::journals;
 use crate::site::http::Paging;
 use crate::site::markdown::Rendered;
-use crate::site::policy::Viewer;
+use crate::site::policy::{Actor, Grants, Viewer};
 use crate::site::snapshot::Community;
 
-const PAGES_KEPT: usize = 64;
+const PAGES_KEPT: usize = 128;
+const RANKINGS_KEPT: usize = 4;
 const NEWS: usize = 4;
 const TYPES: usize = 6;
 const JOURNALS: usize = 12;
@@ -39,17 +40,22 @@ const LEAD_BYTES: usize = 600;
 pub struct Answer {
     pub page: TopPage,
     pub json: String,
+    pub summary: Text,
 }
 
-/// The community, the day, and the revisions of the snapshot and of the items.
-type Key = (Option<i64>, NaiveDate, i64, i64);
+/// The community, whose view it is, the day, and the revisions of the snapshot and of the items.
+type Key = (Option<i64>, Actor, Grants, NaiveDate, i64, i64);
 
 /// Everyone gets the page as the public sees it, so one answer serves all until something changes.
-pub struct TopPages(Cache<Key, Arc<Answer>>);
+pub struct TopPages {
+    answers: Cache<Key, Arc<Answer>>,
+    /// By the day and the snapshot's revision, so that an import does not sum a year for each item.
+    by_views: Cache<(NaiveDate, i64), Arc<Vec<ItemId>>>,
+}
 
 impl Default for TopPages {
     fn default() -> Self {
-        Self(Cache::new(PAGES_KEPT))
+        Self { answers: Cache::new(PAGES_KEPT), by_views: Cache::new(RANKINGS_KEPT) }
     }
 }
 
@@ -62,16 +68,16 @@ impl TopPages {
     ) -> Result<Arc<Answer>> {
         let guest = viewer.as_guest();
         // A community that is closed to the public has a page only for those who may browse it.
-        if community.is_some_and(|community| !guest.may_browse(community.index)) {
-            return Box::pin(answer(app, viewer, community)).await;
-        }
+        let is_closed = community.is_some_and(|community| !guest.may_browse(community.index));
+        let viewer = if is_closed { viewer } else { &guest };
         let last_change = search::item_table::refresh(app).await?;
         let id = community.map(|community| community.id);
-        let key = (id, guest.today, guest.site.revision, last_change);
-        if let Some(kept) = self.0.get(&key) {
+        let (actor, grants) = (viewer.actor.clone(), viewer.grants.clone());
+        let key = (id, actor, grants, viewer.today, viewer.site.revision, last_change);
+        if let Some(kept) = self.answers.get(&key) {
             return Ok(kept);
         }
-        self.0.get_or_insert_async(&key, Box::pin(answer(app, &guest, community))).await
+        self.answers.get_or_insert_async(&key, Box::pin(answer(app, viewer, community))).await
     }
 }
 
@@ -114,6 +120,31 @@ fn split_lead(html: &Text) -> (Text, Text) {
     (Text::new(lead_ja, lead_en), Text::new(rest_ja, rest_en))
 }
 
+fn shelf(index: &Index) -> Shelf {
+    Shelf { id: index.id, name: index.name.clone(), cover: index.thumbnail_path(), items: 0 }
+}
+
+/// The first level of the tree, with no counts.
+pub fn tree(viewer: &Viewer, community: Option<&Community>) -> Vec<Shelf> {
+    let indexes = viewer.site.tree.children(root_of(community));
+    indexes.filter(|index| viewer.may_browse(index.id)).map(shelf).collect()
+}
+
+pub async fn count_items(app: &App, viewer: &Viewer, shelves: &mut [Shelf]) -> Result<()> {
+    let counts = app.item_counts.get(app, viewer).await?;
+    for shelf in shelves {
+        shelf.items = counts.get(&shelf.id).copied().unwrap_or_default();
+    }
+    Ok(())
+}
+
+/// How a community's introduction begins. Empty for the site's own page.
+pub async fn summary(app: &App, community: Option<&Community>) -> Result<Text> {
+    let Some(community) = community else { return Ok(Text::default()) };
+    let page = community_pages::service::get(app.db.read(), community).await?;
+    Ok(Rendered::new(page.introduction).summary().clone())
+}
+
 /// The parts that do not wait for search.
 pub async fn without_items(
     app: &App,
@@ -133,24 +164,17 @@ pub async fn without_items(
         .into_iter()
         .filter(|card| site.tree.is_within(card.index, root))
         .partition(|card| card.index == root);
-    let shelf = |index: &Index| Shelf {
-        id: index.id,
-        name: index.name.clone(),
-        cover: index.thumbnail_path(),
-        items: 0,
-    };
     let shown = journals::service::all(conn).await?.into_iter().filter(|(_, it)| it.output);
     let shown: HashSet<IndexId> = shown.map(|(id, _)| id).collect();
     let journals = viewer.browsable_indexes().into_iter();
     let journals =
         journals.filter(|index| shown.contains(&index.id) && site.tree.is_within(index.id, root));
-    let indexes = site.tree.children(root).filter(|index| viewer.may_browse(index.id));
     let news = site.writings.current_news(viewer.today).filter(|_| community.is_none());
     Ok(TopPage {
         community: own.into_iter().next(),
         lead,
         about,
-        indexes: indexes.map(shelf).collect(),
+        indexes: tree(viewer, community),
         news: news.take(NEWS).map(|entry| entry.headline()).collect(),
         journals: journals.take(JOURNALS).map(shelf).collect(),
         communities,
@@ -161,10 +185,8 @@ pub async fn without_items(
 
 async fn answer(app: &App, viewer: &Viewer, community: Option<&Community>) -> Result<Arc<Answer>> {
     let mut page = without_items(app, viewer, community).await?;
-    let counts = app.item_counts.get(app, viewer).await?;
-    for shelf in page.indexes.iter_mut().chain(&mut page.journals) {
-        shelf.items = counts.get(&shelf.id).copied().unwrap_or_default();
-    }
+    count_items(app, viewer, &mut page.indexes).await?;
+    count_items(app, viewer, &mut page.journals).await?;
     let newest = page.scope().with("sort", "-publish_date");
     let found =
         search::find(app, viewer, &newest, Paging { page: None, size: Some(NEWEST) }).await?;
@@ -172,14 +194,21 @@ async fn answer(app: &App, viewer: &Viewer, community: Option<&Community>) -> Re
     page.types = types.flat_map(|counts| counts.values).take(TYPES).collect();
     (page.total, page.newest) = (found.total, found.hits);
     page.most_read = most_read(app, viewer, root_of(community)).await?;
-    Ok(Arc::new(Answer { json: serde_json::to_string(&page)?, page }))
+    let summary = summary(app, community).await?;
+    Ok(Arc::new(Answer { json: serde_json::to_string(&page)?, page, summary }))
 }
 
 async fn most_read(app: &App, viewer: &Viewer, root: IndexId) -> Result<Vec<ItemSummary>> {
-    let (year, within) = ((viewer.today - Days::new(364), viewer.today), Within::Branch(root));
-    match usage::ranking(app, viewer, within, year, UsageMeasure::Views, MOST_READ).await {
+    let year = (viewer.today - Days::new(364), viewer.today);
+    let rank = async { usage::by_views(app, year).await.map(Arc::new) };
+    let key = (viewer.today, viewer.site.revision);
+    let ranked = match app.top_pages.by_views.get_or_insert_async(&key, rank).await {
         // Past usage is still being summed, and the page is whole without it.
-        Err(error) if error.status() == StatusCode::SERVICE_UNAVAILABLE => Ok(Vec::new()),
-        ranked => Ok(ranked?.into_iter().map(|ranked| ranked.item).collect()),
-    }
+        Err(error) if error.status() == StatusCode::SERVICE_UNAVAILABLE => return Ok(Vec::new()),
+        ranked => ranked?,
+    };
+    let shown = search::lists::ids(app, viewer, Within::Branch(root)).await?;
+    let ids = ranked.iter().copied().filter(|id| shown.binary_search(id).is_ok());
+    let ids = Vec::from_iter(ids.take(MOST_READ));
+    search::briefs::summaries(app, viewer, &ids).await
 }

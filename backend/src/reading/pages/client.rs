@@ -82,7 +82,7 @@ pub fn page_assets() -> impl Iterator<Item = String> {
 }
 
 /// A guest's page for where no server stands behind it: without the tags that load the client, and
-/// without what the shell marks as `live`.
+/// without what a template marks as `live`.
 pub fn without_client(page: &str) -> String {
     let parts = page.split("<!--live-->");
     let page = String::from_iter(

@@ -5,7 +5,7 @@ use actix_web::web::{Data, Path};
 use actix_web::{HttpRequest, HttpResponse, get};
 use askama::Template;
 use bunko_shared::site::Profile;
-use bunko_shared::top_page::{TopPage, words};
+use bunko_shared::top_page::{Shelf, TopPage, words};
 use bunko_shared::{Lang, display, paths};
 
 use super::shell::{self, Content};
@@ -23,6 +23,8 @@ use crate::site::snapshot::Community;
 struct Body<'a> {
     lang: Lang,
     page: &'a TopPage,
+    /// The viewer's own, while the page is the public's.
+    tree: &'a [Shelf],
     profile: &'a Profile,
     has_items: bool,
 }
@@ -65,11 +67,21 @@ async fn serve(
     // When the page comes without its items, the client asks for them itself.
     if search::item_table::is_far_behind(app).await? {
         let page = top_page::without_items(app, viewer, community).await?;
-        content.body = Body { lang, page: &page, profile, has_items: false }.render()?;
+        content.body =
+            Body { lang, page: &page, tree: &page.indexes, profile, has_items: false }.render()?;
+        content.description = top_page::summary(app, community).await?.get(lang).to_owned();
     } else {
         let answer = app.top_pages.get(app, viewer, community).await?;
         let path = TopPage::api_path(community.map(|community| community.slug.as_str()));
-        content.body = Body { lang, page: &answer.page, profile, has_items: true }.render()?;
+        let mut own_tree = None;
+        if !viewer.is_plain_guest() {
+            let tree = own_tree.insert(top_page::tree(viewer, community));
+            top_page::count_items(app, viewer, tree).await?;
+        }
+        let tree = own_tree.as_ref().unwrap_or(&answer.page.indexes);
+        content.body =
+            Body { lang, page: &answer.page, tree, profile, has_items: true }.render()?;
+        content.description = answer.summary.get(lang).to_owned();
         content.preloaded = Some((path, answer.json.clone()));
     }
     shell::page(app, viewer, request, StatusCode::OK, content).await

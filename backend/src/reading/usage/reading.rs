@@ -69,6 +69,14 @@ pub enum UsageMeasure {
     Views,
 }
 
+/// Every item that was viewed in the period, whoever may see it, the most viewed first.
+pub async fn by_views(app: &App, period: (NaiveDate, NaiveDate)) -> Result<Vec<ItemId>> {
+    let mut used = digests::between(app.db.read(), period).await?;
+    used.retain(|(_, counts)| counts.views > 0);
+    used.sort_unstable_by_key(|(id, counts)| (Reverse(counts.views), *id));
+    Ok(used.iter().map(|(id, _)| *id).collect())
+}
+
 pub async fn ranking(
     app: &App,
     viewer: &Viewer,
