@@ -103,11 +103,9 @@ async fn page(
     let closed = closed_file(app, &viewer, request).await.filter(|_| is_about_access);
     // A secret link is no different for those who sign in.
     let may_help = request.match_info().get("token").is_none() && viewer.actor.user.is_none();
-    let sign_in = match &closed {
-        Some(refusal) => refusal.sign_in,
-        None => is_about_access && status != StatusCode::GONE && may_help,
-    };
-    let sign_in = sign_in || is_signing_on(request);
+    // Whatever closes a file, its depositor and staff get it by signing in.
+    let is_offered = is_about_access && status != StatusCode::GONE && may_help;
+    let sign_in = is_offered || is_signing_on(request);
     let refusal = Refusal {
         lang,
         heading,
