@@ -97,6 +97,8 @@ test("a librarian writes a page and a banner, and gives the site its colour", as
   await guest.getByRole("link", { name: "A briefing on immediate open access" }).click();
   await expect(guest.getByText("There is no need to book")).toBeVisible();
   await inspect(guest, "news-entry");
+  await guest.getByRole("link", { name: "Sign in" }).click();
+  await expect(guest.getByLabel("Password")).toBeVisible();
 
   await open(page, "/hours");
   await page.getByRole("link", { name: "編集する" }).click();

@@ -9,6 +9,7 @@ use leptos_router::path;
 
 use crate::articles::{NewsPage, article_page};
 use crate::layout::Layout;
+use crate::ui::NotFound;
 use crate::{accounts, admin, authors, history, home, indexes, item_page, search, usage, workflow};
 
 pub fn frame(pages: fn() -> AnyView) -> impl IntoView {
@@ -43,19 +44,34 @@ pub fn readers_pages() -> AnyView {
             (!is_workspace.get()).then(article_page)
         }
     };
-    view! { <FlatRoutes fallback=elsewhere><ReadersRoutes /></FlatRoutes> }.into_any()
+    view! {
+        <FlatRoutes fallback=NotFound>
+            <ReadersRoutes />
+            <Route path=path!("/*path") view=elsewhere />
+        </FlatRoutes>
+    }
+    .into_any()
+}
+
+#[component(transparent)]
+fn AccountRoutes() -> impl leptos_router::MatchNestedRoutes + Clone {
+    view! {
+        <Route path=path!("/sign-in") view=accounts::SignInPage />
+        <Route path=path!("/sign-in/link") view=accounts::LinkIdentityPage />
+        <Route path=path!("/forgot-password") view=accounts::ForgotPasswordPage />
+        <Route path=path!("/account") view=accounts::AccountPage />
+        <Route path=path!("/set-password") view=accounts::SetPasswordPage />
+    }
+    .into_inner()
+    .into_any_nested_route()
 }
 
 pub fn all_pages() -> AnyView {
     item_page::provide_editing();
     view! {
-        <FlatRoutes fallback=article_page>
+        <FlatRoutes fallback=NotFound>
             <ReadersRoutes />
-            <Route path=path!("/sign-in") view=accounts::SignInPage />
-            <Route path=path!("/sign-in/link") view=accounts::LinkIdentityPage />
-            <Route path=path!("/forgot-password") view=accounts::ForgotPasswordPage />
-            <Route path=path!("/account") view=accounts::AccountPage />
-            <Route path=path!("/set-password") view=accounts::SetPasswordPage />
+            <AccountRoutes />
             <Route path=path!("/deposit") view=workflow::StartPage />
             <Route path=path!("/deposit/quick") view=workflow::QuickStartPage />
             <Route path=path!("/activities") view=workflow::ActivitiesPage />
@@ -66,6 +82,7 @@ pub fn all_pages() -> AnyView {
             <Route path=path!("/requests") view=crate::sharing::RequestsPage />
             <Route path=path!("/personal-tree") view=indexes::PersonalTreePage />
             <Route path=path!("/admin/:page?") view=admin::AdminPage />
+            <Route path=path!("/*path") view=article_page />
         </FlatRoutes>
     }
     .into_any()

@@ -10,8 +10,8 @@ use crate::i18n::{Words, lang, t, text};
 use crate::state;
 use crate::ui::{Heading, Load, Rendered};
 
-/// Any address that the client has no route for may be a page. The router keeps one view for all
-/// of those, so this follows the address itself.
+/// Any address that the client has no other route for may be a page. This is a route's view and not
+/// the router's fallback, whose signals are disposed of at each change of address.
 pub fn article_page() -> AnyView {
     let path = use_location().pathname;
     let page = move || {

@@ -21,8 +21,8 @@ pub fn configure(routes: &mut Routes<'_, '_>) {
 /// How a user can sign in. Users may ask about themselves.
 #[utoipa::path(tag = "sign-on", responses((status = 200, body = WaysIn), (status = 403), (status = 404)))]
 #[get("/api/v1/users/{id}/ways-in")]
-async fn get_ways_in(app: Data<App>, actor: SignedIn, id: Path<UserId>) -> Result<Json<WaysIn>> {
-    Ok(Json(identities::ways_in(&app, &actor, *id).await?))
+async fn get_ways_in(app: Data<App>, actor: SignedIn, id: Path<i64>) -> Result<Json<WaysIn>> {
+    Ok(Json(identities::ways_in(&app, &actor, UserId(*id)).await?))
 }
 
 /// Link an identity to another user, or revive one of theirs that is dormant or suspended.
@@ -31,11 +31,11 @@ async fn get_ways_in(app: Data<App>, actor: SignedIn, id: Path<UserId>) -> Resul
 async fn link_identity(
     app: Data<App>,
     actor: SignedIn,
-    id: Path<UserId>,
+    id: Path<i64>,
     new: Json<NewIdentity>,
 ) -> Result<HttpResponse> {
     let tx = app.db.write().await?;
-    identities::link_by_hand(&tx, &actor, *id, &new.0).await?;
+    identities::link_by_hand(&tx, &actor, UserId(*id), &new.0).await?;
     tx.commit().await?;
     Ok(HttpResponse::NoContent().finish())
 }
@@ -60,9 +60,9 @@ async fn unlink_identity(
 async fn make_identity_link(
     app: Data<App>,
     actor: SignedIn,
-    id: Path<UserId>,
+    id: Path<i64>,
 ) -> Result<HttpResponse> {
-    let (tx, user) = (app.db.write().await?, *id);
+    let (tx, user) = (app.db.write().await?, UserId(*id));
     identities::require_may_vouch(&tx, &actor, user).await?;
     credentials::revoke_all(&tx, Kind::IdentityLink, user).await?;
     let token =
