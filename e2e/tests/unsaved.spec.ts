@@ -204,7 +204,7 @@ test("an administrator's editors keep their work, save what is chosen, and ask b
 
   await open(page, "/admin/groups");
   await button(page, "グループを追加").click();
-  await dialog.getByRole("textbox").fill("法学部");
+  await dialog.getByRole("textbox", { name: "名前" }).fill("法学部");
   await page.keyboard.press("Escape");
   await button(page, "グループを追加").click();
   await dialog.getByRole("combobox").selectOption(String(approver));

@@ -1,3 +1,5 @@
+use std::time::Duration;
+
 use reqwest::header::HeaderMap;
 use reqwest::{Method, RequestBuilder};
 use serde_json::{Value, json};
@@ -21,6 +23,9 @@ impl Client {
     pub fn new(url: &str) -> Self {
         let http = reqwest::Client::builder()
             .no_proxy()
+            // The server closes a connection after five idle seconds, which goes unnoticed while
+            // a test waits for a command.
+            .pool_idle_timeout(Duration::from_secs(2))
             .tls_certs_only([])
             .redirect(reqwest::redirect::Policy::none())
             .build()
