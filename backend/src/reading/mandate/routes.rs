@@ -13,7 +13,7 @@ use super::{workbooks, works};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::reading::usage;
-use crate::site::http::{Json, Language, Paging, Routes, Wording, workbook_download};
+use crate::site::http::{Json, Language, Paging, Routes, workbook_download};
 use crate::site::policy::Viewer;
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
@@ -41,7 +41,7 @@ async fn list_my_works(
 }
 
 /// The caller's works as the table that a grant report asks for, with a row for each award.
-#[utoipa::path(tag = "mandate", params(WorksFilter, Wording), responses((status = 200, content_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"), (status = 401)))]
+#[utoipa::path(tag = "mandate", params(WorksFilter, ("lang" = Option<bunko_shared::Lang>, Query, description = "Of the headings. By default the language of the site's pages.")), responses((status = 200, content_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"), (status = 401)))]
 #[get("/api/v1/my-works.xlsx")]
 async fn download_my_works(
     app: Data<App>,
@@ -87,7 +87,7 @@ async fn get_mandate_report(
 }
 
 /// The report as an Excel workbook: the totals, a sheet for each grouping, and the funded papers.
-#[utoipa::path(tag = "mandate", params(ReportQuery, Wording), responses((status = 200, content_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"), (status = 403), (status = 422)))]
+#[utoipa::path(tag = "mandate", params(ReportQuery, ("lang" = Option<bunko_shared::Lang>, Query, description = "Of the headings. By default the language of the site's pages.")), responses((status = 200, content_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"), (status = 403), (status = 422)))]
 #[get("/api/v1/mandate/report.xlsx")]
 async fn download_mandate_report(
     app: Data<App>,

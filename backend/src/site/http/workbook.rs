@@ -10,7 +10,6 @@ use super::content_disposition;
 pub const XLSX: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
 
 #[derive(Deserialize, IntoParams)]
-#[into_params(parameter_in = Query)]
 pub struct Wording {
     /// Of the headings and messages. Japanese by default.
     pub lang: Option<Lang>,
