@@ -6,4 +6,5 @@ pub mod export;
 pub mod import;
 pub mod lookup;
 pub mod missing_papers;
+pub mod moving_in;
 pub mod researchmap;
