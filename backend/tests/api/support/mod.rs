@@ -9,6 +9,7 @@ pub mod conformance;
 pub mod fixtures;
 pub mod handle_server;
 pub mod imports;
+pub mod old_site;
 mod postgres;
 mod researchmap_rules;
 pub mod researchmap_stand_in;
