@@ -34,6 +34,7 @@ mod m0038_chosen_readers;
 mod m0039_sign_on;
 mod m0040_quick_deposits;
 mod m0041_mandate;
+mod m0045_scopes;
 mod tables;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -76,6 +77,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0039_sign_on::Migration),
             Box::new(m0040_quick_deposits::Migration),
             Box::new(m0041_mandate::Migration),
+            Box::new(m0045_scopes::Migration),
         ]
     }
 }

@@ -12,6 +12,12 @@ pub mod credential {
         pub label: String,
         pub created_at: i64,
         pub expires_at: Option<i64>,
+        /// Names with spaces between. None for no limit.
+        pub scopes: Option<String>,
+        /// The OAuth client that holds it.
+        pub client_id: Option<i64>,
+        /// The grant that an access token came from, or that a code was spent on.
+        pub grant_hash: Option<String>,
     }
 
     #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

@@ -1,5 +1,6 @@
 //! Sessions, bearer tokens and one-time links: random secrets of which only a hash is stored.
 
+pub mod clients;
 mod entities;
 
 use std::collections::BTreeSet;
@@ -8,11 +9,12 @@ use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use bunko_shared::UserId;
 use bunko_shared::own_account::Token;
+use bunko_shared::scopes::{self, Scopes};
 use chrono::{DateTime, TimeDelta, Utc};
 use sea_orm::{
     ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect, SelectExt,
 };
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use self::entities::credential;
@@ -24,7 +26,7 @@ use crate::site::policy::Actor;
 
 const TOKEN_ID_LENGTH: usize = 16;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Kind {
     Session,
@@ -34,6 +36,23 @@ pub enum Kind {
     PasswordLink,
     /// Links an identity at a provider to the user.
     IdentityLink,
+    /// What a user's consent gives an OAuth client, to exchange once for a grant.
+    Code,
+    /// An OAuth client's refresh token. It stands for the consent, and ending it ends the access tokens.
+    Grant,
+    /// The short-lived bearer token of an OAuth client.
+    AccessToken,
+}
+
+/// What a credential is held to, besides its user's role.
+#[derive(Clone, Debug, Default)]
+pub struct Limits {
+    pub read_only: bool,
+    /// None for every route.
+    pub scopes: Option<Scopes>,
+    pub expires_at: Option<DateTime<Utc>>,
+    /// The OAuth client that holds it.
+    pub client: Option<i64>,
 }
 
 pub fn hash(secret: &str) -> String {
@@ -68,13 +87,15 @@ pub async fn issue(
         label: label.to_owned(),
         created_at: tx.timestamp(),
         expires_at: lifetime.map(|lifetime| (tx.now + lifetime).timestamp_millis()),
+        scopes: None,
+        client_id: None,
+        grant_hash: None,
     };
     credential::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
     Ok(secret)
 }
 
-/// The active user whose secret this is, unless it has expired. Every signed-in request asks this,
-/// so it is one look-up, joined to the table of users that `records::accounts` owns.
+/// The active user whose secret this is, unless it has expired.
 pub async fn holder(
     conn: &Conn,
     kind: Kind,
@@ -90,17 +111,46 @@ pub async fn holder_of_hash(
     hash: String,
     now: DateTime<Utc>,
 ) -> Result<Option<Actor>> {
-    let sql = "SELECT users.id, users.role, users.community_id FROM credentials c JOIN users ON users.id = c.user_id \
-               WHERE c.secret_hash = $1 AND c.kind = $2 AND users.active AND (c.expires_at IS NULL OR c.expires_at > $3)";
-    let values = vec![hash.into(), to_name(kind).into(), now.timestamp_millis().into()];
-    let actor = |row: &mut Columns<'_>| {
-        Ok(Actor {
+    Ok(look_up(conn, &[kind], hash, now).await?.map(|(actor, _)| actor))
+}
+
+/// As [`holder`], for a bearer token of any kind.
+pub async fn bearer(
+    conn: &Conn,
+    secret: &str,
+    now: DateTime<Utc>,
+) -> Result<Option<(Actor, Limits)>> {
+    look_up(conn, &[Kind::Token, Kind::ReadToken, Kind::AccessToken], hash(secret), now).await
+}
+
+/// Every signed-in request asks this, so it is one look-up, joined to the table of users that
+/// `records::accounts` owns.
+async fn look_up(
+    conn: &Conn,
+    kinds: &[Kind],
+    hash: String,
+    now: DateTime<Utc>,
+) -> Result<Option<(Actor, Limits)>> {
+    let sql = "SELECT c.kind, users.id, users.role, users.community_id, c.scopes, c.expires_at, c.client_id \
+               FROM credentials c JOIN users ON users.id = c.user_id \
+               WHERE c.secret_hash = $1 AND users.active AND (c.expires_at IS NULL OR c.expires_at > $2)";
+    let read = |row: &mut Columns<'_>| {
+        let kind: Kind = from_name(&row.take::<String>()?)?;
+        let actor = Actor {
             user: Some(UserId(row.take()?)),
             role: from_name(&row.take::<String>()?)?,
             community: row.take()?,
-        })
+        };
+        let limits = Limits {
+            read_only: kind == Kind::ReadToken,
+            scopes: row.take::<Option<String>>()?.as_deref().map(scopes::parse),
+            expires_at: row.take::<Option<i64>>()?.map(instant),
+            client: row.take()?,
+        };
+        Ok(kinds.contains(&kind).then_some((actor, limits)))
     };
-    Ok(conn.look_up(sql, values, actor).await?.pop())
+    let values = vec![hash.into(), now.timestamp_millis().into()];
+    Ok(conn.look_up(sql, values, read).await?.pop().flatten())
 }
 
 /// Whether the user was given a password link with this label after `since`.

@@ -8,13 +8,17 @@ use actix_web::web::Data;
 use actix_web::{FromRequest, HttpRequest};
 use anyhow::Context;
 use bunko_shared::Message;
+use bunko_shared::scopes::Scope;
 use futures_util::future::LocalBoxFuture;
 use subtle::ConstantTimeEq;
 
+use super::scopes;
 use crate::app::App;
 use crate::platform::error::{Error, Result};
-use crate::site::credentials::{self, Kind};
+use crate::site::credentials::clients::{self, Client};
+use crate::site::credentials::{self, Kind, Limits};
 use crate::site::policy::{Actor, Grants, Viewer};
+use crate::site::snapshot::Site;
 
 pub const SESSION_COOKIE: &str = "bunko_session";
 
@@ -50,31 +54,57 @@ pub(super) fn app(request: &HttpRequest) -> Result<&App> {
     Ok(request.app_data::<Data<App>>().context("the app is not registered")?)
 }
 
-/// Counts against no rate limit.
-pub async fn identify(request: &HttpRequest) -> Result<Actor> {
-    let db = &app(request)?.db;
-    let authorization = request
-        .headers()
-        .get(header::AUTHORIZATION)
-        .and_then(|value| value.to_str().ok()?.split_once(' '));
-    // Other schemes belong to a proxy in front.
-    if let Some((_, token)) =
-        authorization.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
-    {
-        let holder =
-            async |kind: Kind| credentials::holder(db.read(), kind, token.trim(), db.now()).await;
-        if let Some(actor) = holder(Kind::Token).await? {
-            return Ok(actor);
-        }
-        let reader = holder(Kind::ReadToken)
+/// Who is calling, and what their token is held to. A session and a guest have no limits.
+pub struct Caller {
+    pub actor: Actor,
+    pub limits: Limits,
+}
+
+impl Caller {
+    /// Refuses a token that is not good for the request's route, so no handler checks scopes.
+    /// Counts against no rate limit.
+    pub async fn of(request: &HttpRequest) -> Result<Self> {
+        let db = &app(request)?.db;
+        // Other schemes belong to a proxy in front, or to an OAuth client.
+        let Some(token) = authorization(request, "bearer") else {
+            return Ok(Self { actor: by_session(request).await?, limits: Limits::default() });
+        };
+        let (actor, limits) = credentials::bearer(db.read(), token, db.now())
             .await?
             .ok_or_else(|| Error::new(StatusCode::UNAUTHORIZED, BAD_TOKEN))?;
-        return if request.method().is_safe() {
-            Ok(reader)
-        } else {
-            Err(Error::new(StatusCode::FORBIDDEN, READ_ONLY))
-        };
+        if limits.read_only && !request.method().is_safe() {
+            return Err(Error::new(StatusCode::FORBIDDEN, READ_ONLY));
+        }
+        if let Some(held) = &limits.scopes {
+            scopes::admit(request, held)?;
+        }
+        Ok(Self { actor, limits })
     }
+
+    /// The registered client whose token it is. Its deposit setting is `settings.deposit`.
+    pub fn client(&self, site: &Site) -> Result<Option<Client>> {
+        self.limits.client.map_or(Ok(None), |id| clients::get(site, id))
+    }
+
+    pub fn has_scope(&self, scope: Scope) -> bool {
+        self.limits.scopes.as_ref().is_none_or(|held| held.contains(&scope))
+    }
+}
+
+/// What follows the scheme in the `Authorization` header, if it has that scheme.
+pub fn authorization<'a>(request: &'a HttpRequest, scheme: &str) -> Option<&'a str> {
+    let header = request.headers().get(header::AUTHORIZATION)?.to_str().ok()?;
+    let (sent, rest) = header.split_once(' ')?;
+    sent.eq_ignore_ascii_case(scheme).then(|| rest.trim())
+}
+
+/// Counts against no rate limit.
+pub async fn identify(request: &HttpRequest) -> Result<Actor> {
+    Ok(Caller::of(request).await?.actor)
+}
+
+async fn by_session(request: &HttpRequest) -> Result<Actor> {
+    let db = &app(request)?.db;
     let Some(secret) = session_secret(request) else {
         return Ok(Actor::GUEST);
     };

@@ -7,12 +7,14 @@ mod json;
 pub mod middleware;
 mod paging;
 mod presence;
+pub mod scopes;
 pub mod stalls;
 mod streaming;
 mod workbook;
 
 pub use caller::{
-    AsGuest, SESSION_COOKIE, SignedIn, anonymous, identify, session_secret, viewer_of,
+    AsGuest, Caller, SESSION_COOKIE, SignedIn, anonymous, authorization, identify, session_secret,
+    viewer_of,
 };
 pub use endpoints::Routes;
 pub use headers::{IfMatch, Language, content_disposition, with_etag};
