@@ -38,6 +38,8 @@ pub enum AddressObstacle {
     UnnamedProxy,
     /// It came from a named proxy that did not say for whom.
     ProxysOwn,
+    /// It came from the server's own machine, where a tunnel or a proxy may have passed it on.
+    ServersOwn,
 }
 
 /// How the server sees the caller's address.
@@ -118,6 +120,7 @@ impl LinkState {
 pub struct LinkUse {
     pub file: String,
     pub at: DateTime<Utc>,
+    /// Empty for a use that a restore has counted again.
     pub address: String,
 }
 
@@ -223,4 +226,19 @@ pub struct RequestDecision {
     pub reply: String,
     /// The link's last day. By default 30 days from today.
     pub ends_on: Option<NaiveDate>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(default)]
+pub struct LostConfirmation {
+    /// The address that the reader gave.
+    pub email: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ResentConfirmation {
+    /// False if the reader's requests have lapsed. Their next one then sends the mail.
+    pub sent: bool,
 }

@@ -69,6 +69,14 @@ fn seen_address(seen: SeenAddress) -> AnyView {
                 "The proxy ({connection}) gave no reader's address in X-Forwarded-For, so your connection is in no group's range."
             ),
         ),
+        Some(AddressObstacle::ServersOwn) => tf(
+            format!(
+                "この接続 ({connection}) は、サーバー自身から来ています。トンネルやプロキシが中継している可能性があるため、どのグループのアドレスにも当たりません。プロキシであれば、サーバーの担当者に trusted_proxies の設定を依頼してください。"
+            ),
+            format!(
+                "Your connection ({connection}) comes from the server's own machine, where a tunnel or a proxy may have passed it on, so it is in no group's range. If that is a proxy, ask your server's operator to name it in trusted_proxies."
+            ),
+        ),
         None if groups.is_empty() => tf(
             format!(
                 "サーバーから見たあなたのアドレスは {address} です。どのグループの範囲にも入っていません。"

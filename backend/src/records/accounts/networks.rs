@@ -14,7 +14,7 @@ use crate::platform::address_range::AddressRange;
 use crate::platform::error::Result;
 use crate::site::db::Conn;
 use crate::site::db::column::from_json;
-use crate::site::http::Json;
+use crate::site::http::{Json, Presence};
 use crate::site::policy::Viewer;
 
 /// Every request is compared with each of them.
@@ -75,7 +75,11 @@ pub async fn get_seen_address(
 ) -> Result<Json<SeenAddress>> {
     viewer.actor.require_administrator()?;
     let (conn, limits) = (app.db.read(), &app.rate_limits);
-    let address = limits.reader_address(&request);
+    let address = limits.reader_address(
+        &request,
+        Presence::of(&request).local_address(),
+        &viewer.site.config,
+    );
     let networks = viewer.site.networks.iter();
     let with_proxy = networks.filter(|(_, all)| all.iter().any(|range| limits.has_proxy_in(range)));
     let connection = request.peer_addr().map(|peer| peer.ip().to_canonical().to_string());

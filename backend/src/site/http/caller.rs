@@ -127,7 +127,8 @@ pub async fn viewer_of(request: &HttpRequest, actor: Actor) -> Result<Viewer> {
     let app = app(request)?;
     let mut viewer = app.viewer(actor).await?;
     if !viewer.site.networks.is_empty()
-        && let Ok(address) = app.rate_limits.reader_address(request)
+        && let local = super::Presence::of(request).local_address()
+        && let Ok(address) = app.rate_limits.reader_address(request, local, &viewer.site.config)
     {
         viewer.grants = Grants::at(&viewer.site, address);
     }

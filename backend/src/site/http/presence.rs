@@ -4,6 +4,7 @@
 use std::any::Any;
 use std::io::ErrorKind;
 use std::mem::MaybeUninit;
+use std::net::IpAddr;
 use std::sync::Arc;
 
 use actix_web::HttpRequest;
@@ -32,6 +33,11 @@ impl Presence {
 
     pub fn of(request: &HttpRequest) -> Self {
         request.conn_data::<Self>().cloned().unwrap_or_default()
+    }
+
+    /// The server's own end of the connection.
+    pub fn local_address(&self) -> Option<IpAddr> {
+        Some(self.0.as_ref()?.local_addr().ok()?.as_socket()?.ip().to_canonical())
     }
 
     pub fn check(&self) -> Result<()> {

@@ -71,7 +71,8 @@ async fn only_the_connection_or_a_named_proxy_gives_the_address() {
     let request = actix_web::test::TestRequest::default()
         .peer_addr("127.0.8.80:1".parse().unwrap())
         .insert_header(("x-forwarded-for", INSIDE));
-    assert!(site.app.rate_limits.reader_address(&request.to_http_request()).is_err());
+    let (limits, config) = (&site.app.rate_limits, &site.app.config);
+    assert!(limits.reader_address(&request.to_http_request(), None, config).is_err());
 
     let site = behind_a_proxy().await;
     campus_file(&site, networks).await;
@@ -98,6 +99,32 @@ async fn only_the_connection_or_a_named_proxy_gives_the_address() {
         "groups": ["Campus"], "groups_with_proxy": ["Campus"]});
     assert_eq!(seen, expected);
     assert_eq!(site.admin.get("/api/v1/seen-address").await.expect(200)["obstacle"], "proxys_own");
+}
+
+#[actix_web::test]
+async fn a_proxy_that_adds_no_header_is_known_by_the_sites_address() {
+    for (url, obstacle) in [
+        ("http://repo.example.ac.jp", "servers_own"),
+        ("https://repo.example.ac.jp", "unnamed_proxy"),
+    ] {
+        let site = TestApp::start_with(|config| {
+            (config.public_url, config.url_is_default) = (url.to_owned(), false)
+        })
+        .await;
+        campus_file(&site, json!(["0.0.0.0/0"])).await;
+        site.guest.get(FILE).await.problem(403, "file_closed");
+        assert_eq!(site.admin.get("/api/v1/seen-address").await.expect(200)["obstacle"], obstacle);
+
+        let counts = |peer: &str| {
+            let request = actix_web::test::TestRequest::default().peer_addr(peer.parse().unwrap());
+            let (request, local) = (request.to_http_request(), "192.0.2.1".parse().ok());
+            site.app.rate_limits.reader_address(&request, local, &site.app.config).is_ok()
+        };
+        assert_eq!(
+            (counts("192.0.2.1:1"), counts("192.0.2.7:1")),
+            (false, url.starts_with("http:"))
+        );
+    }
 }
 
 #[actix_web::test]
