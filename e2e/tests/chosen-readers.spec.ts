@@ -123,6 +123,10 @@ test("a reader asks for a file, confirms by mail, and gets it once staff approve
   await open(staff, "/records/1");
   await staff.getByRole("link", { name: "Requests for files" }).click();
   await expect(staff.locator(".request")).toContainText("再分析のため");
+  await staff.getByText("If a reader got no mail").click();
+  await staff.getByLabel("The reader's e-mail address").fill("reader@example.org");
+  await staff.getByRole("button", { name: "Send the mail again" }).click();
+  await expect(staff.locator(".field-error")).toContainText("No mail to this address waits");
   await inspect(staff, "requests");
   await staff.getByRole("button", { name: "Approve…" }).click();
   await staff.getByRole("button", { name: "Approve and mail the link" }).click();

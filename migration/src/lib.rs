@@ -35,6 +35,7 @@ mod m0039_sign_on;
 mod m0040_quick_deposits;
 mod m0041_mandate;
 mod m0045_scopes;
+mod m0047_tokens_and_openings;
 mod tables;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -78,6 +79,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0040_quick_deposits::Migration),
             Box::new(m0041_mandate::Migration),
             Box::new(m0045_scopes::Migration),
+            Box::new(m0047_tokens_and_openings::Migration),
         ]
     }
 }

@@ -2,7 +2,9 @@
 
 use bunko_shared::accounts::Role;
 use bunko_shared::paging::Page;
-use bunko_shared::sharing::{FileRequest, RequestDecision, RequestStatus, USUAL_DAYS};
+use bunko_shared::sharing::{
+    FileRequest, LostConfirmation, RequestDecision, RequestStatus, ResentConfirmation, USUAL_DAYS,
+};
 use bunko_shared::{Text, display, paths};
 use chrono::Days;
 use leptos::prelude::*;
@@ -48,6 +50,38 @@ pub fn requests_screen() -> AnyView {
             <a href=move || with_query(&[("list", "all"), ("page", "")]) aria-current=move || shows_all().then_some("page")>{t("すべて", "All")}</a>
         </nav>
         {requests.view(page)}
+        {untrack(state::role).is_administrator().then(lost_confirmation)}
+    }
+    .into_any()
+}
+
+fn lost_confirmation() -> AnyView {
+    let (form, submit) = (RwSignal::new(LostConfirmation::default()), Submit::new());
+    let sent = RwSignal::new(None::<bool>);
+    let send = move || {
+        let call = api::post("/request-confirmations", &form.get_untracked());
+        sent.set(None);
+        submit.run(async move {
+            sent.try_set(Some(call.send::<ResentConfirmation>().await?.sent));
+            Ok(())
+        });
+    };
+    let news = |sent: bool| match sent {
+        true => t("確認メールをもう一度送ります。", "The mail is on its way again."),
+        false => t(
+            "この読者の申請は期限が切れています。もう一度申請すると、確認メールが届きます。",
+            "This reader's request has lapsed. When they ask again, they will get the mail.",
+        ),
+    };
+    view! {
+        <details>
+            <summary>{t("確認メールが届かない読者がいるとき", "If a reader got no mail to confirm with")}</summary>
+            <Form submit on_submit=send>
+                <TextField label=t("読者のメールアドレス", "The reader's e-mail address") pointer="/email" value=bind!(form, email) kind="email" required=true />
+                <div class="actions"><button type="submit" class="button">{t("確認メールをもう一度送る", "Send the mail again")}</button></div>
+                <div role="status">{move || sent.get().map(|sent| view! { <p class="notice notice-ok">{news(sent)}</p> })}</div>
+            </Form>
+        </details>
     }
     .into_any()
 }

@@ -6,7 +6,6 @@ pub mod link {
     pub struct Model {
         #[sea_orm(primary_key, auto_increment = false)]
         pub id: i64,
-        pub token_hash: String,
         pub item_id: i64,
         /// For a link to a draft, whose item is then the activity's.
         pub activity_id: Option<String>,
@@ -93,10 +92,44 @@ pub mod mailbox {
     pub struct Model {
         #[sea_orm(primary_key, auto_increment = false)]
         pub mailbox: String,
-        /// None until the mail is sent.
-        pub token_hash: Option<String>,
         /// Whether its holder has confirmed a request since.
         pub answered: bool,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
+}
+
+/// A mail that is tried again has a new token, and the earlier mail may have arrived too.
+pub mod link_token {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "share_link_tokens")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub token_hash: String,
+        pub link_id: i64,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
+}
+
+/// Likewise, for the mail that asks a mailbox to confirm.
+pub mod mailbox_token {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "file_request_tokens")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub token_hash: String,
+        pub mailbox: String,
     }
 
     #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

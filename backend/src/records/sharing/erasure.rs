@@ -3,7 +3,7 @@
 use chrono::Days;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, Select, SelectExt};
 
-use super::entities::{link, link_use, request};
+use super::entities::{link, link_token, link_use, request};
 use crate::platform::error::Result;
 use crate::site::db::{Db, WriteTx, among};
 
@@ -31,6 +31,8 @@ pub(super) async fn erase_links(tx: &WriteTx<'_>, links: Select<link::Entity>) -
         links.select_only().column(link::Column::Id).into_tuple().all(tx.conn()).await?;
     let uses = among(link_use::Column::LinkId, ids.clone());
     link_use::Entity::delete_many().filter(uses).exec(tx.conn()).await?;
+    let tokens = among(link_token::Column::LinkId, ids.clone());
+    link_token::Entity::delete_many().filter(tokens).exec(tx.conn()).await?;
     link::Entity::delete_many().filter(among(link::Column::Id, ids)).exec(tx.conn()).await?;
     Ok(())
 }

@@ -7,7 +7,7 @@ use chrono::{Days, NaiveDate};
 use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect, QueryTrait, Select};
 use serde::{Deserialize, Serialize};
 
-use super::entities::link;
+use super::entities::{link, link_token};
 use super::{Subject, listing};
 use crate::platform::error::{Error, Result};
 use crate::records::items;
@@ -55,7 +55,7 @@ pub(super) fn last_day(asked: Option<NaiveDate>, today: NaiveDate) -> (NaiveDate
     (day, (!is_allowed).then(|| BAD_END.with("day", latest).at("/ends_on")))
 }
 
-/// A link that is not stored yet, and that no token opens.
+/// A link that is not stored yet.
 pub(super) async fn blank(
     tx: &WriteTx<'_>,
     maker: &Actor,
@@ -65,7 +65,6 @@ pub(super) async fn blank(
 ) -> Result<link::Model> {
     Ok(link::Model {
         id: tx.next_id("share_links").await?,
-        token_hash: credentials::hash(&credentials::new_secret()),
         item_id: item.0,
         activity_id: None,
         name: String::new(),
@@ -79,10 +78,10 @@ pub(super) async fn blank(
     })
 }
 
-/// Stores the link under a new token, and gives its path. That cannot be had again.
-pub(super) async fn issue(tx: &WriteTx<'_>, link: link::Model) -> Result<String> {
+/// Gives a stored link one more token, and the path that holds it. That cannot be had again.
+pub(super) async fn new_path(tx: &WriteTx<'_>, link_id: i64) -> Result<String> {
     let token = credentials::new_secret();
-    tx.upsert(link::Model { token_hash: credentials::hash(&token), ..link }).await?;
+    tx.upsert(link_token::Model { token_hash: credentials::hash(&token), link_id }).await?;
     Ok(format!("/share/{token}"))
 }
 
@@ -113,7 +112,8 @@ pub async fn create(
         download_limit: new.limit,
         ..blank(tx, actor, item, &files, ends_on).await?
     };
-    let path = issue(tx, link.clone()).await?;
+    tx.upsert(link.clone()).await?;
+    let path = new_path(tx, link.id).await?;
     log(tx, actor, "share_link.create", &link).await?;
     let url = Some(viewer.site.config.url(&path));
     Ok(ShareLink { url, ..listing::describe(tx, &viewer, link).await? })

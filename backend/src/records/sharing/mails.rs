@@ -6,15 +6,14 @@ use std::sync::Arc;
 use bunko_shared::sharing::RequestStatus;
 use bunko_shared::{Finding, ItemId, Lang, Text, paths};
 use chrono::TimeDelta;
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use sea_orm::EntityTrait;
 
-use super::entities::{link, mailbox, request};
+use super::entities::{link, request};
 use super::{confirmation, links};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::records::accounts::users;
 use crate::records::items::{Item, summary};
-use crate::site::credentials;
 use crate::site::db::WriteTx;
 use crate::site::db::column::{from_json, to_name};
 use crate::site::jobs::{self, Handler, Job, Outcome};
@@ -77,29 +76,32 @@ pub(super) async fn queue_answer(tx: &WriteTx<'_>, request: i64) -> Result<()> {
 /// It may go to a stranger, so it has not a word that the sender chose.
 async fn send_confirmation(app: Arc<App>, job: Job) -> Result<Outcome> {
     let (tx, name) = (app.db.write().await?, from_json::<String>(&job.payload)?);
+    if !confirmation::is_unanswered(&tx, &name).await? {
+        // An earlier attempt arrived after all.
+        return Ok(Outcome::Done);
+    }
     let Some(row) = confirmation::unconfirmed(&name).one(tx.conn()).await? else {
         // The request was erased first, so the mailbox has not had its one mail.
-        mailbox::Entity::delete_by_id(name).exec(tx.conn()).await?;
+        confirmation::forget(&tx, &name).await?;
         return tx.commit().await.map(|()| Outcome::Done);
     };
-    let (site, token) = (tx.site(), credentials::new_secret());
-    let token_hash = Some(credentials::hash(&token));
-    tx.upsert(mailbox::Model { mailbox: name.clone(), token_hash, answered: false }).await?;
+    let (site, link) = (tx.site(), confirmation::new_link(&tx, &name).await?);
     tx.commit().await?;
     let paragraphs = [
         "このメールアドレスで、ファイルの利用申請がありました。7日以内に次のリンクを開いて、申請を確定してください。\
          心当たりがなければ、何もしないでください。これ以上メールは届きません。",
         "Someone asked for a file with this address. Open this link within 7 days to confirm the request. \
          If it was not you, do nothing: you will get no more mail.",
-        &site.config.url(&format!("/requests/confirm/{token}")),
+        &link,
     ];
     let mail = letter(&site, row.email, "利用申請の確認 / Confirm your request", &paragraphs);
     let outcome = deliver_to_reader(&app, &job, &mail).await?;
     if outcome.is_final_failure(&job, &CONFIRMATION_HANDLER) {
         // The mailbox has not had its one mail, so the next request may try again.
         let tx = app.db.write().await?;
-        let unanswered = mailbox::Column::Answered.eq(false);
-        mailbox::Entity::delete_by_id(name).filter(unanswered).exec(tx.conn()).await?;
+        if confirmation::is_unanswered(&tx, &name).await? {
+            confirmation::forget(&tx, &name).await?;
+        }
         tx.commit().await?;
     }
     Ok(outcome)
@@ -114,7 +116,7 @@ async fn send_answer(app: Arc<App>, job: Job) -> Result<Outcome> {
     let (subject, news) = match link.filter(|link| !link.revoked) {
         Some(link) => {
             let day = link.ends_on;
-            let url = site.config.url(&links::issue(&tx, link).await?);
+            let url = site.config.url(&links::new_path(&tx, link.id).await?);
             let news = format!(
                 "利用申請が承認されました。次のリンクから {day} までダウンロードできます。\n\n\
                  Your request is approved. This link gives you the file until {day}.\n\n{url}"

@@ -5,10 +5,10 @@ use bunko_shared::files::{ItemFile, RequestMode};
 use bunko_shared::sharing::LinkState;
 use bunko_shared::{Message, UserId};
 use chrono::NaiveDate;
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use sea_orm::EntityTrait;
 
 use super::Subject;
-use super::entities::link;
+use super::entities::{link, link_token};
 use super::links::Chosen;
 use crate::platform::error::{Error, Result};
 use crate::records::accounts::users;
@@ -20,8 +20,8 @@ use crate::site::policy::{LinkGrant, Viewer, Visible, WithFiles};
 
 const UNKNOWN: Message = Message::new(
     "link_unknown",
-    "このリンクは見つかりません。アドレスが途中で切れていないか確かめてください。同じメールが何通か届いた場合は、いちばん新しいもののリンクを開いてください",
-    "There is no such link. Check that its address is whole. If its mail came more than once, use the latest",
+    "このリンクは見つかりません。アドレスが途中で切れていないか確かめてください",
+    "There is no such link. Check that its address is whole",
 );
 const EXPIRED: Message = Message::new(
     "link_ended",
@@ -93,8 +93,10 @@ async fn is_backed(
 }
 
 pub async fn find(conn: &Conn, guest: &Viewer, token: &str) -> Result<Judged> {
-    let link = link::Entity::find().filter(link::Column::TokenHash.eq(credentials::hash(token)));
-    let link = link.one(conn).await?.ok_or_else(|| Error::new(StatusCode::NOT_FOUND, UNKNOWN))?;
+    let unknown = || Error::new(StatusCode::NOT_FOUND, UNKNOWN);
+    let token = link_token::Entity::find_by_id(credentials::hash(token)).one(conn).await?;
+    let link = link::Entity::find_by_id(token.ok_or_else(unknown)?.link_id);
+    let link = link.one(conn).await?.ok_or_else(unknown)?;
     judge(conn, guest, link).await
 }
 

@@ -113,7 +113,8 @@ pub async fn submit(
     };
     let path = match file.requests {
         RequestMode::Terms => {
-            Some(grant(&tx, &Actor::GUEST, row, &file, tx.today + Days::new(1)).await?)
+            let link = grant(&tx, &Actor::GUEST, row, &file, tx.today + Days::new(1)).await?;
+            Some(links::new_path(&tx, link).await?)
         }
         _ => confirmation::ask(&tx, row).await.map(|()| None)?,
     };
@@ -121,18 +122,20 @@ pub async fn submit(
     Ok(path)
 }
 
-/// Approves the request, and gives the path of its link.
+/// Approves the request, and gives the id of its link.
 async fn grant(
     tx: &WriteTx<'_>,
     actor: &Actor,
     row: request::Model,
     file: &ItemFile,
     ends_on: NaiveDate,
-) -> Result<String> {
+) -> Result<i64> {
     let link = links::blank(tx, actor, ItemId(row.item_id), &[file], ends_on).await?;
-    let (status, link_id) = (to_name(RequestStatus::Approved), Some(link.id));
-    tx.upsert(request::Model { status, link_id, kept_until: ends_on + KEPT, ..row }).await?;
-    links::issue(tx, link::Model { requested: true, download_limit: Some(DOWNLOADS), ..link }).await
+    let (status, id) = (to_name(RequestStatus::Approved), link.id);
+    tx.upsert(request::Model { status, link_id: Some(id), kept_until: ends_on + KEPT, ..row })
+        .await?;
+    tx.upsert(link::Model { requested: true, download_limit: Some(DOWNLOADS), ..link }).await?;
+    Ok(id)
 }
 
 /// The file that was asked for, while a link to it would work.

@@ -3,13 +3,13 @@ use actix_web::{HttpRequest, HttpResponse, delete, get, post};
 use bunko_shared::ItemId;
 use bunko_shared::paging::Page;
 use bunko_shared::sharing::{
-    FileRequest, NewFileRequest, NewShareLink, RequestDecision, RequestReceipt, RequestStatus,
-    ShareLink,
+    FileRequest, LostConfirmation, NewFileRequest, NewShareLink, RequestDecision, RequestReceipt,
+    RequestStatus, ResentConfirmation, ShareLink,
 };
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use super::{links, listing, requests};
+use super::{confirmation, links, listing, requests};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::site::http::{AsGuest, GuestJson, Json, Paging, Routes, SignedIn};
@@ -17,7 +17,7 @@ use crate::site::http::{AsGuest, GuestJson, Json, Paging, Routes, SignedIn};
 pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(list_share_links).service(create_share_link).service(revoke_share_link);
     routes.service(request_file).service(list_file_requests);
-    routes.service(decide_file_request).service(erase_file_request);
+    routes.service(decide_file_request).service(erase_file_request).service(resend_confirmation);
     routes.service(crate::records::accounts::networks::get_seen_address);
 }
 
@@ -127,4 +127,18 @@ async fn erase_file_request(
     requests::erase(&tx, &actor, *id).await?;
     tx.commit().await?;
     Ok(HttpResponse::NoContent().finish())
+}
+
+/// Let an address have its one confirmation mail again, after that bounced or was lost. For administrators.
+#[utoipa::path(tag = "files", request_body = LostConfirmation, responses((status = 200, body = ResentConfirmation), (status = 401), (status = 403), (status = 409), (status = 422)))]
+#[post("/api/v1/request-confirmations")]
+async fn resend_confirmation(
+    app: Data<App>,
+    actor: SignedIn,
+    lost: Json<LostConfirmation>,
+) -> Result<Json<ResentConfirmation>> {
+    let tx = app.db.write().await?;
+    let resent = confirmation::resend(&tx, &actor, &lost.0.email).await?;
+    tx.commit().await?;
+    Ok(Json(resent))
 }

@@ -4,16 +4,21 @@
 //! than two copies of it. So a transfer can be resumed or made in ranges, and ranges cannot fetch
 //! the file again and again.
 
+use std::collections::BTreeMap;
+
 use actix_web::http::StatusCode;
 use bunko_shared::Message;
 use chrono::{DateTime, TimeDelta, Utc};
 use sea_orm::{ColumnTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, Select};
+use serde::{Deserialize, Serialize};
 
-use super::entities::link_use;
+use super::entities::{link, link_use};
 use super::links::Chosen;
 use super::opening::Judged;
 use crate::platform::error::{Error, Result};
-use crate::site::db::{Conn, Db};
+use crate::site::db::{Conn, Db, WriteTx};
+use crate::site::history;
+use crate::site::policy::Actor;
 
 const TIME_TO_RESUME: TimeDelta = TimeDelta::days(1);
 
@@ -75,11 +80,15 @@ impl Transfer<'_> {
     /// the id of their use.
     pub async fn spend(&self, db: &Db, bytes: u64) -> Result<i64> {
         let tx = db.write().await?;
-        let row = match self.admit(&tx, bytes, tx.now).await? {
+        let (resumed, link) = (self.admit(&tx, bytes, tx.now).await?, &self.link.link);
+        if resumed.is_none() && link.download_limit.is_some() {
+            log(&tx, &Actor::GUEST, link).await?;
+        }
+        let row = match resumed {
             Some(row) => link_use::Model { bytes: row.bytes + bytes as i64, ..row },
             None => link_use::Model {
                 id: tx.next_id("share_link_uses").await?,
-                link_id: self.link.link.id,
+                link_id: link.id,
                 file: self.file.name.clone(),
                 address: self.address.clone(),
                 used_at: tx.timestamp(),
@@ -99,4 +108,48 @@ pub async fn give_back(db: &Db, id: i64, bytes: u64) -> Result<()> {
         tx.upsert(link_use::Model { bytes: row.bytes - bytes as i64, ..row }).await?;
     }
     tx.commit().await
+}
+
+/// The log is how a restore learns that more of a limit was spent.
+async fn log(tx: &WriteTx<'_>, actor: &Actor, link: &link::Model) -> Result<()> {
+    let (subject, item) = (format!("share_link_use:{}", link.id), format!("item:{}", link.item_id));
+    history::record(tx, actor, "share_link.download", subject, &item).await
+}
+
+/// How much of a link is spent: by file, how many uses and the time of the latest. It is kept for
+/// good, so it has no addresses.
+#[derive(Serialize, Deserialize)]
+pub struct Spent(BTreeMap<String, (usize, i64)>);
+
+impl Spent {
+    pub async fn of(conn: &Conn, link: i64) -> Result<Self> {
+        let mut by_file = BTreeMap::<String, (usize, i64)>::new();
+        for row in
+            link_use::Entity::find().filter(link_use::Column::LinkId.eq(link)).all(conn).await?
+        {
+            let (count, latest) = by_file.entry(row.file).or_default();
+            (*count, *latest) = (*count + 1, row.used_at.max(*latest));
+        }
+        Ok(Self(by_file))
+    }
+
+    /// Spends as much in a restored site. Gives whether that changed anything.
+    pub async fn apply(&self, tx: &WriteTx<'_>, actor: &Actor, link_id: i64) -> Result<bool> {
+        let Some(link) = link::Entity::find_by_id(link_id).one(tx.conn()).await? else {
+            return Ok(false);
+        };
+        let (Self(own), mut rows) = (Self::of(tx, link_id).await?, Vec::new());
+        for (file, &(count, used_at)) in &self.0 {
+            for _ in own.get(file).map_or(0, |(known, _)| *known)..count {
+                let (id, file) = (tx.next_id("share_link_uses").await?, file.clone());
+                let address = String::new();
+                rows.push(link_use::Model { id, link_id, file, address, used_at, bytes: 0 });
+            }
+        }
+        if rows.is_empty() {
+            return Ok(false);
+        }
+        tx.insert_all::<link_use::ActiveModel>(rows).await?;
+        log(tx, actor, &link).await.map(|()| true)
+    }
 }

@@ -4,10 +4,9 @@ use bunko_shared::site_pages::{NewsEntry, SitePage};
 use sea_orm::EntityTrait;
 
 use super::entities::{news, page};
-use super::store;
+use crate::app::App;
 use crate::platform::error::Result;
 use crate::site::db::{Conn, WriteTx};
-use crate::site::history;
 use crate::site::policy::Actor;
 
 /// Whether it is a draft, or was deleted.
@@ -21,13 +20,10 @@ pub async fn is_news_withdrawn(conn: &Conn, id: i64) -> Result<bool> {
 }
 
 /// Says whether it was public.
-pub async fn withdraw_page(tx: &WriteTx<'_>, actor: &Actor, id: i64) -> Result<bool> {
+pub async fn withdraw_page(app: &App, tx: &WriteTx<'_>, actor: &Actor, id: i64) -> Result<bool> {
     let page = tx.site().writings.page(id).map(|page| page.source.clone());
     let Some(page) = page.filter(|page| page.public) else { return Ok(false) };
-    let draft = SitePage { public: false, revision: page.revision + 1, ..page };
-    store::put_page(tx, &draft).await?;
-    history::record(tx, actor, "page.update", format!("page:{id}"), &draft.path).await?;
-    tx.reload_site().await?;
+    super::pages::save(app, tx, actor, Some(id), SitePage { public: false, ..page }, None).await?;
     Ok(true)
 }
 

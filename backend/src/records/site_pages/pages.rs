@@ -82,7 +82,9 @@ pub async fn save(
     let old = old.map(|old| &old.source);
     old.map_or(Ok(()), |old| Error::unless_current(expected, old.revision))?;
     let title = wording::title(&sent.title)?;
-    let path = checked_path(app, &sent.path)?;
+    // A later release may have taken a page's path, and that must not keep it from being withdrawn.
+    let is_withdrawn = !sent.public && old.is_some_and(|old| old.path == sent.path);
+    let path = if is_withdrawn { sent.path } else { checked_path(app, &sent.path)? };
     let mut others = site.writings.pages.iter().map(|page| &page.source);
     if let Some(other) = others.find(|other| other.path == path && Some(other.id) != id) {
         let cause = PATH_TAKEN.with("path", &path).with_text("title", &other.title);

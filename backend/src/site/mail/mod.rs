@@ -137,8 +137,7 @@ pub async fn deliver_in(app: &App, job: &Job, mail: &Mail, cover: Cover) -> Resu
     let (host, body) = (site.config.host(), wording::finish(&site, &mail.body, &cover)?);
     let prepare = || -> anyhow::Result<_> {
         let (transport, from) = post_office(&app.config)?;
-        // The same for the same words, so that a mail sent twice can be shown once. An attempt with
-        // a new link has ended the earlier one, and must not be hidden behind it.
+        // The same for the same words, so that a mail sent twice can be shown once.
         let id = format!("<{}.{}.{:.12}@{host}>", job.id, job.created_at, credentials::hash(&body));
         let mut envelope =
             lettre::Message::builder().from(from).to(mail.to.parse()?).message_id(Some(id));

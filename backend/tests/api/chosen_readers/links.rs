@@ -231,3 +231,23 @@ async fn ended_links_and_a_removed_range_stay_so_after_a_restore() {
         assert_eq!(server.guest.get(path).await.status, status, "{path}");
     }
 }
+
+#[actix_web::test]
+async fn what_a_link_has_spent_stays_spent_after_a_restore() {
+    let site = TestApp::start().await;
+    site.publish(paper(&site.admin, json!({"access": "not_published"})).await).await;
+    let (_, used_up) = share(&site, &site.admin, json!({"limit": 2})).await;
+    let (_, half_used) = share(&site, &site.admin, json!({"limit": 2})).await;
+    site.guest.get(&used_up).await.expect(200);
+    back_up(&site).await;
+    for file in [&used_up, &half_used] {
+        site.guest.get(file).await.expect(200);
+    }
+
+    let (copy, closed) = restore(&site).await;
+    assert_eq!(closed, json!(["share_link_use:1", "share_link_use:2"]));
+    let server = copy.serve();
+    for (file, status) in [(&used_up, 410), (&half_used, 200), (&half_used, 410)] {
+        assert_eq!(server.guest.get(file).await.status, status, "{file}");
+    }
+}

@@ -200,17 +200,50 @@ async fn a_failed_mail_keeps_no_address_and_shuts_no_reader_out() {
     let failed = site.admin.get("/api/v1/failed-jobs").await.text();
     assert!(failed.contains("relaying denied") && !failed.contains("example.org"), "{failed}");
 
-    site.guest.post(ASK, asking("reader@example.org")).await.expect(202);
-    let confirm = mailed_link(&site, &mailbox).await;
+    // The server takes each mail but its answer is lost, so the reader gets both twice.
+    let mailed_twice = async || {
+        site.run_jobs().await;
+        let second = mailbox.lock().messages.remove(1);
+        let first = mailed_link(&site, &mailbox).await;
+        mailbox.lock().messages.push(second);
+        [first, mailed_link(&site, &mailbox).await]
+    };
     mailbox.lock().false_failure = Some("451 timed out");
-    post_form(&site.guest, &confirm, &[("request", "2")]).await.expect(200);
-    site.run_jobs().await;
-    let first = mailbox.lock().messages.remove(0);
-    let id = first.lines().find(|line| line.starts_with("Message-ID: <")).unwrap();
-    let second = mailbox.lock().messages[0].clone();
-    assert!(!second.contains(id), "a mail program would hide the link that works");
-    let file = format!("{}/files/a.txt", mailed_link(&site, &mailbox).await);
-    assert_eq!(site.guest.get(&file).await.text(), TEXT);
+    site.guest.post(ASK, asking("reader@example.org")).await.expect(202);
+    let [first, second] = mailed_twice().await;
+    assert!(site.guest.get(&second).await.text().contains("Yomite"));
+    mailbox.lock().false_failure = Some("451 timed out");
+    post_form(&site.guest, &first, &[("request", "2")]).await.expect(200);
+    for link in mailed_twice().await {
+        assert_eq!(site.guest.get(&format!("{link}/files/a.txt")).await.text(), TEXT);
+    }
+}
+
+#[actix_web::test]
+async fn an_administrator_has_a_mail_that_bounced_sent_again() {
+    let (site, mailbox, owner) = site_with_mail().await;
+    site.publish(paper(&site.admin, on_request("automatic")).await).await;
+    let resend = async |user: &Client| {
+        user.post("/api/v1/request-confirmations", json!({"email": " Reader@example.org"})).await
+    };
+    resend(&site.admin).await.problem(422, "no_unanswered_mail");
+    site.guest.post(ASK, asking("reader@example.org")).await.expect(202);
+    mailed_link(&site, &mailbox).await;
+    resend(&owner).await.expect(403);
+    assert_eq!(resend(&site.admin).await.expect(200)["sent"], true);
+    assert!(site.guest.get(&mailed_link(&site, &mailbox).await).await.text().contains("Yomite"));
+
+    // That one bounces too, and the reader writes only after their request has lapsed.
+    site.clock.set(site.clock.now() + chrono::TimeDelta::days(9));
+    erasure::erase_expired(&site.app.db).await.unwrap();
+    assert_eq!(resend(&site.admin).await.expect(200)["sent"], false);
+    for _ in 0..2 {
+        site.guest.post(ASK, asking("reader@example.org")).await.expect(202);
+    }
+    let confirm = mailed_link(&site, &mailbox).await;
+    post_form(&site.guest, &confirm, &[("request", "3")]).await.expect(200);
+    assert!(mailed_link(&site, &mailbox).await.starts_with("/share/"));
+    assert!(!site.admin.get("/api/v1/audit-log?size=100").await.text().contains("example.org"));
 }
 
 #[actix_web::test]

@@ -7,6 +7,7 @@ use bunko_shared::UserId;
 use serde::{Deserialize, Serialize};
 
 use super::Original;
+use crate::app::App;
 use crate::exchange::missing_papers::requests as manuscript_requests;
 use crate::platform::error::Result;
 use crate::reading::usage::mail::readers as mail_readers;
@@ -14,6 +15,7 @@ use crate::records::accounts::closure::{
     FromBackup, GroupClosure, NetworksClosure, Outcome, UserClosure,
 };
 use crate::records::accounts::sign_on::closure::{IdentityClosure, ProviderClosure};
+use crate::records::sharing::uses::Spent;
 use crate::records::sharing::{links, requests as file_requests};
 use crate::records::site_pages::closure as writings;
 use crate::site::db::{Conn, WriteTx};
@@ -26,6 +28,7 @@ pub enum Access {
     User(i64, UserClosure),
     Group(i64, GroupClosure, #[serde(default)] NetworksClosure),
     RevokedLink(i64),
+    LinkUses(i64, Spent),
     /// Whether it is withdrawn.
     Page(i64, bool),
     /// Whether it is withdrawn.
@@ -54,6 +57,9 @@ impl Access {
             )),
             // Besides its making, which is not noted, only its revocation is logged.
             Some(("share_link", Ok(id))) => Some(Self::RevokedLink(id)),
+            Some(("share_link_use", Ok(id))) => {
+                Some(Self::LinkUses(id, Spent::of(conn, id).await?))
+            }
             Some(("page", Ok(id))) => {
                 Some(Self::Page(id, writings::is_page_withdrawn(conn, id).await?))
             }
@@ -82,6 +88,7 @@ impl Access {
     /// Takes the same away in a restored site. It grants nothing, and may be run twice.
     pub async fn close(
         &self,
+        app: &App,
         tx: &WriteTx<'_>,
         actor: &Actor,
         original: &Original,
@@ -97,7 +104,8 @@ impl Access {
                 members.apply(tx, actor, *id).await? | networks.apply(tx, actor, *id).await?
             }
             Self::RevokedLink(id) => links::end(tx, actor, *id).await?,
-            Self::Page(id, gone) => *gone && writings::withdraw_page(tx, actor, *id).await?,
+            Self::LinkUses(id, spent) => spent.apply(tx, actor, *id).await?,
+            Self::Page(id, gone) => *gone && writings::withdraw_page(app, tx, actor, *id).await?,
             Self::News(id, gone) => *gone && writings::withdraw_news(tx, actor, *id).await?,
             Self::FileRequest(id, erased) => {
                 file_requests::end_again(tx, actor, *id, *erased).await?

@@ -210,7 +210,7 @@ async fn close_access(
     let mut turns = app.db.in_turns();
     for (subject, (_, access)) in record.access.iter().rev() {
         let tx = turns.tx().await?;
-        let outcome = tx.attempt(Box::pin(access.close(tx, actor, original))).await;
+        let outcome = tx.attempt(Box::pin(access.close(app, tx, actor, original))).await;
         let outcome = applied.unless_refused(("権限", "the access of"), subject, outcome)?;
         applied.access.extend(outcome.is_changed.then(|| subject.clone()));
         applied.need_password_link.extend(outcome.needs_link);
