@@ -69,7 +69,7 @@ pub async fn select(app: &App, viewer: &Viewer, filter: &WorksFilter) -> Result<
             let filing =
                 Filing { publish_date: row.publish_date, ..table.audiences[audience].clone() };
             if viewer.may_see(&filing) && awards.admit(&table.holdings[slot]) {
-                let (state, _) = standings.of(slot);
+                let state = standings.of(slot);
                 *counts.entry(state).or_default() += 1;
                 if filter.state.is_none_or(|wanted| wanted == state) {
                     found.push(Reverse((row.issued, row.id)));

@@ -153,10 +153,11 @@ pub async fn count(
         return Err(Error::refused(NO_SUCH_INDEX.with("id", query.top()).at("/index")));
     }
     let links = works::data_links(app.db.read(), None).await?;
+    let shown = items::openings::days(app.db.read(), None).await?;
     item_table::refresh(app).await?;
     Ok(item_table::read(app, |table| {
         let departments = query.departments(table, viewer);
-        let papers = papers(table, viewer, query, &departments, &links);
+        let papers = papers(table, viewer, query, &departments, &links, &shown);
         let (mut total, mut funded) = (Tally::default(), Tally::default());
         let (mut funders, mut funded_ids) = (Funders::default(), Vec::new());
         for paper in &papers {
@@ -180,6 +181,7 @@ fn papers(
     query: &ReportQuery,
     departments: &[Option<Vec<IndexId>>],
     links: &[(ItemId, ItemId)],
+    shown: &HashMap<ItemId, NaiveDate>,
 ) -> Vec<Paper> {
     let (standings, awards) =
         (Standings::new(table, viewer), WantedAwards::new(query.award.as_deref()));
@@ -198,7 +200,7 @@ fn papers(
             && query.funded.is_none_or(|funded| funded != holding.grants.is_empty())
             && awards.admit(holding)
         {
-            let (state, opened) = standings.of(slot);
+            let (state, opened) = standings.dated(slot, shown);
             let has_month = !row.issued.is_multiple_of(10_000);
             let span = opened.zip(issued).filter(|_| state == WorkState::Open && has_month);
             papers.push(Paper {

@@ -1,10 +1,10 @@
 //! How open an item is, worked out from the item itself.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
-use bunko_shared::IndexId;
 use bunko_shared::desk::FullText;
 use bunko_shared::mandate::my_works::WorkState;
+use bunko_shared::{IndexId, ItemId};
 use chrono::NaiveDate;
 
 use crate::reading::search::item_table::ItemTable;
@@ -23,8 +23,22 @@ impl<'a> Standings<'a> {
         Self { table, today: viewer.today, open_indexes }
     }
 
-    /// With the day on which its full text opened, or will.
-    pub fn of(&self, slot: usize) -> (WorkState, Option<NaiveDate>) {
+    /// With the day on which its full text opened, or will. `shown` is from `items::openings`.
+    pub fn dated(
+        &self,
+        slot: usize,
+        shown: &HashMap<ItemId, NaiveDate>,
+    ) -> (WorkState, Option<NaiveDate>) {
+        let (state, opened) = self.by_settings(slot);
+        let shown = shown.get(&self.table.item_rows[slot].id).copied();
+        (state, opened.and(opened.max(shown)))
+    }
+
+    pub fn of(&self, slot: usize) -> WorkState {
+        self.by_settings(slot).0
+    }
+
+    fn by_settings(&self, slot: usize) -> (WorkState, Option<NaiveDate>) {
         let (row, holding) = (&self.table.item_rows[slot], &self.table.holdings[slot]);
         let filing = &self.table.audiences[row.audience as usize];
         let is_public =

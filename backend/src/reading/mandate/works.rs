@@ -52,6 +52,7 @@ async fn load_some(app: &App, viewer: &Viewer, ids: &[ItemId]) -> Result<Vec<Rep
     let data_ids = Vec::from_iter(links.iter().map(|(_, data)| *data));
     let (papers, data) =
         (items::store::many(conn, ids).await?, items::store::many(conn, &data_ids).await?);
+    let shown = items::openings::days(conn, Some(ids)).await?;
     let used = usage::totals(conn, ids).await?;
     // Read after the items, so that it has their types.
     let viewer = app.viewer(viewer.actor.clone()).await?;
@@ -60,7 +61,9 @@ async fn load_some(app: &App, viewer: &Viewer, ids: &[ItemId]) -> Result<Vec<Rep
     let data: HashMap<ItemId, Visible<Item>> = data.map(|item| (item.id(), item)).collect();
     let standings: HashMap<ItemId, _> = item_table::read(app, |table| {
         let standings = Standings::new(table, &viewer);
-        ids.iter().filter_map(|id| Some((*id, standings.of(table.slot_of(*id)?)))).collect()
+        ids.iter()
+            .filter_map(|id| Some((*id, standings.dated(table.slot_of(*id)?, &shown))))
+            .collect()
     });
     let mut works = Vec::new();
     for item in papers.into_iter().filter_map(|item| viewer.visible(item)) {

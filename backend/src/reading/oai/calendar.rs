@@ -95,6 +95,8 @@ async fn step(db: &Db, tx: WriteTx<'_>, cursor: Option<Cursor>) -> Result<Option
     for item in &woken {
         items::service::touch(&tx, item).await?;
     }
+    let filings = Vec::from_iter(woken.iter().map(|item| item.filing.clone()));
+    items::openings::follow(&tx, &filings).await?;
     let after = cursor.filter(|(day, _)| *day == tx.today).map_or(0, |(_, after)| after);
     let mut next = follow_opened(&tx, calendar.day, after).await?;
     if woken.len() == ITEMS_PER_STEP {

@@ -250,3 +250,24 @@ pub mod deletion_request {
 
     impl ActiveModelBehavior for ActiveModel {}
 }
+
+/// Only an item that guests once could not see has one.
+pub mod opening {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "item_openings")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub item_id: i64,
+        /// None while guests see it.
+        pub hidden_on: Option<Date>,
+        /// When they last got to see it.
+        pub shown_on: Option<Date>,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
+}

@@ -33,6 +33,7 @@ pub async fn follow_edit(tx: &WriteTx<'_>, item: &Filing) -> Result<()> {
 
 /// After a change around the items. Only those whose sets or visibility changed get a new datestamp.
 pub async fn follow_visibility(tx: &WriteTx<'_>, items: &[Filing]) -> Result<()> {
+    super::openings::follow(tx, items).await?;
     follow(tx, items, false).await
 }
 

@@ -19,6 +19,7 @@ pub mod ledger;
 pub mod merge;
 pub mod notes;
 pub mod notices;
+pub mod openings;
 pub mod past;
 pub mod reading;
 pub mod routes;

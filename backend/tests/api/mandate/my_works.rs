@@ -90,6 +90,47 @@ async fn a_paper_is_open_from_the_day_that_its_text_opened() {
 }
 
 #[actix_web::test]
+async fn a_paper_is_open_only_from_the_day_that_guests_got_to_see_it() {
+    let site = TestApp::start().await;
+    site.set_time("2026-04-01T00:00:00Z");
+    let mut indexes = Vec::new();
+    for name in ["Opened later", "Never opened"] {
+        let id = site.index(0, name).await;
+        let path = format!("/api/v1/indexes/{id}");
+        site.admin.patch(&path, json!({"public": false})).await.expect(200);
+        indexes.push((id, path));
+    }
+    for (setting, value) in [
+        ("public", json!(false)),
+        ("publish_date", json!("2030-01-01")),
+        ("indexes", json!([indexes[0].0])),
+        ("indexes", json!([indexes[1].0])),
+        ("public", json!(true)),
+    ] {
+        let mut paper = with_text(&site, "論文", &[]).await;
+        paper[setting] = value;
+        site.publish(paper).await;
+    }
+    site.set_time("2026-07-09T00:00:00Z");
+    for (path, change) in [
+        ("/api/v1/items/1", json!({"public": true})),
+        ("/api/v1/items/2", json!({"publish_date": "2026-04-01"})),
+        (indexes[0].1.as_str(), json!({"public": true})),
+        ("/api/v1/items/4", json!({"indexes": [1]})),
+        // A slip that is put right on the same day.
+        ("/api/v1/items/5", json!({"public": false})),
+        ("/api/v1/items/5", json!({"public": true})),
+    ] {
+        site.admin.patch(path, change).await.expect(200);
+    }
+    let works = site.admin.get("/api/v1/my-works").await.expect(200)["works"]["hits"].take();
+    let late = "2026-07-09";
+    assert_eq!(each(&works, "opened"), ["2026-04-01", late, late, late, late]);
+    let report = site.admin.get("/api/v1/mandate/report").await.expect(200);
+    assert_eq!(report["total"]["median_days"], 100);
+}
+
+#[actix_web::test]
 async fn the_link_follows_a_merge_and_its_undo() {
     let site = TestApp::start().await;
     let user = site.user("hanako", Role::General).await;

@@ -98,6 +98,8 @@ pub async fn create(tx: &WriteTx<'_>, actor: &Actor, mut new: NewItem) -> Result
         Migrated::Item(id).note(tx).await?;
     }
     follow::edit(tx, &item, undone.is_none(), channel != Channel::Migration).await?;
+    let before = undone.as_ref().map(|undone| &undone.filing);
+    crate::records::items::openings::follow_edit(tx, before, &item.filing).await?;
     log(tx, actor, undone.as_ref(), &item, "item.create", channel).await?;
     Ok(Saved { item, changed: true, warnings })
 }

@@ -5,7 +5,7 @@ use bunko_shared::Finding;
 use super::channel::Channel;
 use crate::platform::error::Result;
 use crate::records::identifiers::invariant;
-use crate::records::items::{Item, follow, hold, state, store};
+use crate::records::items::{Item, follow, hold, openings, state, store};
 use crate::site::db::{ReadTx, WriteTx};
 use crate::site::policy::{Actor, Viewer};
 
@@ -65,6 +65,7 @@ pub(super) async fn write(
     if decided.changed {
         store::update(tx, before, &mut decided.item, actor.require_user()?).await?;
         follow::edit(tx, &decided.item, false, channel != Channel::Migration).await?;
+        openings::follow_edit(tx, Some(&before.filing), &decided.item.filing).await?;
         log(tx, actor, Some(before), &decided.item, action, channel).await?;
     }
     Ok(decided)
