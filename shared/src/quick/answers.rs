@@ -266,7 +266,13 @@ impl Answers {
         for field in item_type.fields.iter().filter(|field| field.feeds(RELATION)) {
             let is_own_doi = |relation: &Node| {
                 let identifier = relation.text_of("jpcoar:relatedIdentifier");
-                lookup::is_same_work(relation) && identifier.and_then(doi::bare).is_some()
+                // An author who sends a file through a link was not asked about the record's DOIs.
+                let is_answered = |stated: String| {
+                    !self.through_link
+                        || self.publishers_doi().is_some_and(|own| doi::same(&own, &stated))
+                };
+                lookup::is_same_work(relation)
+                    && identifier.and_then(doi::bare).is_some_and(is_answered)
             };
             deposit.metadata.all_mut(&field.id).retain(|relation| !is_own_doi(relation));
         }

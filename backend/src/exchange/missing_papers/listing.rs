@@ -94,7 +94,8 @@ pub async fn list(
     let mut page = page_of(app, papers, paging).await?;
     for paper in &mut page.hits {
         paper.waiting = activities.get(&paper.id).cloned();
-        paper.lacks_file = store::has_record(app.db.read(), paper.id).await?;
+        let row = store::get(app.db.read(), paper.id).await?;
+        paper.lacks_file = store::item_of(app.db.read(), &row).await?.is_some();
     }
     Ok(page)
 }

@@ -1,5 +1,6 @@
 //! The author's side of a link. What they send becomes a deposit in three steps, made in the name of
-//! the member of staff who asked, and such a deposit always waits for an approval.
+//! the member of staff who asked, and such a deposit always waits for an approval. If an item has
+//! the paper but no file, the deposit is an edit of that item.
 
 use actix_web::http::StatusCode;
 use actix_web::web::{Data, Path, Payload};
@@ -47,6 +48,11 @@ const RECEIVED: Message = Message::new(
     "manuscript_received",
     "この論文の原稿は、既に受け取りました。ありがとうございました",
     "The library has this paper's manuscript already. Thank you",
+);
+const BEING_EDITED: Message = Message::new(
+    "item_being_edited",
+    "図書館がこの論文の情報を編集しているため、今は受け取れません。このリンクは使えるままです。後でもう一度送るか、図書館にお知らせください",
+    "The library is editing this paper's record, and cannot take its manuscript just now. This link still works: send it again later, or tell the library",
 );
 const TOO_MANY_FILES: Message = Message::new(
     "too_many_uploads",
@@ -160,8 +166,15 @@ async fn receive(tx: &WriteTx<'_>, token: &str, sent: SentManuscript) -> Result<
     let (request, asker) = open(tx, token, tx.now).await?;
     Error::unless_valid(sent.unanswered(request.sha256.is_some(), tx.today))?;
     let paper = store::get(tx, request.paper_id).await?;
+    let item = store::item_of(tx, &paper).await?;
+    if let Some(item) = item
+        && let Err(error) = workflow::require_not_being_edited(tx, item).await
+    {
+        return Err(if error.is_refusal() { Error::conflict(BEING_EDITED) } else { error });
+    }
     let beginning = Beginning {
         work: paper.work()?,
+        item,
         files: vec![ItemFile { sha256: request.sha256.clone().unwrap_or_default(), ..sent.file() }],
         answers: Answers { doi: paper.doi.clone(), through_link: true, ..sent.answers() },
         on_behalf_of: owner(tx, &request).await?,
@@ -187,7 +200,9 @@ async fn receive(tx: &WriteTx<'_>, token: &str, sent: SentManuscript) -> Result<
         &activity.id,
     )
     .await?;
-    tx.upsert(Paper { item_id: Some(activity.item.0), ..paper }).await?;
+    if item.is_none() {
+        tx.upsert(Paper { item_id: Some(activity.item.0), ..paper }).await?;
+    }
     tx.upsert(Request { activity_id: Some(activity.id), ..request }).await
 }
 

@@ -15,7 +15,7 @@ use super::{store, waiting};
 use crate::app::App;
 use crate::platform::clock::instant;
 use crate::platform::error::{Error, Result};
-use crate::records::items;
+use crate::records::{items, workflow};
 use crate::site::db::column::from_json;
 use crate::site::db::{Conn, WriteTx};
 use crate::site::jobs::{self, Handler, Job, Outcome};
@@ -115,6 +115,10 @@ pub(super) async fn ask(
         return Err(Error::conflict(WAITING));
     } else if paper.record.is_none() {
         return Err(Error::conflict(NOT_LOOKED_UP));
+    }
+    // The manuscript comes as an edit of its item, and an item has one edit at a time.
+    if let Some(item) = store::item_of(tx, &paper).await? {
+        workflow::require_not_being_edited(tx, item).await?;
     }
     revoke_all(tx, actor, paper.id).await?;
     let request = Request {

@@ -2,7 +2,7 @@
 
 use bunko_shared::authors::{CREATOR, linked_author};
 use bunko_shared::mandate::missing::PaperSource;
-use bunko_shared::{Node, display, lookup, work_names};
+use bunko_shared::{ItemId, Node, display, lookup, work_names};
 use sea_orm::sea_query::{Expr, ExprTrait};
 use sea_orm::{
     ColumnTrait, Condition, EntityTrait, JoinType, QueryFilter, QueryOrder, QuerySelect,
@@ -139,9 +139,18 @@ pub(super) async fn is_here(conn: &Conn, id: i64) -> Result<bool> {
     Ok(paper::Entity::find_by_id(id).filter(has_arrived()).exists(conn).await?)
 }
 
-/// Whether an item describes it, with or without a file.
-pub(super) async fn has_record(conn: &Conn, id: i64) -> Result<bool> {
-    Ok(paper::Entity::find_by_id(id).filter(is_among(works())).exists(conn).await?)
+/// The earliest item that describes it, with or without a file.
+pub(super) async fn item_of(conn: &Conn, paper: &Paper) -> Result<Option<ItemId>> {
+    let title = Some(&paper.title_name).filter(|_| paper.doi.is_empty());
+    for name in [&paper.doi, &paper.achievement].into_iter().chain(title) {
+        let named = works().filter(work::Column::Name.eq(name));
+        let live = named.filter(item::Column::DeletedAt.is_null()).order_by_asc(item::Column::Id);
+        if let Some(id) = live.select_only().column(item::Column::Id).into_tuple().one(conn).await?
+        {
+            return Ok(Some(ItemId(id)));
+        }
+    }
+    Ok(None)
 }
 
 async fn same_as(conn: &Conn, new: &Paper) -> Result<Option<Paper>> {

@@ -7,18 +7,18 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::entities::{paper, request};
 use crate::platform::error::Result;
-use crate::records::workflow::entities::activity;
 use crate::records::workflow::{self, Activity};
 use crate::site::db::Conn;
 use crate::site::snapshot::Site;
 
 /// The id of each such paper's activity: one that came through its link, or was submitted with its DOI.
 pub(super) async fn activities(conn: &Conn, site: &Site) -> Result<HashMap<i64, String>> {
-    let deposits = workflow::store::open_activities().filter(activity::Column::Base.is_null());
     let (mut ids, mut by_doi) = (Vec::new(), HashMap::new());
-    for row in deposits.all(conn).await? {
+    for row in workflow::store::open_activities().all(conn).await? {
         let activity = Activity::from_row(row)?;
-        if activity.current > activity.registration_step() || activity.came_through_link() {
+        let is_submitted =
+            activity.base.is_none() && activity.current > activity.registration_step();
+        if is_submitted || activity.came_through_link() {
             let deposit = &activity.draft.deposit;
             let record = record::describe(site.item_type(deposit.item_type)?, &deposit.metadata);
             for doi in lookup::dois_of(&record) {

@@ -307,10 +307,7 @@ impl Folder {
                 "{MANIFEST} was not written by this version of `bunko pull`"
             )));
         }
-        Ok(Self {
-            root: root.to_owned(),
-            manifest,
-        })
+        Ok(Self { root: root.to_owned(), manifest })
     }
 
     /// Every item, by id and then by key. Each takes about 1 kB.

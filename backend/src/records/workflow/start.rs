@@ -65,9 +65,13 @@ pub async fn renumber_drafts(conn: &Conn) -> Result<()> {
 async fn item_to_edit(tx: &WriteTx<'_>, actor: &Actor, id: ItemId) -> Result<Item> {
     let item = items::store::get(tx, id).await?;
     tx.viewer(actor).require_editor(&item.filing)?;
-    match store::id_of(tx, store::open_for(id)).await? {
+    require_not_being_edited(tx, id).await.map(|()| item)
+}
+
+pub async fn require_not_being_edited(conn: &Conn, id: ItemId) -> Result<()> {
+    match store::id_of(conn, store::open_for(id)).await? {
         Some(open) => Err(Error::conflict(BEING_EDITED.with("activity", open))),
-        None => Ok(item),
+        None => Ok(()),
     }
 }
 

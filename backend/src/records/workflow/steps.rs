@@ -190,49 +190,41 @@ pub async fn check_doi_rules(tx: &WriteTx<'_>, actor: &Actor, activity: &Activit
 
 /// The item as it is now, if this is an edit, and what finishing the activity would store.
 pub async fn outcome(conn: &Conn, activity: &Activity) -> Result<(Option<Item>, Deposit)> {
-    let Some(base) = &activity.base else {
-        let mut deposit = activity.draft.deposit.clone();
-        if activity.is_quick() {
-            take_data(&mut deposit);
-        }
-        return Ok((None, deposit));
-    };
+    let mut deposit = activity.draft.deposit.clone();
+    if activity.is_quick() {
+        take_data(&mut deposit);
+    }
+    let Some(base) = &activity.base else { return Ok((None, deposit)) };
     let before = items::store::get(conn, activity.item).await?;
-    let merged = meanwhile::merge(base, &activity.draft.deposit, &before.deposit())?;
+    let merged = meanwhile::merge(base, &deposit, &before.deposit())?;
     Ok((Some(before), merged.as_edit_has_it))
 }
 
 async fn publish(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> Result<()> {
     let channel = activity.channel(tx).await?;
-    let mut saved = match outcome(tx, activity).await? {
-        (Some(before), _) if before.filing.deleted => return Err(Error::conflict(ITEM_DELETED)),
-        (Some(before), deposit) => {
-            items::service::update(
-                tx,
-                actor,
-                &before,
-                deposit,
-                activity.draft.version_mode,
-                channel,
-            )
-            .await?
-        }
-        (None, deposit) => {
-            let proxy = Some(activity.started_by).filter(|user| *user != activity.owner);
-            let mut new = NewItem {
-                id: Some(activity.item),
-                owner: Some(activity.owner),
-                proxy,
-                ..NewItem::new(deposit, channel)
-            };
-            let data = quick::data::publish(tx, actor, activity, &mut new).await?;
-            let saved = items::service::create(tx, actor, new).await?;
-            if let Some(data) = data {
-                quick::data::link_back(tx, data, activity.item).await?;
-            }
-            saved
-        }
+    let (before, mut deposit) = outcome(tx, activity).await?;
+    let (owner, proxy) = match &before {
+        Some(before) if before.filing.deleted => return Err(Error::conflict(ITEM_DELETED)),
+        Some(before) => (before.filing.owner, before.filing.proxy),
+        None => (activity.owner, Some(activity.started_by).filter(|user| *user != activity.owner)),
     };
+    let new_item = |id, deposit| NewItem {
+        id: Some(id),
+        owner: Some(owner),
+        proxy,
+        ..NewItem::new(deposit, channel)
+    };
+    let data = quick::data::publish(tx, actor, activity, &mut deposit, &new_item).await?;
+    let mut saved = match &before {
+        Some(before) => {
+            let mode = activity.draft.version_mode;
+            items::service::update(tx, actor, before, deposit, mode, channel).await?
+        }
+        None => items::service::create(tx, actor, new_item(activity.item, deposit)).await?,
+    };
+    if let Some(data) = data {
+        quick::data::link_back(tx, data, activity.item).await?;
+    }
     identifiers::service::confirm_reservation(tx, actor, &mut saved.item).await?;
     links::replace(tx, activity.item, &activity.links).await?;
     // An edit requests a Handle only now, so that the item's permalink does not change before

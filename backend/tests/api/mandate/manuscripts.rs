@@ -110,6 +110,43 @@ async fn a_link_takes_one_manuscript_which_waits_for_approval() {
 }
 
 #[actix_web::test]
+async fn a_manuscript_goes_to_the_item_that_lacks_it() {
+    let site = TestApp::start().await;
+    let mut bare = with_text(&site, "図書館が整えた題", &[]).await;
+    bare["files"] = json!([]);
+    bare["metadata"]["accessRights"] = json!([{"value": "metadata only access"}]);
+    bare["metadata"]["relation"] =
+        json!([relation("isVersionOf", "10.5556/preprint"), relation("isVersionOf", "10.5556/a")]);
+    site.publish(bare).await;
+    add_paper(&site, None).await;
+    let url = site.admin.post(REQUEST, json!({})).await.expect(201)["url"].take();
+    let path = api_path(url.as_str().unwrap());
+    let terms = site.guest.get(&path).await.expect(200)["terms"].take();
+    upload(&site, &path, b"text").await;
+    let sent = json!({"name": "a.txt", "version": "accepted", "text": {"open": "now", "licence": ""}, "terms": terms});
+
+    let edit = crate::support::activities::edited(&site.admin, 1, |_| ()).await;
+    site.guest.post(&path, sent.clone()).await.problem(409, "item_being_edited");
+    site.admin.post(REQUEST, json!({})).await.problem(409, "item_being_edited");
+    decide(&site.admin, &edit, json!({"decision": "cancel"})).await;
+    site.guest.post(&path, sent).await.expect(204);
+    site.guest.get("/record/1/files/a.txt").await.expect(404);
+
+    let id = listed(&site, "state=waiting").await[0]["waiting"].take();
+    let activity = format!("/api/v1/activities/{}", id.as_str().unwrap());
+    let done = decide(&site.admin, &activity, json!({"indexes": [1]})).await;
+    assert_eq!(json!([done["item"], done["status"]]), json!([1, "finished"]));
+    assert_eq!(site.guest.get("/record/1/files/a.txt").await.text(), "text");
+    assert_eq!(site.guest.get("/api/v1/items").await.expect(200)["total"], 1);
+    assert_eq!(listed(&site, "").await, json!([]));
+    let record = site.guest.get("/oai?verb=ListRecords&metadataPrefix=jpcoar_2.0").await.text();
+    for part in ["図書館が整えた題", ">AM<", ">open access<", "10.5556/preprint", "10.5556/a<"]
+    {
+        assert_eq!(record.matches(part).count(), 1, "{part} in {record}");
+    }
+}
+
+#[actix_web::test]
 async fn an_author_with_no_account_gets_a_receipt_even_if_staff_must_mend_the_record() {
     let (site, mailbox, _) = site_with_mail_and(|_| {}).await;
     let untitled = json!({"jpcoar:relation": [relation("isVersionOf", "10.5556/a")]});

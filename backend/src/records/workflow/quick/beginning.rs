@@ -4,7 +4,7 @@ use bunko_shared::files::ItemFile;
 use bunko_shared::item_types::{FULL, ready_type_for};
 use bunko_shared::quick::{self, Answers, Part};
 use bunko_shared::workflow::{Draft, StartActivity, Workflow};
-use bunko_shared::{Finding, Node, record};
+use bunko_shared::{Finding, ItemId, Node, record};
 use sea_orm::{ColumnTrait, QueryFilter, QueryOrder};
 
 use super::steps;
@@ -22,6 +22,8 @@ use crate::site::snapshot::Site;
 pub struct Beginning {
     /// JPCOAR elements by name, as a look-up gives them. It may be empty.
     pub work: Node,
+    /// An item that has the work but no file. The activity then edits it, and `work` is not used.
+    pub item: Option<ItemId>,
     /// The actor's uploads. One with no `object_type` is the full text.
     pub files: Vec<ItemFile>,
     pub answers: Answers,
@@ -48,11 +50,45 @@ pub(super) fn misfit(site: &Site, item_type: i64, resource_type: &str) -> u8 {
     }
 }
 
-/// Leaves the activity at Item Registration, in the actor's workflow that best fits the work.
+/// Leaves the activity at Item Registration.
 pub async fn begin(tx: &WriteTx<'_>, actor: &Actor, beginning: Beginning) -> Result<Activity> {
-    let Beginning { mut work, files: mut uploads, answers, on_behalf_of, warnings } = beginning;
-    if answers.thesis || work.first("dc:type").is_none() {
-        let kind = if answers.thesis { "doctoral thesis" } else { "journal article" };
+    let Beginning { work, item, files: mut uploads, answers, on_behalf_of, warnings } = beginning;
+    let (mut activity, mut draft) = match item {
+        Some(_) => {
+            let edit =
+                start(tx, actor, &StartActivity { item, ..StartActivity::default() }).await?;
+            let (site, mut draft) = (tx.site(), edit.draft.clone());
+            // What it states of access was true while it had no file. The file now decides.
+            let fields = site.item_type(draft.deposit.item_type)?.fields.iter();
+            for field in fields.filter(|field| field.feeds("dcterms:accessRights")) {
+                draft.deposit.metadata.take(&field.id);
+            }
+            (edit, draft)
+        }
+        None => start_deposit(tx, actor, work, answers.thesis, on_behalf_of).await?,
+    };
+    files::service::attach(tx, actor, &mut uploads, &[]).await?;
+    for file in uploads.iter_mut().filter(|file| file.object_type.is_empty()) {
+        Part::FullText.object_type().clone_into(&mut file.object_type);
+    }
+    (draft.quick, draft.deposit.files) = (Some(answers), uploads);
+    activity.write(actor.require_user()?, draft)?;
+    activity.findings = warnings;
+    steps::shape(actor, &mut activity);
+    activity.save(tx).await?;
+    Ok(activity)
+}
+
+/// In the actor's workflow that best fits the work. The draft has the work filled in.
+async fn start_deposit(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    mut work: Node,
+    is_thesis: bool,
+    on_behalf_of: Option<String>,
+) -> Result<(Activity, Draft)> {
+    if is_thesis || work.first("dc:type").is_none() {
+        let kind = if is_thesis { "doctoral thesis" } else { "journal article" };
         *work.all_mut("dc:type") = vec![Node::new(kind)];
     }
     let (site, kind) = (tx.site(), work.text_of("dc:type").unwrap_or_default());
@@ -66,20 +102,10 @@ pub async fn begin(tx: &WriteTx<'_>, actor: &Actor, beginning: Beginning) -> Res
     let startable = definitions::startable(tx, actor, Claim::ByRole).await?.into_iter();
     let workflow = startable.map(|(workflow, _)| workflow).min_by_key(distance).map(|best| best.id);
     let request = StartActivity { workflow, on_behalf_of, ..StartActivity::default() };
-    let mut activity = start(tx, actor, &request).await?;
-
-    files::service::attach(tx, actor, &mut uploads, &[]).await?;
-    for file in uploads.iter_mut().filter(|file| file.object_type.is_empty()) {
-        Part::FullText.object_type().clone_into(&mut file.object_type);
-    }
-    let mut draft = Draft { quick: Some(answers), ..activity.draft.clone() };
+    let activity = start(tx, actor, &request).await?;
+    let mut draft = activity.draft.clone();
     quick::fill(site.item_type(draft.deposit.item_type)?, &mut draft.deposit.metadata, &work);
-    draft.deposit.files = uploads;
-    activity.write(actor.require_user()?, draft)?;
-    activity.findings = warnings;
-    steps::shape(actor, &mut activity);
-    activity.save(tx).await?;
-    Ok(activity)
+    Ok((activity, draft))
 }
 
 /// As [`begin`], unless the actor has the same deposit under way, as after a second click or from

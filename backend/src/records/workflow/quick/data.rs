@@ -64,30 +64,24 @@ pub async fn admit(tx: &WriteTx<'_>, actor: &Actor, activity: &mut Activity) -> 
     Ok(())
 }
 
-/// Creates the data's item, and has it and the `paper` that is about to be created name each other.
+/// Creates the data's item, and has it and the `paper` that is about to be saved name each other.
 /// The relations are metadata, so that harvesters get them.
 pub async fn publish(
     tx: &WriteTx<'_>,
     actor: &Actor,
     activity: &mut Activity,
-    paper: &mut NewItem,
+    paper: &mut Deposit,
+    new_item: impl Fn(ItemId, Deposit) -> NewItem,
 ) -> Result<Option<ItemId>> {
     let Some(mut data) = deposit_of(tx, activity)? else { return Ok(None) };
     let (site, id) = (tx.site(), ItemId(tx.next_id(items::store::COUNTER).await?));
-    let ends =
-        [(&mut paper.deposit, SUPPLEMENTED_BY, id), (&mut data, SUPPLEMENT_TO, activity.item)];
+    let ends = [(paper, SUPPLEMENTED_BY, id), (&mut data, SUPPLEMENT_TO, activity.item)];
     for (deposit, relation, other) in ends {
         let (item_type, url) =
             (site.item_type(deposit.item_type)?, site.config.url(&paths::item(other)));
         quick::relate(item_type, &mut deposit.metadata, relation, "URI", &url);
     }
-    let new = NewItem {
-        id: Some(id),
-        owner: paper.owner,
-        proxy: paper.proxy,
-        ..NewItem::new(data, paper.channel)
-    };
-    items::service::create(tx, actor, new).await?;
+    items::service::create(tx, actor, new_item(id, data)).await?;
     identifiers::handle::request(tx, id).await?;
     activity.links.push(ItemLink { item: id, relation: SUPPLEMENTED_BY.to_owned() });
     Ok(Some(id))
