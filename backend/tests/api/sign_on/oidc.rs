@@ -32,6 +32,15 @@ fn signed(key: &KeyPair, claims: &Value) -> String {
     jsonwebtoken::encode(&header, claims, &EncodingKey::from_ec_der(key.serialized_der())).unwrap()
 }
 
+fn unsigned(claims: &Value) -> String {
+    format!("{}.{}.", BASE64.encode(r#"{"alg":"none"}"#), BASE64.encode(claims.to_string()))
+}
+
+fn by_hmac(claims: &Value) -> String {
+    let shared = EncodingKey::from_secret(SECRET.as_bytes());
+    jsonwebtoken::encode(&Header::default(), claims, &shared).unwrap()
+}
+
 impl Rig {
     async fn start() -> Self {
         let provider = StandIn::start();
@@ -151,16 +160,32 @@ async fn a_token_needs_the_right_signature_issuer_audience_time_and_nonce() {
         names(rig.arrive(json!({claim: value})).await, claim);
     }
     names(rig.arrive(json!({"nonce": null})).await, "nonce");
-    let unsigned = |claims: &Value| {
-        format!("{}.{}.", BASE64.encode(r#"{"alg":"none"}"#), BASE64.encode(claims.to_string()))
-    };
     names(rig.arrive_with(unsigned).await, "signature");
-    let shared = EncodingKey::from_secret(SECRET.as_bytes());
-    let by_hmac =
-        |claims: &Value| jsonwebtoken::encode(&Header::default(), claims, &shared).unwrap();
     names(rig.arrive_with(by_hmac).await, "signature");
     let stranger = new_key();
     names(rig.arrive_with(|claims| signed(&stranger, claims)).await, "signature");
+}
+
+#[actix_web::test]
+async fn an_issuer_may_leave_out_its_scheme_as_google_does_and_passes_every_other_check() {
+    let rig = Rig::start().await;
+    let bare = json!({"iss": rig.provider.url.split_once("://").unwrap().1});
+    let usual = browser(&rig.site.guest, &rig.arrive(json!({})).await).await.user;
+    assert_eq!(browser(&rig.site.guest, &rig.arrive(bare.clone()).await).await.user, usual);
+    for wrong in [
+        json!({"iss": "other.example"}),
+        json!({"aud": "other"}),
+        json!({"exp": 1}),
+        json!({"nonce": "other"}),
+    ] {
+        rig.arrive(with(&bare, wrong)).await.problem(400, "sign_on_bad_token");
+    }
+    let forgeries: [fn(&Value) -> String; 3] =
+        [unsigned, by_hmac, |claims| signed(&new_key(), claims)];
+    for forge in forgeries {
+        let answer = rig.arrive_with(|claims| forge(&with(claims, bare.clone()))).await;
+        assert!(answer.problem(400, "sign_on_bad_token").to_string().contains("signature"));
+    }
 }
 
 #[actix_web::test]

@@ -7,6 +7,7 @@ mod attributes;
 pub mod closure;
 mod entities;
 pub(super) mod grants;
+mod id_token;
 pub mod identities;
 mod identity_routes;
 mod notes;

@@ -2,27 +2,26 @@
 
 use std::collections::HashMap;
 
-use base64::Engine;
-use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use bunko_shared::sign_on::Attributes;
 use bunko_shared::{Finding, Message};
 use chrono::{DateTime, TimeDelta, Utc};
 use openidconnect::core::{
-    CoreAuthenticationFlow, CoreClient, CoreClientAuthMethod, CoreIdToken, CoreIdTokenVerifier,
-    CoreJsonWebKeySet, CoreJwsSigningAlgorithm as Algorithm, CoreProviderMetadata,
+    CoreAuthenticationFlow, CoreClient, CoreClientAuthMethod, CoreIdTokenVerifier,
+    CoreJsonWebKeySet, CoreProviderMetadata,
 };
 use openidconnect::{
     AuthType, AuthorizationCode, ClaimsVerificationError, ClientId, ClientSecret, CsrfToken,
     EndpointMaybeSet, EndpointNotSet, EndpointSet, HttpRequest, HttpResponse, Nonce,
     OAuth2TokenResponse, PkceCodeChallenge, PkceCodeVerifier, RedirectUrl, RequestTokenError,
-    Scope, SignatureVerificationError, TokenResponse,
+    Scope, SignatureVerificationError,
 };
 use parking_lot::Mutex;
 use reqwest::{Method, RequestBuilder};
 use serde::de::DeserializeOwned;
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 use super::attempts::Attempt;
+use super::id_token::{Claims, IdToken};
 use super::provider::{DOWN, Provider};
 use crate::app::App;
 use crate::platform::config::host_of;
@@ -30,7 +29,6 @@ use crate::platform::error::{Error, Result};
 use crate::platform::http_client::{self, PATIENCE, Reply, Service, bad_gateway, is_protected};
 use crate::site::snapshot::Site;
 
-type Claims = Map<String, Value>;
 type Client = CoreClient<
     EndpointSet,
     EndpointNotSet,
@@ -43,17 +41,6 @@ type Client = CoreClient<
 const KEYS_KEPT: TimeDelta = TimeDelta::hours(1);
 /// Between two fetches that an unknown key causes.
 const KEY_PAUSE: TimeDelta = TimeDelta::minutes(1);
-const ALGORITHMS: [Algorithm; 9] = [
-    Algorithm::RsaSsaPkcs1V15Sha256,
-    Algorithm::RsaSsaPkcs1V15Sha384,
-    Algorithm::RsaSsaPkcs1V15Sha512,
-    Algorithm::RsaSsaPssSha256,
-    Algorithm::RsaSsaPssSha384,
-    Algorithm::RsaSsaPssSha512,
-    Algorithm::EcdsaP256Sha256,
-    Algorithm::EcdsaP384Sha384,
-    Algorithm::EdDsa,
-];
 /// These are about the token, and say nothing of the person.
 const TOKENS_OWN: [&str; 8] = ["nonce", "exp", "iat", "nbf", "at_hash", "c_hash", "jti", "sid"];
 /// The last is the tenant of personal Microsoft accounts.
@@ -163,11 +150,20 @@ impl<'a> Connection<'a> {
         serde_json::from_slice(&reply.body).map_err(unreadable)
     }
 
-    /// Bunko's client, as `openidconnect` calls it.
-    async fn send(&self, request: HttpRequest) -> Result<HttpResponse> {
+    /// Bunko's client, as `openidconnect` calls it for the tokens. The ID token is taken out of the
+    /// answer, for `IdToken` to read.
+    async fn send(
+        &self,
+        request: HttpRequest,
+        id_token: &Mutex<Option<Value>>,
+    ) -> Result<HttpResponse> {
         let (head, body) = request.into_parts();
         let complete = |request: RequestBuilder| request.headers(head.headers).body(body);
-        let reply = self.call(head.method, &head.uri.to_string(), complete).await?;
+        let mut reply = self.call(head.method, &head.uri.to_string(), complete).await?;
+        if let Ok(mut answer) = serde_json::from_slice::<Claims>(&reply.body) {
+            *id_token.lock() = answer.remove("id_token");
+            reply.body = serde_json::to_vec(&answer)?;
+        }
         let mut response = HttpResponse::new(reply.body);
         *response.status_mut() = reply.status.try_into().map_err(Error::internal)?;
         *response.headers_mut() = reply.headers;
@@ -224,20 +220,21 @@ impl<'a> Connection<'a> {
         &self,
         app: &App,
         metadata: &CoreProviderMetadata,
-        token: &CoreIdToken,
+        token: &str,
         nonce: &Nonce,
     ) -> Result<Claims> {
         use ClaimsVerificationError as Fault;
         let (now, address) = (app.db.now(), metadata.jwks_uri().as_str());
+        let token =
+            IdToken::read(token, metadata.issuer()).ok_or_else(|| self.bad_token("format"))?;
         let check = |keys| {
             let id = ClientId::new(self.provider.settings.client_id.clone());
             let verifier =
                 CoreIdTokenVerifier::new_public_client(id, metadata.issuer().clone(), keys)
-                    .set_allowed_algs(ALGORITHMS)
                     .set_time_fn(move || now)
                     // Checked below, since Entra's shared tenants give only a pattern.
                     .require_issuer_match(false);
-            token.claims(&verifier, nonce).map(drop)
+            token.verify(verifier, nonce)
         };
         let mut verdict = check(self.keys(app, address, false).await?);
         if let Err(Fault::SignatureVerification(
@@ -254,14 +251,10 @@ impl<'a> Connection<'a> {
                 _ => "signature",
             })
         })?;
-        // The crate's type keeps only the standard claims, and rules may name any.
-        let token = token.to_string();
-        let payload = BASE64_URL_SAFE_NO_PAD.decode(token.split('.').nth(1).unwrap_or_default());
-        let claims: Claims = serde_json::from_slice(&payload.map_err(Error::internal)?)?;
-        if !is_from(metadata.issuer(), &claims) {
+        if !is_from(metadata.issuer(), &token.claims) {
             return Err(self.bad_token("iss"));
         }
-        Ok(claims)
+        Ok(token.claims)
     }
 }
 
@@ -296,7 +289,8 @@ pub async fn finish(app: &App, attempt: &Attempt, code: &str) -> Result<Attribut
     let exchange = client.exchange_code(AuthorizationCode::new(code.to_owned()));
     let exchange = exchange.map_err(|_| connection.bad_token("token_endpoint"))?;
     let exchange = exchange.set_pkce_verifier(PkceCodeVerifier::new(attempt.derived("pkce")));
-    let http = |request| connection.send(request);
+    let id_token = Mutex::default();
+    let http = |request| connection.send(request, &id_token);
     let tokens = exchange.request_async(&http).await.map_err(|error| match error {
         RequestTokenError::Request(error) => error,
         RequestTokenError::ServerResponse(answer) => {
@@ -304,7 +298,8 @@ pub async fn finish(app: &App, attempt: &Attempt, code: &str) -> Result<Attribut
         }
         _ => connection.bad_token("format"),
     })?;
-    let token = tokens.id_token().ok_or_else(|| connection.bad_token("id_token"))?;
+    let token = id_token.lock().take().unwrap_or_default();
+    let token = token.as_str().ok_or_else(|| connection.bad_token("id_token"))?;
     let nonce = Nonce::new(attempt.derived("nonce"));
     let mut claims = connection.verify(app, &metadata, token, &nonce).await?;
     // Some providers put only `sub` in the token. A failure here leaves those attributes absent.

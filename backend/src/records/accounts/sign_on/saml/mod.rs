@@ -116,3 +116,25 @@ pub async fn finish(app: &App, attempt: &Attempt, posted: &str) -> Result<Attrib
     tx.commit().await?;
     Ok(assertion.attributes)
 }
+
+#[cfg(test)]
+mod no_crypto;
+
+#[cfg(test)]
+mod tests {
+    use super::{crypto, no_crypto};
+
+    /// No system that the tests run on uses `no_crypto`, so this is what compiles it.
+    #[test]
+    fn a_system_with_no_saml_has_the_same_calls_and_refuses_each() {
+        fn in_place_of<F>([_, other]: [F; 2]) -> F {
+            other
+        }
+        assert!(in_place_of([crypto::require_support, no_crypto::require_support])().is_err());
+        assert!(in_place_of([crypto::redirect, no_crypto::redirect])("", "", "").is_err());
+        assert!(!in_place_of([crypto::verifies, no_crypto::verifies])("", "", 0, ""));
+        assert!(in_place_of([crypto::decrypt, no_crypto::decrypt])("", "").is_none());
+        assert!(!in_place_of([crypto::is_certificate, no_crypto::is_certificate])(""));
+        assert!(!in_place_of([crypto::is_rsa_pair, no_crypto::is_rsa_pair])("", ""));
+    }
+}
