@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { createHash, randomBytes } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -68,7 +69,7 @@ test("an edit lease and a rate limit hold across nodes", async ({ startCluster }
   expect(statuses).toEqual([...Array(10).fill(200), 429, 429]);
 });
 
-test("a file sent in parts through either node is whole, and a PDF gets its thumbnail", async ({ startCluster, visitor }) => {
+test("a file sent in parts through either node is whole, a PDF gets its thumbnail, and data is previewed", async ({ startCluster, visitor }) => {
   const { nodes, front } = await startCluster({ items: 1, env: { BUNKO_DRAW_THUMBNAILS: "on" } });
   const [bytes, part] = [randomBytes(25 << 20), 8 << 20];
   let progress;
@@ -95,6 +96,16 @@ test("a file sent in parts through either node is whole, and a PDF gets its thum
     await open(page, path);
     await expect(page.locator(".first-page img")).toHaveJSProperty("naturalWidth", 197);
   }
+
+  // The list of a zip is at its end, so it is read from S3 in ranges.
+  const zipping = "import io, os, sys, zipfile; b = io.BytesIO(); z = zipfile.ZipFile(b, 'w'); z.writestr('noise.bin', os.urandom(500000)); z.writestr('記録/水温.csv', '1'); z.close(); sys.stdout.buffer.write(b.getvalue())";
+  const contents = { "a.csv": "地点,水温\n北湖,12\n", "a.txt": "観測の手引き\n".repeat(10_000), "a.zip": Buffer.from(execFileSync("python3", ["-c", zipping])) };
+  const files = await Promise.all(Object.entries(contents).map(([name, content]) => front.upload(name, content)));
+  await open(page, `/records/${await publish(front, "観測の記録", { files })}`);
+  for (const { name } of files) await page.locator(".files > li", { hasText: name }).getByRole("button", { name: "プレビュー" }).click();
+  await expect(page.getByRole("cell", { name: "北湖" })).toBeAttached();
+  await expect(page.getByRole("region", { name: "a.txt" })).toContainText("観測の手引き");
+  await expect(page.getByRole("cell", { name: "記録/水温.csv" })).toBeAttached();
 });
 
 test("each job runs once, and one whose node is killed is finished by the other", async ({ startCluster }) => {

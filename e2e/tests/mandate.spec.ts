@@ -1,6 +1,9 @@
+import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
+import { join } from "node:path";
 import type { Page } from "@playwright/test";
 import { expect, expectAccessible, open, test } from "../src/fixtures";
 
@@ -104,5 +107,21 @@ test("a missing paper is asked for, sent with no account, and ends under My work
   await staff.getByRole("group", { name: /^署名/ }).getByLabel("英語").fill("The library");
   await staff.getByRole("button", { name: "文面を保存" }).click();
   await expect.poll(() => site.api("GET", "/settings/mail")).toMatchObject({ signature: { en: "The library" } });
+
+  // A usage mail goes out only when a month ends, so its link is put into the database.
+  const rows = `INSERT INTO usage_mail_readers (id, stopped, queued_until) VALUES (1, false, 0);
+    INSERT INTO usage_mail_links (token_hash, reader_id, created_at) VALUES ('${createHash("sha256").update("mailed").digest("hex")}', 1, ${Date.now()})`;
+  execFileSync("python3", ["-c", "import sqlite3, sys; sqlite3.connect(sys.argv[1]).executescript(sys.argv[2])", join(site.data, "bunko.sqlite"), rows]);
+  await author.setViewportSize({ width: 320, height: 640 });
+  for (const [lang, stop, resume] of [["ja", "配信を止める", "配信を再開する"], ["en", "Stop the mail", "Get the mail again"]]) {
+    await author.goto(`/stop-mail/mailed?lang=${lang}`);
+    for (const name of [stop, resume]) {
+      await expect(author.getByRole("button", { name })).toBeVisible();
+      await expectAccessible(author);
+      expect(await author.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(320);
+      await author.getByRole("button", { name }).click();
+    }
+    await expect(author.getByRole("button", { name: stop })).toBeVisible();
+  }
   crossref.close();
 });

@@ -94,6 +94,16 @@ test("a PDF with no DOI gets a short form, a thesis its four places, and the ful
   await form.expectStep("いくつかの質問", "A few questions");
   await expectPlain(page, "questions");
 
+  // The answers were for that file, so another is asked about afresh.
+  for (const name of ["version", "open", "licence"]) await page.locator(`[name=${name}]`).first().check();
+  await page.goBack();
+  await page.getByRole("button", { name: "Remove draft.pdf" }).click();
+  await page.locator("#choose-fulltext").setInputFiles({ name: "final.pdf", mimeType: "application/pdf", buffer: pdfOf("Final notes") });
+  await expect(page.getByRole("button", { name: "Remove final.pdf" })).toBeVisible();
+  await form.next();
+  await form.expectStep("いくつかの質問", "A few questions");
+  await expect(page.locator("input:checked")).toHaveCount(0);
+
   await open(page, "/deposit/quick");
   await form.button("博士論文を登録する", "Deposit a doctoral thesis").click();
   for (const name of ["Abstract", "Examiners' report", "Full text", "Summary"]) {
