@@ -15,3 +15,4 @@ pub mod pages;
 pub mod search;
 pub mod sharing;
 pub mod usage;
+pub mod weko_api;

@@ -53,6 +53,7 @@ fn routes(routes: &mut http::Routes<'_, '_>) {
 
     crate::reading::oai::routes::configure(routes);
     crate::reading::listings::routes::configure(routes);
+    crate::reading::weko_api::configure(routes);
     crate::reading::search::routes::configure(routes);
     crate::reading::feeds::routes::configure(routes);
     crate::reading::irdb::routes::configure(routes);
