@@ -81,6 +81,7 @@ const MENU: &[(Label, &[Screen])] = &[
         screen("requests", "ファイルの利用申請", "Requests for files", STAFF, crate::sharing::requests_screen),
         screen("users", "ユーザー", "Users", ADMINISTRATOR, crate::accounts::users_screen),
         screen("sign-on", "シングルサインオン", "Sign-on", Role::SystemAdministrator, crate::accounts::sign_on_screen),
+        screen("programs", "外部のプログラム", "Other programs", Role::SystemAdministrator, crate::accounts::programs_screen),
         screen("groups", "グループ", "Groups", ADMINISTRATOR, crate::accounts::groups_screen),
         screen("communities", "コミュニティ", "Communities", ADMINISTRATOR, crate::accounts::communities_screen),
         screen("flows", "フロー", "Flows", ADMINISTRATOR, crate::workflow::flows_screen),

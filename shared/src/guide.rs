@@ -10,6 +10,7 @@ pub const CHAPTERS: &[(&str, &[&str])] = &[
     ("サイトの見た目を変える", &["/admin/appearance"]),
     ("ユーザーを追加する", &["/admin/users", "/admin/groups"]),
     ("大学のアカウントでログインする", &["/admin/sign-on"]),
+    ("外部のプログラムと連携する", &["/admin/programs"]),
     ("一件を登録する", &["/deposit", "/activities/"]),
     ("研究者に自分で登録してもらう", &["/deposit/quick", "/admin/deposit"]),
     ("承認する", &["/activities"]),

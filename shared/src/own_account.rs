@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use validator::Validate;
 
 use crate::accounts::{MAX_PASSWORD_LENGTH, MIN_PASSWORD_LENGTH};
+use crate::scopes::Scopes;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize, Validate)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -23,6 +24,14 @@ pub struct NewToken {
     /// Good for `GET` and `HEAD` alone.
     #[serde(default)]
     pub read_only: bool,
+    /// Without them, it can do all that its user can.
+    #[serde(default)]
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<Vec<crate::scopes::Scope>>))]
+    #[validate(custom(function = "crate::scopes::at_least_one"))]
+    pub scopes: Option<Scopes>,
+    /// Without it, the token lasts until it is revoked.
+    #[serde(default)]
+    pub expires_at: Option<DateTime<Utc>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -31,7 +40,11 @@ pub struct Token {
     pub id: String,
     pub label: String,
     pub read_only: bool,
+    /// Null for a token that can do all that its user can.
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<Vec<crate::scopes::Scope>>))]
+    pub scopes: Option<Scopes>,
     pub created_at: DateTime<Utc>,
+    pub expires_at: Option<DateTime<Utc>>,
     /// Only in the answer that makes it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub secret: Option<String>,

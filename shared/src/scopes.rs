@@ -4,7 +4,11 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Lang;
+use crate::field_rules::{Verdict, require_at};
+use crate::{Lang, Message};
+
+const NONE_CHOSEN: Message =
+    Message::new("no_scope", "スコープを一つ以上選んでください", "Choose at least one scope");
 
 /// The names are WEKO3's, where it has the same scope.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -101,4 +105,8 @@ pub fn names(scopes: &Scopes) -> String {
 /// Leaves out the names that are no scope.
 pub fn parse(names: &str) -> Scopes {
     names.split_whitespace().filter_map(Scope::named).collect()
+}
+
+pub fn at_least_one(scopes: &Scopes) -> Verdict {
+    require_at(!scopes.is_empty(), NONE_CHOSEN, "")
 }

@@ -3,21 +3,29 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use bunko::records::accounts::users::{self, NewUser};
+use bunko::site::http::scopes::opening;
 use bunko_shared::UserId;
 use bunko_shared::accounts::Role;
+use bunko_shared::scopes::{Scope, Scopes};
 use serde_json::{Value, json};
 
 use crate::support::{Client, TestApp, fixtures};
 
-/// The lowest role that may call each operation.
-fn table() -> BTreeMap<String, Role> {
+/// The lowest role that may call each operation, and the scopes that open it.
+fn table() -> BTreeMap<String, (Role, Scopes)> {
     let lines = include_str!("access.txt")
         .lines()
         .filter(|line| !line.is_empty() && !line.starts_with('#'));
     lines
         .map(|line| {
-            let [role, method, path] = line.split_whitespace().collect::<Vec<_>>()[..] else {
+            let [role, method, path, ref scopes @ ..] =
+                line.split_whitespace().collect::<Vec<_>>()[..]
+            else {
                 panic!("{line}")
+            };
+            let scopes = match scopes {
+                ["any"] => Scopes::from(Scope::ALL),
+                names => names.iter().map(|name| Scope::named(name).expect(line)).collect(),
             };
             let role = match role {
                 "anyone" => Role::Guest,
@@ -28,7 +36,7 @@ fn table() -> BTreeMap<String, Role> {
                 "system" => Role::SystemAdministrator,
                 _ => panic!("{line}"),
             };
-            (format!("{method} {path}"), role)
+            (format!("{method} {path}"), (role, scopes))
         })
         .collect()
 }
@@ -174,7 +182,7 @@ async fn each_operation_is_open_to_the_roles_in_the_table_and_no_others() {
         // Deletions come last, so that the other operations still find their object.
         let (deletions, others): (Vec<_>, Vec<_>) =
             table.iter().partition(|(name, _)| name.starts_with("DELETE"));
-        for (name, lowest) in others.into_iter().chain(deletions.into_iter().rev()) {
+        for (name, (lowest, _)) in others.into_iter().chain(deletions.into_iter().rev()) {
             let status = call(&client, &api, name, &activity).await;
             let is_wrong_password = name == "POST /api/v1/session" && status == 401;
             if role == Role::SystemAdministrator && status == 404 {
@@ -186,6 +194,40 @@ async fn each_operation_is_open_to_the_roles_in_the_table_and_no_others() {
             };
             let is_right = status != 500 && is_refused == (role < *lowest);
             faults.extend((!is_right).then(|| format!("{name} as {role:?}: {status}")));
+        }
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[actix_web::test]
+async fn each_operation_is_open_to_the_scopes_in_the_table_and_no_others() {
+    let api: Value = bunko::program::server::document().parse().unwrap();
+    let site = TestApp::start_with(|config| config.rate_limit = false).await;
+    site.paper("題").await;
+    let (mut tokens, mut faults) = (BTreeMap::new(), Vec::new());
+    for (name, (lowest, scopes)) in table() {
+        let (method, path) = name.split_once(' ').unwrap();
+        if Scopes::from_iter(opening(method, path).iter().copied()) != scopes {
+            faults.push(format!("{name} is opened by {:?}", opening(method, path)));
+        }
+        // The system administrator's token, with every scope but those that open the operation.
+        let others = &Scopes::from(Scope::ALL) - &scopes;
+        if others.is_empty() {
+            continue;
+        }
+        if !tokens.contains_key(&others) {
+            let made = site.admin.post("/api/v1/tokens", json!({"label": "x", "scopes": others}));
+            let bearer = format!("Bearer {}", made.await.expect(201)["secret"].as_str().unwrap());
+            tokens.insert(others.clone(), site.guest.with_header("authorization", &bearer));
+        }
+        let activity = "/api/v1/activities/A-20260401-00001";
+        let status = call(&tokens[&others], &api, &name, activity).await;
+        // What guests may do is the same with such a token, if the route never asks who is calling.
+        let is_as_for_guests = async || {
+            lowest == Role::Guest && status == call(&site.guest, &api, &name, activity).await
+        };
+        if !matches!(status, 401 | 403) && !is_as_for_guests().await {
+            faults.push(format!("{name} without its scopes: {status}"));
         }
     }
     assert!(faults.is_empty(), "{faults:#?}");

@@ -59,6 +59,7 @@ mod no_guess;
 mod nothing_lost;
 mod oai;
 mod oai_in_trouble;
+mod oauth;
 mod one_address;
 mod openapi;
 mod operations;

@@ -4,6 +4,7 @@ pub mod chosen_readers;
 mod loose_ends;
 pub mod mandate;
 mod notices;
+pub mod oauth;
 pub mod pdf;
 mod pictures;
 pub mod presentation;

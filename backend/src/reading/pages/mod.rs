@@ -3,6 +3,7 @@
 mod articles;
 mod browse;
 pub mod client;
+mod consent;
 mod details;
 mod file_contents;
 mod guide;

@@ -13,6 +13,7 @@ use crate::site::policy::Viewer;
 pub fn configure(routes: &mut Routes<'_, '_>) {
     super::browse::configure(routes);
     articles::configure(routes);
+    super::consent::configure(routes);
     routes
         .service(guide::get_guide)
         .service(guide::get_guide_picture)

@@ -38,7 +38,7 @@ pub struct UserClosure {
     /// Whether sign-on's rules no longer decide the role.
     #[serde(default)]
     role_by_hand: bool,
-    /// The ids, as lists show them, of the tokens that still work.
+    /// The ids, as lists show them, of the tokens and OAuth grants that still work.
     tokens: BTreeSet<String>,
 }
 
@@ -91,7 +91,7 @@ impl UserClosure {
             code_set: last_logged(conn, id, &["user.add_code", "user.remove_code"]).await?,
             has_code: one_time_code::is_on(conn, id).await?,
             role_by_hand: grants::is_role_set_by_hand(conn, id).await?,
-            tokens: credentials::tokens(conn, id).await?.into_iter().map(|one| one.id).collect(),
+            tokens: credentials::token_ids_of(conn, id).await?,
         })
     }
 
@@ -153,10 +153,10 @@ impl UserClosure {
         }
         is_changed |= is_last && unlink_restored(tx, actor, id, backup.revision).await?;
         is_changed |= user != own;
-        for token in credentials::tokens(tx, id).await? {
-            let is_revoked = is_last || !self.tokens.contains(&token.id);
-            if !user.active || is_revoked && backup.tokens.contains(&token.id) {
-                credentials::revoke_token(tx, id, &token.id).await?;
+        for token in credentials::token_ids_of(tx, id).await? {
+            let is_revoked = is_last || !self.tokens.contains(&token);
+            if !user.active || is_revoked && backup.tokens.contains(&token) {
+                credentials::revoke_token(tx, id, &token).await?;
                 is_changed = true;
             }
         }

@@ -1,16 +1,15 @@
-//! What users do for themselves: their password, and their bearer tokens.
+//! Changing one's own password.
 
-use actix_web::web::{Data, Path};
-use actix_web::{HttpRequest, HttpResponse, delete, get, post, put};
+use actix_web::web::Data;
+use actix_web::{HttpRequest, HttpResponse, put};
 use bunko_shared::accounts::Session;
-use bunko_shared::own_account::{ChangePassword, NewToken, Token};
+use bunko_shared::own_account::ChangePassword;
 use bunko_shared::{Message, validate};
 
 use super::session::start_session;
 use super::{passwords, users};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
-use crate::site::credentials::{self, Kind};
 use crate::site::history;
 use crate::site::http::{Json, Routes, SignedIn};
 
@@ -18,11 +17,7 @@ const WRONG_PASSWORD: Message =
     Message::new("wrong_password", "現在のパスワードが違います", "The current password is wrong");
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
-    routes
-        .service(change_password)
-        .service(list_tokens)
-        .service(create_token)
-        .service(revoke_token);
+    routes.service(change_password);
 }
 
 /// Change one's own password. Every other session ends.
@@ -54,54 +49,4 @@ async fn change_password(
     passwords::set(&tx, id, hash).await?;
     history::record(&tx, &actor, "user.set_password", format!("user:{id}"), "").await?;
     start_session(&app, tx, &actor).await
-}
-
-/// One's own bearer tokens, without their secrets.
-#[utoipa::path(tag = "accounts", responses((status = 200, body = Vec<Token>), (status = 401)))]
-#[get("/api/v1/tokens")]
-async fn list_tokens(app: Data<App>, actor: SignedIn) -> Result<Json<Vec<Token>>> {
-    Ok(Json(credentials::tokens(app.db.read(), actor.require_user()?).await?))
-}
-
-/// Make a bearer token. This answer is the only one that has its secret.
-#[utoipa::path(tag = "accounts", request_body = NewToken, responses((status = 201, body = Token), (status = 422)))]
-#[post("/api/v1/tokens")]
-async fn create_token(
-    app: Data<App>,
-    actor: SignedIn,
-    new: Json<NewToken>,
-) -> Result<HttpResponse> {
-    Error::unless_valid(validate::findings(&new.0))?;
-    let (user, NewToken { label, read_only }) = (actor.require_user()?, new.0);
-    let tx = app.db.write().await?;
-    let secret = credentials::issue(
-        &tx,
-        if read_only { Kind::ReadToken } else { Kind::Token },
-        user,
-        &label,
-        None,
-    )
-    .await?;
-    history::record(&tx, &actor, "token.create", format!("user:{user}"), &label).await?;
-    let token = Token {
-        id: credentials::token_id(&secret),
-        label,
-        read_only,
-        created_at: tx.now,
-        secret: Some(secret),
-    };
-    tx.commit().await?;
-    Ok(HttpResponse::Created().json(token))
-}
-
-/// Revoke one of one's own tokens.
-#[utoipa::path(tag = "accounts", responses((status = 204), (status = 404)))]
-#[delete("/api/v1/tokens/{id}")]
-async fn revoke_token(app: Data<App>, actor: SignedIn, id: Path<String>) -> Result<HttpResponse> {
-    let user = actor.require_user()?;
-    let tx = app.db.write().await?;
-    credentials::revoke_token(&tx, user, &id).await?;
-    history::record(&tx, &actor, "token.revoke", format!("user:{user}"), "").await?;
-    tx.commit().await?;
-    Ok(HttpResponse::NoContent().finish())
 }

@@ -31,6 +31,8 @@ pub fn configure(routes: &mut Routes<'_, '_>) {
     super::administration_routes::configure(routes);
     super::sign_on::routes::configure(routes);
     one_time_code::configure(routes);
+    super::tokens::configure(routes);
+    super::oauth::configure(routes);
 }
 
 /// Who the caller is.

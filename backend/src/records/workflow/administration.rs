@@ -184,6 +184,7 @@ pub async fn delete_workflow(
     actor.require_administrator()?;
     let workflow = workflow(tx, id).await?;
     Error::unless_current(expected, workflow.revision)?;
+    crate::records::accounts::oauth::clients::unless_deposited_into(&tx.site(), id)?;
     workflow::Entity::delete_by_id(id).exec(tx.conn()).await?;
     history::record(tx, actor, "workflow.delete", format!("workflow:{id}"), &workflow.name.ja).await
 }

@@ -2,6 +2,7 @@
 
 pub mod clients;
 mod entities;
+pub mod oauth;
 
 use std::collections::BTreeSet;
 
@@ -12,7 +13,8 @@ use bunko_shared::own_account::Token;
 use bunko_shared::scopes::{self, Scopes};
 use chrono::{DateTime, TimeDelta, Utc};
 use sea_orm::{
-    ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect, SelectExt,
+    ColumnTrait, EntityTrait, ExprTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect,
+    Select, SelectExt,
 };
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -25,6 +27,8 @@ use crate::site::db::{Columns, Conn, WriteTx};
 use crate::site::policy::Actor;
 
 const TOKEN_ID_LENGTH: usize = 16;
+/// The kinds whose revocation is logged, and which can therefore outlive a restore.
+const LASTING: [Kind; 3] = [Kind::Token, Kind::ReadToken, Kind::Grant];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -77,6 +81,29 @@ pub async fn issue(
     label: &str,
     lifetime: Option<TimeDelta>,
 ) -> Result<String> {
+    let limits = Limits { expires_at: lifetime.map(|span| tx.now + span), ..Limits::default() };
+    insert(tx, kind, user, label, &limits, None).await
+}
+
+/// As [`issue`], for a token that a user makes for themselves.
+pub async fn issue_token(
+    tx: &WriteTx<'_>,
+    user: UserId,
+    label: &str,
+    limits: &Limits,
+) -> Result<String> {
+    let kind = if limits.read_only { Kind::ReadToken } else { Kind::Token };
+    insert(tx, kind, user, label, limits, None).await
+}
+
+async fn insert(
+    tx: &WriteTx<'_>,
+    kind: Kind,
+    user: UserId,
+    label: &str,
+    limits: &Limits,
+    grant_hash: Option<String>,
+) -> Result<String> {
     let is_expired = credential::Column::ExpiresAt.lt(tx.timestamp());
     credential::Entity::delete_many().filter(is_expired).exec(tx.conn()).await?;
     let secret = new_secret();
@@ -86,10 +113,10 @@ pub async fn issue(
         user_id: user.0,
         label: label.to_owned(),
         created_at: tx.timestamp(),
-        expires_at: lifetime.map(|lifetime| (tx.now + lifetime).timestamp_millis()),
-        scopes: None,
-        client_id: None,
-        grant_hash: None,
+        expires_at: limits.expires_at.map(|end| end.timestamp_millis()),
+        scopes: limits.scopes.as_ref().map(scopes::names),
+        client_id: limits.client,
+        grant_hash,
     };
     credential::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
     Ok(secret)
@@ -192,9 +219,12 @@ pub async fn revoke_links(tx: &WriteTx<'_>, user: UserId) -> Result<()> {
     revoke_all(tx, Kind::IdentityLink, user).await
 }
 
+/// Their own tokens, and all that OAuth clients hold for them.
 pub async fn revoke_tokens(tx: &WriteTx<'_>, user: UserId) -> Result<()> {
-    revoke_all(tx, Kind::Token, user).await?;
-    revoke_all(tx, Kind::ReadToken, user).await
+    for kind in LASTING.into_iter().chain([Kind::Code, Kind::AccessToken]) {
+        revoke_all(tx, kind, user).await?;
+    }
+    Ok(())
 }
 
 /// Names a token in lists: the start of its hash, which tells nothing of the secret.
@@ -202,16 +232,21 @@ pub fn token_id(secret: &str) -> String {
     hash(secret)[..TOKEN_ID_LENGTH].to_owned()
 }
 
-pub async fn tokens(conn: &Conn, user: UserId) -> Result<Vec<Token>> {
+/// Those that the user made, and that have not ended.
+pub async fn tokens(conn: &Conn, user: UserId, now: DateTime<Utc>) -> Result<Vec<Token>> {
+    let end = credential::Column::ExpiresAt;
     let rows = credential::Entity::find()
         .filter(credential::Column::UserId.eq(user.0))
         .filter(credential::Column::Kind.is_in([Kind::Token, Kind::ReadToken].map(to_name)))
+        .filter(end.is_null().or(end.gt(now.timestamp_millis())))
         .order_by_asc(credential::Column::CreatedAt);
     let token = |row: credential::Model| Token {
         id: row.secret_hash[..TOKEN_ID_LENGTH].to_owned(),
         label: row.label,
         read_only: row.kind == to_name(Kind::ReadToken),
+        scopes: row.scopes.as_deref().map(scopes::parse),
         created_at: instant(row.created_at),
+        expires_at: row.expires_at.map(instant),
         secret: None,
     };
     Ok(rows.all(conn).await?.into_iter().map(token).collect())
@@ -221,22 +256,30 @@ pub async fn revoke_token(tx: &WriteTx<'_>, user: UserId, id: &str) -> Result<()
     let own = credential::Entity::find().filter(credential::Column::UserId.eq(user.0));
     let mut hashes = own.all(tx.conn()).await?.into_iter().map(|row| row.secret_hash);
     let hash = hashes.find(|hash| hash[..TOKEN_ID_LENGTH] == *id).ok_or_else(Error::not_found)?;
-    credential::Entity::delete_by_id(hash).exec(tx.conn()).await?;
-    Ok(())
+    oauth::revoke_grant(tx, &hash).await
 }
 
 /// For a database that is being restored. Signing out and spending a link are not logged, so every
-/// session and link is ended.
+/// session and link is ended. So is each access token, which its client renews by its grant.
 pub async fn revoke_all_but_tokens(conn: &Conn) -> Result<()> {
-    let is_other = credential::Column::Kind.is_not_in([Kind::Token, Kind::ReadToken].map(to_name));
+    let is_other = credential::Column::Kind.is_not_in(LASTING.map(to_name));
     credential::Entity::delete_many().filter(is_other).exec(conn).await?;
     Ok(())
 }
 
-/// Of every user. A restore asks this before it migrates, so it reads few columns.
+/// Of every user's tokens and grants. A restore asks this before it migrates, so it reads few columns.
 pub async fn token_ids(conn: &Conn) -> Result<BTreeSet<String>> {
-    let is_token = credential::Column::Kind.is_in([Kind::Token, Kind::ReadToken].map(to_name));
-    let tokens = credential::Entity::find().filter(is_token).select_only();
+    lasting_ids(conn, credential::Entity::find()).await
+}
+
+/// As [`token_ids`], of one user.
+pub async fn token_ids_of(conn: &Conn, user: UserId) -> Result<BTreeSet<String>> {
+    lasting_ids(conn, credential::Entity::find().filter(credential::Column::UserId.eq(user.0)))
+        .await
+}
+
+async fn lasting_ids(conn: &Conn, rows: Select<credential::Entity>) -> Result<BTreeSet<String>> {
+    let tokens = rows.filter(credential::Column::Kind.is_in(LASTING.map(to_name))).select_only();
     let hashes = tokens.column(credential::Column::SecretHash).into_tuple::<String>();
     Ok(hashes.all(conn).await?.iter().map(|hash| hash[..TOKEN_ID_LENGTH].to_owned()).collect())
 }

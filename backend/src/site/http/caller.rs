@@ -75,8 +75,11 @@ impl Caller {
         if limits.read_only && !request.method().is_safe() {
             return Err(Error::new(StatusCode::FORBIDDEN, READ_ONLY));
         }
-        if let Some(held) = &limits.scopes {
-            scopes::admit(request, held)?;
+        if let Some(Err(refusal)) = limits.scopes.as_ref().map(|held| scopes::admit(request, held))
+        {
+            // A program sends its token along when it follows a link, as to an open file.
+            let guest = Self { actor: Actor::GUEST, limits };
+            return if is_public_address(request) { Ok(guest) } else { Err(refusal) };
         }
         Ok(Self { actor, limits })
     }
@@ -89,6 +92,12 @@ impl Caller {
     pub fn has_scope(&self, scope: Scope) -> bool {
         self.limits.scopes.as_ref().is_none_or(|held| held.contains(&scope))
     }
+}
+
+/// Pages, files and feeds, as against the API and SWORD.
+fn is_public_address(request: &HttpRequest) -> bool {
+    let first_segment = request.match_info().as_str().split('/').nth(1);
+    request.method().is_safe() && !matches!(first_segment, Some("api" | "sword"))
 }
 
 /// What follows the scheme in the `Authorization` header, if it has that scheme.

@@ -17,13 +17,14 @@ pub struct OldSite {
 
 impl OldSite {
     pub fn start(settings: Value) -> Self {
-        let mut child = Command::new(std::env::var("BUNKO_TEST_PYTHON").unwrap_or("python3".into()))
-            .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/api/support/old_site.py"))
-            .arg(settings.to_string())
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .spawn()
-            .unwrap();
+        let mut child =
+            Command::new(std::env::var("BUNKO_TEST_PYTHON").unwrap_or("python3".into()))
+                .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/api/support/old_site.py"))
+                .arg(settings.to_string())
+                .stdin(Stdio::piped())
+                .stdout(Stdio::piped())
+                .spawn()
+                .unwrap();
         let url = BufReader::new(child.stdout.take().unwrap()).lines().next();
         Self { url: url.expect("the stand-in starts").unwrap(), child }
     }

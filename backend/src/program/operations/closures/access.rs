@@ -14,6 +14,7 @@ use crate::reading::usage::mail::readers as mail_readers;
 use crate::records::accounts::closure::{
     FromBackup, GroupClosure, NetworksClosure, Outcome, UserClosure,
 };
+use crate::records::accounts::oauth::closure::ClientClosure;
 use crate::records::accounts::sign_on::closure::{IdentityClosure, ProviderClosure};
 use crate::records::sharing::uses::Spent;
 use crate::records::sharing::{links, requests as file_requests};
@@ -39,6 +40,7 @@ pub enum Access {
     MailReader(i64, bool),
     /// Whether its link has ended.
     ManuscriptRequest(i64, bool),
+    OauthClient(i64, ClientClosure),
     Identity(i64, IdentityClosure),
     Provider(i64, ProviderClosure),
 }
@@ -75,6 +77,9 @@ impl Access {
             Some(("manuscript_request", Ok(id))) => {
                 Some(Self::ManuscriptRequest(id, manuscript_requests::has_ended(conn, id).await?))
             }
+            Some(("oauth_client", Ok(id))) => {
+                Some(Self::OauthClient(id, ClientClosure::of(conn, id).await?))
+            }
             Some(("identity", Ok(id))) => {
                 Some(Self::Identity(id, IdentityClosure::of(conn, id).await?))
             }
@@ -97,6 +102,9 @@ impl Access {
             Self::User(id, user) => {
                 let backup = FromBackup { revision: original.revision, tokens: &original.tokens };
                 return user.apply(tx, actor, UserId(*id), &backup).await;
+            }
+            Self::OauthClient(id, client) => {
+                client.apply(tx, actor, *id, original.revision).await?
             }
             Self::Identity(id, identity) => identity.apply(tx, actor, *id).await?,
             Self::Provider(id, provider) => provider.apply(tx, actor, *id).await?,

@@ -38,6 +38,7 @@ const ADDITIONS: &[&str] = &[
     "user.create",
     "user.password_link",
     "token.create",
+    "grant.create",
     "share_link.create",
 ];
 
