@@ -51,6 +51,7 @@ fn badge(batch: &Batch) -> Option<AnyView> {
     let (class, words) = match batch {
         Batch { undone_by: Some(_), .. } => ("badge badge-warn", t("取り消し済み", "Undone")),
         Batch { is_running: true, .. } => ("badge badge-warn", t("実行中", "Running")),
+        Batch { can_undo: false, undoes: Some(_), .. } => ("badge", t("確定", "Final")),
         Batch { can_undo: false, .. } => ("badge", t("期限切れ", "Too old to undo")),
         _ => return None,
     };

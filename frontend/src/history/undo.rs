@@ -89,6 +89,8 @@ fn row(row: UndoRow) -> AnyView {
         "index" => {
             (t("インデックス", "Index"), paths::index(IndexId(id.parse().unwrap_or_default())))
         }
+        "page" => (t("ページ", "Page"), format!("/admin/pages?edit={id}")),
+        "news" => (t("お知らせ", "News entry"), format!("/admin/news?edit={id}")),
         "batch" => (t("一括操作", "Batch"), batch_path(id.parse().unwrap_or_default())),
         _ => (t("著者", "Author"), format!("/authors/{id}")),
     };

@@ -13,7 +13,7 @@ use crate::platform::config::Config;
 use crate::platform::error::Result;
 use crate::platform::place::Place;
 use crate::reading::{oai, usage};
-use crate::records::{authors, identifiers, indexes, items, workflow};
+use crate::records::{authors, identifiers, indexes, items, undo, workflow};
 use crate::site::db::state::{self, database_id};
 use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
@@ -139,6 +139,7 @@ pub async fn go_live(app: &App, actor: &Actor) -> Result<Option<Applied>> {
 
 async fn take_over(tx: &WriteTx<'_>, actor: &Actor) -> Result<()> {
     settings::store(tx, &Standing::Live).await?;
+    undo::rehearsal::end(tx).await?;
     // The original is past. Only the end of its record is kept, to be reported.
     let known_until = closures::known_until(tx).await?;
     settings::put(tx, &Original { known_until, ..Original::default() }).await?;

@@ -71,7 +71,13 @@ pub async fn insert(tx: &WriteTx<'_>, item: ItemId, doi: &StoredDoi) -> Result<(
     Ok(())
 }
 
-/// Only a reservation is ever removed.
+/// For an item of a move that is undone on a copy. Its identifiers still belong to the old site.
+pub async fn remove_unseen(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
+    pid::Entity::delete_many().filter(pid::Column::ItemId.eq(item.0)).exec(tx.conn()).await?;
+    Ok(())
+}
+
+/// On a live site, only a reservation is ever removed.
 pub async fn remove_reservation(tx: &WriteTx<'_>, kind: &str, item: ItemId) -> Result<()> {
     pid::Entity::delete_many()
         .filter(is_of(kind, item))

@@ -48,6 +48,14 @@ pub async fn erasure(tx: &WriteTx<'_>, items: &[ItemId]) -> Result<()> {
     fulltext::passages::erase(tx, items).await
 }
 
+/// After the item's id has been freed for another work.
+pub async fn freeing(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
+    identifiers::remove_unseen(tx, item).await?;
+    import::matching::row_keys::forget(tx, item).await?;
+    usage::add_opening_totals(tx, item, 0, 0).await?;
+    erasure(tx, &[item]).await
+}
+
 /// After a change to where a linked author's items are sent.
 pub async fn author(tx: &WriteTx<'_>, author: i64) -> Result<()> {
     researchmap::sweeps::follow_author(tx, author).await

@@ -75,6 +75,7 @@ pub async fn log(
 
 /// Whether the item is gone only because the batch that added it was undone.
 pub async fn is_deleted_by_undo(conn: &Conn, item: &Item) -> Result<bool> {
-    Ok(item.filing.deleted
-        && batches::is_last_changed_by_undo(conn, State::subject(item.id().0)).await?)
+    Ok(item.is_freed()
+        || item.filing.deleted
+            && batches::is_last_changed_by_undo(conn, State::subject(item.id().0)).await?)
 }

@@ -1,12 +1,12 @@
 //! Taking a batch's changes back out of one item, and keeping what was changed later.
 
 use bunko_shared::history::{UndoOutcome, UndoRow};
-use bunko_shared::items::Deposit;
+use bunko_shared::items::{Deposit, VersionDifference};
 use bunko_shared::{Finding, ItemId, Message, Text};
 
 use super::service::{self, Saved};
 use super::state::State;
-use super::{Item, differences, follow, merge, store, summary, tombstones};
+use super::{Item, differences, follow, freeing, merge, store, summary, tombstones};
 use crate::platform::error::Result;
 use crate::site::db::{ReadTx, WriteTx};
 use crate::site::history::rewinding::{DELETED_SINCE, EDITED_SINCE, clash, rewind};
@@ -44,10 +44,42 @@ pub struct Undoing {
     pub row: UndoRow,
     now: Item,
     decided: Option<Saved>,
+    frees_id: bool,
 }
 
-pub async fn decide(tx: &ReadTx<'_>, actor: &Actor, changed: &Changed<State>) -> Result<Undoing> {
-    let (viewer, now) = (tx.viewer(actor), store::get(tx, ItemId(changed.id())).await?);
+/// With `frees`, an item that the batch added goes with the identifiers that it brought, and its id
+/// is freed.
+pub async fn decide(
+    tx: &ReadTx<'_>,
+    actor: &Actor,
+    changed: &Changed<State>,
+    frees: bool,
+) -> Result<Undoing> {
+    let now = store::get(tx, ItemId(changed.id())).await?;
+    let doi = now.live_doi().map(|doi| doi.value.clone());
+    let is_added = changed.before().is_none_or(State::is_deleted);
+    if frees && is_added && (doi.is_none() || changed.after().is_some_and(|then| then.doi == doi)) {
+        let bare = Item { doi: None, handle: None, ..now.clone() };
+        let mut undoing = decide_for(tx, actor, changed, bare).await?;
+        if undoing.row.outcome == UndoOutcome::Removed {
+            undoing.row.differences.extend(doi.map(|doi| VersionDifference {
+                label: Text::new("DOI", "DOI"),
+                removed: vec![Text::new(&doi, &doi)],
+                added: Vec::new(),
+            }));
+            return Ok(Undoing { frees_id: true, ..undoing });
+        }
+    }
+    decide_for(tx, actor, changed, now).await
+}
+
+async fn decide_for(
+    tx: &ReadTx<'_>,
+    actor: &Actor,
+    changed: &Changed<State>,
+    now: Item,
+) -> Result<Undoing> {
+    let viewer = tx.viewer(actor);
     let is_known = viewer.may_edit(&now.filing) || viewer.may_see(&now.filing);
     let name = if is_known { summary::title(&viewer.site, &now)?.titles } else { Text::default() };
     let mut row = UndoRow::kept(State::subject(changed.id()), name, Vec::new());
@@ -100,7 +132,7 @@ pub async fn decide(tx: &ReadTx<'_>, actor: &Actor, changed: &Changed<State>) ->
         row.opens = opens(&viewer.as_guest(), &now, item);
     }
     row.clashes.iter_mut().for_each(|finding| finding.item = Some(now.id()));
-    Ok(Undoing { row, now, decided })
+    Ok(Undoing { row, now, decided, frees_id: false })
 }
 
 impl Undoing {
@@ -115,7 +147,10 @@ impl Undoing {
 
     pub async fn write(self, tx: &WriteTx<'_>, actor: &Actor, batch: i64) -> Result<UndoRow> {
         if let Some(decided) = self.decided {
-            service::revert(tx, actor, &self.now, decided, "item.undo").await?;
+            let saved = service::revert(tx, actor, &self.now, decided, "item.undo").await?;
+            if self.frees_id {
+                freeing::free(tx, &saved.item).await?;
+            }
             follow::undo(tx, self.now.id(), batch).await?;
         }
         Ok(self.row)

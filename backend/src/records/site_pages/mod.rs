@@ -10,4 +10,5 @@ pub mod routes;
 pub mod starters;
 pub mod store;
 pub mod texts;
+pub mod undoing;
 pub mod wording;

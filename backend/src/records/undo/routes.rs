@@ -50,6 +50,7 @@ async fn described(app: &App, rows: Vec<batch::Model>) -> Result<Vec<Batch>> {
     let names = Names::load(app.db.read(), rows.iter().map(|row| row.user_id)).await?;
     let sizes = batches::sizes(app.db.read(), rows.iter().map(|row| row.id)).await?;
     let editing = jobs::under_way(app.db.read(), batches::BULK_EDIT_JOB).await?;
+    let (site, now) = (app.db.site().await?, app.db.now());
     let describe = |row: &batch::Model| {
         Ok(Batch {
             id: row.id,
@@ -58,11 +59,11 @@ async fn described(app: &App, rows: Vec<batch::Model>) -> Result<Vec<Batch>> {
             user: names.get(row.user_id),
             at: instant(row.created_at),
             changed: sizes.get(&row.id).map_or(0, |size| *size as u64),
-            undoable_until: service::deadline(&app.config, row),
+            undoable_until: service::deadline(&site, row, now)?,
             undoes: row.undoes,
             undone_by: row.undone_by,
             is_running: row.progress.is_some() || editing.contains(&row.id.to_string()),
-            can_undo: service::obstacle(&app.config, row, app.db.now()).is_none(),
+            can_undo: service::obstacle(&site, row, now)?.is_none(),
         })
     };
     rows.iter().map(describe).collect()

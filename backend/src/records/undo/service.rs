@@ -9,10 +9,10 @@ use bunko_shared::{Finding, ItemId, Message, UserId};
 use chrono::{DateTime, TimeDelta, Utc};
 use futures_util::FutureExt;
 
+use super::rehearsal;
 use super::stages::{Stage, Undo, UndoPlan};
 use crate::app::App;
 use crate::platform::clock::instant;
-use crate::platform::config::Config;
 use crate::platform::error::{Error, Result};
 use crate::records::accounts::users;
 use crate::site::db::column::{from_json, from_name, to_json};
@@ -22,6 +22,7 @@ use crate::site::history::entities::batch;
 use crate::site::jobs::{self, Handler, Job, Outcome};
 use crate::site::plans;
 use crate::site::policy::{Actor, Viewer};
+use crate::site::snapshot::Site;
 
 pub const HANDLER: Handler = Handler {
     kind: "undo",
@@ -42,6 +43,11 @@ const TOO_LATE: Message = Message::new(
     "取り消せるのは {days} 日以内の操作です。アイテムごとの履歴からは、今も戻せます",
     "A batch can be undone for {days} days. Each item can still go back in its own history",
 );
+const IDS_FREED: Message = Message::new(
+    "move_undone",
+    "移行の取り消しは元に戻せません。「サイトの移行」から、もう一度移行してください",
+    "The undo of a move cannot be taken back. Run the move again, under Move a site in",
+);
 
 /// Administrators see every batch, and other staff and the owners of personal trees their own.
 pub fn require_batches(viewer: &Viewer) -> Result<UserId> {
@@ -54,22 +60,26 @@ pub async fn visible(tx: &ReadTx<'_>, actor: &Actor, id: i64) -> Result<batch::M
     is_theirs.then_some(batch).ok_or_else(Error::not_found)
 }
 
-pub fn deadline(config: &Config, batch: &batch::Model) -> DateTime<Utc> {
-    instant(batch.created_at) + batches::time_to_undo(config)
+/// A move can be undone for as long as the site is a copy, so its deadline moves with the clock.
+pub fn deadline(site: &Site, batch: &batch::Model, now: DateTime<Utc>) -> Result<DateTime<Utc>> {
+    let from = if rehearsal::includes(site, batch.id)? { now } else { instant(batch.created_at) };
+    Ok(from + batches::time_to_undo(&site.config))
 }
 
 /// Why the batch cannot be undone, if it cannot.
-pub fn obstacle(config: &Config, batch: &batch::Model, now: DateTime<Utc>) -> Option<Finding> {
-    if let Some(undo) = batch.undone_by {
+pub fn obstacle(site: &Site, batch: &batch::Model, now: DateTime<Utc>) -> Result<Option<Finding>> {
+    Ok(if let Some(undo) = batch.undone_by {
         Some(UNDONE.with("undo", undo))
+    } else if rehearsal::was_undone_by(site, batch.id)? {
+        Some(IDS_FREED.into())
     } else {
-        (deadline(config, batch) <= now).then(|| TOO_LATE.with("days", config.undo_days))
-    }
+        (deadline(site, batch, now)? <= now).then(|| TOO_LATE.with("days", site.config.undo_days))
+    })
 }
 
 async fn undoable(tx: &ReadTx<'_>, actor: &Actor, id: i64) -> Result<batch::Model> {
     let batch = visible(tx, actor, id).await?;
-    obstacle(&tx.site().config, &batch, tx.now).map_or(Ok(batch), |why| Err(Error::conflict(why)))
+    obstacle(&tx.site(), &batch, tx.now)?.map_or(Ok(batch), |why| Err(Error::conflict(why)))
 }
 
 async fn foresee(db: &Db, actor: &Actor, id: i64) -> Result<(UndoReport, UndoPlan)> {
@@ -121,6 +131,9 @@ pub async fn undo(db: &Db, actor: &Actor, id: i64, token: Option<&str>) -> Resul
     };
     batches::save(&tx, begun).await?;
     batches::mark_undone(&tx, id, undo).await?;
+    if rehearsal::includes(&tx.site(), id)? {
+        rehearsal::add_undo(&tx, undo).await?;
+    }
     jobs::enqueue(&tx, HANDLER.kind, &undo.to_string(), &undo, JOB_DELAY).await?;
     tx.commit().await?;
     while take_turn(db, undo).await? {}

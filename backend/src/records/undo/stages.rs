@@ -7,9 +7,10 @@ use bunko_shared::ItemId;
 use bunko_shared::history::{UndoReport, UndoRow};
 use serde::{Deserialize, Serialize};
 
+use super::rehearsal;
 use crate::platform::error::Result;
 use crate::records::indexes::undoing::{Removal, Reversal};
-use crate::records::{authors, items};
+use crate::records::{authors, items, site_pages};
 use crate::site::db::{ReadTx, TURN, WriteTx, fingerprint};
 use crate::site::history::entities::batch;
 use crate::site::history::{Changed, Logged, changed_in};
@@ -27,6 +28,8 @@ pub enum Stage {
     Items(Option<i64>),
     AddedAuthors(Option<i64>),
     AddedIndexes,
+    /// Only for a move into a copy.
+    AddedPages,
 }
 
 /// A fingerprint of what becomes of each item, and one for all indexes and authors.
@@ -89,7 +92,10 @@ impl<'a> Undo<'a> {
                         .await?
                         .map_or(Stage::AddedIndexes, |id| Stage::AddedAuthors(Some(id))),
                 ),
-                Stage::AddedIndexes => self.added_indexes().await.map(|()| None)?,
+                Stage::AddedIndexes => {
+                    self.added_indexes().await.map(|()| Some(Stage::AddedPages))?
+                }
+                Stage::AddedPages => self.added_pages().await.map(|()| None)?,
             };
             if self.has_had_its_turn() {
                 break;
@@ -158,6 +164,15 @@ impl<'a> Undo<'a> {
         self.tell(rows)
     }
 
+    async fn added_pages(&mut self) -> Result<()> {
+        let (tx, batch) = (self.tx, self.undone.id);
+        if !rehearsal::includes(&tx.site(), batch)? {
+            return Ok(());
+        }
+        let rows = site_pages::undoing::remove_added(tx, self.writing, self.actor, batch).await?;
+        self.tell(rows)
+    }
+
     /// Gives the last author that it dealt with, if any was left.
     async fn authors(&mut self, after: Option<i64>, added: bool) -> Result<Option<i64>> {
         use authors::undoing::Undoing;
@@ -182,11 +197,11 @@ impl<'a> Undo<'a> {
 
     /// Gives the last item that it dealt with, if any was left.
     async fn items(&mut self, after: Option<i64>) -> Result<Option<i64>> {
-        let mut last = None;
+        let (mut last, frees) = (None, rehearsal::includes(&self.tx.site(), self.undone.id)?);
         for changed in self.some_after(after).await? {
             let (id, undoing) = (
                 ItemId(changed.id()),
-                items::undoing::decide(self.tx, self.actor, &changed).await?,
+                items::undoing::decide(self.tx, self.actor, &changed, frees).await?,
             );
             let row = match self.writing {
                 Some(tx) => undoing.write(tx, self.actor, self.undone.id).await?,

@@ -306,7 +306,8 @@ impl Context<'_> {
     async fn existing(&self, entry: &Entry) -> Result<Option<Item>> {
         let Some(id) = entry.id else { return Ok(None) };
         let refused = |finding: Finding| Err(Error::refused(finding.with("id", id).at("/id")));
-        let Some(item) = items::store::find(&self.desk, id).await? else {
+        let found = items::store::find(&self.desk, id).await?;
+        let Some(item) = found.filter(|item| !item.is_freed()) else {
             return if self.is_migration { Ok(None) } else { refused(NOT_HERE.into()) };
         };
         // A command may not know the server's address, but the item knows where it was made.

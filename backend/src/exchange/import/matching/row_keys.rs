@@ -187,3 +187,9 @@ async fn insert(tx: &WriteTx<'_>, key: &str, item: ItemId, memory: Option<String
     saving.exec_without_returning(tx.conn()).await?;
     Ok(())
 }
+
+/// After the item's id has been freed: nothing that is imported later is this item.
+pub async fn forget(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
+    Entity::delete_many().filter(Column::ItemId.eq(item.0)).exec(tx.conn()).await?;
+    Ok(())
+}

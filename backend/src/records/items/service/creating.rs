@@ -87,6 +87,10 @@ pub async fn create(tx: &WriteTx<'_>, actor: &Actor, mut new: NewItem) -> Result
         Some(undone) => {
             item.version.number = undone.version.number;
             store::update(tx, undone, &mut item, user).await?;
+            if undone.is_freed() && !store::set_oai_identifier(tx, id, &item.oai_identifier).await?
+            {
+                return Err(Error::conflict(ID_TAKEN.with("id", &item.oai_identifier)));
+            }
         }
         None => store::insert(tx, &item, user).await?,
     }
@@ -98,6 +102,7 @@ pub async fn create(tx: &WriteTx<'_>, actor: &Actor, mut new: NewItem) -> Result
         Migrated::Item(id).note(tx).await?;
     }
     follow::edit(tx, &item, undone.is_none(), channel != Channel::Migration).await?;
+    let undone = undone.filter(|undone| !undone.is_freed());
     let before = undone.as_ref().map(|undone| &undone.filing);
     crate::records::items::openings::follow_edit(tx, before, &item.filing).await?;
     log(tx, actor, undone.as_ref(), &item, "item.create", channel).await?;
