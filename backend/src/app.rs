@@ -7,6 +7,7 @@ use std::sync::Arc;
 use anyhow::Context;
 
 use crate::exchange::lookup::Paces;
+use crate::exchange::moving_in::proof::OwnRoutes;
 use crate::exchange::researchmap::client::TokenCache;
 use crate::platform::clock::Clock;
 use crate::platform::config::{self, Config};
@@ -63,6 +64,11 @@ impl App {
     pub fn uses_path(&self, path: &str) -> bool {
         crate::program::server::is_own_path(path)
     }
+}
+
+/// The site's own routes, to be asked with no connection.
+pub async fn own_routes(app: &Arc<App>) -> OwnRoutes {
+    crate::program::server::in_process::routes(app.clone()).await
 }
 
 /// Sets up whatever the data folder lacks.

@@ -9,6 +9,7 @@ import { mandate } from "./mandate";
 import { growth } from "./growth";
 import { GUEST_ITEMS, guests } from "./guests";
 import { type Load, MB, load, memory, nginxLoads, peakMemory, processorMilliseconds, seconds, whole } from "./measure";
+import { movingIn } from "./moving-in";
 import { ownSite } from "./own-site";
 import { type Reading, harvest, reading, reportReading, reportShare, searching, untilIndexed } from "./reading";
 import { type Report, printTable, report, reportCluster } from "./table";
@@ -162,7 +163,7 @@ function client(): void {
   }
 }
 
-const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "desk", "mandate", "site", "file", "import", "waits", "growth", "ranking", "theses", "client", "cluster"];
+const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "desk", "mandate", "site", "file", "import", "move", "waits", "growth", "ranking", "theses", "client", "cluster"];
 if (parts.includes("small") || parts.includes("large")) {
   const base = await withSite(10_000, (site) => small(report, site, [site]));
   if (parts.includes("large")) await withSite(100_000, (site) => large(site, base));
@@ -173,6 +174,7 @@ if (parts.includes("site")) await withSite(10_000, (site) => ownSite(report, sit
 if (parts.includes("million")) await withSite(1_000_000, million);
 if (parts.includes("file")) await withSite(0, largeFile);
 if (parts.includes("import")) await withSite(1, (site) => importing(site, 100_000));
+if (parts.includes("move")) await movingIn();
 if (parts.includes("waits")) await withSite(1, waits);
 if (parts.includes("growth")) await withSite(10_000, growth);
 if (parts.includes("ranking")) await withSite(GUEST_ITEMS, guests);

@@ -41,6 +41,7 @@ const DAILY: &[Screen] = &[
 const MENU: &[(Label, &[Screen])] = &[
     (Label::new("まとめて登録する", "Add many items"), &[
         screen("import", "インポート", "Import", STAFF, || crate::bulk::ImportScreen().into_any()),
+        screen("moving-in", "サイトの移行", "Move a site in", ADMINISTRATOR, crate::moving_in::screen),
         screen("issue", "号の一括公開", "Publish an issue", STAFF, || crate::bulk::IssueScreen().into_any()),
     ]),
     (Label::new("点検する・直す", "Check and correct"), &[

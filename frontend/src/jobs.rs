@@ -37,6 +37,7 @@ pub fn failed_jobs_screen() -> AnyView {
             }
             "manuscript_request" => t("原稿の依頼メール", "Asking for a manuscript"),
             "paper_gathering" | "pasted_dois" => t("未登録の論文の収集", "Gathering papers"),
+            "move" => t("サイトの移行", "Moving a site in"),
             "bulk_edit" => t("一括編集", "Bulk edit"),
             "handle_addresses" | "oai_identifiers" => {
                 t("新しいアドレスの反映", "Following the new address")

@@ -27,6 +27,7 @@ mod jobs;
 mod layout;
 mod lookup;
 mod mandate;
+mod moving_in;
 mod operations;
 mod researchmap;
 mod search;

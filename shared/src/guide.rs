@@ -4,6 +4,7 @@ use crate::paths;
 
 /// A chapter's heading, and the paths of its screens. One that ends in `/` stands for all below it.
 pub const CHAPTERS: &[(&str, &[&str])] = &[
+    ("今のサイトから移行する", &["/admin/moving-in"]),
     ("サイトを準備する", &["/admin/setup", "/admin/site", "/admin/prefixes"]),
     ("お知らせを出す", &["/admin/news"]),
     ("ページを作る", &["/admin/pages", "/admin/menu", "/admin/site-files"]),

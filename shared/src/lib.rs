@@ -35,6 +35,7 @@ pub mod mail;
 pub mod mandate;
 pub mod merge;
 pub mod message;
+pub mod moving_in;
 pub mod node;
 pub mod notices;
 pub mod oauth;

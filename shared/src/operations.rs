@@ -31,6 +31,9 @@ pub struct Dashboard {
     pub last_verification: Option<Verification>,
     /// A copy calls no outside service until an administrator says that it is the live site.
     pub is_copy: bool,
+    /// For a copy: whether a move from another site made it one, and no restore.
+    #[serde(default)]
+    pub is_moving_in: bool,
     /// For a copy: whether its restore found the record of what the original closed after the backup.
     pub follows_closures: bool,
     /// For a copy: when that record was last known to be current. What the original closed later may be open.

@@ -55,6 +55,7 @@ mod mandate;
 mod meanwhile;
 mod migration_conflicts;
 mod misspellings;
+mod moving_proved;
 mod no_guess;
 mod nothing_lost;
 mod oai;

@@ -41,9 +41,14 @@ impl Chosen {
 
     /// Has the files checked, with a table that was pasted if there is one.
     pub async fn check(self, options: ImportOptions, pasted: Option<String>) -> Answer<ImportView> {
+        let files = self.uploaded(pasted).await?;
+        api::post("/imports", &ImportRequest { files, options }).send().await
+    }
+
+    pub async fn uploaded(self, pasted: Option<String>) -> Answer<Vec<ImportFile>> {
         let files = self.upload(pasted).await;
         self.sent.try_set(None);
-        api::post("/imports", &ImportRequest { files: files?, options }).send().await
+        files
     }
 
     async fn upload(self, pasted: Option<String>) -> Answer<Vec<ImportFile>> {

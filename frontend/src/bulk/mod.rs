@@ -15,8 +15,10 @@ mod selection;
 
 use bunko_shared::Text;
 use bunko_shared::files::LICENCES;
+pub use files::Chosen;
 pub use import::ImportScreen;
 pub use issue::IssueScreen;
+pub use questions::question;
 pub use selection::{BulkLink, BulkScreen};
 
 type Options = Vec<(String, Text)>;

@@ -44,7 +44,7 @@ pub fn above(result: AnyView, import: &ImportView, on_answered: Callback<i64>) -
     .into_any()
 }
 
-fn question(asked: Asked, names_file: bool, answers: RwSignal<Answers>) -> AnyView {
+pub fn question(asked: Asked, names_file: bool, answers: RwSignal<Answers>) -> AnyView {
     let Asked { question, message, file, row, column, rows } = asked;
     let rows = row.map(|row| match rows - 1 {
         0 => tf(format!("{row} 行目"), format!("Row {row}")),

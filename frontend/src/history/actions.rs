@@ -68,6 +68,8 @@ const ACTIONS: &[(&str, Label)] = &[
     ("item.update", Label::new("アイテムを編集", "Edited an item")),
     ("item_type.create", Label::new("アイテムタイプを追加", "Added an item type")),
     ("item_type.delete", Label::new("アイテムタイプを削除", "Deleted an item type")),
+    ("move.start", Label::new("サイトの移行を開始", "Started a move")),
+    ("move.stop", Label::new("サイトの移行を停止", "Stopped a move")),
     ("item_type.import", Label::new("アイテムタイプを取り込み", "Imported an item type")),
     ("item_type.update", Label::new("アイテムタイプを変更", "Changed an item type")),
     ("job.discard", Label::new("ジョブを破棄", "Discarded a job")),

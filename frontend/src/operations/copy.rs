@@ -11,12 +11,18 @@ use crate::{api, state};
 
 #[component]
 pub fn CopyNotice(
+    /// A move from another site made it a copy, and no restore.
+    is_moving_in: bool,
     follows_closures: bool,
     known_until: Option<DateTime<Utc>>,
     on_live: Callback<()>,
 ) -> impl IntoView {
     let (open, submit) = (RwSignal::new(false), Submit::new());
     let closures = match follows_closures {
+        _ if is_moving_in => t(
+            "これ以降は、旧サイトから取得し直すことも、移行を DOI ごと取り消すこともできません。",
+            "From then on the old site cannot be pulled again, and undoing the move no longer takes out its DOIs.",
+        ),
         true => t(
             "バックアップの後に元のサイトで公開停止、非公開、削除したものは、復元の後の分も含めて、ここでも閉じます。閉じられなかったものは、続けて表示します。",
             "What the original took down, hid or deleted after the backup will be closed here too, including what it has closed since the restore. Whatever cannot be closed is listed next.",

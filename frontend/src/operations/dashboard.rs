@@ -61,10 +61,12 @@ fn notices(dashboard: &operations::Dashboard, load: Load<operations::Dashboard>)
         {is_damaged.then(|| view! {
             <p class="notice notice-warn">{t("最後の点検で異常が見つかりました。内容はこのページの下にあります。", "The last check found faults. They are listed at the foot of this page.")}</p>
         })}
-        {dashboard.is_copy.then(|| view! { <CopyNotice follows_closures=dashboard.follows_closures known_until=dashboard.closures_known_until on_live=Callback::new(move |()| load.reload()) /> })}
+        {dashboard.is_copy.then(|| view! { <CopyNotice is_moving_in=dashboard.is_moving_in follows_closures=dashboard.follows_closures known_until=dashboard.closures_known_until on_live=Callback::new(move |()| load.reload()) /> })}
+        {dashboard.is_moving_in.then(|| notice(bunko_shared::moving_in::SCREEN,
+            t("移行の結果と、切り替えの日までにすることを見る", "See the move's receipt, and what is left until the switch")))}
         {dashboard.awaits_lost_dois.then(|| notice("/admin/prefixes",
             t("サフィックスを入力してDOIを付与する前に、バックアップの後に付与したDOIを登録してください。", "List the DOIs that were granted after the backup, before any suffix is typed.")))}
-        {is_new.then(|| notice("/admin/setup",
+        {(is_new && !dashboard.is_moving_in).then(|| notice("/admin/setup",
             t("はじめに、リポジトリの名前とアドレス、DOI のプレフィックス、最初のインデックスを設定してください。", "Start by giving the repository a name, an address, its DOI prefixes and a first index.")))}
         {(!is_new && !dashboard.has_address).then(|| notice("/admin/site",
             t("公開する前に、サイトのアドレスを設定してください。", "Give the site its address before you open it to readers.")))}

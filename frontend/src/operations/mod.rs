@@ -8,6 +8,7 @@ mod description;
 mod profile;
 mod setup;
 
+pub use copy::CopyNotice;
 pub use dashboard::Dashboard;
 pub use profile::ProfileForm;
 pub use setup::setup_screen;

@@ -32,6 +32,7 @@ pub fn setup_screen() -> AnyView {
     view! {
         <div class="narrow">
             <Heading title=t("はじめの設定", "Set up the repository") />
+            {crate::moving_in::first_run_offer()}
             <p>{t("どれも後から管理メニューで変更できます。", "You can change all of this later, under Administration.")}</p>
             {Load::new(|| SETTINGS_PATH.to_owned()).view(with_address)}
         </div>

@@ -110,14 +110,24 @@ pub async fn from_paths(
     paths: &[PathBuf],
     progress: ProgressBar,
 ) -> Result<Receipt> {
+    into_batch(app, plan, paths, progress, None).await
+}
+
+/// With no `batch`, it begins one of its own.
+pub async fn into_batch(
+    app: &App,
+    plan: &Plan,
+    paths: &[PathBuf],
+    progress: ProgressBar,
+    mut batch: Option<i64>,
+) -> Result<Receipt> {
     let mut survey = Survey::new(&app.config.data, &plan.options)?;
     paths.iter().for_each(|path| survey.add_path(path));
     survey.finish();
     progress.set_length(survey.steps());
     let sources = survey.summaries();
     let mut sink = ReportSink::Command(Box::default(), progress);
-    let mut batch = None;
-    if !plan.dry_run {
+    if !plan.dry_run && batch.is_none() {
         let name =
             |path: &PathBuf| path.file_name().unwrap_or(path.as_os_str()).display().to_string();
         let (names, tx) =

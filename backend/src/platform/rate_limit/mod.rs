@@ -6,7 +6,7 @@ mod reader_address;
 use std::net::{IpAddr, Ipv6Addr};
 use std::sync::{Arc, Once};
 
-use actix_web::HttpRequest;
+use actix_web::{HttpMessage, HttpRequest};
 use anyhow::Context;
 use bunko_shared::Message;
 use chrono::{DateTime, Utc};
@@ -76,6 +76,9 @@ fn forwarded_for(request: &HttpRequest) -> impl Iterator<Item = IpAddr> {
         .map(|address| address.to_canonical())
 }
 
+/// Among the extensions of a request that the site makes to itself, with no connection.
+pub struct InProcess;
+
 impl RateLimits {
     pub fn open(config: &Config, redis: Option<Arc<Redis>>) -> anyhow::Result<Self> {
         Ok(Self {
@@ -126,7 +129,9 @@ impl RateLimits {
     pub async fn admit_guest(&self, request: &HttpRequest, now: DateTime<Utc>) -> Result<()> {
         let Some(limit) = self.requests_per_minute else { return Ok(()) };
         let address = self.client_address(request);
-        if !is_in(&self.spared, address)
+        let is_own = request.extensions().contains::<InProcess>();
+        if !is_own
+            && !is_in(&self.spared, address)
             && self.counters.add(&format!("requests:{}", client(address)), REQUESTS, now, 1).await
                 > limit
         {

@@ -7,8 +7,8 @@ use bunko_shared::questions::Answers;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{Common, Report, operator};
-use crate::exchange::import::{self, Note, Plan, Receipt};
+use super::{Common, Report, moving, operator};
+use crate::exchange::import::{Note, Plan, Receipt};
 
 /// Import items and what they need. Good rows go in even when others are refused.
 #[derive(Args)]
@@ -58,13 +58,14 @@ impl Import {
         // The progress bar draws on standard error, and only if that is a terminal.
         let progress = ProgressBar::no_length()
             .with_style(ProgressStyle::with_template("{wide_bar} {pos}/{len} ({eta} left)")?);
+        let importing = moving::import(&app, &plan, &self.paths, progress.clone());
         let receipt = tokio::select! {
             biased;
-            receipt = import::from_paths(&app, &plan, &self.paths, progress.clone()) => Some(receipt),
+            receipt = importing => Some(receipt),
             Ok(()) = asked_to_stop() => None,
         };
         progress.finish_and_clear();
-        let receipt = receipt.context(
+        let (receipt, moved) = receipt.context(
             "stopped. The rows that went in stay; run the same command again to import the rest",
         )??;
         if !self.dry_run {
@@ -72,7 +73,8 @@ impl Import {
             crate::program::operations::closures::note(&app).await;
             crate::reading::desk::finish(&app).await;
         }
-        Ok(Report::new(in_words(&receipt, &plan), &receipt).refused_if(!receipt.errors.is_empty()))
+        let report = moving::report(&app, in_words(&receipt, &plan), &receipt, moved);
+        Ok(report.refused_if(!receipt.errors.is_empty()))
     }
 }
 

@@ -3,6 +3,7 @@
 mod check;
 mod demo;
 mod import;
+mod moving;
 mod operations;
 mod password_link;
 mod search;

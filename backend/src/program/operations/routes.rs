@@ -39,6 +39,7 @@ async fn get_dashboard(app: Data<App>, actor: SignedIn) -> Result<Json<Dashboard
         last_backup: runs.backup,
         last_verification: runs.verification,
         is_copy: site.is_copy()?,
+        is_moving_in: site.is_copy()? && !site.is_restored_copy()?,
         follows_closures: !original.records.is_empty(),
         closures_known_until: original.known_until,
         has_address: site.lasting_address()?.is_some(),

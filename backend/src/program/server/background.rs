@@ -38,6 +38,7 @@ pub static JOB_HANDLERS: &[Handler] = &[
     crate::reading::oai::reoffer::HANDLER,
     crate::program::address::HANDLER,
     crate::exchange::import::job::HANDLER,
+    crate::exchange::moving_in::job::HANDLER,
     crate::exchange::bulk_edit::job::HANDLER,
     crate::records::item_types::follow_up::HANDLER,
     crate::records::authors::late_links::HANDLER,

@@ -2,6 +2,7 @@
 
 pub mod background;
 mod essentials;
+pub mod in_process;
 mod openapi;
 mod own_paths;
 mod parameters;
@@ -46,6 +47,7 @@ fn routes(routes: &mut http::Routes<'_, '_>) {
     crate::reading::usage::routes::configure(routes);
 
     crate::exchange::import::routes::configure(routes);
+    crate::exchange::moving_in::routes::configure(routes);
     crate::exchange::export::routes::configure(routes);
     crate::exchange::bulk_edit::routes::configure(routes);
     crate::records::undo::routes::configure(routes);

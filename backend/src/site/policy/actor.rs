@@ -35,6 +35,10 @@ impl Actor {
         self.require(self.role.is_administrator())
     }
 
+    pub fn require_system_administrator(&self) -> Result<UserId> {
+        self.require(self.role == Role::SystemAdministrator)
+    }
+
     pub fn require_staff(&self) -> Result<UserId> {
         self.require(self.role.is_staff())
     }

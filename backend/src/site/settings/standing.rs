@@ -20,6 +20,8 @@ pub enum Standing {
     #[default]
     Live,
     Copy,
+    /// A copy of the site that is being moved in. Unlike a restored one, it shares no store with another.
+    MovingIn,
 }
 
 impl Setting for Standing {
@@ -36,6 +38,11 @@ impl Setting for CopyMark {
 
 impl Site {
     pub fn is_copy(&self) -> Result<bool> {
+        Ok(self.settings.get::<Standing>()? != Standing::Live)
+    }
+
+    /// Whether it is a copy of another Bunko's database.
+    pub fn is_restored_copy(&self) -> Result<bool> {
         Ok(self.settings.get::<Standing>()? == Standing::Copy)
     }
 

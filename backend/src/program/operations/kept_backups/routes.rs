@@ -58,7 +58,7 @@ async fn status(app: &App) -> Result<BackupStatus> {
         kept: app.config.backups_kept,
         stage: state.stage(now),
         last_backup,
-        is_overdue: now - unsaved_since > OVERDUE && !site.is_copy()?,
+        is_overdue: now - unsaved_since > OVERDUE && !site.is_restored_copy()?,
         failure: state.failure,
         last_trial: state.trial,
     })

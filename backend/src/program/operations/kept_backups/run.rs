@@ -67,7 +67,7 @@ async fn run_when_due(app: &App) {
 
 /// None when the site takes no daily backup.
 pub async fn daily_hour(app: &App) -> Result<Option<u32>> {
-    let is_daily = app.config.backup_daily && !app.db.site().await?.is_copy()?;
+    let is_daily = app.config.backup_daily && !app.db.site().await?.is_restored_copy()?;
     Ok(is_daily.then_some(app.config.backup_hour))
 }
 

@@ -1,0 +1,99 @@
+//! The receipt of a move: what the pull and the import found, by cause and with its remedy.
+
+mod remedies;
+pub mod workbook;
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use bunko_shared::bulk::{Remark, RowCounts, RowReport, gather_questions};
+use bunko_shared::moving_in::{MoveCause, MoveFinding, MoveReceipt};
+use bunko_shared::{ItemId, Text};
+
+use super::folder::{Folder, Gap, Item};
+use crate::exchange::import::sources::members::last_segment;
+use crate::exchange::import::{Note, Receipt};
+
+/// How the codes of the warnings' causes begin.
+pub const WARNING_ORIGINS: [&str; 2] = ["pull.", "import."];
+
+/// By the code of their cause.
+#[derive(Default)]
+pub struct Findings(BTreeMap<String, (MoveCause, Vec<MoveFinding>)>);
+
+impl Findings {
+    pub fn add(&mut self, cause: MoveCause, finding: MoveFinding) {
+        let (cause, lines) = self.0.entry(cause.code.clone()).or_insert((cause, Vec::new()));
+        lines.push(finding);
+        cause.count = lines.len() as u64;
+    }
+
+    /// The serious ones first, and then the commonest.
+    pub fn causes(&self) -> Vec<MoveCause> {
+        let mut causes = Vec::from_iter(self.0.values().map(|(cause, _)| cause.clone()));
+        causes.sort_by_key(|cause| Reverse((cause.is_serious, cause.count)));
+        causes
+    }
+
+    pub fn into_lines(self) -> impl Iterator<Item = (String, Vec<MoveFinding>)> {
+        self.0.into_iter().map(|(code, (_, lines))| (code, lines))
+    }
+
+    fn add_gap(&mut self, gap: &Gap, item: Option<&Item>) {
+        let title = item.and_then(|item| item.title.as_deref());
+        let detail = match title {
+            Some(title) => format!("{title}: {}", gap.detail),
+            None => gap.detail.clone(),
+        };
+        let (subject, item) = (gap.what.clone(), item.and_then(|item| item.id).map(ItemId));
+        let finding = MoveFinding { subject, item, detail: Text::new(&detail, &detail) };
+        self.add(remedies::of_gap(gap.part, gap.cause), finding);
+    }
+
+    /// In the notes of a pulled folder, a row's number is its item's id at the old site.
+    fn add_note(&mut self, note: &Note, is_of_pull: bool) {
+        let (cause, detail) = (remedies::of_note(&note.finding), &note.finding.message);
+        let file = if is_of_pull { "" } else { last_segment(&note.file) };
+        let mut add = |subject: String, item| {
+            self.add(cause.clone(), MoveFinding { subject, item, detail: detail.clone() });
+        };
+        match note.row {
+            Some(row) if is_of_pull => add(format!("ID {row}"), note.finding.item),
+            Some(row) => add(format!("{file}:{row}"), note.finding.item),
+            None => add(file.to_owned(), note.finding.item),
+        }
+        for row in &note.also_in_rows {
+            match is_of_pull {
+                true => add(format!("ID {row}"), Some(ItemId(*row as i64))),
+                false => add(format!("{file}:{row}"), None),
+            }
+        }
+    }
+}
+
+/// A receipt that lacks only the proof, and the findings behind its warnings.
+pub fn of_import(folder: &Folder, items: &[Item], imported: &Receipt) -> (MoveReceipt, Findings) {
+    let (mut findings, mut questions) = (Findings::default(), Vec::new());
+    folder.manifest.gaps.iter().for_each(|gap| findings.add_gap(gap, None));
+    for item in items {
+        item.gaps.iter().for_each(|gap| findings.add_gap(gap, Some(item)));
+    }
+    let pulled = imported.sources.iter().find(|source| source.kind == "pulled_site");
+    for note in imported.errors.iter().chain(&imported.warnings) {
+        findings.add_note(note, pulled.is_some_and(|pulled| pulled.file == note.file));
+        if note.finding.question.is_some() && note.finding.is_error() {
+            let remarks =
+                vec![Remark { finding: note.finding.clone(), column: note.column.clone() }];
+            gather_questions(&mut questions, &RowReport { remarks, ..RowReport::default() });
+        }
+    }
+    let mut wrong = Vec::from_iter(imported.errors.iter().map(|note| (&note.file, note.row)));
+    wrong.dedup();
+    let counts = RowCounts {
+        new: imported.created.len() as u64,
+        changed: imported.updated.len() as u64,
+        unchanged: imported.unchanged.len() as u64,
+        wrong: wrong.len() as u64,
+    };
+    (MoveReceipt { warnings: findings.causes(), counts, questions, ..Default::default() }, findings)
+}

@@ -1,0 +1,189 @@
+//! What each warning means, and what the librarian can do about it.
+
+use bunko_shared::moving_in::MoveCause;
+use bunko_shared::{Finding, Label, Text};
+
+use crate::exchange::moving_in::folder::{Cause, Part};
+use crate::site::db::column::to_name;
+
+const NOTHING: Label = Label::new("対応は要りません。", "Nothing needs to be done.");
+const EDIT_HERE: Label = Label::new(
+    "アイテムを開いて直してください。件数が多ければ「エクスポート・一括編集」が使えます。ここで直した内容は、再取得しても残ります。",
+    "Open the item and correct it, or use Export and bulk edit for many. What you correct here stays when you pull again.",
+);
+const MEND_THERE: Label = Label::new(
+    "これらは取り込まれていません。各行の理由を旧サイトか添えたファイルで直し、もう一度取得してください。",
+    "These were left out. Mend what each line names, at the old site or in the file that you joined, and pull again.",
+);
+const ANSWER: Label = Label::new(
+    "下の「確認したいこと」に答えて、もう一度取得してください。",
+    "Answer the question below, and pull again.",
+);
+
+/// The importer's codes, then a heading and a remedy.
+#[rustfmt::skip]
+const KNOWN: &[(&[&str], Label, Label)] = &[
+    (&["kept_invalid"],
+     Label::new("JPCOAR に合わない値があり、その値はハーベストされません", "Values are not valid JPCOAR, and are not harvested"), EDIT_HERE),
+    (&["file_only_linked", "file_missing", "file_not_pulled", "file_only_in_export"],
+     Label::new("ファイルが手元になく、旧サイトが止まると開けなくなります", "Files are not here, and will end with the old site"),
+     Label::new("管理者のトークンを付けてもう一度取得するか、アイテムを編集してファイルをアップロードしてください。", "Pull again with an administrator's token, or edit the item and upload the file.")),
+    (&["file_groups_dropped", "index_groups_dropped"],
+     Label::new("グループ限定だったものを、非公開にしました", "What was open to a group is now closed"),
+     Label::new("グループを作り、ファイルやインデックスの設定で選び直してください。", "Create the groups, and choose them again in the settings of the file or index.")),
+    (&["file_restricted"],
+     Label::new("利用申請が必要だったファイルを、非公開にしました", "Files that needed an application are now closed"),
+     Label::new("申請を受け付けるには、アイテムを編集して、ファイルのアクセスを選び直してください。", "To take requests for one, edit the item and set the file's access.")),
+    (&["file_address_changed"],
+     Label::new("アドレスが変わるファイルがあります", "The addresses of some files change"),
+     Label::new("引用されているものは、old_url と new_url の表を添えて、もう一度取得してください。", "If they are cited, join a table with the headings old_url and new_url, and pull again.")),
+    (&["column_not_mapped", "term_kept_local"],
+     Label::new("JPCOAR にない項目や値を、独自の項目として残しました", "Fields and values that JPCOAR lacks are kept as local fields"),
+     Label::new("IRDB に送る必要がなければ、そのままでかまいません。表示するかどうかは「アイテムタイプ」で選べます。", "Leave them, unless IRDB needs them. Choose whether they show under Item types.")),
+    (&["part_not_hidden"],
+     Label::new("旧サイトで非表示だった部分が表示されます", "Parts that the old site hid will show"),
+     Label::new("「アイテムタイプ」で、その項目を非表示にしてください。", "Hide the field under Item types.")),
+    (&["term_translated"],
+     Label::new("語彙を JPCOAR 2.0 のものに置き換えました", "Terms were turned into those of JPCOAR 2.0"), NOTHING),
+    (&["term_dropped"],
+     Label::new("JPCOAR 2.0 にない語彙を省きました", "Terms that JPCOAR 2.0 lacks were left out"), EDIT_HERE),
+    (&["item_type_added", "item_type_extended"],
+     Label::new("アイテムタイプを追加、拡張しました", "Item types were added or extended"),
+     Label::new("「アイテムタイプ」で、入力画面の項目を確かめてください。", "Look over their forms under Item types.")),
+    (&["index_harvested_for_doi", "index_harvest_unstated", "index_changed", "index_setting_dropped"],
+     Label::new("インデックスの設定に、確かめるところがあります", "Settings of indexes need a look"),
+     Label::new("「インデックスツリー」で、公開とハーベストの設定を確かめてください。", "Check in the index tree whether each is public and harvested.")),
+    (&["doi_prefix_differs"],
+     Label::new("DOI のプレフィックスが、このサイトの設定と違います", "DOIs have another prefix than this site's"),
+     Label::new("DOI はそのまま残ります。「識別子の設定」のプレフィックスを確かめてください。", "They are kept. Check the prefixes under Identifier settings.")),
+    (&["later_changes_kept"],
+     Label::new("ここで直した内容を残しました", "What was changed here stays"), NOTHING),
+    (&["item_closed_in_doubt", "index_closed_in_doubt", "file_access_unclear"],
+     Label::new("旧サイトで誰に見えていたかわからないため、非公開にしました", "It is not clear who could see these at the old site, so they are closed"),
+     Label::new("公開してよいものは、アイテムやインデックスの設定で公開してください。", "Open those that may be open, in the settings of the item or index.")),
+    (&["doi_keeps_item_public"],
+     Label::new("旧サイトで非公開になった DOI 付きのアイテムは、ファイルを公開停止にしました", "Items with a DOI that the old site now hides have their files taken down"),
+     Label::new("ページも隠すには、DOI を取り下げてから、もう一度取得してください。", "To hide the page too, withdraw the DOI and pull again.")),
+    (&["identifier_not_kept"],
+     Label::new("引き継げない DOI やハンドルを、非表示の項目に残しました", "DOIs and Handles that cannot be taken over are kept in a hidden field"),
+     Label::new("各行の理由を直してから、もう一度取得してください。DOI には、公開のアイテムと、公開でハーベストされるインデックスが必要です。", "Mend what each line names, and pull again. A DOI needs a public item in a public, harvested index.")),
+    (&["file_renamed"],
+     Label::new("使えないファイル名を変えました", "File names that cannot be used were changed"), NOTHING),
+    (&["page_part_dropped", "page_is_draft", "page_moved"],
+     Label::new("そのままの形では移せなかったページがあります", "Some pages could not be moved just as they were"),
+     Label::new("「ページの編集」と「メニュー・紹介文・フッター」で、旧サイトと見比べて直してください。", "Compare them with the old site's, and mend them under Pages and under Menu, introduction and footer.")),
+    (&["part_not_moved", "version_not_moved", "journal_value_dropped"],
+     Label::new("移せなかった部分があります", "Some parts were left out"),
+     Label::new("各行に理由があります。必要なものは、ここで入力してください。", "Each line gives the reason. Enter here what you need.")),
+    (&["part_changed_here"],
+     Label::new("ここで設定したものは、旧サイトの内容で置き換えていません", "What was set here is not replaced by what the old site has"), NOTHING),
+    (&["record_not_pulled", "pull_unfinished"],
+     Label::new("取得できていないアイテムがあります", "Some items have not been pulled"),
+     Label::new("もう一度取得してください。", "Pull again.")),
+    (&["index_not_pulled", "filed_in_spare_index", "items_unseen_by_guests"],
+     Label::new("アイテムの登録先に、確かめるところがあります", "The indexes of some items need a look"),
+     Label::new("「インデックスツリー」で、インデックスの名前、場所、公開の設定を直してください。", "Give each index its name, place and openness in the index tree.")),
+    (&["no_such_owner", "old_owner_has_no_items"],
+     Label::new("所有者の表に、当てはまらない行があります", "Rows of the table of owners do not fit"),
+     Label::new("「ユーザー」でユーザーを追加するか表を直して、もう一度取得してください。", "Add the users under Users, or correct the table, and pull again.")),
+    (&["item_id_taken", "index_id_taken", "item_id_not_kept"],
+     Label::new("同じ ID が、このサイトで既に使われています", "Ids are already in use here"),
+     Label::new("アイテムもインデックスもない、新しいサイトに移行してください。", "Move into a new site, which has no items or indexes.")),
+];
+
+pub fn of_note(finding: &Finding) -> MoveCause {
+    let known = KNOWN.iter().find(|(codes, ..)| codes.contains(&finding.code.as_str()));
+    let (heading, remedy) = match known {
+        Some((_, heading, remedy)) => (Text::from(*heading), *remedy),
+        None if finding.is_error() && finding.question.is_some() => {
+            (finding.message.clone(), ANSWER)
+        }
+        None if finding.is_error() => (finding.message.clone(), MEND_THERE),
+        None => (finding.message.clone(), EDIT_HERE),
+    };
+    let code = known.map_or(finding.code.as_str(), |(codes, ..)| codes[0]);
+    MoveCause {
+        // One code can refuse a row, and only warn of another.
+        code: format!("import.{}{code}", if finding.is_error() { "refused." } else { "" }),
+        heading,
+        remedy: remedy.into(),
+        is_serious: finding.is_error(),
+        count: 1,
+    }
+}
+
+pub fn of_gap(part: Part, cause: Cause) -> MoveCause {
+    let what = match part {
+        Part::Listing => Label::new("アイテムの一覧", "Lists of items"),
+        Part::Record => Label::new("メタデータ", "Records"),
+        Part::Version => Label::new("以前のバージョン", "Earlier versions"),
+        Part::File => Label::new("ファイル", "Files"),
+        Part::Usage => Label::new("利用統計", "Usage totals"),
+        Part::Index => Label::new("インデックス", "Indexes"),
+        Part::Journal => Label::new("雑誌情報", "Journal information"),
+        Part::ItemType => Label::new("アイテムタイプ", "Item types"),
+        Part::Page => Label::new("ページと画像", "Pages and pictures"),
+    };
+    let (why, remedy) = match cause {
+        Cause::Closed => (
+            Label::new("旧サイトがログインを求めました", "the old site wants a sign-in"),
+            Label::new(
+                "旧サイトの管理者のトークンを付けて、もう一度取得してください。",
+                "Pull again with the token of an administrator of the old site.",
+            ),
+        ),
+        Cause::Absent => (
+            Label::new("旧サイトが提供していません", "the old site does not offer them"),
+            Label::new(
+                "必要であれば、WEKO のエクスポートを添えてもう一度取得するか、ここで入力してください。",
+                "If you need them, join WEKO's exports and pull again, or enter them here.",
+            ),
+        ),
+        Cause::Failed => (
+            Label::new("旧サイトがエラーを返しました", "the old site answered with an error"),
+            Label::new(
+                "もう一度取得すると、これらを取り直します。",
+                "Pull again, and they are tried again.",
+            ),
+        ),
+        Cause::Unreadable => (
+            Label::new("届いた内容が正しくありません", "what came is not what it should be"),
+            Label::new(
+                "旧サイトで開けるか確かめて、もう一度取得してください。直らなければ、ここで登録し直してください。",
+                "See whether they open at the old site, and pull again. If that does not help, enter them here.",
+            ),
+        ),
+        Cause::Elsewhere => (
+            Label::new(
+                "別のサイトにあるため、リンクのままです",
+                "they are on another host, and stay links",
+            ),
+            Label::new(
+                "リンク先が今後も残るなら、対応は要りません。なくなるなら、ここにアップロードしてください。",
+                "Nothing needs to be done if that host will last. Otherwise upload them here.",
+            ),
+        ),
+        Cause::Incomplete => (
+            Label::new(
+                "一覧が途中で終わったか、互いに一致しません",
+                "a list ended early, or lacks what another has",
+            ),
+            Label::new(
+                "上の件数を、旧サイトの管理画面の件数と比べてください。足りなければ、一括エクスポートを添えて、もう一度取得してください。",
+                "Compare the counts above with those in the old site's administration. If items are missing, join its bulk export and pull again.",
+            ),
+        ),
+    };
+    let is_serious = match part {
+        Part::Listing => !matches!(cause, Cause::Absent | Cause::Closed),
+        Part::Record | Part::File => cause != Cause::Elsewhere,
+        _ => false,
+    };
+    MoveCause {
+        code: format!("pull.{}.{}", to_name(part), to_name(cause)),
+        heading: Text::from_fn(|lang| format!("{}: {}", what.get(lang), why.get(lang))),
+        remedy: remedy.into(),
+        is_serious,
+        count: 1,
+    }
+}
