@@ -49,6 +49,12 @@ pub async fn follow(tx: &WriteTx<'_>, items: &[Filing]) -> Result<()> {
     tx.insert_all::<opening::ActiveModel>(changed).await
 }
 
+/// For an item whose import was undone and is now run again. It was not hidden meanwhile, but absent.
+pub async fn forget(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
+    opening::Entity::delete_by_id(item.0).exec(tx.conn()).await?;
+    Ok(())
+}
+
 /// The day for each of these items that has one. With None, for all that have.
 pub async fn days(conn: &Conn, items: Option<&[ItemId]>) -> Result<HashMap<ItemId, NaiveDate>> {
     use opening::Column::{ItemId as Id, ShownOn};

@@ -225,7 +225,11 @@ async fn a_migration_that_was_undone_can_be_run_again_with_its_ids() {
         assert_eq!(undo_latest(&site.admin).await["undone"], 1);
         site.guest.get("/api/v1/items/7").await.expect(410);
     }
+    // The days between count as no time in hiding, which would move its date opened.
+    site.clock.set(site.clock.now() + chrono::TimeDelta::days(2));
     migrate("本番").await;
+    let shown = bunko::records::items::openings::days(site.app.db.read(), None).await.unwrap();
+    assert!(shown.is_empty(), "{shown:?}");
     site.admin.delete("/api/v1/items/7").await.expect(204);
     assert_eq!(migrate("本番").await, counts(0, 0, 0, 1));
 }

@@ -8,7 +8,7 @@ use super::channel::{Channel, asker, authorise, closer};
 use super::preparing::prepare;
 use super::saving::{Saved, log};
 use crate::platform::error::{Error, Result};
-use crate::records::items::{Hold, Item, Version, follow, hold, state, store};
+use crate::records::items::{Hold, Item, Version, follow, hold, openings, state, store};
 use crate::records::migrated::Migrated;
 use crate::records::workflow;
 use crate::site::db::{ReadTx, WriteTx};
@@ -102,9 +102,11 @@ pub async fn create(tx: &WriteTx<'_>, actor: &Actor, mut new: NewItem) -> Result
         Migrated::Item(id).note(tx).await?;
     }
     follow::edit(tx, &item, undone.is_none(), channel != Channel::Migration).await?;
+    if undone.is_some() {
+        openings::forget(tx, id).await?;
+    }
+    openings::follow_edit(tx, None, &item.filing).await?;
     let undone = undone.filter(|undone| !undone.is_freed());
-    let before = undone.as_ref().map(|undone| &undone.filing);
-    crate::records::items::openings::follow_edit(tx, before, &item.filing).await?;
     log(tx, actor, undone.as_ref(), &item, "item.create", channel).await?;
     Ok(Saved { item, changed: true, warnings })
 }
