@@ -12,6 +12,7 @@ import { type Load, MB, load, memory, nginxLoads, peakMemory, processorMilliseco
 import { movingIn } from "./moving-in";
 import { ownSite } from "./own-site";
 import { type Reading, harvest, reading, reportReading, reportShare, searching, untilIndexed } from "./reading";
+import { largePackage } from "./sword";
 import { type Report, printTable, report, reportCluster } from "./table";
 import { theses } from "./theses";
 import { waits } from "./waits";
@@ -163,7 +164,7 @@ function client(): void {
   }
 }
 
-const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "desk", "mandate", "site", "file", "import", "move", "waits", "growth", "ranking", "theses", "client", "cluster"];
+const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "desk", "mandate", "site", "file", "sword", "import", "move", "waits", "growth", "ranking", "theses", "client", "cluster"];
 if (parts.includes("small") || parts.includes("large")) {
   const base = await withSite(10_000, (site) => small(report, site, [site]));
   if (parts.includes("large")) await withSite(100_000, (site) => large(site, base));
@@ -173,6 +174,7 @@ if (parts.includes("mandate") && !parts.includes("large")) await withSite(100_00
 if (parts.includes("site")) await withSite(10_000, (site) => ownSite(report, site, 10_000));
 if (parts.includes("million")) await withSite(1_000_000, million);
 if (parts.includes("file")) await withSite(0, largeFile);
+if (parts.includes("sword")) await withSite(1, largePackage);
 if (parts.includes("import")) await withSite(1, (site) => importing(site, 100_000));
 if (parts.includes("move")) await movingIn();
 if (parts.includes("waits")) await withSite(1, waits);

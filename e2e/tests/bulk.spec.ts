@@ -94,6 +94,10 @@ test("records are exported, fixed in a table and imported again", async ({ start
   await expect(page.getByRole("heading", { name: "完了しました" })).toBeVisible({ timeout: 60_000 });
   await page.getByRole("table").getByRole("link").click();
   await expect(page.getByText("見本学会").first()).toBeVisible();
+
+  const [crate] = await Promise.all([page.waitForEvent("download"), page.getByRole("link", { name: "RO-Crate (ファイル付き)" }).click()]);
+  await check(crate.suggestedFilename(), readFileSync(await crate.path()));
+  await expectCounts(page, "変更 0", "変更なし 1", "エラー 0");
 });
 
 test("a bulk edit is previewed before it is made", async ({ startSite, visitor }) => {

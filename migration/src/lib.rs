@@ -35,6 +35,7 @@ mod m0039_sign_on;
 mod m0040_quick_deposits;
 mod m0041_mandate;
 mod m0043_moves;
+mod m0044_sword;
 mod m0045_scopes;
 mod m0047_tokens_and_openings;
 mod tables;
@@ -80,6 +81,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0040_quick_deposits::Migration),
             Box::new(m0041_mandate::Migration),
             Box::new(m0043_moves::Migration),
+            Box::new(m0044_sword::Migration),
             Box::new(m0045_scopes::Migration),
             Box::new(m0047_tokens_and_openings::Migration),
         ]

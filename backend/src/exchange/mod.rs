@@ -8,3 +8,5 @@ pub mod lookup;
 pub mod missing_papers;
 pub mod moving_in;
 pub mod researchmap;
+pub mod ro_crate;
+pub mod sword;

@@ -89,6 +89,7 @@ async fn call(client: &Client, api: &Value, name: &str, activity: &str) -> u16 {
     let operation = &api["paths"][template][method.to_lowercase()];
     let template = template
         .replace("/api/v1/activities/{id}", activity)
+        .replace("/sword/deposit/{id}", "/sword/deposit/3")
         .replace("/users/{id}", "/users/2")
         .replace("{id}/tombstone", "2/tombstone");
     let mut address: String = template

@@ -149,7 +149,6 @@ async fn real_weko_files_import_or_say_why_not() {
         ("tables/template-15.csv", 0, None),
         ("item-types/15", 0, None),
         ("authors/import_data.tsv", 2, None),
-        ("packages/ro-crate-bag.zip", 0, Some("ro_crate_not_supported")),
         ("packages/jpcoar-xml-bag.zip", 0, Some("bad_doi")),
         ("tables/sword-index-15.csv", 0, Some("file_missing")),
         ("encodings", 0, Some("file_missing")),

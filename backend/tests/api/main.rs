@@ -81,6 +81,7 @@ mod search_restarts;
 mod search_suggestions;
 mod search_upkeep;
 mod sign_on;
+mod sword;
 mod takedowns;
 mod top_page;
 mod traffic;

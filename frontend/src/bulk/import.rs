@@ -61,8 +61,8 @@ fn form() -> AnyView {
     view! {
         <div class="prose">
             <Form submit=checked.submit on_submit=move || checked.request()>
-                {chosen.field(t("ファイル", "Files"), t("表 (XLSX、CSV、TSV) と本文ファイル、WEKO の ZIP、または JPCOAR XML",
-                    "A table (XLSX, CSV or TSV) with its files, a WEKO zip, or JPCOAR XML"))}
+                {chosen.field(t("ファイル", "Files"), t("表 (XLSX、CSV、TSV) と本文ファイル、WEKO の ZIP、RO-Crate、または JPCOAR XML",
+                    "A table (XLSX, CSV or TSV) with its files, a WEKO zip, an RO-Crate, or JPCOAR XML"))}
                 <SelectField label=t("表に書かれたインデックスがないとき", "If a table names an index that does not exist")
                     pointer="/options/new_indexes" value=new_indexes options=ways />
                 <TextField label=t("インデックスの指定がないときの登録先", "Index for items that name none") pointer="/options/index" value=index

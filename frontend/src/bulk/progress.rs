@@ -69,7 +69,8 @@ fn result(view: ImportView, import: Load<ImportView>) -> AnyView {
         });
     };
     let holds_more = view.sources.iter().any(|source| {
-        source.rows == 0 || !["weko_table", "simple_sheet", "jpcoar_xml"].contains(&&*source.kind)
+        source.rows == 0
+            || !["weko_table", "simple_sheet", "jpcoar_xml", "ro_crate"].contains(&&*source.kind)
     });
     let action = match good {
         _ if view.failure.is_some() => Some(t("続きから再開する", "Go on from where it stopped")),

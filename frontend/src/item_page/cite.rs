@@ -59,5 +59,13 @@ pub fn Exports(address: String) -> impl IntoView {
         }
     };
     let links = EXPORT_FORMATS.iter().map(link).collect_view();
-    view! { <section class="no-print"><h2>{t("エクスポート", "Export")}</h2><ul class="exports">{links}</ul></section> }
+    view! {
+        <section class="no-print">
+            <h2>{t("エクスポート", "Export")}</h2>
+            <ul class="exports">
+                {links}
+                <li><a href=format!("/records/{address}/export/ro-crate") rel="external nofollow">{t("RO-Crate (ファイル付き)", "RO-Crate (with files)")}</a></li>
+            </ul>
+        </section>
+    }
 }

@@ -14,17 +14,25 @@ pub struct Bag<W: Write> {
     files: u64,
 }
 
-struct Hashing<'a> {
-    into: &'a mut dyn Write,
+/// A file that is being added.
+pub struct Content<'a, W: Write> {
+    bag: &'a mut Bag<W>,
+    path: String,
     hasher: Sha256,
-    bytes: u64,
 }
 
-impl Write for Hashing<'_> {
+impl<W: Write> Content<'_, W> {
+    pub fn end(self) {
+        self.bag.manifest += &format!("{}  {}\n", hex::encode(self.hasher.finalize()), self.path);
+        self.bag.files += 1;
+    }
+}
+
+impl<W: Write> Write for Content<'_, W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.into.write_all(bytes)?;
+        self.bag.zip.write_all(bytes)?;
         self.hasher.update(bytes);
-        self.bytes += bytes.len() as u64;
+        self.bag.bytes += bytes.len() as u64;
         Ok(bytes.len())
     }
 
@@ -45,19 +53,21 @@ impl<W: Write> Bag<W> {
         size: Option<u64>,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> io::Result<()> {
+        let mut content = self.begin(path, size)?;
+        write(&mut content).map(|()| content.end())
+    }
+
+    /// As [`add`](Self::add), for a writer that waits between its writes.
+    pub fn begin(&mut self, path: &str, size: Option<u64>) -> io::Result<Content<'_, W>> {
         let options = match size {
             Some(size) => SimpleFileOptions::default()
                 .compression_method(CompressionMethod::Stored)
                 .large_file(size >= u32::MAX.into()),
             None => SimpleFileOptions::default(),
         };
-        self.zip.start_file(format!("data/{path}"), options)?;
-        let mut content = Hashing { into: &mut self.zip, hasher: Sha256::new(), bytes: 0 };
-        write(&mut content)?;
-        self.manifest += &format!("{}  data/{path}\n", hex::encode(content.hasher.finalize()));
-        self.bytes += content.bytes;
-        self.files += 1;
-        Ok(())
+        let path = format!("data/{path}");
+        self.zip.start_file(path.as_str(), options)?;
+        Ok(Content { bag: self, path, hasher: Sha256::new() })
     }
 
     /// The version is 0.97, as in WEKO's own bags, under which a path's `%` stands for itself.

@@ -1,6 +1,6 @@
 //! Many items as one download: a WEKO package, a workbook, or JPCOAR XML.
 
-mod bag;
+pub mod bag;
 pub mod routes;
 pub mod selection;
 mod tables;

@@ -2,6 +2,7 @@
 //! into steps, and `writing` takes them through the same service functions as the form.
 
 pub mod applying;
+pub mod deposit;
 mod entities;
 pub mod job;
 pub mod matching;

@@ -15,7 +15,7 @@ use crate::exchange::import::{Note, Plan, Receipt};
 #[command(after_help = "Examples:\n  bunko import articles.xlsx --dry-run\n  \
     bunko import records/ --index '紀要///第1号'\n  bunko import tree.json export.zip --migrate --new-indexes private")]
 pub struct Import {
-    /// Tables (XLSX, CSV, TSV), WEKO packages, JPCOAR XML, WEKO's item types and tree, or folders of them.
+    /// Tables (XLSX, CSV, TSV), WEKO packages, RO-Crates, JPCOAR XML, WEKO's item types and tree, or folders of them.
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// Where to file XML records, public from today, and rows that name no index. Missing indexes are created, public.

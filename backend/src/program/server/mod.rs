@@ -27,6 +27,7 @@ use crate::site::http;
 /// Registering a route here also puts it in the OpenAPI document.
 fn routes(routes: &mut http::Routes<'_, '_>) {
     crate::reading::pages::routes::configure(routes);
+    crate::exchange::ro_crate::routes::configure(routes);
     crate::records::items::routes::configure(routes);
     crate::records::files::routes::configure(routes);
     crate::reading::downloads::configure(routes);
@@ -48,6 +49,7 @@ fn routes(routes: &mut http::Routes<'_, '_>) {
 
     crate::exchange::import::routes::configure(routes);
     crate::exchange::moving_in::routes::configure(routes);
+    crate::exchange::sword::routes::configure(routes);
     crate::exchange::export::routes::configure(routes);
     crate::exchange::bulk_edit::routes::configure(routes);
     crate::records::undo::routes::configure(routes);

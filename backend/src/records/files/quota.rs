@@ -54,6 +54,14 @@ impl Allowance {
         self.with(self.used.lock().unwrap_or_default(), bytes).map(drop)
     }
 
+    /// Counts bytes that do not come as a stream, such as those that a zip unpacks to.
+    pub fn take(&self, bytes: u64) -> Result<()> {
+        let mut used = self.used.lock();
+        *used = Some(self.with(used.unwrap_or_default(), bytes)?);
+        self.taken.update(|taken| taken + bytes);
+        Ok(())
+    }
+
     fn with(&self, used: u64, bytes: u64) -> Result<u64> {
         if bytes > self.quota.saturating_sub(used) {
             let cause = OVER_QUOTA.with("quota", readable_size(self.quota));
@@ -68,9 +76,7 @@ impl Allowance {
         chunks: impl Stream<Item = Result<Bytes>>,
     ) -> impl Stream<Item = Result<Bytes>> {
         chunks.map(|chunk| {
-            let (bytes, mut used) = (chunk.as_ref().map_or(0, Bytes::len) as u64, self.used.lock());
-            *used = Some(self.with(used.unwrap_or_default(), bytes)?);
-            self.taken.update(|taken| taken + bytes);
+            self.take(chunk.as_ref().map_or(0, Bytes::len) as u64)?;
             chunk
         })
     }

@@ -2,7 +2,7 @@
 
 pub mod changing;
 pub mod closure;
-mod deletion_requests;
+pub mod deletion_requests;
 pub mod differences;
 mod doi;
 mod earlier;

@@ -88,6 +88,12 @@ impl Activity {
         deposit.one(conn).await?.map(Self::from_row).transpose()
     }
 
+    /// The open one if there is one, which is always the last to have begun.
+    pub async fn latest_for(conn: &Conn, item: ItemId) -> Result<Option<Self>> {
+        let all = activity::Entity::find().filter(activity::Column::ItemId.eq(item.0));
+        all.order_by_desc(activity::Column::Id).one(conn).await?.map(Self::from_row).transpose()
+    }
+
     /// Takes the draft, and notes who changed which of its fields.
     pub fn write(&mut self, user: UserId, draft: Draft) -> Result<()> {
         let [old, new] = [&self.draft, &draft].map(serde_json::to_value);

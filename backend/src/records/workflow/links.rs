@@ -89,6 +89,8 @@ pub async fn check(
     Ok(in_order(links.to_vec()))
 }
 
+/// A link to a deposit that is no item yet is left out. Deposits that come together each have the
+/// link, so the one that is approved last makes it.
 pub async fn replace(tx: &WriteTx<'_>, item: ItemId, links: &[ItemLink]) -> Result<()> {
     link::Entity::delete_many().filter(link::Column::ItemId.eq(item.0)).exec(tx.conn()).await?;
     let row = |link: &ItemLink| link::Model {
@@ -96,5 +98,9 @@ pub async fn replace(tx: &WriteTx<'_>, item: ItemId, links: &[ItemLink]) -> Resu
         target_id: link.item.0,
         relation: link.relation.clone(),
     };
-    tx.insert_all::<link::ActiveModel>(links.iter().map(row).collect()).await
+    let mut rows = Vec::new();
+    for link in links {
+        rows.extend(items::store::find(tx, link.item).await?.map(|_| row(link)));
+    }
+    tx.insert_all::<link::ActiveModel>(rows).await
 }

@@ -7,6 +7,7 @@ use bunko_shared::{Node, validate};
 use super::row_item::ItemRow;
 use crate::exchange::import::matching::row_basis::Way;
 use crate::exchange::import::matching::unstated::{beside_values, under_cells};
+use crate::exchange::import::steps::crates::keep_unsaid;
 use crate::exchange::import::steps::weko::row::{Layout, align_terms};
 use crate::exchange::import::steps::weko::types;
 use crate::platform::error::Result;
@@ -50,6 +51,9 @@ impl Fields<'_> {
         stored_files: usize,
         deposit: &mut Deposit,
     ) -> Result<()> {
+        if self.row.entry.is_record {
+            keep_unsaid(item_type, &deposit.metadata, &mut read);
+        }
         let (mut edited, mut fields) = (Node::default(), Vec::new());
         for (position, given) in described.fields.iter().enumerate() {
             let Some(field) = types::counterpart(item_type, given) else { continue };
@@ -57,7 +61,8 @@ impl Fields<'_> {
             let is_silent =
                 field.property == FILE && values.is_empty() && !self.has_column("URI/value");
             // A migration may find authors that the first run lacked.
-            if is_silent || (!self.is_migration && survives_as(field, stored, &values)) {
+            let was_cells = !self.is_migration && !self.row.entry.is_record;
+            if is_silent || (was_cells && survives_as(field, stored, &values)) {
                 continue;
             }
             let mut values = match (self.way, self.layout) {

@@ -9,7 +9,7 @@ use super::desk::Desk;
 use super::holds::{self, Hold};
 use super::placement::Placement;
 use super::row_fields::Fields;
-use super::{harvest, identifiers, row_files};
+use super::{harvest, identifiers, item_links, row_files};
 use crate::exchange::import::matching::likeness::{self, Mark};
 use crate::exchange::import::matching::row_basis::{Basis, Way};
 use crate::exchange::import::matching::row_keys::MigratedRow;
@@ -174,6 +174,7 @@ impl Context<'_> {
             };
             row_keys::remember_migrated(tx, before, &saved, &memory).await?;
         }
+        item_links::apply(desk, actor, &mut saved, &entry.links).await?;
         saved.warnings.append(&mut warnings);
         if !saved.changed {
             saved.warnings.retain(|warning| {
@@ -215,7 +216,7 @@ impl Context<'_> {
     }
 
     /// The row, written over its basis.
-    async fn said(
+    pub(super) async fn said(
         &self,
         row: &ItemRow,
         basis: &Basis,
@@ -303,7 +304,7 @@ impl Context<'_> {
         Ok(tolerated)
     }
 
-    async fn existing(&self, entry: &Entry) -> Result<Option<Item>> {
+    pub(super) async fn existing(&self, entry: &Entry) -> Result<Option<Item>> {
         let Some(id) = entry.id else { return Ok(None) };
         let refused = |finding: Finding| Err(Error::refused(finding.with("id", id).at("/id")));
         let found = items::store::find(&self.desk, id).await?;
@@ -327,7 +328,7 @@ impl Context<'_> {
         }
     }
 
-    async fn item_type<'r>(
+    pub(super) async fn item_type<'r>(
         &self,
         row: &'r ItemRow,
         before: Option<&Item>,

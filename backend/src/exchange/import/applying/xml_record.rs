@@ -154,7 +154,11 @@ fn take_doi(record: &mut Node) -> Result<Option<(Agency, String)>> {
 }
 
 /// The item's own type or the one that suits the record, if it has room for every element.
-fn item_type_for<'a>(site: &'a Site, record: &Node, before: Option<&Item>) -> Result<&'a ItemType> {
+pub fn item_type_for<'a>(
+    site: &'a Site,
+    record: &Node,
+    before: Option<&Item>,
+) -> Result<&'a ItemType> {
     let suited = before.map_or_else(
         || ready_type_for(record.text_of("dc:type").unwrap_or_default()),
         |item| item.version.item_type,

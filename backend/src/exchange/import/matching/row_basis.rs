@@ -55,7 +55,8 @@ impl Basis {
     pub async fn by_id(conn: &Conn, item: &Item, row: &ItemRow) -> Result<Self> {
         let exported = later_changes::as_exported(conn, item, &row.entry.revision).await?;
         let may_be_outdated = row.entry.revision.is_empty();
-        Ok(Self { may_be_outdated, way: Way::ByCell, ..Self::earlier(item, exported, row) })
+        let way = if row.entry.is_record { Way::Whole } else { Way::ByCell };
+        Ok(Self { may_be_outdated, way, ..Self::earlier(item, exported, row) })
     }
 
     /// What the old site's row said last time. If that was not kept, the item's first save stands in.

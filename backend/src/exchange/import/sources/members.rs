@@ -40,11 +40,14 @@ pub fn likeliest<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
     if others.is_empty() { texts } else { others }
 }
 
-/// What a system leaves behind, a part that adds nothing, or an item's own file.
+/// What a system leaves behind.
+pub fn is_hidden(name: &str) -> bool {
+    name.split('/').any(|part| ["__MACOSX", ".", "~$"].iter().any(|start| part.starts_with(start)))
+}
+
+/// That, a part that adds nothing, or an item's own file.
 pub fn is_litter(name: &str) -> bool {
-    let is_hidden =
-        |part: &str| ["__MACOSX", ".", "~$"].iter().any(|start| part.starts_with(start));
-    name.split('/').any(is_hidden)
+    is_hidden(name)
         || name.rsplit('/').skip(1).any(|folder| folder.starts_with("recid_"))
         || NEEDLESS.contains(&last_segment(name))
         || (is_text(name) && BAG_FILES.iter().any(|start| last_segment(name).starts_with(start)))

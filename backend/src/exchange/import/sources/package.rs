@@ -60,6 +60,8 @@ pub struct Zip {
     by_name: ByName,
     /// What a bag's manifest says of each entry.
     checksums: HashMap<usize, String>,
+    /// The entries that have been read through already.
+    pub measured: HashMap<usize, Blob>,
 }
 
 /// A file that was found.
@@ -76,7 +78,7 @@ pub fn folded(name: &str) -> String {
 }
 
 /// The path with `/`, or None if it climbs out or starts at a root.
-fn confined(path: &str) -> Option<String> {
+pub fn confined(path: &str) -> Option<String> {
     let parts: Vec<&str> =
         path.split(['/', '\\']).filter(|part| !matches!(*part, "" | ".")).collect();
     let is_rooted =
@@ -127,7 +129,8 @@ impl Zip {
         let by_folded_name =
             names.iter().map(|(name, at)| (folded(name), *at)).chain(exact).collect();
         let by_name = ByName::new(names.iter().map(|(name, _)| name));
-        let mut zip = Self { archive, names, by_folded_name, by_name, checksums: HashMap::new() };
+        let (checksums, measured) = Default::default();
+        let mut zip = Self { archive, names, by_folded_name, by_name, checksums, measured };
         zip.read_manifest();
         Ok(zip)
     }
@@ -147,7 +150,7 @@ impl Zip {
         }
     }
 
-    fn position(&self, name: &str) -> Option<usize> {
+    pub fn position(&self, name: &str) -> Option<usize> {
         self.by_folded_name.get(name).or_else(|| self.by_folded_name.get(&folded(name))).copied()
     }
 
@@ -236,6 +239,9 @@ impl Package {
                 return uploads.get(name).cloned().ok_or_else(Error::not_found);
             }
             (Self::Zip(zip), Place::Entry(position)) => {
+                if let Some(blob) = zip.measured.get(position).filter(|_| blobs.is_none()) {
+                    return Ok(blob.clone());
+                }
                 Box::new(zip.entry(*position).map_err(refused)?)
             }
             (_, Place::Path(path)) => Box::new(File::open(path).map_err(refused)?),

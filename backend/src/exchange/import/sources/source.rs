@@ -8,13 +8,15 @@ use bunko_shared::catalog::RECORD;
 use bunko_shared::{Finding, ItemId, Message, Node};
 use serde_json::Value;
 
-use super::survey::{Facts, RO_CRATE};
+use super::crates::{self, Crate};
+use super::survey::Facts;
 use crate::exchange::import::applying::side_tables;
 use crate::exchange::import::steps::entry::CellReader;
 use crate::exchange::import::steps::sheet;
 use crate::exchange::import::steps::weko::header::{Header, is_key_row};
 use crate::exchange::import::steps::weko::item_type_export::{self, SiteMappings};
 use crate::exchange::import::steps::weko::{self, tree};
+use crate::exchange::ro_crate;
 use crate::platform::table::{self, Row, Table, unreadable};
 use crate::records::authors;
 use crate::records::formats::jpcoar_reader::{Elements, NO_RECORD};
@@ -55,6 +57,7 @@ pub enum Content {
     ItemType(Value),
     Tree(tree::Branches, Vec<Finding>),
     Records,
+    Crate(Crate),
     /// From the row of keys on.
     Authors(Vec<Row>),
     Table(TableContent),
@@ -132,6 +135,7 @@ impl Source {
         matches!(
             &self.content,
             Content::Records
+                | Content::Crate(_)
                 | Content::Table(TableContent { form: Form::Weko(_) | Form::Sheet(_), .. })
         )
     }
@@ -230,8 +234,10 @@ impl Source {
         let json: Value =
             serde_json::from_slice(bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&bytes))
                 .map_err(unreadable)?;
-        if json.get("@graph").is_some() {
-            return Err(RO_CRATE.into());
+        if json.get("@graph").is_some() || crates::is_document(&self.summary.file) {
+            let items = ro_crate::read(&json)?;
+            let (rows, members) = (items.len(), Vec::new());
+            return Ok(self.holding("ro_crate", rows, Content::Crate(Crate { items, members })));
         }
         if item_type_export::mapping(&json).is_some() || json["properties"].get("pubdate").is_some()
         {

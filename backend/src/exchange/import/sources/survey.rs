@@ -12,6 +12,7 @@ use bunko_shared::{Finding, IndexId, ItemId, Message};
 use sha2::{Digest, Sha256};
 use tempfile::TempDir;
 
+use super::crates;
 use super::members::{
     extension, is_candidate, is_litter, is_pdf, is_text, last_segment, may_be_table,
 };
@@ -25,8 +26,8 @@ const ABANDONED_AFTER: Duration = Duration::from_secs(3 * 24 * 3600);
 
 const NOTHING_THERE: Message = Message::new(
     "nothing_to_import",
-    "取り込める表 (XLSX、CSV、TSV) や XML がありません",
-    "This holds no table (XLSX, CSV or TSV) or XML to import",
+    "取り込める表 (XLSX、CSV、TSV)、XML、RO-Crate がありません",
+    "This holds no table (XLSX, CSV or TSV), XML or RO-Crate to import",
 );
 const INNER_ZIP: Message = Message::new(
     "zip_in_zip",
@@ -37,11 +38,6 @@ const UNNAMED: Message = Message::new(
     "file_not_named",
     "この PDF はどの行にも書かれていないため、登録されません。行の抜けや、ファイル名の誤りはありませんか?",
     "No row names this PDF, so it is left out. Is a row missing, or a file's name mistyped?",
-);
-pub const RO_CRATE: Message = Message::new(
-    "ro_crate_not_supported",
-    "RO-Crate の取り込みには対応していません。WEKO 形式の表または JPCOAR XML で書き出してください",
-    "RO-Crate cannot be imported. Export the items as a WEKO table or as JPCOAR XML",
 );
 
 /// What the rows of all the tables say together.
@@ -152,22 +148,25 @@ impl Survey {
     fn add_members(
         &mut self,
         name: &str,
-        members: Vec<String>,
+        mut members: Vec<String>,
         fetch: impl Fn(&mut Self, &str) -> io::Result<PathBuf>,
     ) {
         let (package, first) = (self.packages.len() - 1, self.sources.len());
-        // Below `recid_…` it is one item's file in a WEKO package.
-        let describes_a_crate = |member: &String| {
-            last_segment(member) == "ro-crate-metadata.json" && !member.contains("recid_")
-        };
-        if members.iter().any(describes_a_crate) {
-            return self.sources.push(Source::refused(name, RO_CRATE.into()));
-        }
         let is_flat = matches!(self.packages[package], Package::Uploads(_));
         let shown = |member: &str| match name.trim_end_matches('/') {
             "" => member.to_owned(),
             folder => format!("{folder}/{member}"),
         };
+        for found in crates::take_all(&mut members) {
+            let (shown, base) = (shown(&found.document), found.base.trim_end_matches('/'));
+            match fetch(self, &found.document) {
+                Ok(path) => self.add_file(&shown, &path, package, base, false),
+                Err(error) => self.sources.push(Source::refused(&shown, unreadable(error))),
+            }
+            if let Some(Source { content: Content::Crate(own), .. }) = self.sources.last_mut() {
+                own.members = found.members;
+            }
+        }
         self.pdfs.extend(
             members.iter().filter(|name| is_pdf(name) && !is_litter(name)).map(|name| shown(name)),
         );
@@ -259,7 +258,7 @@ impl Survey {
         self.sources.append(&mut added);
     }
 
-    fn add_zip(&mut self, name: &str, zip: Zip) {
+    pub fn add_zip(&mut self, name: &str, zip: Zip) {
         let positions: HashMap<String, usize> = zip.names.iter().cloned().collect();
         let package = self.packages.len();
         self.packages.push(Package::Zip(zip));

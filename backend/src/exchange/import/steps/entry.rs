@@ -16,6 +16,7 @@ use serde::Serialize;
 use sha2::{Digest, Sha256};
 
 use super::unmapped::Unmapped;
+use crate::exchange::import::applying::item_links::Link;
 use crate::platform::table::{Row, cell_pointer, date_text, looks_like_a_date};
 use crate::records::formats::weko::INDEX_SEPARATOR;
 use crate::records::formats::weko::keys::unprefixed;
@@ -133,6 +134,14 @@ pub struct Entry {
     pub unmapped: Vec<Unmapped>,
     #[serde(skip)]
     pub findings: Vec<Finding>,
+    /// It is a whole JPCOAR record, as a crate's item is, and not a choice of columns.
+    #[serde(skip)]
+    pub is_record: bool,
+    /// As an update, it leaves the item's files as they are.
+    #[serde(skip)]
+    pub keeps_files: bool,
+    #[serde(skip)]
+    pub links: Vec<Link>,
 }
 
 /// Stands for a long text in the id of a question.

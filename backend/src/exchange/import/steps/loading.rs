@@ -30,7 +30,7 @@ const WHOSE: Message = Message::new(
 );
 
 pub struct Loader<'a> {
-    packages: Vec<Package>,
+    pub packages: Vec<Package>,
     options: &'a ImportOptions,
     facts: &'a Facts,
     /// Each with whether it is stored.

@@ -1,5 +1,6 @@
 //! The second stage: reads each source, in whichever format, into steps.
 
+pub mod crates;
 pub mod embargo;
 pub mod entry;
 pub mod headings;

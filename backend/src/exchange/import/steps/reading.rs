@@ -7,6 +7,7 @@ use bunko_shared::catalog::RECORD;
 use bunko_shared::{Finding, ItemId, Message, doi};
 use serde_json::Value;
 
+use super::crates;
 use super::entry::{Entry, TypeOfRow};
 use super::loading::Loader;
 use super::step::{OpenTable, Step, Work};
@@ -17,6 +18,7 @@ use crate::exchange::import::applying::writing::Writer;
 use crate::exchange::import::matching::new_rows::{Keys, NewRows};
 use crate::exchange::import::matching::recognition::Rows;
 use crate::exchange::import::reports::receipt::FileTotals;
+use crate::exchange::import::sources::crates::Crate;
 use crate::exchange::import::sources::source::{Content, Form, Source, TableContent};
 use crate::platform::error::{Error, Result};
 use crate::platform::table::Row;
@@ -80,7 +82,37 @@ impl<'a> Reader<'a, '_> {
                 Ok(())
             }
             Content::Table(content) => self.read_table(source, content).await,
+            Content::Crate(content) => {
+                self.writer.push(noting(Vec::new())).await?;
+                self.read_crate(source, content).await
+            }
         }
+    }
+
+    fn crate_rows(&self, site: &Site, source: &Source, content: &Crate) -> Result<Vec<ItemRow>> {
+        let (options, package) = (&self.writer.plan.options, &self.loader.packages[source.package]);
+        let row = |mut entry| {
+            crates::settle_status(&mut entry, options.index.is_some() || options.issue.is_some());
+            crates::row(site, entry, None)
+        };
+        crates::entries(site, options, content, package, &source.base)?
+            .into_iter()
+            .map(row)
+            .collect()
+    }
+
+    async fn read_crate(&mut self, source: &'a Source, content: &Crate) -> Result<()> {
+        let (app, mut keys) = (self.writer.app, Vec::new());
+        let site = app.db.site().await?;
+        for (mut item, number) in self.crate_rows(&site, source, content)?.into_iter().zip(1..) {
+            let store = self.writer.stores_files().then_some(&app.blobs);
+            item.blobs = self.loader.load(source, &mut item.entry, store).await?;
+            crates::link_to_earlier(&mut item.entry, &keys);
+            self.identify(&site, number, &mut item).await?;
+            keys.push(item.key.clone());
+            self.writer.push(Step::new(&source.summary.file, Work::Item(Box::new(item)))).await?;
+        }
+        Ok(())
     }
 
     async fn read_authors(&mut self, file: &'a str, rows: &[Row]) -> Result<()> {
@@ -209,6 +241,13 @@ impl<'a> Reader<'a, '_> {
     async fn all_rows(&mut self, site: &Site) -> Result<Rows> {
         let (mut all, mut keys) = (Rows::default(), Keys::default());
         for source in self.sources {
+            if let Content::Crate(content) = &source.content {
+                let rows = self.crate_rows(site, source, content)?.into_iter().zip(1..);
+                for (mut item, number) in rows.filter(|(item, _)| item.entry.id.is_none()) {
+                    item.blobs = self.loader.load(source, &mut item.entry, None).await?;
+                    all.add(number, keys.next(&item.entry)?, item.marks(site)?);
+                }
+            }
             let Content::Table(content) = &source.content else { continue };
             let table = self.open(content);
             for row in source.rows(content).map_err(Error::refused)? {

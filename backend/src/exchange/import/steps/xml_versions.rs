@@ -99,7 +99,7 @@ fn set_aside_unknown(node: &mut Node, element: &Element, unmapped: &mut Vec<Unma
 }
 
 /// Its text, followed by its attributes and children in brackets.
-fn said_by(node: &Node) -> String {
+pub fn said_by(node: &Node) -> String {
     let attributes = node.attributes().map(|(name, value)| format!("[{name}: {value}]"));
     let children = node.children().flat_map(|(name, children)| {
         children.iter().map(move |child| format!("[{name}: {}]", said_by(child)))

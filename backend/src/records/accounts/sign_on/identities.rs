@@ -137,6 +137,18 @@ pub(super) async fn find(
     Ok(at.filter(identity::Column::Subject.eq(subject)).one(conn).await?)
 }
 
+/// The active user whom a provider knows by this ePPN or other subject, if there is just one.
+pub async fn user_known_as(conn: &Conn, subject: &str) -> Result<Option<User>> {
+    let known =
+        identity::Entity::find().filter(identity::Column::Subject.eq(subject)).all(conn).await?;
+    let Some(first) =
+        known.first().filter(|first| known.iter().all(|own| own.user_id == first.user_id))
+    else {
+        return Ok(None);
+    };
+    Ok(Some(users::get(conn, UserId(first.user_id)).await?).filter(|user| user.active))
+}
+
 pub(super) async fn of(conn: &Conn, user: UserId) -> Result<Vec<Identity>> {
     let own = identity::Entity::find().filter(identity::Column::UserId.eq(user.0));
     Ok(own.order_by_asc(identity::Column::Id).all(conn).await?)

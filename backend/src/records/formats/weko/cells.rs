@@ -211,15 +211,20 @@ fn add<'a>(cells: &mut Cells, at: usize, field: &Field, values: impl Iterator<It
     }
 }
 
-/// A stored file in the shape of an external one, with its settings as attributes.
-fn file_node(file: &ItemFile, audience: Audience) -> Node {
-    let access = match file.access {
+/// WEKO's word for who may have the file.
+pub fn access_role(file: &ItemFile) -> &'static str {
+    match file.access {
         FileAccess::Open if file.opens_on.is_some() => "open_date",
         FileAccess::Open => "open_access",
         FileAccess::SignedIn => "open_login",
         FileAccess::OnRequest => "open_restricted",
         FileAccess::NotPublished => "open_no",
-    };
+    }
+}
+
+/// A stored file in the shape of an external one, with its settings as attributes.
+fn file_node(file: &ItemFile, audience: Audience) -> Node {
+    let access = access_role(file);
     let (licence, terms) = match LICENCES.iter().position(|term| term.value == file.licence) {
         Some(number) if audience == Audience::Weko => (format!("license_{number}"), ""),
         None if audience == Audience::Weko && !file.licence.is_empty() => {
