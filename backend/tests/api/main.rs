@@ -67,6 +67,7 @@ mod operations;
 mod pdfs;
 mod people;
 mod previews;
+mod pulling;
 mod queries;
 mod quick_deposit;
 mod released;

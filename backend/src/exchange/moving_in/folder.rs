@@ -263,6 +263,16 @@ pub struct Seen {
     pub harvested: u64,
 }
 
+impl Kind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Weko => "WEKO3",
+            Self::Dspace => "DSpace",
+            Self::Oai => "an OAI-PMH repository",
+        }
+    }
+}
+
 impl Item {
     pub fn has_record(&self) -> bool {
         self.json.is_some() || self.xml.is_some()

@@ -6,6 +6,7 @@ mod import;
 mod moving;
 mod operations;
 mod password_link;
+mod pull;
 mod search;
 mod serve;
 mod sign_on;
@@ -72,6 +73,7 @@ enum Command {
     #[command(hide = true)]
     ReadPdf(search::ReadPdf),
     Import(import::Import),
+    Pull(pull::Pull),
     #[command(flatten)]
     Operations(operations::Operations),
     /// Print the script that completes commands in a shell.
@@ -163,6 +165,7 @@ async fn run(common: &Common, command: Command) -> anyhow::Result<Option<Report>
         Command::Reindex(reindex) => reindex.run(common).await?,
         Command::ReadPdf(read) => return read.run().map(|()| None),
         Command::Import(import) => import.run(common).await?,
+        Command::Pull(pull) => pull.run(common).await?,
         Command::Operations(operation) => operation.run(common).await?,
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -1,0 +1,283 @@
+//! WEKO's pages, which are layouts of widgets, with the pictures and documents that they use.
+
+use std::collections::{BTreeMap, HashSet};
+use std::sync::LazyLock;
+
+use percent_encoding::percent_decode_str;
+use regex::Regex;
+use scraper::{Html, Selector};
+use serde_json::{Value, json};
+
+use super::{copy_json, number};
+use crate::exchange::moving_in::folder::{Asset, Cause, Page, Part};
+use crate::exchange::moving_in::pull::client::{Ask, address_of};
+use crate::exchange::moving_in::pull::download::{name_in, promised_by};
+use crate::exchange::moving_in::pull::trouble::{Miss, Optional};
+use crate::exchange::moving_in::pull::{Failure, Pull, Stage};
+use crate::platform::http_client::{list, text};
+
+const LANGUAGES: [&str; 2] = ["ja", "en"];
+const MOST_PAGES: usize = 500;
+/// Links that begin so are to WEKO's own screens, and never to a page of widgets.
+const SCREENS: [&str; 10] = [
+    "/record", "/r/", "/search", "/api/", "/oai", "/c/", "/login", "/logout", "/admin", "/account",
+];
+
+#[derive(Default)]
+struct Crawl {
+    pages: Vec<Page>,
+    assets: Vec<Asset>,
+    logo: Option<String>,
+    /// The links and menus that have been followed.
+    followed: HashSet<String>,
+    /// The page id that each address has shown.
+    ids: BTreeMap<String, Option<i64>>,
+}
+
+/// Each link of the HTML, and whether it is a picture's.
+fn links_in(html: &str) -> Vec<(String, bool)> {
+    let linking = Selector::parse("img[src], a[href]").expect("the selector is valid");
+    let html = Html::parse_fragment(html);
+    let links = html.select(&linking).filter_map(|element| {
+        let is_picture = element.value().name() == "img";
+        Some((element.attr(if is_picture { "src" } else { "href" })?.to_owned(), is_picture))
+    });
+    links.collect()
+}
+
+/// A page's id and title, from its HTML.
+fn page_in(html: &str) -> Option<(i64, String)> {
+    static ID: LazyLock<Regex> = LazyLock::new(|| {
+        let after = r#"page[-_]id["']?[^<>\d]{0,60}?[=:]\s*["']?(\d+)"#;
+        let before = r#"value=["'](\d+)["'][^<>]*page[-_]id"#;
+        Regex::new(&format!(r"{after}|{before}|page[-_]id[^<>]*>\s*(\d+)\s*<"))
+            .expect("the pattern is valid")
+    });
+    let id = ID
+        .captures(html)?
+        .iter()
+        .skip(1)
+        .flatten()
+        .next()?
+        .as_str()
+        .parse()
+        .ok()
+        .filter(|id| *id > 0)?;
+    let title = html.split_once("<title>").and_then(|(_, rest)| rest.split_once("</title>"));
+    Some((id, html_escape::decode_html_entities(title.map_or("", |it| it.0.trim())).into()))
+}
+
+/// Every `{id, name}` in a reply, however it is wrapped.
+fn named_in(value: &Value) -> Vec<(i64, String)> {
+    match (value, number(&value["id"])) {
+        (_, Some(id)) => vec![(id, text(&value["name"]))],
+        (Value::Array(values), _) => values.iter().flat_map(named_in).collect(),
+        (Value::Object(values), _) => values.values().flat_map(named_in).collect(),
+        _ => Vec::new(),
+    }
+}
+
+pub async fn copy(pull: &mut Pull<'_>) -> Result<(), Failure> {
+    let top = Page { address: Some(address_of(&pull.url("/"))), ..Page::default() };
+    let mut crawl = Crawl { pages: vec![top], ..Crawl::default() };
+    let has_token = pull.client.has_token();
+    for language in LANGUAGES.into_iter().filter(|_| has_token) {
+        let ask = post(pull, &format!("/api/admin/load_widget_design_pages/{language}"));
+        let all = pull.client.json(ask).await.or_gap(Part::Page, &mut pull.manifest().gaps)?;
+        for (id, name) in all.as_ref().map(named_in).unwrap_or_default() {
+            crawl.page(id).titles.insert(language.into(), name);
+        }
+    }
+    for at in 0..MOST_PAGES {
+        if at == crawl.pages.len() {
+            break;
+        }
+        pull.report(Stage::Site, at, crawl.pages.len());
+        for language in LANGUAGES {
+            crawl.copy_layout(pull, at, language).await?;
+        }
+    }
+    crawl.pages.retain(|page| !page.widgets.is_empty());
+    let mut logo = crawl.logo;
+    if logo.is_none() {
+        let ask = Ask::new(pull.url("/api/admin/ogp_image")).guest(true);
+        logo = pull.download_for_site(ask, "logo.png").await.optional()?;
+    }
+    let ask = Ask::new(pull.url("/api/admin/favicon")).guest(true);
+    let favicon = pull.download_for_site(ask, "favicon.ico").await.optional()?;
+    name_communities(pull).await?;
+    let manifest = pull.manifest();
+    if !crawl.pages.is_empty() {
+        (manifest.pages, manifest.assets) = (crawl.pages, crawl.assets);
+    }
+    manifest.logo = logo.or(manifest.logo.take());
+    manifest.favicon = favicon.or(manifest.favicon.take());
+    Ok(())
+}
+
+fn post(pull: &Pull<'_>, path: &str) -> Ask {
+    Ask { body: Some(json!({"repository_id": "Root Index"})), ..Ask::new(pull.url(path)) }
+}
+
+/// A community's items come with its indexes, but its own pages do not.
+async fn name_communities(pull: &mut Pull<'_>) -> Result<(), Failure> {
+    let url = pull.url("/c/list/");
+    let Some(reply) = pull.client.get(Ask::new(&url).guest(true)).await.optional()? else {
+        return Ok(());
+    };
+    let links =
+        links_in(&reply.text()).into_iter().filter_map(|(link, _)| pull.client.own(&url, &link));
+    let names =
+        links.filter_map(|url| Some(url.split_once("/c/")?.1.split(['/', '?']).next()?.to_owned()));
+    for name in names.collect::<std::collections::BTreeSet<_>>() {
+        if !["", "list"].contains(&name.as_str()) {
+            let detail = "A community's own pages and settings are not copied. Its items are";
+            let miss = Miss::new(Cause::Incomplete, pull.url(&format!("/c/{name}/")), detail);
+            pull.manifest().gaps.push(miss.gap(Part::Page));
+        }
+    }
+    Ok(())
+}
+
+impl Crawl {
+    fn page(&mut self, id: i64) -> &mut Page {
+        let at = self.pages.iter().position(|page| page.id == Some(id)).unwrap_or_else(|| {
+            self.pages.push(Page { id: Some(id), ..Page::default() });
+            self.pages.len() - 1
+        });
+        &mut self.pages[at]
+    }
+
+    async fn copy_layout(
+        &mut self,
+        pull: &mut Pull<'_>,
+        at: usize,
+        language: &str,
+    ) -> Result<(), Failure> {
+        let ask = match self.pages[at].id {
+            None => post(pull, &format!("/api/admin/load_widget_design_setting/{language}")),
+            Some(id) => Ask::new(
+                pull.url(&format!("/api/admin/load_widget_design_page_setting/{id}/{language}")),
+            ),
+        };
+        let ask = Ask { says_json: true, in_english: language == "en", ..ask };
+        let layout = copy_json(pull, ask).await.or_gap(Part::Page, &mut pull.manifest().gaps)?;
+        let Some((stored, layout)) = layout else { return Ok(()) };
+        for widget in list(&layout["widget-settings"]) {
+            self.pages[at].widgets.insert(language.into(), stored.clone());
+            if widget["type"] == "Menu" || widget.get("menu_show_pages").is_some() {
+                self.follow_menu(pull, widget, language).await?;
+            }
+            let description = &widget["multiLangSetting"]["description"];
+            let html = [description, &description["description"], &description["more_description"]]
+                .map(text)
+                .concat();
+            for (link, is_picture) in links_in(&html) {
+                self.follow_link(pull, &link, is_picture).await?;
+                if self.logo.is_none() && is_picture && widget["type"] == "Header" {
+                    self.logo =
+                        self.assets.iter().find(|it| it.link == link).map(|it| it.path.clone());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    async fn follow_menu(
+        &mut self,
+        pull: &mut Pull<'_>,
+        menu: &Value,
+        language: &str,
+    ) -> Result<(), Failure> {
+        let shown: Vec<_> = list(&menu["menu_show_pages"]).iter().map(number).collect();
+        for id in shown.iter().flatten() {
+            self.page(*id);
+        }
+        let Some(id) = number(&menu["widget_id"]) else { return Ok(()) };
+        let url = pull.url(&format!("/api/admin/get_page_endpoints/{id}/{language}"));
+        if !self.followed.insert(url.clone()) {
+            return Ok(());
+        }
+        let reply = pull.client.json(Ask { says_json: true, ..Ask::new(url) }).await;
+        let reply = reply.or_gap(Part::Page, &mut pull.manifest().gaps)?.unwrap_or_default();
+        let all = list(&reply["endpoints"]);
+        let is_page =
+            |endpoint: &&Value| endpoint["is_main_layout"] != true && endpoint["url"] != "/";
+        // An endpoint has no id. If its page shows none, the menu's order tells.
+        let in_order: Vec<_> = match all.len() == shown.len() {
+            true => {
+                all.iter().zip(&shown).filter(|(it, _)| is_page(it)).map(|(_, id)| *id).collect()
+            }
+            false => shown.iter().copied().filter(Option::is_some).collect(),
+        };
+        let endpoints: Vec<_> = all.iter().filter(is_page).collect();
+        for (at, endpoint) in endpoints.iter().enumerate() {
+            let Some(url) = pull.client.own(&pull.url("/"), &text(&endpoint["url"])) else {
+                continue;
+            };
+            let by_order =
+                in_order.get(at).copied().flatten().filter(|_| in_order.len() == endpoints.len());
+            if let Some(id) = self.id_at(pull, &url).await?.or(by_order) {
+                let page = self.page(id);
+                page.address = Some(address_of(&url));
+                page.titles.insert(language.into(), text(&endpoint["title"]));
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the page that a guest finds at an address, if that is a page of widgets.
+    async fn id_at(&mut self, pull: &mut Pull<'_>, url: &str) -> Result<Option<i64>, Failure> {
+        if let Some(id) = self.ids.get(url) {
+            return Ok(*id);
+        }
+        let reply = pull.client.get(Ask::new(url).guest(true)).await.optional()?;
+        let found = reply.and_then(|reply| page_in(&reply.text()));
+        self.ids.insert(url.to_owned(), found.as_ref().map(|(id, _)| *id));
+        let Some((id, title)) = found else { return Ok(None) };
+        let page = self.page(id);
+        page.address.get_or_insert(address_of(url));
+        if page.titles.is_empty() && !title.is_empty() {
+            page.titles.insert("ja".into(), title);
+        }
+        Ok(Some(id))
+    }
+
+    async fn follow_link(
+        &mut self,
+        pull: &mut Pull<'_>,
+        link: &str,
+        is_picture: bool,
+    ) -> Result<(), Failure> {
+        let root = pull.url("/");
+        // An upload's link may name the host that the site had at the time.
+        let upload = link.split_once("/widget/uploaded/").map(|(_, rest)| rest);
+        let own = pull.client.own(&root, link);
+        let url = own.or_else(|| Some(pull.url(&format!("/widget/uploaded/{}", upload?))));
+        let Some(url) = url.filter(|_| self.followed.insert(link.to_owned())) else {
+            return Ok(());
+        };
+        let name = match upload.and_then(|rest| rest.split(['/', '?']).next()) {
+            Some(name) => percent_decode_str(name).decode_utf8_lossy().into(),
+            None => name_in(&url),
+        };
+        let path = url.strip_prefix(&pull.url("")).unwrap_or("/");
+        let is_screen =
+            path == "/" || path.contains('?') || SCREENS.iter().any(|it| path.starts_with(it));
+        let is_document = !is_screen && promised_by(&name).is_some_and(|it| !it.contains("html"));
+        if is_picture || is_document || upload.is_some() {
+            let copied = pull.download_for_site(Ask::new(&url).guest(true), &name).await;
+            if let Some(path) = copied.or_gap(Part::Page, &mut pull.manifest().gaps)? {
+                self.assets.push(Asset {
+                    link: link.to_owned(),
+                    address: address_of(&url),
+                    name,
+                    path,
+                });
+            }
+        } else if !is_screen {
+            self.id_at(pull, &url).await?;
+        }
+        Ok(())
+    }
+}
