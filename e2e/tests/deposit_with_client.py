@@ -5,9 +5,9 @@ import json
 import sys
 
 from bunko_client import AuthenticatedClient
-from bunko_client.api.files import upload_file
-from bunko_client.api.identifiers import grant_doi
-from bunko_client.api.items import create_item, get_item
+from bunko_client.api.deposit import create_item, upload_file
+from bunko_client.api.find_and_read import get_item
+from bunko_client.api.grant_identifiers import grant_doi
 from bunko_client.models import Agency, Deposit, Grant, ItemFile, Node
 from bunko_client.types import File
 

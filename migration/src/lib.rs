@@ -37,6 +37,7 @@ mod m0041_mandate;
 mod m0043_moves;
 mod m0044_sword;
 mod m0045_scopes;
+mod m0046_following;
 mod m0047_tokens_and_openings;
 mod tables;
 
@@ -83,6 +84,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0043_moves::Migration),
             Box::new(m0044_sword::Migration),
             Box::new(m0045_scopes::Migration),
+            Box::new(m0046_following::Migration),
             Box::new(m0047_tokens_and_openings::Migration),
         ]
     }

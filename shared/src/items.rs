@@ -4,6 +4,7 @@ use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
 use validator::Validate;
 
+use crate::author_ids::AuthorIds;
 use crate::doi::Doi;
 use crate::files::ItemFile;
 use crate::notices::{Notice, NoticeKind};
@@ -118,6 +119,9 @@ pub struct ItemView {
     pub revision: i64,
     pub item_type: i64,
     pub title: String,
+    /// Those of its creators who have an identifier or an author record.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub authors: Vec<AuthorIds>,
     pub fields: Vec<FieldValues>,
     pub files: Vec<FileView>,
     /// For each of its indexes, the path from the top of the tree.
@@ -192,6 +196,9 @@ pub struct ItemSummary {
     /// The first few creators.
     pub creators: Vec<Text>,
     pub creator_count: usize,
+    /// Those of its first 20 creators who have an identifier or an author record.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub authors: Vec<AuthorIds>,
     /// Journal, volume, pages and date.
     pub source: Text,
     /// The other fields that its type shows in lists, each as `label: values`.
@@ -208,6 +215,7 @@ pub struct ItemSummary {
     /// Whether a guest can see it today.
     pub public: bool,
     pub publish_date: NaiveDate,
+    pub updated_at: DateTime<Utc>,
 }
 
 /// How item pages and lists look.

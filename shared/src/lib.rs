@@ -3,10 +3,12 @@
 
 pub mod accounts;
 pub mod analyzer;
+pub mod author_ids;
 pub mod authors;
 pub mod backups;
 pub mod bulk;
 pub mod catalog;
+pub mod change_feed;
 pub mod changes;
 pub mod colour;
 pub mod completion;
@@ -61,6 +63,7 @@ pub mod typed_ids;
 pub mod usage;
 pub mod user_table;
 pub mod validate;
+pub mod webhooks;
 pub mod work_names;
 pub mod workflow;
 

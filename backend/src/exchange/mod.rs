@@ -10,3 +10,4 @@ pub mod moving_in;
 pub mod researchmap;
 pub mod ro_crate;
 pub mod sword;
+pub mod webhooks;

@@ -15,6 +15,7 @@ pub mod picture;
 pub mod place;
 pub mod rate_limit;
 pub mod redis;
+pub mod seal;
 pub mod storage;
 pub mod table;
 pub mod xml;

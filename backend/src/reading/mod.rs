@@ -1,6 +1,7 @@
 //! What readers and harvesters are given: pages, lists, search and full text, downloads, feeds,
 //! OAI-PMH, usage, the IRDB report and the desk. It uses `records` and the wings below that.
 
+pub mod changes;
 pub mod covers;
 pub mod desk;
 pub mod downloads;

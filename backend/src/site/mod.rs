@@ -5,6 +5,7 @@ pub mod credentials;
 pub mod db;
 pub mod history;
 pub mod http;
+pub mod idempotency;
 pub mod jobs;
 pub mod mail;
 pub mod markdown;

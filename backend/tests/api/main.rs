@@ -31,6 +31,7 @@ mod doi_promise;
 mod field_rules;
 mod file_contents;
 mod files;
+mod following;
 mod full_disk;
 mod guest_costs;
 mod guide;

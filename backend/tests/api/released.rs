@@ -78,6 +78,9 @@ async fn each_releases_data_folder_and_backup_open_whole() {
                 let answer = without_titles_as_snippets(answer);
                 assert_holds(&admin.get(path).await.expect(200), &answer, path);
             }
+            let items = admin.get("/api/v1/search").await.expect(200)["total"].take();
+            let feed = admin.get("/api/v1/changes").await.expect(200);
+            assert_eq!(json!(feed["changes"].as_array().unwrap().len()), items);
             assert_eq!(site.run(&["verify"], 0)["faults"], json!([]));
         }
     }

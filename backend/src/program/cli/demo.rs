@@ -33,6 +33,7 @@ impl Demo {
             to_try = demo::chosen_readers::add(&app, &admin).await?;
             demo::sign_on::add(&app, &admin).await?;
             demo::oauth::add(&app, &admin).await?;
+            demo::webhooks::add(&app, &admin).await?;
             demo::staff_work::add(&app, &admin, self.items).await?;
         }
         crate::reading::search::indexer::finish(&app).await;

@@ -12,6 +12,7 @@ mod quick_deposit;
 pub mod showcase;
 pub mod sign_on;
 pub mod staff_work;
+pub mod webhooks;
 mod words;
 mod works;
 

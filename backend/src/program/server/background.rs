@@ -43,6 +43,8 @@ pub static JOB_HANDLERS: &[Handler] = &[
     crate::records::item_types::follow_up::HANDLER,
     crate::records::authors::late_links::HANDLER,
     crate::records::undo::service::HANDLER,
+    crate::exchange::webhooks::events::HANDLER,
+    crate::exchange::webhooks::sending::HANDLER,
 ];
 
 /// Shut the tasks down before the runtime ends: a transaction needs it to roll back.

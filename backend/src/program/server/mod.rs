@@ -2,10 +2,12 @@
 
 pub mod background;
 mod essentials;
+mod examples;
 pub mod in_process;
 mod openapi;
 mod own_paths;
 mod parameters;
+mod tasks;
 
 use std::net::TcpListener;
 use std::sync::Arc;
@@ -22,7 +24,7 @@ use utoipa_actix_web::service_config::ServiceConfig;
 
 use crate::app::App;
 use crate::reading::pages;
-use crate::site::http;
+use crate::site::{http, idempotency};
 
 /// Registering a route here also puts it in the OpenAPI document.
 fn routes(routes: &mut http::Routes<'_, '_>) {
@@ -60,6 +62,8 @@ fn routes(routes: &mut http::Routes<'_, '_>) {
     crate::reading::weko_api::configure(routes);
     crate::reading::search::routes::configure(routes);
     crate::reading::feeds::routes::configure(routes);
+    crate::reading::changes::routes::configure(routes);
+    crate::exchange::webhooks::routes::configure(routes);
     crate::reading::irdb::routes::configure(routes);
     crate::reading::fulltext::routes::configure(routes);
     crate::reading::desk::routes::configure(routes);
@@ -108,6 +112,7 @@ pub fn application(
     let origins = &app.config.cors_origins;
     actix_web::App::new()
         // Middleware runs in reverse order: a request meets the last of these first.
+        .wrap(from_fn(idempotency::answer_once))
         .wrap(from_fn(essentials::lend_reserve))
         .wrap(from_fn(parameters::refuse_unknown))
         .wrap(from_fn(http::middleware::around))

@@ -9,16 +9,21 @@ use utoipa::OpenApi;
 use utoipa_actix_web::AppExt;
 use utoipa_swagger_ui::{Config, SwaggerUi};
 
+use super::{examples, tasks};
 use crate::site::http::Routes;
+use crate::site::idempotency;
 
 const DOCUMENT_PATH: &str = "/api/openapi.json";
+/// Guests have no idempotency keys.
+const FOR_GUESTS: [&str; 2] = ["request_file", "request_password_reset"];
 
 #[derive(OpenApi)]
 #[openapi(
     info(
         title = "Bunko",
         description = "An institutional repository. Programs send a bearer token; browsers use a session cookie and \
-                       `X-CSRF-Token`. Errors are RFC 9457 problems with a stable `code`."
+                       `X-CSRF-Token`. Errors are RFC 9457 problems with a stable `code`. The operations are grouped by task, \
+                       with the most common tasks first. `docs/api.md`, in Bunko's source, has whole scripts."
     ),
     components(schemas(Problem, Lang))
 )]
@@ -38,9 +43,18 @@ pub(super) fn build() -> Value {
     let mut api = json!(api);
     api["components"]["securitySchemes"] = json!({"token": {"type": "http", "scheme": "bearer"}});
     api["security"] = json!([{"token": []}, {}]);
-    let paths = api["paths"].as_object_mut().into_iter().flat_map(|paths| paths.values_mut());
-    for operation in paths.filter_map(Value::as_object_mut).flat_map(|methods| methods.values_mut())
-    {
+    api["tags"] = tasks::described();
+    let paths = api["paths"].as_object_mut().into_iter().flatten();
+    let operations = paths.flat_map(|(path, methods)| {
+        let methods = methods.as_object_mut().into_iter().flatten();
+        methods.map(move |(method, operation)| (path.as_str(), method.as_str(), operation))
+    });
+    for (path, method, operation) in operations {
+        operation["tags"] = json!([tasks::of(operation)]);
+        examples::add_to(operation);
+        if method == "post" && path.starts_with(idempotency::PATHS) {
+            offer_idempotency(operation);
+        }
         if let Some(responses) = operation["responses"].as_object_mut() {
             responses.extend([("4XX".to_owned(), json!({})), ("5XX".to_owned(), json!({}))]);
             responses.iter_mut().for_each(|(status, response)| complete(status, response));
@@ -48,6 +62,25 @@ pub(super) fn build() -> Value {
         operation.get_mut("requestBody").into_iter().for_each(describe_content);
     }
     api
+}
+
+/// Every `POST` of a user honours the key. The document shows it where something is made or begun.
+fn offer_idempotency(operation: &mut Value) {
+    let creates = ["201", "202"].iter().any(|status| operation["responses"].get(status).is_some());
+    let id = operation["operationId"].as_str().unwrap_or_default();
+    if !(creates || id == "decide_activity") || FOR_GUESTS.contains(&id) {
+        return;
+    }
+    let mut parameters = operation["parameters"].as_array().cloned().unwrap_or_default();
+    parameters.push(json!({
+        "name": idempotency::HEADER,
+        "in": "header",
+        "required": false,
+        "description": "Any text that is new for each request, such as a UUID. For a day, the same request with the same key \
+                        gets the first answer and does nothing. Another request with it gets 422.",
+        "schema": {"type": "string", "minLength": 1, "maxLength": idempotency::LONGEST_KEY},
+    }));
+    operation["parameters"] = parameters.into();
 }
 
 /// Routes name only the statuses of their errors: every one is a `Problem`.
@@ -106,7 +139,11 @@ pub fn configure(config: &mut web::ServiceConfig) {
         )
         .service(web::redirect("/api/docs", "/api/docs/"))
         .service(
-            SwaggerUi::new("/api/docs/{_:.*}")
-                .config(Config::from(DOCUMENT_PATH).validator_url("none")),
+            SwaggerUi::new("/api/docs/{_:.*}").config(
+                Config::from(DOCUMENT_PATH)
+                    .validator_url("none")
+                    .doc_expansion("none")
+                    .default_models_expand_depth(0),
+            ),
         );
 }

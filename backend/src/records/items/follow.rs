@@ -4,10 +4,11 @@
 use actix_web::HttpRequest;
 use bunko_shared::ItemId;
 use bunko_shared::authors::linked_author;
+use bunko_shared::workflow::ActivityStatus;
 
 use super::Item;
 use crate::app::App;
-use crate::exchange::{import, lookup, researchmap};
+use crate::exchange::{import, lookup, researchmap, webhooks};
 use crate::platform::error::Result;
 use crate::reading::{fulltext, usage};
 use crate::records::items::ledger;
@@ -41,6 +42,22 @@ pub async fn record(tx: &WriteTx<'_>, item: &Item) -> Result<()> {
         researchmap::queue::follow_record(tx, item.id()).await?;
     }
     ledger::follow_edit(tx, &item.filing).await
+}
+
+/// After any change that may alter what guests get: to an item, to the tree, or of the day.
+pub async fn offering(tx: &WriteTx<'_>) -> Result<()> {
+    webhooks::events::look_for_changes(tx).await
+}
+
+/// After a decision in the workflow activity that deposits or edits the item.
+pub async fn decision(
+    tx: &WriteTx<'_>,
+    item: ItemId,
+    activity: &str,
+    status: ActivityStatus,
+    is_returned: bool,
+) -> Result<()> {
+    webhooks::events::announce_decision(tx, item, activity, status, is_returned).await
 }
 
 /// After the files of deleted items have been taken from them.

@@ -93,7 +93,7 @@ async fn follow(tx: &WriteTx<'_>, items: &[Filing], edited: bool) -> Result<()> 
                 .await?;
         }
     }
-    Ok(())
+    super::follow::offering(tx).await
 }
 
 async fn rows_of(conn: &Conn, items: Vec<i64>) -> Result<HashMap<i64, record::Model>> {

@@ -1,5 +1,6 @@
 //! Items as readers get them. Everything here starts from a [`Visible`] item.
 
+use bunko_shared::author_ids::AuthorIds;
 use bunko_shared::files::ItemFile;
 use bunko_shared::item_types::Field;
 use bunko_shared::items::{DisplaySettings, FieldValues, FileView, ItemSummary, ItemView};
@@ -86,6 +87,7 @@ pub fn view_with_record(viewer: &Viewer, item: &Visible<Item>) -> Result<(ItemVi
         revision: item.revision,
         item_type: version.item_type,
         title: String::new(),
+        authors: Vec::new(),
         fields: fields.collect(),
         files: files.collect(),
         indexes: item
@@ -114,6 +116,8 @@ pub fn view_with_record(viewer: &Viewer, item: &Visible<Item>) -> Result<(ItemVi
     };
     let record = view.record();
     view.title = record.text_of("dc:title").unwrap_or_default().to_owned();
+    let creators = record.all("jpcoar:creator").iter();
+    view.authors = AuthorIds::of(creators.filter(|person| display::is_named(person)));
     view.access = item.access_rights(&record, viewer.today).map(str::to_owned);
     Ok((view, record))
 }

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use bunko_shared::indexes::Index;
 use bunko_shared::{IndexId, ItemId, UserId};
+use chrono::{DateTime, Utc};
 use sea_orm::sea_query::{Expr, ExprTrait};
 use sea_orm::{
     ColumnTrait, Condition, EntityTrait, JoinType, QueryFilter, QuerySelect, QueryTrait,
@@ -79,6 +80,22 @@ pub async fn items(conn: &Conn, query: Select<item::Entity>) -> Result<Vec<Item>
 /// As [`items`], without the cost of their metadata.
 pub async fn filings(conn: &Conn, query: Select<item::Entity>) -> Result<Vec<Filing>> {
     conn.look_up_query(with_filing_columns(query), read_filing).await
+}
+
+/// A filing with the revision and the time of its item's last change.
+pub struct DatedFiling {
+    pub filing: Filing,
+    pub revision: i64,
+    pub updated_at: DateTime<Utc>,
+}
+
+pub async fn dated_filings(conn: &Conn, query: Select<item::Entity>) -> Result<Vec<DatedFiling>> {
+    let columns = [item::Column::Revision, item::Column::UpdatedAt];
+    let read = |row: &mut Columns<'_>| {
+        let filing = read_filing(row)?;
+        Ok(DatedFiling { filing, revision: row.take()?, updated_at: instant(row.take()?) })
+    };
+    conn.look_up_query(with_filing_columns(query).columns(columns), read).await
 }
 
 pub async fn ids(conn: &Conn, query: Select<item::Entity>) -> Result<Vec<ItemId>> {

@@ -1,5 +1,6 @@
 //! An item as a row of a list: what its type marks as shown in lists.
 
+use bunko_shared::author_ids::AuthorIds;
 use bunko_shared::catalog::SUMMARISED;
 use bunko_shared::display::{self, Order};
 use bunko_shared::indexes::ItemTitle;
@@ -13,6 +14,8 @@ use crate::site::policy::{Viewer, Visible};
 use crate::site::snapshot::Site;
 
 const CREATORS_IN_LISTS: usize = 5;
+/// A page of papers with thousands of authors must stay small.
+const IDENTIFIED_IN_LISTS: usize = 20;
 /// A row needs these whatever their flags say.
 const ALWAYS_READ: [&str; 2] = ["dc:title", "dcterms:accessRights"];
 
@@ -62,6 +65,7 @@ pub fn summary(viewer: &Viewer, item: &Visible<Item>) -> Result<ItemSummary> {
         title: record.text_of("dc:title").unwrap_or_default().to_owned(),
         titles: titles(&record),
         creators: creators.clone().take(CREATORS_IN_LISTS).map(name).collect(),
+        authors: AuthorIds::of(creators.clone().take(IDENTIFIED_IN_LISTS)),
         creator_count: creators.count(),
         source: Text::from_fn(|lang| display::source_line(&record, lang)),
         listed,
@@ -74,5 +78,6 @@ pub fn summary(viewer: &Viewer, item: &Visible<Item>) -> Result<ItemSummary> {
         retracted: item.retraction.is_some(),
         public: viewer.as_guest().may_see(&item.filing),
         publish_date: item.filing.publish_date,
+        updated_at: item.updated_at,
     })
 }

@@ -115,6 +115,8 @@ pub async fn decide(
     }
     activity.save(tx).await?;
     notices::send(tx, actor, &activity, &request).await?;
+    let is_returned = request.decision == Decision::Return || !activity.findings.is_empty();
+    items::follow::decision(tx, activity.item, id, activity.status, is_returned).await?;
     Ok(activity)
 }
 

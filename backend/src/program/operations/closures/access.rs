@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::Original;
 use crate::app::App;
 use crate::exchange::missing_papers::requests as manuscript_requests;
+use crate::exchange::webhooks::registry as webhooks;
 use crate::platform::error::Result;
 use crate::reading::usage::mail::readers as mail_readers;
 use crate::records::accounts::closure::{
@@ -43,6 +44,8 @@ pub enum Access {
     OauthClient(i64, ClientClosure),
     Identity(i64, IdentityClosure),
     Provider(i64, ProviderClosure),
+    /// A fingerprint of its address and secret, while it is enabled.
+    Webhook(i64, Option<i64>),
 }
 
 impl Access {
@@ -86,6 +89,9 @@ impl Access {
             Some(("provider", Ok(id))) => {
                 Some(Self::Provider(id, ProviderClosure::of(conn, id).await?))
             }
+            Some(("webhook", Ok(id))) => {
+                Some(Self::Webhook(id, webhooks::closure(conn, id).await?))
+            }
             _ => None,
         })
     }
@@ -111,6 +117,7 @@ impl Access {
             Self::Group(id, members, networks) => {
                 members.apply(tx, actor, *id).await? | networks.apply(tx, actor, *id).await?
             }
+            Self::Webhook(id, calls) => webhooks::close(tx, actor, *id, *calls).await?,
             Self::RevokedLink(id) => links::end(tx, actor, *id).await?,
             Self::LinkUses(id, spent) => spent.apply(tx, actor, *id).await?,
             Self::Page(id, gone) => *gone && writings::withdraw_page(app, tx, actor, *id).await?,
