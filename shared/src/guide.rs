@@ -38,6 +38,7 @@ pub const CHAPTERS: &[(&str, &[&str])] = &[
     ("著者をまとめる", &["/admin/authors"]),
     ("researchmap に接続する", &["/admin/researchmap"]),
     ("researchmap に送る", &["/admin/researchmap-status"]),
+    ("ほかのシステムに変更を知らせる", &["/admin/webhooks"]),
     ("バックアップを確かめる", &["/admin/backups"]),
     (
         "毎週と毎年の仕事",
