@@ -4,6 +4,7 @@ import { readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Cluster } from "../src/cluster";
 import { Site } from "../src/site";
+import { changes } from "./changes";
 import { desk } from "./desk";
 import { mandate } from "./mandate";
 import { growth } from "./growth";
@@ -120,6 +121,7 @@ async function large(site: Site, base: Figures): Promise<void> {
   reportShare(report, "Search, 100,000 items, no cache", await withoutCache([site], 100_000, () => searching(site)), base.coldSearch, "that at 10,000", 20);
   report("Memory, 100,000 items", `${whole(idle)} MB idle, ${whole(busy)} MB under load`, "under 100 and 300 MB", idle < 100 && busy < 300);
   await besideSearch(site);
+  if (parts.includes("changes")) await changes(site, 100_000);
   if (parts.includes("desk")) await desk(site);
   if (parts.includes("mandate")) await mandate(site);
   await treeChanges(site);
@@ -164,13 +166,14 @@ function client(): void {
   }
 }
 
-const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "desk", "mandate", "site", "file", "sword", "import", "move", "waits", "growth", "ranking", "theses", "client", "cluster"];
+const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "desk", "mandate", "changes", "site", "file", "sword", "import", "move", "waits", "growth", "ranking", "theses", "client", "cluster"];
 if (parts.includes("small") || parts.includes("large")) {
   const base = await withSite(10_000, (site) => small(report, site, [site]));
   if (parts.includes("large")) await withSite(100_000, (site) => large(site, base));
 }
 if (parts.includes("desk") && !parts.includes("large")) await withSite(100_000, desk);
 if (parts.includes("mandate") && !parts.includes("large")) await withSite(100_000, (site) => mandate(site));
+if (parts.includes("changes") && !parts.includes("large")) await withSite(100_000, (site) => changes(site, 100_000));
 if (parts.includes("site")) await withSite(10_000, (site) => ownSite(report, site, 10_000));
 if (parts.includes("million")) await withSite(1_000_000, million);
 if (parts.includes("file")) await withSite(0, largeFile);

@@ -96,6 +96,7 @@ const MENU: &[(Label, &[Screen])] = &[
         screen("tree-settings", "ツリーの設定", "Tree settings", ADMINISTRATOR, || crate::indexes::TreeSettingsPage().into_any()),
         screen("prefixes", "識別子の設定", "Identifier settings", ADMINISTRATOR, crate::identifiers::settings_screen),
         screen("researchmap", "researchmap の設定", "researchmap settings", ADMINISTRATOR, || crate::researchmap::ResearchmapScreen().into_any()),
+        screen("webhooks", "Webhook", "Webhooks", Role::SystemAdministrator, crate::webhooks::webhooks_screen),
     ]),
     (Label::new("保守する", "Maintain"), &[
         screen("backups", "バックアップ", "Backups", ADMINISTRATOR, crate::operations::backups::backups_screen),

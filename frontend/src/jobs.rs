@@ -44,6 +44,7 @@ pub fn failed_jobs_screen() -> AnyView {
             }
             "oai_reoffer" => t("再ハーベストの指定", "Offering records again"),
             "author_links" => t("著者とアイテムのリンク", "Linking items to authors"),
+            "webhook" | "webhook_events" => t("Webhook の送信", "Calling a webhook"),
             "doi_check" => t("DOIの確認", "DOI check"),
             "researchmap_author" | "researchmap_schedule" => {
                 t("researchmap への送信の予約", "Queueing for researchmap")

@@ -36,6 +36,7 @@ mod site_editing;
 mod state;
 mod ui;
 mod usage;
+mod webhooks;
 mod workflow;
 
 pub use app::{all_pages, readers_pages};

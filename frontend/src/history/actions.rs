@@ -118,6 +118,9 @@ const ACTIONS: &[(&str, Label)] = &[
     ("user.set_password", Label::new("パスワードを設定", "Set a password")),
     ("user.unlink_author", Label::new("ユーザーと著者の結び付けを解除", "Unlinked a user from an author")),
     ("user.update", Label::new("ユーザーを変更", "Changed a user")),
+    ("webhook.delete", Label::new("Webhook を削除", "Deleted a webhook")),
+    ("webhook.renew_secret", Label::new("Webhook の署名鍵を再発行", "Renewed a webhook's secret")),
+    ("webhook.save", Label::new("Webhook を保存", "Saved a webhook")),
     ("workflow.delete", Label::new("ワークフローを削除", "Deleted a workflow")),
     ("workflow.save", Label::new("ワークフローを保存", "Saved a workflow")),
 ];
