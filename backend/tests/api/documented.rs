@@ -46,6 +46,14 @@ async fn the_recipe_for_a_workflow_has_a_contributors_paper_approved() {
 }
 
 #[actix_web::test]
+async fn the_recipe_for_sword_publishes_a_package() {
+    let site = TestApp::start().await;
+    let status = run(&site, "Deposit by SWORD", &[("TOKEN", &site.admin)]).await;
+    assert!(status.contains("/sword/deposit/1"), "{status}");
+    assert_eq!(site.guest.get("/record/1/files/paper.pdf").await.text(), "%PDF-1.4");
+}
+
+#[actix_web::test]
 async fn the_recipe_for_a_copy_keeps_it_in_step() {
     let site = TestApp::start().await;
     let folder = site.data.path().join("copy");
