@@ -34,6 +34,7 @@ mod m0038_chosen_readers;
 mod m0039_sign_on;
 mod m0040_quick_deposits;
 mod m0041_mandate;
+mod m0042_pulled_parts;
 mod m0043_moves;
 mod m0044_sword;
 mod m0045_scopes;
@@ -81,6 +82,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0039_sign_on::Migration),
             Box::new(m0040_quick_deposits::Migration),
             Box::new(m0041_mandate::Migration),
+            Box::new(m0042_pulled_parts::Migration),
             Box::new(m0043_moves::Migration),
             Box::new(m0044_sword::Migration),
             Box::new(m0045_scopes::Migration),

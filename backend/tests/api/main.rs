@@ -56,6 +56,7 @@ mod mandate;
 mod meanwhile;
 mod migration_conflicts;
 mod misspellings;
+mod moving_in;
 mod moving_proved;
 mod no_guess;
 mod nothing_lost;

@@ -124,3 +124,27 @@ pub mod unstated_harvest {
 
     impl ActiveModelBehavior for ActiveModel {}
 }
+
+/// A part of a pulled site that is no item, such as an index or a page.
+pub mod pulled_part {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+    #[sea_orm(table_name = "pulled_parts")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub name: String,
+        /// The id of what it became here, if that has one.
+        pub local_id: Option<i64>,
+        /// A checksum of what the old site said last.
+        pub said: i64,
+        /// A checksum of what that became here.
+        pub became: i64,
+        pub batch_id: Option<i64>,
+    }
+
+    #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
+}

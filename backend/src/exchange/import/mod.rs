@@ -19,7 +19,7 @@ pub use crate::exchange::import::reports::receipt::{Note, Receipt};
 pub use crate::exchange::import::steps::entry::licence;
 use bunko_shared::Text;
 use bunko_shared::authors::AuthorImport;
-use bunko_shared::bulk::{ImportOptions, ImportSource, RowReport};
+use bunko_shared::bulk::{ImportOptions, ImportSource, NewIndexes, RowReport};
 use bunko_shared::history::BatchKind;
 use indicatif::ProgressBar;
 
@@ -29,9 +29,11 @@ use crate::exchange::import::applying::placement::Placement;
 use crate::exchange::import::applying::promise::Promises;
 use crate::exchange::import::applying::writing::Writer;
 use crate::exchange::import::matching::new_rows::NewRows;
-use crate::exchange::import::sources::source::Content;
+use crate::exchange::import::sources::pulled::Pulled;
+use crate::exchange::import::sources::source::{Content, Source};
 use crate::exchange::import::sources::survey::Survey;
 use crate::exchange::import::steps::loading::Loader;
+use crate::exchange::import::steps::pulled::tree::Tree;
 use crate::exchange::import::steps::reading::Reader;
 use crate::platform::error::Result;
 use crate::site::db::WriteTx;
@@ -93,7 +95,9 @@ impl ReportSink {
 
 impl Survey {
     fn steps(&self) -> u64 {
-        self.sources.iter().map(|source| source.summary.rows + 1).sum()
+        let others = self.sources.iter().filter_map(Source::pulled).map(Pulled::other_steps);
+        let rows: u64 = self.sources.iter().map(|source| source.summary.rows + 1).sum();
+        rows + others.sum::<usize>() as u64
     }
 
     fn summaries(&self) -> Vec<ImportSource> {
@@ -159,17 +163,28 @@ async fn run(
     batch: Option<i64>,
 ) -> Result<(receipt::FileTotals, Promises)> {
     let names = &survey.facts.index_names;
-    let mut placement = Placement::new(&plan.options, names);
+    let mut options = plan.options.clone();
+    if survey.sources.iter().any(|source| source.pulled().is_some()) {
+        // The pull has every index that guests saw.
+        options.new_indexes.get_or_insert(NewIndexes::Private);
+    }
+    let mut placement = Placement::new(&options, names);
     // What gets a new id must not take one that a later row brings.
     let mut highest = (0, 0);
     if plan.options.migrate {
         highest = (survey.facts.highest_item, names.keys().map(|id| id.0).max().unwrap_or(0));
     }
-    for source in &survey.sources {
-        if let Content::Tree(branches, _) = &source.content {
-            placement.plan(branches, names);
-            highest.1 = branches.iter().fold(highest.1, |highest, (id, _)| highest.max(id.0));
-        }
+    for source in &mut survey.sources {
+        let branches = match &mut source.content {
+            Content::Tree(branches, _) => branches.clone(),
+            Content::Pulled(pulled) => {
+                pulled.tree = Tree::plan(&app.db.preview().await?, pulled, highest.1).await?;
+                pulled.tree.planned()
+            }
+            _ => continue,
+        };
+        placement.plan(&branches, names);
+        highest.1 = branches.iter().fold(highest.1, |highest, (id, _)| highest.max(id.0));
     }
     let forecast = if plan.dry_run { Some(Forecast::new(app.db.preview().await?)) } else { None };
     let mut writer = Writer::new(app, plan, sink, placement, forecast.as_ref(), highest, batch);

@@ -13,9 +13,9 @@ use crate::exchange::import::{Note, Plan, Receipt};
 /// Import items and what they need. Good rows go in even when others are refused.
 #[derive(Args)]
 #[command(after_help = "Examples:\n  bunko import articles.xlsx --dry-run\n  \
-    bunko import records/ --index '紀要///第1号'\n  bunko import tree.json export.zip --migrate --new-indexes private")]
+    bunko import records/ --index '紀要///第1号'\n  bunko import pulled/ --migrate")]
 pub struct Import {
-    /// Tables (XLSX, CSV, TSV), WEKO packages, RO-Crates, JPCOAR XML, WEKO's item types and tree, or folders of them.
+    /// Tables (XLSX, CSV, TSV), WEKO packages, RO-Crates, JPCOAR XML, WEKO's item types and tree, folders of them, or a folder that `bunko pull` wrote.
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// Where to file XML records, public from today, and rows that name no index. Missing indexes are created, public.
@@ -104,7 +104,8 @@ fn line(kind: &str, note: &Note) -> String {
         (!note.also_in_rows.is_empty()).then(|| format!(" and {} more", note.also_in_rows.len())),
     );
     place.extend(note.column.as_ref().map(|column| format!(", column {column}")));
-    format!("{kind}: {place}: {}\n", note.detail)
+    place.extend((!place.is_empty()).then_some(": "));
+    format!("{kind}: {place}{}\n", note.detail)
 }
 
 fn in_words(receipt: &Receipt, plan: &Plan) -> String {
@@ -141,5 +142,6 @@ fn in_words(receipt: &Receipt, plan: &Plan) -> String {
         receipt.updated.len(),
         receipt.unchanged.len()
     );
+    text.extend(receipt.shown_to_guests.map(|shown| format!("; guests see {shown} of them")));
     text + if plan.dry_run { " (a dry run: nothing was changed)" } else { "" }
 }

@@ -9,4 +9,4 @@ pub mod routes;
 mod service;
 
 pub use font::JAPANESE_FONT;
-pub use service::{Covers, appendix};
+pub use service::{Covers, appendix, note_covered};

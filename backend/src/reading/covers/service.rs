@@ -9,14 +9,14 @@ use sea_orm::sea_query::OnConflict;
 use sea_orm::{EntityTrait, IntoActiveModel, QueryOrder, QuerySelect};
 use tokio::sync::Mutex;
 
-use super::entities::fault;
+use super::entities::{covered, fault};
 use super::layout::Cover;
 use super::pdf;
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::records::items::{self, Item};
-use crate::site::db::Conn;
 use crate::site::db::column::{from_name, to_name};
+use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Viewer;
 use crate::site::snapshot::Site;
 
@@ -48,6 +48,9 @@ pub async fn appendix(app: &App, site: &Site, item: &Item, file: &ItemFile) -> R
     let cover = Cover::of(site, item, file)?;
     let key = (item.id(), file.sha256.clone(), cover.clone());
     let make = async {
+        if covered::Entity::find_by_id(&file.sha256).one(app.db.read()).await?.is_some() {
+            return Ok(Bytes::new());
+        }
         let outcome = make(app, file, cover).await?;
         if let Err(obstacle) = outcome
             && let Err(error) = record_fault(app, item.id(), file, obstacle).await
@@ -57,6 +60,13 @@ pub async fn appendix(app: &App, site: &Site, item: &Item, file: &ItemFile) -> R
         Ok::<_, Error>(Bytes::from(outcome.unwrap_or_default()))
     };
     app.covers.made.get_or_insert_async(&key, make).await
+}
+
+/// These bytes have a cover page already, and never get another.
+pub async fn note_covered(tx: &WriteTx<'_>, sha256: &str) -> Result<()> {
+    let row = covered::Model { sha256: sha256.to_owned() }.into_active_model();
+    covered::Entity::insert(row).on_conflict_do_nothing().exec_without_returning(tx.conn()).await?;
+    Ok(())
 }
 
 async fn make(app: &App, file: &ItemFile, cover: Cover) -> Result<Result<Vec<u8>, CoverObstacle>> {

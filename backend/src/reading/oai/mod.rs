@@ -2,6 +2,7 @@
 
 pub mod calendar;
 pub mod entities;
+pub mod former_base;
 pub mod harvests;
 mod page;
 pub mod reoffer;

@@ -1,7 +1,8 @@
-use actix_web::http::header;
+use actix_web::http::{Method, header};
 use actix_web::web::{Data, Payload};
 use actix_web::{HttpRequest, HttpResponse, get, post};
 
+use super::former_base::FormerBase;
 use super::request::{self, Fault, Request, Selection};
 use super::verbs::Reply;
 use super::{calendar, verbs};
@@ -32,6 +33,23 @@ async fn get_oai(app: Data<App>, request: HttpRequest) -> Result<HttpResponse> {
 #[post("/oai")]
 async fn post_oai(app: Data<App>, request: HttpRequest, body: Payload) -> Result<HttpResponse> {
     respond(&app, &request, &read_body(&request, body.into_inner(), MAX_FORM_BYTES).await?).await
+}
+
+/// Answers a request that no route took, if it came to the base URL that the site had before.
+pub async fn at_former_base(
+    app: &App,
+    request: &HttpRequest,
+    body: Payload,
+) -> Result<Option<HttpResponse>> {
+    let FormerBase(path) = app.db.site().await?.settings.get()?;
+    if path.as_deref() != Some(request.path()) {
+        return Ok(None);
+    }
+    let query = match *request.method() {
+        Method::POST => read_body(request, body.into_inner(), MAX_FORM_BYTES).await?.to_vec(),
+        _ => request.query_string().as_bytes().to_vec(),
+    };
+    respond(app, request, &query).await.map(Some)
 }
 
 /// The next harvest starts from this date, so it must not be later than the datestamp of a change

@@ -36,10 +36,20 @@ pub fn is_kept_by_fallback(path: &str) -> bool {
 }
 
 /// Whatever no route takes: the client's files and pages, and the site's own pages.
-pub async fn fallback(app: Data<App>, request: HttpRequest) -> Result<HttpResponse> {
+pub async fn fallback(
+    app: Data<App>,
+    request: HttpRequest,
+    body: web::Payload,
+) -> Result<HttpResponse> {
     let path = request.path().trim_start_matches('/');
     if let Some(name) = path.strip_prefix("assets/") {
         return client::asset(&request, name).ok_or_else(Error::not_found);
+    }
+    if !is_clients_page(request.path())
+        && let Some(answer) =
+            crate::reading::oai::routes::at_former_base(&app, &request, body).await?
+    {
+        return Ok(answer);
     }
     let first_segment = path.split('/').next().unwrap_or_default();
     if first_segment == "api" || request.method() != Method::GET {

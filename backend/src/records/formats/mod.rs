@@ -3,6 +3,8 @@
 pub mod bibtex;
 pub mod citation;
 pub mod dublin_core;
+mod flat_record;
+pub mod harvested;
 pub mod jpcoar;
 pub mod jpcoar_1;
 pub mod jpcoar_reader;

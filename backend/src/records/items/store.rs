@@ -158,6 +158,19 @@ async fn next_in(conn: &Conn, id: ItemId, column: version::Column) -> Result<i32
 }
 
 /// A deleted version's number is not used again.
+pub(super) async fn renumber_version(
+    tx: &WriteTx<'_>,
+    id: ItemId,
+    from: i32,
+    to: i32,
+) -> Result<()> {
+    let own = version::Column::ItemId.eq(id.0).and(version::Column::Number.eq(from));
+    let renumber =
+        version::Entity::update_many().col_expr(version::Column::Number, Expr::value(to));
+    renumber.filter(own).exec(tx.conn()).await?;
+    Ok(())
+}
+
 pub(super) async fn next_version_number(conn: &Conn, id: ItemId) -> Result<i32> {
     next_in(conn, id, version::Column::Number).await
 }

@@ -58,6 +58,18 @@ impl Address {
         self.query.get(name).map(String::as_str)
     }
 
+    /// DSpace adds the like of `isAllowed=y` and `locale=ja` to its links. Only `sequence` can
+    /// change where one leads, and only if two files share a name.
+    fn plainer(&self) -> Vec<Self> {
+        let is_dspace = ["/handle/", "/bitstream"].iter().any(|part| self.path.contains(part));
+        if !is_dspace || self.query.is_empty() {
+            return Vec::new();
+        }
+        let mut sequence = self.query.clone();
+        sequence.retain(|name, _| name == "sequence");
+        [sequence, BTreeMap::new()].map(|query| Self { path: self.path.clone(), query }).into()
+    }
+
     fn key(&self) -> String {
         let pairs: Vec<String> =
             self.query.iter().map(|(name, value)| format!("{name}={value}")).collect();
@@ -85,5 +97,10 @@ pub fn decide(site: &Site, from: &str, to: &str) -> Result<(String, String)> {
 }
 
 pub async fn find(conn: &Conn, address: &Address) -> Result<Option<String>> {
-    Ok(redirect::Entity::find_by_id(address.key()).one(conn).await?.map(|row| row.target))
+    for address in [address].into_iter().chain(&address.plainer()) {
+        if let Some(row) = redirect::Entity::find_by_id(address.key()).one(conn).await? {
+            return Ok(Some(row.target));
+        }
+    }
+    Ok(None)
 }

@@ -11,12 +11,12 @@ use crate::site::policy::Actor;
 use crate::site::settings;
 use crate::site::snapshot::Writings;
 
-const MOST_ENTRIES: usize = 12;
+pub const MOST_ENTRIES: usize = 12;
 const LONGEST_LABEL: usize = 60;
 const LONGEST_URL: usize = 1000;
-const LONGEST_INTRODUCTION: usize = 5000;
+pub const LONGEST_INTRODUCTION: usize = 5000;
 /// It is sent with every page.
-const LONGEST_FOOTER: usize = 2000;
+pub const LONGEST_FOOTER: usize = 2000;
 
 const TOO_MANY: Message = Message::new(
     "menu_too_long",

@@ -24,4 +24,5 @@ mod steps;
 pub mod store;
 
 pub use activity::{Activity, Submission, submitted_to};
+pub use administration::save_workflow;
 pub use start::{renumber_drafts, require_id_unclaimed, require_not_being_edited, start};

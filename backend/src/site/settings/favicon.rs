@@ -20,7 +20,7 @@ use crate::site::http::{Json, SignedIn, read_body};
 pub const PATH: &str = "/favicon.ico";
 const BUILT_IN: &str = include_str!("../../../../frontend/icon.svg");
 /// An ICO file is kept as it is, among the settings, which stay in memory.
-const MAX_BYTES: u64 = 512 << 10;
+pub const MAX_BYTES: u64 = 512 << 10;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Favicon {

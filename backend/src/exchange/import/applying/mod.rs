@@ -9,6 +9,7 @@ pub mod item_links;
 pub mod journal_issue;
 pub mod placement;
 pub mod promise;
+pub mod pulled;
 pub mod row_fields;
 pub mod row_files;
 pub mod row_item;

@@ -96,7 +96,9 @@ impl Placement {
             {
                 std::mem::swap(&mut winner, &mut other);
             }
-            *known = IndexChange { harvest: winner.harvest.or(other.harvest), ..winner };
+            let (public, harvest) =
+                (winner.public.or(other.public), winner.harvest.or(other.harvest));
+            *known = IndexChange { public, harvest, ..winner };
         }
         for (leaf, path) in names {
             let mut id = *leaf;

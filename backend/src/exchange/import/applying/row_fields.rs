@@ -9,7 +9,7 @@ use crate::exchange::import::matching::row_basis::Way;
 use crate::exchange::import::matching::unstated::{beside_values, under_cells};
 use crate::exchange::import::steps::crates::keep_unsaid;
 use crate::exchange::import::steps::weko::row::{Layout, align_terms};
-use crate::exchange::import::steps::weko::types;
+use crate::exchange::import::steps::weko::{schemes, types};
 use crate::platform::error::Result;
 use crate::records::authors;
 use crate::records::formats::weko::cells::{FILE, survives_as};
@@ -30,6 +30,8 @@ impl Fields<'_> {
     pub fn has_column(&self, end: &str) -> bool {
         match self.layout {
             Some(layout) => layout.origins.iter().any(|(pointer, _)| pointer.ends_with(end)),
+            // A pulled record has all there is to say of its item.
+            None if self.is_migration && self.row.entry.oai_identifier.is_some() => true,
             None => self.way == Way::Whole && matches!(end, "/files" | "/licence"),
         }
     }
@@ -82,6 +84,9 @@ impl Fields<'_> {
                 edited.all_mut(&field.id).append(&mut values);
                 fields.push(field);
             }
+        }
+        if self.is_migration {
+            schemes::translate(&mut edited);
         }
         validate::tidy_metadata(item_type, &mut edited);
         align_terms(item_type, &mut edited);

@@ -365,6 +365,9 @@ impl Context<'_> {
         };
         let (id, news) = types::provide(self.desk, self.actor, known, described, needed).await?;
         findings.extend(news);
+        if self.is_migration && known.is_none() {
+            types::open_for_deposits(self.desk, self.actor, id).await?;
+        }
         Ok((id, Some(described)))
     }
 

@@ -1,7 +1,10 @@
-//! What WEKO's export leaves behind, as small tables: withdrawn DOIs, redirects and usage totals.
+//! What WEKO's export leaves behind, as small tables: withdrawn DOIs, redirects, usage totals
+//! and owners.
+
+use std::collections::HashMap;
 
 use bunko_shared::doi::{self, Agency};
-use bunko_shared::{Finding, ItemId, Message};
+use bunko_shared::{Finding, ItemId, Message, UserId};
 
 use super::desk::Desk;
 use super::identifiers::NOT_A_DOI;
@@ -9,8 +12,9 @@ use crate::exchange::import::steps::entry::{CellReader, loose};
 use crate::platform::error::{Error, Result};
 use crate::platform::table::{Row, cell_pointer};
 use crate::reading::usage;
+use crate::records::accounts::users;
 use crate::records::migrated::Migrated;
-use crate::records::{identifiers, items, redirects};
+use crate::records::{identifiers, items, redirects, workflow};
 use crate::site::policy::Actor;
 
 pub const NO_SUCH_ITEM: Message = Message::new(
@@ -28,13 +32,40 @@ const WITHDRAWS: Message = Message::new(
     "アイテム {id} の DOI {doi} を取り下げます。取り下げは元に戻せません",
     "The DOI {doi} of item {id} is withdrawn, which cannot be undone",
 );
+pub const NO_SUCH_OWNER: Message = Message::new(
+    "no_such_owner",
+    "「{name}」というユーザー名またはメールアドレスの有効なユーザーはいません。ユーザーを追加してから、取り込み直してください",
+    "No active user has the name or mail address “{name}”. Add the user, and import again",
+);
+pub const OWNS_NOTHING: Message = Message::new(
+    "old_owner_has_no_items",
+    "WEKO のユーザー {id} のアイテムはありません。この表は、bunko pull が作ったフォルダーと一緒に取り込んでください",
+    "WEKO's user {id} has no items here. Import this table together with the folder that `bunko pull` wrote",
+);
 
 /// Each holds the positions of its columns.
 #[derive(Clone, Copy)]
 pub enum Layout {
-    WithdrawnDois { item: usize, doi: usize, agency: usize },
-    Redirects { from: usize, to: usize },
-    Usage { item: usize, views: usize, downloads: usize },
+    WithdrawnDois {
+        item: usize,
+        doi: usize,
+        agency: usize,
+    },
+    Redirects {
+        from: usize,
+        to: usize,
+    },
+    Usage {
+        item: usize,
+        views: usize,
+        downloads: usize,
+    },
+    /// With `by_user`, the first column has the number of one of WEKO's users, not of an item.
+    Owners {
+        item: usize,
+        owner: usize,
+        by_user: bool,
+    },
 }
 
 impl Layout {
@@ -49,6 +80,15 @@ impl Layout {
         };
         if let Some((from, to)) = column(&["oldurl", "旧url"]).zip(column(&["newurl", "新url"])) {
             return Some(Self::Redirects { from, to });
+        }
+        if let Some(owner) = column(&["owner", "newowner", "所有者", "新所有者"]) {
+            // A sheet of items may have the headings `id` and `owner` among its others.
+            let alone = || column(&["id"]).filter(|_| row.cells.len() == 2);
+            let item = column(&["itemid", "アイテムid"]).or_else(alone);
+            let user = column(&["oldowner", "旧所有者"]);
+            if let Some(first) = item.or(user) {
+                return Some(Self::Owners { item: first, owner, by_user: item.is_none() });
+            }
         }
         let item = column(&["itemid", "id", "アイテムid"])?;
         if let Some(doi) = column(&["withdrawndoi", "取り下げたdoi"]) {
@@ -67,6 +107,7 @@ impl Layout {
             Self::WithdrawnDois { .. } => "withdrawn_dois",
             Self::Redirects { .. } => "redirects",
             Self::Usage { .. } => "usage_totals",
+            Self::Owners { .. } => "owners",
         }
     }
 
@@ -75,7 +116,27 @@ impl Layout {
             Self::WithdrawnDois { item, doi, agency } => [item, doi, agency].contains(&column),
             Self::Redirects { from, to } => [from, to].contains(&column),
             Self::Usage { item, views, downloads } => [item, views, downloads].contains(&column),
+            Self::Owners { item, owner, .. } => [item, owner].contains(&column),
         }
+    }
+
+    /// The row itself or, if it is about one of WEKO's users, a copy for each of their items.
+    pub fn for_each_item(
+        &self,
+        row: &Row,
+        owners: Option<&HashMap<i64, Vec<i64>>>,
+    ) -> Result<Vec<Row>, Finding> {
+        let Self::Owners { item, by_user: true, .. } = *self else { return Ok(vec![row.clone()]) };
+        let mut cells = CellReader::new(row);
+        let owned = cells.id(item).and_then(|user| owners?.get(&user));
+        let none = || OWNS_NOTHING.with("id", row.cell(item)).at(cell_pointer(item)).warning();
+        let of_item = |id: &i64| {
+            let mut row = row.clone();
+            row.cells[item] = id.to_string();
+            row
+        };
+        let owned = owned.ok_or_else(|| cells.findings.pop().unwrap_or_else(none))?;
+        Ok(owned.iter().map(of_item).collect())
     }
 
     /// The item and the DOI that the row says was withdrawn.
@@ -125,6 +186,26 @@ impl Layout {
                 }
                 if let Some(tx) = desk.writing() {
                     usage::add_opening_totals(tx, id, views, downloads).await?;
+                }
+            }
+            Self::Owners { item: column, owner, .. } => {
+                let id = cells.id(column);
+                Error::unless_valid(cells.findings)?;
+                let (id, name) = (ItemId(id.ok_or_else(|| no_item(column))?), row.cell(owner));
+                // A list of all items may name the owners of only some.
+                if name.is_empty() {
+                    return Ok(None);
+                }
+                let user = users::find(&desk, name).await?.filter(|user| user.active);
+                let unknown = || NO_SUCH_OWNER.with("name", name).at(cell_pointer(owner));
+                let to = UserId(user.ok_or_else(|| Error::refused(unknown()))?.id);
+                workflow::hand_over::successor(&desk, to, &cell_pointer(owner)).await?;
+                match (find(id, column).await?, desk.writing()) {
+                    (Some(item), Some(tx)) => {
+                        _ = items::service::hand_over(tx, actor, &item, to).await?
+                    }
+                    (None, _) if !is_forecast(id) => return Err(no_item(column)),
+                    _ => {}
                 }
             }
             Self::WithdrawnDois { item: column, doi: at, agency } => {

@@ -5,17 +5,18 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use std::time::{Duration, Instant};
 
 use bunko_shared::authors::AuthorImport;
-use bunko_shared::bulk::{Remark, RowReport};
+use bunko_shared::bulk::{NewIndexes, Remark, RowReport};
 use bunko_shared::{Finding, Message};
 
 use super::desk::{Desk, Forecast};
 use super::placement::Placement;
 use super::promise::{Promise, Promises};
 use super::row_item::Context;
-use super::xml_record;
+use super::{pulled, xml_record};
 use crate::app::App;
 use crate::exchange::import::matching::{later_changes, own_record};
 use crate::exchange::import::reports::receipt::{self, Imported};
+use crate::exchange::import::steps::pulled::Piece;
 use crate::exchange::import::steps::step::{Step, Work};
 use crate::exchange::import::steps::weko::item_type_export::SiteMappings;
 use crate::exchange::import::steps::weko::types;
@@ -27,6 +28,7 @@ use crate::records::formats::jpcoar_reader::Element;
 use crate::records::items::service::Channel;
 use crate::records::{authors, indexes, items};
 use crate::site::history::batches;
+use crate::site::policy::Actor;
 use crate::site::settings;
 
 /// Short enough that a deposit made meanwhile does not notice the wait.
@@ -39,6 +41,11 @@ const SAME_IDENTIFIER: Message = Message::new(
     "duplicate_identifier",
     "識別子 {identifier} が {other} のレコードと重複しています",
     "The identifier {identifier} is also that of the record in {other}",
+);
+pub const UNSEEN_BY_GUESTS: Message = Message::new(
+    "items_unseen_by_guests",
+    "公開アイテム {public} 件のうち、ゲストに見えるのは {shown} 件です。残りは非公開のインデックスにあります。元のサイトで公開されていたなら、bunko pull で取得したフォルダーを取り込むか、インデックスを公開してください",
+    "Guests see {shown} of the {public} public items. The others are in closed indexes. If those were open at the old site, import the folder that `bunko pull` writes, or make the indexes public",
 );
 
 pub struct Writer<'a> {
@@ -61,6 +68,8 @@ pub struct Writer<'a> {
     batch: Option<i64>,
     record_keys: HashMap<String, &'a str>,
     authors_seen: HashSet<i64>,
+    /// How many items are public by their own settings, and how many of those guests can see.
+    audience: (u64, u64),
 }
 
 /// What became of one step.
@@ -70,12 +79,17 @@ struct Done {
     promise: Promise,
     authors: AuthorImport,
     record_keys: Vec<String>,
+    /// For an item that is public by its own settings: whether guests can see it.
+    is_shown: Option<bool>,
 }
 
 impl Done {
     fn item(desk: Desk<'_>, imported: Imported) -> Result<Self> {
         let promise = Promise::of(&desk, &imported)?;
-        Ok(Self { report: imported.report, promise, ..Self::default() })
+        let (guest, filing) = (desk.viewer(&Actor::GUEST), &imported.item.filing);
+        let is_public = filing.public && filing.publish_date <= guest.today;
+        let is_shown = is_public.then(|| guest.may_see(filing));
+        Ok(Self { report: imported.report, promise, is_shown, ..Self::default() })
     }
 
     /// For a step that is no item. Its warnings say what it does, so they are also its promise.
@@ -115,6 +129,7 @@ impl<'a> Writer<'a> {
             batch,
             record_keys: HashMap::new(),
             authors_seen: HashSet::new(),
+            audience: (0, 0),
         }
     }
 
@@ -149,7 +164,25 @@ impl<'a> Writer<'a> {
         while !self.queue.is_empty() {
             self.write_some().await?;
         }
+        if self.plan.options.migrate && self.plan.steps_taken == 0 {
+            self.tell_of_audience().await?;
+        }
         Ok(self.promises)
+    }
+
+    /// WEKO's export does not say which indexes are public, so every row can go in and none be seen.
+    async fn tell_of_audience(&mut self) -> Result<()> {
+        let (public, shown) = self.audience;
+        if let ReportSink::Command(receipt, _) = &mut self.sink {
+            receipt.shown_to_guests = Some(shown);
+        }
+        let is_guessed = self.plan.options.new_indexes == Some(NewIndexes::Private);
+        if shown == public || (shown > 0 && !is_guessed) {
+            return Ok(());
+        }
+        let told = UNSEEN_BY_GUESTS.with("shown", shown).with("public", public).warning();
+        self.queue.push_back(Step { findings: vec![told], ..Step::new("", Work::Nothing) });
+        self.write_some().await
     }
 
     async fn write_some(&mut self) -> Result<()> {
@@ -213,7 +246,7 @@ impl<'a> Writer<'a> {
             // Boxed, since every caller's future would otherwise hold a copy of this large one.
             _ => desk.attempt(Box::pin(self.work_as_promised(desk, &step))).await,
         };
-        let Done { report, promise, authors, record_keys } = match done {
+        let Done { report, promise, authors, record_keys, is_shown } = match done {
             Ok(done) => done,
             Err(error) => {
                 let report =
@@ -221,6 +254,9 @@ impl<'a> Writer<'a> {
                 Done { report, promise: Promise::wrong(), ..Done::default() }
             }
         };
+        if let Some(is_shown) = is_shown {
+            self.audience = (self.audience.0 + 1, self.audience.1 + u64::from(is_shown));
+        }
         self.record_keys.extend(record_keys.into_iter().map(|key| (key, step.file)));
         if let Desk::Check(forecast) = desk {
             forecast.items.borrow_mut().extend(report.item);
@@ -252,9 +288,11 @@ impl<'a> Writer<'a> {
                 }
                 let Some(described) = item_type else { return Ok(Done::default()) };
                 let known = types::find(&site, described, true);
-                Done::telling(Vec::from_iter(
-                    types::provide(desk, actor, known, described, |_| true).await?.1,
-                ))
+                let (id, news) = types::provide(desk, actor, known, described, |_| true).await?;
+                if is_migration && known.is_none() {
+                    types::open_for_deposits(desk, actor, id).await?;
+                }
+                Done::telling(Vec::from_iter(news))
             }
             (Work::Index(id), _) => {
                 Done::telling(Box::pin(self.placement.follow_plan(desk, actor, *id)).await?)
@@ -265,13 +303,26 @@ impl<'a> Writer<'a> {
             (Work::Author(header), Some(row)) => self.author(desk, header, row).await,
             (Work::Item(row), _) => {
                 let layout = step.table.as_ref().and_then(|table| table.weko.as_ref());
-                let (placement, answers) = (&self.placement, &self.plan.options.answers);
-                let context = Context { desk, actor, placement, answers, is_migration, layout };
+                let context = Context { layout, ..self.context(desk) };
                 Done::item(desk, Box::pin(context.import(row)).await?)
             }
+            (Work::Pulled(piece), _) => match &**piece {
+                Piece::Item(item) => Box::pin(pulled::item::import(self.context(desk), item))
+                    .await?
+                    .map_or_else(|| Ok(Done::default()), |imported| Done::item(desk, imported)),
+                piece => Done::telling(
+                    Box::pin(pulled::apply(self.app, self.context(desk), piece)).await?,
+                ),
+            },
             (Work::Record(record, _), _) => Box::pin(self.record(desk, record)).await,
             _ => Ok(Done::default()),
         }
+    }
+
+    fn context<'c>(&'c self, desk: Desk<'c>) -> Context<'c> {
+        let Plan { actor, options, .. } = self.plan;
+        let (placement, answers) = (&self.placement, &options.answers);
+        Context { desk, actor, placement, answers, is_migration: options.migrate, layout: None }
     }
 
     async fn author(&mut self, desk: Desk<'_>, header: &Header, row: &Row) -> Result<Done> {

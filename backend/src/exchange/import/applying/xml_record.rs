@@ -136,7 +136,7 @@ async fn as_last_said(desk: Desk<'_>, item: &Item) -> Result<Deposit> {
 }
 
 /// A DOI is kept apart from the metadata, with the other identifiers of the site.
-fn take_doi(record: &mut Node) -> Result<Option<(Agency, String)>> {
+pub fn take_doi(record: &mut Node) -> Result<Option<(Agency, String)>> {
     let [registration] = record.all(REGISTRATION) else {
         return Ok(None);
     };

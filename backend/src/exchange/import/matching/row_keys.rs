@@ -18,6 +18,7 @@ use crate::site::db::{Conn, WriteTx};
 pub const ROW: &str = "row:";
 const RECORD: &str = "record-of-item:";
 const MIGRATED_ROW: &str = "migrated-row-of-item:";
+const PULLED: &str = "pulled:";
 /// Its memory is all the other keys of the item, as they were before a batch.
 const BEFORE_BATCH: &str = "before-batch:";
 
@@ -57,6 +58,18 @@ pub async fn find(conn: &Conn, keys: &[String]) -> Result<Option<Item>> {
         }
     }
     Ok(None)
+}
+
+/// The item, deleted or not, that had this OAI identifier at a pulled site.
+pub async fn pulled(conn: &Conn, oai_identifier: &str) -> Result<Option<Item>> {
+    match Entity::find_by_id(format!("{PULLED}{oai_identifier}")).one(conn).await? {
+        Some(key) => items::store::find(conn, ItemId(key.item_id)).await,
+        None => Ok(None),
+    }
+}
+
+pub async fn remember_pulled(tx: &WriteTx<'_>, oai_identifier: &str, item: ItemId) -> Result<()> {
+    insert(tx, &format!("{PULLED}{oai_identifier}"), item, None).await
 }
 
 fn is_of(item: ItemId, kind: &str) -> Expr {

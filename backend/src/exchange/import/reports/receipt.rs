@@ -142,6 +142,9 @@ pub struct Receipt {
     pub sources: Vec<ImportSource>,
     pub files: FileTotals,
     pub authors: AuthorImport,
+    /// In a migration: how many of its items a guest can see.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shown_to_guests: Option<u64>,
     #[serde(skip)]
     known_warnings: HashMap<(String, String), usize>,
 }

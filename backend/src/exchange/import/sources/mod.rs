@@ -4,5 +4,6 @@ pub mod bag;
 pub mod crates;
 pub mod members;
 pub mod package;
+pub mod pulled;
 pub mod source;
 pub mod survey;

@@ -177,6 +177,13 @@ impl Package {
         Self::Folder { root: root.to_owned(), by_name: ByName::new(names.iter()), checksums }
     }
 
+    /// Has the files at these paths below a folder's root checked against these checksums.
+    pub fn expect<'a>(&mut self, stated: impl Iterator<Item = (&'a String, &'a String)>) {
+        if let Self::Folder { root, checksums, .. } = self {
+            checksums.extend(stated.map(|(path, checksum)| (root.join(path), checksum.clone())));
+        }
+    }
+
     /// `base` is the folder of the table, within the package.
     pub fn find(&self, base: &str, path: &str) -> Option<Place> {
         if let Self::Uploads(uploads) = self {

@@ -9,6 +9,7 @@ use bunko_shared::{Finding, ItemId, Message, Node};
 use serde_json::Value;
 
 use super::crates::{self, Crate};
+use super::pulled::Pulled;
 use super::survey::Facts;
 use crate::exchange::import::applying::side_tables;
 use crate::exchange::import::steps::entry::CellReader;
@@ -61,6 +62,7 @@ pub enum Content {
     /// From the row of keys on.
     Authors(Vec<Row>),
     Table(TableContent),
+    Pulled(Box<Pulled>),
 }
 
 pub struct TableContent {
@@ -131,6 +133,10 @@ impl Source {
         matches!(&self.content, Content::Refused(finding) if finding.code == UNRECOGNISED.code)
     }
 
+    pub fn pulled(&self) -> Option<&Pulled> {
+        if let Content::Pulled(pulled) = &self.content { Some(pulled) } else { None }
+    }
+
     pub fn holds_items(&self) -> bool {
         matches!(
             &self.content,
@@ -145,8 +151,9 @@ impl Source {
         match &self.content {
             Content::ItemType(_) | Content::Tree(..) => 0,
             Content::Authors(_) => 1,
-            Content::Table(TableContent { form: Form::Side(_), .. }) => 3,
-            _ => 2,
+            Content::Table(TableContent { form: Form::Side(_), .. }) => 4,
+            Content::Pulled(_) => 2,
+            _ => 3,
         }
     }
 

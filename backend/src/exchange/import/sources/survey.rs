@@ -17,7 +17,10 @@ use super::members::{
     extension, is_candidate, is_litter, is_pdf, is_text, last_segment, may_be_table,
 };
 use super::package::{Package, Zip, folded};
+use super::pulled::joined::Joined;
+use super::pulled::{NEEDS_MIGRATE, NOT_GIVEN_ITSELF, Pulled};
 use super::source::{Content, Source};
+use crate::exchange::moving_in::folder::{self, Folder};
 use crate::platform::storage::Blob;
 use crate::platform::table::unreadable;
 
@@ -80,6 +83,8 @@ pub struct Survey {
     pub facts: Facts,
     /// Every PDF that was given, as a report names it.
     pdfs: Vec<String>,
+    /// Pulled folders, each with its name and package. They are read once the tables are known.
+    pulled: Vec<(String, Folder, usize)>,
     options: ImportOptions,
     scratch: TempDir,
     scratch_files: usize,
@@ -96,6 +101,7 @@ impl Survey {
             packages: Vec::new(),
             facts: Facts::default(),
             pdfs: Vec::new(),
+            pulled: Vec::new(),
             options,
             scratch,
             scratch_files: 0,
@@ -110,14 +116,57 @@ impl Survey {
     pub fn add_path(&mut self, path: &Path) {
         let name = path.display().to_string();
         let absolute = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        if absolute.is_dir() {
-            let names = files_below(&absolute);
+        if let Ok(folder) = Folder::open(&absolute) {
+            self.add_pulled(name, folder);
+        } else if absolute.is_dir() {
+            let names = files_below(&absolute, &[]);
             self.packages.push(Package::folder(&absolute, &names));
             self.add_members(&name, names, |_, member| Ok(absolute.join(member)));
         } else {
             self.packages.push(Package::folder(absolute.parent().unwrap_or(path), &[]));
             self.add_file(&name, path, self.packages.len() - 1, "", true);
         }
+    }
+
+    /// Whatever else has been put in the folder, such as WEKO's exports, comes with it.
+    fn add_pulled(&mut self, name: String, folder: Folder) {
+        if !self.options.migrate {
+            return self.sources.push(Source::refused(&name, NEEDS_MIGRATE.into()));
+        }
+        let root = folder.root.clone();
+        let mut others = files_below(&root, &["items/", "site/"]);
+        others.retain(|other| ![folder::MANIFEST, folder::ITEMS].contains(&other.as_str()));
+        self.packages.push(Package::folder(&root, &others));
+        self.pulled.push((name.clone(), folder, self.packages.len() - 1));
+        if others.iter().any(|other| is_candidate(other)) {
+            self.add_members(&name, others, |_, member| Ok(root.join(member)));
+        }
+    }
+
+    fn examine_pulled(
+        &mut self,
+        name: &str,
+        folder: Folder,
+        package: usize,
+    ) -> Result<Source, Finding> {
+        let path = folder.root.join(folder::MANIFEST);
+        let pulled = Pulled::survey(folder, Joined::read(&self.sources))?;
+        let ids = pulled.items.iter().filter_map(|item| item.id).filter(|id| *id < 1 << 53);
+        self.facts.highest_item = ids.fold(self.facts.highest_item, i64::max);
+        let files = pulled.items.iter().flat_map(|item| {
+            item.files.iter().chain(item.versions.iter().flat_map(|version| &version.files))
+        });
+        self.packages[package]
+            .expect(files.filter_map(|file| file.path.as_ref().zip(file.sha256.as_ref())));
+        let summary = ImportSource {
+            file: name.to_owned(),
+            kind: "pulled_site".to_owned(),
+            encoding: None,
+            rows: pulled.items.len() as u64,
+            sha256: checksum(&path).map_err(unreadable)?,
+        };
+        let content = Content::Pulled(Box::new(pulled));
+        Ok(Source { summary, path, package, base: String::new(), content })
     }
 
     /// By name. `fetched` has the candidates among the uploads, as local files.
@@ -130,6 +179,10 @@ impl Survey {
 
     /// Once everything has been added. Puts the sources in the order in which they go in.
     pub fn finish(&mut self) {
+        for (name, folder, package) in std::mem::take(&mut self.pulled) {
+            let examined = self.examine_pulled(&name, folder, package);
+            self.sources.push(examined.unwrap_or_else(|fault| Source::refused(&name, fault)));
+        }
         let has_rows =
             |source: &Source| source.holds_items() && matches!(source.content, Content::Table(_));
         if self.sources.iter().any(has_rows) && !self.options.migrate {
@@ -152,6 +205,11 @@ impl Survey {
         fetch: impl Fn(&mut Self, &str) -> io::Result<PathBuf>,
     ) {
         let (package, first) = (self.packages.len() - 1, self.sources.len());
+        // Its records would go in without what the manifest says of who may see them.
+        let has = |end: &str| members.iter().any(|member| last_segment(member) == end);
+        if has(folder::ITEMS) && has(folder::MANIFEST) {
+            return self.sources.push(Source::refused(name, NOT_GIVEN_ITSELF.into()));
+        }
         let is_flat = matches!(self.packages[package], Package::Uploads(_));
         let shown = |member: &str| match name.trim_end_matches('/') {
             "" => member.to_owned(),
@@ -300,13 +358,14 @@ fn remove_abandoned(folder: &Path) -> io::Result<()> {
     Ok(())
 }
 
-fn files_below(root: &Path) -> Vec<String> {
+/// `skipped` are folders, each with a last slash.
+fn files_below(root: &Path, skipped: &[&str]) -> Vec<String> {
     let (mut files, mut folders) = (Vec::new(), vec![String::new()]);
     while let Some(folder) = folders.pop() {
         for entry in std::fs::read_dir(root.join(&folder)).into_iter().flatten().flatten() {
             let name = format!("{folder}{}", entry.file_name().to_string_lossy());
             if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-                folders.push(name + "/");
+                folders.extend(Some(name + "/").filter(|name| !skipped.contains(&&**name)));
             } else {
                 files.push(name);
             }

@@ -106,7 +106,7 @@ pub struct FileEntry {
 }
 
 /// All that is serialised identifies a row that has no id.
-#[derive(Default, Serialize)]
+#[derive(Clone, Default, Serialize)]
 pub struct Entry {
     pub id: Option<ItemId>,
     /// Of the site that the row comes from.

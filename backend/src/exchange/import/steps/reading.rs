@@ -86,6 +86,7 @@ impl<'a> Reader<'a, '_> {
                 self.writer.push(noting(Vec::new())).await?;
                 self.read_crate(source, content).await
             }
+            Content::Pulled(pulled) => Box::pin(self.read_pulled(source, pulled)).await,
         }
     }
 
@@ -133,7 +134,7 @@ impl<'a> Reader<'a, '_> {
         Ok(())
     }
 
-    fn item_type(&mut self, source: &Source, document: &Value) -> Work {
+    fn item_type(&mut self, source: &Source, document: &Value) -> Work<'a> {
         if item_type_export::name(document).is_some() || self.type_name.0 != source.package {
             self.type_name =
                 (source.package, item_type_export::name(document).unwrap_or_default().to_owned());
@@ -184,18 +185,38 @@ impl<'a> Reader<'a, '_> {
         };
         self.writer.push(step(None, findings, work)).await?;
         let (app, columns) = (self.writer.app, content.columns()?);
+        let pulled = self.sources.iter().find_map(Source::pulled).filter(|site| site.is_weko());
         for row in source.rows(content).map_err(Error::refused)? {
             let mut row = row.map_err(Error::refused)?;
             row.faults.retain(|(column, _)| content.form.reads(*column));
             let work = match (self.item_row(&site, &table, &row)?, &content.form) {
                 (Some(mut item), _) => {
+                    let join = |site| super::pulled::join(site, &mut item.entry, app.db.today());
+                    if let Some(findings) = pulled.and_then(join) {
+                        self.writer.push(step(Some(row), findings, Work::Nothing)).await?;
+                        continue;
+                    }
                     let store = self.writer.stores_files().then_some(&app.blobs);
                     item.blobs = self.loader.load(source, &mut item.entry, store).await?;
                     item.columns = columns;
                     self.identify(&site, row.number, &mut item).await?;
                     Work::Item(Box::new(item))
                 }
-                (None, Form::Side(layout)) => Work::Side(*layout),
+                (None, Form::Side(layout)) => {
+                    let rows = layout.for_each_item(&row, pulled.map(|site| &site.owners));
+                    match rows {
+                        Ok(rows) => {
+                            for row in rows {
+                                let work = Work::Side(*layout);
+                                self.writer.push(step(Some(row), Vec::new(), work)).await?;
+                            }
+                        }
+                        Err(told) => {
+                            self.writer.push(step(Some(row), vec![told], Work::Nothing)).await?
+                        }
+                    }
+                    continue;
+                }
                 (None, _) => continue,
             };
             self.writer.push(step(Some(row), Vec::new(), work)).await?;
@@ -205,11 +226,7 @@ impl<'a> Reader<'a, '_> {
 
     async fn identify(&mut self, site: &Site, number: usize, item: &mut ItemRow) -> Result<()> {
         let entry = &mut item.entry;
-        // WEKO leaves a withdrawn DOI in the metadata, so the table of those has the last word.
-        let withdrawn = entry.id.and_then(|id| self.withdrawn_dois.get(&id));
-        if withdrawn.is_some_and(|withdrawn| doi::same(withdrawn, &entry.doi)) {
-            (entry.agency, entry.doi) = (None, String::new());
-        }
+        self.drop_withdrawn_doi(entry);
         self.claim(number, entry);
         if entry.id.is_none()
             && let Some(search) =
@@ -221,6 +238,14 @@ impl<'a> Reader<'a, '_> {
             self.new_rows.finish(site, search, item).await?;
         }
         Ok(())
+    }
+
+    /// WEKO leaves a withdrawn DOI in the metadata, so the table of those has the last word.
+    pub fn drop_withdrawn_doi(&self, entry: &mut Entry) {
+        let withdrawn = entry.id.and_then(|id| self.withdrawn_dois.get(&id));
+        if withdrawn.is_some_and(|withdrawn| doi::same(withdrawn, &entry.doi)) {
+            (entry.agency, entry.doi) = (None, String::new());
+        }
     }
 
     fn claim(&mut self, number: usize, entry: &mut Entry) {

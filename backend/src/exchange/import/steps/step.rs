@@ -10,6 +10,7 @@ use bunko_shared::item_types::ItemType;
 use bunko_shared::{Finding, IndexId, Node};
 
 use super::entry::{TypeOfRow, loose};
+use super::pulled::Piece;
 use super::weko;
 use super::weko::item_type_export::SiteMappings;
 use crate::exchange::import::Reported;
@@ -28,10 +29,10 @@ pub struct Step<'a> {
     pub table: Option<Rc<OpenTable<'a>>>,
     pub row: Option<Row>,
     pub findings: Vec<Finding>,
-    pub work: Work,
+    pub work: Work<'a>,
 }
 
-pub enum Work {
+pub enum Work<'a> {
     Nothing,
     ItemType {
         item_type: Option<ItemType>,
@@ -45,6 +46,7 @@ pub enum Work {
     Record(Element, Option<usize>),
     Item(Box<ItemRow>),
     Side(side_tables::Layout),
+    Pulled(Box<Piece<'a>>),
 }
 
 pub struct OpenTable<'a> {
@@ -53,7 +55,7 @@ pub struct OpenTable<'a> {
 }
 
 impl<'a> Step<'a> {
-    pub fn new(file: &'a str, work: Work) -> Self {
+    pub fn new(file: &'a str, work: Work<'a>) -> Self {
         Self { file, table: None, row: None, findings: Vec::new(), work }
     }
 
@@ -61,6 +63,7 @@ impl<'a> Step<'a> {
     pub fn bytes(&self) -> usize {
         match &self.work {
             Work::Record(record, _) => record.bytes,
+            Work::Pulled(piece) => piece.bytes(),
             _ => self.row.iter().flat_map(|row| &row.cells).map(String::len).sum(),
         }
     }
@@ -82,6 +85,9 @@ impl<'a> Step<'a> {
         if let Work::Record(record, place) = &self.work {
             row = *place;
             record.node.text_of("dc:title").unwrap_or_default().clone_into(&mut report.title);
+        }
+        if let Work::Pulled(piece) = &self.work {
+            row = piece.row();
         }
         if remarks.iter().any(|remark| remark.finding.is_error()) {
             if let Work::Item(item) = &self.work {

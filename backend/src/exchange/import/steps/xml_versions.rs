@@ -4,6 +4,7 @@ use bunko_shared::catalog::{Element, RECORD, RESOURCE, resource_types};
 use bunko_shared::{Finding, Message, Node, Text};
 
 use super::unmapped::Unmapped;
+use super::weko::schemes;
 
 const TRANSLATED: Message = Message::new(
     "term_translated",
@@ -76,6 +77,7 @@ pub fn translate(record: &mut Node) -> (Vec<Finding>, Vec<Unmapped>) {
         }
     }
     translate_parts(record, &mut findings);
+    schemes::translate(record);
     set_aside_unknown(record, &RECORD, &mut unmapped);
     findings
         .extend(unmapped.iter().map(|value| KEPT_LOCAL.with_text("from", &value.label).warning()));

@@ -7,6 +7,7 @@ mod creating;
 mod deleting;
 mod editing;
 mod noticing;
+mod numbering;
 mod preparing;
 mod refiling;
 mod reverting;
@@ -21,6 +22,7 @@ pub use editing::{
     relink, update,
 };
 pub use noticing::set_notice;
+pub use numbering::{begin_version, number_first_version};
 pub use preparing::item_type_of;
 pub use refiling::{Refiling, decide_refile_all, refile_all};
 pub(super) use reverting::{decide_revert, revert};

@@ -6,6 +6,8 @@ use bunko_shared::{Finding, IndexId, Message, Node, Text, standard_numbers};
 use chrono::NaiveDate;
 use serde_json::Value;
 
+use crate::exchange::import::steps::html;
+
 const GROUPS_DROPPED: Message = Message::new(
     "index_groups_dropped",
     "インデックス {id} を閲覧できたグループは引き継げません。インデックスの設定で指定し直してください",
@@ -16,7 +18,7 @@ const SETTING_DROPPED: Message = Message::new(
     "インデックス {id} の {name} ({value}) は引き継げません",
     "The {name} of index {id} ({value}) cannot be carried over",
 );
-const HARVEST_UNSTATED: Message = Message::new(
+pub const HARVEST_UNSTATED: Message = Message::new(
     "index_harvest_unstated",
     "ツリーにハーベストの設定がないインデックスは、ListSets にあるものと DOI に必要なものだけをハーベスト対象にします。WEKO と同じにするには、/oai?verb=ListSets を保存して一緒に取り込んでください",
     "Of the indexes whose harvest setting the tree does not give, only those in a list of sets or that a DOI needs are harvested. To offer what WEKO did, save its /oai?verb=ListSets and import that too",
@@ -82,7 +84,7 @@ fn collect(node: &Value, parent: IndexId, branches: &mut Branches, findings: &mu
             allowed
         }),
         posting: permission(&node["contribute_role"]),
-        comment: first(&["comment"]).map(str::to_owned),
+        comment: first(&["comment"]).map(|comment| html::to_comment(comment, None)),
         rss: node["rss_status"].as_bool(),
         online_issn: first(&["online_issn"]).and_then(standard_numbers::issn),
         display: (number(&node["display_format"]) == Some(2)).then_some(IndexDisplay::Contents),

@@ -1,13 +1,17 @@
 //! Finds the item type that a WEKO table describes among the site's, or adds it.
 
 use bunko_shared::item_types::{Field, ItemType};
+use bunko_shared::workflow::Workflow;
 use bunko_shared::{Finding, Message, Text};
 
 use crate::exchange::import::applying::desk::Desk;
 use crate::platform::error::Result;
-use crate::records::item_types;
+use crate::records::{item_types, workflow};
 use crate::site::policy::Actor;
 use crate::site::snapshot::Site;
+
+/// The most fields that the form of a migrated type shows at once.
+const MOST_UNFOLDED: usize = 12;
 
 const ADDED: Message = Message::new(
     "item_type_added",
@@ -96,4 +100,23 @@ pub async fn provide(
     let (id, news) = (item_type.id, news.with_text("name", &item_type.name).warning());
     desk.save_item_type(actor, item_type).await?;
     Ok((id, Some(news)))
+}
+
+/// Gives a type that a migration has added a workflow, and a form of reasonable length.
+pub async fn open_for_deposits(desk: Desk<'_>, actor: &Actor, id: i64) -> Result<()> {
+    let Some(tx) = desk.writing() else { return Ok(()) };
+    let mut item_type = tx.site().item_type(id)?.clone();
+    let mut unfolded = Vec::from_iter(item_type.fields.iter_mut().filter(|field| !field.folded));
+    if unfolded.len() > MOST_UNFOLDED {
+        unfolded.sort_by_key(|field| (!field.required, !field.shown_in_lists, field.hidden));
+        unfolded.into_iter().skip(MOST_UNFOLDED).for_each(|field| field.folded = true);
+        item_types::store::save(tx, &item_type).await?;
+    }
+    let Some(flow) = workflow::definitions::flows(tx).await?.first().map(|flow| flow.id) else {
+        return Ok(());
+    };
+    let name = Text::from_fn(|lang| item_type.name.get(lang).chars().take(100).collect());
+    let (index, community) = (None, None);
+    let new = Workflow { id: 0, revision: 0, name, flow, item_type: id, index, community };
+    workflow::save_workflow(tx, actor, None, new, None).await.map(drop)
 }
