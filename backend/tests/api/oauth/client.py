@@ -40,4 +40,4 @@ def walk(pkce, secret_in_form):
     return {**seen, "revoked": session.get(f"{url}/api/tree").status_code}
 
 
-print(json.dumps([walk(None, True), walk("S256", False), walk("plain", False)]))
+print(json.dumps([walk(None, True), walk("S256", False)]))

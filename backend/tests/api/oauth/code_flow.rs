@@ -33,7 +33,7 @@ async fn requests_oauthlib_gets_refreshes_and_revokes_a_token() {
     let each = json!({
         "renewed": true, "user": "admin", "index": "Bulletin", "new_index": "insufficient_scope", "revoked": 401,
     });
-    assert_eq!(seen, json!([each, each, each]));
+    assert_eq!(seen, json!([each, each]));
 }
 
 #[actix_web::test]
@@ -187,7 +187,9 @@ async fn a_code_works_once_and_briefly_for_its_client_address_and_verifier() {
     program.exchange(&code, &[ADDRESS, VERIFIER]).await.expect(400);
     assert_eq!(program.tries(&tokens).await, ENDED);
 
-    let tokens = program.tokens(&site, &site.admin).await;
+    let plain = program.code(&browser, &format!("&code_challenge={}", VERIFIER.1)).await;
+    program.exchange(&plain, &[]).await.expect(400);
+    let tokens = program.exchange(&plain, &[VERIFIER]).await.expect(200);
     site.clock.set(site.clock.now() + TimeDelta::minutes(6));
     program.exchange(&without_pkce, &[]).await.expect(400);
     site.clock.set(site.clock.now() + TimeDelta::hours(1));
