@@ -159,7 +159,7 @@ pub async fn restore_knowing(
         }
         let records = records.into_iter().map(|(at, after)| (at, after.min(revision))).collect();
         let tokens = credentials::token_ids(conn).await?;
-        let original = closures::Original { records, revision, tokens, known_until: None };
+        let original = closures::Original { records, revision, tokens, ..Default::default() };
         settings::put(conn, &original).await?;
         restore_settings(config, zip)
     })

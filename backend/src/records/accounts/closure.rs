@@ -45,6 +45,8 @@ pub struct UserClosure {
 /// What came with the backup, as against what the restored site has been given since.
 pub struct FromBackup<'a> {
     pub revision: i64,
+    /// Earlier than that if the closure is from a site that was restored from an older backup.
+    pub shared_until: i64,
     pub tokens: &'a BTreeSet<String>,
 }
 
@@ -138,12 +140,12 @@ impl UserClosure {
         if is_last {
             user = own.clone();
         }
-        let is_outdated = is_last || self.password_set > backup.revision;
+        let is_outdated = is_last || self.password_set > backup.shared_until;
         let (mut is_changed, mut lost_code) = (false, false);
         if is_outdated && password_set(tx, id).await? <= backup.revision {
             user.password_hash = None;
             user.email.take_if(|_| is_last);
-            if is_last || self.code_set > backup.revision {
+            if is_last || self.code_set > backup.shared_until {
                 is_changed = one_time_code::drop_restored(tx, id, self.has_code).await?;
                 lost_code = is_changed || self.has_code;
             }

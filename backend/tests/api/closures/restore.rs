@@ -1,6 +1,6 @@
 //! A restore reopens nothing that the original is known to have closed after the backup.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use bunko::platform::config::Config;
 use bunko::program::operations::{backup, closures, kept_backups};
@@ -187,6 +187,18 @@ async fn a_record_that_was_left_behind_says_when_it_ends_and_is_forwarded_once_i
     assert_eq!(ends_on(&went), "2031-05-01");
 }
 
+/// Brings a stopped site's record up to date, and gives its data folder.
+async fn note_closures(stopped: &Bunko, beside: &TestApp) -> PathBuf {
+    let data = stopped.folder.path().join("data");
+    let config = Config {
+        data: data.clone(),
+        database_url: stopped.env.first().map(|(_, url)| url.clone()),
+        ..Config::default()
+    };
+    closures::note(&bunko::app::open(config, beside.clock.clone()).await.unwrap()).await;
+    data
+}
+
 #[actix_web::test]
 async fn a_second_restore_follows_the_site_that_went_live_from_the_first() {
     let site = TestApp::start().await;
@@ -196,15 +208,10 @@ async fn a_second_restore_follows_the_site_that_went_live_from_the_first() {
     let first = Bunko::new().await;
     first.run(&["restore", text(&zip)], 0);
     first.run(&["go-live"], 0);
-    let (server, data) = (first.serve(), first.folder.path().join("data"));
+    let server = first.serve();
     first.admin(&server).patch("/api/v1/items/1", json!({"public": false})).await.expect(200);
     drop(server);
-    let config = Config {
-        data: data.clone(),
-        database_url: first.env.first().map(|(_, url)| url.clone()),
-        ..Config::default()
-    };
-    closures::note(&bunko::app::open(config, site.clock.clone()).await.unwrap()).await;
+    let data = note_closures(&first, &site).await;
 
     let again = Bunko::new().await.run(&["restore", text(&zip), "--closures-from", text(&data)], 0);
     assert_eq!(again["closed_again"]["items"], json!([1]));
@@ -220,6 +227,39 @@ async fn set_password(guest: &Client, link: &Value, password: &str) -> crate::su
 
 async fn sign_in(guest: &Client, name: &str, password: &str) -> u16 {
     guest.post("/api/v1/session", json!({"name": name, "password": password})).await.status
+}
+
+#[actix_web::test]
+async fn a_password_changed_on_a_site_from_an_older_backup_is_refused_after_a_newer_one() {
+    let site = TestApp::start().await;
+    for name in ["careful", "steady"] {
+        let user = site.user(name, Role::Contributor).await;
+        let path = format!("/api/v1/users/{}/password-link", user.user);
+        let link: Value =
+            serde_json::from_str(&site.admin.post(&path, json!({})).await.text()).unwrap();
+        set_password(&site.guest, &link, OLD_PASSWORD).await.expect(200);
+    }
+    let [older, newer] = ["older.zip", "newer.zip"].map(|name| site.data.path().join(name));
+    backup::write(&site.app, &older).await.unwrap();
+    // The original's revisions run far ahead of those that the first restored site will reach.
+    for _ in 0..200 {
+        site.app.db.write().await.unwrap().commit().await.unwrap();
+    }
+    backup::write(&site.app, &newer).await.unwrap();
+    let first = Bunko::new().await;
+    first.run(&["restore", text(&older)], 0);
+    first.run(&["go-live"], 0);
+    let (server, link) = (first.serve(), first.run(&["password-link", "careful"], 0));
+    set_password(&server.guest, &link, "the second long password").await.expect(200);
+    drop(server);
+    let data = note_closures(&first, &site).await;
+
+    let second = Bunko::new().await;
+    let again = second.run(&["restore", text(&newer), "--closures-from", text(&data)], 0);
+    assert_eq!(again["closed_again"]["need_password_link"], json!(["careful"]));
+    let server = second.serve();
+    assert_eq!(sign_in(&server.guest, "careful", OLD_PASSWORD).await, 401);
+    assert_eq!(sign_in(&server.guest, "steady", OLD_PASSWORD).await, 200);
 }
 
 #[actix_web::test]

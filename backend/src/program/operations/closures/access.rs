@@ -6,7 +6,6 @@
 use bunko_shared::UserId;
 use serde::{Deserialize, Serialize};
 
-use super::Original;
 use crate::app::App;
 use crate::exchange::missing_papers::requests as manuscript_requests;
 use crate::exchange::webhooks::registry as webhooks;
@@ -102,16 +101,11 @@ impl Access {
         app: &App,
         tx: &WriteTx<'_>,
         actor: &Actor,
-        original: &Original,
+        backup: &FromBackup<'_>,
     ) -> Result<Outcome> {
         let is_changed = match self {
-            Self::User(id, user) => {
-                let backup = FromBackup { revision: original.revision, tokens: &original.tokens };
-                return user.apply(tx, actor, UserId(*id), &backup).await;
-            }
-            Self::OauthClient(id, client) => {
-                client.apply(tx, actor, *id, original.revision).await?
-            }
+            Self::User(id, user) => return user.apply(tx, actor, UserId(*id), backup).await,
+            Self::OauthClient(id, client) => client.apply(tx, actor, *id, backup).await?,
             Self::Identity(id, identity) => identity.apply(tx, actor, *id).await?,
             Self::Provider(id, provider) => provider.apply(tx, actor, *id).await?,
             Self::Group(id, members, networks) => {

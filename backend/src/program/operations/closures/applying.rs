@@ -15,6 +15,7 @@ use crate::platform::config::Config;
 use crate::platform::error::{Error, Result};
 use crate::platform::place::Place;
 use crate::program::operations::kept_backups;
+use crate::records::accounts::closure::FromBackup;
 use crate::records::sharing::links;
 use crate::records::{indexes, item_types, items};
 use crate::site::db::{Conn, WriteTx};
@@ -28,6 +29,9 @@ pub struct Original {
     /// The folders or buckets that have its records, each with the revision up to which the copy
     /// has those closures.
     pub records: BTreeMap<String, i64>,
+    /// For each record that has been read, the last revision that its site shares with the backup.
+    /// After it, the two count different changes with the same numbers.
+    pub shared_until: BTreeMap<String, i64>,
     /// That of the backup.
     pub revision: i64,
     /// The ids of the tokens in the backup. Those made in the copy are unknown to the original.
@@ -138,8 +142,11 @@ pub async fn apply(app: &App, actor: &Actor) -> Result<Option<Applied>> {
             }
         };
         let refusals = applied.refused.len();
+        let shared_until = *original.shared_until.entry(address.clone()).or_insert(after);
+        let backup =
+            FromBackup { revision: original.revision, shared_until, tokens: &original.tokens };
         Box::pin(close(app, actor, &news.record, &mut applied)).await?;
-        Box::pin(close_access(app, actor, &news.record, &original, &mut applied)).await?;
+        Box::pin(close_access(app, actor, &news.record, &backup, &mut applied)).await?;
         let times = if news.continued_at.is_some() { &mut handovers } else { &mut ends };
         times.extend(news.current_at);
         if applied.refused.len() == refusals {
@@ -151,8 +158,8 @@ pub async fn apply(app: &App, actor: &Actor) -> Result<Option<Applied>> {
         };
         // A copy may not reach the original's services by itself.
         if let Ok(Place::Folder(_)) = Place::parse(&next) {
-            original.records.insert(next.clone(), original.revision);
-            pending.insert(next, original.revision);
+            original.records.insert(next.clone(), shared_until);
+            pending.insert(next, shared_until);
         } else {
             let why = Text::new(
                 "バケットは、復元のときに --closures-from で指定した場合にだけ読みます",
@@ -204,13 +211,13 @@ async fn close_access(
     app: &App,
     actor: &Actor,
     record: &Record,
-    original: &Original,
+    backup: &FromBackup<'_>,
     applied: &mut Applied,
 ) -> Result<()> {
     let mut turns = app.db.in_turns();
     for (subject, (_, access)) in record.access.iter().rev() {
         let tx = turns.tx().await?;
-        let outcome = tx.attempt(Box::pin(access.close(app, tx, actor, original))).await;
+        let outcome = tx.attempt(Box::pin(access.close(app, tx, actor, backup))).await;
         let outcome = applied.unless_refused(("権限", "the access of"), subject, outcome)?;
         applied.access.extend(outcome.is_changed.then(|| subject.clone()));
         applied.need_password_link.extend(outcome.needs_link);

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::clients::{remove, store};
 use crate::platform::error::Result;
+use crate::records::accounts::closure::FromBackup;
 use crate::site::credentials::clients::{self, Client, Clients};
 use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::Actor;
@@ -28,11 +29,11 @@ impl ClientClosure {
         tx: &WriteTx<'_>,
         actor: &Actor,
         id: i64,
-        backup_revision: i64,
+        backup: &FromBackup<'_>,
     ) -> Result<bool> {
         let own = clients::get(&tx.site(), id)?;
         // One that was registered in the restored site only happens to have the same id.
-        let Some(own) = own.filter(|own| own.registered_in <= backup_revision) else {
+        let Some(own) = own.filter(|own| own.registered_in <= backup.revision) else {
             return Ok(false);
         };
         let Some((theirs, secret_made_in)) = &self.0 else {
@@ -45,7 +46,7 @@ impl ClientClosure {
             settings.deposit = theirs.deposit;
         }
         let is_replaced =
-            *secret_made_in > backup_revision && own.secret_made_in <= backup_revision;
+            *secret_made_in > backup.shared_until && own.secret_made_in <= backup.revision;
         let secret_hash = own.secret_hash.clone().filter(|_| !is_replaced);
         let narrowed = Client { settings, secret_hash, ..own.clone() };
         if narrowed == own {
