@@ -6,14 +6,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use chrono::{DateTime, TimeDelta, Utc};
-use tokio::time::sleep;
 
 use super::{HANDLER, store, thumbnails};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::site::jobs;
 
-const POLL: Duration = Duration::from_secs(1);
+/// For what other nodes and commands have read.
+const POLL: Duration = Duration::from_secs(10);
 const RETRY_AFTER: TimeDelta = TimeDelta::hours(1);
 
 /// The checksums of the PDFs that may lack a thumbnail.
@@ -62,13 +62,6 @@ impl Backlog {
 }
 
 pub async fn keep_drawing(app: Arc<App>) {
-    let (mut backlog, mut was_failing) = (Backlog::default(), false);
-    loop {
-        sleep(POLL).await;
-        let failure = backlog.work_off(&app).await.err();
-        if let Some(error) = failure.as_ref().filter(|_| !was_failing) {
-            tracing::warn!("cannot draw a thumbnail: {error}");
-        }
-        was_failing = failure.is_some();
-    }
+    let mut backlog = Backlog::default();
+    app.db.follow(POLL, "cannot draw a thumbnail", async || backlog.work_off(&app).await).await;
 }

@@ -9,7 +9,7 @@ use std::time::Duration;
 use actix_web::http::StatusCode;
 use anyhow::anyhow;
 use bunko_shared::Message;
-use tokio::time::{Instant, sleep, timeout};
+use tokio::time::{Instant, sleep};
 
 use super::backlog::{self, Backlog};
 use super::engine::{Mark, TooCommon};
@@ -25,7 +25,7 @@ pub const NOTHING: i64 = -1;
 const ANALYZER_VERSION: u32 = 3;
 const REBUILD_COUNTER: &str = "search_rebuilds";
 const POLL: Duration = Duration::from_millis(500);
-/// Lets a burst of saves share one commit.
+/// Between two looks at what another process has indexed.
 const PAUSE: Duration = Duration::from_millis(200);
 /// For an action on everything that a search finds.
 const LONGEST_WAIT: Duration = Duration::from_secs(45);
@@ -213,18 +213,12 @@ async fn tend(app: &App) -> Result<i64> {
 
 /// Follows the database for as long as the server runs.
 pub async fn follow(app: Arc<App>) {
-    let mut commits = app.db.commits();
-    let mut was_failing = false;
-    loop {
+    let trouble = "search cannot follow the database, and will keep trying";
+    let keep_up = async || {
         let (refreshed, indexed) = tokio::join!(item_table::keep_up(&app), tend(&app));
-        let failure = refreshed.and(indexed).err();
-        if let Some(error) = failure.as_ref().filter(|_| !was_failing) {
-            tracing::warn!("search cannot follow the database, and will keep trying: {error}");
-        }
-        was_failing = failure.is_some();
-        let _ = timeout(POLL, commits.changed()).await;
-        sleep(PAUSE).await;
-    }
+        refreshed.and(indexed).map(drop)
+    };
+    app.db.follow(POLL, trouble, keep_up).await;
 }
 
 /// Has every item indexed again, by this process or by a running server, and waits for the end.

@@ -7,6 +7,7 @@ mod direct;
 pub mod dump;
 mod filter;
 mod fingerprint;
+mod following;
 mod high_water;
 mod open;
 mod pool;
