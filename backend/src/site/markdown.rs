@@ -14,6 +14,8 @@ use regex::{Captures, Regex};
 const ID_PREFIX: &str = "section-";
 /// Markup nested deeper keeps only its text, since the sanitiser's time grows with the square of the depth.
 const DEEPEST: usize = 40;
+/// The characters in which a summary is looked for.
+const SUMMARISED: usize = 3000;
 /// The HTML that Markdown has no way to write. All other HTML stays text.
 const KEPT_TAGS: [&str; 7] = ["<br>", "<br/>", "<br />", "<sub>", "</sub>", "<sup>", "</sup>"];
 
@@ -61,6 +63,11 @@ impl Rendered {
 
     pub fn html(&self) -> &Text {
         self.html.get_or_init(|| self.each(to_html))
+    }
+
+    /// Of the Markdown, in both languages.
+    pub fn bytes(&self) -> usize {
+        self.markdown.ja.len() + self.markdown.en.len()
     }
 
     /// How it begins, as plain text.
@@ -240,7 +247,8 @@ fn addresses(markdown: &str) -> Vec<String> {
 /// The first paragraph that has words, as plain text.
 pub fn summary(markdown: &str) -> String {
     let (mut words, mut is_aside) = (String::new(), false);
-    for event in parse(markdown) {
+    let end = markdown.char_indices().nth(SUMMARISED).map_or(markdown.len(), |(at, _)| at);
+    for event in parse(&markdown[..end]) {
         match event {
             Event::Start(Tag::Heading { .. } | Tag::Image { .. }) => is_aside = true,
             Event::End(TagEnd::Heading(_) | TagEnd::Image) => is_aside = false,

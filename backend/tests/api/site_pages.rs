@@ -163,6 +163,21 @@ async fn drafts_stay_hidden_and_edits_break_neither_an_address_nor_each_other() 
 }
 
 #[actix_web::test]
+async fn the_feed_summarises_news_that_is_too_long_for_it() {
+    let site = TestApp::start().await;
+    let long = format!("冒頭の段落\n\n{}", "続き".repeat(40_000));
+    for body in ["短い**本文**", &long] {
+        let entry = json!({
+            "title": {"ja": "お知らせ"}, "body": {"ja": body}, "date": "2020-04-01", "public": true,
+        });
+        site.admin.post("/api/v1/news", entry).await.expect(201);
+    }
+    let feed = site.guest.get("/news.atom").await.text();
+    assert!(feed.contains("<summary>冒頭の段落</summary>") && !feed.contains("続き"), "{feed}");
+    assert!(feed.contains("&lt;strong&gt;本文"), "{feed}");
+}
+
+#[actix_web::test]
 async fn news_appears_on_its_day_and_its_banner_goes_after_the_last() {
     let site = TestApp::start().await;
     let mut entry = json!({

@@ -12,6 +12,8 @@ use crate::platform::xml::XmlWriter;
 use crate::site::http::{AsGuest, Language};
 
 const ENTRIES: usize = 30;
+/// Bytes of Markdown that one request may have to render. Entries that do not fit are summarised.
+const MOST_BYTES: usize = 200_000;
 
 /// The 30 newest news entries, in Japanese unless `lang` is `en`.
 #[utoipa::path(tag = "harvesting", params(("lang" = Option<String>, Query)), responses((status = 200, content_type = "application/atom+xml")))]
@@ -35,6 +37,7 @@ pub async fn get_news_feed(
     xml.open("author", []);
     xml.element("name", [], name);
     xml.close("author");
+    let mut room = MOST_BYTES;
     for entry in site.writings.public_news(guest.0.today).take(ENTRIES) {
         let headline = entry.headline();
         let url = site.config.url(&headline.path());
@@ -47,7 +50,13 @@ pub async fn get_news_feed(
         xml.element("link", [("href", &*url)], "");
         xml.element("published", [], &time(published));
         xml.element("updated", [], &time(entry.updated.max(published)));
-        xml.element("content", [("type", "html")], entry.body.html().get(lang));
+        match room.checked_sub(entry.body.bytes()) {
+            Some(left) => {
+                room = left;
+                xml.element("content", [("type", "html")], entry.body.html().get(lang));
+            }
+            None => xml.element("summary", [], entry.body.summary().get(lang)),
+        }
         xml.close("entry");
     }
     xml.close("feed");
