@@ -1,18 +1,21 @@
 // What the dearest requests of a guest cost, on a site with a year of heavy use.
 import { execFileSync } from "node:child_process";
-import { join } from "node:path";
+import { writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Site } from "../src/site";
 import { processorMilliseconds, seconds, whole } from "./measure";
 import { untilIndexed } from "./reading";
 import { report } from "./table";
-import { deposit } from "./writing";
+import { deposit, publishFile } from "./writing";
 
 export const GUEST_ITEMS: number = Number(process.env.BENCH_ITEMS ?? 30_000);
 const DAYS: number = 360;
 const ROWS_A_DAY: number = Math.floor(GUEST_ITEMS / 3);
 const LONG_PAPERS: number = 100;
 const MORE_INDEXES: number = 10_000;
+const NEWS: number = 500;
+const LONG_NEWS: number = 30;
 const REPEATS: number = 10;
 const LIMIT_MILLISECONDS: number = 100;
 
@@ -41,6 +44,25 @@ async function restartWith(site: Site, sql: string): Promise<void> {
 
 function daysAgo(days: number): string {
   return new Date(Date.now() - days * 86_400_000).toISOString().slice(0, 10);
+}
+
+/** Ten years of weekly news. The latest entries are as long as they may be. */
+async function writeNews(site: Site): Promise<void> {
+  const paragraph = "**保守**のため、[リポジトリ](/about)を停止します。\n\n- 一つ目\n- 二つ目\n\n";
+  for (let number = 1; number <= NEWS; number++) {
+    const body = paragraph.repeat((number > NEWS - LONG_NEWS ? 100_000 : 1000) / paragraph.length);
+    await site.api("POST", "/news", { title: { ja: `お知らせ ${number}` }, body: { ja: body, en: body }, date: daysAgo(NEWS - number + 1), public: true });
+  }
+}
+
+/** Publishes a large table and a large zip, and gives the addresses of their previews. */
+async function largePreviews(site: Site): Promise<string[][]> {
+  const [table, zip] = [join(site.data, "table.csv"), join(site.data, "many.zip")];
+  writeFileSync(table, `${"測定値,".repeat(200)}\n`.repeat(25_000));
+  const script = "import sys, zipfile\nwith zipfile.ZipFile(sys.argv[1], 'w') as zip:\n for n in range(100000): zip.writestr(f'{n}.txt', '')";
+  execFileSync("python3", ["-c", script, zip]);
+  const preview = async (path: string): Promise<string> => (await publishFile(site, path, basename(path))).replace("/files/", "/contents/");
+  return [["The preview of a table of 50 MB", await preview(table)], ["The contents of a zip of 100,000 files", await preview(zip)]];
 }
 
 export async function guests(site: Site): Promise<void> {
@@ -107,6 +129,22 @@ export async function guests(site: Site): Promise<void> {
   const setOf = (id: number): number[] => (id === 0 ? [] : [...setOf(indexes.find((index) => index.id === id)?.parent ?? 0), id]);
   const records = "/oai?verb=ListRecords&metadataPrefix=jpcoar_2.0";
   await cost(`An OAI-PMH page of a large set and a wide period, ${items}`, () => ask(`${records}&set=${setOf(largest)[0]}&from=2000-01-01`));
+
+  await cost(`The top page's holdings and lists, ${items}`, () => ask("/api/v1/top-page"));
+  for (const [name, path] of await largePreviews(site)) await cost(name, () => ask(path));
+  await writeNews(site);
+  const news = `${NEWS} news entries, ${LONG_NEWS} of the greatest length`;
+  await cost(`The list of ${news}`, () => ask("/news"));
+  await cost("Their feed", () => ask("/news.atom"));
+  await cost("The longest of them", () => ask(`/news/${NEWS}`));
+  await cost("A change to the tree, then the top page with that news", async (turn) => {
+    await site.api("PATCH", `/indexes/${largest}`, { comment: `news ${turn}` });
+    await ask("/");
+  });
+  await cost("A change to the tree, then their feed", async (turn) => {
+    await site.api("PATCH", `/indexes/${largest}`, { comment: `feed ${turn}` });
+    await ask("/news.atom");
+  });
 
   const since = new Date().toISOString().replace(/\.\d+/, "");
   for (let count = 0; count < LONG_PAPERS; count++) await site.api("POST", "/items", deposit([], { creator }));

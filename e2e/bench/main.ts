@@ -159,10 +159,10 @@ async function cluster(): Promise<void> {
 }
 
 function client(): void {
-  for (const [folder, name, target] of [["../frontend/dist/reader", "The client's first load", "at most 700 KB"], ["../frontend/dist", "The whole client, on signing in", ""]]) {
+  for (const [folder, name, target] of [["../frontend/dist/reader", "The client's first load", "under 450 KB in Brotli"], ["../frontend/dist", "The whole client, on signing in", ""]]) {
     const size = (ending: string): number => readdirSync(folder).filter((file) => file.endsWith(ending)).reduce((sum, file) => sum + statSync(join(folder, file)).size, 0) / 1024;
     if (size(".br") === 0) throw new Error("there is no release client; run ./dev bench");
-    report(name, `${whole(size(".br"))} KB in Brotli, ${whole(size(".gz"))} KB in gzip`, target, !target || size(".gz") <= 700);
+    report(name, `${whole(size(".br"))} KB in Brotli, ${whole(size(".gz"))} KB in gzip`, target, !target || size(".br") < 450);
   }
 }
 

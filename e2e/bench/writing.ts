@@ -29,9 +29,9 @@ async function curl(...options: string[]): Promise<string> {
 }
 
 /** Uploads a file and publishes it, and gives its path. */
-export async function publishFile(site: Site, path: string): Promise<string> {
+export async function publishFile(site: Site, path: string, name = "data.bin"): Promise<string> {
   const upload = await curl("-X", "POST", "-T", path, "-H", `Authorization: ${site.authorization()}`, `${site.url}/api/v1/uploads`);
-  const item = await site.api<{ files: { url: string }[] }>("POST", "/items", deposit([{ name: "data.bin", sha256: JSON.parse(upload).sha256 }]));
+  const item = await site.api<{ files: { url: string }[] }>("POST", "/items", deposit([{ name, sha256: JSON.parse(upload).sha256 }]));
   return item.files[0].url;
 }
 
