@@ -39,6 +39,7 @@ pub mod merge;
 pub mod message;
 pub mod moving_in;
 pub mod node;
+mod normal_form;
 pub mod notices;
 pub mod oauth;
 pub mod operations;

@@ -1,9 +1,9 @@
 //! Normalises text, so that a search ignores differences of width, case and variant spelling.
 
-use unicode_normalization::UnicodeNormalization;
-use unicode_normalization::char::{decompose_canonical, is_combining_mark};
+use unicode_normalization::char::is_combining_mark;
 
 use super::kanji;
+use crate::normal_form::{nfd, nfkc};
 
 /// Text with width, case, accents, kana and kanji variants folded. Any white space becomes a space,
 /// and a dash after kana the long vowel mark.
@@ -15,7 +15,7 @@ pub fn fold(text: &str) -> String {
 
 /// Text with only width and case folded, to tell one spelling of a word from another.
 pub fn spelling(text: &str) -> String {
-    let plain = text.nfkc().map(|c| if c.is_whitespace() { ' ' } else { c });
+    let plain = nfkc(text).map(|c| if c.is_whitespace() { ' ' } else { c });
     plain.flat_map(char::to_lowercase).collect()
 }
 
@@ -73,7 +73,7 @@ fn quick_form(c: char) -> Option<char> {
 
 /// Of one character with the marks that join it.
 fn fold_fully(character: &str, emit: &mut dyn FnMut(char)) {
-    for c in character.nfkc().flat_map(char::to_lowercase) {
+    for c in nfkc(character).flat_map(char::to_lowercase) {
         without_accent(c, &mut |plain| emit(common_form(plain)));
     }
 }
@@ -119,7 +119,7 @@ fn without_accent(c: char, emit: &mut impl FnMut(char)) {
         // A soft hyphen, zero-width characters and variation selectors.
         '\u{AD}' | '\u{200B}'..='\u{200D}' | '\u{FEFF}' => {}
         '\u{FE00}'..='\u{FE0F}' | '\u{E0100}'..='\u{E01EF}' => {}
-        '\u{C0}'..='\u{3FF}' | '\u{1E00}'..='\u{1FFF}' => decompose_canonical(c, |part| {
+        '\u{C0}'..='\u{3FF}' | '\u{1E00}'..='\u{1FFF}' => nfd(c).for_each(|part| {
             if !is_combining_mark(part) {
                 emit(part);
             }

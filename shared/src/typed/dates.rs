@@ -1,7 +1,7 @@
 //! Years, months and days, by the common era or a Japanese one.
 
+use crate::normal_form::nfkc;
 use chrono::{Datelike, Month, NaiveDate};
-use unicode_normalization::UnicodeNormalization;
 
 use super::{after, half_width, is_digits};
 
@@ -21,7 +21,7 @@ const MIDNIGHT: [&str; 5] = [" 00:00:00", " 0:00:00", " 00:00", " 0:00", "T00:00
 /// `2027-04-01`, `2027-04` or `2027`. What could be several dates, such as `01/02/2024`, and a
 /// span or a time only lose their full width.
 pub fn date(typed: &str) -> String {
-    let narrow = half_width(&typed.trim().nfkc().collect::<String>());
+    let narrow = half_width(&nfkc(typed.trim()).collect::<String>());
     let day = MIDNIGHT.iter().find_map(|time| narrow.strip_suffix(time)).unwrap_or(&narrow);
     let day = without_weekday(day);
     match year_first(day).or_else(|| with_month_named(day)).as_deref() {

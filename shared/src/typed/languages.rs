@@ -1,6 +1,6 @@
 //! The language of a text.
 
-use unicode_normalization::UnicodeNormalization;
+use crate::normal_form::nfc;
 
 use super::{half_width, is_han, is_kana};
 
@@ -23,7 +23,7 @@ pub fn language_of<'a>(text: &str, stated: Option<&'a str>) -> Option<&'a str> {
     let (kana, han) = (count(is_kana), count(is_han));
     let hangul = count(|c| matches!(c, '가'..='힣'));
     let has_any = |forms: &str| text.chars().any(|c| is_han(c) && forms.contains(c));
-    let narrow = half_width(&text.nfc().collect::<String>());
+    let narrow = half_width(&nfc(text).collect::<String>());
     let lower = narrow.to_lowercase();
     let is_spelt = |c: char| c.is_alphabetic() && c < '\u{2E80}';
     let words: Vec<&str> = lower.split(|c| !is_spelt(c)).filter(|word| !word.is_empty()).collect();

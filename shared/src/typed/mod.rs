@@ -8,11 +8,11 @@ mod languages;
 pub mod lists;
 mod numbers;
 
+use crate::normal_form::nfkc;
 pub(crate) use dates::ERAS;
 pub use dates::{date, may_be_after};
 pub use languages::{has_japanese_script, language_by_script, language_of};
 pub use numbers::{ids, numbering, whole_number};
-use unicode_normalization::UnicodeNormalization;
 
 use crate::{Finding, Message};
 
@@ -35,7 +35,7 @@ pub fn half_width(typed: &str) -> String {
 
 /// A heading or a term without what does not tell it apart: width, case, spaces and underscores.
 pub fn loose(text: &str) -> String {
-    let kept = text.nfkc().filter(|c| !c.is_whitespace() && !matches!(c, '_' | '-' | '*' | '#'));
+    let kept = nfkc(text).filter(|c| !c.is_whitespace() && !matches!(c, '_' | '-' | '*' | '#'));
     kept.flat_map(char::to_lowercase).collect()
 }
 
