@@ -218,8 +218,16 @@ async fn exports_add_hidden_fields_and_a_table_gives_owners() {
         shown.contains("研究 2") && !shown.contains("内部メモ") && !shown.contains("taro@"),
         "{shown}"
     );
-    assert_has(&text(&admin, "/api/v1/items/2").await, &["内部メモ", "taro@example.org", "hanako"]);
-    assert_has(&text(&admin, "/api/v1/items/3").await, &["jiro"]);
+    assert_has(&text(&admin, "/api/v1/items/2/deposit").await, &["内部メモ", "taro@example.org"]);
+    for (name, owned) in [("hanako", [true, true, false]), ("jiro", [false, false, true])] {
+        let token = bunko.run(&["token", "create", name], 0);
+        let bearer = format!("Bearer {}", token["token"].as_str().unwrap());
+        let user = guest.with_header("authorization", &bearer);
+        for (id, is_theirs) in (1..).zip(owned) {
+            let item = user.get(&format!("/api/v1/items/{id}")).await.expect(200);
+            assert_eq!(item["can_edit"], is_theirs, "{name}, {id}");
+        }
+    }
     assert_has(&text(&admin, "/api/v1/authors/4").await, &["j@example.org"]);
     guest.get("/api/v1/items/4").await.expect(404);
     assert_has(&text(&admin, "/api/v1/items/4").await, &["隠れた論文"]);

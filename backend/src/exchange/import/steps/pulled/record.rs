@@ -2,14 +2,13 @@
 
 use bunko_shared::catalog::Content;
 use bunko_shared::files::{FileAccess, ItemFile};
-use bunko_shared::{Finding, Node, Text};
+use bunko_shared::{Finding, Message, Node, Text};
 use chrono::NaiveDate;
 use url::{Position, Url};
 
 use super::files;
 use crate::exchange::import::applying::xml_record;
 use crate::exchange::import::sources::pulled::Pulled;
-use crate::exchange::import::sources::pulled::stored_item::FILE_ACCESS_UNCLEAR;
 use crate::exchange::import::steps::entry::{Entry, FileEntry};
 use crate::exchange::import::steps::unmapped::Unmapped;
 use crate::exchange::import::steps::xml_versions;
@@ -20,6 +19,13 @@ use crate::records::formats::weko::cells::FILE;
 use crate::records::identifiers::handle;
 
 const ADDRESS: &str = "jpcoar:URI";
+
+/// The record shows everyone that it exists, so it stays listed.
+pub const FILE_FOR_STAFF: Message = Message::new(
+    "file_access_unclear",
+    "ファイル「{name}」を元のサイトで誰が利用できたかがわからないため、名前だけを表示し、管理者だけが開けるようにします",
+    "It is not clear who could have the file “{name}” at the old site, so it is listed, but only staff can open it",
+);
 
 pub fn read(pulled: &Pulled, xml: &str) -> Result<Harvested, Finding> {
     harvested::read(&pulled.folder.read(xml).map_err(unreadable)?)
@@ -104,12 +110,12 @@ fn file_entry(
         let opens_on = days.max().filter(|day| *day > today);
         let is_closed = !file.open && opens_on.is_none();
         if is_closed && file.path.is_some() {
-            findings.push(FILE_ACCESS_UNCLEAR.with("name", &file.name).warning());
+            findings.push(FILE_FOR_STAFF.with("name", &file.name).warning());
         }
         let dates = named.all("datacite:date").iter();
         entry.file = ItemFile {
             name: file.name.clone(),
-            access: if is_closed { FileAccess::NotPublished } else { FileAccess::Open },
+            access: if is_closed { FileAccess::OnRequest } else { FileAccess::Open },
             opens_on,
             label: address.attr("label").filter(|label| *label != file.name).unwrap_or("").into(),
             object_type: address.attr("objectType").unwrap_or_default().to_owned(),
