@@ -8,7 +8,9 @@ const SEEN: Seen = Seen { items: 10, files: 9, dois: 1, harvested: 9 };
 
 #[actix_web::test]
 async fn a_guest_gets_all_that_is_public_and_a_name_for_the_rest() {
-    let old = OldSite::start(json!({"page_size": 5, "busy_every": 7, "hostile": true}));
+    let old = OldSite::start(
+        json!({"page_size": 5, "busy_every": 7, "hostile": true, "thumbnail": true}),
+    );
     let target = Target::new();
     let summary = target.pull(&format!("{}/records/2", old.url), None).await;
     assert_eq!((summary.kind, summary.url, summary.seen), (Kind::Weko, old.url.clone(), SEEN));
@@ -46,6 +48,7 @@ async fn a_guest_gets_all_that_is_public_and_a_name_for_the_rest() {
     let unharvested = target.item(2000007);
     assert!(unharvested.public && !unharvested.harvested && unharvested.xml.is_some());
     assert_eq!(gaps(&target.item(2000008)), [(Part::Listing, Cause::Incomplete)]);
+    assert_eq!(files(&target.item(2000011).files)[1], ("front.png", true, false));
     let hostile = &target.item(2000010).files[0];
     assert_eq!(hostile.name, "../../../escaped.pdf");
     assert_eq!(hostile.path, Some(format!("items/2000010/{}", hostile.sha256.as_ref().unwrap())));

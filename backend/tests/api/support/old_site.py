@@ -52,6 +52,7 @@ S = {
     "sent_away": [],  # and a redirect to `elsewhere`
     "elsewhere": "https://publisher.example.org",
     "hostile": False,  # item 10's file has a name that climbs out of a folder
+    "thumbnail": False,  # item 11 has one
     "edited": [],  # ids of items with a new title and file
     "withdrawn": [],  # ids that have become private
     "removed": [],  # ids that no route knows any more
@@ -441,6 +442,9 @@ def stored(item, admin, version=None):
     if item.doi:
         registration = {"subitem_identifier_reg_text": item.doi, "subitem_identifier_reg_type": "JaLC"}
         metadata["item_30002_identifier_registration17"] = values("ID登録", registration)
+    if S["thumbnail"] and item.n == 11:
+        picture = {"thumbnail_label": "front.png", "thumbnail_url": f"/api/files/{uuid(11)}/front.png"}
+        metadata["item_1700000000002"] = values("サムネイル", {"subitem_thumbnail": [picture]})
     times = {"created": "2024-04-01T00:00:00.000000+00:00", "updated": item.stamp.replace("Z", ".000000+00:00")}
     return {**({} if version else {"id": item.id}), **times, "links": {}, "metadata": metadata}
 
@@ -635,7 +639,7 @@ WEKO = {
     "/page/policy": html('<input type="hidden" id="widget-page-id" value="5">'),
     "/page/faq": html('<title>FAQ</title><input type="hidden" id="widget-page-id" value="6">'),
     "/widget/uploaded/guide.pdf/0": lambda _: (pdf("How to deposit"), "application/pdf"),
-    "/widget/uploaded/logo.png/0|/data/indextree/bulletin.png|/api/admin/favicon": lambda _: (PNG, "image/png"),
+    "/widget/uploaded/logo.png/0|/data/indextree/bulletin.png|/api/admin/favicon|/api/files/.+/front.png": lambda _: (PNG, "image/png"),
 }
 
 

@@ -77,6 +77,16 @@ fn files_of(pull: &Pull<'_>, metadata: &Value, recid: &str) -> Vec<File> {
     files.filter(|file| !file.name.is_empty() || file.url.is_some()).collect()
 }
 
+/// An item's thumbnails are in a property of their own, and are not among its file entries.
+fn thumbnails_of(metadata: &Value) -> Vec<File> {
+    let values = properties(metadata).flat_map(|(_, property)| entries(property));
+    let file = |entry: &Value| {
+        let (name, url) = (filled(&entry["thumbnail_label"])?, filled(&entry["thumbnail_url"]));
+        Some(File { name, url, ..File::default() })
+    };
+    values.flat_map(|value| list(&value["subitem_thumbnail"])).filter_map(file).collect()
+}
+
 /// What two versions must share to be the same. A file's address and ids differ in any case.
 fn substance(metadata: &Value) -> Vec<(&String, Value)> {
     let plain = |property: &Value| match property["attribute_type"] == "file" {
@@ -204,6 +214,7 @@ impl Items {
             earlier: kept_whole.map_or(&[][..], |kept| &kept.files),
         };
         shelf.copy(pull, &mut item.files, Part::File, &mut item.gaps).await?;
+        shelf.copy_thumbnails(pull, &metadata, item).await?;
         match (lasting(kept_whole, Part::Version), kept_whole) {
             (Some(gaps), Some(kept)) if kept.files == item.files => {
                 item.gaps.extend(gaps);
@@ -415,6 +426,28 @@ impl Shelf<'_> {
                 file.addresses.clear();
             }
             gaps.push(miss.gap(part));
+        }
+        Ok(())
+    }
+
+    async fn copy_thumbnails(
+        &self,
+        pull: &mut Pull<'_>,
+        metadata: &Value,
+        item: &mut Item,
+    ) -> Result<(), Failure> {
+        for mut file in thumbnails_of(metadata) {
+            let earlier =
+                self.earlier.iter().find(|old| old.name == file.name && old.url == file.url);
+            if !reuse(&mut file, earlier) {
+                let own = file.url.as_ref().and_then(|url| pull.client.own(&pull.url("/"), url));
+                let usual =
+                    pull.url(&format!("/record/{}/files/{}", self.recid, encoded(&file.name)));
+                let copied =
+                    pull.download(self.home, Ask::new(own.unwrap_or(usual)), &mut file, None).await;
+                copied.or_gap(Part::File, &mut item.gaps)?;
+            }
+            item.files.extend(file.path.is_some().then_some(file));
         }
         Ok(())
     }
