@@ -98,8 +98,8 @@ fn connection(
             {t("リポジトリの URL: ", "The repository's URL: ")}<code class="secret-link">{untrack(state::site).url.clone()}</code><br />
             {t("クライアント ID: ", "Client id: ")}<code class="secret-link">{client_id}</code>
         </p>
-        <div class="actions">{button}</div>
         {shown_once(secret)}
+        <div class="actions">{button}</div>
     }
     .into_any()
 }
