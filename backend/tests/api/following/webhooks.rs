@@ -216,7 +216,7 @@ async fn a_restored_copy_calls_nobody_and_never_a_webhook_that_was_deleted() {
     let deposit = admin.get("/api/v1/items/1/deposit").await.expect(200);
     let id = admin.post("/api/v1/items", deposit).await.expect(201)["id"].take();
     let latest =
-        async || admin.get("/api/v1/webhook-deliveries").await.expect(200)["hits"][0].take();
+        async || admin.get("/api/v1/webhook-deliveries").await.expect(200)["hits"][0].clone();
     until(async || latest().await["message"]["data"]["items"] == json!([id])).await;
     assert_eq!((latest().await["attempts"].take(), kept.told()), (json!(0), Vec::new()));
 
