@@ -17,8 +17,8 @@ use crate::site::policy::Viewer;
 
 /// A search with no more words than these is never refused, however large the site.
 pub const USUAL_TERMS: usize = 8;
-/// About 150 ms.
-const MOST_COST: u64 = 150_000_000;
+/// About 100 ms, which leaves room for drawing the hits on a busy machine.
+const MOST_COST: u64 = 100_000_000;
 const TOO_COMMON: Message = Message::new(
     "too_many_common_words",
     "ごく一般的な語が多すぎるため、検索できません。検索語を {limit} 語以下に減らしてください",
