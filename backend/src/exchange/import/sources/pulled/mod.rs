@@ -106,7 +106,9 @@ impl Pulled {
 
     fn note(&mut self, item: &Item) {
         let Some(metadata) = item.json.as_ref().and_then(|json| self.metadata(json).ok()) else {
-            return self.filings.push(item.sets.clone());
+            // A deleted header may name closed indexes, which are of no use without its item.
+            let sets = item.has_record().then(|| item.sets.clone());
+            return self.filings.push(sets.unwrap_or_default());
         };
         self.filings.push(list(&metadata["path"]).iter().map(text).collect());
         authors::gather(&metadata, &mut self.authors);
