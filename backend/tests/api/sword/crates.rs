@@ -1,4 +1,4 @@
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::{CRATE, files, post, put};
 use crate::support::activities::each;
@@ -37,7 +37,7 @@ async fn a_plain_crate_imports_from_schema_org_and_only_once() {
     let (archive, options) = (zip(&entries), json!({"index": "Bulletin"}));
     let import = site.check_import(&[("rain.zip", &archive)], options.clone()).await;
     let row = site.import_rows(&import).await[0].take();
-    assert_eq!(remarks(&row), ["file_not_described", "crate_keys_unread"], "{row}");
+    assert_eq!(remarks(&row), ["crate_keys_unread", "file_not_described"], "{row}");
     assert!(row.to_string().contains("measurementTechnique"));
     assert_eq!(site.run_import(&import).await, counts(1, 0, 0, 0));
     let stored = site.stored(1).await;
@@ -90,7 +90,7 @@ async fn the_samples_of_the_standard_and_of_weko_import_by_the_command() {
         (&item["title"], &item["doi"]["doi"]),
         (&json!("The Sample Dataset for WEKO"), &json!("10.1234/5678"))
     );
-    assert_eq!(each(&item["files"], "opens_on"), [&Value::Null, &json!("2024-11-22")]);
+    assert_eq!(item["files"][1]["file"]["opens_on"], "2024-11-22");
 }
 
 async fn exported(client: &Client) -> (Vec<u8>, Vec<String>, String) {

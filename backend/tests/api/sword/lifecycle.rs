@@ -40,7 +40,7 @@ async fn staff_create_replace_and_delete_directly() {
     put(&site.admin.with_header("if-match", answer.header("etag")), 1, &second).await.expect(200);
     let item = site.guest.get("/api/v1/items/1").await.expect(200);
     assert_eq!((&item["title"], &item["version"]), (&json!("Lake data, revised"), &json!(2)));
-    assert_eq!(files(&item), json!([["b.txt", "open"]]));
+    assert_eq!(files(&site.stored(1).await), json!([["b.txt", "open"]]));
     let only_metadata = dataset(json!({"wk:metadataReplace": true, "hasPart": []}), &[]);
     put(&site.admin, 1, &bag(&[(CRATE, &only_metadata)])).await.expect(200);
     assert_eq!(files(&site.stored(1).await), json!([["b.txt", "open"]]));

@@ -46,7 +46,8 @@ first, second = package("First"), package("Second")
 try:
     send(client.create_object_with_package, service, first, second)
 except exceptions.SwordException as error:
-    seen["wrong_digest"] = error.error_doc.type
+    # sword3common 0.1.1 cannot parse the `timestamp` that the standard gives an error.
+    seen["wrong_digest"] = json.loads(error.response.body)["@type"]
 created = send(client.create_object_with_package, service, first, first)
 status = client.get_object(created.location)
 seen["created"] = [created.status_code, state(status)]
