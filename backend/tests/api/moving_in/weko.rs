@@ -120,6 +120,7 @@ async fn readers_get_what_they_had_at_a_weko_site() {
         &text(&admin, "/api/v1/news").await,
         &["紀要を公開しました。", "The bulletin is out."],
     );
+    assert_eq!(leads_to(guest, "/widget/uploaded/logo.png/0").await, "/logo.png");
     let renamed = leads_to(guest, "/record/2000010/files/..%2F..%2F..%2Fescaped.pdf").await;
     assert_eq!(guest.get(&renamed).await.status, 200);
 }

@@ -49,7 +49,9 @@ pub async fn apply(app: &App, context: Context<'_>, piece: &Piece<'_>) -> Result
             Piece::Identity(pulled) => site::identity(tx, actor, &pulled.folder.manifest).await,
             Piece::Logo(logo) => site::picture(tx, actor, logo, &name).await,
             Piece::Favicon(icon) => site::picture(tx, actor, icon, &name).await,
-            Piece::Asset(asset, blob) => site::asset(tx, actor, asset, blob).await,
+            Piece::Asset(asset, blob, is_logo) => {
+                site::asset(tx, actor, asset, blob, *is_logo).await
+            }
             Piece::Writing(pulled, writing) => {
                 site::Writer { app, tx, actor, name: &name }.write(pulled, writing).await
             }
@@ -78,7 +80,7 @@ fn name_of(tx: &WriteTx<'_>, piece: &Piece<'_>) -> String {
         Piece::Thumbnail(id, _) => of_index(*id, "thumbnail"),
         Piece::Logo(_) => "logo".to_owned(),
         Piece::Favicon(_) => "favicon".to_owned(),
-        Piece::Asset(asset, _) => asset.address.clone(),
+        Piece::Asset(asset, ..) => asset.address.clone(),
         Piece::Writing(_, writing) if writing.title.is_empty() => writing.key.clone(),
         Piece::Writing(_, writing) => writing.title.get(Default::default()).to_owned(),
         _ => "Identify".to_owned(),

@@ -89,6 +89,7 @@ pub async fn asset(
     actor: &Actor,
     asset: &Asset,
     blob: &Blob,
+    is_logo: bool,
 ) -> Result<Vec<Finding>> {
     let part = Part::open(tx, memory::ASSET, &asset.address, &blob.sha256).await?;
     let is_there = |file: &crate::records::site_pages::entities::file::Model| {
@@ -98,7 +99,9 @@ pub async fn asset(
         let name = asset.name.replace(|c: char| c.is_control() || "/\\".contains(c), "_");
         let name = if files::check_name(&name).is_ok() { &name } else { "file" };
         let file = files::add(tx, actor, name, blob).await?;
-        redirect(tx, &asset.address, &file.url).await?;
+        // A file is public only while a page links it, and none need link the logo.
+        let path = if is_logo { settings::logo::PATH } else { file.url.as_str() };
+        redirect(tx, &asset.address, path).await?;
         part.remember(tx, Some(file.id), &()).await?;
     }
     Ok(Vec::new())

@@ -66,7 +66,8 @@ pub enum Piece<'a> {
     Identity(&'a Pulled),
     Logo(Logo),
     Favicon(Favicon),
-    Asset(&'a Asset, Blob),
+    /// With whether it is the logo.
+    Asset(&'a Asset, Blob, bool),
     Writing(&'a Pulled, Writing),
 }
 
@@ -230,12 +231,17 @@ impl<'a> Reader<'a, '_> {
         }
         let assets = if self.writer.plan.dry_run { &[] } else { site.assets.as_slice() };
         for asset in assets {
+            let is_logo = site.logo.as_ref() == Some(&asset.path);
             let read = match bytes(pulled, &asset.path, site_pages::files::MAX_BYTES) {
                 Ok(bytes) => self.writer.app.blobs.put_bytes(bytes).await,
                 Err(error) => Err(error),
             };
-            self.push_read(file, &asset.address, read.map(|blob| Piece::Asset(asset, blob)))
-                .await?;
+            self.push_read(
+                file,
+                &asset.address,
+                read.map(|blob| Piece::Asset(asset, blob, is_logo)),
+            )
+            .await?;
         }
         for writing in pages::read(pulled) {
             self.push_piece(file, Some(Piece::Writing(pulled, writing)), Vec::new()).await?;
