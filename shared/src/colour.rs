@@ -71,7 +71,8 @@ struct Rgb([u8; 3]);
 
 impl Rgb {
     fn parse(text: &str) -> Option<Self> {
-        let digits = text.strip_prefix('#').unwrap_or(text).chars();
+        let text = crate::typed::half_width(text);
+        let digits = text.strip_prefix('#').unwrap_or(&text).chars();
         let digits: Vec<u8> = digits.map(|c| Some(c.to_digit(16)? as u8)).collect::<Option<_>>()?;
         match digits[..] {
             [r, g, b] => Some(Self([r, g, b].map(|digit| digit * 17))),

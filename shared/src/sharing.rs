@@ -55,6 +55,8 @@ pub struct SeenAddress {
     pub groups: Vec<String>,
     /// The names of the groups whose networks hold a trusted proxy's own address.
     pub groups_with_proxy: Vec<String>,
+    /// The names of the groups with a range that is larger than any one institution's.
+    pub groups_too_wide: Vec<String>,
 }
 
 /// The downloads made from a group's addresses.
@@ -72,7 +74,7 @@ pub struct NewShareLink {
     /// Whom or what it is for. Those who open the link do not see it.
     #[validate(custom(function = "crate::field_rules::name"))]
     pub name: String,
-    /// The names of the files that it opens. With none, it shows only what the item is.
+    /// The names of the files that it opens. With none, it shows only what a private item or a draft is.
     pub files: Vec<String>,
     /// Its last day, in the site's time zone. By default 30 days from today, and at most two years.
     pub ends_on: Option<NaiveDate>,

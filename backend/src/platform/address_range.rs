@@ -94,6 +94,15 @@ impl AddressRange {
         (self.first..=self.last).contains(&address.to_canonical())
     }
 
+    /// Whether it is larger than what any one institution holds: a /8 of IPv4, or a /16 of IPv6.
+    pub fn is_wider_than_a_campus(&self) -> bool {
+        match (self.first, self.last) {
+            (IpAddr::V4(first), IpAddr::V4(last)) => last.to_bits() - first.to_bits() >= 1 << 24,
+            (IpAddr::V6(first), IpAddr::V6(last)) => last.to_bits() - first.to_bits() >= 1 << 112,
+            _ => true,
+        }
+    }
+
     /// The addresses that are in both.
     pub fn overlap(&self, other: &Self) -> Option<Self> {
         let (first, last) = (self.first.max(other.first), self.last.min(other.last));

@@ -303,6 +303,7 @@ async fn a_readable_colour_and_the_icons_are_in_every_served_page() {
     // On a tinted background, links need a darker grey.
     let palette = &site.guest.get("/api/v1/site").await.expect(200)["frame"]["palette"];
     assert!(palette["brand"].as_str().unwrap() < "#707070", "{palette}");
+    assert_eq!(set("＃７ｂ２２３８").await.expect(200)["colour"], "#7b2238");
     assert_eq!(set(" #7B2238").await.expect(200)["colour"], "#7b2238");
     assert!(html(&site.guest, "/api/admin/favicon").await.contains("#7b2238"));
     site.guest.get("/api/admin/ogp_image").await.expect(404);

@@ -50,7 +50,8 @@ pub fn groups_screen() -> AnyView {
 }
 
 fn seen_address(seen: SeenAddress) -> AnyView {
-    let SeenAddress { connection, address, obstacle, groups, groups_with_proxy } = seen;
+    let SeenAddress { connection, address, obstacle, groups, groups_with_proxy, groups_too_wide } =
+        seen;
     let (address, groups) = (address.unwrap_or_default(), groups.join(", "));
     let words = match obstacle {
         Some(AddressObstacle::UnnamedProxy) => tf(
@@ -90,8 +91,14 @@ fn seen_address(seen: SeenAddress) -> AnyView {
             format!("The server sees you at {address}, which is in the range of: {groups}."),
         ),
     };
-    let names = groups_with_proxy.join(", ");
+    let (names, wide) = (groups_with_proxy.join(", "), groups_too_wide.join(", "));
     view! {
+        {(!wide.is_empty()).then(|| view! {
+            <p class="notice notice-warn" role="alert">{tf(
+                format!("「{wide}」には、1つの機関のものとしては広すぎる範囲があります。このグループ向けのファイルを、学外の人もダウンロードできます。"),
+                format!("A range is far wider than any campus in: {wide}. People outside can download the files that are for that group."),
+            )}</p>
+        })}
         <p class="notice seen-address" class:notice-warn=obstacle.is_some()>{words}</p>
         {(!names.is_empty()).then(|| view! {
             <p class="notice notice-warn">{tf(

@@ -3,7 +3,7 @@
 use bunko_shared::items::ItemView;
 use bunko_shared::sharing::{LinkState, LinkUse, NewShareLink, ShareLink, USUAL_DAYS};
 use bunko_shared::workflow::Activity;
-use bunko_shared::{ItemId, Text, display, paths};
+use bunko_shared::{ItemId, Text, display, paths, typed};
 use chrono::Days;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -55,20 +55,19 @@ pub fn draft_button(activity: &str) -> AnyView {
 fn content(item: ItemId, names: Vec<String>, draft: bool, open: RwSignal<bool>) -> AnyView {
     let links = Load::<Vec<ShareLink>>::new(move || format!("/items/{item}/share-links"));
     let ends_on = untrack(state::site).today.checked_add_days(Days::new(USUAL_DAYS));
-    let form = RwSignal::new(NewShareLink { ends_on, draft, ..NewShareLink::default() });
+    let files = if names.len() == 1 { names.clone() } else { Vec::new() };
+    let form = RwSignal::new(NewShareLink { files, ends_on, draft, ..NewShareLink::default() });
     let (limit, made, submit) = (RwSignal::new(String::new()), RwSignal::new(None), Submit::new());
     let create = move || {
         // What is no number goes as 0, which the server refuses in words.
-        let limit = limit.with_untracked(|typed| {
-            Some(typed.trim())
-                .filter(|typed| !typed.is_empty())
-                .map(|typed| typed.parse().unwrap_or(0))
-        });
+        let limit = typed::half_width(&limit.get_untracked());
+        let limit = Some(limit.trim()).filter(|text| !text.is_empty());
+        let limit = limit.map(|text| text.parse().unwrap_or(0));
         let new = NewShareLink { limit, ..form.get_untracked() };
         submit.run(async move {
             let link: ShareLink =
                 api::post(&format!("/items/{item}/share-links"), &new).send().await?;
-            made.try_set(link.url);
+            made.try_set(link.url.map(|url| (link.name, url)));
             form.try_update(|form| form.name.clear());
             links.reload();
             focus_soon("#new-share-link");
@@ -114,7 +113,7 @@ fn content(item: ItemId, names: Vec<String>, draft: bool, open: RwSignal<bool>) 
     .into_any()
 }
 
-fn new_address(url: String) -> AnyView {
+fn new_address((name, url): (String, String)) -> AnyView {
     let shown = url.clone();
     let copy = move |_| {
         let copying = JsFuture::from(window().navigator().clipboard().write_text(&url));
@@ -127,7 +126,7 @@ fn new_address(url: String) -> AnyView {
     };
     view! {
         <div class="notice notice-ok">
-            <label for="new-share-link">{t("このアドレスを相手に送ってください。表示されるのは今だけです", "Send them this address. It is shown only now")}</label>
+            <label for="new-share-link">{tf(format!("「{name}」のアドレスです。相手に送ってください。表示されるのは今だけです"), format!("Send them this address of “{name}”. It is shown only now"))}</label>
             <input id="new-share-link" readonly value=shown />
             // Browsers offer the clipboard only over HTTPS.
             {window().is_secure_context().then(|| view! { <button type="button" class="button button-small" on:click=copy>{t("コピー", "Copy")}</button> })}
@@ -156,7 +155,10 @@ pub(super) fn summary(item: ItemId, link: ShareLink, changed: Callback<()>) -> A
             [Some(lang.pick(format!("{day}まで"), format!("until {day}"))), limit, made_by.clone()];
         files.iter().cloned().chain(facts.into_iter().flatten()).collect::<Vec<_>>().join(" · ")
     });
-    let one_use = |LinkUse { file, at, address }| view! { <li>{time(at)}{format!(" · {file} · {address}")}</li> };
+    let one_use = |LinkUse { file, at, address }| {
+        let facts = [file, address].into_iter().filter(|fact: &String| !fact.is_empty());
+        view! { <li>{time(at)}{facts.map(|fact| format!(" · {fact}")).collect_view()}</li> }
+    };
     let can_come_back = !matches!(state, LinkState::Revoked | LinkState::Expired);
     view! {
         <ErrorSummary submit />

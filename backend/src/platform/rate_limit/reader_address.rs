@@ -63,6 +63,7 @@ impl RateLimits {
     }
 
     pub fn has_proxy_in(&self, range: &AddressRange) -> bool {
-        self.proxies.iter().any(|proxies| range.overlap(&(*proxies).into()).is_some())
+        self.proxies_are_named
+            && self.proxies.iter().any(|proxies| range.overlap(&(*proxies).into()).is_some())
     }
 }

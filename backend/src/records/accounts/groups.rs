@@ -71,7 +71,8 @@ pub async fn save(
     findings.extend(super::users::unknown(tx, members, "/members").await?);
     findings.extend(super::networks::check(&group.networks));
     Error::unless_valid(findings)?;
-    let networks = to_json(&group.networks)?;
+    let networks = group.networks.iter().map(|range| bunko_shared::typed::half_width(range));
+    let networks = to_json(&Vec::from_iter(networks))?;
     tx.upsert(group::Model { id, name: group.name.clone(), networks }).await?;
     remove_members(tx, id).await?;
     for GroupMember { user, rank } in group.members {

@@ -80,14 +80,17 @@ pub async fn get_seen_address(
         Presence::of(&request).local_address(),
         &viewer.site.config,
     );
-    let networks = viewer.site.networks.iter();
-    let with_proxy = networks.filter(|(_, all)| all.iter().any(|range| limits.has_proxy_in(range)));
+    let groups_with = |is_so: &dyn Fn(&AddressRange) -> bool| {
+        let groups = viewer.site.networks.iter().filter(|(_, all)| all.iter().any(is_so));
+        Vec::from_iter(groups.map(|(id, _)| *id))
+    };
     let connection = request.peer_addr().map(|peer| peer.ip().to_canonical().to_string());
     Ok(Json(SeenAddress {
         connection: connection.unwrap_or_default(),
         address: address.ok().map(|address| address.to_string()),
         obstacle: address.err(),
         groups: names(conn, &viewer.grants.groups).await?,
-        groups_with_proxy: names(conn, &Vec::from_iter(with_proxy.map(|(id, _)| *id))).await?,
+        groups_with_proxy: names(conn, &groups_with(&|range| limits.has_proxy_in(range))).await?,
+        groups_too_wide: names(conn, &groups_with(&AddressRange::is_wider_than_a_campus)).await?,
     }))
 }

@@ -24,6 +24,11 @@ const NO_SUCH_FILE: Message = Message::new(
     "「{name}」というファイルはありません",
     "There is no file named “{name}”",
 );
+const GIVES_NOTHING: Message = Message::new(
+    "no_file_chosen",
+    "見せるファイルを選んでください。このアイテムのページは、リンクがなくても誰でも見られます",
+    "Choose a file to show. Anyone can see this item's page with no link",
+);
 const BAD_END: Message = Message::new(
     "bad_end",
     "期限は、今日から {day} までの日にしてください",
@@ -103,6 +108,10 @@ pub async fn create(
     let unknown = new.files.iter().filter(|name| all.iter().all(|file| file.name != **name));
     findings
         .extend(unknown.map(|name| NO_SUCH_FILE.with("name", name).at("/files")).chain(bad_end));
+    if new.files.is_empty() && subject.draft.is_none() && viewer.as_guest().may_see(&subject.filing)
+    {
+        findings.push(GIVES_NOTHING.at("/files"));
+    }
     Error::unless_valid(findings)?;
     let files = Vec::from_iter(all.iter().filter(|file| new.files.contains(&file.name)));
     subject.require_sharer(&viewer, &files)?;

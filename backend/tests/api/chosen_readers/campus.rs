@@ -36,6 +36,9 @@ async fn ranges_are_read_as_people_type_them_or_refused_with_the_cause() {
         let status = async |address| at(&site.guest, address).get(FILE).await.status;
         assert_eq!((status(inside).await, status(outside).await), (200, 403), "{typed}");
     }
+    let seen = site.admin.get("/api/v1/seen-address").await.expect(200);
+    assert_eq!(seen["groups_too_wide"], json!(["Campus"]));
+    assert_eq!(save("１９２.０.２.０/２４").await.expect(200)["networks"], json!(["192.0.2.0/24"]));
     for (typed, cause) in [
         ("campus", "not a range"),
         ("192.0.2.0/33", "not a range"),
@@ -96,7 +99,7 @@ async fn only_the_connection_or_a_named_proxy_gives_the_address() {
     assert!(sample.contains("X-Forwarded-For $proxy_add_x_forwarded_for;"));
     let seen = at(&site.admin, INSIDE).get("/api/v1/seen-address").await.expect(200);
     let expected = json!({"connection": "127.0.0.1", "address": INSIDE, "obstacle": null,
-        "groups": ["Campus"], "groups_with_proxy": ["Campus"]});
+        "groups": ["Campus"], "groups_with_proxy": ["Campus"], "groups_too_wide": []});
     assert_eq!(seen, expected);
     assert_eq!(site.admin.get("/api/v1/seen-address").await.expect(200)["obstacle"], "proxys_own");
 }

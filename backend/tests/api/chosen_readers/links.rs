@@ -251,3 +251,13 @@ async fn what_a_link_has_spent_stays_spent_after_a_restore() {
         assert_eq!(server.guest.get(file).await.status, status, "{file}");
     }
 }
+
+#[actix_web::test]
+async fn a_link_that_gives_no_more_than_the_public_page_is_refused() {
+    let site = TestApp::start().await;
+    site.publish(paper(&site.admin, json!({"access": "not_published"})).await).await;
+    let empty = json!({"name": "Reviewer A", "files": []});
+    site.admin.post(LINKS, empty.clone()).await.expect(422);
+    site.admin.patch(ITEM, json!({"public": false})).await.expect(200);
+    site.admin.post(LINKS, empty).await.expect(201);
+}
