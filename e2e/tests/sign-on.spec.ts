@@ -60,6 +60,10 @@ test("an administrator sets up and tests an OpenID provider, and a researcher si
   await expectFit(admin, "provider");
   await button("Save").click();
   await expect(admin.getByText(`${site.url}/sign-on/campus/callback`)).toBeVisible();
+  await expect(button("Test which attributes arrive")).toBeDisabled();
+  await button("Change its rules and settings…").click();
+  await expect(box("Value")).toHaveValue("faculty");
+  await button("Cancel").click();
   await admin.getByLabel("Secret", { exact: true }).fill(provider.secret ?? "");
   await button("Save the secret").click();
   await expect(admin.getByLabel("A new secret")).toHaveValue("");

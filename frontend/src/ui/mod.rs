@@ -38,7 +38,8 @@ pub use pager::Pager;
 pub use place::{remember_place, return_to_place};
 pub use preview::Preview;
 pub use records::{
-    IdField, NameFields, Record, name_in, options_of, records, records_under, small_button, table,
+    IdField, NameFields, Record, name_in, options_of, records, records_and_editor, records_under,
+    small_button, table,
 };
 pub use rendered::Rendered;
 pub use submit::{ErrorSummary, Form, Submit, go_to_field};

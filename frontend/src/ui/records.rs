@@ -104,6 +104,17 @@ pub fn records_under<T: Record>(
     cells: impl Fn(&T) -> Vec<Text> + Send + Sync + 'static,
     fields: impl Fn(RwSignal<T>) -> AnyView + Send + Sync + 'static,
 ) -> AnyView {
+    records_and_editor(above, list, columns, cells, fields).0
+}
+
+/// As [`records_under`], with what opens a record's dialog from elsewhere on the screen.
+pub fn records_and_editor<T: Record>(
+    above: AnyView,
+    list: Load<Vec<T>>,
+    columns: Vec<Words>,
+    cells: impl Fn(&T) -> Vec<Text> + Send + Sync + 'static,
+    fields: impl Fn(RwSignal<T>) -> AnyView + Send + Sync + 'static,
+) -> (AnyView, Callback<T>) {
     let (opened, cells) = (StoredValue::new(T::default()), StoredValue::new(cells));
     let fields = StoredValue::new(fields);
     let editor =
@@ -141,7 +152,8 @@ pub fn records_under<T: Record>(
     };
     let dialog = editor.dialog(T::ADD, content);
     let table = (above, list.view(rows)).into_any();
-    frame(T::TITLE, T::ADD, Callback::new(move |()| edit(T::default())), table, dialog)
+    let add = Callback::new(move |()| edit(T::default()));
+    (frame(T::TITLE, T::ADD, add, table, dialog), Callback::new(edit))
 }
 
 async fn send<T: Record>(record: T, unsaved: Unsaved<T>, deletes: bool) -> Answer<()> {

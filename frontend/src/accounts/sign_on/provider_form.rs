@@ -47,6 +47,11 @@ pub fn fields(form: Form, groups: Choices, communities: Choices) -> AnyView {
             {move || connection(form, protocol.get())}
         }
     };
+    let by_protocol = move |oidc: Words, others: Words| {
+        Signal::derive(move || {
+            if protocol.get() == SignOnProtocol::Oidc { oidc } else { others }.get()
+        })
+    };
     let (required, rules) = (
         Memo::new(move |_| form.read().required.len()),
         Memo::new(move |_| form.read().rules.len()),
@@ -63,14 +68,20 @@ pub fn fields(form: Form, groups: Choices, communities: Choices) -> AnyView {
         <NameFields value=bind!(form, name) />
         {(!is_operators).then(connection)}
         <TextField label=t("本人を識別する属性", "The attribute that tells people apart") pointer="/key_attribute" value=bind!(form, key_attribute)
-            hint=t("空欄なら eduPersonPrincipalName、OpenID Connect では sub です。使い始めた後は変えないでください。", "If empty, eduPersonPrincipalName, or sub for OpenID Connect. Do not change it once people have signed on.") />
+            hint=by_protocol(
+                t("空欄なら sub (Entra ID では oid) です。誰かがログインした後は変更できません。", "If empty, sub, or oid for Entra ID. It is fixed once someone has signed on."),
+                t("空欄なら eduPersonPrincipalName です。誰かがログインした後は変更できません。", "If empty, eduPersonPrincipalName. It is fixed once someone has signed on."),
+            ) />
         <FieldGroup label=t("必須の属性", "Required attributes") pointer="/required"
             hint=t("この値を持つ人だけがログインできます。Google では hd に機関のドメインを指定します。", "Only people with these values get in. For Google, require hd to be your domain.")>
             {move || (0..required.get()).map(|n| requirement(form, n)).collect_view()}
             {small_button(t("必須の属性を追加", "Add a requirement"), add_requirement)}
         </FieldGroup>
         <FieldGroup label=t("ロールとグループのルール", "Rules for roles and groups") pointer="/rules"
-            hint=t("例: eduPersonAffiliation が faculty なら登録ユーザー。どのルールにも合わない人は一般ユーザーです。", "For example, eduPersonAffiliation = faculty gives Contributor. Those whom no rule fits are general users.")>
+            hint=by_protocol(
+                t("例: roles が faculty なら登録ユーザー。どのルールにも合わない人は一般ユーザーです。", "For example, roles = faculty gives Contributor. Those whom no rule fits are general users."),
+                t("例: eduPersonAffiliation が faculty なら登録ユーザー。どのルールにも合わない人は一般ユーザーです。", "For example, eduPersonAffiliation = faculty gives Contributor. Those whom no rule fits are general users."),
+            )>
             {move || (0..rules.get()).map(|n| rule(form, n, groups, communities)).collect_view()}
             {small_button(t("ルールを追加", "Add a rule"), add_rule)}
         </FieldGroup>
@@ -97,8 +108,12 @@ fn connection(form: Form, protocol: SignOnProtocol) -> AnyView {
     match protocol {
         SignOnProtocol::Oidc => vec![
             slug(),
-            field(t("発行者 (issuer)", "Issuer"), "/issuer", bind!(form, issuer), "url"),
-            field(t("クライアント ID", "Client id"), "/client_id", bind!(form, client_id), "text"),
+            view! {
+                <TextField label=t("発行者 (issuer)", "Issuer") pointer="/issuer" value=bind!(form, issuer) kind="url" required=true
+                    hint=t("認証サービスのアドレスです。例: https://accounts.google.com", "The provider's address, such as https://accounts.google.com") />
+                <TextField label=t("クライアント ID", "Client id") pointer="/client_id" value=bind!(form, client_id) required=true
+                    hint=t("このサイトを認証サービスに登録すると発行されます", "The provider issues it when you register this site there") />
+            }.into_any(),
         ],
         SignOnProtocol::Saml => vec![
             slug(),

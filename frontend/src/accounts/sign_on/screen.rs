@@ -14,7 +14,7 @@ use crate::api;
 use crate::i18n::{label, t, text};
 use crate::ui::{
     ErrorSummary, Form, Load, Record, Submit, TextField, announce, bind, name_in, options_of,
-    query_value, records_under, table,
+    query_value, records_and_editor, table,
 };
 
 impl Record for IdentityProvider {
@@ -46,16 +46,22 @@ pub fn sign_on_screen() -> AnyView {
     let providers = Memo::new(move |_| list.data.get().unwrap_or_default());
     let has_saml =
         Memo::new(move |_| providers.read().iter().any(|one| one.protocol == SignOnProtocol::Saml));
+    let fields = move |form| fields(form, groups, communities);
+    let (records, edit) = records_and_editor(result.into_any(), list, columns, cells, fields);
     view! {
-        {records_under(result.into_any(), list, columns, cells, move |form| fields(form, groups, communities))}
-        {move || providers.get().into_iter().map(|provider| connection(provider, list)).collect_view()}
+        {records}
+        {move || providers.get().into_iter().map(|provider| connection(provider, list, edit)).collect_view()}
         {move || has_saml.get().then(|| untrack(|| service_section(Callback::new(move |()| list.reload()))))}
     }
     .into_any()
 }
 
-fn connection(provider: IdentityProvider, list: Load<Vec<IdentityProvider>>) -> AnyView {
-    let IdentityProvider { id, slug, name, protocol, state, .. } = provider;
+fn connection(
+    provider: IdentityProvider,
+    list: Load<Vec<IdentityProvider>>,
+    edit: Callback<IdentityProvider>,
+) -> AnyView {
+    let IdentityProvider { id, slug, name, protocol, state, .. } = provider.clone();
     let testing = Submit::new();
     let request = BeginSignOn {
         provider: slug,
@@ -73,6 +79,7 @@ fn connection(provider: IdentityProvider, list: Load<Vec<IdentityProvider>>) -> 
     };
     let warning = |warning| view! { <p class="notice notice-warn">{text(warning)}</p> };
     let takes_secret = protocol != SignOnProtocol::Saml && !state.from_operator;
+    let lacks_secret = takes_secret && !state.has_secret;
     view! {
         <h2>{text(name)}</h2>
         {state.warnings.into_iter().map(warning).collect_view()}
@@ -80,16 +87,22 @@ fn connection(provider: IdentityProvider, list: Load<Vec<IdentityProvider>>) -> 
         {state.from_operator.then(|| view! {
             <p class="hint">{t("発行者、クライアント ID、シークレットは、bunko.toml または環境変数で設定されています。", "Its issuer, client id and secret are set in bunko.toml or by variables.")}</p>
         })}
-        {takes_secret.then(|| secret_form(id, state.has_secret, list))}
+        {takes_secret.then(|| secret_form(id, protocol, state.has_secret, list))}
         <ErrorSummary submit=testing />
         <p class="actions">
-            <button type="button" class="button" on:click=move |_| testing.run(go_to_provider(request.clone()))>{t("届く属性をテストする", "Test which attributes arrive")}</button>
+            <button type="button" class="button" disabled=lacks_secret on:click=move |_| testing.run(go_to_provider(request.clone()))>{t("届く属性をテストする", "Test which attributes arrive")}</button>
+            <button type="button" class="button" on:click=move |_| edit.run(provider.clone())>{t("ルールと設定を変更する…", "Change its rules and settings…")}</button>
         </p>
     }
     .into_any()
 }
 
-fn secret_form(id: i64, has_secret: bool, list: Load<Vec<IdentityProvider>>) -> AnyView {
+fn secret_form(
+    id: i64,
+    protocol: SignOnProtocol,
+    has_secret: bool,
+    list: Load<Vec<IdentityProvider>>,
+) -> AnyView {
     let (form, submit) = (RwSignal::new(ProviderSecret::default()), Submit::new());
     let save = move || {
         submit.run(async move {
@@ -108,10 +121,20 @@ fn secret_form(id: i64, has_secret: bool, list: Load<Vec<IdentityProvider>>) -> 
         ),
         false => t("シークレット", "Secret"),
     };
+    let hint = match protocol {
+        SignOnProtocol::Proxy => t(
+            "プロキシの proxy-secret.conf に書いたものと同じ、32文字以上の文字列です",
+            "The same 32 or more characters as in the proxy's proxy-secret.conf",
+        ),
+        _ => t(
+            "上のリダイレクト URI を認証サービスに登録すると発行される、クライアントシークレットです",
+            "The client secret that the provider issues when you register the redirect URI above",
+        ),
+    };
     view! {
         <Form submit on_submit=save>
             <div class="filters">
-                <TextField label pointer=format!("/{id}/secret") value=bind!(form, secret) kind="password" autocomplete="new-password" />
+                <TextField label hint pointer=format!("/{id}/secret") value=bind!(form, secret) kind="password" autocomplete="new-password" />
                 <button class="button">{t("シークレットを保存する", "Save the secret")}</button>
             </div>
         </Form>

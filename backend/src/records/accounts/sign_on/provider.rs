@@ -45,7 +45,7 @@ const OPEN_TO_ALL: Message = Message::new(
 );
 const NO_SECRET: Message = Message::new(
     "sign_on_no_secret",
-    "{provider} のシークレットが設定されていません",
+    "「{provider}」のシークレットが設定されていません",
     "{provider} has no secret yet",
 );
 const FAILED: Message = Message::new(
