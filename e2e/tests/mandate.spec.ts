@@ -89,6 +89,10 @@ test("a missing paper is asked for, sent with no account, and ends under My work
   await site.api("POST", `${activity}/decisions`, { indexes: [1] });
   const researcher = await visitor(site, "general");
   await open(researcher, "/");
+  await researcher.setViewportSize({ width: 390, height: 800 });
+  expect((await researcher.locator(".site-strip").boundingBox())?.height).toBeLessThan(45);
+  await researcher.getByRole("button", { name: "その他" }).click();
+  await researcher.screenshot({ path: test.info().outputPath("own-links.png") });
   await researcher.getByRole("link", { name: "自分の研究成果" }).click();
   await expect(researcher.locator(".work-list li", { hasText: TITLE })).toContainText(/から公開中[^]*10\.5556\/carp[^]*JP25K09999/);
   await inspect(researcher);
@@ -99,7 +103,10 @@ test("a missing paper is asked for, sent with no account, and ends under My work
   await open(staff, "/admin/open-access");
   await staff.getByRole("link", { name: "研究課題", exact: true }).click();
   await expect(staff.getByRole("row", { name: /JP25K09999/ }).getByRole("cell").nth(1)).toHaveText("1");
+  await staff.screenshot({ path: test.info().outputPath("report.png") });
   await inspect(staff);
+  await open(staff, "/admin/open-access?from=2026-04-01&to=2026-03-01");
+  await expect(staff.getByRole("alert")).toHaveText("「発行日 (まで)」には、「発行日 (から)」以降の日付を指定してください");
 
   await open(staff, "/admin/mail");
   await staff.getByRole("button", { name: "プレビュー" }).click();

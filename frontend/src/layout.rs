@@ -151,11 +151,7 @@ fn Menu() -> impl IntoView {
                 <A href={|| if state::role().is_staff() { "/deposit" } else { "/deposit/quick" }.to_owned()}>{t("登録する", "Deposit")}</A>
             </Show>
             <Show when=move || user.read().is_some()>
-                <A href="/my-works">{t("自分の研究成果", "My works")}</A>
                 <A href="/activities">{t("ワークフロー", "Workflow")}<WaitingCount /></A>
-            </Show>
-            <Show when={|| state::role() >= Role::Contributor && state::site().personal_trees}>
-                <A href="/personal-tree">{t("個人ツリー", "Personal tree")}</A>
             </Show>
             <Show when=|| state::role().is_staff()>
                 <A href="/admin">{t("管理", "Administration")}</A>
@@ -164,14 +160,29 @@ fn Menu() -> impl IntoView {
                 {move || other().pick("日本語", "English")}
             </button>
             {move || match user.get() {
-                Some(user) => view! {
-                    <A href="/account">{user.display_name}</A>
-                    <button type="button" class="link-button" on:click=|_| sign_out()>{t("ログアウト", "Sign out")}</button>
-                }.into_any(),
+                Some(user) => own_links(user.display_name),
                 None => view! { <a href=sign_in_address() rel="external">{t("ログイン", "Sign in")}</a> }.into_any(),
             }}
         </nav>
     }
+}
+
+/// On a phone they are folded behind a button, so that the strip keeps to one line.
+fn own_links(name: String) -> AnyView {
+    let is_open = RwSignal::new(false);
+    view! {
+        <button type="button" class="link-button own-links-button" aria-controls="own-links" aria-expanded=move || is_open.get().to_string()
+            on:click=move |_| is_open.update(|is_open| *is_open = !*is_open)>{t("その他", "More")}</button>
+        <span id="own-links" class="own-links" on:click=move |_| _ = is_open.try_set(false)>
+            <A href="/my-works">{t("自分の研究成果", "My works")}</A>
+            <Show when={|| state::role() >= Role::Contributor && state::site().personal_trees}>
+                <A href="/personal-tree">{t("個人ツリー", "Personal tree")}</A>
+            </Show>
+            <A href="/account">{name}</A>
+            <button type="button" class="link-button" on:click=|_| sign_out()>{t("ログアウト", "Sign out")}</button>
+        </span>
+    }
+    .into_any()
 }
 
 /// The length of the user's ToDo list. It is counted again on each page, after each decision, and when

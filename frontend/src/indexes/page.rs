@@ -11,7 +11,7 @@ use leptos::prelude::*;
 
 use super::ReaderTree;
 use crate::i18n::{label, lang, t, text};
-use crate::items::{ItemList, ItemRow};
+use crate::items::{ItemList, ItemRow, hit};
 use crate::state;
 use crate::ui::{Heading, Load, Pager, query_value, remember_place, return_to_place};
 
@@ -82,8 +82,8 @@ fn latest_articles(id: IndexId) -> AnyView {
     let latest = Load::<SearchResults>::new(move || format!("/search?iid={id}&sort=-pyear&size=5"));
     let section = move || {
         let hits = latest.data.get().map(|found| found.hits).filter(|hits| !hits.is_empty())?;
-        let items = hits.into_iter().map(|hit| hit.item).collect();
-        Some(view! { <h2>{t("最新の論文", "Latest articles")}</h2><ItemList items /> })
+        let rows = hits.into_iter().map(hit).collect_view();
+        Some(view! { <h2>{t("最新の論文", "Latest articles")}</h2><ul class="results">{rows}</ul> })
     };
     section.into_any()
 }

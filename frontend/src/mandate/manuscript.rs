@@ -3,12 +3,12 @@
 use bunko_shared::files::{LICENCES, readable_size};
 use bunko_shared::mandate::manuscript::{SentManuscript, WantedManuscript};
 use bunko_shared::quick::{Manuscript, Openness};
-use bunko_shared::{Message, Text, doi, paths};
+use bunko_shared::{Message, Text, display, doi, paths};
 use leptos::prelude::*;
 use leptos_router::hooks::use_params_map;
 use web_sys::{File, HtmlInputElement};
 
-use crate::i18n::{Words, label, t, text, tf, time};
+use crate::i18n::{Words, label, t, text, tf};
 use crate::ui::{
     Bind, CheckField, DateField, FieldGroup, Form, Heading, Load, SelectField, Submit, bind,
     focus_soon,
@@ -88,8 +88,16 @@ impl Sending {
     }
 
     fn form(self, paper: WantedManuscript) -> AnyView {
-        let WantedManuscript { titles, citation, doi: own, message, terms, expires_at, max_bytes } =
-            paper;
+        let WantedManuscript {
+            titles,
+            citation,
+            doi: own,
+            message,
+            terms,
+            last_day,
+            max_bytes,
+            ..
+        } = paper;
         let (answers, submit, progress) = (self.answers, Submit::new(), RwSignal::new(None::<f64>));
         let choose = move |event| {
             let Some(file) =
@@ -113,7 +121,7 @@ impl Sending {
                 {own.map(|own| view! { <a href=doi::url(&own) target="_blank" rel="noreferrer">{own.clone()}</a> })}
             </p>
             {(!message.is_empty()).then(|| view! { <p class="notice manuscript-words">{message}</p> })}
-            <p class="hint">{t("このリンクの期限: ", "This link works until ")}{time(expires_at)}</p>
+            <p class="muted">{t("このリンクの期限: ", "Please send it by ")}{text(Text::from_fn(|lang| display::day(last_day, lang)))}</p>
             <Form submit on_submit=move |()| submit.run(self.send(max_bytes, progress))>
                 <FieldGroup label=t("原稿", "The manuscript") pointer="/name" required=true hint=tf(format!("1ファイル、{limit} まで"), format!("One file, up to {limit}"))>
                     <input class="manuscript-file" type="file" on:change=choose aria-label=t("原稿のファイル", "The manuscript's file") />

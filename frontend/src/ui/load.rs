@@ -79,10 +79,14 @@ fn failed(problem: Problem, again: Trigger) -> AnyView {
     if problem.status == 404 {
         return NotFound().into_any();
     }
+    // What was asked is wrong, and would be wrong again.
+    let is_final = matches!(problem.status, 400 | 422);
     view! {
         <div class="notice notice-warn" role="alert">
             <p>{text(problem.message)}</p>
-            <button type="button" class="button" on:click=move |_| again.notify()>{t("再試行", "Try again")}</button>
+            {(!is_final).then(|| view! {
+                <button type="button" class="button" on:click=move |_| again.notify()>{t("再試行", "Try again")}</button>
+            })}
         </div>
     }
     .into_any()

@@ -23,6 +23,8 @@ pub struct WantedManuscript {
     /// The library's terms of deposit.
     pub terms: Text,
     pub expires_at: DateTime<Utc>,
+    /// The last day on which the link works from morning to night, as its mail gives it.
+    pub last_day: NaiveDate,
     pub max_bytes: u64,
 }
 

@@ -110,6 +110,7 @@ pub async fn get_wanted_manuscript(
         titles: items::summary::titles(&work),
         citation: Text::from_fn(|lang| display::source_line(&work, lang)),
         doi: Some(paper.doi).filter(|doi| !doi.is_empty()),
+        last_day: request.last_day(&app.db),
         message: request.message,
         terms: guest.0.site.settings.get::<DepositSettings>()?.terms,
         expires_at: instant(request.expires_at),

@@ -7,7 +7,7 @@ use bunko_shared::mandate::missing::{
     LINK_DAYS, ManuscriptRequest, ManuscriptRequestState, NewManuscriptRequest,
 };
 use bunko_shared::{Lang, Message, display, doi};
-use chrono::{DateTime, TimeDelta, Utc};
+use chrono::{DateTime, NaiveDate, TimeDelta, Utc};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, Select};
 
 use super::entities::{link, request};
@@ -17,7 +17,7 @@ use crate::platform::clock::instant;
 use crate::platform::error::{Error, Result};
 use crate::records::{items, workflow};
 use crate::site::db::column::from_json;
-use crate::site::db::{Conn, WriteTx};
+use crate::site::db::{Conn, Db, WriteTx};
 use crate::site::jobs::{self, Handler, Job, Outcome};
 use crate::site::mail::{self, Cover, Mail, wording};
 use crate::site::policy::Actor;
@@ -82,6 +82,10 @@ impl Request {
         tx.upsert(link::Model { token_hash: credentials::hash(&token), request_id: self.id })
             .await?;
         Ok(tx.site().config.url(&format!("/manuscript/{token}")))
+    }
+
+    pub(super) fn last_day(&self, db: &Db) -> NaiveDate {
+        db.day_of(instant(self.expires_at)) - TimeDelta::days(1)
     }
 
     pub(super) fn subject(&self) -> String {
@@ -177,8 +181,7 @@ async fn send_link(app: Arc<App>, job: Job) -> Result<Outcome> {
     let (site, link, paper) =
         (tx.site(), request.new_link(&tx).await?, store::get(&tx, request.paper_id).await?);
     tx.commit().await?;
-    let (work, last_day) =
-        (paper.work()?, app.db.day_of(instant(request.expires_at)) - TimeDelta::days(1));
+    let (work, last_day) = (paper.work()?, request.last_day(&app.db));
     let title =
         Vec::from_iter(items::summary::titles(&work).get(Lang::Ja).split_whitespace()).join(" ");
     let (name, doi) = (&site.profile.name, Some(&paper.doi).filter(|doi| !doi.is_empty()));

@@ -18,12 +18,16 @@ use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::reading::search::grants::{self, Grant};
 use crate::reading::search::item_table::{self, ItemTable};
-use crate::reading::usage::BACKWARDS;
 use crate::records::items;
 use crate::site::policy::Viewer;
 
 const ROWS_PER_READ: usize = 500;
 
+const BACKWARDS: Message = Message::new(
+    "period_backwards",
+    "「発行日 (まで)」には、「発行日 (から)」以降の日付を指定してください",
+    "“Published until” cannot come before “Published from”",
+);
 const NO_SUCH_INDEX: Message = Message::new(
     "no_such_index",
     "インデックス {id} は、削除されたか、閲覧できません",
