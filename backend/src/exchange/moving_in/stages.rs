@@ -246,7 +246,10 @@ impl<'a> Run<'a> {
 /// The pull explains itself in English, which follows the Japanese as the particulars.
 fn explained(Failure { reason, message }: Failure) -> Finding {
     let (code, japanese) = match reason {
-        Reason::BadAddress => ("bad_site_address", "旧サイトのアドレスが正しくありません。"),
+        Reason::BadAddress => (
+            "bad_site_address",
+            "このアドレスは使えません。トークンを使うときは、https:// のアドレスが必要です。",
+        ),
         Reason::NoRepository => (
             "no_repository",
             "このアドレスにリポジトリが見つかりません。トップページか、OAI-PMH のベース URL を入力してください。",
