@@ -32,7 +32,6 @@ test("a webhook is added, tried, tried again and deleted", async ({ startSite, v
   await press("Send a test");
   await expectDelivery(/Test → Researcher database.*Waiting.*HTTP 503/s);
   await expectAccessible(page);
-  await page.screenshot({ path: test.info().outputPath("wide.png"), fullPage: true });
 
   const phone = await visitor(site, "admin", "ja");
   await phone.setViewportSize({ width: 320, height: 640 });
@@ -41,7 +40,6 @@ test("a webhook is added, tried, tried again and deleted", async ({ startSite, v
   await expect(phone.getByRole("button", { name: "テストを送る" })).toBeVisible();
   expect(await phone.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
   await expectAccessible(phone);
-  await phone.screenshot({ path: test.info().outputPath("phone.png"), fullPage: true });
 
   status = 204;
   await press("Send again");
@@ -52,6 +50,5 @@ test("a webhook is added, tried, tried again and deleted", async ({ startSite, v
 
   await open(page, "/api/docs/");
   await expect(page.locator(".opblock-tag").first()).toContainText("Find and read");
-  await page.screenshot({ path: test.info().outputPath("docs.png"), fullPage: true });
   receiver.close();
 });

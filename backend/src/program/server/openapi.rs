@@ -143,7 +143,7 @@ pub fn configure(config: &mut web::ServiceConfig) {
                 Config::from(DOCUMENT_PATH)
                     .validator_url("none")
                     .doc_expansion("none")
-                    .default_models_expand_depth(0),
+                    .default_models_expand_depth(-1),
             ),
         );
 }
