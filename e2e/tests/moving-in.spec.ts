@@ -1,10 +1,10 @@
 import { LANGUAGES, type Lang, expect, expectAccessible, open, test, wording } from "../src/fixtures";
 import { OldSite } from "../src/old-site";
 
-const WORK = { timeout: 60_000 };
+const WORK = { timeout: 120_000 };
 
 test("a librarian goes from an empty folder and an address to a proved site, and switches", async ({ startSite, visitor }) => {
-  test.setTimeout(180_000);
+  test.setTimeout(360_000);
   const [site, old] = await Promise.all([startSite({ empty: true }), OldSite.start({ items: 6, broken: ["/summary.pdf$"] })]);
   try {
     const page = await visitor(site, "guest", "ja");

@@ -139,7 +139,7 @@ async fn a_move_is_proved_and_run_again_and_ends_with_the_switch() {
 async fn undoing_a_move_on_a_copy_takes_out_its_dois_and_frees_its_ids() {
     let (site, old) = (TestApp::start().await, OldSite::start(json!({"items": 4})));
     site.move_in(&old, json!({})).await;
-    old.set(json!({"items": 6, "edited": [2]})).await;
+    old.set(json!({"items": 6, "edited": [3]})).await;
     let moved = site.move_in(&old, json!({})).await;
     assert_proved(&site.admin, &moved, 4).await;
     // Long after other batches can be undone.

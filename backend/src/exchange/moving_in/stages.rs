@@ -109,7 +109,9 @@ impl<'a> Run<'a> {
             return MoveProgress { done, total, seconds_left };
         }
         let (done, total) = (self.bar.position(), self.bar.length().unwrap_or_default());
-        let left = || self.bar.elapsed().as_secs() * total.saturating_sub(done) / done;
+        // An import's total leaves out a few steps that are only found on the way.
+        let total = total.max(done);
+        let left = || self.bar.elapsed().as_secs() * (total - done) / done;
         MoveProgress { done, total, seconds_left: (done > 0).then(left) }
     }
 

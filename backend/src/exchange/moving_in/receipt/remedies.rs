@@ -71,6 +71,8 @@ const KNOWN: &[(&[&str], Label, Label)] = &[
      Label::new("DOI の必須項目が欠けているアイテムがあります (DOI はそのまま残ります)", "Items lack what their DOI requires. The DOIs are kept"), EDIT_HERE),
     (&["file_link_closed"],
      Label::new("公開されていないファイルのアドレスを、非表示の項目に残しました", "The addresses of files that are not open are kept in a hidden field"), NOTHING),
+    (&["file_replaced"],
+     Label::new("旧サイトで差し替えられたファイルを、ここでも差し替えました", "Files that the old site has replaced are replaced here too"), NOTHING),
     (&["file_renamed"],
      Label::new("使えないファイル名を変えました", "File names that cannot be used were changed"), NOTHING),
     (&["page_part_dropped", "page_is_draft", "page_moved"],
