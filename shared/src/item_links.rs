@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::catalog::vocabularies::RELATION_TYPES;
-use crate::{ItemId, Label, Text};
+use crate::{ItemId, Label, Node, Text, paths};
 
 /// WEKO's relation for a link that says no more than that.
 pub const RELATED: &str = "relateTo";
@@ -39,6 +39,17 @@ pub fn label(relation: &str) -> Label {
     term.map_or(Label::new("関連する", "Is related to"), |term| term.label)
 }
 
+/// What the other item is to this one, where the two are a paper and its data.
+pub fn data_role(relation: &str) -> Option<Label> {
+    match relation {
+        "isSupplementedBy" => Some(Label::new("根拠データ", "Supporting data")),
+        "isSupplementTo" => {
+            Some(Label::new("このデータを使った論文", "The paper that uses this data"))
+        }
+        _ => None,
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct ItemLink {
@@ -55,4 +66,14 @@ pub struct LinkedItem {
     pub relation: String,
     /// Empty when the caller may not see the item.
     pub titles: Text,
+}
+
+impl LinkedItem {
+    /// Whether a `jpcoar:relation` says no more than this link does.
+    pub fn repeats(&self, relation: &Node) -> bool {
+        let address = relation.text_of("jpcoar:relatedIdentifier").unwrap_or_default();
+        relation.attr("relationType") == Some(self.relation.as_str())
+            && address.ends_with(&paths::item(self.item))
+            && relation.all("jpcoar:relatedTitle").is_empty()
+    }
 }

@@ -38,7 +38,7 @@ fn row(
     page: Option<u32>,
     around: StoredValue<Surroundings>,
 ) -> AnyView {
-    let action = label(file.action());
+    let (action, role) = (label(file.action()), file.badge(lang()));
     let icon = match file.first_page.take() {
         Some(url) => first_page(url),
         None => view! { <span class="file-format" aria-hidden="true">{file.format.clone()}</span> }
@@ -53,9 +53,7 @@ fn row(
             focus_soon(format!("button[aria-describedby='file-{position}']"))
         });
     }
-    let FileRow {
-        name, url, facts, restriction, licence, licence_url, preview, role, leads, ..
-    } = file;
+    let FileRow { name, url, facts, restriction, licence, licence_url, preview, leads, .. } = file;
     let (is_shown, name_id) = (RwSignal::new(is_asked), format!("file-{position}"));
     let toggle = preview.is_some().then(|| view! {
         <button type="button" class="button" aria-describedby=name_id.clone() aria-expanded=move || is_shown.get().to_string()
@@ -74,7 +72,7 @@ fn row(
             <div class="file-about">
                 <p class="file-name" id=name_id>{title}</p>
                 <p class="file-facts">
-                    {role.map(|role| view! { <span class="badge file-role">{label(role.label)}</span> })}
+                    {role.map(|role| view! { <span class="badge file-role">{role}</span> })}
                     <span>{facts}</span>
                     {linked(licence, licence_url)}
                     {restriction.map(|words| view! { <span class="badge badge-warn">{words}</span> })}

@@ -11,6 +11,7 @@ use super::cite::{Citations, Exports};
 use super::creators::Creators;
 use super::editing::Editing;
 use super::files::Files;
+use super::related::{linked_items, of_kind, related_items};
 use super::tombstone::Removed;
 use super::versions::Versions;
 use crate::api;
@@ -18,7 +19,7 @@ use crate::i18n::{lang, t, text};
 use crate::items::{Badges, details};
 use crate::ui::{Heading, Load};
 use crate::usage::UsagePanel;
-use crate::workflow::LinkedItems;
+use crate::workflow::link_list;
 
 #[component]
 pub fn ItemPage() -> impl IntoView {
@@ -60,8 +61,17 @@ fn item_or_tombstone(address: String) -> AnyView {
 fn Item(item: ItemView, load: Load<ItemView>) -> impl IntoView {
     let record = StoredValue::new(item.record());
     let (id, is_latest, can_edit) = (item.id, item.is_latest(), item.can_edit);
-    let (indexes, fields, address) = (item.indexes.clone(), details(&item.fields), item.address());
+    let (indexes, address) = (item.indexes.clone(), item.address());
     let item = StoredValue::new(item);
+    let links = Load::new(move || format!("/items/{id}/links")).data;
+    let data = Memo::new(move |_| of_kind(links, true));
+    let fields = move || {
+        let mut fields = item.read_value().fields.clone();
+        for link in data.read().iter().flatten() {
+            fields.iter_mut().for_each(|field| field.values.retain(|value| !link.repeats(value)));
+        }
+        untrack(|| details(&fields))
+    };
     view! {
         {index_paths(indexes)}
         {(!is_latest).then(|| view! {
@@ -76,13 +86,14 @@ fn Item(item: ItemView, load: Load<ItemView>) -> impl IntoView {
                 {header(&item.read_value(), record)}
                 {move || version_note(&item.read_value(), &record.read_value())}
                 <Files item record />
+                {move || data.get().map(link_list)}
                 {move || summary(&record.read_value())}
 
                 <h2>{t("詳細情報", "Details")}</h2>
                 {fields}
                 {use_context::<Editing>().filter(|_| can_edit && is_latest).map(|editing| (editing.hidden_fields)(&item.read_value()))}
-                <LinkedItems item=id />
-                {super::related::related_items(id)}
+                {move || linked_items(links)}
+                {related_items(id, links)}
             </article>
             <aside class="item-aside" aria-label=t("このアイテムについて", "About this item")>
                 {use_context::<Editing>().filter(|_| can_edit).map(|editing| (editing.panels)(item, load))}

@@ -10,7 +10,7 @@ use super::decisions::{BackButton, CancelButton, Step};
 use crate::api::{self, Answer};
 use crate::i18n::{label, t, text};
 use crate::ui::{
-    Bind, FieldGroup, Form, Load, SelectField, Submit, TextField, Unsaved, focus_soon, small_button,
+    Bind, FieldGroup, Form, SelectField, Submit, TextField, Unsaved, focus_soon, small_button,
 };
 
 fn title_of(link: &LinkedItem) -> Text {
@@ -23,22 +23,16 @@ fn title_of(link: &LinkedItem) -> Text {
 
 pub fn link_list(links: Vec<LinkedItem>) -> AnyView {
     let row = |link: LinkedItem| {
+        let role = item_links::data_role(&link.relation);
+        let relation = role.is_none().then(
+            || view! { " "<span class="badge">{label(item_links::label(&link.relation))}</span> },
+        );
         view! {
-            <li><a href=paths::item(link.item)>{text(title_of(&link))}</a>" "<span class="badge">{label(item_links::label(&link.relation))}</span></li>
+            <li>{role.map(|role| view! { <strong>{label(role)}": "</strong> })}<a href=paths::item(link.item)>{text(title_of(&link))}</a>{relation}</li>
         }
     };
     view! { <ul class="plain item-links">{links.into_iter().map(row).collect_view()}</ul> }
         .into_any()
-}
-
-/// For the item page. It shows nothing while there is no link.
-#[component]
-pub fn LinkedItems(item: ItemId) -> impl IntoView {
-    let links = Load::<Vec<LinkedItem>>::new(move || format!("/items/{item}/links"));
-    move || {
-        let links = links.data.get().filter(|links| !links.is_empty())?;
-        Some(view! { <h2>{t("リンクされたアイテム", "Linked items")}</h2>{link_list(links)} })
-    }
 }
 
 #[derive(Clone, Deserialize)]

@@ -23,7 +23,7 @@ pub use activity::ActivityPage;
 pub use deletions::WaitingDeletions;
 pub use edit_button::EditButton;
 pub use flows::flows_screen;
-pub use links::LinkedItems;
+pub use links::link_list;
 pub use list::ActivitiesPage;
 pub use quick::{QuickStartPage, deposit_settings_screen};
 pub use start::StartPage;

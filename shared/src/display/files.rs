@@ -39,6 +39,13 @@ impl FileRow {
         self.role.is_some_and(|role| role.value == "fulltext")
     }
 
+    /// Its role, unless its name says the same.
+    pub fn badge(&self, lang: Lang) -> Option<&'static str> {
+        let role = self.role?.label.get(lang);
+        let is_said = self.name == role || (role == "本文" && self.name == "全文");
+        (!is_said).then_some(role)
+    }
+
     /// The words on its button.
     pub fn action(&self) -> Label {
         if self.is_external {

@@ -1,6 +1,7 @@
 //! Which version of a paper the files are, and where the published one is.
 
 use super::{codes, details};
+use crate::doi::ContentClass;
 use crate::{Lang, Node};
 
 pub struct VersionNote {
@@ -13,8 +14,10 @@ pub struct VersionNote {
     pub action: &'static str,
 }
 
+/// None for a thesis, which has no publisher.
 pub fn version_note(record: &Node, lang: Lang) -> Option<VersionNote> {
-    let code = record.text_of("oaire:version")?;
+    let is_thesis = ContentClass::of(record) == Some(ContentClass::Thesis);
+    let code = record.text_of("oaire:version").filter(|_| !is_thesis)?;
     let (ja, en) = match code {
         "AO" => ("査読を受ける前の原稿です。", "This text has not been peer reviewed."),
         "SMUR" => ("査読中の原稿です。", "This is the text as it was sent for peer review."),
