@@ -8,9 +8,11 @@ use bunko_shared::mandate::my_works::{
     MyWorks, ReportedWork, WorkFunding, WorkState, WorksInState,
 };
 use bunko_shared::paging::Page;
-use bunko_shared::workflow::{Action, ActivitySummary};
+use bunko_shared::quick::StartQuickDeposit;
+use bunko_shared::workflow::{Action, Activity, ActivitySummary};
 use bunko_shared::{Lang, Text, authors, doi, paths};
 use leptos::prelude::*;
+use leptos_router::hooks::use_navigate;
 
 use super::missing_papers::citation;
 use crate::accounts::Restricted;
@@ -77,13 +79,31 @@ fn activities(list: &'static str, title: Words) -> AnyView {
 }
 
 fn asked_for(papers: Page<MissingPaper>) -> impl IntoView {
-    let entry = |paper: MissingPaper| view! { <li>{citation(&paper)}</li> };
+    let (submit, navigate) = (Submit::new(), StoredValue::new_local(use_navigate()));
+    let start = move |doi: String| {
+        submit.run(async move {
+            let request = StartQuickDeposit { doi, ..StartQuickDeposit::default() };
+            let activity: Activity = api::post("/quick-deposits", &request).send().await?;
+            navigate.try_with_value(|navigate| {
+                navigate(&paths::activity(&activity.id), Default::default())
+            });
+            Ok(())
+        });
+    };
+    let entry = move |paper: MissingPaper| {
+        // The library's link adds the file to a record that is here, where a deposit would make a twin.
+        let is_offered = state::role() >= Role::Contributor && !paper.lacks_file;
+        let words = t("この論文を自分で登録する", "Deposit this paper yourself");
+        let button = is_offered.then(|| match paper.doi.clone() {
+            Some(doi) => view! { <button type="button" class="button button-small" on:click=move |_| start(doi.clone())>{words}</button> }.into_any(),
+            None => view! { <a class="button button-small" href="/deposit/quick">{words}</a> }.into_any(),
+        });
+        view! { <li>{citation(&paper)}{button}</li> }
+    };
     (papers.total > 0).then(|| view! {
         <h2>{t("図書館が原稿をお願いしている論文", "Manuscripts that the library asks for")}</h2>
-        <p>
-            {t("図書館から届いたリンクで原稿を送れます。", "The library's link takes the manuscript. ")}
-            {(state::role() >= Role::Contributor).then(|| view! { <a href="/deposit/quick">{t("自分で登録することもできます。", "You can also deposit it yourself.")}</a> })}
-        </p>
+        <p>{t("図書館から届いたリンクで原稿を送れます。", "The library's link takes the manuscript.")}</p>
+        <ErrorSummary submit />
         <ul class="work-list">{papers.hits.into_iter().map(entry).collect_view()}</ul>
     })
 }
