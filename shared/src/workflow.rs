@@ -8,6 +8,7 @@ use validator::Validate;
 
 use crate::accounts::{Role, UserName};
 use crate::doi::{Doi, DoiOffer, Grant};
+use crate::files::ItemFile;
 use crate::item_links::{ItemLink, LinkedItem};
 use crate::items::{Deposit, VersionMode};
 use crate::quick::{Agreement, Answers};
@@ -302,6 +303,15 @@ pub struct Draft {
     /// Only a deposit in three steps has these. A draft that is saved without them keeps them.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub quick: Option<Answers>,
+}
+
+impl Draft {
+    /// Whether what a look-up said of this draft still holds for one with that DOI and those files.
+    pub fn has_same_sources(&self, doi: &str, files: &[ItemFile]) -> bool {
+        let is_kept = |own: &ItemFile| files.iter().any(|file| file.sha256 == own.sha256);
+        self.quick.as_ref().is_some_and(|answers| answers.doi == doi)
+            && self.deposit.files.iter().all(is_kept)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -2,7 +2,7 @@
 
 use bunko::program::demo::pdf;
 use bunko_shared::accounts::Role;
-use bunko_shared::quick::JournalPolicy;
+use bunko_shared::quick::{JournalPolicy, Manuscript, VersionPolicy};
 use serde_json::{Value, json};
 
 use crate::deposit::decide;
@@ -124,6 +124,81 @@ async fn only_the_papers_own_doi_is_taken_from_its_pdf() {
     user.post(START, json!({"doi": "10.5556/own", "thesis": true}))
         .await
         .problem(422, "thesis_with_doi");
+}
+
+#[actix_web::test]
+async fn a_pdf_of_another_paper_is_noticed_when_the_doi_comes_first() {
+    let (site, _service, user) = start().await;
+    let activity = address(&user.post(START, json!({"doi": "10.5556/own"})).await.expect(201));
+    let check = format!("{activity}/manuscript-check");
+    for (title, body, named) in [
+        ("1 Seasonal mixing in", "2 Lake Biwa 3 Hanako Mihon, Mihon University", None),
+        ("An earlier title of the same paper", "Hanako Mihon doi:10.5556/OWN.", None),
+        ("Scanned", "1", None),
+        ("Plankton of deep lakes", "Hanako Reidai, Reidai University", Some("paper.pdf")),
+        ("Plankton of deep lakes", "Hanako Reidai 10.5556/cited(1)", Some("10.5556/cited(1)")),
+    ] {
+        let mut file = manuscript(&user, title, body).await;
+        file["object_type"] = json!("fulltext");
+        change(&user, &activity, |draft| draft["deposit"]["files"] = json!([file])).await;
+        let found = user.get(&check).await.expect(200);
+        match named {
+            Some(words) => assert!(found[0]["message"]["en"].as_str().unwrap().contains(words)),
+            None => assert_eq!(found, json!([]), "{title}"),
+        }
+    }
+    assert_eq!(site.admin.get(&check).await.expect(200)[0]["code"], "another_paper");
+    site.user("stranger", Role::Contributor).await.get(&check).await.expect(404);
+}
+
+#[actix_web::test]
+async fn a_failed_look_up_is_forgotten_with_its_doi_and_a_closed_file_needs_no_licence() {
+    let (_site, service, user) = start().await;
+    service.lay_out("/crossref/works/10.5556/typo", 404, "");
+    let activity = address(&user.post(START, json!({"doi": "10.5556/typo"})).await.expect(201));
+    add_file(&user, &activity, "paper.pdf", "fulltext").await;
+    add_file(&user, &activity, "patients.csv", "dataset").await;
+    assert_eq!(each(&user.get(&activity).await.expect(200)["findings"], "severity"), ["warning"]);
+    change(&user, &activity, |draft| {
+        draft["deposit"]["metadata"]["title"] = json!([{"value": TITLE, "xml:lang": "en"}]);
+        let closed = json!({"open": "closed"});
+        draft["quick"] =
+            json!({"doi": "10.5556/own", "version": "accepted", "text": closed, "data": closed});
+    })
+    .await;
+    assert_eq!(user.get(&activity).await.expect(200)["findings"], json!([]));
+    let files = submit(&user, &activity).await.expect(200)["draft"]["deposit"]["files"].take();
+    assert_eq!(each(&files, "access"), ["not_published", "not_published"]);
+}
+
+#[test]
+fn answers_that_go_against_a_journals_policy_are_named() {
+    let allowed = VersionPolicy {
+        version: Manuscript::Accepted,
+        allowed: Some(true),
+        embargo_months: Some(12),
+        funded_embargo_months: None,
+        licence: "CC BY-NC".to_owned(),
+        notes: String::new(),
+    };
+    let forbidden = VersionPolicy { allowed: Some(false), ..allowed.clone() };
+    let later = |day: &str| json!({"open": "later", "opens_on": day, "licence": "CC-BY-NC-4.0"});
+    for (policy, issued, answer, expected) in [
+        (&forbidden, "2020", json!({"open": "now"}), "policy_forbids_version"),
+        (&forbidden, "2020", later("2999-01-01"), "policy_forbids_version"),
+        (&forbidden, "2020", json!({"open": "closed"}), ""),
+        (&allowed, "2026-03-15", json!({"open": "now"}), "policy_embargo"),
+        (&allowed, "2026-03-15", later("2027-03-14"), "policy_embargo"),
+        (&allowed, "2026-03-15", later("2027-03-15"), ""),
+        (&allowed, "", json!({"open": "now"}), "policy_embargo"),
+        (&allowed, "2020", json!({"open": "now", "licence": ""}), ""),
+        (&allowed, "2020", json!({"open": "now", "licence": "CC-BY-4.0"}), "policy_licence"),
+    ] {
+        let sharing = serde_json::from_value(answer.clone()).unwrap();
+        let found = policy.objections(&sharing, issued, false, "2026-12-01".parse().unwrap());
+        let codes = String::from_iter(found.into_iter().map(|finding| finding.code));
+        assert_eq!(codes, expected, "{issued} {answer}");
+    }
 }
 
 #[actix_web::test]
@@ -302,8 +377,11 @@ async fn the_terms_are_kept_as_agreed_and_no_flow_skips_the_library() {
 }
 
 #[actix_web::test]
-async fn a_thesis_whose_full_text_waits_needs_a_summary() {
+async fn a_thesis_needs_its_author_and_a_summary_while_its_full_text_waits() {
     let (site, _service, user) = start().await;
+    let mut profile = site.guest.get("/api/v1/site").await.expect(200)["profile"].take();
+    profile["institution"] = json!({"ja": "見本大学", "en": ""});
+    site.admin.put("/api/v1/site/profile", profile).await.expect(200);
     let activity = address(&user.post(START, json!({"thesis": true})).await.expect(201));
     for (name, object_type) in [("a.pdf", "abstract"), ("b.pdf", "other"), ("c.pdf", "fulltext")] {
         add_file(&user, &activity, name, object_type).await;
@@ -316,8 +394,10 @@ async fn a_thesis_whose_full_text_waits_needs_a_summary() {
     .await;
     assert_eq!(
         each(&submit(&user, &activity).await.expect(422)["errors"], "code"),
-        ["no_thesis_summary"]
+        ["no_thesis_author", "no_thesis_summary"]
     );
+    let author = json!([{"jpcoar:creatorName": [{"value": "見本, 花子", "xml:lang": "ja"}]}]);
+    change(&user, &activity, |draft| draft["deposit"]["metadata"]["creator"] = author).await;
     add_file(&user, &activity, "d.pdf", "summary").await;
     submit(&user, &activity).await.expect(200);
     decide(&site.admin, &activity, json!({"indexes": [1]})).await;
@@ -325,7 +405,12 @@ async fn a_thesis_whose_full_text_waits_needs_a_summary() {
     let labels = Vec::from_iter(each(&files, "file").into_iter().map(|file| &file["label"]));
     assert_eq!(labels, ["要旨", "審査結果の要旨", "全文", "要約"]);
     assert_eq!(each(&files, "downloadable"), [true, true, false, true]);
-    assert!(harvested(&site).await.contains(">doctoral thesis<"));
+    let feed = harvested(&site).await;
+    assert!(feed.contains(">doctoral thesis<"));
+    assert!(feed.contains(">見本大学</jpcoar:degreeGrantorName>"), "{feed}");
+    let page = site.guest.get("/records/1?lang=ja").await.text();
+    let shown = ["version-note\"", "file-role\"", "審査結果の要旨"].map(|words| page.contains(words));
+    assert_eq!(shown, [false, false, true], "{page}");
 }
 
 #[actix_web::test]

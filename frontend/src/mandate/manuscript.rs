@@ -179,7 +179,9 @@ fn questions(answers: RwSignal<SentManuscript>) -> AnyView {
         {move || is_later.get().then(|| view! {
             <DateField label=t("公開を始める日", "The day on which it opens") pointer="/text/opens_on" value=bind!(answers, text.opens_on) />
         })}
-        <SelectField label=t("ライセンス", "Licence") pointer="/text/licence" value=licence options required=true />
+        <div hidden=move || answers.read().text.open == Some(Openness::Closed)>
+            <SelectField label=t("ライセンス", "Licence") pointer="/text/licence" value=licence options required=true />
+        </div>
     }
     .into_any()
 }

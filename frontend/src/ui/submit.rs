@@ -24,11 +24,17 @@ const NO_SUCH_DAY: Message = Message::new(
 pub struct Submit {
     pub busy: RwSignal<bool>,
     pub problem: RwSignal<Option<Box<Problem>>>,
+    /// Whether the problem last changed because the user is mending it.
+    is_being_mended: StoredValue<bool>,
 }
 
 impl Submit {
     pub fn new() -> Self {
-        Self { busy: RwSignal::new(false), problem: RwSignal::new(None) }
+        Self {
+            busy: RwSignal::new(false),
+            problem: RwSignal::new(None),
+            is_being_mended: StoredValue::new(false),
+        }
     }
 
     /// Does nothing while an earlier run is under way, which makes a double click harmless.
@@ -42,9 +48,24 @@ impl Submit {
         }
         self.busy.set(true);
         spawn_local(async move {
-            self.problem.try_set(work.await.err());
+            self.report(work.await.err());
             self.busy.try_set(false);
         });
+    }
+
+    fn report(self, problem: Option<Box<Problem>>) {
+        self.is_being_mended.try_set_value(false);
+        self.problem.try_set(problem);
+    }
+
+    /// Takes errors away, and the problem with the last of them. The focus stays where it is.
+    pub fn drop_errors(self, is_mended: impl Fn(&Finding) -> bool) {
+        let Some(mut problem) = self.problem.get_untracked() else { return };
+        if problem.errors.iter().any(&is_mended) {
+            problem.errors.retain(|error| !is_mended(error));
+            self.is_being_mended.set_value(true);
+            self.problem.set((!problem.errors.is_empty()).then_some(problem));
+        }
     }
 
     /// Whether an error is at one of the pointers, or below it.
@@ -80,7 +101,7 @@ pub fn Form(
         let unfinished = form.query_selector("[type=date]:invalid");
         match unfinished.ok().flatten().and_then(|input| input.get_attribute("data-pointer")) {
             Some(pointer) => {
-                submit.problem.set(Submit::require_valid(vec![NO_SUCH_DAY.at(pointer)]).err())
+                submit.report(Submit::require_valid(vec![NO_SUCH_DAY.at(pointer)]).err())
             }
             None => on_submit.run(()),
         }
@@ -133,7 +154,11 @@ pub fn ErrorSummary(submit: Submit) -> impl IntoView {
     };
     move || {
         submit.problem.get().map(|problem| {
-            focus_soon("dialog[open] .error-summary, body:not(:has(dialog[open])) .error-summary");
+            if submit.is_being_mended.try_get_value() != Some(true) {
+                focus_soon(
+                    "dialog[open] .error-summary, body:not(:has(dialog[open])) .error-summary",
+                );
+            }
             let prefix = untrack(lang).pick("エラー: ", "Error: ");
             document()
                 .set_title(&format!("{prefix}{}", document().title().trim_start_matches(prefix)));

@@ -8,7 +8,7 @@ use leptos::prelude::*;
 use super::conversation::Conversation;
 use super::correction::Correction;
 use super::decisions::Step;
-use super::quick::Filing;
+use super::quick::{Filing, PolicyCheck, manuscript_check};
 use super::review::Review;
 use crate::i18n::{label, t, text};
 use crate::irdb::IrdbPanel;
@@ -17,6 +17,7 @@ use crate::ui::{ConfirmButton, Form, Load};
 #[component]
 pub fn Approval(step: Step, conversation: Conversation) -> impl IntoView {
     let (correction, filing) = (Correction::new(step), Filing::of(step));
+    let policy = PolicyCheck::of(step);
     let review = move || {
         (!correction.is_open.get())
             .then(|| untrack(|| view! { {correction.buttons()}<Review step /> }))
@@ -24,15 +25,16 @@ pub fn Approval(step: Step, conversation: Conversation) -> impl IntoView {
     // There is no decision to press while the form is open, so an unsaved correction is never passed over.
     let work = move || match correction.is_open.get() {
         true => untrack(|| correction.form()),
-        false => {
-            untrack(|| (conversation.history(), decision(step, conversation, filing)).into_any())
-        }
+        false => untrack(|| {
+            (conversation.history(), decision(step, conversation, filing, policy)).into_any()
+        }),
     };
     let reader = pdf_reader(step);
     let class = if reader.is_some() { "approval" } else { "narrow" };
     view! {
         <div class=class>
             <div>
+                {policy.map(|policy| (manuscript_check(step), policy.warnings(), policy.panel()))}
                 {duplicates(step)}
                 <IrdbPanel item_type=step.item_type.get_value() deposit=correction.deposit go=Callback::new(move |pointer| correction.open_at(pointer)) />
                 {review}
@@ -43,7 +45,12 @@ pub fn Approval(step: Step, conversation: Conversation) -> impl IntoView {
     }
 }
 
-fn decision(step: Step, conversation: Conversation, filing: Option<Filing>) -> AnyView {
+fn decision(
+    step: Step,
+    conversation: Conversation,
+    filing: Option<Filing>,
+    policy: Option<PolicyCheck>,
+) -> AnyView {
     let decide = move |decision: Decision| {
         let comment = conversation.comment.get_untracked();
         let revision = step.activity.read_value().revision;
@@ -73,6 +80,7 @@ fn decision(step: Step, conversation: Conversation, filing: Option<Filing>) -> A
             {filing.map(Filing::fields)}
             {conversation.field()}
             <p><button type="button" class="button button-small" on:click=move |_| conversation.send(step.submit)>{t("コメントだけ送る", "Send only the comment")}</button></p>
+            {policy.map(PolicyCheck::warnings)}
             <div class="actions">
                 <button class="button button-primary">{t("承認する", "Approve")}</button>
                 <button type="button" class="button" on:click=move |_| decide(Decision::Return)>{t("差し戻す", "Return")}</button>

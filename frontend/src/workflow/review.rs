@@ -11,7 +11,7 @@ use leptos::prelude::*;
 use super::changes::changes;
 use super::decisions::Step;
 use super::links::link_list;
-use crate::i18n::{t, text};
+use crate::i18n::{label, t, text};
 use crate::items::{Metadata, marked_fields};
 use crate::ui::outline::Outline;
 use crate::ui::{Load, index_path};
@@ -19,7 +19,13 @@ use crate::ui::{Load, index_path};
 #[component]
 pub fn Review(step: Step) -> impl IntoView {
     let (activity, item_type) = (step.activity.get_value(), step.item_type.get_value());
-    let is_quick = activity.draft.quick.is_some();
+    let parts: &[Part] = match &activity.draft.quick {
+        Some(answers) if answers.thesis => {
+            &[Part::Abstract, Part::Examination, Part::FullText, Part::Summary, Part::Data]
+        }
+        Some(_) => &[Part::FullText, Part::Data],
+        None => &[],
+    };
     let mut deposit = activity.draft.deposit;
     validate::tidy(&item_type, &mut deposit);
     let fields = marked_fields(item_type.fields, &mut deposit.metadata);
@@ -39,13 +45,13 @@ pub fn Review(step: Step) -> impl IntoView {
                 .unwrap_or_default();
             let licence =
                 file.known_licence().map_or(file.licence.as_str(), |term| term.label.get(lang));
-            let is_data = is_quick && Part::Data.has(&file);
-            let data = if is_data { Part::Data.label().get(lang) } else { "" };
-            let more = [licence, data].into_iter().filter(|words| !words.is_empty());
-            let more = String::from_iter(more.flat_map(|words| [", ", words]));
+            let more = if licence.is_empty() { String::new() } else { format!(", {licence}") };
             format!(" {}, {}{day}{more}", readable_size(file.size), file.access.label().get(lang))
         });
-        view! { <div><a href=href rel="external" target="_blank">{file.name}</a><span class="muted">{text(notes)}</span></div> }
+        let part = parts.iter().find(|part| part.has(&file));
+        let role = part
+            .map(|part| view! { <span class="badge file-role">{label(part.label())}</span>" " });
+        view! { <div>{role}<a href=href rel="external" target="_blank">{file.name}</a><span class="muted">{text(notes)}</span></div> }
     };
     let opening = match (deposit.public, deposit.publish_date) {
         (false, _) => t("非公開", "Private"),

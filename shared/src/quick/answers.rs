@@ -4,6 +4,7 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 use super::parts::{Part, RELATION, fill, relate};
+use crate::authors::CREATOR;
 use crate::files::{FileAccess, ItemFile};
 use crate::item_types::ItemType;
 use crate::items::Deposit;
@@ -22,6 +23,11 @@ const NO_SUMMARY: Message = Message::new(
     "no_thesis_summary",
     "全文をすぐに公開しないときは、代わりに公開する要約が必要です。前の画面で要約のファイルを選んでください",
     "While the full text is not open, a summary is published in its place. Go back and choose the summary's file",
+);
+const NO_AUTHOR: Message = Message::new(
+    "no_thesis_author",
+    "論文の著者 (学位を受けた人) の氏名を入力してください",
+    "Enter the name of the thesis's author",
 );
 const BAD_DOI: Message = Message::new(
     "not_a_doi",
@@ -134,12 +140,18 @@ impl Sharing {
         file.licence = self.licence.clone().unwrap_or_default();
     }
 
-    fn unanswered(&self, pointer: &str, today: NaiveDate) -> impl Iterator<Item = Finding> {
+    fn unanswered(
+        &self,
+        pointer: &str,
+        needs_licence: bool,
+        today: NaiveDate,
+    ) -> impl Iterator<Item = Finding> {
         let lacks_day = self.open == Some(Openness::Later) && self.opens_on <= Some(today);
         let faults = [
             self.open.is_none().then(|| NO_OPENNESS.at(format!("{pointer}/open"))),
             lacks_day.then(|| NO_DAY.at(format!("{pointer}/opens_on"))),
-            self.licence.is_none().then(|| NO_LICENCE.at(format!("{pointer}/licence"))),
+            (needs_licence && self.licence.is_none())
+                .then(|| NO_LICENCE.at(format!("{pointer}/licence"))),
         ];
         faults.into_iter().flatten()
     }
@@ -185,6 +197,14 @@ impl Answers {
         doi::bare(&typed_ids::doi(&self.doi))
     }
 
+    /// A closed file needs none. A thesis always does, for the parts that are open.
+    pub fn needs_licence(&self, part: Part) -> bool {
+        match part {
+            Part::Data => self.data.open != Some(Openness::Closed),
+            _ => self.thesis || self.text.open != Some(Openness::Closed),
+        }
+    }
+
     /// What the first step still lacks. Indexes are left to staff.
     pub fn check_work(&self, item_type: &ItemType, deposit: &Deposit) -> Vec<Finding> {
         let has = |part: Part| deposit.files.iter().any(|file| part.has(file));
@@ -197,6 +217,18 @@ impl Answers {
             findings.push(BAD_DOI.at("/quick/doi"));
         }
         findings.extend(validate::check(item_type, deposit));
+        if let Some(pointer) = item_type.pointer_for(CREATOR).filter(|_| self.thesis) {
+            let record = record::describe(item_type, &deposit.metadata);
+            let is_named = |creator: &Node| {
+                ["jpcoar:creatorName", "jpcoar:familyName"]
+                    .iter()
+                    .any(|name| creator.text_of(name).is_some())
+            };
+            let is_told = findings.iter().any(|told| told.pointer.as_ref() == Some(&pointer));
+            if !is_told && !record.all(CREATOR).iter().any(is_named) {
+                findings.push(NO_AUTHOR.at(pointer));
+            }
+        }
         findings.retain(|finding| finding.code != validate::NO_INDEX.code);
         findings
     }
@@ -209,13 +241,18 @@ impl Answers {
             findings.push(NO_VERSION.at("/quick/version"));
         }
         let is_asked = |finding: &Finding| has(Part::FullText) || finding.code == NO_LICENCE.code;
-        findings.extend(self.text.unanswered("/quick/text", today).filter(is_asked));
+        let text = self.text.unanswered("/quick/text", self.needs_licence(Part::FullText), today);
+        findings.extend(text.filter(is_asked));
         let is_withheld = matches!(self.text.open, Some(Openness::Later | Openness::Closed));
         if self.thesis && is_withheld && !has(Part::Summary) {
             findings.push(NO_SUMMARY.at("/quick/text/open"));
         }
         if has(Part::Data) {
-            findings.extend(self.data.unanswered("/quick/data", today));
+            findings.extend(self.data.unanswered(
+                "/quick/data",
+                self.needs_licence(Part::Data),
+                today,
+            ));
         }
         findings
     }

@@ -11,6 +11,7 @@ pub mod entities;
 pub mod held;
 mod jalc;
 pub mod listing;
+mod manuscript_check;
 mod markup;
 mod pace;
 mod printed_doi;

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use bunko_shared::{Node, analyzer, doi, typed};
 use regex::Regex;
 
+pub const PAGES_READ: usize = 2;
 /// How many letters of a journal's masthead may come before the title.
 const MASTHEAD: usize = 400;
 /// How many letters after the title an author's name must have come within.
@@ -76,6 +77,14 @@ pub fn is_first_page_of(work: &Node, page: &str) -> bool {
             && names.first().is_some_and(|first| !is_cited_after(before, first))
     };
     work.all("dc:title").iter().map(|title| analyzer::letters(&title.text)).any(is_heading)
+}
+
+/// Whether one of the work's titles is anywhere on the pages. A manuscript's line numbers may cut
+/// through it, so digits do not count.
+pub fn has_title_of(work: &Node, pages: &[String]) -> bool {
+    let letters = |text: &str| analyzer::letters(text).replace(char::is_numeric, "");
+    let text = letters(&pages.concat());
+    work.all("dc:title").iter().any(|title| text.contains(&letters(&title.text)))
 }
 
 /// Whether the first author's name comes shortly before the title. Two letters of the alphabet, as

@@ -18,7 +18,6 @@ use crate::records::workflow::quick::{self, Beginning, Begun};
 use crate::records::{authors, files};
 use crate::site::http::{Json, SignedIn, with_etag};
 
-const PAGES_READ: usize = 2;
 /// A page of references would otherwise keep the depositor waiting.
 const DOIS_TRIED: usize = 4;
 
@@ -89,7 +88,7 @@ fn warning(error: &Error) -> Finding {
 }
 
 async fn recognise(app: &App, file: &ItemFile, beginning: &mut Beginning) -> Result<()> {
-    let pages = first_pages::read(app, file, PAGES_READ).await?;
+    let pages = first_pages::read(app, file, printed_doi::PAGES_READ).await?;
     let (mut own, mut outage) = (Vec::new(), None);
     for doi in printed_doi::all_in(&pages).into_iter().take(DOIS_TRIED) {
         let mut title = String::new();

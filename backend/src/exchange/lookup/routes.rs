@@ -23,6 +23,7 @@ pub fn configure(routes: &mut Routes<'_, '_>) {
         .service(list_achievements)
         .service(look_up_achievement)
         .service(list_similar_works)
+        .service(super::manuscript_check::check_manuscript)
         .service(super::quick_deposit::start_quick_deposit)
         .service(super::scpj::look_up_journal_policy);
 }

@@ -108,6 +108,11 @@ impl Activity {
                 }
             }
         }
+        if let Some(answers) = &draft.quick
+            && !self.draft.has_same_sources(&answers.doi, &draft.deposit.files)
+        {
+            self.findings.retain(Finding::is_error);
+        }
         self.draft = draft;
         Ok(())
     }

@@ -86,6 +86,7 @@ const OPENED: &[(&[Scope], &[&str])] = &[
         "GET /api/v1/activities/*/duplicates",
         "GET /api/v1/activities/*/files/*",
         "POST /api/v1/activities/*/lease",
+        "GET /api/v1/activities/*/manuscript-check",
         "POST /api/v1/activities/*/suffix-check",
         "POST /api/v1/approvals",
         "POST /api/v1/quick-deposits",

@@ -40,7 +40,7 @@ impl Progress {
 /// `take` gets at least one file, and only one unless `multiple`.
 pub fn chooser(
     id: &'static str,
-    name: Words,
+    prompt: Words,
     multiple: bool,
     progress: Progress,
     take: impl Fn(Vec<File>) + Copy + 'static,
@@ -69,9 +69,9 @@ pub fn chooser(
     let id = format!("choose-{id}");
     view! {
         <div class="drop-zone" on:dragover=|event| event.prevent_default() on:drop=dropped>
-            <label for=id.clone()>{name}{t(" を選ぶか、ここにドロップしてください", ": choose it, or drop it here")}</label>
+            <label for=id.clone()>{prompt}</label>
             <input id=id type="file" multiple=multiple on:change=chosen />
-            {move || progress.done.get().map(|done| view! { <progress value=done aria-label=name /> })}
+            {move || progress.done.get().map(|done| view! { <progress value=done aria-label=t("送信中", "Sending") /> })}
             {move || progress.failure.get().map(|failure| view! { <p class="field-error" role="alert">{text(failure)}</p> })}
         </div>
     }
@@ -140,7 +140,7 @@ pub fn place(quick: Quick, part: Part, name: Words, hint: Option<Words>) -> AnyV
     view! {
         <FieldGroup label=name pointer=format!("/files/{}", part.object_type()) nostrip:hint=hint>
             {move || own.get().into_iter().map(entry).collect_view()}
-            {move || is_wanting.get().then(|| chooser(part.object_type(), t("ファイル", "A file"), part == Part::Data, progress, take))}
+            {move || is_wanting.get().then(|| chooser(part.object_type(), t("ファイルを選ぶか、ここにドロップしてください", "Choose a file, or drop it here"), part == Part::Data, progress, take))}
         </FieldGroup>
     }
     .into_any()

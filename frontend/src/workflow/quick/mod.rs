@@ -3,6 +3,7 @@
 
 mod files;
 mod filing;
+mod manuscript_check;
 mod outcome;
 mod page;
 mod policy;
@@ -14,7 +15,9 @@ mod steps;
 mod work;
 
 pub use filing::Filing;
+pub use manuscript_check::manuscript_check;
 pub use outcome::agreements;
 pub use page::{is_shown_for, page};
+pub use policy::PolicyCheck;
 pub use settings::deposit_settings_screen;
 pub use start::QuickStartPage;

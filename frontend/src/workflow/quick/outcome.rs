@@ -5,6 +5,7 @@ use bunko_shared::quick::Agreement;
 use bunko_shared::workflow::{Activity, ActivityStatus, Decide, Decision};
 use leptos::prelude::*;
 
+use super::manuscript_check::manuscript_check;
 use super::read_over::summary;
 use super::steps::Quick;
 use crate::api;
@@ -44,6 +45,7 @@ pub fn outcome(step: Step) -> AnyView {
         {news}
         <p class="muted small">{t("受付番号: ", "Reference: ")}{activity.id}</p>
         {unsent(step)}
+        {manuscript_check(step)}
         {move || summary(quick)}
         {agreements(activity.agreements)}
         {withdrawal(step)}

@@ -6,9 +6,11 @@ use bunko_shared::{Finding, paths, validate};
 use leptos::prelude::*;
 use leptos_router::hooks::use_navigate;
 
+use super::manuscript_check::saved_manuscript_check;
 use super::outcome::{outcome, withdrawal};
+use super::policy::objections_to;
 use super::questions::questions;
-use super::read_over::{summary, terms};
+use super::read_over::{missing_degree_details, summary, terms};
 use super::steps::{Quick, SETTINGS, heading};
 use super::work::{already_here, work};
 use crate::deposit::Autosave;
@@ -64,6 +66,28 @@ fn first_fault(quick: Quick, reached: usize) -> Option<(usize, Vec<Finding>)> {
         .find(|(at, faults)| *at <= reached && !faults.is_empty())
 }
 
+/// Takes each error away as soon as its cause is gone.
+fn drop_mended_errors(quick: Quick, is_agreed: RwSignal<bool>) {
+    let submit = quick.step.submit;
+    let has_problem = Memo::new(move |_| submit.problem.read().is_some());
+    Effect::new(move |before: Option<Vec<Finding>>| {
+        if !has_problem.get() {
+            return Vec::new();
+        }
+        let (item_type, answers) = (quick.step.item_type.read_value(), quick.answers.get());
+        let mut deposit = quick.deposit.get();
+        validate::tidy(&item_type, &mut deposit);
+        let mut faults = answers.check_work(&item_type, &deposit);
+        faults.extend(answers.unanswered(&deposit, untrack(state::site).today));
+        faults.extend((quick.uploading.get() > 0).then(|| STILL_UPLOADING.into()));
+        faults.extend((!is_agreed.get()).then(|| NOT_AGREED.at("/terms")));
+        // What only the server can find was not among them before either, and stays.
+        let before = before.unwrap_or_default();
+        submit.drop_errors(|error| before.contains(error) && !faults.contains(error));
+        faults
+    });
+}
+
 fn three_steps(step: Step) -> AnyView {
     let activity = step.activity.get_value();
     let autosave = Autosave::new(activity.clone(), step.item_type.get_value(), step.load);
@@ -89,6 +113,7 @@ fn three_steps(step: Step) -> AnyView {
     };
     let (settings, is_agreed) =
         (Load::<DepositSettings>::new(|| SETTINGS.to_owned()), RwSignal::new(false));
+    drop_mended_errors(quick, is_agreed);
     let next = move || {
         let at = current.get_untracked();
         step.submit.run(async move {
@@ -131,7 +156,7 @@ fn three_steps(step: Step) -> AnyView {
             match at {
             0 => work(quick, autosave),
             1 => questions(quick),
-            _ => view! { {already_here(quick, autosave)}{move || summary(quick)}{terms(settings, is_agreed)} }.into_any(),
+            _ => view! { {already_here(quick, autosave)}{saved_manuscript_check(quick, autosave)}{objections_to(quick)}{missing_degree_details(quick)}{move || summary(quick)}{terms(settings, is_agreed)} }.into_any(),
         }
         })
     };

@@ -1,14 +1,15 @@
 //! The journal's policy, beside the questions that it bears on.
 
-use bunko_shared::quick::{JournalPolicy, VersionPolicy};
-use bunko_shared::{Node, Text, display, paths};
+use bunko_shared::quick::{JournalPolicy, Manuscript, Part, Sharing, VersionPolicy};
+use bunko_shared::{Finding, Node, Text, display, paths, record};
 use chrono::NaiveDate;
 use leptos::prelude::*;
 
-use super::steps::Quick;
-use crate::i18n::{label, t, text};
+use super::steps::{Quick, warnings};
+use crate::i18n::{Words, label, t, text};
 use crate::state;
 use crate::ui::Load;
+use crate::workflow::decisions::Step;
 
 #[derive(Clone, Copy)]
 pub struct Policy {
@@ -18,7 +19,10 @@ pub struct Policy {
 
 impl Policy {
     pub fn of(quick: Quick) -> Self {
-        let record = Memo::new(move |_| quick.record());
+        Self::new(Memo::new(move |_| quick.record()))
+    }
+
+    fn new(record: Memo<Node>) -> Self {
         let path = move || {
             let record = record.read();
             let issns = record.all("jpcoar:sourceIdentifier").iter().map(|id| id.text.as_str());
@@ -83,7 +87,39 @@ impl Policy {
         Text { ja, en }
     }
 
-    pub fn panel(self) -> AnyView {
+    fn objections(self, version: Option<Manuscript>, sharing: &Sharing) -> Vec<Finding> {
+        let (policy, record) = (self.get(), self.record.get());
+        let own = policy.as_ref().zip(version).and_then(|(policy, version)| policy.of(version));
+        let (issued, today) =
+            (display::issued(&record).unwrap_or_default(), untrack(state::site).today);
+        own.map(|own| own.objections(sharing, issued, self.is_funded(), today)).unwrap_or_default()
+    }
+
+    /// What in the depositor's answers goes against it. They may have the publisher's leave, so it
+    /// stops nothing.
+    pub fn warning(self, quick: Quick) -> AnyView {
+        let objections = Memo::new(move |_| {
+            let (answers, deposit) = (quick.answers.read(), quick.deposit.read());
+            let file = deposit.files.iter().find(|file| Part::FullText.has(file));
+            let corrected = file.and_then(|file| answers.correction_of(file));
+            let corrected = corrected.map(|file| Sharing::of(file, untrack(state::site).today));
+            self.objections(answers.version, corrected.as_ref().unwrap_or(&answers.text))
+        });
+        let warning = move || {
+            let objections = Some(objections.get()).filter(|found| !found.is_empty())?;
+            Some(view! {
+                <div class="notice notice-warn">
+                    {objections.into_iter().map(|found| view! { <p><strong>{text(found.message)}</strong></p> }).collect_view()}
+                    <p>{t("出版社の許可を得ていなければ、版、公開の時期、ライセンスを見直してください。",
+                          "Unless the publisher has given you leave, look again at the version, the opening and the licence.")}</p>
+                </div>
+            })
+        };
+        view! { <div role="status">{warning}</div> }.into_any()
+    }
+
+    /// `unknown` stands in for a policy that SCPJ does not give.
+    pub fn panel(self, unknown: Words) -> AnyView {
         let row = move |version: VersionPolicy| {
             let terms =
                 [&version.licence, &version.notes].into_iter().filter(|words| !words.is_empty());
@@ -105,12 +141,55 @@ impl Policy {
             (None, problem) => view! {
                 <p class="muted" hidden={problem.is_none() && self.load.data.read().is_none()}>
                     {problem.as_ref().map(|problem| view! { {text(problem.message.clone())}<br /> })}
-                    {t("この雑誌の方針は分かりません。出版社との契約を確かめてください。図書館も公開の前に確認します。",
-                       "This journal's policy is not known here. Look at your agreement with the publisher. The library checks it too.")}
+                    {unknown}
                 </p>
             }.into_any(),
         }
         };
         content.into_any()
+    }
+}
+
+/// For the last step.
+pub fn objections_to(quick: Quick) -> Option<AnyView> {
+    (!quick.is_thesis()).then(|| Policy::of(quick).warning(quick))
+}
+
+/// The policy as the approver sees it, held against the files as they would be published.
+#[derive(Clone, Copy)]
+pub struct PolicyCheck {
+    step: Step,
+    policy: Policy,
+}
+
+impl PolicyCheck {
+    /// None for a thesis, and for a deposit from the full form.
+    pub fn of(step: Step) -> Option<Self> {
+        let draft = step.activity.read_value().draft.clone();
+        draft.quick.filter(|answers| !answers.thesis)?;
+        let record = record::describe(&step.item_type.read_value(), &draft.deposit.metadata);
+        Some(Self { step, policy: Policy::new(Memo::new(move |_| record.clone())) })
+    }
+
+    pub fn panel(self) -> AnyView {
+        self.policy.panel(t(
+            "この雑誌の方針は分かりません。承認の前に、出版社の規定を確かめてください。",
+            "This journal's policy is not known here. Check the publisher's terms before you approve.",
+        ))
+    }
+
+    pub fn warnings(self) -> AnyView {
+        let draft = self.step.activity.read_value().draft.clone();
+        let version = draft.quick.and_then(|answers| answers.version);
+        let found = move || {
+            let mut found = Vec::new();
+            for file in draft.deposit.files.iter().filter(|file| Part::FullText.has(file)) {
+                let sharing = Sharing::of(file, untrack(state::site).today);
+                found.extend(self.policy.objections(version, &sharing));
+            }
+            found.dedup();
+            warnings(found)
+        };
+        found.into_any()
     }
 }

@@ -48,19 +48,31 @@ pub fn questions(quick: Quick) -> AnyView {
         true => t("全文は、いつ公開できますか", "When may the full text be open?"),
         false => t("いつ公開できますか", "When may it be open?"),
     };
+    let unknown = t(
+        "この雑誌の方針は分かりません。出版社との契約を確かめてください。図書館も公開の前に確認します。",
+        "This journal's policy is not known here. Look at your agreement with the publisher. The library checks it too.",
+    );
+    let which = match quick.is_thesis() {
+        true => t(
+            "公開するファイルに、どのライセンスを付けますか",
+            "Which licence do the open files have?",
+        ),
+        false => t("どのライセンスを付けますか", "Which licence does it have?"),
+    };
     let about_data = move || {
         has_data.get().then(|| untrack(|| view! {
         <TextField label=t("データの題名", "The data's title") pointer="/quick/data_title" value=bind!(answers, data_title)
             hint=t("空欄なら、論文の題名から付けます", "Left empty, it is named after the paper") />
         {openness(Part::Data, t("データは、いつ公開できますか", "When may the data be open?"), data, Signal::stored(None), Signal::stored(None))}
-        {licence(Part::Data, t("データのライセンスはどれですか", "Which licence does the data have?"), data)}
+        {licence(quick, Part::Data, t("データのライセンスはどれですか", "Which licence does the data have?"), data)}
     }))
     };
     view! {
-        {policy.map(|policy| (policy.panel(), version(answers, policy)))}
+        {policy.map(|policy| (policy.panel(unknown), version(answers, policy)))}
         {quick.is_thesis().then(|| view! { <p class="notice">{t("要旨、審査結果の要旨、要約は、図書館の確認が済むとすぐに公開されます。", "The abstract, the examiners' report and the summary are open as soon as the library has checked them.")}</p> })}
         {untrack(|| has(Part::FullText)).then(|| openness(Part::FullText, when, own, advice.into(), proposed_day.into()))}
-        {licence(Part::FullText, t("どのライセンスを付けますか", "Which licence does it have?"), own)}
+        {policy.map(|policy| policy.warning(quick))}
+        {licence(quick, Part::FullText, which, own)}
         {grants(quick)}
         {place(quick, Part::Data, t("根拠となるデータはありますか", "Is there data behind it?"), Some(t(
             "あれば追加してください。データは独立したページで公開され、論文と相互にリンクします。なければ、そのまま進みます。",
@@ -141,7 +153,20 @@ fn openness(
     .into_any()
 }
 
-fn licence(part: Part, question: Words, sharing: Bind<Sharing>) -> AnyView {
+/// Asked only of what will be open. What was said before a file was closed is asked afresh.
+fn licence(quick: Quick, part: Part, question: Words, sharing: Bind<Sharing>) -> AnyView {
+    let is_needed = Memo::new(move |_| quick.answers.read().needs_licence(part));
+    Effect::new(move |was_needed: Option<bool>| {
+        let is_needed = is_needed.get();
+        if was_needed.is_some_and(|was_needed| was_needed != is_needed) {
+            sharing.set.run(Sharing { licence: None, ..sharing.get.get_untracked() });
+        }
+        is_needed
+    });
+    (move || is_needed.get().then(|| untrack(|| licences(part, question, sharing)))).into_any()
+}
+
+fn licences(part: Part, question: Words, sharing: Bind<Sharing>) -> AnyView {
     let group = if part == Part::Data { "data-licence" } else { "licence" };
     let offered = LICENCES.iter().map(|(id, _)| *id).filter(|id| part == Part::Data || *id != CC0);
     let mut ids = Vec::from_iter(offered.map(str::to_owned));

@@ -3,11 +3,11 @@
 use bunko_shared::files::ItemFile;
 use bunko_shared::quick::{DepositSettings, Openness, Part, Sharing};
 use bunko_shared::workflow::ActivityStatus;
-use bunko_shared::{Text, display};
+use bunko_shared::{Text, display, paths};
 use leptos::prelude::*;
 
 use super::questions::{grant_lines, licence_name};
-use super::steps::Quick;
+use super::steps::{DEGREE_DETAILS, Quick};
 use super::work::citation;
 use crate::i18n::{Words, label, t, text};
 use crate::state;
@@ -35,8 +35,10 @@ fn correction(file: &ItemFile) -> AnyView {
         Some(_) => opening(&sharing),
         None => t("限られた人にだけ公開する", "Open only to some readers"),
     };
+    let is_closed = sharing.open == Some(Openness::Closed);
+    let licence = (!is_closed).then(|| view! { " · "{licence_name(&file.licence)} });
     view! {
-        <div class="hint">{t("このファイルは、図書館の設定のままになります: ", "This file stays as the library set it: ")}{opens}" · "{licence_name(&file.licence)}</div>
+        <div class="hint">{t("このファイルは、図書館の設定のままになります: ", "This file stays as the library set it: ")}{opens}{licence}</div>
     }
     .into_any()
 }
@@ -67,7 +69,9 @@ pub fn summary(quick: Quick) -> AnyView {
     rows.extend(
         links(Part::FullText).map(|_| row(t("全文の公開", "Opening"), opening(&answers.text))),
     );
-    rows.push(row(t("ライセンス", "Licence"), licence(&answers.text)));
+    if answers.needs_licence(Part::FullText) {
+        rows.push(row(t("ライセンス", "Licence"), licence(&answers.text)));
+    }
     let grants = grant_lines(quick);
     rows.push(match grants.is_empty() {
         true => row(t("助成金", "Grants"), t("なし", "None")),
@@ -78,12 +82,37 @@ pub fn summary(quick: Quick) -> AnyView {
     });
     rows.push(match links(Part::Data) {
         Some(links) => row(label(Part::Data.label()), view! {
-            <div>{answers.data_title.clone()}</div>{links}<div>{opening(&answers.data)}</div><div>{licence(&answers.data)}</div>
+            <div>{answers.data_title.clone()}</div>{links}<div>{opening(&answers.data)}</div><div>{answers.needs_licence(Part::Data).then(|| licence(&answers.data))}</div>
         }),
         None => row(label(Part::Data.label()), t("なし", "None")),
     });
     view! { <div class="panel">{citation(&quick.record())}</div><dl class="metadata">{rows}</dl> }
         .into_any()
+}
+
+/// They are not required, since a thesis may be handed in before its degree is granted.
+pub fn missing_degree_details(quick: Quick) -> Option<AnyView> {
+    let (item_type, record) = (quick.step.item_type.read_value(), quick.record());
+    let missing = DEGREE_DETAILS.iter().filter(|element| {
+        quick.is_thesis()
+            && record
+                .all(element)
+                .iter()
+                .all(|value| value.text.is_empty() && !value.has_children())
+    });
+    let fields = missing.filter_map(|element| item_type.field_for(element));
+    let names = Vec::from_iter(fields.map(|field| view! { <li>{text(field.label.clone())}</li> }));
+    let first_step = format!("{}?step=1", paths::activity(&quick.step.activity.read_value().id));
+    (!names.is_empty()).then(|| view! {
+        <div class="notice notice-warn">
+            <p><strong>{t("学位について、次の項目が空欄です", "These details of the degree are missing")}</strong></p>
+            <ul>{names}</ul>
+            <p>
+                {t("まだ分からなければ、このまま提出できます。", "If you do not know them yet, you can submit without them. ")}
+                <a href=first_step>{t("戻って入力する", "Go back and enter them")}</a>
+            </p>
+        </div>
+    }.into_any())
 }
 
 pub fn terms(settings: Load<DepositSettings>, is_agreed: RwSignal<bool>) -> AnyView {

@@ -2,7 +2,7 @@
 
 use bunko_shared::accounts::Role;
 use bunko_shared::quick::StartQuickDeposit;
-use bunko_shared::workflow::Activity;
+use bunko_shared::workflow::{Activity, Workflow};
 use bunko_shared::{Message, paths};
 use leptos::prelude::*;
 use leptos_router::hooks::use_navigate;
@@ -11,9 +11,9 @@ use web_sys::File;
 use super::files::{Progress, chooser};
 use super::steps::heading;
 use crate::accounts::Restricted;
-use crate::api;
 use crate::i18n::t;
-use crate::ui::{ErrorSummary, Form, Submit, TextField, Unsaved};
+use crate::ui::{ErrorSummary, Form, Heading, Load, Submit, TextField, Unsaved};
+use crate::{api, state};
 
 const NOTHING_GIVEN: Message = Message::new(
     "required",
@@ -23,7 +23,29 @@ const NOTHING_GIVEN: Message = Message::new(
 
 #[component]
 pub fn QuickStartPage() -> impl IntoView {
-    view! { <Restricted to=Role::General><Start /></Restricted> }
+    view! { <Restricted to=Role::General>{untrack(start_or_refusal)}</Restricted> }
+}
+
+fn start_or_refusal() -> AnyView {
+    Load::<Vec<Workflow>>::new(|| "/workflows".to_owned()).view(|workflows| {
+        if workflows.is_empty() { cannot_deposit() } else { view! { <Start /> }.into_any() }
+    })
+}
+
+fn cannot_deposit() -> AnyView {
+    let address = Some(state::site().profile.contact_email).filter(|own| !own.is_empty());
+    let contact = address.map(|address| {
+        let link = format!("mailto:{address}");
+        view! { <p>{t("お問い合わせ: ", "Contact: ")}<a href=link>{address}</a></p> }
+    });
+    view! {
+        <div class="narrow quick">
+            <Heading title=t("このアカウントでは登録できません", "This account cannot deposit") />
+            <p>{t("論文を登録するには、登録できるようにしてほしいと図書館に連絡してください。", "To deposit your work, ask the library to allow it for your account.")}</p>
+            {contact}
+        </div>
+    }
+    .into_any()
 }
 
 #[component]
@@ -31,6 +53,10 @@ fn Start() -> impl IntoView {
     let (submit, navigate) = (Submit::new(), StoredValue::new_local(use_navigate()));
     let (doi, progress) = (RwSignal::new(String::new()), Progress::new());
     let unsaved = Unsaved::new("deposit:doi", doi);
+    Effect::new(move || {
+        doi.track();
+        submit.problem.set(None);
+    });
     let start = move |file: Option<File>, thesis: bool| {
         let doi = if thesis { String::new() } else { doi.get_untracked() };
         submit.run(async move {
@@ -54,7 +80,7 @@ fn Start() -> impl IntoView {
             <ErrorSummary submit />
             {heading(0)}
             <p>{t("論文の PDF を選ぶだけで、題名、著者、助成金などを自動で入力します。", "Choose the PDF of your paper, and its title, authors and grants are filled in for you.")}</p>
-            {chooser("manuscript", t("論文の PDF", "The PDF of your paper"), false, progress, chosen)}
+            {chooser("manuscript", t("論文の PDF を選ぶか、ここにドロップしてください", "Choose the PDF of your paper, or drop it here"), false, progress, chosen)}
             <p role="status">{move || submit.busy.get().then(|| t("読み取っています…", "Reading it…"))}</p>
             <Form submit on_submit=move || start(None, false) bare=true>
                 <TextField label=t("または、DOI を貼り付ける", "Or paste a DOI") pointer="/doi" value=doi

@@ -1,17 +1,20 @@
 //! What the three steps share.
 
+use bunko_shared::authors::CREATOR;
 use bunko_shared::item_types::{Field, ItemType};
 use bunko_shared::items::Deposit;
 use bunko_shared::quick::Answers;
-use bunko_shared::{Label, Node, record};
+use bunko_shared::{Finding, Label, Node, record};
 use leptos::prelude::*;
 
 use crate::deposit::MetadataForm;
-use crate::i18n::{label, t};
+use crate::i18n::{label, t, text};
 use crate::ui::Heading;
 use crate::workflow::decisions::Step;
 
 pub const SETTINGS: &str = "/settings/deposit";
+pub const DEGREE_DETAILS: [&str; 4] =
+    ["dcndl:dissertationNumber", "dcndl:degreeName", "dcndl:dateGranted", "jpcoar:degreeGrantor"];
 const NAMES: [Label; 3] = [
     Label::new("原稿", "Your work"),
     Label::new("いくつかの質問", "A few questions"),
@@ -40,7 +43,10 @@ impl Quick {
     pub fn fields(self, is_shown: impl Fn(&Field) -> bool) -> AnyView {
         let mut item_type: ItemType = self.step.item_type.get_value();
         item_type.fields.retain(is_shown);
-        item_type.fields.iter_mut().for_each(|field| field.folded = false);
+        for field in &mut item_type.fields {
+            field.folded = false;
+            field.required |= self.is_thesis() && field.feeds(CREATOR);
+        }
         view! { <MetadataForm item_type deposit=self.deposit /> }.into_any()
     }
 }
@@ -57,4 +63,10 @@ pub fn heading(current: usize) -> AnyView {
         <Heading title=label(NAMES[current]) />
     }
     .into_any()
+}
+
+pub fn warnings(findings: Vec<Finding>) -> AnyView {
+    let warning =
+        |finding: Finding| view! { <p class="notice notice-warn">{text(finding.message)}</p> };
+    findings.into_iter().map(warning).collect_view().into_any()
 }

@@ -7,21 +7,15 @@ use bunko_shared::{Node, display, paths, validate};
 use leptos::prelude::*;
 
 use super::files::place;
-use super::steps::Quick;
+use super::manuscript_check::saved_manuscript_check;
+use super::steps::{DEGREE_DETAILS, Quick};
 use crate::api;
 use crate::deposit::Autosave;
 use crate::i18n::{label, lang, t, text};
 use crate::ui::{ConfirmButton, Load, TextField, announce, bind};
 
 const OF_PAPER: &[&str] = &["dc:title", "jpcoar:creator", "dc:type", "bunko:bibliographic"];
-const OF_THESIS: &[&str] = &[
-    "dc:title",
-    "jpcoar:creator",
-    "dcndl:dissertationNumber",
-    "dcndl:degreeName",
-    "dcndl:dateGranted",
-    "jpcoar:degreeGrantor",
-];
+const OF_THESIS: &[&str] = &["dc:title", "jpcoar:creator"];
 const AUTHORS_SHOWN: usize = 10;
 
 pub fn work(quick: Quick, autosave: Autosave) -> AnyView {
@@ -39,10 +33,17 @@ pub fn work(quick: Quick, autosave: Autosave) -> AnyView {
         issued
     });
     let findings = quick.step.activity.read_value().findings.clone();
-    // A warning is about a look-up that gave nothing, so one that succeeds ends it.
+    // A warning is about a look-up that gave nothing, so another DOI or file ends it.
+    let is_past = Memo::new(move |was_past: Option<&bool>| {
+        let (answers, deposit) = (quick.answers.read(), quick.deposit.read());
+        let tried = quick.step.activity.read_value();
+        was_past == Some(&true)
+            || is_found.get()
+            || !tried.draft.has_same_sources(&answers.doi, &deposit.files)
+    });
     let notes = findings.into_iter().map(|finding| {
         let is_warning = !finding.is_error();
-        view! { <p class="notice notice-warn" hidden=move || is_warning && is_found.get()>{text(finding.message)}</p> }
+        view! { <p class="notice notice-warn" hidden=move || is_warning && is_past.get()>{text(finding.message)}</p> }
     });
     let files = match quick.is_thesis() {
         true => {
@@ -76,7 +77,7 @@ pub fn work(quick: Quick, autosave: Autosave) -> AnyView {
                 .into_any()
         }),
     };
-    view! { {notes.collect_view()}{already_here(quick, autosave)}{files}{details} }.into_any()
+    view! { {notes.collect_view()}{already_here(quick, autosave)}{files}{saved_manuscript_check(quick, autosave)}{details} }.into_any()
 }
 
 /// The title, the authors and where it appeared.
@@ -99,6 +100,7 @@ fn short_form(quick: Quick) -> AnyView {
         let item_type = quick.step.item_type.read_value();
         let fields = item_type.fields.iter().filter(|field| {
             usual.contains(&field.property.as_str())
+                || (quick.is_thesis() && DEGREE_DETAILS.contains(&field.property.as_str()))
                 || (field.required && field.property != "dc:type")
                 || quick.step.submit.has_error_in(&[field.pointer()])
                 || earlier.is_some_and(|ids| ids.contains(&field.id))
@@ -114,10 +116,20 @@ fn short_form(quick: Quick) -> AnyView {
 
 fn doi_field(quick: Quick, is_found: RwSignal<bool>) -> AnyView {
     let Quick { step, deposit, answers, .. } = quick;
+    let failure = StoredValue::new(None::<String>);
+    let typed = Memo::new(move |_| answers.read().doi.clone());
+    Effect::new(move || {
+        typed.track();
+        let shown = step.submit.problem.get_untracked().map(|problem| problem.code);
+        if shown.is_some() && shown == failure.get_value() {
+            step.submit.problem.set(None);
+        }
+    });
     let look_up = move |doi: String| {
         step.submit.run(async move {
-            let found: FoundWork =
-                api::get(&format!("/lookup/doi?doi={}", paths::encode(&doi))).await?;
+            let found: FoundWork = api::get(&format!("/lookup/doi?doi={}", paths::encode(&doi)))
+                .await
+                .inspect_err(|problem| _ = failure.try_set_value(Some(problem.code.clone())))?;
             step.item_type.try_with_value(|item_type| {
                 deposit.update(|deposit| {
                     quick::fill(item_type, &mut deposit.metadata, &found.record);

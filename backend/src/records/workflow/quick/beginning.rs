@@ -91,7 +91,20 @@ async fn start_deposit(
         let kind = if is_thesis { "doctoral thesis" } else { "journal article" };
         *work.all_mut("dc:type") = vec![Node::new(kind)];
     }
-    let (site, kind) = (tx.site(), work.text_of("dc:type").unwrap_or_default());
+    let site = tx.site();
+    if is_thesis {
+        let mut grantor = Node::default();
+        let own = &site.profile.institution;
+        for (lang, name) in [("ja", &own.ja), ("en", &own.en)] {
+            if !name.is_empty() {
+                grantor.push("jpcoar:degreeGrantorName", Node::in_lang(lang, name));
+            }
+        }
+        if grantor.has_children() {
+            work.push("jpcoar:degreeGrantor", grantor);
+        }
+    }
+    let kind = work.text_of("dc:type").unwrap_or_default();
     let distance = |workflow: &Workflow| {
         (
             misfit(&site, workflow.item_type, kind),
