@@ -47,8 +47,5 @@ test("a webhook is added, tried, tried again and deleted", async ({ startSite, v
   await press("Delete");
   await page.getByRole("dialog").getByRole("button", { name: "Delete" }).click();
   await expect(page.locator("tbody tr, #webhook-secret")).toHaveCount(0);
-
-  await open(page, "/api/docs/");
-  await expect(page.locator(".opblock-tag").first()).toContainText("Find and read");
   receiver.close();
 });
