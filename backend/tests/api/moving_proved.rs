@@ -164,7 +164,8 @@ async fn undoing_a_move_on_a_copy_takes_out_its_dois_and_frees_its_ids() {
     assert_eq!(site.undo_move(&again).await["clashes"], json!([]));
 
     // Another site's works can have the same ids.
-    let other = OldSite::start(json!({"kind": "oai", "items": 2}));
+    let other =
+        OldSite::start(json!({"kind": "oai", "items": 2, "formats": ["oai_dc", "jpcoar_2.0"]}));
     let moved = site.move_in(&other, json!({})).await;
     assert_proved(&site.admin, &moved, 2).await;
     assert_eq!(site.guest.get("/records/2").await.status, 200);
