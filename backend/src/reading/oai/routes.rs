@@ -41,6 +41,10 @@ pub async fn at_former_base(
     request: &HttpRequest,
     body: Payload,
 ) -> Result<Option<HttpResponse>> {
+    // The site's own pages come this way too, and must not pay for a query.
+    if request.method() == Method::GET && !request.query_string().contains("verb=") {
+        return Ok(None);
+    }
     let FormerBase(path) = app.db.site().await?.settings.get()?;
     if path.as_deref() != Some(request.path()) {
         return Ok(None);
