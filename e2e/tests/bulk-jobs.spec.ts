@@ -89,6 +89,12 @@ test("users are imported and searched, and a leaver's work is handed over", asyn
   await page.getByRole("link", { name: "次へ" }).click();
   await expect(button(page, "新任 9 (u9)")).toBeVisible();
 
+  // Decoded twice, this would be "u9".
+  await page.getByLabel("名前・メールアドレスで検索").fill("%75%39");
+  await button(page, "絞り込む").click();
+  await expect(button(page, "新任 9 (u9)")).toBeHidden();
+  await expect(page.getByLabel("名前・メールアドレスで検索")).toHaveValue("%75%39");
+
   await page.getByLabel("名前・メールアドレスで検索").fill("contributor");
   await button(page, "絞り込む").click();
   await page.getByRole("button", { name: "(contributor)" }).click();

@@ -5,14 +5,13 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 use leptos_router::hooks::{use_location, use_navigate};
 use leptos_router::location::Location;
-use web_sys::UrlSearchParams;
 
 use super::one_time_code::AskedCode;
 use super::sign_on::sign_on_buttons;
 use crate::api::{self, expiry};
 use crate::i18n::t;
 use crate::state::{self, SESSION};
-use crate::ui::{Dialog, Form, Heading, Submit, TextField, bind};
+use crate::ui::{Dialog, Form, Heading, Submit, TextField, bind, query_value};
 
 fn address_of(location: &Location) -> String {
     format!("{}?{}", location.pathname.get(), location.search.get().trim_start_matches('?'))
@@ -62,12 +61,7 @@ fn SignInForm(#[prop(into)] then: Callback<()>) -> impl IntoView {
 
 #[component]
 pub fn SignInPage() -> impl IntoView {
-    let (search, navigate) = (use_location().search, StoredValue::new_local(use_navigate()));
-    // The router decodes a query's values twice, which would spoil the query inside this one.
-    let next = Memo::new(move |_| {
-        let query = UrlSearchParams::new_with_str(&search.read()).ok();
-        query.and_then(|query| query.get("next")).unwrap_or_default()
-    });
+    let (next, navigate) = (query_value("next"), StoredValue::new_local(use_navigate()));
     let go_on = move || {
         let next = next.get_untracked();
         let is_ours = next.starts_with('/')

@@ -5,7 +5,8 @@ use bunko_shared::{IndexId, UserId, paths};
 use leptos::prelude::*;
 use leptos_router::NavigateOptions;
 use leptos_router::hooks::{use_location, use_navigate};
-use leptos_router::params::ParamsMap;
+
+use crate::ui::value_in;
 
 const PATH: &str = "/admin/bulk";
 
@@ -24,9 +25,9 @@ pub fn query_of(selection: &ItemSelection) -> String {
 }
 
 /// A value that is empty or makes no sense selects nothing, and never the whole site.
-fn named_in(query: &ParamsMap) -> Option<ItemSelection> {
+fn named_in(query: &str) -> Option<ItemSelection> {
     let none = ItemSelection::default();
-    Some(match ["search", "ids", "owner", "index"].map(|name| query.get(name)) {
+    Some(match ["search", "ids", "owner", "index"].map(|name| value_in(query, name)) {
         [Some(search), ..] if !search.is_empty() => ItemSelection { search: Some(search), ..none },
         [_, ids @ Some(_), ..] => ItemSelection { ids, ..none },
         [_, _, Some(user), _] => ItemSelection { owner: user.parse().ok().map(UserId), ..none },
@@ -47,7 +48,7 @@ pub struct ChosenItems {
 impl ChosenItems {
     pub fn new() -> Self {
         let (location, navigate) = (use_location(), use_navigate());
-        let (path, query) = (location.pathname, location.query);
+        let (path, query) = (location.pathname, location.search);
         let in_address = Memo::new(move |_| named_in(&query.read()));
         let replace_query: ReplaceQuery = Box::new(move |query| {
             let options = NavigateOptions { replace: true, scroll: false, ..Default::default() };
@@ -60,7 +61,7 @@ impl ChosenItems {
         };
         // An address that names no items, such as the menu's, does not widen the selection.
         Effect::new(move || {
-            let is_here = *path.read() == PATH && query.read().get("hand-over").is_none();
+            let is_here = *path.read() == PATH && value_in(&query.read(), "hand-over").is_none();
             let now = chosen.selection.get_untracked();
             match in_address.get() {
                 Some(named) if is_here && named != now => chosen.selection.set(named),

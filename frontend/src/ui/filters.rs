@@ -6,7 +6,7 @@ use leptos_router::NavigateOptions;
 use leptos_router::hooks::use_navigate;
 use serde::Serialize;
 
-use super::page::query_map;
+use super::page::{query_text, value_in};
 use super::{Bind, Form, IndexField, SelectField, Submit, TextField, query_value, with_query};
 use crate::i18n::{Words, t};
 
@@ -30,10 +30,10 @@ impl Filter {
 
 /// These names' values in the address, as the query of an API call.
 pub fn filter_query(names: &'static [&'static str]) -> Memo<String> {
-    let query = query_map();
+    let query = query_text();
     Memo::new(move |_| {
         let pair = |name: &&str| {
-            let value = query.read().get(name).filter(|value| !value.is_empty())?;
+            let value = value_in(&query.read(), name).filter(|value| !value.is_empty())?;
             Some(format!("{name}={}", paths::encode(&value)))
         };
         names.iter().filter_map(pair).collect::<Vec<_>>().join("&")

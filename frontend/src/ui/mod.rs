@@ -33,7 +33,7 @@ pub use filters::{Filter, Filters, filter_query};
 pub use index_picker::{IndexField, index_choices, index_marks, index_path};
 pub use kept::Kept;
 pub use load::Load;
-pub use page::{Heading, NotFound, focus_soon, query_value, with_query};
+pub use page::{Heading, NotFound, focus_soon, query_value, value_in, with_query};
 pub use pager::Pager;
 pub use place::{remember_place, return_to_place};
 pub use preview::Preview;

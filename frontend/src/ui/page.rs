@@ -4,7 +4,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use leptos::prelude::*;
 use leptos_router::hooks::use_location;
-use leptos_router::params::ParamsMap;
 use wasm_bindgen::JsCast;
 use web_sys::{HtmlElement, UrlSearchParams};
 
@@ -55,7 +54,7 @@ pub fn NotFound() -> impl IntoView {
 
 /// The address's query. The router's `use_query_map` keeps the old one after a move within one route,
 /// such as from one administration screen to another.
-pub(super) fn query_map() -> Memo<ParamsMap> {
+pub(super) fn query_text() -> Memo<String> {
     let location = use_location();
     let own = location.pathname.get_untracked();
     // Each administration screen is drawn anew. Other pages, such as an item's, stay for the next id.
@@ -65,15 +64,20 @@ pub(super) fn query_map() -> Memo<ParamsMap> {
     };
     Memo::new(move |last| match (is_on_own_page(), last) {
         // A page that is being left must not act on the next one's query.
-        (false, Some(last)) => ParamsMap::clone(last),
-        _ => location.query.get(),
+        (false, Some(last)) => String::clone(last),
+        _ => location.search.get(),
     })
+}
+
+/// The router's own map decodes each value twice, which spoils one that has a `%`.
+pub fn value_in(query: &str, name: &str) -> Option<String> {
+    UrlSearchParams::new_with_str(query).expect("any text is a query").get(name)
 }
 
 /// A value of the address's query, or the empty string.
 pub fn query_value(name: &'static str) -> Memo<String> {
-    let query = query_map();
-    Memo::new(move |_| query.read().get(name).unwrap_or_default())
+    let query = query_text();
+    Memo::new(move |_| value_in(&query.read(), name).unwrap_or_default())
 }
 
 /// This page's address with some values of the query replaced. An empty value removes its name.
