@@ -167,9 +167,11 @@ fn nothing_at(url: &Url, misses: &[Miss]) -> Failure {
 }
 
 /// Refuses a token with which an address that guests get is refused.
-pub async fn try_token(client: &mut Client) -> Result<(), Failure> {
-    let Some(pulse) = client.pulse.clone() else { return Ok(()) };
-    match client.get(Ask::new(pulse)).await.or_miss()? {
+pub async fn try_token(client: &mut Client, found: &Found) -> Result<(), Failure> {
+    // Bunko's OAI-PMH does not look at tokens.
+    let own = found.is_bunko.then(|| format!("{}/api/v1/indexes", found.root));
+    let Some(url) = own.or_else(|| client.pulse.clone()) else { return Ok(()) };
+    match client.get(Ask::new(url)).await.or_miss()? {
         Err(miss) if miss.cause == Cause::Closed => Err(wrong_token()),
         _ => Ok(()),
     }

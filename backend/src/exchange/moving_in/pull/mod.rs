@@ -149,7 +149,7 @@ pub async fn run(
     let found = detect::site(&mut client, &url).await?;
     let mut manifest = next_manifest(earlier, &found, client.has_token())?;
     if client.has_token() {
-        detect::try_token(&mut client).await?;
+        detect::try_token(&mut client, &found).await?;
         if found.kind == Kind::Weko {
             let doubt = weko::try_token(&mut client, &found.root).await?;
             manifest.gaps.extend(doubt.map(|miss| miss.gap(Part::Listing)));
