@@ -139,9 +139,9 @@ test("a PDF with no DOI gets a short form, a thesis its four places, a wrong PDF
   await form.next();
   const errors = page.locator(".error-summary li");
   await expect(errors).toHaveText([/full text/, /title/i, /author/]);
-  await form.box("タイトル", "Title 2").pressSequentially("Lakes");
+  await form.box("タイトル", "Title").pressSequentially("Lakes");
   await expect(errors).toHaveText([/full text/, /author/]);
-  await expect(form.box("タイトル", "Title 2")).toBeFocused();
+  await expect(form.box("タイトル", "Title")).toBeFocused();
   await page.locator("#choose-fulltext").setInputFiles({ name: "thesis.pdf", mimeType: "application/pdf", buffer: pdfOf("Lakes") });
   await page.getByRole("textbox", { name: /^Name( \d)?$/ }).first().fill("見本, 花子");
   await expect(page.locator(".error-summary, .field-error")).toHaveCount(0);

@@ -409,7 +409,8 @@ async fn a_thesis_needs_its_author_and_a_summary_while_its_full_text_waits() {
     assert!(feed.contains(">doctoral thesis<"));
     assert!(feed.contains(">見本大学</jpcoar:degreeGrantorName>"), "{feed}");
     let page = site.guest.get("/records/1?lang=ja").await.text();
-    let shown = ["version-note\"", "file-role\"", "審査結果の要旨"].map(|words| page.contains(words));
+    let shown =
+        ["version-note\"", "file-role\"", "審査結果の要旨"].map(|words| page.contains(words));
     assert_eq!(shown, [false, false, true], "{page}");
 }
 
