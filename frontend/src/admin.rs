@@ -105,8 +105,9 @@ const MENU: &[(Label, &[Screen])] = &[
     ]),
 ];
 /// Not in the menu: a new site leads there by itself.
-const SETUP: Screen =
-    screen("setup", "はじめの設定", "Set up", ADMINISTRATOR, crate::operations::setup_screen);
+const SETUP: Screen = screen("setup", "はじめの設定", "Set up", ADMINISTRATOR, || {
+    crate::operations::setup_screen(crate::moving_in::first_run_offer())
+});
 
 #[component]
 pub fn AdminPage() -> impl IntoView {

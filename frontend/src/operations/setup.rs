@@ -24,7 +24,8 @@ struct Typed {
     index: Text,
 }
 
-pub fn setup_screen() -> AnyView {
+/// `other_start` is what else a new site can begin with.
+pub fn setup_screen(other_start: Option<AnyView>) -> AnyView {
     let with_address = |identifiers: IdentifierSettings| {
         Load::new(|| ADDRESS_PATH.to_owned())
             .view(move |address| form(identifiers.clone(), address))
@@ -32,7 +33,7 @@ pub fn setup_screen() -> AnyView {
     view! {
         <div class="narrow">
             <Heading title=t("はじめの設定", "Set up the repository") />
-            {crate::moving_in::first_run_offer()}
+            {other_start}
             <p>{t("どれも後から管理メニューで変更できます。", "You can change all of this later, under Administration.")}</p>
             {Load::new(|| SETTINGS_PATH.to_owned()).view(with_address)}
         </div>

@@ -103,7 +103,7 @@ async fn get_sword_service(app: Data<App>, request: HttpRequest) -> HttpResponse
 
 /// Deposit a zip, as the body or as the part `file` of a form. It holds an RO-Crate, a SWORD bag, a
 /// table or JPCOAR XML, and goes in whole or not at all. 202 means that it waits in a workflow.
-#[utoipa::path(tag = "sword", params(PackageHeaders), request_body(content_type = "application/zip"), responses((status = 201, body = Object), (status = 202, body = Object), (status = 400, body = Object), (status = 401, body = Object), (status = 403, body = Object), (status = 404, body = Object), (status = 412, body = Object), (status = 413, body = Object), (status = 415, body = Object), (status = 500, body = Object), (status = 503, body = Object), (status = 507, body = Object)))]
+#[utoipa::path(tag = "sword", params(PackageHeaders), request_body(content_type = "application/octet-stream", description = "The zip. `application/zip` is taken too"), responses((status = 201, body = Object), (status = 202, body = Object), (status = 400, body = Object), (status = 401, body = Object), (status = 403, body = Object), (status = 404, body = Object), (status = 412, body = Object), (status = 413, body = Object), (status = 415, body = Object), (status = 500, body = Object), (status = 503, body = Object), (status = 507, body = Object)))]
 #[post("/sword/service-document")]
 async fn create_by_sword(app: Data<App>, request: HttpRequest, body: Payload) -> HttpResponse {
     let work = async |caller: Caller| {
@@ -127,7 +127,7 @@ async fn get_sword_status(app: Data<App>, request: HttpRequest, id: Path<i64>) -
 }
 
 /// Replace an item, or a deposit that was returned, by a package of one item.
-#[utoipa::path(tag = "sword", params(PackageHeaders, IfMatch), request_body(content_type = "application/zip"), responses((status = 200, body = Object), (status = 202, body = Object), (status = 400, body = Object), (status = 401, body = Object), (status = 403, body = Object), (status = 404, body = Object), (status = 412, body = Object), (status = 413, body = Object), (status = 415, body = Object), (status = 500, body = Object), (status = 503, body = Object), (status = 507, body = Object)))]
+#[utoipa::path(tag = "sword", params(PackageHeaders, IfMatch), request_body(content_type = "application/octet-stream", description = "The zip. `application/zip` is taken too"), responses((status = 200, body = Object), (status = 202, body = Object), (status = 400, body = Object), (status = 401, body = Object), (status = 403, body = Object), (status = 404, body = Object), (status = 412, body = Object), (status = 413, body = Object), (status = 415, body = Object), (status = 500, body = Object), (status = 503, body = Object), (status = 507, body = Object)))]
 #[put("/sword/deposit/{id}")]
 async fn replace_by_sword(
     app: Data<App>,
