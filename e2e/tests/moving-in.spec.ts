@@ -5,7 +5,7 @@ const WORK = { timeout: 120_000 };
 
 test("a librarian goes from an empty folder and an address to a proved site, and switches", async ({ startSite, visitor }) => {
   test.setTimeout(360_000);
-  const [site, old] = await Promise.all([startSite({ empty: true }), OldSite.start({ items: 6, broken: ["/summary.pdf$"] })]);
+  const [site, old] = await Promise.all([startSite({ empty: true }), OldSite.start({ items: 6, broken: ["/summary.pdf"] })]);
   try {
     const page = await visitor(site, "guest", "ja");
     const looksRight = async (name: string): Promise<void> => {
