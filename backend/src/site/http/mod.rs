@@ -4,6 +4,7 @@ mod caller;
 mod endpoints;
 mod headers;
 mod json;
+mod loopholes;
 pub mod middleware;
 mod paging;
 mod presence;

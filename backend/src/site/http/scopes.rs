@@ -113,7 +113,7 @@ const OPENED: &[(&[Scope], &[&str])] = &[
     (&[UserEmail], &["GET /api/get_profile_info/"]),
 ];
 
-fn fits(route: &str, method: &str, path: &str) -> bool {
+pub(super) fn fits(route: &str, method: &str, path: &str) -> bool {
     let Some(pattern) = route.strip_prefix(method).and_then(|rest| rest.strip_prefix(' ')) else {
         return false;
     };

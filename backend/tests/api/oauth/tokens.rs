@@ -62,6 +62,20 @@ async fn a_token_keeps_to_its_scopes_and_its_end_and_makes_none_that_is_wider() 
         .post(TOKENS, json!({"label": "x", "expires_at": "2040-02-01T00:00:00Z"}))
         .await
         .expect(201);
+    for route in [
+        "users",
+        "user-table",
+        "users/1/password-link",
+        "users/1/identity-link",
+        "users/1/identities",
+        "sign-on/providers",
+        "oauth-clients",
+        "oauth-clients/1/secret",
+    ] {
+        ending.post(&format!("/api/v1/{route}"), json!({})).await.problem(403, "token_outlasts");
+    }
+    ending.put("/api/v1/users/1", json!({})).await.problem(403, "token_outlasts");
+    ending.get("/api/v1/users").await.expect(200);
     let listed = async || site.admin.get(TOKENS).await.text();
     assert!(
         listed().await.contains(r#""scopes":["item:read"]"#) && listed().await.contains("brief")

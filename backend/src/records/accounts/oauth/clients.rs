@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use bunko_shared::Message;
 use bunko_shared::accounts::Role;
 use bunko_shared::oauth::{DepositRoute, OauthClient};
+use bunko_shared::scopes::Scope;
 use bunko_shared::validate::Tidy;
 
 use crate::platform::error::{Error, Result};
@@ -18,6 +19,11 @@ use crate::site::{history, settings};
 
 const NO_WORKFLOW: Message =
     Message::new("no_such_workflow", "そのワークフローはありません", "There is no such workflow");
+const COULD_APPROVE: Message = Message::new(
+    "scope_skips_workflow",
+    "ワークフローを指定したプログラムには workflow:write を許可できません。自分の登録を承認できてしまいます",
+    "A program that has a workflow cannot have workflow:write, with which it could approve its own deposits",
+);
 const WORKFLOW_IN_USE: Message = Message::new(
     "workflow_in_use",
     "このワークフローは、外部のプログラム「{name}」からの登録に使われています。先に、システム管理者がその設定を変更してください",
@@ -68,6 +74,9 @@ pub async fn save(
         && !definitions::workflows(tx).await?.iter().any(|workflow| workflow.id == id)
     {
         return Err(Error::refused(NO_WORKFLOW.at("/settings/deposit")));
+    }
+    if settings.deposit != DepositRoute::Direct && settings.scopes.contains(&Scope::WorkflowWrite) {
+        return Err(Error::refused(COULD_APPROVE.at("/settings/deposit")));
     }
     let client = match earlier {
         Some(earlier) => Client { settings, ..earlier },
