@@ -153,6 +153,7 @@ export async function guests(site: Site): Promise<void> {
   for (const [name, path] of [
     [`A list of 1,000 that has ${papers}`, "/api/v1/items?size=1000"],
     [`An index's items, ${papers}`, "/api/v1/indexes/1/items?size=1000"],
+    [`An index's items as WEKO3 gives them, ${papers}`, "/api/index/?q=1"],
     [`The top page, ${papers}`, "/"],
     [`A feed of ${papers}`, "/rss/records?count=100"],
     [`An OAI-PMH page, ${papers}`, `${records}&from=${since}`],
@@ -166,6 +167,7 @@ export async function guests(site: Site): Promise<void> {
     [`A page of OAI-PMH sets, ${tree}`, "/oai?verb=ListSets"],
     [`The tree with its counts, ${tree}`, "/api/v1/indexes?counts=true"],
     [`The list of years and indexes, ${tree}`, "/browse"],
+    [`The tree as WEKO3 gives it, ${tree}`, "/api/tree"],
     [`The sitemap of ${tree}`, "/weko/sitemaps/sitemap_0000.xml"],
   ]) {
     await cost(name, () => ask(path));

@@ -2,9 +2,9 @@
 
 use actix_web::web::{Data, Path, Query};
 use actix_web::{HttpResponse, get};
+use bunko_shared::files::ItemFile;
 use bunko_shared::indexes::Index;
-use bunko_shared::items::FileView;
-use bunko_shared::{IndexId, Lang};
+use bunko_shared::{IndexId, Lang, paths};
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -20,6 +20,7 @@ use crate::site::http::{Json, Language, Paging, Routes, SignedIn};
 use crate::site::policy::{Viewer, Visible};
 
 const MOST_HITS: u32 = 100;
+const MOST_HITS_FOR_GUESTS: u32 = 20;
 /// An item with thousands of authors is large, and only a few lines of each are kept.
 const ITEMS_PER_READ: usize = 20;
 
@@ -108,18 +109,21 @@ struct WekoUrl {
 }
 
 fn record(viewer: &Viewer, item: &Visible<Item>) -> Result<WekoRecord> {
-    let view = items::reading::view(viewer, item)?;
-    let file = |FileView { file, url, .. }| WekoFile {
-        filename: file.name,
-        format: file.media_type,
+    let file = |file: &ItemFile| WekoFile {
+        filename: file.name.clone(),
+        format: file.media_type.clone(),
         version_id: format!("{}-{}-{}", item.id(), item.version.number, item.serial),
-        url: WekoUrl { url: viewer.site.config.url(&url) },
+        url: WekoUrl {
+            url: viewer.site.config.url(&paths::file(item.id(), item.earlier(), &file.name)),
+        },
     };
+    let listed = item.version.files.iter().filter(|file| viewer.may_list(item, file));
     let item_files = WekoFiles {
         attribute_type: "file".to_owned(),
-        attribute_value_mlt: view.files.into_iter().map(file).collect(),
+        attribute_value_mlt: listed.map(file).collect(),
     };
-    let metadata = WekoMetadata { title: vec![view.title], updated: view.updated_at, item_files };
+    let title = vec![items::reading::title(viewer, item)?];
+    let metadata = WekoMetadata { title, updated: item.updated_at, item_files };
     Ok(WekoRecord { id: item.id().to_string(), metadata })
 }
 
@@ -142,7 +146,7 @@ struct InIndex {
     q: i64,
     /// From 1.
     page: Option<u32>,
-    /// 100 by default and at most.
+    /// 100 by default and at most, or 20 for a guest.
     size: Option<u32>,
 }
 
@@ -166,7 +170,8 @@ async fn list_weko_records(
     asked: Query<InIndex>,
 ) -> Result<Json<WekoRecords>> {
     let within = Within::Index(indexes::service::browsable(&viewer, IndexId(asked.q))?.id);
-    let size = Some(asked.size.unwrap_or(MOST_HITS).min(MOST_HITS));
+    let most = if viewer.actor.user.is_some() { MOST_HITS } else { MOST_HITS_FOR_GUESTS };
+    let size = Some(asked.size.unwrap_or(most).min(most));
     let page =
         lists::newest(&app, &viewer, within, None, Paging { page: asked.page, size }).await?;
     let mut hits = Vec::new();

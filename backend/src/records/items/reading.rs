@@ -122,6 +122,15 @@ pub fn view_with_record(viewer: &Viewer, item: &Visible<Item>) -> Result<(ItemVi
     Ok((view, record))
 }
 
+/// [`ItemView::title`], without the cost of the other fields.
+pub fn title(viewer: &Viewer, item: &Visible<Item>) -> Result<String> {
+    let fields = viewer.site.item_type(item.version.item_type)?.fields.iter();
+    let titles = fields.filter(|field| field.property == "dc:title" && !item.withholds("dc:title"));
+    let values = titles.flat_map(|field| field.for_readers(&item.version.metadata));
+    let mut texts = values.map(|value| value.text.trim().to_owned());
+    Ok(texts.find(|text| !text.is_empty()).unwrap_or_default())
+}
+
 /// In the order of `ids`, without those that the viewer may not see.
 pub async fn summaries(conn: &Conn, viewer: &Viewer, ids: &[ItemId]) -> Result<Vec<ItemSummary>> {
     store::many(conn, ids)

@@ -70,3 +70,15 @@ async fn wekos_routes_show_each_caller_what_the_visibility_rule_does() {
         }
     }
 }
+
+#[actix_web::test]
+async fn a_guest_gets_a_smaller_page_of_an_index() {
+    let site = TestApp::start().await;
+    for number in 0..21 {
+        site.paper(&format!("題 {number}")).await;
+    }
+    for (reader, size) in [(&site.guest, 20), (&site.admin, 21)] {
+        let page = reader.get("/api/index/?q=1&size=100").await.expect(200)["hits"].take();
+        assert_eq!((each(&page["hits"], "id").len(), &page["total"]), (size, &json!(21)));
+    }
+}
