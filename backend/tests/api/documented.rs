@@ -1,6 +1,6 @@
 //! The recipes of `docs/api.md`, run as they are printed.
 
-use std::process::Command;
+use std::process::{Command, Output};
 
 use bunko_shared::accounts::Role;
 use serde_json::{Value, json};
@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use crate::support::{Client, TestApp};
 
 /// Runs the first script under a heading in the site's folder, with each user's token in a variable.
-async fn run(site: &TestApp, heading: &str, tokens: &[(&str, &Client)]) -> String {
+async fn attempt(site: &TestApp, heading: &str, tokens: &[(&str, &Client)]) -> Output {
     let page = include_str!("../../../docs/api.md");
     let section = page.split_once(&format!("\n## {heading}\n")).unwrap().1;
     let (language, script) = section.split("```").nth(1).unwrap().split_once('\n').unwrap();
@@ -20,7 +20,11 @@ async fn run(site: &TestApp, heading: &str, tokens: &[(&str, &Client)]) -> Strin
     for (name, user) in tokens {
         shell.env(name, user.authorization().trim_start_matches("Bearer "));
     }
-    let output = tokio::task::spawn_blocking(move || shell.output()).await.unwrap().unwrap();
+    tokio::task::spawn_blocking(move || shell.output()).await.unwrap().unwrap()
+}
+
+async fn run(site: &TestApp, heading: &str, tokens: &[(&str, &Client)]) -> String {
+    let output = attempt(site, heading, tokens).await;
     assert!(output.status.success(), "{output:?}");
     String::from_utf8(output.stdout).unwrap()
 }
@@ -76,4 +80,15 @@ async fn the_recipe_for_a_copy_keeps_it_in_step() {
     // A cursor that is refused makes it begin again, and drop what is no longer there.
     site.admin.delete("/api/v1/items/2").await.expect(204);
     expect(&[("TOKEN", &site.admin)], &[1, 3]).await;
+
+    // A run stops after it has written one new item, which is withdrawn before the next run.
+    site.paper("四").await;
+    site.paper("五").await;
+    let in_the_way = folder.join("5.json");
+    std::fs::create_dir(&in_the_way).unwrap();
+    let stopped = attempt(&site, "Keep a copy in step", &[("TOKEN", &site.admin)]).await;
+    assert!(!stopped.status.success() && folder.join("4.json").exists(), "{stopped:?}");
+    std::fs::remove_dir(in_the_way).unwrap();
+    site.admin.delete("/api/v1/items/4").await.expect(204);
+    expect(&[("TOKEN", &site.admin)], &[1, 3, 5]).await;
 }
