@@ -60,6 +60,8 @@ pub struct Described {
     pub links: Vec<(String, Target)>,
     /// An update leaves the item's files as they are.
     pub keeps_files: bool,
+    /// It is written as WEKO and GakuNin RDM write, with `wk:` keys.
+    pub is_dialect: bool,
     pub findings: Vec<Finding>,
 }
 
@@ -99,6 +101,7 @@ fn item<'a>(graph: &Graph<'a>, entity: &'a Value, siblings: &HashMap<&str, usize
         item.page.as_deref() == Some(id_of(value)) || (is_dialect && key == "datePublished")
     };
     schema_org::fill(graph, entity, &mut item.record, is_ours);
+    item.is_dialect = is_dialect;
     if is_dialect {
         read_settings(graph, entity, &mut item);
         read_grants(graph, entity, &mut item);

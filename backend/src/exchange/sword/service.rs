@@ -10,9 +10,9 @@ use bunko_shared::{ItemId, Message};
 
 use super::object::Object;
 use super::receiving::{Announced, header};
-use super::repeats;
+use super::repeats::Sending;
 use crate::app::App;
-use crate::exchange::import::deposit::{Order, Parcel, Replaced, Taken, Unpacked};
+use crate::exchange::import::deposit::{Order, Packed, Parcel, Replaced, Taken, Unpacked};
 use crate::platform::disk;
 use crate::platform::error::{Error, Result};
 use crate::records::accounts::sign_on::identities;
@@ -22,6 +22,7 @@ use crate::records::items::{self, deletion_requests};
 use crate::records::workflow;
 use crate::site::db::Conn;
 use crate::site::http::{Caller, declared_length, limited};
+use crate::site::idempotency;
 use crate::site::policy::{Actor, Viewer};
 
 const NOT_FOR_OTHERS: Message = Message::new(
@@ -97,14 +98,16 @@ impl Arrived {
     /// Also gives the part of the sender's quota that its files take.
     async fn unpack(self, app: &App, actor: &Actor) -> Result<(Unpacked, Allowance)> {
         let Self { announced: Announced { name, is_bag, .. }, room, path, .. } = self;
-        let opening = tokio::task::spawn_blocking(move || room.open(&name, &path));
+        let listing = tokio::task::spawn_blocking(move || Packed::open(&path));
+        let packed = listing.await?.map_err(Error::refused)?;
+        let allowance = Allowance::of(app, actor, actor.require_user()?).await?;
+        allowance.take(packed.unpacked_bytes())?;
+        disk::admit(&app.blobs.store.incoming, packed.unpacked_bytes())?;
+        let opening = tokio::task::spawn_blocking(move || room.open(&name, packed));
         let package = opening.await?.map_err(Error::refused)?;
         if is_bag && !package.is_bag {
             return Err(Error::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, NOT_A_BAG));
         }
-        let allowance = Allowance::of(app, actor, actor.require_user()?).await?;
-        allowance.take(package.bytes)?;
-        disk::admit(&app.blobs.store.incoming, package.bytes)?;
         Ok((package, allowance))
     }
 }
@@ -130,22 +133,22 @@ pub async fn create(
     let (actor, conn) = (&caller.actor, app.db.read());
     actor.require(workflow::definitions::may_deposit(conn, actor).await?)?;
     let order = order(app, caller, request).await?;
+    let key = idempotency::sent_key(request)?;
     let arrived = Arrived::of(app, actor, request, body).await?;
-    let (name, viewer) =
-        (repeats::name(&order, &arrived.sha256)?, app.viewer(actor.clone()).await?);
-    let again = |items| Ok(Taken { items, warnings: Vec::new() });
-    if let Some(items) = repeats::earlier(conn, &viewer, &name, app.db.now()).await? {
-        return again(items);
+    let sending = Sending::new(&order, &arrived.sha256, key)?;
+    let viewer = app.viewer(actor.clone()).await?;
+    if let Some(taken) = sending.earlier(conn, &viewer, app.db.now()).await? {
+        return sending.repeat(app.db.write().await?, taken).await;
     }
     let (mut package, allowance) = arrived.unpack(app, actor).await?;
     let parcel = prepared(app, &order, &mut package).await?;
     let tx = app.db.write().await?;
     // The first sending may have been under way all this time.
-    if let Some(items) = repeats::earlier(&tx, &viewer, &name, tx.now).await? {
-        return again(items);
+    if let Some(taken) = sending.earlier(&tx, &viewer, tx.now).await? {
+        return sending.repeat(tx, taken).await;
     }
     let taken = parcel.apply(&tx).await?;
-    repeats::remember(&tx, name, &taken.items).await?;
+    sending.remember(&tx, &taken).await?;
     tx.commit().await?;
     allowance.spend();
     Ok(taken)

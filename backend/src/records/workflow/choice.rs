@@ -6,6 +6,7 @@ use bunko_shared::workflow::{Action, Step, Workflow};
 
 use super::activity::Activity;
 use super::definitions::{self, Claim};
+use super::quick::steps::not_done;
 use crate::platform::error::{Error, Result};
 use crate::records::items::Item;
 use crate::site::db::WriteTx;
@@ -116,4 +117,22 @@ async fn with_approvals_of(
         steps.extend(approvals);
     }
     Ok((workflow, steps))
+}
+
+/// Has an activity that has just begun wait for each approval of `workflow` that it lacks.
+pub async fn add_approvals_of(
+    tx: &WriteTx<'_>,
+    workflow: i64,
+    activity: &mut Activity,
+) -> Result<()> {
+    let steps = definitions::steps_of(tx, Some(workflow)).await?;
+    let mut lacking = steps.ok_or_else(|| Error::refused(NO_WORKFLOW))?;
+    lacking.retain(|step| step.action == Action::Approval);
+    for own in &activity.steps {
+        if let Some(position) = lacking.iter().position(|step| *step == own.step) {
+            lacking.remove(position);
+        }
+    }
+    activity.steps.extend(lacking.into_iter().map(not_done));
+    activity.save(tx).await
 }

@@ -25,4 +25,5 @@ pub mod store;
 
 pub use activity::{Activity, Submission, submitted_to};
 pub use administration::save_workflow;
+pub use choice::add_approvals_of;
 pub use start::{renumber_drafts, require_id_unclaimed, require_not_being_edited, start};

@@ -52,7 +52,7 @@ const BAD_KEY: Message = Message::new(
     "Idempotency-Key は、半角の英数字と記号で 1〜255 文字にしてください",
     "An Idempotency-Key has from 1 to 255 printable ASCII characters",
 );
-const OTHER_REQUEST: Message = Message::new(
+pub const OTHER_REQUEST: Message = Message::new(
     "idempotency_key_reused",
     "この Idempotency-Key は、アドレス、本文、またはトークンの異なるリクエストで使用済みです。新しいキーを使ってください",
     "This Idempotency-Key was used for a request with another address, body or token. Use a new key",
@@ -67,6 +67,12 @@ struct Answer {
     body: String,
 }
 
+pub fn sent_key(request: &HttpRequest) -> Result<Option<&str>> {
+    let Some(sent) = request.headers().get(HEADER) else { return Ok(None) };
+    let key = sent.to_str().ok().filter(|key| (1..=LONGEST_KEY).contains(&key.len()));
+    key.map(Some).ok_or_else(|| Error::bad_request(BAD_KEY))
+}
+
 struct Key {
     app: Data<App>,
     hash: String,
@@ -76,15 +82,13 @@ struct Key {
 impl Key {
     /// None for a request that has no key, or no user: the route answers that as ever.
     async fn of(request: &HttpRequest) -> Result<Option<Self>> {
-        let sent = request.headers().get(HEADER).filter(|_| request.method() == Method::POST);
-        let Some(((sent, route), app)) =
-            sent.zip(request.path().strip_prefix(PATHS)).zip(request.app_data::<Data<App>>())
-        else {
+        let route = request.path().strip_prefix(PATHS).filter(|_| request.method() == Method::POST);
+        let Some((route, app)) = route.zip(request.app_data::<Data<App>>()) else {
             return Ok(None);
         };
         let Some(user) = identify(request).await?.user else { return Ok(None) };
-        let key = sent.to_str().ok().filter(|key| (1..=LONGEST_KEY).contains(&key.len()));
-        let key = format!("{user}:{}", key.ok_or_else(|| Error::bad_request(BAD_KEY))?);
+        let Some(key) = sent_key(request)? else { return Ok(None) };
+        let key = format!("{user}:{key}");
         let mut secret = key.clone();
         if !WITHOUT_SECRETS.contains(&route) {
             let token = request.headers().get(header::AUTHORIZATION);

@@ -4,6 +4,7 @@ mod code_flow;
 mod ending;
 mod tokens;
 mod weko_reads;
+mod workflow;
 
 use std::collections::HashMap;
 

@@ -3,6 +3,7 @@
 mod clients;
 mod crates;
 mod lifecycle;
+mod nothing_lost;
 mod refusals;
 
 use reqwest::Method;

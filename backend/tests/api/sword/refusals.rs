@@ -130,6 +130,10 @@ async fn a_package_counts_against_the_quota_as_it_unpacks_and_nothing_it_names_i
     let (user, document) = (site.user("user", Role::Contributor).await, dataset(json!({}), &[]));
     let large = bag(&[(CRATE, &document), ("data/files/a.txt", &[b'a'; 20_000])]);
     assert_refused(&post(&user, &large).await, 413, "MaxUploadSizeExceeded", "quota");
+    // Only unpacking would show that this one does not verify.
+    let listed = manifest(&[("data/a.txt", b"other")]);
+    let unread = bag_with(&listed, &[("data/a.txt", &[b'a'; 20_000])]);
+    assert_refused(&post(&user, &unread).await, 413, "MaxUploadSizeExceeded", "quota");
 
     let elsewhere = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     let url = format!("http://{}/data.csv", elsewhere.local_addr().unwrap());
@@ -140,4 +144,19 @@ async fn a_package_counts_against_the_quota_as_it_unpacks_and_nothing_it_names_i
     assert_eq!(site.stored(1).await["metadata"]["file"][0]["jpcoar:URI"][0]["value"], url);
     elsewhere.set_nonblocking(true).unwrap();
     assert!(elsewhere.accept().is_err());
+}
+
+#[actix_web::test]
+async fn a_package_holds_at_most_a_thousand_files() {
+    let site = TestApp::start().await;
+    let part = |id: &str| json!({"@id": id, "name": id, "hasPart": {"@id": "files/"}});
+    let root = json!({"wk:isSplited": true, "hasPart": [{"@id": "#a"}, {"@id": "#b"}]});
+    let (one, two) = (dataset(json!({}), &[]), dataset(root, &[part("#a"), part("#b")]));
+    for (document, count) in [(one, 1001), (two, 501)] {
+        let names = Vec::from_iter((0..count).map(|number| format!("data/files/{number}.txt")));
+        let mut entries = vec![(CRATE, &document[..])];
+        entries.extend(names.iter().map(|name| (name.as_str(), &b"a"[..])));
+        let refusal = post(&site.admin, &zip(&entries)).await;
+        assert_refused(&refusal, 400, "ContentMalformed", "at most 1000 files");
+    }
 }

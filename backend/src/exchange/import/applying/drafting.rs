@@ -10,18 +10,26 @@ use crate::exchange::import::matching::row_basis::Basis;
 use crate::platform::error::{Error, Result};
 
 impl Context<'_> {
-    /// Also gives the warnings.
-    pub async fn draft(&self, row: &ItemRow) -> Result<(Deposit, Vec<Finding>)> {
-        let (before, mut findings) = (self.existing(&row.entry).await?, row.entry.findings.clone());
+    /// Also gives the warnings. A `returned` draft is what the row changes, even if its item is stored.
+    pub async fn draft(
+        &self,
+        row: &ItemRow,
+        returned: Option<&Deposit>,
+    ) -> Result<(Deposit, Vec<Finding>)> {
+        let before = if returned.is_some() { None } else { self.existing(&row.entry).await? };
+        let mut findings = row.entry.findings.clone();
         findings.extend(identifiers::check(&row.entry));
         findings.extend(row_files::empty_ones(&row.entry, &row.blobs, before.as_ref(), false));
-        let (type_id, described) = self.item_type(row, before.as_ref(), &mut findings).await?;
-        let basis = match &before {
-            Some(item) => Basis::by_id(&self.desk, item, row).await?,
-            None => Basis::new(type_id, row),
+        let own_type = before.as_ref().map(|item| item.version.item_type);
+        let own_type = own_type.or(returned.map(|draft| draft.item_type));
+        let (type_id, described) = self.item_type(row, own_type, &mut findings).await?;
+        let basis = match (&before, returned) {
+            (Some(item), _) => Basis::by_id(&self.desk, item, row).await?,
+            (None, Some(draft)) => Basis::drafted(draft, row),
+            (None, None) => Basis::new(type_id, row),
         };
         let mut deposit =
-            self.said(row, &basis, described, before.is_none(), &mut findings).await?;
+            self.said(row, &basis, described, own_type.is_none(), &mut findings).await?;
         if let Some(item) = &before {
             findings.extend(later_changes::keep(
                 &self.desk.site(),

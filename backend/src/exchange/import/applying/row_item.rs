@@ -108,7 +108,8 @@ impl Context<'_> {
         let (before, mut findings) = (before.as_ref(), entry.findings.clone());
         findings.extend(identifiers::check(entry));
         findings.extend(row_files::empty_ones(entry, &row.blobs, before, self.is_migration));
-        let (type_id, described) = self.item_type(row, before, &mut findings).await?;
+        let own_type = before.map(|item| item.version.item_type);
+        let (type_id, described) = self.item_type(row, own_type, &mut findings).await?;
         let basis = basis.unwrap_or_else(|| Basis::new(type_id, row));
         let said = self.said(row, &basis, described, before.is_none(), &mut findings).await?;
         let mut deposit = said.clone();
@@ -328,21 +329,22 @@ impl Context<'_> {
         }
     }
 
+    /// `before` is the type of what the row changes.
     pub(super) async fn item_type<'r>(
         &self,
         row: &'r ItemRow,
-        before: Option<&Item>,
+        before: Option<i64>,
         findings: &mut Vec<Finding>,
     ) -> Result<(i64, Option<&'r ItemType>)> {
         let (described, is_named) = match &row.item_type {
             TypeOfRow::Known(id) => {
-                return Ok((before.map_or(*id, |item| item.version.item_type), None));
+                return Ok((before.unwrap_or(*id), None));
             }
             TypeOfRow::Described { item_type, is_named } => (&**item_type, *is_named),
         };
         let site = self.desk.site();
         let known = match before {
-            Some(item) => Some(site.item_type(item.version.item_type)?),
+            Some(id) => Some(site.item_type(id)?),
             None => types::find(&site, described, is_named),
         };
         let is_content = |field: &Field| field.property != FILE;

@@ -41,7 +41,12 @@ pub async fn start_all(tx: &WriteTx<'_>, order: &Order, rows: &[Row<'_>]) -> Res
             on_behalf_of: order.owner.as_ref().map(|owner| owner.name.clone()),
             again: None,
         };
-        activities.push(workflow::start(tx, &order.actor, &request).await?);
+        let mut activity = workflow::start(tx, &order.actor, &request).await?;
+        // An edit runs the item's own workflow, which need not be the sender's.
+        if let Some(own) = order.workflow.filter(|own| Some(*own) != activity.workflow) {
+            workflow::add_approvals_of(tx, own, &mut activity).await?;
+        }
+        activities.push(activity);
     }
     Ok(activities)
 }
@@ -55,7 +60,8 @@ pub async fn submit(
     siblings: &[ItemId],
 ) -> Result<Vec<Finding>> {
     let (actor, entry) = (context.actor, &row.item.entry);
-    let (deposit, mut warnings) = context.draft(&row.item).await?;
+    let returned = row.is_returned.then_some(&activity.draft.deposit);
+    let (deposit, mut warnings) = context.draft(&row.item, returned).await?;
     for blob in &row.item.blobs {
         files::service::record_upload(tx, actor.require_user()?, blob).await?;
     }

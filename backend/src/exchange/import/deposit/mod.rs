@@ -7,7 +7,7 @@ mod unpacking;
 
 use bunko_shared::history::BatchKind;
 use bunko_shared::{Finding, ItemId, Text, validate};
-pub use unpacking::Unpacked;
+pub use unpacking::{Packed, Unpacked};
 
 use self::rows::Row;
 use super::applying::desk::Desk;

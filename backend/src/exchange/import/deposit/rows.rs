@@ -7,6 +7,7 @@ use bunko_shared::item_types::ItemType;
 use bunko_shared::workflow::Workflow;
 use bunko_shared::{Finding, Message, Text, record, validate};
 
+use super::unpacking::require_few_files;
 use super::{Order, Parcel, Unpacked};
 use crate::app::App;
 use crate::exchange::import::applying::item_links::LinkTarget;
@@ -63,6 +64,8 @@ pub struct Row<'a> {
     pub item: ItemRow,
     /// For a new item that is not registered directly.
     pub workflow: Option<i64>,
+    /// It corrects the draft of an activity that was sent back.
+    pub is_returned: bool,
 }
 
 /// With its place at the start of its message, since a program gets no table of rows.
@@ -155,7 +158,7 @@ fn aim(order: &Order, all: &mut [Read<'_>]) -> Result<()> {
             None => Ok(()),
         },
         (Some(old), [Read { entry, .. }]) if entry.id.is_none_or(|id| id == old.item) => {
-            entry.id = old.is_stored.then_some(old.item);
+            entry.id = Some(old.item);
             Ok(())
         }
         (Some(old), _) => Err(Error::bad_request(NOT_THAT_ITEM.with("id", old.item))),
@@ -226,6 +229,9 @@ impl<'a> Parcel<'a> {
         let (site, mut notes) = (&viewer.site, Vec::new());
         let mut all = read_all(&viewer, package, &packages[0], &mut notes)?;
         aim(order, &mut all)?;
+        // Several items may list the same files.
+        let files = all.iter().flat_map(|read| read.entry.files.iter().flatten());
+        require_few_files(files.count()).map_err(Error::refused)?;
         let placement = Placement::new(&package.options, &Default::default());
         let is_direct = order.workflow.is_none()
             && match &order.replaces {
@@ -252,12 +258,14 @@ impl<'a> Parcel<'a> {
         // The keys are new each time, so no row is taken for one that was loaded before.
         let (mut rows, run) = (Vec::new(), rand::random::<u128>());
         let key = |position: usize| format!("{}{run:032x}:{position}", row_keys::ROW);
+        let is_stored = order.replaces.as_ref().is_some_and(|old| old.is_stored);
+        let is_returned = order.replaces.as_ref().is_some_and(|old| old.returned.is_some());
         for (position, read) in all.into_iter().enumerate() {
             let (source, has_several) = (read.source, read.source.summary.rows > 1);
             let number = (has_several || read.item_type.is_some()).then_some(read.number);
             let (mut item, layout) = read.into_item(site, preferred, may_add_type)?;
             let workflow = suited(&open, item.item_type.of(site).ok().map(|own| own.id));
-            let workflow = workflow.filter(|_| item.entry.id.is_none());
+            let workflow = workflow.filter(|_| !is_stored);
             let has_fixed_index = workflow.is_some_and(|own| own.index.is_some());
             if has_fixed_index {
                 item.entry.indexes.clear();
@@ -268,7 +276,8 @@ impl<'a> Parcel<'a> {
             }
             item.key = key(position);
             item.blobs = loader.load(source, &mut item.entry, None).await?;
-            rows.push(Row { source, number, layout, item, workflow: workflow.map(|own| own.id) });
+            let workflow = workflow.map(|own| own.id);
+            rows.push(Row { source, number, layout, item, workflow, is_returned });
         }
         let notes = Error::unless_valid(notes)?;
         Ok(Self { order, package, loader, placement, rows, is_direct, notes })

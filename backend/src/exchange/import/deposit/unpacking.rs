@@ -8,8 +8,10 @@ use bunko_shared::questions::Answers;
 use bunko_shared::{Finding, Message};
 
 use crate::exchange::import::sources::bag;
-use crate::exchange::import::sources::crates::{self, Crate};
-use crate::exchange::import::sources::members::{extension, is_text, last_segment, may_be_table};
+use crate::exchange::import::sources::crates::{self, Crate, MAIN_TABLE};
+use crate::exchange::import::sources::members::{
+    extension, is_left_by_a_system, is_text, last_segment, may_be_table,
+};
 use crate::exchange::import::sources::package::Zip;
 use crate::exchange::import::sources::source::{Content, Source};
 use crate::exchange::import::sources::survey::Survey;
@@ -17,8 +19,7 @@ use crate::exchange::ro_crate::{self, Described};
 
 /// They all go in within one transaction, during which nobody else can save.
 const MAX_ITEMS: u64 = 200;
-/// GakuNin RDM's table, beside which every other table is data.
-const MAIN_TABLE: &str = "index.csv";
+const MAX_FILES: usize = 1000;
 
 const NO_ZIP: Message = Message::new(
     "not_a_zip",
@@ -35,6 +36,34 @@ const TOO_MANY: Message = Message::new(
     "1つのパッケージに入れられるアイテムは {limit} 件までです",
     "One package holds at most {limit} items",
 );
+const TOO_MANY_FILES: Message = Message::new(
+    "package_too_many_files",
+    "1つのパッケージに入れられるファイルは {limit} 個までです。ファイルの多いフォルダーは、ZIP にまとめてから入れてください",
+    "One package holds at most {limit} files. Put a folder of many in as a zip of its own",
+);
+
+pub(super) fn require_few_files(count: usize) -> Result<(), Finding> {
+    if count > MAX_FILES { Err(TOO_MANY_FILES.with("limit", MAX_FILES)) } else { Ok(()) }
+}
+
+/// A zip whose list of entries has been read, so that it can be refused before it is unpacked.
+pub struct Packed(Zip);
+
+impl Packed {
+    pub fn open(path: &Path) -> Result<Self, Finding> {
+        let zip = Zip::open(path).map_err(|fault| match fault.code.starts_with("zip_") {
+            true => fault,
+            false => NO_ZIP.with_text("reason", &fault.message),
+        })?;
+        let files = zip.names.iter().filter(|(name, _)| !is_left_by_a_system(name));
+        require_few_files(files.count() + zip.symbolic_links.len())?;
+        Ok(Self(zip))
+    }
+
+    pub fn unpacked_bytes(&self) -> u64 {
+        self.0.unpacked_bytes
+    }
+}
 
 pub struct Unpacked {
     pub(super) name: String,
@@ -44,7 +73,6 @@ pub struct Unpacked {
     /// Its files, but for those sources, a crate's files and a bag's own.
     pub(super) payload: Vec<String>,
     pub is_bag: bool,
-    pub bytes: u64,
 }
 
 /// A program cannot be asked. Its package is a whole statement, made now, by someone who may edit.
@@ -63,7 +91,7 @@ impl Unpacked {
     pub fn new(folder: &Path) -> std::io::Result<Self> {
         let (options, (name, payload)) = (options(), Default::default());
         let survey = Survey::new(folder, &options)?;
-        Ok(Self { name, survey, options, payload, is_bag: false, bytes: 0 })
+        Ok(Self { name, survey, options, payload, is_bag: false })
     }
 
     pub fn scratch_file(&mut self) -> std::path::PathBuf {
@@ -71,11 +99,7 @@ impl Unpacked {
     }
 
     /// Reads every byte, so it belongs on a thread of its own.
-    pub fn open(mut self, name: &str, path: &Path) -> Result<Self, Finding> {
-        let mut zip = Zip::open(path).map_err(|fault| match fault.code.starts_with("zip_") {
-            true => fault,
-            false => NO_ZIP.with_text("reason", &fault.message),
-        })?;
+    pub fn open(mut self, name: &str, Packed(mut zip): Packed) -> Result<Self, Finding> {
         bag::verify(&mut zip)?;
         let folder = bag::root(&zip).map(|root| root + "data/");
         let mut names = Vec::from_iter(zip.names.iter().map(|(name, _)| name.clone()));
@@ -89,7 +113,6 @@ impl Unpacked {
             _ => is_xml(name) || (may_be_table(name) && !is_text(name)),
         });
         (self.name, self.is_bag) = (name.to_owned(), folder.is_some());
-        self.bytes = zip.measured.values().map(|blob| blob.size).sum();
         self.survey.add_zip("", zip);
         self.keep_metadata(has_crate)?;
         crates::take_all(&mut names);

@@ -21,6 +21,12 @@ pub enum Way {
     Beside,
 }
 
+impl Way {
+    fn of_edit(row: &ItemRow) -> Self {
+        if row.entry.is_record { Self::Whole } else { Self::ByCell }
+    }
+}
+
 pub struct Basis {
     /// The row is written over this.
     pub deposit: Deposit,
@@ -55,8 +61,12 @@ impl Basis {
     pub async fn by_id(conn: &Conn, item: &Item, row: &ItemRow) -> Result<Self> {
         let exported = later_changes::as_exported(conn, item, &row.entry.revision).await?;
         let may_be_outdated = row.entry.revision.is_empty();
-        let way = if row.entry.is_record { Way::Whole } else { Way::ByCell };
-        Ok(Self { may_be_outdated, way, ..Self::earlier(item, exported, row) })
+        Ok(Self { may_be_outdated, way: Way::of_edit(row), ..Self::earlier(item, exported, row) })
+    }
+
+    /// A workflow's draft as it is.
+    pub fn drafted(draft: &Deposit, row: &ItemRow) -> Self {
+        Self { deposit: draft.clone(), way: Way::of_edit(row), ..Self::new(draft.item_type, row) }
     }
 
     /// What the old site's row said last time. If that was not kept, the item's first save stands in.

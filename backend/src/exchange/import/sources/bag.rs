@@ -8,7 +8,7 @@ use md5::Md5;
 use sha1::Sha1;
 use sha2::{Digest, Sha256, Sha512};
 
-use super::members::is_hidden;
+use super::members::is_left_by_a_system;
 use super::package::Zip;
 use crate::platform::storage::Blob;
 use crate::platform::table::unreadable;
@@ -115,7 +115,9 @@ fn manifests(zip: &mut Zip, root: &str) -> Result<Vec<Manifest>, Finding> {
     let payload = format!("{root}data/");
     for (path, position) in &zip.names {
         let lacking = of_payload.iter().find(|own| !own.checksums.contains_key(position));
-        if let Some(manifest) = lacking.filter(|_| path.starts_with(&payload) && !is_hidden(path)) {
+        if let Some(manifest) =
+            lacking.filter(|_| path.starts_with(&payload) && !is_left_by_a_system(path))
+        {
             return Err(UNLISTED.with("manifest", &manifest.name).with("path", path));
         }
     }

@@ -1,13 +1,17 @@
 //! Finds the RO-Crates among a package's files. Whatever lies in a crate's folder is its content,
 //! even a table.
 
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
 use super::members::{last_segment, may_be_table};
 use crate::exchange::ro_crate::{Described, METADATA_FILE};
 
 /// Where a bag in SWORD's own layout has its metadata.
 const SWORD_METADATA: &str = "metadata/sword.json";
-/// The crate's own pages, and the table that GakuNin RDM writes for the same item.
-const ABOUT_THE_CRATE: [&str; 2] = ["ro-crate-preview", "index.csv"];
+/// The table that GakuNin RDM writes beside a crate, for the same item.
+pub const MAIN_TABLE: &str = "index.csv";
 
 pub struct Crate {
     pub items: Vec<Described>,
@@ -35,6 +39,14 @@ fn described_folder(member: &str, has_tables: bool) -> Option<String> {
     of_bag.or_else(|| before(METADATA_FILE).map(str::to_owned))
 }
 
+/// Whether the file starts as WEKO's import table does. Any other `index.csv` is data.
+pub fn is_weko_table(path: &Path) -> io::Result<bool> {
+    let mut start = Vec::new();
+    File::open(path)?.take(16).read_to_end(&mut start)?;
+    let start = String::from_utf8_lossy(&start);
+    Ok(start.trim_start_matches(['\u{FEFF}', '"']).starts_with("#ItemType"))
+}
+
 pub fn is_document(member: &str) -> bool {
     described_folder(member, false).is_some()
 }
@@ -56,7 +68,8 @@ pub fn take_all(members: &mut Vec<String>) -> Vec<Found> {
             let is_about_it = |name: &String| {
                 let own = name.strip_prefix(&base).unwrap_or_default();
                 document.ends_with(METADATA_FILE)
-                    && ABOUT_THE_CRATE.iter().any(|start| own.starts_with(start))
+                    && (own == "ro-crate-preview.html"
+                        || own.starts_with("ro-crate-preview_files/"))
             };
             let mut members =
                 Vec::from_iter(own.filter(|name| *name != document && !is_about_it(name)));

@@ -40,8 +40,15 @@ pub fn likeliest<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
     if others.is_empty() { texts } else { others }
 }
 
-/// What a system leaves behind.
-pub fn is_hidden(name: &str) -> bool {
+/// What macOS and Office leave behind. Any other hidden file may be data, such as `.zarray`.
+pub fn is_left_by_a_system(path: &str) -> bool {
+    let name = last_segment(path);
+    path.split('/').any(|part| part == "__MACOSX")
+        || name == ".DS_Store"
+        || ["._", "~$"].iter().any(|start| name.starts_with(start))
+}
+
+fn is_hidden(name: &str) -> bool {
     name.split('/').any(|part| ["__MACOSX", ".", "~$"].iter().any(|start| part.starts_with(start)))
 }
 

@@ -56,6 +56,10 @@ pub struct Zip {
     archive: ZipArchive<BufReader<File>>,
     /// With `/` between folders, and each with its place in the archive.
     pub names: Vec<(String, usize)>,
+    /// They are never followed, and are not among the `names`.
+    pub symbolic_links: Vec<String>,
+    /// What its entries say that they unpack to.
+    pub unpacked_bytes: u64,
     by_folded_name: HashMap<String, usize>,
     by_name: ByName,
     /// What a bag's manifest says of each entry.
@@ -108,7 +112,7 @@ impl Zip {
         if archive.len() > MAX_ENTRIES {
             return Err(TOO_LARGE.into());
         }
-        let (mut names, mut unpacked) = (Vec::new(), 0u64);
+        let (mut names, mut symbolic_links, mut unpacked) = (Vec::new(), Vec::new(), 0u64);
         for position in 0..archive.len() {
             let entry = archive.by_index_data(position).map_err(unreadable)?;
             unpacked = unpacked.saturating_add(entry.size());
@@ -117,7 +121,9 @@ impl Zip {
             if entry.encrypted() {
                 return Err(LOCKED.into());
             }
-            if !name.ends_with(['/', '\\']) && !entry.is_symlink() {
+            if entry.is_symlink() {
+                symbolic_links.push(inside);
+            } else if !name.ends_with(['/', '\\']) {
                 names.push((inside, position));
             }
         }
@@ -130,7 +136,16 @@ impl Zip {
             names.iter().map(|(name, at)| (folded(name), *at)).chain(exact).collect();
         let by_name = ByName::new(names.iter().map(|(name, _)| name));
         let (checksums, measured) = Default::default();
-        let mut zip = Self { archive, names, by_folded_name, by_name, checksums, measured };
+        let mut zip = Self {
+            archive,
+            names,
+            symbolic_links,
+            unpacked_bytes: unpacked,
+            by_folded_name,
+            by_name,
+            checksums,
+            measured,
+        };
         zip.read_manifest();
         Ok(zip)
     }

@@ -221,8 +221,16 @@ impl Survey {
                 Ok(path) => self.add_file(&shown, &path, package, base, false),
                 Err(error) => self.sources.push(Source::refused(&shown, unreadable(error))),
             }
+            let table = format!("{}{}", found.base, crates::MAIN_TABLE);
+            let is_weko_table = found.members.contains(&table)
+                && fetch(self, &table)
+                    .and_then(|path| crates::is_weko_table(&path))
+                    .unwrap_or(false);
             if let Some(Source { content: Content::Crate(own), .. }) = self.sources.last_mut() {
                 own.members = found.members;
+                if is_weko_table && own.items.iter().any(|item| item.is_dialect) {
+                    own.members.retain(|member| *member != table);
+                }
             }
         }
         self.pdfs.extend(

@@ -6,7 +6,7 @@ use bunko_shared::files::{FileAccess, ItemFile};
 use bunko_shared::{Message, Node, Text};
 use percent_encoding::percent_decode_str;
 
-use crate::exchange::import::sources::members::{extension, is_hidden, last_segment};
+use crate::exchange::import::sources::members::{extension, is_left_by_a_system, last_segment};
 use crate::exchange::import::sources::package::{Package, Place, confined, folded};
 use crate::exchange::import::steps::entry::{Entry, FileEntry, licence};
 use crate::exchange::import::steps::unmapped::Unmapped;
@@ -33,6 +33,12 @@ const UNLISTED: Message = Message::new(
     "The metadata does not list “{path}”, so it is stored as a file that is not published",
 );
 
+const SYMLINK: Message = Message::new(
+    "symbolic_link_left_out",
+    "「{path}」はシンボリックリンクのため、登録しません",
+    "“{path}” is a symbolic link, and is left out",
+);
+
 pub struct Finder<'a> {
     package: &'a Package,
     base: &'a str,
@@ -52,7 +58,8 @@ impl<'a> Finder<'a> {
     pub fn new(package: &'a Package, base: &'a str, members: &'a [String]) -> Self {
         let within =
             |name: &'a String| name.strip_prefix(base).map(|own| own.trim_start_matches('/'));
-        let members = members.iter().filter_map(within).filter(|path| !is_hidden(path)).collect();
+        let members =
+            members.iter().filter_map(within).filter(|path| !is_left_by_a_system(path)).collect();
         Self { package, base, members, listed: HashSet::new() }
     }
 
@@ -149,6 +156,11 @@ impl<'a> Finder<'a> {
         for path in self.members.iter().filter(is_left) {
             entry.files.get_or_insert_default().push(file_entry(&part, path));
             entry.findings.push(UNLISTED.with("path", path).warning());
+        }
+        if let Package::Zip(zip) = self.package {
+            let is_within = |path: &&String| std::path::Path::new(path).starts_with(self.base);
+            let links = zip.symbolic_links.iter().filter(is_within);
+            entry.findings.extend(links.map(|path| SYMLINK.with("path", path).warning()));
         }
     }
 }

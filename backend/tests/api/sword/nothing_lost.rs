@@ -1,0 +1,101 @@
+//! What a sender is told has gone in has gone in, since it may then delete its own copy.
+
+use std::io::{Cursor, Write};
+
+use bunko_shared::accounts::Role;
+use chrono::TimeDelta;
+use serde_json::{Value, json};
+use zip::ZipWriter;
+use zip::write::SimpleFileOptions;
+
+use super::{CRATE, activity_at, assert_refused, bag, dataset, files, package, post, put};
+use crate::deposit::decide;
+use crate::support::TestApp;
+use crate::support::activities::each;
+
+fn log(status: &Value) -> &str {
+    status["lastAction"]["log"].as_str().unwrap()
+}
+
+#[actix_web::test]
+async fn a_returned_deposit_keeps_what_its_correction_does_not_state() {
+    let site = TestApp::start().await;
+    let user = site.user("researcher", Role::Contributor).await;
+    let correction = json!({
+        "name": "Corrected", "wk:metadataReplace": true, "hasPart": [], "wk:publishStatus": null,
+    });
+    let correction = bag(&[(CRATE, &dataset(correction, &[]))]);
+    let correct = async |status: Value, file: &str| {
+        let activity = activity_at(&status, 0);
+        decide(&site.admin, &activity, json!({"decision": "return", "comment": "The title"})).await;
+        put(&user, 1, &correction).await.expect(202);
+        decide(&site.admin, &activity, json!({})).await;
+        let stored = site.stored(1).await;
+        assert_eq!(stored["metadata"]["title"][0]["value"], "Corrected");
+        assert_eq!((files(&stored), &stored["public"]), (json!([[file, "open"]]), &json!(false)));
+    };
+    let new = package(json!({"wk:publishStatus": "private"}), &[]);
+    correct(post(&user, &new).await.expect(202), "a.txt").await;
+    let edit = dataset(json!({"wk:publishStatus": "private", "hasPart": {"@id": "b.txt"}}), &[]);
+    let edit = bag(&[(CRATE, &edit), ("data/b.txt", b"second")]);
+    correct(put(&user, 1, &edit).await.expect(202), "b.txt").await;
+}
+
+#[actix_web::test]
+async fn only_litter_is_left_out_unsaid() {
+    let site = TestApp::start().await;
+    let document = dataset(json!({"hasPart": {"@id": "run.zarr/"}}), &[]);
+    let kept = [".Rprofile", ".zarray", "index.csv.gz"];
+    for (id, table, is_data) in [(1, "day,rain\n", true), (2, "#ItemType,Full\n", false)] {
+        let (mut zip, options) =
+            (ZipWriter::new(Cursor::new(Vec::new())), SimpleFileOptions::default());
+        let others = [
+            "data/run.zarr/.zarray",
+            "data/.Rprofile",
+            "data/index.csv.gz",
+            "data/run.zarr/.DS_Store",
+            "data/._index.csv",
+            "data/ro-crate-preview.html",
+            "__MACOSX/data/a",
+        ];
+        let entries = [(CRATE, &document[..]), ("data/index.csv", table.as_bytes())];
+        for (name, bytes) in entries.into_iter().chain(others.map(|name| (name, &b"a"[..]))) {
+            zip.start_file(name, options).unwrap();
+            zip.write_all(bytes).unwrap();
+        }
+        zip.add_symlink("data/latest", "run.zarr", options).unwrap();
+        let status = post(&site.admin, &zip.finish().unwrap().into_inner()).await.expect(201);
+        assert!(log(&status).contains("“data/latest” is a symbolic link"), "{status}");
+        let stored = site.stored(id).await;
+        let names = each(&stored["files"], "name").into_iter();
+        let mut names = Vec::from_iter(names.filter_map(Value::as_str));
+        names.sort_by_key(|name| (*name == "index.csv", *name));
+        assert_eq!(names, Vec::from_iter(kept.into_iter().chain(is_data.then_some("index.csv"))));
+    }
+}
+
+#[actix_web::test]
+async fn a_package_that_comes_again_is_answered_whole_or_not_at_all() {
+    let site = TestApp::start().await;
+    let root = json!({"wk:isSplited": true, "hasPart": [{"@id": "#a"}, {"@id": "#b"}]});
+    let split =
+        package(root, &[json!({"@id": "#a", "name": "A"}), json!({"@id": "#b", "name": "B"})]);
+    let first = post(&site.admin, &split).await.expect(201);
+    assert!(log(&first).contains("a.txt"), "{first}");
+    let again = post(&site.admin, &split).await.expect(201);
+    assert_eq!((&again["links"], log(&again)), (&first["links"], log(&first)));
+    site.admin.delete("/sword/deposit/2").await.expect(204);
+    assert_refused(&post(&site.admin, &split).await, 400, "BadRequest", "2 has been deleted");
+    site.admin.delete("/sword/deposit/1").await.expect(204);
+    let address = |id: i64| format!("{}/sword/deposit/{id}", site.guest.url);
+    assert_eq!(post(&site.admin, &split).await.expect(201)["@id"], address(3));
+
+    let keyed = site.admin.with_header("idempotency-key", "one");
+    let (body, other) = (package(json!({}), &[]), package(json!({"name": "Other"}), &[]));
+    assert_eq!(post(&keyed, &body).await.expect(201)["@id"], address(5));
+    assert_refused(&post(&keyed, &other).await, 400, "BadRequest", "Use a new key");
+    site.clock.set(site.app.db.now() + TimeDelta::hours(23));
+    assert_eq!(post(&keyed, &body).await.expect(201)["@id"], address(5));
+    site.clock.set(site.app.db.now() + TimeDelta::hours(25));
+    assert_eq!(post(&keyed, &other).await.expect(201)["@id"], address(6));
+}
