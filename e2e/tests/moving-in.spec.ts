@@ -51,7 +51,9 @@ test("a librarian goes from an empty folder and an address to a proved site, and
     await page.getByLabel("アクセストークン").fill(old.token);
     await page.getByRole("button", { name: "変更分を取得する" }).click();
     await expect(page.getByText("読者と IRDB には、旧サイトと同じものが見えます")).toBeVisible(WORK);
+    const ticked = page.waitForResponse(/checklist\/users$/);
     await page.getByLabel("ユーザーとグループを作る").check();
+    await ticked;
     const download = page.waitForEvent("download");
     await page.getByRole("link", { name: "結果をダウンロード" }).click();
     expect((await download).suggestedFilename()).toBe("move-1.xlsx");
