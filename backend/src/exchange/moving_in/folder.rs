@@ -17,7 +17,7 @@ use std::{
     path::{Component, Path, PathBuf},
 };
 
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
 
 pub const MANIFEST: &str = "manifest.json";
@@ -205,6 +205,12 @@ pub struct File {
     /// Guests could download it, given the item. For WEKO this is read from `accessrole` and the
     /// date. Elsewhere it came without the token, and the record does not say that it is closed.
     pub open: bool,
+    /// It is open only because it was served: its harvested record says nothing of access.
+    pub presumed_open: bool,
+    /// The day on which its harvested record says that it opens to everyone.
+    pub opens_on: Option<NaiveDate>,
+    /// Its bytes are an earlier pull's, since the site would not give them after the item changed.
+    pub stale: bool,
     /// It came with WEKO's cover page, so it must not get another.
     pub covered: bool,
     pub downloads: Option<u64>,

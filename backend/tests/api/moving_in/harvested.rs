@@ -2,7 +2,7 @@ use regex_lite::Regex;
 use reqwest::Method;
 use serde_json::json;
 
-use super::{assert_has, leads_to, record};
+use super::{assert_has, codes, leads_to, record};
 use crate::support::Client;
 use crate::support::command::Bunko;
 use crate::support::old_site::OldSite;
@@ -69,6 +69,25 @@ async fn a_harvested_record_keeps_its_id_its_oai_identifier_and_its_files() {
         assert_eq!(leads_to(guest, "/view/2").await, "/records/2");
         assert_eq!(leads_to(guest, "/files/2/paper2.pdf").await, "/record/2/files/paper2.pdf");
         assert_has(&guest.get("/record/2/files/paper2.pdf").await.text(), &["Item 2,"]);
+    }
+}
+
+#[actix_web::test]
+async fn a_harvested_file_opens_only_as_its_record_says_or_with_a_warning() {
+    let old = OldSite::start(json!({"kind": "oai", "items": 1, "formats": ["jpcoar_2.0"]}));
+    for (rights, available, opens_on, warning) in [
+        ("restricted access", "2099-04-01", None, Some("file_access_unclear")),
+        ("embargoed access", "2099-04-01", Some("2099-04-01"), None),
+        ("", "", None, Some("file_presumed_open")),
+    ] {
+        old.set(json!({"rights": rights, "available": available})).await;
+        let bunko = Bunko::new().await;
+        let receipt = bunko.move_in(&old.url, &[]);
+        let told = codes(&receipt).into_iter().filter(|code| code.starts_with("file_"));
+        assert_eq!(Vec::from_iter(told), Vec::from_iter(warning), "{receipt}");
+        let server = bunko.serve();
+        let item = bunko.admin(&server).get("/api/v1/items/1").await.expect(200);
+        assert_eq!(item["files"][0]["embargo"].as_str(), opens_on, "{item}");
     }
 }
 

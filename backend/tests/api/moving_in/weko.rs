@@ -180,6 +180,26 @@ async fn closed_things_stay_closed_and_a_second_pull_updates() {
 }
 
 #[actix_web::test]
+async fn versions_that_the_first_pull_missed_come_with_the_second() {
+    let old = OldSite::start(json!({"items": 2, "broken": ["^/records/2$"]}));
+    let bunko = Bunko::new().await;
+    bunko.move_in(&old.url, &[]);
+    old.set(json!({"broken": []})).await;
+    bunko.move_in(&old.url, &[]);
+    bunko.assert_nothing_changes();
+    let server = bunko.serve();
+    assert_has(&server.guest.get("/records/2.1").await.text(), &["研究 2 草稿"]);
+    for (file, status) in [
+        ("2.1/files/draft.pdf", 200),
+        ("2.1/files/paper2.pdf", 404),
+        ("2.3/files/paper2.pdf", 200),
+        ("2/files/draft.pdf", 404),
+    ] {
+        assert_eq!(server.guest.get(&format!("/record/{file}")).await.status, status, "{file}");
+    }
+}
+
+#[actix_web::test]
 async fn exports_add_hidden_fields_and_a_table_gives_owners() {
     let (old, bunko) = (OldSite::start(json!({"items": 4})), Bunko::new().await);
     let server = bunko.serve();

@@ -1,10 +1,11 @@
 use std::io::Write;
 
+use bunko::exchange::moving_in::folder::{Cause, Part};
 use bunko::exchange::moving_in::pull::{self, Reason, Stage};
 use parking_lot::Mutex;
 use serde_json::json;
 
-use super::{Target, asked};
+use super::{Target, asked, files, gaps};
 use crate::support::old_site::{OldSite, TOKEN};
 
 #[actix_web::test]
@@ -72,4 +73,53 @@ async fn a_pull_goes_on_after_any_stop() {
     let log = old.set(json!({})).await;
     assert_eq!(asked(&log, "/record/1/files"), [""; 0]);
     assert_eq!(asked(&log, "/record/2/files/paper2.pdf").len(), 1);
+}
+
+#[actix_web::test]
+async fn what_the_site_fails_to_give_again_stays_until_it_does() {
+    let (old, target) = (OldSite::start(json!({"items": 2})), Target::new());
+    target.pull(&old.url, None).await;
+    let (before, bulletin) = (target.item(2), target.folder().manifest.indexes.remove(0));
+    let gone = ["/files/paper2.pdf$", "^/records/2$", "/index/10$", "/journal_info/10$"];
+    old.set(json!({"edited": [2], "gone": gone})).await;
+    target.pull(&old.url, None).await;
+    let item = target.item(2);
+    assert_eq!(gaps(&item), [(Part::File, Cause::Absent), (Part::Version, Cause::Absent)]);
+    assert_eq!((&item.files[0].path, &item.versions), (&before.files[0].path, &before.versions));
+    let kept = target.folder().manifest.indexes.remove(0);
+    assert_eq!((&kept.record, &kept.journal), (&bulletin.record, &bulletin.journal));
+    for part in [&item.files[0].path, &item.versions[0].files[0].path, &kept.thumbnail] {
+        assert_ne!(target.text(part), "");
+    }
+
+    old.set(json!({"gone": [], "broken": [r"/records/2\.3/"]})).await;
+    target.pull(&old.url, None).await;
+    let item = target.item(2);
+    assert!(target.text(&item.files[0].path).contains("revised"));
+    assert_eq!(gaps(&item), [(Part::Version, Cause::Failed)], "the last version is only assumed");
+}
+
+#[actix_web::test]
+async fn a_file_that_has_opened_since_is_open() {
+    let (old, target) = (OldSite::start(json!({"kind": "oai", "items": 3})), Target::new());
+    for opened in [vec![], vec![], vec!["members.pdf"]] {
+        old.set(json!({"opened": opened})).await;
+        target.pull(&old.url, Some(TOKEN)).await;
+        assert_eq!(files(&target.item(3).files)[1], ("members.pdf", true, !opened.is_empty()));
+    }
+}
+
+#[actix_web::test]
+async fn a_passing_fault_does_not_keep_an_item_private() {
+    let (search, page) = (r"^/api/records/\?sort=", "^/records/2000007$");
+    let settings =
+        json!({"items": 7, "gone": ["^/api/index/"], "broken_for_guests": [search, page]});
+    let (old, target) = (OldSite::start(settings), Target::new());
+    target.pull(&old.url, Some(TOKEN)).await;
+    let item = target.item(2000007);
+    assert_eq!((item.public, gaps(&item)), (false, vec![(Part::Listing, Cause::Failed)]));
+    old.set(json!({"broken_for_guests": [search]})).await;
+    target.pull(&old.url, Some(TOKEN)).await;
+    let item = target.item(2000007);
+    assert_eq!((item.public, gaps(&item)), (true, vec![]));
 }

@@ -11,6 +11,8 @@ async fn what_is_not_the_file_is_not_kept_and_no_other_host_is_called() {
     let old = OldSite::start(json!({
         "elsewhere": other.url,
         "sign_in_for": ["paper9.pdf(\\?|$)"],
+        "thumbnail": true,
+        "error_for": ["front.png"],
         "cut_short": ["paper10.pdf(\\?|$)"],
         "sent_away": ["paper11.pdf(\\?|$)"],
         "broken": ["^/record/.*paper12.pdf"],
@@ -20,7 +22,9 @@ async fn what_is_not_the_file_is_not_kept_and_no_other_host_is_called() {
     let causes = [Cause::Closed, Cause::Failed, Cause::Elsewhere, Cause::Failed];
     for (id, cause) in (2000009..).zip(causes) {
         let item = target.item(id);
-        assert_eq!((gaps(&item), &item.files[0].path), (vec![(Part::File, cause)], &None));
+        let mut expected = vec![(Part::File, cause)];
+        expected.extend((id == 2000011).then_some((Part::File, Cause::Unreadable)));
+        assert_eq!((gaps(&item), &item.files[0].path), (expected, &None));
     }
     assert!(other.set(json!({})).await.is_empty());
 

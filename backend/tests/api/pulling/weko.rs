@@ -1,4 +1,5 @@
 use bunko::exchange::moving_in::folder::{Cause, Kind, Part, Seen};
+use bunko::exchange::moving_in::pull::{self, Progress, Stage};
 use serde_json::json;
 
 use super::{Target, asked, files, gaps};
@@ -115,6 +116,23 @@ async fn the_limit_of_the_search_hides_no_item() {
     let target = Target::new();
     target.pull(&old.url, None).await;
     assert!(target.folder().manifest.gaps.iter().any(|gap| gap.detail.contains("has 9 items")));
+}
+
+#[actix_web::test]
+async fn a_search_at_its_limit_ends_where_its_two_ends_meet() {
+    let old = OldSite::start(json!({"items": 10_000, "plain": true, "gone": ["^/oai"]}));
+    let (target, (listed, mut totals)) = (Target::new(), tokio::sync::mpsc::unbounded_channel());
+    let report = |now: Progress| {
+        if now.stage == Stage::Items {
+            listed.send(now.total).unwrap();
+        }
+    };
+    tokio::select! {
+        total = totals.recv() => assert_eq!(total, Some(10_000)),
+        ended = pull::run(target.request(&old.url, None), &report) => panic!("{ended:?}"),
+    }
+    let log = old.set(json!({})).await;
+    assert_eq!((asked(&log, "sort=-").len(), asked(&log, "iid=").len()), (1, 0));
 }
 
 #[actix_web::test]

@@ -47,12 +47,17 @@ S = {
     "fails_with": 0,  # a status, or 0 to drop the connection
     "gone": [],  # patterns of addresses that give 404
     "broken": [],  # and 500
+    "broken_for_guests": [],  # and 500, without the token
+    "error_for": [],  # and an error in JSON, as 200
     "sign_in_for": [],  # and the sign-in page, as 200
     "cut_short": [],  # and half of their body
     "sent_away": [],  # and a redirect to `elsewhere`
     "elsewhere": "https://publisher.example.org",
     "hostile": False,  # item 10's file has a name that climbs out of a folder
     "thumbnail": False,  # item 11 has one
+    "rights": "",  # the access rights of every JPCOAR record
+    "available": "",  # and the date of its files
+    "opened": [],  # names of closed files that guests now get
     "edited": [],  # ids of items with a new title and file
     "withdrawn": [],  # ids that have become private
     "removed": [],  # ids that no route knows any more
@@ -188,7 +193,9 @@ def jpcoar(item, version="2.0"):
     files = "".join(
         "<jpcoar:file>"
         + tag("jpcoar:URI", item.file_url(name), ' objectType="fulltext"')
-        + "<jpcoar:mimeType>application/pdf</jpcoar:mimeType></jpcoar:file>"
+        + "<jpcoar:mimeType>application/pdf</jpcoar:mimeType>"
+        + tag("datacite:date", S["available"], ' dateType="Available"')
+        + "</jpcoar:file>"
         for name, role in item.files().items()
         if role != "open_no"
     )
@@ -200,7 +207,8 @@ def jpcoar(item, version="2.0"):
         ' xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">'
         f'<dc:title xml:lang="ja">{item.title}</dc:title><jpcoar:creator/>'
         '<jpcoar:creator><jpcoar:creatorName xml:lang="ja">情報, 太郎</jpcoar:creatorName></jpcoar:creator>'
-        '<dc:publisher xml:lang="ja">例示大学</dc:publisher>'
+        + tag("dcterms:accessRights", S["rights"], ' xmlns:dcterms="http://purl.org/dc/terms/"')
+        + '<dc:publisher xml:lang="ja">例示大学</dc:publisher>'
         '<datacite:date dateType="Issued">2024-03-01</datacite:date><dc:language>jpn</dc:language>'
         '<dc:type rdf:resource="http://purl.org/coar/resource_type/c_6501">departmental bulletin paper</dc:type>'
         + tag("jpcoar:identifier", item.doi and f"https://doi.org/{item.doi}", ' identifierType="DOI"')
@@ -476,6 +484,8 @@ def search(request, by_index=None):
     found = [item for item in ITEMS.values() if item.case != 8 and (item.public or request.admin)]
     if index := request.query.get("q" if by_index else "iid"):
         found = [item for item in found if index in item.sets()[0].split(":")]
+    if request.query.get("sort") == "-controlnumber":
+        found.reverse()
     hits = [stored(item, request.admin) for item in found[: S["window"]][(page - 1) * size : page * size]]
     for hit in hits:
         hit["metadata"] = {"_item_metadata": hit["metadata"], "_oai": hit["metadata"]["_oai"], "control_number": str(hit["id"])}
@@ -560,7 +570,7 @@ def download(request, id, version, name):
     role = item.files(version and int(version)).get(name)
     if not role:
         raise Answer(404)
-    demand(role == "open_access" or request.admin)
+    demand(role == "open_access" or name in S["opened"] or request.admin)
     is_original = request.admin and "original" in request.query
     return item.content(name, covered=item.index == ISSUE and not is_original), "application/pdf"
 
@@ -738,6 +748,10 @@ class Handler(BaseHTTPRequestHandler):
         for setting, answer in [("gone", 404), ("broken", 500)]:
             if self.is_among(setting):
                 raise Answer(answer)
+        if self.is_among("broken_for_guests") and not self.admin:
+            raise Answer(500)
+        if self.is_among("error_for"):
+            return {"message": "Try later"}
         if self.is_among("sent_away"):
             raise Answer(302, Location=S["elsewhere"] + self.path)
         if self.is_among("sign_in_for"):

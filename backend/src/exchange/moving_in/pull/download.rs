@@ -26,6 +26,14 @@ pub fn is_pdf(file: &File) -> bool {
     [file.media_type.as_deref(), promised_by(&file.name)].contains(&Some("application/pdf"))
 }
 
+/// Whether the name promises a format that is never text.
+fn is_binary(name: &str) -> bool {
+    const ENDINGS: &str =
+        "doc docx xlsx ppt pptx odt ods odp epub zip gz png jpg jpeg gif tif tiff wav mp3 mp4";
+    let ending = name.rsplit_once('.').map_or("", |(_, ending)| ending);
+    ENDINGS.split(' ').any(|known| known.eq_ignore_ascii_case(ending))
+}
+
 fn name_given(reply: &Reply) -> Option<String> {
     let header = reply.header(CONTENT_DISPOSITION);
     let parameter = |name| header.split(';').find_map(|part| part.trim().strip_prefix(name));
@@ -48,13 +56,17 @@ fn check(reply: &Reply, file: &File, md5: Option<&str>) -> Result<(), Miss> {
     let sent = reply.media_type();
     let is_page = reply.is_web_page()
         || sent == "text/html" && reply.body.trim_ascii_start().starts_with(b"<");
+    let is_text = sent.starts_with("text/") || sent.ends_with("json");
     let is_wrong = if is_pdf(file) {
         // Sites hold other documents under a PDF's name, but an error comes as text.
         let has_mark = reply.body.windows(5).take(1024).any(|bytes| bytes == b"%PDF-");
-        let is_text = sent.starts_with("text/") || sent.ends_with("json");
         !has_mark && (is_page || is_text || reply.size == 0)
     } else {
-        is_page && !is_attached && (!may_be_page || reply.asks_for_password())
+        // Some servers call every unknown file text, so the bytes must be text too.
+        let is_message = reply.size == 0 || is_text && !reply.body.contains(&0);
+        !is_attached
+            && (is_page && (!may_be_page || reply.asks_for_password())
+                || is_message && is_binary(&file.name))
     };
     if is_wrong { Err(reply.is_not("the file")) } else { Ok(()) }
 }
@@ -91,7 +103,8 @@ impl Pull<'_> {
 
 /// Takes over what an earlier pull downloaded. False if it has nothing.
 pub fn reuse(file: &mut File, earlier: Option<&File>) -> bool {
-    let Some(earlier) = earlier.filter(|earlier| earlier.path.is_some()) else { return false };
+    let earlier = earlier.filter(|earlier| earlier.path.is_some() && !earlier.stale);
+    let Some(earlier) = earlier else { return false };
     *file = File { open: file.open, downloads: file.downloads, ..earlier.clone() };
     true
 }

@@ -146,14 +146,24 @@ pub async fn fetch_files(
                 Access::Restricted => false,
             };
         let earlier = kept.and_then(|kept| kept.files.iter().find(|old| old.url == file.url));
-        if reuse(&mut file, earlier) {
-            file.open = earlier.is_some_and(|earlier| earlier.open);
-        } else {
-            match copy(pull, &home_of(&item.key), &sources, named, &mut file).await? {
+        let is_held = reuse(&mut file, earlier);
+        file.open = is_held && earlier.is_some_and(|earlier| earlier.open);
+        // An embargo can end with no change to the record, so a guest asks again.
+        if !is_held || may_be_open && !file.open {
+            let with_token = !is_held && pull.client.has_token();
+            match copy(pull, &home_of(&item.key), &sources, named, &mut file, with_token).await? {
                 Ok(as_guest) => file.open = as_guest && may_be_open,
+                Err(_) if is_held => {}
                 Err(miss) => item.gaps.push(miss.gap(Part::File)),
             }
         }
+        file.presumed_open = file.open && facts.access == Access::Unstated;
+        let ever_opens = match facts.access {
+            Access::Open | Access::Embargoed(_) => true,
+            Access::Unstated => kind != Kind::Weko,
+            Access::Restricted => false,
+        };
+        file.opens_on = named.available.filter(|day| ever_opens && *day > pull.today);
         item.files.push(file);
     }
     Ok(())
@@ -166,9 +176,10 @@ async fn copy(
     sources: &[String],
     named: &Named,
     file: &mut File,
+    with_token: bool,
 ) -> Result<Result<bool, Miss>, Failure> {
     let mut worst: Option<Miss> = None;
-    for as_guest in [true, false].into_iter().take(1 + usize::from(pull.client.has_token())) {
+    for as_guest in [true, false].into_iter().take(1 + usize::from(with_token)) {
         for url in sources {
             let ask = Ask::new(url).guest(as_guest);
             match pull.download(home, ask, file, named.md5.as_deref()).await.or_miss()? {

@@ -7,7 +7,7 @@ use super::headers::Headers;
 use super::oai::Header;
 use super::store::{digest, home_of};
 use super::trouble::{Optional, may_pass};
-use super::{Failure, Pull, Stage, harvested, weko};
+use super::{Failure, Pull, Stage, harvested, retained, weko};
 use crate::exchange::moving_in::folder::{Cause, Item, Kind, Part, Stored};
 
 /// So many public items in a row that are refused mean that the site has blocked the pull.
@@ -158,23 +158,6 @@ async fn harvest(
     Ok(stored)
 }
 
-/// What was pulled stays, when the site no longer gives it.
-fn over(earlier: &Item, item: Item) -> Item {
-    let is_poorer = !item.has_record() || earlier.json.is_some() && item.json.is_none();
-    if !is_poorer {
-        return item;
-    }
-    let is_failure = item.gaps.iter().any(may_pass);
-    Item {
-        hidden: item.hidden || if is_failure { earlier.hidden } else { !item.public },
-        harvested: item.harvested || is_failure && earlier.harvested && !item.hidden,
-        public: !item.hidden && (item.public || is_failure && earlier.public),
-        stamp: if is_failure { String::new() } else { item.stamp },
-        gaps: item.gaps,
-        ..earlier.clone()
-    }
-}
-
 /// Gives how many items it changed in the folder. `pages` is the length of the list of headers.
 pub async fn fetch_all(
     pull: &mut Pull<'_>,
@@ -220,7 +203,10 @@ pub async fn fetch_all(
             return Err(blocked(&pull.url(""), &how));
         }
         if let Some(earlier) = &earlier {
-            item = over(earlier, item);
+            if !item.gaps.is_empty() && pull.store.is_whole(earlier) {
+                retained::fill_gaps(earlier, &mut item);
+            }
+            item = retained::over(earlier, item);
         }
         if earlier.as_ref() != Some(&item) || stamp.is_some() && !is_current {
             let is_tidied = earlier.is_some() && !item.gaps.iter().any(may_pass);

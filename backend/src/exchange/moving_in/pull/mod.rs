@@ -11,6 +11,7 @@ mod headers;
 mod items;
 mod oai;
 mod reply;
+mod retained;
 mod sets;
 mod sitemap;
 mod store;
@@ -253,7 +254,7 @@ impl Pull<'_> {
         let mut indexes = sets::as_indexes(&sets);
         let earlier = std::mem::take(&mut self.manifest().indexes);
         if self.manifest().kind == Kind::Weko {
-            weko::tree::copy(self, indexes, is_whole).await?;
+            weko::tree::copy(self, indexes, is_whole, &earlier).await?;
             weko::pages::copy(self).await?;
         } else {
             for index in indexes.iter_mut().filter(|_| self.is_bunko) {

@@ -184,7 +184,9 @@ struct Moving<'a> {
 
 impl Moving<'_> {
     async fn earlier(&mut self, save: &Save) -> Result<()> {
-        if self.now.as_ref().is_some_and(|item| Some(item.version.number) >= save.number) {
+        // The latest version here is written again: an earlier pull may have seen it unfinished,
+        // or have missed the versions and taken the last for it.
+        if self.now.as_ref().is_some_and(|item| Some(item.version.number) > save.number) {
             return Ok(());
         }
         match self.attempt(save, save.entry.clone()).await {

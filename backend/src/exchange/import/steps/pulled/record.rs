@@ -26,6 +26,11 @@ pub const FILE_FOR_STAFF: Message = Message::new(
     "ファイル「{name}」を元のサイトで誰が利用できたかがわからないため、名前だけを表示し、管理者だけが開けるようにします",
     "It is not clear who could have the file “{name}” at the old site, so it is listed, but only staff can open it",
 );
+pub const FILE_PRESUMED_OPEN: Message = Message::new(
+    "file_presumed_open",
+    "レコードに公開範囲の記載がありませんが、ログインせずに取得できたため、ファイルを公開します",
+    "The record says nothing of access. Its file came without a sign-in, so it is open",
+);
 
 pub fn read(pulled: &Pulled, xml: &str) -> Result<Harvested, Finding> {
     harvested::read(&pulled.folder.read(xml).map_err(unreadable)?)
@@ -105,13 +110,12 @@ fn file_entry(
     let mut entry = FileEntry { states_access: true, ..FileEntry::default() };
     if let Some(file) = file {
         let address = named.first(ADDRESS).cloned().unwrap_or_default();
-        let available = named.all_where("datacite:date", "dateType", "Available");
-        let days = available.filter_map(|date| date.text.parse::<NaiveDate>().ok());
-        let opens_on = days.max().filter(|day| *day > today);
+        let opens_on = file.opens_on.filter(|day| *day > today);
         let is_closed = !file.open && opens_on.is_none();
         if is_closed && file.path.is_some() {
             findings.push(FILE_FOR_STAFF.with("name", &file.name).warning());
         }
+        findings.extend(file.presumed_open.then(|| Finding::from(FILE_PRESUMED_OPEN).warning()));
         let dates = named.all("datacite:date").iter();
         entry.file = ItemFile {
             name: file.name.clone(),

@@ -175,12 +175,18 @@ impl Items {
         };
         if listed.public.is_none() {
             let ask = Ask::new(&page).guest(true);
-            item.public = match kept_whole {
+            item.public = match kept_whole.filter(|_| lasting(kept_whole, Part::Listing).is_some())
+            {
                 Some(kept) => kept.public,
                 None if !pull.client.has_token() => true,
-                None => {
-                    pull.client.get(ask).await.optional()?.is_some_and(|it| !it.asks_for_password())
-                }
+                None => match pull.client.get(ask).await.or_miss()? {
+                    Ok(page) => !page.asks_for_password(),
+                    // A fault does not tell, so the item is closed until the next pull asks again.
+                    Err(miss) => {
+                        item.gaps.extend(Some(miss.gap(Part::Listing)).filter(may_pass));
+                        false
+                    }
+                },
             };
         }
         item.oai_id = item.oai_id.take().or_else(|| filled(&metadata["_oai"]["id"]));
@@ -367,7 +373,10 @@ async fn copy_versions(
         let is_current = is_last
             && stored.as_ref().ok().is_none_or(|(_, it)| substance(it) == substance(current));
         match stored {
-            _ if is_current => {}
+            Ok(_) if is_current => {}
+            Err(miss) if is_current => {
+                item.gaps.extend(Some(miss.gap(Part::Version)).filter(may_pass));
+            }
             Ok((json, metadata)) => {
                 let mut files = files_of(pull, &metadata, &recid);
                 let shelf = Shelf { recid: recid.clone(), earlier: &[], ..*latest };

@@ -15,6 +15,7 @@ use crate::platform::http_client::{list, text};
 
 /// No search goes further, and the search engine may give it as the total of a longer one.
 const WINDOW: usize = 10_000;
+const BACKWARD: &str = "/api/records/?sort=-controlnumber";
 
 pub struct Hit {
     pub updated: String,
@@ -27,6 +28,8 @@ struct Search {
     hits: BTreeMap<i64, Hit>,
     total: Option<usize>,
     miss: Option<Miss>,
+    /// The walks from the two ends have met, so nothing lies between them.
+    has_met: bool,
 }
 
 pub fn total(page: &Value) -> Option<usize> {
@@ -45,12 +48,12 @@ impl Search {
         let ids: Vec<_> = pull.manifest().indexes.iter().filter_map(|index| index.id).collect();
         // From the other end there are 10,000 more, and each index has its own 10,000.
         let by_search = ids.iter().map(|id| format!("/api/records/?sort=controlnumber&iid={id}"));
-        let mut parts = vec!["/api/records/?sort=-controlnumber".to_owned()];
+        let mut parts = vec![BACKWARD.to_owned()];
         parts.extend(by_search);
         parts.retain(|_| search.total.is_some());
         parts.extend(ids.iter().map(|id| format!("/api/index/?q={id}")));
         for part in parts {
-            if search.is_whole() && search.total != Some(WINDOW) {
+            if search.is_exhausted() {
                 break;
             }
             search.walk(pull, &part, as_guest).await?;
@@ -62,6 +65,10 @@ impl Search {
         self.total.is_some_and(|total| self.hits.len() >= total)
     }
 
+    fn is_exhausted(&self) -> bool {
+        self.is_whole() && (self.total != Some(WINDOW) || self.has_met)
+    }
+
     /// Asks for the pages by number, since `links.next` ends earlier. Gives the total.
     async fn walk(
         &mut self,
@@ -70,6 +77,7 @@ impl Search {
         as_guest: bool,
     ) -> Result<Option<usize>, Failure> {
         let (mut seen, mut announced) = (std::collections::HashSet::new(), None);
+        let (highest, mut first) = (self.hits.keys().next_back().copied(), None);
         for number in 1.. {
             let url: Arc<str> = pull.url(&format!("{query}&page={number}&size=100")).into();
             let ask = Ask::new(&*url).guest(as_guest);
@@ -84,13 +92,17 @@ impl Search {
             let before = seen.len();
             for hit in list(&page["hits"]["hits"]) {
                 if let Some(id) = id_of(hit).filter(|id| seen.insert(*id)) {
-                    self.hits.insert(id, Hit { updated: text(&hit["updated"]), page: url.clone() });
+                    let hit = Hit { updated: text(&hit["updated"]), page: url.clone() };
+                    let is_known = self.hits.insert(id, hit).is_some();
+                    // A site that ignores the order begins at the low end again.
+                    let is_from_end = Some(*first.get_or_insert(id)) >= highest;
+                    self.has_met |= query == BACKWARD && is_known && is_from_end;
                 }
             }
             announced = total(&page).or(announced);
             pull.report(Stage::Listing, self.hits.len(), self.total.or(announced).unwrap_or(0));
             let is_at_end = announced.is_some_and(|total| total != WINDOW && seen.len() >= total);
-            if seen.len() == before || is_at_end || self.is_whole() && self.total != Some(WINDOW) {
+            if seen.len() == before || is_at_end || self.is_exhausted() {
                 break;
             }
         }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use serde_json::Value;
 
 use super::{copy_json, number};
-use crate::exchange::moving_in::folder::{Cause, Index, Part};
+use crate::exchange::moving_in::folder::{Cause, Gap, Index, Part};
 use crate::exchange::moving_in::pull::client::{Ask, address_of, encoded};
 use crate::exchange::moving_in::pull::download::name_in;
 use crate::exchange::moving_in::pull::trouble::{Miss, Optional, Outcome};
@@ -80,7 +80,12 @@ fn name(value: &Value, keys: &[&str]) -> Option<String> {
 }
 
 /// `sets` are those of OAI-PMH, and `is_whole` says whether an index that they lack is not harvested.
-pub async fn copy(pull: &mut Pull<'_>, sets: Vec<Index>, is_whole: bool) -> Result<(), Failure> {
+pub async fn copy(
+    pull: &mut Pull<'_>,
+    sets: Vec<Index>,
+    is_whole: bool,
+    earlier: &[Index],
+) -> Result<(), Failure> {
     let browsing = Ask::new(pull.url(BROWSING));
     let mut nodes = match read(pull, browsing.clone().guest(true)).await.or_miss()? {
         Ok(nodes) => nodes,
@@ -139,7 +144,11 @@ pub async fn copy(pull: &mut Pull<'_>, sets: Vec<Index>, is_whole: bool) -> Resu
     let (total, mut placed) = (indexes.len(), Vec::new());
     for mut index in indexes {
         pull.report(Stage::Site, placed.len(), total);
+        let known = pull.manifest().gaps.len();
         let record = copy_settings(pull, &mut index).await?;
+        if let Some(old) = earlier.iter().find(|old| old.key == index.key) {
+            keep_missed(old, &mut index, &pull.manifest().gaps[known..]);
+        }
         let in_tree = index.node.as_ref().and_then(|node| node["position"].as_i64());
         placed.push((in_tree.or(record["position"].as_i64()).unwrap_or(i64::MAX), index));
     }
@@ -155,6 +164,18 @@ pub async fn copy(pull: &mut Pull<'_>, sets: Vec<Index>, is_whole: bool) -> Resu
     }
     pull.manifest().indexes = indexes;
     Ok(())
+}
+
+/// What an earlier pull had stays. Not so for an index that is now closed, whose settings would be wrong.
+fn keep_missed(old: &Index, index: &mut Index, gaps: &[Gap]) {
+    let missed = |part| gaps.iter().any(|gap| gap.part == part && gap.cause != Cause::Closed);
+    if missed(Part::Index) {
+        index.record = index.record.take().or_else(|| old.record.clone());
+        index.thumbnail = index.thumbnail.take().or_else(|| old.thumbnail.clone());
+    }
+    if missed(Part::Journal) {
+        index.journal.clone_from(&old.journal);
+    }
 }
 
 /// Gives the index's record.
