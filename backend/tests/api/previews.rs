@@ -167,7 +167,8 @@ async fn a_merge_is_refused_when_an_author_or_their_items_have_moved() {
     site.admin.post(&path, renaming).await.problem(409, "preview_differs");
     let merged = site.admin.post(&path, request).await.expect(200);
     for part in ["/author/details", "/author/items", "/items"] {
-        assert_eq!(merged.pointer(part), shown.pointer(part));
+        let of = |answer: &Value| fixtures::timeless(answer.pointer(part).unwrap());
+        assert_eq!(of(&merged), of(&shown));
     }
     assert_eq!(merged["author"]["items"], 2);
 }

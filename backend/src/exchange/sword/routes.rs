@@ -44,6 +44,8 @@ struct PackageHeaders {
     digest: Option<String>,
     /// For staff: the name, e-mail address or ePPN of the user who is to own new items.
     on_behalf_of: Option<String>,
+    /// For a `POST`: the same key within a day gives the first answer again, and adds nothing.
+    idempotency_key: Option<String>,
 }
 
 async fn answering(

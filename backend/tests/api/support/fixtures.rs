@@ -31,3 +31,15 @@ pub fn jpcoar(elements: &str) -> String {
         .collect();
     format!("<?xml version=\"1.0\"?>\n<jpcoar:jpcoar{namespaces}>\n{elements}\n</jpcoar:jpcoar>")
 }
+
+/// An answer without its items' times of change, which an undo or a merge rightly moves.
+pub fn timeless(answer: &Value) -> Value {
+    match answer {
+        Value::Array(all) => all.iter().map(timeless).collect(),
+        Value::Object(fields) => (fields.iter())
+            .filter(|(name, _)| *name != "updated_at")
+            .map(|(name, value)| (name.clone(), timeless(value)))
+            .collect(),
+        other => other.clone(),
+    }
+}

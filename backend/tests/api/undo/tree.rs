@@ -46,7 +46,7 @@ async fn a_deleted_journal_comes_back_with_its_ids_settings_links_and_items() {
             assert_eq!(undo_latest(&site.admin).await["clashed"], 0);
             assert_eq!(whole_site(&site).await, *expected, "{children}");
         }
-        assert_eq!(listed().await, contents);
+        assert_eq!(fixtures::timeless(&listed().await), fixtures::timeless(&contents));
     }
 }
 
