@@ -108,7 +108,10 @@ async fn a_move_is_proved_and_run_again_and_ends_with_the_switch() {
     site.admin.patch("/api/v1/items/2000011", json!({"public": true})).await.expect(200);
     site.admin.patch("/api/v1/items/4", json!({"public": false})).await.expect(200);
 
-    site.admin.post(MOVES, json!({"from": old.url})).await.problem(422, "site_token_needed");
+    let spellings = ["", "/oai", "/records/2"].map(|path| format!("{}{path}", old.url));
+    for from in &spellings {
+        site.admin.post(MOVES, json!({"from": from})).await.problem(422, "site_token_needed");
+    }
     let last = site.move_in(&old, json!({"token": TOKEN})).await;
     assert_proved(&site.admin, &last, 11).await;
     let counts = &last["receipt"]["counts"];
@@ -125,8 +128,10 @@ async fn a_move_is_proved_and_run_again_and_ends_with_the_switch() {
     let done = live["checklist"].as_array().unwrap().iter().filter(|step| step["is_done"] == true);
     let done = Vec::from_iter(done.map(|step| step["name"].as_str().unwrap()));
     assert!(done.ends_with(&["users", "go_live"]), "{done:?}");
-    let request = json!({"from": old.url, "token": TOKEN});
-    site.admin.post(MOVES, request).await.problem(409, "move_switched");
+    for from in spellings.into_iter().chain([old.url.replace("http:", "https:")]) {
+        let request = json!({"from": from, "token": TOKEN});
+        site.admin.post(MOVES, request).await.problem(409, "move_switched");
+    }
     // A live site keeps the promise of a DOI.
     site.undo_move(&moved).await;
     assert_eq!(
@@ -225,6 +230,36 @@ async fn a_move_that_fails_names_the_cause_and_goes_on_afterwards() {
 }
 
 #[actix_web::test]
+async fn a_page_or_a_version_that_did_not_come_spoils_the_verdict() {
+    let broken = ["page_setting/5/", r"/records/2\.1/"];
+    let (site, old) =
+        (TestApp::start().await, OldSite::start(json!({"items": 2, "broken": broken})));
+    let moved = site.move_in(&old, json!({})).await;
+    let lost = json!({"proof.not_found": ["/page/policy", "/records/2.1"]});
+    assert_eq!(listed(&site.admin, &moved, "differences").await, lost);
+    let warnings = moved["receipt"]["warnings"].as_array().unwrap();
+    for code in ["pull.page.failed", "pull.version.failed"] {
+        assert!(warnings.iter().any(|it| it["code"] == code && it["is_serious"] == true), "{code}");
+    }
+}
+
+#[actix_web::test]
+async fn a_dspace_is_proved_without_unregistered_handles_and_not_without_a_file() {
+    let settings =
+        json!({"kind": "dspace", "items": 2, "prefix": "123456789", "broken": ["paper2"]});
+    let (site, old) = (TestApp::start().await, OldSite::start(settings));
+    let moved = site.move_in(&old, json!({})).await;
+    let (before, now) = (&moved["receipt"]["before"], &moved["receipt"]["now"]);
+    assert_eq!((&before["files"], &now["files"]), (&json!(2), &json!(1)), "{moved:#}");
+    let differences = listed(&site.admin, &moved, "differences").await;
+    let lost = "/dspace/bitstream/123456789/102/1/paper2.pdf";
+    assert_eq!(differences["proof.not_found"][0], lost, "{differences:#}");
+
+    old.set(json!({"broken": []})).await;
+    assert_proved(&site.admin, &site.move_in(&old, json!({})).await, 2).await;
+}
+
+#[actix_web::test]
 async fn a_site_in_service_stays_live_through_a_move() {
     let (site, old) =
         (TestApp::start().await, OldSite::start(json!({"kind": "dspace", "items": 4})));
@@ -249,6 +284,11 @@ async fn a_move_by_command_gets_the_same_receipt() {
     assert_eq!(admin.get(MOVES).await.expect(200), json!([printed["move"]]));
     assert_proved(&admin, &printed["move"], 3).await;
     assert!(is_copy(&admin).await);
+
+    admin.post("/api/v1/site/go-live", json!({})).await.expect(200);
+    drop(server);
+    let refusal = bunko.run(&["import", "pulled", "--migrate"], 1).to_string();
+    assert!(refusal.contains("The switch has been made"), "{refusal}");
 }
 
 #[actix_web::test]

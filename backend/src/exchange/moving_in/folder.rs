@@ -20,9 +20,13 @@ use std::{
 use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
 
+use crate::records::identifiers::handle;
+
 pub const MANIFEST: &str = "manifest.json";
 pub const ITEMS: &str = "items.jsonl";
 pub const FORMAT: u32 = 1;
+/// DSpace's until a site registers a prefix. No Handle server knows it.
+const UNREGISTERED_PREFIX: &str = "123456789/";
 
 /// A path inside the folder, with `/` between its parts. [`Folder::path`] resolves it.
 pub type Stored = String;
@@ -123,7 +127,7 @@ pub struct Page {
     pub address: Option<String>,
     /// By language, `ja` or `en`.
     pub titles: BTreeMap<String, String>,
-    /// The reply that holds `widget-settings`, by language.
+    /// The reply that holds `widget-settings`, by language. Empty if the site failed to give any.
     pub widgets: BTreeMap<String, Stored>,
 }
 
@@ -184,6 +188,7 @@ pub struct Item {
 pub struct Version {
     pub number: u32,
     /// None if the item has only this version, which is then the item's own `json` and `files`.
+    /// None too for an earlier version that the site failed to give.
     pub json: Option<Stored>,
     pub files: Vec<File>,
     pub addresses: Vec<String>,
@@ -205,6 +210,8 @@ pub struct File {
     /// Guests could download it, given the item. For WEKO this is read from `accessrole` and the
     /// date. Elsewhere it came without the token, and the record does not say that it is closed.
     pub open: bool,
+    /// The site failed to give it, and nothing says that guests could not have it.
+    pub was_offered: bool,
     /// It is open only because it was served: its harvested record says nothing of access.
     pub presumed_open: bool,
     /// The day on which its harvested record says that it opens to everyone.
@@ -287,6 +294,25 @@ impl Item {
     pub fn shown_to_guests(&self) -> bool {
         self.public && !self.hidden
     }
+
+    /// Its Handle, if that can be resolved, and so is one to keep.
+    pub fn own_handle(&self) -> Option<String> {
+        handle::bare(self.handle.as_ref()?).filter(|it| !it.starts_with(UNREGISTERED_PREFIX))
+    }
+}
+
+impl File {
+    /// Whether guests had it at the old site, given the item, even if the pull did not get it.
+    pub fn was_open(&self) -> bool {
+        self.open || self.was_offered
+    }
+}
+
+impl Cause {
+    /// Whether asking again on another day may help.
+    pub fn may_pass(self) -> bool {
+        matches!(self, Self::Failed | Self::Unreadable)
+    }
 }
 
 impl Seen {
@@ -296,7 +322,7 @@ impl Seen {
             seen.harvested += u64::from(item.harvested);
             if item.shown_to_guests() {
                 seen.items += 1;
-                seen.files += item.files.iter().filter(|file| file.open).count() as u64;
+                seen.files += item.files.iter().filter(|file| file.was_open()).count() as u64;
                 seen.dois += u64::from(item.doi.is_some());
             }
         }

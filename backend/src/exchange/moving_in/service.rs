@@ -120,7 +120,34 @@ async fn require_none_running(tx: &WriteTx<'_>) -> Result<Vec<State>> {
     }
 }
 
-/// The move from this address, or else a new one. It makes the site a copy, unless that is in service.
+/// The move from the site that this address is of, however it is spelt.
+fn earlier_move(mut all: Vec<State>, data: &Path, url: &str) -> Option<State> {
+    if let Some(at) = all.iter().position(|one| one.shown.url == url || one.typed_url == url) {
+        return Some(all.swap_remove(at));
+    }
+    all.into_iter().find_map(|mut state| {
+        let pulled = Folder::open(&data.join(&state.folder)).ok().map(|folder| folder.manifest);
+        let is_of_site = |known: &str| pull::is_same_site(known, url);
+        let is_known = is_of_site(&state.shown.url)
+            || is_of_site(&state.typed_url)
+            || pulled.as_ref().is_some_and(|it| is_of_site(&it.url));
+        let base = pulled.as_ref().and_then(|it| it.oai_url.as_deref());
+        if !is_known || base.is_some_and(|base| pull::is_other_provider(url, base)) {
+            return None;
+        }
+        // An address that has led to the site stays in use, but for a change to HTTPS.
+        if pulled.is_none() && state.shown.batch.is_none() {
+            (state.shown.url, state.typed_url) = (url.to_owned(), url.to_owned());
+        } else if url.starts_with("https:")
+            && let Some(rest) = state.typed_url.strip_prefix("http:")
+        {
+            state.typed_url = format!("https:{rest}");
+        }
+        Some(state)
+    })
+}
+
+/// The move from this site, or else a new one. It makes the site a copy, unless that is in service.
 async fn take_up(tx: &WriteTx<'_>, user: UserId, url: String) -> Result<State> {
     let (all, site) = (require_none_running(tx).await?, tx.site());
     let is_known = site.lasting_address()?.is_some() || all.iter().any(|one| one.was_on_copy);
@@ -128,8 +155,7 @@ async fn take_up(tx: &WriteTx<'_>, user: UserId, url: String) -> Result<State> {
     if !site.is_copy()? && !is_in_service {
         settings::store(tx, &Standing::MovingIn).await?;
     }
-    let earlier = all.into_iter().find(|state| state.shown.url == url || state.typed_url == url);
-    let mut state = match earlier {
+    let mut state = match earlier_move(all, &site.config.data, &url) {
         Some(state) => state,
         None => {
             let (id, pause) = (tx.next_id("moves").await?, pull::DEFAULT_PAUSE.as_secs_f64());
@@ -147,6 +173,9 @@ async fn take_up(tx: &WriteTx<'_>, user: UserId, url: String) -> Result<State> {
         }
     };
     state.was_on_copy |= tx.site().is_copy()?;
+    if is_switched(tx, &state)? {
+        return Err(Error::conflict(SWITCHED));
+    }
     (state.user, state.turn) = (user, state.turn + 1);
     (state.shown.failure, state.shown.progress) = (None, MoveProgress::default());
     Ok(state)
@@ -174,9 +203,6 @@ pub async fn start(
     let given = request.token.as_deref().map(str::trim).filter(|token| !token.is_empty());
     Error::unless_valid(faults(&request, given))?;
     let mut state = take_up(tx, user, site_address(&request.from).unwrap_or_default()).await?;
-    if is_switched(tx, &state)? {
-        return Err(Error::conflict(SWITCHED));
-    }
     let (config, id) = (tx.site().config.clone(), state.shown.id);
     let is_pulled = Folder::is_at(&config.data.join(&state.folder));
     let shown = &mut state.shown;

@@ -103,8 +103,10 @@ fn xoai(root: &Node) -> Harvested {
                 accessioned = day_of(text).parse().ok();
                 true
             }
-            ["dc", "contributor", "alternative" | "transcription"] => false,
-            ["dc", "rights" | "relation" | "description" | "subject", "uri"] => add(names[1]),
+            ["dc" | "dcterms", "creator" | "contributor", "alternative" | "transcription"] => false,
+            // Alone, these two would be the work's own title and address.
+            ["dc" | "dcterms", element, "alternative"] if *element != "title" => add(element),
+            ["dc" | "dcterms", element, "uri"] if *element != "identifier" => add(element),
             ["dc", "relation", "ispartofseries"] => add("ispartof"),
             ["dc", "language", _] => add("language"),
             // A qualifier only narrows its element.

@@ -9,7 +9,10 @@ use crate::support::old_site::OldSite;
 
 #[actix_web::test]
 async fn a_dspace_site_keeps_its_addresses_and_its_base_url() {
-    let (old, bunko) = (OldSite::start(json!({"kind": "dspace", "items": 5})), Bunko::new().await);
+    let (old, bunko) = (
+        OldSite::start(json!({"kind": "dspace", "items": 5, "qualified": true})),
+        Bunko::new().await,
+    );
     assert_eq!(bunko.move_in(&old.url, &[])["shown_to_guests"], 4);
     bunko.assert_nothing_changes();
     let server = bunko.serve();
@@ -39,6 +42,16 @@ async fn a_dspace_site_keeps_its_addresses_and_its_base_url() {
     let got = guest.get(&format!("/dspace/oai/request?{asked}")).await;
     let posted = guest.send(Method::POST, "/dspace/oai/request", |form| form.body(asked)).await;
     [got, posted].iter().for_each(|answer| assert_has(&answer.text(), &["研究 2", "情報, 太郎"]));
+
+    let harvested = record(guest, "oai:old.example.ac.jp:2115/102").await;
+    assert_has(
+        &harvested,
+        &["Example Press</dc:publisher>", "example.org/1</datacite:description>"],
+    );
+    assert!(
+        !harvested.contains("<dcterms:alternative") && !harvested.contains("Joho"),
+        "{harvested}"
+    );
 
     old.set(json!({"withdrawn": [2], "edited": [5]})).await;
     let receipt = bunko.move_in(&old.url, &[]);
@@ -77,6 +90,7 @@ async fn a_harvested_file_opens_only_as_its_record_says_or_with_a_warning() {
     let old = OldSite::start(json!({"kind": "oai", "items": 1, "formats": ["jpcoar_2.0"]}));
     for (rights, available, opens_on, warning) in [
         ("restricted access", "2099-04-01", None, Some("file_access_unclear")),
+        ("metadata only access", "", None, Some("file_access_unclear")),
         ("embargoed access", "2099-04-01", Some("2099-04-01"), None),
         ("", "", None, Some("file_presumed_open")),
     ] {

@@ -97,6 +97,42 @@ async fn what_the_site_fails_to_give_again_stays_until_it_does() {
     let item = target.item(2);
     assert!(target.text(&item.files[0].path).contains("revised"));
     assert_eq!(gaps(&item), [(Part::Version, Cause::Failed)], "the last version is only assumed");
+
+    let pages = || {
+        let site = target.folder().manifest;
+        site.assets.iter().for_each(|asset| drop(target.text(&Some(asset.path.clone()))));
+        json!([site.pages, site.assets, site.logo])
+    };
+    let whole = pages();
+    for broken in [
+        vec!["page_setting/5/en", "guide.pdf", "^/page/faq", r"/records/2\.1/"],
+        vec!["get_page_endpoints", "design_setting/ja", "page_setting/6/"],
+    ] {
+        old.set(json!({"broken": broken})).await;
+        target.pull(&old.url, None).await;
+        assert_eq!(pages(), whole, "{broken:?}");
+        assert_eq!(target.item(2).versions[0], item.versions[0]);
+    }
+}
+
+#[actix_web::test]
+async fn a_fault_in_dspaces_lists_is_told_and_made_up_for() {
+    let broken = ["discover/.*page=1", "2/collections"];
+    let settings =
+        json!({"kind": "dspace", "version": 7, "items": 6, "plain": true, "broken": broken});
+    let (old, target) = (OldSite::start(settings), Target::new());
+    let with_uuid = || {
+        let items = target.items().into_iter();
+        items.filter(|item| item.addresses.len() == 2 && item.views.is_some()).count()
+    };
+    target.pull(&old.url, None).await;
+    let told = Vec::from_iter(target.folder().manifest.gaps.iter().map(|it| (it.part, it.cause)));
+    assert_eq!(told, [(Part::Index, Cause::Failed), (Part::Listing, Cause::Failed)]);
+    assert_eq!(with_uuid(), 5);
+    for settings in [json!({"broken": []}), json!({"broken": ["discover/"], "edited": [6]})] {
+        old.set(settings).await;
+        assert_eq!((target.pull(&old.url, None).await.fetched, with_uuid()), (1, 6));
+    }
 }
 
 #[actix_web::test]

@@ -37,6 +37,8 @@ S = {
     "plain": False,  # every item is public, with one open file
     "formats": None,  # what ListMetadataFormats offers
     "version": 6,  # DSpace's: 6 is under /dspace with no REST, and 7 has /server
+    "prefix": "2115",  # of the Handles of DSpace's items
+    "qualified": False,  # xoai has qualifiers that mean something else under another element
     "token": "old-secret",  # an administrator's
     "bad_token_is_guest": False,  # in place of 401
     "page_size": 100,
@@ -121,7 +123,7 @@ class Item:
         self.public = not self.private and self.index != CLOSED
         self.title = f"地域資料の研究 {n}" + (" 改訂" if self.edited else "")
         self.doi = f"10.15017/{self.id:010}" if n == 1 else None
-        self.handle = f"2115/{self.id:010}" if is_weko else f"2115/{100 + n}"
+        self.handle = f"2115/{self.id:010}" if is_weko else f"{S['prefix']}/{100 + n}"
         self.oai_id = "oai:old.example.ac.jp:" + (self.handle if S["kind"] == "dspace" else f"{self.id:08}")
         self.versions = [1, 3] if case == 2 else [1]
         is_changed = self.edited or self.id in S["withdrawn"]
@@ -258,8 +260,14 @@ def xoai(item):
 
     originals = [stream(name, item.file_url(name), item.content(name), sid) for sid, name in enumerate(item.files(), 1)]
     licence = stream("license.txt", f"{URL}/dspace/bitstream/{item.handle}/9/license.txt", b"", 9)
+    qualified = [
+        element("creator", element("alternative", value("Joho, Taro"))),
+        element("publisher", element("alternative", value("Example Press"))),
+        element("source", element("uri", value("https://source.example.org/1"))),
+    ]
     dc = element(
         "dc",
+        *(qualified if S["qualified"] else []),
         element("contributor", element("author", value("情報, 太郎", "ja"))),
         element("date", element("issued", value("2024-03-01"))),
         element("identifier", element("uri", value(f"http://hdl.handle.net/{item.handle}"))),
@@ -687,7 +695,7 @@ UUID = "00000000-0000-4000-8000-"
 DSPACE_6 = {
     "/dspace/": html("DSpace"),
     "/dspace/oai/request": oai,
-    r"/dspace/bitstream/2115/(\d+)/(\d+)/.+": lambda request, n, sid: bitstream(request, int(n) - 100, sid),
+    r"/dspace/bitstream/\d+/(\d+)/(\d+)/.+": lambda request, n, sid: bitstream(request, int(n) - 100, sid),
 }
 DSPACE_7 = {
     "/server/oai/request": oai,

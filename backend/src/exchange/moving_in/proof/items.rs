@@ -85,8 +85,9 @@ impl Proof<'_> {
         let doi = new.and_then(Item::live_doi).map(|doi| &doi.value);
         self.proved.now.dois += u64::from(is_shown && doi.is_some());
         let handle = new.and_then(|item| item.handle.as_ref());
+        let old_handle = old.own_handle();
         for (resolver, was, is) in
-            [("https://doi.org/", &old.doi, doi), ("https://hdl.handle.net/", &old.handle, handle)]
+            [("https://doi.org/", &old.doi, doi), ("https://hdl.handle.net/", &old_handle, handle)]
         {
             let Some(was) = was else { continue };
             let fault =
@@ -113,7 +114,7 @@ impl Proof<'_> {
 
     /// Gives whether a guest gets the file.
     async fn file(&mut self, pair: Pair<'_>, file: &folder::File) -> bool {
-        let (was_open, mut is_offered) = (pair.old.shown_to_guests() && file.open, false);
+        let (was_open, mut is_offered) = (pair.old.shown_to_guests() && file.was_open(), false);
         let is_hidden = pair.new.is_some_and(|item| !self.guest.may_see(&item.filing));
         for address in &file.addresses {
             let arrival = self.visitor.visit(address).await;

@@ -61,6 +61,20 @@ fn roots_of(url: &Url) -> Vec<String> {
     roots
 }
 
+/// Whether two addresses are of one site, whatever their schemes and whichever pages they name.
+pub fn is_same_site(one: &str, other: &str) -> bool {
+    let place = |url| address(url).ok().map(|url| (url.authority().to_owned(), roots_of(&url)));
+    place(one).is_some_and(|one| Some(one) == place(other))
+}
+
+/// Whether an address is another OAI-PMH base URL than `base`. One site can have several.
+pub fn is_other_provider(typed: &str, base: &str) -> bool {
+    let (Ok(typed), Ok(base)) = (address(typed), address(base)) else { return false };
+    let path = typed.path().trim_end_matches('/');
+    path.rsplit('/').next().is_some_and(|last| last.starts_with("oai"))
+        && !base.path().starts_with(path)
+}
+
 pub async fn site(client: &mut Client, url: &Url) -> Result<Found, Failure> {
     let mut misses = Vec::new();
     let mut roots = roots_of(url);

@@ -19,6 +19,12 @@ fn is_uuid(text: &str) -> bool {
     text.len() == 36 && text.bytes().all(|byte| byte.is_ascii_hexdigit() || byte == b'-')
 }
 
+/// The one that an earlier pull found.
+pub fn uuid_of(item: &Item) -> Option<&str> {
+    let ends = item.addresses.iter().filter_map(|address| address.rsplit_once("/items/"));
+    ends.map(|(_, end)| end).find(|end| is_uuid(end))
+}
+
 pub fn addresses(
     pull: &Pull<'_>,
     handle: Option<&str>,
@@ -56,8 +62,14 @@ pub fn bitstream(
     (content.into_iter().chain(urls).take(2).collect(), addresses)
 }
 
-/// Every member of a list, in version 7's form or version 6's. None if the route does not answer.
-async fn members(pull: &mut Pull<'_>, path: &str) -> Result<Option<Vec<Value>>, Failure> {
+/// Every member of a list, in version 7's form or version 6's. None if the site has no such route.
+/// A list that fails leaves a gap, and gives what came. `is_probe` if the route may be any page.
+async fn members(
+    pull: &mut Pull<'_>,
+    path: &str,
+    part: Part,
+    is_probe: bool,
+) -> Result<Option<Vec<Value>>, Failure> {
     let (mut all, mut known) = (Vec::new(), HashSet::new());
     for page in 0.. {
         let paging = match path.starts_with(API) {
@@ -66,8 +78,20 @@ async fn members(pull: &mut Pull<'_>, path: &str) -> Result<Option<Vec<Value>>, 
         };
         let url =
             pull.url(&format!("{path}{}{paging}", if path.contains('?') { '&' } else { '?' }));
-        let Some(reply) = pull.client.json(Ask::new(url).guest(true)).await.optional()? else {
-            return Ok((page > 0).then_some(all));
+        let reply = match pull.client.json(Ask::new(url).guest(true)).await.or_miss()? {
+            Ok(reply) => reply,
+            Err(miss)
+                if page == 0
+                    && (miss.cause == Cause::Absent || is_probe && miss.cause != Cause::Failed) =>
+            {
+                return Ok(None);
+            }
+            Err(miss) => {
+                let cause =
+                    if page == 0 || miss.cause.may_pass() { miss.cause } else { Cause::Incomplete };
+                pull.manifest().gaps.push(Miss { cause, ..miss }.gap(part));
+                break;
+            }
         };
         let reply = reply.pointer("/_embedded/searchResult").unwrap_or(&reply);
         let inside = reply["_embedded"]
@@ -105,7 +129,9 @@ async fn walk(pull: &mut Pull<'_>) -> Result<Vec<Index>, Failure> {
             } else {
                 ("com", "communities")
             };
-            for member in members(pull, &path).await?.unwrap_or_default() {
+            for member in
+                members(pull, &path, Part::Index, parent.is_none()).await?.unwrap_or_default()
+            {
                 let (handle, uuid) = (text(&member["handle"]), text(&member["uuid"]));
                 let key = format!("{mark}_{}", handle.replace('/', "_"));
                 if !known.insert(key.clone()) {
@@ -192,7 +218,7 @@ pub async fn complete(pull: &mut Pull<'_>, listing: &mut Listing) -> Result<(), 
     pull.manifest().indexes = sets::in_order(indexes);
 
     let search = format!("{API}/discover/search/objects?dsoType=item");
-    let items = if is_modern { members(pull, &search).await? } else { None };
+    let items = if is_modern { members(pull, &search, Part::Listing, false).await? } else { None };
     let Some(items) = items else {
         let miss =
             Miss::new(Cause::Absent, pull.url(API), "Only DSpace 7 and later offer usage counts");
@@ -221,6 +247,7 @@ pub async fn usage(
     kept: Option<&Item>,
 ) -> Result<HashMap<String, u64>, Failure> {
     let Some(uuid) = &listed.uuid else { return Ok(HashMap::new()) };
+    let kept = kept.filter(|kept| uuid_of(kept).is_some());
     if let Some(kept) = kept.filter(|kept| kept.gaps.iter().all(|gap| gap.part != Part::Usage)) {
         item.views = kept.views;
         return Ok(kept

@@ -64,7 +64,13 @@ fn access(statements: Vec<String>, available: Option<NaiveDate>) -> Access {
         .map(|term| term.replace([' ', '.'], ""))
         .collect();
     let says = |known: &[&str]| terms.iter().any(|term| known.contains(&term.as_str()));
-    if says(&["restrictedaccess", "restricted", "closedaccess"]) {
+    if says(&[
+        "restrictedaccess",
+        "restricted",
+        "closedaccess",
+        "metadataonlyaccess",
+        "metadataonly",
+    ]) {
         Access::Restricted
     } else if says(&["embargoedaccess", "embargo"]) {
         Access::Embargoed(available)

@@ -154,7 +154,10 @@ pub async fn fetch_files(
             match copy(pull, &home_of(&item.key), &sources, named, &mut file, with_token).await? {
                 Ok(as_guest) => file.open = as_guest && may_be_open,
                 Err(_) if is_held => {}
-                Err(miss) => item.gaps.push(miss.gap(Part::File)),
+                Err(miss) => {
+                    file.was_offered = may_be_open && miss.cause.may_pass();
+                    item.gaps.push(miss.gap(Part::File));
+                }
             }
         }
         file.presumed_open = file.open && facts.access == Access::Unstated;

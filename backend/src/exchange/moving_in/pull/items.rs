@@ -7,7 +7,7 @@ use super::headers::Headers;
 use super::oai::Header;
 use super::store::{digest, home_of};
 use super::trouble::{Optional, may_pass};
-use super::{Failure, Pull, Stage, harvested, retained, weko};
+use super::{Failure, Pull, Stage, dspace, harvested, retained, weko};
 use crate::exchange::moving_in::folder::{Cause, Item, Kind, Part, Stored};
 
 /// So many public items in a row that are refused mean that the site has blocked the pull.
@@ -105,12 +105,22 @@ fn tasks(pull: &Pull<'_>, mut listing: Listing) -> Vec<Task> {
         let listed = || Listed { id: item.id, oai_id: item.oai_id.clone(), ..Listed::default() };
         listing.entry(item.key.clone()).or_insert_with(listed);
     }
-    let task = |(key, listed): (String, Listed)| {
+    let is_dspace = pull.store.folder.manifest.kind == Kind::Dspace;
+    let task = |(key, mut listed): (String, Listed)| {
+        // The search that gives UUIDs may have failed, in this pull or in the last.
+        let known = pull.store.items.get(&key).filter(|_| is_dspace).and_then(dspace::uuid_of);
+        let gains_uuid = listed.uuid.is_some() && known.is_none();
+        listed.uuid = listed.uuid.take().or(known.map(str::to_owned));
         let stamp = listed.stamp(pull);
         let current = (pull.store.items.get(&key))
             .filter(|item| Some(&item.stamp) == stamp.as_ref() && pull.store.is_whole(item));
         let is_current = current.is_some();
-        current.is_none_or(is_unsettled).then_some(Task { key, listed, stamp, is_current })
+        (gains_uuid || current.is_none_or(is_unsettled)).then_some(Task {
+            key,
+            listed,
+            stamp,
+            is_current,
+        })
     };
     let mut tasks: Vec<_> = listing.into_iter().filter_map(task).collect();
     tasks.sort_by_key(|task| (task.listed.id, task.listed.oai_id.clone()));

@@ -28,6 +28,7 @@ use serde::Serialize;
 
 use self::client::{Client, address_of};
 use self::detect::Found;
+pub use self::detect::{is_other_provider, is_same_site};
 use self::headers::Headers;
 use self::items::Listing;
 use self::oai::Provider;

@@ -26,8 +26,13 @@ pub fn fill_gaps(earlier: &Item, item: &mut Item) {
     let (lacks_file, lacks_version) = (lacks(Part::File), lacks(Part::Version));
     if lacks_file && item.files.is_empty() && item.json.is_none() {
         // Only its page names its files, and that did not come.
-        let named =
-            |old: &File| File { path: None, open: false, presumed_open: false, ..old.clone() };
+        let named = |old: &File| File {
+            path: None,
+            open: false,
+            was_offered: old.was_open(),
+            presumed_open: false,
+            ..old.clone()
+        };
         item.files = earlier.files.iter().map(named).collect();
     }
     fill_files(&earlier.files, &mut item.files);
@@ -35,6 +40,7 @@ pub fn fill_gaps(earlier: &Item, item: &mut Item) {
     for old in &earlier.versions {
         let is_past = last.is_none_or(|last| old.number < last && old.json.is_some());
         match item.versions.iter_mut().find(|version| version.number == old.number) {
+            Some(version) if is_past && version.json.is_none() => version.clone_from(old),
             Some(version) => fill_files(&old.files, &mut version.files),
             None if lacks_version && is_past => item.versions.push(old.clone()),
             None => {}

@@ -83,7 +83,6 @@ impl<T> Optional<T> for Outcome<T> {
     }
 }
 
-/// Whether asking again on another day may help.
 pub fn may_pass(gap: &Gap) -> bool {
-    matches!(gap.cause, Cause::Failed | Cause::Unreadable)
+    gap.cause.may_pass()
 }

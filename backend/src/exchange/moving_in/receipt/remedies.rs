@@ -186,6 +186,7 @@ pub fn of_gap(part: Part, cause: Cause) -> MoveCause {
     let is_serious = match part {
         Part::Listing => !matches!(cause, Cause::Absent | Cause::Closed),
         Part::Record | Part::File => cause != Cause::Elsewhere,
+        Part::Version | Part::Page | Part::Index => cause.may_pass(),
         _ => false,
     };
     MoveCause {

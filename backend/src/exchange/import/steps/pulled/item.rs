@@ -20,10 +20,6 @@ use crate::exchange::import::steps::weko::row::Layout;
 use crate::exchange::moving_in::folder::{File, Item};
 use crate::platform::storage::Blob;
 use crate::platform::table::unreadable;
-use crate::records::identifiers::handle;
-
-/// DSpace's until a site registers a prefix. No Handle server knows it.
-const UNREGISTERED_PREFIX: &str = "123456789/";
 
 pub const ITEM_CLOSED_IN_DOUBT: Message = Message::new(
     "item_closed_in_doubt",
@@ -116,7 +112,7 @@ impl ItemReader<'_> {
         let named = |id: &_| IndexReference { id: Some(*id), names: Vec::new() };
         if item.has_record() {
             entry.indexes = pulled.tree.filings[at].iter().map(named).collect();
-            entry.handle = own_handle(item).unwrap_or_default();
+            entry.handle = item.own_handle().unwrap_or_default();
             latest.page_addresses.clone_from(&item.addresses);
         }
         entry.public = Some(entry.public == Some(true) && !entry.indexes.is_empty());
@@ -240,8 +236,4 @@ impl ItemReader<'_> {
 
 pub fn not_moved(number: impl std::fmt::Display, cause: &Finding) -> Finding {
     VERSION_NOT_MOVED.with("number", number).with_text("cause", &cause.message).warning()
-}
-
-fn own_handle(item: &Item) -> Option<String> {
-    handle::bare(item.handle.as_ref()?).filter(|handle| !handle.starts_with(UNREGISTERED_PREFIX))
 }

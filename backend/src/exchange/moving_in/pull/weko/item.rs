@@ -384,7 +384,11 @@ async fn copy_versions(
                 item.versions.push(Version { json: Some(json), files, ..version });
                 version = Version { number: number.saturating_add(1), ..Version::default() };
             }
-            Err(miss) => item.gaps.push(miss.gap(Part::Version)),
+            Err(miss) => {
+                // Its address stays, for the proof to ask.
+                item.versions.extend(miss.cause.may_pass().then(|| version.clone()));
+                item.gaps.push(miss.gap(Part::Version));
+            }
         }
         if is_last {
             if !item.versions.is_empty() {

@@ -9,10 +9,10 @@ use scraper::{Html, Selector};
 use serde_json::{Value, json};
 
 use super::{copy_json, number};
-use crate::exchange::moving_in::folder::{Asset, Cause, Page, Part};
+use crate::exchange::moving_in::folder::{Asset, Cause, Page, Part, Stored};
 use crate::exchange::moving_in::pull::client::{Ask, address_of};
 use crate::exchange::moving_in::pull::download::{name_in, promised_by};
-use crate::exchange::moving_in::pull::trouble::{Miss, Optional};
+use crate::exchange::moving_in::pull::trouble::{Miss, Optional, Outcome};
 use crate::exchange::moving_in::pull::{Failure, Pull, Stage};
 use crate::platform::http_client::{list, text};
 
@@ -32,6 +32,20 @@ struct Crawl {
     followed: HashSet<String>,
     /// The page id that each address has shown.
     ids: BTreeMap<String, Option<i64>>,
+    /// What the last pull had. It stands in for whatever the site fails to give now.
+    earlier_pages: Vec<Page>,
+    earlier_assets: Vec<Asset>,
+    /// The ids of the pages that lack a layout, since the site failed to give it.
+    unread: HashSet<Option<i64>>,
+}
+
+/// Notes a miss as a gap, and gives its cause.
+fn noted<T>(pull: &mut Pull<'_>, outcome: Outcome<T>) -> Result<Result<T, Cause>, Failure> {
+    Ok(outcome.or_miss()?.map_err(|miss| {
+        let cause = miss.cause;
+        pull.manifest().gaps.push(miss.gap(Part::Page));
+        cause
+    }))
 }
 
 /// Each link of the HTML, and whether it is a picture's.
@@ -79,12 +93,20 @@ fn named_in(value: &Value) -> Vec<(i64, String)> {
 
 pub async fn copy(pull: &mut Pull<'_>) -> Result<(), Failure> {
     let top = Page { address: Some(address_of(&pull.url("/"))), ..Page::default() };
-    let mut crawl = Crawl { pages: vec![top], ..Crawl::default() };
+    let (earlier_pages, earlier_assets) =
+        (pull.manifest().pages.clone(), pull.manifest().assets.clone());
+    let mut crawl = Crawl { pages: vec![top], earlier_pages, earlier_assets, ..Crawl::default() };
     let has_token = pull.client.has_token();
     for language in LANGUAGES.into_iter().filter(|_| has_token) {
         let ask = post(pull, &format!("/api/admin/load_widget_design_pages/{language}"));
-        let all = pull.client.json(ask).await.or_gap(Part::Page, &mut pull.manifest().gaps)?;
-        for (id, name) in all.as_ref().map(named_in).unwrap_or_default() {
+        let all = pull.client.json(ask).await;
+        let named = match noted(pull, all)? {
+            Ok(all) => named_in(&all),
+            Err(_) => (crawl.earlier_pages.iter())
+                .filter_map(|old| Some((old.id?, old.titles.get(language)?.clone())))
+                .collect(),
+        };
+        for (id, name) in named {
             crawl.page(id).titles.insert(language.into(), name);
         }
     }
@@ -97,7 +119,8 @@ pub async fn copy(pull: &mut Pull<'_>) -> Result<(), Failure> {
             crawl.copy_layout(pull, at, language).await?;
         }
     }
-    crawl.pages.retain(|page| !page.widgets.is_empty());
+    // A page that did not come keeps its address, for the proof to ask.
+    crawl.pages.retain(|page| !page.widgets.is_empty() || crawl.unread.contains(&page.id));
     let mut logo = crawl.logo;
     if logo.is_none() {
         let ask = Ask::new(pull.url("/api/admin/ogp_image")).guest(true);
@@ -148,6 +171,28 @@ impl Crawl {
         &mut self.pages[at]
     }
 
+    fn earlier(&self, id: Option<i64>) -> Option<&Page> {
+        self.earlier_pages.iter().find(|old| old.id == id)
+    }
+
+    fn earlier_layout(
+        &self,
+        pull: &Pull<'_>,
+        id: Option<i64>,
+        language: &str,
+    ) -> Option<(Stored, Value)> {
+        let stored = self.earlier(id)?.widgets.get(language)?;
+        Some((stored.clone(), pull.store.folder.json(stored).ok()?))
+    }
+
+    /// Gives a page the address that it had, and its title in this language.
+    fn keep_place(&mut self, id: i64, language: &str) {
+        let Some(old) = self.earlier(Some(id)).cloned() else { return };
+        let page = self.page(id);
+        page.address = page.address.take().or(old.address);
+        page.titles.extend(old.titles.into_iter().filter(|(own, _)| own == language));
+    }
+
     async fn copy_layout(
         &mut self,
         pull: &mut Pull<'_>,
@@ -161,7 +206,15 @@ impl Crawl {
             ),
         };
         let ask = Ask { says_json: true, in_english: language == "en", ..ask };
-        let layout = copy_json(pull, ask).await.or_gap(Part::Page, &mut pull.manifest().gaps)?;
+        let (id, layout) = (self.pages[at].id, copy_json(pull, ask).await);
+        let layout = match noted(pull, layout)? {
+            Ok(layout) => Some(layout),
+            Err(Cause::Closed) => None,
+            Err(cause) => {
+                self.unread.extend(cause.may_pass().then_some(id));
+                self.earlier_layout(pull, id, language)
+            }
+        };
         let Some((stored, layout)) = layout else { return Ok(()) };
         for widget in list(&layout["widget-settings"]) {
             self.pages[at].widgets.insert(language.into(), stored.clone());
@@ -199,7 +252,10 @@ impl Crawl {
             return Ok(());
         }
         let reply = pull.client.json(Ask { says_json: true, ..Ask::new(url) }).await;
-        let reply = reply.or_gap(Part::Page, &mut pull.manifest().gaps)?.unwrap_or_default();
+        let Ok(reply) = noted(pull, reply)? else {
+            shown.iter().flatten().for_each(|id| self.keep_place(*id, language));
+            return Ok(());
+        };
         let all = list(&reply["endpoints"]);
         let is_page =
             |endpoint: &&Value| endpoint["is_main_layout"] != true && endpoint["url"] != "/";
@@ -231,8 +287,18 @@ impl Crawl {
         if let Some(id) = self.ids.get(url) {
             return Ok(*id);
         }
-        let reply = pull.client.get(Ask::new(url).guest(true)).await.optional()?;
-        let found = reply.and_then(|reply| page_in(&reply.text()));
+        let found = match pull.client.get(Ask::new(url).guest(true)).await.or_miss()? {
+            Ok(reply) => page_in(&reply.text()),
+            Err(miss) if miss.cause.may_pass() => {
+                pull.manifest().gaps.push(miss.gap(Part::Page));
+                let address = Some(address_of(url));
+                let old = self.earlier_pages.iter().find(|old| old.address == address);
+                old.and_then(|old| {
+                    Some((old.id?, old.titles.get("ja").cloned().unwrap_or_default()))
+                })
+            }
+            Err(_) => None,
+        };
         self.ids.insert(url.to_owned(), found.as_ref().map(|(id, _)| *id));
         let Some((id, title)) = found else { return Ok(None) };
         let page = self.page(id);
@@ -267,7 +333,16 @@ impl Crawl {
         let is_document = !is_screen && promised_by(&name).is_some_and(|it| !it.contains("html"));
         if is_picture || is_document || upload.is_some() {
             let copied = pull.download_for_site(Ask::new(&url).guest(true), &name).await;
-            if let Some(path) = copied.or_gap(Part::Page, &mut pull.manifest().gaps)? {
+            let path = match noted(pull, copied)? {
+                Ok(path) => Some(path),
+                Err(Cause::Closed) => None,
+                Err(_) => self
+                    .earlier_assets
+                    .iter()
+                    .find(|old| old.link == link)
+                    .map(|old| old.path.clone()),
+            };
+            if let Some(path) = path {
                 self.assets.push(Asset {
                     link: link.to_owned(),
                     address: address_of(&url),
