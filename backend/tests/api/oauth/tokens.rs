@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::bearing;
+use super::{bearing, settings};
 use crate::support::command::Bunko;
 use crate::support::{TestApp, fixtures};
 
@@ -62,17 +62,18 @@ async fn a_token_keeps_to_its_scopes_and_its_end_and_makes_none_that_is_wider() 
         .post(TOKENS, json!({"label": "x", "expires_at": "2040-02-01T00:00:00Z"}))
         .await
         .expect(201);
-    for route in [
-        "users",
-        "user-table",
-        "users/1/password-link",
-        "users/1/identity-link",
-        "users/1/identities",
-        "sign-on/providers",
-        "oauth-clients",
-        "oauth-clients/1/secret",
+    // A body that cannot be read may be refused before the token has been looked up.
+    for (route, body) in [
+        ("users", json!({})),
+        ("user-table", json!({})),
+        ("users/1/password-link", json!({})),
+        ("users/1/identity-link", json!({})),
+        ("users/1/identities", json!({"provider": "oidc", "subject": "someone"})),
+        ("sign-on/providers", json!({})),
+        ("oauth-clients", json!({"settings": settings()})),
+        ("oauth-clients/1/secret", json!({})),
     ] {
-        ending.post(&format!("/api/v1/{route}"), json!({})).await.problem(403, "token_outlasts");
+        ending.post(&format!("/api/v1/{route}"), body).await.problem(403, "token_outlasts");
     }
     ending.put("/api/v1/users/1", json!({})).await.problem(403, "token_outlasts");
     ending.get("/api/v1/users").await.expect(200);
