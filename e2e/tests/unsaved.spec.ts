@@ -48,7 +48,8 @@ test("two people's changes to a draft are merged, and text that comes too late i
   await expect(hers.page.getByText("下書きを保存できていません")).toBeVisible();
   await his.next();
   await his.expectStep("識別子付与", "");
-  await hers.button("再試行", "").click();
+  // On a slow machine her page has by now tried again by itself, and the button has gone.
+  await hers.button("再試行", "").evaluateAll((buttons: HTMLElement[]) => buttons.forEach((retry) => retry.click()));
   await hers.expectStep("識別子付与", "");
   await hers.page.reload();
   const unsent = hers.page.getByRole("region", { name: "保存されていない入力があります" });
