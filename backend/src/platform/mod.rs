@@ -2,6 +2,7 @@
 //! storage, Redis, leases, rate limits, the HTTP client, tables, pictures and XML. It uses no other wing.
 
 pub mod address_range;
+pub mod cache;
 pub mod circuit_breaker;
 pub mod clock;
 pub mod config;
