@@ -84,24 +84,25 @@ async fn assemble(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
     mail::check_settings(&config)?;
     let config = Arc::new(config);
     // SQLite needs a little room even to be read.
-    let reserve = Reserve::new(&config.data);
+    let reserve = Reserve::of(&config);
     let _loan = reserve.lend();
     let db = Db::open(config.clone(), clock.clone()).await?;
     first_start::set_up(&db).await?;
     // Before the tenant, which a copy must not share.
     relocation::notice(&db, &config, Since::Unknown).await?;
     let tenant = db.tenant().await?;
-    let redis = config.redis_url.as_deref().map(|url| Redis::open(url, &tenant).map(Arc::new));
+    let redis =
+        config.redis_url.as_deref().map(|url| Redis::open(url, &config, &tenant).map(Arc::new));
     let redis = redis.transpose()?;
     let mut app = App {
         reserve,
-        leases: Leases::new(redis.clone(), clock),
+        leases: Leases::new(redis.clone(), &tenant, clock),
         db,
         blobs: Blobs::open(&config)?,
         metrics: Metrics::new()?,
-        rate_limits: RateLimits::open(&config, redis)?,
+        rate_limits: RateLimits::open(&config, redis, &tenant)?,
         search: Search::new(&config, &tenant)?,
-        usage: Meter::default(),
+        usage: Meter::new(&tenant),
         irdb_verdicts: Verdicts::default(),
         item_counts: ItemCounts::default(),
         top_pages: TopPages::default(),

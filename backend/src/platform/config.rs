@@ -31,6 +31,9 @@ pub struct Config {
     /// The `bunko` program, which is run again to read each PDF.
     #[serde(skip)]
     pub program: PathBuf,
+    /// The folder of the sites that `bunko host` serves, when this is one of them.
+    #[serde(skip)]
+    pub hosted_in: Option<PathBuf>,
     /// Without a final slash. The snapshot's settings have the address that the site keeps now.
     pub public_url: String,
     /// Whether the operator left `public_url` open, so that it holds the kept or the listening address.
@@ -99,6 +102,7 @@ impl Default for Config {
         Self {
             data: PathBuf::new(),
             program: std::env::current_exe().unwrap_or_else(|_| "bunko".into()),
+            hosted_in: None,
             public_url: String::new(),
             url_is_default: false,
             time_zone: chrono_tz::Asia::Tokyo,
@@ -160,6 +164,11 @@ impl Default for Config {
 }
 
 impl Config {
+    /// Names a client of `service`. The sites of one host have one between them.
+    pub fn client_name<T>(&self, service: T) -> (PathBuf, T) {
+        (self.hosted_in.as_ref().unwrap_or(&self.data).clone(), service)
+    }
+
     pub fn load(data: &Path) -> anyhow::Result<Self> {
         let path = data.join(FILE_NAME);
         let file = match std::fs::read_to_string(&path) {

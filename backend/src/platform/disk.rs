@@ -4,7 +4,7 @@
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use actix_web::http::StatusCode;
 use anyhow::anyhow;
@@ -12,7 +12,10 @@ use bunko_shared::Message;
 use fs4::fs_std::FileExt;
 use parking_lot::Mutex;
 
+use crate::platform::config::Config;
 use crate::platform::error::{Error, Result};
+use crate::platform::place::Place;
+use crate::platform::registry::WhileHeld;
 
 /// The room that uploads must leave free, and the size of the reserve. On a small disk, each is
 /// cut to a tenth of the disk.
@@ -67,8 +70,18 @@ struct Loans {
 pub struct Loan(Arc<Reserve>);
 
 impl Reserve {
-    pub fn new(folder: &Path) -> Arc<Self> {
-        Arc::new(Self { folder: folder.to_owned(), loans: Mutex::default() })
+    /// The sites on the disk of a host's folder have one reserve between them, which lies there.
+    pub fn of(config: &Config) -> Arc<Self> {
+        static ALL: LazyLock<WhileHeld<PathBuf, Reserve>> = LazyLock::new(WhileHeld::default);
+        let own = Place::Folder(config.data.clone());
+        let is_near = |host: &&PathBuf| own.shares_disk_with(&Place::Folder(host.to_path_buf()));
+        let common = config.hosted_in.as_ref().filter(is_near);
+        if common.is_some() {
+            // Left from when the site was served by itself.
+            let _ = fs::remove_file(config.data.join(RESERVE_FILE));
+        }
+        let folder = common.unwrap_or(&config.data);
+        ALL.share_or(folder.clone(), || Self { folder: folder.clone(), loans: Mutex::default() })
     }
 
     pub fn is_disk_full(&self) -> bool {

@@ -1,6 +1,7 @@
 //! An uploaded picture: judged by its content, scaled, and kept as a PNG of our own making.
 
 use std::io::Cursor;
+use std::sync::LazyLock;
 
 use bunko_shared::Message;
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
@@ -8,11 +9,15 @@ use tiff::decoder::Decoder as TiffDecoder;
 use tiff::tags::Tag;
 
 use crate::platform::error::{Error, Result};
+use crate::platform::turns::Turns;
 
 pub const MAX_BYTES: u64 = 2 << 20;
 const MAX_DECODED_BYTES: u64 = 160 << 20;
 const SHOWN_PIXELS: u32 = 400;
 const TINY_PIXELS: u32 = 16;
+
+/// The threads that decode pictures.
+pub static DECODING: LazyLock<Turns> = LazyLock::new(|| Turns::new(2));
 
 const NOT_AN_IMAGE: Message = Message::new(
     "thumbnail_unreadable",

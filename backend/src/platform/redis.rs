@@ -1,26 +1,33 @@
 //! Redis, which holds only what can be lost: while it does not answer, callers go on without it.
 
+use std::path::PathBuf;
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use anyhow::anyhow;
 use deadpool_redis::redis::Cmd;
-use deadpool_redis::{Config, Pool, Runtime};
+use deadpool_redis::{Pool, Runtime};
 use tokio::time::timeout;
 
 use crate::platform::circuit_breaker::CircuitBreaker;
+use crate::platform::config::Config;
+use crate::platform::registry::WhileHeld;
 
 const PATIENCE: Duration = Duration::from_secs(1);
 
+static POOLS: LazyLock<WhileHeld<(PathBuf, String), Pool>> = LazyLock::new(WhileHeld::default);
+
 pub struct Redis {
-    pool: Pool,
+    pool: Arc<Pool>,
     breaker: CircuitBreaker,
     site: String,
 }
 
 impl Redis {
     /// Connects only when it is first used. `site` tells this site from others on the same Redis.
-    pub fn open(url: &str, site: &str) -> anyhow::Result<Self> {
-        let pool = Config::from_url(url).create_pool(Some(Runtime::Tokio1));
+    pub fn open(url: &str, config: &Config, site: &str) -> anyhow::Result<Self> {
+        let create = || deadpool_redis::Config::from_url(url).create_pool(Some(Runtime::Tokio1));
+        let pool = POOLS.share_or_try(config.client_name(url.to_owned()), create);
         let pool = pool.map_err(|_| anyhow!("the setting `redis_url` (BUNKO_REDIS_URL) is wrong: write it like redis://cache.example.ac.jp"))?;
         Ok(Self { pool, breaker: CircuitBreaker::default(), site: site.to_owned() })
     }

@@ -153,14 +153,18 @@ async fn the_refused_half_of_a_double_click_leaves_the_lease_to_the_other() {
 }
 
 #[actix_web::test]
-async fn after_a_restart_someone_else_finishes_the_kept_draft() {
+async fn after_a_reopening_someone_else_finishes_the_kept_draft() {
     let site = TestApp::start().await;
     let owner = owner_of_item(&site).await;
     let activity = started(&owner, json!({"item": 1})).await;
     assert_eq!(save(&owner, &activity).await, 200);
 
-    let restarted = app::open(Config::clone(&site.app.config), Clock::default()).await.unwrap();
-    assert_eq!(restarted.leases.take(ItemId(1), UserId(site.admin.user)).await, Lease::Taken);
+    let restarted = app::open(Config::clone(&site.app.config), site.clock.clone()).await.unwrap();
+    let take = || restarted.leases.take(ItemId(1), UserId(site.admin.user));
+    // The process keeps the lease to its end, though the site was opened again.
+    assert_eq!(take().await, Lease::HeldBy(UserId(owner.user)));
+    site.clock.set(site.clock.now() + LIFETIME);
+    assert_eq!(take().await, Lease::Taken);
     let (admin, id) = (site.admin_actor().await, activity.rsplit('/').next().unwrap());
     let tx = restarted.db.write().await.unwrap();
     for _ in 0..3 {

@@ -83,6 +83,7 @@ mod search_passages;
 mod search_restarts;
 mod search_suggestions;
 mod search_upkeep;
+mod side_by_side;
 mod sign_on;
 mod sword;
 mod takedowns;

@@ -4,7 +4,7 @@
 mod redis;
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use bunko_shared::{ItemId, UserId};
 use chrono::{DateTime, TimeDelta, Utc};
@@ -13,6 +13,7 @@ use parking_lot::Mutex;
 use self::redis::RedisLeases;
 use crate::platform::clock::Clock;
 use crate::platform::redis::Redis;
+use crate::platform::registry::Lasting;
 
 /// How long a lease lasts after the last save.
 pub const LIFETIME: TimeDelta = TimeDelta::minutes(5);
@@ -24,15 +25,20 @@ pub enum Lease {
     HeldBy(UserId),
 }
 
+type Held = Mutex<HashMap<ItemId, (UserId, DateTime<Utc>)>>;
+
+static HELD: LazyLock<Lasting<Held>> =
+    LazyLock::new(|| Lasting::new(LIFETIME.to_std().unwrap_or_default()));
+
 pub enum Leases {
-    InProcess(Mutex<HashMap<ItemId, (UserId, DateTime<Utc>)>>, Clock),
+    InProcess(Arc<Held>, Clock),
     Redis(RedisLeases),
 }
 
 impl Leases {
-    pub fn new(redis: Option<Arc<Redis>>, clock: Clock) -> Self {
+    pub fn new(redis: Option<Arc<Redis>>, tenant: &str, clock: Clock) -> Self {
         redis.map_or_else(
-            || Self::InProcess(Mutex::default(), clock),
+            || Self::InProcess(HELD.of(tenant), clock),
             |redis| Self::Redis(RedisLeases(redis)),
         )
     }

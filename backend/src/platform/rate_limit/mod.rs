@@ -80,13 +80,13 @@ fn forwarded_for(request: &HttpRequest) -> impl Iterator<Item = IpAddr> {
 pub struct InProcess;
 
 impl RateLimits {
-    pub fn open(config: &Config, redis: Option<Arc<Redis>>) -> anyhow::Result<Self> {
+    pub fn open(config: &Config, redis: Option<Arc<Redis>>, tenant: &str) -> anyhow::Result<Self> {
         Ok(Self {
             proxies: networks("trusted_proxies", &config.trusted_proxies)?,
             proxies_are_named: config.names_proxies(),
             spared: networks("rate_limit_spares", &config.rate_limit_spares)?,
             requests_per_minute: config.rate_limit.then_some(config.requests_per_minute.into()),
-            counters: Counters::new(redis),
+            counters: Counters::new(redis, tenant),
             told_of_proxy: Once::new(),
         })
     }

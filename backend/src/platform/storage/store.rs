@@ -4,14 +4,14 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::PathBuf;
 use std::pin::pin;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use anyhow::{Context, anyhow, ensure};
 use bytes::Bytes;
 use futures_util::stream::{self, BoxStream};
 use futures_util::{Stream, StreamExt, TryStreamExt};
-use object_store::aws::{AmazonS3Builder, AmazonS3ConfigKey};
+use object_store::aws::{AmazonS3, AmazonS3Builder, AmazonS3ConfigKey};
 use object_store::local::LocalFileSystem;
 use object_store::path::Path;
 use object_store::prefix::PrefixStore;
@@ -27,6 +27,7 @@ use crate::platform::circuit_breaker::CircuitBreaker;
 use crate::platform::config::Config;
 use crate::platform::error::{Error, Result};
 use crate::platform::place::Place;
+use crate::platform::registry::WhileHeld;
 
 const INCOMING: &str = "incoming";
 const CHUNK_BYTES: u64 = 256 << 10;
@@ -68,9 +69,22 @@ impl Spool {
     }
 }
 
-fn s3(address: &str) -> anyhow::Result<Arc<dyn ObjectStore>> {
+/// A prefix in a bucket. A client loads the system's certificates, and keeps connections, so
+/// prefixes that `name` gives one name share it.
+fn s3(
+    address: &str,
+    name: impl FnOnce(String) -> (PathBuf, String),
+) -> anyhow::Result<Arc<dyn ObjectStore>> {
+    static BUCKETS: LazyLock<WhileHeld<(PathBuf, String), AmazonS3>> =
+        LazyLock::new(WhileHeld::default);
     let url = url::Url::parse(address)?;
     ensure!(url.scheme() == "s3", "it does not start with s3://");
+    let bucket: Arc<dyn ObjectStore> =
+        BUCKETS.share_or_try(name(url.authority().to_owned()), || bucket(address))?;
+    Ok(Arc::new(PrefixStore::new(bucket, url.path())))
+}
+
+fn bucket(address: &str) -> object_store::Result<AmazonS3> {
     // A few quick tries, so that an outage shows at once. The time counts from the start of a
     // transfer and bounds its resuming too, so it has to outlast the slowest reader.
     let retry = RetryConfig {
@@ -87,9 +101,11 @@ fn s3(address: &str) -> anyhow::Result<Arc<dyn ObjectStore>> {
             client = client.with_config(key, value);
         }
     }
-    let bucket =
-        AmazonS3Builder::from_env().with_url(address).with_retry(retry).with_client_options(client);
-    Ok(Arc::new(PrefixStore::new(bucket.build()?, url.path())))
+    AmazonS3Builder::from_env()
+        .with_url(address)
+        .with_retry(retry)
+        .with_client_options(client)
+        .build()
 }
 
 impl Store {
@@ -99,7 +115,7 @@ impl Store {
         std::fs::create_dir_all(&incoming)?;
         let objects = match &config.storage_url {
             None => Arc::new(LocalFileSystem::new_with_prefix(&folder)?.with_fsync(true).with_automatic_cleanup(true)),
-            Some(address) => s3(address)
+            Some(address) => s3(address, |bucket| config.client_name(bucket))
                 .context("the setting `storage_url` (BUNKO_STORAGE_URL) is wrong: write it like s3://bucket/prefix")?,
         };
         Ok(Self {
@@ -121,7 +137,7 @@ impl Store {
                 incoming: folder.join(INCOMING),
             },
             Place::Bucket(url) => Self {
-                objects: s3(url.as_str())?,
+                objects: s3(url.as_str(), |bucket| (scratch.to_owned(), bucket))?,
                 breaker: Some(CircuitBreaker::default()),
                 folder: None,
                 incoming: scratch.to_owned(),

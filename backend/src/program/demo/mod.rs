@@ -154,7 +154,8 @@ async fn add_users(tx: &WriteTx<'_>, admin: &Actor) -> Result<Vec<SignIn>> {
             UserId(users::insert(tx, new).await?.id)
         };
         let password = Alphanumeric.sample_string(&mut rand::rng(), 16);
-        passwords::set(tx, user, passwords::hash(password.clone()).await?).await?;
+        let hash = passwords::hash(&tx.site().config, password.clone()).await?;
+        passwords::set(tx, user, hash).await?;
         sign_ins.push(SignIn { name, password, role });
     }
     Ok(sign_ins)

@@ -1,19 +1,21 @@
 //! Which downloads get a cover, and the record of those that could not.
 
+use std::sync::LazyLock;
+
 use bunko_shared::ItemId;
 use bunko_shared::files::ItemFile;
 use bunko_shared::indexes::{CoverFault, CoverObstacle};
 use bytes::Bytes;
-use quick_cache::sync::Cache;
 use sea_orm::sea_query::OnConflict;
 use sea_orm::{EntityTrait, IntoActiveModel, QueryOrder, QuerySelect};
-use tokio::sync::Mutex;
 
 use super::entities::{covered, fault};
 use super::layout::Cover;
 use super::pdf;
 use crate::app::App;
+use crate::platform::cache::{Cache, Room};
 use crate::platform::error::{Error, Result};
+use crate::platform::turns::Turns;
 use crate::records::items::{self, Item};
 use crate::site::db::column::{from_name, to_name};
 use crate::site::db::{Conn, WriteTx};
@@ -21,18 +23,23 @@ use crate::site::policy::Viewer;
 use crate::site::snapshot::Site;
 
 const MAX_PDF_BYTES: u64 = 200 << 20;
-const COVERS_KEPT: usize = 500;
+const CACHE_BYTES: u64 = 32 << 20;
+const KEY_BYTES: usize = 2 << 10;
 const FAULTS_LISTED: u64 = 500;
 
-pub struct Covers {
-    made: Cache<(ItemId, String, Cover), Bytes>,
-    /// Making one holds the whole PDF in memory, so they are made in turn.
-    turn: Mutex<()>,
-}
+/// Making one holds the whole PDF in memory.
+static MAKING: LazyLock<Turns> = LazyLock::new(|| Turns::new(1));
+
+type Key = (ItemId, String, Cover);
+
+pub struct Covers(Cache<Key, Bytes>);
 
 impl Default for Covers {
     fn default() -> Self {
-        Self { made: Cache::new(COVERS_KEPT), turn: Mutex::new(()) }
+        static ROOM: LazyLock<Room<Key, Bytes>> = LazyLock::new(|| {
+            Room::weighed(32, CACHE_BYTES, |_, appendix: &Bytes| KEY_BYTES + appendix.len())
+        });
+        Self(Cache::new(&ROOM))
     }
 }
 
@@ -57,9 +64,9 @@ pub async fn appendix(app: &App, site: &Site, item: &Item, file: &ItemFile) -> R
         {
             tracing::warn!("cannot record that item {} has no cover: {error}", item.id());
         }
-        Ok::<_, Error>(Bytes::from(outcome.unwrap_or_default()))
+        Ok::<_, Error>(Bytes::from(outcome.unwrap_or_default().into_boxed_slice()))
     };
-    app.covers.made.get_or_insert_async(&key, make).await
+    app.covers.0.get_or_make(key, make).await
 }
 
 /// These bytes have a cover page already, and never get another.
@@ -73,9 +80,9 @@ async fn make(app: &App, file: &ItemFile, cover: Cover) -> Result<Result<Vec<u8>
     if file.size > MAX_PDF_BYTES {
         return Ok(Err(CoverObstacle::TooLarge));
     }
-    let _turn = app.covers.turn.lock().await;
+    let turn = MAKING.take(&app.config.data).await;
     let original = app.blobs.bytes(&file.sha256).await?;
-    let made = tokio::task::spawn_blocking(move || pdf::appendix(original.into(), &cover)).await;
+    let made = turn.run(move || pdf::appendix(original.into(), &cover)).await;
     // The parser may panic on a damaged file.
     Ok(made.unwrap_or(Err(CoverObstacle::Unreadable)))
 }

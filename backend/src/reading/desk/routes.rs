@@ -8,7 +8,7 @@ use super::{holdings, rows, table, views, workbooks};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::reading::usage::Period;
-use crate::site::http::{Json, Language, Paging, Routes, SignedIn, workbook_download};
+use crate::site::http::{Json, Language, Paging, Routes, SignedIn, WORKBOOKS, workbook_download};
 use crate::site::policy::Viewer;
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
@@ -114,6 +114,6 @@ async fn download_holdings_report(
     let (report, lang) =
         (holdings::report(&app, &viewer, &period).await?, Language::chosen(&request));
     let name = format!("holdings_{}_{}", report.from, report.to);
-    let workbook = tokio::task::spawn_blocking(move || workbooks::of_holdings(&report, lang));
+    let workbook = WORKBOOKS.run(&app.config.data, move || workbooks::of_holdings(&report, lang));
     Ok(workbook_download(&name, workbook.await?.map_err(Error::internal)?))
 }

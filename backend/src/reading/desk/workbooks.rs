@@ -13,6 +13,7 @@ use super::rows;
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::reading::usage::workbook::fitted;
+use crate::site::http::WORKBOOKS;
 use crate::site::policy::Viewer;
 
 const ITEMS_PER_READ: usize = 500;
@@ -43,7 +44,7 @@ pub async fn of_items(
         return Err(Error::refused(TOO_MANY_ROWS.with("most", MOST_ROWS)));
     }
     let (sender, mut receiver) = mpsc::channel::<Vec<DeskRow>>(1);
-    let writer = tokio::task::spawn_blocking(move || {
+    let writer = WORKBOOKS.take(&app.config.data).await.run(move || {
         write_items(std::iter::from_fn(|| receiver.blocking_recv()).flatten(), &columns, lang)
     });
     for ids in ids.chunks(ITEMS_PER_READ) {

@@ -1,5 +1,6 @@
 //! The text of a PDF's first pages, for someone who is waiting.
 
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use bunko_shared::files::ItemFile;
@@ -11,9 +12,13 @@ use super::extractor::Report;
 use super::process::MAX_FILE_MEGABYTES;
 use crate::app::App;
 use crate::platform::error::Result;
+use crate::platform::turns::{Turns, cores};
 
 const MAX_SECONDS: u64 = 20;
 const MAX_TEXT_BYTES: u64 = 1 << 20;
+
+/// Apart from the jobs, whose files may each take minutes.
+static READING: LazyLock<Turns> = LazyLock::new(|| Turns::new(cores().max(4)));
 
 /// Gives fewer pages, or none, of a file that cannot be read within the limits.
 pub async fn read(app: &App, file: &ItemFile, count: usize) -> Result<Vec<String>> {
@@ -21,6 +26,7 @@ pub async fn read(app: &App, file: &ItemFile, count: usize) -> Result<Vec<String
     if file.media_type != "application/pdf" || file.size > MAX_FILE_MEGABYTES << 20 {
         return Ok(pages);
     }
+    let _turn = READING.take(&app.config.data).await;
     let (pdf, seconds) =
         (app.blobs.file(&file.sha256).await?, app.config.extraction_seconds.min(MAX_SECONDS));
     let (_child, output) = child::start(&app.config, pdf, seconds, "--skip=0")?;

@@ -1,7 +1,5 @@
 //! The jobs that read PDFs. Closed ones are read too, ready for the day they open.
 
-use std::num::NonZero;
-
 use bunko_shared::ItemId;
 use bunko_shared::files::ItemFile;
 use chrono::TimeDelta;
@@ -10,6 +8,7 @@ use futures_util::{StreamExt, TryStreamExt, stream};
 use super::{process, store};
 use crate::app::App;
 use crate::platform::error::Result;
+use crate::platform::turns::cores;
 use crate::records::items::{self, Item};
 use crate::site::db::column::{from_json, to_json};
 use crate::site::db::{Conn, WriteTx};
@@ -96,6 +95,5 @@ pub async fn finish_waiting(app: &App) -> Result<()> {
         jobs::unclaimed::finish(&tx, &job).await?;
         tx.commit().await
     };
-    let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
-    stream::iter(waiting).map(Ok).try_for_each_concurrent(cores, finish).await
+    stream::iter(waiting).map(Ok).try_for_each_concurrent(cores(), finish).await
 }

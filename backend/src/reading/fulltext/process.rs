@@ -1,6 +1,7 @@
 //! Has the text of one file read within the limits, and says what is missing from it.
 
 use std::fs::File;
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use bunko_shared::files::ItemFile;
@@ -14,10 +15,13 @@ use super::extractor::{Flaw, Report, word_breaks};
 use crate::app::App;
 use crate::platform::config::Config;
 use crate::platform::error::Result;
+use crate::platform::turns::{Turns, cores};
 
 pub(super) const MAX_FILE_MEGABYTES: u64 = 1024;
 /// Over five million Japanese characters.
 const MAX_TEXT_MEGABYTES: u64 = 16;
+
+static READING: LazyLock<Turns> = LazyLock::new(|| Turns::new(cores().max(2)));
 
 const TOO_LARGE: Message = Message::new(
     Shortfall::OverLimit.code(),
@@ -104,6 +108,7 @@ pub async fn read(app: &App, file: &ItemFile) -> Result<Reading> {
         let problem = Some(TOO_LARGE.with("limit", MAX_FILE_MEGABYTES));
         return Ok(Reading { pages: Vec::new(), problem });
     }
+    let _turn = READING.take(&app.config.data).await;
     let pdf = app.blobs.file(&file.sha256).await?;
     let (mut progress, seconds) = (Progress::default(), app.config.extraction_seconds);
     let ended = timeout(Duration::from_secs(seconds), progress.read_all(&app.config, &pdf)).await;

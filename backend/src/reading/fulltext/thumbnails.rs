@@ -1,6 +1,7 @@
 //! The picture of a PDF's first page, which is kept beside the file for as long as the file is.
 
 use std::process::ExitStatus;
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use anyhow::{Context, anyhow};
@@ -12,9 +13,12 @@ use super::child;
 use super::process::MAX_FILE_MEGABYTES;
 use crate::app::App;
 use crate::platform::error::{Error, Result};
+use crate::platform::turns::{Turns, cores};
 
 const PROCESSOR_SECONDS: u64 = 10;
 const MAX_BYTES: u64 = 1 << 20;
+
+static DRAWING: LazyLock<Turns> = LazyLock::new(|| Turns::among(1, (cores() / 2).max(2)));
 
 /// A PNG. Until the page is drawn it is transparent, so that what lies behind it shows.
 pub async fn stored(app: &App, sha256: &str) -> Result<Bytes> {
@@ -37,6 +41,7 @@ pub async fn draw_if_missing(app: &App, sha256: &str) -> Result<()> {
 
 /// None when the file is at fault. An error has a cause that may pass, such as a busy machine.
 async fn draw(app: &App, sha256: &str) -> Result<Option<Bytes>> {
+    let _turn = DRAWING.take(&app.config.data).await;
     let pdf = app.blobs.file(sha256).await?;
     let seconds = app.config.extraction_seconds.min(PROCESSOR_SECONDS);
     let (mut child, output) = child::start(&app.config, pdf, seconds, "--draw")?;

@@ -1,19 +1,21 @@
 //! How many items a reader finds in and below each index.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use bunko_shared::IndexId;
 use chrono::NaiveDate;
-use quick_cache::sync::Cache;
 
 use crate::app::App;
+use crate::platform::cache::{Cache, Room};
 use crate::platform::error::Result;
 use crate::reading::search;
 use crate::records::indexes::reading::Counts;
 use crate::site::policy::{Actor, Grants, Viewer};
 
-const READERS_KEPT: usize = 16;
+const CACHE_BYTES: u64 = 2 << 20;
+const BYTES_PER_INDEX: usize = 32;
+const BYTES_BESIDE_INDEXES: usize = 256;
 
 /// The reader, the day, the site's revision and that of the last change to an item.
 type Key = (Actor, Grants, NaiveDate, i64, i64);
@@ -23,7 +25,12 @@ pub struct ItemCounts(Cache<Key, Arc<Counts>>);
 
 impl Default for ItemCounts {
     fn default() -> Self {
-        Self(Cache::new(READERS_KEPT))
+        static ROOM: LazyLock<Room<Key, Arc<Counts>>> = LazyLock::new(|| {
+            Room::weighed(32, CACHE_BYTES, |_, counts: &Arc<Counts>| {
+                BYTES_BESIDE_INDEXES + BYTES_PER_INDEX * counts.len()
+            })
+        });
+        Self(Cache::new(&ROOM))
     }
 }
 
@@ -37,7 +44,7 @@ impl ItemCounts {
             viewer.site.revision,
             last_change,
         );
-        self.0.get_or_insert_async(&key, count(app, viewer)).await
+        self.0.get_or_make(key, count(app, viewer)).await
     }
 }
 

@@ -1,7 +1,7 @@
 //! What the top page of the site, or of a community, shows.
 
 use std::collections::HashSet;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use actix_web::http::StatusCode;
 use actix_web::web::{Data, Query};
@@ -12,11 +12,11 @@ use bunko_shared::search::Facet;
 use bunko_shared::top_page::{Shelf, TopPage};
 use bunko_shared::{IndexId, ItemId, Text};
 use chrono::{Days, NaiveDate};
-use quick_cache::sync::Cache;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
 use crate::app::App;
+use crate::platform::cache::{Cache, Room};
 use crate::platform::error::Result;
 use crate::reading::search::{self, lists::Within};
 use crate::reading::usage;
@@ -27,8 +27,8 @@ use crate::site::markdown::Rendered;
 use crate::site::policy::{Actor, Grants, Viewer};
 use crate::site::snapshot::Community;
 
-const PAGES_KEPT: usize = 128;
-const RANKINGS_KEPT: usize = 4;
+const PAGES_BYTES: u64 = 8 << 20;
+const RANKINGS_BYTES: u64 = 8 << 20;
 const NEWS: usize = 4;
 const TYPES: usize = 6;
 const JOURNALS: usize = 12;
@@ -46,16 +46,26 @@ pub struct Answer {
 /// The community, whose view it is, the day, and the revisions of the snapshot and of the items.
 type Key = (Option<i64>, Actor, Grants, NaiveDate, i64, i64);
 
+type Ranking = Arc<Vec<ItemId>>;
+
+static PAGES: LazyLock<Room<Key, Arc<Answer>>> = LazyLock::new(|| {
+    // The page itself takes about twice as much as its JSON.
+    Room::weighed(64, PAGES_BYTES, |_, answer: &Arc<Answer>| 3 * answer.json.len())
+});
+static RANKINGS: LazyLock<Room<(NaiveDate, i64), Ranking>> = LazyLock::new(|| {
+    Room::weighed(32, RANKINGS_BYTES, |_, ids: &Ranking| 128 + size_of_val(ids.as_slice()))
+});
+
 /// Everyone gets the page as the public sees it, so one answer serves all until something changes.
 pub struct TopPages {
     answers: Cache<Key, Arc<Answer>>,
     /// By the day and the snapshot's revision, so that an import does not sum a year for each item.
-    by_views: Cache<(NaiveDate, i64), Arc<Vec<ItemId>>>,
+    by_views: Cache<(NaiveDate, i64), Ranking>,
 }
 
 impl Default for TopPages {
     fn default() -> Self {
-        Self { answers: Cache::new(PAGES_KEPT), by_views: Cache::new(RANKINGS_KEPT) }
+        Self { answers: Cache::new(&PAGES), by_views: Cache::new(&RANKINGS) }
     }
 }
 
@@ -77,7 +87,7 @@ impl TopPages {
         if let Some(kept) = self.answers.get(&key) {
             return Ok(kept);
         }
-        self.answers.get_or_insert_async(&key, Box::pin(answer(app, viewer, community))).await
+        self.answers.get_or_make(key, Box::pin(answer(app, viewer, community))).await
     }
 }
 
@@ -202,7 +212,7 @@ async fn most_read(app: &App, viewer: &Viewer, root: IndexId) -> Result<Vec<Item
     let year = (viewer.today - Days::new(364), viewer.today);
     let rank = async { usage::by_views(app, year).await.map(Arc::new) };
     let key = (viewer.today, viewer.site.revision);
-    let ranked = match app.top_pages.by_views.get_or_insert_async(&key, rank).await {
+    let ranked = match app.top_pages.by_views.get_or_make(key, rank).await {
         // Past usage is still being summed, and the page is whole without it.
         Err(error) if error.status() == StatusCode::SERVICE_UNAVAILABLE => return Ok(Vec::new()),
         ranked => ranked?,

@@ -13,7 +13,7 @@ use super::{workbooks, works};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::reading::usage;
-use crate::site::http::{Json, Language, Paging, Routes, workbook_download};
+use crate::site::http::{Json, Language, Paging, Routes, WORKBOOKS, workbook_download};
 use crate::site::policy::Viewer;
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
@@ -52,7 +52,7 @@ async fn download_my_works(
     let ids = my_works::select(&app, &viewer, &filter).await?.ids;
     usage::save_or_keep(&app).await;
     let (works, lang) = (works::load(&app, &viewer, &ids).await?, Language::chosen(&request));
-    let workbook = tokio::task::spawn_blocking(move || workbooks::of_works(&works, lang));
+    let workbook = WORKBOOKS.run(&app.config.data, move || workbooks::of_works(&works, lang));
     Ok(workbook_download(
         &format!("works_{}", viewer.today),
         workbook.await?.map_err(Error::internal)?,
@@ -113,8 +113,8 @@ async fn download_mandate_report(
         (Text::new("助成を受けた論文", "Funded papers"), counted.funded),
     ];
     let totals = totals.map(|(name, counts)| MandateRow { name, detail: detail.clone(), counts });
-    let workbook =
-        tokio::task::spawn_blocking(move || workbooks::of_report(&totals, &groups, &papers, lang));
+    let workbook = WORKBOOKS
+        .run(&app.config.data, move || workbooks::of_report(&totals, &groups, &papers, lang));
     Ok(workbook_download(
         &format!("open_access_{today}"),
         workbook.await?.map_err(Error::internal)?,

@@ -3,18 +3,18 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use bunko_shared::accounts::Role;
 use bunko_shared::indexes::IndexItem;
 use bunko_shared::items::{DisplaySettings, ItemSummary};
 use bunko_shared::{ItemId, Node, record};
 use chrono::NaiveDate;
-use quick_cache::sync::Cache;
 use serde::{Deserialize, Serialize};
 
 use super::item_table;
 use crate::app::App;
+use crate::platform::cache::{Cache, Room};
 use crate::platform::error::Result;
 use crate::records::items::{self, Item};
 use crate::site::db::column::{from_json, to_json};
@@ -52,13 +52,14 @@ pub(super) struct Bases(Cache<(i64, i64), i64>);
 
 impl Default for Bases {
     fn default() -> Self {
-        Self(Cache::new(1000))
+        static ROOM: LazyLock<Room<(i64, i64), i64>> = LazyLock::new(|| Room::counted(5000));
+        Self(Cache::new(&ROOM))
     }
 }
 
 impl Bases {
     fn of(&self, site: &Site, item_type: i64) -> Result<i64> {
-        self.0.get_or_insert_with(&(site.revision, item_type), || {
+        self.0.get_or_compute((site.revision, item_type), || {
             let display: DisplaySettings = site.settings.get()?;
             fingerprint(&(&site.item_type(item_type)?.fields, display))
         })

@@ -1,14 +1,12 @@
 //! A page of rows as hits. What is read from the database for one is kept for the next search.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use bunko_shared::ItemId;
 use bunko_shared::items::ItemSummary;
 use bunko_shared::search::SearchHit;
 use chrono::NaiveDate;
-use quick_cache::Weighter;
-use quick_cache::sync::Cache;
 
 use super::briefs;
 use super::document::{self, Field};
@@ -16,6 +14,7 @@ use super::file_places::{self, Files};
 use super::lookup::LookedUp;
 use super::snippet::Quotable;
 use crate::app::App;
+use crate::platform::cache::{Cache, Room};
 use crate::platform::error::Result;
 use crate::reading::fulltext::passages;
 use crate::records::items;
@@ -29,7 +28,7 @@ const LONG_WITH_PASSAGES: usize = 10;
 
 /// The item and its revision, the site's revision, and the day.
 type Key = (ItemId, i64, i64, NaiveDate);
-pub type Sources = Cache<Key, Arc<Source>, SourceBytes>;
+pub type Sources = Cache<Key, Arc<Source>>;
 
 /// The same for everyone who may see the item.
 pub struct Source {
@@ -40,18 +39,15 @@ pub struct Source {
     files: Files,
 }
 
-#[derive(Clone)]
-pub struct SourceBytes;
-
-impl Weighter<Key, Arc<Source>> for SourceBytes {
-    fn weight(&self, _: &Key, source: &Arc<Source>) -> u64 {
+static ROOM: LazyLock<Room<Key, Arc<Source>>> = LazyLock::new(|| {
+    Room::weighed(10_000, CACHE_BYTES, |_, source: &Arc<Source>| {
         let quoted = source.descriptions.iter().chain([&source.subjects]);
-        (BYTES_BESIDE_TEXT + quoted.map(Quotable::bytes).sum::<usize>()) as u64
-    }
-}
+        BYTES_BESIDE_TEXT + quoted.map(Quotable::bytes).sum::<usize>()
+    })
+});
 
 pub fn sources(is_on: bool) -> Sources {
-    Cache::with_weighter(10_000, CACHE_BYTES * u64::from(is_on), SourceBytes)
+    Cache::new(&ROOM).on_if(is_on)
 }
 
 /// `page` has each item with the revision on its row.

@@ -39,7 +39,7 @@ use std::sync::atomic::AtomicI64;
 
 use parking_lot::RwLock;
 pub use service::{find, find_while, matching_ids};
-use tokio::sync::{Mutex, Semaphore};
+use tokio::sync::Mutex;
 
 use crate::platform::config::Config;
 
@@ -52,8 +52,6 @@ pub struct Search {
     indexing: Mutex<Option<backlog::Backlog>>,
     /// Held for the whole of a `bunko reindex`.
     rebuilding: Mutex<()>,
-    /// Searches with many words or hits take turns, which bounds their memory and leaves cores for the rest.
-    dear_searches: Semaphore,
     item_table: RwLock<item_table::ItemTable>,
     item_file: item_file::ItemFile,
     refreshing: Mutex<()>,
@@ -66,14 +64,12 @@ pub struct Search {
 impl Search {
     /// Reads nothing yet, so a command that does not search pays nothing.
     pub fn new(config: &Config, tenant: &str) -> anyhow::Result<Self> {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
         Ok(Self {
             engine: engine::open(config, tenant)?,
             indexed: AtomicI64::new(indexer::NOTHING),
             rebuilt: AtomicI64::new(indexer::NOTHING),
             indexing: Mutex::default(),
             rebuilding: Mutex::default(),
-            dear_searches: Semaphore::new(cores.div_ceil(2)),
             item_table: RwLock::default(),
             item_file: item_file::ItemFile::new(config),
             refreshing: Mutex::default(),

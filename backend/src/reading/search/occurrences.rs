@@ -1,15 +1,14 @@
 //! Where a phrase occurs, as the engine last said. Paging, sorting and narrowing ask for the same
 //! phrases again, and so do other people: an answer holds no verdict on who may see what.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use bunko_shared::ItemId;
 use bunko_shared::analyzer::Phrase;
-use quick_cache::Weighter;
-use quick_cache::sync::Cache;
 
 use super::document::Field;
 use super::{Search, indexer};
+use crate::platform::cache::{Cache, Room};
 use crate::platform::error::Result;
 
 const CACHE_BYTES: u64 = 16 << 20;
@@ -24,19 +23,15 @@ pub type Occurrences = Arc<[(ItemId, Field)]>;
 type Key = (Phrase, Vec<Field>, i64);
 /// With the cost of finding them, so that a search is allowed or refused alike each time.
 type Priced = (Occurrences, u64);
-pub type Known = Cache<Key, Priced, OccurrenceBytes>;
+pub type Known = Cache<Key, Priced>;
 
-#[derive(Clone)]
-pub struct OccurrenceBytes;
-
-impl Weighter<Key, Priced> for OccurrenceBytes {
-    fn weight(&self, _: &Key, (occurrences, _): &Priced) -> u64 {
-        (KEY_BYTES + size_of_val(&**occurrences)) as u64
-    }
-}
+static ROOM: LazyLock<Room<Key, Priced>> = LazyLock::new(|| {
+    let bytes = |_: &Key, (occurrences, _): &Priced| KEY_BYTES + size_of_val(&**occurrences);
+    Room::weighed(EXPECTED_PHRASES, CACHE_BYTES, bytes)
+});
 
 pub fn known(is_on: bool) -> Known {
-    Cache::with_weighter(EXPECTED_PHRASES, CACHE_BYTES * u64::from(is_on), OccurrenceBytes)
+    Cache::new(&ROOM).on_if(is_on)
 }
 
 /// `indexed` is None while the engine is between two revisions, and then nothing is kept.

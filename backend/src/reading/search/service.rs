@@ -1,34 +1,39 @@
 //! A search, from its address to its results.
 
+use std::sync::LazyLock;
+
 use bunko_shared::ItemId;
 use bunko_shared::search::{SearchAddress, SearchResults};
-use tokio::sync::SemaphorePermit;
 
 use super::indexer::{self, Coverage};
 use super::lookup::{LookedUp, USUAL_TERMS};
 use super::query::Query;
 use super::{facets, hits, item_table};
 use crate::app::App;
-use crate::platform::error::{Error, Result};
+use crate::platform::error::Result;
+use crate::platform::turns::{Turn, Turns, cores};
 use crate::site::http::{Paging, Presence};
 use crate::site::policy::Viewer;
 
+/// Bounds their memory, and leaves cores for the rest.
+static DEAR_SEARCHES: LazyLock<Turns> = LazyLock::new(|| Turns::new(cores().div_ceil(2)));
+
 /// A search with many words or many hits waits here for its turn, and so does a download.
-pub(super) async fn turn<'a>(app: &'a App, presence: &Presence) -> Result<SemaphorePermit<'a>> {
-    let turn = app.search.dear_searches.acquire().await.map_err(Error::internal)?;
+pub(super) async fn turn(app: &App, presence: &Presence) -> Result<Turn> {
+    let turn = DEAR_SEARCHES.take(&app.config.data).await;
     presence.check()?;
     Ok(turn)
 }
 
 /// Looks the words up, once `catch_up` has said how much the engine holds. The turn, if the search
 /// needed one, lasts while its hits are drawn.
-async fn look_up<'a>(
-    app: &'a App,
+async fn look_up(
+    app: &App,
     query: Query,
     (revision, size): (i64, u64),
     catch_up: impl Future<Output = Result<Coverage>>,
     presence: &Presence,
-) -> Result<(LookedUp, Option<SemaphorePermit<'a>>)> {
+) -> Result<(LookedUp, Option<Turn>)> {
     let terms: usize = query.groups.iter().map(Vec::len).sum();
     // A search with no words does not need the engine.
     let coverage = if terms == 0 { Coverage::Whole(revision) } else { catch_up.await? };

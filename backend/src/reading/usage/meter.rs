@@ -2,18 +2,18 @@
 
 use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use actix_web::http::header;
 use actix_web::{HttpMessage, HttpRequest};
 use bunko_shared::ItemId;
 use parking_lot::Mutex;
-use quick_cache::sync::Cache;
 
 use super::store::{self, Tally};
 use super::{digests, groups, robots};
 use crate::app::App;
+use crate::platform::cache::{Cache, Room};
 use crate::platform::error::Result;
 use crate::site::db::Db;
 use crate::site::http::middleware::WasHead;
@@ -25,27 +25,18 @@ const SAVE_EVERY: Duration = Duration::from_secs(10);
 const VISITS_REMEMBERED: usize = 20_000;
 const AGENTS_REMEMBERED: usize = 2_000;
 
+/// Random, and never stored, so no address can be had from a hash.
+static KEY: LazyLock<RandomState> = LazyLock::new(RandomState::new);
+static VISITS: LazyLock<Room<u64, i64>> = LazyLock::new(|| Room::counted(VISITS_REMEMBERED));
+static AGENTS: LazyLock<Room<u64, bool>> = LazyLock::new(|| Room::counted(AGENTS_REMEMBERED));
+/// Whether each recent user agent is a robot's, which is the same for every site.
+static ROBOTS: LazyLock<Cache<u64, bool>> = LazyLock::new(|| Cache::new(&AGENTS));
+
 pub struct Meter {
     unsaved: Mutex<HashMap<Tally, i64>>,
     unsaved_by_group: Mutex<groups::Downloads>,
-    /// When each recent visit was last made. A visit is known only by a hash under `key`.
+    /// When each recent visit was last made. A visit is known only by a hash under [`KEY`].
     visits: Cache<u64, i64>,
-    /// Whether each recent user agent is a robot's.
-    agents: Cache<u64, bool>,
-    /// Random, and never stored, so no address can be had from a hash.
-    key: RandomState,
-}
-
-impl Default for Meter {
-    fn default() -> Self {
-        Self {
-            unsaved: Mutex::default(),
-            unsaved_by_group: Mutex::default(),
-            visits: Cache::new(VISITS_REMEMBERED),
-            agents: Cache::new(AGENTS_REMEMBERED),
-            key: RandomState::new(),
-        }
-    }
 }
 
 pub fn count_view(app: &App, request: &HttpRequest, viewer: &Viewer, item: &Filing) {
@@ -77,16 +68,33 @@ pub async fn save_or_keep(app: &App) {
     }
 }
 
+fn is_robot(agent: &str) -> bool {
+    let hash = KEY.hash_one(agent);
+    ROBOTS.get(&hash).unwrap_or_else(|| {
+        let is_robot = robots::is_robot(agent);
+        ROBOTS.insert(hash, is_robot);
+        is_robot
+    })
+}
+
 impl Meter {
+    pub fn new(tenant: &str) -> Self {
+        Self {
+            unsaved: Mutex::default(),
+            unsaved_by_group: Mutex::default(),
+            visits: Cache::of_tenant(&VISITS, tenant),
+        }
+    }
+
     fn count(&self, app: &App, request: &HttpRequest, viewer: &Viewer, item: &Filing, file: &str) {
         let agent = request.headers().get(header::USER_AGENT).and_then(|agent| agent.to_str().ok());
         let was_head = request.extensions().contains::<WasHead>();
         // Those who look after an item are not its readers.
-        if was_head || viewer.may_edit(item) || agent.is_none_or(|agent| self.is_robot(agent)) {
+        if was_head || viewer.may_edit(item) || agent.is_none_or(is_robot) {
             return;
         }
         let item = item.id;
-        let visit = self.key.hash_one((app.rate_limits.client_address(request), agent, item, file));
+        let visit = KEY.hash_one((app.rate_limits.client_address(request), agent, item, file));
         let now = app.db.now().timestamp_millis();
         let mut unsaved = self.unsaved.lock();
         if self.visits.get(&visit).is_none_or(|last| now - last > REPEAT_MILLISECONDS) {
@@ -97,15 +105,6 @@ impl Meter {
             }
         }
         self.visits.insert(visit, now);
-    }
-
-    fn is_robot(&self, agent: &str) -> bool {
-        let hash = self.key.hash_one(agent);
-        self.agents.get(&hash).unwrap_or_else(|| {
-            let is_robot = robots::is_robot(agent);
-            self.agents.insert(hash, is_robot);
-            is_robot
-        })
     }
 
     pub(super) fn unsaved_for(&self, item: ItemId) -> Vec<(Tally, i64)> {

@@ -11,7 +11,7 @@ use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::reading::search::lists::Within;
 use crate::records::items;
-use crate::site::http::{Json, Language, Routes, workbook_download};
+use crate::site::http::{Json, Language, Routes, WORKBOOKS, workbook_download};
 use crate::site::policy::Viewer;
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
@@ -100,6 +100,6 @@ async fn download_usage_report(
     let (report, lang) =
         (report_for(&app, &viewer, &period, &grouping).await?, Language::chosen(&request));
     let name = format!("usage_{}_{}_{}", report.by.id(), report.from, report.to);
-    let bytes = tokio::task::spawn_blocking(move || workbook::write(&report, lang)).await?;
+    let bytes = WORKBOOKS.run(&app.config.data, move || workbook::write(&report, lang)).await?;
     Ok(workbook_download(&name, bytes.map_err(Error::internal)?))
 }

@@ -148,7 +148,7 @@ async fn begin_one_time_code(
 ) -> Result<Json<AuthenticatorSecret>> {
     let id = actor.require_administrator()?;
     let user = users::get(app.db.read(), id).await?;
-    let check = passwords::verify(form.0.password, user.password_hash);
+    let check = passwords::verify(&app.config, form.0.password, user.password_hash);
     if !app.rate_limits.throttled(&request, &user.name, app.db.now(), check).await? {
         return Err(Error::refused(WRONG_PASSWORD.at("/password")));
     }

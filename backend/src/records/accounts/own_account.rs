@@ -38,13 +38,13 @@ async fn change_password(
             &request,
             &user.name,
             app.db.now(),
-            passwords::verify(form.0.current, user.password_hash),
+            passwords::verify(&app.config, form.0.current, user.password_hash),
         )
         .await?
     {
         return Err(Error::refused(WRONG_PASSWORD.at("/current")));
     }
-    let hash = passwords::hash(form.0.password).await?;
+    let hash = passwords::hash(&app.config, form.0.password).await?;
     let tx = app.db.write().await?;
     passwords::set(&tx, id, hash).await?;
     history::record(&tx, &actor, "user.set_password", format!("user:{id}"), "").await?;

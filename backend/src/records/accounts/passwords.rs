@@ -9,16 +9,16 @@ use argon2::password_hash::{PasswordHasher, PasswordVerifier};
 use bunko_shared::UserId;
 use chrono::TimeDelta;
 use sea_orm::{EntityTrait, Set};
-use tokio::sync::Semaphore;
-use tokio::task::spawn_blocking;
 
 use super::entities::user;
+use crate::platform::config::Config;
 use crate::platform::error::Result;
+use crate::platform::turns::Turns;
 use crate::site::credentials::{self, Kind};
 use crate::site::db::WriteTx;
 
 /// Each hash takes 19 MB, so a burst of sign-ins must queue.
-static HASHING: Semaphore = Semaphore::const_new(2);
+static HASHING: LazyLock<Turns> = LazyLock::new(|| Turns::new(2));
 
 fn hash_now(password: &str) -> Result<String> {
     Ok(Argon2::default()
@@ -27,22 +27,20 @@ fn hash_now(password: &str) -> Result<String> {
         .to_string())
 }
 
-pub async fn hash(password: String) -> Result<String> {
-    let _turn = HASHING.acquire().await;
-    spawn_blocking(move || hash_now(&password)).await?
+pub async fn hash(config: &Config, password: String) -> Result<String> {
+    HASHING.run(&config.data, move || hash_now(&password)).await?
 }
 
 /// Takes as long without a hash as with one, so that the time does not tell who has an account.
-pub async fn verify(password: String, hash: Option<String>) -> Result<bool> {
+pub async fn verify(config: &Config, password: String, hash: Option<String>) -> Result<bool> {
     static DECOY: LazyLock<String> = LazyLock::new(|| hash_now("decoy").unwrap_or_default());
-    let _turn = HASHING.acquire().await;
     let check = move || {
         let parsed = PasswordHash::new(hash.as_deref().unwrap_or(&DECOY));
         parsed.is_ok_and(|parsed| {
             Argon2::default().verify_password(password.as_bytes(), &parsed).is_ok()
         }) && hash.is_some()
     };
-    Ok(spawn_blocking(check).await?)
+    Ok(HASHING.run(&config.data, check).await?)
 }
 
 /// Sets the password, ends the user's sessions and revokes their one-time links.

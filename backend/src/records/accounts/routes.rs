@@ -58,6 +58,7 @@ async fn sign_in(
 ) -> Result<HttpResponse> {
     let user = users::find(app.db.read(), &form.0.name).await?;
     let check = passwords::verify(
+        &app.config,
         form.0.password,
         user.as_ref().and_then(|user| user.password_hash.clone()),
     );
@@ -97,7 +98,7 @@ async fn set_password(app: Data<App>, form: GuestJson<SetPassword>) -> Result<Ht
     };
     // The link is also checked before hashing, so that a stranger cannot keep the server busy.
     holder(app.db.read()).await?;
-    let hash = passwords::hash(form.0.password.clone()).await?;
+    let hash = passwords::hash(&app.config, form.0.password.clone()).await?;
     let tx = app.db.write().await?;
     let actor = holder(&tx).await?;
     let user = actor.require_user()?;

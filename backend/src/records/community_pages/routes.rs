@@ -67,7 +67,8 @@ async fn set_community_logo(
 ) -> Result<Json<CommunityPage>> {
     service::editable(&viewer, *id)?;
     let bytes = read_body(&request, body.into_inner(), picture::MAX_BYTES).await?;
-    let png = tokio::task::spawn_blocking(move || picture::to_png(&bytes, false)).await??;
+    let png =
+        picture::DECODING.run(&app.config.data, move || picture::to_png(&bytes, false)).await??;
     save_logo(&app, &viewer.actor, *id, Some(&png)).await
 }
 

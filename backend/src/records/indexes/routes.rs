@@ -247,7 +247,9 @@ async fn set_index_thumbnail(
     service::changeable(&viewer, id, expected.0)?;
     let only_tiny = viewer.site.settings.get::<TreeSettings>()?.tiny_thumbnails;
     let bytes = read_body(&request, body.into_inner(), picture::MAX_BYTES).await?;
-    let png = tokio::task::spawn_blocking(move || picture::to_png(&bytes, only_tiny)).await??;
+    let png = picture::DECODING
+        .run(&app.config.data, move || picture::to_png(&bytes, only_tiny))
+        .await??;
     let thumbnail = (file.name.as_deref().unwrap_or("thumbnail.png"), &png[..]);
     let tx = app.db.write().await?;
     let index = thumbnails::set(&tx, &viewer.actor, id, Some(thumbnail), expected.0).await?;

@@ -23,4 +23,4 @@ pub use json::{GuestJson, Json, OptionalJson, declared_length, limited, read_bod
 pub use paging::Paging;
 pub use presence::Presence;
 pub use streaming::streamed;
-pub use workbook::{Wording, XLSX, workbook_download};
+pub use workbook::{WORKBOOKS, Wording, XLSX, workbook_download};

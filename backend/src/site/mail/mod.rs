@@ -2,6 +2,7 @@
 
 pub mod wording;
 
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use anyhow::Context;
@@ -17,6 +18,7 @@ use serde::{Deserialize, Serialize};
 use url::{Host, Url};
 
 use crate::app::App;
+use crate::platform::cache::{Cache, Room};
 use crate::platform::config::Config;
 use crate::platform::error::{Error, Result};
 use crate::platform::http_client;
@@ -86,7 +88,15 @@ pub fn is_on(config: &Config) -> bool {
 
 /// Stops a start with settings that could never send.
 pub fn check_settings(config: &Config) -> anyhow::Result<()> {
-    if is_on(config) { post_office(config).map(drop) } else { Ok(()) }
+    // The check loads the system's certificates, which would slow each opening of a site.
+    type Settings = [Option<String>; 2];
+    static ROOM: LazyLock<Room<Settings, ()>> = LazyLock::new(|| Room::counted(1000));
+    static SOUND: LazyLock<Cache<Settings, ()>> = LazyLock::new(|| Cache::new(&ROOM));
+    let settings = [config.smtp_url.clone(), config.mail_from.clone()];
+    match is_on(config) {
+        true => SOUND.get_or_compute(settings, || post_office(config).map(drop)),
+        false => Ok(()),
+    }
 }
 
 /// `smtp://` would send a password in the clear, so beyond this machine it must start TLS.

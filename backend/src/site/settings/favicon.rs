@@ -93,7 +93,8 @@ pub async fn set_favicon(
 ) -> Result<Json<SiteInfo>> {
     actor.require_administrator()?;
     let bytes = read_body(&request, body.into_inner(), MAX_BYTES).await?;
-    let favicon = tokio::task::spawn_blocking(move || Favicon::from_picture(bytes)).await??;
+    let favicon =
+        picture::DECODING.run(&app.config.data, move || Favicon::from_picture(bytes)).await??;
     save_setting(&app, &actor, &favicon).await
 }
 

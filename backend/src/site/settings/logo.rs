@@ -78,7 +78,8 @@ pub async fn set_logo(
 ) -> Result<Json<SiteInfo>> {
     actor.require_administrator()?;
     let bytes = read_body(&request, body.into_inner(), picture::MAX_BYTES).await?;
-    let png = tokio::task::spawn_blocking(move || picture::to_png(&bytes, false)).await??;
+    let png =
+        picture::DECODING.run(&app.config.data, move || picture::to_png(&bytes, false)).await??;
     save_setting(&app, &actor, &Logo::of(&png)).await
 }
 

@@ -59,11 +59,11 @@ pub async fn download_result(
         return Err(Error::refused(TOO_LARGE.with("limit", MOST_BYTES as f64 / 1e6)));
     }
     // Downloads take turns, so that many at once need no more memory than a few.
-    let _turn = super::service::turn(&app, &Presence::of(&request)).await?;
+    let turn = super::service::turn(&app, &Presence::of(&request)).await?;
     let found = items::store::many(app.db.read(), &ids).await?.into_iter();
     let found = Vec::from_iter(found.filter_map(|item| viewer.visible(item)));
     let (format, lang) = (wanted.format, wording.lang.unwrap_or_default());
-    let body = tokio::task::spawn_blocking(move || write(&viewer, &found, format, lang)).await??;
+    let body = turn.run(move || write(&viewer, &found, format, lang)).await??;
     let of_one_item = EXPORT_FORMATS.iter().find(|known| known.id == format.id());
     let media_type = of_one_item.map(|known| format!("{}; charset=utf-8", known.media_type));
     Ok(HttpResponse::Ok()

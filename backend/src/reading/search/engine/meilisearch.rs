@@ -2,6 +2,8 @@
 //! a fraction of sending them. Only for a phrase of several tokens are some excerpts fetched and read.
 
 use std::collections::{BTreeMap, HashSet, VecDeque};
+use std::path::PathBuf;
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
@@ -25,6 +27,7 @@ use super::entities::lease;
 use super::excerpts::{self, Excerpt};
 use super::{Engine, Mark, Matches, PLACES_PER_ITEM, Place, TooCommon};
 use crate::platform::config::Config;
+use crate::platform::registry::WhileHeld;
 use crate::reading::search::document::{Document, Field};
 use crate::site::db::Db;
 
@@ -46,7 +49,14 @@ const READ_LIMIT: Duration = Duration::from_secs(20);
 const TASK_LIMIT: Duration = Duration::from_secs(600);
 const TASK_POLL: Duration = Duration::from_millis(20);
 
+/// The address and the key.
+type Access = (String, Option<String>);
+
+/// A client loads the system's certificates, and keeps connections.
+static CLIENTS: LazyLock<WhileHeld<(PathBuf, Access), Client>> = LazyLock::new(WhileHeld::default);
+
 pub struct Meilisearch {
+    client: Arc<Client>,
     index: Index,
     /// Tells this process's lease from another's.
     holder: i64,
@@ -63,17 +73,19 @@ impl Meilisearch {
         url::Url::parse(url).ok().filter(url::Url::has_host).context(
             "the setting `meilisearch_url` (BUNKO_MEILISEARCH_URL) is wrong: write it like http://search.example.ac.jp:7700",
         )?;
-        let client = Client::new(url.trim_end_matches('/'), config.meilisearch_key.as_ref())?;
+        let (url, key) = (url.trim_end_matches('/'), &config.meilisearch_key);
+        let name = config.client_name((url.to_owned(), key.clone()));
+        let client = CLIENTS.share_or_try(name, || Client::new(url, key.as_ref()))?;
         // Two sites on one index would each replace the other's words.
         let index = client.index(format!("{}-{tenant}", config.meilisearch_index));
-        Ok(Self { index, holder: rand::random() })
+        Ok(Self { client, index, holder: rand::random() })
     }
 
     async fn run(&self, request: impl Future<Output = Result<TaskInfo, Error>>) -> Result<()> {
         let finishing = async {
             request
                 .await?
-                .wait_for_completion(&self.index.client, Some(TASK_POLL), Some(TASK_LIMIT))
+                .wait_for_completion(&*self.client, Some(TASK_POLL), Some(TASK_LIMIT))
                 .await
         };
         let task = timeout(TASK_LIMIT, finishing).await??;

@@ -7,6 +7,7 @@ mod meilisearch;
 mod postings;
 mod tantivy;
 mod tokenizer;
+mod writer;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

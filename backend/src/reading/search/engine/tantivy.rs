@@ -1,70 +1,70 @@
-//! The embedded engine. The process that holds its lock writes, and keeps the lock until it ends.
+//! The embedded engine. The process that holds its lock writes, and keeps the lock until the site closes.
 
 use std::fs;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use arc_swap::ArcSwapOption;
 use bunko_shared::ItemId;
 use bunko_shared::analyzer::{self, Phrase, VALUE_BREAK};
 use parking_lot::Mutex;
-use tantivy::indexer::LogMergePolicy;
+use serde::Deserialize;
 use tantivy::schema::{self, IndexRecordOption, Schema, TextFieldIndexing, TextOptions};
-use tantivy::{Index, IndexReader, IndexWriter, ReloadPolicy, Searcher, TantivyDocument, Term};
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tantivy::{Index, IndexWriter, ReloadPolicy, Searcher, TantivyDocument, Term};
+use tokio::sync::Semaphore;
 
 use super::postings::{self, ID, ID_FIELD, PASSAGES, PASSAGES_FIELD, PassageStart, field};
-use super::tokenizer::Analyzer;
+use super::writer::{Queued, TOKENIZER, Writer};
 use super::{Engine, Mark, Matches, Place};
+use crate::platform::cache::{Cache, Room};
 use crate::reading::search::document::{Document, Field, FileText};
 use crate::site::db::Db;
 
-const TOKENIZER: &str = "bunko";
-/// Larger segments repeat fewer terms, and so are quicker to write.
-const WRITER_BYTES: usize = 96 << 20;
 /// Tantivy's own queue counts documents, and would hold thousands of theses.
 const QUEUE_BYTES: usize = 4 << 20;
 const LONGEST_QUEUING: Duration = Duration::from_secs(10);
+/// A put within these is of a few saves, and no step of an import.
+const FEW_DOCUMENTS: usize = 100;
+const FEW_BYTES: usize = 1 << 20;
+/// Each maps about five files, and Linux allows a process 65,530 mappings.
+const SEGMENTS_KEPT_OPEN: u64 = 1000;
+
+static SEARCHERS: LazyLock<Room<(), Searcher>> = LazyLock::new(|| {
+    Room::weighed(1, SEGMENTS_KEPT_OPEN, |_, searcher: &Searcher| searcher.segment_readers().len())
+});
 
 pub struct Tantivy(Arc<Folder>);
 
 struct Folder {
     path: PathBuf,
-    /// With the mark of the commit that it shows.
-    reader: ArcSwapOption<(IndexReader, Mark)>,
-    /// So that a slow load cannot put an older reader in the place of a newer one.
-    loading: Mutex<()>,
-    lock: Mutex<Option<fs::File>>,
-    writer: Mutex<Option<IndexWriter<Queued>>>,
+    /// Kept from the first search on, while there is room. It shows at least what `mark` says.
+    searcher: Cache<(), Searcher>,
+    /// Of the last commit that could be opened. It is locked for the whole of an opening, so that
+    /// a slow one cannot put an older searcher in the place of a newer one.
+    mark: Mutex<Option<Mark>>,
+    lock: Mutex<Option<Arc<fs::File>>>,
+    writer: Writer,
     queue: Arc<Semaphore>,
-}
-
-/// A document that takes up room in the queue until it has been indexed.
-struct Queued {
-    document: TantivyDocument,
-    _room: Arc<Option<OwnedSemaphorePermit>>,
-}
-
-impl tantivy::Document for Queued {
-    type Value<'a> = <TantivyDocument as tantivy::Document>::Value<'a>;
-    type FieldsValuesIter<'a> = <TantivyDocument as tantivy::Document>::FieldsValuesIter<'a>;
-
-    fn iter_fields_and_values(&self) -> Self::FieldsValuesIter<'_> {
-        self.document.iter_fields_and_values()
-    }
 }
 
 impl Tantivy {
     pub fn new(path: PathBuf) -> Self {
-        let (reader, loading, lock, writer) = Default::default();
-        let queue = Arc::new(Semaphore::new(QUEUE_BYTES));
-        Self(Arc::new(Folder { path, reader, loading, lock, writer, queue }))
+        Self(Arc::new(Folder {
+            writer: Writer::new(path.clone()),
+            path,
+            searcher: Cache::new(&SEARCHERS),
+            mark: Mutex::default(),
+            lock: Mutex::default(),
+            queue: Arc::new(Semaphore::new(QUEUE_BYTES)),
+        }))
     }
 
-    fn searcher(&self) -> Result<Searcher> {
-        Ok(self.0.reader.load().as_ref().context("there is no search index")?.0.searcher())
+    async fn searcher(&self) -> Result<Searcher> {
+        match self.0.searcher.get(&()) {
+            Some(searcher) => Ok(searcher),
+            None => self.blocking(Folder::keep_searcher).await,
+        }
     }
 
     async fn blocking<T: Send + 'static>(
@@ -91,15 +91,6 @@ fn schema() -> Schema {
     schema.build()
 }
 
-/// Tantivy weighs a segment by its documents. By default all under 10,000 weigh the same, so a
-/// segment of many theses would be written again with every few saves.
-fn merge_policy() -> LogMergePolicy {
-    let mut policy = LogMergePolicy::default();
-    policy.set_min_layer_size(8);
-    policy.set_level_log_size(3.0);
-    policy
-}
-
 /// The files go in as one text, with the position at which each passage begins.
 fn add_files(document: &mut TantivyDocument, files: &[FileText]) {
     let (mut body, mut starts) = (String::new(), Vec::new());
@@ -122,40 +113,63 @@ fn add_files(document: &mut TantivyDocument, files: &[FileText]) {
 impl Folder {
     /// An index that cannot be opened counts as none, and so is built again.
     fn load(&self) -> Option<Mark> {
-        let _turn = self.loading.lock();
-        let shown = self.reader.load_full();
-        let index = match &shown {
-            Some(shown) => shown.0.searcher().index().clone(),
-            None => Index::open_in_dir(&self.path).ok()?,
-        };
-        let mark: Mark = serde_json::from_str(&index.load_metas().ok()?.payload?).ok()?;
-        if shown.is_none_or(|shown| shown.1 != mark) {
-            let reader =
-                index.reader_builder().reload_policy(ReloadPolicy::Manual).try_into().ok()?;
-            self.reader.store(Some(Arc::new((reader, mark.clone()))));
+        #[derive(Deserialize)]
+        struct Meta {
+            payload: String,
+        }
+        let mut opened = self.mark.lock();
+        let meta: Meta =
+            serde_json::from_slice(&fs::read(self.path.join("meta.json")).ok()?).ok()?;
+        let mark: Mark = serde_json::from_str(&meta.payload).ok()?;
+        if opened.as_ref() != Some(&mark) {
+            let kept = self.searcher.get(&());
+            let searcher = self.open(kept.as_ref()).ok()?;
+            if kept.is_some() {
+                self.searcher.insert((), searcher);
+            }
+            *opened = Some(mark.clone());
         }
         Some(mark)
     }
 
-    /// A writer that has failed is dropped, with all that it had not committed.
-    fn write(
-        &self,
-        work: impl FnOnce(&mut IndexWriter<Queued>) -> tantivy::Result<()>,
-    ) -> Result<()> {
-        let mut slot = self.writer.lock();
-        let mut writer = match slot.take() {
-            Some(writer) => writer,
-            None => {
-                let index = Index::open_in_dir(&self.path)?;
-                index.tokenizers().register(TOKENIZER, Analyzer);
-                let writer = index.writer_with_num_threads(1, WRITER_BYTES)?;
-                writer.set_merge_policy(Box::new(merge_policy()));
-                writer
-            }
+    /// The files that `earlier` has mapped are not mapped again.
+    fn open(&self, earlier: Option<&Searcher>) -> tantivy::Result<Searcher> {
+        let index = match earlier {
+            Some(earlier) => earlier.index().clone(),
+            None => Index::open_in_dir(&self.path)?,
         };
-        work(&mut writer)?;
-        *slot = Some(writer);
-        Ok(())
+        Ok(index.reader_builder().reload_policy(ReloadPolicy::Manual).try_into()?.searcher())
+    }
+
+    fn keep_searcher(&self) -> Result<Searcher> {
+        let mut opened = self.mark.lock();
+        if let Some(searcher) = self.searcher.get(&()) {
+            return Ok(searcher);
+        }
+        let searcher = self.open(None).inspect_err(|_| *opened = None);
+        let searcher = searcher.context("there is no search index")?;
+        self.searcher.insert((), searcher.clone());
+        Ok(searcher)
+    }
+
+    /// The lock, if this call has taken it.
+    fn take_lock(&self) -> Result<Option<Arc<fs::File>>, fs::TryLockError> {
+        let mut lock = self.lock.lock();
+        if lock.is_some() {
+            return Ok(None);
+        }
+        // Beside the folder, which `clear` removes.
+        let file = fs::File::create(self.path.with_extension("lock"));
+        let file = file.map_err(fs::TryLockError::Error)?;
+        file.try_lock()?;
+        *lock = Some(Arc::new(file));
+        Ok(lock.clone())
+    }
+}
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        self.searcher.remove(());
     }
 }
 
@@ -166,15 +180,12 @@ impl Engine for Tantivy {
     }
 
     async fn claim(&self, _: &Db) -> Result<bool> {
-        let mut lock = self.0.lock.lock();
-        if lock.is_none() {
-            // Beside the folder, which `clear` removes.
-            let file = fs::File::create(self.0.path.with_extension("lock"))?;
-            match file.try_lock() {
-                Err(fs::TryLockError::WouldBlock) => return Ok(false),
-                locked => locked?,
-            }
-            *lock = Some(file);
+        let taken = match self.0.take_lock() {
+            Err(fs::TryLockError::WouldBlock) => return Ok(false),
+            taken => taken?,
+        };
+        if let Some(lock) = taken {
+            self.0.writer.keep_claim(lock).await;
         }
         Ok(true)
     }
@@ -184,24 +195,26 @@ impl Engine for Tantivy {
     }
 
     async fn clear(&self) -> Result<()> {
-        self.blocking(|folder| {
-            folder.writer.lock().take().map(IndexWriter::wait_merging_threads);
-            let _turn = folder.loading.lock();
-            folder.reader.store(None);
+        let folder = self.0.clone();
+        let empty = move || -> Result<()> {
+            let mut opened = folder.mark.lock();
+            *opened = None;
+            folder.searcher.remove(());
             if folder.path.exists() {
                 fs::remove_dir_all(&folder.path)?;
             }
             fs::create_dir(&folder.path)?;
             Index::create_in_dir(&folder.path, schema())?;
             Ok(())
-        })
-        .await
+        };
+        self.0.writer.without(empty).await
     }
 
     async fn put(&self, documents: Vec<Document>, _: i64) -> Result<()> {
         let files = documents.iter().flat_map(|document| &document.files);
         let texts = documents.iter().flat_map(|document| &document.texts).map(|(_, text)| text);
         let bytes: usize = files.map(|file| &file.folded).chain(texts).map(String::len).sum();
+        let is_short = documents.len() <= FEW_DOCUMENTS && bytes <= FEW_BYTES;
         let room = self.0.queue.clone().acquire_many_owned(bytes.min(QUEUE_BYTES) as u32);
         // A writer whose thread has died keeps its queue. Writing to it then fails, and frees that.
         let room = Arc::new(tokio::time::timeout(LONGEST_QUEUING, room).await.ok().transpose()?);
@@ -218,27 +231,122 @@ impl Engine for Tantivy {
             }
             Ok(())
         };
-        self.blocking(|folder| folder.write(put_all)).await
+        self.0.writer.put(is_short, put_all).await
     }
 
     async fn commit(&self, mark: &Mark) -> Result<()> {
-        let payload = serde_json::to_string(mark)?;
-        self.blocking(move |folder| {
-            folder.write(|writer| {
-                let mut commit = writer.prepare_commit()?;
-                commit.set_payload(&payload);
-                commit.commit().map(drop)
-            })?;
-            folder.load().map(drop).context("the search index cannot be read back")
-        })
-        .await
+        self.0.writer.commit(serde_json::to_string(mark)?).await?;
+        self.mark().await?.map(drop).context("the search index cannot be read back")
     }
 
     async fn find(&self, phrase: &Phrase, fields: &[Field]) -> Result<Matches> {
-        postings::find(&self.searcher()?, phrase, fields)
+        postings::find(&self.searcher().await?, phrase, fields)
     }
 
     async fn locate(&self, phrase: &Phrase, items: &[ItemId]) -> Result<Vec<Place>> {
-        postings::locate(&self.searcher()?, phrase, items)
+        postings::locate(&self.searcher().await?, phrase, items)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tempfile::TempDir;
+
+    use super::*;
+
+    fn mark(revision: i64) -> Mark {
+        Mark { source: String::new(), revision, rebuilds: 0, partly: None, ahead: [].into() }
+    }
+
+    async fn put(engine: &Tantivy, ids: impl IntoIterator<Item = i64>, title: &str) {
+        let texts = vec![(Field::Title, title.to_owned())];
+        let document = |id| Document { id: ItemId(id), texts: texts.clone(), files: Vec::new() };
+        engine.put(ids.into_iter().map(document).collect(), 0).await.unwrap();
+    }
+
+    async fn finds(engine: &Tantivy, word: &str) -> Vec<i64> {
+        let found = engine.find(&Phrase::new(word).unwrap(), &[Field::Title]).await.unwrap();
+        let mut ids = Vec::from_iter(found.fields.into_iter().map(|(id, _)| id.0));
+        ids.sort_unstable();
+        ids
+    }
+
+    /// Items 1 and 2 are "old".
+    async fn engine(data: &TempDir) -> Tantivy {
+        let engine = Tantivy::new(data.path().join("search"));
+        engine.clear().await.unwrap();
+        put(&engine, [1, 2], "old").await;
+        engine.commit(&mark(1)).await.unwrap();
+        engine
+    }
+
+    fn is_writing(engine: &Tantivy) -> bool {
+        let lock = fs::File::open(engine.0.path.join(".tantivy-writer.lock")).unwrap();
+        lock.try_lock().is_err()
+    }
+
+    async fn until(is_so: impl Fn() -> bool) {
+        let waiting = async {
+            while !is_so() {
+                tokio::time::sleep(Duration::from_millis(20)).await;
+            }
+        };
+        tokio::time::timeout(Duration::from_secs(60), waiting).await.unwrap();
+    }
+
+    #[actix_web::test]
+    async fn a_commit_that_was_cut_short_can_be_made_again() {
+        let data = TempDir::new().unwrap();
+        let (engine, meta) = (engine(&data).await, data.path().join("search/meta.json"));
+        let before = fs::read(&meta).unwrap();
+        for _ in 0..2 {
+            // As if the server had been killed just before it replaced this file.
+            fs::write(&meta, &before).unwrap();
+            put(&engine, [1], "new").await;
+            engine.commit(&mark(2)).await.unwrap();
+        }
+        assert_eq!((finds(&engine, "old").await, finds(&engine, "new").await), (vec![2], vec![1]));
+    }
+
+    #[actix_web::test]
+    async fn many_saves_are_merged_and_leave_no_writer() {
+        let data = TempDir::new().unwrap();
+        let engine = engine(&data).await;
+        assert!(!is_writing(&engine));
+        for id in 2..=40 {
+            put(&engine, [id - 1], "done").await;
+            put(&engine, [id], "new").await;
+            engine.commit(&mark(id)).await.unwrap();
+            assert_eq!(finds(&engine, "new").await, [id]);
+        }
+        until(|| !is_writing(&engine)).await;
+        assert_eq!(finds(&engine, "done").await, Vec::from_iter(1..40));
+        assert!(engine.0.open(None).unwrap().segment_readers().len() < 16);
+    }
+
+    #[actix_web::test]
+    async fn an_abandoned_spell_ends_by_itself_and_loses_nothing() {
+        let data = TempDir::new().unwrap();
+        let engine = engine(&data).await;
+        put(&engine, [1], "new").await;
+        assert!(is_writing(&engine));
+        until(|| !is_writing(&engine)).await;
+        assert_eq!(engine.mark().await.unwrap(), Some(mark(1)));
+        engine.commit(&mark(2)).await.unwrap();
+        assert_eq!(finds(&engine, "new").await, [1]);
+    }
+
+    #[cfg(target_os = "linux")]
+    #[actix_web::test]
+    async fn files_are_mapped_only_from_the_first_search_to_the_closing() {
+        let data = TempDir::new().unwrap();
+        let name = data.path().file_name().unwrap().to_str().unwrap();
+        let is_mapped = || fs::read_to_string("/proc/self/maps").unwrap().contains(name);
+        let engine = engine(&data).await;
+        until(|| !is_mapped()).await;
+        assert_eq!(finds(&engine, "old").await, [1, 2]);
+        assert!(is_mapped());
+        drop(engine);
+        assert!(!is_mapped());
     }
 }

@@ -127,7 +127,7 @@ async fn require_password(
 ) -> Result<()> {
     let user = users::get(app.db.read(), user).await?;
     let Some(hash) = user.password_hash else { return Ok(()) };
-    let check = passwords::verify(password.unwrap_or_default(), Some(hash));
+    let check = passwords::verify(&app.config, password.unwrap_or_default(), Some(hash));
     let is_right = app.rate_limits.throttled(request, &user.name, app.db.now(), check).await?;
     if is_right { Ok(()) } else { Err(Error::refused(WRONG_PASSWORD)) }
 }
