@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { defineConfig } from "@playwright/test";
 
 /** These mostly wait, for a service or a lease, so they run beside two journeys that keep the processor busy. */
-const WAITING: RegExp = /(cluster|networks|outages)\.spec\.ts/;
+const WAITING: RegExp = /(cluster|hosting|networks|outages)\.spec\.ts/;
 
 export default defineConfig({
   testDir: "tests",

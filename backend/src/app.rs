@@ -99,7 +99,7 @@ async fn assemble(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
         leases: Leases::new(redis.clone(), &tenant, clock),
         db,
         blobs: Blobs::open(&config)?,
-        metrics: Metrics::new()?,
+        metrics: Metrics::new(None)?,
         rate_limits: RateLimits::open(&config, redis, &tenant)?,
         search: Search::new(&config, &tenant)?,
         usage: Meter::new(&tenant),

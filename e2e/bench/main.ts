@@ -9,6 +9,7 @@ import { desk } from "./desk";
 import { mandate } from "./mandate";
 import { growth } from "./growth";
 import { GUEST_ITEMS, guests } from "./guests";
+import { hosting } from "./hosting";
 import { type Load, MB, load, memory, nginxLoads, peakMemory, processorMilliseconds, seconds, whole } from "./measure";
 import { movingIn } from "./moving-in";
 import { ownSite } from "./own-site";
@@ -166,7 +167,7 @@ function client(): void {
   }
 }
 
-const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "desk", "mandate", "changes", "site", "file", "sword", "import", "move", "waits", "growth", "ranking", "theses", "client", "cluster"];
+const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "desk", "mandate", "changes", "site", "file", "sword", "import", "move", "waits", "growth", "ranking", "theses", "client", "host", "cluster"];
 if (parts.includes("small") || parts.includes("large")) {
   const base = await withSite(10_000, (site) => small(report, site, [site]));
   if (parts.includes("large")) await withSite(100_000, (site) => large(site, base));
@@ -185,5 +186,6 @@ if (parts.includes("growth")) await withSite(10_000, growth);
 if (parts.includes("ranking")) await withSite(GUEST_ITEMS, guests);
 if (parts.includes("theses")) await withSite(0, theses);
 if (parts.includes("client")) client();
+if (parts.includes("host")) await hosting();
 if (parts.includes("cluster")) await cluster();
 printTable();

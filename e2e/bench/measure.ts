@@ -7,7 +7,7 @@ import { freePort, nginx } from "../src/service";
 
 export const MB: number = 1024 * 1024;
 const MILLISECONDS_PER_TICK: number = 10;
-const SECONDS: string = process.env.BENCH_SECONDS ?? "5";
+const SECONDS: number = Number(process.env.BENCH_SECONDS ?? 5);
 /** So that views are counted, as a reader's are. */
 const BROWSER: string = "Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0";
 
@@ -20,14 +20,17 @@ export interface Load {
 export interface Requests {
   /** A Lua expression, evaluated for each request. */
   path: string;
+  /** Another, for the `Host` header. */
+  host?: string;
   authorization?: string;
   /** JSON to post. */
   body?: string;
   connections?: number;
+  seconds?: number;
 }
 
 /** Drives a server with wrk. Any answer that is not a success fails the run. */
-export async function load(url: string, { path, authorization, body, connections = 32 }: Requests): Promise<Load> {
+export async function load(url: string, { path, host, authorization, body, connections = 32, seconds = SECONDS }: Requests): Promise<Load> {
   const folder = mkdtempSync(join(tmpdir(), "bunko-wrk-"));
   const script = join(folder, "requests.lua");
   writeFileSync(
@@ -36,13 +39,13 @@ export async function load(url: string, { path, authorization, body, connections
      math.randomseed(os.time())
      ${authorization ? `wrk.headers["Authorization"] = "${authorization}"` : ""}
      ${body ? `wrk.method = "POST"; wrk.body = [==[${body}]==]; wrk.headers["Content-Type"] = "application/json"` : ""}
-     request = function() return wrk.format(nil, ${path}) end
+     request = function() ${host ? `wrk.headers["Host"] = ${host};` : ""} return wrk.format(nil, ${path}) end
      done = function(s, latency)
        local e = s.errors
        print(string.format("[%d,%.0f,%d,%d,%d]", s.requests, s.bytes, s.duration, latency:percentile(99), e.status + e.connect + e.read + e.write + e.timeout))
      end`,
   );
-  const { stdout } = await promisify(execFile)("wrk", ["-t1", `-c${connections}`, `-d${SECONDS}s`, "--timeout", "30s", "-s", script, url]);
+  const { stdout } = await promisify(execFile)("wrk", ["-t1", `-c${connections}`, `-d${seconds}s`, "--timeout", "30s", "-s", script, url]);
   rmSync(folder, { recursive: true });
   const [requests, bytes, microseconds, p99, failures]: number[] = JSON.parse(stdout.trim().split("\n").at(-1) ?? "");
   if (failures > 0 || requests === 0) throw new Error(`${failures} of ${requests} requests for ${path} failed`);

@@ -88,14 +88,14 @@ impl Reserve {
         fs4::available_space(&self.folder).is_ok_and(|free| free < LAST_BYTES)
     }
 
-    /// Makes the reserve whole, if the disk can spare it.
-    pub fn top_up(&self) -> io::Result<()> {
+    /// Makes the reserve whole, if the disk can spare it, and tells whether it is.
+    pub fn top_up(&self) -> io::Result<bool> {
         let loans = self.loans.lock();
         let whole = RESERVE_BYTES.min(fs4::total_space(&self.folder)? / 10);
         if loans.count == 0 && self.size() < whole && for_files(&self.folder)? > 0 {
             self.grow_to(whole)?;
         }
-        Ok(())
+        Ok(self.size() >= whole)
     }
 
     pub fn lend(self: &Arc<Self>) -> Loan {

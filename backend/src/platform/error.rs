@@ -216,6 +216,7 @@ impl From<DbErr> for Error {
         const SQLITE_FULL: &str = "13";
         /// SQLite's shared-memory file cannot grow, which also means a full disk.
         const SQLITE_IOERR_SHMSIZE: &str = "4874";
+        const SQLITE_DAMAGED: [&str; 2] = ["11", "26"];
         const POSTGRES_FULL: &str = "53100";
         let driver = match &error {
             DbErr::Conn(RuntimeErr::SqlxError(e))
@@ -226,12 +227,23 @@ impl From<DbErr> for Error {
         let code = driver.and_then(sqlx::Error::as_database_error).and_then(|error| error.code());
         let is_down = matches!(error, DbErr::ConnectionAcquire(_) | DbErr::Conn(_))
             || matches!(driver, Some(sqlx::Error::Io(_) | sqlx::Error::PoolTimedOut))
-            || code.as_deref().is_some_and(|code| code.starts_with("57P"));
+            || code.as_deref().is_some_and(|code| code.starts_with("57P"))
+            || code.as_deref().is_some_and(|code| SQLITE_DAMAGED.contains(&code));
         match code.as_deref() {
             Some(SQLITE_FULL | SQLITE_IOERR_SHMSIZE | POSTGRES_FULL) => {
                 Self::failure(StatusCode::INSUFFICIENT_STORAGE, DISK_FULL, error)
             }
             _ if is_down => Self::unavailable(error),
+            _ => Self::internal(error),
+        }
+    }
+}
+
+impl From<rusqlite::Error> for Error {
+    fn from(error: rusqlite::Error) -> Self {
+        use rusqlite::ErrorCode::{CannotOpen, DatabaseCorrupt, NotADatabase};
+        match error.sqlite_error_code() {
+            Some(CannotOpen | DatabaseCorrupt | NotADatabase) => Self::unavailable(error),
             _ => Self::internal(error),
         }
     }
@@ -272,10 +284,4 @@ macro_rules! internal_errors {
     )+};
 }
 
-internal_errors!(
-    anyhow::Error,
-    askama::Error,
-    rusqlite::Error,
-    serde_json::Error,
-    tokio::task::JoinError
-);
+internal_errors!(anyhow::Error, askama::Error, serde_json::Error, tokio::task::JoinError);

@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use crate::support::{Client, TestApp, fixtures};
 
 /// The lowest role that may call each operation, and the scopes that open it.
-fn table() -> BTreeMap<String, (Role, Scopes)> {
+pub fn table() -> BTreeMap<String, (Role, Scopes)> {
     let lines = include_str!("access.txt")
         .lines()
         .filter(|line| !line.is_empty() && !line.starts_with('#'));
@@ -84,7 +84,7 @@ fn example(api: &Value, schema: &Value) -> Value {
     }
 }
 
-async fn call(client: &Client, api: &Value, name: &str, activity: &str) -> u16 {
+pub async fn call(client: &Client, api: &Value, name: &str, activity: &str) -> u16 {
     let (method, template) = name.split_once(' ').unwrap();
     let operation = &api["paths"][template][method.to_lowercase()];
     let template = template

@@ -37,6 +37,7 @@ mod guest_costs;
 mod guide;
 mod handles;
 mod hidden;
+mod hosting;
 mod housekeeping;
 mod import_again;
 mod import_guards;

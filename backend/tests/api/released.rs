@@ -7,6 +7,8 @@ use bunko_migration::{Migrator, MigratorTrait};
 use sea_orm::{ConnectionTrait, Database};
 use serde_json::{Value, json};
 
+use crate::hosting::{Consortium, at, until_status};
+use crate::support::Client;
 use crate::support::activities::started;
 use crate::support::command::Bunko;
 use crate::support::compatibility::breaks;
@@ -66,6 +68,40 @@ fn without_titles_as_snippets(answer: &Value) -> Value {
     answer
 }
 
+async fn assert_whole(admin: &Client, release: &Bunko) {
+    for (path, answer) in read(release, "answers.json").as_object().unwrap() {
+        let answer = without_titles_as_snippets(answer);
+        assert_holds(&admin.get(path).await.expect(200), &answer, path);
+    }
+    let items = admin.get("/api/v1/search").await.expect(200)["total"].take();
+    let feed = admin.get("/api/v1/changes").await.expect(200);
+    assert_eq!(json!(feed["changes"].as_array().unwrap().len()), items);
+}
+
+#[actix_web::test]
+async fn each_releases_data_folder_and_backup_open_whole_under_a_running_host() {
+    for release in releases().await {
+        let restored = Bunko::new().await;
+        restored.run(&["restore", release.folder.path().join("backup.zip").to_str().unwrap()], 0);
+        for site in [&release, &restored] {
+            let sites = Consortium::new();
+            let host = sites.host(&[]);
+            let database = site.env.first().map(|(_, url)| format!("database_url = '{url}'"));
+            site.write(
+                "data/bunko.toml",
+                format!(
+                    "public_url = 'https://repo.example.ac.jp'\n{}",
+                    database.unwrap_or_default()
+                ),
+            );
+            std::fs::rename(site.folder.path().join("data"), sites.path("repo")).unwrap();
+            until_status(&at(&host, "repo"), "/readyz", 200).await;
+            assert_whole(&sites.admin(&host, "repo"), &release).await;
+            sites.0.run(&["sites", "verify", "sites"], 0);
+        }
+    }
+}
+
 #[actix_web::test]
 async fn each_releases_data_folder_and_backup_open_whole() {
     for release in releases().await {
@@ -73,14 +109,7 @@ async fn each_releases_data_folder_and_backup_open_whole() {
         restored.run(&["restore", release.folder.path().join("backup.zip").to_str().unwrap()], 0);
         for site in [&release, &restored] {
             let server = site.serve();
-            let admin = site.admin(&server);
-            for (path, answer) in read(&release, "answers.json").as_object().unwrap() {
-                let answer = without_titles_as_snippets(answer);
-                assert_holds(&admin.get(path).await.expect(200), &answer, path);
-            }
-            let items = admin.get("/api/v1/search").await.expect(200)["total"].take();
-            let feed = admin.get("/api/v1/changes").await.expect(200);
-            assert_eq!(json!(feed["changes"].as_array().unwrap().len()), items);
+            assert_whole(&site.admin(&server), &release).await;
             assert_eq!(site.run(&["verify"], 0)["faults"], json!([]));
         }
     }

@@ -2,9 +2,6 @@
 //!
 //! An item is followed from when its switch goes on, or someone sends it, until its switch goes off.
 
-use std::sync::Arc;
-use std::time::Duration;
-
 use bunko_shared::ItemId;
 use bunko_shared::researchmap::SendingStatus;
 use chrono::TimeDelta;
@@ -17,11 +14,10 @@ use super::entities::achievement;
 use super::entities::sent_item::{Column, Entity, Model};
 use super::settings::Stored;
 use super::{deliveries, job, reasons, retraction};
-use crate::app::App;
 use crate::platform::error::Result;
 use crate::records::items::entities::item;
 use crate::records::items::{Item, selection};
-use crate::site::db::{Db, WriteTx};
+use crate::site::db::{Db, Next, WriteTx};
 use crate::site::jobs;
 use crate::site::policy::{Actor, Viewer};
 
@@ -166,21 +162,16 @@ pub async fn retract_closed(db: &Db) -> Result<()> {
 }
 
 /// An item can open or close with no edit of its own: on a new day, or through a change to the tree.
-pub async fn watch_visibility(app: Arc<App>) {
+pub async fn watch_visibility(db: &Db) {
     let mut checked = None;
-    loop {
-        let check = async {
-            let state = Some((app.db.revisions().await?.snapshot_revision, app.db.today()));
-            if state != checked {
-                release_opened(&app.db).await?;
-                retract_closed(&app.db).await?;
-            }
-            Result::<_>::Ok(state)
-        };
-        match check.await {
-            Ok(state) => checked = state,
-            Err(error) => tracing::warn!("cannot look for items to send to researchmap: {error}"),
+    let check = async || -> Result<Next> {
+        let state = Some((db.revisions().await?.snapshot_revision, db.today()));
+        if state != checked {
+            release_opened(db).await?;
+            retract_closed(db).await?;
         }
-        tokio::time::sleep(Duration::from_secs(1)).await;
-    }
+        checked = state;
+        Ok(Next::Change)
+    };
+    db.follow("cannot look for items to send to researchmap", check).await;
 }

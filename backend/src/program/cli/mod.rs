@@ -2,6 +2,7 @@
 
 mod check;
 mod demo;
+mod host;
 mod import;
 mod moving;
 mod operations;
@@ -10,6 +11,7 @@ mod pull;
 mod search;
 mod serve;
 mod sign_on;
+mod sites;
 mod token;
 
 use std::io::{IsTerminal, Write};
@@ -61,6 +63,10 @@ struct Common {
 #[derive(Subcommand)]
 enum Command {
     Serve(serve::Serve),
+    Host(host::Host),
+    /// Manage the sites that `host` serves.
+    #[command(subcommand)]
+    Sites(sites::Sites),
     Demo(demo::Demo),
     /// Manage bearer tokens.
     #[command(subcommand)]
@@ -156,6 +162,8 @@ pub fn main() -> ExitCode {
 async fn run(common: &Common, command: Command) -> anyhow::Result<Option<Report>> {
     Ok(Some(match command {
         Command::Serve(serve) => return serve.run(common).await.map(|()| None),
+        Command::Host(host) => return host.run(common).await.map(|()| None),
+        Command::Sites(sites) => Box::pin(sites.run()).await?,
         Command::Demo(demo) => demo.run(common).await?,
         Command::Token(token) => token.run(common).await?,
         Command::PasswordLink(link) => link.run(common).await?,

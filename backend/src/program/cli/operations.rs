@@ -87,7 +87,10 @@ pub enum Operations {
 impl Operations {
     pub(super) async fn run(self, common: &Common) -> anyhow::Result<Report> {
         Ok(match self {
-            Self::Backup { file } => back_up(common, &file).await?,
+            Self::Backup { file } => {
+                let app = common.open().await?;
+                warn_if_empty(common, unless_stopped(backed_up(&app, &file)).await?)
+            }
             Self::Restore { file, next_item_id, nothing_lost, closures_from, as_it_was } => {
                 let known = next_item_id.map_or(Since::Unknown, Since::ItemsBelow);
                 let closures = match closures_from {
@@ -104,7 +107,7 @@ impl Operations {
                 }
                 go_live(&*common.open().await?).await?
             }
-            Self::Verify => verified(&*common.open().await?).await?,
+            Self::Verify => warn_if_empty(common, verified(&*common.open().await?).await?),
             Self::ExportStatic { folder } => export_static(common, &folder).await?,
         })
     }
@@ -116,24 +119,29 @@ fn lines(faults: &[Finding]) -> String {
 
 /// A mistyped `--data` sets up an empty site, so warn of one. The warning goes to standard error,
 /// which schedulers pass on.
-fn warn_if_empty(data: &Path, items: u64) {
-    if items == 0 {
-        eprintln!("warning: the site in {} has no items; check --data", data.display());
+fn warn_if_empty(common: &Common, report: Report) -> Report {
+    if report.json["items"] == 0 {
+        eprintln!("warning: the site in {} has no items; check --data", common.data.display());
     }
+    report
 }
 
-async fn back_up(common: &Common, file: &Path) -> anyhow::Result<Report> {
-    let app = common.open().await?;
+/// Dropping a backup removes its temporary file.
+pub(super) async fn unless_stopped(
+    backing_up: impl Future<Output = anyhow::Result<Report>>,
+) -> anyhow::Result<Report> {
     let (mut interrupt, mut terminate) =
         (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
     let stop = select(Box::pin(interrupt.recv()), Box::pin(terminate.recv()));
-    // Dropping the work removes its temporary file.
-    let written = match select(Box::pin(backup::write(&app, file)), stop).await {
-        Either::Left((written, _)) => written?,
+    match select(Box::pin(backing_up), stop).await {
+        Either::Left((report, _)) => report,
         Either::Right(_) => bail!("the backup was stopped"),
-    };
+    }
+}
+
+pub(super) async fn backed_up(app: &App, file: &Path) -> anyhow::Result<Report> {
+    let written = backup::write(app, file).await?;
     let backup::Written { file, items, files, faults } = &written;
-    warn_if_empty(&common.data, *items);
     let text =
         format!("{}Wrote {}, with {items} items and {files} files", lines(faults), file.display());
     Ok(Report::new(text, &written).refused_if(!faults.is_empty()))
@@ -255,9 +263,8 @@ async fn go_live(app: &App) -> anyhow::Result<Report> {
     if closed.is_some() { with_end_of_record(app, report).await } else { Ok(report) }
 }
 
-async fn verified(app: &App) -> anyhow::Result<Report> {
+pub(super) async fn verified(app: &App) -> anyhow::Result<Report> {
     let verification = verify::verify(app).await?;
-    warn_if_empty(&app.config.data, verification.items);
     let is_sound = verification.faults.is_empty();
     let mut text = lines(&verification.faults);
     text += &format!(
@@ -274,7 +281,7 @@ async fn verified(app: &App) -> anyhow::Result<Report> {
 async fn export_static(common: &Common, folder: &Path) -> anyhow::Result<Report> {
     let config = Config { rate_limit: false, ..Config::load(&common.data)? };
     let app = app::open(config.listening_on(DEFAULT_LISTEN), Clock::default()).await?;
-    let site = init_service(server::application(app.clone())).await;
+    let site = init_service(server::application(app.clone().into())).await;
     let get = async |path: &str| {
         call_service(&site, TestRequest::with_uri(path).to_request()).await.map_into_boxed_body()
     };

@@ -5,7 +5,7 @@ pub mod closures;
 pub mod copy;
 mod invariants;
 pub mod kept_backups;
-mod last_runs;
+pub mod last_runs;
 mod log_routes;
 mod named_files;
 mod partial_backup;

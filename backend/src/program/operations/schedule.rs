@@ -1,9 +1,9 @@
 //! The weekly round of a serving site: verify it, and if it is sound, clear away what has expired.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use chrono::TimeDelta;
+use tokio::sync::Mutex;
 
 use super::copy;
 use super::last_runs::{self, LastRuns};
@@ -16,20 +16,26 @@ use crate::reading::usage;
 use crate::records::files::orphans;
 use crate::records::items::trash;
 
+const HOUR: Duration = Duration::from_secs(3600);
 const INTERVAL: TimeDelta = TimeDelta::days(7);
 /// The wait before a round that began but never finished is tried again.
 const SECOND_TRY: TimeDelta = TimeDelta::days(1);
 
-pub async fn keep(app: Arc<App>) {
-    loop {
-        tokio::time::sleep(Duration::from_secs(3600)).await;
-        if let Err(error) = run_if_due(&app).await {
+/// It reads every file, so the sites of a process take turns.
+static VERIFYING: Mutex<()> = Mutex::const_new(());
+
+/// A site that is closed catches up when it is opened, which is at least once a day. `uptime` is
+/// the server's, which is busy enough in its first hour.
+pub async fn keep(app: &App, uptime: Duration) {
+    let round = async || {
+        if let Err(error) = run_if_due(app).await {
             tracing::warn!("cannot check the site: {error}");
         }
-        if let Err(error) = queue_what_is_due(&app).await {
+        if let Err(error) = queue_what_is_due(app).await {
             tracing::warn!("cannot queue the usage mail or the gathering: {error}");
         }
-    }
+    };
+    app.db.now_and_then(HOUR.saturating_sub(uptime), HOUR, round).await;
 }
 
 pub async fn queue_what_is_due(app: &App) -> Result<()> {
@@ -51,6 +57,7 @@ pub async fn run_if_due(app: &App) -> Result<()> {
     if claim(&mut app.db.site().await?.settings.get()?).is_none() {
         return Ok(());
     }
+    let _turn = VERIFYING.lock().await;
     let Some(due) = last_runs::update(app, claim).await? else { return Ok(()) };
     // Things are erased by their age, so nothing is erased if the clock has jumped since the last round.
     let is_on_time = due.is_some_and(|due| (due..due + INTERVAL).contains(&now));

@@ -1,14 +1,28 @@
 //! What a server does between requests.
 
+use std::panic::AssertUnwindSafe;
+use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
 
-use tokio::task::JoinSet;
+use futures_util::future::{Either, select};
+use futures_util::stream::FuturesUnordered;
+use futures_util::{FutureExt, StreamExt};
+use tokio::time::timeout;
 
 use crate::app::App;
-use crate::reading::{fulltext, oai};
+use crate::exchange::researchmap;
+use crate::platform::error::Result;
+use crate::program::operations::{closures, kept_backups, schedule};
+use crate::reading::fulltext::drawing::keep_drawing;
+use crate::reading::{desk, fulltext, oai, search, usage};
+use crate::site::db::{Next, Rest};
 use crate::site::jobs::{self, Handler};
 
+/// How soon timed work begins, and a commit of another process is noticed.
+pub const TICK: Duration = Duration::from_millis(500);
+/// How long a write that is under way may take to finish, when the work is stopped.
+const LAST_WRITE: Duration = Duration::from_secs(5);
 /// PDFs have lanes of their own, so that slow ones hold up no mail or Handle.
 const PDF_LANES: usize = 2;
 const OTHER_LANES: usize = 4;
@@ -16,16 +30,16 @@ const OTHER_LANES: usize = 4;
 /// Every kind of job.
 #[rustfmt::skip]
 pub static JOB_HANDLERS: &[Handler] = &[
-    crate::exchange::researchmap::job::HANDLER,
-    crate::exchange::researchmap::sweeps::AUTHOR_HANDLER,
-    crate::exchange::researchmap::sweeps::SCHEDULE_HANDLER,
+    researchmap::job::HANDLER,
+    researchmap::sweeps::AUTHOR_HANDLER,
+    researchmap::sweeps::SCHEDULE_HANDLER,
     fulltext::HANDLER,
     fulltext::OUTDATED_HANDLER,
     crate::records::identifiers::handle_server::HANDLER,
     crate::site::mail::HANDLER,
-    crate::reading::usage::mail::sending::PERIOD_HANDLER,
-    crate::reading::usage::mail::sending::HANDLER,
-    crate::reading::usage::mail::sending::TEST_HANDLER,
+    usage::mail::sending::PERIOD_HANDLER,
+    usage::mail::sending::HANDLER,
+    usage::mail::sending::TEST_HANDLER,
     crate::exchange::missing_papers::gathering::HANDLER,
     crate::exchange::missing_papers::pasting::HANDLER,
     crate::exchange::missing_papers::requests::HANDLER,
@@ -35,7 +49,7 @@ pub static JOB_HANDLERS: &[Handler] = &[
     crate::records::accounts::sign_on::METADATA_HANDLER,
     crate::records::identifiers::resolver::HANDLER,
     crate::records::identifiers::handle::ADDRESS_HANDLER,
-    crate::reading::oai::reoffer::HANDLER,
+    oai::reoffer::HANDLER,
     crate::program::address::HANDLER,
     crate::exchange::import::job::HANDLER,
     crate::exchange::moving_in::job::HANDLER,
@@ -47,44 +61,54 @@ pub static JOB_HANDLERS: &[Handler] = &[
     crate::exchange::webhooks::sending::HANDLER,
 ];
 
-/// Shut the tasks down before the runtime ends: a transaction needs it to roll back.
-pub fn start(app: &Arc<App>) -> JoinSet<()> {
-    let mut tasks = JoinSet::new();
-    tasks.spawn_local(keep_the_reserve(app.clone()));
-    let (pdfs, others) =
+/// Does a site's background work until `stop` ends, and tells how long it could then rest. `uptime`
+/// is the server's. The work needs [`Db::look`](crate::site::db::Db::look) every [`TICK`].
+pub async fn run(app: &Arc<App>, uptime: Duration, stop: impl Future) -> Option<Rest> {
+    let (pdfs, others): (Vec<Handler>, Vec<Handler>) =
         JOB_HANDLERS.iter().partition(|handler| fulltext::READING_KINDS.contains(&handler.kind));
-    tasks.spawn_local(jobs::work(app.clone(), pdfs, PDF_LANES));
-    tasks.spawn_local(jobs::work(app.clone(), others, OTHER_LANES));
-    if app.config.draw_thumbnails {
-        tasks.spawn_local(fulltext::drawing::keep_drawing(app.clone()));
+    let take_in_the_day = async || oai::calendar::catch_up(&app.db).await.map(|()| Next::Change);
+    let mut chores = vec![
+        keep_the_reserve(app).boxed_local(),
+        jobs::work(app, &pdfs, PDF_LANES).boxed_local(),
+        jobs::work(app, &others, OTHER_LANES).boxed_local(),
+        app.db.follow("cannot take in the new day", take_in_the_day).boxed_local(),
+        oai::harvests::keep_saving(app).boxed_local(),
+        search::indexer::follow(app).boxed_local(),
+        search::item_file::keep_saving(app).boxed_local(),
+        schedule::keep(app, uptime).boxed_local(),
+        kept_backups::keep(app, uptime).boxed_local(),
+        closures::keep(app).boxed_local(),
+        desk::keep_checking(app).boxed_local(),
+        usage::keep_saving(app).boxed_local(),
+        researchmap::queue::watch_visibility(&app.db).boxed_local(),
+    ];
+    chores.extend(app.config.draw_thumbnails.then(|| keep_drawing(app).boxed_local()));
+    // One that panics leaves the others running.
+    let chores = chores.into_iter().map(|chore| AssertUnwindSafe(chore).catch_unwind());
+    let working = pin!(FuturesUnordered::from_iter(chores).count());
+    let stopping = pin!(async {
+        stop.await;
+        let _quiet = timeout(LAST_WRITE, app.db.between_writes()).await;
+        app.db.rest()
+    });
+    match select(stopping, working).await {
+        Either::Left((rest, _)) => rest,
+        Either::Right((_, stopping)) => stopping.await,
     }
-    tasks.spawn_local(follow_the_calendar(app.clone()));
-    tasks.spawn_local(oai::harvests::keep_saving(app.clone()));
-    tasks.spawn_local(crate::reading::search::indexer::follow(app.clone()));
-    tasks.spawn_local(crate::reading::search::item_file::keep_saving(app.clone()));
-    tasks.spawn_local(crate::program::operations::schedule::keep(app.clone()));
-    tasks.spawn_local(crate::program::operations::kept_backups::keep(app.clone()));
-    tasks.spawn_local(crate::program::operations::closures::keep(app.clone()));
-    tasks.spawn_local(crate::reading::desk::keep_checking(app.clone()));
-    tasks.spawn_local(crate::reading::usage::keep_saving(app.clone()));
-    tasks.spawn_local(crate::exchange::researchmap::queue::watch_visibility(app.clone()));
-    tasks
 }
 
-async fn keep_the_reserve(app: Arc<App>) {
-    loop {
-        if let Err(error) = app.reserve.top_up() {
-            tracing::debug!("cannot keep a reserve on the disk: {error}");
-        }
-        tokio::time::sleep(Duration::from_secs(10)).await;
-    }
+/// Saves what a site that is about to close has only in memory.
+pub async fn wind_up(app: &App) -> Result<()> {
+    closures::note(app).await;
+    usage::save(app).await.and(oai::harvests::save(app).await)
 }
 
-async fn follow_the_calendar(app: Arc<App>) {
-    loop {
-        if let Err(error) = oai::calendar::catch_up(&app.db).await {
-            tracing::warn!("cannot take in the new day: {error}");
-        }
-        tokio::time::sleep(Duration::from_secs(1)).await;
-    }
+async fn keep_the_reserve(app: &App) {
+    let round = async || {
+        app.reserve.top_up().map(|is_whole| match is_whole {
+            true => Next::Change,
+            false => Next::WhileOpen(Duration::from_secs(10)),
+        })
+    };
+    app.db.follow("cannot keep a reserve on the disk", round).await;
 }

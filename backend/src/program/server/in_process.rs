@@ -14,7 +14,7 @@ use crate::platform::rate_limit::InProcess;
 
 /// The requests are a guest's. They name no user agent, so they count as no view or download.
 pub async fn routes(app: Arc<App>) -> OwnRoutes {
-    let service = Rc::new(init_service(super::application(app)).await);
+    let service = Rc::new(init_service(super::application(app.into())).await);
     Box::new(move |uri| {
         let request = TestRequest::get().uri(&uri.to_string()).to_request();
         request.extensions_mut().insert(InProcess);

@@ -1,6 +1,7 @@
 //! Puts the features together: the one list of routes, and the work that runs beside them.
 
 pub mod background;
+mod cors;
 mod essentials;
 mod examples;
 pub mod in_process;
@@ -12,7 +13,6 @@ mod tasks;
 use std::net::TcpListener;
 use std::sync::Arc;
 
-use actix_cors::Cors;
 use actix_web::HttpServer;
 use actix_web::body::MessageBody;
 use actix_web::dev::{Server, ServiceFactory, ServiceRequest, ServiceResponse};
@@ -23,6 +23,7 @@ pub use own_paths::is_own_path;
 use utoipa_actix_web::service_config::ServiceConfig;
 
 use crate::app::App;
+use crate::program::host::{self, Host};
 use crate::reading::pages;
 use crate::site::{http, idempotency};
 
@@ -85,21 +86,22 @@ fn routes(routes: &mut http::Routes<'_, '_>) {
     crate::program::operations::routes::configure(routes);
 }
 
-/// Cookies are never allowed along, so another site's script acts as a guest or with its own token.
-fn cors(origins: &[String]) -> Cors {
-    let origins = origins.to_vec();
-    let is_listed = move |origin: &[u8]| {
-        origins.iter().any(|listed| listed == "*" || listed.as_bytes() == origin)
-    };
-    Cors::default()
-        .allowed_origin_fn(move |origin, _| is_listed(origin.as_bytes()))
-        .allow_any_method()
-        .allow_any_header()
-        .expose_any_header()
+/// What a server answers for.
+#[derive(Clone)]
+pub enum Sites {
+    /// At whatever host it is asked.
+    One(Arc<App>),
+    Hosted(Arc<Host>),
+}
+
+impl From<Arc<App>> for Sites {
+    fn from(app: Arc<App>) -> Self {
+        Self::One(app)
+    }
 }
 
 pub fn application(
-    app: Arc<App>,
+    sites: Sites,
 ) -> actix_web::App<
     impl ServiceFactory<
         ServiceRequest,
@@ -109,7 +111,8 @@ pub fn application(
         InitError = (),
     >,
 > {
-    let origins = &app.config.cors_origins;
+    let is_hosted = matches!(sites, Sites::Hosted(_));
+    let has_origins = !matches!(&sites, Sites::One(app) if app.config.cors_origins.is_empty());
     actix_web::App::new()
         // Middleware runs in reverse order: a request meets the last of these first.
         .wrap(from_fn(idempotency::answer_once))
@@ -117,23 +120,38 @@ pub fn application(
         .wrap(from_fn(parameters::refuse_unknown))
         .wrap(from_fn(http::middleware::around))
         .wrap(from_fn(pages::refusal::as_page))
-        .wrap(Condition::new(!origins.is_empty(), cors(origins)))
+        .wrap(Condition::new(has_origins, from_fn(cors::allow_listed)))
         .wrap(from_fn(http::stalls::time_out))
-        .app_data(Data::from(app))
+        .wrap(Condition::new(is_hosted, from_fn(host::choose_site)))
+        .configure(|config| {
+            match sites {
+                Sites::One(app) => config.app_data(Data::from(app)),
+                Sites::Hosted(host) => config.app_data(Data::from(host)),
+            };
+        })
         .configure(pages::routes::take_query_links)
         .configure(|config| routes(&mut http::Routes::for_serving(&mut ServiceConfig::new(config))))
         .configure(openapi::configure)
         .default_service(web::to(pages::routes::fallback))
 }
 
-pub fn serve(app: Arc<App>, listener: TcpListener, workers: usize) -> std::io::Result<Server> {
+pub fn serve(
+    sites: impl Into<Sites>,
+    listener: TcpListener,
+    workers: usize,
+) -> std::io::Result<Server> {
+    let sites = sites.into();
     // Each connection is an open file, and the usual limit is 1,024.
     #[cfg(unix)]
     if let Err(error) = rlimit::increase_nofile_limit(u64::MAX) {
         tracing::warn!("cannot raise the limit on open files: {error}");
     }
-    http::stalls::time_out_readers(&listener, app.config.stall_seconds)?;
+    let stall_seconds = match &sites {
+        Sites::One(app) => app.config.stall_seconds,
+        Sites::Hosted(host) => host.limits.stall_seconds,
+    };
+    http::stalls::time_out_readers(&listener, stall_seconds)?;
     let server =
-        HttpServer::new(move || application(app.clone())).on_connect(http::Presence::watch);
+        HttpServer::new(move || application(sites.clone())).on_connect(http::Presence::watch);
     Ok(server.workers(workers).shutdown_timeout(10).listen(listener)?.run())
 }

@@ -2,7 +2,6 @@
 //! to wait for them. They are kept over a restart with the rest of that table.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use bunko_shared::{Finding, ItemId};
 use tokio::sync::Mutex;
@@ -14,13 +13,12 @@ use crate::reading::irdb;
 use crate::reading::search::holding::{Rules, Verdict};
 use crate::reading::search::{item_file, item_table};
 use crate::records::items::{self, Item};
-use crate::site::db::fingerprint;
+use crate::site::db::{Next, fingerprint};
 use crate::site::policy::{Actor, Viewer};
 use crate::site::settings::DoiSettings;
 use crate::site::snapshot::Site;
 
 const ITEMS_PER_STEP: usize = 100;
-const POLL: Duration = Duration::from_millis(500);
 
 /// The revision of the snapshot whose rules the verdicts follow. Whoever holds it may judge.
 #[derive(Default)]
@@ -105,13 +103,9 @@ async fn catch_up_gently(app: &App) -> Result<()> {
 }
 
 /// Follows the database for as long as the server runs.
-pub async fn keep_checking(app: Arc<App>) {
-    loop {
-        sleep(POLL).await;
-        if let Err(error) = catch_up_gently(&app).await {
-            tracing::debug!("cannot check items against IRDB's rules: {error}");
-        }
-    }
+pub async fn keep_checking(app: &App) {
+    let round = async || catch_up_gently(app).await.map(|()| Next::Change);
+    app.db.follow("cannot check items against IRDB's rules", round).await;
 }
 
 /// For a command that has changed items: leaves the item table's file complete, with its verdicts,

@@ -2,18 +2,14 @@
 //! This is no job. Only the file store knows what is missing, so an upgrade and a restore need no
 //! step of their own, and nothing is written to the database, so no deposit waits.
 
-use std::sync::Arc;
-use std::time::Duration;
-
 use chrono::{DateTime, TimeDelta, Utc};
 
 use super::{HANDLER, store, thumbnails};
 use crate::app::App;
 use crate::platform::error::Result;
+use crate::site::db::Next;
 use crate::site::jobs;
 
-/// For what other nodes and commands have read.
-const POLL: Duration = Duration::from_secs(10);
 const RETRY_AFTER: TimeDelta = TimeDelta::hours(1);
 
 /// The checksums of the PDFs that may lack a thumbnail.
@@ -61,7 +57,11 @@ impl Backlog {
     }
 }
 
-pub async fn keep_drawing(app: Arc<App>) {
+pub async fn keep_drawing(app: &App) {
     let mut backlog = Backlog::default();
-    app.db.follow(POLL, "cannot draw a thumbnail", async || backlog.work_off(&app).await).await;
+    let round = async || -> Result<Next> {
+        backlog.work_off(app).await?;
+        Ok(backlog.postponed.iter().map(|(at, _)| *at).min().map_or(Next::Change, Next::At))
+    };
+    app.db.follow("cannot draw a thumbnail", round).await;
 }

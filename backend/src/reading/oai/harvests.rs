@@ -2,13 +2,13 @@
 //! then, so that a harvest does not wait for the disk.
 
 use std::collections::{BTreeMap, HashMap};
-use std::sync::Arc;
 use std::time::Duration;
 
 use bunko_shared::ItemId;
 use parking_lot::Mutex;
 use sea_orm::sea_query::OnConflict;
 use sea_orm::{EntityTrait, IntoActiveModel};
+use tokio::sync::Notify;
 
 use super::entities::harvest::{self, Column};
 use crate::app::App;
@@ -19,21 +19,25 @@ const LONGEST_NAME: usize = 120;
 const ROWS_PER_STATEMENT: usize = 1000;
 const PAUSE: Duration = Duration::from_secs(10);
 
-/// The records served, by Unix second and harvester.
 #[derive(Default)]
-pub struct Harvests(Mutex<HashMap<(i64, String), Vec<ItemId>>>);
+pub struct Harvests {
+    /// The records served, by Unix second and harvester.
+    served: Mutex<HashMap<(i64, String), Vec<ItemId>>>,
+    unsaved: Notify,
+}
 
 impl Harvests {
     pub(super) fn note(&self, second: i64, harvester: &str, items: Vec<ItemId>) {
         if !items.is_empty() {
             let name = harvester.chars().take(LONGEST_NAME).collect();
-            self.0.lock().entry((second, name)).or_default().extend(items);
+            self.served.lock().entry((second, name)).or_default().extend(items);
+            self.unsaved.notify_one();
         }
     }
 }
 
 pub async fn save(app: &App) -> Result<()> {
-    let mut noted = Vec::from_iter(app.harvests.0.lock().drain());
+    let mut noted = Vec::from_iter(app.harvests.served.lock().drain());
     if noted.is_empty() {
         return Ok(());
     }
@@ -66,10 +70,11 @@ pub async fn last(conn: &Conn, item: ItemId) -> Result<Option<harvest::Model>> {
 }
 
 /// Runs for as long as the server does.
-pub async fn keep_saving(app: Arc<App>) {
+pub async fn keep_saving(app: &App) {
     loop {
+        app.harvests.unsaved.notified().await;
         tokio::time::sleep(PAUSE).await;
-        if let Err(error) = save(&app).await {
+        if let Err(error) = save(app).await {
             tracing::warn!("cannot record a harvest: {error}");
         }
     }

@@ -2,7 +2,6 @@
 //! finds the engine a little behind catches it up first, so whoever saved a change finds it.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
@@ -17,7 +16,7 @@ use super::{changes, item_table};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::reading::fulltext;
-use crate::site::db::state;
+use crate::site::db::{Next, state};
 
 /// Below every revision.
 pub const NOTHING: i64 = -1;
@@ -25,6 +24,8 @@ pub const NOTHING: i64 = -1;
 const ANALYZER_VERSION: u32 = 3;
 const REBUILD_COUNTER: &str = "search_rebuilds";
 const POLL: Duration = Duration::from_millis(500);
+/// Meilisearch may have been put back from a copy, which no commit tells of.
+const BETWEEN_CHECKS: Duration = Duration::from_secs(60);
 /// Between two looks at what another process has indexed.
 const PAUSE: Duration = Duration::from_millis(200);
 /// For an action on everything that a search finds.
@@ -212,13 +213,22 @@ async fn tend(app: &App) -> Result<i64> {
 }
 
 /// Follows the database for as long as the server runs.
-pub async fn follow(app: Arc<App>) {
+pub async fn follow(app: &App) {
     let trouble = "search cannot follow the database, and will keep trying";
-    let keep_up = async || {
-        let (refreshed, indexed) = tokio::join!(item_table::keep_up(&app), tend(&app));
-        refreshed.and(indexed).map(drop)
+    let keep_up = async || -> Result<Next> {
+        let (refreshed, indexed) = tokio::join!(item_table::keep_up(app), tend(app));
+        refreshed.and(indexed)?;
+        let (goal, mark) = marks(app).await?;
+        let is_whole =
+            |mark: Mark| mark.revision == goal.revision && mark.rebuilds >= goal.rebuilds;
+        Ok(match mark.is_some_and(is_whole) {
+            // Another process is the one to write, and may stop halfway.
+            false => Next::At(app.db.now() + POLL),
+            true if app.config.meilisearch_url.is_some() => Next::WhileOpen(BETWEEN_CHECKS),
+            true => Next::Change,
+        })
     };
-    app.db.follow(POLL, trouble, keep_up).await;
+    app.db.follow(trouble, keep_up).await;
 }
 
 /// Has every item indexed again, by this process or by a running server, and waits for the end.

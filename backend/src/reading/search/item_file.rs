@@ -26,14 +26,14 @@ use crate::platform::config::Config;
 use crate::platform::disk;
 use crate::platform::error::Result;
 use crate::records::items::entities::item;
-use crate::site::db::{Columns, fingerprint, state};
+use crate::site::db::{Columns, Next, fingerprint, state};
 use crate::site::policy::Filing;
 
 const NAME: &str = "item-table";
 const ROWS_PER_PIECE: usize = 250;
 /// On the high side.
 const BYTES_PER_ROW: u64 = 1000;
-const POLL: Duration = Duration::from_secs(2);
+const SHORTEST_REST: Duration = Duration::from_secs(2);
 /// What a start makes up for in about a tenth of a second.
 const MANY_CHANGES: u64 = 2000;
 /// Even then it rests this many times as long as the last writing took.
@@ -244,18 +244,22 @@ pub fn discard(app: &App) {
 }
 
 /// Follows the item table for as long as the server runs.
-pub async fn keep_saving(app: Arc<App>) {
-    let mut last = Instant::now();
-    loop {
-        tokio::time::sleep(POLL).await;
-        let Ok(basis) = basis(&app).await else { continue };
-        let enough = if last.elapsed() < LONGEST_REST { MANY_CHANGES } else { 1 };
-        if lag(&app, basis).is_none_or(|lag| lag >= enough)
-            && item_table::refresh(&app).await.is_ok()
-        {
-            last = Instant::now();
-            let rest = if save(&app).await { last.elapsed() * REST } else { LONGEST_REST };
-            tokio::time::sleep(rest.min(LONGEST_REST)).await;
+pub async fn keep_saving(app: &Arc<App>) {
+    let (mut last, mut rest) = (Instant::now(), SHORTEST_REST);
+    let round = async || -> Result<Next> {
+        if let Some(left) = rest.checked_sub(last.elapsed()) {
+            return Ok(Next::WhileOpen(left));
         }
-    }
+        item_table::refresh(app).await?;
+        let (lag, left) = (lag(app, basis(app).await?), LONGEST_REST.checked_sub(last.elapsed()));
+        match (lag, left) {
+            (Some(0), _) => return Ok(Next::Change),
+            (Some(..MANY_CHANGES), Some(left)) => return Ok(Next::WhileOpen(left)),
+            _ => last = Instant::now(),
+        }
+        let wanted = if save(app).await { last.elapsed() * REST } else { LONGEST_REST };
+        rest = wanted.clamp(SHORTEST_REST, LONGEST_REST);
+        Ok(Next::WhileOpen(rest))
+    };
+    app.db.follow("cannot keep the item table in its file", round).await;
 }

@@ -65,7 +65,12 @@ impl LookedUp {
                     tokio::task::yield_now().await;
                     presence.check()?;
                 }
-                let (occurrences, cost) = look_up(&term.phrase, term.fields).await?;
+                let looked_up = look_up(&term.phrase, term.fields).await;
+                // The index may be lost, which no commit would tell the background.
+                if looked_up.as_ref().is_err_and(Error::is_outage) {
+                    app.db.wake();
+                }
+                let (occurrences, cost) = looked_up?;
                 (terms, spent) = (terms + 1, spent + cost);
                 let wanted = term.hints.iter().filter(|_| occurrences.len() > 1);
                 let hinted =

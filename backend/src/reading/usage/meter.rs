@@ -2,20 +2,21 @@
 
 use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use actix_web::http::header;
 use actix_web::{HttpMessage, HttpRequest};
 use bunko_shared::ItemId;
 use parking_lot::Mutex;
+use tokio::sync::Notify;
 
 use super::store::{self, Tally};
 use super::{digests, groups, robots};
 use crate::app::App;
 use crate::platform::cache::{Cache, Room};
 use crate::platform::error::Result;
-use crate::site::db::Db;
+use crate::site::db::{Db, Next};
 use crate::site::http::middleware::WasHead;
 use crate::site::policy::{Filing, Viewer};
 
@@ -33,6 +34,7 @@ static AGENTS: LazyLock<Room<u64, bool>> = LazyLock::new(|| Room::counted(AGENTS
 static ROBOTS: LazyLock<Cache<u64, bool>> = LazyLock::new(|| Cache::new(&AGENTS));
 
 pub struct Meter {
+    has_unsaved: Notify,
     unsaved: Mutex<HashMap<Tally, i64>>,
     unsaved_by_group: Mutex<groups::Downloads>,
     /// When each recent visit was last made. A visit is known only by a hash under [`KEY`].
@@ -65,6 +67,7 @@ pub async fn save(app: &App) -> Result<()> {
 pub async fn save_or_keep(app: &App) {
     if let Err(error) = save(app).await {
         tracing::warn!("cannot save the usage counts: {error}");
+        app.usage.has_unsaved.notify_one();
     }
 }
 
@@ -80,6 +83,7 @@ fn is_robot(agent: &str) -> bool {
 impl Meter {
     pub fn new(tenant: &str) -> Self {
         Self {
+            has_unsaved: Notify::new(),
             unsaved: Mutex::default(),
             unsaved_by_group: Mutex::default(),
             visits: Cache::of_tenant(&VISITS, tenant),
@@ -98,6 +102,9 @@ impl Meter {
         let now = app.db.now().timestamp_millis();
         let mut unsaved = self.unsaved.lock();
         if self.visits.get(&visit).is_none_or(|last| now - last > REPEAT_MILLISECONDS) {
+            if unsaved.is_empty() {
+                self.has_unsaved.notify_one();
+            }
             *unsaved.entry(Tally::new(item, app.db.today(), file)).or_default() += 1;
             for group in viewer.grants.groups.iter().filter(|_| !file.is_empty()) {
                 let day = store::day_number(app.db.today());
@@ -124,7 +131,12 @@ impl Meter {
         let saving = async {
             store::add(&tx, &taken).await?;
             groups::add(&tx, &by_group).await?;
-            tx.commit().await
+            let today = store::day_number(tx.today);
+            // Counts for a day that is over have to be summed.
+            match taken.keys().all(|tally| tally.day == today) {
+                true => tx.commit_quietly().await,
+                false => tx.commit().await,
+            }
         };
         let saved = saving.await;
         if saved.is_err() {
@@ -140,18 +152,24 @@ impl Meter {
     }
 }
 
-pub async fn keep_saving(app: Arc<App>) {
-    let mut digested_on = None;
-    loop {
-        let today = Some(app.db.today());
-        save_or_keep(&app).await;
-        // Another server may have saved counts for a past day.
-        if digested_on != today || digests::is_behind(&app.db).await.unwrap_or(false) {
-            match digests::catch_up(&app.db).await {
-                Ok(()) => digested_on = today,
-                Err(error) => tracing::warn!("cannot sum the usage counts: {error}"),
-            }
+/// Runs for as long as the server does.
+pub async fn keep_saving(app: &App) {
+    let saving = async {
+        loop {
+            app.usage.has_unsaved.notified().await;
+            tokio::time::sleep(SAVE_EVERY).await;
+            save_or_keep(app).await;
         }
-        tokio::time::sleep(SAVE_EVERY).await;
-    }
+    };
+    let mut digested_on = None;
+    let digest = async || -> Result<Next> {
+        let today = Some(app.db.today());
+        // Another server may have saved counts for a past day.
+        if digested_on != today || digests::is_behind(&app.db).await? {
+            digests::catch_up(&app.db).await?;
+            digested_on = today;
+        }
+        Ok(Next::Change)
+    };
+    futures_util::future::join(saving, app.db.follow("cannot sum the usage counts", digest)).await;
 }

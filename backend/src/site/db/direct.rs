@@ -12,6 +12,8 @@ use sea_orm::{QueryResult, TryGetable, Value};
 
 use crate::platform::error::Result;
 
+const CACHE_KILOBYTES: i32 = 256;
+
 pub struct Direct {
     path: PathBuf,
     idle: Mutex<Vec<Connection>>,
@@ -53,6 +55,8 @@ impl Direct {
         let connection = Connection::open_with_flags(&self.path, flags)?;
         // A statement is then planned once, whatever values are bound to it.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
+        // The system's own cache is nearly as fast, and hundreds of sites may be open.
+        connection.pragma_update(None, "cache_size", -CACHE_KILOBYTES)?;
         Ok(connection)
     }
 

@@ -27,6 +27,10 @@ impl HighWater {
         }
     }
 
+    pub fn has_gone_back(&self) -> bool {
+        self.0.load(Ordering::Acquire) == i64::MAX
+    }
+
     /// `pending` is how far `query` itself raises the revision. A database that has gone back in time
     /// is refused until this process is restarted.
     pub async fn check(

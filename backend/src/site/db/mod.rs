@@ -28,9 +28,11 @@ pub use conn::{Conn, numbered};
 pub use direct::Columns;
 pub use filter::{among, contains, joined, number_list};
 pub use fingerprint::fingerprint;
+pub use following::{Next, Rest};
+pub use open::{SETUP_LOCK, SQLITE_FILE};
 pub use read::ReadTx;
 use sea_orm::FromQueryResult;
-use tokio::sync::{Mutex, watch};
+use tokio::sync::{Mutex, MutexGuard};
 pub use turns::{TURN, Turns};
 pub use write::WriteTx;
 
@@ -49,7 +51,7 @@ pub struct Db {
     turnstile: turnstile::Turnstile,
     snapshot: ArcSwapOption<Site>,
     high_water: high_water::HighWater,
-    commits: watch::Sender<i64>,
+    followers: following::Followers,
     config: Arc<Config>,
     clock: Clock,
 }
@@ -91,6 +93,11 @@ impl Db {
         self.high_water.check(0, query).await
     }
 
+    /// Whether the database was put back to an earlier state, so that the site has to be opened anew.
+    pub fn has_gone_back(&self) -> bool {
+        self.high_water.has_gone_back()
+    }
+
     /// How many queries the readers have made.
     pub fn reads(&self) -> u64 {
         match &self.reader {
@@ -109,9 +116,9 @@ impl Db {
         Box::pin(Site::load(conn, self.config.clone(), revision)).await
     }
 
-    /// Ticks when this process commits. Other processes' commits show only by asking.
-    pub fn commits(&self) -> watch::Receiver<i64> {
-        self.commits.subscribe()
+    /// While this is held, no write of this process is under way.
+    pub async fn between_writes(&self) -> MutexGuard<'_, ()> {
+        self.turn.lock().await
     }
 
     async fn site_at(&self, conn: &Conn, mut revision: i64) -> Result<Arc<Site>> {

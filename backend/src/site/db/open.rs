@@ -14,7 +14,7 @@ use sea_orm::{
     ConnectOptions, ConnectionTrait, Database, DatabaseConnection, IsolationLevel, TransactionTrait,
 };
 use sha2::{Digest, Sha256};
-use tokio::sync::{Mutex, watch};
+use tokio::sync::Mutex;
 
 use zip::{ZipArchive, ZipWriter};
 
@@ -25,7 +25,9 @@ use crate::platform::clock::Clock;
 use crate::platform::config::Config;
 use crate::site::settings::{self, standing::CopyMark};
 
-const SQLITE_FILE: &str = "bunko.sqlite";
+pub const SQLITE_FILE: &str = "bunko.sqlite";
+/// Made anew by whoever opens the database.
+pub const SETUP_LOCK: &str = "setup.lock";
 /// A node that vanishes while it writes would otherwise hold the others up for hours.
 const KEEP_ALIVE: &str =
     "SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3";
@@ -39,7 +41,7 @@ enum Access {
 impl Db {
     pub async fn open(config: Arc<Config>, clock: Clock) -> anyhow::Result<Self> {
         // Two commands may meet an empty folder at once.
-        let setting_up = File::create(config.data.join("setup.lock"))?;
+        let setting_up = File::create(config.data.join(SETUP_LOCK))?;
         let setting_up =
             tokio::task::spawn_blocking(move || setting_up.lock().map(|()| setting_up)).await??;
         let writer = connect(&config, Access::Write).await?;
@@ -53,7 +55,7 @@ impl Db {
             turn: Mutex::new(()),
             turnstile: super::turnstile::Turnstile::open(&config),
             snapshot: ArcSwapOption::empty(),
-            commits: watch::Sender::new(0),
+            followers: Default::default(),
             config,
             clock,
             high_water: Default::default(),
@@ -117,6 +119,26 @@ impl Db {
     pub async fn tenant(&self) -> anyhow::Result<String> {
         let database = super::state::database_id(self.read()).await? + &self.whereabouts().await?;
         Ok(hex::encode(&Sha256::digest(database)[..6]))
+    }
+
+    /// Reads a database without opening its site, and so neither upgrades nor changes it.
+    pub async fn peek<T>(
+        config: &Config,
+        read: impl AsyncFnOnce(&Conn) -> anyhow::Result<T>,
+    ) -> anyhow::Result<T> {
+        let reader = connect(config, Access::Read).await?;
+        let found = read(&Conn::Pool(Box::new(Pool::new(reader.clone(), None)))).await;
+        reader.close().await?;
+        found
+    }
+
+    /// Closes the connections that have hardly been needed since this was last called. Each is a
+    /// thread on SQLite, and a process on PostgreSQL.
+    pub async fn shed_connections(&self) {
+        if let Conn::Pool(reader) = &self.reader {
+            reader.shed().await;
+        }
+        self.writer.shed().await;
     }
 
     pub async fn close(&self) {

@@ -120,13 +120,22 @@ impl WriteTx<'_> {
         outcome
     }
 
-    pub async fn commit(mut self) -> Result<()> {
+    pub async fn commit(self) -> Result<()> {
+        self.finish(false).await
+    }
+
+    /// For counts that no background work follows, so that it sleeps on.
+    pub async fn commit_quietly(self) -> Result<()> {
+        self.finish(true).await
+    }
+
+    async fn finish(mut self, is_quiet: bool) -> Result<()> {
         if let Some(transaction) = self.read.transaction.take() {
             transaction.commit().await?;
         }
         self.db.high_water.raise(self.revision);
         self.db.publish(self.site.load_full());
-        self.db.commits.send_replace(self.revision);
+        self.db.followers.hear(self.revision, is_quiet);
         Ok(())
     }
 }

@@ -42,7 +42,7 @@ impl ResponseError for Error {
     }
 }
 
-fn problem(error: &Error, lang: Lang) -> HttpResponse {
+pub fn problem(error: &Error, lang: Lang) -> HttpResponse {
     let mut response = HttpResponse::build(error.status());
     if error.status() == StatusCode::UNAUTHORIZED {
         response.insert_header((header::WWW_AUTHENTICATE, "Bearer"));

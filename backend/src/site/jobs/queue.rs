@@ -1,6 +1,6 @@
 //! The `jobs` table.
 
-use chrono::TimeDelta;
+use chrono::{DateTime, TimeDelta, Utc};
 use sea_orm::{
     ColumnTrait, Condition, EntityTrait, IntoActiveModel, PaginatorTrait, QueryFilter, SelectExt,
     Set,
@@ -8,7 +8,7 @@ use sea_orm::{
 use serde::Serialize;
 
 use super::entities::job;
-use crate::platform::clock::DRIFT;
+use crate::platform::clock::{DRIFT, instant};
 use crate::platform::error::Result;
 use crate::site::db::column::to_json;
 use crate::site::db::{Conn, Db, WriteTx};
@@ -54,18 +54,35 @@ pub async fn enqueue(
     Ok(())
 }
 
-/// SQL for the next job that is due at `$1`, is not leased, and has no earlier job waiting for the
-/// same subject. A job last changed in the future is due at once, since the clock was then running
-/// ahead.
-fn next_due(kinds: &[&str]) -> String {
+/// SQL for the jobs of these kinds that have no earlier job waiting for the same subject.
+fn first_in_line(kinds: &[&str]) -> String {
     format!(
-        "SELECT id FROM jobs j WHERE status = 'waiting' AND kind IN ('{}') \
-         AND (run_at <= $1 AND COALESCE(leased_until, 0) <= $1 OR updated_at - {} > $1) \
+        "FROM jobs j WHERE status = 'waiting' AND kind IN ('{}') \
          AND NOT EXISTS (SELECT 1 FROM jobs o WHERE o.kind = j.kind AND o.subject = j.subject \
-         AND o.id < j.id AND o.status = 'waiting') ORDER BY run_at, id LIMIT 1",
-        kinds.join("', '"),
+         AND o.id < j.id AND o.status = 'waiting')",
+        kinds.join("', '")
+    )
+}
+
+/// SQL for when a job can be claimed, as seen at `$1`. A job last changed in the future is due at
+/// once, since the clock was then running ahead.
+fn due_at() -> String {
+    format!(
+        "CASE WHEN updated_at - {} > $1 THEN 0 WHEN leased_until > run_at THEN leased_until ELSE run_at END",
         DRIFT.num_milliseconds()
     )
+}
+
+/// SQL for the next job that is due at `$1`.
+fn next_due(kinds: &[&str]) -> String {
+    format!("SELECT id {} AND {} <= $1 ORDER BY run_at, id LIMIT 1", first_in_line(kinds), due_at())
+}
+
+/// When a job of these kinds can next be claimed. None if there is no job.
+pub(super) async fn next_time(db: &Db, kinds: &[&str]) -> Result<Option<DateTime<Utc>>> {
+    let sql = format!("SELECT MIN({}) {}", due_at(), first_in_line(kinds));
+    let due: Option<i64> = db.read().value(&sql, [db.now().timestamp_millis().into()]).await?;
+    Ok(due.map(instant))
 }
 
 /// Leases the next job of these kinds that is due.

@@ -15,9 +15,10 @@ use crate::app::App;
 use crate::platform::clock::instant;
 use crate::platform::error::{Error, Result};
 use crate::platform::heartbeat;
+use crate::site::db::Next;
 use crate::site::db::column::to_json;
 
-const POLL: Duration = Duration::from_millis(500);
+const BEFORE_SETTLING_AGAIN: Duration = Duration::from_millis(500);
 /// Until a job is this old, an outage of the database or the file store costs it no retry.
 const PATIENCE: TimeDelta = TimeDelta::days(1);
 const PAUSE_IN_OUTAGE: TimeDelta = TimeDelta::seconds(5);
@@ -60,22 +61,27 @@ impl Outcome {
 }
 
 /// Runs these kinds of job, `lanes` at a time, for as long as the server does.
-pub async fn work(app: Arc<App>, handlers: Vec<Handler>, lanes: usize) {
-    let lane = async || loop {
-        if let Err(error) = run_due(&app, &handlers).await {
-            tracing::warn!("cannot run jobs: {error}");
+pub async fn work(app: &Arc<App>, handlers: &[Handler], lanes: usize) {
+    let round = async || -> Result<Next> {
+        let due = queue::next_time(&app.db, &kinds_allowed(app, handlers).await?).await?;
+        if due.is_some_and(|due| due <= app.db.now()) {
+            run_due(app, handlers).await?;
         }
-        sleep(POLL).await;
+        Ok(due.map_or(Next::Change, Next::At))
     };
-    join_all((0..lanes).map(|_| lane())).await;
+    join_all((0..lanes).map(|_| app.db.follow("cannot run jobs", round))).await;
+}
+
+async fn kinds_allowed(app: &App, handlers: &[Handler]) -> Result<Vec<&'static str>> {
+    let is_copy = app.db.site().await?.is_copy()?;
+    let allowed = handlers.iter().filter(|handler| !(handler.calls_out && is_copy));
+    Ok(allowed.map(|handler| handler.kind).collect())
 }
 
 /// Runs jobs until none is due.
 pub async fn run_due(app: &Arc<App>, handlers: &[Handler]) -> Result<()> {
     loop {
-        let is_copy = app.db.site().await?.is_copy()?;
-        let allowed = handlers.iter().filter(|handler| !(handler.calls_out && is_copy));
-        let kinds: Vec<&str> = allowed.map(|handler| handler.kind).collect();
+        let kinds = kinds_allowed(app, handlers).await?;
         let Some(job) = queue::claim(&app.db, &kinds).await? else { return Ok(()) };
         let Some(handler) = handlers.iter().find(|handler| handler.kind == job.kind) else {
             continue;
@@ -89,7 +95,7 @@ pub async fn run_due(app: &Arc<App>, handlers: &[Handler]) -> Result<()> {
             if !error.is_outage() {
                 return Err(error);
             }
-            sleep(POLL).await;
+            sleep(BEFORE_SETTLING_AGAIN).await;
         }
     }
 }

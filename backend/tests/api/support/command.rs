@@ -69,7 +69,12 @@ impl Bunko {
 
     /// `wrapper` is a command that ends by becoming the program that follows it, such as `prlimit`.
     pub fn serve_under(&self, wrapper: &[&str]) -> Running {
-        let plain = self.command(&["serve", "--listen", "127.0.0.1:0"]);
+        self.start(wrapper, &["serve"])
+    }
+
+    /// Starts `serve` or `host`, on a free port.
+    pub fn start(&self, wrapper: &[&str], arguments: &[&str]) -> Running {
+        let plain = self.command(&[arguments, &["--listen", "127.0.0.1:0"]].concat());
         let mut command = Command::new("env");
         command.args(wrapper).arg(plain.get_program()).args(plain.get_args());
         // Drawing a demo's PDFs would take the processor from the other tests.

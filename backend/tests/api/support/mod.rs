@@ -10,7 +10,7 @@ pub mod fixtures;
 pub mod handle_server;
 pub mod imports;
 pub mod old_site;
-mod postgres;
+pub mod postgres;
 mod researchmap_rules;
 pub mod researchmap_stand_in;
 pub mod searching;

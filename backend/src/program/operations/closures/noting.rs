@@ -1,7 +1,6 @@
 //! Follows the change log, and notes how closed each changed item, index, item type and account now is.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use bunko_shared::item_types::Field;
@@ -17,13 +16,10 @@ use crate::platform::storage::Store;
 use crate::program::operations::kept_backups;
 use crate::records::indexes;
 use crate::records::items::{closure, selection};
+use crate::site::db::Next;
 use crate::site::history::entities::entry;
 use crate::site::policy::{Actor, Viewer};
 
-/// For the changes of other nodes and of commands. This server's own are noted at once.
-const POLL: Duration = Duration::from_secs(2);
-/// Lets the commits of a busy site share a part.
-const BREATH: Duration = Duration::from_millis(250);
 /// How often a record in which nothing changes is stamped as current.
 const STAMPING: Duration = Duration::from_secs(60);
 const ITEMS_PER_READ: usize = 200;
@@ -42,32 +38,21 @@ const ADDITIONS: &[&str] = &[
     "share_link.create",
 ];
 
-pub async fn keep(app: Arc<App>) {
-    // Apart, so that an earlier place that does not answer holds up no closure.
-    let forwarding = async {
-        loop {
-            forward(&app).await;
-            tokio::time::sleep(STAMPING).await;
-        }
-    };
-    futures_util::future::join(forwarding, follow(&app)).await;
-}
-
-async fn follow(app: &App) {
-    let (mut commits, mut noted_to) = (app.db.commits(), None);
-    let mut asked_at = Instant::now();
-    loop {
+pub async fn keep(app: &App) {
+    let (mut noted_to, mut asked_at) = (None, Instant::now());
+    let round = async || {
         // Asking the record again also finds one that was lost, or whose disk has come back.
         if asked_at.elapsed() >= STAMPING {
             (noted_to, asked_at) = (None, Instant::now());
         }
-        if let Err(error) = note_from(app, &mut noted_to).await {
-            tracing::warn!("cannot note closures: {}", kept_backups::cause(&error).message.en);
-            tokio::time::sleep(15 * POLL).await;
+        match note_from(app, &mut noted_to).await {
+            Ok(()) => Ok(Next::WhileOpen(STAMPING.saturating_sub(asked_at.elapsed()))),
+            Err(error) => Err(kept_backups::cause(&error).message.en),
         }
-        tokio::time::sleep(BREATH).await;
-        let _ = tokio::time::timeout(POLL, commits.changed()).await;
-    }
+    };
+    // Apart, so that an earlier place that does not answer holds up no closure.
+    let forwarding = app.db.now_and_then(Duration::ZERO, STAMPING, async || forward(app).await);
+    futures_util::future::join(forwarding, app.db.follow("cannot note closures", round)).await;
 }
 
 /// Brings the record up to date, for a process that is about to end.

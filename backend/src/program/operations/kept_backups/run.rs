@@ -1,6 +1,5 @@
 //! When a backup is due, and its course: copying, a trial restore each week, and pruning.
 
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::anyhow;
@@ -8,20 +7,21 @@ use bunko_shared::backups::{Backup, BackupFailure, BackupStage};
 use bunko_shared::operations::Verification;
 use bunko_shared::{Finding, Message};
 use chrono::{DateTime, TimeDelta, Timelike, Utc};
+use tokio::sync::Semaphore;
 
 use super::shelf::{self, Shelf};
 use super::state::{self, Lease, State, is_within};
 use super::{prune, take, trial, witness};
 use crate::app::App;
-use crate::platform::clock::DRIFT;
+use crate::platform::clock::{DRIFT, start_of};
 use crate::platform::error::{Error, Result};
 use crate::platform::heartbeat;
 use crate::platform::place::{Place, without_keys};
 use crate::program::operations::{closures, last_runs};
 use crate::records::accounts::users;
+use crate::site::db::Next;
 use crate::site::settings;
 
-const POLL: Duration = Duration::from_secs(2);
 /// A server that has just started is busy enough, so a backup that it missed waits this long.
 const SETTLING: Duration = Duration::from_secs(300);
 /// The least age of a site at its first daily backup, and the wait after a failure.
@@ -50,19 +50,47 @@ const INCOMPLETE: Message = Message::new(
     "The backup is incomplete. {fault}",
 );
 
-pub async fn keep(app: Arc<App>) {
-    futures_util::future::join(run_when_due(&app), witness::keep(&app)).await;
+/// The sites of a process mostly share an hour and a disk.
+static COPYING: Semaphore = Semaphore::const_new(2);
+
+/// `uptime` is the server's, as the site opens.
+pub async fn keep(app: &App, uptime: Duration) {
+    let opened = Instant::now();
+    let round = async || -> Result<Next> {
+        let next = next(app, uptime + opened.elapsed()).await?;
+        if matches!(next, Next::At(due) if due <= app.db.now()) {
+            let _turn = COPYING.acquire().await;
+            run_if_due(app, uptime + opened.elapsed()).await?;
+        }
+        Ok(next)
+    };
+    let running = app.db.follow("cannot see to the backups", round);
+    futures_util::future::join(running, witness::keep(app)).await;
 }
 
-async fn run_when_due(app: &App) {
-    let started = Instant::now();
-    loop {
-        tokio::time::sleep(POLL).await;
-        if let Err(error) = run_if_due(app, started.elapsed()).await {
-            tracing::warn!("cannot see to the backups: {error}");
-            tokio::time::sleep(5 * POLL).await;
+/// When [`run_if_due`] may next find something to do.
+async fn next(app: &App, uptime: Duration) -> Result<Next> {
+    let (state, now): (State, _) = (settings::read(app.db.read()).await?, app.db.now());
+    Ok(Next::At(match &state.lease {
+        Some(lease) if state.running(now).is_some() => lease.renewed_at + state::LEASE,
+        Some(_) => now,
+        None if state.is_requested => now,
+        None if daily_hour(app).await?.is_none() => return Ok(Next::Change),
+        None if is_daily_due(app, &state).await? => now + SETTLING.saturating_sub(uptime),
+        None => {
+            let mut hours = (0..25).map(|hours| {
+                start_of(app.config.time_zone, app.db.today()) + TimeDelta::hours(hours)
+            });
+            // Where summer time skips the hour, the next one stands in for it.
+            let hour = hours.find(|time| {
+                time.with_timezone(&app.config.time_zone).hour() >= app.config.backup_hour
+            });
+            let failed = state.failure.map(|failure| failure.at);
+            let pauses = failed.into_iter().chain([users::founded(app.db.read()).await?]);
+            let times = pauses.map(|at| at + PAUSE).chain(hour).filter(|at| *at > now);
+            return Ok(times.min().map_or(Next::Change, Next::At));
         }
-    }
+    }))
 }
 
 /// None when the site takes no daily backup.

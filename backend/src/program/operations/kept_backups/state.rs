@@ -15,7 +15,7 @@ use crate::site::db::Conn;
 use crate::site::settings::{self, Setting};
 
 /// How long a node may stay silent before its backup counts as killed.
-const LEASE: TimeDelta = TimeDelta::seconds(60);
+pub const LEASE: TimeDelta = TimeDelta::seconds(60);
 
 /// Read from its row each time: a lease is renewed too often to reload the snapshot for it.
 #[derive(Default, Serialize, Deserialize)]

@@ -11,10 +11,11 @@ use super::state::{self, State};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::program::operations::last_runs;
+use crate::site::db::Next;
 use crate::site::settings;
 
 /// Longer than an NFS client remembers that a name is not there.
-const POLL: Duration = Duration::from_secs(75);
+const WAIT: Duration = Duration::from_secs(75);
 
 const NOT_SHARED: Message = Message::new(
     "backup_not_shared",
@@ -24,22 +25,25 @@ const NOT_SHARED: Message = Message::new(
 
 /// Only for backups taken while this node runs, since the place may have been changed before it started.
 pub async fn keep(app: &App) {
-    let mut seen = None;
-    loop {
-        let state = settings::read::<State>(app.db.read()).await;
-        tokio::time::sleep(POLL).await;
-        let Ok(State { last_id, .. }) = state else { continue };
+    // The last backup that was looked for, and the next one with its time.
+    let (mut seen, mut awaited) = (None, None);
+    let mut round = async || -> Result<Next> {
+        let (State { last_id, .. }, now) = (settings::read(app.db.read()).await?, app.db.now());
         if *seen.get_or_insert(last_id) == last_id {
-            continue;
+            return Ok(Next::Change);
         }
-        match look_for(app, last_id).await {
-            Ok(true) => seen = Some(last_id),
-            Ok(false) => {}
-            Err(error) => {
-                tracing::warn!("cannot look for the backup: {}", super::cause(&error).message.en)
-            }
+        awaited.take_if(|(id, _)| *id != last_id);
+        let (_, due) = *awaited.get_or_insert((last_id, now + WAIT));
+        if now < due {
+            return Ok(Next::At(due));
         }
-    }
+        if look_for(app, last_id).await? {
+            seen = Some(last_id);
+        }
+        Ok(Next::Change)
+    };
+    let told = async || round().await.map_err(|error| super::cause(&error).message.en);
+    app.db.follow("cannot look for the backup", told).await;
 }
 
 /// Gives false if it is too early to tell, since a backup is under way.
