@@ -34,6 +34,8 @@ impl Serve {
         let address = listener.local_addr()?.to_string();
         let app = app::open(config.listening_on(&address), Clock::default()).await?;
         address::keep_operators(&app.db).await;
+        // Before anything can fill the disk. The background reports a failure.
+        let _ = app.reserve.top_up();
         let link = first_password_link(&app).await?;
         let running = actix_web::rt::spawn(server::serve(app.clone(), listener, workers())?);
 

@@ -115,7 +115,8 @@ async fn add(dir: &Path, name: &str, url: &str) -> anyhow::Result<Report> {
     if let Some(other) = folder::all(dir)?.iter().find(|other| other.host_name == host) {
         bail!("the site `{}` has that host already", other.name);
     }
-    let config = Config { public_url: url.clone(), ..Config::load(&path)? };
+    let hosted_in = Some(dir.to_owned());
+    let config = Config { public_url: url.clone(), hosted_in, ..Config::load(&path)? };
     let app = app::open(config, Clock::default()).await?;
     address::keep_operators(&app.db).await;
     let link = first_password_link(&app).await?;

@@ -26,8 +26,8 @@ pub struct Folder {
     identity: Identity,
 }
 
-/// The folder's inode, and its settings' inode, size and time.
-type Identity = (u64, u64, u64, Option<SystemTime>);
+/// The folder's inode and time of birth, then its settings' inode, size and time.
+type Identity = ((u64, Option<SystemTime>), u64, u64, Option<SystemTime>);
 
 /// What a command leaves behind, which tells a closed site to look for work.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -56,7 +56,7 @@ pub fn host_name(host: &str) -> String {
 
 fn identity(path: &Path) -> Option<Identity> {
     let (folder, file) = (path.metadata().ok()?, path.join(FILE_NAME).metadata().ok()?);
-    Some((folder.ino(), file.ino(), file.len(), file.modified().ok()))
+    Some(((folder.ino(), folder.created().ok()), file.ino(), file.len(), file.modified().ok()))
 }
 
 /// Read line by line, so that a slip elsewhere in the file leaves the site known by its host.
@@ -73,6 +73,7 @@ impl Folder {
         let path = root.join(name);
         let identity = identity(&path)?;
         let config = Config::load(&path).map_err(|error| format!("{error:#}"));
+        let config = config.map(|config| Config { hosted_in: Some(root.to_owned()), ..config });
         let host =
             config.as_ref().map_or_else(|_| stated_host(&path), |config| Some(config.host()));
         let host_name = host.filter(|host| !host.is_empty()).map(|host| host_name(&host));

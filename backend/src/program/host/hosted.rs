@@ -6,21 +6,22 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, anyhow, ensure};
+use anyhow::{Context, anyhow, bail, ensure};
 use futures_util::FutureExt;
 use tokio::sync::watch;
 use tokio::time::{sleep, timeout};
 use tracing::{Instrument, Span};
 
 use super::Host;
-use super::folder::{Folder, Traces};
+use super::folder::{self, Folder, Traces};
 use crate::app::{self, App};
-use crate::platform::clock::Clock;
+use crate::platform::config::host_of;
 use crate::platform::metrics::Metrics;
 use crate::program::address;
 use crate::program::server::background;
 use crate::reading::search::item_file;
 use crate::site::db::Rest;
+use crate::site::settings::KeptAddress;
 
 /// How long a request waits for its site to open. An upgrade can take longer.
 const PATIENCE: Duration = Duration::from_secs(20);
@@ -105,7 +106,7 @@ impl Hosted {
     }
 
     /// The site for a request, which waits while it opens.
-    pub async fn opened(self: &Arc<Self>, host: &Host) -> Result<Arc<App>, Refusal> {
+    pub async fn opened(self: &Arc<Self>, host: &Arc<Host>) -> Result<Arc<App>, Refusal> {
         let mut states = self.state.subscribe();
         let opening = async {
             loop {
@@ -127,7 +128,7 @@ impl Hosted {
     }
 
     /// Begins to open it, unless it is open or changing.
-    pub fn open(self: &Arc<Self>, host: &Host) {
+    pub fn open(self: &Arc<Self>, host: &Arc<Host>) {
         let mut before = State::Changing;
         let claim = |state: &mut State| {
             let is_shut = matches!(state, State::Closed(_) | State::Damaged { .. });
@@ -137,12 +138,11 @@ impl Hosted {
             is_shut
         };
         if self.state.send_if_modified(claim) {
-            let (site, clock) = (self.clone(), host.clock.clone());
-            let uptime = (clock.now() - host.started_at).to_std().unwrap_or(host.started.elapsed());
+            let (site, own) = (self.clone(), host.clone());
             host.threads.run(move |thread| {
                 let span = site.span.clone();
                 let living = async move {
-                    let lived = AssertUnwindSafe(site.live(clock, uptime, thread)).catch_unwind();
+                    let lived = AssertUnwindSafe(site.live(&own, thread)).catch_unwind();
                     let outcome = lived.await.unwrap_or_else(|_| Err(anyhow!("it has panicked")));
                     let state = outcome.map_or_else(|it| site.damaged(&it, &before), State::Closed);
                     site.state.send_replace(state);
@@ -160,15 +160,16 @@ impl Hosted {
         State::Damaged { since: Instant::now(), cause, traces: self.folder.traces() }
     }
 
-    async fn live(&self, clock: Clock, uptime: Duration, thread: usize) -> anyhow::Result<Closed> {
+    async fn live(&self, host: &Host, thread: usize) -> anyhow::Result<Closed> {
         // Another institution's folder may have taken this one's place.
         ensure!(self.folder.is_as_read(), "its folder or its settings have just changed");
         let _held = self.folder.hold()?;
         if self.folder.is_suspended() {
             return Ok(Closed::default());
         }
-        let mut app = Box::pin(app::open(self.folder.config()?, clock)).await?;
+        let mut app = Box::pin(app::open(self.folder.config()?, host.clock.clone())).await?;
         Arc::get_mut(&mut app).context("the site is in use")?.metrics = self.metrics.clone();
+        self.refuse_anothers_database(host, &app).await?;
         address::keep_operators(&app.db).await;
         let open = Open {
             app: Arc::downgrade(&app),
@@ -189,10 +190,16 @@ impl Hosted {
             closed.traces.opened = self.folder.traces().opened;
             closed.revision = app.db.look().await.unwrap_or_default();
         };
+        let uptime =
+            (host.clock.now() - host.started_at).to_std().unwrap_or(host.started.elapsed());
         closed.rest = Box::pin(background::run(&app, uptime, stop)).await;
         let began = Instant::now();
         while Arc::strong_count(&app) > 1 && began.elapsed() < LAST_REQUESTS {
             sleep(Duration::from_millis(20)).await;
+        }
+        // What the last requests wrote has woken nobody.
+        if app.db.look().await.ok() != Some(closed.revision) {
+            closed.rest = None;
         }
         // Otherwise the writes would go to a folder or a database that is not this site's.
         if self.has_its_data(&open) {
@@ -205,6 +212,19 @@ impl Hosted {
         closed.traces.written = self.folder.traces().written;
         tracing::debug!("the site is closed");
         Ok(closed)
+    }
+
+    /// Two addresses of one PostgreSQL database can be spelt differently, but it knows its own site.
+    async fn refuse_anothers_database(&self, host: &Host, app: &App) -> anyhow::Result<()> {
+        let KeptAddress(kept) = app.db.site().await?.settings.get()?;
+        let kept = kept.map(|address| folder::host_name(&host_of(&address)));
+        let owner = kept.and_then(|kept| host.by_host_name.load().get(&kept).cloned());
+        match owner.filter(|owner| owner.folder.is_on_postgres() && self.folder.is_on_postgres()) {
+            Some(owner) if owner.folder.name != self.folder.name => {
+                bail!("its database is that of the site {}", owner.folder.name)
+            }
+            _ => Ok(()),
+        }
     }
 
     fn database_inode(&self) -> Option<u64> {

@@ -38,7 +38,11 @@ impl Survey {
                 notice_changes(&site, &state);
                 continue;
             }
-            match Folder::read(&host.root, name).filter(|_| site.folder.is_in_place()) {
+            // Any other folder has to arrive anew, since it may be half copied.
+            let is_whole =
+                |folder: &Folder| folder.is_on_postgres() || folder.database_file().is_some();
+            let folder = Folder::read(&host.root, name).filter(is_whole);
+            match folder.filter(|_| site.folder.is_in_place()) {
                 Some(folder) => read.push(folder),
                 None => gone.push(name.clone()),
             }

@@ -56,7 +56,7 @@ pub async fn watch(host: Arc<Host>) {
 }
 
 /// Gives how many sites are starting their work.
-fn tend_open(host: &Arc<Host>, sites: &[Arc<Hosted>], sheds: bool) -> usize {
+fn tend_open(host: &Host, sites: &[Arc<Hosted>], sheds: bool) -> usize {
     let mut open: Vec<(&Arc<Hosted>, Open, u64)> = Vec::new();
     let (mut busy, mut starting) = (Vec::new(), 0);
     for site in sites {

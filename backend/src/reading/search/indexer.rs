@@ -25,7 +25,7 @@ const ANALYZER_VERSION: u32 = 3;
 const REBUILD_COUNTER: &str = "search_rebuilds";
 const POLL: Duration = Duration::from_millis(500);
 /// Meilisearch may have been put back from a copy, which no commit tells of.
-const BETWEEN_CHECKS: Duration = Duration::from_secs(60);
+const BETWEEN_CHECKS: Duration = Duration::from_secs(10);
 /// Between two looks at what another process has indexed.
 const PAUSE: Duration = Duration::from_millis(200);
 /// For an action on everything that a search finds.

@@ -1,6 +1,8 @@
 //! SQLite read on the caller's own thread. SeaORM's driver hands each query to another thread and
 //! back, which takes several times as long as finding a row by its key.
 
+use std::io;
+use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 
 use anyhow::{Context, anyhow};
@@ -10,12 +12,30 @@ use rusqlite::types::{FromSql, ToSql, ToSqlOutput};
 use rusqlite::{Connection, OpenFlags};
 use sea_orm::{QueryResult, TryGetable, Value};
 
-use crate::platform::error::Result;
+use crate::platform::error::{Error, Result};
 
 const CACHE_KILOBYTES: i32 = 256;
 
-pub struct Direct {
+/// The file that was at a path when the site was opened.
+#[derive(Clone)]
+pub(super) struct DatabaseFile {
     path: PathBuf,
+    inode: u64,
+}
+
+impl DatabaseFile {
+    pub(super) fn at(path: PathBuf) -> io::Result<Self> {
+        Ok(Self { inode: path.metadata()?.ino(), path })
+    }
+
+    pub(super) fn check(&self) -> io::Result<()> {
+        let is_same = self.path.metadata()?.ino() == self.inode;
+        is_same.then_some(()).ok_or_else(|| io::Error::other("another database is in its place"))
+    }
+}
+
+pub struct Direct {
+    file: DatabaseFile,
     idle: Mutex<Vec<Connection>>,
 }
 
@@ -46,13 +66,14 @@ impl<'a> Columns<'a> {
 }
 
 impl Direct {
-    pub(super) fn new(path: PathBuf) -> Self {
-        Self { path, idle: Mutex::default() }
+    pub(super) fn new(file: DatabaseFile) -> Self {
+        Self { file, idle: Mutex::default() }
     }
 
-    fn connect(&self) -> rusqlite::Result<Connection> {
+    fn connect(&self) -> Result<Connection> {
         let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-        let connection = Connection::open_with_flags(&self.path, flags)?;
+        let connection = Connection::open_with_flags(&self.file.path, flags)?;
+        self.file.check().map_err(Error::unavailable)?;
         // A statement is then planned once, whatever values are bound to it.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
         // The system's own cache is nearly as fast, and hundreds of sites may be open.

@@ -99,14 +99,25 @@ impl Db {
         loop {
             sleep(BREATH).await;
             let (seen, began) = (*stirs.borrow_and_update(), self.now());
-            let next = work().await.inspect(|_| failing_since = None).unwrap_or_else(|error| {
-                let since = failing_since.get_or_insert_with(|| {
-                    tracing::warn!("{trouble}: {error}");
-                    Instant::now()
-                });
-                Next::At(self.now() + (since.elapsed() / 4).clamp(BEFORE_RETRY.0, BEFORE_RETRY.1))
-            });
-            let asleep = self.sleep(seen, began, next);
+            let asleep = match work().await {
+                Ok(next) => {
+                    failing_since = None;
+                    self.sleep(seen, began, next)
+                }
+                Err(error) => {
+                    let since = failing_since.get_or_insert_with(|| {
+                        tracing::warn!("{trouble}: {error}");
+                        Instant::now()
+                    });
+                    let pause = (since.elapsed() / 4).clamp(BEFORE_RETRY.0, BEFORE_RETRY.1);
+                    // An outage must not keep every site of a host open.
+                    let at_last = self.sleep(seen, began, Next::At(self.now() + BEFORE_RETRY.1));
+                    Sleep {
+                        while_open: Rest { since: began, until: self.now() + pause },
+                        ..at_last
+                    }
+                }
+            };
             if !asleep.while_open.is_over(self.now()) {
                 *follower.sleep.lock() = Some(asleep);
                 select(pin!(stirs.changed()), pin!(follower.bell.notified())).await;

@@ -18,7 +18,7 @@ use tokio::sync::Mutex;
 
 use zip::{ZipArchive, ZipWriter};
 
-use super::direct::Direct;
+use super::direct::{DatabaseFile, Direct};
 use super::pool::Pool;
 use super::{Conn, Db, dump};
 use crate::platform::clock::Clock;
@@ -47,8 +47,9 @@ impl Db {
         let writer = connect(&config, Access::Write).await?;
         migrate(&config, &writer).await.context("cannot use the database")?;
         drop(setting_up);
-        let direct =
-            config.database_url.is_none().then(|| Direct::new(config.data.join(SQLITE_FILE)));
+        let file =
+            config.database_url.is_none().then(|| DatabaseFile::at(config.data.join(SQLITE_FILE)));
+        let direct = file.transpose()?.map(Direct::new);
         Ok(Self {
             reader: Conn::Pool(Box::new(Pool::new(connect(&config, Access::Read).await?, direct))),
             writer: Pool::new(writer, None),
@@ -146,6 +147,12 @@ impl Db {
             reader.direct.iter().for_each(Direct::close);
             let _ = reader.connections.close_by_ref().await;
         }
+        if !self.reader.is_postgres() {
+            // Only a writer that is the last to close takes the log into the database.
+            let checkpoint =
+                self.writer.connections.execute_unprepared("PRAGMA wal_checkpoint(PASSIVE)");
+            let _ = tokio::time::timeout(Duration::from_secs(1), checkpoint).await;
+        }
         let _ = self.writer.connections.close_by_ref().await;
     }
 }
@@ -153,7 +160,7 @@ impl Db {
 async fn connect(config: &Config, access: Access) -> anyhow::Result<DatabaseConnection> {
     let mut options = match &config.database_url {
         Some(url) => postgres(url, access)?,
-        None => sqlite(config, access),
+        None => sqlite(config, access).context("cannot open the database")?,
     };
     options.sqlx_logging(false).max_connections(if access == Access::Write { 1 } else { 8 });
     Database::connect(options).await.context("cannot open the database")
@@ -180,10 +187,22 @@ fn postgres(url: &str, access: Access) -> anyhow::Result<ConnectOptions> {
     Ok(options)
 }
 
-fn sqlite(config: &Config, access: Access) -> ConnectOptions {
+/// A pool connects again by the path, where by then there may be no file, or another site's.
+fn sqlite(config: &Config, access: Access) -> std::io::Result<ConnectOptions> {
     let path = config.data.join(SQLITE_FILE);
+    // Closing a file would drop the locks that SQLite holds on it, so one that is there is left alone.
+    if access == Access::Write && !path.exists() {
+        File::options().create(true).append(true).open(&path)?;
+    }
+    let file = DatabaseFile::at(path.clone())?;
     // The path is given apart from the URL, so that any folder name will do.
-    let mut options = ConnectOptions::new("sqlite://bunko?mode=rwc");
+    let mut options = ConnectOptions::new("sqlite://bunko?mode=rw");
+    options.map_sqlx_sqlite_pool_opts(move |pool| {
+        let file = file.clone();
+        pool.after_connect(move |_, _| {
+            Box::pin(std::future::ready(file.check().map_err(Into::into)))
+        })
+    });
     options.test_before_acquire(false).map_sqlx_sqlite_opts(move |sqlite| {
         let sqlite = sqlite.filename(&path).busy_timeout(Duration::from_secs(60));
         match access {
@@ -193,7 +212,7 @@ fn sqlite(config: &Config, access: Access) -> ConnectOptions {
             Access::Read => sqlite.pragma("query_only", "on"),
         }
     });
-    options
+    Ok(options)
 }
 
 pub(super) fn new_database_id() -> String {

@@ -2,10 +2,13 @@
 
 use std::fs;
 use std::process::Command;
+use std::time::Duration;
 
+use bunko::platform::config::Config;
 use serde_json::json;
 
 use super::{Consortium, at, publish_first, until_state, until_status};
+use crate::support::TestApp;
 
 /// On SQLite, whichever database the run is on.
 fn add(sites: &Consortium, name: &str) {
@@ -96,4 +99,25 @@ async fn a_copy_of_a_sites_folder_takes_neither_its_host_nor_its_database() {
     }
     let listed = sites.0.run(&["sites", "list", "sites"], 0)["sites"].take();
     assert_eq!(listed[2]["reason"], "it has the same database as y");
+}
+
+#[actix_web::test]
+async fn a_database_that_is_swapped_under_an_open_site_is_neither_read_nor_written() {
+    let (ours, theirs) =
+        (TestApp::start_with(on_sqlite).await, TestApp::start_with(on_sqlite).await);
+    theirs.paper("よその論文").await;
+    theirs.app.db.close().await;
+    // The first time, they count as just used.
+    for _ in 0..2 {
+        ours.app.db.shed_connections().await;
+    }
+    let [here, there] = [&ours, &theirs].map(|site| site.data.path().join("bunko.sqlite"));
+    fs::rename(there, here).unwrap();
+    let writing = tokio::time::timeout(Duration::from_secs(1), ours.app.db.write()).await;
+    assert!(!matches!(writing, Ok(Ok(_))));
+    assert_ne!(ours.guest.get("/api/v1/items/1").await.status, 200);
+}
+
+fn on_sqlite(config: &mut Config) {
+    config.database_url = None;
 }
