@@ -24,10 +24,13 @@ use crate::reading::covers::Covers;
 use crate::reading::desk::Verdicts;
 use crate::reading::listings::{ItemCounts, TopPages};
 use crate::reading::oai::harvests::Harvests;
+use crate::reading::pages::{Frames, ItemPages};
 use crate::reading::search::Search;
 use crate::reading::usage::Meter;
 use crate::records::accounts::sign_on::KeyCache;
 use crate::records::files::{UnderWay, ownership};
+use crate::records::items::json::ItemJson;
+use crate::site::credentials::Remembered;
 use crate::site::db::Db;
 use crate::site::mail;
 use crate::site::policy::{Actor, Viewer};
@@ -43,6 +46,10 @@ pub struct App {
     pub leases: Leases,
     pub search: Search,
     pub usage: Meter,
+    pub credentials: Remembered,
+    pub frames: Frames,
+    pub item_pages: ItemPages,
+    pub item_json: ItemJson,
     pub irdb_verdicts: Verdicts,
     pub item_counts: ItemCounts,
     pub top_pages: TopPages,
@@ -103,6 +110,10 @@ async fn assemble(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
         rate_limits: RateLimits::open(&config, redis, &tenant)?,
         search: Search::new(&config, &tenant)?,
         usage: Meter::new(&tenant),
+        credentials: Remembered::default(),
+        frames: Frames::default(),
+        item_pages: ItemPages::default(),
+        item_json: ItemJson::default(),
         irdb_verdicts: Verdicts::default(),
         item_counts: ItemCounts::default(),
         top_pages: TopPages::default(),

@@ -4,6 +4,8 @@ import { type Load, type Requests, load, seconds, whole } from "./measure";
 import type { Report } from "./table";
 
 export interface Reading {
+  /** Just after a start, while most pages have yet to be made. */
+  firstPages?: Load;
   page: Load;
   json: Load;
   search: Load;
@@ -11,6 +13,12 @@ export interface Reading {
 
 /** Each stands in one of the sentences of the demo's abstracts, and so in about a quarter of the items. */
 const COMMON_WORDS: string[] = ["実態", "議論", "文脈", "仮説", "地点", "収集", "関心", "整理"];
+
+/** The least shares of nginx for an item's page, its JSON and a search. */
+export function targets(isCluster: boolean, isSignedIn: boolean): [number, number, number] {
+  const item = isCluster ? 15 : isSignedIn ? 35 : 50;
+  return [item, item, 2];
+}
 
 export async function untilIndexed(site: Site, items: number): Promise<void> {
   const found = async (words: string): Promise<number> => (await site.api<{ total: number }>("GET", `/search?size=1&q=${words}`)).total;
@@ -30,11 +38,11 @@ export async function reading(site: Site, items: number, requests: Partial<Reque
     const { status } = await fetch(site.url + path, { redirect: "manual", headers: requests.authorization ? { authorization: requests.authorization } : {} });
     if (status !== 200) throw new Error(`${path} answered ${status}`);
   }
-  return {
-    page: await load(site.url, { ...requests, path: `"/records/" .. math.random(${items})` }),
-    json: await load(site.url, { ...requests, path: `"/api/v1/items/" .. math.random(${items})` }),
-    search: await searching(site, requests),
-  };
+  const random = (below: string): Promise<Load> => load(site.url, { ...requests, path: `"${below}" .. math.random(${items})` });
+  // The first run of each fills the kept answers.
+  const [firstPages, page] = [await random("/records/"), await random("/records/")];
+  await random("/api/v1/items/");
+  return { firstPages, page, json: await random("/api/v1/items/"), search: await searching(site, requests) };
 }
 
 /** A rate as a share of `base`, with the least share wanted. */

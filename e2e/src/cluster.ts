@@ -40,9 +40,10 @@ export class Cluster {
       port,
       () => `upstream nodes { ${nodePorts.map((node) => `server 127.0.0.1:${node};`).join(" ")} keepalive 64; keepalive_timeout 3s; }
         server { listen 127.0.0.1:${port} reuseport; client_max_body_size 0;
-          location / { proxy_pass http://nodes; proxy_http_version 1.1; proxy_set_header Connection "";
-            proxy_set_header X-Forwarded-For $proxy_add_x_forwarded_for;
-            proxy_request_buffering off; proxy_buffering off; proxy_buffer_size 64k; proxy_buffers 4 64k; } }`,
+          proxy_http_version 1.1; proxy_set_header Connection ""; proxy_set_header X-Forwarded-For $proxy_add_x_forwarded_for;
+          proxy_request_buffering off; proxy_buffering off;
+          location / { proxy_pass http://nodes; proxy_buffer_size 64k; proxy_buffers 4 64k; }
+          location /record/ { proxy_pass http://nodes; proxy_buffer_size 512k; proxy_buffers 4 512k; } }`,
     );
     const cluster = new Cluster(services, proxy);
     try {

@@ -12,6 +12,10 @@ const REST: Duration = Duration::from_secs(1);
 pub struct CircuitBreaker(Mutex<Option<Instant>>);
 
 impl CircuitBreaker {
+    pub fn is_down(&self) -> bool {
+        self.0.lock().is_some()
+    }
+
     /// Makes the call, or gives None at once while the service is down and another call has just tried it.
     pub async fn attempt<T, E>(
         &self,

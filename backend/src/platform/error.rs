@@ -217,6 +217,8 @@ impl From<DbErr> for Error {
         /// SQLite's shared-memory file cannot grow, which also means a full disk.
         const SQLITE_IOERR_SHMSIZE: &str = "4874";
         const POSTGRES_FULL: &str = "53100";
+        /// PostgreSQL has ended a statement or a transaction that took too long.
+        const POSTGRES_TIMEOUTS: [&str; 2] = ["57014", "25P03"];
         let driver = match &error {
             DbErr::Conn(RuntimeErr::SqlxError(e))
             | DbErr::Exec(RuntimeErr::SqlxError(e))
@@ -226,7 +228,9 @@ impl From<DbErr> for Error {
         let code = driver.and_then(sqlx::Error::as_database_error).and_then(|error| error.code());
         let is_down = matches!(error, DbErr::ConnectionAcquire(_) | DbErr::Conn(_))
             || matches!(driver, Some(sqlx::Error::Io(_) | sqlx::Error::PoolTimedOut))
-            || code.as_deref().is_some_and(|code| code.starts_with("57P"));
+            || code
+                .as_deref()
+                .is_some_and(|code| code.starts_with("57P") || POSTGRES_TIMEOUTS.contains(&code));
         match code.as_deref() {
             Some(SQLITE_FULL | SQLITE_IOERR_SHMSIZE | POSTGRES_FULL) => {
                 Self::failure(StatusCode::INSUFFICIENT_STORAGE, DISK_FULL, error)

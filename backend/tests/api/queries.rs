@@ -23,14 +23,17 @@ async fn the_hot_routes_make_a_fixed_number_of_queries() {
     let user = site.user("reader", Role::General).await;
     // The first search brings the index up to date.
     site.guest.get("/api/v1/search?q=琵琶湖").await.expect(200);
-    // One of each is the look at the revision. A user's token costs one more, and their name on a page another.
+    // One of each is the look at the revision. A user's token costs one more after any write, and
+    // their name on a page another. They are given the item that was kept for the guest.
     for (path, as_guest, as_user) in [
-        ("/records/1", 2, 4),
-        ("/api/v1/items/1", 2, 3),
-        ("/record/1/files/a.txt", 2, 3),
-        ("/api/v1/indexes", 1, 2),
-        ("/api/v1/search?q=琵琶湖&size=1", 3, 4),
-        ("/api/v1/search?q=琵琶湖&size=30", 3, 4),
+        ("/records/1", 2, 3),
+        ("/records/1", 1, 1),
+        ("/api/v1/items/1", 2, 1),
+        ("/api/v1/items/1", 1, 1),
+        ("/record/1/files/a.txt", 2, 2),
+        ("/api/v1/indexes", 1, 1),
+        ("/api/v1/search?q=琵琶湖&size=1", 3, 3),
+        ("/api/v1/search?q=琵琶湖&size=30", 3, 3),
     ] {
         assert_eq!(
             (reads(&site, &site.guest, path).await, reads(&site, &user, path).await),

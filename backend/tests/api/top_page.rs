@@ -74,7 +74,7 @@ async fn the_top_page_is_one_kept_answer_that_holds_only_what_the_public_may_see
     assert_eq!(each(&first["types"], "count"), json!([1]));
     let before = site.app.db.reads();
     let page = site.guest.get("/").await.text();
-    assert_eq!(site.app.db.reads() - before, 2, "as many queries as an item's page");
+    assert_eq!(site.app.db.reads() - before, 2, "the revision, and what has changed");
     let main = &page[page.find("<main").unwrap()..page.find("</main>").unwrap()];
     assert!(main.contains("公開の論文") && main.contains("紀要論文"), "{main}");
     assert!(!main.contains("機関リポジトリ") && !page.contains("明日") && !page.contains("Closed"));

@@ -10,7 +10,7 @@ use std::time::Duration;
 use anyhow::{Context, anyhow, ensure};
 use bytes::Bytes;
 use futures_util::stream::{self, BoxStream};
-use futures_util::{Stream, StreamExt, TryStreamExt};
+use futures_util::{FutureExt, Stream, StreamExt, TryStreamExt};
 use object_store::aws::{AmazonS3, AmazonS3Builder, AmazonS3ConfigKey};
 use object_store::local::LocalFileSystem;
 use object_store::path::Path;
@@ -28,6 +28,7 @@ use crate::platform::config::Config;
 use crate::platform::error::{Error, Result};
 use crate::platform::place::Place;
 use crate::platform::registry::WhileHeld;
+use crate::platform::watchdog::{Silent, Watchdog};
 
 const INCOMING: &str = "incoming";
 const CHUNK_BYTES: u64 = 256 << 10;
@@ -38,6 +39,8 @@ pub struct Store {
     objects: Arc<dyn ObjectStore>,
     /// None for a local folder.
     breaker: Option<CircuitBreaker>,
+    /// Only for the site's own bucket, for which people wait. A backup can wait for its retries.
+    watchdog: Option<Watchdog>,
     /// None for S3.
     pub folder: Option<PathBuf>,
     /// Where bytes wait until their name is known.
@@ -108,17 +111,26 @@ fn bucket(address: &str) -> object_store::Result<AmazonS3> {
         .build()
 }
 
+/// Any answer will do, so it asks for an object that is never there.
+fn watchdog(objects: Arc<dyn ObjectStore>) -> Watchdog {
+    Watchdog::new(move || {
+        let objects = objects.clone();
+        async move { objects.head(&Path::from(INCOMING)).map(|_| true).await }.boxed()
+    })
+}
+
 impl Store {
     pub fn open(config: &Config) -> anyhow::Result<Self> {
         let folder = config.data.join("files");
         let incoming = folder.join(INCOMING);
         std::fs::create_dir_all(&incoming)?;
-        let objects = match &config.storage_url {
+        let objects: Arc<dyn ObjectStore> = match &config.storage_url {
             None => Arc::new(LocalFileSystem::new_with_prefix(&folder)?.with_fsync(true).with_automatic_cleanup(true)),
             Some(address) => s3(address, |bucket| config.client_name(bucket))
                 .context("the setting `storage_url` (BUNKO_STORAGE_URL) is wrong: write it like s3://bucket/prefix")?,
         };
         Ok(Self {
+            watchdog: config.storage_url.is_some().then(|| watchdog(objects.clone())),
             objects,
             breaker: config.storage_url.is_some().then(CircuitBreaker::default),
             folder: config.storage_url.is_none().then_some(folder),
@@ -133,12 +145,14 @@ impl Store {
             Place::Folder(folder) => Self {
                 objects: Arc::new(LocalFileSystem::new_with_prefix(folder)?.with_fsync(true)),
                 breaker: None,
+                watchdog: None,
                 folder: Some(folder.clone()),
                 incoming: folder.join(INCOMING),
             },
             Place::Bucket(url) => Self {
                 objects: s3(url.as_str(), |bucket| (scratch.to_owned(), bucket))?,
                 breaker: Some(CircuitBreaker::default()),
+                watchdog: None,
                 folder: None,
                 incoming: scratch.to_owned(),
             },
@@ -147,8 +161,14 @@ impl Store {
 
     async fn call<T>(&self, call: impl Future<Output = object_store::Result<T>>) -> Result<T> {
         let Some(breaker) = &self.breaker else { return Ok(call.await?) };
+        let watched = Box::pin(async {
+            let Some(watchdog) = &self.watchdog else { return call.await };
+            watchdog.watch(call).await.unwrap_or_else(|Silent| {
+                Err(object_store::Error::Generic { store: "S3", source: "no answer".into() })
+            })
+        });
         let outcome =
-            breaker.attempt(call, |error| matches!(error, object_store::Error::Generic { .. }));
+            breaker.attempt(watched, |error| matches!(error, object_store::Error::Generic { .. }));
         Ok(outcome.await.ok_or_else(|| Error::unavailable(anyhow!("S3 does not answer")))??)
     }
 

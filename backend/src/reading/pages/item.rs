@@ -1,13 +1,14 @@
 //! The item page as it is served: where a DOI lands, readable with no script.
 
-use actix_web::http::{StatusCode, header};
+use actix_web::http::StatusCode;
+use actix_web::http::header::{self, HeaderValue};
 use actix_web::web::{Data, Path};
 use actix_web::{HttpRequest, HttpResponse, get};
 use askama::Template;
 use bunko_shared::display::{self, CREATORS_UNFOLDED, FileRow, Order, Shown, VersionNote};
 use bunko_shared::items::{ItemView, Tombstone};
 use bunko_shared::search::links;
-use bunko_shared::{Lang, paths};
+use bunko_shared::{ItemId, Lang, paths};
 
 use super::shell::{self, Content, script_safe};
 use super::signposts::{self, Signpost};
@@ -16,9 +17,25 @@ use crate::platform::error::Result;
 use crate::reading::usage;
 use crate::records::formats::work::Work;
 use crate::records::formats::{schema_org, scholar};
+use crate::records::items::kept::{KeptAnswers, Weighed};
 use crate::records::items::{self, Item, ItemAddress, tombstones};
-use crate::site::http::Language;
+use crate::site::http::{Language, revisions_of};
 use crate::site::policy::{Viewer, Visible};
+
+/// The item's part of its page.
+struct Page {
+    content: Content,
+    links: Option<HeaderValue>,
+}
+
+impl Weighed for Page {
+    fn bytes(&self) -> usize {
+        self.content.bytes() + self.links.as_ref().map_or(0, HeaderValue::len)
+    }
+}
+
+#[derive(Default)]
+pub struct ItemPages(KeptAnswers<Page>);
 
 #[derive(Template)]
 #[template(path = "item_head.html")]
@@ -67,35 +84,41 @@ pub async fn get_item_page(
     request: HttpRequest,
     id: Path<String>,
 ) -> Result<HttpResponse> {
-    let (conn, lang) = (app.db.read(), Language::chosen(&request));
+    // The rarer ways are boxed, so that the usual one has a small future.
     let Ok(address) = ItemAddress::parse(&id) else {
-        return shell::not_found(&app, &viewer, &request).await;
+        return Box::pin(shell::not_found(&app, &viewer, &request)).await;
     };
-    let item = match items::reading::visible(conn, &viewer, address).await {
+    let lang = Language::chosen(&request);
+    let source = (app.db.read(), revisions_of(&request).await?.revision);
+    let finding = app.item_pages.0.get(source, &viewer, (address, Some(lang)), |viewer, item| {
+        page(viewer, item, address, lang)
+    });
+    let item = match finding.await {
         Err(error) if error.is_refusal() => {
-            return match tombstones::find(conn, &viewer, address.id).await? {
-                Some(tombstone) => {
-                    shell::page(
-                        &app,
-                        &viewer,
-                        &request,
-                        StatusCode::GONE,
-                        removed(&tombstone, lang)?,
-                    )
-                    .await
-                }
-                None => super::unfinished::or_not_found(&app, &viewer, &request, address.id).await,
-            };
+            return Box::pin(without_item(&app, &viewer, &request, address.id)).await;
         }
         found => found?,
     };
     usage::count_view(&app, &request, &viewer, &item.filing);
-    let (content, links) = content(&viewer, &item, &id, lang)?;
-    let mut response = shell::page(&app, &viewer, &request, StatusCode::OK, content).await?;
-    if let Ok(links) = links.parse() {
-        response.headers_mut().insert(header::LINK, links);
+    let Page { content, links } = &item.content;
+    let mut response = shell::page_around(&app, &viewer, &request, StatusCode::OK, content).await?;
+    if let Some(links) = links {
+        response.headers_mut().insert(header::LINK, links.clone());
     }
     Ok(response)
+}
+
+async fn without_item(
+    app: &App,
+    viewer: &Viewer,
+    request: &HttpRequest,
+    id: ItemId,
+) -> Result<HttpResponse> {
+    let Some(tombstone) = tombstones::find(app.db.read(), viewer, id).await? else {
+        return super::unfinished::or_not_found(app, viewer, request, id).await;
+    };
+    let content = removed(&tombstone, Language::chosen(request))?;
+    shell::page(app, viewer, request, StatusCode::GONE, content).await
 }
 
 /// WEKO's viewer page. The item page has the preview.
@@ -130,13 +153,7 @@ fn removed(tombstone: &Tombstone, lang: Lang) -> Result<Content> {
     .preloading(format!("/items/{}/tombstone", tombstone.id), tombstone)
 }
 
-/// The page, and its `Link` header.
-fn content(
-    viewer: &Viewer,
-    item: &Visible<Item>,
-    address: &str,
-    lang: Lang,
-) -> Result<(Content, String)> {
+fn page(viewer: &Viewer, item: &Visible<Item>, address: ItemAddress, lang: Lang) -> Result<Page> {
     let (view, shown) = items::reading::view_with_record(viewer, item)?;
     let (title, translation) = display::titles(&shown, lang);
     let creators = shown.all("jpcoar:creator");
@@ -197,5 +214,8 @@ fn content(
         description: body.abstracts.first().map_or(&body.source, |first| &first.text).clone(),
         ..Content::default()
     };
-    Ok((content.preloading(format!("/items/{address}"), &view)?, signposts::header(&signposts)))
+    let version = address.version.map(|number| format!(".{number}")).unwrap_or_default();
+    let mut content = content.preloading(format!("/items/{}{version}", address.id), &view)?;
+    content.shrink();
+    Ok(Page { content, links: signposts::header(&signposts).parse().ok() })
 }

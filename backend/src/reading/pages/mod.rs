@@ -6,6 +6,7 @@ pub mod client;
 mod consent;
 mod details;
 mod file_contents;
+mod frames;
 mod guide;
 mod item;
 pub mod refusal;
@@ -14,3 +15,6 @@ pub mod shell;
 mod signposts;
 mod top;
 mod unfinished;
+
+pub use frames::Frames;
+pub use item::ItemPages;

@@ -43,7 +43,7 @@ pub async fn as_page(
     };
     // When the database is down too, the problem is all that can be told.
     if is_from_browser(response.request())
-        && let Ok(page) = page(response.request(), response.status(), &problem).await
+        && let Ok(page) = Box::pin(page(response.request(), response.status(), &problem)).await
     {
         let (page, body) = page.into_parts();
         for (name, value) in page.headers() {

@@ -1,24 +1,26 @@
 //! The frame of every page: head, header and footer, and the data that the client starts from.
 
-use actix_web::http::{StatusCode, header};
+use actix_web::http::StatusCode;
+use actix_web::http::header::{self, HeaderValue};
 use actix_web::{HttpRequest, HttpResponse};
 use askama::Template;
 use bunko_shared::accounts::{Role, Session};
-use bunko_shared::site::{Analytics, SiteInfo};
+use bunko_shared::site::SiteInfo;
 use bunko_shared::site_pages::NEWS_FEED_PATH;
 use bunko_shared::{Lang, paths};
 use serde::Serialize;
 
-use super::client::{Client, READER, WHOLE};
+use super::client::{READER, WHOLE};
 use crate::app::App;
 use crate::platform::error::{NOT_FOUND, Result};
-use crate::records::{accounts, redirects};
-use crate::site::http::{Language, session_secret};
+use crate::records::redirects;
+use crate::site::http::Language;
 use crate::site::policy::Viewer;
 use crate::site::settings::appearance::Styling;
-use crate::site::settings::{self, analytics};
 
 const LONGEST_DESCRIPTION: usize = 200;
+/// About what the shell adds to a page, so that its buffer need not grow.
+const SHELL_BYTES: usize = 8 << 10;
 
 /// What one page puts in the shell. The default is a page that only the client fills.
 #[derive(Default)]
@@ -30,7 +32,7 @@ pub struct Content {
     pub head: String,
     /// HTML, from a template.
     pub body: String,
-    /// An API path and its answer as JSON, which saves the client that request.
+    /// An API path and its answer as [`script_safe`] JSON, which saves the client that request.
     pub preloaded: Option<(String, String)>,
     /// Whether it stays as it is served, with the styles but without the client.
     pub plain: bool,
@@ -45,15 +47,15 @@ struct Shell<'a> {
     styling: &'a Styling,
     session: &'a Session,
     path: &'a str,
-    description: String,
+    description: &'a str,
     /// The page's own address, unless that is not to be passed on.
-    address: Option<String>,
+    address: Option<&'a str>,
     in_other_language: String,
     news_feed: Option<&'a str>,
     content: &'a Content,
     client: Option<&'a str>,
-    boot: String,
-    preloaded: Option<(&'a str, String)>,
+    site_json: &'a str,
+    session_json: String,
 }
 
 impl Shell<'_> {
@@ -64,7 +66,7 @@ impl Shell<'_> {
     }
 
     fn sign_in(&self) -> String {
-        format!("/sign-in?next={}", paths::encode(self.address.as_deref().unwrap_or("/")))
+        format!("/sign-in?next={}", paths::encode(self.address.unwrap_or("/")))
     }
 
     fn may_deposit(&self) -> bool {
@@ -90,9 +92,31 @@ pub fn script_safe(json: &str) -> String {
 
 impl Content {
     pub fn preloading(mut self, api_path: String, answer: &impl Serialize) -> Result<Self> {
-        self.preloaded = Some((api_path, serde_json::to_string(answer)?));
+        self.preloaded = Some((api_path, script_safe(&serde_json::to_string(answer)?)));
         Ok(self)
     }
+
+    pub(super) fn bytes(&self) -> usize {
+        let json = self.preloaded.as_ref().map_or(0, |(_, json)| json.len());
+        self.title.len() + self.description.len() + self.head.len() + self.body.len() + json
+    }
+
+    /// Gives back the room that its texts do not fill, before it is kept.
+    pub(super) fn shrink(&mut self) {
+        self.description = opening(&self.description).to_owned();
+        let json = self.preloaded.as_mut().map(|(_, json)| json);
+        for text in [&mut self.head, &mut self.body].into_iter().chain(json) {
+            // The allocator may leave a text in its larger place when it is only asked to shrink.
+            *text = text.as_str().to_owned();
+        }
+    }
+}
+
+fn opening(description: &str) -> &str {
+    description
+        .char_indices()
+        .nth(LONGEST_DESCRIPTION)
+        .map_or(description, |(end, _)| &description[..end])
 }
 
 pub async fn page(
@@ -102,21 +126,26 @@ pub async fn page(
     status: StatusCode,
     content: Content,
 ) -> Result<HttpResponse> {
+    page_around(app, viewer, request, status, &content).await
+}
+
+/// As [`page`], for content that is kept.
+pub(super) async fn page_around(
+    app: &App,
+    viewer: &Viewer,
+    request: &HttpRequest,
+    status: StatusCode,
+    content: &Content,
+) -> Result<HttpResponse> {
     let lang = Language::chosen(request);
-    let session = accounts::session::describe_session(
-        app.db.read(),
-        &viewer.actor,
-        session_secret(request).as_deref(),
-    )
-    .await?;
+    let session = app.frames.session(app, request, &viewer.actor).await?;
     let is_workspace = paths::is_workspace(request.path());
     let is_reading = viewer.actor.user.is_none() && !is_workspace;
     let client = if is_reading { &*READER } else { &*WHOLE };
     let is_private_address = is_workspace || status != StatusCode::OK || holds_token(request);
-    let mut site = settings::profile::info(app, &viewer.site)?;
     // What signed-in users and campus visitors read may be closed, so it is never reported.
     let is_measured = viewer.is_plain_guest() && !is_private_address && !content.plain;
-    site.frame.analytics.take_if(|_| !is_measured);
+    let frame = app.frames.get(app, &viewer.site, client, is_measured)?;
     let (styling, writings) = (&*viewer.site.styling, &viewer.site.writings);
     let description = match content.description.as_str() {
         "" => writings.introduction.summary().get(lang),
@@ -124,30 +153,29 @@ pub async fn page(
     };
     let shell = Shell {
         lang,
-        site_name: site.profile.name.get(lang),
-        site: &site,
+        site_name: frame.site.profile.name.get(lang),
+        site: &frame.site,
         styling,
         session: &session,
         path: request.path(),
-        description: description.chars().take(LONGEST_DESCRIPTION).collect(),
+        description: opening(description),
         address: request
             .uri()
             .path_and_query()
             .filter(|_| !is_private_address)
-            .map(ToString::to_string),
+            .map(|address| address.as_str()),
         in_other_language: in_other_language(request, lang),
         news_feed: writings.public_news(viewer.today).next().map(|_| NEWS_FEED_PATH),
         client: client
             .tags
             .as_deref()
             .map(|tags| if content.plain { &client.styles } else { tags }),
-        boot: script_safe(&serde_json::to_string(&(&site, &session))?),
-        preloaded: content
-            .preloaded
-            .as_ref()
-            .map(|(path, json)| (path.as_str(), script_safe(json))),
-        content: &content,
+        site_json: &frame.site_json,
+        session_json: script_safe(&serde_json::to_string(&session)?),
+        content,
     };
+    let mut html = String::with_capacity(content.bytes() + frame.site_json.len() + SHELL_BYTES);
+    shell.render_into(&mut html)?;
     let mut response = HttpResponse::build(status);
     if is_private_address {
         // The next page may have analytics, which reports where the reader came from.
@@ -158,12 +186,11 @@ pub async fn page(
         let cookie = format!("lang={}; Path=/; Max-Age=31536000; SameSite=Lax", lang.code());
         response.append_header((header::SET_COOKIE, cookie));
     }
-    let policy = content_security_policy(client, styling, site.frame.analytics.as_ref());
     Ok(response
-        .content_type("text/html; charset=utf-8")
-        .insert_header((header::CONTENT_SECURITY_POLICY, policy))
-        .insert_header((header::VARY, "Accept-Language, Cookie"))
-        .body(shell.render()?))
+        .insert_header((header::CONTENT_TYPE, HeaderValue::from_static("text/html; charset=utf-8")))
+        .insert_header((header::CONTENT_SECURITY_POLICY, frame.content_security_policy.clone()))
+        .insert_header((header::VARY, HeaderValue::from_static("Accept-Language, Cookie")))
+        .body(html))
 }
 
 /// Routes name such a part of their address `token`.
@@ -176,20 +203,6 @@ fn in_other_language(request: &HttpRequest, lang: Lang) -> String {
     let query = request.query_string().split('&');
     let query = query.filter(|pair| !pair.is_empty() && !pair.starts_with("lang="));
     format!("?{}", Vec::from_iter(query.chain([lang.pick("lang=en", "lang=ja")])).join("&"))
-}
-
-fn content_security_policy(
-    client: &Client,
-    styling: &Styling,
-    analytics: Option<&Analytics>,
-) -> String {
-    let (scripts, reports) = analytics.map(analytics::sources).unwrap_or_default();
-    let (loader, css) = (&client.loader_hash, &styling.css_hash);
-    format!(
-        "default-src 'self'; script-src 'self' 'wasm-unsafe-eval' 'sha256-{loader}' {scripts}; \
-         style-src 'self' 'sha256-{css}'; img-src 'self' data: blob: {reports}; connect-src 'self' {reports}; \
-         object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'self'"
-    )
 }
 
 pub async fn not_found(app: &App, viewer: &Viewer, request: &HttpRequest) -> Result<HttpResponse> {

@@ -82,7 +82,7 @@ async fn serve(
         content.body =
             Body { lang, page: &answer.page, tree, profile, has_items: true }.render()?;
         content.description = answer.summary.get(lang).to_owned();
-        content.preloaded = Some((path, answer.json.clone()));
+        content.preloaded = Some((path, shell::script_safe(&answer.json)));
     }
     shell::page(app, viewer, request, StatusCode::OK, content).await
 }

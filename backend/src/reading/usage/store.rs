@@ -18,6 +18,7 @@ use crate::site::db::{Conn, WriteTx, among};
 
 /// Far above any real count, and far from overflowing when summed.
 const MAX_OPENING_TOTAL: u64 = 1 << 40;
+const ROWS_PER_STATEMENT: usize = 500;
 
 /// The month under which every month is summed.
 pub const ALL_TIME: i32 = 0;
@@ -74,14 +75,40 @@ pub async fn sums(conn: &Conn, counts: Select<count::Entity>, key: Expr) -> Resu
     Ok(grouped.group_by(key.clone()).order_by_asc(key).into_model().all(conn).await?)
 }
 
+/// Adds the new row's hits to those of the row that has its key.
+fn adding<C: ColumnTrait>(key: [C; 3], hits: C) -> OnConflict {
+    let sum = Expr::col(hits.as_column_ref()).add(Expr::col(("excluded", hits)));
+    OnConflict::columns(key).value(hits, sum).to_owned()
+}
+
 pub async fn add(tx: &WriteTx<'_>, counts: &HashMap<Tally, i64>) -> Result<()> {
-    let sql = "INSERT INTO usage_counts (item_id, day, file, hits) VALUES ($1, $2, $3, $4) \
-               ON CONFLICT (item_id, day, file) DO UPDATE SET hits = usage_counts.hits + $4";
-    let months = "INSERT INTO usage_months (item_id, month, file, hits) VALUES ($1, $2, $3, $4), ($1, 0, $3, $4) \
-                  ON CONFLICT (item_id, month, file) DO UPDATE SET hits = usage_months.hits + $4";
+    let (mut days, mut months) = (Vec::new(), HashMap::<_, i64>::new());
     for (Tally { item, day, file }, hits) in counts {
-        tx.run(sql, [item.0.into(), (*day).into(), file.into(), (*hits).into()]).await?;
-        tx.run(months, [item.0.into(), (day / 100).into(), file.into(), (*hits).into()]).await?;
+        days.push(count::Model { item_id: item.0, day: *day, file: file.clone(), hits: *hits });
+        for month in [day / 100, ALL_TIME] {
+            *months.entry((item.0, month, file.clone())).or_default() += hits;
+        }
+    }
+    let months =
+        Vec::from_iter(months.into_iter().map(|((item_id, month, file), hits)| month::Model {
+            item_id,
+            month,
+            file,
+            hits,
+        }));
+    for rows in days.chunks(ROWS_PER_STATEMENT) {
+        use count::Column::{Day, File, Hits, ItemId};
+        count::Entity::insert_many(rows.iter().cloned().map(IntoActiveModel::into_active_model))
+            .on_conflict(adding([ItemId, Day, File], Hits))
+            .exec_without_returning(tx.conn())
+            .await?;
+    }
+    for rows in months.chunks(ROWS_PER_STATEMENT) {
+        use month::Column::{File, Hits, ItemId, Month};
+        month::Entity::insert_many(rows.iter().cloned().map(IntoActiveModel::into_active_model))
+            .on_conflict(adding([ItemId, Month, File], Hits))
+            .exec_without_returning(tx.conn())
+            .await?;
     }
     for day in BTreeSet::from_iter(counts.keys().map(|tally| tally.day)) {
         digests::forget(tx, day).await?;

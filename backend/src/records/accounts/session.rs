@@ -3,7 +3,7 @@
 use actix_web::HttpResponse;
 use actix_web::cookie::{Cookie, SameSite};
 use bunko_shared::UserId;
-use bunko_shared::accounts::Session;
+use bunko_shared::accounts::{Session, UserName};
 use chrono::TimeDelta;
 
 use super::users;
@@ -21,11 +21,15 @@ pub async fn describe_session(conn: &Conn, actor: &Actor, secret: Option<&str>) 
         Some(id) => users::name_of(conn, id).await?,
         None => None,
     };
-    Ok(Session {
+    Ok(describe(actor, user, secret))
+}
+
+pub fn describe(actor: &Actor, user: Option<UserName>, secret: Option<&str>) -> Session {
+    Session {
         csrf_token: secret.filter(|_| user.is_some()).map(credentials::csrf_token),
         user,
         role: actor.role,
-    })
+    }
 }
 
 pub(super) fn cookie(site: &Site, secret: String) -> Cookie<'static> {

@@ -14,7 +14,7 @@ use crate::reading::{fulltext, usage};
 use crate::records::items::ledger;
 use crate::records::{authors, files, identifiers};
 use crate::site::db::WriteTx;
-use crate::site::policy::Viewer;
+use crate::site::policy::{Filing, Viewer};
 
 /// A new item with no linked author costs few queries.
 /// With `may_call_out` false, nothing is queued for an outside service.
@@ -84,6 +84,6 @@ pub async fn undo(tx: &WriteTx<'_>, item: ItemId, batch: i64) -> Result<()> {
 }
 
 /// After a reader has been given the item.
-pub fn view(app: &App, request: &HttpRequest, viewer: &Viewer, item: &Item) {
-    usage::count_view(app, request, viewer, &item.filing);
+pub fn view(app: &App, request: &HttpRequest, viewer: &Viewer, item: &Filing) {
+    usage::count_view(app, request, viewer, item);
 }

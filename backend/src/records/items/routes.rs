@@ -1,4 +1,4 @@
-use actix_web::http::header;
+use actix_web::http::header::{self, HeaderValue};
 use actix_web::web::{Data, Path, Query};
 use actix_web::{HttpRequest, HttpResponse, delete, get, patch, post, put};
 use bunko_shared::deletion_requests::DeletionRequest;
@@ -10,18 +10,19 @@ use utoipa::IntoParams;
 use super::changing::{commit_warning, commit_with, for_change};
 use super::service::{self, Channel};
 use super::{
-    ItemAddress, deletion_requests, exports, follow, history_routes, notes, notices, reading,
-    settings, store, tombstones, versions,
+    ItemAddress, deletion_requests, exports, follow, history_routes, notes, notices, settings,
+    store, tombstones, versions,
 };
 use crate::app::App;
 use crate::platform::error::Result;
-use crate::site::http::{IfMatch, Json, OptionalJson, Routes, SignedIn, with_etag};
+use crate::site::http::{
+    IfMatch, Json, OptionalJson, Routes, SignedIn, etag, revisions_of, with_etag,
+};
 use crate::site::policy::Viewer;
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
     routes
         .service(create_item)
-        .service(get_item)
         .service(get_item_deposit)
         .service(replace_item)
         .service(change_item)
@@ -69,15 +70,19 @@ async fn create_item(
 /// An item (`12`) or one of its versions (`12.1`).
 #[utoipa::path(tag = "items", responses((status = 200, body = ItemView), (status = 404), (status = 410, description = "Deleted; `/tombstone` says why")))]
 #[get("/api/v1/items/{id}")]
-async fn get_item(
+pub async fn get_item(
     app: Data<App>,
     viewer: Viewer,
     request: HttpRequest,
     id: Path<String>,
 ) -> Result<HttpResponse> {
-    let item = reading::visible_or_gone(app.db.read(), &viewer, ItemAddress::parse(&id)?).await?;
-    follow::view(&app, &request, &viewer, &item);
-    Ok(with_etag(HttpResponse::Ok(), item.revision, &reading::view(&viewer, &item)?))
+    let source = (app.db.read(), revisions_of(&request).await?.revision);
+    let item = app.item_json.get(source, &viewer, ItemAddress::parse(&id)?).await?;
+    follow::view(&app, &request, &viewer, &item.filing);
+    Ok(HttpResponse::Ok()
+        .insert_header(etag(item.item_revision))
+        .insert_header((header::CONTENT_TYPE, HeaderValue::from_static("application/json")))
+        .body(item.content.clone()))
 }
 
 /// The item in the form that `PUT` takes, hidden fields included. For those who may edit it.

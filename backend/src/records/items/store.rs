@@ -67,6 +67,18 @@ pub async fn revisions_in(conn: &Conn, indexes: &[IndexId]) -> Result<HashMap<It
     Ok(rows.into_iter().collect())
 }
 
+/// Some of the items that have changed since that revision, each with its own.
+pub(super) async fn revisions_after(
+    conn: &Conn,
+    revision: i64,
+    most: usize,
+) -> Result<Vec<(ItemId, i64)>> {
+    use item::Column::{Id, Revision};
+    let changed = item::Entity::find().filter(Revision.gt(revision)).order_by_asc(Revision);
+    let query = changed.select_only().columns([Id, Revision]).limit(most as u64);
+    conn.look_up_query(query, |row| Ok((ItemId(row.take()?), row.take()?))).await
+}
+
 pub(super) async fn serials(conn: &Conn, ids: &[ItemId]) -> Result<HashMap<i64, i32>> {
     let items = item::Entity::find().filter(one_of(ids)).select_only();
     let rows =

@@ -3,6 +3,7 @@
 pub mod clients;
 mod entities;
 pub mod oauth;
+mod remembered;
 
 use std::collections::BTreeSet;
 
@@ -20,6 +21,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use self::entities::credential;
+pub use self::remembered::{Remembered, Sent};
 use crate::platform::clock::instant;
 use crate::platform::error::{Error, Result};
 use crate::site::db::column::{from_name, to_name};
@@ -29,6 +31,7 @@ use crate::site::policy::Actor;
 const TOKEN_ID_LENGTH: usize = 16;
 /// The kinds whose revocation is logged, and which can therefore outlive a restore.
 const LASTING: [Kind; 3] = [Kind::Token, Kind::ReadToken, Kind::Grant];
+const BEARER_KINDS: [Kind; 3] = [Kind::Token, Kind::ReadToken, Kind::AccessToken];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -139,15 +142,6 @@ pub async fn holder_of_hash(
     now: DateTime<Utc>,
 ) -> Result<Option<Actor>> {
     Ok(look_up(conn, &[kind], hash, now).await?.map(|(actor, _)| actor))
-}
-
-/// As [`holder`], for a bearer token of any kind.
-pub async fn bearer(
-    conn: &Conn,
-    secret: &str,
-    now: DateTime<Utc>,
-) -> Result<Option<(Actor, Limits)>> {
-    look_up(conn, &[Kind::Token, Kind::ReadToken, Kind::AccessToken], hash(secret), now).await
 }
 
 /// Every signed-in request asks this, so it is one look-up, joined to the table of users that

@@ -9,21 +9,22 @@ use sea_orm::{
 
 use super::direct::Columns;
 use super::pool::Pool;
+use super::time_limits::TimeLimits;
 use crate::platform::error::Result;
 
 pub enum Conn {
     Pool(Box<Pool>),
-    Transaction(DatabaseTransaction),
+    Transaction(DatabaseTransaction, TimeLimits),
 }
 
 macro_rules! forward {
     ($conn:expr, $inner:ident => $call:expr) => {
         match $conn {
             Conn::Pool(pool) => {
-                let $inner = &pool.connections;
+                let $inner = pool.connections();
                 pool.run($call).await
             }
-            Conn::Transaction($inner) => $call.await,
+            Conn::Transaction($inner, limits) => limits.run($call).await,
         }
     };
 }
@@ -32,8 +33,8 @@ macro_rules! forward {
 impl ConnectionTrait for Conn {
     fn get_database_backend(&self) -> DbBackend {
         match self {
-            Self::Pool(pool) => pool.connections.get_database_backend(),
-            Self::Transaction(transaction) => transaction.get_database_backend(),
+            Self::Pool(pool) => pool.backend(),
+            Self::Transaction(transaction, _) => transaction.get_database_backend(),
         }
     }
 
@@ -62,8 +63,8 @@ impl Conn {
 
     /// Does nothing on a pool.
     pub(super) async fn commit(self) -> Result<()> {
-        if let Self::Transaction(transaction) = self {
-            transaction.commit().await?;
+        if let Self::Transaction(transaction, limits) = self {
+            limits.run(Box::pin(transaction.commit())).await?;
         }
         Ok(())
     }

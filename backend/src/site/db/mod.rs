@@ -13,6 +13,7 @@ mod open;
 mod pool;
 mod read;
 pub mod state;
+mod time_limits;
 mod turns;
 mod turnstile;
 mod upsert;
@@ -20,6 +21,7 @@ mod write;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
+use std::time::Duration;
 
 use anyhow::Context;
 use arc_swap::ArcSwapOption;
@@ -37,7 +39,11 @@ pub use write::WriteTx;
 use crate::platform::clock::{Clock, day_in};
 use crate::platform::config::Config;
 use crate::platform::error::Result;
+use crate::platform::shared_read::SharedRead;
 use crate::site::snapshot::Site;
+
+/// So that one dead connection does not hold up every request.
+const SHARING_PATIENCE: Duration = Duration::from_secs(1);
 
 pub struct Db {
     /// Read-only on SQLite, so that the tests catch a write past [`Db::write`]. Not so on
@@ -49,6 +55,7 @@ pub struct Db {
     turnstile: turnstile::Turnstile,
     snapshot: ArcSwapOption<Site>,
     high_water: high_water::HighWater,
+    shared_revisions: SharedRead<Revisions>,
     commits: watch::Sender<i64>,
     config: Arc<Config>,
     clock: Clock,
@@ -91,17 +98,34 @@ impl Db {
         self.high_water.check(0, query).await
     }
 
+    /// As [`revisions`](Self::revisions), for requests. On PostgreSQL, those that come while a query
+    /// is under way share the next one.
+    pub async fn shared_revisions(&self) -> Result<Revisions> {
+        match &self.reader {
+            // In an outage, nobody is to wait for the one who tries.
+            Conn::Pool(pool) if self.reader.is_postgres() && !pool.breaker.is_down() => {
+                Box::pin(self.shared_revisions.get(SHARING_PATIENCE, self.revisions())).await
+            }
+            _ => self.revisions().await,
+        }
+    }
+
     /// How many queries the readers have made.
     pub fn reads(&self) -> u64 {
         match &self.reader {
             Conn::Pool(pool) => pool.uses.load(Ordering::Relaxed),
-            Conn::Transaction(_) => 0,
+            Conn::Transaction(..) => 0,
         }
     }
 
     /// The current snapshot. Costs one query, which is how another process's change is noticed.
     pub async fn site(&self) -> Result<Arc<Site>> {
-        self.site_at(&self.reader, self.revisions().await?.snapshot_revision).await
+        self.site_as_of(self.revisions().await?).await
+    }
+
+    /// The snapshot of these revisions, or a later one.
+    pub async fn site_as_of(&self, revisions: Revisions) -> Result<Arc<Site>> {
+        self.site_at(&self.reader, revisions.snapshot_revision).await
     }
 
     /// A snapshot read afresh through `conn`, and kept by no one else.

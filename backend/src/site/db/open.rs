@@ -11,7 +11,8 @@ use bunko_migration::{Migrator, MigratorTrait};
 use sea_orm::sqlx::Executor;
 use sea_orm::sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous};
 use sea_orm::{
-    ConnectOptions, ConnectionTrait, Database, DatabaseConnection, IsolationLevel, TransactionTrait,
+    ConnectOptions, ConnectionTrait, Database, DatabaseConnection, IsolationLevel,
+    TransactionOptions,
 };
 use sha2::{Digest, Sha256};
 use tokio::sync::{Mutex, watch};
@@ -20,6 +21,7 @@ use zip::{ZipArchive, ZipWriter};
 
 use super::direct::Direct;
 use super::pool::Pool;
+use super::time_limits::Patience;
 use super::{Conn, Db, dump};
 use crate::platform::clock::Clock;
 use crate::platform::config::Config;
@@ -57,14 +59,19 @@ impl Db {
             config,
             clock,
             high_water: Default::default(),
+            shared_revisions: Default::default(),
         })
     }
 
     /// A transaction that sees one moment, however long it reads, and holds no writer up.
     pub async fn frozen(&self) -> anyhow::Result<Conn> {
         let Conn::Pool(pool) = &self.reader else { anyhow::bail!("the reader is not a pool") };
-        let isolation = self.reader.is_postgres().then_some(IsolationLevel::RepeatableRead);
-        Ok(Conn::Transaction(pool.run(pool.connections.begin_with_config(isolation, None)).await?))
+        let options = TransactionOptions {
+            isolation_level: self.reader.is_postgres().then_some(IsolationLevel::RepeatableRead),
+            access_mode: None,
+            sqlite_transaction_mode: None,
+        };
+        Ok(pool.begin(options, Patience::Endless).await?)
     }
 
     /// Fills an empty database from a dump. `meanwhile` runs before the commit, and its failure
@@ -121,10 +128,9 @@ impl Db {
 
     pub async fn close(&self) {
         if let Conn::Pool(reader) = &self.reader {
-            reader.direct.iter().for_each(Direct::close);
-            let _ = reader.connections.close_by_ref().await;
+            reader.close().await;
         }
-        let _ = self.writer.connections.close_by_ref().await;
+        self.writer.close().await;
     }
 }
 
@@ -180,7 +186,8 @@ pub(super) fn new_database_id() -> String {
 
 /// A transaction for changing the schema, which only one process at a time may do.
 async fn begin_alone(writer: &DatabaseConnection) -> anyhow::Result<Conn> {
-    let conn = Conn::Transaction(writer.begin_with_options(super::write::IMMEDIATE).await?);
+    let pool = Pool::new(writer.clone(), None);
+    let conn = pool.begin(super::write::IMMEDIATE, Patience::Endless).await?;
     if conn.is_postgres() {
         conn.execute_unprepared("SELECT pg_advisory_xact_lock(8646)").await?;
     }
@@ -206,7 +213,7 @@ async fn migrate(config: &Config, writer: &DatabaseConnection) -> anyhow::Result
         zip.finish()?.sync_all()?;
         tracing::info!("upgrading the database; a backup of it is in {}", path.display());
     }
-    if let Conn::Transaction(transaction) = &conn {
+    if let Conn::Transaction(transaction, _) = &conn {
         Migrator::up(transaction, None).await?;
     }
     let sql = "INSERT INTO site_state (id, revision, snapshot_revision, database_id) VALUES (1, 0, 0, $1) ON CONFLICT DO NOTHING";

@@ -1,24 +1,52 @@
 //! Connections to the database, which refuse at once while it is known to be down.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
 
-use sea_orm::{ConnAcquireErr, DatabaseConnection, DbErr};
+use arc_swap::ArcSwap;
+use sea_orm::{
+    ConnAcquireErr, ConnectionTrait, DatabaseConnection, DbBackend, DbErr, TransactionOptions,
+    TransactionTrait,
+};
 
+use super::Conn;
 use super::direct::Direct;
+use super::time_limits::{self, Patience, TimeLimits};
 use crate::platform::circuit_breaker::CircuitBreaker;
+use crate::platform::watchdog::Watchdog;
+
+const CLOSING_LIMIT: Duration = Duration::from_secs(5);
 
 pub struct Pool {
-    pub(super) connections: DatabaseConnection,
+    connections: ArcSwap<DatabaseConnection>,
     /// Only for readers of SQLite.
     pub(super) direct: Option<Direct>,
     /// How many queries and transactions it has been asked for.
     pub(super) uses: AtomicU64,
-    breaker: CircuitBreaker,
+    pub(super) breaker: CircuitBreaker,
+    /// Only for PostgreSQL.
+    watchdog: Option<Arc<Watchdog>>,
 }
 
 impl Pool {
     pub(super) fn new(connections: DatabaseConnection, direct: Option<Direct>) -> Self {
-        Self { connections, direct, uses: AtomicU64::new(0), breaker: CircuitBreaker::default() }
+        let is_postgres = connections.get_database_backend() == DbBackend::Postgres;
+        Self {
+            watchdog: is_postgres.then(|| Arc::new(time_limits::watchdog(&connections))),
+            connections: ArcSwap::from_pointee(connections),
+            direct,
+            uses: AtomicU64::new(0),
+            breaker: CircuitBreaker::default(),
+        }
+    }
+
+    pub(super) fn backend(&self) -> DbBackend {
+        if self.watchdog.is_some() { DbBackend::Postgres } else { DbBackend::Sqlite }
+    }
+
+    pub(super) fn connections(&self) -> Arc<DatabaseConnection> {
+        self.connections.load_full()
     }
 
     pub(super) fn count_use(&self) {
@@ -30,8 +58,57 @@ impl Pool {
         call: impl Future<Output = Result<T, DbErr>>,
     ) -> Result<T, DbErr> {
         self.count_use();
+        let limits = TimeLimits::new(self.watchdog.clone(), Patience::Usual);
+        let limited = async {
+            let outcome = limits.run(call).await;
+            let found_none =
+                matches!(outcome, Err(DbErr::ConnectionAcquire(ConnAcquireErr::Timeout)));
+            if limits.has_given_up() || (found_none && self.is_postgres_writer()) {
+                self.replace_connections();
+            }
+            outcome
+        };
         let outcome =
-            self.breaker.attempt(call, |error| matches!(error, DbErr::ConnectionAcquire(_)));
-        outcome.await.unwrap_or(Err(DbErr::ConnectionAcquire(ConnAcquireErr::ConnectionClosed)))
+            self.breaker.attempt(limited, |error| matches!(error, DbErr::ConnectionAcquire(_)));
+        outcome.await.unwrap_or(Err(time_limits::NO_ANSWER))
+    }
+
+    pub(super) async fn begin(
+        &self,
+        options: TransactionOptions,
+        patience: Patience,
+    ) -> Result<Conn, DbErr> {
+        let connections = self.connections();
+        let transaction = self.run(connections.begin_with_options(options)).await?;
+        let conn = Conn::Transaction(transaction, TimeLimits::new(self.watchdog.clone(), patience));
+        if conn.is_postgres() && patience == Patience::Endless {
+            conn.execute_unprepared(time_limits::LIFT).await?;
+        }
+        Ok(conn)
+    }
+
+    /// Writers take turns, so one who finds no connection was not crowded out.
+    fn is_postgres_writer(&self) -> bool {
+        self.watchdog.is_some()
+            && self.connections().get_postgres_connection_pool().options().get_max_connections()
+                == 1
+    }
+
+    /// The driver keeps a connection's place until the server answers on it, which after a failover
+    /// it never does.
+    fn replace_connections(&self) {
+        let connections = self.connections();
+        let old = connections.get_postgres_connection_pool();
+        let new = old.options().clone().connect_lazy_with((*old.connect_options()).clone());
+        self.connections.store(Arc::new(new.into()));
+    }
+
+    pub(super) async fn close(&self) {
+        self.direct.iter().for_each(Direct::close);
+        let connections = self.connections();
+        match self.watchdog {
+            Some(_) => drop(tokio::time::timeout(CLOSING_LIMIT, connections.close_by_ref()).await),
+            None => drop(connections.close_by_ref().await),
+        }
     }
 }

@@ -7,11 +7,11 @@ use std::sync::atomic::{AtomicI32, Ordering};
 
 use sea_orm::{
     ActiveModelTrait, EntityTrait, IntoActiveModel, SqliteTransactionMode, TransactionOptions,
-    TransactionTrait,
 };
 use tokio::sync::MutexGuard;
 
-use super::{Conn, Db, ReadTx};
+use super::time_limits::{self, Patience};
+use super::{Db, ReadTx};
 use crate::platform::error::Result;
 use crate::site::snapshot::Site;
 
@@ -33,13 +33,14 @@ impl Db {
     pub async fn write(&self) -> Result<WriteTx<'_>> {
         let turn = self.turn.lock().await;
         let standing = self.turnstile.enter().await;
-        let beginning = self.writer.connections.begin_with_options(IMMEDIATE);
-        let conn = Conn::Transaction(self.writer.run(beginning).await?);
+        let conn = self.writer.begin(IMMEDIATE, Patience::Usual).await?;
         drop(standing);
         // On PostgreSQL, this row's lock is what makes writes serial.
-        let sql =
-            "UPDATE site_state SET revision = revision + 1 RETURNING revision, snapshot_revision";
-        let revisions = self.high_water.check(1, conn.one(sql, [])).await?;
+        let limits = if conn.is_postgres() { time_limits::IMPOSE } else { "" };
+        let sql = format!(
+            "UPDATE site_state SET revision = revision + 1 RETURNING revision, snapshot_revision{limits}"
+        );
+        let revisions = self.high_water.check(1, conn.one(&sql, [])).await?;
         let site = self.site_at(&conn, revisions.snapshot_revision).await?;
         let read = ReadTx::new(self, Some(conn), site, revisions.revision);
         Ok(WriteTx { read, position: AtomicI32::new(0), batch: Default::default(), _turn: turn })

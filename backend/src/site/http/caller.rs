@@ -5,7 +5,7 @@ use std::ops::Deref;
 use actix_web::dev::Payload;
 use actix_web::http::{StatusCode, header};
 use actix_web::web::Data;
-use actix_web::{FromRequest, HttpRequest};
+use actix_web::{FromRequest, HttpMessage, HttpRequest};
 use anyhow::Context;
 use bunko_shared::Message;
 use bunko_shared::scopes::Scope;
@@ -16,7 +16,8 @@ use super::{loopholes, scopes};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::site::credentials::clients::{self, Client};
-use crate::site::credentials::{self, Kind, Limits};
+use crate::site::credentials::{self, Limits, Sent};
+use crate::site::db::Revisions;
 use crate::site::policy::{Actor, Grants, Viewer};
 use crate::site::snapshot::Site;
 
@@ -54,6 +55,29 @@ pub(super) fn app(request: &HttpRequest) -> Result<&App> {
     Ok(request.app_data::<Data<App>>().context("the app is not registered")?)
 }
 
+/// The database's revisions, as read after the request came. One that only reads asks once.
+pub async fn revisions_of(request: &HttpRequest) -> Result<Revisions> {
+    let known = request.extensions().get::<Revisions>().copied();
+    if let Some(revisions) = known {
+        return Ok(revisions);
+    }
+    let revisions = app(request)?.db.shared_revisions().await?;
+    if request.method().is_safe() {
+        request.extensions_mut().insert(revisions);
+    }
+    Ok(revisions)
+}
+
+async fn holder(request: &HttpRequest, secret: (Sent, &str)) -> Result<Option<(Actor, Limits)>> {
+    let app = app(request)?;
+    // A write raises the revision, so remembering would save it nothing.
+    let revision = match request.method().is_safe() {
+        true => Some(revisions_of(request).await?.revision),
+        false => None,
+    };
+    app.credentials.holder(app.db.read(), revision, secret, app.db.now()).await
+}
+
 /// Who is calling, and what their token is held to. A session and a guest have no limits.
 pub struct Caller {
     pub actor: Actor,
@@ -69,7 +93,7 @@ impl Caller {
         let Some(token) = authorization(request, "bearer") else {
             return Ok(Self { actor: by_session(request).await?, limits: Limits::default() });
         };
-        let (actor, limits) = credentials::bearer(db.read(), token, db.now())
+        let (actor, limits) = holder(request, (Sent::AsBearer, token))
             .await?
             .ok_or_else(|| Error::new(StatusCode::UNAUTHORIZED, BAD_TOKEN))?;
         if limits.read_only && !request.method().is_safe() {
@@ -114,12 +138,10 @@ pub async fn identify(request: &HttpRequest) -> Result<Actor> {
 }
 
 async fn by_session(request: &HttpRequest) -> Result<Actor> {
-    let db = &app(request)?.db;
     let Some(secret) = session_secret(request) else {
         return Ok(Actor::GUEST);
     };
-    let Some(actor) = credentials::holder(db.read(), Kind::Session, &secret, db.now()).await?
-    else {
+    let Some((actor, _)) = holder(request, (Sent::AsCookie, &secret)).await? else {
         return Ok(Actor::GUEST);
     };
     let sent = request.headers().get("x-csrf-token").map_or(&[][..], |value| value.as_bytes());
@@ -135,7 +157,8 @@ async fn by_session(request: &HttpRequest) -> Result<Actor> {
 /// What `actor` may see from the request's address.
 pub async fn viewer_of(request: &HttpRequest, actor: Actor) -> Result<Viewer> {
     let app = app(request)?;
-    let mut viewer = app.viewer(actor).await?;
+    let site = app.db.site_as_of(revisions_of(request).await?).await?;
+    let mut viewer = Viewer::new(actor, site, app.db.today());
     if !viewer.site.networks.is_empty()
         && let local = super::Presence::of(request).local_address()
         && let Ok(address) = app.rate_limits.reader_address(request, local, &viewer.site.config)

@@ -36,12 +36,16 @@ impl FromRequest for IfMatch {
     }
 }
 
+pub fn etag(revision: i64) -> (header::HeaderName, String) {
+    (header::ETAG, format!("\"{revision}\""))
+}
+
 pub fn with_etag(
     mut response: HttpResponseBuilder,
     revision: i64,
     body: &impl Serialize,
 ) -> HttpResponse {
-    response.insert_header((header::ETAG, format!("\"{revision}\""))).json(body)
+    response.insert_header(etag(revision)).json(body)
 }
 
 /// The language of `Accept-Language`, and Japanese when it names neither.

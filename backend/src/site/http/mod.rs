@@ -14,11 +14,11 @@ mod streaming;
 mod workbook;
 
 pub use caller::{
-    AsGuest, Caller, SESSION_COOKIE, SignedIn, anonymous, authorization, identify, session_secret,
-    viewer_of,
+    AsGuest, Caller, SESSION_COOKIE, SignedIn, anonymous, authorization, identify, revisions_of,
+    session_secret, viewer_of,
 };
 pub use endpoints::Routes;
-pub use headers::{IfMatch, Language, content_disposition, with_etag};
+pub use headers::{IfMatch, Language, content_disposition, etag, with_etag};
 pub use json::{GuestJson, Json, OptionalJson, declared_length, limited, read_body};
 pub use paging::Paging;
 pub use presence::Presence;

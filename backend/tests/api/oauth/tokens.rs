@@ -51,7 +51,7 @@ async fn a_token_keeps_to_its_scopes_and_its_end_and_makes_none_that_is_wider() 
     assert_eq!(reader.get("/record/1/files/b.txt").await.text(), "b");
     let before = site.app.db.reads();
     reader.get("/api/v1/items/1").await.expect(200);
-    assert_eq!(site.app.db.reads() - before, 3, "as many as with any other token");
+    assert_eq!(site.app.db.reads() - before, 2, "as many as with any other token");
 
     let ending = make(json!({"label": "brief", "expires_at": "2040-02-01T00:00:00Z"})).await;
     for end in [json!(null), json!("2040-02-01T00:00:01Z")] {

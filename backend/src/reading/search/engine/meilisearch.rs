@@ -10,6 +10,7 @@ use anyhow::{Context, Result, bail};
 use bunko_shared::ItemId;
 use bunko_shared::analyzer::Phrase;
 use chrono::Utc;
+use futures_util::FutureExt;
 use meilisearch_sdk::client::Client;
 use meilisearch_sdk::documents::{DocumentDeletionQuery, DocumentsQuery};
 use meilisearch_sdk::errors::{Error, ErrorCode};
@@ -26,8 +27,10 @@ use tokio::time::timeout;
 use super::entities::lease;
 use super::excerpts::{self, Excerpt};
 use super::{Engine, Mark, Matches, PLACES_PER_ITEM, Place, TooCommon};
+use crate::platform::circuit_breaker::CircuitBreaker;
 use crate::platform::config::Config;
 use crate::platform::registry::WhileHeld;
+use crate::platform::watchdog::Watchdog;
 use crate::reading::search::document::{Document, Field};
 use crate::site::db::Db;
 
@@ -60,6 +63,8 @@ pub struct Meilisearch {
     index: Index,
     /// Tells this process's lease from another's.
     holder: i64,
+    watchdog: Watchdog,
+    breaker: CircuitBreaker,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -78,7 +83,25 @@ impl Meilisearch {
         let client = CLIENTS.share_or_try(name, || Client::new(url, key.as_ref()))?;
         // Two sites on one index would each replace the other's words.
         let index = client.index(format!("{}-{tenant}", config.meilisearch_index));
-        Ok(Self { client, index, holder: rand::random() })
+        let probed = client.clone();
+        let watchdog = Watchdog::new(move || {
+            let client = probed.clone();
+            async move { client.is_healthy().await }.boxed()
+        });
+        Ok(Self {
+            client,
+            index,
+            holder: rand::random(),
+            watchdog,
+            breaker: CircuitBreaker::default(),
+        })
+    }
+
+    /// Gives the call up sooner if Meilisearch has gone silent.
+    async fn within<T>(&self, limit: Duration, call: impl Future<Output = T>) -> Result<T> {
+        let watched = Box::pin(self.watchdog.watch(timeout(limit, call)));
+        let outcome = self.breaker.attempt(watched, |_| true).await;
+        Ok(outcome.and_then(Result::ok).context("Meilisearch does not answer")??)
     }
 
     async fn run(&self, request: impl Future<Output = Result<TaskInfo, Error>>) -> Result<()> {
@@ -88,7 +111,7 @@ impl Meilisearch {
                 .wait_for_completion(&*self.client, Some(TASK_POLL), Some(TASK_LIMIT))
                 .await
         };
-        let task = timeout(TASK_LIMIT, finishing).await??;
+        let task = self.within(TASK_LIMIT, finishing).await??;
         if task.is_failure() {
             bail!("Meilisearch failed: {}", task.unwrap_failure());
         }
@@ -109,7 +132,7 @@ impl Meilisearch {
             .with_matching_strategy(MatchingStrategies::ALL)
             .with_facets(Selectors::Some(&facets))
             .with_limit(0);
-        let counts = timeout(READ_LIMIT, query.execute::<Excerpt>()).await??.facet_distribution;
+        let counts = self.within(READ_LIMIT, query.execute::<Excerpt>()).await??.facet_distribution;
         let values = counts.and_then(|mut counts| counts.remove(facet)).unwrap_or_default();
         Ok(values.into_keys().collect())
     }
@@ -121,7 +144,7 @@ impl Meilisearch {
             let (filter, mut query) =
                 (format!("key IN {keys:?}"), DocumentsQuery::new(&self.index));
             query.with_filter(&filter).with_fields([KEY, "text", "length"]).with_limit(keys.len());
-            let fetched = timeout(READ_LIMIT, query.execute::<Excerpt>()).await??.results;
+            let fetched = self.within(READ_LIMIT, query.execute::<Excerpt>()).await??.results;
             confirmed.extend(fetched.into_iter().filter(|it| it.has(phrase)).map(|it| it.key));
         }
         Ok(confirmed)
@@ -170,7 +193,10 @@ impl Meilisearch {
 #[async_trait::async_trait]
 impl Engine for Meilisearch {
     async fn mark(&self) -> Result<Option<Mark>> {
-        match timeout(READ_LIMIT, self.index.get_document::<serde_json::Value>(MARK_KEY)).await? {
+        match self
+            .within(READ_LIMIT, self.index.get_document::<serde_json::Value>(MARK_KEY))
+            .await?
+        {
             Err(Error::Meilisearch(error))
                 if matches!(
                     error.error_code,

@@ -1,0 +1,85 @@
+//! How long a node waits for PostgreSQL, and PostgreSQL for a node. The server's limits are set for
+//! one transaction at a time, so that a pooler hands none on to another.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use futures_util::FutureExt;
+use sea_orm::sqlx::{self, Connection, PgConnection};
+use sea_orm::{ConnAcquireErr, DatabaseConnection, DbErr};
+use tokio::time::timeout;
+
+use crate::platform::watchdog::Watchdog;
+
+/// For a statement on a server that is alive, with any wait for the write lock.
+const STATEMENT_LIMIT: Duration = Duration::from_secs(120);
+
+/// More columns for the statement that takes the write lock. They have the server take the lock from
+/// a node that goes silent, and cost no round trip.
+pub(super) const IMPOSE: &str = ", set_config('idle_in_transaction_session_timeout', '30s', true) AS idle_limit, \
+     set_config('statement_timeout', '120s', true) AS statement_limit";
+/// Also lifts the limits that the server's operator has set.
+pub(super) const LIFT: &str =
+    "SET LOCAL idle_in_transaction_session_timeout = 0; SET LOCAL statement_timeout = 0";
+
+pub(super) const NO_ANSWER: DbErr = DbErr::ConnectionAcquire(ConnAcquireErr::ConnectionClosed);
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Patience {
+    Usual,
+    /// For backups, restores and migrations, which go on for as long as the server is alive.
+    Endless,
+}
+
+/// Those of one transaction, or of one statement outside any. SQLite has none.
+pub struct TimeLimits {
+    watchdog: Option<Arc<Watchdog>>,
+    patience: Patience,
+    has_given_up: AtomicBool,
+}
+
+/// It asks on a connection of its own, since those of the pool may all be waiting.
+pub(super) fn watchdog(connections: &DatabaseConnection) -> Watchdog {
+    let options = connections.get_postgres_connection_pool().connect_options();
+    Watchdog::new(move || {
+        let options = options.clone();
+        let probing = async move {
+            let mut connection = PgConnection::connect_with(&options).await?;
+            connection.ping().await?;
+            connection.close().await
+        };
+        // A refusal, as for too many connections, is a sign of life too.
+        probing.map(|outcome| matches!(outcome, Ok(()) | Err(sqlx::Error::Database(_)))).boxed()
+    })
+}
+
+impl TimeLimits {
+    pub(super) fn new(watchdog: Option<Arc<Watchdog>>, patience: Patience) -> Self {
+        Self { watchdog, patience, has_given_up: AtomicBool::new(false) }
+    }
+
+    pub(super) fn has_given_up(&self) -> bool {
+        self.has_given_up.load(Ordering::Relaxed)
+    }
+
+    /// A statement that was given up may still be carried out, so nothing may follow it, least of
+    /// all a commit.
+    pub(super) async fn run<T>(
+        &self,
+        call: impl Future<Output = Result<T, DbErr>>,
+    ) -> Result<T, DbErr> {
+        let Some(watchdog) = &self.watchdog else { return call.await };
+        if self.has_given_up() {
+            return Err(NO_ANSWER);
+        }
+        let limit = if self.patience == Patience::Usual { STATEMENT_LIMIT } else { Duration::MAX };
+        // Boxed, so that no caller's future grows by it.
+        if let Ok(Ok(outcome)) = Box::pin(timeout(limit, watchdog.watch(call))).await {
+            return outcome;
+        }
+        tracing::warn!("PostgreSQL does not answer, so a statement is given up");
+        self.has_given_up.store(true, Ordering::Relaxed);
+        Err(NO_ANSWER)
+    }
+}
