@@ -2,7 +2,7 @@ import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { createInterface } from "node:readline";
 
-/** A site to move in. `old_site.py` says what it holds and what can be set. */
+/** A site to move in. Its `holdings.py` says what it holds and what can be set. */
 export class OldSite {
   /** An administrator's. */
   readonly token: string = "old-secret";
@@ -10,7 +10,7 @@ export class OldSite {
   private constructor(readonly url: string, private readonly server: ChildProcess) {}
 
   static async start(settings: Record<string, unknown> = {}): Promise<OldSite> {
-    const command = ["../backend/tests/api/support/old_site.py", JSON.stringify(settings)];
+    const command = ["-B", "../backend/tests/api/support/old_site", JSON.stringify(settings)];
     const server = spawn(process.env.BUNKO_TEST_PYTHON ?? "python3", command, { stdio: ["pipe", "pipe", "inherit"] });
     const [url] = await once(createInterface(server.stdout), "line");
     return new OldSite(url, server);

@@ -1,4 +1,4 @@
-//! Starts `old_site.py`, which says what the site holds and what can be set.
+//! Starts the stand-in in `old_site/`, which says what the site holds and what can be set.
 
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
@@ -19,7 +19,8 @@ impl OldSite {
     pub fn start(settings: Value) -> Self {
         let mut child =
             Command::new(std::env::var("BUNKO_TEST_PYTHON").unwrap_or("python3".into()))
-                .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/api/support/old_site.py"))
+                .arg("-B")
+                .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/api/support/old_site"))
                 .arg(settings.to_string())
                 .stdin(Stdio::piped())
                 .stdout(Stdio::piped())
