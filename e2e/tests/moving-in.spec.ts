@@ -80,3 +80,30 @@ test("a librarian goes from an empty folder and an address to a proved site, and
     await old.stop();
   }
 });
+
+test("a librarian says whether a DSpace's files were campus-only before the switch", async ({ startSite, visitor }) => {
+  test.setTimeout(240_000);
+  const [site, old] = await Promise.all([startSite({ empty: true }), OldSite.start({ kind: "dspace", items: 2 })]);
+  try {
+    const page = await visitor(site, "guest", "en");
+    await open(page, site.passwordLink);
+    await page.getByLabel("New password").fill("a long first password");
+    await page.keyboard.press("Enter");
+    await page.getByText("Move in from a repository that you run now").click();
+    await page.getByLabel("The old site's address").fill(old.url);
+    await page.getByText("Join exports, or change the pace").click();
+    await page.getByLabel("Seconds between requests").fill("0");
+    await page.getByRole("button", { name: "Start the move" }).click();
+
+    const files = page.getByRole("row", { name: "Files that readers get" }).getByRole("cell");
+    await expect(files).toHaveText(["2", "2 Same"], WORK);
+    await page.getByLabel("No, or I am not sure").check();
+    await expectAccessible(page);
+    await page.screenshot({ path: test.info().outputPath("campus-files.png"), fullPage: true });
+    await page.getByRole("button", { name: "Import again with this answer" }).click();
+    await expect(files).toHaveText(["2", "0 Differs"], WORK);
+    await expect(page.getByLabel("Answer the question above")).toBeChecked();
+  } finally {
+    await old.stop();
+  }
+});

@@ -82,6 +82,8 @@ pub struct Move {
     /// Of the last run that reached its end.
     pub receipt: Option<MoveReceipt>,
     pub checklist: Vec<MoveStep>,
+    /// The question about files that may have been campus-only, with its answer. None if there are none.
+    pub campus_files: Option<Asked>,
 }
 
 /// What a guest and a harvester get of the old site's items.

@@ -97,7 +97,7 @@ async fn keep_importing(admin: &Client, imports: &RefCell<Imports>) -> Option<()
 }
 
 /// Spares the test the wait for the leases of the jobs that were killed.
-async fn end_leases(bunko: &Bunko) {
+pub async fn end_leases(bunko: &Bunko) {
     let sqlite = format!("sqlite://{}/data/bunko.sqlite", bunko.folder.path().display());
     let database =
         Database::connect(bunko.env.first().map_or(&sqlite, |(_, url)| url)).await.unwrap();

@@ -108,7 +108,8 @@ async fn a_move_is_proved_and_run_again_and_ends_with_the_switch() {
     site.admin.patch("/api/v1/items/2000011", json!({"public": true})).await.expect(200);
     site.admin.patch("/api/v1/items/4", json!({"public": false})).await.expect(200);
 
-    let spellings = ["", "/oai", "/records/2"].map(|path| format!("{}{path}", old.url));
+    let spellings = ["", "/oai", "/records/2", "/index.html", "/c/letters/about?page=2"]
+        .map(|path| format!("{}{path}", old.url));
     for from in &spellings {
         site.admin.post(MOVES, json!({"from": from})).await.problem(422, "site_token_needed");
     }
@@ -224,6 +225,12 @@ async fn a_move_that_fails_names_the_cause_and_goes_on_afterwards() {
     assert_eq!(differences["proof.not_found"][0], "/record/3/files/summary.pdf", "{differences:#}");
     let warnings = listed(&site.admin, &moved, "warnings").await;
     assert!(warnings["pull.file.closed"].to_string().contains("summary.pdf"), "{warnings:#}");
+    let lines = site.admin.get(&format!("{MOVES}/1/findings?cause=pull.file.closed")).await;
+    assert!(
+        lines.text().contains("ファイルではなく、ログイン画面が届きました"),
+        "{}",
+        lines.text()
+    );
 
     old.set(json!({"sign_in_for": []})).await;
     assert_proved(&site.admin, &site.move_in(&old, json!({"token": TOKEN})).await, 3).await;
@@ -268,8 +275,14 @@ async fn a_site_in_service_stays_live_through_a_move() {
         .await
         .expect(200);
     site.paper("先にあった論文").await;
-    assert_proved(&site.admin, &site.move_in(&old, json!({})).await, 3).await;
+    let moved = site.move_in(&old, json!({})).await;
     assert!(!is_copy(&site.admin).await);
+    // It has no switch before which to ask, so what may have been campus-only waits for the answer.
+    let (before, now) = (&moved["receipt"]["before"], &moved["receipt"]["now"]);
+    assert_eq!((&before["files"], &now["files"]), (&json!(3), &json!(0)), "{moved:#}");
+    let answer = json!({"campus-files": "open"});
+    let answered = site.admin.post(&format!("{MOVES}/1/answers"), answer).await.expect(202);
+    assert_proved(&site.admin, &site.after_the_job(answered).await, 3).await;
 }
 
 #[actix_web::test]

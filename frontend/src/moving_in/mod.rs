@@ -1,5 +1,6 @@
 //! Moving a live site in: starting the move, following it, and reading its receipt.
 
+mod campus_files;
 mod checklist;
 mod form;
 mod progress;

@@ -9,7 +9,7 @@ use leptos::task::spawn_local;
 use leptos_router::hooks::use_navigate;
 
 use super::form::form;
-use super::{checklist, may_move, receipt};
+use super::{campus_files, checklist, may_move, receipt};
 use crate::i18n::{Words, t, text, tf};
 use crate::ui::{ErrorSummary, Load, Submit, focus_soon};
 use crate::{api, history, state};
@@ -150,7 +150,7 @@ fn at_rest(one: Move, load: Load<Move>) -> AnyView {
     });
     view! {
         {heading(t("移行の結果", "The receipt"))}
-        {receipt::of(id, receipt, prove)}
+        {receipt::of(id, receipt, prove, campus_files::of(&one, load))}
         {checklist::of(&one, load)}
         {again(t("変更分を取得する", "Pull what has changed")).map(|form| view! {
             <h2>{t("もう一度取得する", "Pull again")}</h2>

@@ -11,7 +11,12 @@ use crate::ui::Load;
 
 const SHOWN: u64 = 100;
 
-pub fn of(id: i64, receipt: MoveReceipt, prove_again: Option<AnyView>) -> AnyView {
+pub fn of(
+    id: i64,
+    receipt: MoveReceipt,
+    prove_again: Option<AnyView>,
+    question: Option<AnyView>,
+) -> AnyView {
     let row = |(name, before, now): (Label, u64, u64)| {
         let badge = match before == now {
             true => view! { <span class="badge badge-ok">{t("同じ", "Same")}</span> },
@@ -55,6 +60,7 @@ pub fn of(id: i64, receipt: MoveReceipt, prove_again: Option<AnyView>) -> AnyVie
             <a class="button" rel="external" href=move || format!("/api/v1/moves/{id}/receipt?lang={}", lang().code())>{t("結果をダウンロード (XLSX)", "Download the receipt (XLSX)")}</a>
             {prove_again}
         </div>
+        {question}
         <h2>{t("旧アドレス", "Old addresses")}</h2>
         <p>{addresses}</p>
         {causes(receipt.differences)}

@@ -24,7 +24,15 @@ pub fn of(site: &Site, state: &State) -> Result<Vec<MoveStep>> {
     };
     let prefixes = site.settings.get::<DoiSettings>()?.prefixes.agencies;
     let has_prefix = prefixes.iter().any(|agency| agency.enabled && !agency.prefix.is_empty());
+    let asked = state.campus_files.question();
     let mut steps = vec![
+        step(
+            "campus_files",
+            None,
+            Some(asked.as_ref().is_some_and(|asked| asked.question.answer.is_some())),
+            "学内限定だったかもしれないファイルについて、上の質問に答える",
+            "Answer the question above about files that may have been campus-only",
+        ),
         step(
             "findings",
             None,
@@ -90,6 +98,7 @@ pub fn of(site: &Site, state: &State) -> Result<Vec<MoveStep>> {
         ),
     ];
     steps.retain(|step| match step.name.as_str() {
+        "campus_files" => asked.is_some(),
         "findings" => !receipt.is_proved() || !receipt.warnings.is_empty(),
         "prefixes" => receipt.before.dois > 0,
         "go_live" => state.was_on_copy,

@@ -17,6 +17,7 @@ use std::{
     path::{Component, Path, PathBuf},
 };
 
+use bunko_shared::{Label, Text};
 use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
 
@@ -173,6 +174,8 @@ pub struct Item {
     pub files: Vec<File>,
     /// WEKO's numbered versions, oldest first. The last is the item as it is now.
     pub versions: Vec<Version>,
+    /// The numbers of the versions that an earlier pull had, and that the site has deleted since.
+    pub deleted_versions: Vec<u32>,
     pub views: Option<u64>,
     /// The old addresses of its page: path and query from the host's root, percent-encoded.
     pub addresses: Vec<String>,
@@ -212,8 +215,10 @@ pub struct File {
     pub open: bool,
     /// The site failed to give it, and nothing says that guests could not have it.
     pub was_offered: bool,
-    /// It is open only because it was served: its harvested record says nothing of access.
+    /// It is open only because it was served: its harvested record says nothing of this file's access.
     pub presumed_open: bool,
+    /// It was fetched from within the old site's own network.
+    pub from_inside: bool,
     /// The day on which its harvested record says that it opens to everyone.
     pub opens_on: Option<NaiveDate>,
     /// Its bytes are an earlier pull's, since the site would not give them after the item changed.
@@ -232,8 +237,7 @@ pub struct Gap {
     pub cause: Cause,
     /// The address that was asked, or the name of what is missing.
     pub what: String,
-    /// The particulars, in English.
-    pub detail: String,
+    pub detail: Text,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -277,11 +281,11 @@ pub struct Seen {
 }
 
 impl Kind {
-    pub fn name(self) -> &'static str {
+    pub fn name(self) -> Label {
         match self {
-            Self::Weko => "WEKO3",
-            Self::Dspace => "DSpace",
-            Self::Oai => "an OAI-PMH repository",
+            Self::Weko => Label::new("WEKO3", "WEKO3"),
+            Self::Dspace => Label::new("DSpace", "DSpace"),
+            Self::Oai => Label::new("OAI-PMH リポジトリ", "an OAI-PMH repository"),
         }
     }
 }

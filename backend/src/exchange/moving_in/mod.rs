@@ -1,6 +1,7 @@
 //! Moving a live site in, given its address: `pull` copies it into a `folder`, the importer takes
 //! that, and `proof` asks this site for every old address.
 
+pub mod campus_files;
 mod checklist;
 mod entities;
 pub mod folder;

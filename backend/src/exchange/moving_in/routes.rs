@@ -2,6 +2,7 @@ use actix_web::web::{Data, Path, Query};
 use actix_web::{HttpResponse, get, post, put, web};
 use bunko_shared::moving_in::{Move, MoveFinding, MoveRequest, MoveTick};
 use bunko_shared::paging::Page;
+use bunko_shared::questions::Answers;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
@@ -15,7 +16,7 @@ use crate::site::http::{Json, Paging, Routes, SignedIn, Wording, workbook_downlo
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(start_move).service(list_moves).service(get_move);
-    routes.service(stop_move).service(prove_move).service(tick_move_step);
+    routes.service(stop_move).service(answer_move).service(prove_move).service(tick_move_step);
     routes.service(list_move_findings).service(download_move_receipt);
 }
 
@@ -75,6 +76,22 @@ async fn stop_move(app: Data<App>, actor: SignedIn, id: Path<i64>) -> Result<Jso
     let tx = app.db.write().await?;
     let state = service::stop(&tx, &actor, *id).await?;
     committed(tx, state).await.map(Json)
+}
+
+/// Answer what a move asks. What was pulled is imported again with the answers, and the old site is not
+/// called. For system administrators.
+#[utoipa::path(tag = "imports", request_body = Answers, responses((status = 202, body = Move), (status = 403), (status = 404), (status = 409)))]
+#[post("/api/v1/moves/{id}/answers")]
+async fn answer_move(
+    app: Data<App>,
+    actor: SignedIn,
+    id: Path<i64>,
+    answers: Json<Answers>,
+) -> Result<HttpResponse> {
+    let tenant = app.db.tenant().await.map_err(Error::internal)?;
+    let tx = app.db.write().await?;
+    let state = service::answer(&tx, &actor, *id, answers.0, tenant).await?;
+    Ok(HttpResponse::Accepted().json(committed(tx, state).await?))
 }
 
 /// Ask this site for every old address again, and renew the receipt. The old site is not called. For

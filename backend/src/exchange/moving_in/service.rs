@@ -1,5 +1,6 @@
 //! Starting and stopping a move, and telling how it stands.
 
+use std::cmp::Reverse;
 use std::collections::HashSet;
 use std::path::Path;
 
@@ -7,6 +8,7 @@ use bunko_shared::bulk::ImportFile;
 use bunko_shared::files::ItemFile;
 use bunko_shared::history::BatchKind;
 use bunko_shared::moving_in::{Move, MoveProgress, MoveReceipt, MoveRequest, MoveStage};
+use bunko_shared::questions::Answers;
 use bunko_shared::{Finding, Message, Text, UserId};
 use sea_orm::SelectExt;
 use url::Url;
@@ -69,6 +71,11 @@ const NOTHING_TO_PROVE: Message = Message::new(
     "取り込みが終わっていないか、取り消されているため、検証できません",
     "There is nothing to prove: the move has not been imported, or has been undone",
 );
+const NOTHING_TO_ANSWER: Message = Message::new(
+    "move_not_imported",
+    "まだ取り込んでいないか、取り消されているため、答える質問がありません",
+    "There is nothing to answer: the move has not been imported, or has been undone",
+);
 
 fn site_address(typed: &str) -> Option<String> {
     let mut url = Url::parse(typed.trim()).ok().filter(|_| typed.len() <= LONGEST_TEXT)?;
@@ -120,15 +127,29 @@ async fn require_none_running(tx: &WriteTx<'_>) -> Result<Vec<State>> {
     }
 }
 
+/// How much an address says of where its site begins.
+#[derive(Clone, Copy, PartialEq)]
+enum Address {
+    /// That of any page.
+    Typed,
+    /// The root that a pull has found.
+    Root,
+}
+
 /// The move from the site that this address is of, however it is spelt.
-fn earlier_move(mut all: Vec<State>, data: &Path, url: &str) -> Option<State> {
+fn earlier_move(mut all: Vec<State>, data: &Path, url: &str, kind: Address) -> Option<State> {
     if let Some(at) = all.iter().position(|one| one.shown.url == url || one.typed_url == url) {
         return Some(all.swap_remove(at));
     }
+    // Of two sites on one host, a page belongs to the deeper.
+    all.sort_by_key(|one| Reverse(one.shown.url.matches('/').count()));
     all.into_iter().find_map(|mut state| {
         let pulled = Folder::open(&data.join(&state.folder)).ok().map(|folder| folder.manifest);
         let is_of_site = |known: &str| pull::is_same_site(known, url);
-        let is_known = is_of_site(&state.shown.url)
+        let is_root_known = pulled.is_some() || state.shown.batch.is_some();
+        let root = pulled.as_ref().map_or(&state.shown.url, |it| &it.url);
+        let is_known = kind == Address::Typed && is_root_known && pull::is_under(root, url)
+            || is_of_site(&state.shown.url)
             || is_of_site(&state.typed_url)
             || pulled.as_ref().is_some_and(|it| is_of_site(&it.url));
         let base = pulled.as_ref().and_then(|it| it.oai_url.as_deref());
@@ -136,7 +157,7 @@ fn earlier_move(mut all: Vec<State>, data: &Path, url: &str) -> Option<State> {
             return None;
         }
         // An address that has led to the site stays in use, but for a change to HTTPS.
-        if pulled.is_none() && state.shown.batch.is_none() {
+        if !is_root_known {
             (state.shown.url, state.typed_url) = (url.to_owned(), url.to_owned());
         } else if url.starts_with("https:")
             && let Some(rest) = state.typed_url.strip_prefix("http:")
@@ -148,14 +169,14 @@ fn earlier_move(mut all: Vec<State>, data: &Path, url: &str) -> Option<State> {
 }
 
 /// The move from this site, or else a new one. It makes the site a copy, unless that is in service.
-async fn take_up(tx: &WriteTx<'_>, user: UserId, url: String) -> Result<State> {
+async fn take_up(tx: &WriteTx<'_>, user: UserId, url: String, kind: Address) -> Result<State> {
     let (all, site) = (require_none_running(tx).await?, tx.site());
     let is_known = site.lasting_address()?.is_some() || all.iter().any(|one| one.was_on_copy);
     let is_in_service = is_known && selection::live().exists(tx.conn()).await?;
     if !site.is_copy()? && !is_in_service {
         settings::store(tx, &Standing::MovingIn).await?;
     }
-    let mut state = match earlier_move(all, &site.config.data, &url) {
+    let mut state = match earlier_move(all, &site.config.data, &url, kind) {
         Some(state) => state,
         None => {
             let (id, pause) = (tx.next_id("moves").await?, pull::DEFAULT_PAUSE.as_secs_f64());
@@ -167,6 +188,7 @@ async fn take_up(tx: &WriteTx<'_>, user: UserId, url: String) -> Result<State> {
                 turn: 0,
                 was_on_copy: false,
                 answers: Default::default(),
+                campus_files: Default::default(),
                 imported: MoveReceipt::default(),
                 ticked: Default::default(),
             }
@@ -185,7 +207,7 @@ fn is_switched(tx: &ReadTx<'_>, state: &State) -> Result<bool> {
     Ok(state.was_on_copy && !tx.site().is_copy()?)
 }
 
-async fn is_undone(tx: &ReadTx<'_>, state: &State) -> Result<bool> {
+pub(super) async fn is_undone(tx: &ReadTx<'_>, state: &State) -> Result<bool> {
     match state.shown.batch {
         Some(batch) => Ok(batches::get(tx, batch).await?.undone_by.is_some()),
         None => Ok(false),
@@ -202,7 +224,8 @@ pub async fn start(
     let user = actor.require_system_administrator()?;
     let given = request.token.as_deref().map(str::trim).filter(|token| !token.is_empty());
     Error::unless_valid(faults(&request, given))?;
-    let mut state = take_up(tx, user, site_address(&request.from).unwrap_or_default()).await?;
+    let mut state =
+        take_up(tx, user, site_address(&request.from).unwrap_or_default(), Address::Typed).await?;
     let (config, id) = (tx.site().config.clone(), state.shown.id);
     let is_pulled = Folder::is_at(&config.data.join(&state.folder));
     let shown = &mut state.shown;
@@ -250,6 +273,29 @@ pub async fn prove_again(
     job::enqueue(tx, state, tenant).await
 }
 
+/// Imports what was pulled once more, with these answers. It does not call the old site.
+pub async fn answer(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    id: i64,
+    answers: Answers,
+    tenant: String,
+) -> Result<State> {
+    let user = actor.require_system_administrator()?;
+    let mut state = store::get(tx, id).await?;
+    require_none_running(tx).await?;
+    if is_switched(tx, &state)? {
+        return Err(Error::conflict(SWITCHED));
+    } else if state.shown.batch.is_none() || is_undone(tx, &state).await? {
+        return Err(Error::conflict(NOTHING_TO_ANSWER));
+    }
+    (state.user, state.turn, state.answers) = (user, state.turn + 1, answers);
+    (state.shown.stage, state.shown.failure) = (MoveStage::Importing, None);
+    state.shown.progress = MoveProgress::default();
+    history::record(tx, actor, "move.start", format!("move:{id}"), &state.shown.url).await?;
+    job::enqueue(tx, state, tenant).await
+}
+
 /// What was pulled and imported stays.
 pub async fn stop(tx: &WriteTx<'_>, actor: &Actor, id: i64) -> Result<State> {
     actor.require_system_administrator()?;
@@ -265,7 +311,7 @@ pub async fn stop(tx: &WriteTx<'_>, actor: &Actor, id: i64) -> Result<State> {
 /// For a folder that a command has pulled, and is about to import.
 pub(super) async fn adopt(tx: &WriteTx<'_>, actor: &Actor, folder: &Folder) -> Result<State> {
     let (user, manifest) = (actor.require_administrator()?, &folder.manifest);
-    let mut state = take_up(tx, user, manifest.url.clone()).await?;
+    let mut state = take_up(tx, user, manifest.url.clone(), Address::Root).await?;
     state.folder = folder.root.canonicalize()?;
     (state.shown.name, state.shown.stage) = (manifest.name.clone(), MoveStage::Importing);
     state.shown.needs_token = manifest.with_token;
@@ -302,6 +348,7 @@ pub async fn describe(tx: &ReadTx<'_>, state: State) -> Result<Move> {
         is_undone: is_undone(tx, &state).await?,
         is_switched: is_switched(tx, &state)?,
         checklist: checklist::of(&tx.site(), &state)?,
+        campus_files: state.campus_files.question(),
         ..state.shown
     })
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use bunko_shared::bulk::ImportOptions;
 use bunko_shared::moving_in::{Move, MoveProgress, MoveReceipt, MoveStage};
-use bunko_shared::{Finding, Label, Message, Text};
+use bunko_shared::{Finding, Label, Message};
 use indicatif::ProgressBar;
 use parking_lot::Mutex;
 use tokio_util::io::StreamReader;
@@ -55,7 +55,7 @@ pub async fn by_command(
     let state = service::adopt(&tx, &plan.actor, folder).await?;
     tx.commit().await?;
     let run = Run { bar, ..Run::new(app, state.shown.id, state.turn) };
-    let receipt = Box::pin(run.import(&state, plan, paths)).await?;
+    let receipt = Box::pin(run.import(&state, &plan.actor, &plan.options, paths)).await?;
     Box::pin(run.prove(&state)).await?;
     let tx = app.db.preview().await?;
     Ok((receipt, service::describe(&tx, store::get(&tx, run.id).await?).await?))
@@ -184,8 +184,7 @@ impl<'a> Run<'a> {
         }
         let options =
             ImportOptions { migrate: true, answers: state.answers.clone(), ..Default::default() };
-        let plan = Plan { actor, options, dry_run: false, steps_taken: 0, promised: None };
-        let outcome = self.import(state, &plan, &paths).await;
+        let outcome = self.import(state, &actor, &options, &paths).await;
         let _ = tokio::fs::remove_dir_all(joined).await;
         outcome.map(drop)
     }
@@ -205,17 +204,32 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    async fn import(&self, state: &State, plan: &Plan, paths: &[PathBuf]) -> Result<Receipt> {
+    async fn import(
+        &self,
+        state: &State,
+        actor: &Actor,
+        options: &ImportOptions,
+        paths: &[PathBuf],
+    ) -> Result<Receipt> {
+        let (_, items) = self.read(state).await?;
+        let (actor, mut followed) = (actor.clone(), options.clone());
         let opening = async |tx: &WriteTx<'_>, state: &mut State| {
-            service::open_batch(tx, &plan.actor, state).await
+            let is_copy = tx.site().is_copy()?;
+            followed.answers = state.campus_files.begin(&items, &options.answers, is_copy);
+            service::open_batch(tx, &actor, state).await
         };
         let batch = self.change(opening).await?.shown.batch;
-        let imported = import::into_batch(self.app, plan, paths, self.bar.clone(), batch).await?;
+        // The importer reads them for itself, and a large site's take much memory.
+        drop(items);
+        let plan =
+            Plan { actor, options: followed, dry_run: false, steps_taken: 0, promised: None };
+        let imported = import::into_batch(self.app, &plan, paths, self.bar.clone(), batch).await?;
         let (folder, items) = self.read(state).await?;
         let (draft, findings) = receipt::of_import(&folder, &items, &imported);
         self.change(async |tx, state| {
             store::replace_findings(tx, self.id, &receipt::WARNING_ORIGINS, findings).await?;
             (state.imported, state.answers) = (draft, Default::default());
+            state.campus_files.end(&options.answers);
             state.shown.runs += 1;
             self.enter(state, MoveStage::Proving);
             Ok(())
@@ -245,33 +259,18 @@ impl<'a> Run<'a> {
     }
 }
 
-/// The pull explains itself in English, which follows the Japanese as the particulars.
-fn explained(Failure { reason, message }: Failure) -> Finding {
-    let (code, japanese) = match reason {
-        Reason::BadAddress => (
-            "bad_site_address",
-            "このアドレスは使えません。トークンを使うときは、https:// のアドレスが必要です。",
-        ),
-        Reason::NoRepository => (
-            "no_repository",
-            "このアドレスにリポジトリが見つかりません。トップページか、OAI-PMH のベース URL を入力してください。",
-        ),
-        Reason::WrongToken => (
-            "wrong_site_token",
-            "旧サイトがトークンを受け付けません。新しいトークンを作って、入力してください。",
-        ),
-        Reason::NoAnswer => (
-            "site_does_not_answer",
-            "旧サイトが応答しません。取得済みの分は残っています。アドレスを確かめ、時間をおいて再開してください。",
-        ),
-        Reason::Blocked => (
-            "site_blocks",
-            "旧サイトに接続を拒否されています。取得済みの分は残っています。旧サイトの管理者に連絡するか、間隔を長くして再開してください。",
-        ),
-        Reason::Folder => {
-            ("pulled_folder_unusable", "取得したものを保存するフォルダーが使えません。")
-        }
+fn explained(Failure { reason, mut message }: Failure) -> Finding {
+    let code = match reason {
+        Reason::BadAddress => "bad_site_address",
+        Reason::NoRepository => "no_repository",
+        Reason::WrongToken => "wrong_site_token",
+        Reason::NoAnswer => "site_does_not_answer",
+        Reason::Blocked => "site_blocks",
+        Reason::Folder => "pulled_folder_unusable",
     };
-    let finding = Finding::from(Message { code, text: Label::new("", "") });
-    Finding { message: Text::new(format!("{japanese} ({message})"), message), ..finding }
+    if reason == Reason::NoAnswer {
+        message.ja += "アドレスを確かめ、時間をおいて再開してください。";
+        message.en += " Check the address, and go on later.";
+    }
+    Finding { message, ..Finding::from(Message { code, text: Label::new("", "") }) }
 }

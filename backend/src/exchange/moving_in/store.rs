@@ -10,6 +10,7 @@ use bunko_shared::questions::Answers;
 use sea_orm::{ColumnTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, Select};
 use serde::{Deserialize, Serialize};
 
+use super::campus_files::CampusFiles;
 use super::entities::{finding, site_move};
 use super::receipt::Findings;
 use crate::platform::error::{Error, Result};
@@ -31,6 +32,8 @@ pub struct State {
     pub turn: i64,
     pub was_on_copy: bool,
     pub answers: Answers,
+    #[serde(default)]
+    pub campus_files: CampusFiles,
     /// The receipt of the run under way, as far as its import.
     pub imported: MoveReceipt,
     /// The steps of the checklist that were ticked.

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bunko_shared::moving_in::{Move, page};
+use bunko_shared::questions::Choice;
 use indicatif::ProgressBar;
 use serde::Serialize;
 
@@ -40,7 +41,7 @@ struct Printed<'a> {
 
 /// The proof comes last, where a terminal shows it.
 pub fn report(app: &App, mut text: String, imported: &Receipt, moved: Option<Move>) -> Report {
-    if let Some(Move { id, receipt: Some(receipt), checklist, .. }) = &moved {
+    if let Some(Move { id, receipt: Some(receipt), checklist, campus_files, .. }) = &moved {
         text += &format!("\n\n{:<28}{:>10}{:>10}\n", "", "old site", "here");
         for (name, before, now) in receipt.comparison() {
             text += &format!("{:<28}{before:>10}{now:>10}\n", name.en);
@@ -52,6 +53,12 @@ pub fn report(app: &App, mut text: String, imported: &Receipt, moved: Option<Mov
             text += &format!("\n{} ({})\n  {}\n", cause.heading.en, cause.count, cause.remedy.en);
         }
         text += &format!("\n{}\n", receipt.verdict().en);
+        for asked in campus_files.iter().filter(|asked| asked.question.answer.is_none()) {
+            text += &format!("\n{} Import again with one of these:\n", asked.message.en);
+            for Choice { value, label } in &asked.question.choices {
+                text += &format!("  --answer {}={value} ({})\n", asked.question.id, label.en);
+            }
+        }
         for step in checklist.iter().filter(|step| !step.is_done) {
             text += &format!("[ ] {}\n", step.text.en);
         }

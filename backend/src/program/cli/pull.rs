@@ -63,7 +63,7 @@ impl Pull {
         let outcome = tokio::select! {
             biased;
             Ok(()) = asked_to_stop() => Err((json!("stopped"), "Stopped.".to_owned())),
-            outcome = pull::run(request, &report) => outcome.map_err(|it| (json!(it.reason), it.message)),
+            outcome = pull::run(request, &report) => outcome.map_err(|it| (json!(it.reason), it.message.en)),
         };
         bar.finish_and_clear();
         match outcome {
@@ -108,7 +108,7 @@ fn in_words(summary: &Summary, folder: &Folder) -> anyhow::Result<String> {
         lines.extend(
             gaps.iter()
                 .take(GAPS_SHOWN)
-                .map(|gap| format!("warning: {}: {}", gap.what, gap.detail)),
+                .map(|gap| format!("warning: {}: {}", gap.what, gap.detail.en)),
         );
         let more = gaps.len().saturating_sub(GAPS_SHOWN);
         lines.extend(
@@ -119,7 +119,7 @@ fn in_words(summary: &Summary, folder: &Folder) -> anyhow::Result<String> {
     lines.push(format!(
         "Pulled {url}, which is {}: {items} items ({fetched} new or changed), {files} files, \
         {indexes} indexes and {pages} pages. {hidden} items are private or deleted there.",
-        summary.kind.name()
+        summary.kind.name().en
     ));
     lines.push(format!("Next: bunko import {} --migrate", folder.root.display()));
     // The old site's words must not steer the terminal.

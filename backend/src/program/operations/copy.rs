@@ -9,6 +9,7 @@ use super::closures::{self, Applied, Original};
 use super::kept_backups;
 use crate::app::App;
 use crate::exchange::import::applying::holds;
+use crate::exchange::moving_in::campus_files;
 use crate::platform::config::Config;
 use crate::platform::error::Result;
 use crate::platform::place::Place;
@@ -138,6 +139,7 @@ pub async fn go_live(app: &App, actor: &Actor) -> Result<Option<Applied>> {
 }
 
 async fn take_over(tx: &WriteTx<'_>, actor: &Actor) -> Result<()> {
+    campus_files::require_answered(tx).await?;
     settings::store(tx, &Standing::Live).await?;
     undo::rehearsal::end(tx).await?;
     // The original is past. Only the end of its record is kept, to be reported.

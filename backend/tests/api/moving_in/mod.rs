@@ -1,6 +1,8 @@
 //! A pulled folder goes in with no option but `--migrate`, and readers get what they had.
 
+mod campus_files;
 mod harvested;
+mod killed;
 mod weko;
 
 use std::collections::BTreeSet;

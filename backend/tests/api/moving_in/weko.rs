@@ -200,6 +200,72 @@ async fn versions_that_the_first_pull_missed_come_with_the_second() {
 }
 
 #[actix_web::test]
+async fn a_version_that_the_old_site_has_deleted_goes_here_too() {
+    for (first, versions, gone) in [
+        (json!({"broken": ["^/records/2$"]}), vec![2, 3], 1),
+        (json!({"broken": ["^/records/2$"]}), vec![3], 1),
+        (json!({"versions": [1, 2, 3]}), vec![1, 3], 2),
+    ] {
+        let (old, bunko) = (OldSite::start(json!({"items": 2})), Bunko::new().await);
+        old.set(first).await;
+        bunko.move_in(&old.url, &[]);
+        let edited = if gone == 1 { vec![] } else { vec![2] };
+        old.set(json!({"broken": [], "versions": versions, "edited": edited})).await;
+        assert_eq!(bunko.move_in(&old.url, &[])["updated"], json!([2]));
+        bunko.assert_nothing_changes();
+        let server = bunko.serve();
+        let listed = server.guest.get("/api/v1/items/2/versions").await.expect(200);
+        let numbers = listed.as_array().unwrap().iter().rev().map(|one| &one["number"]);
+        assert_eq!(json!(Vec::from_iter(numbers)), json!(versions));
+        for address in [format!("/records/2.{gone}"), format!("/record/2.{gone}/files/paper2.pdf")]
+        {
+            assert_eq!(server.guest.get(&address).await.status, 404, "{address}");
+        }
+        assert_eq!(server.guest.get("/record/2/files/paper2.pdf").await.status, 200);
+    }
+}
+
+#[actix_web::test]
+async fn wekos_identifier_schemes_become_jpcoars_and_a_long_form_is_folded() {
+    let name_ids = [
+        ["KAKEN2", "87654321"],
+        ["CiNii", "https://ci.nii.ac.jp/nrid/9000001234567"],
+        ["CiNii", "DA1234567X"],
+        ["CiNii", "no-such-shape"],
+    ];
+    let old = OldSite::start(json!({"items": 2, "name_ids": name_ids, "own_fields": 30}));
+    let bunko = Bunko::new().await;
+    bunko.move_in(&old.url, &[]);
+    let server = bunko.serve();
+    let admin = bunko.admin(&server);
+    let harvested = record(&server.guest, "oai:old.example.ac.jp:00000001").await;
+    assert_has(
+        &harvested,
+        &[
+            r#""NRID">1000012345678<"#,
+            r#""e-Rad_Researcher">87654321<"#,
+            r#""NRID">9000001234567<"#,
+            r#""AID">DA1234567X<"#,
+        ],
+    );
+    for unknown in ["KAKEN2", "CiNii", "no-such-shape"] {
+        assert!(!harvested.contains(unknown), "{harvested}");
+    }
+    assert_has(&text(&admin, "/api/v1/items/1/deposit").await, &["no-such-shape", "値 29"]);
+
+    let workflows = admin.get("/api/v1/workflows").await.expect(200);
+    let id = &workflows.as_array().unwrap().last().unwrap()["item_type"];
+    let item_type = admin.get(&format!("/api/v1/item-types/{id}")).await.expect(200);
+    let fields = item_type["fields"].as_array().unwrap();
+    let shown = fields.iter().filter(|field| field["folded"] != true);
+    let shown = Vec::from_iter(shown.map(|field| field["property"].as_str().unwrap()));
+    assert!(fields.len() > 30 && shown.len() <= 12, "{item_type:#}");
+    for needed in ["dc:title", "jpcoar:creator", "dc:type"] {
+        assert!(shown.contains(&needed), "{needed} is not among {shown:?}");
+    }
+}
+
+#[actix_web::test]
 async fn exports_add_hidden_fields_and_a_table_gives_owners() {
     let (old, bunko) = (OldSite::start(json!({"items": 4})), Bunko::new().await);
     let server = bunko.serve();

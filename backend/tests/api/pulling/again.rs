@@ -45,7 +45,7 @@ async fn a_pull_goes_on_after_any_stop() {
     old.set(json!({"fails_after": requests - 20})).await;
     let failure = target.try_pull(&old.url, None).await.unwrap_err();
     assert_eq!(failure.reason, Reason::NoAnswer);
-    assert!(failure.message.contains("has stopped answering"), "{failure}");
+    assert!(failure.message.en.contains("has stopped answering"), "{failure}");
     assert!(target.folder().manifest.finished_at.is_none());
 
     // As after a power cut: half a line, and a file that never reached the disk.
@@ -112,6 +112,24 @@ async fn what_the_site_fails_to_give_again_stays_until_it_does() {
         target.pull(&old.url, None).await;
         assert_eq!(pages(), whole, "{broken:?}");
         assert_eq!(target.item(2).versions[0], item.versions[0]);
+    }
+}
+
+#[actix_web::test]
+async fn a_thumbnail_that_fails_on_a_later_pull_stays() {
+    let (old, target) = (OldSite::start(json!({"thumbnail": true})), Target::new());
+    target.pull(&old.url, None).await;
+    let before = target.item(2000011).files.remove(1);
+    for (settings, lacking) in [
+        (json!({"edited": [2000011], "broken": ["front.png"]}), vec![(Part::File, Cause::Failed)]),
+        (json!({"broken": [], "gone": ["front.png"]}), vec![(Part::File, Cause::Absent)]),
+        (json!({"gone": []}), vec![]),
+    ] {
+        old.set(settings).await;
+        target.pull(&old.url, None).await;
+        let item = target.item(2000011);
+        assert_eq!((gaps(&item), &item.files[1].path), (lacking, &before.path));
+        assert!(target.text(&before.path).contains("PNG"));
     }
 }
 

@@ -78,7 +78,7 @@ async fn a_harvest_that_stops_at_100_is_completed_by_date() {
     old.set(json!({"gone": ["until=", "set="]})).await;
     let target = Target::new();
     assert_eq!(target.pull(&old.url, None).await.items, 100);
-    assert!(target.folder().manifest.gaps[0].detail.contains("stopped after 100"));
+    assert!(target.folder().manifest.gaps[0].detail.en.contains("stopped after 100"));
 }
 
 #[actix_web::test]

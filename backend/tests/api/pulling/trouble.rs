@@ -39,7 +39,9 @@ async fn a_refusal_names_its_cause() {
     let (old, target) = (OldSite::start(json!({})), Target::new());
     let refused = async |target: &Target, url: &str, token, reason, words: &str| {
         let failure = target.try_pull(url, token).await.unwrap_err();
-        assert!(failure.reason == reason && failure.message.contains(words), "{failure:?}");
+        assert!(failure.reason == reason && failure.message.en.contains(words), "{failure:?}");
+        let japanese = &failure.message.ja;
+        assert!(japanese.ends_with('。') && !japanese.contains(" the "), "{japanese}");
     };
     refused(&target, "ftp://127.0.0.1", None, Reason::BadAddress, "not a web address").await;
     refused(&target, &old.url, Some("wrong"), Reason::WrongToken, "does not accept").await;

@@ -108,14 +108,14 @@ async fn the_limit_of_the_search_hides_no_item() {
     assert_eq!(target.pull(&old.url, None).await.items, 9);
     let site = target.folder().manifest;
     assert_eq!(
-        Vec::from_iter(site.gaps.iter().map(|gap| &gap.detail)),
+        Vec::from_iter(site.gaps.iter().map(|gap| &gap.detail.en)),
         ["OAI-PMH does not answer"]
     );
 
     old.set(json!({"window": 2})).await;
     let target = Target::new();
     target.pull(&old.url, None).await;
-    assert!(target.folder().manifest.gaps.iter().any(|gap| gap.detail.contains("has 9 items")));
+    assert!(target.folder().manifest.gaps.iter().any(|gap| gap.detail.en.contains("has 9 items")));
 }
 
 #[actix_web::test]

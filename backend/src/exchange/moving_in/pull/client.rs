@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use bunko_shared::{Label, Text};
 use chrono::{DateTime, Utc};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use reqwest::header::{ACCEPT_LANGUAGE, CONTENT_TYPE, HeaderValue, LOCATION, RETRY_AFTER};
@@ -12,6 +13,7 @@ use serde_json::Value;
 use tokio::time::{Instant, sleep, sleep_until};
 use url::{Position, Url};
 
+use super::network::Vantage;
 use super::reply::{Broken, Reply};
 use super::trouble::{Miss, Outcome, Trouble};
 use super::{Failure, Reason, Request};
@@ -86,6 +88,7 @@ pub struct Client {
     rested: Instant,
     routes: HashMap<&'static str, Health>,
     pub requests: u64,
+    pub vantage: Vantage,
 }
 
 /// One segment of a path, or one value of a query.
@@ -130,7 +133,7 @@ impl Setback {
         Self::Connection(anyhow::Error::new(error).root_cause().to_string())
     }
 
-    fn missed(cause: Cause, ask: &Ask, detail: impl ToString) -> Self {
+    fn missed(cause: Cause, ask: &Ask, detail: impl Into<Text>) -> Self {
         Self::Settled(Miss::new(cause, &ask.url, detail).into())
     }
 
@@ -150,24 +153,48 @@ impl Setback {
         }
     }
 
-    fn words(&self) -> String {
+    fn words(&self) -> Text {
         match self {
-            Self::Status(status) => format!("HTTP {status}"),
-            Self::Connection(cause) => format!("The connection failed: {cause}"),
-            Self::Silence | Self::Settled(_) => "No reply came in time".into(),
+            Self::Status(status) => Text::from_fn(|_| format!("HTTP {status}")),
+            Self::Connection(cause) => connection_failed(cause),
+            Self::Silence | Self::Settled(_) => {
+                Text::new("時間内に応答がありませんでした", "No reply came in time")
+            }
         }
     }
+}
+
+/// The system gives its causes in English. The usual ones are put into Japanese.
+fn connection_failed(cause: &str) -> Text {
+    const USUAL: [(&str, &str); 7] = [
+        ("refused", "接続を拒否されました"),
+        ("lookup", "ホスト名が見つかりません"),
+        ("certificate", "サーバーの証明書を確認できません"),
+        ("unreachable", "サーバーまでの経路がありません"),
+        ("reset", "接続が途中で切れました"),
+        ("closed", "接続が途中で切れました"),
+        ("end of file", "接続が途中で切れました"),
+    ];
+    let usual = USUAL.iter().find(|(word, _)| cause.contains(*word));
+    let ja = usual.map_or_else(|| format!("接続できません ({cause})"), |(_, ja)| (*ja).to_owned());
+    Text::new(ja, format!("The connection failed: {cause}"))
 }
 
 impl Client {
     pub fn new(url: &Url, request: &Request) -> Result<Self, Failure> {
         let token = request.token.as_deref().map(str::trim).filter(|token| !token.is_empty());
         if token.is_some_and(|token| !token.bytes().all(|byte| byte.is_ascii_graphic())) {
-            let message = "The token has a space or a letter that no token has. Copy it again.";
+            let message = Label::new(
+                "トークンに、空白か使えない文字があります。コピーし直してください。",
+                "The token has a space or a letter that no token has. Copy it again.",
+            );
             return Err(Failure::new(Reason::WrongToken, message));
         }
         if token.is_some() && !http_client::is_protected(url.as_str()) {
-            let message = "A token is not sent over plain HTTP. Give the site's https:// address.";
+            let message = Label::new(
+                "トークンは、暗号化されない HTTP では送れません。https:// のアドレスを入力してください。",
+                "A token is not sent over plain HTTP. Give the site's https:// address.",
+            );
             return Err(Failure::new(Reason::BadAddress, message));
         }
         let program = concat!("Bunko/", env!("CARGO_PKG_VERSION"));
@@ -182,10 +209,9 @@ impl Client {
                 .read_timeout(PATIENCE);
             if http_client::is_loopback(url) { builder.no_proxy() } else { builder }
         };
-        let http = builder()
-            .build()
-            .or_else(|_| builder().tls_certs_only([]).build())
-            .map_err(|error| Failure::new(Reason::NoAnswer, error.to_string()))?;
+        let http = builder().build().or_else(|_| builder().tls_certs_only([]).build()).map_err(
+            |error| Failure::new(Reason::NoAnswer, connection_failed(&error.to_string())),
+        )?;
         Ok(Self {
             http,
             origin: url.clone(),
@@ -196,6 +222,7 @@ impl Client {
             rested: Instant::now(),
             routes: HashMap::new(),
             requests: 0,
+            vantage: Vantage::default(),
         })
     }
 
@@ -229,7 +256,13 @@ impl Client {
             && *count % TRIED_AGAIN_EVERY != 0
         {
             *count += 1;
-            let detail = format!("Not asked, since the route keeps failing ({})", last.detail);
+            let detail = Text::new(
+                format!(
+                    "同じ種類の取得が続けて失敗しているため、試していません ({})",
+                    last.detail.ja
+                ),
+                format!("Not asked, since the route keeps failing ({})", last.detail.en),
+            );
             return Err(Miss::new(last.cause, ask.url, detail).into());
         }
         let outcome = self.insist(&ask).await;
@@ -274,7 +307,11 @@ impl Client {
     async fn take_pulse(&mut self, failed: &Ask, first: &Setback) -> Result<bool, Failure> {
         let host = self.origin.authority().to_owned();
         let Some(pulse) = self.pulse.clone() else {
-            let message = format!("{host} does not answer. {}.", first.words());
+            let Text { ja, en } = first.words();
+            let message = Text::new(
+                format!("{host} が応答しません。{ja}。"),
+                format!("{host} does not answer. {en}."),
+            );
             return match first {
                 Setback::Status(_) => Ok(false),
                 _ => Err(Failure::new(Reason::NoAnswer, message)),
@@ -295,11 +332,21 @@ impl Client {
             };
             tries += if matches!(setback, Setback::Silence) { TRIES } else { 1 };
             if tries >= TRIES_FOR_PULSE {
+                let Text { ja, en } = setback.words();
                 return Err(match setback {
-                    Setback::Status(403) => blocked(&host, "refuses every request (HTTP 403)"),
+                    Setback::Status(403) => blocked(
+                        &host,
+                        Label::new(
+                            "すべてのリクエストを拒否します (HTTP 403)",
+                            "refuses every request (HTTP 403)",
+                        ),
+                    ),
                     _ => Failure::new(
                         Reason::NoAnswer,
-                        format!("{host} has stopped answering. {}.", setback.words()),
+                        Text::new(
+                            format!("{host} が応答しなくなりました。{ja}。"),
+                            format!("{host} has stopped answering. {en}."),
+                        ),
                     ),
                 });
             }
@@ -311,7 +358,11 @@ impl Client {
     async fn try_once(&mut self, ask: &Ask, within: Option<Duration>) -> Result<Reply, Setback> {
         let away = |url: &str| {
             let host = Url::parse(url).map(|url| url.origin().ascii_serialization());
-            let detail = format!("It leads to {}, which is not called", host.unwrap_or_default());
+            let host = host.unwrap_or_default();
+            let detail = Text::new(
+                format!("別のホスト {host} に転送されるため、接続していません"),
+                format!("It leads to {host}, which is not called"),
+            );
             Setback::missed(Cause::Elsewhere, ask, detail)
         };
         let (mut target, mut redirects, mut busy) = (ask.url.clone(), 0, 0);
@@ -330,9 +381,17 @@ impl Client {
             if let Some(location) = location {
                 redirects += 1;
                 if is_sign_in(&location) {
-                    return Err(Setback::missed(Cause::Closed, ask, "The site asks for a sign-in"));
+                    return Err(Setback::missed(
+                        Cause::Closed,
+                        ask,
+                        Label::new("旧サイトがログインを求めます", "The site asks for a sign-in"),
+                    ));
                 } else if redirects > REDIRECTS {
-                    return Err(Setback::missed(Cause::Unreadable, ask, "Its redirects never end"));
+                    return Err(Setback::missed(
+                        Cause::Unreadable,
+                        ask,
+                        Label::new("転送が終わりません", "Its redirects never end"),
+                    ));
                 }
                 target = location.into();
             } else if status == 429 || status == 503 && wait.is_some() {
@@ -344,7 +403,11 @@ impl Client {
                 return reply.map_err(|broken| match broken {
                     Broken::Connection(error) => Setback::of(error),
                     Broken::Disk(error) => Setback::Settled(error.into()),
-                    Broken::TooLong => Setback::missed(Cause::Unreadable, ask, "It is over 64 MB"),
+                    Broken::TooLong => Setback::missed(
+                        Cause::Unreadable,
+                        ask,
+                        Label::new("64 MB を超えています", "It is over 64 MB"),
+                    ),
                 });
             } else {
                 return Err(Setback::Status(status));
@@ -356,7 +419,10 @@ impl Client {
         if tries >= TRIES_WHILE_BUSY || asked.is_some_and(|wait| wait > LONGEST_WAIT) {
             return Err(blocked(
                 self.origin.authority(),
-                "keeps saying that it is too busy (HTTP 429 or 503)",
+                Label::new(
+                    "混雑中という応答を返し続けます (HTTP 429 または 503)",
+                    "keeps saying that it is too busy (HTTP 429 or 503)",
+                ),
             ));
         }
         // WEKO counts requests by the minute.
@@ -393,19 +459,32 @@ impl Client {
         self.requests += 1;
         let response = request.send().await;
         self.rested = Instant::now() + self.pause;
-        response.map_err(Setback::of)
+        let response = response.map_err(Setback::of)?;
+        if let Some(peer) = response.remote_addr() {
+            self.vantage.note(peer);
+        }
+        Ok(response)
     }
 }
 
 pub fn wrong_token() -> Failure {
-    let message = "The site does not accept the token. Make a new one there as an administrator; \
-        in WEKO3 it needs the scopes item:read, file:read and index:read.";
+    let message = Label::new(
+        "旧サイトがトークンを受け付けません。旧サイトの管理者のアカウントで作り直してください。WEKO3 では、item:read、file:read、index:read のスコープが必要です。",
+        "The site does not accept the token. Make a new one there as an administrator; \
+        in WEKO3 it needs the scopes item:read, file:read and index:read.",
+    );
     Failure::new(Reason::WrongToken, message)
 }
 
-pub fn blocked(host: &str, how: &str) -> Failure {
-    let message = format!(
-        "{host} {how}. It may have blocked this address: ask its operator, or try later with a longer pause."
+pub fn blocked(host: &str, how: impl Into<Text>) -> Failure {
+    let Text { ja, en } = how.into();
+    let message = Text::new(
+        format!(
+            "{host} は、{ja}。このサーバーからの接続が遮断されているかもしれません。旧サイトの管理者に連絡するか、間隔を長くして、時間をおいて再開してください。"
+        ),
+        format!(
+            "{host} {en}. It may have blocked this address: ask its operator, or try later with a longer pause."
+        ),
     );
     Failure::new(Reason::Blocked, message)
 }

@@ -1,5 +1,6 @@
 //! Finds out what is at an address.
 
+use bunko_shared::{Label, Text};
 use url::Url;
 
 use super::client::{Ask, Client, wrong_token};
@@ -9,7 +10,7 @@ use super::{Failure, Reason};
 use crate::exchange::moving_in::folder::{Cause, Kind};
 
 /// The first segment of a page's path, under the site's root.
-const PAGES: [&str; 16] = [
+const PAGES: [&str; 15] = [
     "records",
     "record",
     "search",
@@ -25,8 +26,8 @@ const PAGES: [&str; 16] = [
     "oai",
     "server",
     "cgi",
-    "index.php",
 ];
+const PAGE_ENDINGS: [&str; 4] = [".html", ".htm", ".php", ".jsp"];
 const OAI_PATHS: [&str; 5] =
     ["/oai", "/oai/request", "/server/oai/request", "-oai/request", "/cgi/oai2"];
 
@@ -41,13 +42,17 @@ pub struct Found {
 pub fn address(typed: &str) -> Result<Url, Failure> {
     let typed = typed.trim();
     let whole = if typed.contains("://") { typed.to_owned() } else { format!("https://{typed}") };
-    let refusal = |why| Err(Failure::new(Reason::BadAddress, why));
+    let refusal = |why: Label| Err(Failure::new(Reason::BadAddress, why));
     match Url::parse(&whole) {
-        Ok(url) if !url.username().is_empty() || url.password().is_some() => {
-            refusal("The address has a user name or a password in it. Leave them out.")
-        }
+        Ok(url) if !url.username().is_empty() || url.password().is_some() => refusal(Label::new(
+            "アドレスにユーザー名かパスワードが含まれています。それらを除いて入力してください。",
+            "The address has a user name or a password in it. Leave them out.",
+        )),
         Ok(url) if matches!(url.scheme(), "http" | "https") => Ok(url),
-        _ => refusal("That is not a web address. Write it as https://repository.example.ac.jp."),
+        _ => refusal(Label::new(
+            "ウェブのアドレスではありません。https://repository.example.ac.jp の形式で入力してください。",
+            "That is not a web address. Write it as https://repository.example.ac.jp.",
+        )),
     }
 }
 
@@ -55,7 +60,10 @@ pub fn address(typed: &str) -> Result<Url, Failure> {
 fn roots_of(url: &Url) -> Vec<String> {
     let segments = url.path().split('/').filter(|segment| !segment.is_empty());
     let mut roots = vec![String::new()];
-    for segment in segments.take_while(|segment| !PAGES.contains(segment)).take(3) {
+    let is_page = |segment: &str| {
+        PAGES.contains(&segment) || PAGE_ENDINGS.iter().any(|ending| segment.ends_with(*ending))
+    };
+    for segment in segments.take_while(|segment| !is_page(segment)).take(3) {
         roots.insert(0, format!("{}/{segment}", roots[0]));
     }
     roots
@@ -67,11 +75,20 @@ pub fn is_same_site(one: &str, other: &str) -> bool {
     place(one).is_some_and(|one| Some(one) == place(other))
 }
 
+/// Whether an address is that of any page below a site's root, whatever their schemes.
+pub fn is_under(root: &str, typed: &str) -> bool {
+    let (Ok(root), Ok(typed)) = (address(root), address(typed)) else { return false };
+    let rest = typed.path().strip_prefix(root.path().trim_end_matches('/'));
+    root.authority() == typed.authority()
+        && rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+}
+
 /// Whether an address is another OAI-PMH base URL than `base`. One site can have several.
 pub fn is_other_provider(typed: &str, base: &str) -> bool {
     let (Ok(typed), Ok(base)) = (address(typed), address(base)) else { return false };
     let path = typed.path().trim_end_matches('/');
-    path.rsplit('/').next().is_some_and(|last| last.starts_with("oai"))
+    let is_provider = |last: &str| last.starts_with("oai") && !last.contains([':', '%']);
+    path.strip_suffix("/request").unwrap_or(path).rsplit('/').next().is_some_and(is_provider)
         && !base.path().starts_with(path)
 }
 
@@ -161,20 +178,42 @@ async fn is_weko(client: &mut Client, root: &str) -> Result<bool, Failure> {
 fn nothing_at(url: &Url, misses: &[Miss]) -> Failure {
     let host = url.authority();
     let all = |cause| misses.iter().all(|miss| miss.cause == cause);
-    let first = misses.first().map(|miss| miss.detail.as_str()).unwrap_or_default();
+    let Text { ja, en } = misses.first().map(|miss| miss.detail.clone()).unwrap_or_default();
     if all(Cause::Failed) {
-        Failure::new(Reason::NoAnswer, format!("{host} answers only with errors ({first})."))
+        Failure::new(
+            Reason::NoAnswer,
+            Text::new(
+                format!("{host} はエラーしか返しません ({ja})。"),
+                format!("{host} answers only with errors ({en})."),
+            ),
+        )
     } else if all(Cause::Closed) {
-        super::client::blocked(host, &format!("refuses every request ({first})"))
+        super::client::blocked(
+            host,
+            Text::new(
+                format!("すべてのリクエストを拒否します ({ja})"),
+                format!("refuses every request ({en})"),
+            ),
+        )
     } else if misses.first().is_some_and(|miss| miss.cause == Cause::Elsewhere) {
-        let message = format!(
-            "No repository was found at {url}. {first}. If the site is there, give that address."
+        let message = Text::new(
+            format!(
+                "{url} にリポジトリが見つかりません。{ja}。リポジトリがそちらにある場合は、そのアドレスを入力してください。"
+            ),
+            format!(
+                "No repository was found at {url}. {en}. If the site is there, give that address."
+            ),
         );
         Failure::new(Reason::NoRepository, message)
     } else {
-        let message = format!(
-            "No repository was found at {url}: neither WEKO3, DSpace nor OAI-PMH answers there. \
+        let message = Text::new(
+            format!(
+                "{url} にリポジトリが見つかりません。WEKO3、DSpace、OAI-PMH のどれも応答しません。トップページか、OAI-PMH のベース URL を入力してください。"
+            ),
+            format!(
+                "No repository was found at {url}: neither WEKO3, DSpace nor OAI-PMH answers there. \
             Give the site's top page, or its OAI-PMH base URL."
+            ),
         );
         Failure::new(Reason::NoRepository, message)
     }

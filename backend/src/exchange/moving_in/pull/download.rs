@@ -1,11 +1,12 @@
 //! Fetches a file, and makes sure that what came is the file.
 
+use bunko_shared::Label;
 use percent_encoding::percent_decode_str;
 use reqwest::header::CONTENT_DISPOSITION;
 
 use super::Pull;
 use super::client::Ask;
-use super::reply::Reply;
+use super::reply::{Expected, Reply};
 use super::store::SITE;
 use super::trouble::{Miss, Outcome};
 use crate::exchange::moving_in::folder::{Cause, File, Stored};
@@ -46,8 +47,12 @@ fn check(reply: &Reply, file: &File, md5: Option<&str>) -> Result<(), Miss> {
     if let Some(md5) = md5 {
         return match &reply.md5 {
             Some(found) if found.eq_ignore_ascii_case(md5) => Ok(()),
-            _ if reply.is_web_page() => Err(reply.is_not("the file")),
-            _ => Err(Miss::new(Cause::Unreadable, &reply.url, "Its MD5 sum is not the record's")),
+            _ if reply.is_web_page() => Err(reply.is_not(Expected::File)),
+            _ => Err(Miss::new(
+                Cause::Unreadable,
+                &reply.url,
+                Label::new("MD5 がレコードの値と一致しません", "Its MD5 sum is not the record's"),
+            )),
         };
     }
     let promised = [file.media_type.as_deref(), promised_by(&file.name)];
@@ -68,7 +73,7 @@ fn check(reply: &Reply, file: &File, md5: Option<&str>) -> Result<(), Miss> {
             && (is_page && (!may_be_page || reply.asks_for_password())
                 || is_message && is_binary(&file.name))
     };
-    if is_wrong { Err(reply.is_not("the file")) } else { Ok(()) }
+    if is_wrong { Err(reply.is_not(Expected::File)) } else { Ok(()) }
 }
 
 impl Pull<'_> {
@@ -89,6 +94,7 @@ impl Pull<'_> {
         file.path = Some(self.store.keep(home, &reply.sha256)?);
         file.media_type =
             file.media_type.take().or(Some(reply.media_type()).filter(|it| !it.is_empty()));
+        file.from_inside = self.client.vantage.is_inside;
         (file.size, file.sha256) = (reply.size, Some(reply.sha256));
         Ok(())
     }

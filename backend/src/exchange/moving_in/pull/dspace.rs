@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
+use bunko_shared::Label;
 use serde_json::Value;
 
 use super::client::{Ask, address_of, encoded};
@@ -198,8 +199,11 @@ pub async fn complete(pull: &mut Pull<'_>, listing: &mut Listing) -> Result<(), 
     let mut indexes = walk(pull).await?;
     let is_modern = indexes.iter().any(|index| index.addresses.len() > 1);
     if indexes.is_empty() {
-        let detail = "No REST API answers, so the tree was worked out from the items' sets. \
-            Empty communities and collections are at its top";
+        let detail = Label::new(
+            "REST API が応答しないため、ツリーはアイテムのセットから組み立てました。空のコミュニティとコレクションは最上位にあります",
+            "No REST API answers, so the tree was worked out from the items' sets. \
+            Empty communities and collections are at its top",
+        );
         let miss = Miss::new(Cause::Absent, pull.url(API), detail);
         pull.manifest().gaps.push(miss.gap(Part::Index));
     }
@@ -220,8 +224,14 @@ pub async fn complete(pull: &mut Pull<'_>, listing: &mut Listing) -> Result<(), 
     let search = format!("{API}/discover/search/objects?dsoType=item");
     let items = if is_modern { members(pull, &search, Part::Listing, false).await? } else { None };
     let Some(items) = items else {
-        let miss =
-            Miss::new(Cause::Absent, pull.url(API), "Only DSpace 7 and later offer usage counts");
+        let miss = Miss::new(
+            Cause::Absent,
+            pull.url(API),
+            Label::new(
+                "利用統計を取得できるのは、DSpace 7 以降だけです",
+                "Only DSpace 7 and later offer usage counts",
+            ),
+        );
         pull.manifest().gaps.push(miss.gap(Part::Usage));
         return Ok(());
     };
@@ -232,7 +242,10 @@ pub async fn complete(pull: &mut Pull<'_>, listing: &mut Listing) -> Result<(), 
         listed.uuid = handle.and_then(|handle| uuids.remove(handle)).filter(|uuid| is_uuid(uuid));
     }
     for handle in uuids.into_keys() {
-        let detail = "The search lists it and OAI-PMH does not, so it was not copied";
+        let detail = Label::new(
+            "検索には出ますが、OAI-PMH の一覧にないため、取得していません",
+            "The search lists it and OAI-PMH does not, so it was not copied",
+        );
         let miss = Miss::new(Cause::Incomplete, pull.url(&format!("/handle/{handle}")), detail);
         pull.manifest().gaps.push(miss.gap(Part::Record));
     }

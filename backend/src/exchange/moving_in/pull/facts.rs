@@ -38,6 +38,8 @@ pub struct Named {
     /// DSpace's sequence number.
     pub sid: Option<String>,
     pub available: Option<NaiveDate>,
+    /// What the record says of this very file.
+    pub access: Option<Access>,
 }
 
 pub fn day(text: &str) -> Option<NaiveDate> {
@@ -147,10 +149,29 @@ fn is_named(node: Node, name: &str) -> bool {
     node.attribute("name").is_some_and(|own| own.eq_ignore_ascii_case(name))
 }
 
-fn xoai(record: Node) -> Facts {
-    let field = |node: Node, name| {
-        children(node, "field").find(|it| is_named(*it, name)).and_then(xml::text)
+fn field(node: Node, name: &str) -> Option<String> {
+    children(node, "field").find(|it| is_named(*it, name)).and_then(xml::text)
+}
+
+/// Later DSpaces list who may read a bitstream. A campus is a group other than `Anonymous`.
+fn by_policies(stream: Node) -> Option<Access> {
+    let policies =
+        Vec::from_iter(stream.descendants().filter(|it| is_named(*it, "resourcePolicy")));
+    let is_for_all = |policy: &Node| {
+        field(*policy, "group").as_deref() == Some("Anonymous")
+            && field(*policy, "action").as_deref() == Some("READ")
+            && field(*policy, "end-date").is_none()
     };
+    let start = |policy: Node| field(policy, "start-date").and_then(|text| day(&text));
+    let earliest = policies.iter().copied().filter(is_for_all).map(start).min();
+    (!policies.is_empty()).then_some(match earliest {
+        None => Access::Restricted,
+        Some(None) => Access::Open,
+        Some(from) => Access::Embargoed(from),
+    })
+}
+
+fn xoai(record: Node) -> Facts {
     let elements = |name: &'static str| {
         record
             .descendants()
@@ -168,13 +189,15 @@ fn xoai(record: Node) -> Facts {
     let file = |stream: Node| {
         let is_md5 =
             field(stream, "checksumAlgorithm").is_none_or(|it| it.eq_ignore_ascii_case("MD5"));
+        let access = by_policies(stream);
         Some(Named {
             url: field(stream, "url")?,
             name: field(stream, "name").or_else(|| field(stream, "originalName")),
             media_type: field(stream, "format"),
             md5: field(stream, "checksum").filter(|_| is_md5),
             sid: field(stream, "sid"),
-            available: None,
+            available: if let Some(Access::Embargoed(from)) = access { from } else { None },
+            access,
         })
     };
     Facts {

@@ -1,5 +1,6 @@
 //! An item of which the site gives only its record, and the files that the record names.
 
+use bunko_shared::Label;
 use scraper::{Html, Selector};
 
 use super::client::{Ask, address_of};
@@ -22,7 +23,11 @@ pub async fn get_record(pull: &mut Pull<'_>, item: &mut Item) -> Result<Option<M
     };
     let Some(document) = record.document else {
         item.hidden |= record.header.deleted;
-        return Ok(Some(Miss::new(Cause::Absent, identifier, "The record has no metadata")));
+        return Ok(Some(Miss::new(
+            Cause::Absent,
+            identifier,
+            Label::new("レコードにメタデータがありません", "The record has no metadata"),
+        )));
     };
     item.xml = Some(pull.store.put(&home_of(&item.key), "xml", document.as_bytes())?);
     (item.sets, item.harvested) = (record.header.sets, true);
@@ -35,8 +40,15 @@ pub fn read_record(pull: &Pull<'_>, item: &mut Item) -> Result<Option<Facts>, Fa
     let Some(facts) = Facts::of(&xml::decoded(&pull.store.folder.read(stored)?)) else {
         let what = item.oai_id.clone().unwrap_or_default();
         item.gaps.push(
-            Miss::new(Cause::Unreadable, what, "The record is in no known format")
-                .gap(Part::Record),
+            Miss::new(
+                Cause::Unreadable,
+                what,
+                Label::new(
+                    "レコードが、読み取れる形式ではありません",
+                    "The record is in no known format",
+                ),
+            )
+            .gap(Part::Record),
         );
         item.xml = None;
         return Ok(None);
@@ -136,9 +148,10 @@ pub async fn fetch_files(
             (sources, file.addresses) = dspace::bitstream(pull, item.handle.as_deref(), named);
         }
         // A campus address opens closed files, so being served is not enough to call one open.
+        let access = named.access.unwrap_or(facts.access);
         let is_due = |day| day <= pull.today;
         let may_be_open = named.available.is_none_or(is_due)
-            && match facts.access {
+            && match access {
                 Access::Open => true,
                 // WEKO's access settings are in the stored item, and not in the record.
                 Access::Unstated => kind != Kind::Weko,
@@ -160,8 +173,11 @@ pub async fn fetch_files(
                 }
             }
         }
-        file.presumed_open = file.open && facts.access == Access::Unstated;
-        let ever_opens = match facts.access {
+        // A record calls itself open when one of its files is, which says nothing of the others.
+        let is_stated =
+            access != Access::Unstated && (named.access.is_some() || facts.files.len() == 1);
+        file.presumed_open = file.open && !is_stated;
+        let ever_opens = match access {
             Access::Open | Access::Embargoed(_) => true,
             Access::Unstated => kind != Kind::Weko,
             Access::Restricted => false,
@@ -200,5 +216,12 @@ async fn copy(
 }
 
 pub fn stays_a_link(url: &str) -> Miss {
-    Miss::new(Cause::Elsewhere, url, "It is on another host, and stays a link")
+    Miss::new(
+        Cause::Elsewhere,
+        url,
+        Label::new(
+            "別のホストにあるため、リンクのままです",
+            "It is on another host, and stays a link",
+        ),
+    )
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use bunko_shared::Text;
 use chrono::{DateTime, TimeDelta, Utc};
 
 use super::client::encoded;
@@ -55,9 +56,15 @@ impl Headers {
         }
         let found = headers.all.len();
         if !is_whole && whole.announced.is_none_or(|announced| found < announced) {
-            let detail = format!(
-                "{}. Asking by date and by set gave {found} records, and there may be more",
-                doubt.detail
+            let detail = Text::new(
+                format!(
+                    "{}。日付とセットを指定して {found} 件を取得しましたが、ほかにもあるかもしれません",
+                    doubt.detail.ja
+                ),
+                format!(
+                    "{}. Asking by date and by set gave {found} records, and there may be more",
+                    doubt.detail.en
+                ),
             );
             pull.manifest()
                 .gaps
@@ -92,7 +99,10 @@ impl Headers {
             Some(announced) => list.count < announced,
             None => list.count == SUSPICIOUS && list.pages == 1,
         };
-        let detail = format!("The list stopped after {} records", list.count);
+        let detail = Text::new(
+            format!("一覧が {} 件で止まりました", list.count),
+            format!("The list stopped after {} records", list.count),
+        );
         let doubt =
             doubt.or(is_short.then(|| Miss::new(Cause::Incomplete, &provider.base, detail)));
         self.pages = self.pages.max(list.pages);

@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
+use bunko_shared::Text;
+
 use super::client::blocked;
 use super::headers::Headers;
 use super::oai::Header;
@@ -207,16 +209,22 @@ pub async fn fetch_all(
             && item.gaps.iter().any(|gap| (gap.part, gap.cause) == (Part::Record, Cause::Closed));
         refused = if is_refused { refused + 1 } else { 0 };
         if refused == REFUSALS {
-            let how = format!(
-                "has refused {REFUSALS} public items in a row (HTTP 403, or a sign-in page)"
+            let how = Text::new(
+                format!(
+                    "公開のアイテムを {REFUSALS} 件続けて拒否しました (HTTP 403、またはログイン画面)"
+                ),
+                format!(
+                    "has refused {REFUSALS} public items in a row (HTTP 403, or a sign-in page)"
+                ),
             );
-            return Err(blocked(&pull.url(""), &how));
+            return Err(blocked(&pull.url(""), how));
         }
         if let Some(earlier) = &earlier {
             if !item.gaps.is_empty() && pull.store.is_whole(earlier) {
                 retained::fill_gaps(earlier, &mut item);
             }
             item = retained::over(earlier, item);
+            item.deleted_versions = retained::deleted_versions(earlier, &item);
         }
         if earlier.as_ref() != Some(&item) || stamp.is_some() && !is_current {
             let is_tidied = earlier.is_some() && !item.gaps.iter().any(may_pass);

@@ -9,6 +9,7 @@ mod facts;
 mod harvested;
 mod headers;
 mod items;
+mod network;
 mod oai;
 mod reply;
 mod retained;
@@ -23,12 +24,13 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
+use bunko_shared::{Label, Text};
 use chrono::{NaiveDate, Utc};
 use serde::Serialize;
 
 use self::client::{Client, address_of};
 use self::detect::Found;
-pub use self::detect::{is_other_provider, is_same_site};
+pub use self::detect::{is_other_provider, is_same_site, is_under};
 use self::headers::Headers;
 use self::items::Listing;
 use self::oai::Provider;
@@ -106,13 +108,13 @@ pub enum Reason {
 #[derive(Clone, Debug)]
 pub struct Failure {
     pub reason: Reason,
-    /// A whole explanation, in English.
-    pub message: String,
+    /// A whole explanation.
+    pub message: Text,
 }
 
 impl std::fmt::Display for Failure {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.message)
+        f.write_str(&self.message.en)
     }
 }
 
@@ -144,8 +146,11 @@ pub async fn run(
     let earlier = Store::earlier(&request.dir)?;
     let mut client = Client::new(&url, &request)?;
     if earlier.as_ref().is_some_and(|earlier| earlier.with_token) && !client.has_token() {
-        let message = "This site was pulled with a token. Give one again, or its closed items \
-            would seem to have been removed.";
+        let message = Label::new(
+            "このサイトはトークンを使って取得しています。非公開のアイテムが削除されたように見えないよう、トークンをもう一度入力してください。",
+            "This site was pulled with a token. Give one again, or its closed items \
+            would seem to have been removed.",
+        );
         return Err(Failure::new(Reason::WrongToken, message));
     }
     let found = detect::site(&mut client, &url).await?;
@@ -189,15 +194,25 @@ fn next_manifest(
     let place = |url: &str| url.split_once("://").map(|(_, rest)| rest.to_owned());
     if let Some(earlier) = &earlier {
         if place(&earlier.url) != place(&found.root) {
-            let message =
-                format!("The folder holds a pull of {}. Give another folder.", earlier.url);
+            let message = Text::new(
+                format!(
+                    "フォルダーには、別のサイト {} から取得したものが入っています。",
+                    earlier.url
+                ),
+                format!("The folder holds a pull of {}. Give another folder.", earlier.url),
+            );
             return Err(Failure::new(Reason::Folder, message));
         } else if earlier.kind != found.kind {
-            let message = format!(
-                "{} was {} when it was pulled, and now answers as {}. Try later, or give a new folder.",
-                found.root,
-                earlier.kind.name(),
-                found.kind.name()
+            let (root, was, is) = (&found.root, earlier.kind.name(), found.kind.name());
+            let message = Text::new(
+                format!(
+                    "{root} は、前回の取得では {} でしたが、今は {} として応答します。",
+                    was.ja, is.ja
+                ),
+                format!(
+                    "{root} was {} when it was pulled, and now answers as {}. Try later, or give a new folder.",
+                    was.en, is.en
+                ),
             );
             return Err(Failure::new(Reason::NoAnswer, message));
         }
@@ -278,7 +293,13 @@ impl Pull<'_> {
             Some(provider) => Headers::of(self, &provider).await?,
             None => Headers::default(),
         };
-        let off = || Miss::new(Cause::Absent, self.url("/oai"), "OAI-PMH does not answer");
+        let off = || {
+            Miss::new(
+                Cause::Absent,
+                self.url("/oai"),
+                Label::new("OAI-PMH が応答しません", "OAI-PMH does not answer"),
+            )
+        };
         let failure = headers.failure.take().or_else(|| self.provider.is_none().then(off));
         let pages = headers.pages;
         let mut listing = items::listing(self, headers);
@@ -294,8 +315,11 @@ impl Pull<'_> {
             if listing.is_empty() && !is_searched {
                 let reason =
                     if miss.cause == Cause::Closed { Reason::Blocked } else { Reason::NoAnswer };
-                let message =
-                    format!("The site gives no list of its items. {}: {}.", miss.what, miss.detail);
+                let Miss { what, detail, .. } = miss;
+                let message = Text::new(
+                    format!("旧サイトからアイテムの一覧を取得できません。{what}: {}。", detail.ja),
+                    format!("The site gives no list of its items. {what}: {}.", detail.en),
+                );
                 return Err(Failure::new(reason, message));
             }
             self.manifest().gaps.push(miss.gap(Part::Listing));
@@ -307,7 +331,10 @@ impl Pull<'_> {
         let listed: HashSet<_> =
             listing.values().filter(|it| !it.is_deleted()).filter_map(|it| it.id).collect();
         for id in sitemap::item_ids(self).await?.into_iter().filter(|id| !listed.contains(id)) {
-            let detail = "It is public but not offered over OAI-PMH, so it was not copied";
+            let detail = Label::new(
+                "公開されていますが、OAI-PMH では提供されていないため、取得していません",
+                "It is public but not offered over OAI-PMH, so it was not copied",
+            );
             let miss = Miss::new(Cause::Incomplete, self.url(&format!("/records/{id}")), detail);
             self.manifest().gaps.push(miss.gap(Part::Record));
         }

@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
+use bunko_shared::{Label, Text};
 use roxmltree::Node;
 
 use super::client::{Ask, Client, encoded};
-use super::reply::Reply;
+use super::reply::{Expected, Reply};
 use super::trouble::{Miss, Optional, Outcome};
 use super::xml::{self, child, children, text_of, texts};
 use crate::exchange::moving_in::folder::Cause;
@@ -39,7 +40,7 @@ pub struct Record {
 /// Reads the element that answers a verb. A list with nothing in it gives None.
 fn read<T>(reply: &Reply, verb: &'static str, take: impl FnOnce(Node) -> T) -> Outcome<Option<T>> {
     let text = xml::decoded(&reply.body);
-    let document = xml::parse(&text).ok_or_else(|| reply.is_not("OAI-PMH"))?;
+    let document = xml::parse(&text).ok_or_else(|| reply.is_not(Expected::OaiPmh))?;
     let root = document.root_element();
     let code = child(root, "error").map(|error| error.attribute("code").unwrap_or_default());
     match (child(root, verb), code) {
@@ -47,9 +48,14 @@ fn read<T>(reply: &Reply, verb: &'static str, take: impl FnOnce(Node) -> T) -> O
         (_, Some("noRecordsMatch" | "noSetHierarchy")) => Ok(None),
         (_, Some(code)) => {
             let cause = if code == "badResumptionToken" { Cause::Failed } else { Cause::Absent };
-            Err(Miss::new(cause, &reply.url, format!("The OAI-PMH error {code}")).into())
+            Err(Miss::new(
+                cause,
+                &reply.url,
+                Text::new(format!("OAI-PMH のエラー {code}"), format!("The OAI-PMH error {code}")),
+            )
+            .into())
         }
-        _ => Err(reply.is_not("OAI-PMH").into()),
+        _ => Err(reply.is_not(Expected::OaiPmh).into()),
     }
 }
 
@@ -75,7 +81,8 @@ pub async fn identify(client: &mut Client, base: &str) -> Outcome<Provider> {
     let reply = ask(client, base, "Identify", "").await?;
     let names = ["repositoryName", "adminEmail", "granularity", "baseURL"];
     let facts = read(&reply, "Identify", |identify| names.map(|name| text_of(identify, name)))?;
-    let [name, contact, granularity, own_base] = facts.ok_or_else(|| reply.is_not("Identify"))?;
+    let [name, contact, granularity, own_base] =
+        facts.ok_or_else(|| reply.is_not(Expected::OaiPmh))?;
     client.pulse = Some(reply.url.to_string());
     client.alias = own_base.and_then(|base| base.parse().ok());
     let base = reply.url[..url::Position::AfterPath].to_owned();
@@ -156,7 +163,13 @@ impl Provider {
             format!("&metadataPrefix={}&identifier={}", encoded(&self.prefix), encoded(identifier));
         let reply = ask(client, &self.base, "GetRecord", &arguments).await?;
         let found = read(&reply, "GetRecord", |answer| record(child(answer, "record")?))?;
-        let none = || Miss::new(Cause::Absent, &reply.url, "The reply has no record");
+        let none = || {
+            Miss::new(
+                Cause::Absent,
+                &reply.url,
+                Label::new("応答にレコードがありません", "The reply has no record"),
+            )
+        };
         Ok(found.flatten().ok_or_else(none)?)
     }
 }
@@ -198,7 +211,12 @@ impl List {
             // Some sites keep one token for a whole list, so the page must repeat too.
             let is_new = self.tokens.insert(format!("{token} {}", content_of(&reply)));
             if !is_new || self.pages > self.count + Self::EMPTY_PAGES {
-                return Err(Miss::new(Cause::Incomplete, &reply.url, "The list never ends").into());
+                return Err(Miss::new(
+                    Cause::Incomplete,
+                    &reply.url,
+                    Label::new("一覧が終わりません", "The list never ends"),
+                )
+                .into());
             }
             self.next = Some(format!("&resumptionToken={}", encoded(&token)));
         }

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::LazyLock;
 
+use bunko_shared::{Label, Text};
 use md5::Md5;
 use regex::bytes::Regex;
 use reqwest::Response;
@@ -40,6 +41,32 @@ pub enum Broken {
     Connection(reqwest::Error),
     Disk(io::Error),
     TooLong,
+}
+
+/// What a reply should have been.
+#[derive(Clone, Copy)]
+pub enum Expected {
+    File,
+    Json,
+    OaiPmh,
+    Item,
+    ItemPage,
+    Record,
+    Count,
+}
+
+impl Expected {
+    fn label(self) -> Label {
+        match self {
+            Self::File => Label::new("ファイル", "the file"),
+            Self::Json => Label::new("JSON のデータ", "JSON"),
+            Self::OaiPmh => Label::new("OAI-PMH の応答", "OAI-PMH"),
+            Self::Item => Label::new("アイテム", "an item"),
+            Self::ItemPage => Label::new("アイテムのページ", "the item's page"),
+            Self::Record => Label::new("JPCOAR のレコード", "a JPCOAR record"),
+            Self::Count => Label::new("件数", "a count"),
+        }
+    }
 }
 
 impl From<io::Error> for Broken {
@@ -116,18 +143,23 @@ impl Reply {
     }
 
     /// The miss of a reply that is not `expected`.
-    pub fn is_not(&self, expected: &str) -> Miss {
+    pub fn is_not(&self, expected: Expected) -> Miss {
         let (cause, found) = match (self.asks_for_password(), self.is_web_page()) {
-            (true, _) => (Cause::Closed, "a sign-in page"),
-            (_, true) => (Cause::Unreadable, "a web page"),
-            _ => (Cause::Unreadable, "something else"),
+            (true, _) => (Cause::Closed, Label::new("ログイン画面", "a sign-in page")),
+            (_, true) => (Cause::Unreadable, Label::new("ウェブページ", "a web page")),
+            _ => (Cause::Unreadable, Label::new("別のもの", "something else")),
         };
-        Miss::new(cause, &self.url, format!("The site sent {found} in place of {expected}"))
+        let expected = expected.label();
+        let detail = Text::new(
+            format!("{}ではなく、{}が届きました", expected.ja, found.ja),
+            format!("The site sent {} in place of {}", found.en, expected.en),
+        );
+        Miss::new(cause, &self.url, detail)
     }
 
     /// Whatever the media type says, since WEKO sends JSON as `text/plain`.
     pub fn json(&self) -> Result<Value, Miss> {
         serde_json::from_slice(self.body.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&self.body))
-            .map_err(|_| self.is_not("JSON"))
+            .map_err(|_| self.is_not(Expected::Json))
     }
 }

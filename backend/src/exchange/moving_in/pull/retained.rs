@@ -49,6 +49,14 @@ pub fn fill_gaps(earlier: &Item, item: &mut Item) {
     item.versions.sort_by_key(|version| version.number);
 }
 
+/// With no list of its versions, nothing new is known of them.
+pub fn deleted_versions(earlier: &Item, item: &Item) -> Vec<u32> {
+    let listed = earlier.versions.iter().map(|version| version.number);
+    let listed = listed.filter(|_| !item.versions.is_empty());
+    let is_gone = |number: &u32| item.versions.iter().all(|version| version.number != *number);
+    earlier.deleted_versions.iter().copied().chain(listed).filter(is_gone).collect()
+}
+
 /// Only the bytes are taken. Who may have a file is for the new record to say.
 fn fill_files(earlier: &[File], files: &mut [File]) {
     for file in files.iter_mut().filter(|file| file.path.is_none()) {

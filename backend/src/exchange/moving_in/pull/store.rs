@@ -6,6 +6,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use bunko_shared::Text;
 use sha2::{Digest, Sha256};
 
 use super::{Failure, Reason};
@@ -59,9 +60,12 @@ impl Store {
         if entries.flatten().all(|entry| is_own(&entry.file_name().to_string_lossy())) {
             return Ok(None);
         }
-        let message = format!(
-            "{} is not empty, and no pull wrote it. Give a new or an empty folder.",
-            root.display()
+        let message = Text::new(
+            format!("フォルダー {} は空ではなく、取得したものでもありません。", root.display()),
+            format!(
+                "{} is not empty, and no pull wrote it. Give a new or an empty folder.",
+                root.display()
+            ),
         );
         let folder = Folder::open(root).map_err(|_| Failure::new(Reason::Folder, message))?;
         Ok(Some(folder.manifest))
@@ -75,7 +79,10 @@ impl Store {
         maker.recursive(true).create(root)?;
         let lock = File::create(root.join(LOCK))?;
         if let Err(fs::TryLockError::WouldBlock) = lock.try_lock() {
-            let message = format!("Another pull is writing to {}.", root.display());
+            let message = Text::new(
+                format!("別の取得が {} に書き込んでいます。", root.display()),
+                format!("Another pull is writing to {}.", root.display()),
+            );
             return Err(Failure::new(Reason::Folder, message));
         }
         let folder = Folder { root: root.to_owned(), manifest };

@@ -2,6 +2,8 @@
 
 use std::io;
 
+use bunko_shared::Text;
+
 use super::{Failure, Reason};
 use crate::exchange::moving_in::folder::{Cause, Gap, Part};
 
@@ -10,7 +12,7 @@ use crate::exchange::moving_in::folder::{Cause, Gap, Part};
 pub struct Miss {
     pub cause: Cause,
     pub what: String,
-    pub detail: String,
+    pub detail: Text,
 }
 
 pub enum Trouble {
@@ -21,8 +23,8 @@ pub enum Trouble {
 pub type Outcome<T> = Result<T, Trouble>;
 
 impl Miss {
-    pub fn new(cause: Cause, what: impl ToString, detail: impl ToString) -> Self {
-        Self { cause, what: what.to_string(), detail: detail.to_string() }
+    pub fn new(cause: Cause, what: impl ToString, detail: impl Into<Text>) -> Self {
+        Self { cause, what: what.to_string(), detail: detail.into() }
     }
 
     pub fn gap(self, part: Part) -> Gap {
@@ -31,14 +33,20 @@ impl Miss {
 }
 
 impl Failure {
-    pub(super) fn new(reason: Reason, message: impl Into<String>) -> Self {
+    pub(super) fn new(reason: Reason, message: impl Into<Text>) -> Self {
         Self { reason, message: message.into() }
     }
 }
 
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
-        Self::new(Reason::Folder, format!("The folder cannot be written: {error}."))
+        Self::new(
+            Reason::Folder,
+            Text::new(
+                format!("フォルダーに書き込めません ({error})。"),
+                format!("The folder cannot be written: {error}."),
+            ),
+        )
     }
 }
 

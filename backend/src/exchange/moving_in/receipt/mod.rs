@@ -42,11 +42,11 @@ impl Findings {
     fn add_gap(&mut self, gap: &Gap, item: Option<&Item>) {
         let title = item.and_then(|item| item.title.as_deref());
         let detail = match title {
-            Some(title) => format!("{title}: {}", gap.detail),
+            Some(title) => Text::from_fn(|lang| format!("{title}: {}", gap.detail.get(lang))),
             None => gap.detail.clone(),
         };
         let (subject, item) = (gap.what.clone(), item.and_then(|item| item.id).map(ItemId));
-        let finding = MoveFinding { subject, item, detail: Text::new(&detail, &detail) };
+        let finding = MoveFinding { subject, item, detail };
         self.add(remedies::of_gap(gap.part, gap.cause), finding);
     }
 

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use bunko_shared::indexes::{Index, IndexChange};
 use bunko_shared::journals::{FIELDS, Form, Journal};
-use bunko_shared::{Finding, IndexId, ItemId, paths};
+use bunko_shared::{Finding, IndexId, ItemId, Text, paths};
 
 use super::memory::{self, Part, Verdict};
 use super::redirect;
@@ -50,7 +50,7 @@ pub async fn add(
     }
     let is_own = before.is_none() || verdict == Verdict::Write;
     if !is_own && part.local_id().is_some() {
-        findings.extend(verdict.told(&change.name.clone().unwrap_or_default().ja));
+        findings.extend(verdict.told(&change.name.clone().unwrap_or_default()));
     }
     if let Some(tx) = desk.writing() {
         for address in addresses {
@@ -68,7 +68,7 @@ pub async fn order_children(
     actor: &Actor,
     parent: IndexId,
     wanted: &[IndexId],
-    name: &str,
+    name: &Text,
 ) -> Result<Vec<Finding>> {
     let site = tx.site();
     let children = site.tree.children(parent).map(|child| child.id);
@@ -93,7 +93,7 @@ pub async fn order_items(
     actor: &Actor,
     id: IndexId,
     wanted: &[ItemId],
-    name: &str,
+    name: &Text,
 ) -> Result<Vec<Finding>> {
     let filed = items::store::filings_in(tx, &[id]).await?;
     let filed: HashSet<_> = filed.iter().filter(|own| !own.deleted).map(|own| own.id).collect();
@@ -116,7 +116,7 @@ pub async fn journal(
     actor: &Actor,
     id: IndexId,
     said: &Journal,
-    name: &str,
+    name: &Text,
 ) -> Result<Vec<Finding>> {
     let (mut journal, mut findings) = (said.clone(), Vec::new());
     for field in FIELDS.iter().filter(|field| field.form == Form::IndexId) {
@@ -142,7 +142,7 @@ pub async fn thumbnail(
     actor: &Actor,
     id: IndexId,
     png: &[u8],
-    name: &str,
+    name: &Text,
 ) -> Result<Vec<Finding>> {
     let part = Part::open(tx, "thumbnail", &id.to_string(), &png).await?;
     let here = match tx.site().tree.get(id).is_some_and(|index| index.thumbnail.is_some()) {

@@ -87,6 +87,9 @@ pub async fn import(context: Context<'_>, pulled: &PulledItem) -> Result<Option<
             None => error,
         }
     })?;
+    if let Some(tx) = desk.writing().filter(|_| before.is_some()) {
+        delete_versions(tx, actor, &pulled.deleted, &mut imported).await?;
+    }
     let report = &mut imported.report;
     match &before {
         None => (report.outcome, report.differences) = (RowOutcome::New, Vec::new()),
@@ -141,6 +144,25 @@ async fn take_down(desk: Desk<'_>, actor: &Actor, before: &Item) -> Result<Impor
     let doi = before.live_doi().map_or("", |doi| &doi.value);
     let warnings = vec![DOI_KEEPS_ITEM.with("doi", doi).warning()];
     Ok(Imported::new(&desk.site(), Some(before), Saved { item, changed, warnings }))
+}
+
+/// What the old site has deleted must not stay open here. The present version is never taken.
+async fn delete_versions(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    numbers: &[i32],
+    imported: &mut Imported,
+) -> Result<()> {
+    for &number in numbers {
+        let item = &imported.item;
+        if number < item.version.number
+            && items::store::find_version(tx, item.id(), number).await?.is_some()
+        {
+            imported.item = items::service::delete_version(tx, actor, item, number).await?;
+            imported.report.outcome = RowOutcome::Changed;
+        }
+    }
+    Ok(())
 }
 
 async fn follow(tx: &WriteTx<'_>, pulled: &PulledItem, item: &Item) -> Result<()> {

@@ -1,7 +1,7 @@
 //! What the old site last said of each part that is no item, so that a later pull can tell the
 //! old site's changes from those that staff have made here.
 
-use bunko_shared::{Finding, Message};
+use bunko_shared::{Finding, Message, Text};
 use sea_orm::EntityTrait;
 use serde::Serialize;
 use sha2::{Digest, Sha256};
@@ -31,9 +31,9 @@ pub enum Verdict {
 
 impl Verdict {
     /// For a part that is not written.
-    pub fn told(&self, name: &str) -> Vec<Finding> {
+    pub fn told(&self, name: &Text) -> Vec<Finding> {
         Vec::from_iter(
-            (*self == Self::Clash).then(|| PART_CHANGED_HERE.with("name", name).warning()),
+            (*self == Self::Clash).then(|| PART_CHANGED_HERE.with_text("name", name).warning()),
         )
     }
 }

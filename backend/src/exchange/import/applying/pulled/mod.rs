@@ -5,15 +5,15 @@ pub mod item;
 pub mod memory;
 mod site;
 
-use bunko_shared::Finding;
 use bunko_shared::authors::AuthorDetails;
 use bunko_shared::authors::identifiers::WEKO;
 use bunko_shared::item_types::{Field, ItemType};
+use bunko_shared::{Finding, Text};
 
 use self::memory::{Part, Verdict};
 use super::row_item::Context;
 use crate::app::App;
-use crate::exchange::import::steps::pulled::{Piece, not_moved};
+use crate::exchange::import::steps::pulled::{Piece, names, not_moved};
 use crate::exchange::import::steps::weko::types;
 use crate::platform::error::Result;
 use crate::records::items::service::Channel;
@@ -67,23 +67,23 @@ pub async fn apply(app: &App, context: Context<'_>, piece: &Piece<'_>) -> Result
 }
 
 /// How a warning names it.
-fn name_of(tx: &WriteTx<'_>, piece: &Piece<'_>) -> String {
-    let of_index = |id, part: &str| match tx.site().tree.get(id) {
-        Some(index) => format!("{} ({part})", index.name.ja),
-        None => part.to_owned(),
+fn name_of(tx: &WriteTx<'_>, piece: &Piece<'_>) -> Text {
+    let of_index = |id, part| match tx.site().tree.get(id) {
+        Some(index) => names::of_index(&index.name, part),
+        None => Text::from(part),
     };
     match piece {
-        Piece::Author(id, _) => format!("WEKO ID {id}"),
-        Piece::Children(id, _) => of_index(*id, "position"),
-        Piece::ItemOrder(id, _) => of_index(*id, "item_custom_sort"),
-        Piece::Journal(id, _) => of_index(*id, "journal_info"),
-        Piece::Thumbnail(id, _) => of_index(*id, "thumbnail"),
-        Piece::Logo(_) => "logo".to_owned(),
-        Piece::Favicon(_) => "favicon".to_owned(),
-        Piece::Asset(asset, ..) => asset.address.clone(),
-        Piece::Writing(_, writing) if writing.title.is_empty() => writing.key.clone(),
-        Piece::Writing(_, writing) => writing.title.get(Default::default()).to_owned(),
-        _ => "Identify".to_owned(),
+        Piece::Author(id, _) => names::as_it_is(&format!("WEKO ID {id}")),
+        Piece::Children(id, _) => of_index(*id, names::INDEX_ORDER),
+        Piece::ItemOrder(id, _) => of_index(*id, names::ITEM_ORDER),
+        Piece::Journal(id, _) => of_index(*id, names::JOURNAL),
+        Piece::Thumbnail(id, _) => of_index(*id, names::THUMBNAIL),
+        Piece::Logo(_) => names::LOGO.into(),
+        Piece::Favicon(_) => names::FAVICON.into(),
+        Piece::Asset(asset, ..) => names::as_it_is(&asset.address),
+        Piece::Writing(_, writing) if writing.title.is_empty() => names::as_it_is(&writing.key),
+        Piece::Writing(_, writing) => writing.title.clone(),
+        _ => names::IDENTITY.into(),
     }
 }
 

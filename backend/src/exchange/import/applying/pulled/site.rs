@@ -73,7 +73,7 @@ pub async fn picture<T: Setting>(
     tx: &WriteTx<'_>,
     actor: &Actor,
     said: &T,
-    name: &str,
+    name: &Text,
 ) -> Result<Vec<Finding>> {
     let (part, here) = (Part::open(tx, T::NAME, "", said).await?, tx.site().settings.get::<T>()?);
     let verdict = part.verdict(&here, fingerprint(&here)? == fingerprint(&T::default())?)?;
@@ -113,7 +113,7 @@ pub struct Writer<'a> {
     pub tx: &'a WriteTx<'a>,
     pub actor: &'a Actor,
     /// How a warning names the writing.
-    pub name: &'a str,
+    pub name: &'a Text,
 }
 
 impl Writer<'_> {
@@ -154,7 +154,8 @@ impl Writer<'_> {
                 self.text(key, title, body, LONGEST_FOOTER, |all| &mut all.footer).await?
             }
         };
-        let dropped = (lacks_ja || lacks_en).then(|| PAGE_PART_DROPPED.with("name", self.name));
+        let dropped =
+            (lacks_ja || lacks_en).then(|| PAGE_PART_DROPPED.with_text("name", self.name));
         findings.extend(dropped.map(Finding::warning));
         Ok(findings)
     }
@@ -187,7 +188,7 @@ impl Writer<'_> {
             Err(error) if error.cause().pointer.as_deref() == Some("/path") => {
                 let path = format!("/about/{}", key.replace(|c: char| !c.is_alphanumeric(), "-"));
                 let told = if said.public { PAGE_MOVED } else { PAGE_IS_DRAFT };
-                findings.push(told.with("name", name).with("path", &path).warning());
+                findings.push(told.with_text("name", name).with("path", &path).warning());
                 redirect(tx, &said.path, &path).await?;
                 save(SitePage { path, ..said.clone() }).await?
             }

@@ -44,6 +44,8 @@ pub struct PulledItem {
     /// Oldest first.
     pub earlier: Vec<Save>,
     pub latest: Save,
+    /// The versions that an earlier import may have made, and that the old site does not have.
+    pub deleted: Vec<i32>,
     /// Its views and downloads.
     pub usage: Option<(u64, u64)>,
     /// The checksums of the PDFs that came with a cover page.
@@ -95,8 +97,14 @@ impl ItemReader<'_> {
             }
             (None, Some(xml)) => {
                 let harvested = record::read(pulled, xml)?;
-                let (mut entry, pairs) =
-                    record::entry(pulled, item, harvested, self.today, findings);
+                let (mut entry, pairs) = record::entry(
+                    pulled,
+                    item,
+                    harvested,
+                    self.today,
+                    &self.options.answers,
+                    findings,
+                );
                 entry.public = Some(item.shown_to_guests());
                 let file_addresses = files::attach(pulled, &mut entry, pairs, findings);
                 Save { shape: Shape::Record, entry, file_addresses, ..Save::default() }
@@ -128,7 +136,11 @@ impl ItemReader<'_> {
         let all_files = item.files.iter().chain(item.versions.iter().flat_map(|own| &own.files));
         let size = |stored: &String| Some(pulled.folder.path(stored).ok()?.metadata().ok()?.len());
         let bytes = item.json.as_ref().or(item.xml.as_ref()).and_then(size).unwrap_or(0) as usize;
+        // A pull that missed the versions had the item imported as version 1.
+        let lacks_first = item.versions.first().is_some_and(|first| first.number > 1);
+        let deleted = item.deleted_versions.iter().copied().chain(lacks_first.then_some(1));
         Ok(PulledItem {
+            deleted: deleted.filter_map(|number| number.try_into().ok()).collect(),
             oai_identifier: oai_identifier.unwrap_or_else(|| format!("oai:{host}:{local}")),
             is_shown: item.shown_to_guests(),
             bytes: bytes * (earlier.len() + 1),

@@ -4,6 +4,7 @@ mod files;
 pub mod item;
 mod item_types;
 pub mod journal;
+pub mod names;
 pub mod pages;
 mod record;
 pub mod tree;
@@ -13,7 +14,7 @@ use std::collections::{BTreeMap, HashMap};
 use bunko_shared::authors::AuthorDetails;
 use bunko_shared::item_types::ItemType;
 use bunko_shared::journals::Journal;
-use bunko_shared::{Finding, IndexId, ItemId, Message};
+use bunko_shared::{Finding, IndexId, ItemId, Message, Text};
 
 use self::item::{ItemReader, PulledItem};
 use self::item_types::TypeTable;
@@ -87,8 +88,8 @@ impl Piece<'_> {
     }
 }
 
-pub fn not_moved(name: &str, cause: &Finding) -> Finding {
-    PART_NOT_MOVED.with("name", name).with_text("cause", &cause.message).warning()
+pub fn not_moved(name: &Text, cause: &Finding) -> Finding {
+    PART_NOT_MOVED.with_text("name", name).with_text("cause", &cause.message).warning()
 }
 
 impl<'a> Reader<'a, '_> {
@@ -129,7 +130,7 @@ impl<'a> Reader<'a, '_> {
     async fn push_read(
         &mut self,
         file: &'a str,
-        name: &str,
+        name: &Text,
         read: Result<Piece<'a>>,
     ) -> Result<()> {
         match read {
@@ -171,8 +172,8 @@ impl<'a> Reader<'a, '_> {
             Ok(item) => item,
             Err(fault) => {
                 let unread = &items.pulled.items[at];
-                let name = unread.oai_id.as_ref().unwrap_or(&unread.key);
-                let named = Finding { severity: fault.severity, ..not_moved(name, &fault) };
+                let name = names::as_it_is(unread.oai_id.as_ref().unwrap_or(&unread.key));
+                let named = Finding { severity: fault.severity, ..not_moved(&name, &fault) };
                 let fault = if fault.is_error() { named } else { fault };
                 let fault = Finding { item: unread.id.map(ItemId), ..fault };
                 return self.push_piece(file, None, vec![fault]).await;
@@ -189,7 +190,7 @@ impl<'a> Reader<'a, '_> {
     async fn pulled_index_parts(&mut self, file: &'a str, pulled: &'a Pulled) -> Result<()> {
         let mut children: BTreeMap<IndexId, Vec<IndexId>> = BTreeMap::new();
         for (index, branch) in pulled.folder.manifest.indexes.iter().zip(&pulled.tree.branches) {
-            let id = branch.id;
+            let (id, name) = (branch.id, names::as_it_is(&index.name));
             children.entry(branch.change.parent.unwrap_or_default()).or_default().push(id);
             if !branch.item_order.is_empty() {
                 let order = Piece::ItemOrder(id, &branch.item_order);
@@ -200,7 +201,10 @@ impl<'a> Reader<'a, '_> {
                 let piece = match pulled.folder.json(stored) {
                     Ok(reply) => Some(Piece::Journal(id, journal::read(id, &reply, &mut findings))),
                     Err(error) => {
-                        findings.push(not_moved(stored, &unreadable(error)));
+                        findings.push(not_moved(
+                            &names::of_index(&name, names::JOURNAL),
+                            &unreadable(error),
+                        ));
                         None
                     }
                 };
@@ -208,7 +212,7 @@ impl<'a> Reader<'a, '_> {
             }
             if let Some(stored) = &index.thumbnail {
                 let read = png(pulled, stored).await.map(|png| Piece::Thumbnail(id, png));
-                self.push_read(file, &format!("{} (thumbnail)", index.name), read).await?;
+                self.push_read(file, &names::of_index(&name, names::THUMBNAIL), read).await?;
             }
         }
         for (parent, ids) in children.into_iter().filter(|(_, ids)| ids.len() > 1) {
@@ -222,12 +226,12 @@ impl<'a> Reader<'a, '_> {
         self.push_piece(file, Some(Piece::Identity(pulled)), Vec::new()).await?;
         if let Some(stored) = &site.logo {
             let read = png(pulled, stored).await.map(|png| Piece::Logo(Logo::of(&png)));
-            self.push_read(file, "logo", read).await?;
+            self.push_read(file, &names::LOGO.into(), read).await?;
         }
         if let Some(stored) = &site.favicon {
             let read = bytes(pulled, stored, crate::site::settings::favicon::MAX_BYTES);
             let read = read.and_then(Favicon::from_picture).map(Piece::Favicon);
-            self.push_read(file, "favicon", read).await?;
+            self.push_read(file, &names::FAVICON.into(), read).await?;
         }
         let assets = if self.writer.plan.dry_run { &[] } else { site.assets.as_slice() };
         for asset in assets {
@@ -238,7 +242,7 @@ impl<'a> Reader<'a, '_> {
             };
             self.push_read(
                 file,
-                &asset.address,
+                &names::as_it_is(&asset.address),
                 read.map(|blob| Piece::Asset(asset, blob, is_logo)),
             )
             .await?;

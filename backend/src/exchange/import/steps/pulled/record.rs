@@ -2,6 +2,7 @@
 
 use bunko_shared::catalog::Content;
 use bunko_shared::files::{FileAccess, ItemFile};
+use bunko_shared::questions::Answers;
 use bunko_shared::{Finding, Message, Node, Text};
 use chrono::NaiveDate;
 use url::{Position, Url};
@@ -12,6 +13,7 @@ use crate::exchange::import::sources::pulled::Pulled;
 use crate::exchange::import::steps::entry::{Entry, FileEntry};
 use crate::exchange::import::steps::unmapped::Unmapped;
 use crate::exchange::import::steps::xml_versions;
+use crate::exchange::moving_in::campus_files;
 use crate::exchange::moving_in::folder::{File, Item};
 use crate::platform::table::unreadable;
 use crate::records::formats::harvested::{self, Harvested};
@@ -28,8 +30,13 @@ pub const FILE_FOR_STAFF: Message = Message::new(
 );
 pub const FILE_PRESUMED_OPEN: Message = Message::new(
     "file_presumed_open",
-    "レコードに公開範囲の記載がありませんが、ログインせずに取得できたため、ファイルを公開します",
-    "The record says nothing of access. Its file came without a sign-in, so it is open",
+    "レコードにファイルの公開範囲の記載がありません。ログインせずに取得できたため、切り替えの前に確かめるまで、仮に公開します",
+    "The record does not say who may have a file. That came without a sign-in, so it is open on the copy, to be confirmed before the switch",
+);
+pub const FILE_MAY_BE_CAMPUS_ONLY: Message = Message::new(
+    "file_may_be_campus_only",
+    "レコードにファイルの公開範囲の記載がなく、学内限定だったかもしれないため、名前だけを表示し、管理者だけが開けるようにします",
+    "The record does not say who may have a file, which may have been campus-only. So it is listed, but only staff can open it",
 );
 
 pub fn read(pulled: &Pulled, xml: &str) -> Result<Harvested, Finding> {
@@ -42,6 +49,7 @@ pub fn entry<'a>(
     item: &'a Item,
     Harvested { mut record, leftovers, accessioned }: Harvested,
     today: NaiveDate,
+    answers: &Answers,
     findings: &mut Vec<Finding>,
 ) -> (Entry, Vec<(FileEntry, Option<&'a File>)>) {
     drop_empty(&mut record);
@@ -65,7 +73,7 @@ pub fn entry<'a>(
     }));
     let pair = |(named, file): (Node, Option<&'a File>)| {
         let file = file.filter(|file| !files::is_elsewhere(pulled, file));
-        (file_entry(named, file, today, findings), file)
+        (file_entry(named, file, today, answers, findings), file)
     };
     let pairs = pairs.into_iter().map(pair).collect();
     let entry = Entry {
@@ -105,17 +113,22 @@ fn file_entry(
     named: Node,
     file: Option<&File>,
     today: NaiveDate,
+    answers: &Answers,
     findings: &mut Vec<Finding>,
 ) -> FileEntry {
     let mut entry = FileEntry { states_access: true, ..FileEntry::default() };
     if let Some(file) = file {
         let address = named.first(ADDRESS).cloned().unwrap_or_default();
         let opens_on = file.opens_on.filter(|day| *day > today);
-        let is_closed = !file.open && opens_on.is_none();
-        if is_closed && file.path.is_some() {
+        let is_in_doubt = file.presumed_open && !campus_files::comes_open(file, answers);
+        let is_closed = is_in_doubt || !file.open && opens_on.is_none();
+        if is_in_doubt {
+            findings.push(Finding::from(FILE_MAY_BE_CAMPUS_ONLY).warning());
+        } else if is_closed && file.path.is_some() {
             findings.push(FILE_FOR_STAFF.with("name", &file.name).warning());
+        } else if file.presumed_open && !campus_files::is_answered(answers) {
+            findings.push(Finding::from(FILE_PRESUMED_OPEN).warning());
         }
-        findings.extend(file.presumed_open.then(|| Finding::from(FILE_PRESUMED_OPEN).warning()));
         let dates = named.all("datacite:date").iter();
         entry.file = ItemFile {
             name: file.name.clone(),

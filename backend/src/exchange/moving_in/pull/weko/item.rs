@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
+use bunko_shared::Label;
 use chrono::NaiveDate;
 use serde_json::{Value, json};
 
@@ -12,6 +13,7 @@ use crate::exchange::moving_in::pull::client::{Ask, address_of, encoded};
 use crate::exchange::moving_in::pull::download::{is_pdf, reuse};
 use crate::exchange::moving_in::pull::facts::{Facts, day, doi_in};
 use crate::exchange::moving_in::pull::items::Listed;
+use crate::exchange::moving_in::pull::reply::Expected;
 use crate::exchange::moving_in::pull::store::home_of;
 use crate::exchange::moving_in::pull::trouble::{Miss, Optional, Outcome, may_pass};
 use crate::exchange::moving_in::pull::{Failure, Pull, harvested, xml};
@@ -114,7 +116,7 @@ async fn copy_stored(pull: &mut Pull<'_>, home: &str, ask: Ask) -> Outcome<(Stor
     let reply = pull.client.get(ask).await?;
     let metadata = reply.json()?.get_mut("metadata").map(Value::take).unwrap_or_default();
     if properties(&metadata).next().is_none() {
-        return Err(reply.is_not("an item").into());
+        return Err(reply.is_not(Expected::Item).into());
     }
     Ok((pull.store.put(home, "json", &reply.body)?, metadata))
 }
@@ -122,7 +124,7 @@ async fn copy_stored(pull: &mut Pull<'_>, home: &str, ask: Ask) -> Outcome<(Stor
 async fn count(pull: &mut Pull<'_>, path: &str, key: &'static str) -> Outcome<u64> {
     let url = pull.url(&format!("/api/v1/records/{path}/stats"));
     let reply = pull.client.get(Ask::new(url).route(key)).await?;
-    Ok(text(&reply.json()?[key]).parse().map_err(|_| reply.is_not("a count"))?)
+    Ok(text(&reply.json()?[key]).parse().map_err(|_| reply.is_not(Expected::Count))?)
 }
 
 impl Items {
@@ -152,7 +154,10 @@ impl Items {
         let (home, page) = (home_of(&item.key), pull.url(&format!("/records/{id}")));
         item.addresses = vec![address_of(&page)];
         if item.hidden && listed.hit.is_none() && !pull.client.has_token() {
-            let detail = "It is private or deleted. With a token, a private one is copied";
+            let detail = Label::new(
+                "非公開か、削除されています。非公開のものは、トークンがあれば取得できます",
+                "It is private or deleted. With a token, a private one is copied",
+            );
             item.gaps.push(Miss::new(Cause::Closed, page, detail).gap(Part::Record));
             return Ok(());
         }
@@ -201,10 +206,14 @@ impl Items {
         if item.shown_to_guests() && pull.lists_twice {
             let is_meant = indexes().all(|index| self.unharvested.contains(index));
             let detail = match (&listed.header, &listed.hit) {
-                (Some(_), None) => Some("OAI-PMH lists it and the search does not. It was copied"),
-                (None, Some(_)) if !is_meant => {
-                    Some("The search lists it and OAI-PMH does not. It was copied")
-                }
+                (Some(_), None) => Some(Label::new(
+                    "OAI-PMH の一覧にありますが、検索には出ません。取得はできています",
+                    "OAI-PMH lists it and the search does not. It was copied",
+                )),
+                (None, Some(_)) if !is_meant => Some(Label::new(
+                    "検索には出ますが、OAI-PMH の一覧にありません。取得はできています",
+                    "The search lists it and OAI-PMH does not. It was copied",
+                )),
                 _ => None,
             };
             item.gaps.extend(
@@ -310,7 +319,7 @@ async fn copy_record(
             if Facts::of(&text).is_some() {
                 item.xml = Some(pull.store.put(&home_of(&item.key), "xml", text.as_bytes())?);
             } else if !item.hidden {
-                item.gaps.push(reply.is_not("a JPCOAR record").gap(Part::Record));
+                item.gaps.push(reply.is_not(Expected::Record).gap(Part::Record));
             }
         }
     }
@@ -354,7 +363,7 @@ async fn copy_versions(
     let Some(page) = page.or_gap(Part::Version, &mut item.gaps)? else { return Ok(()) };
     let numbers = versions_on(&page.text(), id);
     if numbers.is_empty() && page.asks_for_password() {
-        item.gaps.push(page.is_not("the item's page").gap(Part::Version));
+        item.gaps.push(page.is_not(Expected::ItemPage).gap(Part::Version));
     }
     for &number in &numbers {
         let recid = format!("{id}.{number}");
@@ -460,7 +469,8 @@ impl Shelf<'_> {
                     pull.download(self.home, Ask::new(own.unwrap_or(usual)), &mut file, None).await;
                 copied.or_gap(Part::File, &mut item.gaps)?;
             }
-            item.files.extend(file.path.is_some().then_some(file));
+            // One that did not come is named too, so that an earlier copy can stand in for it.
+            item.files.push(file);
         }
         Ok(())
     }
@@ -496,5 +506,12 @@ impl Shelf<'_> {
 
 fn needs_token(pull: &Pull<'_>, file: &File) -> Miss {
     let url = pull.client.at(file.addresses.first().map_or("", String::as_str));
-    Miss::new(Cause::Closed, url, "The site asks for a sign-in. With a token, it is copied")
+    Miss::new(
+        Cause::Closed,
+        url,
+        Label::new(
+            "旧サイトがログインを求めます。トークンがあれば取得できます",
+            "The site asks for a sign-in. With a token, it is copied",
+        ),
+    )
 }

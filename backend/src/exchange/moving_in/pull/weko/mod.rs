@@ -6,6 +6,7 @@ pub mod pages;
 pub mod search;
 pub mod tree;
 
+use bunko_shared::{Label, Text};
 pub use item::Items;
 pub use search::Hit;
 use serde_json::Value;
@@ -48,14 +49,23 @@ pub async fn try_token(client: &mut super::Client, root: &str) -> Result<Option<
         (Err(miss), _) if miss.cause == Cause::Closed => Err(wrong_token()),
         (Ok(_), _) => Err(Failure::new(
             Reason::WrongToken,
-            "The site shows no more with the token than it shows a guest, so the token is wrong, \
+            Label::new(
+                "トークンを付けても、ゲストと同じものしか見えません。トークンが違うか、期限が切れているか、管理者のものではありません。旧サイトで、item:read、file:read、index:read のスコープを選んで作り直してください。",
+                "The site shows no more with the token than it shows a guest, so the token is wrong, \
             has ended, or is not an administrator's. Make a new one there, with the scopes \
             item:read, file:read and index:read.",
+            ),
         )),
         (Err(miss), _) => {
-            let detail = format!(
-                "The token could not be checked, so closed things may be missing ({})",
-                miss.detail
+            let detail = Text::new(
+                format!(
+                    "トークンを確認できなかったため、非公開のものが欠けているかもしれません ({})",
+                    miss.detail.ja
+                ),
+                format!(
+                    "The token could not be checked, so closed things may be missing ({})",
+                    miss.detail.en
+                ),
             );
             Ok(Some(Miss { detail, ..miss }))
         }

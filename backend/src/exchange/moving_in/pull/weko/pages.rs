@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::sync::LazyLock;
 
+use bunko_shared::Label;
 use percent_encoding::percent_decode_str;
 use regex::Regex;
 use scraper::{Html, Selector};
@@ -154,7 +155,10 @@ async fn name_communities(pull: &mut Pull<'_>) -> Result<(), Failure> {
         links.filter_map(|url| Some(url.split_once("/c/")?.1.split(['/', '?']).next()?.to_owned()));
     for name in names.collect::<std::collections::BTreeSet<_>>() {
         if !["", "list"].contains(&name.as_str()) {
-            let detail = "A community's own pages and settings are not copied. Its items are";
+            let detail = Label::new(
+                "コミュニティのページと設定は取得しません。アイテムは取得します",
+                "A community's own pages and settings are not copied. Its items are",
+            );
             let miss = Miss::new(Cause::Incomplete, pull.url(&format!("/c/{name}/")), detail);
             pull.manifest().gaps.push(miss.gap(Part::Page));
         }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use bunko_shared::{Label, Text};
 use serde_json::Value;
 
 use super::number;
@@ -114,11 +115,19 @@ impl Search {
         match self.total {
             _ if self.is_whole() => None,
             Some(total) => {
-                let detail = format!("The search has {total} items, and gave {found} of them");
+                let detail = Text::new(
+                    format!("検索では {total} 件ありますが、取得できたのは {found} 件です"),
+                    format!("The search has {total} items, and gave {found} of them"),
+                );
                 Some(Miss::new(Cause::Incomplete, url, detail))
             }
-            None => (self.miss.clone())
-                .or_else(|| Some(Miss::new(Cause::Unreadable, url, "The reply has no hits"))),
+            None => (self.miss.clone()).or_else(|| {
+                Some(Miss::new(
+                    Cause::Unreadable,
+                    url,
+                    Label::new("応答に検索結果がありません", "The reply has no hits"),
+                ))
+            }),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use bunko_shared::Text;
 use serde_json::Value;
 
 use super::{copy_json, number};
@@ -112,7 +113,10 @@ pub async fn copy(
     let mut indexes = Vec::new();
     for (id, node) in &nodes {
         if node.is_folded {
-            let detail = format!("Index {id} has more children than the site would show");
+            let detail = Text::new(
+                format!("インデックス {id} の下には、旧サイトが表示しないインデックスがあります"),
+                format!("Index {id} has more children than the site would show"),
+            );
             pull.manifest()
                 .gaps
                 .push(Miss::new(Cause::Incomplete, &browsing.url, detail).gap(Part::Index));

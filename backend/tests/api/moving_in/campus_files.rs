@@ -1,0 +1,99 @@
+//! A file that was served to the pull may have been served only because the pull ran on campus.
+
+use serde_json::{Value, json};
+
+use super::{IMPORT, codes, leads_to};
+use crate::support::command::Bunko;
+use crate::support::old_site::OldSite;
+use crate::support::{Client, until};
+
+const MEMBERS: &str = "/record/3/files/members.pdf";
+
+/// As on campus: item 3's closed file is served with no sign-in.
+async fn on_campus(more: Value) -> OldSite {
+    let old = OldSite::start(json!({"kind": "oai", "items": 3, "opened": ["members.pdf"]}));
+    old.set(more).await;
+    old
+}
+
+async fn answer(admin: &Client, choice: &str) -> Value {
+    admin.post("/api/v1/moves/1/answers", json!({"campus-files": choice})).await.expect(202);
+    let shown = async || admin.get("/api/v1/moves/1").await.expect(200);
+    until(async || shown().await["is_running"] == false).await;
+    shown().await
+}
+
+#[actix_web::test]
+async fn a_copy_does_not_go_live_until_staff_have_said_who_may_have_them() {
+    let (old, bunko) = (on_campus(json!({})).await, Bunko::new().await);
+    let asked = bunko.move_in(&old.url, &[])["move"]["campus_files"].take();
+    assert_eq!((&asked["rows"], &asked["question"]["answer"]), (&json!(4), &Value::Null));
+    assert!(bunko.run(&["go-live"], 1).to_string().contains("--answer campus-files=open"));
+    let server = bunko.serve();
+    let (guest, admin) = (&server.guest, bunko.admin(&server));
+    assert_eq!(guest.get(MEMBERS).await.status, 200);
+    old.set(json!({})).await;
+    answer(&admin, "perhaps").await;
+    admin.post("/api/v1/site/go-live", json!({})).await.problem(409, "campus_files_unanswered");
+
+    for (choice, status) in [("closed", 403), ("open", 200), ("closed", 403)] {
+        let moved = answer(&admin, choice).await;
+        assert_eq!(moved["campus_files"]["question"]["answer"], choice, "{moved:#}");
+        assert_eq!(moved["checklist"][0]["is_done"], true, "{moved:#}");
+        assert_eq!(guest.get(MEMBERS).await.status, status, "{moved:#}");
+    }
+    assert_eq!(old.set(json!({"items": 5})).await, [] as [Value; 0]);
+
+    // The answer holds for what the last pull brings.
+    assert_eq!(bunko.move_in(&old.url, &[])["created"], json!([5]));
+    admin.post("/api/v1/site/go-live", json!({})).await.expect(200);
+    for file in [MEMBERS, "/record/5/files/paper5.pdf"] {
+        assert_eq!((guest.get(file).await.status, admin.get(file).await.status), (403, 200));
+    }
+    let late = admin.post("/api/v1/moves/1/answers", json!({"campus-files": "open"})).await;
+    late.problem(409, "move_switched");
+}
+
+#[actix_web::test]
+async fn what_came_over_the_old_sites_own_network_is_closed_from_the_start() {
+    let settings = json!({"formats": ["jpcoar_2.0"], "rights": "open access"});
+    let (old, bunko) = (on_campus(settings).await, Bunko::new().await);
+    bunko.run(&["pull", &old.url, "old", "--pause", "0"], 0);
+    // Loopback is no campus network, so the folder is made to say what a pull there writes.
+    let items = std::fs::read_to_string(bunko.folder.path().join("old/items.jsonl")).unwrap();
+    bunko.write("old/items.jsonl", items.replace(r#"inside":false"#, r#"inside":true"#));
+    let receipt = bunko.run(&IMPORT, 0);
+    assert!(codes(&receipt).contains("file_may_be_campus_only"), "{receipt}");
+    let server = bunko.serve();
+    let status = async |file: &str| server.guest.get(file).await.status;
+    // "Open access" settles it for a record's only file, and not for one of two.
+    assert_eq!((status("/record/2/files/paper2.pdf").await, status(MEMBERS).await), (200, 403));
+    bunko.run(&[&IMPORT[..], &["--answer", "campus-files=open"]].concat(), 0);
+    assert_eq!(status(MEMBERS).await, 200);
+    bunko.assert_nothing_changes();
+}
+
+#[actix_web::test]
+async fn dspaces_read_policies_decide_with_no_question() {
+    let policies = json!({
+        "paper1.pdf": {"group": "Anonymous"},
+        "paper2.pdf": {"group": "Anonymous", "start-date": "2099-04-01"},
+        "summary.pdf": {"group": "Anonymous"},
+        "members.pdf": {"group": "Campus"},
+    });
+    let old = on_campus(json!({"kind": "dspace", "policies": policies})).await;
+    let bunko = Bunko::new().await;
+    assert_eq!(bunko.move_in(&old.url, &[])["move"]["campus_files"], Value::Null);
+    bunko.run(&["go-live"], 0);
+    let server = bunko.serve();
+    let guest = &server.guest;
+    for (file, status) in [
+        ("101/1/paper1.pdf", 200),
+        ("102/1/paper2.pdf", 403),
+        ("103/1/summary.pdf", 200),
+        ("103/2/members.pdf", 403),
+    ] {
+        let here = leads_to(guest, &format!("/dspace/bitstream/2115/{file}")).await;
+        assert_eq!(guest.get(&here).await.status, status, "{file}");
+    }
+}
