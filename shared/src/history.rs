@@ -57,6 +57,9 @@ pub struct Batch {
     /// Whether it is a bulk edit or an undo that has not reached its end.
     pub is_running: bool,
     pub can_undo: bool,
+    /// Whether it is a move into a site that is still a copy. Its undo has no deadline, and cannot be taken back.
+    #[serde(default)]
+    pub undo_is_final: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -267,6 +267,35 @@ async fn a_dspace_is_proved_without_unregistered_handles_and_not_without_a_file(
 }
 
 #[actix_web::test]
+async fn a_trial_a_typo_and_a_stray_file_do_not_spoil_a_move() {
+    let (site, old) = (TestApp::start().await, OldSite::start(json!({"thumbnail": true})));
+    site.paper("試しの登録").await;
+    assert!(site.admin.delete("/api/v1/items/1").await.status < 300);
+    let other = OldSite::start(json!({"gone": ["."]}));
+    let failed = site.move_in(&other, json!({"token": TOKEN})).await;
+    assert_eq!(failed["failure"]["code"], "no_repository", "{failed:#}");
+
+    old.set(json!({})).await;
+    let mut files = Vec::new();
+    for (name, content) in [("notes.docx", "junk"), ("owners.csv", "item_id,owner\n2,nobody\n")] {
+        let upload = site.admin.upload(name, content.as_bytes()).await;
+        files.push(json!({"name": name, "sha256": upload["sha256"]}));
+    }
+    let moved = site.move_in(&old, json!({"files": files})).await;
+    assert_eq!(site.admin.get(MOVES).await.expect(200).as_array().unwrap().len(), 1);
+    assert!(old.set(json!({})).await.iter().all(|request| request["token"] == false));
+    assert_proved(&site.admin, &moved, 10).await;
+    let (receipt, warnings) = (&moved["receipt"], listed(&site.admin, &moved, "warnings").await);
+    assert_eq!((&receipt["now"]["dois"], &receipt["counts"]["wrong"]), (&json!(1), &json!(0)));
+    assert_eq!(warnings["import.trial_item_erased"], json!(["ID 1"]), "{warnings:#}");
+    assert_eq!(warnings["import.joined_file_unread"], json!(["notes.docx"]), "{warnings:#}");
+    let batch = site.admin.get(&format!("/api/v1/batches/{}", moved["batch"])).await.expect(200);
+    assert_eq!(batch["undo_is_final"], true);
+    let faults = bunko::program::operations::verify::verify(&site.app).await.unwrap().faults;
+    assert_eq!(faults, []);
+}
+
+#[actix_web::test]
 async fn a_site_in_service_stays_live_through_a_move() {
     let (site, old) =
         (TestApp::start().await, OldSite::start(json!({"kind": "dspace", "items": 4})));

@@ -70,7 +70,7 @@ fn facts(batch: &Batch) -> AnyView {
 }
 
 fn one(batch: Batch) -> AnyView {
-    let Batch { id, undoable_until, undoes, undone_by, can_undo, .. } = batch;
+    let Batch { id, undoable_until, undoes, undone_by, can_undo, undo_is_final, .. } = batch;
     let is_undo = batch.kind == BatchKind::Undo;
     let done = undoes.is_some().then(|| {
         Load::<UndoReport>::new(move || format!("/batches/{id}/report"))
@@ -89,7 +89,13 @@ fn one(batch: Batch) -> AnyView {
         {done}
         {can_undo.then(|| view! {
             <h2>{if is_undo { t("この取り消しをやめる", "Take this undo back") } else { t("この操作を取り消す", "Undo this batch") }}</h2>
-            <p class="muted">{t("取り消せる期限: ", "It can be undone until ")}{time(undoable_until)}</p>
+            {match undo_is_final {
+                true => view! { <p class="notice notice-warn">{t(
+                    "移行したアイテムを、DOI ごと消去します。この取り消しは、やめることができません。元に戻すには、もう一度移行します。",
+                    "This erases the moved items with their DOIs, and cannot be taken back. To have them again, run the move again.",
+                )}</p> }.into_any(),
+                false => view! { <p class="muted">{t("取り消せる期限: ", "It can be undone until ")}{time(undoable_until)}</p> }.into_any(),
+            }}
             {undo::form(id)}
         })}
     }

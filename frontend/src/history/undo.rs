@@ -113,7 +113,7 @@ fn row(row: UndoRow) -> AnyView {
                 {row.opens.then(|| view! { <span class="badge badge-warn">{t("ゲストに見える", "Opens to guests")}</span> })}
             </p>
             {row.clashes.into_iter().map(clash).collect_view()}
-            {differences(row.differences)}
+            {(row.outcome != UndoOutcome::Removed).then(|| differences(row.differences))}
         </li>
     }
     .into_any()

@@ -14,7 +14,7 @@ use crate::ui::{Bind, CheckField, Form, Submit, TextField};
 pub fn form(earlier: Option<Move>, action: Words, on_started: Callback<Move>) -> AnyView {
     // The address of a move that never found its site may be mistyped.
     let is_address_open = earlier.as_ref().is_none_or(|one| one.batch.is_none());
-    let Move { url, pause, files, has_token, needs_token, receipt, .. } =
+    let Move { id, url, pause, files, has_token, needs_token, receipt, .. } =
         earlier.unwrap_or(Move { pause: 1.0, ..Move::default() });
     let (url, token, pause) =
         (RwSignal::new(url), RwSignal::new(String::new()), RwSignal::new(pause.to_string()));
@@ -43,14 +43,22 @@ pub fn form(earlier: Option<Move>, action: Words, on_started: Callback<Move>) ->
             files.retain(|old| added.iter().all(|new| new.name != old.name));
             files.extend(added);
             let request = MoveRequest { files: Some(files), ..typed };
-            on_started.try_run(api::post("/moves", &request).send().await?);
+            let started: Move = match api::post("/moves", &request).send().await {
+                // Someone has gone on with it in another tab.
+                Err(problem) if problem.code == "move_under_way" => {
+                    let now = api::get_quietly::<Move>(&format!("/moves/{id}")).await;
+                    now.ok().filter(|now| now.is_running).ok_or(problem)?
+                }
+                answer => answer?,
+            };
+            on_started.try_run(started);
             Ok(())
         });
     };
     let token_hint = match (has_token, needs_token) {
         (true, _) => t(
-            "前に入力したものを使います。替えるときだけ入力してください",
-            "The one that you gave is used. Enter one only to replace it",
+            "同じサイトには、前に入力したものを使います。替えるときと、アドレスを直したときは入力してください",
+            "The one that you gave is used for the same site. Enter one to replace it, or if you correct the address",
         ),
         (_, true) => t(
             "前回のトークンは、取得が終わったときに消去しました。もう一度入力してください",

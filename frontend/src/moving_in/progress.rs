@@ -138,7 +138,9 @@ fn at_rest(one: Move, load: Load<Move>) -> AnyView {
         return view! {
             {heading(title)}
             {one.failure.clone().map(|failure| view! { <p class="notice notice-warn" role="alert">{text(failure.message)}</p> })}
-            <p>{t("取得済みの分は残っているので、取り直しません。", "What has been pulled stays, and is not fetched again.")}</p>
+            {(one.batch.is_some() || one.progress.total > 0).then(|| view! {
+                <p>{t("取得済みの分は残っているので、取り直しません。", "What has been pulled stays, and is not fetched again.")}</p>
+            })}
             {again(words)}
             {may_prove.then(|| action(t("もう一度検証する", "Prove it again"), format!("/moves/{id}/proof"), load))}
             <p>{undo}</p>

@@ -39,7 +39,7 @@ pub fn of(
                 "旧サイトのアドレスと識別子 {asked} 件のうち、{some} 件が同じものに届きません。"
             ),
             format!(
-                "Of {asked} old addresses and identifiers, {some} do not lead to the same thing."
+                "Of {asked} old addresses and identifiers, {some} did not lead to the same thing."
             ),
         ),
     };

@@ -89,6 +89,7 @@ pub fn CopyNotice(
                 <p>{t("元のサイトが止まっていることを確かめてください。待っているメール、ハンドルの登録、researchmap への送信がすぐに始まり、すべてのレコードが再ハーベストの対象になります。元には戻せません。",
                       "Make sure that the original site has stopped. Waiting mail, Handles and sendings to researchmap go out at once, and every record is offered to harvesters again. This cannot be undone.")}</p>
                 <p>{closures}</p>
+                {move || (is_moving_in && open.get()).then(|| untrack(crate::moving_in::outstanding))}
                 {end_of_record()}
                 <div class="actions">
                     <button type="button" class="button" on:click=move |_| open.set(false)>{t("キャンセル", "Cancel")}</button>

@@ -20,6 +20,7 @@ use std::{
 use bunko_shared::{Label, Text};
 use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
+use url::Url;
 
 use crate::records::identifiers::handle;
 
@@ -287,6 +288,14 @@ impl Kind {
             Self::Dspace => Label::new("DSpace", "DSpace"),
             Self::Oai => Label::new("OAI-PMH リポジトリ", "an OAI-PMH repository"),
         }
+    }
+}
+
+impl Manifest {
+    /// Those of the top page of a site under a sub-path, such as `/dspace/`.
+    pub fn top_addresses(&self) -> Vec<String> {
+        let root = Url::parse(&self.url).ok().filter(|root| root.path() != "/");
+        root.iter().flat_map(|root| ["", "/"].map(|end| format!("{}{end}", root.path()))).collect()
     }
 }
 

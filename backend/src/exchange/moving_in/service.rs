@@ -176,16 +176,26 @@ async fn take_up(tx: &WriteTx<'_>, user: UserId, url: String, kind: Address) -> 
     if !site.is_copy()? && !is_in_service {
         settings::store(tx, &Standing::MovingIn).await?;
     }
+    let is_empty = |one: &&State| {
+        one.shown.batch.is_none() && !Folder::is_at(&site.config.data.join(&one.folder))
+    };
+    // A move that never found its site had a mistyped address, and gives its place to the next.
+    let mistyped = all.iter().find(is_empty).map(|one| (one.shown.id, one.turn));
     let mut state = match earlier_move(all, &site.config.data, &url, kind) {
         Some(state) => state,
         None => {
-            let (id, pause) = (tx.next_id("moves").await?, pull::DEFAULT_PAUSE.as_secs_f64());
+            let (id, turn) = match mistyped {
+                // Its token was given for another host.
+                Some((id, turn)) => token::forget(&site.config, id).map(|()| (id, turn))?,
+                None => (tx.next_id("moves").await?, 0),
+            };
+            let pause = pull::DEFAULT_PAUSE.as_secs_f64();
             State {
                 shown: Move { id, url: url.clone(), pause, ..Move::default() },
                 typed_url: url,
                 folder: Path::new(FOLDER).join(id.to_string()),
                 user,
-                turn: 0,
+                turn,
                 was_on_copy: false,
                 answers: Default::default(),
                 campus_files: Default::default(),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use bunko_shared::bulk::ImportOptions;
+use bunko_shared::bulk::{ImportFile, ImportOptions};
 use bunko_shared::moving_in::{Move, MoveProgress, MoveReceipt, MoveStage};
 use bunko_shared::{Finding, Label, Message};
 use indicatif::ProgressBar;
@@ -55,7 +55,7 @@ pub async fn by_command(
     let state = service::adopt(&tx, &plan.actor, folder).await?;
     tx.commit().await?;
     let run = Run { bar, ..Run::new(app, state.shown.id, state.turn) };
-    let receipt = Box::pin(run.import(&state, &plan.actor, &plan.options, paths)).await?;
+    let receipt = Box::pin(run.import(&state, &plan.actor, &plan.options, paths, &[])).await?;
     Box::pin(run.prove(&state)).await?;
     let tx = app.db.preview().await?;
     Ok((receipt, service::describe(&tx, store::get(&tx, run.id).await?).await?))
@@ -184,7 +184,7 @@ impl<'a> Run<'a> {
         }
         let options =
             ImportOptions { migrate: true, answers: state.answers.clone(), ..Default::default() };
-        let outcome = self.import(state, &actor, &options, &paths).await;
+        let outcome = self.import(state, &actor, &options, &paths, &state.shown.files).await;
         let _ = tokio::fs::remove_dir_all(joined).await;
         outcome.map(drop)
     }
@@ -210,6 +210,7 @@ impl<'a> Run<'a> {
         actor: &Actor,
         options: &ImportOptions,
         paths: &[PathBuf],
+        joined: &[ImportFile],
     ) -> Result<Receipt> {
         let (_, items) = self.read(state).await?;
         let (actor, mut followed) = (actor.clone(), options.clone());
@@ -225,7 +226,7 @@ impl<'a> Run<'a> {
             Plan { actor, options: followed, dry_run: false, steps_taken: 0, promised: None };
         let imported = import::into_batch(self.app, &plan, paths, self.bar.clone(), batch).await?;
         let (folder, items) = self.read(state).await?;
-        let (draft, findings) = receipt::of_import(&folder, &items, &imported);
+        let (draft, findings) = receipt::of_import(&folder, &items, joined, &imported);
         self.change(async |tx, state| {
             store::replace_findings(tx, self.id, &receipt::WARNING_ORIGINS, findings).await?;
             (state.imported, state.answers) = (draft, Default::default());

@@ -10,7 +10,7 @@ pub mod entities;
 pub mod exports;
 mod filings;
 pub mod follow;
-mod freeing;
+pub mod freeing;
 mod going_back;
 mod history_routes;
 mod hold;

@@ -64,6 +64,7 @@ async fn described(app: &App, rows: Vec<batch::Model>) -> Result<Vec<Batch>> {
             undone_by: row.undone_by,
             is_running: row.progress.is_some() || editing.contains(&row.id.to_string()),
             can_undo: service::obstacle(&site, row, now)?.is_none(),
+            undo_is_final: super::rehearsal::includes(&site, row.id)?,
         })
     };
     rows.iter().map(describe).collect()

@@ -18,6 +18,7 @@ async fn a_dspace_site_keeps_its_addresses_and_its_base_url() {
     let server = bunko.serve();
     let (guest, admin) = (&server.guest, bunko.admin(&server));
 
+    assert_eq!(leads_to(guest, "/dspace/").await, "/");
     let page = leads_to(guest, "/dspace/handle/2115/102?locale=ja").await;
     let item = admin.get(&page.replace("/records/", "/api/v1/items/")).await.expect(200);
     let path = item["indexes"].as_array().unwrap().iter().flat_map(|path| path.as_array().unwrap());

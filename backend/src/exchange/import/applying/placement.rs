@@ -37,8 +37,8 @@ const OTHER_NAME: Message = Message::new(
 );
 const ID_TAKEN: Message = Message::new(
     "index_id_taken",
-    "インデックス ID {id} は、このリポジトリで作成した「{own}」が使っています。移行は空のリポジトリに行ってください。同じインデックスなら、名前を「{name}」に変えてください",
-    "The index id {id} belongs to “{own}”, which was made here. Migrate into an empty repository or, if it is the same index, rename it “{name}”",
+    "インデックス ID {id} は、このリポジトリで作成した「{own}」が使っています。そのインデックスを削除してから、取り込み直してください。同じインデックスなら、名前を「{name}」に変えてください",
+    "The index id {id} belongs to “{own}”, which was made here. Delete that index and import again or, if it is the same index, rename it “{name}”",
 );
 const ALIGNED: Message = Message::new(
     "index_changed",

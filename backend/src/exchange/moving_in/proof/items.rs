@@ -74,7 +74,7 @@ impl Proof<'_> {
         }
         for file in &old.files {
             let is_offered = match file.addresses.is_empty() {
-                true => is_shown && self.holds(new, file)?,
+                true => self.unaddressed(pair, file, is_shown && self.holds(new, file)?),
                 false => self.file(pair, file).await,
             };
             self.proved.now.files += u64::from(is_offered);
@@ -131,6 +131,15 @@ impl Proof<'_> {
                 (false, false) => None,
             };
             self.note(address, fault, pair.id(), &file.name);
+        }
+        is_offered
+    }
+
+    /// Lists a file that has no address to try, if it makes the counts differ. Gives `is_offered` back.
+    fn unaddressed(&mut self, pair: Pair<'_>, file: &folder::File, is_offered: bool) -> bool {
+        if is_offered != (pair.old.shown_to_guests() && file.was_open()) {
+            let fault = if is_offered { Fault::Opened } else { Fault::NotFound };
+            self.note(file.url.as_ref().unwrap_or(&file.name), Some(fault), pair.id(), &file.name);
         }
         is_offered
     }

@@ -122,6 +122,9 @@ impl Proof<'_> {
 
     /// The indexes, the pages and their pictures.
     async fn site(&mut self, manifest: &Manifest) {
+        for address in manifest.top_addresses() {
+            self.page(&address, &[], true).await;
+        }
         for index in &manifest.indexes {
             let names = Vec::from_iter([&index.name].into_iter().chain(&index.name_en));
             for address in &index.addresses {

@@ -6,9 +6,9 @@ pub mod workbook;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use bunko_shared::bulk::{Remark, RowCounts, RowReport, gather_questions};
+use bunko_shared::bulk::{ImportFile, Remark, RowCounts, RowReport, gather_questions};
 use bunko_shared::moving_in::{MoveCause, MoveFinding, MoveReceipt};
-use bunko_shared::{ItemId, Text};
+use bunko_shared::{Finding, ItemId, Message, Text};
 
 use super::folder::{Folder, Gap, Item};
 use crate::exchange::import::sources::members::last_segment;
@@ -16,6 +16,13 @@ use crate::exchange::import::{Note, Receipt};
 
 /// How the codes of the warnings' causes begin.
 pub const WARNING_ORIGINS: [&str; 2] = ["pull.", "import."];
+const ITEM_SOURCES: [&str; 4] = ["pulled_site", "weko_table", "simple_sheet", "jpcoar_xml"];
+
+const JOINED_UNREAD: Message = Message::new(
+    "joined_file_unread",
+    "エクスポートや表としては読み込んでいません。どの行にも書かれていなければ、使われません",
+    "It was not read as an export or a table. Unless a row names it, it is not used",
+);
 
 /// By the code of their cause.
 #[derive(Default)]
@@ -72,7 +79,12 @@ impl Findings {
 }
 
 /// A receipt that lacks only the proof, and the findings behind its warnings.
-pub fn of_import(folder: &Folder, items: &[Item], imported: &Receipt) -> (MoveReceipt, Findings) {
+pub fn of_import(
+    folder: &Folder,
+    items: &[Item],
+    joined: &[ImportFile],
+    imported: &Receipt,
+) -> (MoveReceipt, Findings) {
     let (mut findings, mut questions) = (Findings::default(), Vec::new());
     folder.manifest.gaps.iter().for_each(|gap| findings.add_gap(gap, None));
     for item in items {
@@ -87,7 +99,21 @@ pub fn of_import(folder: &Folder, items: &[Item], imported: &Receipt) -> (MoveRe
             gather_questions(&mut questions, &RowReport { remarks, ..RowReport::default() });
         }
     }
-    let mut wrong = Vec::from_iter(imported.errors.iter().map(|note| (&note.file, note.row)));
+    for ImportFile { name, .. } in joined {
+        let part = format!("/{name}");
+        if !imported.sources.iter().any(|source| source.file.contains(&part)) {
+            let told = Finding::from(JOINED_UNREAD).warning();
+            let (cause, detail) = (remedies::of_note(&told), told.message);
+            findings.add(cause, MoveFinding { subject: name.clone(), item: None, detail });
+        }
+    }
+    // A wrong row of a table of owners or redirects costs no item.
+    let is_of_items = |note: &&Note| {
+        let mut sources = imported.sources.iter().filter(|source| source.file == note.file);
+        sources.any(|source| ITEM_SOURCES.contains(&source.kind.as_str()))
+    };
+    let refused = imported.errors.iter().filter(is_of_items);
+    let mut wrong = Vec::from_iter(refused.map(|note| (&note.file, note.row)));
     wrong.dedup();
     let counts = RowCounts {
         new: imported.created.len() as u64,

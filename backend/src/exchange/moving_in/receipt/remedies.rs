@@ -98,9 +98,14 @@ const KNOWN: &[(&[&str], Label, Label)] = &[
     (&["no_such_owner", "old_owner_has_no_items"],
      Label::new("所有者の表に、当てはまらない行があります", "Rows of the table of owners do not fit"),
      Label::new("「ユーザー」でユーザーを追加するか表を直して、もう一度取得してください。", "Add the users under Users, or correct the table, and pull again.")),
+    (&["trial_item_erased"],
+     Label::new("移行の前に削除したアイテムの ID を、旧サイトのアイテムに使いました", "Items that were deleted before the move gave up their ids"), NOTHING),
+    (&["joined_file_unread"],
+     Label::new("添えたファイルに、読み込まなかったものがあります", "Some joined files were not read"),
+     Label::new("WEKO のエクスポートか、見出しのある表 (CSV、TSV、XLSX) を添えてください。", "Join WEKO's exports, or tables with headings (CSV, TSV or XLSX).")),
     (&["item_id_taken", "index_id_taken", "item_id_not_kept"],
      Label::new("同じ ID が、このサイトで既に使われています", "Ids are already in use here"),
-     Label::new("アイテムもインデックスもない、新しいサイトに移行してください。", "Move into a new site, which has no items or indexes.")),
+     Label::new("移行の前にここで作った、同じ ID のアイテムやインデックスを削除して、もう一度取得してください。取得済みの分は取り直しません。削除できないときは、新しいサイトに移行します。", "Delete the item or index that was made here under that id, and pull again, which fetches nothing twice. If it must stay, move into a new site.")),
 ];
 
 pub fn of_note(finding: &Finding) -> MoveCause {
@@ -147,8 +152,8 @@ pub fn of_gap(part: Part, cause: Cause) -> MoveCause {
         Cause::Absent => (
             Label::new("旧サイトが提供していません", "the old site does not offer them"),
             Label::new(
-                "必要であれば、WEKO のエクスポートを添えてもう一度取得するか、ここで入力してください。",
-                "If you need them, join WEKO's exports and pull again, or enter them here.",
+                "必要であれば、ここで入力してください。旧サイトが WEKO なら、そのエクスポートを添えて、もう一度取得することもできます。",
+                "If you need them, enter them here. If the old site is a WEKO, you can also join its exports and pull again.",
             ),
         ),
         Cause::Failed => (

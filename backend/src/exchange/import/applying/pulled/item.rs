@@ -35,6 +35,11 @@ pub const ID_NOT_KEPT: Message = Message::new(
     "ID {id} は別のアイテムが使っているため、新しい ID を付けます",
     "Another item has the id {id}, so this one gets a new id",
 );
+pub const TRIAL_ERASED: Message = Message::new(
+    "trial_item_erased",
+    "移行の前にここで削除したアイテムを完全に消去し、その ID {id} を旧サイトのアイテムに使います",
+    "An item that was deleted here before the move is erased, and the old site's item takes its id, {id}",
+);
 pub const IDENTIFIER_NOT_KEPT: Message = Message::new(
     "identifier_not_kept",
     "{value} はこのアイテムの識別子にできないため、非表示の独自項目に保存します: {cause}",
@@ -52,6 +57,13 @@ pub const ITEM_NOT_MOVED: Message =
 pub async fn import(context: Context<'_>, pulled: &PulledItem) -> Result<Option<Imported>> {
     let Context { desk, actor, .. } = context;
     actor.require_administrator()?;
+    let mut findings = Vec::new();
+    if let Some((tx, id)) = desk.writing().zip(pulled.latest.entry.id)
+        && !matches!(pulled.latest.shape, Shape::Closure)
+        && items::freeing::free_if_trial(tx, id).await?
+    {
+        findings.push(TRIAL_ERASED.with("id", id).warning());
+    }
     let known = find(desk, &pulled.oai_identifier).await?;
     let before = known.clone().filter(|item| !item.filing.deleted);
     let guest = desk.viewer(&Actor::GUEST);
@@ -64,7 +76,6 @@ pub async fn import(context: Context<'_>, pulled: &PulledItem) -> Result<Option<
         }
         _ => {}
     }
-    let mut findings = Vec::new();
     let (id, oai_identifier) = match known {
         Some(item) => (item.id(), item.oai_identifier),
         None => {

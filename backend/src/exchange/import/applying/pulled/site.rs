@@ -59,6 +59,9 @@ pub async fn identity(tx: &WriteTx<'_>, actor: &Actor, old: &Manifest) -> Result
     if profile != site.profile {
         settings::save(tx, actor, &profile).await?;
     }
+    for address in old.top_addresses() {
+        super::redirect(tx, &address, "/").await?;
+    }
     let url = old.oai_url.as_deref().and_then(|url| Url::parse(url).ok());
     let path = url.map(|url| url.path().to_owned()).filter(|path| !matches!(&**path, "/" | "/oai"));
     let base = FormerBase(path);

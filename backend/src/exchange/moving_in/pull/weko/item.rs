@@ -80,11 +80,12 @@ fn files_of(pull: &Pull<'_>, metadata: &Value, recid: &str) -> Vec<File> {
 }
 
 /// An item's thumbnails are in a property of their own, and are not among its file entries.
+/// Whoever sees the item gets them.
 fn thumbnails_of(metadata: &Value) -> Vec<File> {
     let values = properties(metadata).flat_map(|(_, property)| entries(property));
     let file = |entry: &Value| {
         let (name, url) = (filled(&entry["thumbnail_label"])?, filled(&entry["thumbnail_url"]));
-        Some(File { name, url, ..File::default() })
+        Some(File { name, url, open: true, ..File::default() })
     };
     values.flat_map(|value| list(&value["subitem_thumbnail"])).filter_map(file).collect()
 }
