@@ -108,7 +108,8 @@ async fn a_move_is_proved_and_run_again_and_ends_with_the_switch() {
     site.admin.patch("/api/v1/items/2000011", json!({"public": true})).await.expect(200);
     site.admin.patch("/api/v1/items/4", json!({"public": false})).await.expect(200);
 
-    let spellings = ["", "/oai", "/records/2"].map(|path| format!("{}{path}", old.url));
+    let spellings = ["", "/oai", "/records/2", "/index.html", "/c/letters/about?page=2"]
+        .map(|path| format!("{}{path}", old.url));
     for from in &spellings {
         site.admin.post(MOVES, json!({"from": from})).await.problem(422, "site_token_needed");
     }
@@ -224,6 +225,12 @@ async fn a_move_that_fails_names_the_cause_and_goes_on_afterwards() {
     assert_eq!(differences["proof.not_found"][0], "/record/3/files/summary.pdf", "{differences:#}");
     let warnings = listed(&site.admin, &moved, "warnings").await;
     assert!(warnings["pull.file.closed"].to_string().contains("summary.pdf"), "{warnings:#}");
+    let lines = site.admin.get(&format!("{MOVES}/1/findings?cause=pull.file.closed")).await;
+    assert!(
+        lines.text().contains("ファイルではなく、ログイン画面が届きました"),
+        "{}",
+        lines.text()
+    );
 
     old.set(json!({"sign_in_for": []})).await;
     assert_proved(&site.admin, &site.move_in(&old, json!({"token": TOKEN})).await, 3).await;
@@ -260,6 +267,35 @@ async fn a_dspace_is_proved_without_unregistered_handles_and_not_without_a_file(
 }
 
 #[actix_web::test]
+async fn a_trial_a_typo_and_a_stray_file_do_not_spoil_a_move() {
+    let (site, old) = (TestApp::start().await, OldSite::start(json!({"thumbnail": true})));
+    site.paper("試しの登録").await;
+    assert!(site.admin.delete("/api/v1/items/1").await.status < 300);
+    let other = OldSite::start(json!({"gone": ["."]}));
+    let failed = site.move_in(&other, json!({"token": TOKEN})).await;
+    assert_eq!(failed["failure"]["code"], "no_repository", "{failed:#}");
+
+    old.set(json!({})).await;
+    let mut files = Vec::new();
+    for (name, content) in [("notes.docx", "junk"), ("owners.csv", "item_id,owner\n2,nobody\n")] {
+        let upload = site.admin.upload(name, content.as_bytes()).await;
+        files.push(json!({"name": name, "sha256": upload["sha256"]}));
+    }
+    let moved = site.move_in(&old, json!({"files": files})).await;
+    assert_eq!(site.admin.get(MOVES).await.expect(200).as_array().unwrap().len(), 1);
+    assert!(old.set(json!({})).await.iter().all(|request| request["token"] == false));
+    assert_proved(&site.admin, &moved, 10).await;
+    let (receipt, warnings) = (&moved["receipt"], listed(&site.admin, &moved, "warnings").await);
+    assert_eq!((&receipt["now"]["dois"], &receipt["counts"]["wrong"]), (&json!(1), &json!(0)));
+    assert_eq!(warnings["import.trial_item_erased"], json!(["ID 1"]), "{warnings:#}");
+    assert_eq!(warnings["import.joined_file_unread"], json!(["notes.docx"]), "{warnings:#}");
+    let batch = site.admin.get(&format!("/api/v1/batches/{}", moved["batch"])).await.expect(200);
+    assert_eq!(batch["undo_is_final"], true);
+    let faults = bunko::program::operations::verify::verify(&site.app).await.unwrap().faults;
+    assert_eq!(faults, []);
+}
+
+#[actix_web::test]
 async fn a_site_in_service_stays_live_through_a_move() {
     let (site, old) =
         (TestApp::start().await, OldSite::start(json!({"kind": "dspace", "items": 4})));
@@ -268,8 +304,14 @@ async fn a_site_in_service_stays_live_through_a_move() {
         .await
         .expect(200);
     site.paper("先にあった論文").await;
-    assert_proved(&site.admin, &site.move_in(&old, json!({})).await, 3).await;
+    let moved = site.move_in(&old, json!({})).await;
     assert!(!is_copy(&site.admin).await);
+    // It has no switch before which to ask, so what may have been campus-only waits for the answer.
+    let (before, now) = (&moved["receipt"]["before"], &moved["receipt"]["now"]);
+    assert_eq!((&before["files"], &now["files"]), (&json!(3), &json!(0)), "{moved:#}");
+    let answer = json!({"campus-files": "open"});
+    let answered = site.admin.post(&format!("{MOVES}/1/answers"), answer).await.expect(202);
+    assert_proved(&site.admin, &site.after_the_job(answered).await, 3).await;
 }
 
 #[actix_web::test]

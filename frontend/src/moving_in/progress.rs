@@ -9,7 +9,7 @@ use leptos::task::spawn_local;
 use leptos_router::hooks::use_navigate;
 
 use super::form::form;
-use super::{checklist, may_move, receipt};
+use super::{campus_files, checklist, may_move, receipt};
 use crate::i18n::{Words, t, text, tf};
 use crate::ui::{ErrorSummary, Load, Submit, focus_soon};
 use crate::{api, history, state};
@@ -138,7 +138,9 @@ fn at_rest(one: Move, load: Load<Move>) -> AnyView {
         return view! {
             {heading(title)}
             {one.failure.clone().map(|failure| view! { <p class="notice notice-warn" role="alert">{text(failure.message)}</p> })}
-            <p>{t("取得済みの分は残っているので、取り直しません。", "What has been pulled stays, and is not fetched again.")}</p>
+            {(one.batch.is_some() || one.progress.total > 0).then(|| view! {
+                <p>{t("取得済みの分は残っているので、取り直しません。", "What has been pulled stays, and is not fetched again.")}</p>
+            })}
             {again(words)}
             {may_prove.then(|| action(t("もう一度検証する", "Prove it again"), format!("/moves/{id}/proof"), load))}
             <p>{undo}</p>
@@ -150,7 +152,7 @@ fn at_rest(one: Move, load: Load<Move>) -> AnyView {
     });
     view! {
         {heading(t("移行の結果", "The receipt"))}
-        {receipt::of(id, receipt, prove)}
+        {receipt::of(id, receipt, prove, campus_files::of(&one, load))}
         {checklist::of(&one, load)}
         {again(t("変更分を取得する", "Pull what has changed")).map(|form| view! {
             <h2>{t("もう一度取得する", "Pull again")}</h2>

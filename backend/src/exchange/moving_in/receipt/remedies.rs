@@ -62,8 +62,11 @@ const KNOWN: &[(&[&str], Label, Label)] = &[
      Label::new("旧サイトで誰に見えていたかわからないため、非公開にしました", "It is not clear who could see these at the old site, so they are closed"),
      Label::new("公開してよいものは、アイテムやインデックスの設定で公開してください。", "Open those that may be open, in the settings of the item or index.")),
     (&["file_presumed_open"],
-     Label::new("公開範囲の記載がないファイルを、ログインせずに取得できたため公開しました", "Files whose records say nothing of access are open, since they came without a sign-in"),
-     Label::new("学内のネットワークから取得した場合は、学内限定だったファイルも含まれます。切り替える前に、アイテムを編集して、それらのアクセスを選び直してください。", "If the pull ran on the campus network, campus-only files are among them. Edit those items and set the files' access before you switch.")),
+     Label::new("公開範囲の記載がないファイルを、回答があるまで仮に公開しています", "Files whose records do not say who may have them are open on this copy, until you answer"),
+     Label::new("学内限定だったかもしれないファイルについての質問に答えてください。答えるまで、本番にはできません。", "Answer the question about files that may have been campus-only. The site cannot go live until then.")),
+    (&["file_may_be_campus_only"],
+     Label::new("学内限定だったかもしれないファイルを、管理者だけが開けるようにしました", "Files that may have been campus-only can be opened only by staff"),
+     Label::new("すべて誰でも開けるファイルだったなら、これらについての質問に「はい」と答えると公開されます。一部だけなら、アイテムを編集して、ファイルのアクセスを選び直してください。", "If anyone could get them all, answer the question about them with yes, and they open. Otherwise edit the items and set each file's access.")),
     (&["doi_keeps_item_public"],
      Label::new("旧サイトで非公開になった DOI 付きのアイテムは、ファイルを公開停止にしました", "Items with a DOI that the old site now hides have their files taken down"),
      Label::new("ページも隠すには、DOI を取り下げてから、もう一度取得してください。", "To hide the page too, withdraw the DOI and pull again.")),
@@ -95,9 +98,14 @@ const KNOWN: &[(&[&str], Label, Label)] = &[
     (&["no_such_owner", "old_owner_has_no_items"],
      Label::new("所有者の表に、当てはまらない行があります", "Rows of the table of owners do not fit"),
      Label::new("「ユーザー」でユーザーを追加するか表を直して、もう一度取得してください。", "Add the users under Users, or correct the table, and pull again.")),
+    (&["trial_item_erased"],
+     Label::new("移行の前に削除したアイテムの ID を、旧サイトのアイテムに使いました", "Items that were deleted before the move gave up their ids"), NOTHING),
+    (&["joined_file_unread"],
+     Label::new("添えたファイルに、読み込まなかったものがあります", "Some joined files were not read"),
+     Label::new("WEKO のエクスポートか、見出しのある表 (CSV、TSV、XLSX) を添えてください。", "Join WEKO's exports, or tables with headings (CSV, TSV or XLSX).")),
     (&["item_id_taken", "index_id_taken", "item_id_not_kept"],
      Label::new("同じ ID が、このサイトで既に使われています", "Ids are already in use here"),
-     Label::new("アイテムもインデックスもない、新しいサイトに移行してください。", "Move into a new site, which has no items or indexes.")),
+     Label::new("移行の前にここで作った、同じ ID のアイテムやインデックスを削除して、もう一度取得してください。取得済みの分は取り直しません。削除できないときは、新しいサイトに移行します。", "Delete the item or index that was made here under that id, and pull again, which fetches nothing twice. If it must stay, move into a new site.")),
 ];
 
 pub fn of_note(finding: &Finding) -> MoveCause {
@@ -144,8 +152,8 @@ pub fn of_gap(part: Part, cause: Cause) -> MoveCause {
         Cause::Absent => (
             Label::new("旧サイトが提供していません", "the old site does not offer them"),
             Label::new(
-                "必要であれば、WEKO のエクスポートを添えてもう一度取得するか、ここで入力してください。",
-                "If you need them, join WEKO's exports and pull again, or enter them here.",
+                "必要であれば、ここで入力してください。旧サイトが WEKO なら、そのエクスポートを添えて、もう一度取得することもできます。",
+                "If you need them, enter them here. If the old site is a WEKO, you can also join its exports and pull again.",
             ),
         ),
         Cause::Failed => (

@@ -35,6 +35,11 @@ pub const ID_NOT_KEPT: Message = Message::new(
     "ID {id} は別のアイテムが使っているため、新しい ID を付けます",
     "Another item has the id {id}, so this one gets a new id",
 );
+pub const TRIAL_ERASED: Message = Message::new(
+    "trial_item_erased",
+    "移行の前にここで削除したアイテムを完全に消去し、その ID {id} を旧サイトのアイテムに使います",
+    "An item that was deleted here before the move is erased, and the old site's item takes its id, {id}",
+);
 pub const IDENTIFIER_NOT_KEPT: Message = Message::new(
     "identifier_not_kept",
     "{value} はこのアイテムの識別子にできないため、非表示の独自項目に保存します: {cause}",
@@ -52,6 +57,13 @@ pub const ITEM_NOT_MOVED: Message =
 pub async fn import(context: Context<'_>, pulled: &PulledItem) -> Result<Option<Imported>> {
     let Context { desk, actor, .. } = context;
     actor.require_administrator()?;
+    let mut findings = Vec::new();
+    if let Some((tx, id)) = desk.writing().zip(pulled.latest.entry.id)
+        && !matches!(pulled.latest.shape, Shape::Closure)
+        && items::freeing::free_if_trial(tx, id).await?
+    {
+        findings.push(TRIAL_ERASED.with("id", id).warning());
+    }
     let known = find(desk, &pulled.oai_identifier).await?;
     let before = known.clone().filter(|item| !item.filing.deleted);
     let guest = desk.viewer(&Actor::GUEST);
@@ -64,7 +76,6 @@ pub async fn import(context: Context<'_>, pulled: &PulledItem) -> Result<Option<
         }
         _ => {}
     }
-    let mut findings = Vec::new();
     let (id, oai_identifier) = match known {
         Some(item) => (item.id(), item.oai_identifier),
         None => {
@@ -87,6 +98,9 @@ pub async fn import(context: Context<'_>, pulled: &PulledItem) -> Result<Option<
             None => error,
         }
     })?;
+    if let Some(tx) = desk.writing().filter(|_| before.is_some()) {
+        delete_versions(tx, actor, &pulled.deleted, &mut imported).await?;
+    }
     let report = &mut imported.report;
     match &before {
         None => (report.outcome, report.differences) = (RowOutcome::New, Vec::new()),
@@ -141,6 +155,25 @@ async fn take_down(desk: Desk<'_>, actor: &Actor, before: &Item) -> Result<Impor
     let doi = before.live_doi().map_or("", |doi| &doi.value);
     let warnings = vec![DOI_KEEPS_ITEM.with("doi", doi).warning()];
     Ok(Imported::new(&desk.site(), Some(before), Saved { item, changed, warnings }))
+}
+
+/// What the old site has deleted must not stay open here. The present version is never taken.
+async fn delete_versions(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    numbers: &[i32],
+    imported: &mut Imported,
+) -> Result<()> {
+    for &number in numbers {
+        let item = &imported.item;
+        if number < item.version.number
+            && items::store::find_version(tx, item.id(), number).await?.is_some()
+        {
+            imported.item = items::service::delete_version(tx, actor, item, number).await?;
+            imported.report.outcome = RowOutcome::Changed;
+        }
+    }
+    Ok(())
 }
 
 async fn follow(tx: &WriteTx<'_>, pulled: &PulledItem, item: &Item) -> Result<()> {

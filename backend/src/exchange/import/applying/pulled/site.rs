@@ -59,6 +59,9 @@ pub async fn identity(tx: &WriteTx<'_>, actor: &Actor, old: &Manifest) -> Result
     if profile != site.profile {
         settings::save(tx, actor, &profile).await?;
     }
+    for address in old.top_addresses() {
+        super::redirect(tx, &address, "/").await?;
+    }
     let url = old.oai_url.as_deref().and_then(|url| Url::parse(url).ok());
     let path = url.map(|url| url.path().to_owned()).filter(|path| !matches!(&**path, "/" | "/oai"));
     let base = FormerBase(path);
@@ -73,7 +76,7 @@ pub async fn picture<T: Setting>(
     tx: &WriteTx<'_>,
     actor: &Actor,
     said: &T,
-    name: &str,
+    name: &Text,
 ) -> Result<Vec<Finding>> {
     let (part, here) = (Part::open(tx, T::NAME, "", said).await?, tx.site().settings.get::<T>()?);
     let verdict = part.verdict(&here, fingerprint(&here)? == fingerprint(&T::default())?)?;
@@ -113,7 +116,7 @@ pub struct Writer<'a> {
     pub tx: &'a WriteTx<'a>,
     pub actor: &'a Actor,
     /// How a warning names the writing.
-    pub name: &'a str,
+    pub name: &'a Text,
 }
 
 impl Writer<'_> {
@@ -154,7 +157,8 @@ impl Writer<'_> {
                 self.text(key, title, body, LONGEST_FOOTER, |all| &mut all.footer).await?
             }
         };
-        let dropped = (lacks_ja || lacks_en).then(|| PAGE_PART_DROPPED.with("name", self.name));
+        let dropped =
+            (lacks_ja || lacks_en).then(|| PAGE_PART_DROPPED.with_text("name", self.name));
         findings.extend(dropped.map(Finding::warning));
         Ok(findings)
     }
@@ -187,7 +191,7 @@ impl Writer<'_> {
             Err(error) if error.cause().pointer.as_deref() == Some("/path") => {
                 let path = format!("/about/{}", key.replace(|c: char| !c.is_alphanumeric(), "-"));
                 let told = if said.public { PAGE_MOVED } else { PAGE_IS_DRAFT };
-                findings.push(told.with("name", name).with("path", &path).warning());
+                findings.push(told.with_text("name", name).with("path", &path).warning());
                 redirect(tx, &said.path, &path).await?;
                 save(SitePage { path, ..said.clone() }).await?
             }
