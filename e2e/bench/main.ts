@@ -159,10 +159,17 @@ async function cluster(): Promise<void> {
 }
 
 function client(): void {
-  for (const [folder, name, target] of [["../frontend/dist/reader", "The client's first load", "under 450 KB in Brotli"], ["../frontend/dist", "The whole client, on signing in", ""]]) {
+  const clients: [folder: string, name: string, limit?: number][] = [
+    ["reader", "The client's first load", 450],
+    ["reader", "The signed-in client, before its first screen works", 500],
+    ["depositor", "The depositor's client, on opening a deposit, the workflow or an item that one may edit"],
+    [".", "The whole client, on opening administration"],
+  ];
+  for (const [client, name, limit] of clients) {
+    const folder = join("../frontend/dist", client);
     const size = (ending: string): number => readdirSync(folder).filter((file) => file.endsWith(ending)).reduce((sum, file) => sum + statSync(join(folder, file)).size, 0) / 1024;
     if (size(".br") === 0) throw new Error("there is no release client; run ./dev bench");
-    report(name, `${whole(size(".br"))} KB in Brotli, ${whole(size(".gz"))} KB in gzip`, target, !target || size(".br") < 450);
+    report(name, `${whole(size(".br"))} KB in Brotli, ${whole(size(".gz"))} KB in gzip`, limit ? `under ${limit} KB in Brotli` : "", !limit || size(".br") < limit);
   }
 }
 

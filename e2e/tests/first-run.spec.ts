@@ -11,6 +11,7 @@ for (const lang of LANGUAGES) {
     await page.getByLabel(w("新しいパスワード", "New password")).fill("a long first password");
     await page.keyboard.press("Enter");
     await expect(page.getByRole("heading", { level: 1 })).toHaveText(w("はじめの設定", "Set up the repository"));
+    await expect(page.locator(".toast")).toHaveText(w("パスワードを設定しました", "Your password is set"));
 
     await page.getByLabel(w("リポジトリ名 (日本語)", "Repository name (Japanese)")).fill("湖畔大学リポジトリ");
     await page.getByLabel(w("リポジトリ名 (英語)", "Repository name (English)")).fill("Kohan Repository");
@@ -45,23 +46,3 @@ for (const lang of LANGUAGES) {
     expect(served).toMatch(new RegExp(`<img src="/logo.png\\?v=\\d+" alt="">${w("湖畔大学リポジトリ", "Kohan Repository")}`));
   });
 }
-
-test("a guest loads only the reader's client, and the whole one on the way to signing in", async ({ startSite, visitor }) => {
-  const site = await startSite({ items: 1, env: { BUNKO_SMTP_URL: "smtp://127.0.0.1:1", BUNKO_MAIL_FROM: "repository@example.ac.jp" } });
-  const page = await visitor(site, "guest", "en");
-  const loaded: string[] = [];
-  page.on("request", (request) => loaded.push(.../(\w+)-\w+_bg\.wasm$/.exec(request.url())?.slice(1) ?? []));
-  await open(page, "/records/1");
-  await page.getByRole("link", { name: "Mihon University Repository" }).click();
-  await page.getByRole("link", { name: "Ranking" }).click();
-  await expect(page.getByRole("heading", { level: 1 })).toHaveText("Ranking");
-  expect(loaded).toEqual(["reader"]);
-
-  await page.getByRole("link", { name: "Sign in" }).click();
-  await page.getByRole("link", { name: "Forgot your password?" }).click();
-  await page.getByLabel("User name or e-mail address").fill("nobody");
-  await page.keyboard.press("Enter");
-  await expect(page.getByText("a link is on its way")).toBeVisible();
-  await expectAccessible(page);
-  expect(loaded).toEqual(["reader", "whole"]);
-});

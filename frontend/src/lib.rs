@@ -1,6 +1,6 @@
 //! Bunko's browser client. It talks only to the JSON API, through `api`.
 //!
-//! It is linked twice: whole, and with only the pages that a guest reads, which is far smaller.
+//! It is linked three times, with more pages each time: see `bin/` and `bunko_shared::client_kind`.
 
 mod accounts;
 mod admin;
@@ -14,6 +14,7 @@ mod consent;
 mod deposit;
 mod desk;
 mod fulltext;
+mod hand_over;
 mod history;
 mod home;
 mod i18n;
@@ -39,7 +40,7 @@ mod usage;
 mod webhooks;
 mod workflow;
 
-pub use app::{all_pages, readers_pages};
+pub use app::{all_pages, depositors_pages, readers_pages};
 use bunko_shared::accounts::Session;
 use bunko_shared::site::SiteInfo;
 use leptos::prelude::*;
@@ -48,6 +49,7 @@ pub fn start(pages: fn() -> AnyView) {
     console_error_panic_hook::set_once();
     wasm_bindgen_futures::spawn_local(async move {
         if boot().await {
+            hand_over::take_over();
             leptos::mount::mount_to_body(move || app::frame(pages));
             // The server-rendered page is removed in the same frame, so nothing jumps.
             document().get_element_by_id("served").inspect(|served| served.remove());

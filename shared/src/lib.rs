@@ -10,6 +10,7 @@ pub mod bulk;
 pub mod catalog;
 pub mod change_feed;
 pub mod changes;
+pub mod client_kind;
 pub mod colour;
 pub mod completion;
 pub mod deletion_requests;

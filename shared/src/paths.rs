@@ -93,7 +93,7 @@ pub fn web_url(text: &str) -> Option<&str> {
     (scheme.eq_ignore_ascii_case("http") || scheme.eq_ignore_ascii_case("https")).then_some(text)
 }
 
-/// Whether a path is that of a page for signing in or for signed-in work, which only the whole client has.
+/// Whether a path is that of a page for signing in or for signed-in work.
 pub fn is_workspace(path: &str) -> bool {
     const FIRST_SEGMENTS: &[&str] = &[
         "account",

@@ -2,6 +2,7 @@
 
 pub mod expiry;
 
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
 use bunko_shared::{Message, Problem};
@@ -25,6 +26,8 @@ const NO_ANSWER: Message = Message::new(
     "The server did not answer. Check the connection and try again",
 );
 
+static CHANGES_UNDER_WAY: AtomicU32 = AtomicU32::new(0);
+
 pub type Answer<T> = Result<T, Box<Problem>>;
 
 /// A problem that the client found by itself.
@@ -37,6 +40,12 @@ pub fn problem(
 
 fn no_answer<E>(_: E) -> Box<Problem> {
     problem(NO_ANSWER, Vec::new())
+}
+
+/// Whether a page load now would cut off a change, or the news of it. Uploads can go on later, and do
+/// not count.
+pub fn is_sending_a_change() -> bool {
+    CHANGES_UNDER_WAY.load(Ordering::Relaxed) > 0
 }
 
 pub async fn get<T: DeserializeOwned>(path: &str) -> Answer<T> {
@@ -136,12 +145,16 @@ impl Call {
     /// If the session has expired, opens the sign-in dialog and then repeats the request, so nothing is
     /// lost.
     async fn text(self) -> Answer<(String, Headers)> {
-        match self.attempt().await {
+        let changes = u32::from(self.method != Method::GET);
+        CHANGES_UNDER_WAY.fetch_add(changes, Ordering::Relaxed);
+        let answer = match self.attempt().await {
             Err(problem) if is_signed_out(&problem) && sign_in_again().await => {
                 self.attempt().await
             }
             answer => answer,
-        }
+        };
+        CHANGES_UNDER_WAY.fetch_sub(changes, Ordering::Relaxed);
+        answer
     }
 
     async fn attempt(&self) -> Answer<(String, Headers)> {

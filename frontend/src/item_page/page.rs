@@ -9,7 +9,7 @@ use leptos_router::hooks::use_params_map;
 
 use super::cite::{Citations, Exports};
 use super::creators::Creators;
-use super::editing::Editing;
+use super::editing::{Editing, hand_over_for_editing};
 use super::files::Files;
 use super::related::{linked_items, of_kind, related_items};
 use super::tombstone::Removed;
@@ -35,7 +35,10 @@ pub fn ItemPage() -> impl IntoView {
 fn item_or_tombstone(address: String) -> AnyView {
     let tombstone_path =
         format!("/items/{}/tombstone", address.split('.').next().unwrap_or_default());
-    let removed = |tombstone: Tombstone| view! { <Removed tombstone /> }.into_any();
+    let removed = |tombstone: Tombstone| {
+        hand_over_for_editing(tombstone.can_edit)
+            .unwrap_or_else(|| view! { <Removed tombstone /> }.into_any())
+    };
     if let Some(tombstone) = api::preloaded(&tombstone_path) {
         return removed(tombstone);
     }
@@ -51,7 +54,10 @@ fn item_or_tombstone(address: String) -> AnyView {
         if is_gone.get() {
             Load::new(move || path.clone()).view(removed)
         } else {
-            load.view(move |item| view! { <Item item load /> })
+            load.view(move |item: ItemView| {
+                hand_over_for_editing(item.can_edit)
+                    .unwrap_or_else(|| view! { <Item item load /> }.into_any())
+            })
         }
     };
     content.into_any()

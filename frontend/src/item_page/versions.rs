@@ -4,6 +4,7 @@ use bunko_shared::items::{ItemView, VersionDifference, VersionEntry};
 use bunko_shared::{ItemId, Text, display, paths};
 use leptos::prelude::*;
 
+use super::editing::Editing;
 use crate::i18n::{t, text};
 use crate::ui::{Dialog, Load, SelectField};
 
@@ -27,10 +28,11 @@ pub fn Versions(item: StoredValue<ItemView>) -> impl IntoView {
             </li>
         }
     };
+    let editing = use_context::<Editing>().filter(|_| can_edit);
     let list = move |entries: Vec<VersionEntry>| {
         view! {
             <ol class="versions">{entries.iter().map(entry).collect_view()}</ol>
-            {(can_edit && entries.len() > 1).then(|| comparison(id, entries.iter().map(|entry| entry.number).collect()))}
+            {editing.filter(|_| entries.len() > 1).map(|editing| (editing.comparison)(id, entries.iter().map(|entry| entry.number).collect()))}
         }
     };
     // Most items have one version, which is not worth a request or a heading.
@@ -40,7 +42,7 @@ pub fn Versions(item: StoredValue<ItemView>) -> impl IntoView {
 }
 
 /// `numbers` has at least two, newest first.
-fn comparison(id: ItemId, numbers: Vec<i32>) -> AnyView {
+pub fn comparison(id: ItemId, numbers: Vec<i32>) -> AnyView {
     let open = RwSignal::new(false);
     let (from, to) = (RwSignal::new(numbers[1].to_string()), RwSignal::new(numbers[0].to_string()));
     let options = Signal::stored(

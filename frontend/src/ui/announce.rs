@@ -19,6 +19,10 @@ pub fn announce(ja: impl Into<String>, en: impl Into<String>) {
     );
 }
 
+pub fn current_news() -> Option<Text> {
+    NEWS.get_untracked()
+}
+
 #[component]
 pub fn Announcements() -> impl IntoView {
     view! { <div class="toast" role="status">{|| NEWS.get().map(|news| view! { <p>{text(news)}</p> })}</div> }

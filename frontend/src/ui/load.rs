@@ -71,7 +71,7 @@ impl<T: DeserializeOwned + Clone + Send + Sync> Load<T> {
     }
 }
 
-fn loading() -> AnyView {
+pub fn loading() -> AnyView {
     view! { <p class="muted" aria-busy="true">{t("読み込み中…", "Loading…")}</p> }.into_any()
 }
 

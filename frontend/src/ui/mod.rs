@@ -23,7 +23,7 @@ mod unsaved;
 mod vocabulary;
 
 pub use adder::Adder;
-pub use announce::{Announcements, announce};
+pub use announce::{Announcements, announce, current_news};
 pub use confirm::{Confirm, ConfirmButton};
 pub use dialog::Dialog;
 pub use drop_zone::DropZone;
@@ -32,8 +32,10 @@ pub use fields::{Bind, CheckField, DateField, FieldGroup, SelectField, TextField
 pub use filters::{Filter, Filters, filter_query};
 pub use index_picker::{IndexField, index_choices, index_marks, index_path};
 pub use kept::Kept;
-pub use load::Load;
-pub use page::{Heading, NotFound, focus_soon, query_value, value_in, with_query};
+pub use load::{Load, loading};
+pub use page::{
+    Heading, NotFound, focus_next_heading, focus_soon, query_value, value_in, with_query,
+};
 pub use pager::Pager;
 pub use place::{remember_place, return_to_place};
 pub use preview::Preview;

@@ -22,6 +22,13 @@ pub fn focus_soon(selector: impl Into<String>) {
     });
 }
 
+static HAS_NAVIGATED: AtomicBool = AtomicBool::new(false);
+
+/// For a client whose first page is, to the user, a change of page.
+pub fn focus_next_heading() {
+    HAS_NAVIGATED.store(true, Ordering::Relaxed);
+}
+
 /// The page's one `h1`. It also names the tab, and takes focus after a change of page.
 #[component]
 pub fn Heading(
@@ -29,7 +36,6 @@ pub fn Heading(
     #[prop(optional)] class: &'static str,
     #[prop(optional, into)] language: Option<Words>,
 ) -> impl IntoView {
-    static HAS_NAVIGATED: AtomicBool = AtomicBool::new(false);
     Effect::new(move || {
         document().set_title(&format!(
             "{} | {}",

@@ -7,6 +7,7 @@ use actix_web::http::header;
 use actix_web::{HttpRequest, HttpResponse};
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
+use bunko_shared::client_kind::ClientKind;
 use rust_embed::RustEmbed;
 use sha2::{Digest, Sha256};
 
@@ -25,9 +26,20 @@ pub struct Client {
     pub loader_hash: String,
 }
 
-pub static WHOLE: LazyLock<Client> = LazyLock::new(|| load("index.html"));
-/// Only the pages that a guest reads.
-pub static READER: LazyLock<Client> = LazyLock::new(|| load("reader/index.html"));
+static READER: LazyLock<Client> = LazyLock::new(|| load("reader/index.html"));
+static DEPOSITOR: LazyLock<Client> = LazyLock::new(|| load("depositor/index.html"));
+static WHOLE: LazyLock<Client> = LazyLock::new(|| load("index.html"));
+
+impl Client {
+    /// The smallest that has all of a page.
+    pub fn for_page(path: &str, is_editable: bool) -> &'static Self {
+        match ClientKind::for_path(path) {
+            ClientKind::Reader if !is_editable => &READER,
+            ClientKind::Reader | ClientKind::Depositor => &DEPOSITOR,
+            ClientKind::Whole => &WHOLE,
+        }
+    }
+}
 
 fn load(page: &str) -> Client {
     let index = Dist::get(page).map(|file| String::from_utf8_lossy(&file.data).into_owned());

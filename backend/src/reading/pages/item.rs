@@ -125,6 +125,7 @@ fn removed(tombstone: &Tombstone, lang: Lang) -> Result<Content> {
     Content {
         title: heading.to_owned(),
         body: Removed { lang, heading, tombstone }.render()?,
+        is_editable: tombstone.can_edit,
         ..Content::default()
     }
     .preloading(format!("/items/{}/tombstone", tombstone.id), tombstone)
@@ -195,6 +196,7 @@ fn content(
         body: body.render()?,
         title: title.text.clone(),
         description: body.abstracts.first().map_or(&body.source, |first| &first.text).clone(),
+        is_editable: view.can_edit,
         ..Content::default()
     };
     Ok((content.preloading(format!("/items/{address}"), &view)?, signposts::header(&signposts)))

@@ -9,7 +9,7 @@ use bunko_shared::site_pages::NEWS_FEED_PATH;
 use bunko_shared::{Lang, paths};
 use serde::Serialize;
 
-use super::client::{Client, READER, WHOLE};
+use super::client::Client;
 use crate::app::App;
 use crate::platform::error::{NOT_FOUND, Result};
 use crate::records::{accounts, redirects};
@@ -34,6 +34,8 @@ pub struct Content {
     pub preloaded: Option<(String, String)>,
     /// Whether it stays as it is served, with the styles but without the client.
     pub plain: bool,
+    /// Whether it shows an item to one of its editors, whose controls the reader's client lacks.
+    pub is_editable: bool,
 }
 
 #[derive(Template)]
@@ -110,8 +112,7 @@ pub async fn page(
     )
     .await?;
     let is_workspace = paths::is_workspace(request.path());
-    let is_reading = viewer.actor.user.is_none() && !is_workspace;
-    let client = if is_reading { &*READER } else { &*WHOLE };
+    let client = Client::for_page(request.path(), content.is_editable);
     let is_private_address = is_workspace || status != StatusCode::OK || holds_token(request);
     let mut site = settings::profile::info(app, &viewer.site)?;
     // What signed-in users and campus visitors read may be closed, so it is never reported.

@@ -1,0 +1,3 @@
+fn main() {
+    bunko_frontend::start(bunko_frontend::depositors_pages);
+}
