@@ -63,10 +63,8 @@ impl Survey {
 
 fn notice_changes(site: &Hosted, state: &State) {
     match state {
-        State::Open(open) => {
-            if site.folder.is_suspended() || !site.has_its_data(open) {
-                site.close_if(|| true);
-            }
+        State::Open(open) if site.folder.is_suspended() || !site.has_its_data(open) => {
+            site.close_if(|| true);
         }
         State::Closed(closed) if closed.traces != site.folder.traces() => site.stir(),
         _ => {}

@@ -148,6 +148,7 @@ fn removed(tombstone: &Tombstone, lang: Lang) -> Result<Content> {
     Content {
         title: heading.to_owned(),
         body: Removed { lang, heading, tombstone }.render()?,
+        is_editable: tombstone.can_edit,
         ..Content::default()
     }
     .preloading(format!("/items/{}/tombstone", tombstone.id), tombstone)
@@ -212,6 +213,7 @@ fn page(viewer: &Viewer, item: &Visible<Item>, address: ItemAddress, lang: Lang)
         body: body.render()?,
         title: title.text.clone(),
         description: body.abstracts.first().map_or(&body.source, |first| &first.text).clone(),
+        is_editable: view.can_edit,
         ..Content::default()
     };
     let version = address.version.map(|number| format!(".{number}")).unwrap_or_default();
