@@ -76,7 +76,7 @@ async fn what_came_over_the_old_sites_own_network_is_closed_from_the_start() {
 #[actix_web::test]
 async fn dspaces_read_policies_decide_with_no_question() {
     let policies = json!({
-        "paper1.pdf": {"group": "Anonymous"},
+        "紀要 第1号.pdf": {"group": "Anonymous"},
         "paper2.pdf": {"group": "Anonymous", "start-date": "2099-04-01"},
         "summary.pdf": {"group": "Anonymous"},
         "members.pdf": {"group": "Campus"},
@@ -88,7 +88,7 @@ async fn dspaces_read_policies_decide_with_no_question() {
     let server = bunko.serve();
     let guest = &server.guest;
     for (file, status) in [
-        ("101/1/paper1.pdf", 200),
+        ("101/1/%E7%B4%80%E8%A6%81%20%E7%AC%AC1%E5%8F%B7.pdf", 200),
         ("102/1/paper2.pdf", 403),
         ("103/1/summary.pdf", 200),
         ("103/2/members.pdf", 403),

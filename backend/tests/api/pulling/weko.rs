@@ -14,7 +14,11 @@ async fn a_guest_gets_all_that_is_public_and_a_name_for_the_rest() {
     );
     let target = Target::new();
     let summary = target.pull(&format!("{}/records/2", old.url), None).await;
-    assert_eq!((summary.kind, summary.url, summary.seen), (Kind::Weko, old.url.clone(), SEEN));
+    let with_thumbnail = Seen { files: SEEN.files + 1, ..SEEN };
+    assert_eq!(
+        (summary.kind, summary.url, summary.seen),
+        (Kind::Weko, old.url.clone(), with_thumbnail)
+    );
     assert_eq!((summary.items, summary.hidden), (10, 2));
 
     let first = target.item(1);
@@ -49,7 +53,7 @@ async fn a_guest_gets_all_that_is_public_and_a_name_for_the_rest() {
     let unharvested = target.item(2000007);
     assert!(unharvested.public && !unharvested.harvested && unharvested.xml.is_some());
     assert_eq!(gaps(&target.item(2000008)), [(Part::Listing, Cause::Incomplete)]);
-    assert_eq!(files(&target.item(2000011).files)[1], ("front.png", true, false));
+    assert_eq!(files(&target.item(2000011).files)[1], ("front.png", true, true));
     let hostile = &target.item(2000010).files[0];
     assert_eq!(hostile.name, "../../../escaped.pdf");
     assert_eq!(hostile.path, Some(format!("items/2000010/{}", hostile.sha256.as_ref().unwrap())));
