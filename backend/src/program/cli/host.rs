@@ -6,10 +6,14 @@ use serde_json::json;
 
 use super::serve::{listen, workers};
 use super::{Common, Report};
+use crate::platform::cache;
 use crate::platform::clock::Clock;
 use crate::platform::config::DEFAULT_LISTEN;
 use crate::program::host::{self, Limits};
 use crate::program::server::{self, Sites};
+
+/// The caches are this many times the size of one site's.
+const CACHE_SCALE: u64 = 2;
 
 /// Serve each subfolder of DIR as a site, chosen by the host of its `public_url`.
 #[derive(Args)]
@@ -42,6 +46,7 @@ impl Host {
             (listen(&self.listen)?, self.metrics.as_deref().map(listen).transpose()?);
         let address = listener.local_addr()?;
         let metrics = for_metrics.as_ref().map(|listener| listener.local_addr()).transpose()?;
+        cache::enlarge(CACHE_SCALE);
         let host = host::Host::new(&self.dir, limits, Clock::default())?;
         let running = server::serve(Sites::Hosted(host.clone()), listener, workers())?;
         if let Some(listener) = for_metrics {
