@@ -1,3 +1,7 @@
+use std::io::Cursor;
+
+use calamine::{Data, Reader, Xlsx};
+
 use super::*;
 
 fn journal(id: i64) -> String {
@@ -22,6 +26,36 @@ async fn every_wrong_value_of_a_journal_is_named_at_once() {
         assert!(errors.iter().any(|error| error["pointer"] == format!("/fields/{name}")), "{name}");
     }
     assert_eq!(site.admin.get(&journal(1)).await.expect(200), Value::Null);
+}
+
+#[actix_web::test]
+async fn the_kbart_workbook_has_the_same_list_with_every_cell_as_text() {
+    let site = TestApp::start().await;
+    let fields = json!({
+        "publication_title": "見本大学紀要", "print_identifier": "978-0-306-40615-7",
+        "date_first_issue_online": "1998-04", "num_first_vol_online": "1", "notes": "=1+1",
+    });
+    site.admin.put(&journal(1), json!({"output": true, "fields": fields})).await.expect(200);
+    let unmarked = id_of(&site.admin.post(INDEXES, json!({})).await.expect(201));
+    let annals = json!({"output": false, "fields": {"publication_title": "Annals"}});
+    site.admin.put(&journal(unmarked), annals).await.expect(200);
+
+    let download = site.admin.get("/api/v1/kbart.xlsx").await;
+    let name = site.guest.get("/weko/kbart/filelist.txt").await.text().replace(".txt", ".xlsx");
+    assert!(download.header("content-disposition").contains(&name));
+    let mut book = Xlsx::new(Cursor::new(download.body)).unwrap();
+    let sheet = book.worksheet_range("KBART").unwrap();
+    let text = |cell: &Data| match cell {
+        Data::String(text) => text.clone(),
+        Data::Empty => String::new(),
+        other => panic!("{other:?} is not text"),
+    };
+    let rows = Vec::from_iter(sheet.rows().map(|row| Vec::from_iter(row.iter().map(text))));
+    assert_eq!(rows.len(), 2);
+    assert_eq!(rows[1][..5], ["見本大学紀要", "9780306406157", "", "1998-04", "1"]);
+    assert_eq!(rows[1][14], "=1+1");
+    let list = site.admin.get("/api/v1/kbart").await.text().replace("\t =", "\t=");
+    assert_eq!(Vec::from_iter(rows.iter().map(|row| row.join("\t"))), Vec::from_iter(list.lines()));
 }
 
 #[actix_web::test]

@@ -130,6 +130,7 @@ fn Toolbar(editor: Editor) -> impl IntoView {
             {button(t("削除", "Delete"), is_movable, Editor::delete)}
             {(!editor.is_personal).then(|| view! {
                 <a class="small" href="/api/v1/kbart" rel="external">{t("雑誌情報を出力 (KBART)", "Download the KBART list")}</a>
+                <a class="small" href="/api/v1/kbart.xlsx" rel="external">{t("KBART (Excel 用)", "KBART for Excel")}</a>
             })}
         </div>
         <p class="hint tree-status" role="status">{held}</p>

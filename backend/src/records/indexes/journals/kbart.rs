@@ -3,6 +3,7 @@
 use bunko_shared::journals::{Journal, TITLE};
 use bunko_shared::{IndexId, paths};
 use chrono::NaiveDate;
+use rust_xlsxwriter::{Format, Workbook, XlsxError};
 
 use crate::platform::config::Config;
 
@@ -19,27 +20,58 @@ const COLUMNS: [&str; 34] = [
     "jstage_code", "ichushi_code", "deleted",
 ];
 
-pub fn file_name(config: &Config, day: NaiveDate) -> String {
+/// The file's name without its extension.
+pub fn stem(config: &Config, day: NaiveDate) -> String {
     let provider: String = config.host().chars().filter(char::is_ascii_alphanumeric).collect();
-    format!("{provider}_Global_AllTitles_{day}.txt")
+    format!("{provider}_Global_AllTitles_{day}")
 }
 
+pub fn file_name(config: &Config, day: NaiveDate) -> String {
+    stem(config, day) + ".txt"
+}
+
+type Row = [String; COLUMNS.len()];
+
 /// The journals that are marked for output, by title.
-pub fn list(config: &Config, mut journals: Vec<(IndexId, Journal)>) -> String {
+fn rows(config: &Config, mut journals: Vec<(IndexId, Journal)>) -> Vec<Row> {
     journals.retain(|(_, journal)| journal.output);
     journals.sort_by_cached_key(|(_, journal)| journal.get(TITLE).to_lowercase());
     let rows = journals.iter().map(|(id, journal)| {
-        let cells = COLUMNS.map(|column| match column {
+        COLUMNS.map(|column| match column {
             "title_url" => config.url(&paths::index(*id)),
             "title_id" => id.to_string(),
-            _ => as_text(journal.get(column)),
-        });
-        cells.join("\t")
+            _ => journal.get(column).to_owned(),
+        })
     });
-    [COLUMNS.join("\t")].into_iter().chain(rows).map(|line| line + "\n").collect()
+    rows.collect()
 }
 
-/// Librarians open the list in a spreadsheet, and KBART has no quoting. A leading space keeps a
+pub fn list(config: &Config, journals: Vec<(IndexId, Journal)>) -> String {
+    let line = |row: Row| row.map(|cell| as_text(&cell)).join("\t");
+    let lines = rows(config, journals).into_iter().map(line);
+    [COLUMNS.join("\t")].into_iter().chain(lines).map(|line| line + "\n").collect()
+}
+
+/// The same list for Excel, which misreads UTF-8 without the byte order mark that KBART forbids.
+/// Every cell is text, so that no ISBN becomes a number and no month a day.
+pub fn workbook(config: &Config, journals: Vec<(IndexId, Journal)>) -> Result<Vec<u8>, XlsxError> {
+    let mut book = Workbook::new();
+    let sheet = book.add_worksheet().set_name("KBART")?;
+    let (bold, text) = (Format::new().set_bold(), Format::new().set_num_format("@"));
+    for (at, column) in (0..).zip(COLUMNS) {
+        sheet.set_column_format(at, &text)?.set_column_width(at, 28)?;
+        sheet.write_string_with_format(0, at, column, &bold)?;
+    }
+    for (number, row) in (1..).zip(rows(config, journals)) {
+        for (at, cell) in (0..).zip(row) {
+            sheet.write_string_with_format(number, at, cell, &text)?;
+        }
+    }
+    sheet.set_freeze_panes(1, 1)?;
+    book.save_to_buffer()
+}
+
+/// The text file may be opened in a spreadsheet, and KBART has no quoting. A leading space keeps a
 /// value from being run as a formula.
 fn as_text(value: &str) -> String {
     let is_formula = value.trim_start_matches('"').starts_with(['=', '+', '-', '@']);

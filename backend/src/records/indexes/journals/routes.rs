@@ -9,7 +9,9 @@ use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::records::indexes::changing::commit_with;
 use crate::records::indexes::service::editable;
-use crate::site::http::{IfMatch, Json, Routes, SignedIn, content_disposition, with_etag};
+use crate::site::http::{
+    IfMatch, Json, Routes, SignedIn, content_disposition, with_etag, workbook_download,
+};
 use crate::site::policy::{Actor, Viewer};
 
 const PLAIN_TEXT: &str = "text/plain; charset=utf-8";
@@ -20,6 +22,7 @@ pub fn configure(routes: &mut Routes<'_, '_>) {
         .service(set_journal)
         .service(remove_journal)
         .service(download_kbart)
+        .service(download_kbart_workbook)
         .service(get_kbart_file_list)
         .service(get_kbart_file);
 }
@@ -65,9 +68,14 @@ async fn remove_journal(
     commit_with(tx, index, HttpResponse::Ok()).await
 }
 
-async fn list_of(app: &App, viewer: &Viewer) -> Result<HttpResponse> {
+async fn browsable(app: &App, viewer: &Viewer) -> Result<Vec<(IndexId, Journal)>> {
     let mut journals = service::all(app.db.read()).await?;
     journals.retain(|(id, _)| viewer.may_browse(*id));
+    Ok(journals)
+}
+
+async fn list_of(app: &App, viewer: &Viewer) -> Result<HttpResponse> {
+    let journals = browsable(app, viewer).await?;
     Ok(HttpResponse::Ok()
         .content_type("text/tab-separated-values; charset=utf-8")
         .insert_header(content_disposition(
@@ -83,6 +91,16 @@ async fn list_of(app: &App, viewer: &Viewer) -> Result<HttpResponse> {
 async fn download_kbart(app: Data<App>, viewer: Viewer) -> Result<HttpResponse> {
     viewer.actor.require_staff()?;
     list_of(&app, &viewer).await
+}
+
+/// The KBART list as an Excel workbook, with every cell as text. For staff.
+#[utoipa::path(tag = "journals", responses((status = 200, content_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"), (status = 403)))]
+#[get("/api/v1/kbart.xlsx")]
+async fn download_kbart_workbook(app: Data<App>, viewer: Viewer) -> Result<HttpResponse> {
+    viewer.actor.require_staff()?;
+    let config = &viewer.site.config;
+    let bytes = kbart::workbook(config, browsable(&app, &viewer).await?);
+    Ok(workbook_download(&kbart::stem(config, viewer.today), bytes.map_err(Error::internal)?))
 }
 
 /// The name of the current KBART file, for ERDB-JP.
