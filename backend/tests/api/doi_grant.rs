@@ -92,6 +92,25 @@ async fn each_method_offers_its_suffix_and_ndl_is_always_typed() {
 }
 
 #[actix_web::test]
+async fn each_agency_has_its_own_resolver() {
+    let roots =
+        ["jalc", "crossref", "datacite", "ndl"].map(|name| format!("https://{name}.example"));
+    let site = TestApp::start_with(|config| {
+        [
+            config.doi_root_jalc,
+            config.doi_root_crossref,
+            config.doi_root_datacite,
+            config.doi_root_ndl_jalc,
+        ] = roots.clone();
+    })
+    .await;
+    let activity = site.admin.get(&registered(&site.admin, "論文").await).await.expect(200);
+    let offers = &activity["doi_offers"];
+    assert_eq!(each(offers, "agency"), ["JaLC", "Crossref", "DataCite", "NDL JaLC"]);
+    assert_eq!(json!(each(offers, "resolver")), json!(roots));
+}
+
+#[actix_web::test]
 async fn prefixes_that_could_make_no_doi_are_refused() {
     let site = TestApp::start().await;
     let agencies = json!([{"agency": "JaLC", "prefix": "", "enabled": true}, {"agency": "DataCite", "prefix": "10.1/", "enabled": false}]);

@@ -46,6 +46,22 @@ async fn attempt(site: &TestApp) -> Value {
 }
 
 #[actix_web::test]
+async fn links_to_a_handle_begin_with_the_configured_resolver() {
+    let server = HandleServer::start().await;
+    let site = TestApp::start_with(|config| {
+        config.handle_credentials = Some(server.path("handle_creds.json"));
+        config.handle_server_certificate = Some(server.path("server.pem"));
+        config.handle_root = "https://handles.example/".to_owned();
+    })
+    .await;
+    published(&site).await;
+    site.run_jobs().await;
+    let link = format!("https://handles.example/{FIRST}");
+    assert_eq!(permalink(&site).await, link);
+    assert_eq!(site.admin.get("/api/v1/identifiers").await.expect(200)["hits"][0]["url"], link);
+}
+
+#[actix_web::test]
 async fn a_handle_comes_after_item_registration_and_yields_to_a_doi() {
     let (site, server) = start(Some("server.pem")).await;
     let activity = registered(&site.admin, "論文").await;

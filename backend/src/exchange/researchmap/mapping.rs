@@ -98,3 +98,61 @@ pub fn achievement_type(resource_type: &str) -> Option<(AchievementType, &'stati
 pub fn resource_type(kind: AchievementType, subtype: &str) -> &'static str {
     TYPES.iter().find(|row| row.0 == kind && row.1.contains(&subtype)).map_or("other", |row| row.2)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Each resource type that is sent, with the type and subtype that it is sent as.
+    const BOTH_WAYS: [(&str, AchievementType, &str); 20] = [
+        ("article", PublishedPapers, ""),
+        ("journal article", PublishedPapers, "scientific_journal"),
+        ("conference paper", PublishedPapers, "international_conference_proceedings"),
+        ("departmental bulletin paper", PublishedPapers, "research_institution"),
+        ("master thesis", PublishedPapers, "master_thesis"),
+        ("doctoral thesis", PublishedPapers, "doctoral_thesis"),
+        ("other", Misc, ""),
+        ("technical report", Misc, "technical_report"),
+        ("learning object", Misc, "lecture_materials"),
+        ("book", BooksEtc, ""),
+        ("report", BooksEtc, "report"),
+        ("musical notation", BooksEtc, "musical_material"),
+        ("video", BooksEtc, "film_or_video"),
+        ("image", BooksEtc, "image_material"),
+        ("sound", BooksEtc, "phonetic_material"),
+        ("map", BooksEtc, "map"),
+        ("conference presentation", Presentations, ""),
+        ("conference poster", Presentations, "poster_presentation"),
+        ("software", Works, "software"),
+        ("interactive resource", Works, "web_service"),
+    ];
+
+    #[test]
+    fn a_resource_type_comes_back_as_it_was_sent() {
+        for (resource, kind, subtype) in BOTH_WAYS {
+            assert_eq!(achievement_type(resource), Some((kind, subtype)));
+            assert_eq!(resource_type(kind, subtype), resource);
+        }
+        assert_eq!(achievement_type("dataset"), None);
+    }
+
+    #[test]
+    #[rustfmt::skip]
+    fn subtypes_that_are_never_sent_are_read_too() {
+        for (resource, kind, subtypes) in [
+            ("article", PublishedPapers, &["research_society", "in_book", "others"][..]),
+            ("conference paper", PublishedPapers, &["symposium"]),
+            ("book", BooksEtc, &["scholarly_book", "dictionary_or_encycropedia", "textbook", "general_book"]),
+            ("conference presentation", Presentations, &["oral_presentation", "invited_oral_presentation", "keynote_oral_presentation"]),
+            ("other", Misc, &["report_scientific_journal", "book_review", "meeting_report", "others"]),
+            ("other", BooksEtc, &["others"]),
+            ("other", Presentations, &["public_symposium", "media_report", "others"]),
+            ("other", Works, &["", "artistic_activity", "database", "educational_materials", "others"]),
+            ("other", Others, &["", "works"]),
+        ] {
+            for subtype in subtypes {
+                assert_eq!(resource_type(kind, subtype), resource, "{kind:?} {subtype}");
+            }
+        }
+    }
+}

@@ -30,6 +30,19 @@ async fn a_correction_reaches_each_author_once_in_every_merge_mode() {
 }
 
 #[actix_web::test]
+async fn a_linked_contributor_gets_the_item_too() {
+    let scene = Scene::usual(&[HANAKO, TARO]).await;
+    let mut paper = scene.paper("論文");
+    paper["metadata"]["creator"].as_array_mut().unwrap().pop();
+    paper["metadata"]["contributor"] = json!([{
+        "bunko:authorId": scene.authors[1].to_string(),
+        "jpcoar:contributorName": [{"value": "見本, 太郎", "xml:lang": "ja"}],
+    }]);
+    assert_eq!(scene.publish(paper).await, ["written"; 2]);
+    assert_eq!(scene.service.only(TARO).fields["paper_title"], json!({"ja": "論文"}));
+}
+
+#[actix_web::test]
 async fn one_author_does_not_sink_the_others() {
     let scene = Scene::usual(&[ELSEWHERE, HANAKO, FORBIDS, "", "owner", TARO, HANAKO]).await;
     scene.service.add(
