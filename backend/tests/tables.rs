@@ -1,4 +1,4 @@
-//! Each table has one owner: the folder that has its entity. No other folder names it in SQL.
+//! Each table has one owner: the folder that has its entity. No other folder writes it or names it in SQL.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use regex_lite::Regex;
 
-const MOST_SQL_STRINGS: usize = 99;
+const MOST_SQL_STRINGS: usize = 40;
 
 /// The feature that a file belongs to, such as `records/items`, and its text.
 type Source = (String, String);
@@ -53,6 +53,28 @@ fn trespasses(sources: &[Source]) -> Vec<Source> {
     named
 }
 
+/// Each feature that writes through an entity which it imports from another, with the entity.
+fn foreign_writes(sources: &[Source]) -> Vec<Source> {
+    let import = Regex::new(r"use crate::(\w+::\w+)[^;]*\bentities::([^;]+);").unwrap();
+    let mut writes = Vec::new();
+    for source @ (feature, text) in sources {
+        for groups in import.captures_iter(text) {
+            if groups[1].replace("::", "/") == *feature {
+                continue;
+            }
+            let names = groups[2].split(|c: char| !c.is_alphanumeric() && c != '_');
+            let names = Vec::from_iter(names.filter(|name| !name.is_empty())).join("|");
+            let by_entity =
+                format!(r"\b({names})::(?:Entity::(?:insert|update|delete)|ActiveModel)");
+            let by_row = format!(r"upsert\(({names})::Model");
+            for pattern in [by_entity, by_row] {
+                writes.extend(found(&pattern, std::slice::from_ref(source)));
+            }
+        }
+    }
+    writes
+}
+
 #[test]
 fn every_table_has_one_entity() {
     let migrations = files_in(Path::new("../migration/src")).into_iter();
@@ -73,6 +95,20 @@ fn only_its_owner_names_a_table_in_sql() {
     assert_eq!(trespasses(&sources), std::slice::from_ref(&sign_in));
     sources.push(("reading/oai".to_owned(), "SELECT id FROM items".to_owned()));
     assert_eq!(trespasses(&sources), [sign_in, ("reading/oai".to_owned(), "items".to_owned())]);
+}
+
+#[test]
+fn only_its_owner_writes_a_table_through_the_entity() {
+    assert_eq!(foreign_writes(&sources()), []);
+    for write in [
+        "item::Entity::update_many()",
+        "tx.insert_all::<item::ActiveModel>(rows)",
+        "tx.upsert(item::Model { id, ..row })",
+    ] {
+        let text = format!("use crate::records::items::entities::{{filing, item}}; {write}");
+        let sources = ["records/items", "reading/oai"].map(|name| (name.to_owned(), text.clone()));
+        assert_eq!(foreign_writes(&sources), [("reading/oai".to_owned(), "item".to_owned())]);
+    }
 }
 
 #[test]

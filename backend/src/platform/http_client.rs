@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use actix_web::http::StatusCode;
 use bunko_shared::{Finding, Message};
-use reqwest::header::{HeaderMap, LOCATION};
+use chrono::{DateTime, Utc};
+use reqwest::header::{HeaderMap, LOCATION, RETRY_AFTER};
 use reqwest::{Client, ClientBuilder, Method, RequestBuilder};
 use serde_json::Value;
 use url::Url;
@@ -125,6 +126,15 @@ impl Service<'_> {
     pub fn trouble(&self, reply: &Reply) -> Finding {
         TROUBLE.with("service", self.name).with("status", reply.status)
     }
+}
+
+/// How long `Retry-After` asks to wait. A date is cut off at the second, so one more is added.
+pub fn retry_after(headers: &HeaderMap) -> Option<Duration> {
+    let text = headers.get(RETRY_AFTER)?.to_str().ok()?.trim();
+    text.parse().map(Duration::from_secs).ok().or_else(|| {
+        let then = DateTime::parse_from_rfc2822(text).ok()?.to_utc();
+        Some((then - Utc::now()).to_std().unwrap_or_default() + Duration::from_secs(1))
+    })
 }
 
 pub fn is_loopback(url: &Url) -> bool {

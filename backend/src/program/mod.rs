@@ -9,3 +9,4 @@ pub mod host;
 pub mod operations;
 pub mod relocation;
 pub mod server;
+pub mod static_export;

@@ -3,7 +3,9 @@
 
 pub mod accounts;
 pub mod authors;
+pub mod change_log;
 pub mod community_pages;
+pub mod duplicates;
 pub mod files;
 pub mod formats;
 pub mod identifiers;

@@ -1,4 +1,4 @@
-//! The dashboard, the audit log, first-run setup and the site's profile.
+//! The dashboard, first-run setup and the site's profile.
 
 mod attention;
 pub mod backups;

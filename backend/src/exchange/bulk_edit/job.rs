@@ -9,7 +9,6 @@ use bunko_shared::bulk::{BulkChange, RowCounts, RowOutcome, RowReport};
 use bunko_shared::{Finding, Message, UserId};
 use chrono::TimeDelta;
 use futures_util::FutureExt;
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::entities::edit;
 use super::store::{self, Waiting};
@@ -21,7 +20,6 @@ use crate::records::items;
 use crate::site::db::column::{from_json, to_json};
 use crate::site::db::{Conn, Db, TURN, WriteTx};
 use crate::site::history::batches;
-use crate::site::jobs::entities::job;
 use crate::site::jobs::{self, Handler, Job, Outcome};
 use crate::site::plans::ItemRevisions;
 use crate::site::policy::Actor;
@@ -60,10 +58,7 @@ async fn go_on(app: Arc<App>, job: Job) -> Result<Outcome> {
 
 /// Why no job will take the edit further. It means nothing once the edit has ended.
 pub(super) async fn standstill(conn: &Conn, id: i64) -> Result<Option<Finding>> {
-    let own = job::Entity::find()
-        .filter(job::Column::Kind.eq(HANDLER.kind))
-        .filter(job::Column::Subject.eq(id.to_string()));
-    Ok(match own.one(conn).await? {
+    Ok(match jobs::about(conn, HANDLER.kind, vec![id.to_string()]).await?.first() {
         Some(job) => (job.status == jobs::FAILED).then(|| FAILED.into()),
         None => Some(DISCARDED.into()),
     })

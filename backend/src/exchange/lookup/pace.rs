@@ -3,13 +3,12 @@
 use std::time::Duration;
 
 use bunko_shared::{Finding, Message};
-use chrono::{DateTime, Utc};
 use parking_lot::Mutex;
 use reqwest::Method;
 use reqwest::header::HeaderMap;
 use tokio::time::{Instant, sleep_until};
 
-use crate::platform::http_client::{PATIENCE, Reply, Service};
+use crate::platform::http_client::{PATIENCE, Reply, Service, retry_after};
 
 const FIRST_BACK_OFF: Duration = Duration::from_secs(1);
 /// A header that is wrong must not stop look-ups for good.
@@ -123,9 +122,8 @@ impl State {
             self.refusals = 0;
             return;
         }
-        let asked = header("retry-after").and_then(|text| span(text).or_else(|| time_until(text)));
         let own = FIRST_BACK_OFF * 2_u32.pow(self.refusals.min(6));
-        let pause = asked.unwrap_or_default().clamp(own, LONGEST_PAUSE);
+        let pause = retry_after(headers).unwrap_or_default().clamp(own, LONGEST_PAUSE);
         self.paused_until = self.paused_until.max(Some(now + pause));
         self.refusals += 1;
     }
@@ -142,10 +140,6 @@ fn span(text: &str) -> Option<Duration> {
         _ => return None,
     };
     Some((Duration::from_millis(milliseconds) * number.parse::<u32>().ok()?).min(LONGEST_PAUSE))
-}
-
-fn time_until(date: &str) -> Option<Duration> {
-    (DateTime::parse_from_rfc2822(date).ok()?.to_utc() - Utc::now()).to_std().ok()
 }
 
 #[cfg(test)]
@@ -187,5 +181,7 @@ mod tests {
         assert_eq!([429, 429, 429, 200, 429].map(|status| pause(status, &[])), [1, 2, 4, 0, 1]);
         assert_eq!(pause(429, &[("retry-after", "90")]), 90);
         assert_eq!(pause(429, &[("retry-after", "Fri, 31 Dec 9999 23:59:59 GMT")]), 3600);
+        assert_eq!(pause(200, &[]), 0);
+        assert_eq!(pause(429, &[("retry-after", "Thu, 01 Jan 1970 00:00:00 GMT")]), 1);
     }
 }

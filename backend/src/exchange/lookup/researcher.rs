@@ -14,14 +14,15 @@ use bunko_shared::{ItemId, Message, Node, Text, paths, record};
 use sea_orm::{QueryFilter, QueryOrder};
 use serde_json::Value;
 
+use super::achievement;
 use super::elements::add_relation;
-use super::{achievement, held};
 use crate::app::App;
 use crate::exchange::researchmap;
 use crate::exchange::researchmap::client::{self, Client};
 use crate::platform::error::{Error, Result};
 use crate::platform::http_client::{PATIENCE, bad_gateway, list, text};
 use crate::records::authors::{self, keys};
+use crate::records::duplicates::held;
 use crate::records::items::entities::item;
 use crate::records::items::selection;
 use crate::site::http::Paging;

@@ -4,17 +4,17 @@ use bunko_shared::authors::{CONTRIBUTOR, CREATOR};
 use bunko_shared::lookup::{AchievementSummary, FoundWork};
 use bunko_shared::paging::Page;
 use bunko_shared::researchmap::AchievementType;
-use bunko_shared::workflow::SimilarWork;
 use bunko_shared::{ItemId, Node};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
+use super::doi;
 use super::researcher::Researcher;
-use super::{doi, duplicates, held};
 use crate::app::App;
 use crate::platform::error::Result;
+use crate::records::duplicates::held;
 use crate::records::{authors, items};
-use crate::site::http::{Json, Paging, Routes, SignedIn};
+use crate::site::http::{Json, Paging, Routes};
 use crate::site::policy::Viewer;
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
@@ -22,7 +22,6 @@ pub fn configure(routes: &mut Routes<'_, '_>) {
         .service(look_up_doi)
         .service(list_achievements)
         .service(look_up_achievement)
-        .service(list_similar_works)
         .service(super::manuscript_check::check_manuscript)
         .service(super::quick_deposit::start_quick_deposit)
         .service(super::scpj::look_up_journal_policy);
@@ -103,19 +102,4 @@ async fn look_up_achievement(
     let record = researcher.achievement(list.kind, &id).await?;
     let held = researcher.items_holding(&id, &record).await?;
     found(&app, &viewer, "researchmap", record, held).await
-}
-
-/// The items and submitted deposits that share a DOI, a file or a title with the activity's draft.
-///
-/// Only those that the caller may see are listed: for each likeness, the ten newest items and up to
-/// ten deposits.
-#[utoipa::path(tag = "workflow", responses((status = 200, body = Vec<SimilarWork>), (status = 401), (status = 404)))]
-#[get("/api/v1/activities/{id}/duplicates")]
-async fn list_similar_works(
-    app: Data<App>,
-    actor: SignedIn,
-    id: Path<String>,
-) -> Result<Json<Vec<SimilarWork>>> {
-    let viewer = app.viewer(actor.0).await?;
-    Ok(Json(duplicates::of_activity(app.db.read(), &viewer, &id).await?))
 }

@@ -10,9 +10,10 @@ use sea_orm::{
 };
 
 use super::entities::{authorship, paper};
-use crate::exchange::lookup::entities::work;
 use crate::platform::error::{Error, Result};
 use crate::records::authors;
+use crate::records::duplicates::entities::work;
+use crate::records::duplicates::held;
 use crate::records::identifiers::entities::pid;
 use crate::records::items::entities::{item, version};
 use crate::records::items::selection;
@@ -107,13 +108,9 @@ fn is_among(works: Select<work::Entity>) -> Expr {
         .or(paper::Column::Doi.eq("").and(is_named(paper::Column::TitleName)))
 }
 
-fn works() -> Select<work::Entity> {
-    work::Entity::find().join(JoinType::InnerJoin, work::Relation::Item.def())
-}
-
 /// A condition on papers: an item holds it. One that has no file does not meet the mandate.
 fn has_arrived() -> Expr {
-    let with_files = works()
+    let with_files = held::with_items()
         .join(JoinType::InnerJoin, item::Relation::CurrentVersion.def())
         .filter(version::Column::Files.ne("[]"));
     let granted = selection::live()
@@ -143,7 +140,7 @@ pub(super) async fn is_here(conn: &Conn, id: i64) -> Result<bool> {
 pub(super) async fn item_of(conn: &Conn, paper: &Paper) -> Result<Option<ItemId>> {
     let title = Some(&paper.title_name).filter(|_| paper.doi.is_empty());
     for name in [&paper.doi, &paper.achievement].into_iter().chain(title) {
-        let named = works().filter(work::Column::Name.eq(name));
+        let named = held::with_items().filter(work::Column::Name.eq(name));
         let live = named.filter(item::Column::DeletedAt.is_null()).order_by_asc(item::Column::Id);
         if let Some(id) = live.select_only().column(item::Column::Id).into_tuple().one(conn).await?
         {

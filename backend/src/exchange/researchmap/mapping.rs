@@ -139,8 +139,8 @@ mod tests {
     #[test]
     #[rustfmt::skip]
     fn subtypes_that_are_never_sent_are_read_too() {
-        for (resource, kind, subtypes) in [
-            ("article", PublishedPapers, &["research_society", "in_book", "others"][..]),
+        let read_only: &[(&str, AchievementType, &[&str])] = &[
+            ("article", PublishedPapers, &["research_society", "in_book", "others"]),
             ("conference paper", PublishedPapers, &["symposium"]),
             ("book", BooksEtc, &["scholarly_book", "dictionary_or_encycropedia", "textbook", "general_book"]),
             ("conference presentation", Presentations, &["oral_presentation", "invited_oral_presentation", "keynote_oral_presentation"]),
@@ -149,7 +149,8 @@ mod tests {
             ("other", Presentations, &["public_symposium", "media_report", "others"]),
             ("other", Works, &["", "artistic_activity", "database", "educational_materials", "others"]),
             ("other", Others, &["", "works"]),
-        ] {
+        ];
+        for &(resource, kind, subtypes) in read_only {
             for subtype in subtypes {
                 assert_eq!(resource_type(kind, subtype), resource, "{kind:?} {subtype}");
             }

@@ -20,8 +20,8 @@ use crate::platform::place::Place;
 use crate::program::operations::backup::Closures;
 use crate::program::operations::closures::{self, Applied};
 use crate::program::operations::copy::{self, Since};
-use crate::program::operations::{backup, static_site, verify};
-use crate::program::{relocation, server};
+use crate::program::operations::{backup, verify};
+use crate::program::{relocation, server, static_export};
 use crate::records::{identifiers, items};
 use crate::site::db::Db;
 use crate::site::policy::Actor;
@@ -285,7 +285,7 @@ async fn export_static(common: &Common, folder: &Path) -> anyhow::Result<Report>
     let get = async |path: &str| {
         call_service(&site, TestRequest::with_uri(path).to_request()).await.map_into_boxed_body()
     };
-    let exported = static_site::export(&app, folder, get).await?;
+    let exported = static_export::export(&app, folder, get).await?;
     let mut text: String =
         exported.errors.iter().map(|error| format!("error: {error}\n")).collect();
     text.extend(

@@ -19,7 +19,7 @@ mod works;
 use std::collections::HashMap;
 
 use anyhow::ensure;
-use bunko_shared::accounts::Role;
+use bunko_shared::accounts::{Community, Role};
 use bunko_shared::doi::Prefixes;
 use bunko_shared::files::ItemFile;
 use bunko_shared::history::BatchKind;
@@ -29,19 +29,16 @@ use bunko_shared::site::Profile;
 use bunko_shared::{IndexId, Node, Text, UserId};
 use chrono::NaiveDate;
 use rand::distr::{Alphanumeric, SampleString};
-use sea_orm::{EntityTrait, IntoActiveModel};
 use serde::Serialize;
 
 use self::works::Work;
 use crate::app::App;
 use crate::platform::error::Result;
-use crate::records::accounts::entities::community;
-use crate::records::accounts::passwords;
 use crate::records::accounts::users::{self, NewUser};
+use crate::records::accounts::{communities, passwords};
 use crate::records::items::service::{Channel, NewItem};
 use crate::records::{accounts, files, indexes, items};
 use crate::site::db::WriteTx;
-use crate::site::db::column::to_json;
 use crate::site::history::batches;
 use crate::site::policy::Actor;
 use crate::site::settings;
@@ -94,7 +91,8 @@ pub async fn fill(
     for path in works::standing_indexes() {
         index_at(&tx, admin, &mut tree, &path).await?;
     }
-    let sign_ins = add_users(&tx, admin).await?;
+    let community = add_community(&tx, admin, batch).await?;
+    let sign_ins = add_users(&tx, admin, community).await?;
     for number in 1..=count {
         let work = mandate::funded(loose_ends::work(number, tx.today), number);
         let index = index_at(&tx, admin, &mut tree, &work.index).await?;
@@ -125,20 +123,18 @@ async fn index_at(
     Ok(known[&key])
 }
 
-async fn add_users(tx: &WriteTx<'_>, admin: &Actor) -> Result<Vec<SignIn>> {
-    let community = tx.next_id("communities").await?;
-    let faculty = &words::FIELDS[0];
-    let index = indexes::service::find_or_add(tx, admin, &[faculty.faculty.into()], true).await?;
-    let row = community::Model {
-        id: community,
-        slug: "letters".to_owned(),
-        name: to_json(&Text::from(faculty.faculty))?,
-        index_id: index.0,
-        prefixes: None,
-    };
-    community::Entity::insert(row.into_active_model()).exec_without_returning(tx.conn()).await?;
-    tx.reload_site().await?;
+/// No undo removes a community, so it stays out of the batch that makes its index.
+async fn add_community(tx: &WriteTx<'_>, admin: &Actor, batch: i64) -> Result<i64> {
+    let name = Text::from(words::FIELDS[0].faculty);
+    let index = indexes::service::find_or_add(tx, admin, std::slice::from_ref(&name), true).await?;
+    let new = Community { slug: "letters".to_owned(), name, index, ..Community::default() };
+    tx.set_batch(None);
+    let community = communities::save(tx, admin, None, new, None).await?;
+    batches::join(tx, batch).await?;
+    Ok(community.id)
+}
 
+async fn add_users(tx: &WriteTx<'_>, admin: &Actor, community: i64) -> Result<Vec<SignIn>> {
     let mut sign_ins = Vec::new();
     for (name, role) in [accounts::ADMIN, "librarian", "community", "contributor", "general"]
         .into_iter()

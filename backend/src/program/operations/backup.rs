@@ -11,7 +11,6 @@ use bunko_shared::Finding;
 use bytes::Bytes;
 use chrono::Utc;
 use futures_util::stream;
-use sea_orm::{EntityTrait, PaginatorTrait};
 use serde::Serialize;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
@@ -24,7 +23,7 @@ use crate::app::{App, create_data_folder};
 use crate::platform::config::{self, Config};
 use crate::platform::place::Place;
 use crate::platform::storage::Blobs;
-use crate::records::items::entities::item;
+use crate::records::items;
 use crate::site::db::{Conn, Db, dump, state};
 use crate::site::{credentials, settings};
 
@@ -47,7 +46,7 @@ pub struct Written {
 /// `path` is replaced only by a backup that is complete. One with faults goes beside it.
 pub async fn write(app: &App, path: &Path) -> anyhow::Result<Written> {
     let (began, conn) = (app.db.now(), app.db.frozen().await?);
-    let items = item::Entity::find().count(&conn).await?;
+    let items = items::store::count(&conn).await?;
     // A wrong `--data` sets up an empty site.
     ensure!(
         items > 0 || !path.exists(),

@@ -16,7 +16,6 @@ use crate::site::{jobs, settings};
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(get_metrics);
-    super::log_routes::configure(routes);
     super::kept_backups::configure(routes);
     routes.service(get_dashboard).service(go_live);
 }

@@ -5,13 +5,12 @@ use std::sync::Arc;
 
 use bunko_shared::Message;
 use bunko_shared::operations::Verification;
-use sea_orm::{EntityTrait, PaginatorTrait};
 
 use super::named_files::{self, Condition, NamedFiles};
 use super::{invariants, last_runs};
 use crate::app::App;
 use crate::platform::error::Result;
-use crate::records::items::entities::item;
+use crate::records::items;
 use crate::site::policy::{Actor, Viewer};
 
 /// The faults are stored in the settings, which stay in memory, so only the first ones are kept.
@@ -45,7 +44,7 @@ async fn examine(app: &App) -> Result<Verification> {
     let guest =
         Viewer::new(Actor::GUEST, Arc::new(app.db.site_in(&conn, 0).await?), app.db.today());
     let mut faults = invariants::broken(&conn, &guest).await?;
-    let items = item::Entity::find().count(&conn).await?;
+    let items = items::store::count(&conn).await?;
     let named = NamedFiles::read(&conn).await?;
     drop(conn);
 

@@ -41,6 +41,7 @@ fn routes(routes: &mut http::Routes<'_, '_>) {
     crate::site::jobs::routes::configure(routes);
     crate::records::identifiers::routes::configure(routes);
     crate::records::workflow::routes::configure(routes);
+    crate::records::duplicates::routes::configure(routes);
 
     crate::records::indexes::routes::configure(routes);
     crate::reading::covers::routes::configure(routes);
@@ -55,6 +56,7 @@ fn routes(routes: &mut http::Routes<'_, '_>) {
     crate::exchange::sword::routes::configure(routes);
     crate::exchange::export::routes::configure(routes);
     crate::exchange::bulk_edit::routes::configure(routes);
+    crate::records::change_log::configure(routes);
     crate::records::undo::routes::configure(routes);
     crate::records::redirects::routes::configure(routes);
 

@@ -2,7 +2,7 @@
 
 use bunko_shared::ItemId;
 use bunko_shared::files::ItemFile;
-use sea_orm::sea_query::{Expr, OnConflict};
+use sea_orm::sea_query::{Expr, OnConflict, SelectStatement};
 use sea_orm::{
     ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect, QueryTrait,
 };
@@ -78,4 +78,21 @@ pub(super) async fn save(
         }
     }
     passages::replace(tx, item, sha256, passages::cut(&reading.pages)).await
+}
+
+/// Selects the revision at which a text last changed.
+pub fn last_revision() -> SelectStatement {
+    file_text::Entity::find().select_only().expr(Column::Revision.max()).into_query()
+}
+
+/// The items whose texts changed after a revision, each with the revision of the change, in no order.
+pub async fn changed_since(
+    conn: &Conn,
+    revision: i64,
+    most: Option<u64>,
+) -> Result<Vec<(i64, ItemId)>> {
+    let read = file_text::Entity::find().filter(Column::Revision.gt(revision));
+    let read = read.select_only().columns([Column::Revision, Column::ItemId]);
+    let read: Vec<(i64, i64)> = read.limit(most).into_tuple().all(conn).await?;
+    Ok(read.into_iter().map(|(revision, id)| (revision, ItemId(id))).collect())
 }

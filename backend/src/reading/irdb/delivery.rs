@@ -1,24 +1,21 @@
 //! How far one item has got on its way to harvesters and agencies.
 
 use bunko_shared::irdb::{DeliveredIdentifier, Delivery};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 
 use super::report;
 use crate::platform::clock::instant;
 use crate::platform::error::Result;
 use crate::reading::{fulltext, oai};
-use crate::records::identifiers::entities::pid;
-use crate::records::items::Item;
-use crate::records::items::entities::record;
+use crate::records::identifiers::{self, entities::pid};
+use crate::records::items::{Item, ledger};
 use crate::site::db::Conn;
 use crate::site::db::column::from_name;
 use crate::site::policy::Viewer;
 
 pub async fn of(conn: &Conn, viewer: &Viewer, item: &Item) -> Result<Delivery> {
-    let record = record::Entity::find_by_id(item.id().0).one(conn).await?;
+    let record = ledger::find(conn, item.id()).await?;
     let harvest = oai::harvests::last(conn, item.id()).await?;
-    let pids = pid::Entity::find().filter(pid::Column::ItemId.eq(item.id().0));
-    let rows = pids.order_by_asc(pid::Column::Kind).all(conn).await?;
+    let rows = identifiers::all_of_item(conn, item.id()).await?;
     let identifiers =
         rows.into_iter().map(|pid::Model { kind, value, status, confirmed_at, .. }| {
             Ok(DeliveredIdentifier {

@@ -141,7 +141,7 @@ impl Answer<'_> {
         let Some(item) = items::selection::items(self.conn, named).await?.pop() else {
             return Ok(None);
         };
-        Ok(record::Entity::find_by_id(item.id().0).one(self.conn).await?.map(|row| (row, item)))
+        Ok(ledger::find(self.conn, item.id()).await?.map(|row| (row, item)))
     }
 
     async fn list_formats(&mut self, identifier: Option<String>) -> Result<Option<Fault>> {

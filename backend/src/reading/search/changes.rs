@@ -8,8 +8,7 @@ use sea_orm::sea_query::{Expr, PostgresQueryBuilder, Query};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait};
 
 use crate::platform::error::Result;
-use crate::reading::fulltext::entities::file_text;
-use crate::reading::fulltext::passages;
+use crate::reading::fulltext::{self, passages};
 use crate::records::items::entities::item;
 use crate::site::db::{Columns, Conn};
 
@@ -17,8 +16,7 @@ use crate::site::db::{Columns, Conn};
 pub async fn latest(conn: &Conn) -> Result<i64> {
     static SQL: LazyLock<String> = LazyLock::new(|| {
         let items = item::Entity::find().select_only().expr(item::Column::Revision.max());
-        let texts = file_text::Entity::find().select_only().expr(file_text::Column::Revision.max());
-        let both = [items.into_query(), texts.into_query()].map(Expr::from);
+        let both = [items.into_query(), fulltext::store::last_revision()].map(Expr::from);
         Query::select().exprs(both).to_string(PostgresQueryBuilder)
     });
     let later = |row: &mut Columns<'_>| Ok(Option::<i64>::max(row.take()?, row.take()?));
@@ -47,11 +45,9 @@ async fn revisions_of_items(
 
 /// Changes to items and to their texts, each with its revision, in no order.
 pub async fn since(conn: &Conn, revision: i64, most: Option<u64>) -> Result<Vec<(i64, ItemId)>> {
-    let read = file_text::Entity::find().filter(file_text::Column::Revision.gt(revision));
-    let read = read.select_only().columns([file_text::Column::Revision, file_text::Column::ItemId]);
-    let read: Vec<(i64, i64)> = read.limit(most).into_tuple().all(conn).await?;
+    let read = fulltext::store::changed_since(conn, revision, most).await?;
     let mut changes = revisions_of_items(conn, revision, most).await?;
-    changes.extend(read.into_iter().map(|(revision, id)| (revision, ItemId(id))));
+    changes.extend(read);
     Ok(changes)
 }
 

@@ -141,7 +141,7 @@ pub fn author_key(id: &str) -> String {
 }
 
 /// One word that stands for a person's whole name.
-pub fn name_key(name: &str) -> String {
+pub fn name_token(name: &str) -> String {
     hex::encode(&Sha256::digest(format!("name:{}", analyzer::letters(name)))[..8])
 }
 
@@ -158,7 +158,7 @@ fn indexed_values(site: &Site, item: &Item) -> Result<Vec<(Field, String)>> {
     for person in of_people.flat_map(|field| field.for_readers(&item.version.metadata)) {
         let shown = display::person_name(&person, Lang::Ja, Order::ItemPage).map(|name| name.text);
         let names = BTreeSet::from_iter(display::whole_names(&person).chain(shown));
-        let keys = names.iter().map(|name| name_key(name));
+        let keys = names.iter().map(|name| name_token(name));
         let keys = keys.chain(person.attr(AUTHOR_ID).map(author_key));
         values.extend(keys.map(|key| (Field::Whole, key)));
     }

@@ -88,7 +88,7 @@ impl Query {
         if address.get(links::AUTHOR_ID).is_some() {
             groups.push(any_key(address.all(links::AUTHOR_ID).map(document::author_key)));
         } else if address.get(links::PERSON).is_some() {
-            groups.push(any_key(address.all(links::PERSON).map(document::name_key)));
+            groups.push(any_key(address.all(links::PERSON).map(document::name_token)));
         }
         let groups = within_limit(groups)?;
         let chosen = |facet: Facet| {

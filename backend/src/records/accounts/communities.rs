@@ -1,19 +1,21 @@
 //! Communities: subtrees with administrators, workflows and DOI prefixes of their own.
 
-use bunko_shared::Message;
+use std::collections::BTreeMap;
+
 use bunko_shared::accounts::Community;
 use bunko_shared::validate::Tidy;
+use bunko_shared::{IndexId, Message};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, SelectExt};
 
 use super::entities::{community, user};
 use super::naming;
 use crate::platform::error::{Error, Result};
 use crate::records::{community_pages, identifiers, workflow};
-use crate::site::db::column::to_json;
-use crate::site::db::{WriteTx, fingerprint};
+use crate::site::db::column::{from_json, to_json};
+use crate::site::db::{Conn, WriteTx, fingerprint};
 use crate::site::history;
 use crate::site::policy::Actor;
-use crate::site::snapshot::Site;
+use crate::site::snapshot::{self, Site};
 
 const BAD_INDEX: Message = Message::new(
     "community_index",
@@ -25,6 +27,21 @@ const IN_USE: Message = Message::new(
     "管理者、ワークフロー、または作業中のアクティビティがあるため、このコミュニティは削除できません",
     "This community cannot be deleted while it has administrators, workflows or open activities",
 );
+
+/// By id, for the snapshot.
+pub async fn load(conn: &Conn) -> Result<BTreeMap<i64, snapshot::Community>> {
+    let read = |row: community::Model| {
+        let community = snapshot::Community {
+            id: row.id,
+            slug: row.slug,
+            name: from_json(&row.name)?,
+            index: IndexId(row.index_id),
+            prefixes: row.prefixes.as_deref().map(from_json).transpose()?,
+        };
+        Ok((community.id, community))
+    };
+    community::Entity::find().all(conn).await?.into_iter().map(read).collect()
+}
 
 pub fn list(site: &Site) -> Result<Vec<Community>> {
     site.communities.keys().map(|id| get(site, *id)).collect()

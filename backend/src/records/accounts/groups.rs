@@ -1,14 +1,16 @@
 //! Groups of users, each with a rank, and of addresses. Indexes and files can be limited to them.
 
-use bunko_shared::accounts::{Group, GroupMember};
+use std::collections::HashMap;
+
+use bunko_shared::accounts::{Group, GroupMember, Rank};
 use bunko_shared::validate::Tidy;
-use bunko_shared::{IndexId, Message};
+use bunko_shared::{IndexId, Message, UserId};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 
 use super::entities::{group, member};
 use super::naming;
 use crate::platform::error::{Error, Result};
-use crate::site::db::column::{from_json, to_json, to_name};
+use crate::site::db::column::{from_json, from_name, to_json, to_name};
 use crate::site::db::{Conn, WriteTx, fingerprint};
 use crate::site::history;
 use crate::site::policy::{Actor, Viewer};
@@ -18,6 +20,16 @@ const IN_USE: Message = Message::new(
     "このグループは、インデックス「{name}」の権限に使われているため削除できません",
     "This group cannot be deleted while the permissions of the index “{name}” use it",
 );
+
+pub async fn ids(conn: &Conn) -> Result<Vec<i64>> {
+    Ok(group::Entity::find().all(conn).await?.iter().map(|group| group.id).collect())
+}
+
+/// Each member's rank by user and group, for the snapshot.
+pub async fn load_ranks(conn: &Conn) -> Result<HashMap<(UserId, i64), Rank>> {
+    let members = member::Entity::find().all(conn).await?.into_iter();
+    members.map(|row| Ok(((UserId(row.user_id), row.group_id), from_name(&row.rank)?))).collect()
+}
 
 pub async fn list(conn: &Conn, viewer: &Viewer) -> Result<Vec<Group>> {
     let rows = group::Entity::find().order_by_asc(group::Column::Name).all(conn).await?;

@@ -1,10 +1,11 @@
 //! Users and how they prove who they are.
 
 mod administration;
-mod administration_routes;
 pub mod closure;
-mod communities;
+pub mod communities;
+mod community_routes;
 pub mod entities;
+mod group_routes;
 pub mod groups;
 mod holdings;
 mod naming;
@@ -19,6 +20,7 @@ pub mod session;
 pub mod sign_on;
 pub mod tokens;
 mod user_import;
+mod user_routes;
 mod user_table;
 pub mod users;
 

@@ -28,7 +28,9 @@ const LINK_SPENT: Message = Message::new(
 pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(get_session).service(sign_in).service(sign_out).service(set_password);
     routes.service(super::password_reset::request_password_reset);
-    super::administration_routes::configure(routes);
+    super::user_routes::configure(routes);
+    super::group_routes::configure(routes);
+    super::community_routes::configure(routes);
     super::sign_on::routes::configure(routes);
     one_time_code::configure(routes);
     super::tokens::configure(routes);

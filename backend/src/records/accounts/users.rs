@@ -175,3 +175,15 @@ pub async fn founded(conn: &Conn) -> Result<DateTime<Utc>> {
     let first = user::Entity::find().order_by_asc(user::Column::Id).one(conn).await?;
     Ok(instant(first.context("the site has no user")?.created_at))
 }
+
+/// Selects the id of the user who has exactly this name.
+pub fn id_named(name: &str) -> SelectStatement {
+    let named = user::Entity::find().filter(user::Column::Name.eq(name));
+    named.select_only().column(user::Column::Id).into_query()
+}
+
+/// In the order of ids.
+pub async fn active(conn: &Conn) -> Result<Vec<User>> {
+    let active = user::Entity::find().filter(user::Column::Active.eq(true));
+    Ok(active.order_by_asc(user::Column::Id).all(conn).await?)
+}

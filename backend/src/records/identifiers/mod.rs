@@ -13,4 +13,4 @@ pub mod service;
 pub mod settings;
 mod store;
 
-pub use store::{dois, has_any, holder, of_item, remove_unseen};
+pub use store::{all_of_item, dois, has_any, holder, of_item, remove_unseen};

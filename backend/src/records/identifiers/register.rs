@@ -25,8 +25,8 @@ use crate::site::db::column::{from_json, from_name, to_name};
 use crate::site::db::{Conn, contains};
 use crate::site::history::entities::entry;
 use crate::site::http::Paging;
-use crate::site::jobs::entities::job;
 use crate::site::policy::Viewer;
+use crate::site::{history, jobs};
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -128,12 +128,8 @@ async fn revisions(conn: &Conn, items: &[ItemId]) -> Result<HashMap<i64, i64>> {
 
 /// The errors of the jobs that register these items' Handles, as JSON, by the job's subject.
 async fn handle_failures(conn: &Conn, items: &[ItemId]) -> Result<HashMap<String, String>> {
-    let jobs = job::Entity::find()
-        .filter(job::Column::Kind.eq(handle::JOB))
-        .filter(job::Column::Subject.is_in(items.iter().map(ItemId::to_string)))
-        .order_by_asc(job::Column::Id)
-        .all(conn)
-        .await?;
+    let jobs =
+        jobs::about(conn, handle::JOB, items.iter().map(ItemId::to_string).collect()).await?;
     Ok(jobs.into_iter().filter_map(|job| Some((job.subject, job.error?))).collect())
 }
 
@@ -145,14 +141,9 @@ struct History {
 
 impl History {
     async fn load(conn: &Conn, items: &[ItemId]) -> Result<Self> {
-        let is_about = |kind| entry::Column::Action.starts_with(format!("{kind}."));
-        let entries = entry::Entity::find()
-            .filter(entry::Column::Subject.is_in(items.iter().map(|id| format!("item:{id}"))))
-            .filter(Condition::any().add(is_about(store::DOI)).add(is_about(handle::HANDLE)))
-            .order_by_asc(entry::Column::Revision)
-            .order_by_asc(entry::Column::Position)
-            .all(conn)
-            .await?;
+        let subjects = items.iter().map(|id| format!("item:{id}")).collect();
+        let entries =
+            history::queries::about(conn, subjects, &[store::DOI, handle::HANDLE]).await?;
         let names = Names::load(conn, entries.iter().filter_map(|entry| entry.user_id)).await?;
         Ok(Self { entries, names })
     }

@@ -130,3 +130,9 @@ pub async fn mark_confirmed(tx: &WriteTx<'_>, doi: &pid::Model) -> Result<()> {
         .await?;
     Ok(())
 }
+
+/// The item's DOI and Handle, in that order, whatever their status.
+pub async fn all_of_item(conn: &Conn, item: ItemId) -> Result<Vec<pid::Model>> {
+    let pids = pid::Entity::find().filter(pid::Column::ItemId.eq(item.0));
+    Ok(pids.order_by_asc(pid::Column::Kind).all(conn).await?)
+}

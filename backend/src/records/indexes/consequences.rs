@@ -6,10 +6,9 @@ use std::sync::Arc;
 use bunko_shared::indexes::{Index, IndexOpening, TreeEffectKind};
 use bunko_shared::{IndexId, ItemId, UserId};
 use chrono::NaiveDate;
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 
 use crate::platform::error::Result;
-use crate::records::accounts::entities::user;
+use crate::records::accounts::users;
 use crate::site::db::ReadTx;
 use crate::site::policy::{Actor, Filing, Viewer};
 use crate::site::snapshot::Site;
@@ -211,8 +210,7 @@ async fn kinds_of_reader(tx: &ReadTx<'_>) -> Result<Vec<Actor>> {
     }
     let owners: HashSet<UserId> =
         site.tree.children(IndexId::ROOT).filter_map(|top| top.owner).collect();
-    let active = user::Entity::find().filter(user::Column::Active.eq(true));
-    let mut users = active.order_by_asc(user::Column::Id).all(tx.conn()).await?;
+    let mut users = users::active(tx).await?;
     users.sort_by_key(|user| !owners.contains(&UserId(user.id)));
     let mut kinds = BTreeMap::new();
     for user in users {

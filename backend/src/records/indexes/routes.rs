@@ -22,7 +22,8 @@ use crate::site::policy::Viewer;
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
     super::reading_routes::configure(routes);
-    super::upkeep_routes::configure(routes);
+    super::settings_routes::configure(routes);
+    super::visibility_routes::configure(routes);
     super::journals::routes::configure(routes);
     routes
         .service(add_index)

@@ -5,12 +5,11 @@ use std::sync::Arc;
 
 use bunko_shared::indexes::{Index, IndexChange, Permission, TreeSettings};
 use bunko_shared::{IndexId, Message, Text, UserId};
-use sea_orm::EntityTrait;
 
 use super::consequences::Forecast;
 use super::{personal, store};
 use crate::platform::error::{Error, Result};
-use crate::records::accounts::entities::group;
+use crate::records::accounts::groups;
 use crate::records::indexes::state::Recording;
 use crate::records::items::ledger;
 use crate::records::migrated::Migrated;
@@ -341,8 +340,7 @@ async fn unknown_groups(
     asked: &Permission,
     current: &Permission,
 ) -> Result<Vec<i64>> {
-    let groups = group::Entity::find().all(tx.conn()).await?;
-    let known: Vec<i64> = groups.iter().map(|group| group.id).collect();
+    let known = groups::ids(tx).await?;
     let is_unknown = |id: &i64| !known.contains(id) && !current.groups.contains(id);
     Ok(asked.groups.iter().copied().filter(is_unknown).collect())
 }

@@ -7,14 +7,13 @@ use bunko_shared::indexes::Index;
 use bunko_shared::journals::Journal;
 use bunko_shared::{IndexId, ItemId};
 use chrono::{DateTime, Utc};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
+use sea_orm::{EntityTrait, QueryFilter};
 use serde::{Deserialize, Serialize};
 
 use super::entities::{item_order, journal, thumbnail};
 use crate::platform::error::Result;
 use crate::site::db::column::{from_json, to_json};
 use crate::site::db::{Conn, ReadTx, WriteTx, among};
-use crate::site::history::entities::entry;
 use crate::site::history::{self, Change, Logged, batches};
 use crate::site::policy::Actor;
 use crate::site::snapshot::Tree;
@@ -70,13 +69,8 @@ pub(super) async fn load(tx: &ReadTx<'_>, ids: &[IndexId]) -> Result<HashMap<Ind
 
 /// The tree as it was at an earlier time. Indexes that were added later are in it as they began.
 pub async fn tree_at(conn: &Conn, now: &Tree, time: DateTime<Utc>) -> Result<Tree> {
-    let changes = history::since(conn, time)
-        .await?
-        .filter(entry::Column::Subject.starts_with(format!("{}:", State::KIND)))
-        .filter(entry::Column::StateBefore.is_not_null());
-    let states = changes.select_only().column(entry::Column::StateBefore).into_tuple::<String>();
     let mut then = HashMap::new();
-    for state in states.all(conn).await? {
+    for state in history::queries::states_replaced_since(conn, State::KIND, time).await? {
         let State { index, .. } = from_json(&state)?;
         then.entry(index.id).or_insert(index);
     }
@@ -89,17 +83,10 @@ pub async fn with_changed_access(
     after: i64,
     revision: i64,
 ) -> Result<HashSet<IndexId>> {
-    use entry::Column::{Revision, StateAfter, StateBefore, Subject};
-    let changes = entry::Entity::find()
-        .filter(Revision.between(after + 1, revision))
-        .filter(Subject.starts_with(format!("{}:", State::KIND)))
-        .filter(StateBefore.is_not_null())
-        .filter(StateAfter.is_not_null());
-    let states = changes.select_only().columns([StateBefore, StateAfter]);
     let access = |index: Index| (index.parent, index.public, index.public_date, index.browsing);
     let mut changed = HashSet::new();
-    for (old, new) in states.into_tuple::<(String, String)>().all(conn).await? {
-        let (old, new): (State, State) = (from_json(&old)?, from_json(&new)?);
+    for edit in history::queries::edits_between::<State>(conn, after, revision).await? {
+        let (old, new) = edit?;
         let id = new.index.id;
         changed.extend((access(old.index) != access(new.index)).then_some(id));
     }

@@ -2,12 +2,10 @@
 
 use bunko_shared::Message;
 use bunko_shared::item_types::ItemType;
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::survey::{FROM_THE_START, Survey};
 use super::{follow_up, store};
 use crate::platform::error::{Error, Result};
-use crate::records::items::entities::version;
 use crate::records::{authors, items, workflow};
 use crate::site::db::{Db, WriteTx};
 use crate::site::history;
@@ -89,8 +87,9 @@ pub async fn replace(
 
 pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, id: i64, expected: Option<i64>) -> Result<()> {
     for_change(&tx.site(), actor, id, expected)?;
-    let versions = version::Entity::find().filter(version::Column::ItemTypeId.eq(id));
-    if versions.one(tx.conn()).await?.is_some() || workflow::store::uses_item_type(tx, id).await? {
+    if items::store::uses_item_type(tx, id).await?
+        || workflow::store::uses_item_type(tx, id).await?
+    {
         return Err(Error::conflict(TYPE_IN_USE));
     }
     store::delete(tx, id).await?;

@@ -8,18 +8,18 @@ use bunko_shared::workflow::ActivityStatus;
 
 use super::Item;
 use crate::app::App;
-use crate::exchange::{import, lookup, researchmap, webhooks};
+use crate::exchange::{import, researchmap, webhooks};
 use crate::platform::error::Result;
 use crate::reading::{fulltext, usage};
 use crate::records::items::ledger;
-use crate::records::{authors, files, identifiers};
+use crate::records::{authors, duplicates, files, identifiers};
 use crate::site::db::WriteTx;
 use crate::site::policy::{Filing, Viewer};
 
 /// A new item with no linked author costs few queries.
 /// With `may_call_out` false, nothing is queued for an outside service.
 pub async fn edit(tx: &WriteTx<'_>, item: &Item, is_new: bool, may_call_out: bool) -> Result<()> {
-    lookup::held::follow_edit(tx, item, is_new).await?;
+    duplicates::held::follow_edit(tx, item, is_new).await?;
     let is_linked = authors::links::mirror(tx, item, is_new).await?;
     if is_linked && may_call_out && (item.researchmap || !is_new) {
         researchmap::queue::follow_edit(tx, item).await?;

@@ -3,7 +3,6 @@
 
 use bunko_shared::history::{GoBack, GoneBack};
 use bunko_shared::{IndexId, Message};
-use sea_orm::EntityTrait;
 use serde::{Deserialize, Serialize};
 
 use super::service::{self, Saved};
@@ -12,7 +11,7 @@ use super::{Item, differences, keeping_closed, store};
 use crate::platform::error::{Error, Result};
 use crate::site::db::{Db, ReadTx, WriteTx, fingerprint};
 use crate::site::history::entities::entry;
-use crate::site::history::{Change, Logged};
+use crate::site::history::{Change, Logged, queries};
 use crate::site::plans::{self, ItemRevisions, Plan};
 use crate::site::policy::Actor;
 
@@ -94,10 +93,11 @@ async fn decide(
 async fn item_at(tx: &ReadTx<'_>, now: &Item, entry_id: &str) -> Result<Option<Item>> {
     let parse =
         |(revision, position): (&str, &str)| revision.parse().ok().zip(position.parse().ok());
-    let Some(key): Option<(i64, i32)> = entry_id.split_once('-').and_then(parse) else {
+    let Some((revision, position)): Option<(i64, i32)> = entry_id.split_once('-').and_then(parse)
+    else {
         return Ok(None);
     };
-    let entry = entry::Entity::find_by_id(key).one(tx.conn()).await?;
+    let entry = queries::find(tx, revision, position).await?;
     let Some(entry) = entry.filter(|entry| entry.subject == State::subject(now.id().0)) else {
         return Ok(None);
     };

@@ -164,3 +164,8 @@ pub async fn offer_again(tx: &WriteTx<'_>, actor: &Actor, ids: &[ItemId]) -> Res
     history::record(tx, actor, "oai.reharvest", "oai".to_owned(), &moved.to_string()).await?;
     Ok(moved)
 }
+
+/// None for an item that was never offered.
+pub async fn find(conn: &Conn, item: ItemId) -> Result<Option<record::Model>> {
+    Ok(record::Entity::find_by_id(item.0).one(conn).await?)
+}

@@ -35,6 +35,7 @@ pub mod store;
 pub mod summary;
 pub mod tombstones;
 pub mod trash;
+mod trash_routes;
 pub mod undoing;
 mod versions;
 

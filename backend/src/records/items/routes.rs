@@ -49,6 +49,7 @@ pub fn configure(routes: &mut Routes<'_, '_>) {
         .service(exports::list_citations)
         .service(settings::get_display_settings)
         .service(settings::save_display_settings);
+    super::trash_routes::configure(routes);
 }
 
 /// Create and publish an item with no workflow. For staff.

@@ -7,8 +7,8 @@ use bunko_shared::{IndexId, ItemId, UserId};
 use sea_orm::ActiveValue::{NotSet, Set};
 use sea_orm::sea_query::{Expr, ExprTrait, Func};
 use sea_orm::{
-    ColumnTrait, EntityTrait, FromQueryResult, IntoActiveModel, JoinType, QueryFilter, QueryOrder,
-    QuerySelect, QueryTrait, RelationTrait, Select,
+    ColumnTrait, EntityTrait, FromQueryResult, IntoActiveModel, JoinType, PaginatorTrait,
+    QueryFilter, QueryOrder, QuerySelect, QueryTrait, RelationTrait, Select, SelectExt,
 };
 
 use super::entities::{filing, item, version};
@@ -354,4 +354,14 @@ fn touched(tx: &WriteTx<'_>) -> item::ActiveModel {
 async fn set(tx: &WriteTx<'_>, condition: Expr, columns: item::ActiveModel) -> Result<()> {
     item::Entity::update_many().set(columns).filter(condition).exec(tx.conn()).await?;
     Ok(())
+}
+
+/// Deleted items count until they are erased.
+pub async fn count(conn: &Conn) -> Result<u64> {
+    Ok(item::Entity::find().count(conn).await?)
+}
+
+/// Whether any version of any item has this item type.
+pub async fn uses_item_type(conn: &Conn, id: i64) -> Result<bool> {
+    Ok(version::Entity::find().filter(version::Column::ItemTypeId.eq(id)).exists(conn).await?)
 }

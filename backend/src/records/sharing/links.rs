@@ -4,14 +4,13 @@ use bunko_shared::files::ItemFile;
 use bunko_shared::sharing::{NewShareLink, ShareLink, USUAL_DAYS};
 use bunko_shared::{Finding, ItemId, Message, validate};
 use chrono::{Days, NaiveDate};
-use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect, QueryTrait, Select};
+use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, Select};
 use serde::{Deserialize, Serialize};
 
 use super::entities::{link, link_token};
 use super::{Subject, listing};
 use crate::platform::error::{Error, Result};
-use crate::records::items;
-use crate::records::workflow::entities::activity;
+use crate::records::{items, workflow};
 use crate::site::db::WriteTx;
 use crate::site::db::column::{from_json, to_json};
 use crate::site::policy::Actor;
@@ -136,12 +135,10 @@ async fn log(tx: &WriteTx<'_>, actor: &Actor, action: &str, link: &link::Model) 
 
 /// A draft can be given another item id, so its links are found through its activity.
 pub(super) fn of_item(item: ItemId) -> Select<link::Entity> {
-    let drafts = activity::Entity::find().filter(activity::Column::ItemId.eq(item.0));
-    let drafts = drafts.select_only().column(activity::Column::Id).into_query();
     let to_item = Condition::all()
         .add(link::Column::ItemId.eq(item.0))
         .add(link::Column::ActivityId.is_null());
-    let to_draft = link::Column::ActivityId.in_subquery(drafts);
+    let to_draft = link::Column::ActivityId.in_subquery(workflow::store::ids_for(item));
     link::Entity::find().filter(Condition::any().add(to_item).add(to_draft))
 }
 

@@ -5,13 +5,11 @@ use bunko_shared::files::ItemFile;
 use bunko_shared::items::Deposit;
 use bunko_shared::workflow::ActivityStatus;
 use bunko_shared::{ItemId, Message};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::entities::link;
 use crate::platform::error::{Error, Result};
 use crate::records::items::{self, Item};
-use crate::records::workflow::Activity;
-use crate::records::workflow::entities::activity;
+use crate::records::workflow::{self, Activity};
 use crate::site::db::Conn;
 use crate::site::policy::{Filing, Viewer, WithFiles};
 
@@ -88,9 +86,7 @@ impl Subject {
             viewer.require_editor(&item.filing)?;
         }
         if wants_draft || item.is_none() {
-            let open = activity::Entity::find().filter(activity::Column::OpenItemId.eq(id.0));
-            let row = open.one(conn).await?.ok_or_else(Error::not_found)?;
-            draft = Some(Activity::from_row(row)?);
+            draft = Some(workflow::store::find_open(conn, id).await?.ok_or_else(Error::not_found)?);
         }
         let subject = Self::of(item, draft).filter(|subject| subject.is_looked_after_by(viewer));
         subject.ok_or_else(Error::not_found)
@@ -101,8 +97,7 @@ impl Subject {
         let Some(id) = &link.activity_id else {
             return Ok(Self::of(items::store::find(conn, ItemId(link.item_id)).await?, None));
         };
-        let row = activity::Entity::find_by_id(id.as_str()).one(conn).await?;
-        let activity = row.map(Activity::from_row).transpose()?;
+        let activity = workflow::store::find(conn, id).await?;
         let Some(activity) = activity.filter(|activity| !activity.was_given_up()) else {
             return Ok(None);
         };

@@ -1,13 +1,11 @@
 //! Taking out the pages and news that a batch added.
 
 use bunko_shared::history::{UndoOutcome, UndoRow};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 
 use super::{news, pages};
 use crate::platform::error::Result;
 use crate::site::db::{ReadTx, WriteTx};
-use crate::site::history::entities::entry;
-use crate::site::history::latest_first;
+use crate::site::history::queries;
 use crate::site::history::rewinding::EDITED_SINCE;
 use crate::site::policy::Actor;
 
@@ -18,13 +16,8 @@ pub async fn remove_added(
     actor: &Actor,
     batch: i64,
 ) -> Result<Vec<UndoRow>> {
-    use entry::Column::{Action, BatchId, Subject};
-    let additions = entry::Entity::find()
-        .filter(BatchId.eq(batch))
-        .filter(Action.is_in(["page.create", "news.create"]))
-        .order_by_asc(Subject);
     let mut rows = Vec::new();
-    for entry::Model { subject, .. } in additions.all(tx.conn()).await? {
+    for subject in queries::subjects_in_batch(tx, batch, &["page.create", "news.create"]).await? {
         let Some((kind, id)) = subject.split_once(':') else { continue };
         let (site, is_page, id) = (tx.site(), kind == "page", id.parse().unwrap_or_default());
         let title = match is_page {
@@ -32,7 +25,7 @@ pub async fn remove_added(
             false => site.writings.news_entry(id).map(|entry| entry.source.title.clone()),
         };
         let Some(title) = title else { continue };
-        let last = latest_first().filter(Subject.eq(&subject)).one(tx.conn()).await?;
+        let last = queries::last_about(tx, &subject).await?;
         if last.is_some_and(|last| last.batch_id != Some(batch)) {
             rows.push(UndoRow::kept(subject, title, vec![EDITED_SINCE.into()]));
             continue;

@@ -2,7 +2,7 @@ use actix_web::web::{Data, Path, Query};
 use actix_web::{get, post};
 use bunko_shared::history::{Batch, UndoReport, UndoRequest};
 use bunko_shared::paging::Page;
-use sea_orm::{ColumnTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder};
+use sea_orm::PaginatorTrait;
 
 use super::service;
 use crate::app::App;
@@ -30,10 +30,7 @@ async fn list_batches(
     paging: Query<Paging>,
 ) -> Result<Json<Page<Batch>>> {
     let (user, conn) = (service::require_batches(&viewer)?, app.db.read());
-    let mut all = batch::Entity::find().order_by_desc(batch::Column::Id);
-    if !viewer.actor.role.is_administrator() {
-        all = all.filter(batch::Column::UserId.eq(user.0));
-    }
+    let all = batches::latest_first((!viewer.actor.role.is_administrator()).then_some(user));
     let total = all.clone().count(conn).await?;
     Ok(Json(paging.of(total, described(&app, paging.limit(all).all(conn).await?).await?)))
 }

@@ -1,14 +1,18 @@
 //! Item Link: links between items. The item that made a link stores it, and both ends show it.
 
+use actix_web::get;
+use actix_web::web::{Data, Path};
 use bunko_shared::item_links::{self, ItemLink, LinkedItem};
 use bunko_shared::{ItemId, Message};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::activity::Activity;
 use super::entities::link;
+use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::records::items;
 use crate::site::db::{Conn, WriteTx};
+use crate::site::http::Json;
 use crate::site::policy::Viewer;
 
 const NO_SUCH_ITEM: Message = Message::new(
@@ -40,7 +44,7 @@ pub async fn of_item(conn: &Conn, item: ItemId) -> Result<Vec<ItemLink>> {
     Ok(in_order(rows.into_iter().map(made).collect()))
 }
 
-pub async fn both_ways(conn: &Conn, viewer: &Viewer, item: ItemId) -> Result<Vec<LinkedItem>> {
+async fn both_ways(conn: &Conn, viewer: &Viewer, item: ItemId) -> Result<Vec<LinkedItem>> {
     let mut links = of_item(conn, item).await?;
     let incoming = link::Entity::find().filter(link::Column::TargetId.eq(item.0)).all(conn).await?;
     let turned = |row: link::Model| {
@@ -103,4 +107,16 @@ pub async fn replace(tx: &WriteTx<'_>, item: ItemId, links: &[ItemLink]) -> Resu
         rows.extend(items::store::find(tx, link.item).await?.map(|_| row(link)));
     }
     tx.insert_all::<link::ActiveModel>(rows).await
+}
+
+/// The items linked to or from this one that the caller may see.
+#[utoipa::path(tag = "items", responses((status = 200, body = Vec<LinkedItem>), (status = 404)))]
+#[get("/api/v1/items/{id}/links")]
+pub async fn list_item_links(
+    app: Data<App>,
+    viewer: Viewer,
+    id: Path<i64>,
+) -> Result<Json<Vec<LinkedItem>>> {
+    let item = items::reading::visible(app.db.read(), &viewer, ItemId(*id).into()).await?;
+    Ok(Json(both_ways(app.db.read(), &viewer, item.id()).await?))
 }

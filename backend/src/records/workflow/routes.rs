@@ -1,9 +1,7 @@
 use actix_web::web::{Data, Path, Query};
 use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder, get, post, put};
-use bunko_shared::ItemId;
 use bunko_shared::doi::register::Withdrawal;
 use bunko_shared::doi::{Grant, SuffixVerdict};
-use bunko_shared::item_links::LinkedItem;
 use bunko_shared::items::Deposit;
 use bunko_shared::paging::Page;
 use bunko_shared::workflow::{
@@ -36,7 +34,7 @@ pub fn configure(routes: &mut Routes<'_, '_>) {
         .service(approve_activities)
         .service(take_over_edit)
         .service(withdraw_doi_in_activity)
-        .service(list_item_links)
+        .service(links::list_item_links)
         .service(check_suffix)
         .service(download_draft_file)
         .service(super::quick::settings::get_deposit_settings)
@@ -241,18 +239,6 @@ async fn withdraw_doi_in_activity(
     let tx = app.db.write().await?;
     let activity = service::withdraw_doi(&tx, &actor, &id, expected.0).await?;
     commit_with(tx, &actor, activity, HttpResponse::Ok()).await
-}
-
-/// The items linked to or from this one that the caller may see.
-#[utoipa::path(tag = "items", responses((status = 200, body = Vec<LinkedItem>), (status = 404)))]
-#[get("/api/v1/items/{id}/links")]
-async fn list_item_links(
-    app: Data<App>,
-    viewer: Viewer,
-    id: Path<i64>,
-) -> Result<Json<Vec<LinkedItem>>> {
-    let item = items::reading::visible(app.db.read(), &viewer, ItemId(*id).into()).await?;
-    Ok(Json(links::both_ways(app.db.read(), &viewer, item.id()).await?))
 }
 
 /// The DOI that a suffix would make, or why it makes none. Nothing is reserved.

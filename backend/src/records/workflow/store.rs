@@ -6,11 +6,14 @@ use bunko_shared::indexes::StrandedWorkflow;
 use bunko_shared::items::Deposit;
 use bunko_shared::{IndexId, ItemId, Text};
 use chrono::{DateTime, Utc};
+use sea_orm::sea_query::SelectStatement;
 use sea_orm::{
-    ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Select, SelectExt,
+    ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select,
+    SelectExt,
 };
 use serde::Deserialize;
 
+use super::Activity;
 use super::entities::{activity, workflow};
 use crate::platform::error::Result;
 use crate::site::db::column::from_json;
@@ -28,6 +31,20 @@ pub(super) fn open_for(item: ItemId) -> Select<activity::Entity> {
 
 pub(super) async fn id_of(conn: &Conn, found: Select<activity::Entity>) -> Result<Option<String>> {
     Ok(found.select_only().column(activity::Column::Id).into_tuple().one(conn).await?)
+}
+
+pub async fn find(conn: &Conn, id: &str) -> Result<Option<Activity>> {
+    activity::Entity::find_by_id(id).one(conn).await?.map(Activity::from_row).transpose()
+}
+
+pub async fn find_open(conn: &Conn, item: ItemId) -> Result<Option<Activity>> {
+    open_for(item).one(conn).await?.map(Activity::from_row).transpose()
+}
+
+/// Selects the ids of the item's activities, open or ended.
+pub fn ids_for(item: ItemId) -> SelectStatement {
+    let activities = activity::Entity::find().filter(activity::Column::ItemId.eq(item.0));
+    activities.select_only().column(activity::Column::Id).into_query()
 }
 
 /// Whether a workflow or an open activity belongs to the community.

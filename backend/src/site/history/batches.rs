@@ -3,10 +3,13 @@
 use std::collections::{HashMap, HashSet};
 
 use bunko_shared::history::BatchKind;
-use bunko_shared::{Message, Text};
+use bunko_shared::{Message, Text, UserId};
 use chrono::TimeDelta;
 use sea_orm::sea_query::{Expr, Func};
-use sea_orm::{ColumnTrait, EntityTrait, JoinType, QueryFilter, QuerySelect, RelationTrait};
+use sea_orm::{
+    ColumnTrait, EntityTrait, JoinType, QueryFilter, QueryOrder, QuerySelect, QueryTrait,
+    RelationTrait, Select,
+};
 
 use super::changes::has_state;
 use super::entities::{batch, entry};
@@ -60,6 +63,13 @@ pub async fn join(tx: &WriteTx<'_>, id: i64) -> Result<()> {
 
 pub async fn get(conn: &Conn, id: i64) -> Result<batch::Model> {
     batch::Entity::find_by_id(id).one(conn).await?.ok_or_else(Error::not_found)
+}
+
+/// Everybody's batches, or one user's.
+pub fn latest_first(user: Option<UserId>) -> Select<batch::Entity> {
+    batch::Entity::find()
+        .apply_if(user, |all, user| all.filter(batch::Column::UserId.eq(user.0)))
+        .order_by_desc(batch::Column::Id)
 }
 
 pub async fn save(tx: &WriteTx<'_>, batch: batch::Model) -> Result<()> {

@@ -6,6 +6,7 @@ pub mod batches;
 mod changes;
 pub mod entities;
 pub mod looking_back;
+pub mod queries;
 pub mod rewinding;
 
 pub use changes::{Change, Changed, Logged, changed_in, record_changes};

@@ -2,8 +2,8 @@
 
 use chrono::{DateTime, TimeDelta, Utc};
 use sea_orm::{
-    ColumnTrait, Condition, EntityTrait, IntoActiveModel, PaginatorTrait, QueryFilter, SelectExt,
-    Set,
+    ColumnTrait, Condition, EntityTrait, IntoActiveModel, PaginatorTrait, QueryFilter, QueryOrder,
+    SelectExt, Set,
 };
 use serde::Serialize;
 
@@ -147,4 +147,12 @@ pub async fn under_way(conn: &Conn, kind: &str) -> Result<Vec<String>> {
     let jobs = job::Entity::find().filter(job::Column::Kind.eq(kind));
     let jobs = jobs.filter(job::Column::Status.ne(FAILED)).all(conn).await?;
     Ok(jobs.into_iter().map(|job| job.subject).collect())
+}
+
+/// The jobs of one kind that have these subjects, oldest first.
+pub async fn about(conn: &Conn, kind: &str, subjects: Vec<String>) -> Result<Vec<job::Model>> {
+    let jobs = job::Entity::find()
+        .filter(job::Column::Kind.eq(kind))
+        .filter(job::Column::Subject.is_in(subjects));
+    Ok(jobs.order_by_asc(job::Column::Id).all(conn).await?)
 }

@@ -7,7 +7,7 @@ use bunko_shared::{ItemId, Node, record};
 use super::{later_changes, origin};
 use crate::exchange::import::applying::desk::Desk;
 use crate::exchange::import::reports::receipt::Imported;
-use crate::exchange::import::steps::weko::header::host_of;
+use crate::exchange::import::steps::weko::header::named_host;
 use crate::platform::error::Result;
 use crate::records::formats::jpcoar_reader::Element;
 use crate::records::items::service::{Channel, Saved};
@@ -20,7 +20,7 @@ use crate::site::policy::Actor;
 pub async fn find<'a>(desk: Desk<'_>, record: &'a Element) -> Result<Option<(Item, &'a str)>> {
     for identifier in record.node.all("jpcoar:identifier") {
         if let Some((site_url, id)) = identifier.text.split_once("/records/")
-            && let (Some(host), Ok(id)) = (host_of(site_url), id.parse())
+            && let (Some(host), Ok(id)) = (named_host(site_url), id.parse())
             && let Some(item) = items::store::find(&desk, ItemId(id)).await?
             && !item.filing.deleted
             && origin::is_here(desk, &host, stamp_in(&record.instruction), &item).await?

@@ -5,9 +5,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use bunko_shared::{Label, Text};
-use chrono::{DateTime, Utc};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use reqwest::header::{ACCEPT_LANGUAGE, CONTENT_TYPE, HeaderValue, LOCATION, RETRY_AFTER};
+use reqwest::header::{ACCEPT_LANGUAGE, CONTENT_TYPE, HeaderValue, LOCATION};
 use reqwest::{Method, Response};
 use serde_json::Value;
 use tokio::time::{Instant, sleep, sleep_until};
@@ -110,14 +109,6 @@ fn is_same_host(one: &Url, other: &Url) -> bool {
     matches!(one.scheme(), "http" | "https")
         && one.host() == other.host()
         && one.port() == other.port()
-}
-
-fn retry_after(response: &Response) -> Option<Duration> {
-    let text = response.headers().get(RETRY_AFTER)?.to_str().ok()?.trim();
-    text.parse().map(Duration::from_secs).ok().or_else(|| {
-        let then = DateTime::parse_from_rfc2822(text).ok()?.to_utc();
-        Some((then - Utc::now()).to_std().unwrap_or_default() + Duration::from_secs(1))
-    })
 }
 
 fn is_sign_in(url: &Url) -> bool {
@@ -374,7 +365,8 @@ impl Client {
                 self.origin = url.clone();
             }
             let response = self.send(ask, &self.at(&address_of(&target)), within).await?;
-            let (status, wait) = (response.status().as_u16(), retry_after(&response));
+            let (status, wait) =
+                (response.status().as_u16(), http_client::retry_after(response.headers()));
             let location = response.headers().get(LOCATION).filter(|_| status / 100 == 3);
             let location = location
                 .and_then(|location| url.join(&String::from_utf8_lossy(location.as_bytes())).ok());

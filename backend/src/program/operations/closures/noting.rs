@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use bunko_shared::item_types::Field;
 use bunko_shared::{IndexId, ItemId};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
+use sea_orm::QueryFilter;
 
 use super::access::Access;
 use super::places;
@@ -17,7 +17,7 @@ use crate::program::operations::kept_backups;
 use crate::records::indexes;
 use crate::records::items::{closure, selection};
 use crate::site::db::Next;
-use crate::site::history::entities::entry;
+use crate::site::history;
 use crate::site::policy::{Actor, Viewer};
 
 /// How often a record in which nothing changes is stamped as current.
@@ -103,12 +103,8 @@ async fn latest_part(store: &Store) -> Result<i64> {
 }
 
 async fn changed_between(app: &App, after: i64, revision: i64) -> Result<Record> {
-    use entry::Column::{Action, Revision, Subject};
-    let entries = entry::Entity::find()
-        .filter(Revision.between(after + 1, revision))
-        .filter(Action.is_not_in(ADDITIONS.iter().copied()));
-    let subjects = entries.select_only().column(Subject).into_tuple::<String>();
-    let subjects = BTreeSet::from_iter(subjects.all(app.db.read()).await?);
+    let subjects =
+        history::queries::subjects_between(app.db.read(), after, revision, ADDITIONS).await?;
     let ids = |kind: &'static str| {
         subjects.iter().filter_map(move |subject| subject.strip_prefix(kind)?.parse::<i64>().ok())
     };

@@ -3,7 +3,6 @@
 use std::collections::{BTreeSet, HashMap};
 
 use bunko_shared::backups::Backup;
-use sea_orm::{EntityTrait, PaginatorTrait};
 use zip::ZipWriter;
 
 use super::room::{self, Bounded};
@@ -15,12 +14,12 @@ use crate::platform::place::Place;
 use crate::program::operations::backup;
 use crate::program::operations::named_files::Condition;
 use crate::program::operations::verify::FAULTS_KEPT;
-use crate::records::items::entities::item;
+use crate::records::items;
 
 /// `damaged` are the files on the shelf that a trial found fault with, and that are copied again.
 pub async fn take(app: &App, shelf: &Shelf, id: i64, damaged: &BTreeSet<String>) -> Result<Backup> {
     let (at, conn) = (app.db.now(), app.db.frozen().await?);
-    let items = item::Entity::find().count(&conn).await?;
+    let items = items::store::count(&conn).await?;
     let mut dump = shelf.store.spool()?;
     let mut file = Bounded::new(dump.reopen()?, &shelf.store.incoming)?;
     let writing = async {

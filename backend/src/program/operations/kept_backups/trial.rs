@@ -6,7 +6,6 @@ use std::fs::File;
 use anyhow::ensure;
 use bunko_shared::backups::Backup;
 use bunko_shared::{Finding, Message};
-use sea_orm::{EntityTrait, PaginatorTrait};
 use zip::ZipArchive;
 
 use super::shelf::{self, Shelf};
@@ -17,7 +16,7 @@ use crate::platform::error::Result;
 use crate::program::operations::copy::{self, Since};
 use crate::program::operations::named_files::{Condition, NamedFiles};
 use crate::program::operations::verify::FAULTS_KEPT;
-use crate::records::items::entities::item;
+use crate::records::items;
 use crate::site::db::Db;
 
 /// The room that a scratch database needs for each byte of rows: the rows and their indexes,
@@ -79,7 +78,7 @@ async fn restore(
     let mut named = NamedFiles::default();
     Db::restore(config, zip, async |conn, _| {
         copy::set_apart(conn, Since::Unknown, backup.at).await?;
-        let items = item::Entity::find().count(conn).await?;
+        let items = items::store::count(conn).await?;
         ensure!(items == backup.items, "it has {items} items of {}", backup.items);
         named = NamedFiles::read(conn).await?;
         Ok(())

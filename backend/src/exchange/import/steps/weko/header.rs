@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use bunko_shared::{Finding, Message};
 
 use crate::exchange::import::steps::entry::loose;
+use crate::platform::config::host_of;
 use crate::platform::table::{Row, column_letters};
 
 const REPEATED_KEY: Message = Message::new(
@@ -71,8 +72,8 @@ pub fn is_key_row(row: &Row) -> bool {
     })
 }
 
-pub fn host_of(address: &str) -> Option<String> {
-    url::Url::parse(address).ok()?.host_str().map(str::to_owned)
+pub fn named_host(address: &str) -> Option<String> {
+    Some(host_of(address)).filter(|host| !host.is_empty())
 }
 
 impl Header {
@@ -113,7 +114,7 @@ impl Header {
                 .get(1)
                 .map(|name| without_number(name).to_owned())
                 .filter(|name| !name.is_empty()),
-            host: named.get(2).and_then(|address| host_of(address)),
+            host: named.get(2).and_then(|address| named_host(address)),
             keys,
             length,
         })

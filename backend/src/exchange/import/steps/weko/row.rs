@@ -13,7 +13,7 @@ use bunko_shared::typed_ids;
 use bunko_shared::{Finding, IndexId, ItemId, Message, Node, Text};
 use chrono::NaiveDate;
 
-use super::header::{Header, Key, host_of};
+use super::header::{Header, Key, named_host};
 use super::item_type_export::SiteMappings;
 use super::properties::{self, Slot};
 use crate::exchange::import::sources::members::last_segment;
@@ -164,7 +164,7 @@ impl Layout {
         let text = |name| row.cell(column(name));
         let mut entry = Entry {
             id: cells.id(column("id")).map(ItemId),
-            host: host_of(text("uri")).or_else(|| self.host.clone()),
+            host: named_host(text("uri")).or_else(|| self.host.clone()),
             oai_identifier: Some(text("oai_identifier").to_owned()).filter(|name| !name.is_empty()),
             revision: text("revision").to_owned(),
             indexes: self.indexes(&mut cells),

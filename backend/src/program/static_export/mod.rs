@@ -1,6 +1,8 @@
 //! The public pages and open files as plain files, so that any web server can keep DOIs landing
 //! during an outage. Each is what the site itself answers to a guest.
 
+mod lists;
+
 use std::collections::HashSet;
 use std::future::poll_fn;
 use std::path::{Path, PathBuf};
@@ -19,7 +21,7 @@ use serde::Serialize;
 use tokio::fs::{self, File};
 use tokio::io::AsyncWriteExt;
 
-use super::static_lists::{self, ListPage};
+use self::lists::ListPage;
 use crate::app::App;
 use crate::reading::pages::client;
 use crate::reading::{fulltext, search};
@@ -223,7 +225,7 @@ async fn save_page(
         answer.status()
     );
     let html = actix_web::test::read_body(answer).await;
-    let (page, lists) = static_lists::relink(&client::without_client(str::from_utf8(&html)?));
+    let (page, lists) = lists::relink(&client::without_client(str::from_utf8(&html)?));
     fs::create_dir_all(folder).await?;
     fs::write(folder.join("index.html"), page).await?;
     Ok(Some(lists))

@@ -1,14 +1,14 @@
 use actix_web::web::{Data, Path, Payload, Query};
-use actix_web::{HttpRequest, HttpResponse, delete, get, post, put};
+use actix_web::{HttpRequest, HttpResponse, get, post, put};
 use bunko_shared::UserId;
-use bunko_shared::accounts::{Account, Community, Group, PasswordLink};
+use bunko_shared::accounts::{Account, PasswordLink};
 use bunko_shared::hand_over::{DraftHandOver, HandedDrafts, Holdings};
 use bunko_shared::user_table::UserImport;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
 use super::administration::{self, UserFilter};
-use super::{communities, groups, holdings, user_import, user_table};
+use super::{holdings, user_import, user_table};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::records::workflow::hand_over;
@@ -21,9 +21,6 @@ pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(list_users).service(create_user).service(update_user);
     routes.service(create_password_link).service(get_holdings).service(hand_over_drafts);
     routes.service(import_users).service(download_user_template);
-    routes.service(list_groups).service(create_group).service(update_group).service(delete_group);
-    routes.service(list_communities).service(create_community);
-    routes.service(update_community).service(delete_community);
 }
 
 /// The users, by name. For staff. All that match are listed, unless `page` or `size` is given.
@@ -137,105 +134,4 @@ async fn download_user_template(actor: SignedIn, wording: Query<Wording>) -> Res
     actor.require_administrator()?;
     let bytes = user_table::template(actor.role, wording.lang.unwrap_or_default());
     Ok(workbook_download("users", bytes.map_err(Error::internal)?))
-}
-
-/// Every group, by name.
-#[utoipa::path(tag = "accounts", responses((status = 200, body = Vec<Group>), (status = 401)))]
-#[get("/api/v1/groups")]
-async fn list_groups(app: Data<App>, actor: SignedIn) -> Result<Json<Vec<Group>>> {
-    Ok(Json(groups::list(app.db.read(), &app.viewer(actor.0).await?).await?))
-}
-
-/// Every community. For staff.
-#[utoipa::path(tag = "accounts", responses((status = 200, body = Vec<Community>), (status = 401), (status = 403)))]
-#[get("/api/v1/communities")]
-async fn list_communities(app: Data<App>, actor: SignedIn) -> Result<Json<Vec<Community>>> {
-    actor.require_staff()?;
-    Ok(Json(communities::list(&*app.db.site().await?)?))
-}
-
-/// Add a group.
-#[utoipa::path(tag = "accounts", request_body = Group, responses((status = 201, body = Group), (status = 401), (status = 403), (status = 422)))]
-#[post("/api/v1/groups")]
-async fn create_group(app: Data<App>, actor: SignedIn, group: Json<Group>) -> Result<HttpResponse> {
-    let tx = app.db.write().await?;
-    let group = groups::save(&tx, &actor, None, group.0, None).await?;
-    tx.commit().await?;
-    Ok(with_etag(HttpResponse::Created(), group.revision, &group))
-}
-
-/// Replace the name, members and networks of a group.
-#[utoipa::path(tag = "accounts", request_body = Group, params(IfMatch), responses((status = 200, body = Group), (status = 401), (status = 403), (status = 404), (status = 412), (status = 422)))]
-#[put("/api/v1/groups/{id}")]
-async fn update_group(
-    app: Data<App>,
-    actor: SignedIn,
-    id: Path<i64>,
-    expected: IfMatch,
-    group: Json<Group>,
-) -> Result<HttpResponse> {
-    let tx = app.db.write().await?;
-    let group = groups::save(&tx, &actor, Some(*id), group.0, expected.0).await?;
-    tx.commit().await?;
-    Ok(with_etag(HttpResponse::Ok(), group.revision, &group))
-}
-
-/// Delete a group that no index uses.
-#[utoipa::path(tag = "accounts", params(IfMatch), responses((status = 204), (status = 401), (status = 403), (status = 404), (status = 409), (status = 412)))]
-#[delete("/api/v1/groups/{id}")]
-async fn delete_group(
-    app: Data<App>,
-    actor: SignedIn,
-    id: Path<i64>,
-    expected: IfMatch,
-) -> Result<HttpResponse> {
-    let tx = app.db.write().await?;
-    groups::delete(&tx, &actor, *id, expected.0).await?;
-    tx.commit().await?;
-    Ok(HttpResponse::NoContent().finish())
-}
-
-/// Add a community.
-#[utoipa::path(tag = "accounts", request_body = Community, responses((status = 201, body = Community), (status = 401), (status = 403), (status = 422)))]
-#[post("/api/v1/communities")]
-async fn create_community(
-    app: Data<App>,
-    actor: SignedIn,
-    community: Json<Community>,
-) -> Result<HttpResponse> {
-    let tx = app.db.write().await?;
-    let community = communities::save(&tx, &actor, None, community.0, None).await?;
-    tx.commit().await?;
-    Ok(with_etag(HttpResponse::Created(), community.revision, &community))
-}
-
-/// Change a community or its DOI prefixes.
-#[utoipa::path(tag = "accounts", request_body = Community, params(IfMatch), responses((status = 200, body = Community), (status = 401), (status = 403), (status = 404), (status = 412), (status = 422)))]
-#[put("/api/v1/communities/{id}")]
-async fn update_community(
-    app: Data<App>,
-    actor: SignedIn,
-    id: Path<i64>,
-    expected: IfMatch,
-    community: Json<Community>,
-) -> Result<HttpResponse> {
-    let tx = app.db.write().await?;
-    let community = communities::save(&tx, &actor, Some(*id), community.0, expected.0).await?;
-    tx.commit().await?;
-    Ok(with_etag(HttpResponse::Ok(), community.revision, &community))
-}
-
-/// Delete a community. Its indexes and items stay.
-#[utoipa::path(tag = "accounts", params(IfMatch), responses((status = 204), (status = 401), (status = 403), (status = 404), (status = 409), (status = 412)))]
-#[delete("/api/v1/communities/{id}")]
-async fn delete_community(
-    app: Data<App>,
-    actor: SignedIn,
-    id: Path<i64>,
-    expected: IfMatch,
-) -> Result<HttpResponse> {
-    let tx = app.db.write().await?;
-    communities::delete(&tx, &actor, *id, expected.0).await?;
-    tx.commit().await?;
-    Ok(HttpResponse::NoContent().finish())
 }

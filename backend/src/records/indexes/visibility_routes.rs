@@ -1,9 +1,8 @@
-//! Looking after the tree: its settings, who sees what, and deleted items.
+//! Telling staff who sees an index or an item, and why.
 
+use actix_web::get;
 use actix_web::web::{Data, Path, Query};
-use actix_web::{HttpResponse, get, post, put};
-use bunko_shared::indexes::{DeletedItem, ItemRestoration, TreeSettings, VisibilityVerdict};
-use bunko_shared::paging::Page;
+use bunko_shared::indexes::VisibilityVerdict;
 use bunko_shared::{IndexId, ItemId, Message};
 use chrono::NaiveDate;
 use serde::Deserialize;
@@ -14,12 +13,10 @@ use crate::app::App;
 use crate::platform::address_range;
 use crate::platform::error::{Error, Result};
 use crate::records::accounts::{networks, users};
-use crate::records::items::{store, trash};
+use crate::records::items::store;
 use crate::records::sharing;
-use crate::site::http::{IfMatch, Json, Paging, Routes, SignedIn, with_etag};
-use crate::site::plans;
+use crate::site::http::{Json, Routes};
 use crate::site::policy::{Actor, Grants, Viewer};
-use crate::site::settings;
 
 const BAD_ADDRESS: Message = Message::new(
     "bad_address",
@@ -33,38 +30,7 @@ const NO_SUCH_READER: Message = Message::new(
 );
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
-    routes
-        .service(get_tree_settings)
-        .service(set_tree_settings)
-        .service(explain_index_visibility)
-        .service(explain_item_visibility)
-        .service(list_deleted_items)
-        .service(restore_items);
-}
-
-/// The settings of the whole tree.
-#[utoipa::path(tag = "indexes", responses((status = 200, body = TreeSettings)))]
-#[get("/api/v1/settings/tree")]
-async fn get_tree_settings(app: Data<App>, _: SignedIn) -> Result<HttpResponse> {
-    let current: TreeSettings = app.db.site().await?.settings.get()?;
-    Ok(with_etag(HttpResponse::Ok(), current.revision, &current))
-}
-
-/// Change the settings of the whole tree. For administrators.
-#[utoipa::path(tag = "indexes", request_body = TreeSettings, params(IfMatch), responses((status = 200, body = TreeSettings), (status = 403), (status = 412), (status = 422)))]
-#[put("/api/v1/settings/tree")]
-async fn set_tree_settings(
-    app: Data<App>,
-    actor: SignedIn,
-    expected: IfMatch,
-    new: Json<TreeSettings>,
-) -> Result<HttpResponse> {
-    let tx = app.db.write().await?;
-    Error::unless_current(expected.0, tx.site().settings.get::<TreeSettings>()?.revision)?;
-    let new = TreeSettings { revision: tx.revision, ..new.0 };
-    settings::save(&tx, &actor, &new).await?;
-    tx.commit().await?;
-    Ok(with_etag(HttpResponse::Ok(), new.revision, &new))
+    routes.service(explain_index_visibility).service(explain_item_visibility);
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -142,27 +108,4 @@ async fn explain_item_visibility(
     verdict.share_links = sharing::listing::count_active(app.db.read(), &viewer, item.id).await?;
     verdict.indexes.retain(|way| way.path.last().is_some_and(|index| viewer.may_browse(index.id)));
     Ok(Json(verdict))
-}
-
-/// The deleted items that can still be restored, last deleted first. For staff.
-#[utoipa::path(tag = "items", params(Paging), responses((status = 200, body = Page<DeletedItem>), (status = 403)))]
-#[get("/api/v1/deleted-items")]
-async fn list_deleted_items(
-    app: Data<App>,
-    viewer: Viewer,
-    paging: Query<Paging>,
-) -> Result<Json<Page<DeletedItem>>> {
-    Ok(Json(trash::list(app.db.read(), &viewer, app.db.now(), *paging).await?))
-}
-
-/// Restore deleted items with their versions and files. If one is not fit to be restored, none is. For staff.
-#[utoipa::path(tag = "items", request_body = ItemRestoration, responses((status = 204), (status = 403), (status = 409), (status = 422)))]
-#[post("/api/v1/deleted-items/restore")]
-async fn restore_items(
-    app: Data<App>,
-    actor: SignedIn,
-    request: Json<ItemRestoration>,
-) -> Result<HttpResponse> {
-    plans::aside(async move || trash::restore(&app.db, &actor, request.0).await).await?;
-    Ok(HttpResponse::NoContent().finish())
 }

@@ -5,9 +5,11 @@ use std::collections::BTreeSet;
 
 use bunko_shared::lookup::{dois_of, same_work};
 use bunko_shared::{ItemId, Node, record, work_names};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use sea_orm::{
+    ColumnTrait, EntityTrait, JoinType, QueryFilter, QuerySelect, RelationTrait, Select,
+};
 
-use super::entities::work::{ActiveModel, Column, Entity, Model};
+use super::entities::work::{ActiveModel, Column, Entity, Model, Relation};
 use crate::platform::error::Result;
 use crate::records::identifiers::holder;
 use crate::records::items::Item;
@@ -60,4 +62,9 @@ pub async fn items_holding(conn: &Conn, record: &Node) -> Result<Vec<ItemId>> {
         items.extend(holder(conn, &name).await?.map(|(item, _)| item));
     }
     Ok(items)
+}
+
+/// Every name, joined to its item.
+pub fn with_items() -> Select<Entity> {
+    Entity::find().join(JoinType::InnerJoin, Relation::Item.def())
 }

@@ -1,20 +1,19 @@
+//! Reading the change log, with the names of those who made the changes.
+
 use actix_web::get;
 use actix_web::web::{Data, Query};
 use bunko_shared::operations::AuditEntry;
 use bunko_shared::paging::Page;
 use chrono::NaiveDate;
 use sea_orm::sea_query::{Expr, ExprTrait, Func};
-use sea_orm::{
-    ColumnTrait, Condition, EntityTrait, PaginatorTrait, QueryFilter, QuerySelect, QueryTrait,
-};
+use sea_orm::{ColumnTrait, Condition, PaginatorTrait, QueryFilter};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
 use crate::app::App;
 use crate::platform::clock::{instant, start_of};
 use crate::platform::error::Result;
-use crate::records::accounts::entities::user;
-use crate::records::accounts::users::Names;
+use crate::records::accounts::users::{self, Names};
 use crate::site::history::{self, entities::entry};
 use crate::site::http::{Json, Paging, Routes, SignedIn};
 
@@ -88,6 +87,5 @@ fn matching(words: &str) -> Expr {
 }
 
 fn made_by(name: &str) -> Expr {
-    let named = user::Entity::find().filter(user::Column::Name.eq(name));
-    entry::Column::UserId.in_subquery(named.select_only().column(user::Column::Id).into_query())
+    entry::Column::UserId.in_subquery(users::id_named(name))
 }
