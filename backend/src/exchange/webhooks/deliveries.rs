@@ -89,7 +89,7 @@ pub async fn list(
     webhook: Option<i64>,
     paging: Paging,
 ) -> Result<Page<WebhookDelivery>> {
-    registry::require_keeper(actor)?;
+    actor.require_system_administrator()?;
     let all =
         delivery::Entity::find().apply_if(webhook, |all, id| all.filter(Column::WebhookId.eq(id)));
     let total = all.clone().count(conn).await?;
@@ -121,7 +121,7 @@ pub async fn send_test(tx: &WriteTx<'_>, actor: &Actor, webhook: i64) -> Result<
 }
 
 pub async fn send_again(tx: &WriteTx<'_>, actor: &Actor, id: i64) -> Result<()> {
-    registry::require_keeper(actor)?;
+    actor.require_system_administrator()?;
     let row =
         delivery::Entity::find_by_id(id).one(tx.conn()).await?.ok_or_else(Error::not_found)?;
     require_sendable(tx, actor, row.webhook_id)?;

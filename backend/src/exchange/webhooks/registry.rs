@@ -3,7 +3,6 @@
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use bunko_shared::accounts::Role;
 use bunko_shared::webhooks::{Webhook, WebhookEvent};
 use bunko_shared::{Message, validate};
 use serde::{Deserialize, Serialize};
@@ -60,10 +59,6 @@ impl Webhooks {
     }
 }
 
-pub(super) fn require_keeper(actor: &Actor) -> Result<()> {
-    actor.require(actor.role == Role::SystemAdministrator).map(drop)
-}
-
 fn without_secret(webhook: Webhook) -> Webhook {
     Webhook { secret: None, ..webhook }
 }
@@ -73,7 +68,7 @@ fn new_secret() -> Option<String> {
 }
 
 pub fn list(site: &Site, actor: &Actor) -> Result<Vec<Webhook>> {
-    require_keeper(actor)?;
+    actor.require_system_administrator()?;
     Ok(Webhooks::of(site)?.0.into_iter().map(without_secret).collect())
 }
 
@@ -83,7 +78,7 @@ pub(super) fn for_change(
     id: i64,
     expected: Option<i64>,
 ) -> Result<Webhook> {
-    require_keeper(actor)?;
+    actor.require_system_administrator()?;
     let webhook = Webhooks::of(&tx.site())?.get(id).cloned().ok_or_else(Error::not_found)?;
     Error::unless_current(expected, webhook.revision)?;
     Ok(webhook)
@@ -104,7 +99,7 @@ fn tidied(mut webhook: Webhook) -> Result<Webhook> {
 
 /// The answer has its secret.
 pub async fn add(tx: &WriteTx<'_>, actor: &Actor, new: Webhook) -> Result<Webhook> {
-    require_keeper(actor)?;
+    actor.require_system_administrator()?;
     let new = tidied(new)?;
     if Webhooks::of(&tx.site())?.0.len() >= MOST {
         return Err(Error::conflict(TOO_MANY.with("most", MOST)));

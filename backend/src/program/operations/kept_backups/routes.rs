@@ -3,7 +3,6 @@ use actix_web::web::{Data, Path};
 use actix_web::{HttpResponse, get, post};
 use anyhow::anyhow;
 use bunko_shared::Message;
-use bunko_shared::accounts::Role;
 use bunko_shared::backups::{Backup, BackupStatus};
 use chrono::TimeDelta;
 
@@ -87,7 +86,7 @@ async fn list_backups(app: Data<App>, actor: SignedIn) -> Result<Json<Vec<Backup
 #[utoipa::path(tag = "operations", responses((status = 202, body = BackupStatus), (status = 401), (status = 403), (status = 409)))]
 #[post("/api/v1/backups")]
 async fn start_backup(app: Data<App>, actor: SignedIn) -> Result<HttpResponse> {
-    actor.require(actor.role == Role::SystemAdministrator)?;
+    actor.require_system_administrator()?;
     let tx = app.db.write().await?;
     let state: State = settings::read(&tx).await?;
     if state.stage(app.db.now()).is_some() {
@@ -104,7 +103,7 @@ async fn start_backup(app: Data<App>, actor: SignedIn) -> Result<HttpResponse> {
 #[utoipa::path(tag = "operations", responses((status = 200, content(("application/zip"))), (status = 401), (status = 403), (status = 404), (status = 409), (status = 503)))]
 #[get("/api/v1/backups/{id}/archive")]
 async fn download_backup(app: Data<App>, actor: SignedIn, id: Path<i64>) -> Result<HttpResponse> {
-    actor.require(actor.role == Role::SystemAdministrator)?;
+    actor.require_system_administrator()?;
     let opening = async {
         let shelf = Shelf::of(&app).await?.ok_or_else(Error::not_found)?;
         let backup = shelf.backups().await?.into_iter().find(|backup| backup.id == *id);

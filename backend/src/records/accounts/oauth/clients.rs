@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use bunko_shared::Message;
-use bunko_shared::accounts::Role;
 use bunko_shared::oauth::{DepositRoute, OauthClient};
 use bunko_shared::scopes::Scope;
 use bunko_shared::validate::Tidy;
@@ -30,12 +29,8 @@ const WORKFLOW_IN_USE: Message = Message::new(
     "The program “{name}” deposits into this workflow. A system administrator has to change that first",
 );
 
-fn require_system_administrator(actor: &Actor) -> Result<()> {
-    actor.require(actor.role == Role::SystemAdministrator).map(drop)
-}
-
 pub async fn list(conn: &Conn, site: &Site, actor: &Actor) -> Result<Vec<OauthClient>> {
-    require_system_administrator(actor)?;
+    actor.require_system_administrator()?;
     let grants = oauth::grants(conn, None).await?;
     let describe = |client: Client| {
         let own = grants.iter().filter(|grant| grant.consent.client == client.id);
@@ -52,7 +47,7 @@ pub async fn list(conn: &Conn, site: &Site, actor: &Actor) -> Result<Vec<OauthCl
 }
 
 fn to_change(tx: &WriteTx<'_>, actor: &Actor, id: i64, expected: Option<i64>) -> Result<Client> {
-    require_system_administrator(actor)?;
+    actor.require_system_administrator()?;
     let client = clients::get(&tx.site(), id)?.ok_or_else(Error::not_found)?;
     Error::unless_current(expected, fingerprint(&client.settings)?)?;
     Ok(client)
@@ -66,7 +61,7 @@ pub async fn save(
     mut sent: OauthClient,
     expected: Option<i64>,
 ) -> Result<OauthClient> {
-    require_system_administrator(actor)?;
+    actor.require_system_administrator()?;
     let earlier = id.map(|id| to_change(tx, actor, id, expected)).transpose()?;
     Error::unless_valid(sent.check())?;
     let settings = sent.settings;

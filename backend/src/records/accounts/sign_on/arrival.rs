@@ -11,7 +11,7 @@ use super::attempts::{self, Attempt, Purpose};
 use super::grants::{self, Grants};
 use super::identities::{self, Identity, Voucher};
 use super::provider::Provider;
-use super::{attributes, notes, providers};
+use super::{attributes, notes};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::records::accounts::users::{self, NewUser, User};
@@ -193,7 +193,7 @@ async fn keep_test(
     provider: &Provider,
     attributes: Attributes,
 ) -> Result<()> {
-    let tester = providers::require_system_administrator(tester)?;
+    let tester = tester.require_system_administrator()?;
     let grants = Grants::of(&provider.rules_for(&attributes), &tx.site());
     let admitted = provider.admit(&attributes);
     let result = SignOnTest {

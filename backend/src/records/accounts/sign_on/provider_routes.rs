@@ -7,7 +7,7 @@ use bunko_shared::sign_on::{
 };
 
 use super::provider::Provider;
-use super::providers::{self, require_system_administrator};
+use super::providers;
 use super::saml::Service;
 use super::{arrival, notes};
 use crate::app::App;
@@ -30,7 +30,7 @@ async fn list_identity_providers(
     app: Data<App>,
     actor: SignedIn,
 ) -> Result<Json<Vec<IdentityProvider>>> {
-    require_system_administrator(&actor)?;
+    actor.require_system_administrator()?;
     let site = app.db.site().await?;
     let describe = |provider: &Provider| provider.describe(&site, app.db.now());
     Ok(Json(providers::all(&site)?.iter().map(describe).collect::<Result<_>>()?))
@@ -96,7 +96,7 @@ async fn set_provider_secret(
 #[utoipa::path(tag = "sign-on", responses((status = 200, body = SignOnTest), (status = 404)))]
 #[get("/api/v1/sign-on/test")]
 async fn last_sign_on_test(app: Data<App>, actor: SignedIn) -> Result<Json<SignOnTest>> {
-    let name = arrival::test_note(require_system_administrator(&actor)?);
+    let name = arrival::test_note(actor.require_system_administrator()?);
     Ok(Json(notes::get(app.db.read(), &name, app.db.now()).await?.ok_or_else(Error::not_found)?))
 }
 
@@ -104,7 +104,7 @@ async fn last_sign_on_test(app: Data<App>, actor: SignedIn) -> Result<Json<SignO
 #[utoipa::path(tag = "sign-on", responses((status = 200, body = SamlService), (status = 403)))]
 #[get("/api/v1/sign-on/saml")]
 async fn get_saml_service(app: Data<App>, actor: SignedIn) -> Result<Json<SamlService>> {
-    require_system_administrator(&actor)?;
+    actor.require_system_administrator()?;
     Ok(Json(Service::of(&*app.db.site().await?)?.describe()))
 }
 
@@ -113,7 +113,7 @@ async fn change_service(
     actor: &SignedIn,
     change: impl FnOnce(&mut Service) -> Result<()>,
 ) -> Result<Json<SamlService>> {
-    require_system_administrator(actor)?;
+    actor.require_system_administrator()?;
     let tx = app.db.write().await?;
     let mut service = Service::of(&tx.site())?;
     change(&mut service)?;

@@ -4,7 +4,7 @@
 use bunko_shared::accounts::Role;
 use bunko_shared::sign_on::{IdentityProvider, ProviderState, SignOnProtocol};
 use bunko_shared::validate::Tidy;
-use bunko_shared::{Finding, Message, Text, UserId};
+use bunko_shared::{Finding, Message, Text};
 use serde::{Deserialize, Serialize};
 
 use super::provider::Provider;
@@ -72,10 +72,6 @@ pub(super) struct Providers(pub Vec<Provider>);
 
 impl Setting for Providers {
     const NAME: &'static str = "identity_providers";
-}
-
-pub(super) fn require_system_administrator(actor: &Actor) -> Result<UserId> {
-    actor.require(actor.role == Role::SystemAdministrator)
 }
 
 pub(super) fn is_operators(site: &Site, settings: &IdentityProvider) -> bool {
@@ -227,7 +223,7 @@ pub async fn save(
     mut new: IdentityProvider,
     expected: Option<i64>,
 ) -> Result<IdentityProvider> {
-    require_system_administrator(actor)?;
+    actor.require_system_administrator()?;
     let site = app.db.site().await?;
     let (old, others) = split(&site, id)?;
     let mut faults = new.check();
@@ -271,7 +267,7 @@ pub async fn save(
 }
 
 fn changeable(tx: &WriteTx<'_>, actor: &Actor, id: i64) -> Result<Provider> {
-    require_system_administrator(actor)?;
+    actor.require_system_administrator()?;
     let provider = get(&tx.site(), id)?.ok_or_else(Error::not_found)?;
     if is_operators(&tx.site(), &provider.settings) {
         return Err(Error::conflict(OPERATORS));

@@ -155,7 +155,7 @@ async fn begin_sign_on_for(
     };
     let purpose = match (purpose, token) {
         (SignOnPurpose::Test, _) => {
-            providers::require_system_administrator(&actor)?;
+            actor.require_system_administrator()?;
             Purpose::Test { session: session()? }
         }
         (SignOnPurpose::Link, None) => {
