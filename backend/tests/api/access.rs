@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use bunko::records::accounts::users::{self, NewUser};
-use bunko::site::http::scopes::opening;
+use bunko::site::http::scopes::{is_listed, opening};
 use bunko_shared::UserId;
 use bunko_shared::accounts::Role;
 use bunko_shared::scopes::{Scope, Scopes};
@@ -232,4 +232,28 @@ async fn each_operation_is_open_to_the_scopes_in_the_table_and_no_others() {
         }
     }
     assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn a_token_that_ends_is_kept_only_from_what_hands_out_a_lasting_way_in() {
+    let is_closed = |name: &String| {
+        let (method, path) = name.split_once(' ').unwrap();
+        !["GET", "HEAD"].contains(&method) && !is_listed(method, path)
+    };
+    let lasting = [
+        "POST /api/v1/oauth-clients",
+        "POST /api/v1/oauth-clients/{id}/secret",
+        "POST /api/v1/sign-on/providers",
+        "POST /api/v1/user-table",
+        "POST /api/v1/users",
+        "POST /api/v1/users/{id}/identities",
+        "POST /api/v1/users/{id}/identity-link",
+        "POST /api/v1/users/{id}/password-link",
+        "POST /oauth/authorize",
+        "PUT /api/v1/oauth-clients/{id}",
+        "PUT /api/v1/sign-on/providers/{id}",
+        "PUT /api/v1/sign-on/providers/{id}/secret",
+        "PUT /api/v1/users/{id}",
+    ];
+    assert_eq!(Vec::from_iter(table().into_keys().filter(is_closed)), lasting);
 }

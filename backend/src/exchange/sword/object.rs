@@ -4,7 +4,7 @@ use bunko_shared::ItemId;
 use bunko_shared::workflow::{Action, ActivityStatus, StepStatus};
 
 use crate::platform::error::{Error, Result};
-use crate::records::items::{self, Item};
+use crate::records::items::{self, Item, deletion_requests};
 use crate::records::workflow::Activity;
 use crate::site::db::Conn;
 use crate::site::policy::Viewer;
@@ -15,6 +15,7 @@ pub struct Object {
     pub item: Option<Item>,
     /// The open one or, with no item, the one that was given up.
     pub activity: Option<Activity>,
+    awaits_deletion: bool,
 }
 
 impl Object {
@@ -27,7 +28,11 @@ impl Object {
             (Some(item), _) => viewer.may_edit(&item.filing),
             (None, activity) => activity.as_ref().is_some_and(|own| own.may_see(viewer)),
         };
-        if is_theirs { Ok(Self { id, item, activity }) } else { Err(Error::not_found()) }
+        if !is_theirs {
+            return Err(Error::not_found());
+        }
+        let awaits_deletion = deletion_requests::is_asked(conn, id).await?;
+        Ok(Self { id, item, activity, awaits_deletion })
     }
 
     pub fn live_item(&self) -> Option<&Item> {
@@ -43,6 +48,7 @@ impl Object {
             (Some(item), _) if item.filing.deleted => "deleted",
             (_, Some(ActivityStatus::InProgress)) => "inWorkflow",
             (_, Some(ActivityStatus::Rejected)) => "rejected",
+            (Some(_), _) if self.awaits_deletion => "inWorkflow",
             (Some(_), _) => "ingested",
             (None, _) => "deleted",
         }

@@ -165,7 +165,7 @@ async fn delete_by_sword(
     expected: IfMatch,
 ) -> HttpResponse {
     let work = async |caller: Caller| {
-        if service::delete(&app, &caller.actor, (ItemId(*id), expected.0), &request).await? {
+        if service::delete(&app, &caller, (ItemId(*id), expected.0), &request).await? {
             return Ok(HttpResponse::NoContent().finish());
         }
         let url = object_url(&app.db.site().await?.config, ItemId(*id));

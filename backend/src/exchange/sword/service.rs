@@ -5,7 +5,7 @@ use actix_web::http::StatusCode;
 use actix_web::web::Payload;
 use bunko_shared::items::Removal;
 use bunko_shared::oauth::DepositRoute;
-use bunko_shared::workflow::{Decide, Decision};
+use bunko_shared::workflow::{Action, Decide, Decision};
 use bunko_shared::{ItemId, Message};
 
 use super::object::Object;
@@ -203,15 +203,19 @@ pub async fn replace(
 /// Gives whether it is done, and does not wait for staff.
 pub async fn delete(
     app: &App,
-    actor: &Actor,
+    caller: &Caller,
     (id, expected): (ItemId, Option<i64>),
     request: &HttpRequest,
 ) -> Result<bool> {
+    let Order { actor, workflow, .. } = &order(app, caller, request).await?;
     let tx = app.db.write().await?;
     let viewer = tx.viewer(actor);
     let object = for_change(&tx, &viewer, id, expected).await?;
-    named_user(&tx, actor, request).await?;
-    let must_ask = object.item.as_ref().is_some_and(|item| viewer.must_ask_to_delete(&item.filing));
+    let steps = workflow::definitions::steps_of(&tx, *workflow).await?.unwrap_or_default();
+    let is_held = steps.iter().any(|step| step.action == Action::Approval);
+    let must_ask = object.item.as_ref().is_some_and(|item| {
+        viewer.must_ask_to_delete(&item.filing) || (is_held && viewer.may_delete(&item.filing))
+    });
     let done = match (&object.item, &object.activity) {
         (Some(_), Some(activity)) => Err(busy(activity)),
         (Some(item), None) if must_ask => {

@@ -1,4 +1,5 @@
-//! An owner's deletion, on a site where that waits for staff. The item stays as it is meanwhile.
+//! A deletion that waits for staff: an owner's on a site that says so, or that of a program which
+//! has a workflow. The item stays as it is meanwhile.
 
 use actix_web::web::{Data, Path};
 use actix_web::{HttpResponse, delete, get, post};
@@ -54,7 +55,7 @@ pub async fn ask(
     deleted.filing.deleted = true;
     invariant::check_edit(&viewer, item, &deleted)?;
     tombstones::check(tx, actor, item, &mut removal).await?;
-    let is_new = Entity::find_by_id(item.id().0).one(tx.conn()).await?.is_none();
+    let is_new = !is_asked(tx, item.id()).await?;
     let (user_id, removal) = (actor.require_user()?.0, to_json(&removal)?);
     tx.upsert(Model { item_id: item.id().0, user_id, removal, at: tx.timestamp() }).await?;
     history::record(tx, actor, "item.ask_deletion", format!("item:{}", item.id()), "").await?;
@@ -64,6 +65,10 @@ pub async fn ask(
         tell(tx, actor, &request, news, |viewer| viewer.may_delete(&item.filing)).await?;
     }
     Ok(request)
+}
+
+pub async fn is_asked(conn: &Conn, item: ItemId) -> Result<bool> {
+    Ok(Entity::find_by_id(item.0).one(conn).await?.is_some())
 }
 
 pub(super) async fn forget(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {

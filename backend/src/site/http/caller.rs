@@ -12,7 +12,7 @@ use bunko_shared::scopes::Scope;
 use futures_util::future::LocalBoxFuture;
 use subtle::ConstantTimeEq;
 
-use super::{loopholes, scopes};
+use super::scopes;
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::site::credentials::clients::{self, Client};
@@ -105,7 +105,7 @@ impl Caller {
             let guest = Self { actor: Actor::GUEST, limits };
             return if is_public_address(request) { Ok(guest) } else { Err(refusal) };
         }
-        loopholes::refuse(db, request, &limits).await?;
+        scopes::admit_write(db, request, &limits).await?;
         Ok(Self { actor, limits })
     }
 

@@ -4,7 +4,6 @@ mod caller;
 mod endpoints;
 mod headers;
 mod json;
-mod loopholes;
 pub mod middleware;
 mod paging;
 mod presence;

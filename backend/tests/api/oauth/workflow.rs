@@ -10,7 +10,7 @@ use crate::support::imports::zip;
 use crate::support::{Client, TestApp, fixtures};
 
 #[actix_web::test]
-async fn a_client_with_a_workflow_adds_and_changes_nothing_without_its_approval() {
+async fn a_client_with_a_workflow_adds_changes_and_deletes_nothing_without_its_approval() {
     let site = TestApp::start().await;
     let (admin, registration) = (&site.admin, json!({"action": "item_registration"}));
     set_flow(&site, json!([registration])).await;
@@ -22,7 +22,8 @@ async fn a_client_with_a_workflow_adds_and_changes_nothing_without_its_approval(
     let program = Program::register(&site).await;
     let set = async |scope: &str, deposit| {
         let mut settings = settings();
-        (settings["scopes"], settings["deposit"]) = (json!(["deposit:write", scope]), deposit);
+        (settings["scopes"], settings["deposit"]) =
+            (json!(["deposit:write", "item:delete", scope]), deposit);
         admin.put(&program.path, json!({"settings": settings})).await
     };
     set("workflow:write", strict.clone()).await.problem(422, "scope_skips_workflow");
@@ -41,6 +42,7 @@ async fn a_client_with_a_workflow_adds_and_changes_nothing_without_its_approval(
         acting.post("/api/v1/items", fixtures::paper("題")).await,
         acting.put("/api/v1/items/1", site.stored(1).await).await,
         acting.patch("/api/v1/items/1", json!({"public": false})).await,
+        acting.delete("/api/v1/items/1").await,
     ] {
         refusal.problem(403, "client_held_to_workflow");
     }
@@ -51,6 +53,14 @@ async fn a_client_with_a_workflow_adds_and_changes_nothing_without_its_approval(
     decide(admin, &format!("/api/v1/activities/{activity}"), json!({})).await;
     assert_eq!(title().await, "Second");
 
+    acting.delete("/sword/deposit/1").await.expect(202);
+    assert_eq!(title().await, "Second");
+    let status = acting.get("/sword/deposit/1").await.expect(200);
+    assert!(status["state"][0]["@id"].as_str().unwrap().ends_with("/inWorkflow"), "{status}");
+    admin.post("/api/v1/deletion-requests/1/approval", json!({})).await.expect(204);
+    assert_ne!(site.guest.get("/api/v1/items/1").await.status, 200);
+
     set("item:update", json!("direct")).await.expect(200);
     acting.post("/api/v1/items", fixtures::paper("題")).await.expect(201);
+    acting.delete("/sword/deposit/2").await.expect(204);
 }
