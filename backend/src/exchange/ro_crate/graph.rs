@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use bunko_shared::{Finding, Message};
 use serde_json::Value;
 
-use super::METADATA_FILE;
+use super::METADATA_FILES;
 
 /// A few entities that are named over and over could stand for any amount of metadata.
 const MAX_EXPANDED_BYTES: usize = 64 << 20;
@@ -54,7 +54,10 @@ pub fn id_of(value: &Value) -> &str {
 }
 
 pub fn is_a(entity: &Value, class: &str) -> bool {
-    listed(&entity["@type"]).iter().any(|own| own == class)
+    listed(&entity["@type"])
+        .iter()
+        .filter_map(Value::as_str)
+        .any(|own| own.trim().eq_ignore_ascii_case(class))
 }
 
 pub fn keys(entity: &Value) -> impl Iterator<Item = &str> {
@@ -79,7 +82,8 @@ impl<'a> Graph<'a> {
     pub fn new(document: &'a Value) -> Result<Self, Finding> {
         let all = listed(&document["@graph"]).iter().filter(|entity| entity["@id"].is_string());
         let entities: HashMap<_, _> = all.map(|entity| (id_of(entity), entity)).collect();
-        let about = entities.get(METADATA_FILE).and_then(|own| listed(&own["about"]).first());
+        let descriptor = METADATA_FILES.iter().find_map(|name| entities.get(name));
+        let about = descriptor.and_then(|own| listed(&own["about"]).first());
         let root = match document.get("@graph") {
             Some(_) => entities.get(about.map_or("./", id_of)).copied(),
             None => Some(document),

@@ -13,3 +13,5 @@ pub use parts::Part;
 pub use reading::{Described, Target, read, take_registration};
 
 pub const METADATA_FILE: &str = "ro-crate-metadata.json";
+/// That, and its name in version 1.0.
+pub const METADATA_FILES: [&str; 2] = [METADATA_FILE, "ro-crate-metadata.jsonld"];

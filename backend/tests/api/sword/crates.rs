@@ -28,7 +28,9 @@ fn plain() -> Vec<u8> {
 #[actix_web::test]
 async fn a_plain_crate_imports_from_schema_org_and_only_once() {
     let (site, document) = (TestApp::start().await, plain());
-    let entries: [(&str, &[u8]); 4] = [
+    let entries: [(&str, &[u8]); 6] = [
+        ("rain/.git/config", b"[core]"),
+        ("rain/raw/.git/HEAD", b"ref"),
         ("rain/ro-crate-metadata.json", &document),
         ("rain/daily rain.csv", b"Title\nnot a sheet"),
         ("rain/raw/1.dat", b"1"),
@@ -37,7 +39,12 @@ async fn a_plain_crate_imports_from_schema_org_and_only_once() {
     let (archive, options) = (zip(&entries), json!({"index": "Bulletin"}));
     let import = site.check_import(&[("rain.zip", &archive)], options.clone()).await;
     let row = site.import_rows(&import).await[0].take();
-    assert_eq!(remarks(&row), ["crate_keys_unread", "file_not_described"], "{row}");
+    let history = "version_history_left_out";
+    assert_eq!(
+        remarks(&row),
+        ["crate_keys_unread", "file_not_described", history, history],
+        "{row}"
+    );
     assert!(row.to_string().contains("measurementTechnique"));
     assert_eq!(site.run_import(&import).await, counts(1, 0, 0, 0));
     let stored = site.stored(1).await;

@@ -44,7 +44,7 @@ fn bag(payload: &[(&str, &[u8])]) -> Vec<u8> {
     bag_with(&manifest(payload), payload)
 }
 
-fn package(changes: Value, more: &[Value]) -> Vec<u8> {
+pub fn package(changes: Value, more: &[Value]) -> Vec<u8> {
     bag(&[(CRATE, &dataset(changes, more)), ("data/files/a.txt", b"first")])
 }
 

@@ -8,10 +8,13 @@ use serde_json::{Value, json};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use super::{CRATE, activity_at, assert_refused, bag, dataset, files, package, post, put};
+use super::{
+    CRATE, activity_at, assert_refused, bag, dataset, files, manifest, package, post, put,
+};
 use crate::deposit::decide;
 use crate::support::TestApp;
 use crate::support::activities::each;
+use crate::support::imports::zip;
 
 fn log(status: &Value) -> &str {
     status["lastAction"]["log"].as_str().unwrap()
@@ -57,6 +60,9 @@ async fn only_litter_is_left_out_unsaid() {
             "data/._index.csv",
             "data/ro-crate-preview.html",
             "__MACOSX/data/a",
+            "data/Thumbs.db",
+            "data/.git/config",
+            "data/run.zarr/.svn/wc.db",
         ];
         let entries = [(CRATE, &document[..]), ("data/index.csv", table.as_bytes())];
         for (name, bytes) in entries.into_iter().chain(others.map(|name| (name, &b"a"[..]))) {
@@ -66,12 +72,54 @@ async fn only_litter_is_left_out_unsaid() {
         zip.add_symlink("data/latest", "run.zarr", options).unwrap();
         let status = post(&site.admin, &zip.finish().unwrap().into_inner()).await.expect(201);
         assert!(log(&status).contains("“data/latest” is a symbolic link"), "{status}");
+        assert!(log(&status).contains("“.git” is the history"), "{status}");
         let stored = site.stored(id).await;
         let names = each(&stored["files"], "name").into_iter();
         let mut names = Vec::from_iter(names.filter_map(Value::as_str));
         names.sort_by_key(|name| (*name == "index.csv", *name));
         assert_eq!(names, Vec::from_iter(kept.into_iter().chain(is_data.then_some("index.csv"))));
     }
+}
+
+#[actix_web::test]
+async fn a_package_goes_in_however_its_folder_was_zipped() {
+    let site = TestApp::start().await;
+    let names = async |entries: &[(&str, &[u8])]| {
+        let status = post(&site.admin, &zip(entries)).await.expect(201);
+        let id = status["@id"].as_str().unwrap().rsplit('/').next().unwrap().parse().unwrap();
+        json!(each(&site.stored(id).await["files"], "name"))
+    };
+    let (document, first) = (dataset(json!({}), &[]), &b"first"[..]);
+    let listed = manifest(&[(CRATE, &document), ("data/files/a.txt", first)]);
+    let mut deep_bag = [
+        ("home/bag/data/files/a.txt", first),
+        ("home/bag/data/ro-crate-metadata.json", &document),
+        ("home/bag/bagit.txt", b"BagIt-Version: 0.97\n"),
+        ("home/bag/manifest-sha256.txt", listed.as_bytes()),
+    ];
+    assert_eq!(names(&deep_bag).await, json!(["a.txt"]));
+    deep_bag[0].1 = b"other";
+    assert_refused(&post(&site.admin, &zip(&deep_bag)).await, 400, "ContentMalformed", "checksum");
+
+    let beside_others = [
+        ("crate/files/a.txt", first),
+        ("crate/ro-crate-metadata.jsonld", &document),
+        ("a.txt", b"top"),
+        ("x/b.txt", b"x"),
+        ("y/b.txt", b"y"),
+    ];
+    assert_eq!(names(&beside_others).await, json!(["a.txt", "_a.txt", "b.txt", "y_b.txt"]));
+    for (name, text) in [("a.txt", "first"), ("_a.txt", "top"), ("y_b.txt", "y")] {
+        assert_eq!(site.admin.get(&format!("/record/2/files/{name}")).await.text(), text);
+    }
+
+    // The method is named in each entry's own header, and again in the directory.
+    let mut bzip2 = zip(&beside_others[..2]);
+    for (mark, offset) in [(b"PK\x03\x04", 8), (b"PK\x01\x02", 10)] {
+        let start = bzip2.windows(4).position(|bytes| bytes == mark).unwrap();
+        bzip2[start + offset] = 12;
+    }
+    assert_refused(&post(&site.admin, &bzip2).await, 400, "ContentMalformed", "Deflate");
 }
 
 #[actix_web::test]

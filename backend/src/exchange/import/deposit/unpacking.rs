@@ -10,7 +10,7 @@ use bunko_shared::{Finding, Message};
 use crate::exchange::import::sources::bag;
 use crate::exchange::import::sources::crates::{self, Crate, MAIN_TABLE};
 use crate::exchange::import::sources::members::{
-    extension, is_left_by_a_system, is_text, last_segment, may_be_table,
+    extension, is_incidental, is_text, last_segment, may_be_table,
 };
 use crate::exchange::import::sources::package::Zip;
 use crate::exchange::import::sources::source::{Content, Source};
@@ -55,7 +55,7 @@ impl Packed {
             true => fault,
             false => NO_ZIP.with_text("reason", &fault.message),
         })?;
-        let files = zip.names.iter().filter(|(name, _)| !is_left_by_a_system(name));
+        let files = zip.names.iter().filter(|(name, _)| !is_incidental(name));
         require_few_files(files.count() + zip.symbolic_links.len())?;
         Ok(Self(zip))
     }

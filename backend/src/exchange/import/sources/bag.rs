@@ -8,7 +8,7 @@ use md5::Md5;
 use sha1::Sha1;
 use sha2::{Digest, Sha256, Sha512};
 
-use super::members::is_left_by_a_system;
+use super::members::is_incidental;
 use super::package::Zip;
 use crate::platform::storage::Blob;
 use crate::platform::table::unreadable;
@@ -89,7 +89,15 @@ struct Manifest {
 pub fn root(zip: &Zip) -> Option<String> {
     let roots = zip.names.iter().filter_map(|(name, _)| name.strip_suffix(DECLARATION));
     let is_near_top = |root: &&str| root.find('/') == root.len().checked_sub(1);
-    roots.filter(is_near_top).min_by_key(|root| root.len()).map(str::to_owned)
+    // One that lies deeper, beside other files, is only a part of the data.
+    let is_all = |root: &&str| {
+        root.ends_with('/')
+            && zip.names.iter().all(|(name, _)| name.starts_with(root) || is_incidental(name))
+    };
+    roots
+        .filter(|root| is_near_top(root) || is_all(root))
+        .min_by_key(|root| root.len())
+        .map(str::to_owned)
 }
 
 fn manifests(zip: &mut Zip, root: &str) -> Result<Vec<Manifest>, Finding> {
@@ -116,7 +124,7 @@ fn manifests(zip: &mut Zip, root: &str) -> Result<Vec<Manifest>, Finding> {
     for (path, position) in &zip.names {
         let lacking = of_payload.iter().find(|own| !own.checksums.contains_key(position));
         if let Some(manifest) =
-            lacking.filter(|_| path.starts_with(&payload) && !is_left_by_a_system(path))
+            lacking.filter(|_| path.starts_with(&payload) && !is_incidental(path))
         {
             return Err(UNLISTED.with("manifest", &manifest.name).with("path", path));
         }

@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use super::members::{last_segment, may_be_table};
-use crate::exchange::ro_crate::{Described, METADATA_FILE};
+use crate::exchange::ro_crate::{Described, METADATA_FILES};
 
 /// Where a bag in SWORD's own layout has its metadata.
 const SWORD_METADATA: &str = "metadata/sword.json";
@@ -36,7 +36,7 @@ fn described_folder(member: &str, has_tables: bool) -> Option<String> {
         member.strip_suffix(name).filter(|start| start.is_empty() || start.ends_with('/'))
     };
     let of_bag = before(SWORD_METADATA).map(|bag| format!("{bag}data/"));
-    of_bag.or_else(|| before(METADATA_FILE).map(str::to_owned))
+    of_bag.or_else(|| METADATA_FILES.into_iter().find_map(before).map(str::to_owned))
 }
 
 /// Whether the file starts as WEKO's import table does. Any other `index.csv` is data.
@@ -60,14 +60,16 @@ pub fn take_all(members: &mut Vec<String>) -> Vec<Found> {
     });
     let folder_of = |member: &String| Some((described_folder(member, has_tables)?, member.clone()));
     let mut documents = Vec::from_iter(members.iter().filter_map(folder_of));
-    documents.sort_by_key(|(folder, name)| (folder.clone(), !name.ends_with(SWORD_METADATA)));
+    documents.sort_by_key(|(folder, name)| {
+        (folder.clone(), !name.ends_with(SWORD_METADATA), name.len())
+    });
     let mut found: Vec<Found> = Vec::new();
     for (base, document) in documents {
         if found.last().is_none_or(|outer| !base.starts_with(&outer.base)) {
             let own = members.extract_if(.., |name| name.starts_with(&base) || *name == document);
             let is_about_it = |name: &String| {
                 let own = name.strip_prefix(&base).unwrap_or_default();
-                document.ends_with(METADATA_FILE)
+                !document.ends_with(SWORD_METADATA)
                     && (own == "ro-crate-preview.html"
                         || own.starts_with("ro-crate-preview_files/"))
             };

@@ -40,12 +40,24 @@ pub fn likeliest<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
     if others.is_empty() { texts } else { others }
 }
 
-/// What macOS and Office leave behind. Any other hidden file may be data, such as `.zarray`.
+/// What macOS, Windows and Office leave behind. Any other hidden file may be data, such as `.zarray`.
 pub fn is_left_by_a_system(path: &str) -> bool {
     let name = last_segment(path);
     path.split('/').any(|part| part == "__MACOSX")
-        || name == ".DS_Store"
+        || [".DS_Store", "Thumbs.db", "desktop.ini"].contains(&name)
         || ["._", "~$"].iter().any(|start| name.starts_with(start))
+}
+
+/// The folder of a version control system that the path is or lies in. It holds all that was ever
+/// in the files around it, also what their author has taken out.
+pub fn history_folder(path: &str) -> Option<&str> {
+    let mut starts = path.match_indices('/').map(|(end, _)| &path[..end]).chain([path]);
+    starts.find(|start| [".git", ".hg", ".svn"].contains(&last_segment(start)))
+}
+
+/// Whether it stays out of an item unless the metadata names it.
+pub fn is_incidental(path: &str) -> bool {
+    is_left_by_a_system(path) || history_folder(path).is_some()
 }
 
 fn is_hidden(name: &str) -> bool {

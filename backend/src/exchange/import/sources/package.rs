@@ -10,7 +10,7 @@ use bytes::Bytes;
 use futures_util::stream;
 use sha2::{Digest, Sha256};
 use unicode_normalization::UnicodeNormalization;
-use zip::ZipArchive;
+use zip::{CompressionMethod, ZipArchive};
 
 use super::members::{last_segment, likeliest, may_be_table};
 use crate::platform::error::{Error, Result};
@@ -22,6 +22,8 @@ const MAX_ENTRIES: usize = 1_000_000;
 const MAX_UNPACKED_BYTES: u64 = 4 << 40;
 /// Above a gigabyte, no real package shrinks by more.
 const MAX_RATIO: u64 = 300;
+const METHODS: [CompressionMethod; 3] =
+    [CompressionMethod::STORE, CompressionMethod::DEFLATE, CompressionMethod::DEFLATE64];
 
 const LEAVES_FOLDER: Message = Message::new(
     "zip_entry_outside",
@@ -37,6 +39,11 @@ const LOCKED: Message = Message::new(
     "zip_encrypted",
     "パスワード付きの ZIP は読めません。パスワードなしで作り直してください",
     "A zip with a password cannot be read. Make it again without one",
+);
+const OTHER_METHOD: Message = Message::new(
+    "zip_compression",
+    "ZIP 内の「{name}」の圧縮方式には対応していません。標準の方式 (Deflate) で作り直してください",
+    "“{name}” in the zip is compressed in a way that cannot be read. Make the zip again with the usual method, Deflate",
 );
 
 pub enum Package {
@@ -120,6 +127,9 @@ impl Zip {
             let inside = confined(&name).ok_or_else(|| LEAVES_FOLDER.with("name", &name))?;
             if entry.encrypted() {
                 return Err(LOCKED.into());
+            }
+            if !METHODS.contains(&entry.compression()) {
+                return Err(OTHER_METHOD.with("name", &name));
             }
             if entry.is_symlink() {
                 symbolic_links.push(inside);

@@ -196,7 +196,9 @@ impl Source {
         let first = head.iter().find(|byte| byte.is_ascii_graphic());
         match (extension, first) {
             ("xml", _) | ("" | "txt", Some(b'<')) => return Ok(vec![self.examine_xml()?]),
-            ("json", _) | ("" | "txt", Some(b'{' | b'[')) => return Ok(vec![self.examine_json()?]),
+            ("json" | "jsonld", _) | ("" | "txt", Some(b'{' | b'[')) => {
+                return Ok(vec![self.examine_json()?]);
+            }
             _ => {}
         }
         let mut sources = Vec::new();

@@ -17,6 +17,7 @@ use sha2::{Digest, Sha256};
 
 use super::unmapped::Unmapped;
 use crate::exchange::import::applying::item_links::Link;
+use crate::exchange::import::sources::package::Place;
 use crate::platform::table::{Row, cell_pointer, date_text, looks_like_a_date};
 use crate::records::formats::weko::INDEX_SEPARATOR;
 use crate::records::formats::weko::keys::unprefixed;
@@ -87,6 +88,9 @@ pub struct FileEntry {
     /// Where its bytes are in the package. Empty if the row does not say.
     #[serde(skip)]
     pub path: String,
+    /// Set if it has been found already, since it may lie outside its row's folder.
+    #[serde(skip)]
+    pub place: Option<Place>,
     #[serde(skip)]
     pub column: usize,
     /// WEKO's groups, which mean nothing here.

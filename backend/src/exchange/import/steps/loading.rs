@@ -98,6 +98,9 @@ impl<'a> Loader<'a> {
         wanted: &FileEntry,
         findings: &mut Vec<Finding>,
     ) -> Option<Place> {
+        if wanted.place.is_some() {
+            return wanted.place.clone();
+        }
         let (package, FileEntry { path, file, .. }) = (&self.packages[source.package], wanted);
         let find = |path: &str| package.find(&source.base, path);
         let Some(id) = id else {

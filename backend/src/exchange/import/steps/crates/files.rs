@@ -1,12 +1,14 @@
 //! Finds the files that a crate lists, names them, and settles who may have them.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use bunko_shared::files::{FileAccess, ItemFile};
 use bunko_shared::{Message, Node, Text};
 use percent_encoding::percent_decode_str;
 
-use crate::exchange::import::sources::members::{extension, is_left_by_a_system, last_segment};
+use crate::exchange::import::sources::members::{
+    extension, history_folder, is_left_by_a_system, last_segment,
+};
 use crate::exchange::import::sources::package::{Package, Place, confined, folded};
 use crate::exchange::import::steps::entry::{Entry, FileEntry, licence};
 use crate::exchange::import::steps::unmapped::Unmapped;
@@ -32,7 +34,11 @@ const UNLISTED: Message = Message::new(
     "「{path}」はメタデータに書かれていないため、「公開しない」ファイルとして登録します",
     "The metadata does not list “{path}”, so it is stored as a file that is not published",
 );
-
+const HISTORY: Message = Message::new(
+    "version_history_left_out",
+    "「{path}」はバージョン管理の履歴のため、登録しません。登録するには、メタデータにこのフォルダーを書いてください",
+    "“{path}” is the history of a version control system, and is left out. To bring it along, list it in the metadata",
+);
 const SYMLINK: Message = Message::new(
     "symbolic_link_left_out",
     "「{path}」はシンボリックリンクのため、登録しません",
@@ -102,7 +108,10 @@ impl<'a> Finder<'a> {
             let spellings = Self::spellings(&inside);
             if part.is_folder {
                 let is_below = |path: &&&str| {
-                    spellings.iter().any(|folder| std::path::Path::new(path).starts_with(folder))
+                    spellings.iter().any(|folder| {
+                        std::path::Path::new(path).starts_with(folder)
+                            && history_folder(path) == history_folder(folder)
+                    })
                 };
                 let unnamed = Part {
                     file: ItemFile { name: String::new(), ..part.file.clone() },
@@ -153,10 +162,26 @@ impl<'a> Finder<'a> {
         let closed = ItemFile { access: FileAccess::NotPublished, ..ItemFile::default() };
         let part = Part { file: closed, ..Part::default() };
         let is_left = |path: &&&str| self.find(path).is_some_and(|own| !self.listed.contains(&own));
+        let mut names: HashSet<String> =
+            entry.files.iter().flatten().map(|own| folded(&own.file.name)).collect();
+        let mut histories = BTreeSet::new();
         for path in self.members.iter().filter(is_left) {
-            entry.files.get_or_insert_default().push(file_entry(&part, path));
+            if let Some(folder) = history_folder(path) {
+                histories.insert(folder);
+                continue;
+            }
+            let mut left = FileEntry { place: self.find(path), ..file_entry(&part, path) };
+            // Nobody chose its name, so it is the one to give way.
+            if names.contains(&folded(&left.file.name)) {
+                left.file.name = path.replace('/', "_");
+            }
+            while !names.insert(folded(&left.file.name)) {
+                left.file.name.insert(0, '_');
+            }
+            entry.files.get_or_insert_default().push(left);
             entry.findings.push(UNLISTED.with("path", path).warning());
         }
+        entry.findings.extend(histories.iter().map(|path| HISTORY.with("path", path).warning()));
         if let Package::Zip(zip) = self.package {
             let is_within = |path: &&String| std::path::Path::new(path).starts_with(self.base);
             let links = zip.symbolic_links.iter().filter(is_within);
