@@ -1,7 +1,7 @@
 //! The server killed at arbitrary moments, with writes of several kinds under way.
 
 use std::cell::RefCell;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use futures_util::future::join_all;
 use rand::rngs::StdRng;
@@ -13,10 +13,12 @@ use serde_json::{Value, json};
 use crate::support::command::Bunko;
 use crate::support::imports::counts;
 use crate::support::{Client, fixtures, until};
+use crate::sword::package;
 
 const KILLS: usize = 100;
 const WRITERS: usize = 3;
 const ROWS: u64 = 60;
+const PACKAGES: usize = 8;
 
 /// An address to read, a pointer into its answer, and what the server said would be there.
 type Promise = (String, &'static str, Value);
@@ -154,6 +156,93 @@ async fn whatever_was_acknowledged_survives_being_killed() {
     for run in imports.take().runs {
         until(async || admin.get(&run).await.expect(200)["stage"] == "done").await;
         assert_eq!(admin.get(&run).await.expect(200)["counts"], counts(ROWS, 0, 0, 0), "{run}");
+    }
+    assert_eq!(bunko.run(&["verify"], 0)["faults"], json!([]));
+}
+
+/// Its items go into a new index, which is given too.
+async fn new_package(admin: &Client) -> (Value, Vec<u8>) {
+    let index = send(admin, Method::POST, "/indexes", json!({"public": true})).await.unwrap();
+    let (index, ids) = (index["id"].clone(), (0..ROWS).map(|row| format!("#{row}")));
+    let parts = Vec::from_iter(ids.clone().map(|id| json!({"@id": id})));
+    let item =
+        |id| json!({"@id": id, "name": format!("{index} {id}"), "hasPart": {"@id": "files/a.txt"}});
+    let items = Vec::from_iter(ids.map(item));
+    let root = json!({"wk:isSplited": true, "wk:index": index.to_string(), "hasPart": parts});
+    (index, package(root, &items))
+}
+
+/// Whether the server lived to acknowledge it.
+async fn deposit(admin: &Client, package: &[u8]) -> bool {
+    let path = "/sword/service-document";
+    let answer = admin.try_send(Method::POST, path, |request| request.body(package.to_vec())).await;
+    answer.map(|answer| answer.expect(201)).is_ok()
+}
+
+async fn items_in(admin: &Client, index: &Value) -> u64 {
+    admin.get(&format!("/api/v1/indexes/{index}/items")).await.expect(200)["total"]
+        .as_u64()
+        .unwrap()
+}
+
+async fn batches(admin: &Client) -> Vec<Value> {
+    admin.get("/api/v1/batches?size=100").await.expect(200)["hits"].as_array().unwrap().clone()
+}
+
+#[actix_web::test]
+async fn a_kill_leaves_no_half_of_a_package_or_of_an_undo() {
+    let bunko = Bunko::new().await;
+    bunko.run(&["demo", "--items", "0"], 0);
+    let token = bunko.run(&["token", "create", "admin"], 0)["token"].take();
+    let start = async || {
+        end_leases(&bunko).await;
+        let server = bunko.serve();
+        let bearer = format!("Bearer {}", token.as_str().unwrap());
+        (server.guest.with_header("authorization", &bearer), server)
+    };
+    let (mut admin, mut server) = start().await;
+    // The kills are spread over the time that a deposit takes on this machine.
+    let (began, (_, first)) = (Instant::now(), new_package(&admin).await);
+    assert!(deposit(&admin, &first).await);
+    let usual = began.elapsed();
+
+    let (mut undos, mut cut_deposits, mut cut_undos) = (Vec::new(), 0, 0);
+    for round in 0..PACKAGES {
+        let (index, package) = new_package(&admin).await;
+        let killing = async {
+            tokio::time::sleep(usual.mul_f64(1.2 * (round + 1) as f64 / PACKAGES as f64)).await;
+            drop(server);
+        };
+        let (is_acknowledged, ()) = tokio::join!(deposit(&admin, &package), killing);
+        cut_deposits += usize::from(!is_acknowledged);
+        (admin, server) = start().await;
+        let count = items_in(&admin, &index).await;
+        assert!(count == ROWS || (count == 0 && !is_acknowledged), "{count} in round {round}");
+        // Its sender cannot know which, and sends it again.
+        assert!(deposit(&admin, &package).await);
+        assert_eq!(items_in(&admin, &index).await, ROWS);
+
+        let batch = batches(&admin).await[0]["id"].take();
+        let killing = async {
+            // Some undos are killed as they are sent, and the others once they have begun.
+            while round % 4 != 0 && batches(&admin).await[0]["undoes"] != batch {
+                tokio::time::sleep(Duration::from_millis(3)).await;
+            }
+            drop(server);
+        };
+        let path = format!("/batches/{batch}/undo");
+        let (report, ()) = tokio::join!(send(&admin, Method::POST, &path, json!({})), killing);
+        cut_undos += usize::from(round % 4 != 0 && report.is_none());
+        undos.push((index, batch, round % 4 != 0));
+        (admin, server) = start().await;
+    }
+    assert!(cut_deposits > 0 && cut_undos > 0, "{cut_deposits} and {cut_undos} were cut short");
+    until(async || batches(&admin).await.iter().all(|batch| batch["is_running"] == false)).await;
+    for (index, batch, had_begun) in undos {
+        let batch = admin.get(&format!("/api/v1/batches/{batch}")).await.expect(200);
+        let is_undone = !batch["undone_by"].is_null();
+        assert!(is_undone || !had_begun, "{batch}");
+        assert_eq!(items_in(&admin, &index).await, if is_undone { 0 } else { ROWS }, "{batch}");
     }
     assert_eq!(bunko.run(&["verify"], 0)["faults"], json!([]));
 }
