@@ -91,9 +91,15 @@ async fn announce(tx: &WriteTx<'_>, event: WebhookEvent, subjects: &WebhookSubje
 async fn announce_changes(app: &App) -> Result<Outcome> {
     let (conn, guest) = (app.db.read(), app.viewer(Actor::GUEST).await?);
     let told: Told = settings::read(conn).await?;
-    let mut page =
-        changes::next_page(&app.db, &guest, told.0.clone(), ITEMS_PER_DELIVERY, Effort::FOR_USERS)
-            .await?;
+    let mut page = changes::next_page(
+        &app.db,
+        &guest,
+        None,
+        told.0.clone(),
+        ITEMS_PER_DELIVERY,
+        Effort::FOR_USERS,
+    )
+    .await?;
     // A migration causes no outside call.
     let edited = page.entries.iter().filter(|entry| entry.difference != Difference::Gone);
     let subjects = edited.map(|entry| State::subject(entry.id.0)).collect();

@@ -24,9 +24,9 @@ pub struct Moment {
     pub(super) role: Role,
     /// With the top of its subtree.
     pub(super) community: Option<(i64, IndexId)>,
-    ranks: Vec<(i64, Rank)>,
+    pub(super) ranks: Vec<(i64, Rank)>,
     /// The groups whose networks held the follower's address.
-    networks: Vec<i64>,
+    pub(super) networks: Vec<i64>,
 }
 
 /// The last revision that logged anything or changed an item. Other writes leave a cursor as it is.

@@ -2,6 +2,7 @@
 //! meanwhile, and the next pass begins where that one ended.
 
 use std::collections::HashSet;
+use std::net::IpAddr;
 
 use actix_web::http::StatusCode;
 use bunko_shared::{ItemId, Message};
@@ -78,9 +79,11 @@ pub struct Page {
     pub more: bool,
 }
 
+/// `address` is the follower's, to be held against the networks that groups had earlier.
 pub async fn next_page(
     db: &Db,
     viewer: &Viewer,
+    address: Option<IpAddr>,
     mut cursor: Cursor,
     size: usize,
     mut effort: Effort,
@@ -104,7 +107,8 @@ pub async fn next_page(
     while entries.is_empty() && effort.items > 0 && !is_in_step(&cursor) {
         let (to, place) = cursor.to.map_or((now.clone(), None), |(to, place)| (to, Some(place)));
         let most = effort.tree_changes;
-        let pass = Pass::between(conn, &viewer.site, (cursor.from.as_ref(), &to), most).await?;
+        let pass =
+            Pass::between(conn, &viewer.site, (cursor.from.as_ref(), &to), address, most).await?;
         let pass = pass.ok_or_else(|| Error::new(StatusCode::GONE, TOO_OLD.with("most", most)))?;
         let place = place.unwrap_or_else(|| pass.start());
         cursor = match fill(conn, &pass, place, &mut entries, size, &mut effort).await? {

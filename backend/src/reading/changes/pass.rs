@@ -1,15 +1,18 @@
 //! Two moments side by side, and how an item differs between them.
 
 use std::collections::{HashMap, HashSet};
+use std::net::IpAddr;
 use std::sync::Arc;
 
 use anyhow::Context;
 use bunko_shared::IndexId;
 use bunko_shared::indexes::Index;
+use chrono::{DateTime, Utc};
 use sea_orm::ColumnTrait;
 use serde::Deserialize;
 
 use super::Moment;
+use super::meantime::{Meantime, has_same_access};
 use crate::platform::error::Result;
 use crate::records::items::selection::DatedFiling;
 use crate::records::items::state::State;
@@ -31,6 +34,9 @@ pub enum Difference {
     /// asked for it just then has dropped it.
     Interrupted,
     Gone,
+    /// It is out of sight at both moments, but was in sight in between. A follower who has gone
+    /// back to an earlier cursor may have it.
+    Glimpsed,
 }
 
 pub(super) struct Side {
@@ -42,6 +48,7 @@ pub(super) struct Pass {
     /// None for a follower who has nothing yet.
     pub from: Option<Side>,
     pub to: Side,
+    meantime: Option<Meantime>,
     /// Whether any item may differ, changed or not.
     pub is_whole: bool,
     /// Otherwise, the indexes whose items may differ with no change of their own, by id.
@@ -54,14 +61,24 @@ struct LoggedIndex {
     index: Index,
 }
 
-/// An index as it was before a revision changed it. None if that added it.
-type TreeChange = (i64, IndexId, Option<Index>);
+pub(super) struct TreeChange {
+    pub revision: i64,
+    pub at: DateTime<Utc>,
+    pub id: IndexId,
+    /// None if the change added the index.
+    pub before: Option<Index>,
+}
 
 fn read(entry: TreeEntry) -> Result<TreeChange> {
     let id = entry.subject.split_once(':').and_then(|(_, id)| id.parse().ok());
     let before = entry.before.as_deref().map(from_json::<LoggedIndex>).transpose()?;
     let id = IndexId(id.context("an entry with a state names no id")?);
-    Ok((entry.revision, id, before.map(|state| state.index)))
+    Ok(TreeChange {
+        revision: entry.revision,
+        at: entry.at,
+        id,
+        before: before.map(|state| state.index),
+    })
 }
 
 /// The tree before these changes.
@@ -69,14 +86,10 @@ fn rewound(tree: &Arc<Tree>, changes: &[TreeChange]) -> Arc<Tree> {
     if changes.is_empty() {
         return tree.clone();
     }
-    let earliest = HashMap::<_, _>::from_iter(changes.iter().rev().map(|(_, id, old)| (*id, old)));
+    let earliest =
+        HashMap::<_, _>::from_iter(changes.iter().rev().map(|old| (old.id, &old.before)));
     let added = Vec::from_iter(earliest.iter().filter(|(_, old)| old.is_none()).map(|(id, _)| *id));
     Arc::new(tree.changed(earliest.into_values().flatten().cloned(), &added))
-}
-
-fn has_same_access(a: &Index, b: &Index) -> bool {
-    (a.parent, a.public, a.public_date, &a.browsing)
-        == (b.parent, b.public, b.public_date, &b.browsing)
 }
 
 /// The indexes that are in one list and not in the other.
@@ -92,6 +105,7 @@ impl Pass {
         conn: &Conn,
         site: &Site,
         (from, to): (Option<&Moment>, &Moment),
+        address: Option<IpAddr>,
         most: u64,
     ) -> Result<Option<Self>> {
         let entries = looking_back::tree_since(conn, from.unwrap_or(to).revision, most + 1).await?;
@@ -99,17 +113,22 @@ impl Pass {
             return Ok(None);
         }
         let changes = entries.into_iter().map(read).collect::<Result<Vec<_>>>()?;
-        let (within, later) =
-            changes.split_at(changes.partition_point(|(revision, ..)| *revision <= to.revision));
+        let (within, later): (Vec<_>, Vec<_>) =
+            changes.into_iter().partition(|change| change.revision <= to.revision);
         let side = |moment: &Moment, tree| Side {
             revision: moment.revision,
             viewer: moment.viewer(site, tree),
         };
-        let tree = rewound(&site.tree, later);
-        let mut pass =
-            Self { from: None, to: side(to, tree.clone()), is_whole: true, disturbed: Vec::new() };
+        let tree = rewound(&site.tree, &later);
+        let mut pass = Self {
+            from: None,
+            to: side(to, tree.clone()),
+            meantime: None,
+            is_whole: true,
+            disturbed: Vec::new(),
+        };
         let Some(from) = from else { return Ok(Some(pass)) };
-        let earlier = side(from, rewound(&tree, within));
+        let earlier = side(from, rewound(&tree, &within));
 
         let own = to.user.map(|user| format!("user:{user}"));
         let community = to.community.map(|(id, _)| format!("community:{id}"));
@@ -123,9 +142,12 @@ impl Pass {
 
         let was_otherwise =
             |old: &&Index| tree.get(old.id).is_some_and(|new| !has_same_access(old, new));
-        let olds = within.iter().filter_map(|(.., old)| old.as_ref());
+        let olds = within.iter().filter_map(|change| change.before.as_ref());
         let mut tops = HashSet::from_iter(olds.filter(was_otherwise).map(|index| index.id));
-        if !touched.is_empty() {
+        let meantime =
+            Meantime::between(conn, pass.to.viewer.site.clone(), (from, to), address, within)
+                .await?;
+        if !touched.is_empty() || !meantime.rights.ended.is_empty() {
             let all = tree.subtree(IndexId::ROOT).into_iter();
             tops.extend(
                 all.filter(|index| !index.browsing.groups.is_empty()).map(|index| index.id),
@@ -137,14 +159,14 @@ impl Pass {
         disturbed.extend(differing(viewers.map(Viewer::community_indexes)));
         disturbed.sort_unstable();
         disturbed.dedup();
-        Ok(Some(Self { from: Some(earlier), disturbed, ..pass }))
+        Ok(Some(Self { from: Some(earlier), meantime: Some(meantime), disturbed, ..pass }))
     }
 
     pub fn is_edited(&self, item: &DatedFiling) -> bool {
         self.from.as_ref().is_none_or(|from| item.revision > from.revision)
     }
 
-    /// For each item, in order. None for one that is out of sight at both moments.
+    /// For each item, in order. None for one that was out of sight all the time.
     pub async fn differences(
         &self,
         conn: &Conn,
@@ -162,7 +184,17 @@ impl Pass {
             (true, true) if self.is_edited(item) => Some(Difference::Edited),
             (true, true) => Some(Difference::Interrupted),
         };
-        Ok(items.iter().zip(before.into_iter().zip(after)).map(difference).collect())
+        let mut differences =
+            Vec::from_iter(items.iter().zip(before.into_iter().zip(after)).map(difference));
+        if let Some(meantime) = &self.meantime {
+            let unseen = differences.iter_mut().zip(items).filter(|(own, _)| own.is_none());
+            let (open, unseen): (Vec<_>, Vec<&DatedFiling>) =
+                unseen.map(|(own, item)| (own, *item)).unzip();
+            for (own, is_shown) in open.into_iter().zip(meantime.showed(conn, &unseen).await?) {
+                *own = is_shown.then_some(Difference::Glimpsed);
+            }
+        }
+        Ok(differences)
     }
 }
 

@@ -1,5 +1,5 @@
-use actix_web::get;
 use actix_web::web::{Data, Query};
+use actix_web::{HttpRequest, get};
 use bunko_shared::Message;
 use bunko_shared::change_feed::{FeedChange, FeedChangeKind, FeedPage};
 use serde::{Deserialize, Serialize};
@@ -11,7 +11,7 @@ use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::platform::seal::Seal;
 use crate::reading::oai::calendar;
-use crate::site::http::{Json, Routes};
+use crate::site::http::{Json, Presence, Routes};
 use crate::site::policy::Viewer;
 use crate::site::settings::Setting;
 
@@ -47,12 +47,14 @@ struct Following {
 /// The items that the caller has gained or lost sight of, or that have changed, since a cursor.
 ///
 /// Get each `updated` item, drop each `deleted` one, and keep the cursor. Once `more` is false, the
-/// copy holds exactly the items that the caller may see. A change may be told twice.
+/// copy holds exactly the items that the caller may see. A change may be told twice, and it is safe to
+/// ask again with an earlier cursor.
 #[utoipa::path(tag = "changes", params(Following), responses((status = 200, body = FeedPage), (status = 400), (status = 410, description = "The cursor cannot be followed, as after a restore. Begin again with no `after`")))]
 #[get("/api/v1/changes")]
 async fn list_changes(
     app: Data<App>,
     viewer: Viewer,
+    request: HttpRequest,
     query: Query<Following>,
 ) -> Result<Json<FeedPage>> {
     let seal = Seal::new(&viewer.site.settings.get::<CursorKey>()?.0);
@@ -64,9 +66,13 @@ async fn list_changes(
     calendar::keep_up(&app.db).await;
     let size = query.size.unwrap_or(LARGEST_PAGE).clamp(1, LARGEST_PAGE) as usize;
     let effort = if viewer.actor.user.is_some() { Effort::FOR_USERS } else { Effort::FOR_GUESTS };
-    let page = next_page(&app.db, &viewer, cursor, size, effort).await?;
+    let local = Presence::of(&request).local_address();
+    let address = app.rate_limits.reader_address(&request, local, &viewer.site.config).ok();
+    let page = next_page(&app.db, &viewer, address, cursor, size, effort).await?;
     let change = |Entry { id, difference, updated_at }| match difference {
-        Difference::Gone => FeedChange { id, kind: FeedChangeKind::Deleted, updated_at: None },
+        Difference::Gone | Difference::Glimpsed => {
+            FeedChange { id, kind: FeedChangeKind::Deleted, updated_at: None }
+        }
         _ => FeedChange { id, kind: FeedChangeKind::Updated, updated_at: Some(updated_at) },
     };
     Ok(Json(FeedPage {

@@ -10,7 +10,7 @@ use utoipa::IntoParams;
 use super::entities::user;
 use super::sign_on::{grants, identities};
 use super::users::{self, NewUser, User};
-use super::{naming, passwords};
+use super::{naming, passwords, rights};
 use crate::platform::error::{Error, Result};
 use crate::site::credentials::{self, Kind};
 use crate::site::db::column::{from_name, to_name};
@@ -124,7 +124,7 @@ pub async fn create(tx: &WriteTx<'_>, actor: &Actor, mut account: Account) -> Re
     check(tx, &mut account).await?;
     let new = NewUser::new(&account.name, &account.display_name, account.role);
     account.id = UserId(users::insert(tx, new).await?.id);
-    store(tx, actor, account, "user.create").await
+    store(tx, actor, account, None).await
 }
 
 pub async fn update(
@@ -134,7 +134,8 @@ pub async fn update(
     expected: Option<i64>,
 ) -> Result<Account> {
     require_reach(actor, account.role)?;
-    let before = describe(users::get(tx, account.id).await?)?;
+    let stored = users::get(tx, account.id).await?;
+    let before = describe(stored.clone())?;
     require_reach(actor, before.role)?;
     Error::unless_current(expected, before.revision)?;
     // Nobody can demote or deactivate themselves, so one system administrator always remains.
@@ -156,7 +157,7 @@ pub async fn update(
         credentials::revoke_all(tx, Kind::Session, account.id).await?;
         credentials::revoke_tokens(tx, account.id).await?;
     }
-    let account = store(tx, actor, account, "user.update").await?;
+    let account = store(tx, actor, account, Some(&stored)).await?;
     if account.display_name != before.display_name {
         // The snapshot names a personal tree after its owner.
         tx.reload_site().await?;
@@ -164,23 +165,28 @@ pub async fn update(
     Ok(account)
 }
 
-async fn store(tx: &WriteTx<'_>, actor: &Actor, account: Account, action: &str) -> Result<Account> {
+async fn store(
+    tx: &WriteTx<'_>,
+    actor: &Actor,
+    account: Account,
+    before: Option<&User>,
+) -> Result<Account> {
     let Account { id, name, display_name, email, role, community, active, upload_quota, .. } =
         account;
-    let role = to_name(role);
-    history::record(tx, actor, action, format!("user:{id}"), &role).await?;
     let changed = user::ActiveModel {
         id: Set(id.0),
         name: Set(name),
         display_name: Set(display_name),
         email: Set(email),
-        role: Set(role),
+        role: Set(to_name(role)),
         community_id: Set(community),
         active: Set(active),
         upload_quota: Set(upload_quota.map(|bytes| i64::try_from(bytes).unwrap_or(i64::MAX))),
         ..Default::default()
     };
-    describe(user::Entity::update(changed).exec(tx.conn()).await?)
+    let after = user::Entity::update(changed).exec(tx.conn()).await?;
+    rights::log_user(tx, actor, before, &after).await?;
+    describe(after)
 }
 
 /// Makes a password link, and revokes the user's earlier ones.

@@ -12,7 +12,7 @@ use super::entities::{group, member, user};
 use super::sign_on::closure::unlink_restored;
 use super::sign_on::grants;
 use super::users::{self, User};
-use super::{groups, networks, one_time_code};
+use super::{groups, networks, one_time_code, rights};
 use crate::platform::error::Result;
 use crate::site::credentials::{self, Kind};
 use crate::site::db::column::{from_json, from_name, to_name};
@@ -170,7 +170,7 @@ impl UserClosure {
         let name_if = |holds: bool| (user.active && holds).then(|| own.name.clone());
         let (needs_link, lost_code) = (name_if(is_shut_out), name_if(lost_code));
         if is_changed {
-            history::record(tx, actor, "user.update", format!("user:{id}"), &user.role).await?;
+            rights::log_user(tx, actor, Some(&own), &user).await?;
             tx.upsert(user).await?;
         }
         Ok(Outcome { is_changed, needs_link, lost_code })

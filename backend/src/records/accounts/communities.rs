@@ -7,11 +7,12 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, SelectExt};
 
 use super::entities::{community, user};
 use super::naming;
+use super::rights::Subtree;
 use crate::platform::error::{Error, Result};
 use crate::records::{community_pages, identifiers, workflow};
 use crate::site::db::column::to_json;
 use crate::site::db::{WriteTx, fingerprint};
-use crate::site::history;
+use crate::site::history::{self, Change};
 use crate::site::policy::Actor;
 use crate::site::snapshot::Site;
 
@@ -80,7 +81,9 @@ pub async fn save(
         prefixes: prefixes.as_ref().map(to_json).transpose()?,
     };
     tx.upsert(row).await?;
-    history::record(tx, actor, "community.save", format!("community:{id}"), slug).await?;
+    let before = site.communities.get(&id).map(|old| Subtree { index: old.index });
+    let change = Change { id, before, after: Some(Subtree { index }) };
+    history::record_changes(tx, actor, "community.save", slug, [change]).await?;
     tx.reload_site().await?;
     get(&tx.site(), id)
 }
@@ -96,7 +99,7 @@ pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, id: i64, expected: Option<i
     }
     community_pages::service::remove(tx, id).await?;
     community::Entity::delete_by_id(id).exec(tx.conn()).await?;
-    history::record(tx, actor, "community.delete", format!("community:{id}"), &community.slug)
-        .await?;
+    let change = Change { id, before: Some(Subtree { index: community.index }), after: None };
+    history::record_changes(tx, actor, "community.delete", &community.slug, [change]).await?;
     tx.reload_site().await
 }

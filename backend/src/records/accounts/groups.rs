@@ -6,11 +6,10 @@ use bunko_shared::{IndexId, Message};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 
 use super::entities::{group, member};
-use super::naming;
+use super::{naming, rights};
 use crate::platform::error::{Error, Result};
 use crate::site::db::column::{from_json, to_json, to_name};
 use crate::site::db::{Conn, WriteTx, fingerprint};
-use crate::site::history;
 use crate::site::policy::{Actor, Viewer};
 
 const IN_USE: Message = Message::new(
@@ -56,11 +55,13 @@ pub async fn save(
     expected: Option<i64>,
 ) -> Result<Group> {
     actor.require_administrator()?;
-    let id = match id {
+    let (id, before) = match id {
         Some(id) => {
-            Error::unless_current(expected, get(tx, actor, id).await?.revision).map(|()| id)?
+            let before = get(tx, actor, id).await?;
+            Error::unless_current(expected, before.revision)?;
+            (id, before)
         }
-        None => tx.next_id("user_groups").await?,
+        None => (tx.next_id("user_groups").await?, Group::default()),
     };
     let mut findings = group.check();
     let others = list(tx, &tx.viewer(actor)).await?;
@@ -79,9 +80,10 @@ pub async fn save(
         // A user who is listed twice gets the later rank.
         tx.upsert(member::Model { group_id: id, user_id: user.0, rank: to_name(rank) }).await?;
     }
-    history::record(tx, actor, "group.save", format!("group:{id}"), &group.name).await?;
     tx.reload_site().await?;
-    get(tx, actor, id).await
+    let after = get(tx, actor, id).await?;
+    rights::log_group(tx, actor, "group.save", &before, &after).await?;
+    Ok(after)
 }
 
 /// A file that was limited to the group stays closed.
@@ -98,6 +100,7 @@ pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, id: i64, expected: Option<i
     }
     remove_members(tx, id).await?;
     group::Entity::delete_by_id(id).exec(tx.conn()).await?;
-    history::record(tx, actor, "group.delete", format!("group:{id}"), &group.name).await?;
+    let emptied = Group { id, name: group.name.clone(), ..Group::default() };
+    rights::log_group(tx, actor, "group.delete", &group, &emptied).await?;
     tx.reload_site().await
 }

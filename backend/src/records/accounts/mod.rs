@@ -14,6 +14,7 @@ pub mod one_time_code;
 pub mod own_account;
 pub mod password_reset;
 pub mod passwords;
+pub mod rights;
 pub mod routes;
 pub mod session;
 pub mod sign_on;

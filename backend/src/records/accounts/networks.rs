@@ -1,6 +1,7 @@
 //! The address ranges of groups, such as a campus.
 
 use std::collections::BTreeMap;
+use std::net::IpAddr;
 
 use actix_web::web::Data;
 use actix_web::{HttpRequest, get};
@@ -28,6 +29,10 @@ const TOO_MANY: Message = Message::new(
 
 fn ranges(typed: &[String]) -> Vec<AddressRange> {
     typed.iter().filter_map(|text| AddressRange::parse(text).ok()).collect()
+}
+
+pub fn holds(typed: &[String], address: IpAddr) -> bool {
+    ranges(typed).iter().any(|range| range.contains(address))
 }
 
 pub async fn load(conn: &Conn) -> Result<BTreeMap<i64, Vec<AddressRange>>> {

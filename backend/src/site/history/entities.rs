@@ -15,7 +15,7 @@ pub mod entry {
         pub detail: String,
         pub batch_id: Option<i64>,
         /// The subject's state as JSON. It is null where the subject did not exist, and both are
-        /// null for a subject that has no logged state, such as a user or a setting.
+        /// null for a subject that has no logged state, such as a setting.
         pub state_before: Option<String>,
         pub state_after: Option<String>,
     }

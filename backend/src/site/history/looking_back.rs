@@ -4,12 +4,14 @@
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
+use chrono::{DateTime, Utc};
 use sea_orm::sea_query::{Expr, ExprTrait};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 use serde::{Deserialize, Serialize};
 
 use super::Logged;
 use super::entities::entry::{self, Column};
+use crate::platform::clock::instant;
 use crate::platform::error::Result;
 use crate::site::db::column::from_json;
 use crate::site::db::{Columns, Conn};
@@ -50,8 +52,43 @@ pub async fn states_at<S: Logged>(
     Ok(conn.look_up(&sql, vec![revision.into()], read).await?.into_iter().flatten().collect())
 }
 
+/// The state that an entry replaced.
+pub struct Former<S> {
+    pub id: i64,
+    pub revision: i64,
+    pub at: DateTime<Utc>,
+    /// None where the subject did not exist yet.
+    pub state: Option<S>,
+}
+
+/// What each change to these subjects after a revision replaced, oldest first.
+pub async fn states_since<S: Logged>(
+    conn: &Conn,
+    ids: &[i64],
+    revision: i64,
+) -> Result<Vec<Former<S>>> {
+    if ids.is_empty() {
+        return Ok(Vec::new());
+    }
+    let subjects = Vec::from_iter(ids.iter().map(|id| format!("'{}'", S::subject(*id)))).join(",");
+    // `+ 0` keeps the planner from reading every entry since, in order to save the sorting.
+    let sql = format!(
+        "SELECT CAST(substr(subject, {}) AS BIGINT), revision, at, state_before FROM audit_log \
+         WHERE subject IN ({subjects}) AND revision + 0 > $1 AND (state_before IS NOT NULL OR state_after IS NOT NULL) \
+         ORDER BY revision + 0, position",
+        S::KIND.len() + 2
+    );
+    let read = |row: &mut Columns<'_>| {
+        let (id, revision, at) = (row.take()?, row.take()?, instant(row.take()?));
+        let state = row.take::<Option<String>>()?.as_deref().map(from_json).transpose()?;
+        Ok(Former { id, revision, at, state })
+    };
+    conn.look_up(&sql, vec![revision.into()], read).await
+}
+
 pub struct TreeEntry {
     pub revision: i64,
+    pub at: DateTime<Utc>,
     pub subject: String,
     /// As JSON. None for an index that the entry adds.
     pub before: Option<String>,
@@ -67,9 +104,14 @@ pub async fn tree_since(conn: &Conn, revision: i64, most: u64) -> Result<Vec<Tre
         .order_by_asc(Column::Revision)
         .order_by_asc(Column::Position)
         .limit(most);
-    let columns = [Column::Revision, Column::Subject, Column::StateBefore];
+    let columns = [Column::Revision, Column::At, Column::Subject, Column::StateBefore];
     let read = |row: &mut Columns<'_>| {
-        Ok(TreeEntry { revision: row.take()?, subject: row.take()?, before: row.take()? })
+        Ok(TreeEntry {
+            revision: row.take()?,
+            at: instant(row.take()?),
+            subject: row.take()?,
+            before: row.take()?,
+        })
     };
     conn.look_up_query(entries.select_only().columns(columns), read).await
 }

@@ -1,6 +1,7 @@
 //! The change log: who changed what, when and in which batch, written in the transaction that
 //! changes it. For items, indexes and authors it also holds the state before and after, which is
-//! what an item's history and undo read. Nothing else has a logged state, so no secret gets here.
+//! what an item's history and undo read. Of accounts it holds only roles and memberships, so no
+//! secret gets here.
 
 pub mod batches;
 mod changes;

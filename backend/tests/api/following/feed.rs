@@ -73,6 +73,85 @@ async fn each_way_into_and_out_of_sight_is_told_and_a_private_item_never() {
 }
 
 #[actix_web::test]
+async fn an_earlier_cursor_names_what_came_and_went_but_nothing_that_never_was_in_sight() {
+    let site = TestApp::start().await;
+    site.set_time("2027-04-01T03:00:00Z");
+    let (admin, branch, mut lost) = (&site.admin, site.index(0, "Branch").await, String::new());
+    let set = async |path: &str, public: bool| {
+        admin.patch(&format!("/api/v1{path}"), json!({"public": public})).await.expect(200);
+    };
+    let index = format!("/indexes/{branch}");
+    set(&index, false).await;
+    for changes in [
+        json!({"public": false}),
+        json!({"indexes": [branch]}),
+        json!({"indexes": [branch], "public": false}),
+        json!({"publish_date": "2027-04-02"}),
+        json!({"publish_date": "2027-04-02"}),
+        json!({"indexes": [branch], "publish_date": "2027-04-02"}),
+    ] {
+        site.publish(paper_with(changes)).await;
+    }
+    assert_eq!(news(&site.guest, &mut lost).await, "");
+    let expect = async |told: &str| assert_eq!(news(&site.guest, &mut lost.clone()).await, told);
+
+    // Item 3 is public, and its index open, but never both at once.
+    for path in ["/items/1", "/items/3", &index] {
+        set(path, true).await;
+        set(path, false).await;
+    }
+    expect("-1 -2").await;
+    // Item 4 is hidden before its day, and item 6's index was open only before it.
+    set("/items/4", false).await;
+    site.set_time("2027-04-02T03:00:00Z");
+    expect("-1 -2 +5").await;
+    set("/items/5", false).await;
+    site.paper("題").await;
+    admin.delete("/api/v1/items/7").await.expect(204);
+    expect("-1 -2 -5 -7").await;
+}
+
+#[actix_web::test]
+async fn an_earlier_cursor_names_what_a_passing_right_had_shown() {
+    let site =
+        TestApp::start_with(|config| config.trusted_proxies = vec!["127.0.0.1".into()]).await;
+    let (admin, user) = (&site.admin, site.user("reader", Role::General).await);
+    let from = |address| site.guest.with_header("x-forwarded-for", address);
+    let followers = [user.clone(), from("192.0.2.7"), from("198.51.100.7")];
+    admin.post("/api/v1/groups", json!({"name": "Law"})).await.expect(201);
+    let (limited, theirs) = (site.index(0, "Limited").await, site.index(0, "Theirs").await);
+    let browsing = json!({"browsing": {"roles": Role::ALL, "groups": [1]}});
+    admin.patch(&format!("/api/v1/indexes/{limited}"), browsing).await.expect(200);
+    let community = json!({"slug": "law", "name": {"en": "Law"}, "index": theirs});
+    admin.post("/api/v1/communities", community).await.expect(201);
+    let publish = async || {
+        site.publish(paper_with(json!({"indexes": [limited]}))).await;
+        site.publish(paper_with(json!({"indexes": [theirs], "public": false}))).await;
+    };
+    publish().await;
+    site.publish(paper_with(json!({"public": false}))).await;
+    let mut lost = [const { String::new() }; 3];
+    for (follower, cursor) in followers.iter().zip(&mut lost) {
+        assert_eq!(news(follower, cursor).await, "");
+    }
+
+    let open =
+        json!({"name": "Law", "members": [{"user": user.user}], "networks": ["192.0.2.0/24"]});
+    for group in [open, json!({"name": "Law"})] {
+        admin.put("/api/v1/groups/1", group).await.expect(200);
+    }
+    for (role, community) in [(Role::CommunityAdministrator, Some(1)), (Role::General, None)] {
+        let account =
+            json!({"name": "reader", "display_name": "R", "role": role, "community": community});
+        admin.put(&format!("/api/v1/users/{}", user.user), account).await.expect(200);
+    }
+    publish().await;
+    for ((follower, cursor), told) in followers.iter().zip(&mut lost).zip(["-1 -2", "-1", ""]) {
+        assert_eq!(news(follower, cursor).await, told);
+    }
+}
+
+#[actix_web::test]
 async fn a_cursor_is_its_users_own_and_stays_while_nothing_happens() {
     let site = TestApp::start().await;
     site.paper("題").await;

@@ -1,33 +1,71 @@
 //! Followers of every kind keep a copy while items, the tree, their rights and the day change at
-//! random, also between two pages and between a page and the fetching of its items.
+//! random, also between two pages and between a page and the fetching of its items. Now and then
+//! they lose their cursor, and go on from any earlier one.
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use bunko::records::accounts::users;
+use bunko::records::items::selection;
+use bunko::site::policy::Actor;
+use bunko_shared::UserId;
 use bunko_shared::accounts::Role;
 use chrono::TimeDelta;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
+use sea_orm::QueryFilter;
 use serde_json::{Value, json};
 
 use super::page;
 use crate::support::{Client, TestApp, fixtures};
 
-const SEEDS: u64 = 2;
+const SEEDS: u64 = 3;
 const STEPS: usize = 120;
 const MOST_ITEMS: i64 = 12;
 
+#[derive(Clone, Default)]
+struct Cursor {
+    text: String,
+    /// The time at which the feed last said that there was no more.
+    in_step_at: usize,
+}
+
 struct Follower {
     client: Client,
-    cursor: String,
+    user: Option<UserId>,
+    cursor: Cursor,
+    earlier: Vec<Cursor>,
     /// Each item's revision.
     copy: BTreeMap<i64, Value>,
     to_fetch: Vec<(i64, String)>,
-    ever_visible: BTreeSet<i64>,
+    /// The time is the number of changes that have been tried.
+    now: usize,
+    last_visible_at: BTreeMap<i64, usize>,
 }
 
 impl Follower {
+    /// After each change, also one that the follower never asks about.
+    async fn note_what_is_visible(&mut self, site: &TestApp) {
+        let conn = site.app.db.read();
+        let actor = match self.user {
+            Some(user) => users::get(conn, user).await.unwrap().actor().unwrap(),
+            None => Actor::GUEST,
+        };
+        let visible = selection::visible_to(&site.app.viewer(actor).await.unwrap());
+        let ids = selection::ids(conn, selection::live().filter(visible)).await.unwrap();
+        self.now += 1;
+        self.last_visible_at.extend(ids.iter().map(|id| (id.0, self.now)));
+    }
+
+    fn may_lose_cursor(&mut self, random: &mut StdRng) {
+        if !self.earlier.is_empty() && random.random_bool(0.3) {
+            let most = if random.random_bool(0.7) { 4 } else { usize::MAX };
+            let back = random.random_range(1..=self.earlier.len().min(most));
+            self.cursor = self.earlier[self.earlier.len() - back].clone();
+        }
+    }
+
     /// Applies the last page, and gets the next. Tells whether anything is left to do.
-    async fn step(&mut self, items: i64, size: u64) -> bool {
+    async fn step(&mut self, size: u64) -> bool {
         for (id, kind) in std::mem::take(&mut self.to_fetch) {
             let answer = self.client.get(&format!("/api/v1/items/{id}")).await;
             match (kind.as_str(), answer.status) {
@@ -35,13 +73,19 @@ impl Follower {
                 _ => self.copy.remove(&id),
             };
         }
-        let visible = self.visible(items).await;
-        self.ever_visible.extend(visible.keys());
         let more;
-        (self.to_fetch, more) = page(&self.client, &mut self.cursor, size).await;
+        (self.to_fetch, more) = page(&self.client, &mut self.cursor.text, size).await;
         for change in &self.to_fetch {
-            assert!(self.ever_visible.contains(&change.0), "{change:?} was never visible");
+            let last = self.last_visible_at.get(&change.0);
+            assert!(
+                last >= Some(&self.cursor.in_step_at),
+                "{change:?} was last visible at {last:?}"
+            );
         }
+        if !more {
+            self.cursor.in_step_at = self.now;
+        }
+        self.earlier.push(self.cursor.clone());
         more || !self.to_fetch.is_empty()
     }
 
@@ -158,26 +202,35 @@ async fn a_copy_that_follows_the_cursor_ends_as_what_its_user_may_see() {
         site.admin.post("/api/v1/communities", community).await.expect(201);
         let users =
             [site.user("user2", Role::General).await, site.user("user3", Role::General).await];
-        let follower = |client: &Client| Follower {
+        let follower = |client: &Client, user| Follower {
             client: client.clone(),
-            cursor: String::new(),
+            user,
+            cursor: Cursor::default(),
+            earlier: Vec::new(),
             copy: BTreeMap::new(),
             to_fetch: Vec::new(),
-            ever_visible: BTreeSet::new(),
+            now: 0,
+            last_visible_at: BTreeMap::new(),
         };
-        let mut followers = [&site.guest, &users[0], &users[1]].map(follower);
+        let mut followers = vec![follower(&site.guest, None)];
+        followers.extend(users.iter().map(|user| follower(user, Some(UserId(user.user)))));
         let (users, random) = (users.map(|user| user.user).to_vec(), StdRng::seed_from_u64(seed));
         let mut world = World { site, random, items: 0, indexes, users };
         for step in 1..=STEPS {
             kinds.extend(world.change().await);
             // The feed takes in a new day, and so would change items behind the other followers.
             bunko::reading::oai::calendar::catch_up(&world.site.app.db).await.unwrap();
+            for follower in &mut followers {
+                follower.note_what_is_visible(&world.site).await;
+            }
             let (turn, size) = (world.random.random_range(0..4), world.random.random_range(1..5));
             if let Some(follower) = followers.get_mut(turn) {
-                follower.step(world.items, size).await;
+                follower.may_lose_cursor(&mut world.random);
+                follower.step(size).await;
             }
             for follower in followers.iter_mut().filter(|_| step.is_multiple_of(15)) {
-                while follower.step(world.items, 6).await {}
+                follower.may_lose_cursor(&mut world.random);
+                while follower.step(6).await {}
                 assert_eq!(
                     follower.copy,
                     follower.visible(world.items).await,

@@ -12,11 +12,12 @@ use super::entities::grant;
 use super::{identities, providers};
 use crate::platform::error::Result;
 use crate::records::accounts::entities::{group, member};
+use crate::records::accounts::rights::{self, Membership};
 use crate::records::accounts::users::{self, User};
 use crate::site::credentials;
 use crate::site::db::column::{from_json, to_json, to_name};
 use crate::site::db::{Conn, WriteTx};
-use crate::site::history;
+use crate::site::history::{self, Change};
 use crate::site::snapshot::Site;
 
 pub struct Grants {
@@ -74,8 +75,9 @@ pub(super) async fn renew(tx: &WriteTx<'_>, id: UserId) -> Result<()> {
     let role = to_name(due.role);
     if is_ruled && (role != user.role || due.community != user.community_id) {
         credentials::revoke_links(tx, id).await?;
-        history::record(tx, &user.actor()?, "user.update", format!("user:{id}"), &role).await?;
-        tx.upsert(User { role: role.clone(), community_id: due.community, ..user }).await?;
+        let changed = User { role: role.clone(), community_id: due.community, ..user.clone() };
+        rights::log_user(tx, &user.actor()?, Some(&user), &changed).await?;
+        tx.upsert(changed).await?;
     }
     let role = is_ruled.then_some(role);
     tx.upsert(grant::Model { user_id: id.0, role, group_ids: to_json(&groups)? }).await
@@ -104,8 +106,13 @@ async fn renew_groups(
             _ => continue,
         }
         is_changed = true;
-        history::record(tx, &user.actor()?, "group.save", format!("group:{id}"), &group.name)
-            .await?;
+        let state = |is_member: bool| {
+            let ranks = [(user.id, is_member.then_some(Rank::Member))].into();
+            Some(Membership { ranks, networks: None })
+        };
+        let joins = due.contains(&id);
+        let change = Change { id, before: state(!joins), after: state(joins) };
+        history::record_changes(tx, &user.actor()?, "group.save", &group.name, [change]).await?;
     }
     if is_changed {
         tx.reload_site().await?;
