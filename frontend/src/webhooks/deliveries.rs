@@ -1,7 +1,9 @@
 //! What was sent to the webhooks, and how it went.
 
 use bunko_shared::paging::Page;
-use bunko_shared::webhooks::{WebhookDelivery, WebhookDeliveryStatus, WebhookSubjects};
+use bunko_shared::webhooks::{
+    DecisionOutcome, WebhookDelivery, WebhookDeliveryStatus, WebhookSubjects,
+};
 use leptos::prelude::*;
 
 use super::Screen;
@@ -11,10 +13,21 @@ use crate::ui::{Pager, small_button, table};
 
 const IDS_SHOWN: usize = 5;
 
-fn subjects(WebhookSubjects { items, activity, .. }: WebhookSubjects) -> Words {
+fn decided(activity: &str, outcome: Option<DecisionOutcome>) -> Words {
+    let (ja, en) = match outcome {
+        Some(DecisionOutcome::Advanced) | None => ("次のアクションへ", "on to the next step"),
+        Some(DecisionOutcome::Returned) => ("差し戻し", "returned"),
+        Some(DecisionOutcome::Finished) => ("完了", "finished"),
+        Some(DecisionOutcome::Rejected) => ("却下", "rejected"),
+        Some(DecisionOutcome::Cancelled) => ("中止", "cancelled"),
+    };
+    tf(format!("{activity}: {ja}"), format!("{activity}: {en}"))
+}
+
+fn subjects(WebhookSubjects { items, activity, outcome }: WebhookSubjects) -> Words {
     let ids = Vec::from_iter(items.iter().take(IDS_SHOWN).map(ToString::to_string)).join(", ");
     match (activity, items.len()) {
-        (Some(activity), _) => tf(activity.clone(), activity),
+        (Some(activity), _) => decided(&activity, outcome),
         (None, 0) => t("", ""),
         (None, 1) => tf(format!("アイテム {ids}"), format!("Item {ids}")),
         (None, count) if count <= IDS_SHOWN => {

@@ -3,6 +3,8 @@
 mod deliveries;
 mod editor;
 
+use std::time::Duration;
+
 use bunko_shared::paging::Page;
 use bunko_shared::webhooks::{Webhook, WebhookDelivery};
 use leptos::prelude::*;
@@ -35,6 +37,10 @@ impl Screen {
             self.reload();
             answer?;
             announce("受け付けました", "Done");
+            // A job sends the delivery a moment later.
+            for seconds in [2, 6] {
+                set_timeout(move || self.deliveries.reload(), Duration::from_secs(seconds));
+            }
             focus_soon("h1");
             Ok(())
         });

@@ -157,6 +157,7 @@ fn outcome(step: Step, activity: &Activity) -> AnyView {
         ActivityStatus::Finished => view! {
             <p class="notice notice-ok">
                 {t("登録が完了しました。", "The registration is complete.")}" "
+                {(!activity.draft.deposit.public).then(|| t("非公開として登録しました。アイテムのページで公開できます。", "It went in as private, and can be published on its page. "))}
                 <a href=paths::item(activity.item)>{t("アイテムを見る", "View the item")}</a>
             </p>
         }

@@ -68,8 +68,15 @@ fn decision(
         "This ends the activity. To have it corrected, use Return.",
     ));
     let has_doi = step.activity.read_value().draft.grant.is_some();
+    let is_private = !step.activity.read_value().draft.deposit.public;
     view! {
         <h2>{t("判断", "Decision")}</h2>
+        {is_private.then(|| view! {
+            <p class="notice notice-warn">
+                {t("承認しても、読者には表示されません。非公開として申請されているためです。承認の後に、アイテムのページで公開できます。",
+                   "Approval does not show this to readers, since it was deposited as private. It can be published on its page afterwards.")}
+            </p>
+        })}
         {has_doi.then(|| view! {
             <p class="notice notice-warn">
                 {t("承認が済むとDOIが確定します。その後、このアイテムは非公開にも削除にもできません。",
