@@ -25,6 +25,11 @@ use crate::site::http::{Caller, declared_length, limited};
 use crate::site::idempotency;
 use crate::site::policy::{Actor, Viewer};
 
+const MAY_NOT_DEPOSIT: Message = Message::new(
+    "forbidden",
+    "このアカウントには、アイテムを登録する権限がありません。リポジトリの担当者に問い合わせてください",
+    "This account may not deposit items. Ask the repository's staff for that right",
+);
 const NOT_FOR_OTHERS: Message = Message::new(
     "on_behalf_of_not_allowed",
     "On-Behalf-Of で他のユーザーを指定できるのは管理者だけです",
@@ -65,9 +70,11 @@ async fn named_user(conn: &Conn, actor: &Actor, request: &HttpRequest) -> Result
 }
 
 async fn order(app: &App, caller: &Caller, request: &HttpRequest) -> Result<Order> {
-    let route = caller.client(&*app.db.site().await?)?.map(|client| client.settings.deposit);
+    let client = caller.client(&*app.db.site().await?)?;
+    let (program, route) = client.map(|own| (own.settings.name, own.settings.deposit)).unzip();
     Ok(Order {
         actor: caller.actor.clone(),
+        program,
         workflow: if let Some(DepositRoute::Workflow(id)) = route { Some(id) } else { None },
         owner: named_user(app.db.read(), &caller.actor, request).await?,
         replaces: None,
@@ -131,7 +138,9 @@ pub async fn create(
     body: Payload,
 ) -> Result<Taken> {
     let (actor, conn) = (&caller.actor, app.db.read());
-    actor.require(workflow::definitions::may_deposit(conn, actor).await?)?;
+    if !workflow::definitions::may_deposit(conn, actor).await? {
+        return Err(Error::new(StatusCode::FORBIDDEN, MAY_NOT_DEPOSIT));
+    }
     let order = order(app, caller, request).await?;
     let key = idempotency::sent_key(request)?;
     let arrived = Arrived::of(app, actor, request, body).await?;

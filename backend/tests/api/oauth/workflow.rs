@@ -50,6 +50,8 @@ async fn a_client_with_a_workflow_adds_changes_and_deletes_nothing_without_its_a
     let title = async || site.guest.get("/api/v1/items/1").await.expect(200)["title"].take();
     assert_eq!(title().await, "First");
     let activity = status["links"][0]["@id"].as_str().unwrap().rsplit('/').next().unwrap();
+    let history = admin.get(&format!("/api/v1/activities/{activity}")).await.text();
+    assert!(history.contains(&format!("Sent by “{}”", settings()["name"].as_str().unwrap())));
     decide(admin, &format!("/api/v1/activities/{activity}"), json!({})).await;
     assert_eq!(title().await, "Second");
 

@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use super::{CRATE, files, post, put};
+use super::{CRATE, files, package, post, put};
 use crate::support::activities::each;
 use crate::support::command::Bunko;
 use crate::support::imports::{counts, remarks, unzip, zip};
@@ -164,4 +164,15 @@ async fn an_export_has_only_what_its_reader_may_see_and_comes_back_unchanged() {
 
     site.admin.patch("/api/v1/items/1", json!({"public": false})).await.expect(200);
     site.guest.get("/records/1/export/ro-crate").await.expect(404);
+}
+
+#[actix_web::test]
+async fn a_crate_that_was_made_for_another_sites_index_goes_into_the_one_that_is_chosen() {
+    let (site, archive) = (TestApp::start().await, package(json!({"wk:index": "1000"}), &[]));
+    let import = site.check_import(&[("a.zip", &archive)], json!({})).await;
+    assert_eq!(site.admin.get(&import).await.expect(200)["counts"], counts(0, 0, 0, 1));
+    let import = site.check_import(&[("a.zip", &archive)], json!({"index": "Bulletin"})).await;
+    assert_eq!(remarks(&site.import_rows(&import).await[0]), ["crate_index_left_out"]);
+    assert_eq!(site.run_import(&import).await, counts(1, 0, 0, 0));
+    assert_eq!(site.stored(1).await["indexes"], json!([1]));
 }

@@ -45,6 +45,21 @@ async fn a_returned_deposit_keeps_what_its_correction_does_not_state() {
 }
 
 #[actix_web::test]
+async fn the_approver_reads_what_was_left_out() {
+    let site = TestApp::start().await;
+    let body = package(json!({"wk:feedbackMail": "a@example.ac.jp"}), &[]);
+    let reader = site.user("reader", Role::General).await;
+    assert_refused(&post(&reader, &body).await, 403, "Forbidden", "may not deposit");
+    let status = post(&site.user("researcher", Role::Contributor).await, &body).await.expect(202);
+    let activity = site.admin.get(&activity_at(&status, 0)).await.expect(200);
+    let history = activity["history"].to_string();
+    assert!(
+        history.contains("Sent over SWORD") && history.contains("wk:feedbackMail"),
+        "{history}"
+    );
+}
+
+#[actix_web::test]
 async fn only_litter_is_left_out_unsaid() {
     let site = TestApp::start().await;
     let document = dataset(json!({"hasPart": {"@id": "run.zarr/"}}), &[]);

@@ -2,11 +2,11 @@
 
 use bunko_shared::doi::{self, Grant};
 use bunko_shared::item_links::ItemLink;
-use bunko_shared::workflow::{Action, Decide, Draft, StartActivity};
-use bunko_shared::{Finding, ItemId, Message};
+use bunko_shared::workflow::{Action, Decide, Draft, Event, StartActivity};
+use bunko_shared::{Finding, ItemId, Message, Text};
 
-use super::Order;
 use super::rows::Row;
+use super::{Order, Parcel};
 use crate::exchange::import::applying::item_links::{self, Link, LinkTarget};
 use crate::exchange::import::applying::row_item::Context;
 use crate::exchange::import::steps::entry::Entry;
@@ -17,6 +17,14 @@ use crate::records::{files, items};
 use crate::site::db::WriteTx;
 use crate::site::policy::Actor;
 
+const MOST_NOTED: usize = 20;
+
+const SENT: Message = Message::new("sent_over_sword", "SWORD で送られました", "Sent over SWORD");
+const SENT_BY: Message = Message::new(
+    "sent_by_program",
+    "「{name}」から SWORD で送られました",
+    "Sent by “{name}” over SWORD",
+);
 const NOT_ADOPTED: Message = Message::new(
     "identifier_not_adopted",
     "{value} は付与しません。既存の識別子を引き継げるのは、管理者の直接登録だけです",
@@ -54,6 +62,7 @@ pub async fn start_all(tx: &WriteTx<'_>, order: &Order, rows: &[Row<'_>]) -> Res
 /// `siblings` are the ids of all the package's items. Gives the warnings.
 pub async fn submit(
     tx: &WriteTx<'_>,
+    parcel: &Parcel<'_>,
     context: Context<'_>,
     row: &Row<'_>,
     mut activity: Activity,
@@ -78,12 +87,26 @@ pub async fn submit(
     activity.save(tx).await?;
     let stored = items::store::find(tx, activity.item).await?;
     let mut grant = wanted_grant(entry, stored.as_ref(), &mut warnings);
+    let note = note_for_approvers(parcel.order, parcel.notes.iter().chain(&warnings));
+    activity.log(tx, actor, Event::Commented, &note).await?;
     let activity = advance(tx, actor, activity, Action::ItemRegistration, &mut None).await?;
     let draft = Draft { deposit, version_mode: entry.mode, ..activity.draft };
     let activity = service::save_draft(tx, actor, &activity.id, draft, None).await?;
     advance(tx, actor, activity, Action::Approval, &mut grant).await?;
     warnings.extend(grant.map(|_| Finding::from(NOT_GRANTED).warning()));
     Ok(warnings)
+}
+
+/// The warnings go to the program, whose user may never see them.
+fn note_for_approvers<'a>(order: &Order, warnings: impl Iterator<Item = &'a Finding>) -> String {
+    let sent = match &order.program {
+        Some(name) => SENT_BY.with("name", name),
+        None => SENT.into(),
+    };
+    let messages = warnings.take(MOST_NOTED).map(|warning| &warning.message);
+    let line = |Text { ja, en }: &Text| format!("{ja} / {en}");
+    let lines = std::iter::once(line(&sent.message)).chain(messages.map(line));
+    Vec::from_iter(lines).join("\n")
 }
 
 fn wanted_grant(

@@ -25,6 +25,8 @@ use crate::site::policy::Actor;
 /// What the sender asks for.
 pub struct Order {
     pub actor: Actor,
+    /// The name of the registered program that sends it.
+    pub program: Option<String>,
     /// Without one, staff register directly, and others use the workflow that suits each item.
     pub workflow: Option<i64>,
     /// Who is to own new items, if not the actor.
@@ -95,7 +97,9 @@ impl<'a> Parcel<'a> {
             };
             let work = async {
                 match activities.next() {
-                    Some(own) => handing_in::submit(tx, context, row, own, &taken.items).await,
+                    Some(own) => {
+                        handing_in::submit(tx, self, context, row, own, &taken.items).await
+                    }
                     None => self.register(tx, context, row, &mut taken.items).await,
                 }
             };

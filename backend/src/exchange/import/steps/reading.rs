@@ -92,8 +92,12 @@ impl<'a> Reader<'a, '_> {
 
     fn crate_rows(&self, site: &Site, source: &Source, content: &Crate) -> Result<Vec<ItemRow>> {
         let (options, package) = (&self.writer.plan.options, &self.loader.packages[source.package]);
+        let has_fallback = options.index.is_some() || options.issue.is_some();
         let row = |mut entry| {
-            crates::settle_status(&mut entry, options.index.is_some() || options.issue.is_some());
+            if !options.migrate {
+                crates::drop_unknown_indexes(site, &mut entry, has_fallback);
+            }
+            crates::settle_status(&mut entry, has_fallback);
             crates::row(site, entry, None)
         };
         crates::entries(site, options, content, package, &source.base)?

@@ -26,6 +26,16 @@ const BAD_RELATION: Message = Message::new(
     "「{relation}」という関連はありません",
     "There is no relation “{relation}”",
 );
+const INDEX_LEFT_OUT: Message = Message::new(
+    "crate_index_left_out",
+    "wk:index の {id} はこのサイトにないため、使いません",
+    "Index {id} in wk:index is not on this site, and is left out",
+);
+const INDEX_NEEDED: Message = Message::new(
+    "crate_index_needed",
+    "インデックスの指定がないアイテムの登録先を選ぶと、wk:index の {id} の代わりに使います",
+    "Choose an index for items that name none, and it is used in place of {id} in wk:index",
+);
 
 /// The item whose page this is, if it is one of the site's.
 fn own_item(site: &Site, address: &str) -> Result<Option<ItemId>> {
@@ -126,6 +136,17 @@ pub fn row(site: &Site, mut entry: Entry, preferred: Option<i64>) -> Result<Item
         entry.files = None;
     }
     ItemRow::new(site, TypeOfRow::Known(item_type.id), entry)
+}
+
+/// A crate has only the ids of its indexes, which may be those of the site that it was made for.
+/// So the index that is given for the import stands in for those that this site lacks.
+pub fn drop_unknown_indexes(site: &Site, entry: &mut Entry, has_fallback_index: bool) {
+    let is_unknown = |own: &IndexReference| own.id.is_some_and(|id| site.tree.get(id).is_none());
+    for id in entry.indexes.iter().filter(|own| is_unknown(own)).filter_map(|own| own.id) {
+        let message = if has_fallback_index { INDEX_LEFT_OUT } else { INDEX_NEEDED };
+        entry.findings.push(message.with("id", id).warning());
+    }
+    entry.indexes.retain(|own| !(has_fallback_index && is_unknown(own)));
 }
 
 /// A new item that states no status is public if it is filed, as a sheet's row is.
