@@ -5,7 +5,7 @@ use actix_web::http::StatusCode;
 use actix_web::web::Payload;
 use bunko_shared::items::Removal;
 use bunko_shared::oauth::DepositRoute;
-use bunko_shared::workflow::{Decide, Decision};
+use bunko_shared::workflow::{Action, Decide, Decision};
 use bunko_shared::{ItemId, Message};
 
 use super::object::Object;
@@ -25,6 +25,11 @@ use crate::site::http::{Caller, declared_length, limited};
 use crate::site::idempotency;
 use crate::site::policy::{Actor, Viewer};
 
+const MAY_NOT_DEPOSIT: Message = Message::new(
+    "forbidden",
+    "このアカウントには、アイテムを登録する権限がありません。リポジトリの担当者に問い合わせてください",
+    "This account may not deposit items. Ask the repository's staff for that right",
+);
 const NOT_FOR_OTHERS: Message = Message::new(
     "on_behalf_of_not_allowed",
     "On-Behalf-Of で他のユーザーを指定できるのは管理者だけです",
@@ -65,9 +70,11 @@ async fn named_user(conn: &Conn, actor: &Actor, request: &HttpRequest) -> Result
 }
 
 async fn order(app: &App, caller: &Caller, request: &HttpRequest) -> Result<Order> {
-    let route = caller.client(&*app.db.site().await?)?.map(|client| client.settings.deposit);
+    let client = caller.client(&*app.db.site().await?)?;
+    let (program, route) = client.map(|own| (own.settings.name, own.settings.deposit)).unzip();
     Ok(Order {
         actor: caller.actor.clone(),
+        program,
         workflow: if let Some(DepositRoute::Workflow(id)) = route { Some(id) } else { None },
         owner: named_user(app.db.read(), &caller.actor, request).await?,
         replaces: None,
@@ -131,7 +138,9 @@ pub async fn create(
     body: Payload,
 ) -> Result<Taken> {
     let (actor, conn) = (&caller.actor, app.db.read());
-    actor.require(workflow::definitions::may_deposit(conn, actor).await?)?;
+    if !workflow::definitions::may_deposit(conn, actor).await? {
+        return Err(Error::new(StatusCode::FORBIDDEN, MAY_NOT_DEPOSIT));
+    }
     let order = order(app, caller, request).await?;
     let key = idempotency::sent_key(request)?;
     let arrived = Arrived::of(app, actor, request, body).await?;
@@ -203,15 +212,19 @@ pub async fn replace(
 /// Gives whether it is done, and does not wait for staff.
 pub async fn delete(
     app: &App,
-    actor: &Actor,
+    caller: &Caller,
     (id, expected): (ItemId, Option<i64>),
     request: &HttpRequest,
 ) -> Result<bool> {
+    let Order { actor, workflow, .. } = &order(app, caller, request).await?;
     let tx = app.db.write().await?;
     let viewer = tx.viewer(actor);
     let object = for_change(&tx, &viewer, id, expected).await?;
-    named_user(&tx, actor, request).await?;
-    let must_ask = object.item.as_ref().is_some_and(|item| viewer.must_ask_to_delete(&item.filing));
+    let steps = workflow::definitions::steps_of(&tx, *workflow).await?.unwrap_or_default();
+    let is_held = steps.iter().any(|step| step.action == Action::Approval);
+    let must_ask = object.item.as_ref().is_some_and(|item| {
+        viewer.must_ask_to_delete(&item.filing) || (is_held && viewer.may_delete(&item.filing))
+    });
     let done = match (&object.item, &object.activity) {
         (Some(_), Some(activity)) => Err(busy(activity)),
         (Some(item), None) if must_ask => {

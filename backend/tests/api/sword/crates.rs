@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use super::{CRATE, files, post, put};
+use super::{CRATE, files, package, post, put};
 use crate::support::activities::each;
 use crate::support::command::Bunko;
 use crate::support::imports::{counts, remarks, unzip, zip};
@@ -28,7 +28,9 @@ fn plain() -> Vec<u8> {
 #[actix_web::test]
 async fn a_plain_crate_imports_from_schema_org_and_only_once() {
     let (site, document) = (TestApp::start().await, plain());
-    let entries: [(&str, &[u8]); 4] = [
+    let entries: [(&str, &[u8]); 6] = [
+        ("rain/.git/config", b"[core]"),
+        ("rain/raw/.git/HEAD", b"ref"),
         ("rain/ro-crate-metadata.json", &document),
         ("rain/daily rain.csv", b"Title\nnot a sheet"),
         ("rain/raw/1.dat", b"1"),
@@ -37,7 +39,12 @@ async fn a_plain_crate_imports_from_schema_org_and_only_once() {
     let (archive, options) = (zip(&entries), json!({"index": "Bulletin"}));
     let import = site.check_import(&[("rain.zip", &archive)], options.clone()).await;
     let row = site.import_rows(&import).await[0].take();
-    assert_eq!(remarks(&row), ["crate_keys_unread", "file_not_described"], "{row}");
+    let history = "version_history_left_out";
+    assert_eq!(
+        remarks(&row),
+        ["crate_keys_unread", "file_not_described", history, history],
+        "{row}"
+    );
     assert!(row.to_string().contains("measurementTechnique"));
     assert_eq!(site.run_import(&import).await, counts(1, 0, 0, 0));
     let stored = site.stored(1).await;
@@ -157,4 +164,15 @@ async fn an_export_has_only_what_its_reader_may_see_and_comes_back_unchanged() {
 
     site.admin.patch("/api/v1/items/1", json!({"public": false})).await.expect(200);
     site.guest.get("/records/1/export/ro-crate").await.expect(404);
+}
+
+#[actix_web::test]
+async fn a_crate_that_was_made_for_another_sites_index_goes_into_the_one_that_is_chosen() {
+    let (site, archive) = (TestApp::start().await, package(json!({"wk:index": "1000"}), &[]));
+    let import = site.check_import(&[("a.zip", &archive)], json!({})).await;
+    assert_eq!(site.admin.get(&import).await.expect(200)["counts"], counts(0, 0, 0, 1));
+    let import = site.check_import(&[("a.zip", &archive)], json!({"index": "Bulletin"})).await;
+    assert_eq!(remarks(&site.import_rows(&import).await[0]), ["crate_index_left_out"]);
+    assert_eq!(site.run_import(&import).await, counts(1, 0, 0, 0));
+    assert_eq!(site.stored(1).await["indexes"], json!([1]));
 }
