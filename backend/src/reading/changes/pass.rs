@@ -144,9 +144,8 @@ impl Pass {
             |old: &&Index| tree.get(old.id).is_some_and(|new| !has_same_access(old, new));
         let olds = within.iter().filter_map(|change| change.before.as_ref());
         let mut tops = HashSet::from_iter(olds.filter(was_otherwise).map(|index| index.id));
-        let meantime =
-            Meantime::between(conn, pass.to.viewer.site.clone(), (from, to), address, within)
-                .await?;
+        let site = Arc::new(Site { tree: tree.clone(), ..site.clone() });
+        let meantime = Meantime::between(conn, site, (from, to), address, within).await?;
         if !touched.is_empty() || !meantime.rights.ended.is_empty() {
             let all = tree.subtree(IndexId::ROOT).into_iter();
             tops.extend(

@@ -105,7 +105,7 @@ async fn a_bad_package_gets_swords_error_with_the_cause_and_nothing_is_stored() 
         &post(&site.user("reader", Role::General).await, &good).await,
         403,
         "Forbidden",
-        "not allowed",
+        "may not deposit",
     );
 
     assert_eq!(site.app.blobs.list().await.unwrap(), []);
