@@ -296,6 +296,20 @@ async fn a_trial_a_typo_and_a_stray_file_do_not_spoil_a_move() {
 }
 
 #[actix_web::test]
+async fn nothing_is_erased_for_a_record_that_came_in_under_another_id() {
+    let (site, old) = (TestApp::start().await, OldSite::start(json!({"kind": "oai", "items": 1})));
+    site.paper("試しの登録").await;
+    let warnings = listed(&site.admin, &site.move_in(&old, json!({})).await, "warnings").await;
+    assert!(warnings["import.item_id_not_kept"].is_array(), "{warnings:#}");
+    assert!(is_copy(&site.admin).await);
+    assert!(site.admin.delete("/api/v1/items/1").await.status < 300);
+    let warnings = listed(&site.admin, &site.move_in(&old, json!({})).await, "warnings").await;
+    assert!(warnings["import.trial_item_erased"].is_null(), "{warnings:#}");
+    let trial = bunko::records::items::store::get(site.app.db.read(), bunko_shared::ItemId(1));
+    assert!(!trial.await.unwrap().is_freed());
+}
+
+#[actix_web::test]
 async fn a_site_in_service_stays_live_through_a_move() {
     let (site, old) =
         (TestApp::start().await, OldSite::start(json!({"kind": "dspace", "items": 4})));

@@ -116,6 +116,33 @@ async fn each_releases_data_folder_and_backup_open_whole() {
 }
 
 #[actix_web::test]
+async fn a_token_that_a_release_made_keeps_its_rights() {
+    for release in releases().await {
+        // Only a hash is stored, so the rows of the administrator and the contributor get known secrets.
+        let file = release.folder.path().join("data/bunko.sqlite");
+        let database = Database::connect(format!("sqlite://{}", file.display())).await.unwrap();
+        for user in [1, 4] {
+            let hash = bunko::site::credentials::hash(&format!("secret-{user}"));
+            let known = format!(
+                "UPDATE credentials SET secret_hash = '{hash}' WHERE kind = 'token' AND user_id = {user}"
+            );
+            assert_eq!(database.execute_unprepared(&known).await.unwrap().rows_affected(), 1);
+        }
+        database.close().await.unwrap();
+        let server = release.serve();
+        let [admin, contributor] = [1, 4].map(|user| {
+            server.guest.with_header("authorization", &format!("Bearer secret-{user}"))
+        });
+        admin.get("/api/v1/users").await.expect(200);
+        let mut deposit = admin.get("/api/v1/items/1/deposit").await.expect(200);
+        deposit["metadata"]["title"][0]["value"] = json!("改訂版");
+        admin.put("/api/v1/items/1", deposit).await.expect(200);
+        contributor.get("/api/v1/tokens").await.expect(200);
+        contributor.get("/api/v1/users").await.expect(403);
+    }
+}
+
+#[actix_web::test]
 async fn an_item_can_go_back_to_how_a_release_stored_it() {
     for release in releases().await {
         let server = release.serve();

@@ -1,14 +1,17 @@
 //! Files that a pull was served, and whose records do not say who may have them. A site may have
 //! served them only because the pull ran on campus, so none is open on a live site until staff say so.
 
+use bunko_shared::files::FileAccess;
 use bunko_shared::questions::{Answers, Asked, Question};
-use bunko_shared::{Label, Message};
+use bunko_shared::{ItemId, Label, Message};
 use serde::{Deserialize, Serialize};
 
 use super::folder::{File, Item};
 use super::{service, store};
+use crate::exchange::import::matching::row_keys;
 use crate::platform::error::{Error, Result};
-use crate::site::db::ReadTx;
+use crate::records::items;
+use crate::site::db::{ReadTx, WriteTx};
 
 const QUESTION: &str = "campus-files";
 const OPEN: &str = "open";
@@ -24,6 +27,12 @@ const UNANSWERED: Message = Message::new(
     "{url} から移したファイルのうち {count} 件は、学内限定だったかもしれません。本番にする前に、「サイトの移行」の画面で質問に答えてください",
     "{count} files from {url} may have been campus-only. Before this site goes live, answer the question under Move a site in, or import the folder again with --answer campus-files=open or --answer campus-files=closed",
 );
+const STILL_OPEN: Message = Message::new(
+    "campus_files_still_open",
+    "学内限定だったかもしれないファイルのうち、取り込みで非公開にできなかったものがあります: {files}。本番にする前に、アイテムを編集して公開範囲を制限してください",
+    "The import could not close these files, which may have been campus-only: {files}. Before this site goes live, edit their items and limit their access",
+);
+const MOST_NAMED: usize = 20;
 
 /// How it stands with those of one move.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -33,6 +42,9 @@ pub struct CampusFiles {
     unconfirmed: u64,
     /// It is about the old site, so it holds for later pulls too.
     answer: Option<String>,
+    /// What a no has failed to close on the copy, by item and checksum.
+    #[serde(default)]
+    left_open: Vec<(ItemId, String)>,
 }
 
 fn answer_in(answers: &Answers) -> Option<&str> {
@@ -64,11 +76,41 @@ impl CampusFiles {
         answers
     }
 
-    /// An answer counts once an import has followed it to its end.
-    pub fn end(&mut self, given: &Answers) {
-        if let Some(answer) = answer_in(given) {
-            (self.answer, self.unconfirmed) = (Some(answer.to_owned()), 0);
+    /// An answer counts once an import has followed it to its end. A row that was refused has kept
+    /// its files as they were, so a no is checked against what is stored.
+    pub async fn end(&mut self, tx: &ReadTx<'_>, pulled: &[Item], given: &Answers) -> Result<()> {
+        let Some(answer) = answer_in(given) else { return Ok(()) };
+        (self.answer, self.unconfirmed) = (Some(answer.to_owned()), 0);
+        self.left_open.clear();
+        if answer == OPEN || !tx.site().is_copy()? {
+            return Ok(());
         }
+        for old in pulled.iter().filter(|old| old.files.iter().any(|file| file.presumed_open)) {
+            let item = match (&old.oai_id, old.id) {
+                (Some(name), _) => row_keys::pulled(tx, name).await?,
+                (None, Some(id)) => items::store::find(tx, ItemId(id)).await?,
+                (None, None) => None,
+            };
+            let Some(item) = item else { continue };
+            for own in item.version.files.iter().filter(|own| own.access == FileAccess::Open) {
+                let is_same = |file: &File| {
+                    file.name == own.name || file.sha256.as_ref() == Some(&own.sha256)
+                };
+                if old.files.iter().any(|file| file.presumed_open && is_same(file)) {
+                    self.left_open.push((item.id(), own.sha256.clone()));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A first yes needs no import for the files that are open already. Tells whether this was one.
+    pub fn confirm(&mut self, given: &Answers) -> bool {
+        let confirms = self.unconfirmed > 0 && answer_in(given) == Some(OPEN);
+        if confirms {
+            (self.answer, self.unconfirmed) = (Some(OPEN.to_owned()), 0);
+        }
+        confirms
     }
 
     /// None if the move has no such files.
@@ -95,14 +137,41 @@ impl CampusFiles {
     }
 }
 
-/// Refuses the switch while such files are open with no answer.
-pub async fn require_answered(tx: &ReadTx<'_>) -> Result<()> {
-    for state in store::newest_first(tx).await? {
+/// Those of the files that staff have not closed since, each after its item's id.
+async fn still_open(tx: &ReadTx<'_>, left_open: &[(ItemId, String)]) -> Result<Vec<String>> {
+    let mut named = Vec::new();
+    for (id, sha256) in left_open {
+        let Some(item) = items::store::find(tx, *id).await? else { continue };
+        if item.filing.public && !item.filing.deleted && !item.is_taken_down() {
+            let files = item.version.files.iter();
+            let open = files.filter(|own| own.sha256 == *sha256 && own.access == FileAccess::Open);
+            named.extend(open.map(|own| format!("ID {id} ({})", own.name)));
+        }
+        if named.len() >= MOST_NAMED {
+            break;
+        }
+    }
+    Ok(named)
+}
+
+/// Refuses the switch while such files are open with no yes.
+pub async fn require_answered(tx: &WriteTx<'_>) -> Result<()> {
+    for mut state in store::newest_first(tx).await? {
         let count = state.campus_files.unconfirmed;
-        if count > 0 && !service::is_undone(tx, &state).await? {
+        let left_open = std::mem::take(&mut state.campus_files.left_open);
+        if (count == 0 && left_open.is_empty()) || service::is_undone(tx, &state).await? {
+            continue;
+        }
+        if count > 0 {
             let refusal = UNANSWERED.with("count", count).with("url", &state.shown.url);
             return Err(Error::conflict(refusal));
         }
+        let open = still_open(tx, &left_open).await?;
+        if !open.is_empty() {
+            return Err(Error::conflict(STILL_OPEN.with("files", open.join(", "))));
+        }
+        // What staff open after the switch must not hold up a restored copy.
+        store::save(tx, &state).await?;
     }
     Ok(())
 }

@@ -216,7 +216,7 @@ pub struct File {
     pub open: bool,
     /// The site failed to give it, and nothing says that guests could not have it.
     pub was_offered: bool,
-    /// It is open only because it was served: its harvested record says nothing of this file's access.
+    /// It is open, now or from `opens_on`, only because it was served: its harvested record says nothing of this file's access.
     pub presumed_open: bool,
     /// It was fetched from within the old site's own network.
     pub from_inside: bool,

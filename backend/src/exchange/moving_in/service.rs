@@ -76,6 +76,11 @@ const NOTHING_TO_ANSWER: Message = Message::new(
     "まだ取り込んでいないか、取り消されているため、答える質問がありません",
     "There is nothing to answer: the move has not been imported, or has been undone",
 );
+const FOLDER_MISSING: Message = Message::new(
+    "pulled_folder_missing",
+    "取得したフォルダー {folder} がないため、取り込み直せません。フォルダーを戻すか、もう一度取得してから答えてください",
+    "The pulled folder {folder} is not there, so it cannot be imported again. Put it back or pull the site again, and then answer",
+);
 
 fn site_address(typed: &str) -> Option<String> {
     let mut url = Url::parse(typed.trim()).ok().filter(|_| typed.len() <= LONGEST_TEXT)?;
@@ -298,6 +303,16 @@ pub async fn answer(
         return Err(Error::conflict(SWITCHED));
     } else if state.shown.batch.is_none() || is_undone(tx, &state).await? {
         return Err(Error::conflict(NOTHING_TO_ANSWER));
+    }
+    // No backup has the folder, and a restored copy must still be able to go live.
+    let folder = tx.site().config.data.join(&state.folder);
+    if !Folder::is_at(&folder) {
+        if !state.campus_files.confirm(&answers) {
+            return Err(Error::conflict(FOLDER_MISSING.with("folder", folder.display())));
+        }
+        store::save(tx, &state).await?;
+        history::record(tx, actor, "move.start", format!("move:{id}"), &state.shown.url).await?;
+        return Ok(state);
     }
     (state.user, state.turn, state.answers) = (user, state.turn + 1, answers);
     (state.shown.stage, state.shown.failure) = (MoveStage::Importing, None);

@@ -230,7 +230,7 @@ impl<'a> Run<'a> {
         self.change(async |tx, state| {
             store::replace_findings(tx, self.id, &receipt::WARNING_ORIGINS, findings).await?;
             (state.imported, state.answers) = (draft, Default::default());
-            state.campus_files.end(&options.answers);
+            state.campus_files.end(tx, &items, &options.answers).await?;
             state.shown.runs += 1;
             self.enter(state, MoveStage::Proving);
             Ok(())

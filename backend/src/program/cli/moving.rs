@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use bunko_shared::Message;
 use bunko_shared::moving_in::{Move, page};
 use bunko_shared::questions::Choice;
 use indicatif::ProgressBar;
@@ -12,7 +13,13 @@ use super::Report;
 use crate::app::App;
 use crate::exchange::import::{self, Plan, Receipt};
 use crate::exchange::moving_in::{self, folder::Folder};
-use crate::platform::error::Result;
+use crate::platform::error::{Error, Result};
+
+const SEVERAL_PULLED: Message = Message::new(
+    "several_pulled_folders",
+    "取得したフォルダーは、1 つずつ取り込んでください。質問と検証はサイトごとに行います",
+    "Import one pulled folder at a time, since each site has its own questions and its own proof",
+);
 
 pub async fn import(
     app: &Arc<App>,
@@ -20,8 +27,11 @@ pub async fn import(
     paths: &[PathBuf],
     progress: ProgressBar,
 ) -> Result<(Receipt, Option<Move>)> {
-    let pulled = paths.iter().find_map(|path| Folder::open(path).ok());
-    match pulled.filter(|_| plan.options.migrate && !plan.dry_run) {
+    let mut pulled = Vec::from_iter(paths.iter().filter_map(|path| Folder::open(path).ok()));
+    if pulled.len() > 1 {
+        return Err(Error::conflict(SEVERAL_PULLED));
+    }
+    match pulled.pop().filter(|_| plan.options.migrate && !plan.dry_run) {
         Some(folder) => {
             let (receipt, moved) =
                 moving_in::by_command(app, plan, (&folder, paths), progress).await?;

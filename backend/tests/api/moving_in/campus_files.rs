@@ -97,3 +97,54 @@ async fn dspaces_read_policies_decide_with_no_question() {
         assert_eq!(guest.get(&here).await.status, status, "{file}");
     }
 }
+
+#[actix_web::test]
+async fn a_no_that_could_not_close_a_file_holds_the_switch_until_staff_close_it() {
+    let (old, bunko) = (on_campus(json!({})).await, Bunko::new().await);
+    bunko.move_in(&old.url, &[]);
+    let server = bunko.serve();
+    let (guest, admin) = (&server.guest, bunko.admin(&server));
+    let limit = async |name: &str| {
+        let mut deposit = admin.get("/api/v1/items/3/deposit").await.expect(200);
+        let files = deposit["files"].as_array_mut().unwrap();
+        files.iter_mut().find(|file| file["name"] == name).unwrap()["access"] = json!("signed_in");
+        admin.put("/api/v1/items/3", deposit).await.expect(200);
+    };
+    // The item's other file is changed on both sides, so its whole row is refused.
+    limit("summary.pdf").await;
+    let moved = answer(&admin, "closed").await;
+    assert_eq!(guest.get(MEMBERS).await.status, 200, "{moved:#}");
+    let refused = admin.post("/api/v1/site/go-live", json!({})).await;
+    let refusal = refused.problem(409, "campus_files_still_open");
+    assert!(refusal["detail"].as_str().unwrap().contains("ID 3 (members.pdf)"), "{refusal}");
+
+    limit("members.pdf").await;
+    admin.post("/api/v1/site/go-live", json!({})).await.expect(200);
+    assert_eq!(guest.get(MEMBERS).await.status / 100, 4);
+}
+
+#[actix_web::test]
+async fn a_command_takes_one_pulled_folder_at_a_time() {
+    let (old, bunko) = (on_campus(json!({})).await, Bunko::new().await);
+    for folder in ["old", "other"] {
+        bunko.run(&["pull", &old.url, folder, "--pause", "0"], 0);
+    }
+    let refusal = bunko.run(&["import", "old", "other", "--migrate"], 1).to_string();
+    assert!(refusal.contains("one pulled folder at a time"), "{refusal}");
+    assert_eq!(bunko.run(&IMPORT, 0)["created"], json!([1, 2, 3]));
+}
+
+#[actix_web::test]
+async fn a_yes_needs_no_pulled_folder_and_a_no_asks_for_it() {
+    let (old, bunko) = (on_campus(json!({})).await, Bunko::new().await);
+    bunko.move_in(&old.url, &[]);
+    std::fs::remove_dir_all(bunko.folder.path().join("old")).unwrap();
+    let server = bunko.serve();
+    let admin = bunko.admin(&server);
+    let no = admin.post("/api/v1/moves/1/answers", json!({"campus-files": "closed"})).await;
+    no.problem(409, "pulled_folder_missing");
+    admin.post("/api/v1/site/go-live", json!({})).await.problem(409, "campus_files_unanswered");
+    assert_eq!(answer(&admin, "open").await["campus_files"]["question"]["answer"], "open");
+    admin.post("/api/v1/site/go-live", json!({})).await.expect(200);
+    assert_eq!(server.guest.get(MEMBERS).await.status, 200);
+}

@@ -94,6 +94,7 @@ async fn a_harvested_file_opens_only_as_its_record_says_or_with_a_warning() {
         ("metadata only access", "", None, Some("file_access_unclear")),
         ("embargoed access", "2099-04-01", Some("2099-04-01"), None),
         ("", "", None, Some("file_presumed_open")),
+        ("", "2099-04-01", Some("2099-04-01"), Some("file_presumed_open")),
     ] {
         old.set(json!({"rights": rights, "available": available})).await;
         let bunko = Bunko::new().await;

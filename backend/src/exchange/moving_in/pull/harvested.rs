@@ -176,13 +176,16 @@ pub async fn fetch_files(
         // A record calls itself open when one of its files is, which says nothing of the others.
         let is_stated =
             access != Access::Unstated && (named.access.is_some() || facts.files.len() == 1);
-        file.presumed_open = file.open && !is_stated;
         let ever_opens = match access {
             Access::Open | Access::Embargoed(_) => true,
             Access::Unstated => kind != Kind::Weko,
             Access::Restricted => false,
         };
         file.opens_on = named.available.filter(|day| ever_opens && *day > pull.today);
+        // A date alone does not say to whom the file opens.
+        let opens_later =
+            access == Access::Unstated && file.opens_on.is_some() && file.path.is_some();
+        file.presumed_open = (file.open && !is_stated) || opens_later;
         item.files.push(file);
     }
     Ok(())

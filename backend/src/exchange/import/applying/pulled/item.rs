@@ -37,8 +37,8 @@ pub const ID_NOT_KEPT: Message = Message::new(
 );
 pub const TRIAL_ERASED: Message = Message::new(
     "trial_item_erased",
-    "移行の前にここで削除したアイテムを完全に消去し、その ID {id} を旧サイトのアイテムに使います",
-    "An item that was deleted here before the move is erased, and the old site's item takes its id, {id}",
+    "ここで作って削除したアイテムを完全に消去し、その ID {id} を旧サイトのアイテムに使います",
+    "An item that was made and deleted here is erased, and the old site's item takes its id, {id}",
 );
 pub const IDENTIFIER_NOT_KEPT: Message = Message::new(
     "identifier_not_kept",
@@ -58,13 +58,16 @@ pub async fn import(context: Context<'_>, pulled: &PulledItem) -> Result<Option<
     let Context { desk, actor, .. } = context;
     actor.require_administrator()?;
     let mut findings = Vec::new();
+    let mut known = find(desk, &pulled.oai_identifier).await?;
+    // An item that came in under another id keeps that one, so nothing is erased for it.
     if let Some((tx, id)) = desk.writing().zip(pulled.latest.entry.id)
+        && known.as_ref().is_none_or(|item| item.id() == id)
         && !matches!(pulled.latest.shape, Shape::Closure)
         && items::freeing::free_if_trial(tx, id).await?
     {
         findings.push(TRIAL_ERASED.with("id", id).warning());
+        known = find(desk, &pulled.oai_identifier).await?;
     }
-    let known = find(desk, &pulled.oai_identifier).await?;
     let before = known.clone().filter(|item| !item.filing.deleted);
     let guest = desk.viewer(&Actor::GUEST);
     match &before {

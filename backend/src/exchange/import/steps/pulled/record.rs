@@ -133,7 +133,7 @@ fn file_entry(
         entry.file = ItemFile {
             name: file.name.clone(),
             access: if is_closed { FileAccess::OnRequest } else { FileAccess::Open },
-            opens_on,
+            opens_on: opens_on.filter(|_| !is_closed),
             label: address.attr("label").filter(|label| *label != file.name).unwrap_or("").into(),
             object_type: address.attr("objectType").unwrap_or_default().to_owned(),
             version: named.text_of("datacite:version").unwrap_or_default().to_owned(),
