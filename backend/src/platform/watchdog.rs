@@ -14,6 +14,7 @@ use super::shared_read::SharedRead;
 /// How long a call may last before its service is asked for a sign of life, and again after each.
 const QUIET: Duration = Duration::from_secs(2);
 const PATIENCE: Duration = Duration::from_secs(5);
+const BETWEEN_TRIES: Duration = Duration::from_millis(250);
 
 pub struct Watchdog {
     probe: Box<dyn Fn() -> BoxFuture<'static, bool> + Send + Sync>,
@@ -42,12 +43,20 @@ impl Watchdog {
         }
     }
 
+    /// A probe can fail while the call's own connection is well, so it is tried again.
+    async fn is_alive(&self) -> bool {
+        let trying = async {
+            while !(self.probe)().await {
+                sleep(BETWEEN_TRIES).await;
+            }
+        };
+        timeout(PATIENCE, trying).await.is_ok()
+    }
+
     fn until_silent(&self) -> BoxFuture<'_, ()> {
         async move {
             loop {
-                let probing = async {
-                    Ok::<_, Infallible>(timeout(PATIENCE, (self.probe)()).await.unwrap_or(false))
-                };
+                let probing = async { Ok::<_, Infallible>(self.is_alive().await) };
                 if self.probes.get(Duration::MAX, probing).await == Ok(false) {
                     return;
                 }
@@ -55,5 +64,32 @@ impl Watchdog {
             }
         }
         .boxed()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::future::ready;
+    use std::sync::Arc;
+
+    use tokio::sync::Semaphore;
+
+    use super::*;
+
+    #[actix_web::test]
+    async fn one_failed_probe_does_not_end_a_call() {
+        let probes = Arc::new(Semaphore::new(0));
+        let counted = probes.clone();
+        let watchdog = Watchdog::new(move || {
+            counted.add_permits(1);
+            ready(counted.available_permits() > 1).boxed()
+        });
+        // It ends only once the service has been asked twice.
+        let call = async {
+            while probes.available_permits() < 2 {
+                sleep(BETWEEN_TRIES).await;
+            }
+        };
+        assert_eq!(watchdog.watch(call).await, Ok(()));
     }
 }

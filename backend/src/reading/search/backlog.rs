@@ -53,7 +53,12 @@ pub async fn commit(app: &App, mark: &Mark) -> Result<()> {
 }
 
 /// Puts the first of these items, as many as make one step, and says how many that was.
-pub async fn put_some(app: &App, ids: impl Iterator<Item = ItemId>) -> Result<usize> {
+/// `are_few` tells that a reader may be waiting for them, and that the commit follows soon.
+pub async fn put_some(
+    app: &App,
+    ids: impl Iterator<Item = ItemId>,
+    are_few: bool,
+) -> Result<usize> {
     let (conn, today) = (app.db.read(), app.db.today());
     let ids = Vec::from_iter(ids.take(ITEMS_PER_STEP));
     let revision = app.db.revisions().await?.revision;
@@ -75,7 +80,7 @@ pub async fn put_some(app: &App, ids: impl Iterator<Item = ItemId>) -> Result<us
     let analyze =
         move || read.into_iter().map(|(item, files)| Document::new(&site, &item, files)).collect();
     let documents: Result<Vec<Document>> = tokio::task::spawn_blocking(analyze).await?;
-    as_writer(app, app.search.engine.put(documents?, revision)).await?;
+    as_writer(app, app.search.engine.put(documents?, revision, are_few)).await?;
     Ok(count)
 }
 
@@ -111,7 +116,8 @@ impl Backlog {
     /// next backlog starts from the engine's last commit.
     pub async fn step(mut self, app: &App) -> Result<Option<Self>> {
         if !self.queue.is_empty() {
-            let count = put_some(app, self.queue.iter().map(|(_, id)| *id)).await?;
+            let are_few = changes::are_few(app.db.read(), self.mark.revision).await?;
+            let count = put_some(app, self.queue.iter().map(|(_, id)| *id), are_few).await?;
             if let Some((revision, id)) = self.queue.drain(..count).next_back() {
                 (self.mark.revision, self.mark.partly) = (revision - 1, Some(id));
             }
@@ -132,7 +138,7 @@ impl Backlog {
         let mut saves = changes::single_saves(app.db.read(), self.mark.revision).await?;
         saves.retain(|(revision, id)| !self.mark.holds(*id, *revision));
         while !saves.is_empty() {
-            let count = put_some(app, saves.iter().map(|(_, id)| *id)).await?;
+            let count = put_some(app, saves.iter().map(|(_, id)| *id), true).await?;
             self.mark.ahead.extend(saves.drain(..count).map(|(revision, id)| (id, revision)));
         }
         self.commit(app).await?;

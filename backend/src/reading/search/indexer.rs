@@ -8,7 +8,7 @@ use std::time::Duration;
 use actix_web::http::StatusCode;
 use anyhow::anyhow;
 use bunko_shared::Message;
-use tokio::time::{Instant, sleep};
+use tokio::time::{Instant, sleep, timeout};
 
 use super::backlog::{self, Backlog};
 use super::engine::{Mark, TooCommon};
@@ -32,6 +32,8 @@ const PAUSE: Duration = Duration::from_millis(200);
 const LONGEST_WAIT: Duration = Duration::from_secs(45);
 /// For a reader, while another process is the one to index.
 const PATIENCE: Duration = Duration::from_secs(10);
+/// For a reader, behind a step that may itself be waiting for other sites' imports.
+const LONGEST_QUEUING: Duration = Duration::from_secs(20);
 
 const UNAVAILABLE: Message = Message::new(
     "search_unavailable",
@@ -91,7 +93,11 @@ async fn take_backlog(app: &App, slot: &mut Option<Backlog>) -> Result<Option<Ba
 /// Indexes the next few changes, and says whether more are left for this process.
 async fn step(app: &App) -> Result<bool> {
     let mut slot = app.search.indexing.lock().await;
-    if let Some(backlog) = take_backlog(app, &mut slot).await? {
+    step_in(app, &mut slot).await
+}
+
+async fn step_in(app: &App, slot: &mut Option<Backlog>) -> Result<bool> {
+    if let Some(backlog) = take_backlog(app, slot).await? {
         *slot = backlog.step(app).await?;
         // Another node would take a rebuild over, and begin it anew.
         if slot.is_none() && app.search.rebuilding.try_lock().is_ok() {
@@ -131,7 +137,11 @@ async fn catch_up(app: &App, revision: i64, patience: Duration) -> Result<Covera
         if matches!(now, Coverage::Whole(_)) || is_stuck || is_late {
             return Ok(now);
         }
-        if !step(app).await? && matches!(coverage(app, revision).await?, Coverage::Part(_)) {
+        let queuing = timeout(patience.max(LONGEST_QUEUING), app.search.indexing.lock());
+        let Ok(mut slot) = queuing.await else { return coverage(app, revision).await };
+        let has_more = step_in(app, &mut slot).await?;
+        drop(slot);
+        if !has_more && matches!(coverage(app, revision).await?, Coverage::Part(_)) {
             sleep(PAUSE).await;
             waited += PAUSE;
         }
@@ -166,7 +176,9 @@ pub(super) async fn approach(app: &App, revision: i64) -> Result<Coverage> {
         saves.iter().any(|(revision, id)| !mark.as_ref().is_some_and(|it| it.holds(*id, *revision)))
     };
     while lacks_a_save(&mark) && !app.reserve.is_disk_full() && Instant::now() < deadline {
-        let mut slot = app.search.indexing.lock().await;
+        let Ok(mut slot) = timeout(LONGEST_QUEUING, app.search.indexing.lock()).await else {
+            break;
+        };
         // Another search may have put them while this one waited for the lock.
         mark = marks(app).await?.1;
         if !lacks_a_save(&mark) {
@@ -199,7 +211,7 @@ async fn tend(app: &App) -> Result<i64> {
         let mut slot = app.search.indexing.lock().await;
         // A failure loses whatever the backlog had not committed.
         let backlog = slot.take();
-        rest = &rest[backlog::put_some(app, rest.iter().copied()).await?..];
+        rest = &rest[backlog::put_some(app, rest.iter().copied(), false).await?..];
         *slot = backlog;
         drop(slot);
         step(app).await?;

@@ -3,15 +3,17 @@
 
 use std::collections::HashSet;
 use std::path::Path;
+use std::time::Duration;
 
 use chrono::{DateTime, TimeDelta, Utc};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
+use tokio::time::timeout;
 
 use super::entities::{orphan, upload};
 use super::{ownership, partial};
 use crate::app::App;
 use crate::platform::clock::instant;
-use crate::platform::error::Result;
+use crate::platform::error::{Error, Result};
 use crate::records::accounts::users;
 use crate::records::items::entities::{item, version};
 use crate::records::items::selection;
@@ -22,6 +24,8 @@ const GRACE: TimeDelta = TimeDelta::days(30);
 const LEFTOVERS_KEPT: TimeDelta = TimeDelta::days(2);
 const ITEMS_PER_READ: usize = 2000;
 const BLOBS_PER_WRITE: usize = 50;
+/// Less than PostgreSQL lets the holder of the write lock stay silent.
+const LONGEST_REMOVAL: Duration = Duration::from_secs(20);
 
 /// Collects every word that looks like a checksum, so that a new kind of reference cannot be
 /// overlooked.
@@ -84,8 +88,16 @@ pub async fn collect(app: &App) -> Result<usize> {
         let tx = db.write().await?;
         let in_use = named(&tx, revision, recent).await?;
         for sha256 in batch.iter().filter(|sha256| !in_use.contains(*sha256)) {
-            if (founded..recent).contains(&app.blobs.stored_at(sha256).await?) {
-                app.blobs.remove(sha256).await?;
+            // Shows that the lock is still held, and keeps it for the time of one removal.
+            tx.run("SELECT 1", []).await?;
+            let removing = async {
+                let is_due = (founded..recent).contains(&app.blobs.stored_at(sha256).await?);
+                if is_due {
+                    app.blobs.remove(sha256).await?;
+                }
+                Ok::<_, Error>(is_due)
+            };
+            if timeout(LONGEST_REMOVAL, removing).await.map_err(Error::unavailable)?? {
                 let uploads =
                     upload::Entity::delete_many().filter(upload::Column::Sha256.eq(sha256));
                 uploads.exec(tx.conn()).await?;

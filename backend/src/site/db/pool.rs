@@ -74,8 +74,9 @@ impl Pool {
             }
             outcome
         };
-        let outcome =
-            self.breaker.attempt(limited, |error| matches!(error, DbErr::ConnectionAcquire(_)));
+        let means_down =
+            |error: &DbErr| matches!(error, DbErr::ConnectionAcquire(_)) && !limits.has_run_out();
+        let outcome = self.breaker.attempt(limited, means_down);
         outcome.await.unwrap_or(Err(time_limits::NO_ANSWER))
     }
 

@@ -37,6 +37,7 @@ pub struct TimeLimits {
     watchdog: Option<Arc<Watchdog>>,
     patience: Patience,
     has_given_up: AtomicBool,
+    has_run_out: AtomicBool,
 }
 
 /// It asks on a connection of its own, since those of the pool may all be waiting.
@@ -56,11 +57,21 @@ pub(super) fn watchdog(connections: &DatabaseConnection) -> Watchdog {
 
 impl TimeLimits {
     pub(super) fn new(watchdog: Option<Arc<Watchdog>>, patience: Patience) -> Self {
-        Self { watchdog, patience, has_given_up: AtomicBool::new(false) }
+        Self {
+            watchdog,
+            patience,
+            has_given_up: AtomicBool::new(false),
+            has_run_out: AtomicBool::new(false),
+        }
     }
 
     pub(super) fn has_given_up(&self) -> bool {
         self.has_given_up.load(Ordering::Relaxed)
+    }
+
+    /// Whether it was given up for its length, on a server that still gave signs of life.
+    pub(super) fn has_run_out(&self) -> bool {
+        self.has_run_out.load(Ordering::Relaxed)
     }
 
     /// A statement that was given up may still be carried out, so nothing may follow it, least of
@@ -75,8 +86,9 @@ impl TimeLimits {
         }
         let limit = if self.patience == Patience::Usual { STATEMENT_LIMIT } else { Duration::MAX };
         // Boxed, so that no caller's future grows by it.
-        if let Ok(Ok(outcome)) = Box::pin(timeout(limit, watchdog.watch(call))).await {
-            return outcome;
+        match Box::pin(timeout(limit, watchdog.watch(call))).await {
+            Ok(Ok(outcome)) => return outcome,
+            cut_short => self.has_run_out.store(cut_short.is_err(), Ordering::Relaxed),
         }
         tracing::warn!("PostgreSQL does not answer, so a statement is given up");
         self.has_given_up.store(true, Ordering::Relaxed);

@@ -253,7 +253,7 @@ impl Engine for Meilisearch {
         self.run(self.index.delete_all_documents()).await
     }
 
-    async fn put(&self, documents: Vec<Document>, revision: i64) -> Result<()> {
+    async fn put(&self, documents: Vec<Document>, revision: i64, _: bool) -> Result<()> {
         let ids: Vec<i64> = documents.iter().map(|document| document.id.0).collect();
         let cut =
             move || Vec::from_iter(documents.iter().flat_map(|it| excerpts::of(it, revision)));

@@ -93,7 +93,8 @@ pub trait Engine: Send + Sync {
     async fn clear(&self) -> Result<()>;
 
     /// Replaces what is held of these items, which were read at `revision` or later.
-    async fn put(&self, documents: Vec<Document>, revision: i64) -> Result<()>;
+    /// `are_few` tells that a reader may be waiting, so they must not queue behind imports.
+    async fn put(&self, documents: Vec<Document>, revision: i64, are_few: bool) -> Result<()>;
 
     /// Makes what was put searchable and durable.
     async fn commit(&self, mark: &Mark) -> Result<()>;

@@ -152,9 +152,12 @@ impl Folder {
         Ok(searcher)
     }
 
-    /// The lock, if this call has taken it.
+    /// The lock, if this call has taken it and the writer does not have it yet.
     fn take_lock(&self) -> Result<Option<Arc<fs::File>>, fs::TryLockError> {
         let mut lock = self.lock.lock();
+        if lock.is_none() {
+            *lock = self.writer.left_claim();
+        }
         if lock.is_some() {
             return Ok(None);
         }
@@ -210,11 +213,11 @@ impl Engine for Tantivy {
         self.0.writer.without(empty).await
     }
 
-    async fn put(&self, documents: Vec<Document>, _: i64) -> Result<()> {
+    async fn put(&self, documents: Vec<Document>, _: i64, are_few: bool) -> Result<()> {
         let files = documents.iter().flat_map(|document| &document.files);
         let texts = documents.iter().flat_map(|document| &document.texts).map(|(_, text)| text);
         let bytes: usize = files.map(|file| &file.folded).chain(texts).map(String::len).sum();
-        let is_short = documents.len() <= FEW_DOCUMENTS && bytes <= FEW_BYTES;
+        let is_short = are_few || (documents.len() <= FEW_DOCUMENTS && bytes <= FEW_BYTES);
         let room = self.0.queue.clone().acquire_many_owned(bytes.min(QUEUE_BYTES) as u32);
         // A writer whose thread has died keeps its queue. Writing to it then fails, and frees that.
         let room = Arc::new(tokio::time::timeout(LONGEST_QUEUING, room).await.ok().transpose()?);
@@ -261,7 +264,7 @@ mod tests {
     async fn put(engine: &Tantivy, ids: impl IntoIterator<Item = i64>, title: &str) {
         let texts = vec![(Field::Title, title.to_owned())];
         let document = |id| Document { id: ItemId(id), texts: texts.clone(), files: Vec::new() };
-        engine.put(ids.into_iter().map(document).collect(), 0).await.unwrap();
+        engine.put(ids.into_iter().map(document).collect(), 0, false).await.unwrap();
     }
 
     async fn finds(engine: &Tantivy, word: &str) -> Vec<i64> {

@@ -14,6 +14,7 @@ use tokio::sync::{Mutex, OwnedMutexGuard, OwnedSemaphorePermit, oneshot};
 use tokio::task::spawn_blocking;
 
 use super::tokenizer::Analyzer;
+use crate::platform::registry::WhileHeld;
 use crate::platform::turns::{Turn, Turns, cores};
 
 pub const TOKENIZER: &str = "bunko";
@@ -74,12 +75,20 @@ fn merge_policy() -> LogMergePolicy {
 
 impl Writer {
     pub fn new(path: PathBuf) -> Self {
-        Self(Arc::new(Mutex::new(State { path, ..State::default() })))
+        // A site that is opened again goes on with the writer that is still merging for it.
+        static ALL: LazyLock<WhileHeld<PathBuf, Mutex<State>>> = LazyLock::new(WhileHeld::default);
+        Self(ALL.share_or(path.clone(), || Mutex::new(State { path, ..State::default() })))
     }
 
     /// A merge may outlast its site's closing, and the sole right to write must last with it.
     pub async fn keep_claim(&self, claim: Arc<std::fs::File>) {
         self.0.lock().await.claim = Some(claim);
+    }
+
+    /// The claim of a site that has closed, which nothing but this writer holds any more.
+    pub fn left_claim(&self) -> Option<Arc<std::fs::File>> {
+        let state = self.0.try_lock().ok()?;
+        state.claim.as_ref().filter(|claim| Arc::strong_count(claim) == 1).cloned()
     }
 
     /// `is_short` tells whether the spell that this may begin is of a few saves.
