@@ -63,7 +63,7 @@ pub fn at(host: &Running, name: &str) -> Client {
 
 /// Gives a new site the public index 1, and in it item 1.
 async fn publish_first(admin: &Client, title: &str) {
-    let index = json!({"parent": 0, "name": {"ja": "紀要"}, "public": true});
+    let index = json!({"parent": 0, "name": {"ja": "紀要", "en": "Bulletin"}, "public": true});
     admin.post("/api/v1/indexes", index).await.expect(201);
     admin.post("/api/v1/items", fixtures::paper(title)).await.expect(201);
 }
