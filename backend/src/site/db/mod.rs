@@ -145,12 +145,14 @@ impl Db {
         self.turn.lock().await
     }
 
-    async fn site_at(&self, conn: &Conn, mut revision: i64) -> Result<Arc<Site>> {
-        if let Some(site) = self.snapshot.load_full().filter(|site| site.revision >= revision) {
-            return Ok(site);
-        }
+    async fn site_at(&self, conn: &Conn, needed: i64) -> Result<Arc<Site>> {
+        let mut revision = needed;
         // Loading takes several queries, so go again if a change landed among them.
         loop {
+            // Asked each time, or a steady stream of changes to the tree would keep this loading.
+            if let Some(site) = self.snapshot.load_full().filter(|site| site.revision >= needed) {
+                return Ok(site);
+            }
             let site = Arc::new(self.site_in(conn, revision).await?);
             let after: i64 = conn.value("SELECT snapshot_revision FROM site_state", []).await?;
             if after == revision {
