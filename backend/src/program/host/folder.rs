@@ -93,11 +93,11 @@ impl Folder {
     pub fn config(&self) -> anyhow::Result<Config> {
         let config = self.config.clone().map_err(anyhow::Error::msg)?;
         ensure!(self.host_name.is_some(), "its {FILE_NAME} has no public_url");
-        let was_used = [SETUP_LOCK, "files"].iter().any(|name| self.path.join(name).exists());
-        let is_being_set_up = self.is_locked(SETUP_LOCK);
+        // Both are made after the database.
+        let was_used = ["write.lock", "files"].iter().any(|name| self.path.join(name).exists());
         let has_database = self.database_file().is_some_and(|file| file.len() > 0);
         ensure!(
-            config.database_url.is_some() || !was_used || is_being_set_up || has_database,
+            config.database_url.is_some() || !was_used || has_database,
             "its database {SQLITE_FILE} is missing or empty"
         );
         Ok(config)
@@ -135,11 +135,7 @@ impl Folder {
 
     /// Whether a host has the site open.
     pub fn is_held(&self) -> bool {
-        self.is_locked(HOSTED)
-    }
-
-    fn is_locked(&self, name: &str) -> bool {
-        File::open(self.path.join(name)).is_ok_and(|file| file.try_lock().is_err())
+        File::open(self.path.join(HOSTED)).is_ok_and(|file| file.try_lock().is_err())
     }
 
     /// Until the file is dropped.
