@@ -25,6 +25,10 @@ function fill(host: Host): void {
   }
 }
 
+function threads(host: Host): number {
+  return readdirSync(`/proc/${host.pid}/task`).length;
+}
+
 /** Until no site has been open for three seconds. */
 async function untilIdle(host: Host): Promise<void> {
   let quiet = 0;
@@ -39,8 +43,7 @@ async function reportIdle(host: Host, name: string): Promise<void> {
   const before = processorMilliseconds(host.pid);
   await sleep(10_000);
   const [share, megabytes] = [(processorMilliseconds(host.pid) - before) / 100, memory(host.pid)];
-  const threads = readdirSync(`/proc/${host.pid}/task`).length;
-  report(name, `${whole(megabytes)} MB, ${share.toFixed(1)}% of a core, ${threads} threads`, "under 1 GB and 2% of a core", megabytes < 1024 && share < 2);
+  report(name, `${whole(megabytes)} MB, ${share.toFixed(1)}% of a core, ${threads(host)} threads`, "under 1 GB and 2% of a core", megabytes < 1024 && share < 2);
 }
 
 /** One site's pages, while another imports a table and a crawler asks it for its dearest pages. */
@@ -56,7 +59,7 @@ async function besideImport(host: Host): Promise<Load> {
   const stage = async (): Promise<string> => JSON.parse((await ask(host.url, "s2", `/api/v1/imports/${id}`, { authorization })).text).stage;
   await until("the check of the table", async () => (await stage()) === "checked", 300);
   await post(`/imports/${id}/run`, "{}");
-  const dear = `({"/oai?verb=ListRecords&metadataPrefix=jpcoar_2.0", "/sitemap.xml", "/api/v1/search?size=100&page=" .. math.random(10), ${PAGE}})[math.random(4)]`;
+  const dear = `({"/oai?verb=ListRecords&metadataPrefix=jpcoar_2.0", "/weko/sitemaps/sitemap_0001.xml", "/api/v1/search?size=100&page=" .. math.random(10), ${PAGE}})[math.random(4)]`;
   const [pages] = await Promise.all([load(host.url, { path: PAGE, host: '"s1.localhost"', connections: 4 }), load(host.url, { path: dear, host: '"s2.localhost"' })]);
   if ((await stage()) !== "running") throw new Error("the import did not last as long as the load");
   return pages;
@@ -85,12 +88,14 @@ export async function hosting(): Promise<void> {
 
     const alone = await load(host.url, { path: PAGE, host: '"s1.localhost"' });
     report("Random pages of one of those sites", `${whole(alone.rate)}/s`);
+    let mostThreads = 0;
+    const counting = setInterval(() => (mostThreads = Math.max(mostThreads, threads(host))), 250);
     const peak = await peakMemory(host.pid, async () => {
       // The first load opens the sites.
       await load(host.url, { path: PAGE, host: BUSIEST_FIRST, seconds: 20 });
       reportShare(report, "Random pages over all sites, the busiest first", await load(host.url, { path: PAGE, host: BUSIEST_FIRST, seconds: 20 }), alone, "one site's rate", 50);
-    });
-    report("Peak memory meanwhile", `${whole(peak)} MB, ${await host.count("open")} sites open, ${readdirSync(`/proc/${host.pid}/task`).length} threads`, "under 3 GB", peak < 3072);
+    }).finally(() => clearInterval(counting));
+    report("Peak memory meanwhile", `${whole(peak)} MB, ${await host.count("open")} sites open, at most ${mostThreads} threads`, "under 3 GB", peak < 3072);
     await untilIdle(host);
     await reportIdle(host, "Idle again after that load");
 
