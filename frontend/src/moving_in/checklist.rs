@@ -1,12 +1,12 @@
 //! The steps to the day of the switch, which end with making the copy the live site.
 
-use bunko_shared::moving_in::{Move, MoveStage, MoveStep, MoveTick};
+use bunko_shared::moving_in::{Move, MoveStep, MoveTick};
 use bunko_shared::operations::Dashboard;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 use crate::api;
-use crate::i18n::{label, t, text};
+use crate::i18n::{t, text};
 use crate::operations::CopyNotice;
 use crate::ui::{ErrorSummary, Load, Submit};
 
@@ -47,27 +47,4 @@ pub fn of(one: &Move, load: Load<Move>) -> AnyView {
         {Load::new(|| "/dashboard".to_owned()).view(go_live)}
     }
     .into_any()
-}
-
-/// What the moves still have open, for the last question before the switch.
-pub fn outstanding() -> AnyView {
-    Load::<Vec<Move>>::new(|| "/moves".to_owned()).view(|moves| {
-        let mut lines = Vec::new();
-        for one in moves.into_iter().filter(|one| !one.is_undone) {
-            if one.stage != MoveStage::Done {
-                lines.push(t("移行が終わっていません。", "A move has not reached its end."));
-            }
-            let flawed = one.receipt.filter(|receipt| !receipt.is_proved() || receipt.has_losses());
-            lines.extend(flawed.map(|receipt| label(receipt.verdict())));
-            let open =
-                one.checklist.into_iter().filter(|step| !step.is_done && step.name != "go_live");
-            lines.extend(open.map(|step| text(step.text)));
-        }
-        (!lines.is_empty()).then(|| view! {
-            <div class="notice notice-warn">
-                <p>{t("次のことが残っています。", "These are still open:")}</p>
-                <ul>{lines.into_iter().map(|line| view! { <li>{line}</li> }).collect_view()}</ul>
-            </div>
-        })
-    })
 }

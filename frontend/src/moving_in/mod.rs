@@ -13,7 +13,6 @@ use bunko_shared::moving_in::{Move, page};
 use leptos::prelude::*;
 use leptos_router::hooks::use_navigate;
 
-pub use self::checklist::outstanding;
 use crate::i18n::t;
 use crate::state;
 use crate::ui::{Heading, Load, query_value};

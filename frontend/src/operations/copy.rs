@@ -1,12 +1,13 @@
 //! Tells administrators that the site is a copy, and lets them make it the live one.
 
 use bunko_shared::Text;
+use bunko_shared::moving_in::{Move, MoveStage};
 use bunko_shared::operations::WentLive;
 use chrono::{DateTime, Utc};
 use leptos::prelude::*;
 
-use crate::i18n::{t, text, time};
-use crate::ui::{Dialog, Form, Submit, announce, focus_soon};
+use crate::i18n::{label, t, text, time};
+use crate::ui::{Dialog, Form, Load, Submit, announce, focus_soon};
 use crate::{api, state};
 
 #[component]
@@ -89,7 +90,7 @@ pub fn CopyNotice(
                 <p>{t("元のサイトが止まっていることを確かめてください。待っているメール、ハンドルの登録、researchmap への送信がすぐに始まり、すべてのレコードが再ハーベストの対象になります。元には戻せません。",
                       "Make sure that the original site has stopped. Waiting mail, Handles and sendings to researchmap go out at once, and every record is offered to harvesters again. This cannot be undone.")}</p>
                 <p>{closures}</p>
-                {move || (is_moving_in && open.get()).then(|| untrack(crate::moving_in::outstanding))}
+                {move || (is_moving_in && open.get()).then(|| untrack(outstanding))}
                 {end_of_record()}
                 <div class="actions">
                     <button type="button" class="button" on:click=move |_| open.set(false)>{t("キャンセル", "Cancel")}</button>
@@ -98,4 +99,27 @@ pub fn CopyNotice(
             </Form>
         </Dialog>
     }
+}
+
+/// What the moves still have open, for the last question before the switch.
+fn outstanding() -> AnyView {
+    Load::<Vec<Move>>::new(|| "/moves".to_owned()).view(|moves| {
+        let mut lines = Vec::new();
+        for one in moves.into_iter().filter(|one| !one.is_undone) {
+            if one.stage != MoveStage::Done {
+                lines.push(t("移行が終わっていません。", "A move has not reached its end."));
+            }
+            let flawed = one.receipt.filter(|receipt| !receipt.is_proved() || receipt.has_losses());
+            lines.extend(flawed.map(|receipt| label(receipt.verdict())));
+            let open =
+                one.checklist.into_iter().filter(|step| !step.is_done && step.name != "go_live");
+            lines.extend(open.map(|step| text(step.text)));
+        }
+        (!lines.is_empty()).then(|| view! {
+            <div class="notice notice-warn">
+                <p>{t("次のことが残っています。", "These are still open:")}</p>
+                <ul>{lines.into_iter().map(|line| view! { <li>{line}</li> }).collect_view()}</ul>
+            </div>
+        })
+    })
 }
