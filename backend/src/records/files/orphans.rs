@@ -18,7 +18,7 @@ use crate::records::accounts::users;
 use crate::records::items::entities::{item, version};
 use crate::records::items::selection;
 use crate::records::{site_pages, workflow};
-use crate::site::db::{Conn, among};
+use crate::site::db::{Conn, among, state};
 
 const GRACE: TimeDelta = TimeDelta::days(30);
 const LEFTOVERS_KEPT: TimeDelta = TimeDelta::days(2);
@@ -89,7 +89,7 @@ pub async fn collect(app: &App) -> Result<usize> {
         let in_use = named(&tx, revision, recent).await?;
         for sha256 in batch.iter().filter(|sha256| !in_use.contains(*sha256)) {
             // Shows that the lock is still held, and keeps it for the time of one removal.
-            tx.run("SELECT 1", []).await?;
+            state::revision(&tx).await?;
             let removing = async {
                 let is_due = (founded..recent).contains(&app.blobs.stored_at(sha256).await?);
                 if is_due {
