@@ -18,7 +18,7 @@ use crate::platform::metrics::Metrics;
 use crate::platform::rate_limit::RateLimits;
 use crate::platform::redis::Redis;
 use crate::platform::storage::Blobs;
-use crate::program::operations::copy::Since;
+use crate::program::backups::copy::Since;
 use crate::program::{address, first_start, relocation};
 use crate::reading::covers::Covers;
 use crate::reading::desk::Verdicts;

@@ -65,7 +65,7 @@ const MENU: &[(Label, &[Screen])] = &[
     (Label::new("オープンアクセス", "Open access"), &[
         screen("missing-papers", "未登録の論文", "Papers not yet here", ADMINISTRATOR, crate::mandate::missing_papers_screen),
         screen("open-access", "オープンアクセスの状況", "Open-access report", STAFF, crate::mandate::report_screen),
-        screen("mail", "メール", "Mail", ADMINISTRATOR, crate::mandate::mail_screen),
+        screen("mail", "メール", "Mail", ADMINISTRATOR, crate::mail::mail_screen),
     ]),
     (Label::new("報告する", "Report"), &[
         screen("holdings", "登録統計", "Holdings report", STAFF, || crate::desk::HoldingsScreen().into_any()),

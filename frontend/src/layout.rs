@@ -13,8 +13,8 @@ use serde::de::IgnoredAny;
 use wasm_bindgen::JsCast;
 
 use crate::accounts::{SignInAgainDialog, sign_in_address, sign_out};
+use crate::analytics_consent::Consent;
 use crate::api;
-use crate::consent::Consent;
 use crate::i18n::{self, lang, t, text};
 use crate::search::SearchBox;
 use crate::state::{self, SESSION};

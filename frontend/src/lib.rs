@@ -4,13 +4,12 @@
 
 mod accounts;
 mod admin;
+mod analytics_consent;
 mod api;
 mod app;
 mod articles;
 mod authors;
 mod bulk;
-mod charts;
-mod consent;
 mod deposit;
 mod desk;
 mod fulltext;
@@ -27,6 +26,7 @@ mod items;
 mod jobs;
 mod layout;
 mod lookup;
+mod mail;
 mod mandate;
 mod moving_in;
 mod operations;

@@ -1,8 +1,8 @@
 //! Identifiers, which get pasted with their addresses and labels. They are read apart from the other
 //! typed values, since that takes the rules for DOIs and standard numbers.
 
-use crate::typed::{after, half_width, text};
-use crate::{doi, standard_numbers};
+use crate::doi;
+use crate::typed::{after, half_width, standard_numbers, text};
 
 /// What comes before the identifier in an address.
 const ADDRESSES: [(&str, &str); 7] = [

@@ -10,7 +10,6 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 use crate::app::App;
 use crate::platform::config::{host_of, origin_of};
 use crate::platform::error::{Error, Result};
-use crate::reading::oai;
 use crate::records::items::entities::item;
 use crate::records::{identifiers, items};
 use crate::site::db::{Db, WriteTx};
@@ -115,7 +114,7 @@ async fn keep(tx: &WriteTx<'_>, url: &str) -> Result<()> {
     former.push(before);
     settings::store(tx, &FormerAddresses(former)).await?;
     // Every harvested record has links to the old one.
-    oai::reoffer::everything(tx).await
+    items::reoffer::everything(tx).await
 }
 
 /// Replaces the OAI identifiers that name a local host.

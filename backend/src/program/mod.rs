@@ -2,6 +2,7 @@
 //! verify. It uses every other wing.
 
 pub mod address;
+pub mod backups;
 pub mod cli;
 pub mod demo;
 pub mod first_start;

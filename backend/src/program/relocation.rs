@@ -8,7 +8,7 @@ use std::{env, fs};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::operations::copy::{self, Since};
+use super::backups::copy::{self, Since};
 use crate::platform::config::Config;
 use crate::platform::error::Result;
 use crate::site::db::Db;

@@ -6,7 +6,7 @@ use bunko::records::accounts::users::{self, NewUser};
 use bunko::site::http::scopes::{is_listed, opening};
 use bunko_shared::UserId;
 use bunko_shared::accounts::Role;
-use bunko_shared::scopes::{Scope, Scopes};
+use bunko_shared::accounts::scopes::{Scope, Scopes};
 use serde_json::{Value, json};
 
 use crate::support::{Client, TestApp, fixtures};

@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use bunko::app;
 use bunko::platform::config::Config;
-use bunko::program::operations::copy::is_made_by_hand;
-use bunko::program::operations::kept_backups::{look_for, run_if_due};
+use bunko::program::backups::copy::is_made_by_hand;
+use bunko::program::backups::kept_backups::{look_for, run_if_due};
 use bunko::program::operations::verify::verify;
 use bunko::records::files::orphans;
 use bunko_shared::accounts::Role;
@@ -326,7 +326,7 @@ async fn a_data_folder_copied_by_hand_leaves_the_first_sites_backups_alone() {
     let data = folder.path().to_owned();
     let config = Config { data, backups_kept: 1, ..Config::clone(&site.app.config) };
     let twin = app::open(config, site.clock.clone()).await.unwrap();
-    bunko::program::operations::copy::go_live(&twin, &site.admin_actor().await).await.unwrap();
+    bunko::program::backups::copy::go_live(&twin, &site.admin_actor().await).await.unwrap();
     pass(&site, TimeDelta::days(2));
     run_if_due(&twin, LONG_UP).await.unwrap();
     assert_eq!(fs::read_dir(place.path()).unwrap().count(), 2);

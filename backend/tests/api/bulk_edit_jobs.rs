@@ -103,8 +103,8 @@ async fn a_preview_counts_from_one_and_words_its_values() {
     let retyped = first(of_all(json!({"set_field": retyped}))).await;
     assert_eq!(retyped["words"]["after"]["ja"], "学術雑誌論文");
 
-    let properties =
-        bunko_shared::replacement::properties().map(bunko_shared::replacement::label_of);
+    let properties = bunko_shared::bulk::replacement::properties()
+        .map(bunko_shared::bulk::replacement::label_of);
     let mut labels = std::collections::HashSet::new();
     for label in properties {
         assert!(labels.insert(label.ja.clone()), "{} is offered twice", label.ja);

@@ -135,7 +135,7 @@ async fn an_embargo_never_drifts_and_ends_at_midnight_in_japan() {
     site.set_time("2027-03-31T15:00:00Z");
     site.guest.get("/record/1/files/a.pdf").await.expect(200);
     assert_eq!(meta(&page(&site.guest, 1).await, "citation_pdf_url").len(), 1);
-    bunko::reading::oai::calendar::catch_up(&site.app.db).await.unwrap();
+    bunko::records::items::calendar::catch_up(&site.app.db).await.unwrap();
     let harvest = site
         .guest
         .get("/oai?verb=ListRecords&metadataPrefix=jpcoar_2.0&from=2027-03-31T15:00:00Z")

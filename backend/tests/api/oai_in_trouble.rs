@@ -1,7 +1,8 @@
 //! Harvesting goes on through a wrong clock, a database that takes no writes, and a large ledger.
 
-use bunko::program::operations::{backup, schedule};
-use bunko::reading::oai::calendar;
+use bunko::program::backups::backup;
+use bunko::program::operations::schedule;
+use bunko::records::items::calendar;
 use serde_json::json;
 
 use crate::oai::{headers, texts};

@@ -137,7 +137,7 @@ async fn damage_shows_on_the_dashboard_and_stops_no_backup() {
     };
     damage("UPDATE item_versions SET files = '{'").await;
     let backup = site.data.path().join("backup.zip");
-    let written = bunko::program::operations::backup::write(&site.app, &backup).await.unwrap();
+    let written = bunko::program::backups::backup::write(&site.app, &backup).await.unwrap();
     assert_eq!((written.items, written.faults[0].code.as_str()), (1, "file_list_damaged"));
     verify(&site.app).await.unwrap();
     assert_eq!(shown().await, "file_list_damaged");

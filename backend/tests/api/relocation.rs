@@ -5,8 +5,8 @@ use std::path::Path;
 
 use bunko::app;
 use bunko::platform::config::Config;
-use bunko::program::operations::closures;
-use bunko::program::operations::copy::{Since, go_live, is_made_by_hand, set_apart_by_hand};
+use bunko::program::backups::closures;
+use bunko::program::backups::copy::{Since, go_live, is_made_by_hand, set_apart_by_hand};
 use serde_json::json;
 use tempfile::TempDir;
 

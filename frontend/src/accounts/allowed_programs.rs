@@ -1,8 +1,8 @@
 //! The programs that the signed-in user has allowed to act for them.
 
 use bunko_shared::Text;
-use bunko_shared::oauth::AllowedProgram;
-use bunko_shared::scopes::Scope;
+use bunko_shared::accounts::oauth::AllowedProgram;
+use bunko_shared::accounts::scopes::Scope;
 use leptos::prelude::*;
 
 use crate::api;

@@ -1,7 +1,7 @@
 //! How much a user would leave behind, with the way to hand it over.
 
 use bunko_shared::UserId;
-use bunko_shared::hand_over::Holdings;
+use bunko_shared::accounts::hand_over::Holdings;
 use leptos::prelude::*;
 
 use crate::i18n::{t, tf};

@@ -1,6 +1,6 @@
 //! The code of an authenticator app: adding it, and being asked for it.
 
-use bunko_shared::sign_on::{AuthenticatorSecret, BeginOneTimeCode, OneTimeCode, WaysIn};
+use bunko_shared::accounts::sign_on::{AuthenticatorSecret, BeginOneTimeCode, OneTimeCode, WaysIn};
 use leptos::prelude::*;
 
 use crate::api::{self, Answer};

@@ -1,8 +1,8 @@
 //! The signed-in user's password, linked accounts, allowed programs and tokens.
 
 use bunko_shared::accounts::Role;
-use bunko_shared::own_account::ChangePassword;
-use bunko_shared::sign_on::WaysIn;
+use bunko_shared::accounts::own_account::ChangePassword;
+use bunko_shared::accounts::sign_on::WaysIn;
 use bunko_shared::validate;
 use leptos::prelude::*;
 

@@ -1,6 +1,6 @@
 //! Administration of the OAuth clients: the programs that may ask users for access.
 
-use bunko_shared::oauth::{ClientSecret, DepositRoute, OauthClient};
+use bunko_shared::accounts::oauth::{ClientSecret, DepositRoute, OauthClient};
 use bunko_shared::workflow::Workflow;
 use bunko_shared::{Label, Text};
 use leptos::prelude::*;

@@ -1,7 +1,7 @@
 //! Choosing scopes, and showing a secret that was just made, for tokens and programs alike.
 
 use bunko_shared::Text;
-use bunko_shared::scopes::{Scope, Scopes};
+use bunko_shared::accounts::scopes::{Scope, Scopes};
 use leptos::prelude::*;
 
 use crate::i18n::{Words, t, text};

@@ -1,5 +1,5 @@
+use bunko_shared::accounts::oauth::AUTHORIZE_PATH;
 use bunko_shared::accounts::{Role, Session, SignIn};
-use bunko_shared::oauth::AUTHORIZE_PATH;
 use bunko_shared::paths;
 use leptos::prelude::*;
 use leptos::task::spawn_local;

@@ -1,7 +1,7 @@
 //! The signed-in user's bearer tokens.
 
-use bunko_shared::own_account::{NewToken, Token};
-use bunko_shared::scopes::{self, Scopes};
+use bunko_shared::accounts::own_account::{NewToken, Token};
+use bunko_shared::accounts::scopes::{self, Scopes};
 use bunko_shared::validate;
 use chrono::{DateTime, NaiveDate, NaiveTime, TimeDelta, Utc};
 use leptos::prelude::*;

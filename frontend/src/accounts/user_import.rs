@@ -1,7 +1,7 @@
 //! Adding users from a table, previewed first.
 
+use bunko_shared::accounts::user_table::{UserImport, UserRow};
 use bunko_shared::bulk::{Remark, RowOutcome};
-use bunko_shared::user_table::{UserImport, UserRow};
 use leptos::prelude::*;
 use web_sys::{File, FileList};
 

@@ -1,10 +1,10 @@
 //! One change to the selected items, previewed first.
 
+use bunko_shared::bulk::replacement::{self, Replacement};
 use bunko_shared::bulk::{BulkChange, BulkEdit, BulkResult, FieldSetting, ItemSelection};
 use bunko_shared::catalog::{Content, Element, RECORD};
 use bunko_shared::node::LANG;
 use bunko_shared::paging::Page;
-use bunko_shared::replacement::{self, Replacement};
 use bunko_shared::{IndexId, Message, Node, UserId};
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};

@@ -1,7 +1,9 @@
 //! A user's items and drafts, and giving them all to another user.
 
+use bunko_shared::accounts::hand_over::{
+    DraftHandOver, HandedDrafts, HeldDraft, HeldItem, Holdings,
+};
 use bunko_shared::bulk::{BulkChange, BulkResult, ItemSelection};
-use bunko_shared::hand_over::{DraftHandOver, HandedDrafts, HeldDraft, HeldItem, Holdings};
 use bunko_shared::{UserId, paths};
 use leptos::prelude::*;
 use leptos_router::NavigateOptions;

@@ -8,8 +8,8 @@ use chrono::TimeDelta;
 use leptos::prelude::*;
 
 use crate::i18n::{label, lang, t, text};
-use crate::ui::{Filter, Filters, Heading, Load, filter_query};
-use crate::{charts, state};
+use crate::state;
+use crate::ui::{Filter, Filters, Heading, Load, charts, filter_query};
 
 #[component]
 pub fn HoldingsScreen() -> impl IntoView {

@@ -1,9 +1,9 @@
 //! An index's own page.
 
+use bunko_shared::indexes::journals::{FIELDS, Field, Form, Journal};
 use bunko_shared::indexes::{
     CommentPart, IndexCard, IndexDisplay, IndexItem, IndexName, IndexView, comment_parts,
 };
-use bunko_shared::journals::{FIELDS, Field, Form, Journal};
 use bunko_shared::paging::Page;
 use bunko_shared::search::SearchResults;
 use bunko_shared::{IndexId, display, paths};

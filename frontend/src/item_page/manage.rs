@@ -1,7 +1,7 @@
 //! What those who may edit an item can do from its page.
 
-use bunko_shared::deletion_requests::DeletionRequest;
 use bunko_shared::doi::messages::KEEP_ITEM;
+use bunko_shared::items::deletion_requests::DeletionRequest;
 use bunko_shared::items::{ItemChange, ItemView, Removal, VersionEntry};
 use bunko_shared::{Text, display, paths};
 use leptos::prelude::*;

@@ -1,7 +1,7 @@
 //! The notes that an item's staff keep for each other.
 
 use bunko_shared::ItemId;
-use bunko_shared::notices::{NoteWording, StaffNote};
+use bunko_shared::items::notices::{NoteWording, StaffNote};
 use leptos::prelude::*;
 
 use crate::api;

@@ -1,7 +1,7 @@
 //! Staff's controls for taking an item down and for retracting it.
 
 use bunko_shared::items::ItemView;
-use bunko_shared::notices::{NoticeKind, NoticeWording};
+use bunko_shared::items::notices::{NoticeKind, NoticeWording};
 use bunko_shared::{ItemId, Text};
 use leptos::prelude::*;
 

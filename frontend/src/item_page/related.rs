@@ -1,7 +1,7 @@
 //! The items that are linked with this one, and those that have most in common with it.
 
-use bunko_shared::item_links::{LinkedItem, data_role};
 use bunko_shared::items::ItemSummary;
+use bunko_shared::workflow::item_links::{LinkedItem, data_role};
 use bunko_shared::{ItemId, paths};
 use leptos::prelude::*;
 

@@ -2,13 +2,11 @@
 
 mod asking;
 mod gathering;
-mod mail;
 mod manuscript;
 mod missing_papers;
 mod my_works;
 mod report;
 
-pub use mail::mail_screen;
 pub use manuscript::ManuscriptPage;
 pub use missing_papers::missing_papers_screen;
 pub use my_works::MyWorksPage;

@@ -9,8 +9,8 @@ use chrono::TimeDelta;
 use leptos::prelude::*;
 
 use crate::i18n::{Words, label, lang, t, text};
-use crate::ui::{Filter, Filters, Heading, Load, Pager, filter_query, with_query};
-use crate::{charts, state};
+use crate::state;
+use crate::ui::{Filter, Filters, Heading, Load, Pager, charts, filter_query, with_query};
 
 pub fn report_screen() -> AnyView {
     let filter = filter_query(&["from", "to", "funded", "award", "index"]);

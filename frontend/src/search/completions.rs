@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use bunko_shared::completion::{Completion, CompletionKind};
 use bunko_shared::paths;
+use bunko_shared::search::completion::{Completion, CompletionKind};
 use leptos::ev::KeyboardEvent;
 use leptos::prelude::*;
 use leptos::task::spawn_local;

@@ -1,7 +1,7 @@
 //! The screen for the site's colour, pictures and analytics.
 
 use bunko_shared::Text;
-use bunko_shared::colour::{self, Palette};
+use bunko_shared::site::colour::{self, Palette};
 use bunko_shared::site::{AnalyticsService, Appearance};
 use leptos::prelude::*;
 

@@ -2,6 +2,7 @@
 
 mod adder;
 mod announce;
+pub mod charts;
 mod clashes;
 mod confirm;
 mod dialog;

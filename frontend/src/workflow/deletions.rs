@@ -1,6 +1,6 @@
 //! Deletions that wait for approval, for their owners and for staff.
 
-use bunko_shared::deletion_requests::DeletionRequest;
+use bunko_shared::items::deletion_requests::DeletionRequest;
 use bunko_shared::{ItemId, paths};
 use leptos::prelude::*;
 

@@ -1,6 +1,6 @@
 //! Item Link: the step that links an item to others, and the list of those links.
 
-use bunko_shared::item_links::{self, ItemLink, LinkedItem};
+use bunko_shared::workflow::item_links::{self, ItemLink, LinkedItem};
 use bunko_shared::workflow::{Decide, Decision};
 use bunko_shared::{ItemId, Text, paths};
 use leptos::prelude::*;

@@ -3,7 +3,7 @@
 
 use bunko_shared::indexes::IndexEntry;
 use bunko_shared::workflow::{Activity, ActivityStatus, StartActivity};
-use bunko_shared::{Text, changes, paths};
+use bunko_shared::{Text, differences, paths};
 use leptos::prelude::*;
 use leptos_router::hooks::use_navigate;
 
@@ -19,7 +19,7 @@ pub fn unsent(step: Step) -> Option<AnyView> {
     let activity = step.activity.get_value();
     let typed = Autosave::unsent(&activity)?.deposit;
     let (saved, status, item) = (activity.draft.deposit, activity.status, activity.item);
-    if changes::between(&step.item_type.read_value(), &saved, &typed, &|id| {
+    if differences::between(&step.item_type.read_value(), &saved, &typed, &|id| {
         Text::new(id.to_string(), "")
     })
     .is_empty()
@@ -35,7 +35,7 @@ pub fn unsent(step: Step) -> Option<AnyView> {
                     .find(|(own, _)| *own == id)
                     .map_or_else(|| Text::new(format!("#{id}"), ""), |(_, name)| name.clone())
             };
-            let changes = changes::between(&step.item_type.read_value(), &saved, &typed, &name);
+            let changes = differences::between(&step.item_type.read_value(), &saved, &typed, &name);
             comparison(
                 changes,
                 [t("保存されている内容", "What is saved"), t("あなたの入力", "What you typed")],

@@ -2,7 +2,7 @@
 
 use crate::Lang;
 use crate::items::ItemView;
-use crate::notices::{Notice, NoticeKind};
+use crate::items::notices::{Notice, NoticeKind};
 
 pub struct ShownNotice {
     pub class: &'static str,

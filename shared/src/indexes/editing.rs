@@ -4,7 +4,8 @@ use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
 
 use super::{Index, IndexChange, IndexName};
-use crate::{Finding, IndexId, ItemId, Text, standard_numbers, validate};
+use crate::typed::standard_numbers;
+use crate::{Finding, IndexId, ItemId, Text, validate};
 
 /// Calls a macro with the members that an index and a change both have.
 macro_rules! with_settings {

@@ -2,6 +2,7 @@
 
 mod comment;
 mod editing;
+pub mod journals;
 mod reading;
 mod rules;
 mod sorting;

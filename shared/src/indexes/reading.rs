@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{IndexDisplay, IndexName};
+use crate::indexes::journals::Journal;
 use crate::items::ItemSummary;
-use crate::journals::Journal;
 use crate::{IndexId, ItemId, Text};
 
 /// An index at the head of its own page, or in its parent's.

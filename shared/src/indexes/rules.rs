@@ -3,8 +3,9 @@
 use chrono::NaiveDate;
 
 use crate::field_rules::{Verdict, refuse, require};
+use crate::typed::standard_numbers;
 use crate::validate::{self, REQUIRED, TOO_LONG};
-use crate::{Finding, Message, Text, standard_numbers};
+use crate::{Finding, Message, Text};
 
 const MAX_NAME_CHARACTERS: usize = 1000;
 

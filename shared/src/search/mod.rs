@@ -1,6 +1,7 @@
 //! What a search asks for, and what it finds.
 
 mod address;
+pub mod completion;
 pub mod download;
 pub mod links;
 

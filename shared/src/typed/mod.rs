@@ -7,6 +7,7 @@ mod dates;
 mod languages;
 pub mod lists;
 mod numbers;
+pub mod standard_numbers;
 
 use crate::normal_form::nfkc;
 pub(crate) use dates::ERAS;

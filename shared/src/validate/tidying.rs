@@ -3,11 +3,12 @@
 use serde::Serialize;
 use validator::Validate;
 
+use crate::accounts::oauth::{ClientSettings, OauthClient};
+use crate::accounts::sign_on::{IdentityProvider, SignOnProtocol};
 use crate::accounts::{Account, Community, Group};
 use crate::authors::IdentifierScheme;
 use crate::field_rules::findings_below;
 use crate::items::Removal;
-use crate::sign_on::{IdentityProvider, SignOnProtocol};
 use crate::{Finding, Text};
 
 pub trait Tidy: Validate + Serialize + Sized {
@@ -61,6 +62,20 @@ impl Tidy for Community {
     fn tidy(&mut self) {
         trim(&mut self.slug);
         fill(&mut self.name);
+    }
+}
+
+impl Tidy for OauthClient {
+    fn tidy(&mut self) {
+        let ClientSettings { name, redirect_uris, .. } = &mut self.settings;
+        *name = name.trim().to_owned();
+        let uris = redirect_uris.iter().map(|uri| uri.trim().to_owned());
+        *redirect_uris = uris.filter(|uri| !uri.is_empty()).collect();
+    }
+
+    fn check(&mut self) -> Vec<Finding> {
+        self.tidy();
+        findings_below("/settings", &self.settings)
     }
 }
 

@@ -1,8 +1,8 @@
 //! The change as a whole: what refuses it for every item, and its name.
 
+use bunko_shared::bulk::replacement::Replacement;
 use bunko_shared::bulk::{BulkChange, FieldSetting};
 use bunko_shared::files::LICENCES;
-use bunko_shared::replacement::Replacement;
 use bunko_shared::{Text, catalog, display};
 
 use crate::platform::error::{Error, Result};

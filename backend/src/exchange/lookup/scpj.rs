@@ -2,8 +2,9 @@
 
 use actix_web::get;
 use actix_web::web::{Data, Query};
+use bunko_shared::paths;
 use bunko_shared::quick::{DepositSettings, JournalPolicy, Manuscript, VersionPolicy};
-use bunko_shared::{paths, standard_numbers, typed};
+use bunko_shared::typed::{self, standard_numbers};
 use serde::Deserialize;
 use serde_json::Value;
 use utoipa::IntoParams;

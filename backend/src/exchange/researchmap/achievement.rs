@@ -4,7 +4,8 @@ use bunko_shared::catalog::Content;
 use bunko_shared::display::{self, Order};
 use bunko_shared::lookup::{dois_of, same_work};
 use bunko_shared::researchmap::AchievementType;
-use bunko_shared::{Finding, Lang, Node, Text, standard_numbers};
+use bunko_shared::typed::standard_numbers;
+use bunko_shared::{Finding, Lang, Node, Text};
 use serde_json::{Map, Value, json};
 
 use super::mapping::{self, FIELDS, Form, LONGEST_PLAIN, LONGEST_TEXT};

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use bunko_shared::catalog::RECORD;
 use bunko_shared::doi::{self, Agency};
-use bunko_shared::item_links::opposite;
 use bunko_shared::items::VersionMode;
 use bunko_shared::typed::whole_number;
+use bunko_shared::workflow::item_links::opposite;
 use bunko_shared::{Finding, IndexId, ItemId, Message, Node};
 use chrono::NaiveDate;
 use serde_json::Value;
@@ -203,7 +203,8 @@ impl Described {
 
     /// For a link that leads out of the repository.
     pub fn relate_to(&mut self, relation: &str, address: &str) {
-        let kind = if relation == bunko_shared::item_links::RELATED { "" } else { relation };
+        let kind =
+            if relation == bunko_shared::workflow::item_links::RELATED { "" } else { relation };
         let related =
             Node::default().with("jpcoar:relatedIdentifier", dialect::identifier(address));
         self.record.push("jpcoar:relation", related.with_attr("relationType", kind));

@@ -3,8 +3,8 @@
 
 use bunko_shared::catalog::NAMESPACES;
 use bunko_shared::files::ItemFile;
-use bunko_shared::item_links::LinkedItem;
 use bunko_shared::items::ItemView;
+use bunko_shared::workflow::item_links::LinkedItem;
 use bunko_shared::{Node, paths};
 use serde_json::{Value, json};
 

@@ -3,8 +3,8 @@
 use actix_web::HttpRequest;
 use actix_web::http::StatusCode;
 use actix_web::web::Payload;
+use bunko_shared::accounts::oauth::DepositRoute;
 use bunko_shared::items::Removal;
-use bunko_shared::oauth::DepositRoute;
 use bunko_shared::workflow::{Action, Decide, Decision};
 use bunko_shared::{ItemId, Message};
 

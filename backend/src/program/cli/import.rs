@@ -70,7 +70,7 @@ impl Import {
         )??;
         if !self.dry_run {
             crate::reading::search::indexer::finish(&app).await;
-            crate::program::operations::closures::note(&app).await;
+            crate::program::backups::closures::note(&app).await;
             crate::reading::desk::finish(&app).await;
         }
         let report = moving::report(&app, in_words(&receipt, &plan), &receipt, moved);

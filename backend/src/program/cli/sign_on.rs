@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, bail};
 use bunko_shared::UserId;
-use bunko_shared::sign_on::NewIdentity;
+use bunko_shared::accounts::sign_on::NewIdentity;
 use chrono::{DateTime, NaiveDate, NaiveTime, Utc};
 use clap::Args;
 use serde_json::json;

@@ -1,5 +1,5 @@
-use bunko_shared::own_account::NewToken;
-use bunko_shared::scopes::{self, Scope};
+use bunko_shared::accounts::own_account::NewToken;
+use bunko_shared::accounts::scopes::{self, Scope};
 use chrono::NaiveDate;
 use clap::Subcommand;
 use serde_json::json;

@@ -1,6 +1,6 @@
 //! A retraction and a staff note, in a demo that is large enough to spare an item for them.
 
-use bunko_shared::notices::{NoteWording, NoticeKind, NoticeWording};
+use bunko_shared::items::notices::{NoteWording, NoticeKind, NoticeWording};
 use bunko_shared::{ItemId, Text};
 
 use crate::platform::error::Result;

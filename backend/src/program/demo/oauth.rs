@@ -1,7 +1,7 @@
 //! A registered program, set up as GakuNin RDM would be. It has no secret, so it can get no token.
 
-use bunko_shared::oauth::{ClientSettings, DepositRoute, OauthClient};
-use bunko_shared::scopes::Scope;
+use bunko_shared::accounts::oauth::{ClientSettings, DepositRoute, OauthClient};
+use bunko_shared::accounts::scopes::Scope;
 
 use crate::app::App;
 use crate::records::accounts::oauth::clients;

@@ -6,11 +6,11 @@ use std::collections::HashMap;
 use std::io::{Cursor, Write};
 
 use bunko_shared::files::ItemFile;
+use bunko_shared::indexes::journals::{Journal, TITLE};
 use bunko_shared::indexes::{ChildOrder, IndexChange, IndexDisplay};
-use bunko_shared::item_links::ItemLink;
 use bunko_shared::item_types::ready_type_for;
 use bunko_shared::items::{Deposit, VersionMode};
-use bunko_shared::journals::{Journal, TITLE};
+use bunko_shared::workflow::item_links::ItemLink;
 use bunko_shared::{ItemId, Node, Text};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;

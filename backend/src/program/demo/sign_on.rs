@@ -2,7 +2,7 @@
 
 use bunko_shared::Text;
 use bunko_shared::accounts::Role;
-use bunko_shared::sign_on::{IdentityProvider, SignOnProtocol, SignOnRule};
+use bunko_shared::accounts::sign_on::{IdentityProvider, SignOnProtocol, SignOnRule};
 
 use crate::app::App;
 use crate::records::accounts::sign_on::providers;

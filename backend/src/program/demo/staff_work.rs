@@ -3,7 +3,7 @@
 
 use anyhow::{Context, ensure};
 use bunko_shared::bulk::{BulkChange, BulkEdit, ItemSelection};
-use bunko_shared::notices::{NoticeKind, NoticeWording};
+use bunko_shared::items::notices::{NoticeKind, NoticeWording};
 use bunko_shared::workflow::{Action, Decide, StartActivity};
 use bunko_shared::{ItemId, Text};
 

@@ -1,13 +1,8 @@
-//! Keeping a repository safe: backups, checks, and the dashboard that reports on them.
+//! Checking a repository, by command and every week, and the dashboard that tells how it is doing.
 
-pub mod backup;
-pub mod closures;
-pub mod copy;
 mod invariants;
-pub mod kept_backups;
 pub mod last_runs;
-mod named_files;
-mod partial_backup;
+pub(super) mod named_files;
 pub mod routes;
 pub mod schedule;
 pub mod verify;

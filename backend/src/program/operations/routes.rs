@@ -3,12 +3,12 @@ use actix_web::{get, post};
 use bunko_shared::operations::{Dashboard, WentLive};
 use sea_orm::PaginatorTrait;
 
-use super::closures::Original;
-use super::copy;
 use super::last_runs::LastRuns;
 use crate::app::App;
 use crate::exchange::researchmap;
 use crate::platform::error::Result;
+use crate::program::backups::closures::Original;
+use crate::program::backups::{copy, kept_backups};
 use crate::records::items::selection;
 use crate::records::{identifiers, workflow};
 use crate::site::http::{Json, Routes, SignedIn};
@@ -16,7 +16,7 @@ use crate::site::{jobs, settings};
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(get_metrics);
-    super::kept_backups::configure(routes);
+    kept_backups::configure(routes);
     routes.service(get_dashboard).service(go_live);
 }
 

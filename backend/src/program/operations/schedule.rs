@@ -5,13 +5,13 @@ use std::time::Duration;
 use chrono::TimeDelta;
 use tokio::sync::Mutex;
 
-use super::copy;
 use super::last_runs::{self, LastRuns};
 use super::verify::verify;
 use crate::app::App;
 use crate::exchange::missing_papers;
 use crate::platform::clock::DRIFT;
 use crate::platform::error::Result;
+use crate::program::backups::copy;
 use crate::reading::usage;
 use crate::records::files::orphans;
 use crate::records::items::trash;

@@ -14,7 +14,7 @@ use crate::records::items;
 use crate::site::policy::{Actor, Viewer};
 
 /// The faults are stored in the settings, which stay in memory, so only the first ones are kept.
-pub(super) const FAULTS_KEPT: usize = 100;
+pub const FAULTS_KEPT: usize = 100;
 
 const UNFINISHED: Message = Message::new(
     "verification_unfinished",

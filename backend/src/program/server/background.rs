@@ -13,9 +13,11 @@ use tokio::time::timeout;
 use crate::app::App;
 use crate::exchange::researchmap;
 use crate::platform::error::Result;
-use crate::program::operations::{closures, kept_backups, schedule};
+use crate::program::backups::{closures, kept_backups};
+use crate::program::operations::schedule;
 use crate::reading::fulltext::drawing::keep_drawing;
 use crate::reading::{desk, fulltext, oai, search, usage};
+use crate::records::items;
 use crate::site::db::{Next, Rest};
 use crate::site::jobs::{self, Handler};
 
@@ -49,7 +51,7 @@ pub static JOB_HANDLERS: &[Handler] = &[
     crate::records::accounts::sign_on::METADATA_HANDLER,
     crate::records::identifiers::resolver::HANDLER,
     crate::records::identifiers::handle::ADDRESS_HANDLER,
-    oai::reoffer::HANDLER,
+    items::reoffer::HANDLER,
     crate::program::address::HANDLER,
     crate::exchange::import::job::HANDLER,
     crate::exchange::moving_in::job::HANDLER,
@@ -66,7 +68,7 @@ pub static JOB_HANDLERS: &[Handler] = &[
 pub async fn run(app: &Arc<App>, uptime: Duration, stop: impl Future) -> Option<Rest> {
     let (pdfs, others): (Vec<Handler>, Vec<Handler>) =
         JOB_HANDLERS.iter().partition(|handler| fulltext::READING_KINDS.contains(&handler.kind));
-    let take_in_the_day = async || oai::calendar::catch_up(&app.db).await.map(|()| Next::Change);
+    let take_in_the_day = async || items::calendar::catch_up(&app.db).await.map(|()| Next::Change);
     let mut chores = vec![
         keep_the_reserve(app).boxed_local(),
         jobs::work(app, &pdfs, PDF_LANES).boxed_local(),

@@ -10,7 +10,7 @@ use super::{Cursor, Difference, Effort, next_page};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::platform::seal::Seal;
-use crate::reading::oai::calendar;
+use crate::records::items::calendar;
 use crate::site::http::{Json, Presence, Routes};
 use crate::site::policy::Viewer;
 use crate::site::settings::Setting;

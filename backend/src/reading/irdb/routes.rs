@@ -38,7 +38,7 @@ async fn get_irdb_report(
     paging: Query<Paging>,
 ) -> Result<Json<IrdbReport>> {
     viewer.actor.require_staff()?;
-    crate::reading::oai::calendar::keep_up(&app.db).await;
+    crate::records::items::calendar::keep_up(&app.db).await;
     Ok(Json(report::report(app.db.read(), &viewer, (period.from, period.until), *paging).await?))
 }
 

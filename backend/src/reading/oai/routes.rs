@@ -4,12 +4,12 @@ use actix_web::{HttpRequest, HttpResponse, get, post};
 
 use super::former_base::FormerBase;
 use super::request::{self, Fault, Request, Selection};
+use super::verbs;
 use super::verbs::Reply;
-use super::{calendar, verbs};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::platform::xml::{XSI, XmlWriter};
-use crate::records::items::ledger;
+use crate::records::items::{calendar, ledger};
 use crate::site::db::Db;
 use crate::site::http::{Routes, read_body};
 use crate::site::policy::Actor;

@@ -9,8 +9,8 @@ use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse};
 use anyhow::Context;
 use askama::Template;
+use bunko_shared::accounts::sign_on::CONSUMER_PATHS;
 use bunko_shared::sharing::FileRefusal;
-use bunko_shared::sign_on::CONSUMER_PATHS;
 use bunko_shared::{ItemId, Lang, Problem, paths};
 
 use super::shell::{self, Content};

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 use actix_web::get;
 use actix_web::web::{Data, Query};
-use bunko_shared::completion::{Completion, CompletionKind};
+use bunko_shared::search::completion::{Completion, CompletionKind};
 use bunko_shared::search::{Facet, SearchAddress};
 use bunko_shared::{ItemId, Text, display};
 use serde::Deserialize;

@@ -18,9 +18,8 @@ use super::keys::Keys;
 use super::{changes, item_file};
 use crate::app::App;
 use crate::platform::error::Result;
-use crate::reading::oai;
 use crate::records::items::entities::item;
-use crate::records::items::{self, Item};
+use crate::records::items::{self, Item, calendar};
 use crate::records::migrated;
 use crate::site::policy::Filing;
 
@@ -236,7 +235,7 @@ pub async fn is_far_behind(app: &App) -> Result<bool> {
 pub async fn refresh(app: &App) -> Result<i64> {
     let (search, conn, today) = (&app.search, app.db.read(), app.db.today());
     let is_new_day = search.item_table.read().day != today;
-    if is_new_day && oai::calendar::keep_up(&app.db).await {
+    if is_new_day && calendar::keep_up(&app.db).await {
         search.item_table.write().day = today;
     }
     let latest = changes::latest(conn).await?;

@@ -1,6 +1,6 @@
 //! The items and drafts that a user would leave behind.
 
-use bunko_shared::hand_over::{HeldItem, Holdings};
+use bunko_shared::accounts::hand_over::{HeldItem, Holdings};
 use bunko_shared::{UserId, record};
 use sea_orm::{ColumnTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect};
 

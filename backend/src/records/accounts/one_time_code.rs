@@ -5,7 +5,7 @@ use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse, post, put};
 use anyhow::anyhow;
 use bunko_shared::accounts::Session;
-use bunko_shared::sign_on::{AuthenticatorSecret, BeginOneTimeCode, OneTimeCode};
+use bunko_shared::accounts::sign_on::{AuthenticatorSecret, BeginOneTimeCode, OneTimeCode};
 use bunko_shared::{Message, UserId, typed};
 use qrcode::QrCode;
 use qrcode::render::svg;

@@ -3,7 +3,7 @@
 use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse, put};
 use bunko_shared::accounts::Session;
-use bunko_shared::own_account::ChangePassword;
+use bunko_shared::accounts::own_account::ChangePassword;
 use bunko_shared::{Message, validate};
 
 use super::session::start_session;

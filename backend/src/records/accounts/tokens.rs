@@ -2,7 +2,7 @@
 
 use actix_web::web::{Data, Path};
 use actix_web::{HttpRequest, HttpResponse, delete, get, post};
-use bunko_shared::own_account::{NewToken, Token};
+use bunko_shared::accounts::own_account::{NewToken, Token};
 use bunko_shared::{Message, validate};
 use chrono::Datelike;
 

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
+use bunko_shared::accounts::user_table::{UserImport, UserRow};
 use bunko_shared::accounts::{Account, Community, Role};
 use bunko_shared::bulk::RowOutcome;
-use bunko_shared::user_table::{UserImport, UserRow};
 use bunko_shared::validate::Tidy;
 use bunko_shared::{Finding, Message, typed};
 use serde::{Deserialize, Serialize};

@@ -1,9 +1,9 @@
 use actix_web::web::{Data, Path, Payload, Query};
 use actix_web::{HttpRequest, HttpResponse, get, post, put};
 use bunko_shared::UserId;
+use bunko_shared::accounts::hand_over::{DraftHandOver, HandedDrafts, Holdings};
+use bunko_shared::accounts::user_table::UserImport;
 use bunko_shared::accounts::{Account, PasswordLink};
-use bunko_shared::hand_over::{DraftHandOver, HandedDrafts, Holdings};
-use bunko_shared::user_table::UserImport;
 use serde::Deserialize;
 use utoipa::IntoParams;
 

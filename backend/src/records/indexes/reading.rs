@@ -2,10 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
+use bunko_shared::indexes::journals::Journal;
 use bunko_shared::indexes::{
     Index, IndexCard, IndexEntry, IndexName, IndexView, opensearch_path, volumes,
 };
-use bunko_shared::journals::Journal;
 use bunko_shared::{IndexId, Text, paths};
 
 use super::{contents, journals, service};

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use bunko_shared::history::BatchKind;
 use bunko_shared::indexes::Index;
-use bunko_shared::journals::Journal;
+use bunko_shared::indexes::journals::Journal;
 use bunko_shared::{IndexId, ItemId};
 use chrono::{DateTime, Utc};
 use sea_orm::{EntityTrait, QueryFilter};

@@ -2,8 +2,8 @@
 
 use bunko_shared::doi::PidStatus;
 use bunko_shared::files::{FileAccess, ItemFile};
+use bunko_shared::items::notices::{Notice, NoticeKind, NoticeWording};
 use bunko_shared::items::{ItemChange, VersionMode};
-use bunko_shared::notices::{Notice, NoticeKind, NoticeWording};
 use bunko_shared::{IndexId, ItemId, Text};
 use chrono::NaiveDate;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};

@@ -3,8 +3,8 @@
 
 use actix_web::web::{Data, Path};
 use actix_web::{HttpResponse, delete, get, post};
-use bunko_shared::deletion_requests::DeletionRequest;
 use bunko_shared::items::Removal;
+use bunko_shared::items::deletion_requests::DeletionRequest;
 use bunko_shared::{ItemId, Label, Lang, UserId, paths};
 use sea_orm::{EntityTrait, QueryOrder};
 

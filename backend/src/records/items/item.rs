@@ -3,7 +3,7 @@
 use bunko_shared::doi::{self, Doi, PidStatus};
 use bunko_shared::files::ItemFile;
 use bunko_shared::items::Deposit;
-use bunko_shared::notices::Notice;
+use bunko_shared::items::notices::Notice;
 use bunko_shared::record::{self, Publication};
 use bunko_shared::{ItemId, Node, paths};
 use chrono::{DateTime, NaiveDate, Utc};

@@ -1,5 +1,6 @@
 //! Items and their versions.
 
+pub mod calendar;
 pub mod changing;
 pub mod closure;
 pub mod deletion_requests;
@@ -25,6 +26,7 @@ pub mod notices;
 pub mod openings;
 pub mod past;
 pub mod reading;
+pub mod reoffer;
 pub mod routes;
 pub mod selection;
 pub mod service;

@@ -3,7 +3,7 @@
 
 use actix_web::web::{Data, Path};
 use actix_web::{HttpResponse, HttpResponseBuilder, delete, get, post, put};
-use bunko_shared::notices::{NoteWording, StaffNote};
+use bunko_shared::items::notices::{NoteWording, StaffNote};
 use bunko_shared::{ItemId, UserId};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 

@@ -5,7 +5,7 @@ use actix_web::web::{Data, Path};
 use actix_web::{HttpResponse, delete, put};
 use bunko_shared::Message;
 use bunko_shared::items::ItemView;
-use bunko_shared::notices::{NoticeKind, NoticeWording};
+use bunko_shared::items::notices::{NoticeKind, NoticeWording};
 
 use super::changing::{commit_with, for_change};
 use super::{Item, service};

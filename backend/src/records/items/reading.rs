@@ -1,8 +1,8 @@
 //! Items as readers get them. Everything here starts from a [`Visible`] item.
 
-use bunko_shared::author_ids::AuthorIds;
 use bunko_shared::files::ItemFile;
 use bunko_shared::item_types::Field;
+use bunko_shared::items::author_ids::AuthorIds;
 use bunko_shared::items::{DisplaySettings, FieldValues, FileView, ItemSummary, ItemView};
 use bunko_shared::{ItemId, Node, display, paths};
 

@@ -1,7 +1,7 @@
 use actix_web::http::header::{self, HeaderValue};
 use actix_web::web::{Data, Path, Query};
 use actix_web::{HttpRequest, HttpResponse, delete, get, patch, post, put};
-use bunko_shared::deletion_requests::DeletionRequest;
+use bunko_shared::items::deletion_requests::DeletionRequest;
 use bunko_shared::items::{Deposit, ItemChange, ItemView, Removal, VersionMode};
 use bunko_shared::{ItemId, validate};
 use serde::Deserialize;

@@ -1,9 +1,9 @@
 //! An item as a row of a list: what its type marks as shown in lists.
 
-use bunko_shared::author_ids::AuthorIds;
 use bunko_shared::catalog::SUMMARISED;
 use bunko_shared::display::{self, Order};
 use bunko_shared::indexes::ItemTitle;
+use bunko_shared::items::author_ids::AuthorIds;
 use bunko_shared::items::{DisplaySettings, ItemSummary};
 use bunko_shared::{Node, Text, record};
 

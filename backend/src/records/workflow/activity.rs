@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use bunko_shared::item_links::ItemLink;
 use bunko_shared::items::Deposit;
+use bunko_shared::workflow::item_links::ItemLink;
 use bunko_shared::workflow::{
     Action, ActivityStatus, ActivityStep, Draft, EditChange, Event, StepStatus,
 };

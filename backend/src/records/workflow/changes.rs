@@ -1,10 +1,10 @@
 //! What approving an edit would change, in words.
 
 use bunko_shared::files::ItemFile;
-use bunko_shared::item_links::{self, ItemLink};
 use bunko_shared::items::{Deposit, VersionMode};
 use bunko_shared::workflow::EditChange;
-use bunko_shared::{IndexId, Text, changes};
+use bunko_shared::workflow::item_links::{self, ItemLink};
+use bunko_shared::{IndexId, Text, differences};
 
 use super::activity::Activity;
 use super::{links, steps};
@@ -35,7 +35,7 @@ pub async fn of(conn: &Conn, viewer: &Viewer, activity: &Activity) -> Result<Vec
 
 pub fn between(viewer: &Viewer, before: &Deposit, after: &Deposit) -> Result<Vec<EditChange>> {
     let item_type = viewer.site.item_type(after.item_type)?;
-    Ok(changes::between(item_type, before, after, &|index| index_line(viewer, index)))
+    Ok(differences::between(item_type, before, after, &|index| index_line(viewer, index)))
 }
 
 /// What becomes of each published file whose bytes the edit replaces or removes.

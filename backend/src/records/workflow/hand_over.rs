@@ -1,7 +1,7 @@
 //! Giving one user's open activities to another.
 
 use bunko_shared::accounts::Role;
-use bunko_shared::hand_over::{DraftHandOver, HandedDrafts, HeldDraft};
+use bunko_shared::accounts::hand_over::{DraftHandOver, HandedDrafts, HeldDraft};
 use bunko_shared::{Message, UserId};
 use sea_orm::{ColumnTrait, Condition, QueryFilter, QueryOrder};
 

@@ -2,7 +2,7 @@
 
 use actix_web::get;
 use actix_web::web::{Data, Path};
-use bunko_shared::item_links::{self, ItemLink, LinkedItem};
+use bunko_shared::workflow::item_links::{self, ItemLink, LinkedItem};
 use bunko_shared::{ItemId, Message};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 

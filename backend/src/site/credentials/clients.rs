@@ -1,6 +1,6 @@
 //! The registered OAuth clients. They are a setting, so the snapshot has them.
 
-use bunko_shared::oauth::ClientSettings;
+use bunko_shared::accounts::oauth::ClientSettings;
 use serde::{Deserialize, Serialize};
 
 use crate::platform::error::Result;

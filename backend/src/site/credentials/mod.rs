@@ -10,8 +10,8 @@ use std::collections::BTreeSet;
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use bunko_shared::UserId;
-use bunko_shared::own_account::Token;
-use bunko_shared::scopes::{self, Scopes};
+use bunko_shared::accounts::own_account::Token;
+use bunko_shared::accounts::scopes::{self, Scopes};
 use chrono::{DateTime, TimeDelta, Utc};
 use sea_orm::{
     ColumnTrait, EntityTrait, ExprTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect,

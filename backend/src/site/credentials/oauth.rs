@@ -1,7 +1,7 @@
 //! What OAuth clients hold for their users: codes, grants and access tokens.
 
 use bunko_shared::UserId;
-use bunko_shared::scopes::{self, Scopes};
+use bunko_shared::accounts::scopes::{self, Scopes};
 use chrono::{DateTime, TimeDelta, Utc};
 use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, EntityTrait, ExprTrait, QueryFilter, QueryOrder};

@@ -8,7 +8,7 @@ use actix_web::web::Data;
 use actix_web::{FromRequest, HttpMessage, HttpRequest};
 use anyhow::Context;
 use bunko_shared::Message;
-use bunko_shared::scopes::Scope;
+use bunko_shared::accounts::scopes::Scope;
 use futures_util::future::LocalBoxFuture;
 use subtle::ConstantTimeEq;
 

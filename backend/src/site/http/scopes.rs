@@ -5,12 +5,12 @@
 use actix_web::HttpRequest;
 use actix_web::http::StatusCode;
 use bunko_shared::Message;
-use bunko_shared::oauth::DepositRoute;
-use bunko_shared::scopes::Scope::{
+use bunko_shared::accounts::oauth::DepositRoute;
+use bunko_shared::accounts::scopes::Scope::{
     self, AuthorWrite, DepositWrite, ItemDelete, ItemRead, ItemUpdate, ReportRead, UserEmail,
     WorkflowWrite,
 };
-use bunko_shared::scopes::Scopes;
+use bunko_shared::accounts::scopes::Scopes;
 
 use self::Programs::{All, Direct};
 use crate::platform::error::{Error, Result};

@@ -4,7 +4,7 @@ use actix_web::web::Data;
 use actix_web::{HttpResponse, get, put};
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use bunko_shared::colour::Palette;
+use bunko_shared::site::colour::Palette;
 use bunko_shared::site::{Analytics, AnalyticsService, Appearance};
 use sha2::{Digest, Sha256};
 

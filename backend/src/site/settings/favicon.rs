@@ -5,8 +5,8 @@ use actix_web::web::{Data, Payload};
 use actix_web::{HttpRequest, HttpResponse, delete, get, post};
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use bunko_shared::colour::{self, Palette};
 use bunko_shared::site::SiteInfo;
+use bunko_shared::site::colour::{self, Palette};
 use serde::{Deserialize, Serialize};
 
 use super::Setting;

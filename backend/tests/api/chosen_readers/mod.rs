@@ -57,7 +57,7 @@ fn path_of(site: &TestApp, url: &Value) -> String {
 
 /// A copy made from the site's first backup, and the access that the restore took away again.
 async fn restore(site: &TestApp) -> (Bunko, Value) {
-    bunko::program::operations::closures::note(&site.app).await;
+    bunko::program::backups::closures::note(&site.app).await;
     let place = site.admin.get("/api/v1/backup-status").await.expect(200)["place"].take();
     let copy = Bunko::new().await;
     let restored = copy.run(&["restore", &format!("{}/1.json", place.as_str().unwrap())], 0);

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use bunko::platform::config::Config;
-use bunko::program::operations::{backup, closures, kept_backups};
+use bunko::program::backups::{backup, closures, kept_backups};
 
 use super::*;
 use crate::backups::back_up;

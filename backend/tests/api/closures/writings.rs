@@ -1,4 +1,4 @@
-use bunko::program::operations::closures;
+use bunko::program::backups::closures;
 use serde_json::json;
 
 use crate::backups::back_up;

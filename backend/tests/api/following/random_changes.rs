@@ -219,7 +219,7 @@ async fn a_copy_that_follows_the_cursor_ends_as_what_its_user_may_see() {
         for step in 1..=STEPS {
             kinds.extend(world.change().await);
             // The feed takes in a new day, and so would change items behind the other followers.
-            bunko::reading::oai::calendar::catch_up(&world.site.app.db).await.unwrap();
+            bunko::records::items::calendar::catch_up(&world.site.app.db).await.unwrap();
             for follower in &mut followers {
                 follower.note_what_is_visible(&world.site).await;
             }

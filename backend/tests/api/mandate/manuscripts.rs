@@ -1,5 +1,5 @@
 use bunko::exchange::missing_papers::store;
-use bunko::program::operations::closures;
+use bunko::program::backups::closures;
 use bunko::site::jobs;
 use bunko_shared::mandate::missing::PaperSource;
 use reqwest::Method;

@@ -1,6 +1,7 @@
 use std::collections::HashMap;
 
-use bunko::program::operations::{closures, schedule};
+use bunko::program::backups::closures;
+use bunko::program::operations::schedule;
 use bunko::reading::usage::{self, Tally};
 use bunko_shared::ItemId;
 use reqwest::Method;

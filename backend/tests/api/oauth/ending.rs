@@ -95,7 +95,7 @@ async fn what_was_ended_after_a_backup_stays_ended_when_it_is_restored() {
     let mut fewer = settings();
     (fewer["scopes"], fewer["redirect_uris"]) = (json!(["user:email"]), json!(["http://[::1]:8/"]));
     site.admin.put(&narrowed.0.path, json!({"settings": fewer})).await.expect(200);
-    bunko::program::operations::closures::note(&site.app).await;
+    bunko::program::backups::closures::note(&site.app).await;
 
     let copy = Bunko::new().await;
     copy.run(&["restore", &format!("{}/1.json", place.as_str().unwrap())], 0);

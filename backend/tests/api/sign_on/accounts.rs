@@ -1,6 +1,6 @@
 //! Accounts, links and rules, which are the same for every protocol. These go through the proxy.
 
-use bunko::program::operations::{backup, closures};
+use bunko::program::backups::{backup, closures};
 use bunko_shared::accounts::Role;
 use chrono::TimeDelta;
 use reqwest::Method;

@@ -1,6 +1,6 @@
 //! The one-time code of an administrator who has a password.
 
-use bunko::program::operations::{backup, closures};
+use bunko::program::backups::{backup, closures};
 use bunko_shared::accounts::Role;
 use chrono::TimeDelta;
 use totp_rs::{Builder, Secret};

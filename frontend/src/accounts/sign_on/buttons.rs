@@ -1,6 +1,6 @@
 //! The buttons that lead to a provider.
 
-use bunko_shared::sign_on::{BeginSignOn, SignOnAddress, SignOnButton, SignOnPurpose};
+use bunko_shared::accounts::sign_on::{BeginSignOn, SignOnAddress, SignOnButton, SignOnPurpose};
 use bunko_shared::{Lang, Text, paths};
 use leptos::prelude::*;
 

@@ -1,7 +1,9 @@
 //! A user's identities at providers, for the user and for administrators.
 
 use bunko_shared::UserId;
-use bunko_shared::sign_on::{LinkedIdentity, NewIdentity, SignOnAddress, SignOnButton, WaysIn};
+use bunko_shared::accounts::sign_on::{
+    LinkedIdentity, NewIdentity, SignOnAddress, SignOnButton, WaysIn,
+};
 use leptos::prelude::*;
 
 use super::buttons::{enabled_providers, link_buttons};

@@ -1,7 +1,9 @@
 //! The fields of one identity provider. Its secret is set apart, so that no draft keeps it.
 
 use bunko_shared::accounts::Role;
-use bunko_shared::sign_on::{AttributeValue, IdentityProvider, SignOnProtocol, SignOnRule};
+use bunko_shared::accounts::sign_on::{
+    AttributeValue, IdentityProvider, SignOnProtocol, SignOnRule,
+};
 use bunko_shared::{Label, Text};
 use leptos::prelude::*;
 

@@ -1,7 +1,7 @@
 //! This site as a SAML service provider: its entityID, its consumer path and its keys.
 
 use bunko_shared::Text;
-use bunko_shared::sign_on::{CONSUMER_PATHS, SamlKeyPair, SamlService};
+use bunko_shared::accounts::sign_on::{CONSUMER_PATHS, SamlKeyPair, SamlService};
 use leptos::prelude::*;
 
 use crate::api::{self, Call};

@@ -1,9 +1,9 @@
 //! Administration of sign-on: the providers, their secrets, and a test of each.
 
-use bunko_shared::accounts::{Community, Group};
-use bunko_shared::sign_on::{
+use bunko_shared::accounts::sign_on::{
     BeginSignOn, IdentityProvider, ProviderSecret, SignOnProtocol, SignOnPurpose, SignOnTest,
 };
+use bunko_shared::accounts::{Community, Group};
 use bunko_shared::{Label, Text};
 use leptos::prelude::*;
 

@@ -1,7 +1,7 @@
 //! The form for an index's journal information.
 
 use bunko_shared::indexes::Index;
-use bunko_shared::journals::{self, FIELDS, Field, Journal, TITLE};
+use bunko_shared::indexes::journals::{self, FIELDS, Field, Journal, TITLE};
 use leptos::prelude::*;
 
 use super::state::Editor;

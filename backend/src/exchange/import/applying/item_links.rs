@@ -1,6 +1,6 @@
 //! The links that a row asks for, to items that are there and to those that come with it.
 
-use bunko_shared::item_links::ItemLink;
+use bunko_shared::workflow::item_links::ItemLink;
 use bunko_shared::{Finding, ItemId, Message};
 
 use super::desk::Desk;

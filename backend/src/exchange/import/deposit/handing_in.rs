@@ -1,7 +1,7 @@
 //! Takes a deposited row through a workflow as its sender would, as far as the first approval.
 
 use bunko_shared::doi::{self, Grant};
-use bunko_shared::item_links::ItemLink;
+use bunko_shared::workflow::item_links::ItemLink;
 use bunko_shared::workflow::{Action, Decide, Draft, Event, StartActivity};
 use bunko_shared::{Finding, ItemId, Message, Text};
 

@@ -2,7 +2,7 @@
 
 use actix_web::web::{Data, Path};
 use actix_web::{HttpResponse, delete, get};
-use bunko_shared::oauth::AllowedProgram;
+use bunko_shared::accounts::oauth::AllowedProgram;
 
 use crate::app::App;
 use crate::platform::error::{Error, Result};

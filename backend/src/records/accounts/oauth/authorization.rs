@@ -2,7 +2,7 @@
 
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
-use bunko_shared::scopes::{self, Scope, Scopes};
+use bunko_shared::accounts::scopes::{self, Scope, Scopes};
 use bunko_shared::{Message, UserId};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};

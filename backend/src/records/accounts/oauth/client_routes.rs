@@ -1,6 +1,6 @@
 use actix_web::web::{Data, Path};
 use actix_web::{HttpResponse, delete, get, post, put};
-use bunko_shared::oauth::{ClientSecret, OauthClient};
+use bunko_shared::accounts::oauth::{ClientSecret, OauthClient};
 
 use super::clients;
 use crate::app::App;

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use bunko_shared::Message;
-use bunko_shared::oauth::{DepositRoute, OauthClient};
-use bunko_shared::scopes::Scope;
+use bunko_shared::accounts::oauth::{DepositRoute, OauthClient};
+use bunko_shared::accounts::scopes::Scope;
 use bunko_shared::validate::Tidy;
 
 use crate::platform::error::{Error, Result};

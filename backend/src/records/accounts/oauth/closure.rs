@@ -1,7 +1,7 @@
 //! Keeps a restore from giving a client back what was taken from it. Users' grants are noted with
 //! their tokens.
 
-use bunko_shared::oauth::{ClientSettings, DepositRoute};
+use bunko_shared::accounts::oauth::{ClientSettings, DepositRoute};
 use serde::{Deserialize, Serialize};
 
 use super::clients::{remove, store};

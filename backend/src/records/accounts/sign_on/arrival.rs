@@ -4,7 +4,7 @@
 use actix_web::http::{StatusCode, header};
 use actix_web::{HttpRequest, HttpResponse};
 use bunko_shared::accounts::Role;
-use bunko_shared::sign_on::{Attributes, SignOnTest};
+use bunko_shared::accounts::sign_on::{Attributes, SignOnTest};
 use bunko_shared::{Message, UserId, field_rules};
 
 use super::attempts::{self, Attempt, Purpose};

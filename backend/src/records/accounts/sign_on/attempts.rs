@@ -4,7 +4,7 @@
 use actix_web::HttpRequest;
 use actix_web::cookie::{Cookie, SameSite, time};
 use bunko_shared::Message;
-use bunko_shared::sign_on::SignOnProtocol;
+use bunko_shared::accounts::sign_on::SignOnProtocol;
 use chrono::TimeDelta;
 use serde::{Deserialize, Serialize};
 

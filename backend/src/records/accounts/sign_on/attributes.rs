@@ -1,7 +1,7 @@
 //! GakuNin's attributes, and what an account takes from any provider's.
 
+use bunko_shared::accounts::sign_on::Attributes;
 use bunko_shared::field_rules;
-use bunko_shared::sign_on::Attributes;
 use validator::ValidateEmail;
 
 pub const EPPN: &str = "eduPersonPrincipalName";

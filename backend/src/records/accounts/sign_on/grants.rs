@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use bunko_shared::UserId;
+use bunko_shared::accounts::sign_on::SignOnRule;
 use bunko_shared::accounts::{Rank, Role};
-use bunko_shared::sign_on::SignOnRule;
 use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 

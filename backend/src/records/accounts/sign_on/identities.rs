@@ -1,7 +1,7 @@
 //! Who at a provider is which user. A name or an e-mail address never decides that.
 
 use bunko_shared::accounts::Role;
-use bunko_shared::sign_on::{LinkedIdentity, NewIdentity, WaysIn};
+use bunko_shared::accounts::sign_on::{LinkedIdentity, NewIdentity, WaysIn};
 use bunko_shared::{Lang, Message, Text, UserId};
 use chrono::{DateTime, Months, TimeDelta, Utc};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, SelectExt};

@@ -3,7 +3,7 @@
 use actix_web::web::{Data, Path};
 use actix_web::{HttpResponse, delete, get, post};
 use bunko_shared::UserId;
-use bunko_shared::sign_on::{NewIdentity, SignOnAddress, WaysIn};
+use bunko_shared::accounts::sign_on::{NewIdentity, SignOnAddress, WaysIn};
 use chrono::TimeDelta;
 
 use super::identities;

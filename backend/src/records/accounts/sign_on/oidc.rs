@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use bunko_shared::sign_on::Attributes;
+use bunko_shared::accounts::sign_on::Attributes;
 use bunko_shared::{Finding, Message};
 use chrono::{DateTime, TimeDelta, Utc};
 use openidconnect::core::{
@@ -331,7 +331,7 @@ fn attributes_of(mut claims: Claims) -> Attributes {
 
 #[cfg(test)]
 mod tests {
-    use bunko_shared::sign_on::AttributeValue;
+    use bunko_shared::accounts::sign_on::AttributeValue;
 
     use super::*;
 

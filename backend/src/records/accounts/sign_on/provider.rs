@@ -1,6 +1,6 @@
 //! One identity provider, and what its settings make of a person's attributes.
 
-use bunko_shared::sign_on::{
+use bunko_shared::accounts::sign_on::{
     Attributes, IdentityProvider, ProviderState, SignOnProtocol, SignOnRule,
 };
 use bunko_shared::{Finding, Message, Text};

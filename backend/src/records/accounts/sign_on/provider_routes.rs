@@ -2,7 +2,7 @@
 
 use actix_web::web::{Data, Path};
 use actix_web::{HttpResponse, delete, get, post, put};
-use bunko_shared::sign_on::{
+use bunko_shared::accounts::sign_on::{
     IdentityProvider, ProviderSecret, SamlKeyPair, SamlService, SignOnTest,
 };
 

@@ -2,7 +2,7 @@
 //! system administrator may.
 
 use bunko_shared::accounts::Role;
-use bunko_shared::sign_on::{IdentityProvider, ProviderState, SignOnProtocol};
+use bunko_shared::accounts::sign_on::{IdentityProvider, ProviderState, SignOnProtocol};
 use bunko_shared::validate::Tidy;
 use bunko_shared::{Finding, Message, Text};
 use serde::{Deserialize, Serialize};

@@ -2,7 +2,7 @@
 
 use actix_web::HttpRequest;
 use bunko_shared::Message;
-use bunko_shared::sign_on::Attributes;
+use bunko_shared::accounts::sign_on::Attributes;
 use subtle::ConstantTimeEq;
 
 use super::attributes::{GAKUNIN, ISSUER, PROXIED_IDP, WEKO_AFFILIATION};

@@ -3,7 +3,7 @@
 use actix_web::http::{StatusCode, header};
 use actix_web::web::{Data, Path, Payload, Query};
 use actix_web::{HttpRequest, HttpResponse, get, post};
-use bunko_shared::sign_on::{
+use bunko_shared::accounts::sign_on::{
     BeginSignOn, SignOnAddress, SignOnButton, SignOnProtocol, SignOnPurpose,
 };
 use bunko_shared::{Message, UserId};

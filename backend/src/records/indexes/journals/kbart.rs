@@ -1,6 +1,6 @@
 //! The KBART title list, with ERDB-JP's nine further columns.
 
-use bunko_shared::journals::{Journal, TITLE};
+use bunko_shared::indexes::journals::{Journal, TITLE};
 use bunko_shared::{IndexId, paths};
 use chrono::NaiveDate;
 use rust_xlsxwriter::{Format, Workbook, XlsxError};

@@ -2,7 +2,7 @@ use actix_web::web::{Data, Path};
 use actix_web::{HttpResponse, delete, get, put};
 use bunko_shared::IndexId;
 use bunko_shared::indexes::Index;
-use bunko_shared::journals::Journal;
+use bunko_shared::indexes::journals::Journal;
 
 use super::{kbart, service};
 use crate::app::App;

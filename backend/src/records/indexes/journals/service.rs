@@ -1,7 +1,7 @@
 //! An index's journal. A change to it is a change to the index, and raises its revision.
 
 use bunko_shared::indexes::Index;
-use bunko_shared::journals::{FIELDS, Form, Journal};
+use bunko_shared::indexes::journals::{FIELDS, Form, Journal};
 use bunko_shared::{IndexId, Message};
 use sea_orm::{EntityTrait, QueryOrder};
 

@@ -2,7 +2,7 @@
 
 use actix_web::http::StatusCode;
 use bunko_shared::Message;
-use bunko_shared::notices::{Notice, NoticeKind, NoticeWording};
+use bunko_shared::items::notices::{Notice, NoticeKind, NoticeWording};
 
 use crate::platform::error::{Error, Result};
 use crate::records::identifiers::invariant;

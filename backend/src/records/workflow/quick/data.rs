@@ -1,8 +1,8 @@
 //! The data that comes with a paper. It has no id and no address until both are published.
 
-use bunko_shared::item_links::ItemLink;
 use bunko_shared::items::Deposit;
 use bunko_shared::quick::{self, Part, SUPPLEMENT_TO, SUPPLEMENTED_BY};
+use bunko_shared::workflow::item_links::ItemLink;
 use bunko_shared::workflow::{Action, Step, Workflow};
 use bunko_shared::{ItemId, Message, Node, paths, record, validate};
 

@@ -296,7 +296,7 @@ async fn readers_see_what_was_opened_and_no_doi_names_two_works_across_a_restore
     run.take_steps(STEPS / 2).await;
 
     let backup = site.data.path().join("backup.zip");
-    bunko::program::operations::backup::write(&site.app, &backup).await.unwrap();
+    bunko::program::backups::backup::write(&site.app, &backup).await.unwrap();
     let as_backed_up = run.rules.clone();
     run.grant_new().await;
     run.take_steps(STEPS / 8).await;

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
+use bunko_shared::indexes::journals::{FIELDS, Form, Journal};
 use bunko_shared::indexes::{Index, IndexChange};
-use bunko_shared::journals::{FIELDS, Form, Journal};
 use bunko_shared::{Finding, IndexId, ItemId, Text, paths};
 
 use super::memory::{self, Part, Verdict};

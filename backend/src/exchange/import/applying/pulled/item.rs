@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bunko_shared::bulk::{Remark, RowOutcome};
 use bunko_shared::item_types::{Field, ItemType};
-use bunko_shared::notices::{NoticeKind, NoticeWording};
+use bunko_shared::items::notices::{NoticeKind, NoticeWording};
 use bunko_shared::{Finding, ItemId, Message, Node, Text, paths};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 

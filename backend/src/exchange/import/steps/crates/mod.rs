@@ -3,8 +3,8 @@
 mod files;
 
 use bunko_shared::bulk::ImportOptions;
-use bunko_shared::item_links::opposite;
 use bunko_shared::item_types::{Field, ItemType};
+use bunko_shared::workflow::item_links::opposite;
 use bunko_shared::{ItemId, Message, Node, catalog, paths, record};
 pub use files::Finder;
 

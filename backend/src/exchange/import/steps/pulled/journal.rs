@@ -1,6 +1,6 @@
 //! A journal from WEKO's `/journal_info`, which words its values for display.
 
-use bunko_shared::journals::{FIELDS, Journal};
+use bunko_shared::indexes::journals::{FIELDS, Journal};
 use bunko_shared::{Finding, IndexId, Message};
 use serde_json::Value;
 

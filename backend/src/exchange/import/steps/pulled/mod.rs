@@ -12,8 +12,8 @@ pub mod tree;
 use std::collections::{BTreeMap, HashMap};
 
 use bunko_shared::authors::AuthorDetails;
+use bunko_shared::indexes::journals::Journal;
 use bunko_shared::item_types::ItemType;
-use bunko_shared::journals::Journal;
 use bunko_shared::{Finding, IndexId, ItemId, Message, Text};
 
 use self::item::{ItemReader, PulledItem};

@@ -2,14 +2,13 @@
 
 use bunko_shared::authors::identifiers;
 use bunko_shared::bulk::JournalIssue;
-use bunko_shared::catalog;
 use bunko_shared::catalog::Element;
 use bunko_shared::catalog::vocabularies::COMMON_LANGUAGE_TAGS;
 use bunko_shared::node::LANG;
 use bunko_shared::questions::Question;
 use bunko_shared::typed::lists::{self, Doubt, Kind, Reading};
-use bunko_shared::typed_ids;
-use bunko_shared::{Label, Lang, Message, Node, doi, standard_numbers, typed};
+use bunko_shared::typed::{self, standard_numbers};
+use bunko_shared::{Label, Lang, Message, Node, catalog, doi, typed_ids};
 
 use super::Layout;
 use super::columns::{Heading, Meaning, ORCID, READING, RELATED};

@@ -2,7 +2,8 @@
 
 use bunko_shared::accounts::Role;
 use bunko_shared::indexes::{IndexChange, IndexDisplay, Permission};
-use bunko_shared::{Finding, IndexId, Message, Node, Text, standard_numbers};
+use bunko_shared::typed::standard_numbers;
+use bunko_shared::{Finding, IndexId, Message, Node, Text};
 use chrono::NaiveDate;
 use serde_json::Value;
 

@@ -1,7 +1,7 @@
 //! What is taken from an IdP's metadata, or cut out of its federation's.
 
 use bunko_shared::Message;
-use bunko_shared::sign_on::IdentityProvider;
+use bunko_shared::accounts::sign_on::IdentityProvider;
 use chrono::{DateTime, Utc};
 use regex::Regex;
 use roxmltree::Node;

@@ -16,7 +16,7 @@ mod service;
 mod signatures;
 mod xml;
 
-use bunko_shared::sign_on::{Attributes, IdentityProvider};
+use bunko_shared::accounts::sign_on::{Attributes, IdentityProvider};
 use bunko_shared::{Finding, Message};
 use chrono::{DateTime, SecondsFormat, Utc};
 use html_escape::encode_double_quoted_attribute as escaped;

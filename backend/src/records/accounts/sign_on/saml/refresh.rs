@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use bunko_shared::sign_on::{IdentityProvider, SignOnProtocol};
+use bunko_shared::accounts::sign_on::{IdentityProvider, SignOnProtocol};
 use bunko_shared::{Finding, Message};
 use chrono::TimeDelta;
 use reqwest::Method;

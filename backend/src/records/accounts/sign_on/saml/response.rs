@@ -2,7 +2,7 @@
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use bunko_shared::sign_on::Attributes;
+use bunko_shared::accounts::sign_on::Attributes;
 use chrono::{DateTime, TimeDelta, Utc};
 use roxmltree::Node;
 

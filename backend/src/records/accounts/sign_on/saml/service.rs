@@ -2,7 +2,7 @@
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use bunko_shared::sign_on::{CONSUMER_PATHS, SamlKeyPair, SamlService};
+use bunko_shared::accounts::sign_on::{CONSUMER_PATHS, SamlKeyPair, SamlService};
 use bunko_shared::{Lang, Message};
 use html_escape::encode_double_quoted_attribute as escaped;
 use rcgen::{CertificateParams, DistinguishedName, DnType, KeyPair, RsaKeySize};

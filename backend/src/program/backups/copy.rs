@@ -13,7 +13,7 @@ use crate::exchange::moving_in::campus_files;
 use crate::platform::config::Config;
 use crate::platform::error::Result;
 use crate::platform::place::Place;
-use crate::reading::{oai, usage};
+use crate::reading::usage;
 use crate::records::{authors, identifiers, indexes, items, undo, workflow};
 use crate::site::db::state::{self, database_id};
 use crate::site::db::{Conn, WriteTx};
@@ -147,5 +147,5 @@ async fn take_over(tx: &WriteTx<'_>, actor: &Actor) -> Result<()> {
     settings::put(tx, &Original { known_until, ..Original::default() }).await?;
     history::record(tx, actor, "site.go_live", "site".to_owned(), "").await?;
     // Harvesters may hold later states of these records, from the site that this one replaces.
-    oai::reoffer::everything(tx).await
+    items::reoffer::everything(tx).await
 }

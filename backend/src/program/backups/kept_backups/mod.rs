@@ -14,7 +14,7 @@ mod trial;
 mod witness;
 
 pub(super) use recover::Found;
-pub(super) use routes::configure;
+pub use routes::configure;
 pub(super) use run::cause;
 pub use run::{keep, run_if_due};
 pub(super) use shelf::{all_sites, may_be_shared, own_store, place};

@@ -17,12 +17,13 @@ use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use super::copy::{self, Since};
 use super::kept_backups::{self, Found};
-use super::named_files::{self, NamedFiles};
-use super::{closures, last_runs, partial_backup};
+use super::{closures, partial_backup};
 use crate::app::{App, create_data_folder};
 use crate::platform::config::{self, Config};
 use crate::platform::place::Place;
 use crate::platform::storage::Blobs;
+use crate::program::operations::last_runs;
+use crate::program::operations::named_files::{self, NamedFiles};
 use crate::records::items;
 use crate::site::db::{Conn, Db, dump, state};
 use crate::site::{credentials, settings};

@@ -4,8 +4,8 @@ use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use validator::Validate;
 
+use crate::accounts::scopes::Scopes;
 use crate::accounts::{MAX_PASSWORD_LENGTH, MIN_PASSWORD_LENGTH};
-use crate::scopes::Scopes;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize, Validate)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -26,8 +26,8 @@ pub struct NewToken {
     pub read_only: bool,
     /// Without them, it can do all that its user can.
     #[serde(default)]
-    #[cfg_attr(feature = "openapi", schema(value_type = Option<Vec<crate::scopes::Scope>>))]
-    #[validate(custom(function = "crate::scopes::at_least_one"))]
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<Vec<crate::accounts::scopes::Scope>>))]
+    #[validate(custom(function = "crate::accounts::scopes::at_least_one"))]
     pub scopes: Option<Scopes>,
     /// Without it, the token lasts until it is revoked.
     #[serde(default)]
@@ -41,7 +41,7 @@ pub struct Token {
     pub label: String,
     pub read_only: bool,
     /// Null for a token that can do all that its user can.
-    #[cfg_attr(feature = "openapi", schema(value_type = Option<Vec<crate::scopes::Scope>>))]
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<Vec<crate::accounts::scopes::Scope>>))]
     pub scopes: Option<Scopes>,
     pub created_at: DateTime<Utc>,
     pub expires_at: Option<DateTime<Utc>>,

@@ -12,7 +12,7 @@ use crate::platform::config::Config;
 use crate::platform::error::Result;
 use crate::platform::place::Place;
 use crate::platform::storage::Store;
-use crate::program::operations::kept_backups;
+use crate::program::backups::kept_backups;
 use crate::site::db::Conn;
 use crate::site::db::state::database_id;
 use crate::site::settings::{self, Setting};

@@ -15,7 +15,8 @@ use super::shelf::{FileList, Shelf};
 use crate::exchange::researchmap;
 use crate::platform::config;
 use crate::platform::error::{Error, Result};
-use crate::program::operations::{backup, named_files};
+use crate::program::backups::backup;
+use crate::program::operations::named_files;
 
 const SETTINGS: &str = "tables/settings.jsonl";
 /// The settings that can hold a password or a key. `mail_from` is of use only with `smtp_url`.

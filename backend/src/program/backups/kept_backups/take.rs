@@ -11,7 +11,7 @@ use super::transfer;
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::platform::place::Place;
-use crate::program::operations::backup;
+use crate::program::backups::backup;
 use crate::program::operations::named_files::Condition;
 use crate::program::operations::verify::FAULTS_KEPT;
 use crate::records::items;

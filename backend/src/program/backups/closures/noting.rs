@@ -13,7 +13,7 @@ use super::record::{self, IndexClosure, Record};
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::platform::storage::Store;
-use crate::program::operations::kept_backups;
+use crate::program::backups::kept_backups;
 use crate::records::indexes;
 use crate::records::items::{closure, selection};
 use crate::site::db::Next;

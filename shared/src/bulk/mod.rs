@@ -1,11 +1,13 @@
 //! Work on many items at once: imports, exports and bulk edits.
 
+pub mod replacement;
+
 use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
 
+use crate::bulk::replacement::Replacement;
 use crate::doi::Agency;
 use crate::questions::{Answers, Asked};
-use crate::replacement::Replacement;
 use crate::{Finding, IndexId, ItemId, Node, Text, UserId};
 
 /// What happens, or would happen, to one row.

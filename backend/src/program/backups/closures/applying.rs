@@ -14,7 +14,7 @@ use crate::app::App;
 use crate::platform::config::Config;
 use crate::platform::error::{Error, Result};
 use crate::platform::place::Place;
-use crate::program::operations::kept_backups;
+use crate::program::backups::kept_backups;
 use crate::records::accounts::closure::FromBackup;
 use crate::records::sharing::links;
 use crate::records::{indexes, item_types, items};

@@ -1,7 +1,7 @@
 //! Has every record harvested again, when what harvesters hold can no longer be trusted.
 
+use super::ledger;
 use crate::platform::error::Result;
-use crate::records::items::ledger;
 use crate::site::db::WriteTx;
 use crate::site::jobs::{Handler, sweep};
 

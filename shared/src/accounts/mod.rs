@@ -1,5 +1,12 @@
 //! Users, their roles, and signing in.
 
+pub mod hand_over;
+pub mod oauth;
+pub mod own_account;
+pub mod scopes;
+pub mod sign_on;
+pub mod user_table;
+
 use serde::{Deserialize, Serialize};
 use validator::Validate;
 

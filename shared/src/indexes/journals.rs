@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::catalog;
 use crate::catalog::Content;
+use crate::typed::{self, standard_numbers};
 use crate::validate::{REQUIRED, TOO_LONG};
-use crate::{Finding, Label, Message, Text, standard_numbers, typed};
+use crate::{Finding, Label, Message, Text, catalog};
 
 const MAX_CHARACTERS: usize = 255;
 

@@ -4,10 +4,9 @@ use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use validator::Validate;
 
-use crate::field_rules::{Verdict, findings_below, refuse};
-use crate::scopes::Scopes;
-use crate::validate::Tidy;
-use crate::{Finding, Message};
+use crate::Message;
+use crate::accounts::scopes::Scopes;
+use crate::field_rules::{Verdict, refuse};
 
 pub const AUTHORIZE_PATH: &str = "/oauth/authorize";
 const MOST_REDIRECT_URIS: usize = 10;
@@ -47,8 +46,8 @@ pub struct ClientSettings {
     #[validate(custom(function = "redirect_uris"))]
     pub redirect_uris: Vec<String>,
     /// The most that it may ask for.
-    #[cfg_attr(feature = "openapi", schema(value_type = Vec<crate::scopes::Scope>))]
-    #[validate(custom(function = "crate::scopes::at_least_one"))]
+    #[cfg_attr(feature = "openapi", schema(value_type = Vec<crate::accounts::scopes::Scope>))]
+    #[validate(custom(function = "crate::accounts::scopes::at_least_one"))]
     pub scopes: Scopes,
     pub deposit: DepositRoute,
 }
@@ -95,20 +94,6 @@ pub struct OauthClient {
     pub users: usize,
 }
 
-impl Tidy for OauthClient {
-    fn tidy(&mut self) {
-        let ClientSettings { name, redirect_uris, .. } = &mut self.settings;
-        *name = name.trim().to_owned();
-        let uris = redirect_uris.iter().map(|uri| uri.trim().to_owned());
-        *redirect_uris = uris.filter(|uri| !uri.is_empty()).collect();
-    }
-
-    fn check(&mut self) -> Vec<Finding> {
-        self.tidy();
-        findings_below("/settings", &self.settings)
-    }
-}
-
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct ClientSecret {
@@ -122,7 +107,7 @@ pub struct AllowedProgram {
     /// The client's.
     pub id: i64,
     pub name: String,
-    #[cfg_attr(feature = "openapi", schema(value_type = Vec<crate::scopes::Scope>))]
+    #[cfg_attr(feature = "openapi", schema(value_type = Vec<crate::accounts::scopes::Scope>))]
     pub scopes: Scopes,
     /// When it was first allowed.
     pub since: DateTime<Utc>,

@@ -13,7 +13,7 @@ use super::{room, transfer};
 use crate::app::App;
 use crate::platform::config::Config;
 use crate::platform::error::Result;
-use crate::program::operations::copy::{self, Since};
+use crate::program::backups::copy::{self, Since};
 use crate::program::operations::named_files::{Condition, NamedFiles};
 use crate::program::operations::verify::FAULTS_KEPT;
 use crate::records::items;

@@ -1,5 +1,7 @@
 //! What a client needs to know about the repository.
 
+pub mod colour;
+
 use std::net::IpAddr;
 
 use chrono::NaiveDate;
@@ -7,8 +9,8 @@ use serde::{Deserialize, Serialize};
 use validator::Validate;
 
 use crate::Text;
-use crate::colour::Palette;
 use crate::doi::Strictness;
+use crate::site::colour::Palette;
 use crate::site_pages::Headline;
 
 /// What the repository calls itself.

@@ -12,12 +12,10 @@ use sea_orm::{
 };
 use tokio::time::timeout;
 
-use super::reoffer;
+use super::entities::{item, record};
+use super::{ledger, openings, reoffer, selection, service, store};
 use crate::platform::clock::DRIFT;
 use crate::platform::error::Result;
-use crate::records::items;
-use crate::records::items::entities::{item, record};
-use crate::records::items::{ledger, selection};
 use crate::site::db::state::{self, site_state};
 use crate::site::db::{Conn, Db, WriteTx};
 
@@ -80,7 +78,7 @@ pub async fn keep_up(db: &Db) -> bool {
     trying.await.unwrap_or(false)
 }
 
-pub(super) async fn write_soon(db: &Db) -> Option<WriteTx<'_>> {
+pub async fn write_soon(db: &Db) -> Option<WriteTx<'_>> {
     timeout(PATIENCE, db.write()).await.ok()?.ok()
 }
 
@@ -93,10 +91,10 @@ async fn step(db: &Db, tx: WriteTx<'_>, cursor: Option<Cursor>) -> Result<Option
     let due = item::Entity::find().filter(item::Column::WakesOn.lte(tx.today));
     let woken = selection::items(&tx, due.limit(ITEMS_PER_STEP as u64)).await?;
     for item in &woken {
-        items::service::touch(&tx, item).await?;
+        service::touch(&tx, item).await?;
     }
     let filings = Vec::from_iter(woken.iter().map(|item| item.filing.clone()));
-    items::openings::follow(&tx, &filings).await?;
+    openings::follow(&tx, &filings).await?;
     let after = cursor.filter(|(day, _)| *day == tx.today).map_or(0, |(_, after)| after);
     let mut next = follow_opened(&tx, calendar.day, after).await?;
     if woken.len() == ITEMS_PER_STEP {
@@ -145,7 +143,7 @@ async fn go_back(tx: &WriteTx<'_>, calendar: &mut Calendar) -> Result<()> {
     let judged_ahead = Condition::any()
         .add(item::Column::UpdatedAt.gt(tx.timestamp()))
         .add(item::Column::Id.in_subquery(stamped_ahead.into_query()));
-    items::store::wake(tx, judged_ahead.into()).await?;
+    store::wake(tx, judged_ahead.into()).await?;
     ledger::take_back_future_datestamps(tx).await?;
     let reached = calendar.day.max(calendar.went_back_from);
     calendar.went_back_from = reached.max(tx.today.succ_opt());

@@ -1,5 +1,7 @@
 //! Flows, workflows and activities, on WEKO's model.
 
+pub mod item_links;
+
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
@@ -9,10 +11,10 @@ use validator::Validate;
 use crate::accounts::{Role, UserName};
 use crate::doi::{Doi, DoiOffer, Grant};
 use crate::files::ItemFile;
-use crate::item_links::{ItemLink, LinkedItem};
 use crate::items::{Deposit, VersionMode};
 use crate::quick::{Agreement, Answers};
 use crate::validate::{Tidy, fill};
+use crate::workflow::item_links::{ItemLink, LinkedItem};
 use crate::{Finding, IndexId, ItemId, Label, Text, UserId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,13 +1,17 @@
 //! Items: what a depositor sends, and what a reader gets.
 
+pub mod author_ids;
+pub mod deletion_requests;
+pub mod notices;
+
 use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
 use validator::Validate;
 
-use crate::author_ids::AuthorIds;
 use crate::doi::Doi;
 use crate::files::ItemFile;
-use crate::notices::{Notice, NoticeKind};
+use crate::items::author_ids::AuthorIds;
+use crate::items::notices::{Notice, NoticeKind};
 use crate::{IndexId, ItemId, Node, Text, record};
 
 fn yes() -> bool {

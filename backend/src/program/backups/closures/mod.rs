@@ -7,7 +7,7 @@ mod noting;
 mod places;
 mod record;
 
-pub(super) use applying::Original;
+pub(in crate::program) use applying::Original;
 pub use applying::{Applied, apply, known_until};
 pub use noting::{keep, note};
 pub(super) use places::{add_ancestor, find};
