@@ -114,6 +114,9 @@ pub struct MoveReceipt {
     pub counts: RowCounts,
     /// What its rows ask. The next run takes the answers.
     pub questions: Vec<Asked>,
+    /// How many files are closed because the question about campus-only files has no answer yet.
+    #[serde(default)]
+    pub closed_until_answered: u64,
 }
 
 impl MoveReceipt {
@@ -145,6 +148,17 @@ impl MoveReceipt {
     /// Whether something is missing that the old site may have shown, so that the counts do not tell.
     pub fn has_losses(&self) -> bool {
         self.warnings.iter().any(|cause| cause.is_serious)
+    }
+
+    /// What heads the receipt while files wait for that answer.
+    pub fn closed_files_notice(&self) -> Option<Text> {
+        let count = self.closed_until_answered;
+        (count > 0).then(|| {
+            Text::new(
+                format!("{count} 件のファイルは、学内限定だったかもしれないため、読者には開けません。学外の誰でも開けたファイルなら、これらについての質問に「はい」と答えると、すべて公開されます。"),
+                format!("{count} files are closed to readers, since they may have been campus-only. If anyone off campus could get them, answer the question about them with yes, and they all open."),
+            )
+        })
     }
 
     pub fn verdict(&self) -> Label {

@@ -46,7 +46,9 @@ pub fn of(
     let causes =
         move |causes: Vec<MoveCause>| causes.into_iter().map(|one| cause(id, one)).collect_view();
     let is_well = receipt.is_proved() && !receipt.has_losses();
+    let closed = receipt.closed_files_notice();
     view! {
+        {closed.map(|notice| view! { <p class="notice notice-warn"><strong>{text(notice)}</strong></p> })}
         <p class="notice" class:notice-warn=!is_well><strong>{label(receipt.verdict())}</strong></p>
         <table class="move-counts">
             <thead><tr><td /><th scope="col">{t("旧サイト", "Old site")}</th><th scope="col">{t("このサイト", "Here")}</th></tr></thead>

@@ -1,5 +1,6 @@
 //! Files that a pull was served, and whose records do not say who may have them. A site may have
-//! served them only because the pull ran on campus, so none is open on a live site until staff say so.
+//! served them only because the pull ran on campus, which no pull can rule out. So they are closed until
+//! staff answer. Only those of a site on this same machine are open meanwhile, and only on a copy.
 
 use bunko_shared::files::FileAccess;
 use bunko_shared::questions::{Answers, Asked, Question};
@@ -40,6 +41,9 @@ pub struct CampusFiles {
     count: u64,
     /// How many are open on the copy while there is no answer.
     unconfirmed: u64,
+    /// How many are closed on the copy while there is no answer.
+    #[serde(default)]
+    withheld: u64,
     /// It is about the old site, so it holds for later pulls too.
     answer: Option<String>,
     /// What a no has failed to close on the copy, by item and checksum.
@@ -51,9 +55,9 @@ fn answer_in(answers: &Answers) -> Option<&str> {
     answers.0.get(QUESTION).map(String::as_str).filter(|answer| [OPEN, CLOSED].contains(answer))
 }
 
-/// Whether such a file comes in open. With no answer, that depends on where it was fetched from.
+/// Whether such a file comes in open.
 pub fn comes_open(file: &File, answers: &Answers) -> bool {
-    answer_in(answers).map_or(!file.from_inside, |answer| answer == OPEN)
+    answer_in(answers).map_or(file.from_this_machine, |answer| answer == OPEN)
 }
 
 pub fn is_answered(answers: &Answers) -> bool {
@@ -71,7 +75,7 @@ impl CampusFiles {
         self.count = files.clone().count() as u64;
         if !is_answered(&answers) {
             let open = files.filter(|file| comes_open(file, &answers)).count() as u64;
-            self.unconfirmed = self.unconfirmed.max(open);
+            (self.unconfirmed, self.withheld) = (self.unconfirmed.max(open), self.count - open);
         }
         answers
     }
@@ -80,7 +84,7 @@ impl CampusFiles {
     /// its files as they were, so a no is checked against what is stored.
     pub async fn end(&mut self, tx: &ReadTx<'_>, pulled: &[Item], given: &Answers) -> Result<()> {
         let Some(answer) = answer_in(given) else { return Ok(()) };
-        (self.answer, self.unconfirmed) = (Some(answer.to_owned()), 0);
+        self.settle(answer);
         self.left_open.clear();
         if answer == OPEN || !tx.site().is_copy()? {
             return Ok(());
@@ -104,13 +108,27 @@ impl CampusFiles {
         Ok(())
     }
 
-    /// A first yes needs no import for the files that are open already. Tells whether this was one.
+    fn settle(&mut self, answer: &str) {
+        (self.answer, self.unconfirmed, self.withheld) = (Some(answer.to_owned()), 0, 0);
+    }
+
+    /// A first answer that changes no file needs no import. Tells whether this was one.
     pub fn confirm(&mut self, given: &Answers) -> bool {
-        let confirms = self.unconfirmed > 0 && answer_in(given) == Some(OPEN);
+        let as_they_are = match (self.unconfirmed, self.withheld) {
+            (1.., 0) => OPEN,
+            (0, 1..) => CLOSED,
+            _ => return false,
+        };
+        let confirms = answer_in(given) == Some(as_they_are);
         if confirms {
-            (self.answer, self.unconfirmed) = (Some(OPEN.to_owned()), 0);
+            self.settle(as_they_are);
         }
         confirms
+    }
+
+    /// How many are closed for want of an answer, on a copy or on a live site.
+    pub fn closed_until_answered(&self) -> u64 {
+        if self.answer.is_some() { 0 } else { self.count.saturating_sub(self.unconfirmed) }
     }
 
     /// None if the move has no such files.
@@ -154,10 +172,10 @@ async fn still_open(tx: &ReadTx<'_>, left_open: &[(ItemId, String)]) -> Result<V
     Ok(named)
 }
 
-/// Refuses the switch while such files are open with no yes.
+/// Refuses the switch while there is no answer, so that none goes live open or closed unawares.
 pub async fn require_answered(tx: &WriteTx<'_>) -> Result<()> {
     for mut state in store::newest_first(tx).await? {
-        let count = state.campus_files.unconfirmed;
+        let count = state.campus_files.unconfirmed + state.campus_files.withheld;
         let left_open = std::mem::take(&mut state.campus_files.left_open);
         if (count == 0 && left_open.is_empty()) || service::is_undone(tx, &state).await? {
             continue;

@@ -218,8 +218,8 @@ pub struct File {
     pub was_offered: bool,
     /// It is open, now or from `opens_on`, only because it was served: its harvested record says nothing of this file's access.
     pub presumed_open: bool,
-    /// It was fetched from within the old site's own network.
-    pub from_inside: bool,
+    /// The old site's address was a loopback one, so the request came from no campus address.
+    pub from_this_machine: bool,
     /// The day on which its harvested record says that it opens to everyone.
     pub opens_on: Option<NaiveDate>,
     /// Its bytes are an earlier pull's, since the site would not give them after the item changed.

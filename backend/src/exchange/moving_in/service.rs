@@ -368,7 +368,10 @@ pub(super) async fn open_batch(tx: &WriteTx<'_>, actor: &Actor, state: &mut Stat
     Ok(())
 }
 
-pub async fn describe(tx: &ReadTx<'_>, state: State) -> Result<Move> {
+pub async fn describe(tx: &ReadTx<'_>, mut state: State) -> Result<Move> {
+    if let Some(receipt) = &mut state.shown.receipt {
+        receipt.closed_until_answered = state.campus_files.closed_until_answered();
+    }
     Ok(Move {
         is_undone: is_undone(tx, &state).await?,
         is_switched: is_switched(tx, &state)?,

@@ -52,6 +52,10 @@ struct Printed<'a> {
 /// The proof comes last, where a terminal shows it.
 pub fn report(app: &App, mut text: String, imported: &Receipt, moved: Option<Move>) -> Report {
     if let Some(Move { id, receipt: Some(receipt), checklist, campus_files, .. }) = &moved {
+        if let Some(notice) = receipt.closed_files_notice() {
+            let remedy = "To do so, import again with --answer campus-files=open";
+            text = format!("{} {remedy}\n\n{text}", notice.en);
+        }
         text += &format!("\n\n{:<28}{:>10}{:>10}\n", "", "old site", "here");
         for (name, before, now) in receipt.comparison() {
             text += &format!("{:<28}{before:>10}{now:>10}\n", name.en);

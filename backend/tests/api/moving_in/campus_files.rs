@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::{IMPORT, codes, leads_to};
 use crate::support::command::Bunko;
+use crate::support::imports::unzip;
 use crate::support::old_site::OldSite;
 use crate::support::{Client, until};
 
@@ -14,6 +15,13 @@ async fn on_campus(more: Value) -> OldSite {
     let old = OldSite::start(json!({"kind": "oai", "items": 3, "opened": ["members.pdf"]}));
     old.set(more).await;
     old
+}
+
+/// The stand-in is on loopback, so the folder is made to say what a pull of any other host writes.
+fn pull_as_from_elsewhere(bunko: &Bunko, old: &OldSite) {
+    bunko.run(&["pull", &old.url, "old", "--pause", "0"], 0);
+    let items = std::fs::read_to_string(bunko.folder.path().join("old/items.jsonl")).unwrap();
+    bunko.write("old/items.jsonl", items.replace(r#"machine":true"#, r#"machine":false"#));
 }
 
 async fn answer(admin: &Client, choice: &str) -> Value {
@@ -55,20 +63,23 @@ async fn a_copy_does_not_go_live_until_staff_have_said_who_may_have_them() {
 }
 
 #[actix_web::test]
-async fn what_came_over_the_old_sites_own_network_is_closed_from_the_start() {
+async fn what_came_from_another_machine_is_closed_until_staff_answer() {
     let settings = json!({"formats": ["jpcoar_2.0"], "rights": "open access"});
     let (old, bunko) = (on_campus(settings).await, Bunko::new().await);
-    bunko.run(&["pull", &old.url, "old", "--pause", "0"], 0);
-    // Loopback is no campus network, so the folder is made to say what a pull there writes.
-    let items = std::fs::read_to_string(bunko.folder.path().join("old/items.jsonl")).unwrap();
-    bunko.write("old/items.jsonl", items.replace(r#"inside":false"#, r#"inside":true"#));
+    pull_as_from_elsewhere(&bunko, &old);
     let receipt = bunko.run(&IMPORT, 0);
     assert!(codes(&receipt).contains("file_may_be_campus_only"), "{receipt}");
+    assert_eq!(receipt["move"]["receipt"]["closed_until_answered"], 2, "{receipt}");
+    assert!(bunko.run(&["go-live"], 1).to_string().contains("--answer campus-files=open"));
     let server = bunko.serve();
+    let book = bunko.admin(&server).get("/api/v1/moves/1/receipt?lang=en").await;
+    let says_so = |bytes: &[u8]| String::from_utf8_lossy(bytes).contains("2 files are closed to");
+    assert!(unzip(&book.body).into_iter().any(|(_, bytes)| says_so(&bytes)));
     let status = async |file: &str| server.guest.get(file).await.status;
     // "Open access" settles it for a record's only file, and not for one of two.
     assert_eq!((status("/record/2/files/paper2.pdf").await, status(MEMBERS).await), (200, 403));
-    bunko.run(&[&IMPORT[..], &["--answer", "campus-files=open"]].concat(), 0);
+    let answered = bunko.run(&[&IMPORT[..], &["--answer", "campus-files=open"]].concat(), 0);
+    assert_eq!(answered["move"]["receipt"]["closed_until_answered"], 0);
     assert_eq!(status(MEMBERS).await, 200);
     bunko.assert_nothing_changes();
 }
@@ -147,4 +158,20 @@ async fn a_yes_needs_no_pulled_folder_and_a_no_asks_for_it() {
     assert_eq!(answer(&admin, "open").await["campus_files"]["question"]["answer"], "open");
     admin.post("/api/v1/site/go-live", json!({})).await.expect(200);
     assert_eq!(server.guest.get(MEMBERS).await.status, 200);
+}
+
+#[actix_web::test]
+async fn for_files_that_came_closed_it_is_the_no_that_needs_no_folder() {
+    let (old, bunko) = (on_campus(json!({})).await, Bunko::new().await);
+    pull_as_from_elsewhere(&bunko, &old);
+    bunko.run(&IMPORT, 0);
+    std::fs::remove_dir_all(bunko.folder.path().join("old")).unwrap();
+    let server = bunko.serve();
+    let admin = bunko.admin(&server);
+    let yes = admin.post("/api/v1/moves/1/answers", json!({"campus-files": "open"})).await;
+    yes.problem(409, "pulled_folder_missing");
+    admin.post("/api/v1/site/go-live", json!({})).await.problem(409, "campus_files_unanswered");
+    assert_eq!(answer(&admin, "closed").await["receipt"]["closed_until_answered"], 0);
+    admin.post("/api/v1/site/go-live", json!({})).await.expect(200);
+    assert_eq!(server.guest.get(MEMBERS).await.status, 403);
 }

@@ -12,7 +12,6 @@ use serde_json::Value;
 use tokio::time::{Instant, sleep, sleep_until};
 use url::{Position, Url};
 
-use super::network::Vantage;
 use super::reply::{Broken, Reply};
 use super::trouble::{Miss, Outcome, Trouble};
 use super::{Failure, Reason, Request};
@@ -87,7 +86,6 @@ pub struct Client {
     rested: Instant,
     routes: HashMap<&'static str, Health>,
     pub requests: u64,
-    pub vantage: Vantage,
 }
 
 /// One segment of a path, or one value of a query.
@@ -213,12 +211,16 @@ impl Client {
             rested: Instant::now(),
             routes: HashMap::new(),
             requests: 0,
-            vantage: Vantage::default(),
         })
     }
 
     pub fn has_token(&self) -> bool {
         self.token.is_some()
+    }
+
+    /// By the address that was given, since the peer of a connection may be a proxy.
+    pub fn is_on_this_machine(&self) -> bool {
+        http_client::is_loopback(&self.origin)
     }
 
     /// The path and query `address`, on the site's host.
@@ -451,11 +453,7 @@ impl Client {
         self.requests += 1;
         let response = request.send().await;
         self.rested = Instant::now() + self.pause;
-        let response = response.map_err(Setback::of)?;
-        if let Some(peer) = response.remote_addr() {
-            self.vantage.note(peer);
-        }
-        Ok(response)
+        response.map_err(Setback::of)
     }
 }
 
@@ -479,4 +477,32 @@ pub fn blocked(host: &str, how: impl Into<Text>) -> Failure {
         ),
     );
     Failure::new(Reason::Blocked, message)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_loopback_address_is_this_machine() {
+        for (url, is_here) in [
+            ("http://localhost:8080", true),
+            ("http://127.0.0.1:8080", true),
+            ("http://[::1]", true),
+            ("https://repo.example.ac.jp", false),
+            ("https://localhost.example.ac.jp", false),
+            ("http://192.0.2.7", false),
+        ] {
+            let request = Request {
+                url: url.to_owned(),
+                dir: PathBuf::new(),
+                token: None,
+                pause: Duration::ZERO,
+                contact: None,
+            };
+            // Making a client sends nothing.
+            let client = Client::new(&url.parse().unwrap(), &request).ok();
+            assert_eq!(client.map(|client| client.is_on_this_machine()), Some(is_here), "{url}");
+        }
+    }
 }

@@ -94,7 +94,7 @@ impl Pull<'_> {
         file.path = Some(self.store.keep(home, &reply.sha256)?);
         file.media_type =
             file.media_type.take().or(Some(reply.media_type()).filter(|it| !it.is_empty()));
-        file.from_inside = self.client.vantage.is_inside;
+        file.from_this_machine = self.client.is_on_this_machine();
         (file.size, file.sha256) = (reply.size, Some(reply.sha256));
         Ok(())
     }

@@ -9,7 +9,6 @@ mod facts;
 mod harvested;
 mod headers;
 mod items;
-mod network;
 mod oai;
 mod reply;
 mod retained;

@@ -52,6 +52,9 @@ pub fn write(
     let (mut book, plain, bold) = (Workbook::new(), Format::new(), Format::new().set_bold());
     let mut sheet = Sheet::new(&mut book, lang.pick("概要", "Summary"), &[50, 14, 14])?;
     let proved_at = receipt.proved_at.with_timezone(&zone).format("%Y-%m-%d %H:%M").to_string();
+    if let Some(notice) = receipt.closed_files_notice() {
+        sheet.line(&[notice.get(lang)], &bold)?;
+    }
     sheet.line(&[receipt.verdict().get(lang)], &bold)?;
     sheet.line(&[&shown.url, &proved_at], &plain)?;
     sheet.line(&["", lang.pick("旧サイト", "Old site"), lang.pick("このサイト", "Here")], &bold)?;
