@@ -1,17 +1,19 @@
-//! One WEKO item: the stored item, its JPCOAR record, its counts, its versions and its files.
+//! One WEKO item, in the order in which its parts are asked for: the stored item, its JPCOAR record,
+//! its counts, its files and its versions.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use bunko_shared::Label;
-use chrono::NaiveDate;
 use serde_json::{Value, json};
 
+use super::files::Shelf;
+use super::metadata::{copy_stored, doi_of, files_of, filled};
+use super::versions::copy_versions;
 use super::{number, search};
-use crate::exchange::moving_in::folder::{Cause, File, Gap, Item, Part, Stored, Version};
+use crate::exchange::moving_in::folder::{Cause, Gap, Item, Part, Stored};
 use crate::exchange::moving_in::pull::client::{Ask, address_of, encoded};
-use crate::exchange::moving_in::pull::download::{is_pdf, reuse};
-use crate::exchange::moving_in::pull::facts::{Facts, day, doi_in};
+use crate::exchange::moving_in::pull::facts::Facts;
 use crate::exchange::moving_in::pull::items::Listed;
 use crate::exchange::moving_in::pull::reply::Expected;
 use crate::exchange::moving_in::pull::store::home_of;
@@ -27,99 +29,10 @@ pub struct Items {
     page: Option<(Arc<str>, Value)>,
 }
 
-/// Where an item or a version keeps its files.
-struct Shelf<'a> {
-    /// `12` or `12.1`.
-    recid: String,
-    home: &'a str,
-    has_cover: bool,
-    earlier: &'a [File],
-}
-
-fn filled(value: &Value) -> Option<String> {
-    Some(text(value)).filter(|text| !text.is_empty())
-}
-
-fn properties(metadata: &Value) -> impl Iterator<Item = (&String, &Value)> {
-    metadata.as_object().into_iter().flatten().filter(|(_, it)| it.get("attribute_name").is_some())
-}
-
-fn entries(property: &Value) -> &[Value] {
-    list(&property["attribute_value_mlt"])
-}
-
-fn doi_of(metadata: &Value) -> Option<String> {
-    let mut values = properties(metadata).flat_map(|(_, property)| entries(property));
-    values.find_map(|value| doi_in(value["subitem_identifier_reg_text"].as_str()?))
-}
-
-/// Access is read from the entry, never from whether the file could be fetched.
-fn files_of(pull: &Pull<'_>, metadata: &Value, recid: &str) -> Vec<File> {
-    let is_due = |day: NaiveDate| day <= pull.today;
-    let file = |entry: &Value| {
-        let name = entry["filename"].as_str().unwrap_or_default().to_owned();
-        let from = day(&text(&entry["date"][0]["dateValue"]));
-        let open = match entry["accessrole"].as_str() {
-            Some("open_access") => from.is_none_or(is_due),
-            Some("open_date") => from.is_some_and(is_due),
-            _ => false,
-        };
-        let address = address_of(&pull.url(&format!("/record/{recid}/files/{}", encoded(&name))));
-        File {
-            url: filled(&entry["url"]["url"]),
-            media_type: filled(&entry["format"]).or_else(|| filled(&entry["mimetype"])),
-            open: open && !name.is_empty(),
-            addresses: if name.is_empty() { Vec::new() } else { vec![address] },
-            name,
-            ..File::default()
-        }
-    };
-    let holders = properties(metadata).filter(|(_, property)| property["attribute_type"] == "file");
-    let files = holders.flat_map(|(_, property)| entries(property)).map(file);
-    files.filter(|file| !file.name.is_empty() || file.url.is_some()).collect()
-}
-
-/// An item's thumbnails are in a property of their own, and are not among its file entries.
-/// Whoever sees the item gets them.
-fn thumbnails_of(metadata: &Value) -> Vec<File> {
-    let values = properties(metadata).flat_map(|(_, property)| entries(property));
-    let file = |entry: &Value| {
-        let (name, url) = (filled(&entry["thumbnail_label"])?, filled(&entry["thumbnail_url"]));
-        Some(File { name, url, open: true, ..File::default() })
-    };
-    values.flat_map(|value| list(&value["subitem_thumbnail"])).filter_map(file).collect()
-}
-
-/// What two versions must share to be the same. A file's address and ids differ in any case.
-fn substance(metadata: &Value) -> Vec<(&String, Value)> {
-    let plain = |property: &Value| match property["attribute_type"] == "file" {
-        true => {
-            entries(property).iter().map(|it| json!([it["filename"], it["filesize"]])).collect()
-        }
-        false => property.clone(),
-    };
-    properties(metadata).map(|(key, property)| (key, plain(property))).collect()
-}
-
-/// The numbers in the links of the page's version box. `.0` is a draft.
-fn versions_on(page: &str, id: i64) -> BTreeSet<u32> {
-    let number = |rest: &str| rest.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok();
-    page.split(&format!("/records/{id}.")).skip(1).filter_map(number).filter(|n| *n > 0).collect()
-}
-
 /// An earlier gap that asking again would not fill.
 fn lasting(kept: Option<&Item>, part: Part) -> Option<Vec<Gap>> {
     let gaps: Vec<_> = kept?.gaps.iter().filter(|gap| gap.part == part).cloned().collect();
     (!gaps.iter().any(may_pass)).then_some(gaps)
-}
-
-async fn copy_stored(pull: &mut Pull<'_>, home: &str, ask: Ask) -> Outcome<(Stored, Value)> {
-    let reply = pull.client.get(ask).await?;
-    let metadata = reply.json()?.get_mut("metadata").map(Value::take).unwrap_or_default();
-    if properties(&metadata).next().is_none() {
-        return Err(reply.is_not(Expected::Item).into());
-    }
-    Ok((pull.store.put(home, "json", &reply.body)?, metadata))
 }
 
 async fn count(pull: &mut Pull<'_>, path: &str, key: &'static str) -> Outcome<u64> {
@@ -353,166 +266,3 @@ async fn copy_counts(
     Ok(())
 }
 
-async fn copy_versions(
-    pull: &mut Pull<'_>,
-    id: i64,
-    latest: &Shelf<'_>,
-    current: &Value,
-    item: &mut Item,
-) -> Result<(), Failure> {
-    let page = pull.client.get(Ask::new(pull.url(&format!("/records/{id}"))).route("page")).await;
-    let Some(page) = page.or_gap(Part::Version, &mut item.gaps)? else { return Ok(()) };
-    let numbers = versions_on(&page.text(), id);
-    if numbers.is_empty() && page.asks_for_password() {
-        item.gaps.push(page.is_not(Expected::ItemPage).gap(Part::Version));
-    }
-    for &number in &numbers {
-        let recid = format!("{id}.{number}");
-        let page = pull.url(&format!("/records/{recid}"));
-        let stored = copy_stored(
-            pull,
-            latest.home,
-            Ask::new(format!("{page}/export/json")).route("version"),
-        )
-        .await;
-        let stored = stored.or_miss()?;
-        let mut version =
-            Version { number, addresses: vec![address_of(&page)], ..Version::default() };
-        let is_last = numbers.last() == Some(&number);
-        // The box may leave out the version that the page shows.
-        let is_current = is_last
-            && stored.as_ref().ok().is_none_or(|(_, it)| substance(it) == substance(current));
-        match stored {
-            Ok(_) if is_current => {}
-            Err(miss) if is_current => {
-                item.gaps.extend(Some(miss.gap(Part::Version)).filter(may_pass));
-            }
-            Ok((json, metadata)) => {
-                let mut files = files_of(pull, &metadata, &recid);
-                let shelf = Shelf { recid: recid.clone(), earlier: &[], ..*latest };
-                shelf.copy(pull, &mut files, Part::Version, &mut item.gaps).await?;
-                item.versions.push(Version { json: Some(json), files, ..version });
-                version = Version { number: number.saturating_add(1), ..Version::default() };
-            }
-            Err(miss) => {
-                // Its address stays, for the proof to ask.
-                item.versions.extend(miss.cause.may_pass().then(|| version.clone()));
-                item.gaps.push(miss.gap(Part::Version));
-            }
-        }
-        if is_last {
-            if !item.versions.is_empty() {
-                let own = files_of(pull, current, &recid).into_iter();
-                let addresses =
-                    own.map(|file| if is_current { file.addresses } else { Vec::new() });
-                let files = item.files.iter().zip(addresses);
-                version.files = files
-                    .map(|(file, addresses)| File { addresses, downloads: None, ..file.clone() })
-                    .collect();
-                version.json = item.json.clone();
-            }
-            item.versions.push(version);
-        }
-    }
-    Ok(())
-}
-
-impl Shelf<'_> {
-    async fn copy(
-        &self,
-        pull: &mut Pull<'_>,
-        files: &mut [File],
-        part: Part,
-        gaps: &mut Vec<Gap>,
-    ) -> Result<(), Failure> {
-        for file in files {
-            let earlier =
-                self.earlier.iter().find(|old| old.name == file.name && old.url == file.url);
-            if reuse(file, earlier) {
-                continue;
-            }
-            let link =
-                file.url.clone().filter(|url| !url.contains("/files/") || !url.contains("/record"));
-            // A guest is refused a closed file once.
-            let is_hopeless = earlier.is_some() && !file.open && !pull.client.has_token();
-            let mut miss = match file.name.is_empty() {
-                true => harvested::stays_a_link(file.url.as_deref().unwrap_or_default()),
-                false if is_hopeless => needs_token(pull, file),
-                false => match self.download(pull, file).await.or_miss()? {
-                    Ok(()) => continue,
-                    Err(_) if !file.open && !pull.client.has_token() => needs_token(pull, file),
-                    Err(miss) => miss,
-                },
-            };
-            if let Some(link) = link.filter(|_| miss.cause == Cause::Absent) {
-                (miss, file.open) = (harvested::stays_a_link(&link), false);
-                file.addresses.clear();
-            }
-            gaps.push(miss.gap(part));
-        }
-        Ok(())
-    }
-
-    async fn copy_thumbnails(
-        &self,
-        pull: &mut Pull<'_>,
-        metadata: &Value,
-        item: &mut Item,
-    ) -> Result<(), Failure> {
-        for mut file in thumbnails_of(metadata) {
-            let earlier =
-                self.earlier.iter().find(|old| old.name == file.name && old.url == file.url);
-            if !reuse(&mut file, earlier) {
-                let own = file.url.as_ref().and_then(|url| pull.client.own(&pull.url("/"), url));
-                let usual =
-                    pull.url(&format!("/record/{}/files/{}", self.recid, encoded(&file.name)));
-                let copied =
-                    pull.download(self.home, Ask::new(own.unwrap_or(usual)), &mut file, None).await;
-                copied.or_gap(Part::File, &mut item.gaps)?;
-            }
-            // One that did not come is named too, so that an earlier copy can stand in for it.
-            item.files.push(file);
-        }
-        Ok(())
-    }
-
-    async fn download(&self, pull: &mut Pull<'_>, file: &mut File) -> Outcome<()> {
-        let (recid, name) = (&self.recid, encoded(&file.name));
-        let usual = pull.url(&format!("/record/{recid}/files/{name}"));
-        let is_covered = self.has_cover && is_pdf(file);
-        let mut sources = vec![(Ask::new(&usual), is_covered)];
-        if is_pdf(file) && pull.client.has_token() {
-            // An item's index may have covers without saying so, where the tree was not given.
-            sources.insert(0, (Ask::new(format!("{usual}?original=1")), false));
-        }
-        if file.open || pull.client.has_token() {
-            let api = pull.url(&format!("/api/v1/records/{recid}/files/{name}"));
-            sources.push((Ask::new(api).route("file by API"), is_covered));
-        }
-        let mut last = None;
-        for (ask, covered) in sources {
-            let is_fallback = ask.route.is_some();
-            match pull.download(self.home, ask, file, None).await.or_miss()? {
-                Ok(()) => {
-                    file.covered = covered;
-                    return Ok(());
-                }
-                Err(_) if is_fallback => {}
-                Err(miss) => last = Some(miss),
-            }
-        }
-        last.map_or(Ok(()), |miss| Err(miss.into()))
-    }
-}
-
-fn needs_token(pull: &Pull<'_>, file: &File) -> Miss {
-    let url = pull.client.at(file.addresses.first().map_or("", String::as_str));
-    Miss::new(
-        Cause::Closed,
-        url,
-        Label::new(
-            "旧サイトがログインを求めます。トークンがあれば取得できます",
-            "The site asks for a sign-in. With a token, it is copied",
-        ),
-    )
-}

@@ -1,10 +1,13 @@
 //! WEKO3's own routes. Any of them may be gone, since JAIRO Cloud runs patches of its own.
 
+mod files;
 mod item;
 pub mod item_types;
+mod metadata;
 pub mod pages;
 pub mod search;
 pub mod tree;
+mod versions;
 
 use bunko_shared::{Label, Text};
 pub use item::Items;
