@@ -3,14 +3,16 @@
 use std::time::Duration;
 
 use bunko::exchange::moving_in::job::HANDLER;
+use bunko::records::items;
 use bunko::site::jobs;
 use bunko_shared::accounts::Role;
+use bunko_shared::{IndexId, ItemId};
 use serde_json::{Value, json};
 
 use crate::support::command::Bunko;
 use crate::support::imports::unzip;
 use crate::support::old_site::{OldSite, TOKEN};
-use crate::support::{Client, TestApp, until};
+use crate::support::{Client, TestApp, fixtures, until};
 
 const MOVES: &str = "/api/v1/moves";
 
@@ -287,7 +289,7 @@ async fn a_trial_a_typo_and_a_stray_file_do_not_spoil_a_move() {
     assert_proved(&site.admin, &moved, 10).await;
     let (receipt, warnings) = (&moved["receipt"], listed(&site.admin, &moved, "warnings").await);
     assert_eq!((&receipt["now"]["dois"], &receipt["counts"]["wrong"]), (&json!(1), &json!(0)));
-    assert_eq!(warnings["import.trial_item_erased"], json!(["ID 1"]), "{warnings:#}");
+    assert_eq!(warnings["import.trial_item_renumbered"], json!(["ID 1"]), "{warnings:#}");
     assert_eq!(warnings["import.joined_file_unread"], json!(["notes.docx"]), "{warnings:#}");
     let batch = site.admin.get(&format!("/api/v1/batches/{}", moved["batch"])).await.expect(200);
     assert_eq!(batch["undo_is_final"], true);
@@ -296,17 +298,65 @@ async fn a_trial_a_typo_and_a_stray_file_do_not_spoil_a_move() {
 }
 
 #[actix_web::test]
-async fn nothing_is_erased_for_a_record_that_came_in_under_another_id() {
+async fn what_was_made_as_a_trial_gives_up_its_id_and_loses_nothing() {
+    let (site, old) = (TestApp::start().await, OldSite::start(json!({})));
+    // The old site has the index 21, and the items 1, 2 and 3.
+    for id in 2..=21 {
+        assert_eq!(site.index(0, &format!("試し {id}")).await, id);
+    }
+    site.index(21, "試しの下").await;
+    for (id, title) in [(1, "削除した試し"), (2, "残した試し")] {
+        let mut paper = fixtures::paper(title);
+        paper["indexes"] = json!([21]);
+        paper["files"] = json!([site.admin.upload("trial.txt", title.as_bytes()).await]);
+        assert_eq!(site.publish(paper).await, id);
+    }
+    assert!(site.admin.delete("/api/v1/items/1").await.status < 300);
+    let draft = site.admin.post("/api/v1/activities", json!({"workflow": 1})).await.expect(201);
+
+    let moved = site.move_in(&old, json!({"token": TOKEN})).await;
+    assert_proved(&site.admin, &moved, 10).await;
+    let warnings = listed(&site.admin, &moved, "warnings").await;
+    let renumbered = &warnings["import.trial_item_renumbered"];
+    assert_eq!(*renumbered, json!(["ID 1", "ID 2", "ID 3"]), "{warnings:#}");
+    assert!(warnings["import.trial_index_renumbered"].is_array(), "{warnings:#}");
+    let draft = format!("/api/v1/activities/{}", draft["id"].as_str().unwrap());
+    site.admin.get(&draft).await.expect(200);
+
+    let trash = site.admin.get("/api/v1/deleted-items").await.expect(200);
+    assert_eq!(trash["total"], 1, "{trash:#}");
+    let tree = site.app.db.site().await.unwrap().tree.clone();
+    let shelf = tree.children(IndexId::ROOT).find(|index| index.name.ja == "試し 21").unwrap();
+    assert_ne!(shelf.id.0, 21);
+    assert!(tree.children(shelf.id).map(|child| &*child.name.ja).eq(["試しの下"]));
+    let filed = items::store::filings_in(site.app.db.read(), &[shelf.id]).await.unwrap();
+    assert_eq!(Vec::from_iter(filed.iter().map(|item| item.deleted)), [true, false]);
+    let restoration = json!({"items": [filed[0].id]});
+    site.admin.post("/api/v1/deleted-items/restore", restoration).await.expect(204);
+    let are_whole = async || {
+        for (item, content) in filed.iter().zip(["削除した試し", "残した試し"]) {
+            let file = site.guest.get(&format!("/record/{}/files/trial.txt", item.id)).await;
+            assert_eq!(file.text(), content);
+        }
+        let verdict = bunko::program::operations::verify::verify(&site.app).await.unwrap();
+        assert_eq!(verdict.faults, []);
+    };
+    are_whole().await;
+    site.undo_move(&moved).await;
+    are_whole().await;
+}
+
+#[actix_web::test]
+async fn an_item_that_may_be_known_outside_keeps_its_id() {
     let (site, old) = (TestApp::start().await, OldSite::start(json!({"kind": "oai", "items": 1})));
-    site.paper("試しの登録").await;
+    let mut paper = fixtures::paper("researchmap に送る登録");
+    paper["researchmap"] = json!(true);
+    site.publish(paper).await;
     let warnings = listed(&site.admin, &site.move_in(&old, json!({})).await, "warnings").await;
     assert!(warnings["import.item_id_not_kept"].is_array(), "{warnings:#}");
     assert!(is_copy(&site.admin).await);
-    assert!(site.admin.delete("/api/v1/items/1").await.status < 300);
-    let warnings = listed(&site.admin, &site.move_in(&old, json!({})).await, "warnings").await;
-    assert!(warnings["import.trial_item_erased"].is_null(), "{warnings:#}");
-    let trial = bunko::records::items::store::get(site.app.db.read(), bunko_shared::ItemId(1));
-    assert!(!trial.await.unwrap().is_freed());
+    let own = items::store::get(site.app.db.read(), ItemId(1)).await.unwrap();
+    assert!(own.researchmap && !own.filing.deleted);
 }
 
 #[actix_web::test]

@@ -27,6 +27,7 @@ use crate::app::App;
 use crate::exchange::import::applying::desk::Forecast;
 use crate::exchange::import::applying::placement::Placement;
 use crate::exchange::import::applying::promise::Promises;
+use crate::exchange::import::applying::pulled::trial_indexes;
 use crate::exchange::import::applying::writing::Writer;
 use crate::exchange::import::matching::new_rows::NewRows;
 use crate::exchange::import::sources::pulled::Pulled;
@@ -35,6 +36,7 @@ use crate::exchange::import::sources::survey::Survey;
 use crate::exchange::import::steps::loading::Loader;
 use crate::exchange::import::steps::pulled::tree::Tree;
 use crate::exchange::import::steps::reading::Reader;
+use crate::exchange::import::steps::step::{Step, Work};
 use crate::platform::error::Result;
 use crate::site::db::WriteTx;
 use crate::site::history::batches;
@@ -162,6 +164,11 @@ async fn run(
     sink: &mut ReportSink,
     batch: Option<i64>,
 ) -> Result<(receipt::FileTotals, Promises)> {
+    // Not for an uploaded import, which must do just what its check promised.
+    let mut renumbered = Vec::new();
+    if plan.options.migrate && !plan.dry_run && matches!(sink, ReportSink::Command(..)) {
+        renumbered = Box::pin(trial_indexes::give_way(&app.db, &plan.actor, &survey)).await?;
+    }
     let names = &survey.facts.index_names;
     let mut options = plan.options.clone();
     if survey.sources.iter().any(|source| source.pulled().is_some()) {
@@ -188,6 +195,9 @@ async fn run(
     }
     let forecast = if plan.dry_run { Some(Forecast::new(app.db.preview().await?)) } else { None };
     let mut writer = Writer::new(app, plan, sink, placement, forecast.as_ref(), highest, batch);
+    if !renumbered.is_empty() {
+        writer.push(Step { findings: renumbered, ..Step::new("", Work::Nothing) }).await?;
+    }
     let reader = Reader {
         writer: &mut writer,
         sources: &survey.sources,

@@ -17,4 +17,4 @@ pub use digests::{between, catch_up as digest};
 pub use meter::{Meter, count_download, count_view, keep_saving, save, save_or_keep};
 pub use period::{BACKWARDS, Period, months};
 pub use reading::{UsageMeasure, by_views, ranking};
-pub use store::{Tally, add as add_counts, add_opening_totals, totals};
+pub use store::{Tally, add as add_counts, add_opening_totals, follow_renumbering, totals};

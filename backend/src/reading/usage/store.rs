@@ -12,8 +12,9 @@ use sea_orm::{
 };
 
 use super::digests;
-use super::entities::{count, month, opening};
+use super::entities::{count, digest, month, opening};
 use crate::platform::error::Result;
+use crate::records::items::renumbering::hand_over;
 use crate::site::db::{Conn, WriteTx, among};
 
 /// Far above any real count, and far from overflowing when summed.
@@ -139,6 +140,15 @@ pub async fn add_opening_totals(
         .to_owned();
     let row = opening::Model { item_id: item.0, views, downloads }.into_active_model();
     opening::Entity::insert(row).on_conflict(replace).exec_without_returning(tx.conn()).await?;
+    Ok(())
+}
+
+/// The counts go with an item that gets a new id. The digests name the old one, and are made again.
+pub async fn follow_renumbering(tx: &WriteTx<'_>, old: ItemId, new: ItemId) -> Result<()> {
+    hand_over::<count::Entity>(tx, count::Column::ItemId, old, new).await?;
+    hand_over::<month::Entity>(tx, month::Column::ItemId, old, new).await?;
+    hand_over::<opening::Entity>(tx, opening::Column::ItemId, old, new).await?;
+    digest::Entity::delete_many().exec(tx.conn()).await?;
     Ok(())
 }
 

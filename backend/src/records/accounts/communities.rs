@@ -105,6 +105,14 @@ pub async fn save(
     get(&tx.site(), id)
 }
 
+/// A community stays with its index when that gets a new id.
+pub async fn follow_renumbering(tx: &WriteTx<'_>, old: IndexId, new: IndexId) -> Result<()> {
+    let index = community::Column::IndexId;
+    let rows = community::Entity::update_many().col_expr(index, new.0.into());
+    rows.filter(index.eq(old.0)).exec(tx.conn()).await?;
+    tx.reload_site().await
+}
+
 /// Deletes the community, and leaves its indexes and items in place.
 pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, id: i64, expected: Option<i64>) -> Result<()> {
     actor.require_administrator()?;

@@ -45,3 +45,20 @@ pub async fn set_manual_order(
     let index = store::touch(tx, index).await?;
     recording.log(tx, actor, "index.order", "").await.map(|()| index)
 }
+
+/// An item that gets a new id keeps its place in these indexes.
+pub async fn follow_renumbering(
+    tx: &WriteTx<'_>,
+    indexes: &[IndexId],
+    old: ItemId,
+    new: ItemId,
+) -> Result<()> {
+    for id in indexes {
+        let mut order = manual_order(tx, *id).await?;
+        if let Some(item) = order.iter_mut().find(|item| **item == old) {
+            *item = new;
+            tx.upsert(item_order::Model { index_id: id.0, items: to_json(&order)? }).await?;
+        }
+    }
+    Ok(())
+}

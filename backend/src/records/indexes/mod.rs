@@ -12,6 +12,7 @@ pub mod personal;
 mod preview;
 pub mod reading;
 mod reading_routes;
+pub mod renumbering;
 pub mod routes;
 pub mod service;
 mod settings_routes;

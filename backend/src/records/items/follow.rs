@@ -73,6 +73,12 @@ pub async fn freeing(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
     erasure(tx, &[item]).await
 }
 
+/// After the item has got a new id, and before its old one is freed.
+pub async fn renumbering(tx: &WriteTx<'_>, old: ItemId, new: ItemId) -> Result<()> {
+    usage::follow_renumbering(tx, old, new).await?;
+    import::matching::row_keys::follow_renumbering(tx, old, new).await
+}
+
 /// After a change to where a linked author's items are sent.
 pub async fn author(tx: &WriteTx<'_>, author: i64) -> Result<()> {
     researchmap::sweeps::follow_author(tx, author).await

@@ -1,5 +1,6 @@
-//! Freeing the id of an item whose move was undone before anyone outside saw it here. Its row stays,
-//! deleted, so that search and the change log can follow. The next migration may take the id for any work.
+//! Freeing the id of an item whose move was undone before anyone outside saw it here, or that has
+//! been renumbered. Its row stays, deleted, so that search and the change log can follow.
+//! The next migration may take the id for any work.
 
 use bunko_shared::ItemId;
 use sea_orm::sea_query::Expr;
@@ -8,9 +9,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, Set};
 use super::entities::{item, opening, record, tombstone, version};
 use super::{Item, follow, store};
 use crate::platform::error::Result;
-use crate::records::migrated::Migrated;
 use crate::site::db::WriteTx;
-use crate::site::settings::Standing;
 
 /// Begins the OAI identifier that it is left with, since its own must be free too.
 const FREED: &str = "freed:";
@@ -19,24 +18,6 @@ impl Item {
     pub fn is_freed(&self) -> bool {
         self.filing.deleted && self.oai_identifier.starts_with(FREED)
     }
-}
-
-/// People try a site before they move into it. What they made and deleted then gives up its id,
-/// unless it was given a DOI or a Handle. Tells whether this one did.
-pub async fn free_if_trial(tx: &WriteTx<'_>, id: ItemId) -> Result<bool> {
-    if !matches!(tx.site().settings.get::<Standing>()?, Standing::MovingIn) {
-        return Ok(false);
-    }
-    let Some(item) = store::find(tx, id).await? else { return Ok(false) };
-    let is_trial = item.filing.deleted
-        && !item.is_freed()
-        && item.doi.is_none()
-        && item.handle.is_none()
-        && !Migrated::Item(id).is_noted(tx).await?;
-    if is_trial {
-        free(tx, &item).await?;
-    }
-    Ok(is_trial)
 }
 
 /// For an item that has just been deleted. Readers and harvesters find no trace of it.

@@ -8,9 +8,11 @@ pub mod links;
 pub mod listing;
 pub mod mails;
 pub mod opening;
+mod renumbering;
 pub mod requests;
 pub mod routes;
 mod subject;
 pub mod uses;
 
+pub use renumbering::follow_renumbering;
 pub use subject::Subject;

@@ -16,6 +16,7 @@ mod meanwhile;
 mod notices;
 pub mod quick;
 mod reading;
+pub mod renumbering;
 mod review;
 pub mod routes;
 pub mod service;

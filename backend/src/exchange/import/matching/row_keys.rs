@@ -206,3 +206,7 @@ pub async fn forget(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
     Entity::delete_many().filter(Column::ItemId.eq(item.0)).exec(tx.conn()).await?;
     Ok(())
 }
+
+pub async fn follow_renumbering(tx: &WriteTx<'_>, old: ItemId, new: ItemId) -> Result<()> {
+    items::renumbering::hand_over::<Entity>(tx, Column::ItemId, old, new).await
+}

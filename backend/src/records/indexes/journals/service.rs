@@ -90,6 +90,21 @@ pub async fn forget_links_to(tx: &WriteTx<'_>, gone: &[IndexId]) -> Result<()> {
     Ok(())
 }
 
+/// The others' preceding and parent titles follow a journal whose index gets a new id.
+pub async fn follow_renumbering(tx: &WriteTx<'_>, old: IndexId, new: IndexId) -> Result<()> {
+    for (id, mut journal) in all(tx).await? {
+        let links = journal.fields.iter_mut().filter(|(name, value)| links_to(&[old], name, value));
+        let mut is_changed = false;
+        for (_, value) in links {
+            (*value, is_changed) = (new.to_string(), true);
+        }
+        if is_changed {
+            save(tx, id, &journal).await?;
+        }
+    }
+    Ok(())
+}
+
 async fn save(tx: &WriteTx<'_>, id: IndexId, journal: &Journal) -> Result<()> {
     tx.upsert(journal::Model { index_id: id.0, journal: to_json(journal)? }).await
 }

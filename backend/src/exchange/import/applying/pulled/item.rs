@@ -35,10 +35,10 @@ pub const ID_NOT_KEPT: Message = Message::new(
     "ID {id} は別のアイテムが使っているため、新しい ID を付けます",
     "Another item has the id {id}, so this one gets a new id",
 );
-pub const TRIAL_ERASED: Message = Message::new(
-    "trial_item_erased",
-    "ここで作って削除したアイテムを完全に消去し、その ID {id} を旧サイトのアイテムに使います",
-    "An item that was made and deleted here is erased, and the old site's item takes its id, {id}",
+const TRIAL_RENUMBERED: Message = Message::new(
+    "trial_item_renumbered",
+    "ここで作ったアイテムの ID {id} は旧サイトのアイテムが使うため、{new} に変えました",
+    "The item that was made here now has the id {new}, since the old site needs {id}",
 );
 pub const IDENTIFIER_NOT_KEPT: Message = Message::new(
     "identifier_not_kept",
@@ -59,13 +59,13 @@ pub async fn import(context: Context<'_>, pulled: &PulledItem) -> Result<Option<
     actor.require_administrator()?;
     let mut findings = Vec::new();
     let mut known = find(desk, &pulled.oai_identifier).await?;
-    // An item that came in under another id keeps that one, so nothing is erased for it.
+    // An item that came in under another id keeps that one, so nothing gives way to it.
     if let Some((tx, id)) = desk.writing().zip(pulled.latest.entry.id)
         && known.as_ref().is_none_or(|item| item.id() == id)
         && !matches!(pulled.latest.shape, Shape::Closure)
-        && items::freeing::free_if_trial(tx, id).await?
+        && let Some(new) = items::renumbering::give_way(tx, actor, id).await?
     {
-        findings.push(TRIAL_ERASED.with("id", id).warning());
+        findings.push(TRIAL_RENUMBERED.with("id", id).with("new", new).warning());
         known = find(desk, &pulled.oai_identifier).await?;
     }
     let before = known.clone().filter(|item| !item.filing.deleted);

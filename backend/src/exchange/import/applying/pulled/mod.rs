@@ -4,6 +4,7 @@ mod index;
 pub mod item;
 pub mod memory;
 mod site;
+pub mod trial_indexes;
 
 use bunko_shared::authors::AuthorDetails;
 use bunko_shared::authors::identifiers::WEKO;

@@ -207,7 +207,7 @@ impl Tree {
     }
 }
 
-fn usable(id: i64) -> Option<IndexId> {
+pub fn usable(id: i64) -> Option<IndexId> {
     (1..1 << 53).contains(&id).then_some(IndexId(id))
 }
 

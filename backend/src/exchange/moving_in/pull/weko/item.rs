@@ -265,4 +265,3 @@ async fn copy_counts(
     item.gaps.extend(lasting.unwrap_or_default());
     Ok(())
 }
-

@@ -84,4 +84,3 @@ pub fn substance(metadata: &Value) -> Vec<(&String, Value)> {
     };
     properties(metadata).map(|(key, property)| (key, plain(property))).collect()
 }
-

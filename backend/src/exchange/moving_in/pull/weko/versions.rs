@@ -81,4 +81,3 @@ pub async fn copy_versions(
     }
     Ok(())
 }
-
