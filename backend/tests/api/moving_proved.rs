@@ -305,6 +305,10 @@ async fn what_was_made_as_a_trial_gives_up_its_id_and_loses_nothing() {
         assert_eq!(site.index(0, &format!("試し {id}")).await, id);
     }
     site.index(21, "試しの下").await;
+    for public in [false, true] {
+        site.admin.patch("/api/v1/indexes/20", json!({"public": public})).await.expect(200);
+    }
+    let opening = site.admin.get("/api/v1/batches").await.expect(200)["hits"][0]["id"].take();
     for (id, title) in [(1, "削除した試し"), (2, "残した試し")] {
         let mut paper = fixtures::paper(title);
         paper["indexes"] = json!([21]);
@@ -322,6 +326,10 @@ async fn what_was_made_as_a_trial_gives_up_its_id_and_loses_nothing() {
     assert!(warnings["import.trial_index_renumbered"].is_array(), "{warnings:#}");
     let draft = format!("/api/v1/activities/{}", draft["id"].as_str().unwrap());
     site.admin.get(&draft).await.expect(200);
+
+    // What was done to the trial's index 20 is not undone on the old site's.
+    site.undo_move(&json!({"batch": opening})).await;
+    assert!(site.app.db.site().await.unwrap().tree.get(IndexId(20)).unwrap().public);
 
     let trash = site.admin.get("/api/v1/deleted-items").await.expect(200);
     assert_eq!(trash["total"], 1, "{trash:#}");

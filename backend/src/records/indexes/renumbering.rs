@@ -32,6 +32,7 @@ pub async fn renumber(tx: &WriteTx<'_>, actor: &Actor, old: IndexId) -> Result<I
     communities::follow_renumbering(tx, old, new).await?;
     store::write(tx, Vec::new(), &[old]).await?;
     items::ledger::follow_refiling(tx, &filings).await?;
+    history::take_out_of_batches(tx, format!("index:{old}")).await?;
     let detail = format!("{old} → {new}");
     history::record(tx, actor, "index.renumber", format!("index:{new}"), &detail).await?;
     Ok(new)

@@ -53,6 +53,7 @@ async fn renumber(tx: &WriteTx<'_>, actor: &Actor, item: &Item, new: ItemId) -> 
     hand_over::<deletion_request::Entity>(tx, deletion_request::Column::ItemId, old, new).await?;
     indexes::contents::follow_renumbering(tx, &item.filing.indexes, old, new).await?;
     follow::renumbering(tx, old, new).await?;
+    history::take_out_of_batches(tx, format!("item:{old}")).await?;
 
     let mut left = item.clone();
     left.filing.deleted = true;

@@ -31,6 +31,13 @@ pub async fn record(
     tx.insert_all::<entry::ActiveModel>(vec![row(tx, actor, action, subject, detail)]).await
 }
 
+/// For a subject whose id goes to another. Undoing an earlier batch must not change that one.
+pub async fn take_out_of_batches(tx: &WriteTx<'_>, subject: String) -> Result<()> {
+    let entries = entry::Entity::update_many().col_expr(entry::Column::BatchId, None::<i64>.into());
+    entries.filter(entry::Column::Subject.eq(subject)).exec(tx.conn()).await?;
+    Ok(())
+}
+
 /// One action on many subjects, in few statements.
 pub async fn record_each(
     tx: &WriteTx<'_>,
