@@ -120,6 +120,23 @@ async fn a_long_statement_and_a_wait_for_it_are_not_taken_for_silence() {
 }
 
 #[actix_web::test]
+async fn a_read_that_runs_out_of_time_is_cancelled_on_the_server_and_a_backups_is_not() {
+    let site = TestApp::start().await;
+    let conn = site.app.db.read();
+    if !conn.is_postgres() {
+        return;
+    }
+    let frozen = site.app.db.frozen().await.unwrap();
+    let (read, backed_up) =
+        tokio::join!(conn.run("SELECT pg_sleep(3600)", []), frozen.run("SELECT pg_sleep(122)", []));
+    assert_eq!(read.unwrap_err().status(), 503);
+    backed_up.unwrap();
+    let asleep = "SELECT COUNT(*) FROM pg_stat_activity \
+                  WHERE datname = current_database() AND wait_event = 'PgSleep'";
+    until(async || conn.value::<i64>(asleep, []).await.unwrap() == 0).await;
+}
+
+#[actix_web::test]
 async fn a_silent_meilisearch_or_redis_holds_up_nothing_else() {
     // The system takes its connections, and nobody reads them.
     let silent = TcpListener::bind("127.0.0.1:0").await.unwrap();

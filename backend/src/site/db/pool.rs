@@ -12,9 +12,8 @@ use sea_orm::{
 
 use super::Conn;
 use super::direct::Direct;
-use super::time_limits::{self, Patience, TimeLimits};
+use super::time_limits::{self, Patience, Server, TimeLimits};
 use crate::platform::circuit_breaker::CircuitBreaker;
-use crate::platform::watchdog::Watchdog;
 
 const CLOSING_LIMIT: Duration = Duration::from_secs(5);
 /// A connection is kept for every so many calls that were made since the last shedding.
@@ -30,14 +29,14 @@ pub struct Pool {
     calls: AtomicU32,
     pub(super) breaker: CircuitBreaker,
     /// Only for PostgreSQL.
-    watchdog: Option<Arc<Watchdog>>,
+    server: Option<Arc<Server>>,
 }
 
 impl Pool {
     pub(super) fn new(connections: DatabaseConnection, direct: Option<Direct>) -> Self {
         let is_postgres = connections.get_database_backend() == DbBackend::Postgres;
         Self {
-            watchdog: is_postgres.then(|| Arc::new(time_limits::watchdog(&connections))),
+            server: is_postgres.then(|| Arc::new(Server::behind(&connections))),
             connections: ArcSwap::from_pointee(connections),
             direct,
             uses: AtomicU64::new(0),
@@ -47,7 +46,7 @@ impl Pool {
     }
 
     pub(super) fn backend(&self) -> DbBackend {
-        if self.watchdog.is_some() { DbBackend::Postgres } else { DbBackend::Sqlite }
+        if self.server.is_some() { DbBackend::Postgres } else { DbBackend::Sqlite }
     }
 
     pub(super) fn connections(&self) -> Arc<DatabaseConnection> {
@@ -64,7 +63,7 @@ impl Pool {
     ) -> Result<T, DbErr> {
         self.count_use();
         self.calls.fetch_add(1, Ordering::Relaxed);
-        let limits = TimeLimits::new(self.watchdog.clone(), Patience::Usual);
+        let limits = TimeLimits::new(self.server.clone(), Patience::Usual);
         let limited = async {
             let outcome = limits.run(call).await;
             let found_none =
@@ -87,7 +86,7 @@ impl Pool {
     ) -> Result<Conn, DbErr> {
         let connections = self.connections();
         let transaction = self.run(connections.begin_with_options(options)).await?;
-        let conn = Conn::Transaction(transaction, TimeLimits::new(self.watchdog.clone(), patience));
+        let conn = Conn::Transaction(transaction, TimeLimits::new(self.server.clone(), patience));
         if conn.is_postgres() && patience == Patience::Endless {
             conn.execute_unprepared(time_limits::LIFT).await?;
         }
@@ -96,7 +95,7 @@ impl Pool {
 
     /// Writers take turns, so one who finds no connection was not crowded out.
     fn is_postgres_writer(&self) -> bool {
-        self.watchdog.is_some()
+        self.server.is_some()
             && self.connections().get_postgres_connection_pool().options().get_max_connections()
                 == 1
     }
@@ -122,7 +121,7 @@ impl Pool {
     pub(super) async fn close(&self) {
         self.direct.iter().for_each(Direct::close);
         let connections = self.connections();
-        match self.watchdog {
+        match self.server {
             Some(_) => drop(tokio::time::timeout(CLOSING_LIMIT, connections.close_by_ref()).await),
             None => drop(connections.close_by_ref().await),
         }

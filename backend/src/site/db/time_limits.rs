@@ -3,9 +3,10 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use futures_util::FutureExt;
+use sea_orm::sqlx::postgres::PgConnectOptions;
 use sea_orm::sqlx::{self, Connection, PgConnection};
 use sea_orm::{ConnAcquireErr, DatabaseConnection, DbErr};
 use tokio::time::timeout;
@@ -14,14 +15,23 @@ use crate::platform::watchdog::Watchdog;
 
 /// For a statement on a server that is alive, with any wait for the write lock.
 const STATEMENT_LIMIT: Duration = Duration::from_secs(120);
+const CANCELLING_LIMIT: Duration = Duration::from_secs(5);
 
 /// More columns for the statement that takes the write lock. They have the server take the lock from
 /// a node that goes silent, and cost no round trip.
 pub(super) const IMPOSE: &str = ", set_config('idle_in_transaction_session_timeout', '30s', true) AS idle_limit, \
      set_config('statement_timeout', '120s', true) AS statement_limit";
-/// Also lifts the limits that the server's operator has set.
-pub(super) const LIFT: &str =
-    "SET LOCAL idle_in_transaction_session_timeout = 0; SET LOCAL statement_timeout = 0";
+/// Also lifts the limits that the server's operator has set. The name keeps [`CANCEL`] off it.
+pub(super) const LIFT: &str = "SET LOCAL idle_in_transaction_session_timeout = 0; \
+     SET LOCAL statement_timeout = 0; SET LOCAL application_name = 'bunko, with no time limit'";
+/// Cancels the statement that was asked for `$1` seconds ago, and may have waited a few for its
+/// connection. A read has no transaction to set a limit in, and behind a pooler no process of its
+/// own, so it is known by its sender and its age.
+const CANCEL: &str = "SELECT pg_cancel_backend(pid) FROM pg_stat_activity \
+     WHERE datname = current_database() AND usename = session_user \
+     AND application_name = current_setting('application_name') \
+     AND backend_type = 'client backend' AND state = 'active' AND pid <> pg_backend_pid() \
+     AND date_part('epoch', now() - query_start) - $1 BETWEEN -5 AND 1";
 
 pub(super) const NO_ANSWER: DbErr = DbErr::ConnectionAcquire(ConnAcquireErr::ConnectionClosed);
 
@@ -34,15 +44,39 @@ pub(super) enum Patience {
 
 /// Those of one transaction, or of one statement outside any. SQLite has none.
 pub struct TimeLimits {
-    watchdog: Option<Arc<Watchdog>>,
+    server: Option<Arc<Server>>,
     patience: Patience,
     has_given_up: AtomicBool,
     has_run_out: AtomicBool,
 }
 
-/// It asks on a connection of its own, since those of the pool may all be waiting.
-pub(super) fn watchdog(connections: &DatabaseConnection) -> Watchdog {
-    let options = connections.get_postgres_connection_pool().connect_options();
+/// PostgreSQL, asked on connections of its own, since those of the pool may all be waiting.
+pub(super) struct Server {
+    options: Arc<PgConnectOptions>,
+    watchdog: Watchdog,
+}
+
+impl Server {
+    pub(super) fn behind(connections: &DatabaseConnection) -> Self {
+        let options = connections.get_postgres_connection_pool().connect_options();
+        Self { watchdog: watchdog(options.clone()), options }
+    }
+
+    async fn cancel(&self, asked_at: Instant) {
+        let cancelling = async {
+            let mut connection = PgConnection::connect_with(&self.options).await?;
+            let query = sqlx::query(CANCEL).bind(asked_at.elapsed().as_secs_f64());
+            query.execute(&mut connection).await?;
+            connection.close().await
+        };
+        let outcome = timeout(CANCELLING_LIMIT, cancelling).await;
+        if let Err(error) = outcome.unwrap_or_else(|late| Err(sqlx::Error::Io(late.into()))) {
+            tracing::warn!("a statement that was given up may go on in PostgreSQL: {error}");
+        }
+    }
+}
+
+fn watchdog(options: Arc<PgConnectOptions>) -> Watchdog {
     Watchdog::new(move || {
         let options = options.clone();
         let probing = async move {
@@ -56,9 +90,9 @@ pub(super) fn watchdog(connections: &DatabaseConnection) -> Watchdog {
 }
 
 impl TimeLimits {
-    pub(super) fn new(watchdog: Option<Arc<Watchdog>>, patience: Patience) -> Self {
+    pub(super) fn new(server: Option<Arc<Server>>, patience: Patience) -> Self {
         Self {
-            watchdog,
+            server,
             patience,
             has_given_up: AtomicBool::new(false),
             has_run_out: AtomicBool::new(false),
@@ -80,18 +114,24 @@ impl TimeLimits {
         &self,
         call: impl Future<Output = Result<T, DbErr>>,
     ) -> Result<T, DbErr> {
-        let Some(watchdog) = &self.watchdog else { return call.await };
+        let Some(server) = &self.server else { return call.await };
         if self.has_given_up() {
             return Err(NO_ANSWER);
         }
         let limit = if self.patience == Patience::Usual { STATEMENT_LIMIT } else { Duration::MAX };
+        let asked_at = Instant::now();
         // Boxed, so that no caller's future grows by it.
-        match Box::pin(timeout(limit, watchdog.watch(call))).await {
+        match Box::pin(timeout(limit, server.watchdog.watch(call))).await {
             Ok(Ok(outcome)) => return outcome,
             cut_short => self.has_run_out.store(cut_short.is_err(), Ordering::Relaxed),
         }
-        tracing::warn!("PostgreSQL does not answer, so a statement is given up");
         self.has_given_up.store(true, Ordering::Relaxed);
+        if self.has_run_out() {
+            tracing::warn!("a statement has lasted {limit:?} on PostgreSQL, and is cancelled");
+            server.cancel(asked_at).boxed().await;
+        } else {
+            tracing::warn!("PostgreSQL does not answer, so a statement is given up");
+        }
         Err(NO_ANSWER)
     }
 }
