@@ -53,21 +53,7 @@ impl FormerRights {
         let subtrees = states_since::<Subtree>(conn, &communities, from.revision).await?;
         let memberships = states_since::<Membership>(conn, groups, from.revision).await?;
 
-        let renumberings = memberships
-            .iter()
-            .rev()
-            .filter(|old| old.state.as_ref().is_some_and(|state| state.networks.is_some()));
-        let first_renumbered =
-            HashMap::<_, _>::from_iter(renumberings.map(|old| (old.id, old.revision)));
-        // Nothing tells when a follower has moved, so they count as having been at both addresses.
         let mut rights = to.clone();
-        let left = from.networks.iter().filter(|group| !to.networks.contains(group));
-        rights.networks.extend(left.filter(|group| !first_renumbered.contains_key(group)));
-        let was_within = |part: &Former<Part>, ranges: &[String]| {
-            address.is_some_and(|address| networks::holds(ranges, address))
-                || (from.networks.contains(&part.id) && first_renumbered[&part.id] == part.revision)
-        };
-
         let mut parts = Vec::from_iter(as_parts(standings, Part::Standing));
         parts.extend(as_parts(subtrees, Part::Subtree));
         parts.extend(as_parts(memberships, Part::Membership));
@@ -77,7 +63,7 @@ impl FormerRights {
         let last = rights.clone();
         for written in parts.chunk_by(|a, b| a.revision == b.revision).rev() {
             let later = rights.clone();
-            written.iter().rev().for_each(|part| rights.take_back(part, was_within, &mut tops));
+            written.iter().rev().for_each(|part| rights.take_back(part, address, &mut tops));
             if rights != later {
                 ended.push((written[0].revision, written[0].at, rights.clone()));
             }
@@ -100,7 +86,7 @@ impl Moment {
     fn take_back(
         &mut self,
         part: &Former<Part>,
-        was_within: impl Fn(&Former<Part>, &[String]) -> bool,
+        address: Option<IpAddr>,
         tops: &mut HashMap<i64, IndexId>,
     ) {
         let mut community = self.community.map(|(id, _)| id);
@@ -116,7 +102,8 @@ impl Moment {
                 }
                 if let Some(ranges) = &old.networks {
                     self.networks.retain(|group| *group != part.id);
-                    self.networks.extend(was_within(part, ranges).then_some(part.id));
+                    let was_within = address.is_some_and(|at| networks::holds(ranges, at));
+                    self.networks.extend(was_within.then_some(part.id));
                 }
             }
             None => {}

@@ -14,7 +14,7 @@ use super::moment::{Moment, last_revision};
 use super::pass::{Difference, Pass};
 use crate::platform::error::{Error, Result};
 use crate::site::db::{Conn, Db};
-use crate::site::policy::Viewer;
+use crate::site::policy::{Grants, Viewer};
 
 const ANOTHER_USERS: Message = Message::new(
     "cursor_of_another_user",
@@ -25,6 +25,11 @@ const RESTORED: Message = Message::new(
     "cursor_expired",
     "サイトが、このカーソルより前のバックアップから復元されました。after を付けずに最初から取得し、そこに現れないアイテムを削除してください",
     "The site was restored from a backup that is older than this cursor. Begin again with no `after`, and drop the items that do not appear",
+);
+const MOVED: Message = Message::new(
+    "cursor_expired",
+    "このアドレスは、取得を始めたときのアドレスと、属するグループのネットワーク (学内など) が異なります。元のネットワークから続けるか、after を付けずに最初から取得し、そこに現れないアイテムを削除してください",
+    "This address is not in the same groups' networks, such as a campus, as the one that you began from. Go on from there, or begin again with no `after`, and drop the items that do not appear",
 );
 const TOO_OLD: Message = Message::new(
     "cursor_expired",
@@ -39,12 +44,16 @@ pub struct Cursor {
     from: Option<Moment>,
     /// In the middle of a pass: the moment that it leads to, and how far it has come.
     to: Option<(Moment, Place)>,
+    /// Where the follower began. Nothing records what they were told at another address, so they
+    /// may go on only from one that gives the same rights.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    address: Option<IpAddr>,
 }
 
 impl Cursor {
     /// For a follower who is in step with that moment.
     pub fn at(moment: Moment) -> Self {
-        Self { from: Some(moment), to: None }
+        Self { from: Some(moment), ..Self::default() }
     }
 
     /// The changes that are still to come were made after this.
@@ -79,7 +88,7 @@ pub struct Page {
     pub more: bool,
 }
 
-/// `address` is the follower's, to be held against the networks that groups had earlier.
+/// `address` is the follower's, which gives them the groups whose networks hold it.
 pub async fn next_page(
     db: &Db,
     viewer: &Viewer,
@@ -91,7 +100,9 @@ pub async fn next_page(
     let conn = db.read();
     let revision = last_revision(conn).await?;
     // Read after the revision, since a tree can be taken back to a revision but not forward.
-    let viewer = Viewer { site: db.site().await?, ..viewer.clone() };
+    let site = db.site().await?;
+    let grants_at = |at: Option<IpAddr>| at.map(|at| Grants::at(&site, at)).unwrap_or_default();
+    let viewer = Viewer { site: site.clone(), grants: grants_at(address), ..viewer.clone() };
     let now = Moment::at(conn, revision, &viewer).await?;
     if let Some(latest) = cursor.to.as_ref().map(|(to, _)| to).or(cursor.from.as_ref()) {
         if latest.user != now.user {
@@ -100,7 +111,13 @@ pub async fn next_page(
         if !latest.led_to(conn, &now).await? {
             return Err(Error::new(StatusCode::GONE, RESTORED));
         }
+        if grants_at(cursor.address) != viewer.grants {
+            return Err(Error::new(StatusCode::GONE, MOVED));
+        }
+    } else {
+        cursor.address = address;
     }
+    let address = cursor.address;
     let is_in_step = |cursor: &Cursor| cursor.to.is_none() && cursor.from.as_ref() == Some(&now);
     let mut entries = Vec::new();
     // A pass that ends with nothing more to tell is followed by the next at once.
@@ -112,8 +129,8 @@ pub async fn next_page(
         let pass = pass.ok_or_else(|| Error::new(StatusCode::GONE, TOO_OLD.with("most", most)))?;
         let place = place.unwrap_or_else(|| pass.start());
         cursor = match fill(conn, &pass, place, &mut entries, size, &mut effort).await? {
-            Some(place) => Cursor { from: cursor.from, to: Some((to, place)) },
-            None => Cursor::at(to),
+            Some(place) => Cursor { from: cursor.from, to: Some((to, place)), address },
+            None => Cursor { address, ..Cursor::at(to) },
         };
     }
     Ok(Page { entries, more: !is_in_step(&cursor), cursor })

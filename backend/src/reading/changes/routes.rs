@@ -23,7 +23,7 @@ const BAD_CURSOR: Message = Message::new(
     "`after` is not a cursor that this site gave out. Send the `cursor` of the last answer as it is",
 );
 
-/// Seals cursors. One states the follower's rights, and may name an item that they may not know of.
+/// Seals cursors. One states the follower's rights and address, and may name an item that they may not know of.
 #[derive(Default, Serialize, Deserialize)]
 struct CursorKey(String);
 

@@ -152,6 +152,38 @@ async fn an_earlier_cursor_names_what_a_passing_right_had_shown() {
 }
 
 #[actix_web::test]
+async fn a_cursor_is_followed_only_from_the_networks_in_which_it_began() {
+    let site =
+        TestApp::start_with(|config| config.trusted_proxies = vec!["127.0.0.1".into()]).await;
+    let [library, laboratory, home, train] =
+        ["192.0.2.7", "192.0.2.200", "198.51.100.7", "203.0.113.7"]
+            .map(|address| site.guest.with_header("x-forwarded-for", address));
+    let campus = |range: &str| json!({"name": "Campus", "networks": [range]});
+    site.admin.post("/api/v1/groups", campus("192.0.2.0/24")).await.expect(201);
+    let limited = site.index(0, "Limited").await;
+    let browsing = json!({"browsing": {"roles": Role::ALL, "groups": [1]}});
+    site.admin.patch(&format!("/api/v1/indexes/{limited}"), browsing).await.expect(200);
+    let (mut inside, mut outside) = (String::new(), String::new());
+    assert_eq!(news(&library, &mut inside).await, "");
+    assert_eq!(news(&home, &mut outside).await, "");
+
+    site.publish(paper_with(json!({"indexes": [limited]}))).await;
+    for (follower, cursor) in [(&library, &outside), (&home, &inside)] {
+        let answer = follower.get(&format!("/api/v1/changes?after={cursor}")).await;
+        let refusal = answer.problem(410, "cursor_expired");
+        assert!(refusal["detail"].as_str().unwrap().contains("after"), "{refusal}");
+    }
+    assert_eq!(news(&train, &mut outside).await, "");
+    let mut lost = inside.clone();
+    assert_eq!(news(&laboratory, &mut inside).await, "+1");
+
+    // What the laboratory was told is taken back, wherever the follower is by then.
+    site.admin.put("/api/v1/groups/1", campus("203.0.113.0/24")).await.expect(200);
+    assert_eq!(news(&home, &mut lost).await, "-1");
+    assert_eq!(news(&home, &mut outside).await, "");
+}
+
+#[actix_web::test]
 async fn a_cursor_is_its_users_own_and_stays_while_nothing_happens() {
     let site = TestApp::start().await;
     site.paper("題").await;
