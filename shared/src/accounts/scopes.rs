@@ -63,6 +63,10 @@ impl Scope {
         Self::ALL.into_iter().find(|scope| scope.name() == name)
     }
 
+    pub fn writes(self) -> bool {
+        !matches!(self, Self::ItemRead | Self::ReportRead | Self::UserEmail)
+    }
+
     /// What its user agrees to.
     pub fn label(self, lang: Lang) -> &'static str {
         match self {

@@ -19,6 +19,11 @@ const BAD_END: Message = Message::new(
     "有効期限には、これから先の、9999年までの日を指定してください",
     "The end must be in the future, and no later than the year 9999",
 );
+const WRITING_SCOPE: Message = Message::new(
+    "read_only_with_write_scope",
+    "読み取り専用のトークンには、書き込みのスコープ {scope} を付けられません。このスコープを外すか、読み取り専用をやめてください",
+    "A read-only token cannot have the scope {scope}, which writes. Leave the scope out, or do not make the token read only",
+);
 const OUTLASTS: Message = Message::new(
     "token_outlasts",
     "期限のあるトークンでは、それより長く使えるトークンを作れません。期限は {end} までです",
@@ -36,6 +41,9 @@ pub async fn create(tx: &WriteTx<'_>, actor: &Actor, new: NewToken) -> Result<To
     let NewToken { label, read_only, scopes, expires_at } = new;
     if expires_at.is_some_and(|end| end <= tx.now || end.year() > 9999) {
         return Err(Error::refused(BAD_END.at("/expires_at")));
+    }
+    if read_only && let Some(scope) = scopes.iter().flatten().find(|scope| scope.writes()) {
+        return Err(Error::refused(WRITING_SCOPE.with("scope", scope.name()).at("/scopes")));
     }
     let limits = Limits { read_only, scopes: scopes.clone(), expires_at, client: None };
     let secret = credentials::issue_token(tx, user, &label, &limits).await?;

@@ -27,6 +27,13 @@ async fn a_token_keeps_to_its_scopes_and_its_end_and_makes_none_that_is_wider() 
         );
     }
 
+    for scope in ["deposit:write", "item:update", "item:delete", "workflow:write", "author:write"] {
+        let both = json!({"label": "x", "scopes": ["item:read", scope], "read_only": true});
+        let refusal = site.admin.post(TOKENS, both).await.expect(422);
+        assert_eq!(refusal["errors"][0]["pointer"], "/scopes");
+        assert!(refusal.to_string().contains(scope), "{refusal}");
+    }
+
     let depositor = make(json!({"label": "in", "scopes": ["deposit:write"]})).await;
     let mut paper = fixtures::paper("題");
     let (open, mut closed) =
