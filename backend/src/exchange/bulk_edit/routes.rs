@@ -6,7 +6,7 @@ use bunko_shared::paging::Page;
 use super::{service, store, workbook};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
-use crate::site::http::{Json, Paging, Routes, SignedIn, Wording, workbook_download};
+use crate::site::http::{Json, Paging, Routes, SignedIn, WORKBOOKS, Wording, workbook_download};
 use crate::site::plans;
 use crate::site::policy::Viewer;
 
@@ -61,7 +61,9 @@ async fn download_bulk_edit(
 ) -> Result<HttpResponse> {
     let (id, lang) = (*id, wording.lang.unwrap_or_default());
     service::require_visible(&app.db, &actor, id).await?;
+    let turn = WORKBOOKS.take(&app.config.data).await;
     let write = async move || {
+        let _turn = turn;
         let summary = service::summary(app.db.read(), id).await?;
         let all = [RowOutcome::Wrong, RowOutcome::Changed, RowOutcome::Unchanged];
         let rows = store::reports(app.db.read(), id, &all, None).await?;

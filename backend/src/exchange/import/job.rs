@@ -21,6 +21,7 @@ use crate::exchange::import::sources::package::folded;
 use crate::exchange::import::sources::survey::Survey;
 use crate::platform::error::{Error, Result};
 use crate::platform::storage::Blob;
+use crate::platform::table;
 use crate::records::accounts::users;
 use crate::records::files;
 use crate::site::db::{ReadTx, WriteTx};
@@ -208,5 +209,5 @@ async fn survey(app: &App, view: &ImportView, files: Vec<ItemFile>) -> Result<Su
         survey.finish();
         survey
     };
-    Ok(tokio::task::spawn_blocking(looking).await?)
+    Ok(table::READING.run(&app.config.data, looking).await?)
 }

@@ -1,5 +1,5 @@
 use actix_web::web::{Data, Path, Query};
-use actix_web::{HttpResponse, get, post, web};
+use actix_web::{HttpResponse, get, post};
 use bunko_shared::bulk::{ImportRequest, ImportStage, ImportView, RowOutcome, RowReport};
 use bunko_shared::paging::Page;
 use bunko_shared::questions::Answers;
@@ -13,7 +13,7 @@ use crate::exchange::import::reports::wrong_rows;
 use crate::exchange::import::steps::sheet;
 use crate::platform::error::{Error, Result};
 use crate::site::db::Conn;
-use crate::site::http::{Json, Paging, Routes, SignedIn, Wording, workbook_download};
+use crate::site::http::{Json, Paging, Routes, SignedIn, WORKBOOKS, Wording, workbook_download};
 use crate::site::policy::Actor;
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
@@ -137,8 +137,7 @@ async fn download_wrong_rows(
     visible(app.db.read(), &actor, *id).await?;
     let (rows, lang) =
         (store::with_cells(app.db.read(), *id).await?, wording.lang.unwrap_or_default());
-    let bytes =
-        web::block(move || wrong_rows::workbook(&rows, lang)).await.map_err(Error::internal)?;
+    let bytes = WORKBOOKS.run(&app.config.data, move || wrong_rows::workbook(&rows, lang)).await?;
     workbook(&format!("wrong-rows-{id}"), bytes)
 }
 

@@ -1,5 +1,5 @@
 use actix_web::web::{Data, Path, Query};
-use actix_web::{HttpResponse, get, post, put, web};
+use actix_web::{HttpResponse, get, post, put};
 use bunko_shared::moving_in::{Move, MoveFinding, MoveRequest, MoveTick};
 use bunko_shared::paging::Page;
 use bunko_shared::questions::Answers;
@@ -12,7 +12,7 @@ use super::{checklist, service};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::site::db::WriteTx;
-use crate::site::http::{Json, Paging, Routes, SignedIn, Wording, workbook_download};
+use crate::site::http::{Json, Paging, Routes, SignedIn, WORKBOOKS, Wording, workbook_download};
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
     routes.service(start_move).service(list_moves).service(get_move);
@@ -153,6 +153,6 @@ async fn download_move_receipt(
     }
     let (zone, name) = (app.config.time_zone, format!("move-{id}"));
     let writing = move || workbook::write(&shown, &receipt, &findings, zone, lang);
-    let bytes = web::block(writing).await.map_err(Error::internal)?;
+    let bytes = WORKBOOKS.run(&app.config.data, writing).await?;
     Ok(workbook_download(&name, bytes.map_err(Error::internal)?))
 }

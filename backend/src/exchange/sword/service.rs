@@ -15,6 +15,7 @@ use crate::app::App;
 use crate::exchange::import::deposit::{Order, Packed, Parcel, Replaced, Taken, Unpacked};
 use crate::platform::disk;
 use crate::platform::error::{Error, Result};
+use crate::platform::table;
 use crate::records::accounts::sign_on::identities;
 use crate::records::accounts::users::{self, User};
 use crate::records::files::quota::Allowance;
@@ -110,7 +111,7 @@ impl Arrived {
         let allowance = Allowance::of(app, actor, actor.require_user()?).await?;
         allowance.take(packed.unpacked_bytes())?;
         disk::admit(&app.blobs.store.incoming, packed.unpacked_bytes())?;
-        let opening = tokio::task::spawn_blocking(move || room.open(&name, packed));
+        let opening = table::READING.run(&app.config.data, move || room.open(&name, packed));
         let package = opening.await?.map_err(Error::refused)?;
         if is_bag && !package.is_bag {
             return Err(Error::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, NOT_A_BAG));

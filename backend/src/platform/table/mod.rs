@@ -12,10 +12,16 @@ mod workbook;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
+use std::sync::LazyLock;
 
 use bunko_shared::{Finding, Message, typed};
 pub use delimited::{defuse, rows_of};
 pub use values::{date_text, looks_like_a_date};
+
+use crate::platform::turns::{Turns, cores};
+
+/// The threads that go through uploaded tables and packages.
+pub static READING: LazyLock<Turns> = LazyLock::new(|| Turns::new(cores().max(2)));
 
 pub const MAX_ROWS: usize = 2_000_000;
 pub const MAX_CELL_CHARACTERS: usize = 1_000_000;
@@ -62,7 +68,7 @@ impl Row {
     }
 }
 
-type Rows = Box<dyn Iterator<Item = Result<Row, Finding>> + Send>;
+type Rows = Box<dyn Iterator<Item = Result<Row, Finding>>>;
 
 /// Gives its rows in order. An error is about the whole table, and ends it.
 pub struct Table {
@@ -252,6 +258,23 @@ mod tests {
         sheet.write_column(0, 0, ["a", "b", "c", "d"]).unwrap();
         let (_, rows) = read(&book.save_to_buffer().unwrap());
         assert_eq!(faulty(rows), [vec![], vec![1, 3], vec![1], vec![]]);
+    }
+
+    #[test]
+    fn sheets_that_are_read_side_by_side_each_give_all_their_rows() {
+        let mut book = rust_xlsxwriter::Workbook::new();
+        for first in [0, 1000] {
+            book.add_worksheet().write_column(0, 0, first..first + 200_u32).unwrap();
+        }
+        let file = tempfile::NamedTempFile::new().unwrap();
+        book.save(file.path()).unwrap();
+        let mut tables = open(file.path(), |_| 0).unwrap();
+        for number in 0..=200 {
+            for (table, first) in tables.iter_mut().zip([0, 1000]) {
+                let cell = table.next().map(|row| row.unwrap().cell(0).to_owned());
+                assert_eq!(cell, (number < 200).then(|| (first + number).to_string()));
+            }
+        }
     }
 
     #[test]

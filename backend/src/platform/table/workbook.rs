@@ -1,15 +1,18 @@
-//! XLSX. calamine's streaming reader borrows its workbook, so each sheet is read on a thread.
+//! XLSX. calamine's streaming reader borrows its workbook, so a sheet is read by a future that
+//! holds both, and pauses after each row.
 
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::BufReader;
-use std::iter::once_with;
+use std::iter::from_fn;
 use std::mem::replace;
+use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{SyncSender, sync_channel};
+use std::sync::mpsc::{self, channel};
 
 use bunko_shared::{Finding, Message};
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, open_workbook};
+use futures_util::{FutureExt, pending};
 use zip::ZipArchive;
 
 use super::date_cells::Shown;
@@ -37,7 +40,7 @@ const MERGED: Message = Message::new(
     "The cell is merged with one above. Unmerge them, and give each row its value",
 );
 
-type Sender = SyncSender<Result<Row, Finding>>;
+type Sender = mpsc::Sender<Result<Row, Finding>>;
 
 pub(super) fn open(path: &Path) -> Result<Vec<Table>, Finding> {
     check_size(path)?;
@@ -68,19 +71,22 @@ fn check_size(path: &Path) -> Result<(), Finding> {
 
 fn table(path: PathBuf, sheet: String) -> Table {
     let name = Some(sheet.clone());
-    let start = move || {
-        let (sender, rows) = sync_channel(64);
-        std::thread::spawn(move || {
-            if let Err(finding) = send_rows(&path, &sheet, &sender) {
-                let _ = sender.send(Err(finding));
-            }
-        });
-        rows
+    let (sender, rows) = channel();
+    let reading = async move {
+        let sent = AssertUnwindSafe(send_rows(&path, &sheet, &sender)).catch_unwind().await;
+        if let Err(finding) = sent.unwrap_or_else(|_| Err(unreadable(&sheet))) {
+            let _ = sender.send(Err(finding));
+        }
     };
-    Table { sheet: name, encoding: "XLSX", rows: Some(Box::new(once_with(start).flatten())) }
+    let mut reading = Box::pin(reading.fuse());
+    let next = move || {
+        let _ = reading.as_mut().now_or_never();
+        rows.try_recv().ok()
+    };
+    Table { sheet: name, encoding: "XLSX", rows: Some(Box::new(from_fn(next))) }
 }
 
-fn send_rows(path: &Path, sheet: &str, sender: &Sender) -> Result<(), Finding> {
+async fn send_rows(path: &Path, sheet: &str, sender: &Sender) -> Result<(), Finding> {
     let mut book: Xlsx<BufReader<File>> = open_workbook(path).map_err(unreadable)?;
     let merged = book.merge_cells_by_sheet_name(sheet).map_err(unreadable)?;
     let last_rows: HashMap<_, _> =
@@ -97,10 +103,8 @@ fn send_rows(path: &Path, sheet: &str, sender: &Sender) -> Result<(), Finding> {
         if number != row.number {
             covered.retain(|(last, _)| number <= *last);
             let faults = covered.iter().map(|(_, column)| (*column, MERGED.into())).collect();
-            if sender.send(Ok(replace(&mut row, Row { number, faults, ..Row::default() }))).is_err()
-            {
-                return Ok(());
-            }
+            let _ = sender.send(Ok(replace(&mut row, Row { number, faults, ..Row::default() })));
+            pending!();
         }
         let (shown, zeros) = formats.get(style).copied().unwrap_or_default();
         let text = text_of(cell.get_value(), shown, zeros);

@@ -11,6 +11,7 @@ use super::administration::{self, UserFilter};
 use super::{holdings, user_import, user_table};
 use crate::app::App;
 use crate::platform::error::{Error, Result};
+use crate::platform::table;
 use crate::records::workflow::hand_over;
 use crate::site::http::{
     IfMatch, Json, Paging, Routes, SignedIn, Wording, read_body, with_etag, workbook_download,
@@ -120,9 +121,13 @@ async fn import_users(
     actor.require_administrator()?;
     let bytes = read_body(&request, body.into_inner(), user_table::MAX_BYTES).await?;
     let UserImportOptions { preview, previewed } = options.into_inner();
-    let work = async move || match preview.unwrap_or_default() {
-        true => user_import::preview(&app.db, &actor, &bytes).await,
-        false => user_import::run(&app.db, &actor, &bytes, previewed.as_deref()).await,
+    let turn = table::READING.take(&app.config.data).await;
+    let work = async move || {
+        let _turn = turn;
+        match preview.unwrap_or_default() {
+            true => user_import::preview(&app.db, &actor, &bytes).await,
+            false => user_import::run(&app.db, &actor, &bytes, previewed.as_deref()).await,
+        }
     };
     plans::aside(work).await.map(Json)
 }

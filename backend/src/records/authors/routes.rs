@@ -293,6 +293,7 @@ async fn import_author_table(
 ) -> Result<Json<AuthorImport>> {
     actor.require_administrator()?;
     let bytes = read_body(&request, body.into_inner(), MAX_TABLE_BYTES).await?;
+    let turn = crate::platform::table::READING.take(&app.config.data).await;
     let importing = async move || {
         let file = tempfile::NamedTempFile::new_in(&app.config.data)?;
         std::fs::write(&file, &bytes)?;
@@ -303,6 +304,7 @@ async fn import_author_table(
             .flatten()
             .collect::<Result<_, _>>()
             .map_err(Error::refused)?;
+        drop(turn);
         let table = table::Table { rows: &rows, sha256: hex::encode(Sha256::digest(&bytes)) };
         match options.dry_run {
             Some(true) => table.preview(&app.db, &actor).await,

@@ -171,7 +171,8 @@ async fn a_cursor_is_followed_only_from_the_networks_in_which_it_began() {
     for (follower, cursor) in [(&library, &outside), (&home, &inside)] {
         let answer = follower.get(&format!("/api/v1/changes?after={cursor}")).await;
         let refusal = answer.problem(410, "cursor_expired");
-        assert!(refusal["detail"].as_str().unwrap().contains("after"), "{refusal}");
+        let cause = refusal["detail"].as_str().unwrap();
+        assert!(cause.contains("ネットワーク") || cause.contains("networks"), "{cause}");
     }
     assert_eq!(news(&train, &mut outside).await, "");
     let mut lost = inside.clone();
