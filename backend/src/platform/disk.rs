@@ -54,6 +54,10 @@ pub fn admit(path: &Path, bytes: u64) -> Result<()> {
     Ok(())
 }
 
+pub fn has_reserve(folder: &Path) -> bool {
+    folder.join(RESERVE_FILE).is_file()
+}
+
 /// An empty stretch of the data folder's disk, held as a file.
 pub struct Reserve {
     folder: PathBuf,

@@ -8,6 +8,7 @@ use std::path::Path;
 use reqwest::Method;
 use serde_json::json;
 
+use crate::hosting::Consortium;
 use crate::support::command::{Bunko, Running};
 use crate::support::{Answer, Client, TestApp, fixtures, until};
 
@@ -176,6 +177,21 @@ async fn the_server_starts_again_on_a_full_disk() {
         server.guest.get(path).await.expect(200);
     }
     server.guest.with_header("authorization", &token).delete("/api/v1/items/1").await.expect(204);
+}
+
+#[actix_web::test]
+async fn a_command_on_a_hosted_site_draws_on_the_hosts_reserve() {
+    if !is_on_small_disk("a_command_on_a_hosted_site_draws_on_the_hosts_reserve") {
+        return;
+    }
+    let sites = Consortium::new();
+    sites.found("a", "").await;
+    let host = sites.host(&[]);
+    until(async || sites.path("reserve").metadata().is_ok_and(|file| file.len() > 0)).await;
+    assert!(host.terminate().success());
+    fill_with(&sites.0.folder.path().join("ballast"));
+    assert_eq!(sites.run("a", &["verify"])["faults"], json!([]));
+    assert!(!sites.path("a/reserve").exists());
 }
 
 #[actix_web::test]

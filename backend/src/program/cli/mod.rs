@@ -28,6 +28,7 @@ use tracing_subscriber::EnvFilter;
 use crate::app::{self, App};
 use crate::platform::clock::Clock;
 use crate::platform::config::{Config, DEFAULT_LISTEN};
+use crate::program::host::folder::reserve_keeper;
 use crate::program::server;
 use crate::records::accounts;
 use crate::records::accounts::users;
@@ -118,8 +119,13 @@ impl Report {
 }
 
 impl Common {
+    /// A command on a hosted site draws on its host's reserve.
+    fn config(&self) -> anyhow::Result<Config> {
+        Ok(Config { hosted_in: reserve_keeper(&self.data), ..Config::load(&self.data)? })
+    }
+
     async fn open(&self) -> anyhow::Result<Arc<App>> {
-        app::open(Config::load(&self.data)?.listening_on(DEFAULT_LISTEN), Clock::default()).await
+        app::open(self.config()?.listening_on(DEFAULT_LISTEN), Clock::default()).await
     }
 }
 

@@ -279,7 +279,7 @@ pub(super) async fn verified(app: &App) -> anyhow::Result<Report> {
 }
 
 async fn export_static(common: &Common, folder: &Path) -> anyhow::Result<Report> {
-    let config = Config { rate_limit: false, ..Config::load(&common.data)? };
+    let config = Config { rate_limit: false, ..common.config()? };
     let app = app::open(config.listening_on(DEFAULT_LISTEN), Clock::default()).await?;
     let site = init_service(server::application(app.clone().into())).await;
     let get = async |path: &str| {

@@ -11,7 +11,8 @@ use anyhow::{Context, ensure};
 use sha2::{Digest, Sha256};
 
 use crate::platform::config::{Config, FILE_NAME, host_of};
-use crate::site::db::{SETUP_LOCK, SQLITE_FILE};
+use crate::platform::disk;
+use crate::site::db::{SETUP_LOCK, SQLITE_FILE, WRITE_LOCK};
 
 const SUSPENDED: &str = "suspended";
 /// Locked while a host has the site open. It names what the folder was last served as.
@@ -47,6 +48,14 @@ pub fn all(root: &Path) -> io::Result<Vec<Folder>> {
     let mut names = names(root)?;
     names.sort_unstable();
     Ok(names.iter().filter_map(|name| Folder::read(root, name)).collect())
+}
+
+/// The folder of the host that keeps the disk's reserve for the site in `data`.
+pub fn reserve_keeper(data: &Path) -> Option<PathBuf> {
+    let root = std::path::absolute(data).ok()?.parent()?.to_owned();
+    // One that has left its host still has the lock file.
+    let is_hosted = data.join(HOSTED).exists() && !disk::has_reserve(data);
+    (is_hosted && disk::has_reserve(&root)).then_some(root)
 }
 
 /// As a `Host` header is compared: in lower case, with no final dot.
@@ -94,7 +103,7 @@ impl Folder {
         let config = self.config.clone().map_err(anyhow::Error::msg)?;
         ensure!(self.host_name.is_some(), "its {FILE_NAME} has no public_url");
         // Both are made after the database.
-        let was_used = ["write.lock", "files"].iter().any(|name| self.path.join(name).exists());
+        let was_used = [WRITE_LOCK, "files"].iter().any(|name| self.path.join(name).exists());
         let has_database = self.database_file().is_some_and(|file| file.len() > 0);
         ensure!(
             config.database_url.is_some() || !was_used || has_database,

@@ -36,6 +36,7 @@ pub use read::ReadTx;
 use sea_orm::FromQueryResult;
 use tokio::sync::{Mutex, MutexGuard};
 pub use turns::{TURN, Turns};
+pub use turnstile::WRITE_LOCK;
 pub use write::WriteTx;
 
 use crate::platform::clock::{Clock, day_in};

@@ -7,6 +7,8 @@ use std::time::{Duration, Instant};
 
 use crate::platform::config::Config;
 
+/// Made when a site on SQLite is opened, after its database.
+pub const WRITE_LOCK: &str = "write.lock";
 const POLL: Duration = Duration::from_millis(2);
 /// How long to wait for the lock file. It only orders the writers, so a process that is suspended
 /// while it holds the file can safely be passed.
@@ -20,7 +22,7 @@ pub struct Standing<'a>(&'a File);
 impl Turnstile {
     pub fn open(config: &Config) -> Self {
         let is_sqlite = config.database_url.is_none();
-        Self(is_sqlite.then(|| File::create(config.data.join("write.lock")).ok()).flatten())
+        Self(is_sqlite.then(|| File::create(config.data.join(WRITE_LOCK)).ok()).flatten())
     }
 
     pub async fn enter(&self) -> Option<Standing<'_>> {
