@@ -148,8 +148,14 @@ async fn each(
     work: impl AsyncFn(&str, &App) -> anyhow::Result<Report>,
 ) -> anyhow::Result<Report> {
     let (mut lines, mut sites) = (Vec::new(), Vec::new());
-    for folder in folder::all(dir)? {
+    let folders = folder::all(dir)?;
+    let clashes = folder::clashes(&folders);
+    for folder in &folders {
         let working = async {
+            // Its backup could hold another site's data.
+            if let Some(clash) = clashes.get(&folder.name) {
+                bail!("{clash}");
+            }
             let app = Box::pin(app::open(folder.config()?, Clock::default())).await?;
             let report = Box::pin(work(&folder.name, &app)).await;
             app.db.close().await;

@@ -99,6 +99,10 @@ async fn a_copy_of_a_sites_folder_takes_neither_its_host_nor_its_database() {
     }
     let listed = sites.0.run(&["sites", "list", "sites"], 0)["sites"].take();
     assert_eq!(listed[2]["reason"], "it has the same database as y");
+    let backed_up = sites.0.run(&["sites", "backup", "sites", "kept"], 1)["sites"].take();
+    assert_eq!(backed_up[2]["error"], listed[2]["reason"]);
+    let is_kept = |name| sites.0.folder.path().join(format!("kept/{name}.zip")).exists();
+    assert_eq!(["0", "a"].map(is_kept), [false, true]);
 }
 
 #[actix_web::test]
