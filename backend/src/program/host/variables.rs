@@ -22,13 +22,17 @@ const ONE_SITES_OWN: [&str; 10] = [
 ];
 /// A relay may be shared, but not an account on it.
 const SMTP: &str = "BUNKO_SMTP_URL";
+/// Unless the server is named for all sites too, the key would go to whichever one a site names.
+const SEARCH_KEY: &str = "BUNKO_MEILISEARCH_KEY";
 
 /// The settings that the variables give all the sites in `root`. Refuses a variable that cannot be shared.
 pub fn shared_settings(root: &Path) -> anyhow::Result<Config> {
     let value = |name: &str| env::var(name).ok().filter(|value| !value.is_empty());
     let has_account = value(SMTP).is_some_and(|url| url.contains('@'));
     let refused = ONE_SITES_OWN.into_iter().filter(|name| value(name).is_some());
-    let refused = Vec::from_iter(refused.chain(has_account.then_some(SMTP)));
+    let has_loose_key = value(SEARCH_KEY).is_some() && value("BUNKO_MEILISEARCH_URL").is_none();
+    let secrets = [has_account.then_some(SMTP), has_loose_key.then_some(SEARCH_KEY)];
+    let refused = Vec::from_iter(refused.chain(secrets.into_iter().flatten()));
     ensure!(
         refused.is_empty(),
         "{} would give every site the same address, database, store or account; unset it, and write the setting in each site's {FILE_NAME}",

@@ -121,7 +121,11 @@ fn a_variable_that_would_join_the_sites_is_refused_by_name() {
         ("BUNKO_PUBLIC_URL", "https://a.example.ac.jp"),
         ("BUNKO_DATABASE_URL", "postgres://bunko:hunter2@127.0.0.1:1/bunko"),
         ("BUNKO_STORAGE_URL", "s3://bucket"),
+        ("BUNKO_BACKUP_TO", "backups"),
         ("BUNKO_OIDC_CLIENT_SECRET", "hunter2"),
+        ("BUNKO_RESEARCHMAP_KEY_FILE", "key.pem"),
+        ("BUNKO_HANDLE_CREDENTIALS", "handle.json"),
+        ("BUNKO_MEILISEARCH_KEY", "hunter2"),
         ("BUNKO_SMTP_URL", "smtp://library:hunter2@127.0.0.1:1"),
     ] {
         let mut sites = Consortium::new();
