@@ -69,9 +69,10 @@ impl Turn {
         self,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> tokio::task::JoinHandle<T> {
+        let span = tracing::Span::current();
         spawn_blocking(move || {
             let _turn = self;
-            work()
+            span.in_scope(work)
         })
     }
 }

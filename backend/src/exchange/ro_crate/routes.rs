@@ -8,6 +8,7 @@ use bunko_shared::files::ItemFile;
 use bytes::Bytes;
 use futures_util::{TryStreamExt, stream};
 use tokio::sync::mpsc;
+use tracing::Instrument;
 
 use super::{METADATA_FILE, writing};
 use crate::app::App;
@@ -37,11 +38,12 @@ async fn export_crate(app: Data<App>, viewer: Viewer, id: Path<String>) -> Resul
     let files = Vec::from_iter(writing::files(&view).cloned());
     let (sender, mut chunks) = mpsc::channel(2);
     // A task and no thread, since any number of guests may be reading slowly.
-    actix_web::rt::spawn(async move {
+    let sending = async move {
         if let Err(error) = send_bag(&app, &document, &files, &sender).await {
             let _ = sender.send(Err(error)).await;
         }
-    });
+    };
+    actix_web::rt::spawn(sending.in_current_span());
     Ok(HttpResponse::Ok()
         .content_type("application/zip")
         .insert_header(content_disposition("attachment", &format!("recid_{id}.zip")))

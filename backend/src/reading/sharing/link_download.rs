@@ -9,6 +9,7 @@ use actix_web::web::{Data, Path};
 use actix_web::{HttpMessage, HttpRequest, HttpResponse, get};
 use bunko_shared::paths;
 use bytes::Bytes;
+use tracing::{Instrument, Span};
 
 use crate::app::App;
 use crate::platform::error::{Error, Result};
@@ -54,7 +55,9 @@ pub async fn download_shared_file(
     if link.in_public(&guest).is_some() {
         usage::count_download(&app, &request, &viewer, &subject.filing, &file.name);
     }
-    Ok(response.map_body(|_, body| Booked { body, unsent, use_id, app: app.clone() }.boxed()))
+    Ok(response.map_body(|_, body| {
+        Booked { body, unsent, use_id, app: app.clone(), span: Span::current() }.boxed()
+    }))
 }
 
 /// A body whose bytes are booked on a use. What a broken transfer leaves unsent is given back, so
@@ -64,6 +67,8 @@ struct Booked {
     unsent: u64,
     use_id: i64,
     app: Data<App>,
+    /// The body outlasts the request's span, which names the site.
+    span: Span,
 }
 
 impl MessageBody for Booked {
@@ -90,11 +95,12 @@ impl Drop for Booked {
         let (app, id, unsent) = (self.app.clone(), self.use_id, self.unsent);
         // A server that is shutting down may have no runtime left.
         if unsent > 0 && tokio::runtime::Handle::try_current().is_ok() {
-            actix_web::rt::spawn(async move {
+            let giving_back = async move {
                 if let Err(error) = uses::give_back(&app.db, id, unsent).await {
                     tracing::warn!("cannot note that a transfer broke off: {error}");
                 }
-            });
+            };
+            actix_web::rt::spawn(giving_back.instrument(self.span.clone()));
         }
     }
 }

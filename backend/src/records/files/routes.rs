@@ -6,6 +6,7 @@ use bunko_shared::UserId;
 use bunko_shared::files::{Upload, UploadProgress};
 use futures_util::TryStreamExt;
 use serde::Deserialize;
+use tracing::Instrument;
 use utoipa::IntoParams;
 
 use super::quota::Allowance;
@@ -139,7 +140,8 @@ async fn upload_part(
     let mut progress = UploadProgress { received: partial.received(), upload: None };
     if progress.received == file.size {
         // Joining runs in a task of its own, so that it goes on if a proxy closes the connection.
-        let joining = actix_web::rt::spawn(join(app.clone(), user, file.0.clone()));
+        let joining =
+            actix_web::rt::spawn(join(app.clone(), user, file.0.clone()).in_current_span());
         let joined = match part.offset == file.size {
             true => tokio::time::timeout(LONGEST_WAIT, joining).await.ok(),
             false => Some(joining.await),

@@ -9,6 +9,6 @@ use crate::platform::error::Result;
 pub async fn aside<T: Send + 'static>(
     work: impl AsyncFnOnce() -> Result<T> + Send + 'static,
 ) -> Result<T> {
-    let runtime = Handle::current();
-    tokio::task::spawn_blocking(move || runtime.block_on(work())).await?
+    let (runtime, span) = (Handle::current(), tracing::Span::current());
+    tokio::task::spawn_blocking(move || span.in_scope(|| runtime.block_on(work()))).await?
 }
