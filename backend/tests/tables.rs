@@ -1,4 +1,5 @@
-//! Each table has one owner: the folder that has its entity. No other folder writes it or names it in SQL.
+//! Each table has one owner: the folder that has its entity. No other folder writes it, names it in
+//! SQL or begins a query on it.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -7,6 +8,26 @@ use std::path::{Path, PathBuf};
 use regex_lite::Regex;
 
 const MOST_SQL_STRINGS: usize = 40;
+
+/// The files that may begin a query on another feature's entity.
+const FOREIGN_READERS: [&str; 9] = [
+    // These two find an item by its OAI identifier, and belong in `items::selection`.
+    "src/exchange/import/applying/pulled/item.rs",
+    "src/exchange/moving_in/proof/items.rs",
+    // It checks the tables against each other, so it must not rely on the code that writes them.
+    "src/program/operations/invariants.rs",
+    // The orders in which it goes through the items are those of the feed's cursor.
+    "src/reading/changes/candidates.rs",
+    // It reads the items' last revision, and belongs in `items::revisions`.
+    "src/reading/changes/moment.rs",
+    // It chooses among several plans for one page of a harvest, each of which joins the ledger.
+    "src/reading/oai/page.rs",
+    // These two read items and their authors by id, and belong in `items::selection` and `authors::links`.
+    "src/reading/usage/mail/letters.rs",
+    "src/reading/usage/report.rs",
+    // Every harvest asks for the site's day and the last datestamp, so one statement reads both.
+    "src/records/items/calendar.rs",
+];
 
 /// The feature that a file belongs to, such as `records/items`, and its text.
 type Source = (String, String);
@@ -18,13 +39,18 @@ fn files_in(path: &Path) -> Vec<PathBuf> {
     }
 }
 
-fn sources() -> Vec<Source> {
-    let source = |path: PathBuf| {
-        let feature: PathBuf = path.iter().skip(1).take(2).collect();
-        (feature.with_extension("").display().to_string(), fs::read_to_string(path).unwrap())
-    };
+fn source_files() -> Vec<PathBuf> {
     let is_rust = |path: &PathBuf| path.extension().is_some_and(|ending| ending == "rs");
-    files_in(Path::new("src")).into_iter().filter(is_rust).map(source).collect()
+    files_in(Path::new("src")).into_iter().filter(is_rust).collect()
+}
+
+fn source_in(path: &Path) -> Source {
+    let feature: PathBuf = path.iter().skip(1).take(2).collect();
+    (feature.with_extension("").display().to_string(), fs::read_to_string(path).unwrap())
+}
+
+fn sources() -> Vec<Source> {
+    source_files().iter().map(|path| source_in(path)).collect()
 }
 
 /// The first group of each match, with the feature in which it stands.
@@ -75,6 +101,24 @@ fn foreign_writes(sources: &[Source]) -> Vec<Source> {
     writes
 }
 
+/// Whether it begins a query on an entity that it reaches through another feature.
+fn reads_foreign((feature, text): &Source) -> bool {
+    let import = Regex::new(r"use crate::(\w+::(?:\w+)?)([^;]*);").unwrap();
+    let mut foreign = BTreeSet::from(["crate"]);
+    for groups in import.captures_iter(text) {
+        if groups[1].replace("::", "/") != *feature {
+            let path = groups.get(0).unwrap().as_str();
+            foreign.extend(path.split(|c: char| !c.is_alphanumeric() && c != '_'));
+        }
+    }
+    foreign.remove("self");
+    // Each gives the word with which the path to the entity begins.
+    let query = Regex::new(r"\b(\w+)::(?:\w+::)*find").unwrap();
+    let inner_import = Regex::new(r"use (\w+)::entities::").unwrap();
+    let queries = query.captures_iter(text).filter(|groups| groups[0].ends_with("Entity::find"));
+    queries.chain(inner_import.captures_iter(text)).any(|groups| foreign.contains(&groups[1]))
+}
+
 #[test]
 fn every_table_has_one_entity() {
     let migrations = files_in(Path::new("../migration/src")).into_iter();
@@ -109,6 +153,33 @@ fn only_its_owner_writes_a_table_through_the_entity() {
         let sources = ["records/items", "reading/oai"].map(|name| (name.to_owned(), text.clone()));
         assert_eq!(foreign_writes(&sources), [("reading/oai".to_owned(), "item".to_owned())]);
     }
+}
+
+#[test]
+fn only_its_owner_begins_a_query_on_the_entity() {
+    let mut readers = source_files();
+    readers.retain(|path| reads_foreign(&source_in(path)));
+    readers.sort();
+    assert_eq!(readers, FOREIGN_READERS.map(PathBuf::from));
+}
+
+#[test]
+fn a_query_on_a_foreign_entity_is_noticed() {
+    let reads = |feature: &str, text: &str| reads_foreign(&(feature.to_owned(), text.to_owned()));
+    for read in [
+        "use crate::records::items::entities::{filing, item}; item::Entity::find()",
+        "use crate::records::items::{self, entities::item}; item::Entity::find_by_id(1)",
+        "use crate::records::items::entities::item::{Column, Entity}; Entity::find()",
+        "use crate::records::items; items::entities::item::Entity::find()",
+        "use crate::records::items; use items::entities::item::Entity;",
+    ] {
+        assert!(reads("reading/oai", read), "{read}");
+        assert!(!reads("records/items", read), "{read}");
+    }
+    assert!(reads("reading/oai", "crate::records::items::entities::item::Entity::find()"));
+    let narrowed = "use crate::records::items::{entities::item, selection}; \
+        selection::live().filter(item::Column::Id.gt(1)); harvest::Entity::find()";
+    assert!(!reads("reading/oai", narrowed));
 }
 
 #[test]

@@ -5,12 +5,10 @@ use actix_web::web::Data;
 use actix_web::{get, put};
 use bunko_shared::Message;
 use bunko_shared::site::{Address, SiteInfo, is_local_host};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 
 use crate::app::App;
 use crate::platform::config::{host_of, origin_of};
 use crate::platform::error::{Error, Result};
-use crate::records::items::entities::item;
 use crate::records::{identifiers, items};
 use crate::site::db::{Db, WriteTx};
 use crate::site::http::{Json, Routes, SignedIn};
@@ -120,12 +118,8 @@ async fn keep(tx: &WriteTx<'_>, url: &str) -> Result<()> {
 /// Replaces the OAI identifiers that name a local host.
 async fn rename_some(tx: &WriteTx<'_>, after: i64) -> Result<Option<i64>> {
     let site = tx.site();
-    let others = item::Entity::find()
-        .filter(item::Column::Id.gt(after))
-        .filter(item::Column::OaiIdentifier.not_like(format!("{}%", site.oai_namespace()?)))
-        .order_by_asc(item::Column::Id)
-        .limit(ITEMS_PER_STEP as u64);
-    let others = items::selection::items(tx, others).await?;
+    let (namespace, most) = (site.oai_namespace()?, ITEMS_PER_STEP as u64);
+    let others = items::store::named_outside(tx, &namespace, after, most).await?;
     for item in &others {
         let identifier = site.oai_identifier(item.id(), Some(&item.oai_identifier))?;
         if identifier != item.oai_identifier {

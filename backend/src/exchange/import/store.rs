@@ -23,17 +23,11 @@ pub const COUNTER: &str = "imports";
 const KEPT_IMPORTS: i64 = 100;
 const REPORTS_PER_DELETE: i64 = 1000;
 
-async fn jobs_with(conn: &Conn, status: &str) -> Result<Vec<Job>> {
-    use jobs::entities::job::{Column, Entity};
-    let found = Entity::find().filter(Column::Kind.eq(job::KIND)).filter(Column::Status.eq(status));
-    Ok(found.all(conn).await?)
-}
-
 /// Each import with its maker, and with the error of its job if that has failed.
 async fn views(conn: &Conn, imports: Select<Entity>) -> Result<Vec<(UserId, ImportView)>> {
     let states = imports.select_only().columns([Column::UserId, Column::State]);
     let states: Vec<(i64, String)> = states.into_tuple().all(conn).await?;
-    let failed = jobs_with(conn, jobs::FAILED).await?;
+    let failed = jobs::with_status(conn, job::KIND, jobs::FAILED).await?;
     let view = |(user, state): (i64, String)| {
         let view: ImportView = from_json(&state)?;
         let job = failed.iter().find(|job| job.subject == view.id.to_string());
@@ -53,7 +47,7 @@ pub async fn get(conn: &Conn, id: i64) -> Result<(UserId, ImportView)> {
 
 /// The imports whose jobs were queued before this one, and have neither ended nor failed.
 pub async fn ahead_of(conn: &Conn, own: &Job) -> Result<Vec<ImportView>> {
-    let waiting = jobs_with(conn, jobs::WAITING).await?;
+    let waiting = jobs::with_status(conn, job::KIND, jobs::WAITING).await?;
     let earlier = waiting.iter().filter(|job| job.id < own.id);
     let ids: Vec<i64> = earlier.map(|job| from_json(&job.payload)).collect::<Result<_>>()?;
     let found = views(conn, Entity::find().filter(among(Column::Id, ids))).await?;

@@ -5,13 +5,11 @@ use std::collections::HashMap;
 use bunko_shared::researchmap::SendingStatus;
 use bunko_shared::{Finding, ItemId};
 use sea_orm::sea_query::{Expr, ExprTrait, OnConflict};
-use sea_orm::{
-    ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect, UpdateMany,
-};
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, UpdateMany};
 
 use super::entities::delivery::{Column, Entity, Model};
 use crate::platform::error::Result;
-use crate::records::authors::entities::link;
+use crate::records::authors::links;
 use crate::site::db::column::to_json;
 use crate::site::db::{Conn, WriteTx, among};
 
@@ -41,12 +39,6 @@ pub async fn pending(conn: &Conn, item: ItemId) -> Result<HashMap<i64, bool>> {
     Ok(rows.all(conn).await?.into_iter().map(|row| (row.author_id, row.requested)).collect())
 }
 
-pub async fn linked_authors(conn: &Conn, item: ItemId) -> Result<Vec<i64>> {
-    let links = link::Entity::find().filter(link::Column::ItemId.eq(item.0));
-    let authors = links.select_only().column(link::Column::AuthorId);
-    Ok(authors.order_by_asc(link::Column::AuthorId).into_tuple().all(conn).await?)
-}
-
 /// Sets one linked author, or all of them, waiting, and drops those who are no longer linked.
 /// False if nobody was set waiting.
 pub async fn set_waiting(
@@ -55,7 +47,7 @@ pub async fn set_waiting(
     author: Option<i64>,
     requested: bool,
 ) -> Result<bool> {
-    let mut linked = linked_authors(tx, item).await?;
+    let mut linked = links::author_ids_of(tx, item).await?;
     Entity::delete_many()
         .filter(Column::ItemId.eq(item.0))
         .filter(among(Column::AuthorId, linked.iter().copied()).not())

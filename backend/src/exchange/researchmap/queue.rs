@@ -15,8 +15,7 @@ use super::entities::sent_item::{Column, Entity, Model};
 use super::settings::Stored;
 use super::{deliveries, job, reasons, retraction};
 use crate::platform::error::Result;
-use crate::records::items::entities::item;
-use crate::records::items::{Item, selection};
+use crate::records::items::{self, Item};
 use crate::site::db::{Db, Next, WriteTx};
 use crate::site::jobs;
 use crate::site::policy::{Actor, Viewer};
@@ -126,8 +125,7 @@ async fn by_visibility<E: EntityTrait>(
     is_seen: bool,
 ) -> Result<Vec<ItemId>> {
     let guest = Viewer::new(Actor::GUEST, db.site().await?, db.today());
-    let items = item::Entity::find().filter(item::Column::Id.in_subquery(rows.into_query()));
-    let filings = selection::filings(db.read(), items).await?;
+    let filings = items::store::filings_among(db.read(), rows.into_query()).await?;
     Ok(filings.iter().filter(|item| guest.may_see(item) == is_seen).map(|item| item.id).collect())
 }
 

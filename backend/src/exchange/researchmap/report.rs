@@ -63,7 +63,7 @@ pub async fn of_item(conn: &Conn, viewer: &Viewer, item: &Item) -> Result<Vec<Se
         let delivery = queued.iter().find(|row| row.author_id == author).cloned();
         Row { item: item.id(), author, delivery }
     };
-    let rows = deliveries::linked_authors(conn, item.id()).await?.into_iter().map(row).collect();
+    let rows = authors::links::author_ids_of(conn, item.id()).await?.into_iter().map(row).collect();
     let unqueued = if item.researchmap { reasons::NOT_YET_SENT } else { reasons::SWITCHED_OFF };
     let mut sendings = describe(conn, viewer, rows).await?;
     for sending in sendings.iter_mut().filter(|sending| sending.updated_at.is_none()) {

@@ -8,7 +8,7 @@ use super::entities::delivery;
 use super::entities::sent_item::{Column, Entity, Model};
 use super::{deliveries, queue};
 use crate::platform::error::Result;
-use crate::records::authors::entities::link;
+use crate::records::authors::links;
 use crate::site::db::WriteTx;
 use crate::site::db::column::from_json;
 use crate::site::jobs::{Handler, sweep};
@@ -46,8 +46,7 @@ pub(super) async fn reschedule(tx: &WriteTx<'_>) -> Result<()> {
 }
 
 async fn queue_some(tx: &WriteTx<'_>, author: i64, after: i64) -> Result<Option<i64>> {
-    let linked = link::Entity::find().select_only().column(link::Column::ItemId);
-    let (rows, next) = some_of(tx, linked.filter(link::Column::AuthorId.eq(author)), after).await?;
+    let (rows, next) = some_of(tx, links::ids_linked_to(author), after).await?;
     for row in rows {
         match row.is_followed() {
             true => queue::queue(tx, ItemId(row.item_id), Some(author), false).await?,

@@ -7,15 +7,12 @@ use bunko_shared::files::ItemFile;
 use bunko_shared::workflow::Draft;
 use bunko_shared::{Finding, ItemId, Message};
 use futures_util::TryStreamExt;
-use sea_orm::sea_query::{Expr, ExprTrait};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, SelectExt};
 use sha2::{Digest, Sha256};
 
 use crate::platform::error::Result;
 use crate::platform::storage::Blobs;
-use crate::records::files::entities::upload;
-use crate::records::items::entities::version;
-use crate::records::{site_pages, workflow};
+use crate::records::items::saves;
+use crate::records::{files, site_pages, workflow};
 use crate::site::db::Conn;
 use crate::site::db::column::from_json;
 
@@ -81,8 +78,7 @@ impl NamedFiles {
             let files = from_json::<Draft>(&draft).map(|draft| draft.deposit.files);
             for ItemFile { sha256, name, .. } in self.unless_garbled(item, files) {
                 // A draft is saved unchecked, so it may name what was never uploaded.
-                let uploads = upload::Entity::find().filter(upload::Column::Sha256.eq(&sha256));
-                if uploads.exists(conn).await? {
+                if files::service::was_uploaded(conn, &sha256).await? {
                     self.by_checksum.insert(sha256, (item, name));
                 }
             }
@@ -93,7 +89,7 @@ impl NamedFiles {
     async fn add_versions(&mut self, conn: &Conn) -> Result<()> {
         let mut after = (0, 0);
         loop {
-            let rows = file_lists_after(conn, after).await?;
+            let rows = saves::with_files(conn, after, VERSIONS_AT_A_TIME).await?;
             let Some(&(item, serial, _)) = rows.last() else { return Ok(()) };
             after = (item, serial);
             for (item, _, files) in rows {
@@ -137,22 +133,6 @@ impl NamedFiles {
             .map(|(_, name)| SITE_FILE_LOST.with("name", name));
         garbled.chain(self.by_checksum.iter().filter_map(fault)).chain(lost).collect()
     }
-}
-
-/// The item id, serial and file list (as JSON) of the next versions that have files.
-async fn file_lists_after(
-    conn: &Conn,
-    (item, serial): (i64, i32),
-) -> Result<Vec<(i64, i32, String)>> {
-    use version::Column::{Files, ItemId, Serial};
-    let key = Expr::tuple([ItemId, Serial].map(Expr::col));
-    let next = version::Entity::find()
-        .filter(key.gt(Expr::tuple([item.into(), serial.into()])))
-        .filter(Files.ne("[]"))
-        .order_by_asc(ItemId)
-        .order_by_asc(Serial)
-        .limit(VERSIONS_AT_A_TIME);
-    Ok(next.select_only().columns([ItemId, Serial, Files]).into_tuple().all(conn).await?)
 }
 
 /// Copies a stored file, and checks it against its checksum on the way.

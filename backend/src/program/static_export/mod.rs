@@ -16,7 +16,6 @@ use bunko_shared::file_contents::Format;
 use bunko_shared::paths;
 use bunko_shared::site_pages::NEWS_FEED_PATH;
 use percent_encoding::percent_decode_str;
-use sea_orm::{EntityTrait, QueryOrder};
 use serde::Serialize;
 use tokio::fs::{self, File};
 use tokio::io::AsyncWriteExt;
@@ -25,9 +24,7 @@ use self::lists::ListPage;
 use crate::app::App;
 use crate::reading::pages::client;
 use crate::reading::{fulltext, search};
-use crate::records::items::entities::item;
-use crate::records::items::{self, selection};
-use crate::records::site_pages;
+use crate::records::{items, site_pages};
 use crate::site::policy::{Actor, Viewer};
 use crate::site::settings::{favicon, logo};
 
@@ -75,9 +72,7 @@ pub async fn export(
     {
         save_file(get(&asset).await, &place(folder, &asset)).await?;
     }
-    for id in
-        selection::ids(app.db.read(), item::Entity::find().order_by_asc(item::Column::Id)).await?
-    {
+    for id in items::store::all_ids(app.db.read()).await? {
         let page = save_page(get(&paths::item(id)).await, &place(folder, &paths::item(id))).await?;
         exported.pages += usize::from(page.is_some());
         let Some(item) = guest.visible(items::store::get(app.db.read(), id).await?) else {

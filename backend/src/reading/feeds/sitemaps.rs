@@ -2,18 +2,16 @@
 
 use actix_web::web::{Data, Path};
 use actix_web::{HttpResponse, get};
+use bunko_shared::paths;
 use bunko_shared::search::browse;
-use bunko_shared::{ItemId, paths};
 use chrono::SecondsFormat;
-use sea_orm::{EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 
 use crate::app::App;
 use crate::platform::clock::instant;
 use crate::platform::error::{Error, Result};
 use crate::platform::xml::XmlWriter;
 use crate::reading::search::lists;
-use crate::records::items::entities::item;
-use crate::records::items::selection;
+use crate::records::items::revisions;
 use crate::site::http::{AsGuest, Routes};
 use crate::site::snapshot::Site;
 
@@ -91,14 +89,7 @@ async fn get_sitemap(app: Data<App>, guest: AsGuest, number: Path<u32>) -> Resul
     if ids.is_empty() {
         return Err(Error::not_found());
     }
-    let changes: Vec<(i64, i64)> = item::Entity::find()
-        .select_only()
-        .columns([item::Column::Id, item::Column::UpdatedAt])
-        .filter(selection::one_of(&ids))
-        .order_by_asc(item::Column::Id)
-        .into_tuple()
-        .all(app.db.read())
-        .await?;
-    let places = changes.into_iter().map(|(id, at)| (paths::item(ItemId(id)), Some(at)));
+    let changes = revisions::times_of(app.db.read(), &ids).await?;
+    let places = changes.into_iter().map(|(id, at)| (paths::item(id), Some(at)));
     Ok(listing(&guest.site, "urlset", "url", places))
 }

@@ -13,12 +13,11 @@ use utoipa::IntoParams;
 use super::funders::Funders;
 use super::my_works::WantedAwards;
 use super::standing::Standings;
-use super::works;
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::reading::search::grants::{self, Grant};
 use crate::reading::search::item_table::{self, ItemTable};
-use crate::records::items;
+use crate::records::{items, workflow};
 use crate::site::policy::Viewer;
 
 const ROWS_PER_READ: usize = 500;
@@ -156,7 +155,7 @@ pub async fn count(
     if query.top() != IndexId::ROOT && !viewer.may_browse(query.top()) {
         return Err(Error::refused(NO_SUCH_INDEX.with("id", query.top()).at("/index")));
     }
-    let links = works::data_links(app.db.read(), None).await?;
+    let links = workflow::links::data_links(app.db.read(), None).await?;
     let shown = items::openings::days(app.db.read(), None).await?;
     item_table::refresh(app).await?;
     Ok(item_table::read(app, |table| {

@@ -4,7 +4,6 @@ use std::collections::HashMap;
 
 use bunko_shared::mandate::my_works::ReportedWork;
 use bunko_shared::{ItemId, Text, display, doi, lookup, record};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::standing::Standings;
 use crate::app::App;
@@ -12,24 +11,10 @@ use crate::platform::error::Result;
 use crate::reading::search::{grants, item_table};
 use crate::reading::usage;
 use crate::records::items::{self, Item};
-use crate::records::workflow::entities::link;
-use crate::site::db::{Conn, among};
+use crate::records::workflow::links::data_links;
 use crate::site::policy::{Viewer, Visible};
 
 const ITEMS_PER_READ: usize = 500;
-
-/// Pairs of a paper and its data, whichever of the two made the link. With None, of every paper.
-pub async fn data_links(conn: &Conn, papers: Option<&[ItemId]>) -> Result<Vec<(ItemId, ItemId)>> {
-    let links = |relation: &str, paper: link::Column| {
-        let all = link::Entity::find().filter(link::Column::Relation.eq(relation));
-        papers.into_iter().fold(all, |all, ids| all.filter(among(paper, ids.iter().map(|id| id.0))))
-    };
-    let own = links("isSupplementedBy", link::Column::ItemId).all(conn).await?;
-    let theirs = links("isSupplementTo", link::Column::TargetId).all(conn).await?;
-    let own = own.into_iter().map(|link| (link.item_id, link.target_id));
-    let pairs = own.chain(theirs.into_iter().map(|link| (link.target_id, link.item_id)));
-    Ok(pairs.map(|(paper, data)| (ItemId(paper), ItemId(data))).collect())
-}
 
 /// Those of the items that the viewer may see, in the order of `ids`.
 pub async fn load(app: &App, viewer: &Viewer, ids: &[ItemId]) -> Result<Vec<ReportedWork>> {

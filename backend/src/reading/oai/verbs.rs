@@ -2,14 +2,13 @@
 
 use bunko_shared::{ItemId, Lang, Node};
 use chrono::DateTime;
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::page::{self, Found, Page};
 use super::request::{self, Fault, Gap, Progress, Request, Selection, TIME_FORMAT};
 use crate::platform::error::Result;
 use crate::platform::xml::XmlWriter;
 use crate::records::formats::{dublin_core, jpcoar, jpcoar_1};
-use crate::records::items::entities::{item, record};
+use crate::records::items::entities::record;
 use crate::records::items::ledger::{self, set_spec};
 use crate::records::items::{self, Item};
 use crate::site::db::Conn;
@@ -137,7 +136,7 @@ impl Answer<'_> {
     }
 
     async fn find(&self, identifier: &str) -> Result<Option<(record::Model, Item)>> {
-        let named = item::Entity::find().filter(item::Column::OaiIdentifier.eq(identifier));
+        let named = items::selection::with_oai_identifier(identifier);
         let Some(item) = items::selection::items(self.conn, named).await?.pop() else {
             return Ok(None);
         };

@@ -5,18 +5,16 @@ use std::sync::LazyLock;
 
 use bunko_shared::ItemId;
 use sea_orm::sea_query::{Expr, PostgresQueryBuilder, Query};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait};
 
 use crate::platform::error::Result;
 use crate::reading::fulltext::{self, passages};
-use crate::records::items::entities::item;
+use crate::records::items::revisions;
 use crate::site::db::{Columns, Conn};
 
 /// The revision of the last change. Each search and list asks, so the statement is built once.
 pub async fn latest(conn: &Conn) -> Result<i64> {
     static SQL: LazyLock<String> = LazyLock::new(|| {
-        let items = item::Entity::find().select_only().expr(item::Column::Revision.max());
-        let both = [items.into_query(), fulltext::store::last_revision()].map(Expr::from);
+        let both = [revisions::last(), fulltext::store::last_revision()].map(Expr::from);
         Query::select().exprs(both).to_string(PostgresQueryBuilder)
     });
     let later = |row: &mut Columns<'_>| Ok(Option::<i64>::max(row.take()?, row.take()?));
@@ -25,28 +23,16 @@ pub async fn latest(conn: &Conn) -> Result<i64> {
 
 /// In the order of ids.
 pub async fn items_since(conn: &Conn, revision: i64) -> Result<Vec<ItemId>> {
-    let changed = revisions_of_items(conn, revision, None).await?;
+    let changed = revisions::newest_after(conn, revision, None).await?;
     let mut ids = Vec::from_iter(changed.into_iter().map(|(_, id)| id));
     ids.sort_unstable();
     Ok(ids)
 }
 
-async fn revisions_of_items(
-    conn: &Conn,
-    revision: i64,
-    most: Option<u64>,
-) -> Result<Vec<(i64, ItemId)>> {
-    let changed = item::Entity::find().filter(item::Column::Revision.gt(revision));
-    let changed = changed.select_only().columns([item::Column::Revision, item::Column::Id]);
-    let newest = changed.order_by_desc(item::Column::Revision).limit(most);
-    let rows: Vec<(i64, i64)> = newest.into_tuple().all(conn).await?;
-    Ok(rows.into_iter().map(|(revision, id)| (revision, ItemId(id))).collect())
-}
-
 /// Changes to items and to their texts, each with its revision, in no order.
 pub async fn since(conn: &Conn, revision: i64, most: Option<u64>) -> Result<Vec<(i64, ItemId)>> {
     let read = fulltext::store::changed_since(conn, revision, most).await?;
-    let mut changes = revisions_of_items(conn, revision, most).await?;
+    let mut changes = revisions::newest_after(conn, revision, most).await?;
     changes.extend(read);
     Ok(changes)
 }
@@ -66,7 +52,7 @@ pub async fn single_saves(conn: &Conn, revision: i64) -> Result<Vec<(i64, ItemId
     const LOOKED_AT: u64 = 10_000;
     const ITEMS_IN_A_SAVE: usize = 3;
     const SAVES: usize = 20;
-    let newest = revisions_of_items(conn, revision, Some(LOOKED_AT)).await?;
+    let newest = revisions::newest_after(conn, revision, Some(LOOKED_AT)).await?;
     let saves = newest.chunk_by(|a, b| a.0 == b.0).filter(|save| save.len() <= ITEMS_IN_A_SAVE);
     Ok(saves.take(SAVES).flatten().copied().collect())
 }

@@ -12,7 +12,6 @@ use anyhow::{Context, ensure};
 use bunko_shared::ItemId;
 use chrono::NaiveDate;
 use parking_lot::{Mutex, RwLock};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 use serde::{Deserialize, Serialize};
 
 use super::briefs::Brief;
@@ -25,8 +24,8 @@ use crate::app::App;
 use crate::platform::config::Config;
 use crate::platform::disk;
 use crate::platform::error::Result;
-use crate::records::items::entities::item;
-use crate::site::db::{Columns, Next, fingerprint, state};
+use crate::records::items::revisions::{self, LastChange};
+use crate::site::db::{Next, fingerprint, state};
 use crate::site::policy::Filing;
 
 const NAME: &str = "item-table";
@@ -136,16 +135,12 @@ struct Stored {
 
 /// In the order of ids.
 async fn stored(app: &App) -> Result<Vec<Stored>> {
-    use item::Column::{Id, Revision, UpdatedAt, WakesOn};
-    let all = item::Entity::find().select_only().columns([Id, Revision, UpdatedAt, WakesOn]);
     let today = app.db.today();
-    let read = |row: &mut Columns<'_>| {
-        let (id, revision, updated_at): (i64, i64, i64) = (row.take()?, row.take()?, row.take()?);
-        let wakes_on: Option<NaiveDate> = row.take()?;
+    let stamped = |LastChange { id, revision, updated_at, wakes_on }| {
         let is_settled = wakes_on.is_none_or(|day| day > today);
-        Ok(Stored { id: ItemId(id), stamp: is_settled.then_some((revision, updated_at as u32)) })
+        Stored { id, stamp: is_settled.then_some((revision, updated_at as u32)) }
     };
-    app.db.read().look_up_query(all.filter(Revision.ne(0)).order_by_asc(Id), read).await
+    revisions::of_all(app.db.read(), stamped).await
 }
 
 fn read_rows(mut file: Reader, stored: &[Stored]) -> anyhow::Result<(ItemTable, Vec<ItemId>)> {

@@ -9,7 +9,6 @@ use bunko_shared::desk::DoiState;
 use bunko_shared::search::Facet;
 use bunko_shared::{IndexId, ItemId, UserId};
 use chrono::NaiveDate;
-use sea_orm::{EntityTrait, QuerySelect};
 
 use super::briefs::Brief;
 use super::holding::{Holding, Rules, Verdict};
@@ -18,7 +17,6 @@ use super::keys::Keys;
 use super::{changes, item_file};
 use crate::app::App;
 use crate::platform::error::Result;
-use crate::records::items::entities::item;
 use crate::records::items::{self, Item, calendar};
 use crate::records::migrated;
 use crate::site::policy::Filing;
@@ -227,8 +225,7 @@ pub async fn is_far_behind(app: &App) -> Result<bool> {
     if app.search.item_table.read().revision > 0 {
         return Ok(false);
     }
-    let one_too_many = item::Entity::find().offset(ITEMS_WORTH_WAITING_FOR).limit(1);
-    Ok(!items::selection::ids(app.db.read(), one_too_many).await?.is_empty())
+    items::store::are_more_than(app.db.read(), ITEMS_WORTH_WAITING_FOR).await
 }
 
 /// Brings the item table up to date, and gives the revision of the last change to an item or its text.

@@ -189,6 +189,19 @@ pub async fn authors_of(conn: &Conn, item: ItemId) -> Result<Vec<Author>> {
     store::linked_to(conn, item).await
 }
 
+/// The ids of the item's linked authors, in their order.
+pub async fn author_ids_of(conn: &Conn, item: ItemId) -> Result<Vec<i64>> {
+    let links = link::Entity::find().filter(link::Column::ItemId.eq(item.0));
+    let authors = links.select_only().column(link::Column::AuthorId);
+    Ok(authors.order_by_asc(link::Column::AuthorId).into_tuple().all(conn).await?)
+}
+
+/// Selects the ids of the author's items, deleted ones included, for a condition on another table.
+pub fn ids_linked_to(author: i64) -> Select<link::Entity> {
+    let linked = link::Entity::find().select_only().column(link::Column::ItemId);
+    linked.filter(link::Column::AuthorId.eq(author))
+}
+
 /// As [`authors_of`], but includes the authors that are named in hidden fields.
 pub async fn everyone_in(conn: &Conn, site: &Site, item: &Item) -> Result<Vec<Author>> {
     let fields = person_fields(site.item_type(item.version.item_type)?);

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use chrono::{DateTime, TimeDelta, Utc};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
 use tokio::time::timeout;
 
 use super::entities::{orphan, upload};
@@ -15,10 +15,9 @@ use crate::app::App;
 use crate::platform::clock::instant;
 use crate::platform::error::{Error, Result};
 use crate::records::accounts::users;
-use crate::records::items::entities::{item, version};
-use crate::records::items::selection;
+use crate::records::items::{revisions, saves};
 use crate::records::{site_pages, workflow};
-use crate::site::db::{Conn, among, state};
+use crate::site::db::{Conn, state};
 
 const GRACE: TimeDelta = TimeDelta::days(30);
 const LEFTOVERS_KEPT: TimeDelta = TimeDelta::days(2);
@@ -43,14 +42,8 @@ async fn named(conn: &Conn, revision: i64, recent: DateTime<Utc>) -> Result<Hash
     let mut found = HashSet::from_iter(uploads.into_tuple::<String>().all(conn).await?);
     checksums_in(workflow::store::recent_documents(conn, recent).await?, &mut found);
     found.extend(site_pages::files::all(conn).await?.into_iter().map(|file| file.sha256));
-    let changed = item::Entity::find().filter(item::Column::Revision.gt(revision));
-    let ids = selection::ids(conn, changed.order_by_asc(item::Column::Id)).await?;
-    for ids in ids.chunks(ITEMS_PER_READ) {
-        let files = version::Entity::find()
-            .filter(among(version::Column::ItemId, ids.iter().map(|id| id.0)))
-            .select_only()
-            .column(version::Column::Files);
-        checksums_in(files.into_tuple().all(conn).await?, &mut found);
+    for ids in revisions::ids_after(conn, revision).await?.chunks(ITEMS_PER_READ) {
+        checksums_in(saves::file_lists_of(conn, ids).await?, &mut found);
     }
     Ok(found)
 }

@@ -3,7 +3,7 @@
 use bunko_shared::files::{ItemFile, Upload};
 use bunko_shared::{Message, UserId};
 use sea_orm::sea_query::{Expr, OnConflict};
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryTrait};
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryTrait, SelectExt};
 
 use super::entities::upload;
 use crate::platform::error::{Error, Result};
@@ -39,6 +39,11 @@ pub async fn record_upload(tx: &WriteTx<'_>, user: UserId, blob: &Blob) -> Resul
 pub async fn find_upload(conn: &Conn, user: UserId, sha256: &str) -> Result<Option<Upload>> {
     let row = upload::Entity::find_by_id((sha256.to_owned(), user.0)).one(conn).await?;
     Ok(row.map(|row| Upload { sha256: row.sha256, size: row.size as u64 }))
+}
+
+/// By any user.
+pub async fn was_uploaded(conn: &Conn, sha256: &str) -> Result<bool> {
+    Ok(upload::Entity::find().filter(upload::Column::Sha256.eq(sha256)).exists(conn).await?)
 }
 
 /// Takes an item's files off their uploaders' quotas.

@@ -6,10 +6,7 @@ use bunko_shared::doi::register::{Pid, PidEvent, PidKind};
 use bunko_shared::doi::{self, PidStatus};
 use bunko_shared::paging::Page;
 use bunko_shared::{ItemId, paths};
-use sea_orm::{
-    ColumnTrait, Condition, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect,
-    QueryTrait,
-};
+use sea_orm::{ColumnTrait, Condition, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
@@ -18,7 +15,6 @@ use super::{handle, store};
 use crate::platform::clock::instant;
 use crate::platform::error::Result;
 use crate::records::accounts::users::Names;
-use crate::records::items::entities::item;
 use crate::records::items::{self, selection};
 use crate::records::workflow;
 use crate::site::db::column::{from_json, from_name, to_name};
@@ -68,9 +64,7 @@ pub async fn list(
     let mut found = pid::Entity::find().filter(filter.condition());
     if !viewer.actor.role.is_administrator() {
         let own: Vec<_> = viewer.community_indexes().iter().map(|index| index.id).collect();
-        let filed = item::Entity::find().filter(selection::filed_in(&own));
-        let ids = filed.select_only().column(item::Column::Id).into_query();
-        found = found.filter(pid::Column::ItemId.in_subquery(ids));
+        found = found.filter(pid::Column::ItemId.in_subquery(selection::ids_filed_in(&own)));
     }
     let total = found.clone().count(conn).await?;
     let newest_first = found
@@ -81,7 +75,7 @@ pub async fn list(
     let mut ids: Vec<ItemId> = rows.iter().map(|pid| ItemId(pid.item_id)).collect();
     ids.dedup();
     let items = items::reading::summaries(conn, viewer, &ids).await?;
-    let revisions = revisions(conn, &ids).await?;
+    let revisions = items::revisions::of(conn, &ids).await?;
     let deposits = workflow::store::new_deposits(conn, &ids).await?;
     let failures = handle_failures(conn, &ids).await?;
     let history = History::load(conn, &ids).await?;
@@ -117,13 +111,6 @@ pub async fn list(
         });
     }
     Ok(paging.of(total, pids))
-}
-
-/// By item id. An item that is still a draft has none.
-async fn revisions(conn: &Conn, items: &[ItemId]) -> Result<HashMap<i64, i64>> {
-    let items = item::Entity::find().filter(selection::one_of(items));
-    let rows = items.select_only().columns([item::Column::Id, item::Column::Revision]);
-    Ok(rows.into_tuple::<(i64, i64)>().all(conn).await?.into_iter().collect())
 }
 
 /// The errors of the jobs that register these items' Handles, as JSON, by the job's subject.

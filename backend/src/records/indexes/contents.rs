@@ -34,7 +34,7 @@ pub async fn set_manual_order(
 ) -> Result<Index> {
     let viewer = tx.viewer(actor);
     let index = service::changeable(&viewer, id, expected)?;
-    let asked = item::Entity::find().filter(selection::one_of(order));
+    let asked = selection::with_ids(order);
     let here = asked.filter(selection::filed_in(&[id])).order_by_asc(item::Column::Id);
     let filed = selection::ids(tx, here).await?;
     if let Some(stray) = order.iter().find(|item| filed.binary_search(item).is_err()) {

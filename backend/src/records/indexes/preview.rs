@@ -142,7 +142,7 @@ impl TreePlan {
         let (mut items, mut unseen) = (ItemRevisions::default(), Vec::new());
         if !consequences.items.is_empty() {
             let reached: Vec<IndexId> = forecast.reached.iter().map(|(id, _)| *id).collect();
-            let revisions = items::revisions_in(tx, &reached).await?;
+            let revisions = items::revisions::in_indexes(tx, &reached).await?;
             let filings = forecast.items.iter().map(|(item, _)| item);
             let hidden: HashSet<ItemId> =
                 filings.filter(|item| !viewer.may_see(item)).map(|item| item.id).collect();

@@ -5,14 +5,11 @@ use std::sync::Arc;
 use bunko_shared::item_types::{Field, ItemType};
 use bunko_shared::{Finding, ItemId, Message, Node, doi, record};
 use chrono::NaiveDate;
-use sea_orm::sea_query::Expr;
-use sea_orm::{
-    ColumnTrait, EntityTrait, ExprTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select,
-};
+use sea_orm::{ColumnTrait, ExprTrait, QueryFilter, QueryOrder};
 
 use crate::platform::error::{Error, Result};
 use crate::records::items::entities::{item, version};
-use crate::records::items::{Item, selection};
+use crate::records::items::{Item, saves, selection};
 use crate::records::workflow;
 use crate::site::db::Conn;
 use crate::site::db::column::from_json;
@@ -96,10 +93,10 @@ impl<'a> Survey<'a> {
         if open.iter().any(|draft| has_them(&draft.metadata)) {
             return Err(refusal);
         }
-        let versions = versions_with(self.old.id, field, since);
+        let (since, most) = ((since != FROM_THE_START).then_some(since), ITEMS_AT_ONCE as u64);
         let mut after = (-1, 0);
         loop {
-            let saves = saves_after(conn, versions.clone(), after).await?;
+            let saves = saves::with_field(conn, self.old.id, &field.id, since, after, most).await?;
             for (item, _, metadata) in &saves {
                 if has_them(&from_json(metadata)?) {
                     return Err(refusal.because([named(ItemId(*item))]));
@@ -117,8 +114,7 @@ impl<'a> Survey<'a> {
         let (mut affected, mut broken) = (Vec::new(), Vec::new());
         for ids in ids.chunks(ITEMS_AT_ONCE) {
             // Adding 0 makes the database find the items by their ids, and not by their type.
-            let of_this_type = item::Entity::find()
-                .filter(selection::one_of(ids))
+            let of_this_type = selection::with_ids(ids)
                 .filter(version::Column::ItemTypeId.into_expr().add(0).eq(self.new.id))
                 .order_by_asc(item::Column::Id);
             for item in selection::items(conn, of_this_type).await? {
@@ -166,35 +162,6 @@ fn looks_like_another(old: &Field, new: &Field) -> bool {
 fn exposure<'a>(item_type: &'a ItemType, other: &ItemType) -> Vec<(&'a str, bool, &'a [String])> {
     let common = item_type.fields.iter().filter(|field| other.field(&field.id).is_some());
     common.map(|field| (field.id.as_str(), field.hidden, field.hidden_parts.as_slice())).collect()
-}
-
-/// The versions whose JSON mentions the field, of the items changed after the revision `since`.
-fn versions_with(item_type: i64, field: &Field, since: i64) -> Select<version::Entity> {
-    let changed = item::Entity::find().filter(item::Column::Revision.gt(since));
-    let changed = changed.select_only().column(item::Column::Id).into_query();
-    version::Entity::find()
-        .filter(version::Column::ItemTypeId.eq(item_type))
-        .filter(version::Column::DeletedAt.is_null())
-        .apply_if((since != FROM_THE_START).then_some(changed), |versions, changed| {
-            versions.filter(version::Column::ItemId.in_subquery(changed))
-        })
-        .filter(version::Column::Metadata.like(format!("%\"{}\":[%", field.id)))
-}
-
-/// The item, serial and metadata of the next few rows after the given item and serial.
-async fn saves_after(
-    conn: &Conn,
-    versions: Select<version::Entity>,
-    (item, serial): (i64, i32),
-) -> Result<Vec<(i64, i32, String)>> {
-    use version::Column::{ItemId, Metadata, Serial};
-    let key = Expr::tuple([ItemId.into_expr(), Serial.into_expr()]);
-    let next = versions
-        .filter(key.gt(Expr::tuple([item.into(), serial.into()])))
-        .order_by_asc(ItemId)
-        .order_by_asc(Serial)
-        .limit(ITEMS_AT_ONCE as u64);
-    Ok(next.select_only().columns([ItemId, Serial, Metadata]).into_tuple().all(conn).await?)
 }
 
 fn named(id: ItemId) -> Finding {

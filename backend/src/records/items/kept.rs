@@ -10,7 +10,7 @@ use bunko_shared::{ItemId, Lang};
 use chrono::NaiveDate;
 use parking_lot::Mutex;
 
-use super::{Item, ItemAddress, reading, store};
+use super::{Item, ItemAddress, reading, revisions};
 use crate::platform::cache::{Cache, Room};
 use crate::platform::error::Result;
 use crate::site::db::Conn;
@@ -116,7 +116,7 @@ impl<T: Weighed + Send + Sync + 'static> KeptAnswers<T> {
         let known = self.changes.lock().as_ref().map_or(revision, |changes| changes.up_to);
         let mut found = Vec::new();
         if known < revision {
-            found = Box::pin(store::revisions_after(conn, known, MOST_CHANGES + 1)).await?;
+            found = Box::pin(revisions::first_after(conn, known, MOST_CHANGES + 1)).await?;
         }
         Ok(self.changes.lock().as_mut().is_some_and(|changes| {
             changes.extend(revision, found);

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use bunko_shared::indexes::Index;
 use bunko_shared::{IndexId, ItemId, UserId};
 use chrono::{DateTime, Utc};
-use sea_orm::sea_query::{Expr, ExprTrait};
+use sea_orm::sea_query::{Expr, ExprTrait, SelectStatement};
 use sea_orm::{
     ColumnTrait, Condition, EntityTrait, JoinType, QueryFilter, QuerySelect, QueryTrait,
     RelationDef, RelationTrait, Select,
@@ -26,6 +26,16 @@ pub fn live() -> Select<item::Entity> {
     item::Entity::find().filter(item::Column::DeletedAt.is_null())
 }
 
+/// These items, deleted or not.
+pub fn with_ids(ids: &[ItemId]) -> Select<item::Entity> {
+    item::Entity::find().filter(one_of(ids))
+}
+
+/// The item that harvesters know by this identifier, deleted or not.
+pub fn with_oai_identifier(identifier: &str) -> Select<item::Entity> {
+    item::Entity::find().filter(item::Column::OaiIdentifier.eq(identifier))
+}
+
 /// A condition on items: one of these.
 pub fn one_of(ids: &[ItemId]) -> Expr {
     among(item::Column::Id, ids.iter().map(|id| id.0))
@@ -38,6 +48,12 @@ pub fn filed_in(indexes: &[IndexId]) -> Expr {
         .column(filing::Column::ItemId)
         .filter(among(filing::Column::IndexId, indexes.iter().map(|id| id.0)));
     item::Column::Id.in_subquery(filed.into_query())
+}
+
+/// Selects the ids of the items that are [`filed_in`] the indexes, for a condition on another table.
+pub fn ids_filed_in(indexes: &[IndexId]) -> SelectStatement {
+    let filed = item::Entity::find().filter(filed_in(indexes));
+    filed.select_only().column(item::Column::Id).into_query()
 }
 
 /// A condition on items: has a filing that meets this condition. Unlike [`filed_in`], it is tested

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use bunko_shared::files::ItemFile;
 use bunko_shared::{IndexId, ItemId, UserId};
 use sea_orm::ActiveValue::{NotSet, Set};
-use sea_orm::sea_query::{Expr, ExprTrait, Func};
+use sea_orm::sea_query::{Expr, ExprTrait, Func, SelectStatement};
 use sea_orm::{
     ColumnTrait, EntityTrait, FromQueryResult, IntoActiveModel, JoinType, PaginatorTrait,
     QueryFilter, QueryOrder, QuerySelect, QueryTrait, RelationTrait, Select, SelectExt,
@@ -32,7 +32,7 @@ pub async fn get(conn: &Conn, id: ItemId) -> Result<Item> {
 
 /// In the order of `ids`, without those that do not exist.
 pub async fn many(conn: &Conn, ids: &[ItemId]) -> Result<Vec<Item>> {
-    let found = selection::items(conn, item::Entity::find().filter(one_of(ids))).await?;
+    let found = selection::items(conn, selection::with_ids(ids)).await?;
     let mut by_id: HashMap<ItemId, Item> =
         found.into_iter().map(|item| (item.id(), item)).collect();
     Ok(ids.iter().filter_map(|id| by_id.remove(id)).collect())
@@ -60,27 +60,33 @@ pub async fn filings_in(conn: &Conn, indexes: &[IndexId]) -> Result<Vec<Filing>>
     filings_where(conn, filed_in(indexes)).await
 }
 
-pub async fn revisions_in(conn: &Conn, indexes: &[IndexId]) -> Result<HashMap<ItemId, i64>> {
-    let filed = item::Entity::find().filter(filed_in(indexes)).select_only();
-    let query = filed.columns([item::Column::Id, item::Column::Revision]);
-    let rows = conn.look_up_query(query, |row| Ok((ItemId(row.take()?), row.take()?))).await?;
-    Ok(rows.into_iter().collect())
+/// Of the items whose ids a query on another table selects.
+pub async fn filings_among(conn: &Conn, ids: SelectStatement) -> Result<Vec<Filing>> {
+    selection::filings(conn, item::Entity::find().filter(item::Column::Id.in_subquery(ids))).await
 }
 
-/// Some of the items that have changed since that revision, each with its own.
-pub(super) async fn revisions_after(
+/// In their order, deleted ones included.
+pub async fn all_ids(conn: &Conn) -> Result<Vec<ItemId>> {
+    selection::ids(conn, item::Entity::find().order_by_asc(item::Column::Id)).await
+}
+
+/// The next items, by id, whose OAI identifier does not begin with `namespace`.
+pub async fn named_outside(
     conn: &Conn,
-    revision: i64,
-    most: usize,
-) -> Result<Vec<(ItemId, i64)>> {
-    use item::Column::{Id, Revision};
-    let changed = item::Entity::find().filter(Revision.gt(revision)).order_by_asc(Revision);
-    let query = changed.select_only().columns([Id, Revision]).limit(most as u64);
-    conn.look_up_query(query, |row| Ok((ItemId(row.take()?), row.take()?))).await
+    namespace: &str,
+    after: i64,
+    most: u64,
+) -> Result<Vec<Item>> {
+    let others = item::Entity::find()
+        .filter(item::Column::Id.gt(after))
+        .filter(item::Column::OaiIdentifier.not_like(format!("{namespace}%")))
+        .order_by_asc(item::Column::Id)
+        .limit(most);
+    selection::items(conn, others).await
 }
 
 pub(super) async fn serials(conn: &Conn, ids: &[ItemId]) -> Result<HashMap<i64, i32>> {
-    let items = item::Entity::find().filter(one_of(ids)).select_only();
+    let items = selection::with_ids(ids).select_only();
     let rows =
         items.columns([item::Column::Id, item::Column::Serial]).into_tuple().all(conn).await?;
     Ok(rows.into_iter().collect())
@@ -316,7 +322,7 @@ pub(super) async fn set_oai_identifier(
     id: ItemId,
     identifier: &str,
 ) -> Result<bool> {
-    let namesakes = item::Entity::find().filter(item::Column::OaiIdentifier.eq(identifier));
+    let namesakes = selection::with_oai_identifier(identifier);
     let is_free = selection::ids(tx, namesakes).await?.is_empty();
     if is_free {
         let row =
@@ -359,6 +365,11 @@ async fn set(tx: &WriteTx<'_>, condition: Expr, columns: item::ActiveModel) -> R
 /// Deleted items count until they are erased.
 pub async fn count(conn: &Conn) -> Result<u64> {
     Ok(item::Entity::find().count(conn).await?)
+}
+
+/// Whether [`count`] would give more than this. It reads no further.
+pub async fn are_more_than(conn: &Conn, count: u64) -> Result<bool> {
+    Ok(!selection::ids(conn, item::Entity::find().offset(count).limit(1)).await?.is_empty())
 }
 
 /// Whether any version of any item has this item type.

@@ -11,7 +11,7 @@ use super::entities::link;
 use crate::app::App;
 use crate::platform::error::{Error, Result};
 use crate::records::items;
-use crate::site::db::{Conn, WriteTx};
+use crate::site::db::{Conn, WriteTx, among};
 use crate::site::http::Json;
 use crate::site::policy::Viewer;
 
@@ -42,6 +42,19 @@ pub async fn of_item(conn: &Conn, item: ItemId) -> Result<Vec<ItemLink>> {
     let rows = link::Entity::find().filter(link::Column::ItemId.eq(item.0)).all(conn).await?;
     let made = |row: link::Model| ItemLink { item: ItemId(row.target_id), relation: row.relation };
     Ok(in_order(rows.into_iter().map(made).collect()))
+}
+
+/// Pairs of a paper and its data, whichever of the two made the link. With None, of every paper.
+pub async fn data_links(conn: &Conn, papers: Option<&[ItemId]>) -> Result<Vec<(ItemId, ItemId)>> {
+    let links = |relation: &str, paper: link::Column| {
+        let all = link::Entity::find().filter(link::Column::Relation.eq(relation));
+        papers.into_iter().fold(all, |all, ids| all.filter(among(paper, ids.iter().map(|id| id.0))))
+    };
+    let own = links("isSupplementedBy", link::Column::ItemId).all(conn).await?;
+    let theirs = links("isSupplementTo", link::Column::TargetId).all(conn).await?;
+    let own = own.into_iter().map(|link| (link.item_id, link.target_id));
+    let pairs = own.chain(theirs.into_iter().map(|link| (link.target_id, link.item_id)));
+    Ok(pairs.map(|(paper, data)| (ItemId(paper), ItemId(data))).collect())
 }
 
 async fn both_ways(conn: &Conn, viewer: &Viewer, item: ItemId) -> Result<Vec<LinkedItem>> {

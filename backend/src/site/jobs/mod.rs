@@ -9,5 +9,7 @@ pub mod sweep;
 pub mod unclaimed;
 mod worker;
 
-pub use queue::{FAILED, Job, WAITING, about, any_in_hand, cancel, count, enqueue, under_way};
+pub use queue::{
+    FAILED, Job, WAITING, about, any_in_hand, cancel, count, enqueue, under_way, with_status,
+};
 pub use worker::{Handler, Outcome, run_due, work};

@@ -149,6 +149,11 @@ pub async fn under_way(conn: &Conn, kind: &str) -> Result<Vec<String>> {
     Ok(jobs.into_iter().map(|job| job.subject).collect())
 }
 
+pub async fn with_status(conn: &Conn, kind: &str, status: &str) -> Result<Vec<Job>> {
+    let jobs = job::Entity::find().filter(job::Column::Kind.eq(kind));
+    Ok(jobs.filter(job::Column::Status.eq(status)).all(conn).await?)
+}
+
 /// The jobs of one kind that have these subjects, oldest first.
 pub async fn about(conn: &Conn, kind: &str, subjects: Vec<String>) -> Result<Vec<job::Model>> {
     let jobs = job::Entity::find()
