@@ -24,7 +24,7 @@ use crate::reading::covers::Covers;
 use crate::reading::desk::Verdicts;
 use crate::reading::listings::{ItemCounts, TopPages};
 use crate::reading::oai::harvests::Harvests;
-use crate::reading::pages::{Frames, ItemPages};
+use crate::reading::pages::{Frames, ItemPages, KeptContents};
 use crate::reading::search::Search;
 use crate::reading::usage::Meter;
 use crate::records::accounts::sign_on::KeyCache;
@@ -49,6 +49,7 @@ pub struct App {
     pub credentials: Remembered,
     pub frames: Frames,
     pub item_pages: ItemPages,
+    pub contents: KeptContents,
     pub item_json: ItemJson,
     pub irdb_verdicts: Verdicts,
     pub item_counts: ItemCounts,
@@ -113,6 +114,7 @@ async fn assemble(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
         credentials: Remembered::default(),
         frames: Frames::default(),
         item_pages: ItemPages::default(),
+        contents: KeptContents::default(),
         item_json: ItemJson::default(),
         irdb_verdicts: Verdicts::default(),
         item_counts: ItemCounts::default(),

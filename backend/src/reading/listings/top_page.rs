@@ -41,6 +41,8 @@ pub struct Answer {
     pub page: TopPage,
     pub json: String,
     pub summary: Text,
+    /// The revision of the last change to an item that it takes in.
+    pub last_change: i64,
 }
 
 /// The community, whose view it is, the day, and the revisions of the snapshot and of the items.
@@ -87,7 +89,7 @@ impl TopPages {
         if let Some(kept) = self.answers.get(&key) {
             return Ok(kept);
         }
-        self.answers.get_or_make(key, Box::pin(answer(app, viewer, community))).await
+        self.answers.get_or_make(key, Box::pin(answer(app, viewer, community, last_change))).await
     }
 }
 
@@ -193,7 +195,12 @@ pub async fn without_items(
     })
 }
 
-async fn answer(app: &App, viewer: &Viewer, community: Option<&Community>) -> Result<Arc<Answer>> {
+async fn answer(
+    app: &App,
+    viewer: &Viewer,
+    community: Option<&Community>,
+    last_change: i64,
+) -> Result<Arc<Answer>> {
     let mut page = without_items(app, viewer, community).await?;
     count_items(app, viewer, &mut page.indexes).await?;
     count_items(app, viewer, &mut page.journals).await?;
@@ -205,7 +212,7 @@ async fn answer(app: &App, viewer: &Viewer, community: Option<&Community>) -> Re
     (page.total, page.newest) = (found.total, found.hits);
     page.most_read = most_read(app, viewer, root_of(community)).await?;
     let summary = summary(app, community).await?;
-    Ok(Arc::new(Answer { json: serde_json::to_string(&page)?, page, summary }))
+    Ok(Arc::new(Answer { json: serde_json::to_string(&page)?, page, summary, last_change }))
 }
 
 async fn most_read(app: &App, viewer: &Viewer, root: IndexId) -> Result<Vec<ItemSummary>> {

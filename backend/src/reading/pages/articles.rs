@@ -1,5 +1,7 @@
 //! The site's own pages and its news, as they are served and as the client asks for them.
 
+use std::sync::Arc;
+
 use actix_web::http::{StatusCode, header};
 use actix_web::web::{Data, Query};
 use actix_web::{HttpRequest, HttpResponse, get};
@@ -72,18 +74,26 @@ pub async fn serve(app: &App, viewer: &Viewer, request: &HttpRequest) -> Result<
         let location = (header::LOCATION, page.address() + &query);
         return Ok(HttpResponse::MovedPermanently().insert_header(location).finish());
     }
-    let Some((article, body)) = find(viewer, request.path()) else {
-        return shell::not_found(app, viewer, request).await;
+    let (path, lang) = (request.path(), Language::chosen(request));
+    let make = || {
+        let (article, body) = find(viewer, path).ok_or_else(Error::not_found)?;
+        let content = Content {
+            title: article.title.get(lang).to_owned(),
+            description: body.summary().get(lang).to_owned(),
+            body: Body { lang, article: &article }.render()?,
+            ..Content::default()
+        };
+        content.preloading(article_source(path), &article)
     };
-    let lang = Language::chosen(request);
-    let content = Content {
-        title: article.title.get(lang).to_owned(),
-        description: body.summary().get(lang).to_owned(),
-        body: Body { lang, article: &article }.render()?,
-        ..Content::default()
+    // Administrators get drafts too.
+    let content = match viewer.actor.role.is_administrator() {
+        true => make().map(Arc::new),
+        false => app.contents.get(viewer, (path, lang), None, make),
     };
-    let content = content.preloading(article_source(request.path()), &article)?;
-    shell::page(app, viewer, request, StatusCode::OK, content).await
+    match content {
+        Err(error) if error.is_refusal() => shell::not_found(app, viewer, request).await,
+        content => shell::page_around(app, viewer, request, StatusCode::OK, &*content?).await,
+    }
 }
 
 fn headlines(viewer: &Viewer) -> Vec<Headline> {

@@ -9,6 +9,7 @@ mod file_contents;
 mod frames;
 mod guide;
 mod item;
+mod kept;
 pub mod refusal;
 pub mod routes;
 pub mod shell;
@@ -18,3 +19,4 @@ mod unfinished;
 
 pub use frames::Frames;
 pub use item::ItemPages;
+pub use kept::KeptContents;

@@ -62,27 +62,34 @@ async fn serve(
     community: Option<&Community>,
 ) -> Result<HttpResponse> {
     let (lang, profile) = (Language::chosen(request), &viewer.site.profile);
-    let title = community.map_or("", |community| community.name.get(lang)).to_owned();
-    let mut content = Content { title, ..Content::default() };
+    let title = || community.map_or("", |community| community.name.get(lang)).to_owned();
     // When the page comes without its items, the client asks for them itself.
     if search::item_table::is_far_behind(app).await? {
         let page = top_page::without_items(app, viewer, community).await?;
-        content.body =
-            Body { lang, page: &page, tree: &page.indexes, profile, has_items: false }.render()?;
-        content.description = top_page::summary(app, community).await?.get(lang).to_owned();
-    } else {
-        let answer = app.top_pages.get(app, viewer, community).await?;
-        let path = TopPage::api_path(community.map(|community| community.slug.as_str()));
-        let mut own_tree = None;
-        if !viewer.is_plain_guest() {
-            let tree = own_tree.insert(top_page::tree(viewer, community));
-            top_page::count_items(app, viewer, tree).await?;
-        }
-        let tree = own_tree.as_ref().unwrap_or(&answer.page.indexes);
-        content.body =
-            Body { lang, page: &answer.page, tree, profile, has_items: true }.render()?;
-        content.description = answer.summary.get(lang).to_owned();
-        content.preloaded = Some((path, shell::script_safe(&answer.json)));
+        let body = Body { lang, page: &page, tree: &page.indexes, profile, has_items: false };
+        let description = top_page::summary(app, community).await?.get(lang).to_owned();
+        let content =
+            Content { title: title(), description, body: body.render()?, ..Content::default() };
+        return shell::page(app, viewer, request, StatusCode::OK, content).await;
     }
-    shell::page(app, viewer, request, StatusCode::OK, content).await
+    let answer = app.top_pages.get(app, viewer, community).await?;
+    let with_tree = |tree: &[Shelf]| -> Result<Content> {
+        let path = TopPage::api_path(community.map(|community| community.slug.as_str()));
+        Ok(Content {
+            title: title(),
+            description: answer.summary.get(lang).to_owned(),
+            body: Body { lang, page: &answer.page, tree, profile, has_items: true }.render()?,
+            preloaded: Some((path, shell::script_safe(&answer.json))),
+            ..Content::default()
+        })
+    };
+    if viewer.is_plain_guest() {
+        let (address, last_change) = ((request.path(), lang), Some(answer.last_change));
+        let make = || with_tree(&answer.page.indexes);
+        let content = app.contents.get(viewer, address, last_change, make)?;
+        return shell::page_around(app, viewer, request, StatusCode::OK, &content).await;
+    }
+    let mut tree = top_page::tree(viewer, community);
+    top_page::count_items(app, viewer, &mut tree).await?;
+    shell::page(app, viewer, request, StatusCode::OK, with_tree(&tree)?).await
 }
