@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::ops::Range;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use bytes::Bytes;
 use chrono::{DateTime, Utc};
@@ -11,6 +12,7 @@ use object_store::ObjectMeta;
 use object_store::path::Path;
 use sha2::{Digest, Sha256};
 
+use super::recent::{self, Recent};
 use super::store::{Chunks, Store};
 use crate::platform::config::Config;
 use crate::platform::error::Result;
@@ -20,7 +22,8 @@ const SITE_MARK: &str = "site";
 const SNIFFED_BYTES: usize = 512;
 
 pub struct Blobs {
-    pub(crate) store: Store,
+    pub(crate) store: Arc<Store>,
+    recent: Recent,
 }
 
 #[derive(Clone, Debug)]
@@ -41,7 +44,11 @@ fn thumbnail_location(sha256: &str) -> Path {
 
 impl Blobs {
     pub fn open(config: &Config) -> anyhow::Result<Self> {
-        Ok(Self { store: Store::open(config)? })
+        Ok(Self::of(Store::open(config)?))
+    }
+
+    pub(crate) fn of(store: Store) -> Self {
+        Self { store: Arc::new(store), recent: Recent::default() }
     }
 
     /// Whether the store is this site's. A store that names no site yet is marked as this one's.
@@ -74,6 +81,14 @@ impl Blobs {
 
     pub async fn read(&self, sha256: &str, range: Range<u64>) -> Result<Chunks> {
         self.store.read(&location(sha256), range).await
+    }
+
+    /// As [`Self::read`], for a download of a blob of this size, which others may soon ask for too.
+    pub async fn download(&self, sha256: &str, size: u64, range: Range<u64>) -> Result<Chunks> {
+        match self.store.folder.is_none() && size <= recent::LARGEST_FILE {
+            true => self.recent.read(&self.store, location(sha256), range).await,
+            false => self.read(sha256, range).await,
+        }
     }
 
     /// A small range, in memory.

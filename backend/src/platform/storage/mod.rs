@@ -2,6 +2,7 @@
 
 mod blobs;
 mod multipart;
+mod recent;
 mod store;
 
 pub use blobs::{Blob, Blobs};

@@ -90,7 +90,8 @@ pub async fn serve_with_appendix(
                 .finish());
         }
     };
-    let stored = blobs.read(&file.sha256, range.start..range.end.min(file.size)).await?;
+    let stored =
+        blobs.download(&file.sha256, file.size, range.start..range.end.min(file.size)).await?;
     let past_the_file = |offset: u64| offset.saturating_sub(file.size) as usize;
     let appended = appendix.slice(past_the_file(range.start)..past_the_file(range.end));
     let body = stored.chain(stream::iter((!appended.is_empty()).then_some(Ok(appended))));

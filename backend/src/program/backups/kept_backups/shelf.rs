@@ -99,7 +99,7 @@ pub async fn own_store(app: &App) -> Result<Option<Store>> {
 
 impl Shelf {
     pub fn at(place: &Place, scratch: &std::path::Path) -> Result<Self> {
-        let blobs = Blobs { store: Store::at(&place.join(FILES), scratch)? };
+        let blobs = Blobs::of(Store::at(&place.join(FILES), scratch)?);
         Ok(Self { store: Store::at(place, scratch)?, blobs })
     }
 
