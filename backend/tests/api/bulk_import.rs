@@ -229,7 +229,7 @@ async fn an_interrupted_run_goes_on_where_it_stopped() {
     let sheet = format!("Title,Type,Index\n{}", "Twin,book,Bulletin\n".repeat(450));
     let import = site.check_import(&[("a.csv", sheet.as_bytes())], json!({})).await;
     site.admin.post(&format!("{import}/run"), json!({})).await.expect(202);
-    let mut commits = site.app.db.commits();
+    let mut commits = site.app.db.wakings();
     let first_items = async {
         while site.app.db.read().value::<i64>("SELECT COUNT(*) FROM items", []).await.unwrap() == 0
         {

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, anyhow, bail, ensure};
+use anyhow::{Context, anyhow, ensure};
 use futures_util::FutureExt;
 use tokio::sync::watch;
 use tokio::time::{sleep, timeout};
@@ -20,7 +20,7 @@ use crate::platform::metrics::Metrics;
 use crate::program::address;
 use crate::program::server::background;
 use crate::reading::search::item_file;
-use crate::site::db::Rest;
+use crate::site::db::{Conn, Db, Rest, state};
 use crate::site::settings::KeptAddress;
 
 /// How long a request waits for its site to open. An upgrade can take longer.
@@ -192,7 +192,7 @@ impl Hosted {
         };
         let uptime =
             (host.clock.now() - host.started_at).to_std().unwrap_or(host.started.elapsed());
-        closed.rest = Box::pin(background::run(&app, uptime, stop)).await;
+        closed.rest = Box::pin(host.starts.run(&app, uptime, stop)).await;
         let began = Instant::now();
         while Arc::strong_count(&app) > 1 && began.elapsed() < LAST_REQUESTS {
             sleep(Duration::from_millis(20)).await;
@@ -219,12 +219,20 @@ impl Hosted {
         let KeptAddress(kept) = app.db.site().await?.settings.get()?;
         let kept = kept.map(|address| folder::host_name(&host_of(&address)));
         let owner = kept.and_then(|kept| host.by_host_name.load().get(&kept).cloned());
-        match owner.filter(|owner| owner.folder.is_on_postgres() && self.folder.is_on_postgres()) {
-            Some(owner) if owner.folder.name != self.folder.name => {
-                bail!("its database is that of the site {}", owner.folder.name)
-            }
-            _ => Ok(()),
-        }
+        let Some(owner) = owner.filter(|owner| {
+            let are_remote = owner.folder.is_on_postgres() && self.folder.is_on_postgres();
+            are_remote && owner.folder.name != self.folder.name
+        }) else {
+            return Ok(());
+        };
+        // The other site may only have taken over this one's former host.
+        let read = async |conn: &Conn| anyhow::Ok(state::database_id(conn).await?);
+        let theirs = Db::peek(&owner.folder.config()?, read).await;
+        let name = &owner.folder.name;
+        let theirs =
+            theirs.with_context(|| format!("its database may be that of the site {name}"))?;
+        ensure!(theirs != read(app.db.read()).await?, "its database is that of the site {name}");
+        Ok(())
     }
 
     fn database_inode(&self) -> Option<u64> {

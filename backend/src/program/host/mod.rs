@@ -6,6 +6,7 @@ pub mod folder;
 mod front;
 pub mod health;
 mod hosted;
+mod starts;
 mod survey;
 mod threads;
 mod variables;
@@ -47,6 +48,7 @@ pub struct Host {
     started: Instant,
     started_at: DateTime<Utc>,
     threads: threads::Threads,
+    starts: starts::Starts,
     /// By the name of the folder.
     sites: Mutex<BTreeMap<String, Arc<Hosted>>>,
     by_host_name: ArcSwap<HashMap<String, Arc<Hosted>>>,
@@ -62,6 +64,7 @@ impl Host {
             clock,
             started: Instant::now(),
             threads: threads::Threads::start()?,
+            starts: Default::default(),
             sites: Mutex::default(),
             by_host_name: ArcSwap::default(),
         });

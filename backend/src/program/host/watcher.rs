@@ -14,14 +14,14 @@ use tracing::Instrument;
 
 use super::Host;
 use super::hosted::{Hosted, Open, State};
+use super::starts::MOST_STARTING;
 use super::survey::Survey;
 use crate::app::App;
 use crate::program::server::background::TICK;
 use crate::site::db::{Db, state};
 
-/// How many sites that nobody asks for may be starting their work at once, as at midnight.
-const MOST_STARTING: usize = 8;
-/// After this long, a site that is still at work no longer holds up the others.
+/// Sites that nobody asks for open a few at a time, as at midnight. After this long, one that is
+/// still at work no longer holds up the others.
 const STARTING: Duration = Duration::from_secs(10);
 /// A site stays open for work that is due as soon as this.
 const SOON: TimeDelta = TimeDelta::minutes(2);
@@ -38,9 +38,11 @@ pub async fn watch(host: Arc<Host>) {
         let starting = tend_open(&host, &sites, is_slow);
         let due = sites.iter().filter(|site| is_due(&host, site));
         due.take(MOST_STARTING.saturating_sub(starting)).for_each(|site| site.open(&host));
-        let remote = Vec::from_iter(sites.iter().filter(|site| site.folder.is_on_postgres()));
-        if is_slow && !remote.is_empty() {
-            spawn(peek(remote[tick / SLOW_TICK % remote.len()].clone()));
+        if is_slow {
+            let remote = Vec::from_iter(sites.iter().filter(|site| site.folder.is_on_postgres()));
+            if let Some(turn) = (tick / SLOW_TICK).checked_rem(remote.len()) {
+                spawn(peek(remote[turn].clone()));
+            }
         }
         sleep(TICK).await;
         let own = host.clone();

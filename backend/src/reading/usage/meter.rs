@@ -10,6 +10,7 @@ use actix_web::{HttpMessage, HttpRequest};
 use bunko_shared::ItemId;
 use parking_lot::Mutex;
 use tokio::sync::Notify;
+use tokio::time::{Instant, sleep_until};
 
 use super::store::{self, Tally};
 use super::{digests, groups, robots};
@@ -23,6 +24,8 @@ use crate::site::policy::{Filing, Viewer};
 /// COUNTER's window for a double click.
 const REPEAT_MILLISECONDS: i64 = 30_000;
 const SAVE_EVERY: Duration = Duration::from_secs(10);
+/// A save costs a connection and a sync, so the sites of one process take turns.
+const BETWEEN_SAVES: Duration = Duration::from_millis(100);
 const VISITS_REMEMBERED: usize = 20_000;
 const AGENTS_REMEMBERED: usize = 2_000;
 
@@ -152,12 +155,19 @@ impl Meter {
     }
 }
 
+fn next_save() -> Instant {
+    static LAST: LazyLock<Mutex<Instant>> = LazyLock::new(|| Mutex::new(Instant::now()));
+    let mut last = LAST.lock();
+    *last = Instant::max(*last + BETWEEN_SAVES, Instant::now() + SAVE_EVERY);
+    *last
+}
+
 /// Runs for as long as the server does.
 pub async fn keep_saving(app: &App) {
     let saving = async {
         loop {
             app.usage.has_unsaved.notified().await;
-            tokio::time::sleep(SAVE_EVERY).await;
+            sleep_until(next_save()).await;
             save_or_keep(app).await;
         }
     };

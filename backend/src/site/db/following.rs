@@ -95,7 +95,7 @@ impl Db {
     ) {
         let follower = Arc::new(Follower::default());
         self.followers.all.lock().push(Arc::downgrade(&follower));
-        let (mut stirs, mut failing_since) = (self.commits(), None);
+        let (mut stirs, mut failing_since) = (self.wakings(), None);
         loop {
             sleep(BREATH).await;
             let (seen, began) = (*stirs.borrow_and_update(), self.now());
@@ -184,8 +184,8 @@ impl Db {
         rests?.into_iter().min_by_key(|rest| rest.until)
     }
 
-    /// Ticks when this process commits, or [`look`](Self::look) finds another's commit.
-    pub fn commits(&self) -> watch::Receiver<u64> {
+    /// Ticks whenever the background work is woken, as by a commit of this process or another.
+    pub fn wakings(&self) -> watch::Receiver<u64> {
         self.followers.stirs.subscribe()
     }
 }

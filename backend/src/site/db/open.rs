@@ -149,6 +149,14 @@ impl Db {
         self.writer.shed().await;
     }
 
+    /// Closes every connection that is not in use just now.
+    pub async fn close_idle_connections(&self) {
+        if let Conn::Pool(reader) = &self.reader {
+            reader.close_idle_beyond(0).await;
+        }
+        self.writer.close_idle_beyond(0).await;
+    }
+
     pub async fn close(&self) {
         if let Conn::Pool(reader) = &self.reader {
             reader.close().await;

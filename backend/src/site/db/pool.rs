@@ -111,6 +111,10 @@ impl Pool {
 
     pub(super) async fn shed(&self) {
         let kept = self.calls.swap(0, Ordering::Relaxed).div_ceil(CALLS_PER_CONNECTION);
+        self.close_idle_beyond(kept).await;
+    }
+
+    pub(super) async fn close_idle_beyond(&self, kept: u32) {
         let connections = self.connections();
         match self.backend() {
             DbBackend::Postgres => shed(connections.get_postgres_connection_pool(), kept).await,
