@@ -87,12 +87,15 @@ export async function hosting(): Promise<void> {
     report("The first page of a closed site, the median and the slowest of 20", `${whole(firsts.sort((a, b) => a - b)[10])} and ${whole(slowest)} ms`, "under 100 ms", slowest < 100);
 
     const alone = await load(host.url, { path: PAGE, host: '"s1.localhost"' });
+    // The page of a numbered version is never kept.
+    const afresh = await load(host.url, { path: `${PAGE} .. ".1"`, host: '"s1.localhost"' });
     report("Random pages of one of those sites", `${whole(alone.rate)}/s`);
+    report("The same, when each is made afresh", `${whole(afresh.rate)}/s, ${whole((100 * afresh.rate) / alone.rate)}%`);
     let mostThreads = 0;
     const counting = setInterval(() => (mostThreads = Math.max(mostThreads, threads(host))), 250);
     const peak = await peakMemory(host.pid, async () => {
       // The first load opens the sites.
-      await load(host.url, { path: PAGE, host: BUSIEST_FIRST, seconds: 20 });
+      await load(host.url, { path: PAGE, host: BUSIEST_FIRST, seconds: 60 });
       reportShare(report, "Random pages over all sites, the busiest first", await load(host.url, { path: PAGE, host: BUSIEST_FIRST, seconds: 20 }), alone, "one site's rate", 50);
     }).finally(() => clearInterval(counting));
     report("Peak memory meanwhile", `${whole(peak)} MB, ${await host.count("open")} sites open, at most ${mostThreads} threads`, "under 3 GB", peak < 3072);

@@ -12,6 +12,7 @@ const SECONDS: number = Number(process.env.BENCH_SECONDS ?? 5);
 const BROWSER: string = "Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0";
 
 export interface Load {
+  requests: number;
   rate: number;
   bytesPerSecond: number;
   p99Milliseconds: number;
@@ -49,7 +50,7 @@ export async function load(url: string, { path, host, authorization, body, conne
   rmSync(folder, { recursive: true });
   const [requests, bytes, microseconds, p99, failures]: number[] = JSON.parse(stdout.trim().split("\n").at(-1) ?? "");
   if (failures > 0 || requests === 0) throw new Error(`${failures} of ${requests} requests for ${path} failed`);
-  return { rate: (requests * 1e6) / microseconds, bytesPerSecond: (bytes * 1e6) / microseconds, p99Milliseconds: p99 / 1000 };
+  return { requests, rate: (requests * 1e6) / microseconds, bytesPerSecond: (bytes * 1e6) / microseconds, p99Milliseconds: p99 / 1000 };
 }
 
 export async function seconds(work: () => Promise<unknown>): Promise<number> {

@@ -14,6 +14,11 @@ export interface Reading {
 /** Each stands in one of the sentences of the demo's abstracts, and so in about a quarter of the items. */
 const COMMON_WORDS: string[] = ["実態", "議論", "文脈", "仮説", "地点", "収集", "関心", "整理"];
 
+/** About as many pages as a node keeps. */
+const ITEMS_KEPT: number = 10_000;
+/** After so many random requests for each item, two nodes have each made 95% of the pages. */
+const ASKED_TO_FILL: number = 6;
+
 /** The least shares of nginx for an item's page, its JSON and a search. */
 export function targets(isCluster: boolean, isSignedIn: boolean): [number, number, number] {
   const item = isCluster ? 15 : isSignedIn ? 35 : 50;
@@ -39,10 +44,14 @@ export async function reading(site: Site, items: number, requests: Partial<Reque
     if (status !== 200) throw new Error(`${path} answered ${status}`);
   }
   const random = (below: string): Promise<Load> => load(site.url, { ...requests, path: `"${below}" .. math.random(${items})` });
-  // The first run of each fills the kept answers.
-  const [firstPages, page] = [await random("/records/"), await random("/records/")];
-  await random("/api/v1/items/");
-  return { firstPages, page, json: await random("/api/v1/items/"), search: await searching(site, requests) };
+  /** The first run, and the one after those that fill the kept answers of every node. */
+  const coldAndWarm = async (below: string): Promise<Load[]> => {
+    const first = await random(below);
+    for (let asked = first.requests; asked < ASKED_TO_FILL * Math.min(items, ITEMS_KEPT); ) asked += (await random(below)).requests;
+    return [first, await random(below)];
+  };
+  const [[firstPages, page], [, json]] = [await coldAndWarm("/records/"), await coldAndWarm("/api/v1/items/")];
+  return { firstPages, page, json, search: await searching(site, requests) };
 }
 
 /** A rate as a share of `base`, with the least share wanted. */
