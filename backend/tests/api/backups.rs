@@ -209,6 +209,21 @@ async fn a_system_administrator_downloads_one_that_restores_and_that_is_logged()
 }
 
 #[actix_web::test]
+async fn a_download_with_megabytes_of_files_arrives_whole() {
+    let site = TestApp::start().await;
+    let noise = Vec::from_iter(std::iter::repeat_with(rand::random::<u8>).take(3 << 20));
+    let mut paper = fixtures::paper("thesis");
+    paper["files"] = json!([site.admin.upload("data.bin", &noise).await]);
+    site.publish(paper).await;
+    back_up(&site).await;
+
+    let copy = Bunko::new().await;
+    copy.write("site.zip", site.admin.get("/api/v1/backups/1/archive").await.body);
+    assert_eq!(copy.run(&["restore", "site.zip"], 0)["files"], 1);
+    assert_eq!(copy.run(&["verify"], 0)["faults"], json!([]));
+}
+
+#[actix_web::test]
 async fn a_killed_backup_counts_as_none_and_is_taken_again() {
     let site = TestApp::start().await;
     deposit(&site, "thesis").await;

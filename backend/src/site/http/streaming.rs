@@ -1,14 +1,16 @@
 //! A download that is sent while it is being written.
 
 use std::io::{self, BufWriter, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use actix_web::HttpResponse;
+use anyhow::anyhow;
 use bytes::Bytes;
 use futures_util::{StreamExt, stream};
 use tokio::sync::mpsc;
 
 use super::content_disposition;
-use crate::platform::error::Result;
+use crate::platform::error::{Error, Result};
 
 pub struct Download(mpsc::Sender<Result<Bytes>>);
 
@@ -25,7 +27,8 @@ impl Write for Download {
     }
 }
 
-/// `write` runs on a thread of its own, and waits whenever the reader does.
+/// `write` runs on a thread of its own, and waits whenever the reader does. So it must not write
+/// from inside a `block_on`, where no thread may wait.
 pub async fn streamed(
     media_type: &str,
     name: &str,
@@ -34,8 +37,10 @@ pub async fn streamed(
     let (sender, mut chunks) = mpsc::channel(4);
     tokio::task::spawn_blocking(move || {
         let mut output = BufWriter::with_capacity(256 << 10, Download(sender.clone()));
+        let written = catch_unwind(AssertUnwindSafe(|| write(&mut output)))
+            .unwrap_or_else(|_| Err(Error::internal(anyhow!("writing a download panicked"))));
         // An error breaks the connection, so that half a file does not pass for a whole one.
-        if let Err(error) = write(&mut output) {
+        if let Err(error) = written {
             drop(output.into_parts());
             let _ = sender.blocking_send(Err(error));
         }
@@ -47,4 +52,19 @@ pub async fn streamed(
         .content_type(media_type)
         .insert_header(content_disposition("attachment", name))
         .streaming(body))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[actix_web::test]
+    async fn a_panic_halfway_breaks_the_download() {
+        let half = |output: &mut BufWriter<Download>| -> Result<()> {
+            output.write_all(&vec![0; 1 << 20])?;
+            panic!("halfway");
+        };
+        let response = streamed("application/zip", "half.zip", half).await.unwrap();
+        assert!(actix_web::body::to_bytes(response.into_body()).await.is_err());
+    }
 }

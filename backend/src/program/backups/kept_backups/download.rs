@@ -6,6 +6,7 @@ use std::io::{self, Read, Write};
 
 use bunko_shared::Message;
 use bunko_shared::backups::Backup;
+use futures_util::TryStreamExt;
 use serde_json::json;
 use tokio::runtime::Handle;
 use zip::write::SimpleFileOptions;
@@ -16,7 +17,6 @@ use crate::exchange::researchmap;
 use crate::platform::config;
 use crate::platform::error::{Error, Result};
 use crate::program::backups::backup;
-use crate::program::operations::named_files;
 
 const SETTINGS: &str = "tables/settings.jsonl";
 /// The settings that can hold a password or a key. `mail_from` is of use only with `smtp_url`.
@@ -64,7 +64,10 @@ impl Archive {
         for (sha256, size) in &self.files {
             backup::start_file(&mut zip, sha256)?;
             // A damaged file goes along, and the restore names it.
-            self.runtime.block_on(named_files::copy(&self.shelf.blobs, sha256, *size, &mut zip))?;
+            let mut chunks = self.runtime.block_on(self.shelf.blobs.read(sha256, 0..*size))?;
+            while let Some(chunk) = self.runtime.block_on(chunks.try_next())? {
+                zip.write_all(&chunk)?;
+            }
         }
         zip.finish()?;
         Ok(())
