@@ -18,6 +18,7 @@ import { largePackage } from "./sword";
 import { type Report, printTable, report, reportCluster } from "./table";
 import { theses } from "./theses";
 import { waits } from "./waits";
+import { week } from "./week";
 import { importing, largeFile, publishFile, publishing, treeChanges } from "./writing";
 
 const ENV = { BUNKO_RATE_LIMIT: "off" };
@@ -175,7 +176,7 @@ function client(): void {
   }
 }
 
-const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "desk", "mandate", "changes", "site", "file", "sword", "import", "move", "waits", "growth", "ranking", "theses", "client", "host", "cluster"];
+const parts: string[] = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large", "desk", "mandate", "changes", "site", "file", "sword", "import", "move", "waits", "week", "growth", "ranking", "theses", "client", "host", "cluster"];
 if (parts.includes("small") || parts.includes("large")) {
   const base = await withSite(10_000, (site) => small(report, site, [site]));
   if (parts.includes("large")) await withSite(100_000, (site) => large(site, base));
@@ -190,6 +191,7 @@ if (parts.includes("sword")) await withSite(1, largePackage);
 if (parts.includes("import")) await withSite(1, (site) => importing(site, 100_000));
 if (parts.includes("move")) await movingIn();
 if (parts.includes("waits")) await withSite(1, waits);
+if (parts.includes("week")) await week();
 if (parts.includes("growth")) await withSite(10_000, growth);
 if (parts.includes("ranking")) await withSite(GUEST_ITEMS, guests);
 if (parts.includes("theses")) await withSite(0, theses);
