@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { LANGUAGES, expect, expectAccessible, open, test, wording } from "../src/fixtures";
 import { chooseIndex } from "../src/index-picker";
 import { Shelves, TreeEditor } from "../src/tree";
@@ -160,6 +161,12 @@ for (const lang of LANGUAGES) {
     await editor.field("eISSN/eISBN", "Online ISSN or ISBN").fill("12345679");
     await editor.button("保存", "Save").click();
     await editor.expectNews("雑誌情報を更新しました", "The journal information is updated");
+    const download = async (name: string): Promise<Buffer> => {
+      const [file] = await Promise.all([page.waitForEvent("download"), page.getByRole("link", { name, exact: true }).click()]);
+      return readFileSync(await file.path());
+    };
+    expect((await download(t("雑誌情報を出力 (KBART)", "Download the KBART list"))).toString()).toMatch(/^publication_title\t.*\n湖沼研究年報\t\t1234-5679\t/s);
+    expect((await download(t("KBART (Excel 用)", "KBART for Excel"))).includes("xl/workbook.xml")).toBe(true);
 
     await editor.button("設定", "Settings").click();
     await editor.field("コメント", "Comment").fill("<b>投稿規程</b>は[[https://example.ac.jp/rules|こちら]] [[javascript:go()]]");

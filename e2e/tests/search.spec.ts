@@ -215,6 +215,17 @@ test("the week's faults are one list, and each leads to its field", async ({ sta
   await expect(hits(page)).toHaveCount(5);
   await expectAccessible(page);
 
+  const list: string = page.url();
+  for (const [fault, field] of [
+    [/PISSN の形式/, "#f-metadata-sourceIdentifier-0-value:focus"],
+    [/利用開始日/, "#f-metadata-accessRights :focus"],
+    [/作成者の姓名に同じ言語/, "#f-metadata-creator-0-jpcoar-creatorName-1-value:focus"],
+    [/タイトルのヨミ/, "#f-metadata-title-0-value:focus"],
+  ] as const) {
+    await page.getByRole("button", { name: fault }).click();
+    await expect(page.locator(field)).toBeVisible();
+    await open(page, list);
+  }
   await page.getByRole("button", { name: /同じ言語のタイトル/ }).click();
   const second: Locator = page.getByRole("textbox", { name: "タイトル 2", exact: true });
   await expect(second).toBeFocused();
