@@ -10,6 +10,10 @@ const RELEASES = "../backend/tests/released";
 for (const release of readdirSync(RELEASES)) {
   test(`a deposit goes from the form to a DOI to /oai on a site made by ${release}`, async ({ startSite, visitor }) => {
     const site = await startSite({ release: join(RELEASES, release) });
+    // The last id that the release gave is that of a deposit which waits for approval.
+    const { hits } = await site.api<{ hits: { item: number }[] }>("GET", "/activities?list=all");
+    const next = String(Math.max(...hits.map(({ item }) => item)) + 1);
+    const doi = `10.5555/${next.padStart(10, "0")}`;
     const page = await visitor(site, "guest");
     const link = new URL(site.run<{ password_link: string }>("password-link", "librarian").password_link);
     await open(page, link.pathname + link.hash);
@@ -23,13 +27,13 @@ for (const release of readdirSync(RELEASES)) {
     await form.box("開始ページ", "").fill("34");
     await form.next();
     await page.getByRole("radio", { name: "JaLC DOI", exact: true }).check();
-    await expect(page.locator("#doi-verdict")).toHaveText("https://doi.org/10.5555/0000000006");
+    await expect(page.locator("#doi-verdict")).toHaveText(`https://doi.org/${doi}`);
     await form.next();
     await form.button("承認する", "").click();
     await expect(page.getByRole("link", { name: "アイテムを見る" })).toBeVisible();
 
     const harvest = await (await fetch(`${site.url}/oai?verb=ListRecords&metadataPrefix=jpcoar_2.0`)).text();
-    expect(harvest).toMatch(/oai:repo\.example\.ac\.jp:00000006<.*琵琶湖の水質変動.*identifierType="JaLC">10\.5555\/0000000006</s);
+    expect(harvest).toMatch(new RegExp(`oai:repo.example.ac.jp:${next.padStart(8, "0")}<.*琵琶湖の水質変動.*identifierType="JaLC">${doi}<`, "s"));
     expect(harvest).not.toContain("127.0.0.1");
   });
 }

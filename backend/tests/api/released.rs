@@ -4,6 +4,7 @@
 use std::process::Command;
 
 use bunko_migration::{Migrator, MigratorTrait};
+use reqwest::Method;
 use sea_orm::{ConnectionTrait, Database};
 use serde_json::{Value, json};
 
@@ -13,7 +14,7 @@ use crate::support::activities::started;
 use crate::support::command::Bunko;
 use crate::support::compatibility::breaks;
 
-/// Unpacked: `data`, a backup of it, what it answered, and the API document.
+/// Unpacked: `data`, a backup of it, what it answered, the uses of its secrets, and the API document.
 async fn releases() -> Vec<Bunko> {
     let mut releases = Vec::new();
     for archive in std::path::absolute("tests/released").unwrap().read_dir().unwrap() {
@@ -78,6 +79,30 @@ async fn assert_whole(admin: &Client, release: &Bunko) {
     assert_eq!(json!(feed["changes"].as_array().unwrap().len()), items);
 }
 
+/// The share links, tokens, secrets and passwords that people hold still work, and a batch can be
+/// undone. `e2e/src/released-site.ts` lists the requests, which change the site.
+async fn assert_usable(guest: &Client, release: &Bunko) {
+    // The first release kept none.
+    if read(release, "openapi.json")["info"]["version"] == "0.1.0" {
+        return;
+    }
+    let uses = read(release, "uses.json");
+    for one in uses.as_array().unwrap() {
+        let text = |name: &str| one[name].as_str().unwrap();
+        let method: Method = text("method").parse().unwrap();
+        let answer = guest
+            .send(method, text("path"), |mut request| {
+                for (name, value) in one["headers"].as_object().unwrap() {
+                    request = request.header(name.as_str(), value.as_str().unwrap());
+                }
+                request.body(text("body").to_owned())
+            })
+            .await;
+        assert_eq!(one["status"], answer.status, "{one}: {}", answer.text());
+        assert!(answer.text().contains(text("says")), "{one}: {}", answer.text());
+    }
+}
+
 #[actix_web::test]
 async fn each_releases_data_folder_and_backup_open_whole_under_a_running_host() {
     for release in releases().await {
@@ -90,13 +115,14 @@ async fn each_releases_data_folder_and_backup_open_whole_under_a_running_host() 
             site.write(
                 "data/bunko.toml",
                 format!(
-                    "public_url = 'https://repo.example.ac.jp'\n{}",
+                    "public_url = 'https://repo.example.ac.jp'\nundo_days = 36500\n{}",
                     database.unwrap_or_default()
                 ),
             );
             std::fs::rename(site.folder.path().join("data"), sites.path("repo")).unwrap();
             until_status(&at(&host, "repo"), "/readyz", 200).await;
             assert_whole(&sites.admin(&host, "repo"), &release).await;
+            assert_usable(&at(&host, "repo"), &release).await;
             sites.0.run(&["sites", "verify", "sites"], 0);
         }
     }
@@ -110,6 +136,7 @@ async fn each_releases_data_folder_and_backup_open_whole() {
         for site in [&release, &restored] {
             let server = site.serve();
             assert_whole(&site.admin(&server), &release).await;
+            assert_usable(&server.guest, &release).await;
             assert_eq!(site.run(&["verify"], 0)["faults"], json!([]));
         }
     }
