@@ -70,7 +70,8 @@ pub async fn erase(tx: &WriteTx<'_>, items: &[ItemId]) -> Result<()> {
         .filter(among(Column::ItemId, items.iter().map(|id| id.0)))
         .exec(tx.conn())
         .await?;
-    Ok(())
+    // A later migration may bring the same file under the same id, and it must then be read again.
+    super::store::mark_outdated(tx, items).await
 }
 
 /// Whether these items have more than so many passages in all.

@@ -84,7 +84,7 @@ pub async fn read_again(app: &App, viewer: &Viewer, id: ItemId) -> Result<()> {
         app.blobs.remove_thumbnail(&file.sha256).await?;
     }
     let tx = app.db.write().await?;
-    store::mark_outdated(&tx, id).await?;
+    store::mark_outdated(&tx, &[id]).await?;
     job::enqueue(&tx, id).await?;
     tx.commit().await
 }

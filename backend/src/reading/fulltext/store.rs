@@ -12,7 +12,7 @@ use super::passages;
 use super::process::Reading;
 use crate::platform::error::Result;
 use crate::site::db::column::to_json;
-use crate::site::db::{Conn, WriteTx};
+use crate::site::db::{Conn, WriteTx, among};
 
 pub fn is_pdf(file: &ItemFile) -> bool {
     file.media_type == "application/pdf"
@@ -44,8 +44,9 @@ pub(super) async fn read_after(conn: &Conn, revision: Option<i64>) -> Result<Vec
         .await?)
 }
 
-pub(super) async fn mark_outdated(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
-    let rows = file_text::Entity::update_many().filter(Column::ItemId.eq(item.0));
+pub(super) async fn mark_outdated(tx: &WriteTx<'_>, items: &[ItemId]) -> Result<()> {
+    let theirs = among(Column::ItemId, items.iter().map(|id| id.0));
+    let rows = file_text::Entity::update_many().filter(theirs);
     rows.col_expr(Column::Outdated, Expr::value(true)).exec(tx.conn()).await?;
     Ok(())
 }
