@@ -3,12 +3,15 @@
 use std::time::Duration;
 
 use bunko::exchange::moving_in::job::HANDLER;
+use bunko::reading::{fulltext, usage};
 use bunko::records::items;
 use bunko::site::jobs;
 use bunko_shared::accounts::Role;
 use bunko_shared::{IndexId, ItemId};
 use serde_json::{Value, json};
 
+use crate::deposit::{decide, drafted};
+use crate::support::activities::{advance, each, set_flow};
 use crate::support::command::Bunko;
 use crate::support::imports::unzip;
 use crate::support::old_site::{OldSite, TOKEN};
@@ -70,7 +73,7 @@ async fn a_move_is_proved_and_run_again_and_ends_with_the_switch() {
     let now = &moved["receipt"]["now"];
     assert_eq!((&now["dois"], &now["harvested"]), (&json!(1), &json!(9)));
     assert!(is_copy(&site.admin).await);
-    bunko::reading::usage::save(&site.app).await.unwrap();
+    usage::save(&site.app).await.unwrap();
     let counted: i64 =
         site.app.db.read().value("SELECT COUNT(*) FROM usage_counts", []).await.unwrap();
     assert_eq!(counted, 0, "the proof is no reader");
@@ -352,6 +355,95 @@ async fn what_was_made_as_a_trial_gives_up_its_id_and_loses_nothing() {
     are_whole().await;
     site.undo_move(&moved).await;
     are_whole().await;
+}
+
+#[actix_web::test]
+async fn links_usage_and_history_of_a_trial_item_do_not_pass_to_the_old_sites() {
+    let (site, old) = (TestApp::start().await, OldSite::start(json!({})));
+    let admin = &site.admin;
+    let mut paper = fixtures::paper("試しの論文");
+    paper["files"] = json!([admin.upload("trial.txt", b"trial").await]);
+    assert_eq!(site.publish(paper).await, 1);
+    let link = json!({"name": "Reviewer", "files": ["trial.txt"]});
+    let link = admin.post("/api/v1/items/1/share-links", link).await.expect(201);
+    let link = link["url"].as_str().unwrap().strip_prefix(&site.guest.url).unwrap();
+    let tx = site.app.db.write().await.unwrap();
+    usage::add_opening_totals(&tx, ItemId(1), 777, 55).await.unwrap();
+    tx.commit().await.unwrap();
+    let history = async || admin.get("/api/v1/items/1/history").await.expect(200)["hits"].take();
+    let trial_entry = history().await[0]["id"].take();
+
+    set_flow(&site, json!([{"action": "item_registration"}, {"action": "item_link"}])).await;
+    let linking = drafted(admin, fixtures::paper("部分")).await;
+    advance(admin, &linking, 1).await;
+    let back = json!({"decision": "return", "links": [{"item": 1, "relation": "isPartOf"}]});
+    decide(admin, &linking, back).await;
+    let given_up = drafted(admin, fixtures::paper("やめた登録")).await;
+    decide(admin, &given_up, json!({"decision": "cancel"})).await;
+
+    let warnings =
+        listed(admin, &site.move_in(&old, json!({"token": TOKEN})).await, "warnings").await;
+    assert_eq!(warnings["import.trial_item_renumbered"], json!(["ID 1", "ID 2", "ID 3"]));
+    let new = advance(admin, &linking, 1).await["links"][0]["item"].take();
+    let get = async |path: String| admin.get(&format!("/api/v1/items/{path}")).await.expect(200);
+    assert_eq!(get(format!("{new}/usage")).await["total"], json!({"views": 777, "downloads": 55}));
+    assert!(get(new.to_string()).await.to_string().contains("試しの論文"));
+    assert_eq!(get(format!("{new}/share-links")).await[0]["name"], "Reviewer");
+    assert_eq!(get("1/share-links".to_owned()).await, json!([]));
+    assert_eq!(site.guest.get(&format!("{link}/files/trial.txt")).await.text(), "trial");
+
+    let entries = history().await;
+    assert!(each(&entries, "action").contains(&&json!("item.create")));
+    assert!(!each(&entries, "id").contains(&&trial_entry));
+    let going_back = admin.post("/api/v1/items/1/go-back", json!({"to": trial_entry})).await;
+    going_back.problem(422, "no_such_state");
+}
+
+#[actix_web::test]
+async fn journals_communities_and_views_follow_a_trial_index() {
+    let (site, old) = (TestApp::start().await, OldSite::start(json!({})));
+    let admin = &site.admin;
+    for id in 2..=21 {
+        assert_eq!(site.index(0, &format!("試し {id}")).await, id);
+    }
+    let journal = |id: i64| format!("/api/v1/indexes/{id}/journal");
+    for (id, preceding) in [(21, ""), (2, "21")] {
+        let fields =
+            json!({"publication_title": "試しの紀要", "preceding_publication_title_id": preceding});
+        admin.put(&journal(id), json!({"fields": fields})).await.expect(200);
+    }
+    let community = json!({"slug": "law", "name": {"en": "Law"}, "index": 21});
+    admin.post("/api/v1/communities", community).await.expect(201);
+    let view = json!({"name": "試し", "query": "index=21"});
+    assert!(admin.post("/api/v1/desk/views", view).await.status < 300);
+
+    site.move_in(&old, json!({"token": TOKEN})).await;
+    let tree = site.app.db.site().await.unwrap().tree.clone();
+    let id_of =
+        |name: &str| tree.children(IndexId::ROOT).find(|index| index.name.ja == name).unwrap().id.0;
+    let (new, sequel) = (id_of("試し 21"), id_of("試し 2"));
+    assert_ne!(new, 21);
+    let fields = async |id: i64| admin.get(&journal(id)).await.expect(200)["fields"].take();
+    assert_eq!(fields(new).await["publication_title"], "試しの紀要");
+    assert_eq!(fields(sequel).await["preceding_publication_title_id"], new.to_string());
+    assert_eq!(admin.get("/api/v1/communities").await.expect(200)[0]["index"], new);
+    let views = admin.get("/api/v1/desk/views").await.expect(200);
+    assert_eq!(views[0]["query"], format!("index={new}"));
+}
+
+#[actix_web::test]
+async fn a_pdf_that_comes_again_under_a_freed_id_is_read_again() {
+    let site = TestApp::start().await;
+    let id = ItemId(site.publish(site.paper_with_pdf("水質", &["琵琶湖の北湖"]).await).await);
+    site.run_jobs().await;
+    let item = items::store::get(site.app.db.read(), id).await.unwrap();
+    let tx = site.app.db.write().await.unwrap();
+    items::follow::freeing(&tx, id).await.unwrap();
+    fulltext::request(&tx, &item).await.unwrap();
+    tx.commit().await.unwrap();
+    site.run_jobs().await;
+    let texts = fulltext::passages::texts(site.app.db.read(), id, &item.version.files[0].sha256);
+    assert!(texts.await.unwrap().concat().contains("琵琶湖"));
 }
 
 #[actix_web::test]

@@ -51,6 +51,7 @@ const ACTIONS: &[(&str, Label)] = &[
     ("item.delete", Label::new("アイテムを削除", "Deleted an item")),
     ("item.delete_version", Label::new("バージョンを削除", "Deleted a version")),
     ("item.erase", Label::new("復元期限を過ぎたファイルを消去", "Erased the files of an item past restoring")),
+    ("item.give_way", Label::new("旧サイトのアイテムに ID を譲る", "Gave up an id to the old site's item")),
     ("item.go_back", Label::new("以前の状態に戻す", "Went back to an earlier state")),
     ("item.hand_over", Label::new("登録者を変更", "Gave an item to another owner")),
     ("item.keep", Label::new("削除の依頼を取り消し", "Dropped a request to delete an item")),

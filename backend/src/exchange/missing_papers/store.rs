@@ -16,6 +16,7 @@ use crate::records::duplicates::entities::work;
 use crate::records::duplicates::held;
 use crate::records::identifiers::entities::pid;
 use crate::records::items::entities::{item, version};
+use crate::records::items::renumbering::hand_over;
 use crate::records::items::selection;
 use crate::site::db::column::{from_json, to_json, to_name};
 use crate::site::db::{Conn, WriteTx};
@@ -130,6 +131,11 @@ pub(super) fn is_missing() -> Expr {
 
 pub(super) async fn get(conn: &Conn, id: i64) -> Result<Paper> {
     paper::Entity::find_by_id(id).one(conn).await?.ok_or_else(Error::not_found)
+}
+
+/// The work that takes the old id must not count as the paper.
+pub async fn follow_renumbering(tx: &WriteTx<'_>, old: ItemId, new: ItemId) -> Result<()> {
+    hand_over::<paper::Entity>(tx, paper::Column::ItemId, old, new).await
 }
 
 pub(super) async fn is_here(conn: &Conn, id: i64) -> Result<bool> {

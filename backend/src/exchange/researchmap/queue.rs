@@ -16,7 +16,7 @@ use super::settings::Stored;
 use super::{deliveries, job, reasons, retraction};
 use crate::platform::error::Result;
 use crate::records::items::{self, Item};
-use crate::site::db::{Db, Next, WriteTx};
+use crate::site::db::{Conn, Db, Next, WriteTx};
 use crate::site::jobs;
 use crate::site::policy::{Actor, Viewer};
 
@@ -172,4 +172,10 @@ pub async fn watch_visibility(db: &Db) {
         Ok(Next::Change)
     };
     db.follow("cannot look for items to send to researchmap", check).await;
+}
+
+/// Whether it has an achievement there, which outlasts the item's switch.
+pub async fn was_sent(conn: &Conn, item: ItemId) -> Result<bool> {
+    let own = achievement::Entity::find().filter(achievement::Column::ItemId.eq(item.0));
+    Ok(own.one(conn).await?.is_some())
 }

@@ -5,7 +5,7 @@ mod documents;
 mod errors;
 mod object;
 mod receiving;
-mod repeats;
+pub(crate) mod repeats;
 pub mod routes;
 mod service;
 

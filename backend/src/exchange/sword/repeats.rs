@@ -132,3 +132,15 @@ impl Sending {
         tx.upsert(row).await
     }
 }
+
+/// A package that comes again must not be answered with the work that took its item's old id.
+pub async fn follow_renumbering(tx: &WriteTx<'_>, old: ItemId, new: ItemId) -> Result<()> {
+    for row in package::Entity::find().all(tx.conn()).await? {
+        let mut items: Vec<ItemId> = from_json(&row.items)?;
+        if let Some(item) = items.iter_mut().find(|item| **item == old) {
+            *item = new;
+            tx.upsert(package::Model { items: to_json(&items)?, ..row }).await?;
+        }
+    }
+    Ok(())
+}

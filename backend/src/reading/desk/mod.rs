@@ -9,7 +9,7 @@ pub mod routes;
 mod rows;
 mod table;
 mod verdicts;
-mod views;
+pub(crate) mod views;
 mod workbooks;
 
 pub use verdicts::{Verdicts, finish, keep_checking};

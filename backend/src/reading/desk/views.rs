@@ -1,7 +1,7 @@
 //! The views of the table that a user has saved. Nobody else sees them.
 
-use bunko_shared::Message;
 use bunko_shared::desk::{DeskView, NewDeskView};
+use bunko_shared::{IndexId, Message};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 
 use super::entities::view;
@@ -73,4 +73,17 @@ pub async fn delete(tx: &WriteTx<'_>, actor: &Actor, id: i64) -> Result<()> {
     let own = view::Column::UserId.eq(actor.require_staff()?.0);
     let deleted = view::Entity::delete_by_id(id).filter(own).exec(tx.conn()).await?;
     if deleted.rows_affected == 0 { Err(Error::not_found()) } else { Ok(()) }
+}
+
+/// A view of an index stays with it when it gets a new id.
+pub async fn follow_renumbering(tx: &WriteTx<'_>, old: IndexId, new: IndexId) -> Result<()> {
+    let (old, new) = (format!("index={old}"), format!("index={new}"));
+    for row in view::Entity::find().all(tx.conn()).await? {
+        let filters = row.query.split('&').map(|one| if one == old { new.as_str() } else { one });
+        let query = Vec::from_iter(filters).join("&");
+        if query != row.query {
+            tx.upsert(view::Model { query, ..row }).await?;
+        }
+    }
+    Ok(())
 }

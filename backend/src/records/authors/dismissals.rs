@@ -84,6 +84,11 @@ pub async fn set_item(
         .await
 }
 
+pub async fn follow_renumbering(tx: &WriteTx<'_>, old: ItemId, new: ItemId) -> Result<()> {
+    let column = dismissed_item::Column::ItemId;
+    items::renumbering::hand_over::<dismissed_item::Entity>(tx, column, old, new).await
+}
+
 async fn log(
     tx: &WriteTx<'_>,
     actor: &Actor,

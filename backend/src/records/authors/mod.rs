@@ -1,7 +1,7 @@
 //! The author database, and its links to the creators and contributors of items.
 
 pub mod accounts;
-mod dismissals;
+pub mod dismissals;
 mod duplicates;
 pub mod entities;
 pub mod keys;

@@ -30,6 +30,7 @@ pub async fn renumber(tx: &WriteTx<'_>, actor: &Actor, old: IndexId) -> Result<I
     journals::service::follow_renumbering(tx, old, new).await?;
     workflow::renumbering::follow_index(tx, old, new).await?;
     communities::follow_renumbering(tx, old, new).await?;
+    items::follow::index_renumbering(tx, old, new).await?;
     store::write(tx, Vec::new(), &[old]).await?;
     items::ledger::follow_refiling(tx, &filings).await?;
     history::take_out_of_batches(tx, format!("index:{old}")).await?;

@@ -2,18 +2,18 @@
 //! the records call the wings above them.
 
 use actix_web::HttpRequest;
-use bunko_shared::ItemId;
 use bunko_shared::authors::linked_author;
 use bunko_shared::workflow::ActivityStatus;
+use bunko_shared::{IndexId, ItemId};
 
 use super::Item;
 use crate::app::App;
-use crate::exchange::{import, researchmap, webhooks};
+use crate::exchange::{import, missing_papers, researchmap, sword, webhooks};
 use crate::platform::error::Result;
-use crate::reading::{fulltext, usage};
+use crate::reading::{desk, fulltext, usage};
 use crate::records::items::ledger;
 use crate::records::{authors, duplicates, files, identifiers};
-use crate::site::db::WriteTx;
+use crate::site::db::{Conn, WriteTx};
 use crate::site::policy::{Filing, Viewer};
 
 /// A new item with no linked author costs few queries.
@@ -73,9 +73,22 @@ pub async fn freeing(tx: &WriteTx<'_>, item: ItemId) -> Result<()> {
     erasure(tx, &[item]).await
 }
 
-/// After the item has got a new id, and before its old one is freed.
+/// Whether a researcher's list at researchmap may lead to the item's address.
+pub async fn is_at_researchmap(conn: &Conn, item: ItemId) -> Result<bool> {
+    researchmap::queue::was_sent(conn, item).await
+}
+
+/// After an index has got a new id.
+pub async fn index_renumbering(tx: &WriteTx<'_>, old: IndexId, new: IndexId) -> Result<()> {
+    desk::views::follow_renumbering(tx, old, new).await
+}
+
+/// After an item or a deposit has got a new id, and before its old one is freed.
 pub async fn renumbering(tx: &WriteTx<'_>, old: ItemId, new: ItemId) -> Result<()> {
     usage::follow_renumbering(tx, old, new).await?;
+    authors::dismissals::follow_renumbering(tx, old, new).await?;
+    missing_papers::store::follow_renumbering(tx, old, new).await?;
+    sword::repeats::follow_renumbering(tx, old, new).await?;
     import::matching::row_keys::follow_renumbering(tx, old, new).await
 }
 

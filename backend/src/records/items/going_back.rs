@@ -3,15 +3,16 @@
 
 use bunko_shared::history::{GoBack, GoneBack};
 use bunko_shared::{IndexId, Message};
+use sea_orm::{ColumnTrait, QueryFilter};
 use serde::{Deserialize, Serialize};
 
 use super::service::{self, Saved};
-use super::state::State;
+use super::state::{self, State};
 use super::{Item, differences, keeping_closed, store};
 use crate::platform::error::{Error, Result};
 use crate::site::db::{Db, ReadTx, WriteTx, fingerprint};
+use crate::site::history::Change;
 use crate::site::history::entities::entry;
-use crate::site::history::{Change, Logged, queries};
 use crate::site::plans::{self, ItemRevisions, Plan};
 use crate::site::policy::Actor;
 
@@ -97,10 +98,9 @@ async fn item_at(tx: &ReadTx<'_>, now: &Item, entry_id: &str) -> Result<Option<I
     else {
         return Ok(None);
     };
-    let entry = queries::find(tx, revision, position).await?;
-    let Some(entry) = entry.filter(|entry| entry.subject == State::subject(now.id().0)) else {
-        return Ok(None);
-    };
+    let own = state::entries(tx, now).await?.filter(entry::Column::Revision.eq(revision));
+    let entry = own.filter(entry::Column::Position.eq(position)).one(tx.conn()).await?;
+    let Some(entry) = entry else { return Ok(None) };
     match Change::<State>::of(&entry)?.after {
         Some(state) => state.item(tx, now).await,
         None => Ok(None),

@@ -6,18 +6,17 @@ use bunko_shared::history::{GoBack, GoneBack, HistoryEntry};
 use bunko_shared::items::VersionDifference;
 use bunko_shared::paging::Page;
 use bunko_shared::{ItemId, Text};
-use sea_orm::{ColumnTrait, PaginatorTrait, QueryFilter};
+use sea_orm::PaginatorTrait;
 
 use super::changing::for_change;
-use super::state::State;
+use super::state::{self, State};
 use super::{Item, differences, going_back, store};
 use crate::app::App;
 use crate::platform::clock::instant;
 use crate::platform::error::{Error, Result};
 use crate::records::accounts::users::Names;
 use crate::site::db::Conn;
-use crate::site::history::entities::entry;
-use crate::site::history::{self, Change, Logged};
+use crate::site::history::Change;
 use crate::site::http::{IfMatch, Json, Paging, SignedIn};
 use crate::site::policy::Viewer;
 
@@ -33,7 +32,7 @@ pub async fn list_item_history(
     let conn = app.db.read();
     let now = store::get(conn, ItemId(*id)).await?;
     viewer.require_editor(&now.filing)?;
-    let all = history::latest_first().filter(entry::Column::Subject.eq(State::subject(*id)));
+    let all = state::entries(conn, &now).await?;
     let total = all.clone().count(conn).await?;
     let rows = paging.limit(all).all(conn).await?;
     let names = Names::load(conn, rows.iter().filter_map(|row| row.user_id)).await?;

@@ -6,7 +6,7 @@ use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::entities::{deletion_request, filing, item, note, opening, tombstone, version};
-use super::{Item, follow, freeing, store};
+use super::{Item, follow, freeing, state, store};
 use crate::platform::error::{Error, Result};
 use crate::records::migrated::Migrated;
 use crate::records::{identifiers, indexes, sharing, workflow};
@@ -14,6 +14,9 @@ use crate::site::db::WriteTx;
 use crate::site::history;
 use crate::site::policy::Actor;
 use crate::site::settings::Standing;
+
+/// The action with which the log of an id passes from one work to another.
+pub(super) const GIVE_WAY: &str = "item.give_way";
 
 /// Frees the id, and gives the new one of the item or unfinished deposit that had it. None if
 /// nothing made here has it, or if it must keep it, since a DOI, a Handle or researchmap may lead there.
@@ -25,17 +28,23 @@ pub async fn give_way(tx: &WriteTx<'_>, actor: &Actor, id: ItemId) -> Result<Opt
     let item = store::find(tx, id).await?;
     let is_trial = match &item {
         Some(item) => {
-            !item.is_freed() && !item.researchmap && !Migrated::Item(id).is_noted(tx).await?
+            !item.is_freed()
+                && !item.researchmap
+                && !follow::is_at_researchmap(tx, id).await?
+                && !Migrated::Item(id).is_noted(tx).await?
         }
-        None => workflow::renumbering::is_under_way(tx, id).await?,
+        None => workflow::renumbering::has_activity(tx, id).await?,
     };
     if !is_trial || identifiers::has_any(tx, id).await? {
         return Ok(None);
     }
     let new = ItemId(tx.next_id(store::COUNTER).await?);
-    if let Some(item) = &item {
-        Box::pin(renumber(tx, actor, item, new)).await?;
+    follow::renumbering(tx, id, new).await?;
+    match &item {
+        Some(item) => Box::pin(renumber(tx, actor, item, new)).await?,
+        None => history::record(tx, actor, GIVE_WAY, format!("item:{id}"), "").await?,
     }
+    history::take_out_of_batches(tx, format!("item:{id}")).await?;
     workflow::renumbering::follow_item(tx, id, new).await?;
     sharing::follow_renumbering(tx, id, new).await?;
     // No change is logged, so undoing the move leaves the item as it now is.
@@ -52,13 +61,13 @@ async fn renumber(tx: &WriteTx<'_>, actor: &Actor, item: &Item, new: ItemId) -> 
     hand_over::<tombstone::Entity>(tx, tombstone::Column::ItemId, old, new).await?;
     hand_over::<deletion_request::Entity>(tx, deletion_request::Column::ItemId, old, new).await?;
     indexes::contents::follow_renumbering(tx, &item.filing.indexes, old, new).await?;
-    follow::renumbering(tx, old, new).await?;
-    history::take_out_of_batches(tx, format!("item:{old}")).await?;
 
     let mut left = item.clone();
     left.filing.deleted = true;
     store::update(tx, item, &mut left, actor.require_user()?).await?;
     follow::edit(tx, &left, false, false).await?;
+    // The feed of changes learns from this that its followers had an item under the old id.
+    state::log(tx, actor, (GIVE_WAY, ""), Some(item), &left).await?;
     freeing::free(tx, &left).await?;
     follow::edit(tx, &store::get(tx, new).await?, false, false).await
 }

@@ -1,11 +1,14 @@
 //! What the change log keeps of an item. Every save of its metadata and files is a row of its own,
 //! so the state only names that row.
 
+use sea_orm::Select;
 use serde::{Deserialize, Serialize};
 
+use super::renumbering::GIVE_WAY;
 use super::{Hold, Item, store};
 use crate::platform::error::Result;
 use crate::site::db::{Conn, WriteTx};
+use crate::site::history::entities::entry;
 use crate::site::history::{self, Change, Logged, batches};
 use crate::site::policy::{Actor, Filing};
 
@@ -71,6 +74,11 @@ pub async fn log(
     let change =
         Change { id: after.id().0, before: before.map(State::of), after: Some(State::of(after)) };
     history::record_changes(tx, actor, action, detail, [change]).await
+}
+
+/// The item's entries, the latest first, without those of a work that had its id before it.
+pub(super) async fn entries(conn: &Conn, item: &Item) -> Result<Select<entry::Entity>> {
+    history::queries::after_last(conn, &State::subject(item.id().0), GIVE_WAY).await
 }
 
 /// Whether the item is gone only because the batch that added it was undone.

@@ -14,12 +14,16 @@ use crate::platform::error::Result;
 use crate::site::db::Conn;
 use crate::site::db::column::from_json;
 
-pub async fn find(conn: &Conn, revision: i64, position: i32) -> Result<Option<Model>> {
-    Ok(Entity::find_by_id((revision, position)).one(conn).await?)
-}
-
 pub async fn last_about(conn: &Conn, subject: &str) -> Result<Option<Model>> {
     Ok(super::latest_first().filter(Subject.eq(subject)).one(conn).await?)
+}
+
+/// The entries about the subject that follow its last one with this action, the latest first.
+pub async fn after_last(conn: &Conn, subject: &str, action: &str) -> Result<Select<Entity>> {
+    let all = super::latest_first().filter(Subject.eq(subject));
+    let Some(last) = all.clone().filter(Action.eq(action)).one(conn).await? else { return Ok(all) };
+    let beside = Condition::all().add(Revision.eq(last.revision)).add(Position.gt(last.position));
+    Ok(all.filter(Condition::any().add(Revision.gt(last.revision)).add(beside)))
 }
 
 /// The entries about these subjects whose action is of one of the kinds, such as `doi`, oldest first.
