@@ -39,10 +39,12 @@ pub async fn give_way(tx: &WriteTx<'_>, actor: &Actor, id: ItemId) -> Result<Opt
         return Ok(None);
     }
     let new = ItemId(tx.next_id(store::COUNTER).await?);
-    follow::renumbering(tx, id, new).await?;
     match &item {
         Some(item) => Box::pin(renumber(tx, actor, item, new)).await?,
-        None => history::record(tx, actor, GIVE_WAY, format!("item:{id}"), "").await?,
+        None => {
+            follow::renumbering(tx, id, new).await?;
+            history::record(tx, actor, GIVE_WAY, format!("item:{id}"), "").await?;
+        }
     }
     history::take_out_of_batches(tx, format!("item:{id}")).await?;
     workflow::renumbering::follow_item(tx, id, new).await?;
@@ -61,6 +63,7 @@ async fn renumber(tx: &WriteTx<'_>, actor: &Actor, item: &Item, new: ItemId) -> 
     hand_over::<tombstone::Entity>(tx, tombstone::Column::ItemId, old, new).await?;
     hand_over::<deletion_request::Entity>(tx, deletion_request::Column::ItemId, old, new).await?;
     indexes::contents::follow_renumbering(tx, &item.filing.indexes, old, new).await?;
+    follow::renumbering(tx, old, new).await?;
 
     let mut left = item.clone();
     left.filing.deleted = true;
