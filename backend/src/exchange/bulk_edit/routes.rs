@@ -27,7 +27,9 @@ async fn edit_items_in_bulk(
     edit: Json<BulkEdit>,
 ) -> Result<HttpResponse> {
     let is_left_to_job = edit.0.background && !edit.0.preview;
-    let result = plans::aside(async move || service::edit(&app, &viewer, &edit.0).await).await?;
+    let result =
+        plans::aside(app, async move |app: Data<App>| service::edit(&app, &viewer, &edit.0).await)
+            .await?;
     Ok(if is_left_to_job { HttpResponse::Accepted() } else { HttpResponse::Ok() }.json(result))
 }
 
@@ -62,12 +64,12 @@ async fn download_bulk_edit(
     let (id, lang) = (*id, wording.lang.unwrap_or_default());
     service::require_visible(&app.db, &actor, id).await?;
     let turn = WORKBOOKS.take(&app.config.data).await;
-    let write = async move || {
+    let write = async move |app: Data<App>| {
         let _turn = turn;
         let summary = service::summary(app.db.read(), id).await?;
         let all = [RowOutcome::Wrong, RowOutcome::Changed, RowOutcome::Unchanged];
         let rows = store::reports(app.db.read(), id, &all, None).await?;
         workbook::write(&BulkResult { rows, ..summary }, lang).map_err(Error::internal)
     };
-    Ok(workbook_download(&format!("bulk-edit-{id}"), plans::aside(write).await?))
+    Ok(workbook_download(&format!("bulk-edit-{id}"), plans::aside(app, write).await?))
 }

@@ -57,7 +57,7 @@ async fn work(app: Arc<App>, job: Job) -> Result<Outcome> {
     let Payload { id, turn, tenant } = from_json(&job.payload)?;
     // Work that is set aside would otherwise go on after a shutdown or a lost lease.
     let (_held, dropped) = oneshot::channel::<()>();
-    plans::aside(async move || {
+    plans::aside_for_long(async move || {
         let run = Run::new(&app, id, turn);
         let running = async {
             tokio::select! {

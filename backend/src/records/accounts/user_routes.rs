@@ -122,14 +122,14 @@ async fn import_users(
     let bytes = read_body(&request, body.into_inner(), user_table::MAX_BYTES).await?;
     let UserImportOptions { preview, previewed } = options.into_inner();
     let turn = table::READING.take(&app.config.data).await;
-    let work = async move || {
+    let work = async move |app: Data<App>| {
         let _turn = turn;
         match preview.unwrap_or_default() {
             true => user_import::preview(&app.db, &actor, &bytes).await,
             false => user_import::run(&app.db, &actor, &bytes, previewed.as_deref()).await,
         }
     };
-    plans::aside(work).await.map(Json)
+    plans::aside(app, work).await.map(Json)
 }
 
 /// An empty table of users to fill in.

@@ -110,7 +110,7 @@ async fn replace_author(
     details: Json<AuthorDetails>,
 ) -> Result<HttpResponse> {
     let (id, renames) = (*id, renaming.rewrite_names == Some(true));
-    let author = plans::aside(async move || {
+    let author = plans::aside(app, async move |app: Data<App>| {
         service::replace(&app.db, &actor, id, details.0, renames, expected.0).await?;
         service::visible(app.db.read(), &app.viewer(actor.0).await?, id).await
     })
@@ -144,11 +144,11 @@ async fn merge_authors(
     expected: IfMatch,
     request: Json<AuthorMerge>,
 ) -> Result<Json<AuthorMergeResult>> {
-    let merging = async move || {
+    let merging = async move |app: Data<App>| {
         let merge = Merge { actor: &actor, into: *id, expected: expected.0, request: &request.0 };
         if request.0.preview { merge.preview(&app.db).await } else { merge.apply(&app.db).await }
     };
-    plans::aside(merging).await.map(Json)
+    plans::aside(app, merging).await.map(Json)
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -294,7 +294,7 @@ async fn import_author_table(
     actor.require_administrator()?;
     let bytes = read_body(&request, body.into_inner(), MAX_TABLE_BYTES).await?;
     let turn = crate::platform::table::READING.take(&app.config.data).await;
-    let importing = async move || {
+    let importing = async move |app: Data<App>| {
         let file = tempfile::NamedTempFile::new_in(&app.config.data)?;
         std::fs::write(&file, &bytes)?;
         let sheets = crate::platform::table::open(file.path(), |_| 0).map_err(Error::refused)?;
@@ -311,5 +311,5 @@ async fn import_author_table(
             _ => table.import(&app.db, &actor, options.previewed.as_deref()).await,
         }
     };
-    plans::aside(importing).await.map(Json)
+    plans::aside(app, importing).await.map(Json)
 }

@@ -51,11 +51,13 @@ async fn grant_dois(
 ) -> Result<HttpResponse> {
     let (mut response, request) = (HttpResponse::Ok(), request.0);
     if !request.preview {
-        let granting = async move || bulk::grant(&app.db, &actor, &request).await;
-        return Ok(response.json(plans::aside(granting).await?));
+        let granting = async move |app: Data<App>| bulk::grant(&app.db, &actor, &request).await;
+        return Ok(response.json(plans::aside(app, granting).await?));
     }
-    let (outcomes, token) =
-        plans::aside(async move || bulk::preview(&app.db, &actor, &request).await).await?;
+    let (outcomes, token) = plans::aside(app, async move |app: Data<App>| {
+        bulk::preview(&app.db, &actor, &request).await
+    })
+    .await?;
     Ok(response.insert_header((PREVIEW_TOKEN, token)).json(outcomes))
 }
 

@@ -94,7 +94,7 @@ async fn carry_out(
     expected: IfMatch,
     seen: Query<Previewed>,
 ) -> Result<Option<Index>> {
-    plans::aside(async move || {
+    plans::aside(app, async move |app: Data<App>| {
         let tx = app.db.write().await?;
         let index =
             preview::carry_out(&tx, &actor, &operation, expected.0, seen.previewed.as_deref())
@@ -111,8 +111,9 @@ async fn look_ahead(
     operation: Operation,
     expected: IfMatch,
 ) -> Result<Json<TreePreview>> {
-    let previewing = async move || preview::of(&app.db, &actor, &operation, expected.0).await;
-    plans::aside(previewing).await.map(Json)
+    let previewing =
+        async move |app: Data<App>| preview::of(&app.db, &actor, &operation, expected.0).await;
+    plans::aside(app, previewing).await.map(Json)
 }
 
 /// Change or move an index. A change that would hide an item with a DOI is refused, and lists the items.

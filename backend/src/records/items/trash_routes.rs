@@ -33,6 +33,7 @@ async fn restore_items(
     actor: SignedIn,
     request: Json<ItemRestoration>,
 ) -> Result<HttpResponse> {
-    plans::aside(async move || trash::restore(&app.db, &actor, request.0).await).await?;
+    plans::aside(app, async move |app: Data<App>| trash::restore(&app.db, &actor, request.0).await)
+        .await?;
     Ok(HttpResponse::NoContent().finish())
 }

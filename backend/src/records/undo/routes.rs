@@ -78,11 +78,11 @@ async fn undo_batch(
     request: OptionalJson<UndoRequest>,
 ) -> Result<Json<UndoReport>> {
     let (id, UndoRequest { preview, previewed }) = (*id, request.0.unwrap_or_default());
-    let work = async move || match preview {
+    let work = async move |app: Data<App>| match preview {
         true => service::preview(&app.db, &actor, id).await,
         false => service::undo(&app.db, &actor, id, previewed.as_deref()).await,
     };
-    plans::aside(work).await.map(Json)
+    plans::aside(app, work).await.map(Json)
 }
 
 /// What an undo has done, and what it left alone. `id` is the undo's own batch.

@@ -7,6 +7,6 @@ mod entities;
 mod moved;
 mod store;
 
-pub use aside::aside;
+pub use aside::{aside, aside_for_long};
 pub use moved::{ItemRevisions, OUTDATED, outdated, unless_moved};
 pub use store::{Plan, claim, load, store};
