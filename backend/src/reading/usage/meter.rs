@@ -9,8 +9,8 @@ use actix_web::http::header;
 use actix_web::{HttpMessage, HttpRequest};
 use bunko_shared::ItemId;
 use parking_lot::Mutex;
-use tokio::sync::Notify;
-use tokio::time::{Instant, sleep_until};
+use tokio::sync::{Notify, Semaphore};
+use tokio::time::sleep;
 
 use super::store::{self, Tally};
 use super::{digests, groups, robots};
@@ -155,11 +155,12 @@ impl Meter {
     }
 }
 
-fn next_save() -> Instant {
-    static LAST: LazyLock<Mutex<Instant>> = LazyLock::new(|| Mutex::new(Instant::now()));
-    let mut last = LAST.lock();
-    *last = Instant::max(*last + BETWEEN_SAVES, Instant::now() + SAVE_EVERY);
-    *last
+/// A site that closes meanwhile leaves the queue, so no wait is longer than the open sites make it.
+async fn until_next_save() {
+    static QUEUE: Semaphore = Semaphore::const_new(1);
+    sleep(SAVE_EVERY - BETWEEN_SAVES).await;
+    let _first = QUEUE.acquire().await;
+    sleep(BETWEEN_SAVES).await;
 }
 
 /// Runs for as long as the server does.
@@ -167,7 +168,7 @@ pub async fn keep_saving(app: &App) {
     let saving = async {
         loop {
             app.usage.has_unsaved.notified().await;
-            sleep_until(next_save()).await;
+            until_next_save().await;
             save_or_keep(app).await;
         }
     };
