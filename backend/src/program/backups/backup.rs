@@ -44,13 +44,20 @@ pub struct Written {
     pub faults: Vec<Finding>,
 }
 
+/// The id of the database that the backup at `path` was made from.
+fn database_in(path: &Path) -> Option<String> {
+    let mut zip = ZipArchive::new(File::open(path).ok()?).ok()?;
+    let kept_at = std::io::read_to_string(zip.by_name(KEPT_AT).ok()?).ok()?;
+    kept_at.lines().next().map(str::to_owned)
+}
+
 /// `path` is replaced only by a backup that is complete. One with faults goes beside it.
 pub async fn write(app: &App, path: &Path) -> anyhow::Result<Written> {
     let (began, conn) = (app.db.now(), app.db.frozen().await?);
     let items = items::store::count(&conn).await?;
-    // A wrong `--data` sets up an empty site.
+    // A wrong `--data` sets up an empty site, which may replace only a backup of itself.
     ensure!(
-        items > 0 || !path.exists(),
+        items > 0 || !path.exists() || database_in(path) == Some(state::database_id(&conn).await?),
         "the site in {} has no items, so {} was not replaced; check --data",
         app.config.data.display(),
         path.display()
