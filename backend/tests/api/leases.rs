@@ -81,6 +81,16 @@ async fn on_redis_the_lease_has_wekos_key_and_reaches_other_servers() {
 }
 
 #[actix_web::test]
+async fn sites_in_one_process_share_no_lease() {
+    let (first, second, item) = (TestApp::start().await, TestApp::start().await, ItemId(1));
+    assert_eq!(first.app.leases.take(item, UserId(7)).await, Lease::Taken);
+    assert_eq!(second.app.leases.take(item, UserId(8)).await, Lease::Taken);
+    second.app.leases.release(item).await;
+    assert_eq!(second.app.leases.holder(item).await, None);
+    assert_eq!(first.app.leases.holder(item).await, Some(UserId(7)));
+}
+
+#[actix_web::test]
 async fn sites_on_one_redis_share_no_lease_and_no_rate_limit() {
     let start = async || {
         let site = TestApp::start_with(|config| {

@@ -7,6 +7,7 @@ use futures_util::{StreamExt, TryStreamExt, stream};
 use object_store::path::Path;
 use object_store::{Error, MultipartUpload, ObjectStore, ObjectStoreExt, PutPayload, Result};
 use tokio::io::AsyncReadExt;
+use tracing::Instrument;
 
 const SMALLEST_PART: u64 = 10 << 20;
 /// S3 takes at most 10,000 parts in one upload.
@@ -19,11 +20,12 @@ struct Unfinished(Option<Box<dyn MultipartUpload>>);
 impl Drop for Unfinished {
     fn drop(&mut self) {
         if let Some(mut upload) = self.0.take() {
-            tokio::spawn(async move {
+            let aborting = async move {
                 if let Err(error) = upload.abort().await {
                     tracing::warn!("cannot abort an upload to S3: {error}");
                 }
-            });
+            };
+            tokio::spawn(aborting.in_current_span());
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The commands on the sites of a host. They work whether or not the host runs.
 
 use std::fs;
+use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -15,7 +16,7 @@ use crate::platform::clock::Clock;
 use crate::platform::config::{self, Config, host_of, origin_of};
 use crate::program::address;
 use crate::program::host::folder::{self, Folder};
-use crate::program::host::{self, health};
+use crate::program::host::{self, health, own_database};
 
 /// How long the host may take to finish a site's requests and close it.
 const CLOSING: Duration = Duration::from_secs(90);
@@ -57,10 +58,7 @@ impl Sites {
             Self::List { .. } => list(dir).await,
             Self::Add { name, url, .. } => add(dir, name, url).await,
             Self::Suspend { name, .. } => suspend(&named(dir, name)?).await,
-            Self::Resume { name, .. } => {
-                named(dir, name)?.resume()?;
-                Ok(Report::new(format!("{name} is served"), json!({"suspended": false})))
-            }
+            Self::Resume { name, .. } => resume(dir, &named(dir, name)?).await,
             Self::Backup { to, .. } => {
                 fs::create_dir_all(to).with_context(|| format!("cannot make {}", to.display()))?;
                 let back_up = async |name: &str, app: &App| {
@@ -117,19 +115,41 @@ async fn add(dir: &Path, name: &str, url: &str) -> anyhow::Result<Report> {
     }
     let hosted_in = Some(dir.to_owned());
     let config = Config { public_url: url.clone(), hosted_in, ..Config::load(&path)? };
-    let app = app::open(config, Clock::default()).await?;
-    address::keep_operators(&app.db).await;
-    let link = first_password_link(&app).await?;
-    app.db.close().await;
-    // Written last, since it has a running host take the site in.
-    let setting = format!("public_url = {}", toml::Value::from(url.as_str()));
-    fs::write(path.join(config::FILE_NAME), format!("{setting}\n\n{}", config::TEMPLATE))?;
+    // Of two commands with one name, only one makes the folder, and only that one may remove it.
+    let made = fs::DirBuilder::new().mode(0o700).create(&path);
+    made.with_context(|| format!("cannot make {}", path.display()))?;
+    let link = set_up(config).await.inspect_err(|_| {
+        let _ = fs::remove_dir_all(&path);
+    })?;
     let text = format!(
         "{url} is in {}\nSet the password of the user `admin` with this one-time link:\n  {}",
         path.display(),
         link.as_deref().unwrap_or_default()
     );
     Ok(Report::new(text, json!({"name": name, "url": url, "password_link": link})))
+}
+
+/// Gives the link that sets the first password.
+async fn set_up(config: Config) -> anyhow::Result<Option<String>> {
+    let file = config.data.join(config::FILE_NAME);
+    let setting = format!("public_url = {}", toml::Value::from(config.public_url.as_str()));
+    let app = app::open(config, Clock::default()).await?;
+    address::keep_operators(&app.db).await;
+    let link = first_password_link(&app).await?;
+    app.db.close().await;
+    // Written last, since it has a running host take the site in.
+    fs::write(file, format!("{setting}\n\n{}", config::TEMPLATE))?;
+    Ok(link)
+}
+
+async fn resume(dir: &Path, folder: &Folder) -> anyhow::Result<Report> {
+    let damage = health::damage(dir, folder).await?;
+    folder.resume()?;
+    let text = match &damage {
+        Some(cause) => format!("{} is not suspended, but answers 503: {cause}", folder.name),
+        None => format!("{} is served", folder.name),
+    };
+    Ok(Report::new(text, json!({"suspended": false, "damage": damage})))
 }
 
 async fn suspend(folder: &Folder) -> anyhow::Result<Report> {
@@ -149,13 +169,14 @@ async fn each(
 ) -> anyhow::Result<Report> {
     let (mut lines, mut sites) = (Vec::new(), Vec::new());
     let folders = folder::all(dir)?;
-    let clashes = folder::clashes(&folders);
+    let (clashes, all) = (folder::clashes(&folders), Vec::from_iter(&folders));
     for folder in &folders {
         let working = async {
             // Its backup could hold another site's data.
             if let Some(clash) = clashes.get(&folder.name) {
                 bail!("{clash}");
             }
+            Box::pin(own_database::check_before_opening(folder, &all)).await?;
             let app = Box::pin(app::open(folder.config()?, Clock::default())).await?;
             let report = Box::pin(work(&folder.name, &app)).await;
             app.db.close().await;

@@ -7,6 +7,7 @@ use sea_orm::PaginatorTrait;
 use serde::Serialize;
 
 use super::folder::{self, Folder};
+use super::own_database;
 use crate::program::operations::last_runs::LastRuns;
 use crate::records::items::selection;
 use crate::site::db::{Conn, Db, dump};
@@ -28,37 +29,55 @@ pub struct Health {
 
 pub async fn of_all(root: &Path) -> anyhow::Result<Vec<Health>> {
     let folders = folder::all(root)?;
-    let (mut clashes, mut all) = (folder::clashes(&folders), Vec::new());
+    let (all, mut sites) = (Vec::from_iter(&folders), Vec::new());
+    let mut clashes = folder::clashes(&folders);
     for folder in &folders {
-        let mut site = Health {
-            name: folder.name.clone(),
-            host: folder.host_name.clone(),
-            bytes: folder::census(&folder.path).1,
-            items: None,
-            last_backup: None,
-            health: "ok",
-            reason: None,
-        };
-        let failure = examine(folder, &mut site).await.err().map(|error| format!("{error:#}"));
-        if let Some(reason) = clashes.remove(&folder.name).or(failure) {
-            (site.health, site.reason) = ("damaged", Some(reason));
-        } else if site.reason.is_some() {
-            site.health = "attention";
-        }
+        let mut site = of(folder, clashes.remove(&folder.name), &all).await;
         if folder.is_suspended() {
             site.health = "suspended";
         }
-        all.push(site);
+        sites.push(site);
     }
-    Ok(all)
+    Ok(sites)
 }
 
-async fn examine(folder: &Folder, site: &mut Health) -> anyhow::Result<()> {
+/// Why a site would answer 503 even if it were not suspended.
+pub async fn damage(root: &Path, folder: &Folder) -> anyhow::Result<Option<String>> {
+    let folders = folder::all(root)?;
+    let clash = folder::clashes(&folders).remove(&folder.name);
+    let site = of(folder, clash, &Vec::from_iter(&folders)).await;
+    Ok(site.reason.filter(|_| site.health == "damaged"))
+}
+
+async fn of(folder: &Folder, clash: Option<String>, all: &[&Folder]) -> Health {
+    let mut site = Health {
+        name: folder.name.clone(),
+        host: folder.host_name.clone(),
+        bytes: folder::census(&folder.path).1,
+        items: None,
+        last_backup: None,
+        health: "ok",
+        reason: None,
+    };
+    let failure = examine(folder, all, &mut site).await.err().map(|error| format!("{error:#}"));
+    if let Some(reason) = clash.or(failure) {
+        (site.health, site.reason) = ("damaged", Some(reason));
+    } else if site.reason.is_some() {
+        site.health = "attention";
+    }
+    site
+}
+
+async fn examine(folder: &Folder, all: &[&Folder], site: &mut Health) -> anyhow::Result<()> {
     let config = folder.config()?;
     if !folder.is_on_postgres() && folder.database_file().is_none() {
         return Ok(());
     }
-    Db::peek(&config, async |conn| read(conn, site).await).await
+    Db::peek(&config, async |conn| {
+        own_database::check(folder, conn, all).await?;
+        read(conn, site).await
+    })
+    .await
 }
 
 async fn read(conn: &Conn, site: &mut Health) -> anyhow::Result<()> {

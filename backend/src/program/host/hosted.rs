@@ -12,16 +12,14 @@ use tokio::sync::watch;
 use tokio::time::{sleep, timeout};
 use tracing::{Instrument, Span};
 
-use super::Host;
-use super::folder::{self, Folder, Traces};
+use super::folder::{Folder, Traces};
+use super::{Host, own_database};
 use crate::app::{self, App};
-use crate::platform::config::host_of;
 use crate::platform::metrics::Metrics;
 use crate::program::address;
 use crate::program::server::background;
 use crate::reading::search::item_file;
-use crate::site::db::{Conn, Db, Rest, state};
-use crate::site::settings::KeptAddress;
+use crate::site::db::Rest;
 
 /// How long a request waits for its site to open. An upgrade can take longer.
 const PATIENCE: Duration = Duration::from_secs(20);
@@ -167,9 +165,8 @@ impl Hosted {
         if self.folder.is_suspended() {
             return Ok(Closed::default());
         }
-        let mut app = Box::pin(app::open(self.folder.config()?, host.clock.clone())).await?;
+        let mut app = Box::pin(self.open_app(host)).await?;
         Arc::get_mut(&mut app).context("the site is in use")?.metrics = self.metrics.clone();
-        self.refuse_anothers_database(host, &app).await?;
         address::keep_operators(&app.db).await;
         let open = Open {
             app: Arc::downgrade(&app),
@@ -214,25 +211,14 @@ impl Hosted {
         Ok(closed)
     }
 
-    /// Two addresses of one PostgreSQL database can be spelt differently, but it knows its own site.
-    async fn refuse_anothers_database(&self, host: &Host, app: &App) -> anyhow::Result<()> {
-        let KeptAddress(kept) = app.db.site().await?.settings.get()?;
-        let kept = kept.map(|address| folder::host_name(&host_of(&address)));
-        let owner = kept.and_then(|kept| host.by_host_name.load().get(&kept).cloned());
-        let Some(owner) = owner.filter(|owner| {
-            let are_remote = owner.folder.is_on_postgres() && self.folder.is_on_postgres();
-            are_remote && owner.folder.name != self.folder.name
-        }) else {
-            return Ok(());
-        };
-        // The other site may only have taken over this one's former host.
-        let read = async |conn: &Conn| anyhow::Ok(state::database_id(conn).await?);
-        let theirs = Db::peek(&owner.folder.config()?, read).await;
-        let name = &owner.folder.name;
-        let theirs =
-            theirs.with_context(|| format!("its database may be that of the site {name}"))?;
-        ensure!(theirs != read(app.db.read()).await?, "its database is that of the site {name}");
-        Ok(())
+    async fn open_app(&self, host: &Host) -> anyhow::Result<Arc<App>> {
+        let sites = if self.folder.is_on_postgres() { host.all() } else { Vec::new() };
+        let all = Vec::from_iter(sites.iter().map(|site| &site.folder));
+        own_database::check_before_opening(&self.folder, &all).await?;
+        let app = app::open(self.folder.config()?, host.clock.clone()).await?;
+        // Another site may have set up an empty database meanwhile.
+        own_database::check(&self.folder, app.db.read(), &all).await?;
+        Ok(app)
     }
 
     fn database_inode(&self) -> Option<u64> {

@@ -6,6 +6,7 @@ pub mod folder;
 mod front;
 pub mod health;
 mod hosted;
+pub mod own_database;
 mod starts;
 mod survey;
 mod threads;

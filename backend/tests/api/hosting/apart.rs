@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::{Consortium, at, metrics, publish_first};
 use crate::access;
-use crate::support::fixtures;
+use crate::support::{fixtures, postgres, until};
 
 #[actix_web::test]
 async fn each_host_name_has_its_own_site_and_an_unknown_one_has_none() {
@@ -137,4 +137,55 @@ fn a_variable_that_would_join_the_sites_is_refused_by_name() {
             assert!(error.contains(name) && !error.contains("hunter2"), "{error}");
         }
     }
+}
+
+#[actix_web::test]
+async fn on_postgres_sites_can_swap_hosts_and_a_second_spelling_of_a_database_is_refused() {
+    let Some(first) = postgres::migrated_database().await else { return };
+    let second = postgres::migrated_database().await.unwrap();
+    let sites = Consortium::new();
+    let settle = |name: &str, host: &str, database: &str| {
+        let address = format!("public_url = 'https://{host}.example.ac.jp'");
+        let settings = format!("{address}\ndatabase_url = '{database}'");
+        sites.0.write(format!("sites/{name}/bunko.toml"), settings);
+    };
+    settle("a", "a", &first);
+    settle("b", "b", &second);
+    let host = sites.host(&[]);
+    for (name, title) in [("a", "琵琶湖の魚"), ("b", "富士山の鳥")] {
+        at(&host, name).get("/api/v1/indexes").await.expect(200);
+        publish_first(&sites.admin(&host, name), title).await;
+    }
+    host.terminate();
+
+    settle("a", "b", &first);
+    settle("b", "a", &second);
+    let host = sites.host(&[]);
+    for (name, title) in [("b", "琵琶湖の魚"), ("a", "富士山の鳥")] {
+        assert_eq!(at(&host, name).get("/api/v1/items/1").await.expect(200)["title"], title);
+    }
+
+    let (server, database) = first.rsplit_once('/').unwrap();
+    settle("c", "c", &format!("{server}/postgres?dbname={database}"));
+    super::until_status(&at(&host, "c"), "/api/v1/items/1", 503).await;
+    let listed = sites.0.run(&["sites", "list", "sites"], 0)["sites"].take();
+    assert_eq!(listed[2]["reason"], "its database is that of the site a");
+    for command in [&["sites", "verify", "sites"][..], &["sites", "backup", "sites", "kept"]] {
+        assert_eq!(sites.0.run(command, 1)["sites"][2]["error"], listed[2]["reason"]);
+    }
+    let is_kept = |name| sites.0.folder.path().join(format!("kept/{name}.zip")).exists();
+    assert_eq!(["a", "c"].map(is_kept), [true, false]);
+}
+
+#[actix_web::test]
+async fn the_log_names_the_site() {
+    let sites = Consortium::new();
+    sites.0.write("sites/north/bunko.toml", "public_url = 'https://a.example.ac.jp'");
+    sites.0.write("sites/north/files/left-over", "");
+    let _host = sites.0.start(&["sh", "-c", r#"exec "$@" 2>log"#, "sh"], &["host", "sites"]);
+    let log = || std::fs::read_to_string(sites.0.folder.path().join("log")).unwrap();
+    until(async || log().contains("is missing or empty")).await;
+    let log = log();
+    let line = log.lines().find(|line| line.contains("is missing or empty")).unwrap();
+    assert!(line.contains("north"), "{line}");
 }

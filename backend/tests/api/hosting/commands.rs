@@ -49,3 +49,38 @@ async fn a_slip_in_a_command_is_named_and_makes_nothing() {
     }
     assert_eq!(sites.path("").read_dir().unwrap().count(), 1);
 }
+
+#[test]
+fn an_empty_site_replaces_its_own_backup_and_no_other() {
+    let sites = Consortium::new();
+    let add = ["sites", "add", "sites", "a", "https://a.example.ac.jp"];
+    let back_up = ["sites", "backup", "sites", "kept"];
+    for command in [&add[..], &back_up[..], &back_up[..]] {
+        sites.0.run(command, 0);
+    }
+    std::fs::remove_dir_all(sites.path("a")).unwrap();
+    sites.0.run(&add, 0);
+    let error = sites.0.run(&back_up, 1)["sites"][0]["error"].to_string();
+    assert!(error.contains("was not replaced"), "{error}");
+}
+
+#[test]
+fn a_site_that_could_not_be_added_can_be_added_again() {
+    let mut sites = Consortium::new();
+    let add = ["sites", "add", "sites", "a", "https://a.example.ac.jp"];
+    sites.0.env.push(("BUNKO_REDIS_URL", "redis://127.0.0.1:1/no-number".to_owned()));
+    let error = sites.0.run(&add, 1)["error"].to_string();
+    assert!(error.contains("cannot open the site"), "{error}");
+    sites.0.env.clear();
+    sites.0.run(&add, 0);
+}
+
+#[test]
+fn a_damaged_site_that_is_resumed_is_not_said_to_be_served() {
+    let sites = Consortium::new();
+    sites.0.write("sites/a/bunko.toml", "");
+    sites.0.run(&["sites", "suspend", "sites", "a"], 0);
+    let resumed = sites.0.run(&["sites", "resume", "sites", "a"], 0);
+    assert!(resumed["damage"].as_str().unwrap().contains("public_url"), "{resumed}");
+    assert_eq!(sites.0.run(&["sites", "list", "sites"], 0)["sites"][0]["health"], "damaged");
+}
