@@ -7,7 +7,7 @@ use reqwest::Method;
 use serde_json::{Value, json};
 
 use crate::support::command::Bunko;
-use crate::support::{Answer, Client, TestApp};
+use crate::support::{Answer, Client, TestApp, fixtures};
 
 fn page(path: &str, body: &str, public: bool) -> Value {
     let title = json!({"ja": "運用指針", "en": "Our rules"});
@@ -160,6 +160,51 @@ async fn drafts_stay_hidden_and_edits_break_neither_an_address_nor_each_other() 
     assert_eq!(site.admin.get("/api/v1/site/texts").await.expect(200)["menu"][1], Value::Null);
     let log = site.admin.get("/api/v1/audit-log?size=1").await.expect(200);
     assert_eq!(log["hits"][0]["action"], "page.delete");
+}
+
+#[actix_web::test]
+async fn kept_pages_follow_an_edit_a_hiding_and_the_day_in_both_languages() {
+    let site = TestApp::start().await;
+    site.set_time("2027-03-31T14:59:00Z");
+    let is_shown = async |path: &str, words: &str| {
+        let mut shown = Vec::new();
+        for lang in ["ja", "en"] {
+            let path = format!("{path}?lang={lang}");
+            // One who gets drafts too is the first to ask.
+            site.admin.get(&path).await;
+            shown.push(site.guest.get(&path).await.text().contains(words));
+        }
+        assert_eq!(shown[0], shown[1], "{words} at {path}");
+        shown[0]
+    };
+    let (api, _) = add(&site.admin, page("/policy", "初めの文面", true)).await;
+    assert!(is_shown("/policy", "初めの文面").await);
+    for (lang, heading) in [("ja", "運用指針</h1>"), ("en", "Our rules</h1>")] {
+        assert!(html(&site.guest, &format!("/policy?lang={lang}")).await.contains(heading));
+    }
+    for (body, public) in [("改めた文面", true), ("改めた文面", false), ("下書きの文面", false)]
+    {
+        site.admin.put(&api, page("/policy", body, public)).await.expect(200);
+        assert!(html(&site.admin, "/policy").await.contains(body));
+        assert_eq!(is_shown("/policy", body).await, public, "{body}");
+    }
+
+    let entry = json!({"title": {"ja": "新年度の案内"}, "date": "2027-04-01", "public": true});
+    site.admin.post("/api/v1/news", entry).await.expect(201);
+    let mut later = fixtures::paper("明日の論文");
+    later["publish_date"] = json!("2027-04-01");
+    site.publish(later).await;
+    let dated = [("/", "明日の論文"), ("/", "新年度の案内"), ("/news/1", "新年度の案内")];
+    for (now, has_come) in [("2027-03-31T14:59:00Z", false), ("2027-03-31T15:00:00Z", true)] {
+        site.set_time(now);
+        for (path, words) in dated {
+            assert_eq!(is_shown(path, words).await, has_come, "{words} at {path}");
+        }
+    }
+    let id = site.paper("今日の論文").await;
+    assert!(is_shown("/", "今日の論文").await);
+    site.admin.patch(&format!("/api/v1/items/{id}"), json!({"public": false})).await.expect(200);
+    assert!(!is_shown("/", "今日の論文").await);
 }
 
 #[actix_web::test]
