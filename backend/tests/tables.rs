@@ -10,21 +10,13 @@ use regex_lite::Regex;
 const MOST_SQL_STRINGS: usize = 40;
 
 /// The files that may begin a query on another feature's entity.
-const FOREIGN_READERS: [&str; 9] = [
-    // These two find an item by its OAI identifier, and belong in `items::selection`.
-    "src/exchange/import/applying/pulled/item.rs",
-    "src/exchange/moving_in/proof/items.rs",
+const FOREIGN_READERS: [&str; 4] = [
     // It checks the tables against each other, so it must not rely on the code that writes them.
     "src/program/operations/invariants.rs",
     // The orders in which it goes through the items are those of the feed's cursor.
     "src/reading/changes/candidates.rs",
-    // It reads the items' last revision, and belongs in `items::revisions`.
-    "src/reading/changes/moment.rs",
     // It chooses among several plans for one page of a harvest, each of which joins the ledger.
     "src/reading/oai/page.rs",
-    // These two read items and their authors by id, and belong in `items::selection` and `authors::links`.
-    "src/reading/usage/mail/letters.rs",
-    "src/reading/usage/report.rs",
     // Every harvest asks for the site's day and the last datestamp, so one statement reads both.
     "src/records/items/calendar.rs",
 ];

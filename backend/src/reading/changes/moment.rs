@@ -5,12 +5,11 @@ use std::sync::Arc;
 use bunko_shared::accounts::{Rank, Role};
 use bunko_shared::{IndexId, Text, UserId};
 use chrono::NaiveDate;
-use sea_orm::{ColumnTrait, EntityTrait, QuerySelect};
 use serde::{Deserialize, Serialize};
 
 use crate::platform::error::Result;
-use crate::records::items::entities::item;
-use crate::site::db::{Columns, Conn};
+use crate::records::items::revisions;
+use crate::site::db::Conn;
 use crate::site::history::looking_back::{Landmark, landmark};
 use crate::site::policy::{Actor, Grants, Viewer};
 use crate::site::snapshot::{Community, Site, Tree};
@@ -31,9 +30,7 @@ pub struct Moment {
 
 /// The last revision that logged anything or changed an item. Other writes leave a cursor as it is.
 pub(super) async fn last_revision(conn: &Conn) -> Result<i64> {
-    let of_items = item::Entity::find().select_only().expr(item::Column::Revision.max());
-    let read = |row: &mut Columns<'_>| row.take::<Option<i64>>();
-    let of_items = conn.look_up_query(of_items, read).await?.pop().flatten();
+    let of_items = revisions::read_last(conn).await?;
     Ok(landmark(conn, i64::MAX).await?.0.max(of_items.unwrap_or_default()))
 }
 

@@ -6,14 +6,14 @@ use bunko_shared::usage::{UsageCounts, UsageGrouping, UsageReport, UsageRow};
 use bunko_shared::{IndexId, ItemId, Text, record};
 use chrono::NaiveDate;
 use sea_orm::sea_query::{Expr, ExprTrait};
-use sea_orm::{ColumnTrait, EntityTrait, JoinType, QueryFilter, QuerySelect, RelationTrait};
+use sea_orm::{ColumnTrait, JoinType, QueryFilter, QuerySelect, RelationTrait};
 
 use super::entities::count;
 use super::store::{self, Sum};
 use crate::platform::error::Result;
 use crate::records::items::entities::{item, version};
 use crate::records::items::{self, selection};
-use crate::site::db::{Conn, among};
+use crate::site::db::Conn;
 use crate::site::policy::Viewer;
 
 const ITEMS_AT_ONCE: usize = 500;
@@ -94,8 +94,8 @@ async fn by_item(conn: &Conn, viewer: &Viewer, sums: &[Sum]) -> Result<Vec<Usage
 /// The indexes of each item, with its counts.
 async fn filed(conn: &Conn, sums: &[Sum]) -> Result<Vec<(Vec<IndexId>, UsageCounts)>> {
     let counts = counts_by_item(sums);
-    let used = among(item::Column::Id, sums.iter().map(|sum| sum.id));
-    let filings = selection::filings(conn, item::Entity::find().filter(used)).await?;
+    let used = Vec::from_iter(sums.iter().map(|sum| ItemId(sum.id)));
+    let filings = selection::filings(conn, selection::with_ids(&used)).await?;
     Ok(filings.into_iter().map(|filing| (filing.indexes, counts[&filing.id])).collect())
 }
 

@@ -196,6 +196,11 @@ pub async fn author_ids_of(conn: &Conn, item: ItemId) -> Result<Vec<i64>> {
     Ok(authors.order_by_asc(link::Column::AuthorId).into_tuple().all(conn).await?)
 }
 
+pub async fn of_items(conn: &Conn, items: &[ItemId]) -> Result<Vec<link::Model>> {
+    let theirs = among(link::Column::ItemId, items.iter().map(|id| id.0));
+    Ok(link::Entity::find().filter(theirs).all(conn).await?)
+}
+
 /// Selects the ids of the author's items, deleted ones included, for a condition on another table.
 pub fn ids_linked_to(author: i64) -> Select<link::Entity> {
     let linked = link::Entity::find().select_only().column(link::Column::ItemId);

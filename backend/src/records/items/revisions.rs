@@ -18,6 +18,12 @@ pub fn last() -> SelectStatement {
     item::Entity::find().select_only().expr(Revision.max()).into_query()
 }
 
+/// What [`last`] selects. None on a site with no items.
+pub async fn read_last(conn: &Conn) -> Result<Option<i64>> {
+    let last = item::Entity::find().select_only().expr(Revision.max());
+    Ok(conn.look_up_query(last, |row| row.take::<Option<i64>>()).await?.pop().flatten())
+}
+
 /// By item id. An item that is still a draft has none.
 pub async fn of(conn: &Conn, items: &[ItemId]) -> Result<HashMap<i64, i64>> {
     let rows = selection::with_ids(items).select_only().columns([Id, Revision]);

@@ -36,6 +36,11 @@ pub fn with_oai_identifier(identifier: &str) -> Select<item::Entity> {
     item::Entity::find().filter(item::Column::OaiIdentifier.eq(identifier))
 }
 
+/// As [`with_oai_identifier`], for several.
+pub fn with_oai_identifiers(identifiers: Vec<&str>) -> Select<item::Entity> {
+    item::Entity::find().filter(item::Column::OaiIdentifier.is_in(identifiers))
+}
+
 /// A condition on items: one of these.
 pub fn one_of(ids: &[ItemId]) -> Expr {
     among(item::Column::Id, ids.iter().map(|id| id.0))

@@ -3,13 +3,11 @@
 use std::collections::HashMap;
 
 use bunko_shared::{ItemId, paths};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::faults::Fault;
 use super::{Proof, refusal, squeezed};
 use crate::exchange::moving_in::folder;
 use crate::platform::error::Result;
-use crate::records::items::entities::item;
 use crate::records::items::{Item, selection, store, summary};
 use crate::site::db::column::to_json;
 
@@ -34,7 +32,7 @@ impl Proof<'_> {
     pub(super) async fn items(&mut self, pulled: &[folder::Item]) -> Result<()> {
         let conn = self.app.db.read();
         let identifiers = pulled.iter().filter_map(|old| old.oai_id.as_deref());
-        let named = item::Entity::find().filter(item::Column::OaiIdentifier.is_in(identifiers));
+        let named = selection::with_oai_identifiers(identifiers.collect());
         let named = selection::items(conn, named).await?;
         let named: HashMap<&str, &Item> =
             named.iter().map(|item| (item.oai_identifier.as_str(), item)).collect();

@@ -8,16 +8,16 @@ use bunko_shared::item_types::Field;
 use bunko_shared::usage::UsageCounts;
 use bunko_shared::{ItemId, Lang, authors as author_pages};
 use chrono::NaiveDate;
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use sea_orm::{ColumnTrait, QueryFilter};
 use serde::{Deserialize, Serialize};
 
 use crate::app::App;
 use crate::platform::error::Result;
 use crate::reading::usage::entities::count;
 use crate::reading::usage::{save_or_keep, store};
+use crate::records::authors;
 use crate::records::authors::accounts::Addresses;
-use crate::records::authors::{self, entities::link};
-use crate::records::items::entities::{item, version};
+use crate::records::items::entities::version;
 use crate::records::items::{self, selection};
 use crate::site::db::{Conn, among};
 use crate::site::mail::{self, Mail};
@@ -59,12 +59,9 @@ async fn add_readers(
     ids: &[ItemId],
     readers: &mut BTreeMap<String, Holdings>,
 ) -> Result<()> {
-    let public =
-        item::Entity::find().filter(selection::one_of(ids)).filter(selection::visible_to(guest));
+    let public = selection::with_ids(ids).filter(selection::visible_to(guest));
     let public_ids = selection::ids(conn, public.clone()).await?;
-    let links =
-        link::Entity::find().filter(among(link::Column::ItemId, public_ids.iter().map(|id| id.0)));
-    let links = links.all(conn).await?;
+    let links = authors::links::of_items(conn, &public_ids).await?;
     let named = authors::store::many(conn, links.iter().map(|link| link.author_id)).await?;
     let reachable: HashMap<i64, String> =
         named.iter().filter_map(|author| Some((author.id, addresses.of(author)?))).collect();

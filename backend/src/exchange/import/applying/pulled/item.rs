@@ -6,7 +6,6 @@ use bunko_shared::bulk::{Remark, RowOutcome};
 use bunko_shared::item_types::{Field, ItemType};
 use bunko_shared::items::notices::{NoticeKind, NoticeWording};
 use bunko_shared::{Finding, ItemId, Message, Node, Text, paths};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::redirect;
 use crate::exchange::import::applying::desk::Desk;
@@ -21,7 +20,6 @@ use crate::exchange::import::steps::weko::types;
 use crate::platform::error::{Error, Result};
 use crate::reading::{covers, usage};
 use crate::records::formats::weko::cells::FILE;
-use crate::records::items::entities::item;
 use crate::records::items::service::Saved;
 use crate::records::items::{self, Item, selection};
 use crate::site::db::WriteTx;
@@ -125,7 +123,7 @@ async fn find(desk: Desk<'_>, oai_identifier: &str) -> Result<Option<Item>> {
     if let Some(item) = row_keys::pulled(&desk, oai_identifier).await? {
         return Ok(Some(item));
     }
-    let named = item::Entity::find().filter(item::Column::OaiIdentifier.eq(oai_identifier));
+    let named = selection::with_oai_identifier(oai_identifier);
     match selection::ids(&desk, named).await?.pop() {
         Some(id) => items::store::find(&desk, id).await,
         None => Ok(None),
