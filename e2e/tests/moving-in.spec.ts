@@ -62,7 +62,7 @@ test("a librarian goes from an empty folder and an address to a proved site, and
     const receiptIn = async (lang: Lang): Promise<void> => {
       const w = wording(lang);
       await open(page, `/admin/moving-in?lang=${lang}`);
-      await expect(page.getByRole("row", { name: w("読者に見えるアイテム", "Items that readers see") }).getByRole("cell")).toHaveText(["5", w("5 同じ", "5 Same")]);
+      await expect(page.getByRole("row", { name: w("読者に見えるアイテム", "Items that readers see") }).getByRole("cell")).toHaveText(["5", "5", w("同じ", "Same")]);
       await expect(page.getByLabel(w("ユーザーとグループを作る", "Create the users and groups"))).toBeChecked();
       await looksRight(`proved-${lang}`);
     };
@@ -96,12 +96,12 @@ test("a librarian says whether a DSpace's files were campus-only before the swit
     await page.getByRole("button", { name: "Start the move" }).click();
 
     const files = page.getByRole("row", { name: "Files that readers get" }).getByRole("cell");
-    await expect(files).toHaveText(["2", "2 Same"], WORK);
+    await expect(files).toHaveText(["2", "2", "Same"], WORK);
     await page.getByLabel("No, or I am not sure").check();
     await expectAccessible(page);
     await page.screenshot({ path: test.info().outputPath("campus-files.png"), fullPage: true });
     await page.getByRole("button", { name: "Import again with this answer" }).click();
-    await expect(files).toHaveText(["2", "0 Differs"], WORK);
+    await expect(files).toHaveText(["2", "0", "Differs"], WORK);
     await expect(page.getByLabel("Answer the question above")).toBeChecked();
   } finally {
     await old.stop();

@@ -48,7 +48,7 @@ pub struct Batch {
     pub name: Text,
     pub user: UserName,
     pub at: DateTime<Utc>,
-    /// How many items, indexes and authors it changed.
+    /// How many items, indexes, authors, pages and news entries it changed.
     pub changed: u64,
     pub undoable_until: DateTime<Utc>,
     /// For an undo, the batch that it undid.
@@ -113,7 +113,7 @@ impl UndoRow {
 pub struct UndoReport {
     /// The undo's own batch, which can be undone in turn. A preview has none.
     pub batch: Option<i64>,
-    /// How many items, indexes and authors change.
+    /// How many items, indexes, authors, pages and news entries change.
     pub undone: u64,
     /// How many have something that is not undone.
     pub clashed: u64,

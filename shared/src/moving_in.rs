@@ -9,6 +9,9 @@ use crate::{Finding, ItemId, Label, Text};
 
 pub const SCREEN: &str = "/admin/moving-in";
 
+/// The code of the warning about items that readers see, and that no move brought.
+pub const MADE_HERE: &str = "proof.made_here";
+
 /// The address of a move's page.
 pub fn page(id: i64) -> String {
     format!("{SCREEN}?move={id}")
@@ -108,7 +111,7 @@ pub struct MoveReceipt {
     pub asked: u64,
     /// Those that do not lead to the same thing.
     pub differences: Vec<MoveCause>,
-    /// What the pull could not copy, and what the import refused or warned of.
+    /// What the pull could not copy, what the import refused or warned of, and what readers see besides.
     pub warnings: Vec<MoveCause>,
     /// What the last run did to items.
     pub counts: RowCounts,
@@ -117,6 +120,9 @@ pub struct MoveReceipt {
     /// How many files are closed because the question about campus-only files has no answer yet.
     #[serde(default)]
     pub closed_until_answered: u64,
+    /// Whether the switch has been made, so that nothing can be pulled or answered any more.
+    #[serde(default)]
+    pub is_switched: bool,
 }
 
 impl MoveReceipt {
@@ -147,7 +153,12 @@ impl MoveReceipt {
 
     /// Whether something is missing that the old site may have shown, so that the counts do not tell.
     pub fn has_losses(&self) -> bool {
-        self.warnings.iter().any(|cause| cause.is_serious)
+        self.warnings.iter().any(|cause| cause.is_serious && cause.code != MADE_HERE)
+    }
+
+    /// Whether nothing is missing, and nothing is open that the old site did not show.
+    pub fn is_well(&self) -> bool {
+        self.is_proved() && !self.warnings.iter().any(|cause| cause.is_serious)
     }
 
     /// What heads the receipt while files wait for that answer.
@@ -163,6 +174,10 @@ impl MoveReceipt {
 
     pub fn verdict(&self) -> Label {
         match (self.is_proved(), self.has_losses()) {
+            (true, false) if !self.is_well() => Label::new(
+                "旧サイトのものは同じように見えますが、旧サイトになかったアイテムも公開されています。警告を確かめてください。",
+                "What the old site had is the same here, but items that it did not have are public too. Read the warnings.",
+            ),
             (true, false) => Label::new(
                 "読者と IRDB には、旧サイトと同じものが見えます。",
                 "Readers and IRDB get what they got at the old site.",
@@ -170,6 +185,10 @@ impl MoveReceipt {
             (true, true) => Label::new(
                 "取得できた範囲では旧サイトと同じですが、移せなかったものがあります。警告を確かめてください。",
                 "What was pulled is as at the old site, but something could not be moved. Read the warnings.",
+            ),
+            (false, _) if self.is_switched => Label::new(
+                "旧サイトと違うところがあります。必要なものは、このサイトで直してください。",
+                "Some things differ from the old site. Mend here what needs it.",
             ),
             (false, _) => Label::new(
                 "旧サイトと違うところがあります。切り替える前に確かめてください。",

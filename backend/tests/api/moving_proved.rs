@@ -7,6 +7,7 @@ use bunko::reading::{fulltext, usage};
 use bunko::records::items;
 use bunko::site::jobs;
 use bunko_shared::accounts::Role;
+use bunko_shared::moving_in::{MADE_HERE, MoveReceipt};
 use bunko_shared::{IndexId, ItemId};
 use serde_json::{Value, json};
 
@@ -155,7 +156,9 @@ async fn undoing_a_move_on_a_copy_takes_out_its_dois_and_frees_its_ids() {
     assert_proved(&site.admin, &moved, 4).await;
     // Long after other batches can be undone.
     site.clock.set(site.clock.now() + chrono::TimeDelta::days(200));
+    let batch = site.admin.get(&format!("/api/v1/batches/{}", moved["batch"])).await.expect(200);
     let undone = site.undo_move(&moved).await;
+    assert_eq!(batch["changed"], undone["undone"], "{undone:#}");
     assert_eq!(undone["clashes"], json!([]));
     for gone in ["/records/1", "/records/2.1", "/record/2/files/paper2.pdf", "/page/policy"] {
         assert_eq!(site.guest.get(gone).await.status, 404, "{gone}");
@@ -357,6 +360,94 @@ async fn what_was_made_as_a_trial_gives_up_its_id_and_loses_nothing() {
     are_whole().await;
 }
 
+async fn lines(admin: &Client, cause: &str) -> Value {
+    admin.get(&format!("{MOVES}/1/findings?cause={cause}")).await.expect(200)["hits"].take()
+}
+
+fn receipt_of(moved: &Value) -> MoveReceipt {
+    serde_json::from_value(moved["receipt"].clone()).unwrap()
+}
+
+#[actix_web::test]
+async fn the_receipt_names_a_trial_that_readers_see_and_links_to_its_new_id() {
+    let (site, old) = (TestApp::start().await, OldSite::start(json!({})));
+    site.paper("試しの論文").await;
+    site.admin.post("/api/v1/activities", json!({"workflow": 1})).await.expect(201);
+    let moved = site.move_in(&old, json!({"token": TOKEN})).await;
+    assert_proved(&site.admin, &moved, 10).await;
+
+    let renumbered = lines(&site.admin, "import.trial_item_renumbered").await;
+    let new = renumbered[0]["item"].as_i64().unwrap();
+    assert!(new > 2_000_000, "{renumbered:#}");
+    assert!(renumbered[0]["detail"]["en"].as_str().unwrap().contains("試しの論文"));
+    assert_eq!((&renumbered[1]["subject"], &renumbered[1]["item"]), (&json!("ID 2"), &Value::Null));
+
+    let (receipt, own) = (receipt_of(&moved), lines(&site.admin, MADE_HERE).await);
+    assert_eq!(each(&own, "item"), [&json!(new)]);
+    assert_eq!(own[0]["detail"]["ja"], "試しの論文");
+    assert_eq!((receipt.warnings[0].code.as_str(), receipt.is_well()), (MADE_HERE, false));
+    assert!(!receipt.verdict().en.starts_with("Readers and IRDB get"));
+
+    site.admin.patch(&format!("/api/v1/items/{new}"), json!({"public": false})).await.expect(200);
+    let again = site.admin.post(&format!("{MOVES}/1/proof"), json!({})).await.expect(202);
+    let receipt = receipt_of(&site.after_the_job(again).await);
+    assert!(receipt.warnings.iter().all(|cause| cause.code != MADE_HERE));
+    assert_eq!(lines(&site.admin, MADE_HERE).await, json!([]));
+}
+
+#[actix_web::test]
+async fn after_the_switch_the_receipt_asks_for_no_pull_and_no_answer() {
+    let settings = json!({"kind": "dspace", "items": 2, "broken": ["paper2"]});
+    let (site, old) = (TestApp::start().await, OldSite::start(settings));
+    let moved = site.move_in(&old, json!({"answers": {"campus-files": "closed"}})).await;
+    let advice = |moved: &Value| {
+        let receipt = receipt_of(moved);
+        let causes = receipt.differences.iter().chain(&receipt.warnings);
+        let remedies: String = causes.map(|cause| cause.remedy.en.as_str()).collect();
+        let all = format!("{} {remedies} {}", receipt.verdict().en, moved["checklist"]);
+        ["before you switch", "answer the question", "pull again"]
+            .map(|words| all.to_lowercase().contains(words))
+    };
+    assert_eq!(advice(&moved), [true; 3], "{moved:#}");
+    site.admin.post("/api/v1/site/go-live", json!({})).await.expect(200);
+    let live = site.admin.get(&format!("{MOVES}/1")).await.expect(200);
+    assert_eq!(advice(&live), [false; 3], "{live:#}");
+}
+
+#[actix_web::test]
+async fn indexes_that_came_without_a_rest_api_are_not_called_missing() {
+    let settings = json!({"kind": "dspace", "items": 2, "gone": ["/server/api", "/rest/"]});
+    let (site, old) = (TestApp::start().await, OldSite::start(settings));
+    let warnings = listed(&site.admin, &site.move_in(&old, json!({})).await, "warnings").await;
+    assert!(warnings["pull.index.in_part"].is_array(), "{warnings:#}");
+    assert!(warnings["pull.index.absent"].is_null(), "{warnings:#}");
+}
+
+#[actix_web::test]
+async fn an_item_goes_back_into_its_trial_index_and_not_into_the_old_sites() {
+    let (site, old) = (TestApp::start().await, OldSite::start(json!({"items": 1})));
+    let admin = &site.admin;
+    for id in 2..=21 {
+        assert_eq!(site.index(0, &format!("試し {id}")).await, id);
+    }
+    site.paper("ID を譲る試し").await;
+    let mut paper = fixtures::paper("ID を保つ試し");
+    paper["indexes"] = json!([21]);
+    assert_eq!(site.publish(paper).await, 2);
+    let first = admin.get("/api/v1/items/2/history").await.expect(200)["hits"][0]["id"].take();
+    let mut deposit = admin.get("/api/v1/items/2/deposit").await.expect(200);
+    deposit["indexes"] = json!([1]);
+    admin.put("/api/v1/items/2", deposit).await.expect(200);
+
+    site.move_in(&old, json!({})).await;
+    admin.post("/api/v1/items/2/go-back", json!({"to": first})).await.expect(200);
+    let tree = site.app.db.site().await.unwrap().tree.clone();
+    let shelf = tree.children(IndexId::ROOT).find(|index| index.name.ja == "試し 21").unwrap().id;
+    assert_ne!(shelf.0, 21);
+    let item = items::store::get(site.app.db.read(), ItemId(2)).await.unwrap();
+    assert_eq!(item.filing.indexes, [shelf]);
+}
+
 #[actix_web::test]
 async fn links_usage_and_history_of_a_trial_item_do_not_pass_to_the_old_sites() {
     let (site, old) = (TestApp::start().await, OldSite::start(json!({})));
@@ -470,6 +561,7 @@ async fn a_site_in_service_stays_live_through_a_move() {
     site.paper("先にあった論文").await;
     let moved = site.move_in(&old, json!({})).await;
     assert!(!is_copy(&site.admin).await);
+    assert_eq!(lines(&site.admin, MADE_HERE).await, json!([]));
     // It has no switch before which to ask, so what may have been campus-only waits for the answer.
     let (before, now) = (&moved["receipt"]["before"], &moved["receipt"]["now"]);
     assert_eq!((&before["files"], &now["files"]), (&json!(3), &json!(0)), "{moved:#}");

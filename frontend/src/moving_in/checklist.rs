@@ -39,8 +39,12 @@ pub fn of(one: &Move, load: Load<Move>) -> AnyView {
                 on_live=Callback::new(move |()| load.reload()) />
         })
     };
+    let heading = match one.is_switched {
+        true => t("切り替えのチェックリスト", "The checklist of the switch"),
+        false => t("切り替えの日までにすること", "Until the day of the switch"),
+    };
     view! {
-        <h2>{t("切り替えの日までにすること", "Until the day of the switch")}</h2>
+        <h2>{heading}</h2>
         <p class="hint">{t("自分で押せない項目は、済むと自動でチェックが付きます。", "A step that you cannot tick is ticked for you once it is done.")}</p>
         <ErrorSummary submit />
         <ol class="plain move-checklist">{one.checklist.iter().cloned().map(step).collect_view()}</ol>

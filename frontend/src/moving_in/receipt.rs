@@ -22,7 +22,7 @@ pub fn of(
             true => view! { <span class="badge badge-ok">{t("同じ", "Same")}</span> },
             false => view! { <span class="badge badge-warn">{t("違う", "Differs")}</span> },
         };
-        view! { <tr><th scope="row">{label(name)}</th><td>{grouped(before)}</td><td>{grouped(now)}" "{badge}</td></tr> }
+        view! { <tr><th scope="row">{label(name)}</th><td>{grouped(before)}</td><td>{grouped(now)}</td><td>{badge}</td></tr> }
     };
     let (asked, counts) = (grouped(receipt.asked), receipt.counts);
     let addresses = match receipt.differing() {
@@ -45,13 +45,13 @@ pub fn of(
     };
     let causes =
         move |causes: Vec<MoveCause>| causes.into_iter().map(|one| cause(id, one)).collect_view();
-    let is_well = receipt.is_proved() && !receipt.has_losses();
+    let is_well = receipt.is_well();
     let closed = receipt.closed_files_notice();
     view! {
         {closed.map(|notice| view! { <p class="notice notice-warn"><strong>{text(notice)}</strong></p> })}
         <p class="notice" class:notice-warn=!is_well><strong>{label(receipt.verdict())}</strong></p>
         <table class="move-counts">
-            <thead><tr><td /><th scope="col">{t("旧サイト", "Old site")}</th><th scope="col">{t("このサイト", "Here")}</th></tr></thead>
+            <thead><tr><td /><th scope="col">{t("旧サイト", "Old site")}</th><th scope="col">{t("このサイト", "Here")}</th><td /></tr></thead>
             <tbody>{receipt.comparison().into_iter().map(row).collect_view()}</tbody>
         </table>
         <p class="muted small">{time(receipt.proved_at)}" · "{tf(

@@ -109,7 +109,7 @@ fn outstanding() -> AnyView {
             if one.stage != MoveStage::Done {
                 lines.push(t("移行が終わっていません。", "A move has not reached its end."));
             }
-            let flawed = one.receipt.filter(|receipt| !receipt.is_proved() || receipt.has_losses());
+            let flawed = one.receipt.filter(|receipt| !receipt.is_well());
             lines.extend(flawed.map(|receipt| label(receipt.verdict())));
             let open =
                 one.checklist.into_iter().filter(|step| !step.is_done && step.name != "go_live");

@@ -97,8 +97,10 @@ pub fn of(site: &Site, state: &State) -> Result<Vec<MoveStep>> {
             "On the day: make this the live site",
         ),
     ];
+    let can_pull = !state.was_on_copy || site.is_copy()?;
     steps.retain(|step| match step.name.as_str() {
-        "campus_files" => asked.is_some(),
+        "campus_files" => asked.is_some() && can_pull,
+        "last_pull" => can_pull,
         "findings" => !receipt.is_proved() || !receipt.warnings.is_empty(),
         "prefixes" => receipt.before.dois > 0,
         "go_live" => state.was_on_copy,

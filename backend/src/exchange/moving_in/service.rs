@@ -14,6 +14,7 @@ use sea_orm::SelectExt;
 use url::Url;
 
 use super::folder::Folder;
+use super::receipt::after_switch;
 use super::store::{self, State};
 use super::{checklist, job, pull, token};
 use crate::platform::error::{Error, Result};
@@ -369,12 +370,16 @@ pub(super) async fn open_batch(tx: &WriteTx<'_>, actor: &Actor, state: &mut Stat
 }
 
 pub async fn describe(tx: &ReadTx<'_>, mut state: State) -> Result<Move> {
+    let is_switched = is_switched(tx, &state)?;
     if let Some(receipt) = &mut state.shown.receipt {
         receipt.closed_until_answered = state.campus_files.closed_until_answered();
+        if is_switched {
+            after_switch::reword(receipt);
+        }
     }
     Ok(Move {
         is_undone: is_undone(tx, &state).await?,
-        is_switched: is_switched(tx, &state)?,
+        is_switched,
         checklist: checklist::of(&tx.site(), &state)?,
         campus_files: state.campus_files.question(),
         ..state.shown

@@ -243,17 +243,20 @@ impl<'a> Run<'a> {
         let (folder, items) = self.read(state).await?;
         let proved = proof::run(self.app, &folder, &items, &self.bar).await?;
         self.change(async |tx, state| {
+            let warnings = [proved.made_here.causes(), state.imported.warnings.clone()].concat();
             state.shown.receipt = Some(MoveReceipt {
                 proved_at: tx.now,
                 before: proved.before,
                 now: proved.now,
                 asked: proved.asked,
                 differences: proved.findings.causes(),
+                warnings,
                 ..state.imported.clone()
             });
             state.shown.is_running = false;
             self.enter(state, MoveStage::Done);
-            store::replace_findings(tx, self.id, &[proof::ORIGIN], proved.findings).await
+            store::replace_findings(tx, self.id, &[proof::ORIGIN], proved.findings).await?;
+            store::replace_findings(tx, self.id, &[], proved.made_here).await
         })
         .await
         .map(drop)

@@ -27,6 +27,7 @@ pub async fn renumber(tx: &WriteTx<'_>, actor: &Actor, old: IndexId) -> Result<I
     store::write(tx, saved, &[]).await?;
     state::save_parts(tx, None, &State { index, ..before }).await?;
     items::service::refile_all(tx, actor, &refilings(&filings, old, new)).await?;
+    items::state::follow_index_renumbering(tx, old, new).await?;
     journals::service::follow_renumbering(tx, old, new).await?;
     workflow::renumbering::follow_index(tx, old, new).await?;
     communities::follow_renumbering(tx, old, new).await?;

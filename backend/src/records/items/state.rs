@@ -1,6 +1,7 @@
 //! What the change log keeps of an item. Every save of its metadata and files is a row of its own,
 //! so the state only names that row.
 
+use bunko_shared::IndexId;
 use sea_orm::Select;
 use serde::{Deserialize, Serialize};
 
@@ -74,6 +75,21 @@ pub async fn log(
     let change =
         Change { id: after.id().0, before: before.map(State::of), after: Some(State::of(after)) };
     history::record_changes(tx, actor, action, detail, [change]).await
+}
+
+/// So that an undo or going back files an item in the index that it was in, and not in the next to
+/// have that id.
+pub async fn follow_index_renumbering(tx: &WriteTx<'_>, old: IndexId, new: IndexId) -> Result<()> {
+    let refile = |state: &mut State| match &mut state.filing {
+        Some(filing) if filing.indexes.contains(&old) => {
+            filing.indexes.retain(|index| *index != old);
+            // The new id is the highest, so they stay sorted.
+            filing.indexes.push(new);
+            true
+        }
+        _ => false,
+    };
+    history::correct_states::<State>(tx, old.0, refile).await
 }
 
 /// The item's entries, the latest first, without those of a work that had its id before it.

@@ -7,8 +7,8 @@ use bunko_shared::{Message, Text, UserId};
 use chrono::TimeDelta;
 use sea_orm::sea_query::{Expr, Func};
 use sea_orm::{
-    ColumnTrait, EntityTrait, JoinType, QueryFilter, QueryOrder, QuerySelect, QueryTrait,
-    RelationTrait, Select,
+    ColumnTrait, Condition, EntityTrait, JoinType, QueryFilter, QueryOrder, QuerySelect,
+    QueryTrait, RelationTrait, Select,
 };
 
 use super::changes::has_state;
@@ -22,6 +22,8 @@ use crate::site::policy::Actor;
 /// The job that carries on a bulk edit. Its subject is the batch's id, and it goes when the edit ends.
 pub const BULK_EDIT_JOB: &str = "bulk_edit";
 const SUBJECTS_PER_QUERY: usize = 500;
+/// What a move and its undo do to subjects of which the log keeps no state.
+const STATELESS_CHANGES: [&str; 4] = ["page.create", "page.delete", "news.create", "news.delete"];
 
 const STOPPED: Message = Message::new(
     "batch_undone",
@@ -88,10 +90,11 @@ pub async fn mark_undone(tx: &WriteTx<'_>, id: i64, undo: i64) -> Result<()> {
     Ok(())
 }
 
-/// How many items, indexes and authors each batch changed.
+/// How many items, indexes, authors, pages and news entries each batch changed.
 pub async fn sizes(conn: &Conn, ids: impl Iterator<Item = i64>) -> Result<HashMap<i64, i64>> {
-    use entry::Column::{BatchId, Subject};
-    let entries = entry::Entity::find().filter(among(BatchId, ids)).filter(has_state());
+    use entry::Column::{Action, BatchId, Subject};
+    let counted = Condition::any().add(has_state()).add(Action.is_in(STATELESS_CHANGES));
+    let entries = entry::Entity::find().filter(among(BatchId, ids)).filter(counted);
     let counts =
         entries.select_only().column(BatchId).expr(Func::count_distinct(Expr::col(Subject)));
     Ok(counts.group_by(BatchId).into_tuple().all(conn).await?.into_iter().collect())

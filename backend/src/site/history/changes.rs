@@ -59,6 +59,32 @@ pub async fn record_changes<S: Logged>(
     tx.insert_all::<entry::ActiveModel>(rows).await
 }
 
+/// For states that name an id which goes to another. `correct` is given at least those whose JSON
+/// has `id`, and tells whether it changed one.
+pub async fn correct_states<S: Logged>(
+    tx: &WriteTx<'_>,
+    id: i64,
+    correct: impl Fn(&mut S) -> bool,
+) -> Result<()> {
+    use entry::Column::{StateAfter, StateBefore, Subject};
+    let entries = entry::Entity::find()
+        .filter(Subject.starts_with(format!("{}:", S::KIND)))
+        .filter(StateBefore.contains(id.to_string()).or(StateAfter.contains(id.to_string())));
+    for mut entry in entries.all(tx.conn()).await? {
+        let mut is_changed = false;
+        for json in [&mut entry.state_before, &mut entry.state_after].into_iter().flatten() {
+            let mut state: S = from_json(json.as_str())?;
+            if correct(&mut state) {
+                (*json, is_changed) = (to_json(&state)?, true);
+            }
+        }
+        if is_changed {
+            tx.upsert(entry).await?;
+        }
+    }
+    Ok(())
+}
+
 /// All that one batch did to one subject, oldest first. It is never empty.
 pub struct Changed<S>(Vec<Change<S>>);
 

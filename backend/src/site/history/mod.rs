@@ -10,7 +10,7 @@ pub mod looking_back;
 pub mod queries;
 pub mod rewinding;
 
-pub use changes::{Change, Changed, Logged, changed_in, record_changes};
+pub use changes::{Change, Changed, Logged, changed_in, correct_states, record_changes};
 use chrono::{DateTime, Utc};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Select};
 

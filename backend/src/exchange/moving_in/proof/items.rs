@@ -43,6 +43,7 @@ impl Proof<'_> {
                 None => None,
             };
             let new = by_name.or(by_id.as_ref()).filter(|item| !item.filing.deleted);
+            self.paired.extend(new.map(Item::id));
             self.item(Pair { old, new }).await?;
         }
         Ok(())

@@ -3,8 +3,10 @@
 
 mod faults;
 mod items;
+mod made_here;
 mod visitor;
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use actix_web::http::StatusCode;
@@ -35,6 +37,8 @@ pub struct Proved {
     pub now: OpenCounts,
     pub asked: u64,
     pub findings: Findings,
+    /// A warning, since no old address is at fault.
+    pub made_here: Findings,
 }
 
 struct Proof<'a> {
@@ -43,6 +47,8 @@ struct Proof<'a> {
     visitor: Visitor,
     /// The start of a `GetRecord` request, up to its identifier. None if the old site had no OAI-PMH.
     get_record: Option<String>,
+    /// The items here that the old site's have become.
+    paired: HashSet<ItemId>,
     proved: Proved,
 }
 
@@ -58,7 +64,7 @@ pub async fn run(
     let Seen { items, files, dois, harvested } = Seen::of(pulled);
     let proved =
         Proved { before: OpenCounts { items, files, dois, harvested }, ..Proved::default() };
-    let mut proof = Proof { app, guest, visitor, get_record: None, proved };
+    let mut proof = Proof { app, guest, visitor, get_record: None, paired: HashSet::new(), proved };
     bar.set_length(pulled.len() as u64);
     proof.harvest(&folder.manifest).await;
     proof.site(&folder.manifest).await;
@@ -67,6 +73,7 @@ pub async fn run(
         bar.inc(some.len() as u64);
         tokio::task::yield_now().await;
     }
+    proof.made_here().await?;
     Ok(proof.proved)
 }
 

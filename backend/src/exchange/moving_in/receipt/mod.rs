@@ -1,5 +1,6 @@
 //! The receipt of a move: what the pull and the import found, by cause and with its remedy.
 
+pub mod after_switch;
 mod remedies;
 pub mod workbook;
 
@@ -10,7 +11,7 @@ use bunko_shared::bulk::{ImportFile, Remark, RowCounts, RowReport, gather_questi
 use bunko_shared::moving_in::{MoveCause, MoveFinding, MoveReceipt};
 use bunko_shared::{Finding, ItemId, Message, Text};
 
-use super::folder::{Folder, Gap, Item};
+use super::folder::{Cause, Folder, Gap, Item, Part};
 use crate::exchange::import::sources::members::last_segment;
 use crate::exchange::import::{Note, Receipt};
 
@@ -46,7 +47,7 @@ impl Findings {
         self.0.into_iter().map(|(code, (_, lines))| (code, lines))
     }
 
-    fn add_gap(&mut self, gap: &Gap, item: Option<&Item>) {
+    fn add_gap(&mut self, folder: &Folder, gap: &Gap, item: Option<&Item>) {
         let title = item.and_then(|item| item.title.as_deref());
         let detail = match title {
             Some(title) => Text::from_fn(|lang| format!("{title}: {}", gap.detail.get(lang))),
@@ -54,7 +55,13 @@ impl Findings {
         };
         let (subject, item) = (gap.what.clone(), item.and_then(|item| item.id).map(ItemId));
         let finding = MoveFinding { subject, item, detail };
-        self.add(remedies::of_gap(gap.part, gap.cause), finding);
+        let cause = match (gap.part, gap.cause) {
+            (Part::Index, Cause::Absent) if !folder.manifest.indexes.is_empty() => {
+                remedies::of_indexes_in_part()
+            }
+            (part, cause) => remedies::of_gap(part, cause),
+        };
+        self.add(cause, finding);
     }
 
     /// In the notes of a pulled folder, a row's number is its item's id at the old site.
@@ -64,10 +71,12 @@ impl Findings {
         let mut add = |subject: String, item| {
             self.add(cause.clone(), MoveFinding { subject, item, detail: detail.clone() });
         };
+        // A deposit has no page, and the row's item is the old site's work that took its id.
+        let item = note.finding.item.filter(|_| note.finding.code != remedies::DEPOSIT_RENUMBERED);
         match note.row {
-            Some(row) if is_of_pull => add(format!("ID {row}"), note.finding.item),
-            Some(row) => add(format!("{file}:{row}"), note.finding.item),
-            None => add(file.to_owned(), note.finding.item),
+            Some(row) if is_of_pull => add(format!("ID {row}"), item),
+            Some(row) => add(format!("{file}:{row}"), item),
+            None => add(file.to_owned(), item),
         }
         for row in &note.also_in_rows {
             match is_of_pull {
@@ -86,9 +95,9 @@ pub fn of_import(
     imported: &Receipt,
 ) -> (MoveReceipt, Findings) {
     let (mut findings, mut questions) = (Findings::default(), Vec::new());
-    folder.manifest.gaps.iter().for_each(|gap| findings.add_gap(gap, None));
+    folder.manifest.gaps.iter().for_each(|gap| findings.add_gap(folder, gap, None));
     for item in items {
-        item.gaps.iter().for_each(|gap| findings.add_gap(gap, Some(item)));
+        item.gaps.iter().for_each(|gap| findings.add_gap(folder, gap, Some(item)));
     }
     let pulled = imported.sources.iter().find(|source| source.kind == "pulled_site");
     for note in imported.errors.iter().chain(&imported.warnings) {

@@ -6,10 +6,12 @@ use bunko_shared::{Finding, Label, Text};
 use crate::exchange::moving_in::folder::{Cause, Part};
 use crate::site::db::column::to_name;
 
+pub const DEPOSIT_RENUMBERED: &str = "trial_deposit_renumbered";
+
 const NOTHING: Label = Label::new("対応は要りません。", "Nothing needs to be done.");
 const EDIT_HERE: Label = Label::new(
-    "アイテムを開いて直してください。件数が多ければ「エクスポート・一括編集」が使えます。ここで直した内容は、再取得しても残ります。",
-    "Open the item and correct it, or use Export and bulk edit for many. What you correct here stays when you pull again.",
+    "アイテムを開いて直してください。件数が多ければ「エクスポート・一括編集」が使えます。",
+    "Open the item and correct it, or use Export and bulk edit for many.",
 );
 const MEND_THERE: Label = Label::new(
     "これらは取り込まれていません。各行の理由を旧サイトか添えたファイルで直し、もう一度取得してください。",
@@ -22,7 +24,7 @@ const ANSWER: Label = Label::new(
 
 /// The importer's codes, then a heading and a remedy.
 #[rustfmt::skip]
-const KNOWN: &[(&[&str], Label, Label)] = &[
+pub(super) const KNOWN: &[(&[&str], Label, Label)] = &[
     (&["kept_invalid"],
      Label::new("JPCOAR に合わない値があり、その値はハーベストされません", "Values are not valid JPCOAR, and are not harvested"), EDIT_HERE),
     (&["file_only_linked", "file_missing", "file_not_pulled", "file_only_in_export"],
@@ -98,8 +100,9 @@ const KNOWN: &[(&[&str], Label, Label)] = &[
     (&["no_such_owner", "old_owner_has_no_items"],
      Label::new("所有者の表に、当てはまらない行があります", "Rows of the table of owners do not fit"),
      Label::new("「ユーザー」でユーザーを追加するか表を直して、もう一度取得してください。", "Add the users under Users, or correct the table, and pull again.")),
-    (&["trial_item_renumbered"],
-     Label::new("ここで作ったアイテムの ID を、旧サイトのアイテムのために変えました", "Items that were made here got new ids, since the old site needs theirs"), NOTHING),
+    (&["trial_item_renumbered", DEPOSIT_RENUMBERED],
+     Label::new("ここで作ったアイテムの ID を、旧サイトのアイテムのために変えました", "Items that were made here got new ids, since the old site needs theirs"),
+     Label::new("元の ID は、旧サイトのアイテムのものになりました。試しの登録を片付けるときは、一覧のリンクから、新しい ID のほうを開いてください。", "Their former ids now belong to the old site's items. To tidy a trial away, follow its link in the list, which leads to its new id.")),
     (&["trial_index_renumbered"],
      Label::new("ここで作ったインデックスの ID を、旧サイトのインデックスのために変えました", "Indexes that were made here got new ids, since the old site needs theirs"),
      Label::new("中身と場所はそのままです。ページやメニューにこれらへのリンクを書いていたら、直してください。", "Each keeps its place and contents. If you wrote links to them in pages or the menu, correct those.")),
@@ -134,6 +137,23 @@ pub fn of_note(finding: &Finding) -> MoveCause {
         heading,
         remedy: remedy.into(),
         is_serious: finding.is_error(),
+        count: 1,
+    }
+}
+
+/// The indexes came by one way, and another that tells more about them is absent.
+pub fn of_indexes_in_part() -> MoveCause {
+    MoveCause {
+        code: "pull.index.in_part".to_owned(),
+        heading: Text::new(
+            "インデックスは取得しましたが、場所や設定の一部は、旧サイトからわかりません",
+            "The indexes came, but the old site does not tell all their places and settings",
+        ),
+        remedy: Text::new(
+            "「インデックスツリー」を旧サイトと見比べて、違うところを直してください。",
+            "Compare the index tree with the old site's, and correct what differs.",
+        ),
+        is_serious: false,
         count: 1,
     }
 }

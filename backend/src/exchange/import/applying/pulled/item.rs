@@ -35,8 +35,13 @@ pub const ID_NOT_KEPT: Message = Message::new(
 );
 const TRIAL_RENUMBERED: Message = Message::new(
     "trial_item_renumbered",
-    "ここで作ったアイテムの ID {id} は旧サイトのアイテムが使うため、{new} に変えました",
-    "The item that was made here now has the id {new}, since the old site needs {id}",
+    "ここで作ったアイテム「{title}」の ID {id} は旧サイトのアイテムが使うため、{new} に変えました",
+    "The item “{title}”, which was made here, now has the id {new}, since the old site needs {id}",
+);
+const DEPOSIT_RENUMBERED: Message = Message::new(
+    "trial_deposit_renumbered",
+    "ここで始めて公開していない登録の ID {id} は旧サイトのアイテムが使うため、{new} に変えました",
+    "A deposit that was begun here and not published now has the id {new}, since the old site needs {id}",
 );
 pub const IDENTIFIER_NOT_KEPT: Message = Message::new(
     "identifier_not_kept",
@@ -63,7 +68,7 @@ pub async fn import(context: Context<'_>, pulled: &PulledItem) -> Result<Option<
         && !matches!(pulled.latest.shape, Shape::Closure)
         && let Some(new) = items::renumbering::give_way(tx, actor, id).await?
     {
-        findings.push(TRIAL_RENUMBERED.with("id", id).with("new", new).warning());
+        findings.push(renumbered(tx, id, new).await?.warning());
         known = find(desk, &pulled.oai_identifier).await?;
     }
     let before = known.clone().filter(|item| !item.filing.deleted);
@@ -116,6 +121,15 @@ pub async fn import(context: Context<'_>, pulled: &PulledItem) -> Result<Option<
         follow(tx, pulled, &imported.item).await?;
     }
     Ok(Some(Imported { read: before, ..imported }))
+}
+
+/// It is about the trial, and not about the row's item, which now has the trial's old id.
+async fn renumbered(tx: &WriteTx<'_>, id: ItemId, new: ItemId) -> Result<Finding> {
+    let Some(trial) = items::store::find(tx, new).await? else {
+        return Ok(DEPOSIT_RENUMBERED.with("id", id).with("new", new));
+    };
+    let title = items::summary::title(&tx.site(), &trial)?.titles;
+    Ok(TRIAL_RENUMBERED.with("id", id).with("new", new).with_text("title", &title).about(new))
 }
 
 /// Deleted or not. The site renames an identifier that has a local host, so the old one is a key.
