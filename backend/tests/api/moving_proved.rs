@@ -481,7 +481,9 @@ async fn links_usage_and_history_of_a_trial_item_do_not_pass_to_the_old_sites() 
     assert!(get(new.to_string()).await.to_string().contains("試しの論文"));
     assert_eq!(get(format!("{new}/share-links")).await[0]["name"], "Reviewer");
     assert_eq!(get("1/share-links".to_owned()).await, json!([]));
-    assert_eq!(site.guest.get(&format!("{link}/files/trial.txt")).await.text(), "trial");
+    let shared = site.guest.get(&format!("{link}/files/trial.txt")).await;
+    assert_eq!(shared.header("location"), format!("/record/{new}/files/trial.txt"));
+    assert_eq!(site.guest.get(shared.header("location")).await.text(), "trial");
 
     let entries = history().await;
     assert!(each(&entries, "action").contains(&&json!("item.create")));

@@ -6,9 +6,7 @@ mod form;
 mod progress;
 mod receipt;
 
-use bunko_shared::IndexId;
 use bunko_shared::accounts::Role;
-use bunko_shared::indexes::IndexEntry;
 use bunko_shared::moving_in::{Move, page};
 use leptos::prelude::*;
 use leptos_router::hooks::use_navigate;
@@ -62,22 +60,9 @@ fn beginning() -> AnyView {
     view! {
         <p>{t("WEKO3 (JAIRO Cloud)、DSpace、OAI-PMH に対応したサイトから、アイテムとファイルを、ID と DOI を変えずに写します。旧サイトは何も変わりません。新しいサイトは、切り替えの日まで「コピー」になり、メールなどを外部に送りません。",
               "Bunko copies the items and files of a WEKO3 (JAIRO Cloud), DSpace or OAI-PMH site, and keeps their ids and DOIs. Nothing changes at the old site. Until the day of the switch a new site is a copy, which sends no mail and calls no other service.")}</p>
-        {taken_ids()}
         {form::form(None, t("移行を始める", "Start the move"), show)}
     }
     .into_any()
-}
-
-/// Said before a pull that may take a day. Every item is in an index, so the tree tells.
-fn taken_ids() -> AnyView {
-    Load::<Vec<IndexEntry>>::new(|| "/indexes".to_owned()).view(|indexes| {
-        indexes.iter().any(|index| index.id != IndexId::ROOT).then(|| view! {
-            <p class="notice notice-warn">{t(
-                "このサイトには、すでにインデックスかアイテムがあります。旧サイトのものと ID が重なると、その分は移せません。試しに作ったものは、先に削除してください。",
-                "This site already has indexes or items. What has the same id at the old site cannot come in, so first delete any that you made as a trial.",
-            )}</p>
-        })
-    })
 }
 
 fn others(moves: Vec<Move>, shown: Option<i64>) -> AnyView {
