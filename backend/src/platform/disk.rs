@@ -3,6 +3,7 @@
 
 use std::fs::{self, File};
 use std::io;
+use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
@@ -37,6 +38,21 @@ const NO_ROOM: Message = Message::new(
 fn for_files(path: &Path) -> io::Result<u64> {
     let disk = fs4::statvfs(path)?;
     Ok(disk.available_space().saturating_sub(LEFT_BY_FILES.min(disk.total_space() / 10)))
+}
+
+/// Makes a folder that only its owner can read, with those above it. The data folder itself is not
+/// made again, since a site that is still open may have been moved away.
+pub fn make_folder(config: &Config, folder: &Path) -> io::Result<()> {
+    if folder == config.data || folder.is_dir() {
+        return folder.metadata().map(drop);
+    }
+    if let Some(above) = folder.parent().filter(|above| *above != Path::new("")) {
+        make_folder(config, above)?;
+    }
+    match fs::DirBuilder::new().mode(0o700).create(folder) {
+        Err(_) if folder.is_dir() => Ok(()),
+        made => made,
+    }
 }
 
 /// How many more bytes of backups the disk that holds `path` takes.
@@ -136,6 +152,24 @@ impl Drop for Loan {
             && let Err(error) = self.0.grow_to(std::mem::take(&mut loans.bytes))
         {
             tracing::warn!("the disk is full, and its reserve is spent: {error}");
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_data_folder_that_has_left_is_not_made_again() {
+        let root = tempfile::tempdir().unwrap();
+        let config = Config { data: root.path().join("site"), ..Config::default() };
+        let (inside, outside) = (config.data.join("backups/own"), root.path().join("disk/backups"));
+        assert!(make_folder(&config, &inside).is_err() && !config.data.exists());
+        fs::create_dir(&config.data).unwrap();
+        for folder in [&inside, &inside, &outside] {
+            make_folder(&config, folder).unwrap();
+            assert!(folder.is_dir());
         }
     }
 }

@@ -194,7 +194,7 @@ impl<'a> Run<'a> {
         let files = &state.shown.files;
         let files = service::uploads(&self.app.db.preview().await?, actor, files).await?;
         let _ = tokio::fs::remove_dir_all(folder).await;
-        tokio::fs::create_dir_all(folder).await?;
+        crate::platform::disk::make_folder(&self.app.config, folder)?;
         for file in files {
             let mut bytes =
                 StreamReader::new(self.app.blobs.read(&file.sha256, 0..file.size).await?);

@@ -12,7 +12,7 @@ fn path(config: &Config, id: i64) -> PathBuf {
 
 pub fn keep(config: &Config, id: i64, token: &str) -> io::Result<()> {
     let folder = config.data.join(super::service::FOLDER);
-    fs::create_dir_all(&folder)?;
+    crate::platform::disk::make_folder(config, &folder)?;
     // Only its owner can read a temporary file.
     let mut file = tempfile::NamedTempFile::new_in(folder)?;
     file.write_all(token.as_bytes())?;

@@ -206,6 +206,8 @@ impl Store {
     }
 
     pub async fn put(&self, location: &Path, bytes: Bytes) -> Result<()> {
+        // A folder that has been moved away would be made again.
+        self.folder.as_deref().map(std::fs::metadata).transpose()?;
         self.call(self.objects.put(location, bytes.into())).await.map(drop)
     }
 

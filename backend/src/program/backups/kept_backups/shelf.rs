@@ -5,9 +5,7 @@
 //! bytes are in `files/`, which all the backups share. `closures/` is the record of what was closed since.
 
 use std::collections::BTreeMap;
-use std::fs::{self, DirBuilder, File};
-use std::io;
-use std::os::unix::fs::DirBuilderExt;
+use std::fs::{self, File};
 use std::path::PathBuf;
 
 use bunko_shared::Message;
@@ -17,6 +15,7 @@ use sha2::{Digest, Sha256};
 
 use crate::app::App;
 use crate::platform::config::Config;
+use crate::platform::disk::make_folder;
 use crate::platform::error::Result;
 use crate::platform::place::Place;
 use crate::platform::storage::{Blobs, Store};
@@ -81,16 +80,14 @@ pub fn scratch(config: &Config) -> PathBuf {
     config.data.join("backup-scratch")
 }
 
-fn create_private(folder: &std::path::Path) -> io::Result<()> {
-    DirBuilder::new().recursive(true).mode(0o700).create(folder)
-}
-
 /// The site's folder, for what is kept beside the backups. A folder that the operator has set is
 /// made only by a backup, which knows whether its disk is there.
 pub async fn own_store(app: &App) -> Result<Option<Store>> {
     let place = place(app).await?;
     match &place {
-        Place::Folder(folder) if app.config.backup_to.is_none() => create_private(folder)?,
+        Place::Folder(folder) if app.config.backup_to.is_none() => {
+            make_folder(&app.config, folder)?
+        }
         Place::Folder(folder) if !folder.try_exists()? => return Ok(None),
         _ => {}
     }
@@ -109,7 +106,7 @@ impl Shelf {
         match &place {
             Place::Folder(folder) if !folder.join(FILES).try_exists()? => return Ok(None),
             Place::Folder(_) => {}
-            Place::Bucket(_) => create_private(&scratch)?,
+            Place::Bucket(_) => make_folder(&app.config, &scratch)?,
         }
         Self::at(&place, &scratch).map(Some)
     }
@@ -118,14 +115,14 @@ impl Shelf {
     pub async fn prepare(app: &App) -> Result<Self> {
         let (place, scratch) = (place(app).await?, scratch(&app.config));
         if let Place::Folder(folder) = &place {
-            create_private(&folder.join(FILES))?;
+            make_folder(&app.config, &folder.join(FILES))?;
         }
         let shelf = Self::at(&place, &scratch)?;
         for folder in [&scratch, &shelf.store.incoming, &shelf.blobs.store.incoming] {
             if folder.try_exists()? {
                 fs::remove_dir_all(folder)?;
             }
-            create_private(folder)?;
+            make_folder(&app.config, folder)?;
         }
         Ok(shelf)
     }
