@@ -43,16 +43,8 @@ fn for_files(path: &Path) -> io::Result<u64> {
 /// Makes a folder that only its owner can read, with those above it. The data folder itself is not
 /// made again, since a site that is still open may have been moved away.
 pub fn make_folder(config: &Config, folder: &Path) -> io::Result<()> {
-    if folder == config.data || folder.is_dir() {
-        return folder.metadata().map(drop);
-    }
-    if let Some(above) = folder.parent().filter(|above| *above != Path::new("")) {
-        make_folder(config, above)?;
-    }
-    match fs::DirBuilder::new().mode(0o700).create(folder) {
-        Err(_) if folder.is_dir() => Ok(()),
-        made => made,
-    }
+    config.data.metadata()?;
+    fs::DirBuilder::new().recursive(true).mode(0o700).create(folder)
 }
 
 /// How many more bytes of backups the disk that holds `path` takes.
