@@ -30,6 +30,7 @@ use crate::reading::usage::Meter;
 use crate::records::accounts::sign_on::KeyCache;
 use crate::records::files::{UnderWay, ownership};
 use crate::records::items::json::ItemJson;
+use crate::records::items::kept::Charge;
 use crate::site::credentials::Remembered;
 use crate::site::db::Db;
 use crate::site::mail;
@@ -102,6 +103,7 @@ async fn assemble(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
     let redis =
         config.redis_url.as_deref().map(|url| Redis::open(url, &config, &tenant).map(Arc::new));
     let redis = redis.transpose()?;
+    let charge = Charge::of(db.read()).await?;
     let mut app = App {
         reserve,
         leases: Leases::new(redis.clone(), &tenant, clock),
@@ -113,9 +115,9 @@ async fn assemble(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
         usage: Meter::new(&tenant),
         credentials: Remembered::default(),
         frames: Frames::default(),
-        item_pages: ItemPages::default(),
+        item_pages: ItemPages::new(charge),
         contents: KeptContents::default(),
-        item_json: ItemJson::default(),
+        item_json: ItemJson::new(charge),
         irdb_verdicts: Verdicts::default(),
         item_counts: ItemCounts::default(),
         top_pages: TopPages::default(),

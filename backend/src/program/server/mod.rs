@@ -29,6 +29,8 @@ use crate::site::{http, idempotency};
 
 /// Registering a route here also puts it in the OpenAPI document.
 fn routes(routes: &mut http::Routes<'_, '_>) {
+    // Each pattern that is tried in vain costs 0.2 µs, and there are hundreds.
+    crate::reading::search::routes::configure(routes);
     crate::reading::pages::routes::configure(routes);
     crate::exchange::ro_crate::routes::configure(routes);
     crate::records::items::routes::configure(routes);
@@ -63,7 +65,6 @@ fn routes(routes: &mut http::Routes<'_, '_>) {
     crate::reading::oai::routes::configure(routes);
     crate::reading::listings::routes::configure(routes);
     crate::reading::weko_api::configure(routes);
-    crate::reading::search::routes::configure(routes);
     crate::reading::feeds::routes::configure(routes);
     crate::reading::changes::routes::configure(routes);
     crate::exchange::webhooks::routes::configure(routes);

@@ -17,7 +17,7 @@ use crate::platform::error::Result;
 use crate::reading::usage;
 use crate::records::formats::work::Work;
 use crate::records::formats::{schema_org, scholar};
-use crate::records::items::kept::{KeptAnswers, Weighed};
+use crate::records::items::kept::{Charge, KeptAnswers, Weighed};
 use crate::records::items::{self, Item, ItemAddress, tombstones};
 use crate::site::http::{Language, revisions_of};
 use crate::site::policy::{Viewer, Visible};
@@ -34,8 +34,13 @@ impl Weighed for Page {
     }
 }
 
-#[derive(Default)]
 pub struct ItemPages(KeptAnswers<Page>);
+
+impl ItemPages {
+    pub fn new(charge: Charge) -> Self {
+        Self(KeptAnswers::new(charge))
+    }
+}
 
 #[derive(Template)]
 #[template(path = "item_head.html")]

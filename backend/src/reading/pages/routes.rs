@@ -11,7 +11,8 @@ use crate::site::http::Routes;
 use crate::site::policy::Viewer;
 
 pub fn configure(routes: &mut Routes<'_, '_>) {
-    // Routes are tried in order, so the two that most requests want come first.
+    // Routes are tried in order, so those that most requests want come first.
+    routes.service(super::top::get_top_page);
     routes.service(item::get_item_page).service(crate::records::items::routes::get_item);
     super::browse::configure(routes);
     articles::configure(routes);
@@ -19,7 +20,6 @@ pub fn configure(routes: &mut Routes<'_, '_>) {
     routes
         .service(guide::get_guide)
         .service(guide::get_guide_picture)
-        .service(super::top::get_top_page)
         .service(super::top::get_community_page)
         .service(super::file_contents::get_contents_page)
         .service(item::show_file_viewer)

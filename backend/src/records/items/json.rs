@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 
-use super::kept::{Answer, KeptAnswers, Weighed};
+use super::kept::{Answer, Charge, KeptAnswers, Weighed};
 use super::{ItemAddress, reading, tombstones};
 use crate::platform::error::Result;
 use crate::site::db::Conn;
@@ -16,10 +16,13 @@ impl Weighed for Bytes {
     }
 }
 
-#[derive(Default)]
 pub struct ItemJson(KeptAnswers<Bytes>);
 
 impl ItemJson {
+    pub fn new(charge: Charge) -> Self {
+        Self(KeptAnswers::new(charge))
+    }
+
     /// Refuses as [`reading::visible_or_gone`] does.
     pub(super) async fn get(
         &self,

@@ -10,7 +10,7 @@ use bunko_shared::{ItemId, Lang};
 use chrono::NaiveDate;
 use parking_lot::Mutex;
 
-use super::{Item, ItemAddress, reading, revisions};
+use super::{Item, ItemAddress, reading, revisions, store};
 use crate::platform::cache::{Cache, Room};
 use crate::platform::error::Result;
 use crate::site::db::Conn;
@@ -22,6 +22,8 @@ const MOST_CHANGES: usize = 1000;
 const ENTRY_BYTES: usize = 400;
 /// Room for 10,000 usual pages.
 const ROOM_BYTES: u64 = 144 << 20;
+/// A site with more items has half the room: its pages would never all fit, and search needs the memory.
+const MOST_ITEMS_FOR_WHOLE_ROOM: u64 = 20_000;
 
 /// With the language, for an answer that has one.
 type Key = (ItemId, Option<Lang>);
@@ -56,17 +58,26 @@ struct Changes {
 pub struct KeptAnswers<T> {
     answers: Cache<Key, Entry>,
     kind: PhantomData<T>,
+    charge: Charge,
     /// None until the first answer is kept.
     changes: Mutex<Option<Changes>>,
 }
 
-impl<T> Default for KeptAnswers<T> {
-    fn default() -> Self {
-        Self { answers: Cache::new(&ROOM), kind: PhantomData, changes: Mutex::new(None) }
+/// How many times the bytes of a site's answers count.
+#[derive(Clone, Copy)]
+pub struct Charge(usize);
+
+impl Charge {
+    pub async fn of(conn: &Conn) -> Result<Self> {
+        Ok(Self(if store::are_more_than(conn, MOST_ITEMS_FOR_WHOLE_ROOM).await? { 2 } else { 1 }))
     }
 }
 
 impl<T: Weighed + Send + Sync + 'static> KeptAnswers<T> {
+    pub fn new(charge: Charge) -> Self {
+        Self { answers: Cache::new(&ROOM), kind: PhantomData, charge, changes: Mutex::new(None) }
+    }
+
     /// What `make` gives for this viewer, or the refusal of [`reading::visible`]. `revision` is the
     /// database's, read since the request came. `make` may depend on nothing but its arguments
     /// and `lang`.
@@ -102,7 +113,8 @@ impl<T: Weighed + Send + Sync + 'static> KeptAnswers<T> {
         if is_kept {
             self.changes.lock().get_or_insert_with(|| Changes::none_after(revision));
             let kept: Arc<dyn Any + Send + Sync> = answer.clone();
-            self.answers.insert(key, (kept, answer.content.bytes() + ENTRY_BYTES));
+            self.answers
+                .insert(key, (kept, self.charge.0 * (answer.content.bytes() + ENTRY_BYTES)));
         }
         Ok(answer)
     }

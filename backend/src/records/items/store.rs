@@ -369,7 +369,8 @@ pub async fn count(conn: &Conn) -> Result<u64> {
 
 /// Whether [`count`] would give more than this. It reads no further.
 pub async fn are_more_than(conn: &Conn, count: u64) -> Result<bool> {
-    Ok(!selection::ids(conn, item::Entity::find().offset(count).limit(1)).await?.is_empty())
+    let next = item::Entity::find().select_only().column(item::Column::Id).offset(count).limit(1);
+    Ok(!conn.look_up_query(next, |_| Ok(())).await?.is_empty())
 }
 
 /// Whether any version of any item has this item type.
