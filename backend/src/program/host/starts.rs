@@ -30,6 +30,9 @@ impl Default for Starts {
 impl Starts {
     /// As [`background::run`], once it is the site's turn.
     pub async fn run(&self, app: &Arc<App>, uptime: Duration, stop: impl Future) -> Option<Rest> {
+        if self.0.available_permits() == 0 {
+            app.db.close_idle_connections().await;
+        }
         let mut stop = pin!(stop);
         let turn = match select(pin!(self.0.acquire()), stop.as_mut()).await {
             Either::Left((turn, _)) => turn,
