@@ -155,7 +155,7 @@ impl Db {
                 return Ok(site);
             }
             let site = Arc::new(self.site_in(conn, revision).await?);
-            let after: i64 = conn.value("SELECT snapshot_revision FROM site_state", []).await?;
+            let after = state::snapshot_revision(conn).await?;
             if after == revision {
                 self.publish(site.clone());
                 return Ok(site);

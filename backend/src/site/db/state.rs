@@ -40,6 +40,12 @@ pub async fn revision(conn: &Conn) -> Result<i64> {
     Ok(revision.into_tuple().one(conn).await?.context("the site has no state")?)
 }
 
+pub(super) async fn snapshot_revision(conn: &Conn) -> Result<i64> {
+    let state = site_state::Entity::find().select_only();
+    let revision = state.column(site_state::Column::SnapshotRevision).into_tuple();
+    Ok(revision.one(conn).await?.context("the site has no state")?)
+}
+
 /// Records the last day that was taken in, and the day that the clock showed before it went back.
 pub async fn save_calendar(
     tx: &WriteTx<'_>,
