@@ -13,7 +13,8 @@ for (const release of readdirSync(RELEASES)) {
     // The last id that the release gave is that of a deposit which waits for approval.
     const { hits } = await site.api<{ hits: { item: number }[] }>("GET", "/activities?list=all");
     const next = String(Math.max(...hits.map(({ item }) => item)) + 1);
-    const doi = `10.5555/${next.padStart(10, "0")}`;
+    // From 0.2.0 on, an unpacked folder knows that it is a copy, and so skips the ids that its original may give.
+    const suffix = release.startsWith("0.1.") ? next.padStart(10, "0") : "[1-9]\\d{9}";
     const page = await visitor(site, "guest");
     const link = new URL(site.run<{ password_link: string }>("password-link", "librarian").password_link);
     await open(page, link.pathname + link.hash);
@@ -27,13 +28,15 @@ for (const release of readdirSync(RELEASES)) {
     await form.box("開始ページ", "").fill("34");
     await form.next();
     await page.getByRole("radio", { name: "JaLC DOI", exact: true }).check();
-    await expect(page.locator("#doi-verdict")).toHaveText(`https://doi.org/${doi}`);
+    await expect(page.locator("#doi-verdict")).toHaveText(new RegExp(`^https://doi.org/10.5555/${suffix}$`));
+    const doi = (await page.locator("#doi-verdict").innerText()).replace("https://doi.org/", "").trim();
+    const id = String(Number(doi.split("/")[1]));
     await form.next();
     await form.button("承認する", "").click();
     await expect(page.getByRole("link", { name: "アイテムを見る" })).toBeVisible();
 
     const harvest = await (await fetch(`${site.url}/oai?verb=ListRecords&metadataPrefix=jpcoar_2.0`)).text();
-    expect(harvest).toMatch(new RegExp(`oai:repo.example.ac.jp:${next.padStart(8, "0")}<.*琵琶湖の水質変動.*identifierType="JaLC">${doi}<`, "s"));
+    expect(harvest).toMatch(new RegExp(`oai:repo.example.ac.jp:${id.padStart(8, "0")}<.*琵琶湖の水質変動.*identifierType="JaLC">${doi}<`, "s"));
     expect(harvest).not.toContain("127.0.0.1");
   });
 }
