@@ -7,6 +7,7 @@ use std::time::Duration;
 use actix_web::http::Method;
 use actix_web::{HttpRequest, HttpResponse, HttpServer, web};
 use bunko::platform::config::Config;
+use sea_orm::{ConnectionTrait, Database};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
 use url::Url;
@@ -120,17 +121,27 @@ async fn a_long_statement_and_a_wait_for_it_are_not_taken_for_silence() {
 }
 
 #[actix_web::test]
-async fn a_read_that_runs_out_of_time_is_cancelled_on_the_server_and_a_backups_is_not() {
+async fn a_read_that_runs_out_of_time_is_cancelled_on_the_server_and_nobody_elses_is() {
     let site = TestApp::start().await;
     let conn = site.app.db.read();
     if !conn.is_postgres() {
         return;
     }
     let frozen = site.app.db.frozen().await.unwrap();
-    let (read, backed_up) =
-        tokio::join!(conn.run("SELECT pg_sleep(3600)", []), frozen.run("SELECT pg_sleep(122)", []));
+    // An operator's script, with Bunko's own address and role.
+    let script = Database::connect(site.app.config.database_url.clone().unwrap()).await.unwrap();
+    let (read, backed_up, scripted) = tokio::join!(
+        conn.run("SELECT pg_sleep(3600)", []),
+        frozen.run("SELECT pg_sleep(122)", []),
+        script.execute_unprepared("SELECT pg_sleep(122)"),
+    );
     assert_eq!(read.unwrap_err().status(), 503);
     backed_up.unwrap();
+    scripted.unwrap();
+    let node = bunko::app::open(Config::clone(&site.app.config), site.clock.clone()).await.unwrap();
+    let name = "SELECT current_setting('application_name')";
+    let own: String = conn.value(name, []).await.unwrap();
+    assert_ne!(own, node.db.read().value::<String>(name, []).await.unwrap());
     let asleep = "SELECT COUNT(*) FROM pg_stat_activity \
                   WHERE datname = current_database() AND wait_event = 'PgSleep'";
     until(async || conn.value::<i64>(asleep, []).await.unwrap() == 0).await;

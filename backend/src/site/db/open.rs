@@ -189,8 +189,10 @@ fn postgres(url: &str, access: Access) -> anyhow::Result<ConnectOptions> {
     options
         .acquire_timeout(Duration::from_secs(3))
         .test_before_acquire_if_idle_for(Duration::from_secs(1));
-    // PgBouncer refuses start-up parameters, so settings are made once connected.
-    options.map_sqlx_postgres_opts(|postgres| postgres.extra_float_digits(None));
+    // PgBouncer refuses most start-up parameters, so other settings are made once connected.
+    options.map_sqlx_postgres_opts(|postgres| {
+        super::time_limits::named_apart(postgres).extra_float_digits(None)
+    });
     if access == Access::Write {
         options.map_sqlx_postgres_pool_opts(|pool| {
             pool.after_connect(|conn, _| {

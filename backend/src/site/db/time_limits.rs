@@ -26,12 +26,15 @@ pub(super) const LIFT: &str = "SET LOCAL idle_in_transaction_session_timeout = 0
      SET LOCAL statement_timeout = 0; SET LOCAL application_name = 'bunko, with no time limit'";
 /// Cancels the statement that was asked for `$1` seconds ago, and may have waited a few for its
 /// connection. A read has no transaction to set a limit in, and behind a pooler no process of its
-/// own, so it is known by its sender and its age.
+/// own, so it is known by its pool's name and its age.
 const CANCEL: &str = "SELECT pg_cancel_backend(pid) FROM pg_stat_activity \
      WHERE datname = current_database() AND usename = session_user \
      AND application_name = current_setting('application_name') \
      AND backend_type = 'client backend' AND state = 'active' AND pid <> pg_backend_pid() \
      AND date_part('epoch', now() - query_start) - $1 BETWEEN -5 AND 1";
+
+/// PostgreSQL cuts a longer `application_name`.
+const LONGEST_NAME: usize = 63;
 
 pub(super) const NO_ANSWER: DbErr = DbErr::ConnectionAcquire(ConnAcquireErr::ConnectionClosed);
 
@@ -74,6 +77,16 @@ impl Server {
             tracing::warn!("a statement that was given up may go on in PostgreSQL: {error}");
         }
     }
+}
+
+/// Gives a pool a name that no other client has, so that [`CANCEL`] finds only its own statements.
+/// It begins with the operator's, in ASCII, since the server's escapes would make that longer.
+pub(super) fn named_apart(options: PgConnectOptions) -> PgConnectOptions {
+    let mark = format!("-{:016x}", rand::random::<u64>());
+    let given = options.get_application_name().filter(|name| !name.is_empty()).unwrap_or("bunko");
+    let plain = given.chars().map(|c| if matches!(c, ' '..='~') { c } else { '?' });
+    let name: String = plain.take(LONGEST_NAME - mark.len()).chain(mark.chars()).collect();
+    options.application_name(&name)
 }
 
 fn watchdog(options: Arc<PgConnectOptions>) -> Watchdog {
@@ -133,5 +146,24 @@ impl TimeLimits {
             tracing::warn!("PostgreSQL does not answer, so a statement is given up");
         }
         Err(NO_ANSWER)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_pool_has_a_name_of_its_own_that_begins_with_the_operators() {
+        let named = |given: &str| {
+            let options = named_apart(PgConnectOptions::new().application_name(given));
+            options.get_application_name().unwrap().to_owned()
+        };
+        for (given, start) in [("", "bunko-"), ("library", "library-"), ("図書館 1", "??? 1-")] {
+            assert!(named(given).starts_with(start), "{given}");
+        }
+        let long = "a".repeat(100);
+        assert_eq!(named(&long).len(), LONGEST_NAME);
+        assert_ne!(named(&long), named(&long));
     }
 }
