@@ -11,7 +11,7 @@ use crate::exchange::moving_in::proof::OwnRoutes;
 use crate::exchange::researchmap::client::TokenCache;
 use crate::platform::clock::Clock;
 use crate::platform::config::{self, Config};
-use crate::platform::disk::Reserve;
+use crate::platform::disk::{self, Reserve};
 use crate::platform::error::Result;
 use crate::platform::leases::Leases;
 use crate::platform::metrics::Metrics;
@@ -139,11 +139,8 @@ async fn assemble(config: Config, clock: Clock) -> anyhow::Result<Arc<App>> {
 }
 
 pub fn create_data_folder(config: &Config) -> std::io::Result<()> {
-    let mut folder = fs::DirBuilder::new();
     // It holds closed files and password hashes.
-    #[cfg(unix)]
-    std::os::unix::fs::DirBuilderExt::mode(&mut folder, 0o700);
-    folder.recursive(true).create(&config.data)?;
+    disk::make_private_folder(&config.data)?;
     let settings = config.data.join(config::FILE_NAME);
     if !settings.exists() {
         fs::write(settings, config::TEMPLATE)?;

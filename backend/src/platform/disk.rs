@@ -40,11 +40,15 @@ fn for_files(path: &Path) -> io::Result<u64> {
     Ok(disk.available_space().saturating_sub(LEFT_BY_FILES.min(disk.total_space() / 10)))
 }
 
-/// Makes a folder that only its owner can read, with those above it. The data folder itself is not
-/// made again, since a site that is still open may have been moved away.
+/// Makes a folder that only its owner can read, with those above it.
+pub fn make_private_folder(folder: &Path) -> io::Result<()> {
+    fs::DirBuilder::new().recursive(true).mode(0o700).create(folder)
+}
+
+/// The same for an open site. Its data folder is not made again, since that may have been moved away.
 pub fn make_folder(config: &Config, folder: &Path) -> io::Result<()> {
     config.data.metadata()?;
-    fs::DirBuilder::new().recursive(true).mode(0o700).create(folder)
+    make_private_folder(folder)
 }
 
 /// How many more bytes of backups the disk that holds `path` takes.

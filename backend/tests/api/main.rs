@@ -60,6 +60,7 @@ mod migration_conflicts;
 mod misspellings;
 mod moving_in;
 mod moving_proved;
+mod moving_trials;
 mod no_guess;
 mod nothing_lost;
 mod oai;

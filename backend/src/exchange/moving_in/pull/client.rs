@@ -1,18 +1,18 @@
 //! Asks the old site: one request at a time, with a pause between them, and of no other host.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
 use std::time::Duration;
 
 use bunko_shared::{Label, Text};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use reqwest::header::{ACCEPT_LANGUAGE, CONTENT_TYPE, HeaderValue, LOCATION};
 use reqwest::{Method, Response};
 use serde_json::Value;
 use tokio::time::{Instant, sleep, sleep_until};
-use url::{Position, Url};
+use url::Url;
 
+use super::ask::{Ask, address_of};
 use super::reply::{Broken, Reply};
+use super::setback::{Setback, blocked, connection_failed, wrong_token};
 use super::trouble::{Miss, Outcome, Trouble};
 use super::{Failure, Reason, Request};
 use crate::exchange::moving_in::folder::Cause;
@@ -29,44 +29,6 @@ const REDIRECTS: u32 = 8;
 /// An optional route that has missed so often, and never answered, is tried only now and then.
 const GIVEN_UP_AFTER: u32 = 5;
 const TRIED_AGAIN_EVERY: u32 = 100;
-
-#[derive(Clone, Default)]
-pub struct Ask {
-    pub url: String,
-    pub as_guest: bool,
-    /// Makes it a POST.
-    pub body: Option<Value>,
-    /// Sends `Content-Type: application/json`, which one of WEKO's GET routes needs.
-    pub says_json: bool,
-    pub in_english: bool,
-    /// Names an optional route that is asked for every item, so that it can be given up.
-    pub route: Option<&'static str>,
-    /// Makes it a download to that file.
-    pub into: Option<PathBuf>,
-    pub with_md5: bool,
-}
-
-impl Ask {
-    pub fn new(url: impl Into<String>) -> Self {
-        Self { url: url.into(), ..Self::default() }
-    }
-
-    pub fn guest(self, as_guest: bool) -> Self {
-        Self { as_guest, ..self }
-    }
-
-    pub fn route(self, name: &'static str) -> Self {
-        Self { route: Some(name), ..self }
-    }
-}
-
-/// Why one try came to nothing.
-enum Setback {
-    Status(u16),
-    Silence,
-    Connection(String),
-    Settled(Trouble),
-}
 
 enum Health {
     Answers,
@@ -88,20 +50,6 @@ pub struct Client {
     pub requests: u64,
 }
 
-/// One segment of a path, or one value of a query.
-pub fn encoded(text: &str) -> String {
-    const RESERVED: &AsciiSet =
-        &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
-    utf8_percent_encode(text, RESERVED).to_string()
-}
-
-/// The path and the query.
-pub fn address_of(url: &str) -> String {
-    Url::parse(url)
-        .map(|url| url[Position::BeforePath..Position::AfterQuery].to_owned())
-        .unwrap_or_default()
-}
-
 /// HTTP and HTTPS at their usual ports are the same host.
 fn is_same_host(one: &Url, other: &Url) -> bool {
     matches!(one.scheme(), "http" | "https")
@@ -112,61 +60,6 @@ fn is_same_host(one: &Url, other: &Url) -> bool {
 fn is_sign_in(url: &Url) -> bool {
     let names = ["login", "signin", "sign-in", "password-login", "shibboleth.sso", "shib"];
     url.path().to_lowercase().split('/').any(|segment| names.contains(&segment))
-}
-
-impl Setback {
-    fn of(error: reqwest::Error) -> Self {
-        if error.is_timeout() {
-            return Self::Silence;
-        }
-        Self::Connection(anyhow::Error::new(error).root_cause().to_string())
-    }
-
-    fn missed(cause: Cause, ask: &Ask, detail: impl Into<Text>) -> Self {
-        Self::Settled(Miss::new(cause, &ask.url, detail).into())
-    }
-
-    fn is_fault(&self) -> bool {
-        matches!(self, Self::Silence | Self::Connection(_) | Self::Status(408 | 500..))
-    }
-
-    fn trouble(self, ask: &Ask) -> Trouble {
-        let cause = match self {
-            Self::Status(401 | 403) => Cause::Closed,
-            _ if self.is_fault() => Cause::Failed,
-            _ => Cause::Absent,
-        };
-        match self {
-            Self::Settled(trouble) => trouble,
-            other => Miss::new(cause, &ask.url, other.words()).into(),
-        }
-    }
-
-    fn words(&self) -> Text {
-        match self {
-            Self::Status(status) => Text::from_fn(|_| format!("HTTP {status}")),
-            Self::Connection(cause) => connection_failed(cause),
-            Self::Silence | Self::Settled(_) => {
-                Text::new("時間内に応答がありませんでした", "No reply came in time")
-            }
-        }
-    }
-}
-
-/// The system gives its causes in English. The usual ones are put into Japanese.
-fn connection_failed(cause: &str) -> Text {
-    const USUAL: [(&str, &str); 7] = [
-        ("refused", "接続を拒否されました"),
-        ("lookup", "ホスト名が見つかりません"),
-        ("certificate", "サーバーの証明書を確認できません"),
-        ("unreachable", "サーバーまでの経路がありません"),
-        ("reset", "接続が途中で切れました"),
-        ("closed", "接続が途中で切れました"),
-        ("end of file", "接続が途中で切れました"),
-    ];
-    let usual = USUAL.iter().find(|(word, _)| cause.contains(*word));
-    let ja = usual.map_or_else(|| format!("接続できません ({cause})"), |(_, ja)| (*ja).to_owned());
-    Text::new(ja, format!("The connection failed: {cause}"))
 }
 
 impl Client {
@@ -457,30 +350,10 @@ impl Client {
     }
 }
 
-pub fn wrong_token() -> Failure {
-    let message = Label::new(
-        "旧サイトがトークンを受け付けません。旧サイトの管理者のアカウントで作り直してください。WEKO3 では、item:read、file:read、index:read のスコープが必要です。",
-        "The site does not accept the token. Make a new one there as an administrator; \
-        in WEKO3 it needs the scopes item:read, file:read and index:read.",
-    );
-    Failure::new(Reason::WrongToken, message)
-}
-
-pub fn blocked(host: &str, how: impl Into<Text>) -> Failure {
-    let Text { ja, en } = how.into();
-    let message = Text::new(
-        format!(
-            "{host} は、{ja}。このサーバーからの接続が遮断されているかもしれません。旧サイトの管理者に連絡するか、間隔を長くして、時間をおいて再開してください。"
-        ),
-        format!(
-            "{host} {en}. It may have blocked this address: ask its operator, or try later with a longer pause."
-        ),
-    );
-    Failure::new(Reason::Blocked, message)
-}
-
 #[cfg(test)]
 mod tests {
+    use std::path::PathBuf;
+
     use super::*;
 
     #[test]

@@ -3,8 +3,10 @@
 use bunko_shared::{Label, Text};
 use url::Url;
 
-use super::client::{Ask, Client, wrong_token};
+use super::ask::Ask;
+use super::client::Client;
 use super::oai::{self, Provider};
+use super::setback::wrong_token;
 use super::trouble::{Miss, Optional};
 use super::{Failure, Reason};
 use crate::exchange::moving_in::folder::{Cause, Kind};
@@ -188,7 +190,7 @@ fn nothing_at(url: &Url, misses: &[Miss]) -> Failure {
             ),
         )
     } else if all(Cause::Closed) {
-        super::client::blocked(
+        super::setback::blocked(
             host,
             Text::new(
                 format!("すべてのリクエストを拒否します ({ja})"),

@@ -5,7 +5,7 @@ use percent_encoding::percent_decode_str;
 use reqwest::header::CONTENT_DISPOSITION;
 
 use super::Pull;
-use super::client::Ask;
+use super::ask::Ask;
 use super::reply::{Expected, Reply};
 use super::store::SITE;
 use super::trouble::{Miss, Outcome};

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use bunko_shared::Label;
 use serde_json::Value;
 
-use super::client::{Ask, address_of, encoded};
+use super::ask::{Ask, address_of, encoded};
 use super::download::name_in;
 use super::facts::Named;
 use super::items::{Listed, Listing};

@@ -3,7 +3,7 @@
 use bunko_shared::Label;
 use scraper::{Html, Selector};
 
-use super::client::{Ask, address_of};
+use super::ask::{Ask, address_of};
 use super::download::{name_in, promised_by, reuse};
 use super::facts::{Access, Facts, Named};
 use super::items::Listed;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use bunko_shared::Text;
 use chrono::{DateTime, TimeDelta, Utc};
 
-use super::client::encoded;
+use super::ask::encoded;
 use super::oai::{Header, Provider};
 use super::trouble::{Miss, Optional};
 use super::{Failure, Pull, Stage};

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use bunko_shared::Text;
 
-use super::client::blocked;
 use super::headers::Headers;
 use super::oai::Header;
+use super::setback::blocked;
 use super::store::{digest, home_of};
 use super::trouble::{Optional, may_pass};
 use super::{Failure, Pull, Stage, dspace, harvested, retained, weko};

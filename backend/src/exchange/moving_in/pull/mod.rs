@@ -1,6 +1,7 @@
 //! Copies a live site into a folder. Every route is optional: what cannot be had becomes a gap in
 //! the manifest, and only a site that is down, or refuses everything, ends the pull.
 
+mod ask;
 mod client;
 mod detect;
 mod download;
@@ -12,6 +13,7 @@ mod items;
 mod oai;
 mod reply;
 mod retained;
+mod setback;
 mod sets;
 mod sitemap;
 mod store;
@@ -27,7 +29,8 @@ use bunko_shared::{Label, Text};
 use chrono::{NaiveDate, Utc};
 use serde::Serialize;
 
-use self::client::{Client, address_of};
+use self::ask::address_of;
+use self::client::Client;
 use self::detect::Found;
 pub use self::detect::{is_other_provider, is_same_site, is_under};
 use self::headers::Headers;

@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use bunko_shared::{Label, Text};
 use roxmltree::Node;
 
-use super::client::{Ask, Client, encoded};
+use super::ask::{Ask, encoded};
+use super::client::Client;
 use super::reply::{Expected, Reply};
 use super::trouble::{Miss, Optional, Outcome};
 use super::xml::{self, child, children, text_of, texts};

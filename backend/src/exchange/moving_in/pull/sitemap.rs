@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::client::Ask;
+use super::ask::Ask;
 use super::trouble::Optional;
 use super::{Failure, Pull, xml};
 

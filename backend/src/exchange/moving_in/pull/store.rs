@@ -11,6 +11,7 @@ use sha2::{Digest, Sha256};
 
 use super::{Failure, Reason};
 use crate::exchange::moving_in::folder::{Folder, ITEMS, Item, MANIFEST, Manifest, Stored};
+use crate::platform::disk;
 
 pub const SITE: &str = "site";
 const LOCK: &str = "pull.lock";
@@ -72,11 +73,8 @@ impl Store {
     }
 
     pub fn open(root: &Path, manifest: Manifest) -> Result<Self, Failure> {
-        let mut maker = fs::DirBuilder::new();
         // It may come to hold closed files.
-        #[cfg(unix)]
-        std::os::unix::fs::DirBuilderExt::mode(&mut maker, 0o700);
-        maker.recursive(true).create(root)?;
+        disk::make_private_folder(root)?;
         let lock = File::create(root.join(LOCK))?;
         if let Err(fs::TryLockError::WouldBlock) = lock.try_lock() {
             let message = Text::new(

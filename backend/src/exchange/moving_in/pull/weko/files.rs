@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use super::metadata::thumbnails_of;
 use crate::exchange::moving_in::folder::{Cause, File, Gap, Item, Part};
-use crate::exchange::moving_in::pull::client::{Ask, encoded};
+use crate::exchange::moving_in::pull::ask::{Ask, encoded};
 use crate::exchange::moving_in::pull::download::{is_pdf, reuse};
 use crate::exchange::moving_in::pull::trouble::{Miss, Optional, Outcome};
 use crate::exchange::moving_in::pull::{Failure, Pull, harvested};

@@ -12,7 +12,7 @@ use super::metadata::{copy_stored, doi_of, files_of, filled};
 use super::versions::copy_versions;
 use super::{number, search};
 use crate::exchange::moving_in::folder::{Cause, Gap, Item, Part, Stored};
-use crate::exchange::moving_in::pull::client::{Ask, address_of, encoded};
+use crate::exchange::moving_in::pull::ask::{Ask, address_of, encoded};
 use crate::exchange::moving_in::pull::facts::Facts;
 use crate::exchange::moving_in::pull::items::Listed;
 use crate::exchange::moving_in::pull::reply::Expected;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{copy_json, number};
 use crate::exchange::moving_in::folder::{ItemType, Part};
-use crate::exchange::moving_in::pull::client::Ask;
+use crate::exchange::moving_in::pull::ask::Ask;
 use crate::exchange::moving_in::pull::trouble::Optional;
 use crate::exchange::moving_in::pull::{Failure, Pull};
 use crate::platform::http_client::list;

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::exchange::moving_in::folder::{File, Stored};
 use crate::exchange::moving_in::pull::Pull;
-use crate::exchange::moving_in::pull::client::{Ask, address_of, encoded};
+use crate::exchange::moving_in::pull::ask::{Ask, address_of, encoded};
 use crate::exchange::moving_in::pull::facts::{day, doi_in};
 use crate::exchange::moving_in::pull::reply::Expected;
 use crate::exchange::moving_in::pull::trouble::Outcome;

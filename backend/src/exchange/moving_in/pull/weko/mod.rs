@@ -14,7 +14,8 @@ pub use item::Items;
 pub use search::Hit;
 use serde_json::Value;
 
-use super::client::{Ask, wrong_token};
+use super::ask::Ask;
+use super::setback::wrong_token;
 use super::store::SITE;
 use super::trouble::{Miss, Optional, Outcome};
 use super::{Failure, Pull, Reason};

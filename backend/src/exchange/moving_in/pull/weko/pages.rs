@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use super::{copy_json, number};
 use crate::exchange::moving_in::folder::{Asset, Cause, Page, Part, Stored};
-use crate::exchange::moving_in::pull::client::{Ask, address_of};
+use crate::exchange::moving_in::pull::ask::{Ask, address_of};
 use crate::exchange::moving_in::pull::download::{name_in, promised_by};
 use crate::exchange::moving_in::pull::trouble::{Miss, Optional, Outcome};
 use crate::exchange::moving_in::pull::{Failure, Pull, Stage};

@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::number;
 use crate::exchange::moving_in::folder::{Cause, Part};
-use crate::exchange::moving_in::pull::client::Ask;
+use crate::exchange::moving_in::pull::ask::Ask;
 use crate::exchange::moving_in::pull::items::{Listed, Listing};
 use crate::exchange::moving_in::pull::trouble::{Miss, Optional};
 use crate::exchange::moving_in::pull::{Failure, Pull, Stage, sitemap};

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::{copy_json, number};
 use crate::exchange::moving_in::folder::{Cause, Gap, Index, Part};
-use crate::exchange::moving_in::pull::client::{Ask, address_of, encoded};
+use crate::exchange::moving_in::pull::ask::{Ask, address_of, encoded};
 use crate::exchange::moving_in::pull::download::name_in;
 use crate::exchange::moving_in::pull::trouble::{Miss, Optional, Outcome};
 use crate::exchange::moving_in::pull::{Failure, Pull, Stage, sets};

@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::files::Shelf;
 use super::metadata::{copy_stored, files_of, substance};
 use crate::exchange::moving_in::folder::{File, Item, Part, Version};
-use crate::exchange::moving_in::pull::client::{Ask, address_of};
+use crate::exchange::moving_in::pull::ask::{Ask, address_of};
 use crate::exchange::moving_in::pull::reply::Expected;
 use crate::exchange::moving_in::pull::trouble::{Optional, may_pass};
 use crate::exchange::moving_in::pull::{Failure, Pull};
