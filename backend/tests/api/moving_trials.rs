@@ -1,7 +1,7 @@
 //! What becomes of the items and indexes that were made as a trial, before a move.
 
 use bunko::reading::{fulltext, usage};
-use bunko::records::items;
+use bunko::records::{items, redirects};
 use bunko_shared::moving_in::MADE_HERE;
 use bunko_shared::{IndexId, ItemId};
 use serde_json::{Value, json};
@@ -252,4 +252,46 @@ async fn an_item_that_may_be_known_outside_keeps_its_id() {
     assert!(is_copy(&site.admin).await);
     let own = items::store::get(site.app.db.read(), ItemId(1)).await.unwrap();
     assert!(own.researchmap && !own.filing.deleted);
+}
+
+#[actix_web::test]
+async fn redirects_follow_a_trial_and_those_of_the_move_do_not() {
+    let (site, old) = (TestApp::start().await, OldSite::start(json!({"items": 1})));
+    for id in 2..=21 {
+        assert_eq!(site.index(0, &format!("試し {id}")).await, id);
+    }
+    site.paper("試しの論文").await;
+    let whole = site.app.db.site().await.unwrap().config.url("/records/ITEM");
+    let targets = [
+        "/records/ITEM",
+        "/record/ITEM.1/files/1.pdf",
+        whole.as_str(),
+        "/search?search_type=2&q=INDEX#top",
+        "/api/rss.xml?index_id=INDEX",
+        "/records/10",
+        "/search?search_type=0&q=21",
+        "/search?search_type=2&q=210",
+        "https://elsewhere.example/records/1",
+    ];
+    let with = |target: &str, item: i64, index: i64| {
+        target.replace("ITEM", &item.to_string()).replace("INDEX", &index.to_string())
+    };
+    let tx = site.app.db.write().await.unwrap();
+    for (number, target) in targets.iter().enumerate() {
+        redirects::store::save(&tx, &format!("/old/{number}"), &with(target, 1, 21)).await.unwrap();
+    }
+    tx.commit().await.unwrap();
+
+    let table = site.admin.upload("old.csv", b"old_url,new_url\n/old/joined,/records/1\n").await;
+    site.move_in(&old, json!({"files": [{"name": "old.csv", "sha256": table["sha256"]}]})).await;
+    let item =
+        lines(&site.admin, "import.trial_item_renumbered").await[0]["item"].as_i64().unwrap();
+    let tree = site.app.db.site().await.unwrap().tree.clone();
+    let index = tree.children(IndexId::ROOT).find(|index| index.name.ja == "試し 21").unwrap().id.0;
+    assert!(item != 1 && index != 21);
+    for (number, target) in targets.iter().enumerate() {
+        let led = site.guest.get(&format!("/old/{number}")).await;
+        assert_eq!(led.header("location"), with(target, item, index));
+    }
+    assert_eq!(site.guest.get("/old/joined").await.header("location"), "/records/1");
 }

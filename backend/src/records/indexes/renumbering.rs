@@ -8,7 +8,7 @@ use super::{journals, store};
 use crate::platform::error::{Error, Result};
 use crate::records::accounts::communities;
 use crate::records::items::{self, service::Refiling};
-use crate::records::workflow;
+use crate::records::{redirects, workflow};
 use crate::site::db::WriteTx;
 use crate::site::history;
 use crate::site::policy::{Actor, Filing};
@@ -31,6 +31,7 @@ pub async fn renumber(tx: &WriteTx<'_>, actor: &Actor, old: IndexId) -> Result<I
     journals::service::follow_renumbering(tx, old, new).await?;
     workflow::renumbering::follow_index(tx, old, new).await?;
     communities::follow_renumbering(tx, old, new).await?;
+    redirects::renumbering::follow_index(tx, old, new).await?;
     items::follow::index_renumbering(tx, old, new).await?;
     store::write(tx, Vec::new(), &[old]).await?;
     items::ledger::follow_refiling(tx, &filings).await?;

@@ -9,7 +9,7 @@ use super::entities::{deletion_request, filing, item, note, opening, tombstone, 
 use super::{Item, follow, freeing, state, store};
 use crate::platform::error::{Error, Result};
 use crate::records::migrated::Migrated;
-use crate::records::{identifiers, indexes, sharing, workflow};
+use crate::records::{identifiers, indexes, redirects, sharing, workflow};
 use crate::site::db::WriteTx;
 use crate::site::history;
 use crate::site::policy::Actor;
@@ -49,6 +49,7 @@ pub async fn give_way(tx: &WriteTx<'_>, actor: &Actor, id: ItemId) -> Result<Opt
     history::take_out_of_batches(tx, format!("item:{id}")).await?;
     workflow::renumbering::follow_item(tx, id, new).await?;
     sharing::follow_renumbering(tx, id, new).await?;
+    redirects::renumbering::follow_item(tx, id, new).await?;
     // No change is logged, so undoing the move leaves the item as it now is.
     let detail = format!("{id} → {new}");
     history::record(tx, actor, "item.renumber", format!("item:{new}"), &detail).await?;

@@ -2,6 +2,7 @@
 //! whatever a site's own table lists.
 
 mod entities;
+pub mod renumbering;
 pub mod routes;
 pub mod service;
 pub mod store;

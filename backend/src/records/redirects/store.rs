@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use bunko_shared::{Message, paths};
 use percent_encoding::percent_decode_str;
-use sea_orm::EntityTrait;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use url::Url;
 
 use super::entities::redirect;
@@ -103,4 +103,26 @@ pub async fn find(conn: &Conn, address: &Address) -> Result<Option<String>> {
         }
     }
     Ok(None)
+}
+
+/// Gives new targets to the redirects within this site whose target has `part`. `changed` is given
+/// each from its path on, and answers None for one that stays.
+pub(super) async fn retarget(
+    tx: &WriteTx<'_>,
+    part: &str,
+    changed: impl Fn(&str) -> Option<String>,
+) -> Result<()> {
+    let home = tx.site().config.url("/");
+    let rows = redirect::Entity::find().filter(redirect::Column::Target.contains(part));
+    for row in rows.all(tx.conn()).await? {
+        let start = if row.target.starts_with(&home) { home.len() - 1 } else { 0 };
+        let (host, path) = row.target.split_at(start);
+        if path.starts_with('/')
+            && let Some(path) = changed(path)
+        {
+            let target = format!("{host}{path}");
+            tx.upsert(redirect::Model { address: row.address, target }).await?;
+        }
+    }
+    Ok(())
 }
