@@ -12,6 +12,9 @@ pub const SCREEN: &str = "/admin/moving-in";
 /// The code of the warning about items that readers see, and that no move brought.
 pub const MADE_HERE: &str = "proof.made_here";
 
+/// The id of the question whether such items are hidden at the switch, and the parameter that answers it.
+pub const TRIALS: &str = "trials";
+
 /// The address of a move's page.
 pub fn page(id: i64) -> String {
     format!("{SCREEN}?move={id}")

@@ -34,6 +34,8 @@ pub struct Dashboard {
     /// For a copy: whether a move from another site made it one, and no restore.
     #[serde(default)]
     pub is_moving_in: bool,
+    /// What the switch asks about the public items that no move brought. None if there are none.
+    pub trials: Option<crate::questions::Asked>,
     /// For a copy: whether its restore found the record of what the original closed after the backup.
     pub follows_closures: bool,
     /// For a copy: when that record was last known to be current. What the original closed later may be open.

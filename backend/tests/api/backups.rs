@@ -341,7 +341,7 @@ async fn a_data_folder_copied_by_hand_leaves_the_first_sites_backups_alone() {
     let data = folder.path().to_owned();
     let config = Config { data, backups_kept: 1, ..Config::clone(&site.app.config) };
     let twin = app::open(config, site.clock.clone()).await.unwrap();
-    bunko::program::backups::copy::go_live(&twin, &site.admin_actor().await).await.unwrap();
+    bunko::program::backups::copy::go_live(&twin, &site.admin_actor().await, None).await.unwrap();
     pass(&site, TimeDelta::days(2));
     run_if_due(&twin, LONG_UP).await.unwrap();
     assert_eq!(fs::read_dir(place.path()).unwrap().count(), 2);

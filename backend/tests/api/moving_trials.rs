@@ -9,8 +9,11 @@ use serde_json::{Value, json};
 use crate::deposit::{decide, drafted};
 use crate::moving_proved::{MOVES, assert_proved, is_copy, lines, listed, receipt_of};
 use crate::support::activities::{advance, each, set_flow};
+use crate::support::command::Bunko;
 use crate::support::old_site::{OldSite, TOKEN};
-use crate::support::{TestApp, fixtures};
+use crate::support::{TestApp, fixtures, until};
+
+const GO_LIVE: &str = "/api/v1/site/go-live";
 
 #[actix_web::test]
 async fn a_trial_a_typo_and_a_stray_file_do_not_spoil_a_move() {
@@ -294,4 +297,80 @@ async fn redirects_follow_a_trial_and_those_of_the_move_do_not() {
         assert_eq!(led.header("location"), with(target, item, index));
     }
     assert_eq!(site.guest.get("/old/joined").await.header("location"), "/records/1");
+}
+
+#[actix_web::test]
+async fn the_switch_asks_about_public_trials_and_hides_them_as_one_batch() {
+    let (site, old) = (TestApp::start().await, OldSite::start(json!({"items": 1})));
+    let admin = &site.admin;
+    let asked = async || admin.get("/api/v1/dashboard").await.expect(200)["trials"].take();
+    site.paper("試しの論文").await;
+    assert_eq!(asked().await, Value::Null);
+    site.move_in(&old, json!({})).await;
+    let first = lines(admin, MADE_HERE).await[0]["item"].as_i64().unwrap();
+    // No receipt lists this one, and readers do not see it yet.
+    let later = site.paper("後の試し").await;
+    let postponement = json!({"publish_date": "2099-04-01"});
+    admin.patch(&format!("/api/v1/items/{later}"), postponement).await.expect(200);
+    assert_eq!(asked().await["rows"], 2);
+
+    let refusal = admin.post(GO_LIVE, json!({})).await.problem(409, "trials_unanswered");
+    assert!(refusal.to_string().contains(&format!("ID {first}, ID {later}")), "{refusal}");
+    assert_eq!(admin.post(&format!("{GO_LIVE}?trials=perhaps"), json!({})).await.status / 100, 4);
+    assert!(is_copy(admin).await);
+
+    let is_public = async |id: i64| {
+        admin.get(&format!("/api/v1/items/{id}")).await.expect(200)["public"] == true
+    };
+    admin.post(&format!("{GO_LIVE}?trials=hide"), json!({})).await.expect(200);
+    assert_eq!(
+        [is_public(1).await, is_public(first).await, is_public(later).await],
+        [true, false, false]
+    );
+    assert!(!is_copy(admin).await);
+    let harvest = site.guest.get("/oai?verb=ListRecords&metadataPrefix=oai_dc").await.text();
+    assert!(harvest.contains("地域資料の研究") && !harvest.contains("試しの論文"), "{harvest}");
+
+    let batch = admin.get("/api/v1/batches").await.expect(200)["hits"][0].take();
+    assert_eq!(batch["changed"], 2, "{batch}");
+    site.undo_move(&json!({"batch": batch["id"]})).await;
+    assert!(is_public(first).await && is_public(later).await);
+    assert_eq!(asked().await, Value::Null);
+}
+
+#[actix_web::test]
+async fn a_trial_with_a_doi_is_named_and_goes_live_only_if_it_is_kept() {
+    let (site, old) = (TestApp::start().await, OldSite::start(json!({"items": 1})));
+    let admin = &site.admin;
+    site.paper("DOI のない試し").await;
+    let cited = site.paper("DOI のある試し").await;
+    admin.post(&format!("/api/v1/items/{cited}/doi"), json!({"agency": "JaLC"})).await.expect(201);
+    site.move_in(&old, json!({})).await;
+    let shown = async || site.guest.get("/api/v1/items").await.expect(200)["total"].take();
+    let before = shown().await;
+
+    let refused = admin.post(&format!("{GO_LIVE}?trials=hide"), json!({})).await;
+    let refusal = refused.problem(409, "trial_has_doi");
+    assert!(refusal.to_string().contains(&format!("(ID {cited})")), "{refusal}");
+    assert!(is_copy(admin).await);
+    assert_eq!(shown().await, before);
+    admin.post(&format!("{GO_LIVE}?trials=keep"), json!({})).await.expect(200);
+    assert_eq!(shown().await, before);
+}
+
+#[actix_web::test]
+async fn the_command_asks_about_trials_too() {
+    let (bunko, old) = (Bunko::new().await, OldSite::start(json!({"items": 1})));
+    bunko.run(&["pull", &old.url, "pulled", "--pause", "0"], 0);
+    bunko.run(&["import", "pulled", "--migrate"], 0);
+    let server = bunko.serve();
+    let admin = bunko.admin(&server);
+    let mut paper = fixtures::paper("試しの論文");
+    paper["indexes"] = admin.get("/api/v1/items/1/deposit").await.expect(200)["indexes"].take();
+    let trial =
+        format!("/api/v1/items/{}", admin.post("/api/v1/items", paper).await.expect(201)["id"]);
+    assert!(bunko.run(&["go-live"], 1).to_string().contains("--trials hide"));
+    assert_eq!(bunko.run(&["go-live", "--trials", "hide"], 0)["was_copy"], true);
+    until(async || server.guest.get(&trial).await.status != 200).await;
+    assert_eq!(admin.get(&trial).await.expect(200)["public"], false);
 }

@@ -30,7 +30,7 @@ async fn a_folder_copied_by_hand_is_a_copy_and_a_moved_one_stays_live() {
     let was_copy = async |data: &Path| {
         let config = Config { data: data.to_owned(), ..Config::clone(&site.app.config) };
         let app = app::open(config, site.clock.clone()).await.unwrap();
-        let was_copy = go_live(&app, &admin).await.unwrap().is_some();
+        let was_copy = go_live(&app, &admin, None).await.unwrap().is_some();
         app.db.close().await;
         was_copy
     };

@@ -1,11 +1,13 @@
 //! Tells administrators that the site is a copy, and lets them make it the live one.
 
 use bunko_shared::Text;
-use bunko_shared::moving_in::{Move, MoveStage};
-use bunko_shared::operations::WentLive;
+use bunko_shared::moving_in::{Move, MoveStage, TRIALS};
+use bunko_shared::operations::{Dashboard, WentLive};
+use bunko_shared::questions::Answers;
 use chrono::{DateTime, Utc};
 use leptos::prelude::*;
 
+use crate::bulk::question;
 use crate::i18n::{label, t, text, time};
 use crate::ui::{Dialog, Form, Load, Submit, announce, focus_soon};
 use crate::{api, state};
@@ -51,9 +53,12 @@ pub fn CopyNotice(
         on_live.try_run(());
         Ok(())
     };
+    let answers = RwSignal::new(Answers::default());
     let go_live = move || {
+        let choice = answers.read_untracked().0.get(TRIALS).map(|it| format!("?{TRIALS}={it}"));
+        let path = format!("/site/go-live{}", choice.unwrap_or_default());
         submit.run(async move {
-            let went: WentLive = api::post("/site/go-live", &()).send().await?;
+            let went: WentLive = api::post(&path, &()).send().await?;
             open.try_set(false);
             if went.not_closed.is_empty() {
                 return finish().await;
@@ -91,6 +96,7 @@ pub fn CopyNotice(
                       "Make sure that the original site has stopped. Waiting mail, Handles and sendings to researchmap go out at once, and every record is offered to harvesters again. This cannot be undone.")}</p>
                 <p>{closures}</p>
                 {move || (is_moving_in && open.get()).then(|| untrack(outstanding))}
+                {move || open.get().then(|| untrack(|| trials(answers)))}
                 {end_of_record()}
                 <div class="actions">
                     <button type="button" class="button" on:click=move |_| open.set(false)>{t("キャンセル", "Cancel")}</button>
@@ -99,6 +105,12 @@ pub fn CopyNotice(
             </Form>
         </Dialog>
     }
+}
+
+/// Asked afresh each time, since items may have been published or hidden meanwhile.
+fn trials(answers: RwSignal<Answers>) -> AnyView {
+    Load::<Dashboard>::new(|| "/dashboard".to_owned())
+        .view(move |site| site.trials.map(|asked| question(asked, false, answers)))
 }
 
 /// What the moves still have open, for the last question before the switch.

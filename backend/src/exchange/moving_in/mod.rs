@@ -14,5 +14,6 @@ mod service;
 mod stages;
 mod store;
 mod token;
+pub mod trials;
 
 pub use stages::by_command;

@@ -10,6 +10,7 @@ use super::kept_backups;
 use crate::app::App;
 use crate::exchange::import::applying::holds;
 use crate::exchange::moving_in::campus_files;
+use crate::exchange::moving_in::trials::{self, TrialChoice};
 use crate::platform::config::Config;
 use crate::platform::error::Result;
 use crate::platform::place::Place;
@@ -123,7 +124,11 @@ pub async fn is_made_by_hand(app: &App) -> Result<bool> {
 
 /// Says that this is the live site, so that its waiting outside calls are made. First it closes
 /// what the original has closed since the restore. None if it already was the live site.
-pub async fn go_live(app: &App, actor: &Actor) -> Result<Option<Applied>> {
+pub async fn go_live(
+    app: &App,
+    actor: &Actor,
+    choice: Option<TrialChoice>,
+) -> Result<Option<Applied>> {
     actor.require_administrator()?;
     if !app.db.site().await?.is_copy()? {
         return Ok(None);
@@ -133,13 +138,14 @@ pub async fn go_live(app: &App, actor: &Actor) -> Result<Option<Applied>> {
         closures::apply(app, actor).await.unwrap_or_else(|error| Some(Applied::failed(&error)));
     let (closed, tx) = (closed.unwrap_or_default(), app.db.write().await?);
     closed.refused.iter().for_each(|reason| tracing::warn!("not closed again: {}", reason.en));
-    take_over(&tx, actor).await?;
+    take_over(&tx, actor, choice).await?;
     tx.commit().await?;
     Ok(Some(closed))
 }
 
-async fn take_over(tx: &WriteTx<'_>, actor: &Actor) -> Result<()> {
+async fn take_over(tx: &WriteTx<'_>, actor: &Actor, choice: Option<TrialChoice>) -> Result<()> {
     campus_files::require_answered(tx).await?;
+    trials::settle(tx, actor, choice).await?;
     settings::store(tx, &Standing::Live).await?;
     undo::rehearsal::end(tx).await?;
     // The original is past. Only the end of its record is kept, to be reported.

@@ -13,6 +13,7 @@ use serde_json::json;
 
 use super::{Common, Report};
 use crate::app::{self, App};
+use crate::exchange::moving_in::trials::TrialChoice;
 use crate::exchange::researchmap;
 use crate::platform::clock::Clock;
 use crate::platform::config::{Config, DEFAULT_LISTEN};
@@ -73,6 +74,9 @@ pub enum Operations {
         /// has not been opened here yet.
         #[arg(long)]
         nothing_lost: bool,
+        /// After moving a site in: hide the public items that did not come from it, or keep them.
+        #[arg(long, value_enum)]
+        trials: Option<TrialChoice>,
     },
     /// Check every file against its checksum, and the tree, the items and the DOIs against their rules.
     #[command(after_help = "Example:\n  bunko verify --data /var/lib/bunko")]
@@ -101,11 +105,11 @@ impl Operations {
                 let since = if nothing_lost { Since::Nothing } else { known };
                 restore(common, &file, since, &closures).await?
             }
-            Self::GoLive { nothing_lost } => {
+            Self::GoLive { nothing_lost, trials } => {
                 if nothing_lost {
                     notice_move(common).await?;
                 }
-                go_live(&*common.open().await?).await?
+                go_live(&*common.open().await?, trials).await?
             }
             Self::Verify => warn_if_empty(common, verified(&*common.open().await?).await?),
             Self::ExportStatic { folder } => export_static(common, &folder).await?,
@@ -250,8 +254,8 @@ async fn notice_move(common: &Common) -> anyhow::Result<()> {
     Ok(())
 }
 
-async fn go_live(app: &App) -> anyhow::Result<Report> {
-    let closed = copy::go_live(app, &FIRST_USER).await?;
+async fn go_live(app: &App, trials: Option<TrialChoice>) -> anyhow::Result<Report> {
+    let closed = copy::go_live(app, &FIRST_USER, trials).await?;
     let next = app.db.read().last_id(items::store::COUNTER).await? + 1;
     let mut text = match &closed {
         Some(closed) => format!("This is now the live site{}", in_words(closed)),

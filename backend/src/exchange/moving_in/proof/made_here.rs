@@ -2,12 +2,11 @@
 
 use bunko_shared::moving_in::{MADE_HERE, MoveCause, MoveFinding};
 use bunko_shared::{Text, paths};
-use sea_orm::QueryFilter;
 
 use super::{ITEMS_PER_READ, Proof};
+use crate::exchange::moving_in::trials;
 use crate::platform::error::Result;
-use crate::records::items::{selection, store, summary};
-use crate::records::migrated;
+use crate::records::items::{store, summary};
 
 impl Proof<'_> {
     /// Comes after the old site's items. A live site's own items are no news, so only a copy lists them.
@@ -16,21 +15,15 @@ impl Proof<'_> {
             return Ok(());
         }
         let conn = self.app.db.read();
-        let shown = selection::live().filter(selection::visible_to(&self.guest));
-        let mut ids = selection::ids(conn, shown).await?;
+        let mut ids = trials::seen_by(conn, &self.guest).await?;
         ids.retain(|id| !self.paired.contains(id));
-        ids.sort_unstable_by_key(|id| id.0);
         let (mut lines, mut harvested) = (Vec::new(), 0);
         for some in ids.chunks(ITEMS_PER_READ) {
-            // A joined export or another site's move brought these.
-            let moved = migrated::items_among(conn, some).await?;
             for item in store::many(conn, some).await? {
                 let id = item.id();
-                if !moved.contains(&id) {
-                    harvested += u64::from(!self.guest.harvested_in(&item.filing).is_empty());
-                    let detail = summary::title(&self.guest.site, &item)?.titles;
-                    lines.push(MoveFinding { subject: paths::item(id), item: Some(id), detail });
-                }
+                harvested += u64::from(!self.guest.harvested_in(&item.filing).is_empty());
+                let detail = summary::title(&self.guest.site, &item)?.titles;
+                lines.push(MoveFinding { subject: paths::item(id), item: Some(id), detail });
             }
         }
         let cause = cause(harvested);
@@ -51,8 +44,8 @@ fn cause(harvested: u64) -> MoveCause {
             ),
         ),
         remedy: Text::new(
-            "これらは、上の件数に入っていません。試しに登録したものなら、切り替える前に非公開にするか削除して、もう一度検証してください。",
-            "The counts above leave these out. If they were trials, hide or delete them before the switch, and prove it again.",
+            "これらは、上の件数に入っていません。本番にするときに、まとめて非公開にするか、公開のままにするかを選びます。一部だけ残すには、ほかのものを先に非公開にしてください。",
+            "The counts above leave these out. When you go live, you choose whether to hide them all or keep them. To keep only some, hide the others first.",
         ),
         is_serious: true,
         count: 1,
