@@ -1,3 +1,4 @@
+import { paper } from "../src/activities";
 import { LANGUAGES, type Lang, expect, expectAccessible, open, test, wording } from "../src/fixtures";
 import { OldSite } from "../src/old-site";
 
@@ -81,7 +82,7 @@ test("a librarian goes from an empty folder and an address to a proved site, and
   }
 });
 
-test("a librarian says whether a DSpace's files were campus-only before the switch", async ({ startSite, visitor }) => {
+test("a librarian says whether a DSpace's files were campus-only, and hides a trial at the switch", async ({ startSite, visitor }) => {
   test.setTimeout(240_000);
   const [site, old] = await Promise.all([startSite({ empty: true }), OldSite.start({ kind: "dspace", items: 2 })]);
   try {
@@ -103,6 +104,18 @@ test("a librarian says whether a DSpace's files were campus-only before the swit
     await page.getByRole("button", { name: "Import again with this answer" }).click();
     await expect(files).toHaveText(["2", "0", "Differs"], WORK);
     await expect(page.getByLabel("Answer the question above")).toBeChecked();
+
+    const trial = await site.api<{ id: number }>("POST", "/items", { ...(await paper(site, "試しの論文")), indexes: [1] });
+    await page.getByRole("button", { name: "Make this the live site" }).click();
+    const hide = page.getByLabel("They were trials. Hide them");
+    await expect(hide).not.toBeChecked();
+    await page.getByRole("button", { name: "Go live" }).click();
+    await expect(page.getByRole("dialog")).toContainText("choose whether to hide or keep them");
+    await hide.check();
+    await expectAccessible(page);
+    await page.getByRole("button", { name: "Go live" }).click();
+    await expect(page.getByLabel("On the day: make this the live site")).toBeChecked();
+    expect(await site.api("GET", `/items/${trial.id}`)).toMatchObject({ public: false });
   } finally {
     await old.stop();
   }
