@@ -11,10 +11,12 @@ use super::direct::Columns;
 use super::pool::Pool;
 use super::time_limits::TimeLimits;
 use crate::platform::error::Result;
+use crate::platform::turns::Turn;
 
 pub enum Conn {
     Pool(Box<Pool>),
-    Transaction(DatabaseTransaction, TimeLimits),
+    /// On SQLite it holds a turn at the threads.
+    Transaction(DatabaseTransaction, TimeLimits, Option<Turn>),
 }
 
 macro_rules! forward {
@@ -24,7 +26,7 @@ macro_rules! forward {
                 let $inner = pool.connections();
                 pool.run($call).await
             }
-            Conn::Transaction($inner, limits) => limits.run($call).await,
+            Conn::Transaction($inner, limits, _) => limits.run($call).await,
         }
     };
 }
@@ -34,7 +36,7 @@ impl ConnectionTrait for Conn {
     fn get_database_backend(&self) -> DbBackend {
         match self {
             Self::Pool(pool) => pool.backend(),
-            Self::Transaction(transaction, _) => transaction.get_database_backend(),
+            Self::Transaction(transaction, ..) => transaction.get_database_backend(),
         }
     }
 
@@ -63,7 +65,7 @@ impl Conn {
 
     /// Does nothing on a pool.
     pub(super) async fn commit(self) -> Result<()> {
-        if let Self::Transaction(transaction, limits) = self {
+        if let Self::Transaction(transaction, limits, _turn) = self {
             limits.run(Box::pin(transaction.commit())).await?;
         }
         Ok(())

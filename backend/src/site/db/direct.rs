@@ -14,7 +14,10 @@ use sea_orm::{QueryResult, TryGetable, Value};
 
 use crate::platform::error::{Error, Result};
 
-const CACHE_KILOBYTES: i32 = 256;
+/// The system's own cache is nearly as fast, and hundreds of sites may be open. So a connection
+/// keeps little more than the inner pages of the tables, which are about this part of the file.
+const CACHED_PART: u64 = 256;
+const CACHE_KILOBYTES: (i64, i64) = (256, 4096);
 
 /// The file that was at a path when the site was opened.
 #[derive(Clone)]
@@ -76,8 +79,10 @@ impl Direct {
         self.file.check().map_err(Error::unavailable)?;
         // A statement is then planned once, whatever values are bound to it.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
-        // The system's own cache is nearly as fast, and hundreds of sites may be open.
-        connection.pragma_update(None, "cache_size", -CACHE_KILOBYTES)?;
+        let bytes = self.file.path.metadata().map_err(Error::unavailable)?.len();
+        let kilobytes = (bytes / CACHED_PART / 1024) as i64;
+        let kilobytes = kilobytes.clamp(CACHE_KILOBYTES.0, CACHE_KILOBYTES.1);
+        connection.pragma_update(None, "cache_size", -kilobytes)?;
         Ok(connection)
     }
 

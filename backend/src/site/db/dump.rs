@@ -142,7 +142,7 @@ pub async fn load(conn: &Conn, zip: &mut ZipArchive<impl Read + Seek>) -> anyhow
         zip.by_name(MANIFEST).context("this is not a backup made by Bunko")?,
     )?;
     migrations_behind(&manifest.migrations)?;
-    let Conn::Transaction(transaction, _) = conn else {
+    let Conn::Transaction(transaction, ..) = conn else {
         anyhow::bail!("a restore needs a transaction")
     };
     Migrator::up(transaction, Some(manifest.migrations.len() as u32)).await?;

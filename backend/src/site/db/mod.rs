@@ -12,6 +12,7 @@ mod high_water;
 mod open;
 mod pool;
 mod read;
+mod sqlite_threads;
 pub mod state;
 mod time_limits;
 mod turns;

@@ -22,7 +22,7 @@ use zip::{ZipArchive, ZipWriter};
 use super::direct::{DatabaseFile, Direct};
 use super::pool::Pool;
 use super::time_limits::Patience;
-use super::{Conn, Db, dump};
+use super::{Conn, Db, dump, sqlite_threads};
 use crate::platform::clock::Clock;
 use crate::platform::config::Config;
 use crate::site::settings::{self, standing::CopyMark};
@@ -172,9 +172,12 @@ impl Db {
 }
 
 async fn connect(config: &Config, access: Access) -> anyhow::Result<DatabaseConnection> {
-    let mut options = match &config.database_url {
-        Some(url) => postgres(url, access)?,
-        None => sqlite(config, access).context("cannot open the database")?,
+    let (_turn, mut options) = match &config.database_url {
+        Some(url) => (None, postgres(url, access)?),
+        None => (
+            Some(sqlite_threads::for_statement(&config.data.join(SQLITE_FILE)).await),
+            sqlite(config, access).context("cannot open the database")?,
+        ),
     };
     options.sqlx_logging(false).max_connections(if access == Access::Write { 1 } else { 8 });
     Database::connect(options).await.context("cannot open the database")
@@ -215,9 +218,14 @@ fn sqlite(config: &Config, access: Access) -> std::io::Result<ConnectOptions> {
     let mut options = ConnectOptions::new("sqlite://bunko?mode=rw");
     options.map_sqlx_sqlite_pool_opts(move |pool| {
         let file = file.clone();
-        pool.after_connect(move |_, _| {
-            Box::pin(std::future::ready(file.check().map_err(Into::into)))
+        pool.after_connect(move |connection, _| {
+            let checked = file.check();
+            Box::pin(async move {
+                checked?;
+                sqlite_threads::count(connection).await
+            })
         })
+        .after_release(|_, _| Box::pin(std::future::ready(Ok(sqlite_threads::has_room()))))
     });
     options.test_before_acquire(false).map_sqlx_sqlite_opts(move |sqlite| {
         let sqlite = sqlite.filename(&path).busy_timeout(Duration::from_secs(60));
@@ -264,7 +272,7 @@ async fn migrate(config: &Config, writer: &DatabaseConnection) -> anyhow::Result
         zip.finish()?.sync_all()?;
         tracing::info!("upgrading the database; a backup of it is in {}", path.display());
     }
-    if let Conn::Transaction(transaction, _) = &conn {
+    if let Conn::Transaction(transaction, ..) = &conn {
         Migrator::up(transaction, None).await?;
     }
     let sql = "INSERT INTO site_state (id, revision, snapshot_revision, database_id) VALUES (1, 0, 0, $1) ON CONFLICT DO NOTHING";

@@ -1,18 +1,20 @@
 //! Connections to the database, which refuse at once while it is known to be down.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::time::Duration;
 
 use arc_swap::ArcSwap;
+use futures_util::future::OptionFuture;
 use sea_orm::{
     ConnAcquireErr, ConnectionTrait, DatabaseConnection, DbBackend, DbErr, TransactionOptions,
     TransactionTrait,
 };
 
-use super::Conn;
 use super::direct::Direct;
 use super::time_limits::{self, Patience, Server, TimeLimits};
+use super::{Conn, sqlite_threads};
 use crate::platform::circuit_breaker::CircuitBreaker;
 
 const CLOSING_LIMIT: Duration = Duration::from_secs(5);
@@ -30,12 +32,17 @@ pub struct Pool {
     pub(super) breaker: CircuitBreaker,
     /// Only for PostgreSQL.
     server: Option<Arc<Server>>,
+    /// Only for SQLite.
+    file: Option<PathBuf>,
 }
 
 impl Pool {
     pub(super) fn new(connections: DatabaseConnection, direct: Option<Direct>) -> Self {
         let is_postgres = connections.get_database_backend() == DbBackend::Postgres;
+        let options =
+            (!is_postgres).then(|| connections.get_sqlite_connection_pool().connect_options());
         Self {
+            file: options.map(|options| options.get_filename().to_owned()),
             server: is_postgres.then(|| Arc::new(Server::behind(&connections))),
             connections: ArcSwap::from_pointee(connections),
             direct,
@@ -63,6 +70,8 @@ impl Pool {
     ) -> Result<T, DbErr> {
         self.count_use();
         self.calls.fetch_add(1, Ordering::Relaxed);
+        let _turn =
+            OptionFuture::from(self.file.as_deref().map(sqlite_threads::for_statement)).await;
         let limits = TimeLimits::new(self.server.clone(), Patience::Usual);
         let limited = async {
             let outcome = limits.run(call).await;
@@ -84,9 +93,12 @@ impl Pool {
         options: TransactionOptions,
         patience: Patience,
     ) -> Result<Conn, DbErr> {
+        let turn =
+            OptionFuture::from(self.file.as_deref().map(sqlite_threads::for_transaction)).await;
         let connections = self.connections();
         let transaction = self.run(connections.begin_with_options(options)).await?;
-        let conn = Conn::Transaction(transaction, TimeLimits::new(self.server.clone(), patience));
+        let limits = TimeLimits::new(self.server.clone(), patience);
+        let conn = Conn::Transaction(transaction, limits, turn);
         if conn.is_postgres() && patience == Patience::Endless {
             conn.execute_unprepared(time_limits::LIFT).await?;
         }

@@ -30,7 +30,7 @@ async fn an_upgrade_closes_what_an_earlier_release_left_open() {
     ] {
         tx.run(sql, []).await.unwrap();
     }
-    let Conn::Transaction(transaction, _) = tx.conn() else { unreachable!() };
+    let Conn::Transaction(transaction, ..) = tx.conn() else { unreachable!() };
     Migrator::up(transaction, None).await.unwrap();
     tx.reload_site().await.unwrap();
     tx.commit().await.unwrap();

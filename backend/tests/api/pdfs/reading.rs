@@ -103,7 +103,7 @@ async fn an_upgrade_reads_stored_texts_again_while_search_has_the_old_ones() {
     ] {
         tx.run(sql, []).await.unwrap();
     }
-    let Conn::Transaction(transaction, _) = tx.conn() else { unreachable!() };
+    let Conn::Transaction(transaction, ..) = tx.conn() else { unreachable!() };
     Migrator::up(transaction, None).await.unwrap();
     tx.commit().await.unwrap();
     assert_eq!(site.guest.finds("旧稿").await, [1, 2]);
