@@ -1,6 +1,6 @@
 //! The counts in the database.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use bunko_shared::ItemId;
 use bunko_shared::usage::UsageCounts;
@@ -25,7 +25,7 @@ const ROWS_PER_STATEMENT: usize = 500;
 pub const ALL_TIME: i32 = 0;
 
 /// One thing that is counted.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Tally {
     pub item: ItemId,
     pub day: i32,
@@ -83,8 +83,9 @@ fn adding<C: ColumnTrait>(key: [C; 3], hits: C) -> OnConflict {
 }
 
 pub async fn add(tx: &WriteTx<'_>, counts: &HashMap<Tally, i64>) -> Result<()> {
-    let (mut days, mut months) = (Vec::new(), HashMap::<_, i64>::new());
-    for (Tally { item, day, file }, hits) in counts {
+    // In the order of the keys, so that a statement changes a few pages and not one for each row.
+    let (mut days, mut months) = (Vec::new(), BTreeMap::<_, i64>::new());
+    for (Tally { item, day, file }, hits) in BTreeMap::from_iter(counts) {
         days.push(count::Model { item_id: item.0, day: *day, file: file.clone(), hits: *hits });
         for month in [day / 100, ALL_TIME] {
             *months.entry((item.0, month, file.clone())).or_default() += hits;
