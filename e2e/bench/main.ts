@@ -6,6 +6,7 @@ import { Cluster } from "../src/cluster";
 import { Site } from "../src/site";
 import { changes } from "./changes";
 import { desk } from "./desk";
+import { besideEarlier } from "./earlier";
 import { mandate } from "./mandate";
 import { growth } from "./growth";
 import { GUEST_ITEMS, guests } from "./guests";
@@ -186,6 +187,7 @@ if (parts.includes("mandate") && !parts.includes("large")) await withSite(100_00
 if (parts.includes("changes") && !parts.includes("large")) await withSite(100_000, (site) => changes(site, 100_000));
 if (parts.includes("site")) await withSite(10_000, (site) => ownSite(report, site, 10_000));
 if (parts.includes("million")) await withSite(1_000_000, million);
+if (parts.includes("earlier")) await besideEarlier(ENV);
 if (parts.includes("file")) await withSite(0, largeFile);
 if (parts.includes("sword")) await withSite(1, largePackage);
 if (parts.includes("import")) await withSite(1, (site) => importing(site, 100_000));

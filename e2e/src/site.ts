@@ -20,6 +20,8 @@ export interface SiteOptions {
   release?: string;
   /** A new site, in place of the demo. */
   empty?: boolean;
+  /** Another build of the program. */
+  binary?: string;
 }
 
 interface SignIn {
@@ -33,7 +35,7 @@ export class Site {
   /** Printed while `admin` has no password. */
   passwordLink: string = "";
   readonly data: string = mkdtempSync(join(tmpdir(), "bunko-"));
-  readonly binary: string = process.env.BUNKO_BINARY ?? "../target/debug/bunko";
+  readonly binary: string;
   readonly users: SignIn[];
   private readonly env: NodeJS.ProcessEnv;
   private readonly tokens: Map<User, string>;
@@ -42,6 +44,7 @@ export class Site {
   /** With `original`, it is another node of that site. */
   constructor(private readonly options: SiteOptions, original?: Site) {
     const { items = 0, env, backup, release, empty } = options;
+    this.binary = options.binary ?? process.env.BUNKO_BINARY ?? "../target/debug/bunko";
     if (release) execFileSync("tar", ["-xzf", release, "-C", this.data, "--strip-components=2", "./data"]);
     // Drawing the PDFs of every demo would take the processor from the browsers.
     this.env = { ...process.env, BUNKO_DRAW_THUMBNAILS: "off", ...env };
