@@ -21,7 +21,8 @@ type Entries<T> = Vec<(CompactString, T)>;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Node {
     pub text: String,
-    attributes: Entries<String>,
+    /// Most values are as short as `ja`, and then need no allocation.
+    attributes: Entries<CompactString>,
     children: Entries<Vec<Node>>,
 }
 
@@ -57,7 +58,7 @@ impl Node {
     }
 
     pub fn attr(&self, name: &str) -> Option<&str> {
-        find(&self.attributes, name).map(String::as_str)
+        find(&self.attributes, name).map(CompactString::as_str)
     }
 
     pub fn lang(&self) -> Option<&str> {
@@ -66,7 +67,10 @@ impl Node {
 
     /// An empty value removes the attribute.
     pub fn set_attr(&mut self, name: &str, value: impl Into<String>) {
-        let value = value.into();
+        self.put_attr(name, CompactString::from(value.into()));
+    }
+
+    fn put_attr(&mut self, name: &str, value: CompactString) {
         if value.is_empty() {
             self.attributes.retain(|(key, _)| key != name);
         } else {
@@ -107,7 +111,8 @@ impl Node {
 
     /// Every node at a path such as `jpcoar:file/jpcoar:URI`.
     pub fn select(&self, path: &str) -> Vec<&Node> {
-        path.split('/').fold(vec![self], |nodes, name| {
+        let (first, rest) = path.split_once('/').unwrap_or((path, ""));
+        rest.split_terminator('/').fold(Vec::from_iter(self.all(first)), |nodes, name| {
             nodes.into_iter().flat_map(|node| node.all(name)).collect()
         })
     }
@@ -177,8 +182,8 @@ impl<'de> Visitor<'de> for NodeVisitor {
         let mut node = Node::default();
         while let Some((name, member)) = map.next_entry::<CompactString, Member>()? {
             match member {
-                Member::Text(text) if name == VALUE => node.text = text,
-                Member::Text(text) => node.set_attr(&name, text),
+                Member::Text(text) if name == VALUE => node.text = text.into_string(),
+                Member::Text(text) => node.put_attr(&name, text),
                 Member::Nodes(nodes) if nodes.is_empty() => {}
                 Member::Nodes(nodes) => *node.all_mut(&name) = nodes,
             }
@@ -191,7 +196,7 @@ impl<'de> Visitor<'de> for NodeVisitor {
 }
 
 enum Member {
-    Text(String),
+    Text(CompactString),
     Nodes(Vec<Node>),
 }
 
@@ -211,7 +216,7 @@ impl<'de> Visitor<'de> for MemberVisitor {
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Member, E> {
-        Ok(Member::Text(text.to_owned()))
+        Ok(Member::Text(text.into()))
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut seq: A) -> Result<Member, A::Error> {

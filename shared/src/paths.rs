@@ -10,7 +10,9 @@ const RESERVED_IN_IDENTIFIER: &AsciiSet =
 
 /// Text as one path segment or query value.
 pub fn encode(text: &str) -> String {
-    utf8_percent_encode(text, RESERVED).to_string()
+    let mut encoded = String::with_capacity(3 * text.len());
+    encoded.extend(utf8_percent_encode(text, RESERVED));
+    encoded
 }
 
 pub fn item(id: ItemId) -> String {
@@ -89,8 +91,10 @@ pub fn resolver_url(root: &str, identifier: &str) -> String {
 
 /// The text itself if it is safe to link to. `javascript:` and the like stay text.
 pub fn web_url(text: &str) -> Option<&str> {
-    let (scheme, _) = text.split_once("://")?;
-    (scheme.eq_ignore_ascii_case("http") || scheme.eq_ignore_ascii_case("https")).then_some(text)
+    let begins_with = |scheme: &str| {
+        text.get(..scheme.len()).is_some_and(|start| start.eq_ignore_ascii_case(scheme))
+    };
+    (begins_with("https://") || begins_with("http://")).then_some(text)
 }
 
 /// Whether a path is that of a page for signing in or for signed-in work.

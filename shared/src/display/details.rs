@@ -83,9 +83,12 @@ pub(super) fn address_of(node: &Node) -> Option<String> {
         Some("HDL") => Some("https://hdl.handle.net"),
         _ => None,
     };
-    let bare = node.text.trim_start_matches("info:doi/").trim_start_matches("doi:");
-    let is_bare = bare.starts_with(|c: char| c.is_ascii_digit()) && bare.contains('/');
-    let resolved = || Some(paths::resolver_url(resolver.filter(|_| is_bare)?, bare));
+    let resolved = || {
+        let resolver = resolver?;
+        let bare = node.text.trim_start_matches("info:doi/").trim_start_matches("doi:");
+        let is_bare = bare.starts_with(|c: char| c.is_ascii_digit()) && bare.contains('/');
+        is_bare.then(|| paths::resolver_url(resolver, bare))
+    };
     paths::web_url(&node.text).map(str::to_owned).or_else(resolved)
 }
 

@@ -32,7 +32,7 @@ pub fn html(fields: &[FieldValues], lang: Lang) -> askama::Result<String> {
             left => lang.pick(format!("ほか {left} 件"), format!("and {left} more")),
         },
     });
-    Details { rows: rows.collect() }.render()
+    super::shell::rendered(&Details { rows: rows.collect() })
 }
 
 fn parts(value: &Detail) -> askama::Result<String> {

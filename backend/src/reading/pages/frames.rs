@@ -9,7 +9,7 @@ use bunko_shared::accounts::{Session, UserName};
 use bunko_shared::site::{Analytics, SiteInfo};
 
 use super::client::Client;
-use super::shell::script_safe;
+use super::shell::for_script;
 use crate::app::App;
 use crate::platform::cache::{Cache, Room};
 use crate::platform::error::{Error, Result};
@@ -70,7 +70,7 @@ impl Frames {
         info.frame.analytics.take_if(|_| !is_measured);
         let policy = content_security_policy(client, &site.styling, info.frame.analytics.as_ref());
         let frame = Arc::new(Frame {
-            site_json: script_safe(&serde_json::to_string(&info)?),
+            site_json: for_script(&info)?,
             site: info,
             content_security_policy: policy.try_into().map_err(Error::internal)?,
             made_for,

@@ -10,7 +10,7 @@ use bunko_shared::items::{ItemView, Tombstone};
 use bunko_shared::search::links;
 use bunko_shared::{ItemId, Lang, paths};
 
-use super::shell::{self, Content, script_safe};
+use super::shell::{self, Content, for_script, rendered};
 use super::signposts::{self, Signpost};
 use crate::app::App;
 use crate::platform::error::Result;
@@ -211,11 +211,11 @@ fn page(viewer: &Viewer, item: &Visible<Item>, address: ItemAddress, lang: Lang)
             Vec::new()
         },
         signposts: &signposts,
-        json_ld: script_safe(&serde_json::to_string(&schema_org::describe(&work, &page, &files))?),
+        json_ld: for_script(&schema_org::describe(&work, &page, &files))?,
     };
     let content = Content {
-        head: head.render()?,
-        body: body.render()?,
+        head: rendered(&head)?,
+        body: rendered(&body)?,
         title: title.text.clone(),
         description: body.abstracts.first().map_or(&body.source, |first| &first.text).clone(),
         is_editable: view.can_edit,

@@ -37,13 +37,10 @@ impl KeptContents {
         make: impl FnOnce() -> Result<Content>,
     ) -> Result<Arc<Content>> {
         let key = (path.to_owned(), lang, viewer.today, viewer.site.revision, last_change);
-        if let Some(kept) = self.0.get(&key) {
-            return Ok(kept);
-        }
-        let mut content = make()?;
-        content.shrink();
-        let content = Arc::new(content);
-        self.0.insert(key, content.clone());
-        Ok(content)
+        self.0.get_or_compute(key, || {
+            let mut content = make()?;
+            content.shrink();
+            Ok(Arc::new(content))
+        })
     }
 }

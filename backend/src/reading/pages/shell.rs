@@ -21,6 +21,7 @@ use crate::site::settings::appearance::Styling;
 const LONGEST_DESCRIPTION: usize = 200;
 /// About what the shell adds to a page, so that its buffer need not grow.
 const SHELL_BYTES: usize = 8 << 10;
+const USUAL_PART_BYTES: usize = 8 << 10;
 
 /// What one page puts in the shell. The default is a page that only the client fills.
 #[derive(Default)]
@@ -88,13 +89,25 @@ struct Notice<'a> {
 }
 
 /// JSON that cannot end the `<script>` element that holds it.
-pub fn script_safe(json: &str) -> String {
-    json.replace('<', "\\u003c")
+pub fn script_safe(json: String) -> String {
+    if json.contains('<') { json.replace('<', "\\u003c") } else { json }
+}
+
+/// A value as [`script_safe`] JSON.
+pub fn for_script(value: &impl Serialize) -> Result<String> {
+    Ok(script_safe(serde_json::to_string(value)?))
+}
+
+/// As [`Template::render`], in a buffer that seldom has to grow.
+pub(super) fn rendered(template: &impl Template) -> askama::Result<String> {
+    let mut html = String::with_capacity(USUAL_PART_BYTES);
+    template.render_into(&mut html)?;
+    Ok(html)
 }
 
 impl Content {
     pub fn preloading(mut self, api_path: String, answer: &impl Serialize) -> Result<Self> {
-        self.preloaded = Some((api_path, script_safe(&serde_json::to_string(answer)?)));
+        self.preloaded = Some((api_path, for_script(answer)?));
         Ok(self)
     }
 
@@ -172,7 +185,7 @@ pub(super) async fn page_around(
             .as_deref()
             .map(|tags| if content.plain { &client.styles } else { tags }),
         site_json: &frame.site_json,
-        session_json: script_safe(&serde_json::to_string(&session)?),
+        session_json: for_script(&session)?,
         content,
     };
     let mut html = String::with_capacity(content.bytes() + frame.site_json.len() + SHELL_BYTES);

@@ -50,14 +50,17 @@ pub fn of(work: &Work<'_>, page_url: &str, files: &[OpenFile<'_>]) -> Vec<Signpo
 }
 
 pub fn header(signposts: &[Signpost]) -> String {
-    let mut length = 0;
-    let links = signposts.iter().map(|Signpost { rel, url, media_type }| match media_type {
-        Some(media_type) => format!("<{url}>; rel=\"{rel}\"; type=\"{media_type}\""),
-        None => format!("<{url}>; rel=\"{rel}\""),
-    });
-    let fitting = links.take_while(|link| {
-        length += link.len() + 2;
-        length <= MAX_HEADER_BYTES
-    });
-    fitting.collect::<Vec<_>>().join(", ")
+    let mut header = String::with_capacity(MAX_HEADER_BYTES / 2);
+    for Signpost { rel, url, media_type } in signposts {
+        let fitting = header.len();
+        header.extend([if fitting == 0 { "<" } else { ", <" }, url, ">; rel=\"", rel, "\""]);
+        if let Some(media_type) = media_type {
+            header.extend(["; type=\"", media_type, "\""]);
+        }
+        if header.len() > MAX_HEADER_BYTES {
+            header.truncate(fitting);
+            break;
+        }
+    }
+    header
 }

@@ -79,7 +79,7 @@ async fn serve(
             title: title(),
             description: answer.summary.get(lang).to_owned(),
             body: Body { lang, page: &answer.page, tree, profile, has_items: true }.render()?,
-            preloaded: Some((path, shell::script_safe(&answer.json))),
+            preloaded: Some((path, shell::script_safe(answer.json.clone()))),
             ..Content::default()
         })
     };

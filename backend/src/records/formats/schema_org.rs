@@ -1,7 +1,9 @@
 //! schema.org as JSON-LD, for search engines.
 
+use std::borrow::Cow;
+
 use bunko_shared::{display, doi};
-use serde_json::{Value, json};
+use serde::{Serialize, Serializer};
 
 use super::work::{Author, Kind, Work};
 
@@ -31,83 +33,121 @@ pub fn class(kind: Kind) -> &'static str {
     }
 }
 
-pub fn describe(work: &Work<'_>, page_url: &str, files: &[OpenFile<'_>]) -> Value {
+/// The members that say something, in the order in which they were given.
+pub struct Thing<'a>(Vec<(&'static str, Member<'a>)>);
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Member<'a> {
+    Text(Cow<'a, str>),
+    Flag(bool),
+    Thing(Thing<'a>),
+    List(Vec<Member<'a>>),
+}
+
+impl<'a> Thing<'a> {
+    fn of_class(class: &'a str) -> Self {
+        Self(Vec::with_capacity(5)).text("@type", Some(class))
+    }
+
+    fn with(mut self, name: &'static str, member: Option<Member<'a>>) -> Self {
+        self.0.extend(member.map(|member| (name, member)));
+        self
+    }
+
+    fn text(self, name: &'static str, text: Option<impl Into<Cow<'a, str>>>) -> Self {
+        self.with(name, text.map(Member::text))
+    }
+
+    fn list(self, name: &'static str, members: impl Iterator<Item = Member<'a>>) -> Self {
+        let members = Vec::from_iter(members);
+        self.with(name, (!members.is_empty()).then_some(Member::List(members)))
+    }
+
+    fn part_of(self, whole: Option<Self>) -> Self {
+        self.with("isPartOf", whole.map(Member::Thing))
+    }
+}
+
+impl<'a> Member<'a> {
+    fn text(text: impl Into<Cow<'a, str>>) -> Self {
+        Self::Text(text.into())
+    }
+}
+
+impl Serialize for Thing<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, member)| (name, member)))
+    }
+}
+
+pub fn describe<'a>(work: &'a Work<'_>, page_url: &'a str, files: &'a [OpenFile<'_>]) -> Thing<'a> {
     let (files_member, file_class) = if work.kind == Kind::Dataset {
         ("distribution", "DataDownload")
     } else {
         ("encoding", "MediaObject")
     };
-    let files = files.iter().map(|file| json!({"@type": file_class, "contentUrl": file.url, "encodingFormat": file.media_type}));
-    let mut description = json!({
-        "@context": VOCABULARY,
-        "@type": class(work.kind),
-        "@id": work.permalink,
-        "identifier": work.permalink,
-        "sameAs": work.doi().filter(|_| work.granted_doi().is_none()).as_deref().map(doi::url),
-        "url": page_url,
-        "name": work.title(),
-        "alternateName": display::titles(work.record, work.lang).1.map(|title| title.text),
-        "datePublished": work.date_text("-"),
-        "description": work.summary().as_deref().or_else(|| work.text("datacite:description")),
-        "keywords": work.keywords(),
-        "inLanguage": work.text("dc:language").map(|code| match code {
-            "jpn" => "ja",
-            "eng" => "en",
-            other => other,
-        }),
-        "publisher": work.publisher().map(|name| json!({"@type": "Organization", "name": name})),
-        "pagination": work.pages("-"),
-        "license": work.licence_url(),
-        "isAccessibleForFree": work.text("dcterms:accessRights").map(|access| access == "open access"),
+    let files = files.iter().map(|file| {
+        Thing::of_class(file_class)
+            .text("contentUrl", Some(&file.url))
+            .text("encodingFormat", Some(file.media_type))
     });
-    // Added afterwards, since `json!` would copy them.
-    description["creator"] = work.authors.iter().map(creator).collect();
-    description["isPartOf"] = container(work).into();
-    description[files_member] = files.collect();
-    prune(&mut description);
-    description
+    let others_doi = work.doi().filter(|_| work.granted_doi().is_none());
+    let summary = work.summary().map(Cow::from);
+    let language = work.text("dc:language").map(|code| match code {
+        "jpn" => "ja",
+        "eng" => "en",
+        other => other,
+    });
+    let publisher =
+        work.publisher().map(|name| Thing::of_class("Organization").text("name", Some(name)));
+    let is_free = work.text("dcterms:accessRights").map(|access| access == "open access");
+    Thing(Vec::with_capacity(20))
+        .text("@context", Some(VOCABULARY))
+        .text("@type", Some(class(work.kind)))
+        .text("@id", Some(work.permalink))
+        .text("identifier", Some(work.permalink))
+        .text("sameAs", others_doi.as_deref().map(doi::url))
+        .text("url", Some(page_url))
+        .text("name", Some(work.title()))
+        .text("alternateName", display::titles(work.record, work.lang).1.map(|title| title.text))
+        .list("creator", work.authors.iter().map(creator).map(Member::Thing))
+        .text("datePublished", work.date_text("-"))
+        .text("description", summary.or_else(|| work.text("datacite:description").map(Cow::from)))
+        .list("keywords", work.keywords().into_iter().map(Member::text))
+        .text("inLanguage", language)
+        .with("publisher", publisher.map(Member::Thing))
+        .part_of(container(work))
+        .text("pagination", work.pages("-"))
+        .text("license", work.licence_url())
+        .with("isAccessibleForFree", is_free.map(Member::Flag))
+        .list(files_member, files.map(Member::Thing))
 }
 
-fn creator(author: &Author<'_>) -> Value {
-    let class = if author.is_organisation { "Organization" } else { "Person" };
+fn creator<'a>(author: &'a Author<'_>) -> Thing<'a> {
     let (family, given) = author.parts().unzip();
-    json!({
-        "@type": class,
-        "name": author.name,
-        "familyName": family,
-        "givenName": given,
-        "sameAs": author.urls().collect::<Value>(),
-    })
+    Thing::of_class(if author.is_organisation { "Organization" } else { "Person" })
+        .text("name", Some(&author.name))
+        .text("familyName", family)
+        .text("givenName", given)
+        .list("sameAs", author.urls().map(Member::text))
 }
 
-fn container(work: &Work<'_>) -> Option<Value> {
-    let name = work.container()?;
+fn container<'a>(work: &Work<'a>) -> Option<Thing<'a>> {
+    let name = Some(work.container()?);
     if work.kind != Kind::Article {
-        return Some(json!({"@type": "CreativeWork", "name": name}));
+        return Some(Thing::of_class("CreativeWork").text("name", name));
     }
-    let mut container =
-        json!({"@type": "Periodical", "name": name, "issn": work.issns().collect::<Value>()});
-    if let Some(volume) = work.text("jpcoar:volume") {
-        container =
-            json!({"@type": "PublicationVolume", "volumeNumber": volume, "isPartOf": container});
-    }
-    if let Some(issue) = work.text("jpcoar:issue") {
-        container =
-            json!({"@type": "PublicationIssue", "issueNumber": issue, "isPartOf": container});
+    let mut container = Thing::of_class("Periodical")
+        .text("name", name)
+        .list("issn", work.issns().map(Member::text));
+    for (class, member, element) in [
+        ("PublicationVolume", "volumeNumber", "jpcoar:volume"),
+        ("PublicationIssue", "issueNumber", "jpcoar:issue"),
+    ] {
+        if let Some(number) = work.text(element) {
+            container = Thing::of_class(class).text(member, Some(number)).part_of(Some(container));
+        }
     }
     Some(container)
-}
-
-/// Drops the members that say nothing.
-fn prune(value: &mut Value) {
-    match value {
-        Value::Object(members) => {
-            members.retain(|_, member| {
-                !member.is_null() && member.as_array().is_none_or(|list| !list.is_empty())
-            });
-            members.values_mut().for_each(prune);
-        }
-        Value::Array(entries) => entries.iter_mut().for_each(prune),
-        _ => {}
-    }
 }

@@ -68,7 +68,8 @@ pub async fn export_item(
         "bibtex" => bibtex::write(&work, &bibtex_key(&item)),
         "ris" => ris::write(&work),
         "json-ld" => {
-            format!("{:#}\n", schema_org::describe(&work, &url, &open_files(&viewer, &item)))
+            let files = open_files(&viewer, &item);
+            serde_json::to_string_pretty(&schema_org::describe(&work, &url, &files))? + "\n"
         }
         "jpcoar_2.0" => xml(jpcoar::write, &record),
         "jpcoar_1.0" => xml(crate::records::formats::jpcoar_1::write, &record),
