@@ -105,7 +105,8 @@ test("a librarian says whether a DSpace's files were campus-only, and hides a tr
     await expect(files).toHaveText(["2", "0", "Differs"], WORK);
     await expect(page.getByLabel("Answer the question above")).toBeChecked();
 
-    const trial = await site.api<{ id: number }>("POST", "/items", { ...(await paper(site, "試しの論文")), indexes: [1] });
+    const index = await site.api<{ id: number }>("POST", "/indexes", { parent: 0, name: { ja: "試し", en: "Trials" }, public: true });
+    const trial = await site.api<{ id: number }>("POST", "/items", { ...(await paper(site, "試しの論文")), indexes: [index.id] });
     await page.getByRole("button", { name: "Make this the live site" }).click();
     const hide = page.getByLabel("They were trials. Hide them");
     await expect(hide).not.toBeChecked();
