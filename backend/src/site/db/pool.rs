@@ -68,10 +68,14 @@ impl Pool {
         &self,
         call: impl Future<Output = Result<T, DbErr>>,
     ) -> Result<T, DbErr> {
-        self.count_use();
-        self.calls.fetch_add(1, Ordering::Relaxed);
         let _turn =
             OptionFuture::from(self.file.as_deref().map(sqlite_threads::for_statement)).await;
+        self.call(call).await
+    }
+
+    async fn call<T>(&self, call: impl Future<Output = Result<T, DbErr>>) -> Result<T, DbErr> {
+        self.count_use();
+        self.calls.fetch_add(1, Ordering::Relaxed);
         let limits = TimeLimits::new(self.server.clone(), Patience::Usual);
         let limited = async {
             let outcome = limits.run(call).await;
@@ -96,7 +100,8 @@ impl Pool {
         let turn =
             OptionFuture::from(self.file.as_deref().map(sqlite_threads::for_transaction)).await;
         let connections = self.connections();
-        let transaction = self.run(connections.begin_with_options(options)).await?;
+        // With no turn for a statement, so that a write does not wait behind the reads.
+        let transaction = self.call(connections.begin_with_options(options)).await?;
         let limits = TimeLimits::new(self.server.clone(), patience);
         let conn = Conn::Transaction(transaction, limits, turn);
         if conn.is_postgres() && patience == Patience::Endless {

@@ -45,11 +45,13 @@ pub(super) fn has_room() -> bool {
 mod tests {
     use std::fs;
     use std::sync::atomic::{AtomicUsize, Ordering};
+    use std::time::Duration;
 
     use futures_util::future::join_all;
     use tokio::sync::Barrier;
 
     use super::*;
+    use crate::platform::clock::Clock;
     use crate::platform::config::Config;
     use crate::site::db::{Db, SQLITE_FILE};
 
@@ -85,5 +87,16 @@ mod tests {
         join_all((0..SITES).map(read)).await;
         // A connection is closed a moment after its turn ends.
         assert!((1..=MOST_KEPT + 3 * AT_ONCE).contains(&most.load(Ordering::Relaxed)), "{most:?}");
+    }
+
+    #[actix_web::test]
+    async fn a_write_does_not_wait_for_the_turns_of_reads() {
+        let folder = tempfile::tempdir().unwrap();
+        let config = Config { data: folder.path().to_owned(), ..Config::default() };
+        let db = Db::open(Arc::new(config), Clock::default()).await.unwrap();
+        let file = folder.path().join(SQLITE_FILE);
+        let _reading = join_all((0..OF_ONE_SITE).map(|_| for_statement(&file))).await;
+        let writing = async { db.write().await?.commit().await };
+        tokio::time::timeout(Duration::from_secs(60), writing).await.unwrap().unwrap();
     }
 }
