@@ -109,6 +109,9 @@ test("a librarian says whether a DSpace's files were campus-only, and hides a tr
     const trial = await site.api<{ id: number }>("POST", "/items", { ...(await paper(site, "試しの論文")), indexes: [index.id] });
     await page.getByRole("button", { name: "Make this the live site" }).click();
     const hide = page.getByLabel("They were trials. Hide them");
+    await page.getByLabel("Keep them public").check();
+    await page.getByRole("button", { name: "Cancel" }).click();
+    await page.getByRole("button", { name: "Make this the live site" }).click();
     await expect(hide).not.toBeChecked();
     await page.getByRole("button", { name: "Go live" }).click();
     await expect(page.getByRole("dialog")).toContainText("choose whether to hide or keep them");

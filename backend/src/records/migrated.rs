@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use bunko_shared::{IndexId, ItemId};
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QuerySelect};
+use sea_orm::sea_query::{Expr, ExprTrait};
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QuerySelect, QueryTrait};
 
 use crate::platform::error::Result;
 use crate::site::db::{Conn, WriteTx, among};
@@ -53,6 +54,14 @@ impl Migrated {
     pub async fn is_noted(self, conn: &Conn) -> Result<bool> {
         Ok(entity::Entity::find_by_id(self.key()).one(conn).await?.is_some())
     }
+}
+
+/// A condition on a column of item ids: the item was not migrated.
+pub fn excludes(item_id: impl ColumnTrait) -> Expr {
+    let noted = entity::Entity::find()
+        .filter(entity::Column::Kind.eq(ITEM))
+        .filter(Expr::col(entity::Column::Id.as_column_ref()).equals(item_id.as_column_ref()));
+    Expr::exists(noted.into_query()).not()
 }
 
 /// Which of these items were migrated.

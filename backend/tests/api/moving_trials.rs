@@ -328,6 +328,7 @@ async fn the_switch_asks_about_public_trials_and_hides_them_as_one_batch() {
         [true, false, false]
     );
     assert!(!is_copy(admin).await);
+    admin.post(&format!("{GO_LIVE}?trials=hide"), json!({})).await.expect(200);
     let harvest = site.guest.get("/oai?verb=ListRecords&metadataPrefix=oai_dc").await.text();
     assert!(harvest.contains("地域資料の研究") && !harvest.contains("試しの論文"), "{harvest}");
 
@@ -355,6 +356,8 @@ async fn a_trial_with_a_doi_is_named_and_goes_live_only_if_it_is_kept() {
     assert!(is_copy(admin).await);
     assert_eq!(shown().await, before);
     admin.post(&format!("{GO_LIVE}?trials=keep"), json!({})).await.expect(200);
+    // As from a second tab.
+    admin.post(&format!("{GO_LIVE}?trials=hide"), json!({})).await.problem(409, "already_live");
     assert_eq!(shown().await, before);
 }
 

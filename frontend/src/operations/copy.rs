@@ -53,12 +53,13 @@ pub fn CopyNotice(
         on_live.try_run(());
         Ok(())
     };
-    let answers = RwSignal::new(Answers::default());
+    let (answers, refused) = (RwSignal::new(Answers::default()), Trigger::new());
     let go_live = move || {
         let choice = answers.read_untracked().0.get(TRIALS).map(|it| format!("?{TRIALS}={it}"));
         let path = format!("/site/go-live{}", choice.unwrap_or_default());
         submit.run(async move {
-            let went: WentLive = api::post(&path, &()).send().await?;
+            let sent = api::post(&path, &()).send().await;
+            let went: WentLive = sent.inspect_err(|_| refused.notify())?;
             open.try_set(false);
             if went.not_closed.is_empty() {
                 return finish().await;
@@ -96,7 +97,7 @@ pub fn CopyNotice(
                       "Make sure that the original site has stopped. Waiting mail, Handles and sendings to researchmap go out at once, and every record is offered to harvesters again. This cannot be undone.")}</p>
                 <p>{closures}</p>
                 {move || (is_moving_in && open.get()).then(|| untrack(outstanding))}
-                {move || open.get().then(|| untrack(|| trials(answers)))}
+                {move || open.get().then(|| untrack(|| trials(answers, refused)))}
                 {end_of_record()}
                 <div class="actions">
                     <button type="button" class="button" on:click=move |_| open.set(false)>{t("キャンセル", "Cancel")}</button>
@@ -107,10 +108,12 @@ pub fn CopyNotice(
     }
 }
 
-/// Asked afresh each time, since items may have been published or hidden meanwhile.
-fn trials(answers: RwSignal<Answers>) -> AnyView {
-    Load::<Dashboard>::new(|| "/dashboard".to_owned())
-        .view(move |site| site.trials.map(|asked| question(asked, false, answers)))
+/// Asked afresh at each opening and after a refusal, since items may have been published meanwhile.
+fn trials(answers: RwSignal<Answers>, refused: Trigger) -> AnyView {
+    answers.set(Answers::default());
+    let dashboard = Load::<Dashboard>::new(|| "/dashboard".to_owned());
+    Effect::watch(move || refused.track(), move |(), _, _| dashboard.reload(), false);
+    dashboard.view(move |site| site.trials.map(|asked| question(asked, false, answers)))
 }
 
 /// What the moves still have open, for the last question before the switch.

@@ -13,6 +13,7 @@ use utoipa::ToSchema;
 
 use super::{service, store};
 use crate::platform::error::{Error, Result};
+use crate::records::items::entities::item;
 use crate::records::items::{self, selection};
 use crate::records::migrated;
 use crate::records::undo::rehearsal;
@@ -35,8 +36,12 @@ const HAS_DOI: Message = Message::new(
     "DOI があるアイテムは非公開にできません ({items})。どれも非公開にしておらず、サイトはコピーのままです。DOI を取り下げてからやり直すか、ほかのアイテムを自分で非公開にしてから、公開のままにするほうを選んでください",
     "An item with a DOI cannot be hidden ({items}). Nothing was hidden, and the site is still a copy. Withdraw those DOIs and try again, or hide the other items yourself and choose to keep the rest",
 );
+const TOO_LATE: Message = Message::new(
+    "already_live",
+    "このサイトはすでに本番なので、何も非公開にしませんでした。旧サイトになかったアイテムが {count} 件、公開されているか、公開予定です ({items})。非公開にするには、アイテムのページか一括操作を使ってください",
+    "This site is live already, so nothing was hidden. {count} items that did not come from an old site are public, or will be ({items}). Hide them on their pages, or with a bulk edit",
+);
 const MOST_NAMED: usize = 20;
-const IDS_PER_READ: usize = 500;
 /// Far enough ahead for any publication date.
 const FORESIGHT: Days = Days::new(365 * 1000);
 
@@ -49,15 +54,14 @@ pub enum TrialChoice {
 
 /// The items that the viewer sees and no move or joined export brought, by rising id.
 pub(super) async fn seen_by(conn: &Conn, viewer: &Viewer) -> Result<Vec<ItemId>> {
-    let seen =
-        selection::ids(conn, selection::live().filter(selection::visible_to(viewer))).await?;
-    let mut own = Vec::new();
-    for some in seen.chunks(IDS_PER_READ) {
-        let moved = migrated::items_among(conn, some).await?;
-        own.extend(some.iter().copied().filter(|id| !moved.contains(id)));
-    }
+    let seen = selection::live().filter(selection::visible_to(viewer));
+    let mut own = selection::ids(conn, seen.filter(migrated::excludes(item::Column::Id))).await?;
     own.sort_unstable_by_key(|id| id.0);
     Ok(own)
+}
+
+async fn made_public_here(tx: &ReadTx<'_>) -> Result<Vec<ItemId>> {
+    seen_by(tx, &Viewer::new(Actor::GUEST, tx.site(), tx.today + FORESIGHT)).await
 }
 
 /// Empty unless a move awaits its switch, so that a restored site is not asked about its own items.
@@ -65,7 +69,7 @@ async fn in_question(tx: &ReadTx<'_>) -> Result<Vec<ItemId>> {
     for state in store::newest_first(tx).await? {
         let Some(batch) = state.shown.batch else { continue };
         if rehearsal::includes(&tx.site(), batch)? && !service::is_undone(tx, &state).await? {
-            return seen_by(tx, &Viewer::new(Actor::GUEST, tx.site(), tx.today + FORESIGHT)).await;
+            return made_public_here(tx).await;
         }
     }
     Ok(Vec::new())
@@ -97,6 +101,9 @@ pub async fn question(tx: &ReadTx<'_>) -> Result<Option<Asked>> {
 
 /// Part of the switch, which it refuses if there are such items and no choice.
 pub async fn settle(tx: &WriteTx<'_>, actor: &Actor, choice: Option<TrialChoice>) -> Result<()> {
+    if !tx.site().is_copy()? {
+        return refuse_if_late(tx, choice).await;
+    }
     let ids = in_question(tx).await?;
     match choice {
         _ if ids.is_empty() => Ok(()),
@@ -105,6 +112,17 @@ pub async fn settle(tx: &WriteTx<'_>, actor: &Actor, choice: Option<TrialChoice>
         }
         Some(TrialChoice::Keep) => Ok(()),
         Some(TrialChoice::Hide) => Box::pin(hide(tx, actor, &ids)).await,
+    }
+}
+
+/// For a site that is live already, as from another tab: a wish to hide is not passed over in silence.
+pub async fn refuse_if_late(tx: &ReadTx<'_>, choice: Option<TrialChoice>) -> Result<()> {
+    if choice != Some(TrialChoice::Hide) {
+        return Ok(());
+    }
+    match made_public_here(tx).await?.as_slice() {
+        [] => Ok(()),
+        ids => Err(Error::conflict(TOO_LATE.with("count", ids.len()).with("items", named(ids)))),
     }
 }
 

@@ -131,6 +131,7 @@ pub async fn go_live(
 ) -> Result<Option<Applied>> {
     actor.require_administrator()?;
     if !app.db.site().await?.is_copy()? {
+        trials::refuse_if_late(&app.db.preview().await?, choice).await?;
         return Ok(None);
     }
     // The original's disk or bucket may be what was lost, and that must not keep the site down.
