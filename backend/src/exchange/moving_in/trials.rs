@@ -24,12 +24,12 @@ use crate::site::policy::{Actor, Viewer};
 const WORDING: Message = Message::new(
     "trials",
     "旧サイトになかったアイテムが {count} 件、公開されているか、公開予定です ({items})。これらをどうしますか?",
-    "{count} items that did not come from the old site are public, or will be ({items}). What is to become of them?",
+    "Items that did not come from the old site are public, or will be ({count} in all: {items}). What is to become of them?",
 );
 const UNANSWERED: Message = Message::new(
     "trials_unanswered",
     "旧サイトになかったアイテムが {count} 件、公開されているか、公開予定です ({items})。本番にするには、非公開にするか、公開のままにするかを選んでください",
-    "{count} items that did not come from the old site are public, or will be ({items}). To go live, choose whether to hide or keep them. By command, add --trials hide or --trials keep; in the API, ?trials=hide or ?trials=keep",
+    "Items that did not come from the old site are public, or will be ({count} in all: {items}). To go live, choose whether to hide or keep them. By command, add --trials hide or --trials keep; in the API, ?trials=hide or ?trials=keep",
 );
 const HAS_DOI: Message = Message::new(
     "trial_has_doi",
@@ -39,7 +39,7 @@ const HAS_DOI: Message = Message::new(
 const TOO_LATE: Message = Message::new(
     "already_live",
     "このサイトはすでに本番なので、何も非公開にしませんでした。旧サイトになかったアイテムが {count} 件、公開されているか、公開予定です ({items})。非公開にするには、アイテムのページか一括操作を使ってください",
-    "This site is live already, so nothing was hidden. {count} items that did not come from an old site are public, or will be ({items}). Hide them on their pages, or with a bulk edit",
+    "This site is live already, so nothing was hidden. Items that did not come from an old site are public, or will be ({count} in all: {items}). Hide them on their pages, or with a bulk edit",
 );
 const MOST_NAMED: usize = 20;
 /// Far enough ahead for any publication date.
