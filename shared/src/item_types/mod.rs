@@ -83,11 +83,9 @@ impl Field {
     pub fn for_readers<'a>(&'a self, metadata: &'a Node) -> impl Iterator<Item = Node> + 'a {
         let values = if self.hidden { &[] } else { metadata.all(&self.id) };
         values.iter().map(without_email).filter_map(|mut value| {
-            value.edit_children(|name, parts| {
-                if self.hidden_parts.iter().any(|hidden| hidden == name) {
-                    parts.clear();
-                }
-            });
+            for hidden in &self.hidden_parts {
+                value.take(hidden);
+            }
             (self.hidden_parts.is_empty() || value.has_children()).then_some(value)
         })
     }

@@ -56,19 +56,18 @@ pub fn describe(item_type: &ItemType, metadata: &Node) -> Node {
 
 /// The whole record. It may hold invalid values; [`conform`] drops those.
 pub fn project(item_type: &ItemType, metadata: &Node, publication: Publication<'_>) -> Node {
-    let mut record = describe(item_type, metadata);
+    complete(describe(item_type, metadata), publication)
+}
+
+/// Adds what the repository knows to a record from [`describe`].
+pub fn complete(mut record: Node, publication: Publication<'_>) -> Node {
     add_identifiers(&mut record, publication);
     add_files(&mut record, publication);
     record
 }
 
-/// As [`project`], for an item that is taken down: it has no file, here or elsewhere.
-pub fn project_without_files(
-    item_type: &ItemType,
-    metadata: &Node,
-    publication: Publication<'_>,
-) -> Node {
-    let mut record = describe(item_type, metadata);
+/// As [`complete`], for an item that is taken down: it has no file, here or elsewhere.
+pub fn complete_without_files(mut record: Node, publication: Publication<'_>) -> Node {
     add_identifiers(&mut record, publication);
     record.take("jpcoar:file");
     state_access(&mut record, METADATA_ONLY);

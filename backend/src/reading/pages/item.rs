@@ -32,6 +32,10 @@ impl Weighed for Page {
     fn bytes(&self) -> usize {
         self.content.bytes() + self.links.as_ref().map_or(0, HeaderValue::len)
     }
+
+    fn shrink(&mut self) {
+        self.content.shrink();
+    }
 }
 
 pub struct ItemPages(KeptAnswers<Page>);
@@ -191,7 +195,11 @@ fn page(viewer: &Viewer, item: &Visible<Item>, address: ItemAddress, lang: Lang)
         details: super::details::html(&view.fields, lang)?,
     };
 
-    let (record, url) = (item.version_record(&viewer.site, viewer.today)?, item.url(&viewer.site));
+    let description = body.abstracts.first().map_or(&body.source, |first| &first.text).clone();
+    let body = rendered(&body)?;
+
+    let (record, url) =
+        (items::reading::whole_record(viewer, item, shown)?, item.url(&viewer.site));
     let (link, page) =
         (item.version_link(&viewer.site), viewer.site.config.url(&item.version_path()));
     let work = Work::new(&record, scholar::language_of(&record), &link);
@@ -215,14 +223,13 @@ fn page(viewer: &Viewer, item: &Visible<Item>, address: ItemAddress, lang: Lang)
     };
     let content = Content {
         head: rendered(&head)?,
-        body: rendered(&body)?,
-        title: title.text.clone(),
-        description: body.abstracts.first().map_or(&body.source, |first| &first.text).clone(),
+        body,
+        title: title.text,
+        description,
         is_editable: view.can_edit,
         ..Content::default()
     };
     let version = address.version.map(|number| format!(".{number}")).unwrap_or_default();
-    let mut content = content.preloading(format!("/items/{}{version}", address.id), &view)?;
-    content.shrink();
+    let content = content.preloading(format!("/items/{}{version}", address.id), &view)?;
     Ok(Page { content, links: signposts::header(&signposts).parse().ok() })
 }

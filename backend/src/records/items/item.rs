@@ -159,16 +159,26 @@ impl Item {
 
     /// Its one JPCOAR record, as of `today`.
     pub fn record(&self, site: &Site, today: NaiveDate) -> Result<Node> {
-        self.project(site, today, None)
+        Ok(self.complete(self.described(site)?, site, today, None))
     }
 
     /// As [`Self::record`], for a reader of the version at hand. An earlier version has addresses
     /// of its own, and no DOI or Handle, since those lead to the latest.
     pub fn version_record(&self, site: &Site, today: NaiveDate) -> Result<Node> {
-        self.project(site, today, self.earlier())
+        Ok(self.complete(self.described(site)?, site, today, self.earlier()))
     }
 
-    fn project(&self, site: &Site, today: NaiveDate, earlier: Option<i32>) -> Result<Node> {
+    fn described(&self, site: &Site) -> Result<Node> {
+        Ok(record::describe(site.item_type(self.version.item_type)?, &self.version.metadata))
+    }
+
+    pub(super) fn complete(
+        &self,
+        described: Node,
+        site: &Site,
+        today: NaiveDate,
+        earlier: Option<i32>,
+    ) -> Node {
         let (doi, handle_url) = match earlier {
             Some(_) => (None, None),
             None => (self.public_doi(site), self.handle_url(site)),
@@ -182,15 +192,15 @@ impl Item {
             handle_url: handle_url.as_deref(),
             today,
         };
-        let project =
-            if self.is_taken_down() { record::project_without_files } else { record::project };
-        let mut record =
-            project(site.item_type(self.version.item_type)?, &self.version.metadata, publication);
+        let mut record = match self.is_taken_down() {
+            true => record::complete_without_files(described, publication),
+            false => record::complete(described, publication),
+        };
         let leads_to_latest = earlier.and(self.live_doi()).map(|doi| doi.value.as_str());
         if let Some(own) = self.withdrawn_doi().or(leads_to_latest) {
             record.edit_children(|property, values| drop_doi(own, property, values));
         }
-        Ok(record)
+        record
     }
 
     /// The next day on which readers' view of it changes with no edit.

@@ -14,6 +14,10 @@ impl Weighed for Bytes {
     fn bytes(&self) -> usize {
         self.len()
     }
+
+    fn shrink(&mut self) {
+        *self = Self::copy_from_slice(self);
+    }
 }
 
 pub struct ItemJson(KeptAnswers<Bytes>);
@@ -31,7 +35,7 @@ impl ItemJson {
         address: ItemAddress,
     ) -> Result<Arc<Answer<Bytes>>> {
         let finding = self.0.get((conn, revision), viewer, (address, None), |viewer, item| {
-            Ok(Bytes::copy_from_slice(&serde_json::to_vec(&reading::view(viewer, item)?)?))
+            Ok(serde_json::to_vec(&reading::view(viewer, item)?)?.into())
         });
         match finding.await {
             Err(error) => Err(Box::pin(tombstones::explain(conn, address.id, error)).await),

@@ -24,6 +24,9 @@ const ENTRY_BYTES: usize = 400;
 const ROOM_BYTES: u64 = 144 << 20;
 /// A site with more items has half the room: its pages would never all fit, and search needs the memory.
 const MOST_ITEMS_FOR_WHOLE_ROOM: u64 = 20_000;
+/// Such a site keeps only what is asked for twice within about so many requests. Otherwise a crawler
+/// has it store every page, and drop each again unread.
+const ASKED_LATELY: usize = 8_000;
 
 /// With the language, for an answer that has one.
 type Key = (ItemId, Option<Lang>);
@@ -32,6 +35,8 @@ type Entry = (Arc<dyn Any + Send + Sync>, usize);
 
 static ROOM: LazyLock<Room<Key, Entry>> =
     LazyLock::new(|| Room::weighed(20_000, ROOM_BYTES, |_, entry: &Entry| entry.1));
+
+static ASKED: LazyLock<Room<Key, ()>> = LazyLock::new(|| Room::counted(ASKED_LATELY));
 
 pub struct Answer<T> {
     pub content: T,
@@ -46,6 +51,9 @@ pub struct Answer<T> {
 
 pub trait Weighed {
     fn bytes(&self) -> usize;
+
+    /// Gives back the room that it does not fill, before it is kept.
+    fn shrink(&mut self);
 }
 
 /// Every item that changed after one revision and up to another, with its own revision.
@@ -57,6 +65,7 @@ struct Changes {
 
 pub struct KeptAnswers<T> {
     answers: Cache<Key, Entry>,
+    asked: Cache<Key, ()>,
     kind: PhantomData<T>,
     charge: Charge,
     /// None until the first answer is kept.
@@ -75,7 +84,13 @@ impl Charge {
 
 impl<T: Weighed + Send + Sync + 'static> KeptAnswers<T> {
     pub fn new(charge: Charge) -> Self {
-        Self { answers: Cache::new(&ROOM), kind: PhantomData, charge, changes: Mutex::new(None) }
+        Self {
+            answers: Cache::new(&ROOM),
+            asked: Cache::new(&ASKED),
+            kind: PhantomData,
+            charge,
+            changes: Mutex::new(None),
+        }
     }
 
     /// What `make` gives for this viewer, or the refusal of [`reading::visible`]. `revision` is the
@@ -99,10 +114,16 @@ impl<T: Weighed + Send + Sync + 'static> KeptAnswers<T> {
         }
         let item = Box::pin(reading::visible(conn, viewer, address)).await?;
         let has_files_for_some = item.version.files.iter().any(opens_to_some);
-        let is_kept = is_latest && viewer.sees_as_a_guest(&item.filing, has_files_for_some);
+        let is_kept = is_latest
+            && viewer.sees_as_a_guest(&item.filing, has_files_for_some)
+            && self.admits(key);
         let guest = is_kept.then(|| viewer.as_guest());
+        let mut content = make(guest.as_ref().unwrap_or(viewer), &item)?;
+        if is_kept {
+            content.shrink();
+        }
         let answer = Arc::new(Answer {
-            content: make(guest.as_ref().unwrap_or(viewer), &item)?,
+            content,
             filing: item.filing.clone(),
             item_revision: item.revision,
             has_files_for_some,
@@ -117,6 +138,14 @@ impl<T: Weighed + Send + Sync + 'static> KeptAnswers<T> {
                 .insert(key, (kept, self.charge.0 * (answer.content.bytes() + ENTRY_BYTES)));
         }
         Ok(answer)
+    }
+
+    fn admits(&self, key: Key) -> bool {
+        let is_admitted = self.charge.0 == 1 || self.asked.get(&key).is_some();
+        if !is_admitted {
+            self.asked.insert(key, ());
+        }
+        is_admitted
     }
 
     fn find(&self, key: &Key) -> Option<Arc<Answer<T>>> {
@@ -152,5 +181,22 @@ impl Changes {
         if self.items.len() > MOST_CHANGES {
             *self = Self::none_after(self.up_to);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use bytes::Bytes;
+
+    use super::*;
+
+    #[test]
+    fn a_large_site_keeps_what_is_asked_for_twice() {
+        let admitted = |charge| {
+            let answers = KeptAnswers::<Bytes>::new(charge);
+            [1, 2, 1].map(|id| answers.admits((ItemId(id), None)))
+        };
+        assert_eq!(admitted(Charge(1)), [true, true, true]);
+        assert_eq!(admitted(Charge(2)), [false, false, true]);
     }
 }

@@ -122,6 +122,15 @@ pub fn view_with_record(viewer: &Viewer, item: &Visible<Item>) -> Result<(ItemVi
     Ok((view, record))
 }
 
+/// [`Item::version_record`], made from the record of [`view_with_record`] to save a copy.
+pub fn whole_record(viewer: &Viewer, item: &Visible<Item>, shown: Node) -> Result<Node> {
+    // A language that is assumed is for the page alone.
+    if viewer.site.settings.get::<DisplaySettings>()?.assume_japanese {
+        return item.version_record(&viewer.site, viewer.today);
+    }
+    Ok(item.complete(shown, &viewer.site, viewer.today, item.earlier()))
+}
+
 /// [`ItemView::title`], without the cost of the other fields.
 pub fn title(viewer: &Viewer, item: &Visible<Item>) -> Result<String> {
     let fields = viewer.site.item_type(item.version.item_type)?.fields.iter();
