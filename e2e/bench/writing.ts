@@ -6,7 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import type { Site } from "../src/site";
 import { wekoTable } from "../src/weko-table";
-import { MB, load, memory, peakMemory, seconds, whole } from "./measure";
+import { type Load, MB, load, memory, peakMemory, seconds, whole } from "./measure";
 import { type Report, report } from "./table";
 
 interface Index {
@@ -35,8 +35,12 @@ export async function publishFile(site: Site, path: string, name = "data.bin"): 
   return item.files[0].url;
 }
 
+export function depositing(site: Site): Promise<Load> {
+  return load(site.url, { path: '"/api/v1/items"', authorization: site.authorization(), body: JSON.stringify(deposit()), connections: 8 });
+}
+
 export async function publishing(report: Report, site: Site): Promise<void> {
-  const { rate } = await load(site.url, { path: '"/api/v1/items"', authorization: site.authorization(), body: JSON.stringify(deposit()), connections: 8 });
+  const { rate } = await depositing(site);
   report("Create and publish, durable", `${whole(rate)}/s`, "300/s", rate >= 300);
 }
 
