@@ -48,6 +48,7 @@ mod tests {
     use std::time::Duration;
 
     use futures_util::future::join_all;
+    use sea_orm::sea_query::{Expr, PostgresQueryBuilder, Query};
     use tokio::sync::Barrier;
 
     use super::*;
@@ -76,7 +77,9 @@ mod tests {
                 if all_open.wait().await.is_leader() {
                     most.fetch_max(threads(), Ordering::Relaxed);
                 }
-                let answer = conn.value::<i64>("SELECT $1", [(site as i64).into()]).await?;
+                let (sql, values) =
+                    Query::select().expr(Expr::val(site as i64)).build(PostgresQueryBuilder);
+                let answer = conn.value::<i64>(&sql, values.0).await?;
                 if site.is_multiple_of(50) {
                     most.fetch_max(threads(), Ordering::Relaxed);
                 }
